@@ -1,0 +1,218 @@
+// Bounds the curvature of each patch. This runs when control points have moved; error.wgsl turns it into rates.
+// docs/architecture.md derives every term.
+
+// The surface is sampled on a lattice of this many cells each way, and fourth derivatives bound what lies between.
+const LATTICE = 16u;
+// The fastest change of speed, per unit of parameter, that is put down to sliding.
+const MAX_DRIFT = 4.0;
+
+// By 5 · (order in u) + (order in v): bounds on the derivatives of the homogeneous x (lane 0) and w (lane 1).
+var<private> homogeneous: array<vec2f, 25>;
+// The same for the surface itself.
+var<private> derivative: array<f32, 25>;
+
+fn point_at(info: PatchInfo, i: u32, j: u32) -> vec4f {
+    return nets[info.net + NET_HEADER + j * (info.degree_u + 1u) + i];
+}
+
+fn sizes(point: vec4f) -> vec2f {
+    return vec2f(length(point.xyz), abs(point.w));
+}
+
+// A derivative of a Bézier patch lies in the hull of the differences of its net.
+fn bound_differences(info: PatchInfo) {
+    var factor = 1.0;
+    for (var order = 0u; order <= min(4u, info.degree_u); order++) {
+        var most = array<vec2f, 5>();
+        for (var i = 0u; i + order <= info.degree_u; i++) {
+            var last = mat4x4f();
+            for (var j = 0u; j <= info.degree_v; j++) {
+                var d0 = vec4f();
+                var binomial = 1.0;
+                for (var k = 0u; k <= order; k++) {
+                    d0 += binomial * point_at(info, i + k, j);
+                    binomial *= -f32(order - k) / f32(k + 1u);
+                }
+                let d1 = d0 - last[0];
+                let d2 = d1 - last[1];
+                let d3 = d2 - last[2];
+                most[0] = max(most[0], sizes(d0));
+                most[1] = max(most[1], sizes(d1) * f32(j >= 1u));
+                most[2] = max(most[2], sizes(d2) * f32(j >= 2u));
+                most[3] = max(most[3], sizes(d3) * f32(j >= 3u));
+                most[4] = max(most[4], sizes(d3 - last[3]) * f32(j >= 4u));
+                last = mat4x4f(d0, d1, d2, d3);
+            }
+        }
+        let n = f32(info.degree_v) - vec4f(0.0, 1.0, 2.0, 3.0);
+        homogeneous[5u * order] = most[0] * factor;
+        homogeneous[5u * order + 1u] = most[1] * factor * n.x;
+        homogeneous[5u * order + 2u] = most[2] * factor * n.x * n.y;
+        homogeneous[5u * order + 3u] = most[3] * factor * n.x * n.y * abs(n.z);
+        homogeneous[5u * order + 4u] = most[4] * factor * n.x * n.y * abs(n.z * n.w);
+        factor *= f32(info.degree_u - order);
+    }
+}
+
+// Leibniz's rule for x = w · s, solved for the highest derivative of s.
+fn bound_derivatives(radius: f32, least_weight: f32) {
+    derivative[0] = radius;
+    for (var index = 1u; index <= 20u; index++) {
+        let a = index / 5u;
+        let b = index % 5u;
+        var total = homogeneous[index].x;
+        if KERNEL != CUBIC && a + b <= 4u {
+            var row = 1.0;
+            for (var i = 0u; i <= a; i++) {
+                var binomial = row;
+                for (var j = 0u; j <= b; j++) {
+                    // The term with no derivative of w is the unknown, and is still zero here.
+                    total += binomial * homogeneous[5u * i + j].y * derivative[index - 5u * i - j];
+                    binomial *= f32(b - j) / f32(j + 1u);
+                }
+                row *= f32(a - i) / f32(i + 1u);
+            }
+        }
+        derivative[index] = min(total / least_weight, UNBOUNDED);
+    }
+}
+
+// How far the derivative at `index` strays from its bilinear interpolant on a cell of the lattice.
+fn between_samples(index: u32) -> f32 {
+    return (derivative[index + 10u] + derivative[index + 2u]) / f32(8u * LATTICE * LATTICE);
+}
+
+// ∂u vanishes on a collapsed side, where ∂uv / ∂u is unbounded. That part is known exactly, and is taken out here.
+fn twist_at(jet: Jet, v: f32, poles: u32) -> vec3f {
+    let low = select(jet.u / max(v, 1e-9), jet.uv, v == 0.0);
+    let high = select(jet.u / min(v - 1.0, -1e-9), jet.uv, v == 1.0);
+    return jet.uv - f32(poles & 1u) * low - f32((poles >> 2u) & 1u) * high;
+}
+
+// The four lanes are ∂uu along ∂u, ∂vv along ∂v, ∂uv along ∂u, and ∂uv along ∂v.
+fn bound_sliding(info: PatchInfo, bound: ptr<function, Bound>) {
+    var residual = vec4f();
+    var drift = vec4f();
+    var change_u = vec4f();
+    var change_v = vec4f();
+    var left: array<vec4f, LATTICE + 1u>;
+    for (var i = 0u; i <= LATTICE; i++) {
+        set_column(f32(i) / f32(LATTICE));
+        var below = vec4f();
+        for (var j = 0u; j <= LATTICE; j++) {
+            let v = f32(j) / f32(LATTICE);
+            let jet = jet_at(v);
+            let twist = twist_at(jet, v, info.poles);
+            let along = vec4f(dot(jet.uu, jet.u), dot(jet.vv, jet.v), dot(twist, jet.u), dot(jet.uv, jet.v));
+            let speeds = vec2f(dot(jet.u, jet.u), dot(jet.v, jet.v)) + 1e-8;
+            let g = clamp(along / speeds.xyxy, vec4f(-MAX_DRIFT), vec4f(MAX_DRIFT));
+            let rest = mat4x3f(jet.uu - g.x * jet.u, jet.vv - g.y * jet.v, twist - g.z * jet.u, jet.uv - g.w * jet.v);
+            let squares = vec4f(dot(rest[0], rest[0]), dot(rest[1], rest[1]), dot(rest[2], rest[2]), dot(rest[3], rest[3]));
+            residual = max(residual, squares);
+            drift = max(drift, abs(g));
+            change_u = max(change_u, abs(g - left[j]) * f32(i > 0u));
+            change_v = max(change_v, abs(g - below) * f32(j > 0u));
+            left[j] = g;
+            below = g;
+        }
+    }
+    let poles = f32(countOneBits(info.poles & 5u));
+    let twist = between_samples(UV);
+    let second = vec4f(between_samples(UU), between_samples(VV), twist * (1.0 + poles), twist);
+    let first = drift * vec2f(between_samples(5u), between_samples(1u)).xyxy;
+    let product = change_u * vec2f(derivative[UU], derivative[UV]).xyxy + change_v * vec2f(derivative[UV], derivative[VV]).xyxy;
+    (*bound).sliding = min(sqrt(residual) + second + first + product / f32(4u * LATTICE), vec4f(UNBOUNDED));
+    (*bound).drift = drift;
+}
+
+const UU = 10u;
+const UV = 6u;
+const VV = 2u;
+const UUV = 11u;
+
+fn distance_to_segment(point: vec3f, start: vec3f, end: vec3f) -> f32 {
+    let along = end - start;
+    return distance(point, start + along * saturate(dot(point - start, along) / max(dot(along, along), 1e-30)));
+}
+
+fn euclidean(point: vec4f) -> vec3f {
+    return point.xyz / point.w;
+}
+
+// The hull's box, and how far the patch is from being the flat, convex quadrilateral on its corners.
+// Returns the hull's radius and the least weight.
+fn bound_hull(info: PatchInfo, bound: ptr<function, Bound>) -> vec2f {
+    let last = vec2u(info.degree_u, info.degree_v);
+    let a = euclidean(point_at(info, 0u, 0u));
+    let b = euclidean(point_at(info, last.x, 0u));
+    let c = euclidean(point_at(info, last.x, last.y));
+    let d = euclidean(point_at(info, 0u, last.y));
+    let area = cross(c - a, d - b);
+    let normal = unit(area);
+    let inward = mat4x3f(cross(normal, b - a), cross(normal, c - b), cross(normal, d - c), cross(normal, a - d));
+    let walls = vec4f(dot(inward[0], a), dot(inward[1], b), dot(inward[2], c), dot(inward[3], d));
+    let turns = vec4f(dot(inward[0], c - b), dot(inward[1], d - c), dot(inward[2], a - d), dot(inward[3], b - a));
+
+    var low = a;
+    var high = a;
+    var radius = 0.0;
+    var least_weight = UNBOUNDED;
+    var heights = vec2f(dot(normal, a));
+    var outside = 0.0;
+    var sag = 0.0;
+    for (var j = 0u; j <= last.y; j++) {
+        for (var i = 0u; i <= last.x; i++) {
+            let weighted = point_at(info, i, j);
+            let p = euclidean(weighted);
+            low = min(low, p);
+            high = max(high, p);
+            radius = max(radius, length(p));
+            least_weight = min(least_weight, weighted.w);
+            heights = vec2f(min(heights.x, dot(normal, p)), max(heights.y, dot(normal, p)));
+            let to_sides = vec4f(
+                distance_to_segment(p, a, b),
+                distance_to_segment(p, b, c),
+                distance_to_segment(p, c, d),
+                distance_to_segment(p, d, a),
+            );
+            let nearest = min(min(to_sides.x, to_sides.y), min(to_sides.z, to_sides.w));
+            outside = max(outside, nearest * f32(any(p * inward < walls)));
+            let own = to_sides * vec4f(vec4(j == 0u, i == last.x, j == last.y, i == 0u));
+            sag = max(sag, max(max(own.x, own.y), max(own.z, own.w)));
+        }
+    }
+    let convex = all(turns >= vec4f(0.0)) && dot(area, area) > 1e-12;
+    let placement = placement_of(info);
+    (*bound).flatness = select(UNBOUNDED, heights.y - heights.x + outside + sag, convex);
+    (*bound).low = place(placement, low);
+    (*bound).high = place(placement, high);
+    (*bound).scale = placement.scale;
+    return vec2f(radius, least_weight);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
+    let id = invocation(invocation_id);
+    if id >= settings.patch_count {
+        return;
+    }
+    let info = patches[id];
+    if info.kernel != KERNEL {
+        return;
+    }
+    var bound = Bound();
+    let hull = bound_hull(info, &bound);
+    bound_differences(info);
+    bound_derivatives(hull.x, hull.y);
+    // A flat triangle is the projection of a flat homogeneous one, so the second derivatives of x and w bound its error.
+    bound.plain = vec2f(1.0, hull.x) * mat3x2f(homogeneous[UU], homogeneous[UV], homogeneous[VV]) / hull.y;
+    bound.sliding = vec4f(UNBOUNDED);
+    if dot(bound.plain, vec3f(1.0, 2.0, 1.0)) * bound.scale > 8.0 * settings.slight {
+        load_net(info);
+        bound_sliding(info, &bound);
+    }
+    if (info.poles & 5u) != 0u {
+        bound.pole_slope = max(derivative[UUV] + bound.drift.x * derivative[UV], 1e-9);
+    }
+    bounds[id] = bound;
+}

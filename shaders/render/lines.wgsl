@@ -1,0 +1,52 @@
+// Draws lines of a steady width on screen, with round ends. A line that ends where it starts is a dot.
+
+// What is hidden behind the surface is drawn too, faintly.
+override OPACITY: f32 = 1.0;
+
+struct Stroke {
+    @builtin(position) clip: vec4f,
+    // The line's ends, in pixels from the top left.
+    @location(0) @interpolate(flat, either) ends: vec4f,
+    @location(1) @interpolate(flat, either) color: vec3f,
+    @location(2) @interpolate(flat, either) radius: f32,
+}
+
+// Depth is reversed, so z = w is the near plane.
+fn clip_to_near(end: vec4f, other: vec4f) -> vec4f {
+    let inside = vec2f(end.w - end.z, other.w - other.z);
+    return select(end, mix(end, other, inside.x / (inside.x - inside.y)), inside.x < 0.0 && inside.y > 0.0);
+}
+
+fn to_pixels(clip: vec4f) -> vec2f {
+    return (clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * frame.size;
+}
+
+@vertex
+fn line_vertex(
+    @builtin(vertex_index) corner: u32,
+    @location(0) start: vec3f,
+    @location(1) end: vec3f,
+    @location(2) color: vec3f,
+    @location(3) width: f32,
+) -> Stroke {
+    let a = clip_to_near(to_clip(start), to_clip(end));
+    let b = clip_to_near(to_clip(end), to_clip(start));
+    let ends = vec4f(to_pixels(a), to_pixels(b));
+    let span = ends.zw - ends.xy;
+    let along = select(vec2f(1.0, 0.0), normalize(span), dot(span, span) > 1e-6);
+    let side = vec2f(vec2u(corner >> 1u, corner & 1u)) * 2.0 - 1.0;
+    let radius = 0.5 * width * frame.pixel_scale;
+    let offset = (along * side.x + vec2f(-along.y, along.x) * side.y) * (radius + 1.0) / frame.size;
+    var clip = select(a, b, side.x > 0.0);
+    // A little toward the camera, so that a line on the surface is not half buried in it.
+    clip += vec4f(offset * vec2f(2.0, -2.0) * clip.w, 0.002 * clip.z * f32(clip.z < 0.99 * clip.w), 0.0);
+    return Stroke(clip, ends, color, radius);
+}
+
+@fragment
+fn line_fragment(stroke: Stroke) -> @location(0) vec4f {
+    let span = stroke.ends.zw - stroke.ends.xy;
+    let offset = stroke.clip.xy - stroke.ends.xy;
+    let nearest = span * saturate(dot(offset, span) / max(dot(span, span), 1e-6));
+    return vec4f(stroke.color, 1.0) * OPACITY * saturate(stroke.radius + 0.5 - distance(offset, nearest));
+}

@@ -1,0 +1,72 @@
+// Turns sizes into offsets, in place: each entry becomes the sum of those before it.
+//
+// `blocks` sums within blocks, `totals` sums the blocks' totals, and `spread` adds those back.
+
+const PER_INVOCATION = 8u;
+const BLOCK = WORKGROUP * PER_INVOCATION;
+
+@group(0) @binding(14) var<storage, read_write> block_totals: array<vec4u>;
+
+var<workgroup> partial: array<vec4u, WORKGROUP>;
+
+fn entry_count() -> u32 {
+    return settings.patch_count + settings.seam_count + 1u;
+}
+
+// The sum of `own` over the invocations before this one in its workgroup.
+fn sum_before(lane: u32, own: vec4u) -> vec4u {
+    var total = own;
+    for (var reach = 1u; reach < WORKGROUP; reach *= 2u) {
+        partial[lane] = total;
+        workgroupBarrier();
+        if lane >= reach {
+            total += partial[lane - reach];
+        }
+        workgroupBarrier();
+    }
+    return total - own;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let first = group.x * BLOCK + lane * PER_INVOCATION;
+    let end = min(first + PER_INVOCATION, entry_count());
+    var own = vec4u();
+    for (var k = first; k < end; k++) {
+        own += offsets[k];
+    }
+    var total = sum_before(lane, own);
+    for (var k = first; k < end; k++) {
+        let size = offsets[k];
+        offsets[k] = total;
+        total += size;
+    }
+    if lane == WORKGROUP - 1u {
+        block_totals[group.x] = total;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn totals(@builtin(local_invocation_index) lane: u32) {
+    let count = divide_up(entry_count(), BLOCK);
+    let share = divide_up(count, WORKGROUP);
+    let end = min((lane + 1u) * share, count);
+    var own = vec4u();
+    for (var k = lane * share; k < end; k++) {
+        own += block_totals[k];
+    }
+    var total = sum_before(lane, own);
+    for (var k = lane * share; k < end; k++) {
+        let size = block_totals[k];
+        block_totals[k] = total;
+        total += size;
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn spread(@builtin(global_invocation_id) id: vec3u) {
+    let entry = invocation(id);
+    if entry < entry_count() {
+        offsets[entry] += block_totals[entry / BLOCK];
+    }
+}

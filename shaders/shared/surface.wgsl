@@ -1,0 +1,64 @@
+// Points, derivatives and normals of the loaded net, for either kind of net.
+
+// A point of the surface and its derivatives, in the net's own units.
+struct Jet {
+    position: vec3f,
+    u: vec3f,
+    v: vec3f,
+    uu: vec3f,
+    uv: vec3f,
+    vv: vec3f,
+}
+
+// The jet at `v` on the current column.
+fn jet_at(v: f32) -> Jet {
+    let h = column_at(v);
+    let x = Jet(h[0].value.xyz, h[1].value.xyz, h[0].first.xyz, h[2].value.xyz, h[1].first.xyz, h[0].second.xyz);
+    if KERNEL == CUBIC {
+        return x;
+    }
+    // The quotient rule, from x = w · s.
+    let inverse = 1.0 / h[0].value.w;
+    let wu = h[1].value.w;
+    let wv = h[0].first.w;
+    let s = x.position * inverse;
+    let su = (x.u - wu * s) * inverse;
+    let sv = (x.v - wv * s) * inverse;
+    return Jet(
+        s,
+        su,
+        sv,
+        (x.uu - 2.0 * wu * su - h[2].value.w * s) * inverse,
+        (x.uv - wu * sv - wv * su - h[1].first.w * s) * inverse,
+        (x.vv - 2.0 * wv * sv - h[0].second.w * s) * inverse,
+    );
+}
+
+// A patch with no area has no normal, but a vertex must hold one.
+fn unit(normal: vec3f) -> vec3f {
+    let squared = dot(normal, normal);
+    return select(vec3f(0.0, 0.0, 1.0), normal * inverseSqrt(squared), squared > 1e-36);
+}
+
+// Where a net lies in the model and in the texture.
+struct Placement {
+    anchor: vec3f,
+    scale: f32,
+    // The texture coordinates at u = 0 and at u = 1, each for v = 0 and v = 1.
+    left: vec4f,
+    right: vec4f,
+}
+
+fn placement_of(info: PatchInfo) -> Placement {
+    let anchor = nets[info.net];
+    return Placement(anchor.xyz, anchor.w, nets[info.net + 1u], nets[info.net + 2u]);
+}
+
+fn place(placement: Placement, position: vec3f) -> vec3f {
+    return placement.anchor + placement.scale * position;
+}
+
+fn texture_at(placement: Placement, u: f32, v: f32) -> vec2f {
+    let ends = placement.left + (placement.right - placement.left) * u;
+    return ends.xy + (ends.zw - ends.xy) * v;
+}

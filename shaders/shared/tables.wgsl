@@ -1,0 +1,177 @@
+// The buffers that the tessellation stages share. Each struct has a Rust twin of the same name.
+
+// Positions along a side or a ruler are fixed-point numbers, so that every invocation agrees on them.
+const ONE = 1u << 30u;
+const NONE = 0xffffffffu;
+
+// Kernels: which code evaluates a patch.
+const CUBIC = 0u;
+const RATIONAL_CUBIC = 1u;
+const GENERAL = 2u;
+
+// The kernel that this pipeline is built for. It passes over patches of the others.
+override KERNEL: u32 = CUBIC;
+
+// Whether there is a camera, and so rulers of more than one span.
+override HAS_VIEW: bool = false;
+
+// How much one invocation does. A hardware GPU wants many small jobs, a software adapter few large ones.
+override STRIP_ROWS: u32 = 16u;
+override STRIP_COLUMNS: u32 = 1u;
+override RUN_LENGTH: u32 = 4u;
+
+const WORKGROUP = 64u;
+// Larger dispatches wrap into rows of this many workgroups.
+const DISPATCH_ROW = 32768u;
+
+fn invocation(id: vec3u) -> u32 {
+    return id.y * (DISPATCH_ROW * WORKGROUP) + id.x;
+}
+
+fn divide_up(a: u32, b: u32) -> u32 {
+    return (a + b - 1u) / b;
+}
+
+// A net starts with its anchor and scale, and the texture coordinates of its corners.
+// The homogeneous control points follow, u fastest, measured from the anchor in units of the scale.
+const NET_HEADER = 3u;
+
+struct PatchInfo {
+    net: u32,
+    kernel: u32,
+    degree_u: u32,
+    degree_v: u32,
+    first_part: u32,
+    part_count: u32,
+    // Bit k is set if side k is collapsed to a point.
+    poles: u32,
+    // Fewer segments than this would join the same two vertices by two edges.
+    least_rate: u32,
+}
+
+// A stretch of a side that lies on one seam. A patch's parts run counter-clockwise from its corner 0.
+struct Part {
+    patch_id: u32,
+    side: u32,
+    start: u32,
+    end: u32,
+    // NONE on a collapsed side.
+    seam: u32,
+    // 1 if the part runs against its seam.
+    reversed: u32,
+    // The corner point that it starts at.
+    corner: u32,
+}
+
+// One stretch of a ruler, which runs from the end of the span before it. See ruler.wgsl.
+struct Span {
+    end: u32,
+    demand: u32,
+}
+
+// A factor and a shift, which scale every demand by x / 2^y. A factor of 0 asks for the coarsest mesh.
+alias Scale = vec2u;
+
+// How one patch is cut into triangles. See pattern.wgsl.
+struct Shape {
+    sides: vec4u,
+    cells: vec2u,
+    border: u32,
+    ladder: u32,
+}
+
+// What one patch's curvature is at most, in units of its scale. See error.wgsl.
+struct Bound {
+    sliding: vec4f,
+    drift: vec4f,
+    plain: vec3f,
+    flatness: f32,
+    low: vec3f,
+    scale: f32,
+    high: vec3f,
+    pole_slope: f32,
+}
+
+struct Settings {
+    // The view's clipping planes, with unit normals that point inward.
+    planes: array<vec4f, 6>,
+    // The clip-space w of a point: its distance in front of a perspective camera.
+    depth: vec4f,
+    nearest_depth: f32,
+    // A point at depth w may be off by max(tolerance · w, least_tolerance).
+    tolerance: f32,
+    least_tolerance: f32,
+    // A patch whose two triangles are this close to it is not worth a finer bound.
+    slight: f32,
+    patch_count: u32,
+    seam_count: u32,
+    corner_count: u32,
+    max_spans: u32,
+    max_triangles: u32,
+    max_vertices: u32,
+    unused: vec2u,
+}
+
+// The patches whose triangles go into one vertex and one index buffer.
+struct Page {
+    // The offsets of the first patch, and the sizes of all of them.
+    base: vec4u,
+    size: vec4u,
+    first_patch: u32,
+    end_patch: u32,
+    scale: Scale,
+    // Of all seams: the offset of the first one's points and runs, and the number of runs.
+    seam_point_base: u32,
+    seam_run_base: u32,
+    seam_runs: u32,
+    unused: u32,
+}
+
+// The lanes of an entry in `offsets`. A seam uses two: VERTICES for its points, and RUNS.
+const VERTICES = 0u;
+const TRIANGLES = 1u;
+const STRIPS = 2u;
+const RUNS = 3u;
+
+// What the adaptive stages add up. It starts each frame as zeros.
+struct Tally {
+    error: atomic<u32>,
+    visible_patches: atomic<u32>,
+    // For each round of the search in budget.wgsl: a bit for each rung that is over the budget.
+    over: array<atomic<u32>, 3>,
+    // Triangles and vertices, for 16 rungs a round.
+    totals: array<atomic<u32>, 96>,
+}
+
+struct Vertex {
+    position_normal: vec4f,
+    normal_uv: vec4f,
+}
+
+fn pack_vertex(position: vec3f, normal: vec3f, uv: vec2f) -> Vertex {
+    return Vertex(vec4f(position, normal.x), vec4f(normal.yz, uv));
+}
+
+struct Triangle {
+    a: u32,
+    b: u32,
+    c: u32,
+}
+
+@group(0) @binding(0) var<uniform> settings: Settings;
+@group(0) @binding(1) var<uniform> page: Page;
+@group(0) @binding(2) var<storage> nets: array<vec4f>;
+@group(0) @binding(3) var<storage> patches: array<PatchInfo>;
+@group(0) @binding(4) var<storage> parts: array<Part>;
+// The two parts on each seam, of which the first gives it its shape; then the part that each corner starts.
+@group(0) @binding(5) var<storage> seams: array<vec2u>;
+@group(0) @binding(6) var<storage, read_write> bounds: array<Bound>;
+@group(0) @binding(7) var<storage, read_write> rulers: array<Span>;
+@group(0) @binding(8) var<storage, read_write> shapes: array<Shape>;
+// For each patch, then each seam, then the end: the sum of the sizes before it.
+@group(0) @binding(9) var<storage, read_write> offsets: array<vec4u>;
+// Every corner, then the points inside each seam.
+@group(0) @binding(10) var<storage, read_write> seam_points: array<vec4f>;
+@group(0) @binding(11) var<storage, read_write> vertices: array<Vertex>;
+@group(0) @binding(12) var<storage, read_write> triangles: array<Triangle>;
+@group(0) @binding(13) var<storage, read_write> tally: Tally;

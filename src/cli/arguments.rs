@@ -1,0 +1,143 @@
+//! The options that several commands share.
+
+use clap::{Args, ValueEnum};
+use glam::DVec3;
+
+use super::{Failure, Outcome};
+use crate::render::{Camera, Processor, Shading, Style};
+use crate::scene::{Axis, Scene};
+use crate::tessellate::Detail;
+use crate::viewer::{Controls, Mode};
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(super) enum Device {
+    /// The GPU for drawing, and the CPU for a file, which saves copying the mesh back
+    #[default]
+    Auto,
+    /// Never falls back to the CPU
+    Gpu,
+    Cpu,
+}
+
+impl Device {
+    pub fn or(self, automatic: Processor) -> Processor {
+        match self {
+            Self::Auto => automatic,
+            Self::Gpu => Processor::Gpu,
+            Self::Cpu => Processor::Cpu,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tessellation")]
+pub(super) struct Tessellation {
+    /// N segments along every patch edge, 1 to 512
+    #[arg(long, value_name = "N", value_parser = level, allow_negative_numbers = true, conflicts_with = "tolerance")]
+    pub level: Option<u32>,
+    /// No point farther than D model units from the true surface [export's default: 0.1% of the diagonal]
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    pub tolerance: Option<f64>,
+    /// Where to tessellate
+    #[arg(long, value_enum, default_value_t)]
+    pub device: Device,
+}
+
+/// How a model is shown, in a window or in an image.
+#[derive(Args)]
+pub(super) struct Picture {
+    #[command(flatten)]
+    pub tessellation: Tessellation,
+    /// No point farther than PX pixels from the true surface [default: 0.5]
+    #[arg(long, value_name = "PX", value_parser = positive, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["level", "tolerance"], help_heading = "Tessellation")]
+    pixel_error: Option<f64>,
+    /// The budget of the adaptive modes [default: 2 million, and 8 for each patch]
+    #[arg(long, value_name = "N", help_heading = "Tessellation")]
+    max_triangles: Option<u32>,
+
+    /// The size in pixels [default: 1280x720]
+    #[arg(long, value_name = "WxH", value_parser = resolution, help_heading = "Picture")]
+    pub resolution: Option<[u32; 2]>,
+    /// Leave alpha 0 around the model
+    #[arg(long, help_heading = "Picture")]
+    no_background: bool,
+    /// Show the edges of the triangles
+    #[arg(short = 'e', long, help_heading = "Picture")]
+    wireframe: bool,
+    /// Show the control points
+    #[arg(short, long, help_heading = "Picture")]
+    control_net: bool,
+    /// What colours the surface
+    #[arg(short = 'm', long, value_enum, default_value_t, help_heading = "Picture")]
+    shading: Shading,
+
+    /// Where the camera is, in the file's coordinates [default: where it frames the model]
+    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, help_heading = "Camera")]
+    camera_position: Option<DVec3>,
+    /// What the camera looks at [default: the middle of the model]
+    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, help_heading = "Camera")]
+    camera_target: Option<DVec3>,
+    /// Which axis points up [default: guessed from the model]
+    #[arg(long, value_enum, ignore_case = true, help_heading = "Camera")]
+    up: Option<Axis>,
+    /// Draw without perspective
+    #[arg(long, help_heading = "Camera")]
+    orthographic: bool,
+}
+
+impl Picture {
+    pub fn processor(&self) -> Processor {
+        self.tessellation.device.or(Processor::Gpu)
+    }
+
+    pub fn controls(&self, scene: &Scene) -> Outcome<Controls> {
+        let mut camera =
+            Camera::framing(scene.bounds(), self.up.unwrap_or(scene.up), self.resolution.unwrap_or([1280, 720]));
+        camera.orthographic = self.orthographic;
+        camera.target = self.camera_target.unwrap_or(camera.target);
+        if let Some(eye) = self.camera_position {
+            if eye.distance(camera.target) <= 1e-9 * camera.bounds.diagonal() {
+                return Err(Failure::usage(
+                    "the camera's position is the point that it looks at; give another --camera-target",
+                ));
+            }
+            camera.look_from(eye);
+        }
+        let (level, tolerance) =
+            (self.tessellation.level.map(Mode::Level), self.tessellation.tolerance.map(Mode::Tolerance));
+        let mode = level.or(tolerance).or(self.pixel_error.map(Mode::PixelError)).unwrap_or(Mode::DEFAULT);
+        let style = Style {
+            shading: self.shading,
+            edges: self.wireframe,
+            control_net: self.control_net,
+            background: !self.no_background,
+            pixel_scale: 1.0,
+        };
+        Ok(Controls::new(camera, style, mode, self.max_triangles))
+    }
+}
+
+pub(super) fn level(text: &str) -> Result<u32, String> {
+    let level = text.parse().ok().filter(|level| (1..=Detail::MAX_LEVEL).contains(level));
+    level.ok_or_else(|| format!("the level must be a whole number from 1 to {}", Detail::MAX_LEVEL))
+}
+
+pub(super) fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("it must be a positive number")
+}
+
+pub(super) fn vector(text: &str) -> Result<DVec3, &'static str> {
+    let coordinate = |part: &str| part.trim().parse().ok().filter(|x: &f64| x.abs() <= crate::Patch::MAX_COORDINATE);
+    let parts: Option<Vec<f64>> = text.split(',').map(coordinate).collect();
+    parts
+        .and_then(|parts| <[f64; 3]>::try_from(parts).ok())
+        .map(DVec3::from)
+        .ok_or("it must be three numbers, such as 4,-6,2.5")
+}
+
+fn resolution(text: &str) -> Result<[u32; 2], &'static str> {
+    let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=u16::MAX.into()).contains(side));
+    let size = text.split_once(['x', 'X', '×', ',']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    size.ok_or("it must be a width and a height from 1 to 65535, such as 1280x720")
+}

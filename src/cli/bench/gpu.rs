@@ -1,0 +1,125 @@
+//! The contenders on the GPU.
+
+use std::time::{Duration, Instant};
+
+use super::{Contender, Entry, Timing, check};
+use crate::cli::{Failure, Outcome};
+use crate::patch::PatchSet;
+use crate::render::Gpu;
+use crate::tessellate::gpu::{Baseline, read_buffer};
+use crate::tessellate::{Detail, GpuSurface, GpuTessellator, Options};
+
+pub(super) fn entries<'a>(
+    gpu: &'a Gpu,
+    [set, rational]: [&'a PatchSet; 2],
+    level: u32,
+    adaptive: Option<Options>,
+) -> Outcome<Vec<Entry<'a>>> {
+    let tessellator = GpuTessellator::new(&gpu.device, &gpu.queue)?;
+    let entry = |name: &'static str, set: &'a PatchSet, options: Options, baseline: Option<Baseline>| {
+        let (mut surface, mut encoder) = (tessellator.upload(set)?, gpu.encoder());
+        surface.record(&mut encoder, &options)?;
+        // Whatever is checked at the end must have been written by a timed run.
+        surface.batches().iter().for_each(|batch| encoder.clear_buffer(&batch.vertices, 0, None));
+        gpu.finish(encoder)?;
+        let contender = Box::new(Frame { gpu, set, surface, options, baseline, clock: Clock::new(gpu) });
+        Ok(Entry { name, level: matches!(options.detail, Detail::Level(_)).then_some(level), contender })
+    };
+    let uniform = Options::level(level);
+    let entries = [
+        entry("gpu", set, uniform, None),
+        entry("gpu-rational", rational, uniform, None),
+        entry("gpu-naive", set, uniform, Some(Baseline::Naive)),
+        entry("gpu-store-only", set, uniform, Some(Baseline::StoreOnly)),
+    ];
+    entries.into_iter().chain(adaptive.map(|options| entry("gpu-adaptive", set, options, None))).collect()
+}
+
+/// A frame in which every control point has moved, or a baseline in its place.
+struct Frame<'a> {
+    gpu: &'a Gpu,
+    set: &'a PatchSet,
+    surface: GpuSurface,
+    options: Options,
+    baseline: Option<Baseline>,
+    clock: Option<Clock>,
+}
+
+impl Contender for Frame<'_> {
+    fn run(&mut self) -> Outcome<Timing> {
+        let (mut encoder, timestamp_writes) = (self.gpu.encoder(), self.clock.as_ref().map(Clock::writes));
+        if let Some(baseline) = self.baseline {
+            let pass = &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+            self.surface.record_baseline(pass, baseline);
+        } else {
+            self.surface.mark_moved();
+            self.surface.record_timed(&mut encoder, &self.options, timestamp_writes)?;
+        }
+        let start = Instant::now();
+        self.gpu.finish(encoder)?;
+        let wall = start.elapsed();
+        Ok(Timing { wall, gpu: self.clock.as_ref().map(|clock| clock.read(self.gpu)).transpose()?.flatten() })
+    }
+
+    fn check(&mut self) -> Outcome<usize> {
+        let mesh = self.surface.read_mesh()?;
+        if mesh.statistics.coarsened {
+            return Err(Failure::new("at this tolerance the mesh does not fit in one batch; choose a larger one"));
+        }
+        match (self.baseline, self.options.detail) {
+            (Some(Baseline::StoreOnly), _) => check::marks(&mesh.vertices),
+            // The naive kernel knows no T-junctions, so its grids may fill less than the buffer.
+            (Some(Baseline::Naive), Detail::Level(level))
+                if mesh.vertices.len() != self.set.patches().len() * (level as usize + 1).pow(2) =>
+            {
+                Ok(mesh.vertices.iter().filter(|vertex| vertex.normal != [0.0; 3]).count())
+            }
+            _ => check::vertices(self.set, mesh.origin, &mesh.vertices, |vertex| {
+                check::patch_of(&mesh.patch_starts, |&start| start, vertex)
+            }),
+        }
+    }
+}
+
+/// Timestamps at the start and the end of a pass.
+struct Clock {
+    queries: wgpu::QuerySet,
+    resolved: wgpu::Buffer,
+}
+
+impl Clock {
+    fn new(gpu: &Gpu) -> Option<Self> {
+        let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
+        gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
+            queries: gpu.device.create_query_set(&wgpu::QuerySetDescriptor {
+                label: None,
+                ty: wgpu::QueryType::Timestamp,
+                count: 2,
+            }),
+            resolved: gpu.device.create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size: 16,
+                usage,
+                mapped_at_creation: false,
+            }),
+        })
+    }
+
+    fn writes(&self) -> wgpu::ComputePassTimestampWrites<'_> {
+        wgpu::ComputePassTimestampWrites {
+            query_set: &self.queries,
+            beginning_of_pass_write_index: Some(0),
+            end_of_pass_write_index: Some(1),
+        }
+    }
+
+    /// The time between the two, unless the driver gave zeros or ran backward.
+    fn read(&self, gpu: &Gpu) -> Outcome<Option<Duration>> {
+        let (mut encoder, mut ticks) = (gpu.encoder(), Vec::<u64>::new());
+        encoder.resolve_query_set(&self.queries, 0..2, &self.resolved, 0);
+        gpu.queue.submit([encoder.finish()]);
+        read_buffer((&gpu.device, &gpu.queue), &self.resolved, 2, &mut ticks)?;
+        let nanoseconds = ticks[1].saturating_sub(ticks[0]) as f64 * f64::from(gpu.queue.get_timestamp_period());
+        Ok((ticks[0] != 0 && nanoseconds > 0.0).then(|| Duration::from_nanos(nanoseconds as u64)))
+    }
+}

@@ -1,0 +1,71 @@
+//! The terminal: results on standard output, and everything else on standard error.
+
+use std::io::{self, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+
+use super::{Failure, Outcome};
+use crate::render::Processor;
+use crate::tessellate::Statistics;
+
+/// Prints a result. A reader that has seen enough and closed the pipe is no failure.
+pub(super) fn print(text: impl std::fmt::Display) -> Outcome {
+    match writeln!(io::stdout(), "{text}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::new(format!("cannot write the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints a message. If even that fails, there is nowhere left to say so.
+pub(super) fn report(text: &str) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub(super) fn warn(text: impl std::fmt::Display) {
+    report(&format!("warning: {text}"));
+}
+
+/// A line of progress that shows only on a terminal, and is wiped when it is dropped.
+pub(super) fn progress(template: &str) -> ProgressBar {
+    ProgressBar::no_length()
+        .with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
+}
+
+/// `number` with commas between its thousands.
+pub(super) fn grouped(number: usize) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+}
+
+/// Says what was written to `path`. `unit` follows the error.
+pub(super) fn summarize(
+    path: &std::path::Path,
+    statistics: &Statistics,
+    processor: Processor,
+    unit: &str,
+    json: bool,
+) -> Outcome {
+    if json {
+        let mut summary = json!({
+            "output": path.to_string_lossy(),
+            "vertices": statistics.vertices,
+            "triangles": statistics.triangles,
+            "visible_patches": statistics.visible_patches,
+            "device": processor.name(),
+        });
+        if let Some(error) = statistics.error {
+            (summary["error"], summary["coarsened"]) = (Value::from(error), Value::from(statistics.coarsened));
+        }
+        return print(summary);
+    }
+    let within = statistics.error.map(|error| format!(", within {}{unit}", rounded_up(error))).unwrap_or_default();
+    print(format_args!("wrote {}: {} triangles{within}", path.display(), grouped(statistics.triangles)))
+}
+
+/// A bound to three digits, still a bound.
+pub(super) fn rounded_up(bound: f64) -> f64 {
+    let unit = 10f64.powi(bound.max(f64::MIN_POSITIVE).log10().floor().max(-300.0) as i32 - 2);
+    format!("{:.2e}", (bound / unit).ceil() * unit).parse().unwrap_or(bound)
+}

@@ -1,0 +1,109 @@
+//! A text of nothing but numbers, in rows.
+
+use glam::DVec3;
+
+use super::{Result, text};
+use crate::scene::Diagnostic;
+
+/// The numbers of a file, and where its lines break.
+#[derive(Default)]
+pub(super) struct Table {
+    pub numbers: Vec<f64>,
+    /// For each line that has numbers: the index of its first, and the line's number.
+    rows: Vec<(usize, usize)>,
+}
+
+/// One line of a table.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub line: usize,
+    pub numbers: &'a [f64],
+}
+
+impl Table {
+    /// Numbers are set apart by spaces, commas or semicolons. Decimal commas are read where nothing else makes sense.
+    pub fn parse(text: &str) -> Result<Self> {
+        let decimal_commas = text.contains(',') && has_decimal_commas(text)?;
+        let mut table = Self::default();
+        for (line, content) in text::lines(text) {
+            let first = table.numbers.len();
+            for field in fields(&content, decimal_commas) {
+                let number = if field.contains(',') { comma_number(field, line) } else { text::number(field, line) };
+                table.numbers.push(number?);
+            }
+            if table.numbers.len() > first {
+                table.rows.push((first, line));
+            }
+        }
+        if table.numbers.is_empty() {
+            return Err(Diagnostic::new(if text.trim().is_empty() {
+                "the file is empty"
+            } else {
+                "the file holds no data"
+            }));
+        }
+        Ok(table)
+    }
+
+    pub fn row(&self, index: usize) -> Option<Row<'_>> {
+        let &(first, line) = self.rows.get(index)?;
+        let end = self.rows.get(index + 1).map_or(self.numbers.len(), |next| next.0);
+        Some(Row { line, numbers: &self.numbers[first..end] })
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        (0..).map_while(|index| self.row(index))
+    }
+
+    /// The line of number `index`, or the last line if there is no such number.
+    pub fn line_of(&self, index: usize) -> usize {
+        self.rows[self.rows.partition_point(|&(first, _)| first <= index) - 1].1
+    }
+
+    pub fn last_line(&self) -> usize {
+        self.line_of(usize::MAX)
+    }
+}
+
+pub(super) fn points(numbers: &[f64]) -> impl Iterator<Item = DVec3> + '_ {
+    numbers.chunks_exact(3).map(DVec3::from_slice)
+}
+
+/// Splits a line at its separators. Quotes, as a spreadsheet writes them, protect a comma.
+fn fields(line: &str, decimal_commas: bool) -> impl Iterator<Item = &str> {
+    let mut quoted = false;
+    let separates = move |character: char| {
+        quoted ^= character == '"';
+        character == '"'
+            || !quoted && (character.is_whitespace() || character == ';' || character == ',' && !decimal_commas)
+    };
+    line.split(separates).map(|field| field.trim().trim_end_matches(',')).filter(|field| !field.is_empty())
+}
+
+fn comma_number(field: &str, line: usize) -> Result<f64> {
+    text::number(&field.replace(',', "."), line).map_err(|_| text::unexpected(field, line, "a number"))
+}
+
+/// Whether commas are decimal marks: something else sets the numbers apart, and there is no decimal point.
+fn has_decimal_commas(text: &str) -> Result<bool> {
+    let (mut first, mut set_apart, mut all_thousands) = (None, false, true);
+    for (line, content) in text::lines(text) {
+        let semicolons = content.contains(';');
+        let words = || fields(&content, true);
+        if !semicolons && words().any(|word| word.contains('.') || word.matches(',').count() > 1) {
+            return Ok(false);
+        }
+        for (word, (whole, fraction)) in words().filter_map(|word| Some((word, word.split_once(',')?))) {
+            first.get_or_insert_with(|| (line, text::quote(word)));
+            set_apart |= semicolons || words().nth(1).is_some();
+            all_thousands &= !semicolons && fraction.len() == 3 && !whole.trim_start_matches('-').starts_with('0');
+        }
+    }
+    match first {
+        Some((line, word)) if set_apart && all_thousands => Err(Diagnostic::at(
+            line,
+            format!("the comma in {word} could mark decimals or thousands; write the numbers with decimal points"),
+        )),
+        _ => Ok(set_apart),
+    }
+}

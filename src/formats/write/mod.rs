@@ -1,0 +1,70 @@
+//! Writers for meshes. Each keeps the model's coordinates, and numbers read back exactly.
+
+mod glb;
+mod obj;
+mod ply;
+mod stl;
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::tessellate::TriangleMesh;
+
+/// A format that a mesh can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshFormat {
+    /// Wavefront OBJ. Patches share positions, and keep their own normals and texture coordinates.
+    Obj,
+    /// Binary PLY. Patches share vertices, whose normals are averaged. Texture coordinates belong to faces.
+    Ply,
+    /// Binary STL: bare triangles, in `f32`.
+    Stl,
+    /// Binary glTF 2.0. It has one index for all attributes, so seam vertices are exactly equal copies.
+    Glb,
+}
+
+impl MeshFormat {
+    /// The format that the extension of `path` names, in any case.
+    pub fn of(path: impl AsRef<Path>) -> Option<Self> {
+        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "obj" => Some(Self::Obj),
+            "ply" => Some(Self::Ply),
+            "stl" => Some(Self::Stl),
+            "glb" => Some(Self::Glb),
+            _ => None,
+        }
+    }
+
+    /// Writes `mesh`, through a buffer of its own.
+    ///
+    /// # Errors
+    /// If `output` fails, or the mesh is too large for the format.
+    pub fn write(self, mesh: &TriangleMesh, mut output: impl Write) -> io::Result<()> {
+        let output = &mut BufWriter::with_capacity(1 << 20, &mut output as &mut dyn Write);
+        match self {
+            Self::Obj => obj::write(mesh, output),
+            Self::Ply => ply::write(mesh, output),
+            Self::Stl => stl::write(mesh, output),
+            Self::Glb => glb::write(mesh, output),
+        }?;
+        output.flush()
+    }
+
+    /// How much farther from the surface this format puts the vertices of `mesh`. Only STL does, and only for a model
+    /// far from the origin, because it has no room for more than `f32`.
+    pub fn rounding(self, mesh: &TriangleMesh) -> f64 {
+        let moved = |vertex: u32| mesh.position(vertex).distance(mesh.position(vertex).as_vec3().as_dvec3());
+        if self == Self::Stl { mesh.distinct_positions().map(moved).fold(0.0, f64::max) } else { 0.0 }
+    }
+}
+
+type Output<'a> = BufWriter<&'a mut dyn Write>;
+
+/// Writes 32-bit words in little-endian order, as all three binary formats want them.
+fn write_words<T: bytemuck::Pod>(output: &mut Output, records: &[T]) -> io::Result<()> {
+    if cfg!(target_endian = "little") {
+        return output.write_all(bytemuck::cast_slice(records));
+    }
+    bytemuck::cast_slice::<T, u32>(records).iter().try_for_each(|word| output.write_all(&word.to_le_bytes()))
+}

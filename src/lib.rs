@@ -1,0 +1,85 @@
+//! GPU tessellation for wgpu: Bézier patches become vertex buffers in compute shaders, without cracks and within
+//! a stated error.
+//!
+//! Make a [`PatchSet`], which finds the seams. Then call [`tessellate()`] for a mesh in main memory, or hand the set to
+//! a [`GpuTessellator`] and draw it with your own pipeline.
+//!
+//! ```
+//! use teaset::glam::dvec3;
+//! use teaset::{Options, Patch, PatchSet, tessellate};
+//!
+//! // The trough z = x², for x from −1 to 1: quadratic in u and straight in v.
+//! let profile = [(-1.0, 1.0), (0.0, -1.0), (1.0, 1.0)];
+//! let points = profile.into_iter().flat_map(|(x, z)| [dvec3(x, 0.0, z), dvec3(x, 5.0, z)]);
+//! let patches = PatchSet::new([Patch::new([2, 1], points)?])?;
+//!
+//! let mesh = tessellate(&patches, &Options::tolerance(0.001))?;
+//! assert!(mesh.statistics.error <= Some(0.001));
+//! assert!(mesh.triangles.len() < 100);
+//! for vertex in &mesh.vertices {
+//!     let [x, _, z] = vertex.position;
+//!     assert!((z - x * x).abs() < 1e-6);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! On the GPU, with a device, a queue and an encoder of your own:
+//!
+//! ```no_run
+//! # use teaset::{GpuTessellator, Options, PatchSet, View, glam::DMat4, wgpu};
+//! # fn frame(device: wgpu::Device, queue: wgpu::Queue, mut encoder: wgpu::CommandEncoder, patches: PatchSet,
+//! #     clip_from_model: DMat4, mut pass: wgpu::RenderPass) -> Result<(), teaset::TessellateError> {
+//! let mut surface = GpuTessellator::new(&device, &queue)?.upload(&patches)?;
+//!
+//! // In each frame:
+//! let view = View::new(clip_from_model, [1280, 720]);
+//! surface.record(&mut encoder, &Options::pixel_error(0.5, view))?;
+//! // ...and in a render pass whose pipeline takes `Vertex::LAYOUT`:
+//! surface.draw(&mut pass);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! # Features
+//!
+//! - `formats`: readers and writers for model files.
+//! - `cli` (default): the `teaset` program, with every native back end of wgpu.
+//!
+//! A library user wants `default-features = false`, and chooses back ends through their own dependency on wgpu.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs, missing_debug_implementations)]
+
+pub mod mesh;
+mod patch;
+pub mod spline;
+mod tessellate;
+
+#[cfg(feature = "formats")]
+pub mod formats;
+#[cfg(feature = "formats")]
+mod scene;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod render;
+#[cfg(feature = "cli")]
+mod viewer;
+
+pub use patch::{Patch, PatchError, PatchSet};
+#[cfg(feature = "formats")]
+pub use scene::{Axis, Diagnostic, Scene};
+pub use tessellate::{
+    Batch, Detail, GpuSurface, GpuTessellator, Options, Statistics, TessellateError, TriangleMesh, Vertex, View,
+    tessellate,
+};
+pub use {glam, wgpu};
+
+/// Property tests draw the same cases on every run.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(1975), failure_persistence: None, ..Config::default() }
+}

@@ -1,0 +1,167 @@
+use super::{DirectedEdge, EdgeId, FaceId, Gluing, VertexId};
+
+/// Two vertices, two faces and four wings. Slot 0 describes the forward direction, slot 1 the reverse.
+///
+/// ```text
+///      next[0] \   / previous[1]
+///               \ /
+///                o  vertices[1]
+///     faces[0]   ↑   faces[1]
+///                o  vertices[0]
+///               / \
+///  previous[0] /   \ next[1]
+/// ```
+#[derive(Clone, Copy, Debug)]
+struct Edge {
+    vertices: [VertexId; 2],
+    faces: [FaceId; 2],
+    next: [DirectedEdge; 2],
+    previous: [DirectedEdge; 2],
+}
+
+impl Edge {
+    const UNLINKED: Self = Self {
+        vertices: [VertexId(u32::MAX); 2],
+        faces: [FaceId::OUTSIDE; 2],
+        next: [DirectedEdge::NONE; 2],
+        previous: [DirectedEdge::NONE; 2],
+    };
+}
+
+/// Baumgart's winged-edge mesh: an oriented surface in which every step to a neighbour takes constant time.
+///
+/// The outside of a boundary counts as a face, [`FaceId::OUTSIDE`], so every walk closes.
+/// Methods panic on a handle that is not of this mesh.
+#[derive(Clone, Debug, Default)]
+pub struct WingedEdge {
+    edges: Vec<Edge>,
+    /// One edge that leaves each vertex.
+    vertices: Vec<DirectedEdge>,
+    /// The first edge around each face. A patch whose every side is collapsed has none.
+    faces: Vec<DirectedEdge>,
+}
+
+impl WingedEdge {
+    /// Joins the faces of an oriented `gluing`, and returns the edge that each of its sides became.
+    ///
+    /// A vertex is a fan of faces, so two fans that touch at one point get a vertex each.
+    pub(crate) fn glue(gluing: &Gluing, flipped: &[bool]) -> (Self, Vec<DirectedEdge>) {
+        let mut mesh = Self::default();
+        let mut sides: Vec<DirectedEdge> = Vec::with_capacity(gluing.twins.len());
+        for twin in &gluing.twins {
+            let earlier = twin.and_then(|twin| sides.get(twin.side as usize));
+            sides.push(earlier.map_or_else(|| mesh.add_edge(), |edge| edge.reversed()));
+        }
+        for (face, &flipped) in flipped.iter().enumerate() {
+            let border = &sides[gluing.sides_of(face)];
+            for (&edge, &after) in border.iter().zip(border.iter().cycle().skip(1)) {
+                mesh.edges[edge.edge().index()].faces[edge.slot()] = FaceId::new(face);
+                if flipped { mesh.link(after, edge) } else { mesh.link(edge, after) }
+            }
+            let first = if flipped { border.last() } else { border.first() };
+            mesh.faces.push(first.copied().unwrap_or(DirectedEdge::NONE));
+        }
+        mesh.link_boundaries();
+        mesh.find_vertices();
+        (mesh, sides)
+    }
+
+    fn add_edge(&mut self) -> DirectedEdge {
+        self.edges.push(Edge::UNLINKED);
+        EdgeId::new(self.edges.len() - 1).forward()
+    }
+
+    fn link(&mut self, edge: DirectedEdge, next: DirectedEdge) {
+        self.edges[edge.edge().index()].next[edge.slot()] = next;
+        self.edges[next.edge().index()].previous[next.slot()] = edge;
+    }
+
+    /// Turns about the start of each boundary edge, through its fan of faces, to the next boundary edge.
+    fn link_boundaries(&mut self) {
+        for edge in self.edges() {
+            if self.is_boundary(edge) {
+                let mut leaving = edge.forward();
+                while self.face(leaving) != FaceId::OUTSIDE {
+                    leaving = self.previous(leaving).reversed();
+                }
+                self.link(edge.forward().reversed(), leaving);
+            }
+        }
+    }
+
+    fn find_vertices(&mut self) {
+        for first in (0..2 * self.edges.len()).map(DirectedEdge::new) {
+            let vertex = VertexId::new(self.vertices.len());
+            let mut leaving = first;
+            while self.start(leaving) == Edge::UNLINKED.vertices[0] {
+                self.edges[leaving.edge().index()].vertices[leaving.slot()] = vertex;
+                leaving = self.previous(leaving).reversed();
+            }
+            if self.start(first) == vertex {
+                self.vertices.push(first);
+            }
+        }
+    }
+
+    /// Every vertex.
+    pub fn vertices(&self) -> impl ExactSizeIterator<Item = VertexId> + use<> {
+        (0..self.vertices.len()).map(VertexId::new)
+    }
+
+    /// Every edge.
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = EdgeId> + use<> {
+        (0..self.edges.len()).map(EdgeId::new)
+    }
+
+    /// Every face but the outside.
+    pub fn faces(&self) -> impl ExactSizeIterator<Item = FaceId> + use<> {
+        (0..self.faces.len()).map(FaceId::new)
+    }
+
+    /// The vertex that `edge` leaves.
+    pub fn start(&self, edge: DirectedEdge) -> VertexId {
+        self.edges[edge.edge().index()].vertices[edge.slot()]
+    }
+
+    /// The vertex that `edge` reaches.
+    pub fn end(&self, edge: DirectedEdge) -> VertexId {
+        self.start(edge.reversed())
+    }
+
+    /// The face on the left of `edge`.
+    pub fn face(&self, edge: DirectedEdge) -> FaceId {
+        self.edges[edge.edge().index()].faces[edge.slot()]
+    }
+
+    /// The edge after `edge`, counter-clockwise around its face.
+    pub fn next(&self, edge: DirectedEdge) -> DirectedEdge {
+        self.edges[edge.edge().index()].next[edge.slot()]
+    }
+
+    /// The edge before `edge` around its face.
+    pub fn previous(&self, edge: DirectedEdge) -> DirectedEdge {
+        self.edges[edge.edge().index()].previous[edge.slot()]
+    }
+
+    /// Whether the outside lies on one side of `edge`.
+    pub fn is_boundary(&self, edge: EdgeId) -> bool {
+        self.face(edge.forward().reversed()) == FaceId::OUTSIDE
+    }
+
+    /// The edges around `face`, counter-clockwise. The outside has several loops, and yields none.
+    pub fn face_edges(&self, face: FaceId) -> impl Iterator<Item = DirectedEdge> + '_ {
+        let first = if face == FaceId::OUTSIDE { DirectedEdge::NONE } else { self.faces[face.index()] };
+        cycle(first, |edge| self.next(edge))
+    }
+
+    /// The edges that leave `vertex`, counter-clockwise.
+    pub fn vertex_edges(&self, vertex: VertexId) -> impl Iterator<Item = DirectedEdge> + '_ {
+        cycle(self.vertices[vertex.index()], |edge| self.previous(edge).reversed())
+    }
+}
+
+/// Steps from `first` until it comes round again.
+fn cycle(first: DirectedEdge, step: impl Fn(DirectedEdge) -> DirectedEdge) -> impl Iterator<Item = DirectedEdge> {
+    let start = (first != DirectedEdge::NONE).then_some(first);
+    std::iter::successors(start, move |&edge| Some(step(edge)).filter(|&next| next != first))
+}

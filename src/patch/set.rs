@@ -1,0 +1,202 @@
+use glam::DVec3;
+
+use super::surface::check_point;
+use super::{Patch, PatchError, Side, SidePart, facing, seams};
+use crate::mesh::{DirectedEdge, EdgeId, FaceId, VertexId, WingedEdge};
+use crate::spline::Bounds;
+
+/// Patches, and a winged-edge mesh with one face for each that says which of them meet.
+///
+/// A side of a patch is one or more edges of the mesh (several at a T-junction), or none if it is collapsed to a point.
+#[derive(Clone, Debug)]
+pub struct PatchSet {
+    patches: Vec<Patch>,
+    mesh: WingedEdge,
+    /// By directed edge: the stretch of a side on its left, or `None` for the outside.
+    parts: Vec<Option<SidePart>>,
+    flipped: Vec<bool>,
+    /// By patch: how far its sides are from the seams and poles that they stand for.
+    gaps: Vec<f64>,
+    bounds: Bounds,
+    tolerance: f64,
+    cuts: usize,
+}
+
+impl PatchSet {
+    /// Sides within this fraction of the model's diagonal are one seam. That joins numbers printed with six digits.
+    const SEAM_TOLERANCE: f64 = 4e-6;
+
+    /// Finds the seams among `patches` by position, and winds the patches alike, facing outward.
+    ///
+    /// # Errors
+    /// If there are no patches, or all their points are in one place.
+    pub fn new(patches: impl IntoIterator<Item = Patch>) -> Result<Self, PatchError> {
+        let patches: Vec<Patch> = patches.into_iter().collect();
+        let bounds = hull(&patches).ok_or(PatchError::Empty)?;
+        if bounds.diagonal() < 1.0 / Patch::MAX_COORDINATE {
+            return Err(PatchError::NoExtent);
+        }
+        let tolerance = Self::SEAM_TOLERANCE * bounds.diagonal();
+        let (found, mut gluing) = seams::find(&patches, tolerance, bounds.center());
+        let mut orientation = gluing.orient();
+        facing::face_outward(&patches, &mut orientation, bounds.center());
+        let (flipped, cuts) = (orientation.flipped, orientation.cuts);
+        let (mesh, edges) = WingedEdge::glue(&gluing, &flipped);
+        let mut parts = vec![None; 2 * mesh.edges().len()];
+        for (part, edge) in found.into_iter().zip(edges) {
+            parts[edge.index()] = Some(if flipped[part.patch as usize] { part.reversed() } else { part });
+        }
+        let mut set = Self { patches, mesh, parts, flipped, gaps: Vec::new(), bounds, tolerance, cuts };
+        set.measure_gaps();
+        Ok(set)
+    }
+
+    /// The patches, in the order and with the winding that they were given.
+    pub fn patches(&self) -> &[Patch] {
+        &self.patches
+    }
+
+    /// Gives the patches back.
+    pub fn into_patches(self) -> Vec<Patch> {
+        self.patches
+    }
+
+    /// Which patches meet. Face `i` is patch `i`.
+    pub fn mesh(&self) -> &WingedEdge {
+        &self.mesh
+    }
+
+    /// Whether the surface faces the other way from [`Patch::normal`] on this patch.
+    ///
+    /// # Panics
+    /// If there is no such patch.
+    pub fn is_flipped(&self, patch: usize) -> bool {
+        self.flipped[patch]
+    }
+
+    /// A box around the control points, and so around the surface.
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    /// The number of edges with a patch on only one side.
+    pub fn open_edges(&self) -> usize {
+        self.mesh.edges().filter(|&edge| self.mesh.is_boundary(edge)).count()
+    }
+
+    /// The number of sides that are collapsed to a point.
+    pub fn collapsed_sides(&self) -> usize {
+        (0..self.patches.len()).map(|patch| self.collapsed(patch).iter().filter(|&&side| side).count()).sum()
+    }
+
+    /// The number of seams left open because the surface has only one side there, like a Möbius strip.
+    pub fn twisted_seams(&self) -> usize {
+        self.cuts
+    }
+
+    /// Moves one control point, along with those that coincide with it on this patch's border and on the patches
+    /// that meet it. Returns the patches that changed, in order.
+    ///
+    /// # Errors
+    /// If there is no such point, or a coordinate is out of range.
+    pub fn move_point(&mut self, patch: usize, point: usize, to: DVec3) -> Result<Vec<usize>, PatchError> {
+        check_point(to)?;
+        let from = self.patches.get(patch).and_then(|patch| patch.points().get(point));
+        let from = *from.ok_or(PatchError::NoSuchPoint { patch, point })?;
+        let mut changed = vec![patch];
+        if border_indices(&self.patches[patch]).contains(&point) {
+            changed = self.touching(patch);
+            changed.retain(|&other| {
+                let mut twins = border_indices(&self.patches[other]);
+                let points = self.patches[other].points_mut();
+                twins.retain(|&index| points[index].distance(from) <= self.tolerance);
+                twins.iter().for_each(|&index| points[index] = to);
+                !twins.is_empty()
+            });
+        }
+        self.patches[patch].points_mut()[point] = to;
+        self.bounds = self.bounds.union(Bounds { min: to, max: to });
+        for other in changed.iter().flat_map(|&patch| self.touching(patch)).collect::<Vec<_>>() {
+            self.gaps[other] = self.gap_of(other);
+        }
+        Ok(changed)
+    }
+
+    /// Moves every control point to `map(point)`. The seams stay as they are.
+    ///
+    /// # Errors
+    /// If a coordinate goes out of range. Nothing is moved then.
+    pub fn map_points(&mut self, map: impl FnMut(DVec3) -> DVec3) -> Result<(), PatchError> {
+        let moved: Vec<DVec3> = self.patches.iter().flat_map(Patch::points).copied().map(map).collect();
+        moved.iter().try_for_each(|&point| check_point(point))?;
+        self.patches.iter_mut().flat_map(Patch::points_mut).zip(moved).for_each(|(point, to)| *point = to);
+        self.bounds = hull(&self.patches).unwrap_or(self.bounds);
+        self.measure_gaps();
+        Ok(())
+    }
+
+    /// The stretch of a side on the left of `edge`, running along it.
+    pub(crate) fn part(&self, edge: DirectedEdge) -> Option<SidePart> {
+        self.parts[edge.index()]
+    }
+
+    /// The edge whose patch gives `vertex` its position. It leaves the vertex.
+    pub(crate) fn corner_edge(&self, vertex: VertexId) -> DirectedEdge {
+        let inside = self.mesh.vertex_edges(vertex).find(|&edge| self.mesh.face(edge) != FaceId::OUTSIDE);
+        inside.expect("a vertex is a fan of at least one face")
+    }
+
+    /// For each side of `patch`, whether it is collapsed to a point.
+    pub(crate) fn collapsed(&self, patch: usize) -> [bool; 4] {
+        let mut collapsed = [true; 4];
+        for part in self.mesh.face_edges(FaceId::new(patch)).filter_map(|edge| self.part(edge)) {
+            collapsed[part.side.index()] = false;
+        }
+        collapsed
+    }
+
+    /// How far closing the seams and poles of `patch` moves its border.
+    pub(crate) fn gap(&self, patch: usize) -> f64 {
+        self.gaps[patch]
+    }
+
+    /// `patch` and the patches that share a vertex with it, in order.
+    fn touching(&self, patch: usize) -> Vec<usize> {
+        let vertices = self.mesh.face_edges(FaceId::new(patch)).map(|edge| self.mesh.start(edge));
+        let faces = vertices.flat_map(|vertex| self.mesh.vertex_edges(vertex)).map(|edge| self.mesh.face(edge));
+        let mut patches: Vec<usize> = faces.filter(|&face| face != FaceId::OUTSIDE).map(FaceId::index).collect();
+        patches.push(patch);
+        patches.sort_unstable();
+        patches.dedup();
+        patches
+    }
+
+    fn measure_gaps(&mut self) {
+        self.gaps = (0..self.patches.len()).map(|patch| self.gap_of(patch)).collect();
+    }
+
+    fn gap_of(&self, patch: usize) -> f64 {
+        let seam_gap = |edge: EdgeId| {
+            let (left, right) = (self.part(edge.forward())?, self.part(edge.forward().reversed())?);
+            Some(left.gap(right.reversed(), &self.patches))
+        };
+        // The patch on a seam's left gives it its shape, so only the one on the right is moved.
+        let followed = self.mesh.face_edges(FaceId::new(patch)).filter(|edge| !edge.is_forward());
+        let poles = Side::ALL.into_iter().zip(self.collapsed(patch)).filter(|&(_, collapsed)| collapsed);
+        let pole_gaps = poles.map(|(side, _)| side.extent(&self.patches[patch]));
+        let corner_gaps = self.mesh.face_edges(FaceId::new(patch)).filter_map(|edge| {
+            let ends = [self.part(edge)?, self.part(self.corner_edge(self.mesh.start(edge)))?];
+            let [own, shared] = ends.map(|part| part.position(&self.patches, 0.0));
+            Some(own.distance(shared))
+        });
+        followed.filter_map(|edge| seam_gap(edge.edge())).chain(pole_gaps).chain(corner_gaps).fold(0.0, f64::max)
+    }
+}
+
+fn hull(patches: &[Patch]) -> Option<Bounds> {
+    Bounds::around(patches.iter().flat_map(Patch::points).copied())
+}
+
+fn border_indices(patch: &Patch) -> Vec<usize> {
+    Side::ALL.into_iter().flat_map(|side| side.point_indices(patch).skip(1)).collect()
+}

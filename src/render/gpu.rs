@@ -1,0 +1,96 @@
+//! Finds an adapter and opens a device on it.
+
+use std::sync::{Arc, OnceLock};
+
+use super::RenderError;
+
+/// A device within WebGPU's default limits, so that what works here works on every back end.
+#[derive(Clone, Debug)]
+pub(crate) struct Gpu {
+    pub adapter: wgpu::Adapter,
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    /// The first thing that went wrong. wgpu would otherwise panic.
+    failure: Arc<OnceLock<String>>,
+}
+
+impl Gpu {
+    /// A device with no window. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` choose among adapters.
+    pub fn headless() -> Result<Self, RenderError> {
+        Self::new(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
+    }
+
+    /// A device that can present to `surface`.
+    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, RenderError> {
+        let adapter = choose_adapter(instance, surface)?;
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: wgpu::Limits::defaults()
+                .using_resolution(adapter.limits())
+                .or_worse_values_from(&adapter.limits()),
+            ..Default::default()
+        };
+        let opened = pollster::block_on(adapter.request_device(&descriptor));
+        let (device, queue) = opened.map_err(|error| RenderError::Device(error.to_string()))?;
+        let failure = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+        device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("the device was lost: {message}"))));
+        Ok(Self { adapter, device, queue, failure })
+    }
+
+    /// Fails if anything on the device has.
+    pub fn check(&self) -> Result<(), RenderError> {
+        let one_line = |message: &String| message.split_whitespace().collect::<Vec<_>>().join(" ");
+        self.failure.get().map_or(Ok(()), |message| Err(RenderError::Device(one_line(message))))
+    }
+
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+
+    /// Submits `encoder` and waits until its work is done.
+    pub fn finish(&self, encoder: wgpu::CommandEncoder) -> Result<(), RenderError> {
+        self.queue.submit([encoder.finish()]);
+        let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check()?;
+        waited.map(drop).map_err(|error| RenderError::Device(error.to_string()))
+    }
+
+    pub fn is_software(&self) -> bool {
+        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+    }
+
+    pub fn name(&self) -> String {
+        describe(&self.adapter)
+    }
+}
+
+fn describe(adapter: &wgpu::Adapter) -> String {
+    let info = adapter.get_info();
+    format!("{} ({:?})", info.name, info.backend)
+}
+
+/// The fastest kind of adapter that can do the job, and among equals the first back end.
+fn choose_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter, RenderError> {
+    use wgpu::{DeviceType, DownlevelFlags};
+    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
+    let needs = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION | DownlevelFlags::VERTEX_STORAGE;
+    let suitable = adapters.iter().filter(|adapter| {
+        adapter.get_downlevel_capabilities().flags.contains(needs)
+            && adapter.limits().max_storage_buffers_per_shader_stage >= 8
+            && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
+            && adapter.get_info().name.to_lowercase().contains(&wanted)
+    });
+    let rank = |adapter: &&wgpu::Adapter| match adapter.get_info().device_type {
+        DeviceType::DiscreteGpu => 0,
+        DeviceType::IntegratedGpu => 1,
+        DeviceType::VirtualGpu | DeviceType::Other => 2,
+        DeviceType::Cpu => 3,
+    };
+    suitable.min_by_key(rank).cloned().ok_or_else(|| {
+        let names = adapters.iter().map(describe).collect::<Vec<_>>().join(", ");
+        RenderError::NoAdapter { found: if names.is_empty() { names } else { format!(" that suits, only {names}") } }
+    })
+}

@@ -1,0 +1,75 @@
+//! Lines and dots to draw over a surface. The driver of `render/lines.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec3};
+use wgpu::util::DeviceExt;
+
+use crate::patch::Patch;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Line {
+    ends: [Vec3; 2],
+    pen: Pen,
+}
+
+impl Line {
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x3, 3 => Float32],
+    };
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Pen {
+    /// Linear RGB.
+    color: [f32; 3],
+    /// In logical pixels.
+    width: f32,
+}
+
+impl Pen {
+    const NET: Self = Self { color: [0.05, 0.35, 0.9], width: 1.2 };
+    const CONTROL_POINT: Self = Self { color: [1.0, 0.33, 0.03], width: 5.5 };
+
+    fn line(self, ends: [DVec3; 2], origin: DVec3) -> Line {
+        Line { ends: ends.map(|end| (end - origin).as_vec3()), pen: self }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Lines {
+    buffers: Vec<wgpu::Buffer>,
+}
+
+impl Lines {
+    fn new(device: &wgpu::Device, mut lines: impl Iterator<Item = Line>) -> Self {
+        const PER_BUFFER: usize = 1 << 20;
+        let next_buffer = || {
+            let lines: Vec<Line> = lines.by_ref().take(PER_BUFFER).collect();
+            let (contents, usage) = (bytemuck::cast_slice(&lines), wgpu::BufferUsages::VERTEX);
+            let descriptor = wgpu::util::BufferInitDescriptor { label: Some("lines"), contents, usage };
+            (!lines.is_empty()).then(|| device.create_buffer_init(&descriptor))
+        };
+        Self { buffers: std::iter::from_fn(next_buffer).collect() }
+    }
+
+    pub fn control_net(device: &wgpu::Device, patches: &[Patch], origin: DVec3) -> Self {
+        let legs = patches.iter().flat_map(|patch| {
+            let (points, row) = (patch.points(), patch.degree()[1] + 1);
+            let along = points.chunks_exact(row).flat_map(|row| row.array_windows().copied());
+            along.chain(points.iter().zip(&points[row..]).map(|(&a, &b)| [a, b]))
+        });
+        let dots = patches.iter().flat_map(Patch::points).map(|&point| Pen::CONTROL_POINT.line([point; 2], origin));
+        Self::new(device, legs.map(|ends| Pen::NET.line(ends, origin)).chain(dots))
+    }
+
+    pub fn draw(&self, pass: &mut wgpu::RenderPass) {
+        for buffer in &self.buffers {
+            pass.set_vertex_buffer(0, buffer.slice(..));
+            pass.draw(0..4, 0..(buffer.size() / size_of::<Line>() as u64) as u32);
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The SIMD kernel: eight vertices at a time along a line of constant u or v.
+//!
+//! Like a strip on the GPU, a line reduces the net to one curve and its derivatives, and then costs a curve per vertex.
+//! Everything here is inlined into one function for each instruction set, which `dispatch!` picks at run time.
+
+use std::ops::{Add, Mul};
+
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
+
+use super::net::{MAX_ORDER, Net};
+use crate::tessellate::Vertex;
+use crate::tessellate::tables::Kernel;
+
+const LANES: usize = 8;
+/// Below this, ∂u × ∂v is mostly rounding. It is relative to the patch's size, because nets are scaled to about 1.
+const VANISHING: f32 = 1e-4;
+const INWARD_STEP: f32 = 1.0 / 2048.0;
+
+/// Evenly spaced points on a line of a patch. Point k is at `start + (skip + k) · step` along `axis`.
+#[derive(Clone, Copy)]
+pub(super) struct Line {
+    pub axis: usize,
+    /// The other parameter.
+    pub across: f32,
+    pub start: f32,
+    pub step: f32,
+    pub skip: f32,
+}
+
+/// Fills `vertices` with the points of `line`.
+pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Vertex]) {
+    if sample(simd, net, line, 0.0, vertices) >= VANISHING * VANISHING {
+        return;
+    }
+    // Where the cross product vanishes, as on a collapsed side, the normal is the limit from inside:
+    // two samples on the way to the middle, extrapolated back. That holds whatever the order of the zero.
+    const CHUNK: usize = 8 * LANES;
+    let is_lost = |vertex: &Vertex| vertex.normal == [0.0; 3];
+    for (index, chunk) in vertices.chunks_mut(CHUNK).enumerate().filter(|(_, chunk)| chunk.iter().any(is_lost)) {
+        let line = Line { skip: line.skip + (index * CHUNK) as f32, ..line };
+        let (mut near, mut far) = ([Vertex::default(); CHUNK], [Vertex::default(); CHUNK]);
+        sample(simd, net, line, INWARD_STEP, &mut near[..chunk.len()]);
+        sample(simd, net, line, 2.0 * INWARD_STEP, &mut far[..chunk.len()]);
+        for (vertex, (near, far)) in chunk.iter_mut().zip(near.iter().zip(&far)).filter(|(vertex, _)| is_lost(vertex)) {
+            // A patch with no area has no normal, but a vertex must hold one.
+            vertex.normal = (2.0 * Vec3::from(near.normal) - Vec3::from(far.normal)).normalize_or(Vec3::Z).into();
+        }
+    }
+}
+
+/// Evaluates the line, moved by `inward` toward the middle of the patch. Returns the least squared length of a cross
+/// product. A normal is zero where that is too short to trust.
+fn sample(level: Level, net: &Net, line: Line, inward: f32, vertices: &mut [Vertex]) -> f32 {
+    match net.info.kernel() {
+        Kernel::Cubic => dispatch!(level, simd => kernel::<_, 4, false>(simd, net, line, inward, vertices)),
+        Kernel::RationalCubic => dispatch!(level, simd => kernel::<_, 4, true>(simd, net, line, inward, vertices)),
+        Kernel::General => dispatch!(level, simd => kernel::<_, MAX_ORDER, true>(simd, net, line, inward, vertices)),
+    }
+}
+
+#[inline(always)]
+fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
+    simd: S,
+    net: &Net,
+    line: Line,
+    inward: f32,
+    vertices: &mut [Vertex],
+) -> f32 {
+    let across = line.across + if line.across <= 0.5 { inward } else { -inward };
+    let curves = Curves::<N>::new(net, line.axis, across);
+    let degree = if N == 4 { 3 } else { curves.degree };
+    let [uv_start, uv_step] = texture_along(net, line.axis, across);
+    // Going along v, the cross product below is ∂v × ∂u.
+    let sign = if line.axis == 0 { 1.0 } else { -1.0 };
+    let threshold = if inward == 0.0 { VANISHING * VANISHING } else { 1e-36 };
+
+    let splat = |value: f32| f32x8::splat(simd, value);
+    let mut index = f32x8::from_slice(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + line.skip;
+    let last = splat(line.skip + vertices.len() as f32 - 1.0);
+    let mut least = splat(f32::MAX);
+    for chunk in vertices.chunks_mut(LANES) {
+        let t = index.min(last).mul_add(line.step, line.start);
+        let t = t + t.simd_le(0.5).select(splat(inward), splat(-inward));
+        index += LANES as f32;
+        let (values, slopes) = bernstein::<_, N>(degree, t, splat(1.0) - t, splat(1.0));
+        let [x, y, z, w] = combine(&curves.points, &values, degree + 1);
+        let (mut along, mut cross) =
+            (combine(&curves.steps, &slopes, degree), combine(&curves.slopes, &values, degree + 1));
+        let mut position = [x, y, z];
+        if RATIONAL {
+            let inverse = splat(1.0) / w;
+            for k in 0..3 {
+                position[k] *= inverse;
+                along[k] = (along[k] - along[3] * position[k]) * inverse;
+                cross[k] = (cross[k] - cross[3] * position[k]) * inverse;
+            }
+        }
+        let nx = along[1].mul_sub(cross[2], along[2] * cross[1]);
+        let ny = along[2].mul_sub(cross[0], along[0] * cross[2]);
+        let nz = along[0].mul_sub(cross[1], along[1] * cross[0]);
+        let squared = nx.mul_add(nx, ny.mul_add(ny, nz * nz));
+        least = least.min(squared);
+        let inverse = squared.simd_ge(threshold).select(splat(sign) / squared.sqrt(), splat(0.0));
+        let fields = [
+            position[0].mul_add(net.scale, net.anchor.x),
+            position[1].mul_add(net.scale, net.anchor.y),
+            position[2].mul_add(net.scale, net.anchor.z),
+            nx * inverse,
+            ny * inverse,
+            nz * inverse,
+            t.mul_add(uv_step.x, uv_start.x),
+            t.mul_add(uv_step.y, uv_start.y),
+        ];
+        // Three perfect shuffles transpose 8 × 8, from a vector for each field to a vector for each vertex.
+        let records = shuffle(shuffle(shuffle(fields)));
+        for (k, record) in records.into_iter().enumerate() {
+            if let Some(vertex) = chunk.get_mut(k) {
+                record.store_array(bytemuck::cast_mut(vertex));
+            }
+        }
+    }
+    least.reduce_min()
+}
+
+/// The control points of a line, and those of its derivatives along and across.
+struct Curves<const N: usize> {
+    degree: usize,
+    points: [Vec4; N],
+    steps: [Vec4; N],
+    slopes: [Vec4; N],
+}
+
+impl<const N: usize> Curves<N> {
+    /// Derivatives are sums of differences, never differences of sums, so they keep their digits next to a pole.
+    #[inline(always)]
+    fn new(net: &Net, axis: usize, across: f32) -> Self {
+        let degrees = if N == 4 { [3, 3] } else { net.info.degree() };
+        let (degree, other, strides) = (degrees[axis], degrees[1 - axis], [1, degrees[0] + 1]);
+        let points = &net.points[..(degrees[0] + 1) * (degrees[1] + 1)];
+        let at = |i: usize, j: usize| points[i * strides[axis] + j * strides[1 - axis]];
+        let (values, slopes) = bernstein::<f32, N>(other, across, 1.0 - across, 1.0);
+        let mut curves = Self { degree, points: [Vec4::ZERO; N], steps: [Vec4::ZERO; N], slopes: [Vec4::ZERO; N] };
+        for i in 0..=degree {
+            for j in 0..=other {
+                curves.points[i] += values[j] * at(i, j);
+                if i < degree {
+                    curves.steps[i] += values[j] * (at(i + 1, j) - at(i, j));
+                }
+                if j < other {
+                    curves.slopes[i] += slopes[j] * (at(i, j + 1) - at(i, j));
+                }
+            }
+        }
+        curves
+    }
+}
+
+/// The Bernstein polynomials of `degree`, and the weights of the control points' differences in the derivative.
+#[inline(always)]
+fn bernstein<T, const N: usize>(degree: usize, t: T, s: T, one: T) -> ([T; N], [T; N])
+where
+    T: Copy + Add<Output = T> + Mul<Output = T> + Mul<f32, Output = T>,
+{
+    let (mut lower, mut power) = ([one; N], one);
+    for i in 1..degree {
+        lower[i] = lower[i - 1] * t * ((degree - i) as f32 / i as f32);
+    }
+    for i in (0..degree - 1).rev() {
+        power = power * s;
+        lower[i] = lower[i] * power;
+    }
+    let mut values = [lower[0] * s; N];
+    for i in 1..=degree {
+        values[i] = if i < degree { lower[i] * s + lower[i - 1] * t } else { lower[i - 1] * t };
+    }
+    for slope in &mut lower[..degree] {
+        *slope = *slope * degree as f32;
+    }
+    (values, lower)
+}
+
+/// The x, y, z and w of the weighted sum of the first `count` points.
+#[inline(always)]
+fn combine<S: Simd, const N: usize>(points: &[Vec4; N], weights: &[f32x8<S>; N], count: usize) -> [f32x8<S>; 4] {
+    let (first, weight) = (points[0], weights[0]);
+    let mut sum = [weight * first.x, weight * first.y, weight * first.z, weight * first.w];
+    for (point, weight) in points[1..count].iter().zip(&weights[1..count]) {
+        for (sum, &coordinate) in sum.iter_mut().zip(point.as_ref()) {
+            *sum = weight.mul_add(coordinate, *sum);
+        }
+    }
+    sum
+}
+
+#[inline(always)]
+fn shuffle<S: Simd>(v: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
+    let (a, b, c, d) = (v[0].interleave(v[4]), v[1].interleave(v[5]), v[2].interleave(v[6]), v[3].interleave(v[7]));
+    [a.0, a.1, b.0, b.1, c.0, c.1, d.0, d.1]
+}
+
+/// The texture coordinates at the start of a line, and their change along it.
+#[inline(always)]
+fn texture_along(net: &Net, axis: usize, across: f32) -> [Vec2; 2] {
+    let [left, right] = net.texture;
+    let ends = match axis {
+        0 => [left, right].map(|side| side.xy() + (side.zw() - side.xy()) * across),
+        _ => [left.xy() + (right.xy() - left.xy()) * across, left.zw() + (right.zw() - left.zw()) * across],
+    };
+    [ends[0], ends[1] - ends[0]]
+}

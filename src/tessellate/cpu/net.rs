@@ -1,0 +1,119 @@
+//! One point at a time, for the stages that analyse a patch. The twin of `shared/surface.wgsl`.
+
+use glam::{Vec3, Vec3A, Vec4};
+
+use crate::patch::Patch;
+use crate::tessellate::nets::NET_HEADER;
+use crate::tessellate::tables::PatchInfo;
+
+pub(super) const MAX_ORDER: usize = Patch::MAX_DEGREE + 1;
+
+/// One patch's entry in the table of nets.
+pub(super) struct Net<'a> {
+    pub info: &'a PatchInfo,
+    pub anchor: Vec3,
+    pub scale: f32,
+    /// The texture coordinates at u = 0 and at u = 1, each for v = 0 and v = 1.
+    pub texture: [Vec4; 2],
+    /// Homogeneous, with u fastest.
+    pub points: &'a [Vec4],
+}
+
+impl<'a> Net<'a> {
+    pub fn new(nets: &'a [Vec4], info: &'a PatchInfo) -> Self {
+        let (header, points) = nets[info.net_range()].split_at(NET_HEADER);
+        Self { info, anchor: header[0].truncate(), scale: header[0].w, texture: [header[1], header[2]], points }
+    }
+
+    pub fn point(&self, i: usize, j: usize) -> Vec4 {
+        self.points[j * (self.info.degree_u as usize + 1) + i]
+    }
+
+    /// From the net's units to the mesh's.
+    pub fn place(&self, position: Vec3A) -> Vec3 {
+        self.anchor + self.scale * Vec3::from(position)
+    }
+
+    pub fn column(&self, u: f32) -> Column {
+        let [degree_u, degree] = self.info.degree();
+        let (weights, mut curves) = (Weights::new(degree_u, u), [[Vec4::ZERO; MAX_ORDER]; 3]);
+        for (j, row) in self.points.chunks_exact(degree_u + 1).enumerate() {
+            [curves[0][j], curves[1][j], curves[2][j]] = weights.apply(row);
+        }
+        Column { order: degree + 1, curves }
+    }
+}
+
+/// The curve in v at one u, and the curves of its first and second derivatives in u.
+pub(super) struct Column {
+    order: usize,
+    curves: [[Vec4; MAX_ORDER]; 3],
+}
+
+/// A point of the surface and its derivatives, in the net's units.
+pub(super) struct Jet {
+    pub position: Vec3A,
+    pub u: Vec3A,
+    pub v: Vec3A,
+    pub uu: Vec3A,
+    pub uv: Vec3A,
+    pub vv: Vec3A,
+}
+
+impl Column {
+    #[inline]
+    pub fn jet(&self, weights: &Weights) -> Jet {
+        let curve = |k: usize| weights.apply(&self.curves[k][..self.order]);
+        let ([h, hv, hvv], [hu, huv, _], [huu, ..]) = (curve(0), curve(1), curve(2));
+        // The quotient rule, from x = w · s.
+        let (x, inverse) = (Vec3A::from_vec4, 1.0 / h.w);
+        let position = x(h) * inverse;
+        let (u, v) = ((x(hu) - hu.w * position) * inverse, (x(hv) - hv.w * position) * inverse);
+        Jet {
+            position,
+            u,
+            v,
+            uu: (x(huu) - 2.0 * hu.w * u - huu.w * position) * inverse,
+            uv: (x(huv) - hu.w * v - hv.w * u - huv.w * position) * inverse,
+            vv: (x(hvv) - 2.0 * hv.w * v - hvv.w * position) * inverse,
+        }
+    }
+}
+
+/// For each control point of a curve: its weight in the value at one parameter, and the weights in the first and
+/// second derivatives of the differences that end at it.
+pub(super) struct Weights([Vec3; MAX_ORDER]);
+
+impl Weights {
+    pub fn new(degree: usize, t: f32) -> Self {
+        let mut weights = [Vec3::X; MAX_ORDER];
+        for i in 0..degree {
+            let next = weights[i].truncate() * (degree - i) as f32;
+            weights[i + 1] = Vec3::new(next.x * t / (i + 1) as f32, next.x, next.y);
+        }
+        let mut power = 1.0;
+        for weight in weights[..=degree].iter_mut().rev() {
+            *weight *= power;
+            power *= 1.0 - t;
+        }
+        Self(weights)
+    }
+
+    /// The value and two derivatives of the curve on `points`.
+    #[inline]
+    pub fn apply(&self, points: &[Vec4]) -> [Vec4; 3] {
+        let [mut value, mut first, mut second, mut last_point, mut last_step] = [Vec4::ZERO; 5];
+        for (&point, weight) in points.iter().zip(&self.0) {
+            let step = point - last_point;
+            value += weight.x * point;
+            first += weight.y * step;
+            second += weight.z * (step - last_step);
+            (last_point, last_step) = (point, step);
+        }
+        [value, first, second]
+    }
+}
+
+pub(super) fn euclidean(point: Vec4) -> Vec3A {
+    Vec3A::from_vec4(point) / point.w
+}

@@ -1,0 +1,44 @@
+//! What `teaset bench` compares the tessellator with. The driver of `baselines.wgsl`.
+
+use super::GpuSurface;
+use super::buffers::{Jobs, Slot};
+use super::pipelines::Variant;
+use super::stage::{Shader, Stage};
+use super::surface::Output;
+use crate::tessellate::pattern::VERTICES;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Baseline {
+    /// One invocation for each vertex.
+    Naive,
+    /// Only the stores.
+    StoreOnly,
+}
+
+impl Baseline {
+    /// The vertices that one invocation of the store-only kernel writes.
+    const STORES: u32 = 64;
+
+    pub(super) fn stage(self) -> Stage {
+        let entry = if self == Self::Naive { "naive" } else { "store_only" };
+        Stage::new(Shader::Baselines, entry, &[Slot::Page, Slot::Nets, Slot::Patches, Slot::Vertices])
+    }
+}
+
+impl GpuSurface {
+    /// Overwrites the vertices of the last recording, which must have been at a level.
+    pub(crate) fn record_baseline(&mut self, pass: &mut wgpu::ComputePass, baseline: Baseline) {
+        let Output::Fixed(fixed) = &mut self.output else { return };
+        for (page, buffers) in &mut fixed.pages {
+            let vertices = page.size[VERTICES];
+            let (kernels, jobs) = match baseline {
+                Baseline::Naive => (&self.tables.kernels[..], vertices),
+                Baseline::StoreOnly => (&self.tables.kernels[..1], vertices.div_ceil(Baseline::STORES)),
+            };
+            for &kernel in kernels {
+                buffers.dispatch(pass, &self.pipelines, baseline.stage(), Variant::of(kernel), Jobs::Known(jobs));
+            }
+        }
+        self.mark_moved();
+    }
+}

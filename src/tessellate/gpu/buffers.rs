@@ -1,0 +1,219 @@
+//! The buffers that the stages bind, and the records in them that only the GPU driver knows.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use wgpu::BufferUsages;
+
+use super::pipelines::{Pipelines, Variant};
+use super::stage::{DISPATCH_ROW, Stage, WORKGROUP};
+use crate::tessellate::TessellateError;
+use crate::tessellate::pattern::{Pattern, RUNS, VERTICES};
+use crate::tessellate::ruler::Scale;
+
+/// A binding. The numbers match the shaders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Slot {
+    Settings,
+    Page,
+    Nets,
+    Patches,
+    Parts,
+    Seams,
+    Bounds,
+    Rulers,
+    Shapes,
+    Offsets,
+    SeamPoints,
+    Vertices,
+    Triangles,
+    Tally,
+    BlockTotals,
+    /// The buffer of [`Slot::Page`], for the one stage that writes it.
+    NextPage,
+    Launch,
+}
+
+impl Slot {
+    pub fn binding_type(self) -> wgpu::BufferBindingType {
+        match self {
+            Self::Settings | Self::Page => wgpu::BufferBindingType::Uniform,
+            Self::Nets | Self::Patches | Self::Parts | Self::Seams => {
+                wgpu::BufferBindingType::Storage { read_only: true }
+            }
+            _ => wgpu::BufferBindingType::Storage { read_only: false },
+        }
+    }
+
+    fn usage(self) -> BufferUsages {
+        let special = match self {
+            Self::Settings | Self::Page => BufferUsages::UNIFORM,
+            Self::Vertices => BufferUsages::VERTEX,
+            Self::Triangles => BufferUsages::INDEX,
+            Self::Launch => BufferUsages::INDIRECT,
+            _ => BufferUsages::empty(),
+        };
+        special | BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST
+    }
+
+    fn description(self) -> &'static str {
+        match self {
+            Self::Nets => "the control points",
+            Self::Patches | Self::Bounds | Self::Shapes => "the table of patches",
+            Self::Parts | Self::Seams | Self::Rulers | Self::Offsets => "the table of seams",
+            Self::SeamPoints => "the points on seams",
+            Self::Vertices => "the vertices of one patch",
+            Self::Triangles => "the triangles of one patch",
+            Self::Settings | Self::Page | Self::NextPage | Self::Tally | Self::BlockTotals | Self::Launch => {
+                "a frame's state"
+            }
+        }
+    }
+}
+
+/// The fields of this and the next two structs are described in the shaders.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Page {
+    pub base: [u32; 4],
+    pub size: [u32; 4],
+    pub first_patch: u32,
+    pub end_patch: u32,
+    pub scale: Scale,
+    pub seam_point_base: u32,
+    pub seam_run_base: u32,
+    pub seam_runs: u32,
+    pub unused: u32,
+}
+
+impl Page {
+    pub fn new(pattern: &Pattern, patches: Range<usize>) -> Self {
+        let (base, end) = (pattern.offsets[patches.start], pattern.offsets[patches.end]);
+        Self {
+            base,
+            size: std::array::from_fn(|lane| end[lane] - base[lane]),
+            first_patch: patches.start as u32,
+            end_patch: patches.end as u32,
+            scale: pattern.scale,
+            seam_point_base: pattern.total()[VERTICES],
+            seam_run_base: pattern.total()[RUNS],
+            seam_runs: pattern.seam_total()[RUNS],
+            unused: 0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Launch {
+    pub draw: [u32; 5],
+    pub dispatches: [[u32; 3]; 3],
+    pub vertices: u32,
+    pub coarsened: u32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Tally {
+    pub error: f32,
+    pub visible_patches: u32,
+    pub over: [u32; 3],
+    pub totals: [u32; 96],
+}
+
+/// How many invocations a dispatch has.
+#[derive(Clone, Copy)]
+pub(super) enum Jobs {
+    Known(u32),
+    /// As many as the GPU wrote into this entry of [`Launch::dispatches`].
+    Launched(usize),
+}
+
+/// The largest buffer that `device` can bind.
+pub(super) fn binding_limit(device: &wgpu::Device) -> u64 {
+    let limits = device.limits();
+    limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(u32::MAX.into())
+}
+
+/// A buffer for each slot, and the bind groups made from them so far. A clone shares the buffers.
+#[derive(Clone, Debug)]
+pub(super) struct Buffers {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    buffers: HashMap<Slot, wgpu::Buffer>,
+    groups: HashMap<Stage, wgpu::BindGroup>,
+}
+
+impl Buffers {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self { device: device.clone(), queue: queue.clone(), buffers: HashMap::new(), groups: HashMap::new() }
+    }
+
+    pub fn get(&self, slot: Slot) -> &wgpu::Buffer {
+        &self.buffers[&if slot == Slot::NextPage { Slot::Page } else { slot }]
+    }
+
+    /// Gives `slot` a new buffer of `count` zeroed records.
+    pub fn reserve<T>(&mut self, slot: Slot, count: usize) -> Result<(), TessellateError> {
+        // A binding cannot be empty.
+        let (bytes, limit) = (count.max(1) as u64 * size_of::<T>() as u64, binding_limit(&self.device));
+        if bytes > limit {
+            return Err(TessellateError::TooLargeForDevice { what: slot.description(), bytes, limit });
+        }
+        let label = format!("teaset {slot:?}");
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(&label), size: bytes, usage: slot.usage(), mapped_at_creation: false };
+        self.buffers.insert(slot, self.device.create_buffer(&descriptor));
+        self.groups.clear();
+        Ok(())
+    }
+
+    /// Gives `slot` a new buffer that holds `records`.
+    pub fn fill<T: Pod>(&mut self, slot: Slot, records: &[T]) -> Result<(), TessellateError> {
+        self.reserve::<T>(slot, records.len())?;
+        self.write(slot, 0, records);
+        Ok(())
+    }
+
+    /// Overwrites records from `first` on, ahead of the next submission.
+    pub fn write<T: Pod>(&self, slot: Slot, first: usize, records: &[T]) {
+        self.queue.write_buffer(self.get(slot), (first * size_of::<T>()) as u64, bytemuck::cast_slice(records));
+    }
+
+    /// Runs `stage` on these buffers.
+    pub fn dispatch(
+        &mut self,
+        pass: &mut wgpu::ComputePass,
+        pipelines: &Pipelines,
+        stage: Stage,
+        variant: Variant,
+        jobs: Jobs,
+    ) {
+        if matches!(jobs, Jobs::Known(0)) {
+            return;
+        }
+        if !self.groups.contains_key(&stage) {
+            let entry = |slot: Slot| wgpu::BindGroupEntry {
+                binding: slot as u32,
+                resource: self.get(slot).as_entire_binding(),
+            };
+            let entries: Vec<wgpu::BindGroupEntry> = stage.bindings().map(entry).collect();
+            let descriptor =
+                wgpu::BindGroupDescriptor { label: None, layout: &pipelines.layout(stage), entries: &entries };
+            self.groups.insert(stage, self.device.create_bind_group(&descriptor));
+        }
+        pass.set_pipeline(&pipelines.get(stage, variant));
+        pass.set_bind_group(0, &self.groups[&stage], &[]);
+        match jobs {
+            Jobs::Known(count) => {
+                let groups = count.div_ceil(WORKGROUP);
+                pass.dispatch_workgroups(groups.min(DISPATCH_ROW), groups.div_ceil(DISPATCH_ROW), 1);
+            }
+            Jobs::Launched(entry) => {
+                let offset = std::mem::offset_of!(Launch, dispatches) + entry * size_of::<[u32; 3]>();
+                pass.dispatch_workgroups_indirect(self.get(Slot::Launch), offset as u64);
+            }
+        }
+    }
+}

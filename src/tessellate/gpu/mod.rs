@@ -1,0 +1,72 @@
+//! The tessellator on the GPU: the driver of the compute shaders in `shaders/`.
+
+#[cfg(feature = "cli")]
+mod baselines;
+mod batch;
+mod buffers;
+mod output;
+mod pipelines;
+mod readback;
+mod stage;
+mod surface;
+
+use std::sync::Arc;
+
+#[cfg(feature = "cli")]
+pub(crate) use baselines::Baseline;
+pub use batch::Batch;
+#[cfg(feature = "cli")]
+pub(crate) use readback::read_buffer;
+pub use surface::GpuSurface;
+
+use self::pipelines::Pipelines;
+use super::pattern::JobSize;
+use super::{Options, TessellateError, TriangleMesh};
+use crate::patch::PatchSet;
+
+/// The compute pipelines for one device. Make one, and [upload](GpuTessellator::upload) any number of surfaces with it.
+///
+/// Each pipeline is compiled when it is first needed. Clones share them.
+#[derive(Clone, Debug)]
+pub struct GpuTessellator {
+    pipelines: Arc<Pipelines>,
+}
+
+impl GpuTessellator {
+    /// Prepares to tessellate on `device`. WebGPU's default limits are enough, and no feature is needed.
+    ///
+    /// # Errors
+    /// If the device has no compute shaders.
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self, TessellateError> {
+        let software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
+        Self::with_job_size(device, queue, if software { JobSize::SOFTWARE } else { JobSize::HARDWARE })
+    }
+
+    fn with_job_size(device: &wgpu::Device, queue: &wgpu::Queue, jobs: JobSize) -> Result<Self, TessellateError> {
+        let limits = device.limits();
+        if limits.max_storage_buffers_per_shader_stage < 8 || limits.max_compute_workgroup_size_x < stage::WORKGROUP {
+            return Err(TessellateError::Unsupported);
+        }
+        Ok(Self { pipelines: Arc::new(Pipelines::new(device, queue, jobs)) })
+    }
+
+    /// Copies `patches` to the GPU.
+    ///
+    /// # Errors
+    /// If their control points do not fit in one buffer: about 440,000 bicubic patches at the default limits.
+    pub fn upload(&self, patches: &PatchSet) -> Result<GpuSurface, TessellateError> {
+        GpuSurface::new(self.pipelines.clone(), patches)
+    }
+
+    /// Makes a mesh on the GPU and waits for it, like [`tessellate`](super::tessellate) on the CPU.
+    /// The mesh may be larger than any one buffer.
+    ///
+    /// # Errors
+    /// If the options are out of range, the mesh would be too large, or the device fails.
+    pub fn tessellate(&self, patches: &PatchSet, options: &Options) -> Result<TriangleMesh, TessellateError> {
+        self.upload(patches)?.into_mesh(options)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,197 @@
+//! The two ways to a mesh on the GPU, and the order of their stages.
+//!
+//! A [`Fixed`] mesh follows a pattern that the CPU knows, and may span many batches.
+//! An [`Adaptive`] one is laid out by the GPU in every frame, in one batch that has room for its budget.
+
+use bytemuck::Zeroable;
+use glam::Vec4;
+
+use super::Batch;
+use super::batch::{capacity, reserve_page};
+use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Tally};
+use super::pipelines::{Pipelines, Variant};
+use super::readback::{self, read_buffer};
+use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
+use crate::tessellate::pattern::{Pattern, RUNS, STRIPS, Shape, VERTICES};
+use crate::tessellate::ruler::{Ruler, Scale, Span};
+use crate::tessellate::settings::Goal;
+use crate::tessellate::tables::{Kernel, Tables};
+use crate::tessellate::{Statistics, TessellateError, Vertex};
+
+/// A compute pass over one surface.
+pub(super) struct Recorder<'a> {
+    pub pass: wgpu::ComputePass<'a>,
+    pub pipelines: &'a Pipelines,
+    pub tables: &'a Tables,
+}
+
+impl Recorder<'_> {
+    fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
+        buffers.dispatch(&mut self.pass, self.pipelines, stage, Variant::ANY, jobs);
+    }
+
+    /// Runs a stage that evaluates patches, once for each kernel that the surface needs.
+    fn run_kernels(&mut self, buffers: &mut Buffers, stage: Stage, has_view: bool, jobs: Jobs) {
+        for &kernel in &self.tables.kernels {
+            buffers.dispatch(&mut self.pass, self.pipelines, stage, Variant { kernel, has_view }, jobs);
+        }
+    }
+
+    fn seams(&mut self, buffers: &mut Buffers, runs: Jobs) {
+        // One pipeline serves every seam. It has a loop for other degrees only if there are any.
+        let variant =
+            if self.tables.kernels.contains(&Kernel::General) { Variant::of(Kernel::General) } else { Variant::ANY };
+        let corners = Jobs::Known(self.tables.corners.len() as u32);
+        buffers.dispatch(&mut self.pass, self.pipelines, Stage::CORNERS, variant, corners);
+        buffers.dispatch(&mut self.pass, self.pipelines, Stage::SEAMS, variant, runs);
+    }
+
+    fn vertices(&mut self, buffers: &mut Buffers, strips: Jobs, runs: Jobs) {
+        self.run_kernels(buffers, Stage::INTERIOR, false, strips);
+        self.run_kernels(buffers, Stage::BORDER, false, runs);
+    }
+
+    fn triangles(&mut self, buffers: &mut Buffers, strips: Jobs, runs: Jobs) {
+        self.run(buffers, Stage::GRID, strips);
+        self.run(buffers, Stage::RING, runs);
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Fixed {
+    pub pattern: Pattern,
+    pub pages: Vec<(Page, Buffers)>,
+    /// Triangles follow from the pattern alone, so moving points leaves them as they are.
+    has_triangles: bool,
+}
+
+impl Fixed {
+    pub fn new(
+        pipelines: &Pipelines,
+        model: &Buffers,
+        tables: &Tables,
+        pattern: Pattern,
+    ) -> Result<Self, TessellateError> {
+        let mut shared = model.clone();
+        let most_spans = pattern.rulers.iter().map(|ruler| ruler.spans(Scale::FULL).count()).max().unwrap_or(1);
+        let span = |k: usize, ruler: &Ruler| ruler.spans(Scale::FULL).nth(k).unwrap_or(Span::zeroed());
+        let spans: Vec<Span> =
+            (0..most_spans).flat_map(|k| pattern.rulers.iter().map(move |ruler| span(k, ruler))).collect();
+        shared.fill(Slot::Rulers, &spans)?;
+        shared.fill(Slot::Shapes, &pattern.shapes)?;
+        shared.fill(Slot::Offsets, &pattern.offsets)?;
+        shared.reserve::<Vec4>(Slot::SeamPoints, tables.corners.len() + pattern.seam_total()[VERTICES] as usize)?;
+        let pages = pattern
+            .pages(capacity(&pipelines.device))
+            .into_iter()
+            .map(|patches| reserve_page(&shared, &pattern, patches));
+        Ok(Self { pages: pages.collect::<Result<_, _>>()?, pattern, has_triangles: false })
+    }
+
+    pub fn batches(&self) -> Vec<Batch> {
+        self.pages.iter().map(|(_, buffers)| Batch::of(buffers)).collect()
+    }
+
+    pub fn record(&mut self, recorder: &mut Recorder) {
+        for (index, (page, buffers)) in self.pages.iter_mut().enumerate() {
+            if index == 0 {
+                recorder.seams(buffers, Jobs::Known(page.seam_runs));
+            }
+            let (strips, runs) = (Jobs::Known(page.size[STRIPS]), Jobs::Known(page.size[RUNS]));
+            recorder.vertices(buffers, strips, runs);
+            if !self.has_triangles {
+                recorder.triangles(buffers, strips, runs);
+            }
+        }
+        self.has_triangles = true;
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Adaptive {
+    pub buffers: Buffers,
+    pub goal: Goal,
+}
+
+impl Adaptive {
+    /// Makes room for the pattern, but not yet for a mesh.
+    pub fn new(model: &Buffers, goal: Goal) -> Result<Self, TessellateError> {
+        let (mut buffers, settings) = (model.clone(), &goal.settings);
+        let entries = settings.patch_count + settings.seam_count + 1;
+        buffers.reserve::<Span>(Slot::Rulers, settings.span_count())?;
+        buffers.reserve::<Shape>(Slot::Shapes, settings.patch_count as usize)?;
+        buffers.reserve::<[u32; 4]>(Slot::Offsets, entries as usize)?;
+        buffers.reserve::<[u32; 4]>(Slot::BlockTotals, entries.div_ceil(SCAN_BLOCK) as usize)?;
+        buffers.reserve::<Tally>(Slot::Tally, 1)?;
+        buffers.reserve::<Page>(Slot::Page, 1)?;
+        buffers.reserve::<Launch>(Slot::Launch, 1)?;
+        Ok(Self { buffers, goal })
+    }
+
+    pub fn reserve_mesh(&mut self) -> Result<(), TessellateError> {
+        let settings = &self.goal.settings;
+        // Every point inside a seam is a vertex of some patch.
+        self.buffers.reserve::<Vec4>(Slot::SeamPoints, (settings.corner_count + settings.max_vertices) as usize)?;
+        self.buffers.reserve::<Vertex>(Slot::Vertices, settings.max_vertices as usize)?;
+        self.buffers.reserve::<[u32; 3]>(Slot::Triangles, settings.max_triangles as usize)
+    }
+
+    /// Whether the buffers were made for a goal like this one.
+    pub fn suits(&self, goal: &Goal) -> bool {
+        let room = |goal: &Goal| (goal.settings.max_spans, goal.settings.max_triangles, goal.settings.max_vertices);
+        room(&self.goal) == room(goal)
+    }
+
+    /// Records everything up to the pattern. The tally must be cleared first.
+    pub fn plan(&mut self, recorder: &mut Recorder, points_moved: bool) {
+        let (buffers, settings, has_view) = (&mut self.buffers, &self.goal.settings, self.goal.has_view);
+        let (patches, entries) = (Jobs::Known(settings.patch_count), settings.patch_count + settings.seam_count + 1);
+        if points_moved {
+            recorder.run_kernels(buffers, Stage::BOUNDS, false, patches);
+        }
+        recorder.run_kernels(buffers, Stage::RATES, has_view, patches);
+        recorder.run(buffers, Stage::AGREE, Jobs::Known(settings.seam_count));
+        for round in Stage::BUDGET {
+            recorder.run(buffers, round, patches);
+        }
+        recorder.run(buffers, Stage::LAY_OUT, Jobs::Known(entries));
+        recorder.run(buffers, Stage::SCAN_BLOCKS, Jobs::Known(entries.div_ceil(SCAN_BLOCK) * WORKGROUP));
+        if entries > SCAN_BLOCK {
+            recorder.run(buffers, Stage::SCAN_TOTALS, Jobs::Known(WORKGROUP));
+            recorder.run(buffers, Stage::SCAN_SPREAD, Jobs::Known(entries));
+        }
+        recorder.run(buffers, Stage::PUBLISH, Jobs::Known(1));
+        recorder.run_kernels(buffers, Stage::MEASURE, has_view, patches);
+    }
+
+    /// Records the mesh of the pattern that [`Adaptive::plan`] made.
+    pub fn fill(&mut self, recorder: &mut Recorder) {
+        let [seam_runs, strips, runs] = [0, 1, 2].map(Jobs::Launched);
+        recorder.seams(&mut self.buffers, seam_runs);
+        recorder.vertices(&mut self.buffers, strips, runs);
+        recorder.triangles(&mut self.buffers, strips, runs);
+    }
+
+    /// Waits for the plan, and lays its rulers out again on the CPU, which counts exactly as the GPU does.
+    pub fn read_pattern(
+        &self,
+        pipelines: &Pipelines,
+        tables: &Tables,
+    ) -> Result<(Pattern, Statistics), TessellateError> {
+        let (gpu, settings) = ((&pipelines.device, &pipelines.queue), &self.goal.settings);
+        let (mut spans, mut page, mut launch, mut tally) = (Vec::new(), Vec::<Page>::new(), Vec::new(), Vec::new());
+        read_buffer(gpu, self.buffers.get(Slot::Rulers), settings.span_count(), &mut spans)?;
+        read_buffer(gpu, self.buffers.get(Slot::Page), 1, &mut page)?;
+        read_buffer(gpu, self.buffers.get(Slot::Launch), 1, &mut launch)?;
+        read_buffer(gpu, self.buffers.get(Slot::Tally), 1, &mut tally)?;
+        let count = settings.ruler_count();
+        let rulers = (0..count).map(|ruler| Ruler::from_spans(spans[ruler..].iter().step_by(count).copied()));
+        let pattern = Pattern::new(tables, rulers.collect(), page[0].scale, pipelines.jobs);
+        if pattern.total() != page[0].size {
+            return Err(TessellateError::ReadBack(
+                "the device counted a different mesh from the one it planned".into(),
+            ));
+        }
+        Ok((pattern, readback::statistics(&self.goal, &launch[0], &tally[0])))
+    }
+}

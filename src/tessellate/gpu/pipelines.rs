@@ -1,0 +1,111 @@
+//! Compiles each compute pipeline when it is first needed, and keeps it.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Mutex, PoisonError};
+
+use super::stage::{Shader, Stage};
+use crate::tessellate::pattern::JobSize;
+use crate::tessellate::tables::Kernel;
+
+/// The pipeline constants that vary within one device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Variant {
+    pub kernel: Kernel,
+    pub has_view: bool,
+}
+
+impl Variant {
+    /// For the stages that no constant changes.
+    pub const ANY: Self = Self { kernel: Kernel::Cubic, has_view: false };
+
+    pub fn of(kernel: Kernel) -> Self {
+        Self { kernel, ..Self::ANY }
+    }
+}
+
+#[derive(Debug)]
+struct Cache<K, V>(Mutex<HashMap<K, V>>);
+
+impl<K: Eq + Hash, V: Clone> Cache<K, V> {
+    fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(make).clone()
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Pipelines {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub jobs: JobSize,
+    modules: Cache<(Shader, Kernel), wgpu::ShaderModule>,
+    layouts: Cache<Stage, wgpu::BindGroupLayout>,
+    pipelines: Cache<(Stage, Variant), wgpu::ComputePipeline>,
+}
+
+impl Pipelines {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, jobs: JobSize) -> Self {
+        let (device, queue) = (device.clone(), queue.clone());
+        Self { device, queue, jobs, modules: Cache::new(), layouts: Cache::new(), pipelines: Cache::new() }
+    }
+
+    pub fn layout(&self, stage: Stage) -> wgpu::BindGroupLayout {
+        self.layouts.get(stage, || {
+            let entries = stage.bindings().map(|slot| wgpu::BindGroupLayoutEntry {
+                binding: slot as u32,
+                visibility: wgpu::ShaderStages::COMPUTE,
+                ty: wgpu::BindingType::Buffer {
+                    ty: slot.binding_type(),
+                    has_dynamic_offset: false,
+                    min_binding_size: None,
+                },
+                count: None,
+            });
+            let entries: Vec<wgpu::BindGroupLayoutEntry> = entries.collect();
+            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+        })
+    }
+
+    pub fn get(&self, stage: Stage, variant: Variant) -> wgpu::ComputePipeline {
+        self.pipelines.get((stage, variant), || self.compile(stage, variant))
+    }
+
+    fn compile(&self, stage: Stage, variant: Variant) -> wgpu::ComputePipeline {
+        let label = format!("teaset {:?} {} {:?}", stage.shader, stage.entry, variant.kernel);
+        let module = self.modules.get((stage.shader, variant.kernel), || {
+            let source = wgpu::ShaderSource::Wgsl(stage.shader.source(variant.kernel).into());
+            self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(&label), source })
+        });
+        let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: None,
+            bind_group_layouts: &[Some(&self.layout(stage))],
+            immediate_size: 0,
+        });
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(&label),
+            layout: Some(&layout),
+            module: &module,
+            entry_point: Some(stage.entry),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &constants(self.jobs, variant),
+                // The one stage with workgroup memory writes it before reading.
+                zero_initialize_workgroup_memory: false,
+            },
+            cache: None,
+        })
+    }
+}
+
+pub(super) fn constants(jobs: JobSize, variant: Variant) -> [(&'static str, f64); 5] {
+    [
+        ("KERNEL", (variant.kernel as u32).into()),
+        ("HAS_VIEW", variant.has_view.into()),
+        ("STRIP_ROWS", jobs.strip_rows.into()),
+        ("STRIP_COLUMNS", jobs.strip_columns.into()),
+        ("RUN_LENGTH", jobs.run_length.into()),
+    ]
+}

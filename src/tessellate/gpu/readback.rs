@@ -1,0 +1,130 @@
+//! Reading from the GPU: statistics without waiting, and whole buffers with.
+
+use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, mpsc};
+
+use bytemuck::Pod;
+
+use super::buffers::{Buffers, Launch, Slot, Tally};
+use crate::tessellate::settings::Goal;
+use crate::tessellate::{Statistics, TessellateError};
+
+fn staging_buffer(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
+    let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+    device.create_buffer(&wgpu::BufferDescriptor {
+        label: Some("teaset read-back"),
+        size,
+        usage,
+        mapped_at_creation: false,
+    })
+}
+
+/// Waits for everything submitted so far, then appends the first `count` records of `buffer` to `records`.
+pub(crate) fn read_buffer<T: Pod>(
+    (device, queue): (&wgpu::Device, &wgpu::Queue),
+    buffer: &wgpu::Buffer,
+    count: usize,
+    records: &mut Vec<T>,
+) -> Result<(), TessellateError> {
+    let failed = |error: &dyn std::error::Error| TessellateError::ReadBack(error.to_string());
+    if count == 0 {
+        return Ok(());
+    }
+    let staging = staging_buffer(device, (count * size_of::<T>()) as u64);
+    let mut encoder = device.create_command_encoder(&Default::default());
+    encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, staging.size());
+    let (sender, receiver) = mpsc::channel();
+    encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+    queue.submit([encoder.finish()]);
+    device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| failed(&error))?;
+    receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
+    let bytes = staging.get_mapped_range(..).map_err(|error| failed(&error))?;
+    records.extend(bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>));
+    Ok(())
+}
+
+pub(super) fn statistics(goal: &Goal, launch: &Launch, tally: &Tally) -> Statistics {
+    Statistics {
+        vertices: launch.vertices as usize,
+        triangles: launch.draw[0] as usize / 3,
+        visible_patches: tally.visible_patches as usize,
+        error: Some(goal.error(tally.error)),
+        coarsened: launch.coarsened != 0,
+    }
+}
+
+const FREE: u8 = 0;
+const PENDING: u8 = 1;
+const MAPPED: u8 = 2;
+
+/// Frees a report whose mapping failed, or whose encoder was dropped without being submitted.
+struct Pending(Arc<AtomicU8>);
+
+impl Drop for Pending {
+    fn drop(&mut self) {
+        let _ = self.0.compare_exchange(PENDING, FREE, Ordering::Release, Ordering::Relaxed);
+    }
+}
+
+#[derive(Debug)]
+struct Report {
+    buffer: wgpu::Buffer,
+    state: Arc<AtomicU8>,
+    /// The frame that it is about, and what that frame was asked for.
+    subject: Option<(u64, Goal)>,
+}
+
+/// A ring of small buffers that carry the statistics of adaptive frames back, a frame or two late.
+#[derive(Debug)]
+pub(super) struct Reports {
+    ring: [Report; 3],
+    /// The newest statistics that have arrived, and their frame.
+    latest: Option<(u64, Statistics)>,
+}
+
+impl Reports {
+    pub fn new(device: &wgpu::Device) -> Self {
+        let size = (size_of::<Launch>() + size_of::<Tally>()) as u64;
+        let report = |_| Report { buffer: staging_buffer(device, size), state: Arc::new(FREE.into()), subject: None };
+        Self { ring: std::array::from_fn(report), latest: None }
+    }
+
+    /// Asks for the statistics of `frame`, unless they are on their way or the ring is full.
+    pub fn request(&mut self, encoder: &mut wgpu::CommandEncoder, buffers: &Buffers, frame: u64, goal: &Goal) {
+        self.collect();
+        let is_free = |report: &Report| report.state.load(Ordering::Acquire) == FREE;
+        let on_its_way = |report: &Report| !is_free(report) && report.subject.is_some_and(|(about, _)| about == frame);
+        if self.latest.is_some_and(|(about, _)| about == frame) || self.ring.iter().any(on_its_way) {
+            return;
+        }
+        let Some(report) = self.ring.iter_mut().find(|report| is_free(report)) else { return };
+        let split = size_of::<Launch>() as u64;
+        encoder.copy_buffer_to_buffer(buffers.get(Slot::Launch), 0, &report.buffer, 0, split);
+        encoder.copy_buffer_to_buffer(buffers.get(Slot::Tally), 0, &report.buffer, split, size_of::<Tally>() as u64);
+        report.subject = Some((frame, *goal));
+        report.state.store(PENDING, Ordering::Release);
+        let pending = Pending(report.state.clone());
+        encoder.map_buffer_on_submit(&report.buffer, wgpu::MapMode::Read, .., move |result| {
+            let pending = pending;
+            if result.is_ok() {
+                pending.0.store(MAPPED, Ordering::Release);
+            }
+        });
+    }
+
+    /// The newest statistics that have arrived.
+    pub fn collect(&mut self) -> Option<Statistics> {
+        for report in self.ring.iter().filter(|report| report.state.load(Ordering::Acquire) == MAPPED) {
+            if let (Some((frame, goal)), Ok(bytes)) = (&report.subject, report.buffer.get_mapped_range(..))
+                && self.latest.is_none_or(|(latest, _)| latest < *frame)
+            {
+                let (launch, tally) = bytes.split_at(size_of::<Launch>());
+                let (launch, tally) = (bytemuck::pod_read_unaligned(launch), bytemuck::pod_read_unaligned(tally));
+                self.latest = Some((*frame, statistics(goal, &launch, &tally)));
+            }
+            report.buffer.unmap();
+            report.state.store(FREE, Ordering::Release);
+        }
+        self.latest.map(|(_, statistics)| statistics)
+    }
+}

@@ -1,0 +1,121 @@
+//! What a tessellator makes.
+
+use bytemuck::{Pod, Zeroable};
+use glam::DVec3;
+
+/// A vertex, as both tessellators write it: 32 bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    /// Measured from the mesh's origin, which is zero unless the model lies far from there.
+    pub position: [f32; 3],
+    /// Of unit length, on the side from which triangles wind counter-clockwise.
+    pub normal: [f32; 3],
+    /// Texture coordinates.
+    pub uv: [f32; 2],
+}
+
+impl Vertex {
+    /// For a render pipeline: the position at location 0, the normal at 1 and the texture coordinates at 2.
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Vertex,
+        attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2],
+    };
+}
+
+/// The size and the quality of a mesh.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Vertices written. A point on a seam counts once for each patch.
+    pub vertices: usize,
+    /// Triangles written.
+    pub triangles: usize,
+    /// Patches that were not culled.
+    pub visible_patches: usize,
+    /// The bound achieved, in the unit that was asked for. A level has none.
+    pub error: Option<f64>,
+    /// Whether the budget made the mesh coarser than was asked for.
+    pub coarsened: bool,
+}
+
+/// An indexed triangle mesh in main memory.
+///
+/// Each patch has its own vertices, with its own normals. Those on a seam have exactly the same position
+/// as their twins, and [`TriangleMesh::position_ids`] says which they are.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TriangleMesh {
+    /// Add this to a vertex's position to get the model's coordinates. It keeps a far-off model precise.
+    pub origin: DVec3,
+    /// Patch after patch.
+    pub vertices: Vec<Vertex>,
+    /// Counter-clockwise from outside, patch after patch.
+    pub triangles: Vec<[u32; 3]>,
+    /// For each vertex, the number of its point. Twins share one, so by these a closed surface is a closed mesh.
+    /// They count up from 0 in order of first use.
+    pub position_ids: Vec<u32>,
+    /// The first vertex of each patch, and then the number of vertices.
+    pub patch_starts: Vec<u32>,
+    /// The size and the error.
+    pub statistics: Statistics,
+}
+
+impl TriangleMesh {
+    /// The position of a vertex in the model's coordinates.
+    ///
+    /// # Panics
+    /// If there is no such vertex.
+    pub fn position(&self, vertex: u32) -> DVec3 {
+        self.origin + glam::Vec3::from(self.vertices[vertex as usize].position).as_dvec3()
+    }
+
+    /// The first vertex of each point, in the order of [`TriangleMesh::position_ids`].
+    pub fn distinct_positions(&self) -> impl Iterator<Item = u32> + '_ {
+        let mut next = 0;
+        (0..).zip(&self.position_ids).filter_map(move |(vertex, &id)| {
+            (id == next).then(|| {
+                next += 1;
+                vertex
+            })
+        })
+    }
+
+    /// Collapses the edges whose ends have the same position, and removes the triangles that had one.
+    /// A closed mesh stays closed.
+    ///
+    /// A collapsed side makes no such triangle. They come from patches that have no area, or are finer than `f32`.
+    pub fn remove_degenerate_triangles(&mut self) {
+        let position = |vertex: u32| self.vertices[vertex as usize].position;
+        let mut collapsed: Vec<[u32; 2]> = Vec::new();
+        self.triangles.retain(|&[a, b, c]| {
+            let before = collapsed.len();
+            collapsed.extend([[a, b], [b, c], [c, a]].into_iter().filter(|&[a, b]| position(a) == position(b)));
+            collapsed.len() == before
+        });
+        self.statistics.triangles = self.triangles.len();
+        if collapsed.is_empty() {
+            return;
+        }
+        // Union-find in which each point leads to an earlier one, so that one pass can number them again.
+        let mut earlier: Vec<u32> = (0..self.distinct_positions().count() as u32).collect();
+        for edge in collapsed {
+            let [a, b] = edge.map(|vertex| {
+                let mut id = self.position_ids[vertex as usize] as usize;
+                while earlier[id] as usize != id {
+                    earlier[id] = earlier[earlier[id] as usize];
+                    id = earlier[id] as usize;
+                }
+                id
+            });
+            earlier[a.max(b)] = a.min(b) as u32;
+        }
+        let mut fresh = 0..;
+        for id in 0..earlier.len() {
+            earlier[id] =
+                if earlier[id] as usize == id { fresh.next().unwrap_or(0) } else { earlier[earlier[id] as usize] };
+        }
+        self.position_ids.iter_mut().for_each(|id| *id = earlier[*id as usize]);
+    }
+}

@@ -1,0 +1,25 @@
+//! Patch sets to triangles, on the GPU or the CPU, by the same stages:
+//!
+//! ```text
+//! bounds → rates → agree → budget → seams → interior, border → indices
+//! └──────── the pattern ────────┘   └──────── the mesh ─────────────┘
+//! ```
+//!
+//! `cpu/` has one file for each stage, named like its shader. The files here serve both.
+
+pub(crate) mod cpu;
+mod error;
+pub(crate) mod gpu;
+mod mesh;
+mod nets;
+mod options;
+pub(crate) mod pattern;
+mod ruler;
+mod settings;
+mod tables;
+
+pub use cpu::tessellate;
+pub use error::TessellateError;
+pub use gpu::{Batch, GpuSurface, GpuTessellator};
+pub use mesh::{Statistics, TriangleMesh, Vertex};
+pub use options::{Detail, Options, View};

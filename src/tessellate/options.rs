@@ -1,0 +1,81 @@
+use glam::DMat4;
+
+/// How finely to tessellate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Detail {
+    /// This many segments along every edge, from 1 to [`Detail::MAX_LEVEL`]. It promises no error.
+    Level(u32),
+    /// No point of the mesh is farther than this from the surface, nor the other way round, in model units.
+    Tolerance(f64),
+    /// The same in pixels, for what the view shows. Patches outside the view are left out.
+    PixelError(f64, View),
+}
+
+impl Detail {
+    /// The highest [`Detail::Level`].
+    pub const MAX_LEVEL: u32 = 512;
+}
+
+/// A camera, as far as tessellation needs to know it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    pub(super) clip_from_model: DMat4,
+    pub(super) size: [u32; 2],
+}
+
+impl View {
+    /// A view of `size` pixels. The matrix takes the patches' own coordinates to wgpu's clip space.
+    /// It may be perspective or orthographic, with reversed or infinite depth.
+    pub fn new(clip_from_model: DMat4, size: [u32; 2]) -> Self {
+        Self { clip_from_model, size }
+    }
+}
+
+/// What to ask of a tessellator.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// How finely to tessellate.
+    pub detail: Detail,
+    /// The budget for a tolerance or a pixel error. A mesh that would be larger is made coarser all over,
+    /// and its [`Statistics`](super::Statistics) give the error that it achieves.
+    ///
+    /// Without a budget, a function that returns a mesh meets a tolerance or fails. A [`GpuSurface`](super::GpuSurface)
+    /// has to size its buffers in advance, and takes two million triangles and eight more for each patch.
+    pub max_triangles: Option<u32>,
+}
+
+impl Options {
+    /// See [`Detail::Level`].
+    pub fn level(level: u32) -> Self {
+        Detail::Level(level).into()
+    }
+
+    /// See [`Detail::Tolerance`].
+    pub fn tolerance(distance: f64) -> Self {
+        Detail::Tolerance(distance).into()
+    }
+
+    /// See [`Detail::PixelError`].
+    pub fn pixel_error(pixels: f64, view: View) -> Self {
+        Detail::PixelError(pixels, view).into()
+    }
+
+    /// Sets [`Options::max_triangles`].
+    #[must_use]
+    pub fn with_max_triangles(self, max_triangles: u32) -> Self {
+        Self { max_triangles: Some(max_triangles), ..self }
+    }
+
+    /// The budget for drawing `patches` patches, if none is given.
+    pub(crate) fn default_budget(patches: usize) -> u32 {
+        u32::try_from(2_000_000 + 8 * patches).unwrap_or(u32::MAX)
+    }
+}
+
+impl From<Detail> for Options {
+    fn from(detail: Detail) -> Self {
+        Self { detail, max_triangles: None }
+    }
+}
