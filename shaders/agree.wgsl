@@ -22,14 +22,12 @@ fn request_of(part_id: u32, at: f32) -> Request {
     let slope = ends.y - ends.x;
     let position = ends.x + slope * min(at + SAME_PLACE, 1.0 - SAME_PLACE);
 
+    let ruler = patch_ruler(part.patch_id, part.side & 1u);
     var start = 0.0;
-    var span: Span;
-    for (var k = 0u; ; k++) {
-        span = rulers[span_index(patch_ruler(part.patch_id, part.side & 1u), k)];
-        if span.end == ONE || position < to_unit(span.end) {
-            break;
-        }
+    var span = rulers[span_index(ruler, 0u)];
+    for (var k = 1u; HAS_VIEW && span.end != ONE && position >= to_unit(span.end); k++) {
         start = to_unit(span.end);
+        span = rulers[span_index(ruler, k)];
     }
     let end = to_unit(span.end);
     let density = f32(span.demand & DEMAND_MASK) / DEMAND_UNIT / (end - start) * abs(slope);

@@ -22,17 +22,18 @@ fn naive(@builtin(global_invocation_id) id: vec3u) {
     set_column(at.x);
     let jet = jet_at(at.y);
     let normal = unit(cross(jet.u, jet.v));
-    vertices[vertex] = pack_vertex(place(placement, jet.position), normal, texture_at(placement, at.x, at.y));
+    vertices[vertex] = pack_vertex(place(placement, jet.position), normal, texture_at(placement, at));
 }
 
-// The adapter's limit: no loads and no arithmetic, and each workgroup fills one block of memory from start to end.
+// The adapter's limit: no loads and no arithmetic, in the order that suits the adapter best.
 @compute @workgroup_size(WORKGROUP)
 fn store_only(@builtin(global_invocation_id) id: vec3u) {
     let lane = invocation(id) % WORKGROUP;
-    let first = (invocation(id) - lane) * STORES;
-    let end = min(first + WORKGROUP * STORES, page.size[VERTICES]);
-    for (var vertex = first + lane; vertex < end; vertex += WORKGROUP) {
-        let mark = vec4f(f32(vertex + 1u));
+    let step = select(WORKGROUP, 1u, BY_COLUMNS);
+    let first = select((invocation(id) - lane) * STORES + lane, invocation(id) * STORES, BY_COLUMNS);
+    let end = min(first + STORES * step, page.size[VERTICES]);
+    let mark = vec4f(f32(first + 1u));
+    for (var vertex = first; vertex < end; vertex += step) {
         vertices[vertex] = Vertex(mark, mark);
     }
 }

@@ -2,24 +2,28 @@
 // are the patch's own, so a crease stays sharp.
 
 // Below this, ∂u × ∂v is mostly rounding. It is relative to the patch's size, because nets are scaled to about 1.
-const VANISHING = 1e-4;
+const VANISHING = 2e-5;
 const INWARD_STEP = 1.0 / 2048.0;
 
-fn cross_at(at: vec2f) -> vec3f {
-    set_column(at.x);
-    let jet = jet_at(at.y);
-    return cross(jet.u, jet.v);
-}
-
-// Where the cross product vanishes, as on a collapsed side, the normal is the limit from inside:
-// two samples on the way to the middle, extrapolated back. That holds whatever the order of the zero.
+// Where the cross product vanishes, as on a collapsed side, the normal is the limit from inside. Two samples on the way
+// to the middle show the order of the zero by their ratio. With that divided out, they are extrapolated back.
 fn normal_at(at: vec2f) -> vec3f {
-    var normal = cross_at(at);
-    if dot(normal, normal) < VANISHING * VANISHING {
-        let inward = select(vec2f(-INWARD_STEP), vec2f(INWARD_STEP), at <= vec2f(0.5));
-        normal = 2.0 * unit(cross_at(at + inward)) - unit(cross_at(at + 2.0 * inward));
+    let inward = select(vec2f(-INWARD_STEP), vec2f(INWARD_STEP), at <= vec2f(0.5));
+    var near = vec3f();
+    var far = vec3f();
+    var steps = 0.0;
+    loop {
+        set_column(at.x + steps * inward.x);
+        let jet = jet_at(at.y + steps * inward.y);
+        near = far;
+        far = cross(jet.u, jet.v);
+        continuing {
+            steps += 1.0;
+            break if steps == 3.0 || (steps == 1.0 && dot(far, far) >= VANISHING * VANISHING);
+        }
     }
-    return unit(normal);
+    let ratio = exp2(round(0.5 * log2((dot(far, far) + 1e-30) / (dot(near, near) + 1e-30))));
+    return unit(select(2.0 * ratio * near - far, far, steps == 1.0));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -41,6 +45,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let end = min(vertex + RUN_LENGTH, shapes[job.id].border);
     while vertex < end {
         let stretch = walk_to(&walk, vertex);
+        let ramp = ramp_of(stretch);
         let part = walk.part;
         let seam_offset = offsets[settings.patch_count + select(part.seam, 0u, part.seam == NONE)][VERTICES];
         let inside = settings.corner_count + seam_offset - page.seam_point_base - 1u;
@@ -48,9 +53,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
             let along = vertex - walk.first;
             let on_seam = inside + select(along, segments(walk.last) - along, part.reversed != 0u);
             let position = seam_points[select(on_seam, part.corner, along == 0u || part.seam == NONE)].xyz;
-            let at = side_point(part.side, parameter(stretch, vertex));
+            let at = side_point(part.side, parameter(ramp, vertex));
             vertices[job.offsets[VERTICES] + vertex] =
-                pack_vertex(position, normal_at(at), texture_at(placement, at.x, at.y));
+                pack_vertex(position, normal_at(at), texture_at(placement, at));
         }
     }
 }

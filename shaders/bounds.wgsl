@@ -10,9 +10,33 @@ const MAX_DRIFT = 4.0;
 var<private> homogeneous: array<vec2f, 25>;
 // The same for the surface itself.
 var<private> derivative: array<f32, 25>;
+const UU = 10u;
+const UV = 6u;
+const VV = 2u;
+const UUV = 11u;
+
+// The quotient rule gives bounds that grow with the size of the patch, which is far too much for a long thin one.
+// With separable weights, taking the side at v = 0 away from the surface changes no derivative in v, and the side
+// at u = 0 none in u. So the bounds are made up to three times, on what is left of the net.
+const WHOLE = 0u;
+const WITHOUT_U = 1u;
+const WITHOUT_V = 2u;
 
 fn point_at(info: PatchInfo, i: u32, j: u32) -> vec4f {
     return nets[info.net + NET_HEADER + j * (info.degree_u + 1u) + i];
+}
+
+fn euclidean(point: vec4f) -> vec3f {
+    return point.xyz / point.w;
+}
+
+fn remainder_at(info: PatchInfo, remainder: u32, i: u32, j: u32) -> vec4f {
+    let point = point_at(info, i, j);
+    if KERNEL == CUBIC || remainder == WHOLE {
+        return point;
+    }
+    let side = point_at(info, select(0u, i, remainder == WITHOUT_U), select(j, 0u, remainder == WITHOUT_U));
+    return point - vec4f(point.w * euclidean(side), 0.0);
 }
 
 fn sizes(point: vec4f) -> vec2f {
@@ -20,7 +44,9 @@ fn sizes(point: vec4f) -> vec2f {
 }
 
 // A derivative of a Bézier patch lies in the hull of the differences of its net.
-fn bound_differences(info: PatchInfo) {
+// Returns the radius of the hull.
+fn bound_differences(info: PatchInfo, remainder: u32) -> f32 {
+    var radius = 0.0;
     var factor = 1.0;
     for (var order = 0u; order <= min(4u, info.degree_u); order++) {
         var most = array<vec2f, 5>();
@@ -30,9 +56,10 @@ fn bound_differences(info: PatchInfo) {
                 var d0 = vec4f();
                 var binomial = 1.0;
                 for (var k = 0u; k <= order; k++) {
-                    d0 += binomial * point_at(info, i + k, j);
+                    d0 += binomial * remainder_at(info, remainder, i + k, j);
                     binomial *= -f32(order - k) / f32(k + 1u);
                 }
+                radius = max(radius, select(0.0, length(euclidean(d0)), order == 0u));
                 let d1 = d0 - last[0];
                 let d2 = d1 - last[1];
                 let d3 = d2 - last[2];
@@ -52,11 +79,13 @@ fn bound_differences(info: PatchInfo) {
         homogeneous[5u * order + 4u] = most[4] * factor * n.x * n.y * abs(n.z * n.w);
         factor *= f32(info.degree_u - order);
     }
+    return radius;
 }
 
 // Leibniz's rule for x = w · s, solved for the highest derivative of s.
-fn bound_derivatives(radius: f32, least_weight: f32) {
-    derivative[0] = radius;
+fn bound_derivatives(remainder: u32, radius: f32, least_weight: f32) {
+    var found = array<f32, 25>();
+    found[0] = radius;
     for (var index = 1u; index <= 20u; index++) {
         let a = index / 5u;
         let b = index % 5u;
@@ -67,13 +96,16 @@ fn bound_derivatives(radius: f32, least_weight: f32) {
                 var binomial = row;
                 for (var j = 0u; j <= b; j++) {
                     // The term with no derivative of w is the unknown, and is still zero here.
-                    total += binomial * homogeneous[5u * i + j].y * derivative[index - 5u * i - j];
+                    total += binomial * homogeneous[5u * i + j].y * found[index - 5u * i - j];
                     binomial *= f32(b - j) / f32(j + 1u);
                 }
                 row *= f32(a - i) / f32(i + 1u);
             }
         }
-        derivative[index] = min(total / least_weight, UNBOUNDED);
+        found[index] = min(total / least_weight, UNBOUNDED);
+        if remainder == WHOLE || (select(a, b, remainder == WITHOUT_U) > 0u && found[index] < derivative[index]) {
+            derivative[index] = found[index];
+        }
     }
 }
 
@@ -125,23 +157,14 @@ fn bound_sliding(info: PatchInfo, bound: ptr<function, Bound>) {
     (*bound).drift = drift;
 }
 
-const UU = 10u;
-const UV = 6u;
-const VV = 2u;
-const UUV = 11u;
-
 fn distance_to_segment(point: vec3f, start: vec3f, end: vec3f) -> f32 {
     let along = end - start;
     return distance(point, start + along * saturate(dot(point - start, along) / max(dot(along, along), 1e-30)));
 }
 
-fn euclidean(point: vec4f) -> vec3f {
-    return point.xyz / point.w;
-}
-
 // The hull's box, and how far the patch is from being the flat, convex quadrilateral on its corners.
-// Returns the hull's radius and the least weight.
-fn bound_hull(info: PatchInfo, bound: ptr<function, Bound>) -> vec2f {
+// Returns the least weight.
+fn bound_hull(info: PatchInfo, bound: ptr<function, Bound>) -> f32 {
     let last = vec2u(info.degree_u, info.degree_v);
     let a = euclidean(point_at(info, 0u, 0u));
     let b = euclidean(point_at(info, last.x, 0u));
@@ -155,7 +178,6 @@ fn bound_hull(info: PatchInfo, bound: ptr<function, Bound>) -> vec2f {
 
     var low = a;
     var high = a;
-    var radius = 0.0;
     var least_weight = UNBOUNDED;
     var heights = vec2f(dot(normal, a));
     var outside = 0.0;
@@ -166,7 +188,6 @@ fn bound_hull(info: PatchInfo, bound: ptr<function, Bound>) -> vec2f {
             let p = euclidean(weighted);
             low = min(low, p);
             high = max(high, p);
-            radius = max(radius, length(p));
             least_weight = min(least_weight, weighted.w);
             heights = vec2f(min(heights.x, dot(normal, p)), max(heights.y, dot(normal, p)));
             let to_sides = vec4f(
@@ -187,7 +208,7 @@ fn bound_hull(info: PatchInfo, bound: ptr<function, Bound>) -> vec2f {
     (*bound).low = place(placement, low);
     (*bound).high = place(placement, high);
     (*bound).scale = placement.scale;
-    return vec2f(radius, least_weight);
+    return least_weight;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -201,11 +222,17 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
         return;
     }
     var bound = Bound();
-    let hull = bound_hull(info, &bound);
-    bound_differences(info);
-    bound_derivatives(hull.x, hull.y);
-    // A flat triangle is the projection of a flat homogeneous one, so the second derivatives of x and w bound its error.
-    bound.plain = vec2f(1.0, hull.x) * mat3x2f(homogeneous[UU], homogeneous[UV], homogeneous[VV]) / hull.y;
+    let least_weight = bound_hull(info, &bound);
+    for (var remainder = WHOLE; remainder <= WITHOUT_V * info.separable; remainder++) {
+        let radius = bound_differences(info, remainder);
+        bound_derivatives(remainder, radius, least_weight);
+        if remainder == WHOLE {
+            // A flat triangle is the projection of a flat homogeneous one, so x and w bound its error directly.
+            bound.plain = vec2f(1.0, radius) * mat3x2f(homogeneous[UU], homogeneous[UV], homogeneous[VV]) / least_weight;
+        }
+    }
+    let own = vec3f(derivative[UU], derivative[UV], derivative[VV]);
+    bound.plain = select(bound.plain, own, dot(own - bound.plain, vec3f(1.0, 2.0, 1.0)) < 0.0);
     bound.sliding = vec4f(UNBOUNDED);
     if dot(bound.plain, vec3f(1.0, 2.0, 1.0)) * bound.scale > 8.0 * settings.slight {
         load_net(info);

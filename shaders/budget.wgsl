@@ -94,7 +94,7 @@ fn lay_out(@builtin(global_invocation_id) invocation_id: vec3u) {
 struct Launch {
     // Index count, instance count, first index, base vertex, first instance.
     draw: array<u32, 5>,
-    // Workgroup counts for the seams' runs, the strips and the borders' runs.
+    // Workgroup counts for the corners with the seams' runs, the strips and the borders' runs.
     dispatches: array<array<u32, 3>, 3>,
     vertices: u32,
     coarsened: u32,
@@ -115,7 +115,7 @@ fn publish() {
     let seam_runs = offsets[settings.patch_count + settings.seam_count][RUNS] - size[RUNS];
     next_page = Page(vec4u(), size, 0u, settings.patch_count, chosen_scale(), size[VERTICES], size[RUNS], seam_runs, 0u);
     launch.draw = array(3u * size[TRIANGLES], 1u, 0u, 0u, 0u);
-    launch.dispatches = array(workgroups(seam_runs), workgroups(size[STRIPS]), workgroups(size[RUNS]));
+    launch.dispatches = array(workgroups(settings.corner_count + seam_runs), workgroups(size[STRIPS]), workgroups(size[RUNS]));
     launch.vertices = size[VERTICES];
     launch.coarsened = first_fit(0u);
 }

@@ -10,14 +10,19 @@ fn grid(@builtin(global_invocation_id) id: vec3u) {
     let shape = shapes[job.id];
     let strip = strip_of(shape, job.index);
     let first = job.offsets[TRIANGLES] + ring_triangles(shape, patches[job.id].poles);
-    let inner = shape.cells - 1u;
-    for (var row = strip.first_row; row < min(strip.end_row, inner.y); row++) {
-        for (var column = strip.first_column; column < inner.x; column += strip.column_step) {
-            let low = job.offsets[VERTICES] + inner_vertex(shape, column, row);
-            let high = low + inner.x;
-            let slot = first + 2u * ((row - 1u) * (inner.x - 1u) + column - 1u);
-            triangles[slot] = Triangle(low, low + 1u, high + 1u);
-            triangles[slot + 1u] = Triangle(low, high + 1u, high);
+    let cells = shape.cells - 2u;
+    let steps = inner_steps(shape);
+    let slots = 2u * select(vec2u(1u, cells.x), vec2u(cells.y, 1u), BY_COLUMNS);
+    let end = min(strip.end, cells + 1u);
+    for (var column = strip.first.x; column < end.x; column++) {
+        var low = job.offsets[VERTICES] + inner_vertex(shape, column, strip.first.y);
+        var slot = first + dot(vec2u(column, strip.first.y) - 1u, slots);
+        for (var row = strip.first.y; row < end.y; row++) {
+            let high = low + steps.y;
+            triangles[slot] = Triangle(low, low + steps.x, high + steps.x);
+            triangles[slot + 1u] = Triangle(low, high + steps.x, high);
+            low = high;
+            slot += slots.y;
         }
     }
 }
@@ -55,7 +60,8 @@ fn rail_of(shape: Shape, poles: u32, side: u32) -> Rail {
     let counts = inner.xyxy - 1u;
     let before = sum((shape.sides * (1u - pole_flags(poles)) + counts) * sides_before(side));
     let corner = inner_vertex(shape, vec4u(1u, inner.xx, 1u)[side], vec4u(1u, 1u, inner.yy)[side]);
-    return Rail(first, end, corner, vec4u(1u, inner.x, NONE, 0u - inner.x)[side], counts[side], before, collapsed);
+    let steps = vec4u(inner_steps(shape), 0u - inner_steps(shape));
+    return Rail(first, end, corner, steps[side], counts[side], before, collapsed);
 }
 
 // The position of the middle of a segment, measured along u or v. Where the border and the grid have the same rate,

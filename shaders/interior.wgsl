@@ -19,23 +19,26 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let placement = placement_of(info);
     load_net(info);
 
-    var first_row = strip.first_row;
-    while first_row < strip.end_row {
+    // Under an even ruler, each `while` runs once.
+    var first_row = strip.first.y;
+    while first_row < strip.end.y {
         let rows = grid_stretch(job.id, 1u, shape.cells.y, first_row, NONE);
-        let end_row = min(strip.end_row, segments(rows));
-        var column = strip.first_column;
-        while column < shape.cells.x {
+        let end_row = min(strip.end.y, segments(rows));
+        let down = ramp_of(rows);
+        var column = strip.first.x;
+        while column < strip.end.x {
             let columns = grid_stretch(job.id, 0u, shape.cells.x, column, NONE);
-            for (; column < segments(columns); column += strip.column_step) {
-                let u = parameter(columns, column);
+            for (; column < min(strip.end.x, segments(columns)); column++) {
+                let u = parameter(ramp_of(columns), column);
                 set_column(u);
+                let texture = texture_column(placement, u);
                 var vertex = job.offsets[VERTICES] + inner_vertex(shape, column, first_row);
                 for (var row = first_row; row < end_row; row++) {
-                    let v = parameter(rows, row);
+                    let v = parameter(down, row);
                     let jet = jet_at(v);
                     let normal = unit(cross(jet.u, jet.v));
-                    vertices[vertex] = pack_vertex(place(placement, jet.position), normal, texture_at(placement, u, v));
-                    vertex += shape.cells.x - 1u;
+                    vertices[vertex] = pack_vertex(place(placement, jet.position), normal, texture.xy + texture.zw * v);
+                    vertex += inner_steps(shape).y;
                 }
             }
         }

@@ -64,6 +64,18 @@ fn rates_at(cell: Cell, bound: Bound, depth: f32, size: vec2f) -> vec2f {
     return min(cell_rates(cell, min(allowed, UNBOUNDED)), ceil(MAX_RATE * size));
 }
 
+// A cell that passes close under the camera reaches behind it, where depth says nothing. What is visible of it
+// is still as far from the eye as its plane is.
+fn depth_by_distance(corners: mat4x3f, margin: f32) -> f32 {
+    let diagonals = mat2x3f(corners[2] - corners[0], corners[3] - corners[1]);
+    let normal = unit(cross(unit(diagonals[0]), unit(diagonals[1])));
+    let eye = settings.eye.xyz;
+    let heights = normal * mat4x3f(corners[0] - eye, corners[1] - eye, corners[2] - eye, corners[3] - eye);
+    let above = min(min(heights.x, heights.y), min(heights.z, heights.w));
+    let below = max(max(heights.x, heights.y), max(heights.z, heights.w));
+    return (max(above, -below) - margin) * settings.eye.w;
+}
+
 // Visits every visible cell. Raises `rates` to what they need or, if `measuring`, returns their worst error over depth.
 fn sweep(info: PatchInfo, bound: Bound, measuring: bool) -> f32 {
     let placement = placement_of(info);
@@ -72,21 +84,22 @@ fn sweep(info: PatchInfo, bound: Bound, measuring: bool) -> f32 {
     for (var i = 0u; i <= spans.x; i++) {
         let u = vec2f(cuts[max(i, 1u) - 1u].x, cuts[i].x);
         set_column(u.y);
+        var corners = mat4x3f();
         var below = Extent();
         var v = vec2f();
         for (var j = 0u; j <= spans.y; j++) {
             v = vec2f(v.y, cuts[j].y);
-            let point = place(placement, jet_at(v.y).position);
-            let above = either(extent_of(point), extent_of(left[j]));
+            corners = mat4x3f(corners[3], corners[2], place(placement, jet_at(v.y).position), left[j]);
+            let above = either(extent_of(corners[2]), extent_of(corners[3]));
             let extent = either(above, below);
-            left[j] = point;
+            left[j] = corners[2];
             below = above;
             let cell = cell_of(bound, info.poles, vec2f(u.x, v.x), vec2f(u.y, v.y));
             let margin = cell.bulge * bound.scale;
             if i == 0u || j == 0u || !is_visible(extent, margin) {
                 continue;
             }
-            let depth = depth_of(extent, margin);
+            let depth = max(depth_of(extent, margin), depth_by_distance(corners, margin));
             let known = vec2f(rates[i - 1u].x, rates[j - 1u].y);
             if measuring {
                 worst = max(worst, cell_error(cell, known) * bound.scale / depth);

@@ -7,7 +7,7 @@ struct SideCurve {
     degree: u32,
     rational: bool,
     // The control points, if there are four.
-    cubic: mat4x4f,
+    cubic: Cubic,
     anchor: vec4f,
 }
 
@@ -20,7 +20,7 @@ fn side_curve(part: Part) -> SideCurve {
     let stride = vec4u(1u, row, 0xffffffffu, 0u - row)[part.side];
     let degree = select(info.degree_u, info.degree_v, (part.side & 1u) != 0u);
     let at = first + stride * min(vec4u(0u, 1u, 2u, 3u), vec4u(degree));
-    let cubic = mat4x4f(nets[at.x], nets[at.y], nets[at.z], nets[at.w]);
+    let cubic = cubic_of(mat4x4f(nets[at.x], nets[at.y], nets[at.z], nets[at.w]));
     return SideCurve(first, stride, degree, info.kernel != CUBIC, cubic, nets[info.net]);
 }
 
@@ -37,37 +37,38 @@ fn side_position(curve: SideCurve, part: Part, t: f32) -> vec4f {
     return vec4f(curve.anchor.xyz + curve.anchor.w * select(point.xyz, point.xyz / point.w, curve.rational), 1.0);
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn corners(@builtin(global_invocation_id) id: vec3u) {
-    let corner = invocation(id);
-    if corner < settings.corner_count {
-        let part = parts[seams[settings.seam_count + corner].x];
-        seam_points[corner] = side_position(side_curve(part), part, 0.0);
-    }
-}
-
+// The first invocations take a corner each, and the rest a run of a seam.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= page.seam_runs {
+    if invocation(id) >= settings.corner_count + page.seam_runs {
         return;
     }
     scale = page.scale;
-    let first = settings.patch_count;
-    let job = find_job(first, first + settings.seam_count, RUNS, page.seam_run_base, page.seam_runs, invocation(id));
-    let seam = job.id - first;
-    let part = parts[seams[seam].x];
+    let is_corner = invocation(id) < settings.corner_count;
+    var entry = settings.seam_count + invocation(id);
+    // Point k of the run goes to `first_slot + k`. A seam's point 0 is a corner, and has no place among its own.
+    var first_slot = invocation(id);
+    var run = vec2u(0u, 1u);
+    if !is_corner {
+        let first = settings.patch_count;
+        let number = invocation(id) - settings.corner_count;
+        let job = find_job(first, first + settings.seam_count, RUNS, page.seam_run_base, page.seam_runs, number);
+        entry = job.id - first;
+        first_slot = settings.corner_count + job.offsets[VERTICES] - page.seam_point_base - 1u;
+        run = 1u + vec2u(job.index, job.index + 1u) * RUN_LENGTH;
+        run.y = min(run.y, segments(last_stretch(seam_ruler(entry))));
+    }
+    let part = parts[seams[entry].x];
     let curve = side_curve(part);
-    // Point 0 is a corner, and has no place here.
-    let points = settings.corner_count + job.offsets[VERTICES] - page.seam_point_base - 1u;
-    var point = 1u + job.index * RUN_LENGTH;
-    let end = point + RUN_LENGTH;
-    loop {
-        let stretch = find_stretch(seam_ruler(seam), point, NONE);
-        for (; point < min(end, segments(stretch)); point++) {
-            seam_points[points + point] = side_position(curve, part, parameter(stretch, point));
+    var point = run.x;
+    while point < run.y {
+        var stretch = Stretch(0u, 1u, 0u, ONE);
+        if !is_corner {
+            stretch = find_stretch(seam_ruler(entry), point, NONE);
         }
-        if point == end || stretch.end == ONE {
-            break;
+        let ramp = ramp_of(stretch);
+        for (; point < min(run.y, segments(stretch)); point++) {
+            seam_points[first_slot + point] = side_position(curve, part, parameter(ramp, point));
         }
     }
 }

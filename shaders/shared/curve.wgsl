@@ -10,15 +10,26 @@ struct Derivatives {
     second: vec4f,
 }
 
-fn cubic_at(points: mat4x4f, t: f32) -> Derivatives {
-    let s = 1.0 - t;
-    let steps = mat3x4f(points[1] - points[0], points[2] - points[1], points[3] - points[2]);
-    let bends = mat2x4f(steps[1] - steps[0], steps[2] - steps[1]);
-    return Derivatives(
-        points * vec4f(s * s * s, 3.0 * s * s * t, 3.0 * s * t * t, t * t * t),
-        steps * vec3f(3.0 * s * s, 6.0 * s * t, 3.0 * t * t),
-        bends * vec2f(6.0 * s, 6.0 * t),
+// The control points of a cubic and its derivatives, times their binomial coefficients: all that does not depend on t.
+struct Cubic {
+    points: mat4x4f,
+    steps: mat3x4f,
+    bends: mat2x4f,
+}
+
+fn cubic_of(points: mat4x4f) -> Cubic {
+    let steps = 3.0 * mat3x4f(points[1] - points[0], points[2] - points[1], points[3] - points[2]);
+    return Cubic(
+        mat4x4f(points[0], 3.0 * points[1], 3.0 * points[2], points[3]),
+        mat3x4f(steps[0], 2.0 * steps[1], steps[2]),
+        2.0 * mat2x4f(steps[1] - steps[0], steps[2] - steps[1]),
     );
+}
+
+fn cubic_at(cubic: Cubic, t: f32) -> Derivatives {
+    let s = 1.0 - t;
+    let squares = vec3f(s * s, s * t, t * t);
+    return Derivatives(cubic.points * vec4f(squares * s, squares.z * t), cubic.steps * squares, cubic.bends * vec2f(s, t));
 }
 
 // A curve of any degree, by Horner's rule in the Bernstein basis. Feed it the control points in order.

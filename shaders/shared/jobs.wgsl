@@ -10,21 +10,19 @@ struct Job {
 // The entry among `first..end` that holds job `number`, by bisection. Lane `lane` of the offsets counts `count` jobs.
 fn find_job(first: u32, end: u32, lane: u32, base: u32, count: u32, number: u32) -> Job {
     // Where every entry has as many jobs, as at a uniform level, this first guess is right.
-    var probe = first + min(number / max(count / (end - first), 1u), end - first - 1u);
-    var range = vec2u(first, end);
-    var found: vec4u;
-    loop {
-        found = offsets[probe];
-        if found[lane] > base + number {
-            range.y = probe;
-        } else if offsets[probe + 1u][lane] <= base + number {
-            range.x = probe + 1u;
-        } else {
-            break;
-        }
-        probe = (range.x + range.y) / 2u;
+    let guess = first + min(number / max(count / (end - first), 1u), end - first - 1u);
+    let early = offsets[guess][lane] > base + number;
+    let late = offsets[guess + 1u][lane] <= base + number;
+    var low = select(guess + u32(late), first, early);
+    var high = select(guess + u32(!early), end, late);
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        let before = offsets[middle][lane] <= base + number;
+        low = select(low, middle, before);
+        high = select(middle, high, before);
     }
-    return Job(probe, base + number - found[lane], found);
+    let found = offsets[low];
+    return Job(low, base + number - found[lane], found);
 }
 
 // A job in the current page, with offsets measured from the start of the page.
@@ -35,21 +33,26 @@ fn find_patch_job(lane: u32, number: u32) -> Job {
 
 // Columns and rows are the lines of the grid, so the inner ones start at 1.
 struct Strip {
-    first_column: u32,
-    column_step: u32,
-    first_row: u32,
-    end_row: u32,
+    first: vec2u,
+    end: vec2u,
 }
 
 fn strip_of(shape: Shape, index: u32) -> Strip {
-    let lanes = strip_lanes(shape);
-    let band = index / lanes;
-    let first_row = 1u + band * STRIP_ROWS;
-    return Strip(1u + index - band * lanes, lanes, first_row, min(first_row + STRIP_ROWS, shape.cells.y));
+    let counts = strip_counts(shape);
+    let inner = shape.cells - 1u;
+    let band = index / counts.x;
+    let cell = vec2u(index - band * counts.x, band);
+    // Equal shares, so that no invocation waits for another.
+    return Strip(1u + cell * inner / counts, 1u + (cell + 1u) * inner / counts);
+}
+
+// From a vertex of the inner grid to the next in u, and to the next in v.
+fn inner_steps(shape: Shape) -> vec2u {
+    return select(vec2u(1u, shape.cells.x - 1u), vec2u(shape.cells.y - 1u, 1u), BY_COLUMNS);
 }
 
 fn inner_vertex(shape: Shape, column: u32, row: u32) -> u32 {
-    return shape.border + (row - 1u) * (shape.cells.x - 1u) + column - 1u;
+    return shape.border + dot(vec2u(column, row) - 1u, inner_steps(shape));
 }
 
 // The stretch of a patch's u or v ruler that holds `segment` or `position`.
@@ -92,7 +95,7 @@ fn walk_to(walk: ptr<function, Walk>, vertex: u32) -> Stretch {
     let part = (*walk).part;
     let total = segments((*walk).last);
     var stretch = (*walk).last;
-    if stretch.start != 0u {
+    if HAS_VIEW && stretch.start != 0u {
         let segment = vertex - (*walk).first;
         stretch = find_stretch(part_ruler(part), select(segment, total - 1u - segment, part.reversed != 0u), NONE);
     }

@@ -3,7 +3,7 @@
 // Four rows of control points, each along u.
 var<private> net: array<mat4x4f, 4>;
 // The curve in v at one u, and the curves of its first and second derivatives in u.
-var<private> column: array<mat4x4f, 3>;
+var<private> column: array<Cubic, 3>;
 
 fn load_row(first: u32) -> mat4x4f {
     return mat4x4f(nets[first], nets[first + 1u], nets[first + 2u], nets[first + 3u]);
@@ -15,14 +15,14 @@ fn load_net(info: PatchInfo) {
 }
 
 fn set_column(u: f32) {
-    let a = cubic_at(net[0], u);
-    let b = cubic_at(net[1], u);
-    let c = cubic_at(net[2], u);
-    let d = cubic_at(net[3], u);
+    let a = cubic_at(cubic_of(net[0]), u);
+    let b = cubic_at(cubic_of(net[1]), u);
+    let c = cubic_at(cubic_of(net[2]), u);
+    let d = cubic_at(cubic_of(net[3]), u);
     column = array(
-        mat4x4f(a.value, b.value, c.value, d.value),
-        mat4x4f(a.first, b.first, c.first, d.first),
-        mat4x4f(a.second, b.second, c.second, d.second),
+        cubic_of(mat4x4f(a.value, b.value, c.value, d.value)),
+        cubic_of(mat4x4f(a.first, b.first, c.first, d.first)),
+        cubic_of(mat4x4f(a.second, b.second, c.second, d.second)),
     );
 }
 

@@ -1,10 +1,10 @@
 // How a patch is cut into triangles: an inner grid, joined to the border by a ring.
 //
 //   3 o---o---o---o---o 2      Vertices: the border, counter-clockwise from corner 0,
-//     |\ / \ / \ / \ /|        then the inner grid, row by row.
+//     |\ / \ / \ / \ /|        then the inner grid.
 //     | o----o----o   o
 //     o |    |    |   |        Triangles: the ring, side by side,
-//     | o----o----o   o        then the inner grid's cells, row by row.
+//     | o----o----o   o        then the inner grid's cells.
 //     |/   \ | /   \  |
 //   0 o------o--------o 1
 //
@@ -57,9 +57,9 @@ fn ring_triangles(shape: Shape, poles: u32) -> u32 {
     return select(outer - 2u, outer + 2u * (shape.cells.x + shape.cells.y - 4u), shape.ladder == NO_LADDER);
 }
 
-// The invocations across the inner grid. Each takes every so-manyth column, so that neighbours write neighbours.
-fn strip_lanes(shape: Shape) -> u32 {
-    return divide_up(shape.cells.x - 1u, STRIP_COLUMNS);
+// The strips across and down the inner grid.
+fn strip_counts(shape: Shape) -> vec2u {
+    return vec2u(divide_up(shape.cells.x - 1u, STRIP_COLUMNS), divide_up(shape.cells.y - 1u, STRIP_ROWS));
 }
 
 // Vertices, triangles, strips and runs.
@@ -72,7 +72,7 @@ fn sizes_of(shape: Shape, poles: u32) -> vec4u {
     return vec4u(
         shape.border + inner.x * inner.y,
         ring_triangles(shape, poles) + 2u * grid.x * grid.y,
-        strip_lanes(shape) * divide_up(inner.y, STRIP_ROWS),
+        strip_counts(shape).x * strip_counts(shape).y,
         divide_up(shape.border, RUN_LENGTH),
     );
 }

@@ -52,17 +52,16 @@ struct Stretch {
 fn next_stretch(ruler: u32, index: u32, before: Stretch) -> Stretch {
     let span = rulers[span_index(ruler, index)];
     let scaled = ((span.demand & DEMAND_MASK) * scale.x + (1u << scale.y) - 1u) >> scale.y;
-    let end = select(span.end, ONE, scale.x == 0u);
+    let end = select(ONE, span.end, HAS_VIEW && scale.x != 0u);
     return Stretch(before.first + before.count, max(scaled, span.demand >> LEAST_SHIFT), before.end, end);
 }
 
 // The stretch that holds `segment` or `position`, whichever comes first, or else the last one.
 fn find_stretch(ruler: u32, segment: u32, position: u32) -> Stretch {
-    var stretch = Stretch();
-    for (var index = 0u; ; index++) {
-        stretch = next_stretch(ruler, index, stretch);
-        if stretch.end == ONE || segment < stretch.first + stretch.count || position < stretch.end {
-            break;
+    var stretch = next_stretch(ruler, 0u, Stretch());
+    if HAS_VIEW {
+        for (var index = 1u; stretch.end != ONE && segment >= segments(stretch) && position >= stretch.end; index++) {
+            stretch = next_stretch(ruler, index, stretch);
         }
     }
     return stretch;
@@ -81,10 +80,20 @@ fn mirrored(stretch: Stretch, total: u32) -> Stretch {
     return Stretch(total - stretch.first - stretch.count, stretch.count, ONE - stretch.end, ONE - stretch.start);
 }
 
+// A stretch in floats, made once before a loop: software adapters do not hoist a division by themselves.
+struct Ramp {
+    first: u32,
+    start: f32,
+    step: f32,
+}
+
+fn ramp_of(stretch: Stretch) -> Ramp {
+    return Ramp(stretch.first, to_unit(stretch.start), to_unit(stretch.end - stretch.start) / f32(stretch.count));
+}
+
 // The parameter at which `segment` starts.
-fn parameter(stretch: Stretch, segment: u32) -> f32 {
-    let step = to_unit(stretch.end - stretch.start) / f32(stretch.count);
-    return to_unit(stretch.start) + f32(segment - stretch.first) * step;
+fn parameter(ramp: Ramp, segment: u32) -> f32 {
+    return ramp.start + f32(segment - ramp.first) * ramp.step;
 }
 
 // A side takes its seam's ruler. A collapsed side has no seam, and takes the ruler of its patch.

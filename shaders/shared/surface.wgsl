@@ -37,7 +37,7 @@ fn jet_at(v: f32) -> Jet {
 // A patch with no area has no normal, but a vertex must hold one.
 fn unit(normal: vec3f) -> vec3f {
     let squared = dot(normal, normal);
-    return select(vec3f(0.0, 0.0, 1.0), normal * inverseSqrt(squared), squared > 1e-36);
+    return select(vec3f(0.0, 0.0, 1.0), normal * inverseSqrt(squared), squared > 1e-28);
 }
 
 // Where a net lies in the model and in the texture.
@@ -58,7 +58,13 @@ fn place(placement: Placement, position: vec3f) -> vec3f {
     return placement.anchor + placement.scale * position;
 }
 
-fn texture_at(placement: Placement, u: f32, v: f32) -> vec2f {
+// The texture coordinates at v = 0, and their change up to v = 1.
+fn texture_column(placement: Placement, u: f32) -> vec4f {
     let ends = placement.left + (placement.right - placement.left) * u;
-    return ends.xy + (ends.zw - ends.xy) * v;
+    return vec4f(ends.xy, ends.zw - ends.xy);
+}
+
+fn texture_at(placement: Placement, at: vec2f) -> vec2f {
+    let column = texture_column(placement, at.x);
+    return column.xy + column.zw * at.y;
 }

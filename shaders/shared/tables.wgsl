@@ -1,4 +1,8 @@
 // The buffers that the tessellation stages share. Each struct has a Rust twin of the same name.
+//
+// Two rules hold in every stage, because of Mesa's software drivers. An invocation runs fewer than 65,535 loop
+// iterations in all, or its loops silently end. And a search tests at the top of its loop: on GL, a value that is
+// loaded just before a `break` is lost while other lanes go on.
 
 // Positions along a side or a ruler are fixed-point numbers, so that every invocation agrees on them.
 const ONE = 1u << 30u;
@@ -19,6 +23,9 @@ override HAS_VIEW: bool = false;
 override STRIP_ROWS: u32 = 16u;
 override STRIP_COLUMNS: u32 = 1u;
 override RUN_LENGTH: u32 = 4u;
+// A hardware GPU wants neighbouring invocations to write neighbouring vertices, so a grid is stored row by row.
+// A CPU's cache wants each invocation to write one after another, so there it is stored column by column.
+override BY_COLUMNS: bool = false;
 
 const WORKGROUP = 64u;
 // Larger dispatches wrap into rows of this many workgroups.
@@ -47,6 +54,8 @@ struct PatchInfo {
     poles: u32,
     // Fewer segments than this would join the same two vertices by two edges.
     least_rate: u32,
+    // 1 if the patch is rational, and each weight is a factor for its row times one for its column.
+    separable: u32,
 }
 
 // A stretch of a side that lies on one seam. A patch's parts run counter-clockwise from its corner 0.
@@ -97,6 +106,8 @@ struct Settings {
     planes: array<vec4f, 6>,
     // The clip-space w of a point: its distance in front of a perspective camera.
     depth: vec4f,
+    // The eye, and the least depth of a visible point at distance 1 from it. That is 0 for an orthographic camera.
+    eye: vec4f,
     nearest_depth: f32,
     // A point at depth w may be off by max(tolerance · w, least_tolerance).
     tolerance: f32,

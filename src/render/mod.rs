@@ -5,7 +5,7 @@ mod gpu;
 mod image;
 mod lines;
 mod model;
-mod renderer;
+pub(crate) mod renderer;
 
 pub(crate) use camera::Camera;
 pub(crate) use gpu::Gpu;

@@ -11,7 +11,8 @@ pub struct BezierPatch<P> {
 }
 
 impl<P: Point> BezierPatch<P> {
-    pub(crate) fn from_fn(degree: [usize; 2], point: impl Fn(usize, usize) -> P) -> Self {
+    /// The patch whose control point in row `i` and column `j` is `point(i, j)`.
+    pub fn from_fn(degree: [usize; 2], point: impl Fn(usize, usize) -> P) -> Self {
         let row = degree[1] + 1;
         Self { degree, points: (0..(degree[0] + 1) * row).map(|k| point(k / row, k % row)).collect() }
     }

@@ -84,9 +84,10 @@ impl Precision {
         (self.diagonal, self.resolution) = (bounds.diagonal(), Self::ROUNDING * reach);
         for id in patches {
             let patch = &set.patches()[id];
-            let operations = 4 + 2 * patch.degree().iter().map(|&degree| degree.max(3)).sum::<usize>();
+            let operations = if patch.weights().is_some() { 24 } else { 4 }
+                + 2 * patch.degree().iter().map(|&degree| degree.max(3)).sum::<usize>();
             let evaluation = Self::ROUNDING * operations as f64 * hull(patch).diagonal() / 2.0;
-            self.noise = self.noise.max(self.resolution + evaluation + set.gap(id));
+            self.noise = self.noise.max(2.0 * self.resolution + evaluation + set.gap(id));
         }
     }
 }
@@ -106,10 +107,14 @@ pub(crate) fn pack(set: &PatchSet, tables: &Tables, origin: DVec3, id: usize, sl
     let (patch, frame, info) = (&set.patches()[id], tables.frames[id], &tables.patches[id]);
     let hull = hull(patch);
     let scale = power_of_two(hull.diagonal() / 2.0);
-    let anchor = snap(hull.center() - origin, scale / 16.0).as_vec3();
+    // The quotient rule cancels digits next to a pole, unless the pole is exactly zero.
+    let center = match patch.weights() {
+        Some(_) if info.is_pole(0) => patch.points()[frame.point_index(patch, 0, 0)],
+        _ => origin + snap(hull.center() - origin, scale / 16.0).as_vec3().as_dvec3(),
+    };
     let uv = |corner: u32| -> DVec2 { patch.uvs()[frame.corner(corner)] };
     let (header, points) = slot.split_at_mut(NET_HEADER);
-    header[0] = anchor.extend(scale as f32);
+    header[0] = (center - origin).as_vec3().extend(scale as f32);
     header[1] = DVec4::from((uv(0), uv(3))).as_vec4();
     header[2] = DVec4::from((uv(1), uv(2))).as_vec4();
 
@@ -119,7 +124,7 @@ pub(crate) fn pack(set: &PatchSet, tables: &Tables, origin: DVec3, id: usize, sl
     let mut net = BezierPatch::from_fn([n, m], |j, i| {
         let weight = patch.weights().map_or(1.0, |weights| weights[frame.point_index(patch, i, j)] / heaviest);
         let [i, j] = close_poles(info, [m, n], [i, j]);
-        let point = (patch.points()[frame.point_index(patch, i, j)] - origin - anchor.as_dvec3()) / scale;
+        let point = (patch.points()[frame.point_index(patch, i, j)] - center) / scale;
         point.extend(1.0) * weight
     });
     if [m, n] != info.degree() {

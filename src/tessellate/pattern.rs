@@ -27,13 +27,16 @@ pub(crate) struct JobSize {
     pub strip_rows: u32,
     pub strip_columns: u32,
     pub run_length: u32,
+    /// Whether inner grids are stored column by column. The CPU stages store them row by row.
+    pub by_columns: bool,
 }
 
 impl JobSize {
     /// Thousands of threads hide the latency of loads.
-    pub const HARDWARE: Self = Self { strip_rows: 16, strip_columns: 1, run_length: 4 };
+    pub const HARDWARE: Self = Self { strip_rows: 16, strip_columns: 1, run_length: 4, by_columns: false };
     /// A few threads, for which loading a net costs more than evaluating many vertices.
-    pub const SOFTWARE: Self = Self { strip_rows: 64, strip_columns: 8, run_length: 32 };
+    /// Longer runs would pass Mesa's loop limit on a collapsed side of degree 15.
+    pub const SOFTWARE: Self = Self { strip_rows: 64, strip_columns: 16, run_length: 32, by_columns: true };
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]

@@ -15,6 +15,7 @@ use super::{Detail, Options, Statistics, TessellateError, View};
 pub(crate) struct Settings {
     pub planes: [Vec4; 6],
     pub depth: Vec4,
+    pub eye: Vec4,
     pub nearest_depth: f32,
     pub tolerance: f32,
     pub least_tolerance: f32,
@@ -34,6 +35,7 @@ impl Settings {
         Self {
             planes: [Vec4::W; 6],
             depth: Vec4::W,
+            eye: Vec4::ZERO,
             nearest_depth: 1.0,
             tolerance: 0.0,
             least_tolerance: precision.resolution as f32,
@@ -144,6 +146,14 @@ impl Goal {
         };
         self.gain = corners.into_iter().map(gain_at).fold(0.0, f64::max);
         self.has_view = true;
+
+        // The eye is where clip x, y and w all vanish, and the view's edges run from there through its corners.
+        let eye = inverse * DVec4::Z;
+        let edge = |corner: DVec2| (x - corner.x * w).xyz().cross((y - corner.y * w).xyz()).normalize();
+        let slowest = corners.into_iter().map(|corner| w.xyz().dot(edge(corner)).abs()).fold(f64::MAX, f64::min);
+        let eye = (eye.xyz() / eye.w).extend(slowest).as_vec4();
+        self.settings.eye = if eye.is_finite() && slowest > 0.0 { eye } else { Vec4::ZERO };
+
         let settings = &mut self.settings;
         settings.planes = [w + x, w - x, w + y, w - y, z, w - z].map(unit);
         (settings.depth, settings.nearest_depth) = (w.as_vec4(), nearest_depth as f32);

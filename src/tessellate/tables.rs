@@ -42,6 +42,7 @@ pub(crate) struct PatchInfo {
     pub part_count: u32,
     pub poles: u32,
     pub least_rate: u32,
+    pub separable: u32,
 }
 
 impl PatchInfo {
@@ -141,6 +142,7 @@ impl Tables {
             part_count: (self.parts.len() - first_part) as u32,
             poles,
             least_rate,
+            separable: has_separable_weights(patch).into(),
         });
         self.frames.push(frame);
     }
@@ -182,6 +184,15 @@ impl Tables {
             && set.mesh().edges().len() == self.seams.len()
             && self.patches.get(patch).zip(set.patches().get(patch)).is_some_and(same_net)
     }
+}
+
+/// Revolved, extruded and swept surfaces have such weights. Six digits of agreement are within the noise of a vertex.
+fn has_separable_weights(patch: &Patch) -> bool {
+    let row = patch.degree()[1] + 1;
+    let is_product = |weights: &[f64], k: usize| {
+        (weights[k - k % row] * weights[k % row] / (weights[0] * weights[k]) - 1.0).abs() < 1e-6
+    };
+    patch.weights().is_some_and(|weights| (0..weights.len()).all(|k| is_product(weights, k)))
 }
 
 /// For each patch, the lowest rate at which no two edges of the triangle mesh can join the same two points.

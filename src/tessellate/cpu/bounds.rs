@@ -9,6 +9,9 @@ use super::net::{Jet, MAX_ORDER, Net, Weights, euclidean};
 const LATTICE: usize = 16;
 const MAX_DRIFT: f32 = 4.0;
 
+/// Sums second derivatives along the diagonal of a patch.
+const DIAGONAL: Vec3 = Vec3::new(1.0, 2.0, 1.0);
+
 /// A number for each derivative up to the fourth, by its order in u and in v.
 type ByOrder<T> = [[T; 5]; 5];
 
@@ -35,13 +38,8 @@ pub(crate) struct Bound {
 impl Bound {
     pub(super) fn of(net: &Net, slight: f32) -> Self {
         let hull = || net.points.iter().map(|&point| euclidean(point));
-        let radius = hull().map(Vec3A::length).fold(0.0, f32::max);
-        let least_weight = net.points.iter().map(|point| point.w).fold(UNBOUNDED, f32::min);
-        let homogeneous = differences(net);
-        let derivatives = derivatives(&homogeneous, radius, least_weight);
-        let plain = [homogeneous[2][0], homogeneous[1][1], homogeneous[0][2]];
-        let plain = Vec3::from(plain.map(|sizes| (sizes.x + radius * sizes.y) / least_weight));
-        let worth_sampling = plain.dot(Vec3::new(1.0, 2.0, 1.0)) * net.scale > 8.0 * slight;
+        let (plain, derivatives) = derivative_bounds(net);
+        let worth_sampling = plain.dot(DIAGONAL) * net.scale > 8.0 * slight;
         let (sliding, drift) =
             if worth_sampling { sliding(net, &derivatives) } else { (Vec4::splat(UNBOUNDED), Vec4::ZERO) };
         let has_pole = net.info.is_pole(0) || net.info.is_pole(2);
@@ -58,17 +56,44 @@ impl Bound {
     }
 }
 
+/// [`Bound::plain`], and bounds on the derivatives of the surface.
+fn derivative_bounds(net: &Net) -> (Vec3, ByOrder<f32>) {
+    let least_weight = net.points.iter().map(|point| point.w).fold(UNBOUNDED, f32::min);
+    let bound = |points: Vec<Vec4>| {
+        let radius = points.iter().map(|&point| euclidean(point).length()).fold(0.0, f32::max);
+        let homogeneous = differences(points, net.info.degree());
+        // A flat triangle is the projection of a flat homogeneous one, so x and w bound its error directly.
+        let plain = [homogeneous[2][0], homogeneous[1][1], homogeneous[0][2]];
+        let plain = Vec3::from(plain.map(|sizes| (sizes.x + radius * sizes.y) / least_weight));
+        (plain, derivatives(&homogeneous, radius, least_weight))
+    };
+    let (plain, mut best) = bound(net.points.to_vec());
+    // Those bounds grow with the size of the patch, which is far too much for a long thin one. With separable weights,
+    // taking the side at v = 0 away from the surface changes no derivative in v, and the side at u = 0 none in u.
+    let row = net.info.degree()[0] + 1;
+    for along_v in [true, false].into_iter().filter(|_| net.info.separable != 0) {
+        let side = |k: usize| euclidean(net.points[if along_v { k % row } else { k - k % row }]);
+        let rest = net.points.iter().enumerate().map(|(k, &point)| point - (point.w * side(k)).extend(0.0));
+        let found = bound(rest.collect()).1;
+        for (a, b) in
+            (0..5).flat_map(|a| (0..5).map(move |b| (a, b))).filter(|&(a, b)| if along_v { b > 0 } else { a > 0 })
+        {
+            best[a][b] = best[a][b].min(found[a][b]);
+        }
+    }
+    let own = Vec3::new(best[2][0], best[1][1], best[0][2]);
+    (if own.dot(DIAGONAL) < plain.dot(DIAGONAL) { own } else { plain }, best)
+}
+
 /// Bounds on the derivatives of the homogeneous x and w: each lies in the hull of the differences of the net.
-fn differences(net: &Net) -> ByOrder<Vec2> {
+fn differences(mut rows: Vec<Vec4>, [m, n]: [usize; 2]) -> ByOrder<Vec2> {
     /// Replaces the points of a curve by those of its derivative.
     fn differentiate(curve: &mut [Vec4]) {
         let degree = curve.len() - 1;
         (0..degree).for_each(|k| curve[k] = (curve[k + 1] - curve[k]) * degree as f32);
     }
 
-    let [m, n] = net.info.degree();
     let mut squares = [[Vec2::ZERO; 5]; 5];
-    let mut rows = net.points.to_vec();
     for a in 0..=m.min(4) {
         for i in 0..=m - a {
             let mut column = [Vec4::ZERO; MAX_ORDER];

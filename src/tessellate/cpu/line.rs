@@ -1,20 +1,20 @@
-//! The SIMD kernel: eight vertices at a time along a line of constant u or v.
+//! The SIMD kernel: sixteen vertices at a time along a line of constant u or v.
 //!
 //! Like a strip on the GPU, a line reduces the net to one curve and its derivatives, and then costs a curve per vertex.
 //! Everything here is inlined into one function for each instruction set, which `dispatch!` picks at run time.
 
 use std::ops::{Add, Mul};
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::net::{MAX_ORDER, Net};
 use crate::tessellate::Vertex;
 use crate::tessellate::tables::Kernel;
 
-const LANES: usize = 8;
+const LANES: usize = 16;
 /// Below this, ∂u × ∂v is mostly rounding. It is relative to the patch's size, because nets are scaled to about 1.
-const VANISHING: f32 = 1e-4;
+const VANISHING: f32 = 2e-5;
 const INWARD_STEP: f32 = 1.0 / 2048.0;
 
 /// Evenly spaced points on a line of a patch. Point k is at `start + (skip + k) · step` along `axis`.
@@ -33,9 +33,9 @@ pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Verte
     if sample(simd, net, line, 0.0, vertices) >= VANISHING * VANISHING {
         return;
     }
-    // Where the cross product vanishes, as on a collapsed side, the normal is the limit from inside:
-    // two samples on the way to the middle, extrapolated back. That holds whatever the order of the zero.
-    const CHUNK: usize = 8 * LANES;
+    // Where the cross product vanishes, as on a collapsed side, the normal is the limit from inside. Two samples on the
+    // way to the middle show the order of the zero by their ratio. With that divided out, they are extrapolated back.
+    const CHUNK: usize = 4 * LANES;
     let is_lost = |vertex: &Vertex| vertex.normal == [0.0; 3];
     for (index, chunk) in vertices.chunks_mut(CHUNK).enumerate().filter(|(_, chunk)| chunk.iter().any(is_lost)) {
         let line = Line { skip: line.skip + (index * CHUNK) as f32, ..line };
@@ -43,14 +43,18 @@ pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Verte
         sample(simd, net, line, INWARD_STEP, &mut near[..chunk.len()]);
         sample(simd, net, line, 2.0 * INWARD_STEP, &mut far[..chunk.len()]);
         for (vertex, (near, far)) in chunk.iter_mut().zip(near.iter().zip(&far)).filter(|(vertex, _)| is_lost(vertex)) {
+            let (near, far) = (Vec3::from(near.normal), Vec3::from(far.normal));
+            let ratio =
+                (0.5 * ((far.length_squared() + 1e-30) / (near.length_squared() + 1e-30)).log2()).round().exp2();
+            let normal = 2.0 * ratio * near - far;
             // A patch with no area has no normal, but a vertex must hold one.
-            vertex.normal = (2.0 * Vec3::from(near.normal) - Vec3::from(far.normal)).normalize_or(Vec3::Z).into();
+            vertex.normal = if normal.length_squared() > 1e-28 { normal.normalize() } else { Vec3::Z }.into();
         }
     }
 }
 
 /// Evaluates the line, moved by `inward` toward the middle of the patch. Returns the least squared length of a cross
-/// product. A normal is zero where that is too short to trust.
+/// product. A normal is zero where that is too short to trust. Moved, it is the cross product itself.
 fn sample(level: Level, net: &Net, line: Line, inward: f32, vertices: &mut [Vertex]) -> f32 {
     match net.info.kernel() {
         Kernel::Cubic => dispatch!(level, simd => kernel::<_, 4, false>(simd, net, line, inward, vertices)),
@@ -73,10 +77,9 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
     let [uv_start, uv_step] = texture_along(net, line.axis, across);
     // Going along v, the cross product below is ∂v × ∂u.
     let sign = if line.axis == 0 { 1.0 } else { -1.0 };
-    let threshold = if inward == 0.0 { VANISHING * VANISHING } else { 1e-36 };
 
-    let splat = |value: f32| f32x8::splat(simd, value);
-    let mut index = f32x8::from_slice(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + line.skip;
+    let splat = |value: f32| f32x16::splat(simd, value);
+    let mut index = f32x16::from_fn(simd, |lane| lane as f32) + line.skip;
     let last = splat(line.skip + vertices.len() as f32 - 1.0);
     let mut least = splat(f32::MAX);
     for chunk in vertices.chunks_mut(LANES) {
@@ -101,7 +104,8 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
         let nz = along[0].mul_sub(cross[1], along[1] * cross[0]);
         let squared = nx.mul_add(nx, ny.mul_add(ny, nz * nz));
         least = least.min(squared);
-        let inverse = squared.simd_ge(threshold).select(splat(sign) / squared.sqrt(), splat(0.0));
+        let unit = squared.simd_ge(VANISHING * VANISHING).select(splat(sign) / squared.sqrt(), splat(0.0));
+        let inverse = if inward == 0.0 { unit } else { splat(sign) };
         let fields = [
             position[0].mul_add(net.scale, net.anchor.x),
             position[1].mul_add(net.scale, net.anchor.y),
@@ -112,11 +116,14 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
             t.mul_add(uv_step.x, uv_start.x),
             t.mul_add(uv_step.y, uv_start.y),
         ];
-        // Three perfect shuffles transpose 8 × 8, from a vector for each field to a vector for each vertex.
+        // Three perfect shuffles turn a vector for each field into a vector for each two vertices.
         let records = shuffle(shuffle(shuffle(fields)));
+        let (pairs, odd) = chunk.as_chunks_mut::<2>();
         for (k, record) in records.into_iter().enumerate() {
-            if let Some(vertex) = chunk.get_mut(k) {
-                record.store_array(bytemuck::cast_mut(vertex));
+            if let Some(pair) = pairs.get_mut(k) {
+                record.store_array(bytemuck::cast_mut(pair));
+            } else if let (true, [last]) = (k == pairs.len(), &mut *odd) {
+                record.split().0.store_array(bytemuck::cast_mut(last));
             }
         }
     }
@@ -135,14 +142,14 @@ impl<const N: usize> Curves<N> {
     /// Derivatives are sums of differences, never differences of sums, so they keep their digits next to a pole.
     #[inline(always)]
     fn new(net: &Net, axis: usize, across: f32) -> Self {
-        let degrees = if N == 4 { [3, 3] } else { net.info.degree() };
-        let (degree, other, strides) = (degrees[axis], degrees[1 - axis], [1, degrees[0] + 1]);
-        let points = &net.points[..(degrees[0] + 1) * (degrees[1] + 1)];
-        let at = |i: usize, j: usize| points[i * strides[axis] + j * strides[1 - axis]];
+        let [m, n] = if N == 4 { [3, 3] } else { net.info.degree() };
+        let (degree, other) = if axis == 0 { (m, n) } else { (n, m) };
+        let points = &net.points[..(m + 1) * (n + 1)];
+        let at = |i: usize, j: usize| points[if axis == 0 { j * (m + 1) + i } else { i * (m + 1) + j }];
         let (values, slopes) = bernstein::<f32, N>(other, across, 1.0 - across, 1.0);
         let mut curves = Self { degree, points: [Vec4::ZERO; N], steps: [Vec4::ZERO; N], slopes: [Vec4::ZERO; N] };
-        for i in 0..=degree {
-            for j in 0..=other {
+        for i in 0..degree + 1 {
+            for j in 0..other + 1 {
                 curves.points[i] += values[j] * at(i, j);
                 if i < degree {
                     curves.steps[i] += values[j] * (at(i + 1, j) - at(i, j));
@@ -171,7 +178,7 @@ where
         lower[i] = lower[i] * power;
     }
     let mut values = [lower[0] * s; N];
-    for i in 1..=degree {
+    for i in 1..degree + 1 {
         values[i] = if i < degree { lower[i] * s + lower[i - 1] * t } else { lower[i - 1] * t };
     }
     for slope in &mut lower[..degree] {
@@ -182,7 +189,7 @@ where
 
 /// The x, y, z and w of the weighted sum of the first `count` points.
 #[inline(always)]
-fn combine<S: Simd, const N: usize>(points: &[Vec4; N], weights: &[f32x8<S>; N], count: usize) -> [f32x8<S>; 4] {
+fn combine<S: Simd, const N: usize>(points: &[Vec4; N], weights: &[f32x16<S>; N], count: usize) -> [f32x16<S>; 4] {
     let (first, weight) = (points[0], weights[0]);
     let mut sum = [weight * first.x, weight * first.y, weight * first.z, weight * first.w];
     for (point, weight) in points[1..count].iter().zip(&weights[1..count]) {
@@ -194,7 +201,7 @@ fn combine<S: Simd, const N: usize>(points: &[Vec4; N], weights: &[f32x8<S>; N],
 }
 
 #[inline(always)]
-fn shuffle<S: Simd>(v: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
+fn shuffle<S: Simd>(v: [f32x16<S>; 8]) -> [f32x16<S>; 8] {
     let (a, b, c, d) = (v[0].interleave(v[4]), v[1].interleave(v[5]), v[2].interleave(v[6]), v[3].interleave(v[7]));
     [a.0, a.1, b.0, b.1, c.0, c.1, d.0, d.1]
 }

@@ -111,6 +111,15 @@ impl Viewed<'_> {
         self.depth(|plane| plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(half))
     }
 
+    /// A cell that passes close under the camera reaches behind it, where depth says nothing. What is visible of it
+    /// is still as far from the eye as its plane is.
+    fn depth_by_distance(&self, corners: [Vec3; 4], margin: f32) -> f32 {
+        let [a, b] = [0, 1].map(|k| (corners[k + 2] - corners[k]).normalize_or(Vec3::Z));
+        let (normal, eye) = (a.cross(b).normalize_or(Vec3::Z), self.settings.eye);
+        let heights = Vec4::from(corners.map(|corner| normal.dot(corner - eye.truncate())));
+        (heights.min_element().max(-heights.max_element()) - margin) * eye.w
+    }
+
     fn rates(&self, cell: &Cell, depth: f32, size: Vec2) -> Vec2 {
         let allowed = (self.settings.tolerance * depth).max(self.settings.least_tolerance) / self.bound.scale;
         cell.rates(allowed.min(UNBOUNDED)).min((MAX_RATE * size).ceil())
@@ -129,13 +138,14 @@ impl Viewed<'_> {
             for j in 0..vs.len() - 1 {
                 let cell =
                     Cell::new(self.bound, self.net.info, Vec2::new(us[i], vs[j]), Vec2::new(us[i + 1], vs[j + 1]));
-                let corners = [left[j], left[j + 1], right[j], right[j + 1]];
+                let corners = [left[j], right[j], right[j + 1], left[j + 1]];
+                let margin = cell.bulge * self.bound.scale;
                 let depth = self.depth(|plane| {
                     let farthest = corners.iter().map(|corner| plane.dot(corner.extend(1.0))).fold(f32::MIN, f32::max);
-                    farthest + cell.bulge * self.bound.scale * plane.truncate().length()
+                    farthest + margin * plane.truncate().length()
                 });
                 if let Some(depth) = depth {
-                    visit([i, j], &cell, depth);
+                    visit([i, j], &cell, depth.max(self.depth_by_distance(corners, margin)));
                 }
             }
             left = right;

@@ -36,7 +36,13 @@ impl GpuSurface {
                 Baseline::StoreOnly => (&self.tables.kernels[..1], vertices.div_ceil(Baseline::STORES)),
             };
             for &kernel in kernels {
-                buffers.dispatch(pass, &self.pipelines, baseline.stage(), Variant::of(kernel), Jobs::Known(jobs));
+                buffers.dispatch(
+                    pass,
+                    &self.pipelines,
+                    baseline.stage(),
+                    Variant { kernel, has_view: false },
+                    Jobs::Known(jobs),
+                );
             }
         }
         self.mark_moved();

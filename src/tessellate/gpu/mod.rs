@@ -68,5 +68,5 @@ impl GpuTessellator {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;

@@ -11,7 +11,7 @@ use super::batch::{capacity, reserve_page};
 use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Tally};
 use super::pipelines::{Pipelines, Variant};
 use super::readback::{self, read_buffer};
-use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
+use super::stage::{SCAN_BLOCK, Shader, Stage, WORKGROUP};
 use crate::tessellate::pattern::{Pattern, RUNS, STRIPS, Shape, VERTICES};
 use crate::tessellate::ruler::{Ruler, Scale, Span};
 use crate::tessellate::settings::Goal;
@@ -23,32 +23,36 @@ pub(super) struct Recorder<'a> {
     pub pass: wgpu::ComputePass<'a>,
     pub pipelines: &'a Pipelines,
     pub tables: &'a Tables,
+    /// Whether a ruler may have several spans.
+    pub has_view: bool,
 }
 
 impl Recorder<'_> {
+    fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
+        let has_view = self.has_view && !matches!(stage.shader, Shader::Bounds | Shader::Scan);
+        buffers.dispatch(&mut self.pass, self.pipelines, stage, Variant { kernel, has_view }, jobs);
+    }
+
     fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
-        buffers.dispatch(&mut self.pass, self.pipelines, stage, Variant::ANY, jobs);
+        self.run_as(buffers, stage, Kernel::Cubic, jobs);
     }
 
     /// Runs a stage that evaluates patches, once for each kernel that the surface needs.
-    fn run_kernels(&mut self, buffers: &mut Buffers, stage: Stage, has_view: bool, jobs: Jobs) {
+    fn run_kernels(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
         for &kernel in &self.tables.kernels {
-            buffers.dispatch(&mut self.pass, self.pipelines, stage, Variant { kernel, has_view }, jobs);
+            self.run_as(buffers, stage, kernel, jobs);
         }
     }
 
     fn seams(&mut self, buffers: &mut Buffers, runs: Jobs) {
         // One pipeline serves every seam. It has a loop for other degrees only if there are any.
-        let variant =
-            if self.tables.kernels.contains(&Kernel::General) { Variant::of(Kernel::General) } else { Variant::ANY };
-        let corners = Jobs::Known(self.tables.corners.len() as u32);
-        buffers.dispatch(&mut self.pass, self.pipelines, Stage::CORNERS, variant, corners);
-        buffers.dispatch(&mut self.pass, self.pipelines, Stage::SEAMS, variant, runs);
+        let kernel = if self.tables.kernels.contains(&Kernel::General) { Kernel::General } else { Kernel::Cubic };
+        self.run_as(buffers, Stage::SEAMS, kernel, runs);
     }
 
     fn vertices(&mut self, buffers: &mut Buffers, strips: Jobs, runs: Jobs) {
-        self.run_kernels(buffers, Stage::INTERIOR, false, strips);
-        self.run_kernels(buffers, Stage::BORDER, false, runs);
+        self.run_kernels(buffers, Stage::INTERIOR, strips);
+        self.run_kernels(buffers, Stage::BORDER, runs);
     }
 
     fn triangles(&mut self, buffers: &mut Buffers, strips: Jobs, runs: Jobs) {
@@ -61,6 +65,8 @@ impl Recorder<'_> {
 pub(super) struct Fixed {
     pub pattern: Pattern,
     pub pages: Vec<(Page, Buffers)>,
+    /// Whether some ruler has several spans.
+    pub is_graded: bool,
     /// Triangles follow from the pattern alone, so moving points leaves them as they are.
     has_triangles: bool,
 }
@@ -85,7 +91,7 @@ impl Fixed {
             .pages(capacity(&pipelines.device))
             .into_iter()
             .map(|patches| reserve_page(&shared, &pattern, patches));
-        Ok(Self { pages: pages.collect::<Result<_, _>>()?, pattern, has_triangles: false })
+        Ok(Self { pages: pages.collect::<Result<_, _>>()?, pattern, is_graded: most_spans > 1, has_triangles: false })
     }
 
     pub fn batches(&self) -> Vec<Batch> {
@@ -95,7 +101,7 @@ impl Fixed {
     pub fn record(&mut self, recorder: &mut Recorder) {
         for (index, (page, buffers)) in self.pages.iter_mut().enumerate() {
             if index == 0 {
-                recorder.seams(buffers, Jobs::Known(page.seam_runs));
+                recorder.seams(buffers, Jobs::Known(recorder.tables.corners.len() as u32 + page.seam_runs));
             }
             let (strips, runs) = (Jobs::Known(page.size[STRIPS]), Jobs::Known(page.size[RUNS]));
             recorder.vertices(buffers, strips, runs);
@@ -144,12 +150,12 @@ impl Adaptive {
 
     /// Records everything up to the pattern. The tally must be cleared first.
     pub fn plan(&mut self, recorder: &mut Recorder, points_moved: bool) {
-        let (buffers, settings, has_view) = (&mut self.buffers, &self.goal.settings, self.goal.has_view);
+        let (buffers, settings) = (&mut self.buffers, &self.goal.settings);
         let (patches, entries) = (Jobs::Known(settings.patch_count), settings.patch_count + settings.seam_count + 1);
         if points_moved {
-            recorder.run_kernels(buffers, Stage::BOUNDS, false, patches);
+            recorder.run_kernels(buffers, Stage::BOUNDS, patches);
         }
-        recorder.run_kernels(buffers, Stage::RATES, has_view, patches);
+        recorder.run_kernels(buffers, Stage::RATES, patches);
         recorder.run(buffers, Stage::AGREE, Jobs::Known(settings.seam_count));
         for round in Stage::BUDGET {
             recorder.run(buffers, round, patches);
@@ -161,7 +167,7 @@ impl Adaptive {
             recorder.run(buffers, Stage::SCAN_SPREAD, Jobs::Known(entries));
         }
         recorder.run(buffers, Stage::PUBLISH, Jobs::Known(1));
-        recorder.run_kernels(buffers, Stage::MEASURE, has_view, patches);
+        recorder.run_kernels(buffers, Stage::MEASURE, patches);
     }
 
     /// Records the mesh of the pattern that [`Adaptive::plan`] made.

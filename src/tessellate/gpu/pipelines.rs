@@ -15,15 +15,6 @@ pub(super) struct Variant {
     pub has_view: bool,
 }
 
-impl Variant {
-    /// For the stages that no constant changes.
-    pub const ANY: Self = Self { kernel: Kernel::Cubic, has_view: false };
-
-    pub fn of(kernel: Kernel) -> Self {
-        Self { kernel, ..Self::ANY }
-    }
-}
-
 #[derive(Debug)]
 struct Cache<K, V>(Mutex<HashMap<K, V>>);
 
@@ -100,12 +91,13 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(jobs: JobSize, variant: Variant) -> [(&'static str, f64); 5] {
+pub(super) fn constants(jobs: JobSize, variant: Variant) -> [(&'static str, f64); 6] {
     [
         ("KERNEL", (variant.kernel as u32).into()),
         ("HAS_VIEW", variant.has_view.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
+        ("BY_COLUMNS", jobs.by_columns.into()),
         ("RUN_LENGTH", jobs.run_length.into()),
     ]
 }

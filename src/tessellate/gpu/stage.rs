@@ -80,8 +80,10 @@ impl Stage {
         "measure",
         &[Slot::Page, Slot::Nets, Slot::Patches, Slot::Bounds, Slot::Rulers, Slot::Shapes, Slot::Tally],
     );
-    pub const CORNERS: Self = Self::seams("corners");
-    pub const SEAMS: Self = Self::seams("main");
+    pub const SEAMS: Self = {
+        use Slot::*;
+        Self::new(Shader::Seams, "main", &[Page, Nets, Patches, Parts, Seams, Rulers, Offsets, SeamPoints])
+    };
     pub const INTERIOR: Self = Self::new(
         Shader::Interior,
         "main",
@@ -105,11 +107,6 @@ impl Stage {
 
     const fn scan(entry: &'static str) -> Self {
         Self::new(Shader::Scan, entry, &[Slot::Offsets, Slot::BlockTotals])
-    }
-
-    const fn seams(entry: &'static str) -> Self {
-        use Slot::*;
-        Self::new(Shader::Seams, entry, &[Page, Nets, Patches, Parts, Seams, Rulers, Offsets, SeamPoints])
     }
 
     const fn indices(entry: &'static str) -> Self {

@@ -182,11 +182,16 @@ impl GpuSurface {
         encoder: &mut wgpu::CommandEncoder,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) {
-        if let Output::Adaptive(adaptive, _) = &self.output {
-            encoder.clear_buffer(adaptive.buffers.get(Slot::Tally), 0, None);
-        }
+        let has_view = match &self.output {
+            Output::None => false,
+            Output::Fixed(fixed) => fixed.is_graded,
+            Output::Adaptive(adaptive, _) => {
+                encoder.clear_buffer(adaptive.buffers.get(Slot::Tally), 0, None);
+                adaptive.goal.has_view
+            }
+        };
         let pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("teaset"), timestamp_writes });
-        let recorder = &mut Recorder { pass, pipelines: &self.pipelines, tables: &self.tables };
+        let recorder = &mut Recorder { pass, pipelines: &self.pipelines, tables: &self.tables, has_view };
         match &mut self.output {
             Output::None => {}
             Output::Fixed(fixed) => fixed.record(recorder),
@@ -269,7 +274,10 @@ impl GpuSurface {
             self.model.write(Slot::Settings, 0, &[goal.settings]);
             let (mut adaptive, mut encoder) = (Adaptive::new(&self.model, goal)?, new_encoder());
             let pass = encoder.begin_compute_pass(&Default::default());
-            adaptive.plan(&mut Recorder { pass, pipelines: &pipelines, tables: &self.tables }, true);
+            adaptive.plan(
+                &mut Recorder { pass, pipelines: &pipelines, tables: &self.tables, has_view: goal.has_view },
+                true,
+            );
             pipelines.queue.submit([encoder.finish()]);
             let (pattern, statistics) = adaptive.read_pattern(&pipelines, &self.tables)?;
             check_tolerance(options, &statistics)?;

@@ -1,1 +1,177 @@
+//! What needs the driver's private parts: the shaders' text, and the job sizes of a hardware GPU.
 
+use std::mem::offset_of;
+
+use glam::{DVec3, Vec3, dvec3};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+
+use super::buffers::{Launch, Page, Slot, Tally};
+use super::pipelines::{Variant, constants};
+use super::stage::{DISPATCH_ROW, SCAN_BLOCK, Shader, Stage, WORKGROUP};
+use super::{Baseline, GpuTessellator};
+use crate::render::{Camera, renderer};
+use crate::tessellate::cpu::Bound;
+use crate::tessellate::nets::NET_HEADER;
+use crate::tessellate::pattern::{JobSize, Shape};
+use crate::tessellate::ruler::{MAX_SPANS, ONE, Span};
+use crate::tessellate::settings::Settings;
+use crate::tessellate::tables::{Kernel, Part, PatchInfo};
+use crate::{Axis, Options, Patch, PatchSet, Vertex, formats, tessellate};
+
+fn stages() -> impl Iterator<Item = Stage> {
+    let plan = [Stage::BOUNDS, Stage::RATES, Stage::AGREE, Stage::LAY_OUT, Stage::PUBLISH, Stage::MEASURE];
+    let scan = [Stage::SCAN_BLOCKS, Stage::SCAN_TOTALS, Stage::SCAN_SPREAD];
+    let mesh = [Stage::SEAMS, Stage::INTERIOR, Stage::BORDER, Stage::GRID, Stage::RING];
+    let baselines = [Baseline::Naive, Baseline::StoreOnly].map(Baseline::stage);
+    plan.into_iter().chain(Stage::BUDGET).chain(scan).chain(mesh).chain(baselines)
+}
+
+/// Validates with no capability beyond plain WebGPU.
+fn parse(source: &str) -> (naga::Module, ModuleInfo) {
+    let module =
+        naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
+    let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module);
+    let info = info.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
+    (module, info)
+}
+
+fn translate(module: &naga::Module, info: &ModuleInfo, entry: &naga::EntryPoint, constants: &[(&str, f64)]) {
+    use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
+    let constants = constants.iter().map(|&(name, value)| (name.to_owned(), value)).collect();
+    let (module, info) = process_overrides(module, info, Some((entry.stage, &entry.name)), &constants).unwrap();
+
+    let words = spv::write_vec(&module, &info, &Default::default(), None).unwrap();
+    assert_eq!(words[0], 0x0723_0203, "SPIR-V's magic number");
+    let options = msl::Options { lang_version: (2, 0), ..Default::default() };
+    let (_, translation) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+    assert!(translation.entry_point_names.iter().all(Result::is_ok), "{}", entry.name);
+    let (mut text, options, pipeline) = (String::new(), hlsl::Options::default(), hlsl::PipelineOptions::default());
+    let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
+    assert!(reflection.entry_point_names.iter().all(Result::is_ok), "{}", entry.name);
+}
+
+#[test]
+fn every_stage_validates_binds_what_it_uses_and_translates_to_spirv_msl_and_hlsl() {
+    for (stage, kernel) in
+        stages().flat_map(|stage| [Kernel::RationalCubic, Kernel::General].map(|kernel| (stage, kernel)))
+    {
+        let (module, info) = parse(&stage.shader.source(kernel));
+        let index = module.entry_points.iter().position(|entry| entry.name == stage.entry).unwrap();
+        for (handle, global) in module.global_variables.iter().filter(|(_, global)| global.binding.is_some()) {
+            let bound = stage.bindings().any(|slot| slot as u32 == global.binding.unwrap().binding);
+            assert!(bound || info.get_entry_point(index)[handle].is_empty(), "{stage:?} uses {:?}", global.name);
+        }
+        assert!(stage.slots.iter().filter(|&&slot| slot != Slot::Page).count() <= 8, "WebGPU's default limit");
+        translate(
+            &module,
+            &info,
+            &module.entry_points[index],
+            &constants(JobSize::HARDWARE, Variant { kernel, has_view: true }),
+        );
+    }
+}
+
+#[test]
+fn the_render_shaders_validate_and_translate_to_spirv_msl_and_hlsl() {
+    let (module, info) = parse(renderer::SOURCE);
+    assert!(module.entry_points.len() >= 6);
+    module.entry_points.iter().for_each(|entry| translate(&module, &info, entry, &[]));
+}
+
+/// The size of a WGSL struct, and the name and offset of each member.
+fn layout(module: &naga::Module, name: &str) -> (usize, Vec<(String, usize)>) {
+    let (_, found) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).expect(name);
+    let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is not a struct") };
+    (*span as usize, members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect())
+}
+
+macro_rules! assert_twins {
+    ($module:expr, $($name:ident { $($field:ident),* }),* $(,)?) => {$(
+        let fields = vec![$((stringify!($field).to_owned(), offset_of!($name, $field))),*];
+        assert_eq!(layout($module, stringify!($name)), (size_of::<$name>(), fields));
+    )*};
+}
+
+#[test]
+fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
+    let (module, _) = parse(&Shader::Budget.source(Kernel::Cubic));
+    assert_twins! {
+        &module,
+        PatchInfo { net, kernel, degree_u, degree_v, first_part, part_count, poles, least_rate, separable },
+        Part { patch_id, side, start, end, seam, reversed, corner },
+        Span { end, demand },
+        Shape { sides, cells, border, ladder },
+        Bound { sliding, drift, plain, flatness, low, scale, high, pole_slope },
+        Page { base, size, first_patch, end_patch, scale, seam_point_base, seam_run_base, seam_runs, unused },
+        Tally { error, visible_patches, over, totals },
+        Launch { draw, dispatches, vertices, coarsened },
+        Settings {
+            planes, depth, eye, nearest_depth, tolerance, least_tolerance, slight, patch_count, seam_count, corner_count,
+            max_spans, max_triangles, max_vertices, unused
+        },
+    }
+    assert_eq!(layout(&module, "Vertex").0, size_of::<Vertex>());
+    assert_eq!(layout(&module, "Triangle").0, size_of::<[u32; 3]>());
+
+    let (drawing, _) = parse(renderer::SOURCE);
+    use renderer::Frame;
+    assert_twins! {
+        &drawing,
+        Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, shading, unused_a, unused_b },
+    }
+    assert!(layout(&module, "Page").1.starts_with(&layout(&drawing, "PageStart").1));
+}
+
+#[test]
+fn shared_constants_agree() {
+    let (module, _) =
+        parse(&[&Shader::Scan.source(Kernel::Cubic), include_str!("../../../shaders/shared/ruler.wgsl")].concat());
+    let twins = [
+        ("ONE", ONE),
+        ("WORKGROUP", WORKGROUP),
+        ("DISPATCH_ROW", DISPATCH_ROW),
+        ("BLOCK", SCAN_BLOCK),
+        ("NET_HEADER", NET_HEADER as u32),
+        ("MAX_SPANS", MAX_SPANS as u32),
+        ("RATIONAL_CUBIC", Kernel::RationalCubic as u32),
+        ("GENERAL", Kernel::General as u32),
+    ];
+    for (name, value) in twins {
+        let (_, constant) =
+            module.constants.iter().find(|(_, constant)| constant.name.as_deref() == Some(name)).expect(name);
+        assert_eq!(
+            module.global_expressions[constant.init],
+            naga::Expression::Literal(naga::Literal::U32(value)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn with_the_job_sizes_of_hardware_the_gpu_writes_the_same_mesh_as_the_cpu() {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).expect("a GPU adapter");
+    let (device, queue) = pollster::block_on(adapter.request_device(&Default::default())).unwrap();
+    let gpu = GpuTessellator::with_job_size(&device, &queue, JobSize::HARDWARE).unwrap();
+
+    // The teapot with one patch in two pieces, and a patch for the general kernel.
+    let mut patches = formats::teapot().patches.unwrap().into_patches();
+    let whole = patches.swap_remove(5);
+    patches.extend([[0.0, 0.3], [0.3, 1.0]].map(|v| whole.segment([0.0, 1.0], v).unwrap()));
+    let wave = (0..10).map(|k| dvec3(f64::from(k / 2), f64::from(k % 2), f64::from(k / 2 % 2) - 2.0));
+    patches.push(Patch::new([4, 1], wave).unwrap());
+    let set = PatchSet::new(patches).unwrap();
+    let mut camera = Camera::framing(set.bounds(), Axis::Z, [640, 480]);
+    camera.target = DVec3::Z;
+    camera.look_from(dvec3(0.3, -2.1, 1.0));
+
+    for options in
+        [Options::level(1), Options::level(21), Options::tolerance(0.003), Options::pixel_error(0.5, camera.view())]
+    {
+        let (ours, theirs) = (gpu.tessellate(&set, &options).unwrap(), tessellate(&set, &options).unwrap());
+        assert!(ours.triangles == theirs.triangles, "{options:?}");
+        for (a, b) in ours.vertices.iter().zip(&theirs.vertices) {
+            assert!(Vec3::from(a.position).distance(b.position.into()) < 1e-5, "{a:?} {b:?}");
+        }
+    }
+}
