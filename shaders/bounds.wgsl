@@ -1,8 +1,11 @@
 // Bounds the curvature of each patch. This runs when control points have moved; error.wgsl turns it into rates.
 // docs/architecture.md derives every term.
 
-// The surface is sampled on a lattice of this many cells each way, and fourth derivatives bound what lies between.
-const LATTICE = 16u;
+// The surface is sampled on a lattice of so many cells each way, and fourth derivatives bound what lies between.
+// Very unequal weights make those bounds loose, and get the fine lattice.
+const COARSE_LATTICE = 16u;
+const FINE_LATTICE = 64u;
+var<private> lattice: u32;
 // The fastest change of speed, per unit of parameter, that is put down to sliding.
 const MAX_DRIFT = 4.0;
 
@@ -82,36 +85,54 @@ fn bound_differences(info: PatchInfo, remainder: u32) -> f32 {
     return radius;
 }
 
-// Leibniz's rule for x = w · s, solved for the highest derivative of s.
+// Leibniz's rule for x = w · s, solved for the highest derivative of s. `known` bounds the lower ones.
+fn leibniz(index: u32, known: ptr<function, array<f32, 25>>, least_weight: f32) -> f32 {
+    let a = index / 5u;
+    let b = index % 5u;
+    var total = homogeneous[index].x;
+    if KERNEL != CUBIC && a + b <= 4u {
+        var row = 1.0;
+        for (var i = 0u; i <= a; i++) {
+            var binomial = row;
+            for (var j = 0u; j <= b; j++) {
+                total += binomial * homogeneous[5u * i + j].y * (*known)[index - 5u * i - j] * f32(i + j > 0u);
+                binomial *= f32(b - j) / f32(j + 1u);
+            }
+            row *= f32(a - i) / f32(i + 1u);
+        }
+    }
+    return min(total / least_weight, UNBOUNDED);
+}
+
 fn bound_derivatives(remainder: u32, radius: f32, least_weight: f32) {
     var found = array<f32, 25>();
     found[0] = radius;
-    for (var index = 1u; index <= 20u; index++) {
-        let a = index / 5u;
-        let b = index % 5u;
-        var total = homogeneous[index].x;
-        if KERNEL != CUBIC && a + b <= 4u {
-            var row = 1.0;
-            for (var i = 0u; i <= a; i++) {
-                var binomial = row;
-                for (var j = 0u; j <= b; j++) {
-                    // The term with no derivative of w is the unknown, and is still zero here.
-                    total += binomial * homogeneous[5u * i + j].y * found[index - 5u * i - j];
-                    binomial *= f32(b - j) / f32(j + 1u);
-                }
-                row *= f32(a - i) / f32(i + 1u);
-            }
+    for (var index = 0u; index <= 20u; index++) {
+        found[index] = select(leibniz(index, &found, least_weight), radius, index == 0u);
+        let applies = remainder == WHOLE || select(index / 5u, index % 5u, remainder == WITHOUT_U) > 0u;
+        derivative[index] = min(derivative[index], select(UNBOUNDED, found[index], applies));
+    }
+}
+
+// The quotient rule multiplies its slack with every order. Samples take the slack out of the low orders,
+// which improves the high ones, which in turn say more about what lies between the samples.
+fn tighten(sampled: array<f32, 11>, sampled_weight: f32, hull_weight: f32) {
+    let dip = (homogeneous[UU].y + homogeneous[VV].y) / f32(8u * lattice * lattice);
+    let least_weight = max(hull_weight, sampled_weight - dip);
+    for (var round = 0u; round < 3u; round++) {
+        var known = derivative;
+        for (var index = 0u; index <= 20u; index++) {
+            let is_sampled = index / 5u + index % 5u <= 2u;
+            let by_samples = select(UNBOUNDED, sampled[min(index, UU)] + between_samples(min(index, UU)), is_sampled);
+            known[index] = min(min(known[index], by_samples), leibniz(index, &known, least_weight));
         }
-        found[index] = min(total / least_weight, UNBOUNDED);
-        if remainder == WHOLE || (select(a, b, remainder == WITHOUT_U) > 0u && found[index] < derivative[index]) {
-            derivative[index] = found[index];
-        }
+        derivative = known;
     }
 }
 
 // How far the derivative at `index` strays from its bilinear interpolant on a cell of the lattice.
 fn between_samples(index: u32) -> f32 {
-    return (derivative[index + 10u] + derivative[index + 2u]) / f32(8u * LATTICE * LATTICE);
+    return (derivative[index + 10u] + derivative[index + 2u]) / f32(8u * lattice * lattice);
 }
 
 // ∂u vanishes on a collapsed side, where ∂uv / ∂u is unbounded. That part is known exactly, and is taken out here.
@@ -122,18 +143,25 @@ fn twist_at(jet: Jet, v: f32, poles: u32) -> vec3f {
 }
 
 // The four lanes are ∂uu along ∂u, ∂vv along ∂v, ∂uv along ∂u, and ∂uv along ∂v.
-fn bound_sliding(info: PatchInfo, bound: ptr<function, Bound>) {
+fn bound_sliding(info: PatchInfo, least_weight: f32, bound: ptr<function, Bound>) {
+    // The largest squared lengths of the position, ∂u and ∂v; and of ∂uu, ∂uv and ∂vv.
+    var lower = vec3f();
+    var upper = vec3f();
+    var weight = UNBOUNDED;
     var residual = vec4f();
     var drift = vec4f();
     var change_u = vec4f();
     var change_v = vec4f();
-    var left: array<vec4f, LATTICE + 1u>;
-    for (var i = 0u; i <= LATTICE; i++) {
-        set_column(f32(i) / f32(LATTICE));
+    var left: array<vec4f, FINE_LATTICE + 1u>;
+    for (var i = 0u; i <= lattice; i++) {
+        set_column(f32(i) / f32(lattice));
         var below = vec4f();
-        for (var j = 0u; j <= LATTICE; j++) {
-            let v = f32(j) / f32(LATTICE);
+        for (var j = 0u; j <= lattice; j++) {
+            let v = f32(j) / f32(lattice);
             let jet = jet_at(v);
+            lower = max(lower, vec3f(dot(jet.position, jet.position), dot(jet.u, jet.u), dot(jet.v, jet.v)));
+            upper = max(upper, vec3f(dot(jet.uu, jet.uu), dot(jet.uv, jet.uv), dot(jet.vv, jet.vv)));
+            weight = min(weight, jet.weight);
             let twist = twist_at(jet, v, info.poles);
             let along = vec4f(dot(jet.uu, jet.u), dot(jet.vv, jet.v), dot(twist, jet.u), dot(jet.uv, jet.v));
             let speeds = vec2f(dot(jet.u, jet.u), dot(jet.v, jet.v)) + 1e-8;
@@ -148,12 +176,17 @@ fn bound_sliding(info: PatchInfo, bound: ptr<function, Bound>) {
             below = g;
         }
     }
+    if KERNEL != CUBIC {
+        let a = sqrt(lower);
+        let b = sqrt(upper);
+        tighten(array(a.x, a.z, b.z, 0.0, 0.0, a.y, b.y, 0.0, 0.0, 0.0, b.x), weight, least_weight);
+    }
     let poles = f32(countOneBits(info.poles & 5u));
     let twist = between_samples(UV);
     let second = vec4f(between_samples(UU), between_samples(VV), twist * (1.0 + poles), twist);
     let first = drift * vec2f(between_samples(5u), between_samples(1u)).xyxy;
     let product = change_u * vec2f(derivative[UU], derivative[UV]).xyxy + change_v * vec2f(derivative[UV], derivative[VV]).xyxy;
-    (*bound).sliding = min(sqrt(residual) + second + first + product / f32(4u * LATTICE), vec4f(UNBOUNDED));
+    (*bound).sliding = min(sqrt(residual) + second + first + product / f32(4u * lattice), vec4f(UNBOUNDED));
     (*bound).drift = drift;
 }
 
@@ -211,6 +244,14 @@ fn bound_hull(info: PatchInfo, bound: ptr<function, Bound>) -> f32 {
     return least_weight;
 }
 
+// Sums second derivatives along the diagonal of a patch.
+const DIAGONAL = vec3f(1.0, 2.0, 1.0);
+
+fn plain_bound(projective: vec3f) -> vec3f {
+    let own = vec3f(derivative[UU], derivative[UV], derivative[VV]);
+    return select(projective, own, dot(own - projective, DIAGONAL) < 0.0);
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let id = invocation(invocation_id);
@@ -223,21 +264,24 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     }
     var bound = Bound();
     let least_weight = bound_hull(info, &bound);
-    for (var remainder = WHOLE; remainder <= WITHOUT_V * info.separable; remainder++) {
-        let radius = bound_differences(info, remainder);
-        bound_derivatives(remainder, radius, least_weight);
-        if remainder == WHOLE {
-            // A flat triangle is the projection of a flat homogeneous one, so x and w bound its error directly.
-            bound.plain = vec2f(1.0, radius) * mat3x2f(homogeneous[UU], homogeneous[UV], homogeneous[VV]) / least_weight;
-        }
+    for (var index = 0u; index < 25u; index++) {
+        derivative[index] = UNBOUNDED;
     }
-    let own = vec3f(derivative[UU], derivative[UV], derivative[VV]);
-    bound.plain = select(bound.plain, own, dot(own - bound.plain, vec3f(1.0, 2.0, 1.0)) < 0.0);
+    var radius = 0.0;
+    // The whole net comes last, and leaves its differences behind.
+    for (var left = 1u + WITHOUT_V * info.separable; left > 0u; left--) {
+        radius = bound_differences(info, left - 1u);
+        bound_derivatives(left - 1u, radius, least_weight);
+    }
+    // A flat triangle is the projection of a flat homogeneous one, so x and w bound its error directly.
+    let projective = vec2f(1.0, radius) * mat3x2f(homogeneous[UU], homogeneous[UV], homogeneous[VV]) / least_weight;
     bound.sliding = vec4f(UNBOUNDED);
-    if dot(bound.plain, vec3f(1.0, 2.0, 1.0)) * bound.scale > 8.0 * settings.slight {
+    if dot(plain_bound(projective), DIAGONAL) * bound.scale > 8.0 * settings.slight {
+        lattice = select(COARSE_LATTICE, FINE_LATTICE, KERNEL == RATIONAL_CUBIC && least_weight < 0.3);
         load_net(info);
-        bound_sliding(info, &bound);
+        bound_sliding(info, least_weight, &bound);
     }
+    bound.plain = plain_bound(projective);
     if (info.poles & 5u) != 0u {
         bound.pole_slope = max(derivative[UUV] + bound.drift.x * derivative[UV], 1e-9);
     }

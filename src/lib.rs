@@ -68,7 +68,7 @@ mod render;
 #[cfg(feature = "cli")]
 mod viewer;
 
-pub use patch::{Patch, PatchError, PatchSet};
+pub use patch::{Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
 pub use scene::{Axis, Diagnostic, Scene};
 pub use tessellate::{

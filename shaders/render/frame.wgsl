@@ -13,8 +13,9 @@ struct Frame {
     pixel_scale: f32,
     edges: u32,
     shading: u32,
-    unused_a: u32,
-    unused_b: vec2u,
+    // Whether patches have colours of their own.
+    colored: u32,
+    unused: vec2u,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

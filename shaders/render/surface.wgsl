@@ -59,6 +59,8 @@ struct PageStart {
 @group(1) @binding(1) var<storage> indices: array<u32>;
 @group(1) @binding(2) var<uniform> page: PageStart;
 @group(1) @binding(3) var<storage> offsets: array<vec4u>;
+// sRGB for each patch, with alpha 0 where it has none.
+@group(1) @binding(4) var<storage> colors: array<u32>;
 
 fn patch_of(vertex: u32) -> u32 {
     var range = vec2u(page.first_patch, page.end_patch);
@@ -101,6 +103,9 @@ fn inspect_vertex(@builtin(vertex_index) corner: u32) -> Inspected {
     var color = PORCELAIN;
     if frame.shading == BY_PATCH {
         color = patch_color(patch_of(vertex));
+    } else if frame.colored != 0u {
+        let own = unpack4x8unorm(colors[patch_of(vertex)]);
+        color = mix(color, pow(own.rgb, vec3f(2.2)), own.a);
     }
     return Inspected(lit.clip, lit.normal, lit.to_eye, vec2f(vec2u(corner % 3u) == vec2u(0u, 1u)), color);
 }

@@ -8,12 +8,13 @@ struct Jet {
     uu: vec3f,
     uv: vec3f,
     vv: vec3f,
+    weight: f32,
 }
 
 // The jet at `v` on the current column.
 fn jet_at(v: f32) -> Jet {
     let h = column_at(v);
-    let x = Jet(h[0].value.xyz, h[1].value.xyz, h[0].first.xyz, h[2].value.xyz, h[1].first.xyz, h[0].second.xyz);
+    let x = Jet(h[0].value.xyz, h[1].value.xyz, h[0].first.xyz, h[2].value.xyz, h[1].first.xyz, h[0].second.xyz, 1.0);
     if KERNEL == CUBIC {
         return x;
     }
@@ -31,6 +32,7 @@ fn jet_at(v: f32) -> Jet {
         (x.uu - 2.0 * wu * su - h[2].value.w * s) * inverse,
         (x.uv - wu * sv - wv * su - h[1].first.w * s) * inverse,
         (x.vv - 2.0 * wv * sv - h[0].second.w * s) * inverse,
+        h[0].value.w,
     );
 }
 

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use clap::Args;
+use rayon::prelude::*;
 use serde_json::json;
 
 use super::input::Input;
 use super::{Outcome, console};
+use crate::mesh::EdgeId;
 use crate::patch::PatchSet;
 
 #[derive(Args)]
@@ -30,7 +32,7 @@ impl Info {
             let ([u, v], kind) = (patch.degree(), if patch.weights().is_some() { " rational" } else { "" });
             *degrees.entry(format!("{u}x{v}{kind}")).or_default() += 1;
         }
-        let bounds = scene.bounds();
+        let (bounds, seams) = (scene.bounds(), scene.patches.as_ref().map_or([0; 6], count_seams));
         if self.json {
             return console::print(json!({
                 "format": scene.format,
@@ -40,6 +42,8 @@ impl Info {
                 "shared_edges": shared,
                 "open_edges": open,
                 "collapsed_edges": collapsed,
+                "seams": CLASSES.iter().zip(seams).collect::<BTreeMap<_, _>>(),
+                "curves": scene.curves.len(),
                 "vertices": count(|set| set.mesh().vertices().len()),
                 "faces": patches.len(),
                 "joints": 0,
@@ -50,13 +54,29 @@ impl Info {
         }
         let degrees: Vec<String> =
             degrees.iter().map(|(degree, count)| format!("{count} of degree {degree}")).collect();
+        let seams =
+            CLASSES.iter().zip(seams).filter(|&(_, count)| count > 0).map(|(class, count)| format!("{count} {class}"));
         let lines = [
-            format!("format    {}", scene.format),
-            format!("patches   {}: {}", patches.len(), degrees.join(", ")),
-            format!("edges     {shared} shared, {open} open, {collapsed} collapsed"),
-            format!("bounds    {} to {}", bounds.min, bounds.max),
-            format!("diagonal  {}", bounds.diagonal() as f32),
+            (true, format!("format    {}", scene.format)),
+            (!patches.is_empty(), format!("patches   {}: {}", patches.len(), degrees.join(", "))),
+            (!patches.is_empty(), format!("edges     {shared} shared, {open} open, {collapsed} collapsed")),
+            (shared > 0, format!("seams     {}", seams.collect::<Vec<_>>().join(", "))),
+            (!scene.curves.is_empty(), format!("curves    {}", scene.curves.len())),
+            (true, format!("bounds    {} to {}", bounds.min.as_vec3(), bounds.max.as_vec3())),
+            (true, format!("diagonal  {}", bounds.diagonal() as f32)),
         ];
-        console::print(lines.join("\n"))
+        console::print(
+            lines.into_iter().filter(|(shown, _)| *shown).map(|(_, line)| line).collect::<Vec<_>>().join("\n"),
+        )
     }
+}
+
+/// In the order of [`Continuity`](crate::spline::Continuity).
+const CLASSES: [&str; 6] = ["gap", "C0", "G1", "C1", "G2", "C2"];
+
+/// The seams of each class. The tolerance, a sixteenth of a degree, allows for numbers with five digits.
+fn count_seams(set: &PatchSet) -> [usize; 6] {
+    let joints = (0..set.mesh().edges().len()).into_par_iter().filter_map(|edge| set.joint(EdgeId::new(edge), 1e-3));
+    let classes: Vec<usize> = joints.map(|joint| joint.continuity as usize).collect();
+    std::array::from_fn(|class| classes.iter().filter(|&&other| other == class).count())
 }

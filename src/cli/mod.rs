@@ -3,6 +3,7 @@
 mod arguments;
 mod bench;
 mod console;
+mod curve;
 mod export;
 mod info;
 mod input;
@@ -38,6 +39,8 @@ enum Command {
     Info(info::Info),
     /// Measure how fast this machine tessellates
     Bench(bench::Bench),
+    /// Fit a curve through points, and plot it or make a surface of it
+    Curve(curve::Curve),
 }
 
 /// Runs the program with the process's arguments.
@@ -49,6 +52,7 @@ pub fn main() -> ExitCode {
         Some(Command::Export(command)) => command.run(),
         Some(Command::Info(command)) => command.run(),
         Some(Command::Bench(command)) => command.run(),
+        Some(Command::Curve(command)) => command.run(),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -3,5 +3,7 @@
 mod read;
 mod write;
 
-pub use read::{MAX_FILE_SIZE, parse, read, teapot};
-pub use write::MeshFormat;
+pub use read::{MAX_CONTROL_POINTS, MAX_FILE_SIZE, MAX_UNPACKED_SIZE, Points, parse, read, read_points, teapot};
+#[cfg(feature = "cli")]
+pub(crate) use write::Plot;
+pub use write::{MeshFormat, PatchFormat, write_curve, write_polyline};

@@ -30,6 +30,9 @@ pub enum PatchError {
     /// All control points are in one place.
     #[error("the model has no size: all its control points are in one place")]
     NoExtent,
+    /// The curve or surface that the patches were to be made of is unfit.
+    #[error(transparent)]
+    Spline(#[from] crate::spline::SplineError),
     /// An index is past the last patch, or past the patch's last control point.
     #[error("there is no control point {point} in patch {patch}")]
     NoSuchPoint {

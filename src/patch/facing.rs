@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::Patch;
-use super::surface::project;
 use crate::mesh::Orientation;
+use crate::spline::Euclidean;
 
 /// Sums over a coarse mesh of a patch or a piece.
 #[derive(Clone, Copy, Default)]
@@ -24,7 +24,7 @@ impl Moments {
     fn add(&mut self, patch: &Patch, flipped: bool, origin: DVec3) {
         const STEPS: usize = 3;
         let net = patch.homogeneous(origin);
-        let at = |i: usize, j: usize| project(net.at(i as f64 / STEPS as f64, j as f64 / STEPS as f64));
+        let at = |i: usize, j: usize| DVec3::project(net.at(i as f64 / STEPS as f64, j as f64 / STEPS as f64));
         let grid: [[DVec3; STEPS + 1]; STEPS + 1] = std::array::from_fn(|i| std::array::from_fn(|j| at(i, j)));
         let sign = if flipped { -1.0 } else { 1.0 };
         for (i, j) in (0..STEPS).flat_map(|i| (0..STEPS).map(move |j| (i, j))) {

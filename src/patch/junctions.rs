@@ -10,10 +10,11 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use glam::DVec3;
+
 use super::SidePart;
 use super::seams::{Piece, Search};
-use super::surface::project;
-use crate::spline::Bounds;
+use crate::spline::{Bounds, Euclidean};
 
 /// Points where more open pieces meet are passed over, which keeps the time linear.
 const MAX_VALENCE: usize = 32;
@@ -88,20 +89,20 @@ fn try_cut(search: &mut Search, long: End, short: End) -> Option<u32> {
 fn fraction_covered(search: &Search, along: SidePart, prefix: SidePart) -> Option<f64> {
     let origin = along.position(search.patches, 0.0);
     let [curve, prefix] = [along, prefix].map(|part| part.curve(search.patches, origin));
-    let goal = project(prefix.at(1.0));
+    let goal = DVec3::project(prefix.at(1.0));
     // Most pairs part ways at once: the goal is not even in the box around the curve.
-    let hull = Bounds::around(curve.points().iter().map(|&point| project(point)))?;
+    let hull = Bounds::around(curve.points().iter().map(|&point| DVec3::project(point)))?;
     if goal.clamp(hull.min, hull.max).distance(goal) > search.tolerance {
         return None;
     }
-    let miss = |t: f64| project(curve.at(t)) - goal;
+    let miss = |t: f64| DVec3::project(curve.at(t)) - goal;
     let samples = 4 * curve.degree();
     let starts = (0..samples).map(|k| (k as f64 + 0.5) / samples as f64);
     let mut t = starts.min_by(|&a, &b| miss(a).length().total_cmp(&miss(b).length()))?;
     let derivative = curve.derivative();
     for _ in 0..16 {
         let (value, slope) = (curve.at(t), derivative.at(t));
-        let tangent = (slope.truncate() - project(value) * slope.w) / value.w;
+        let tangent = (slope.truncate() - DVec3::project(value) * slope.w) / value.w;
         t = (t - miss(t).dot(tangent) / tangent.length_squared()).clamp(0.0, 1.0);
     }
     (miss(t).length() <= search.tolerance).then_some(t)

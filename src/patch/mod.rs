@@ -1,5 +1,7 @@
 //! The patch set: Bézier patches, and the mesh that says which of them meet.
 
+pub mod construct;
+mod continuity;
 mod error;
 mod facing;
 mod junctions;

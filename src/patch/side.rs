@@ -3,8 +3,7 @@
 use glam::{DVec3, DVec4};
 
 use super::Patch;
-use super::surface::project;
-use crate::spline::Bezier;
+use crate::spline::{Bezier, Bounds, Euclidean};
 
 /// A side of a patch, 0 to 3. Each runs counter-clockwise from the corner with its number.
 ///
@@ -42,10 +41,9 @@ impl Side {
         self.point_indices(patch).map(|index| patch.points()[index])
     }
 
-    /// How far the control points of this side stray from its first.
+    /// The size of the box around this side's control points, which is the same seen from either end.
     pub fn extent(self, patch: &Patch) -> f64 {
-        let first = self.points(patch).next().unwrap_or_default();
-        self.points(patch).map(|point| point.distance(first)).fold(0.0, f64::max)
+        Bounds::around(self.points(patch)).map_or(0.0, |bounds| bounds.diagonal())
     }
 }
 
@@ -85,7 +83,8 @@ impl SidePart {
         let mut points = self.side.points(&patches[self.patch as usize]);
         let along = self.parameter(t);
         let corner = if along == 0.0 { points.next() } else { points.last().filter(|_| along == 1.0) };
-        corner.unwrap_or_else(|| project(Self { range: [0.0, 1.0], ..self }.curve(patches, DVec3::ZERO).at(along)))
+        corner
+            .unwrap_or_else(|| DVec3::project(Self { range: [0.0, 1.0], ..self }.curve(patches, DVec3::ZERO).at(along)))
     }
 
     /// A bound on the distance between points at equal fractions of the two parts.
@@ -96,7 +95,7 @@ impl SidePart {
         let [a, b] = [a, b].map(|curve| if curve.degree() < degree { curve.elevated_to(degree) } else { curve });
         // With b scaled to the same first weight, a − b = Σ basis · (Δx − b · Δw) / w, and |b| ≤ reach.
         let scale = a.points()[0].w / b.points()[0].w;
-        let reach = b.points().iter().map(|&point| project(point).length()).fold(0.0, f64::max);
+        let reach = b.points().iter().map(|&point| DVec3::project(point).length()).fold(0.0, f64::max);
         let gaps = a.points().iter().zip(b.points()).map(|(&a, &b)| {
             let difference = a - b * scale;
             (difference.truncate().length() + reach * difference.w.abs()) / a.w

@@ -1,7 +1,7 @@
-use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
+use glam::{DVec2, DVec3, DVec4};
 
 use super::PatchError;
-use crate::spline::BezierPatch;
+use crate::spline::{BezierPatch, Euclidean};
 
 /// One Bézier patch, rational or not, of degree 1 to 15 in each direction.
 ///
@@ -85,7 +85,7 @@ impl Patch {
 
     /// The point at `(u, v)`.
     pub fn position(&self, u: f64, v: f64) -> DVec3 {
-        project(self.homogeneous(self.points[0]).at(u, v)) + self.points[0]
+        DVec3::project(self.homogeneous(self.points[0]).at(u, v)) + self.points[0]
     }
 
     /// The unit normal at `(u, v)`, along ∂u × ∂v. Where that vanishes, as on a collapsed side, it is the
@@ -93,14 +93,9 @@ impl Patch {
     pub fn normal(&self, u: f64, v: f64) -> DVec3 {
         const STEP: f64 = 1e-6;
         let net = self.homogeneous(self.points[0]);
-        let partials = [net.derivative_u(), net.derivative_v()];
         let cross = |at: DVec2| {
-            let value = net.at(at.x, at.y);
-            let [du, dv] = partials.each_ref().map(|partial| {
-                let slope = partial.at(at.x, at.y);
-                (slope.xyz() - project(value) * slope.w) / value.w
-            });
-            du.cross(dv)
+            let jet = net.jet(at.x, at.y).project();
+            jet.u.cross(jet.v)
         };
         let at = DVec2::new(u, v);
         let area = self.points.iter().map(|point| point.distance_squared(self.points[0])).fold(0.0, f64::max);
@@ -121,7 +116,7 @@ impl Patch {
         let [a, b, c, d] = self.uvs;
         let uvs = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(i, j)| a.lerp(b, u[i]).lerp(d.lerp(c, u[i]), v[j]));
         let net = self.homogeneous(DVec3::ZERO).segment(u, v);
-        let patch = Self::new(self.degree(), net.points().iter().copied().map(project))?.with_uvs(uvs);
+        let patch = Self::new(self.degree(), net.points().iter().copied().map(DVec3::project))?.with_uvs(uvs);
         match self.weights {
             Some(_) => patch.with_weights(net.points().iter().map(|point| point.w)),
             None => Ok(patch),
@@ -143,10 +138,6 @@ impl Patch {
     pub(super) fn points_mut(&mut self) -> &mut [DVec3] {
         &mut self.points
     }
-}
-
-pub(crate) fn project(point: DVec4) -> DVec3 {
-    point.xyz() / point.w
 }
 
 pub(super) fn check_point(point: DVec3) -> Result<(), PatchError> {

@@ -27,21 +27,26 @@ impl Welder {
         Self { tolerance, origin, cells: HashMap::new(), points: Vec::new() }
     }
 
-    /// The number of an earlier point within the tolerance of `point`, or else the next unused number.
+    /// The number of the earliest point within the tolerance of `point`, or else the next unused number.
+    /// So a point that comes again always gets the same.
     pub fn weld(&mut self, point: DVec3) -> u32 {
         let [low, high] = [-self.tolerance, self.tolerance].map(|reach| self.cell(point + reach));
+        let mut earliest = END;
         for x in low[0]..=high[0] {
             for y in low[1]..=high[1] {
                 for z in low[2]..=high[2] {
                     let mut id = self.cells.get(&[x, y, z]).copied().unwrap_or(END);
                     while let Some(&(other, before)) = self.points.get(id as usize) {
                         if other.distance(point) <= self.tolerance {
-                            return id;
+                            earliest = earliest.min(id);
                         }
                         id = before;
                     }
                 }
             }
+        }
+        if earliest != END {
+            return earliest;
         }
         let id = self.points.len() as u32;
         let before = self.cells.insert(self.cell(point), id).unwrap_or(END);

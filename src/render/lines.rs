@@ -4,7 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 use wgpu::util::DeviceExt;
 
-use crate::patch::Patch;
+use crate::patch::{Patch, PatchSet};
+use crate::scene::Scene;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -31,6 +32,7 @@ struct Pen {
 }
 
 impl Pen {
+    const CURVE: Self = Self { color: [1.0, 0.72, 0.2], width: 2.5 };
     const NET: Self = Self { color: [0.05, 0.35, 0.9], width: 1.2 };
     const CONTROL_POINT: Self = Self { color: [1.0, 0.33, 0.03], width: 5.5 };
 
@@ -56,13 +58,29 @@ impl Lines {
         Self { buffers: std::iter::from_fn(next_buffer).collect() }
     }
 
-    pub fn control_net(device: &wgpu::Device, patches: &[Patch], origin: DVec3) -> Self {
+    /// Flattened once, finely enough for a view of a hundredth of the model.
+    pub fn curves(device: &wgpu::Device, scene: &Scene, origin: DVec3) -> Self {
+        let tolerance = 5e-6 * scene.bounds().diagonal();
+        let polylines =
+            scene.curves.iter().map(|curve| curve.flatten(tolerance).unwrap_or_else(|_| curve.flatten_in_steps(4)));
+        Self::new(
+            device,
+            polylines
+                .flat_map(|points| (1..points.len()).map(move |k| Pen::CURVE.line([points[k - 1], points[k]], origin))),
+        )
+    }
+
+    pub fn control_net(device: &wgpu::Device, scene: &Scene, origin: DVec3) -> Self {
+        let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
+        let polygons: Vec<Vec<DVec3>> = scene.curves.iter().map(|curve| curve.control_polygon()).collect();
         let legs = patches.iter().flat_map(|patch| {
             let (points, row) = (patch.points(), patch.degree()[1] + 1);
             let along = points.chunks_exact(row).flat_map(|row| row.array_windows().copied());
             along.chain(points.iter().zip(&points[row..]).map(|(&a, &b)| [a, b]))
         });
-        let dots = patches.iter().flat_map(Patch::points).map(|&point| Pen::CONTROL_POINT.line([point; 2], origin));
+        let legs = legs.chain(polygons.iter().flat_map(|polygon| polygon.array_windows().copied()));
+        let points = patches.iter().flat_map(Patch::points).chain(polygons.iter().flatten());
+        let dots = points.map(|&point| Pen::CONTROL_POINT.line([point; 2], origin));
         Self::new(device, legs.map(|ends| Pen::NET.line(ends, origin)).chain(dots))
     }
 

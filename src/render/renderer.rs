@@ -7,7 +7,7 @@ use glam::{Mat4, Vec3};
 
 use super::lines::Line;
 use super::{Camera, Gpu, Model};
-use crate::tessellate::{Batch, Vertex};
+use crate::tessellate::Vertex;
 
 pub(crate) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/frame.wgsl"),
@@ -53,8 +53,8 @@ pub(crate) struct Frame {
     pub pixel_scale: f32,
     pub edges: u32,
     pub shading: u32,
-    pub unused_a: u32,
-    pub unused_b: [u32; 2],
+    pub colored: u32,
+    pub unused: [u32; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -116,10 +116,15 @@ impl Renderer {
             }),
             ..Default::default()
         });
-        if style.edges || style.shading != Shading::Lit {
+        if style.edges || style.shading != Shading::Lit || !model.scene.patch_colors.is_empty() {
             let layout = self.select(pass, Pipeline::Inspect).get_bind_group_layout(1);
             for batch in model.batches() {
-                pass.set_bind_group(1, &self.bind(&layout, &inspected_buffers(batch)), &[]);
+                let [page, offsets] = &batch.patch_tables;
+                pass.set_bind_group(
+                    1,
+                    &self.bind(&layout, &[&batch.vertices, &batch.indices, page, offsets, &model.colors]),
+                    &[],
+                );
                 // The arguments of an indexed draw start like those of a plain one.
                 pass.draw_indirect(&batch.indirect, 0);
             }
@@ -127,18 +132,19 @@ impl Renderer {
             self.select(pass, Pipeline::Plain);
             model.batches().iter().for_each(|batch| batch.draw(pass));
         }
-        if style.control_net {
+        let control_net = style.control_net.then(|| model.control_net().clone());
+        for lines in model.curves.iter().chain(&control_net) {
             for pipeline in [Pipeline::HiddenLines, Pipeline::VisibleLines] {
                 self.select(pass, pipeline);
-                model.control_net().draw(pass);
+                lines.draw(pass);
             }
         }
     }
 
     fn write_frame(&self, model: &Model, camera: &Camera, style: &Style) {
         // What rounding the eye to f32 loses goes into the matrices.
-        let eye = (camera.eye() - model.origin()).as_vec3();
-        let view_from_relative = camera.view_from(model.origin() + eye.as_dvec3());
+        let eye = (camera.eye() - model.origin).as_vec3();
+        let view_from_relative = camera.view_from(model.origin + eye.as_dvec3());
         let frame = Frame {
             clip_from_relative: (camera.clip_from_view() * view_from_relative).as_mat4(),
             view_from_relative: view_from_relative.as_mat4(),
@@ -148,7 +154,8 @@ impl Renderer {
             pixel_scale: style.pixel_scale,
             edges: style.edges.into(),
             shading: style.shading as u32,
-            ..Frame::zeroed()
+            colored: (!model.scene.patch_colors.is_empty()).into(),
+            unused: [0; 2],
         };
         self.gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&frame));
     }
@@ -241,9 +248,4 @@ impl Renderer {
             cache: None,
         })
     }
-}
-
-fn inspected_buffers(batch: &Batch) -> [&wgpu::Buffer; 4] {
-    let [page, offsets] = &batch.patch_tables;
-    [&batch.vertices, &batch.indices, page, offsets]
 }

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use crate::patch::{PatchError, PatchSet};
-use crate::spline::Bounds;
+use crate::spline::{Bounds, Curve};
 
 /// The contents of a model file.
 #[derive(Clone, Debug)]
@@ -16,16 +16,26 @@ pub struct Scene {
     pub format: &'static str,
     /// Its smooth surfaces, if it has any.
     pub patches: Option<PatchSet>,
-    /// Which way is up. No patch format says, so this is a guess from the model's symmetry.
+    /// The sRGB colour of each patch that has one. It is empty if none has.
+    pub patch_colors: Vec<Option<Vec3>>,
+    /// Its curves.
+    pub curves: Vec<Curve<DVec3>>,
+    /// Which way is up. No patch format says, so this is a guess from the camera or the model's symmetry.
     pub up: Axis,
     /// What was odd about the file, but did not stop it from loading.
     pub warnings: Vec<Diagnostic>,
 }
 
 impl Scene {
+    /// A scene with nothing in it yet.
+    pub fn empty(format: &'static str, up: Axis) -> Self {
+        Self { format, patches: None, patch_colors: Vec::new(), curves: Vec::new(), up, warnings: Vec::new() }
+    }
+
     /// A box around everything in the scene.
     pub fn bounds(&self) -> Bounds {
-        self.patches.as_ref().map_or(Bounds { min: DVec3::ZERO, max: DVec3::ZERO }, PatchSet::bounds)
+        let parts = self.patches.iter().map(PatchSet::bounds).chain(self.curves.iter().map(Curve::hull));
+        parts.reduce(Bounds::union).unwrap_or(Bounds { min: DVec3::ZERO, max: DVec3::ZERO })
     }
 
     /// The number of patches.
@@ -40,9 +50,14 @@ impl Scene {
     pub fn merged(mut self, others: impl IntoIterator<Item = Self>) -> Result<Self, PatchError> {
         let mut patches = self.patches.take().map_or(Vec::new(), PatchSet::into_patches);
         for other in others {
+            self.patch_colors.resize(patches.len(), None);
+            self.patch_colors.extend(other.patch_colors);
+            self.curves.extend(other.curves);
             patches.extend(other.patches.into_iter().flat_map(PatchSet::into_patches));
             self.warnings.extend(other.warnings);
         }
+        self.patch_colors.resize(patches.len(), None);
+        self.patch_colors.truncate(if self.patch_colors.iter().any(Option::is_some) { patches.len() } else { 0 });
         self.patches = (!patches.is_empty()).then(|| PatchSet::new(patches)).transpose()?;
         Ok(self)
     }
@@ -59,10 +74,10 @@ pub enum Axis {
 }
 
 impl Axis {
-    /// Z, unless the model is centred on the origin in z but not in y, as a vessel that stands on y = 0 is.
+    /// Z, unless the model lies in the xy plane, or is centred in z but not in y, as a vessel on y = 0 is.
     pub(crate) fn guess_up(bounds: Bounds) -> Self {
         let centered = (bounds.min + bounds.max).abs().cmple(0.01 * (bounds.max - bounds.min));
-        if centered.z && !centered.y && bounds.max.z > bounds.min.z { Self::Y } else { Self::Z }
+        if bounds.min.z == bounds.max.z || centered.z && !centered.y { Self::Y } else { Self::Z }
     }
 }
 

@@ -1,11 +1,53 @@
 //! Curves and surfaces in `f64`: plain mathematics, with no GPU and no files.
+//!
+//! | To | Use |
+//! |---|---|
+//! | evaluate, split or raise one polynomial piece | [`Bezier`], [`BezierPatch`] |
+//! | change between Hermite, Catmull-Rom, B-spline and Bézier form | [`CubicBasis`] |
+//! | pass a curve through or near points | [`Curve::fit`] |
+//! | work with knots and weights | [`Nurbs`], [`NurbsSurface`] |
+//! | flatten a curve, measure it, or walk it at constant speed | [`Curve`], [`ArcLength`] |
+//! | tell how smooth a joint is | [`Joint`] |
+//!
+//! ```
+//! use teaset::glam::dvec2;
+//! use teaset::spline::{Curve, Fit, Kind};
+//!
+//! let corners = [dvec2(1.0, 0.0), dvec2(0.0, 1.0), dvec2(-1.0, 0.0), dvec2(0.0, -1.0)];
+//! let curve = Curve::fit(&corners, Fit::new(Kind::Natural).closed(true))?;
+//! assert!((curve.arc_length().total() - std::f64::consts::TAU).abs() < 0.1);
+//! let outline = curve.flatten(0.001)?;
+//! assert_eq!(outline.first(), outline.last());
+//! # Ok::<(), teaset::spline::SplineError>(())
+//! ```
 
+mod arc_length;
+mod basis;
 mod bezier;
 mod bezier_patch;
 mod bounds;
+mod continuity;
+mod curve;
+mod error;
+mod fit;
+mod flatten;
+mod knots;
+mod nurbs;
+mod nurbs_surface;
 mod point;
+mod tangents;
+pub(crate) mod tensor;
 
+pub use arc_length::ArcLength;
+pub use basis::CubicBasis;
 pub use bezier::Bezier;
-pub use bezier_patch::BezierPatch;
+pub use bezier_patch::{BezierPatch, Jet};
 pub use bounds::Bounds;
-pub use point::Point;
+pub use continuity::{Continuity, Joint};
+pub use curve::Curve;
+pub use error::SplineError;
+pub use fit::{Fit, Kind, Spacing};
+pub use knots::Knots;
+pub use nurbs::Nurbs;
+pub use nurbs_surface::NurbsSurface;
+pub use point::{Euclidean, Point};

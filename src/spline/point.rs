@@ -51,3 +51,52 @@ macro_rules! impl_point {
 }
 
 impl_point!(f64: f64::mul, DVec2: DVec2::dot, DVec3: DVec3::dot, DVec4: DVec4::dot);
+
+/// A point of the plane or of space, which a weight lifts into one more dimension.
+pub trait Euclidean: Point {
+    /// The point times its weight, followed by the weight.
+    type Homogeneous: Point;
+
+    /// This point with a weight.
+    fn lift(self, weight: f64) -> Self::Homogeneous;
+
+    /// The weighted point and the weight, not yet divided.
+    fn separate(point: Self::Homogeneous) -> (Self, f64);
+
+    /// The point that `point` stands for.
+    fn project(point: Self::Homogeneous) -> Self;
+}
+
+macro_rules! impl_euclidean {
+    ($($type:ty => $homogeneous:ty, $weight:ident);*) => {$(
+        impl Euclidean for $type {
+            type Homogeneous = $homogeneous;
+
+            fn lift(self, weight: f64) -> $homogeneous {
+                self.extend(1.0) * weight
+            }
+
+            fn separate(point: $homogeneous) -> (Self, f64) {
+                (point.truncate(), point.$weight)
+            }
+
+            fn project(point: $homogeneous) -> Self {
+                point.truncate() / point.$weight
+            }
+        }
+    )*};
+}
+
+impl_euclidean!(DVec2 => DVec3, z; DVec3 => DVec4, w);
+
+/// A point and its first two derivatives, from those of its homogeneous form, by the quotient rule.
+pub(super) fn project_derivatives<P: Euclidean>(derivatives: [P::Homogeneous; 3]) -> [P; 3] {
+    let [(_, w), (x1, w1), (x2, w2)] = derivatives.map(P::separate);
+    let point = P::project(derivatives[0]);
+    let first = (x1 - point * w1) * (1.0 / w);
+    [point, first, (x2 - first * (2.0 * w1) - point * w2) * (1.0 / w)]
+}
+
+pub(super) fn sum<P: Point>(terms: impl IntoIterator<Item = P>) -> P {
+    terms.into_iter().fold(P::default(), P::add)
+}

@@ -74,11 +74,10 @@ impl TriangleMesh {
     /// The first vertex of each point, in the order of [`TriangleMesh::position_ids`].
     pub fn distinct_positions(&self) -> impl Iterator<Item = u32> + '_ {
         let mut next = 0;
-        (0..).zip(&self.position_ids).filter_map(move |(vertex, &id)| {
-            (id == next).then(|| {
-                next += 1;
-                vertex
-            })
+        (0..self.position_ids.len() as u32).filter(move |&vertex| {
+            let is_new = self.position_ids[vertex as usize] == next;
+            next += u32::from(is_new);
+            is_new
         })
     }
 

@@ -3,11 +3,14 @@
 mod adaptive;
 mod cli;
 mod corpus;
+mod curves;
+mod dialects;
 mod images;
 mod library;
 mod patch_set;
 mod pixels;
 mod reading;
+mod splines;
 mod support;
 mod uniform;
 mod window;

@@ -22,6 +22,11 @@ pub(super) fn entries<'a>(
         // Whatever is checked at the end must have been written by a timed run.
         surface.batches().iter().for_each(|batch| encoder.clear_buffer(&batch.vertices, 0, None));
         gpu.finish(encoder)?;
+        if surface.statistics().is_some_and(|statistics| statistics.coarsened) {
+            return Err(Failure::new(
+                "at this tolerance the mesh is larger than a frame's buffers can be; choose a larger one",
+            ));
+        }
         let contender = Box::new(Frame { gpu, set, surface, options, baseline, clock: Clock::new(gpu) });
         Ok(Entry { name, level: matches!(options.detail, Detail::Level(_)).then_some(level), contender })
     };
@@ -63,9 +68,6 @@ impl Contender for Frame<'_> {
 
     fn check(&mut self) -> Outcome<usize> {
         let mesh = self.surface.read_mesh()?;
-        if mesh.statistics.coarsened {
-            return Err(Failure::new("at this tolerance the mesh does not fit in one batch; choose a larger one"));
-        }
         match (self.baseline, self.options.detail) {
             (Some(Baseline::StoreOnly), _) => check::marks(&mesh.vertices),
             // The naive kernel knows no T-junctions, so its grids may fill less than the buffer.

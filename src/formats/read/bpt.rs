@@ -42,7 +42,7 @@ fn with_sizes(table: &Table, counted: bool) -> Result<Contents> {
         other_reading?;
         patches = other;
     }
-    Ok(Contents { format: "bpt", patches, ..Contents::default() })
+    Ok(Contents::with_patches("bpt", patches))
 }
 
 /// Reads patches whose sizes exceed their degrees by `excess`.
@@ -54,7 +54,7 @@ fn sized_patches(table: &Table, count: Option<usize>, excess: usize, patches: &m
             return Err(Diagnostic::at(line, format!("there is more after the last of the {} patches", ordinal - 1)));
         }
         let degree = |index: usize| {
-            let size = *table.numbers.get(index).ok_or_else(|| ends_inside(table, ordinal, 1, 2))?;
+            let size = *table.numbers.get(index).ok_or_else(|| table.ends_inside(ordinal, 1, 2))?;
             let degree = text::whole(size).map(|size| size.saturating_sub(excess));
             degree.filter(|degree| (1..=Patch::MAX_DEGREE).contains(degree)).ok_or_else(|| {
                 let most = Patch::MAX_DEGREE;
@@ -87,28 +87,20 @@ fn bicubics(table: &Table) -> Result<Contents> {
     let starts = (1..table.numbers.len()).step_by(48).zip(1..);
     let patches =
         starts.map(|(first, ordinal)| patch(table, first, [3, 3], ordinal)).collect::<Result<Vec<Patch>>>()?;
-    let mut warnings = Vec::new();
-    if patches.len() != count {
-        let message = format!("the file announces {count} patches, but holds {}", patches.len());
-        warnings.push(Diagnostic::at(table.line_of(0), message));
-    }
-    Ok(Contents { format: "berkeley", patches, warnings })
+    let message =
+        (patches.len() != count).then(|| format!("the file announces {count} patches, but holds {}", patches.len()));
+    let mut contents = Contents::with_patches("berkeley", patches);
+    message.into_iter().for_each(|message| contents.warn(Diagnostic::at(table.line_of(0), message)));
+    Ok(contents)
 }
 
 fn patch(table: &Table, first: usize, degree: [usize; 2], ordinal: usize) -> Result<Patch> {
     let (rest, needed) = (&table.numbers[first..], 3 * (degree[0] + 1) * (degree[1] + 1));
-    let numbers = rest.get(..needed).ok_or_else(|| ends_inside(table, ordinal, rest.len(), needed))?;
+    let numbers = rest.get(..needed).ok_or_else(|| table.ends_inside(ordinal, rest.len(), needed))?;
     Patch::new(degree, points(numbers)).map_err(|error| {
         let stray = numbers.iter().position(|number| number.abs() > Patch::MAX_COORDINATE);
         Diagnostic::at(table.line_of(first + stray.unwrap_or(0)), error)
     })
-}
-
-fn ends_inside(table: &Table, ordinal: usize, found: usize, needed: usize) -> Diagnostic {
-    Diagnostic::at(
-        table.last_line(),
-        format!("the file ends inside patch {ordinal}: found {found} of its {needed} numbers"),
-    )
 }
 
 /// The first line that is neither two sizes nor whole points. A number lost there only shows further on.

@@ -1,29 +1,28 @@
 //! Opens a file, tells its format from its content, and makes a scene of what the format's reader finds.
 
 mod bpt;
+mod contents;
+mod geomview;
 mod newell;
+mod obj;
+mod points;
+mod rib;
 mod source;
 mod table;
 mod text;
 
 use std::path::Path;
 
-pub use self::source::MAX_FILE_SIZE;
+use self::contents::Contents;
+pub use self::contents::MAX_CONTROL_POINTS;
+pub use self::points::{Points, read_points};
+pub use self::source::{MAX_FILE_SIZE, MAX_UNPACKED_SIZE};
 use self::table::Table;
-use crate::patch::{Patch, PatchSet};
-use crate::scene::{Axis, Diagnostic, Scene};
+use crate::scene::{Diagnostic, Scene};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// What a reader finds in a file.
-#[derive(Default)]
-struct Contents {
-    format: &'static str,
-    patches: Vec<Patch>,
-    warnings: Vec<Diagnostic>,
-}
-
-/// Reads the model at `path`. Its format is told from its content, not its name.
+/// Reads the model at `path`. Its format is told from its content, not its name, and it may be gzipped.
 ///
 /// # Errors
 /// If the file cannot be read, is damaged, is past a limit, or holds nothing that teaset supports.
@@ -32,13 +31,13 @@ pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
     parse(&source::read(path).map_err(|error| error.in_file(path))?, path)
 }
 
-/// Reads a model from memory. `path` names it in messages.
+/// Reads a model from memory. `path` names it in messages, and is where to look for the files that it refers to.
 ///
 /// # Errors
 /// As for [`read`].
 pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
-    let mut scene = contents(bytes).and_then(Contents::into_scene).map_err(|error| error.in_file(path))?;
+    let mut scene = contents(bytes, path).and_then(Contents::into_scene).map_err(|error| error.in_file(path))?;
     scene.warnings = scene.warnings.into_iter().map(|warning| warning.in_file(path)).collect();
     Ok(scene)
 }
@@ -48,19 +47,20 @@ pub fn teapot() -> Scene {
     parse(include_bytes!("../../../models/teapot.bpt"), "teapot").expect("the built-in teapot is well-formed")
 }
 
-fn contents(bytes: &[u8]) -> Result<Contents> {
-    let table = Table::parse(&text::decode(bytes)?)?;
-    if newell::recognizes(&table) { newell::read(&table) } else { bpt::read(&table) }
-}
-
-impl Contents {
-    fn into_scene(mut self) -> Result<Scene> {
-        let patches = PatchSet::new(self.patches).map_err(Diagnostic::new)?;
-        if let count @ 1.. = patches.twisted_seams() {
-            let message = format!("the surface has only one side, so {count} of its seams were left open");
-            self.warnings.push(Diagnostic::new(message));
+fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
+    let bytes = source::unpack(bytes)?;
+    let text = text::decode(&bytes)?;
+    let first = text::lines(&text).next().unwrap_or_default();
+    match first.1.split_whitespace().next().unwrap_or_default() {
+        word if obj::recognizes(word) => obj::read(&text),
+        word if geomview::recognizes(word) => geomview::read(&text),
+        word if rib::recognizes(word) => rib::read(&text, path),
+        word if word.starts_with(char::is_alphabetic) => {
+            Err(text::unexpected(word, first.0, "the start of a model in a format that teaset reads"))
         }
-        let up = Axis::guess_up(patches.bounds());
-        Ok(Scene { format: self.format, patches: Some(patches), up, warnings: self.warnings })
+        _ => {
+            let table = Table::parse(&text)?;
+            if newell::recognizes(&table) { newell::read(&table) } else { bpt::read(&table) }
+        }
     }
 }

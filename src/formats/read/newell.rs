@@ -32,11 +32,7 @@ pub(super) fn read(table: &Table) -> Result<Contents> {
         let points = row.numbers.iter().map(point).collect::<Result<Vec<DVec3>>>()?;
         Patch::new([3, 3], points).map_err(|error| Diagnostic::at(row.line, error))
     };
-    Ok(Contents {
-        format: "newell",
-        patches: index_rows.iter().map(patch).collect::<Result<_>>()?,
-        ..Contents::default()
-    })
+    Ok(Contents::with_patches("newell", index_rows.iter().map(patch).collect::<Result<_>>()?))
 }
 
 /// A count, and then that many rows of `width` numbers.

@@ -1,14 +1,18 @@
 //! Gets the bytes of a file, within limits.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::Result;
+use super::{Result, text};
 use crate::scene::Diagnostic;
 
 /// The largest file that is read, in bytes: 1 GiB.
 pub const MAX_FILE_SIZE: u64 = 1 << 30;
+
+/// The most that a gzipped file may unpack to, and that the archives of a RIB file may come to: 256 MiB.
+pub const MAX_UNPACKED_SIZE: u64 = 1 << 28;
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |error: std::io::Error| match error.kind() {
@@ -27,4 +31,40 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     File::open(path).and_then(|file| file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)).map_err(failed)?;
     if bytes.len() as u64 > MAX_FILE_SIZE { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// The bytes themselves, unless they are gzipped.
+pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes.into());
+    }
+    let mut unpacked = Vec::new();
+    let outcome = flate2::bufread::MultiGzDecoder::new(bytes).take(MAX_UNPACKED_SIZE + 1).read_to_end(&mut unpacked);
+    outcome.map_err(|error| Diagnostic::new(format!("the gzip data is damaged: {error}")))?;
+    if unpacked.len() as u64 > MAX_UNPACKED_SIZE {
+        return Err(Diagnostic::new(format!(
+            "the file unpacks to more than the limit of {} MiB",
+            MAX_UNPACKED_SIZE >> 20
+        )));
+    }
+    Ok(unpacked.into())
+}
+
+/// The file that the one at `from` refers to as `name`, or `None` if it is missing.
+/// A model may name only regular files, and only relative to itself.
+pub(super) fn beside(from: &Path, name: &str) -> Result<Option<PathBuf>> {
+    let refused = |what: &str| {
+        Err(Diagnostic::new(format!("{} is {what}; only files relative to the model are read", text::quote(name))))
+    };
+    if name.contains("://") {
+        return refused("a URL");
+    }
+    if name.starts_with(['/', '\\']) || name.get(1..2) == Some(":") {
+        return refused("an absolute path");
+    }
+    let path = from.with_file_name(name.replace('\\', "/"));
+    match path.metadata() {
+        Ok(metadata) if !metadata.is_file() => refused("not a regular file"),
+        found => Ok(found.ok().map(|_| path)),
+    }
 }

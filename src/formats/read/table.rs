@@ -1,5 +1,7 @@
 //! A text of nothing but numbers, in rows.
 
+use std::borrow::Cow;
+
 use glam::DVec3;
 
 use super::{Result, text};
@@ -23,13 +25,18 @@ pub(super) struct Row<'a> {
 impl Table {
     /// Numbers are set apart by spaces, commas or semicolons. Decimal commas are read where nothing else makes sense.
     pub fn parse(text: &str) -> Result<Self> {
-        let decimal_commas = text.contains(',') && has_decimal_commas(text)?;
+        Self::parse_after(text, 0)
+    }
+
+    /// The same for what follows line `heading`.
+    pub fn parse_after(text: &str, heading: usize) -> Result<Self> {
+        let lines = || text::lines(text).skip_while(|&(line, _)| line <= heading);
+        let decimal_commas = text.contains(',') && has_decimal_commas(lines())?;
         let mut table = Self::default();
-        for (line, content) in text::lines(text) {
+        for (line, content) in lines() {
             let first = table.numbers.len();
             for field in fields(&content, decimal_commas) {
-                let number = if field.contains(',') { comma_number(field, line) } else { text::number(field, line) };
-                table.numbers.push(number?);
+                table.numbers.push(text::number(field, line)?);
             }
             if table.numbers.len() > first {
                 table.rows.push((first, line));
@@ -63,6 +70,14 @@ impl Table {
     pub fn last_line(&self) -> usize {
         self.line_of(usize::MAX)
     }
+
+    /// The error for a last patch that is cut short.
+    pub fn ends_inside(&self, ordinal: usize, found: usize, needed: usize) -> Diagnostic {
+        Diagnostic::at(
+            self.last_line(),
+            format!("the file ends inside patch {ordinal}: found {found} of its {needed} numbers"),
+        )
+    }
 }
 
 pub(super) fn points(numbers: &[f64]) -> impl Iterator<Item = DVec3> + '_ {
@@ -70,7 +85,7 @@ pub(super) fn points(numbers: &[f64]) -> impl Iterator<Item = DVec3> + '_ {
 }
 
 /// Splits a line at its separators. Quotes, as a spreadsheet writes them, protect a comma.
-fn fields(line: &str, decimal_commas: bool) -> impl Iterator<Item = &str> {
+pub(super) fn fields(line: &str, decimal_commas: bool) -> impl Iterator<Item = &str> {
     let mut quoted = false;
     let separates = move |character: char| {
         quoted ^= character == '"';
@@ -80,14 +95,10 @@ fn fields(line: &str, decimal_commas: bool) -> impl Iterator<Item = &str> {
     line.split(separates).map(|field| field.trim().trim_end_matches(',')).filter(|field| !field.is_empty())
 }
 
-fn comma_number(field: &str, line: usize) -> Result<f64> {
-    text::number(&field.replace(',', "."), line).map_err(|_| text::unexpected(field, line, "a number"))
-}
-
 /// Whether commas are decimal marks: something else sets the numbers apart, and there is no decimal point.
-fn has_decimal_commas(text: &str) -> Result<bool> {
+fn has_decimal_commas<'a>(lines: impl Iterator<Item = (usize, Cow<'a, str>)>) -> Result<bool> {
     let (mut first, mut set_apart, mut all_thousands) = (None, false, true);
-    for (line, content) in text::lines(text) {
+    for (line, content) in lines {
         let semicolons = content.contains(';');
         let words = || fields(&content, true);
         if !semicolons && words().any(|word| word.contains('.') || word.matches(',').count() > 1) {

@@ -68,9 +68,9 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
     std::iter::from_fn(logical).filter(|(_, line)| !line.is_empty())
 }
 
-/// A finite number, in any spelling that C, Fortran or a word processor gives it.
+/// A finite number, in any spelling that C, Fortran, a word processor or a locale with decimal commas gives it.
 pub(super) fn number(word: &str, line: usize) -> Result<f64> {
-    let respelled = || word.replace('\u{2212}', "-").replace(['d', 'D'], "e").parse();
+    let respelled = || word.replace('\u{2212}', "-").replace(['d', 'D'], "e").replace(',', ".").parse();
     match word.parse::<f64>().or_else(|_| respelled()) {
         Ok(value) if value.is_finite() => Ok(value),
         Ok(_) => Err(Diagnostic::at(line, format!("{} is not a finite number", quote(word)))),

@@ -2,12 +2,18 @@
 
 mod glb;
 mod obj;
+mod patches;
 mod ply;
 mod stl;
+#[cfg(feature = "cli")]
+mod svg;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+pub use self::patches::{PatchFormat, write_curve, write_polyline};
+#[cfg(feature = "cli")]
+pub(crate) use self::svg::Plot;
 use crate::tessellate::TriangleMesh;
 
 /// A format that a mesh can be written in.
@@ -27,7 +33,7 @@ pub enum MeshFormat {
 impl MeshFormat {
     /// The format that the extension of `path` names, in any case.
     pub fn of(path: impl AsRef<Path>) -> Option<Self> {
-        match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        match extension(path.as_ref())?.as_str() {
             "obj" => Some(Self::Obj),
             "ply" => Some(Self::Ply),
             "stl" => Some(Self::Stl),
@@ -57,6 +63,10 @@ impl MeshFormat {
         let moved = |vertex: u32| mesh.position(vertex).distance(mesh.position(vertex).as_vec3().as_dvec3());
         if self == Self::Stl { mesh.distinct_positions().map(moved).fold(0.0, f64::max) } else { 0.0 }
     }
+}
+
+fn extension(path: &Path) -> Option<String> {
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
 }
 
 type Output<'a> = BufWriter<&'a mut dyn Write>;

@@ -3,17 +3,15 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{BVec4A, Vec2, Vec2Swizzles, Vec3, Vec3A, Vec4};
 
+use super::derivatives::{DIAGONAL, Derivatives};
 use super::error::UNBOUNDED;
-use super::net::{Jet, MAX_ORDER, Net, Weights, euclidean};
+use super::net::{Jet, Net, Weights, euclidean};
+use crate::tessellate::tables::Kernel;
 
-const LATTICE: usize = 16;
+/// Very unequal weights make the bounds between samples loose, and get the fine lattice.
+const COARSE_LATTICE: usize = 16;
+const FINE_LATTICE: usize = 64;
 const MAX_DRIFT: f32 = 4.0;
-
-/// Sums second derivatives along the diagonal of a patch.
-const DIAGONAL: Vec3 = Vec3::new(1.0, 2.0, 1.0);
-
-/// A number for each derivative up to the fourth, by its order in u and in v.
-type ByOrder<T> = [[T; 5]; 5];
 
 /// What a patch's curvature is at most, in units of its scale.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -38,95 +36,26 @@ pub(crate) struct Bound {
 impl Bound {
     pub(super) fn of(net: &Net, slight: f32) -> Self {
         let hull = || net.points.iter().map(|&point| euclidean(point));
-        let (plain, derivatives) = derivative_bounds(net);
-        let worth_sampling = plain.dot(DIAGONAL) * net.scale > 8.0 * slight;
+        let mut derivatives = Derivatives::of(net);
+        let worth_sampling = derivatives.plain().dot(DIAGONAL) * net.scale > 8.0 * slight;
         let (sliding, drift) =
-            if worth_sampling { sliding(net, &derivatives) } else { (Vec4::splat(UNBOUNDED), Vec4::ZERO) };
+            if worth_sampling { sliding(net, &mut derivatives) } else { (Vec4::splat(UNBOUNDED), Vec4::ZERO) };
         let has_pole = net.info.is_pole(0) || net.info.is_pole(2);
         Self {
             sliding,
             drift,
-            plain,
+            plain: derivatives.plain(),
             flatness: flatness(net),
             low: net.place(hull().fold(Vec3A::MAX, Vec3A::min)),
             scale: net.scale,
             high: net.place(hull().fold(Vec3A::MIN, Vec3A::max)),
-            pole_slope: if has_pole { (derivatives[2][1] + drift.x * derivatives[1][1]).max(1e-9) } else { 0.0 },
+            pole_slope: if has_pole {
+                (derivatives.surface[2][1] + drift.x * derivatives.surface[1][1]).max(1e-9)
+            } else {
+                0.0
+            },
         }
     }
-}
-
-/// [`Bound::plain`], and bounds on the derivatives of the surface.
-fn derivative_bounds(net: &Net) -> (Vec3, ByOrder<f32>) {
-    let least_weight = net.points.iter().map(|point| point.w).fold(UNBOUNDED, f32::min);
-    let bound = |points: Vec<Vec4>| {
-        let radius = points.iter().map(|&point| euclidean(point).length()).fold(0.0, f32::max);
-        let homogeneous = differences(points, net.info.degree());
-        // A flat triangle is the projection of a flat homogeneous one, so x and w bound its error directly.
-        let plain = [homogeneous[2][0], homogeneous[1][1], homogeneous[0][2]];
-        let plain = Vec3::from(plain.map(|sizes| (sizes.x + radius * sizes.y) / least_weight));
-        (plain, derivatives(&homogeneous, radius, least_weight))
-    };
-    let (plain, mut best) = bound(net.points.to_vec());
-    // Those bounds grow with the size of the patch, which is far too much for a long thin one. With separable weights,
-    // taking the side at v = 0 away from the surface changes no derivative in v, and the side at u = 0 none in u.
-    let row = net.info.degree()[0] + 1;
-    for along_v in [true, false].into_iter().filter(|_| net.info.separable != 0) {
-        let side = |k: usize| euclidean(net.points[if along_v { k % row } else { k - k % row }]);
-        let rest = net.points.iter().enumerate().map(|(k, &point)| point - (point.w * side(k)).extend(0.0));
-        let found = bound(rest.collect()).1;
-        for (a, b) in
-            (0..5).flat_map(|a| (0..5).map(move |b| (a, b))).filter(|&(a, b)| if along_v { b > 0 } else { a > 0 })
-        {
-            best[a][b] = best[a][b].min(found[a][b]);
-        }
-    }
-    let own = Vec3::new(best[2][0], best[1][1], best[0][2]);
-    (if own.dot(DIAGONAL) < plain.dot(DIAGONAL) { own } else { plain }, best)
-}
-
-/// Bounds on the derivatives of the homogeneous x and w: each lies in the hull of the differences of the net.
-fn differences(mut rows: Vec<Vec4>, [m, n]: [usize; 2]) -> ByOrder<Vec2> {
-    /// Replaces the points of a curve by those of its derivative.
-    fn differentiate(curve: &mut [Vec4]) {
-        let degree = curve.len() - 1;
-        (0..degree).for_each(|k| curve[k] = (curve[k + 1] - curve[k]) * degree as f32);
-    }
-
-    let mut squares = [[Vec2::ZERO; 5]; 5];
-    for a in 0..=m.min(4) {
-        for i in 0..=m - a {
-            let mut column = [Vec4::ZERO; MAX_ORDER];
-            (0..=n).for_each(|j| column[j] = rows[j * (m + 1) + i]);
-            for b in 0..=n.min(4 - a) {
-                let curve = &mut column[..=n - b];
-                let sizes = curve.iter().map(|&p| Vec2::new(Vec3A::from_vec4(p).length_squared(), p.w * p.w));
-                squares[a][b] = sizes.fold(squares[a][b], Vec2::max);
-                differentiate(curve);
-            }
-        }
-        rows.chunks_exact_mut(m + 1).for_each(|row| differentiate(&mut row[..=m - a]));
-    }
-    squares.map(|row| row.map(|squares| squares.map(f32::sqrt)))
-}
-
-/// Leibniz's rule for x = w · s, solved for the highest derivative of s.
-fn derivatives(homogeneous: &ByOrder<Vec2>, radius: f32, least_weight: f32) -> ByOrder<f32> {
-    const BINOMIAL: ByOrder<f32> = [
-        [1.0, 0.0, 0.0, 0.0, 0.0],
-        [1.0, 1.0, 0.0, 0.0, 0.0],
-        [1.0, 2.0, 1.0, 0.0, 0.0],
-        [1.0, 3.0, 3.0, 1.0, 0.0],
-        [1.0, 4.0, 6.0, 4.0, 1.0],
-    ];
-    let mut bounds = [[0.0; 5]; 5];
-    bounds[0][0] = radius;
-    for (a, b) in (0..=4).flat_map(|a| (0..=4 - a).map(move |b| (a, b))).skip(1) {
-        let lower = (0..=a).flat_map(|i| (0..=b).map(move |j| (i, j))).skip(1);
-        let terms = lower.map(|(i, j)| BINOMIAL[a][i] * BINOMIAL[b][j] * homogeneous[i][j].y * bounds[a - i][b - j]);
-        bounds[a][b] = ((homogeneous[a][b].x + terms.sum::<f32>()) / least_weight).min(UNBOUNDED);
-    }
-    bounds
 }
 
 /// ∂u vanishes on a collapsed side, where ∂uv / ∂u is unbounded. That part is known exactly, and is taken out here.
@@ -140,15 +69,26 @@ fn twist(net: &Net, jet: &Jet, v: f32) -> Vec3A {
 }
 
 /// [`Bound::sliding`] and [`Bound::drift`], from samples on a lattice and bounds on what lies between them.
-fn sliding(net: &Net, derivatives: &ByOrder<f32>) -> (Vec4, Vec4) {
-    let at = |k: usize| k as f32 / LATTICE as f32;
-    let rows: [Weights; LATTICE + 1] = std::array::from_fn(|j| Weights::new(net.info.degree()[1], at(j)));
+fn sliding(net: &Net, derivatives: &mut Derivatives) -> (Vec4, Vec4) {
+    let is_uneven = net.info.kernel() == Kernel::RationalCubic && net.points.iter().any(|point| point.w < 0.3);
+    let lattice = if is_uneven { FINE_LATTICE } else { COARSE_LATTICE };
+    let at = |k: usize| k as f32 / lattice as f32;
+    let rows: Vec<Weights> = (0..=lattice).map(|j| Weights::new(net.info.degree()[1], at(j))).collect();
     let [mut residual, mut drift, mut change_u, mut change_v] = [Vec4::ZERO; 4];
-    let mut known = [Vec4::ZERO; LATTICE + 1];
-    for i in 0..=LATTICE {
+    let (is_rational, mut largest, mut weight) = (net.info.kernel() != Kernel::Cubic, [[0f32; 3]; 3], UNBOUNDED);
+    let mut known = [Vec4::ZERO; FINE_LATTICE + 1];
+    for i in 0..=lattice {
         let column = net.column(at(i));
         for (j, row) in rows.iter().enumerate() {
             let jet = column.jet(row);
+            if is_rational {
+                for (a, b, derivative) in
+                    [(0, 0, jet.position), (1, 0, jet.u), (0, 1, jet.v), (2, 0, jet.uu), (1, 1, jet.uv), (0, 2, jet.vv)]
+                {
+                    largest[a][b] = largest[a][b].max(derivative.length_squared());
+                }
+                weight = weight.min(jet.weight);
+            }
             let pairs = [(jet.uu, jet.u), (jet.vv, jet.v), (twist(net, &jet, at(j)), jet.u), (jet.uv, jet.v)];
             let speeds = Vec2::new(jet.u.length_squared(), jet.v.length_squared()) + 1e-8;
             let along = Vec4::from(pairs.map(|(second, tangent)| second.dot(tangent))) / speeds.xyxy();
@@ -165,12 +105,15 @@ fn sliding(net: &Net, derivatives: &ByOrder<f32>) -> (Vec4, Vec4) {
             known[j] = g;
         }
     }
-    let between = |a: usize, b: usize| (derivatives[a + 2][b] + derivatives[a][b + 2]) / (8 * LATTICE * LATTICE) as f32;
+    if is_rational {
+        derivatives.tighten(&largest.map(|row| row.map(f32::sqrt)), weight, lattice);
+    }
+    let between = |a: usize, b: usize| derivatives.between_samples(a, b, lattice);
     let poles = (net.info.poles & 0b101).count_ones() as f32;
     let second = Vec4::new(between(2, 0), between(0, 2), between(1, 1) * (1.0 + poles), between(1, 1));
     let first = drift * Vec2::new(between(1, 0), between(0, 1)).xyxy();
-    let [uu, uv, vv] = [derivatives[2][0], derivatives[1][1], derivatives[0][2]];
-    let product = (change_u * Vec2::new(uu, uv).xyxy() + change_v * Vec2::new(uv, vv).xyxy()) / (4 * LATTICE) as f32;
+    let [uu, uv, vv] = [derivatives.surface[2][0], derivatives.surface[1][1], derivatives.surface[0][2]];
+    let product = (change_u * Vec2::new(uu, uv).xyxy() + change_v * Vec2::new(uv, vv).xyxy()) / (4 * lattice) as f32;
     ((residual.map(f32::sqrt) + second + first + product).min(Vec4::splat(UNBOUNDED)), drift)
 }
 

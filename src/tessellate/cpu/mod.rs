@@ -4,6 +4,7 @@ mod agree;
 mod border;
 mod bounds;
 mod budget;
+mod derivatives;
 mod error;
 mod indices;
 mod interior;

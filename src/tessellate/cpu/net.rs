@@ -58,6 +58,7 @@ pub(super) struct Jet {
     pub uu: Vec3A,
     pub uv: Vec3A,
     pub vv: Vec3A,
+    pub weight: f32,
 }
 
 impl Column {
@@ -76,6 +77,7 @@ impl Column {
             uu: (x(huu) - 2.0 * hu.w * u - huu.w * position) * inverse,
             uv: (x(huv) - hu.w * v - hv.w * u - huv.w * position) * inverse,
             vv: (x(hvv) - 2.0 * hv.w * v - hvv.w * position) * inverse,
+            weight: h.w,
         }
     }
 }

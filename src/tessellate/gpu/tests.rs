@@ -117,7 +117,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     use renderer::Frame;
     assert_twins! {
         &drawing,
-        Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, shading, unused_a, unused_b },
+        Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, shading, colored, unused },
     }
     assert!(layout(&module, "Page").1.starts_with(&layout(&drawing, "PageStart").1));
 }

@@ -164,3 +164,10 @@ pub fn nearest_on_triangle([a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
         .min_by(|p, q| p.distance_squared(point).total_cmp(&q.distance_squared(point)))
         .unwrap()
 }
+
+/// The largest size of `distance` at the corners, the middles of the edges, and the centre of each triangle.
+pub fn farthest(mesh: &TriangleMesh, distance: impl Fn(DVec3) -> f64) -> f64 {
+    let samples = |[a, b, c]: [DVec3; 3]| [a, a.midpoint(b), b.midpoint(c), c.midpoint(a), (a + b + c) / 3.0];
+    let points = mesh.triangles.iter().flat_map(|triangle| samples(triangle.map(|vertex| mesh.position(vertex))));
+    points.map(|point| distance(point).abs()).fold(0.0, f64::max)
+}

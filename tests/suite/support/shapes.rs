@@ -112,7 +112,8 @@ pub fn random_closed(random: &mut Random) -> Vec<Patch> {
         .map(|_| (random.vector() * 0.25 * random.unit().powi(6), (spread * random.unit()).exp()))
         .collect();
     let node = |i: usize, j: usize| {
-        let (i, j) = if !is_ball { (i % rows, j % columns) } else { (i, if i % rows == 0 { 0 } else { j % columns }) };
+        let (i, j) =
+            if !is_ball { (i % rows, j % columns) } else { (i, if i.is_multiple_of(rows) { 0 } else { j % columns }) };
         let (along, around) = (i as f64 / rows as f64, DVec2::from_angle(TAU * j as f64 / columns as f64));
         let profile = if is_ball {
             DVec2::from_angle(PI * (along - 0.5))
@@ -156,4 +157,9 @@ fn reshaped(patch: &Patch, random: &mut Random) -> Patch {
     }
     let result = Patch::new(net.degree(), net.points().iter().map(|point| point.truncate() / point.w)).unwrap();
     result.with_weights(net.points().iter().map(|point| point.w)).unwrap()
+}
+
+/// One of the files in models/.
+pub fn model(name: &str) -> PatchSet {
+    formats::read(format!("{}/models/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap().patches.unwrap()
 }

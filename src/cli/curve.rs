@@ -1,0 +1,149 @@
+//! `teaset curve`
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use glam::{DVec3, Vec3Swizzles};
+use serde_json::json;
+
+use super::arguments::{Picture, positive, vector};
+use super::export::{self, Target};
+use super::input::Strictness;
+use super::output::Draft;
+use super::{Failure, Outcome, console, view};
+use crate::construct::{self, Ends};
+use crate::formats::{self, Plot, Points};
+use crate::patch::PatchSet;
+use crate::scene::{Axis, Diagnostic, Scene};
+use crate::spline::{self, Fit, Kind, Spacing};
+
+#[derive(Args)]
+pub(super) struct Curve {
+    /// A text or CSV file with 2 or 3 numbers a line
+    #[arg(value_name = "POINTS")]
+    file: PathBuf,
+    /// A plot (.svg), a curve (.obj), or a surface (.obj, .ply, .stl, .glb) [default: open the viewer]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Write a surface as patches (.obj or .bpt) instead of triangles
+    #[arg(long, requires_all = ["output", "surface"], conflicts_with_all = ["level", "tolerance"])]
+    patches: bool,
+    /// Print the result as one JSON object
+    #[arg(long, requires = "output")]
+    json: bool,
+    #[command(flatten)]
+    strictness: Strictness,
+
+    /// What sort of curve. For hermite, a line may give a tangent after its point
+    #[arg(long, value_enum, default_value_t, help_heading = "Curve")]
+    kind: Kind,
+    /// Return to the first point
+    #[arg(long, help_heading = "Curve")]
+    closed: bool,
+    /// How much parameter lies between two points
+    #[arg(long, value_enum, default_value_t, help_heading = "Curve")]
+    parameter: Spacing,
+
+    /// Turn the curve about an axis. About z, two numbers a line are the radius and the height
+    #[arg(long, value_enum, ignore_case = true, group = "surface", help_heading = "Surface")]
+    revolve: Option<Axis>,
+    /// Slide the curve along a vector
+    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, group = "surface", help_heading = "Surface")]
+    extrude: Option<DVec3>,
+    /// Put a tube around the curve
+    #[arg(long, value_name = "RADIUS", value_parser = positive, allow_hyphen_values = true, group = "surface", help_heading = "Surface")]
+    tube: Option<f64>,
+    /// Leave the ends of the surface open
+    #[arg(long, requires = "surface", help_heading = "Surface")]
+    no_caps: bool,
+
+    #[command(flatten)]
+    picture: Picture,
+}
+
+impl Curve {
+    pub fn run(self) -> Outcome {
+        let mut input = formats::read_points(&self.file, self.kind == Kind::Hermite)?;
+        if input.dimension == 2 && self.revolve == Some(Axis::Z) {
+            input.points.iter_mut().chain(input.tangents.iter_mut().flatten()).for_each(|point| *point = point.xzy());
+        }
+        let curve = self.fit(&input).map_err(|error| self.failure(error))?;
+        let surface = self.surface(&curve).map_err(|error| self.failure(error))?;
+        let name = self.file.file_stem().unwrap_or_default().to_string_lossy();
+        let up = self.revolve.unwrap_or(if input.dimension == 2 && surface.is_none() { Axis::Y } else { Axis::Z });
+        match (&self.output, surface) {
+            (None, patches) => view::show(
+                Scene { patches, curves: vec![curve], ..Scene::empty("points", up) },
+                &name,
+                &self.picture,
+                false,
+            ),
+            (Some(output), Some(patches)) => {
+                let scene = Scene { patches: Some(patches), ..Scene::empty("points", up) };
+                export::write(&scene, Target::new(output, self.patches)?, &self.picture.tessellation, self.json)
+            }
+            (Some(output), None) => self.write_curve(&curve, &input, &name, output),
+        }
+    }
+
+    fn failure(&self, cause: impl ToString) -> Failure {
+        Diagnostic::new(cause).in_file(&self.file).into()
+    }
+
+    fn fit(&self, input: &Points) -> Result<spline::Curve<DVec3>, spline::SplineError> {
+        let Some(tangents) = &input.tangents else {
+            return spline::Curve::fit(&input.points, Fit::new(self.kind).spacing(self.parameter).closed(self.closed));
+        };
+        let again = usize::from(self.closed && input.points.first() != input.points.last());
+        let [points, tangents] = [&input.points, tangents].map(|list| [&list[..], &list[..again]].concat());
+        spline::Curve::hermite(&points, &tangents)
+    }
+
+    fn surface(&self, curve: &spline::Curve<DVec3>) -> Result<Option<PatchSet>, crate::PatchError> {
+        let ends = if self.no_caps { Ends::Open } else { Ends::Capped };
+        let patches = match (self.revolve, self.extrude, self.tube) {
+            (Some(axis), ..) => construct::revolve(curve, DVec3::AXES[axis as usize], ends),
+            (_, Some(offset), _) => construct::extrude(curve, offset, ends),
+            (.., Some(radius)) => construct::tube(curve, radius, ends),
+            _ => return Ok(None),
+        };
+        PatchSet::new(patches?).map(Some)
+    }
+
+    fn write_curve(&self, curve: &spline::Curve<DVec3>, input: &Points, name: &str, output: &Path) -> Outcome {
+        let is_plot = match output.extension().map(|extension| extension.to_ascii_lowercase()) {
+            Some(extension) if extension == "svg" || extension == "obj" => extension == "svg",
+            _ => {
+                return Err(Failure::usage(format!(
+                    "{}: a curve is written as .svg or .obj; for a mesh, add --revolve, --extrude or --tube",
+                    output.display()
+                )));
+            }
+        };
+        let (draft, detail) = (Draft::new(output)?, &self.picture.tessellation);
+        if is_plot {
+            let polyline = export::flatten(curve, detail, 5e-5 * curve.hull().diagonal())?;
+            // The points are the control polygon of a B-spline. Any other curve shows that of its Bézier form.
+            let own = [&input.points[..], &input.points[..usize::from(self.closed)]].concat();
+            let control_polygon = if self.kind == Kind::BSpline { own } else { curve.control_polygon() };
+            let plot = Plot { title: name, curve: &polyline, control_polygon: &control_polygon, points: &input.points };
+            draft.commit(|file| plot.write(file))?;
+        } else if detail.level.is_some() || detail.tolerance.is_some() {
+            let polyline = export::flatten(curve, detail, 0.0)?;
+            draft.commit(|file| formats::write_polyline(&polyline, file))?;
+        } else {
+            draft.commit(|file| formats::write_curve(curve, file))?;
+        }
+        let (points, segments, length) = (input.points.len(), curve.segments().len(), curve.arc_length().total());
+        match self.json {
+            true => console::print(
+                json!({"output": output.to_string_lossy(), "points": points, "segments": segments, "length": length}),
+            ),
+            false => console::print(format_args!(
+                "wrote {}: {points} points, {segments} segments, length {}",
+                output.display(),
+                length as f32
+            )),
+        }
+    }
+}

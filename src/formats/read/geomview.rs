@@ -1,0 +1,105 @@
+//! Geomview's `[ST]BBP` and `[C]BEZ<du><dv><dimension>[_ST]`: a keyword, and then patches to the end, u fastest.
+
+use glam::{DVec2, DVec3, DVec4, Vec3};
+
+use super::table::Table;
+use super::{Contents, Result, text};
+use crate::patch::construct;
+use crate::scene::Diagnostic;
+use crate::spline::BezierPatch;
+
+/// What the keyword says that each patch holds.
+struct Layout {
+    degree: [usize; 2],
+    dimension: usize,
+    textured: bool,
+    colored: bool,
+}
+
+impl Layout {
+    fn of(keyword: &str) -> Option<Self> {
+        if let "BBP" | "STBBP" = keyword {
+            return Some(Self { degree: [3, 3], dimension: 3, textured: keyword == "STBBP", colored: false });
+        }
+        let sizes = keyword.trim_start_matches('C').strip_prefix("BEZ")?.trim_end_matches("_ST");
+        let [u @ b'1'..=b'9', v @ b'1'..=b'9', dimension @ (b'3' | b'4')] = *sizes.as_bytes() else { return None };
+        let [u, v, dimension] = [u, v, dimension].map(|digit| usize::from(digit - b'0'));
+        Some(Self { degree: [u, v], dimension, textured: keyword.ends_with("_ST"), colored: keyword.starts_with('C') })
+    }
+
+    /// The numbers for points, for texture coordinates and for colours.
+    fn sizes(&self) -> [usize; 3] {
+        [
+            (self.degree[0] + 1) * (self.degree[1] + 1) * self.dimension,
+            8 * usize::from(self.textured),
+            16 * usize::from(self.colored),
+        ]
+    }
+}
+
+pub(super) fn recognizes(word: &str) -> bool {
+    word.starts_with(['{', '='])
+        || word.starts_with("appearance")
+        || word.starts_with("BEZ")
+        || Layout::of(word).is_some()
+}
+
+pub(super) fn read(text: &str) -> Result<Contents> {
+    let (layout, numbers) = split_header(text)?;
+    let (table, sizes) = (Table::parse(&numbers)?, layout.sizes());
+    let (mut contents, size) = (Contents::new("geomview"), sizes.iter().sum());
+    for (index, numbers) in table.numbers.chunks(size).enumerate() {
+        if numbers.len() < size {
+            return Err(table.ends_inside(index + 1, numbers.len(), size));
+        }
+        let (points, rest) = numbers.split_at(sizes[0]);
+        let (uvs, colors) = rest.split_at(sizes[1]);
+        let net = BezierPatch::from_fn(layout.degree, |i, j| {
+            let point = &points[(j * (layout.degree[0] + 1) + i) * layout.dimension..][..layout.dimension];
+            DVec4::from((DVec3::from_slice(point), point.get(3).copied().unwrap_or(1.0)))
+        });
+        let line = table.line_of(index * size);
+        let mut patches = construct::rational(&net).map_err(|error| Diagnostic::at(line, error))?;
+        contents.reserve(patches.iter().map(|patch| patch.points().len()).sum(), line)?;
+        if layout.textured {
+            let [a, b, c, d] = [0, 2, 4, 6].map(|k| DVec2::from_slice(&uvs[k..]));
+            let textured = |patch: crate::Patch| {
+                patch.clone().with_uvs(patch.uvs().map(|at| a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)))
+            };
+            patches = patches.into_iter().map(textured).collect();
+        }
+        let color = colors.chunks(4).map(|rgba| DVec3::from_slice(rgba).as_vec3()).sum::<Vec3>() / 4.0;
+        contents.add_patches(patches, layout.colored.then_some(color));
+    }
+    Ok(contents)
+}
+
+/// Finds the keyword, past any `appearance { … }`, and returns the rest with its lines where they were.
+fn split_header(text: &str) -> Result<(Layout, String)> {
+    let (mut layout, mut numbers, mut lines_kept) = (None, String::new(), 1);
+    // The depth of braces, and the depth at which an appearance block ends.
+    let (mut depth, mut block) = (0, None);
+    for (line, content) in text::lines(text) {
+        numbers.extend(std::iter::repeat_n('\n', line - std::mem::replace(&mut lines_kept, line)));
+        for word in content.replace('{', " { ").replace('}', " } ").split_whitespace() {
+            match word {
+                "{" => depth += 1,
+                "}" => {
+                    depth -= 1;
+                    block.take_if(|&mut outside| outside == depth);
+                }
+                _ if block.is_some() => {}
+                _ if layout.is_some() => numbers.extend([word, " "]),
+                "appearance" => block = Some(depth),
+                "=" => {}
+                _ => {
+                    layout = Some(
+                        Layout::of(word.trim_start_matches('='))
+                            .ok_or_else(|| text::unexpected(word, line, "`BBP` or a keyword such as `BEZ333`"))?,
+                    )
+                }
+            }
+        }
+    }
+    Ok((layout.ok_or_else(|| Diagnostic::at(lines_kept, "the file ends before its keyword, such as `BBP`"))?, numbers))
+}
