@@ -333,3 +333,30 @@ proptest! {
         assert_near(length.distance_at(length.parameter_at(0.3 * length.total())), 0.3 * length.total(), 1e-9);
     }
 }
+
+#[test]
+fn points_read_alike_however_they_were_typed_or_saved() {
+    let folder = Folder::new();
+    let read = |text: &str| {
+        folder.write("p", text);
+        teaset::formats::read_points(folder.path("p"), false).map(|file| file.points).map_err(|error| error.message)
+    };
+    let same = [
+        "1.5 -2\n3 4",
+        "(1.5, -2)\n(3, 4)",
+        "1,5\t-2\n3\t4",
+        "\"1,5\",-2\n3,4",
+        "Vase 2026\nsep=;\n;\n1,5;-2\n;\n3;4",
+        "note,Y,X\n\"a, b\",-2,1.5\n,4,3,",
+    ];
+    same.into_iter()
+        .for_each(|text| assert_eq!(read(text), Ok(vec![dvec3(1.5, -2.0, 0.0), dvec3(3.0, 4.0, 0.0)]), "{text}"));
+    let wrong = [
+        ("#N/A,2\n3,4", "spreadsheet"),
+        ("1,(2)\n3,4", "`(2)`"),
+        ("x,y,z\n1,,2", "cell 2 is empty"),
+        ("\"1,200\",0.5", "thousands"),
+        ("O.5 2\n3 4", "`O.5`"),
+    ];
+    wrong.into_iter().for_each(|(text, cause)| assert!(read(text).unwrap_err().contains(cause), "{text}"));
+}

@@ -76,11 +76,11 @@ pub(super) fn read(text: &str) -> Result<Contents> {
 
 /// Finds the keyword, past any `appearance { … }`, and returns the rest with its lines where they were.
 fn split_header(text: &str) -> Result<(Layout, String)> {
-    let (mut layout, mut numbers, mut lines_kept) = (None, String::new(), 1);
+    let (mut layout, mut lines) = (None, Vec::new());
     // The depth of braces, and the depth at which an appearance block ends.
     let (mut depth, mut block) = (0, None);
     for (line, content) in text::lines(text) {
-        numbers.extend(std::iter::repeat_n('\n', line - std::mem::replace(&mut lines_kept, line)));
+        let mut numbers = String::new();
         for word in content.replace('{', " { ").replace('}', " } ").split_whitespace() {
             match word {
                 "{" => depth += 1,
@@ -100,6 +100,8 @@ fn split_header(text: &str) -> Result<(Layout, String)> {
                 }
             }
         }
+        lines.push((line, numbers));
     }
-    Ok((layout.ok_or_else(|| Diagnostic::at(lines_kept, "the file ends before its keyword, such as `BBP`"))?, numbers))
+    let layout = layout.ok_or_else(|| Diagnostic::new("the file ends before its keyword, such as `BBP`"))?;
+    Ok((layout, text::renumbered(lines)))
 }

@@ -1,7 +1,5 @@
 //! A text of nothing but numbers, in rows.
 
-use std::borrow::Cow;
-
 use glam::DVec3;
 
 use super::{Result, text};
@@ -25,17 +23,15 @@ pub(super) struct Row<'a> {
 impl Table {
     /// Numbers are set apart by spaces, commas or semicolons. Decimal commas are read where nothing else makes sense.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::parse_after(text, 0)
-    }
-
-    /// The same for what follows line `heading`.
-    pub fn parse_after(text: &str, heading: usize) -> Result<Self> {
-        let lines = || text::lines(text).skip_while(|&(line, _)| line <= heading);
-        let decimal_commas = text.contains(',') && has_decimal_commas(lines())?;
+        let decimal_commas = text.contains(',') && has_decimal_commas(text)?;
         let mut table = Self::default();
-        for (line, content) in lines() {
+        for (line, content) in text::lines(text) {
             let first = table.numbers.len();
             for field in fields(&content, decimal_commas) {
+                // Only quotes bring a comma here from a file in which commas set numbers apart.
+                if !decimal_commas && field.split_once(',').is_some_and(could_be_thousands) {
+                    return Err(ambiguous(line, field));
+                }
                 table.numbers.push(text::number(field, line)?);
             }
             if table.numbers.len() > first {
@@ -95,26 +91,34 @@ pub(super) fn fields(line: &str, decimal_commas: bool) -> impl Iterator<Item = &
     line.split(separates).map(|field| field.trim().trim_end_matches(',')).filter(|field| !field.is_empty())
 }
 
+fn could_be_thousands((whole, fraction): (&str, &str)) -> bool {
+    fraction.len() == 3 && !whole.trim_start_matches('-').starts_with('0')
+}
+
+fn ambiguous(line: usize, word: &str) -> Diagnostic {
+    let word = text::quote(word);
+    Diagnostic::at(
+        line,
+        format!("the comma in {word} could mark decimals or thousands; write the numbers with decimal points"),
+    )
+}
+
 /// Whether commas are decimal marks: something else sets the numbers apart, and there is no decimal point.
-fn has_decimal_commas<'a>(lines: impl Iterator<Item = (usize, Cow<'a, str>)>) -> Result<bool> {
-    let (mut first, mut set_apart, mut all_thousands) = (None, false, true);
-    for (line, content) in lines {
+fn has_decimal_commas(text: &str) -> Result<bool> {
+    let (mut doubt, mut set_apart, mut all_thousands) = (None, false, true);
+    for (line, content) in text::lines(text) {
         let semicolons = content.contains(';');
         let words = || fields(&content, true);
-        if !semicolons && words().any(|word| word.contains('.') || word.matches(',').count() > 1) {
+        if !semicolons
+            && (content.contains('"') || words().any(|word| word.contains('.') || word.matches(',').count() > 1))
+        {
             return Ok(false);
         }
-        for (word, (whole, fraction)) in words().filter_map(|word| Some((word, word.split_once(',')?))) {
-            first.get_or_insert_with(|| (line, text::quote(word)));
+        for (word, halves) in words().filter_map(|word| Some((word, word.split_once(',')?))) {
+            doubt.get_or_insert_with(|| ambiguous(line, word));
             set_apart |= semicolons || words().nth(1).is_some();
-            all_thousands &= !semicolons && fraction.len() == 3 && !whole.trim_start_matches('-').starts_with('0');
+            all_thousands &= !semicolons && could_be_thousands(halves);
         }
     }
-    match first {
-        Some((line, word)) if set_apart && all_thousands => Err(Diagnostic::at(
-            line,
-            format!("the comma in {word} could mark decimals or thousands; write the numbers with decimal points"),
-        )),
-        _ => Ok(set_apart),
-    }
+    doubt.filter(|_| set_apart && all_thousands).map_or(Ok(set_apart), Err)
 }

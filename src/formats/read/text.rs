@@ -98,3 +98,13 @@ pub(super) fn quote(word: &str) -> String {
 pub(super) fn whole(value: f64) -> Option<usize> {
     (value >= 0.0 && value.fract() == 0.0).then_some(value as usize)
 }
+
+/// Gathers what is kept of some lines into a text in which each has its old number.
+pub(super) fn renumbered(lines: impl IntoIterator<Item = (usize, String)>) -> String {
+    let (mut text, mut current) = (String::new(), 1);
+    for (line, content) in lines {
+        text.extend(std::iter::repeat_n('\n', line - std::mem::replace(&mut current, line)));
+        text += &content;
+    }
+    text
+}
