@@ -68,9 +68,9 @@ mod render;
 #[cfg(feature = "cli")]
 mod viewer;
 
-pub use patch::{Patch, PatchError, PatchSet, construct};
+pub use patch::{LimitSurface, Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
-pub use scene::{Axis, Diagnostic, Scene};
+pub use scene::{Axis, Diagnostic, Material, Scene, Texture};
 pub use tessellate::{
     Batch, Detail, GpuSurface, GpuTessellator, Options, Statistics, TessellateError, TriangleMesh, Vertex, View,
     tessellate,

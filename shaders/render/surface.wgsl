@@ -1,4 +1,5 @@
-// Draws the triangles: straight from the vertex buffer, or one triangle at a time to show the tessellation itself.
+// Draws the triangles: straight from the vertex buffer, or one triangle at a time, which lets each know its
+// edges and its patch's material.
 
 const LIT = 0u;
 const BY_PATCH = 1u;
@@ -59,8 +60,10 @@ struct PageStart {
 @group(1) @binding(1) var<storage> indices: array<u32>;
 @group(1) @binding(2) var<uniform> page: PageStart;
 @group(1) @binding(3) var<storage> offsets: array<vec4u>;
-// sRGB for each patch, with alpha 0 where it has none.
-@group(1) @binding(4) var<storage> colors: array<u32>;
+// For each patch: its sRGB colour, with alpha 0 if it has none, and the layer of its texture plus 1, or 0.
+@group(1) @binding(4) var<storage> materials: array<vec2u>;
+@group(1) @binding(5) var textures: texture_2d_array<f32>;
+@group(1) @binding(6) var texture_sampler: sampler;
 
 fn patch_of(vertex: u32) -> u32 {
     var range = vec2u(page.first_patch, page.end_patch);
@@ -91,6 +94,8 @@ struct Inspected {
     @location(1) to_eye: vec3f,
     @location(2) barycentric: vec2f,
     @location(3) color: vec3f,
+    @location(4) uv: vec2f,
+    @location(5) @interpolate(flat, either) layer: u32,
 }
 
 // Drawn without an index buffer, so that each corner knows its place in its triangle.
@@ -99,15 +104,20 @@ struct Inspected {
 fn inspect_vertex(@builtin(vertex_index) corner: u32) -> Inspected {
     let vertex = indices[corner];
     let front = vertices[2u * vertex];
-    let lit = light_vertex(front.xyz, vec3f(front.w, vertices[2u * vertex + 1u].xy));
+    let back = vertices[2u * vertex + 1u];
+    let lit = light_vertex(front.xyz, vec3f(front.w, back.xy));
+    var layer = 0u;
     var color = PORCELAIN;
     if frame.shading == BY_PATCH {
         color = patch_color(patch_of(vertex));
     } else if frame.colored != 0u {
-        let own = unpack4x8unorm(colors[patch_of(vertex)]);
+        let material = materials[patch_of(vertex)];
+        let own = unpack4x8unorm(material.x);
+        layer = material.y;
         color = mix(color, pow(own.rgb, vec3f(2.2)), own.a);
     }
-    return Inspected(lit.clip, lit.normal, lit.to_eye, vec2f(vec2u(corner % 3u) == vec2u(0u, 1u)), color);
+    let barycentric = vec2f(vec2u(corner % 3u) == vec2u(0u, 1u));
+    return Inspected(lit.clip, lit.normal, lit.to_eye, barycentric, color, vec2f(back.z, 1.0 - back.w), layer);
 }
 
 @fragment
@@ -116,7 +126,9 @@ fn inspect_fragment(point: Inspected, @builtin(front_facing) front: bool) -> @lo
     let across = dpdx(weights);
     let down = dpdy(weights);
     let pixels = 0.5 / max(abs(across.x * down.y - across.y * down.x), 1e-12);
-    let color = select(point.color, density_color(pixels), frame.shading == BY_DENSITY);
+    let texel = textureSample(textures, texture_sampler, point.uv, max(point.layer, 1u) - 1u).rgb;
+    let own = point.color * select(texel, vec3f(1.0), point.layer == 0u);
+    let color = select(own, density_color(pixels), frame.shading == BY_DENSITY);
     let distances = weights * inverseSqrt(max(across * across + down * down, vec3f(1e-20)));
     let to_edge = min(min(distances.x, distances.y), distances.z) / frame.pixel_scale;
     let edge = f32(frame.edges) * saturate(1.0 - to_edge);

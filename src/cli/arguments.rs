@@ -4,8 +4,9 @@ use clap::{Args, ValueEnum};
 use glam::DVec3;
 
 use super::{Failure, Outcome};
+use crate::mesh::{MeshError, Scheme};
 use crate::render::{Camera, Processor, Shading, Style};
-use crate::scene::{Axis, Scene};
+use crate::scene::{Axis, Material, Scene};
 use crate::tessellate::Detail;
 use crate::viewer::{Controls, Mode};
 
@@ -43,6 +44,50 @@ pub(super) struct Tessellation {
     pub device: Device,
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Polygon meshes")]
+pub(super) struct Refinement {
+    /// Refine a polygon mesh N times
+    #[arg(long, value_name = "N")]
+    subdivide: Option<u32>,
+    /// How --subdivide refines
+    #[arg(long, value_enum, default_value_t, requires = "subdivide")]
+    scheme: Scheme,
+    /// Take a polygon mesh's Catmull-Clark limit surface
+    #[arg(short, long)]
+    pub smooth: bool,
+    /// Make the edges sharp whose faces meet at more than this
+    #[arg(long, value_name = "DEGREES", value_parser = positive)]
+    crease_angle: Option<f64>,
+    /// Do not join triangles into quads for --smooth
+    #[arg(long)]
+    keep_triangles: bool,
+}
+
+impl Refinement {
+    pub fn apply(&self, mut scene: Scene) -> Outcome<Scene> {
+        scene.pairs_triangles &= !self.keep_triangles;
+        let Some(mesh) = &mut scene.mesh else {
+            if self.smooth || self.subdivide.is_some() || self.crease_angle.is_some() {
+                super::console::warn("the model has no polygon mesh to refine");
+            }
+            return Ok(scene);
+        };
+        if let Some(degrees) = self.crease_angle {
+            mesh.crease_by_angle(degrees.to_radians());
+            scene.shading_angle = degrees.min(180.0).to_radians();
+        }
+        if let Some(steps @ 1..) = self.subdivide {
+            let as_option = |error: MeshError| {
+                Failure::new(error.to_string().replace("that fits is ", "that fits is --subdivide "))
+            };
+            (*mesh, scene.shading_angle) =
+                (mesh.subdivided(self.scheme, steps).map_err(as_option)?, std::f64::consts::PI);
+        }
+        Ok(scene)
+    }
+}
+
 /// How a model is shown, in a window or in an image.
 #[derive(Args)]
 pub(super) struct Picture {
@@ -68,6 +113,9 @@ pub(super) struct Picture {
     /// Show the control points
     #[arg(short, long, help_heading = "Picture")]
     control_net: bool,
+    /// A PNG or JPEG image to put on the whole model
+    #[arg(long, value_name = "IMAGE", help_heading = "Picture")]
+    texture: Option<std::path::PathBuf>,
     /// What colours the surface
     #[arg(short = 'm', long, value_enum, default_value_t, help_heading = "Picture")]
     shading: Shading,
@@ -84,11 +132,23 @@ pub(super) struct Picture {
     /// Draw without perspective
     #[arg(long, help_heading = "Camera")]
     orthographic: bool,
+
+    #[command(flatten)]
+    refinement: Refinement,
 }
 
 impl Picture {
     pub fn processor(&self) -> Processor {
         self.tessellation.device.or(Processor::Gpu)
+    }
+
+    /// The scene as the options want it shown.
+    pub fn prepare(&self, mut scene: Scene) -> Outcome<Scene> {
+        if let Some(path) = &self.texture {
+            scene.materials.fill(Material { color: None, texture: Some(crate::formats::read_texture(path)?.into()) });
+            scene.patch_materials.resize(scene.patch_count(), 0);
+        }
+        self.refinement.apply(scene)
     }
 
     pub fn controls(&self, scene: &Scene) -> Outcome<Controls> {
@@ -111,6 +171,7 @@ impl Picture {
             shading: self.shading,
             edges: self.wireframe,
             control_net: self.control_net,
+            smooth: self.refinement.smooth,
             background: !self.no_background,
             pixel_scale: 1.0,
         };

@@ -7,12 +7,12 @@ use clap::Args;
 use glam::DVec3;
 use serde_json::json;
 
-use super::arguments::Tessellation;
+use super::arguments::{Refinement, Tessellation};
 use super::input::Input;
 use super::output::Draft;
 use super::{Failure, Outcome, console};
 use crate::formats::{self, MeshFormat, PatchFormat};
-use crate::patch::PatchSet;
+use crate::patch::{LimitSurface, PatchSet};
 use crate::render::{Gpu, Processor};
 use crate::scene::Scene;
 use crate::spline::Curve;
@@ -36,12 +36,20 @@ pub(super) struct Export {
     json: bool,
     #[command(flatten)]
     tessellation: Tessellation,
+    #[command(flatten)]
+    refinement: Refinement,
 }
 
 impl Export {
     pub fn run(self) -> Outcome {
         let target = Target::new(&self.output, self.patches)?;
-        write(&self.input.load()?, target, &self.tessellation, self.json)
+        write(
+            &self.refinement.apply(self.input.load()?)?,
+            self.refinement.smooth,
+            target,
+            &self.tessellation,
+            self.json,
+        )
     }
 }
 
@@ -72,10 +80,21 @@ impl<'a> Target<'a> {
     }
 }
 
-pub(super) fn write(scene: &Scene, target: Target, tessellation: &Tessellation, json: bool) -> Outcome {
+/// Writes the scene, with its polygon mesh as it is or else `smooth`.
+pub(super) fn write(scene: &Scene, smooth: bool, target: Target, tessellation: &Tessellation, json: bool) -> Outcome {
     let holds_curves = matches!(target.format, Format::Mesh(MeshFormat::Obj) | Format::Patches(PatchFormat::Obj));
     let curves = if holds_curves { &scene.curves[..] } else { &[] };
-    if scene.patches.is_none() && curves.is_empty() {
+    let tolerance = TOLERANCE * scene.bounds().diagonal();
+    let limit = |cage: std::borrow::Cow<_>| {
+        LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, tessellation.tolerance.or(Some(tolerance))))
+    };
+    let limit = smooth.then(|| scene.cage().map(limit)).flatten().transpose().map_err(Failure::new)?;
+    let sets: Vec<&PatchSet> = scene.patches.iter().chain(limit.iter().map(LimitSurface::patches)).collect();
+    let polygons = scene.mesh.as_ref().filter(|_| !smooth);
+    if polygons.is_some() && matches!(target.format, Format::Patches(_)) {
+        return Err(Failure::new("polygons are not patches; add --smooth to write those of their limit surface"));
+    }
+    if sets.is_empty() && polygons.is_none() && curves.is_empty() {
         return Err(Failure::new("the model has only curves, which only .obj can hold"));
     }
     if curves.len() < scene.curves.len() {
@@ -83,7 +102,7 @@ pub(super) fn write(scene: &Scene, target: Target, tessellation: &Tessellation, 
     }
     match target.format {
         Format::Patches(format) => {
-            let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
+            let patches = &sets.iter().map(|set| set.patches()).collect::<Vec<_>>().concat();
             target.draft.commit(|file| {
                 format.write(patches, file)?;
                 curves.iter().try_for_each(|curve| formats::write_curve(curve, file))
@@ -103,15 +122,19 @@ pub(super) fn write(scene: &Scene, target: Target, tessellation: &Tessellation, 
             let progress =
                 console::progress("{spinner} {msg} {bytes} written ({elapsed})").with_message("tessellating,");
             progress.enable_steady_tick(Duration::from_millis(200));
-            let tolerance = TOLERANCE * scene.bounds().diagonal();
             let polylines =
                 curves.iter().map(|curve| flatten(curve, tessellation, tolerance)).collect::<Outcome<Vec<_>>>()?;
-            let mesh = scene
-                .patches
-                .as_ref()
-                .map(|patches| mesh(patches, tessellation, tolerance, format))
-                .transpose()?
-                .unwrap_or_default();
+            let mut meshes =
+                sets.iter().map(|set| mesh(set, tessellation, tolerance, format)).collect::<Outcome<Vec<_>>>()?;
+            meshes.extend(polygons.map(|polygons| TriangleMesh::from_polygons(polygons, scene.shading_angle)));
+            let join = |mut all: TriangleMesh, next: TriangleMesh| {
+                all.append(&next);
+                all
+            };
+            let mesh = meshes.into_iter().reduce(join).unwrap_or_default();
+            if mesh.triangles.is_empty() && polylines.is_empty() {
+                return Err(Failure::new("the model has no area, so there are no triangles to write"));
+            }
             progress.set_message(format!("{} triangles,", console::grouped(mesh.triangles.len())));
             target.draft.commit(|file| {
                 format.write(&mesh, progress.wrap_write(file))?;
@@ -165,8 +188,5 @@ fn mesh(patches: &PatchSet, tessellation: &Tessellation, tolerance: f64, format:
         mesh.statistics.error = mesh.statistics.error.map(|error| error + most);
     }
     mesh.remove_degenerate_triangles();
-    if mesh.triangles.is_empty() {
-        return Err(Failure::new("the model's patches have no area, so there are no triangles to write"));
-    }
     Ok(mesh)
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::input::Input;
 use super::{Outcome, console};
-use crate::mesh::EdgeId;
+use crate::mesh::{EdgeId, PolygonMesh, WingedEdge};
 use crate::patch::PatchSet;
 
 #[derive(Args)]
@@ -33,6 +33,14 @@ impl Info {
             *degrees.entry(format!("{u}x{v}{kind}")).or_default() += 1;
         }
         let (bounds, seams) = (scene.bounds(), scene.patches.as_ref().map_or([0; 6], count_seams));
+        // The topology of the polygons or, if there are none, of the patches.
+        let empty = WingedEdge::default();
+        let polygons = scene.mesh.as_ref().map(PolygonMesh::topology);
+        let topology = polygons.or(scene.patches.as_ref().map(PatchSet::mesh)).unwrap_or(&empty);
+        let open_in_mesh = polygons.map_or(0, |mesh| mesh.edges().filter(|&edge| mesh.is_boundary(edge)).count());
+        let (vertices, faces, loops) =
+            (topology.vertices().len(), topology.faces().len(), topology.boundary_loops().len());
+        let (euler, components, genus) = (topology.euler_characteristic(), topology.components(), topology.genus());
         if self.json {
             return console::print(json!({
                 "format": scene.format,
@@ -40,12 +48,17 @@ impl Info {
                 "degrees": degrees,
                 "control_points": patches.iter().map(|patch| patch.points().len()).sum::<usize>(),
                 "shared_edges": shared,
-                "open_edges": open,
+                "open_edges": open + open_in_mesh,
                 "collapsed_edges": collapsed,
                 "seams": CLASSES.iter().zip(seams).collect::<BTreeMap<_, _>>(),
                 "curves": scene.curves.len(),
-                "vertices": count(|set| set.mesh().vertices().len()),
-                "faces": patches.len(),
+                "vertices": vertices,
+                "edges": topology.edges().len(),
+                "faces": faces,
+                "boundary_loops": loops,
+                "euler_characteristic": euler,
+                "components": components,
+                "genus": genus,
                 "joints": 0,
                 "animations": [],
                 "bounds": [bounds.min.to_array(), bounds.max.to_array()],
@@ -61,6 +74,19 @@ impl Info {
             (!patches.is_empty(), format!("patches   {}: {}", patches.len(), degrees.join(", "))),
             (!patches.is_empty(), format!("edges     {shared} shared, {open} open, {collapsed} collapsed")),
             (shared > 0, format!("seams     {}", seams.collect::<Vec<_>>().join(", "))),
+            (
+                polygons.is_some(),
+                format!(
+                    "mesh      {vertices} vertices, {} edges ({open_in_mesh} open), {faces} faces",
+                    topology.edges().len()
+                ),
+            ),
+            (
+                faces > 0,
+                format!(
+                    "topology  Euler characteristic {euler}, components {components}, genus {genus}, boundary loops {loops}"
+                ),
+            ),
             (!scene.curves.is_empty(), format!("curves    {}", scene.curves.len())),
             (true, format!("bounds    {} to {}", bounds.min.as_vec3(), bounds.max.as_vec3())),
             (true, format!("diagonal  {}", bounds.diagonal() as f32)),

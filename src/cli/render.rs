@@ -33,7 +33,7 @@ impl Render {
             return Err(Failure::usage(format!("{}: the name of the picture must end in .png", self.output.display())));
         }
         let draft = Draft::new(&self.output)?;
-        let (image, statistics) = draw(self.input.load()?, &self.picture)?;
+        let (image, statistics) = draw(self.picture.prepare(self.input.load()?)?, &self.picture)?;
         draft.commit(|file| image.write_png(file))?;
         let unit = if self.picture.tessellation.tolerance.is_some() { "" } else { " px" };
         console::summarize(&self.output, &statistics, self.picture.processor(), unit, self.json)

@@ -40,6 +40,7 @@ impl View {
 
 /// Opens the viewer or, where there is no display, draws a picture.
 pub(super) fn show(scene: Scene, name: &str, picture: &Picture, verbose: bool) -> Outcome {
+    let scene = picture.prepare(scene)?;
     let save_screenshot = |image: &Image| match save(image, name) {
         Ok(path) => console::report(&format!("wrote {}", path.display())),
         Err(failure) => console::warn(failure.message),

@@ -3,7 +3,9 @@
 mod read;
 mod write;
 
-pub use read::{MAX_CONTROL_POINTS, MAX_FILE_SIZE, MAX_UNPACKED_SIZE, Points, parse, read, read_points, teapot};
+pub use read::{
+    MAX_CONTROL_POINTS, MAX_FILE_SIZE, MAX_UNPACKED_SIZE, Points, parse, read, read_points, read_texture, teapot,
+};
 #[cfg(feature = "cli")]
 pub(crate) use write::Plot;
 pub use write::{MeshFormat, PatchFormat, write_curve, write_polyline};

@@ -39,7 +39,8 @@ impl Gluing {
     pub fn orient(&mut self) -> Orientation {
         const UNSEEN: u32 = u32::MAX;
         let faces = self.face_starts.len() - 1;
-        let owners: Vec<usize> = (0..faces).flat_map(|face| self.sides_of(face).map(move |_| face)).collect();
+        let mut owners = vec![0; self.twins.len()];
+        (0..faces).for_each(|face| owners[self.sides_of(face)].fill(face as u32));
         let (mut flipped, mut pieces) = (vec![false; faces], vec![UNSEEN; faces]);
         let (mut piece_count, mut cuts) = (0, 0);
         // Breadth first, so that the cuts form one short line where the two fronts meet.
@@ -54,7 +55,7 @@ impl Gluing {
             while let Some(face) = front.pop_front() {
                 for side in self.sides_of(face) {
                     let Some(twin) = self.twins[side] else { continue };
-                    let neighbor = owners[twin.side as usize];
+                    let neighbor = owners[twin.side as usize] as usize;
                     let wanted = flipped[face] == twin.opposed;
                     if pieces[neighbor] == UNSEEN {
                         (pieces[neighbor], flipped[neighbor]) = (pieces[face], wanted);

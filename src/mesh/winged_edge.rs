@@ -12,11 +12,11 @@ use super::{DirectedEdge, EdgeId, FaceId, Gluing, VertexId};
 ///  previous[0] /   \ next[1]
 /// ```
 #[derive(Clone, Copy, Debug)]
-struct Edge {
-    vertices: [VertexId; 2],
-    faces: [FaceId; 2],
-    next: [DirectedEdge; 2],
-    previous: [DirectedEdge; 2],
+pub(super) struct Edge {
+    pub vertices: [VertexId; 2],
+    pub faces: [FaceId; 2],
+    pub next: [DirectedEdge; 2],
+    pub previous: [DirectedEdge; 2],
 }
 
 impl Edge {
@@ -34,11 +34,11 @@ impl Edge {
 /// Methods panic on a handle that is not of this mesh.
 #[derive(Clone, Debug, Default)]
 pub struct WingedEdge {
-    edges: Vec<Edge>,
+    pub(super) edges: Vec<Edge>,
     /// One edge that leaves each vertex.
-    vertices: Vec<DirectedEdge>,
+    pub(super) vertices: Vec<DirectedEdge>,
     /// The first edge around each face. A patch whose every side is collapsed has none.
-    faces: Vec<DirectedEdge>,
+    pub(super) faces: Vec<DirectedEdge>,
 }
 
 impl WingedEdge {
@@ -46,7 +46,9 @@ impl WingedEdge {
     ///
     /// A vertex is a fan of faces, so two fans that touch at one point get a vertex each.
     pub(crate) fn glue(gluing: &Gluing, flipped: &[bool]) -> (Self, Vec<DirectedEdge>) {
-        let mut mesh = Self::default();
+        let edges = gluing.twins.len() - gluing.twins.iter().flatten().count() / 2;
+        let mut mesh =
+            Self { edges: Vec::with_capacity(edges), vertices: Vec::new(), faces: Vec::with_capacity(flipped.len()) };
         let mut sides: Vec<DirectedEdge> = Vec::with_capacity(gluing.twins.len());
         for twin in &gluing.twins {
             let earlier = twin.and_then(|twin| sides.get(twin.side as usize));
@@ -66,12 +68,12 @@ impl WingedEdge {
         (mesh, sides)
     }
 
-    fn add_edge(&mut self) -> DirectedEdge {
+    pub(super) fn add_edge(&mut self) -> DirectedEdge {
         self.edges.push(Edge::UNLINKED);
         EdgeId::new(self.edges.len() - 1).forward()
     }
 
-    fn link(&mut self, edge: DirectedEdge, next: DirectedEdge) {
+    pub(super) fn link(&mut self, edge: DirectedEdge, next: DirectedEdge) {
         self.edges[edge.edge().index()].next[edge.slot()] = next;
         self.edges[next.edge().index()].previous[next.slot()] = edge;
     }
@@ -157,6 +159,52 @@ impl WingedEdge {
     /// The edges that leave `vertex`, counter-clockwise.
     pub fn vertex_edges(&self, vertex: VertexId) -> impl Iterator<Item = DirectedEdge> + '_ {
         cycle(self.vertices[vertex.index()], |edge| self.previous(edge).reversed())
+    }
+
+    /// The edges around the face or the boundary loop on the left of `first`, starting with it.
+    pub fn edge_loop(&self, first: DirectedEdge) -> impl Iterator<Item = DirectedEdge> + '_ {
+        cycle(first, |edge| self.next(edge))
+    }
+
+    /// The neighbours of `vertex`, counter-clockwise.
+    pub fn vertex_vertices(&self, vertex: VertexId) -> impl Iterator<Item = VertexId> + '_ {
+        self.vertex_edges(vertex).map(|edge| self.end(edge))
+    }
+
+    /// The faces around `vertex`, counter-clockwise, without the outside.
+    pub fn vertex_faces(&self, vertex: VertexId) -> impl Iterator<Item = FaceId> + '_ {
+        self.vertex_edges(vertex).map(|edge| self.face(edge)).filter(|&face| face != FaceId::OUTSIDE)
+    }
+
+    /// Whether the outside touches `vertex`.
+    pub fn is_boundary_vertex(&self, vertex: VertexId) -> bool {
+        self.vertex_edges(vertex).any(|edge| self.face(edge) == FaceId::OUTSIDE)
+    }
+
+    /// The start and the end of `edge`.
+    pub fn edge_vertices(&self, edge: EdgeId) -> [VertexId; 2] {
+        self.edges[edge.index()].vertices
+    }
+
+    /// The four wings of `edge`: the edges before and after it on its left, and then on its right.
+    pub fn edge_edges(&self, edge: EdgeId) -> [EdgeId; 4] {
+        let Edge { next, previous, .. } = self.edges[edge.index()];
+        [previous[0], next[0], previous[1], next[1]].map(DirectedEdge::edge)
+    }
+
+    /// The faces on the left and on the right of `edge`. Only the second can be the outside.
+    pub fn edge_faces(&self, edge: EdgeId) -> [FaceId; 2] {
+        self.edges[edge.index()].faces
+    }
+
+    /// The corners of `face`, counter-clockwise.
+    pub fn face_vertices(&self, face: FaceId) -> impl Iterator<Item = VertexId> + '_ {
+        self.face_edges(face).map(|edge| self.start(edge))
+    }
+
+    /// The faces across the edges of `face`, counter-clockwise, without the outside.
+    pub fn face_faces(&self, face: FaceId) -> impl Iterator<Item = FaceId> + '_ {
+        self.face_edges(face).map(|edge| self.face(edge.reversed())).filter(|&face| face != FaceId::OUTSIDE)
     }
 }
 

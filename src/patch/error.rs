@@ -33,6 +33,9 @@ pub enum PatchError {
     /// The curve or surface that the patches were to be made of is unfit.
     #[error(transparent)]
     Spline(#[from] crate::spline::SplineError),
+    /// The cage that the patches were to be made of is unfit.
+    #[error(transparent)]
+    Mesh(#[from] crate::mesh::MeshError),
     /// An index is past the last patch, or past the patch's last control point.
     #[error("there is no control point {point} in patch {patch}")]
     NoSuchPoint {

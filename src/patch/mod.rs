@@ -5,13 +5,16 @@ mod continuity;
 mod error;
 mod facing;
 mod junctions;
+mod limit;
 mod seams;
 mod set;
 mod side;
 mod surface;
-mod weld;
 
 pub use error::PatchError;
+pub use limit::LimitSurface;
 pub use set::PatchSet;
 pub(crate) use side::{Side, SidePart};
 pub use surface::Patch;
+#[cfg(feature = "formats")]
+pub(crate) use surface::check_point;

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
-use super::weld::Welder;
 use super::{Patch, Side, SidePart, junctions};
+use crate::mesh::Welder;
 use crate::mesh::{Gluing, Twin};
 
 /// A stretch of a side, with the one that it coincides with.

@@ -1,8 +1,9 @@
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::surface::check_point;
 use super::{Patch, PatchError, Side, SidePart, facing, seams};
-use crate::mesh::{DirectedEdge, EdgeId, FaceId, VertexId, WingedEdge};
+use crate::mesh::{DirectedEdge, EdgeId, FaceId, Gluing, VertexId, WingedEdge};
 use crate::spline::Bounds;
 
 /// Patches, and a winged-edge mesh with one face for each that says which of them meet.
@@ -17,6 +18,8 @@ pub struct PatchSet {
     flipped: Vec<bool>,
     /// By patch: how far its sides are from the seams and poles that they stand for.
     gaps: Vec<f64>,
+    /// How far the patches may be from the surface that they stand for.
+    approximation: f64,
     bounds: Bounds,
     tolerance: f64,
     cuts: usize,
@@ -32,23 +35,35 @@ impl PatchSet {
     /// If there are no patches, or all their points are in one place.
     pub fn new(patches: impl IntoIterator<Item = Patch>) -> Result<Self, PatchError> {
         let patches: Vec<Patch> = patches.into_iter().collect();
-        let bounds = hull(&patches).ok_or(PatchError::Empty)?;
-        if bounds.diagonal() < 1.0 / Patch::MAX_COORDINATE {
-            return Err(PatchError::NoExtent);
-        }
-        let tolerance = Self::SEAM_TOLERANCE * bounds.diagonal();
-        let (found, mut gluing) = seams::find(&patches, tolerance, bounds.center());
+        let bounds = extent(&patches)?;
+        let (found, mut gluing) = seams::find(&patches, Self::SEAM_TOLERANCE * bounds.diagonal(), bounds.center());
         let mut orientation = gluing.orient();
         facing::face_outward(&patches, &mut orientation, bounds.center());
-        let (flipped, cuts) = (orientation.flipped, orientation.cuts);
-        let (mesh, edges) = WingedEdge::glue(&gluing, &flipped);
+        Ok(Self { cuts: orientation.cuts, ..Self::glued(patches, found, &gluing, orientation.flipped, bounds) })
+    }
+
+    /// A set whose seams are known, of patches that are wound alike and within `approximation` of what they stand for.
+    pub(super) fn with_seams(
+        patches: Vec<Patch>,
+        parts: Vec<SidePart>,
+        gluing: &Gluing,
+        approximation: f64,
+    ) -> Result<Self, PatchError> {
+        let (bounds, flipped) = (extent(&patches)?, vec![false; patches.len()]);
+        Ok(Self { approximation, ..Self::glued(patches, parts, gluing, flipped, bounds) })
+    }
+
+    fn glued(patches: Vec<Patch>, found: Vec<SidePart>, gluing: &Gluing, flipped: Vec<bool>, bounds: Bounds) -> Self {
+        let (mesh, edges) = WingedEdge::glue(gluing, &flipped);
         let mut parts = vec![None; 2 * mesh.edges().len()];
         for (part, edge) in found.into_iter().zip(edges) {
             parts[edge.index()] = Some(if flipped[part.patch as usize] { part.reversed() } else { part });
         }
-        let mut set = Self { patches, mesh, parts, flipped, gaps: Vec::new(), bounds, tolerance, cuts };
+        let tolerance = Self::SEAM_TOLERANCE * bounds.diagonal();
+        let mut set =
+            Self { patches, mesh, parts, flipped, gaps: Vec::new(), approximation: 0.0, bounds, tolerance, cuts: 0 };
         set.measure_gaps();
-        Ok(set)
+        set
     }
 
     /// The patches, in the order and with the winding that they were given.
@@ -155,9 +170,9 @@ impl PatchSet {
         collapsed
     }
 
-    /// How far closing the seams and poles of `patch` moves its border.
+    /// How far `patch` may be from the true surface, once its seams and poles are closed.
     pub(crate) fn gap(&self, patch: usize) -> f64 {
-        self.gaps[patch]
+        self.gaps[patch] + self.approximation
     }
 
     /// `patch` and the patches that share a vertex with it, in order.
@@ -172,7 +187,7 @@ impl PatchSet {
     }
 
     fn measure_gaps(&mut self) {
-        self.gaps = (0..self.patches.len()).map(|patch| self.gap_of(patch)).collect();
+        self.gaps = (0..self.patches.len()).into_par_iter().with_min_len(256).map(|patch| self.gap_of(patch)).collect();
     }
 
     fn gap_of(&self, patch: usize) -> f64 {
@@ -191,6 +206,11 @@ impl PatchSet {
         });
         followed.filter_map(|edge| seam_gap(edge.edge())).chain(pole_gaps).chain(corner_gaps).fold(0.0, f64::max)
     }
+}
+
+fn extent(patches: &[Patch]) -> Result<Bounds, PatchError> {
+    let bounds = hull(patches).ok_or(PatchError::Empty)?;
+    if bounds.diagonal() < 1.0 / Patch::MAX_COORDINATE { Err(PatchError::NoExtent) } else { Ok(bounds) }
 }
 
 fn hull(patches: &[Patch]) -> Option<Bounds> {

@@ -140,7 +140,7 @@ impl Patch {
     }
 }
 
-pub(super) fn check_point(point: DVec3) -> Result<(), PatchError> {
+pub(crate) fn check_point(point: DVec3) -> Result<(), PatchError> {
     let stray = point.to_array().into_iter().find(|x| x.is_nan() || x.abs() > Patch::MAX_COORDINATE);
     stray.map_or(Ok(()), |x| Err(PatchError::Coordinate(x)))
 }

@@ -48,7 +48,7 @@ impl Image {
         });
 
         let mut encoder = gpu.encoder();
-        model.tessellate(&mut encoder, options)?;
+        model.tessellate(&mut encoder, options, style.smooth)?;
         Renderer::new(gpu, texture.format()).draw(
             &mut encoder,
             &texture.create_view(&Default::default()),

@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 use wgpu::util::DeviceExt;
 
+use crate::mesh::PolygonMesh;
 use crate::patch::{Patch, PatchSet};
 use crate::scene::Scene;
 
@@ -34,6 +35,7 @@ struct Pen {
 impl Pen {
     const CURVE: Self = Self { color: [1.0, 0.72, 0.2], width: 2.5 };
     const NET: Self = Self { color: [0.05, 0.35, 0.9], width: 1.2 };
+    const CREASE: Self = Self { color: [0.9, 0.03, 0.2], width: 2.0 };
     const CONTROL_POINT: Self = Self { color: [1.0, 0.33, 0.03], width: 5.5 };
 
     fn line(self, ends: [DVec3; 2], origin: DVec3) -> Line {
@@ -41,7 +43,6 @@ impl Pen {
     }
 }
 
-#[derive(Clone)]
 pub(super) struct Lines {
     buffers: Vec<wgpu::Buffer>,
 }
@@ -70,7 +71,7 @@ impl Lines {
         )
     }
 
-    pub fn control_net(device: &wgpu::Device, scene: &Scene, origin: DVec3) -> Self {
+    pub fn control_net(device: &wgpu::Device, scene: &Scene, cage: Option<&PolygonMesh>, origin: DVec3) -> Self {
         let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
         let polygons: Vec<Vec<DVec3>> = scene.curves.iter().map(|curve| curve.control_polygon()).collect();
         let legs = patches.iter().flat_map(|patch| {
@@ -79,9 +80,19 @@ impl Lines {
             along.chain(points.iter().zip(&points[row..]).map(|(&a, &b)| [a, b]))
         });
         let legs = legs.chain(polygons.iter().flat_map(|polygon| polygon.array_windows().copied()));
-        let points = patches.iter().flat_map(Patch::points).chain(polygons.iter().flatten());
+        let points = patches
+            .iter()
+            .flat_map(Patch::points)
+            .chain(polygons.iter().flatten())
+            .chain(cage.into_iter().flat_map(PolygonMesh::positions));
+        let edges = cage.into_iter().flat_map(|cage| {
+            cage.topology().edges().map(move |edge| {
+                let pen = if cage.edge_sharpness(edge) > 0.0 { Pen::CREASE } else { Pen::NET };
+                pen.line(cage.topology().edge_vertices(edge).map(|vertex| cage.positions()[vertex.index()]), origin)
+            })
+        });
         let dots = points.map(|&point| Pen::CONTROL_POINT.line([point; 2], origin));
-        Self::new(device, legs.map(|ends| Pen::NET.line(ends, origin)).chain(dots))
+        Self::new(device, legs.map(|ends| Pen::NET.line(ends, origin)).chain(edges).chain(dots))
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass) {

@@ -4,7 +4,9 @@ mod camera;
 mod gpu;
 mod image;
 mod lines;
+mod materials;
 mod model;
+mod part;
 pub(crate) mod renderer;
 
 pub(crate) use camera::Camera;
@@ -25,6 +27,8 @@ pub(crate) enum RenderError {
     Device(String),
     #[error("an image of {0}x{1} is too large for this device, which takes up to {2}x{2}")]
     ImageSize(u32, u32, u32),
+    #[error(transparent)]
+    Smooth(#[from] crate::patch::PatchError),
     #[error(transparent)]
     Tessellate(#[from] crate::tessellate::TessellateError),
 }

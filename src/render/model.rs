@@ -1,13 +1,14 @@
-//! A scene on the GPU, tessellated there or on the CPU.
+//! A scene on the GPU. Each of its parts is made when it is first shown.
 
-use glam::{DVec3, Vec3};
-use wgpu::util::DeviceExt;
+use glam::DVec3;
 
 use super::lines::Lines;
+use super::materials::Materials;
+use super::part::Part;
 use super::{Gpu, RenderError};
+use crate::patch::LimitSurface;
 use crate::scene::Scene;
-use crate::tessellate::cpu::CpuSurface;
-use crate::tessellate::{Batch, GpuSurface, GpuTessellator, Options, Statistics};
+use crate::tessellate::{Detail, Options, Statistics, TriangleMesh};
 
 /// Where to tessellate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,88 +26,98 @@ impl Processor {
     }
 }
 
-enum Surface {
-    None,
-    Gpu(Box<GpuSurface>),
-    Cpu { surface: Box<CpuSurface>, batches: Vec<Batch>, made: Option<Box<(Options, Statistics)>> },
-}
-
 pub(crate) struct Model {
     gpu: Gpu,
-    pub scene: Scene,
-    surface: Surface,
-    /// The point that everything on the GPU is measured from.
+    scene: Scene,
+    processor: Processor,
+    pub(super) materials: Materials,
+    patches: Option<Part>,
+    /// The polygon mesh as it is and smooth, and which of the two is shown.
+    meshes: [Option<Part>; 2],
+    smooth: bool,
+    /// The point that lines are measured from.
     pub(super) origin: DVec3,
-    pub(super) colors: wgpu::Buffer,
-    pub(super) curves: Option<Lines>,
-    /// Made when it is first shown, because a large model's is larger than its mesh.
-    control_net: Option<Lines>,
+    curves: Option<Lines>,
+    control_nets: [Option<Lines>; 2],
 }
 
 impl Model {
     pub fn new(gpu: &Gpu, scene: Scene, processor: Processor) -> Result<Self, RenderError> {
-        let surface = match (&scene.patches, processor) {
-            (None, _) => Surface::None,
-            (Some(patches), Processor::Gpu) => {
-                Surface::Gpu(GpuTessellator::new(&gpu.device, &gpu.queue)?.upload(patches)?.into())
-            }
-            (Some(patches), Processor::Cpu) => {
-                Surface::Cpu { surface: CpuSurface::new(patches).into(), batches: Vec::new(), made: None }
-            }
+        let (materials, origin) = (Materials::new(gpu, &scene.materials), scene.bounds().center());
+        let part = |set| {
+            Part::of_patches(gpu, set, processor, materials.for_patches(gpu, scene.patch_materials.iter().copied()))
         };
-        let origin = match &surface {
-            Surface::None => scene.bounds().center(),
-            Surface::Gpu(surface) => surface.origin(),
-            Surface::Cpu { surface, .. } => surface.precision.origin,
-        };
-        let pack = |color: &Option<Vec3>| {
-            color.map_or([0; 4], |color| (color.extend(1.0) * 255.0).round().to_array().map(|channel| channel as u8))
-        };
-        // One more, because a binding cannot be empty.
-        let colors: Vec<[u8; 4]> = scene.patch_colors.iter().chain([&None]).map(pack).collect();
-        let (contents, usage) = (colors.as_flattened(), wgpu::BufferUsages::STORAGE);
-        let colors =
-            gpu.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some("colors"), contents, usage });
+        let patches = scene.patches.as_ref().map(part).transpose()?;
         let curves = (!scene.curves.is_empty()).then(|| Lines::curves(&gpu.device, &scene, origin));
-        Ok(Self { gpu: gpu.clone(), scene, surface, origin, colors, curves, control_net: None })
+        let (meshes, control_nets) = Default::default();
+        Ok(Self {
+            gpu: gpu.clone(),
+            scene,
+            processor,
+            materials,
+            patches,
+            meshes,
+            smooth: false,
+            origin,
+            curves,
+            control_nets,
+        })
     }
 
-    /// Brings the triangles up to date, and returns whether they had to be made again.
-    pub fn tessellate(&mut self, encoder: &mut wgpu::CommandEncoder, options: &Options) -> Result<bool, RenderError> {
-        match &mut self.surface {
-            Surface::Gpu(surface) => Ok(surface.record(encoder, options)?),
-            Surface::Cpu { surface, batches, made } if made.as_ref().is_none_or(|made| made.0 != *options) => {
-                let budget = options.max_triangles.unwrap_or(Options::default_budget(self.scene.patch_count()));
-                let (pattern, statistics) = surface.plan(&options.with_max_triangles(budget))?;
-                surface.evaluate(&pattern);
-                surface.triangulate(&pattern);
-                *batches =
-                    Batch::upload(&self.gpu.device, &self.gpu.queue, &pattern, &surface.vertices, &surface.triangles)?;
-                *made = Some(Box::new((*options, statistics)));
-                Ok(true)
-            }
-            _ => Ok(false),
+    /// Brings the triangles up to date, and returns whether any had to be made again.
+    pub fn tessellate(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        options: &Options,
+        smooth: bool,
+    ) -> Result<bool, RenderError> {
+        if self.meshes[usize::from(smooth)].is_none() {
+            self.meshes[usize::from(smooth)] = if smooth { self.limit_surface(options)? } else { self.polygons()? };
         }
+        let mut parts = self.patches.iter_mut().chain(&mut self.meshes[usize::from(smooth)]);
+        let changed = parts.try_fold(false, |changed, part| {
+            Ok::<_, RenderError>(part.tessellate(&self.gpu, encoder, options)? || changed)
+        })?;
+        self.smooth = smooth;
+        Ok(changed)
     }
 
-    /// See [`GpuSurface::statistics`].
+    fn polygons(&self) -> Result<Option<Part>, RenderError> {
+        let Some(mesh) = &self.scene.mesh else { return Ok(None) };
+        let (triangles, materials) = TriangleMesh::with_materials(mesh, self.scene.shading_angle);
+        Part::of_mesh(&self.gpu, &triangles, self.materials.for_patches(&self.gpu, materials.into_iter())).map(Some)
+    }
+
+    fn limit_surface(&self, options: &Options) -> Result<Option<Part>, RenderError> {
+        let Some(cage) = self.scene.cage() else { return Ok(None) };
+        let tolerance = if let Detail::Tolerance(tolerance) = options.detail { Some(tolerance) } else { None };
+        let surface = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, tolerance))?;
+        let materials = self.materials.for_patches(&self.gpu, surface.faces().iter().map(|&face| cage.material(face)));
+        Part::of_patches(&self.gpu, surface.patches(), self.processor, materials).map(Some)
+    }
+
+    /// Of all that is shown. See [`GpuSurface::statistics`](crate::GpuSurface::statistics).
     pub fn statistics(&mut self) -> Option<Statistics> {
-        match &mut self.surface {
-            Surface::None => Some(Statistics::default()),
-            Surface::Gpu(surface) => surface.statistics(),
-            Surface::Cpu { made, .. } => made.as_ref().map(|made| made.1),
-        }
+        let parts = self.patches.iter_mut().chain(&mut self.meshes[usize::from(self.smooth)]);
+        parts.map(Part::statistics).try_fold(Statistics::default(), |total, part| Some(total.and(part?)))
     }
 
-    pub(super) fn batches(&self) -> &[Batch] {
-        match &self.surface {
-            Surface::None => &[],
-            Surface::Gpu(surface) => surface.batches(),
-            Surface::Cpu { batches, .. } => batches,
-        }
+    pub(super) fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.patches.iter().chain(&self.meshes[usize::from(self.smooth)])
     }
 
-    pub(super) fn control_net(&mut self) -> &Lines {
-        self.control_net.get_or_insert_with(|| Lines::control_net(&self.gpu.device, &self.scene, self.origin))
+    /// The curves and, if wanted, the control net.
+    pub(super) fn lines(&mut self, control_net: bool) -> impl Iterator<Item = &Lines> {
+        let net = &mut self.control_nets[usize::from(self.smooth)];
+        if control_net && net.is_none() {
+            let paired = self.smooth.then(|| self.scene.cage()).flatten();
+            *net = Some(Lines::control_net(
+                &self.gpu.device,
+                &self.scene,
+                paired.as_deref().or(self.scene.mesh.as_ref()),
+                self.origin,
+            ));
+        }
+        self.curves.iter().chain(net.iter().filter(move |_| control_net))
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec3};
+use glam::{DVec3, Mat4, Vec3};
+use wgpu::BindingResource;
 
 use super::lines::Line;
 use super::{Camera, Gpu, Model};
@@ -36,6 +37,8 @@ pub(crate) struct Style {
     pub shading: Shading,
     pub edges: bool,
     pub control_net: bool,
+    /// Whether a polygon mesh is shown as its limit surface.
+    pub smooth: bool,
     pub background: bool,
     /// Physical pixels to a logical one.
     pub pixel_scale: f32,
@@ -69,9 +72,9 @@ pub(crate) struct Renderer {
     gpu: Gpu,
     format: wgpu::TextureFormat,
     module: wgpu::ShaderModule,
-    frame: wgpu::Buffer,
-    /// Each pipeline that has been needed, with its binding of the frame.
-    pipelines: HashMap<Pipeline, (wgpu::RenderPipeline, wgpu::BindGroup)>,
+    /// One for the lines and one for each part, because each has its own origin.
+    frames: [wgpu::Buffer; 3],
+    pipelines: HashMap<Pipeline, wgpu::RenderPipeline>,
     /// The multisampled colour and depth.
     targets: Option<[wgpu::TextureView; 2]>,
 }
@@ -81,13 +84,14 @@ impl Renderer {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
         let module = gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("render"), source });
-        let frame = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+        let descriptor = wgpu::BufferDescriptor {
             label: Some("frame"),
             size: size_of::<Frame>() as u64,
             usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
             mapped_at_creation: false,
-        });
-        Self { gpu: gpu.clone(), format, module, frame, pipelines: HashMap::new(), targets: None }
+        };
+        let frames = [(); 3].map(|()| gpu.device.create_buffer(&descriptor));
+        Self { gpu: gpu.clone(), format, module, frames, pipelines: HashMap::new(), targets: None }
     }
 
     /// Draws the model's last triangles into `target`, which has the camera's size. Colours are premultiplied.
@@ -99,7 +103,6 @@ impl Renderer {
         camera: &Camera,
         style: &Style,
     ) {
-        self.write_frame(model, camera, style);
         let [color, depth] = self.targets(camera.size);
         let background = if style.background { BACKGROUND } else { wgpu::Color::TRANSPARENT };
         let pass = &mut encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
@@ -116,35 +119,45 @@ impl Renderer {
             }),
             ..Default::default()
         });
-        if style.edges || style.shading != Shading::Lit || !model.scene.patch_colors.is_empty() {
-            let layout = self.select(pass, Pipeline::Inspect).get_bind_group_layout(1);
-            for batch in model.batches() {
+        for (slot, part) in (1..).zip(model.parts()) {
+            self.write_frame(slot, part.origin, camera, style, part.materials.is_some());
+            if !(style.edges || style.shading != Shading::Lit || part.materials.is_some()) {
+                self.select(pass, Pipeline::Plain, slot);
+                part.batches().iter().for_each(|batch| batch.draw(pass));
+                continue;
+            }
+            let layout = self.select(pass, Pipeline::Inspect, slot).get_bind_group_layout(1);
+            for batch in part.batches() {
                 let [page, offsets] = &batch.patch_tables;
+                // Without materials, any buffer will do for them: it is not read.
+                let buffers =
+                    [&batch.vertices, &batch.indices, page, offsets, part.materials.as_ref().unwrap_or(offsets)];
+                let textures = [
+                    BindingResource::TextureView(&model.materials.textures),
+                    BindingResource::Sampler(&model.materials.sampler),
+                ];
                 pass.set_bind_group(
                     1,
-                    &self.bind(&layout, &[&batch.vertices, &batch.indices, page, offsets, &model.colors]),
+                    &self.bind(&layout, buffers.map(wgpu::Buffer::as_entire_binding).into_iter().chain(textures)),
                     &[],
                 );
                 // The arguments of an indexed draw start like those of a plain one.
                 pass.draw_indirect(&batch.indirect, 0);
             }
-        } else {
-            self.select(pass, Pipeline::Plain);
-            model.batches().iter().for_each(|batch| batch.draw(pass));
         }
-        let control_net = style.control_net.then(|| model.control_net().clone());
-        for lines in model.curves.iter().chain(&control_net) {
+        self.write_frame(0, model.origin, camera, style, false);
+        for lines in model.lines(style.control_net) {
             for pipeline in [Pipeline::HiddenLines, Pipeline::VisibleLines] {
-                self.select(pass, pipeline);
+                self.select(pass, pipeline, 0);
                 lines.draw(pass);
             }
         }
     }
 
-    fn write_frame(&self, model: &Model, camera: &Camera, style: &Style) {
+    fn write_frame(&self, slot: usize, origin: DVec3, camera: &Camera, style: &Style, colored: bool) {
         // What rounding the eye to f32 loses goes into the matrices.
-        let eye = (camera.eye() - model.origin).as_vec3();
-        let view_from_relative = camera.view_from(model.origin + eye.as_dvec3());
+        let eye = (camera.eye() - origin).as_vec3();
+        let view_from_relative = camera.view_from(origin + eye.as_dvec3());
         let frame = Frame {
             clip_from_relative: (camera.clip_from_view() * view_from_relative).as_mat4(),
             view_from_relative: view_from_relative.as_mat4(),
@@ -154,10 +167,10 @@ impl Renderer {
             pixel_scale: style.pixel_scale,
             edges: style.edges.into(),
             shading: style.shading as u32,
-            colored: (!model.scene.patch_colors.is_empty()).into(),
+            colored: colored.into(),
             unused: [0; 2],
         };
-        self.gpu.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(&frame));
+        self.gpu.queue.write_buffer(&self.frames[slot], 0, bytemuck::bytes_of(&frame));
     }
 
     fn targets(&mut self, [width, height]: [u32; 2]) -> [wgpu::TextureView; 2] {
@@ -179,22 +192,27 @@ impl Renderer {
         self.targets.get_or_insert_with(|| [self.format, DEPTH_FORMAT].map(create)).clone()
     }
 
-    fn select(&mut self, pass: &mut wgpu::RenderPass, which: Pipeline) -> &wgpu::RenderPipeline {
+    /// Sets a pipeline, which is compiled when it is first needed, with the frame in `slot`.
+    fn select(&mut self, pass: &mut wgpu::RenderPass, which: Pipeline, slot: usize) -> &wgpu::RenderPipeline {
         if !self.pipelines.contains_key(&which) {
-            let pipeline = self.compile(which);
-            let group = self.bind(&pipeline.get_bind_group_layout(0), &[&self.frame]);
-            self.pipelines.insert(which, (pipeline, group));
+            self.pipelines.insert(which, self.compile(which));
         }
-        let (pipeline, group) = &self.pipelines[&which];
+        let pipeline = &self.pipelines[&which];
         pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, group, &[]);
+        pass.set_bind_group(
+            0,
+            &self.bind(&pipeline.get_bind_group_layout(0), [self.frames[slot].as_entire_binding()]),
+            &[],
+        );
         pipeline
     }
 
-    fn bind(&self, layout: &wgpu::BindGroupLayout, buffers: &[&wgpu::Buffer]) -> wgpu::BindGroup {
-        let entries = (0..)
-            .zip(buffers)
-            .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
+    fn bind<'a>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let entries = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
         self.gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout,

@@ -1,10 +1,15 @@
 //! What a file becomes.
 
+mod material;
+
+use std::borrow::Cow;
 use std::fmt;
 use std::path::PathBuf;
 
-use glam::{DVec3, Vec3};
+use glam::DVec3;
 
+pub use self::material::{Material, Texture};
+use crate::mesh::{PolygonMesh, Polygons};
 use crate::patch::{PatchError, PatchSet};
 use crate::spline::{Bounds, Curve};
 
@@ -16,8 +21,16 @@ pub struct Scene {
     pub format: &'static str,
     /// Its smooth surfaces, if it has any.
     pub patches: Option<PatchSet>,
-    /// The sRGB colour of each patch that has one. It is empty if none has.
-    pub patch_colors: Vec<Option<Vec3>>,
+    /// The number of each patch's material. It is empty if all have the first.
+    pub patch_materials: Vec<u32>,
+    /// Its polygons, if it has any.
+    pub mesh: Option<PolygonMesh>,
+    /// Polygons that meet at more than this many radians are shaded apart.
+    pub shading_angle: f64,
+    /// Whether [`Scene::cage`] joins triangles into quads.
+    pub pairs_triangles: bool,
+    /// What patches and faces refer to. The first is for those that name none.
+    pub materials: Vec<Material>,
     /// Its curves.
     pub curves: Vec<Curve<DVec3>>,
     /// Which way is up. No patch format says, so this is a guess from the camera or the model's symmetry.
@@ -29,12 +42,39 @@ pub struct Scene {
 impl Scene {
     /// A scene with nothing in it yet.
     pub fn empty(format: &'static str, up: Axis) -> Self {
-        Self { format, patches: None, patch_colors: Vec::new(), curves: Vec::new(), up, warnings: Vec::new() }
+        Self {
+            format,
+            patches: None,
+            patch_materials: Vec::new(),
+            mesh: None,
+            shading_angle: 40f64.to_radians(),
+            pairs_triangles: true,
+            materials: vec![Material::default()],
+            curves: Vec::new(),
+            up,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The mesh as a cage for a limit surface: with its triangles paired, if they seem to have been quads.
+    pub fn cage(&self) -> Option<Cow<'_, PolygonMesh>> {
+        let mesh = self.mesh.as_ref()?;
+        Some(
+            self.pairs_triangles
+                .then(|| mesh.with_triangles_paired())
+                .flatten()
+                .map_or(Cow::Borrowed(mesh), Cow::Owned),
+        )
     }
 
     /// A box around everything in the scene.
     pub fn bounds(&self) -> Bounds {
-        let parts = self.patches.iter().map(PatchSet::bounds).chain(self.curves.iter().map(Curve::hull));
+        let parts = self
+            .patches
+            .iter()
+            .map(PatchSet::bounds)
+            .chain(self.curves.iter().map(Curve::hull))
+            .chain(self.mesh.iter().map(PolygonMesh::bounds));
         parts.reduce(Bounds::union).unwrap_or(Bounds { min: DVec3::ZERO, max: DVec3::ZERO })
     }
 
@@ -49,15 +89,20 @@ impl Scene {
     /// If the patches together are not a valid set.
     pub fn merged(mut self, others: impl IntoIterator<Item = Self>) -> Result<Self, PatchError> {
         let mut patches = self.patches.take().map_or(Vec::new(), PatchSet::into_patches);
+        let mut polygons = self.mesh.take().map_or_else(Polygons::default, |mesh| mesh.to_polygons());
         for other in others {
-            self.patch_colors.resize(patches.len(), None);
-            self.patch_colors.extend(other.patch_colors);
-            self.curves.extend(other.curves);
+            let first = self.materials.len() as u32;
+            self.patch_materials.resize(patches.len(), 0);
+            self.patch_materials
+                .extend((0..other.patch_count()).map(|patch| first + other.patch_materials.get(patch).unwrap_or(&0)));
+            other.mesh.iter().for_each(|mesh| polygons.append(&mesh.to_polygons(), first));
             patches.extend(other.patches.into_iter().flat_map(PatchSet::into_patches));
+            self.materials.extend(other.materials);
+            self.curves.extend(other.curves);
             self.warnings.extend(other.warnings);
         }
-        self.patch_colors.resize(patches.len(), None);
-        self.patch_colors.truncate(if self.patch_colors.iter().any(Option::is_some) { patches.len() } else { 0 });
+        self.mesh =
+            (!polygons.faces.is_empty()).then(|| PolygonMesh::new(&polygons)).transpose()?.map(|(mesh, _)| mesh);
         self.patches = (!patches.is_empty()).then(|| PatchSet::new(patches)).transpose()?;
         Ok(self)
     }

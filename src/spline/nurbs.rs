@@ -44,7 +44,8 @@ impl<P: Euclidean> Nurbs<P> {
         // Quarter turns come out exact, so that a full circle closes.
         let snap = |value: f64| if (value - value.round()).abs() < 1e-15 { value.round() + 0.0 } else { value };
         let point = |k: usize| {
-            let (weight, (sin, cos)) = (if k.is_multiple_of(2) { 1.0 } else { half.cos() }, (k as f64 * half).sin_cos());
+            let (weight, (sin, cos)) =
+                (if k.is_multiple_of(2) { 1.0 } else { half.cos() }, (k as f64 * half).sin_cos());
             (center + x * snap(cos / weight) + y * snap(sin / weight)).lift(weight)
         };
         let breaks: Vec<f64> = (1..=2 * spans).map(|k| (k / 2) as f64 / spans as f64).collect();

@@ -59,6 +59,9 @@ pub enum TessellateError {
     /// The patch set is not the one that was uploaded, with moved points.
     #[error("these are not the patches that were uploaded; upload them as a new surface")]
     DifferentPatches,
+    /// The positions are not those of the surface's cage.
+    #[error("the surface has no cage, or there is not one finite position for each of its vertices")]
+    Cage,
     /// The device did not hand back a result.
     #[error("could not read from the GPU: {0}")]
     ReadBack(String),

@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
+use crate::mesh::Faces;
+
 /// A vertex, as both tessellators write it: 32 bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -40,6 +42,20 @@ pub struct Statistics {
     pub coarsened: bool,
 }
 
+impl Statistics {
+    /// Those of two meshes together.
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            vertices: self.vertices + other.vertices,
+            triangles: self.triangles + other.triangles,
+            visible_patches: self.visible_patches + other.visible_patches,
+            error: self.error.into_iter().chain(other.error).reduce(f64::max),
+            coarsened: self.coarsened || other.coarsened,
+        }
+    }
+}
+
 /// An indexed triangle mesh in main memory.
 ///
 /// Each patch has its own vertices, with its own normals. Those on a seam have exactly the same position
@@ -53,6 +69,8 @@ pub struct TriangleMesh {
     pub vertices: Vec<Vertex>,
     /// Counter-clockwise from outside, patch after patch.
     pub triangles: Vec<[u32; 3]>,
+    /// The faces that the triangles were cut from, if the mesh was made of polygons.
+    pub polygons: Option<Faces>,
     /// For each vertex, the number of its point. Twins share one, so by these a closed surface is a closed mesh.
     /// They count up from 0 in order of first use.
     pub position_ids: Vec<u32>,
@@ -69,6 +87,42 @@ impl TriangleMesh {
     /// If there is no such vertex.
     pub fn position(&self, vertex: u32) -> DVec3 {
         self.origin + glam::Vec3::from(self.vertices[vertex as usize].position).as_dvec3()
+    }
+
+    /// The number of [`TriangleMesh::polygons`], or else of triangles.
+    pub fn face_count(&self) -> usize {
+        self.polygons.as_ref().map_or(self.triangles.len(), Faces::len)
+    }
+
+    /// The vertices of one of those.
+    ///
+    /// # Panics
+    /// If there is no such face.
+    pub fn face(&self, face: usize) -> &[u32] {
+        self.polygons
+            .as_ref()
+            .map_or_else(|| &self.triangles[face][..], |polygons| &polygons.corners()[polygons.range(face)])
+    }
+
+    /// Adds `other`, measured from this mesh's origin.
+    pub fn append(&mut self, other: &Self) {
+        let (first, first_id) = (self.vertices.len() as u32, self.distinct_positions().count() as u32);
+        if self.polygons.is_some() || other.polygons.is_some() {
+            let mut polygons = self.polygons.take().unwrap_or_else(|| self.triangles.iter().copied().collect());
+            (0..other.face_count())
+                .for_each(|face| polygons.push(other.face(face).iter().map(|vertex| vertex + first)));
+            self.polygons = Some(polygons);
+        }
+        let moved = |(vertex, index): (&Vertex, u32)| Vertex {
+            position: (other.position(index) - self.origin).as_vec3().into(),
+            ..*vertex
+        };
+        self.vertices.extend(other.vertices.iter().zip(0..).map(moved));
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + first)));
+        self.position_ids.extend(other.position_ids.iter().map(|id| id + first_id));
+        self.patch_starts.pop();
+        self.patch_starts.extend(other.patch_starts.iter().map(|start| start + first));
+        self.statistics = self.statistics.and(other.statistics);
     }
 
     /// The first vertex of each point, in the order of [`TriangleMesh::position_ids`].

@@ -14,6 +14,7 @@ mod mesh;
 mod nets;
 mod options;
 pub(crate) mod pattern;
+mod polygons;
 mod ruler;
 mod settings;
 mod tables;

@@ -68,20 +68,14 @@ impl Precision {
     const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 
     pub fn of(set: &PatchSet) -> Self {
-        let bounds = set.bounds();
-        // Most models keep their own coordinates, and cost their users no thought about an origin.
-        let far = bounds.center().length() > 8.0 * bounds.diagonal();
-        let origin = if far { snap(bounds.center(), bounds.diagonal()) } else { DVec3::ZERO };
-        let mut precision = Self { origin, diagonal: 0.0, resolution: 0.0, noise: 0.0 };
+        let mut precision = Self { origin: origin_for(set.bounds()), diagonal: 0.0, resolution: 0.0, noise: 0.0 };
         precision.include(set, 0..set.patches().len());
         precision
     }
 
     /// Takes account of `patches` as they are now.
     pub fn include(&mut self, set: &PatchSet, patches: impl Iterator<Item = usize>) {
-        let bounds = set.bounds();
-        let reach = (bounds.min - self.origin).abs().max((bounds.max - self.origin).abs()).length();
-        (self.diagonal, self.resolution) = (bounds.diagonal(), Self::ROUNDING * reach);
+        self.cover(set.bounds());
         for id in patches {
             let patch = &set.patches()[id];
             let operations = if patch.weights().is_some() { 24 } else { 4 }
@@ -89,6 +83,27 @@ impl Precision {
             let evaluation = Self::ROUNDING * operations as f64 * hull(patch).diagonal() / 2.0;
             self.noise = self.noise.max(2.0 * self.resolution + evaluation + set.gap(id));
         }
+    }
+
+    fn cover(&mut self, bounds: Bounds) {
+        let reach = (bounds.min - self.origin).abs().max((bounds.max - self.origin).abs()).length();
+        (self.diagonal, self.resolution) = (bounds.diagonal(), Self::ROUNDING * reach);
+    }
+
+    /// The precision once the GPU has made the nets from a cage within `bounds`, in so many `stages` that each round.
+    #[must_use]
+    pub fn for_cage(mut self, bounds: Bounds, stages: usize) -> Self {
+        self.cover(bounds);
+        Self { noise: self.noise + (2 * stages + 20) as f64 * self.resolution, ..self }
+    }
+}
+
+/// Most models keep their own coordinates, and cost their users no thought about an origin.
+pub(crate) fn origin_for(bounds: Bounds) -> DVec3 {
+    if bounds.center().length() > 8.0 * bounds.diagonal() {
+        snap(bounds.center(), bounds.diagonal())
+    } else {
+        DVec3::ZERO
     }
 }
 

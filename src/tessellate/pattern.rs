@@ -266,8 +266,16 @@ impl Pattern {
         triangles: Vec<[u32; 3]>,
         statistics: Statistics,
     ) -> TriangleMesh {
-        let patch_starts = self.offsets[..=self.shapes.len()].iter().map(|offset| offset[VERTICES]).collect();
-        TriangleMesh { origin, vertices, triangles, position_ids: self.position_ids(tables), patch_starts, statistics }
+        let patch_starts = self.patch_offsets().iter().map(|offset| offset[VERTICES]).collect();
+        TriangleMesh {
+            origin,
+            vertices,
+            triangles,
+            polygons: None,
+            position_ids: self.position_ids(tables),
+            patch_starts,
+            statistics,
+        }
     }
 
     fn position_ids(&self, tables: &Tables) -> Vec<u32> {
@@ -291,21 +299,26 @@ impl Pattern {
         ids
     }
 
-    /// Runs of patches that each stay within `limit`, but for a single patch that is larger on its own.
-    pub fn pages(&self, limit: Size) -> Vec<Range<usize>> {
-        let mut pages = Vec::new();
-        let mut first = 0;
-        while first < self.shapes.len() {
-            let fits = |end: &[u32; 4]| {
-                let size = |lane: usize| u64::from(end[lane] - self.offsets[first][lane]);
-                Size { vertices: size(VERTICES), triangles: size(TRIANGLES) }.fits(limit)
-            };
-            let count = self.offsets[first + 1..=self.shapes.len()].partition_point(fits).max(1);
-            pages.push(first..first + count);
-            first += count;
-        }
-        pages
+    /// The offsets of each patch, and then their total.
+    pub fn patch_offsets(&self) -> &[[u32; 4]] {
+        &self.offsets[..=self.shapes.len()]
     }
+}
+
+/// Runs of the patches at `offsets` that each stay within `limit`, but for a single patch that is larger on its own.
+pub(crate) fn pages(offsets: &[[u32; 4]], limit: Size) -> Vec<Range<usize>> {
+    let mut pages = Vec::new();
+    let mut first = 0;
+    while first + 1 < offsets.len() {
+        let fits = |end: &[u32; 4]| {
+            let size = |lane: usize| u64::from(end[lane] - offsets[first][lane]);
+            Size { vertices: size(VERTICES), triangles: size(TRIANGLES) }.fits(limit)
+        };
+        let count = offsets[first + 1..].partition_point(fits).max(1);
+        pages.push(first..first + count);
+        first += count;
+    }
+    pages
 }
 
 /// The product of fixed-point numbers, rounded as the shaders round it.

@@ -15,7 +15,8 @@ wheel              zoom
 A                  uniform level or adaptive
 F                  freeze the tessellation, to fly around it
 E                  edges
-C                  control net
+C                  control net or cage
+S                  a polygon mesh, or its smooth surface
 M                  colour: lit, by patch, by triangle density
 1 3 7              from the front, the right, the top
 5                  orthographic or perspective
@@ -127,6 +128,7 @@ impl Controls {
             'a' => std::mem::swap(&mut self.mode, &mut self.other_mode),
             'f' => self.frozen = self.frozen.xor(Some(*camera)),
             'e' => style.edges ^= true,
+            's' => style.smooth ^= true,
             'c' => style.control_net ^= true,
             'm' => {
                 style.shading = match style.shading {
@@ -174,8 +176,14 @@ mod tests {
 
     fn controls(mode: Mode) -> Controls {
         let camera = Camera::framing(Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE }, Axis::Z, [800, 600]);
-        let style =
-            Style { shading: Shading::Lit, edges: false, control_net: false, background: true, pixel_scale: 1.0 };
+        let style = Style {
+            shading: Shading::Lit,
+            edges: false,
+            control_net: false,
+            smooth: false,
+            background: true,
+            pixel_scale: 1.0,
+        };
         Controls::new(camera, style, mode, None)
     }
 

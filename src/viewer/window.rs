@@ -77,13 +77,13 @@ struct Open {
     model: Model,
     renderer: Renderer,
     screen: Screen,
-    /// The mode of the last frame, to go back to if the next is refused.
-    drawn_mode: Option<Mode>,
+    /// The mode and smoothness of the last frame, to go back to if the next is refused.
+    drawn_mode: Option<(Mode, bool)>,
     /// Whether the title still waits for the statistics of a frame.
     title_pending: bool,
     title: String,
     /// The mode that the title is about. Late statistics must not appear under a newer one.
-    titled_mode: Option<Mode>,
+    titled_mode: Option<(Mode, bool)>,
 }
 
 impl Open {
@@ -116,19 +116,20 @@ impl Open {
         controls.apply(Input::Resize([frame.texture.width(), frame.texture.height()]));
         controls.style.pixel_scale = self.screen.window.scale_factor() as f32;
         let mut encoder = gpu.encoder();
-        let tessellated = match (self.model.tessellate(&mut encoder, &controls.options()), self.drawn_mode) {
-            (Err(error), Some(mode)) => {
-                (viewer.report)(&format!("warning: {error}"));
-                controls.mode = mode;
-                false
-            }
-            (outcome, _) => outcome?,
-        };
+        let tessellated =
+            match (self.model.tessellate(&mut encoder, &controls.options(), controls.style.smooth), self.drawn_mode) {
+                (Err(error), Some(last)) => {
+                    (viewer.report)(&format!("warning: {error}"));
+                    (controls.mode, controls.style.smooth) = last;
+                    false
+                }
+                (outcome, _) => outcome?,
+            };
         self.renderer.draw(&mut encoder, &view, &mut self.model, &controls.camera, &controls.style);
         gpu.queue.submit([encoder.finish()]);
         self.screen.window.pre_present_notify();
         gpu.queue.present(frame);
-        (self.drawn_mode, self.title_pending) = (Some(controls.mode), true);
+        (self.drawn_mode, self.title_pending) = (Some((controls.mode, controls.style.smooth)), true);
         if viewer.verbose {
             (viewer.report)(if tessellated { "frame: tessellated and drawn" } else { "frame: drawn" });
         }

@@ -26,6 +26,11 @@ fn scene(text: &str) -> Scene {
     formats::parse(text.as_bytes(), "model").unwrap_or_else(|error| panic!("{error}"))
 }
 
+fn colors(text: &str) -> Vec<Option<Vec3>> {
+    let scene = scene(text);
+    scene.patch_materials.iter().map(|&material| scene.materials[material as usize].color).collect()
+}
+
 fn warnings(text: &str) -> Vec<String> {
     scene(text).warnings.iter().map(ToString::to_string).collect()
 }
@@ -45,10 +50,7 @@ fn each_dialect_runs_u_fastest() {
     for text in [GEOMVIEW, OBJ] {
         assert_eq!(patches(text)[0].uvs(), [DVec2::ZERO, dvec2(8.0, 0.0), dvec2(8.0, 1.0), DVec2::Y]);
     }
-    assert_eq!(
-        (scene(GEOMVIEW).patch_colors, scene(RIB).patch_colors),
-        (vec![Some(Vec3::new(0.5, 0.0, 0.5))], vec![Some(Vec3::X)])
-    );
+    assert_eq!((colors(GEOMVIEW), colors(RIB)), (vec![Some(Vec3::new(0.5, 0.0, 0.5))], vec![Some(Vec3::X)]));
     assert_eq!((scene(RIB).up, scene(&RIB.replace("-90", "-20")).up), (Axis::Z, Axis::Y));
 }
 
@@ -89,7 +91,7 @@ fn rib_transforms_apply_innermost_first_and_end_with_their_blocks() {
     {
         assert_near(patch.position(1.0, 0.0), expected, 1e-12);
     }
-    assert_eq!(scene(&text).patch_colors, [Some(Vec3::Y), Some(Vec3::Y), None]);
+    assert_eq!(colors(&text), [Some(Vec3::Y), Some(Vec3::Y), None]);
 }
 
 #[test]

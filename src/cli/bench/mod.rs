@@ -116,7 +116,9 @@ impl Bench {
 
     /// The patches to time, with their own (u, v) as texture coordinates so that the output can be checked.
     fn patches(&self) -> Outcome<PatchSet> {
-        let set = self.input.load()?.patches.ok_or_else(|| Failure::new("the model has no surface to tessellate"))?;
+        let set = self.input.load()?.patches.ok_or_else(|| {
+            Failure::new("the model has no patches; `export --smooth --patches` makes some of a mesh")
+        })?;
         let copies = if self.input.file.is_some() { 1 } else { 16 };
         let copy = |k: u32| {
             let offset = DVec3::new(f64::from(k % 4) * 7.0, f64::from(k / 4) * 5.0, 0.0);

@@ -1,10 +1,15 @@
 //! What a reader has found so far.
 
-use glam::{DVec3, Vec3};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Result, text};
-use crate::patch::{Patch, PatchSet};
-use crate::scene::{Axis, Diagnostic, Scene};
+use glam::{DVec2, DVec3, Vec3};
+
+use super::{Result, read_texture, source, text};
+use crate::mesh::{PolygonMesh, Polygons, Repairs};
+use crate::patch::{Patch, PatchError, PatchSet};
+use crate::scene::{Axis, Diagnostic, Material, Scene, Texture};
 use crate::spline::Curve;
 
 /// The most Bézier control points that one file may become: those of a million bicubic patches.
@@ -14,7 +19,10 @@ pub const MAX_CONTROL_POINTS: usize = 1 << 24;
 pub(super) struct Contents {
     format: &'static str,
     patches: Vec<Patch>,
-    colors: Vec<Option<Vec3>>,
+    patch_materials: Vec<u32>,
+    pub polygons: Polygons,
+    pub materials: Vec<Material>,
+    textures: HashMap<PathBuf, Arc<Texture>>,
     pub curves: Vec<Curve<DVec3>>,
     pub up: Option<Axis>,
     control_points: usize,
@@ -26,7 +34,7 @@ pub(super) struct Contents {
 
 impl Contents {
     pub fn new(format: &'static str) -> Self {
-        Self { format, ..Self::default() }
+        Self { format, materials: vec![Material::default()], ..Self::default() }
     }
 
     pub fn with_patches(format: &'static str, patches: Vec<Patch>) -> Self {
@@ -45,13 +53,70 @@ impl Contents {
         Ok(())
     }
 
-    /// `color` is sRGB, as people pick it.
-    pub fn add_patches(&mut self, patches: impl IntoIterator<Item = Patch>, color: Option<Vec3>) {
+    pub fn add_material(&mut self, material: Material) -> u32 {
+        self.materials.push(material);
+        self.materials.len() as u32 - 1
+    }
+
+    /// A material of this sRGB colour: the newest if that will do.
+    pub fn colored(&mut self, color: Option<Vec3>) -> u32 {
+        match self.materials.last() {
+            _ if color.is_none() => 0,
+            Some(last) if last.color == color => self.materials.len() as u32 - 1,
+            _ => self.add_material(Material { color, texture: None }),
+        }
+    }
+
+    /// The image that the file at `from` calls `name`. If it cannot be had, that is a warning.
+    pub fn texture(&mut self, from: &Path, name: &str) -> Option<Arc<Texture>> {
+        /// Together, textures have at most this many pixels: 1 GiB.
+        const MAX_PIXELS: usize = 1 << 28;
+        let mut load = || {
+            let path = source::beside(from, name)?
+                .ok_or_else(|| Diagnostic::new(format!("the texture {} is missing", text::quote(name))))?;
+            if !self.textures.contains_key(&path) {
+                if self.textures.values().map(|texture| texture.pixels.len()).sum::<usize>() >= MAX_PIXELS {
+                    return Err(Diagnostic::new(
+                        "the textures come to more than the limit of 1 GiB, so the rest are left out",
+                    ));
+                }
+                self.textures.insert(path.clone(), read_texture(&path)?.into());
+            }
+            Ok(self.textures[&path].clone())
+        };
+        load().map_err(|error| self.warn(error.in_file(from))).ok()
+    }
+
+    pub fn add_patches(&mut self, patches: impl IntoIterator<Item = Patch>, material: u32) {
         let before = self.patches.len();
         self.patches.extend(patches);
-        if color.is_some() {
-            self.colors.resize(before, None);
-            self.colors.resize(self.patches.len(), color);
+        if material != 0 {
+            self.patch_materials.resize(before, 0);
+            self.patch_materials.resize(self.patches.len(), material);
+        }
+    }
+
+    pub fn add_vertex(&mut self, position: DVec3) -> std::result::Result<(), PatchError> {
+        crate::patch::check_point(position).map(|()| self.polygons.positions.push(position))
+    }
+
+    /// Returns whether it is a face. With fewer than three corners it is skipped, with a warning.
+    pub fn add_face(&mut self, corners: impl ExactSizeIterator<Item = u32>, line: usize) -> bool {
+        let is_face = corners.len() >= 3;
+        if is_face {
+            self.polygons.faces.push(corners)
+        } else {
+            self.warn(Diagnostic::at(line, "a face has fewer than three corners, and is skipped"))
+        }
+        is_face
+    }
+
+    /// Gives the newest face texture coordinates, if there are any. Faces without get zeros.
+    pub fn set_face_uvs(&mut self, uvs: impl Iterator<Item = DVec2>) {
+        let (polygons, mut uvs) = (&mut self.polygons, uvs.peekable());
+        if uvs.peek().is_some() {
+            polygons.uvs.resize(polygons.faces.range(polygons.faces.len() - 1).start, DVec2::ZERO);
+            polygons.uvs.extend(uvs.map(|uv| if uv.is_finite() { uv } else { DVec2::ZERO }));
         }
     }
 
@@ -85,18 +150,25 @@ impl Contents {
     }
 
     pub fn into_scene(mut self) -> Result<Scene> {
-        if self.patches.is_empty() && self.curves.is_empty() {
+        if self.patches.is_empty() && self.curves.is_empty() && self.polygons.faces.is_empty() {
             let cause = self.skipped.or(self.warnings.into_iter().next().map(|(warning, _)| warning));
-            return Err(cause.unwrap_or_else(|| Diagnostic::new("there are no patches")));
+            return Err(cause.unwrap_or_else(|| Diagnostic::new("there are no patches, faces or curves")));
         }
         let counted = |(warning, count): (Diagnostic, usize)| match count {
             1 => warning,
             _ => Diagnostic { message: format!("{} ({count} times, from this line on)", warning.message), ..warning },
         };
         let mut warnings: Vec<Diagnostic> = self.warnings.into_iter().map(counted).collect();
-        if !self.colors.is_empty() {
-            self.colors.resize(self.patches.len(), None);
+        if !self.patch_materials.is_empty() {
+            self.patch_materials.resize(self.patches.len(), 0);
         }
+        let polygons = &mut self.polygons;
+        if !polygons.uvs.is_empty() {
+            polygons.uvs.resize(polygons.faces.corners().len(), DVec2::ZERO);
+        }
+        let built = (!polygons.faces.is_empty()).then(|| PolygonMesh::new(polygons)).transpose();
+        let (mesh, repairs) = built.map_err(|error| Diagnostic::new(format!("a tag is wrong: {error}")))?.unzip();
+        warnings.extend(repairs.into_iter().flat_map(report));
         let patches =
             (!self.patches.is_empty()).then(|| PatchSet::new(self.patches)).transpose().map_err(Diagnostic::new)?;
         if let Some(count @ 1..) = patches.as_ref().map(PatchSet::twisted_seams) {
@@ -104,18 +176,31 @@ impl Contents {
                 "the surface has only one side, so {count} of its seams were left open"
             )));
         }
-        let mut scene = Scene {
-            format: self.format,
-            patches,
-            patch_colors: self.colors,
-            curves: self.curves,
-            up: Axis::Z,
-            warnings,
-        };
+        let (patch_materials, materials, curves) = (self.patch_materials, self.materials, self.curves);
+        let mut scene =
+            Scene { patches, patch_materials, mesh, materials, curves, warnings, ..Scene::empty(self.format, Axis::Z) };
         if scene.bounds().diagonal() == 0.0 {
-            return Err(Diagnostic::new(crate::PatchError::NoExtent));
+            return Err(Diagnostic::new(PatchError::NoExtent));
         }
-        scene.up = self.up.unwrap_or_else(|| Axis::guess_up(scene.bounds()));
+        // Polygon modellers put y up, but printers z.
+        let by_format = (scene.mesh.is_some()).then_some(if self.format == "stl" { Axis::Z } else { Axis::Y });
+        scene.up = self.up.or(by_format).unwrap_or_else(|| Axis::guess_up(scene.bounds()));
         Ok(scene)
     }
+}
+
+/// Welding is what reading some formats means, and gets no warning.
+fn report(repairs: Repairs) -> impl Iterator<Item = Diagnostic> {
+    let counts = [
+        (repairs.shortened_faces, "faces that named a vertex twice in a row were shortened"),
+        (repairs.detached_faces, "faces with fewer than three different vertices were set apart"),
+        (repairs.branching_edges, "edges with more than two faces were cut open"),
+        (repairs.split_vertices, "vertices where separate fans of faces meet were split and pinned"),
+        (repairs.flipped_faces, "faces were turned over to match their neighbours"),
+        (repairs.twisted_edges, "edges were cut open where the surface has only one side"),
+    ];
+    counts
+        .into_iter()
+        .filter(|&(count, _)| count > 0)
+        .map(|(count, repair)| Diagnostic::new(format!("{repair}: {count}")))
 }

@@ -69,7 +69,8 @@ pub(super) fn read(text: &str) -> Result<Contents> {
             patches = patches.into_iter().map(textured).collect();
         }
         let color = colors.chunks(4).map(|rgba| DVec3::from_slice(rgba).as_vec3()).sum::<Vec3>() / 4.0;
-        contents.add_patches(patches, layout.colored.then_some(color));
+        let material = contents.colored(layout.colored.then_some(color));
+        contents.add_patches(patches, material);
     }
     Ok(contents)
 }

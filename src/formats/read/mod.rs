@@ -3,11 +3,15 @@
 mod bpt;
 mod contents;
 mod geomview;
+mod image;
 mod newell;
 mod obj;
+mod off;
+mod ply;
 mod points;
 mod rib;
 mod source;
+mod stl;
 mod table;
 mod text;
 
@@ -15,6 +19,7 @@ use std::path::Path;
 
 use self::contents::Contents;
 pub use self::contents::MAX_CONTROL_POINTS;
+pub use self::image::read_texture;
 pub use self::points::{Points, read_points};
 pub use self::source::{MAX_FILE_SIZE, MAX_UNPACKED_SIZE};
 use self::table::Table;
@@ -49,10 +54,19 @@ pub fn teapot() -> Scene {
 
 fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
     let bytes = source::unpack(bytes)?;
+    if let Some((header, values)) = ply::split_binary(&bytes) {
+        return ply::read(&text::decode(header)?, values, path);
+    }
+    if stl::is_binary(&bytes, path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("stl"))) {
+        return stl::read_binary(&bytes);
+    }
     let text = text::decode(&bytes)?;
     let first = text::lines(&text).next().unwrap_or_default();
     match first.1.split_whitespace().next().unwrap_or_default() {
-        word if obj::recognizes(word) => obj::read(&text),
+        "ply" => ply::read(&text, &[], path),
+        "solid" | "SOLID" => stl::read_text(&text),
+        word if off::recognizes(word) => off::read(&text),
+        word if obj::recognizes(word) => obj::read(&text, path),
         word if geomview::recognizes(word) => geomview::read(&text),
         word if rib::recognizes(word) => rib::read(&text, path),
         word if word.starts_with(char::is_alphabetic) => {

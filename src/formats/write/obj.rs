@@ -18,9 +18,9 @@ pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> 
     })?;
     write_lines(output, mesh.vertices.len(), |k, text| push_line(text, "vt", mesh.vertices[k].uv))?;
     write_lines(output, mesh.vertices.len(), |k, text| push_line(text, "vn", mesh.vertices[k].normal))?;
-    write_lines(output, mesh.triangles.len(), |k, text| {
+    write_lines(output, mesh.face_count(), |k, text| {
         text.push('f');
-        for vertex in mesh.triangles[k] {
+        for &vertex in mesh.face(k) {
             let (mut point, mut own) = (itoa::Buffer::new(), itoa::Buffer::new());
             let own = own.format(vertex + 1);
             text.extend([" ", point.format(mesh.position_ids[vertex as usize] + 1), "/", own, "/", own]);

@@ -21,8 +21,10 @@ pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> 
     for name in ["x", "y", "z", "nx", "ny", "nz"] {
         writeln!(output, "property {} {name}", if far && name.len() == 1 { "double" } else { "float" })?;
     }
-    writeln!(output, "element face {}", mesh.triangles.len())?;
-    writeln!(output, "property list uchar int vertex_indices\nproperty list uchar float texcoord\nend_header")?;
+    writeln!(output, "element face {}", mesh.face_count())?;
+    let is_short = (0..mesh.face_count()).all(|face| 2 * mesh.face(face).len() <= u8::MAX.into());
+    let (length, width) = if is_short { ("uchar", 1) } else { ("uint", 4) };
+    writeln!(output, "property list {length} int vertex_indices\nproperty list {length} float texcoord\nend_header")?;
 
     for (index, normal) in mesh.distinct_positions().zip(normals) {
         let vertex = &mesh.vertices[index as usize];
@@ -33,11 +35,11 @@ pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> 
         }
         write_words(output, &[normal.normalize_or(vertex.normal.into())])?;
     }
-    for triangle in &mesh.triangles {
-        output.write_all(&[3])?;
-        write_words(output, &triangle.map(|vertex| mesh.position_ids[vertex as usize]))?;
-        output.write_all(&[6])?;
-        write_words(output, &triangle.map(|vertex| mesh.vertices[vertex as usize].uv))?;
+    for face in (0..mesh.face_count()).map(|face| mesh.face(face)) {
+        output.write_all(&(face.len() as u32).to_le_bytes()[..width])?;
+        face.iter().try_for_each(|&vertex| write_words(output, &[mesh.position_ids[vertex as usize]]))?;
+        output.write_all(&(2 * face.len() as u32).to_le_bytes()[..width])?;
+        face.iter().try_for_each(|&vertex| write_words(output, &mesh.vertices[vertex as usize].uv))?;
     }
     Ok(())
 }

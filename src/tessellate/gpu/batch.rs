@@ -1,9 +1,7 @@
-use std::ops::Range;
-
 use bytemuck::Zeroable;
 
 use super::buffers::{Buffers, Launch, Page, Slot, binding_limit};
-use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
+use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES};
 use crate::tessellate::{TessellateError, Vertex};
 
 /// Triangles that one draw call can take. A mesh has several batches when it is larger than one buffer binding.
@@ -42,19 +40,19 @@ impl Batch {
         }
     }
 
-    /// Copies a mesh that the CPU made by `pattern` to the GPU.
+    /// Copies a mesh from the CPU. `offsets` says where each of its patches starts, and then where the last ends.
     #[cfg(feature = "cli")]
     pub(crate) fn upload(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
-        pattern: &Pattern,
+        offsets: &[[u32; 4]],
         vertices: &[Vertex],
         triangles: &[[u32; 3]],
     ) -> Result<Vec<Self>, TessellateError> {
         let mut shared = Buffers::new(device, queue);
-        shared.fill(Slot::Offsets, &pattern.offsets)?;
-        let upload = |patches: Range<usize>| {
-            let (page, buffers) = reserve_page(&shared, pattern, patches)?;
+        shared.fill(Slot::Offsets, offsets)?;
+        let upload = |page: Page| {
+            let buffers = reserve_page(&shared, page)?;
             let range = |lane: usize| page.base[lane] as usize..(page.base[lane] + page.size[lane]) as usize;
             let rebased =
                 triangles[range(TRIANGLES)].iter().map(|triangle| triangle.map(|index| index - page.base[VERTICES]));
@@ -62,7 +60,8 @@ impl Batch {
             buffers.write(Slot::Triangles, 0, &rebased.collect::<Vec<_>>());
             Ok(Self::of(&buffers))
         };
-        pattern.pages(capacity(device)).into_iter().map(upload).collect()
+        let pages = crate::tessellate::pattern::pages(offsets, capacity(device));
+        pages.into_iter().map(|patches| upload(Page::new(offsets, patches))).collect()
     }
 }
 
@@ -72,16 +71,12 @@ pub(super) fn capacity(device: &wgpu::Device) -> Size {
     Size { vertices: limit / size_of::<Vertex>() as u64, triangles: limit / size_of::<[u32; 3]>() as u64 }
 }
 
-/// `shared`, with buffers of its own for a batch of exactly these patches.
-pub(super) fn reserve_page(
-    shared: &Buffers,
-    pattern: &Pattern,
-    patches: Range<usize>,
-) -> Result<(Page, Buffers), TessellateError> {
-    let (page, mut buffers) = (Page::new(pattern, patches), shared.clone());
+/// `shared`, with buffers of its own for a batch of exactly this page.
+pub(super) fn reserve_page(shared: &Buffers, page: Page) -> Result<Buffers, TessellateError> {
+    let mut buffers = shared.clone();
     buffers.fill(Slot::Page, &[page])?;
     buffers.fill(Slot::Launch, &[Launch { draw: [3 * page.size[TRIANGLES], 1, 0, 0, 0], ..Launch::zeroed() }])?;
     buffers.reserve::<Vertex>(Slot::Vertices, page.size[VERTICES] as usize)?;
     buffers.reserve::<[u32; 3]>(Slot::Triangles, page.size[TRIANGLES] as usize)?;
-    Ok((page, buffers))
+    Ok(buffers)
 }

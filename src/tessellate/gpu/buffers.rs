@@ -33,22 +33,33 @@ pub(super) enum Slot {
     /// The buffer of [`Slot::Page`], for the one stage that writes it.
     NextPage,
     Launch,
+    StencilStage,
+    TermStarts,
+    Terms,
+    NetPoints,
+    Points,
+    /// The buffer of [`Slot::Nets`], for the one stage that writes it.
+    NewNets,
 }
 
 impl Slot {
     pub fn binding_type(self) -> wgpu::BufferBindingType {
         match self {
-            Self::Settings | Self::Page => wgpu::BufferBindingType::Uniform,
-            Self::Nets | Self::Patches | Self::Parts | Self::Seams => {
-                wgpu::BufferBindingType::Storage { read_only: true }
-            }
+            Self::Settings | Self::Page | Self::StencilStage => wgpu::BufferBindingType::Uniform,
+            Self::Nets
+            | Self::Patches
+            | Self::Parts
+            | Self::Seams
+            | Self::TermStarts
+            | Self::Terms
+            | Self::NetPoints => wgpu::BufferBindingType::Storage { read_only: true },
             _ => wgpu::BufferBindingType::Storage { read_only: false },
         }
     }
 
     fn usage(self) -> BufferUsages {
         let special = match self {
-            Self::Settings | Self::Page => BufferUsages::UNIFORM,
+            Self::Settings | Self::Page | Self::StencilStage => BufferUsages::UNIFORM,
             Self::Vertices => BufferUsages::VERTEX,
             Self::Triangles => BufferUsages::INDEX,
             Self::Launch => BufferUsages::INDIRECT,
@@ -59,7 +70,8 @@ impl Slot {
 
     fn description(self) -> &'static str {
         match self {
-            Self::Nets => "the control points",
+            Self::Nets | Self::NewNets => "the control points",
+            Self::StencilStage | Self::TermStarts | Self::Terms | Self::NetPoints | Self::Points => "the stencils",
             Self::Patches | Self::Bounds | Self::Shapes => "the table of patches",
             Self::Parts | Self::Seams | Self::Rulers | Self::Offsets => "the table of seams",
             Self::SeamPoints => "the points on seams",
@@ -88,18 +100,21 @@ pub(super) struct Page {
 }
 
 impl Page {
-    pub fn new(pattern: &Pattern, patches: Range<usize>) -> Self {
-        let (base, end) = (pattern.offsets[patches.start], pattern.offsets[patches.end]);
+    /// Enough to draw `patches`.
+    pub fn new(offsets: &[[u32; 4]], patches: Range<usize>) -> Self {
+        let (base, end) = (offsets[patches.start], offsets[patches.end]);
+        let size = std::array::from_fn(|lane| end[lane] - base[lane]);
+        Self { base, size, first_patch: patches.start as u32, end_patch: patches.end as u32, ..Self::zeroed() }
+    }
+
+    /// Enough to evaluate them too.
+    pub fn of_pattern(pattern: &Pattern, patches: Range<usize>) -> Self {
         Self {
-            base,
-            size: std::array::from_fn(|lane| end[lane] - base[lane]),
-            first_patch: patches.start as u32,
-            end_patch: patches.end as u32,
             scale: pattern.scale,
             seam_point_base: pattern.total()[VERTICES],
             seam_run_base: pattern.total()[RUNS],
             seam_runs: pattern.seam_total()[RUNS],
-            unused: 0,
+            ..Self::new(&pattern.offsets, patches)
         }
     }
 }
@@ -151,7 +166,11 @@ impl Buffers {
     }
 
     pub fn get(&self, slot: Slot) -> &wgpu::Buffer {
-        &self.buffers[&if slot == Slot::NextPage { Slot::Page } else { slot }]
+        &self.buffers[&match slot {
+            Slot::NextPage => Slot::Page,
+            Slot::NewNets => Slot::Nets,
+            _ => slot,
+        }]
     }
 
     /// Gives `slot` a new buffer of `count` zeroed records.

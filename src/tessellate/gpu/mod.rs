@@ -8,6 +8,7 @@ mod output;
 mod pipelines;
 mod readback;
 mod stage;
+mod stencils;
 mod surface;
 
 use std::sync::Arc;
@@ -22,7 +23,7 @@ pub use surface::GpuSurface;
 use self::pipelines::Pipelines;
 use super::pattern::JobSize;
 use super::{Options, TessellateError, TriangleMesh};
-use crate::patch::PatchSet;
+use crate::patch::{LimitSurface, PatchSet};
 
 /// The compute pipelines for one device. Make one, and [upload](GpuTessellator::upload) any number of surfaces with it.
 ///
@@ -56,6 +57,14 @@ impl GpuTessellator {
     /// If their control points do not fit in one buffer: about 440,000 bicubic patches at the default limits.
     pub fn upload(&self, patches: &PatchSet) -> Result<GpuSurface, TessellateError> {
         GpuSurface::new(self.pipelines.clone(), patches)
+    }
+
+    /// Copies a limit surface to the GPU, with its stencils, so that [`GpuSurface::move_cage`] can animate it.
+    ///
+    /// # Errors
+    /// If its control points or its stencils do not fit in a buffer.
+    pub fn upload_limit(&self, surface: &LimitSurface) -> Result<GpuSurface, TessellateError> {
+        self.upload(surface.patches())?.with_stencils(surface)
     }
 
     /// Makes a mesh on the GPU and waits for it, like [`tessellate`](super::tessellate) on the CPU.

@@ -12,7 +12,7 @@ use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Tally};
 use super::pipelines::{Pipelines, Variant};
 use super::readback::{self, read_buffer};
 use super::stage::{SCAN_BLOCK, Shader, Stage, WORKGROUP};
-use crate::tessellate::pattern::{Pattern, RUNS, STRIPS, Shape, VERTICES};
+use crate::tessellate::pattern::{Pattern, RUNS, STRIPS, Shape, VERTICES, pages};
 use crate::tessellate::ruler::{Ruler, Scale, Span};
 use crate::tessellate::settings::Goal;
 use crate::tessellate::tables::{Kernel, Tables};
@@ -29,11 +29,11 @@ pub(super) struct Recorder<'a> {
 
 impl Recorder<'_> {
     fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
-        let has_view = self.has_view && !matches!(stage.shader, Shader::Bounds | Shader::Scan);
+        let has_view = self.has_view && !matches!(stage.shader, Shader::Stencils | Shader::Bounds | Shader::Scan);
         buffers.dispatch(&mut self.pass, self.pipelines, stage, Variant { kernel, has_view }, jobs);
     }
 
-    fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
+    pub fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
         self.run_as(buffers, stage, Kernel::Cubic, jobs);
     }
 
@@ -87,11 +87,16 @@ impl Fixed {
         shared.fill(Slot::Shapes, &pattern.shapes)?;
         shared.fill(Slot::Offsets, &pattern.offsets)?;
         shared.reserve::<Vec4>(Slot::SeamPoints, tables.corners.len() + pattern.seam_total()[VERTICES] as usize)?;
-        let pages = pattern
-            .pages(capacity(&pipelines.device))
-            .into_iter()
-            .map(|patches| reserve_page(&shared, &pattern, patches));
-        Ok(Self { pages: pages.collect::<Result<_, _>>()?, pattern, is_graded: most_spans > 1, has_triangles: false })
+        let pages = pages(pattern.patch_offsets(), capacity(&pipelines.device)).into_iter();
+        let pages = pages
+            .map(|patches| Page::of_pattern(&pattern, patches))
+            .map(|page| Ok((page, reserve_page(&shared, page)?)));
+        Ok(Self {
+            pages: pages.collect::<Result<_, TessellateError>>()?,
+            pattern,
+            is_graded: most_spans > 1,
+            has_triangles: false,
+        })
     }
 
     pub fn batches(&self) -> Vec<Batch> {

@@ -18,6 +18,7 @@ macro_rules! wgsl {
 /// One WGSL file with entry points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shader {
+    Stencils,
     Bounds,
     Rates,
     Agree,
@@ -39,6 +40,7 @@ impl Shader {
         let pattern = [wgsl!("shared/ruler"), wgsl!("shared/pattern"), wgsl!("shared/jobs")].concat();
         let error = wgsl!("shared/error");
         let parts: &[&str] = match self {
+            Self::Stencils => &[wgsl!("stencils")],
             Self::Bounds => &[&surface, error, wgsl!("bounds")],
             Self::Rates => &[&surface, &pattern, error, wgsl!("rates")],
             Self::Agree => &[&pattern, wgsl!("agree")],
@@ -65,6 +67,10 @@ pub(super) struct Stage {
 }
 
 impl Stage {
+    pub const BLEND: Self =
+        Self::new(Shader::Stencils, "blend", &[Slot::StencilStage, Slot::TermStarts, Slot::Terms, Slot::Points]);
+    pub const GATHER: Self =
+        Self::new(Shader::Stencils, "gather", &[Slot::Patches, Slot::NetPoints, Slot::Points, Slot::NewNets]);
     pub const BOUNDS: Self = Self::new(Shader::Bounds, "main", &[Slot::Nets, Slot::Patches, Slot::Bounds]);
     pub const RATES: Self = Self::new(Shader::Rates, "main", &[Slot::Nets, Slot::Patches, Slot::Bounds, Slot::Rulers]);
     pub const AGREE: Self = Self::new(Shader::Agree, "main", &[Slot::Parts, Slot::Seams, Slot::Rulers]);

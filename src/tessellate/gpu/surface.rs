@@ -8,7 +8,9 @@ use super::buffers::{Buffers, Slot, binding_limit};
 use super::output::{Adaptive, Fixed, Recorder};
 use super::pipelines::Pipelines;
 use super::readback::{Reports, read_buffer};
-use crate::patch::PatchSet;
+use super::stencils::GpuStencils;
+use crate::patch::{LimitSurface, Patch, PatchSet};
+use crate::spline::Bounds;
 use crate::tessellate::cpu::Bound;
 use crate::tessellate::nets::{self, Precision};
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
@@ -28,6 +30,8 @@ pub struct GpuSurface {
     coarsest: Size,
     /// The buffers that do not depend on the options.
     model: Buffers,
+    /// Of a limit surface, with the precision of the nets that it was uploaded with.
+    stencils: Option<(GpuStencils, Precision)>,
     pub(super) output: Output,
     batches: Vec<Batch>,
     /// What the batches were made for.
@@ -62,6 +66,7 @@ impl GpuSurface {
             tables,
             precision,
             model,
+            stencils: None,
             output: Output::None,
             batches: Vec::new(),
             options: None,
@@ -103,6 +108,24 @@ impl GpuSurface {
             self.mark_moved();
         }
         self.precision.include(patches, changed.into_iter());
+        Ok(())
+    }
+
+    pub(super) fn with_stencils(self, surface: &LimitSurface) -> Result<Self, TessellateError> {
+        Ok(Self { stencils: Some((GpuStencils::new(&self.model, surface)?, self.precision)), ..self })
+    }
+
+    /// Uploads the vertices of a limit surface's cage, and nothing else. The next recording makes the patches from them.
+    ///
+    /// # Errors
+    /// Unless the surface came from [`upload_limit`](super::GpuTessellator::upload_limit), and there is one position
+    /// within range for each vertex.
+    pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), TessellateError> {
+        let in_range = positions.iter().all(|position| position.abs().cmple(DVec3::splat(Patch::MAX_COORDINATE)).all());
+        let (stencils, uploaded) = self.stencils.as_mut().filter(|_| in_range).ok_or(TessellateError::Cage)?;
+        let bounds = Bounds::around(positions.iter().copied()).filter(|_| stencils.upload(positions, uploaded.origin));
+        self.precision = uploaded.for_cage(bounds.ok_or(TessellateError::Cage)?, stencils.stage_count());
+        self.mark_moved();
         Ok(())
     }
 
@@ -192,6 +215,7 @@ impl GpuSurface {
         };
         let pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("teaset"), timestamp_writes });
         let recorder = &mut Recorder { pass, pipelines: &self.pipelines, tables: &self.tables, has_view };
+        self.stencils.iter_mut().for_each(|(stencils, _)| stencils.record(recorder));
         match &mut self.output {
             Output::None => {}
             Output::Fixed(fixed) => fixed.record(recorder),

@@ -20,7 +20,7 @@ use crate::{Axis, Options, Patch, PatchSet, Vertex, formats, tessellate};
 
 fn stages() -> impl Iterator<Item = Stage> {
     let plan = [Stage::BOUNDS, Stage::RATES, Stage::AGREE, Stage::LAY_OUT, Stage::PUBLISH, Stage::MEASURE];
-    let scan = [Stage::SCAN_BLOCKS, Stage::SCAN_TOTALS, Stage::SCAN_SPREAD];
+    let scan = [Stage::BLEND, Stage::GATHER, Stage::SCAN_BLOCKS, Stage::SCAN_TOTALS, Stage::SCAN_SPREAD];
     let mesh = [Stage::SEAMS, Stage::INTERIOR, Stage::BORDER, Stage::GRID, Stage::RING];
     let baselines = [Baseline::Naive, Baseline::StoreOnly].map(Baseline::stage);
     plan.into_iter().chain(Stage::BUDGET).chain(scan).chain(mesh).chain(baselines)
@@ -112,6 +112,9 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     }
     assert_eq!(layout(&module, "Vertex").0, size_of::<Vertex>());
     assert_eq!(layout(&module, "Triangle").0, size_of::<[u32; 3]>());
+
+    use super::stencils::{StencilStage, Term};
+    assert_twins! { &parse(&Shader::Stencils.source(Kernel::Cubic)).0, Term { point, weight }, StencilStage { first, end, inputs, unused } }
 
     let (drawing, _) = parse(renderer::SOURCE);
     use renderer::Frame;

@@ -29,6 +29,7 @@ pub(super) struct FreeForm {
 struct Element {
     line: usize,
     basis: Basis,
+    material: u32,
     /// One for a curve, two for a surface.
     directions: Vec<Direction>,
     /// With u fastest, and plain weights.
@@ -118,7 +119,8 @@ impl FreeForm {
         if !self.rational {
             points.iter_mut().for_each(|point| point.w = 1.0);
         }
-        self.element = Some(Element { line: statement.line, basis, directions, points, uvs });
+        self.element =
+            Some(Element { line: statement.line, basis, material: tables.material, directions, points, uvs });
         Ok(())
     }
 
@@ -166,7 +168,7 @@ impl Element {
             }
             Ok(rules) => contents.add_patches(
                 self.surface(&lifted, [counts[0], counts[1]], &rules).map_err(|cause| error(&cause))?,
-                None,
+                self.material,
             ),
         }
         Ok(())

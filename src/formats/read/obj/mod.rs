@@ -1,30 +1,45 @@
 //! Wavefront OBJ: one pass over its statements.
 
 mod freeform;
+mod materials;
+mod tags;
+
+use std::path::Path;
 
 use glam::{DVec2, DVec3, DVec4};
 
 use self::freeform::FreeForm;
+use self::materials::Materials;
 use super::{Contents, Result, text};
-use crate::patch::{Patch, PatchError};
 use crate::scene::Diagnostic;
 use crate::spline::{Curve, Fit, Kind, Spacing};
 
 /// Statements that change nothing about a shape. Those for trimming curves do nothing without `trim` or `hole`.
-const IGNORED: [&str; 16] = [
-    "vn", "vp", "o", "g", "s", "mg", "mtllib", "usemtl", "stech", "ctech", "bevel", "c_interp", "d_interp", "lod",
-    "maplib", "usemap",
-];
+const IGNORED: &str = "vn vp o g s mg stech ctech bevel c_interp d_interp lod maplib usemap";
 
-pub(super) fn recognizes(word: &str) -> bool {
-    IGNORED.contains(&word) || ["v", "vt", "f", "l", "cstype", "deg"].contains(&word)
+fn is_ignored(keyword: &str) -> bool {
+    IGNORED.split(' ').any(|ignored| ignored == keyword)
 }
 
-/// The points that statements refer to.
+pub(super) fn recognizes(word: &str) -> bool {
+    ["v", "vt", "f", "l", "t", "cstype", "deg", "mtllib", "usemtl"].contains(&word) || is_ignored(word)
+}
+
+/// What statements refer to, beside the positions.
 #[derive(Default)]
 struct Tables {
-    /// With a plain weight, which is not multiplied into the coordinates.
-    points: Vec<DVec4>,
+    /// A vertex's fourth number, which is not multiplied into its coordinates. The list ends with the last that has one.
+    weights: Vec<f64>,
+    /// The vertices that could not be read, in order. That is an error once one of them is used.
+    damaged: Vec<(usize, Diagnostic)>,
+    uvs: Vec<DVec2>,
+    material: u32,
+}
+
+/// The vertices that a statement names, with the texture coordinates of those that have valid ones.
+#[derive(Default)]
+struct Corners {
+    vertices: Vec<u32>,
     uvs: Vec<DVec2>,
 }
 
@@ -50,31 +65,36 @@ impl Statement<'_> {
 }
 
 impl Tables {
-    fn add_point(&mut self, statement: &mut Statement) -> Result<()> {
-        let point = DVec3::new(statement.number("x")?, statement.number("y")?, statement.number("z")?);
-        if point.abs().max_element() > Patch::MAX_COORDINATE {
-            return Err(statement.error(PatchError::Coordinate(point.abs().max_element())));
+    fn add_vertex(&mut self, statement: &mut Statement, contents: &mut Contents) {
+        let index = contents.polygons.positions.len();
+        let mut read = || {
+            let position = DVec3::new(statement.number("x")?, statement.number("y")?, statement.number("z")?);
+            // Three more numbers are a colour.
+            if let [weight] | [weight, _, _, _] = statement.numbers()?[..] {
+                self.weights.resize(index, 1.0);
+                self.weights.push(weight);
+            }
+            contents.add_vertex(position).map_err(|error| statement.error(error))
+        };
+        if let Err(error) = read() {
+            contents.polygons.positions.push(DVec3::ZERO);
+            self.damaged.push((index, error));
         }
-        // Three more numbers are a colour.
-        let weight = if let [weight] | [weight, _, _, _] = statement.numbers()?[..] { weight } else { 1.0 };
-        self.points.push(point.extend(weight));
-        Ok(())
     }
 
-    /// The points that the rest of a statement names, and their texture coordinates if each has valid ones.
-    fn references(
-        &self,
-        statement: &mut Statement,
-        contents: &mut Contents,
-    ) -> Result<(Vec<DVec4>, Option<Vec<DVec2>>)> {
-        let (mut points, mut uvs) = (Vec::new(), Vec::new());
+    fn corners(&self, statement: &mut Statement, contents: &mut Contents, corners: &mut Corners) -> Result<()> {
+        corners.vertices.clear();
+        corners.uvs.clear();
         for word in statement.words.by_ref() {
             let mut indices = word.split('/');
-            let index = indices.next().unwrap_or_default();
-            let index = resolve(index, self.points.len()).map_err(|message| Diagnostic::at(statement.line, message))?;
-            points.push(self.points[index]);
+            let index = resolve(indices.next().unwrap_or_default(), contents.polygons.positions.len());
+            let index = index.map_err(|message| Diagnostic::at(statement.line, message))?;
+            if let Ok(place) = self.damaged.binary_search_by_key(&index, |(vertex, _)| *vertex) {
+                return Err(self.damaged[place].1.clone());
+            }
+            corners.vertices.push(index as u32);
             match indices.next().filter(|index| !index.is_empty()).map(|index| resolve(index, self.uvs.len())) {
-                Some(Ok(index)) => uvs.push(self.uvs[index]),
+                Some(Ok(index)) => corners.uvs.push(self.uvs[index]),
                 Some(Err(_)) => contents.warn(Diagnostic::at(
                     statement.line,
                     "a texture index is out of range, so its coordinates are left out",
@@ -82,8 +102,25 @@ impl Tables {
                 None => {}
             }
         }
-        let complete = uvs.len() == points.len();
-        Ok((points, complete.then_some(uvs)))
+        if corners.uvs.len() != corners.vertices.len() {
+            corners.uvs.clear();
+        }
+        Ok(())
+    }
+
+    /// The points that the rest of a statement names, with their weights, and their texture coordinates if all have some.
+    fn references(
+        &self,
+        statement: &mut Statement,
+        contents: &mut Contents,
+    ) -> Result<(Vec<DVec4>, Option<Vec<DVec2>>)> {
+        let mut corners = Corners::default();
+        self.corners(statement, contents, &mut corners)?;
+        let point = |&vertex: &u32| {
+            contents.polygons.positions[vertex as usize]
+                .extend(self.weights.get(vertex as usize).copied().unwrap_or(1.0))
+        };
+        Ok((corners.vertices.iter().map(point).collect(), (!corners.uvs.is_empty()).then_some(corners.uvs)))
     }
 }
 
@@ -95,12 +132,23 @@ fn resolve(word: &str, count: usize) -> std::result::Result<usize, String> {
     place.ok_or_else(|| format!("index {index} is out of range: there are {count} vertices so far, numbered from 1"))
 }
 
-pub(super) fn read(text: &str) -> Result<Contents> {
+pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
+    let (mut materials, mut corners) = (Materials::default(), Corners::default());
     let (mut contents, mut tables, mut free_form) = (Contents::new("obj"), Tables::default(), FreeForm::default());
     for (line, content) in text::lines(text) {
         let mut statement = Statement { line, words: content.split_whitespace() };
         match statement.words.next().unwrap_or_default() {
-            "v" => tables.add_point(&mut statement)?,
+            "v" => tables.add_vertex(&mut statement, &mut contents),
+            "f" => {
+                tables.corners(&mut statement, &mut contents, &mut corners)?;
+                if contents.add_face(corners.vertices.iter().copied(), line) {
+                    contents.set_face_uvs(corners.uvs.iter().copied());
+                    contents.polygons.materials.push(tables.material);
+                }
+            }
+            "t" => tags::read(&mut statement, &mut contents)?,
+            keyword @ "mtllib" => materials.load(content[keyword.len()..].trim(), line, path, &mut contents),
+            keyword @ "usemtl" => tables.material = materials.number(content[keyword.len()..].trim(), &mut contents),
             "vt" => tables
                 .uvs
                 .push(DVec2::new(statement.number("u")?, statement.numbers()?.first().copied().unwrap_or(0.0))),
@@ -120,7 +168,7 @@ pub(super) fn read(text: &str) -> Result<Contents> {
                 contents
                     .warn(statement.error(format!("`{keyword}` loops are not applied, so the whole surface is kept")));
             }
-            keyword if IGNORED.contains(&keyword) => {}
+            keyword if is_ignored(keyword) => {}
             keyword if keyword.starts_with(|first: char| first.is_ascii_alphabetic()) => {
                 contents.skip(keyword, statement.error(""))
             }
@@ -128,5 +176,13 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         }
     }
     free_form.finish(&mut contents)?;
+    if let Some((_, first)) = tables.damaged.first() {
+        let message = format!(
+            "{}; vertices like this are skipped, because nothing uses them: {}",
+            first.message,
+            tables.damaged.len()
+        );
+        contents.warn(Diagnostic { message, ..first.clone() });
+    }
     Ok(contents)
 }

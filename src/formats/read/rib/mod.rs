@@ -271,7 +271,8 @@ impl Reader {
         self.contents.reserve(grid.size(), request.line)?;
         let placed = |tile: Tile<_>| Tile { net: tile.net.map(|point| self.state.transform * point), ..tile };
         let patches = construct::from_tiles(grid.tiles(numbers, dimension).into_iter().map(placed).collect());
-        self.contents.add_patches(patches.map_err(|error| request.error(error))?, self.state.color);
+        let material = self.contents.colored(self.state.color);
+        self.contents.add_patches(patches.map_err(|error| request.error(error))?, material);
         Ok(true)
     }
 }

@@ -1,0 +1,101 @@
+//! Between a mesh and the other ways to store one: tables, independent faces, and adjacency lists.
+
+use std::collections::HashMap;
+
+use glam::DVec3;
+
+use super::{FaceId, MeshError, PolygonMesh, Polygons, Repairs, VertexId, Welder};
+use crate::spline::Bounds;
+
+impl PolygonMesh {
+    /// The mesh as a table of vertices and a table of faces, with everything that it carries.
+    pub fn to_polygons(&self) -> Polygons {
+        let (topology, number) = (&self.topology, |vertex: VertexId| vertex.index() as u32);
+        let creases =
+            topology.edges().map(|edge| (topology.edge_vertices(edge).map(number), self.edge_sharpness(edge)));
+        let corners = topology.vertices().map(|vertex| (number(vertex), self.vertex_sharpness(vertex)));
+        Polygons {
+            uvs: topology.faces().flat_map(|face| topology.face_edges(face)).filter_map(|edge| self.uv(edge)).collect(),
+            materials: self.materials.clone(),
+            creases: creases.filter(|&(_, sharpness)| sharpness > 0.0).collect(),
+            corners: corners.filter(|&(_, sharpness)| sharpness > 0.0).collect(),
+            holes: topology.faces().filter(|&face| self.is_hole(face)).map(|face| face.index() as u32).collect(),
+            rules: self.rules,
+            ..Polygons::new(
+                self.positions.iter().copied(),
+                topology.faces().map(|face| topology.face_vertices(face).map(number)),
+            )
+        }
+    }
+
+    /// A mesh of faces that each list their own positions. Corners within `tolerance` of each other become one vertex.
+    ///
+    /// # Errors
+    /// As for [`PolygonMesh::new`].
+    pub fn from_independent_faces(faces: &[impl AsRef<[DVec3]>], tolerance: f64) -> Result<(Self, Repairs), MeshError> {
+        let corners = || faces.iter().flat_map(|face| face.as_ref().iter().copied());
+        let bounds = Bounds::around(corners()).ok_or(MeshError::Empty)?;
+        if !corners().all(DVec3::is_finite) {
+            return Err(MeshError::NotFinite);
+        }
+        let mut welder = Welder::new(tolerance.max(1e-14 * bounds.diagonal()).max(f64::MIN_POSITIVE), bounds.center());
+        let mut polygons = Polygons::default();
+        for face in faces {
+            polygons.faces.push(face.as_ref().iter().map(|&corner| {
+                let vertex = welder.weld(corner);
+                polygons.positions.extend((vertex as usize == polygons.positions.len()).then_some(corner));
+                vertex
+            }));
+        }
+        Self::new(&polygons)
+    }
+
+    /// The positions of each face's corners.
+    pub fn to_independent_faces(&self) -> Vec<Vec<DVec3>> {
+        self.topology
+            .faces()
+            .map(|face| self.topology.face_edges(face).map(|edge| self.start_position(edge)).collect())
+            .collect()
+    }
+
+    /// For each vertex, its neighbours counter-clockwise, with a `None` where the outside lies between two.
+    pub fn to_adjacency_lists(&self) -> Vec<Vec<Option<u32>>> {
+        let topology = &self.topology;
+        let entries = |edge| {
+            std::iter::once(Some(topology.end(edge).index() as u32))
+                .chain((topology.face(edge) == FaceId::OUTSIDE).then_some(None))
+        };
+        topology.vertices().map(|vertex| topology.vertex_edges(vertex).flat_map(entries).collect()).collect()
+    }
+
+    /// The mesh with these [adjacency lists](PolygonMesh::to_adjacency_lists).
+    ///
+    /// # Errors
+    /// If the lists disagree with each other, or as for [`PolygonMesh::new`].
+    pub fn from_adjacency_lists(positions: &[DVec3], lists: &[Vec<Option<u32>>]) -> Result<(Self, Repairs), MeshError> {
+        // The face on the left of a → b goes on to the neighbour that comes before a in b's list.
+        let mut onward: HashMap<[u32; 2], u32> = HashMap::new();
+        let mut starts = Vec::new();
+        for (vertex, list) in (0..).zip(lists) {
+            for (&before, &from) in list.iter().zip(list.iter().cycle().skip(1)) {
+                if let (Some(before), Some(from)) = (before, from) {
+                    onward.insert([from, vertex], before);
+                    starts.push([from, vertex]);
+                }
+            }
+        }
+        let mut polygons = Polygons { positions: positions.to_vec(), ..Polygons::default() };
+        for start in starts {
+            let (mut edge, mut face) = (start, Vec::new());
+            while let Some(next) = onward.remove(&edge) {
+                face.push(edge[0]);
+                edge = [edge[1], next];
+            }
+            if edge != start {
+                return Err(MeshError::Invalid("the adjacency lists leave a face that does not close"));
+            }
+            (!face.is_empty()).then(|| polygons.faces.push(face));
+        }
+        Self::new(&polygons)
+    }
+}

@@ -1,0 +1,105 @@
+use std::ops::Range;
+
+use glam::{DVec2, DVec3};
+
+use super::Rules;
+
+/// A table of faces, each a list of vertex indices, stored end to end.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Faces {
+    ends: Vec<u32>,
+    corners: Vec<u32>,
+}
+
+impl Faces {
+    /// Adds a face.
+    pub fn push(&mut self, face: impl IntoIterator<Item = u32>) {
+        self.corners.extend(face);
+        self.ends.push(self.corners.len() as u32);
+    }
+
+    /// The number of faces.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The faces.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
+        (0..self.len()).map(|face| &self.corners[self.range(face)])
+    }
+
+    /// The vertex at every corner of every face.
+    pub fn corners(&self) -> &[u32] {
+        &self.corners
+    }
+
+    /// Where the corners of `face` are among all corners.
+    pub(crate) fn range(&self, face: usize) -> Range<usize> {
+        face.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[face] as usize
+    }
+}
+
+impl<F: IntoIterator<Item = u32>> FromIterator<F> for Faces {
+    fn from_iter<I: IntoIterator<Item = F>>(faces: I) -> Self {
+        let mut table = Self::default();
+        faces.into_iter().for_each(|face| table.push(face));
+        table
+    }
+}
+
+/// A mesh as a table of vertices and a table of faces, which is how files hold it. It may be untidy in any way:
+/// [`PolygonMesh::new`](super::PolygonMesh::new) repairs it.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Polygons {
+    /// The vertices.
+    pub positions: Vec<DVec3>,
+    /// Counter-clockwise from outside.
+    pub faces: Faces,
+    /// Texture coordinates for each corner of each face, or none.
+    pub uvs: Vec<DVec2>,
+    /// A material's number for each face, or none.
+    pub materials: Vec<u32>,
+    /// Sharp edges, by their vertices. A pair that is no edge is passed over.
+    pub creases: Vec<([u32; 2], f32)>,
+    /// Sharp vertices.
+    pub corners: Vec<(u32, f32)>,
+    /// Faces that shape the surface around them, but are not part of it.
+    pub holes: Vec<u32>,
+    /// How it subdivides.
+    pub rules: Rules,
+}
+
+impl Polygons {
+    /// Vertices, and faces that index them from 0.
+    pub fn new(
+        positions: impl IntoIterator<Item = DVec3>,
+        faces: impl IntoIterator<Item = impl IntoIterator<Item = u32>>,
+    ) -> Self {
+        Self { positions: positions.into_iter().collect(), faces: faces.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Adds `other`, whose materials are numbered from `first_material` on.
+    pub fn append(&mut self, other: &Self, first_material: u32) {
+        let (vertices, faces, corners) = (self.positions.len() as u32, self.faces.len(), self.faces.corners().len());
+        self.positions.extend(&other.positions);
+        other.faces.iter().for_each(|face| self.faces.push(face.iter().map(|vertex| vertex + vertices)));
+        if !(self.uvs.is_empty() && other.uvs.is_empty()) {
+            self.uvs.resize(corners, DVec2::ZERO);
+            self.uvs.extend(&other.uvs);
+            self.uvs.resize(self.faces.corners().len(), DVec2::ZERO);
+        }
+        self.materials.resize(faces, 0);
+        self.materials.extend(
+            (0..other.faces.len()).map(|face| first_material + other.materials.get(face).copied().unwrap_or(0)),
+        );
+        self.creases.extend(other.creases.iter().map(|&(ends, sharpness)| (ends.map(|end| end + vertices), sharpness)));
+        self.corners.extend(other.corners.iter().map(|&(vertex, sharpness)| (vertex + vertices, sharpness)));
+        self.holes.extend(other.holes.iter().map(|face| face + faces as u32));
+    }
+}

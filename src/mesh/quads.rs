@@ -1,0 +1,98 @@
+//! Between triangles and larger polygons.
+
+use glam::DVec3;
+
+use super::{DirectedEdge, EdgeId, FaceId, MeshError, PolygonMesh, Polygons, triangulate};
+
+/// Triangles that meet at more than this were no quad, and neither were those with a corner this far from square.
+const MAX_FOLD: f64 = 40.0;
+const MAX_SKEW: f64 = 60.0;
+
+impl PolygonMesh {
+    /// The same surface with every face cut into triangles.
+    ///
+    /// # Errors
+    /// If a position is not finite.
+    pub fn triangulated(&self) -> Result<Self, MeshError> {
+        let mut faces = Vec::new();
+        for face in self.topology.faces() {
+            let (edges, mut triangles): (Vec<DirectedEdge>, _) = (self.topology.face_edges(face).collect(), Vec::new());
+            triangulate(&edges.iter().map(|&edge| self.start_position(edge)).collect::<Vec<DVec3>>(), &mut triangles);
+            faces.extend(triangles.into_iter().map(|triangle| triangle.map(|corner| edges[corner])));
+        }
+        self.with_faces(faces)
+    }
+
+    /// Joins triangles into the quads that they were probably cut from, which makes a much better Catmull-Clark cage.
+    ///
+    /// Returns `None` for a mesh that does not look like one that was triangulated: if it has other polygons,
+    /// or fewer than half of its triangles find a partner. Seams, creases and materials are not crossed.
+    pub fn with_triangles_paired(&self) -> Option<Self> {
+        let topology = &self.topology;
+        if topology.faces().any(|face| topology.face_edges(face).count() != 3) {
+            return None;
+        }
+        let mut candidates: Vec<(f64, EdgeId)> =
+            topology.edges().filter_map(|edge| Some((self.unlikeliness(edge)?, edge))).collect();
+        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut diagonals: Vec<Option<EdgeId>> = vec![None; topology.faces().len()];
+        for (_, edge) in candidates {
+            let faces = topology.edge_faces(edge).map(FaceId::index);
+            if faces.iter().all(|&face| diagonals[face].is_none()) {
+                faces.into_iter().for_each(|face| diagonals[face] = Some(edge));
+            }
+        }
+        if 2 * diagonals.iter().flatten().count() < diagonals.len() {
+            return None;
+        }
+        let corners = |face: FaceId| match diagonals[face.index()] {
+            None => Some(topology.face_edges(face).collect()),
+            Some(edge) => (topology.face(edge.forward()) == face).then(|| self.quad_around(edge).to_vec()),
+        };
+        self.with_faces(topology.faces().filter_map(corners).collect::<Vec<Vec<DirectedEdge>>>()).ok()
+    }
+
+    fn quad_around(&self, diagonal: EdgeId) -> [DirectedEdge; 4] {
+        let (topology, a, b) = (&self.topology, diagonal.forward(), diagonal.forward().reversed());
+        [topology.next(a), topology.previous(a), topology.next(b), topology.previous(b)]
+    }
+
+    /// How little the triangles beside `edge` look like a quad, or `None` if they cannot be one.
+    fn unlikeliness(&self, edge: EdgeId) -> Option<f64> {
+        let [left, right] = self.topology.edge_faces(edge);
+        let carries = |face: FaceId| (self.material(face), self.is_hole(face));
+        if self.is_uv_seam(edge) || self.edge_sharpness(edge) > 0.0 || carries(left) != carries(right) {
+            return None;
+        }
+        let [left_area, right_area] = [left, right].map(|face| self.face_area(face));
+        let (corners, fold) = (
+            self.quad_around(edge).map(|side| self.start_position(side)),
+            left_area.angle_between(right_area).to_degrees(),
+        );
+        let skews = [0, 1, 2, 3].map(|k| {
+            let (arriving, leaving) = (corners[(k + 1) % 4] - corners[k], corners[(k + 2) % 4] - corners[(k + 1) % 4]);
+            let turn = arriving.cross(leaving);
+            (turn.length().copysign(turn.dot(left_area + right_area)).atan2(arriving.dot(leaving)).to_degrees() - 90.0)
+                .abs()
+        });
+        // Exporters write the halves of a quad one after the other, which says more than any angle.
+        let in_order = left.index().abs_diff(right.index()) == 1;
+        let slack = if in_order { 1.4 } else { 1.0 };
+        let is_plausible = fold < MAX_FOLD && skews.iter().all(|&skew| skew < MAX_SKEW * slack);
+        is_plausible.then(|| fold + skews.iter().sum::<f64>() / 4.0 - if in_order { 30.0 } else { 0.0 })
+    }
+
+    /// A mesh on the same vertices. Each corner is an edge of this mesh that starts there, and lends it its face's data.
+    fn with_faces(&self, faces: Vec<impl AsRef<[DirectedEdge]>>) -> Result<Self, MeshError> {
+        let corners = || faces.iter().map(|face| face.as_ref().iter().copied());
+        let parents = || faces.iter().map(|face| self.topology.face(face.as_ref()[0]));
+        let polygons = Polygons {
+            faces: corners().map(|face| face.map(|edge| self.topology.start(edge).index() as u32)).collect(),
+            uvs: corners().flatten().filter_map(|edge| self.uv(edge)).collect(),
+            materials: parents().filter_map(|face| self.materials.get(face.index()).copied()).collect(),
+            holes: (0..).zip(parents()).filter(|&(_, parent)| self.is_hole(parent)).map(|(face, _)| face).collect(),
+            ..self.to_polygons()
+        };
+        Self::new(&polygons).map(|(mesh, _)| mesh)
+    }
+}

@@ -1,0 +1,162 @@
+//! Catmull-Clark and Loop subdivision, by the rules that OpenSubdiv documents.
+
+mod masks;
+mod split;
+
+use std::borrow::Cow;
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+pub(crate) use self::masks::{Masks, Source};
+pub(crate) use self::split::Split;
+use super::{Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, VertexId};
+
+/// How faces are split, and where the new vertices go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Each face becomes a quad for each of its corners
+    #[default]
+    CatmullClark,
+    /// Each triangle becomes four. Other polygons are triangulated first
+    Loop,
+}
+
+/// Less than this is quicker to do than to hand to another thread.
+const GRAIN: usize = 4096;
+
+/// `make(k)` for each k below `count`, on all threads.
+fn each<T: Send>(count: usize, make: impl Fn(usize) -> T + Send + Sync) -> impl IndexedParallelIterator<Item = T> {
+    (0..count).into_par_iter().with_min_len(GRAIN).map(make)
+}
+
+impl PolygonMesh {
+    /// The most faces that subdivision makes, which take about 3 GB.
+    pub const MAX_FACES: usize = 1 << 24;
+
+    /// The mesh after `steps` of subdivision. Its first vertices are those of this mesh, moved.
+    ///
+    /// # Errors
+    /// Before any work, if that would be more than [`PolygonMesh::MAX_FACES`].
+    pub fn subdivided(&self, scheme: Scheme, steps: u32) -> Result<Self, MeshError> {
+        let corners =
+            self.topology.directed_edges().filter(|&edge| self.topology.face(edge) != FaceId::OUTSIDE).count();
+        let triangles = corners - 2 * self.topology.faces().len();
+        let first = if scheme == Scheme::Loop { 4 * triangles } else { corners };
+        let faces = |steps: u32| first as f64 * 4f64.powf(f64::from(steps) - 1.0);
+        let most = (1..).take_while(|&steps| faces(steps) <= Self::MAX_FACES as f64).count() as u32;
+        if steps > most {
+            return Err(MeshError::TooManySteps { steps, faces: faces(steps), most });
+        }
+        if steps == 0 {
+            return Ok(self.clone());
+        }
+        let needs_triangles = scheme == Scheme::Loop && triangles > self.topology.faces().len();
+        let mut mesh = if needs_triangles { self.triangulated()? } else { self.clone() };
+        mesh.apply_boundary_rule();
+        Ok((0..steps).fold(mesh, |mesh, _| mesh.refined(&Split::new(&mesh.topology, scheme))))
+    }
+
+    /// Turns the boundary rule into sharpness and holes, after which the masks need not know about boundaries.
+    pub(crate) fn apply_boundary_rule(&mut self) {
+        for edge in self.topology.edges() {
+            if !self.topology.is_boundary(edge) {
+                continue;
+            }
+            let vertices = self.topology.edge_vertices(edge);
+            if self.rules.boundary == Boundary::None && self.edge_sharpness(edge) < INFINITELY_SHARP {
+                self.holes.resize(self.topology.faces().len(), false);
+                vertices
+                    .iter()
+                    .flat_map(|&vertex| self.topology.vertex_faces(vertex))
+                    .for_each(|face| self.holes[face.index()] = true);
+            }
+            self.set_edge_sharpness(edge, INFINITELY_SHARP);
+            if self.rules.boundary == Boundary::EdgesAndCorners
+                && self.topology.vertex_edges(vertices[0]).nth(2).is_none()
+            {
+                self.set_vertex_sharpness(vertices[0], INFINITELY_SHARP);
+            }
+        }
+    }
+
+    /// One step, for a mesh whose boundary rule has been applied.
+    pub(crate) fn refined(&self, split: &Split) -> Self {
+        let (parent, masks) = (&self.topology, Masks::new(self, split.scheme));
+        let topology = split.topology();
+        let (vertices, edges) = (parent.vertices().len(), parent.edges().len());
+        let centers: Vec<DVec3> =
+            each(masks.center_count(), |face| masks.center(FaceId::new(face), |edge| self.start_position(edge)))
+                .collect();
+        let value = |source: Source| match source {
+            Source::Corner(edge) => self.start_position(edge),
+            Source::Center(face) => centers[face.index()],
+        };
+        let mut positions = Vec::with_capacity(topology.vertices().len());
+        positions.par_extend(each(vertices, |vertex| masks.vertex_point(VertexId::new(vertex), value)));
+        positions.par_extend(each(edges, |edge| masks.edge_point(EdgeId::new(edge), value)));
+        positions.extend(&centers);
+
+        let inherit = |sharpness: &[f32], count: usize, child: &(dyn Fn(usize) -> f32 + Sync)| -> Vec<f32> {
+            let children: Vec<f32> = each(if sharpness.is_empty() { 0 } else { count }, child).collect();
+            if children.iter().any(|&sharpness| sharpness > 0.0) { children } else { Vec::new() }
+        };
+        let edge_sharpness = inherit(&self.edge_sharpness, topology.edges().len(), &|half| {
+            if half < 2 * edges { masks.half_sharpness(DirectedEdge::new(half)) } else { 0.0 }
+        });
+        let vertex_sharpness = inherit(&self.vertex_sharpness, topology.vertices().len(), &|vertex| {
+            masks::worn(self.vertex_sharpness(VertexId::new(vertex)))
+        });
+        let parents: Cow<[FaceId]> = if self.materials.is_empty() && self.holes.is_empty() {
+            Cow::default()
+        } else {
+            split.parent_faces().into()
+        };
+        let materials = parents.iter().filter_map(|face| self.materials.get(face.index()).copied()).collect();
+        let holes = parents.iter().filter_map(|face| self.holes.get(face.index()).copied()).collect();
+        let uvs =
+            if self.uvs.is_empty() { Vec::new() } else { self.refined_uvs(split, &masks, topology.edges().len()) };
+        Self { topology, positions, uvs, materials, holes, edge_sharpness, vertex_sharpness, rules: self.rules }
+    }
+
+    /// Texture coordinates follow the same masks as positions, but stay linear along their seams.
+    fn refined_uvs(&self, split: &Split, masks: &Masks, child_edges: usize) -> Vec<DVec2> {
+        let (parent, uv) = (&self.topology, |edge: DirectedEdge| self.uvs[edge.index()]);
+        let centers: Vec<DVec2> = each(masks.center_count(), |face| masks.center(FaceId::new(face), uv)).collect();
+        let value = |source: Source| match source {
+            Source::Corner(edge) => uv(edge),
+            Source::Center(face) => centers[face.index()],
+        };
+        let linear: Vec<bool> =
+            each(parent.edges().len(), |edge| self.rules.linear_uvs || self.is_uv_seam(EdgeId::new(edge))).collect();
+        let smooth_vertex = |vertex: VertexId| {
+            parent
+                .vertex_edges(vertex)
+                .all(|edge| !linear[edge.edge().index()])
+                .then(|| masks.vertex_point(vertex, value))
+        };
+        let at_vertices: Vec<Option<DVec2>> =
+            each(parent.vertices().len(), |vertex| smooth_vertex(VertexId::new(vertex))).collect();
+        let middle = |edge: DirectedEdge| {
+            if linear[edge.edge().index()] {
+                uv(edge).midpoint(uv(parent.next(edge)))
+            } else {
+                masks.edge_point(edge.edge(), value)
+            }
+        };
+
+        let mut uvs = vec![DVec2::ZERO; 2 * child_edges];
+        for edge in parent.directed_edges().filter(|&edge| parent.face(edge) != FaceId::OUTSIDE) {
+            let (at_middle, spoke) = (middle(edge), split.spoke(edge));
+            uvs[Split::first_half(edge).index()] = at_vertices[parent.start(edge).index()].unwrap_or(uv(edge));
+            (uvs[Split::second_half(edge).index()], uvs[spoke.index()]) = (at_middle, at_middle);
+            match split.scheme {
+                Scheme::CatmullClark => uvs[spoke.reversed().index()] = centers[parent.face(edge).index()],
+                Scheme::Loop => uvs[split.spoke(parent.next(edge)).reversed().index()] = at_middle,
+            }
+        }
+        uvs
+    }
+}

@@ -1,0 +1,138 @@
+//! The topology of one subdivision step. Every child's number follows from its parent's, so there is nothing to search
+//! for, and each record is written on its own.
+//!
+//! ```text
+//!   Catmull-Clark              Loop                  vertices: the parent's, then one for each edge,
+//!   o───────o───────o              o                           then (Catmull-Clark) one for each face
+//!   │       │       │             ╱ ╲                edges:    two halves for each edge, then a spoke
+//!   o───────o───────o            o───o                         for each corner
+//!   │ corner↑spoke  │           ╱ ↖ ╱ ╲              faces:    one for each corner,
+//!   o──────→o──────→o          o──→o──→o                       then (Loop) one for each face
+//!     first   second
+//! ```
+
+use rayon::prelude::*;
+
+use super::{Scheme, each};
+use crate::mesh::winged_edge::Edge;
+use crate::mesh::{DirectedEdge, EdgeId, FaceId, VertexId, WingedEdge};
+
+pub(crate) struct Split<'a> {
+    parent: &'a WingedEdge,
+    pub scheme: Scheme,
+    /// The directed edges that have a face, each of which stands for the corner at its start.
+    corners: Vec<DirectedEdge>,
+    /// By directed edge: its place among those.
+    ranks: Vec<u32>,
+}
+
+impl<'a> Split<'a> {
+    pub fn new(parent: &'a WingedEdge, scheme: Scheme) -> Self {
+        let mut corners = Vec::with_capacity(2 * parent.edges.len());
+        let rank = |edge: DirectedEdge| {
+            corners.extend((parent.face(edge) != FaceId::OUTSIDE).then_some(edge));
+            if corners.last() == Some(&edge) { corners.len() as u32 - 1 } else { u32::MAX }
+        };
+        let ranks = parent.directed_edges().map(rank).collect();
+        Self { parent, scheme, corners, ranks }
+    }
+
+    /// Child edge `k` is the half that directed edge `k` of the parent starts with. Both point the way of their parent.
+    pub fn first_half(edge: DirectedEdge) -> DirectedEdge {
+        DirectedEdge::new(2 * edge.index() + edge.slot())
+    }
+
+    pub fn second_half(edge: DirectedEdge) -> DirectedEdge {
+        Self::first_half(edge.reversed()).reversed()
+    }
+
+    /// The child edge that leaves the middle of `edge` into its face.
+    pub fn spoke(&self, edge: DirectedEdge) -> DirectedEdge {
+        EdgeId::new(2 * self.parent.edges.len() + self.ranks[edge.index()] as usize).forward()
+    }
+
+    /// The child face at the start of `edge`. Its first edge is the first half of `edge`.
+    pub fn corner_face(&self, edge: DirectedEdge) -> FaceId {
+        FaceId::new(self.ranks[edge.index()] as usize)
+    }
+
+    /// The parent of each child face.
+    pub fn parent_faces(&self) -> Vec<FaceId> {
+        let middles = self.parent.faces().filter(|_| self.scheme == Scheme::Loop);
+        self.corners.iter().map(|&edge| self.parent.face(edge)).chain(middles).collect()
+    }
+
+    fn middle(&self, edge: DirectedEdge) -> VertexId {
+        VertexId::new(self.parent.vertices.len() + edge.edge().index())
+    }
+
+    /// The child edge that arrives at the middle of `edge` from inside its face.
+    fn arrival(&self, edge: DirectedEdge) -> DirectedEdge {
+        if self.scheme == Scheme::Loop { self.spoke(self.parent.next(edge)) } else { self.spoke(edge).reversed() }
+    }
+
+    pub fn topology(&self) -> WingedEdge {
+        let (parent, corners) = (self.parent, &self.corners);
+        let mut edges = Vec::with_capacity(2 * parent.edges.len() + corners.len());
+        edges.par_extend(each(2 * parent.edges.len(), |half| self.half(DirectedEdge::new(half))));
+        edges.par_extend(each(corners.len(), |corner| self.inner(corners[corner])));
+
+        let mut vertices: Vec<DirectedEdge> = parent.vertices.iter().map(|&edge| Self::first_half(edge)).collect();
+        vertices.extend(parent.edges().map(|edge| Self::second_half(edge.forward())));
+        let mut faces: Vec<DirectedEdge> = corners.iter().map(|&edge| Self::first_half(edge)).collect();
+        let middles = if self.scheme == Scheme::Loop { &mut faces } else { &mut vertices };
+        middles.extend(parent.faces.iter().map(|&edge| self.spoke(edge).reversed()));
+        WingedEdge { edges, vertices, faces }
+    }
+
+    /// The half at the start of `out`, which `back` ends with.
+    fn half(&self, out: DirectedEdge) -> Edge {
+        let (parent, back) = (self.parent, out.reversed());
+        let is_outside = |edge: DirectedEdge| self.ranks[edge.index()] == u32::MAX;
+        let mut edge = Edge {
+            vertices: [parent.start(out), self.middle(out)],
+            faces: [self.corner_face(out), self.corner_face(parent.next(back))],
+            next: [
+                if is_outside(out) { Self::second_half(out) } else { self.spoke(out) },
+                Self::first_half(parent.next(back)),
+            ],
+            previous: [
+                Self::second_half(parent.previous(out)),
+                if is_outside(back) { Self::first_half(back) } else { self.arrival(back) },
+            ],
+        };
+        if !out.is_forward() {
+            edge = Edge {
+                vertices: swapped(edge.vertices),
+                faces: swapped(edge.faces),
+                next: swapped(edge.next),
+                previous: swapped(edge.previous),
+            };
+        }
+        edge
+    }
+
+    /// The spoke of `edge`.
+    fn inner(&self, edge: DirectedEdge) -> Edge {
+        let parent = self.parent;
+        let (before, after, face) = (parent.previous(edge), parent.next(edge), parent.face(edge).index());
+        match self.scheme {
+            Scheme::CatmullClark => Edge {
+                vertices: [self.middle(edge), VertexId::new(parent.vertices.len() + parent.edges.len() + face)],
+                faces: [self.corner_face(edge), self.corner_face(after)],
+                next: [self.spoke(before).reversed(), Self::second_half(edge)],
+                previous: [Self::first_half(edge), self.spoke(after)],
+            },
+            Scheme::Loop => Edge {
+                vertices: [self.middle(edge), self.middle(before)],
+                faces: [self.corner_face(edge), FaceId::new(self.corners.len() + face)],
+                next: [Self::second_half(before), self.spoke(after).reversed()],
+                previous: [Self::first_half(edge), self.spoke(before).reversed()],
+            },
+        }
+    }
+}
+
+fn swapped<T>([a, b]: [T; 2]) -> [T; 2] {
+    [b, a]
+}

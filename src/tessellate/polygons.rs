@@ -1,0 +1,93 @@
+//! A polygon mesh as it is, in the form that the tessellators give their results.
+
+use glam::DVec3;
+
+use super::nets::origin_for;
+use super::{Statistics, TriangleMesh, Vertex};
+use crate::mesh::{DirectedEdge, FaceId, Faces, INFINITELY_SHARP, PolygonMesh, triangulate};
+
+/// A run of faces takes the place of a patch. It ends at a change of material, or after this many corners.
+const MAX_RUN: usize = 1 << 18;
+
+impl TriangleMesh {
+    /// The faces of `mesh` that are not holes. Normals are smooth except across sharp edges, and those whose faces meet
+    /// at more than `crease_angle` radians. Runs of faces take the place of patches.
+    pub fn from_polygons(mesh: &PolygonMesh, crease_angle: f64) -> Self {
+        Self::with_materials(mesh, crease_angle).0
+    }
+
+    /// The same, with the material of each run.
+    pub(crate) fn with_materials(mesh: &PolygonMesh, crease_angle: f64) -> (Self, Vec<u32>) {
+        let (topology, origin) = (mesh.topology(), origin_for(mesh.bounds()));
+        let (wedge_of, normals) = wedges(mesh, crease_angle);
+        let (mut result, mut polygons, mut materials) =
+            (Self { origin, ..Self::default() }, Faces::default(), Vec::new());
+        let (mut vertices, mut ids, mut id_count) =
+            (vec![u32::MAX; normals.len()], vec![u32::MAX; mesh.positions().len()], 0);
+        let (mut corners, mut outline, mut triangles, mut run_corners) = (Vec::new(), Vec::new(), Vec::new(), 0);
+        for face in topology.faces().filter(|&face| !mesh.is_hole(face)) {
+            if materials.last() != Some(&mesh.material(face)) || run_corners > MAX_RUN {
+                result.patch_starts.push(result.vertices.len() as u32);
+                materials.push(mesh.material(face));
+                run_corners = 0;
+            }
+            let run = result.patch_starts[materials.len() - 1]..u32::MAX;
+            for edge in topology.face_edges(face) {
+                let wedge = wedge_of[edge.index()] as usize;
+                if !run.contains(&vertices[wedge]) {
+                    let id = &mut ids[topology.start(edge).index()];
+                    (*id, id_count) = if *id == u32::MAX { (id_count, id_count + 1) } else { (*id, id_count) };
+                    vertices[wedge] = result.vertices.len() as u32;
+                    result.position_ids.push(*id);
+                    let (position, uv) =
+                        ((mesh.start_position(edge) - origin).as_vec3(), mesh.uv(edge).unwrap_or_default().as_vec2());
+                    result.vertices.push(Vertex { position: position.into(), normal: normals[wedge], uv: uv.into() });
+                }
+                corners.push(vertices[wedge]);
+                outline.push(mesh.start_position(edge));
+            }
+            triangulate(&outline, &mut triangles);
+            result.triangles.extend(triangles.drain(..).map(|triangle| triangle.map(|corner| corners[corner])));
+            run_corners += corners.len();
+            polygons.push(corners.drain(..));
+            outline.clear();
+        }
+        result.patch_starts.push(result.vertices.len() as u32);
+        result.statistics =
+            Statistics { vertices: result.vertices.len(), triangles: result.triangles.len(), ..Statistics::default() };
+        (Self { polygons: Some(polygons), ..result }, materials)
+    }
+}
+
+/// A wedge is the corners at a vertex that share a normal and texture coordinates.
+/// Returns the wedge of each directed edge, and the normal of each wedge.
+fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
+    let topology = mesh.topology();
+    let areas: Vec<DVec3> = topology.faces().map(|face| mesh.face_area(face)).collect();
+    let (area, cosine) = (
+        |edge: &DirectedEdge| areas.get(topology.face(*edge).index()).copied().unwrap_or_default(),
+        crease_angle.cos(),
+    );
+    let is_crease = |edge: &DirectedEdge| {
+        let (left, right) = (area(edge), area(&edge.reversed()));
+        let is_folded = left.dot(right) < cosine * (left.length_squared() * right.length_squared()).sqrt();
+        is_folded || topology.is_boundary(edge.edge()) || mesh.edge_sharpness(edge.edge()) >= INFINITELY_SHARP
+    };
+    let (mut wedge_of, mut normals, mut fan) = (vec![0; 2 * topology.edges().len()], Vec::new(), Vec::new());
+    for vertex in topology.vertices() {
+        fan.clear();
+        fan.extend(topology.vertex_edges(vertex));
+        let first_crease = fan.iter().position(is_crease);
+        fan.rotate_left(first_crease.unwrap_or(0));
+        for sector in
+            fan.chunk_by(|_, next| !is_crease(next)).filter(|sector| topology.face(sector[0]) != FaceId::OUTSIDE)
+        {
+            let normal = sector.iter().map(area).sum::<DVec3>().normalize_or(DVec3::Z).as_vec3();
+            for wedge in sector.chunk_by(|a, b| mesh.uv(*a) == mesh.uv(*b)) {
+                wedge.iter().for_each(|edge| wedge_of[edge.index()] = normals.len() as u32);
+                normals.push(normal.into());
+            }
+        }
+    }
+    (wedge_of, normals)
+}
