@@ -1,6 +1,6 @@
 //! From tables to a winged-edge mesh, in linear time. No face is lost: what is not a surface is cut until it is.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use glam::{DVec2, DVec3};
 
@@ -37,6 +37,44 @@ impl PolygonMesh {
     /// If there are no faces, an index is out of range, a position is not finite, or a list has the wrong length.
     pub fn new(polygons: &Polygons) -> Result<(Self, Repairs), MeshError> {
         check(polygons)?;
+        let (mut mesh, repairs) = Self::tidy(polygons).unwrap_or_else(|| Self::repaired(polygons));
+        if !mesh.positions.iter().all(|position| position.is_finite()) {
+            return Err(MeshError::NotFinite);
+        }
+        mesh.holes = vec![false; if polygons.holes.is_empty() { 0 } else { polygons.faces.len() }];
+        polygons.holes.iter().for_each(|&face| mesh.holes[face as usize] = true);
+        (mesh.materials, mesh.rules) = (polygons.materials.clone(), polygons.rules);
+        Ok((mesh, repairs))
+    }
+
+    fn bare(topology: WingedEdge, positions: Vec<DVec3>, uvs: Vec<DVec2>) -> Self {
+        let (materials, holes, edge_sharpness, vertex_sharpness, rules) = Default::default();
+        Self { topology, positions, uvs, materials, holes, edge_sharpness, vertex_sharpness, rules }
+    }
+
+    /// The mesh, if it needs no repair.
+    fn tidy(polygons: &Polygons) -> Option<(Self, Repairs)> {
+        let topology = WingedEdge::from_tidy_faces(&polygons.faces, polygons.positions.len())?;
+        let open = topology.edges().filter(|&edge| topology.is_boundary(edge));
+        let mut places = HashSet::new();
+        if !open
+            .map(|edge| topology.start(edge.forward()))
+            .all(|end| places.insert(bits(polygons.positions[end.index()])))
+        {
+            return None;
+        }
+        let mut uvs = vec![DVec2::ZERO; if polygons.uvs.is_empty() { 0 } else { 2 * topology.edges().len() }];
+        let corners = topology.faces().flat_map(|face| topology.face_edges(face));
+        polygons.uvs.iter().zip(corners).for_each(|(&uv, edge)| uvs[edge.index()] = uv);
+        let mut mesh = Self::bare(topology, polygons.positions.clone(), uvs);
+        if !(polygons.creases.is_empty() && polygons.corners.is_empty()) {
+            let unchanged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
+            mesh.sharpen(polygons, &unchanged, &unchanged);
+        }
+        Some((mesh, Repairs::default()))
+    }
+
+    fn repaired(polygons: &Polygons) -> (Self, Repairs) {
         let mut merged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
         let mut sides = Sides::new(&polygons.faces, &merged);
         let welded_vertices = sides.weld_open_ends(&polygons.positions, &mut merged);
@@ -63,36 +101,12 @@ impl PolygonMesh {
                 uvs[edge_at(&topology, corner).index()] = polygons.uvs[sides.origins[corner.1] as usize]
             });
         }
-        let mut holes = vec![false; if polygons.holes.is_empty() { 0 } else { polygons.faces.len() }];
-        polygons.holes.iter().for_each(|&face| holes[face as usize] = true);
-
-        let positions: Vec<DVec3> = sources.iter().map(|&source| polygons.positions[source as usize]).collect();
-        if !positions.iter().all(|position| position.is_finite()) {
-            return Err(MeshError::NotFinite);
-        }
-        let (materials, rules) = (polygons.materials.clone(), polygons.rules);
-        let mut mesh = Self {
-            topology,
-            positions,
-            uvs,
-            materials,
-            holes,
-            edge_sharpness: Vec::new(),
-            vertex_sharpness: Vec::new(),
-            rules,
-        };
+        let positions = sources.iter().map(|&source| polygons.positions[source as usize]).collect();
+        let mut mesh = Self::bare(topology, positions, uvs);
         let split_vertices = mesh.sharpen(polygons, &merged, &sources);
         let flipped_faces = orientation.flipped.iter().filter(|&&flipped| flipped).count();
-        Ok((
-            mesh,
-            Repairs {
-                welded_vertices,
-                split_vertices,
-                flipped_faces,
-                twisted_edges: orientation.cuts,
-                ..sides.repairs
-            },
-        ))
+        let twisted_edges = orientation.cuts;
+        (mesh, Repairs { welded_vertices, split_vertices, flipped_faces, twisted_edges, ..sides.repairs })
     }
 
     /// Applies the tags, and pins the copies of each vertex that was split. Returns how many were.
@@ -126,6 +140,11 @@ impl PolygonMesh {
         }
         split
     }
+}
+
+/// A key that is the same for equal positions. Adding zero turns -0 into 0.
+fn bits(position: DVec3) -> [u64; 3] {
+    (position + 0.0).to_array().map(f64::to_bits)
 }
 
 fn check(polygons: &Polygons) -> Result<(), MeshError> {
@@ -224,8 +243,7 @@ impl Sides {
         }
         let mut first: HashMap<[u64; 3], u32> = HashMap::new();
         let moves = |&vertex: &usize| {
-            merged[vertex] =
-                *first.entry((positions[vertex] + 0.0).to_array().map(f64::to_bits)).or_insert(vertex as u32);
+            merged[vertex] = *first.entry(bits(positions[vertex])).or_insert(vertex as u32);
             merged[vertex] as usize != vertex
         };
         (0..positions.len()).filter(|&vertex| open[vertex]).filter(moves).count()

@@ -52,10 +52,18 @@ impl WingedEdge {
             return Err(MeshError::Edit("the two corners are not in one face"));
         }
         self.check_unjoined(self.start(from), self.start(to))?;
-        let added = self.add_edge();
+        Ok(self.cut_face(from, to).edge())
+    }
+
+    /// [`WingedEdge::split_face`] without its checks, in time for the new face alone. Returns the old face's new side.
+    pub(super) fn cut_face(&mut self, from: DirectedEdge, to: DirectedEdge) -> DirectedEdge {
+        let (face, added) = (self.face(from), self.add_edge());
+        self.insert(added, [from, to]);
+        self.edges[added.edge().index()].faces[added.slot()] = face;
+        self.faces[face.index()] = added;
         self.faces.push(DirectedEdge::NONE);
-        self.insert(added, [from, to], [face, FaceId::new(self.faces.len() - 1)]);
-        Ok(added.edge())
+        self.set_face(added.reversed(), FaceId::new(self.faces.len() - 1));
+        added
     }
 
     /// Moves both ends of `edge` one vertex on, counter-clockwise. Between two triangles that is the other diagonal.
@@ -77,7 +85,8 @@ impl WingedEdge {
             self.link(self.previous(side), onward);
             self.vertices[start.index()] = onward;
         }
-        self.insert(both[0], [from, to], faces);
+        self.insert(both[0], [from, to]);
+        both.into_iter().zip(faces).for_each(|(side, face)| self.set_face(side, face));
         Ok(())
     }
 
@@ -88,7 +97,9 @@ impl WingedEdge {
     pub fn collapse_edge(&mut self, edge: DirectedEdge) -> Result<Removed, MeshError> {
         self.check_collapse(edge)?;
         let (gone, kept, both) = (self.start(edge), self.end(edge), [edge, edge.reversed()]);
-        let wings = both.map(|side| (self.previous(side), self.next(side), self.is_triangle(side)));
+        let mut wings = both.map(|side| (self.previous(side), self.next(side), self.is_triangle(side)));
+        // Triangles come last: the edge that one loses may be a wing on the other side.
+        wings.sort_by_key(|&(.., is_triangle)| is_triangle);
         self.vertex_edges(gone).collect::<Vec<_>>().into_iter().for_each(|leaving| self.set_start(leaving, kept));
         wings.iter().for_each(|&(before, after, _)| self.link(before, after));
         let mut removed = Removed { vertex: gone, edges: vec![edge.edge()], faces: Vec::new() };
@@ -153,8 +164,8 @@ impl WingedEdge {
         }
     }
 
-    /// Lays `edge` across one loop, from the start of `from` to the start of `to`, with `faces` on its left and right.
-    fn insert(&mut self, edge: DirectedEdge, [from, to]: [DirectedEdge; 2], faces: [FaceId; 2]) {
+    /// Lays `edge` across one loop, from the start of `from` to the start of `to`.
+    fn insert(&mut self, edge: DirectedEdge, [from, to]: [DirectedEdge; 2]) {
         let arrivals = [from, to].map(|leaving| self.previous(leaving));
         for (side, leaving, arriving, onward) in
             [(edge, from, arrivals[0], to), (edge.reversed(), to, arrivals[1], from)]
@@ -163,8 +174,6 @@ impl WingedEdge {
             self.link(arriving, side);
             self.link(side, onward);
         }
-        self.set_face(edge, faces[0]);
-        self.set_face(edge.reversed(), faces[1]);
     }
 
     fn set_start(&mut self, edge: DirectedEdge, vertex: VertexId) {

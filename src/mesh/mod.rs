@@ -24,6 +24,7 @@ mod polygon_mesh;
 mod polygons;
 mod quads;
 pub(crate) mod subdivision;
+mod tidy;
 mod triangulate;
 mod weld;
 mod winged_edge;

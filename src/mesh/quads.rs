@@ -4,23 +4,39 @@ use glam::DVec3;
 
 use super::{DirectedEdge, EdgeId, FaceId, MeshError, PolygonMesh, Polygons, triangulate};
 
-/// Triangles that meet at more than this were no quad, and neither were those with a corner this far from square.
+/// In degrees: triangles that meet at more than this were hardly a quad, nor those with a corner this far from square.
 const MAX_FOLD: f64 = 40.0;
 const MAX_SKEW: f64 = 60.0;
+/// How many pairs may be undone, in a row, to find a partner for a triangle that is left over.
+const MAX_EXCHANGES: usize = 3;
 
 impl PolygonMesh {
-    /// The same surface with every face cut into triangles.
-    ///
-    /// # Errors
-    /// If a position is not finite.
-    pub fn triangulated(&self) -> Result<Self, MeshError> {
-        let mut faces = Vec::new();
+    /// The same surface with every face cut into triangles. Vertices and edges keep their numbers.
+    pub fn triangulated(&self) -> Self {
+        let (mut mesh, mut triangles) = (self.clone(), Vec::new());
         for face in self.topology.faces() {
-            let (edges, mut triangles): (Vec<DirectedEdge>, _) = (self.topology.face_edges(face).collect(), Vec::new());
-            triangulate(&edges.iter().map(|&edge| self.start_position(edge)).collect::<Vec<DVec3>>(), &mut triangles);
-            faces.extend(triangles.into_iter().map(|triangle| triangle.map(|corner| edges[corner])));
+            let mut leaving: Vec<DirectedEdge> = self.topology.face_edges(face).collect();
+            triangles.clear();
+            triangulate(&leaving.iter().map(|&edge| self.start_position(edge)).collect::<Vec<DVec3>>(), &mut triangles);
+            // In the order of the corners that they span, each triangle is an ear of what is left.
+            triangles.iter_mut().for_each(|triangle| triangle.sort_unstable());
+            triangles.sort_unstable_by_key(|&[first, _, last]| last - first);
+            for &[first, ..] in triangles.iter().take(leaving.len() - 3) {
+                leaving[first] = mesh.cut_ear(face, leaving[first]);
+            }
         }
-        self.with_faces(faces)
+        mesh
+    }
+
+    /// Cuts off the triangle that starts with `side`, if that is still in `face`, and returns what takes its place.
+    fn cut_ear(&mut self, face: FaceId, side: DirectedEdge) -> DirectedEdge {
+        let from = if self.topology.face(side) == face { side } else { self.topology.faces[face.index()] };
+        let to = self.topology.next(self.topology.next(from));
+        self.uvs.extend([self.uv(from), self.uv(to)].into_iter().flatten());
+        self.materials.extend(self.materials.get(face.index()).copied());
+        self.holes.extend(self.holes.get(face.index()).copied());
+        self.edge_sharpness.extend(self.edge_sharpness.first().map(|_| 0.0));
+        self.topology.cut_face(from, to)
     }
 
     /// Joins triangles into the quads that they were probably cut from, which makes a much better Catmull-Clark cage.
@@ -33,7 +49,7 @@ impl PolygonMesh {
             return None;
         }
         let mut candidates: Vec<(f64, EdgeId)> =
-            topology.edges().filter_map(|edge| Some((self.unlikeliness(edge)?, edge))).collect();
+            topology.edges().filter_map(|edge| Some((self.unlikeliness(edge, 1.0)?, edge))).collect();
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut diagonals: Vec<Option<EdgeId>> = vec![None; topology.faces().len()];
         for (_, edge) in candidates {
@@ -42,8 +58,17 @@ impl PolygonMesh {
                 faces.into_iter().for_each(|face| diagonals[face] = Some(edge));
             }
         }
-        if 2 * diagonals.iter().flatten().count() < diagonals.len() {
+        let paired = diagonals.iter().flatten().count();
+        if 2 * paired < diagonals.len() {
             return None;
+        }
+        // Where nearly all have a partner, the rest had one too, however odd.
+        for exchanges in (0..=MAX_EXCHANGES).filter(|_| 10 * paired >= 9 * topology.faces().len()) {
+            for face in topology.faces() {
+                if diagonals[face.index()].is_none() {
+                    self.find_partner(&mut vec![face], exchanges, &mut diagonals);
+                }
+            }
         }
         let corners = |face: FaceId| match diagonals[face.index()] {
             None => Some(topology.face_edges(face).collect()),
@@ -52,13 +77,34 @@ impl PolygonMesh {
         self.with_faces(topology.faces().filter_map(corners).collect::<Vec<Vec<DirectedEdge>>>()).ok()
     }
 
+    /// Pairs the last face of `path` with a neighbour, whose partner must then find another: an augmenting path.
+    fn find_partner(&self, path: &mut Vec<FaceId>, exchanges: usize, diagonals: &mut [Option<EdgeId>]) -> bool {
+        let (topology, length) = (&self.topology, path.len());
+        let face = path[length - 1];
+        topology.face_edges(face).filter(|side| self.unlikeliness(side.edge(), 2.0).is_some()).any(|side| {
+            let neighbor = topology.face(side.reversed());
+            path.truncate(length);
+            let is_free = !path.contains(&neighbor)
+                && diagonals[neighbor.index()].is_none_or(|diagonal| {
+                    path.push(neighbor);
+                    path.extend(topology.edge_faces(diagonal).into_iter().find(|&other| other != neighbor));
+                    exchanges > 0 && self.find_partner(path, exchanges - 1, diagonals)
+                });
+            if is_free {
+                (diagonals[face.index()], diagonals[neighbor.index()]) = (Some(side.edge()), Some(side.edge()));
+            }
+            is_free
+        })
+    }
+
     fn quad_around(&self, diagonal: EdgeId) -> [DirectedEdge; 4] {
         let (topology, a, b) = (&self.topology, diagonal.forward(), diagonal.forward().reversed());
         [topology.next(a), topology.previous(a), topology.next(b), topology.previous(b)]
     }
 
     /// How little the triangles beside `edge` look like a quad, or `None` if they cannot be one.
-    fn unlikeliness(&self, edge: EdgeId) -> Option<f64> {
+    /// `leeway` multiplies the limits.
+    fn unlikeliness(&self, edge: EdgeId, leeway: f64) -> Option<f64> {
         let [left, right] = self.topology.edge_faces(edge);
         let carries = |face: FaceId| (self.material(face), self.is_hole(face));
         if self.is_uv_seam(edge) || self.edge_sharpness(edge) > 0.0 || carries(left) != carries(right) {
@@ -77,8 +123,8 @@ impl PolygonMesh {
         });
         // Exporters write the halves of a quad one after the other, which says more than any angle.
         let in_order = left.index().abs_diff(right.index()) == 1;
-        let slack = if in_order { 1.4 } else { 1.0 };
-        let is_plausible = fold < MAX_FOLD && skews.iter().all(|&skew| skew < MAX_SKEW * slack);
+        let slack = if in_order { leeway.max(1.4) } else { leeway };
+        let is_plausible = fold < MAX_FOLD * leeway && skews.iter().all(|&skew| skew < MAX_SKEW * slack);
         is_plausible.then(|| fold + skews.iter().sum::<f64>() / 4.0 - if in_order { 30.0 } else { 0.0 })
     }
 

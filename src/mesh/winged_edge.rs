@@ -11,7 +11,7 @@ use super::{DirectedEdge, EdgeId, FaceId, Gluing, VertexId};
 ///               / \
 ///  previous[0] /   \ next[1]
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Edge {
     pub vertices: [VertexId; 2],
     pub faces: [FaceId; 2],
@@ -32,7 +32,7 @@ impl Edge {
 ///
 /// The outside of a boundary counts as a face, [`FaceId::OUTSIDE`], so every walk closes.
 /// Methods panic on a handle that is not of this mesh.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct WingedEdge {
     pub(super) edges: Vec<Edge>,
     /// One edge that leaves each vertex.
@@ -79,7 +79,7 @@ impl WingedEdge {
     }
 
     /// Turns about the start of each boundary edge, through its fan of faces, to the next boundary edge.
-    fn link_boundaries(&mut self) {
+    pub(super) fn link_boundaries(&mut self) {
         for edge in self.edges() {
             if self.is_boundary(edge) {
                 let mut leaving = edge.forward();

@@ -7,11 +7,11 @@ use teaset::{Options, PatchSet, formats};
 use crate::support::devices::Device;
 use crate::support::{measure, shapes};
 
-fn corpus() -> Option<PathBuf> {
+pub fn corpus() -> Option<PathBuf> {
     std::env::var_os("TEASET_CORPUS").map(PathBuf::from)
 }
 
-fn files(folder: PathBuf) -> Vec<PathBuf> {
+pub fn files(folder: PathBuf) -> Vec<PathBuf> {
     let files: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(!files.is_empty());
     files

@@ -141,6 +141,11 @@ pub fn survives(bytes: &[u8]) -> Result<(), TestCaseError> {
     match formats::parse(bytes, "model") {
         Err(error) => prop_assert!(error.to_string().starts_with("model")),
         Ok(scene) => {
+            if let Some(cage) = scene.cage() {
+                prop_assert!(cage.subdivided(Default::default(), 1).unwrap().topology().validate().is_ok());
+                // It may be refused, for coordinates out of range.
+                teaset::LimitSurface::new(&cage, 0.01 * cage.bounds().diagonal()).ok();
+            }
             for set in scene.patches.iter() {
                 let mesh = teaset::tessellate(
                     set,

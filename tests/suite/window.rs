@@ -155,3 +155,13 @@ fn the_window_survives_shrinking_to_a_pixel_and_growing_back() {
     desktop.xdotool(&format!("windowsize --sync {} 640 480", desktop.window));
     desktop.wait_for_screen("the same teapot", |screen| changed(screen, &first) < 50);
 }
+
+#[test]
+fn s_switches_between_a_cage_and_its_limit_surface() {
+    let desktop = Desktop::open(concat!(env!("CARGO_MANIFEST_DIR"), "/models/anvil.obj"));
+    let cage = desktop.wait_for_screen("the cage", |screen| bright(screen) > 10_000);
+    desktop.xdotool("key s");
+    desktop.wait_for_screen("the surface", |screen| bright(screen) > 5_000 && changed(screen, &cage) > 3_000);
+    desktop.xdotool("key s");
+    desktop.wait_for_screen("the cage again", |screen| changed(screen, &cage) < 50);
+}

@@ -166,6 +166,9 @@ impl Contents {
         if !polygons.uvs.is_empty() {
             polygons.uvs.resize(polygons.faces.corners().len(), DVec2::ZERO);
         }
+        if polygons.materials.iter().all(|&material| material == 0) {
+            polygons.materials.clear();
+        }
         let built = (!polygons.faces.is_empty()).then(|| PolygonMesh::new(polygons)).transpose();
         let (mesh, repairs) = built.map_err(|error| Diagnostic::new(format!("a tag is wrong: {error}")))?.unzip();
         warnings.extend(repairs.into_iter().flat_map(report));

@@ -39,9 +39,11 @@ pub(super) fn read_binary(bytes: &[u8]) -> Result<Contents> {
 
 pub(super) fn read_text(text: &str) -> Result<Contents> {
     let (mut contents, mut first, mut last_line) = (Contents::new("stl"), 0, 1);
+    let mut keyword = String::new();
     for (line, content) in text::lines(text) {
         let mut words = content.split_whitespace();
-        match words.next().unwrap_or_default().to_ascii_lowercase().as_str() {
+        keyword = words.next().unwrap_or_default().to_ascii_lowercase();
+        match keyword.as_str() {
             "vertex" => {
                 let mut coordinate = || text::number(words.next().unwrap_or_default(), line);
                 contents
@@ -57,9 +59,11 @@ pub(super) fn read_text(text: &str) -> Result<Contents> {
         }
         last_line = line;
     }
-    if first as usize != contents.polygons.positions.len() {
-        Err(Diagnostic::at(last_line, "the file ends inside a facet"))
-    } else {
-        Ok(contents)
+    if first as usize != contents.polygons.positions.len() || matches!(keyword.as_str(), "facet" | "outer") {
+        return Err(Diagnostic::at(last_line, "the file ends inside a facet"));
     }
+    if keyword != "endsolid" {
+        contents.warn(Diagnostic::at(last_line, "the file ends without `endsolid`, so it may be cut short"));
+    }
+    Ok(contents)
 }

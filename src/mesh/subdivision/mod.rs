@@ -32,6 +32,13 @@ fn each<T: Send>(count: usize, make: impl Fn(usize) -> T + Send + Sync) -> impl 
     (0..count).into_par_iter().with_min_len(GRAIN).map(make)
 }
 
+/// Sets each `items[k]` to `make(k)`, on all threads.
+fn fill<T: Send>(items: &mut [T], make: impl Fn(usize) -> T + Sync) {
+    items.par_chunks_mut(GRAIN).enumerate().for_each(|(chunk, items)| {
+        (chunk * GRAIN..).zip(items).for_each(|(k, item)| *item = make(k));
+    });
+}
+
 impl PolygonMesh {
     /// The most faces that subdivision makes, which take about 3 GB.
     pub const MAX_FACES: usize = 1 << 24;
@@ -54,7 +61,7 @@ impl PolygonMesh {
             return Ok(self.clone());
         }
         let needs_triangles = scheme == Scheme::Loop && triangles > self.topology.faces().len();
-        let mut mesh = if needs_triangles { self.triangulated()? } else { self.clone() };
+        let mut mesh = if needs_triangles { self.triangulated() } else { self.clone() };
         mesh.apply_boundary_rule();
         Ok((0..steps).fold(mesh, |mesh, _| mesh.refined(&Split::new(&mesh.topology, scheme))))
     }
@@ -87,17 +94,16 @@ impl PolygonMesh {
         let (parent, masks) = (&self.topology, Masks::new(self, split.scheme));
         let topology = split.topology();
         let (vertices, edges) = (parent.vertices().len(), parent.edges().len());
-        let centers: Vec<DVec3> =
-            each(masks.center_count(), |face| masks.center(FaceId::new(face), |edge| self.start_position(edge)))
-                .collect();
+        let mut positions: Vec<DVec3> = bytemuck::zeroed_vec(topology.vertices().len());
+        let (moved, middles) = positions.split_at_mut(vertices);
+        let (middles, centers) = middles.split_at_mut(edges);
+        fill(centers, |face| masks.center(FaceId::new(face), |edge| self.start_position(edge)));
         let value = |source: Source| match source {
             Source::Corner(edge) => self.start_position(edge),
             Source::Center(face) => centers[face.index()],
         };
-        let mut positions = Vec::with_capacity(topology.vertices().len());
-        positions.par_extend(each(vertices, |vertex| masks.vertex_point(VertexId::new(vertex), value)));
-        positions.par_extend(each(edges, |edge| masks.edge_point(EdgeId::new(edge), value)));
-        positions.extend(&centers);
+        fill(moved, |vertex| masks.vertex_point(VertexId::new(vertex), value));
+        fill(middles, |edge| masks.edge_point(EdgeId::new(edge), value));
 
         let inherit = |sharpness: &[f32], count: usize, child: &(dyn Fn(usize) -> f32 + Sync)| -> Vec<f32> {
             let children: Vec<f32> = each(if sharpness.is_empty() { 0 } else { count }, child).collect();

@@ -73,19 +73,34 @@ impl<'a> Split<'a> {
 
     pub fn topology(&self) -> WingedEdge {
         let (parent, corners) = (self.parent, &self.corners);
-        let mut edges = Vec::with_capacity(2 * parent.edges.len() + corners.len());
-        edges.par_extend(each(2 * parent.edges.len(), |half| self.half(DirectedEdge::new(half))));
-        edges.par_extend(each(corners.len(), |corner| self.inner(corners[corner])));
-
-        let mut vertices: Vec<DirectedEdge> = parent.vertices.iter().map(|&edge| Self::first_half(edge)).collect();
-        vertices.extend(parent.edges().map(|edge| Self::second_half(edge.forward())));
-        let mut faces: Vec<DirectedEdge> = corners.iter().map(|&edge| Self::first_half(edge)).collect();
-        let middles = if self.scheme == Scheme::Loop { &mut faces } else { &mut vertices };
-        middles.extend(parent.faces.iter().map(|&edge| self.spoke(edge).reversed()));
+        let edges = || {
+            let mut edges = Vec::with_capacity(2 * parent.edges.len() + corners.len());
+            edges.par_extend(each(2 * parent.edges.len(), |half| self.half(DirectedEdge::new(half))));
+            edges.par_extend(each(corners.len(), |corner| self.inner(corners[corner])));
+            edges
+        };
+        let (edges, [vertices, faces]) = rayon::join(edges, || self.first_edges());
         WingedEdge { edges, vertices, faces }
     }
 
+    /// The edge by which each child vertex is found, and each child face.
+    fn first_edges(&self) -> [Vec<DirectedEdge>; 2] {
+        let parent = self.parent;
+        let middles = |scheme: Scheme| {
+            let faces = if self.scheme == scheme { &parent.faces[..] } else { &[] };
+            faces.iter().map(|&edge| self.spoke(edge).reversed())
+        };
+        let moved = parent.vertices.iter().copied().map(Self::first_half);
+        let on_edges = parent.edges().map(|edge| Self::second_half(edge.forward()));
+        let corners = self.corners.iter().copied().map(Self::first_half);
+        [
+            moved.chain(on_edges).chain(middles(Scheme::CatmullClark)).collect(),
+            corners.chain(middles(Scheme::Loop)).collect(),
+        ]
+    }
+
     /// The half at the start of `out`, which `back` ends with.
+    #[inline(always)]
     fn half(&self, out: DirectedEdge) -> Edge {
         let (parent, back) = (self.parent, out.reversed());
         let is_outside = |edge: DirectedEdge| self.ranks[edge.index()] == u32::MAX;
@@ -113,6 +128,7 @@ impl<'a> Split<'a> {
     }
 
     /// The spoke of `edge`.
+    #[inline(always)]
     fn inner(&self, edge: DirectedEdge) -> Edge {
         let parent = self.parent;
         let (before, after, face) = (parent.previous(edge), parent.next(edge), parent.face(edge).index());

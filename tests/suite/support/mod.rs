@@ -1,3 +1,4 @@
+pub mod cages;
 pub mod devices;
 pub mod measure;
 pub mod program;
