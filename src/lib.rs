@@ -1,8 +1,8 @@
-//! GPU tessellation for wgpu: Bézier patches become vertex buffers in compute shaders, without cracks and within
-//! a stated error.
+//! GPU tessellation for wgpu: Bézier patches, NURBS and subdivision cages become vertex buffers in compute shaders,
+//! without cracks and within a stated error.
 //!
 //! Make a [`PatchSet`], which finds the seams. Then call [`tessellate()`] for a mesh in main memory, or hand the set to
-//! a [`GpuTessellator`] and draw it with your own pipeline.
+//! a [`GpuTessellator`] and draw it with your own pipeline. A [`LimitSurface`] makes the set for a [`mesh::PolygonMesh`].
 //!
 //! ```
 //! use teaset::glam::dvec3;

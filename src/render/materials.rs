@@ -42,7 +42,8 @@ impl Materials {
             size = size.map(|side| side.div_ceil(2));
         }
         // OpenGL takes one layer for a plain texture, and a multiple of six for cubes.
-        let layers = (textures.len().max(2) + usize::from(textures.len() % 6 == 0 && !textures.is_empty())) as u32;
+        let layers =
+            (textures.len().max(2) + usize::from(textures.len().is_multiple_of(6) && !textures.is_empty())) as u32;
         let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
             label: Some("materials"),
             size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: layers },

@@ -94,11 +94,11 @@ fn each_island_of_texture_coordinates_keeps_to_itself() {
 fn the_smallest_meshes_and_the_largest_valence_subdivide() {
     let corners = [DVec3::ZERO, DVec3::X, dvec3(1.0, 1.0, 0.5), DVec3::Y];
     let pillow = Polygons::new(corners, [[0, 1, 2, 3], [3, 2, 1, 0]]);
-    for tables in [Polygons::new(corners, [0..3]), Polygons::new(corners, [0..4]), pillow, fan(360)] {
+    for tables in [Polygons::new(corners, [[0, 1, 2]]), Polygons::new(corners, [[0, 1, 2, 3]]), pillow, fan(360)] {
         assert_sound(&tidy(&tables));
     }
     // With its corners pinned, one quad is the bilinear patch.
-    let (middle, _) = tidy(&Polygons::new(corners, [0..4])).limit_at(FaceId::new(0), 0.3, 0.6).unwrap();
+    let (middle, _) = tidy(&Polygons::new(corners, [[0, 1, 2, 3]])).limit_at(FaceId::new(0), 0.3, 0.6).unwrap();
     assert!(near(middle, dvec3(0.3, 0.6, 0.5 * 0.3 * 0.6)));
 }
 

@@ -97,7 +97,7 @@ fn a_closed_mesh_with_mixed_winding_ends_up_facing_outward() {
 #[test]
 fn a_concave_polygon_is_triangulated_inside_its_outline() {
     let outline = [(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)];
-    let mesh = tidy(&Polygons::new(outline.map(|(y, z)| dvec3(3.0, y.into(), z.into())), [0..8]));
+    let mesh = tidy(&Polygons::new(outline.map(|(y, z)| dvec3(3.0, y.into(), z.into())), [Vec::from_iter(0..8)]));
     let triangles = mesh.triangulated();
     let areas = Vec::from_iter(triangles.topology().faces().map(|face| triangles.face_area(face).x));
     assert!(areas.iter().all(|&area| area >= 0.0) && areas.iter().sum::<f64>() == 7.0, "{areas:?}");
