@@ -52,6 +52,8 @@
 
 pub mod mesh;
 mod patch;
+pub mod rig;
+mod simd;
 pub mod spline;
 mod tessellate;
 
@@ -70,7 +72,7 @@ mod viewer;
 
 pub use patch::{LimitSurface, Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
-pub use scene::{Axis, Diagnostic, Material, Scene, Texture};
+pub use scene::{Axis, Diagnostic, Figure, Material, Scene, Texture};
 pub use tessellate::{
     Batch, Detail, GpuSurface, GpuTessellator, Options, Statistics, TessellateError, TriangleMesh, Vertex, View,
     tessellate,

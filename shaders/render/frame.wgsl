@@ -13,7 +13,7 @@ struct Frame {
     pixel_scale: f32,
     edges: u32,
     shading: u32,
-    // Whether patches have colours of their own.
+    // What has colours of its own: nothing (0), each patch (1), or each vertex (2).
     colored: u32,
     unused: vec2u,
 }

@@ -5,6 +5,8 @@ const LIT = 0u;
 const BY_PATCH = 1u;
 const BY_DENSITY = 2u;
 
+const COLORED_BY_VERTEX = 2u;
+
 const PORCELAIN = vec3f(0.80, 0.76, 0.68);
 
 struct Lit {
@@ -60,7 +62,7 @@ struct PageStart {
 @group(1) @binding(1) var<storage> indices: array<u32>;
 @group(1) @binding(2) var<uniform> page: PageStart;
 @group(1) @binding(3) var<storage> offsets: array<vec4u>;
-// For each patch: its sRGB colour, with alpha 0 if it has none, and the layer of its texture plus 1, or 0.
+// For each patch or vertex: its sRGB colour, with alpha 0 if it has none, and the layer of its texture plus 1, or 0.
 @group(1) @binding(4) var<storage> materials: array<vec2u>;
 @group(1) @binding(5) var textures: texture_2d_array<f32>;
 @group(1) @binding(6) var texture_sampler: sampler;
@@ -111,7 +113,7 @@ fn inspect_vertex(@builtin(vertex_index) corner: u32) -> Inspected {
     if frame.shading == BY_PATCH {
         color = patch_color(patch_of(vertex));
     } else if frame.colored != 0u {
-        let material = materials[patch_of(vertex)];
+        let material = materials[select(patch_of(vertex), page.base.x + vertex, frame.colored == COLORED_BY_VERTEX)];
         let own = unpack4x8unorm(material.x);
         layer = material.y;
         color = mix(color, pow(own.rgb, vec3f(2.2)), own.a);

@@ -3,10 +3,11 @@
 use clap::{Args, ValueEnum};
 use glam::DVec3;
 
+use super::refinement::Refinement;
 use super::{Failure, Outcome};
-use crate::mesh::{MeshError, Scheme};
 use crate::render::{Camera, Processor, Shading, Style};
 use crate::scene::{Axis, Material, Scene};
+use crate::spline::Bounds;
 use crate::tessellate::Detail;
 use crate::viewer::{Controls, Mode};
 
@@ -44,50 +45,6 @@ pub(super) struct Tessellation {
     pub device: Device,
 }
 
-#[derive(Args)]
-#[command(next_help_heading = "Polygon meshes")]
-pub(super) struct Refinement {
-    /// Refine a polygon mesh N times
-    #[arg(long, value_name = "N")]
-    subdivide: Option<u32>,
-    /// How --subdivide refines
-    #[arg(long, value_enum, default_value_t, requires = "subdivide")]
-    scheme: Scheme,
-    /// Take a polygon mesh's Catmull-Clark limit surface
-    #[arg(short, long)]
-    pub smooth: bool,
-    /// Make the edges sharp whose faces meet at more than this
-    #[arg(long, value_name = "DEGREES", value_parser = positive)]
-    crease_angle: Option<f64>,
-    /// Do not join triangles into quads for --smooth
-    #[arg(long)]
-    keep_triangles: bool,
-}
-
-impl Refinement {
-    pub fn apply(&self, mut scene: Scene) -> Outcome<Scene> {
-        scene.pairs_triangles &= !self.keep_triangles;
-        let Some(mesh) = &mut scene.mesh else {
-            if self.smooth || self.subdivide.is_some() || self.crease_angle.is_some() {
-                super::console::warn("the model has no polygon mesh to refine");
-            }
-            return Ok(scene);
-        };
-        if let Some(degrees) = self.crease_angle {
-            mesh.crease_by_angle(degrees.to_radians());
-            scene.shading_angle = degrees.min(180.0).to_radians();
-        }
-        if let Some(steps @ 1..) = self.subdivide {
-            let as_option = |error: MeshError| {
-                Failure::new(error.to_string().replace("that fits is ", "that fits is --subdivide "))
-            };
-            (*mesh, scene.shading_angle) =
-                (mesh.subdivided(self.scheme, steps).map_err(as_option)?, std::f64::consts::PI);
-        }
-        Ok(scene)
-    }
-}
-
 /// How a model is shown, in a window or in an image.
 #[derive(Args)]
 pub(super) struct Picture {
@@ -113,6 +70,9 @@ pub(super) struct Picture {
     /// Show the control points
     #[arg(short, long, help_heading = "Picture")]
     control_net: bool,
+    /// Show the joints and bones of a rig
+    #[arg(short = 'k', long, help_heading = "Picture")]
+    skeleton: bool,
     /// A PNG or JPEG image to put on the whole model
     #[arg(long, value_name = "IMAGE", help_heading = "Picture")]
     texture: Option<std::path::PathBuf>,
@@ -151,9 +111,9 @@ impl Picture {
         self.refinement.apply(scene)
     }
 
-    pub fn controls(&self, scene: &Scene) -> Outcome<Controls> {
-        let mut camera =
-            Camera::framing(scene.bounds(), self.up.unwrap_or(scene.up), self.resolution.unwrap_or([1280, 720]));
+    /// A camera that frames `bounds`, but for what the options say of it.
+    pub fn camera(&self, bounds: Bounds, up: Axis) -> Outcome<Camera> {
+        let mut camera = Camera::framing(bounds, self.up.unwrap_or(up), self.resolution.unwrap_or([1280, 720]));
         camera.orthographic = self.orthographic;
         camera.target = self.camera_target.unwrap_or(camera.target);
         if let Some(eye) = self.camera_position {
@@ -164,6 +124,10 @@ impl Picture {
             }
             camera.look_from(eye);
         }
+        Ok(camera)
+    }
+
+    pub fn controls(&self, scene: &Scene) -> Outcome<Controls> {
         let (level, tolerance) =
             (self.tessellation.level.map(Mode::Level), self.tessellation.tolerance.map(Mode::Tolerance));
         let mode = level.or(tolerance).or(self.pixel_error.map(Mode::PixelError)).unwrap_or(Mode::DEFAULT);
@@ -171,11 +135,14 @@ impl Picture {
             shading: self.shading,
             edges: self.wireframe,
             control_net: self.control_net,
+            skeleton: self.skeleton,
             smooth: self.refinement.smooth,
             background: !self.no_background,
             pixel_scale: 1.0,
         };
-        Ok(Controls::new(camera, style, mode, self.max_triangles))
+        let mut controls = Controls::new(self.camera(scene.bounds(), scene.up)?, style, mode, self.max_triangles);
+        controls.playback = self.refinement.playback(scene)?;
+        Ok(controls)
     }
 }
 

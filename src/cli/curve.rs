@@ -80,7 +80,7 @@ impl Curve {
             ),
             (Some(output), Some(patches)) => {
                 let scene = Scene { patches: Some(patches), ..Scene::empty("points", up) };
-                export::write(&scene, false, Target::new(output, self.patches)?, &self.picture.tessellation, self.json)
+                export::write(scene, false, Target::new(output, self.patches)?, &self.picture.tessellation, self.json)
             }
             (Some(output), None) => self.write_curve(&curve, &input, &name, output),
         }

@@ -7,9 +7,10 @@ use clap::Args;
 use glam::DVec3;
 use serde_json::json;
 
-use super::arguments::{Refinement, Tessellation};
+use super::arguments::Tessellation;
 use super::input::Input;
 use super::output::Draft;
+use super::refinement::Refinement;
 use super::{Failure, Outcome, console};
 use crate::formats::{self, MeshFormat, PatchFormat};
 use crate::patch::{LimitSurface, PatchSet};
@@ -43,13 +44,7 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self) -> Outcome {
         let target = Target::new(&self.output, self.patches)?;
-        write(
-            &self.refinement.apply(self.input.load()?)?,
-            self.refinement.smooth,
-            target,
-            &self.tessellation,
-            self.json,
-        )
+        write(self.refinement.apply(self.input.load()?)?, self.refinement.smooth, target, &self.tessellation, self.json)
     }
 }
 
@@ -81,7 +76,13 @@ impl<'a> Target<'a> {
 }
 
 /// Writes the scene, with its polygon mesh as it is or else `smooth`.
-pub(super) fn write(scene: &Scene, smooth: bool, target: Target, tessellation: &Tessellation, json: bool) -> Outcome {
+pub(super) fn write(
+    mut scene: Scene,
+    smooth: bool,
+    target: Target,
+    tessellation: &Tessellation,
+    json: bool,
+) -> Outcome {
     let holds_curves = matches!(target.format, Format::Mesh(MeshFormat::Obj) | Format::Patches(PatchFormat::Obj));
     let curves = if holds_curves { &scene.curves[..] } else { &[] };
     let tolerance = TOLERANCE * scene.bounds().diagonal();
@@ -126,7 +127,10 @@ pub(super) fn write(scene: &Scene, smooth: bool, target: Target, tessellation: &
                 curves.iter().map(|curve| flatten(curve, tessellation, tolerance)).collect::<Outcome<Vec<_>>>()?;
             let mut meshes =
                 sets.iter().map(|set| mesh(set, tessellation, tolerance, format)).collect::<Outcome<Vec<_>>>()?;
-            meshes.extend(polygons.map(|polygons| TriangleMesh::from_polygons(polygons, scene.shading_angle)));
+            meshes.extend(match (polygons, &mut scene.figure) {
+                (Some(_), Some(figure)) => Some(figure.triangles().map_err(Failure::new)?.clone()),
+                _ => polygons.map(|polygons| TriangleMesh::from_polygons(polygons, scene.shading_angle)),
+            });
             let join = |mut all: TriangleMesh, next: TriangleMesh| {
                 all.append(&next);
                 all

@@ -41,6 +41,7 @@ impl Info {
         let (vertices, faces, loops) =
             (topology.vertices().len(), topology.faces().len(), topology.boundary_loops().len());
         let (euler, components, genus) = (topology.euler_characteristic(), topology.components(), topology.genus());
+        let (joints, clips) = scene.figure.as_ref().map_or((0, &[][..]), |figure| (figure.joints.len(), &figure.clips));
         if self.json {
             return console::print(json!({
                 "format": scene.format,
@@ -59,8 +60,8 @@ impl Info {
                 "euler_characteristic": euler,
                 "components": components,
                 "genus": genus,
-                "joints": 0,
-                "animations": [],
+                "joints": joints,
+                "animations": clips.iter().map(|clip| &clip.name).collect::<Vec<_>>(),
                 "bounds": [bounds.min.to_array(), bounds.max.to_array()],
                 "warnings": scene.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
             }));
@@ -69,6 +70,10 @@ impl Info {
             degrees.iter().map(|(degree, count)| format!("{count} of degree {degree}")).collect();
         let seams =
             CLASSES.iter().zip(seams).filter(|&(_, count)| count > 0).map(|(class, count)| format!("{count} {class}"));
+        let listed = clips
+            .iter()
+            .enumerate()
+            .map(|(k, clip)| format!("{k}: {}, {:.2} s", clip.name.escape_debug(), clip.duration()));
         let lines = [
             (true, format!("format    {}", scene.format)),
             (!patches.is_empty(), format!("patches   {}: {}", patches.len(), degrees.join(", "))),
@@ -88,6 +93,8 @@ impl Info {
                 ),
             ),
             (!scene.curves.is_empty(), format!("curves    {}", scene.curves.len())),
+            (joints > 0, format!("joints    {joints}")),
+            (!clips.is_empty(), format!("clips     {}", listed.collect::<Vec<_>>().join("\n          "))),
             (true, format!("bounds    {} to {}", bounds.min.as_vec3(), bounds.max.as_vec3())),
             (true, format!("diagonal  {}", bounds.diagonal() as f32)),
         ];

@@ -8,7 +8,9 @@ mod export;
 mod info;
 mod input;
 mod output;
+mod refinement;
 mod render;
+mod sequence;
 mod view;
 
 use std::process::ExitCode;

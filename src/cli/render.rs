@@ -7,11 +7,13 @@ use clap::Args;
 use super::arguments::Picture;
 use super::input::Input;
 use super::output::Draft;
+use super::sequence::Sequence;
 use super::{Failure, Outcome, console};
-use crate::render::{Gpu, Image, Model};
+use crate::render::{Gpu, Image, Model, Moment};
 use crate::scene::Scene;
+use crate::spline::Bounds;
 use crate::tessellate::Statistics;
-use crate::viewer::Mode;
+use crate::viewer::{Controls, Mode};
 
 #[derive(Args)]
 pub(super) struct Render {
@@ -25,6 +27,8 @@ pub(super) struct Render {
     json: bool,
     #[command(flatten)]
     picture: Picture,
+    #[command(flatten)]
+    sequence: Sequence,
 }
 
 impl Render {
@@ -32,25 +36,74 @@ impl Render {
         if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
             return Err(Failure::usage(format!("{}: the name of the picture must end in .png", self.output.display())));
         }
-        let draft = Draft::new(&self.output)?;
-        let (image, statistics) = draw(self.picture.prepare(self.input.load()?)?, &self.picture)?;
-        draft.commit(|file| image.write_png(file))?;
+        let mut draft = Some(Draft::new(&self.sequence.name(&self.output, 0))?);
+        let scene = self.picture.prepare(self.input.load()?)?;
+        let (mut controls, gpu) = (self.picture.controls(&scene)?, Gpu::headless()?);
+        let (mut model, mut renderer) = (Model::new(&gpu, scene, self.picture.processor())?, Image::renderer(&gpu));
+        let moments = self.sequence.moments(&controls.playback);
+        let bounds = self.stage(&mut model, &controls, &moments)?;
+        let cameras = self.sequence.cameras(self.picture.camera(bounds, controls.camera.up)?, &controls.playback)?;
+
+        let progress = console::progress("{bar} {pos}/{len} frames, {eta} left");
+        progress.set_length(moments.len() as u64);
+        let mut all = Vec::new();
+        for (frame, (moment, camera)) in moments.into_iter().zip(cameras).enumerate() {
+            controls.camera = camera;
+            model.set_moment(moment)?;
+            let image = Image::render(&mut renderer, &mut model, &controls.options(), &camera, &controls.style)?;
+            all.push(model.statistics().ok_or_else(|| Failure::new("the GPU did not report on its frame"))?);
+            let draft = draft.take().map_or_else(|| Draft::new(&self.sequence.name(&self.output, frame)), Ok)?;
+            draft.commit(|file| image.write_png(file))?;
+            progress.inc(u64::from(self.sequence.frames.is_some()));
+        }
+        progress.finish_and_clear();
+
+        // The size of the largest frame, and the error of the worst.
+        let total = all.iter().copied().fold(Statistics::default(), Statistics::and);
+        let largest = all.iter().max_by_key(|statistics| statistics.triangles).unwrap_or(&total);
+        let statistics = Statistics { error: total.error, coarsened: total.coarsened, ..*largest };
+        warn_of_error(&controls, &statistics);
+        if let (Some(2..), false) = (self.sequence.frames, self.json) {
+            console::report(&format!(
+                "wrote {} frames, from {}",
+                all.len(),
+                self.sequence.name(&self.output, 0).display()
+            ));
+        }
         let unit = if self.picture.tessellation.tolerance.is_some() { "" } else { " px" };
-        console::summarize(&self.output, &statistics, self.picture.processor(), unit, self.json)
+        let last = self.sequence.name(&self.output, all.len() - 1);
+        console::summarize(&last, &statistics, self.picture.processor(), unit, self.json)
+    }
+
+    /// A box that holds the model in every frame, seen from any side if the camera goes around it.
+    fn stage(&self, model: &mut Model, controls: &Controls, moments: &[Moment]) -> Outcome<Bounds> {
+        let mut poses = moments.iter().map(|&moment| model.set_moment(moment));
+        let bounds = poses.try_fold(controls.camera.bounds, |all, pose| pose.map(|pose| all.union(pose)))?;
+        if !self.sequence.turns(&controls.playback) {
+            return Ok(bounds);
+        }
+        let (half, up) = ((bounds.max - bounds.min) / 2.0, controls.camera.up as usize);
+        let radius = half[(up + 1) % 3].hypot(half[(up + 2) % 3]);
+        let half = glam::DVec3::from(std::array::from_fn(|axis| if axis == up { half[up] } else { radius }));
+        Ok(Bounds { min: bounds.center() - half, max: bounds.center() + half })
     }
 }
 
-/// Draws the scene, and warns if that misses the error asked for.
-pub(super) fn draw(scene: Scene, picture: &Picture) -> Outcome<(Image, Statistics)> {
+/// One picture of the scene.
+pub(super) fn draw(scene: Scene, picture: &Picture) -> Outcome<Image> {
     let (controls, gpu) = (picture.controls(&scene)?, Gpu::headless()?);
-    let mut model = Model::new(&gpu, scene, picture.processor())?;
-    let image = Image::render(&gpu, &mut model, &controls.options(), &controls.camera, &controls.style)?;
-    let statistics = model.statistics().ok_or_else(|| Failure::new("the GPU did not report on its frame"))?;
+    let (mut model, renderer) = (Model::new(&gpu, scene, picture.processor())?, &mut Image::renderer(&gpu));
+    let image = Image::render(renderer, &mut model, &controls.options(), &controls.camera, &controls.style)?;
+    model.statistics().iter().for_each(|statistics| warn_of_error(&controls, statistics));
+    Ok(image)
+}
+
+/// Warns if a picture misses the error asked for.
+fn warn_of_error(controls: &Controls, statistics: &Statistics) {
     if let (Mode::Tolerance(asked) | Mode::PixelError(asked), Some(error)) = (controls.mode, statistics.error)
         && error > asked
     {
         let cause = if statistics.coarsened { "to fit the budget (--max-triangles)" } else { "at the limit of f32" };
         console::warn(format_args!("{cause}, the error is {} instead of {asked}", console::rounded_up(error)));
     }
-    Ok((image, statistics))
 }

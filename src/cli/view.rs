@@ -62,7 +62,7 @@ pub(super) fn show(scene: Scene, name: &str, picture: &Picture, verbose: bool) -
         (Err(ViewerError::Render(error)), _) => Err(error.into()),
         (Err(error), None) => Err(Failure::new(error)),
         (Err(error), Some(scene)) => {
-            let path = save(&render::draw(scene, picture)?.0, name)?;
+            let path = save(&render::draw(scene, picture)?, name)?;
             console::report(&format!("{error}, so here is a picture instead"));
             console::print(format_args!("wrote {}", path.display()))
         }

@@ -36,15 +36,26 @@ impl PolygonMesh {
     /// # Errors
     /// If there are no faces, an index is out of range, a position is not finite, or a list has the wrong length.
     pub fn new(polygons: &Polygons) -> Result<(Self, Repairs), MeshError> {
+        Self::build(polygons, true).map(|(mesh, repairs, _)| (mesh, repairs))
+    }
+
+    /// The same, but vertices that are at one place stay apart. Also returns the vertex of the tables that each came from.
+    pub(crate) fn unwelded(polygons: &Polygons) -> Result<(Self, Repairs, Vec<u32>), MeshError> {
+        let (mesh, repairs, sources) = Self::build(polygons, false)?;
+        Ok((mesh, repairs, sources.unwrap_or_else(|| (0..polygons.positions.len() as u32).collect())))
+    }
+
+    fn build(polygons: &Polygons, weld: bool) -> Result<(Self, Repairs, Option<Vec<u32>>), MeshError> {
         check(polygons)?;
-        let (mut mesh, repairs) = Self::tidy(polygons).unwrap_or_else(|| Self::repaired(polygons));
+        let (mut mesh, repairs, sources) = Self::tidy(polygons)
+            .map_or_else(|| Self::repaired(polygons, weld), |mesh| (mesh, Repairs::default(), None));
         if !mesh.positions.iter().all(|position| position.is_finite()) {
             return Err(MeshError::NotFinite);
         }
         mesh.holes = vec![false; if polygons.holes.is_empty() { 0 } else { polygons.faces.len() }];
         polygons.holes.iter().for_each(|&face| mesh.holes[face as usize] = true);
         (mesh.materials, mesh.rules) = (polygons.materials.clone(), polygons.rules);
-        Ok((mesh, repairs))
+        Ok((mesh, repairs, sources))
     }
 
     fn bare(topology: WingedEdge, positions: Vec<DVec3>, uvs: Vec<DVec2>) -> Self {
@@ -53,14 +64,12 @@ impl PolygonMesh {
     }
 
     /// The mesh, if it needs no repair.
-    fn tidy(polygons: &Polygons) -> Option<(Self, Repairs)> {
+    fn tidy(polygons: &Polygons) -> Option<Self> {
         let topology = WingedEdge::from_tidy_faces(&polygons.faces, polygons.positions.len())?;
         let open = topology.edges().filter(|&edge| topology.is_boundary(edge));
         let mut places = HashSet::new();
-        if !open
-            .map(|edge| topology.start(edge.forward()))
-            .all(|end| places.insert(bits(polygons.positions[end.index()])))
-        {
+        let mut ends = open.map(|edge| polygons.positions[topology.start(edge.forward()).index()]);
+        if !ends.all(|position| places.insert(bits(position))) {
             return None;
         }
         let mut uvs = vec![DVec2::ZERO; if polygons.uvs.is_empty() { 0 } else { 2 * topology.edges().len() }];
@@ -71,13 +80,13 @@ impl PolygonMesh {
             let unchanged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
             mesh.sharpen(polygons, &unchanged, &unchanged);
         }
-        Some((mesh, Repairs::default()))
+        Some(mesh)
     }
 
-    fn repaired(polygons: &Polygons) -> (Self, Repairs) {
+    fn repaired(polygons: &Polygons, weld: bool) -> (Self, Repairs, Option<Vec<u32>>) {
         let mut merged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
         let mut sides = Sides::new(&polygons.faces, &merged);
-        let welded_vertices = sides.weld_open_ends(&polygons.positions, &mut merged);
+        let welded_vertices = if weld { sides.weld_open_ends(&polygons.positions, &mut merged) } else { 0 };
         if welded_vertices > 0 {
             sides = Sides::new(&polygons.faces, &merged);
         }
@@ -106,7 +115,11 @@ impl PolygonMesh {
         let split_vertices = mesh.sharpen(polygons, &merged, &sources);
         let flipped_faces = orientation.flipped.iter().filter(|&&flipped| flipped).count();
         let twisted_edges = orientation.cuts;
-        (mesh, Repairs { welded_vertices, split_vertices, flipped_faces, twisted_edges, ..sides.repairs })
+        (
+            mesh,
+            Repairs { welded_vertices, split_vertices, flipped_faces, twisted_edges, ..sides.repairs },
+            Some(sources),
+        )
     }
 
     /// Applies the tags, and pins the copies of each vertex that was split. Returns how many were.

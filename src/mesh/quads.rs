@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{DirectedEdge, EdgeId, FaceId, MeshError, PolygonMesh, Polygons, triangulate};
+use super::{DirectedEdge, EdgeId, FaceId, PolygonMesh, Polygons, triangulate};
 
 /// In degrees: triangles that meet at more than this were hardly a quad, nor those with a corner this far from square.
 const MAX_FOLD: f64 = 40.0;
@@ -43,6 +43,7 @@ impl PolygonMesh {
     ///
     /// Returns `None` for a mesh that does not look like one that was triangulated: if it has other polygons,
     /// or fewer than half of its triangles find a partner. Seams, creases and materials are not crossed.
+    /// The vertices stay as they are.
     pub fn with_triangles_paired(&self) -> Option<Self> {
         let topology = &self.topology;
         if topology.faces().any(|face| topology.face_edges(face).count() != 3) {
@@ -74,7 +75,7 @@ impl PolygonMesh {
             None => Some(topology.face_edges(face).collect()),
             Some(edge) => (topology.face(edge.forward()) == face).then(|| self.quad_around(edge).to_vec()),
         };
-        self.with_faces(topology.faces().filter_map(corners).collect::<Vec<Vec<DirectedEdge>>>()).ok()
+        self.with_faces(topology.faces().filter_map(corners).collect::<Vec<Vec<DirectedEdge>>>())
     }
 
     /// Pairs the last face of `path` with a neighbour, whose partner must then find another: an augmenting path.
@@ -129,7 +130,7 @@ impl PolygonMesh {
     }
 
     /// A mesh on the same vertices. Each corner is an edge of this mesh that starts there, and lends it its face's data.
-    fn with_faces(&self, faces: Vec<impl AsRef<[DirectedEdge]>>) -> Result<Self, MeshError> {
+    fn with_faces(&self, faces: Vec<impl AsRef<[DirectedEdge]>>) -> Option<Self> {
         let corners = || faces.iter().map(|face| face.as_ref().iter().copied());
         let parents = || faces.iter().map(|face| self.topology.face(face.as_ref()[0]));
         let polygons = Polygons {
@@ -139,6 +140,6 @@ impl PolygonMesh {
             holes: (0..).zip(parents()).filter(|&(_, parent)| self.is_hole(parent)).map(|(face, _)| face).collect(),
             ..self.to_polygons()
         };
-        Self::new(&polygons).map(|(mesh, _)| mesh)
+        Self::unwelded(&polygons).ok().map(|(mesh, ..)| mesh).filter(|mesh| mesh.positions == self.positions)
     }
 }

@@ -13,15 +13,22 @@ pub(crate) struct Image {
 }
 
 impl Image {
+    const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+
+    /// A renderer for [`Image::render`].
+    pub fn renderer(gpu: &Gpu) -> Renderer {
+        Renderer::new(gpu, Self::FORMAT)
+    }
+
     /// Tessellates and draws the model, and waits for the result.
     pub fn render(
-        gpu: &Gpu,
+        renderer: &mut Renderer,
         model: &mut Model,
         options: &Options,
         camera: &Camera,
         style: &Style,
     ) -> Result<Self, RenderError> {
-        let [width, height] = camera.size;
+        let (gpu, [width, height]) = (&renderer.gpu.clone(), camera.size);
         // The pixels come back through one buffer.
         let limits = gpu.device.limits();
         let side =
@@ -35,7 +42,7 @@ impl Image {
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
-            format: wgpu::TextureFormat::Rgba8UnormSrgb,
+            format: Self::FORMAT,
             usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
             view_formats: &[],
         });
@@ -49,13 +56,7 @@ impl Image {
 
         let mut encoder = gpu.encoder();
         model.tessellate(&mut encoder, options, style.smooth)?;
-        Renderer::new(gpu, texture.format()).draw(
-            &mut encoder,
-            &texture.create_view(&Default::default()),
-            model,
-            camera,
-            style,
-        );
+        renderer.draw(&mut encoder, &texture.create_view(&Default::default()), model, camera, style);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),

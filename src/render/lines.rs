@@ -6,7 +6,7 @@ use wgpu::util::DeviceExt;
 
 use crate::mesh::PolygonMesh;
 use crate::patch::{Patch, PatchSet};
-use crate::scene::Scene;
+use crate::scene::{Figure, Scene};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -36,6 +36,8 @@ impl Pen {
     const CURVE: Self = Self { color: [1.0, 0.72, 0.2], width: 2.5 };
     const NET: Self = Self { color: [0.05, 0.35, 0.9], width: 1.2 };
     const CREASE: Self = Self { color: [0.9, 0.03, 0.2], width: 2.0 };
+    const BONE: Self = Self { color: [0.1, 0.85, 0.45], width: 2.5 };
+    const JOINT: Self = Self { color: [0.95, 0.95, 0.3], width: 7.0 };
     const CONTROL_POINT: Self = Self { color: [1.0, 0.33, 0.03], width: 5.5 };
 
     fn line(self, ends: [DVec3; 2], origin: DVec3) -> Line {
@@ -93,6 +95,16 @@ impl Lines {
         });
         let dots = points.map(|&point| Pen::CONTROL_POINT.line([point; 2], origin));
         Self::new(device, legs.map(|ends| Pen::NET.line(ends, origin)).chain(edges).chain(dots))
+    }
+
+    /// The joints or, in a figure that has no skin, all nodes.
+    pub fn skeleton(device: &wgpu::Device, figure: &Figure, origin: DVec3) -> Self {
+        let (nodes, at) = (figure.skeleton.nodes(), |node: usize| figure.pose.position(node));
+        let is_joint = |node: &usize| figure.joints.is_empty() || figure.joints.binary_search(node).is_ok();
+        let joints = || (0..nodes.len()).filter(is_joint);
+        let bones = joints().filter_map(|node| Some([at(nodes[node].parent.filter(is_joint)?), at(node)]));
+        let dots = joints().map(|node| Pen::JOINT.line([at(node); 2], origin));
+        Self::new(device, bones.map(|ends| Pen::BONE.line(ends, origin)).chain(dots))
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass) {

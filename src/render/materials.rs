@@ -18,6 +18,12 @@ pub(super) struct Materials {
     pub sampler: wgpu::Sampler,
 }
 
+/// The materials of a part: one for each patch, or one for each vertex.
+pub(super) struct Colors {
+    pub records: wgpu::Buffer,
+    pub by_vertex: bool,
+}
+
 impl Materials {
     pub fn new(gpu: &Gpu, materials: &[Material]) -> Self {
         let mut textures: Vec<&Arc<Texture>> = Vec::new();
@@ -85,16 +91,24 @@ impl Materials {
         Self { records, textures: texture.create_view(&Default::default()), sampler }
     }
 
-    /// The record of each patch's material, or `None` if all have the default.
-    pub fn for_patches(&self, gpu: &Gpu, numbers: impl Iterator<Item = u32>) -> Option<wgpu::Buffer> {
-        let records: Vec<[u32; 2]> =
-            numbers.map(|number| self.records.get(number as usize).copied().unwrap_or_default()).collect();
+    /// The record of each material's number, times its sRGB tint. Returns `None` if all are the default.
+    pub fn colors(&self, gpu: &Gpu, uses: impl Iterator<Item = (u32, Option<Vec3>)>) -> Option<Colors> {
+        let record = |(number, tint): (u32, Option<Vec3>)| {
+            let [color, layer] = self.records.get(number as usize).copied().unwrap_or_default();
+            let own = Vec4::from((if color == 0 { u32::MAX } else { color }).to_le_bytes().map(f32::from));
+            let tinted = |tint: Vec3| (own * tint.extend(1.0)).round().to_array().map(|channel| channel as u8);
+            [tint.map(tinted).map_or(color, u32::from_le_bytes), layer]
+        };
+        let records: Vec<[u32; 2]> = uses.map(record).collect();
         let descriptor = wgpu::util::BufferInitDescriptor {
             label: Some("materials"),
             contents: bytemuck::cast_slice(&records),
             usage: wgpu::BufferUsages::STORAGE,
         };
-        records.iter().any(|&record| record != [0; 2]).then(|| gpu.device.create_buffer_init(&descriptor))
+        records
+            .iter()
+            .any(|&record| record != [0; 2])
+            .then(|| Colors { records: gpu.device.create_buffer_init(&descriptor), by_vertex: false })
     }
 }
 

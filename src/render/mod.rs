@@ -12,7 +12,7 @@ pub(crate) mod renderer;
 pub(crate) use camera::Camera;
 pub(crate) use gpu::Gpu;
 pub(crate) use image::Image;
-pub(crate) use model::{Model, Processor};
+pub(crate) use model::{Model, Moment, Processor};
 pub(crate) use renderer::{Renderer, Shading, Style};
 
 /// Why nothing could be drawn.
@@ -27,6 +27,8 @@ pub(crate) enum RenderError {
     Device(String),
     #[error("an image of {0}x{1} is too large for this device, which takes up to {2}x{2}")]
     ImageSize(u32, u32, u32),
+    #[error(transparent)]
+    Pose(#[from] crate::rig::RigError),
     #[error(transparent)]
     Smooth(#[from] crate::patch::PatchError),
     #[error(transparent)]

@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 
+use super::materials::Colors;
 use super::{Gpu, Processor, RenderError};
-use crate::patch::PatchSet;
+use crate::patch::{LimitSurface, PatchSet};
 use crate::tessellate::cpu::CpuSurface;
 use crate::tessellate::{Batch, GpuSurface, GpuTessellator, Options, Statistics, TriangleMesh};
 
@@ -21,8 +22,10 @@ pub(super) struct Part {
     statistics: Option<Statistics>,
     /// The point that vertices are measured from.
     pub origin: DVec3,
-    /// The material of each patch, if any has one.
-    pub materials: Option<wgpu::Buffer>,
+    /// The stencils of a cage that moves, unless the GPU keeps them.
+    limit: Option<LimitSurface>,
+    /// Unless all of it has the default material.
+    pub materials: Option<Colors>,
 }
 
 impl Part {
@@ -30,7 +33,7 @@ impl Part {
         gpu: &Gpu,
         set: &PatchSet,
         processor: Processor,
-        materials: Option<wgpu::Buffer>,
+        materials: Option<Colors>,
     ) -> Result<Self, RenderError> {
         let (origin, source) = match processor {
             Processor::Gpu => {
@@ -42,15 +45,56 @@ impl Part {
                 (surface.precision.origin, Source::Cpu(surface.into(), None))
             }
         };
-        Ok(Self { source, batches: Vec::new(), statistics: None, origin, materials })
+        Ok(Self::new(source, origin, materials))
     }
 
-    pub fn of_mesh(gpu: &Gpu, mesh: &TriangleMesh, materials: Option<wgpu::Buffer>) -> Result<Self, RenderError> {
+    fn new(source: Source, origin: DVec3, materials: Option<Colors>) -> Self {
+        Self { source, batches: Vec::new(), statistics: None, origin, limit: None, materials }
+    }
+
+    pub fn of_moving_cage(
+        gpu: &Gpu,
+        limit: LimitSurface,
+        processor: Processor,
+        materials: Option<Colors>,
+    ) -> Result<Self, RenderError> {
+        if processor == Processor::Cpu {
+            let part = Self::of_patches(gpu, limit.patches(), processor, materials)?;
+            return Ok(Self { limit: Some(limit), ..part });
+        }
+        let surface = GpuTessellator::new(&gpu.device, &gpu.queue)?.upload_limit(&limit)?;
+        let origin = surface.origin();
+        Ok(Self::new(Source::Gpu(surface.into()), origin, materials))
+    }
+
+    pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), RenderError> {
+        if let Some(limit) = &mut self.limit {
+            limit.move_cage(positions)?;
+            let surface = CpuSurface::new(limit.patches());
+            (self.origin, self.source) = (surface.precision.origin, Source::Cpu(surface.into(), None));
+        } else if let Source::Gpu(surface) = &mut self.source {
+            surface.move_cage(positions)?;
+        }
+        Ok(())
+    }
+
+    pub fn of_mesh(gpu: &Gpu, mesh: &TriangleMesh, materials: Option<Colors>) -> Result<Self, RenderError> {
+        let mut part = Self { statistics: Some(mesh.statistics), ..Self::new(Source::Fixed, mesh.origin, materials) };
+        part.rewrite(gpu, mesh).map(|()| part)
+    }
+
+    /// Takes another pose of the same mesh.
+    pub fn rewrite(&mut self, gpu: &Gpu, mesh: &TriangleMesh) -> Result<(), RenderError> {
+        if let [batch] = &self.batches[..] {
+            gpu.queue.write_buffer(&batch.vertices, 0, bytemuck::cast_slice(&mesh.vertices));
+            gpu.queue.write_buffer(&batch.indices, 0, bytemuck::cast_slice(&mesh.triangles));
+            return Ok(());
+        }
         let offset =
             |&start: &u32| [start, mesh.triangles.partition_point(|triangle| triangle[0] < start) as u32, 0, 0];
         let offsets: Vec<[u32; 4]> = mesh.patch_starts.iter().map(offset).collect();
-        let batches = Batch::upload(&gpu.device, &gpu.queue, &offsets, &mesh.vertices, &mesh.triangles)?;
-        Ok(Self { source: Source::Fixed, batches, statistics: Some(mesh.statistics), origin: mesh.origin, materials })
+        self.batches = Batch::upload(&gpu.device, &gpu.queue, &offsets, &mesh.vertices, &mesh.triangles)?;
+        Ok(())
     }
 
     /// Brings the triangles up to date, and returns whether they had to be made again.

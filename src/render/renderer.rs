@@ -7,6 +7,7 @@ use glam::{DVec3, Mat4, Vec3};
 use wgpu::BindingResource;
 
 use super::lines::Line;
+use super::materials::Colors;
 use super::{Camera, Gpu, Model};
 use crate::tessellate::Vertex;
 
@@ -37,6 +38,7 @@ pub(crate) struct Style {
     pub shading: Shading,
     pub edges: bool,
     pub control_net: bool,
+    pub skeleton: bool,
     /// Whether a polygon mesh is shown as its limit surface.
     pub smooth: bool,
     pub background: bool,
@@ -66,10 +68,12 @@ enum Pipeline {
     Inspect,
     VisibleLines,
     HiddenLines,
+    /// Lines in front of everything.
+    Overlay,
 }
 
 pub(crate) struct Renderer {
-    gpu: Gpu,
+    pub(super) gpu: Gpu,
     format: wgpu::TextureFormat,
     module: wgpu::ShaderModule,
     /// One for the lines and one for each part, because each has its own origin.
@@ -120,7 +124,7 @@ impl Renderer {
             ..Default::default()
         });
         for (slot, part) in (1..).zip(model.parts()) {
-            self.write_frame(slot, part.origin, camera, style, part.materials.is_some());
+            self.write_frame(slot, part.origin, camera, style, part.materials.as_ref());
             if !(style.edges || style.shading != Shading::Lit || part.materials.is_some()) {
                 self.select(pass, Pipeline::Plain, slot);
                 part.batches().iter().for_each(|batch| batch.draw(pass));
@@ -130,8 +134,13 @@ impl Renderer {
             for batch in part.batches() {
                 let [page, offsets] = &batch.patch_tables;
                 // Without materials, any buffer will do for them: it is not read.
-                let buffers =
-                    [&batch.vertices, &batch.indices, page, offsets, part.materials.as_ref().unwrap_or(offsets)];
+                let buffers = [
+                    &batch.vertices,
+                    &batch.indices,
+                    page,
+                    offsets,
+                    part.materials.as_ref().map_or(offsets, |colors| &colors.records),
+                ];
                 let textures = [
                     BindingResource::TextureView(&model.materials.textures),
                     BindingResource::Sampler(&model.materials.sampler),
@@ -145,16 +154,20 @@ impl Renderer {
                 pass.draw_indirect(&batch.indirect, 0);
             }
         }
-        self.write_frame(0, model.origin, camera, style, false);
+        self.write_frame(0, model.origin, camera, style, None);
         for lines in model.lines(style.control_net) {
             for pipeline in [Pipeline::HiddenLines, Pipeline::VisibleLines] {
                 self.select(pass, pipeline, 0);
                 lines.draw(pass);
             }
         }
+        if let Some(bones) = style.skeleton.then(|| model.skeleton()).flatten() {
+            self.select(pass, Pipeline::Overlay, 0);
+            bones.draw(pass);
+        }
     }
 
-    fn write_frame(&self, slot: usize, origin: DVec3, camera: &Camera, style: &Style, colored: bool) {
+    fn write_frame(&self, slot: usize, origin: DVec3, camera: &Camera, style: &Style, colors: Option<&Colors>) {
         // What rounding the eye to f32 loses goes into the matrices.
         let eye = (camera.eye() - origin).as_vec3();
         let view_from_relative = camera.view_from(origin + eye.as_dvec3());
@@ -167,7 +180,7 @@ impl Renderer {
             pixel_scale: style.pixel_scale,
             edges: style.edges.into(),
             shading: style.shading as u32,
-            colored: colored.into(),
+            colored: colors.map_or(0, |colors| 1 + u32::from(colors.by_vertex)),
             unused: [0; 2],
         };
         self.gpu.queue.write_buffer(&self.frames[slot], 0, bytemuck::bytes_of(&frame));
@@ -225,7 +238,7 @@ impl Renderer {
         let (entry, buffers) = match which {
             Pipeline::Plain => ("plain", &[Some(Vertex::LAYOUT)][..]),
             Pipeline::Inspect => ("inspect", &[][..]),
-            Pipeline::VisibleLines | Pipeline::HiddenLines => ("line", &[Some(Line::LAYOUT)][..]),
+            Pipeline::VisibleLines | Pipeline::HiddenLines | Pipeline::Overlay => ("line", &[Some(Line::LAYOUT)][..]),
         };
         let (lines, hidden) = (entry == "line", which == Pipeline::HiddenLines);
         let constants = [("OPACITY", if hidden { 0.1 } else { 1.0 })];
@@ -247,7 +260,11 @@ impl Renderer {
             depth_stencil: Some(wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
                 depth_write_enabled: Some(!lines),
-                depth_compare: Some(if hidden { CompareFunction::Less } else { CompareFunction::GreaterEqual }),
+                depth_compare: Some(match which {
+                    Pipeline::HiddenLines => CompareFunction::Less,
+                    Pipeline::Overlay => CompareFunction::Always,
+                    _ => CompareFunction::GreaterEqual,
+                }),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),

@@ -1,5 +1,6 @@
 //! What a file becomes.
 
+mod figure;
 mod material;
 
 use std::borrow::Cow;
@@ -8,9 +9,12 @@ use std::path::PathBuf;
 
 use glam::DVec3;
 
+pub use self::figure::Figure;
+pub(crate) use self::figure::{Body, Piece};
 pub use self::material::{Material, Texture};
 use crate::mesh::{PolygonMesh, Polygons};
 use crate::patch::{PatchError, PatchSet};
+use crate::rig::RigError;
 use crate::spline::{Bounds, Curve};
 
 /// The contents of a model file.
@@ -25,6 +29,8 @@ pub struct Scene {
     pub patch_materials: Vec<u32>,
     /// Its polygons, if it has any.
     pub mesh: Option<PolygonMesh>,
+    /// What moves those polygons, if the file is a rig. They are its cage.
+    pub figure: Option<Figure>,
     /// Polygons that meet at more than this many radians are shaded apart.
     pub shading_angle: f64,
     /// Whether [`Scene::cage`] joins triangles into quads.
@@ -47,6 +53,7 @@ impl Scene {
             patches: None,
             patch_materials: Vec::new(),
             mesh: None,
+            figure: None,
             shading_angle: 40f64.to_radians(),
             pairs_triangles: true,
             materials: vec![Material::default()],
@@ -67,6 +74,17 @@ impl Scene {
         )
     }
 
+    /// Poses the figure, if there is one, and moves the mesh with it. See [`Figure::set_time`].
+    ///
+    /// # Errors
+    /// If there is no such clip, or the pose puts a vertex out of range.
+    pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RigError> {
+        let (Some(figure), Some(mesh)) = (&mut self.figure, &mut self.mesh) else { return Ok(()) };
+        figure.set_time(clip, time)?;
+        mesh.positions_mut().iter_mut().zip(figure.cage()?).for_each(|(position, &posed)| *position = posed);
+        Ok(())
+    }
+
     /// A box around everything in the scene.
     pub fn bounds(&self) -> Bounds {
         let parts = self
@@ -83,11 +101,13 @@ impl Scene {
         self.patches.as_ref().map_or(0, |set| set.patches().len())
     }
 
-    /// This scene together with `others`, each in its own coordinates. Patches that meet are joined.
+    /// This scene together with `others`, each in its own coordinates. Patches that meet are joined,
+    /// and a figure stays in its pose.
     ///
     /// # Errors
     /// If the patches together are not a valid set.
     pub fn merged(mut self, others: impl IntoIterator<Item = Self>) -> Result<Self, PatchError> {
+        self.figure = None;
         let mut patches = self.patches.take().map_or(Vec::new(), PatchSet::into_patches);
         let mut polygons = self.mesh.take().map_or_else(Polygons::default, |mesh| mesh.to_polygons());
         for other in others {

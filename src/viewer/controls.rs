@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
 use glam::DVec2;
 
+use super::Playback;
 use crate::render::{Camera, Shading, Style};
 use crate::tessellate::{Options, Statistics};
 
@@ -17,6 +18,9 @@ F                  freeze the tessellation, to fly around it
 E                  edges
 C                  control net or cage
 S                  a polygon mesh, or its smooth surface
+Space              play or pause
+N                  the next clip
+K                  skeleton
 M                  colour: lit, by patch, by triangle density
 1 3 7              from the front, the right, the top
 5                  orthographic or perspective
@@ -77,6 +81,7 @@ pub(crate) struct Controls {
     pub camera: Camera,
     pub style: Style,
     pub mode: Mode,
+    pub playback: Playback,
     pub max_triangles: Option<u32>,
     /// The mode that `A` switches to.
     other_mode: Mode,
@@ -89,7 +94,17 @@ pub(crate) struct Controls {
 impl Controls {
     pub fn new(camera: Camera, style: Style, mode: Mode, max_triangles: Option<u32>) -> Self {
         let other_mode = if matches!(mode, Mode::Level(_)) { Mode::DEFAULT } else { Mode::Level(16) };
-        Self { camera, style, mode, max_triangles, other_mode, frozen: None, drag: None, pointer: None }
+        Self {
+            camera,
+            style,
+            mode,
+            playback: Playback::default(),
+            max_triangles,
+            other_mode,
+            frozen: None,
+            drag: None,
+            pointer: None,
+        }
     }
 
     pub fn options(&self) -> Options {
@@ -104,7 +119,11 @@ impl Controls {
 
     /// Returns whether the picture changes.
     pub(super) fn apply(&mut self, input: Input) -> bool {
-        let before = (self.camera, self.style, self.mode, self.frozen);
+        let state = |controls: &Self| {
+            let Self { camera, style, mode, frozen, playback: Playback { moment, playing, .. }, .. } = *controls;
+            (camera, style, mode, frozen, moment, playing)
+        };
+        let before = state(self);
         match input {
             Input::Press(drag) => self.drag = Some(drag),
             Input::Release => self.drag = None,
@@ -117,7 +136,7 @@ impl Controls {
             Input::Key(key) => self.press(key),
             Input::Resize(size) => self.camera.size = size.map(|pixels| pixels.max(1)),
         }
-        before != (self.camera, self.style, self.mode, self.frozen)
+        before != state(self)
     }
 
     fn press(&mut self, key: char) {
@@ -130,6 +149,9 @@ impl Controls {
             'e' => style.edges ^= true,
             's' => style.smooth ^= true,
             'c' => style.control_net ^= true,
+            'k' => style.skeleton ^= true,
+            ' ' => self.playback.toggle(),
+            'n' => self.playback.next_clip(),
             'm' => {
                 style.shading = match style.shading {
                     Shading::Lit => Shading::Patch,
@@ -162,7 +184,8 @@ impl Controls {
         if self.frozen.is_some() {
             detail += ", frozen";
         }
-        format!("{model} - {detail} - {} triangles - teaset", statistics.triangles)
+        let clip = self.playback.clip().map_or(String::new(), |(name, _)| format!(" ({name})"));
+        format!("{model}{clip} - {detail} - {} triangles - teaset", statistics.triangles)
     }
 }
 
@@ -180,6 +203,7 @@ mod tests {
             shading: Shading::Lit,
             edges: false,
             control_net: false,
+            skeleton: false,
             smooth: false,
             background: true,
             pixel_scale: 1.0,

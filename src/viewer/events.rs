@@ -43,6 +43,7 @@ fn key(event: &KeyEvent, modifiers: ModifiersState) -> Option<Action> {
         Key::Named(NamedKey::Escape) => Some(Action::Quit),
         Key::Named(NamedKey::F12) => Some(Action::Screenshot),
         Key::Named(NamedKey::Enter) => Some(Action::Input(Input::Key('\n'))),
+        Key::Named(NamedKey::Space) => Some(Action::Input(Input::Key(' '))),
         Key::Character("h" | "H") => Some(Action::Help),
         Key::Character(text) => Some(Action::Input(Input::Key(text.chars().next()?.to_ascii_lowercase()))),
         _ => None,

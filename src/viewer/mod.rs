@@ -2,8 +2,10 @@
 
 mod controls;
 mod events;
+mod playback;
 mod screen;
 mod window;
 
 pub(crate) use controls::{Controls, Mode};
+pub(crate) use playback::Playback;
 pub(crate) use window::{Viewer, ViewerError, has_display};

@@ -1,6 +1,6 @@
 //! The event loop. It draws a frame when something has changed, and otherwise sleeps.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
@@ -79,6 +79,8 @@ struct Open {
     screen: Screen,
     /// The mode and smoothness of the last frame, to go back to if the next is refused.
     drawn_mode: Option<(Mode, bool)>,
+    /// When the last frame was drawn, if a clip was playing then.
+    played_at: Option<Instant>,
     /// Whether the title still waits for the statistics of a frame.
     title_pending: bool,
     title: String,
@@ -104,6 +106,7 @@ impl Open {
             renderer,
             screen,
             drawn_mode: None,
+            played_at: None,
             title_pending: false,
             title: String::new(),
             titled_mode: None,
@@ -115,6 +118,16 @@ impl Open {
         let (gpu, controls) = (&self.screen.gpu, &mut viewer.controls);
         controls.apply(Input::Resize([frame.texture.width(), frame.texture.height()]));
         controls.style.pixel_scale = self.screen.window.scale_factor() as f32;
+        controls.playback.advance(self.played_at.map_or(0.0, |then| then.elapsed().as_secs_f64()));
+        match self.model.set_moment(controls.playback.moment) {
+            Ok(bounds) => controls.camera.bounds = bounds,
+            Err(error) => {
+                (viewer.report)(&format!("warning: {error}"));
+                (controls.playback.moment, controls.playback.playing) = Default::default();
+                self.model.set_moment(controls.playback.moment)?;
+            }
+        }
+        self.played_at = controls.playback.playing.then(Instant::now);
         let mut encoder = gpu.encoder();
         let tessellated =
             match (self.model.tessellate(&mut encoder, &controls.options(), controls.style.smooth), self.drawn_mode) {
@@ -130,6 +143,9 @@ impl Open {
         self.screen.window.pre_present_notify();
         gpu.queue.present(frame);
         (self.drawn_mode, self.title_pending) = (Some((controls.mode, controls.style.smooth)), true);
+        if controls.playback.playing {
+            self.screen.window.request_redraw();
+        }
         if viewer.verbose {
             (viewer.report)(if tessellated { "frame: tessellated and drawn" } else { "frame: drawn" });
         }
@@ -151,7 +167,13 @@ impl Open {
 
     fn screenshot(&mut self, viewer: &Viewer) {
         let Controls { camera, style, .. } = &viewer.controls;
-        match Image::render(&self.screen.gpu, &mut self.model, &viewer.controls.options(), camera, style) {
+        match Image::render(
+            &mut Image::renderer(&self.screen.gpu),
+            &mut self.model,
+            &viewer.controls.options(),
+            camera,
+            style,
+        ) {
             Ok(image) => (viewer.save_screenshot)(&image),
             Err(error) => (viewer.report)(&format!("warning: {error}")),
         }

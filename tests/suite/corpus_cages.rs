@@ -21,7 +21,7 @@ fn stem(path: &Path) -> &str {
 }
 
 /// The points on the lines that start with `prefix`, read without teaset.
-fn points(path: &Path, prefix: &str) -> Vec<DVec3> {
+pub fn points(path: &Path, prefix: &str) -> Vec<DVec3> {
     let numbers = |line: &str| Vec::from_iter(line.split_whitespace().map(|word| word.parse().unwrap()));
     let text = std::fs::read_to_string(path).unwrap();
     let lines = text.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.strip_prefix(prefix));

@@ -165,3 +165,20 @@ fn s_switches_between_a_cage_and_its_limit_surface() {
     desktop.xdotool("key s");
     desktop.wait_for_screen("the cage again", |screen| changed(screen, &cage) < 50);
 }
+
+#[test]
+fn space_plays_a_clip_and_a_paused_one_draws_no_frames() {
+    let desktop = Desktop::open(&format!("{} --smooth", crate::rigs::TENTACLE));
+    desktop.triangles_when("tentacle - error");
+    let rest = desktop.wait_for_screen("the tentacle", |_| true);
+    desktop.xdotool("key space");
+    desktop.triangles_when("tentacle (stir)");
+    let early = desktop.wait_for_screen("a pose", |screen| changed(screen, &rest) > 1_000);
+    desktop.wait_for_screen("a later pose", |screen| changed(screen, &early) > 1_000);
+    desktop.xdotool("key space");
+    wait_for("the frames to stop", || {
+        let frames = desktop.frames("frame:");
+        desktop.xdotool("sleep 0.7");
+        (desktop.frames("frame:") == frames).then_some(())
+    });
+}

@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3, Vec3};
 use super::{Result, read_texture, source, text};
 use crate::mesh::{PolygonMesh, Polygons, Repairs};
 use crate::patch::{Patch, PatchError, PatchSet};
-use crate::scene::{Axis, Diagnostic, Material, Scene, Texture};
+use crate::scene::{Axis, Diagnostic, Figure, Material, Scene, Texture};
 use crate::spline::Curve;
 
 /// The most Bézier control points that one file may become: those of a million bicubic patches.
@@ -21,6 +21,8 @@ pub(super) struct Contents {
     patches: Vec<Patch>,
     patch_materials: Vec<u32>,
     pub polygons: Polygons,
+    /// With its cage, which takes the place of the polygons.
+    pub figure: Option<(Figure, PolygonMesh, Repairs)>,
     pub materials: Vec<Material>,
     textures: HashMap<PathBuf, Arc<Texture>>,
     pub curves: Vec<Curve<DVec3>>,
@@ -150,7 +152,8 @@ impl Contents {
     }
 
     pub fn into_scene(mut self) -> Result<Scene> {
-        if self.patches.is_empty() && self.curves.is_empty() && self.polygons.faces.is_empty() {
+        if self.patches.is_empty() && self.curves.is_empty() && self.polygons.faces.is_empty() && self.figure.is_none()
+        {
             let cause = self.skipped.or(self.warnings.into_iter().next().map(|(warning, _)| warning));
             return Err(cause.unwrap_or_else(|| Diagnostic::new("there are no patches, faces or curves")));
         }
@@ -170,7 +173,9 @@ impl Contents {
             polygons.materials.clear();
         }
         let built = (!polygons.faces.is_empty()).then(|| PolygonMesh::new(polygons)).transpose();
-        let (mesh, repairs) = built.map_err(|error| Diagnostic::new(format!("a tag is wrong: {error}")))?.unzip();
+        let built = built.map_err(|error| Diagnostic::new(format!("a tag is wrong: {error}")))?;
+        let (figure, cage) = self.figure.map(|(figure, cage, repairs)| (figure, (cage, repairs))).unzip();
+        let (mesh, repairs) = built.or(cage).unzip();
         warnings.extend(repairs.into_iter().flat_map(report));
         let patches =
             (!self.patches.is_empty()).then(|| PatchSet::new(self.patches)).transpose().map_err(Diagnostic::new)?;
@@ -180,8 +185,16 @@ impl Contents {
             )));
         }
         let (patch_materials, materials, curves) = (self.patch_materials, self.materials, self.curves);
-        let mut scene =
-            Scene { patches, patch_materials, mesh, materials, curves, warnings, ..Scene::empty(self.format, Axis::Z) };
+        let mut scene = Scene {
+            patches,
+            patch_materials,
+            mesh,
+            figure,
+            materials,
+            curves,
+            warnings,
+            ..Scene::empty(self.format, Axis::Z)
+        };
         if scene.bounds().diagonal() == 0.0 {
             return Err(Diagnostic::new(PatchError::NoExtent));
         }

@@ -17,12 +17,15 @@ const MAX_SIDE: usize = 8192;
 /// If it cannot be read, is in neither format, or is more than 8,192 pixels on a side.
 pub fn read_texture(path: impl AsRef<Path>) -> Result<Texture> {
     let path = path.as_ref();
-    let decode = |bytes: Vec<u8>| match bytes[..] {
-        [0x89, b'P', ..] => png(&bytes),
-        [0xff, 0xd8, ..] => jpeg(&bytes),
+    source::read(path).and_then(|bytes| decode(&bytes)).map_err(|error| error.in_file(path))
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<Texture> {
+    match bytes {
+        [0x89, b'P', ..] => png(bytes),
+        [0xff, 0xd8, ..] => jpeg(bytes),
         _ => Err(Diagnostic::new("a texture must be a PNG or a JPEG image")),
-    };
-    source::read(path).and_then(decode).map_err(|error| error.in_file(path))
+    }
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Diagnostic {

@@ -3,6 +3,7 @@
 mod bpt;
 mod contents;
 mod geomview;
+mod gltf;
 mod image;
 mod newell;
 mod obj;
@@ -54,6 +55,9 @@ pub fn teapot() -> Scene {
 
 fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
     let bytes = source::unpack(bytes)?;
+    if bytes.starts_with(b"glTF") {
+        return gltf::read_binary(&bytes, path);
+    }
     if let Some((header, values)) = ply::split_binary(&bytes) {
         return ply::read(&text::decode(header)?, values, path);
     }
@@ -61,6 +65,9 @@ fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
         return stl::read_binary(&bytes);
     }
     let text = text::decode(&bytes)?;
+    if text.trim_start().starts_with('{') && text.contains("\"asset\"") {
+        return gltf::read(&text, &[], path);
+    }
     let first = text::lines(&text).next().unwrap_or_default();
     match first.1.split_whitespace().next().unwrap_or_default() {
         "ply" => ply::read(&text, &[], path),

@@ -9,10 +9,10 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::net::{MAX_ORDER, Net};
+use crate::simd::{LANES, shuffle};
 use crate::tessellate::Vertex;
 use crate::tessellate::tables::Kernel;
 
-const LANES: usize = 16;
 /// Below this, ∂u × ∂v is mostly rounding. It is relative to the patch's size, because nets are scaled to about 1.
 const VANISHING: f32 = 2e-5;
 const INWARD_STEP: f32 = 1.0 / 2048.0;
@@ -198,12 +198,6 @@ fn combine<S: Simd, const N: usize>(points: &[Vec4; N], weights: &[f32x16<S>; N]
         }
     }
     sum
-}
-
-#[inline(always)]
-fn shuffle<S: Simd>(v: [f32x16<S>; 8]) -> [f32x16<S>; 8] {
-    let (a, b, c, d) = (v[0].interleave(v[4]), v[1].interleave(v[5]), v[2].interleave(v[6]), v[3].interleave(v[7]));
-    [a.0, a.1, b.0, b.1, c.0, c.1, d.0, d.1]
 }
 
 /// The texture coordinates at the start of a line, and their change along it.

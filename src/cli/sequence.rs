@@ -1,0 +1,79 @@
+//! `teaset render --frames`: the camera and the moment of each picture.
+
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use glam::DVec3;
+
+use super::arguments::vector;
+use super::{Failure, Outcome};
+use crate::render::{Camera, Moment};
+use crate::spline::{Curve, Fit, Kind};
+use crate::viewer::Playback;
+
+#[derive(Args)]
+#[command(next_help_heading = "Sequence")]
+pub(super) struct Sequence {
+    /// Write N numbered pictures: of the clip if there is one, or else of a turntable
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    pub frames: Option<u32>,
+    /// Take the camera once around the model
+    #[arg(long, requires = "frames")]
+    turntable: bool,
+    /// Take the camera along a spline through these positions. It is a loop if the last is the first
+    #[arg(long, value_name = "X,Y,Z;X,Y,Z...", value_parser = vector, value_delimiter = ';', allow_hyphen_values = true)]
+    #[arg(requires = "frames", conflicts_with_all = ["turntable", "camera_position"])]
+    camera_path: Vec<DVec3>,
+}
+
+impl Sequence {
+    /// A clip runs once, from the time that was asked for, so that the pictures make a loop.
+    pub fn moments(&self, playback: &Playback) -> Vec<Moment> {
+        let (frames, Moment { clip, time }) = (self.frames.unwrap_or(1), playback.moment);
+        let moves_camera = self.turntable || !self.camera_path.is_empty();
+        let holds = self.frames.is_none() || moves_camera && !playback.playing;
+        let played = clip.or(Some(0)).and_then(|clip| Some((clip, playback.clips.get(clip)?.1))).filter(|_| !holds);
+        let moment = |frame: u32| match played {
+            Some((clip, duration)) if duration > 0.0 => {
+                Moment { clip: Some(clip), time: (time + duration * f64::from(frame) / f64::from(frames)) % duration }
+            }
+            _ => playback.moment,
+        };
+        (0..frames).map(moment).collect()
+    }
+
+    /// Whether the camera goes around the model.
+    pub fn turns(&self, playback: &Playback) -> bool {
+        self.turntable || self.frames.is_some() && self.camera_path.is_empty() && playback.clips.is_empty()
+    }
+
+    pub fn cameras(&self, first: Camera, playback: &Playback) -> Outcome<Vec<Camera>> {
+        let frames = self.frames.unwrap_or(1) as usize;
+        if self.camera_path.is_empty() {
+            let step = if self.turns(playback) { TAU / frames as f64 } else { 0.0 };
+            return Ok((0..frames).map(|k| Camera { azimuth: first.azimuth + step * k as f64, ..first }).collect());
+        }
+        let closed = self.camera_path.len() > 3 && self.camera_path.first() == self.camera_path.last();
+        let points = &self.camera_path[..self.camera_path.len() - usize::from(closed)];
+        let path = Curve::fit(points, Fit::new(Kind::CatmullRom).closed(closed));
+        let path = path.map_err(|error| Failure::usage(format!("--camera-path: {error}")))?;
+        let camera = |eye: DVec3| {
+            if eye.distance(first.target) <= 1e-9 * first.bounds.diagonal() {
+                return Err(Failure::usage("--camera-path passes through the point that the camera looks at"));
+            }
+            let mut camera = first;
+            camera.look_from(eye);
+            Ok(camera)
+        };
+        path.arc_length().evenly_spaced((frames - usize::from(!closed)).max(1)).take(frames).map(camera).collect()
+    }
+
+    /// `walk.png` becomes `walk_0000.png` and so on.
+    pub fn name(&self, output: &Path, frame: usize) -> PathBuf {
+        let Some(frames) = self.frames else { return output.into() };
+        let mut name = output.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("_{frame:00$}.png", (frames - 1).to_string().len().max(4)));
+        output.with_file_name(name)
+    }
+}

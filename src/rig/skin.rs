@@ -1,0 +1,181 @@
+//! Vertices that follow a pose: morph targets first, and then linear blend skinning.
+
+use std::collections::HashMap;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat4, Vec3};
+
+use super::blend::{self, Block, Influences, Matrix};
+use super::{Pose, RigError, check_index};
+use crate::simd::LANES;
+
+/// A position and a normal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[allow(missing_docs)]
+pub struct SkinVertex {
+    pub position: Vec3,
+    pub normal: Vec3,
+}
+
+/// A node that moves vertices.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Joint {
+    /// Its number in the skeleton.
+    pub node: usize,
+    /// From the coordinates of the vertices at rest to the node's.
+    pub inverse_bind: DAffine3,
+}
+
+/// A morph target.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Morph {
+    /// The entry of [`Pose::morph_weights`] that scales it.
+    pub weight: usize,
+    /// The vertices that it moves, and how far at a weight of 1.
+    pub offsets: Vec<(u32, SkinVertex)>,
+}
+
+/// Vertices at rest, and what moves them.
+#[derive(Clone, Debug)]
+pub struct Skin {
+    joints: Vec<Joint>,
+    groups: Vec<[u32; 4]>,
+    count: usize,
+    rest: Vec<Block>,
+    /// `sets` for each lane of those blocks.
+    influences: Vec<Influences>,
+    sets: usize,
+    morphs: Vec<Morph>,
+    /// Room for a frame's work.
+    palette: Vec<Matrix>,
+    morphed: Vec<Block>,
+}
+
+impl Skin {
+    /// `influences` has the same number of (joint, weight) pairs for each vertex, however many that is.
+    /// Weights are scaled to sum to 1. Where they are all 0, the vertex follows its first joint.
+    ///
+    /// # Errors
+    /// If the counts disagree, a joint does not exist, or a weight is negative or not finite.
+    pub fn new(joints: Vec<Joint>, vertices: &[SkinVertex], influences: &[(u32, f32)]) -> Result<Self, RigError> {
+        let each = influences.len().checked_div(vertices.len()).unwrap_or(1);
+        if each == 0 || each * vertices.len() != influences.len() {
+            return Err(RigError::Invalid("every vertex needs the same number of influences, and at least one"));
+        }
+        let sets = each.div_ceil(4);
+        let (mut packed, mut groups, mut numbers) =
+            (Vec::with_capacity(sets * vertices.len()), Vec::new(), HashMap::new());
+        for own in influences.chunks_exact(each) {
+            own.iter().try_for_each(|&(joint, _)| check_index("joint", joint as usize, joints.len()))?;
+            let sum: f32 = own.iter().map(|&(_, weight)| weight).sum();
+            if !sum.is_finite() || own.iter().any(|&(_, weight)| weight < 0.0) {
+                return Err(RigError::Invalid("a weight is negative or not a finite number"));
+            }
+            let share = |k: usize| match own.get(k) {
+                Some(&(joint, weight)) if sum > 0.0 => (joint, weight / sum),
+                _ => (own[0].0, f32::from(k == 0)),
+            };
+            for set in (0..sets).map(|set| [0, 1, 2, 3].map(|k| share(4 * set + k))) {
+                let group = *numbers.entry(set.map(|(joint, _)| joint)).or_insert_with_key(|&group| {
+                    groups.push(group);
+                    groups.len() as u32 - 1
+                });
+                packed.push((group, set.map(|(_, weight)| weight)));
+            }
+        }
+        Ok(Self { groups, ..Self::pack(joints, vertices, packed, sets) })
+    }
+
+    fn pack(joints: Vec<Joint>, vertices: &[SkinVertex], mut influences: Vec<Influences>, sets: usize) -> Self {
+        let mut rest = vec![Block::default(); vertices.len().div_ceil(LANES)];
+        vertices.iter().enumerate().for_each(|(index, &vertex)| add(&mut rest, index, vertex, 1.0));
+        influences.resize(rest.len() * LANES * sets, Influences::default());
+        let (morphs, palette, morphed) = (Vec::new(), vec![Matrix::default(); joints.len()], Vec::new());
+        Self { joints, groups: Vec::new(), count: vertices.len(), rest, influences, sets, morphs, palette, morphed }
+    }
+
+    /// Gives it morph targets.
+    ///
+    /// # Errors
+    /// If one moves a vertex that does not exist.
+    pub fn with_morphs(self, morphs: Vec<Morph>) -> Result<Self, RigError> {
+        let mut moved = morphs.iter().flat_map(|morph| &morph.offsets);
+        moved.try_for_each(|&(vertex, _)| check_index("vertex", vertex as usize, self.count))?;
+        let morphed = if morphs.is_empty() { Vec::new() } else { self.rest.clone() };
+        Ok(Self { morphs, morphed, ..self })
+    }
+
+    /// A skin of only these vertices, in this order. They may repeat.
+    ///
+    /// # Errors
+    /// If one does not exist.
+    pub fn select(&self, vertices: &[u32]) -> Result<Self, RigError> {
+        vertices.iter().try_for_each(|&vertex| check_index("vertex", vertex as usize, self.count))?;
+        let mut places: Vec<(u32, u32)> = vertices.iter().copied().zip(0..).collect();
+        places.sort_unstable();
+        let copies = |&(vertex, offset): &(u32, SkinVertex)| {
+            let later = &places[places.partition_point(|&(old, _)| old < vertex)..];
+            later.iter().take_while(move |&&(old, _)| old == vertex).map(move |&(_, new)| (new, offset))
+        };
+        let morph = |morph: &Morph| Morph { offsets: morph.offsets.iter().flat_map(copies).collect(), ..*morph };
+        let own = |&vertex: &u32| &self.influences[vertex as usize * self.sets..][..self.sets];
+        let rest: Vec<SkinVertex> = vertices.iter().map(|&vertex| self.vertex(vertex as usize)).collect();
+        let selected =
+            Self::pack(self.joints.clone(), &rest, vertices.iter().flat_map(own).copied().collect(), self.sets);
+        Self { groups: self.groups.clone(), ..selected }.with_morphs(self.morphs.iter().map(morph).collect())
+    }
+
+    /// The vertices at rest.
+    pub fn vertices(&self) -> impl ExactSizeIterator<Item = SkinVertex> + '_ {
+        (0..self.count).map(|index| self.vertex(index))
+    }
+
+    fn vertex(&self, index: usize) -> SkinVertex {
+        bytemuck::cast(self.rest[index / LANES].map(|row| row[index % LANES]))
+    }
+
+    /// Whether the pose turns a vertex's surroundings inside out, so that its triangles must be wound the other way.
+    /// It is judged by the vertex's first joint.
+    pub fn is_mirrored(&self, pose: &Pose, vertex: usize) -> bool {
+        let joint = self
+            .influences
+            .get(vertex * self.sets)
+            .map(|&(group, _)| self.joints[self.groups[group as usize][0] as usize]);
+        let matrix = joint.and_then(|joint| Some(pose.worlds().get(joint.node)?.matrix3 * joint.inverse_bind.matrix3));
+        matrix.is_some_and(|matrix| matrix.determinant() < 0.0)
+    }
+
+    /// Writes the vertices in `pose`, with SIMD and on all threads, and allocates nothing.
+    /// Normals are of unit length, and right under any scale.
+    ///
+    /// # Errors
+    /// If `output` has another length than the vertices, or the pose lacks a node.
+    pub fn apply(&mut self, pose: &Pose, output: &mut [SkinVertex]) -> Result<(), RigError> {
+        if output.len() != self.count {
+            return Err(RigError::Invalid("the output must have room for exactly the skin's vertices"));
+        }
+        for (matrix, joint) in self.palette.iter_mut().zip(&self.joints) {
+            let world = pose.worlds().get(joint.node).ok_or(RigError::Index("node", joint.node))?;
+            *matrix = Matrix(DMat4::from(*world * joint.inverse_bind).as_mat4().to_cols_array());
+        }
+        let weights =
+            self.morphs.iter().map(|morph| pose.morph_weights.get(morph.weight).map_or(0.0, |&weight| weight as f32));
+        let mut active = self.morphs.iter().zip(weights).filter(|&(_, weight)| weight != 0.0).peekable();
+        let is_morphed = active.peek().is_some();
+        if is_morphed {
+            self.morphed.copy_from_slice(&self.rest);
+        }
+        for (morph, weight) in active {
+            morph.offsets.iter().for_each(|&(vertex, offset)| add(&mut self.morphed, vertex as usize, offset, weight));
+        }
+        let input = if is_morphed { &self.morphed } else { &self.rest };
+        blend::skin((&self.palette, &self.groups), &self.influences, self.sets, input, output);
+        Ok(())
+    }
+}
+
+fn add(blocks: &mut [Block], index: usize, vertex: SkinVertex, weight: f32) {
+    let coordinates: [f32; 6] = bytemuck::cast(vertex);
+    blocks[index / LANES].iter_mut().zip(coordinates).for_each(|(row, x)| row[index % LANES] += weight * x);
+}

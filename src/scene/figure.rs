@@ -1,0 +1,207 @@
+//! A rigged model: its triangles as they were authored, and the cage that they weld into, both following one pose.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use glam::{DVec2, DVec3, Vec2, Vec3};
+
+use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
+use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
+use crate::tessellate::{Statistics, TriangleMesh, Vertex};
+
+/// A model with a skeleton. Its rigid parts are skinned too, each to the one node that carries it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Figure {
+    /// All its nodes.
+    pub skeleton: Skeleton,
+    /// The nodes that the file uses as joints, in order.
+    pub joints: Vec<usize>,
+    /// Its animations. One with no name is called by its number.
+    pub clips: Vec<Clip>,
+    /// What [`Figure::triangles`] and [`Figure::cage`] follow.
+    pub pose: Pose,
+    skin: Posed,
+    cage_skin: Posed,
+    cage: Vec<DVec3>,
+    mesh: TriangleMesh,
+    pub(crate) pieces: Vec<Piece>,
+    /// In sRGB, for each vertex of the triangles and of the cage. Both are empty if there are none.
+    pub(crate) colors: [Vec<Vec3>; 2],
+}
+
+/// A run of triangles with vertices of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Piece {
+    pub vertices: Range<usize>,
+    pub triangles: Range<usize>,
+    pub material: u32,
+    /// It has no normals, so each triangle has its own vertices and is shaded flat.
+    pub flat: bool,
+    /// Its triangles are wound the other way now than in the file.
+    pub mirrored: bool,
+}
+
+/// A skin, with room for its output.
+#[derive(Clone, Debug)]
+struct Posed(Skin, Vec<SkinVertex>);
+
+impl Posed {
+    fn new(skin: Skin) -> Self {
+        let output = skin.vertices().collect();
+        Self(skin, output)
+    }
+
+    fn apply(&mut self, pose: &Pose) -> Result<&[SkinVertex], RigError> {
+        self.0.apply(pose, &mut self.1)?;
+        let in_range = |vertex: &SkinVertex| vertex.position.abs().cmple(Vec3::splat(1e15)).all();
+        self.1
+            .iter()
+            .all(in_range)
+            .then_some(&self.1[..])
+            .ok_or(RigError::Invalid("the pose puts a vertex out of range"))
+    }
+}
+
+/// What a reader collects for a [`Figure`].
+#[derive(Default)]
+pub(crate) struct Body {
+    pub joints: Vec<Joint>,
+    pub vertices: Vec<SkinVertex>,
+    /// For each vertex.
+    pub influences: Vec<Vec<(u32, f32)>>,
+    pub uvs: Vec<Vec2>,
+    pub colors: Vec<Vec3>,
+    pub morphs: Vec<Morph>,
+    pub triangles: Vec<[u32; 3]>,
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum FigureError {
+    #[error(transparent)]
+    Rig(#[from] RigError),
+    #[error(transparent)]
+    Mesh(#[from] MeshError),
+}
+
+impl Body {
+    /// Numbers the vertices so that two share a number if they are at one place in every pose.
+    fn position_ids(&self) -> Vec<u32> {
+        let bits = |vector: Vec3| (vector + 0.0).to_array().map(f32::to_bits);
+        let mut motions = vec![Vec::new(); self.vertices.len()];
+        for morph in &self.morphs {
+            let moved = morph.offsets.iter().filter(|(_, offset)| offset.position != Vec3::ZERO);
+            moved.for_each(|(vertex, offset)| motions[*vertex as usize].push((morph.weight, bits(offset.position))));
+        }
+        let mut ids = HashMap::new();
+        let id = |(vertex, motion): (usize, Vec<_>)| {
+            let weights: Vec<_> =
+                self.influences[vertex].iter().map(|&(joint, weight)| (joint, weight.to_bits())).collect();
+            let next = ids.len() as u32;
+            *ids.entry((bits(self.vertices[vertex].position), weights, motion)).or_insert(next)
+        };
+        motions.into_iter().enumerate().map(id).collect()
+    }
+}
+
+impl Figure {
+    /// The figure at rest, and its cage with the repairs that that took.
+    pub(crate) fn new(
+        skeleton: Skeleton,
+        joints: Vec<usize>,
+        clips: Vec<Clip>,
+        body: Body,
+    ) -> Result<(Self, PolygonMesh, Repairs), FigureError> {
+        let position_ids = body.position_ids();
+        let most = body.influences.iter().map(Vec::len).max().unwrap_or(1);
+        let padded =
+            body.influences.iter().flat_map(|own| own.iter().copied().chain([(0, 0.0)].into_iter().cycle()).take(most));
+        let skin = Skin::new(body.joints, &body.vertices, &padded.collect::<Vec<_>>())?.with_morphs(body.morphs)?;
+        let starts = body.pieces.iter().map(|piece| piece.vertices.start).chain([body.uvs.len()]);
+        let mesh = TriangleMesh {
+            vertices: body.uvs.iter().map(|&uv| Vertex { uv: uv.into(), ..Vertex::default() }).collect(),
+            statistics: Statistics {
+                vertices: body.uvs.len(),
+                triangles: body.triangles.len(),
+                ..Statistics::default()
+            },
+            triangles: body.triangles,
+            patch_starts: starts.map(|start| start as u32).collect(),
+            position_ids,
+            ..TriangleMesh::default()
+        };
+        let (pose, cage_skin, skin) = (skeleton.rest_pose(), Posed::new(skin.select(&[])?), Posed::new(skin));
+        let (cage, pieces, colors) = (Vec::new(), body.pieces, [body.colors, Vec::new()]);
+        let mut figure = Self { skeleton, joints, clips, pose, skin, cage_skin, cage, mesh, pieces, colors };
+        figure.triangles()?;
+        let (cage, repairs) = figure.weld()?;
+        Ok((figure, cage, repairs))
+    }
+
+    /// Makes the cage from the triangles as they are posed now.
+    fn weld(&mut self) -> Result<(PolygonMesh, Repairs), FigureError> {
+        let (mesh, firsts) = (&self.mesh, self.mesh.distinct_positions().collect::<Vec<u32>>());
+        let corners = mesh.triangles.as_flattened().iter();
+        let tables = Polygons {
+            uvs: corners.map(|&vertex| DVec2::from(mesh.vertices[vertex as usize].uv.map(f64::from))).collect(),
+            materials: self.pieces.iter().flat_map(|piece| piece.triangles.clone().map(|_| piece.material)).collect(),
+            ..Polygons::new(
+                firsts.iter().map(|&vertex| mesh.position(vertex)),
+                mesh.triangles.iter().map(|triangle| triangle.map(|vertex| mesh.position_ids[vertex as usize])),
+            )
+        };
+        let (cage, repairs, ids) = PolygonMesh::unwelded(&tables)?;
+        let sources: Vec<u32> = ids.into_iter().map(|id| firsts[id as usize]).collect();
+        self.colors[1] = sources.iter().filter_map(|&vertex| self.colors[0].get(vertex as usize).copied()).collect();
+        (self.cage_skin, self.cage) = (Posed::new(self.skin.0.select(&sources)?), cage.positions().to_vec());
+        Ok((cage, repairs))
+    }
+
+    /// Takes the pose of a clip at `time` seconds, or with `None` the rest pose.
+    ///
+    /// # Errors
+    /// If there is no such clip.
+    pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RigError> {
+        let clip = clip.map(|clip| self.clips.get(clip).ok_or(RigError::Index("clip", clip))).transpose()?;
+        self.skeleton.reset(&mut self.pose);
+        clip.into_iter().for_each(|clip| clip.sample(time, &mut self.pose));
+        self.skeleton.update(&mut self.pose);
+        Ok(())
+    }
+
+    /// Skins the triangles. Each primitive of the file takes the place of a patch.
+    ///
+    /// # Errors
+    /// If the pose is of another skeleton, or puts a vertex out of range.
+    pub fn triangles(&mut self) -> Result<&TriangleMesh, RigError> {
+        let TriangleMesh { vertices, triangles, .. } = &mut self.mesh;
+        for (vertex, posed) in vertices.iter_mut().zip(self.skin.apply(&self.pose)?) {
+            (vertex.position, vertex.normal) = (posed.position.into(), posed.normal.into());
+        }
+        for piece in &mut self.pieces {
+            let triangles = &mut triangles[piece.triangles.clone()];
+            if piece.mirrored != self.skin.0.is_mirrored(&self.pose, piece.vertices.start) {
+                triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+                piece.mirrored ^= true;
+            }
+            for triangle in triangles.iter().take_while(|_| piece.flat) {
+                let [a, b, c] = triangle.map(|vertex| Vec3::from(vertices[vertex as usize].position).as_dvec3());
+                let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3().into();
+                triangle.iter().for_each(|&vertex| vertices[vertex as usize].normal = normal);
+            }
+        }
+        Ok(&self.mesh)
+    }
+
+    /// Skins only the cage: the vertices of [`Scene::mesh`](super::Scene::mesh) and of [`Scene::cage`](super::Scene::cage).
+    /// The result is ready for [`GpuSurface::move_cage`](crate::GpuSurface::move_cage).
+    ///
+    /// # Errors
+    /// As for [`Figure::triangles`].
+    pub fn cage(&mut self) -> Result<&[DVec3], RigError> {
+        let posed = self.cage_skin.apply(&self.pose)?;
+        self.cage.iter_mut().zip(posed).for_each(|(position, posed)| *position = posed.position.as_dvec3());
+        Ok(&self.cage)
+    }
+}
