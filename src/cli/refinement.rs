@@ -60,8 +60,10 @@ impl Refinement {
             (scene.mesh, scene.pairs_triangles) = (scene.cage().map(Cow::into_owned), false);
         }
         scene.set_time(moment.clip, moment.time).map_err(Failure::new)?;
-        if moment.clip.is_some() && scene.bounds().diagonal() == 0.0 {
-            return Err(Failure::new("in this pose the model shrinks to a point; give another --time"));
+        if scene.figure.is_some() && scene.bounds().diagonal() == 0.0 {
+            return Err(Failure::new(
+                "in this pose the model shrinks to a point; give a --time at which it has a size",
+            ));
         }
         if let (Some(mesh), 1..) = (&mut scene.mesh, steps) {
             let as_option = |error: MeshError| {

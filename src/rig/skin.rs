@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DAffine3, DMat4, Vec3};
+use glam::{DAffine3, DMat4, DVec3, Vec3};
 
 use super::blend::{self, Block, Influences, Matrix};
 use super::{Pose, RigError, check_index};
@@ -47,6 +47,7 @@ pub struct Skin {
     influences: Vec<Influences>,
     sets: usize,
     morphs: Vec<Morph>,
+    origin: DVec3,
     /// Room for a frame's work.
     palette: Vec<Matrix>,
     morphed: Vec<Block>,
@@ -92,7 +93,18 @@ impl Skin {
         vertices.iter().enumerate().for_each(|(index, &vertex)| add(&mut rest, index, vertex, 1.0));
         influences.resize(rest.len() * LANES * sets, Influences::default());
         let (morphs, palette, morphed) = (Vec::new(), vec![Matrix::default(); joints.len()], Vec::new());
-        Self { joints, groups: Vec::new(), count: vertices.len(), rest, influences, sets, morphs, palette, morphed }
+        Self {
+            joints,
+            groups: Vec::new(),
+            count: vertices.len(),
+            rest,
+            influences,
+            sets,
+            morphs,
+            origin: DVec3::ZERO,
+            palette,
+            morphed,
+        }
     }
 
     /// Gives it morph targets.
@@ -104,6 +116,11 @@ impl Skin {
         moved.try_for_each(|&(vertex, _)| check_index("vertex", vertex as usize, self.count))?;
         let morphed = if morphs.is_empty() { Vec::new() } else { self.rest.clone() };
         Ok(Self { morphs, morphed, ..self })
+    }
+
+    /// Measures the positions that it writes from `origin`, which keeps a far-off model precise.
+    pub fn set_origin(&mut self, origin: DVec3) {
+        self.origin = origin;
     }
 
     /// A skin of only these vertices, in this order. They may repeat.
@@ -123,7 +140,8 @@ impl Skin {
         let rest: Vec<SkinVertex> = vertices.iter().map(|&vertex| self.vertex(vertex as usize)).collect();
         let selected =
             Self::pack(self.joints.clone(), &rest, vertices.iter().flat_map(own).copied().collect(), self.sets);
-        Self { groups: self.groups.clone(), ..selected }.with_morphs(self.morphs.iter().map(morph).collect())
+        Self { groups: self.groups.clone(), origin: self.origin, ..selected }
+            .with_morphs(self.morphs.iter().map(morph).collect())
     }
 
     /// The vertices at rest.
@@ -157,7 +175,9 @@ impl Skin {
         }
         for (matrix, joint) in self.palette.iter_mut().zip(&self.joints) {
             let world = pose.worlds().get(joint.node).ok_or(RigError::Index("node", joint.node))?;
-            *matrix = Matrix(DMat4::from(*world * joint.inverse_bind).as_mat4().to_cols_array());
+            let mut whole = *world * joint.inverse_bind;
+            whole.translation -= self.origin;
+            *matrix = Matrix(DMat4::from(whole).as_mat4().to_cols_array());
         }
         let weights =
             self.morphs.iter().map(|morph| pose.morph_weights.get(morph.weight).map_or(0.0, |&weight| weight as f32));

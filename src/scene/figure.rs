@@ -7,7 +7,8 @@ use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
 use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
-use crate::tessellate::{Statistics, TriangleMesh, Vertex};
+use crate::spline::Bounds;
+use crate::tessellate::{Statistics, TriangleMesh, Vertex, origin_for};
 
 /// A model with a skeleton. Its rigid parts are skinned too, each to the one node that carries it.
 #[derive(Clone, Debug)]
@@ -134,9 +135,23 @@ impl Figure {
         let (pose, cage_skin, skin) = (skeleton.rest_pose(), Posed::new(skin.select(&[])?), Posed::new(skin));
         let (cage, pieces, colors) = (Vec::new(), body.pieces, [body.colors, Vec::new()]);
         let mut figure = Self { skeleton, joints, clips, pose, skin, cage_skin, cage, mesh, pieces, colors };
-        figure.triangles()?;
+        let origin = origin_for(figure.bounds()?);
+        figure.mesh.origin = origin;
+        figure.skin.0.set_origin(origin);
+        if figure.bounds()?.diagonal() == 0.0 {
+            // A model that grows out of nothing has no shape at rest to make a cage of.
+            let scales = figure.pose.locals.iter_mut().map(|local| &mut local.scale);
+            scales.filter(|scale| **scale == DVec3::ZERO).for_each(|scale| *scale = DVec3::ONE);
+            figure.skeleton.update(&mut figure.pose);
+            figure.triangles()?;
+        }
         let (cage, repairs) = figure.weld()?;
         Ok((figure, cage, repairs))
+    }
+
+    fn bounds(&mut self) -> Result<Bounds, FigureError> {
+        let mesh = self.triangles()?;
+        Ok(Bounds::around(mesh.distinct_positions().map(|vertex| mesh.position(vertex))).ok_or(MeshError::Empty)?)
     }
 
     /// Makes the cage from the triangles as they are posed now.
@@ -201,7 +216,10 @@ impl Figure {
     /// As for [`Figure::triangles`].
     pub fn cage(&mut self) -> Result<&[DVec3], RigError> {
         let posed = self.cage_skin.apply(&self.pose)?;
-        self.cage.iter_mut().zip(posed).for_each(|(position, posed)| *position = posed.position.as_dvec3());
+        self.cage
+            .iter_mut()
+            .zip(posed)
+            .for_each(|(position, posed)| *position = self.mesh.origin + posed.position.as_dvec3());
         Ok(&self.cage)
     }
 }

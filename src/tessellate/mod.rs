@@ -23,4 +23,6 @@ pub use cpu::tessellate;
 pub use error::TessellateError;
 pub use gpu::{Batch, GpuSurface, GpuTessellator};
 pub use mesh::{Statistics, TriangleMesh, Vertex};
+#[cfg(feature = "formats")]
+pub(crate) use nets::origin_for;
 pub use options::{Detail, Options, View};

@@ -76,3 +76,9 @@ fn compressed_copies_match_their_plain_ones() {
         assert!(difference(&copy, &plain) < 0.5f64.powi(bits), "{name}: {}", difference(&copy, &plain));
     }
 }
+
+#[test]
+fn the_smooth_fox_stays_closed_and_within_tolerance_as_it_runs() {
+    let Some(corpus) = corpus() else { return };
+    crate::rigs::assert_smooth_in_motion(formats::read(corpus.join("rigs/khronos/Fox/glTF/Fox.gltf")).unwrap(), 2);
+}

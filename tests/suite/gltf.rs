@@ -100,6 +100,19 @@ fn normals_and_winding_survive_an_uneven_mirror() {
 }
 
 #[test]
+fn a_figure_far_from_the_origin_keeps_its_shape_and_one_may_grow_from_nothing() {
+    let far = changed("/nodes/1", "translation", json!([1e9, 0, 0]));
+    assert_eq!(triangles(&far).position(0), dvec3(1e9 + 1.0, 0.0, 0.0));
+    assert_eq!(scene(&far).figure.unwrap().cage().unwrap()[0], dvec3(1e9 + 1.0, 0.0, 0.0));
+
+    let mut seed = changed("/nodes/1", "scale", json!([0, 0, 0]));
+    seed["animations"][0]["channels"][0]["target"]["path"] = "scale".into();
+    let mut grown = scene(&seed);
+    grown.set_time(Some(0), 2.0).unwrap();
+    assert_eq!(grown.bounds().max.x, 30.0);
+}
+
+#[test]
 fn a_sparse_accessor_replaces_the_rows_that_it_names() {
     let sparse = json!({"count": 1, "indices": {"bufferView": 3, "componentType": 5125}, "values": {"bufferView": 2}});
     assert_eq!(triangles(&changed("/accessors/0", "sparse", sparse)).position(0), 20.0 * DVec3::X);

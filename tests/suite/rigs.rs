@@ -111,15 +111,19 @@ fn a_frame_allocates_nothing() {
 
 #[test]
 fn a_smooth_figure_stays_closed_and_on_the_limit_surface_of_its_posed_cage() {
-    let (scene, gpu, tolerance) = (formats::read(TENTACLE).unwrap(), gpu(), 4e-3);
+    assert_smooth_in_motion(formats::read(TENTACLE).unwrap(), 0);
+}
+
+pub fn assert_smooth_in_motion(scene: teaset::Scene, clip: usize) {
+    let (gpu, tolerance) = (gpu(), 5e-4 * scene.bounds().diagonal());
     let (mut cage, mut figure) = (scene.cage().unwrap().into_owned(), scene.figure.unwrap());
     let limit = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, Some(tolerance))).unwrap();
     let mut surface = gpu.tessellator.upload_limit(&limit).unwrap();
     for step in 0..12 {
-        figure.set_time(Some(0), 0.26 * f64::from(step)).unwrap();
+        figure.set_time(Some(clip), figure.clips[clip].duration() * f64::from(step) / 12.0).unwrap();
         cage.positions_mut().copy_from_slice(figure.cage().unwrap());
         surface.move_cage(cage.positions()).unwrap();
-        gpu.frame(&mut surface, &Options::tolerance(tolerance)).unwrap();
+        gpu.frame(&mut surface, &Options::tolerance(tolerance).with_max_triangles(300_000)).unwrap();
         let places = [(0.0, 0.0), (0.02, 0.03), (0.3, 0.6), (0.98, 0.9)];
         let exact = cage.topology().faces().flat_map(|face| places.map(|(u, v)| cage.limit_at(face, u, v).unwrap().0));
         let mesh = surface.read_mesh().unwrap();

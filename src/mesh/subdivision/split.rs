@@ -20,21 +20,35 @@ use crate::mesh::{DirectedEdge, EdgeId, FaceId, VertexId, WingedEdge};
 pub(crate) struct Split<'a> {
     parent: &'a WingedEdge,
     pub scheme: Scheme,
-    /// The directed edges that have a face, each of which stands for the corner at its start.
-    corners: Vec<DirectedEdge>,
-    /// By directed edge: its place among those.
-    ranks: Vec<u32>,
+    /// The directed edges that have a face, each of which stands for the corner at its start; and by directed edge,
+    /// its place among those. A closed mesh needs neither list.
+    open: Option<(Vec<DirectedEdge>, Vec<u32>)>,
 }
 
 impl<'a> Split<'a> {
     pub fn new(parent: &'a WingedEdge, scheme: Scheme) -> Self {
-        let mut corners = Vec::with_capacity(2 * parent.edges.len());
-        let rank = |edge: DirectedEdge| {
-            corners.extend((parent.face(edge) != FaceId::OUTSIDE).then_some(edge));
-            if corners.last() == Some(&edge) { corners.len() as u32 - 1 } else { u32::MAX }
-        };
-        let ranks = parent.directed_edges().map(rank).collect();
-        Self { parent, scheme, corners, ranks }
+        let open = parent.edges().any(|edge| parent.is_boundary(edge)).then(|| {
+            let mut corners = Vec::with_capacity(2 * parent.edges.len());
+            let rank = |edge: DirectedEdge| {
+                corners.extend((parent.face(edge) != FaceId::OUTSIDE).then_some(edge));
+                if corners.last() == Some(&edge) { corners.len() as u32 - 1 } else { u32::MAX }
+            };
+            let ranks = parent.directed_edges().map(rank).collect();
+            (corners, ranks)
+        });
+        Self { parent, scheme, open }
+    }
+
+    fn corner_count(&self) -> usize {
+        self.open.as_ref().map_or(2 * self.parent.edges.len(), |(corners, _)| corners.len())
+    }
+
+    fn corner(&self, rank: usize) -> DirectedEdge {
+        self.open.as_ref().map_or(DirectedEdge::new(rank), |(corners, _)| corners[rank])
+    }
+
+    fn rank(&self, edge: DirectedEdge) -> usize {
+        self.open.as_ref().map_or(edge.index(), |(_, ranks)| ranks[edge.index()] as usize)
     }
 
     /// Child edge `k` is the half that directed edge `k` of the parent starts with. Both point the way of their parent.
@@ -48,18 +62,18 @@ impl<'a> Split<'a> {
 
     /// The child edge that leaves the middle of `edge` into its face.
     pub fn spoke(&self, edge: DirectedEdge) -> DirectedEdge {
-        EdgeId::new(2 * self.parent.edges.len() + self.ranks[edge.index()] as usize).forward()
+        EdgeId::new(2 * self.parent.edges.len() + self.rank(edge)).forward()
     }
 
     /// The child face at the start of `edge`. Its first edge is the first half of `edge`.
     pub fn corner_face(&self, edge: DirectedEdge) -> FaceId {
-        FaceId::new(self.ranks[edge.index()] as usize)
+        FaceId::new(self.rank(edge))
     }
 
     /// The parent of each child face.
     pub fn parent_faces(&self) -> Vec<FaceId> {
         let middles = self.parent.faces().filter(|_| self.scheme == Scheme::Loop);
-        self.corners.iter().map(|&edge| self.parent.face(edge)).chain(middles).collect()
+        (0..self.corner_count()).map(|rank| self.parent.face(self.corner(rank))).chain(middles).collect()
     }
 
     fn middle(&self, edge: DirectedEdge) -> VertexId {
@@ -72,11 +86,11 @@ impl<'a> Split<'a> {
     }
 
     pub fn topology(&self) -> WingedEdge {
-        let (parent, corners) = (self.parent, &self.corners);
+        let (parent, corners) = (self.parent, self.corner_count());
         let edges = || {
-            let mut edges = Vec::with_capacity(2 * parent.edges.len() + corners.len());
+            let mut edges = Vec::with_capacity(2 * parent.edges.len() + corners);
             edges.par_extend(each(2 * parent.edges.len(), |half| self.half(DirectedEdge::new(half))));
-            edges.par_extend(each(corners.len(), |corner| self.inner(corners[corner])));
+            edges.par_extend(each(corners, |rank| self.inner(self.corner(rank))));
             edges
         };
         let (edges, [vertices, faces]) = rayon::join(edges, || self.first_edges());
@@ -92,7 +106,7 @@ impl<'a> Split<'a> {
         };
         let moved = parent.vertices.iter().copied().map(Self::first_half);
         let on_edges = parent.edges().map(|edge| Self::second_half(edge.forward()));
-        let corners = self.corners.iter().copied().map(Self::first_half);
+        let corners = (0..self.corner_count()).map(|rank| Self::first_half(self.corner(rank)));
         [
             moved.chain(on_edges).chain(middles(Scheme::CatmullClark)).collect(),
             corners.chain(middles(Scheme::Loop)).collect(),
@@ -103,7 +117,7 @@ impl<'a> Split<'a> {
     #[inline(always)]
     fn half(&self, out: DirectedEdge) -> Edge {
         let (parent, back) = (self.parent, out.reversed());
-        let is_outside = |edge: DirectedEdge| self.ranks[edge.index()] == u32::MAX;
+        let is_outside = |edge: DirectedEdge| self.corner_face(edge) == FaceId::OUTSIDE;
         let mut edge = Edge {
             vertices: [parent.start(out), self.middle(out)],
             faces: [self.corner_face(out), self.corner_face(parent.next(back))],
@@ -141,7 +155,7 @@ impl<'a> Split<'a> {
             },
             Scheme::Loop => Edge {
                 vertices: [self.middle(edge), self.middle(before)],
-                faces: [self.corner_face(edge), FaceId::new(self.corners.len() + face)],
+                faces: [self.corner_face(edge), FaceId::new(self.corner_count() + face)],
                 next: [Self::second_half(before), self.spoke(after).reversed()],
                 previous: [Self::first_half(edge), self.spoke(before).reversed()],
             },
