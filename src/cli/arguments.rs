@@ -117,7 +117,7 @@ impl Picture {
         camera.orthographic = self.orthographic;
         camera.target = self.camera_target.unwrap_or(camera.target);
         if let Some(eye) = self.camera_position {
-            if eye.distance(camera.target) <= 1e-9 * camera.bounds.diagonal() {
+            if !camera.can_look_from(eye) {
                 return Err(Failure::usage(
                     "the camera's position is the point that it looks at; give another --camera-target",
                 ));

@@ -59,7 +59,7 @@ impl Sequence {
         let path = Curve::fit(points, Fit::new(Kind::CatmullRom).closed(closed));
         let path = path.map_err(|error| Failure::usage(format!("--camera-path: {error}")))?;
         let camera = |eye: DVec3| {
-            if eye.distance(first.target) <= 1e-9 * first.bounds.diagonal() {
+            if !first.can_look_from(eye) {
                 return Err(Failure::usage("--camera-path passes through the point that the camera looks at"));
             }
             let mut camera = first;

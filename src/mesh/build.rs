@@ -5,8 +5,7 @@ use std::collections::{HashMap, HashSet};
 use glam::{DVec2, DVec3};
 
 use super::{
-    DirectedEdge, Faces, Gluing, INFINITELY_SHARP, MeshError, Orientation, PolygonMesh, Polygons, Twin, VertexId,
-    WingedEdge,
+    DirectedEdge, Faces, Gluing, INFINITELY_SHARP, MeshError, Orientation, PolygonMesh, Polygons, VertexId, WingedEdge,
 };
 
 /// What had to be done to make a surface of some polygons.
@@ -239,9 +238,7 @@ impl Sides {
             bucket.sort_unstable();
             for edge in bucket.chunk_by(|a, b| a.0 == b.0).filter(|edge| edge[0].0 != low) {
                 if let [(_, a), (_, b)] = *edge {
-                    let opposed = self.vertices[a as usize] != self.vertices[b as usize];
-                    self.gluing.twins[a as usize] = Some(Twin { side: b, opposed });
-                    self.gluing.twins[b as usize] = Some(Twin { side: a, opposed });
+                    self.gluing.join(a, b, self.vertices[a as usize] != self.vertices[b as usize]);
                 }
                 self.repairs.branching_edges += usize::from(edge.len() > 2);
             }

@@ -124,7 +124,7 @@ impl WingedEdge {
         Ok(removed)
     }
 
-    fn is_triangle(&self, side: DirectedEdge) -> bool {
+    pub(super) fn is_triangle(&self, side: DirectedEdge) -> bool {
         self.next(self.next(self.next(side))) == side
     }
 

@@ -35,6 +35,12 @@ impl Gluing {
         self.face_starts[face] as usize..self.face_starts[face + 1] as usize
     }
 
+    /// Makes two sides each other's twin.
+    pub fn join(&mut self, a: u32, b: u32, opposed: bool) {
+        self.twins[a as usize] = Some(Twin { side: b, opposed });
+        self.twins[b as usize] = Some(Twin { side: a, opposed });
+    }
+
     /// Winds each piece like its first face, and unglues the sides where that cannot be done.
     pub fn orient(&mut self) -> Orientation {
         const UNSEEN: u32 = u32::MAX;

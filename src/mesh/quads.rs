@@ -75,7 +75,7 @@ impl PolygonMesh {
             None => Some(topology.face_edges(face).collect()),
             Some(edge) => (topology.face(edge.forward()) == face).then(|| self.quad_around(edge).to_vec()),
         };
-        self.with_faces(topology.faces().filter_map(corners).collect::<Vec<Vec<DirectedEdge>>>())
+        self.with_faces(topology.faces().filter_map(corners).collect())
     }
 
     /// Pairs the last face of `path` with a neighbour, whose partner must then find another: an augmenting path.
@@ -130,9 +130,9 @@ impl PolygonMesh {
     }
 
     /// A mesh on the same vertices. Each corner is an edge of this mesh that starts there, and lends it its face's data.
-    fn with_faces(&self, faces: Vec<impl AsRef<[DirectedEdge]>>) -> Option<Self> {
-        let corners = || faces.iter().map(|face| face.as_ref().iter().copied());
-        let parents = || faces.iter().map(|face| self.topology.face(face.as_ref()[0]));
+    fn with_faces(&self, faces: Vec<Vec<DirectedEdge>>) -> Option<Self> {
+        let corners = || faces.iter().map(|face| face.iter().copied());
+        let parents = || faces.iter().map(|face| self.topology.face(face[0]));
         let polygons = Polygons {
             faces: corners().map(|face| face.map(|edge| self.topology.start(edge).index() as u32)).collect(),
             uvs: corners().flatten().filter_map(|edge| self.uv(edge)).collect(),

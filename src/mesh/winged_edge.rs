@@ -92,7 +92,7 @@ impl WingedEdge {
     }
 
     fn find_vertices(&mut self) {
-        for first in (0..2 * self.edges.len()).map(DirectedEdge::new) {
+        for first in self.directed_edges() {
             let vertex = VertexId::new(self.vertices.len());
             let mut leaving = first;
             while self.start(leaving) == Edge::UNLINKED.vertices[0] {

@@ -16,5 +16,4 @@ pub use limit::LimitSurface;
 pub use set::PatchSet;
 pub(crate) use side::{Side, SidePart};
 pub use surface::Patch;
-#[cfg(feature = "formats")]
 pub(crate) use surface::check_point;

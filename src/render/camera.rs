@@ -49,7 +49,12 @@ impl Camera {
         self.target = self.bounds.center();
     }
 
-    /// Moves the eye to `eye`, which must differ from the target.
+    /// Whether `eye` is far enough from the target to give a direction.
+    pub fn can_look_from(&self, eye: DVec3) -> bool {
+        eye.distance(self.target) > 1e-9 * self.bounds.diagonal()
+    }
+
+    /// Moves the eye to `eye`, which must [differ from the target](Camera::can_look_from).
     pub fn look_from(&mut self, eye: DVec3) {
         let offset = self.ground().transpose() * (eye - self.target);
         self.distance = offset.length();

@@ -57,7 +57,8 @@ pub(crate) struct Model {
 
 impl Model {
     pub fn new(gpu: &Gpu, scene: Scene, processor: Processor) -> Result<Self, RenderError> {
-        let (materials, origin) = (Materials::new(gpu, &scene.materials), scene.bounds().center());
+        let (materials, bounds) = (Materials::new(gpu, &scene.materials), scene.bounds());
+        let origin = bounds.center();
         let part = |set| {
             Part::of_patches(
                 gpu,
@@ -71,7 +72,7 @@ impl Model {
         let (meshes, control_nets) = Default::default();
         Ok(Self {
             gpu: gpu.clone(),
-            bounds: scene.bounds(),
+            bounds,
             scene,
             processor,
             materials,
@@ -114,7 +115,7 @@ impl Model {
             (Some(_), None) => {}
         }
         self.behind[shown] = false;
-        let mut parts = self.patches.iter_mut().chain(&mut self.meshes[usize::from(smooth)]);
+        let mut parts = self.patches.iter_mut().chain(&mut self.meshes[shown]);
         let changed = parts.try_fold(false, |changed, part| {
             Ok::<_, RenderError>(part.tessellate(&self.gpu, encoder, options)? || changed)
         })?;

@@ -78,7 +78,8 @@ pub(crate) struct Renderer {
     module: wgpu::ShaderModule,
     /// One for the lines and one for each part, because each has its own origin.
     frames: [wgpu::Buffer; 3],
-    pipelines: HashMap<Pipeline, wgpu::RenderPipeline>,
+    /// Each pipeline that has been needed, with its binding of each frame.
+    pipelines: HashMap<Pipeline, (wgpu::RenderPipeline, [wgpu::BindGroup; 3])>,
     /// The multisampled colour and depth.
     targets: Option<[wgpu::TextureView; 2]>,
 }
@@ -208,15 +209,14 @@ impl Renderer {
     /// Sets a pipeline, which is compiled when it is first needed, with the frame in `slot`.
     fn select(&mut self, pass: &mut wgpu::RenderPass, which: Pipeline, slot: usize) -> &wgpu::RenderPipeline {
         if !self.pipelines.contains_key(&which) {
-            self.pipelines.insert(which, self.compile(which));
+            let pipeline = self.compile(which);
+            let layout = pipeline.get_bind_group_layout(0);
+            let groups = self.frames.each_ref().map(|frame| self.bind(&layout, [frame.as_entire_binding()]));
+            self.pipelines.insert(which, (pipeline, groups));
         }
-        let pipeline = &self.pipelines[&which];
+        let (pipeline, groups) = &self.pipelines[&which];
         pass.set_pipeline(pipeline);
-        pass.set_bind_group(
-            0,
-            &self.bind(&pipeline.get_bind_group_layout(0), [self.frames[slot].as_entire_binding()]),
-            &[],
-        );
+        pass.set_bind_group(0, &groups[slot], &[]);
         pipeline
     }
 

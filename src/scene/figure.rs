@@ -55,7 +55,8 @@ impl Posed {
 
     fn apply(&mut self, pose: &Pose) -> Result<&[SkinVertex], RigError> {
         self.0.apply(pose, &mut self.1)?;
-        let in_range = |vertex: &SkinVertex| vertex.position.abs().cmple(Vec3::splat(1e15)).all();
+        let in_range =
+            |vertex: &SkinVertex| vertex.position.abs().cmple(Vec3::splat(crate::Patch::MAX_COORDINATE as f32)).all();
         self.1
             .iter()
             .all(in_range)
@@ -135,10 +136,13 @@ impl Figure {
         let (pose, cage_skin, skin) = (skeleton.rest_pose(), Posed::new(skin.select(&[])?), Posed::new(skin));
         let (cage, pieces, colors) = (Vec::new(), body.pieces, [body.colors, Vec::new()]);
         let mut figure = Self { skeleton, joints, clips, pose, skin, cage_skin, cage, mesh, pieces, colors };
-        let origin = origin_for(figure.bounds()?);
-        figure.mesh.origin = origin;
-        figure.skin.0.set_origin(origin);
-        if figure.bounds()?.diagonal() == 0.0 {
+        let mut bounds = figure.bounds()?;
+        figure.mesh.origin = origin_for(bounds);
+        if figure.mesh.origin != DVec3::ZERO {
+            figure.skin.0.set_origin(figure.mesh.origin);
+            bounds = figure.bounds()?;
+        }
+        if bounds.diagonal() == 0.0 {
             // A model that grows out of nothing has no shape at rest to make a cage of.
             let scales = figure.pose.locals.iter_mut().map(|local| &mut local.scale);
             scales.filter(|scale| **scale == DVec3::ZERO).for_each(|scale| *scale = DVec3::ONE);

@@ -102,6 +102,15 @@ impl Contents {
         crate::patch::check_point(position).map(|()| self.polygons.positions.push(position))
     }
 
+    /// Checks that `corners` are numbers of the vertices so far, counted from 0.
+    pub fn check_corners(&self, corners: &[f64]) -> std::result::Result<(), String> {
+        let count = self.polygons.positions.len();
+        match corners.iter().find(|&&corner| text::whole(corner).is_none_or(|corner| corner >= count)) {
+            Some(stray) => Err(format!("index {stray} is out of range: there are {count} vertices, numbered from 0")),
+            None => Ok(()),
+        }
+    }
+
     /// Returns whether it is a face. With fewer than three corners it is skipped, with a warning.
     pub fn add_face(&mut self, corners: impl ExactSizeIterator<Item = u32>, line: usize) -> bool {
         let is_face = corners.len() >= 3;
@@ -195,12 +204,13 @@ impl Contents {
             warnings,
             ..Scene::empty(self.format, Axis::Z)
         };
-        if scene.bounds().diagonal() == 0.0 {
+        let bounds = scene.bounds();
+        if bounds.diagonal() == 0.0 {
             return Err(Diagnostic::new(PatchError::NoExtent));
         }
         // Polygon modellers put y up, but printers z.
         let by_format = (scene.mesh.is_some()).then_some(if self.format == "stl" { Axis::Z } else { Axis::Y });
-        scene.up = self.up.or(by_format).unwrap_or_else(|| Axis::guess_up(scene.bounds()));
+        scene.up = self.up.or(by_format).unwrap_or_else(|| Axis::guess_up(bounds));
         Ok(scene)
     }
 }

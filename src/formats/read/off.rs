@@ -38,13 +38,7 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         let corners = text::whole(numbers[0]).and_then(|count| numbers[1..].get(..count));
         let corners = corners
             .ok_or_else(|| Diagnostic::at(line, format!("a face of {} corners needs that many indices", numbers[0])))?;
-        if let Some(stray) = corners.iter().find(|&&corner| text::whole(corner).is_none_or(|corner| corner >= vertices))
-        {
-            return Err(Diagnostic::at(
-                line,
-                format!("index {stray} is out of range: there are {vertices} vertices, numbered from 0"),
-            ));
-        }
+        contents.check_corners(corners).map_err(|cause| Diagnostic::at(line, cause))?;
         contents.add_face(corners.iter().map(|&corner| corner as u32), line);
     }
     Ok(contents)

@@ -97,14 +97,8 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
                     .map_err(|cause| error(format!("vertex {index}: {cause}")))?;
                 vertex_uvs.extend(uv.map(|(u, v)| DVec2::new(scalar(u), scalar(v))));
             } else if let (Some(indices), "face") = (indices, element.name.as_str()) {
-                let (corners, count) = (&record[indices], contents.polygons.positions.len());
-                if let Some(stray) =
-                    corners.iter().find(|&&corner| text::whole(corner).is_none_or(|corner| corner >= count))
-                {
-                    return Err(error(format!(
-                        "face {index}: index {stray} is out of range: there are {count} vertices, numbered from 0"
-                    )));
-                }
+                let corners = &record[indices];
+                contents.check_corners(corners).map_err(|cause| error(format!("face {index}: {cause}")))?;
                 let own = corner_uvs.map(|property| &record[property]).filter(|uvs| uvs.len() == 2 * corners.len());
                 let uv_of = |k: usize| {
                     own.map(|uvs| DVec2::from_slice(&uvs[2 * k..]))

@@ -89,10 +89,7 @@ impl<'a> Masks<'a> {
             * match self.scheme {
                 Scheme::Loop => 0.125,
                 Scheme::CatmullClark if self.mesh.rules.smooth_triangles => {
-                    both.iter()
-                        .map(|&side| if topology.edge_loop(side).take(4).count() == 3 { 0.47 } else { 0.25 })
-                        .sum::<f64>()
-                        / 2.0
+                    both.iter().map(|&side| if topology.is_triangle(side) { 0.47 } else { 0.25 }).sum::<f64>() / 2.0
                 }
                 Scheme::CatmullClark => 0.25,
             };

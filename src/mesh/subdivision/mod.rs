@@ -3,8 +3,6 @@
 mod masks;
 mod split;
 
-use std::borrow::Cow;
-
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
@@ -115,11 +113,8 @@ impl PolygonMesh {
         let vertex_sharpness = inherit(&self.vertex_sharpness, topology.vertices().len(), &|vertex| {
             masks::worn(self.vertex_sharpness(VertexId::new(vertex)))
         });
-        let parents: Cow<[FaceId]> = if self.materials.is_empty() && self.holes.is_empty() {
-            Cow::default()
-        } else {
-            split.parent_faces().into()
-        };
+        let parents =
+            if self.materials.is_empty() && self.holes.is_empty() { Vec::new() } else { split.parent_faces() };
         let materials = parents.iter().filter_map(|face| self.materials.get(face.index()).copied()).collect();
         let holes = parents.iter().filter_map(|face| self.holes.get(face.index()).copied()).collect();
         let uvs =

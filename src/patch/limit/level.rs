@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::Stencils;
 use super::lines::Track;
 use crate::mesh::subdivision::{Masks, Source, Split};
-use crate::mesh::{DirectedEdge, EdgeId, FaceId, Gluing, PolygonMesh, Scheme, Twin, VertexId, WingedEdge};
+use crate::mesh::{DirectedEdge, EdgeId, FaceId, Gluing, PolygonMesh, Scheme, VertexId, WingedEdge};
 
 pub(super) struct Level {
     /// It is right only around the active faces: its outer rim is a cut, not a boundary of the surface.
@@ -142,8 +142,7 @@ fn neighborhood(
     gluing.twins = vec![None; sides.len()];
     for pair in distinct(sides.iter().copied().zip(0u32..)).chunk_by(|a, b| a.0.edge() == b.0.edge()) {
         if let [(_, a), (_, b)] = *pair {
-            (gluing.twins[a as usize], gluing.twins[b as usize]) =
-                (Some(Twin { side: b, opposed: true }), Some(Twin { side: a, opposed: true }));
+            gluing.join(a, b, true);
         }
     }
     let (topology, glued) = WingedEdge::glue(&gluing, &vec![false; kept.len()]);

@@ -3,7 +3,7 @@
 //! Every edge at any level is a stretch of a *line*: an edge of the cage, or a spoke that some step added.
 //! Patches on the two sides of a line are cut wherever either has a corner, and the pieces are glued.
 
-use crate::mesh::{Gluing, Twin};
+use crate::mesh::Gluing;
 use crate::patch::{Side, SidePart};
 
 /// A stretch of a line, in the direction of a directed edge.
@@ -47,10 +47,10 @@ pub(super) fn glue(tracks: &[[Track; 4]]) -> (Vec<SidePart>, Gluing) {
             while cut != last {
                 let (next, part) = (if last > cut { cut + 1 } else { cut - 1 }, parts.len() as u32);
                 parts.push(SidePart { patch, side, range: [along(cut), along(next)] });
-                let twin = first_parts[cut.min(next)].replace(part);
-                gluing.twins.push(twin.map(|side| Twin { side, opposed: true }));
-                twin.into_iter()
-                    .for_each(|twin| gluing.twins[twin as usize] = Some(Twin { side: part, opposed: true }));
+                gluing.twins.push(None);
+                if let Some(twin) = first_parts[cut.min(next)].replace(part) {
+                    gluing.join(twin, part, true);
+                }
                 cut = next;
             }
         }

@@ -9,7 +9,7 @@ use super::output::{Adaptive, Fixed, Recorder};
 use super::pipelines::Pipelines;
 use super::readback::{Reports, read_buffer};
 use super::stencils::GpuStencils;
-use crate::patch::{LimitSurface, Patch, PatchSet};
+use crate::patch::{LimitSurface, PatchSet, check_point};
 use crate::spline::Bounds;
 use crate::tessellate::cpu::Bound;
 use crate::tessellate::nets::{self, Precision};
@@ -121,7 +121,7 @@ impl GpuSurface {
     /// Unless the surface came from [`upload_limit`](super::GpuTessellator::upload_limit), and there is one position
     /// within range for each vertex.
     pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), TessellateError> {
-        let in_range = positions.iter().all(|position| position.abs().cmple(DVec3::splat(Patch::MAX_COORDINATE)).all());
+        let in_range = positions.iter().all(|&position| check_point(position).is_ok());
         let (stencils, uploaded) = self.stencils.as_mut().filter(|_| in_range).ok_or(TessellateError::Cage)?;
         let bounds = Bounds::around(positions.iter().copied()).filter(|_| stencils.upload(positions, uploaded.origin));
         self.precision = uploaded.for_cage(bounds.ok_or(TessellateError::Cage)?, stencils.stage_count());

@@ -1,8 +1,8 @@
 //! The one way from bytes to numbers. It checks every type, span and index.
 
-use super::Result;
 use super::document::Document;
 use super::json::Json;
+use super::{Result, text};
 
 /// Rows of equally many numbers.
 pub(super) struct Rows {
@@ -123,8 +123,7 @@ impl Document<'_> {
 
 /// `number`, which `owner` holds, as an index below `count`.
 pub(super) fn checked_index(number: f64, count: usize, owner: &Json) -> Result<usize> {
-    let is_valid = number.fract() == 0.0 && (0.0..count as f64).contains(&number);
-    is_valid
-        .then_some(number as usize)
+    text::whole(number)
+        .filter(|&index| index < count)
         .ok_or_else(|| owner.error(format!("index {number} is out of range: there are {count}")))
 }

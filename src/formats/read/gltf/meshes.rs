@@ -120,7 +120,7 @@ impl<'a> Primitive<'a> {
         Ok((!triangles.is_empty()).then_some(Self { document, json, attributes, draco, count, triangles }))
     }
 
-    /// An attribute of the primitive or of one of its morph targets, if `owner` has it.
+    /// An attribute of the primitive or of one of its morph targets, if it has that.
     fn rows(&self, target: Option<&Json>, name: &str, widths: &[usize]) -> Result<Option<Rows>> {
         let Some(index) = target.unwrap_or(&self.attributes).find(name) else { return Ok(None) };
         let rows = match (&self.draco, target) {
