@@ -69,6 +69,8 @@ pub mod cli;
 mod render;
 #[cfg(feature = "cli")]
 mod viewer;
+#[cfg(feature = "cli")]
+mod words;
 
 pub use patch::{LimitSurface, Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]

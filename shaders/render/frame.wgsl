@@ -1,5 +1,16 @@
 // What every render pass knows about the frame.
 
+const LIT = 0u;
+const BY_PATCH = 1u;
+const BY_DENSITY = 2u;
+const NORMALS = 3u;
+const ZEBRA = 4u;
+const CURVATURE = 5u;
+const CHECKER = 6u;
+const SEAMS = 7u;
+
+override SHADING: u32 = LIT;
+
 struct Frame {
     // Both take a position relative to the eye. Subtracting the eye first is exact near the camera,
     // which keeps a close-up steady.
@@ -12,10 +23,13 @@ struct Frame {
     // Physical pixels to a logical one.
     pixel_scale: f32,
     edges: u32,
-    shading: u32,
     // What has colours of its own: nothing (0), each patch (1), or each vertex (2).
     colored: u32,
-    unused: vec2u,
+    // Of the model's box.
+    diagonal: f32,
+    // The checker's squares for each unit of texture coordinates.
+    squares: f32,
+    unused: u32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

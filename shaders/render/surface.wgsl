@@ -1,13 +1,10 @@
 // Draws the triangles: straight from the vertex buffer, or one triangle at a time, which lets each know its
 // edges and its patch's material.
 
-const LIT = 0u;
-const BY_PATCH = 1u;
-const BY_DENSITY = 2u;
-
 const COLORED_BY_VERTEX = 2u;
 
 const PORCELAIN = vec3f(0.80, 0.76, 0.68);
+const CLAY = vec3f(0.42, 0.43, 0.45);
 
 struct Lit {
     @builtin(position) clip: vec4f,
@@ -22,23 +19,6 @@ fn light_vertex(position: vec3f, normal: vec3f) -> Lit {
     return Lit(to_clip(position), (frame.view_from_relative * vec4f(normal, 0.0)).xyz, to_eye);
 }
 
-// A warm key light, a cool fill and a rim light, all fixed to the camera. The back is lit like the front, but darker.
-fn shade(color: vec3f, normal: vec3f, to_eye: vec3f, front: bool) -> vec3f {
-    let n = normalize(normal) * select(-1.0, 1.0, front);
-    // Scaled first, because the square of a tiny model's distance would underflow.
-    let v = normalize(to_eye / max(abs(to_eye.z), 1e-30));
-    let key = normalize(vec3f(-0.45, 0.65, 0.62));
-    let fill = normalize(vec3f(0.75, -0.05, 0.55));
-    let rim = normalize(vec3f(0.35, 0.55, -0.75));
-    let facing = saturate(n * mat3x3f(key, fill, rim));
-    let ambient = mix(vec3f(0.05, 0.045, 0.04), vec3f(0.11, 0.125, 0.15), 0.5 + 0.5 * n.y);
-    let diffuse = mat3x3f(vec3f(0.80, 0.76, 0.70), vec3f(0.14, 0.17, 0.22), vec3f(0.25)) * facing + ambient;
-    let highlight = 0.35 * pow(saturate(dot(n, normalize(key + v))), 90.0) + 0.06 * pow(saturate(dot(n, normalize(fill + v))), 40.0);
-    let grazing = 1.0 - abs(dot(n, v));
-    let sheen = 0.10 * grazing * grazing * grazing * grazing;
-    return color * diffuse * select(0.6, 1.0, front) + highlight + sheen;
-}
-
 @vertex
 fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Lit {
     return light_vertex(position, normal);
@@ -46,7 +26,7 @@ fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Lit
 
 @fragment
 fn plain_fragment(lit: Lit, @builtin(front_facing) front: bool) -> @location(0) vec4f {
-    return vec4f(shade(PORCELAIN, lit.normal, lit.to_eye, front), 1.0);
+    return vec4f(shade(PORCELAIN, facing(lit.normal, lit.to_eye, front)), 1.0);
 }
 
 // The start of the tessellator's record of a batch.
@@ -63,7 +43,8 @@ struct PageStart {
 @group(1) @binding(2) var<uniform> page: PageStart;
 @group(1) @binding(3) var<storage> offsets: array<vec4u>;
 // For each patch or vertex: its sRGB colour, with alpha 0 if it has none, and the layer of its texture plus 1, or 0.
-@group(1) @binding(4) var<storage> materials: array<vec2u>;
+// For curvature, the sums of `curvature.wgsl` instead.
+@group(1) @binding(4) var<storage> values: array<vec2u>;
 @group(1) @binding(5) var textures: texture_2d_array<f32>;
 @group(1) @binding(6) var texture_sampler: sampler;
 
@@ -76,25 +57,12 @@ fn patch_of(vertex: u32) -> u32 {
     return range.x;
 }
 
-// Steps of the golden angle around the colour wheel keep neighbouring numbers apart.
-fn patch_color(id: u32) -> vec3f {
-    let hue = f32((id * 40503u) & 0xffffu) / 65536.0;
-    let color = 0.62 + 0.33 * cos(6.2832 * (hue + vec3f(0.0, 0.333, 0.667)));
-    return color * color;
-}
-
-// From red for triangles of a pixel, through yellow and green, to blue for 4,096 pixels.
-fn density_color(pixels: f32) -> vec3f {
-    let t = saturate(log2(pixels) / 12.0) * 3.0;
-    let warm = mix(vec3f(0.85, 0.06, 0.04), vec3f(0.90, 0.72, 0.08), saturate(t));
-    return mix(mix(warm, vec3f(0.10, 0.60, 0.25), saturate(t - 1.0)), vec3f(0.06, 0.16, 0.80), saturate(t - 2.0));
-}
-
 struct Inspected {
     @builtin(position) clip: vec4f,
     @location(0) normal: vec3f,
     @location(1) to_eye: vec3f,
     @location(2) barycentric: vec2f,
+    // Or what the shading makes a colour of.
     @location(3) color: vec3f,
     @location(4) uv: vec2f,
     @location(5) @interpolate(flat, either) layer: u32,
@@ -110,16 +78,23 @@ fn inspect_vertex(@builtin(vertex_index) corner: u32) -> Inspected {
     let lit = light_vertex(front.xyz, vec3f(front.w, back.xy));
     var layer = 0u;
     var color = PORCELAIN;
-    if frame.shading == BY_PATCH {
+    if SHADING == BY_PATCH {
         color = patch_color(patch_of(vertex));
-    } else if frame.colored != 0u {
-        let material = materials[select(patch_of(vertex), page.base.x + vertex, frame.colored == COLORED_BY_VERTEX)];
+    } else if SHADING == CURVATURE {
+        let sums = vec2f(bitcast<vec2i>(values[vertex]));
+        color = vec3f(sums.x / max(sums.y, 1.0));
+    } else if SHADING == NORMALS {
+        color = vec3f(front.w, back.xy);
+    } else if SHADING == SEAMS {
+        color = CLAY;
+    } else if SHADING == LIT && frame.colored != 0u {
+        let material = values[select(patch_of(vertex), page.base.x + vertex, frame.colored == COLORED_BY_VERTEX)];
         let own = unpack4x8unorm(material.x);
         layer = material.y;
-        color = mix(color, pow(own.rgb, vec3f(2.2)), own.a);
+        color = mix(color, from_srgb(own.rgb), own.a);
     }
     let barycentric = vec2f(vec2u(corner % 3u) == vec2u(0u, 1u));
-    return Inspected(lit.clip, lit.normal, lit.to_eye, barycentric, color, vec2f(back.z, 1.0 - back.w), layer);
+    return Inspected(lit.clip, lit.normal, lit.to_eye, barycentric, color, back.zw, layer);
 }
 
 @fragment
@@ -127,12 +102,24 @@ fn inspect_fragment(point: Inspected, @builtin(front_facing) front: bool) -> @lo
     let weights = vec3f(point.barycentric, 1.0 - point.barycentric.x - point.barycentric.y);
     let across = dpdx(weights);
     let down = dpdy(weights);
-    let pixels = 0.5 / max(abs(across.x * down.y - across.y * down.x), 1e-12);
-    let texel = textureSample(textures, texture_sampler, point.uv, max(point.layer, 1u) - 1u).rgb;
-    let own = point.color * select(texel, vec3f(1.0), point.layer == 0u);
-    let color = select(own, density_color(pixels), frame.shading == BY_DENSITY);
+    let seen = facing(point.normal, point.to_eye, front);
+    var color: vec3f;
+    if SHADING == NORMALS {
+        color = from_srgb(0.5 + 0.5 * normalize(point.color));
+    } else if SHADING == ZEBRA {
+        color = shade_softly(zebra_color(seen), seen);
+    } else if SHADING == CURVATURE {
+        color = shade_softly(curvature_color(point.color.x), seen);
+    } else if SHADING == CHECKER {
+        color = shade(checker_color(point.uv, frame.squares), seen);
+    } else if SHADING == BY_DENSITY {
+        color = shade(density_color(0.5 / max(abs(across.x * down.y - across.y * down.x), 1e-12)), seen);
+    } else {
+        let texel = textureSample(textures, texture_sampler, vec2f(point.uv.x, 1.0 - point.uv.y), max(point.layer, 1u) - 1u);
+        color = shade(point.color * select(texel.rgb, vec3f(1.0), point.layer == 0u), seen);
+    }
     let distances = weights * inverseSqrt(max(across * across + down * down, vec3f(1e-20)));
     let to_edge = min(min(distances.x, distances.y), distances.z) / frame.pixel_scale;
     let edge = f32(frame.edges) * saturate(1.0 - to_edge);
-    return vec4f(mix(shade(color, point.normal, point.to_eye, front), vec3f(0.01, 0.015, 0.03), 0.85 * edge), 1.0);
+    return vec4f(mix(color, vec3f(0.01, 0.015, 0.03), 0.85 * edge), 1.0);
 }

@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::refinement::Refinement;
 use super::{Failure, Outcome};
-use crate::render::{Camera, Processor, Shading, Style};
+use crate::render::{Camera, Processor, Shading, Style, Subject};
 use crate::scene::{Axis, Material, Scene};
 use crate::spline::Bounds;
 use crate::tessellate::Detail;
@@ -73,6 +73,18 @@ pub(super) struct Picture {
     /// Show the joints and bones of a rig
     #[arg(short = 'k', long, help_heading = "Picture")]
     skeleton: bool,
+    /// Show a grid on the ground [default: only in the viewer]
+    #[arg(short, long, overrides_with = "no_grid", help_heading = "Picture")]
+    grid: bool,
+    /// Leave the grid out
+    #[arg(long, help_heading = "Picture")]
+    no_grid: bool,
+    /// Show which way x, y and z point [default: only in the viewer]
+    #[arg(long, overrides_with = "no_axes", help_heading = "Picture")]
+    axes: bool,
+    /// Leave the axes out
+    #[arg(long, help_heading = "Picture")]
+    no_axes: bool,
     /// A PNG or JPEG image to put on the whole model
     #[arg(long, value_name = "IMAGE", help_heading = "Picture")]
     texture: Option<std::path::PathBuf>,
@@ -98,10 +110,6 @@ pub(super) struct Picture {
 }
 
 impl Picture {
-    pub fn processor(&self) -> Processor {
-        self.tessellation.device.or(Processor::Gpu)
-    }
-
     /// The scene as the options want it shown.
     pub fn prepare(&self, mut scene: Scene) -> Outcome<Scene> {
         if let Some(path) = &self.texture {
@@ -109,6 +117,11 @@ impl Picture {
             scene.patch_materials.resize(scene.patch_count(), 0);
         }
         self.refinement.apply(scene)
+    }
+
+    /// A prepared scene, ready to draw.
+    pub fn subject(&self, scene: Scene) -> Outcome<Subject> {
+        Ok(Subject::prepared(scene, self.refinement.smooth, self.tessellation.tolerance)?)
     }
 
     /// A camera that frames `bounds`, but for what the options say of it.
@@ -127,7 +140,7 @@ impl Picture {
         Ok(camera)
     }
 
-    pub fn controls(&self, scene: &Scene) -> Outcome<Controls> {
+    pub fn controls(&self, scene: &Scene, in_window: bool) -> Outcome<Controls> {
         let (level, tolerance) =
             (self.tessellation.level.map(Mode::Level), self.tessellation.tolerance.map(Mode::Tolerance));
         let mode = level.or(tolerance).or(self.pixel_error.map(Mode::PixelError)).unwrap_or(Mode::DEFAULT);
@@ -136,11 +149,15 @@ impl Picture {
             edges: self.wireframe,
             control_net: self.control_net,
             skeleton: self.skeleton,
+            grid: self.grid || in_window && !self.no_grid,
+            axes: self.axes || in_window && !self.no_axes,
             smooth: self.refinement.smooth,
             background: !self.no_background,
             pixel_scale: 1.0,
         };
-        let mut controls = Controls::new(self.camera(scene.bounds(), scene.up)?, style, mode, self.max_triangles);
+        let mut controls = Controls::new(self.camera(scene.bounds(), scene.up)?, style, mode);
+        (controls.max_triangles, controls.processor) =
+            (self.max_triangles, self.tessellation.device.or(Processor::Gpu));
         controls.playback = self.refinement.playback(scene)?;
         Ok(controls)
     }

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::{Failure, Outcome};
 use crate::render::Processor;
 use crate::tessellate::Statistics;
+use crate::words::{grouped, rounded_up};
 
 /// Prints a result. A reader that has seen enough and closed the pipe is no failure.
 pub(super) fn print(text: impl std::fmt::Display) -> Outcome {
@@ -34,11 +35,6 @@ pub(super) fn progress(template: &str) -> ProgressBar {
         .with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
-/// `number` with commas between its thousands.
-pub(super) fn grouped(number: usize) -> String {
-    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
-}
-
 /// Says what was written to `path`. `unit` follows the error.
 pub(super) fn summarize(
     path: &std::path::Path,
@@ -62,10 +58,4 @@ pub(super) fn summarize(
     }
     let within = statistics.error.map(|error| format!(", within {}{unit}", rounded_up(error))).unwrap_or_default();
     print(format_args!("wrote {}: {} triangles{within}", path.display(), grouped(statistics.triangles)))
-}
-
-/// A bound to three digits, still a bound.
-pub(super) fn rounded_up(bound: f64) -> f64 {
-    let unit = 10f64.powi(bound.max(f64::MIN_POSITIVE).log10().floor().max(-300.0) as i32 - 2);
-    format!("{:.2e}", (bound / unit).ceil() * unit).parse().unwrap_or(bound)
 }

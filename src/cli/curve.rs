@@ -7,15 +7,16 @@ use glam::{DVec3, Vec3Swizzles};
 use serde_json::json;
 
 use super::arguments::{Picture, positive, vector};
-use super::export::{self, Target};
+use super::desktop::Desktop;
 use super::input::Strictness;
-use super::output::Draft;
-use super::{Failure, Outcome, console, view};
+use super::output::{Draft, Target};
+use super::{Failure, Outcome, console, export, meshing, view};
 use crate::construct::{self, Ends};
 use crate::formats::{self, Plot, Points};
 use crate::patch::PatchSet;
 use crate::scene::{Axis, Diagnostic, Scene};
 use crate::spline::{self, Fit, Kind, Spacing};
+use crate::viewer::Source;
 
 #[derive(Args)]
 pub(super) struct Curve {
@@ -69,18 +70,24 @@ impl Curve {
         }
         let curve = self.fit(&input).map_err(|error| self.failure(error))?;
         let surface = self.surface(&curve).map_err(|error| self.failure(error))?;
-        let name = self.file.file_stem().unwrap_or_default().to_string_lossy();
+        let name = Source::File(self.file.clone()).name();
         let up = self.revolve.unwrap_or(if input.dimension == 2 && surface.is_none() { Axis::Y } else { Axis::Z });
         match (&self.output, surface) {
-            (None, patches) => view::show(
-                Scene { patches, curves: vec![curve], ..Scene::empty("points", up) },
-                &name,
-                &self.picture,
-                false,
-            ),
+            (None, patches) => {
+                let scene =
+                    self.picture.prepare(Scene { patches, curves: vec![curve], ..Scene::empty("points", up) })?;
+                let desktop = Desktop { sources: Vec::new(), picture: self.picture, strictness: self.strictness };
+                view::show(scene, name, desktop, Default::default(), false)
+            }
             (Some(output), Some(patches)) => {
-                let scene = Scene { patches: Some(patches), ..Scene::empty("points", up) };
-                export::write(scene, false, Target::new(output, self.patches)?, &self.picture.tessellation, self.json)
+                let (scene, detail) =
+                    (Scene { patches: Some(patches), ..Scene::empty("points", up) }, &self.picture.tessellation);
+                export::summarize(
+                    output,
+                    meshing::write(scene, false, Target::new(output, self.patches)?, detail)?,
+                    detail,
+                    self.json,
+                )
             }
             (Some(output), None) => self.write_curve(&curve, &input, &name, output),
         }
@@ -122,14 +129,14 @@ impl Curve {
         };
         let (draft, detail) = (Draft::new(output)?, &self.picture.tessellation);
         if is_plot {
-            let polyline = export::flatten(curve, detail, 5e-5 * curve.hull().diagonal())?;
+            let polyline = meshing::flatten(curve, detail, 5e-5 * curve.hull().diagonal())?;
             // The points are the control polygon of a B-spline. Any other curve shows that of its Bézier form.
             let own = [&input.points[..], &input.points[..usize::from(self.closed)]].concat();
             let control_polygon = if self.kind == Kind::BSpline { own } else { curve.control_polygon() };
             let plot = Plot { title: name, curve: &polyline, control_polygon: &control_polygon, points: &input.points };
             draft.commit(|file| plot.write(file))?;
         } else if detail.level.is_some() || detail.tolerance.is_some() {
-            let polyline = export::flatten(curve, detail, 0.0)?;
+            let polyline = meshing::flatten(curve, detail, 0.0)?;
             draft.commit(|file| formats::write_polyline(&polyline, file))?;
         } else {
             draft.commit(|file| formats::write_curve(curve, file))?;

@@ -107,9 +107,11 @@ impl Info {
 /// In the order of [`Continuity`](crate::spline::Continuity).
 const CLASSES: [&str; 6] = ["gap", "C0", "G1", "C1", "G2", "C2"];
 
-/// The seams of each class. The tolerance, a sixteenth of a degree, allows for numbers with five digits.
+/// The seams of each class.
 fn count_seams(set: &PatchSet) -> [usize; 6] {
-    let joints = (0..set.mesh().edges().len()).into_par_iter().filter_map(|edge| set.joint(EdgeId::new(edge), 1e-3));
+    let joints = (0..set.mesh().edges().len())
+        .into_par_iter()
+        .filter_map(|edge| set.joint(EdgeId::new(edge), PatchSet::SMOOTHNESS));
     let classes: Vec<usize> = joints.map(|joint| joint.continuity as usize).collect();
     std::array::from_fn(|class| classes.iter().filter(|&&other| other == class).count())
 }

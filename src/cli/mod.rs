@@ -4,12 +4,15 @@ mod arguments;
 mod bench;
 mod console;
 mod curve;
+mod desktop;
 mod export;
 mod info;
 mod input;
+mod meshing;
 mod output;
 mod refinement;
 mod render;
+mod save;
 mod sequence;
 mod view;
 
@@ -80,6 +83,12 @@ impl Failure {
     fn report(self) -> ExitCode {
         console::report(&format!("error: {}", self.message));
         ExitCode::from(self.status)
+    }
+}
+
+impl From<Failure> for String {
+    fn from(failure: Failure) -> Self {
+        failure.message
     }
 }
 

@@ -1,13 +1,40 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once, PoisonError};
 
 use tempfile::NamedTempFile;
 
 use super::{Failure, Outcome};
+use crate::formats::{MeshFormat, PatchFormat};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Format {
+    Mesh(MeshFormat),
+    Patches(PatchFormat),
+}
+
+/// A file for a model, which is ready to be written.
+pub(super) struct Target {
+    pub format: Format,
+    pub draft: Draft,
+}
+
+impl Target {
+    pub fn new(path: &Path, as_patches: bool) -> Outcome<Self> {
+        let (format, rule) = match as_patches {
+            true => (PatchFormat::of(path).map(Format::Patches), "patches are written as .bpt or .obj"),
+            false => (
+                MeshFormat::of(path).map(Format::Mesh),
+                "a mesh is written as .obj, .ply, .stl or .glb, and patches with --patches",
+            ),
+        };
+        let format = format.ok_or_else(|| Failure::usage(format!("{}: {rule}", path.display())))?;
+        Ok(Self { format, draft: Draft::new(path)? })
+    }
+}
 
 /// The drafts to delete if the user interrupts.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -45,6 +72,15 @@ impl Draft {
         Ok(Self { path: destination, file })
     }
 
+    /// In the current folder or, if that cannot be written, in the temporary one.
+    pub fn anywhere(name: &str) -> Outcome<Self> {
+        Self::new(Path::new(name)).or_else(|_| Self::new(&std::env::temp_dir().join(name)))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Writes the file, and puts it in place of any that has its name.
     pub fn commit(self, write: impl FnOnce(&File) -> io::Result<()>) -> Outcome {
         let failed = |error: io::Error| cannot_write(&self.path, &error);
@@ -53,20 +89,31 @@ impl Draft {
     }
 
     /// Writes the file under its name or, if that is taken, the first free one with a number. Returns where it is.
-    pub fn commit_beside(mut self, write: impl FnOnce(&File) -> io::Result<()>) -> Outcome<PathBuf> {
+    pub fn commit_beside(self, write: impl FnOnce(&File) -> io::Result<()>) -> Outcome<PathBuf> {
         write(self.file.as_file()).map_err(|error| cannot_write(&self.path, &error))?;
+        self.find_name(|_| false)
+    }
+
+    /// Likewise, but a file that already holds exactly these bytes will do.
+    pub fn keep(self, bytes: &[u8]) -> Outcome<PathBuf> {
+        self.file.as_file().write_all(bytes).map_err(|error| cannot_write(&self.path, &error))?;
+        self.find_name(|path| path.is_file() && std::fs::read(path).is_ok_and(|old| old == bytes))
+    }
+
+    fn find_name(mut self, will_do: impl Fn(&Path) -> bool) -> Outcome<PathBuf> {
         let [stem, extension] =
             [self.path.file_stem(), self.path.extension()].map(|part| part.unwrap_or_default().display());
         let (mut path, mut number) = (self.path.clone(), 1);
-        loop {
+        while !will_do(&path) {
             match self.file.persist_noclobber(&path) {
-                Ok(_) => return Ok(std::path::absolute(&path).unwrap_or(path)),
+                Ok(_) => break,
                 Err(refusal) if refusal.error.kind() == io::ErrorKind::AlreadyExists => self.file = refusal.file,
                 Err(refusal) => return Err(cannot_write(&path, &refusal.error)),
             }
             number += 1;
             path.set_file_name(format!("{stem}-{number}.{extension}"));
         }
+        Ok(std::path::absolute(&path).unwrap_or(path))
     }
 }
 

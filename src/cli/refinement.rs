@@ -11,7 +11,7 @@ use crate::render::Moment;
 use crate::scene::Scene;
 use crate::viewer::Playback;
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Polygon meshes")]
 pub(super) struct Refinement {
     /// Refine a polygon mesh N times
@@ -66,8 +66,11 @@ impl Refinement {
             ));
         }
         if let (Some(mesh), 1..) = (&mut scene.mesh, steps) {
-            let as_option = |error: MeshError| {
-                Failure::new(error.to_string().replace("that fits is ", "that fits is --subdivide "))
+            let as_option = |error: MeshError| match error {
+                MeshError::TooManySteps { steps, faces, most } => Failure::new(format!(
+                    "{steps} subdivision steps would make {faces:.1e} faces; the most that fits is --subdivide {most}"
+                )),
+                _ => Failure::new(error),
             };
             *mesh = mesh.subdivided(self.scheme, steps).map_err(as_option)?;
             (scene.shading_angle, scene.figure) = (std::f64::consts::PI, None);
@@ -77,9 +80,7 @@ impl Refinement {
 
     /// A clip that is named with no time is to be played.
     pub fn playback(&self, scene: &Scene) -> Outcome<Playback> {
-        let clips = scene.figure.iter().flat_map(|figure| &figure.clips);
-        let clips: Vec<(String, f64)> =
-            clips.map(|clip| (clip.name.escape_debug().to_string(), clip.duration())).collect();
+        let clips = Playback::of(scene).clips;
         let Some(figure) = scene.figure.as_ref().filter(|_| !clips.is_empty()) else { return Ok(Playback::default()) };
         let find = |wanted: &String| {
             let by_name = figure.clips.iter().position(|clip| clip.name == *wanted);

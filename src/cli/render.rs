@@ -9,8 +9,7 @@ use super::input::Input;
 use super::output::Draft;
 use super::sequence::Sequence;
 use super::{Failure, Outcome, console};
-use crate::render::{Gpu, Image, Model, Moment};
-use crate::scene::Scene;
+use crate::render::{Gpu, Image, Model, Moment, Renderer, Subject};
 use crate::spline::Bounds;
 use crate::tessellate::Statistics;
 use crate::viewer::{Controls, Mode};
@@ -38,10 +37,10 @@ impl Render {
         }
         let mut draft = Some(Draft::new(&self.sequence.name(&self.output, 0))?);
         let scene = self.picture.prepare(self.input.load()?)?;
-        let (mut controls, gpu) = (self.picture.controls(&scene)?, Gpu::headless()?);
-        let (mut model, mut renderer) = (Model::new(&gpu, scene, self.picture.processor())?, Image::renderer(&gpu));
-        let moments = self.sequence.moments(&controls.playback);
-        let bounds = self.stage(&mut model, &controls, &moments)?;
+        let (mut controls, gpu) = (self.picture.controls(&scene, false)?, Gpu::headless()?);
+        let (mut subject, moments) = (self.picture.subject(scene)?, self.sequence.moments(&controls.playback));
+        let (mut model, mut renderer) = (Model::new(&gpu, &mut subject, controls.processor)?, Renderer::new(&gpu));
+        let bounds = self.stage(&mut subject, &controls, &moments)?;
         let cameras = self.sequence.cameras(self.picture.camera(bounds, controls.camera.up)?, &controls.playback)?;
 
         let progress = console::progress("{bar} {pos}/{len} frames, {eta} left");
@@ -49,8 +48,14 @@ impl Render {
         let mut all = Vec::new();
         for (frame, (moment, camera)) in moments.into_iter().zip(cameras).enumerate() {
             controls.camera = camera;
-            model.set_moment(moment)?;
-            let image = Image::render(&mut renderer, &mut model, &controls.options(), &camera, &controls.style)?;
+            subject.set_moment(moment)?;
+            let image = Image::render(
+                &mut renderer,
+                (&mut model, &mut subject),
+                &controls.options(),
+                &camera,
+                &controls.style,
+            )?;
             all.push(model.statistics().ok_or_else(|| Failure::new("the GPU did not report on its frame"))?);
             let draft = draft.take().map_or_else(|| Draft::new(&self.sequence.name(&self.output, frame)), Ok)?;
             draft.commit(|file| image.write_png(file))?;
@@ -72,12 +77,12 @@ impl Render {
         }
         let unit = if self.picture.tessellation.tolerance.is_some() { "" } else { " px" };
         let last = self.sequence.name(&self.output, all.len() - 1);
-        console::summarize(&last, &statistics, self.picture.processor(), unit, self.json)
+        console::summarize(&last, &statistics, controls.processor, unit, self.json)
     }
 
     /// A box that holds the model in every frame, seen from any side if the camera goes around it.
-    fn stage(&self, model: &mut Model, controls: &Controls, moments: &[Moment]) -> Outcome<Bounds> {
-        let mut poses = moments.iter().map(|&moment| model.set_moment(moment));
+    fn stage(&self, subject: &mut Subject, controls: &Controls, moments: &[Moment]) -> Outcome<Bounds> {
+        let mut poses = moments.iter().map(|&moment| subject.set_moment(moment));
         let bounds = poses.try_fold(controls.camera.bounds, |all, pose| pose.map(|pose| all.union(pose)))?;
         if !self.sequence.turns(&controls.playback) {
             return Ok(bounds);
@@ -89,12 +94,13 @@ impl Render {
     }
 }
 
-/// One picture of the scene.
-pub(super) fn draw(scene: Scene, picture: &Picture) -> Outcome<Image> {
-    let (controls, gpu) = (picture.controls(&scene)?, Gpu::headless()?);
-    let (mut model, renderer) = (Model::new(&gpu, scene, picture.processor())?, &mut Image::renderer(&gpu));
-    let image = Image::render(renderer, &mut model, &controls.options(), &controls.camera, &controls.style)?;
-    model.statistics().iter().for_each(|statistics| warn_of_error(&controls, statistics));
+/// One picture of the subject.
+pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> {
+    let gpu = Gpu::headless()?;
+    let (mut model, renderer) = (Model::new(&gpu, &mut subject, controls.processor)?, &mut Renderer::new(&gpu));
+    let image =
+        Image::render(renderer, (&mut model, &mut subject), &controls.options(), &controls.camera, &controls.style)?;
+    model.statistics().iter().for_each(|statistics| warn_of_error(controls, statistics));
     Ok(image)
 }
 
@@ -104,6 +110,6 @@ fn warn_of_error(controls: &Controls, statistics: &Statistics) {
         && error > asked
     {
         let cause = if statistics.coarsened { "to fit the budget (--max-triangles)" } else { "at the limit of f32" };
-        console::warn(format_args!("{cause}, the error is {} instead of {asked}", console::rounded_up(error)));
+        console::warn(format_args!("{cause}, the error is {} instead of {asked}", crate::words::rounded_up(error)));
     }
 }

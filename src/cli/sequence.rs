@@ -30,15 +30,15 @@ pub(super) struct Sequence {
 impl Sequence {
     /// A clip runs once, from the time that was asked for, so that the pictures make a loop.
     pub fn moments(&self, playback: &Playback) -> Vec<Moment> {
-        let (frames, Moment { clip, time }) = (self.frames.unwrap_or(1), playback.moment);
-        let moves_camera = self.turntable || !self.camera_path.is_empty();
-        let holds = self.frames.is_none() || moves_camera && !playback.playing;
-        let played = clip.or(Some(0)).and_then(|clip| Some((clip, playback.clips.get(clip)?.1))).filter(|_| !holds);
-        let moment = |frame: u32| match played {
-            Some((clip, duration)) if duration > 0.0 => {
-                Moment { clip: Some(clip), time: (time + duration * f64::from(frame) / f64::from(frames)) % duration }
-            }
-            _ => playback.moment,
+        let (frames, moves_camera) = (self.frames.unwrap_or(1), self.turntable || !self.camera_path.is_empty());
+        if self.frames.is_none() || playback.clips.is_empty() || moves_camera && !playback.playing {
+            return vec![playback.moment; frames as usize];
+        }
+        let moment = |frame: u32| {
+            let moment = Moment { clip: playback.moment.clip.or(Some(0)), ..playback.moment };
+            let mut playback = Playback { moment, playing: true, ..playback.clone() };
+            playback.advance(playback.clip().map_or(0.0, |clip| clip.1) * f64::from(frame) / f64::from(frames));
+            playback.moment
         };
         (0..frames).map(moment).collect()
     }

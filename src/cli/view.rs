@@ -1,16 +1,16 @@
 //! `teaset [FILE...]`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 
 use super::arguments::Picture;
+use super::desktop::Desktop;
 use super::input::Strictness;
-use super::output::Draft;
 use super::{Failure, Outcome, console, render};
-use crate::render::Image;
 use crate::scene::Scene;
-use crate::viewer::{Viewer, ViewerError, has_display};
+use crate::viewer::{App, Display, Document, Host, Source, ViewerError, WindowOptions};
 
 #[derive(Args)]
 pub(super) struct View {
@@ -19,7 +19,13 @@ pub(super) struct View {
     files: Vec<PathBuf>,
     #[command(flatten)]
     strictness: Strictness,
-    /// Print a line for each frame that is drawn
+    /// Read the files again whenever they change
+    #[arg(long)]
+    watch: bool,
+    /// Start with only the picture. P brings the panel back
+    #[arg(long)]
+    no_panel: bool,
+    /// Print a line for each frame that is drawn, with its times
     #[arg(long)]
     verbose: bool,
     #[command(flatten)]
@@ -28,50 +34,35 @@ pub(super) struct View {
 
 impl View {
     pub fn run(self) -> Outcome {
-        let mut scene = self.strictness.load(self.files.first().map(PathBuf::as_path))?;
-        if self.files.len() > 1 {
-            let others = self.files[1..].iter().map(|path| self.strictness.load(Some(path)));
-            scene = scene.merged(others.collect::<Outcome<Vec<Scene>>>()?).map_err(Failure::new)?;
-        }
-        let stem = self.files.first().and_then(|path| path.file_stem());
-        show(scene, &stem.map_or("teapot".into(), |stem| stem.to_string_lossy()), &self.picture, self.verbose)
+        let mut sources: Vec<Source> = self.files.into_iter().map(Source::File).collect();
+        sources.extend(sources.is_empty().then_some(Source::BuiltIn("teapot")));
+        let desktop = Desktop { sources, picture: self.picture, strictness: self.strictness };
+        let (scene, name) = (desktop.read(&desktop.sources)?, desktop.sources[0].name());
+        let window = WindowOptions { hides_panel: self.no_panel, verbose: self.verbose, ..WindowOptions::default() };
+        show(scene, name, desktop, window, self.watch)
     }
 }
 
-/// Opens the viewer or, where there is no display, draws a picture.
-pub(super) fn show(scene: Scene, name: &str, picture: &Picture, verbose: bool) -> Outcome {
-    let scene = picture.prepare(scene)?;
-    let save_screenshot = |image: &Image| match save(image, name) {
-        Ok(path) => console::report(&format!("wrote {}", path.display())),
-        Err(failure) => console::warn(failure.message),
-    };
-    let viewer = Viewer {
-        name,
-        controls: picture.controls(&scene)?,
-        processor: picture.processor(),
-        exact_size: picture.resolution.is_some(),
-        verbose,
-        report: console::report,
-        save_screenshot: &save_screenshot,
-    };
-    let mut scene = Some(scene);
-    let outcome =
-        if has_display() { viewer.run(&mut scene) } else { Err(ViewerError::NoDisplay("there is no display".into())) };
-    match (outcome, scene) {
-        (Ok(()), _) => Ok(()),
-        (Err(ViewerError::Render(error)), _) => Err(error.into()),
-        (Err(error), None) => Err(Failure::new(error)),
-        (Err(error), Some(scene)) => {
-            let path = save(&render::draw(scene, picture)?, name)?;
+/// Opens the viewer on a prepared scene or, where there is no display, draws a picture.
+pub(super) fn show(scene: Scene, name: String, desktop: Desktop, window: WindowOptions, watch: bool) -> Outcome {
+    let (picture, display) = (&desktop.picture, Display::connect());
+    let controls = picture.controls(&scene, display.is_ok())?;
+    let (subject, window) = (picture.subject(scene)?, WindowOptions { size: picture.resolution, ..window });
+    let display = match display {
+        Ok(display) => display,
+        Err(error) => {
+            let path = desktop.screenshot(&render::draw(subject, &controls)?, &name).map_err(Failure::new)?;
             console::report(&format!("{error}, so here is a picture instead"));
-            console::print(format_args!("wrote {}", path.display()))
+            return console::print(format_args!("wrote {}", path.display()));
         }
+    };
+    let document = Document::new(name, desktop.sources.clone(), subject);
+    let mut app = App::new(document, controls, Arc::new(desktop), display.waker());
+    if watch {
+        app.watch();
     }
-}
-
-/// Saves a new file in the current folder or, if that cannot be written, in the temporary one.
-fn save(image: &Image, name: &str) -> Outcome<PathBuf> {
-    let file = format!("{name}.png");
-    let draft = Draft::new(Path::new(&file)).or_else(|_| Draft::new(&std::env::temp_dir().join(&file)))?;
-    draft.commit_beside(|file| image.write_png(file))
+    display.run(app, window).map_err(|error| match error {
+        ViewerError::Render(error) => error.into(),
+        _ => Failure::new(error),
+    })
 }

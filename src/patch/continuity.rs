@@ -7,6 +7,10 @@ use crate::mesh::EdgeId;
 use crate::spline::{Jet, Joint};
 
 impl PatchSet {
+    /// A tolerance for [`PatchSet::joint`] that allows for numbers with five digits: a sixteenth of a degree.
+    #[cfg(feature = "cli")]
+    pub(crate) const SMOOTHNESS: f64 = 1e-3;
+
     /// How smoothly the patches meet along `edge`, or `None` if it is open. `tolerance` is as for [`Joint::between`].
     ///
     /// It is judged at five points. C1 and C2 go by each patch's own parameters, so halving a patch leaves its seams

@@ -6,6 +6,7 @@ mod error;
 mod facing;
 mod junctions;
 mod limit;
+mod pull;
 mod seams;
 mod set;
 mod side;
@@ -13,6 +14,7 @@ mod surface;
 
 pub use error::PatchError;
 pub use limit::LimitSurface;
+pub(crate) use pull::{PointId, Pull};
 pub use set::PatchSet;
 pub(crate) use side::{Side, SidePart};
 pub use surface::Patch;

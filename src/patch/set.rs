@@ -1,8 +1,10 @@
+use std::collections::BTreeSet;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
 use super::surface::check_point;
-use super::{Patch, PatchError, Side, SidePart, facing, seams};
+use super::{Patch, PatchError, PointId, Pull, Side, SidePart, facing, seams};
 use crate::mesh::{DirectedEdge, EdgeId, FaceId, Gluing, VertexId, WingedEdge};
 use crate::spline::Bounds;
 
@@ -21,7 +23,6 @@ pub struct PatchSet {
     /// How far the patches may be from the surface that they stand for.
     approximation: f64,
     bounds: Bounds,
-    tolerance: f64,
     cuts: usize,
 }
 
@@ -59,9 +60,7 @@ impl PatchSet {
         for (part, edge) in found.into_iter().zip(edges) {
             parts[edge.index()] = Some(if flipped[part.patch as usize] { part.reversed() } else { part });
         }
-        let tolerance = Self::SEAM_TOLERANCE * bounds.diagonal();
-        let mut set =
-            Self { patches, mesh, parts, flipped, gaps: Vec::new(), approximation: 0.0, bounds, tolerance, cuts: 0 };
+        let mut set = Self { patches, mesh, parts, flipped, gaps: Vec::new(), approximation: 0.0, bounds, cuts: 0 };
         set.measure_gaps();
         set
     }
@@ -109,32 +108,29 @@ impl PatchSet {
         self.cuts
     }
 
-    /// Moves one control point, along with those that coincide with it on this patch's border and on the patches
-    /// that meet it. Returns the patches that changed, in order.
+    /// Moves one control point, and with it those that must follow for the seams and poles to stay closed: its twins on
+    /// other patches, and at a T-junction more. Returns the patches that changed, in order.
     ///
     /// # Errors
     /// If there is no such point, or a coordinate is out of range.
     pub fn move_point(&mut self, patch: usize, point: usize, to: DVec3) -> Result<Vec<usize>, PatchError> {
-        check_point(to)?;
-        let from = self.patches.get(patch).and_then(|patch| patch.points().get(point));
-        let from = *from.ok_or(PatchError::NoSuchPoint { patch, point })?;
-        let mut changed = vec![patch];
-        if border_indices(&self.patches[patch]).contains(&point) {
-            changed = self.touching(patch);
-            changed.retain(|&other| {
-                let mut twins = border_indices(&self.patches[other]);
-                let points = self.patches[other].points_mut();
-                twins.retain(|&index| points[index].distance(from) <= self.tolerance);
-                twins.iter().for_each(|&index| points[index] = to);
-                !twins.is_empty()
-            });
+        let exists = self.patches.get(patch).is_some_and(|patch| point < patch.points().len());
+        let held = exists.then_some((patch, point)).ok_or(PatchError::NoSuchPoint { patch, point })?;
+        self.swap_points(&mut Pull::new(self, held, false).to(to))
+    }
+
+    /// Exchanges the positions of control points with those given. Returns the patches that changed, in order.
+    pub(crate) fn swap_points(&mut self, points: &mut [(PointId, DVec3)]) -> Result<Vec<usize>, PatchError> {
+        points.iter().try_for_each(|&(_, position)| check_point(position))?;
+        for ((patch, point), position) in points.iter_mut() {
+            self.bounds = self.bounds.union(Bounds { min: *position, max: *position });
+            std::mem::swap(&mut self.patches[*patch].points_mut()[*point], position);
         }
-        self.patches[patch].points_mut()[point] = to;
-        self.bounds = self.bounds.union(Bounds { min: to, max: to });
-        for other in changed.iter().flat_map(|&patch| self.touching(patch)).collect::<Vec<_>>() {
-            self.gaps[other] = self.gap_of(other);
+        let changed: BTreeSet<usize> = points.iter().map(|&((patch, _), _)| patch).collect();
+        for patch in changed.iter().flat_map(|&patch| self.touching(patch)).collect::<BTreeSet<_>>() {
+            self.gaps[patch] = self.gap_of(patch);
         }
-        Ok(changed)
+        Ok(changed.into_iter().collect())
     }
 
     /// Moves every control point to `map(point)`. The seams stay as they are.
@@ -175,15 +171,10 @@ impl PatchSet {
         self.gaps[patch] + self.approximation
     }
 
-    /// `patch` and the patches that share a vertex with it, in order.
-    fn touching(&self, patch: usize) -> Vec<usize> {
+    /// `patch` and the patches that share a vertex with it, some more than once.
+    fn touching(&self, patch: usize) -> impl Iterator<Item = usize> {
         let vertices = self.mesh.face_edges(FaceId::new(patch)).map(|edge| self.mesh.start(edge));
-        let faces = vertices.flat_map(|vertex| self.mesh.vertex_edges(vertex)).map(|edge| self.mesh.face(edge));
-        let mut patches: Vec<usize> = faces.filter(|&face| face != FaceId::OUTSIDE).map(FaceId::index).collect();
-        patches.push(patch);
-        patches.sort_unstable();
-        patches.dedup();
-        patches
+        vertices.flat_map(|vertex| self.mesh.vertex_faces(vertex)).map(FaceId::index).chain([patch])
     }
 
     fn measure_gaps(&mut self) {
@@ -215,8 +206,4 @@ fn extent(patches: &[Patch]) -> Result<Bounds, PatchError> {
 
 fn hull(patches: &[Patch]) -> Option<Bounds> {
     Bounds::around(patches.iter().flat_map(Patch::points).copied())
-}
-
-fn border_indices(patch: &Patch) -> Vec<usize> {
-    Side::ALL.into_iter().flat_map(|side| side.point_indices(patch).skip(1)).collect()
 }

@@ -23,6 +23,8 @@ impl Patch {
     /// The most that one weight of a patch may exceed another by.
     pub const MAX_WEIGHT_RATIO: f64 = 1e6;
 
+    const UNIT_SQUARE: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y];
+
     /// A polynomial patch with these degrees in u and v.
     ///
     /// # Errors
@@ -34,8 +36,7 @@ impl Patch {
         let points: Box<[DVec3]> = points.into_iter().collect();
         check_count((degree[0] + 1) * (degree[1] + 1), points.len())?;
         points.iter().try_for_each(|&point| check_point(point))?;
-        let uvs = [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y];
-        Ok(Self { degree: degree.map(|degree| degree as u8), points, weights: None, uvs })
+        Ok(Self { degree: degree.map(|degree| degree as u8), points, weights: None, uvs: Self::UNIT_SQUARE })
     }
 
     /// Gives each control point a weight. The points stay where they are: they are not multiplied by it.
@@ -121,6 +122,12 @@ impl Patch {
             Some(_) => patch.with_weights(net.points().iter().map(|point| point.w)),
             None => Ok(patch),
         }
+    }
+
+    /// Whether its texture coordinates are other than (u, v).
+    #[cfg(feature = "formats")]
+    pub(crate) fn is_textured(&self) -> bool {
+        self.uvs != Self::UNIT_SQUARE
     }
 
     /// Control point `index` as (w·x, w·y, w·z, w), measured from `origin`.

@@ -71,14 +71,57 @@ impl Camera {
 
     /// Slides the model so that the target follows a drag of `pixels`.
     pub fn pan(&mut self, pixels: DVec2) {
-        let step = pixels * 2.0 * Self::HALF_VIEW * self.distance / f64::from(self.size[1]);
+        let step = pixels * self.pixel_size(self.distance);
         self.target += self.rotation() * DVec3::new(-step.x, step.y, 0.0);
     }
 
-    /// Moves toward the target by `steps` of a wheel.
-    pub fn zoom(&mut self, steps: f64) {
+    /// Moves toward `anchor` by `steps` of a wheel. It stays where it is on screen.
+    pub fn zoom(&mut self, steps: f64, anchor: DVec3) {
         let diagonal = self.bounds.diagonal();
-        self.distance = (self.distance * 0.87f64.powf(steps)).clamp(1e-5 * diagonal, 1e4 * diagonal);
+        let range = (1e-5 * diagonal).min(self.distance)..(1e4 * diagonal).max(self.distance);
+        let distance = (self.distance * 0.87f64.powf(steps)).clamp(range.start, range.end);
+        self.target = anchor + (self.target - anchor) * (distance / self.distance);
+        self.distance = distance;
+    }
+
+    /// Slides the view so that `point` is in its middle, and orbits that from now on.
+    pub fn center_on(&mut self, point: DVec3) {
+        self.distance =
+            if self.orthographic { self.distance } else { self.depth(point).max(1e-5 * self.bounds.diagonal()) };
+        self.target = point;
+    }
+
+    /// Takes a new size. If it framed the model, it still does.
+    pub fn resize(&mut self, size: [u32; 2]) {
+        let mut framed = *self;
+        framed.frame();
+        let was_framed = framed == *self;
+        self.size = size.map(|pixels| pixels.max(1));
+        if was_framed {
+            self.frame();
+        }
+    }
+
+    /// How far `point` is in front of the eye.
+    pub fn depth(&self, point: DVec3) -> f64 {
+        self.rotation().z_axis.dot(self.eye() - point)
+    }
+
+    /// The length that one pixel covers at `depth`.
+    pub fn pixel_size(&self, depth: f64) -> f64 {
+        2.0 * Self::HALF_VIEW * if self.orthographic { self.distance } else { depth } / f64::from(self.size[1])
+    }
+
+    /// The point at `depth` that is seen at `pixel`, which counts from the top left.
+    pub fn unproject(&self, pixel: DVec2, depth: f64) -> DVec3 {
+        let offset = (pixel - DVec2::from(self.size.map(f64::from)) / 2.0) * self.pixel_size(depth);
+        self.eye() + self.rotation() * DVec3::new(offset.x, -offset.y, -depth)
+    }
+
+    /// The pixel at which `point` is seen.
+    pub fn project(&self, point: DVec3) -> DVec2 {
+        let offset = self.rotation().transpose() * (point - self.eye());
+        DVec2::new(offset.x, -offset.y) / self.pixel_size(-offset.z) + DVec2::from(self.size.map(f64::from)) / 2.0
     }
 
     pub fn eye(&self) -> DVec3 {
@@ -108,10 +151,18 @@ impl Camera {
         let (eye, diagonal, half) = (self.eye(), self.bounds.diagonal(), self.half_view());
         if self.orthographic {
             let (half, middle) = (half * self.distance, self.rotation().z_axis.dot(eye - self.bounds.center()));
-            return projection::orthographic(-half.x, half.x, -half.y, half.y, middle + diagonal, middle - diagonal);
+            return projection::orthographic(
+                -half.x,
+                half.x,
+                -half.y,
+                half.y,
+                middle + 1.5 * diagonal,
+                middle - 1.5 * diagonal,
+            );
         }
         let clearance = eye.distance(eye.clamp(self.bounds.min, self.bounds.max));
-        let near = (0.5 * clearance / half.extend(1.0).length()).max((2e-5 * diagonal).min(0.1 * self.distance));
+        // That leaves room for the grid, which reaches out from the model.
+        let near = (0.1 * clearance / half.extend(1.0).length()).max((2e-5 * diagonal).min(0.1 * self.distance));
         projection::perspective_infinite_reverse(2.0 * half.y.atan(), half.x / half.y, near)
     }
 
@@ -159,6 +210,17 @@ mod tests {
                 camera.look_from(camera.target + offset);
                 assert!(camera.eye().distance(camera.target + offset) < 1e-12);
             }
+        }
+    }
+
+    #[test]
+    fn zooming_keeps_its_anchor_under_the_pointer_as_the_matrices_see_it() {
+        for orthographic in [false, true] {
+            let mut camera = Camera { orthographic, ..Camera::framing(BOX, Axis::Y, [400, 200]) };
+            let anchor = camera.unproject(DVec2::new(300.0, 150.0), 0.9 * camera.distance);
+            camera.zoom(7.0, anchor);
+            assert!(project(&camera, anchor).truncate().distance(DVec2::new(0.5, -0.5)) < 1e-12);
+            assert!(camera.project(anchor).distance(DVec2::new(300.0, 150.0)) < 1e-9);
         }
     }
 

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::RenderError;
+use crate::tessellate::GpuTessellator;
 
 /// A device within WebGPU's default limits, so that what works here works on every back end.
 #[derive(Clone, Debug)]
@@ -10,6 +11,7 @@ pub(crate) struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    pub tessellator: GpuTessellator,
     /// The first thing that went wrong. wgpu would otherwise panic.
     failure: Arc<OnceLock<String>>,
 }
@@ -35,8 +37,11 @@ impl Gpu {
         let failure = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (failure.clone(), failure.clone());
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
-        device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("the device was lost: {message}"))));
-        Ok(Self { adapter, device, queue, failure })
+        device.set_device_lost_callback(move |reason, message| {
+            let cause = if message.is_empty() { format!("{reason:?}") } else { message };
+            drop(on_loss.set(format!("the device was lost ({cause})")));
+        });
+        Ok(Self { tessellator: GpuTessellator::new(&device, &queue)?, adapter, device, queue, failure })
     }
 
     /// Fails if anything on the device has.
@@ -45,8 +50,40 @@ impl Gpu {
         self.failure.get().map_or(Ok(()), |message| Err(RenderError::Device(one_line(message))))
     }
 
+    /// Loses the device, as a driver's reset does.
+    pub fn destroy(&self) {
+        self.device.destroy();
+        let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
+    }
+
     pub fn encoder(&self) -> wgpu::CommandEncoder {
         self.device.create_command_encoder(&Default::default())
+    }
+
+    /// A buffer of zeros.
+    pub fn buffer(&self, label: &str, size: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(label), size: size as u64, usage, mapped_at_creation: false };
+        self.device.create_buffer(&descriptor)
+    }
+
+    pub fn shader(&self, label: &str, wgsl: &str) -> wgpu::ShaderModule {
+        let source = wgpu::ShaderSource::Wgsl(wgsl.into());
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
+    }
+
+    /// A group with `resources` as its bindings from 0 on.
+    pub fn bind<'a>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let entries = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout,
+            entries: &entries.collect::<Vec<_>>(),
+        })
     }
 
     /// Submits `encoder` and waits until its work is done.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Camera, Gpu, Model, RenderError, Renderer, Style};
+use super::{Camera, Model, RenderError, Renderer, Style, Subject};
 use crate::tessellate::Options;
 use crate::tessellate::gpu::read_buffer;
 
@@ -13,17 +13,10 @@ pub(crate) struct Image {
 }
 
 impl Image {
-    const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
-
-    /// A renderer for [`Image::render`].
-    pub fn renderer(gpu: &Gpu) -> Renderer {
-        Renderer::new(gpu, Self::FORMAT)
-    }
-
-    /// Tessellates and draws the model, and waits for the result.
+    /// Tessellates and draws the subject, and waits for the result.
     pub fn render(
         renderer: &mut Renderer,
-        model: &mut Model,
+        (model, subject): (&mut Model, &mut Subject),
         options: &Options,
         camera: &Camera,
         style: &Style,
@@ -36,27 +29,13 @@ impl Image {
         if width.max(height) > side {
             return Err(RenderError::ImageSize(width, height, side));
         }
-        let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
-            label: Some("image"),
-            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: Self::FORMAT,
-            usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
-            view_formats: &[],
-        });
         let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("image"),
-            size: u64::from(stride) * u64::from(height),
-            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::COPY_SRC,
-            mapped_at_creation: false,
-        });
+        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::COPY_SRC;
+        let buffer = gpu.buffer("image", stride as usize * height as usize, usage);
 
         let mut encoder = gpu.encoder();
-        model.tessellate(&mut encoder, options, style.smooth)?;
-        renderer.draw(&mut encoder, &texture.create_view(&Default::default()), model, camera, style);
+        model.update(&mut encoder, subject, options, style)?;
+        let texture = renderer.draw(&mut encoder, model, camera, style).texture().clone();
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
@@ -75,12 +54,7 @@ impl Image {
     }
 
     pub fn write_png(&self, output: impl Write) -> io::Result<()> {
-        let mut encoder = png::Encoder::new(output, self.size[0], self.size[1]);
-        encoder.set_color(png::ColorType::Rgba);
-        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(self.pixels.as_flattened())?;
-        Ok(writer.finish()?)
+        crate::formats::write_png(self.size, &self.pixels, output)
     }
 }
 

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
-use wgpu::util::DeviceExt;
 
 use super::Gpu;
 use crate::scene::{Material, Texture};
@@ -100,15 +99,18 @@ impl Materials {
             [tint.map(tinted).map_or(color, u32::from_le_bytes), layer]
         };
         let records: Vec<[u32; 2]> = uses.map(record).collect();
-        let descriptor = wgpu::util::BufferInitDescriptor {
-            label: Some("materials"),
-            contents: bytemuck::cast_slice(&records),
-            usage: wgpu::BufferUsages::STORAGE,
-        };
-        records
-            .iter()
-            .any(|&record| record != [0; 2])
-            .then(|| Colors { records: gpu.device.create_buffer_init(&descriptor), by_vertex: false })
+        records.iter().any(|&record| record != [0; 2]).then(|| {
+            let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
+            let buffer = gpu.buffer("materials", size_of_val(&records[..]), usage);
+            gpu.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(&records));
+            Colors { records: buffer, by_vertex: false }
+        })
+    }
+
+    /// The bytes of the textures. Smaller levels add a third.
+    pub fn memory(&self) -> u64 {
+        let wgpu::Extent3d { width, height, depth_or_array_layers: layers } = self.textures.texture().size();
+        4 * u64::from(width * height) * u64::from(layers) * 4 / 3
     }
 }
 

@@ -1,19 +1,30 @@
 //! Drawing a scene: the device, the camera, the passes, and an image to draw into.
 
 mod camera;
+mod clock;
+pub(crate) mod curvature;
 mod gpu;
+mod guides;
 mod image;
 mod lines;
 mod materials;
 mod model;
+mod overlays;
 mod part;
-pub(crate) mod renderer;
+pub(crate) mod pipelines;
+mod renderer;
+mod style;
+mod subject;
+mod upload;
 
 pub(crate) use camera::Camera;
+pub(crate) use clock::Clock;
 pub(crate) use gpu::Gpu;
 pub(crate) use image::Image;
-pub(crate) use model::{Model, Moment, Processor};
-pub(crate) use renderer::{Renderer, Shading, Style};
+pub(crate) use model::{Model, Processor, Work};
+pub(crate) use renderer::Renderer;
+pub(crate) use style::{Shading, Style};
+pub(crate) use subject::{Edit, Moment, Nudge, Smooth, Subject};
 
 /// Why nothing could be drawn.
 #[derive(Debug, thiserror::Error)]
@@ -30,7 +41,7 @@ pub(crate) enum RenderError {
     #[error(transparent)]
     Pose(#[from] crate::rig::RigError),
     #[error(transparent)]
-    Smooth(#[from] crate::patch::PatchError),
+    Patch(#[from] crate::patch::PatchError),
     #[error(transparent)]
     Tessellate(#[from] crate::tessellate::TessellateError),
 }

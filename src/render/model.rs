@@ -1,16 +1,17 @@
-//! A scene on the GPU. Each of its parts is made when it is first shown.
+//! A subject on the GPU. Each of its parts and overlays is made when it is first shown, and then follows its changes.
 
-use glam::{DVec3, Vec4};
+use std::time::Duration;
 
-use super::lines::Lines;
+use glam::Vec4;
+
+use super::lines::{Line, Lines};
 use super::materials::{Colors, Materials};
 use super::part::Part;
-use super::{Gpu, RenderError};
+use super::subject::{Changes, Smooth};
+use super::{Gpu, RenderError, Shading, Style, Subject, overlays};
 use crate::mesh::FaceId;
-use crate::patch::LimitSurface;
-use crate::scene::Scene;
 use crate::spline::Bounds;
-use crate::tessellate::{Detail, Options, Statistics, TriangleMesh};
+use crate::tessellate::{Options, Statistics, TriangleMesh};
 
 /// Where to tessellate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,164 +29,214 @@ impl Processor {
     }
 }
 
-/// A time in a clip, or with no clip the rest pose.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Moment {
-    pub clip: Option<usize>,
-    pub time: f64,
+/// What it took to bring a model up to date.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    pub tessellated: bool,
+    /// The control points of patches that were uploaded because they had moved.
+    pub control_points: usize,
+    /// The bytes of overlays that were uploaded.
+    pub line_bytes: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Overlay {
+    Curves,
+    Seams,
+    ControlNet,
+    Skeleton,
 }
 
 pub(crate) struct Model {
     gpu: Gpu,
-    scene: Scene,
-    processor: Processor,
+    pub processor: Processor,
     pub(super) materials: Materials,
     patches: Option<Part>,
-    /// The polygon mesh as it is and smooth, and which of the two is shown.
-    meshes: [Option<Part>; 2],
+    /// The polygon mesh as it is and smooth, and whether each is behind the subject.
+    meshes: [(Option<Part>, bool); 2],
+    /// Which of those is shown.
     smooth: bool,
-    /// The pose, once one has been set, and whether each of the two meshes is still in an earlier one.
-    moment: Option<Moment>,
-    behind: [bool; 2],
-    bounds: Bounds,
-    /// The point that lines are measured from.
-    pub(super) origin: DVec3,
-    curves: Option<Lines>,
-    control_nets: [Option<Lines>; 2],
-    skeleton: Option<Lines>,
+    /// Each [`Overlay`], and whether it is up to date.
+    overlays: [(Lines, bool); 4],
+    /// The model's box when it was made. The grid stays with it, and lines are measured from its middle.
+    pub(super) home: Bounds,
 }
 
 impl Model {
-    pub fn new(gpu: &Gpu, scene: Scene, processor: Processor) -> Result<Self, RenderError> {
-        let (materials, bounds) = (Materials::new(gpu, &scene.materials), scene.bounds());
-        let origin = bounds.center();
-        let part = |set| {
-            Part::of_patches(
-                gpu,
-                set,
-                processor,
-                materials.colors(gpu, scene.patch_materials.iter().map(|&number| (number, None))),
-            )
-        };
-        let patches = scene.patches.as_ref().map(part).transpose()?;
-        let curves = (!scene.curves.is_empty()).then(|| Lines::curves(&gpu.device, &scene, origin));
-        let (meshes, control_nets) = Default::default();
-        Ok(Self {
-            gpu: gpu.clone(),
-            bounds,
-            scene,
-            processor,
-            materials,
-            patches,
-            meshes,
-            smooth: false,
-            moment: None,
-            behind: [false; 2],
-            skeleton: None,
-            origin,
-            curves,
-            control_nets,
-        })
+    pub fn new(gpu: &Gpu, subject: &mut Subject, processor: Processor) -> Result<Self, RenderError> {
+        subject.changes = Changes::default();
+        let (scene, home) = (subject.scene(), subject.bounds());
+        let materials = Materials::new(gpu, &scene.materials);
+        let colors = materials.colors(gpu, scene.patch_materials.iter().map(|&number| (number, None)));
+        let patches = scene.patches.as_ref().map(|set| Part::of_patches(gpu, set, processor, colors)).transpose()?;
+        let (meshes, smooth, overlays) = Default::default();
+        Ok(Self { gpu: gpu.clone(), processor, materials, patches, meshes, smooth, overlays, home })
     }
 
-    /// Poses the figure, if there is one, and returns the box around the model. The next tessellation follows.
-    pub fn set_moment(&mut self, moment: Moment) -> Result<Bounds, RenderError> {
-        if self.scene.figure.is_some() && self.moment != Some(moment) {
-            self.scene.set_time(moment.clip, moment.time)?;
-            (self.moment, self.behind, self.control_nets, self.skeleton) =
-                (Some(moment), [true; 2], [None, None], None);
-            // A pose may shrink the model to a point, which gives the camera no scale.
-            self.bounds = Some(self.scene.bounds()).filter(|bounds| bounds.diagonal() > 0.0).unwrap_or(self.bounds);
-        }
-        Ok(self.bounds)
-    }
-
-    /// Brings the triangles up to date, and returns whether any had to be made again.
-    pub fn tessellate(
+    /// Follows the subject, and records what brings the triangles up to date.
+    /// A mesh is shown smooth only once the subject has its limit surface.
+    pub fn update(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
+        subject: &mut Subject,
         options: &Options,
-        smooth: bool,
-    ) -> Result<bool, RenderError> {
-        let (shown, Scene { figure, mesh, .. }) = (usize::from(smooth), &mut self.scene);
-        match (&mut self.meshes[shown], figure.as_mut().zip(mesh.as_ref()).filter(|_| self.behind[shown])) {
-            (None, _) => self.meshes[shown] = if smooth { self.limit_surface(options)? } else { self.polygons()? },
-            (Some(part), Some((_, cage))) if smooth => part.move_cage(cage.positions())?,
-            (Some(part), Some((figure, _))) => part.rewrite(&self.gpu, figure.triangles()?)?,
-            (Some(_), None) => {}
+        style: &Style,
+    ) -> Result<Work, RenderError> {
+        let (mut work, smooth) = (Work::default(), style.smooth && subject.smooth.is_some());
+        if subject.has_changed() || smooth != self.smooth {
+            self.overlays[Overlay::Seams as usize..].iter_mut().for_each(|(_, fresh)| *fresh = false);
         }
-        self.behind[shown] = false;
-        let mut parts = self.patches.iter_mut().chain(&mut self.meshes[shown]);
-        let changed = parts.try_fold(false, |changed, part| {
-            Ok::<_, RenderError>(part.tessellate(&self.gpu, encoder, options)? || changed)
-        })?;
+        let changes = std::mem::take(&mut subject.changes);
+        self.meshes.iter_mut().for_each(|(_, behind)| *behind |= changes.mesh);
+        if let Some((part, set)) = self.patches.as_mut().zip(subject.scene().patches.as_ref()) {
+            work.control_points = part.move_patches(set, &changes.patches)?;
+        }
+        match std::mem::take(&mut self.meshes[usize::from(smooth)]) {
+            (Some(part), false) => self.meshes[usize::from(smooth)].0 = Some(part),
+            (part, _) if smooth => self.meshes[1].0 = self.limit_surface(subject, part)?,
+            (part, _) => self.meshes[0].0 = self.polygons(subject, part)?,
+        }
         self.smooth = smooth;
-        Ok(changed)
-    }
-
-    fn polygons(&mut self) -> Result<Option<Part>, RenderError> {
-        if let Some(figure) = &mut self.scene.figure {
-            let colors = if figure.colors[0].is_empty() {
-                self.materials.colors(&self.gpu, figure.pieces.iter().map(|piece| (piece.material, None)))
-            } else {
-                let numbers = figure.pieces.iter().flat_map(|piece| piece.vertices.clone().map(|_| piece.material));
-                let colors = self.materials.colors(&self.gpu, numbers.zip(figure.colors[0].iter().copied().map(Some)));
-                colors.map(|colors| Colors { by_vertex: true, ..colors })
-            };
-            return Part::of_mesh(&self.gpu, figure.triangles()?, colors).map(Some);
+        work.line_bytes = self.update_overlays(subject, style);
+        for part in self.patches.iter_mut().chain(&mut self.meshes[usize::from(smooth)].0) {
+            work.tessellated |= part.tessellate(encoder, options)?;
         }
-        let Some(mesh) = &self.scene.mesh else { return Ok(None) };
-        let (triangles, materials) = TriangleMesh::with_materials(mesh, self.scene.shading_angle);
-        let colors = self.materials.colors(&self.gpu, materials.into_iter().map(|number| (number, None)));
-        Part::of_mesh(&self.gpu, &triangles, colors).map(Some)
+        Ok(work)
     }
 
-    fn limit_surface(&self, options: &Options) -> Result<Option<Part>, RenderError> {
-        let Some(cage) = self.scene.cage() else { return Ok(None) };
-        let tolerance = if let Detail::Tolerance(tolerance) = options.detail { Some(tolerance) } else { None };
-        let surface = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, tolerance))?;
+    /// The mesh as it is, in the part that it had if there is one.
+    fn polygons(&self, subject: &mut Subject, old: Option<Part>) -> Result<Option<Part>, RenderError> {
+        let (gpu, scene) = (&self.gpu, &mut subject.scene);
+        let (triangles, colors) = match (&mut scene.figure, &scene.mesh) {
+            (Some(figure), _) if figure.colors[0].is_empty() => {
+                let uses = figure.pieces.iter().map(|piece| (piece.material, None));
+                let colors = old.is_none().then(|| self.materials.colors(gpu, uses));
+                (figure.triangles()?.clone(), colors)
+            }
+            (Some(figure), _) => {
+                let numbers = figure.pieces.iter().flat_map(|piece| piece.vertices.clone().map(|_| piece.material));
+                let uses = numbers.zip(figure.colors[0].iter().copied().map(Some));
+                let by_vertex = |colors: Colors| Colors { by_vertex: true, ..colors };
+                let colors = old.is_none().then(|| self.materials.colors(gpu, uses).map(by_vertex));
+                (figure.triangles()?.clone(), colors)
+            }
+            (None, Some(mesh)) => {
+                let made = subject.triangles.take();
+                let (triangles, numbers) =
+                    made.unwrap_or_else(|| TriangleMesh::with_materials(mesh, scene.shading_angle));
+                let uses = numbers.into_iter().map(|number| (number, None));
+                (triangles, old.is_none().then(|| self.materials.colors(gpu, uses)))
+            }
+            (None, None) => return Ok(None),
+        };
+        match old {
+            Some(mut part) => part.rewrite(triangles).map(|()| Some(part)),
+            None => Part::of_mesh(gpu, triangles, colors.flatten()).map(Some),
+        }
+    }
+
+    /// Likewise for the limit surface. Its stencils go to the GPU only once it is known to move.
+    fn limit_surface(&self, subject: &mut Subject, mut old: Option<Part>) -> Result<Option<Part>, RenderError> {
+        let (scene, Some(Smooth { cage, limit })) = (subject.scene(), &subject.smooth) else { return Ok(None) };
+        let positions = scene.mesh.as_ref().map_or(&[][..], |mesh| mesh.positions());
+        if old.as_mut().is_some_and(|part| part.move_cage(positions)) {
+            return Ok(old);
+        }
         // A patch has one colour: the mean of its face's vertices.
-        let tints = self.scene.figure.as_ref().map(|figure| &figure.colors[1]).filter(|tints| !tints.is_empty());
+        let tints = scene.figure.as_ref().map(|figure| &figure.colors[1]).filter(|tints| !tints.is_empty());
         let tint = |face: FaceId| {
             let corners = cage.topology().face_vertices(face);
             let sum = tints.map(|tints| corners.map(|vertex| tints[vertex.index()].extend(1.0)).sum::<Vec4>());
             sum.map(|sum| sum.truncate() / sum.w)
         };
-        let colors =
-            self.materials.colors(&self.gpu, surface.faces().iter().map(|&face| (cage.material(face), tint(face))));
-        match self.scene.figure {
-            Some(_) => Part::of_moving_cage(&self.gpu, surface, self.processor, colors).map(Some),
-            None => Part::of_patches(&self.gpu, surface.patches(), self.processor, colors).map(Some),
+        let uses = limit.faces().iter().map(|&face| (cage.material(face), tint(face)));
+        let moves = self.processor == Processor::Gpu && (old.is_some() || scene.figure.is_some());
+        let colors = old.map_or_else(|| self.materials.colors(&self.gpu, uses), |part| part.materials);
+        let Some(Smooth { limit, .. }) = subject.smooth_now() else { return Ok(None) };
+        // Stencils that are too large for the device stay on the CPU.
+        match moves.then(|| self.gpu.tessellator.upload_limit(limit)) {
+            Some(Ok(surface)) => Ok(Some(Part::of_surface(&self.gpu, surface, colors))),
+            _ => Part::of_patches(&self.gpu, limit.patches(), self.processor, colors).map(Some),
+        }
+    }
+
+    fn update_overlays(&mut self, subject: &mut Subject, style: &Style) -> usize {
+        let mut sent = 0;
+        for overlay in [Overlay::Curves, Overlay::Seams, Overlay::ControlNet, Overlay::Skeleton] {
+            if overlay.is_shown(style) && !self.overlays[overlay as usize].1 {
+                let lines = self.lines(overlay, subject);
+                let (buffers, fresh) = &mut self.overlays[overlay as usize];
+                (sent, *fresh) = (sent + buffers.set(&self.gpu, lines), true);
+            }
+        }
+        sent
+    }
+
+    fn lines(&self, overlay: Overlay, subject: &mut Subject) -> Vec<Line> {
+        let (scene, origin) = (subject.scene(), self.home.center());
+        match overlay {
+            Overlay::Curves => overlays::curves(scene, origin),
+            Overlay::Skeleton => scene.figure.as_ref().map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),
+            Overlay::ControlNet => {
+                let paired = subject.smooth.as_ref().filter(|_| self.smooth).map(|smooth| &smooth.cage);
+                overlays::control_net(scene, paired.or(scene.mesh.as_ref()), origin)
+            }
+            Overlay::Seams => {
+                let patches = scene.patches.as_ref().map(|set| overlays::patch_seams(set, origin));
+                let mesh = match self.smooth {
+                    true => subject.smooth_now().map(|smooth| overlays::limit_seams(smooth, origin)),
+                    false => scene.mesh.as_ref().map(|mesh| overlays::mesh_seams(mesh, scene.shading_angle, origin)),
+                };
+                patches.into_iter().chain(mesh).flatten().collect()
+            }
         }
     }
 
     /// Of all that is shown. See [`GpuSurface::statistics`](crate::GpuSurface::statistics).
     pub fn statistics(&mut self) -> Option<Statistics> {
-        let parts = self.patches.iter_mut().chain(&mut self.meshes[usize::from(self.smooth)]);
+        let parts = self.patches.iter_mut().chain(&mut self.meshes[usize::from(self.smooth)].0);
         parts.map(Part::statistics).try_fold(Statistics::default(), |total, part| Some(total.and(part?)))
     }
 
+    /// The patches that are shown, in view or not.
+    pub fn patch_count(&self) -> usize {
+        self.parts().map(|part| part.patch_count).sum()
+    }
+
+    /// How long the newest tessellation of each part took, if that is known.
+    pub fn compute_time(&self) -> Option<Duration> {
+        self.parts().map(Part::time).sum()
+    }
+
+    /// The bytes of its buffers and textures.
+    pub fn memory(&self) -> u64 {
+        let parts = self.patches.iter().chain(self.meshes.iter().flat_map(|(part, _)| part));
+        let lines = self.overlays.iter().map(|(lines, _)| lines.memory());
+        parts.map(Part::memory).chain(lines).sum::<u64>() + self.materials.memory()
+    }
+
+    /// Whether the first part is of patches.
+    pub(super) fn has_patches(&self) -> bool {
+        self.patches.is_some()
+    }
+
     pub(super) fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.patches.iter().chain(&self.meshes[usize::from(self.smooth)])
+        self.patches.iter().chain(&self.meshes[usize::from(self.smooth)].0)
     }
 
-    pub(super) fn skeleton(&mut self) -> Option<&Lines> {
-        let figure = self.scene.figure.as_ref()?;
-        Some(self.skeleton.get_or_insert_with(|| Lines::skeleton(&self.gpu.device, figure, self.origin)))
+    /// The lines of `overlay`, if there are any to show.
+    pub(super) fn overlay(&self, overlay: Overlay, style: &Style) -> Option<&Lines> {
+        Some(&self.overlays[overlay as usize].0).filter(|lines| overlay.is_shown(style) && !lines.is_empty())
     }
+}
 
-    /// The curves and, if wanted, the control net.
-    pub(super) fn lines(&mut self, control_net: bool) -> impl Iterator<Item = &Lines> {
-        let net = &mut self.control_nets[usize::from(self.smooth)];
-        if control_net && net.is_none() {
-            let paired = self.smooth.then(|| self.scene.cage()).flatten();
-            *net = Some(Lines::control_net(
-                &self.gpu.device,
-                &self.scene,
-                paired.as_deref().or(self.scene.mesh.as_ref()),
-                self.origin,
-            ));
+impl Overlay {
+    fn is_shown(self, style: &Style) -> bool {
+        match self {
+            Self::Curves => true,
+            Self::Seams => style.shading == Shading::Seams,
+            Self::ControlNet => style.control_net,
+            Self::Skeleton => style.skeleton,
         }
-        self.curves.iter().chain(net.iter().filter(move |_| control_net))
     }
 }

@@ -1,136 +1,157 @@
 //! One source of triangles in a scene: its patches, its polygons, or their limit surface.
 
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
 use glam::DVec3;
 
 use super::materials::Colors;
-use super::{Gpu, Processor, RenderError};
-use crate::patch::{LimitSurface, PatchSet};
+use super::upload::write_changes;
+use super::{Clock, Gpu, Processor, RenderError};
+use crate::patch::PatchSet;
 use crate::tessellate::cpu::CpuSurface;
-use crate::tessellate::{Batch, GpuSurface, GpuTessellator, Options, Statistics, TriangleMesh};
+use crate::tessellate::{Batch, GpuSurface, Options, Statistics, TriangleMesh};
 
 enum Source {
-    Gpu(Box<GpuSurface>),
-    /// With the options of the last mesh.
-    Cpu(Box<CpuSurface>, Option<Box<Options>>),
-    Fixed,
+    Gpu(Box<GpuSurface>, Clock),
+    /// With the options of the last mesh, and the time that it took.
+    Cpu(Box<CpuSurface>, Option<Box<(Options, Duration)>>),
+    /// What the batches hold.
+    Fixed(Box<TriangleMesh>),
 }
 
 pub(super) struct Part {
+    gpu: Gpu,
     source: Source,
     /// Unless the GPU keeps them.
     batches: Vec<Batch>,
     statistics: Option<Statistics>,
-    /// The point that vertices are measured from.
-    pub origin: DVec3,
-    /// The stencils of a cage that moves, unless the GPU keeps them.
-    limit: Option<LimitSurface>,
+    pub patch_count: usize,
     /// Unless all of it has the default material.
     pub materials: Option<Colors>,
 }
 
 impl Part {
+    fn new(gpu: &Gpu, source: Source, patch_count: usize, materials: Option<Colors>) -> Self {
+        Self { gpu: gpu.clone(), source, batches: Vec::new(), statistics: None, patch_count, materials }
+    }
+
     pub fn of_patches(
         gpu: &Gpu,
         set: &PatchSet,
         processor: Processor,
         materials: Option<Colors>,
     ) -> Result<Self, RenderError> {
-        let (origin, source) = match processor {
-            Processor::Gpu => {
-                let surface = GpuTessellator::new(&gpu.device, &gpu.queue)?.upload(set)?;
-                (surface.origin(), Source::Gpu(surface.into()))
-            }
+        Ok(match processor {
+            Processor::Gpu => Self::of_surface(gpu, gpu.tessellator.upload(set)?, materials),
             Processor::Cpu => {
-                let surface = CpuSurface::new(set);
-                (surface.precision.origin, Source::Cpu(surface.into(), None))
+                Self::new(gpu, Source::Cpu(CpuSurface::new(set).into(), None), set.patches().len(), materials)
             }
-        };
-        Ok(Self::new(source, origin, materials))
+        })
     }
 
-    fn new(source: Source, origin: DVec3, materials: Option<Colors>) -> Self {
-        Self { source, batches: Vec::new(), statistics: None, origin, limit: None, materials }
+    pub fn of_surface(gpu: &Gpu, surface: GpuSurface, materials: Option<Colors>) -> Self {
+        let patch_count = surface.patch_count();
+        Self::new(gpu, Source::Gpu(surface.into(), Clock::new(gpu)), patch_count, materials)
     }
 
-    pub fn of_moving_cage(
-        gpu: &Gpu,
-        limit: LimitSurface,
-        processor: Processor,
-        materials: Option<Colors>,
-    ) -> Result<Self, RenderError> {
-        if processor == Processor::Cpu {
-            let part = Self::of_patches(gpu, limit.patches(), processor, materials)?;
-            return Ok(Self { limit: Some(limit), ..part });
+    pub fn of_mesh(gpu: &Gpu, mesh: TriangleMesh, materials: Option<Colors>) -> Result<Self, RenderError> {
+        let mut part = Self::new(gpu, Source::Fixed(Box::default()), 0, materials);
+        part.rewrite(mesh).map(|()| part)
+    }
+
+    /// Follows the `changed` patches of the set that it was made of. Returns the control points that were uploaded.
+    pub fn move_patches(&mut self, set: &PatchSet, changed: &BTreeSet<usize>) -> Result<usize, RenderError> {
+        match &mut self.source {
+            Source::Gpu(surface, _) => {
+                surface.update(set, changed.iter().copied())?;
+                return Ok(changed.iter().map(|&patch| set.patches()[patch].points().len()).sum());
+            }
+            source if !changed.is_empty() => *source = Source::Cpu(CpuSurface::new(set).into(), None),
+            _ => {}
         }
-        let surface = GpuTessellator::new(&gpu.device, &gpu.queue)?.upload_limit(&limit)?;
-        let origin = surface.origin();
-        Ok(Self::new(Source::Gpu(surface.into()), origin, materials))
+        Ok(0)
     }
 
-    pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), RenderError> {
-        if let Some(limit) = &mut self.limit {
-            limit.move_cage(positions)?;
-            let surface = CpuSurface::new(limit.patches());
-            (self.origin, self.source) = (surface.precision.origin, Source::Cpu(surface.into(), None));
-        } else if let Source::Gpu(surface) = &mut self.source {
-            surface.move_cage(positions)?;
+    /// Returns whether it has the stencils to follow.
+    pub fn move_cage(&mut self, positions: &[DVec3]) -> bool {
+        if let Source::Gpu(surface, _) = &mut self.source { surface.move_cage(positions).is_ok() } else { false }
+    }
+
+    /// Takes another shape of the same mesh.
+    pub fn rewrite(&mut self, mesh: TriangleMesh) -> Result<(), RenderError> {
+        let Gpu { device, queue, .. } = &self.gpu;
+        match (&self.source, &self.batches[..]) {
+            (Source::Fixed(old), [batch])
+                if old.patch_starts == mesh.patch_starts && old.triangles.len() == mesh.triangles.len() =>
+            {
+                write_changes(queue, &batch.vertices, &old.vertices, &mesh.vertices);
+                write_changes(queue, &batch.indices, &old.triangles, &mesh.triangles);
+            }
+            _ => {
+                let first_triangle = |start: u32| mesh.triangles.partition_point(|triangle| triangle[0] < start) as u32;
+                let offsets: Vec<_> =
+                    mesh.patch_starts.iter().map(|&start| [start, first_triangle(start), 0, 0]).collect();
+                self.batches = Batch::upload(device, queue, &offsets, &mesh.vertices, &mesh.triangles)?;
+            }
         }
-        Ok(())
-    }
-
-    pub fn of_mesh(gpu: &Gpu, mesh: &TriangleMesh, materials: Option<Colors>) -> Result<Self, RenderError> {
-        let mut part = Self { statistics: Some(mesh.statistics), ..Self::new(Source::Fixed, mesh.origin, materials) };
-        part.rewrite(gpu, mesh).map(|()| part)
-    }
-
-    /// Takes another pose of the same mesh.
-    pub fn rewrite(&mut self, gpu: &Gpu, mesh: &TriangleMesh) -> Result<(), RenderError> {
-        if let [batch] = &self.batches[..] {
-            gpu.queue.write_buffer(&batch.vertices, 0, bytemuck::cast_slice(&mesh.vertices));
-            gpu.queue.write_buffer(&batch.indices, 0, bytemuck::cast_slice(&mesh.triangles));
-            return Ok(());
-        }
-        let offset =
-            |&start: &u32| [start, mesh.triangles.partition_point(|triangle| triangle[0] < start) as u32, 0, 0];
-        let offsets: Vec<[u32; 4]> = mesh.patch_starts.iter().map(offset).collect();
-        self.batches = Batch::upload(&gpu.device, &gpu.queue, &offsets, &mesh.vertices, &mesh.triangles)?;
+        (self.statistics, self.source) = (Some(mesh.statistics), Source::Fixed(mesh.into()));
         Ok(())
     }
 
     /// Brings the triangles up to date, and returns whether they had to be made again.
-    pub fn tessellate(
-        &mut self,
-        gpu: &Gpu,
-        encoder: &mut wgpu::CommandEncoder,
-        options: &Options,
-    ) -> Result<bool, RenderError> {
+    pub fn tessellate(&mut self, encoder: &mut wgpu::CommandEncoder, options: &Options) -> Result<bool, RenderError> {
         match &mut self.source {
-            Source::Gpu(surface) => Ok(surface.record(encoder, options)?),
-            Source::Cpu(surface, made_for) if made_for.as_deref() != Some(options) => {
-                let budget = options.max_triangles.unwrap_or(Options::default_budget(surface.patch_count()));
+            Source::Gpu(surface, clock) => {
+                let recorded = surface.record_timed(encoder, options, clock.compute_pass())?;
+                if recorded {
+                    clock.request(encoder);
+                }
+                Ok(recorded)
+            }
+            Source::Cpu(surface, made) if made.as_ref().is_none_or(|made| made.0 != *options) => {
+                let (start, Gpu { device, queue, .. }) = (Instant::now(), &self.gpu);
+                let budget = options.max_triangles.unwrap_or(Options::default_budget(self.patch_count));
                 let (pattern, statistics) = surface.plan(&options.with_max_triangles(budget))?;
                 surface.evaluate(&pattern);
                 surface.triangulate(&pattern);
-                self.batches = Batch::upload(
-                    &gpu.device,
-                    &gpu.queue,
-                    pattern.patch_offsets(),
-                    &surface.vertices,
-                    &surface.triangles,
-                )?;
-                (*made_for, self.statistics) = (Some(Box::new(*options)), Some(statistics));
+                self.batches =
+                    Batch::upload(device, queue, pattern.patch_offsets(), &surface.vertices, &surface.triangles)?;
+                (*made, self.statistics) = (Some(Box::new((*options, start.elapsed()))), Some(statistics));
                 Ok(true)
             }
             _ => Ok(false),
         }
     }
 
+    /// The point that vertices are measured from.
+    pub fn origin(&self) -> DVec3 {
+        match &self.source {
+            Source::Gpu(surface, _) => surface.origin(),
+            Source::Cpu(surface, _) => surface.precision.origin,
+            Source::Fixed(mesh) => mesh.origin,
+        }
+    }
+
     /// See [`GpuSurface::statistics`].
     pub fn statistics(&mut self) -> Option<Statistics> {
-        if let Source::Gpu(surface) = &mut self.source { surface.statistics() } else { self.statistics }
+        if let Source::Gpu(surface, _) = &mut self.source { surface.statistics() } else { self.statistics }
+    }
+
+    pub fn time(&self) -> Option<Duration> {
+        match &self.source {
+            Source::Gpu(_, clock) => clock.latest(),
+            Source::Cpu(_, made) => made.as_ref().map(|made| made.1),
+            Source::Fixed(_) => Some(Duration::ZERO),
+        }
+    }
+
+    pub fn memory(&self) -> u64 {
+        let own = self.batches.iter().map(|batch| batch.vertices.size() + batch.indices.size()).sum();
+        if let Source::Gpu(surface, _) = &self.source { surface.memory() } else { own }
     }
 
     pub fn batches(&self) -> &[Batch] {
-        if let Source::Gpu(surface) = &self.source { surface.batches() } else { &self.batches }
+        if let Source::Gpu(surface, _) = &self.source { surface.batches() } else { &self.batches }
     }
 }

@@ -147,7 +147,7 @@ impl Skeleton {
     }
 
     /// From the coordinates that a node's transform leads to, to the model's.
-    pub(super) fn base(&self, node: usize, pose: &Pose) -> DAffine3 {
+    pub(crate) fn base(&self, node: usize, pose: &Pose) -> DAffine3 {
         let Node { parent, frame, .. } = self.nodes[node];
         parent.map_or(frame, |parent| pose.worlds[parent] * frame)
     }

@@ -79,8 +79,13 @@ impl Scene {
     /// # Errors
     /// If there is no such clip, or the pose puts a vertex out of range.
     pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RigError> {
+        self.figure.iter_mut().try_for_each(|figure| figure.set_time(clip, time))?;
+        self.follow_figure()
+    }
+
+    /// Moves the mesh into the figure's pose.
+    pub(crate) fn follow_figure(&mut self) -> Result<(), RigError> {
         let (Some(figure), Some(mesh)) = (&mut self.figure, &mut self.mesh) else { return Ok(()) };
-        figure.set_time(clip, time)?;
         mesh.positions_mut().iter_mut().zip(figure.cage()?).for_each(|(position, &posed)| *position = posed);
         Ok(())
     }
@@ -99,6 +104,21 @@ impl Scene {
     /// The number of patches.
     pub fn patch_count(&self) -> usize {
         self.patches.as_ref().map_or(0, |set| set.patches().len())
+    }
+
+    /// Whether a `.bpt` file holds all of it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn fits_bpt(&self) -> bool {
+        let is_plain = |patch: &crate::Patch| patch.weights().is_none() && !patch.is_textured();
+        self.mesh.is_none()
+            && self.curves.is_empty()
+            && !self.has_materials()
+            && self.patches.iter().flat_map(PatchSet::patches).all(is_plain)
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_materials(&self) -> bool {
+        self.materials.iter().any(|material| *material != Material::default())
     }
 
     /// This scene together with `others`, each in its own coordinates. Patches that meet are joined,

@@ -1,11 +1,11 @@
-//! The window. [`controls`] holds everything that input changes, as plain state; [`window`] connects it to winit.
+//! The viewer, in three layers. [`state`] is everything that input changes, with no window and no GPU.
+//! [`panel`] shows it with egui, and hands it egui's events. [`window`] connects both to winit and to a device.
 
-mod controls;
-mod events;
-mod playback;
-mod screen;
+mod panel;
+mod state;
 mod window;
 
-pub(crate) use controls::{Controls, Mode};
-pub(crate) use playback::Playback;
-pub(crate) use window::{Viewer, ViewerError, has_display};
+pub(crate) use state::{App, Controls, Document, Host, Mode, Playback, Source};
+#[cfg(test)]
+pub(crate) use window::PICTURE_SHADER;
+pub(crate) use window::{Display, ViewerError, WindowOptions};

@@ -105,6 +105,27 @@ fn moving_a_corner_moves_it_in_all_four_patches_and_no_others() {
 }
 
 #[test]
+fn any_point_can_move_without_opening_a_t_junction_or_a_seam_between_degrees() {
+    let mut patches = shapes::sheet(2, 1);
+    let whole = patches.pop().unwrap();
+    patches.extend([[0.0, 0.3], [0.3, 1.0]].map(|v| whole.segment([0.0, 1.0], v).unwrap()));
+    patches.extend([
+        patch([1, 1], |i, j| dvec3(i as f64, j as f64, 9.0)),
+        patch([2, 4], |i, j| dvec3(1.0 + i as f64, j as f64 / 4.0, 9.0)),
+    ]);
+    let before = PatchSet::new(patches.clone()).unwrap();
+    assert_eq!(edges(&before).0, 4);
+    for (id, point) in
+        patches.iter().enumerate().flat_map(|(id, patch)| (0..patch.points().len()).map(move |k| (id, k)))
+    {
+        let (mut set, goal) = (before.clone(), patches[id].points()[point] + dvec3(0.02, 0.03, 0.4));
+        set.move_point(id, point, goal).unwrap();
+        assert_eq!(set.patches()[id].points()[point], goal);
+        assert_eq!(edges(&PatchSet::new(set.into_patches()).unwrap()), edges(&before), "point {point} of patch {id}");
+    }
+}
+
+#[test]
 fn what_is_not_a_patch_is_refused() {
     let points = [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::ONE];
     assert_eq!(Patch::new([0, 3], points), Err(PatchError::Degree(0)));

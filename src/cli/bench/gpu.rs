@@ -1,13 +1,13 @@
 //! The contenders on the GPU.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::{Contender, Entry, Timing, check};
 use crate::cli::{Failure, Outcome};
 use crate::patch::PatchSet;
-use crate::render::Gpu;
-use crate::tessellate::gpu::{Baseline, read_buffer};
-use crate::tessellate::{Detail, GpuSurface, GpuTessellator, Options};
+use crate::render::{Clock, Gpu};
+use crate::tessellate::gpu::Baseline;
+use crate::tessellate::{Detail, GpuSurface, Options};
 
 pub(super) fn entries<'a>(
     gpu: &'a Gpu,
@@ -15,9 +15,8 @@ pub(super) fn entries<'a>(
     level: u32,
     adaptive: Option<Options>,
 ) -> Outcome<Vec<Entry<'a>>> {
-    let tessellator = GpuTessellator::new(&gpu.device, &gpu.queue)?;
     let entry = |name: &'static str, set: &'a PatchSet, options: Options, baseline: Option<Baseline>| {
-        let (mut surface, mut encoder) = (tessellator.upload(set)?, gpu.encoder());
+        let (mut surface, mut encoder) = (gpu.tessellator.upload(set)?, gpu.encoder());
         surface.record(&mut encoder, &options)?;
         // Whatever is checked at the end must have been written by a timed run.
         surface.batches().iter().for_each(|batch| encoder.clear_buffer(&batch.vertices, 0, None));
@@ -47,12 +46,12 @@ struct Frame<'a> {
     surface: GpuSurface,
     options: Options,
     baseline: Option<Baseline>,
-    clock: Option<Clock>,
+    clock: Clock,
 }
 
 impl Contender for Frame<'_> {
     fn run(&mut self) -> Outcome<Timing> {
-        let (mut encoder, timestamp_writes) = (self.gpu.encoder(), self.clock.as_ref().map(Clock::writes));
+        let (mut encoder, timestamp_writes) = (self.gpu.encoder(), self.clock.compute_pass());
         if let Some(baseline) = self.baseline {
             let pass = &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
             self.surface.record_baseline(pass, baseline);
@@ -63,7 +62,10 @@ impl Contender for Frame<'_> {
         let start = Instant::now();
         self.gpu.finish(encoder)?;
         let wall = start.elapsed();
-        Ok(Timing { wall, gpu: self.clock.as_ref().map(|clock| clock.read(self.gpu)).transpose()?.flatten() })
+        let mut encoder = self.gpu.encoder();
+        self.clock.request(&mut encoder);
+        self.gpu.finish(encoder)?;
+        Ok(Timing { wall, gpu: self.clock.latest() })
     }
 
     fn check(&mut self) -> Outcome<usize> {
@@ -80,48 +82,5 @@ impl Contender for Frame<'_> {
                 check::patch_of(&mesh.patch_starts, |&start| start, vertex)
             }),
         }
-    }
-}
-
-/// Timestamps at the start and the end of a pass.
-struct Clock {
-    queries: wgpu::QuerySet,
-    resolved: wgpu::Buffer,
-}
-
-impl Clock {
-    fn new(gpu: &Gpu) -> Option<Self> {
-        let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-        gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
-            queries: gpu.device.create_query_set(&wgpu::QuerySetDescriptor {
-                label: None,
-                ty: wgpu::QueryType::Timestamp,
-                count: 2,
-            }),
-            resolved: gpu.device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: 16,
-                usage,
-                mapped_at_creation: false,
-            }),
-        })
-    }
-
-    fn writes(&self) -> wgpu::ComputePassTimestampWrites<'_> {
-        wgpu::ComputePassTimestampWrites {
-            query_set: &self.queries,
-            beginning_of_pass_write_index: Some(0),
-            end_of_pass_write_index: Some(1),
-        }
-    }
-
-    /// The time between the two, unless the driver gave zeros or ran backward.
-    fn read(&self, gpu: &Gpu) -> Outcome<Option<Duration>> {
-        let (mut encoder, mut ticks) = (gpu.encoder(), Vec::<u64>::new());
-        encoder.resolve_query_set(&self.queries, 0..2, &self.resolved, 0);
-        gpu.queue.submit([encoder.finish()]);
-        read_buffer((&gpu.device, &gpu.queue), &self.resolved, 2, &mut ticks)?;
-        let nanoseconds = ticks[1].saturating_sub(ticks[0]) as f64 * f64::from(gpu.queue.get_timestamp_period());
-        Ok((ticks[0] != 0 && nanoseconds > 0.0).then(|| Duration::from_nanos(nanoseconds as u64)))
     }
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::Measurement;
-use crate::cli::console::grouped;
 use crate::render::Gpu;
+use crate::words::grouped;
 
 /// Each name, and those that its speed is compared with.
 const RIVALS: [(&str, &[&str]); 5] = [

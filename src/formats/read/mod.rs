@@ -28,6 +28,8 @@ use crate::scene::{Diagnostic, Scene};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
+const TEAPOT: &[u8] = include_bytes!("../../../models/teapot.bpt");
+
 /// Reads the model at `path`. Its format is told from its content, not its name, and it may be gzipped.
 ///
 /// # Errors
@@ -50,8 +52,19 @@ pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
 
 /// Martin Newell's teapot.
 pub fn teapot() -> Scene {
-    parse(include_bytes!("../../../models/teapot.bpt"), "teapot").expect("the built-in teapot is well-formed")
+    parse(TEAPOT, "teapot").expect("the built-in teapot is well-formed")
 }
+
+/// The models in the viewer's menu, by name.
+#[cfg(feature = "cli")]
+pub(crate) const BUILT_IN: [(&str, &[u8]); 6] = [
+    ("teapot", TEAPOT),
+    ("sphere", include_bytes!("../../../models/sphere.obj")),
+    ("torus", include_bytes!("../../../models/torus.obj")),
+    ("vase", include_bytes!("../../../models/vase.obj")),
+    ("anvil", include_bytes!("../../../models/anvil.obj")),
+    ("tentacle", include_bytes!("../../../models/tentacle.glb")),
+];
 
 fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
     let bytes = source::unpack(bytes)?;

@@ -4,6 +4,10 @@ mod glb;
 mod obj;
 mod patches;
 mod ply;
+#[cfg(feature = "cli")]
+mod png;
+#[cfg(feature = "cli")]
+mod scene;
 mod stl;
 #[cfg(feature = "cli")]
 mod svg;
@@ -13,7 +17,11 @@ use std::path::Path;
 
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
 #[cfg(feature = "cli")]
-pub(crate) use self::svg::Plot;
+pub(crate) use self::{
+    png::write_png,
+    scene::{write_materials, write_scene},
+    svg::Plot,
+};
 use crate::tessellate::TriangleMesh;
 
 /// A format that a mesh can be written in.

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::obj::push_line;
 use crate::patch::Patch;
@@ -53,10 +53,10 @@ fn push_bpt(text: &mut String, patch: &Patch) {
     patch.points().iter().for_each(|point| push_line(text, "", point.to_array()));
 }
 
-fn push_surface(text: &mut String, patch: &Patch) {
+pub(super) fn push_surface(text: &mut String, patch: &Patch) {
     let [m, n] = patch.degree();
     let [a, b, c, d] = patch.uvs();
-    let textured = patch.uvs() != [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y];
+    let textured = patch.is_textured();
     for (i, j) in (0..=n).flat_map(|j| (0..=m).map(move |i| (i, j))) {
         let (k, u, v) = (i * (n + 1) + j, i as f64 / m as f64, j as f64 / n as f64);
         push_line(text, "v", patch.points()[k].to_array().into_iter().chain(patch.weights().map(|weights| weights[k])));

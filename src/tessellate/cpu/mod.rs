@@ -61,11 +61,6 @@ impl CpuSurface {
         Self { tables, precision, coarsest: None, nets, bounds, seam_points, vertices, triangles }
     }
 
-    #[cfg(feature = "cli")]
-    pub fn patch_count(&self) -> usize {
-        self.tables.patches.len()
-    }
-
     /// Makes the next plan bound the patches again, as it must after their points have moved.
     #[cfg(feature = "cli")]
     pub fn forget_bounds(&mut self) {

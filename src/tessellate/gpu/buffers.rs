@@ -173,6 +173,11 @@ impl Buffers {
         }]
     }
 
+    #[cfg(feature = "cli")]
+    pub fn all(&self) -> impl Iterator<Item = &wgpu::Buffer> {
+        self.buffers.values()
+    }
+
     /// Gives `slot` a new buffer of `count` zeroed records.
     pub fn reserve<T>(&mut self, slot: Slot, count: usize) -> Result<(), TessellateError> {
         // A binding cannot be empty.

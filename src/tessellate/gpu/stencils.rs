@@ -1,5 +1,7 @@
 //! The stencils of a limit surface on the GPU. The driver of `stencils.wgsl`.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec4};
 
@@ -30,7 +32,7 @@ pub(super) struct GpuStencils {
     buffers: Buffers,
     /// The number of stencils in each stage, and the buffers with its range.
     stages: Vec<(u32, Buffers)>,
-    /// The cage as it is uploaded, kept so that a frame allocates nothing.
+    /// The cage as it was uploaded.
     cage: Vec<Vec4>,
     /// Whether the cage has moved since the nets were made.
     stale: bool,
@@ -39,6 +41,8 @@ pub(super) struct GpuStencils {
 impl GpuStencils {
     /// A stencil is one loop, which must stay under Mesa's limit.
     const MAX_TERMS: u32 = 60_000;
+    /// So many unmoved vertices are cheaper to send than to skip.
+    const SMALL_GAP: usize = 64;
 
     pub fn new(model: &Buffers, surface: &LimitSurface) -> Result<Self, TessellateError> {
         let (stencils, mut buffers) = (&surface.stencils, model.clone());
@@ -59,7 +63,7 @@ impl GpuStencils {
         let transposed = |net: &[u32; 16]| -> [u32; 16] { std::array::from_fn(|k| net[k % 4 * 4 + k / 4]) };
         buffers.fill(Slot::NetPoints, &surface.nets.iter().map(transposed).collect::<Vec<_>>())?;
         buffers.reserve::<Vec4>(Slot::Points, stencils.inputs + stencils.ends.len())?;
-        let stage = |range: &std::ops::Range<usize>| {
+        let stage = |range: &Range<usize>| {
             let (mut buffers, [first, end, inputs]) =
                 (buffers.clone(), [range.start, range.end, stencils.inputs].map(|count| count as u32));
             buffers
@@ -79,13 +83,31 @@ impl GpuStencils {
         if positions.len() != self.cage.len() {
             return false;
         }
-        self.cage
-            .iter_mut()
-            .zip(positions)
-            .for_each(|(slot, position)| *slot = (position - origin).as_vec3().extend(1.0));
-        self.buffers.write(Slot::Points, 0, &self.cage);
+        // Only the runs of vertices that have moved are sent.
+        let mut run = 0..0;
+        for (vertex, position) in positions.iter().enumerate() {
+            let point = (position - origin).as_vec3().extend(1.0);
+            if std::mem::replace(&mut self.cage[vertex], point) != point {
+                if run.is_empty() || vertex > run.end + Self::SMALL_GAP {
+                    self.send(std::mem::replace(&mut run, vertex..vertex));
+                }
+                run.end = vertex + 1;
+            }
+        }
+        self.send(run);
         self.stale = true;
         true
+    }
+
+    fn send(&self, vertices: Range<usize>) {
+        if !vertices.is_empty() {
+            self.buffers.write(Slot::Points, vertices.start, &self.cage[vertices]);
+        }
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn buffers(&self) -> &Buffers {
+        &self.buffers
     }
 
     /// Rebuilds the nets, if the cage has moved.

@@ -115,7 +115,7 @@ impl GpuSurface {
         Ok(Self { stencils: Some((GpuStencils::new(&self.model, surface)?, self.precision)), ..self })
     }
 
-    /// Uploads the vertices of a limit surface's cage, and nothing else. The next recording makes the patches from them.
+    /// Uploads those vertices of a limit surface's cage that have moved. The next recording makes the patches from them.
     ///
     /// # Errors
     /// Unless the surface came from [`upload_limit`](super::GpuTessellator::upload_limit), and there is one position
@@ -225,6 +225,26 @@ impl GpuSurface {
             }
         }
         (self.stale_vertices, self.frame) = (false, self.frame + 1);
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn patch_count(&self) -> usize {
+        self.tables.patches.len()
+    }
+
+    /// The bytes of all its buffers.
+    #[cfg(feature = "cli")]
+    pub(crate) fn memory(&self) -> u64 {
+        let mut sets = vec![self.stencils.as_ref().map_or(&self.model, |(stencils, _)| stencils.buffers())];
+        match &self.output {
+            Output::None => {}
+            Output::Fixed(fixed) => sets.extend(fixed.pages.iter().map(|(_, buffers)| buffers)),
+            Output::Adaptive(adaptive, _) => sets.push(&adaptive.buffers),
+        }
+        let mut distinct: Vec<&wgpu::Buffer> = sets.into_iter().flat_map(Buffers::all).collect();
+        distinct.sort_unstable();
+        distinct.dedup();
+        distinct.into_iter().map(wgpu::Buffer::size).sum()
     }
 
     /// The buffers to draw. Ask again after each [`record`](Self::record), which may replace them.

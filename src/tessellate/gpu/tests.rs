@@ -9,7 +9,7 @@ use super::buffers::{Launch, Page, Slot, Tally};
 use super::pipelines::{Variant, constants};
 use super::stage::{DISPATCH_ROW, SCAN_BLOCK, Shader, Stage, WORKGROUP};
 use super::{Baseline, GpuTessellator};
-use crate::render::{Camera, renderer};
+use crate::render::{Camera, curvature, pipelines as drawing};
 use crate::tessellate::cpu::Bound;
 use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::pattern::{JobSize, Shape};
@@ -73,9 +73,11 @@ fn every_stage_validates_binds_what_it_uses_and_translates_to_spirv_msl_and_hlsl
 
 #[test]
 fn the_render_shaders_validate_and_translate_to_spirv_msl_and_hlsl() {
-    let (module, info) = parse(renderer::SOURCE);
-    assert!(module.entry_points.len() >= 6);
-    module.entry_points.iter().for_each(|entry| translate(&module, &info, entry, &[]));
+    for (source, entry_points) in [(drawing::SOURCE, 6), (curvature::SOURCE, 1), (crate::viewer::PICTURE_SHADER, 2)] {
+        let (module, info) = parse(source);
+        assert_eq!(module.entry_points.len(), entry_points);
+        module.entry_points.iter().for_each(|entry| translate(&module, &info, entry, &[]));
+    }
 }
 
 /// The size of a WGSL struct, and the name and offset of each member.
@@ -116,11 +118,11 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     use super::stencils::{StencilStage, Term};
     assert_twins! { &parse(&Shader::Stencils.source(Kernel::Cubic)).0, Term { point, weight }, StencilStage { first, end, inputs, unused } }
 
-    let (drawing, _) = parse(renderer::SOURCE);
-    use renderer::Frame;
+    let (drawing, _) = parse(drawing::SOURCE);
+    use drawing::Frame;
     assert_twins! {
         &drawing,
-        Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, shading, colored, unused },
+        Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, colored, diagonal, squares, unused },
     }
     assert!(layout(&module, "Page").1.starts_with(&layout(&drawing, "PageStart").1));
 }

@@ -1,4 +1,6 @@
 pub mod cages;
+#[cfg(target_os = "linux")]
+pub mod desktop;
 pub mod devices;
 pub mod measure;
 pub mod program;

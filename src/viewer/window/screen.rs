@@ -20,8 +20,7 @@ pub(super) struct Screen {
 }
 
 impl Screen {
-    pub fn new(event_loop: &ActiveEventLoop, window: Window) -> Result<Self, ViewerError> {
-        let window = Arc::new(window);
+    pub fn new(event_loop: &ActiveEventLoop, window: Arc<Window>) -> Result<Self, ViewerError> {
         let display = Box::new(event_loop.owned_display_handle());
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
         // With no driver at all there is no surface either, and the missing adapter is the thing to explain.
@@ -31,21 +30,19 @@ impl Screen {
         let config = surface.get_default_config(&gpu.adapter, 1, 1);
         let mut config = config.ok_or_else(|| ViewerError::window("the adapter cannot draw to it"))?;
         let formats = surface.get_capabilities(&gpu.adapter).formats;
-        config.format = formats.into_iter().find(wgpu::TextureFormat::is_srgb).unwrap_or(config.format);
-        if !config.format.is_srgb() {
-            config.view_formats.push(config.format.add_srgb_suffix());
-        }
+        // egui blends in gamma space, so it wants a format that does not convert.
+        let is_plain = |format: &wgpu::TextureFormat| !format.is_srgb() && format.add_srgb_suffix().is_srgb();
+        config.format = formats.into_iter().find(is_plain).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
         Ok(Self { window, gpu, instance, surface, config, outdated: true })
     }
 
-    /// The format of the views that [`Screen::acquire`] returns.
     pub fn format(&self) -> wgpu::TextureFormat {
-        self.config.format.add_srgb_suffix()
+        self.config.format
     }
 
     /// The next frame to draw into, or `None` if there is nothing to show it in just now.
-    pub fn acquire(&mut self) -> Result<Option<(wgpu::SurfaceTexture, wgpu::TextureView)>, ViewerError> {
+    pub fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>, ViewerError> {
         let largest = self.gpu.device.limits().max_texture_dimension_2d;
         let size = <[u32; 2]>::from(self.window.inner_size()).map(|pixels| pixels.min(largest));
         if size.contains(&0) {
@@ -74,9 +71,6 @@ impl Screen {
                 return Ok(None);
             }
         };
-        let view = frame
-            .texture
-            .create_view(&wgpu::TextureViewDescriptor { format: Some(self.format()), ..Default::default() });
-        Ok(Some((frame, view)))
+        Ok(Some(frame))
     }
 }

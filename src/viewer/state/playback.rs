@@ -1,6 +1,7 @@
 //! Which clip is shown, and how its time passes.
 
 use crate::render::Moment;
+use crate::scene::Scene;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Playback {
@@ -11,6 +12,15 @@ pub(crate) struct Playback {
 }
 
 impl Playback {
+    /// At rest.
+    pub fn of(scene: &Scene) -> Self {
+        let clips = scene.figure.iter().flat_map(|figure| &figure.clips);
+        Self {
+            clips: clips.map(|clip| (clip.name.escape_debug().to_string(), clip.duration())).collect(),
+            ..Self::default()
+        }
+    }
+
     /// From the rest pose, this starts the first clip.
     pub(super) fn toggle(&mut self) {
         self.moment.clip = self.moment.clip.or((!self.clips.is_empty()).then_some(0));
@@ -24,7 +34,7 @@ impl Playback {
     }
 
     /// Lets `seconds` pass. A clip repeats.
-    pub(super) fn advance(&mut self, seconds: f64) {
+    pub fn advance(&mut self, seconds: f64) {
         if let Some(&(_, duration)) = self.clip().filter(|_| self.playing) {
             self.moment.time = if duration > 0.0 { (self.moment.time + seconds) % duration } else { 0.0 };
         }

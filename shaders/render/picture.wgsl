@@ -1,0 +1,25 @@
+// Copies the picture of the model into the window's viewport, pixel for pixel.
+
+// Whether the window's format leaves the conversion to sRGB to this shader.
+override ENCODES: bool = true;
+
+@group(0) @binding(0) var picture: texture_2d<f32>;
+
+struct Corner {
+    @builtin(position) clip: vec4f,
+    @location(0) uv: vec2f,
+}
+
+// One triangle that covers the viewport.
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> Corner {
+    let uv = 2.0 * vec2f(vec2u(index & 1u, index >> 1u));
+    return Corner(vec4f(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, 0.0, 1.0), uv);
+}
+
+@fragment
+fn fragment(corner: Corner) -> @location(0) vec4f {
+    let linear = textureLoad(picture, vec2u(corner.uv * vec2f(textureDimensions(picture))), 0).rgb;
+    let encoded = select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear <= vec3f(0.0031308));
+    return vec4f(select(linear, encoded, ENCODES), 1.0);
+}

@@ -1,0 +1,92 @@
+//! What the viewer needs of the world outside its window: files, the system's file dialog, and the terminal.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::arguments::{Device, Picture, Tessellation};
+use super::input::Strictness;
+use super::output::{Draft, Target};
+use super::refinement::Refinement;
+use super::{Failure, Outcome, console, meshing, save};
+use crate::formats;
+use crate::render::Image;
+use crate::scene::Scene;
+use crate::viewer::{Host, Mode, Source};
+
+/// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
+const NO_DIALOG: Duration = Duration::from_millis(600);
+
+const EXTENSIONS: [&str; 12] = ["bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf", "glb", "gz", "txt"];
+
+pub(super) struct Desktop {
+    /// What the command line named. Its options for a model apply to these, and to no other.
+    pub sources: Vec<Source>,
+    pub picture: Picture,
+    pub strictness: Strictness,
+}
+
+impl Desktop {
+    pub fn read(&self, sources: &[Source]) -> Outcome<Scene> {
+        let mut scenes = sources.iter().map(|source| match source {
+            Source::File(path) => self.strictness.load(Some(path)),
+            Source::BuiltIn(name) => {
+                let model = formats::BUILT_IN.into_iter().find(|(other, _)| other == name);
+                Ok(formats::parse(model.unwrap_or_default().1, name)?)
+            }
+        });
+        let mut scene = scenes.next().unwrap_or_else(|| Ok(formats::teapot()))?;
+        if sources.len() > 1 {
+            scene = scene.merged(scenes.collect::<Outcome<Vec<Scene>>>()?).map_err(Failure::new)?;
+        }
+        if sources == self.sources { self.picture.prepare(scene) } else { Refinement::default().apply(scene) }
+    }
+}
+
+impl Host for Desktop {
+    fn load(&self, sources: &[Source]) -> Result<Scene, String> {
+        Ok(self.read(sources)?)
+    }
+
+    fn save(&self, scene: &Scene, path: &Path) -> Result<(), String> {
+        Ok(save::write(scene, path)?)
+    }
+
+    fn rescue(&self, scene: &Scene, name: &str) -> Result<PathBuf, String> {
+        Ok(save::write_anywhere(scene, &format!("{name}-rescued.obj"))?)
+    }
+
+    fn export(&self, scene: Scene, smooth: bool, mode: Mode, path: &Path) -> Result<(), String> {
+        let level = if let Mode::Level(level) = mode { Some(level) } else { None };
+        let tessellation = Tessellation { level, tolerance: mode.tolerance(), device: Device::Auto };
+        meshing::write(scene, smooth, Target::new(path, false)?, &tessellation)?;
+        Ok(())
+    }
+
+    fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String> {
+        Ok(Draft::anywhere(&format!("{name}.png"))?.commit_beside(|file| image.write_png(file))?)
+    }
+
+    fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>> {
+        let (start, suggestion) = (Instant::now(), std::path::absolute(Path::new(".").join(suggestion)).ok()?);
+        let dialog = rfd::AsyncFileDialog::new();
+        let chosen = match writing {
+            None => {
+                let dialog = dialog.add_filter("Models", &EXTENSIONS).add_filter("All files", &["*"]);
+                pollster::block_on(dialog.set_directory(&suggestion).pick_files())
+            }
+            Some(extensions) => {
+                let dialog =
+                    extensions.iter().fold(dialog, |dialog, &extension| dialog.add_filter(extension, &[extension]));
+                let dialog =
+                    dialog.set_directory(suggestion.parent()?).set_file_name(suggestion.file_name()?.to_string_lossy());
+                pollster::block_on(dialog.save_file()).map(|file| vec![file])
+            }
+        };
+        let paths = chosen.map(|files| files.iter().map(|file| file.path().into()).collect());
+        paths.or((start.elapsed() > NO_DIALOG).then(Vec::new))
+    }
+
+    fn report(&self, text: &str) {
+        console::report(text);
+    }
+}

@@ -1,0 +1,59 @@
+//! The lines that show which way is which: a grid on the ground, and axes in a corner.
+
+use glam::{DVec2, DVec3};
+
+use super::Camera;
+use super::lines::{Line, Pen};
+use crate::scene::Axis;
+use crate::spline::Bounds;
+
+const AXIS_COLORS: [[f32; 3]; 3] = [[0.85, 0.08, 0.09], [0.2, 0.6, 0.04], [0.06, 0.25, 0.95]];
+
+/// The grid fades out at this many diagonals from the model's middle. It matches `lines.wgsl`.
+const REACH: f64 = 0.95;
+
+/// A grid just under `bounds`, measured from their middle. Its step is a power of ten, with every tenth line stronger.
+pub(super) fn grid(bounds: Bounds, up: Axis) -> Vec<Line> {
+    let (middle, reach, up) = (bounds.center(), REACH * bounds.diagonal(), up as usize);
+    let step = 10f64.powf((bounds.diagonal() / 3.0).log10().floor());
+    let mut lines = Vec::new();
+    for (along, across) in [((up + 1) % 3, (up + 2) % 3), ((up + 2) % 3, (up + 1) % 3)] {
+        let first = ((middle[across] - reach) / step).ceil();
+        for count in (0..=(2.0 * reach / step) as u32).map(|k| first + f64::from(k)) {
+            let pen = match (count, count % 10.0) {
+                (0.0, _) => Pen { color: AXIS_COLORS[along].map(|channel| 0.5 * channel), width: 1.5 },
+                (_, 0.0) => Pen { color: [0.11, 0.12, 0.14], width: 1.2 },
+                _ => Pen { color: [0.055, 0.062, 0.078], width: 1.0 },
+            };
+            let mut point = middle;
+            (point[across], point[up]) = (count * step, bounds.min[up] - 2e-3 * bounds.diagonal());
+            lines.push(pen.line([-reach, reach].map(|offset| point + DVec3::AXES[along] * offset), middle));
+        }
+    }
+    lines
+}
+
+/// The model's axes with their names, in logical pixels from the bottom left. The farthest comes first.
+pub(super) fn axes(camera: &Camera) -> Vec<Line> {
+    const CENTER: DVec2 = DVec2::splat(50.0);
+    const LETTERS: [&[[f64; 4]]; 3] = [
+        &[[-1.0, -1.0, 1.0, 1.0], [-1.0, 1.0, 1.0, -1.0]],
+        &[[-1.0, 1.0, 0.0, 0.0], [1.0, 1.0, 0.0, 0.0], [0.0, 0.0, 0.0, -1.0]],
+        &[[-1.0, 1.0, 1.0, 1.0], [1.0, 1.0, -1.0, -1.0], [-1.0, -1.0, 1.0, -1.0]],
+    ];
+    let mut directions = [0, 1, 2].map(|axis| (axis, camera.rotation().row(axis)));
+    directions.sort_by(|a, b| a.1.z.total_cmp(&b.1.z));
+    let mut lines = Vec::new();
+    for (axis, direction) in directions {
+        let (tip, color) = (CENTER + 32.0 * direction.truncate(), AXIS_COLORS[axis]);
+        let mut stroke = |color: [f32; 3], width: f32, ends: [DVec2; 2]| {
+            lines.push(Pen { color, width }.line(ends.map(|end| end.extend(0.0)), DVec3::ZERO));
+        };
+        stroke(color, 2.0, [CENTER, tip]);
+        stroke(color, 17.0, [tip, tip]);
+        for &[a, b, c, d] in LETTERS[axis] {
+            stroke([1.0; 3], 1.2, [(a, b), (c, d)].map(|(x, y)| tip + DVec2::new(2.8 * x, 3.8 * y)));
+        }
+    }
+    lines
+}

@@ -1,0 +1,94 @@
+//! The parts of the panel that report: the last frame, what is under the pointer, and the file's warnings.
+
+use std::time::Duration;
+
+use egui::Ui;
+
+use super::{section, table};
+use crate::tessellate::Statistics;
+use crate::viewer::state::{App, Handle, Hover, Mode, Place};
+use crate::words::{grouped, rounded_up};
+
+/// Of the newest frame that the GPU has finished.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Figures {
+    pub adapter: String,
+    pub patches: usize,
+    pub statistics: Option<Statistics>,
+    pub compute: Option<Duration>,
+    pub draw: Option<Duration>,
+    /// In bytes.
+    pub memory: u64,
+}
+
+pub(super) fn show(ui: &mut Ui, app: &App, figures: &Figures, hover: Hover) {
+    section(ui, "Frame", |ui| {
+        lines(ui, frame(figures, app.controls.mode));
+        ui.weak(&figures.adapter);
+    });
+    section(ui, "Under the pointer", |ui| lines(ui, under_pointer(app, hover)));
+    let warnings = &app.document.subject.scene().warnings;
+    if !warnings.is_empty() {
+        section(ui, &format!("Warnings ({})", warnings.len()), |ui| {
+            for warning in warnings {
+                let mut brief = warning.clone();
+                brief.path = warning.path.file_name().unwrap_or_default().into();
+                ui.colored_label(ui.visuals().warn_fg_color, brief.to_string());
+            }
+        });
+    }
+}
+
+fn lines(ui: &mut Ui, lines: Vec<(&str, String)>) {
+    ui.spacing_mut().interact_size.y = 14.0;
+    table(ui, |ui| {
+        for (name, value) in lines {
+            ui.label(name);
+            ui.add(egui::Label::new(value).truncate());
+            ui.end_row();
+        }
+    });
+}
+
+fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
+    let Statistics { triangles, visible_patches, error, coarsened, .. } = figures.statistics.unwrap_or_default();
+    let time = |time: Option<Duration>| {
+        time.map_or("unavailable".into(), |time| format!("{:.1} ms", 1e3 * time.as_secs_f64()))
+    };
+    let unit = if matches!(mode, Mode::PixelError(_)) { " px" } else { "" };
+    let error =
+        error.map(|error| format!("{}{unit}{}", rounded_up(error), if coarsened { ", over budget" } else { "" }));
+    let culled = figures.patches.saturating_sub(visible_patches);
+    vec![
+        ("Patches", format!("{} drawn, {} culled", grouped(visible_patches), grouped(culled))),
+        ("Triangles", grouped(triangles)),
+        ("Error", error.unwrap_or("not bounded".into())),
+        ("Compute", time(figures.compute)),
+        ("Draw", time(figures.draw)),
+        ("Memory", format!("{:.1} MiB", figures.memory as f64 / f64::from(1 << 20))),
+    ]
+}
+
+/// Always two lines, so that the panel does not jump.
+fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
+    let scene = app.document.subject.scene();
+    let what = match (hover.handle, hover.hit.map(|hit| hit.place)) {
+        (Some(Handle::Point((patch, point))), _) => ("Point", format!("{point} of patch {patch}")),
+        (Some(Handle::Vertex(vertex)), _) => ("Vertex", vertex.to_string()),
+        (Some(Handle::Joint(node)), _) => {
+            let name = scene.figure.as_ref().map_or("", |figure| &figure.skeleton.nodes()[node].name);
+            ("Joint", format!("{node} {}", name.escape_debug()))
+        }
+        (_, Some(Place::Patch(patch, at))) => ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y)),
+        (_, Some(Place::Face(face))) => ("Face", face.to_string()),
+        (None, None) => ("Nothing", String::new()),
+    };
+    let position = hover.handle.and_then(|handle| handle.position(scene)).or(hover.hit.map(|hit| hit.position));
+    let digits = (3.0 - app.controls.camera.bounds.diagonal().log10().floor()).max(0.0) as usize;
+    vec![
+        what,
+        position.map_or(("", String::new()), |at| {
+            ("Position", format!("{:.digits$}  {:.digits$}  {:.digits$}", at.x, at.y, at.z))
+        }),
+    ]
+}

@@ -1,0 +1,97 @@
+//! Everything around the picture, drawn with egui.
+
+mod dialogs;
+mod events;
+mod figures;
+mod keys;
+mod menu;
+mod settings;
+
+use egui::{Color32, CursorIcon, Rect, Ui};
+
+pub(super) use self::figures::Figures;
+use super::state::{App, Hover};
+
+/// The width of the side panel in points. A window less than twice as wide does without it.
+const WIDTH: f32 = 250.0;
+
+/// What one frame leaves for the input of the next.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    /// Where the model goes, in points.
+    pub picture: Rect,
+    /// Whether a field or a menu takes the keys. egui forgets that as soon as it sees Escape.
+    is_typing: bool,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self { picture: Rect::NOTHING, is_typing: false }
+    }
+}
+
+/// Takes the input of one frame, and lays it out.
+pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, last: Layout) -> Layout {
+    events::deliver(ui.ctx(), app, last);
+    let hover = app.pointer.hover(&app.controls, &mut app.document);
+    if app.shows_panel && ui.available_width() >= 2.0 * WIDTH {
+        egui::Panel::top("menu").show(ui, |ui| menu::show(ui, app));
+        egui::Panel::right("panel").resizable(false).exact_size(WIDTH).show(ui, |ui| {
+            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                settings::show(ui, app);
+                figures::show(ui, app, figures, hover);
+            });
+        });
+        if !app.controls.playback.clips.is_empty() {
+            egui::Panel::bottom("timeline").show(ui, |ui| settings::timeline(ui, app));
+        }
+    }
+    let picture = ui.available_rect_before_wrap();
+    mark_handle(ui, app, hover, picture);
+    dialogs::show(ui.ctx(), app, picture);
+    Layout { picture, is_typing: ui.egui_wants_keyboard_input() || egui::Popup::is_any_open(ui.ctx()) }
+}
+
+/// Rings the handle that is under the pointer, or held.
+fn mark_handle(ui: &Ui, app: &App, hover: Hover, picture: Rect) {
+    let Some(position) = hover.handle.and_then(|handle| handle.position(app.document.subject.scene())) else { return };
+    let offset = app.controls.camera.project(position).as_vec2() / ui.pixels_per_point();
+    let center = picture.min + egui::vec2(offset.x, offset.y);
+    for stroke in [(4.0, Color32::from_black_alpha(160)), (2.0, Color32::WHITE)] {
+        ui.painter_at(picture).circle_stroke(center, 7.0 - stroke.0 / 2.0, stroke);
+    }
+    ui.set_cursor_icon(if app.pointer.is_dragging() { CursorIcon::Grabbing } else { CursorIcon::Grab });
+}
+
+pub(super) fn new_context() -> egui::Context {
+    let context = egui::Context::default();
+    context.set_theme(egui::Theme::Dark);
+    context.global_style_mut(|style| {
+        // Every animation would be frames to draw.
+        (style.animation_time, style.visuals.text_cursor.blink) = (0.0, false);
+        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(190);
+        style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(215);
+        style.visuals.panel_fill = Color32::from_rgb(26, 28, 33);
+        style.interaction.selectable_labels = false;
+    });
+    context
+}
+
+/// A titled part of the panel that can be folded away.
+fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
+    egui::CollapsingHeader::new(egui::RichText::new(title).strong())
+        .default_open(true)
+        .show_unindented(ui, |ui| ui.push_id(title, contents));
+    ui.separator();
+}
+
+/// Two columns, of names and of values.
+fn table(ui: &mut Ui, rows: impl FnOnce(&mut Ui)) {
+    egui::Grid::new("rows").num_columns(2).min_col_width(66.0).show(ui, rows);
+}
+
+fn row(ui: &mut Ui, name: &str, value: impl FnOnce(&mut Ui)) {
+    ui.label(name);
+    ui.horizontal(value);
+    ui.end_row();
+}

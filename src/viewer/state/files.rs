@@ -1,0 +1,264 @@
+//! Opening, saving and exporting, and the questions that come with them. No edit is dropped without asking.
+
+use std::path::{Path, PathBuf};
+
+use super::document::Stamp;
+use super::jobs::Done;
+use super::{App, Controls, Document, FileCommand, Mode, Pointer, Request, Source, watch};
+use crate::render::{Image, Subject};
+use crate::scene::Scene;
+
+/// The world outside the window. Each error is a sentence for the user.
+pub(crate) trait Host: Send + Sync {
+    /// Reads models as one scene.
+    fn load(&self, sources: &[Source]) -> Result<Scene, String>;
+    /// Writes the patches or the cage.
+    fn save(&self, scene: &Scene, path: &Path) -> Result<(), String>;
+    /// Writes them where nothing is in the way, because there is no way left to ask.
+    fn rescue(&self, scene: &Scene, name: &str) -> Result<PathBuf, String>;
+    fn export(&self, scene: Scene, smooth: bool, mode: Mode, path: &Path) -> Result<(), String>;
+    fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String>;
+    /// Shows the system's file dialog and waits. The list is empty if the user cancels, and `None` if there is no dialog.
+    fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>>;
+    /// Prints a line on the terminal.
+    fn report(&self, text: &str);
+}
+
+/// What a path is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Open,
+    Save,
+    Export,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Question {
+    /// Whether to save the edits before they are lost.
+    Save,
+    /// Stands in for the system's file dialog. It has what has been typed so far.
+    Path(Purpose, String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Answer {
+    Yes,
+    No,
+    Cancel,
+}
+
+pub(super) enum FileDone {
+    /// With the number of its request.
+    Loaded(u64, Result<Box<Document>, String>),
+    Chosen(Purpose, PathBuf, Option<Vec<PathBuf>>),
+    Exported(Result<PathBuf, String>),
+    Touched,
+}
+
+/// What ends the document.
+enum Departure {
+    Show(Box<Document>),
+    Quit,
+}
+
+#[derive(Default)]
+pub(super) struct Files {
+    /// Loads that were started, and the newest that has ended. Only the newest of all counts.
+    started: u64,
+    ended: u64,
+    exporting: usize,
+    choosing: bool,
+    /// What waits until the edits are saved or given up.
+    departure: Option<Departure>,
+    /// The document before this one, until this one has been drawn.
+    pub replaced: Option<Box<(Document, Controls)>>,
+    /// With `--watch`: the watcher, and how the sources were when they were last read or written.
+    watching: Option<(notify::RecommendedWatcher, Vec<Stamp>)>,
+}
+
+impl Files {
+    pub fn activity(&self) -> Option<&'static str> {
+        (self.started > self.ended).then_some("Loading…").or((self.exporting > 0).then_some("Exporting…"))
+    }
+}
+
+impl App {
+    pub(super) fn run_on_files(&mut self, command: FileCommand) {
+        match (command, self.document.saved_as.clone()) {
+            (FileCommand::Open, _) => self.choose(Purpose::Open),
+            (FileCommand::Load(sources), _) => self.load(sources),
+            (FileCommand::Reload, _) => self.load(self.document.sources.clone()),
+            (FileCommand::Save, Some(path)) => self.save(path),
+            (FileCommand::Save | FileCommand::SaveAs, _) => self.choose(Purpose::Save),
+            (FileCommand::Export, _) => self.choose(Purpose::Export),
+        }
+    }
+
+    pub(super) fn finish(&mut self, done: FileDone) {
+        match done {
+            FileDone::Loaded(number, _) if number != self.files.started => {}
+            FileDone::Loaded(number, loaded) => {
+                self.files.ended = number;
+                match loaded {
+                    Ok(document) => self.depart(Departure::Show(document)),
+                    Err(error) => self.warn(error),
+                }
+            }
+            FileDone::Chosen(purpose, suggestion, paths) => {
+                self.files.choosing = false;
+                match paths {
+                    Some(paths) => self.use_paths(purpose, paths),
+                    None => self.question = Some(Question::Path(purpose, suggestion.display().to_string())),
+                }
+            }
+            FileDone::Exported(outcome) => {
+                self.files.exporting -= 1;
+                self.conclude(outcome);
+            }
+            FileDone::Touched if self.restamp() => self.load(self.document.sources.clone()),
+            FileDone::Touched => {}
+        }
+    }
+
+    pub(in crate::viewer) fn answer(&mut self, answer: Answer) {
+        match (self.question.take(), answer) {
+            (Some(Question::Save), Answer::Yes) => self.run_on_files(FileCommand::Save),
+            (Some(Question::Save), Answer::No) => self.go_on(),
+            (Some(Question::Path(purpose, text)), Answer::Yes) => self.use_paths(purpose, vec![text.trim().into()]),
+            _ => self.files.departure = None,
+        }
+    }
+
+    pub(super) fn quit(&mut self) {
+        self.depart(Departure::Quit);
+    }
+
+    /// Saves any edits under a new name, because the viewer has failed.
+    pub(in crate::viewer) fn rescue(&mut self) {
+        if !self.document.history.is_saved() {
+            let rescued = self.host.rescue(self.document.subject.scene(), &self.document.name);
+            self.host.report(&rescued.map_or_else(
+                |error| format!("warning: {error}"),
+                |path| format!("the edits are in {}", path.display()),
+            ));
+        }
+    }
+
+    /// From now on, reads the sources again whenever they change.
+    pub fn watch(&mut self) {
+        let (deliver, files) = (self.jobs.courier(), self.document.sources.iter().filter_map(Source::path));
+        match watch::watch(files, move || deliver(Done::File(FileDone::Touched))) {
+            Ok(watcher) => {
+                self.files.watching = Some((watcher, self.document.sources.iter().map(Source::stamp).collect()))
+            }
+            Err(error) => self.warn(format!("cannot watch for changes: {error}")),
+        }
+    }
+
+    /// Takes note of how the sources are now, and returns whether that is news.
+    fn restamp(&mut self) -> bool {
+        let now: Vec<Stamp> = self.document.sources.iter().map(Source::stamp).collect();
+        self.files.watching.as_mut().is_some_and(|(_, stamps)| std::mem::replace(stamps, now.clone()) != now)
+    }
+
+    fn load(&mut self, sources: Vec<Source>) {
+        let Some(name) = sources.first().map(Source::name) else { return };
+        self.files.started += 1;
+        let (host, number, smooth) = (self.host.clone(), self.files.started, self.controls.style.smooth);
+        let tolerance = self.controls.mode.tolerance().filter(|_| sources == self.document.sources);
+        self.jobs.start(move || {
+            let prepare = |scene: Scene| Subject::prepared(scene, smooth, tolerance).map_err(|error| error.to_string());
+            let subject = host.load(&sources).and_then(prepare);
+            Done::File(FileDone::Loaded(number, subject.map(|subject| Document::new(name, sources, subject).into())))
+        });
+    }
+
+    fn depart(&mut self, departure: Departure) {
+        self.gesture(super::Gesture::Release);
+        self.files.departure = Some(departure);
+        if self.document.history.is_saved() { self.go_on() } else { self.question = Some(Question::Save) }
+    }
+
+    fn go_on(&mut self) {
+        match self.files.departure.take() {
+            Some(Departure::Show(document)) => {
+                let controls = self.controls.adapted(&document.subject, document.sources == self.document.sources);
+                let old = self.replace(*document, controls);
+                self.files.replaced.get_or_insert(old.into());
+                self.notice = None;
+            }
+            Some(Departure::Quit) => self.requests.push(Request::Quit),
+            None => {}
+        }
+    }
+
+    fn replace(&mut self, document: Document, controls: Controls) -> (Document, Controls) {
+        let old = (std::mem::replace(&mut self.document, document), std::mem::replace(&mut self.controls, controls));
+        (self.generation, self.smoothing, self.pointer) = (self.generation + 1, false, Pointer::default());
+        if self.files.watching.is_some() && old.0.sources != self.document.sources {
+            self.watch();
+        }
+        old
+    }
+
+    /// Returns whether there was a document to go back to.
+    pub(super) fn restore_replaced(&mut self) -> bool {
+        self.files.replaced.take().map(|old| self.replace(old.0, old.1)).is_some()
+    }
+
+    fn choose(&mut self, purpose: Purpose) {
+        if std::mem::replace(&mut self.files.choosing, true) {
+            return;
+        }
+        let Document { name, sources, subject, saved_as, .. } = &self.document;
+        let beside = |file: String| {
+            sources.iter().find_map(Source::path).map_or(file.clone().into(), |path| path.with_file_name(file))
+        };
+        let extensions: Option<&[&str]> = match purpose {
+            Purpose::Open => None,
+            Purpose::Save if subject.scene().fits_bpt() => Some(&["bpt", "obj"]),
+            Purpose::Save => Some(&["obj"]),
+            Purpose::Export => Some(&["glb", "obj", "ply", "stl"]),
+        };
+        let suggestion = match (purpose, extensions) {
+            (Purpose::Save, Some([first, ..])) => saved_as.clone().unwrap_or(beside(format!("{name}-edited.{first}"))),
+            (_, Some([first, ..])) => beside(format!("{name}-mesh.{first}")),
+            _ => beside(String::new()),
+        };
+        let host = self.host.clone();
+        self.jobs.start(move || {
+            let paths = host.choose(&suggestion, extensions);
+            Done::File(FileDone::Chosen(purpose, suggestion, paths))
+        });
+    }
+
+    fn use_paths(&mut self, purpose: Purpose, paths: Vec<PathBuf>) {
+        match (purpose, paths.first().cloned()) {
+            (_, None) => self.files.departure = None,
+            (Purpose::Open, _) => self.load(paths.into_iter().map(Source::File).collect()),
+            (Purpose::Save, Some(path)) => self.save(path),
+            (Purpose::Export, Some(path)) => {
+                let (host, scene) = (self.host.clone(), self.document.subject.scene().clone());
+                let (smooth, mode) = (self.controls.style.smooth, self.controls.mode);
+                self.files.exporting += 1;
+                self.jobs.start_writing(move || {
+                    Done::File(FileDone::Exported(host.export(scene, smooth, mode, &path).map(|()| path)))
+                });
+            }
+        }
+    }
+
+    fn save(&mut self, path: PathBuf) {
+        let saved = self.host.save(self.document.subject.scene(), &path);
+        self.conclude(saved.clone().map(|()| path.clone()));
+        if saved.is_err() {
+            self.files.departure = None;
+            return;
+        }
+        self.document.history.mark_saved();
+        self.document.saved_as = Some(path);
+        // The viewer's own writing is no reason to read a file again.
+        self.restamp();
+        self.go_on();
+    }
+}

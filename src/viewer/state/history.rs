@@ -1,0 +1,74 @@
+//! Undo and redo.
+
+use crate::render::{Edit, RenderError, Subject};
+
+#[derive(Debug)]
+pub(crate) struct History {
+    /// The edits that lead back, and those that lead forward again. The last of each is the next.
+    back: Vec<Edit>,
+    forward: Vec<Edit>,
+    /// How many led back when the document was read or saved, if that state can still be reached.
+    saved: Option<usize>,
+    /// What takes back the edit that is under way.
+    open: Option<Edit>,
+}
+
+impl Default for History {
+    fn default() -> Self {
+        Self { back: Vec::new(), forward: Vec::new(), saved: Some(0), open: None }
+    }
+}
+
+impl History {
+    /// Makes an edit that is yet to be closed or cancelled. It must set the same things as any before it.
+    pub(super) fn try_out(&mut self, subject: &mut Subject, edit: Edit) -> Result<(), RenderError> {
+        let inverse = subject.apply(edit)?;
+        self.open.get_or_insert(inverse);
+        Ok(())
+    }
+
+    /// Makes one step of the edits that were tried out.
+    pub(super) fn close(&mut self) {
+        if let Some(inverse) = self.open.take() {
+            self.saved.take_if(|saved| *saved > self.back.len());
+            self.back.push(inverse);
+            self.forward.clear();
+        }
+    }
+
+    pub(super) fn cancel(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
+        self.open.take().map_or(Ok(()), |inverse| subject.apply(inverse).map(drop))
+    }
+
+    pub(super) fn undo(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
+        step(subject, &mut self.back, &mut self.forward)
+    }
+
+    pub(super) fn redo(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
+        step(subject, &mut self.forward, &mut self.back)
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.back.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.forward.is_empty()
+    }
+
+    pub fn is_saved(&self) -> bool {
+        self.open.is_none() && self.saved == Some(self.back.len())
+    }
+
+    pub(super) fn mark_saved(&mut self) {
+        self.saved = Some(self.back.len());
+    }
+}
+
+fn step(subject: &mut Subject, from: &mut Vec<Edit>, to: &mut Vec<Edit>) -> Result<(), RenderError> {
+    if let Some(edit) = from.last() {
+        to.push(subject.apply(edit.clone())?);
+        from.pop();
+    }
+    Ok(())
+}

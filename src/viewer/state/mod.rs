@@ -1,0 +1,226 @@
+//! Everything that input changes, as plain state. Nothing here knows a window or a GPU.
+
+mod command;
+mod controls;
+mod document;
+mod files;
+mod handle;
+mod history;
+mod jobs;
+mod pick;
+mod playback;
+mod pointer;
+mod ray;
+#[cfg(test)]
+mod tests;
+mod watch;
+
+use std::sync::Arc;
+
+pub(super) use self::command::{Command, FileCommand, ViewCommand};
+pub(crate) use self::controls::{Controls, Mode};
+pub(crate) use self::document::{Document, Source};
+use self::files::Files;
+pub(crate) use self::files::Host;
+pub(super) use self::files::{Answer, Purpose, Question};
+pub(super) use self::handle::Handle;
+pub(super) use self::jobs::Wake;
+use self::jobs::{Done, Jobs};
+pub(super) use self::pick::Place;
+pub(crate) use self::playback::Playback;
+pub(super) use self::pointer::{Button, Gesture, Hover, Pointer};
+use crate::render::{Image, Processor, RenderError, Smooth};
+
+/// A line for the user. It stays until the next one, or until it is dismissed.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Notice {
+    pub text: String,
+    pub is_error: bool,
+}
+
+/// What only the window can do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Request {
+    Screenshot,
+    ResetDevice,
+    Quit,
+}
+
+/// The settings that the tessellator may refuse.
+type Quality = (Mode, Option<u32>, Processor, bool);
+
+pub(crate) struct App {
+    pub(super) controls: Controls,
+    pub(super) document: Document,
+    /// Counts up whenever the document is replaced.
+    pub(super) generation: u64,
+    pub(super) pointer: Pointer,
+    pub(super) shows_panel: bool,
+    pub(super) shows_help: bool,
+    pub(super) notice: Option<Notice>,
+    pub(super) question: Option<Question>,
+    pub(super) requests: Vec<Request>,
+    pub(super) host: Arc<dyn Host>,
+    jobs: Jobs,
+    files: Files,
+    /// Whether the document's limit surface is being worked out.
+    smoothing: bool,
+    /// Of the last frame that was drawn, to go back to if the next is refused.
+    drawn: Option<Quality>,
+}
+
+impl App {
+    /// `wake` is called from other threads when there is something for [`App::advance`] to do.
+    pub fn new(document: Document, controls: Controls, host: Arc<dyn Host>, wake: Wake) -> Self {
+        let (generation, pointer, shows_help, notice, question, requests, files, smoothing, drawn) = Default::default();
+        let jobs = Jobs::new(wake);
+        Self {
+            controls,
+            document,
+            generation,
+            pointer,
+            shows_panel: true,
+            shows_help,
+            notice,
+            question,
+            requests,
+            host,
+            jobs,
+            files,
+            smoothing,
+            drawn,
+        }
+    }
+
+    pub(super) fn run(&mut self, command: Command) {
+        self.notice.take_if(|notice| !notice.is_error);
+        let (document, held) = (&mut self.document, self.pointer.is_holding());
+        let outcome = match command {
+            Command::Lock(axis) => self.pointer.lock(axis, &self.controls.camera, document),
+            Command::Cancel | Command::Undo if held => self.pointer.cancel(document),
+            // Anything else that touches the document waits until the point is let go.
+            Command::Redo | Command::File(_) if held => Ok(()),
+            Command::Undo => document.history.undo(&mut document.subject),
+            Command::Redo => document.history.redo(&mut document.subject),
+            command => return self.run_plain(command),
+        };
+        outcome.unwrap_or_else(|error| self.warn(error));
+    }
+
+    fn run_plain(&mut self, command: Command) {
+        match command {
+            Command::View(command) => self.controls.run(command),
+            Command::File(command) => self.run_on_files(command),
+            Command::Panel => self.shows_panel ^= true,
+            Command::Help => self.shows_help ^= true,
+            Command::Screenshot => self.requests.push(Request::Screenshot),
+            Command::ResetDevice => self.requests.push(Request::ResetDevice),
+            Command::Cancel if self.shows_help => self.shows_help = false,
+            Command::Cancel if self.notice.is_some() => self.notice = None,
+            Command::Cancel | Command::Quit => self.quit(),
+            Command::Lock(_) | Command::Undo | Command::Redo => {}
+        }
+    }
+
+    pub(super) fn gesture(&mut self, gesture: Gesture) {
+        let outcome = self.pointer.follow(gesture, &mut self.controls, &mut self.document);
+        outcome.unwrap_or_else(|error| self.warn(error));
+    }
+
+    /// Takes in what other threads have finished, and lets `seconds` pass for a clip that plays.
+    pub(super) fn advance(&mut self, seconds: f64) {
+        while let Some(done) = self.jobs.next() {
+            match done {
+                Done::Smoothed(generation, _) if generation != self.generation => {}
+                Done::Smoothed(_, smooth) => self.take_smooth(smooth),
+                Done::File(done) => self.finish(done),
+            }
+        }
+        let (Controls { playback, camera, style, mode, .. }, subject) =
+            (&mut self.controls, &mut self.document.subject);
+        if style.smooth && subject.smooth.is_none() && subject.scene().mesh.is_some() && !self.smoothing {
+            let (scene, tolerance, generation) = (subject.scene().clone(), mode.tolerance(), self.generation);
+            self.jobs.start(move || {
+                Done::Smoothed(generation, Smooth::of(&scene, tolerance).map(|smooth| smooth.map(Box::new)))
+            });
+            self.smoothing = true;
+        }
+        playback.advance(seconds);
+        match subject.set_moment(playback.moment) {
+            Ok(bounds) => camera.bounds = bounds,
+            Err(error) => {
+                (playback.moment, playback.playing) = Default::default();
+                self.warn(error);
+            }
+        }
+    }
+
+    fn take_smooth(&mut self, smooth: Result<Option<Box<Smooth>>, crate::PatchError>) {
+        self.smoothing = false;
+        match smooth {
+            Ok(smooth) => self.document.subject.smooth = smooth.map(|smooth| *smooth),
+            Err(error) => {
+                self.controls.style.smooth = false;
+                self.warn(error);
+            }
+        }
+    }
+
+    /// What other threads are busy with.
+    pub(super) fn activity(&self) -> Option<&'static str> {
+        self.files.activity().or(self.smoothing.then_some("Smoothing…"))
+    }
+
+    fn quality(&self) -> Quality {
+        let Controls { mode, max_triangles, processor, style, .. } = self.controls;
+        (mode, max_triangles, processor, style.smooth && self.document.subject.smooth.is_some())
+    }
+
+    /// Takes note that the document has been drawn with the present settings.
+    pub(super) fn accept(&mut self) {
+        (self.drawn, self.files.replaced) = (Some(self.quality()), None);
+    }
+
+    /// Goes back to the last model or settings that could be drawn. Gives the error back if there are none.
+    pub(super) fn refuse(&mut self, error: RenderError) -> Result<(), RenderError> {
+        let Some(drawn) = self.drawn else { return Err(error) };
+        if !self.restore_replaced() {
+            // An edit can put a tolerance out of reach, but not an error in pixels.
+            let fallback = [drawn, (Mode::DEFAULT, None, drawn.2, false)].into_iter().find(|&it| it != self.quality());
+            let Some(quality) = fallback else { return Err(error) };
+            let controls = &mut self.controls;
+            (controls.mode, controls.max_triangles, controls.processor, controls.style.smooth) = quality;
+            self.drawn = Some(quality);
+        }
+        self.warn(error);
+        Ok(())
+    }
+
+    pub(super) fn save_screenshot(&mut self, image: Result<Image, RenderError>) {
+        let saved = image
+            .map_err(|error| error.to_string())
+            .and_then(|image| self.host.screenshot(&image, &self.document.name));
+        self.conclude(saved);
+    }
+
+    /// Reports a file that was written, or why it was not.
+    fn conclude(&mut self, written: Result<std::path::PathBuf, String>) {
+        match written {
+            Ok(path) => self.tell(format!("wrote {}", path.display())),
+            Err(error) => self.warn(error),
+        }
+    }
+
+    pub(super) fn tell(&mut self, text: String) {
+        self.host.report(&text);
+        self.notice = Some(Notice { text, is_error: false });
+    }
+
+    pub(super) fn warn(&mut self, error: impl ToString) {
+        let notice = Some(Notice { text: error.to_string(), is_error: true });
+        if self.notice != notice {
+            self.host.report(&format!("warning: {}", error.to_string()));
+        }
+        self.notice = notice;
+    }
+}

@@ -1,0 +1,178 @@
+//! What a mouse, a trackpad or a finger does: it moves the camera, or a handle.
+
+use glam::{DVec2, DVec3};
+
+use super::handle::{Grip, Handle};
+use super::pick::{self, Hit};
+use super::ray::Ray;
+use super::{Controls, Document};
+use crate::render::{Camera, RenderError};
+use crate::scene::Axis;
+
+/// Positions are pixels of the picture, from its top left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Gesture {
+    Move(DVec2),
+    /// The pointer is no longer over the picture.
+    Leave,
+    Press(Button),
+    Release,
+    DoubleClick,
+    /// Steps of a wheel.
+    Zoom(f64),
+    Pan(DVec2),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Button {
+    /// It drags a handle if there is one, and otherwise orbits.
+    Main,
+    Pan,
+    Zoom,
+}
+
+#[derive(Debug)]
+enum Drag {
+    Camera(Button),
+    Handle(Box<Hold>),
+}
+
+#[derive(Debug)]
+struct Hold {
+    handle: Handle,
+    grip: Grip,
+    /// Where the handle and the pointer were when it was gripped.
+    start: (DVec3, DVec2),
+    lock: Option<Axis>,
+    /// Whether the pointer has gone far enough for this to be more than a click.
+    has_moved: bool,
+}
+
+/// What is under the pointer.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Hover {
+    pub hit: Option<Hit>,
+    pub handle: Option<Handle>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Pointer {
+    position: Option<DVec2>,
+    drag: Option<Drag>,
+}
+
+impl Pointer {
+    pub(super) fn follow(
+        &mut self,
+        gesture: Gesture,
+        controls: &mut Controls,
+        document: &mut Document,
+    ) -> Result<(), RenderError> {
+        match gesture {
+            Gesture::Move(position) => {
+                match (self.position.replace(position).map(|from| position - from), &self.drag) {
+                    (Some(step), Some(Drag::Camera(Button::Main))) => controls.camera.orbit(step),
+                    (Some(step), Some(Drag::Camera(Button::Pan))) => controls.camera.pan(step),
+                    (Some(step), Some(Drag::Camera(Button::Zoom))) => {
+                        controls
+                            .camera
+                            .zoom(-step.y / f64::from(30.0 * controls.style.pixel_scale), controls.camera.target);
+                    }
+                    _ => return self.pull(&controls.camera, document),
+                }
+            }
+            Gesture::Leave => self.position = self.position.filter(|_| self.drag.is_some()),
+            Gesture::Press(button) if self.drag.is_none() => {
+                let hold = (button == Button::Main).then(|| self.take_hold(controls, document)).flatten();
+                controls.playback.playing &= hold.is_none();
+                self.drag = Some(hold.map_or(Drag::Camera(button), |hold| Drag::Handle(hold.into())));
+            }
+            Gesture::Release => {
+                self.drag = None;
+                document.history.close();
+            }
+            // A handle keeps its place under the pointer only while the camera is still.
+            _ if self.is_holding() => {}
+            Gesture::Press(_) => {}
+            Gesture::DoubleClick => {
+                self.pick(controls, document).hit.into_iter().for_each(|hit| controls.camera.center_on(hit.position));
+            }
+            Gesture::Zoom(steps) => {
+                let (hit, camera) = (self.pick(controls, document).hit, &mut controls.camera);
+                let beside = self.position.map_or(camera.target, |pixel| camera.unproject(pixel, camera.distance));
+                camera.zoom(steps, hit.map_or(beside, |hit| hit.position));
+            }
+            Gesture::Pan(step) => controls.camera.pan(step),
+        }
+        Ok(())
+    }
+
+    pub fn is_dragging(&self) -> bool {
+        self.drag.is_some()
+    }
+
+    pub(super) fn is_holding(&self) -> bool {
+        matches!(self.drag, Some(Drag::Handle(_)))
+    }
+
+    /// Nothing is picked while the picture moves, because that would cost time in every frame.
+    pub fn hover(&self, controls: &Controls, document: &mut Document) -> Hover {
+        match &self.drag {
+            Some(Drag::Handle(hold)) => Hover { hit: None, handle: Some(hold.handle) },
+            None if !controls.playback.playing => self.pick(controls, document),
+            _ => Hover::default(),
+        }
+    }
+
+    fn pick(&self, Controls { camera, style, .. }: &Controls, document: &mut Document) -> Hover {
+        let Some(ray) = self.position.map(|pixel| Ray::through(camera, pixel)) else { return Hover::default() };
+        let hit = pick::surface(&ray, &mut document.subject, style.smooth);
+        let cover = hit.map_or(f64::INFINITY, |hit| hit.distance);
+        Hover { hit, handle: Handle::under(&ray, cover, document.subject.scene(), camera, style) }
+    }
+
+    fn take_hold(&self, controls: &Controls, document: &mut Document) -> Option<Hold> {
+        let handle = self.pick(controls, document).handle?;
+        let start = (handle.position(document.subject.scene())?, self.position?);
+        Some(Hold {
+            handle,
+            grip: Grip::of(handle, &document.subject, controls.keep_smooth)?,
+            start,
+            lock: None,
+            has_moved: false,
+        })
+    }
+
+    /// Moves the handle that is held along with the pointer: across the view, or along its axis.
+    fn pull(&mut self, camera: &Camera, document: &mut Document) -> Result<(), RenderError> {
+        /// A click may wander this many pixels.
+        const CLICK: f64 = 2.5;
+        let (Some(Drag::Handle(hold)), Some(position)) = (&mut self.drag, self.position) else { return Ok(()) };
+        let (from, pixel) = hold.start;
+        hold.has_moved |= position.distance(pixel) > CLICK;
+        if !hold.has_moved {
+            return Ok(());
+        }
+        let [before, after] = [pixel, position].map(|pixel| camera.unproject(pixel, camera.depth(from)));
+        let step = hold.lock.map_or(after - before, |axis| {
+            // The less of the axis is seen, the farther the handle must go to keep up, within reason.
+            let seen = 1.0 - camera.rotation().z_axis[axis as usize].powi(2);
+            DVec3::AXES[axis as usize] * (after - before) / seen.max(0.02)
+        });
+        let edit = hold.grip.to(from + step, &document.subject)?;
+        document.history.try_out(&mut document.subject, edit)
+    }
+
+    pub(super) fn lock(&mut self, axis: Axis, camera: &Camera, document: &mut Document) -> Result<(), RenderError> {
+        if let Some(Drag::Handle(hold)) = &mut self.drag {
+            hold.lock = Some(axis).filter(|_| hold.lock != Some(axis));
+        }
+        self.pull(camera, document)
+    }
+
+    /// Lets go, and puts the handle back.
+    pub(super) fn cancel(&mut self, document: &mut Document) -> Result<(), RenderError> {
+        self.drag = None;
+        document.history.cancel(&mut document.subject)
+    }
+}

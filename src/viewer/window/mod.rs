@@ -1,0 +1,203 @@
+//! The event loop. It draws a frame when something has happened, and otherwise sleeps.
+
+mod canvas;
+mod compositor;
+mod screen;
+mod session;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use winit::application::ApplicationHandler;
+use winit::dpi::{LogicalSize, PhysicalSize, Size};
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::window::{Window, WindowId};
+
+#[cfg(test)]
+pub(crate) use self::compositor::PICTURE_SHADER;
+use self::session::Session;
+use super::state::{App, Command, Request, Wake};
+use crate::render::RenderError;
+
+/// How often in a row a device that fails is replaced before giving up.
+const MAX_RESTARTS: u32 = 2;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ViewerError {
+    #[error("cannot open a window: {0}")]
+    NoDisplay(String),
+    #[error("the window failed: {0}")]
+    Window(String),
+    #[error(transparent)]
+    Render(#[from] RenderError),
+}
+
+impl ViewerError {
+    fn window(cause: impl ToString) -> Self {
+        Self::Window(cause.to_string())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct WindowOptions {
+    /// In pixels. The default is 1280x720 logical ones.
+    pub size: Option<[u32; 2]>,
+    pub hides_panel: bool,
+    /// Whether to report each frame.
+    pub verbose: bool,
+}
+
+/// A connection to the desktop.
+pub(crate) struct Display(EventLoop<()>);
+
+impl Display {
+    pub fn connect() -> Result<Self, ViewerError> {
+        // Only X11 and Wayland need a display named.
+        let is_set = |name: &&str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        if !(cfg!(any(windows, target_os = "macos"))
+            || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set))
+        {
+            return Err(ViewerError::NoDisplay("there is no display".into()));
+        }
+        // winit starts its message with a place in its own source.
+        let cause =
+            |error: winit::error::EventLoopError| error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
+        EventLoop::new().map(Self).map_err(|error| ViewerError::NoDisplay(cause(error)))
+    }
+
+    pub fn waker(&self) -> Wake {
+        let proxy = std::sync::Mutex::new(self.0.create_proxy());
+        Arc::new(move || drop(proxy.lock().map(|proxy| proxy.send_event(()))))
+    }
+
+    /// Shows `app` until the window is closed. If it fails instead, any edits are saved under a new name.
+    pub fn run(self, mut app: App, options: WindowOptions) -> Result<(), ViewerError> {
+        app.shows_panel = !options.hides_panel;
+        let mut handler = Handler { app, options, session: None, restarts: MAX_RESTARTS, outcome: Ok(()) };
+        let ran = catch_unwind(AssertUnwindSafe(|| self.0.run_app(&mut handler)));
+        let outcome = ran.map_or(Err(ViewerError::window("it panicked")), |ran| ran.map_err(ViewerError::window));
+        handler.outcome.and(outcome).inspect_err(|_| handler.app.rescue())
+    }
+}
+
+struct Handler {
+    app: App,
+    options: WindowOptions,
+    session: Option<Session>,
+    /// Since the last frame that was drawn. Before the first, a failure is final.
+    restarts: u32,
+    outcome: Result<(), ViewerError>,
+}
+
+impl Handler {
+    fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<(), ViewerError> {
+        let size = self
+            .options
+            .size
+            .map_or(Size::from(LogicalSize::new(1280, 720)), |size| PhysicalSize::<u32>::from(size).into());
+        let window = event_loop.create_window(Window::default_attributes().with_title("teaset").with_inner_size(size));
+        self.session = Some(Session::new(event_loop, window.map_err(ViewerError::window)?.into())?);
+        Ok(())
+    }
+
+    fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<(), ViewerError> {
+        let Some(session) = &mut self.session else { return Ok(()) };
+        // A device that is lost in the middle of a frame can make egui panic.
+        let drawn = catch_unwind(AssertUnwindSafe(|| session.draw(&mut self.app, self.options.verbose)));
+        let drawn = drawn.unwrap_or_else(|_| Err(ViewerError::window("it panicked")));
+        match (drawn, session.screen.gpu.check()) {
+            (Ok(()), _) => self.restarts = 0,
+            (Err(_), Err(failure)) if self.restarts < MAX_RESTARTS => {
+                // A window can have only one surface, so the old one goes first.
+                let window = session.screen.window.clone();
+                (self.session, self.restarts) = (None, self.restarts + 1);
+                self.session = Some(Session::new(event_loop, window)?);
+                self.app.tell(format!("{failure}; it has been restarted"));
+            }
+            (Err(error), _) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn serve_requests(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(session) = &mut self.session else { return };
+        for request in std::mem::take(&mut self.app.requests) {
+            match request {
+                Request::Screenshot => {
+                    let image = session.canvas.screenshot(&mut self.app);
+                    image.into_iter().for_each(|image| self.app.save_screenshot(image));
+                }
+                Request::ResetDevice => session.screen.gpu.destroy(),
+                Request::Quit => event_loop.exit(),
+            }
+            session.screen.window.request_redraw();
+        }
+    }
+
+    fn stop_on_error(&mut self, event_loop: &ActiveEventLoop, outcome: Result<(), ViewerError>) {
+        if outcome.is_err() {
+            self.outcome = outcome;
+            event_loop.exit();
+        }
+    }
+}
+
+impl ApplicationHandler for Handler {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if self.session.is_none() {
+            let opened = self.open(event_loop);
+            self.stop_on_error(event_loop, opened);
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+        self.session.iter().for_each(|session| session.screen.window.request_redraw());
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(Session { egui, screen, .. }) = self.session.as_mut().filter(|_| !event_loop.exiting()) else {
+            return;
+        };
+        match event {
+            // egui is not told of this one, because it would answer by asking for the next.
+            WindowEvent::RedrawRequested => {
+                let drawn = self.redraw(event_loop);
+                self.stop_on_error(event_loop, drawn);
+            }
+            WindowEvent::Destroyed => {
+                self.app.rescue();
+                event_loop.exit();
+            }
+            event => {
+                if event == WindowEvent::CloseRequested {
+                    self.app.run(Command::Quit);
+                }
+                if egui.on_window_event(&screen.window, &event).repaint {
+                    screen.window.request_redraw();
+                }
+            }
+        }
+        self.serve_requests(event_loop);
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        let Some(session) = &mut self.session else { return };
+        if session.awaits_figures {
+            session.take_figures(&self.app);
+        }
+        if session.due.take_if(|due| *due <= Instant::now()).is_some() {
+            session.screen.window.request_redraw();
+        }
+        let soon = session.awaits_figures.then(|| Instant::now() + Duration::from_millis(10));
+        event_loop.set_control_flow(
+            soon.into_iter().chain(session.due).min().map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
+        );
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The surface must go before the connection to the display does.
+        self.session = None;
+    }
+}
