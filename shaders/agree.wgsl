@@ -14,7 +14,7 @@ fn request_of(part_id: u32, at: f32) -> Request {
     if part_id == NONE {
         return Request(0.0, 1.0, 0u);
     }
-    let part = parts[part_id];
+    let part = part_at(part_id);
     // Where the seam starts and ends on the patch's ruler.
     var ends = vec2f(to_unit(part.start), to_unit(part.end));
     ends = select(ends, ends.yx, part.reversed != 0u);

@@ -12,7 +12,7 @@ fn naive(@builtin(global_invocation_id) id: vec3u) {
     if vertex >= patch_count * side * side {
         return;
     }
-    let info = patches[page.first_patch + vertex / (side * side)];
+    let info = patch_info(page.first_patch + vertex / (side * side));
     if info.kernel != KERNEL {
         return;
     }

@@ -258,7 +258,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     if id >= settings.patch_count {
         return;
     }
-    let info = patches[id];
+    let info = patch_info(id);
     if info.kernel != KERNEL {
         return;
     }

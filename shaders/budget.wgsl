@@ -46,7 +46,7 @@ fn count_round(round: u32, id: u32) {
     let rungs = rung_count(round);
     for (var rung = 0u; rung < rungs; rung++) {
         scale = rung_scale(round, rung);
-        let sizes = sizes_of(shape_of(id), patches[id].poles);
+        let sizes = sizes_of(shape_of(id), patch_info(id).poles);
         // A total may wrap around, but only after some invocation has seen it pass the budget.
         let slot = 2u * (16u * round + rung);
         let triangle_total = atomicAdd(&tally.totals[slot], sizes[TRIANGLES]) + sizes[TRIANGLES];
@@ -80,11 +80,11 @@ fn lay_out(@builtin(global_invocation_id) invocation_id: vec3u) {
     scale = chosen_scale();
     if id < settings.patch_count {
         let shape = shape_of(id);
-        shapes[id] = shape;
-        offsets[id] = sizes_of(shape, patches[id].poles);
+        store_shape(id, shape);
+        offsets[id] = sizes_of(shape, patch_info(id).poles);
     } else if id < end {
         let points = max(segments(last_stretch(seam_ruler(id - settings.patch_count))), 1u) - 1u;
-        offsets[id] = vec4u(points, 0u, 0u, divide_up(points, RUN_LENGTH));
+        offsets[id] = vec4u(points, 0u, divide_up(points, RUN_LENGTH), 0u);
     } else if id == end {
         offsets[id] = vec4u();
     }
@@ -94,8 +94,8 @@ fn lay_out(@builtin(global_invocation_id) invocation_id: vec3u) {
 struct Launch {
     // Index count, instance count, first index, base vertex, first instance.
     draw: array<u32, 5>,
-    // Workgroup counts for the corners with the seams' runs, the strips and the borders' runs.
-    dispatches: array<array<u32, 3>, 3>,
+    // Workgroup counts for the corners with the seams' jobs, and for the patches' jobs.
+    dispatches: array<array<u32, 3>, 2>,
     vertices: u32,
     coarsened: u32,
 }
@@ -112,10 +112,10 @@ fn workgroups(jobs: u32) -> array<u32, 3> {
 @compute @workgroup_size(1)
 fn publish() {
     let size = offsets[settings.patch_count];
-    let seam_runs = offsets[settings.patch_count + settings.seam_count][RUNS] - size[RUNS];
-    next_page = Page(vec4u(), size, 0u, settings.patch_count, chosen_scale(), size[VERTICES], size[RUNS], seam_runs, 0u);
+    let seam_jobs = offsets[settings.patch_count + settings.seam_count][JOBS] - size[JOBS];
+    next_page = Page(vec4u(), size, 0u, settings.patch_count, chosen_scale(), size[VERTICES], size[JOBS], seam_jobs, 0u);
     launch.draw = array(3u * size[TRIANGLES], 1u, 0u, 0u, 0u);
-    launch.dispatches = array(workgroups(settings.corner_count + seam_runs), workgroups(size[STRIPS]), workgroups(size[RUNS]));
+    launch.dispatches = array(workgroups(settings.corner_count + seam_jobs), workgroups(size[JOBS]));
     launch.vertices = size[VERTICES];
     launch.coarsened = first_fit(0u);
 }

@@ -1,15 +1,22 @@
 // Writes the triangles. This stage knows no surface, only the pattern.
 
-// Two triangles for each cell of the inner grid, by the strips that evaluate it.
 @compute @workgroup_size(WORKGROUP)
-fn grid(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= page.size[STRIPS] {
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if invocation(id) >= page.size[JOBS] {
         return;
     }
-    let job = find_patch_job(STRIPS, invocation(id));
-    let shape = shapes[job.id];
+    scale = page.scale;
+    let job = find_patch_job(invocation(id));
+    let info = patch_info(job.id);
+    let shape = stored_shape(job.id);
+    write_grid(job, info, shape);
+    write_ring(job, info, shape);
+}
+
+// Two triangles for each cell of the job's strip.
+fn write_grid(job: Job, info: PatchInfo, shape: Shape) {
     let strip = strip_of(shape, job.index);
-    let first = job.offsets[TRIANGLES] + ring_triangles(shape, patches[job.id].poles);
+    let first = job.offsets[TRIANGLES] + ring_triangles(shape, info.poles);
     let cells = shape.cells - 2u;
     let steps = inner_steps(shape);
     let slots = 2u * select(vec2u(1u, cells.x), vec2u(cells.y, 1u), BY_COLUMNS);
@@ -85,21 +92,13 @@ fn apex_of(shape: Shape, rail: Rail, side: u32, lines: Stretch, middle: u32) -> 
     return select(apex, rail.inner_count - apex, side >= 2u);
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn ring(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= page.size[RUNS] {
-        return;
-    }
-    scale = page.scale;
-    let job = find_patch_job(RUNS, invocation(id));
-    let info = patches[job.id];
-    let shape = shapes[job.id];
-    let first = job.index * RUN_LENGTH;
-    let end = min(first + RUN_LENGTH, shape.border);
-
+// The triangles on the job's run of the border.
+fn write_ring(job: Job, info: PatchInfo, shape: Shape) {
+    let first = run_of(shape, job.index).x;
+    let end = run_of(shape, job.index).y;
     var walk = start_walk(info.first_part);
     // One segment early, to learn where the run before this one stopped.
-    var segment = max(first, 1u) - 1u;
+    var segment = select(max(first, 1u) - 1u, end, first == end);
     var reached = 0u;
     while segment < end {
         let stretch = walk_to(&walk, segment);

@@ -1,24 +1,10 @@
-// Evaluates the inner grid of each patch, in column strips.
+// Evaluates a strip of a patch's inner grid.
 //
-// An invocation loads the net once. For each of its columns it reduces the net to one curve and its cross derivative,
-// and then walks down the column at the cost of a curve for each vertex.
+// For each of its columns it reduces the net to one curve and its cross derivative, and then walks down the column
+// at the cost of a curve for each vertex.
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= page.size[STRIPS] {
-        return;
-    }
-    let job = find_patch_job(STRIPS, invocation(id));
-    let info = patches[job.id];
-    if info.kernel != KERNEL {
-        return;
-    }
-    scale = page.scale;
-    let shape = shapes[job.id];
+fn write_strip(job: Job, shape: Shape, placement: Placement) {
     let strip = strip_of(shape, job.index);
-    let placement = placement_of(info);
-    load_net(info);
-
     // Under an even ruler, each `while` runs once.
     var first_row = strip.first.y;
     while first_row < strip.end.y {
@@ -28,8 +14,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         var column = strip.first.x;
         while column < strip.end.x {
             let columns = grid_stretch(job.id, 0u, shape.cells.x, column, NONE);
+            let across = ramp_of(columns);
             for (; column < min(strip.end.x, segments(columns)); column++) {
-                let u = parameter(ramp_of(columns), column);
+                let u = parameter(across, column);
                 set_column(u);
                 let texture = texture_column(placement, u);
                 var vertex = job.offsets[VERTICES] + inner_vertex(shape, column, first_row);

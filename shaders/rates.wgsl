@@ -158,7 +158,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     if id >= settings.patch_count {
         return;
     }
-    let info = patches[id];
+    let info = patch_info(id);
     if info.kernel != KERNEL {
         return;
     }
@@ -195,8 +195,8 @@ fn measure(@builtin(global_invocation_id) invocation_id: vec3u) {
     if id >= settings.patch_count {
         return;
     }
-    let info = patches[id];
-    if info.kernel != KERNEL || shapes[id].cells.x == 0u {
+    let info = patch_info(id);
+    if info.kernel != KERNEL || stored_shape(id).cells.x == 0u {
         return;
     }
     // The rates before rounding up, which are all that a part of a seam is sure to have.

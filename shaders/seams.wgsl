@@ -12,7 +12,7 @@ struct SideCurve {
 }
 
 fn side_curve(part: Part) -> SideCurve {
-    let info = patches[part.patch_id];
+    let info = patch_info(part.patch_id);
     let row = info.degree_u + 1u;
     let last = row * info.degree_v;
     // Sides 2 and 3 step backward, by wrapping around.
@@ -40,7 +40,7 @@ fn side_position(curve: SideCurve, part: Part, t: f32) -> vec4f {
 // The first invocations take a corner each, and the rest a run of a seam.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    if invocation(id) >= settings.corner_count + page.seam_runs {
+    if invocation(id) >= settings.corner_count + page.seam_jobs {
         return;
     }
     scale = page.scale;
@@ -52,13 +52,13 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if !is_corner {
         let first = settings.patch_count;
         let number = invocation(id) - settings.corner_count;
-        let job = find_job(first, first + settings.seam_count, RUNS, page.seam_run_base, page.seam_runs, number);
+        let job = find_job(first, first + settings.seam_count, page.seam_job_base, page.seam_jobs, number);
         entry = job.id - first;
         first_slot = settings.corner_count + job.offsets[VERTICES] - page.seam_point_base - 1u;
         run = 1u + vec2u(job.index, job.index + 1u) * RUN_LENGTH;
         run.y = min(run.y, segments(last_stretch(seam_ruler(entry))));
     }
-    let part = parts[seams[entry].x];
+    let part = part_at(seams[entry].x);
     let curve = side_curve(part);
     var point = run.x;
     while point < run.y {

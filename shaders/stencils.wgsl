@@ -53,7 +53,7 @@ fn gather(@builtin(global_invocation_id) invocation_id: vec3u) {
     );
     let size = max(max(length(diagonals[0]), length(diagonals[1])), settings.least_tolerance);
     let exponent = frexp(size).exp - 1;
-    let net = patches[id].net;
+    let net = patch_info(id).net;
     new_nets[net] = vec4f(anchor, ldexp(1.0, exponent));
     for (var k = 0u; k < 16u; k++) {
         new_nets[net + NET_HEADER + k] = vec4f((points[net_points[16u * id + k]].xyz - anchor) * ldexp(1.0, -exponent), 1.0);

@@ -1,34 +1,39 @@
-// Hands out the work. An invocation takes a strip of an inner grid, or a run of a border or a seam.
+// Hands out the work. Job k of a patch is its strip k and its run k, if it has them. A job of a seam is a run.
 
 struct Job {
-    // The patch or seam, and which of its strips or runs.
+    // The patch or seam, and which of its jobs.
     id: u32,
     index: u32,
     offsets: vec4u,
 }
 
-// The entry among `first..end` that holds job `number`, by bisection. Lane `lane` of the offsets counts `count` jobs.
-fn find_job(first: u32, end: u32, lane: u32, base: u32, count: u32, number: u32) -> Job {
+// The entry among `first..end` that holds job `number`, by bisection. They have `count` jobs, from `base` on.
+fn find_job(first: u32, end: u32, base: u32, count: u32, number: u32) -> Job {
     // Where every entry has as many jobs, as at a uniform level, this first guess is right.
     let guess = first + min(number / max(count / (end - first), 1u), end - first - 1u);
-    let early = offsets[guess][lane] > base + number;
-    let late = offsets[guess + 1u][lane] <= base + number;
+    let early = offsets[guess][JOBS] > base + number;
+    let late = offsets[guess + 1u][JOBS] <= base + number;
     var low = select(guess + u32(late), first, early);
     var high = select(guess + u32(!early), end, late);
     while high - low > 1u {
         let middle = (low + high) / 2u;
-        let before = offsets[middle][lane] <= base + number;
+        let before = offsets[middle][JOBS] <= base + number;
         low = select(low, middle, before);
         high = select(middle, high, before);
     }
     let found = offsets[low];
-    return Job(low, base + number - found[lane], found);
+    return Job(low, base + number - found[JOBS], found);
 }
 
 // A job in the current page, with offsets measured from the start of the page.
-fn find_patch_job(lane: u32, number: u32) -> Job {
-    let job = find_job(page.first_patch, page.end_patch, lane, page.base[lane], page.size[lane], number);
+fn find_patch_job(number: u32) -> Job {
+    let job = find_job(page.first_patch, page.end_patch, page.base[JOBS], page.size[JOBS], number);
     return Job(job.id, job.index, job.offsets - page.base);
+}
+
+// The border vertices of run `index`, from x up to y.
+fn run_of(shape: Shape, index: u32) -> vec2u {
+    return min(vec2u(index, index + 1u) * RUN_LENGTH, vec2u(shape.border));
 }
 
 // Columns and rows are the lines of the grid, so the inner ones start at 1.
@@ -39,6 +44,9 @@ struct Strip {
 
 fn strip_of(shape: Shape, index: u32) -> Strip {
     let counts = strip_counts(shape);
+    if index >= counts.x * counts.y {
+        return Strip();
+    }
     let inner = shape.cells - 1u;
     let band = index / counts.x;
     let cell = vec2u(index - band * counts.x, band);
@@ -89,7 +97,7 @@ fn walk_to(walk: ptr<function, Walk>, vertex: u32) -> Stretch {
     while vertex >= (*walk).first + segments((*walk).last) {
         (*walk).first += segments((*walk).last);
         (*walk).part_id++;
-        (*walk).part = parts[(*walk).part_id];
+        (*walk).part = part_at((*walk).part_id);
         (*walk).last = last_stretch(part_ruler((*walk).part));
     }
     let part = (*walk).part;

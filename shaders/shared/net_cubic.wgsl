@@ -15,10 +15,19 @@ fn load_net(info: PatchInfo) {
 }
 
 fn set_column(u: f32) {
-    let a = cubic_at(cubic_of(net[0]), u);
-    let b = cubic_at(cubic_of(net[1]), u);
-    let c = cubic_at(cubic_of(net[2]), u);
-    let d = cubic_at(cubic_of(net[3]), u);
+    set_line(false, u);
+}
+
+fn pick(a: mat4x4f, b: mat4x4f, second: bool) -> mat4x4f {
+    return mat4x4f(select(a[0], b[0], second), select(a[1], b[1], second), select(a[2], b[2], second), select(a[3], b[3], second));
+}
+
+// With `along_u`, u and v change places: the column is the line at v = `at`.
+fn set_line(along_u: bool, at: f32) {
+    let a = cubic_at(cubic_of(pick(net[0], mat4x4f(net[0][0], net[1][0], net[2][0], net[3][0]), along_u)), at);
+    let b = cubic_at(cubic_of(pick(net[1], mat4x4f(net[0][1], net[1][1], net[2][1], net[3][1]), along_u)), at);
+    let c = cubic_at(cubic_of(pick(net[2], mat4x4f(net[0][2], net[1][2], net[2][2], net[3][2]), along_u)), at);
+    let d = cubic_at(cubic_of(pick(net[3], mat4x4f(net[0][3], net[1][3], net[2][3], net[3][3]), along_u)), at);
     column = array(
         cubic_of(mat4x4f(a.value, b.value, c.value, d.value)),
         cubic_of(mat4x4f(a.first, b.first, c.first, d.first)),

@@ -28,7 +28,7 @@ fn sides_before(side: u32) -> vec4u {
 
 // A culled patch has no cells.
 fn shape_of(id: u32) -> Shape {
-    let info = patches[id];
+    let info = patch_info(id);
     let cells = vec2u(segments(last_stretch(patch_ruler(id, 0u))), segments(last_stretch(patch_ruler(id, 1u))));
     if cells.x == 0u {
         return Shape();
@@ -36,7 +36,7 @@ fn shape_of(id: u32) -> Shape {
     var sides = vec4u();
     var uneven = vec4u();
     for (var k = 0u; k < info.part_count; k++) {
-        let part = parts[info.first_part + k];
+        let part = part_at(info.first_part + k);
         let last = last_stretch(part_ruler(part));
         let here = vec4u(vec4u(0u, 1u, 2u, 3u) == vec4u(part.side));
         sides += here * segments(last);
@@ -62,7 +62,7 @@ fn strip_counts(shape: Shape) -> vec2u {
     return vec2u(divide_up(shape.cells.x - 1u, STRIP_COLUMNS), divide_up(shape.cells.y - 1u, STRIP_ROWS));
 }
 
-// Vertices, triangles, strips and runs.
+// Vertices, triangles and jobs.
 fn sizes_of(shape: Shape, poles: u32) -> vec4u {
     if shape.cells.x == 0u {
         return vec4u();
@@ -72,7 +72,7 @@ fn sizes_of(shape: Shape, poles: u32) -> vec4u {
     return vec4u(
         shape.border + inner.x * inner.y,
         ring_triangles(shape, poles) + 2u * grid.x * grid.y,
-        strip_counts(shape).x * strip_counts(shape).y,
-        divide_up(shape.border, RUN_LENGTH),
+        max(strip_counts(shape).x * strip_counts(shape).y, divide_up(shape.border, RUN_LENGTH)),
+        0u,
     );
 }

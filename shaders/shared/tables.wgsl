@@ -46,16 +46,17 @@ const NET_HEADER = 3u;
 struct PatchInfo {
     net: u32,
     kernel: u32,
-    degree_u: u32,
-    degree_v: u32,
     first_part: u32,
-    part_count: u32,
     // Bit k is set if side k is collapsed to a point.
     poles: u32,
+    degree_u: u32,
+    degree_v: u32,
+    part_count: u32,
     // Fewer segments than this would join the same two vertices by two edges.
     least_rate: u32,
     // 1 if the patch is rational, and each weight is a factor for its row times one for its column.
     separable: u32,
+    unused: array<u32, 3>,
 }
 
 // A stretch of a side that lies on one seam. A patch's parts run counter-clockwise from its corner 0.
@@ -70,6 +71,7 @@ struct Part {
     reversed: u32,
     // The corner point that it starts at.
     corner: u32,
+    unused: u32,
 }
 
 // One stretch of a ruler, which runs from the end of the span before it. See ruler.wgsl.
@@ -131,18 +133,17 @@ struct Page {
     first_patch: u32,
     end_patch: u32,
     scale: Scale,
-    // Of all seams: the offset of the first one's points and runs, and the number of runs.
+    // Of all seams: the offset of the first one's points and jobs, and the number of jobs.
     seam_point_base: u32,
-    seam_run_base: u32,
-    seam_runs: u32,
+    seam_job_base: u32,
+    seam_jobs: u32,
     unused: u32,
 }
 
-// The lanes of an entry in `offsets`. A seam uses two: VERTICES for its points, and RUNS.
+// The lanes of an entry in `offsets`. A seam uses two: VERTICES for its points, and JOBS.
 const VERTICES = 0u;
 const TRIANGLES = 1u;
-const STRIPS = 2u;
-const RUNS = 3u;
+const JOBS = 2u;
 
 // What the adaptive stages add up. It starts each frame as zeros.
 struct Tally {
@@ -172,13 +173,13 @@ struct Triangle {
 @group(0) @binding(0) var<uniform> settings: Settings;
 @group(0) @binding(1) var<uniform> page: Page;
 @group(0) @binding(2) var<storage> nets: array<vec4f>;
-@group(0) @binding(3) var<storage> patches: array<PatchInfo>;
-@group(0) @binding(4) var<storage> parts: array<Part>;
+@group(0) @binding(3) var<storage> patches: array<vec4u>;
+@group(0) @binding(4) var<storage> parts: array<vec4u>;
 // The two parts on each seam, of which the first gives it its shape; then the part that each corner starts.
 @group(0) @binding(5) var<storage> seams: array<vec2u>;
 @group(0) @binding(6) var<storage, read_write> bounds: array<Bound>;
 @group(0) @binding(7) var<storage, read_write> rulers: array<Span>;
-@group(0) @binding(8) var<storage, read_write> shapes: array<Shape>;
+@group(0) @binding(8) var<storage, read_write> shapes: array<vec4u>;
 // For each patch, then each seam, then the end: the sum of the sizes before it.
 @group(0) @binding(9) var<storage, read_write> offsets: array<vec4u>;
 // Every corner, then the points inside each seam.
@@ -186,3 +187,27 @@ struct Triangle {
 @group(0) @binding(11) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(12) var<storage, read_write> triangles: array<Triangle>;
 @group(0) @binding(13) var<storage, read_write> tally: Tally;
+
+// These three tables are read four words at a time. Some compilers would otherwise make a load of each field.
+
+fn patch_info(id: u32) -> PatchInfo {
+    let a = patches[3u * id];
+    let b = patches[3u * id + 1u];
+    return PatchInfo(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w, patches[3u * id + 2u].x, array<u32, 3>());
+}
+
+fn part_at(id: u32) -> Part {
+    let a = parts[2u * id];
+    let b = parts[2u * id + 1u];
+    return Part(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w);
+}
+
+fn stored_shape(id: u32) -> Shape {
+    let b = shapes[2u * id + 1u];
+    return Shape(shapes[2u * id], b.xy, b.z, b.w);
+}
+
+fn store_shape(id: u32, shape: Shape) {
+    shapes[2u * id] = shape.sides;
+    shapes[2u * id + 1u] = vec4u(shape.cells, shape.border, shape.ladder);
+}

@@ -9,20 +9,19 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::ruler::{ONE, Ruler, Scale, Stretch};
-use super::tables::{NONE, Part, PatchInfo, Tables};
+use super::tables::{Kernel, NONE, Part, PatchInfo, Tables};
 use super::{Detail, Statistics, TessellateError, TriangleMesh, Vertex};
 
 /// The most vertices in one mesh: with its triangles, about 3.7 GB.
 pub(crate) const MAX_VERTICES: u32 = 1 << 26;
 
-/// The lanes of an entry of [`Pattern::offsets`]. A seam uses `VERTICES`, for its points, and `RUNS`.
+/// The lanes of an entry of [`Pattern::offsets`]. A seam uses `VERTICES`, for its points, and `JOBS`.
 pub(crate) const VERTICES: usize = 0;
 pub(crate) const TRIANGLES: usize = 1;
-pub(crate) const STRIPS: usize = 2;
-pub(crate) const RUNS: usize = 3;
+pub(crate) const JOBS: usize = 2;
 
 /// How much work one shader invocation takes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct JobSize {
     pub strip_rows: u32,
     pub strip_columns: u32,
@@ -35,8 +34,14 @@ impl JobSize {
     /// Thousands of threads hide the latency of loads.
     pub const HARDWARE: Self = Self { strip_rows: 16, strip_columns: 1, run_length: 4, by_columns: false };
     /// A few threads, for which loading a net costs more than evaluating many vertices.
-    /// Longer runs would pass Mesa's loop limit on a collapsed side of degree 15.
-    pub const SOFTWARE: Self = Self { strip_rows: 64, strip_columns: 16, run_length: 32, by_columns: true };
+    pub const SOFTWARE: Self = Self { strip_rows: 64, strip_columns: 16, run_length: 64, by_columns: true };
+
+    /// Smaller, if patches of a high degree would pass Mesa's loop limit.
+    #[must_use]
+    pub fn fitted_to(self, tables: &Tables) -> Self {
+        let smaller = Self { strip_columns: self.strip_columns.min(4), run_length: self.run_length.min(16), ..self };
+        if tables.kernels.contains(&Kernel::General) { smaller } else { self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -89,11 +94,12 @@ impl Shape {
 
     fn sizes(&self, info: &PatchInfo, jobs: JobSize) -> [u32; 4] {
         let [columns, rows] = self.inner();
+        let strips = columns.div_ceil(jobs.strip_columns) * rows.div_ceil(jobs.strip_rows);
         [
             self.border + columns * rows,
             self.ring_triangles(info) + 2 * columns.saturating_sub(1) * rows.saturating_sub(1),
-            columns.div_ceil(jobs.strip_columns) * rows.div_ceil(jobs.strip_rows),
-            self.border.div_ceil(jobs.run_length),
+            strips.max(self.border.div_ceil(jobs.run_length)),
+            0,
         ]
     }
 }
@@ -152,10 +158,22 @@ pub(crate) struct BorderStretch<'a> {
 
 impl BorderStretch<'_> {
     /// The index among the seam points of border vertex `vertex`.
-    pub fn seam_point(&self, vertex: u32) -> usize {
+    fn seam_point(&self, vertex: u32) -> usize {
         let Range { start, end } = self.part_vertices;
         let along = if self.part.reversed == 0 { vertex - start } else { end - vertex };
         (if vertex == start || self.part.seam == NONE { self.part.corner } else { self.seam_start + along }) as usize
+    }
+
+    /// Calls `copy` for each of the stretch's `vertices`, with its entry in a table of seam points.
+    pub fn copy_from_seam<P, V>(&self, points: &[P], vertices: &mut [V], copy: impl Fn(&mut V, &P)) {
+        let Some((first, rest)) = vertices.split_first_mut() else { return };
+        copy(first, &points[self.seam_point(self.stretch.first)]);
+        let (rest, second) = (rest.iter_mut(), self.seam_point(self.stretch.first + 1));
+        match (self.part.seam, self.part.reversed) {
+            (NONE, _) => rest.for_each(|vertex| copy(vertex, &points[second])),
+            (_, 0) => rest.zip(&points[second..]).for_each(|(vertex, point)| copy(vertex, point)),
+            _ => rest.zip(points[..=second].iter().rev()).for_each(|(vertex, point)| copy(vertex, point)),
+        }
     }
 }
 
@@ -176,7 +194,7 @@ impl Pattern {
         let shapes: Vec<Shape> = patches.map(|id| Shape::new(tables, &rulers, scale, id)).collect();
         let patch_sizes = shapes.iter().zip(&tables.patches).map(|(shape, info)| shape.sizes(info, jobs));
         let seam_points = rulers[2 * shapes.len()..].iter().map(|ruler| ruler.segments(scale).saturating_sub(1));
-        let seam_sizes = seam_points.map(|points| [points, 0, 0, points.div_ceil(jobs.run_length)]);
+        let seam_sizes = seam_points.map(|points| [points, 0, points.div_ceil(jobs.run_length), 0]);
         let mut total = [0; 4];
         let sum = |size: [u32; 4]| {
             let next = std::array::from_fn(|lane| total[lane] + size[lane]);

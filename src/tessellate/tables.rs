@@ -36,13 +36,14 @@ impl Kernel {
 pub(crate) struct PatchInfo {
     pub net: u32,
     pub kernel: u32,
+    pub first_part: u32,
+    pub poles: u32,
     pub degree_u: u32,
     pub degree_v: u32,
-    pub first_part: u32,
     pub part_count: u32,
-    pub poles: u32,
     pub least_rate: u32,
     pub separable: u32,
+    pub unused: [u32; 3],
 }
 
 impl PatchInfo {
@@ -75,6 +76,7 @@ pub(crate) struct Part {
     pub seam: u32,
     pub reversed: u32,
     pub corner: u32,
+    pub unused: u32,
 }
 
 #[derive(Debug, Default)]
@@ -115,8 +117,16 @@ impl Tables {
         let first_part = self.parts.len();
         let mut poles = 0;
         for side in 0..4 {
-            let pole =
-                Part { patch_id: id as u32, side, start: 0, end: ONE, seam: NONE, reversed: side / 2, corner: NONE };
+            let pole = Part {
+                patch_id: id as u32,
+                side,
+                start: 0,
+                end: ONE,
+                seam: NONE,
+                reversed: side / 2,
+                corner: NONE,
+                unused: 0,
+            };
             let before = self.parts.len();
             for edge in set.mesh().face_edges(FaceId::new(id)) {
                 if let Some(part) = set.part(edge).filter(|part| part.side == frame.side(side)) {
@@ -143,6 +153,7 @@ impl Tables {
             poles,
             least_rate,
             separable: has_separable_weights(patch).into(),
+            unused: [0; 3],
         });
         self.frames.push(frame);
     }

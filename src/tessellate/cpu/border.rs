@@ -22,8 +22,6 @@ pub(super) fn evaluate<'a>(
         let line = Line { axis: side % 2, across: [0.0, 1.0, 1.0, 0.0][side], start: to_unit(start), step, skip: 0.0 };
         let output = &mut vertices[stretch.first as usize..][..stretch.count as usize];
         line::evaluate(simd, net, line, output);
-        for (vertex, number) in output.iter_mut().zip(stretch.segments()) {
-            vertex.position = seam_points[piece.seam_point(number)].into();
-        }
+        piece.copy_from_seam(seam_points, output, |vertex, &point| vertex.position = point.into());
     }
 }

@@ -1,20 +1,16 @@
-//! The SIMD kernel: sixteen vertices at a time along a line of constant u or v.
+//! Evaluates a line of constant u or v, sixteen vertices at a time.
 //!
-//! Like a strip on the GPU, a line reduces the net to one curve and its derivatives, and then costs a curve per vertex.
-//! Everything here is inlined into one function for each instruction set, which `dispatch!` picks at run time.
-
-use std::ops::{Add, Mul};
+//! It reduces the net to one curve and its derivatives, and then costs a curve for each vertex.
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
+use super::lanes::{VANISHING, bernstein, combine, cross, square, store};
 use super::net::{MAX_ORDER, Net};
-use crate::simd::{LANES, shuffle};
+use crate::simd::LANES;
 use crate::tessellate::Vertex;
 use crate::tessellate::tables::Kernel;
 
-/// Below this, ∂u × ∂v is mostly rounding. It is relative to the patch's size, because nets are scaled to about 1.
-const VANISHING: f32 = 2e-5;
 const INWARD_STEP: f32 = 1.0 / 2048.0;
 
 /// Evenly spaced points on a line of a patch. Point k is at `start + (skip + k) · step` along `axis`.
@@ -30,7 +26,7 @@ pub(super) struct Line {
 
 /// Fills `vertices` with the points of `line`.
 pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Vertex]) {
-    if sample(simd, net, line, 0.0, vertices) >= VANISHING * VANISHING {
+    if sample(simd, net, line, 0.0, vertices) >= VANISHING {
         return;
     }
     // Where the cross product vanishes, as on a collapsed side, the normal is the limit from inside. Two samples on the
@@ -87,45 +83,22 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
         let t = t + t.simd_le(0.5).select(splat(inward), splat(-inward));
         index += LANES as f32;
         let (values, slopes) = bernstein::<_, N>(degree, t, splat(1.0) - t, splat(1.0));
-        let [x, y, z, w] = combine(&curves.points, &values, degree + 1);
-        let (mut along, mut cross) =
-            (combine(&curves.steps, &slopes, degree), combine(&curves.slopes, &values, degree + 1));
-        let mut position = [x, y, z];
+        let [x, y, z, w] = combine(&curves.points[..=degree], &values);
+        let (a, b) = (combine(&curves.steps[..degree], &slopes), combine(&curves.slopes[..=degree], &values));
+        let (mut position, mut along, mut across) = ([x, y, z], [a[0], a[1], a[2]], [b[0], b[1], b[2]]);
         if RATIONAL {
             let inverse = splat(1.0) / w;
             for k in 0..3 {
                 position[k] *= inverse;
-                along[k] = (along[k] - along[3] * position[k]) * inverse;
-                cross[k] = (cross[k] - cross[3] * position[k]) * inverse;
+                along[k] = (along[k] - a[3] * position[k]) * inverse;
+                across[k] = (across[k] - b[3] * position[k]) * inverse;
             }
         }
-        let nx = along[1].mul_sub(cross[2], along[2] * cross[1]);
-        let ny = along[2].mul_sub(cross[0], along[0] * cross[2]);
-        let nz = along[0].mul_sub(cross[1], along[1] * cross[0]);
-        let squared = nx.mul_add(nx, ny.mul_add(ny, nz * nz));
-        least = least.min(squared);
-        let unit = squared.simd_ge(VANISHING * VANISHING).select(splat(sign) / squared.sqrt(), splat(0.0));
-        let inverse = if inward == 0.0 { unit } else { splat(sign) };
-        let fields = [
-            position[0].mul_add(net.scale, net.anchor.x),
-            position[1].mul_add(net.scale, net.anchor.y),
-            position[2].mul_add(net.scale, net.anchor.z),
-            nx * inverse,
-            ny * inverse,
-            nz * inverse,
-            t.mul_add(uv_step.x, uv_start.x),
-            t.mul_add(uv_step.y, uv_start.y),
-        ];
-        // Three perfect shuffles turn a vector for each field into a vector for each two vertices.
-        let records = shuffle(shuffle(shuffle(fields)));
-        let (pairs, odd) = chunk.as_chunks_mut::<2>();
-        for (k, record) in records.into_iter().enumerate() {
-            if let Some(pair) = pairs.get_mut(k) {
-                record.store_array(bytemuck::cast_mut(pair));
-            } else if let (true, [last]) = (k == pairs.len(), &mut *odd) {
-                record.split().0.store_array(bytemuck::cast_mut(last));
-            }
-        }
+        let area = cross(along, across);
+        least = least.min(square(area));
+        let unit = square(area).simd_ge(VANISHING).select(splat(sign) / square(area).sqrt(), splat(0.0));
+        let uv = [t.mul_add(uv_step.x, uv_start.x), t.mul_add(uv_step.y, uv_start.y)];
+        store(net, position, area, if inward == 0.0 { unit } else { splat(sign) }, uv, chunk);
     }
     least.reduce_min()
 }
@@ -161,43 +134,6 @@ impl<const N: usize> Curves<N> {
         }
         curves
     }
-}
-
-/// The Bernstein polynomials of `degree`, and the weights of the control points' differences in the derivative.
-#[inline(always)]
-fn bernstein<T, const N: usize>(degree: usize, t: T, s: T, one: T) -> ([T; N], [T; N])
-where
-    T: Copy + Add<Output = T> + Mul<Output = T> + Mul<f32, Output = T>,
-{
-    let (mut lower, mut power) = ([one; N], one);
-    for i in 1..degree {
-        lower[i] = lower[i - 1] * t * ((degree - i) as f32 / i as f32);
-    }
-    for i in (0..degree - 1).rev() {
-        power = power * s;
-        lower[i] = lower[i] * power;
-    }
-    let mut values = [lower[0] * s; N];
-    for i in 1..degree + 1 {
-        values[i] = if i < degree { lower[i] * s + lower[i - 1] * t } else { lower[i - 1] * t };
-    }
-    for slope in &mut lower[..degree] {
-        *slope = *slope * degree as f32;
-    }
-    (values, lower)
-}
-
-/// The x, y, z and w of the weighted sum of the first `count` points.
-#[inline(always)]
-fn combine<S: Simd, const N: usize>(points: &[Vec4; N], weights: &[f32x16<S>; N], count: usize) -> [f32x16<S>; 4] {
-    let (first, weight) = (points[0], weights[0]);
-    let mut sum = [weight * first.x, weight * first.y, weight * first.z, weight * first.w];
-    for (point, weight) in points[1..count].iter().zip(&weights[1..count]) {
-        for (sum, &coordinate) in sum.iter_mut().zip(point.as_ref()) {
-            *sum = weight.mul_add(coordinate, *sum);
-        }
-    }
-    sum
 }
 
 /// The texture coordinates at the start of a line, and their change along it.

@@ -8,6 +8,7 @@ mod derivatives;
 mod error;
 mod indices;
 mod interior;
+mod lanes;
 mod line;
 mod net;
 mod rates;
@@ -101,14 +102,17 @@ impl CpuSurface {
     pub fn evaluate(&mut self, pattern: &Pattern) {
         let (tables, nets) = (&self.tables, &self.nets);
         resize(&mut self.seam_points, tables.corners.len() + pattern.seam_total()[VERTICES] as usize);
-        seams::evaluate(tables, nets, pattern, &mut self.seam_points);
-        let (simd, seam_points) = (fearless_simd::Level::new(), &self.seam_points);
         resize(&mut self.vertices, pattern.total()[VERTICES] as usize);
-        fill_each(pattern, VERTICES, 0..tables.patches.len(), &mut self.vertices, &|patch, vertices| {
-            let net = Net::new(nets, &tables.patches[patch]);
-            let (outer, inner) = vertices.split_at_mut(pattern.shapes[patch].border as usize);
-            border::evaluate(simd, &net, pattern.border(tables, patch), seam_points, outer);
-            interior::evaluate(simd, &net, pattern, patch, inner);
+        // One visit to the thread pool for both stages, so that its threads do not fall asleep between them.
+        rayon::scope(|_| {
+            seams::evaluate(tables, nets, pattern, &mut self.seam_points);
+            let (simd, seam_points) = (fearless_simd::Level::new(), &self.seam_points);
+            fill_each(pattern, VERTICES, 0..tables.patches.len(), &mut self.vertices, &|patch, vertices| {
+                let net = Net::new(nets, &tables.patches[patch]);
+                let (outer, inner) = vertices.split_at_mut(pattern.shapes[patch].border as usize);
+                border::evaluate(simd, &net, pattern.border(tables, patch), seam_points, outer);
+                interior::evaluate(simd, &net, pattern, patch, inner);
+            });
         });
     }
 

@@ -40,7 +40,7 @@ impl GpuSurface {
                     pass,
                     &self.pipelines,
                     baseline.stage(),
-                    Variant { kernel, has_view: false },
+                    Variant { kernel, has_view: false, jobs: self.pipelines.jobs },
                     Jobs::Known(jobs),
                 );
             }

@@ -9,7 +9,7 @@ use wgpu::BufferUsages;
 use super::pipelines::{Pipelines, Variant};
 use super::stage::{DISPATCH_ROW, Stage, WORKGROUP};
 use crate::tessellate::TessellateError;
-use crate::tessellate::pattern::{Pattern, RUNS, VERTICES};
+use crate::tessellate::pattern::{JOBS, Pattern, VERTICES};
 use crate::tessellate::ruler::Scale;
 
 /// A binding. The numbers match the shaders.
@@ -94,8 +94,8 @@ pub(super) struct Page {
     pub end_patch: u32,
     pub scale: Scale,
     pub seam_point_base: u32,
-    pub seam_run_base: u32,
-    pub seam_runs: u32,
+    pub seam_job_base: u32,
+    pub seam_jobs: u32,
     pub unused: u32,
 }
 
@@ -112,8 +112,8 @@ impl Page {
         Self {
             scale: pattern.scale,
             seam_point_base: pattern.total()[VERTICES],
-            seam_run_base: pattern.total()[RUNS],
-            seam_runs: pattern.seam_total()[RUNS],
+            seam_job_base: pattern.total()[JOBS],
+            seam_jobs: pattern.seam_total()[JOBS],
             ..Self::new(&pattern.offsets, patches)
         }
     }
@@ -123,7 +123,7 @@ impl Page {
 #[repr(C)]
 pub(super) struct Launch {
     pub draw: [u32; 5],
-    pub dispatches: [[u32; 3]; 3],
+    pub dispatches: [[u32; 3]; 2],
     pub vertices: u32,
     pub coarsened: u32,
 }

@@ -12,7 +12,7 @@ use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Tally};
 use super::pipelines::{Pipelines, Variant};
 use super::readback::{self, read_buffer};
 use super::stage::{SCAN_BLOCK, Shader, Stage, WORKGROUP};
-use crate::tessellate::pattern::{Pattern, RUNS, STRIPS, Shape, VERTICES, pages};
+use crate::tessellate::pattern::{JOBS, Pattern, Shape, VERTICES, pages};
 use crate::tessellate::ruler::{Ruler, Scale, Span};
 use crate::tessellate::settings::Goal;
 use crate::tessellate::tables::{Kernel, Tables};
@@ -30,7 +30,8 @@ pub(super) struct Recorder<'a> {
 impl Recorder<'_> {
     fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
         let has_view = self.has_view && !matches!(stage.shader, Shader::Stencils | Shader::Bounds | Shader::Scan);
-        buffers.dispatch(&mut self.pass, self.pipelines, stage, Variant { kernel, has_view }, jobs);
+        let variant = Variant { kernel, has_view, jobs: self.pipelines.jobs.fitted_to(self.tables) };
+        buffers.dispatch(&mut self.pass, self.pipelines, stage, variant, jobs);
     }
 
     pub fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
@@ -44,20 +45,10 @@ impl Recorder<'_> {
         }
     }
 
-    fn seams(&mut self, buffers: &mut Buffers, runs: Jobs) {
+    fn seams(&mut self, buffers: &mut Buffers, jobs: Jobs) {
         // One pipeline serves every seam. It has a loop for other degrees only if there are any.
         let kernel = if self.tables.kernels.contains(&Kernel::General) { Kernel::General } else { Kernel::Cubic };
-        self.run_as(buffers, Stage::SEAMS, kernel, runs);
-    }
-
-    fn vertices(&mut self, buffers: &mut Buffers, strips: Jobs, runs: Jobs) {
-        self.run_kernels(buffers, Stage::INTERIOR, strips);
-        self.run_kernels(buffers, Stage::BORDER, runs);
-    }
-
-    fn triangles(&mut self, buffers: &mut Buffers, strips: Jobs, runs: Jobs) {
-        self.run(buffers, Stage::GRID, strips);
-        self.run(buffers, Stage::RING, runs);
+        self.run_as(buffers, Stage::SEAMS, kernel, jobs);
     }
 }
 
@@ -106,12 +97,12 @@ impl Fixed {
     pub fn record(&mut self, recorder: &mut Recorder) {
         for (index, (page, buffers)) in self.pages.iter_mut().enumerate() {
             if index == 0 {
-                recorder.seams(buffers, Jobs::Known(recorder.tables.corners.len() as u32 + page.seam_runs));
+                recorder.seams(buffers, Jobs::Known(recorder.tables.corners.len() as u32 + page.seam_jobs));
             }
-            let (strips, runs) = (Jobs::Known(page.size[STRIPS]), Jobs::Known(page.size[RUNS]));
-            recorder.vertices(buffers, strips, runs);
+            let jobs = Jobs::Known(page.size[JOBS]);
+            recorder.run_kernels(buffers, Stage::VERTICES, jobs);
             if !self.has_triangles {
-                recorder.triangles(buffers, strips, runs);
+                recorder.run(buffers, Stage::INDICES, jobs);
             }
         }
         self.has_triangles = true;
@@ -177,10 +168,10 @@ impl Adaptive {
 
     /// Records the mesh of the pattern that [`Adaptive::plan`] made.
     pub fn fill(&mut self, recorder: &mut Recorder) {
-        let [seam_runs, strips, runs] = [0, 1, 2].map(Jobs::Launched);
-        recorder.seams(&mut self.buffers, seam_runs);
-        recorder.vertices(&mut self.buffers, strips, runs);
-        recorder.triangles(&mut self.buffers, strips, runs);
+        let [seam_jobs, jobs] = [0, 1].map(Jobs::Launched);
+        recorder.seams(&mut self.buffers, seam_jobs);
+        recorder.run_kernels(&mut self.buffers, Stage::VERTICES, jobs);
+        recorder.run(&mut self.buffers, Stage::INDICES, jobs);
     }
 
     /// Waits for the plan, and lays its rulers out again on the CPU, which counts exactly as the GPU does.
@@ -197,7 +188,7 @@ impl Adaptive {
         read_buffer(gpu, self.buffers.get(Slot::Tally), 1, &mut tally)?;
         let count = settings.ruler_count();
         let rulers = (0..count).map(|ruler| Ruler::from_spans(spans[ruler..].iter().step_by(count).copied()));
-        let pattern = Pattern::new(tables, rulers.collect(), page[0].scale, pipelines.jobs);
+        let pattern = Pattern::new(tables, rulers.collect(), page[0].scale, pipelines.jobs.fitted_to(tables));
         if pattern.total() != page[0].size {
             return Err(TessellateError::ReadBack(
                 "the device counted a different mesh from the one it planned".into(),

@@ -13,6 +13,7 @@ use crate::tessellate::tables::Kernel;
 pub(super) struct Variant {
     pub kernel: Kernel,
     pub has_view: bool,
+    pub jobs: JobSize,
 }
 
 #[derive(Debug)]
@@ -82,7 +83,7 @@ impl Pipelines {
             module: &module,
             entry_point: Some(stage.entry),
             compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &constants(self.jobs, variant),
+                constants: &constants(variant),
                 // The one stage with workgroup memory writes it before reading.
                 zero_initialize_workgroup_memory: false,
             },
@@ -91,10 +92,10 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(jobs: JobSize, variant: Variant) -> [(&'static str, f64); 6] {
+pub(super) fn constants(Variant { kernel, has_view, jobs }: Variant) -> [(&'static str, f64); 6] {
     [
-        ("KERNEL", (variant.kernel as u32).into()),
-        ("HAS_VIEW", variant.has_view.into()),
+        ("KERNEL", (kernel as u32).into()),
+        ("HAS_VIEW", has_view.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
         ("BY_COLUMNS", jobs.by_columns.into()),

@@ -25,8 +25,7 @@ pub(super) enum Shader {
     Budget,
     Scan,
     Seams,
-    Interior,
-    Border,
+    Vertices,
     Indices,
     #[cfg(feature = "cli")]
     Baselines,
@@ -47,8 +46,7 @@ impl Shader {
             Self::Budget => &[&pattern, wgsl!("budget")],
             Self::Scan => &[wgsl!("scan")],
             Self::Seams => &[wgsl!("shared/curve"), &pattern, wgsl!("seams")],
-            Self::Interior => &[&surface, &pattern, wgsl!("interior")],
-            Self::Border => &[&surface, &pattern, wgsl!("border")],
+            Self::Vertices => &[&surface, &pattern, wgsl!("interior"), wgsl!("border"), wgsl!("vertices")],
             Self::Indices => &[&pattern, wgsl!("indices")],
             #[cfg(feature = "cli")]
             Self::Baselines => &[&surface, wgsl!("baselines")],
@@ -90,17 +88,18 @@ impl Stage {
         use Slot::*;
         Self::new(Shader::Seams, "main", &[Page, Nets, Patches, Parts, Seams, Rulers, Offsets, SeamPoints])
     };
-    pub const INTERIOR: Self = Self::new(
-        Shader::Interior,
-        "main",
-        &[Slot::Page, Slot::Nets, Slot::Patches, Slot::Rulers, Slot::Shapes, Slot::Offsets, Slot::Vertices],
-    );
-    pub const BORDER: Self = {
+    pub const VERTICES: Self = {
         use Slot::*;
-        Self::new(Shader::Border, "main", &[Page, Nets, Patches, Parts, Rulers, Shapes, Offsets, SeamPoints, Vertices])
+        Self::new(
+            Shader::Vertices,
+            "main",
+            &[Page, Nets, Patches, Parts, Rulers, Shapes, Offsets, SeamPoints, Vertices],
+        )
     };
-    pub const GRID: Self = Self::indices("grid");
-    pub const RING: Self = Self::indices("ring");
+    pub const INDICES: Self = {
+        use Slot::*;
+        Self::new(Shader::Indices, "main", &[Page, Patches, Parts, Rulers, Shapes, Offsets, Triangles])
+    };
 
     pub const fn new(shader: Shader, entry: &'static str, slots: &'static [Slot]) -> Self {
         Self { shader, entry, slots }
@@ -113,11 +112,6 @@ impl Stage {
 
     const fn scan(entry: &'static str) -> Self {
         Self::new(Shader::Scan, entry, &[Slot::Offsets, Slot::BlockTotals])
-    }
-
-    const fn indices(entry: &'static str) -> Self {
-        use Slot::*;
-        Self::new(Shader::Indices, entry, &[Page, Patches, Parts, Rulers, Shapes, Offsets, Triangles])
     }
 
     pub fn bindings(self) -> impl Iterator<Item = Slot> {

@@ -168,7 +168,8 @@ impl GpuSurface {
     fn prepare_level(&mut self, level: u32) -> Result<(), TessellateError> {
         if self.options.is_none_or(|options| options.detail != Detail::Level(level)) {
             let seam_points = binding_limit(&self.pipelines.device) / size_of::<Vec4>() as u64;
-            self.use_pattern(Pattern::uniform(&self.tables, level, self.pipelines.jobs, seam_points)?)?;
+            let jobs = self.pipelines.jobs.fitted_to(&self.tables);
+            self.use_pattern(Pattern::uniform(&self.tables, level, jobs, seam_points)?)?;
         }
         Ok(())
     }

@@ -21,7 +21,7 @@ use crate::{Axis, Options, Patch, PatchSet, Vertex, formats, tessellate};
 fn stages() -> impl Iterator<Item = Stage> {
     let plan = [Stage::BOUNDS, Stage::RATES, Stage::AGREE, Stage::LAY_OUT, Stage::PUBLISH, Stage::MEASURE];
     let scan = [Stage::BLEND, Stage::GATHER, Stage::SCAN_BLOCKS, Stage::SCAN_TOTALS, Stage::SCAN_SPREAD];
-    let mesh = [Stage::SEAMS, Stage::INTERIOR, Stage::BORDER, Stage::GRID, Stage::RING];
+    let mesh = [Stage::SEAMS, Stage::VERTICES, Stage::INDICES];
     let baselines = [Baseline::Naive, Baseline::StoreOnly].map(Baseline::stage);
     plan.into_iter().chain(Stage::BUDGET).chain(scan).chain(mesh).chain(baselines)
 }
@@ -66,7 +66,7 @@ fn every_stage_validates_binds_what_it_uses_and_translates_to_spirv_msl_and_hlsl
             &module,
             &info,
             &module.entry_points[index],
-            &constants(JobSize::HARDWARE, Variant { kernel, has_view: true }),
+            &constants(Variant { kernel, has_view: true, jobs: JobSize::HARDWARE }),
         );
     }
 }
@@ -99,12 +99,12 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     let (module, _) = parse(&Shader::Budget.source(Kernel::Cubic));
     assert_twins! {
         &module,
-        PatchInfo { net, kernel, degree_u, degree_v, first_part, part_count, poles, least_rate, separable },
-        Part { patch_id, side, start, end, seam, reversed, corner },
+        PatchInfo { net, kernel, first_part, poles, degree_u, degree_v, part_count, least_rate, separable, unused },
+        Part { patch_id, side, start, end, seam, reversed, corner, unused },
         Span { end, demand },
         Shape { sides, cells, border, ladder },
         Bound { sliding, drift, plain, flatness, low, scale, high, pole_slope },
-        Page { base, size, first_patch, end_patch, scale, seam_point_base, seam_run_base, seam_runs, unused },
+        Page { base, size, first_patch, end_patch, scale, seam_point_base, seam_job_base, seam_jobs, unused },
         Tally { error, visible_patches, over, totals },
         Launch { draw, dispatches, vertices, coarsened },
         Settings {
