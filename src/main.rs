@@ -5,5 +5,11 @@ fn main() -> std::process::ExitCode {
         // SAFETY: no other thread exists yet, so nothing can be reading the environment.
         unsafe { std::env::set_var("XDG_RUNTIME_DIR", "/") };
     }
+    // A file that passes the size limit is then an error like a full disk, and is cleaned up.
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal runs no code.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
     teaset::cli::main()
 }

@@ -12,7 +12,7 @@ use crate::words::{grouped, rounded_up};
 
 /// Prints a result. A reader that has seen enough and closed the pipe is no failure.
 pub(super) fn print(text: impl std::fmt::Display) -> Outcome {
-    match writeln!(io::stdout(), "{text}") {
+    match writeln!(io::stdout(), "{}", plain(&text.to_string())) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::new(format!("cannot write the result: {error}")))
         }
@@ -22,7 +22,17 @@ pub(super) fn print(text: impl std::fmt::Display) -> Outcome {
 
 /// Prints a message. If even that fails, there is nowhere left to say so.
 pub(super) fn report(text: &str) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = writeln!(io::stderr(), "{}", plain(text));
+}
+
+/// Names come from files, and must not be able to steer a terminal or turn a line around. The escapes are also JSON's.
+fn plain(text: &str) -> String {
+    let is_active = |character: char| {
+        character.is_control() && !matches!(character, '\n' | '\t')
+            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let escaped = |character: char| format!("\\u{:04x}", u32::from(character));
+    text.chars().map(|character| if is_active(character) { escaped(character) } else { character.into() }).collect()
 }
 
 pub(super) fn warn(text: impl std::fmt::Display) {

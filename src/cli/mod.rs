@@ -18,7 +18,7 @@ mod view;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::tessellate::TessellateError;
 
@@ -46,6 +46,8 @@ enum Command {
     Bench(bench::Bench),
     /// Fit a curve through points, and plot it or make a surface of it
     Curve(curve::Curve),
+    /// Print the script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the program with the process's arguments.
@@ -58,6 +60,11 @@ pub fn main() -> ExitCode {
         Some(Command::Info(command)) => command.run(),
         Some(Command::Bench(command)) => command.run(),
         Some(Command::Curve(command)) => command.run(),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "teaset", &mut script);
+            console::print(String::from_utf8_lossy(&script).trim_end())
+        }
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

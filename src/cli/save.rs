@@ -8,18 +8,19 @@ use super::{Failure, Outcome};
 use crate::formats::{self, PatchFormat};
 use crate::scene::{Scene, Texture};
 
+/// Unlike an export, it cannot be made again, so this waits until it is on the disk.
 pub(super) fn write(scene: &Scene, path: &Path) -> Outcome {
     let refused = |cause: &str| Err(Failure::new(format!("{}: {cause}", path.display())));
     match (PatchFormat::of(path), &scene.patches) {
         (Some(format @ PatchFormat::Bpt), Some(set)) if scene.fits_bpt() => {
-            Draft::new(path)?.commit(|file| format.write(set.patches(), file))
+            Draft::new(path)?.commit(|file| format.write(set.patches(), file).and_then(|()| file.sync_all()))
         }
         (Some(PatchFormat::Bpt), _) => {
             refused(".bpt holds only plain patches, so some of this model would be lost; save .obj")
         }
         (Some(_), _) => {
             let (draft, library) = (Draft::new(path)?, write_library(scene, path)?);
-            draft.commit(|file| formats::write_scene(scene, library.as_deref(), file))
+            draft.commit(|file| formats::write_scene(scene, library.as_deref(), file).and_then(|()| file.sync_all()))
         }
         (None, _) => refused("a model is saved as .obj or .bpt; for other formats, export the mesh"),
     }

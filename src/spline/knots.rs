@@ -79,18 +79,6 @@ impl Knots {
         self.values.partition_point(|&knot| knot <= t && knot < end) - 1
     }
 
-    /// The blossom of span `span` of the spline on `point(i)`, by de Boor's algorithm.
-    fn blossom<P: Point>(&self, span: usize, point: impl Fn(usize) -> P, parameter: impl Fn(usize) -> f64) -> P {
-        let mut row: Vec<P> = (span - self.degree..=span).map(point).collect();
-        for round in 0..self.degree {
-            for i in 0..self.degree - round {
-                let (low, high) = (self.values[span + 1 + i + round - self.degree], self.values[span + 1 + i]);
-                row[i] = row[i].mix(row[i + 1], (parameter(round) - low) / (high - low));
-            }
-        }
-        row[0]
-    }
-
     /// The Bézier form of span `span`, over `range`.
     pub(super) fn bezier<P: Point>(
         &self,
@@ -98,9 +86,21 @@ impl Knots {
         [start, end]: [f64; 2],
         point: impl Fn(usize) -> P,
     ) -> Bezier<P> {
-        Bezier::from_points(
-            (0..=self.degree).map(|ends| self.blossom(span, &point, |k| if k < ends { end } else { start })),
-        )
+        let (degree, mut row) = (self.degree, (span - self.degree..=span).map(point).collect::<Vec<P>>());
+        // De Boor's algorithm at `start` leaves the control points for knots that are all `start` on the left.
+        for round in 0..degree {
+            for i in 0..degree - round {
+                let (low, high) = (self.values[span + 1 + i + round - degree], self.values[span + 1 + i]);
+                row[i] = row[i].mix(row[i + 1], (start - low) / (high - low));
+            }
+        }
+        // Once more at `end` does the same on the right.
+        for round in 0..degree {
+            for i in (round + 1..=degree).rev() {
+                row[i] = row[i - 1].mix(row[i], (end - start) / (self.values[span + i - round] - start));
+            }
+        }
+        Bezier::from_points(row)
     }
 
     pub(super) fn span_range(&self, span: usize) -> [f64; 2] {

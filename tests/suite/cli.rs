@@ -115,3 +115,11 @@ fn bench_reports_every_contender() {
     }
     assert!(["gpu-adaptive", "cpu-adaptive"].iter().all(|name| result(name)["median_ms"].as_f64() > Some(0.0)));
 }
+
+#[test]
+fn completions_know_the_commands_and_their_options() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let run = Folder::new().run(&format!("completions {shell}"));
+        assert!(run.status == 0 && ["export", "pixel-error"].iter().all(|word| run.stdout.contains(word)), "{shell}");
+    }
+}

@@ -191,7 +191,7 @@ fn archives_are_regular_files_beside_the_model_and_cannot_run_away() {
 
 #[test]
 fn a_gzip_bomb_is_refused() {
-    assert!(error(gzip(&[b' '; 1 << 20]).repeat(257)).contains("unpacks to more than the limit of 256 MiB"));
+    assert!(error(gzip(&[b' '; 1 << 20]).repeat(257)).contains("unpacks to more than the limit of 100 times its size"));
     assert!(error(&gzip(RIB.as_bytes())[..30]).contains("the gzip data is damaged"));
 }
 

@@ -8,6 +8,7 @@ mod corpus_rigs;
 mod curves;
 mod dialects;
 mod gltf;
+mod hostile;
 mod images;
 mod library;
 mod mesh_files;

@@ -15,6 +15,18 @@ use crate::spline::Curve;
 /// The most Bézier control points that one file may become: those of a million bicubic patches.
 pub const MAX_CONTROL_POINTS: usize = 1 << 24;
 
+/// The most vertices, texture coordinates and corners of faces in a file, each.
+pub(super) const MAX_ELEMENTS: usize = 1 << 25;
+
+/// Fails if a list has no room for another of `what`.
+pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), String> {
+    if length < MAX_ELEMENTS {
+        Ok(())
+    } else {
+        Err(format!("the model has more than the limit of {MAX_ELEMENTS} {what}"))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Contents {
     format: &'static str,
@@ -53,6 +65,12 @@ impl Contents {
             ));
         }
         Ok(())
+    }
+
+    /// Makes room for what `patches` have beyond the `reserved` points, as they do if they were raised or split.
+    /// That is slow, so those count fourfold.
+    pub fn reserve_excess(&mut self, patches: &[Patch], reserved: usize, line: usize) -> Result<()> {
+        self.reserve(4 * patches.iter().map(|patch| patch.points().len()).sum::<usize>().saturating_sub(reserved), line)
     }
 
     pub fn add_material(&mut self, material: Material) -> u32 {
@@ -98,8 +116,11 @@ impl Contents {
         }
     }
 
-    pub fn add_vertex(&mut self, position: DVec3) -> std::result::Result<(), PatchError> {
-        crate::patch::check_point(position).map(|()| self.polygons.positions.push(position))
+    pub fn add_vertex(&mut self, position: DVec3) -> std::result::Result<(), String> {
+        check_room(self.polygons.positions.len(), "vertices")?;
+        crate::patch::check_point(position).map_err(|error| error.to_string())?;
+        self.polygons.positions.push(position);
+        Ok(())
     }
 
     /// Checks that `corners` are numbers of the vertices so far, counted from 0.
@@ -112,14 +133,15 @@ impl Contents {
     }
 
     /// Returns whether it is a face. With fewer than three corners it is skipped, with a warning.
-    pub fn add_face(&mut self, corners: impl ExactSizeIterator<Item = u32>, line: usize) -> bool {
-        let is_face = corners.len() >= 3;
+    pub fn add_face(&mut self, corners: impl ExactSizeIterator<Item = u32>, line: usize) -> Result<bool> {
+        let (is_face, total) = (corners.len() >= 3, self.polygons.faces.corners().len() + corners.len());
+        check_room(total.saturating_sub(1), "corners of faces").map_err(|cause| Diagnostic::at(line, cause))?;
         if is_face {
             self.polygons.faces.push(corners)
         } else {
             self.warn(Diagnostic::at(line, "a face has fewer than three corners, and is skipped"))
         }
-        is_face
+        Ok(is_face)
     }
 
     /// Gives the newest face texture coordinates, if there are any. Faces without get zeros.

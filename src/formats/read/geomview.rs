@@ -60,7 +60,8 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         });
         let line = table.line_of(index * size);
         let mut patches = construct::rational(&net).map_err(|error| Diagnostic::at(line, error))?;
-        contents.reserve(patches.iter().map(|patch| patch.points().len()).sum(), line)?;
+        contents.reserve(net.points().len(), line)?;
+        contents.reserve_excess(&patches, net.points().len(), line)?;
         if layout.textured {
             let [a, b, c, d] = [0, 2, 4, 6].map(|k| DVec2::from_slice(&uvs[k..]));
             let textured = |patch: crate::Patch| {

@@ -39,7 +39,7 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         let corners = corners
             .ok_or_else(|| Diagnostic::at(line, format!("a face of {} corners needs that many indices", numbers[0])))?;
         contents.check_corners(corners).map_err(|cause| Diagnostic::at(line, cause))?;
-        contents.add_face(corners.iter().map(|&corner| corner as u32), line);
+        contents.add_face(corners.iter().map(|&corner| corner as u32), line)?;
     }
     Ok(contents)
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use glam::{DVec2, DVec3};
 
+use super::contents::check_room;
 use super::{Contents, Result, text};
 use crate::scene::{Diagnostic, Material};
 
@@ -53,9 +54,7 @@ pub(super) fn split_binary(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
 pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Contents> {
     let mut lines = text::lines(text);
     let header = header(&mut lines)?;
-    let mut numbers = lines.flat_map(|(line, content)| {
-        content.split_whitespace().map(|word| (line, text::number(word, line))).collect::<Vec<_>>()
-    });
+    let mut numbers = text::numbers(lines);
     let line = std::cell::Cell::new(None);
     let mut next = |scalar: Scalar| match header.big_endian {
         None => numbers.next().map(|(at, number)| (line.set(Some(at)), number).1),
@@ -86,7 +85,9 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
             };
             for (values, property) in record.iter_mut().zip(&element.properties) {
                 values.clear();
-                for _ in 0..property.length.map_or(Ok(1.0), &mut value)? as usize {
+                let length = property.length.map_or(Ok(1.0), &mut value)? as usize;
+                check_room(length, "values in a list").map_err(error)?;
+                for _ in 0..length {
                     values.push(value(property.value)?);
                 }
             }
@@ -104,7 +105,7 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
                     own.map(|uvs| DVec2::from_slice(&uvs[2 * k..]))
                         .or_else(|| vertex_uvs.get(corners[k] as usize).copied())
                 };
-                if contents.add_face(corners.iter().map(|&corner| corner as u32), line.get().unwrap_or(1)) {
+                if contents.add_face(corners.iter().map(|&corner| corner as u32), line.get().unwrap_or(1))? {
                     contents.set_face_uvs((0..corners.len()).filter_map(uv_of));
                 }
             }

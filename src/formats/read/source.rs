@@ -14,6 +14,10 @@ pub const MAX_FILE_SIZE: u64 = 1 << 30;
 /// The most that a gzipped file may unpack to, and that the archives of a RIB file may come to: 256 MiB.
 pub const MAX_UNPACKED_SIZE: u64 = 1 << 28;
 
+/// Beyond the first few MiB, no model shrinks to less than this share of its size. A file that does is a bomb.
+const MAX_RATIO: u64 = 100;
+const ANY_RATIO_SIZE: u64 = 1 << 23;
+
 pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |error: std::io::Error| match error.kind() {
         ErrorKind::NotFound => Diagnostic::new("no such file"),
@@ -38,14 +42,13 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes.into());
     }
-    let mut unpacked = Vec::new();
-    let outcome = flate2::bufread::MultiGzDecoder::new(bytes).take(MAX_UNPACKED_SIZE + 1).read_to_end(&mut unpacked);
+    let (mut unpacked, limit) = (Vec::new(), (MAX_RATIO * bytes.len() as u64).clamp(ANY_RATIO_SIZE, MAX_UNPACKED_SIZE));
+    let outcome = flate2::bufread::MultiGzDecoder::new(bytes).take(limit + 1).read_to_end(&mut unpacked);
     outcome.map_err(|error| Diagnostic::new(format!("the gzip data is damaged: {error}")))?;
-    if unpacked.len() as u64 > MAX_UNPACKED_SIZE {
-        return Err(Diagnostic::new(format!(
-            "the file unpacks to more than the limit of {} MiB",
-            MAX_UNPACKED_SIZE >> 20
-        )));
+    if unpacked.len() as u64 > limit {
+        let most = MAX_UNPACKED_SIZE >> 20;
+        let cause = format!("the file unpacks to more than the limit of {MAX_RATIO} times its size, or {most} MiB");
+        return Err(Diagnostic::new(format!("{cause}; if you trust it, unpack it first")));
     }
     Ok(unpacked.into())
 }

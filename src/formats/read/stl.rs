@@ -52,7 +52,7 @@ pub(super) fn read_text(text: &str) -> Result<Contents> {
             }
             "endloop" => {
                 let end = contents.polygons.positions.len() as u32;
-                contents.add_face(std::mem::replace(&mut first, end)..end, line);
+                contents.add_face(std::mem::replace(&mut first, end)..end, line)?;
             }
             "solid" | "endsolid" | "facet" | "endfacet" | "outer" | "color" => {}
             word => return Err(text::unexpected(word, line, "a statement of STL")),

@@ -5,12 +5,15 @@ use glam::DVec3;
 use super::{Result, text};
 use crate::scene::Diagnostic;
 
+/// Enough for a million bicubic patches.
+const MAX_NUMBERS: usize = 52 << 20;
+
 /// The numbers of a file, and where its lines break.
 #[derive(Default)]
 pub(super) struct Table {
     pub numbers: Vec<f64>,
     /// For each line that has numbers: the index of its first, and the line's number.
-    rows: Vec<(usize, usize)>,
+    rows: Vec<(u32, u32)>,
 }
 
 /// One line of a table.
@@ -32,10 +35,16 @@ impl Table {
                 if !decimal_commas && field.split_once(',').is_some_and(could_be_thousands) {
                     return Err(ambiguous(line, field));
                 }
+                if table.numbers.len() == MAX_NUMBERS {
+                    return Err(Diagnostic::at(
+                        line,
+                        format!("the file has more than the limit of {MAX_NUMBERS} numbers"),
+                    ));
+                }
                 table.numbers.push(text::number(field, line)?);
             }
             if table.numbers.len() > first {
-                table.rows.push((first, line));
+                table.rows.push((first as u32, line as u32));
             }
         }
         if table.numbers.is_empty() {
@@ -50,8 +59,8 @@ impl Table {
 
     pub fn row(&self, index: usize) -> Option<Row<'_>> {
         let &(first, line) = self.rows.get(index)?;
-        let end = self.rows.get(index + 1).map_or(self.numbers.len(), |next| next.0);
-        Some(Row { line, numbers: &self.numbers[first..end] })
+        let end = self.rows.get(index + 1).map_or(self.numbers.len(), |next| next.0 as usize);
+        Some(Row { line: line as usize, numbers: &self.numbers[first as usize..end] })
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
@@ -60,7 +69,7 @@ impl Table {
 
     /// The line of number `index`, or the last line if there is no such number.
     pub fn line_of(&self, index: usize) -> usize {
-        self.rows[self.rows.partition_point(|&(first, _)| first <= index) - 1].1
+        self.rows[self.rows.partition_point(|&(first, _)| first as usize <= index) - 1].1 as usize
     }
 
     pub fn last_line(&self) -> usize {

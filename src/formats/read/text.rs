@@ -78,6 +78,21 @@ pub(super) fn number(word: &str, line: usize) -> Result<f64> {
     }
 }
 
+/// Every word of `lines` as a number, with its line.
+pub(super) fn numbers<'a>(
+    lines: impl Iterator<Item = (usize, Cow<'a, str>)>,
+) -> impl Iterator<Item = (usize, Result<f64>)> {
+    lines.flat_map(|(line, content)| {
+        let mut taken = 0;
+        std::iter::from_fn(move || {
+            let rest = content[taken..].trim_start();
+            let word = rest.split_whitespace().next()?;
+            taken = content.len() - rest.len() + word.len();
+            Some((line, number(word, line)))
+        })
+    })
+}
+
 /// The error for finding `word` in place of `expected`.
 pub(super) fn unexpected(word: &str, line: usize, expected: &str) -> Diagnostic {
     if ["<<<<<<<", "=======", ">>>>>>>"].iter().any(|marker| word.starts_with(marker)) {

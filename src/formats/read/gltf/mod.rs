@@ -15,12 +15,18 @@ use self::json::Json;
 use super::{Contents, Result, image, source, text};
 use crate::scene::{Diagnostic, Figure};
 
+const MAX_VALUES: usize = 1 << 22;
+
 pub(super) fn read_binary(bytes: &[u8], path: &Path) -> Result<Contents> {
     let (json, binary) = document::split_glb(bytes)?;
     read(String::from_utf8_lossy(json).trim_end_matches('\0'), binary, path)
 }
 
 pub(super) fn read(json: &str, binary: &[u8], path: &Path) -> Result<Contents> {
+    // Every value follows one of these, and takes far more memory than its text.
+    if json.bytes().filter(|byte| matches!(byte, b',' | b'[' | b'{')).count() > MAX_VALUES {
+        return Err(Diagnostic::new(format!("the JSON has more than the limit of {MAX_VALUES} values")));
+    }
     let value = serde_json::from_str(json).map_err(|error| Diagnostic::new(format!("the JSON is damaged: {error}")))?;
     let (document, mut contents) = (Document::new(Json::root(&value), binary, path), Contents::new("gltf"));
     let version = document.root.get("asset").get("version").text()?;

@@ -156,20 +156,21 @@ impl Element {
                 self.points.len()
             )));
         }
-        contents.reserve(
-            rules.iter().zip(&counts).fold(1usize, |product, (rule, &count)| product.saturating_mul(rule.size(count))),
-            self.line,
-        )?;
+        let size =
+            rules.iter().zip(&counts).fold(1usize, |product, (rule, &count)| product.saturating_mul(rule.size(count)));
+        // The work for each point grows with the degree, which only a curve can make much of.
+        contents.reserve(size.saturating_mul(1 + self.directions[0].degree / 16), self.line)?;
 
         let lifted: Vec<DVec4> = self.points.iter().map(|point| point.truncate().lift(point.w)).collect();
         match <[Rule; 2]>::try_from(rules) {
             Err(rules) => {
                 contents.curves.push(Curve::from_spans(rules[0].spans(&lifted)).map_err(|cause| error(&cause))?)
             }
-            Ok(rules) => contents.add_patches(
-                self.surface(&lifted, [counts[0], counts[1]], &rules).map_err(|cause| error(&cause))?,
-                self.material,
-            ),
+            Ok(rules) => {
+                let patches = self.surface(&lifted, [counts[0], counts[1]], &rules).map_err(|cause| error(&cause))?;
+                contents.reserve_excess(&patches, size, self.line)?;
+                contents.add_patches(patches, self.material);
+            }
         }
         Ok(())
     }

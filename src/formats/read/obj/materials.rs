@@ -9,6 +9,9 @@ use super::{Contents, Result, text};
 use crate::formats::read::source;
 use crate::scene::{Diagnostic, Material};
 
+/// Further ones are passed over.
+const MAX_LIBRARIES: usize = 64;
+
 /// The materials that faces have asked for, and those that libraries have defined. Either may come first.
 #[derive(Default)]
 pub(super) struct Materials {
@@ -24,10 +27,13 @@ impl Materials {
 
     /// Reads the libraries that a `mtllib` names: one whose name has spaces, or several. Trouble is only a warning.
     pub fn load(&mut self, names: &str, line: usize, model: &Path, contents: &mut Contents) {
+        if self.libraries.len() >= MAX_LIBRARIES || self.libraries.iter().any(|known| known == names) {
+            return;
+        }
         let is_one = source::beside(model, names).is_ok_and(|found| found.is_some())
             || names.to_lowercase().matches(".mtl").count() < 2;
         for name in if is_one { vec![names] } else { names.split_whitespace().collect() } {
-            if self.libraries.iter().all(|known| known != name) && self.libraries.len() < 64 {
+            if self.libraries.iter().all(|known| known != name) && self.libraries.len() < MAX_LIBRARIES {
                 self.libraries.push(name.to_owned());
                 if let Err(error) = self.load_one(name, model, contents) {
                     contents.warn(if error.line.is_some() { error } else { Diagnostic::at(line, error.message) });

@@ -10,15 +10,29 @@ use glam::{DVec2, DVec3, DVec4};
 
 use self::freeform::FreeForm;
 use self::materials::Materials;
+use super::contents::check_room;
 use super::{Contents, Result, text};
 use crate::scene::Diagnostic;
 use crate::spline::{Curve, Fit, Kind, Spacing};
 
 /// Statements that change nothing about a shape. Those for trimming curves do nothing without `trim` or `hole`.
-const IGNORED: &str = "vn vp o g s mg stech ctech bevel c_interp d_interp lod maplib usemap";
-
 fn is_ignored(keyword: &str) -> bool {
-    IGNORED.split(' ').any(|ignored| ignored == keyword)
+    matches!(
+        keyword,
+        "vn" | "vp"
+            | "o"
+            | "g"
+            | "s"
+            | "mg"
+            | "stech"
+            | "ctech"
+            | "bevel"
+            | "c_interp"
+            | "d_interp"
+            | "lod"
+            | "maplib"
+            | "usemap"
+    )
 }
 
 pub(super) fn recognizes(word: &str) -> bool {
@@ -65,7 +79,9 @@ impl Statement<'_> {
 }
 
 impl Tables {
-    fn add_vertex(&mut self, statement: &mut Statement, contents: &mut Contents) {
+    fn add_vertex(&mut self, statement: &mut Statement, contents: &mut Contents) -> Result<()> {
+        /// With more than this, the file is not worth reading on.
+        const MAX_DAMAGED: usize = 1 << 16;
         let index = contents.polygons.positions.len();
         let mut read = || {
             let position = DVec3::new(statement.number("x")?, statement.number("y")?, statement.number("z")?);
@@ -80,6 +96,15 @@ impl Tables {
             contents.polygons.positions.push(DVec3::ZERO);
             self.damaged.push((index, error));
         }
+        if self.damaged.len() > MAX_DAMAGED { Err(self.damaged.swap_remove(0).1) } else { Ok(()) }
+    }
+
+    fn add_uv(&mut self, statement: &mut Statement) -> Result<()> {
+        check_room(self.uvs.len(), "texture coordinates").map_err(|cause| statement.error(cause))?;
+        let u = statement.number("u")?;
+        let mut rest = statement.words.by_ref().map(|word| text::number(word, statement.line));
+        self.uvs.push(DVec2::new(u, rest.next().transpose()?.unwrap_or(0.0)));
+        rest.try_for_each(|number| number.map(drop))
     }
 
     fn corners(&self, statement: &mut Statement, contents: &mut Contents, corners: &mut Corners) -> Result<()> {
@@ -92,6 +117,8 @@ impl Tables {
             if let Ok(place) = self.damaged.binary_search_by_key(&index, |(vertex, _)| *vertex) {
                 return Err(self.damaged[place].1.clone());
             }
+            check_room(corners.vertices.len(), "corners of faces")
+                .map_err(|cause| Diagnostic::at(statement.line, cause))?;
             corners.vertices.push(index as u32);
             match indices.next().filter(|index| !index.is_empty()).map(|index| resolve(index, self.uvs.len())) {
                 Some(Ok(index)) => corners.uvs.push(self.uvs[index]),
@@ -138,10 +165,10 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
     for (line, content) in text::lines(text) {
         let mut statement = Statement { line, words: content.split_whitespace() };
         match statement.words.next().unwrap_or_default() {
-            "v" => tables.add_vertex(&mut statement, &mut contents),
+            "v" => tables.add_vertex(&mut statement, &mut contents)?,
             "f" => {
                 tables.corners(&mut statement, &mut contents, &mut corners)?;
-                if contents.add_face(corners.vertices.iter().copied(), line) {
+                if contents.add_face(corners.vertices.iter().copied(), line)? {
                     contents.set_face_uvs(corners.uvs.iter().copied());
                     contents.polygons.materials.push(tables.material);
                 }
@@ -149,9 +176,7 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
             "t" => tags::read(&mut statement, &mut contents)?,
             keyword @ "mtllib" => materials.load(content[keyword.len()..].trim(), line, path, &mut contents),
             keyword @ "usemtl" => tables.material = materials.number(content[keyword.len()..].trim(), &mut contents),
-            "vt" => tables
-                .uvs
-                .push(DVec2::new(statement.number("u")?, statement.numbers()?.first().copied().unwrap_or(0.0))),
+            "vt" => tables.add_uv(&mut statement)?,
             "l" => {
                 let points: Vec<DVec3> =
                     tables.references(&mut statement, &mut contents)?.0.iter().map(|point| point.truncate()).collect();

@@ -3,7 +3,7 @@
 mod requests;
 mod surfaces;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -46,6 +46,7 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
         objects: HashMap::new(),
         files: HashMap::new(),
         open: Vec::new(),
+        ignored: IGNORED.split(' ').collect(),
         finished: false,
     };
     let file = Rc::new(File { path: path.into(), requests: requests::parse(text, &mut reader.budget)? });
@@ -63,6 +64,8 @@ struct Budget {
 impl Budget {
     /// Each request and argument counts when it is read, and each time that it is carried out.
     const STEPS: usize = 1 << 23;
+    /// What a look at the disk counts for.
+    const LOOKUP: usize = 16;
 
     fn spend(&mut self, steps: usize, line: usize) -> Result<()> {
         let message = || {
@@ -108,6 +111,7 @@ struct Reader {
     files: HashMap<PathBuf, Rc<File>>,
     /// The blocks that are being carried out, outermost first.
     open: Vec<Block>,
+    ignored: HashSet<&'static str>,
     finished: bool,
 }
 
@@ -160,7 +164,7 @@ impl Reader {
                         .warn(Diagnostic::at(next.line, "only the first frame is read").in_file(&block.file.path));
                 }
             }
-            name if self.change_state(request)? || IGNORED.split(' ').any(|ignored| ignored == name) => {}
+            name if self.change_state(request)? || self.ignored.contains(name) => {}
             name => self.contents.skip(name, place()),
         }
         Ok(index + 1)
@@ -238,6 +242,7 @@ impl Reader {
         if let Some(inline) = self.archives.get(&name) {
             return Ok(Some(inline.clone()));
         }
+        self.budget.spend(Budget::LOOKUP, request.line)?;
         let Some(path) = source::beside(from, &name).map_err(|error| request.error(error.message))? else {
             let warning = request.error(format_args!("{} is missing, and is skipped", text::quote(&name)));
             self.contents.warn(warning.in_file(from));
@@ -272,7 +277,9 @@ impl Reader {
         let placed = |tile: Tile<_>| Tile { net: tile.net.map(|point| self.state.transform * point), ..tile };
         let patches = construct::from_tiles(grid.tiles(numbers, dimension).into_iter().map(placed).collect());
         let material = self.contents.colored(self.state.color);
-        self.contents.add_patches(patches.map_err(|error| request.error(error))?, material);
+        let patches = patches.map_err(|error| request.error(error))?;
+        self.contents.reserve_excess(&patches, grid.size(), request.line)?;
+        self.contents.add_patches(patches, material);
         Ok(true)
     }
 }

@@ -66,7 +66,11 @@ impl Request {
 
     /// A measure of the work of carrying it out.
     pub fn weight(&self) -> usize {
-        1 + self.arguments.len()
+        let size = |argument: &Argument| match argument {
+            Argument::Numbers(numbers) => numbers.len() / 256,
+            Argument::Strings(strings) => strings.first().map_or(0, |string| string.len() / 64),
+        };
+        1 + self.arguments.len() + self.arguments.iter().map(size).sum::<usize>()
     }
 }
 
