@@ -25,7 +25,8 @@ Times = dict[str, float]
 
 # A title, teaset's contender, and its rivals.
 RACES = [
-    ("Level 63 on the adapter", "gpu", ["opensubdiv-gl-patches", "opensubdiv-gl-stencils", "gpu-naive", "gpu-store-only"]),
+    ("Level 63 on the adapter", "gpu",
+     ["opensubdiv-gl-patches", "opensubdiv-gl-stencils", "gpu-naive", "gpu-store-only"]),
     ("Level 7 on the adapter", "gpu at level 7", ["gpu-naive at level 7", "gpu-store-only at level 7"]),
     ("Level 63 on the CPU", "cpu", ["curvo", "opensubdiv-cpu-patches", "opensubdiv-cpu-stencils", "cpu-fill"]),
     ("Teapot to 0.001 on the CPU", "cpu-adaptive", ["opencascade-watson", "opencascade-delabella"]),
@@ -42,10 +43,9 @@ def teapots(path: Path, copies: int) -> list[Patch]:
     """Writes copies of the teapot side by side, as `teaset bench` places them, and returns their patches."""
     output(TEASET, "export", "--patches", "-o", path)
     numbers = [float(word) for word in path.read_text().split()]
+    nets = [[numbers[at:at + 3] for at in range(first, first + 48, 3)] for first in range(3, len(numbers), 50)]
     patches = [
-        [[numbers[at] + 7 * (copy % 4), numbers[at + 1] + 5 * (copy // 4), numbers[at + 2]] for at in range(first, first + 48, 3)]
-        for copy in range(copies)
-        for first in range(3, len(numbers), 50)
+        [[x + 7 * (copy % 4), y + 5 * (copy // 4), z] for x, y, z in net] for copy in range(copies) for net in nets
     ]
     rows = ["3 3\n" + "".join(f"{x} {y} {z}\n" for x, y, z in patch) for patch in patches]
     path.write_text(f"{len(patches)}\n" + "".join(rows))
@@ -66,7 +66,8 @@ def evaluate(program: Path, path: Path, patches: list[Patch]) -> Times:
     """Runs a peer that evaluates grids, and checks its vertices."""
     times = {}
     for name, elapsed, count, *mean in map(str.split, output(program, path, LEVEL).splitlines()):
-        if int(count) != len(patches) * (LEVEL + 1) ** 2 or not math.dist(list(map(float, mean)), exact_mean(patches)) < 1e-4:
+        is_centered = math.dist(list(map(float, mean)), exact_mean(patches)) < 1e-4
+        if int(count) != len(patches) * (LEVEL + 1) ** 2 or not is_centered:
             sys.exit(f"error: {name} evaluated something else: {count} vertices around {mean}")
         times[name] = float(elapsed)
     return times
@@ -97,7 +98,8 @@ def one_round(folder: Path, patches: list[Patch], facts: dict[str, str]) -> Time
     times |= bench(many, "--level", LEVEL)
     times |= evaluate(PEERS / "release/curvo-peer", many, patches)
     times |= {f"{name} at level 7": elapsed for name, elapsed in bench(many, "--level", 7).items()}
-    for name, command in [("teaset info", [TEASET, "info", large]), ("assimp info --raw", ["assimp", "info", large, "--raw"])]:
+    readers = {"teaset info": [TEASET, "info", large], "assimp info --raw": ["assimp", "info", large, "--raw"]}
+    for name, command in readers.items():
         times[name], memory = read(*command)
         facts[name] = f"{memory / large.stat().st_size:.1f} times the file in memory"
     return times
@@ -120,13 +122,16 @@ def plot(bars: list[tuple[str, str, float]]) -> str:
         marks.append(f'<rect x="{left}" y="{y - 11}" width="{right - left:.1f}" height="14" fill="{color}"/>')
         marks.append(f'<text x="{right + 5}" y="{y}">{float(f"{ratio:.2g}"):g}×</text>')
     grid = [
-        f'<path d="M{x(tick)},36V{y + 8}" stroke="#d5d9de"/><text x="{x(tick)}" y="{y + 24}" text-anchor="middle">{tick}×</text>'
+        f'<path d="M{x(tick)},36V{y + 8}" stroke="#d5d9de"/>'
+        f'<text x="{x(tick)}" y="{y + 24}" text-anchor="middle">{tick}×</text>'
         for tick in (1, 10, 100, 1000)
     ]
     return "\n".join([
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="760" height="{y + 36}" font-family="sans-serif" font-size="12" fill="#223">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="760" height="{y + 36}"'
+        ' font-family="sans-serif" font-size="12" fill="#223">',
         '<rect width="100%" height="100%" fill="#fff"/>',
-        '<text x="10" y="22" font-size="14">The speed of teaset over that of each rival. Grey rivals only store the bytes.</text>',
+        '<text x="10" y="22" font-size="14">'
+        'The speed of teaset over that of each rival. Grey rivals only store the bytes.</text>',
         *grid,
         *marks,
         "</svg>\n",
@@ -152,7 +157,8 @@ def main() -> None:
         for rival in rivals:
             ratios = sorted(times[rival] / times[ours] for times in rounds)
             bars.append((title, rival, statistics.median(ratios)))
-            print(f"  {rival:28}{median(rival)}{bars[-1][2]:9.2f}×  ({ratios[0]:.2f} to {ratios[-1]:.2f})  {facts.get(rival, '')}")
+            spread = f"({ratios[0]:.2f} to {ratios[-1]:.2f})"
+            print(f"  {rival:28}{median(rival)}{bars[-1][2]:9.2f}×  {spread}  {facts.get(rival, '')}")
     (PEERS / "ratios.svg").write_text(plot(bars))
     print("\nThe plot is target/peers/ratios.svg")
 

@@ -69,6 +69,8 @@ pub mod cli;
 mod render;
 #[cfg(feature = "cli")]
 mod viewer;
+#[cfg(all(test, feature = "cli"))]
+mod wgsl;
 #[cfg(feature = "cli")]
 mod words;
 

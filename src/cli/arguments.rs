@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 use glam::DVec3;
 
 use super::refinement::Refinement;
-use super::{Failure, Outcome};
+use super::{Failure, Outcome, choices};
 use crate::render::{Camera, Processor, Shading, Style, Subject};
 use crate::scene::{Axis, Material, Scene};
 use crate::spline::Bounds;
@@ -99,7 +99,7 @@ pub(super) struct Picture {
     #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, help_heading = "Camera")]
     camera_target: Option<DVec3>,
     /// Which axis points up [default: guessed from the model]
-    #[arg(long, value_enum, ignore_case = true, help_heading = "Camera")]
+    #[arg(long, value_parser = choices::axis(), ignore_case = true, help_heading = "Camera")]
     up: Option<Axis>,
     /// Draw without perspective
     #[arg(long, help_heading = "Camera")]

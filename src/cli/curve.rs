@@ -10,7 +10,7 @@ use super::arguments::{Picture, positive, vector};
 use super::desktop::Desktop;
 use super::input::Strictness;
 use super::output::{Draft, Target};
-use super::{Failure, Outcome, console, export, meshing, view};
+use super::{Failure, Outcome, choices, console, export, meshing, view};
 use crate::construct::{self, Ends};
 use crate::formats::{self, Plot, Points};
 use crate::patch::PatchSet;
@@ -36,17 +36,17 @@ pub(super) struct Curve {
     strictness: Strictness,
 
     /// What sort of curve. For hermite, a line may give a tangent after its point
-    #[arg(long, value_enum, default_value_t, help_heading = "Curve")]
+    #[arg(long, value_parser = choices::kind(), default_value = "catmull-rom", help_heading = "Curve")]
     kind: Kind,
     /// Return to the first point
     #[arg(long, help_heading = "Curve")]
     closed: bool,
     /// How much parameter lies between two points
-    #[arg(long, value_enum, default_value_t, help_heading = "Curve")]
+    #[arg(long, value_parser = choices::spacing(), default_value = "centripetal", help_heading = "Curve")]
     parameter: Spacing,
 
     /// Turn the curve about an axis. About z, two numbers a line are the radius and the height
-    #[arg(long, value_enum, ignore_case = true, group = "surface", help_heading = "Surface")]
+    #[arg(long, value_parser = choices::axis(), ignore_case = true, group = "surface", help_heading = "Surface")]
     revolve: Option<Axis>,
     /// Slide the curve along a vector
     #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, group = "surface", help_heading = "Surface")]

@@ -26,7 +26,7 @@ impl Info {
         let count = |count: fn(&PatchSet) -> usize| scene.patches.as_ref().map_or(0, count);
         let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
         let (open, collapsed) = (count(PatchSet::open_edges), count(PatchSet::collapsed_sides));
-        let shared = count(|set| set.mesh().edges().len()) - open;
+        let shared = count(|set| set.topology().edges().len()) - open;
         let mut degrees: BTreeMap<String, usize> = BTreeMap::new();
         for patch in patches {
             let ([u, v], kind) = (patch.degree(), if patch.weights().is_some() { " rational" } else { "" });
@@ -36,7 +36,7 @@ impl Info {
         // The topology of the polygons or, if there are none, of the patches.
         let empty = WingedEdge::default();
         let polygons = scene.mesh.as_ref().map(PolygonMesh::topology);
-        let topology = polygons.or(scene.patches.as_ref().map(PatchSet::mesh)).unwrap_or(&empty);
+        let topology = polygons.or(scene.patches.as_ref().map(PatchSet::topology)).unwrap_or(&empty);
         let open_in_mesh = polygons.map_or(0, |mesh| mesh.edges().filter(|&edge| mesh.is_boundary(edge)).count());
         let (vertices, faces, loops) =
             (topology.vertices().len(), topology.faces().len(), topology.boundary_loops().len());
@@ -109,9 +109,9 @@ const CLASSES: [&str; 6] = ["gap", "C0", "G1", "C1", "G2", "C2"];
 
 /// The seams of each class.
 fn count_seams(set: &PatchSet) -> [usize; 6] {
-    let joints = (0..set.mesh().edges().len())
+    let joins = (0..set.topology().edges().len())
         .into_par_iter()
-        .filter_map(|edge| set.joint(EdgeId::new(edge), PatchSet::SMOOTHNESS));
-    let classes: Vec<usize> = joints.map(|joint| joint.continuity as usize).collect();
+        .filter_map(|edge| set.join_along(EdgeId::new(edge), PatchSet::SMOOTHNESS));
+    let classes: Vec<usize> = joins.map(|join| join.continuity as usize).collect();
     std::array::from_fn(|class| classes.iter().filter(|&&other| other == class).count())
 }

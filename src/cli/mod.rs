@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bench;
+mod choices;
 mod console;
 mod curve;
 mod desktop;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use clap::Args;
 
 use super::arguments::positive;
-use super::{Failure, Outcome, console};
+use super::{Failure, Outcome, choices, console};
 use crate::mesh::{MeshError, Scheme};
 use crate::render::Moment;
 use crate::scene::Scene;
@@ -18,7 +18,7 @@ pub(super) struct Refinement {
     #[arg(long, value_name = "N")]
     subdivide: Option<u32>,
     /// How --subdivide refines
-    #[arg(long, value_enum, default_value_t, requires = "subdivide")]
+    #[arg(long, value_parser = choices::scheme(), default_value = "catmull-clark", requires = "subdivide")]
     scheme: Scheme,
     /// Take a polygon mesh's Catmull-Clark limit surface
     #[arg(short, long)]

@@ -5,9 +5,7 @@ mod write;
 
 #[cfg(feature = "cli")]
 pub(crate) use read::BUILT_IN;
-pub use read::{
-    MAX_CONTROL_POINTS, MAX_FILE_SIZE, MAX_UNPACKED_SIZE, Points, parse, read, read_points, read_texture, teapot,
-};
+pub use read::{Points, parse, read, read_points, read_texture, teapot};
 pub use write::{MeshFormat, PatchFormat, write_curve, write_polyline};
 #[cfg(feature = "cli")]
 pub(crate) use write::{Plot, write_materials, write_png, write_scene};

@@ -23,6 +23,7 @@ mod implicit;
 mod polygon_mesh;
 mod polygons;
 mod quads;
+mod sides;
 pub(crate) mod subdivision;
 mod tidy;
 mod triangulate;

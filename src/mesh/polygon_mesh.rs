@@ -8,6 +8,7 @@ pub const INFINITELY_SHARP: f32 = 10.0;
 
 /// What subdivision does at a boundary.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Boundary {
     /// Faces that touch it are holes.
     None,

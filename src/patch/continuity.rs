@@ -4,27 +4,27 @@ use glam::DVec2;
 
 use super::{PatchSet, SidePart};
 use crate::mesh::EdgeId;
-use crate::spline::{Jet, Joint};
+use crate::spline::{Jet, Join};
 
 impl PatchSet {
-    /// A tolerance for [`PatchSet::joint`] that allows for numbers with five digits: a sixteenth of a degree.
+    /// A tolerance for [`PatchSet::join_along`] that allows for numbers with five digits: a sixteenth of a degree.
     #[cfg(feature = "cli")]
     pub(crate) const SMOOTHNESS: f64 = 1e-3;
 
-    /// How smoothly the patches meet along `edge`, or `None` if it is open. `tolerance` is as for [`Joint::between`].
+    /// How smoothly the patches meet along `edge`, or `None` if it is open. `tolerance` is as for [`Join::between`].
     ///
     /// It is judged at five points. C1 and C2 go by each patch's own parameters, so halving a patch leaves its seams
     /// with the others G1 or G2.
     ///
     /// # Panics
     /// If the edge is not of this set's mesh.
-    pub fn joint(&self, edge: EdgeId, tolerance: f64) -> Option<Joint> {
+    pub fn join_along(&self, edge: EdgeId, tolerance: f64) -> Option<Join> {
         let parts = [self.part(edge.forward())?, self.part(edge.forward().reversed())?.reversed()];
         let [left, right] = [(parts[0], -1.0), (parts[1], 1.0)].map(|(part, sign)| {
             let net = self.patches()[part.patch as usize].homogeneous(self.bounds().center());
             move |t: f64| across(part, sign, t, |at| net.jet(at.x, at.y).project())
         });
-        Joint::across([0.04, 0.27, 0.5, 0.73, 0.96].into_iter().map(|t| [left(t), right(t)]), tolerance)
+        Join::across([0.04, 0.27, 0.5, 0.73, 0.96].into_iter().map(|t| [left(t), right(t)]), tolerance)
     }
 }
 

@@ -9,6 +9,7 @@ pub enum PatchError {
     Degree(usize),
     /// The number of points or weights does not fit the degrees.
     #[error("the degrees call for {expected} control points, but there are {found}")]
+    #[non_exhaustive]
     Count {
         /// (du + 1)(dv + 1).
         expected: usize,
@@ -38,6 +39,7 @@ pub enum PatchError {
     Mesh(#[from] crate::mesh::MeshError),
     /// An index is past the last patch, or past the patch's last control point.
     #[error("there is no control point {point} in patch {patch}")]
+    #[non_exhaustive]
     NoSuchPoint {
         /// The patch asked for.
         patch: usize,

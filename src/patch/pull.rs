@@ -98,7 +98,7 @@ impl System {
 
 /// The conditions on the seams and poles of `patch`.
 fn conditions_of(set: &PatchSet, patch: usize, keep_smooth: bool) -> Vec<Condition<PointId>> {
-    let seams = set.mesh().face_edges(FaceId::new(patch)).filter_map(|edge| seam(set, edge.edge(), keep_smooth));
+    let seams = set.topology().face_edges(FaceId::new(patch)).filter_map(|edge| seam(set, edge.edge(), keep_smooth));
     let mut conditions: Vec<_> = seams.flatten().collect();
     let net = &set.patches()[patch];
     for (side, _) in Side::ALL.into_iter().zip(set.collapsed(patch)).filter(|&(_, collapsed)| collapsed) {

@@ -76,7 +76,7 @@ impl PatchSet {
     }
 
     /// Which patches meet. Face `i` is patch `i`.
-    pub fn mesh(&self) -> &WingedEdge {
+    pub fn topology(&self) -> &WingedEdge {
         &self.mesh
     }
 

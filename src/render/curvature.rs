@@ -3,7 +3,7 @@
 use super::Gpu;
 use crate::tessellate::{Batch, Vertex};
 
-pub(crate) const SOURCE: &str = include_str!("../../shaders/render/curvature.wgsl");
+pub(super) const SOURCE: &str = include_str!("../../shaders/render/curvature.wgsl");
 
 /// Each invocation takes every so many triangles, because only the GPU knows how many there are.
 const WORKGROUPS: u32 = 256;

@@ -2,7 +2,7 @@
 
 mod camera;
 mod clock;
-pub(crate) mod curvature;
+mod curvature;
 mod gpu;
 mod guides;
 mod image;
@@ -11,10 +11,12 @@ mod materials;
 mod model;
 mod overlays;
 mod part;
-pub(crate) mod pipelines;
+mod pipelines;
 mod renderer;
 mod style;
 mod subject;
+#[cfg(test)]
+mod tests;
 mod upload;
 
 pub(crate) use camera::Camera;

@@ -68,7 +68,7 @@ pub(super) fn skeleton(figure: &Figure, origin: DVec3) -> Vec<Line> {
 }
 
 pub(super) fn patch_seams(set: &PatchSet, origin: DVec3) -> Vec<Line> {
-    along_edges(set, origin, |edge| match set.joint(edge, PatchSet::SMOOTHNESS).map(|joint| joint.continuity) {
+    along_edges(set, origin, |edge| match set.join_along(edge, PatchSet::SMOOTHNESS).map(|join| join.continuity) {
         None | Some(Continuity::Gap) => Some(OPEN_SEAM),
         Some(Continuity::C0) => Some(CREASED_SEAM),
         Some(_) => Some(SMOOTH_SEAM),
@@ -78,7 +78,7 @@ pub(super) fn patch_seams(set: &PatchSet, origin: DVec3) -> Vec<Line> {
 /// The cage's edges, on the surface. Their tags say how smooth they are.
 pub(super) fn limit_seams(Smooth { cage, limit }: &Smooth, origin: DVec3) -> Vec<Line> {
     along_edges(limit.patches(), origin, |edge| {
-        let faces = limit.patches().mesh().edge_faces(edge).map(|patch| limit.faces().get(patch.index()));
+        let faces = limit.patches().topology().edge_faces(edge).map(|patch| limit.faces().get(patch.index()));
         let [Some(&left), Some(&right)] = faces else { return Some(OPEN_SEAM) };
         let between = cage.topology().face_edges(left).find(|edge| cage.topology().face(edge.reversed()) == right)?;
         Some(if cage.edge_sharpness(between.edge()) >= INFINITELY_SHARP { CREASED_SEAM } else { SMOOTH_SEAM })
@@ -107,5 +107,9 @@ fn along_edges(set: &PatchSet, origin: DVec3, pen: impl Fn(EdgeId) -> Option<Pen
         let points: Vec<DVec3> = (0..=steps as u32).map(|k| DVec3::project(curve.at(f64::from(k) / steps))).collect();
         Some(pen.polyline(&points, DVec3::ZERO).collect::<Vec<_>>())
     };
-    (0..set.mesh().edges().len()).into_par_iter().filter_map(|edge| lines(EdgeId::new(edge))).flatten_iter().collect()
+    (0..set.topology().edges().len())
+        .into_par_iter()
+        .filter_map(|edge| lines(EdgeId::new(edge)))
+        .flatten_iter()
+        .collect()
 }

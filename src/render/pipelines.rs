@@ -7,7 +7,7 @@ use super::lines::Line;
 use super::{Gpu, Shading};
 use crate::tessellate::Vertex;
 
-pub(crate) const SOURCE: &str = concat!(
+pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/frame.wgsl"),
     include_str!("../../shaders/render/light.wgsl"),
     include_str!("../../shaders/render/shadings.wgsl"),
@@ -22,7 +22,7 @@ pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth3
 /// The fields are described in `frame.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Frame {
+pub(super) struct Frame {
     pub clip_from_relative: Mat4,
     pub view_from_relative: Mat4,
     pub eye: Vec3,

@@ -5,7 +5,7 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use rayon::prelude::*;
 
 use super::SkinVertex;
-use crate::simd::{LANES, shuffle};
+use crate::simd::{LANES, Vectors, cross, dot, shuffle, square};
 
 /// Blocks in one job. A smaller skin stays on the caller's thread.
 const GRAIN: usize = 512;
@@ -44,8 +44,6 @@ pub(super) fn skin(
     if input.len() <= GRAIN { run((0, output)) } else { output.par_chunks_mut(GRAIN * LANES).enumerate().for_each(run) }
 }
 
-type Vector<S> = [f32x16<S>; 3];
-
 #[inline(always)]
 fn kernel<S: Simd>(
     simd: S,
@@ -72,7 +70,7 @@ fn kernel<S: Simd>(
         // The cofactors are the inverse transpose times the determinant, and exist at a scale of zero too.
         let cofactors = [cross(y, z), cross(z, x), cross(x, y)];
         let normal = combine(cofactors, simd, &block[3..]);
-        let squared = dot(normal, normal);
+        let squared = square(normal);
         let is_sound = squared.simd_ge(f32::MIN_POSITIVE) & squared.simd_le(f32::MAX);
         let scale = (one / squared.sqrt()).copysign(dot(x, cofactors[0]));
         let (nx, ny) = (is_sound.select(normal[0] * scale, zero), is_sound.select(normal[1] * scale, zero));
@@ -90,17 +88,7 @@ fn kernel<S: Simd>(
 
 /// A matrix, by columns, times the vectors in three rows of a block.
 #[inline(always)]
-fn combine<S: Simd>([a, b, c]: [Vector<S>; 3], simd: S, rows: &[[f32; LANES]]) -> Vector<S> {
+fn combine<S: Simd>([a, b, c]: [Vectors<S>; 3], simd: S, rows: &[[f32; LANES]]) -> Vectors<S> {
     let by = [f32x16::load_array(simd, rows[0]), f32x16::load_array(simd, rows[1]), f32x16::load_array(simd, rows[2])];
     [dot([a[0], b[0], c[0]], by), dot([a[1], b[1], c[1]], by), dot([a[2], b[2], c[2]], by)]
-}
-
-#[inline(always)]
-fn dot<S: Simd>(a: Vector<S>, b: Vector<S>) -> f32x16<S> {
-    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
-}
-
-#[inline(always)]
-fn cross<S: Simd>(a: Vector<S>, b: Vector<S>) -> Vector<S> {
-    [a[1].mul_sub(b[2], a[2] * b[1]), a[2].mul_sub(b[0], a[0] * b[2]), a[0].mul_sub(b[1], a[1] * b[0])]
 }

@@ -1,14 +1,14 @@
 //! What a file becomes.
 
+mod diagnostic;
 mod figure;
 mod material;
 
 use std::borrow::Cow;
-use std::fmt;
-use std::path::PathBuf;
 
 use glam::DVec3;
 
+pub use self::diagnostic::Diagnostic;
 pub use self::figure::Figure;
 pub(crate) use self::figure::{Body, Piece};
 pub use self::material::{Material, Texture};
@@ -47,7 +47,7 @@ pub struct Scene {
 
 impl Scene {
     /// A scene with nothing in it yet.
-    pub fn empty(format: &'static str, up: Axis) -> Self {
+    pub(crate) fn empty(format: &'static str, up: Axis) -> Self {
         Self {
             format,
             patches: None,
@@ -150,7 +150,6 @@ impl Scene {
 
 /// A coordinate axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[allow(missing_docs)]
 pub enum Axis {
     X,
@@ -165,48 +164,3 @@ impl Axis {
         if bounds.min.z == bounds.max.z || centered.z && !centered.y { Self::Y } else { Self::Z }
     }
 }
-
-/// An error in a file, or a warning about it. It prints as `file:line: cause`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Diagnostic {
-    /// The file.
-    pub path: PathBuf,
-    /// The line, counted from 1, if the cause lies on one.
-    pub line: Option<usize>,
-    /// The cause.
-    pub message: String,
-}
-
-impl Diagnostic {
-    /// A cause that lies in the file as a whole. The path is filled in by the code that opened it.
-    pub(crate) fn new(message: impl ToString) -> Self {
-        Self { path: PathBuf::new(), line: None, message: message.to_string() }
-    }
-
-    pub(crate) fn at(line: usize, message: impl ToString) -> Self {
-        Self { line: Some(line), ..Self::new(message) }
-    }
-
-    /// Names the file, unless this already names one that it included.
-    #[must_use]
-    pub(crate) fn in_file(self, path: &std::path::Path) -> Self {
-        if self.path.as_os_str().is_empty() { Self { path: path.into(), ..self } } else { self }
-    }
-}
-
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        // Names and words come from files, and must not be able to steer a terminal.
-        for character in format!("{}{line}: {}", self.path.display(), self.message).chars() {
-            match character.is_control() {
-                true => write!(formatter, "{}", character.escape_default())?,
-                false => write!(formatter, "{character}")?,
-            }
-        }
-        Ok(())
-    }
-}
-
-impl std::error::Error for Diagnostic {}

@@ -2,8 +2,9 @@ use glam::DVec3;
 
 use super::{Jet, Point};
 
-/// How smoothly two curves or two patches meet. A joint has the last of these that holds.
+/// How smoothly two curves or two patches meet. A join has the last of these that holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Continuity {
     /// They do not meet.
     Gap,
@@ -22,7 +23,7 @@ pub enum Continuity {
 /// The meeting of two curves at a point, or of two patches along a seam.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Joint {
+pub struct Join {
     /// How smooth it is.
     pub continuity: Continuity,
     /// The distance between the two, or the largest one found along a seam.
@@ -68,7 +69,7 @@ impl Conditions {
         }
     }
 
-    fn joint(self, tolerance: f64) -> Joint {
+    fn join(self, tolerance: f64) -> Join {
         let continuity = match self {
             Self { meet: false, .. } => Continuity::Gap,
             Self { angle, .. } if angle > tolerance => Continuity::C0,
@@ -77,7 +78,7 @@ impl Conditions {
             Self { same_first: true, .. } => Continuity::C1,
             _ => Continuity::G1,
         };
-        Joint { continuity, gap: self.gap, angle: self.angle }
+        Join { continuity, gap: self.gap, angle: self.angle }
     }
 }
 
@@ -90,8 +91,8 @@ fn angle_between<P: Point>(a: P, b: P) -> f64 {
     2.0 * (a - b).length().atan2((a + b).length())
 }
 
-impl Joint {
-    /// The joint where one curve ends and another starts, from the point and two derivatives of each.
+impl Join {
+    /// The join where one curve ends and another starts, from the point and two derivatives of each.
     ///
     /// `tolerance` is relative: to the speed for the gap, to each vector for derivatives, and in radians for the angle.
     pub fn between<P: Point>(before: [P; 3], after: [P; 3], tolerance: f64) -> Self {
@@ -102,10 +103,10 @@ impl Joint {
         let curvature =
             |[_, first, second]: [P; 3]| (second - unit(first) * second.dot(unit(first))) * first.dot(first).recip();
         let angle = angle_between(direction(before, -1.0), direction(after, 1.0));
-        Conditions::of(before, after, angle, [before, after].map(curvature), tolerance).joint(tolerance)
+        Conditions::of(before, after, angle, [before, after].map(curvature), tolerance).join(tolerance)
     }
 
-    /// The joint along a seam, from pairs of jets at the same points of it. In each, u crosses the seam from the first
+    /// The join along a seam, from pairs of jets at the same points of it. In each, u crosses the seam from the first
     /// patch into the second, and v runs the same way along it.
     pub(crate) fn across(samples: impl Iterator<Item = [Jet; 2]>, tolerance: f64) -> Option<Self> {
         let normal = |jet: &Jet| {
@@ -125,6 +126,6 @@ impl Joint {
             let angle = angle_between(normal(&arriving), normal(&jets[1]));
             Conditions::of(before, after, angle, jets.each_ref().map(curvature), tolerance)
         };
-        samples.map(conditions).reduce(Conditions::and).map(|conditions| conditions.joint(tolerance))
+        samples.map(conditions).reduce(Conditions::and).map(|conditions| conditions.join(tolerance))
     }
 }

@@ -1,6 +1,6 @@
 use super::point::project_derivatives;
 use super::tensor::Span;
-use super::{Bezier, Bounds, Euclidean, Joint, SplineError};
+use super::{Bezier, Bounds, Euclidean, Join, SplineError};
 
 /// A chain of Bézier segments, rational or not: the form that every kind of curve here can take exactly.
 ///
@@ -110,13 +110,13 @@ impl<P: Euclidean> Curve<P> {
     }
 
     /// How smoothly each segment follows the one before, and last, on a closed curve, the first follows the last.
-    /// `tolerance` is as for [`Joint::between`].
-    pub fn joints(&self, tolerance: f64) -> Vec<Joint> {
+    /// `tolerance` is as for [`Join::between`].
+    pub fn joins(&self, tolerance: f64) -> Vec<Join> {
         let count = self.segments.len();
-        let joint = |k: usize| {
-            Joint::between(self.segment_derivatives(k, 1.0), self.segment_derivatives((k + 1) % count, 0.0), tolerance)
+        let join = |k: usize| {
+            Join::between(self.segment_derivatives(k, 1.0), self.segment_derivatives((k + 1) % count, 0.0), tolerance)
         };
-        (0..count - usize::from(!self.is_closed())).map(joint).collect()
+        (0..count - usize::from(!self.is_closed())).map(join).collect()
     }
 
     /// The curve on the images of the control points, which is its image if `map` is affine.

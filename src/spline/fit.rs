@@ -7,38 +7,35 @@ use super::{Bezier, Curve, Euclidean, Knots, Nurbs, Point, SplineError};
 
 /// What sort of curve to make of points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Kind {
-    /// Straight lines from point to point
+    /// Straight lines from point to point.
     Linear,
-    /// One Bézier curve, with the points as its control points (at most 128)
+    /// One Bézier curve, with the points as its control points (at most 128).
     Bezier,
-    /// Cubics through the points that overshoot them in no coordinate
+    /// Cubics through the points that overshoot them in no coordinate.
     Hermite,
-    /// Cubics through the points, each tangent set by the two neighbours
+    /// Cubics through the points, each tangent set by the two neighbours.
     #[default]
     CatmullRom,
-    /// Cubics through the points, with continuous curvature
+    /// Cubics through the points, with continuous curvature.
     Natural,
-    /// A cubic B-spline, with the points as its control points
-    #[cfg_attr(feature = "cli", value(name = "bspline", alias = "b-spline"))]
+    /// A cubic B-spline, with the points as its control points.
     BSpline,
-    /// One polynomial through the points (at most 24)
+    /// One polynomial through the points (at most 24).
     Lagrange,
 }
 
 /// How much parameter lies between two points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Spacing {
-    /// One unit
+    /// One unit.
     Uniform,
-    /// The square root of their distance, which keeps Catmull-Rom segments from looping
+    /// The square root of their distance, which keeps Catmull-Rom segments from looping.
     #[default]
     Centripetal,
-    /// Their distance
+    /// Their distance.
     Chord,
 }
 

@@ -7,7 +7,7 @@
 //! | pass a curve through or near points | [`Curve::fit`] |
 //! | work with knots and weights | [`Nurbs`], [`NurbsSurface`] |
 //! | flatten a curve, measure it, or walk it at constant speed | [`Curve`], [`ArcLength`] |
-//! | tell how smooth a joint is | [`Joint`] |
+//! | tell how smooth a join is | [`Join`] |
 //!
 //! ```
 //! use teaset::glam::dvec2;
@@ -43,7 +43,7 @@ pub use basis::CubicBasis;
 pub use bezier::Bezier;
 pub use bezier_patch::{BezierPatch, Jet};
 pub use bounds::Bounds;
-pub use continuity::{Continuity, Joint};
+pub use continuity::{Continuity, Join};
 pub use curve::Curve;
 pub use error::SplineError;
 pub use fit::{Fit, Kind, Spacing};

@@ -1,11 +1,11 @@
 //! Patch sets to triangles, on the GPU or the CPU, by the same stages:
 //!
 //! ```text
-//! bounds → rates → agree → budget → seams → interior, border → indices
-//! └──────── the pattern ────────┘   └──────── the mesh ─────────────┘
+//! bounds → rates → agree → budget → seams → vertices → indices
+//! └──────── the pattern ────────┘   └─────── the mesh ───────┘
 //! ```
 //!
-//! `cpu/` has one file for each stage, named like its shader. The files here serve both.
+//! `cpu/` has one file for each shader, with the same name. The files here serve both.
 
 pub(crate) mod cpu;
 mod error;

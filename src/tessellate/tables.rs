@@ -94,7 +94,7 @@ pub(crate) struct Tables {
 
 impl Tables {
     pub fn new(set: &PatchSet) -> Self {
-        let mesh = set.mesh();
+        let mesh = set.topology();
         let mut tables = Self {
             seams: vec![[NONE; 2]; mesh.edges().len()],
             corners: vec![NONE; mesh.vertices().len()],
@@ -128,7 +128,7 @@ impl Tables {
                 unused: 0,
             };
             let before = self.parts.len();
-            for edge in set.mesh().face_edges(FaceId::new(id)) {
+            for edge in set.topology().face_edges(FaceId::new(id)) {
                 if let Some(part) = set.part(edge).filter(|part| part.side == frame.side(side)) {
                     let [start, end] = part.range.map(|t| to_fixed(if frame.flipped { 1.0 - t } else { t }));
                     self.add_part(set, edge, Part { start, end, ..pole });
@@ -161,7 +161,7 @@ impl Tables {
     fn add_part(&mut self, set: &PatchSet, edge: DirectedEdge, part: Part) {
         let (seam, reversed) = (edge.edge().index(), !edge.is_forward());
         self.seams[seam][usize::from(reversed)] = self.parts.len() as u32;
-        let corner = set.mesh().start(edge).index() as u32;
+        let corner = set.topology().start(edge).index() as u32;
         self.parts.push(Part { seam: seam as u32, reversed: reversed.into(), corner, ..part });
     }
 
@@ -192,7 +192,7 @@ impl Tables {
             kernel == info.kernel() && (kernel != Kernel::General || self.frames[patch].degree(given) == info.degree())
         };
         set.patches().len() == self.patches.len()
-            && set.mesh().edges().len() == self.seams.len()
+            && set.topology().edges().len() == self.seams.len()
             && self.patches.get(patch).zip(set.patches().get(patch)).is_some_and(same_net)
     }
 }
@@ -208,7 +208,7 @@ fn has_separable_weights(patch: &Patch) -> bool {
 
 /// For each patch, the lowest rate at which no two edges of the triangle mesh can join the same two points.
 fn least_rates(set: &PatchSet) -> Vec<u32> {
-    let mesh = set.mesh();
+    let mesh = set.topology();
     let mut least = vec![1; set.patches().len()];
     // Every pair of vertices that an edge joins, or that a patch's diagonal might.
     let mut chords: Vec<([usize; 2], usize)> = Vec::new();

@@ -6,6 +6,4 @@ mod state;
 mod window;
 
 pub(crate) use state::{App, Controls, Document, Host, Mode, Playback, Source};
-#[cfg(test)]
-pub(crate) use window::PICTURE_SHADER;
 pub(crate) use window::{Display, ViewerError, WindowOptions};

@@ -1,11 +1,11 @@
-//! Curves through points, their polylines, lengths and joints, and the surfaces that they sweep.
+//! Curves through points, their polylines, lengths and joins, and the surfaces that they sweep.
 
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use proptest::prelude::*;
 use teaset::construct::{self, Ends, GridAxis};
 use teaset::glam::{DVec2, DVec3, dvec2, dvec3};
-use teaset::spline::{Bezier, Continuity, CubicBasis, Curve, Fit, Joint, Kind, Nurbs, Spacing, SplineError};
+use teaset::spline::{Bezier, Continuity, CubicBasis, Curve, Fit, Join, Kind, Nurbs, Spacing, SplineError};
 use teaset::{Options, Patch, PatchError, PatchSet, TriangleMesh};
 
 use crate::splines::assert_near;
@@ -98,7 +98,7 @@ fn a_parabola_has_its_exact_length_and_a_circle_even_steps() {
 }
 
 #[test]
-fn each_class_of_joint_is_told_from_the_others() {
+fn each_class_of_join_is_told_from_the_others() {
     let before = [DVec2::ZERO, DVec2::X, DVec2::Y];
     let cases = [
         ([dvec2(0.0, 0.25), DVec2::X, DVec2::Y], Continuity::Gap, 0.25, 0.0),
@@ -109,8 +109,8 @@ fn each_class_of_joint_is_told_from_the_others() {
         (before, Continuity::C2, 0.0, 0.0),
     ];
     for (after, continuity, gap, angle) in cases {
-        let joint = Joint::between(before, after, 1e-9);
-        assert_eq!((joint.continuity, joint.gap, joint.angle), (continuity, gap, angle));
+        let join = Join::between(before, after, 1e-9);
+        assert_eq!((join.continuity, join.gap, join.angle), (continuity, gap, angle));
 
         // The same two curves as the profiles of two walls, one of them wound the other way.
         let wall = |[point, first, second]: [DVec2; 3], sign: f64| {
@@ -119,9 +119,9 @@ fn each_class_of_joint_is_told_from_the_others() {
             })
         };
         let set = PatchSet::new([wall(before, -1.0), wall(after, 1.0)]).unwrap();
-        let seam = set.mesh().edges().find_map(|edge| set.joint(edge, 1e-9));
-        assert_eq!(seam.map_or(Continuity::Gap, |joint| joint.continuity), continuity);
-        seam.iter().for_each(|joint| assert_near(joint.angle, angle, 1e-12));
+        let seam = set.topology().edges().find_map(|edge| set.join_along(edge, 1e-9));
+        assert_eq!(seam.map_or(Continuity::Gap, |join| join.continuity), continuity);
+        seam.iter().for_each(|join| assert_near(join.angle, angle, 1e-12));
     }
 }
 
@@ -217,7 +217,10 @@ fn a_catmull_rom_grid_passes_through_its_points_and_closes() {
     assert_eq!((set.patches().len(), set.open_edges()), (12, 12));
     assert_near(set.patches()[0].position(0.0, 0.0), points[7], 1e-12);
     assert!(
-        set.mesh().edges().filter_map(|edge| set.joint(edge, 1e-9)).all(|joint| joint.continuity >= Continuity::C1)
+        set.topology()
+            .edges()
+            .filter_map(|edge| set.join_along(edge, 1e-9))
+            .all(|join| join.continuity >= Continuity::C1)
     );
 }
 
@@ -301,7 +304,7 @@ proptest! {
                 Kind::CatmullRom => Continuity::C1,
                 _ => Continuity::C0,
             };
-            prop_assert!(curve.joints(1e-6).iter().all(|joint| joint.continuity >= least), "{kind:?}");
+            prop_assert!(curve.joins(1e-6).iter().all(|join| join.continuity >= least), "{kind:?}");
             if kind == Kind::Natural && !closed {
                 curve.domain().into_iter().for_each(|end| assert_near(curve.derivatives(end)[2], DVec3::ZERO, 1e-9));
             }

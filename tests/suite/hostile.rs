@@ -45,7 +45,7 @@ fn inputs(name: &str) -> Vec<(String, Vec<u8>)> {
 fn a_mutated_file_is_refused_or_makes_a_sound_model() {
     let (folder, random) = (Folder::new(), &mut Random(1975));
     for (parser, seed) in inputs("seeds") {
-        exercise::read(&parser, &seed, &folder.path("")).unwrap();
+        exercise::read(&parser, &seed, &folder.path("")).expect(&parser);
         let mut accepted = 0;
         for _ in 0..400 {
             let mut bytes = seed.clone();

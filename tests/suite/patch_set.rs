@@ -11,7 +11,7 @@ use crate::support::shapes::{self, Random, patch};
 
 /// Shared, open and collapsed.
 fn edges(set: &PatchSet) -> (usize, usize, usize) {
-    (set.mesh().edges().len() - set.open_edges(), set.open_edges(), set.collapsed_sides())
+    (set.topology().edges().len() - set.open_edges(), set.open_edges(), set.collapsed_sides())
 }
 
 fn square(corner: DVec3, size: f64) -> Patch {
@@ -67,7 +67,10 @@ fn a_side_that_borders_two_halves_becomes_two_edges() {
         PatchSet::new([square(DVec3::ZERO, 2.0), square(dvec3(2.0, 0.0, 0.0), 1.0), square(dvec3(2.0, 1.0, 0.0), 1.0)])
             .unwrap();
     assert_eq!(edges(&set), (3, 7, 0));
-    assert_eq!(set.mesh().faces().map(|face| set.mesh().face_edges(face).count()).collect::<Vec<_>>(), [5, 4, 4]);
+    assert_eq!(
+        set.topology().faces().map(|face| set.topology().face_edges(face).count()).collect::<Vec<_>>(),
+        [5, 4, 4]
+    );
 }
 
 #[test]
@@ -130,14 +133,14 @@ fn what_is_not_a_patch_is_refused() {
     let points = [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::ONE];
     assert_eq!(Patch::new([0, 3], points), Err(PatchError::Degree(0)));
     assert_eq!(Patch::new([1, 16], points), Err(PatchError::Degree(16)));
-    assert_eq!(Patch::new([1, 2], points), Err(PatchError::Count { expected: 6, found: 4 }));
+    assert!(matches!(Patch::new([1, 2], points), Err(PatchError::Count { expected: 6, found: 4, .. })));
     assert_eq!(Patch::new([1, 1], [DVec3::INFINITY; 4]), Err(PatchError::Coordinate(f64::INFINITY)));
     assert_eq!(Patch::new([1, 1], points).unwrap().with_weights([1.0, 0.0, 1.0, 1.0]), Err(PatchError::Weight(0.0)));
     assert_eq!(PatchSet::new([]).unwrap_err(), PatchError::Empty);
     assert_eq!(PatchSet::new([square(DVec3::ONE, 0.0)]).unwrap_err(), PatchError::NoExtent);
 
     let mut set = shapes::teapot();
-    assert_eq!(set.move_point(3, 16, DVec3::ONE), Err(PatchError::NoSuchPoint { patch: 3, point: 16 }));
+    assert!(matches!(set.move_point(3, 16, DVec3::ONE), Err(PatchError::NoSuchPoint { patch: 3, point: 16, .. })));
     assert!(set.map_points(|point| point / point.z).is_err());
     assert_eq!(set.patches(), shapes::teapot().patches());
 }
@@ -148,7 +151,7 @@ proptest! {
     #[test]
     fn shuffled_and_split_patches_join_into_a_sphere_or_a_torus(seed: u64) {
         let set = PatchSet::new(shapes::random_closed(&mut Random(seed))).unwrap();
-        let mesh = set.mesh();
+        let mesh = set.topology();
         prop_assert_eq!(set.open_edges(), 0);
         let euler = if set.collapsed_sides() > 0 { 2 } else { 0 };
         prop_assert_eq!(mesh.vertices().len() + mesh.faces().len(), mesh.edges().len() + euler);

@@ -13,7 +13,7 @@ use crate::scene::{Axis, Diagnostic, Figure, Material, Scene, Texture};
 use crate::spline::Curve;
 
 /// The most Bézier control points that one file may become: those of a million bicubic patches.
-pub const MAX_CONTROL_POINTS: usize = 1 << 24;
+const MAX_CONTROL_POINTS: usize = 1 << 24;
 
 /// The most vertices, texture coordinates and corners of faces in a file, each.
 pub(super) const MAX_ELEMENTS: usize = 1 << 25;

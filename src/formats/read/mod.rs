@@ -19,10 +19,8 @@ mod text;
 use std::path::Path;
 
 use self::contents::Contents;
-pub use self::contents::MAX_CONTROL_POINTS;
 pub use self::image::read_texture;
 pub use self::points::{Points, read_points};
-pub use self::source::{MAX_FILE_SIZE, MAX_UNPACKED_SIZE};
 use self::table::Table;
 use crate::scene::{Diagnostic, Scene};
 

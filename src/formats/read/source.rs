@@ -9,10 +9,10 @@ use super::{Result, text};
 use crate::scene::Diagnostic;
 
 /// The largest file that is read, in bytes: 1 GiB.
-pub const MAX_FILE_SIZE: u64 = 1 << 30;
+const MAX_FILE_SIZE: u64 = 1 << 30;
 
 /// The most that a gzipped file may unpack to, and that the archives of a RIB file may come to: 256 MiB.
-pub const MAX_UNPACKED_SIZE: u64 = 1 << 28;
+pub(super) const MAX_UNPACKED_SIZE: u64 = 1 << 28;
 
 /// Beyond the first few MiB, no model shrinks to less than this share of its size. A file that does is a bomb.
 const MAX_RATIO: u64 = 100;

@@ -12,13 +12,12 @@ use super::{Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError,
 
 /// How faces are split, and where the new vertices go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Scheme {
-    /// Each face becomes a quad for each of its corners
+    /// Each face becomes a quad for each of its corners.
     #[default]
     CatmullClark,
-    /// Each triangle becomes four. Other polygons are triangulated first
+    /// Each triangle becomes four. Other polygons are triangulated first.
     Loop,
 }
 

@@ -31,6 +31,7 @@ use crate::spline::{CubicBasis, NurbsSurface, SplineError};
 
 /// What to do about the openings at the ends of a swept surface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Ends {
     /// Leave them.
     Open,

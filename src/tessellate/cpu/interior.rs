@@ -8,10 +8,10 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::Vec4;
 
-use super::lanes::{VANISHING, Vectors, bernstein, combine, cross, square, store};
+use super::lanes::{VANISHING, bernstein, combine, store};
 use super::line::{self, Line};
 use super::net::Net;
-use crate::simd::LANES;
+use crate::simd::{LANES, Vectors, cross, square};
 use crate::tessellate::Vertex;
 use crate::tessellate::pattern::Pattern;
 use crate::tessellate::ruler::{Stretch, to_unit};

@@ -7,7 +7,7 @@ use std::ops::{Add, Mul};
 use fearless_simd::{f32x16, prelude::*};
 
 use super::net::Net;
-use crate::simd::shuffle;
+use crate::simd::{Vectors, shuffle};
 use crate::tessellate::Vertex;
 
 /// Below this, the square of ∂u × ∂v is mostly rounding. It is relative to the patch's size, because nets are scaled
@@ -38,9 +38,6 @@ where
     (values, lower)
 }
 
-/// The x, y and z of sixteen vectors.
-pub(super) type Vectors<S> = [f32x16<S>; 3];
-
 /// The x, y, z and w of a weighted sum of points that are the same in every lane.
 #[inline(always)]
 pub(super) fn combine<S: Simd>(points: &[glam::Vec4], weights: &[f32x16<S>]) -> [f32x16<S>; 4] {
@@ -52,16 +49,6 @@ pub(super) fn combine<S: Simd>(points: &[glam::Vec4], weights: &[f32x16<S>]) -> 
         }
     }
     sum
-}
-
-#[inline(always)]
-pub(super) fn cross<S: Simd>(a: Vectors<S>, b: Vectors<S>) -> Vectors<S> {
-    [a[1].mul_sub(b[2], a[2] * b[1]), a[2].mul_sub(b[0], a[0] * b[2]), a[0].mul_sub(b[1], a[1] * b[0])]
-}
-
-#[inline(always)]
-pub(super) fn square<S: Simd>([x, y, z]: Vectors<S>) -> f32x16<S> {
-    x.mul_add(x, y.mul_add(y, z * z))
 }
 
 /// Fills up to sixteen `vertices`. The position is in the net's units, and the normal is `area` times `factor`.

@@ -5,9 +5,9 @@
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::lanes::{VANISHING, bernstein, combine, cross, square, store};
+use super::lanes::{VANISHING, bernstein, combine, store};
 use super::net::{MAX_ORDER, Net};
-use crate::simd::LANES;
+use crate::simd::{LANES, cross, square};
 use crate::tessellate::Vertex;
 use crate::tessellate::tables::Kernel;
 

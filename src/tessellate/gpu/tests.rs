@@ -1,22 +1,20 @@
 //! What needs the driver's private parts: the shaders' text, and the job sizes of a hardware GPU.
 
-use std::mem::offset_of;
-
+use glam::dcamera::rh::{proj::directx, view::look_at_mat4};
 use glam::{DVec3, Vec3, dvec3};
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use super::buffers::{Launch, Page, Slot, Tally};
 use super::pipelines::{Variant, constants};
 use super::stage::{DISPATCH_ROW, SCAN_BLOCK, Shader, Stage, WORKGROUP};
 use super::{Baseline, GpuTessellator};
-use crate::render::{Camera, curvature, pipelines as drawing};
 use crate::tessellate::cpu::Bound;
 use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::pattern::{JobSize, Shape};
 use crate::tessellate::ruler::{MAX_SPANS, ONE, Span};
 use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::{Kernel, Part, PatchInfo};
-use crate::{Axis, Options, Patch, PatchSet, Vertex, formats, tessellate};
+use crate::wgsl::{assert_twins, layout, parse, translate};
+use crate::{Options, Patch, PatchSet, Vertex, View, formats, tessellate};
 
 fn stages() -> impl Iterator<Item = Stage> {
     let plan = [Stage::BOUNDS, Stage::RATES, Stage::AGREE, Stage::LAY_OUT, Stage::PUBLISH, Stage::MEASURE];
@@ -24,30 +22,6 @@ fn stages() -> impl Iterator<Item = Stage> {
     let mesh = [Stage::SEAMS, Stage::VERTICES, Stage::INDICES];
     let baselines = [Baseline::Naive, Baseline::StoreOnly].map(Baseline::stage);
     plan.into_iter().chain(Stage::BUDGET).chain(scan).chain(mesh).chain(baselines)
-}
-
-/// Validates with no capability beyond plain WebGPU.
-fn parse(source: &str) -> (naga::Module, ModuleInfo) {
-    let module =
-        naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
-    let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module);
-    let info = info.unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
-    (module, info)
-}
-
-fn translate(module: &naga::Module, info: &ModuleInfo, entry: &naga::EntryPoint, constants: &[(&str, f64)]) {
-    use naga::back::{hlsl, msl, pipeline_constants::process_overrides, spv};
-    let constants = constants.iter().map(|&(name, value)| (name.to_owned(), value)).collect();
-    let (module, info) = process_overrides(module, info, Some((entry.stage, &entry.name)), &constants).unwrap();
-
-    let words = spv::write_vec(&module, &info, &Default::default(), None).unwrap();
-    assert_eq!(words[0], 0x0723_0203, "SPIR-V's magic number");
-    let options = msl::Options { lang_version: (2, 0), ..Default::default() };
-    let (_, translation) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
-    assert!(translation.entry_point_names.iter().all(Result::is_ok), "{}", entry.name);
-    let (mut text, options, pipeline) = (String::new(), hlsl::Options::default(), hlsl::PipelineOptions::default());
-    let reflection = hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
-    assert!(reflection.entry_point_names.iter().all(Result::is_ok), "{}", entry.name);
 }
 
 #[test]
@@ -69,29 +43,6 @@ fn every_stage_validates_binds_what_it_uses_and_translates_to_spirv_msl_and_hlsl
             &constants(Variant { kernel, has_view: true, jobs: JobSize::HARDWARE }),
         );
     }
-}
-
-#[test]
-fn the_render_shaders_validate_and_translate_to_spirv_msl_and_hlsl() {
-    for (source, entry_points) in [(drawing::SOURCE, 6), (curvature::SOURCE, 1), (crate::viewer::PICTURE_SHADER, 2)] {
-        let (module, info) = parse(source);
-        assert_eq!(module.entry_points.len(), entry_points);
-        module.entry_points.iter().for_each(|entry| translate(&module, &info, entry, &[]));
-    }
-}
-
-/// The size of a WGSL struct, and the name and offset of each member.
-fn layout(module: &naga::Module, name: &str) -> (usize, Vec<(String, usize)>) {
-    let (_, found) = module.types.iter().find(|(_, ty)| ty.name.as_deref() == Some(name)).expect(name);
-    let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is not a struct") };
-    (*span as usize, members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect())
-}
-
-macro_rules! assert_twins {
-    ($module:expr, $($name:ident { $($field:ident),* }),* $(,)?) => {$(
-        let fields = vec![$((stringify!($field).to_owned(), offset_of!($name, $field))),*];
-        assert_eq!(layout($module, stringify!($name)), (size_of::<$name>(), fields));
-    )*};
 }
 
 #[test]
@@ -117,14 +68,6 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
 
     use super::stencils::{StencilStage, Term};
     assert_twins! { &parse(&Shader::Stencils.source(Kernel::Cubic)).0, Term { point, weight }, StencilStage { first, end, inputs, unused } }
-
-    let (drawing, _) = parse(drawing::SOURCE);
-    use drawing::Frame;
-    assert_twins! {
-        &drawing,
-        Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, colored, diagonal, squares, unused },
-    }
-    assert!(layout(&module, "Page").1.starts_with(&layout(&drawing, "PageStart").1));
 }
 
 #[test]
@@ -166,13 +109,10 @@ fn with_the_job_sizes_of_hardware_the_gpu_writes_the_same_mesh_as_the_cpu() {
     let wave = (0..10).map(|k| dvec3(f64::from(k / 2), f64::from(k % 2), f64::from(k / 2 % 2) - 2.0));
     patches.push(Patch::new([4, 1], wave).unwrap());
     let set = PatchSet::new(patches).unwrap();
-    let mut camera = Camera::framing(set.bounds(), Axis::Z, [640, 480]);
-    camera.target = DVec3::Z;
-    camera.look_from(dvec3(0.3, -2.1, 1.0));
+    let close_up = look_at_mat4(dvec3(0.3, -2.1, 1.0), DVec3::Z, DVec3::Z);
+    let view = View::new(directx::perspective(0.52, 4.0 / 3.0, 0.01, 100.0) * close_up, [640, 480]);
 
-    for options in
-        [Options::level(1), Options::level(21), Options::tolerance(0.003), Options::pixel_error(0.5, camera.view())]
-    {
+    for options in [Options::level(1), Options::level(21), Options::tolerance(0.003), Options::pixel_error(0.5, view)] {
         let (ours, theirs) = (gpu.tessellate(&set, &options).unwrap(), tessellate(&set, &options).unwrap());
         assert!(ours.triangles == theirs.triangles, "{options:?}");
         for (a, b) in ours.vertices.iter().zip(&theirs.vertices) {

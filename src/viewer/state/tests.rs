@@ -174,8 +174,8 @@ proptest! {
         let after = subject.scene().patches.as_ref().unwrap();
         let again = PatchSet::new(after.patches().to_vec()).unwrap();
         prop_assert_eq!([again.open_edges(), again.collapsed_sides()], [before.open_edges(), before.collapsed_sides()]);
-        let is_smooth = |set: &PatchSet, edge: EdgeId| set.joint(edge, 2e-3).is_some_and(|joint| joint.continuity > Continuity::C0);
-        prop_assert!(before.mesh().edges().all(|edge| is_smooth(after, edge) || !is_smooth(&before, edge)));
+        let is_smooth = |set: &PatchSet, edge: EdgeId| set.join_along(edge, 2e-3).is_some_and(|join| join.continuity > Continuity::C0);
+        prop_assert!(before.topology().edges().all(|edge| is_smooth(after, edge) || !is_smooth(&before, edge)));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::render::{Gpu, RenderError};
 
-pub(crate) const PICTURE_SHADER: &str = include_str!("../../../shaders/render/picture.wgsl");
+const PICTURE_SHADER: &str = include_str!("../../../shaders/render/picture.wgsl");
 
 /// What egui wants drawn.
 pub(super) struct Overlay {
@@ -88,5 +88,13 @@ impl Compositor {
         drop(pass);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
+        assert_eq!(crate::wgsl::translate_all(super::PICTURE_SHADER), 2);
     }
 }

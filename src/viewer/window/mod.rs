@@ -15,8 +15,6 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-#[cfg(test)]
-pub(crate) use self::compositor::PICTURE_SHADER;
 use self::session::Session;
 use super::state::{App, Command, Request, Wake};
 use crate::render::RenderError;

@@ -13,6 +13,9 @@ type Outcome = Result<(), Box<dyn Error>>;
 /// Larger models are only read, so that each input is quick.
 const SMALL: usize = 64;
 
+/// A tolerance, as a share of the diagonal.
+const COARSE: f64 = 0.1;
+
 /// `parser` is the name of a folder of seeds.
 pub fn read(parser: &str, bytes: &[u8], folder: &Path) -> Outcome {
     let path = folder.join(format!("input.{parser}"));
@@ -50,16 +53,17 @@ fn use_scene(mut scene: Scene) -> Outcome {
             mesh.subdivided(scheme, 1)?.topology().validate().expect("a sound mesh");
         }
         let cage = scene.cage().expect("a cage");
-        use_patches(LimitSurface::new(&cage, cage.bounds().diagonal())?.patches())?;
+        let accuracy = LimitSurface::accuracy_for(&cage, Some(COARSE * cage.bounds().diagonal()));
+        use_patches(LimitSurface::new(&cage, accuracy)?.patches())?;
     }
     scene.patches.as_ref().map_or(Ok(()), use_patches)
 }
 
 fn use_patches(set: &PatchSet) -> Outcome {
-    set.mesh().validate().expect("sound seams");
+    set.topology().validate().expect("sound seams");
     if set.patches().len() < SMALL {
         check(&tessellate(set, &Options::level(3))?);
-        check(&tessellate(set, &Options::tolerance(0.05 * set.bounds().diagonal()).with_max_triangles(2000))?);
+        check(&tessellate(set, &Options::tolerance(COARSE * set.bounds().diagonal()).with_max_triangles(2000))?);
     }
     Ok(())
 }

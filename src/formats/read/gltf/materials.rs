@@ -23,7 +23,8 @@ pub(super) struct Paint {
 
 /// glTF's colours are linear.
 pub(super) fn to_srgb(linear: [f64; 3]) -> Vec3 {
-    DVec3::from(linear).clamp(DVec3::ZERO, DVec3::ONE).powf(1.0 / 2.2).as_vec3()
+    let encode = |x: f64| if x <= 0.003_130_8 { 12.92 * x } else { 1.055 * x.powf(1.0 / 2.4) - 0.055 };
+    DVec3::from(linear).clamp(DVec3::ZERO, DVec3::ONE).map(encode).as_vec3()
 }
 
 /// One for each material of the file.

@@ -1,0 +1,47 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+/// An error in a file, or a warning about it. It prints as `file:line: cause`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// The file.
+    pub path: PathBuf,
+    /// The line, counted from 1, if the cause lies on one.
+    pub line: Option<usize>,
+    /// The cause.
+    pub message: String,
+}
+
+impl Diagnostic {
+    /// A cause that lies in the file as a whole. The path is filled in by the code that opened it.
+    pub(crate) fn new(message: impl ToString) -> Self {
+        Self { path: PathBuf::new(), line: None, message: message.to_string() }
+    }
+
+    pub(crate) fn at(line: usize, message: impl ToString) -> Self {
+        Self { line: Some(line), ..Self::new(message) }
+    }
+
+    /// Names the file, unless this already names one that it included.
+    #[must_use]
+    pub(crate) fn in_file(self, path: &Path) -> Self {
+        if self.path.as_os_str().is_empty() { Self { path: path.into(), ..self } } else { self }
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        // Names and words come from files, and must not be able to steer a terminal.
+        for character in format!("{}{line}: {}", self.path.display(), self.message).chars() {
+            match character.is_control() {
+                true => write!(formatter, "{}", character.escape_default())?,
+                false => write!(formatter, "{character}")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Diagnostic {}
