@@ -107,6 +107,29 @@ fn a_damaged_mesh_file_names_its_fault() {
 }
 
 #[test]
+fn faces_past_the_declared_count_are_not_left_out_in_silence() {
+    let mut binary = ply_header("binary_little_endian").replace("face 6", "face 1").into_bytes();
+    binary.extend(cube().positions.iter().flat_map(|point| point.as_vec3().to_array()).flat_map(f32::to_le_bytes));
+    binary.extend([3, 0, 0, 0, 0, 1, 0, 0, 0, 2, 0, 0, 0].repeat(2));
+    for (bytes, line) in [
+        (off().replace("8 6", "8 5").into(), Some(16)),
+        (ply().replace("face 6", "face 5").into(), Some(23)),
+        (binary, None),
+    ] {
+        let warnings = formats::parse(&bytes, "model").unwrap().warnings;
+        assert!(
+            warnings.iter().any(|warning| warning.message.contains("left out") && warning.line == line),
+            "{warnings:?}"
+        );
+    }
+    assert!(
+        [off() + "\n# The end\n", ply() + "\n"]
+            .iter()
+            .all(|text| formats::parse(text.as_bytes(), "model").unwrap().warnings.is_empty())
+    );
+}
+
+#[test]
 fn info_gives_the_topology_and_a_repair_is_reported() {
     let folder = Folder::new();
     folder.write("cube.obj", obj());

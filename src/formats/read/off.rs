@@ -41,5 +41,9 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         contents.check_corners(corners).map_err(|cause| Diagnostic::at(line, cause))?;
         contents.add_face(corners.iter().map(|&corner| corner as u32), line)?;
     }
+    if let Some((line, _)) = lines.next() {
+        contents
+            .warn(Diagnostic::at(line, format!("there is more after the last of the {faces} faces; it is left out")));
+    }
     Ok(contents)
 }

@@ -111,6 +111,16 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
             }
         }
     }
+    let surplus = match header.big_endian {
+        None => numbers.next().map(|(line, _)| Some(line)),
+        Some(_) => (!binary.trim_ascii().is_empty()).then_some(None),
+    };
+    if let Some(line) = surplus {
+        contents.warn(Diagnostic {
+            line,
+            ..Diagnostic::new("there are more values than the header declares; they are left out")
+        });
+    }
     if let Some(texture) = header.texture.and_then(|name| contents.texture(path, &name)) {
         contents.polygons.materials = vec![
             contents.add_material(Material { color: None, texture: Some(texture) });

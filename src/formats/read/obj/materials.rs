@@ -27,8 +27,11 @@ impl Materials {
 
     /// Reads the libraries that a `mtllib` names: one whose name has spaces, or several. Trouble is only a warning.
     pub fn load(&mut self, names: &str, line: usize, model: &Path, contents: &mut Contents) {
-        if self.libraries.len() >= MAX_LIBRARIES || self.libraries.iter().any(|known| known == names) {
+        if self.libraries.iter().any(|known| known == names) {
             return;
+        } else if self.libraries.len() >= MAX_LIBRARIES {
+            let cause = format!("material libraries past the limit of {MAX_LIBRARIES} are left out");
+            return contents.warn(Diagnostic::at(line, cause));
         }
         let is_one = source::beside(model, names).is_ok_and(|found| found.is_some())
             || names.to_lowercase().matches(".mtl").count() < 2;
