@@ -112,7 +112,7 @@ impl LimitSurface {
     /// If there is not one position for each vertex, or a coordinate is out of range. Nothing is moved then.
     pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), PatchError> {
         if positions.len() != self.cage.len() {
-            return Err(PatchError::Count { expected: self.cage.len(), found: positions.len() });
+            return Err(MeshError::Count("a position for every vertex of the cage").into());
         }
         let (points, mut indices) = (self.stencils.apply(positions), self.nets.as_flattened().iter());
         self.set.map_points(|old| indices.next().map_or(old, |&index| points[index as usize]))?;
