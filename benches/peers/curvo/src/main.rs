@@ -15,7 +15,9 @@ fn surface(numbers: &[f32]) -> NurbsSurface3D<f32> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let [_, path, level] = &std::env::args().collect::<Vec<String>>()[..] else { return Err("usage: FILE LEVEL".into()) };
+    let [_, path, level] = &std::env::args().collect::<Vec<String>>()[..] else {
+        return Err("usage: FILE LEVEL".into());
+    };
     let (text, level) = (std::fs::read_to_string(path)?, level.parse::<usize>()?);
     let numbers = text.split_whitespace().skip(1).map(str::parse).collect::<Result<Vec<f32>, _>>()?;
     let surfaces: Vec<NurbsSurface3D<f32>> = numbers.chunks_exact(50).map(surface).collect();
