@@ -1,4 +1,4 @@
-//! Times the polygon mesh against the programs in `peers/`, which `benches/run-mesh` builds. The contenders take turns,
+//! Times the polygon mesh against the programs in `peers/`, which `benches/run-mesh-mesh` builds. The contenders take turns,
 //! each in a new process, and their results must agree. This program is teaset's side too: see `peers/peer.h`.
 
 use std::error::Error;
@@ -114,7 +114,7 @@ fn main() -> Result<()> {
     let (peers, cage) = match &arguments[..] {
         [steps] => return contend(steps.parse()?),
         [peers, cage] => (Path::new(peers), cage),
-        _ => return Ok(writeln!(std::io::stdout(), "benches/run-mesh starts this benchmark")?),
+        _ => return Ok(writeln!(std::io::stdout(), "benches/run-mesh-mesh starts this benchmark")?),
     };
     let (teaset, openmesh, opensubdiv) = (std::env::current_exe()?, peers.join("openmesh"), peers.join("opensubdiv"));
     let cage = teaset::formats::read(cage)?.mesh.ok_or("the file has no faces")?.to_polygons();

@@ -94,8 +94,9 @@ fn apex_of(shape: Shape, rail: Rail, side: u32, lines: Stretch, middle: u32) -> 
 
 // The triangles on the job's run of the border.
 fn write_ring(job: Job, info: PatchInfo, shape: Shape) {
-    let first = run_of(shape, job.index).x;
-    let end = run_of(shape, job.index).y;
+    let run = run_of(shape, job.index);
+    let first = run.x;
+    let end = run.y;
     var walk = start_walk(info.first_part);
     // One segment early, to learn where the run before this one stopped.
     var segment = select(max(first, 1u) - 1u, end, first == end);

@@ -5,6 +5,11 @@ pub(crate) fn grouped(number: usize) -> String {
     if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
 }
 
+/// To a tenth, with the unit.
+pub(crate) fn milliseconds(time: std::time::Duration) -> String {
+    format!("{:.1} ms", 1e3 * time.as_secs_f64())
+}
+
 /// To three digits.
 pub(crate) fn short(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)

@@ -40,7 +40,8 @@ impl Info {
         let open_in_mesh = polygons.map_or(0, |mesh| mesh.edges().filter(|&edge| mesh.is_boundary(edge)).count());
         let (vertices, faces, loops) =
             (topology.vertices().len(), topology.faces().len(), topology.boundary_loops().len());
-        let (euler, components, genus) = (topology.euler_characteristic(), topology.components(), topology.genus());
+        let (euler, components) = (topology.euler_characteristic(), topology.components());
+        let genus = topology.genus_given(components, loops);
         let (joints, clips) = scene.figure.as_ref().map_or((0, &[][..]), |figure| (figure.joints.len(), &figure.clips));
         if self.json {
             return console::print(json!({

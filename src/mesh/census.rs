@@ -44,7 +44,12 @@ impl WingedEdge {
 
     /// The number of handles, over all pieces.
     pub fn genus(&self) -> usize {
-        (2 * self.components() as i64 - self.boundary_loops().len() as i64 - self.euler_characteristic()) as usize / 2
+        self.genus_given(self.components(), self.boundary_loops().len())
+    }
+
+    /// The same, for one who has counted those already.
+    pub(crate) fn genus_given(&self, components: usize, boundary_loops: usize) -> usize {
+        (2 * components as i64 - boundary_loops as i64 - self.euler_characteristic()) as usize / 2
     }
 
     /// Checks that the records agree with each other.

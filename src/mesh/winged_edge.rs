@@ -161,6 +161,21 @@ impl WingedEdge {
         cycle(self.vertices[vertex.index()], |edge| self.previous(edge).reversed())
     }
 
+    /// The edges that leave `vertex`, in runs that each start at a crease. With no crease, all are one run.
+    /// `fan` is left holding them.
+    pub(crate) fn sectors<'a>(
+        &self,
+        vertex: VertexId,
+        fan: &'a mut Vec<DirectedEdge>,
+        is_crease: impl Fn(&DirectedEdge) -> bool,
+    ) -> impl Iterator<Item = &'a [DirectedEdge]> {
+        fan.clear();
+        fan.extend(self.vertex_edges(vertex));
+        let first_crease = fan.iter().position(&is_crease);
+        fan.rotate_left(first_crease.unwrap_or(0));
+        fan.chunk_by(move |_, next| !is_crease(next))
+    }
+
     /// The edges around the face or the boundary loop on the left of `first`, starting with it.
     pub fn edge_loop(&self, first: DirectedEdge) -> impl Iterator<Item = DirectedEdge> + '_ {
         cycle(first, |edge| self.next(edge))

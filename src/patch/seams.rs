@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use glam::DVec3;
 
 use super::{Patch, Side, SidePart, junctions};
-use crate::mesh::Welder;
-use crate::mesh::{Gluing, Twin};
+use crate::mesh::{Gluing, Twin, Welder};
 
 /// A stretch of a side, with the one that it coincides with.
 #[derive(Clone, Copy, Debug)]

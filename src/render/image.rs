@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Camera, Model, RenderError, Renderer, Style, Subject};
+use crate::scene::srgb;
 use crate::tessellate::Options;
 use crate::tessellate::gpu::read_buffer;
 
@@ -62,11 +63,8 @@ impl Image {
 fn straighten(pixel: [u8; 4]) -> [u8; 4] {
     let [red, green, blue, alpha @ 1..=254] = pixel else { return pixel };
     let [red, green, blue] = [red, green, blue].map(|channel| {
-        let encoded = f32::from(channel) / 255.0;
-        let linear = if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) };
-        let linear = linear * 255.0 / f32::from(alpha);
-        let encoded = if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-        (encoded * 255.0).round() as u8
+        let linear = srgb::decode(f64::from(channel) / 255.0) * 255.0 / f64::from(alpha);
+        (srgb::encode(linear) * 255.0).round() as u8
     });
     [red, green, blue, alpha]
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 
 use super::Gpu;
-use crate::scene::{Material, Texture};
+use crate::scene::{Figure, Material, Texture};
 
 /// Textures are scaled to one size, and down until all of them together have no more pixels than this.
 const MAX_PIXELS: usize = 1 << 26;
@@ -105,6 +105,17 @@ impl Materials {
             gpu.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(&records));
             Colors { records: buffer, by_vertex: false }
         })
+    }
+
+    /// The records for a figure's triangles: by piece, or by vertex if those have colours.
+    pub fn of_figure(&self, gpu: &Gpu, figure: &Figure) -> Option<Colors> {
+        let (pieces, tints) = (figure.pieces.iter(), &figure.colors[0]);
+        if tints.is_empty() {
+            return self.colors(gpu, pieces.map(|piece| (piece.material, None)));
+        }
+        let numbers = pieces.flat_map(|piece| piece.vertices.clone().map(|_| piece.material));
+        let colors = self.colors(gpu, numbers.zip(tints.iter().copied().map(Some)))?;
+        Some(Colors { by_vertex: true, ..colors })
     }
 
     /// The bytes of the textures. Smaller levels add a third.

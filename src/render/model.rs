@@ -5,7 +5,7 @@ use std::time::Duration;
 use glam::Vec4;
 
 use super::lines::{Line, Lines};
-use super::materials::{Colors, Materials};
+use super::materials::Materials;
 use super::part::Part;
 use super::subject::{Changes, Smooth};
 use super::{Gpu, RenderError, Shading, Style, Subject, overlays};
@@ -108,16 +108,8 @@ impl Model {
     fn polygons(&self, subject: &mut Subject, old: Option<Part>) -> Result<Option<Part>, RenderError> {
         let (gpu, scene) = (&self.gpu, &mut subject.scene);
         let (triangles, colors) = match (&mut scene.figure, &scene.mesh) {
-            (Some(figure), _) if figure.colors[0].is_empty() => {
-                let uses = figure.pieces.iter().map(|piece| (piece.material, None));
-                let colors = old.is_none().then(|| self.materials.colors(gpu, uses));
-                (figure.triangles()?.clone(), colors)
-            }
             (Some(figure), _) => {
-                let numbers = figure.pieces.iter().flat_map(|piece| piece.vertices.clone().map(|_| piece.material));
-                let uses = numbers.zip(figure.colors[0].iter().copied().map(Some));
-                let by_vertex = |colors: Colors| Colors { by_vertex: true, ..colors };
-                let colors = old.is_none().then(|| self.materials.colors(gpu, uses).map(by_vertex));
+                let colors = old.is_none().then(|| self.materials.of_figure(gpu, figure));
                 (figure.triangles()?.clone(), colors)
             }
             (None, Some(mesh)) => {

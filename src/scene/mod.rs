@@ -3,6 +3,7 @@
 mod diagnostic;
 mod figure;
 mod material;
+pub(crate) mod srgb;
 
 use std::borrow::Cow;
 

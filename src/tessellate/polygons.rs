@@ -75,13 +75,8 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
     };
     let (mut wedge_of, mut normals, mut fan) = (vec![0; 2 * topology.edges().len()], Vec::new(), Vec::new());
     for vertex in topology.vertices() {
-        fan.clear();
-        fan.extend(topology.vertex_edges(vertex));
-        let first_crease = fan.iter().position(is_crease);
-        fan.rotate_left(first_crease.unwrap_or(0));
-        for sector in
-            fan.chunk_by(|_, next| !is_crease(next)).filter(|sector| topology.face(sector[0]) != FaceId::OUTSIDE)
-        {
+        let sectors = topology.sectors(vertex, &mut fan, is_crease);
+        for sector in sectors.filter(|sector| topology.face(sector[0]) != FaceId::OUTSIDE) {
             let normal = sector.iter().map(area).sum::<DVec3>().normalize_or(DVec3::Z).as_vec3();
             for wedge in sector.chunk_by(|a, b| mesh.uv(*a) == mesh.uv(*b)) {
                 wedge.iter().for_each(|edge| wedge_of[edge.index()] = normals.len() as u32);

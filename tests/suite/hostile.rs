@@ -26,14 +26,14 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
     }
 }
 
-/// Each file in the folders of `tests/NAME`, with the name of its folder, which is that of a parser.
-fn inputs(name: &str) -> Vec<(String, Vec<u8>)> {
+/// Each file in the folders of `tests/seeds`, with the name of its folder, which is that of a parser.
+fn seeds() -> Vec<(String, Vec<u8>)> {
     let sorted = |folder: &Path| {
         let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
         paths.sort();
         paths
     };
-    let files = sorted(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name))
+    let files = sorted(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/seeds"))
         .into_iter()
         .flat_map(|folder| sorted(&folder));
     files
@@ -44,7 +44,7 @@ fn inputs(name: &str) -> Vec<(String, Vec<u8>)> {
 #[test]
 fn a_mutated_file_is_refused_or_makes_a_sound_model() {
     let (folder, random) = (Folder::new(), &mut Random(1975));
-    for (parser, seed) in inputs("seeds") {
+    for (parser, seed) in seeds() {
         exercise::read(&parser, &seed, &folder.path("")).expect(&parser);
         let mut accepted = 0;
         for _ in 0..400 {
@@ -62,7 +62,7 @@ fn a_mutated_file_is_refused_or_makes_a_sound_model() {
 #[test]
 fn a_name_cannot_steer_the_terminal_or_break_out_of_its_file() {
     let (folder, name) = (Folder::new(), "a\u{1b}[2J\u{9b}\u{202e}\"<b>&\nf 1 2 3");
-    let model = String::from_utf8(inputs("seeds").into_iter().find(|(parser, _)| parser == "gltf").unwrap().1).unwrap();
+    let model = String::from_utf8(seeds().into_iter().find(|(parser, _)| parser == "gltf").unwrap().1).unwrap();
     let named = format!("\"animations\":[{{\"name\":{},", serde_json::json!(name));
     folder.write("rig.gltf", model.replace("\"animations\":[{", &named));
     folder.write("odd.obj", "mtllib \u{1b}]0;x\u{7}\u{202e}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nq\u{9b}2J");

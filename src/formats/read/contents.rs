@@ -16,7 +16,7 @@ use crate::spline::Curve;
 const MAX_CONTROL_POINTS: usize = 1 << 24;
 
 /// The most vertices, texture coordinates and corners of faces in a file, each.
-pub(super) const MAX_ELEMENTS: usize = 1 << 25;
+const MAX_ELEMENTS: usize = 1 << 25;
 
 /// Fails if a list has no room for another of `what`.
 pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), String> {

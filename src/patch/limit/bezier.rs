@@ -54,12 +54,9 @@ impl<'a> Conversion<'a> {
         let is_crease = |edge: &DirectedEdge| mesh.edge_sharpness(edge.edge()) >= INFINITELY_SHARP;
         let (mut sectors, mut fan) = (vec![0; 2 * topology.edges().len()], Vec::new());
         let star = |vertex: VertexId| {
-            fan.clear();
-            fan.extend(topology.vertex_edges(vertex));
-            let first_crease = fan.iter().position(is_crease);
-            fan.rotate_left(first_crease.unwrap_or(0));
-            fan.chunk_by(|_, next| !is_crease(next))
-                .for_each(|sector| sector.iter().for_each(|edge| sectors[edge.index()] = sector.len() as u32));
+            for sector in topology.sectors(vertex, &mut fan, is_crease) {
+                sector.iter().for_each(|edge| sectors[edge.index()] = sector.len() as u32);
+            }
             let (creases, own) = (fan.iter().copied().filter(is_crease).count(), mesh.vertex_sharpness(vertex));
             let mut sharpness = fan.iter().map(|edge| mesh.edge_sharpness(edge.edge())).chain([own]);
             let settled = sharpness.all(|sharpness| sharpness == 0.0 || sharpness >= INFINITELY_SHARP)

@@ -7,7 +7,7 @@ use egui::Ui;
 use super::{section, table};
 use crate::tessellate::Statistics;
 use crate::viewer::state::{App, Handle, Hover, Mode, Place};
-use crate::words::{grouped, rounded_up};
+use crate::words::{grouped, milliseconds, rounded_up};
 
 /// Of the newest frame that the GPU has finished.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -52,9 +52,7 @@ fn lines(ui: &mut Ui, lines: Vec<(&str, String)>) {
 
 fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
     let Statistics { triangles, visible_patches, error, coarsened, .. } = figures.statistics.unwrap_or_default();
-    let time = |time: Option<Duration>| {
-        time.map_or("unavailable".into(), |time| format!("{:.1} ms", 1e3 * time.as_secs_f64()))
-    };
+    let time = |time: Option<Duration>| time.map_or("unavailable".into(), milliseconds);
     let unit = if matches!(mode, Mode::PixelError(_)) { " px" } else { "" };
     let error =
         error.map(|error| format!("{}{unit}{}", rounded_up(error), if coarsened { ", over budget" } else { "" }));

@@ -18,7 +18,7 @@ const fn control_shift(key: Key) -> KeyboardShortcut {
 }
 
 /// A key with no description is not listed.
-pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 37] = {
+pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 38] = {
     use Command::{File, View};
     use ViewCommand::*;
     [
@@ -58,6 +58,7 @@ pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 37] = {
         (plain(Key::P), Command::Panel, "Panel"),
         (plain(Key::H), Command::Help, "Keys"),
         (control_shift(Key::R), Command::ResetDevice, "Restart the GPU"),
+        (control(Key::Q), Command::Quit, "Quit"),
         (plain(Key::Escape), Command::Cancel, "Cancel, or quit"),
     ]
 };
@@ -80,14 +81,11 @@ pub(super) fn command(key: Key, modifiers: Modifiers) -> Option<Command> {
         Modifiers { alt: false, ctrl: false, .. } => plain(key),
         _ => return None,
     };
-    let quit = (pressed == control(Key::Q)).then_some(Command::Quit);
-    KEYS.iter().find(|(shortcut, ..)| *shortcut == pressed).map(|(_, command, _)| command.clone()).or(quit)
+    KEYS.iter().find(|(shortcut, ..)| *shortcut == pressed).map(|(_, command, _)| command.clone())
 }
 
 /// The description of `command`, and its key as text.
-pub(super) fn describe(context: &egui::Context, command: &Command) -> (&'static str, String) {
-    match KEYS.iter().find(|(_, other, _)| other == command) {
-        Some((shortcut, _, description)) => (description, context.format_shortcut(shortcut)),
-        None => ("Quit", context.format_shortcut(&control(Key::Q))),
-    }
+pub(super) fn describe(context: &egui::Context, command: &Command) -> Option<(&'static str, String)> {
+    let (shortcut, _, description) = KEYS.iter().find(|(_, other, _)| other == command)?;
+    Some((description, context.format_shortcut(shortcut)))
 }

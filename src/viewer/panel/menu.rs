@@ -39,7 +39,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
 
 fn items(ui: &mut Ui, app: &mut App, commands: impl IntoIterator<Item = Command>) {
     for command in commands {
-        let (description, key) = keys::describe(ui.ctx(), &command);
+        let Some((description, key)) = keys::describe(ui.ctx(), &command) else { continue };
         if ui.add(egui::Button::new(description).shortcut_text(key)).clicked() {
             app.run(command);
         }

@@ -13,6 +13,7 @@ use super::screen::Screen;
 use crate::render::Work;
 use crate::viewer::panel::{self, Figures, Layout};
 use crate::viewer::state::App;
+use crate::words::milliseconds;
 
 pub(super) struct Session {
     pub egui: egui_winit::State,
@@ -116,13 +117,12 @@ impl Session {
         let Some(Work { tessellated, control_points, line_bytes }) = work else { return "frame: panel".into() };
         let _ = self.screen.gpu.device.poll(wgpu::PollType::wait_indefinitely());
         let (total, figures) = (start.elapsed(), self.canvas.figures().unwrap_or_default());
-        let ms =
-            |time: Option<Duration>| time.map_or("? ms".into(), |time| format!("{:.1} ms", 1e3 * time.as_secs_f64()));
+        let ms = |time: Option<Duration>| time.map_or("? ms".into(), milliseconds);
         let tessellated = if tessellated { format!("tessellated in {}, ", ms(figures.compute)) } else { String::new() };
         format!(
             "frame: {tessellated}drawn in {}, {} in all; uploaded {control_points} control points, {line_bytes} bytes of lines",
             ms(figures.draw),
-            ms(Some(total))
+            milliseconds(total)
         )
     }
 }

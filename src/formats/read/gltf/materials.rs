@@ -9,7 +9,7 @@ use glam::{DAffine2, DVec3, Vec3};
 use super::document::Document;
 use super::json::Json;
 use super::{Contents, Result, image};
-use crate::scene::{Material, Texture};
+use crate::scene::{Material, Texture, srgb};
 
 pub(super) const TEXTURE_TRANSFORM: &str = "KHR_texture_transform";
 
@@ -23,8 +23,7 @@ pub(super) struct Paint {
 
 /// glTF's colours are linear.
 pub(super) fn to_srgb(linear: [f64; 3]) -> Vec3 {
-    let encode = |x: f64| if x <= 0.003_130_8 { 12.92 * x } else { 1.055 * x.powf(1.0 / 2.4) - 0.055 };
-    DVec3::from(linear).clamp(DVec3::ZERO, DVec3::ONE).map(encode).as_vec3()
+    DVec3::from(linear).clamp(DVec3::ZERO, DVec3::ONE).map(srgb::encode).as_vec3()
 }
 
 /// One for each material of the file.
