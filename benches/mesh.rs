@@ -36,11 +36,19 @@ fn torus(rings: u32) -> Polygons {
     let cells = || (0..rings).flat_map(|i| (0..rings).map(move |j| (i, j)));
     let positions = cells().map(|(i, j)| {
         let [a, b] = [i, j].map(|k| TAU * f64::from(k) / f64::from(rings));
-        dvec3((2.0 + b.cos()) * a.cos(), (2.0 + b.cos()) * a.sin(), b.sin() + 1.0)
+        dvec3(
+            (2.0 + b.cos()) * a.cos(),
+            (2.0 + b.cos()) * a.sin(),
+            b.sin() + 1.0,
+        )
     });
     let at = |i: u32, j: u32| i % rings * rings + j % rings;
-    let faces = cells()
-        .flat_map(|(i, j)| [[at(i, j), at(i + 1, j), at(i + 1, j + 1)], [at(i, j), at(i + 1, j + 1), at(i, j + 1)]]);
+    let faces = cells().flat_map(|(i, j)| {
+        [
+            [at(i, j), at(i + 1, j), at(i + 1, j + 1)],
+            [at(i, j), at(i + 1, j + 1), at(i, j + 1)],
+        ]
+    });
     Polygons::new(positions, faces)
 }
 
@@ -48,37 +56,72 @@ fn torus(rings: u32) -> Polygons {
 fn contend(steps: u32) -> Result<()> {
     let text = std::io::read_to_string(std::io::stdin())?;
     let mut numbers = text.split_whitespace();
-    let mut next = || numbers.next().and_then(|word| word.parse::<f64>().ok()).unwrap_or_default();
+    let mut next = || {
+        numbers
+            .next()
+            .and_then(|word| word.parse::<f64>().ok())
+            .unwrap_or_default()
+    };
     let (vertices, faces) = (next() as usize, next() as usize);
-    let positions: Vec<DVec3> = (0..vertices).map(|_| dvec3(next(), next(), next())).collect();
-    let face = |_| (0..next() as usize).map(|_| next() as u32).collect::<Vec<u32>>();
+    let positions: Vec<DVec3> = (0..vertices)
+        .map(|_| dvec3(next(), next(), next()))
+        .collect();
+    let face = |_| {
+        (0..next() as usize)
+            .map(|_| next() as u32)
+            .collect::<Vec<u32>>()
+    };
     let tables = Polygons::new(positions, (0..faces).map(face));
 
     let (mut seconds, mut result) = (Vec::new(), String::new());
     for _ in 0..3 {
         let start = Instant::now();
         let (cage, _) = PolygonMesh::new(&tables)?;
-        let mesh = if steps > 0 { cage.subdivided(Scheme::CatmullClark, steps)? } else { cage };
+        let mesh = if steps > 0 {
+            cage.subdivided(Scheme::CatmullClark, steps)?
+        } else {
+            cage
+        };
         seconds.push(start.elapsed().as_secs_f64());
         let mean = mesh.positions().iter().sum::<DVec3>() / mesh.positions().len() as f64;
-        result = format!("{} {} {} {}", mesh.topology().faces().len(), mean.x, mean.y, mean.z);
+        result = format!(
+            "{} {} {} {}",
+            mesh.topology().faces().len(),
+            mean.x,
+            mean.y,
+            mean.z
+        );
     }
-    println!("{} {} {result}", seconds[0], seconds.iter().copied().fold(f64::INFINITY, f64::min));
+    println!(
+        "{} {} {result}",
+        seconds[0],
+        seconds.iter().copied().fold(f64::INFINITY, f64::min)
+    );
     Ok(())
 }
 
 impl Contender<'_> {
     fn run(&self) -> Result<Timing> {
         let mut command = Command::new(self.program);
-        command.arg(self.steps.to_string()).env("RAYON_NUM_THREADS", self.threads.to_string());
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        command
+            .arg(self.steps.to_string())
+            .env("RAYON_NUM_THREADS", self.threads.to_string());
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
         let mut input = BufWriter::new(child.stdin.take().ok_or("the contender has no input")?);
-        let Polygons { positions, faces, .. } = self.tables;
+        let Polygons {
+            positions, faces, ..
+        } = self.tables;
         writeln!(input, "{} {}", positions.len(), faces.len())?;
-        positions.iter().try_for_each(|point| writeln!(input, "{} {} {}", point.x, point.y, point.z))?;
+        positions
+            .iter()
+            .try_for_each(|point| writeln!(input, "{} {} {}", point.x, point.y, point.z))?;
         for face in faces.iter() {
             writeln!(input, "{}", face.len())?;
-            face.iter().try_for_each(|vertex| writeln!(input, "{vertex}"))?;
+            face.iter()
+                .try_for_each(|vertex| writeln!(input, "{vertex}"))?;
         }
         drop(input);
         let answer = String::from_utf8(child.wait_with_output()?.stdout)?;
@@ -86,13 +129,19 @@ impl Contender<'_> {
         let [first, quickest, faces, x, y, z] = numbers[..] else {
             return Err(format!("no answer: `{answer}`").into());
         };
-        Ok(Timing { seconds: [first, quickest], faces: faces as usize, mean: dvec3(x, y, z) })
+        Ok(Timing {
+            seconds: [first, quickest],
+            faces: faces as usize,
+            mean: dvec3(x, y, z),
+        })
     }
 }
 
 /// Prints the median round, by the ratio of `other`'s time to `base`'s.
 fn compare(title: &str, other: &Contender, base: &Contender) -> Result<()> {
-    let mut rounds = (0..ROUNDS).map(|_| Ok([other.run()?, base.run()?])).collect::<Result<Vec<[Timing; 2]>>>()?;
+    let mut rounds = (0..ROUNDS)
+        .map(|_| Ok([other.run()?, base.run()?]))
+        .collect::<Result<Vec<[Timing; 2]>>>()?;
     let [a, b] = rounds[0];
     let agree = a.faces == b.faces && a.mean.distance(b.mean) < 1e-5 * a.mean.length().max(1.0);
     if other.program != base.program && !agree {
@@ -104,30 +153,84 @@ fn compare(title: &str, other: &Contender, base: &Contender) -> Result<()> {
         rounds.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
         let [other, base] = rounds[ROUNDS / 2].map(|timing| 1e3 * timing.seconds[run]);
         let [least, middle, most] = [0, ROUNDS / 2, ROUNDS - 1].map(|round| ratio(&rounds[round]));
-        println!("  {name:<10} {other:7.1} ms / {base:6.1} ms = {middle:5.2}  ({least:.2} to {most:.2})");
+        println!(
+            "  {name:<10} {other:7.1} ms / {base:6.1} ms = {middle:5.2}  ({least:.2} to {most:.2})"
+        );
     }
     Ok(())
 }
 
 fn main() -> Result<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let arguments: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
     let (peers, cage) = match &arguments[..] {
         [steps] => return contend(steps.parse()?),
         [peers, cage] => (Path::new(peers), cage),
-        _ => return Ok(writeln!(std::io::stdout(), "benches/run-mesh-mesh starts this benchmark")?),
+        _ => {
+            return Ok(writeln!(
+                std::io::stdout(),
+                "benches/run-mesh-mesh starts this benchmark"
+            )?);
+        }
     };
-    let (teaset, openmesh, opensubdiv) = (std::env::current_exe()?, peers.join("openmesh"), peers.join("opensubdiv"));
-    let cage = teaset::formats::read(cage)?.mesh.ok_or("the file has no faces")?.to_polygons();
+    let (teaset, openmesh, opensubdiv) = (
+        std::env::current_exe()?,
+        peers.join("openmesh"),
+        peers.join("opensubdiv"),
+    );
+    let cage = teaset::formats::read(cage)?
+        .mesh
+        .ok_or("the file has no faces")?
+        .to_polygons();
     let (small, large) = (torus(224), torus(708));
-    let ours = |tables, steps| Contender { program: &teaset, tables, steps, threads: 0 };
+    let ours = |tables, steps| Contender {
+        program: &teaset,
+        tables,
+        steps,
+        threads: 0,
+    };
 
     let (build, refine) = (ours(&large, 0), ours(&cage, 6));
-    let refine_peer = Contender { program: &opensubdiv, ..refine };
-    compare("Build 1,002,528 triangles: OpenMesh / teaset", &Contender { program: &openmesh, ..build }, &build)?;
-    compare("Refine the cage 6 times: OpenSubdiv / teaset", &refine_peer, &refine)?;
-    compare("The same, with teaset on one thread", &refine_peer, &Contender { threads: 1, ..refine })?;
-    compare("Build: 1,002,528 / 100,352 triangles", &build, &ours(&small, 0))?;
-    compare("Build and refine once: the same", &ours(&large, 1), &ours(&small, 1))?;
-    println!("Bytes a triangle: {:.1}", PolygonMesh::new(&large)?.0.heap_size() as f64 / large.faces.len() as f64);
+    let refine_peer = Contender {
+        program: &opensubdiv,
+        ..refine
+    };
+    compare(
+        "Build 1,002,528 triangles: OpenMesh / teaset",
+        &Contender {
+            program: &openmesh,
+            ..build
+        },
+        &build,
+    )?;
+    compare(
+        "Refine the cage 6 times: OpenSubdiv / teaset",
+        &refine_peer,
+        &refine,
+    )?;
+    compare(
+        "The same, with teaset on one thread",
+        &refine_peer,
+        &Contender {
+            threads: 1,
+            ..refine
+        },
+    )?;
+    compare(
+        "Build: 1,002,528 / 100,352 triangles",
+        &build,
+        &ours(&small, 0),
+    )?;
+    compare(
+        "Build and refine once: the same",
+        &ours(&large, 1),
+        &ours(&small, 1),
+    )?;
+    println!(
+        "Bytes a triangle: {:.1}",
+        PolygonMesh::new(&large)?.0.heap_size() as f64 / large.faces.len() as f64
+    );
     Ok(())
 }

@@ -31,72 +31,155 @@ fn medians<const N: usize>(mut contenders: [&mut dyn FnMut(); N]) -> [f64; N] {
 }
 
 /// What one would write first. Its normals are right only where nothing is scaled unevenly.
-fn plain_loop(palette: &[Mat4], influences: &[(u32, f32)], rest: &[SkinVertex], output: &mut [SkinVertex]) {
+fn plain_loop(
+    palette: &[Mat4],
+    influences: &[(u32, f32)],
+    rest: &[SkinVertex],
+    output: &mut [SkinVertex],
+) {
     for ((own, rest), posed) in influences.as_chunks::<4>().0.iter().zip(rest).zip(output) {
-        let matrix: Mat4 = own.iter().map(|&(joint, weight)| palette[joint as usize] * weight).sum();
-        let (position, normal) = (matrix.transform_point3(rest.position), matrix.transform_vector3(rest.normal));
-        *posed = SkinVertex { position, normal: normal.normalize() };
+        let matrix: Mat4 = own
+            .iter()
+            .map(|&(joint, weight)| palette[joint as usize] * weight)
+            .sum();
+        let (position, normal) = (
+            matrix.transform_point3(rest.position),
+            matrix.transform_vector3(rest.normal),
+        );
+        *posed = SkinVertex {
+            position,
+            normal: normal.normalize(),
+        };
     }
 }
 
 fn skinning() -> Result<()> {
-    let bend = Transform { rotation: DQuat::from_rotation_z(0.01), ..Transform::from_translation(0.01 * DVec3::X) };
-    let skeleton = Skeleton::new((0..JOINTS).map(|node| Node::new(node.checked_sub(1), bend)).collect())?;
+    let bend = Transform {
+        rotation: DQuat::from_rotation_z(0.01),
+        ..Transform::from_translation(0.01 * DVec3::X)
+    };
+    let skeleton = Skeleton::new(
+        (0..JOINTS)
+            .map(|node| Node::new(node.checked_sub(1), bend))
+            .collect(),
+    )?;
     let pose = skeleton.rest_pose();
-    let point = |k: usize| vec3((k as f32).sin(), (k as f32).cos(), k as f32 / VERTICES as f32);
-    let rest: Vec<_> = (0..VERTICES).map(|k| SkinVertex { position: point(k), normal: point(k).normalize() }).collect();
-    let influence = |k: usize| (((k / 4 * 7 + k % 4 * 3) % JOINTS) as u32, [0.4, 0.3, 0.2, 0.1][k % 4]);
+    let point = |k: usize| {
+        vec3(
+            (k as f32).sin(),
+            (k as f32).cos(),
+            k as f32 / VERTICES as f32,
+        )
+    };
+    let rest: Vec<_> = (0..VERTICES)
+        .map(|k| SkinVertex {
+            position: point(k),
+            normal: point(k).normalize(),
+        })
+        .collect();
+    let influence = |k: usize| {
+        (
+            ((k / 4 * 7 + k % 4 * 3) % JOINTS) as u32,
+            [0.4, 0.3, 0.2, 0.1][k % 4],
+        )
+    };
     let influences: Vec<(u32, f32)> = (0..4 * VERTICES).map(influence).collect();
-    let joints = (0..JOINTS).map(|node| Joint { node, inverse_bind: DAffine3::IDENTITY }).collect();
+    let joints = (0..JOINTS)
+        .map(|node| Joint {
+            node,
+            inverse_bind: DAffine3::IDENTITY,
+        })
+        .collect();
     let mut skin = Skin::new(joints, &rest, &influences)?;
-    let palette: Vec<Mat4> = pose.worlds().iter().map(|&world| DMat4::from(world).as_mat4()).collect();
+    let palette: Vec<Mat4> = pose
+        .worlds()
+        .iter()
+        .map(|&world| DMat4::from(world).as_mat4())
+        .collect();
 
     let [mut ours, mut plain, mut copy] = [(); 3].map(|()| rest.clone());
     let [skinned, looped, copied] = medians([
-        &mut || skin.apply(&pose, black_box(&mut ours)).expect("the lengths agree"),
+        &mut || {
+            skin.apply(&pose, black_box(&mut ours))
+                .expect("the lengths agree")
+        },
         &mut || plain_loop(&palette, &influences, &rest, black_box(&mut plain)),
         &mut || {
-            let pairs = black_box(&mut copy).par_chunks_mut(1 << 15).zip(rest.par_chunks(1 << 15));
+            let pairs = black_box(&mut copy)
+                .par_chunks_mut(1 << 15)
+                .zip(rest.par_chunks(1 << 15));
             pairs.for_each(|(to, from)| to.copy_from_slice(from));
         },
     ]);
-    let agree =
-        |(a, b): (&SkinVertex, &SkinVertex)| a.position.distance(b.position) < 1e-5 && a.normal.dot(b.normal) > 0.99;
+    let agree = |(a, b): (&SkinVertex, &SkinVertex)| {
+        a.position.distance(b.position) < 1e-5 && a.normal.dot(b.normal) > 0.99
+    };
     if !ours.iter().zip(&plain).all(agree) {
         return Err("the two skins differ".into());
     }
     println!("Skinning a million vertices with 4 influences: {skinned:.2} ms");
-    println!("  copying only them, on all threads / that: {copied:.2} ms, {:.2}", copied / skinned);
-    println!("  a plain glam loop / that:                 {looped:.2} ms, {:.2}", looped / skinned);
+    println!(
+        "  copying only them, on all threads / that: {copied:.2} ms, {:.2}",
+        copied / skinned
+    );
+    println!(
+        "  a plain glam loop / that:                 {looped:.2} ms, {:.2}",
+        looped / skinned
+    );
     Ok(())
 }
 
 fn new_pose(path: &str) -> Result<()> {
     let scene = teaset::formats::read(path)?;
     let cage = scene.cage().ok_or("the file has no faces")?.into_owned();
-    let mut figure = scene.figure.filter(|figure| !figure.clips.is_empty()).ok_or("the file has no animation")?;
+    let mut figure = scene
+        .figure
+        .filter(|figure| !figure.clips.is_empty())
+        .ok_or("the file has no animation")?;
     let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
     let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
     let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
     let limit = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, None))?;
-    let (mut surface, mut time) = (GpuTessellator::new(&device, &queue)?.upload_limit(&limit)?, 0.0);
+    let (mut surface, mut time) = (
+        GpuTessellator::new(&device, &queue)?.upload_limit(&limit)?,
+        0.0,
+    );
 
     let [updated, subdivided] = medians([
         &mut || {
             time += 0.01;
             figure.set_time(Some(0), time).expect("there is a clip");
-            surface.move_cage(figure.cage().expect("the pose is in range")).expect("it is the same cage");
+            surface
+                .move_cage(figure.cage().expect("the pose is in range"))
+                .expect("it is the same cage");
             queue.submit([]);
         },
-        &mut || drop(black_box(cage.subdivided(Scheme::CatmullClark, 4).expect("the cage is small"))),
+        &mut || {
+            drop(black_box(
+                cage.subdivided(Scheme::CatmullClark, 4)
+                    .expect("the cage is small"),
+            ))
+        },
     ]);
-    println!("Posing, skinning and uploading a cage of {} vertices: {updated:.3} ms", cage.positions().len());
-    println!("  subdividing it 4 times / that: {subdivided:.2} ms, {:.0}", subdivided / updated);
+    println!(
+        "Posing, skinning and uploading a cage of {} vertices: {updated:.3} ms",
+        cage.positions().len()
+    );
+    println!(
+        "  subdividing it 4 times / that: {subdivided:.2} ms, {:.0}",
+        subdivided / updated
+    );
     Ok(())
 }
 
 fn main() -> Result<()> {
     skinning()?;
-    let model = std::env::args().skip(1).find(|argument| argument != "--bench");
-    new_pose(model.as_deref().unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/models/tentacle.glb")))
+    let model = std::env::args()
+        .skip(1)
+        .find(|argument| argument != "--bench");
+    new_pose(
+        model
+            .as_deref()
+            .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/models/tentacle.glb")),
+    )
 }

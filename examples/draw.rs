@@ -18,16 +18,18 @@ const SHADER: &str = "
     @fragment fn fragment(point: Point) -> @location(0) vec4f { return vec4f(0.5 + 0.5 * point.normal, 1.0); }";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
+    let adapter =
+        pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
     let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
-    let camera =
-        perspective(0.6, 1.0, 0.1, 100.0) * look_at_mat4(dvec3(5.0, -6.0, 4.0), dvec3(1.5, 1.5, 0.5), DVec3::Z);
+    let camera = perspective(0.6, 1.0, 0.1, 100.0)
+        * look_at_mat4(dvec3(5.0, -6.0, 4.0), dvec3(1.5, 1.5, 0.5), DVec3::Z);
     let (pipeline, bindings, target) = set_up_drawing(&device, camera.as_mat4());
 
     let grid = (0..16).map(|k| dvec3(f64::from(k / 4), f64::from(k % 4), 0.0));
     let mut patches = PatchSet::new([Patch::new([3, 3], grid)?])?;
     let mut surface = GpuTessellator::new(&device, &queue)?.upload(&patches)?;
-    let options = Options::pixel_error(0.5, View::new(camera, [SIZE; 2])).with_max_triangles(50_000);
+    let options =
+        Options::pixel_error(0.5, View::new(camera, [SIZE; 2])).with_max_triangles(50_000);
 
     for height in [0.0, 1.0, 4.0, 9.0] {
         let changed = patches.move_point(0, 5, dvec3(1.0, 1.0, height))?;
@@ -53,7 +55,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
         // Only to print this very frame's figures. A real program would not wait.
         device.poll(wgpu::PollType::wait_indefinitely())?;
-        println!("height {height}: {:?}", surface.statistics().ok_or("no statistics")?);
+        println!(
+            "height {height}: {:?}",
+            surface.statistics().ok_or("no statistics")?
+        );
     }
     Ok(())
 }
@@ -95,7 +100,10 @@ fn set_up_drawing(
         contents,
         usage: wgpu::BufferUsages::UNIFORM,
     });
-    let entries = &[wgpu::BindGroupEntry { binding: 0, resource: uniform.as_entire_binding() }];
+    let entries = &[wgpu::BindGroupEntry {
+        binding: 0,
+        resource: uniform.as_entire_binding(),
+    }];
     let bindings = device.create_bind_group(&wgpu::BindGroupDescriptor {
         label: None,
         layout: &pipeline.get_bind_group_layout(0),
@@ -103,7 +111,11 @@ fn set_up_drawing(
     });
     let target = device.create_texture(&wgpu::TextureDescriptor {
         label: None,
-        size: wgpu::Extent3d { width: SIZE, height: SIZE, depth_or_array_layers: 1 },
+        size: wgpu::Extent3d {
+            width: SIZE,
+            height: SIZE,
+            depth_or_array_layers: 1,
+        },
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,

@@ -7,7 +7,8 @@ mod exercise;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
-static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("TEASET_PARSER").unwrap_or_default());
+static PARSER: LazyLock<String> =
+    LazyLock::new(|| std::env::var("TEASET_PARSER").unwrap_or_default());
 
 /// For the parsers that read only from files. It is empty otherwise, so a model finds nothing to refer to.
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {

@@ -78,8 +78,8 @@ pub use patch::{LimitSurface, Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
 pub use scene::{Axis, Diagnostic, Figure, Material, Scene, Texture};
 pub use tessellate::{
-    Batch, Detail, GpuSurface, GpuTessellator, Options, Statistics, TessellateError, TriangleMesh, Vertex, View,
-    tessellate,
+    Batch, Detail, GpuSurface, GpuTessellator, Options, Statistics, TessellateError, TriangleMesh,
+    Vertex, View, tessellate,
 };
 pub use {glam, wgpu};
 
@@ -87,5 +87,10 @@ pub use {glam, wgpu};
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {
     use proptest::test_runner::{Config, RngSeed};
-    Config { cases, rng_seed: RngSeed::Fixed(1975), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1975),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }

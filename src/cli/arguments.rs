@@ -89,7 +89,13 @@ pub(super) struct Picture {
     #[arg(long, value_name = "IMAGE", help_heading = "Picture")]
     texture: Option<std::path::PathBuf>,
     /// What colours the surface
-    #[arg(short = 'm', long, value_enum, default_value_t, help_heading = "Picture")]
+    #[arg(
+        short = 'm',
+        long,
+        value_enum,
+        default_value_t,
+        help_heading = "Picture"
+    )]
     shading: Shading,
 
     /// Where the camera is, in the file's coordinates [default: where it frames the model]
@@ -113,7 +119,10 @@ impl Picture {
     /// The scene as the options want it shown.
     pub fn prepare(&self, mut scene: Scene) -> Outcome<Scene> {
         if let Some(path) = &self.texture {
-            scene.materials.fill(Material { color: None, texture: Some(crate::formats::read_texture(path)?.into()) });
+            scene.materials.fill(Material {
+                color: None,
+                texture: Some(crate::formats::read_texture(path)?.into()),
+            });
             scene.patch_materials.resize(scene.patch_count(), 0);
         }
         self.refinement.apply(scene)
@@ -121,12 +130,20 @@ impl Picture {
 
     /// A prepared scene, ready to draw.
     pub fn subject(&self, scene: Scene) -> Outcome<Subject> {
-        Ok(Subject::prepared(scene, self.refinement.smooth, self.tessellation.tolerance)?)
+        Ok(Subject::prepared(
+            scene,
+            self.refinement.smooth,
+            self.tessellation.tolerance,
+        )?)
     }
 
     /// A camera that frames `bounds`, but for what the options say of it.
     pub fn camera(&self, bounds: Bounds, up: Axis) -> Outcome<Camera> {
-        let mut camera = Camera::framing(bounds, self.up.unwrap_or(up), self.resolution.unwrap_or([1280, 720]));
+        let mut camera = Camera::framing(
+            bounds,
+            self.up.unwrap_or(up),
+            self.resolution.unwrap_or([1280, 720]),
+        );
         camera.orthographic = self.orthographic;
         camera.target = self.camera_target.unwrap_or(camera.target);
         if let Some(eye) = self.camera_position {
@@ -141,9 +158,14 @@ impl Picture {
     }
 
     pub fn controls(&self, scene: &Scene, in_window: bool) -> Outcome<Controls> {
-        let (level, tolerance) =
-            (self.tessellation.level.map(Mode::Level), self.tessellation.tolerance.map(Mode::Tolerance));
-        let mode = level.or(tolerance).or(self.pixel_error.map(Mode::PixelError)).unwrap_or(Mode::DEFAULT);
+        let (level, tolerance) = (
+            self.tessellation.level.map(Mode::Level),
+            self.tessellation.tolerance.map(Mode::Tolerance),
+        );
+        let mode = level
+            .or(tolerance)
+            .or(self.pixel_error.map(Mode::PixelError))
+            .unwrap_or(Mode::DEFAULT);
         let style = Style {
             shading: self.shading,
             edges: self.wireframe,
@@ -156,24 +178,42 @@ impl Picture {
             pixel_scale: 1.0,
         };
         let mut controls = Controls::new(self.camera(scene.bounds(), scene.up)?, style, mode);
-        (controls.max_triangles, controls.processor) =
-            (self.max_triangles, self.tessellation.device.or(Processor::Gpu));
+        (controls.max_triangles, controls.processor) = (
+            self.max_triangles,
+            self.tessellation.device.or(Processor::Gpu),
+        );
         controls.playback = self.refinement.playback(scene)?;
         Ok(controls)
     }
 }
 
 pub(super) fn level(text: &str) -> Result<u32, String> {
-    let level = text.parse().ok().filter(|level| (1..=Detail::MAX_LEVEL).contains(level));
-    level.ok_or_else(|| format!("the level must be a whole number from 1 to {}", Detail::MAX_LEVEL))
+    let level = text
+        .parse()
+        .ok()
+        .filter(|level| (1..=Detail::MAX_LEVEL).contains(level));
+    level.ok_or_else(|| {
+        format!(
+            "the level must be a whole number from 1 to {}",
+            Detail::MAX_LEVEL
+        )
+    })
 }
 
 pub(super) fn positive(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value > 0.0).ok_or("it must be a positive number")
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value > 0.0)
+        .ok_or("it must be a positive number")
 }
 
 pub(super) fn vector(text: &str) -> Result<DVec3, &'static str> {
-    let coordinate = |part: &str| part.trim().parse().ok().filter(|x: &f64| x.abs() <= crate::Patch::MAX_COORDINATE);
+    let coordinate = |part: &str| {
+        part.trim()
+            .parse()
+            .ok()
+            .filter(|x: &f64| x.abs() <= crate::Patch::MAX_COORDINATE)
+    };
     let parts: Option<Vec<f64>> = text.split(',').map(coordinate).collect();
     parts
         .and_then(|parts| <[f64; 3]>::try_from(parts).ok())
@@ -182,7 +222,14 @@ pub(super) fn vector(text: &str) -> Result<DVec3, &'static str> {
 }
 
 fn resolution(text: &str) -> Result<[u32; 2], &'static str> {
-    let side = |side: &str| side.trim().parse().ok().filter(|side| (1..=u16::MAX.into()).contains(side));
-    let size = text.split_once(['x', 'X', '×', ',']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    let side = |side: &str| {
+        side.trim()
+            .parse()
+            .ok()
+            .filter(|side| (1..=u16::MAX.into()).contains(side))
+    };
+    let size = text
+        .split_once(['x', 'X', '×', ','])
+        .and_then(|(width, height)| Some([side(width)?, side(height)?]));
     size.ok_or("it must be a width and a height from 1 to 65535, such as 1280x720")
 }

@@ -7,25 +7,77 @@ use crate::scene::Axis;
 use crate::spline::{Kind, Spacing};
 
 pub(super) fn axis() -> impl TypedValueParser<Value = Axis> {
-    one_of([("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)].map(|(name, axis)| (PossibleValue::new(name), axis)))
+    one_of(
+        [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)]
+            .map(|(name, axis)| (PossibleValue::new(name), axis)),
+    )
 }
 
 pub(super) fn scheme() -> impl TypedValueParser<Value = Scheme> {
     one_of([
-        (word("catmull-clark", "Each face becomes a quad for each of its corners"), Scheme::CatmullClark),
-        (word("loop", "Each triangle becomes four. Other polygons are triangulated first"), Scheme::Loop),
+        (
+            word(
+                "catmull-clark",
+                "Each face becomes a quad for each of its corners",
+            ),
+            Scheme::CatmullClark,
+        ),
+        (
+            word(
+                "loop",
+                "Each triangle becomes four. Other polygons are triangulated first",
+            ),
+            Scheme::Loop,
+        ),
     ])
 }
 
 pub(super) fn kind() -> impl TypedValueParser<Value = Kind> {
     one_of([
-        (word("linear", "Straight lines from point to point"), Kind::Linear),
-        (word("bezier", "One Bézier curve, with the points as its control points (at most 128)"), Kind::Bezier),
-        (word("hermite", "Cubics through the points that overshoot them in no coordinate"), Kind::Hermite),
-        (word("catmull-rom", "Cubics through the points, each tangent set by the two neighbours"), Kind::CatmullRom),
-        (word("natural", "Cubics through the points, with continuous curvature"), Kind::Natural),
-        (word("bspline", "A cubic B-spline, with the points as its control points").alias("b-spline"), Kind::BSpline),
-        (word("lagrange", "One polynomial through the points (at most 24)"), Kind::Lagrange),
+        (
+            word("linear", "Straight lines from point to point"),
+            Kind::Linear,
+        ),
+        (
+            word(
+                "bezier",
+                "One Bézier curve, with the points as its control points (at most 128)",
+            ),
+            Kind::Bezier,
+        ),
+        (
+            word(
+                "hermite",
+                "Cubics through the points that overshoot them in no coordinate",
+            ),
+            Kind::Hermite,
+        ),
+        (
+            word(
+                "catmull-rom",
+                "Cubics through the points, each tangent set by the two neighbours",
+            ),
+            Kind::CatmullRom,
+        ),
+        (
+            word(
+                "natural",
+                "Cubics through the points, with continuous curvature",
+            ),
+            Kind::Natural,
+        ),
+        (
+            word(
+                "bspline",
+                "A cubic B-spline, with the points as its control points",
+            )
+            .alias("b-spline"),
+            Kind::BSpline,
+        ),
+        (
+            word("lagrange", "One polynomial through the points (at most 24)"),
+            Kind::Lagrange,
+        ),
     ])
 }
 
@@ -33,7 +85,10 @@ pub(super) fn spacing() -> impl TypedValueParser<Value = Spacing> {
     one_of([
         (word("uniform", "One unit"), Spacing::Uniform),
         (
-            word("centripetal", "The square root of their distance, which keeps segments from looping"),
+            word(
+                "centripetal",
+                "The square root of their distance, which keeps segments from looping",
+            ),
             Spacing::Centripetal,
         ),
         (word("chord", "Their distance"), Spacing::Chord),
@@ -48,6 +103,10 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(PossibleValue, T); N],
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.clone().map(|(word, _)| word)).try_map(move |typed| {
-        choices.iter().find(|(word, _)| word.matches(&typed, true)).map(|&(_, value)| value).ok_or("no such choice")
+        choices
+            .iter()
+            .find(|(word, _)| word.matches(&typed, true))
+            .map(|&(_, value)| value)
+            .ok_or("no such choice")
     })
 }

@@ -32,7 +32,15 @@ fn plain(text: &str) -> String {
             || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     let escaped = |character: char| format!("\\u{:04x}", u32::from(character));
-    text.chars().map(|character| if is_active(character) { escaped(character) } else { character.into() }).collect()
+    text.chars()
+        .map(|character| {
+            if is_active(character) {
+                escaped(character)
+            } else {
+                character.into()
+            }
+        })
+        .collect()
 }
 
 pub(super) fn warn(text: impl std::fmt::Display) {
@@ -41,8 +49,9 @@ pub(super) fn warn(text: impl std::fmt::Display) {
 
 /// A line of progress that shows only on a terminal, and is wiped when it is dropped.
 pub(super) fn progress(template: &str) -> ProgressBar {
-    ProgressBar::no_length()
-        .with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()))
+    ProgressBar::no_length().with_style(
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
+    )
 }
 
 /// Says what was written to `path`. `unit` follows the error.
@@ -62,10 +71,18 @@ pub(super) fn summarize(
             "device": processor.name(),
         });
         if let Some(error) = statistics.error {
-            (summary["error"], summary["coarsened"]) = (Value::from(error), Value::from(statistics.coarsened));
+            (summary["error"], summary["coarsened"]) =
+                (Value::from(error), Value::from(statistics.coarsened));
         }
         return print(summary);
     }
-    let within = statistics.error.map(|error| format!(", within {}{unit}", rounded_up(error))).unwrap_or_default();
-    print(format_args!("wrote {}: {} triangles{within}", path.display(), grouped(statistics.triangles)))
+    let within = statistics
+        .error
+        .map(|error| format!(", within {}{unit}", rounded_up(error)))
+        .unwrap_or_default();
+    print(format_args!(
+        "wrote {}: {} triangles{within}",
+        path.display(),
+        grouped(statistics.triangles)
+    ))
 }

@@ -66,22 +66,44 @@ impl Curve {
     pub fn run(self) -> Outcome {
         let mut input = formats::read_points(&self.file, self.kind == Kind::Hermite)?;
         if input.dimension == 2 && self.revolve == Some(Axis::Z) {
-            input.points.iter_mut().chain(input.tangents.iter_mut().flatten()).for_each(|point| *point = point.xzy());
+            input
+                .points
+                .iter_mut()
+                .chain(input.tangents.iter_mut().flatten())
+                .for_each(|point| *point = point.xzy());
         }
         let curve = self.fit(&input).map_err(|error| self.failure(error))?;
         let surface = self.surface(&curve).map_err(|error| self.failure(error))?;
         let name = Source::File(self.file.clone()).name();
-        let up = self.revolve.unwrap_or(if input.dimension == 2 && surface.is_none() { Axis::Y } else { Axis::Z });
+        let up = self
+            .revolve
+            .unwrap_or(if input.dimension == 2 && surface.is_none() {
+                Axis::Y
+            } else {
+                Axis::Z
+            });
         match (&self.output, surface) {
             (None, patches) => {
-                let scene =
-                    self.picture.prepare(Scene { patches, curves: vec![curve], ..Scene::empty("points", up) })?;
-                let desktop = Desktop { sources: Vec::new(), picture: self.picture, strictness: self.strictness };
+                let scene = self.picture.prepare(Scene {
+                    patches,
+                    curves: vec![curve],
+                    ..Scene::empty("points", up)
+                })?;
+                let desktop = Desktop {
+                    sources: Vec::new(),
+                    picture: self.picture,
+                    strictness: self.strictness,
+                };
                 view::show(scene, name, desktop, Default::default(), false)
             }
             (Some(output), Some(patches)) => {
-                let (scene, detail) =
-                    (Scene { patches: Some(patches), ..Scene::empty("points", up) }, &self.picture.tessellation);
+                let (scene, detail) = (
+                    Scene {
+                        patches: Some(patches),
+                        ..Scene::empty("points", up)
+                    },
+                    &self.picture.tessellation,
+                );
                 export::summarize(
                     output,
                     meshing::write(scene, false, Target::new(output, self.patches)?, detail)?,
@@ -99,15 +121,25 @@ impl Curve {
 
     fn fit(&self, input: &Points) -> Result<spline::Curve<DVec3>, spline::SplineError> {
         let Some(tangents) = &input.tangents else {
-            return spline::Curve::fit(&input.points, Fit::new(self.kind).spacing(self.parameter).closed(self.closed));
+            return spline::Curve::fit(
+                &input.points,
+                Fit::new(self.kind)
+                    .spacing(self.parameter)
+                    .closed(self.closed),
+            );
         };
         let again = usize::from(self.closed && input.points.first() != input.points.last());
-        let [points, tangents] = [&input.points, tangents].map(|list| [&list[..], &list[..again]].concat());
+        let [points, tangents] =
+            [&input.points, tangents].map(|list| [&list[..], &list[..again]].concat());
         spline::Curve::hermite(&points, &tangents)
     }
 
     fn surface(&self, curve: &spline::Curve<DVec3>) -> Result<Option<PatchSet>, crate::PatchError> {
-        let ends = if self.no_caps { Ends::Open } else { Ends::Capped };
+        let ends = if self.no_caps {
+            Ends::Open
+        } else {
+            Ends::Capped
+        };
         let patches = match (self.revolve, self.extrude, self.tube) {
             (Some(axis), ..) => construct::revolve(curve, DVec3::AXES[axis as usize], ends),
             (_, Some(offset), _) => construct::extrude(curve, offset, ends),
@@ -117,8 +149,17 @@ impl Curve {
         PatchSet::new(patches?).map(Some)
     }
 
-    fn write_curve(&self, curve: &spline::Curve<DVec3>, input: &Points, name: &str, output: &Path) -> Outcome {
-        let is_plot = match output.extension().map(|extension| extension.to_ascii_lowercase()) {
+    fn write_curve(
+        &self,
+        curve: &spline::Curve<DVec3>,
+        input: &Points,
+        name: &str,
+        output: &Path,
+    ) -> Outcome {
+        let is_plot = match output
+            .extension()
+            .map(|extension| extension.to_ascii_lowercase())
+        {
             Some(extension) if extension == "svg" || extension == "obj" => extension == "svg",
             _ => {
                 return Err(Failure::usage(format!(
@@ -132,8 +173,17 @@ impl Curve {
             let polyline = meshing::flatten(curve, detail, 5e-5 * curve.hull().diagonal())?;
             // The points are the control polygon of a B-spline. Any other curve shows that of its Bézier form.
             let own = [&input.points[..], &input.points[..usize::from(self.closed)]].concat();
-            let control_polygon = if self.kind == Kind::BSpline { own } else { curve.control_polygon() };
-            let plot = Plot { title: name, curve: &polyline, control_polygon: &control_polygon, points: &input.points };
+            let control_polygon = if self.kind == Kind::BSpline {
+                own
+            } else {
+                curve.control_polygon()
+            };
+            let plot = Plot {
+                title: name,
+                curve: &polyline,
+                control_polygon: &control_polygon,
+                points: &input.points,
+            };
             draft.commit(|file| plot.write(file))?;
         } else if detail.level.is_some() || detail.tolerance.is_some() {
             let polyline = meshing::flatten(curve, detail, 0.0)?;
@@ -141,7 +191,11 @@ impl Curve {
         } else {
             draft.commit(|file| formats::write_curve(curve, file))?;
         }
-        let (points, segments, length) = (input.points.len(), curve.segments().len(), curve.arc_length().total());
+        let (points, segments, length) = (
+            input.points.len(),
+            curve.segments().len(),
+            curve.arc_length().total(),
+        );
         match self.json {
             true => console::print(
                 json!({"output": output.to_string_lossy(), "points": points, "segments": segments, "length": length}),

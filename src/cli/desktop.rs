@@ -16,7 +16,9 @@ use crate::viewer::{Host, Mode, Source};
 /// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
 const NO_DIALOG: Duration = Duration::from_millis(600);
 
-const EXTENSIONS: [&str; 12] = ["bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf", "glb", "gz", "txt"];
+const EXTENSIONS: [&str; 12] = [
+    "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf", "glb", "gz", "txt",
+];
 
 pub(super) struct Desktop {
     /// What the command line named. Its options for a model apply to these, and to no other.
@@ -30,15 +32,23 @@ impl Desktop {
         let mut scenes = sources.iter().map(|source| match source {
             Source::File(path) => self.strictness.load(Some(path)),
             Source::BuiltIn(name) => {
-                let model = formats::BUILT_IN.into_iter().find(|(other, _)| other == name);
+                let model = formats::BUILT_IN
+                    .into_iter()
+                    .find(|(other, _)| other == name);
                 Ok(formats::parse(model.unwrap_or_default().1, name)?)
             }
         });
         let mut scene = scenes.next().unwrap_or_else(|| Ok(formats::teapot()))?;
         if sources.len() > 1 {
-            scene = scene.merged(scenes.collect::<Outcome<Vec<Scene>>>()?).map_err(Failure::new)?;
+            scene = scene
+                .merged(scenes.collect::<Outcome<Vec<Scene>>>()?)
+                .map_err(Failure::new)?;
         }
-        if sources == self.sources { self.picture.prepare(scene) } else { Refinement::default().apply(scene) }
+        if sources == self.sources {
+            self.picture.prepare(scene)
+        } else {
+            Refinement::default().apply(scene)
+        }
     }
 }
 
@@ -56,8 +66,16 @@ impl Host for Desktop {
     }
 
     fn export(&self, scene: Scene, smooth: bool, mode: Mode, path: &Path) -> Result<(), String> {
-        let level = if let Mode::Level(level) = mode { Some(level) } else { None };
-        let tessellation = Tessellation { level, tolerance: mode.tolerance(), device: Device::Auto };
+        let level = if let Mode::Level(level) = mode {
+            Some(level)
+        } else {
+            None
+        };
+        let tessellation = Tessellation {
+            level,
+            tolerance: mode.tolerance(),
+            device: Device::Auto,
+        };
         meshing::write(scene, smooth, Target::new(path, false)?, &tessellation)?;
         Ok(())
     }
@@ -67,18 +85,25 @@ impl Host for Desktop {
     }
 
     fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>> {
-        let (start, suggestion) = (Instant::now(), std::path::absolute(Path::new(".").join(suggestion)).ok()?);
+        let (start, suggestion) = (
+            Instant::now(),
+            std::path::absolute(Path::new(".").join(suggestion)).ok()?,
+        );
         let dialog = rfd::AsyncFileDialog::new();
         let chosen = match writing {
             None => {
-                let dialog = dialog.add_filter("Models", &EXTENSIONS).add_filter("All files", &["*"]);
+                let dialog = dialog
+                    .add_filter("Models", &EXTENSIONS)
+                    .add_filter("All files", &["*"]);
                 pollster::block_on(dialog.set_directory(&suggestion).pick_files())
             }
             Some(extensions) => {
-                let dialog =
-                    extensions.iter().fold(dialog, |dialog, &extension| dialog.add_filter(extension, &[extension]));
-                let dialog =
-                    dialog.set_directory(suggestion.parent()?).set_file_name(suggestion.file_name()?.to_string_lossy());
+                let dialog = extensions.iter().fold(dialog, |dialog, &extension| {
+                    dialog.add_filter(extension, &[extension])
+                });
+                let dialog = dialog
+                    .set_directory(suggestion.parent()?)
+                    .set_file_name(suggestion.file_name()?.to_string_lossy());
                 pollster::block_on(dialog.save_file()).map(|file| vec![file])
             }
         };

@@ -42,16 +42,27 @@ impl Export {
     }
 }
 
-pub(super) fn summarize(path: &Path, written: Written, tessellation: &Tessellation, json: bool) -> Outcome {
+pub(super) fn summarize(
+    path: &Path,
+    written: Written,
+    tessellation: &Tessellation,
+    json: bool,
+) -> Outcome {
     match written {
-        Written::Mesh(statistics) => {
-            console::summarize(path, &statistics, tessellation.device.or(Processor::Cpu), "", json)
-        }
-        Written::Patches { patches, curves } if json => {
-            console::print(json!({"output": path.to_string_lossy(), "patches": patches, "curves": curves}))
-        }
-        Written::Patches { patches, .. } => {
-            console::print(format_args!("wrote {}: {} patches", path.display(), grouped(patches)))
-        }
+        Written::Mesh(statistics) => console::summarize(
+            path,
+            &statistics,
+            tessellation.device.or(Processor::Cpu),
+            "",
+            json,
+        ),
+        Written::Patches { patches, curves } if json => console::print(
+            json!({"output": path.to_string_lossy(), "patches": patches, "curves": curves}),
+        ),
+        Written::Patches { patches, .. } => console::print(format_args!(
+            "wrote {}: {} patches",
+            path.display(),
+            grouped(patches)
+        )),
     }
 }

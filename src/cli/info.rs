@@ -25,24 +25,47 @@ impl Info {
         let scene = self.input.load()?;
         let count = |count: fn(&PatchSet) -> usize| scene.patches.as_ref().map_or(0, count);
         let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
-        let (open, collapsed) = (count(PatchSet::open_edges), count(PatchSet::collapsed_sides));
+        let (open, collapsed) = (
+            count(PatchSet::open_edges),
+            count(PatchSet::collapsed_sides),
+        );
         let shared = count(|set| set.topology().edges().len()) - open;
         let mut degrees: BTreeMap<String, usize> = BTreeMap::new();
         for patch in patches {
-            let ([u, v], kind) = (patch.degree(), if patch.weights().is_some() { " rational" } else { "" });
+            let ([u, v], kind) = (
+                patch.degree(),
+                if patch.weights().is_some() {
+                    " rational"
+                } else {
+                    ""
+                },
+            );
             *degrees.entry(format!("{u}x{v}{kind}")).or_default() += 1;
         }
-        let (bounds, seams) = (scene.bounds(), scene.patches.as_ref().map_or([0; 6], count_seams));
+        let (bounds, seams) = (
+            scene.bounds(),
+            scene.patches.as_ref().map_or([0; 6], count_seams),
+        );
         // The topology of the polygons or, if there are none, of the patches.
         let empty = WingedEdge::default();
         let polygons = scene.mesh.as_ref().map(PolygonMesh::topology);
-        let topology = polygons.or(scene.patches.as_ref().map(PatchSet::topology)).unwrap_or(&empty);
-        let open_in_mesh = polygons.map_or(0, |mesh| mesh.edges().filter(|&edge| mesh.is_boundary(edge)).count());
-        let (vertices, faces, loops) =
-            (topology.vertices().len(), topology.faces().len(), topology.boundary_loops().len());
+        let topology = polygons
+            .or(scene.patches.as_ref().map(PatchSet::topology))
+            .unwrap_or(&empty);
+        let open_in_mesh = polygons.map_or(0, |mesh| {
+            mesh.edges().filter(|&edge| mesh.is_boundary(edge)).count()
+        });
+        let (vertices, faces, loops) = (
+            topology.vertices().len(),
+            topology.faces().len(),
+            topology.boundary_loops().len(),
+        );
         let (euler, components) = (topology.euler_characteristic(), topology.components());
         let genus = topology.genus_given(components, loops);
-        let (joints, clips) = scene.figure.as_ref().map_or((0, &[][..]), |figure| (figure.joints.len(), &figure.clips));
+        let (joints, clips) = scene
+            .figure
+            .as_ref()
+            .map_or((0, &[][..]), |figure| (figure.joints.len(), &figure.clips));
         if self.json {
             return console::print(json!({
                 "format": scene.format,
@@ -67,19 +90,36 @@ impl Info {
                 "warnings": scene.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
             }));
         }
-        let degrees: Vec<String> =
-            degrees.iter().map(|(degree, count)| format!("{count} of degree {degree}")).collect();
-        let seams =
-            CLASSES.iter().zip(seams).filter(|&(_, count)| count > 0).map(|(class, count)| format!("{count} {class}"));
-        let listed = clips
+        let degrees: Vec<String> = degrees
             .iter()
-            .enumerate()
-            .map(|(k, clip)| format!("{k}: {}, {:.2} s", clip.name.escape_debug(), clip.duration()));
+            .map(|(degree, count)| format!("{count} of degree {degree}"))
+            .collect();
+        let seams = CLASSES
+            .iter()
+            .zip(seams)
+            .filter(|&(_, count)| count > 0)
+            .map(|(class, count)| format!("{count} {class}"));
+        let listed = clips.iter().enumerate().map(|(k, clip)| {
+            format!(
+                "{k}: {}, {:.2} s",
+                clip.name.escape_debug(),
+                clip.duration()
+            )
+        });
         let lines = [
             (true, format!("format    {}", scene.format)),
-            (!patches.is_empty(), format!("patches   {}: {}", patches.len(), degrees.join(", "))),
-            (!patches.is_empty(), format!("edges     {shared} shared, {open} open, {collapsed} collapsed")),
-            (shared > 0, format!("seams     {}", seams.collect::<Vec<_>>().join(", "))),
+            (
+                !patches.is_empty(),
+                format!("patches   {}: {}", patches.len(), degrees.join(", ")),
+            ),
+            (
+                !patches.is_empty(),
+                format!("edges     {shared} shared, {open} open, {collapsed} collapsed"),
+            ),
+            (
+                shared > 0,
+                format!("seams     {}", seams.collect::<Vec<_>>().join(", ")),
+            ),
             (
                 polygons.is_some(),
                 format!(
@@ -93,14 +133,35 @@ impl Info {
                     "topology  Euler characteristic {euler}, components {components}, genus {genus}, boundary loops {loops}"
                 ),
             ),
-            (!scene.curves.is_empty(), format!("curves    {}", scene.curves.len())),
+            (
+                !scene.curves.is_empty(),
+                format!("curves    {}", scene.curves.len()),
+            ),
             (joints > 0, format!("joints    {joints}")),
-            (!clips.is_empty(), format!("clips     {}", listed.collect::<Vec<_>>().join("\n          "))),
-            (true, format!("bounds    {} to {}", bounds.min.as_vec3(), bounds.max.as_vec3())),
+            (
+                !clips.is_empty(),
+                format!(
+                    "clips     {}",
+                    listed.collect::<Vec<_>>().join("\n          ")
+                ),
+            ),
+            (
+                true,
+                format!(
+                    "bounds    {} to {}",
+                    bounds.min.as_vec3(),
+                    bounds.max.as_vec3()
+                ),
+            ),
             (true, format!("diagonal  {}", bounds.diagonal() as f32)),
         ];
         console::print(
-            lines.into_iter().filter(|(shown, _)| *shown).map(|(_, line)| line).collect::<Vec<_>>().join("\n"),
+            lines
+                .into_iter()
+                .filter(|(shown, _)| *shown)
+                .map(|(_, line)| line)
+                .collect::<Vec<_>>()
+                .join("\n"),
         )
     }
 }

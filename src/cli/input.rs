@@ -39,7 +39,9 @@ impl Strictness {
 
     pub fn admit(&self, warnings: &[impl std::fmt::Display]) -> Outcome {
         match warnings.first() {
-            Some(warning) if self.strict => Err(Failure::new(format!("{warning} (an error because of --strict)"))),
+            Some(warning) if self.strict => Err(Failure::new(format!(
+                "{warning} (an error because of --strict)"
+            ))),
             _ => {
                 warnings.iter().for_each(console::warn);
                 Ok(())

@@ -81,11 +81,17 @@ type Outcome<T = ()> = Result<T, Failure>;
 
 impl Failure {
     fn new(message: impl ToString) -> Self {
-        Self { message: message.to_string(), status: 1 }
+        Self {
+            message: message.to_string(),
+            status: 1,
+        }
     }
 
     fn usage(message: impl ToString) -> Self {
-        Self { message: message.to_string(), status: 2 }
+        Self {
+            message: message.to_string(),
+            status: 2,
+        }
     }
 
     fn report(self) -> ExitCode {
@@ -103,10 +109,14 @@ impl From<Failure> for String {
 impl From<TessellateError> for Failure {
     fn from(error: TessellateError) -> Self {
         match error {
-            TessellateError::Tolerance { tolerance, .. } if !(tolerance.is_finite() && tolerance > 0.0) => {
+            TessellateError::Tolerance { tolerance, .. }
+                if !(tolerance.is_finite() && tolerance > 0.0) =>
+            {
                 Self::usage(error)
             }
-            TessellateError::Budget { .. } => Self::new(format!("{error}; raise --max-triangles, or use --level 1")),
+            TessellateError::Budget { .. } => {
+                Self::new(format!("{error}; raise --max-triangles, or use --level 1"))
+            }
             _ => Self::new(error),
         }
     }

@@ -25,14 +25,20 @@ pub(super) struct Target {
 impl Target {
     pub fn new(path: &Path, as_patches: bool) -> Outcome<Self> {
         let (format, rule) = match as_patches {
-            true => (PatchFormat::of(path).map(Format::Patches), "patches are written as .bpt or .obj"),
+            true => (
+                PatchFormat::of(path).map(Format::Patches),
+                "patches are written as .bpt or .obj",
+            ),
             false => (
                 MeshFormat::of(path).map(Format::Mesh),
                 "a mesh is written as .obj, .ply, .stl or .glb, and patches with --patches",
             ),
         };
         let format = format.ok_or_else(|| Failure::usage(format!("{}: {rule}", path.display())))?;
-        Ok(Self { format, draft: Draft::new(path)? })
+        Ok(Self {
+            format,
+            draft: Draft::new(path)?,
+        })
     }
 }
 
@@ -51,25 +57,44 @@ impl Draft {
         // Through a symbolic link, so that the link survives.
         let destination = path.canonicalize().unwrap_or_else(|_| path.into());
         let existing = destination.metadata().ok();
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-            return Err(cannot_write(path, &io::Error::other("it is not a regular file")));
+        if existing
+            .as_ref()
+            .is_some_and(|metadata| !metadata.is_file())
+        {
+            return Err(cannot_write(
+                path,
+                &io::Error::other("it is not a regular file"),
+            ));
         }
-        let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = destination
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         if !folder.is_dir() {
-            return Err(cannot_write(path, &io::Error::other(format!("there is no folder {}", folder.display()))));
+            return Err(cannot_write(
+                path,
+                &io::Error::other(format!("there is no folder {}", folder.display())),
+            ));
         }
 
         static ON_INTERRUPT: Once = Once::new();
         // Without a handler an interrupt only leaves a draft behind, so a failure to set one is not worth a word.
         ON_INTERRUPT.call_once(|| drop(ctrlc::set_handler(discard_drafts_and_exit)));
         let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-        let file = tempfile::Builder::new().prefix(".teaset-").make_in(folder, |path| File::create_new(path));
+        let file = tempfile::Builder::new()
+            .prefix(".teaset-")
+            .make_in(folder, |path| File::create_new(path));
         let file = file.map_err(|error| cannot_write(path, &error.kind().into()))?;
         drafts.push(file.path().into());
         if let Some(metadata) = existing {
-            file.as_file().set_permissions(metadata.permissions()).map_err(|error| cannot_write(path, &error))?;
+            file.as_file()
+                .set_permissions(metadata.permissions())
+                .map_err(|error| cannot_write(path, &error))?;
         }
-        Ok(Self { path: destination, file })
+        Ok(Self {
+            path: destination,
+            file,
+        })
     }
 
     /// In the current folder or, if that cannot be written, in the temporary one.
@@ -85,7 +110,10 @@ impl Draft {
     pub fn commit(self, write: impl FnOnce(&File) -> io::Result<()>) -> Outcome {
         let failed = |error: io::Error| cannot_write(&self.path, &error);
         write(self.file.as_file()).map_err(failed)?;
-        self.file.persist(&self.path).map(drop).map_err(|refusal| failed(refusal.error))
+        self.file
+            .persist(&self.path)
+            .map(drop)
+            .map_err(|refusal| failed(refusal.error))
     }
 
     /// Writes the file under its name or, if that is taken, the first free one with a number. Returns where it is.
@@ -96,18 +124,23 @@ impl Draft {
 
     /// Likewise, but a file that already holds exactly these bytes will do.
     pub fn keep(self, bytes: &[u8]) -> Outcome<PathBuf> {
-        self.file.as_file().write_all(bytes).map_err(|error| cannot_write(&self.path, &error))?;
+        self.file
+            .as_file()
+            .write_all(bytes)
+            .map_err(|error| cannot_write(&self.path, &error))?;
         self.find_name(|path| path.is_file() && std::fs::read(path).is_ok_and(|old| old == bytes))
     }
 
     fn find_name(mut self, will_do: impl Fn(&Path) -> bool) -> Outcome<PathBuf> {
-        let [stem, extension] =
-            [self.path.file_stem(), self.path.extension()].map(|part| part.unwrap_or_default().display());
+        let [stem, extension] = [self.path.file_stem(), self.path.extension()]
+            .map(|part| part.unwrap_or_default().display());
         let (mut path, mut number) = (self.path.clone(), 1);
         while !will_do(&path) {
             match self.file.persist_noclobber(&path) {
                 Ok(_) => break,
-                Err(refusal) if refusal.error.kind() == io::ErrorKind::AlreadyExists => self.file = refusal.file,
+                Err(refusal) if refusal.error.kind() == io::ErrorKind::AlreadyExists => {
+                    self.file = refusal.file
+                }
                 Err(refusal) => return Err(cannot_write(&path, &refusal.error)),
             }
             number += 1;
@@ -124,6 +157,8 @@ fn cannot_write(path: &Path, error: &io::Error) -> Failure {
 fn discard_drafts_and_exit() {
     // Holding the lock keeps a new draft from appearing meanwhile.
     let drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-    drafts.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    drafts
+        .iter()
+        .for_each(|path| drop(std::fs::remove_file(path)));
     std::process::exit(130);
 }

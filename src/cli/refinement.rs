@@ -47,7 +47,9 @@ impl Refinement {
             console::warn("the model has no animations, so --time does nothing");
         }
         scene.pairs_triangles &= !self.keep_triangles;
-        if scene.mesh.is_none() && (self.smooth || self.subdivide.is_some() || self.crease_angle.is_some()) {
+        if scene.mesh.is_none()
+            && (self.smooth || self.subdivide.is_some() || self.crease_angle.is_some())
+        {
             console::warn("the model has no polygon mesh to refine");
         }
         if let (Some(mesh), Some(degrees)) = (&mut scene.mesh, self.crease_angle) {
@@ -59,7 +61,9 @@ impl Refinement {
             // Creases and quads are chosen at rest, so that every pose has the same.
             (scene.mesh, scene.pairs_triangles) = (scene.cage().map(Cow::into_owned), false);
         }
-        scene.set_time(moment.clip, moment.time).map_err(Failure::new)?;
+        scene
+            .set_time(moment.clip, moment.time)
+            .map_err(Failure::new)?;
         if scene.figure.is_some() && scene.bounds().diagonal() == 0.0 {
             return Err(Failure::new(
                 "in this pose the model shrinks to a point; give a --time at which it has a size",
@@ -81,21 +85,46 @@ impl Refinement {
     /// A clip that is named with no time is to be played.
     pub fn playback(&self, scene: &Scene) -> Outcome<Playback> {
         let clips = Playback::of(scene).clips;
-        let Some(figure) = scene.figure.as_ref().filter(|_| !clips.is_empty()) else { return Ok(Playback::default()) };
+        let Some(figure) = scene.figure.as_ref().filter(|_| !clips.is_empty()) else {
+            return Ok(Playback::default());
+        };
         let find = |wanted: &String| {
             let by_name = figure.clips.iter().position(|clip| clip.name == *wanted);
-            by_name.or(wanted.parse().ok().filter(|&index| index < clips.len())).ok_or_else(|| {
-                let known: Vec<String> =
-                    clips.iter().enumerate().map(|(k, (name, _))| format!("{k} `{name}`")).collect();
-                Failure::new(format!("there is no animation `{wanted}`; the model has {}", known.join(", ")))
-            })
+            by_name
+                .or(wanted.parse().ok().filter(|&index| index < clips.len()))
+                .ok_or_else(|| {
+                    let known: Vec<String> = clips
+                        .iter()
+                        .enumerate()
+                        .map(|(k, (name, _))| format!("{k} `{name}`"))
+                        .collect();
+                    Failure::new(format!(
+                        "there is no animation `{wanted}`; the model has {}",
+                        known.join(", ")
+                    ))
+                })
         };
-        let clip = self.animation.as_ref().map(find).transpose()?.or(self.time.map(|_| 0));
-        let moment = Moment { clip, time: self.time.unwrap_or(0.0) };
-        Ok(Playback { clips, moment, playing: clip.is_some() && self.time.is_none() })
+        let clip = self
+            .animation
+            .as_ref()
+            .map(find)
+            .transpose()?
+            .or(self.time.map(|_| 0));
+        let moment = Moment {
+            clip,
+            time: self.time.unwrap_or(0.0),
+        };
+        Ok(Playback {
+            clips,
+            moment,
+            playing: clip.is_some() && self.time.is_none(),
+        })
     }
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|time: &f64| time.is_finite() && *time >= 0.0).ok_or("it must be a number, 0 or more")
+    text.parse()
+        .ok()
+        .filter(|time: &f64| time.is_finite() && *time >= 0.0)
+        .ok_or("it must be a number, 0 or more")
 }

@@ -32,16 +32,32 @@ pub(super) struct Render {
 
 impl Render {
     pub fn run(self) -> Outcome {
-        if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
-            return Err(Failure::usage(format!("{}: the name of the picture must end in .png", self.output.display())));
+        if !self
+            .output
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
+        {
+            return Err(Failure::usage(format!(
+                "{}: the name of the picture must end in .png",
+                self.output.display()
+            )));
         }
         let mut draft = Some(Draft::new(&self.sequence.name(&self.output, 0))?);
         let scene = self.picture.prepare(self.input.load()?)?;
         let (mut controls, gpu) = (self.picture.controls(&scene, false)?, Gpu::headless()?);
-        let (mut subject, moments) = (self.picture.subject(scene)?, self.sequence.moments(&controls.playback));
-        let (mut model, mut renderer) = (Model::new(&gpu, &mut subject, controls.processor)?, Renderer::new(&gpu));
+        let (mut subject, moments) = (
+            self.picture.subject(scene)?,
+            self.sequence.moments(&controls.playback),
+        );
+        let (mut model, mut renderer) = (
+            Model::new(&gpu, &mut subject, controls.processor)?,
+            Renderer::new(&gpu),
+        );
         let bounds = self.stage(&mut subject, &controls, &moments)?;
-        let cameras = self.sequence.cameras(self.picture.camera(bounds, controls.camera.up)?, &controls.playback)?;
+        let cameras = self.sequence.cameras(
+            self.picture.camera(bounds, controls.camera.up)?,
+            &controls.playback,
+        )?;
 
         let progress = console::progress("{bar} {pos}/{len} frames, {eta} left");
         progress.set_length(moments.len() as u64);
@@ -56,17 +72,33 @@ impl Render {
                 &camera,
                 &controls.style,
             )?;
-            all.push(model.statistics().ok_or_else(|| Failure::new("the GPU did not report on its frame"))?);
-            let draft = draft.take().map_or_else(|| Draft::new(&self.sequence.name(&self.output, frame)), Ok)?;
+            all.push(
+                model
+                    .statistics()
+                    .ok_or_else(|| Failure::new("the GPU did not report on its frame"))?,
+            );
+            let draft = draft
+                .take()
+                .map_or_else(|| Draft::new(&self.sequence.name(&self.output, frame)), Ok)?;
             draft.commit(|file| image.write_png(file))?;
             progress.inc(u64::from(self.sequence.frames.is_some()));
         }
         progress.finish_and_clear();
 
         // The size of the largest frame, and the error of the worst.
-        let total = all.iter().copied().fold(Statistics::default(), Statistics::and);
-        let largest = all.iter().max_by_key(|statistics| statistics.triangles).unwrap_or(&total);
-        let statistics = Statistics { error: total.error, coarsened: total.coarsened, ..*largest };
+        let total = all
+            .iter()
+            .copied()
+            .fold(Statistics::default(), Statistics::and);
+        let largest = all
+            .iter()
+            .max_by_key(|statistics| statistics.triangles)
+            .unwrap_or(&total);
+        let statistics = Statistics {
+            error: total.error,
+            coarsened: total.coarsened,
+            ..*largest
+        };
         warn_of_error(&controls, &statistics);
         if let (Some(2..), false) = (self.sequence.frames, self.json) {
             console::report(&format!(
@@ -75,41 +107,76 @@ impl Render {
                 self.sequence.name(&self.output, 0).display()
             ));
         }
-        let unit = if self.picture.tessellation.tolerance.is_some() { "" } else { " px" };
+        let unit = if self.picture.tessellation.tolerance.is_some() {
+            ""
+        } else {
+            " px"
+        };
         let last = self.sequence.name(&self.output, all.len() - 1);
         console::summarize(&last, &statistics, controls.processor, unit, self.json)
     }
 
     /// A box that holds the model in every frame, seen from any side if the camera goes around it.
-    fn stage(&self, subject: &mut Subject, controls: &Controls, moments: &[Moment]) -> Outcome<Bounds> {
+    fn stage(
+        &self,
+        subject: &mut Subject,
+        controls: &Controls,
+        moments: &[Moment],
+    ) -> Outcome<Bounds> {
         let mut poses = moments.iter().map(|&moment| subject.set_moment(moment));
-        let bounds = poses.try_fold(controls.camera.bounds, |all, pose| pose.map(|pose| all.union(pose)))?;
+        let bounds = poses.try_fold(controls.camera.bounds, |all, pose| {
+            pose.map(|pose| all.union(pose))
+        })?;
         if !self.sequence.turns(&controls.playback) {
             return Ok(bounds);
         }
         let (half, up) = ((bounds.max - bounds.min) / 2.0, controls.camera.up as usize);
         let radius = half[(up + 1) % 3].hypot(half[(up + 2) % 3]);
-        let half = glam::DVec3::from(std::array::from_fn(|axis| if axis == up { half[up] } else { radius }));
-        Ok(Bounds { min: bounds.center() - half, max: bounds.center() + half })
+        let half = glam::DVec3::from(std::array::from_fn(|axis| {
+            if axis == up { half[up] } else { radius }
+        }));
+        Ok(Bounds {
+            min: bounds.center() - half,
+            max: bounds.center() + half,
+        })
     }
 }
 
 /// One picture of the subject.
 pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> {
     let gpu = Gpu::headless()?;
-    let (mut model, renderer) = (Model::new(&gpu, &mut subject, controls.processor)?, &mut Renderer::new(&gpu));
-    let image =
-        Image::render(renderer, (&mut model, &mut subject), &controls.options(), &controls.camera, &controls.style)?;
-    model.statistics().iter().for_each(|statistics| warn_of_error(controls, statistics));
+    let (mut model, renderer) = (
+        Model::new(&gpu, &mut subject, controls.processor)?,
+        &mut Renderer::new(&gpu),
+    );
+    let image = Image::render(
+        renderer,
+        (&mut model, &mut subject),
+        &controls.options(),
+        &controls.camera,
+        &controls.style,
+    )?;
+    model
+        .statistics()
+        .iter()
+        .for_each(|statistics| warn_of_error(controls, statistics));
     Ok(image)
 }
 
 /// Warns if a picture misses the error asked for.
 fn warn_of_error(controls: &Controls, statistics: &Statistics) {
-    if let (Mode::Tolerance(asked) | Mode::PixelError(asked), Some(error)) = (controls.mode, statistics.error)
+    if let (Mode::Tolerance(asked) | Mode::PixelError(asked), Some(error)) =
+        (controls.mode, statistics.error)
         && error > asked
     {
-        let cause = if statistics.coarsened { "to fit the budget (--max-triangles)" } else { "at the limit of f32" };
-        console::warn(format_args!("{cause}, the error is {} instead of {asked}", crate::words::rounded_up(error)));
+        let cause = if statistics.coarsened {
+            "to fit the budget (--max-triangles)"
+        } else {
+            "at the limit of f32"
+        };
+        console::warn(format_args!(
+            "{cause}, the error is {} instead of {asked}",
+            crate::words::rounded_up(error)
+        ));
     }
 }

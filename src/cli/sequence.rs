@@ -30,14 +30,26 @@ pub(super) struct Sequence {
 impl Sequence {
     /// A clip runs once, from the time that was asked for, so that the pictures make a loop.
     pub fn moments(&self, playback: &Playback) -> Vec<Moment> {
-        let (frames, moves_camera) = (self.frames.unwrap_or(1), self.turntable || !self.camera_path.is_empty());
+        let (frames, moves_camera) = (
+            self.frames.unwrap_or(1),
+            self.turntable || !self.camera_path.is_empty(),
+        );
         if self.frames.is_none() || playback.clips.is_empty() || moves_camera && !playback.playing {
             return vec![playback.moment; frames as usize];
         }
         let moment = |frame: u32| {
-            let moment = Moment { clip: playback.moment.clip.or(Some(0)), ..playback.moment };
-            let mut playback = Playback { moment, playing: true, ..playback.clone() };
-            playback.advance(playback.clip().map_or(0.0, |clip| clip.1) * f64::from(frame) / f64::from(frames));
+            let moment = Moment {
+                clip: playback.moment.clip.or(Some(0)),
+                ..playback.moment
+            };
+            let mut playback = Playback {
+                moment,
+                playing: true,
+                ..playback.clone()
+            };
+            playback.advance(
+                playback.clip().map_or(0.0, |clip| clip.1) * f64::from(frame) / f64::from(frames),
+            );
             playback.moment
         };
         (0..frames).map(moment).collect()
@@ -45,35 +57,57 @@ impl Sequence {
 
     /// Whether the camera goes around the model.
     pub fn turns(&self, playback: &Playback) -> bool {
-        self.turntable || self.frames.is_some() && self.camera_path.is_empty() && playback.clips.is_empty()
+        self.turntable
+            || self.frames.is_some() && self.camera_path.is_empty() && playback.clips.is_empty()
     }
 
     pub fn cameras(&self, first: Camera, playback: &Playback) -> Outcome<Vec<Camera>> {
         let frames = self.frames.unwrap_or(1) as usize;
         if self.camera_path.is_empty() {
-            let step = if self.turns(playback) { TAU / frames as f64 } else { 0.0 };
-            return Ok((0..frames).map(|k| Camera { azimuth: first.azimuth + step * k as f64, ..first }).collect());
+            let step = if self.turns(playback) {
+                TAU / frames as f64
+            } else {
+                0.0
+            };
+            return Ok((0..frames)
+                .map(|k| Camera {
+                    azimuth: first.azimuth + step * k as f64,
+                    ..first
+                })
+                .collect());
         }
-        let closed = self.camera_path.len() > 3 && self.camera_path.first() == self.camera_path.last();
+        let closed =
+            self.camera_path.len() > 3 && self.camera_path.first() == self.camera_path.last();
         let points = &self.camera_path[..self.camera_path.len() - usize::from(closed)];
         let path = Curve::fit(points, Fit::new(Kind::CatmullRom).closed(closed));
         let path = path.map_err(|error| Failure::usage(format!("--camera-path: {error}")))?;
         let camera = |eye: DVec3| {
             if !first.can_look_from(eye) {
-                return Err(Failure::usage("--camera-path passes through the point that the camera looks at"));
+                return Err(Failure::usage(
+                    "--camera-path passes through the point that the camera looks at",
+                ));
             }
             let mut camera = first;
             camera.look_from(eye);
             Ok(camera)
         };
-        path.arc_length().evenly_spaced((frames - usize::from(!closed)).max(1)).take(frames).map(camera).collect()
+        path.arc_length()
+            .evenly_spaced((frames - usize::from(!closed)).max(1))
+            .take(frames)
+            .map(camera)
+            .collect()
     }
 
     /// `walk.png` becomes `walk_0000.png` and so on.
     pub fn name(&self, output: &Path, frame: usize) -> PathBuf {
-        let Some(frames) = self.frames else { return output.into() };
+        let Some(frames) = self.frames else {
+            return output.into();
+        };
         let mut name = output.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("_{frame:00$}.png", (frames - 1).to_string().len().max(4)));
+        name.push(format!(
+            "_{frame:00$}.png",
+            (frames - 1).to_string().len().max(4)
+        ));
         output.with_file_name(name)
     }
 }

@@ -36,22 +36,44 @@ impl View {
     pub fn run(self) -> Outcome {
         let mut sources: Vec<Source> = self.files.into_iter().map(Source::File).collect();
         sources.extend(sources.is_empty().then_some(Source::BuiltIn("teapot")));
-        let desktop = Desktop { sources, picture: self.picture, strictness: self.strictness };
+        let desktop = Desktop {
+            sources,
+            picture: self.picture,
+            strictness: self.strictness,
+        };
         let (scene, name) = (desktop.read(&desktop.sources)?, desktop.sources[0].name());
-        let window = WindowOptions { hides_panel: self.no_panel, verbose: self.verbose, ..WindowOptions::default() };
+        let window = WindowOptions {
+            hides_panel: self.no_panel,
+            verbose: self.verbose,
+            ..WindowOptions::default()
+        };
         show(scene, name, desktop, window, self.watch)
     }
 }
 
 /// Opens the viewer on a prepared scene or, where there is no display, draws a picture.
-pub(super) fn show(scene: Scene, name: String, desktop: Desktop, window: WindowOptions, watch: bool) -> Outcome {
+pub(super) fn show(
+    scene: Scene,
+    name: String,
+    desktop: Desktop,
+    window: WindowOptions,
+    watch: bool,
+) -> Outcome {
     let (picture, display) = (&desktop.picture, Display::connect());
     let controls = picture.controls(&scene, display.is_ok())?;
-    let (subject, window) = (picture.subject(scene)?, WindowOptions { size: picture.resolution, ..window });
+    let (subject, window) = (
+        picture.subject(scene)?,
+        WindowOptions {
+            size: picture.resolution,
+            ..window
+        },
+    );
     let display = match display {
         Ok(display) => display,
         Err(error) => {
-            let path = desktop.screenshot(&render::draw(subject, &controls)?, &name).map_err(Failure::new)?;
+            let path = desktop
+                .screenshot(&render::draw(subject, &controls)?, &name)
+                .map_err(Failure::new)?;
             console::report(&format!("{error}, so here is a picture instead"));
             return console::print(format_args!("wrote {}", path.display()));
         }

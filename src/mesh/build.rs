@@ -40,25 +40,53 @@ impl PolygonMesh {
     /// The same, but vertices that are at one place stay apart. Also returns the vertex of the tables that each came from.
     pub(crate) fn unwelded(polygons: &Polygons) -> Result<(Self, Repairs, Vec<u32>), MeshError> {
         let (mesh, repairs, sources) = Self::build(polygons, false)?;
-        Ok((mesh, repairs, sources.unwrap_or_else(|| (0..polygons.positions.len() as u32).collect())))
+        Ok((
+            mesh,
+            repairs,
+            sources.unwrap_or_else(|| (0..polygons.positions.len() as u32).collect()),
+        ))
     }
 
-    fn build(polygons: &Polygons, weld: bool) -> Result<(Self, Repairs, Option<Vec<u32>>), MeshError> {
+    fn build(
+        polygons: &Polygons,
+        weld: bool,
+    ) -> Result<(Self, Repairs, Option<Vec<u32>>), MeshError> {
         check(polygons)?;
-        let (mut mesh, repairs, sources) = Self::tidy(polygons)
-            .map_or_else(|| Self::repaired(polygons, weld), |mesh| (mesh, Repairs::default(), None));
+        let (mut mesh, repairs, sources) = Self::tidy(polygons).map_or_else(
+            || Self::repaired(polygons, weld),
+            |mesh| (mesh, Repairs::default(), None),
+        );
         if !mesh.positions.iter().all(|position| position.is_finite()) {
             return Err(MeshError::NotFinite);
         }
-        mesh.holes = vec![false; if polygons.holes.is_empty() { 0 } else { polygons.faces.len() }];
-        polygons.holes.iter().for_each(|&face| mesh.holes[face as usize] = true);
+        mesh.holes = vec![
+            false;
+            if polygons.holes.is_empty() {
+                0
+            } else {
+                polygons.faces.len()
+            }
+        ];
+        polygons
+            .holes
+            .iter()
+            .for_each(|&face| mesh.holes[face as usize] = true);
         (mesh.materials, mesh.rules) = (polygons.materials.clone(), polygons.rules);
         Ok((mesh, repairs, sources))
     }
 
     fn bare(topology: WingedEdge, positions: Vec<DVec3>, uvs: Vec<DVec2>) -> Self {
         let (materials, holes, edge_sharpness, vertex_sharpness, rules) = Default::default();
-        Self { topology, positions, uvs, materials, holes, edge_sharpness, vertex_sharpness, rules }
+        Self {
+            topology,
+            positions,
+            uvs,
+            materials,
+            holes,
+            edge_sharpness,
+            vertex_sharpness,
+            rules,
+        }
     }
 
     /// The mesh, if it needs no repair.
@@ -70,9 +98,20 @@ impl PolygonMesh {
         if !ends.all(|position| places.insert(bits(position))) {
             return None;
         }
-        let mut uvs = vec![DVec2::ZERO; if polygons.uvs.is_empty() { 0 } else { 2 * topology.edges().len() }];
+        let mut uvs = vec![
+            DVec2::ZERO;
+            if polygons.uvs.is_empty() {
+                0
+            } else {
+                2 * topology.edges().len()
+            }
+        ];
         let corners = topology.faces().flat_map(|face| topology.face_edges(face));
-        polygons.uvs.iter().zip(corners).for_each(|(&uv, edge)| uvs[edge.index()] = uv);
+        polygons
+            .uvs
+            .iter()
+            .zip(corners)
+            .for_each(|(&uv, edge)| uvs[edge.index()] = uv);
         let mut mesh = Self::bare(topology, polygons.positions.clone(), uvs);
         if !(polygons.creases.is_empty() && polygons.corners.is_empty()) {
             let unchanged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
@@ -84,7 +123,11 @@ impl PolygonMesh {
     fn repaired(polygons: &Polygons, weld: bool) -> (Self, Repairs, Option<Vec<u32>>) {
         let mut merged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
         let mut sides = Sides::new(&polygons.faces, &merged);
-        let welded_vertices = if weld { sides.weld_open_ends(&polygons.positions, &mut merged) } else { 0 };
+        let welded_vertices = if weld {
+            sides.weld_open_ends(&polygons.positions, &mut merged)
+        } else {
+            0
+        };
         if welded_vertices > 0 {
             sides = Sides::new(&polygons.faces, &merged);
         }
@@ -93,29 +136,57 @@ impl PolygonMesh {
         let (mut topology, edges) = WingedEdge::glue(&sides.gluing, &orientation.flipped);
 
         // An edge of a face that was turned over starts at the corner after its own.
-        let corners =
-            || (0..polygons.faces.len()).flat_map(|face| sides.gluing.sides_of(face).map(move |side| (face, side)));
+        let corners = || {
+            (0..polygons.faces.len())
+                .flat_map(|face| sides.gluing.sides_of(face).map(move |side| (face, side)))
+        };
         let edge_at = |topology: &WingedEdge, (face, side): (usize, usize)| {
-            if orientation.flipped[face] { topology.next(edges[side]) } else { edges[side] }
+            if orientation.flipped[face] {
+                topology.next(edges[side])
+            } else {
+                edges[side]
+            }
         };
         let mut sources = vec![0; topology.vertices().len()];
-        corners()
-            .for_each(|corner| sources[topology.start(edge_at(&topology, corner)).index()] = sides.vertices[corner.1]);
+        corners().for_each(|corner| {
+            sources[topology.start(edge_at(&topology, corner)).index()] = sides.vertices[corner.1]
+        });
         let sources = topology.sort_vertices(&sources, merged.len());
-        let mut uvs = vec![DVec2::ZERO; if polygons.uvs.is_empty() { 0 } else { 2 * topology.edges().len() }];
+        let mut uvs = vec![
+            DVec2::ZERO;
+            if polygons.uvs.is_empty() {
+                0
+            } else {
+                2 * topology.edges().len()
+            }
+        ];
         if !uvs.is_empty() {
             corners().for_each(|corner| {
-                uvs[edge_at(&topology, corner).index()] = polygons.uvs[sides.origins[corner.1] as usize]
+                uvs[edge_at(&topology, corner).index()] =
+                    polygons.uvs[sides.origins[corner.1] as usize]
             });
         }
-        let positions = sources.iter().map(|&source| polygons.positions[source as usize]).collect();
+        let positions = sources
+            .iter()
+            .map(|&source| polygons.positions[source as usize])
+            .collect();
         let mut mesh = Self::bare(topology, positions, uvs);
         let split_vertices = mesh.sharpen(polygons, &merged, &sources);
-        let flipped_faces = orientation.flipped.iter().filter(|&&flipped| flipped).count();
+        let flipped_faces = orientation
+            .flipped
+            .iter()
+            .filter(|&&flipped| flipped)
+            .count();
         let twisted_edges = orientation.cuts;
         (
             mesh,
-            Repairs { welded_vertices, split_vertices, flipped_faces, twisted_edges, ..sides.repairs },
+            Repairs {
+                welded_vertices,
+                split_vertices,
+                flipped_faces,
+                twisted_edges,
+                ..sides.repairs
+            },
             Some(sources),
         )
     }
@@ -130,9 +201,13 @@ impl PolygonMesh {
                 .map(|&(ends, sharpness)| (key(ends.map(|end| merged[end as usize])), sharpness))
                 .collect();
             for edge in self.topology.edges() {
-                let sharpness =
-                    creases.get(&key(self.topology.edge_vertices(edge).map(|vertex| sources[vertex.index()])));
-                sharpness.into_iter().for_each(|&sharpness| self.set_edge_sharpness(edge, sharpness));
+                let sharpness = creases.get(&key(self
+                    .topology
+                    .edge_vertices(edge)
+                    .map(|vertex| sources[vertex.index()])));
+                sharpness
+                    .into_iter()
+                    .for_each(|&sharpness| self.set_edge_sharpness(edge, sharpness));
             }
         }
         for &(vertex, sharpness) in &polygons.corners {
@@ -143,8 +218,9 @@ impl PolygonMesh {
         let (mut first, mut split) = (0, 0);
         for copies in sources.chunk_by(|a, b| a == b) {
             if copies.len() > 1 {
-                (first..first + copies.len())
-                    .for_each(|vertex| self.set_vertex_sharpness(VertexId::new(vertex), INFINITELY_SHARP));
+                (first..first + copies.len()).for_each(|vertex| {
+                    self.set_vertex_sharpness(VertexId::new(vertex), INFINITELY_SHARP)
+                });
                 split += 1;
             }
             first += copies.len();
@@ -154,18 +230,35 @@ impl PolygonMesh {
 }
 
 fn check(polygons: &Polygons) -> Result<(), MeshError> {
-    let Polygons { positions, faces, uvs, materials, creases, corners, holes, .. } = polygons;
-    let tagged = creases.iter().flat_map(|(ends, _)| ends).chain(corners.iter().map(|(vertex, _)| vertex));
-    let stray_vertex = faces.corners().iter().chain(tagged).find(|&&vertex| vertex as usize >= positions.len());
-    if let Some(&index) = stray_vertex.or(holes.iter().find(|&&face| face as usize >= faces.len())) {
+    let Polygons {
+        positions,
+        faces,
+        uvs,
+        materials,
+        creases,
+        corners,
+        holes,
+        ..
+    } = polygons;
+    let tagged = creases
+        .iter()
+        .flat_map(|(ends, _)| ends)
+        .chain(corners.iter().map(|(vertex, _)| vertex));
+    let stray_vertex = faces
+        .corners()
+        .iter()
+        .chain(tagged)
+        .find(|&&vertex| vertex as usize >= positions.len());
+    if let Some(&index) = stray_vertex.or(holes.iter().find(|&&face| face as usize >= faces.len()))
+    {
         return Err(MeshError::Index(index as usize));
     }
     match faces.iter().position(|face| face.len() < 3) {
         Some(face) => Err(MeshError::ShortFace(face)),
         None if faces.is_empty() => Err(MeshError::Empty),
-        None if ![0, faces.corners().len()].contains(&uvs.len()) => {
-            Err(MeshError::Count("texture coordinates for every corner, or none"))
-        }
+        None if ![0, faces.corners().len()].contains(&uvs.len()) => Err(MeshError::Count(
+            "texture coordinates for every corner, or none",
+        )),
         None if ![0, faces.len()].contains(&materials.len()) => {
             Err(MeshError::Count("a material for every face, or none"))
         }

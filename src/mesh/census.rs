@@ -11,9 +11,13 @@ impl WingedEdge {
     /// One edge of each boundary loop, with the outside on its left. [`WingedEdge::edge_loop`] gives the rest.
     pub fn boundary_loops(&self) -> Vec<DirectedEdge> {
         let (mut seen, mut loops) = (vec![false; self.edges.len()], Vec::new());
-        for first in self.directed_edges().filter(|&edge| self.face(edge) == FaceId::OUTSIDE) {
+        for first in self
+            .directed_edges()
+            .filter(|&edge| self.face(edge) == FaceId::OUTSIDE)
+        {
             if !seen[first.edge().index()] {
-                self.edge_loop(first).for_each(|edge| seen[edge.edge().index()] = true);
+                self.edge_loop(first)
+                    .for_each(|edge| seen[edge.edge().index()] = true);
                 loops.push(first);
             }
         }
@@ -23,7 +27,11 @@ impl WingedEdge {
     /// Vertices less edges plus faces.
     pub fn euler_characteristic(&self) -> i64 {
         // A face with no edge is a whole sphere: it has one vertex that the mesh does not hold.
-        let bubbles = self.faces.iter().filter(|&&edge| edge == DirectedEdge::NONE).count();
+        let bubbles = self
+            .faces
+            .iter()
+            .filter(|&&edge| edge == DirectedEdge::NONE)
+            .count();
         (self.vertices.len() + bubbles + self.faces.len()) as i64 - self.edges.len() as i64
     }
 
@@ -57,7 +65,13 @@ impl WingedEdge {
     /// # Errors
     /// With the first rule that does not hold.
     pub fn validate(&self) -> Result<(), MeshError> {
-        let require = |holds: bool, rule: &'static str| if holds { Ok(()) } else { Err(MeshError::Invalid(rule)) };
+        let require = |holds: bool, rule: &'static str| {
+            if holds {
+                Ok(())
+            } else {
+                Err(MeshError::Invalid(rule))
+            }
+        };
         let exists = |edge: DirectedEdge| edge.edge().index() < self.edges.len();
         for edge in self.directed_edges() {
             let (next, face) = (self.next(edge), self.face(edge));
@@ -66,7 +80,8 @@ impl WingedEdge {
                 "a wing does not lead back",
             )?;
             require(
-                self.start(edge).index() < self.vertices.len() && self.start(next) == self.end(edge),
+                self.start(edge).index() < self.vertices.len()
+                    && self.start(next) == self.end(edge),
                 "a wing starts elsewhere",
             )?;
             require(
@@ -77,23 +92,42 @@ impl WingedEdge {
         }
         require(
             self.vertices().all(|vertex| {
-                exists(self.vertices[vertex.index()]) && self.start(self.vertices[vertex.index()]) == vertex
+                exists(self.vertices[vertex.index()])
+                    && self.start(self.vertices[vertex.index()]) == vertex
             }),
             "a vertex's edge starts elsewhere",
         )?;
-        let leads_back =
-            |face: FaceId, edge: DirectedEdge| edge == DirectedEdge::NONE || exists(edge) && self.face(edge) == face;
+        let leads_back = |face: FaceId, edge: DirectedEdge| {
+            edge == DirectedEdge::NONE || exists(edge) && self.face(edge) == face
+        };
         require(
-            self.faces().all(|face| leads_back(face, self.faces[face.index()])),
+            self.faces()
+                .all(|face| leads_back(face, self.faces[face.index()])),
             "a face's edge is in another face",
         )?;
 
         let outside = self.edges().filter(|&edge| self.is_boundary(edge)).count();
         let around_faces: usize = self.faces().map(|face| self.face_edges(face).count()).sum();
-        let around_vertices: usize = self.vertices().map(|vertex| self.vertex_edges(vertex).count()).sum();
-        require(around_faces + outside == 2 * self.edges.len(), "a face has more than one loop")?;
-        require(around_vertices == 2 * self.edges.len(), "a vertex has more than one fan")?;
-        let openings = |vertex| self.vertex_edges(vertex).filter(|&edge| self.face(edge) == FaceId::OUTSIDE).count();
-        require(self.vertices().all(|vertex| openings(vertex) <= 1), "a vertex is on two boundaries")
+        let around_vertices: usize = self
+            .vertices()
+            .map(|vertex| self.vertex_edges(vertex).count())
+            .sum();
+        require(
+            around_faces + outside == 2 * self.edges.len(),
+            "a face has more than one loop",
+        )?;
+        require(
+            around_vertices == 2 * self.edges.len(),
+            "a vertex has more than one fan",
+        )?;
+        let openings = |vertex| {
+            self.vertex_edges(vertex)
+                .filter(|&edge| self.face(edge) == FaceId::OUTSIDE)
+                .count()
+        };
+        require(
+            self.vertices().all(|vertex| openings(vertex) <= 1),
+            "a vertex is on two boundaries",
+        )
     }
 }

@@ -11,19 +11,35 @@ impl PolygonMesh {
     /// The mesh as a table of vertices and a table of faces, with everything that it carries.
     pub fn to_polygons(&self) -> Polygons {
         let (topology, number) = (&self.topology, |vertex: VertexId| vertex.index() as u32);
-        let creases =
-            topology.edges().map(|edge| (topology.edge_vertices(edge).map(number), self.edge_sharpness(edge)));
-        let corners = topology.vertices().map(|vertex| (number(vertex), self.vertex_sharpness(vertex)));
+        let creases = topology.edges().map(|edge| {
+            (
+                topology.edge_vertices(edge).map(number),
+                self.edge_sharpness(edge),
+            )
+        });
+        let corners = topology
+            .vertices()
+            .map(|vertex| (number(vertex), self.vertex_sharpness(vertex)));
         Polygons {
-            uvs: topology.faces().flat_map(|face| topology.face_edges(face)).filter_map(|edge| self.uv(edge)).collect(),
+            uvs: topology
+                .faces()
+                .flat_map(|face| topology.face_edges(face))
+                .filter_map(|edge| self.uv(edge))
+                .collect(),
             materials: self.materials.clone(),
             creases: creases.filter(|&(_, sharpness)| sharpness > 0.0).collect(),
             corners: corners.filter(|&(_, sharpness)| sharpness > 0.0).collect(),
-            holes: topology.faces().filter(|&face| self.is_hole(face)).map(|face| face.index() as u32).collect(),
+            holes: topology
+                .faces()
+                .filter(|&face| self.is_hole(face))
+                .map(|face| face.index() as u32)
+                .collect(),
             rules: self.rules,
             ..Polygons::new(
                 self.positions.iter().copied(),
-                topology.faces().map(|face| topology.face_vertices(face).map(number)),
+                topology
+                    .faces()
+                    .map(|face| topology.face_vertices(face).map(number)),
             )
         }
     }
@@ -32,18 +48,28 @@ impl PolygonMesh {
     ///
     /// # Errors
     /// As for [`PolygonMesh::new`].
-    pub fn from_independent_faces(faces: &[impl AsRef<[DVec3]>], tolerance: f64) -> Result<(Self, Repairs), MeshError> {
+    pub fn from_independent_faces(
+        faces: &[impl AsRef<[DVec3]>],
+        tolerance: f64,
+    ) -> Result<(Self, Repairs), MeshError> {
         let corners = || faces.iter().flat_map(|face| face.as_ref().iter().copied());
         let bounds = Bounds::around(corners()).ok_or(MeshError::Empty)?;
         if !corners().all(DVec3::is_finite) {
             return Err(MeshError::NotFinite);
         }
-        let mut welder = Welder::new(tolerance.max(1e-14 * bounds.diagonal()).max(f64::MIN_POSITIVE), bounds.center());
+        let mut welder = Welder::new(
+            tolerance
+                .max(1e-14 * bounds.diagonal())
+                .max(f64::MIN_POSITIVE),
+            bounds.center(),
+        );
         let mut polygons = Polygons::default();
         for face in faces {
             polygons.faces.push(face.as_ref().iter().map(|&corner| {
                 let vertex = welder.weld(corner);
-                polygons.positions.extend((vertex as usize == polygons.positions.len()).then_some(corner));
+                polygons
+                    .positions
+                    .extend((vertex as usize == polygons.positions.len()).then_some(corner));
                 vertex
             }));
         }
@@ -54,7 +80,12 @@ impl PolygonMesh {
     pub fn to_independent_faces(&self) -> Vec<Vec<DVec3>> {
         self.topology
             .faces()
-            .map(|face| self.topology.face_edges(face).map(|edge| self.start_position(edge)).collect())
+            .map(|face| {
+                self.topology
+                    .face_edges(face)
+                    .map(|edge| self.start_position(edge))
+                    .collect()
+            })
             .collect()
     }
 
@@ -65,14 +96,20 @@ impl PolygonMesh {
             std::iter::once(Some(topology.end(edge).index() as u32))
                 .chain((topology.face(edge) == FaceId::OUTSIDE).then_some(None))
         };
-        topology.vertices().map(|vertex| topology.vertex_edges(vertex).flat_map(entries).collect()).collect()
+        topology
+            .vertices()
+            .map(|vertex| topology.vertex_edges(vertex).flat_map(entries).collect())
+            .collect()
     }
 
     /// The mesh with these [adjacency lists](PolygonMesh::to_adjacency_lists).
     ///
     /// # Errors
     /// If the lists disagree with each other, or as for [`PolygonMesh::new`].
-    pub fn from_adjacency_lists(positions: &[DVec3], lists: &[Vec<Option<u32>>]) -> Result<(Self, Repairs), MeshError> {
+    pub fn from_adjacency_lists(
+        positions: &[DVec3],
+        lists: &[Vec<Option<u32>>],
+    ) -> Result<(Self, Repairs), MeshError> {
         // The face on the left of a → b goes on to the neighbour that comes before a in b's list.
         let mut onward: HashMap<[u32; 2], u32> = HashMap::new();
         let mut starts = Vec::new();
@@ -84,7 +121,10 @@ impl PolygonMesh {
                 }
             }
         }
-        let mut polygons = Polygons { positions: positions.to_vec(), ..Polygons::default() };
+        let mut polygons = Polygons {
+            positions: positions.to_vec(),
+            ..Polygons::default()
+        };
         for start in starts {
             let (mut edge, mut face) = (start, Vec::new());
             while let Some(next) = onward.remove(&edge) {
@@ -92,7 +132,9 @@ impl PolygonMesh {
                 edge = [edge[1], next];
             }
             if edge != start {
-                return Err(MeshError::Invalid("the adjacency lists leave a face that does not close"));
+                return Err(MeshError::Invalid(
+                    "the adjacency lists leave a face that does not close",
+                ));
             }
             (!face.is_empty()).then(|| polygons.faces.push(face));
         }

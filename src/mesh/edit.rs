@@ -22,10 +22,16 @@ pub struct Removed {
 impl WingedEdge {
     /// Puts a new vertex inside `edge`, which then ends there. A new edge leads on to its old end.
     pub fn split_edge(&mut self, edge: EdgeId) -> VertexId {
-        let (forward, backward, middle) =
-            (edge.forward(), edge.forward().reversed(), VertexId::new(self.vertices.len()));
+        let (forward, backward, middle) = (
+            edge.forward(),
+            edge.forward().reversed(),
+            VertexId::new(self.vertices.len()),
+        );
         let (end, added) = (self.end(forward), self.add_edge());
-        self.edges[added.edge().index()] = Edge { vertices: [middle, end], ..self.edges[edge.index()] };
+        self.edges[added.edge().index()] = Edge {
+            vertices: [middle, end],
+            ..self.edges[edge.index()]
+        };
         let (after, before) = (self.next(forward), self.previous(backward));
         self.set_start(backward, middle);
         self.link(forward, added);
@@ -46,7 +52,11 @@ impl WingedEdge {
     ///
     /// # Errors
     /// Unless both are in one face, and their starts are different and not yet joined.
-    pub fn split_face(&mut self, from: DirectedEdge, to: DirectedEdge) -> Result<EdgeId, MeshError> {
+    pub fn split_face(
+        &mut self,
+        from: DirectedEdge,
+        to: DirectedEdge,
+    ) -> Result<EdgeId, MeshError> {
         let face = self.face(from);
         if face == FaceId::OUTSIDE || self.face(to) != face {
             return Err(MeshError::Edit("the two corners are not in one face"));
@@ -71,12 +81,19 @@ impl WingedEdge {
     /// # Errors
     /// If it is on a boundary, an end would be left with one edge, or its new ends are joined already.
     pub fn flip_edge(&mut self, edge: EdgeId) -> Result<(), MeshError> {
-        let (both, faces) = ([edge.forward(), edge.forward().reversed()], self.edge_faces(edge));
+        let (both, faces) = (
+            [edge.forward(), edge.forward().reversed()],
+            self.edge_faces(edge),
+        );
         if self.is_boundary(edge)
             || faces[0] == faces[1]
-            || both.iter().any(|&side| self.vertex_edges(self.start(side)).nth(2).is_none())
+            || both
+                .iter()
+                .any(|&side| self.vertex_edges(self.start(side)).nth(2).is_none())
         {
-            return Err(MeshError::Edit("the edge needs two faces, and two more edges at each end"));
+            return Err(MeshError::Edit(
+                "the edge needs two faces, and two more edges at each end",
+            ));
         }
         let [to, from] = both.map(|side| self.next(self.next(side)));
         self.check_unjoined(self.start(from), self.start(to))?;
@@ -86,7 +103,9 @@ impl WingedEdge {
             self.vertices[start.index()] = onward;
         }
         self.insert(both[0], [from, to]);
-        both.into_iter().zip(faces).for_each(|(side, face)| self.set_face(side, face));
+        both.into_iter()
+            .zip(faces)
+            .for_each(|(side, face)| self.set_face(side, face));
         Ok(())
     }
 
@@ -97,23 +116,38 @@ impl WingedEdge {
     pub fn collapse_edge(&mut self, edge: DirectedEdge) -> Result<Removed, MeshError> {
         self.check_collapse(edge)?;
         let (gone, kept, both) = (self.start(edge), self.end(edge), [edge, edge.reversed()]);
-        let mut wings = both.map(|side| (self.previous(side), self.next(side), self.is_triangle(side)));
+        let mut wings =
+            both.map(|side| (self.previous(side), self.next(side), self.is_triangle(side)));
         // Triangles come last: the edge that one loses may be a wing on the other side.
         wings.sort_by_key(|&(.., is_triangle)| is_triangle);
-        self.vertex_edges(gone).collect::<Vec<_>>().into_iter().for_each(|leaving| self.set_start(leaving, kept));
-        wings.iter().for_each(|&(before, after, _)| self.link(before, after));
-        let mut removed = Removed { vertex: gone, edges: vec![edge.edge()], faces: Vec::new() };
+        self.vertex_edges(gone)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|leaving| self.set_start(leaving, kept));
+        wings
+            .iter()
+            .for_each(|&(before, after, _)| self.link(before, after));
+        let mut removed = Removed {
+            vertex: gone,
+            edges: vec![edge.edge()],
+            faces: Vec::new(),
+        };
         for (before, after, was_triangle) in wings {
             let mut survivor = after;
             if was_triangle {
                 // Of the two edges that are left of it, one takes the place of the other. A boundary edge stays.
                 let spare;
-                (survivor, spare) = if self.is_boundary(before.edge()) { (before, after) } else { (after, before) };
+                (survivor, spare) = if self.is_boundary(before.edge()) {
+                    (before, after)
+                } else {
+                    (after, before)
+                };
                 removed.faces.push(self.face(survivor));
                 removed.edges.push(spare.edge());
                 self.link(self.previous(spare.reversed()), survivor);
                 self.link(survivor, self.next(spare.reversed()));
-                self.edges[survivor.edge().index()].faces[survivor.slot()] = self.face(spare.reversed());
+                self.edges[survivor.edge().index()].faces[survivor.slot()] =
+                    self.face(spare.reversed());
             }
             self.anchor(survivor);
             self.anchor(survivor.reversed());
@@ -141,35 +175,49 @@ impl WingedEdge {
         let (both, faces) = ([edge, edge.reversed()], self.edge_faces(edge.edge()));
         let triangles = || both.into_iter().filter(|&side| self.is_triangle(side));
         let neighbors: HashSet<VertexId> = self.vertex_vertices(self.start(edge)).collect();
-        let around: HashSet<FaceId> = self.vertex_edges(self.start(edge)).map(|leaving| self.face(leaving)).collect();
+        let around: HashSet<FaceId> = self
+            .vertex_edges(self.start(edge))
+            .map(|leaving| self.face(leaving))
+            .collect();
         let valence = self.vertex_edges(self.start(edge)).count();
         let would_dangle = |side: DirectedEdge| {
             let apex = self.end(self.next(side));
             self.face(side) == FaceId::OUTSIDE
-                || self.vertex_faces(apex).count() < if self.is_boundary_vertex(apex) { 2 } else { 4 }
+                || self.vertex_faces(apex).count()
+                    < if self.is_boundary_vertex(apex) { 2 } else { 4 }
         };
         let is_sound = neighbors.len() == valence
             && around.len() == valence
             && faces[0] != faces[1]
             && !neighbors.contains(&self.start(edge))
-            && self.vertex_vertices(self.end(edge)).filter(|other| neighbors.contains(other)).count()
+            && self
+                .vertex_vertices(self.end(edge))
+                .filter(|other| neighbors.contains(other))
+                .count()
                 == triangles().count()
-            && self.vertex_edges(self.end(edge)).filter(|&leaving| around.contains(&self.face(leaving))).count() == 2
+            && self
+                .vertex_edges(self.end(edge))
+                .filter(|&leaving| around.contains(&self.face(leaving)))
+                .count()
+                == 2
             && !triangles().any(would_dangle)
             && valence + self.vertex_edges(self.end(edge)).count() >= 4 + triangles().count();
         if is_sound {
             Ok(())
         } else {
-            Err(MeshError::Edit("collapsing the edge would pinch the surface or fold it flat"))
+            Err(MeshError::Edit(
+                "collapsing the edge would pinch the surface or fold it flat",
+            ))
         }
     }
 
     /// Lays `edge` across one loop, from the start of `from` to the start of `to`.
     fn insert(&mut self, edge: DirectedEdge, [from, to]: [DirectedEdge; 2]) {
         let arrivals = [from, to].map(|leaving| self.previous(leaving));
-        for (side, leaving, arriving, onward) in
-            [(edge, from, arrivals[0], to), (edge.reversed(), to, arrivals[1], from)]
-        {
+        for (side, leaving, arriving, onward) in [
+            (edge, from, arrivals[0], to),
+            (edge.reversed(), to, arrivals[1], from),
+        ] {
             self.set_start(side, self.start(leaving));
             self.link(arriving, side);
             self.link(side, onward);
@@ -193,7 +241,10 @@ impl WingedEdge {
     fn anchor(&mut self, edge: DirectedEdge) {
         let (start, face) = (self.start(edge), self.face(edge));
         self.vertices[start.index()] = edge;
-        self.faces.get_mut(face.index()).into_iter().for_each(|first| *first = edge);
+        self.faces
+            .get_mut(face.index())
+            .into_iter()
+            .for_each(|first| *first = edge);
     }
 
     fn close_gaps(&mut self, removed: &Removed) {
@@ -201,14 +252,25 @@ impl WingedEdge {
             let last = EdgeId::new(self.edges.len() - 1);
             self.edges.swap_remove(gap.index());
             let renamed = |edge: DirectedEdge| {
-                if edge.edge() == last { DirectedEdge::new(2 * gap.index() + edge.slot()) } else { edge }
+                if edge.edge() == last {
+                    DirectedEdge::new(2 * gap.index() + edge.slot())
+                } else {
+                    edge
+                }
             };
-            for side in [gap.forward(), gap.forward().reversed()].into_iter().filter(|_| gap != last) {
+            for side in [gap.forward(), gap.forward().reversed()]
+                .into_iter()
+                .filter(|_| gap != last)
+            {
                 self.link(renamed(self.previous(side)), side);
                 self.link(side, renamed(self.next(side)));
                 let (start, face) = (self.start(side), self.face(side));
-                for first in
-                    [self.vertices.get_mut(start.index()), self.faces.get_mut(face.index())].into_iter().flatten()
+                for first in [
+                    self.vertices.get_mut(start.index()),
+                    self.faces.get_mut(face.index()),
+                ]
+                .into_iter()
+                .flatten()
                 {
                     *first = renamed(*first);
                 }
@@ -216,7 +278,11 @@ impl WingedEdge {
         }
         for &gap in &removed.faces {
             self.faces.swap_remove(gap.index());
-            self.faces.get(gap.index()).copied().into_iter().for_each(|first| self.set_face(first, gap));
+            self.faces
+                .get(gap.index())
+                .copied()
+                .into_iter()
+                .for_each(|first| self.set_face(first, gap));
         }
         self.vertices.swap_remove(removed.vertex.index());
         if removed.vertex.index() < self.vertices.len() {

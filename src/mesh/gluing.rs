@@ -60,7 +60,9 @@ impl Gluing {
             front.push_back(seed);
             while let Some(face) = front.pop_front() {
                 for side in self.sides_of(face) {
-                    let Some(twin) = self.twins[side] else { continue };
+                    let Some(twin) = self.twins[side] else {
+                        continue;
+                    };
                     let neighbor = owners[twin.side as usize] as usize;
                     let wanted = flipped[face] == twin.opposed;
                     if pieces[neighbor] == UNSEEN {
@@ -73,6 +75,11 @@ impl Gluing {
                 }
             }
         }
-        Orientation { flipped, pieces, piece_count, cuts }
+        Orientation {
+            flipped,
+            pieces,
+            piece_count,
+            cuts,
+        }
     }
 }

@@ -87,12 +87,18 @@ impl PolygonMesh {
 
     /// From 0, for smooth, to [`INFINITELY_SHARP`].
     pub fn edge_sharpness(&self, edge: EdgeId) -> f32 {
-        self.edge_sharpness.get(edge.index()).copied().unwrap_or(0.0)
+        self.edge_sharpness
+            .get(edge.index())
+            .copied()
+            .unwrap_or(0.0)
     }
 
     /// From 0, for smooth, to [`INFINITELY_SHARP`].
     pub fn vertex_sharpness(&self, vertex: VertexId) -> f32 {
-        self.vertex_sharpness.get(vertex.index()).copied().unwrap_or(0.0)
+        self.vertex_sharpness
+            .get(vertex.index())
+            .copied()
+            .unwrap_or(0.0)
     }
 
     /// See [`PolygonMesh::edge_sharpness`].
@@ -119,7 +125,10 @@ impl PolygonMesh {
 
     /// The normal of `face` times its area.
     pub fn face_area(&self, face: FaceId) -> DVec3 {
-        let mut corners = self.topology.face_edges(face).map(|edge| self.start_position(edge));
+        let mut corners = self
+            .topology
+            .face_edges(face)
+            .map(|edge| self.start_position(edge));
         let first = corners.next().unwrap_or_default();
         corners
             .fold((DVec3::ZERO, DVec3::ZERO), |(area, last), corner| {
@@ -130,9 +139,16 @@ impl PolygonMesh {
 
     /// Makes each edge infinitely sharp whose faces meet at more than `radians`.
     pub fn crease_by_angle(&mut self, radians: f64) {
-        let normals: Vec<DVec3> = self.topology.faces().map(|face| self.face_area(face).normalize_or_zero()).collect();
+        let normals: Vec<DVec3> = self
+            .topology
+            .faces()
+            .map(|face| self.face_area(face).normalize_or_zero())
+            .collect();
         for edge in self.topology.edges() {
-            if let [Some(left), Some(right)] = self.topology.edge_faces(edge).map(|face| normals.get(face.index()))
+            if let [Some(left), Some(right)] = self
+                .topology
+                .edge_faces(edge)
+                .map(|face| normals.get(face.index()))
                 && left.cross(*right).length().atan2(left.dot(*right)) > radians
             {
                 self.set_edge_sharpness(edge, INFINITELY_SHARP);
@@ -142,8 +158,10 @@ impl PolygonMesh {
 
     /// Whether the faces on the two sides of `edge` disagree about its texture coordinates. A boundary does.
     pub fn is_uv_seam(&self, edge: EdgeId) -> bool {
-        let agree = |edge: DirectedEdge| self.uv(edge) == self.uv(self.topology.next(edge.reversed()));
-        self.topology.is_boundary(edge) || !(agree(edge.forward()) && agree(edge.forward().reversed()))
+        let agree =
+            |edge: DirectedEdge| self.uv(edge) == self.uv(self.topology.next(edge.reversed()));
+        self.topology.is_boundary(edge)
+            || !(agree(edge.forward()) && agree(edge.forward().reversed()))
     }
 
     /// The bytes that the mesh holds on the heap.
@@ -151,7 +169,16 @@ impl PolygonMesh {
         fn bytes<T>(list: &Vec<T>) -> usize {
             list.capacity() * size_of::<T>()
         }
-        let Self { topology, positions, uvs, materials, holes, edge_sharpness, vertex_sharpness, rules: _ } = self;
+        let Self {
+            topology,
+            positions,
+            uvs,
+            materials,
+            holes,
+            edge_sharpness,
+            vertex_sharpness,
+            rules: _,
+        } = self;
         let records = bytes(&topology.edges) + bytes(&topology.vertices) + bytes(&topology.faces);
         records
             + bytes(positions)
@@ -165,5 +192,9 @@ impl PolygonMesh {
 
 /// Not a number counts as smooth.
 fn in_range(sharpness: f32) -> f32 {
-    if sharpness > 0.0 { sharpness.min(INFINITELY_SHARP) } else { 0.0 }
+    if sharpness > 0.0 {
+        sharpness.min(INFINITELY_SHARP)
+    } else {
+        0.0
+    }
 }

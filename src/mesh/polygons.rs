@@ -40,7 +40,8 @@ impl Faces {
 
     /// Where the corners of `face` are among all corners.
     pub(crate) fn range(&self, face: usize) -> Range<usize> {
-        face.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[face] as usize
+        face.checked_sub(1)
+            .map_or(0, |before| self.ends[before] as usize)..self.ends[face] as usize
     }
 }
 
@@ -81,14 +82,25 @@ impl Polygons {
         positions: impl IntoIterator<Item = DVec3>,
         faces: impl IntoIterator<Item = impl IntoIterator<Item = u32>>,
     ) -> Self {
-        Self { positions: positions.into_iter().collect(), faces: faces.into_iter().collect(), ..Self::default() }
+        Self {
+            positions: positions.into_iter().collect(),
+            faces: faces.into_iter().collect(),
+            ..Self::default()
+        }
     }
 
     /// Adds `other`, whose materials are numbered from `first_material` on.
     pub fn append(&mut self, other: &Self, first_material: u32) {
-        let (vertices, faces, corners) = (self.positions.len() as u32, self.faces.len(), self.faces.corners().len());
+        let (vertices, faces, corners) = (
+            self.positions.len() as u32,
+            self.faces.len(),
+            self.faces.corners().len(),
+        );
         self.positions.extend(&other.positions);
-        other.faces.iter().for_each(|face| self.faces.push(face.iter().map(|vertex| vertex + vertices)));
+        other
+            .faces
+            .iter()
+            .for_each(|face| self.faces.push(face.iter().map(|vertex| vertex + vertices)));
         if !(self.uvs.is_empty() && other.uvs.is_empty()) {
             self.uvs.resize(corners, DVec2::ZERO);
             self.uvs.extend(&other.uvs);
@@ -96,10 +108,22 @@ impl Polygons {
         }
         self.materials.resize(faces, 0);
         self.materials.extend(
-            (0..other.faces.len()).map(|face| first_material + other.materials.get(face).copied().unwrap_or(0)),
+            (0..other.faces.len())
+                .map(|face| first_material + other.materials.get(face).copied().unwrap_or(0)),
         );
-        self.creases.extend(other.creases.iter().map(|&(ends, sharpness)| (ends.map(|end| end + vertices), sharpness)));
-        self.corners.extend(other.corners.iter().map(|&(vertex, sharpness)| (vertex + vertices, sharpness)));
-        self.holes.extend(other.holes.iter().map(|face| face + faces as u32));
+        self.creases.extend(
+            other
+                .creases
+                .iter()
+                .map(|&(ends, sharpness)| (ends.map(|end| end + vertices), sharpness)),
+        );
+        self.corners.extend(
+            other
+                .corners
+                .iter()
+                .map(|&(vertex, sharpness)| (vertex + vertices, sharpness)),
+        );
+        self.holes
+            .extend(other.holes.iter().map(|face| face + faces as u32));
     }
 }

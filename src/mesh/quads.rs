@@ -17,9 +17,17 @@ impl PolygonMesh {
         for face in self.topology.faces() {
             let mut leaving: Vec<DirectedEdge> = self.topology.face_edges(face).collect();
             triangles.clear();
-            triangulate(&leaving.iter().map(|&edge| self.start_position(edge)).collect::<Vec<DVec3>>(), &mut triangles);
+            triangulate(
+                &leaving
+                    .iter()
+                    .map(|&edge| self.start_position(edge))
+                    .collect::<Vec<DVec3>>(),
+                &mut triangles,
+            );
             // In the order of the corners that they span, each triangle is an ear of what is left.
-            triangles.iter_mut().for_each(|triangle| triangle.sort_unstable());
+            triangles
+                .iter_mut()
+                .for_each(|triangle| triangle.sort_unstable());
             triangles.sort_unstable_by_key(|&[first, _, last]| last - first);
             for &[first, ..] in triangles.iter().take(leaving.len() - 3) {
                 leaving[first] = mesh.cut_ear(face, leaving[first]);
@@ -30,12 +38,19 @@ impl PolygonMesh {
 
     /// Cuts off the triangle that starts with `side`, if that is still in `face`, and returns what takes its place.
     fn cut_ear(&mut self, face: FaceId, side: DirectedEdge) -> DirectedEdge {
-        let from = if self.topology.face(side) == face { side } else { self.topology.faces[face.index()] };
+        let from = if self.topology.face(side) == face {
+            side
+        } else {
+            self.topology.faces[face.index()]
+        };
         let to = self.topology.next(self.topology.next(from));
-        self.uvs.extend([self.uv(from), self.uv(to)].into_iter().flatten());
-        self.materials.extend(self.materials.get(face.index()).copied());
+        self.uvs
+            .extend([self.uv(from), self.uv(to)].into_iter().flatten());
+        self.materials
+            .extend(self.materials.get(face.index()).copied());
         self.holes.extend(self.holes.get(face.index()).copied());
-        self.edge_sharpness.extend(self.edge_sharpness.first().map(|_| 0.0));
+        self.edge_sharpness
+            .extend(self.edge_sharpness.first().map(|_| 0.0));
         self.topology.cut_face(from, to)
     }
 
@@ -46,17 +61,24 @@ impl PolygonMesh {
     /// The vertices stay as they are.
     pub fn with_triangles_paired(&self) -> Option<Self> {
         let topology = &self.topology;
-        if topology.faces().any(|face| topology.face_edges(face).count() != 3) {
+        if topology
+            .faces()
+            .any(|face| topology.face_edges(face).count() != 3)
+        {
             return None;
         }
-        let mut candidates: Vec<(f64, EdgeId)> =
-            topology.edges().filter_map(|edge| Some((self.unlikeliness(edge, 1.0)?, edge))).collect();
+        let mut candidates: Vec<(f64, EdgeId)> = topology
+            .edges()
+            .filter_map(|edge| Some((self.unlikeliness(edge, 1.0)?, edge)))
+            .collect();
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut diagonals: Vec<Option<EdgeId>> = vec![None; topology.faces().len()];
         for (_, edge) in candidates {
             let faces = topology.edge_faces(edge).map(FaceId::index);
             if faces.iter().all(|&face| diagonals[face].is_none()) {
-                faces.into_iter().for_each(|face| diagonals[face] = Some(edge));
+                faces
+                    .into_iter()
+                    .for_each(|face| diagonals[face] = Some(edge));
             }
         }
         let paired = diagonals.iter().flatten().count();
@@ -73,34 +95,59 @@ impl PolygonMesh {
         }
         let corners = |face: FaceId| match diagonals[face.index()] {
             None => Some(topology.face_edges(face).collect()),
-            Some(edge) => (topology.face(edge.forward()) == face).then(|| self.quad_around(edge).to_vec()),
+            Some(edge) => {
+                (topology.face(edge.forward()) == face).then(|| self.quad_around(edge).to_vec())
+            }
         };
         self.with_faces(topology.faces().filter_map(corners).collect())
     }
 
     /// Pairs the last face of `path` with a neighbour, whose partner must then find another: an augmenting path.
-    fn find_partner(&self, path: &mut Vec<FaceId>, exchanges: usize, diagonals: &mut [Option<EdgeId>]) -> bool {
+    fn find_partner(
+        &self,
+        path: &mut Vec<FaceId>,
+        exchanges: usize,
+        diagonals: &mut [Option<EdgeId>],
+    ) -> bool {
         let (topology, length) = (&self.topology, path.len());
         let face = path[length - 1];
-        topology.face_edges(face).filter(|side| self.unlikeliness(side.edge(), 2.0).is_some()).any(|side| {
-            let neighbor = topology.face(side.reversed());
-            path.truncate(length);
-            let is_free = !path.contains(&neighbor)
-                && diagonals[neighbor.index()].is_none_or(|diagonal| {
-                    path.push(neighbor);
-                    path.extend(topology.edge_faces(diagonal).into_iter().find(|&other| other != neighbor));
-                    exchanges > 0 && self.find_partner(path, exchanges - 1, diagonals)
-                });
-            if is_free {
-                (diagonals[face.index()], diagonals[neighbor.index()]) = (Some(side.edge()), Some(side.edge()));
-            }
-            is_free
-        })
+        topology
+            .face_edges(face)
+            .filter(|side| self.unlikeliness(side.edge(), 2.0).is_some())
+            .any(|side| {
+                let neighbor = topology.face(side.reversed());
+                path.truncate(length);
+                let is_free = !path.contains(&neighbor)
+                    && diagonals[neighbor.index()].is_none_or(|diagonal| {
+                        path.push(neighbor);
+                        path.extend(
+                            topology
+                                .edge_faces(diagonal)
+                                .into_iter()
+                                .find(|&other| other != neighbor),
+                        );
+                        exchanges > 0 && self.find_partner(path, exchanges - 1, diagonals)
+                    });
+                if is_free {
+                    (diagonals[face.index()], diagonals[neighbor.index()]) =
+                        (Some(side.edge()), Some(side.edge()));
+                }
+                is_free
+            })
     }
 
     fn quad_around(&self, diagonal: EdgeId) -> [DirectedEdge; 4] {
-        let (topology, a, b) = (&self.topology, diagonal.forward(), diagonal.forward().reversed());
-        [topology.next(a), topology.previous(a), topology.next(b), topology.previous(b)]
+        let (topology, a, b) = (
+            &self.topology,
+            diagonal.forward(),
+            diagonal.forward().reversed(),
+        );
+        [
+            topology.next(a),
+            topology.previous(a),
+            topology.next(b),
+            topology.previous(b),
+        ]
     }
 
     /// How little the triangles beside `edge` look like a quad, or `None` if they cannot be one.
@@ -108,7 +155,10 @@ impl PolygonMesh {
     fn unlikeliness(&self, edge: EdgeId, leeway: f64) -> Option<f64> {
         let [left, right] = self.topology.edge_faces(edge);
         let carries = |face: FaceId| (self.material(face), self.is_hole(face));
-        if self.is_uv_seam(edge) || self.edge_sharpness(edge) > 0.0 || carries(left) != carries(right) {
+        if self.is_uv_seam(edge)
+            || self.edge_sharpness(edge) > 0.0
+            || carries(left) != carries(right)
+        {
             return None;
         }
         let [left_area, right_area] = [left, right].map(|face| self.face_area(face));
@@ -117,16 +167,26 @@ impl PolygonMesh {
             left_area.angle_between(right_area).to_degrees(),
         );
         let skews = [0, 1, 2, 3].map(|k| {
-            let (arriving, leaving) = (corners[(k + 1) % 4] - corners[k], corners[(k + 2) % 4] - corners[(k + 1) % 4]);
+            let (arriving, leaving) = (
+                corners[(k + 1) % 4] - corners[k],
+                corners[(k + 2) % 4] - corners[(k + 1) % 4],
+            );
             let turn = arriving.cross(leaving);
-            (turn.length().copysign(turn.dot(left_area + right_area)).atan2(arriving.dot(leaving)).to_degrees() - 90.0)
+            (turn
+                .length()
+                .copysign(turn.dot(left_area + right_area))
+                .atan2(arriving.dot(leaving))
+                .to_degrees()
+                - 90.0)
                 .abs()
         });
         // Exporters write the halves of a quad one after the other, which says more than any angle.
         let in_order = left.index().abs_diff(right.index()) == 1;
         let slack = if in_order { leeway.max(1.4) } else { leeway };
-        let is_plausible = fold < MAX_FOLD * leeway && skews.iter().all(|&skew| skew < MAX_SKEW * slack);
-        is_plausible.then(|| fold + skews.iter().sum::<f64>() / 4.0 - if in_order { 30.0 } else { 0.0 })
+        let is_plausible =
+            fold < MAX_FOLD * leeway && skews.iter().all(|&skew| skew < MAX_SKEW * slack);
+        is_plausible
+            .then(|| fold + skews.iter().sum::<f64>() / 4.0 - if in_order { 30.0 } else { 0.0 })
     }
 
     /// A mesh on the same vertices. Each corner is an edge of this mesh that starts there, and lends it its face's data.
@@ -134,12 +194,26 @@ impl PolygonMesh {
         let corners = || faces.iter().map(|face| face.iter().copied());
         let parents = || faces.iter().map(|face| self.topology.face(face[0]));
         let polygons = Polygons {
-            faces: corners().map(|face| face.map(|edge| self.topology.start(edge).index() as u32)).collect(),
-            uvs: corners().flatten().filter_map(|edge| self.uv(edge)).collect(),
-            materials: parents().filter_map(|face| self.materials.get(face.index()).copied()).collect(),
-            holes: (0..).zip(parents()).filter(|&(_, parent)| self.is_hole(parent)).map(|(face, _)| face).collect(),
+            faces: corners()
+                .map(|face| face.map(|edge| self.topology.start(edge).index() as u32))
+                .collect(),
+            uvs: corners()
+                .flatten()
+                .filter_map(|edge| self.uv(edge))
+                .collect(),
+            materials: parents()
+                .filter_map(|face| self.materials.get(face.index()).copied())
+                .collect(),
+            holes: (0..)
+                .zip(parents())
+                .filter(|&(_, parent)| self.is_hole(parent))
+                .map(|(face, _)| face)
+                .collect(),
             ..self.to_polygons()
         };
-        Self::unwelded(&polygons).ok().map(|(mesh, ..)| mesh).filter(|mesh| mesh.positions == self.positions)
+        Self::unwelded(&polygons)
+            .ok()
+            .map(|(mesh, ..)| mesh)
+            .filter(|mesh| mesh.positions == self.positions)
     }
 }

@@ -19,7 +19,10 @@ pub(super) struct Sides {
 impl Sides {
     pub fn new(faces: &Faces, merged: &[u32]) -> Self {
         let count = faces.corners().len();
-        let gluing = Gluing { face_starts: Vec::with_capacity(faces.len() + 1), twins: Vec::new() };
+        let gluing = Gluing {
+            face_starts: Vec::with_capacity(faces.len() + 1),
+            twins: Vec::new(),
+        };
         let mut sides = Self {
             gluing,
             vertices: Vec::with_capacity(count),
@@ -31,20 +34,35 @@ impl Sides {
         for face in 0..faces.len() {
             let (range, first) = (faces.range(face), sides.origins.len());
             let vertex = |corner: usize| merged[faces.corners()[corner] as usize];
-            let after = |corner: usize| if corner + 1 == range.end { range.start } else { corner + 1 };
+            let after = |corner: usize| {
+                if corner + 1 == range.end {
+                    range.start
+                } else {
+                    corner + 1
+                }
+            };
             sides.origins.extend(
-                range.clone().filter(|&corner| vertex(corner) != vertex(after(corner))).map(|corner| corner as u32),
+                range
+                    .clone()
+                    .filter(|&corner| vertex(corner) != vertex(after(corner)))
+                    .map(|corner| corner as u32),
             );
             let detached = sides.origins.len() - first < 3;
             if detached {
-                sides.origins.splice(first.., range.clone().map(|corner| corner as u32));
+                sides
+                    .origins
+                    .splice(first.., range.clone().map(|corner| corner as u32));
             }
             sides.repairs.detached_faces += usize::from(detached);
             sides.repairs.shortened_faces += usize::from(sides.origins.len() - first < range.len());
             for &corner in &sides.origins[first..] {
                 sides.vertices.push(vertex(corner as usize));
                 // A side that ends where it starts gets no twin.
-                sides.ends.push(vertex(if detached { corner as usize } else { after(corner as usize) }));
+                sides.ends.push(vertex(if detached {
+                    corner as usize
+                } else {
+                    after(corner as usize)
+                }));
             }
             sides.gluing.face_starts.push(sides.origins.len() as u32);
         }
@@ -54,18 +72,31 @@ impl Sides {
 
     /// Sorts the sides by their lower vertex, by counting, and then the few of each by their higher.
     fn find_twins(&mut self, vertex_count: usize) {
-        let ends = |side: usize| (self.vertices[side].min(self.ends[side]), self.vertices[side].max(self.ends[side]));
-        let mut buckets = Buckets::new(vertex_count, (0..self.vertices.len()).map(|side| ends(side).0));
+        let ends = |side: usize| {
+            (
+                self.vertices[side].min(self.ends[side]),
+                self.vertices[side].max(self.ends[side]),
+            )
+        };
+        let mut buckets = Buckets::new(
+            vertex_count,
+            (0..self.vertices.len()).map(|side| ends(side).0),
+        );
         let mut sorted = vec![(0, 0); self.vertices.len()];
-        (0..sorted.len()).for_each(|side| sorted[buckets.take(ends(side).0)] = (ends(side).1, side as u32));
+        (0..sorted.len())
+            .for_each(|side| sorted[buckets.take(ends(side).0)] = (ends(side).1, side as u32));
         self.gluing.twins = vec![None; sorted.len()];
         let mut start = 0;
         for (low, &end) in (0..).zip(&buckets.next) {
             let bucket = &mut sorted[std::mem::replace(&mut start, end as usize)..end as usize];
             bucket.sort_unstable();
-            for edge in bucket.chunk_by(|a, b| a.0 == b.0).filter(|edge| edge[0].0 != low) {
+            for edge in bucket
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter(|edge| edge[0].0 != low)
+            {
                 if let [(_, a), (_, b)] = *edge {
-                    self.gluing.join(a, b, self.vertices[a as usize] != self.vertices[b as usize]);
+                    self.gluing
+                        .join(a, b, self.vertices[a as usize] != self.vertices[b as usize]);
                 }
                 self.repairs.branching_edges += usize::from(edge.len() > 2);
             }
@@ -76,14 +107,22 @@ impl Sides {
     pub fn weld_open_ends(&self, positions: &[DVec3], merged: &mut [u32]) -> usize {
         let mut open = vec![false; positions.len()];
         for side in (0..self.vertices.len()).filter(|&side| self.gluing.twins[side].is_none()) {
-            (open[self.vertices[side] as usize], open[self.ends[side] as usize]) = (true, true);
+            (
+                open[self.vertices[side] as usize],
+                open[self.ends[side] as usize],
+            ) = (true, true);
         }
         let mut first: HashMap<[u64; 3], u32> = HashMap::new();
         let moves = |&vertex: &usize| {
-            merged[vertex] = *first.entry(bits(positions[vertex])).or_insert(vertex as u32);
+            merged[vertex] = *first
+                .entry(bits(positions[vertex]))
+                .or_insert(vertex as u32);
             merged[vertex] as usize != vertex
         };
-        (0..positions.len()).filter(|&vertex| open[vertex]).filter(moves).count()
+        (0..positions.len())
+            .filter(|&vertex| open[vertex])
+            .filter(moves)
+            .count()
     }
 
     /// A piece that was wound alike stays as it was. Any other faces outward if it is closed, or else like most of it.
@@ -99,12 +138,18 @@ impl Sides {
         }
         let mut pieces = vec![Piece::default(); orientation.piece_count];
         let point = |vertex: u32| positions[vertex as usize] - positions[self.vertices[0] as usize];
-        for (face, (&piece, &flipped)) in orientation.pieces.iter().zip(&orientation.flipped).enumerate() {
+        for (face, (&piece, &flipped)) in orientation
+            .pieces
+            .iter()
+            .zip(&orientation.flipped)
+            .enumerate()
+        {
             let (piece, sides) = (&mut pieces[piece as usize], self.gluing.sides_of(face));
             let volume: f64 = sides
                 .clone()
                 .map(|side| {
-                    point(self.vertices[sides.start]).dot(point(self.vertices[side]).cross(point(self.ends[side])))
+                    point(self.vertices[sides.start])
+                        .dot(point(self.vertices[side]).cross(point(self.ends[side])))
                 })
                 .sum();
             piece.faces[usize::from(flipped)] += 1;
@@ -112,8 +157,16 @@ impl Sides {
             piece.open |= self.gluing.twins[sides].contains(&None);
         }
         for (flipped, &piece) in orientation.flipped.iter_mut().zip(&orientation.pieces) {
-            let Piece { faces: [kept, turned], volume, open } = pieces[piece as usize];
-            *flipped ^= if open || turned == 0 { turned > kept } else { volume < 0.0 };
+            let Piece {
+                faces: [kept, turned],
+                volume,
+                open,
+            } = pieces[piece as usize];
+            *flipped ^= if open || turned == 0 {
+                turned > kept
+            } else {
+                volume < 0.0
+            };
         }
     }
 }
@@ -133,7 +186,8 @@ impl Buckets {
     fn new(key_count: usize, keys: impl Iterator<Item = u32>) -> Self {
         let (mut next, mut total) = (vec![0; key_count], 0);
         keys.for_each(|key| next[key as usize] += 1);
-        next.iter_mut().for_each(|count| (*count, total) = (total, total + *count));
+        next.iter_mut()
+            .for_each(|count| (*count, total) = (total, total + *count));
         Self { next }
     }
 
@@ -147,12 +201,17 @@ impl WingedEdge {
     /// Numbers the vertices in the order of their `keys`, and returns the keys in that order.
     pub(super) fn sort_vertices(&mut self, keys: &[u32], key_count: usize) -> Vec<u32> {
         let mut buckets = Buckets::new(key_count, keys.iter().copied());
-        let places: Vec<VertexId> = keys.iter().map(|&key| VertexId::new(buckets.take(key))).collect();
+        let places: Vec<VertexId> = keys
+            .iter()
+            .map(|&key| VertexId::new(buckets.take(key)))
+            .collect();
         let (mut sorted, mut leaving) = (vec![0; keys.len()], vec![DirectedEdge::NONE; keys.len()]);
         for (old, place) in places.iter().enumerate() {
             (sorted[place.index()], leaving[place.index()]) = (keys[old], self.vertices[old]);
         }
-        self.edges.iter_mut().for_each(|edge| edge.vertices = edge.vertices.map(|vertex| places[vertex.index()]));
+        self.edges
+            .iter_mut()
+            .for_each(|edge| edge.vertices = edge.vertices.map(|vertex| places[vertex.index()]));
         self.vertices = leaving;
         sorted
     }

@@ -39,15 +39,29 @@ impl WingedEdge {
     /// `waiting` starts a list, for each vertex, of the backs that leave it and have no face yet. Their `next` wings,
     /// which are free until then, link it.
     #[inline]
-    fn claim(&mut self, [start, end]: [u32; 2], face: FaceId, waiting: &mut [DirectedEdge]) -> Option<DirectedEdge> {
+    fn claim(
+        &mut self,
+        [start, end]: [u32; 2],
+        face: FaceId,
+        waiting: &mut [DirectedEdge],
+    ) -> Option<DirectedEdge> {
         let (start, end) = (VertexId(start), VertexId(end));
         let (mut before, mut side) = (DirectedEdge::NONE, waiting[start.index()]);
         for _ in 0..LONGEST_SEARCH {
             if side == DirectedEdge::NONE {
                 let side = DirectedEdge::new(2 * self.edges.len());
-                let next = [DirectedEdge::NONE, std::mem::replace(&mut waiting[end.index()], side.reversed())];
-                self.edges.push(Edge { vertices: [start, end], faces: [face, FaceId::OUTSIDE], next, previous: next });
-                (self.vertices[start.index()], self.vertices[end.index()]) = (side, side.reversed());
+                let next = [
+                    DirectedEdge::NONE,
+                    std::mem::replace(&mut waiting[end.index()], side.reversed()),
+                ];
+                self.edges.push(Edge {
+                    vertices: [start, end],
+                    faces: [face, FaceId::OUTSIDE],
+                    next,
+                    previous: next,
+                });
+                (self.vertices[start.index()], self.vertices[end.index()]) =
+                    (side, side.reversed());
                 return (start != end).then_some(side);
             }
             let edge = &mut self.edges[side.edge().index()];

@@ -5,9 +5,18 @@ use glam::DVec3;
 pub(crate) fn triangulate(corners: &[DVec3], triangles: &mut Vec<[usize; 3]>) {
     let count = corners.len();
     let around = |k: usize| {
-        [corners[(k + count - 1) % count], corners[k], corners[(k + 1) % count]].map(|corner| corner - corners[0])
+        [
+            corners[(k + count - 1) % count],
+            corners[k],
+            corners[(k + 1) % count],
+        ]
+        .map(|corner| corner - corners[0])
     };
-    let normal: DVec3 = if count > 3 { (0..count).map(around).map(|[_, a, b]| a.cross(b)).sum() } else { DVec3::ZERO };
+    let normal: DVec3 = if count > 3 {
+        (0..count).map(around).map(|[_, a, b]| a.cross(b)).sum()
+    } else {
+        DVec3::ZERO
+    };
     let is_reflex = |k: &usize| {
         let [a, b, c] = around(*k);
         (b - a).cross(c - b).dot(normal) < 0.0
@@ -16,7 +25,9 @@ pub(crate) fn triangulate(corners: &[DVec3], triangles: &mut Vec<[usize; 3]>) {
     if let (Some(_), 5.., Some(normal)) = (reflex, count, normal.try_normalize()) {
         let ((x, y), mut found) = (normal.any_orthonormal_pair(), Vec::<usize>::new());
         earcut::Earcut::new().earcut(
-            corners.iter().map(|&corner| [x, y].map(|axis| axis.dot(corner - corners[0]))),
+            corners
+                .iter()
+                .map(|&corner| [x, y].map(|axis| axis.dot(corner - corners[0]))),
             &[],
             &mut found,
         );
@@ -29,9 +40,13 @@ pub(crate) fn triangulate(corners: &[DVec3], triangles: &mut Vec<[usize; 3]>) {
             chords.extend([[a, b], [b, c], [c, a]]);
         }
         chords.sort_unstable();
-        for &[from, to] in chords.iter().filter(|&&[from, to]| chords.binary_search(&[to, from]).is_err()) {
+        for &[from, to] in chords
+            .iter()
+            .filter(|&&[from, to]| chords.binary_search(&[to, from]).is_err())
+        {
             let skipped = (to + count - from) % count;
-            triangles.extend((1..skipped).map(|k| [from, (from + k) % count, (from + k + 1) % count]));
+            triangles
+                .extend((1..skipped).map(|k| [from, (from + k) % count, (from + k + 1) % count]));
         }
         if !found.is_empty() {
             return;

@@ -24,7 +24,12 @@ impl Welder {
     pub fn new(tolerance: f64, near: DVec3) -> Self {
         // Half a cell off, to keep planes of symmetry away from the cells' walls.
         let origin = near - 0.5 * Self::CELL * tolerance;
-        Self { tolerance, origin, cells: HashMap::new(), points: Vec::new() }
+        Self {
+            tolerance,
+            origin,
+            cells: HashMap::new(),
+            points: Vec::new(),
+        }
     }
 
     /// The number of the earliest point within the tolerance of `point`, or else the next unused number.
@@ -55,7 +60,10 @@ impl Welder {
     }
 
     fn cell(&self, point: DVec3) -> [i64; 3] {
-        ((point - self.origin) / (Self::CELL * self.tolerance)).floor().to_array().map(|x| x as i64)
+        ((point - self.origin) / (Self::CELL * self.tolerance))
+            .floor()
+            .to_array()
+            .map(|x| x as i64)
     }
 }
 

@@ -47,8 +47,11 @@ impl WingedEdge {
     /// A vertex is a fan of faces, so two fans that touch at one point get a vertex each.
     pub(crate) fn glue(gluing: &Gluing, flipped: &[bool]) -> (Self, Vec<DirectedEdge>) {
         let edges = gluing.twins.len() - gluing.twins.iter().flatten().count() / 2;
-        let mut mesh =
-            Self { edges: Vec::with_capacity(edges), vertices: Vec::new(), faces: Vec::with_capacity(flipped.len()) };
+        let mut mesh = Self {
+            edges: Vec::with_capacity(edges),
+            vertices: Vec::new(),
+            faces: Vec::with_capacity(flipped.len()),
+        };
         let mut sides: Vec<DirectedEdge> = Vec::with_capacity(gluing.twins.len());
         for twin in &gluing.twins {
             let earlier = twin.and_then(|twin| sides.get(twin.side as usize));
@@ -58,10 +61,19 @@ impl WingedEdge {
             let border = &sides[gluing.sides_of(face)];
             for (&edge, &after) in border.iter().zip(border.iter().cycle().skip(1)) {
                 mesh.edges[edge.edge().index()].faces[edge.slot()] = FaceId::new(face);
-                if flipped { mesh.link(after, edge) } else { mesh.link(edge, after) }
+                if flipped {
+                    mesh.link(after, edge)
+                } else {
+                    mesh.link(edge, after)
+                }
             }
-            let first = if flipped { border.last() } else { border.first() };
-            mesh.faces.push(first.copied().unwrap_or(DirectedEdge::NONE));
+            let first = if flipped {
+                border.last()
+            } else {
+                border.first()
+            };
+            mesh.faces
+                .push(first.copied().unwrap_or(DirectedEdge::NONE));
         }
         mesh.link_boundaries();
         mesh.find_vertices();
@@ -152,13 +164,19 @@ impl WingedEdge {
 
     /// The edges around `face`, counter-clockwise. The outside has several loops, and yields none.
     pub fn face_edges(&self, face: FaceId) -> impl Iterator<Item = DirectedEdge> + '_ {
-        let first = if face == FaceId::OUTSIDE { DirectedEdge::NONE } else { self.faces[face.index()] };
+        let first = if face == FaceId::OUTSIDE {
+            DirectedEdge::NONE
+        } else {
+            self.faces[face.index()]
+        };
         cycle(first, |edge| self.next(edge))
     }
 
     /// The edges that leave `vertex`, counter-clockwise.
     pub fn vertex_edges(&self, vertex: VertexId) -> impl Iterator<Item = DirectedEdge> + '_ {
-        cycle(self.vertices[vertex.index()], |edge| self.previous(edge).reversed())
+        cycle(self.vertices[vertex.index()], |edge| {
+            self.previous(edge).reversed()
+        })
     }
 
     /// The edges that leave `vertex`, in runs that each start at a crease. With no crease, all are one run.
@@ -188,12 +206,15 @@ impl WingedEdge {
 
     /// The faces around `vertex`, counter-clockwise, without the outside.
     pub fn vertex_faces(&self, vertex: VertexId) -> impl Iterator<Item = FaceId> + '_ {
-        self.vertex_edges(vertex).map(|edge| self.face(edge)).filter(|&face| face != FaceId::OUTSIDE)
+        self.vertex_edges(vertex)
+            .map(|edge| self.face(edge))
+            .filter(|&face| face != FaceId::OUTSIDE)
     }
 
     /// Whether the outside touches `vertex`.
     pub fn is_boundary_vertex(&self, vertex: VertexId) -> bool {
-        self.vertex_edges(vertex).any(|edge| self.face(edge) == FaceId::OUTSIDE)
+        self.vertex_edges(vertex)
+            .any(|edge| self.face(edge) == FaceId::OUTSIDE)
     }
 
     /// The start and the end of `edge`.
@@ -219,12 +240,19 @@ impl WingedEdge {
 
     /// The faces across the edges of `face`, counter-clockwise, without the outside.
     pub fn face_faces(&self, face: FaceId) -> impl Iterator<Item = FaceId> + '_ {
-        self.face_edges(face).map(|edge| self.face(edge.reversed())).filter(|&face| face != FaceId::OUTSIDE)
+        self.face_edges(face)
+            .map(|edge| self.face(edge.reversed()))
+            .filter(|&face| face != FaceId::OUTSIDE)
     }
 }
 
 /// Steps from `first` until it comes round again.
-fn cycle(first: DirectedEdge, step: impl Fn(DirectedEdge) -> DirectedEdge) -> impl Iterator<Item = DirectedEdge> {
+fn cycle(
+    first: DirectedEdge,
+    step: impl Fn(DirectedEdge) -> DirectedEdge,
+) -> impl Iterator<Item = DirectedEdge> {
     let start = (first != DirectedEdge::NONE).then_some(first);
-    std::iter::successors(start, move |&edge| Some(step(edge)).filter(|&next| next != first))
+    std::iter::successors(start, move |&edge| {
+        Some(step(edge)).filter(|&next| next != first)
+    })
 }

@@ -27,7 +27,12 @@ type End = (usize, usize);
 pub(super) fn join(search: &mut Search) {
     let mut open: HashMap<u32, Vec<End>> = HashMap::new();
     let mut queue = VecDeque::new();
-    for (index, piece) in search.pieces.iter().enumerate().filter(|(_, piece)| piece.twin.is_none()) {
+    for (index, piece) in search
+        .pieces
+        .iter()
+        .enumerate()
+        .filter(|(_, piece)| piece.twin.is_none())
+    {
         for (end, &point) in piece.ends.iter().enumerate() {
             let ends = open.entry(point).or_default();
             if ends.is_empty() {
@@ -42,7 +47,10 @@ pub(super) fn join(search: &mut Search) {
         if ends.len() > MAX_VALENCE {
             continue;
         }
-        for (&long, &short) in ends.iter().flat_map(|long| ends.iter().map(move |short| (long, short))) {
+        for (&long, &short) in ends
+            .iter()
+            .flat_map(|long| ends.iter().map(move |short| (long, short)))
+        {
             if let Some(cut) = try_cut(search, long, short) {
                 open.entry(cut).or_default().push(long);
                 queue.push_back(cut);
@@ -51,7 +59,9 @@ pub(super) fn join(search: &mut Search) {
         }
         // A cut moves an end elsewhere; what stays may still pair up among itself.
         let before = ends.len();
-        ends.retain(|&(piece, end)| search.pieces[piece].twin.is_none() && search.pieces[piece].ends[end] == point);
+        ends.retain(|&(piece, end)| {
+            search.pieces[piece].twin.is_none() && search.pieces[piece].ends[end] == point
+        });
         if ends.len() < before {
             queue.push_back(point);
         }
@@ -62,10 +72,20 @@ pub(super) fn join(search: &mut Search) {
 /// Joins `short` to all of `long`, or to a new piece cut from its end. Returns the point of the cut, if any.
 fn try_cut(search: &mut Search, long: End, short: End) -> Option<u32> {
     let (host, guest) = (search.pieces[long.0], search.pieces[short.0]);
-    if long.0 == short.0 || host.twin.is_some() || guest.twin.is_some() || search.try_join(long.0, short.0) {
+    if long.0 == short.0
+        || host.twin.is_some()
+        || guest.twin.is_some()
+        || search.try_join(long.0, short.0)
+    {
         return None;
     }
-    let leaving = |piece: Piece, end: usize| if end == 0 { piece.part } else { piece.part.reversed() };
+    let leaving = |piece: Piece, end: usize| {
+        if end == 0 {
+            piece.part
+        } else {
+            piece.part.reversed()
+        }
+    };
     let (along, prefix) = (leaving(host, long.1), leaving(guest, short.1));
     let cut = along.parameter(fraction_covered(search, along, prefix)?);
     if along.range.iter().any(|end| (end - cut).abs() < MIN_LENGTH) {

@@ -33,13 +33,23 @@ impl Pull {
     pub fn new(set: &PatchSet, held: PointId, keep_smooth: bool) -> Self {
         let System { points, conditions } = System::around(set, held, keep_smooth);
         let all: Vec<&Sum<usize>> = conditions.iter().map(|condition| &condition.sum).collect();
-        let closing: Vec<&Sum<usize>> =
-            conditions.iter().filter(|condition| condition.closes).map(|condition| &condition.sum).collect();
+        let closing: Vec<&Sum<usize>> = conditions
+            .iter()
+            .filter(|condition| condition.closes)
+            .map(|condition| &condition.sum)
+            .collect();
         let solve = |is_free: &dyn Fn(PointId) -> bool| {
-            let free: Vec<bool> = points.iter().map(|&point| point != held && is_free(point)).collect();
-            let mut shares: Vec<f64> = points.iter().map(|&point| f64::from(point == held)).collect();
+            let free: Vec<bool> = points
+                .iter()
+                .map(|&point| point != held && is_free(point))
+                .collect();
+            let mut shares: Vec<f64> = points
+                .iter()
+                .map(|&point| f64::from(point == held))
+                .collect();
             // Smoothness holds only as well as it did in the file, but closure must be exact.
-            let met = settle(&all, &free, &mut shares) < SLACK && settle(&closing, &free, &mut shares) < 1e-9;
+            let met = settle(&all, &free, &mut shares) < SLACK
+                && settle(&closing, &free, &mut shares) < 1e-9;
             met.then_some(shares)
         };
         // If it can, a point beside a seam leaves the seam alone, and a point on a side leaves the corners.
@@ -47,18 +57,34 @@ impl Pull {
             .or_else(|| solve(&|_| true))
             .unwrap_or_else(|| vec![1.0; points.len()]);
         // Rounding gives twins exactly the same share, and none to a point that only noise would move.
-        let rounded = shares.into_iter().map(|share| (share * 2f64.powi(32)).round() / 2f64.powi(32));
-        let moving = points.into_iter().zip(rounded).filter(|&(_, share)| share != 0.0);
-        Self { points: moving.map(|(point, share)| (point, position(set, point), share)).collect() }
+        let rounded = shares
+            .into_iter()
+            .map(|share| (share * 2f64.powi(32)).round() / 2f64.powi(32));
+        let moving = points
+            .into_iter()
+            .zip(rounded)
+            .filter(|&(_, share)| share != 0.0);
+        Self {
+            points: moving
+                .map(|(point, share)| (point, position(set, point), share))
+                .collect(),
+        }
     }
 
     /// Where each point goes if the one that is held goes to `goal`.
     pub fn to(&self, goal: DVec3) -> Vec<(PointId, DVec3)> {
         let from = self.points[0].1;
         let moved = |start: DVec3, share: f64| {
-            if (start, share) == (from, 1.0) { goal } else { start + (goal - from) * share }
+            if (start, share) == (from, 1.0) {
+                goal
+            } else {
+                start + (goal - from) * share
+            }
         };
-        self.points.iter().map(|&(point, start, share)| (point, moved(start, share))).collect()
+        self.points
+            .iter()
+            .map(|&(point, start, share)| (point, moved(start, share)))
+            .collect()
     }
 }
 
@@ -80,15 +106,22 @@ impl System {
         let (mut points, mut conditions, mut next) = (vec![first], Vec::new(), 0);
         let (mut numbers, mut unused) = (HashMap::from([(first, 0)]), HashMap::new());
         while let Some(&point) = points.get(next) {
-            let near = unused.entry(point.0).or_insert_with(|| conditions_of(set, point.0, keep_smooth));
-            for Condition { sum, closes } in near.extract_if(.., |near| near.sum.iter().any(|term| term.0 == point)) {
+            let near = unused
+                .entry(point.0)
+                .or_insert_with(|| conditions_of(set, point.0, keep_smooth));
+            for Condition { sum, closes } in
+                near.extract_if(.., |near| near.sum.iter().any(|term| term.0 == point))
+            {
                 let mut number = |point: PointId| {
                     *numbers.entry(point).or_insert_with(|| {
                         points.push(point);
                         points.len() - 1
                     })
                 };
-                conditions.push(Condition { sum: sum.iter().map(|&(id, k)| (number(id), k)).collect(), closes });
+                conditions.push(Condition {
+                    sum: sum.iter().map(|&(id, k)| (number(id), k)).collect(),
+                    closes,
+                });
             }
             next += 1;
         }
@@ -98,19 +131,26 @@ impl System {
 
 /// The conditions on the seams and poles of `patch`.
 fn conditions_of(set: &PatchSet, patch: usize, keep_smooth: bool) -> Vec<Condition<PointId>> {
-    let seams = set.topology().face_edges(FaceId::new(patch)).filter_map(|edge| seam(set, edge.edge(), keep_smooth));
+    let seams = set
+        .topology()
+        .face_edges(FaceId::new(patch))
+        .filter_map(|edge| seam(set, edge.edge(), keep_smooth));
     let mut conditions: Vec<_> = seams.flatten().collect();
     let net = &set.patches()[patch];
-    for (side, _) in Side::ALL.into_iter().zip(set.collapsed(patch)).filter(|&(_, collapsed)| collapsed) {
+    for (side, _) in Side::ALL
+        .into_iter()
+        .zip(set.collapsed(patch))
+        .filter(|&(_, collapsed)| collapsed)
+    {
         // A pole stays a point, and stays smooth by taking the ring around it along.
         let rows = 1 + usize::from(keep_smooth && degree_across(net, side) > 1);
-        let points = (0..rows).flat_map(|depth| row(net, side, depth).map(move |point| (point, depth == 0)));
+        let points =
+            (0..rows).flat_map(|depth| row(net, side, depth).map(move |point| (point, depth == 0)));
         let pole = row(net, side, 0).next().unwrap_or_default();
-        conditions.extend(
-            points
-                .skip(1)
-                .map(|(point, closes)| Condition { sum: vec![((patch, pole), 1.0), ((patch, point), -1.0)], closes }),
-        );
+        conditions.extend(points.skip(1).map(|(point, closes)| Condition {
+            sum: vec![((patch, pole), 1.0), ((patch, point), -1.0)],
+            closes,
+        }));
     }
     conditions
 }
@@ -121,25 +161,47 @@ fn conditions_of(set: &PatchSet, patch: usize, keep_smooth: bool) -> Vec<Conditi
 ///   a ───── b ──── c      b is the same on both sides, and b − a stays the same multiple of c − b
 /// ```
 fn seam(set: &PatchSet, edge: EdgeId, keep_smooth: bool) -> Option<Vec<Condition<PointId>>> {
-    let parts = [set.part(edge.forward())?, set.part(edge.forward().reversed())?.reversed()];
+    let parts = [
+        set.part(edge.forward())?,
+        set.part(edge.forward().reversed())?.reversed(),
+    ];
     let net = |part: SidePart| &set.patches()[part.patch as usize];
-    let degree = parts.map(|part| part.side.point_indices(net(part)).len() - 1).into_iter().max()?;
+    let degree = parts
+        .map(|part| part.side.point_indices(net(part)).len() - 1)
+        .into_iter()
+        .max()?;
     let [b, twins] = parts.map(|part| control_points(set, part, 0, degree));
-    let closed =
-        b.iter().zip(&twins).map(|(b, twin)| Condition { sum: combined(&[(b, 1.0), (twin, -1.0)]), closes: true });
+    let closed = b.iter().zip(&twins).map(|(b, twin)| Condition {
+        sum: combined(&[(b, 1.0), (twin, -1.0)]),
+        closes: true,
+    });
     let mut conditions: Vec<_> = closed.collect();
-    if keep_smooth && parts.iter().all(|&part| degree_across(net(part), part.side) > 1) {
+    if keep_smooth
+        && parts
+            .iter()
+            .all(|&part| degree_across(net(part), part.side) > 1)
+    {
         let [a, c] = parts.map(|part| control_points(set, part, 1, degree));
-        let at = |sum: &Sum| sum.iter().map(|&(point, weight)| position(set, point) * weight).sum::<DVec3>();
+        let at = |sum: &Sum| {
+            sum.iter()
+                .map(|&(point, weight)| position(set, point) * weight)
+                .sum::<DVec3>()
+        };
         let mut lines = Vec::new();
         for ((a, b), c) in a.iter().zip(&b).zip(&c) {
             let (before, after) = (at(b) - at(a), at(c) - at(b));
-            let Some((arriving, leaving)) = before.try_normalize().zip(after.try_normalize()) else { continue };
+            let Some((arriving, leaving)) = before.try_normalize().zip(after.try_normalize())
+            else {
+                continue;
+            };
             if arriving.distance(leaving) > SLACK {
                 return Some(conditions);
             }
             let t = before.length() / (before.length() + after.length());
-            lines.push(Condition { sum: combined(&[(a, 1.0 - t), (c, t), (b, -1.0)]), closes: false });
+            lines.push(Condition {
+                sum: combined(&[(a, 1.0 - t), (c, t), (b, -1.0)]),
+                closes: false,
+            });
         }
         conditions.extend(lines);
     }
@@ -152,10 +214,17 @@ fn control_points(set: &PatchSet, part: SidePart, depth: usize, degree: usize) -
     let mut sums = vec![Sum::new(); degree + 1];
     for point in row(net, part.side, depth) {
         let weight = net.weights().map_or(1.0, |weights| weights[point]);
-        let alone =
-            Bezier::from_points(row(net, part.side, depth).map(|other| if other == point { weight } else { 0.0 }));
-        let spread = alone.segment(part.range[0], part.range[1]).elevated_to(degree);
-        for (sum, &weight) in sums.iter_mut().zip(spread.points()).filter(|(_, weight)| **weight != 0.0) {
+        let alone = Bezier::from_points(
+            row(net, part.side, depth).map(|other| if other == point { weight } else { 0.0 }),
+        );
+        let spread = alone
+            .segment(part.range[0], part.range[1])
+            .elevated_to(degree);
+        for (sum, &weight) in sums
+            .iter_mut()
+            .zip(spread.points())
+            .filter(|(_, weight)| **weight != 0.0)
+        {
             sum.push(((part.patch as usize, point), weight));
         }
     }
@@ -169,7 +238,8 @@ fn control_points(set: &PatchSet, part: SidePart, depth: usize, degree: usize) -
 fn row(net: &Patch, side: Side, depth: usize) -> impl Iterator<Item = usize> + use<> {
     let across = net.degree()[1] as isize + 1;
     let step = [1, -across, -1, across][side.index()] * depth as isize;
-    side.point_indices(net).map(move |point| point.strict_add_signed(step))
+    side.point_indices(net)
+        .map(move |point| point.strict_add_signed(step))
 }
 
 fn degree_across(net: &Patch, side: Side) -> usize {
@@ -178,7 +248,8 @@ fn degree_across(net: &Patch, side: Side) -> usize {
 
 fn sides_through(set: &PatchSet, (patch, point): PointId) -> usize {
     let [m, n] = set.patches()[patch].degree();
-    usize::from((point / (n + 1)).is_multiple_of(m)) + usize::from((point % (n + 1)).is_multiple_of(n))
+    usize::from((point / (n + 1)).is_multiple_of(m))
+        + usize::from((point % (n + 1)).is_multiple_of(n))
 }
 
 fn position(set: &PatchSet, (patch, point): PointId) -> DVec3 {
@@ -186,30 +257,53 @@ fn position(set: &PatchSet, (patch, point): PointId) -> DVec3 {
 }
 
 fn combined(sums: &[(&Sum, f64)]) -> Sum {
-    sums.iter().flat_map(|&(sum, factor)| sum.iter().map(move |&(point, weight)| (point, weight * factor))).collect()
+    sums.iter()
+        .flat_map(|&(sum, factor)| {
+            sum.iter()
+                .map(move |&(point, weight)| (point, weight * factor))
+        })
+        .collect()
 }
 
 /// Changes the `free` shares as little as will bring `sums` nearest to zero, by conjugate gradients on the normal
 /// equations. Returns the largest sum that is left.
 fn settle(sums: &[&Sum<usize>], free: &[bool], shares: &mut [f64]) -> f64 {
     let values = |shares: &[f64]| -> Vec<f64> {
-        sums.iter().map(|sum| sum.iter().map(|&(point, weight)| shares[point] * weight).sum()).collect()
+        sums.iter()
+            .map(|sum| {
+                sum.iter()
+                    .map(|&(point, weight)| shares[point] * weight)
+                    .sum()
+            })
+            .collect()
     };
     let square = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>();
     let (mut direction, mut last) = (vec![0.0; shares.len()], f64::INFINITY);
     for _ in 0..(50 + 20 * shares.len()).min(5000) {
         let mut downhill = vec![0.0; shares.len()];
         for (sum, value) in sums.iter().zip(values(shares)) {
-            sum.iter().filter(|term| free[term.0]).for_each(|&(point, weight)| downhill[point] -= weight * value);
+            sum.iter()
+                .filter(|term| free[term.0])
+                .for_each(|&(point, weight)| downhill[point] -= weight * value);
         }
         let slope = square(&downhill);
         if slope < 1e-28 {
             break;
         }
-        direction.iter_mut().zip(downhill).for_each(|(old, new)| *old = new + *old * slope / last);
+        direction
+            .iter_mut()
+            .zip(downhill)
+            .for_each(|(old, new)| *old = new + *old * slope / last);
         let step = slope / square(&values(&direction));
-        shares.iter_mut().zip(&direction).for_each(|(share, change)| *share += step * change);
+        shares
+            .iter_mut()
+            .zip(&direction)
+            .for_each(|(share, change)| *share += step * change);
         last = slope;
     }
-    values(shares).into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
+    values(shares)
+        .into_iter()
+        .map(f64::abs)
+        .max_by(f64::total_cmp)
+        .unwrap_or(0.0)
 }

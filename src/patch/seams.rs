@@ -27,7 +27,11 @@ pub(super) struct Search<'a> {
 ///
 /// Parts come patch by patch, counter-clockwise. A collapsed side has none.
 pub(super) fn find(patches: &[Patch], tolerance: f64, near: DVec3) -> (Vec<SidePart>, Gluing) {
-    let mut search = Search { patches, tolerance, pieces: Vec::with_capacity(4 * patches.len()) };
+    let mut search = Search {
+        patches,
+        tolerance,
+        pieces: Vec::with_capacity(4 * patches.len()),
+    };
     search.join_whole_sides(Welder::new(tolerance, near));
     junctions::join(&mut search);
     search.into_gluing()
@@ -41,16 +45,36 @@ impl Search<'_> {
         let mut waiting: HashMap<[u32; 3], Vec<usize>> = HashMap::new();
         let (patches, tolerance) = (self.patches, self.tolerance);
         for (index, patch) in patches.iter().enumerate() {
-            let corners = Side::ALL.map(|side| welder.weld(side.points(patch).next().unwrap_or_default()));
-            for side in Side::ALL.into_iter().filter(|side| side.extent(patch) > tolerance) {
-                let part = SidePart { patch: index as u32, side, range: [0.0, 1.0] };
+            let corners =
+                Side::ALL.map(|side| welder.weld(side.points(patch).next().unwrap_or_default()));
+            for side in Side::ALL
+                .into_iter()
+                .filter(|side| side.extent(patch) > tolerance)
+            {
+                let part = SidePart {
+                    patch: index as u32,
+                    side,
+                    range: [0.0, 1.0],
+                };
                 let ends = [corners[side.index()], corners[(side.index() + 1) % 4]];
                 let piece = self.pieces.len();
-                self.pieces.push(Piece { part, ends, twin: None });
+                self.pieces.push(Piece {
+                    part,
+                    ends,
+                    twin: None,
+                });
 
-                let key = [ends[0].min(ends[1]), ends[0].max(ends[1]), welder.weld(part.position(self.patches, 0.5))];
+                let key = [
+                    ends[0].min(ends[1]),
+                    ends[0].max(ends[1]),
+                    welder.weld(part.position(self.patches, 0.5)),
+                ];
                 let mut candidates = waiting.remove(&key).unwrap_or_default();
-                let found = candidates.iter().rev().take(MAX_CANDIDATES).position(|&other| self.try_join(piece, other));
+                let found = candidates
+                    .iter()
+                    .rev()
+                    .take(MAX_CANDIDATES)
+                    .position(|&other| self.try_join(piece, other));
                 match found {
                     Some(from_end) => drop(candidates.remove(candidates.len() - 1 - from_end)),
                     None => candidates.push(piece),
@@ -67,13 +91,24 @@ impl Search<'_> {
         let (first, second) = (self.pieces[a], self.pieces[b]);
         let coincide = |opposed: bool| {
             let [start, end] = second.ends;
-            let (part, ends) =
-                if opposed { (second.part.reversed(), [end, start]) } else { (second.part, [start, end]) };
+            let (part, ends) = if opposed {
+                (second.part.reversed(), [end, start])
+            } else {
+                (second.part, [start, end])
+            };
             ends == first.ends && first.part.gap(part, self.patches) <= self.tolerance
         };
-        let Some(opposed) = [true, false].into_iter().find(|&opposed| coincide(opposed)) else { return false };
-        self.pieces[a].twin = Some(Twin { side: b as u32, opposed });
-        self.pieces[b].twin = Some(Twin { side: a as u32, opposed });
+        let Some(opposed) = [true, false].into_iter().find(|&opposed| coincide(opposed)) else {
+            return false;
+        };
+        self.pieces[a].twin = Some(Twin {
+            side: b as u32,
+            opposed,
+        });
+        self.pieces[b].twin = Some(Twin {
+            side: a as u32,
+            opposed,
+        });
         true
     }
 
@@ -93,8 +128,14 @@ impl Search<'_> {
         for face in 0..self.patches.len() {
             face_starts[face + 1] += face_starts[face];
         }
-        let placed = |twin: Twin| Twin { side: places[twin.side as usize], ..twin };
-        let (parts, twins) = order.iter().map(|&k| (self.pieces[k].part, self.pieces[k].twin.map(placed))).unzip();
+        let placed = |twin: Twin| Twin {
+            side: places[twin.side as usize],
+            ..twin
+        };
+        let (parts, twins) = order
+            .iter()
+            .map(|&k| (self.pieces[k].part, self.pieces[k].twin.map(placed)))
+            .unzip();
         (parts, Gluing { face_starts, twins })
     }
 }

@@ -37,10 +37,17 @@ impl PatchSet {
     pub fn new(patches: impl IntoIterator<Item = Patch>) -> Result<Self, PatchError> {
         let patches: Vec<Patch> = patches.into_iter().collect();
         let bounds = extent(&patches)?;
-        let (found, mut gluing) = seams::find(&patches, Self::SEAM_TOLERANCE * bounds.diagonal(), bounds.center());
+        let (found, mut gluing) = seams::find(
+            &patches,
+            Self::SEAM_TOLERANCE * bounds.diagonal(),
+            bounds.center(),
+        );
         let mut orientation = gluing.orient();
         facing::face_outward(&patches, &mut orientation, bounds.center());
-        Ok(Self { cuts: orientation.cuts, ..Self::glued(patches, found, &gluing, orientation.flipped, bounds) })
+        Ok(Self {
+            cuts: orientation.cuts,
+            ..Self::glued(patches, found, &gluing, orientation.flipped, bounds)
+        })
     }
 
     /// A set whose seams are known, of patches that are wound alike and within `approximation` of what they stand for.
@@ -51,16 +58,38 @@ impl PatchSet {
         approximation: f64,
     ) -> Result<Self, PatchError> {
         let (bounds, flipped) = (extent(&patches)?, vec![false; patches.len()]);
-        Ok(Self { approximation, ..Self::glued(patches, parts, gluing, flipped, bounds) })
+        Ok(Self {
+            approximation,
+            ..Self::glued(patches, parts, gluing, flipped, bounds)
+        })
     }
 
-    fn glued(patches: Vec<Patch>, found: Vec<SidePart>, gluing: &Gluing, flipped: Vec<bool>, bounds: Bounds) -> Self {
+    fn glued(
+        patches: Vec<Patch>,
+        found: Vec<SidePart>,
+        gluing: &Gluing,
+        flipped: Vec<bool>,
+        bounds: Bounds,
+    ) -> Self {
         let (mesh, edges) = WingedEdge::glue(gluing, &flipped);
         let mut parts = vec![None; 2 * mesh.edges().len()];
         for (part, edge) in found.into_iter().zip(edges) {
-            parts[edge.index()] = Some(if flipped[part.patch as usize] { part.reversed() } else { part });
+            parts[edge.index()] = Some(if flipped[part.patch as usize] {
+                part.reversed()
+            } else {
+                part
+            });
         }
-        let mut set = Self { patches, mesh, parts, flipped, gaps: Vec::new(), approximation: 0.0, bounds, cuts: 0 };
+        let mut set = Self {
+            patches,
+            mesh,
+            parts,
+            flipped,
+            gaps: Vec::new(),
+            approximation: 0.0,
+            bounds,
+            cuts: 0,
+        };
         set.measure_gaps();
         set
     }
@@ -95,12 +124,17 @@ impl PatchSet {
 
     /// The number of edges with a patch on only one side.
     pub fn open_edges(&self) -> usize {
-        self.mesh.edges().filter(|&edge| self.mesh.is_boundary(edge)).count()
+        self.mesh
+            .edges()
+            .filter(|&edge| self.mesh.is_boundary(edge))
+            .count()
     }
 
     /// The number of sides that are collapsed to a point.
     pub fn collapsed_sides(&self) -> usize {
-        (0..self.patches.len()).map(|patch| self.collapsed(patch).iter().filter(|&&side| side).count()).sum()
+        (0..self.patches.len())
+            .map(|patch| self.collapsed(patch).iter().filter(|&&side| side).count())
+            .sum()
     }
 
     /// The number of seams left open because the surface has only one side there, like a Möbius strip.
@@ -113,21 +147,43 @@ impl PatchSet {
     ///
     /// # Errors
     /// If there is no such point, or a coordinate is out of range.
-    pub fn move_point(&mut self, patch: usize, point: usize, to: DVec3) -> Result<Vec<usize>, PatchError> {
-        let exists = self.patches.get(patch).is_some_and(|patch| point < patch.points().len());
-        let held = exists.then_some((patch, point)).ok_or(PatchError::NoSuchPoint { patch, point })?;
+    pub fn move_point(
+        &mut self,
+        patch: usize,
+        point: usize,
+        to: DVec3,
+    ) -> Result<Vec<usize>, PatchError> {
+        let exists = self
+            .patches
+            .get(patch)
+            .is_some_and(|patch| point < patch.points().len());
+        let held = exists
+            .then_some((patch, point))
+            .ok_or(PatchError::NoSuchPoint { patch, point })?;
         self.swap_points(&mut Pull::new(self, held, false).to(to))
     }
 
     /// Exchanges the positions of control points with those given. Returns the patches that changed, in order.
-    pub(crate) fn swap_points(&mut self, points: &mut [(PointId, DVec3)]) -> Result<Vec<usize>, PatchError> {
-        points.iter().try_for_each(|&(_, position)| check_point(position))?;
+    pub(crate) fn swap_points(
+        &mut self,
+        points: &mut [(PointId, DVec3)],
+    ) -> Result<Vec<usize>, PatchError> {
+        points
+            .iter()
+            .try_for_each(|&(_, position)| check_point(position))?;
         for ((patch, point), position) in points.iter_mut() {
-            self.bounds = self.bounds.union(Bounds { min: *position, max: *position });
+            self.bounds = self.bounds.union(Bounds {
+                min: *position,
+                max: *position,
+            });
             std::mem::swap(&mut self.patches[*patch].points_mut()[*point], position);
         }
         let changed: BTreeSet<usize> = points.iter().map(|&((patch, _), _)| patch).collect();
-        for patch in changed.iter().flat_map(|&patch| self.touching(patch)).collect::<BTreeSet<_>>() {
+        for patch in changed
+            .iter()
+            .flat_map(|&patch| self.touching(patch))
+            .collect::<BTreeSet<_>>()
+        {
             self.gaps[patch] = self.gap_of(patch);
         }
         Ok(changed.into_iter().collect())
@@ -138,9 +194,19 @@ impl PatchSet {
     /// # Errors
     /// If a coordinate goes out of range. Nothing is moved then.
     pub fn map_points(&mut self, map: impl FnMut(DVec3) -> DVec3) -> Result<(), PatchError> {
-        let moved: Vec<DVec3> = self.patches.iter().flat_map(Patch::points).copied().map(map).collect();
+        let moved: Vec<DVec3> = self
+            .patches
+            .iter()
+            .flat_map(Patch::points)
+            .copied()
+            .map(map)
+            .collect();
         moved.iter().try_for_each(|&point| check_point(point))?;
-        self.patches.iter_mut().flat_map(Patch::points_mut).zip(moved).for_each(|(point, to)| *point = to);
+        self.patches
+            .iter_mut()
+            .flat_map(Patch::points_mut)
+            .zip(moved)
+            .for_each(|(point, to)| *point = to);
         self.bounds = hull(&self.patches).unwrap_or(self.bounds);
         self.measure_gaps();
         Ok(())
@@ -153,14 +219,21 @@ impl PatchSet {
 
     /// The edge whose patch gives `vertex` its position. It leaves the vertex.
     pub(crate) fn corner_edge(&self, vertex: VertexId) -> DirectedEdge {
-        let inside = self.mesh.vertex_edges(vertex).find(|&edge| self.mesh.face(edge) != FaceId::OUTSIDE);
+        let inside = self
+            .mesh
+            .vertex_edges(vertex)
+            .find(|&edge| self.mesh.face(edge) != FaceId::OUTSIDE);
         inside.expect("a vertex is a fan of at least one face")
     }
 
     /// For each side of `patch`, whether it is collapsed to a point.
     pub(crate) fn collapsed(&self, patch: usize) -> [bool; 4] {
         let mut collapsed = [true; 4];
-        for part in self.mesh.face_edges(FaceId::new(patch)).filter_map(|edge| self.part(edge)) {
+        for part in self
+            .mesh
+            .face_edges(FaceId::new(patch))
+            .filter_map(|edge| self.part(edge))
+        {
             collapsed[part.side.index()] = false;
         }
         collapsed
@@ -173,35 +246,65 @@ impl PatchSet {
 
     /// `patch` and the patches that share a vertex with it, some more than once.
     fn touching(&self, patch: usize) -> impl Iterator<Item = usize> {
-        let vertices = self.mesh.face_edges(FaceId::new(patch)).map(|edge| self.mesh.start(edge));
-        vertices.flat_map(|vertex| self.mesh.vertex_faces(vertex)).map(FaceId::index).chain([patch])
+        let vertices = self
+            .mesh
+            .face_edges(FaceId::new(patch))
+            .map(|edge| self.mesh.start(edge));
+        vertices
+            .flat_map(|vertex| self.mesh.vertex_faces(vertex))
+            .map(FaceId::index)
+            .chain([patch])
     }
 
     fn measure_gaps(&mut self) {
-        self.gaps = (0..self.patches.len()).into_par_iter().with_min_len(256).map(|patch| self.gap_of(patch)).collect();
+        self.gaps = (0..self.patches.len())
+            .into_par_iter()
+            .with_min_len(256)
+            .map(|patch| self.gap_of(patch))
+            .collect();
     }
 
     fn gap_of(&self, patch: usize) -> f64 {
         let seam_gap = |edge: EdgeId| {
-            let (left, right) = (self.part(edge.forward())?, self.part(edge.forward().reversed())?);
+            let (left, right) = (
+                self.part(edge.forward())?,
+                self.part(edge.forward().reversed())?,
+            );
             Some(left.gap(right.reversed(), &self.patches))
         };
         // The patch on a seam's left gives it its shape, so only the one on the right is moved.
-        let followed = self.mesh.face_edges(FaceId::new(patch)).filter(|edge| !edge.is_forward());
-        let poles = Side::ALL.into_iter().zip(self.collapsed(patch)).filter(|&(_, collapsed)| collapsed);
+        let followed = self
+            .mesh
+            .face_edges(FaceId::new(patch))
+            .filter(|edge| !edge.is_forward());
+        let poles = Side::ALL
+            .into_iter()
+            .zip(self.collapsed(patch))
+            .filter(|&(_, collapsed)| collapsed);
         let pole_gaps = poles.map(|(side, _)| side.extent(&self.patches[patch]));
         let corner_gaps = self.mesh.face_edges(FaceId::new(patch)).filter_map(|edge| {
-            let ends = [self.part(edge)?, self.part(self.corner_edge(self.mesh.start(edge)))?];
+            let ends = [
+                self.part(edge)?,
+                self.part(self.corner_edge(self.mesh.start(edge)))?,
+            ];
             let [own, shared] = ends.map(|part| part.position(&self.patches, 0.0));
             Some(own.distance(shared))
         });
-        followed.filter_map(|edge| seam_gap(edge.edge())).chain(pole_gaps).chain(corner_gaps).fold(0.0, f64::max)
+        followed
+            .filter_map(|edge| seam_gap(edge.edge()))
+            .chain(pole_gaps)
+            .chain(corner_gaps)
+            .fold(0.0, f64::max)
     }
 }
 
 fn extent(patches: &[Patch]) -> Result<Bounds, PatchError> {
     let bounds = hull(patches).ok_or(PatchError::Empty)?;
-    if bounds.diagonal() < 1.0 / Patch::MAX_COORDINATE { Err(PatchError::NoExtent) } else { Ok(bounds) }
+    if bounds.diagonal() < 1.0 / Patch::MAX_COORDINATE {
+        Err(PatchError::NoExtent)
+    } else {
+        Ok(bounds)
+    }
 }
 
 fn hull(patches: &[Patch]) -> Option<Bounds> {

@@ -59,7 +59,10 @@ pub(crate) struct SidePart {
 impl SidePart {
     #[must_use]
     pub fn reversed(self) -> Self {
-        Self { range: [self.range[1], self.range[0]], ..self }
+        Self {
+            range: [self.range[1], self.range[0]],
+            ..self
+        }
     }
 
     /// The parameter along the side that lies the fraction `t` through this part.
@@ -70,7 +73,11 @@ impl SidePart {
     /// The part as a homogeneous curve over `0..=1`, measured from `origin`.
     pub fn curve(self, patches: &[Patch], origin: DVec3) -> Bezier<DVec4> {
         let patch = &patches[self.patch as usize];
-        let whole = Bezier::from_points(self.side.point_indices(patch).map(|k| patch.homogeneous_point(k, origin)));
+        let whole = Bezier::from_points(
+            self.side
+                .point_indices(patch)
+                .map(|k| patch.homogeneous_point(k, origin)),
+        );
         match self.range {
             [0.0, 1.0] => whole,
             [1.0, 0.0] => Bezier::from_points(whole.points().iter().rev().copied()),
@@ -82,20 +89,46 @@ impl SidePart {
     pub fn position(self, patches: &[Patch], t: f64) -> DVec3 {
         let mut points = self.side.points(&patches[self.patch as usize]);
         let along = self.parameter(t);
-        let corner = if along == 0.0 { points.next() } else { points.last().filter(|_| along == 1.0) };
-        corner
-            .unwrap_or_else(|| DVec3::project(Self { range: [0.0, 1.0], ..self }.curve(patches, DVec3::ZERO).at(along)))
+        let corner = if along == 0.0 {
+            points.next()
+        } else {
+            points.last().filter(|_| along == 1.0)
+        };
+        corner.unwrap_or_else(|| {
+            DVec3::project(
+                Self {
+                    range: [0.0, 1.0],
+                    ..self
+                }
+                .curve(patches, DVec3::ZERO)
+                .at(along),
+            )
+        })
     }
 
     /// A bound on the distance between points at equal fractions of the two parts.
     pub fn gap(self, other: Self, patches: &[Patch]) -> f64 {
-        let origin = self.side.points(&patches[self.patch as usize]).next().unwrap_or_default();
+        let origin = self
+            .side
+            .points(&patches[self.patch as usize])
+            .next()
+            .unwrap_or_default();
         let [a, b] = [self, other].map(|part| part.curve(patches, origin));
         let degree = a.degree().max(b.degree());
-        let [a, b] = [a, b].map(|curve| if curve.degree() < degree { curve.elevated_to(degree) } else { curve });
+        let [a, b] = [a, b].map(|curve| {
+            if curve.degree() < degree {
+                curve.elevated_to(degree)
+            } else {
+                curve
+            }
+        });
         // With b scaled to the same first weight, a − b = Σ basis · (Δx − b · Δw) / w, and |b| ≤ reach.
         let scale = a.points()[0].w / b.points()[0].w;
-        let reach = b.points().iter().map(|&point| DVec3::project(point).length()).fold(0.0, f64::max);
+        let reach = b
+            .points()
+            .iter()
+            .map(|&point| DVec3::project(point).length())
+            .fold(0.0, f64::max);
         let gaps = a.points().iter().zip(b.points()).map(|(&a, &b)| {
             let difference = a - b * scale;
             (difference.truncate().length() + reach * difference.w.abs()) / a.w

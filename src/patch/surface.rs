@@ -29,27 +29,45 @@ impl Patch {
     ///
     /// # Errors
     /// If a degree or a coordinate is out of range, or the number of points does not fit the degrees.
-    pub fn new(degree: [usize; 2], points: impl IntoIterator<Item = DVec3>) -> Result<Self, PatchError> {
-        if let Some(&degree) = degree.iter().find(|degree| !(1..=Self::MAX_DEGREE).contains(degree)) {
+    pub fn new(
+        degree: [usize; 2],
+        points: impl IntoIterator<Item = DVec3>,
+    ) -> Result<Self, PatchError> {
+        if let Some(&degree) = degree
+            .iter()
+            .find(|degree| !(1..=Self::MAX_DEGREE).contains(degree))
+        {
             return Err(PatchError::Degree(degree));
         }
         let points: Box<[DVec3]> = points.into_iter().collect();
         check_count((degree[0] + 1) * (degree[1] + 1), points.len())?;
         points.iter().try_for_each(|&point| check_point(point))?;
-        Ok(Self { degree: degree.map(|degree| degree as u8), points, weights: None, uvs: Self::UNIT_SQUARE })
+        Ok(Self {
+            degree: degree.map(|degree| degree as u8),
+            points,
+            weights: None,
+            uvs: Self::UNIT_SQUARE,
+        })
     }
 
     /// Gives each control point a weight. The points stay where they are: they are not multiplied by it.
     ///
     /// # Errors
     /// If there is not one weight for each point, one is not positive, or they differ too much.
-    pub fn with_weights(mut self, weights: impl IntoIterator<Item = f64>) -> Result<Self, PatchError> {
+    pub fn with_weights(
+        mut self,
+        weights: impl IntoIterator<Item = f64>,
+    ) -> Result<Self, PatchError> {
         let weights: Box<[f64]> = weights.into_iter().collect();
         check_count(self.points.len(), weights.len())?;
-        if let Some(&weight) = weights.iter().find(|weight| !(weight.is_normal() && **weight > 0.0)) {
+        if let Some(&weight) = weights
+            .iter()
+            .find(|weight| !(weight.is_normal() && **weight > 0.0))
+        {
             return Err(PatchError::Weight(weight));
         }
-        let ratio = weights.iter().copied().fold(0.0, f64::max) / weights.iter().copied().fold(f64::MAX, f64::min);
+        let ratio = weights.iter().copied().fold(0.0, f64::max)
+            / weights.iter().copied().fold(f64::MAX, f64::min);
         if ratio > Self::MAX_WEIGHT_RATIO {
             return Err(PatchError::WeightRatio(ratio));
         }
@@ -99,7 +117,11 @@ impl Patch {
             jet.u.cross(jet.v)
         };
         let at = DVec2::new(u, v);
-        let area = self.points.iter().map(|point| point.distance_squared(self.points[0])).fold(0.0, f64::max);
+        let area = self
+            .points
+            .iter()
+            .map(|point| point.distance_squared(self.points[0]))
+            .fold(0.0, f64::max);
         let exact = cross(at);
         if exact.length() > 1e-9 * area {
             return exact.normalize();
@@ -115,9 +137,14 @@ impl Patch {
     /// If a range reaches so far outside `0..=1` that a weight or a coordinate goes out of range.
     pub fn segment(&self, u: [f64; 2], v: [f64; 2]) -> Result<Self, PatchError> {
         let [a, b, c, d] = self.uvs;
-        let uvs = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(i, j)| a.lerp(b, u[i]).lerp(d.lerp(c, u[i]), v[j]));
+        let uvs = [(0, 0), (1, 0), (1, 1), (0, 1)]
+            .map(|(i, j)| a.lerp(b, u[i]).lerp(d.lerp(c, u[i]), v[j]));
         let net = self.homogeneous(DVec3::ZERO).segment(u, v);
-        let patch = Self::new(self.degree(), net.points().iter().copied().map(DVec3::project))?.with_uvs(uvs);
+        let patch = Self::new(
+            self.degree(),
+            net.points().iter().copied().map(DVec3::project),
+        )?
+        .with_uvs(uvs);
         match self.weights {
             Some(_) => patch.with_weights(net.points().iter().map(|point| point.w)),
             None => Ok(patch),
@@ -132,14 +159,19 @@ impl Patch {
 
     /// Control point `index` as (w·x, w·y, w·z, w), measured from `origin`.
     pub(crate) fn homogeneous_point(&self, index: usize, origin: DVec3) -> DVec4 {
-        let weight = self.weights.as_ref().map_or(1.0, |weights| weights[index] / weights[0]);
+        let weight = self
+            .weights
+            .as_ref()
+            .map_or(1.0, |weights| weights[index] / weights[0]);
         (self.points[index] - origin).extend(1.0) * weight
     }
 
     /// The control net in homogeneous coordinates, measured from `origin`.
     pub(crate) fn homogeneous(&self, origin: DVec3) -> BezierPatch<DVec4> {
         let row = self.degree()[1] + 1;
-        BezierPatch::from_fn(self.degree(), |i, j| self.homogeneous_point(i * row + j, origin))
+        BezierPatch::from_fn(self.degree(), |i, j| {
+            self.homogeneous_point(i * row + j, origin)
+        })
     }
 
     pub(super) fn points_mut(&mut self) -> &mut [DVec3] {
@@ -148,10 +180,17 @@ impl Patch {
 }
 
 pub(crate) fn check_point(point: DVec3) -> Result<(), PatchError> {
-    let stray = point.to_array().into_iter().find(|x| x.is_nan() || x.abs() > Patch::MAX_COORDINATE);
+    let stray = point
+        .to_array()
+        .into_iter()
+        .find(|x| x.is_nan() || x.abs() > Patch::MAX_COORDINATE);
     stray.map_or(Ok(()), |x| Err(PatchError::Coordinate(x)))
 }
 
 fn check_count(expected: usize, found: usize) -> Result<(), PatchError> {
-    if expected == found { Ok(()) } else { Err(PatchError::Count { expected, found }) }
+    if expected == found {
+        Ok(())
+    } else {
+        Err(PatchError::Count { expected, found })
+    }
 }

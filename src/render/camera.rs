@@ -31,8 +31,16 @@ impl Camera {
     /// Frames `bounds` from the front right, a little above.
     pub fn framing(bounds: Bounds, up: Axis, size: [u32; 2]) -> Self {
         let (azimuth, elevation) = (25f64.to_radians(), 22f64.to_radians());
-        let mut camera =
-            Self { target: DVec3::ZERO, distance: 1.0, azimuth, elevation, up, orthographic: false, size, bounds };
+        let mut camera = Self {
+            target: DVec3::ZERO,
+            distance: 1.0,
+            azimuth,
+            elevation,
+            up,
+            orthographic: false,
+            size,
+            bounds,
+        };
         camera.frame();
         camera
     }
@@ -41,11 +49,14 @@ impl Camera {
     pub fn frame(&mut self) {
         let (half, rotation) = ((self.bounds.max - self.bounds.min) / 2.0, self.rotation());
         let needed = |corner: u8| {
-            let signs = DVec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 }));
+            let signs =
+                DVec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 }));
             let point = rotation.transpose() * (half * signs);
             point.z + (point.truncate().abs() / self.half_view()).max_element() * 1.02
         };
-        self.distance = (0..8).map(needed).fold(0.51 * self.bounds.diagonal(), f64::max);
+        self.distance = (0..8)
+            .map(needed)
+            .fold(0.51 * self.bounds.diagonal(), f64::max);
         self.target = self.bounds.center();
     }
 
@@ -86,8 +97,11 @@ impl Camera {
 
     /// Slides the view so that `point` is in its middle, and orbits that from now on.
     pub fn center_on(&mut self, point: DVec3) {
-        self.distance =
-            if self.orthographic { self.distance } else { self.depth(point).max(1e-5 * self.bounds.diagonal()) };
+        self.distance = if self.orthographic {
+            self.distance
+        } else {
+            self.depth(point).max(1e-5 * self.bounds.diagonal())
+        };
         self.target = point;
     }
 
@@ -109,7 +123,13 @@ impl Camera {
 
     /// The length that one pixel covers at `depth`.
     pub fn pixel_size(&self, depth: f64) -> f64 {
-        2.0 * Self::HALF_VIEW * if self.orthographic { self.distance } else { depth } / f64::from(self.size[1])
+        2.0 * Self::HALF_VIEW
+            * if self.orthographic {
+                self.distance
+            } else {
+                depth
+            }
+            / f64::from(self.size[1])
     }
 
     /// The point at `depth` that is seen at `pixel`, which counts from the top left.
@@ -121,7 +141,8 @@ impl Camera {
     /// The pixel at which `point` is seen.
     pub fn project(&self, point: DVec3) -> DVec2 {
         let offset = self.rotation().transpose() * (point - self.eye());
-        DVec2::new(offset.x, -offset.y) / self.pixel_size(-offset.z) + DVec2::from(self.size.map(f64::from)) / 2.0
+        DVec2::new(offset.x, -offset.y) / self.pixel_size(-offset.z)
+            + DVec2::from(self.size.map(f64::from)) / 2.0
     }
 
     pub fn eye(&self) -> DVec3 {
@@ -130,7 +151,9 @@ impl Camera {
 
     /// The camera's right, up and backward, in the model.
     pub fn rotation(&self) -> DMat3 {
-        self.ground() * DMat3::from_rotation_y(self.azimuth) * DMat3::from_rotation_x(-self.elevation)
+        self.ground()
+            * DMat3::from_rotation_y(self.azimuth)
+            * DMat3::from_rotation_x(-self.elevation)
     }
 
     /// The same for the view from the front.
@@ -150,7 +173,10 @@ impl Camera {
     pub fn clip_from_view(&self) -> DMat4 {
         let (eye, diagonal, half) = (self.eye(), self.bounds.diagonal(), self.half_view());
         if self.orthographic {
-            let (half, middle) = (half * self.distance, self.rotation().z_axis.dot(eye - self.bounds.center()));
+            let (half, middle) = (
+                half * self.distance,
+                self.rotation().z_axis.dot(eye - self.bounds.center()),
+            );
             return projection::orthographic(
                 -half.x,
                 half.x,
@@ -162,7 +188,8 @@ impl Camera {
         }
         let clearance = eye.distance(eye.clamp(self.bounds.min, self.bounds.max));
         // That leaves room for the grid, which reaches out from the model.
-        let near = (0.1 * clearance / half.extend(1.0).length()).max((2e-5 * diagonal).min(0.1 * self.distance));
+        let near = (0.1 * clearance / half.extend(1.0).length())
+            .max((2e-5 * diagonal).min(0.1 * self.distance));
         projection::perspective_infinite_reverse(2.0 * half.y.atan(), half.x / half.y, near)
     }
 
@@ -172,7 +199,10 @@ impl Camera {
     }
 
     pub fn view(&self) -> View {
-        View::new(self.clip_from_view() * self.view_from(DVec3::ZERO), self.size)
+        View::new(
+            self.clip_from_view() * self.view_from(DVec3::ZERO),
+            self.size,
+        )
     }
 }
 
@@ -182,7 +212,10 @@ mod tests {
 
     use super::*;
 
-    const BOX: Bounds = Bounds { min: dvec3(1.0, 2.0, 3.0), max: dvec3(7.0, 4.0, 4.0) };
+    const BOX: Bounds = Bounds {
+        min: dvec3(1.0, 2.0, 3.0),
+        max: dvec3(7.0, 4.0, 4.0),
+    };
 
     fn project(camera: &Camera, point: DVec3) -> DVec3 {
         (camera.clip_from_view() * camera.view_from(DVec3::ZERO)).project_point3(point)
@@ -190,13 +223,23 @@ mod tests {
 
     #[test]
     fn framing_shows_every_corner_in_any_window() {
-        for (up, size) in [(Axis::X, [100, 900]), (Axis::Y, [900, 100]), (Axis::Z, [1, 1])] {
+        for (up, size) in [
+            (Axis::X, [100, 900]),
+            (Axis::Y, [900, 100]),
+            (Axis::Z, [1, 1]),
+        ] {
             for orthographic in [false, true] {
-                let camera = Camera { orthographic, ..Camera::framing(BOX, up, size) };
+                let camera = Camera {
+                    orthographic,
+                    ..Camera::framing(BOX, up, size)
+                };
                 for corner in 0..8 {
                     let mask = glam::BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
                     let image = project(&camera, DVec3::select(mask, BOX.min, BOX.max));
-                    assert!(image.truncate().abs().max_element() < 1.0 && (0.0..1.0).contains(&image.z), "{image}");
+                    assert!(
+                        image.truncate().abs().max_element() < 1.0 && (0.0..1.0).contains(&image.z),
+                        "{image}"
+                    );
                 }
             }
         }
@@ -216,10 +259,18 @@ mod tests {
     #[test]
     fn zooming_keeps_its_anchor_under_the_pointer_as_the_matrices_see_it() {
         for orthographic in [false, true] {
-            let mut camera = Camera { orthographic, ..Camera::framing(BOX, Axis::Y, [400, 200]) };
+            let mut camera = Camera {
+                orthographic,
+                ..Camera::framing(BOX, Axis::Y, [400, 200])
+            };
             let anchor = camera.unproject(DVec2::new(300.0, 150.0), 0.9 * camera.distance);
             camera.zoom(7.0, anchor);
-            assert!(project(&camera, anchor).truncate().distance(DVec2::new(0.5, -0.5)) < 1e-12);
+            assert!(
+                project(&camera, anchor)
+                    .truncate()
+                    .distance(DVec2::new(0.5, -0.5))
+                    < 1e-12
+            );
             assert!(camera.project(anchor).distance(DVec2::new(300.0, 150.0)) < 1e-9);
         }
     }
@@ -229,6 +280,11 @@ mod tests {
         let mut camera = Camera::framing(BOX, Axis::Z, [400, 200]);
         let grabbed = camera.target;
         camera.pan(DVec2::new(100.0, 50.0));
-        assert!(project(&camera, grabbed).truncate().distance(DVec2::new(0.5, -0.5)) < 1e-12);
+        assert!(
+            project(&camera, grabbed)
+                .truncate()
+                .distance(DVec2::new(0.5, -0.5))
+                < 1e-12
+        );
     }
 }

@@ -14,22 +14,45 @@ pub(crate) struct Clock {
 
 impl Clock {
     pub fn new(gpu: &Gpu) -> Self {
-        let queries = gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| {
-            let descriptor = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: 2 };
-            let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-            (gpu.device.create_query_set(&descriptor), gpu.buffer("timestamps", size_of::<[u64; 2]>(), usage))
-        });
-        Self { gpu: gpu.clone(), queries, latest: Arc::default() }
+        let queries = gpu
+            .device
+            .features()
+            .contains(wgpu::Features::TIMESTAMP_QUERY)
+            .then(|| {
+                let descriptor = wgpu::QuerySetDescriptor {
+                    label: None,
+                    ty: wgpu::QueryType::Timestamp,
+                    count: 2,
+                };
+                let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
+                (
+                    gpu.device.create_query_set(&descriptor),
+                    gpu.buffer("timestamps", size_of::<[u64; 2]>(), usage),
+                )
+            });
+        Self {
+            gpu: gpu.clone(),
+            queries,
+            latest: Arc::default(),
+        }
     }
 
     pub fn compute_pass(&self) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
         let (query_set, beginning_of_pass_write_index, end_of_pass_write_index) = self.writes()?;
-        Some(wgpu::ComputePassTimestampWrites { query_set, beginning_of_pass_write_index, end_of_pass_write_index })
+        Some(wgpu::ComputePassTimestampWrites {
+            query_set,
+            beginning_of_pass_write_index,
+            end_of_pass_write_index,
+        })
     }
 
     pub fn render_pass(&self) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
         let (query_set, beginning_of_pass_write_index, end_of_pass_write_index) = self.writes()?;
-        Some(wgpu::RenderPassTimestampWrites { query_set, beginning_of_pass_write_index, end_of_pass_write_index })
+        Some(wgpu::RenderPassTimestampWrites {
+            query_set,
+            beginning_of_pass_write_index,
+            end_of_pass_write_index,
+        })
     }
 
     fn writes(&self) -> Option<(&wgpu::QuerySet, Option<u32>, Option<u32>)> {
@@ -38,15 +61,22 @@ impl Clock {
 
     /// Asks for the time of the pass that has just been recorded.
     pub fn request(&self, encoder: &mut wgpu::CommandEncoder) {
-        let Some((queries, resolved)) = &self.queries else { return };
+        let Some((queries, resolved)) = &self.queries else {
+            return;
+        };
         let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
         let staging = self.gpu.buffer("timestamps", size_of::<[u64; 2]>(), usage);
         encoder.resolve_query_set(queries, 0..2, resolved, 0);
         encoder.copy_buffer_to_buffer(resolved, 0, &staging, 0, staging.size());
-        let (mapped, latest, period) = (staging.clone(), self.latest.clone(), self.gpu.queue.get_timestamp_period());
+        let (mapped, latest, period) = (
+            staging.clone(),
+            self.latest.clone(),
+            self.gpu.queue.get_timestamp_period(),
+        );
         encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |outcome| {
             let bytes = outcome.ok().and_then(|()| mapped.get_mapped_range(..).ok());
-            let time = bytes.and_then(|bytes| elapsed(bytemuck::pod_read_unaligned(&bytes), period));
+            let time =
+                bytes.and_then(|bytes| elapsed(bytemuck::pod_read_unaligned(&bytes), period));
             *latest.lock().unwrap_or_else(PoisonError::into_inner) = time;
         });
     }
@@ -70,6 +100,9 @@ mod tests {
     #[test]
     fn timestamps_that_are_zero_or_run_backward_give_no_time() {
         assert_eq!(elapsed([100, 600], 2.0), Some(Duration::from_micros(1)));
-        assert_eq!([[0, 0], [0, 600], [600, 600], [600, 100]].map(|ticks| elapsed(ticks, 2.0)), [None; 4]);
+        assert_eq!(
+            [[0, 0], [0, 600], [600, 600], [600, 100]].map(|ticks| elapsed(ticks, 2.0)),
+            [None; 4]
+        );
     }
 }

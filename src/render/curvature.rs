@@ -17,16 +17,26 @@ pub(super) struct Curvature {
 
 impl Curvature {
     pub fn new(gpu: &Gpu) -> Self {
-        let pipeline = gpu.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some("curvature"),
-            layout: None,
-            module: &gpu.shader("curvature", SOURCE),
-            entry_point: None,
-            compilation_options: Default::default(),
-            cache: None,
-        });
-        let diagonal = gpu.buffer("diagonal", 16, wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST);
-        Self { pipeline, diagonal, sums: Vec::new() }
+        let pipeline = gpu
+            .device
+            .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some("curvature"),
+                layout: None,
+                module: &gpu.shader("curvature", SOURCE),
+                entry_point: None,
+                compilation_options: Default::default(),
+                cache: None,
+            });
+        let diagonal = gpu.buffer(
+            "diagonal",
+            16,
+            wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+        );
+        Self {
+            pipeline,
+            diagonal,
+            sums: Vec::new(),
+        }
     }
 
     /// Fills [`Curvature::sums`], for a model whose box has this `diagonal`.
@@ -37,7 +47,8 @@ impl Curvature {
         batches: impl Iterator<Item = &'a Batch>,
         diagonal: f64,
     ) {
-        gpu.queue.write_buffer(&self.diagonal, 0, bytemuck::bytes_of(&(diagonal as f32)));
+        gpu.queue
+            .write_buffer(&self.diagonal, 0, bytemuck::bytes_of(&(diagonal as f32)));
         let mut old = std::mem::take(&mut self.sums).into_iter();
         for batch in batches {
             let size = batch.vertices.size() as usize / size_of::<Vertex>() * size_of::<[i32; 2]>();
@@ -45,8 +56,17 @@ impl Curvature {
             let sums = old.next().filter(|sums| sums.size() == size as u64);
             let sums = sums.unwrap_or_else(|| gpu.buffer("curvature", size, usage));
             encoder.clear_buffer(&sums, 0, None);
-            let buffers = [&self.diagonal, &batch.vertices, &batch.indices, &batch.indirect, &sums];
-            let group = gpu.bind(&self.pipeline.get_bind_group_layout(0), buffers.map(wgpu::Buffer::as_entire_binding));
+            let buffers = [
+                &self.diagonal,
+                &batch.vertices,
+                &batch.indices,
+                &batch.indirect,
+                &sums,
+            ];
+            let group = gpu.bind(
+                &self.pipeline.get_bind_group_layout(0),
+                buffers.map(wgpu::Buffer::as_entire_binding),
+            );
             let mut pass = encoder.begin_compute_pass(&Default::default());
             pass.set_pipeline(&self.pipeline);
             pass.set_bind_group(0, &group, &[]);

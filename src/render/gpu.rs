@@ -19,11 +19,17 @@ pub(crate) struct Gpu {
 impl Gpu {
     /// A device with no window. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` choose among adapters.
     pub fn headless() -> Result<Self, RenderError> {
-        Self::new(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
+        Self::new(
+            &wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()),
+            None,
+        )
     }
 
     /// A device that can present to `surface`.
-    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, RenderError> {
+    pub fn new(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface>,
+    ) -> Result<Self, RenderError> {
         let adapter = choose_adapter(instance, surface)?;
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
@@ -36,18 +42,32 @@ impl Gpu {
         let (device, queue) = opened.map_err(|error| RenderError::Device(error.to_string()))?;
         let failure = Arc::new(OnceLock::new());
         let (on_error, on_loss) = (failure.clone(), failure.clone());
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            drop(on_error.set(error.to_string()))
+        }));
         device.set_device_lost_callback(move |reason, message| {
-            let cause = if message.is_empty() { format!("{reason:?}") } else { message };
+            let cause = if message.is_empty() {
+                format!("{reason:?}")
+            } else {
+                message
+            };
             drop(on_loss.set(format!("the device was lost ({cause})")));
         });
-        Ok(Self { tessellator: GpuTessellator::new(&device, &queue)?, adapter, device, queue, failure })
+        Ok(Self {
+            tessellator: GpuTessellator::new(&device, &queue)?,
+            adapter,
+            device,
+            queue,
+            failure,
+        })
     }
 
     /// Fails if anything on the device has.
     pub fn check(&self) -> Result<(), RenderError> {
         let one_line = |message: &String| message.split_whitespace().collect::<Vec<_>>().join(" ");
-        self.failure.get().map_or(Ok(()), |message| Err(RenderError::Device(one_line(message))))
+        self.failure.get().map_or(Ok(()), |message| {
+            Err(RenderError::Device(one_line(message)))
+        })
     }
 
     /// Loses the device, as a driver's reset does.
@@ -62,14 +82,22 @@ impl Gpu {
 
     /// A buffer of zeros.
     pub fn buffer(&self, label: &str, size: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        let descriptor =
-            wgpu::BufferDescriptor { label: Some(label), size: size as u64, usage, mapped_at_creation: false };
+        let descriptor = wgpu::BufferDescriptor {
+            label: Some(label),
+            size: size as u64,
+            usage,
+            mapped_at_creation: false,
+        };
         self.device.create_buffer(&descriptor)
     }
 
     pub fn shader(&self, label: &str, wgsl: &str) -> wgpu::ShaderModule {
         let source = wgpu::ShaderSource::Wgsl(wgsl.into());
-        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
+        self.device
+            .create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: Some(label),
+                source,
+            })
     }
 
     /// A group with `resources` as its bindings from 0 on.
@@ -78,7 +106,9 @@ impl Gpu {
         layout: &wgpu::BindGroupLayout,
         resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
     ) -> wgpu::BindGroup {
-        let entries = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
+        let entries = (0..)
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout,
@@ -91,7 +121,9 @@ impl Gpu {
         self.queue.submit([encoder.finish()]);
         let waited = self.device.poll(wgpu::PollType::wait_indefinitely());
         self.check()?;
-        waited.map(drop).map_err(|error| RenderError::Device(error.to_string()))
+        waited
+            .map(drop)
+            .map_err(|error| RenderError::Device(error.to_string()))
     }
 
     pub fn is_software(&self) -> bool {
@@ -109,11 +141,18 @@ fn describe(adapter: &wgpu::Adapter) -> String {
 }
 
 /// The fastest kind of adapter that can do the job, and among equals the first back end.
-fn choose_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter, RenderError> {
+fn choose_adapter(
+    instance: &wgpu::Instance,
+    surface: Option<&wgpu::Surface>,
+) -> Result<wgpu::Adapter, RenderError> {
     use wgpu::{DeviceType, DownlevelFlags};
     let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-    let wanted = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
-    let needs = DownlevelFlags::COMPUTE_SHADERS | DownlevelFlags::INDIRECT_EXECUTION | DownlevelFlags::VERTEX_STORAGE;
+    let wanted = std::env::var("WGPU_ADAPTER_NAME")
+        .unwrap_or_default()
+        .to_lowercase();
+    let needs = DownlevelFlags::COMPUTE_SHADERS
+        | DownlevelFlags::INDIRECT_EXECUTION
+        | DownlevelFlags::VERTEX_STORAGE;
     let suitable = adapters.iter().filter(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(needs)
             && adapter.limits().max_storage_buffers_per_shader_stage >= 8
@@ -128,6 +167,12 @@ fn choose_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) ->
     };
     suitable.min_by_key(rank).cloned().ok_or_else(|| {
         let names = adapters.iter().map(describe).collect::<Vec<_>>().join(", ");
-        RenderError::NoAdapter { found: if names.is_empty() { names } else { format!(" that suits, only {names}") } }
+        RenderError::NoAdapter {
+            found: if names.is_empty() {
+                names
+            } else {
+                format!(" that suits, only {names}")
+            },
+        }
     })
 }

@@ -21,13 +21,25 @@ pub(super) fn grid(bounds: Bounds, up: Axis) -> Vec<Line> {
         let first = ((middle[across] - reach) / step).ceil();
         for count in (0..=(2.0 * reach / step) as u32).map(|k| first + f64::from(k)) {
             let pen = match (count, count % 10.0) {
-                (0.0, _) => Pen { color: AXIS_COLORS[along].map(|channel| 0.5 * channel), width: 1.5 },
-                (_, 0.0) => Pen { color: [0.11, 0.12, 0.14], width: 1.2 },
-                _ => Pen { color: [0.055, 0.062, 0.078], width: 1.0 },
+                (0.0, _) => Pen {
+                    color: AXIS_COLORS[along].map(|channel| 0.5 * channel),
+                    width: 1.5,
+                },
+                (_, 0.0) => Pen {
+                    color: [0.11, 0.12, 0.14],
+                    width: 1.2,
+                },
+                _ => Pen {
+                    color: [0.055, 0.062, 0.078],
+                    width: 1.0,
+                },
             };
             let mut point = middle;
             (point[across], point[up]) = (count * step, bounds.min[up] - 2e-3 * bounds.diagonal());
-            lines.push(pen.line([-reach, reach].map(|offset| point + DVec3::AXES[along] * offset), middle));
+            lines.push(pen.line(
+                [-reach, reach].map(|offset| point + DVec3::AXES[along] * offset),
+                middle,
+            ));
         }
     }
     lines
@@ -38,8 +50,16 @@ pub(super) fn axes(camera: &Camera) -> Vec<Line> {
     const CENTER: DVec2 = DVec2::splat(50.0);
     const LETTERS: [&[[f64; 4]]; 3] = [
         &[[-1.0, -1.0, 1.0, 1.0], [-1.0, 1.0, 1.0, -1.0]],
-        &[[-1.0, 1.0, 0.0, 0.0], [1.0, 1.0, 0.0, 0.0], [0.0, 0.0, 0.0, -1.0]],
-        &[[-1.0, 1.0, 1.0, 1.0], [1.0, 1.0, -1.0, -1.0], [-1.0, -1.0, 1.0, -1.0]],
+        &[
+            [-1.0, 1.0, 0.0, 0.0],
+            [1.0, 1.0, 0.0, 0.0],
+            [0.0, 0.0, 0.0, -1.0],
+        ],
+        &[
+            [-1.0, 1.0, 1.0, 1.0],
+            [1.0, 1.0, -1.0, -1.0],
+            [-1.0, -1.0, 1.0, -1.0],
+        ],
     ];
     let mut directions = [0, 1, 2].map(|axis| (axis, camera.rotation().row(axis)));
     directions.sort_by(|a, b| a.1.z.total_cmp(&b.1.z));
@@ -52,7 +72,11 @@ pub(super) fn axes(camera: &Camera) -> Vec<Line> {
         stroke(color, 2.0, [CENTER, tip]);
         stroke(color, 17.0, [tip, tip]);
         for &[a, b, c, d] in LETTERS[axis] {
-            stroke([1.0; 3], 1.2, [(a, b), (c, d)].map(|(x, y)| tip + DVec2::new(2.8 * x, 3.8 * y)));
+            stroke(
+                [1.0; 3],
+                1.2,
+                [(a, b), (c, d)].map(|(x, y)| tip + DVec2::new(2.8 * x, 3.8 * y)),
+            );
         }
     }
     lines

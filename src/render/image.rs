@@ -25,8 +25,9 @@ impl Image {
         let (gpu, [width, height]) = (&renderer.gpu.clone(), camera.size);
         // The pixels come back through one buffer.
         let limits = gpu.device.limits();
-        let side =
-            limits.max_texture_dimension_2d.min((limits.max_buffer_size / 4).isqrt().min(u32::MAX.into()) as u32);
+        let side = limits
+            .max_texture_dimension_2d
+            .min((limits.max_buffer_size / 4).isqrt().min(u32::MAX.into()) as u32);
         if width.max(height) > side {
             return Err(RenderError::ImageSize(width, height, side));
         }
@@ -36,21 +37,38 @@ impl Image {
 
         let mut encoder = gpu.encoder();
         model.update(&mut encoder, subject, options, style)?;
-        let texture = renderer.draw(&mut encoder, model, camera, style).texture().clone();
-        let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+        let texture = renderer
+            .draw(&mut encoder, model, camera, style)
+            .texture()
+            .clone();
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(stride),
+            ..Default::default()
+        };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            wgpu::TexelCopyBufferInfo {
+                buffer: &buffer,
+                layout,
+            },
             texture.size(),
         );
         gpu.finish(encoder)?;
 
         let mut padded: Vec<[u8; 4]> = Vec::new();
-        read_buffer((&gpu.device, &gpu.queue), &buffer, buffer.size() as usize / 4, &mut padded)?;
+        read_buffer(
+            (&gpu.device, &gpu.queue),
+            &buffer,
+            buffer.size() as usize / 4,
+            &mut padded,
+        )?;
         let rows = padded.chunks_exact(stride as usize / 4);
         Ok(Self {
             size: camera.size,
-            pixels: rows.flat_map(|row| &row[..width as usize]).map(|&pixel| straighten(pixel)).collect(),
+            pixels: rows
+                .flat_map(|row| &row[..width as usize])
+                .map(|&pixel| straighten(pixel))
+                .collect(),
         })
     }
 
@@ -61,7 +79,9 @@ impl Image {
 
 /// Undoes the multiplication by alpha, which happened in linear light.
 fn straighten(pixel: [u8; 4]) -> [u8; 4] {
-    let [red, green, blue, alpha @ 1..=254] = pixel else { return pixel };
+    let [red, green, blue, alpha @ 1..=254] = pixel else {
+        return pixel;
+    };
     let [red, green, blue] = [red, green, blue].map(|channel| {
         let linear = srgb::decode(f64::from(channel) / 255.0) * 255.0 / f64::from(alpha);
         (srgb::encode(linear) * 255.0).round() as u8

@@ -24,7 +24,10 @@ impl Line {
 
     #[must_use]
     pub fn spaced(self, spacing: f64) -> Self {
-        Self { spacing: spacing as f32, ..self }
+        Self {
+            spacing: spacing as f32,
+            ..self
+        }
     }
 }
 
@@ -39,7 +42,11 @@ pub(super) struct Pen {
 
 impl Pen {
     pub fn line(self, ends: [DVec3; 2], origin: DVec3) -> Line {
-        Line { ends: ends.map(|end| (end - origin).as_vec3()), pen: self, spacing: 0.0 }
+        Line {
+            ends: ends.map(|end| (end - origin).as_vec3()),
+            pen: self,
+            spacing: 0.0,
+        }
     }
 
     pub fn dot(self, point: DVec3, origin: DVec3) -> Line {
@@ -47,7 +54,9 @@ impl Pen {
     }
 
     pub fn polyline(self, points: &[DVec3], origin: DVec3) -> impl Iterator<Item = Line> {
-        points.array_windows().map(move |&ends| self.line(ends, origin))
+        points
+            .array_windows()
+            .map(move |&ends| self.line(ends, origin))
     }
 }
 
@@ -69,9 +78,14 @@ impl Lines {
             self.buffers = lines.chunks(Self::PER_BUFFER).map(reserve).collect();
             self.lines = bytemuck::zeroed_vec(lines.len());
         }
-        let shares = self.lines.chunks(Self::PER_BUFFER).zip(lines.chunks(Self::PER_BUFFER));
-        let sent =
-            shares.zip(&self.buffers).map(|((old, new), buffer)| write_changes(&gpu.queue, buffer, old, new)).sum();
+        let shares = self
+            .lines
+            .chunks(Self::PER_BUFFER)
+            .zip(lines.chunks(Self::PER_BUFFER));
+        let sent = shares
+            .zip(&self.buffers)
+            .map(|((old, new), buffer)| write_changes(&gpu.queue, buffer, old, new))
+            .sum();
         self.lines = lines;
         sent
     }

@@ -63,14 +63,34 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub fn new(gpu: &Gpu, subject: &mut Subject, processor: Processor) -> Result<Self, RenderError> {
+    pub fn new(
+        gpu: &Gpu,
+        subject: &mut Subject,
+        processor: Processor,
+    ) -> Result<Self, RenderError> {
         subject.changes = Changes::default();
         let (scene, home) = (subject.scene(), subject.bounds());
         let materials = Materials::new(gpu, &scene.materials);
-        let colors = materials.colors(gpu, scene.patch_materials.iter().map(|&number| (number, None)));
-        let patches = scene.patches.as_ref().map(|set| Part::of_patches(gpu, set, processor, colors)).transpose()?;
+        let colors = materials.colors(
+            gpu,
+            scene.patch_materials.iter().map(|&number| (number, None)),
+        );
+        let patches = scene
+            .patches
+            .as_ref()
+            .map(|set| Part::of_patches(gpu, set, processor, colors))
+            .transpose()?;
         let (meshes, smooth, overlays) = Default::default();
-        Ok(Self { gpu: gpu.clone(), processor, materials, patches, meshes, smooth, overlays, home })
+        Ok(Self {
+            gpu: gpu.clone(),
+            processor,
+            materials,
+            patches,
+            meshes,
+            smooth,
+            overlays,
+            home,
+        })
     }
 
     /// Follows the subject, and records what brings the triangles up to date.
@@ -84,10 +104,14 @@ impl Model {
     ) -> Result<Work, RenderError> {
         let (mut work, smooth) = (Work::default(), style.smooth && subject.smooth.is_some());
         if subject.has_changed() || smooth != self.smooth {
-            self.overlays[Overlay::Seams as usize..].iter_mut().for_each(|(_, fresh)| *fresh = false);
+            self.overlays[Overlay::Seams as usize..]
+                .iter_mut()
+                .for_each(|(_, fresh)| *fresh = false);
         }
         let changes = std::mem::take(&mut subject.changes);
-        self.meshes.iter_mut().for_each(|(_, behind)| *behind |= changes.mesh);
+        self.meshes
+            .iter_mut()
+            .for_each(|(_, behind)| *behind |= changes.mesh);
         if let Some((part, set)) = self.patches.as_mut().zip(subject.scene().patches.as_ref()) {
             work.control_points = part.move_patches(set, &changes.patches)?;
         }
@@ -98,14 +122,22 @@ impl Model {
         }
         self.smooth = smooth;
         work.line_bytes = self.update_overlays(subject, style);
-        for part in self.patches.iter_mut().chain(&mut self.meshes[usize::from(smooth)].0) {
+        for part in self
+            .patches
+            .iter_mut()
+            .chain(&mut self.meshes[usize::from(smooth)].0)
+        {
             work.tessellated |= part.tessellate(encoder, options)?;
         }
         Ok(work)
     }
 
     /// The mesh as it is, in the part that it had if there is one.
-    fn polygons(&self, subject: &mut Subject, old: Option<Part>) -> Result<Option<Part>, RenderError> {
+    fn polygons(
+        &self,
+        subject: &mut Subject,
+        old: Option<Part>,
+    ) -> Result<Option<Part>, RenderError> {
         let (gpu, scene) = (&self.gpu, &mut subject.scene);
         let (triangles, colors) = match (&mut scene.figure, &scene.mesh) {
             (Some(figure), _) => {
@@ -117,7 +149,10 @@ impl Model {
                 let (triangles, numbers) =
                     made.unwrap_or_else(|| TriangleMesh::with_materials(mesh, scene.shading_angle));
                 let uses = numbers.into_iter().map(|number| (number, None));
-                (triangles, old.is_none().then(|| self.materials.colors(gpu, uses)))
+                (
+                    triangles,
+                    old.is_none().then(|| self.materials.colors(gpu, uses)),
+                )
             }
             (None, None) => return Ok(None),
         };
@@ -128,23 +163,45 @@ impl Model {
     }
 
     /// Likewise for the limit surface. Its stencils go to the GPU only once it is known to move.
-    fn limit_surface(&self, subject: &mut Subject, mut old: Option<Part>) -> Result<Option<Part>, RenderError> {
-        let (scene, Some(Smooth { cage, limit })) = (subject.scene(), &subject.smooth) else { return Ok(None) };
+    fn limit_surface(
+        &self,
+        subject: &mut Subject,
+        mut old: Option<Part>,
+    ) -> Result<Option<Part>, RenderError> {
+        let (scene, Some(Smooth { cage, limit })) = (subject.scene(), &subject.smooth) else {
+            return Ok(None);
+        };
         let positions = scene.mesh.as_ref().map_or(&[][..], |mesh| mesh.positions());
         if old.as_mut().is_some_and(|part| part.move_cage(positions)) {
             return Ok(old);
         }
         // A patch has one colour: the mean of its face's vertices.
-        let tints = scene.figure.as_ref().map(|figure| &figure.colors[1]).filter(|tints| !tints.is_empty());
+        let tints = scene
+            .figure
+            .as_ref()
+            .map(|figure| &figure.colors[1])
+            .filter(|tints| !tints.is_empty());
         let tint = |face: FaceId| {
             let corners = cage.topology().face_vertices(face);
-            let sum = tints.map(|tints| corners.map(|vertex| tints[vertex.index()].extend(1.0)).sum::<Vec4>());
+            let sum = tints.map(|tints| {
+                corners
+                    .map(|vertex| tints[vertex.index()].extend(1.0))
+                    .sum::<Vec4>()
+            });
             sum.map(|sum| sum.truncate() / sum.w)
         };
-        let uses = limit.faces().iter().map(|&face| (cage.material(face), tint(face)));
+        let uses = limit
+            .faces()
+            .iter()
+            .map(|&face| (cage.material(face), tint(face)));
         let moves = self.processor == Processor::Gpu && (old.is_some() || scene.figure.is_some());
-        let colors = old.map_or_else(|| self.materials.colors(&self.gpu, uses), |part| part.materials);
-        let Some(Smooth { limit, .. }) = subject.smooth_now() else { return Ok(None) };
+        let colors = old.map_or_else(
+            || self.materials.colors(&self.gpu, uses),
+            |part| part.materials,
+        );
+        let Some(Smooth { limit, .. }) = subject.smooth_now() else {
+            return Ok(None);
+        };
         // Stencils that are too large for the device stay on the CPU.
         match moves.then(|| self.gpu.tessellator.upload_limit(limit)) {
             Some(Ok(surface)) => Ok(Some(Part::of_surface(&self.gpu, surface, colors))),
@@ -154,7 +211,12 @@ impl Model {
 
     fn update_overlays(&mut self, subject: &mut Subject, style: &Style) -> usize {
         let mut sent = 0;
-        for overlay in [Overlay::Curves, Overlay::Seams, Overlay::ControlNet, Overlay::Skeleton] {
+        for overlay in [
+            Overlay::Curves,
+            Overlay::Seams,
+            Overlay::ControlNet,
+            Overlay::Skeleton,
+        ] {
             if overlay.is_shown(style) && !self.overlays[overlay as usize].1 {
                 let lines = self.lines(overlay, subject);
                 let (buffers, fresh) = &mut self.overlays[overlay as usize];
@@ -168,16 +230,31 @@ impl Model {
         let (scene, origin) = (subject.scene(), self.home.center());
         match overlay {
             Overlay::Curves => overlays::curves(scene, origin),
-            Overlay::Skeleton => scene.figure.as_ref().map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),
+            Overlay::Skeleton => scene
+                .figure
+                .as_ref()
+                .map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),
             Overlay::ControlNet => {
-                let paired = subject.smooth.as_ref().filter(|_| self.smooth).map(|smooth| &smooth.cage);
+                let paired = subject
+                    .smooth
+                    .as_ref()
+                    .filter(|_| self.smooth)
+                    .map(|smooth| &smooth.cage);
                 overlays::control_net(scene, paired.or(scene.mesh.as_ref()), origin)
             }
             Overlay::Seams => {
-                let patches = scene.patches.as_ref().map(|set| overlays::patch_seams(set, origin));
+                let patches = scene
+                    .patches
+                    .as_ref()
+                    .map(|set| overlays::patch_seams(set, origin));
                 let mesh = match self.smooth {
-                    true => subject.smooth_now().map(|smooth| overlays::limit_seams(smooth, origin)),
-                    false => scene.mesh.as_ref().map(|mesh| overlays::mesh_seams(mesh, scene.shading_angle, origin)),
+                    true => subject
+                        .smooth_now()
+                        .map(|smooth| overlays::limit_seams(smooth, origin)),
+                    false => scene
+                        .mesh
+                        .as_ref()
+                        .map(|mesh| overlays::mesh_seams(mesh, scene.shading_angle, origin)),
                 };
                 patches.into_iter().chain(mesh).flatten().collect()
             }
@@ -186,8 +263,13 @@ impl Model {
 
     /// Of all that is shown. See [`GpuSurface::statistics`](crate::GpuSurface::statistics).
     pub fn statistics(&mut self) -> Option<Statistics> {
-        let parts = self.patches.iter_mut().chain(&mut self.meshes[usize::from(self.smooth)].0);
-        parts.map(Part::statistics).try_fold(Statistics::default(), |total, part| Some(total.and(part?)))
+        let parts = self
+            .patches
+            .iter_mut()
+            .chain(&mut self.meshes[usize::from(self.smooth)].0);
+        parts
+            .map(Part::statistics)
+            .try_fold(Statistics::default(), |total, part| Some(total.and(part?)))
     }
 
     /// The patches that are shown, in view or not.
@@ -202,7 +284,10 @@ impl Model {
 
     /// The bytes of its buffers and textures.
     pub fn memory(&self) -> u64 {
-        let parts = self.patches.iter().chain(self.meshes.iter().flat_map(|(part, _)| part));
+        let parts = self
+            .patches
+            .iter()
+            .chain(self.meshes.iter().flat_map(|(part, _)| part));
         let lines = self.overlays.iter().map(|(lines, _)| lines.memory());
         parts.map(Part::memory).chain(lines).sum::<u64>() + self.materials.memory()
     }
@@ -213,12 +298,15 @@ impl Model {
     }
 
     pub(super) fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.patches.iter().chain(&self.meshes[usize::from(self.smooth)].0)
+        self.patches
+            .iter()
+            .chain(&self.meshes[usize::from(self.smooth)].0)
     }
 
     /// The lines of `overlay`, if there are any to show.
     pub(super) fn overlay(&self, overlay: Overlay, style: &Style) -> Option<&Lines> {
-        Some(&self.overlays[overlay as usize].0).filter(|lines| overlay.is_shown(style) && !lines.is_empty())
+        Some(&self.overlays[overlay as usize].0)
+            .filter(|lines| overlay.is_shown(style) && !lines.is_empty())
     }
 }
 

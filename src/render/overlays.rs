@@ -10,21 +10,55 @@ use crate::patch::PatchSet;
 use crate::scene::{Figure, Scene};
 use crate::spline::{Continuity, Euclidean};
 
-const CURVE: Pen = Pen { color: [1.0, 0.72, 0.2], width: 2.5 };
-const NET: Pen = Pen { color: [0.05, 0.35, 0.9], width: 1.2 };
-const CREASE: Pen = Pen { color: [0.9, 0.03, 0.2], width: 2.0 };
-const CONTROL_POINT: Pen = Pen { color: [1.0, 0.33, 0.03], width: 5.5 };
-const BONE: Pen = Pen { color: [0.1, 0.85, 0.45], width: 2.5 };
-const JOINT: Pen = Pen { color: [0.95, 0.95, 0.3], width: 7.0 };
-const OPEN_SEAM: Pen = Pen { color: [0.95, 0.01, 0.03], width: 3.0 };
-const CREASED_SEAM: Pen = Pen { color: [1.0, 0.42, 0.0], width: 2.5 };
-const SMOOTH_SEAM: Pen = Pen { color: [0.02, 0.55, 0.12], width: 1.6 };
+const CURVE: Pen = Pen {
+    color: [1.0, 0.72, 0.2],
+    width: 2.5,
+};
+const NET: Pen = Pen {
+    color: [0.05, 0.35, 0.9],
+    width: 1.2,
+};
+const CREASE: Pen = Pen {
+    color: [0.9, 0.03, 0.2],
+    width: 2.0,
+};
+const CONTROL_POINT: Pen = Pen {
+    color: [1.0, 0.33, 0.03],
+    width: 5.5,
+};
+const BONE: Pen = Pen {
+    color: [0.1, 0.85, 0.45],
+    width: 2.5,
+};
+const JOINT: Pen = Pen {
+    color: [0.95, 0.95, 0.3],
+    width: 7.0,
+};
+const OPEN_SEAM: Pen = Pen {
+    color: [0.95, 0.01, 0.03],
+    width: 3.0,
+};
+const CREASED_SEAM: Pen = Pen {
+    color: [1.0, 0.42, 0.0],
+    width: 2.5,
+};
+const SMOOTH_SEAM: Pen = Pen {
+    color: [0.02, 0.55, 0.12],
+    width: 1.6,
+};
 
 /// Flattened finely enough for a view of a hundredth of the model.
 pub(super) fn curves(scene: &Scene, origin: DVec3) -> Vec<Line> {
     let (tolerance, mut lines) = (5e-6 * scene.bounds().diagonal(), Vec::new());
     for curve in &scene.curves {
-        lines.extend(CURVE.polyline(&curve.flatten(tolerance).unwrap_or_else(|_| curve.flatten_in_steps(4)), origin));
+        lines.extend(
+            CURVE.polyline(
+                &curve
+                    .flatten(tolerance)
+                    .unwrap_or_else(|_| curve.flatten_in_steps(4)),
+                origin,
+            ),
+        );
     }
     lines
 }
@@ -33,28 +67,70 @@ pub(super) fn curves(scene: &Scene, origin: DVec3) -> Vec<Line> {
 pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVec3) -> Vec<Line> {
     let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
     let vertices = scene.mesh.as_ref().map_or(&[][..], PolygonMesh::positions);
-    let polygons: Vec<Vec<DVec3>> = scene.curves.iter().map(|curve| curve.control_polygon()).collect();
+    let polygons: Vec<Vec<DVec3>> = scene
+        .curves
+        .iter()
+        .map(|curve| curve.control_polygon())
+        .collect();
     let (mut lines, mut dots) = (Vec::new(), Vec::new());
     for patch in patches {
         let (points, row) = (patch.points(), patch.degree()[1] + 1);
         // The square root of the area for each point.
-        let [a, b, c, d] = [0, points.len() - row, points.len() - 1, row - 1].map(|corner| points[corner]);
+        let [a, b, c, d] =
+            [0, points.len() - row, points.len() - 1, row - 1].map(|corner| points[corner]);
         let spacing = ((c - a).cross(d - b).length() / points.len() as f64).sqrt();
-        let along = points.chunks_exact(row).flat_map(|row| NET.polyline(row, origin));
-        let across = points.iter().zip(&points[row..]).map(|(&a, &b)| NET.line([a, b], origin));
+        let along = points
+            .chunks_exact(row)
+            .flat_map(|row| NET.polyline(row, origin));
+        let across = points
+            .iter()
+            .zip(&points[row..])
+            .map(|(&a, &b)| NET.line([a, b], origin));
         lines.extend(along.chain(across).map(|line| line.spaced(spacing)));
-        dots.extend(points.iter().map(|&point| CONTROL_POINT.dot(point, origin).spaced(spacing)));
+        dots.extend(
+            points
+                .iter()
+                .map(|&point| CONTROL_POINT.dot(point, origin).spaced(spacing)),
+        );
     }
-    lines.extend(polygons.iter().flat_map(|polygon| NET.polyline(polygon, origin)));
-    dots.extend(polygons.iter().flatten().map(|&point| CONTROL_POINT.dot(point, origin)));
+    lines.extend(
+        polygons
+            .iter()
+            .flat_map(|polygon| NET.polyline(polygon, origin)),
+    );
+    dots.extend(
+        polygons
+            .iter()
+            .flatten()
+            .map(|&point| CONTROL_POINT.dot(point, origin)),
+    );
     if let Some((cage, topology)) = cage.map(|cage| (cage, cage.topology())) {
-        let ends = |edge: EdgeId| topology.edge_vertices(edge).map(|vertex| vertices[vertex.index()]);
+        let ends = |edge: EdgeId| {
+            topology
+                .edge_vertices(edge)
+                .map(|vertex| vertices[vertex.index()])
+        };
         let length = |edge: EdgeId| ends(edge)[0].distance(ends(edge)[1]);
-        let pen = |edge: EdgeId| if cage.edge_sharpness(edge) > 0.0 { CREASE } else { NET };
-        lines.extend(topology.edges().map(|edge| pen(edge).line(ends(edge), origin).spaced(length(edge))));
+        let pen = |edge: EdgeId| {
+            if cage.edge_sharpness(edge) > 0.0 {
+                CREASE
+            } else {
+                NET
+            }
+        };
+        lines.extend(
+            topology
+                .edges()
+                .map(|edge| pen(edge).line(ends(edge), origin).spaced(length(edge))),
+        );
         dots.extend(topology.vertices().map(|vertex| {
-            let spacing = topology.vertex_edges(vertex).map(|edge| length(edge.edge())).fold(0.0, f64::max);
-            CONTROL_POINT.dot(vertices[vertex.index()], origin).spaced(spacing)
+            let spacing = topology
+                .vertex_edges(vertex)
+                .map(|edge| length(edge.edge()))
+                .fold(0.0, f64::max);
+            CONTROL_POINT
+                .dot(vertices[vertex.index()], origin)
+                .spaced(spacing)
         }));
     }
     lines.extend(dots);
@@ -63,25 +139,47 @@ pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVe
 
 pub(super) fn skeleton(figure: &Figure, origin: DVec3) -> Vec<Line> {
     let at = |node: usize| figure.pose.position(node);
-    let bones = figure.handles().filter_map(|node| Some(BONE.line([at(figure.handle_above(node)?), at(node)], origin)));
-    bones.chain(figure.handles().map(|node| JOINT.dot(at(node), origin))).collect()
+    let bones = figure
+        .handles()
+        .filter_map(|node| Some(BONE.line([at(figure.handle_above(node)?), at(node)], origin)));
+    bones
+        .chain(figure.handles().map(|node| JOINT.dot(at(node), origin)))
+        .collect()
 }
 
 pub(super) fn patch_seams(set: &PatchSet, origin: DVec3) -> Vec<Line> {
-    along_edges(set, origin, |edge| match set.join_along(edge, PatchSet::SMOOTHNESS).map(|join| join.continuity) {
-        None | Some(Continuity::Gap) => Some(OPEN_SEAM),
-        Some(Continuity::C0) => Some(CREASED_SEAM),
-        Some(_) => Some(SMOOTH_SEAM),
+    along_edges(set, origin, |edge| {
+        match set
+            .join_along(edge, PatchSet::SMOOTHNESS)
+            .map(|join| join.continuity)
+        {
+            None | Some(Continuity::Gap) => Some(OPEN_SEAM),
+            Some(Continuity::C0) => Some(CREASED_SEAM),
+            Some(_) => Some(SMOOTH_SEAM),
+        }
     })
 }
 
 /// The cage's edges, on the surface. Their tags say how smooth they are.
 pub(super) fn limit_seams(Smooth { cage, limit }: &Smooth, origin: DVec3) -> Vec<Line> {
     along_edges(limit.patches(), origin, |edge| {
-        let faces = limit.patches().topology().edge_faces(edge).map(|patch| limit.faces().get(patch.index()));
-        let [Some(&left), Some(&right)] = faces else { return Some(OPEN_SEAM) };
-        let between = cage.topology().face_edges(left).find(|edge| cage.topology().face(edge.reversed()) == right)?;
-        Some(if cage.edge_sharpness(between.edge()) >= INFINITELY_SHARP { CREASED_SEAM } else { SMOOTH_SEAM })
+        let faces = limit
+            .patches()
+            .topology()
+            .edge_faces(edge)
+            .map(|patch| limit.faces().get(patch.index()));
+        let [Some(&left), Some(&right)] = faces else {
+            return Some(OPEN_SEAM);
+        };
+        let between = cage
+            .topology()
+            .face_edges(left)
+            .find(|edge| cage.topology().face(edge.reversed()) == right)?;
+        Some(if cage.edge_sharpness(between.edge()) >= INFINITELY_SHARP {
+            CREASED_SEAM
+        } else {
+            SMOOTH_SEAM
+        })
     })
 }
 
@@ -92,19 +190,36 @@ pub(super) fn mesh_seams(mesh: &PolygonMesh, shading_angle: f64, origin: DVec3) 
     let line = |edge: EdgeId| {
         let sharp = (creased.edge_sharpness(edge) >= INFINITELY_SHARP).then_some(CREASED_SEAM);
         let pen = topology.is_boundary(edge).then_some(OPEN_SEAM).or(sharp)?;
-        Some(pen.line(topology.edge_vertices(edge).map(|vertex| mesh.positions()[vertex.index()]), origin))
+        Some(
+            pen.line(
+                topology
+                    .edge_vertices(edge)
+                    .map(|vertex| mesh.positions()[vertex.index()]),
+                origin,
+            ),
+        )
     };
     topology.edges().filter_map(line).collect()
 }
 
-fn along_edges(set: &PatchSet, origin: DVec3, pen: impl Fn(EdgeId) -> Option<Pen> + Sync) -> Vec<Line> {
+fn along_edges(
+    set: &PatchSet,
+    origin: DVec3,
+    pen: impl Fn(EdgeId) -> Option<Pen> + Sync,
+) -> Vec<Line> {
     let lines = |edge: EdgeId| {
-        let (pen, part) = (pen(edge)?, set.part(edge.forward()).or(set.part(edge.forward().reversed()))?);
+        let (pen, part) = (
+            pen(edge)?,
+            set.part(edge.forward())
+                .or(set.part(edge.forward().reversed()))?,
+        );
         let curve = part.curve(set.patches(), origin);
         // A segment's error falls with the square of its length, so this leaves about the same on every edge.
         let size = part.side.extent(&set.patches()[part.patch as usize]) / set.bounds().diagonal();
         let steps = (80.0 * size.sqrt()).ceil().max(1.0);
-        let points: Vec<DVec3> = (0..=steps as u32).map(|k| DVec3::project(curve.at(f64::from(k) / steps))).collect();
+        let points: Vec<DVec3> = (0..=steps as u32)
+            .map(|k| DVec3::project(curve.at(f64::from(k) / steps)))
+            .collect();
         Some(pen.polyline(&points, DVec3::ZERO).collect::<Vec<_>>())
     };
     (0..set.topology().edges().len())

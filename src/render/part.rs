@@ -33,7 +33,14 @@ pub(super) struct Part {
 
 impl Part {
     fn new(gpu: &Gpu, source: Source, patch_count: usize, materials: Option<Colors>) -> Self {
-        Self { gpu: gpu.clone(), source, batches: Vec::new(), statistics: None, patch_count, materials }
+        Self {
+            gpu: gpu.clone(),
+            source,
+            batches: Vec::new(),
+            statistics: None,
+            patch_count,
+            materials,
+        }
     }
 
     pub fn of_patches(
@@ -44,30 +51,51 @@ impl Part {
     ) -> Result<Self, RenderError> {
         Ok(match processor {
             Processor::Gpu => Self::of_surface(gpu, gpu.tessellator.upload(set)?, materials),
-            Processor::Cpu => {
-                Self::new(gpu, Source::Cpu(CpuSurface::new(set).into(), None), set.patches().len(), materials)
-            }
+            Processor::Cpu => Self::new(
+                gpu,
+                Source::Cpu(CpuSurface::new(set).into(), None),
+                set.patches().len(),
+                materials,
+            ),
         })
     }
 
     pub fn of_surface(gpu: &Gpu, surface: GpuSurface, materials: Option<Colors>) -> Self {
         let patch_count = surface.patch_count();
-        Self::new(gpu, Source::Gpu(surface.into(), Clock::new(gpu)), patch_count, materials)
+        Self::new(
+            gpu,
+            Source::Gpu(surface.into(), Clock::new(gpu)),
+            patch_count,
+            materials,
+        )
     }
 
-    pub fn of_mesh(gpu: &Gpu, mesh: TriangleMesh, materials: Option<Colors>) -> Result<Self, RenderError> {
+    pub fn of_mesh(
+        gpu: &Gpu,
+        mesh: TriangleMesh,
+        materials: Option<Colors>,
+    ) -> Result<Self, RenderError> {
         let mut part = Self::new(gpu, Source::Fixed(Box::default()), 0, materials);
         part.rewrite(mesh).map(|()| part)
     }
 
     /// Follows the `changed` patches of the set that it was made of. Returns the control points that were uploaded.
-    pub fn move_patches(&mut self, set: &PatchSet, changed: &BTreeSet<usize>) -> Result<usize, RenderError> {
+    pub fn move_patches(
+        &mut self,
+        set: &PatchSet,
+        changed: &BTreeSet<usize>,
+    ) -> Result<usize, RenderError> {
         match &mut self.source {
             Source::Gpu(surface, _) => {
                 surface.update(set, changed.iter().copied())?;
-                return Ok(changed.iter().map(|&patch| set.patches()[patch].points().len()).sum());
+                return Ok(changed
+                    .iter()
+                    .map(|&patch| set.patches()[patch].points().len())
+                    .sum());
             }
-            source if !changed.is_empty() => *source = Source::Cpu(CpuSurface::new(set).into(), None),
+            source if !changed.is_empty() => {
+                *source = Source::Cpu(CpuSurface::new(set).into(), None)
+            }
             _ => {}
         }
         Ok(0)
@@ -75,7 +103,11 @@ impl Part {
 
     /// Returns whether it has the stencils to follow.
     pub fn move_cage(&mut self, positions: &[DVec3]) -> bool {
-        if let Source::Gpu(surface, _) = &mut self.source { surface.move_cage(positions).is_ok() } else { false }
+        if let Source::Gpu(surface, _) = &mut self.source {
+            surface.move_cage(positions).is_ok()
+        } else {
+            false
+        }
     }
 
     /// Takes another shape of the same mesh.
@@ -83,16 +115,24 @@ impl Part {
         let Gpu { device, queue, .. } = &self.gpu;
         match (&self.source, &self.batches[..]) {
             (Source::Fixed(old), [batch])
-                if old.patch_starts == mesh.patch_starts && old.triangles.len() == mesh.triangles.len() =>
+                if old.patch_starts == mesh.patch_starts
+                    && old.triangles.len() == mesh.triangles.len() =>
             {
                 write_changes(queue, &batch.vertices, &old.vertices, &mesh.vertices);
                 write_changes(queue, &batch.indices, &old.triangles, &mesh.triangles);
             }
             _ => {
-                let first_triangle = |start: u32| mesh.triangles.partition_point(|triangle| triangle[0] < start) as u32;
-                let offsets: Vec<_> =
-                    mesh.patch_starts.iter().map(|&start| [start, first_triangle(start), 0, 0]).collect();
-                self.batches = Batch::upload(device, queue, &offsets, &mesh.vertices, &mesh.triangles)?;
+                let first_triangle = |start: u32| {
+                    mesh.triangles
+                        .partition_point(|triangle| triangle[0] < start) as u32
+                };
+                let offsets: Vec<_> = mesh
+                    .patch_starts
+                    .iter()
+                    .map(|&start| [start, first_triangle(start), 0, 0])
+                    .collect();
+                self.batches =
+                    Batch::upload(device, queue, &offsets, &mesh.vertices, &mesh.triangles)?;
             }
         }
         (self.statistics, self.source) = (Some(mesh.statistics), Source::Fixed(mesh.into()));
@@ -100,7 +140,11 @@ impl Part {
     }
 
     /// Brings the triangles up to date, and returns whether they had to be made again.
-    pub fn tessellate(&mut self, encoder: &mut wgpu::CommandEncoder, options: &Options) -> Result<bool, RenderError> {
+    pub fn tessellate(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        options: &Options,
+    ) -> Result<bool, RenderError> {
         match &mut self.source {
             Source::Gpu(surface, clock) => {
                 let recorded = surface.record_timed(encoder, options, clock.compute_pass())?;
@@ -111,13 +155,23 @@ impl Part {
             }
             Source::Cpu(surface, made) if made.as_ref().is_none_or(|made| made.0 != *options) => {
                 let (start, Gpu { device, queue, .. }) = (Instant::now(), &self.gpu);
-                let budget = options.max_triangles.unwrap_or(Options::default_budget(self.patch_count));
+                let budget = options
+                    .max_triangles
+                    .unwrap_or(Options::default_budget(self.patch_count));
                 let (pattern, statistics) = surface.plan(&options.with_max_triangles(budget))?;
                 surface.evaluate(&pattern);
                 surface.triangulate(&pattern);
-                self.batches =
-                    Batch::upload(device, queue, pattern.patch_offsets(), &surface.vertices, &surface.triangles)?;
-                (*made, self.statistics) = (Some(Box::new((*options, start.elapsed()))), Some(statistics));
+                self.batches = Batch::upload(
+                    device,
+                    queue,
+                    pattern.patch_offsets(),
+                    &surface.vertices,
+                    &surface.triangles,
+                )?;
+                (*made, self.statistics) = (
+                    Some(Box::new((*options, start.elapsed()))),
+                    Some(statistics),
+                );
                 Ok(true)
             }
             _ => Ok(false),
@@ -135,7 +189,11 @@ impl Part {
 
     /// See [`GpuSurface::statistics`].
     pub fn statistics(&mut self) -> Option<Statistics> {
-        if let Source::Gpu(surface, _) = &mut self.source { surface.statistics() } else { self.statistics }
+        if let Source::Gpu(surface, _) = &mut self.source {
+            surface.statistics()
+        } else {
+            self.statistics
+        }
     }
 
     pub fn time(&self) -> Option<Duration> {
@@ -147,11 +205,23 @@ impl Part {
     }
 
     pub fn memory(&self) -> u64 {
-        let own = self.batches.iter().map(|batch| batch.vertices.size() + batch.indices.size()).sum();
-        if let Source::Gpu(surface, _) = &self.source { surface.memory() } else { own }
+        let own = self
+            .batches
+            .iter()
+            .map(|batch| batch.vertices.size() + batch.indices.size())
+            .sum();
+        if let Source::Gpu(surface, _) = &self.source {
+            surface.memory()
+        } else {
+            own
+        }
     }
 
     pub fn batches(&self) -> &[Batch] {
-        if let Source::Gpu(surface, _) = &self.source { surface.batches() } else { &self.batches }
+        if let Source::Gpu(surface, _) = &self.source {
+            surface.batches()
+        } else {
+            &self.batches
+        }
     }
 }

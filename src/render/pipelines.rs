@@ -56,50 +56,68 @@ impl Pipeline {
             _ => ("line", &[Some(Line::LAYOUT)][..]),
         };
         let constants = [
-            ("SHADING", if let Self::Inspect(shading) = self { (shading as u32).into() } else { 0.0 }),
+            (
+                "SHADING",
+                if let Self::Inspect(shading) = self {
+                    (shading as u32).into()
+                } else {
+                    0.0
+                },
+            ),
             ("OPACITY", if self == Self::HiddenLines { 0.1 } else { 1.0 }),
             ("IS_GRID", (self == Self::Grid).into()),
         ];
-        let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+        let compilation_options = wgpu::PipelineCompilationOptions {
+            constants: &constants,
+            ..Default::default()
+        };
         let lines = entry == "line";
         let blend = lines.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(entry),
-            layout: None,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some(&format!("{entry}_vertex")),
-                compilation_options: compilation_options.clone(),
-                buffers,
-            },
-            primitive: wgpu::PrimitiveState {
-                topology: if lines { PrimitiveTopology::TriangleStrip } else { PrimitiveTopology::TriangleList },
-                ..Default::default()
-            },
-            depth_stencil: Some(wgpu::DepthStencilState {
-                format: DEPTH_FORMAT,
-                depth_write_enabled: Some(!lines),
-                depth_compare: Some(match self {
-                    Self::HiddenLines => CompareFunction::Less,
-                    Self::TopLines => CompareFunction::Always,
-                    _ => CompareFunction::GreaterEqual,
+        gpu.device
+            .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: Some(entry),
+                layout: None,
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some(&format!("{entry}_vertex")),
+                    compilation_options: compilation_options.clone(),
+                    buffers,
+                },
+                primitive: wgpu::PrimitiveState {
+                    topology: if lines {
+                        PrimitiveTopology::TriangleStrip
+                    } else {
+                        PrimitiveTopology::TriangleList
+                    },
+                    ..Default::default()
+                },
+                depth_stencil: Some(wgpu::DepthStencilState {
+                    format: DEPTH_FORMAT,
+                    depth_write_enabled: Some(!lines),
+                    depth_compare: Some(match self {
+                        Self::HiddenLines => CompareFunction::Less,
+                        Self::TopLines => CompareFunction::Always,
+                        _ => CompareFunction::GreaterEqual,
+                    }),
+                    stencil: Default::default(),
+                    bias: Default::default(),
                 }),
-                stencil: Default::default(),
-                bias: Default::default(),
-            }),
-            multisample: wgpu::MultisampleState { count: SAMPLES, ..Default::default() },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: Some(&format!("{entry}_fragment")),
-                compilation_options,
-                targets: &[Some(wgpu::ColorTargetState {
-                    format: COLOR_FORMAT,
-                    blend,
-                    write_mask: wgpu::ColorWrites::ALL,
-                })],
-            }),
-            multiview_mask: None,
-            cache: None,
-        })
+                multisample: wgpu::MultisampleState {
+                    count: SAMPLES,
+                    ..Default::default()
+                },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some(&format!("{entry}_fragment")),
+                    compilation_options,
+                    targets: &[Some(wgpu::ColorTargetState {
+                        format: COLOR_FORMAT,
+                        blend,
+                        write_mask: wgpu::ColorWrites::ALL,
+                    })],
+                }),
+                multiview_mask: None,
+                cache: None,
+            })
     }
 }

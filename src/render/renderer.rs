@@ -11,7 +11,12 @@ use super::model::Overlay;
 use super::pipelines::{COLOR_FORMAT, DEPTH_FORMAT, Frame, Pipeline, SAMPLES, SOURCE};
 use super::{Camera, Clock, Gpu, Model, Shading, Style, guides};
 
-const BACKGROUND: wgpu::Color = wgpu::Color { r: 0.017, g: 0.021, b: 0.03, a: 1.0 };
+const BACKGROUND: wgpu::Color = wgpu::Color {
+    r: 0.017,
+    g: 0.021,
+    b: 0.03,
+    a: 1.0,
+};
 
 /// There is a [`Frame`] for the lines, for the axes, and for each of two parts, because each has its own origin.
 const LINES: usize = 0;
@@ -37,9 +42,21 @@ impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
         let frames = std::array::from_fn(|_| gpu.buffer("frame", size_of::<Frame>(), usage));
-        let (module, clock, (pipelines, targets, curvature, guides)) =
-            (gpu.shader("render", SOURCE), Clock::new(gpu), Default::default());
-        Self { gpu: gpu.clone(), module, frames, pipelines, targets, curvature, guides, clock }
+        let (module, clock, (pipelines, targets, curvature, guides)) = (
+            gpu.shader("render", SOURCE),
+            Clock::new(gpu),
+            Default::default(),
+        );
+        Self {
+            gpu: gpu.clone(),
+            module,
+            frames,
+            pipelines,
+            targets,
+            curvature,
+            guides,
+            clock,
+        }
     }
 
     /// Draws the model's last triangles, and returns the picture: sRGB, premultiplied, and of the camera's size.
@@ -51,24 +68,38 @@ impl Renderer {
         camera: &Camera,
         style: &Style,
     ) -> wgpu::TextureView {
-        self.curvature.take_if(|_| style.shading != Shading::Curvature);
+        self.curvature
+            .take_if(|_| style.shading != Shading::Curvature);
         if style.shading == Shading::Curvature {
-            let (curvature, batches) = (&mut self.curvature, model.parts().flat_map(|part| part.batches()));
+            let (curvature, batches) = (
+                &mut self.curvature,
+                model.parts().flat_map(|part| part.batches()),
+            );
             let curvature = curvature.get_or_insert_with(|| Curvature::new(&self.gpu));
             curvature.record(&self.gpu, encoder, batches, model.home.diagonal());
         }
         let [color, depth, picture] = self.targets(camera.size);
-        let background = if style.background { BACKGROUND } else { wgpu::Color::TRANSPARENT };
+        let background = if style.background {
+            BACKGROUND
+        } else {
+            wgpu::Color::TRANSPARENT
+        };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: &color,
                 depth_slice: None,
                 resolve_target: Some(&picture),
-                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(background), store: wgpu::StoreOp::Discard },
+                ops: wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(background),
+                    store: wgpu::StoreOp::Discard,
+                },
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: &depth,
-                depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Discard }),
+                depth_ops: Some(wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(0.0),
+                    store: wgpu::StoreOp::Discard,
+                }),
                 stencil_ops: None,
             }),
             timestamp_writes: self.clock.render_pass(),
@@ -81,29 +112,66 @@ impl Renderer {
         picture
     }
 
-    fn draw_surfaces(&mut self, pass: &mut wgpu::RenderPass, model: &Model, camera: &Camera, style: &Style) {
-        let mut curvatures = self.curvature.as_ref().map_or(Vec::new(), |curvature| curvature.sums.clone()).into_iter();
+    fn draw_surfaces(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        model: &Model,
+        camera: &Camera,
+        style: &Style,
+    ) {
+        let mut curvatures = self
+            .curvature
+            .as_ref()
+            .map_or(Vec::new(), |curvature| curvature.sums.clone())
+            .into_iter();
         for (slot, part) in (PARTS..).zip(model.parts()) {
-            let colored = part.materials.as_ref().map_or(0, |colors| 1 + u32::from(colors.by_vertex));
+            let colored = part
+                .materials
+                .as_ref()
+                .map_or(0, |colors| 1 + u32::from(colors.by_vertex));
             // A patch often spans the whole texture, and a face only a little of it.
-            let squares = if slot == PARTS && model.has_patches() { 8.0 } else { 32.0 };
-            self.write_frame(slot, Frame { colored, squares, ..frame(model, part.origin(), camera, style) });
+            let squares = if slot == PARTS && model.has_patches() {
+                8.0
+            } else {
+                32.0
+            };
+            self.write_frame(
+                slot,
+                Frame {
+                    colored,
+                    squares,
+                    ..frame(model, part.origin(), camera, style)
+                },
+            );
             if !style.edges && style.shading == Shading::Lit && colored == 0 {
                 self.select(pass, Pipeline::Plain, slot);
                 part.batches().iter().for_each(|batch| batch.draw(pass));
                 continue;
             }
-            let layout = self.select(pass, Pipeline::Inspect(style.shading), slot).get_bind_group_layout(1);
+            let layout = self
+                .select(pass, Pipeline::Inspect(style.shading), slot)
+                .get_bind_group_layout(1);
             for batch in part.batches() {
                 let ([page, offsets], curvature) = (&batch.patch_tables, curvatures.next());
                 // If there are no values, any buffer will do for them: it is not read.
-                let values = curvature.as_ref().or(part.materials.as_ref().map(|colors| &colors.records));
-                let buffers = [&batch.vertices, &batch.indices, page, offsets, values.unwrap_or(offsets)];
+                let values = curvature
+                    .as_ref()
+                    .or(part.materials.as_ref().map(|colors| &colors.records));
+                let buffers = [
+                    &batch.vertices,
+                    &batch.indices,
+                    page,
+                    offsets,
+                    values.unwrap_or(offsets),
+                ];
                 let textures = [
                     BindingResource::TextureView(&model.materials.textures),
                     BindingResource::Sampler(&model.materials.sampler),
                 ];
-                let resources = buffers.map(wgpu::Buffer::as_entire_binding).into_iter().chain(textures);
+                let resources = buffers
+                    .map(wgpu::Buffer::as_entire_binding)
+                    .into_iter()
+                    .chain(textures);
                 pass.set_bind_group(1, &self.gpu.bind(&layout, resources), &[]);
                 // The arguments of an indexed draw start like those of a plain one.
                 pass.draw_indirect(&batch.indirect, 0);
@@ -111,7 +179,13 @@ impl Renderer {
         }
     }
 
-    fn draw_lines(&mut self, pass: &mut wgpu::RenderPass, model: &Model, camera: &Camera, style: &Style) {
+    fn draw_lines(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        model: &Model,
+        camera: &Camera,
+        style: &Style,
+    ) {
         let frame = frame(model, model.home.center(), camera, style);
         self.write_frame(LINES, frame);
         if style.grid {
@@ -135,9 +209,16 @@ impl Renderer {
         }
         if style.axes {
             let [x, y] = frame.size.map(|pixels| 2.0 * style.pixel_scale / pixels);
-            let from_pixels =
-                Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.5)) * Mat4::from_scale(Vec3::new(x, y, 0.0));
-            self.write_frame(AXES, Frame { clip_from_relative: from_pixels, eye: Vec3::ZERO, ..frame });
+            let from_pixels = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.5))
+                * Mat4::from_scale(Vec3::new(x, y, 0.0));
+            self.write_frame(
+                AXES,
+                Frame {
+                    clip_from_relative: from_pixels,
+                    eye: Vec3::ZERO,
+                    ..frame
+                },
+            );
             self.guides[1].set(&self.gpu, guides::axes(camera));
             self.select(pass, Pipeline::TopLines, AXES);
             self.guides[1].draw(pass);
@@ -146,19 +227,38 @@ impl Renderer {
 
     /// The bytes of its targets and buffers.
     pub fn memory(&self) -> u64 {
-        let bytes =
-            |target: &wgpu::Texture| 4 * u64::from(target.width() * target.height()) * u64::from(target.sample_count());
-        let targets = self.targets.iter().flatten().map(|view| bytes(view.texture()));
-        targets.chain(self.curvature.iter().flat_map(|curvature| &curvature.sums).map(wgpu::Buffer::size)).sum()
+        let bytes = |target: &wgpu::Texture| {
+            4 * u64::from(target.width() * target.height()) * u64::from(target.sample_count())
+        };
+        let targets = self
+            .targets
+            .iter()
+            .flatten()
+            .map(|view| bytes(view.texture()));
+        targets
+            .chain(
+                self.curvature
+                    .iter()
+                    .flat_map(|curvature| &curvature.sums)
+                    .map(wgpu::Buffer::size),
+            )
+            .sum()
     }
 
     fn write_frame(&self, slot: usize, frame: Frame) {
-        self.gpu.queue.write_buffer(&self.frames[slot], 0, bytemuck::bytes_of(&frame));
+        self.gpu
+            .queue
+            .write_buffer(&self.frames[slot], 0, bytemuck::bytes_of(&frame));
     }
 
     fn targets(&mut self, [width, height]: [u32; 2]) -> [wgpu::TextureView; 3] {
-        let size = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
-        self.targets.take_if(|[color, ..]| color.texture().size() != size);
+        let size = wgpu::Extent3d {
+            width,
+            height,
+            depth_or_array_layers: 1,
+        };
+        self.targets
+            .take_if(|[color, ..]| color.texture().size() != size);
         let create = |(format, sample_count, usage): (wgpu::TextureFormat, u32, TextureUsages)| {
             let texture = self.gpu.device.create_texture(&wgpu::TextureDescriptor {
                 label: Some("picture"),
@@ -172,17 +272,36 @@ impl Renderer {
             });
             texture.create_view(&Default::default())
         };
-        let (none, read) = (TextureUsages::empty(), TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING);
-        let kinds = [(COLOR_FORMAT, SAMPLES, none), (DEPTH_FORMAT, SAMPLES, none), (COLOR_FORMAT, 1, read)];
-        self.targets.get_or_insert_with(|| kinds.map(create)).clone()
+        let (none, read) = (
+            TextureUsages::empty(),
+            TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING,
+        );
+        let kinds = [
+            (COLOR_FORMAT, SAMPLES, none),
+            (DEPTH_FORMAT, SAMPLES, none),
+            (COLOR_FORMAT, 1, read),
+        ];
+        self.targets
+            .get_or_insert_with(|| kinds.map(create))
+            .clone()
     }
 
     /// Sets a pipeline, which is compiled when it is first needed, with the frame in `slot`.
-    fn select(&mut self, pass: &mut wgpu::RenderPass, which: Pipeline, slot: usize) -> &wgpu::RenderPipeline {
+    fn select(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        which: Pipeline,
+        slot: usize,
+    ) -> &wgpu::RenderPipeline {
         let (pipeline, groups) = self.pipelines.entry(which).or_insert_with(|| {
             let pipeline = which.compile(&self.gpu, &self.module);
             let layout = pipeline.get_bind_group_layout(0);
-            (pipeline, self.frames.each_ref().map(|frame| self.gpu.bind(&layout, [frame.as_entire_binding()])))
+            (
+                pipeline,
+                self.frames
+                    .each_ref()
+                    .map(|frame| self.gpu.bind(&layout, [frame.as_entire_binding()])),
+            )
         });
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &groups[slot], &[]);

@@ -40,6 +40,16 @@ pub(crate) struct Style {
 impl Default for Style {
     fn default() -> Self {
         let (shading, edges, control_net, skeleton, grid, axes, smooth) = Default::default();
-        Self { shading, edges, control_net, skeleton, grid, axes, smooth, background: true, pixel_scale: 1.0 }
+        Self {
+            shading,
+            edges,
+            control_net,
+            skeleton,
+            grid,
+            axes,
+            smooth,
+            background: true,
+            pixel_scale: 1.0,
+        }
     }
 }

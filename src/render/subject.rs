@@ -51,7 +51,9 @@ pub(crate) struct Smooth {
 impl Smooth {
     /// `None` if the scene has no mesh. It can take seconds.
     pub fn of(scene: &Scene, tolerance: Option<f64>) -> Result<Option<Self>, PatchError> {
-        let Some(cage) = scene.cage().map(std::borrow::Cow::into_owned) else { return Ok(None) };
+        let Some(cage) = scene.cage().map(std::borrow::Cow::into_owned) else {
+            return Ok(None);
+        };
         let limit = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, tolerance))?;
         Ok(Some(Self { cage, limit }))
     }
@@ -70,16 +72,45 @@ pub(crate) struct Subject {
 
 impl Subject {
     pub fn new(scene: Scene) -> Self {
-        let nudges = vec![Nudge::default(); scene.figure.as_ref().map_or(0, |figure| figure.skeleton.nodes().len())];
+        let nudges = vec![
+            Nudge::default();
+            scene
+                .figure
+                .as_ref()
+                .map_or(0, |figure| figure.skeleton.nodes().len())
+        ];
         let (smooth, triangles, moment, changes) = Default::default();
-        Self { bounds: scene.bounds(), scene, smooth, triangles, moment, nudges, changes }
+        Self {
+            bounds: scene.bounds(),
+            scene,
+            smooth,
+            triangles,
+            moment,
+            nudges,
+            changes,
+        }
     }
 
     /// Does the slow work for showing the mesh as it is, or `smooth` within `tolerance`.
-    pub fn prepared(scene: Scene, smooth: bool, tolerance: Option<f64>) -> Result<Self, RenderError> {
-        let mesh = scene.mesh.as_ref().filter(|_| !smooth && scene.figure.is_none());
+    pub fn prepared(
+        scene: Scene,
+        smooth: bool,
+        tolerance: Option<f64>,
+    ) -> Result<Self, RenderError> {
+        let mesh = scene
+            .mesh
+            .as_ref()
+            .filter(|_| !smooth && scene.figure.is_none());
         let triangles = mesh.map(|mesh| TriangleMesh::with_materials(mesh, scene.shading_angle));
-        Ok(Self { smooth: if smooth { Smooth::of(&scene, tolerance)? } else { None }, triangles, ..Self::new(scene) })
+        Ok(Self {
+            smooth: if smooth {
+                Smooth::of(&scene, tolerance)?
+            } else {
+                None
+            },
+            triangles,
+            ..Self::new(scene)
+        })
     }
 
     pub fn scene(&self) -> &Scene {
@@ -116,12 +147,15 @@ impl Subject {
     }
 
     fn pose(&mut self) -> Result<(), RenderError> {
-        let (Some(figure), Moment { clip, time }) = (&mut self.scene.figure, self.moment.unwrap_or_default()) else {
+        let (Some(figure), Moment { clip, time }) =
+            (&mut self.scene.figure, self.moment.unwrap_or_default())
+        else {
             return Ok(());
         };
         figure.set_time(clip, time)?;
         for (local, nudge) in figure.pose.locals.iter_mut().zip(&self.nudges) {
-            (local.translation, local.rotation) = (local.translation + nudge.shift, local.rotation * nudge.turn);
+            (local.translation, local.rotation) =
+                (local.translation + nudge.shift, local.rotation * nudge.turn);
         }
         figure.skeleton.update(&mut figure.pose);
         self.scene.follow_figure()?;
@@ -133,11 +167,23 @@ impl Subject {
     /// Makes the edit, and returns the one that undoes it. If it fails, nothing has changed.
     pub fn apply(&mut self, mut edit: Edit) -> Result<Edit, RenderError> {
         match (&mut edit, &mut self.scene) {
-            (Edit::Points(points), Scene { patches: Some(set), .. }) => {
+            (
+                Edit::Points(points),
+                Scene {
+                    patches: Some(set), ..
+                },
+            ) => {
                 self.changes.patches.extend(set.swap_points(points)?);
             }
-            (Edit::Vertices(vertices), Scene { mesh: Some(mesh), .. }) => {
-                vertices.iter().try_for_each(|&(_, position)| check_point(position))?;
+            (
+                Edit::Vertices(vertices),
+                Scene {
+                    mesh: Some(mesh), ..
+                },
+            ) => {
+                vertices
+                    .iter()
+                    .try_for_each(|&(_, position)| check_point(position))?;
                 swap(mesh.positions_mut(), vertices);
                 (self.changes.mesh, self.triangles) = (true, None);
             }
@@ -156,10 +202,14 @@ impl Subject {
 
     fn measure(&mut self) {
         // A pose may shrink the model to a point, which gives the camera no scale.
-        self.bounds = Some(self.scene.bounds()).filter(|bounds| bounds.diagonal() > 0.0).unwrap_or(self.bounds);
+        self.bounds = Some(self.scene.bounds())
+            .filter(|bounds| bounds.diagonal() > 0.0)
+            .unwrap_or(self.bounds);
     }
 }
 
 fn swap<T>(list: &mut [T], values: &mut [(usize, T)]) {
-    values.iter_mut().for_each(|(index, value)| std::mem::swap(&mut list[*index], value));
+    values
+        .iter_mut()
+        .for_each(|(index, value)| std::mem::swap(&mut list[*index], value));
 }

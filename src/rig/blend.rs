@@ -34,14 +34,24 @@ pub(super) fn skin(
 ) {
     let level = Level::new();
     let run = |(job, output): (usize, &mut [SkinVertex])| {
-        let (influences, input) = (&influences[job * GRAIN * LANES * sets..], &input[job * GRAIN..]);
+        let (influences, input) = (
+            &influences[job * GRAIN * LANES * sets..],
+            &input[job * GRAIN..],
+        );
         // The usual case gets a copy of the kernel with no inner loop.
         match sets {
             1 => dispatch!(level, simd => kernel(simd, palette, influences, 1, input, output)),
             _ => dispatch!(level, simd => kernel(simd, palette, influences, sets, input, output)),
         }
     };
-    if input.len() <= GRAIN { run((0, output)) } else { output.par_chunks_mut(GRAIN * LANES).enumerate().for_each(run) }
+    if input.len() <= GRAIN {
+        run((0, output))
+    } else {
+        output
+            .par_chunks_mut(GRAIN * LANES)
+            .enumerate()
+            .for_each(run)
+    }
 }
 
 #[inline(always)]
@@ -54,7 +64,10 @@ fn kernel<S: Simd>(
     output: &mut [SkinVertex],
 ) {
     let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
-    for ((influences, block), output) in influences.chunks_exact(LANES * sets).zip(input).zip(output.chunks_mut(LANES))
+    for ((influences, block), output) in influences
+        .chunks_exact(LANES * sets)
+        .zip(input)
+        .zip(output.chunks_mut(LANES))
     {
         let mut matrices = [zero; LANES];
         for (lane, sum) in matrices.iter_mut().enumerate() {
@@ -73,14 +86,32 @@ fn kernel<S: Simd>(
         let squared = square(normal);
         let is_sound = squared.simd_ge(f32::MIN_POSITIVE) & squared.simd_le(f32::MAX);
         let scale = (one / squared.sqrt()).copysign(dot(x, cofactors[0]));
-        let (nx, ny) = (is_sound.select(normal[0] * scale, zero), is_sound.select(normal[1] * scale, zero));
-        let fields = [px + m[12], py + m[13], pz + m[14], nx, ny, is_sound.select(normal[2] * scale, one), zero, zero];
+        let (nx, ny) = (
+            is_sound.select(normal[0] * scale, zero),
+            is_sound.select(normal[1] * scale, zero),
+        );
+        let fields = [
+            px + m[12],
+            py + m[13],
+            pz + m[14],
+            nx,
+            ny,
+            is_sound.select(normal[2] * scale, one),
+            zero,
+            zero,
+        ];
 
         let mut records = [[0.0; LANES]; 8];
-        for (pair, record) in shuffle(shuffle(shuffle(fields))).into_iter().zip(&mut records) {
+        for (pair, record) in shuffle(shuffle(shuffle(fields)))
+            .into_iter()
+            .zip(&mut records)
+        {
             pair.store_array(record);
         }
-        for (posed, record) in output.iter_mut().zip(records.as_flattened().as_chunks::<8>().0) {
+        for (posed, record) in output
+            .iter_mut()
+            .zip(records.as_flattened().as_chunks::<8>().0)
+        {
             bytemuck::cast_mut::<SkinVertex, [f32; 6]>(posed).copy_from_slice(&record[..6]);
         }
     }
@@ -89,6 +120,14 @@ fn kernel<S: Simd>(
 /// A matrix, by columns, times the vectors in three rows of a block.
 #[inline(always)]
 fn combine<S: Simd>([a, b, c]: [Vectors<S>; 3], simd: S, rows: &[[f32; LANES]]) -> Vectors<S> {
-    let by = [f32x16::load_array(simd, rows[0]), f32x16::load_array(simd, rows[1]), f32x16::load_array(simd, rows[2])];
-    [dot([a[0], b[0], c[0]], by), dot([a[1], b[1], c[1]], by), dot([a[2], b[2], c[2]], by)]
+    let by = [
+        f32x16::load_array(simd, rows[0]),
+        f32x16::load_array(simd, rows[1]),
+        f32x16::load_array(simd, rows[2]),
+    ];
+    [
+        dot([a[0], b[0], c[0]], by),
+        dot([a[1], b[1], c[1]], by),
+        dot([a[2], b[2], c[2]], by),
+    ]
 }

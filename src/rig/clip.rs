@@ -51,22 +51,38 @@ impl Channel {
         times: Vec<f64>,
         values: Vec<DVec4>,
     ) -> Result<Self, RigError> {
-        let per_key = if interpolation == Interpolation::CubicSpline { 3 } else { 1 };
+        let per_key = if interpolation == Interpolation::CubicSpline {
+            3
+        } else {
+            1
+        };
         if times.is_empty() || values.len() != per_key * times.len() {
-            Err(RigError::Invalid("a channel needs keys, and a value for each, or three for a cubic spline"))
-        } else if !(times.iter().all(|time| time.is_finite()) && values.iter().all(|value| value.is_finite())) {
+            Err(RigError::Invalid(
+                "a channel needs keys, and a value for each, or three for a cubic spline",
+            ))
+        } else if !(times.iter().all(|time| time.is_finite())
+            && values.iter().all(|value| value.is_finite()))
+        {
             Err(RigError::Invalid("a key is not a finite number"))
         } else if !times.is_sorted() {
             Err(RigError::Invalid("the times of keys must not decrease"))
         } else {
-            Ok(Self { property, interpolation, times, values })
+            Ok(Self {
+                property,
+                interpolation,
+                times,
+                values,
+            })
         }
     }
 
     /// The value at `time`. Before the first key and after the last, it is theirs.
     pub fn at(&self, time: f64) -> DVec4 {
         let next = self.times.partition_point(|&key| key <= time);
-        let (key, is_cubic) = (next.saturating_sub(1), self.interpolation == Interpolation::CubicSpline);
+        let (key, is_cubic) = (
+            next.saturating_sub(1),
+            self.interpolation == Interpolation::CubicSpline,
+        );
         if next == 0 || next == self.times.len() || self.interpolation == Interpolation::Step {
             return self.values[if is_cubic { 3 * key + 1 } else { key }];
         }
@@ -100,25 +116,41 @@ pub struct Clip {
 impl Clip {
     /// A clip of these channels.
     pub fn new(name: impl Into<String>, channels: Vec<Channel>) -> Self {
-        Self { name: name.into(), channels }
+        Self {
+            name: name.into(),
+            channels,
+        }
     }
 
     /// The time of its last key.
     pub fn duration(&self) -> f64 {
-        self.channels.iter().filter_map(|channel| channel.times.last().copied()).fold(0.0, f64::max)
+        self.channels
+            .iter()
+            .filter_map(|channel| channel.times.last().copied())
+            .fold(0.0, f64::max)
     }
 
     /// Sets what it moves in `pose`, which then needs a [`Skeleton::update`](super::Skeleton::update).
     /// A channel for something that the pose lacks is passed over.
     pub fn sample(&self, time: f64, pose: &mut Pose) {
-        let Pose { locals, morph_weights, .. } = pose;
+        let Pose {
+            locals,
+            morph_weights,
+            ..
+        } = pose;
         for channel in &self.channels {
             let value = channel.at(time);
             match channel.property {
-                Property::Translation(node) if node < locals.len() => locals[node].translation = value.xyz(),
-                Property::Rotation(node) if node < locals.len() => locals[node].rotation = rotation(value),
+                Property::Translation(node) if node < locals.len() => {
+                    locals[node].translation = value.xyz()
+                }
+                Property::Rotation(node) if node < locals.len() => {
+                    locals[node].rotation = rotation(value)
+                }
                 Property::Scale(node) if node < locals.len() => locals[node].scale = value.xyz(),
-                Property::MorphWeight(index) if index < morph_weights.len() => morph_weights[index] = value.x,
+                Property::MorphWeight(index) if index < morph_weights.len() => {
+                    morph_weights[index] = value.x
+                }
                 _ => {}
             }
         }

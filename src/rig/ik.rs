@@ -28,13 +28,20 @@ pub struct Freedom {
 impl Freedom {
     /// A turn about `axis`, with no limits.
     pub fn new(node: usize, axis: DVec3) -> Self {
-        Self { node, axis, limits: [f64::NEG_INFINITY, f64::INFINITY] }
+        Self {
+            node,
+            axis,
+            limits: [f64::NEG_INFINITY, f64::INFINITY],
+        }
     }
 
     /// The same, from `least` to `greatest` radians.
     #[must_use]
     pub fn limited(self, least: f64, greatest: f64) -> Self {
-        Self { limits: [least, greatest], ..self }
+        Self {
+            limits: [least, greatest],
+            ..self
+        }
     }
 
     fn clamp(&self, angle: f64) -> f64 {
@@ -67,27 +74,59 @@ impl<'a> Ik<'a> {
     ///
     /// # Errors
     /// If a node does not exist, an axis is zero, or a pair of limits is not in order.
-    pub fn new(skeleton: &'a Skeleton, pose: &Pose, mut freedoms: Vec<Freedom>) -> Result<Self, RigError> {
-        for Freedom { node, axis, limits: [least, greatest] } in &mut freedoms {
+    pub fn new(
+        skeleton: &'a Skeleton,
+        pose: &Pose,
+        mut freedoms: Vec<Freedom>,
+    ) -> Result<Self, RigError> {
+        for Freedom {
+            node,
+            axis,
+            limits: [least, greatest],
+        } in &mut freedoms
+        {
             check_index("node", *node, skeleton.nodes().len().min(pose.locals.len()))?;
-            *axis = axis.try_normalize().ok_or(RigError::Invalid("an axis has no direction"))?;
+            *axis = axis
+                .try_normalize()
+                .ok_or(RigError::Invalid("an axis has no direction"))?;
             if !(least <= greatest && *least < f64::INFINITY && *greatest > f64::NEG_INFINITY) {
-                return Err(RigError::Invalid("the limits of a freedom leave it no angle"));
+                return Err(RigError::Invalid(
+                    "the limits of a freedom leave it no angle",
+                ));
             }
         }
-        let origins = freedoms.iter().map(|freedom| pose.locals[freedom.node].rotation).collect();
+        let origins = freedoms
+            .iter()
+            .map(|freedom| pose.locals[freedom.node].rotation)
+            .collect();
         let angles = freedoms.iter().map(|freedom| freedom.clamp(0.0)).collect();
-        Ok(Self { skeleton, freedoms, origins, angles })
+        Ok(Self {
+            skeleton,
+            freedoms,
+            origins,
+            angles,
+        })
     }
 
     /// A solver with a free ball joint at each of the `length` nodes above `tip`.
     ///
     /// # Errors
     /// If `tip` does not exist.
-    pub fn chain(skeleton: &'a Skeleton, pose: &Pose, tip: usize, length: usize) -> Result<Self, RigError> {
+    pub fn chain(
+        skeleton: &'a Skeleton,
+        pose: &Pose,
+        tip: usize,
+        length: usize,
+    ) -> Result<Self, RigError> {
         check_index("node", tip, skeleton.nodes().len())?;
         let nodes = skeleton.lineage(tip).skip(1).take(length);
-        Self::new(skeleton, pose, nodes.flat_map(|node| DVec3::AXES.map(|axis| Freedom::new(node, axis))).collect())
+        Self::new(
+            skeleton,
+            pose,
+            nodes
+                .flat_map(|node| DVec3::AXES.map(|axis| Freedom::new(node, axis)))
+                .collect(),
+        )
     }
 
     /// The angle of each freedom.
@@ -98,9 +137,14 @@ impl<'a> Ik<'a> {
     /// Turns each freedom to its angle, or as far as its limits allow, and updates `pose`.
     pub fn set_angles(&mut self, angles: &[f64], pose: &mut Pose) {
         for ((own, freedom), &angle) in self.angles.iter_mut().zip(&self.freedoms).zip(angles) {
-            *own = if angle.is_finite() { freedom.clamp(angle) } else { *own };
+            *own = if angle.is_finite() {
+                freedom.clamp(angle)
+            } else {
+                *own
+            };
         }
-        pose.locals.resize(self.skeleton.nodes().len(), super::Transform::IDENTITY);
+        pose.locals
+            .resize(self.skeleton.nodes().len(), super::Transform::IDENTITY);
         self.freedoms
             .iter()
             .zip(&self.origins)
@@ -121,11 +165,15 @@ impl<'a> Ik<'a> {
         for node in self.skeleton.lineage(tip) {
             let local = pose.locals[node];
             let arm = local.rotation * (local.scale * point);
-            point = self.skeleton.nodes()[node].frame.transform_point3(local.translation + arm);
+            point = self.skeleton.nodes()[node]
+                .frame
+                .transform_point3(local.translation + arm);
             arms[node] = Some((arm, None));
         }
         let column = |(k, freedom): (usize, &Freedom)| {
-            let Some((arm, turned)) = &mut arms[freedom.node] else { return DVec3::ZERO };
+            let Some((arm, turned)) = &mut arms[freedom.node] else {
+                return DVec3::ZERO;
+            };
             let before: DQuat = turned.unwrap_or(self.origins[k]);
             *turned = Some(before * DQuat::from_axis_angle(freedom.axis, self.angles[k]));
             self.skeleton.base(freedom.node, pose).matrix3 * (before * freedom.axis).cross(*arm)
@@ -137,8 +185,15 @@ impl<'a> Ik<'a> {
     ///
     /// # Errors
     /// If a node does not exist, or a position is not finite.
-    pub fn solve(&mut self, pose: &mut Pose, targets: &[(usize, DVec3)], tolerance: f64) -> Result<Reach, RigError> {
-        targets.iter().try_for_each(|&(node, _)| check_index("node", node, self.skeleton.nodes().len()))?;
+    pub fn solve(
+        &mut self,
+        pose: &mut Pose,
+        targets: &[(usize, DVec3)],
+        tolerance: f64,
+    ) -> Result<Reach, RigError> {
+        targets
+            .iter()
+            .try_for_each(|&(node, _)| check_index("node", node, self.skeleton.nodes().len()))?;
         if !targets.iter().all(|(_, position)| position.is_finite()) {
             return Err(RigError::Invalid("a target is not a finite position"));
         }
@@ -156,7 +211,10 @@ impl<'a> Ik<'a> {
         }
         self.set_angles(&best, pose);
         let distance = farthest(pose, targets);
-        Ok(Reach { reached: distance <= tolerance, distance })
+        Ok(Reach {
+            reached: distance <= tolerance,
+            distance,
+        })
     }
 
     /// Where a descent starts: at `start` for the first, and then ever farther from it.
@@ -164,15 +222,31 @@ impl<'a> Ik<'a> {
         let share = (descent as f64 / 4.0).powi(2).min(1.0);
         let scatter = |(k, (freedom, &angle)): (usize, (&Freedom, &f64))| {
             let [least, greatest] = [-PI, PI].map(|turn| freedom.clamp(angle + 2.0 * turn));
-            let random = ((descent * start.len() + k).pow(2) as f64 * std::f64::consts::SQRT_2).fract();
+            let random =
+                ((descent * start.len() + k).pow(2) as f64 * std::f64::consts::SQRT_2).fract();
             angle + share * (least + random * (greatest - least) - angle)
         };
-        self.freedoms.iter().zip(start).enumerate().map(scatter).collect()
+        self.freedoms
+            .iter()
+            .zip(start)
+            .enumerate()
+            .map(scatter)
+            .collect()
     }
 
     /// Goes downhill from `angles`, and returns the sum of squared distances where it ends.
-    fn descend(&mut self, mut angles: Vec<f64>, pose: &mut Pose, targets: &[(usize, DVec3)], tolerance: f64) -> f64 {
-        let cost = |pose: &Pose| misses(pose, targets).map(DVec3::length_squared).sum::<f64>();
+    fn descend(
+        &mut self,
+        mut angles: Vec<f64>,
+        pose: &mut Pose,
+        targets: &[(usize, DVec3)],
+        tolerance: f64,
+    ) -> f64 {
+        let cost = |pose: &Pose| {
+            misses(pose, targets)
+                .map(DVec3::length_squared)
+                .sum::<f64>()
+        };
         self.set_angles(&angles, pose);
         let (mut least, mut damping) = (cost(pose), 1.0);
         for _ in 0..MAX_STEPS {
@@ -182,7 +256,14 @@ impl<'a> Ik<'a> {
             angles.clone_from(&self.angles);
             // The damping is relative to the cost, so it needs no units, and fades as the targets come near.
             let step = self.step(pose, targets, damping * least);
-            self.set_angles(&angles.iter().zip(step).map(|(angle, step)| angle + step).collect::<Vec<f64>>(), pose);
+            self.set_angles(
+                &angles
+                    .iter()
+                    .zip(step)
+                    .map(|(angle, step)| angle + step)
+                    .collect::<Vec<f64>>(),
+                pose,
+            );
             match cost(pose) {
                 lower if lower < least => (least, damping) = (lower, damping / 2.0),
                 _ => {
@@ -195,10 +276,18 @@ impl<'a> Ik<'a> {
     }
 
     fn step(&self, pose: &Pose, targets: &[(usize, DVec3)], damping: f64) -> Vec<f64> {
-        let errors: Vec<f64> = misses(pose, targets).flat_map(|miss| miss.to_array()).collect();
-        let blocks: Vec<Vec<DVec3>> = targets.iter().map(|&(node, _)| self.jacobian(pose, node)).collect();
+        let errors: Vec<f64> = misses(pose, targets)
+            .flat_map(|miss| miss.to_array())
+            .collect();
+        let blocks: Vec<Vec<DVec3>> = targets
+            .iter()
+            .map(|&(node, _)| self.jacobian(pose, node))
+            .collect();
         let column = |k: usize| {
-            let mut column: Vec<f64> = blocks.iter().flat_map(|block| block[k].to_array()).collect();
+            let mut column: Vec<f64> = blocks
+                .iter()
+                .flat_map(|block| block[k].to_array())
+                .collect();
             // A freedom that is pressed against a limit is left out, so that the others make up for it.
             if self.angles[k] == self.freedoms[k].limits[usize::from(dot(&column, &errors) > 0.0)] {
                 column.fill(0.0);
@@ -207,7 +296,11 @@ impl<'a> Ik<'a> {
         };
         let columns: Vec<Vec<f64>> = (0..self.freedoms.len()).map(column).collect();
         let entry = |i: usize, j: usize| {
-            columns.iter().map(|column| column[i] * column[j]).sum::<f64>() + if i == j { damping } else { 0.0 }
+            columns
+                .iter()
+                .map(|column| column[i] * column[j])
+                .sum::<f64>()
+                + if i == j { damping } else { 0.0 }
         };
         let pulls = solve_positive_definite(entry, errors);
         columns.iter().map(|column| dot(column, &pulls)).collect()
@@ -215,11 +308,16 @@ impl<'a> Ik<'a> {
 }
 
 fn misses(pose: &Pose, targets: &[(usize, DVec3)]) -> impl Iterator<Item = DVec3> {
-    targets.iter().map(|&(node, target)| target - pose.position(node))
+    targets
+        .iter()
+        .map(|&(node, target)| target - pose.position(node))
 }
 
 fn farthest(pose: &Pose, targets: &[(usize, DVec3)]) -> f64 {
-    misses(pose, targets).map(DVec3::length).max_by(f64::total_cmp).unwrap_or(0.0)
+    misses(pose, targets)
+        .map(DVec3::length)
+        .max_by(f64::total_cmp)
+        .unwrap_or(0.0)
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -231,7 +329,10 @@ fn solve_positive_definite(entry: impl Fn(usize, usize) -> f64, mut right: Vec<f
     let mut lower: Vec<Vec<f64>> = Vec::with_capacity(right.len());
     for i in 0..right.len() {
         let mut row = Vec::with_capacity(i + 1);
-        lower.iter().enumerate().for_each(|(j, above)| row.push((entry(i, j) - dot(&row, above)) / above[j]));
+        lower
+            .iter()
+            .enumerate()
+            .for_each(|(j, above)| row.push((entry(i, j) - dot(&row, above)) / above[j]));
         let pivot = (entry(i, i) - dot(&row, &row)).sqrt();
         right[i] = (right[i] - dot(&row, &right)) / pivot;
         row.push(pivot);

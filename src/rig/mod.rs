@@ -44,5 +44,9 @@ pub enum RigError {
 }
 
 fn check_index(kind: &'static str, index: usize, count: usize) -> Result<(), RigError> {
-    if index < count { Ok(()) } else { Err(RigError::Index(kind, index)) }
+    if index < count {
+        Ok(())
+    } else {
+        Err(RigError::Index(kind, index))
+    }
 }

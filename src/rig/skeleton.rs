@@ -19,7 +19,11 @@ impl Transform {
 
     /// Only moves.
     pub const fn from_translation(translation: DVec3) -> Self {
-        Self { translation, rotation: DQuat::IDENTITY, scale: DVec3::ONE }
+        Self {
+            translation,
+            rotation: DQuat::IDENTITY,
+            scale: DVec3::ONE,
+        }
     }
 
     /// The same as a matrix.
@@ -45,7 +49,12 @@ pub struct Node {
 impl Node {
     /// A node with no name, directly under its parent.
     pub fn new(parent: Option<usize>, rest: Transform) -> Self {
-        Self { name: String::new(), parent, rest, frame: DAffine3::IDENTITY }
+        Self {
+            name: String::new(),
+            parent,
+            rest,
+            frame: DAffine3::IDENTITY,
+        }
     }
 }
 
@@ -89,7 +98,8 @@ impl Skeleton {
     /// # Errors
     /// If a parent does not exist, or a node is its own ancestor.
     pub fn new(nodes: Vec<Node>) -> Result<Self, RigError> {
-        let (mut order, mut climbed_from) = (Vec::with_capacity(nodes.len()), vec![None; nodes.len()]);
+        let (mut order, mut climbed_from) =
+            (Vec::with_capacity(nodes.len()), vec![None; nodes.len()]);
         for start in 0..nodes.len() {
             let (first, mut next) = (order.len(), Some(start));
             while let Some(node) = next {
@@ -103,13 +113,20 @@ impl Skeleton {
             }
             order[first..].reverse();
         }
-        Ok(Self { nodes, order, morph_weights: Vec::new() })
+        Ok(Self {
+            nodes,
+            order,
+            morph_weights: Vec::new(),
+        })
     }
 
     /// Gives its poses morph weights, which are these at rest.
     #[must_use]
     pub fn with_morph_weights(self, morph_weights: Vec<f64>) -> Self {
-        Self { morph_weights, ..self }
+        Self {
+            morph_weights,
+            ..self
+        }
     }
 
     /// The nodes, in the order that they were given.
@@ -124,7 +141,11 @@ impl Skeleton {
 
     /// The pose in which nothing has moved.
     pub fn rest_pose(&self) -> Pose {
-        let mut pose = Pose { locals: Vec::new(), morph_weights: Vec::new(), worlds: Vec::new() };
+        let mut pose = Pose {
+            locals: Vec::new(),
+            morph_weights: Vec::new(),
+            worlds: Vec::new(),
+        };
         self.reset(&mut pose);
         self.update(&mut pose);
         pose

@@ -59,40 +59,69 @@ impl Skin {
     ///
     /// # Errors
     /// If the counts disagree, a joint does not exist, or a weight is negative or not finite.
-    pub fn new(joints: Vec<Joint>, vertices: &[SkinVertex], influences: &[(u32, f32)]) -> Result<Self, RigError> {
+    pub fn new(
+        joints: Vec<Joint>,
+        vertices: &[SkinVertex],
+        influences: &[(u32, f32)],
+    ) -> Result<Self, RigError> {
         let each = influences.len().checked_div(vertices.len()).unwrap_or(1);
         if each == 0 || each * vertices.len() != influences.len() {
-            return Err(RigError::Invalid("every vertex needs the same number of influences, and at least one"));
+            return Err(RigError::Invalid(
+                "every vertex needs the same number of influences, and at least one",
+            ));
         }
         let sets = each.div_ceil(4);
-        let (mut packed, mut groups, mut numbers) =
-            (Vec::with_capacity(sets * vertices.len()), Vec::new(), HashMap::new());
+        let (mut packed, mut groups, mut numbers) = (
+            Vec::with_capacity(sets * vertices.len()),
+            Vec::new(),
+            HashMap::new(),
+        );
         for own in influences.chunks_exact(each) {
-            own.iter().try_for_each(|&(joint, _)| check_index("joint", joint as usize, joints.len()))?;
+            own.iter()
+                .try_for_each(|&(joint, _)| check_index("joint", joint as usize, joints.len()))?;
             let sum: f32 = own.iter().map(|&(_, weight)| weight).sum();
             if !sum.is_finite() || own.iter().any(|&(_, weight)| weight < 0.0) {
-                return Err(RigError::Invalid("a weight is negative or not a finite number"));
+                return Err(RigError::Invalid(
+                    "a weight is negative or not a finite number",
+                ));
             }
             let share = |k: usize| match own.get(k) {
                 Some(&(joint, weight)) if sum > 0.0 => (joint, weight / sum),
                 _ => (own[0].0, f32::from(k == 0)),
             };
             for set in (0..sets).map(|set| [0, 1, 2, 3].map(|k| share(4 * set + k))) {
-                let group = *numbers.entry(set.map(|(joint, _)| joint)).or_insert_with_key(|&group| {
-                    groups.push(group);
-                    groups.len() as u32 - 1
-                });
+                let group = *numbers
+                    .entry(set.map(|(joint, _)| joint))
+                    .or_insert_with_key(|&group| {
+                        groups.push(group);
+                        groups.len() as u32 - 1
+                    });
                 packed.push((group, set.map(|(_, weight)| weight)));
             }
         }
-        Ok(Self { groups, ..Self::pack(joints, vertices, packed, sets) })
+        Ok(Self {
+            groups,
+            ..Self::pack(joints, vertices, packed, sets)
+        })
     }
 
-    fn pack(joints: Vec<Joint>, vertices: &[SkinVertex], mut influences: Vec<Influences>, sets: usize) -> Self {
+    fn pack(
+        joints: Vec<Joint>,
+        vertices: &[SkinVertex],
+        mut influences: Vec<Influences>,
+        sets: usize,
+    ) -> Self {
         let mut rest = vec![Block::default(); vertices.len().div_ceil(LANES)];
-        vertices.iter().enumerate().for_each(|(index, &vertex)| add(&mut rest, index, vertex, 1.0));
+        vertices
+            .iter()
+            .enumerate()
+            .for_each(|(index, &vertex)| add(&mut rest, index, vertex, 1.0));
         influences.resize(rest.len() * LANES * sets, Influences::default());
-        let (morphs, palette, morphed) = (Vec::new(), vec![Matrix::default(); joints.len()], Vec::new());
+        let (morphs, palette, morphed) = (
+            Vec::new(),
+            vec![Matrix::default(); joints.len()],
+            Vec::new(),
+        );
         Self {
             joints,
             groups: Vec::new(),
@@ -114,8 +143,16 @@ impl Skin {
     pub fn with_morphs(self, morphs: Vec<Morph>) -> Result<Self, RigError> {
         let mut moved = morphs.iter().flat_map(|morph| &morph.offsets);
         moved.try_for_each(|&(vertex, _)| check_index("vertex", vertex as usize, self.count))?;
-        let morphed = if morphs.is_empty() { Vec::new() } else { self.rest.clone() };
-        Ok(Self { morphs, morphed, ..self })
+        let morphed = if morphs.is_empty() {
+            Vec::new()
+        } else {
+            self.rest.clone()
+        };
+        Ok(Self {
+            morphs,
+            morphed,
+            ..self
+        })
     }
 
     /// Measures the positions that it writes from `origin`, which keeps a far-off model precise.
@@ -128,20 +165,39 @@ impl Skin {
     /// # Errors
     /// If one does not exist.
     pub fn select(&self, vertices: &[u32]) -> Result<Self, RigError> {
-        vertices.iter().try_for_each(|&vertex| check_index("vertex", vertex as usize, self.count))?;
+        vertices
+            .iter()
+            .try_for_each(|&vertex| check_index("vertex", vertex as usize, self.count))?;
         let mut places: Vec<(u32, u32)> = vertices.iter().copied().zip(0..).collect();
         places.sort_unstable();
         let copies = |&(vertex, offset): &(u32, SkinVertex)| {
             let later = &places[places.partition_point(|&(old, _)| old < vertex)..];
-            later.iter().take_while(move |&&(old, _)| old == vertex).map(move |&(_, new)| (new, offset))
+            later
+                .iter()
+                .take_while(move |&&(old, _)| old == vertex)
+                .map(move |&(_, new)| (new, offset))
         };
-        let morph = |morph: &Morph| Morph { offsets: morph.offsets.iter().flat_map(copies).collect(), ..*morph };
+        let morph = |morph: &Morph| Morph {
+            offsets: morph.offsets.iter().flat_map(copies).collect(),
+            ..*morph
+        };
         let own = |&vertex: &u32| &self.influences[vertex as usize * self.sets..][..self.sets];
-        let rest: Vec<SkinVertex> = vertices.iter().map(|&vertex| self.vertex(vertex as usize)).collect();
-        let selected =
-            Self::pack(self.joints.clone(), &rest, vertices.iter().flat_map(own).copied().collect(), self.sets);
-        Self { groups: self.groups.clone(), origin: self.origin, ..selected }
-            .with_morphs(self.morphs.iter().map(morph).collect())
+        let rest: Vec<SkinVertex> = vertices
+            .iter()
+            .map(|&vertex| self.vertex(vertex as usize))
+            .collect();
+        let selected = Self::pack(
+            self.joints.clone(),
+            &rest,
+            vertices.iter().flat_map(own).copied().collect(),
+            self.sets,
+        );
+        Self {
+            groups: self.groups.clone(),
+            origin: self.origin,
+            ..selected
+        }
+        .with_morphs(self.morphs.iter().map(morph).collect())
     }
 
     /// The vertices at rest.
@@ -161,7 +217,9 @@ impl Skin {
             .influences
             .get(vertex * self.sets)
             .map(|&(group, _)| self.joints[self.groups[group as usize][0] as usize]);
-        let matrix = joint.and_then(|joint| Some(pose.worlds().get(joint.node)?.matrix3 * joint.inverse_bind.matrix3));
+        let matrix = joint.and_then(|joint| {
+            Some(pose.worlds().get(joint.node)?.matrix3 * joint.inverse_bind.matrix3)
+        });
         matrix.is_some_and(|matrix| matrix.determinant() < 0.0)
     }
 
@@ -172,31 +230,59 @@ impl Skin {
     /// If `output` has another length than the vertices, or the pose lacks a node.
     pub fn apply(&mut self, pose: &Pose, output: &mut [SkinVertex]) -> Result<(), RigError> {
         if output.len() != self.count {
-            return Err(RigError::Invalid("the output must have room for exactly the skin's vertices"));
+            return Err(RigError::Invalid(
+                "the output must have room for exactly the skin's vertices",
+            ));
         }
         for (matrix, joint) in self.palette.iter_mut().zip(&self.joints) {
-            let world = pose.worlds().get(joint.node).ok_or(RigError::Index("node", joint.node))?;
+            let world = pose
+                .worlds()
+                .get(joint.node)
+                .ok_or(RigError::Index("node", joint.node))?;
             let mut whole = *world * joint.inverse_bind;
             whole.translation -= self.origin;
             *matrix = Matrix(DMat4::from(whole).as_mat4().to_cols_array());
         }
-        let weights =
-            self.morphs.iter().map(|morph| pose.morph_weights.get(morph.weight).map_or(0.0, |&weight| weight as f32));
-        let mut active = self.morphs.iter().zip(weights).filter(|&(_, weight)| weight != 0.0).peekable();
+        let weights = self.morphs.iter().map(|morph| {
+            pose.morph_weights
+                .get(morph.weight)
+                .map_or(0.0, |&weight| weight as f32)
+        });
+        let mut active = self
+            .morphs
+            .iter()
+            .zip(weights)
+            .filter(|&(_, weight)| weight != 0.0)
+            .peekable();
         let is_morphed = active.peek().is_some();
         if is_morphed {
             self.morphed.copy_from_slice(&self.rest);
         }
         for (morph, weight) in active {
-            morph.offsets.iter().for_each(|&(vertex, offset)| add(&mut self.morphed, vertex as usize, offset, weight));
+            morph.offsets.iter().for_each(|&(vertex, offset)| {
+                add(&mut self.morphed, vertex as usize, offset, weight)
+            });
         }
-        let input = if is_morphed { &self.morphed } else { &self.rest };
-        blend::skin((&self.palette, &self.groups), &self.influences, self.sets, input, output);
+        let input = if is_morphed {
+            &self.morphed
+        } else {
+            &self.rest
+        };
+        blend::skin(
+            (&self.palette, &self.groups),
+            &self.influences,
+            self.sets,
+            input,
+            output,
+        );
         Ok(())
     }
 }
 
 fn add(blocks: &mut [Block], index: usize, vertex: SkinVertex, weight: f32) {
     let coordinates: [f32; 6] = bytemuck::cast(vertex);
-    blocks[index / LANES].iter_mut().zip(coordinates).for_each(|(row, x)| row[index % LANES] += weight * x);
+    blocks[index / LANES]
+        .iter_mut()
+        .zip(coordinates)
+        .for_each(|(row, x)| row[index % LANES] += weight * x);
 }

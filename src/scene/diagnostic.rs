@@ -16,17 +16,31 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// A cause that lies in the file as a whole. The path is filled in by the code that opened it.
     pub(crate) fn new(message: impl ToString) -> Self {
-        Self { path: PathBuf::new(), line: None, message: message.to_string() }
+        Self {
+            path: PathBuf::new(),
+            line: None,
+            message: message.to_string(),
+        }
     }
 
     pub(crate) fn at(line: usize, message: impl ToString) -> Self {
-        Self { line: Some(line), ..Self::new(message) }
+        Self {
+            line: Some(line),
+            ..Self::new(message)
+        }
     }
 
     /// Names the file, unless this already names one that it included.
     #[must_use]
     pub(crate) fn in_file(self, path: &Path) -> Self {
-        if self.path.as_os_str().is_empty() { Self { path: path.into(), ..self } } else { self }
+        if self.path.as_os_str().is_empty() {
+            Self {
+                path: path.into(),
+                ..self
+            }
+        } else {
+            self
+        }
     }
 }
 

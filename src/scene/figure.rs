@@ -55,8 +55,13 @@ impl Posed {
 
     fn apply(&mut self, pose: &Pose) -> Result<&[SkinVertex], RigError> {
         self.0.apply(pose, &mut self.1)?;
-        let in_range =
-            |vertex: &SkinVertex| vertex.position.abs().cmple(Vec3::splat(crate::Patch::MAX_COORDINATE as f32)).all();
+        let in_range = |vertex: &SkinVertex| {
+            vertex
+                .position
+                .abs()
+                .cmple(Vec3::splat(crate::Patch::MAX_COORDINATE as f32))
+                .all()
+        };
         self.1
             .iter()
             .all(in_range)
@@ -93,15 +98,23 @@ impl Body {
         let bits = |vector: Vec3| (vector + 0.0).to_array().map(f32::to_bits);
         let mut motions = vec![Vec::new(); self.vertices.len()];
         for morph in &self.morphs {
-            let moved = morph.offsets.iter().filter(|(_, offset)| offset.position != Vec3::ZERO);
-            moved.for_each(|(vertex, offset)| motions[*vertex as usize].push((morph.weight, bits(offset.position))));
+            let moved = morph
+                .offsets
+                .iter()
+                .filter(|(_, offset)| offset.position != Vec3::ZERO);
+            moved.for_each(|(vertex, offset)| {
+                motions[*vertex as usize].push((morph.weight, bits(offset.position)))
+            });
         }
         let mut ids = HashMap::new();
         let id = |(vertex, motion): (usize, Vec<_>)| {
-            let weights: Vec<_> =
-                self.influences[vertex].iter().map(|&(joint, weight)| (joint, weight.to_bits())).collect();
+            let weights: Vec<_> = self.influences[vertex]
+                .iter()
+                .map(|&(joint, weight)| (joint, weight.to_bits()))
+                .collect();
             let next = ids.len() as u32;
-            *ids.entry((bits(self.vertices[vertex].position), weights, motion)).or_insert(next)
+            *ids.entry((bits(self.vertices[vertex].position), weights, motion))
+                .or_insert(next)
         };
         motions.into_iter().enumerate().map(id).collect()
     }
@@ -117,12 +130,28 @@ impl Figure {
     ) -> Result<(Self, PolygonMesh, Repairs), FigureError> {
         let position_ids = body.position_ids();
         let most = body.influences.iter().map(Vec::len).max().unwrap_or(1);
-        let padded =
-            body.influences.iter().flat_map(|own| own.iter().copied().chain([(0, 0.0)].into_iter().cycle()).take(most));
-        let skin = Skin::new(body.joints, &body.vertices, &padded.collect::<Vec<_>>())?.with_morphs(body.morphs)?;
-        let starts = body.pieces.iter().map(|piece| piece.vertices.start).chain([body.uvs.len()]);
+        let padded = body.influences.iter().flat_map(|own| {
+            own.iter()
+                .copied()
+                .chain([(0, 0.0)].into_iter().cycle())
+                .take(most)
+        });
+        let skin = Skin::new(body.joints, &body.vertices, &padded.collect::<Vec<_>>())?
+            .with_morphs(body.morphs)?;
+        let starts = body
+            .pieces
+            .iter()
+            .map(|piece| piece.vertices.start)
+            .chain([body.uvs.len()]);
         let mesh = TriangleMesh {
-            vertices: body.uvs.iter().map(|&uv| Vertex { uv: uv.into(), ..Vertex::default() }).collect(),
+            vertices: body
+                .uvs
+                .iter()
+                .map(|&uv| Vertex {
+                    uv: uv.into(),
+                    ..Vertex::default()
+                })
+                .collect(),
             statistics: Statistics {
                 vertices: body.uvs.len(),
                 triangles: body.triangles.len(),
@@ -133,9 +162,24 @@ impl Figure {
             position_ids,
             ..TriangleMesh::default()
         };
-        let (pose, cage_skin, skin) = (skeleton.rest_pose(), Posed::new(skin.select(&[])?), Posed::new(skin));
+        let (pose, cage_skin, skin) = (
+            skeleton.rest_pose(),
+            Posed::new(skin.select(&[])?),
+            Posed::new(skin),
+        );
         let (cage, pieces, colors) = (Vec::new(), body.pieces, [body.colors, Vec::new()]);
-        let mut figure = Self { skeleton, joints, clips, pose, skin, cage_skin, cage, mesh, pieces, colors };
+        let mut figure = Self {
+            skeleton,
+            joints,
+            clips,
+            pose,
+            skin,
+            cage_skin,
+            cage,
+            mesh,
+            pieces,
+            colors,
+        };
         let mut bounds = figure.bounds()?;
         figure.mesh.origin = origin_for(bounds);
         if figure.mesh.origin != DVec3::ZERO {
@@ -145,7 +189,9 @@ impl Figure {
         if bounds.diagonal() == 0.0 {
             // A model that grows out of nothing has no shape at rest to make a cage of.
             let scales = figure.pose.locals.iter_mut().map(|local| &mut local.scale);
-            scales.filter(|scale| **scale == DVec3::ZERO).for_each(|scale| *scale = DVec3::ONE);
+            scales
+                .filter(|scale| **scale == DVec3::ZERO)
+                .for_each(|scale| *scale = DVec3::ONE);
             figure.skeleton.update(&mut figure.pose);
             figure.triangles()?;
         }
@@ -155,25 +201,46 @@ impl Figure {
 
     fn bounds(&mut self) -> Result<Bounds, FigureError> {
         let mesh = self.triangles()?;
-        Ok(Bounds::around(mesh.distinct_positions().map(|vertex| mesh.position(vertex))).ok_or(MeshError::Empty)?)
+        Ok(Bounds::around(
+            mesh.distinct_positions()
+                .map(|vertex| mesh.position(vertex)),
+        )
+        .ok_or(MeshError::Empty)?)
     }
 
     /// Makes the cage from the triangles as they are posed now.
     fn weld(&mut self) -> Result<(PolygonMesh, Repairs), FigureError> {
-        let (mesh, firsts) = (&self.mesh, self.mesh.distinct_positions().collect::<Vec<u32>>());
+        let (mesh, firsts) = (
+            &self.mesh,
+            self.mesh.distinct_positions().collect::<Vec<u32>>(),
+        );
         let corners = mesh.triangles.as_flattened().iter();
         let tables = Polygons {
-            uvs: corners.map(|&vertex| DVec2::from(mesh.vertices[vertex as usize].uv.map(f64::from))).collect(),
-            materials: self.pieces.iter().flat_map(|piece| piece.triangles.clone().map(|_| piece.material)).collect(),
+            uvs: corners
+                .map(|&vertex| DVec2::from(mesh.vertices[vertex as usize].uv.map(f64::from)))
+                .collect(),
+            materials: self
+                .pieces
+                .iter()
+                .flat_map(|piece| piece.triangles.clone().map(|_| piece.material))
+                .collect(),
             ..Polygons::new(
                 firsts.iter().map(|&vertex| mesh.position(vertex)),
-                mesh.triangles.iter().map(|triangle| triangle.map(|vertex| mesh.position_ids[vertex as usize])),
+                mesh.triangles
+                    .iter()
+                    .map(|triangle| triangle.map(|vertex| mesh.position_ids[vertex as usize])),
             )
         };
         let (cage, repairs, ids) = PolygonMesh::unwelded(&tables)?;
         let sources: Vec<u32> = ids.into_iter().map(|id| firsts[id as usize]).collect();
-        self.colors[1] = sources.iter().filter_map(|&vertex| self.colors[0].get(vertex as usize).copied()).collect();
-        (self.cage_skin, self.cage) = (Posed::new(self.skin.0.select(&sources)?), cage.positions().to_vec());
+        self.colors[1] = sources
+            .iter()
+            .filter_map(|&vertex| self.colors[0].get(vertex as usize).copied())
+            .collect();
+        (self.cage_skin, self.cage) = (
+            Posed::new(self.skin.0.select(&sources)?),
+            cage.positions().to_vec(),
+        );
         Ok((cage, repairs))
     }
 
@@ -186,7 +253,9 @@ impl Figure {
     /// The parent of `node`, if it is one of those.
     #[cfg(feature = "cli")]
     pub(crate) fn handle_above(&self, node: usize) -> Option<usize> {
-        self.skeleton.nodes()[node].parent.filter(|&parent| self.is_handle(parent))
+        self.skeleton.nodes()[node]
+            .parent
+            .filter(|&parent| self.is_handle(parent))
     }
 
     #[cfg(feature = "cli")]
@@ -199,9 +268,12 @@ impl Figure {
     /// # Errors
     /// If there is no such clip.
     pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RigError> {
-        let clip = clip.map(|clip| self.clips.get(clip).ok_or(RigError::Index("clip", clip))).transpose()?;
+        let clip = clip
+            .map(|clip| self.clips.get(clip).ok_or(RigError::Index("clip", clip)))
+            .transpose()?;
         self.skeleton.reset(&mut self.pose);
-        clip.into_iter().for_each(|clip| clip.sample(time, &mut self.pose));
+        clip.into_iter()
+            .for_each(|clip| clip.sample(time, &mut self.pose));
         self.skeleton.update(&mut self.pose);
         Ok(())
     }
@@ -211,20 +283,29 @@ impl Figure {
     /// # Errors
     /// If the pose is of another skeleton, or puts a vertex out of range.
     pub fn triangles(&mut self) -> Result<&TriangleMesh, RigError> {
-        let TriangleMesh { vertices, triangles, .. } = &mut self.mesh;
+        let TriangleMesh {
+            vertices,
+            triangles,
+            ..
+        } = &mut self.mesh;
         for (vertex, posed) in vertices.iter_mut().zip(self.skin.apply(&self.pose)?) {
             (vertex.position, vertex.normal) = (posed.position.into(), posed.normal.into());
         }
         for piece in &mut self.pieces {
             let triangles = &mut triangles[piece.triangles.clone()];
             if piece.mirrored != self.skin.0.is_mirrored(&self.pose, piece.vertices.start) {
-                triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+                triangles
+                    .iter_mut()
+                    .for_each(|triangle| triangle.swap(1, 2));
                 piece.mirrored ^= true;
             }
             for triangle in triangles.iter().take_while(|_| piece.flat) {
-                let [a, b, c] = triangle.map(|vertex| Vec3::from(vertices[vertex as usize].position).as_dvec3());
+                let [a, b, c] = triangle
+                    .map(|vertex| Vec3::from(vertices[vertex as usize].position).as_dvec3());
                 let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3().into();
-                triangle.iter().for_each(|&vertex| vertices[vertex as usize].normal = normal);
+                triangle
+                    .iter()
+                    .for_each(|&vertex| vertices[vertex as usize].normal = normal);
             }
         }
         Ok(&self.mesh)

@@ -80,14 +80,21 @@ impl Scene {
     /// # Errors
     /// If there is no such clip, or the pose puts a vertex out of range.
     pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RigError> {
-        self.figure.iter_mut().try_for_each(|figure| figure.set_time(clip, time))?;
+        self.figure
+            .iter_mut()
+            .try_for_each(|figure| figure.set_time(clip, time))?;
         self.follow_figure()
     }
 
     /// Moves the mesh into the figure's pose.
     pub(crate) fn follow_figure(&mut self) -> Result<(), RigError> {
-        let (Some(figure), Some(mesh)) = (&mut self.figure, &mut self.mesh) else { return Ok(()) };
-        mesh.positions_mut().iter_mut().zip(figure.cage()?).for_each(|(position, &posed)| *position = posed);
+        let (Some(figure), Some(mesh)) = (&mut self.figure, &mut self.mesh) else {
+            return Ok(());
+        };
+        mesh.positions_mut()
+            .iter_mut()
+            .zip(figure.cage()?)
+            .for_each(|(position, &posed)| *position = posed);
         Ok(())
     }
 
@@ -99,7 +106,10 @@ impl Scene {
             .map(PatchSet::bounds)
             .chain(self.curves.iter().map(Curve::hull))
             .chain(self.mesh.iter().map(PolygonMesh::bounds));
-        parts.reduce(Bounds::union).unwrap_or(Bounds { min: DVec3::ZERO, max: DVec3::ZERO })
+        parts.reduce(Bounds::union).unwrap_or(Bounds {
+            min: DVec3::ZERO,
+            max: DVec3::ZERO,
+        })
     }
 
     /// The number of patches.
@@ -114,12 +124,18 @@ impl Scene {
         self.mesh.is_none()
             && self.curves.is_empty()
             && !self.has_materials()
-            && self.patches.iter().flat_map(PatchSet::patches).all(is_plain)
+            && self
+                .patches
+                .iter()
+                .flat_map(PatchSet::patches)
+                .all(is_plain)
     }
 
     #[cfg(feature = "cli")]
     pub(crate) fn has_materials(&self) -> bool {
-        self.materials.iter().any(|material| *material != Material::default())
+        self.materials
+            .iter()
+            .any(|material| *material != Material::default())
     }
 
     /// This scene together with `others`, each in its own coordinates. Patches that meet are joined,
@@ -129,22 +145,37 @@ impl Scene {
     /// If the patches together are not a valid set.
     pub fn merged(mut self, others: impl IntoIterator<Item = Self>) -> Result<Self, PatchError> {
         self.figure = None;
-        let mut patches = self.patches.take().map_or(Vec::new(), PatchSet::into_patches);
-        let mut polygons = self.mesh.take().map_or_else(Polygons::default, |mesh| mesh.to_polygons());
+        let mut patches = self
+            .patches
+            .take()
+            .map_or(Vec::new(), PatchSet::into_patches);
+        let mut polygons = self
+            .mesh
+            .take()
+            .map_or_else(Polygons::default, |mesh| mesh.to_polygons());
         for other in others {
             let first = self.materials.len() as u32;
             self.patch_materials.resize(patches.len(), 0);
-            self.patch_materials
-                .extend((0..other.patch_count()).map(|patch| first + other.patch_materials.get(patch).unwrap_or(&0)));
-            other.mesh.iter().for_each(|mesh| polygons.append(&mesh.to_polygons(), first));
+            self.patch_materials.extend(
+                (0..other.patch_count())
+                    .map(|patch| first + other.patch_materials.get(patch).unwrap_or(&0)),
+            );
+            other
+                .mesh
+                .iter()
+                .for_each(|mesh| polygons.append(&mesh.to_polygons(), first));
             patches.extend(other.patches.into_iter().flat_map(PatchSet::into_patches));
             self.materials.extend(other.materials);
             self.curves.extend(other.curves);
             self.warnings.extend(other.warnings);
         }
-        self.mesh =
-            (!polygons.faces.is_empty()).then(|| PolygonMesh::new(&polygons)).transpose()?.map(|(mesh, _)| mesh);
-        self.patches = (!patches.is_empty()).then(|| PatchSet::new(patches)).transpose()?;
+        self.mesh = (!polygons.faces.is_empty())
+            .then(|| PolygonMesh::new(&polygons))
+            .transpose()?
+            .map(|(mesh, _)| mesh);
+        self.patches = (!patches.is_empty())
+            .then(|| PatchSet::new(patches))
+            .transpose()?;
         Ok(self)
     }
 }
@@ -161,7 +192,13 @@ pub enum Axis {
 impl Axis {
     /// Z, unless the model lies in the xy plane, or is centred in z but not in y, as a vessel on y = 0 is.
     pub(crate) fn guess_up(bounds: Bounds) -> Self {
-        let centered = (bounds.min + bounds.max).abs().cmple(0.01 * (bounds.max - bounds.min));
-        if bounds.min.z == bounds.max.z || centered.z && !centered.y { Self::Y } else { Self::Z }
+        let centered = (bounds.min + bounds.max)
+            .abs()
+            .cmple(0.01 * (bounds.max - bounds.min));
+        if bounds.min.z == bounds.max.z || centered.z && !centered.y {
+            Self::Y
+        } else {
+            Self::Z
+        }
     }
 }

@@ -11,13 +11,25 @@ pub struct CubicBasis {
 
 impl CubicBasis {
     /// The coefficients of t³, t², t and 1.
-    pub const POWER: Self = Self::scaled([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]], 1.0);
+    pub const POWER: Self = Self::scaled(
+        [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]],
+        1.0,
+    );
     /// The start, the end, the derivative at the start, and the derivative at the end.
-    pub const HERMITE: Self = Self::scaled([[2, -2, 1, 1], [-3, 3, -2, -1], [0, 0, 1, 0], [1, 0, 0, 0]], 1.0);
+    pub const HERMITE: Self = Self::scaled(
+        [[2, -2, 1, 1], [-3, 3, -2, -1], [0, 0, 1, 0], [1, 0, 0, 0]],
+        1.0,
+    );
     /// Bézier control points.
-    pub const BEZIER: Self = Self::scaled([[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 3, 0, 0], [1, 0, 0, 0]], 1.0);
+    pub const BEZIER: Self = Self::scaled(
+        [[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 3, 0, 0], [1, 0, 0, 0]],
+        1.0,
+    );
     /// The control points of a uniform B-spline.
-    pub const B_SPLINE: Self = Self::scaled([[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]], 6.0);
+    pub const B_SPLINE: Self = Self::scaled(
+        [[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]],
+        6.0,
+    );
     /// [`CubicBasis::catmull_rom`] with the usual tension of ½.
     pub const CATMULL_ROM: Self = Self::catmull_rom(0.5);
 
@@ -64,13 +76,19 @@ impl CubicBasis {
     /// The same curve in the basis `to`, or `None` if that cannot describe every cubic.
     pub fn convert<P: Point>(&self, geometry: [P; 4], to: &Self) -> Option<[P; 4]> {
         let change = self.transposed() * to.transposed().inverse();
-        change.is_finite().then(|| change.to_cols_array_2d().map(|row| combine(geometry, row)))
+        change
+            .is_finite()
+            .then(|| change.to_cols_array_2d().map(|row| combine(geometry, row)))
     }
 
     /// The same curve in Bézier form.
     pub fn to_bezier<P: Point>(&self, geometry: [P; 4]) -> Bezier<P> {
         // Going round by the powers would cost a curve that is in that form already its last digit.
-        let converted = if *self == Self::BEZIER { None } else { self.convert(geometry, &Self::BEZIER) };
+        let converted = if *self == Self::BEZIER {
+            None
+        } else {
+            self.convert(geometry, &Self::BEZIER)
+        };
         Bezier::from_points(converted.unwrap_or(geometry))
     }
 
@@ -80,5 +98,8 @@ impl CubicBasis {
 }
 
 fn combine<P: Point>(points: [P; 4], weights: [f64; 4]) -> P {
-    sum(points.into_iter().zip(weights).map(|(point, weight)| point * weight))
+    sum(points
+        .into_iter()
+        .zip(weights)
+        .map(|(point, weight)| point * weight))
 }

@@ -17,7 +17,14 @@ impl<P: Point> Bezier<P> {
     pub fn new(points: impl IntoIterator<Item = P>) -> Result<Self, SplineError> {
         let points: Vec<P> = points.into_iter().collect();
         check_finite(&points)?;
-        if points.is_empty() { Err(SplineError::TooFewPoints { needed: 1, found: 0 }) } else { Ok(Self { points }) }
+        if points.is_empty() {
+            Err(SplineError::TooFewPoints {
+                needed: 1,
+                found: 0,
+            })
+        } else {
+            Ok(Self { points })
+        }
     }
 
     pub(crate) fn from_points(points: impl IntoIterator<Item = P>) -> Self {
@@ -47,14 +54,22 @@ impl<P: Point> Bezier<P> {
 
     /// The point at `t`, as the sum of the control points times the Bernstein polynomials.
     pub fn bernstein_at(&self, t: f64) -> P {
-        sum(self.points.iter().zip(bernstein(self.degree(), t)).map(|(&point, weight)| point * weight))
+        sum(self
+            .points
+            .iter()
+            .zip(bernstein(self.degree(), t))
+            .map(|(&point, weight)| point * weight))
     }
 
     /// The point at `t`, as powers of `t` times the basis matrix times the control points.
     /// It loses digits at high degrees.
     pub fn matrix_at(&self, t: f64) -> P {
         let coefficients = (0..=self.degree()).map(|power| {
-            sum(self.points.iter().enumerate().map(|(i, &point)| point * basis_matrix(self.degree(), power, i)))
+            sum(self
+                .points
+                .iter()
+                .enumerate()
+                .map(|(i, &point)| point * basis_matrix(self.degree(), power, i)))
         });
         coefficients.rfold(P::default(), |higher, coefficient| higher * t + coefficient)
     }
@@ -67,7 +82,8 @@ impl<P: Point> Bezier<P> {
     /// The blossom (polar form): symmetric and affine in each of its parameters, and the curve where all are equal.
     /// `None` unless there are as many as the degree.
     pub fn blossom(&self, parameters: &[f64]) -> Option<P> {
-        (parameters.len() == self.degree()).then(|| de_casteljau(self.points.iter().copied(), |k| parameters[k]))
+        (parameters.len() == self.degree())
+            .then(|| de_casteljau(self.points.iter().copied(), |k| parameters[k]))
     }
 
     /// The curve of first derivatives (the hodograph).
@@ -75,7 +91,11 @@ impl<P: Point> Bezier<P> {
     pub fn derivative(&self) -> Self {
         match self.degree() {
             0 => Self::from_points([P::default()]),
-            n => Self::from_points(self.points.windows(2).map(|pair| (pair[1] - pair[0]) * n as f64)),
+            n => Self::from_points(
+                self.points
+                    .windows(2)
+                    .map(|pair| (pair[1] - pair[0]) * n as f64),
+            ),
         }
     }
 
@@ -92,7 +112,11 @@ impl<P: Point> Bezier<P> {
     /// The piece from `start` to `end` as a curve of its own. It runs backward if `end < start`.
     #[must_use]
     pub fn segment(&self, start: f64, end: f64) -> Self {
-        let blossom = |ends: usize| de_casteljau(self.points.iter().copied(), |k| if k < ends { end } else { start });
+        let blossom = |ends: usize| {
+            de_casteljau(self.points.iter().copied(), |k| {
+                if k < ends { end } else { start }
+            })
+        };
         Self::from_points((0..=self.degree()).map(blossom))
     }
 
@@ -117,7 +141,9 @@ impl<P: Point> Bezier<P> {
 
     /// The curve on the images of the control points.
     pub fn map<Q: Point>(&self, map: impl FnMut(P) -> Q) -> Bezier<Q> {
-        Bezier { points: self.points.iter().copied().map(map).collect() }
+        Bezier {
+            points: self.points.iter().copied().map(map).collect(),
+        }
     }
 }
 
@@ -127,30 +153,41 @@ fn binomial(n: usize, k: usize) -> f64 {
 
 /// The Bernstein polynomials of `degree` at `t`.
 pub(super) fn bernstein(degree: usize, t: f64) -> impl Iterator<Item = f64> {
-    (0..=degree).map(move |i| binomial(degree, i) * t.powi(i as i32) * (1.0 - t).powi((degree - i) as i32))
+    (0..=degree)
+        .map(move |i| binomial(degree, i) * t.powi(i as i32) * (1.0 - t).powi((degree - i) as i32))
 }
 
 /// The coefficient of `t^power` in Bernstein polynomial `i`.
 fn basis_matrix(degree: usize, power: usize, i: usize) -> f64 {
     match power.checked_sub(i) {
-        Some(steps) => binomial(degree, power) * binomial(power, i) * if steps % 2 == 0 { 1.0 } else { -1.0 },
+        Some(steps) => {
+            binomial(degree, power) * binomial(power, i) * if steps % 2 == 0 { 1.0 } else { -1.0 }
+        }
         None => 0.0,
     }
 }
 
 /// Runs `work` on a copy of `points`, which for the usual degrees lies on the stack.
-fn with_copy<P: Point, R>(points: impl ExactSizeIterator<Item = P>, work: impl FnOnce(&mut [P]) -> R) -> R {
+fn with_copy<P: Point, R>(
+    points: impl ExactSizeIterator<Item = P>,
+    work: impl FnOnce(&mut [P]) -> R,
+) -> R {
     let (mut stack, mut heap, count) = ([P::default(); 8], Vec::new(), points.len());
     let row = stack.get_mut(..count).unwrap_or_else(|| {
         heap.resize(count, P::default());
         &mut heap
     });
-    row.iter_mut().zip(points).for_each(|(slot, point)| *slot = point);
+    row.iter_mut()
+        .zip(points)
+        .for_each(|(slot, point)| *slot = point);
     work(row)
 }
 
 /// Mixes neighbours until one point is left. Round `k` mixes at `parameter(k)`.
-pub(super) fn de_casteljau<P: Point>(points: impl ExactSizeIterator<Item = P>, parameter: impl Fn(usize) -> f64) -> P {
+pub(super) fn de_casteljau<P: Point>(
+    points: impl ExactSizeIterator<Item = P>,
+    parameter: impl Fn(usize) -> f64,
+) -> P {
     with_copy(points, |row| {
         for round in 0..row.len() - 1 {
             let t = parameter(round);

@@ -31,8 +31,16 @@ impl Jet<DVec4> {
     pub fn project(&self) -> Jet {
         let [point, u, uu] = project_derivatives::<DVec3>([self.point, self.u, self.uu]);
         let [_, v, vv] = project_derivatives::<DVec3>([self.point, self.v, self.vv]);
-        let uv = (self.uv.truncate() - v * self.u.w - u * self.v.w - point * self.uv.w) / self.point.w;
-        Jet { point, u, v, uu, uv, vv }
+        let uv =
+            (self.uv.truncate() - v * self.u.w - u * self.v.w - point * self.uv.w) / self.point.w;
+        Jet {
+            point,
+            u,
+            v,
+            uu,
+            uv,
+            vv,
+        }
     }
 }
 
@@ -41,11 +49,16 @@ impl<P: Point> BezierPatch<P> {
     ///
     /// # Errors
     /// If the number of points does not fit the degrees, or one is not finite.
-    pub fn new(degree: [usize; 2], points: impl IntoIterator<Item = P>) -> Result<Self, SplineError> {
+    pub fn new(
+        degree: [usize; 2],
+        points: impl IntoIterator<Item = P>,
+    ) -> Result<Self, SplineError> {
         let points: Vec<P> = points.into_iter().collect();
         check_count(
             "control points",
-            degree[0].saturating_add(1).saturating_mul(degree[1].saturating_add(1)),
+            degree[0]
+                .saturating_add(1)
+                .saturating_mul(degree[1].saturating_add(1)),
             points.len(),
         )?;
         check_finite(&points).map(|()| Self { degree, points })
@@ -70,44 +83,76 @@ impl<P: Point> BezierPatch<P> {
 
     /// The point at `(u, v)`, by de Casteljau's algorithm along each row and then across the rows.
     pub fn at(&self, u: f64, v: f64) -> P {
-        de_casteljau(self.rows().map(|row| de_casteljau(row.iter().copied(), |_| v)), |_| u)
+        de_casteljau(
+            self.rows()
+                .map(|row| de_casteljau(row.iter().copied(), |_| v)),
+            |_| u,
+        )
     }
 
     /// The point at `(u, v)`, as the sum of the control points times products of Bernstein polynomials.
     pub fn bernstein_at(&self, u: f64, v: f64) -> P {
         let weights = bernstein(self.degree[0], u)
             .flat_map(|across| bernstein(self.degree[1], v).map(move |along| across * along));
-        sum(self.points.iter().zip(weights).map(|(&point, weight)| point * weight))
+        sum(self
+            .points
+            .iter()
+            .zip(weights)
+            .map(|(&point, weight)| point * weight))
     }
 
     /// The point at `(u, v)`, as U M G Mᵀ Vᵀ: powers of the parameters, basis matrices and the control net.
     pub fn matrix_at(&self, u: f64, v: f64) -> P {
-        Bezier::from_points(self.rows().map(|row| Bezier::from_points(row.iter().copied()).matrix_at(v))).matrix_at(u)
+        Bezier::from_points(
+            self.rows()
+                .map(|row| Bezier::from_points(row.iter().copied()).matrix_at(v)),
+        )
+        .matrix_at(u)
     }
 
     /// The point at `(u, v)`, by halving the patch `depth` times each way, and taking the piece that holds it to be
     /// bilinear. Each step divides the error by four.
     pub fn subdivision_at(&self, u: f64, v: f64, depth: u32) -> P {
-        let half = |t: f64| if t < 0.5 { ([0.0, 0.5], 2.0 * t) } else { ([0.5, 1.0], 2.0 * t - 1.0) };
+        let half = |t: f64| {
+            if t < 0.5 {
+                ([0.0, 0.5], 2.0 * t)
+            } else {
+                ([0.5, 1.0], 2.0 * t - 1.0)
+            }
+        };
         let (piece, u, v) = (0..depth).fold((self.clone(), u, v), |(piece, u, v), _| {
             let ((range_u, u), (range_v, v)) = (half(u), half(v));
             (piece.segment(range_u, range_v), u, v)
         });
-        piece.at(0.0, 0.0).mix(piece.at(0.0, 1.0), v).mix(piece.at(1.0, 0.0).mix(piece.at(1.0, 1.0), v), u)
+        piece
+            .at(0.0, 0.0)
+            .mix(piece.at(0.0, 1.0), v)
+            .mix(piece.at(1.0, 0.0).mix(piece.at(1.0, 1.0), v), u)
     }
 
     /// The point at `(u, v)` with its derivatives.
     pub fn jet(&self, u: f64, v: f64) -> Jet<P> {
-        let rows: Vec<[P; 3]> = self.rows().map(|row| derivatives(row.iter().copied(), v)).collect();
+        let rows: Vec<[P; 3]> = self
+            .rows()
+            .map(|row| derivatives(row.iter().copied(), v))
+            .collect();
         let [[point, u, uu], [v, uv, _], [vv, ..]] =
             [0, 1, 2].map(|order| derivatives(rows.iter().map(|row| row[order]), u));
-        Jet { point, u, v, uu, uv, vv }
+        Jet {
+            point,
+            u,
+            v,
+            uu,
+            uv,
+            vv,
+        }
     }
 
     /// The blossom. `None` unless there are as many parameters in each direction as its degree.
     pub fn blossom(&self, us: &[f64], vs: &[f64]) -> Option<P> {
         let along = |row: &[P]| de_casteljau(row.iter().copied(), |k| vs[k]);
-        ([us.len(), vs.len()] == self.degree).then(|| de_casteljau(self.rows().map(along), |k| us[k]))
+        ([us.len(), vs.len()] == self.degree)
+            .then(|| de_casteljau(self.rows().map(along), |k| us[k]))
     }
 
     /// The patch of first derivatives in u.
@@ -125,7 +170,8 @@ impl<P: Point> BezierPatch<P> {
     /// The piece over `u[0]..u[1]` and `v[0]..v[1]` as a patch of its own.
     #[must_use]
     pub fn segment(&self, u: [f64; 2], v: [f64; 2]) -> Self {
-        self.map_u(|curve| curve.segment(u[0], u[1])).map_v(|curve| curve.segment(v[0], v[1]))
+        self.map_u(|curve| curve.segment(u[0], u[1]))
+            .map_v(|curve| curve.segment(v[0], v[1]))
     }
 
     /// The four pieces around `(u, v)`, by u and then by v.
@@ -136,7 +182,8 @@ impl<P: Point> BezierPatch<P> {
     /// The same surface with at least these degrees.
     #[must_use]
     pub fn elevated_to(&self, degree: [usize; 2]) -> Self {
-        self.map_u(|curve| curve.elevated_to(degree[0])).map_v(|curve| curve.elevated_to(degree[1]))
+        self.map_u(|curve| curve.elevated_to(degree[0]))
+            .map_v(|curve| curve.elevated_to(degree[1]))
     }
 
     /// The same surface with u and v exchanged, which turns its normal over.
@@ -153,7 +200,10 @@ impl<P: Point> BezierPatch<P> {
 
     /// The patch on the images of the control points.
     pub fn map<Q: Point>(&self, map: impl FnMut(P) -> Q) -> BezierPatch<Q> {
-        BezierPatch { degree: self.degree, points: self.points.iter().copied().map(map).collect() }
+        BezierPatch {
+            degree: self.degree,
+            points: self.points.iter().copied().map(map).collect(),
+        }
     }
 
     fn rows(&self) -> impl ExactSizeIterator<Item = &[P]> {
@@ -169,6 +219,9 @@ impl<P: Point> BezierPatch<P> {
         for row in self.rows() {
             points.extend_from_slice(map(&Bezier::from_points(row.iter().copied())).points());
         }
-        Self { degree: [self.degree[0], points.len() / (self.degree[0] + 1) - 1], points }
+        Self {
+            degree: [self.degree[0], points.len() / (self.degree[0] + 1) - 1],
+            points,
+        }
     }
 }

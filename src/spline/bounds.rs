@@ -14,13 +14,22 @@ pub struct Bounds<P = DVec3> {
 impl<P: Point> Bounds<P> {
     /// The smallest box around `points`, or `None` if there are none.
     pub fn around(points: impl IntoIterator<Item = P>) -> Option<Self> {
-        points.into_iter().map(|point| Self { min: point, max: point }).reduce(Self::union)
+        points
+            .into_iter()
+            .map(|point| Self {
+                min: point,
+                max: point,
+            })
+            .reduce(Self::union)
     }
 
     /// The smallest box around both.
     #[must_use]
     pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+        Self {
+            min: self.min.min(other.min),
+            max: self.max.max(other.max),
+        }
     }
 
     /// The middle of the box.

@@ -44,9 +44,17 @@ struct Conditions {
 }
 
 impl Conditions {
-    fn of<P: Point>(before: [P; 3], after: [P; 3], angle: f64, curvatures: [P; 2], tolerance: f64) -> Self {
+    fn of<P: Point>(
+        before: [P; 3],
+        after: [P; 3],
+        angle: f64,
+        curvatures: [P; 2],
+        tolerance: f64,
+    ) -> Self {
         let speed = before[1].length().max(after[1].length());
-        let agree = |a: P, b: P, scale: f64| (a - b).length() <= tolerance * scale.max(a.length()).max(b.length());
+        let agree = |a: P, b: P, scale: f64| {
+            (a - b).length() <= tolerance * scale.max(a.length()).max(b.length())
+        };
         let gap = (before[0] - after[0]).length();
         Self {
             gap,
@@ -73,12 +81,25 @@ impl Conditions {
         let continuity = match self {
             Self { meet: false, .. } => Continuity::Gap,
             Self { angle, .. } if angle > tolerance => Continuity::C0,
-            Self { same_first: true, same_second: true, .. } => Continuity::C2,
-            Self { same_curvature: true, .. } => Continuity::G2,
-            Self { same_first: true, .. } => Continuity::C1,
+            Self {
+                same_first: true,
+                same_second: true,
+                ..
+            } => Continuity::C2,
+            Self {
+                same_curvature: true,
+                ..
+            } => Continuity::G2,
+            Self {
+                same_first: true, ..
+            } => Continuity::C1,
             _ => Continuity::G1,
         };
-        Join { continuity, gap: self.gap, angle: self.angle }
+        Join {
+            continuity,
+            gap: self.gap,
+            angle: self.angle,
+        }
     }
 }
 
@@ -98,12 +119,24 @@ impl Join {
     pub fn between<P: Point>(before: [P; 3], after: [P; 3], tolerance: f64) -> Self {
         // A curve that stops arrives against its acceleration, and leaves along it.
         let direction = |[_, first, second]: [P; 3], sign: f64| {
-            unit(if first.length() > 1e-12 * second.length() { first } else { second * sign })
+            unit(if first.length() > 1e-12 * second.length() {
+                first
+            } else {
+                second * sign
+            })
         };
-        let curvature =
-            |[_, first, second]: [P; 3]| (second - unit(first) * second.dot(unit(first))) * first.dot(first).recip();
+        let curvature = |[_, first, second]: [P; 3]| {
+            (second - unit(first) * second.dot(unit(first))) * first.dot(first).recip()
+        };
         let angle = angle_between(direction(before, -1.0), direction(after, 1.0));
-        Conditions::of(before, after, angle, [before, after].map(curvature), tolerance).join(tolerance)
+        Conditions::of(
+            before,
+            after,
+            angle,
+            [before, after].map(curvature),
+            tolerance,
+        )
+        .join(tolerance)
     }
 
     /// The join along a seam, from pairs of jets at the same points of it. In each, u crosses the seam from the first
@@ -111,7 +144,13 @@ impl Join {
     pub(crate) fn across(samples: impl Iterator<Item = [Jet; 2]>, tolerance: f64) -> Option<Self> {
         let normal = |jet: &Jet| {
             let area = jet.u.cross(jet.v);
-            unit(if area.length() > 1e-12 * jet.uu.length() * jet.v.length() { area } else { jet.uu.cross(jet.v) })
+            unit(
+                if area.length() > 1e-12 * jet.uu.length() * jet.v.length() {
+                    area
+                } else {
+                    jet.uu.cross(jet.v)
+                },
+            )
         };
         // The normal curvature at right angles to the seam. Along the seam, and between, it agrees if the normals do.
         let curvature = |jet: &Jet| -> DVec3 {
@@ -122,10 +161,22 @@ impl Join {
         let conditions = |jets: [Jet; 2]| {
             let [before, after] = jets.map(|jet| [jet.point, jet.u, jet.uu]);
             // A first patch that stops at the seam arrives against its acceleration.
-            let arriving = Jet { uu: -jets[0].uu, ..jets[0] };
+            let arriving = Jet {
+                uu: -jets[0].uu,
+                ..jets[0]
+            };
             let angle = angle_between(normal(&arriving), normal(&jets[1]));
-            Conditions::of(before, after, angle, jets.each_ref().map(curvature), tolerance)
+            Conditions::of(
+                before,
+                after,
+                angle,
+                jets.each_ref().map(curvature),
+                tolerance,
+            )
         };
-        samples.map(conditions).reduce(Conditions::and).map(|conditions| conditions.join(tolerance))
+        samples
+            .map(conditions)
+            .reduce(Conditions::and)
+            .map(|conditions| conditions.join(tolerance))
     }
 }

@@ -29,22 +29,41 @@ impl<P: Euclidean> Curve<P> {
     /// Halves segments until their weights are positive.
     pub(crate) fn from_spans(spans: Vec<Span<P::Homogeneous>>) -> Result<Self, SplineError> {
         const MAX_HALVINGS: u32 = 6;
-        let mut curve =
-            Self { segments: Vec::new(), breaks: vec![spans.first().ok_or(SplineError::EmptyDomain)?.range[0]] };
+        let mut curve = Self {
+            segments: Vec::new(),
+            breaks: vec![spans.first().ok_or(SplineError::EmptyDomain)?.range[0]],
+        };
         let mut pending: Vec<_> = spans.into_iter().rev().map(|span| (span, 0)).collect();
-        while let Some((Span { range: [start, end], curve: segment }, depth)) = pending.pop() {
+        while let Some((
+            Span {
+                range: [start, end],
+                curve: segment,
+            },
+            depth,
+        )) = pending.pop()
+        {
             let sign = P::separate(segment.points()[0]).1.signum();
-            if segment
-                .points()
-                .iter()
-                .all(|&point| sign * P::separate(point).1 > 0.0 && P::project(point).length().is_finite())
-            {
+            if segment.points().iter().all(|&point| {
+                sign * P::separate(point).1 > 0.0 && P::project(point).length().is_finite()
+            }) {
                 curve.segments.push(segment.map(|point| point * sign));
                 curve.breaks.push(end);
             } else if depth < MAX_HALVINGS {
                 let ([before, after], middle) = (segment.split(0.5), start.midpoint(end));
-                pending.push((Span { range: [middle, end], curve: after }, depth + 1));
-                pending.push((Span { range: [start, middle], curve: before }, depth + 1));
+                pending.push((
+                    Span {
+                        range: [middle, end],
+                        curve: after,
+                    },
+                    depth + 1,
+                ));
+                pending.push((
+                    Span {
+                        range: [start, middle],
+                        curve: before,
+                    },
+                    depth + 1,
+                ));
             } else {
                 return Err(SplineError::Infinite);
             }
@@ -81,19 +100,27 @@ impl<P: Euclidean> Curve<P> {
 
     fn locate(&self, t: f64) -> (usize, f64) {
         let segment = self.breaks[1..self.segments.len()].partition_point(|&start| start <= t);
-        (segment, (t - self.breaks[segment]) / (self.breaks[segment + 1] - self.breaks[segment]))
+        (
+            segment,
+            (t - self.breaks[segment]) / (self.breaks[segment + 1] - self.breaks[segment]),
+        )
     }
 
     fn segment_derivatives(&self, segment: usize, local: f64) -> [P; 3] {
-        let [point, first, second] = project_derivatives::<P>(self.segments[segment].derivatives(local));
+        let [point, first, second] =
+            project_derivatives::<P>(self.segments[segment].derivatives(local));
         let width = self.breaks[segment + 1] - self.breaks[segment];
         [point, first * width.recip(), second * width.powi(-2)]
     }
 
     /// The control points of every segment, in order, with the one at each break only once.
     pub fn control_polygon(&self) -> Vec<P> {
-        let mut points: Vec<P> =
-            self.segments.iter().flat_map(Bezier::points).map(|&point| P::project(point)).collect();
+        let mut points: Vec<P> = self
+            .segments
+            .iter()
+            .flat_map(Bezier::points)
+            .map(|&point| P::project(point))
+            .collect();
         points.dedup();
         points
     }
@@ -114,16 +141,26 @@ impl<P: Euclidean> Curve<P> {
     pub fn joins(&self, tolerance: f64) -> Vec<Join> {
         let count = self.segments.len();
         let join = |k: usize| {
-            Join::between(self.segment_derivatives(k, 1.0), self.segment_derivatives((k + 1) % count, 0.0), tolerance)
+            Join::between(
+                self.segment_derivatives(k, 1.0),
+                self.segment_derivatives((k + 1) % count, 0.0),
+                tolerance,
+            )
         };
-        (0..count - usize::from(!self.is_closed())).map(join).collect()
+        (0..count - usize::from(!self.is_closed()))
+            .map(join)
+            .collect()
     }
 
     /// The curve on the images of the control points, which is its image if `map` is affine.
     pub fn map<Q: Euclidean>(&self, map: impl Fn(P) -> Q) -> Curve<Q> {
         let lifted = |point: P::Homogeneous| map(P::project(point)).lift(P::separate(point).1);
         Curve {
-            segments: self.segments.iter().map(|segment| segment.map(lifted)).collect(),
+            segments: self
+                .segments
+                .iter()
+                .map(|segment| segment.map(lifted))
+                .collect(),
             breaks: self.breaks.clone(),
         }
     }

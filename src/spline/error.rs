@@ -12,7 +12,9 @@ pub enum SplineError {
         found: usize,
     },
     /// There are too many points for a single polynomial.
-    #[error("one polynomial takes at most {most} points, but there are {found}; choose a piecewise kind")]
+    #[error(
+        "one polynomial takes at most {most} points, but there are {found}; choose a piecewise kind"
+    )]
     #[non_exhaustive]
     TooManyPoints {
         /// The most that work.
@@ -57,10 +59,26 @@ pub enum SplineError {
     Reversal,
 }
 
-pub(super) fn check_count(what: &'static str, expected: usize, found: usize) -> Result<(), SplineError> {
-    if expected == found { Ok(()) } else { Err(SplineError::Count { what, expected, found }) }
+pub(super) fn check_count(
+    what: &'static str,
+    expected: usize,
+    found: usize,
+) -> Result<(), SplineError> {
+    if expected == found {
+        Ok(())
+    } else {
+        Err(SplineError::Count {
+            what,
+            expected,
+            found,
+        })
+    }
 }
 
 pub(super) fn check_finite<P: super::Point>(points: &[P]) -> Result<(), SplineError> {
-    if points.iter().all(|point| point.length().is_finite()) { Ok(()) } else { Err(SplineError::NotFinite) }
+    if points.iter().all(|point| point.length().is_finite()) {
+        Ok(())
+    } else {
+        Err(SplineError::NotFinite)
+    }
 }

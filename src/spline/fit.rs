@@ -54,7 +54,10 @@ pub struct Fit {
 impl Fit {
     /// An open curve with centripetal spacing.
     pub fn new(kind: Kind) -> Self {
-        Self { kind, ..Self::default() }
+        Self {
+            kind,
+            ..Self::default()
+        }
     }
 
     /// Sets [`Fit::closed`](#structfield.closed).
@@ -85,7 +88,12 @@ impl Spacing {
             *t += self.interval((pair[1] - pair[0]).length());
             Some(*t)
         });
-        points.first().map(|_| 0.0).into_iter().chain(steps).collect()
+        points
+            .first()
+            .map(|_| 0.0)
+            .into_iter()
+            .chain(steps)
+            .collect()
     }
 }
 
@@ -99,7 +107,8 @@ impl<P: Euclidean> Curve<P> {
     /// If a point is not finite, or there are too few or too many for the kind.
     pub fn fit(points: &[P], fit: Fit) -> Result<Self, SplineError> {
         check_finite(points)?;
-        let size = super::Bounds::around(points.iter().copied()).map_or(0.0, |bounds| bounds.diagonal());
+        let size =
+            super::Bounds::around(points.iter().copied()).map_or(0.0, |bounds| bounds.diagonal());
         let same = |a: &P, b: &P| (*a - *b).length() <= 1e-9 * size;
         let mut points = points.to_vec();
         while fit.closed && points.len() > 1 && same(&points[0], &points[points.len() - 1]) {
@@ -115,14 +124,23 @@ impl<P: Euclidean> Curve<P> {
             points = distinct;
         }
         points.extend(fit.closed.then_some(points[0]));
-        let chain = Chain { parameters: fit.spacing.parameters(&points), points, closed: fit.closed };
+        let chain = Chain {
+            parameters: fit.spacing.parameters(&points),
+            points,
+            closed: fit.closed,
+        };
         match fit.kind {
-            Kind::Linear => Self::through(&chain, |k, _| Bezier::from_points([chain.points[k], chain.points[k + 1]])),
+            Kind::Linear => Self::through(&chain, |k, _| {
+                Bezier::from_points([chain.points[k], chain.points[k + 1]])
+            }),
             Kind::Hermite => Self::with_tangents(&chain, &tangents::monotone(&chain)),
             Kind::CatmullRom => Self::with_tangents(&chain, &tangents::catmull_rom(&chain)),
             Kind::Natural => Self::with_tangents(&chain, &tangents::natural(&chain)),
             Kind::BSpline => b_spline(&chain),
-            Kind::Bezier => Self::new([Bezier::from_points(at_most(Knots::MAX_DEGREE + 1, chain.points)?)]),
+            Kind::Bezier => Self::new([Bezier::from_points(at_most(
+                Knots::MAX_DEGREE + 1,
+                chain.points,
+            )?)]),
             Kind::Lagrange => lagrange(chain),
         }
     }
@@ -136,10 +154,17 @@ impl<P: Euclidean> Curve<P> {
         check_count("tangents", points.len(), tangents.len())?;
         check_finite(points).and(check_finite(tangents))?;
         if points.len() < 2 {
-            return Err(SplineError::TooFewPoints { needed: 2, found: points.len() });
+            return Err(SplineError::TooFewPoints {
+                needed: 2,
+                found: points.len(),
+            });
         }
         Self::with_tangents(
-            &Chain { points: points.to_vec(), parameters: Spacing::Uniform.parameters(points), closed: false },
+            &Chain {
+                points: points.to_vec(),
+                parameters: Spacing::Uniform.parameters(points),
+                closed: false,
+            },
             tangents,
         )
     }
@@ -157,17 +182,34 @@ impl<P: Euclidean> Curve<P> {
     }
 
     /// A segment from each point to the next, given its index and its width in parameter.
-    fn through(chain: &Chain<P>, segment: impl Fn(usize, f64) -> Bezier<P>) -> Result<Self, SplineError> {
+    fn through(
+        chain: &Chain<P>,
+        segment: impl Fn(usize, f64) -> Bezier<P>,
+    ) -> Result<Self, SplineError> {
         let span = |(k, &range): (usize, &[f64; 2])| Span {
             range,
             curve: segment(k, range[1] - range[0]).map(|point| point.lift(1.0)),
         };
-        Self::from_spans(chain.parameters.array_windows().enumerate().map(span).collect())
+        Self::from_spans(
+            chain
+                .parameters
+                .array_windows()
+                .enumerate()
+                .map(span)
+                .collect(),
+        )
     }
 }
 
 fn at_most<P>(most: usize, points: Vec<P>) -> Result<Vec<P>, SplineError> {
-    if points.len() <= most { Ok(points) } else { Err(SplineError::TooManyPoints { most, found: points.len() }) }
+    if points.len() <= most {
+        Ok(points)
+    } else {
+        Err(SplineError::TooManyPoints {
+            most,
+            found: points.len(),
+        })
+    }
 }
 
 /// Each span takes its width from the leg of the control polygon that it runs beside.
@@ -175,9 +217,17 @@ fn b_spline<P: Euclidean>(chain: &Chain<P>) -> Result<Curve<P>, SplineError> {
     let (points, legs) = (&chain.points, chain.points.len() - 1);
     // A repeated point is meant to sharpen the curve, and must not lose its span.
     let least = 1e-3 * chain.parameters[legs] / legs as f64;
-    let breaks: Vec<f64> = chain.parameters.iter().zip(0..).map(|(t, k)| t + least * f64::from(k)).collect();
+    let breaks: Vec<f64> = chain
+        .parameters
+        .iter()
+        .zip(0..)
+        .map(|(t, k)| t + least * f64::from(k))
+        .collect();
     let nurbs = match (chain.closed, legs) {
-        (true, _) => Nurbs::new(Knots::periodic(3, &breaks)?, (0..legs + 3).map(|k| points[(k + legs - 1) % legs])),
+        (true, _) => Nurbs::new(
+            Knots::periodic(3, &breaks)?,
+            (0..legs + 3).map(|k| points[(k + legs - 1) % legs]),
+        ),
         (false, ..3) => Nurbs::new(Knots::clamped(legs, &[0.0, 1.0])?, points.iter().copied()),
         (false, _) => Nurbs::new(Knots::clamped(3, &breaks[1..legs])?, points.iter().copied()),
     };
@@ -188,14 +238,21 @@ fn b_spline<P: Euclidean>(chain: &Chain<P>) -> Result<Curve<P>, SplineError> {
 fn lagrange<P: Euclidean>(chain: Chain<P>) -> Result<Curve<P>, SplineError> {
     /// With more, the swings between the points are too large for the digits of `f64`.
     const MAX_POINTS: usize = 24;
-    let mut curves: Vec<Vec<P>> = at_most(MAX_POINTS, chain.points)?.into_iter().map(|point| vec![point]).collect();
+    let mut curves: Vec<Vec<P>> = at_most(MAX_POINTS, chain.points)?
+        .into_iter()
+        .map(|point| vec![point])
+        .collect();
     let end = chain.parameters[curves.len() - 1];
     for degree in 1..curves.len() {
         let mix = |k: usize| {
             let (low, high) = (chain.parameters[k], chain.parameters[k + degree]);
-            let at = |i: usize, t: f64| curves[k][i].mix(curves[k + 1][i], (t - low) / (high - low));
+            let at =
+                |i: usize, t: f64| curves[k][i].mix(curves[k + 1][i], (t - low) / (high - low));
             (0..=degree)
-                .map(|i| at(i.min(degree - 1), 0.0).mix(at(i.saturating_sub(1), end), i as f64 / degree as f64))
+                .map(|i| {
+                    at(i.min(degree - 1), 0.0)
+                        .mix(at(i.saturating_sub(1), end), i as f64 / degree as f64)
+                })
                 .collect()
         };
         curves = (0..curves.len() - 1).map(mix).collect();

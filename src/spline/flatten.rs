@@ -9,9 +9,14 @@ impl<P: Euclidean> Curve<P> {
     /// `steps` equal steps of parameter in each segment, and at least one.
     pub fn flatten_in_steps(&self, steps: usize) -> Vec<P> {
         let steps = steps.max(1);
-        let after_start =
-            self.segments().iter().flat_map(|segment| (1..=steps).map(move |k| segment.at(k as f64 / steps as f64)));
-        std::iter::once(self.segments()[0].points()[0]).chain(after_start).map(P::project).collect()
+        let after_start = self
+            .segments()
+            .iter()
+            .flat_map(|segment| (1..=steps).map(move |k| segment.at(k as f64 / steps as f64)));
+        std::iter::once(self.segments()[0].points()[0])
+            .chain(after_start)
+            .map(P::project)
+            .collect()
     }
 
     /// A polyline in which no line stands for more than `length` of the curve. This is guaranteed.
@@ -20,7 +25,12 @@ impl<P: Euclidean> Curve<P> {
     /// If `length` is not positive, or would take more than 16 million points.
     pub fn flatten_by_length(&self, length: f64) -> Result<Vec<P>, SplineError> {
         // A control polygon is never shorter than its curve.
-        self.halve_until(length, 1e-7, |points| points.windows(2).map(|pair| (pair[1] - pair[0]).length()).sum())
+        self.halve_until(length, 1e-7, |points| {
+            points
+                .windows(2)
+                .map(|pair| (pair[1] - pair[0]).length())
+                .sum()
+        })
     }
 
     /// A polyline that is nowhere farther than `tolerance` from the curve, nor the curve from it. This is guaranteed.
@@ -33,19 +43,34 @@ impl<P: Euclidean> Curve<P> {
 
     /// Halves each segment until `measure` of its control points is within `limit`,
     /// which must be at least `finest` times the curve's size.
-    fn halve_until(&self, limit: f64, finest: f64, measure: impl Fn(&[P]) -> f64) -> Result<Vec<P>, SplineError> {
+    fn halve_until(
+        &self,
+        limit: f64,
+        finest: f64,
+        measure: impl Fn(&[P]) -> f64,
+    ) -> Result<Vec<P>, SplineError> {
         if !(limit > 0.0 && limit >= finest * self.hull().diagonal()) {
             return Err(SplineError::Length(limit));
         }
         let mut polyline = vec![P::project(self.segments()[0].points()[0])];
-        let mut pending: Vec<(Bezier<P::Homogeneous>, u32)> =
-            self.segments().iter().rev().map(|segment| (segment.clone(), 0)).collect();
+        let mut pending: Vec<(Bezier<P::Homogeneous>, u32)> = self
+            .segments()
+            .iter()
+            .rev()
+            .map(|segment| (segment.clone(), 0))
+            .collect();
         while let Some((piece, depth)) = pending.pop() {
             let points = piece.map(P::project);
             if measure(points.points()) <= limit {
                 polyline.push(points.points()[piece.degree()]);
             } else if polyline.len() < MAX_POINTS && depth < f64::MANTISSA_DIGITS {
-                pending.extend(piece.split(0.5).into_iter().rev().map(|half| (half, depth + 1)));
+                pending.extend(
+                    piece
+                        .split(0.5)
+                        .into_iter()
+                        .rev()
+                        .map(|half| (half, depth + 1)),
+                );
             } else {
                 return Err(SplineError::Length(limit));
             }

@@ -26,8 +26,13 @@ impl Knots {
         if let Some(pair) = values.windows(2).find(|pair| pair[1] < pair[0]) {
             return Err(SplineError::DecreasingKnots(pair[0], pair[1]));
         }
-        let has_domain = values.len() > 2 * degree + 1 && values[degree] < values[values.len() - degree - 1];
-        if has_domain { Ok(Self { degree, values }) } else { Err(SplineError::EmptyDomain) }
+        let has_domain =
+            values.len() > 2 * degree + 1 && values[degree] < values[values.len() - degree - 1];
+        if has_domain {
+            Ok(Self { degree, values })
+        } else {
+            Err(SplineError::EmptyDomain)
+        }
     }
 
     /// Knots that make a spline start and end at its end points, with a span between each two `breaks`.
@@ -36,8 +41,15 @@ impl Knots {
     /// As for [`Knots::new`].
     pub fn clamped(degree: usize, breaks: &[f64]) -> Result<Self, SplineError> {
         let (first, last) = (breaks.first(), breaks.last());
-        let repeats = |end: Option<&f64>| std::iter::repeat_n(end.copied(), degree.min(Self::MAX_DEGREE)).flatten();
-        Self::new(degree, repeats(first).chain(breaks.iter().copied()).chain(repeats(last)))
+        let repeats = |end: Option<&f64>| {
+            std::iter::repeat_n(end.copied(), degree.min(Self::MAX_DEGREE)).flatten()
+        };
+        Self::new(
+            degree,
+            repeats(first)
+                .chain(breaks.iter().copied())
+                .chain(repeats(last)),
+        )
     }
 
     /// Knots that repeat with the period of `breaks`. The spline closes smoothly if its last `degree` control points
@@ -46,9 +58,16 @@ impl Knots {
     /// # Errors
     /// As for [`Knots::new`].
     pub fn periodic(degree: usize, breaks: &[f64]) -> Result<Self, SplineError> {
-        let [first, .., last] = *breaks else { return Err(SplineError::EmptyDomain) };
-        let (spans, reach) = (breaks.len() as isize - 1, degree.min(Self::MAX_DEGREE) as isize);
-        let knot = |k: isize| breaks[k.rem_euclid(spans) as usize] + k.div_euclid(spans) as f64 * (last - first);
+        let [first, .., last] = *breaks else {
+            return Err(SplineError::EmptyDomain);
+        };
+        let (spans, reach) = (
+            breaks.len() as isize - 1,
+            degree.min(Self::MAX_DEGREE) as isize,
+        );
+        let knot = |k: isize| {
+            breaks[k.rem_euclid(spans) as usize] + k.div_euclid(spans) as f64 * (last - first)
+        };
         Self::new(degree, (-reach..=spans + reach).map(knot))
     }
 
@@ -86,18 +105,27 @@ impl Knots {
         [start, end]: [f64; 2],
         point: impl Fn(usize) -> P,
     ) -> Bezier<P> {
-        let (degree, mut row) = (self.degree, (span - self.degree..=span).map(point).collect::<Vec<P>>());
+        let (degree, mut row) = (
+            self.degree,
+            (span - self.degree..=span).map(point).collect::<Vec<P>>(),
+        );
         // De Boor's algorithm at `start` leaves the control points for knots that are all `start` on the left.
         for round in 0..degree {
             for i in 0..degree - round {
-                let (low, high) = (self.values[span + 1 + i + round - degree], self.values[span + 1 + i]);
+                let (low, high) = (
+                    self.values[span + 1 + i + round - degree],
+                    self.values[span + 1 + i],
+                );
                 row[i] = row[i].mix(row[i + 1], (start - low) / (high - low));
             }
         }
         // Once more at `end` does the same on the right.
         for round in 0..degree {
             for i in (round + 1..=degree).rev() {
-                row[i] = row[i - 1].mix(row[i], (end - start) / (self.values[span + i - round] - start));
+                row[i] = row[i - 1].mix(
+                    row[i],
+                    (end - start) / (self.values[span + i - round] - start),
+                );
             }
         }
         Bezier::from_points(row)
@@ -112,7 +140,10 @@ impl Knots {
         let mut pieces: Vec<Span<P>> = Vec::new();
         let mut last_span = 0;
         for span in self.degree..self.point_count() {
-            let range = [self.values[span].max(range[0]), self.values[span + 1].min(range[1])];
+            let range = [
+                self.values[span].max(range[0]),
+                self.values[span + 1].min(range[1]),
+            ];
             if range[0] < range[1] {
                 let mut curve = self.bezier(span, range, |i| points[i]);
                 if let Some(before) = pieces.last().filter(|_| span - last_span <= self.degree) {
@@ -133,15 +164,26 @@ impl Knots {
         }
         let mut values = self.values.clone();
         values.insert(self.span(t) + 1, t);
-        Ok(Self { degree: self.degree, values })
+        Ok(Self {
+            degree: self.degree,
+            values,
+        })
     }
 
     /// Control point `i` of the same spline after inserting the knot `t`, by Boehm's rule.
-    pub(super) fn point_after_inserting<P: Point>(&self, t: f64, i: usize, point: impl Fn(usize) -> P) -> P {
+    pub(super) fn point_after_inserting<P: Point>(
+        &self,
+        t: f64,
+        i: usize,
+        point: impl Fn(usize) -> P,
+    ) -> P {
         match self.span(t) {
             span if i + self.degree <= span => point(i),
             span if i > span => point(i - 1),
-            _ => point(i - 1).mix(point(i), (t - self.values[i]) / (self.values[i + self.degree] - self.values[i])),
+            _ => point(i - 1).mix(
+                point(i),
+                (t - self.values[i]) / (self.values[i + self.degree] - self.values[i]),
+            ),
         }
     }
 }

@@ -24,9 +24,16 @@ impl<P: Euclidean> Nurbs<P> {
     ///
     /// # Errors
     /// As for [`Nurbs::new`].
-    pub fn homogeneous(knots: Knots, points: impl IntoIterator<Item = P::Homogeneous>) -> Result<Self, SplineError> {
+    pub fn homogeneous(
+        knots: Knots,
+        points: impl IntoIterator<Item = P::Homogeneous>,
+    ) -> Result<Self, SplineError> {
         let points: Vec<P::Homogeneous> = points.into_iter().collect();
-        check_count("control points for these knots", knots.point_count(), points.len())?;
+        check_count(
+            "control points for these knots",
+            knots.point_count(),
+            points.len(),
+        )?;
         check_finite(&points).map(|()| Self { knots, points })
     }
 
@@ -42,13 +49,23 @@ impl<P: Euclidean> Nurbs<P> {
         let spans = (angle.abs() / FRAC_PI_2).ceil().max(1.0) as usize;
         let half = angle / (2 * spans) as f64;
         // Quarter turns come out exact, so that a full circle closes.
-        let snap = |value: f64| if (value - value.round()).abs() < 1e-15 { value.round() + 0.0 } else { value };
+        let snap = |value: f64| {
+            if (value - value.round()).abs() < 1e-15 {
+                value.round() + 0.0
+            } else {
+                value
+            }
+        };
         let point = |k: usize| {
-            let (weight, (sin, cos)) =
-                (if k.is_multiple_of(2) { 1.0 } else { half.cos() }, (k as f64 * half).sin_cos());
+            let (weight, (sin, cos)) = (
+                if k.is_multiple_of(2) { 1.0 } else { half.cos() },
+                (k as f64 * half).sin_cos(),
+            );
             (center + x * snap(cos / weight) + y * snap(sin / weight)).lift(weight)
         };
-        let breaks: Vec<f64> = (1..=2 * spans).map(|k| (k / 2) as f64 / spans as f64).collect();
+        let breaks: Vec<f64> = (1..=2 * spans)
+            .map(|k| (k / 2) as f64 / spans as f64)
+            .collect();
         Self::homogeneous(Knots::clamped(2, &breaks)?, (0..=2 * spans).map(point))
     }
 
@@ -79,9 +96,15 @@ impl<P: Euclidean> Nurbs<P> {
     pub fn derivatives(&self, t: f64) -> [P; 3] {
         let span = self.knots.span(t);
         let range @ [start, end] = self.knots.span_range(span);
-        let [point, first, second] =
-            self.knots.bezier(span, range, |i| self.points[i]).derivatives((t - start) / (end - start));
-        project_derivatives([point, first * (end - start).recip(), second * (end - start).powi(-2)])
+        let [point, first, second] = self
+            .knots
+            .bezier(span, range, |i| self.points[i])
+            .derivatives((t - start) / (end - start));
+        project_derivatives([
+            point,
+            first * (end - start).recip(),
+            second * (end - start).powi(-2),
+        ])
     }
 
     /// The same curve with one more knot and control point.
@@ -90,8 +113,9 @@ impl<P: Euclidean> Nurbs<P> {
     /// If `t` is outside the domain.
     pub fn with_knot(&self, t: f64) -> Result<Self, SplineError> {
         let knots = self.knots.with(t)?;
-        let points =
-            (0..knots.point_count()).map(|i| self.knots.point_after_inserting(t, i, |k| self.points[k])).collect();
+        let points = (0..knots.point_count())
+            .map(|i| self.knots.point_after_inserting(t, i, |k| self.points[k]))
+            .collect();
         Ok(Self { knots, points })
     }
 

@@ -18,7 +18,10 @@ impl NurbsSurface {
     ///
     /// # Errors
     /// If the number of points does not fit the knots, or one is not finite.
-    pub fn new(knots: [Knots; 2], points: impl IntoIterator<Item = DVec3>) -> Result<Self, SplineError> {
+    pub fn new(
+        knots: [Knots; 2],
+        points: impl IntoIterator<Item = DVec3>,
+    ) -> Result<Self, SplineError> {
         Self::homogeneous(knots, points.into_iter().map(|point| point.extend(1.0)))
     }
 
@@ -26,9 +29,16 @@ impl NurbsSurface {
     ///
     /// # Errors
     /// As for [`NurbsSurface::new`].
-    pub fn homogeneous(knots: [Knots; 2], points: impl IntoIterator<Item = DVec4>) -> Result<Self, SplineError> {
+    pub fn homogeneous(
+        knots: [Knots; 2],
+        points: impl IntoIterator<Item = DVec4>,
+    ) -> Result<Self, SplineError> {
         let points: Vec<DVec4> = points.into_iter().collect();
-        check_count("control points for these knots", knots[0].point_count() * knots[1].point_count(), points.len())?;
+        check_count(
+            "control points for these knots",
+            knots[0].point_count() * knots[1].point_count(),
+            points.len(),
+        )?;
         check_finite(&points).map(|()| Self { knots, points })
     }
 
@@ -53,13 +63,27 @@ impl NurbsSurface {
         let (span_u, span_v) = (across.span(u), along.span(v));
         let (range_u, range_v) = (across.span_range(span_u), along.span_range(span_v));
         let first = span_u - across.degree();
-        let rows: Vec<_> = (first..=span_u).map(|i| along.bezier(span_v, range_v, |j| self.point(i, j))).collect();
-        let columns: Vec<_> =
-            (0..=along.degree()).map(|j| across.bezier(span_u, range_u, |i| rows[i - first].points()[j])).collect();
-        let net = BezierPatch::from_fn([across.degree(), along.degree()], |i, j| columns[j].points()[i]);
+        let rows: Vec<_> = (first..=span_u)
+            .map(|i| along.bezier(span_v, range_v, |j| self.point(i, j)))
+            .collect();
+        let columns: Vec<_> = (0..=along.degree())
+            .map(|j| across.bezier(span_u, range_u, |i| rows[i - first].points()[j]))
+            .collect();
+        let net = BezierPatch::from_fn([across.degree(), along.degree()], |i, j| {
+            columns[j].points()[i]
+        });
 
         let (width, height) = (range_u[1] - range_u[0], range_v[1] - range_v[0]);
-        let Jet { point, u, v, uu, uv, vv } = net.jet((u - range_u[0]) / width, (v - range_v[0]) / height).project();
+        let Jet {
+            point,
+            u,
+            v,
+            uu,
+            uv,
+            vv,
+        } = net
+            .jet((u - range_u[0]) / width, (v - range_v[0]) / height)
+            .project();
         Jet {
             point,
             u: u / width,
@@ -76,7 +100,9 @@ impl NurbsSurface {
     /// If `u` is outside the domain.
     pub fn with_knot_u(&self, u: f64) -> Result<Self, SplineError> {
         let knots = [self.knots[0].with(u)?, self.knots[1].clone()];
-        Ok(Self::from_fn(knots, |i, j| self.knots[0].point_after_inserting(u, i, |k| self.point(k, j))))
+        Ok(Self::from_fn(knots, |i, j| {
+            self.knots[0].point_after_inserting(u, i, |k| self.point(k, j))
+        }))
     }
 
     /// The same surface with one more knot in v, and one more column.
@@ -85,12 +111,19 @@ impl NurbsSurface {
     /// If `v` is outside the domain.
     pub fn with_knot_v(&self, v: f64) -> Result<Self, SplineError> {
         let knots = [self.knots[0].clone(), self.knots[1].with(v)?];
-        Ok(Self::from_fn(knots, |i, j| self.knots[1].point_after_inserting(v, j, |k| self.point(i, k))))
+        Ok(Self::from_fn(knots, |i, j| {
+            self.knots[1].point_after_inserting(v, j, |k| self.point(i, k))
+        }))
     }
 
     fn from_fn(knots: [Knots; 2], point: impl Fn(usize, usize) -> DVec4) -> Self {
         let [rows, columns] = knots.each_ref().map(Knots::point_count);
-        Self { knots, points: (0..rows * columns).map(|k| point(k / columns, k % columns)).collect() }
+        Self {
+            knots,
+            points: (0..rows * columns)
+                .map(|k| point(k / columns, k % columns))
+                .collect(),
+        }
     }
 
     fn point(&self, i: usize, j: usize) -> DVec4 {
@@ -98,7 +131,14 @@ impl NurbsSurface {
     }
 
     pub(crate) fn tiles(&self) -> Vec<Tile<DVec4>> {
-        let rules = self.knots.each_ref().map(|knots| Rule::Spline(knots.clone(), knots.domain()));
-        tiles(self.knots.each_ref().map(Knots::point_count), &rules, |i, j| self.point(i, j))
+        let rules = self
+            .knots
+            .each_ref()
+            .map(|knots| Rule::Spline(knots.clone(), knots.domain()));
+        tiles(
+            self.knots.each_ref().map(Knots::point_count),
+            &rules,
+            |i, j| self.point(i, j),
+        )
     }
 }

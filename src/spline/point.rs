@@ -5,7 +5,14 @@ use glam::{DVec2, DVec3, DVec4};
 
 /// What a spline can be made of: `f64`, [`DVec2`], [`DVec3`], or a homogeneous [`DVec4`].
 pub trait Point:
-    Copy + Debug + Default + PartialEq + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self> + Sealed
+    Copy
+    + Debug
+    + Default
+    + PartialEq
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<f64, Output = Self>
+    + Sealed
 {
     /// The dot product.
     fn dot(self, other: Self) -> f64;
@@ -94,7 +101,11 @@ pub(super) fn project_derivatives<P: Euclidean>(derivatives: [P::Homogeneous; 3]
     let [(_, w), (x1, w1), (x2, w2)] = derivatives.map(P::separate);
     let point = P::project(derivatives[0]);
     let first = (x1 - point * w1) * (1.0 / w);
-    [point, first, (x2 - first * (2.0 * w1) - point * w2) * (1.0 / w)]
+    [
+        point,
+        first,
+        (x2 - first * (2.0 * w1) - point * w2) * (1.0 / w),
+    ]
 }
 
 pub(super) fn sum<P: Point>(terms: impl IntoIterator<Item = P>) -> P {

@@ -19,7 +19,10 @@ struct Leg<P> {
 impl<P: Point> Chain<P> {
     fn leg(&self, k: usize) -> Leg<P> {
         let width = self.parameters[k + 1] - self.parameters[k];
-        Leg { width, slope: (self.points[k + 1] - self.points[k]) * width.recip() }
+        Leg {
+            width,
+            slope: (self.points[k + 1] - self.points[k]) * width.recip(),
+        }
     }
 
     /// The legs before and after each point. An open end has its one leg on both sides.
@@ -27,7 +30,11 @@ impl<P: Point> Chain<P> {
         let last = self.points.len() - 2;
         let (before_first, after_last) = if self.closed { (last, 0) } else { (0, last) };
         (0..=last + 1).map(move |k| {
-            [k.checked_sub(1).unwrap_or(before_first), if k > last { after_last } else { k }].map(|k| self.leg(k))
+            [
+                k.checked_sub(1).unwrap_or(before_first),
+                if k > last { after_last } else { k },
+            ]
+            .map(|k| self.leg(k))
         })
     }
 }
@@ -36,7 +43,11 @@ impl<P: Point> Chain<P> {
 pub(super) fn catmull_rom<P: Point>(chain: &Chain<P>) -> Vec<P> {
     chain
         .legs_around()
-        .map(|[before, after]| before.slope.mix(after.slope, before.width / (before.width + after.width)))
+        .map(|[before, after]| {
+            before
+                .slope
+                .mix(after.slope, before.width / (before.width + after.width))
+        })
         .collect()
 }
 
@@ -48,15 +59,24 @@ pub(super) fn monotone<P: Point>(chain: &Chain<P>) -> Vec<P> {
         let lowest = before.slope.max(after.slope).min(P::default()) * 3.0;
         slope.min(highest).max(lowest)
     };
-    catmull_rom(chain).into_iter().zip(chain.legs_around()).map(limit).collect()
+    catmull_rom(chain)
+        .into_iter()
+        .zip(chain.legs_around())
+        .map(limit)
+        .collect()
 }
 
 /// The slopes that make the second derivative continuous, and zero at open ends. It takes linear time.
 pub(super) fn natural<P: Point>(chain: &Chain<P>) -> Vec<P> {
     // Row k reads: below · m[k − 1] + 2 · m[k] + above · m[k + 1] = right, where below + above = 1.
-    let mut belows: Vec<f64> =
-        chain.legs_around().map(|[before, after]| after.width / (before.width + after.width)).collect();
-    let rights: Vec<P> = catmull_rom(chain).into_iter().map(|slope| slope * 3.0).collect();
+    let mut belows: Vec<f64> = chain
+        .legs_around()
+        .map(|[before, after]| after.width / (before.width + after.width))
+        .collect();
+    let rights: Vec<P> = catmull_rom(chain)
+        .into_iter()
+        .map(|slope| slope * 3.0)
+        .collect();
     let last = belows.len() - 1;
     if !chain.closed {
         (belows[0], belows[last]) = (0.0, 1.0);
@@ -66,10 +86,16 @@ pub(super) fn natural<P: Point>(chain: &Chain<P>) -> Vec<P> {
     let mut coupling = vec![0.0; last - 1];
     coupling[0] -= belows[1];
     coupling[last - 2] -= 1.0 - belows[last - 1];
-    let (base, effect) = (solve(&belows[1..last], rights[1..last].to_vec()), solve(&belows[1..last], coupling));
+    let (base, effect) = (
+        solve(&belows[1..last], rights[1..last].to_vec()),
+        solve(&belows[1..last], coupling),
+    );
     let first = (rights[0] - base[0].mix(base[last - 2], belows[0]))
         * (2.0 + effect[0].mix(effect[last - 2], belows[0])).recip();
-    let inner = base.into_iter().zip(effect).map(|(base, effect)| base + first * effect);
+    let inner = base
+        .into_iter()
+        .zip(effect)
+        .map(|(base, effect)| base + first * effect);
     std::iter::once(first).chain(inner).chain([first]).collect()
 }
 
@@ -77,10 +103,17 @@ pub(super) fn natural<P: Point>(chain: &Chain<P>) -> Vec<P> {
 fn solve<P: Point>(belows: &[f64], mut values: Vec<P>) -> Vec<P> {
     let mut aboves = vec![0.0; values.len()];
     for k in 0..values.len() {
-        let (above, value) = k.checked_sub(1).map_or((0.0, P::default()), |before| (aboves[before], values[before]));
+        let (above, value) = k.checked_sub(1).map_or((0.0, P::default()), |before| {
+            (aboves[before], values[before])
+        });
         let pivot = 2.0 - belows[k] * above;
-        (aboves[k], values[k]) = ((1.0 - belows[k]) / pivot, (values[k] - value * belows[k]) * pivot.recip());
+        (aboves[k], values[k]) = (
+            (1.0 - belows[k]) / pivot,
+            (values[k] - value * belows[k]) * pivot.recip(),
+        );
     }
-    (1..values.len()).rev().for_each(|k| values[k - 1] = values[k - 1] - values[k] * aboves[k - 1]);
+    (1..values.len())
+        .rev()
+        .for_each(|k| values[k - 1] = values[k - 1] - values[k] * aboves[k - 1]);
     values
 }

@@ -10,12 +10,19 @@ pub(crate) struct Span<P> {
 
 /// How a row of control points describes a curve.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "formats"), expect(dead_code, reason = "only files have the last two"))]
+#[cfg_attr(
+    not(feature = "formats"),
+    expect(dead_code, reason = "only files have the last two")
+)]
 pub(crate) enum Rule {
     /// A B-spline, over part or all of its domain.
     Spline(Knots, [f64; 2]),
     /// Windows of four points that advance by `step`, and wrap around if `closed`. Each covers a unit of parameter.
-    Cubic { basis: CubicBasis, step: usize, closed: bool },
+    Cubic {
+        basis: CubicBasis,
+        step: usize,
+        closed: bool,
+    },
     /// Straight from point to point.
     Linear { closed: bool },
     /// The pieces of another rule, with these parameters at their ends, and cut down to a range.
@@ -24,32 +31,52 @@ pub(crate) enum Rule {
 
 impl Rule {
     pub fn spans<P: Point>(&self, points: &[P]) -> Vec<Span<P>> {
-        let windows = |width: usize, step: usize, closed: bool, piece: &dyn Fn([P; 4]) -> Bezier<P>| {
-            let count = if closed {
-                points.len() / step
-            } else {
-                points.len().checked_sub(width).map_or(0, |rest| rest / step + 1)
+        let windows =
+            |width: usize, step: usize, closed: bool, piece: &dyn Fn([P; 4]) -> Bezier<P>| {
+                let count = if closed {
+                    points.len() / step
+                } else {
+                    points
+                        .len()
+                        .checked_sub(width)
+                        .map_or(0, |rest| rest / step + 1)
+                };
+                let span = |k: usize| {
+                    let window = std::array::from_fn(|i| points[(k * step + i) % points.len()]);
+                    Span {
+                        range: [k as f64, (k + 1) as f64],
+                        curve: piece(window),
+                    }
+                };
+                (0..count).map(span).collect()
             };
-            let span = |k: usize| {
-                let window = std::array::from_fn(|i| points[(k * step + i) % points.len()]);
-                Span { range: [k as f64, (k + 1) as f64], curve: piece(window) }
-            };
-            (0..count).map(span).collect()
-        };
         match self {
             Self::Spline(knots, range) => knots.spans(points, *range),
-            Self::Cubic { basis, step, closed } => {
-                windows(4, (*step).max(1), *closed, &|window| basis.to_bezier(window))
-            }
+            Self::Cubic {
+                basis,
+                step,
+                closed,
+            } => windows(4, (*step).max(1), *closed, &|window| {
+                basis.to_bezier(window)
+            }),
             Self::Pieces(rule, breaks, [low, high]) => {
                 let cut = |(span, &[start, end]): (Span<P>, &[f64; 2])| {
                     let range = [start.max(*low), end.min(*high)];
                     let [from, to] = range.map(|t| (t - start) / (end - start));
-                    (range[0] < range[1]).then(|| Span { range, curve: span.curve.segment(from, to) })
+                    (range[0] < range[1]).then(|| Span {
+                        range,
+                        curve: span.curve.segment(from, to),
+                    })
                 };
-                rule.spans(points).into_iter().zip(breaks.array_windows()).filter_map(cut).collect()
+                rule.spans(points)
+                    .into_iter()
+                    .zip(breaks.array_windows())
+                    .filter_map(cut)
+                    .collect()
             }
-            Self::Linear { closed } => windows(2, 1, *closed, &|[a, b, ..]| Bezier::from_points([a, b])),
+            Self::Linear { closed } => {
+                windows(2, 1, *closed, &|[a, b, ..]| Bezier::from_points([a, b]))
+            }
         }
     }
 
@@ -58,7 +85,12 @@ impl Rule {
     pub fn size(&self, count: usize) -> usize {
         match self {
             Self::Spline(knots, _) => {
-                (knots.degree() + 1) * knots.values().windows(2).filter(|pair| pair[0] < pair[1]).count()
+                (knots.degree() + 1)
+                    * knots
+                        .values()
+                        .windows(2)
+                        .filter(|pair| pair[0] < pair[1])
+                        .count()
             }
             Self::Cubic { step, .. } => 4 * count.div_ceil((*step).max(1)),
             Self::Linear { .. } => 2 * count,
@@ -83,13 +115,24 @@ pub(crate) fn tiles<P: Point>(
     let rows: Vec<Vec<Span<P>>> = (0..counts[0]).map(row).collect();
     let mut tiles = Vec::new();
     for (band, along) in rows.first().into_iter().flatten().enumerate() {
-        let column = |j: usize| rules[0].spans(&rows.iter().map(|row| row[band].curve.points()[j]).collect::<Vec<P>>());
+        let column = |j: usize| {
+            rules[0].spans(
+                &rows
+                    .iter()
+                    .map(|row| row[band].curve.points()[j])
+                    .collect::<Vec<P>>(),
+            )
+        };
         let columns: Vec<Vec<Span<P>>> = (0..=along.curve.degree()).map(column).collect();
         for (k, across) in columns[0].iter().enumerate() {
-            let net = BezierPatch::from_fn([across.curve.degree(), along.curve.degree()], |i, j| {
-                columns[j][k].curve.points()[i]
+            let net =
+                BezierPatch::from_fn([across.curve.degree(), along.curve.degree()], |i, j| {
+                    columns[j][k].curve.points()[i]
+                });
+            tiles.push(Tile {
+                ranges: [across.range, along.range],
+                net,
             });
-            tiles.push(Tile { ranges: [across.range, along.range], net });
         }
     }
     tiles.sort_by(|a, b| a.ranges[0][0].total_cmp(&b.ranges[0][0]));

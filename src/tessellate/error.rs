@@ -8,7 +8,9 @@ pub enum TessellateError {
     #[error("level {0} is out of range: it must be from 1 to {max}", max = Detail::MAX_LEVEL)]
     Level(u32),
     /// The mesh at this level would be too large.
-    #[error("level {level} makes too large a mesh of this model; the highest level that fits is {highest}")]
+    #[error(
+        "level {level} makes too large a mesh of this model; the highest level that fits is {highest}"
+    )]
     #[non_exhaustive]
     LevelTooHigh {
         /// The level asked for.
@@ -17,7 +19,9 @@ pub enum TessellateError {
         highest: u32,
     },
     /// The tolerance is not a positive number, or is finer than this model can be meshed.
-    #[error("tolerance {tolerance:?} cannot be met; the smallest that works for this model is {smallest:e}")]
+    #[error(
+        "tolerance {tolerance:?} cannot be met; the smallest that works for this model is {smallest:e}"
+    )]
     #[non_exhaustive]
     Tolerance {
         /// The tolerance asked for.
@@ -60,7 +64,9 @@ pub enum TessellateError {
     #[error("these are not the patches that were uploaded; upload them as a new surface")]
     DifferentPatches,
     /// The positions are not those of the surface's cage.
-    #[error("the surface has no cage, or there is not one finite position for each of its vertices")]
+    #[error(
+        "the surface has no cage, or there is not one finite position for each of its vertices"
+    )]
     Cage,
     /// The device did not hand back a result.
     #[error("could not read from the GPU: {0}")]

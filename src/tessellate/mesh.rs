@@ -91,7 +91,9 @@ impl TriangleMesh {
 
     /// The number of [`TriangleMesh::polygons`], or else of triangles.
     pub fn face_count(&self) -> usize {
-        self.polygons.as_ref().map_or(self.triangles.len(), Faces::len)
+        self.polygons
+            .as_ref()
+            .map_or(self.triangles.len(), Faces::len)
     }
 
     /// The vertices of one of those.
@@ -99,29 +101,45 @@ impl TriangleMesh {
     /// # Panics
     /// If there is no such face.
     pub fn face(&self, face: usize) -> &[u32] {
-        self.polygons
-            .as_ref()
-            .map_or_else(|| &self.triangles[face][..], |polygons| &polygons.corners()[polygons.range(face)])
+        self.polygons.as_ref().map_or_else(
+            || &self.triangles[face][..],
+            |polygons| &polygons.corners()[polygons.range(face)],
+        )
     }
 
     /// Adds `other`, measured from this mesh's origin.
     pub fn append(&mut self, other: &Self) {
-        let (first, first_id) = (self.vertices.len() as u32, self.distinct_positions().count() as u32);
+        let (first, first_id) = (
+            self.vertices.len() as u32,
+            self.distinct_positions().count() as u32,
+        );
         if self.polygons.is_some() || other.polygons.is_some() {
-            let mut polygons = self.polygons.take().unwrap_or_else(|| self.triangles.iter().copied().collect());
-            (0..other.face_count())
-                .for_each(|face| polygons.push(other.face(face).iter().map(|vertex| vertex + first)));
+            let mut polygons = self
+                .polygons
+                .take()
+                .unwrap_or_else(|| self.triangles.iter().copied().collect());
+            (0..other.face_count()).for_each(|face| {
+                polygons.push(other.face(face).iter().map(|vertex| vertex + first))
+            });
             self.polygons = Some(polygons);
         }
         let moved = |(vertex, index): (&Vertex, u32)| Vertex {
             position: (other.position(index) - self.origin).as_vec3().into(),
             ..*vertex
         };
-        self.vertices.extend(other.vertices.iter().zip(0..).map(moved));
-        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + first)));
-        self.position_ids.extend(other.position_ids.iter().map(|id| id + first_id));
+        self.vertices
+            .extend(other.vertices.iter().zip(0..).map(moved));
+        self.triangles.extend(
+            other
+                .triangles
+                .iter()
+                .map(|triangle| triangle.map(|vertex| vertex + first)),
+        );
+        self.position_ids
+            .extend(other.position_ids.iter().map(|id| id + first_id));
         self.patch_starts.pop();
-        self.patch_starts.extend(other.patch_starts.iter().map(|start| start + first));
+        self.patch_starts
+            .extend(other.patch_starts.iter().map(|start| start + first));
         self.statistics = self.statistics.and(other.statistics);
     }
 
@@ -144,7 +162,11 @@ impl TriangleMesh {
         let mut collapsed: Vec<[u32; 2]> = Vec::new();
         self.triangles.retain(|&[a, b, c]| {
             let before = collapsed.len();
-            collapsed.extend([[a, b], [b, c], [c, a]].into_iter().filter(|&[a, b]| position(a) == position(b)));
+            collapsed.extend(
+                [[a, b], [b, c], [c, a]]
+                    .into_iter()
+                    .filter(|&[a, b]| position(a) == position(b)),
+            );
             collapsed.len() == before
         });
         self.statistics.triangles = self.triangles.len();
@@ -166,9 +188,14 @@ impl TriangleMesh {
         }
         let mut fresh = 0..;
         for id in 0..earlier.len() {
-            earlier[id] =
-                if earlier[id] as usize == id { fresh.next().unwrap_or(0) } else { earlier[earlier[id] as usize] };
+            earlier[id] = if earlier[id] as usize == id {
+                fresh.next().unwrap_or(0)
+            } else {
+                earlier[earlier[id] as usize]
+            };
         }
-        self.position_ids.iter_mut().for_each(|id| *id = earlier[*id as usize]);
+        self.position_ids
+            .iter_mut()
+            .for_each(|id| *id = earlier[*id as usize]);
     }
 }

@@ -23,8 +23,14 @@ pub(crate) struct Frame {
 impl Frame {
     pub fn of(set: &PatchSet, patch: usize) -> Self {
         let collapsed = set.collapsed(patch);
-        let turned = |quarter_turns: u8| Self { flipped: set.is_flipped(patch), quarter_turns };
-        (0..4).map(turned).find(|frame| collapsed[frame.side(0).index()]).unwrap_or(turned(0))
+        let turned = |quarter_turns: u8| Self {
+            flipped: set.is_flipped(patch),
+            quarter_turns,
+        };
+        (0..4)
+            .map(turned)
+            .find(|frame| collapsed[frame.side(0).index()])
+            .unwrap_or(turned(0))
     }
 
     /// The patch's own side under side `k` of the frame.
@@ -68,7 +74,12 @@ impl Precision {
     const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 
     pub fn of(set: &PatchSet) -> Self {
-        let mut precision = Self { origin: origin_for(set.bounds()), diagonal: 0.0, resolution: 0.0, noise: 0.0 };
+        let mut precision = Self {
+            origin: origin_for(set.bounds()),
+            diagonal: 0.0,
+            resolution: 0.0,
+            noise: 0.0,
+        };
         precision.include(set, 0..set.patches().len());
         precision
     }
@@ -79,14 +90,23 @@ impl Precision {
         for id in patches {
             let patch = &set.patches()[id];
             let operations = if patch.weights().is_some() { 24 } else { 4 }
-                + 2 * patch.degree().iter().map(|&degree| degree.max(3)).sum::<usize>();
+                + 2 * patch
+                    .degree()
+                    .iter()
+                    .map(|&degree| degree.max(3))
+                    .sum::<usize>();
             let evaluation = Self::ROUNDING * operations as f64 * hull(patch).diagonal() / 2.0;
-            self.noise = self.noise.max(2.0 * self.resolution + evaluation + set.gap(id));
+            self.noise = self
+                .noise
+                .max(2.0 * self.resolution + evaluation + set.gap(id));
         }
     }
 
     fn cover(&mut self, bounds: Bounds) {
-        let reach = (bounds.min - self.origin).abs().max((bounds.max - self.origin).abs()).length();
+        let reach = (bounds.min - self.origin)
+            .abs()
+            .max((bounds.max - self.origin).abs())
+            .length();
         (self.diagonal, self.resolution) = (bounds.diagonal(), Self::ROUNDING * reach);
     }
 
@@ -94,7 +114,10 @@ impl Precision {
     #[must_use]
     pub fn for_cage(mut self, bounds: Bounds, stages: usize) -> Self {
         self.cover(bounds);
-        Self { noise: self.noise + (2 * stages + 20) as f64 * self.resolution, ..self }
+        Self {
+            noise: self.noise + (2 * stages + 20) as f64 * self.resolution,
+            ..self
+        }
     }
 }
 
@@ -109,11 +132,19 @@ pub(crate) fn origin_for(bounds: Bounds) -> DVec3 {
 
 /// The nets of all patches.
 pub(crate) fn pack_all(set: &PatchSet, tables: &Tables, origin: DVec3) -> Vec<Vec4> {
-    let mut nets = bytemuck::zeroed_vec(tables.patches.last().map_or(0, |last| last.net_range().end));
+    let mut nets =
+        bytemuck::zeroed_vec(tables.patches.last().map_or(0, |last| last.net_range().end));
     let mut rest = nets.as_mut_slice();
-    let slots: Vec<&mut [Vec4]> =
-        tables.patches.iter().flat_map(|info| rest.split_off_mut(..info.net_range().len())).collect();
-    slots.into_par_iter().enumerate().with_min_len(256).for_each(|(id, slot)| pack(set, tables, origin, id, slot));
+    let slots: Vec<&mut [Vec4]> = tables
+        .patches
+        .iter()
+        .flat_map(|info| rest.split_off_mut(..info.net_range().len()))
+        .collect();
+    slots
+        .into_par_iter()
+        .enumerate()
+        .with_min_len(256)
+        .for_each(|(id, slot)| pack(set, tables, origin, id, slot));
     nets
 }
 
@@ -125,7 +156,12 @@ pub(crate) fn pack(set: &PatchSet, tables: &Tables, origin: DVec3, id: usize, sl
     // The quotient rule cancels digits next to a pole, unless the pole is exactly zero.
     let center = match patch.weights() {
         Some(_) if info.is_pole(0) => patch.points()[frame.point_index(patch, 0, 0)],
-        _ => origin + snap(hull.center() - origin, scale / 16.0).as_vec3().as_dvec3(),
+        _ => {
+            origin
+                + snap(hull.center() - origin, scale / 16.0)
+                    .as_vec3()
+                    .as_dvec3()
+        }
     };
     let uv = |corner: u32| -> DVec2 { patch.uvs()[frame.corner(corner)] };
     let (header, points) = slot.split_at_mut(NET_HEADER);
@@ -134,10 +170,14 @@ pub(crate) fn pack(set: &PatchSet, tables: &Tables, origin: DVec3, id: usize, sl
     header[2] = DVec4::from((uv(1), uv(2))).as_vec4();
 
     let [m, n] = frame.degree(patch);
-    let heaviest = patch.weights().map_or(1.0, |weights| weights.iter().copied().fold(0.0, f64::max));
+    let heaviest = patch
+        .weights()
+        .map_or(1.0, |weights| weights.iter().copied().fold(0.0, f64::max));
     // Transposed, so that u runs fastest.
     let mut net = BezierPatch::from_fn([n, m], |j, i| {
-        let weight = patch.weights().map_or(1.0, |weights| weights[frame.point_index(patch, i, j)] / heaviest);
+        let weight = patch.weights().map_or(1.0, |weights| {
+            weights[frame.point_index(patch, i, j)] / heaviest
+        });
         let [i, j] = close_poles(info, [m, n], [i, j]);
         let point = (patch.points()[frame.point_index(patch, i, j)] - center) / scale;
         point.extend(1.0) * weight
@@ -145,13 +185,24 @@ pub(crate) fn pack(set: &PatchSet, tables: &Tables, origin: DVec3, id: usize, sl
     if [m, n] != info.degree() {
         net = net.elevated_to([3, 3]);
     }
-    points.iter_mut().zip(net.points()).for_each(|(slot, point)| *slot = point.as_vec4());
+    points
+        .iter_mut()
+        .zip(net.points())
+        .for_each(|(slot, point)| *slot = point.as_vec4());
 }
 
 /// Sends every control point of a collapsed side to one of them, because the bounds rely on an exact pole.
 fn close_poles(info: &PatchInfo, [m, n]: [usize; 2], [i, j]: [usize; 2]) -> [usize; 2] {
-    let j = if i == 0 && info.is_pole(3) || i == m && info.is_pole(1) { 0 } else { j };
-    let i = if j == 0 && info.is_pole(0) || j == n && info.is_pole(2) { 0 } else { i };
+    let j = if i == 0 && info.is_pole(3) || i == m && info.is_pole(1) {
+        0
+    } else {
+        j
+    };
+    let i = if j == 0 && info.is_pole(0) || j == n && info.is_pole(2) {
+        0
+    } else {
+        i
+    };
     [i, j]
 }
 

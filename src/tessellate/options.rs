@@ -28,7 +28,10 @@ impl View {
     /// A view of `size` pixels. The matrix takes the patches' own coordinates to wgpu's clip space.
     /// It may be perspective or orthographic, with reversed or infinite depth.
     pub fn new(clip_from_model: DMat4, size: [u32; 2]) -> Self {
-        Self { clip_from_model, size }
+        Self {
+            clip_from_model,
+            size,
+        }
     }
 }
 
@@ -65,7 +68,10 @@ impl Options {
     /// Sets [`Options::max_triangles`].
     #[must_use]
     pub fn with_max_triangles(self, max_triangles: u32) -> Self {
-        Self { max_triangles: Some(max_triangles), ..self }
+        Self {
+            max_triangles: Some(max_triangles),
+            ..self
+        }
     }
 
     /// The budget for drawing `patches` patches, if none is given.
@@ -76,6 +82,9 @@ impl Options {
 
 impl From<Detail> for Options {
     fn from(detail: Detail) -> Self {
-        Self { detail, max_triangles: None }
+        Self {
+            detail,
+            max_triangles: None,
+        }
     }
 }

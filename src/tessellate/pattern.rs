@@ -32,15 +32,33 @@ pub(crate) struct JobSize {
 
 impl JobSize {
     /// Thousands of threads hide the latency of loads.
-    pub const HARDWARE: Self = Self { strip_rows: 16, strip_columns: 1, run_length: 4, by_columns: false };
+    pub const HARDWARE: Self = Self {
+        strip_rows: 16,
+        strip_columns: 1,
+        run_length: 4,
+        by_columns: false,
+    };
     /// A few threads, for which loading a net costs more than evaluating many vertices.
-    pub const SOFTWARE: Self = Self { strip_rows: 64, strip_columns: 16, run_length: 64, by_columns: true };
+    pub const SOFTWARE: Self = Self {
+        strip_rows: 64,
+        strip_columns: 16,
+        run_length: 64,
+        by_columns: true,
+    };
 
     /// Smaller, if patches of a high degree would pass Mesa's loop limit.
     #[must_use]
     pub fn fitted_to(self, tables: &Tables) -> Self {
-        let smaller = Self { strip_columns: self.strip_columns.min(4), run_length: self.run_length.min(16), ..self };
-        if tables.kernels.contains(&Kernel::General) { smaller } else { self }
+        let smaller = Self {
+            strip_columns: self.strip_columns.min(4),
+            run_length: self.run_length.min(16),
+            ..self
+        };
+        if tables.kernels.contains(&Kernel::General) {
+            smaller
+        } else {
+            self
+        }
     }
 }
 
@@ -70,11 +88,26 @@ impl Shape {
             sides[part.side as usize] += ruler.segments(scale);
             even[part.side as usize] &= ruler.is_even(scale) && part.start == 0;
         }
-        let stands_on = |&k: &usize| cells[1 - k] == 1 && sides[1 - k] + sides[3 - k] == 2 && even[k] && even[k + 2];
+        let stands_on = |&k: &usize| {
+            cells[1 - k] == 1 && sides[1 - k] + sides[3 - k] == 2 && even[k] && even[k + 2]
+        };
         let border = sides.iter().sum();
-        match (0..2).find(stands_on).filter(|_| tables.patches[patch].poles <= 1) {
-            Some(side) => Self { sides, cells: [1; 2], border, ladder: side as u32 },
-            None => Self { sides, cells: cells.map(|cells| cells.max(2)), border, ladder: Self::NO_LADDER },
+        match (0..2)
+            .find(stands_on)
+            .filter(|_| tables.patches[patch].poles <= 1)
+        {
+            Some(side) => Self {
+                sides,
+                cells: [1; 2],
+                border,
+                ladder: side as u32,
+            },
+            None => Self {
+                sides,
+                cells: cells.map(|cells| cells.max(2)),
+                border,
+                ladder: Self::NO_LADDER,
+            },
         }
     }
 
@@ -84,7 +117,10 @@ impl Shape {
     }
 
     pub fn ring_triangles(&self, info: &PatchInfo) -> u32 {
-        let outer: u32 = (0..4).filter(|&side| !info.is_pole(side)).map(|side| self.sides[side]).sum();
+        let outer: u32 = (0..4)
+            .filter(|&side| !info.is_pole(side))
+            .map(|side| self.sides[side])
+            .sum();
         if self.ladder == Self::NO_LADDER {
             outer + 2 * (self.cells[0] + self.cells[1] - 4)
         } else {
@@ -123,21 +159,31 @@ impl Size {
     /// Counts the mesh that `rulers` make at `scale`, without laying it out.
     pub fn of(tables: &Tables, rulers: &[Ruler], scale: Scale) -> Self {
         let patches = tables.patches.par_iter().enumerate().with_min_len(1024);
-        let sizes = patches.map(|(id, info)| Shape::new(tables, rulers, scale, id).sizes(info, JobSize::HARDWARE));
+        let sizes = patches
+            .map(|(id, info)| Shape::new(tables, rulers, scale, id).sizes(info, JobSize::HARDWARE));
         let [vertices, triangles] = sizes
             .map(|sizes| [sizes[VERTICES], sizes[TRIANGLES]].map(u64::from))
             .reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
-        Self { vertices, triangles }
+        Self {
+            vertices,
+            triangles,
+        }
     }
 
     /// The smallest mesh that an adaptive mode can make with nothing culled.
     pub fn coarsest(tables: &Tables) -> Self {
         let least = |part: u32| {
-            tables.parts.get(part as usize).map_or(0, |part| tables.patches[part.patch_id as usize].least_rate)
+            tables
+                .parts
+                .get(part as usize)
+                .map_or(0, |part| tables.patches[part.patch_id as usize].least_rate)
         };
         let patches = tables.patches.iter().flat_map(|info| [info.least_rate; 2]);
         let seams = tables.seams.iter().map(|&[a, b]| least(a).max(least(b)));
-        let rulers: Vec<Ruler> = patches.chain(seams).map(|least| Ruler::even(0.0, least)).collect();
+        let rulers: Vec<Ruler> = patches
+            .chain(seams)
+            .map(|least| Ruler::even(0.0, least))
+            .collect();
         Self::of(tables, &rulers, Scale::COARSEST)
     }
 
@@ -160,19 +206,38 @@ impl BorderStretch<'_> {
     /// The index among the seam points of border vertex `vertex`.
     fn seam_point(&self, vertex: u32) -> usize {
         let Range { start, end } = self.part_vertices;
-        let along = if self.part.reversed == 0 { vertex - start } else { end - vertex };
-        (if vertex == start || self.part.seam == NONE { self.part.corner } else { self.seam_start + along }) as usize
+        let along = if self.part.reversed == 0 {
+            vertex - start
+        } else {
+            end - vertex
+        };
+        (if vertex == start || self.part.seam == NONE {
+            self.part.corner
+        } else {
+            self.seam_start + along
+        }) as usize
     }
 
     /// Calls `copy` for each of the stretch's `vertices`, with its entry in a table of seam points.
-    pub fn copy_from_seam<P, V>(&self, points: &[P], vertices: &mut [V], copy: impl Fn(&mut V, &P)) {
-        let Some((first, rest)) = vertices.split_first_mut() else { return };
+    pub fn copy_from_seam<P, V>(
+        &self,
+        points: &[P],
+        vertices: &mut [V],
+        copy: impl Fn(&mut V, &P),
+    ) {
+        let Some((first, rest)) = vertices.split_first_mut() else {
+            return;
+        };
         copy(first, &points[self.seam_point(self.stretch.first)]);
         let (rest, second) = (rest.iter_mut(), self.seam_point(self.stretch.first + 1));
         match (self.part.seam, self.part.reversed) {
             (NONE, _) => rest.for_each(|vertex| copy(vertex, &points[second])),
-            (_, 0) => rest.zip(&points[second..]).for_each(|(vertex, point)| copy(vertex, point)),
-            _ => rest.zip(points[..=second].iter().rev()).for_each(|(vertex, point)| copy(vertex, point)),
+            (_, 0) => rest
+                .zip(&points[second..])
+                .for_each(|(vertex, point)| copy(vertex, point)),
+            _ => rest
+                .zip(points[..=second].iter().rev())
+                .for_each(|(vertex, point)| copy(vertex, point)),
         }
     }
 }
@@ -191,34 +256,60 @@ impl Pattern {
     /// Lays out rulers whose mesh has at most [`MAX_VERTICES`].
     pub fn new(tables: &Tables, rulers: Vec<Ruler>, scale: Scale, jobs: JobSize) -> Self {
         let patches = (0..tables.patches.len()).into_par_iter().with_min_len(1024);
-        let shapes: Vec<Shape> = patches.map(|id| Shape::new(tables, &rulers, scale, id)).collect();
-        let patch_sizes = shapes.iter().zip(&tables.patches).map(|(shape, info)| shape.sizes(info, jobs));
-        let seam_points = rulers[2 * shapes.len()..].iter().map(|ruler| ruler.segments(scale).saturating_sub(1));
+        let shapes: Vec<Shape> = patches
+            .map(|id| Shape::new(tables, &rulers, scale, id))
+            .collect();
+        let patch_sizes = shapes
+            .iter()
+            .zip(&tables.patches)
+            .map(|(shape, info)| shape.sizes(info, jobs));
+        let seam_points = rulers[2 * shapes.len()..]
+            .iter()
+            .map(|ruler| ruler.segments(scale).saturating_sub(1));
         let seam_sizes = seam_points.map(|points| [points, 0, points.div_ceil(jobs.run_length), 0]);
         let mut total = [0; 4];
         let sum = |size: [u32; 4]| {
             let next = std::array::from_fn(|lane| total[lane] + size[lane]);
             std::mem::replace(&mut total, next)
         };
-        let offsets = patch_sizes.chain(seam_sizes).chain([[0; 4]]).map(sum).collect();
-        Self { rulers, scale, shapes, offsets }
+        let offsets = patch_sizes
+            .chain(seam_sizes)
+            .chain([[0; 4]])
+            .map(sum)
+            .collect();
+        Self {
+            rulers,
+            scale,
+            shapes,
+            offsets,
+        }
     }
 
     /// `level` segments along every edge. The seams may hold at most `max_seam_points`.
-    pub fn uniform(tables: &Tables, level: u32, jobs: JobSize, max_seam_points: u64) -> Result<Self, TessellateError> {
+    pub fn uniform(
+        tables: &Tables,
+        level: u32,
+        jobs: JobSize,
+        max_seam_points: u64,
+    ) -> Result<Self, TessellateError> {
         if !(1..=Detail::MAX_LEVEL).contains(&level) {
             return Err(TessellateError::Level(level));
         }
         let fits = |&level: &u32| {
             let (level, inner) = (u64::from(level), u64::from(level.max(2) - 1));
-            let vertices = tables.parts.len() as u64 * level + tables.patches.len() as u64 * inner * inner;
+            let vertices =
+                tables.parts.len() as u64 * level + tables.patches.len() as u64 * inner * inner;
             let seam_points = tables.corners.len() as u64 + tables.seams.len() as u64 * (level - 1);
             vertices <= MAX_VERTICES.into() && seam_points <= max_seam_points
         };
         if !fits(&level) {
-            return Err(TessellateError::LevelTooHigh { level, highest: (1..level).rfind(fits).unwrap_or(0) });
+            return Err(TessellateError::LevelTooHigh {
+                level,
+                highest: (1..level).rfind(fits).unwrap_or(0),
+            });
         }
-        let rulers = vec![Ruler::even(level as f32, 1); 2 * tables.patches.len() + tables.seams.len()];
+        let rulers =
+            vec![Ruler::even(level as f32, 1); 2 * tables.patches.len() + tables.seams.len()];
         Ok(Self::new(tables, rulers, Scale::FULL, jobs))
     }
 
@@ -246,32 +337,57 @@ impl Pattern {
     pub fn grid(&self, patch: usize, axis: usize) -> impl Iterator<Item = Stretch> + '_ {
         let cells = self.shapes[patch].cells[axis];
         // A ring needs two cells, even where the ruler asks for one.
-        let whole = move |stretch: Stretch| if stretch.end - stretch.start == ONE { cells } else { stretch.count };
-        self.rulers[2 * patch + axis].stretches(self.scale, false).map(move |s| Stretch { count: whole(s), ..s })
+        let whole = move |stretch: Stretch| {
+            if stretch.end - stretch.start == ONE {
+                cells
+            } else {
+                stretch.count
+            }
+        };
+        self.rulers[2 * patch + axis]
+            .stretches(self.scale, false)
+            .map(move |s| Stretch {
+                count: whole(s),
+                ..s
+            })
     }
 
     /// The border of a patch, counter-clockwise from its corner 0. A culled patch has none.
-    pub fn border<'a>(&'a self, tables: &'a Tables, patch: usize) -> impl Iterator<Item = BorderStretch<'a>> {
-        let parts = if self.shapes[patch].border > 0 { tables.parts_of(patch) } else { &[] };
+    pub fn border<'a>(
+        &'a self,
+        tables: &'a Tables,
+        patch: usize,
+    ) -> impl Iterator<Item = BorderStretch<'a>> {
+        let parts = if self.shapes[patch].border > 0 {
+            tables.parts_of(patch)
+        } else {
+            &[]
+        };
         let mut end = 0;
         parts.iter().flat_map(move |part| {
             let ruler = &self.rulers[part_ruler(tables, part)];
             let start = end;
             end += ruler.segments(self.scale);
-            let offset = self.offsets.get(self.shapes.len().saturating_add(part.seam as usize)).copied();
+            let offset = self
+                .offsets
+                .get(self.shapes.len().saturating_add(part.seam as usize))
+                .copied();
             let inside = offset.map_or(0, |offset| offset[VERTICES] - self.total()[VERTICES]);
-            let along = |position: u32| part.start + multiply_fixed(position, part.end - part.start);
-            ruler.stretches(self.scale, part.reversed != 0).map(move |on_seam| BorderStretch {
-                part,
-                stretch: Stretch {
-                    first: start + on_seam.first,
-                    count: on_seam.count,
-                    start: along(on_seam.start),
-                    end: along(on_seam.end),
-                },
-                part_vertices: start..end,
-                seam_start: tables.corners.len() as u32 + inside - 1,
-            })
+            let along =
+                |position: u32| part.start + multiply_fixed(position, part.end - part.start);
+            ruler
+                .stretches(self.scale, part.reversed != 0)
+                .map(move |on_seam| BorderStretch {
+                    part,
+                    stretch: Stretch {
+                        first: start + on_seam.first,
+                        count: on_seam.count,
+                        start: along(on_seam.start),
+                        end: along(on_seam.end),
+                    },
+                    part_vertices: start..end,
+                    seam_start: tables.corners.len() as u32 + inside - 1,
+                })
         })
     }
 
@@ -284,7 +400,11 @@ impl Pattern {
         triangles: Vec<[u32; 3]>,
         statistics: Statistics,
     ) -> TriangleMesh {
-        let patch_starts = self.patch_offsets().iter().map(|offset| offset[VERTICES]).collect();
+        let patch_starts = self
+            .patch_offsets()
+            .iter()
+            .map(|offset| offset[VERTICES])
+            .collect();
         TriangleMesh {
             origin,
             vertices,
@@ -330,7 +450,11 @@ pub(crate) fn pages(offsets: &[[u32; 4]], limit: Size) -> Vec<Range<usize>> {
     while first + 1 < offsets.len() {
         let fits = |end: &[u32; 4]| {
             let size = |lane: usize| u64::from(end[lane] - offsets[first][lane]);
-            Size { vertices: size(VERTICES), triangles: size(TRIANGLES) }.fits(limit)
+            Size {
+                vertices: size(VERTICES),
+                triangles: size(TRIANGLES),
+            }
+            .fits(limit)
         };
         let count = offsets[first + 1..].partition_point(fits).max(1);
         pages.push(first..first + count);

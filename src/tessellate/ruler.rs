@@ -32,7 +32,10 @@ impl Span {
     const LEAST_SHIFT: u32 = 28;
 
     pub fn new(end: u32, wanted: f32, least: u32) -> Self {
-        Self { end, demand: (wanted * Self::UNIT).ceil() as u32 | least << Self::LEAST_SHIFT }
+        Self {
+            end,
+            demand: (wanted * Self::UNIT).ceil() as u32 | least << Self::LEAST_SHIFT,
+        }
     }
 
     pub fn wanted(self) -> f32 {
@@ -49,12 +52,15 @@ impl Span {
 
     /// The segments at `scale`, in integers so that every stage and device counts the same.
     pub fn segments(self, scale: Scale) -> u32 {
-        (self.units() * scale.factor).div_ceil(1 << scale.shift).max(self.least())
+        (self.units() * scale.factor)
+            .div_ceil(1 << scale.shift)
+            .max(self.least())
     }
 
     /// The same before rounding up, which is all that a part of a seam is sure to have.
     pub fn rate(self, scale: Scale) -> f32 {
-        (self.units() as f32 * scale.factor as f32 / (1 << scale.shift) as f32).max(self.least() as f32)
+        (self.units() as f32 * scale.factor as f32 / (1 << scale.shift) as f32)
+            .max(self.least() as f32)
     }
 }
 
@@ -67,9 +73,15 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    pub const FULL: Self = Self { factor: 32, shift: 13 };
+    pub const FULL: Self = Self {
+        factor: 32,
+        shift: 13,
+    };
     /// Every ruler becomes one span with its fewest segments.
-    pub const COARSEST: Self = Self { factor: 0, shift: 0 };
+    pub const COARSEST: Self = Self {
+        factor: 0,
+        shift: 0,
+    };
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -81,7 +93,10 @@ pub(crate) struct Ruler {
 
 impl Ruler {
     pub fn even(wanted: f32, least: u32) -> Self {
-        Self { first: Span::new(ONE, wanted, least), rest: Box::default() }
+        Self {
+            first: Span::new(ONE, wanted, least),
+            rest: Box::default(),
+        }
     }
 
     /// The ruler of a culled patch: it has no segments.
@@ -92,12 +107,21 @@ impl Ruler {
     /// Takes spans up to the one that ends at [`ONE`].
     pub fn from_spans(spans: impl IntoIterator<Item = Span>) -> Self {
         let mut ended = false;
-        let mut spans = spans.into_iter().take_while(|span| !std::mem::replace(&mut ended, span.end == ONE));
-        spans.next().map_or_else(Self::culled, |first| Self { first, rest: spans.collect() })
+        let mut spans = spans
+            .into_iter()
+            .take_while(|span| !std::mem::replace(&mut ended, span.end == ONE));
+        spans.next().map_or_else(Self::culled, |first| Self {
+            first,
+            rest: spans.collect(),
+        })
     }
 
     pub fn spans(&self, scale: Scale) -> impl DoubleEndedIterator<Item = Span> + '_ {
-        let (end, rest) = if scale == Scale::COARSEST { (ONE, &[][..]) } else { (self.first.end, &*self.rest) };
+        let (end, rest) = if scale == Scale::COARSEST {
+            (ONE, &[][..])
+        } else {
+            (self.first.end, &*self.rest)
+        };
         std::iter::once(Span { end, ..self.first }).chain(rest.iter().copied())
     }
 
@@ -111,7 +135,11 @@ impl Ruler {
 
     /// The spans at `scale`, in order or from the far end.
     pub fn stretches(&self, scale: Scale, reversed: bool) -> impl Iterator<Item = Stretch> + '_ {
-        let count = if self.is_even(scale) { 1 } else { 1 + self.rest.len() };
+        let count = if self.is_even(scale) {
+            1
+        } else {
+            1 + self.rest.len()
+        };
         let span = move |k: usize| if k == 0 { self.first } else { self.rest[k - 1] };
         let border = move |k: usize| match k {
             0 => 0,
@@ -120,9 +148,17 @@ impl Ruler {
         };
         (0..count).scan(0, move |first, step| {
             let k = if reversed { count - 1 - step } else { step };
-            let (start, end) =
-                if reversed { (ONE - border(k + 1), ONE - border(k)) } else { (border(k), border(k + 1)) };
-            let stretch = Stretch { first: *first, count: span(k).segments(scale), start, end };
+            let (start, end) = if reversed {
+                (ONE - border(k + 1), ONE - border(k))
+            } else {
+                (border(k), border(k + 1))
+            };
+            let stretch = Stretch {
+                first: *first,
+                count: span(k).segments(scale),
+                start,
+                end,
+            };
             *first += stretch.count;
             Some(stretch)
         })

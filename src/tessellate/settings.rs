@@ -51,7 +51,10 @@ impl Settings {
     }
 
     pub fn budget(&self) -> Size {
-        Size { vertices: self.max_vertices.into(), triangles: self.max_triangles.into() }
+        Size {
+            vertices: self.max_vertices.into(),
+            triangles: self.max_triangles.into(),
+        }
     }
 
     pub fn ruler_count(&self) -> usize {
@@ -87,26 +90,44 @@ impl Goal {
         coarsest: Size,
         options: &Options,
     ) -> Result<Self, TessellateError> {
-        let mut goal = Self { settings: Settings::new(tables, precision), has_view: false, gain: 1.0, noise: 0.0 };
+        let mut goal = Self {
+            settings: Settings::new(tables, precision),
+            has_view: false,
+            gain: 1.0,
+            noise: 0.0,
+        };
         let allowed = match options.detail {
             Detail::Level(level) => return Err(TessellateError::Level(level)),
             Detail::Tolerance(tolerance) => {
                 let smallest = round_up(2.0 * precision.noise);
                 if !(tolerance.is_finite() && tolerance >= smallest) {
-                    return Err(TessellateError::Tolerance { tolerance, smallest });
+                    return Err(TessellateError::Tolerance {
+                        tolerance,
+                        smallest,
+                    });
                 }
                 goal.noise = precision.noise;
                 tolerance - goal.noise
             }
             Detail::PixelError(pixels, view) if pixels.is_finite() && pixels > 0.0 => {
-                goal.look(&view, precision.origin).ok_or(TessellateError::View)?;
+                goal.look(&view, precision.origin)
+                    .ok_or(TessellateError::View)?;
                 pixels / goal.gain
             }
             Detail::PixelError(pixels, _) => return Err(TessellateError::PixelError(pixels)),
         };
         goal.settings.tolerance = (Self::MARGIN * allowed).min(1e20) as f32;
-        let budget = goal.settings.max_triangles.min(options.max_triangles.unwrap_or(u32::MAX));
-        goal.limit(Size { triangles: budget.into(), ..goal.settings.budget() }, coarsest)?;
+        let budget = goal
+            .settings
+            .max_triangles
+            .min(options.max_triangles.unwrap_or(u32::MAX));
+        goal.limit(
+            Size {
+                triangles: budget.into(),
+                ..goal.settings.budget()
+            },
+            coarsest,
+        )?;
         Ok(goal)
     }
 
@@ -118,7 +139,10 @@ impl Goal {
         if coarsest.fits(settings.budget()) {
             return Ok(());
         }
-        Err(TessellateError::Budget { budget: settings.max_triangles, coarsest: coarsest.triangles })
+        Err(TessellateError::Budget {
+            budget: settings.max_triangles,
+            coarsest: coarsest.triangles,
+        })
     }
 
     fn look(&mut self, view: &View, origin: DVec3) -> Option<()> {
@@ -133,14 +157,24 @@ impl Goal {
             let plane = (plane / plane.xyz().length()).as_vec4();
             if plane.is_finite() { plane } else { Vec4::W }
         };
-        let corners = [DVec2::NEG_ONE, DVec2::new(1.0, -1.0), DVec2::ONE, DVec2::new(-1.0, 1.0)];
-        let clipped = corners.iter().flat_map(|corner| [0.0, 1.0].map(|z| (inverse * corner.extend(z).extend(1.0)).w));
+        let corners = [
+            DVec2::NEG_ONE,
+            DVec2::new(1.0, -1.0),
+            DVec2::ONE,
+            DVec2::new(-1.0, 1.0),
+        ];
+        let clipped = corners
+            .iter()
+            .flat_map(|corner| [0.0, 1.0].map(|z| (inverse * corner.extend(z).extend(1.0)).w));
         let nearest_depth = 1.0 / clipped.fold(0.0, f64::max);
 
         // A step e at depth w moves a point's image by [a · e, b · e] / w pixels. That is largest in a corner.
         let half = DVec2::from(view.size.map(f64::from)) / 2.0;
         let gain_at = |corner: DVec2| {
-            let (a, b) = ((x - corner.x * w).xyz() * half.x, (y - corner.y * w).xyz() * half.y);
+            let (a, b) = (
+                (x - corner.x * w).xyz() * half.x,
+                (y - corner.y * w).xyz() * half.y,
+            );
             let (aa, ab, bb) = (a.dot(a), a.dot(b), b.dot(b));
             ((aa + bb) / 2.0 + ((aa - bb) / 2.0).hypot(ab)).sqrt()
         };
@@ -149,15 +183,28 @@ impl Goal {
 
         // The eye is where clip x, y and w all vanish, and the view's edges run from there through its corners.
         let eye = inverse * DVec4::Z;
-        let edge = |corner: DVec2| (x - corner.x * w).xyz().cross((y - corner.y * w).xyz()).normalize();
-        let slowest = corners.into_iter().map(|corner| w.xyz().dot(edge(corner)).abs()).fold(f64::MAX, f64::min);
+        let edge = |corner: DVec2| {
+            (x - corner.x * w)
+                .xyz()
+                .cross((y - corner.y * w).xyz())
+                .normalize()
+        };
+        let slowest = corners
+            .into_iter()
+            .map(|corner| w.xyz().dot(edge(corner)).abs())
+            .fold(f64::MAX, f64::min);
         let eye = (eye.xyz() / eye.w).extend(slowest).as_vec4();
-        self.settings.eye = if eye.is_finite() && slowest > 0.0 { eye } else { Vec4::ZERO };
+        self.settings.eye = if eye.is_finite() && slowest > 0.0 {
+            eye
+        } else {
+            Vec4::ZERO
+        };
 
         let settings = &mut self.settings;
         settings.planes = [w + x, w - x, w + y, w - y, z, w - z].map(unit);
         (settings.depth, settings.nearest_depth) = (w.as_vec4(), nearest_depth as f32);
-        settings.max_spans = (Self::SPAN_ROOM / (2 * settings.ruler_count())).clamp(1, MAX_SPANS) as u32;
+        settings.max_spans =
+            (Self::SPAN_ROOM / (2 * settings.ruler_count())).clamp(1, MAX_SPANS) as u32;
         (settings.nearest_depth.is_normal() && settings.depth.is_finite()).then_some(())
     }
 
@@ -168,11 +215,17 @@ impl Goal {
 }
 
 /// Refuses a mesh that misses a tolerance which had no budget to excuse it.
-pub(crate) fn check_tolerance(options: &Options, statistics: &Statistics) -> Result<(), TessellateError> {
+pub(crate) fn check_tolerance(
+    options: &Options,
+    statistics: &Statistics,
+) -> Result<(), TessellateError> {
     match (options.detail, options.max_triangles, statistics.error) {
         (Detail::Tolerance(tolerance), None, Some(error)) if error > tolerance => {
             // Asking for the achieved error again must succeed, in spite of the margin and of rounded rates.
-            Err(TessellateError::Tolerance { tolerance, smallest: round_up(1.1 * error) })
+            Err(TessellateError::Tolerance {
+                tolerance,
+                smallest: round_up(1.1 * error),
+            })
         }
         _ => Ok(()),
     }
@@ -181,5 +234,7 @@ pub(crate) fn check_tolerance(options: &Options, statistics: &Statistics) -> Res
 /// Up to two significant digits, so that a message can give the number exactly.
 fn round_up(value: f64) -> f64 {
     let exponent = value.log10().floor() as i32 - 1;
-    format!("{}e{exponent}", (value / 10f64.powi(exponent)).ceil()).parse().unwrap_or(value)
+    format!("{}e{exponent}", (value / 10f64.powi(exponent)).ceil())
+        .parse()
+        .unwrap_or(value)
 }

@@ -105,7 +105,8 @@ impl Tables {
         }
         for vertex in mesh.vertices() {
             let edge = set.corner_edge(vertex);
-            tables.corners[vertex.index()] = tables.seams[edge.edge().index()][usize::from(!edge.is_forward())];
+            tables.corners[vertex.index()] =
+                tables.seams[edge.edge().index()][usize::from(!edge.is_forward())];
         }
         let needed = |kernel: &Kernel| tables.patches.iter().any(|info| info.kernel() == *kernel);
         tables.kernels = Kernel::ALL.into_iter().filter(needed).collect();
@@ -130,7 +131,9 @@ impl Tables {
             let before = self.parts.len();
             for edge in set.topology().face_edges(FaceId::new(id)) {
                 if let Some(part) = set.part(edge).filter(|part| part.side == frame.side(side)) {
-                    let [start, end] = part.range.map(|t| to_fixed(if frame.flipped { 1.0 - t } else { t }));
+                    let [start, end] = part
+                        .range
+                        .map(|t| to_fixed(if frame.flipped { 1.0 - t } else { t }));
                     self.add_part(set, edge, Part { start, end, ..pole });
                 }
             }
@@ -142,9 +145,16 @@ impl Tables {
         self.give_poles_corners(first_part);
 
         let kernel = Kernel::of(patch);
-        let [degree_u, degree_v] = if kernel == Kernel::General { frame.degree(patch) } else { [3; 2] };
+        let [degree_u, degree_v] = if kernel == Kernel::General {
+            frame.degree(patch)
+        } else {
+            [3; 2]
+        };
         self.patches.push(PatchInfo {
-            net: self.patches.last().map_or(0, |last| last.net_range().end as u32),
+            net: self
+                .patches
+                .last()
+                .map_or(0, |last| last.net_range().end as u32),
             kernel: kernel as u32,
             degree_u: degree_u as u32,
             degree_v: degree_v as u32,
@@ -162,16 +172,25 @@ impl Tables {
         let (seam, reversed) = (edge.edge().index(), !edge.is_forward());
         self.seams[seam][usize::from(reversed)] = self.parts.len() as u32;
         let corner = set.topology().start(edge).index() as u32;
-        self.parts.push(Part { seam: seam as u32, reversed: reversed.into(), corner, ..part });
+        self.parts.push(Part {
+            seam: seam as u32,
+            reversed: reversed.into(),
+            corner,
+            ..part
+        });
     }
 
     /// A collapsed side lies at the corner where the next edge starts. A patch with no edge gets a corner of its own.
     fn give_poles_corners(&mut self, first_part: usize) {
         let parts = &mut self.parts[first_part..];
-        let mut next = parts.iter().map(|part| part.corner).find(|&corner| corner != NONE).unwrap_or_else(|| {
-            self.corners.push(first_part as u32);
-            self.corners.len() as u32 - 1
-        });
+        let mut next = parts
+            .iter()
+            .map(|part| part.corner)
+            .find(|&corner| corner != NONE)
+            .unwrap_or_else(|| {
+                self.corners.push(first_part as u32);
+                self.corners.len() as u32 - 1
+            });
         for part in parts.iter_mut().rev() {
             if part.corner == NONE {
                 part.corner = next;
@@ -189,11 +208,16 @@ impl Tables {
     pub fn describes(&self, set: &PatchSet, patch: usize) -> bool {
         let same_net = |(info, given): (&PatchInfo, &Patch)| {
             let kernel = Kernel::of(given);
-            kernel == info.kernel() && (kernel != Kernel::General || self.frames[patch].degree(given) == info.degree())
+            kernel == info.kernel()
+                && (kernel != Kernel::General || self.frames[patch].degree(given) == info.degree())
         };
         set.patches().len() == self.patches.len()
             && set.topology().edges().len() == self.seams.len()
-            && self.patches.get(patch).zip(set.patches().get(patch)).is_some_and(same_net)
+            && self
+                .patches
+                .get(patch)
+                .zip(set.patches().get(patch))
+                .is_some_and(same_net)
     }
 }
 
@@ -203,7 +227,9 @@ fn has_separable_weights(patch: &Patch) -> bool {
     let is_product = |weights: &[f64], k: usize| {
         (weights[k - k % row] * weights[k % row] / (weights[0] * weights[k]) - 1.0).abs() < 1e-6
     };
-    patch.weights().is_some_and(|weights| (0..weights.len()).all(|k| is_product(weights, k)))
+    patch
+        .weights()
+        .is_some_and(|weights| (0..weights.len()).all(|k| is_product(weights, k)))
 }
 
 /// For each patch, the lowest rate at which no two edges of the triangle mesh can join the same two points.
@@ -222,14 +248,25 @@ fn least_rates(set: &PatchSet) -> Vec<u32> {
             least[mesh.face(edge).index()] = 3;
         }
     }
-    for face in mesh.faces().filter(|&face| mesh.face_edges(face).count() == 4) {
-        mesh.face_edges(face).take(2).for_each(|edge| add(edge, mesh.next(mesh.next(edge))));
+    for face in mesh
+        .faces()
+        .filter(|&face| mesh.face_edges(face).count() == 4)
+    {
+        mesh.face_edges(face)
+            .take(2)
+            .for_each(|edge| add(edge, mesh.next(mesh.next(edge))));
     }
     chords.sort_unstable();
     for group in chords.chunk_by(|a, b| a.0 == b.0) {
         let [start, end] = group[0].0;
-        let rate = if start == end { 3 } else { group.len().min(2) as u32 };
-        group.iter().for_each(|&(_, face)| least[face] = least[face].max(rate));
+        let rate = if start == end {
+            3
+        } else {
+            group.len().min(2) as u32
+        };
+        group
+            .iter()
+            .for_each(|&(_, face)| least[face] = least[face].max(rate));
     }
     least
 }

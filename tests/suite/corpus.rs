@@ -12,13 +12,20 @@ pub fn corpus() -> Option<PathBuf> {
 }
 
 pub fn files(folder: PathBuf) -> Vec<PathBuf> {
-    let files: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let files: Vec<PathBuf> = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     assert!(!files.is_empty());
     files
 }
 
 fn load(path: &Path) -> PatchSet {
-    formats::read(path).unwrap_or_else(|error| panic!("{error}")).patches.unwrap()
+    formats::read(path)
+        .unwrap_or_else(|error| panic!("{error}"))
+        .patches
+        .unwrap()
 }
 
 #[test]
@@ -31,19 +38,32 @@ fn the_built_in_teapot_is_newells() {
         "bpt/keeter_teapot.bpt",
         "bpt/yzcs_teapot.bpt",
     ] {
-        assert!(load(&corpus.join("patches").join(name)).patches() == shapes::teapot().patches(), "{name}");
+        assert!(
+            load(&corpus.join("patches").join(name)).patches() == shapes::teapot().patches(),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn every_bpt_and_newell_file_is_within_its_tolerance_on_every_device() {
     let Some(corpus) = corpus() else { return };
-    for path in ["bpt", "newell"].into_iter().flat_map(|folder| files(corpus.join("patches").join(folder))) {
+    for path in ["bpt", "newell"]
+        .into_iter()
+        .flat_map(|folder| files(corpus.join("patches").join(folder)))
+    {
         let set = load(&path);
         let tolerance = 1e-3 * set.bounds().diagonal();
         for device in Device::ALL {
-            let mesh = device.mesh(&set, &Options::tolerance(tolerance).with_max_triangles(100_000));
-            assert!(measure::distance(&set, &mesh, tolerance) <= tolerance, "{} on {device:?}", path.display());
+            let mesh = device.mesh(
+                &set,
+                &Options::tolerance(tolerance).with_max_triangles(100_000),
+            );
+            assert!(
+                measure::distance(&set, &mesh, tolerance) <= tolerance,
+                "{} on {device:?}",
+                path.display()
+            );
             assert_eq!(measure::open_edges(&mesh) == 0, set.open_edges() == 0);
         }
     }
@@ -52,7 +72,10 @@ fn every_bpt_and_newell_file_is_within_its_tolerance_on_every_device() {
 #[test]
 fn the_sphere_is_closed_and_faces_outward() {
     let Some(corpus) = corpus() else { return };
-    let mesh = Device::Vulkan.mesh(&load(&corpus.join("patches/bpt/geonum_sphere.bpt")), &Options::level(32));
+    let mesh = Device::Vulkan.mesh(
+        &load(&corpus.join("patches/bpt/geonum_sphere.bpt")),
+        &Options::level(32),
+    );
     assert_eq!(measure::open_edges(&mesh), 0);
     assert!((measure::volume(&mesh) - 4.0 / 3.0 * std::f64::consts::PI).abs() < 0.01);
 }
@@ -72,18 +95,30 @@ fn every_patch_file_opens_with_the_count_in_the_manifest_or_names_what_is_wrong(
     let manifest = std::fs::read_to_string(corpus.join("MANIFEST.tsv")).unwrap();
     let mut counted = 0;
     for row in manifest.lines().filter(|row| row.starts_with("patches/")) {
-        let (name, contents) = (row.split('\t').next().unwrap(), row.rsplit('\t').next().unwrap());
+        let (name, contents) = (
+            row.split('\t').next().unwrap(),
+            row.rsplit('\t').next().unwrap(),
+        );
         let scene = formats::read(corpus.join(name));
         if let Some((_, cause)) = damaged.iter().find(|(file, _)| name.ends_with(file)) {
             assert!(scene.unwrap_err().to_string().contains(cause), "{name}");
             continue;
         }
         let scene = scene.unwrap_or_else(|error| panic!("{error}"));
-        let words: Vec<&str> = contents.split([' ', ',', ';', '{', '}']).filter(|word| !word.is_empty()).collect();
+        let words: Vec<&str> = contents
+            .split([' ', ',', ';', '{', '}'])
+            .filter(|word| !word.is_empty())
+            .collect();
         let is_count = |pair: &&[&str]| {
-            pair[1] == "patches" || pair[1] == "bbox" || pair[1] == "Patch" && !name.ends_with("Archive.rib")
+            pair[1] == "patches"
+                || pair[1] == "bbox"
+                || pair[1] == "Patch" && !name.ends_with("Archive.rib")
         };
-        if let Some(count) = words.windows(2).filter(is_count).find_map(|pair| pair[0].parse::<usize>().ok()) {
+        if let Some(count) = words
+            .windows(2)
+            .filter(is_count)
+            .find_map(|pair| pair[0].parse::<usize>().ok())
+        {
             assert_eq!(scene.patch_count(), count, "{name}");
             counted += 1;
         }
@@ -95,7 +130,11 @@ fn every_patch_file_opens_with_the_count_in_the_manifest_or_names_what_is_wrong(
 fn the_teapot_is_the_same_surface_in_berkeleys_dialect() {
     let Some(corpus) = corpus() else { return };
     let teapot = shapes::teapot();
-    for name in ["cs184/thet_teapot.bez", "cs184/zackm_teapot.bez", "variants/nodegree_teapot.txt"] {
+    for name in [
+        "cs184/thet_teapot.bez",
+        "cs184/zackm_teapot.bez",
+        "variants/nodegree_teapot.txt",
+    ] {
         let other = load(&corpus.join("patches").join(name));
         for (a, b) in other.patches().iter().zip(teapot.patches()) {
             // These files round to three decimals, and some exchange u and v.
@@ -113,7 +152,12 @@ fn geomviews_torus_with_its_zero_weights_is_closed_and_within_tolerance() {
             &load(&corpus.join("patches/geomview/torus.bez")),
             &Options::tolerance(1e-3).with_max_triangles(200_000),
         );
-        let error = measure::farthest(&mesh, |point| (point.x.hypot(point.z) - 1.0).hypot(point.y) - 0.5);
-        assert!(measure::open_edges(&mesh) == 0 && error <= 1e-3, "{device:?}: {error}");
+        let error = measure::farthest(&mesh, |point| {
+            (point.x.hypot(point.z) - 1.0).hypot(point.y) - 0.5
+        });
+        assert!(
+            measure::open_edges(&mesh) == 0 && error <= 1e-3,
+            "{device:?}: {error}"
+        );
     }
 }

@@ -13,7 +13,10 @@ use crate::support::devices::Device;
 use crate::support::measure;
 
 fn load(path: &Path) -> PolygonMesh {
-    formats::read(path).unwrap_or_else(|error| panic!("{error}")).mesh.unwrap()
+    formats::read(path)
+        .unwrap_or_else(|error| panic!("{error}"))
+        .mesh
+        .unwrap()
 }
 
 fn stem(path: &Path) -> &str {
@@ -22,10 +25,16 @@ fn stem(path: &Path) -> &str {
 
 /// The points on the lines that start with `prefix`, read without teaset.
 pub fn points(path: &Path, prefix: &str) -> Vec<DVec3> {
-    let numbers = |line: &str| Vec::from_iter(line.split_whitespace().map(|word| word.parse().unwrap()));
+    let numbers =
+        |line: &str| Vec::from_iter(line.split_whitespace().map(|word| word.parse().unwrap()));
     let text = std::fs::read_to_string(path).unwrap();
-    let lines = text.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.strip_prefix(prefix));
-    lines.map(|line| DVec3::from_slice(&numbers(line))).collect()
+    let lines = text
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .filter_map(|line| line.strip_prefix(prefix));
+    lines
+        .map(|line| DVec3::from_slice(&numbers(line)))
+        .collect()
 }
 
 fn matches(mesh: &PolygonMesh, reference: &Path, reach: f64) -> bool {
@@ -35,8 +44,12 @@ fn matches(mesh: &PolygonMesh, reference: &Path, reach: f64) -> bool {
 
 fn cages(corpus: &Path) -> Vec<PathBuf> {
     let folders = ["blub", "messy", "misc", "opensubdiv/shapes", "spot"];
-    let files = folders.into_iter().flat_map(|folder| files(corpus.join("cages").join(folder)));
-    files.filter(|path| path.extension().unwrap() != "png").collect()
+    let files = folders
+        .into_iter()
+        .flat_map(|folder| files(corpus.join("cages").join(folder)));
+    files
+        .filter(|path| path.extension().unwrap() != "png")
+        .collect()
 }
 
 #[test]
@@ -44,7 +57,9 @@ fn spot_and_blub_refine_to_their_published_meshes() {
     let Some(corpus) = corpus() else { return };
     for (name, steps) in [("spot", 2), ("blub", 3)] {
         let path = |kind: &str| corpus.join(format!("cages/{name}/{name}_{kind}.obj"));
-        let refined = load(&path("control_mesh")).subdivided(Scheme::CatmullClark, steps).unwrap();
+        let refined = load(&path("control_mesh"))
+            .subdivided(Scheme::CatmullClark, steps)
+            .unwrap();
         assert!(matches(&refined, &path("quadrangulated"), 1e-5), "{name}");
     }
     let triangulated = formats::read(corpus.join("cages/spot/spot_triangulated.obj")).unwrap();
@@ -64,8 +79,14 @@ fn opensubdivs_baselines_match() {
             tables.rules.boundary = Boundary::Edges;
             cage = tidy(&tables);
         }
-        let scheme = if name.starts_with("loop") { Scheme::Loop } else { Scheme::CatmullClark };
-        let refined = cage.subdivided(scheme, level.parse::<u32>().unwrap() + 1).unwrap();
+        let scheme = if name.starts_with("loop") {
+            Scheme::Loop
+        } else {
+            Scheme::CatmullClark
+        };
+        let refined = cage
+            .subdivided(scheme, level.parse::<u32>().unwrap() + 1)
+            .unwrap();
         if !matches(&refined, &baseline, 1e-4 * refined.bounds().diagonal()) {
             different.push(stem(&baseline).to_owned());
         }
@@ -74,7 +95,12 @@ fn opensubdivs_baselines_match() {
     different.sort();
     assert_eq!(
         different,
-        ["catmark_chaikin1_level1", "catmark_chaikin1_level2", "loop_chaikin1_level1", "loop_chaikin1_level2"]
+        [
+            "catmark_chaikin1_level1",
+            "catmark_chaikin1_level2",
+            "loop_chaikin1_level1",
+            "loop_chaikin1_level2"
+        ]
     );
 }
 
@@ -82,14 +108,34 @@ fn opensubdivs_baselines_match() {
 fn limit_surfaces_pass_through_opensubdivs_points() {
     let Some(corpus) = corpus() else { return };
     for expected in files(corpus.join("expected/limit")) {
-        let cage = load(&cages(&corpus).into_iter().find(|path| stem(path) == stem(&expected)).unwrap());
+        let cage = load(
+            &cages(&corpus)
+                .into_iter()
+                .find(|path| stem(path) == stem(&expected))
+                .unwrap(),
+        );
         let points = points(&expected, "");
-        let tolerance = 2e-4 * teaset::spline::Bounds::around(points.iter().copied()).unwrap().diagonal();
-        let surface = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, Some(tolerance))).unwrap();
+        let tolerance = 2e-4
+            * teaset::spline::Bounds::around(points.iter().copied())
+                .unwrap()
+                .diagonal();
+        let surface =
+            LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, Some(tolerance))).unwrap();
         for device in [Device::Cpu, Device::Vulkan] {
-            let mesh = device.mesh(surface.patches(), &Options::tolerance(tolerance).with_max_triangles(1_500_000));
-            assert_eq!(strays(&points, &mesh, tolerance), 0, "{} on {device:?}", stem(&expected));
-            assert_eq!(measure::open_edges(&mesh) == 0, cage.topology().boundary_loops().is_empty());
+            let mesh = device.mesh(
+                surface.patches(),
+                &Options::tolerance(tolerance).with_max_triangles(1_500_000),
+            );
+            assert_eq!(
+                strays(&points, &mesh, tolerance),
+                0,
+                "{} on {device:?}",
+                stem(&expected)
+            );
+            assert_eq!(
+                measure::open_edges(&mesh) == 0,
+                cage.topology().boundary_loops().is_empty()
+            );
         }
     }
 }

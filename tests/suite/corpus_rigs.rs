@@ -11,10 +11,15 @@ use crate::corpus_cages::points;
 use crate::support::cages::gap;
 
 fn posed(path: &Path, clip: Option<usize>, time: f64) -> Vec<DVec3> {
-    let mut figure = formats::read(path).unwrap_or_else(|error| panic!("{error}")).figure.unwrap();
+    let mut figure = formats::read(path)
+        .unwrap_or_else(|error| panic!("{error}"))
+        .figure
+        .unwrap();
     figure.set_time(clip, time).unwrap();
     let mesh = figure.triangles().unwrap();
-    mesh.distinct_positions().map(|vertex| mesh.position(vertex)).collect()
+    mesh.distinct_positions()
+        .map(|vertex| mesh.position(vertex))
+        .collect()
 }
 
 /// The distance between two sets of points, both ways, over their diagonal.
@@ -24,8 +29,17 @@ fn difference(a: &[DVec3], b: &[DVec3]) -> f64 {
 }
 
 fn models(folder: PathBuf) -> Vec<PathBuf> {
-    let is_model = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "glb" || extension == "gltf");
-    let inside = |path: PathBuf| if path.is_dir() { models(path) } else { Vec::from_iter(Some(path).filter(is_model)) };
+    let is_model = |path: &PathBuf| {
+        path.extension()
+            .is_some_and(|extension| extension == "glb" || extension == "gltf")
+    };
+    let inside = |path: PathBuf| {
+        if path.is_dir() {
+            models(path)
+        } else {
+            Vec::from_iter(Some(path).filter(is_model))
+        }
+    };
     files(folder).into_iter().flat_map(inside).collect()
 }
 
@@ -33,15 +47,28 @@ fn models(folder: PathBuf) -> Vec<PathBuf> {
 fn poses_match_those_of_three_js() {
     let Some(corpus) = corpus() else { return };
     let mut different = Vec::new();
-    for row in std::fs::read_to_string(corpus.join("expected/poses.tsv")).unwrap().lines().skip(1) {
-        let [model, clip, time, expected] = Vec::from_iter(row.split('\t'))[..] else { panic!("{row}") };
-        let ours = posed(&corpus.join(model), clip.parse().ok(), time.parse().unwrap());
+    for row in std::fs::read_to_string(corpus.join("expected/poses.tsv"))
+        .unwrap()
+        .lines()
+        .skip(1)
+    {
+        let [model, clip, time, expected] = Vec::from_iter(row.split('\t'))[..] else {
+            panic!("{row}")
+        };
+        let ours = posed(
+            &corpus.join(model),
+            clip.parse().ok(),
+            time.parse().unwrap(),
+        );
         let difference = difference(&ours, &points(&corpus.join(expected), ""));
         assert!(difference < 3e-4, "{model}: {difference}");
         different.extend((difference > 1e-4).then(|| model.rsplit('/').next().unwrap().to_owned()));
     }
     // Their keys are not of unit length. glTF's rotations are, but three.js uses them as they come, which distorts.
-    assert_eq!(different, ["Animation_SamplerType_01.gltf", "SimpleSkin.gltf"]);
+    assert_eq!(
+        different,
+        ["Animation_SamplerType_01.gltf", "SimpleSkin.gltf"]
+    );
 }
 
 #[test]
@@ -49,14 +76,27 @@ fn every_model_loads_and_takes_every_pose() {
     let Some(corpus) = corpus() else { return };
     for path in models(corpus.join("rigs")) {
         if path.parent().unwrap().ends_with("gltf1") {
-            assert!(formats::read(&path).unwrap_err().to_string().contains("glTF 1.0"));
+            assert!(
+                formats::read(&path)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("glTF 1.0")
+            );
             continue;
         }
-        let mut figure = formats::read(&path).unwrap_or_else(|error| panic!("{error}")).figure.unwrap();
+        let mut figure = formats::read(&path)
+            .unwrap_or_else(|error| panic!("{error}"))
+            .figure
+            .unwrap();
         for clip in (0..figure.clips.len()).map(Some).chain([None]) {
             figure.set_time(clip, 0.4).unwrap();
-            let is_unit = |vertex: &teaset::Vertex| teaset::glam::Vec3::from(vertex.normal).is_normalized();
-            assert!(figure.triangles().unwrap().vertices.iter().all(is_unit), "{}", path.display());
+            let is_unit =
+                |vertex: &teaset::Vertex| teaset::glam::Vec3::from(vertex.normal).is_normalized();
+            assert!(
+                figure.triangles().unwrap().vertices.iter().all(is_unit),
+                "{}",
+                path.display()
+            );
         }
     }
 }
@@ -71,14 +111,27 @@ fn compressed_copies_match_their_plain_ones() {
         ("AnimatedMorphCube", "Quantized", None, 14),
         ("AnimatedMorphCube", "Quantized", Some(0), 8),
     ] {
-        let [plain, copy] = [format!("Binary/{name}.glb"), format!("{copy}/{name}.gltf")]
-            .map(|file| posed(&corpus.join(format!("rigs/khronos/{name}/glTF-{file}")), clip, 0.7));
-        assert!(difference(&copy, &plain) < 0.5f64.powi(bits), "{name}: {}", difference(&copy, &plain));
+        let [plain, copy] =
+            [format!("Binary/{name}.glb"), format!("{copy}/{name}.gltf")].map(|file| {
+                posed(
+                    &corpus.join(format!("rigs/khronos/{name}/glTF-{file}")),
+                    clip,
+                    0.7,
+                )
+            });
+        assert!(
+            difference(&copy, &plain) < 0.5f64.powi(bits),
+            "{name}: {}",
+            difference(&copy, &plain)
+        );
     }
 }
 
 #[test]
 fn the_smooth_fox_stays_closed_and_within_tolerance_as_it_runs() {
     let Some(corpus) = corpus() else { return };
-    crate::rigs::assert_smooth_in_motion(formats::read(corpus.join("rigs/khronos/Fox/glTF/Fox.gltf")).unwrap(), 2);
+    crate::rigs::assert_smooth_in_motion(
+        formats::read(corpus.join("rigs/khronos/Fox/glTF/Fox.gltf")).unwrap(),
+        2,
+    );
 }

@@ -16,10 +16,8 @@ use crate::support::{measure, seeded};
 
 const GEOMVIEW: &str = "appearance { material { ambient 1 1 1 } }\nCBEZ113_ST\n0 0 0  2 0 0  0 1 0  2 1 4\n0 0  8 0  0 1  8 1\n1 0 0 1  1 0 0 1  0 0 1 1  0 0 1 1\n";
 const OBJ: &str = "v 0 0 0\nv 2 0 0\nv 0 1 0\nv 2 1 4\nvt 0 0\nvt 8 0\nvt 0 1\nvt 8 1\ncstype rat bspline\ndeg 1 1\nsurf 0 1 0 1 1/1 2/2 \\\n-2/3 -1/4\nparm u 0 0 1 1\nparm v 0 0 1 1\nend\n";
-const RIB: &str =
-    "Rotate -90 1 0 0\nWorldBegin\nColor [1 0 0]\nPatch \"bilinear\" \"P\" [0 0 0  2 0 0\n0 1 0  2 1 4]\nWorldEnd\n";
-const NU_PATCH: &str =
-    "NuPatch 2 2 [0 0 1 1] 0 1 2 2 [5 5 7 7] 5 7 \"vertex hpoint Pw\" [0 0 0 2  4 0 0 2  0 2 0 2  4 2 8 2]\n";
+const RIB: &str = "Rotate -90 1 0 0\nWorldBegin\nColor [1 0 0]\nPatch \"bilinear\" \"P\" [0 0 0  2 0 0\n0 1 0  2 1 4]\nWorldEnd\n";
+const NU_PATCH: &str = "NuPatch 2 2 [0 0 1 1] 0 1 2 2 [5 5 7 7] 5 7 \"vertex hpoint Pw\" [0 0 0 2  4 0 0 2  0 2 0 2  4 2 8 2]\n";
 const SQUARE: &str = "Patch \"bilinear\" \"P\" [0 0 0 1 0 0 0 1 0 1 1 0]\n";
 
 fn scene(text: &str) -> Scene {
@@ -28,11 +26,19 @@ fn scene(text: &str) -> Scene {
 
 fn colors(text: &str) -> Vec<Option<Vec3>> {
     let scene = scene(text);
-    scene.patch_materials.iter().map(|&material| scene.materials[material as usize].color).collect()
+    scene
+        .patch_materials
+        .iter()
+        .map(|&material| scene.materials[material as usize].color)
+        .collect()
 }
 
 fn warnings(text: &str) -> Vec<String> {
-    scene(text).warnings.iter().map(ToString::to_string).collect()
+    scene(text)
+        .warnings
+        .iter()
+        .map(ToString::to_string)
+        .collect()
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -43,23 +49,48 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn each_dialect_runs_u_fastest() {
-    for (text, format) in [(GEOMVIEW, "geomview"), (OBJ, "obj"), (RIB, "rib"), (NU_PATCH, "rib")] {
-        assert_eq!((scene(text).format, patches(text)[0].position(1.0, 0.25)), (format, dvec3(2.0, 0.25, 1.0)));
-        assert_eq!(patches(gzip(text.replace('\n', "\r\n").as_bytes())), patches(text));
+    for (text, format) in [
+        (GEOMVIEW, "geomview"),
+        (OBJ, "obj"),
+        (RIB, "rib"),
+        (NU_PATCH, "rib"),
+    ] {
+        assert_eq!(
+            (scene(text).format, patches(text)[0].position(1.0, 0.25)),
+            (format, dvec3(2.0, 0.25, 1.0))
+        );
+        assert_eq!(
+            patches(gzip(text.replace('\n', "\r\n").as_bytes())),
+            patches(text)
+        );
     }
     for text in [GEOMVIEW, OBJ] {
-        assert_eq!(patches(text)[0].uvs(), [DVec2::ZERO, dvec2(8.0, 0.0), dvec2(8.0, 1.0), DVec2::Y]);
+        assert_eq!(
+            patches(text)[0].uvs(),
+            [DVec2::ZERO, dvec2(8.0, 0.0), dvec2(8.0, 1.0), DVec2::Y]
+        );
     }
-    assert_eq!((colors(GEOMVIEW), colors(RIB)), (vec![Some(Vec3::new(0.5, 0.0, 0.5))], vec![Some(Vec3::X)]));
-    assert_eq!((scene(RIB).up, scene(&RIB.replace("-90", "-20")).up), (Axis::Z, Axis::Y));
+    assert_eq!(
+        (colors(GEOMVIEW), colors(RIB)),
+        (vec![Some(Vec3::new(0.5, 0.0, 0.5))], vec![Some(Vec3::X)])
+    );
+    assert_eq!(
+        (scene(RIB).up, scene(&RIB.replace("-90", "-20")).up),
+        (Axis::Z, Axis::Y)
+    );
 }
 
 #[test]
 fn a_zero_weight_is_a_direction() {
     // Half a cylinder, whose middle control points lie at infinity.
-    let set = scene("BEZ214\n1 0 0 1  0 1 0 0  -1 0 0 1\n1 0 1 1  0 1 0 0  -1 0 1 1\n").patches.unwrap();
+    let set = scene("BEZ214\n1 0 0 1  0 1 0 0  -1 0 0 1\n1 0 1 1  0 1 0 0  -1 0 1 1\n")
+        .patches
+        .unwrap();
     let mesh = Device::Cpu.mesh(&set, &Options::tolerance(1e-3));
-    assert!(set.patches().len() == 1 && measure::farthest(&mesh, |point| point.truncate().length() - 1.0) <= 1e-3);
+    assert!(
+        set.patches().len() == 1
+            && measure::farthest(&mesh, |point| point.truncate().length() - 1.0) <= 1e-3
+    );
 }
 
 #[test]
@@ -72,7 +103,10 @@ fn an_obj_weight_is_not_multiplied_into_its_point() {
 
 #[test]
 fn an_obj_range_cuts_the_surface_and_a_cardinal_curve_interpolates() {
-    assert_eq!(patches(OBJ.replace("surf 0 1", "surf 0.5 1"))[0].position(0.0, 0.0), DVec3::X);
+    assert_eq!(
+        patches(OBJ.replace("surf 0 1", "surf 0.5 1"))[0].position(0.0, 0.0),
+        DVec3::X
+    );
     let curve =
         &scene("v 0 0 0\nv 1 5 0\nv 2 3 0\nv 3 0 0\nv 4 1 0\ncstype cardinal\ncurv 3 6 1 2 3 4 5\nparm u 2 4 6\n")
             .curves[0];
@@ -86,9 +120,11 @@ fn rib_transforms_apply_innermost_first_and_end_with_their_blocks() {
         "AttributeBegin\nTranslate 5 0 0\nRotate 90 0 0 1\nTransformBegin\nScale [-2 1 1]\nColor 0 1 0\n{SQUARE}TransformEnd\n{SQUARE}AttributeEnd\n\
          ConcatTransform [1 0 0 0  0 1 0 0  0 0 1 0  7 8 9 1]\n{SQUARE}"
     );
-    for (patch, expected) in
-        patches(&text).iter().zip([dvec3(5.0, -2.0, 0.0), dvec3(5.0, 1.0, 0.0), dvec3(8.0, 8.0, 9.0)])
-    {
+    for (patch, expected) in patches(&text).iter().zip([
+        dvec3(5.0, -2.0, 0.0),
+        dvec3(5.0, 1.0, 0.0),
+        dvec3(8.0, 8.0, 9.0),
+    ]) {
         assert_near(patch.position(1.0, 0.0), expected, 1e-12);
     }
     assert_eq!(colors(&text), [Some(Vec3::Y), Some(Vec3::Y), None]);
@@ -97,8 +133,9 @@ fn rib_transforms_apply_innermost_first_and_end_with_their_blocks() {
 #[test]
 fn rib_hermite_tangents_are_not_translated_and_periodic_meshes_close() {
     let rows = "0 0 0 1 0 0 1 0 0 1 0 0  0 1 0 0 0 0 0 1 0 0 0 0  0 1 0 1 0 0 1 1 0 1 0 0  0 1 0 0 0 0 0 1 0 0 0 0";
-    let hermite =
-        &patches(format!("Translate 0 0 3\nBasis \"hermite\" 2 \"hermite\" 2\nPatch \"bicubic\" \"P\" [{rows}]"))[0];
+    let hermite = &patches(format!(
+        "Translate 0 0 3\nBasis \"hermite\" 2 \"hermite\" 2\nPatch \"bicubic\" \"P\" [{rows}]"
+    ))[0];
     assert_near(hermite.position(0.2, 0.7), dvec3(0.2, 0.7, 3.0), 1e-12);
     let prism =
         scene("PatchMesh \"bilinear\" 3 \"periodic\" 2 \"nonperiodic\" \"P\" [0 0 0 1 0 0 0 1 0  0 0 1 1 0 1 0 1 1]")
@@ -110,7 +147,9 @@ fn rib_hermite_tangents_are_not_translated_and_periodic_meshes_close() {
 #[test]
 fn what_is_skipped_gets_one_warning_with_its_first_line_and_count() {
     assert_eq!(
-        warnings(&format!("{SQUARE}Sphere 1 -1 1 360\nSphere 2 -2 2 360\nWorldEnd\nWorldBegin\n{SQUARE}")),
+        warnings(&format!(
+            "{SQUARE}Sphere 1 -1 1 360\nSphere 2 -2 2 360\nWorldEnd\nWorldBegin\n{SQUARE}"
+        )),
         [
             "model:2: `Sphere` is not supported, and is skipped (2 times, from this line on)",
             "model:5: only the first frame is read"
@@ -126,19 +165,43 @@ fn what_is_skipped_gets_one_warning_with_its_first_line_and_count() {
 #[test]
 fn an_error_names_the_line_and_the_cause() {
     let cases = [
-        (OBJ.replace("u 0 0 1 1", "u 0 0 1 0"), "model:13: knots must not decrease"),
+        (
+            OBJ.replace("u 0 0 1 1", "u 0 0 1 0"),
+            "model:13: knots must not decrease",
+        ),
         (
             OBJ.replace("u 0 0 1 1", "u 0 0 1 2 2"),
             "model:11: its degrees and `parm` values call for 6 control points, but it names 4",
         ),
         (OBJ.replace("1/1", "0"), "model:11: index 0 is out of range"),
-        (OBJ.replace("deg 1 1", "deg 1 16"), "model:11: degree 16 is out of range"),
-        (OBJ.replace("parm v", "#"), "model:11: this element has no `parm v`"),
-        (OBJ.replace("v 2 1 4", "v 2 1 4 -1"), "model:11: the weights make the shape pass through infinity"),
-        (GEOMVIEW.replace("  0 0 1 1\n", ""), "model:5: the file ends inside patch 1: found 32 of its 36 numbers"),
-        (RIB.replace("2 1 4]", "2 1]"), "model:4: Patch: expected 2 × 2 points of 3 numbers each, found 11 numbers"),
-        (RIB.replace("]\nWorldEnd", ""), "model:4: the file ends inside the array"),
-        (RIB.replace("2 1 4", "2 1 nan"), "model:5: `nan` is not a finite number"),
+        (
+            OBJ.replace("deg 1 1", "deg 1 16"),
+            "model:11: degree 16 is out of range",
+        ),
+        (
+            OBJ.replace("parm v", "#"),
+            "model:11: this element has no `parm v`",
+        ),
+        (
+            OBJ.replace("v 2 1 4", "v 2 1 4 -1"),
+            "model:11: the weights make the shape pass through infinity",
+        ),
+        (
+            GEOMVIEW.replace("  0 0 1 1\n", ""),
+            "model:5: the file ends inside patch 1: found 32 of its 36 numbers",
+        ),
+        (
+            RIB.replace("2 1 4]", "2 1]"),
+            "model:4: Patch: expected 2 × 2 points of 3 numbers each, found 11 numbers",
+        ),
+        (
+            RIB.replace("]\nWorldEnd", ""),
+            "model:4: the file ends inside the array",
+        ),
+        (
+            RIB.replace("2 1 4", "2 1 nan"),
+            "model:5: `nan` is not a finite number",
+        ),
         (
             "PatchMesh \"bilinear\" 4e9 \"periodic\" 4e9 \"periodic\" \"P\" [1]".into(),
             "model:1: PatchMesh: expected 4000000000 × 4000000000 points",
@@ -147,10 +210,17 @@ fn an_error_names_the_line_and_the_cause() {
             "WorldBegin\nSphere 1 -1 1 360".into(),
             "model:2: the file holds nothing that teaset supports; it has `Sphere`",
         ),
-        ("Dear reader,".into(), "model:1: expected the start of a model in a format that teaset reads, found `Dear`"),
+        (
+            "Dear reader,".into(),
+            "model:1: expected the start of a model in a format that teaset reads, found `Dear`",
+        ),
     ];
     for (text, expected) in cases {
-        assert!(error(&text).starts_with(expected), "{} for {text:?}", error(&text));
+        assert!(
+            error(&text).starts_with(expected),
+            "{} for {text:?}",
+            error(&text)
+        );
     }
 }
 
@@ -166,22 +236,43 @@ fn archives_are_regular_files_beside_the_model_and_cannot_run_away() {
     folder.write("main.rib", "ReadArchive \"parts/two.rib\"");
     let info = folder.json("info main.rib");
     assert_eq!([&info["patches"], &info["shared_edges"]], [2, 1]);
-    assert_eq!(info["warnings"][0], "parts/two.rib:4: ReadArchive: `gone.rib` is missing, and is skipped");
+    assert_eq!(
+        info["warnings"][0],
+        "parts/two.rib:4: ReadArchive: `gone.rib` is missing, and is skipped"
+    );
 
     let chain = |uses: usize| {
         (1..40)
             .map(move |k| {
-                format!("ArchiveBegin \"{k}\"\n{}ArchiveEnd\n", format!("ReadArchive \"{}\"\n", k - 1).repeat(uses))
+                format!(
+                    "ArchiveBegin \"{k}\"\n{}ArchiveEnd\n",
+                    format!("ReadArchive \"{}\"\n", k - 1).repeat(uses)
+                )
             })
             .collect::<String>()
     };
     let cases = [
-        ("ReadArchive \"parts/../main.rib\"".into(), "includes itself"),
+        (
+            "ReadArchive \"parts/../main.rib\"".into(),
+            "includes itself",
+        ),
         ("ReadArchive \"parts\"".into(), "not a regular file"),
-        (format!("ReadArchive \"{}\"", folder.path("parts/two.rib").display()), "an absolute path"),
+        (
+            format!("ReadArchive \"{}\"", folder.path("parts/two.rib").display()),
+            "an absolute path",
+        ),
         ("ReadArchive \"file://parts/two.rib\"".into(), "a URL"),
-        (format!("{}ReadArchive \"39\"", chain(1)), "nested deeper than the limit of 32"),
-        (format!("ArchiveBegin \"0\"\nArchiveEnd\n{}ReadArchive \"30\"", chain(2)), "requests and arguments"),
+        (
+            format!("{}ReadArchive \"39\"", chain(1)),
+            "nested deeper than the limit of 32",
+        ),
+        (
+            format!(
+                "ArchiveBegin \"0\"\nArchiveEnd\n{}ReadArchive \"30\"",
+                chain(2)
+            ),
+            "requests and arguments",
+        ),
     ];
     for (text, cause) in cases {
         folder.write("main.rib", text);
@@ -191,7 +282,10 @@ fn archives_are_regular_files_beside_the_model_and_cannot_run_away() {
 
 #[test]
 fn a_gzip_bomb_is_refused() {
-    assert!(error(gzip(&[b' '; 1 << 20]).repeat(257)).contains("unpacks to more than the limit of 100 times its size"));
+    assert!(
+        error(gzip(&[b' '; 1 << 20]).repeat(257))
+            .contains("unpacks to more than the limit of 100 times its size")
+    );
     assert!(error(&gzip(RIB.as_bytes())[..30]).contains("the gzip data is damaged"));
 }
 
@@ -200,9 +294,18 @@ fn a_patch_is_drawn_in_its_own_colour() {
     let folder = Folder::new();
     folder.write("red.rib", RIB);
     let (picture, _) = folder.render("render red.rib --no-background --resolution 64x64");
-    let covered: Vec<_> = picture.pixels.iter().filter(|pixel| pixel[3] == 255).collect();
+    let covered: Vec<_> = picture
+        .pixels
+        .iter()
+        .filter(|pixel| pixel[3] == 255)
+        .collect();
     assert!(
-        covered.len() > 100 && covered.iter().filter(|[red, green, ..]| red / 2 > *green).count() > covered.len() / 2
+        covered.len() > 100
+            && covered
+                .iter()
+                .filter(|[red, green, ..]| red / 2 > *green)
+                .count()
+                > covered.len() / 2
     );
 }
 

@@ -6,7 +6,20 @@ use crate::support::exercise;
 use crate::support::program::Folder;
 use crate::support::shapes::Random;
 
-const NUMBERS: [&str; 12] = ["0", "-1", "1", "2", "15", "1e15", "-1e15", "1e308", "1e-308", "4294967295", "0.5", "nan"];
+const NUMBERS: [&str; 12] = [
+    "0",
+    "-1",
+    "1",
+    "2",
+    "15",
+    "1e15",
+    "-1e15",
+    "1e308",
+    "1e-308",
+    "4294967295",
+    "0.5",
+    "nan",
+];
 
 /// Changes a byte, replaces a number, or drops, repeats or cuts off a stretch.
 fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
@@ -20,8 +33,14 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
         _ => {
             let is_numeric = |byte: &u8| byte.is_ascii_digit() || b".-".contains(byte);
             let start = start + bytes[start..].iter().position(is_numeric).unwrap_or(0);
-            let length = bytes[start..].iter().take_while(|byte| is_numeric(byte)).count();
-            bytes.splice(start..start + length, NUMBERS[random.below(NUMBERS.len())].bytes());
+            let length = bytes[start..]
+                .iter()
+                .take_while(|byte| is_numeric(byte))
+                .count();
+            bytes.splice(
+                start..start + length,
+                NUMBERS[random.below(NUMBERS.len())].bytes(),
+            );
         }
     }
 }
@@ -29,7 +48,11 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
 /// Each file in the folders of `tests/seeds`, with the name of its folder, which is that of a parser.
 fn seeds() -> Vec<(String, Vec<u8>)> {
     let sorted = |folder: &Path| {
-        let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+        let mut paths: Vec<_> = folder
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .collect();
         paths.sort();
         paths
     };
@@ -37,7 +60,17 @@ fn seeds() -> Vec<(String, Vec<u8>)> {
         .into_iter()
         .flat_map(|folder| sorted(&folder));
     files
-        .map(|path| (path.parent().unwrap().file_name().unwrap().display().to_string(), std::fs::read(path).unwrap()))
+        .map(|path| {
+            (
+                path.parent()
+                    .unwrap()
+                    .file_name()
+                    .unwrap()
+                    .display()
+                    .to_string(),
+                std::fs::read(path).unwrap(),
+            )
+        })
         .collect()
 }
 
@@ -52,35 +85,74 @@ fn a_mutated_file_is_refused_or_makes_a_sound_model() {
             for _ in 0..=random.below(3) {
                 (!bytes.is_empty()).then(|| mutate(&mut bytes, random));
             }
-            let outcome = std::panic::catch_unwind(|| exercise::read(&parser, &bytes, &folder.path("")).is_ok());
-            accepted += usize::from(outcome.unwrap_or_else(|_| panic!("{parser}: {}", bytes.escape_ascii())));
+            let outcome = std::panic::catch_unwind(|| {
+                exercise::read(&parser, &bytes, &folder.path("")).is_ok()
+            });
+            accepted += usize::from(
+                outcome.unwrap_or_else(|_| panic!("{parser}: {}", bytes.escape_ascii())),
+            );
         }
-        assert!((4..400).contains(&accepted), "{parser}: {accepted} mutants were read, so the test shows little");
+        assert!(
+            (4..400).contains(&accepted),
+            "{parser}: {accepted} mutants were read, so the test shows little"
+        );
     }
 }
 
 #[test]
 fn a_name_cannot_steer_the_terminal_or_break_out_of_its_file() {
     let (folder, name) = (Folder::new(), "a\u{1b}[2J\u{9b}\u{202e}\"<b>&\nf 1 2 3");
-    let model = String::from_utf8(seeds().into_iter().find(|(parser, _)| parser == "gltf").unwrap().1).unwrap();
+    let model = String::from_utf8(
+        seeds()
+            .into_iter()
+            .find(|(parser, _)| parser == "gltf")
+            .unwrap()
+            .1,
+    )
+    .unwrap();
     let named = format!("\"animations\":[{{\"name\":{},", serde_json::json!(name));
     folder.write("rig.gltf", model.replace("\"animations\":[{", &named));
-    folder.write("odd.obj", "mtllib \u{1b}]0;x\u{7}\u{202e}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nq\u{9b}2J");
-    for line in
-        ["info rig.gltf", "info rig.gltf --json", "export rig.gltf --animation x -o a.obj", "info odd.obj --json"]
-    {
+    folder.write(
+        "odd.obj",
+        "mtllib \u{1b}]0;x\u{7}\u{202e}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nq\u{9b}2J",
+    );
+    for line in [
+        "info rig.gltf",
+        "info rig.gltf --json",
+        "export rig.gltf --animation x -o a.obj",
+        "info odd.obj --json",
+    ] {
         let run = folder.run(line);
         let printed = run.stdout + &run.stderr;
-        assert!(printed.contains("\\u") && !printed.contains(['\u{1b}', '\u{7}', '\u{9b}', '\u{202e}']), "{printed:?}");
+        assert!(
+            printed.contains("\\u") && !printed.contains(['\u{1b}', '\u{7}', '\u{9b}', '\u{202e}']),
+            "{printed:?}"
+        );
     }
     assert_eq!(folder.json("info rig.gltf")["animations"][0], name);
 
     if cfg!(unix) {
         folder.write(name, "0 0\n1 1\n2 0\n");
         for output in ["plot.svg", "curve.obj"] {
-            assert!(folder.command("curve -o").args([output, name]).output().unwrap().status.success());
-            assert!(!folder.read(output).contains(['\u{1b}', '\u{9b}']) && !folder.read(output).contains("<b>"));
-            assert!(!folder.read(output).lines().any(|line| line.starts_with("f ")));
+            assert!(
+                folder
+                    .command("curve -o")
+                    .args([output, name])
+                    .output()
+                    .unwrap()
+                    .status
+                    .success()
+            );
+            assert!(
+                !folder.read(output).contains(['\u{1b}', '\u{9b}'])
+                    && !folder.read(output).contains("<b>")
+            );
+            assert!(
+                !folder
+                    .read(output)
+                    .lines()
+                    .any(|line| line.starts_with("f "))
+            );
         }
     }
 }
@@ -102,29 +174,51 @@ mod capped {
             .current_dir(folder.path(""));
         let output = shell.output().unwrap();
         let message = String::from_utf8(output.stderr).unwrap();
-        assert!(output.status.code() == Some(1) && message.lines().count() == 1, "{line}: {message}");
+        assert!(
+            output.status.code() == Some(1) && message.lines().count() == 1,
+            "{line}: {message}"
+        );
         message
     }
 
     #[test]
     fn input_past_a_limit_is_refused_within_2_gb() {
         let doubling = |body: &str| {
-            let level = |k: usize| format!("ArchiveBegin {} ReadArchive {k} ReadArchive {k} ArchiveEnd\n", k + 1);
-            format!("ArchiveBegin 0 {body} ArchiveEnd\n{}ReadArchive 30", (0..30).map(level).collect::<String>())
+            let level = |k: usize| {
+                format!(
+                    "ArchiveBegin {} ReadArchive {k} ReadArchive {k} ArchiveEnd\n",
+                    k + 1
+                )
+            };
+            format!(
+                "ArchiveBegin 0 {body} ArchiveEnd\n{}ReadArchive 30",
+                (0..30).map(level).collect::<String>()
+            )
         };
         let accessor = r#"{"asset":{"version":"2.0"},"nodes":[{"mesh":0}],"accessors":[{"count":4000000000}],
             "meshes":[{"primitives":[{"attributes":{"POSITION":0}}]}]}"#;
-        let list =
-            "ply\nformat ascii 1.0\nelement face 1\nproperty list uint int vertex_indices\nend_header\n4000000000 1";
+        let list = "ply\nformat ascii 1.0\nelement face 1\nproperty list uint int vertex_indices\nend_header\n4000000000 1";
         let cases = [
-            ("OFF 4000000000 4000000000 0\n0 0 0".to_owned(), "ends after 1 of its 4000000000 vertices"),
+            (
+                "OFF 4000000000 4000000000 0\n0 0 0".to_owned(),
+                "ends after 1 of its 4000000000 vertices",
+            ),
             (list.into(), "limit of 33554432 values in a list"),
             (accessor.into(), "limit of 134217728 numbers"),
-            (format!("{{\"asset\":{}", "[".repeat(1 << 20)), "recursion limit"),
-            (format!("{{\"asset\":[{}0]}}", "0,".repeat(1 << 22)), "limit of 4194304 values"),
+            (
+                format!("{{\"asset\":{}", "[".repeat(1 << 20)),
+                "recursion limit",
+            ),
+            (
+                format!("{{\"asset\":[{}0]}}", "0,".repeat(1 << 22)),
+                "limit of 4194304 values",
+            ),
             ("v\n".repeat(1 << 20), "the line ends before x"),
             (doubling("Sphere 1"), "limit of 8388608 requests"),
-            (doubling(&format!("ObjectInstance \"{}\"", "x".repeat(1 << 20))), "limit of 8388608 requests"),
+            (
+                doubling(&format!("ObjectInstance \"{}\"", "x".repeat(1 << 20))),
+                "limit of 8388608 requests",
+            ),
             ("ReadArchive \"model\"".into(), "includes itself"),
         ];
         let folder = Folder::new();
@@ -140,8 +234,14 @@ mod capped {
         let folder = Folder::new();
         for name in ["out.glb", "out.obj", "out.ply", "out.stl"] {
             folder.write(name, "precious");
-            assert!(error(&folder, "-f 16", &format!("export --level 20 -o {name}")).contains("cannot write"));
-            assert_eq!((folder.read(name), folder.files()), ("precious".into(), vec![name.into()]));
+            assert!(
+                error(&folder, "-f 16", &format!("export --level 20 -o {name}"))
+                    .contains("cannot write")
+            );
+            assert_eq!(
+                (folder.read(name), folder.files()),
+                ("precious".into(), vec![name.into()])
+            );
             std::fs::remove_file(folder.path(name)).unwrap();
         }
         assert!(error(&folder, "-f 16", "info > /dev/full").contains("No space left"));
@@ -150,22 +250,51 @@ mod capped {
     #[test]
     fn an_interrupted_export_leaves_no_file() {
         let folder = Folder::new();
-        let child = folder.command("export --level 512 -o out.obj").stderr(Stdio::piped()).spawn().unwrap();
-        let has_begun = |name: &String| folder.path(name).metadata().is_ok_and(|draft| draft.len() > 0);
-        wait_for("the writing to start", || folder.files().iter().any(has_begun).then_some(()));
-        assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+        let child = folder
+            .command("export --level 512 -o out.obj")
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let has_begun = |name: &String| {
+            folder
+                .path(name)
+                .metadata()
+                .is_ok_and(|draft| draft.len() > 0)
+        };
+        wait_for("the writing to start", || {
+            folder.files().iter().any(has_begun).then_some(())
+        });
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -INT {}", child.id())])
+                .status()
+                .unwrap()
+                .success()
+        );
         let output = child.wait_with_output().unwrap();
-        assert_eq!((output.status.code(), output.stderr, folder.files()), (Some(130), vec![], vec![]));
+        assert_eq!(
+            (output.status.code(), output.stderr, folder.files()),
+            (Some(130), vec![], vec![])
+        );
     }
 
     #[test]
     fn a_closed_pipe_is_no_failure() {
         let folder = Folder::new();
-        for line in ["info", "export -o out.obj --json", "completions bash", "--help"] {
+        for line in [
+            "info",
+            "export -o out.obj --json",
+            "completions bash",
+            "--help",
+        ] {
             let (reader, writer) = std::io::pipe().unwrap();
             drop(reader);
             let output = folder.command(line).stdout(writer).output().unwrap();
-            assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]), "{line}");
+            assert_eq!(
+                (output.status.code(), output.stderr),
+                (Some(0), vec![]),
+                "{line}"
+            );
         }
         assert_eq!(folder.json("info out.obj")["components"], 4);
     }

@@ -10,19 +10,32 @@ use crate::support::{measure, shapes};
 fn nothing_is_evaluated_again_while_nothing_changes() {
     let (gpu, mut set) = (gpu(), shapes::teapot());
     let mut surface = gpu.tessellator.upload(&set).unwrap();
-    for options in [Options::level(4), Options::level(5), Options::tolerance(0.1), Options::tolerance(0.2)] {
-        assert_eq!([(); 2].map(|()| gpu.frame(&mut surface, &options)), [Ok(true), Ok(false)]);
+    for options in [
+        Options::level(4),
+        Options::level(5),
+        Options::tolerance(0.1),
+        Options::tolerance(0.2),
+    ] {
+        assert_eq!(
+            [(); 2].map(|()| gpu.frame(&mut surface, &options)),
+            [Ok(true), Ok(false)]
+        );
         let changed = set.move_point(4, 5, dvec3(2.0, -1.0, 2.0)).unwrap();
         surface.update(&set, changed).unwrap();
-        assert_eq!([(); 2].map(|()| gpu.frame(&mut surface, &options)), [Ok(true), Ok(false)]);
+        assert_eq!(
+            [(); 2].map(|()| gpu.frame(&mut surface, &options)),
+            [Ok(true), Ok(false)]
+        );
     }
 }
 
 #[test]
 fn moved_points_keep_the_tolerance_the_seams_and_the_buffers() {
     let (gpu, mut set) = (gpu(), shapes::sphere());
-    let (mut surface, options) =
-        (gpu.tessellator.upload(&set).unwrap(), Options::tolerance(0.002).with_max_triangles(90_000));
+    let (mut surface, options) = (
+        gpu.tessellator.upload(&set).unwrap(),
+        Options::tolerance(0.002).with_max_triangles(90_000),
+    );
     gpu.frame(&mut surface, &options).unwrap();
     let (before, batch) = (surface.statistics().unwrap(), surface.batches()[0].clone());
 
@@ -32,8 +45,13 @@ fn moved_points_keep_the_tolerance_the_seams_and_the_buffers() {
     gpu.frame(&mut surface, &options).unwrap();
     let mesh = surface.read_mesh().unwrap();
     assert!(measure::distance(&set, &mesh, 0.002) <= 0.002 && measure::open_edges(&mesh) == 0);
-    assert!(mesh.triangles.len() > before.triangles && surface.statistics() == Some(mesh.statistics));
-    assert!(surface.batches()[0].vertices == batch.vertices && surface.batches()[0].indices == batch.indices);
+    assert!(
+        mesh.triangles.len() > before.triangles && surface.statistics() == Some(mesh.statistics)
+    );
+    assert!(
+        surface.batches()[0].vertices == batch.vertices
+            && surface.batches()[0].indices == batch.indices
+    );
 }
 
 #[test]
@@ -44,8 +62,14 @@ fn a_refused_request_leaves_the_last_triangles() {
     gpu.frame(&mut surface, &Options::level(3)).unwrap();
     let before = surface.read_mesh().unwrap();
     assert!(gpu.frame(&mut surface, &Options::tolerance(0.0)).is_err());
-    assert_eq!(surface.update(&shapes::teapot(), [0]), Err(TessellateError::DifferentPatches));
-    assert_eq!(surface.update(&shapes::sphere(), [8]), Err(TessellateError::DifferentPatches));
+    assert_eq!(
+        surface.update(&shapes::teapot(), [0]),
+        Err(TessellateError::DifferentPatches)
+    );
+    assert_eq!(
+        surface.update(&shapes::sphere(), [8]),
+        Err(TessellateError::DifferentPatches)
+    );
     assert_eq!(surface.read_mesh().unwrap(), before);
 }
 
@@ -59,8 +83,14 @@ fn statistics_catch_up_with_frames_that_were_never_waited_for() {
         surface.record(&mut encoder, &options(step)).unwrap();
         gpu.queue.submit([encoder.finish()]);
     }
-    assert_eq!([(); 2].map(|()| gpu.frame(&mut surface, &options(20))), [Ok(false), Ok(false)]);
-    assert_eq!(surface.statistics(), Some(surface.read_mesh().unwrap().statistics));
+    assert_eq!(
+        [(); 2].map(|()| gpu.frame(&mut surface, &options(20))),
+        [Ok(false), Ok(false)]
+    );
+    assert_eq!(
+        surface.statistics(),
+        Some(surface.read_mesh().unwrap().statistics)
+    );
 }
 
 #[test]
@@ -71,22 +101,33 @@ fn small_buffers_split_a_mesh_and_a_device_without_compute_is_refused() {
             ..wgpu::InstanceDescriptor::new_without_display_handle()
         });
         let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
-        let (device, queue) = pollster::block_on(
-            adapter.request_device(&wgpu::DeviceDescriptor { required_limits, ..Default::default() }),
-        )
+        let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
+            required_limits,
+            ..Default::default()
+        }))
         .unwrap();
         GpuTessellator::new(&device, &queue)
     };
-    assert_eq!(open(wgpu::Limits::downlevel_webgl2_defaults()).unwrap_err(), TessellateError::Unsupported);
-
-    let small = open(wgpu::Limits { max_storage_buffer_binding_size: 1 << 16, ..Default::default() }).unwrap();
-    let mesh = small.tessellate(&shapes::sphere(), &Options::tolerance(0.001)).unwrap();
-    assert!(size_of_val(&*mesh.vertices) > 1 << 16 && measure::open_edges(&mesh) == 0);
-    assert!(
-        mesh.triangles
-            .iter()
-            .all(|&[a, b, _]| mesh.position(a).midpoint(mesh.position(b)).distance(DVec3::ZERO) > 0.999)
+    assert_eq!(
+        open(wgpu::Limits::downlevel_webgl2_defaults()).unwrap_err(),
+        TessellateError::Unsupported
     );
+
+    let small = open(wgpu::Limits {
+        max_storage_buffer_binding_size: 1 << 16,
+        ..Default::default()
+    })
+    .unwrap();
+    let mesh = small
+        .tessellate(&shapes::sphere(), &Options::tolerance(0.001))
+        .unwrap();
+    assert!(size_of_val(&*mesh.vertices) > 1 << 16 && measure::open_edges(&mesh) == 0);
+    assert!(mesh.triangles.iter().all(|&[a, b, _]| {
+        mesh.position(a)
+            .midpoint(mesh.position(b))
+            .distance(DVec3::ZERO)
+            > 0.999
+    }));
     assert!(matches!(
         small.tessellate(&shapes::sphere(), &Options::level(60)),
         Err(TessellateError::TooLargeForDevice { .. })

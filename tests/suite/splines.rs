@@ -4,7 +4,9 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use proptest::prelude::*;
 use teaset::glam::{DVec2, DVec3, DVec4, dvec2, dvec3};
-use teaset::spline::{Bezier, BezierPatch, CubicBasis, Euclidean, Knots, Nurbs, NurbsSurface, Point, SplineError};
+use teaset::spline::{
+    Bezier, BezierPatch, CubicBasis, Euclidean, Knots, Nurbs, NurbsSurface, Point, SplineError,
+};
 use teaset::{PatchSet, construct};
 
 use crate::support::seeded;
@@ -12,13 +14,19 @@ use crate::support::shapes::Random;
 
 #[track_caller]
 pub fn assert_near<P: Point>(found: P, expected: P, tolerance: f64) {
-    assert!((found - expected).length() <= tolerance, "{found:?} is not {expected:?}");
+    assert!(
+        (found - expected).length() <= tolerance,
+        "{found:?} is not {expected:?}"
+    );
 }
 
 /// Central differences for the first and second derivatives.
 fn differences<P: Point>(at: impl Fn(f64) -> P, t: f64) -> [P; 2] {
     const H: f64 = 1e-4;
-    [(at(t + H) - at(t - H)) * (0.5 / H), (at(t + H) + at(t - H) - at(t) * 2.0) * (1.0 / (H * H))]
+    [
+        (at(t + H) - at(t - H)) * (0.5 / H),
+        (at(t + H) + at(t - H) - at(t) * 2.0) * (1.0 / (H * H)),
+    ]
 }
 
 #[track_caller]
@@ -31,35 +39,94 @@ fn assert_derivatives<P: Point>(found: [P; 2], at: impl Fn(f64) -> P, t: f64) {
 
 #[test]
 fn the_textbook_cubic_has_its_textbook_midpoint() {
-    let cubic =
-        Bezier::new([dvec3(0.0, 2.0, 3.0), dvec3(2.0, 3.0, 5.0), dvec3(6.0, 7.0, 9.0), dvec3(3.0, 4.0, 5.0)]).unwrap();
-    assert_eq!([cubic.at(0.5), cubic.bernstein_at(0.5), cubic.matrix_at(0.5)], [dvec3(3.375, 4.5, 6.25); 3]);
+    let cubic = Bezier::new([
+        dvec3(0.0, 2.0, 3.0),
+        dvec3(2.0, 3.0, 5.0),
+        dvec3(6.0, 7.0, 9.0),
+        dvec3(3.0, 4.0, 5.0),
+    ])
+    .unwrap();
+    assert_eq!(
+        [cubic.at(0.5), cubic.bernstein_at(0.5), cubic.matrix_at(0.5)],
+        [dvec3(3.375, 4.5, 6.25); 3]
+    );
 }
 
 #[test]
 fn each_basis_has_its_textbook_matrix() {
     let matrices = [
-        (CubicBasis::POWER, 1.0, [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]]),
-        (CubicBasis::HERMITE, 1.0, [[2, -2, 1, 1], [-3, 3, -2, -1], [0, 0, 1, 0], [1, 0, 0, 0]]),
-        (CubicBasis::BEZIER, 1.0, [[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 3, 0, 0], [1, 0, 0, 0]]),
-        (CubicBasis::CATMULL_ROM, 2.0, [[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]),
-        (CubicBasis::B_SPLINE, 6.0, [[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]]),
+        (
+            CubicBasis::POWER,
+            1.0,
+            [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]],
+        ),
+        (
+            CubicBasis::HERMITE,
+            1.0,
+            [[2, -2, 1, 1], [-3, 3, -2, -1], [0, 0, 1, 0], [1, 0, 0, 0]],
+        ),
+        (
+            CubicBasis::BEZIER,
+            1.0,
+            [[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 3, 0, 0], [1, 0, 0, 0]],
+        ),
+        (
+            CubicBasis::CATMULL_ROM,
+            2.0,
+            [[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]],
+        ),
+        (
+            CubicBasis::B_SPLINE,
+            6.0,
+            [[-1, 3, -3, 1], [3, -6, 3, 0], [-3, 0, 3, 0], [1, 4, 1, 0]],
+        ),
     ];
     for (basis, divisor, rows) in matrices {
-        assert_eq!(basis.matrix(), rows.map(|row| row.map(|entry: i32| f64::from(entry) / divisor)));
+        assert_eq!(
+            basis.matrix(),
+            rows.map(|row| row.map(|entry: i32| f64::from(entry) / divisor))
+        );
     }
     // What each is for, in Hermite form: the ends and their derivatives.
-    let hermite = |basis: CubicBasis| DVec4::from(basis.convert([1.0, 2.0, 4.0, 8.0], &CubicBasis::HERMITE).unwrap());
-    assert_near(hermite(CubicBasis::BEZIER), DVec4::new(1.0, 8.0, 3.0, 12.0), 1e-12);
-    assert_near(hermite(CubicBasis::catmull_rom(0.25)), DVec4::new(2.0, 4.0, 0.75, 1.5), 1e-12);
-    assert_near(hermite(CubicBasis::B_SPLINE), DVec4::new(13.0 / 6.0, 26.0 / 6.0, 1.5, 3.0), 1e-12);
-    assert_eq!(CubicBasis::BEZIER.convert([1.0; 4], &CubicBasis::catmull_rom(0.0)), None);
+    let hermite = |basis: CubicBasis| {
+        DVec4::from(
+            basis
+                .convert([1.0, 2.0, 4.0, 8.0], &CubicBasis::HERMITE)
+                .unwrap(),
+        )
+    };
+    assert_near(
+        hermite(CubicBasis::BEZIER),
+        DVec4::new(1.0, 8.0, 3.0, 12.0),
+        1e-12,
+    );
+    assert_near(
+        hermite(CubicBasis::catmull_rom(0.25)),
+        DVec4::new(2.0, 4.0, 0.75, 1.5),
+        1e-12,
+    );
+    assert_near(
+        hermite(CubicBasis::B_SPLINE),
+        DVec4::new(13.0 / 6.0, 26.0 / 6.0, 1.5, 3.0),
+        1e-12,
+    );
+    assert_eq!(
+        CubicBasis::BEZIER.convert([1.0; 4], &CubicBasis::catmull_rom(0.0)),
+        None
+    );
 }
 
 #[test]
 fn the_blossom_of_t_squared_is_the_product_of_its_parameters() {
     let square = Bezier::new([0.0, 0.0, 1.0]).unwrap();
-    assert_eq!((square.blossom(&[3.0, -2.0]), square.blossom(&[3.0]), square.at(3.0)), (Some(-6.0), None, 9.0));
+    assert_eq!(
+        (
+            square.blossom(&[3.0, -2.0]),
+            square.blossom(&[3.0]),
+            square.at(3.0)
+        ),
+        (Some(-6.0), None, 9.0)
+    );
     let product = BezierPatch::from_fn([1, 2], |i, j| (i * (j / 2)) as f64);
     assert_eq!(product.blossom(&[5.0], &[3.0, -2.0]), Some(-30.0));
 }
@@ -70,19 +137,36 @@ fn an_arc_has_radius_1_to_rounding_and_ends_at_its_angle() {
         let arc = Nurbs::arc(DVec2::ZERO, DVec2::X, DVec2::Y, angle).unwrap();
         (0..=100).for_each(|k| assert_near(arc.at(f64::from(k) / 100.0).length(), 1.0, 1e-15));
         assert_near(arc.at(1.0), DVec2::from_angle(angle), 1e-15);
-        assert_near(arc.to_curve().unwrap().arc_length().total(), angle.abs(), 1e-9);
+        assert_near(
+            arc.to_curve().unwrap().arc_length().total(),
+            angle.abs(),
+            1e-9,
+        );
     }
 }
 
 #[test]
 fn uniform_knots_give_the_uniform_basis_even_offset_by_a_million() {
-    let points = [dvec2(0.0, 1.0), dvec2(2.0, 5.0), dvec2(3.0, -1.0), dvec2(7.0, 2.0)];
+    let points = [
+        dvec2(0.0, 1.0),
+        dvec2(2.0, 5.0),
+        dvec2(3.0, -1.0),
+        dvec2(7.0, 2.0),
+    ];
     for offset in [0.0, 1e6] {
-        let spline = Nurbs::new(Knots::new(3, (0..8).map(|k| offset + f64::from(k))).unwrap(), points).unwrap();
+        let spline = Nurbs::new(
+            Knots::new(3, (0..8).map(|k| offset + f64::from(k))).unwrap(),
+            points,
+        )
+        .unwrap();
         assert_eq!(spline.knots().domain(), [offset + 3.0, offset + 4.0]);
-        [0.0, 0.25, 1.0]
-            .into_iter()
-            .for_each(|t| assert_near(spline.at(offset + 3.0 + t), CubicBasis::B_SPLINE.at(points, t), 1e-12));
+        [0.0, 0.25, 1.0].into_iter().for_each(|t| {
+            assert_near(
+                spline.at(offset + 3.0 + t),
+                CubicBasis::B_SPLINE.at(points, t),
+                1e-12,
+            )
+        });
     }
 }
 
@@ -91,24 +175,44 @@ fn periodic_knots_close_a_surface() {
     let around = || Knots::periodic(3, &[0.0, 1.0, 2.5, 3.0, 5.0].map(|t| t + 1e6)).unwrap();
     let corner = |k: usize| DVec2::from_angle((k % 4) as f64 * FRAC_PI_2);
     let points = (0..49).map(|k| (corner(k / 7) * (3.0 + corner(k % 7).x)).extend(corner(k % 7).y));
-    let set =
-        PatchSet::new(construct::nurbs(&NurbsSurface::new([around(), around()], points).unwrap()).unwrap()).unwrap();
+    let set = PatchSet::new(
+        construct::nurbs(&NurbsSurface::new([around(), around()], points).unwrap()).unwrap(),
+    )
+    .unwrap();
     assert_eq!((set.patches().len(), set.open_edges()), (16, 0));
     assert!(set.patches().iter().all(|patch| patch.weights().is_none()));
 }
 
 #[test]
 fn what_is_not_a_spline_is_refused() {
-    assert_eq!(Knots::new(1, [0.0, 0.0, 1.0, 0.0]), Err(SplineError::DecreasingKnots(1.0, 0.0)));
+    assert_eq!(
+        Knots::new(1, [0.0, 0.0, 1.0, 0.0]),
+        Err(SplineError::DecreasingKnots(1.0, 0.0))
+    );
     assert_eq!(Knots::new(2, [1.0; 6]), Err(SplineError::EmptyDomain));
     assert_eq!(Knots::new(3, [0.0, 1.0]), Err(SplineError::EmptyDomain));
     assert_eq!(Knots::clamped(0, &[0.0, 1.0]), Err(SplineError::Degree(0)));
-    assert_eq!(Knots::periodic(2, &[0.0, f64::NAN]), Err(SplineError::NotFinite));
-    let line = || Knots::clamped(1, &[0.0, 1.0]).unwrap();
-    assert!(matches!(Nurbs::new(line(), [DVec2::X]), Err(SplineError::Count { expected: 2, found: 1, .. })));
-    assert_eq!(Nurbs::new(line(), [DVec2::X; 2]).unwrap().with_knot(2.0), Err(SplineError::OutsideDomain(2.0)));
     assert_eq!(
-        Nurbs::<DVec2>::homogeneous(line(), [DVec3::ONE, dvec3(0.0, 1.0, -2.0)]).unwrap().to_curve(),
+        Knots::periodic(2, &[0.0, f64::NAN]),
+        Err(SplineError::NotFinite)
+    );
+    let line = || Knots::clamped(1, &[0.0, 1.0]).unwrap();
+    assert!(matches!(
+        Nurbs::new(line(), [DVec2::X]),
+        Err(SplineError::Count {
+            expected: 2,
+            found: 1,
+            ..
+        })
+    ));
+    assert_eq!(
+        Nurbs::new(line(), [DVec2::X; 2]).unwrap().with_knot(2.0),
+        Err(SplineError::OutsideDomain(2.0))
+    );
+    assert_eq!(
+        Nurbs::<DVec2>::homogeneous(line(), [DVec3::ONE, dvec3(0.0, 1.0, -2.0)])
+            .unwrap()
+            .to_curve(),
         Err(SplineError::Infinite)
     );
     assert!(Bezier::<f64>::new([]).is_err() && BezierPatch::new([1, 1], [0.0; 3]).is_err());
@@ -138,8 +242,13 @@ fn basis_function(knots: &[f64], i: usize, degree: usize, t: f64) -> f64 {
     if degree == 0 {
         return (knots[i]..knots[i + 1]).contains(&t).into();
     }
-    let rise =
-        |i: usize| if knots[i + degree] > knots[i] { (t - knots[i]) / (knots[i + degree] - knots[i]) } else { 0.0 };
+    let rise = |i: usize| {
+        if knots[i + degree] > knots[i] {
+            (t - knots[i]) / (knots[i + degree] - knots[i])
+        } else {
+            0.0
+        }
+    };
     rise(i) * basis_function(knots, i, degree - 1, t)
         + (1.0 - rise(i + 1)) * basis_function(knots, i + 1, degree - 1, t)
 }

@@ -18,7 +18,10 @@ fn open(line: &str) -> Desktop {
 /// Options that put `point` in the middle of the window, seen from `distance` along −y with z up.
 fn facing(point: DVec3, distance: f64) -> String {
     let [x, y, z] = point.to_array();
-    format!("{PLAIN} --control-net --up z --camera-target {x},{y},{z} --camera-position {x},{},{z}", y - distance)
+    format!(
+        "{PLAIN} --control-net --up z --camera-target {x},{y},{z} --camera-position {x},{},{z}",
+        y - distance
+    )
 }
 
 fn read(desktop: &Desktop, name: &str) -> Scene {
@@ -30,14 +33,18 @@ fn read(desktop: &Desktop, name: &str) -> Scene {
 fn a_user_orbits_sets_the_level_drags_a_point_undoes_saves_loads_and_resizes() {
     // Degree 4 has a point in the middle that is beside no seam.
     let mut patches = shapes::teapot().into_patches();
-    patches.push(shapes::patch([4, 4], |i, j| dvec3(0.3 * i as f64 - 0.6, -3.0, 0.3 * j as f64 + 1.0)));
+    patches.push(shapes::patch([4, 4], |i, j| {
+        dvec3(0.3 * i as f64 - 0.6, -3.0, 0.3 * j as f64 + 1.0)
+    }));
     let (folder, held) = (Folder::new(), patches[32].points()[12]);
     folder.write("pot.bpt", bpt(&patches));
     let mut desktop = Desktop::open(folder, &format!("pot.bpt --level 8 {}", facing(held, 8.0)));
     let first = desktop.wait_for_screen("the teapot", |screen| bright(screen) > 15_000);
 
     desktop.drag([20, 20], [150, 40]);
-    desktop.wait_for_screen("a turned teapot", |screen| bright(screen) > 15_000 && changed(screen, &first) > 3_000);
+    desktop.wait_for_screen("a turned teapot", |screen| {
+        bright(screen) > 15_000 && changed(screen, &first) > 3_000
+    });
     desktop.xdotool("key 1 key plus");
     assert_eq!(desktop.triangles_when("pot - level 9"), 66 * 9 * 9 - 8 * 9);
 
@@ -55,7 +62,11 @@ fn a_user_orbits_sets_the_level_drags_a_point_undoes_saves_loads_and_resizes() {
     let saved = read(&desktop, "saved.bpt").patches.unwrap().into_patches();
     let mut points = patches[32].points().to_vec();
     points[12] = saved[32].points()[12];
-    assert!(points[12].distance(expected) < 1e-6, "{} {expected}", points[12]);
+    assert!(
+        points[12].distance(expected) < 1e-6,
+        "{} {expected}",
+        points[12]
+    );
     assert_eq!(desktop.folder.read("pot.bpt"), bpt(&patches));
     patches[32] = Patch::new([4, 4], points).unwrap();
     assert_eq!(saved, patches);
@@ -68,7 +79,9 @@ fn a_user_orbits_sets_the_level_drags_a_point_undoes_saves_loads_and_resizes() {
     desktop.xdotool(&format!("windowsize --sync {} 1 1", desktop.window));
     desktop.wait_for_screen("an empty screen", |screen| bright(screen) < 2);
     desktop.xdotool(&format!("windowsize --sync {} 640 480", desktop.window));
-    desktop.wait_for_screen("the same teapot", |screen| bright(screen) > 10_000 && changed(screen, &loaded) < 1_000);
+    desktop.wait_for_screen("the same teapot", |screen| {
+        bright(screen) > 10_000 && changed(screen, &loaded) < 1_000
+    });
     desktop.xdotool("key Escape");
     desktop.assert_exits();
 }
@@ -96,14 +109,23 @@ fn an_idle_viewer_draws_nothing_and_neither_pointer_nor_camera_evaluates_a_level
     let desktop = open("--level 8");
     let first = desktop.wait_for_screen("the teapot", |screen| bright(screen) > 10_000);
     desktop.xdotool("key 7");
-    desktop.wait_for_screen("the view from above", |screen| changed(screen, &first) > 3_000);
+    desktop.wait_for_screen("the view from above", |screen| {
+        changed(screen, &first) > 3_000
+    });
     desktop.settle();
     let pictures = desktop.said("drawn in");
     desktop.xdotool("mousemove 100 100 mousemove 200 240 key x");
     desktop.settle();
     let frames = desktop.said("frame:");
     desktop.xdotool("sleep 1");
-    assert_eq!([desktop.said("frame:"), desktop.said("drawn in"), desktop.said("tessellated")], [frames, pictures, 1]);
+    assert_eq!(
+        [
+            desktop.said("frame:"),
+            desktop.said("drawn in"),
+            desktop.said("tessellated")
+        ],
+        [frames, pictures, 1]
+    );
 }
 
 #[test]
@@ -113,10 +135,16 @@ fn an_edited_cage_outlasts_its_device_and_is_saved_with_its_tags_and_texture() {
         f 1/1 2/2 3/3\nf 1/1 3/2 4/3\nusemtl b\nf 1/1 4/2 5/3\nf 1/1 5/2 2/3\nt crease 2/1/0 0 1 1.5\nt corner 1/1/0 2 10\n\
         t creasemethod 0/0/1 chaikin\nt interpolateboundary 1/0/0 2\n";
     folder.write("cage.obj", cage);
-    folder.write("cage.mtl", "newmtl a\nKd 0.9 0.95 0.1\nnewmtl b\nmap_Kd picture.png\n");
+    folder.write(
+        "cage.mtl",
+        "newmtl a\nKd 0.9 0.95 0.1\nnewmtl b\nmap_Kd picture.png\n",
+    );
     folder.render("render --resolution 8x8");
     let before = formats::read(folder.path("cage.obj")).unwrap();
-    let mut desktop = Desktop::open(folder, &format!("cage.obj --smooth {}", facing(DVec3::NEG_Y, 3.0)));
+    let mut desktop = Desktop::open(
+        folder,
+        &format!("cage.obj --smooth {}", facing(DVec3::NEG_Y, 3.0)),
+    );
     let first = desktop.wait_for_screen("the surface", |screen| bright(screen) > 10_000);
     desktop.drag(MIDDLE, [0, -200]);
     desktop.wait_for_screen("a new shape", |screen| changed(screen, &first) > 2_000);
@@ -125,7 +153,15 @@ fn an_edited_cage_outlasts_its_device_and_is_saved_with_its_tags_and_texture() {
     desktop.wait_until_said("it has been restarted");
     desktop.settle();
     desktop.give_path("ctrl+e", "mesh.stl");
-    assert!(read(&desktop, "mesh.stl").mesh.unwrap().topology().faces().len() > 100);
+    assert!(
+        read(&desktop, "mesh.stl")
+            .mesh
+            .unwrap()
+            .topology()
+            .faces()
+            .len()
+            > 100
+    );
     desktop.settle();
     desktop.give_path("ctrl+s", "saved.obj");
     let after = read(&desktop, "saved.obj");
@@ -145,7 +181,10 @@ fn a_watched_file_is_read_again_unless_it_is_broken_and_quitting_asks_about_edit
     let (folder, sheet) = (Folder::new(), |count| bpt(&shapes::sheet(count, 1)));
     folder.write("sheet.bpt", sheet(1));
     let corner = shapes::sheet(1, 1)[0].points()[0];
-    let mut desktop = Desktop::open(folder, &format!("sheet.bpt --watch --level 2 {}", facing(corner, 5.0)));
+    let mut desktop = Desktop::open(
+        folder,
+        &format!("sheet.bpt --watch --level 2 {}", facing(corner, 5.0)),
+    );
     desktop.folder.write("new", sheet(3));
     std::fs::rename(desktop.folder.path("new"), desktop.folder.path("sheet.bpt")).unwrap();
     desktop.triangles_when("- 24 triangles");
@@ -163,10 +202,15 @@ fn a_watched_file_is_read_again_unless_it_is_broken_and_quitting_asks_about_edit
 
 #[test]
 fn s_switches_between_a_cage_and_its_limit_surface() {
-    let desktop = open(&format!("{}/models/anvil.obj {PLAIN}", env!("CARGO_MANIFEST_DIR")));
+    let desktop = open(&format!(
+        "{}/models/anvil.obj {PLAIN}",
+        env!("CARGO_MANIFEST_DIR")
+    ));
     let cage = desktop.wait_for_screen("the cage", |screen| bright(screen) > 10_000);
     desktop.xdotool("key s");
-    desktop.wait_for_screen("the surface", |screen| bright(screen) > 5_000 && changed(screen, &cage) > 3_000);
+    desktop.wait_for_screen("the surface", |screen| {
+        bright(screen) > 5_000 && changed(screen, &cage) > 3_000
+    });
     desktop.xdotool("key s");
     desktop.wait_for_screen("the cage again", |screen| changed(screen, &cage) < 50);
 }

@@ -16,15 +16,25 @@ pub(super) fn vertices(
     vertices: &[Vertex],
     patch_of: impl Fn(usize) -> usize,
 ) -> Outcome<usize> {
-    if let Some(index) = vertices.iter().position(|vertex| !Vec3::from(vertex.normal).is_normalized()) {
+    if let Some(index) = vertices
+        .iter()
+        .position(|vertex| !Vec3::from(vertex.normal).is_normalized())
+    {
         return Err(Failure::new(format!("vertex {index} has no unit normal")));
     }
-    for (index, vertex) in vertices.iter().enumerate().step_by((vertices.len() / SAMPLES) | 1) {
+    for (index, vertex) in vertices
+        .iter()
+        .enumerate()
+        .step_by((vertices.len() / SAMPLES) | 1)
+    {
         let [u, v] = vertex.uv.map(f64::from);
-        let miss =
-            set.patches()[patch_of(index)].position(u, v).distance(origin + Vec3::from(vertex.position).as_dvec3());
+        let miss = set.patches()[patch_of(index)]
+            .position(u, v)
+            .distance(origin + Vec3::from(vertex.position).as_dvec3());
         if miss.is_nan() || miss > 1e-5 * set.bounds().diagonal() {
-            return Err(Failure::new(format!("vertex {index} is {miss} from the surface")));
+            return Err(Failure::new(format!(
+                "vertex {index} is {miss} from the surface"
+            )));
         }
     }
     Ok(vertices.len())
@@ -32,7 +42,10 @@ pub(super) fn vertices(
 
 /// Checks that a baseline which only stores has marked every vertex.
 pub(super) fn marks(vertices: &[Vertex]) -> Outcome<usize> {
-    match vertices.iter().position(|vertex| vertex.uv != [vertex.position[0]; 2] || vertex.position[0] < 1.0) {
+    match vertices
+        .iter()
+        .position(|vertex| vertex.uv != [vertex.position[0]; 2] || vertex.position[0] < 1.0)
+    {
         Some(index) => Err(Failure::new(format!("vertex {index} was not written"))),
         None => Ok(vertices.len()),
     }

@@ -11,12 +11,26 @@ use crate::tessellate::cpu::CpuSurface;
 use crate::tessellate::pattern::{Pattern, VERTICES};
 use crate::tessellate::{Options, Vertex};
 
-pub(super) fn entries(set: &PatchSet, level: u32, adaptive: Option<Options>) -> Outcome<Vec<Entry<'_>>> {
+pub(super) fn entries(
+    set: &PatchSet,
+    level: u32,
+    adaptive: Option<Options>,
+) -> Outcome<Vec<Entry<'_>>> {
     let uniform = Tessellation::new(set, Options::level(level), false)?;
-    let fill = Fill(bytemuck::zeroed_vec(uniform.pattern.total()[VERTICES] as usize));
+    let fill = Fill(bytemuck::zeroed_vec(
+        uniform.pattern.total()[VERTICES] as usize,
+    ));
     let mut entries = vec![
-        Entry { name: "cpu", level: Some(level), contender: Box::new(uniform) },
-        Entry { name: "cpu-fill", level: Some(level), contender: Box::new(fill) },
+        Entry {
+            name: "cpu",
+            level: Some(level),
+            contender: Box::new(uniform),
+        },
+        Entry {
+            name: "cpu-fill",
+            level: Some(level),
+            contender: Box::new(fill),
+        },
     ];
     if let Some(options) = adaptive {
         entries.push(Entry {
@@ -30,7 +44,10 @@ pub(super) fn entries(set: &PatchSet, level: u32, adaptive: Option<Options>) -> 
 
 fn time(work: impl FnOnce() -> Outcome) -> Outcome<Timing> {
     let start = Instant::now();
-    work().map(|()| Timing { wall: start.elapsed(), gpu: None })
+    work().map(|()| Timing {
+        wall: start.elapsed(),
+        gpu: None,
+    })
 }
 
 /// A frame in which every control point has moved.
@@ -45,7 +62,13 @@ struct Tessellation<'a> {
 impl<'a> Tessellation<'a> {
     fn new(set: &'a PatchSet, options: Options, adaptive: bool) -> Outcome<Self> {
         let mut surface = CpuSurface::new(set);
-        Ok(Self { set, pattern: surface.plan(&options)?.0, surface, options, adaptive })
+        Ok(Self {
+            set,
+            pattern: surface.plan(&options)?.0,
+            surface,
+            options,
+            adaptive,
+        })
     }
 }
 
@@ -63,8 +86,15 @@ impl Contender for Tessellation<'_> {
     }
 
     fn check(&mut self) -> Outcome<usize> {
-        let patch_of = |vertex: usize| check::patch_of(&self.pattern.offsets, |offset| offset[VERTICES], vertex);
-        check::vertices(self.set, self.surface.precision.origin, &self.surface.vertices, patch_of)
+        let patch_of = |vertex: usize| {
+            check::patch_of(&self.pattern.offsets, |offset| offset[VERTICES], vertex)
+        };
+        check::vertices(
+            self.set,
+            self.surface.precision.origin,
+            &self.surface.vertices,
+            patch_of,
+        )
     }
 }
 
@@ -75,7 +105,9 @@ impl Contender for Fill {
     fn run(&mut self) -> Outcome<Timing> {
         let mark = std::hint::black_box(bytemuck::cast([1f32; 8]));
         time(|| {
-            self.0.par_chunks_mut(4096).for_each(|chunk| chunk.fill(mark));
+            self.0
+                .par_chunks_mut(4096)
+                .for_each(|chunk| chunk.fill(mark));
             Ok(())
         })
     }

@@ -15,19 +15,39 @@ pub(super) fn entries<'a>(
     level: u32,
     adaptive: Option<Options>,
 ) -> Outcome<Vec<Entry<'a>>> {
-    let entry = |name: &'static str, set: &'a PatchSet, options: Options, baseline: Option<Baseline>| {
+    let entry = |name: &'static str,
+                 set: &'a PatchSet,
+                 options: Options,
+                 baseline: Option<Baseline>| {
         let (mut surface, mut encoder) = (gpu.tessellator.upload(set)?, gpu.encoder());
         surface.record(&mut encoder, &options)?;
         // Whatever is checked at the end must have been written by a timed run.
-        surface.batches().iter().for_each(|batch| encoder.clear_buffer(&batch.vertices, 0, None));
+        surface
+            .batches()
+            .iter()
+            .for_each(|batch| encoder.clear_buffer(&batch.vertices, 0, None));
         gpu.finish(encoder)?;
-        if surface.statistics().is_some_and(|statistics| statistics.coarsened) {
+        if surface
+            .statistics()
+            .is_some_and(|statistics| statistics.coarsened)
+        {
             return Err(Failure::new(
                 "at this tolerance the mesh is larger than a frame's buffers can be; choose a larger one",
             ));
         }
-        let contender = Box::new(Frame { gpu, set, surface, options, baseline, clock: Clock::new(gpu) });
-        Ok(Entry { name, level: matches!(options.detail, Detail::Level(_)).then_some(level), contender })
+        let contender = Box::new(Frame {
+            gpu,
+            set,
+            surface,
+            options,
+            baseline,
+            clock: Clock::new(gpu),
+        });
+        Ok(Entry {
+            name,
+            level: matches!(options.detail, Detail::Level(_)).then_some(level),
+            contender,
+        })
     };
     let uniform = Options::level(level);
     let entries = [
@@ -36,7 +56,10 @@ pub(super) fn entries<'a>(
         entry("gpu-naive", set, uniform, Some(Baseline::Naive)),
         entry("gpu-store-only", set, uniform, Some(Baseline::StoreOnly)),
     ];
-    entries.into_iter().chain(adaptive.map(|options| entry("gpu-adaptive", set, options, None))).collect()
+    entries
+        .into_iter()
+        .chain(adaptive.map(|options| entry("gpu-adaptive", set, options, None)))
+        .collect()
 }
 
 /// A frame in which every control point has moved, or a baseline in its place.
@@ -53,11 +76,15 @@ impl Contender for Frame<'_> {
     fn run(&mut self) -> Outcome<Timing> {
         let (mut encoder, timestamp_writes) = (self.gpu.encoder(), self.clock.compute_pass());
         if let Some(baseline) = self.baseline {
-            let pass = &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+            let pass = &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+                label: None,
+                timestamp_writes,
+            });
             self.surface.record_baseline(pass, baseline);
         } else {
             self.surface.mark_moved();
-            self.surface.record_timed(&mut encoder, &self.options, timestamp_writes)?;
+            self.surface
+                .record_timed(&mut encoder, &self.options, timestamp_writes)?;
         }
         let start = Instant::now();
         self.gpu.finish(encoder)?;
@@ -65,7 +92,10 @@ impl Contender for Frame<'_> {
         let mut encoder = self.gpu.encoder();
         self.clock.request(&mut encoder);
         self.gpu.finish(encoder)?;
-        Ok(Timing { wall, gpu: self.clock.latest() })
+        Ok(Timing {
+            wall,
+            gpu: self.clock.latest(),
+        })
     }
 
     fn check(&mut self) -> Outcome<usize> {
@@ -74,9 +104,14 @@ impl Contender for Frame<'_> {
             (Some(Baseline::StoreOnly), _) => check::marks(&mesh.vertices),
             // The naive kernel knows no T-junctions, so its grids may fill less than the buffer.
             (Some(Baseline::Naive), Detail::Level(level))
-                if mesh.vertices.len() != self.set.patches().len() * (level as usize + 1).pow(2) =>
+                if mesh.vertices.len()
+                    != self.set.patches().len() * (level as usize + 1).pow(2) =>
             {
-                Ok(mesh.vertices.iter().filter(|vertex| vertex.normal != [0.0; 3]).count())
+                Ok(mesh
+                    .vertices
+                    .iter()
+                    .filter(|vertex| vertex.normal != [0.0; 3])
+                    .count())
             }
             _ => check::vertices(self.set, mesh.origin, &mesh.vertices, |vertex| {
                 check::patch_of(&mesh.patch_starts, |&start| start, vertex)

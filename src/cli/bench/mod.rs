@@ -33,7 +33,13 @@ pub(super) struct Bench {
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     tolerance: Option<f64>,
     /// Measure only this device
-    #[arg(long, value_enum, default_value_t, hide_possible_values = true, value_name = "auto|gpu|cpu")]
+    #[arg(
+        long,
+        value_enum,
+        default_value_t,
+        hide_possible_values = true,
+        value_name = "auto|gpu|cpu"
+    )]
     device: Device,
     /// Print the results as one JSON object
     #[arg(long)]
@@ -77,7 +83,9 @@ impl Bench {
         let gpu = match (self.device, self.device != Device::Cpu) {
             (_, false) => None,
             (Device::Gpu, _) => Some(Gpu::headless()?),
-            _ => Gpu::headless().inspect_err(|error| console::warn(error)).ok(),
+            _ => Gpu::headless()
+                .inspect_err(|error| console::warn(error))
+                .ok(),
         };
         let adaptive = self
             .tolerance
@@ -85,9 +93,16 @@ impl Bench {
             .transpose()?;
         let adaptive = adaptive.map(|(_, statistics)| statistics);
         let like_adaptive = adaptive.map(|size| {
-            ((size.vertices as f64 / patches.patches().len() as f64).sqrt().round() as u32).clamp(2, 513) - 1
+            ((size.vertices as f64 / patches.patches().len() as f64)
+                .sqrt()
+                .round() as u32)
+                .clamp(2, 513)
+                - 1
         });
-        let levels = self.level.or(like_adaptive).map_or(LEVELS.to_vec(), |level| vec![level]);
+        let levels = self
+            .level
+            .or(like_adaptive)
+            .map_or(LEVELS.to_vec(), |level| vec![level]);
 
         let progress = console::progress("{bar:30} {msg}");
         progress.set_length((levels.len() * MAX_RUNS) as u64);
@@ -97,7 +112,8 @@ impl Bench {
             progress.set_message(format!("level {level}"));
             // The GPU may round a rate the other way, so its budget has some slack.
             let adaptive = self.tolerance.zip(adaptive).map(|(tolerance, size)| {
-                Options::tolerance(tolerance).with_max_triangles((size.triangles + size.triangles / 8) as u32)
+                Options::tolerance(tolerance)
+                    .with_max_triangles((size.triangles + size.triangles / 8) as u32)
             });
             let mut entries = Vec::new();
             if let Some(gpu) = &gpu {
@@ -109,34 +125,61 @@ impl Bench {
             results.extend(race(entries, &progress)?);
         }
         progress.finish_and_clear();
-        let report =
-            report::Report { gpu: gpu.as_ref(), patches: patches.patches().len(), tolerance: self.tolerance, results };
-        if self.json { console::print(report.json()) } else { console::print(report.table()) }
+        let report = report::Report {
+            gpu: gpu.as_ref(),
+            patches: patches.patches().len(),
+            tolerance: self.tolerance,
+            results,
+        };
+        if self.json {
+            console::print(report.json())
+        } else {
+            console::print(report.table())
+        }
     }
 
     /// The patches to time, with their own (u, v) as texture coordinates so that the output can be checked.
     fn patches(&self) -> Outcome<PatchSet> {
         let set = self.input.load()?.patches.ok_or_else(|| {
-            Failure::new("the model has no patches; `export --smooth --patches` makes some of a mesh")
+            Failure::new(
+                "the model has no patches; `export --smooth --patches` makes some of a mesh",
+            )
         })?;
         let copies = if self.input.file.is_some() { 1 } else { 16 };
         let copy = |k: u32| {
             let offset = DVec3::new(f64::from(k % 4) * 7.0, f64::from(k / 4) * 5.0, 0.0);
             set.patches().iter().map(move |patch| {
-                let moved = Patch::new(patch.degree(), patch.points().iter().map(|&point| point + offset))?;
+                let moved = Patch::new(
+                    patch.degree(),
+                    patch.points().iter().map(|&point| point + offset),
+                )?;
                 let plain = moved.with_uvs([DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]);
-                patch.weights().map_or(Ok(plain.clone()), |weights| plain.with_weights(weights.iter().copied()))
+                patch.weights().map_or(Ok(plain.clone()), |weights| {
+                    plain.with_weights(weights.iter().copied())
+                })
             })
         };
-        (0..copies).flat_map(copy).collect::<Result<Vec<Patch>, _>>().and_then(PatchSet::new).map_err(Failure::new)
+        (0..copies)
+            .flat_map(copy)
+            .collect::<Result<Vec<Patch>, _>>()
+            .and_then(PatchSet::new)
+            .map_err(Failure::new)
     }
 }
 
 /// The same patches made rational. A weight follows from its point's position, so seams stay closed.
 fn with_weights(set: &PatchSet) -> Outcome<PatchSet> {
-    let weight = |point: &DVec3| 1.5 + 0.5 * (40.0 * point.element_sum() / set.bounds().diagonal()).sin();
-    let patches = set.patches().iter().map(|patch| patch.clone().with_weights(patch.points().iter().map(weight)));
-    patches.collect::<Result<Vec<Patch>, _>>().and_then(PatchSet::new).map_err(Failure::new)
+    let weight =
+        |point: &DVec3| 1.5 + 0.5 * (40.0 * point.element_sum() / set.bounds().diagonal()).sin();
+    let patches = set.patches().iter().map(|patch| {
+        patch
+            .clone()
+            .with_weights(patch.points().iter().map(weight))
+    });
+    patches
+        .collect::<Result<Vec<Patch>, _>>()
+        .and_then(PatchSet::new)
+        .map_err(Failure::new)
 }
 
 const MIN_RUNS: usize = 7;
@@ -146,7 +189,9 @@ const PATIENCE: Duration = Duration::from_secs(4);
 /// Times the entries in turns, so that a slow spell of the machine falls on all of them alike.
 fn race(mut entries: Vec<Entry>, progress: &ProgressBar) -> Outcome<Vec<Measurement>> {
     // The warm-up compiles the pipelines and touches the memory.
-    entries.iter_mut().try_for_each(|entry| entry.contender.run().map(drop))?;
+    entries
+        .iter_mut()
+        .try_for_each(|entry| entry.contender.run().map(drop))?;
     let (mut timings, start) = (vec![Vec::new(); entries.len()], Instant::now());
     for _ in (0..MAX_RUNS).take_while(|&run| run < MIN_RUNS || start.elapsed() < PATIENCE) {
         for (entry, timings) in entries.iter_mut().zip(&mut timings) {
@@ -155,11 +200,19 @@ fn race(mut entries: Vec<Entry>, progress: &ProgressBar) -> Outcome<Vec<Measurem
         progress.inc(1);
     }
     let measure = |(mut entry, timings): (Entry, Vec<Timing>)| {
-        let failed =
-            |failure: Failure| Failure::new(format!("the output of `{}` is wrong: {}", entry.name, failure.message));
+        let failed = |failure: Failure| {
+            Failure::new(format!(
+                "the output of `{}` is wrong: {}",
+                entry.name, failure.message
+            ))
+        };
         let vertices = entry.contender.check().map_err(failed)?;
         let wall = median(timings.iter().map(|timing| timing.wall).collect());
-        let gpu = timings.iter().map(|timing| timing.gpu).collect::<Option<_>>().map(median);
+        let gpu = timings
+            .iter()
+            .map(|timing| timing.gpu)
+            .collect::<Option<_>>()
+            .map(median);
         Ok(Measurement {
             name: entry.name,
             level: entry.level,

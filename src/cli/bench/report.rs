@@ -58,12 +58,21 @@ impl Report<'_> {
     }
 
     pub fn table(&self) -> String {
-        let software =
-            if self.gpu.is_some_and(Gpu::is_software) { ", a software adapter that runs on the CPU" } else { "" };
+        let software = if self.gpu.is_some_and(Gpu::is_software) {
+            ", a software adapter that runs on the CPU"
+        } else {
+            ""
+        };
         let mut lines = vec![
-            format!("GPU: {}{software}", self.gpu.map_or("not measured".into(), Gpu::name)),
+            format!(
+                "GPU: {}{software}",
+                self.gpu.map_or("not measured".into(), Gpu::name)
+            ),
             format!("CPU: {} threads", rayon::current_num_threads()),
-            format!("{} patches; medians after a warm-up; every output was checked\n", grouped(self.patches)),
+            format!(
+                "{} patches; medians after a warm-up; every output was checked\n",
+                grouped(self.patches)
+            ),
             format!(
                 "{:15} {:>5} {:>11} {:>9} {:>9} {:>12}  speed for each vertex",
                 "", "level", "vertices", "wall ms", "GPU ms", "M vertices/s"
@@ -74,9 +83,13 @@ impl Report<'_> {
     }
 
     fn row(&self, result: &Measurement) -> String {
-        let rivals = RIVALS.iter().find(|(name, _)| *name == result.name).map_or(&[][..], |(_, rivals)| rivals);
+        let rivals = RIVALS
+            .iter()
+            .find(|(name, _)| *name == result.name)
+            .map_or(&[][..], |(_, rivals)| rivals);
         let same_race = |other: &&Measurement| {
-            rivals.contains(&other.name) && result.level.is_none_or(|level| other.level == Some(level))
+            rivals.contains(&other.name)
+                && result.level.is_none_or(|level| other.level == Some(level))
         };
         let ratios = self
             .results
@@ -89,7 +102,10 @@ impl Report<'_> {
             result.level.map_or("-".into(), |level| level.to_string()),
             grouped(result.vertices),
             milliseconds(result.median.wall),
-            result.median.gpu.map_or("n/a".into(), |time| format!("{:.3}", milliseconds(time))),
+            result
+                .median
+                .gpu
+                .map_or("n/a".into(), |time| format!("{:.3}", milliseconds(time))),
             result.speed(),
             ratios.collect::<Vec<_>>().join(", "),
         );

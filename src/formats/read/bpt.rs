@@ -25,8 +25,12 @@ pub(super) fn read(table: &Table) -> Result<Contents> {
 
 fn patch_count(table: &Table) -> Result<usize> {
     let count = table.numbers[0];
-    text::whole(count)
-        .ok_or_else(|| Diagnostic::at(table.line_of(0), format!("expected the number of patches, found {count}")))
+    text::whole(count).ok_or_else(|| {
+        Diagnostic::at(
+            table.line_of(0),
+            format!("expected the number of patches, found {count}"),
+        )
+    })
 }
 
 /// Each patch starts with two sizes, which are degrees or else point counts.
@@ -37,7 +41,9 @@ fn with_sizes(table: &Table, counted: bool) -> Result<Contents> {
         let other_reading = sized_patches(table, count, 1, &mut other);
         // If neither reading works, the one that got further has the cause.
         if other_reading.is_err() && other.len() <= patches.len() {
-            return Err(misshapen_row(table).filter(|row| row.line < error.line).unwrap_or(error));
+            return Err(misshapen_row(table)
+                .filter(|row| row.line < error.line)
+                .unwrap_or(error));
         }
         other_reading?;
         patches = other;
@@ -46,15 +52,29 @@ fn with_sizes(table: &Table, counted: bool) -> Result<Contents> {
 }
 
 /// Reads patches whose sizes exceed their degrees by `excess`.
-fn sized_patches(table: &Table, count: Option<usize>, excess: usize, patches: &mut Vec<Patch>) -> Result<()> {
+fn sized_patches(
+    table: &Table,
+    count: Option<usize>,
+    excess: usize,
+    patches: &mut Vec<Patch>,
+) -> Result<()> {
     let mut next = usize::from(count.is_some());
     while next < table.numbers.len() {
         let (line, ordinal) = (table.line_of(next), patches.len() + 1);
         if count.is_some_and(|count| ordinal > count) {
-            return Err(Diagnostic::at(line, format!("there is more after the last of the {} patches", ordinal - 1)));
+            return Err(Diagnostic::at(
+                line,
+                format!(
+                    "there is more after the last of the {} patches",
+                    ordinal - 1
+                ),
+            ));
         }
         let degree = |index: usize| {
-            let size = *table.numbers.get(index).ok_or_else(|| table.ends_inside(ordinal, 1, 2))?;
+            let size = *table
+                .numbers
+                .get(index)
+                .ok_or_else(|| table.ends_inside(ordinal, 1, 2))?;
             let degree = text::whole(size).map(|size| size.saturating_sub(excess));
             degree.filter(|degree| (1..=Patch::MAX_DEGREE).contains(degree)).ok_or_else(|| {
                 let most = Patch::MAX_DEGREE;
@@ -71,7 +91,10 @@ fn sized_patches(table: &Table, count: Option<usize>, excess: usize, patches: &m
     match count.filter(|&count| count > patches.len()) {
         Some(count) => Err(Diagnostic::at(
             table.last_line(),
-            format!("the file ends after {} of its {count} patches", patches.len()),
+            format!(
+                "the file ends after {} of its {count} patches",
+                patches.len()
+            ),
         )),
         None => Ok(()),
     }
@@ -80,38 +103,65 @@ fn sized_patches(table: &Table, count: Option<usize>, excess: usize, patches: &m
 fn bicubics(table: &Table) -> Result<Contents> {
     let count = patch_count(table)?;
     let has_points_by_row = table.row(1).is_some_and(|row| row.numbers.len() % 3 == 0);
-    let odd_row = table.rows().skip(1).find(|row| row.numbers.len() % 3 != 0 && row.line != table.last_line());
+    let odd_row = table
+        .rows()
+        .skip(1)
+        .find(|row| row.numbers.len() % 3 != 0 && row.line != table.last_line());
     if let Some(row) = odd_row.filter(|_| has_points_by_row) {
         return Err(not_points(row.line, row.numbers.len()));
     }
     let starts = (1..table.numbers.len()).step_by(48).zip(1..);
-    let patches =
-        starts.map(|(first, ordinal)| patch(table, first, [3, 3], ordinal)).collect::<Result<Vec<Patch>>>()?;
-    let message =
-        (patches.len() != count).then(|| format!("the file announces {count} patches, but holds {}", patches.len()));
+    let patches = starts
+        .map(|(first, ordinal)| patch(table, first, [3, 3], ordinal))
+        .collect::<Result<Vec<Patch>>>()?;
+    let message = (patches.len() != count).then(|| {
+        format!(
+            "the file announces {count} patches, but holds {}",
+            patches.len()
+        )
+    });
     let mut contents = Contents::with_patches("berkeley", patches);
-    message.into_iter().for_each(|message| contents.warn(Diagnostic::at(table.line_of(0), message)));
+    message
+        .into_iter()
+        .for_each(|message| contents.warn(Diagnostic::at(table.line_of(0), message)));
     Ok(contents)
 }
 
 fn patch(table: &Table, first: usize, degree: [usize; 2], ordinal: usize) -> Result<Patch> {
-    let (rest, needed) = (&table.numbers[first..], 3 * (degree[0] + 1) * (degree[1] + 1));
-    let numbers = rest.get(..needed).ok_or_else(|| table.ends_inside(ordinal, rest.len(), needed))?;
+    let (rest, needed) = (
+        &table.numbers[first..],
+        3 * (degree[0] + 1) * (degree[1] + 1),
+    );
+    let numbers = rest
+        .get(..needed)
+        .ok_or_else(|| table.ends_inside(ordinal, rest.len(), needed))?;
     Patch::new(degree, points(numbers)).map_err(|error| {
-        let stray = numbers.iter().position(|number| number.abs() > Patch::MAX_COORDINATE);
+        let stray = numbers
+            .iter()
+            .position(|number| number.abs() > Patch::MAX_COORDINATE);
         Diagnostic::at(table.line_of(first + stray.unwrap_or(0)), error)
     })
 }
 
 /// The first line that is neither two sizes nor whole points. A number lost there only shows further on.
 fn misshapen_row(table: &Table) -> Option<Diagnostic> {
-    let is_sizes =
-        |numbers: &[f64]| numbers.len() == 2 && numbers.iter().all(|&size| size >= 1.0 && size.fract() == 0.0);
-    let row = table.rows().skip(1).find(|row| row.numbers.len() % 3 != 0 && !is_sizes(row.numbers))?;
+    let is_sizes = |numbers: &[f64]| {
+        numbers.len() == 2
+            && numbers
+                .iter()
+                .all(|&size| size >= 1.0 && size.fract() == 0.0)
+    };
+    let row = table
+        .rows()
+        .skip(1)
+        .find(|row| row.numbers.len() % 3 != 0 && !is_sizes(row.numbers))?;
     let has_points_by_row = table.rows().take(3).any(|row| row.numbers.len() % 3 == 0);
     has_points_by_row.then(|| not_points(row.line, row.numbers.len()))
 }
 
 fn not_points(line: usize, found: usize) -> Diagnostic {
-    Diagnostic::at(line, format!("expected points of 3 coordinates each, but the line has {found} numbers"))
+    Diagnostic::at(
+        line,
+        format!("expected points of 3 coordinates each, but the line has {found} numbers"),
+    )
 }

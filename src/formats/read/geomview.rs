@@ -19,12 +19,28 @@ struct Layout {
 impl Layout {
     fn of(keyword: &str) -> Option<Self> {
         if let "BBP" | "STBBP" = keyword {
-            return Some(Self { degree: [3, 3], dimension: 3, textured: keyword == "STBBP", colored: false });
+            return Some(Self {
+                degree: [3, 3],
+                dimension: 3,
+                textured: keyword == "STBBP",
+                colored: false,
+            });
         }
-        let sizes = keyword.trim_start_matches('C').strip_prefix("BEZ")?.trim_end_matches("_ST");
-        let [u @ b'1'..=b'9', v @ b'1'..=b'9', dimension @ (b'3' | b'4')] = *sizes.as_bytes() else { return None };
+        let sizes = keyword
+            .trim_start_matches('C')
+            .strip_prefix("BEZ")?
+            .trim_end_matches("_ST");
+        let [u @ b'1'..=b'9', v @ b'1'..=b'9', dimension @ (b'3' | b'4')] = *sizes.as_bytes()
+        else {
+            return None;
+        };
         let [u, v, dimension] = [u, v, dimension].map(|digit| usize::from(digit - b'0'));
-        Some(Self { degree: [u, v], dimension, textured: keyword.ends_with("_ST"), colored: keyword.starts_with('C') })
+        Some(Self {
+            degree: [u, v],
+            dimension,
+            textured: keyword.ends_with("_ST"),
+            colored: keyword.starts_with('C'),
+        })
     }
 
     /// The numbers for points, for texture coordinates and for colours.
@@ -55,8 +71,12 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         let (points, rest) = numbers.split_at(sizes[0]);
         let (uvs, colors) = rest.split_at(sizes[1]);
         let net = BezierPatch::from_fn(layout.degree, |i, j| {
-            let point = &points[(j * (layout.degree[0] + 1) + i) * layout.dimension..][..layout.dimension];
-            DVec4::from((DVec3::from_slice(point), point.get(3).copied().unwrap_or(1.0)))
+            let point =
+                &points[(j * (layout.degree[0] + 1) + i) * layout.dimension..][..layout.dimension];
+            DVec4::from((
+                DVec3::from_slice(point),
+                point.get(3).copied().unwrap_or(1.0),
+            ))
         });
         let line = table.line_of(index * size);
         let mut patches = construct::rational(&net).map_err(|error| Diagnostic::at(line, error))?;
@@ -65,11 +85,19 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         if layout.textured {
             let [a, b, c, d] = [0, 2, 4, 6].map(|k| DVec2::from_slice(&uvs[k..]));
             let textured = |patch: crate::Patch| {
-                patch.clone().with_uvs(patch.uvs().map(|at| a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)))
+                patch.clone().with_uvs(
+                    patch
+                        .uvs()
+                        .map(|at| a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)),
+                )
             };
             patches = patches.into_iter().map(textured).collect();
         }
-        let color = colors.chunks(4).map(|rgba| DVec3::from_slice(rgba).as_vec3()).sum::<Vec3>() / 4.0;
+        let color = colors
+            .chunks(4)
+            .map(|rgba| DVec3::from_slice(rgba).as_vec3())
+            .sum::<Vec3>()
+            / 4.0;
         let material = contents.colored(layout.colored.then_some(color));
         contents.add_patches(patches, material);
     }
@@ -83,7 +111,11 @@ fn split_header(text: &str) -> Result<(Layout, String)> {
     let (mut depth, mut block) = (0, None);
     for (line, content) in text::lines(text) {
         let mut numbers = String::new();
-        for word in content.replace('{', " { ").replace('}', " } ").split_whitespace() {
+        for word in content
+            .replace('{', " { ")
+            .replace('}', " } ")
+            .split_whitespace()
+        {
             match word {
                 "{" => depth += 1,
                 "}" => {
@@ -95,15 +127,15 @@ fn split_header(text: &str) -> Result<(Layout, String)> {
                 "appearance" => block = Some(depth),
                 "=" => {}
                 _ => {
-                    layout = Some(
-                        Layout::of(word.trim_start_matches('='))
-                            .ok_or_else(|| text::unexpected(word, line, "`BBP` or a keyword such as `BEZ333`"))?,
-                    )
+                    layout = Some(Layout::of(word.trim_start_matches('=')).ok_or_else(|| {
+                        text::unexpected(word, line, "`BBP` or a keyword such as `BEZ333`")
+                    })?)
                 }
             }
         }
         lines.push((line, numbers));
     }
-    let layout = layout.ok_or_else(|| Diagnostic::new("the file ends before its keyword, such as `BBP`"))?;
+    let layout =
+        layout.ok_or_else(|| Diagnostic::new("the file ends before its keyword, such as `BBP`"))?;
     Ok((layout, text::renumbered(lines)))
 }

@@ -34,7 +34,10 @@ const TEAPOT: &[u8] = include_bytes!("../../../models/teapot.bpt");
 /// If the file cannot be read, is damaged, is past a limit, or holds nothing that teaset supports.
 pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
-    parse(&source::read(path).map_err(|error| error.in_file(path))?, path)
+    parse(
+        &source::read(path).map_err(|error| error.in_file(path))?,
+        path,
+    )
 }
 
 /// Reads a model from memory. `path` names it in messages, and is where to look for the files that it refers to.
@@ -43,8 +46,14 @@ pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
 /// As for [`read`].
 pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
-    let mut scene = contents(bytes, path).and_then(Contents::into_scene).map_err(|error| error.in_file(path))?;
-    scene.warnings = scene.warnings.into_iter().map(|warning| warning.in_file(path)).collect();
+    let mut scene = contents(bytes, path)
+        .and_then(Contents::into_scene)
+        .map_err(|error| error.in_file(path))?;
+    scene.warnings = scene
+        .warnings
+        .into_iter()
+        .map(|warning| warning.in_file(path))
+        .collect();
     Ok(scene)
 }
 
@@ -72,7 +81,11 @@ fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
     if let Some((header, values)) = ply::split_binary(&bytes) {
         return ply::read(&text::decode(header)?, values, path);
     }
-    if stl::is_binary(&bytes, path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("stl"))) {
+    if stl::is_binary(
+        &bytes,
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("stl")),
+    ) {
         return stl::read_binary(&bytes);
     }
     let text = text::decode(&bytes)?;
@@ -87,12 +100,18 @@ fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
         word if obj::recognizes(word) => obj::read(&text, path),
         word if geomview::recognizes(word) => geomview::read(&text),
         word if rib::recognizes(word) => rib::read(&text, path),
-        word if word.starts_with(char::is_alphabetic) => {
-            Err(text::unexpected(word, first.0, "the start of a model in a format that teaset reads"))
-        }
+        word if word.starts_with(char::is_alphabetic) => Err(text::unexpected(
+            word,
+            first.0,
+            "the start of a model in a format that teaset reads",
+        )),
         _ => {
             let table = Table::parse(&text)?;
-            if newell::recognizes(&table) { newell::read(&table) } else { bpt::read(&table) }
+            if newell::recognizes(&table) {
+                newell::read(&table)
+            } else {
+                bpt::read(&table)
+            }
         }
     }
 }

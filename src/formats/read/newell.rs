@@ -19,20 +19,36 @@ pub(super) fn read(table: &Table) -> Result<Contents> {
     if let Some(row) = rows.next() {
         return Err(Diagnostic::at(
             row.line,
-            format!("there is more after the last of the {} points", point_rows.len()),
+            format!(
+                "there is more after the last of the {} points",
+                point_rows.len()
+            ),
         ));
     }
     let patch = |row: &Row| {
         let point = |&index: &f64| {
             let point = text::whole(index).and_then(|index| point_rows.get(index.checked_sub(1)?));
-            let message =
-                || format!("index {index} is out of range: points are numbered from 1 to {}", point_rows.len());
-            point.map(|point| DVec3::from_slice(point.numbers)).ok_or_else(|| Diagnostic::at(row.line, message()))
+            let message = || {
+                format!(
+                    "index {index} is out of range: points are numbered from 1 to {}",
+                    point_rows.len()
+                )
+            };
+            point
+                .map(|point| DVec3::from_slice(point.numbers))
+                .ok_or_else(|| Diagnostic::at(row.line, message()))
         };
-        let points = row.numbers.iter().map(point).collect::<Result<Vec<DVec3>>>()?;
+        let points = row
+            .numbers
+            .iter()
+            .map(point)
+            .collect::<Result<Vec<DVec3>>>()?;
         Patch::new([3, 3], points).map_err(|error| Diagnostic::at(row.line, error))
     };
-    Ok(Contents::with_patches("newell", index_rows.iter().map(patch).collect::<Result<_>>()?))
+    Ok(Contents::with_patches(
+        "newell",
+        index_rows.iter().map(patch).collect::<Result<_>>()?,
+    ))
 }
 
 /// A count, and then that many rows of `width` numbers.
@@ -43,13 +59,21 @@ fn section<'a>(
     width: usize,
 ) -> Result<Vec<Row<'a>>> {
     let ends = |place: String| Diagnostic::at(table.last_line(), format!("the file ends {place}"));
-    let header = rows.next().ok_or_else(|| ends(format!("before the number of {many}")))?;
+    let header = rows
+        .next()
+        .ok_or_else(|| ends(format!("before the number of {many}")))?;
     let count = text::whole(header.numbers[0]).filter(|_| header.numbers.len() == 1);
-    let count = count
-        .ok_or_else(|| Diagnostic::at(header.line, format!("expected the number of {many}, alone on its line")))?;
+    let count = count.ok_or_else(|| {
+        Diagnostic::at(
+            header.line,
+            format!("expected the number of {many}, alone on its line"),
+        )
+    })?;
     let mut section = Vec::new();
     while section.len() < count {
-        let row = rows.next().ok_or_else(|| ends(format!("after {} of its {count} {many}", section.len())))?;
+        let row = rows
+            .next()
+            .ok_or_else(|| ends(format!("after {} of its {count} {many}", section.len())))?;
         if row.numbers.len() != width {
             let (ordinal, found) = (section.len() + 1, row.numbers.len());
             return Err(Diagnostic::at(

@@ -27,7 +27,9 @@ struct Element {
 
 impl Element {
     fn find(&self, names: &[&str]) -> Option<usize> {
-        self.properties.iter().position(|property| names.contains(&property.name.as_str()))
+        self.properties
+            .iter()
+            .position(|property| names.contains(&property.name.as_str()))
     }
 }
 
@@ -43,11 +45,19 @@ const END: &[u8] = b"end_header";
 
 /// The header and the values of a file whose values are binary.
 pub(super) fn split_binary(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
-    let end =
-        bytes.starts_with(b"ply").then(|| bytes.windows(END.len()).position(|window| window == END))?? + END.len();
+    let end = bytes
+        .starts_with(b"ply")
+        .then(|| bytes.windows(END.len()).position(|window| window == END))??
+        + END.len();
     let (header, rest) = bytes.split_at(end);
-    let values = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();
-    header.windows(14).any(|window| window == b"format binary_").then_some((header, values))
+    let values = rest
+        .strip_prefix(b"\r\n")
+        .or(rest.get(1..))
+        .unwrap_or_default();
+    header
+        .windows(14)
+        .any(|window| window == b"format binary_")
+        .then_some((header, values))
 }
 
 /// `text` is the whole file, or its header if the values are `binary`.
@@ -57,21 +67,32 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
     let mut numbers = text::numbers(lines);
     let line = std::cell::Cell::new(None);
     let mut next = |scalar: Scalar| match header.big_endian {
-        None => numbers.next().map(|(at, number)| (line.set(Some(at)), number).1),
-        Some(big_endian) => binary.split_off(..scalar.1).map(|bytes| Ok(scalar.decode(bytes, big_endian))),
+        None => numbers
+            .next()
+            .map(|(at, number)| (line.set(Some(at)), number).1),
+        Some(big_endian) => binary
+            .split_off(..scalar.1)
+            .map(|bytes| Ok(scalar.decode(bytes, big_endian))),
     };
-    let error = |message: String| Diagnostic { line: line.get(), ..Diagnostic::new(message) };
+    let error = |message: String| Diagnostic {
+        line: line.get(),
+        ..Diagnostic::new(message)
+    };
 
     let (mut contents, mut vertex_uvs) = (Contents::new("ply"), Vec::new());
-    for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
+    for element in header
+        .elements
+        .iter()
+        .filter(|element| !element.properties.is_empty())
+    {
         let position = [["x"], ["y"], ["z"]].map(|name| element.find(&name));
-        let uv = element.find(&["s", "u", "texture_u", "texture_s"]).zip(element.find(&[
-            "t",
-            "v",
-            "texture_v",
-            "texture_t",
-        ]));
-        let (indices, corner_uvs) = (element.find(&["vertex_indices", "vertex_index"]), element.find(&["texcoord"]));
+        let uv = element
+            .find(&["s", "u", "texture_u", "texture_s"])
+            .zip(element.find(&["t", "v", "texture_v", "texture_t"]));
+        let (indices, corner_uvs) = (
+            element.find(&["vertex_indices", "vertex_index"]),
+            element.find(&["texcoord"]),
+        );
         let mut record: Vec<Vec<f64>> = vec![Vec::new(); element.properties.len()];
         for index in 0..element.count {
             let mut value = |scalar: Scalar| {
@@ -94,18 +115,27 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
             let scalar = |property: usize| record[property].first().copied().unwrap_or(0.0);
             if element.name == "vertex" {
                 contents
-                    .add_vertex(DVec3::from(position.map(|property| property.map_or(0.0, scalar))))
+                    .add_vertex(DVec3::from(
+                        position.map(|property| property.map_or(0.0, scalar)),
+                    ))
                     .map_err(|cause| error(format!("vertex {index}: {cause}")))?;
                 vertex_uvs.extend(uv.map(|(u, v)| DVec2::new(scalar(u), scalar(v))));
             } else if let (Some(indices), "face") = (indices, element.name.as_str()) {
                 let corners = &record[indices];
-                contents.check_corners(corners).map_err(|cause| error(format!("face {index}: {cause}")))?;
-                let own = corner_uvs.map(|property| &record[property]).filter(|uvs| uvs.len() == 2 * corners.len());
+                contents
+                    .check_corners(corners)
+                    .map_err(|cause| error(format!("face {index}: {cause}")))?;
+                let own = corner_uvs
+                    .map(|property| &record[property])
+                    .filter(|uvs| uvs.len() == 2 * corners.len());
                 let uv_of = |k: usize| {
                     own.map(|uvs| DVec2::from_slice(&uvs[2 * k..]))
                         .or_else(|| vertex_uvs.get(corners[k] as usize).copied())
                 };
-                if contents.add_face(corners.iter().map(|&corner| corner as u32), line.get().unwrap_or(1))? {
+                if contents.add_face(
+                    corners.iter().map(|&corner| corner as u32),
+                    line.get().unwrap_or(1),
+                )? {
                     contents.set_face_uvs((0..corners.len()).filter_map(uv_of));
                 }
             }
@@ -121,27 +151,45 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
             ..Diagnostic::new("there are more values than the header declares; they are left out")
         });
     }
-    if let Some(texture) = header.texture.and_then(|name| contents.texture(path, &name)) {
+    if let Some(texture) = header
+        .texture
+        .and_then(|name| contents.texture(path, &name))
+    {
         contents.polygons.materials = vec![
-            contents.add_material(Material { color: None, texture: Some(texture) });
+            contents.add_material(Material {
+                color: None,
+                texture: Some(texture)
+            });
             contents.polygons.faces.len()
         ];
     }
     Ok(contents)
 }
 
-fn header<'a>(lines: &mut impl Iterator<Item = (usize, std::borrow::Cow<'a, str>)>) -> Result<Header> {
+fn header<'a>(
+    lines: &mut impl Iterator<Item = (usize, std::borrow::Cow<'a, str>)>,
+) -> Result<Header> {
     let mut header = Header::default();
     for (line, content) in lines {
-        let scalar =
-            |name: &str| Scalar::named(name).ok_or_else(|| text::unexpected(name, line, "the type of a property"));
+        let scalar = |name: &str| {
+            Scalar::named(name)
+                .ok_or_else(|| text::unexpected(name, line, "the type of a property"))
+        };
         let (length, value, name) = match content.split_whitespace().collect::<Vec<&str>>()[..] {
             ["end_header"] => return Ok(header),
-            ["property", "list", length, value, name] => (Some(scalar(length)?), scalar(value)?, name),
+            ["property", "list", length, value, name] => {
+                (Some(scalar(length)?), scalar(value)?, name)
+            }
             ["property", value, name] => (None, scalar(value)?, name),
             ["element", name, count] => {
-                let count = count.parse().map_err(|_| text::unexpected(count, line, "a count"))?;
-                header.elements.push(Element { name: name.into(), count, properties: Vec::new() });
+                let count = count
+                    .parse()
+                    .map_err(|_| text::unexpected(count, line, "a count"))?;
+                header.elements.push(Element {
+                    name: name.into(),
+                    count,
+                    properties: Vec::new(),
+                });
                 continue;
             }
             ["format", format, ..] => {
@@ -152,12 +200,20 @@ fn header<'a>(lines: &mut impl Iterator<Item = (usize, std::borrow::Cow<'a, str>
                 header.texture = Some(name.join(" "));
                 continue;
             }
-            ["property" | "element", ..] => return Err(text::unexpected(&content, line, "a whole declaration")),
+            ["property" | "element", ..] => {
+                return Err(text::unexpected(&content, line, "a whole declaration"));
+            }
             _ => continue,
         };
-        let element =
-            header.elements.last_mut().ok_or_else(|| Diagnostic::at(line, "a property must follow an element"))?;
-        element.properties.push(Property { name: name.into(), length, value });
+        let element = header
+            .elements
+            .last_mut()
+            .ok_or_else(|| Diagnostic::at(line, "a property must follow an element"))?;
+        element.properties.push(Property {
+            name: name.into(),
+            length,
+            value,
+        });
     }
     Err(Diagnostic::new("the file ends inside its header"))
 }
@@ -179,7 +235,11 @@ impl Scalar {
 
     fn decode(self, bytes: &[u8], big_endian: bool) -> f64 {
         let push = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        let bits = if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) };
+        let bits = if big_endian {
+            bytes.iter().fold(0, push)
+        } else {
+            bytes.iter().rfold(0, push)
+        };
         match self {
             Self(b'f', 4) => f32::from_bits(bits as u32).into(),
             Self(b'f', _) => f64::from_bits(bits),

@@ -27,14 +27,25 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
     if metadata.is_dir() {
         return Err(Diagnostic::new("this is a folder, not a file"));
     }
-    let too_large = || Diagnostic::new(format!("the file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20));
+    let too_large = || {
+        Diagnostic::new(format!(
+            "the file is larger than the limit of {} MiB",
+            MAX_FILE_SIZE >> 20
+        ))
+    };
     if metadata.len() > MAX_FILE_SIZE {
         return Err(too_large());
     }
     // A pipe has no length to check beforehand.
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path).and_then(|file| file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes)).map_err(failed)?;
-    if bytes.len() as u64 > MAX_FILE_SIZE { Err(too_large()) } else { Ok(bytes) }
+    File::open(path)
+        .and_then(|file| file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes))
+        .map_err(failed)?;
+    if bytes.len() as u64 > MAX_FILE_SIZE {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// The bytes themselves, unless they are gzipped.
@@ -42,13 +53,22 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes.into());
     }
-    let (mut unpacked, limit) = (Vec::new(), (MAX_RATIO * bytes.len() as u64).clamp(ANY_RATIO_SIZE, MAX_UNPACKED_SIZE));
-    let outcome = flate2::bufread::MultiGzDecoder::new(bytes).take(limit + 1).read_to_end(&mut unpacked);
+    let (mut unpacked, limit) = (
+        Vec::new(),
+        (MAX_RATIO * bytes.len() as u64).clamp(ANY_RATIO_SIZE, MAX_UNPACKED_SIZE),
+    );
+    let outcome = flate2::bufread::MultiGzDecoder::new(bytes)
+        .take(limit + 1)
+        .read_to_end(&mut unpacked);
     outcome.map_err(|error| Diagnostic::new(format!("the gzip data is damaged: {error}")))?;
     if unpacked.len() as u64 > limit {
         let most = MAX_UNPACKED_SIZE >> 20;
-        let cause = format!("the file unpacks to more than the limit of {MAX_RATIO} times its size, or {most} MiB");
-        return Err(Diagnostic::new(format!("{cause}; if you trust it, unpack it first")));
+        let cause = format!(
+            "the file unpacks to more than the limit of {MAX_RATIO} times its size, or {most} MiB"
+        );
+        return Err(Diagnostic::new(format!(
+            "{cause}; if you trust it, unpack it first"
+        )));
     }
     Ok(unpacked.into())
 }
@@ -57,7 +77,10 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
 /// A model may name only regular files, and only relative to itself.
 pub(super) fn beside(from: &Path, name: &str) -> Result<Option<PathBuf>> {
     let refused = |what: &str| {
-        Err(Diagnostic::new(format!("{} is {what}; only files relative to the model are read", text::quote(name))))
+        Err(Diagnostic::new(format!(
+            "{} is {what}; only files relative to the model are read",
+            text::quote(name)
+        )))
     };
     if name.contains("://") {
         return refused("a URL");

@@ -59,8 +59,14 @@ impl Table {
 
     pub fn row(&self, index: usize) -> Option<Row<'_>> {
         let &(first, line) = self.rows.get(index)?;
-        let end = self.rows.get(index + 1).map_or(self.numbers.len(), |next| next.0 as usize);
-        Some(Row { line: line as usize, numbers: &self.numbers[first as usize..end] })
+        let end = self
+            .rows
+            .get(index + 1)
+            .map_or(self.numbers.len(), |next| next.0 as usize);
+        Some(Row {
+            line: line as usize,
+            numbers: &self.numbers[first as usize..end],
+        })
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
@@ -69,7 +75,11 @@ impl Table {
 
     /// The line of number `index`, or the last line if there is no such number.
     pub fn line_of(&self, index: usize) -> usize {
-        self.rows[self.rows.partition_point(|&(first, _)| first as usize <= index) - 1].1 as usize
+        self.rows[self
+            .rows
+            .partition_point(|&(first, _)| first as usize <= index)
+            - 1]
+        .1 as usize
     }
 
     pub fn last_line(&self) -> usize {
@@ -95,9 +105,14 @@ pub(super) fn fields(line: &str, decimal_commas: bool) -> impl Iterator<Item = &
     let separates = move |character: char| {
         quoted ^= character == '"';
         character == '"'
-            || !quoted && (character.is_whitespace() || character == ';' || character == ',' && !decimal_commas)
+            || !quoted
+                && (character.is_whitespace()
+                    || character == ';'
+                    || character == ',' && !decimal_commas)
     };
-    line.split(separates).map(|field| field.trim().trim_end_matches(',')).filter(|field| !field.is_empty())
+    line.split(separates)
+        .map(|field| field.trim().trim_end_matches(','))
+        .filter(|field| !field.is_empty())
 }
 
 fn could_be_thousands((whole, fraction): (&str, &str)) -> bool {
@@ -108,7 +123,9 @@ fn ambiguous(line: usize, word: &str) -> Diagnostic {
     let word = text::quote(word);
     Diagnostic::at(
         line,
-        format!("the comma in {word} could mark decimals or thousands; write the numbers with decimal points"),
+        format!(
+            "the comma in {word} could mark decimals or thousands; write the numbers with decimal points"
+        ),
     )
 }
 
@@ -119,7 +136,8 @@ fn has_decimal_commas(text: &str) -> Result<bool> {
         let semicolons = content.contains(';');
         let words = || fields(&content, true);
         if !semicolons
-            && (content.contains('"') || words().any(|word| word.contains('.') || word.matches(',').count() > 1))
+            && (content.contains('"')
+                || words().any(|word| word.contains('.') || word.matches(',').count() > 1))
         {
             return Ok(false);
         }
@@ -129,5 +147,7 @@ fn has_decimal_commas(text: &str) -> Result<bool> {
             all_thousands &= !semicolons && could_be_thousands(halves);
         }
     }
-    doubt.filter(|_| set_apart && all_thousands).map_or(Ok(set_apart), Err)
+    doubt
+        .filter(|_| set_apart && all_thousands)
+        .map_or(Ok(set_apart), Err)
 }

@@ -15,7 +15,11 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
 pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> {
     let (vertex_bytes, index_bytes) = (size_of_val(&*mesh.vertices), size_of_val(&*mesh.triangles));
-    let positions = || mesh.vertices.iter().map(|vertex| Vec3::from(vertex.position));
+    let positions = || {
+        mesh.vertices
+            .iter()
+            .map(|vertex| Vec3::from(vertex.position))
+    };
     let attribute = |offset: usize, kind: &str| json!({"bufferView": 0, "byteOffset": offset, "componentType": FLOAT, "count": mesh.vertices.len(), "type": kind});
     let mut position = attribute(std::mem::offset_of!(Vertex, position), "VEC3");
     position["min"] = json!(positions().fold(Vec3::MAX, Vec3::min).to_array());
@@ -44,13 +48,27 @@ pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> 
 
     let tag = |name: &[u8; 4]| u32::from_le_bytes(*name);
     let length = u32::try_from(28 + text.len() + vertex_bytes + index_bytes);
-    let length = length.map_err(|_| io::Error::other("the mesh is larger than the 4 GiB that a GLB file can hold"))?;
-    write_words(output, &[tag(b"glTF"), 2, length, text.len() as u32, tag(b"JSON")])?;
+    let length = length.map_err(|_| {
+        io::Error::other("the mesh is larger than the 4 GiB that a GLB file can hold")
+    })?;
+    write_words(
+        output,
+        &[tag(b"glTF"), 2, length, text.len() as u32, tag(b"JSON")],
+    )?;
     output.write_all(&text)?;
-    write_words(output, &[(vertex_bytes + index_bytes) as u32, tag(b"BIN\0")])?;
+    write_words(
+        output,
+        &[(vertex_bytes + index_bytes) as u32, tag(b"BIN\0")],
+    )?;
     // glTF counts v downward from the top of an image.
-    mesh.vertices
-        .iter()
-        .try_for_each(|vertex| write_words(output, &[Vertex { uv: [vertex.uv[0], 1.0 - vertex.uv[1]], ..*vertex }]))?;
+    mesh.vertices.iter().try_for_each(|vertex| {
+        write_words(
+            output,
+            &[Vertex {
+                uv: [vertex.uv[0], 1.0 - vertex.uv[1]],
+                ..*vertex
+            }],
+        )
+    })?;
     write_words(output, &mesh.triangles)
 }

@@ -68,8 +68,15 @@ impl MeshFormat {
     /// How much farther from the surface this format puts the vertices of `mesh`. Only STL does, and only for a model
     /// far from the origin, because it has no room for more than `f32`.
     pub fn rounding(self, mesh: &TriangleMesh) -> f64 {
-        let moved = |vertex: u32| mesh.position(vertex).distance(mesh.position(vertex).as_vec3().as_dvec3());
-        if self == Self::Stl { mesh.distinct_positions().map(moved).fold(0.0, f64::max) } else { 0.0 }
+        let moved = |vertex: u32| {
+            mesh.position(vertex)
+                .distance(mesh.position(vertex).as_vec3().as_dvec3())
+        };
+        if self == Self::Stl {
+            mesh.distinct_positions().map(moved).fold(0.0, f64::max)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -84,5 +91,7 @@ fn write_words<T: bytemuck::Pod>(output: &mut Output, records: &[T]) -> io::Resu
     if cfg!(target_endian = "little") {
         return output.write_all(bytemuck::cast_slice(records));
     }
-    bytemuck::cast_slice::<T, u32>(records).iter().try_for_each(|word| output.write_all(&word.to_le_bytes()))
+    bytemuck::cast_slice::<T, u32>(records)
+        .iter()
+        .try_for_each(|word| output.write_all(&word.to_le_bytes()))
 }

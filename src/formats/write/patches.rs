@@ -35,12 +35,22 @@ impl PatchFormat {
     /// If `output` fails, or a patch is rational and the format cannot hold that. Nothing is written then.
     pub fn write(self, patches: &[Patch], mut output: impl Write) -> io::Result<()> {
         if self == Self::Bpt && patches.iter().any(|patch| patch.weights().is_some()) {
-            return Err(io::Error::other("the model has rational patches, and .bpt has no weights; write .obj"));
+            return Err(io::Error::other(
+                "the model has rational patches, and .bpt has no weights; write .obj",
+            ));
         }
-        let mut text = if self == Self::Bpt { format!("{}\n", patches.len()) } else { "# Written by teaset\n".into() };
+        let mut text = if self == Self::Bpt {
+            format!("{}\n", patches.len())
+        } else {
+            "# Written by teaset\n".into()
+        };
         for patches in patches.chunks(1024) {
             patches.iter().for_each(|patch| {
-                if self == Self::Bpt { push_bpt(&mut text, patch) } else { push_surface(&mut text, patch) }
+                if self == Self::Bpt {
+                    push_bpt(&mut text, patch)
+                } else {
+                    push_surface(&mut text, patch)
+                }
             });
             output.write_all(std::mem::take(&mut text).as_bytes())?;
         }
@@ -50,7 +60,10 @@ impl PatchFormat {
 
 fn push_bpt(text: &mut String, patch: &Patch) {
     push_line(text, "", patch.degree().map(|degree| degree as f64));
-    patch.points().iter().for_each(|point| push_line(text, "", point.to_array()));
+    patch
+        .points()
+        .iter()
+        .for_each(|point| push_line(text, "", point.to_array()));
 }
 
 pub(super) fn push_surface(text: &mut String, patch: &Patch) {
@@ -59,19 +72,41 @@ pub(super) fn push_surface(text: &mut String, patch: &Patch) {
     let textured = patch.is_textured();
     for (i, j) in (0..=n).flat_map(|j| (0..=m).map(move |i| (i, j))) {
         let (k, u, v) = (i * (n + 1) + j, i as f64 / m as f64, j as f64 / n as f64);
-        push_line(text, "v", patch.points()[k].to_array().into_iter().chain(patch.weights().map(|weights| weights[k])));
+        push_line(
+            text,
+            "v",
+            patch.points()[k]
+                .to_array()
+                .into_iter()
+                .chain(patch.weights().map(|weights| weights[k])),
+        );
         if textured {
             push_line(text, "vt", a.lerp(b, u).lerp(d.lerp(c, u), v).to_array());
         }
     }
-    let rational = if patch.weights().is_some() { "rat " } else { "" };
+    let rational = if patch.weights().is_some() {
+        "rat "
+    } else {
+        ""
+    };
     let references = newest(patch.points().len(), textured);
-    *text += &format!("cstype {rational}bezier\ndeg {m} {n}\nsurf 0 1 0 1{references}\nparm u 0 1\nparm v 0 1\nend\n");
+    *text += &format!(
+        "cstype {rational}bezier\ndeg {m} {n}\nsurf 0 1 0 1{references}\nparm u 0 1\nparm v 0 1\nend\n"
+    );
 }
 
 /// References to the last `count` vertices, which hold wherever in a file they stand.
 fn newest(count: usize, textured: bool) -> String {
-    (1..=count).rev().map(|back| if textured { format!(" -{back}/-{back}") } else { format!(" -{back}") }).collect()
+    (1..=count)
+        .rev()
+        .map(|back| {
+            if textured {
+                format!(" -{back}/-{back}")
+            } else {
+                format!(" -{back}")
+            }
+        })
+        .collect()
 }
 
 /// Writes `curve` exactly, as a free-form B-spline in OBJ. It can follow other OBJ text in the same file.
@@ -79,7 +114,12 @@ fn newest(count: usize, textured: bool) -> String {
 /// # Errors
 /// If `output` fails.
 pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<()> {
-    let degree = curve.segments().iter().map(|segment| segment.degree()).max().unwrap_or(1);
+    let degree = curve
+        .segments()
+        .iter()
+        .map(|segment| segment.degree())
+        .max()
+        .unwrap_or(1);
     let (mut points, mut knots) = (Vec::new(), Vec::new());
     for (segment, &start) in curve.segments().iter().zip(curve.breaks()) {
         let segment = segment.elevated_to(degree);
@@ -93,10 +133,20 @@ pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<(
     let rational = points.iter().any(|point| (point.w - 1.0).abs() > 1e-13);
     let mut text = String::new();
     for &point in &points {
-        push_line(&mut text, "v", DVec3::project(point).to_array().into_iter().chain(rational.then_some(point.w)));
+        push_line(
+            &mut text,
+            "v",
+            DVec3::project(point)
+                .to_array()
+                .into_iter()
+                .chain(rational.then_some(point.w)),
+        );
     }
     let ([start, end], rational) = (curve.domain(), if rational { "rat " } else { "" });
-    text += &format!("cstype {rational}bspline\ndeg {degree}\ncurv {start} {end}{}\n", newest(points.len(), false));
+    text += &format!(
+        "cstype {rational}bspline\ndeg {degree}\ncurv {start} {end}{}\n",
+        newest(points.len(), false)
+    );
     push_line(&mut text, "parm u", knots);
     output.write_all((text + "end\n").as_bytes())
 }
@@ -107,6 +157,8 @@ pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<(
 /// If `output` fails.
 pub fn write_polyline(points: &[DVec3], mut output: impl Write) -> io::Result<()> {
     let mut text = String::new();
-    points.iter().for_each(|point| push_line(&mut text, "v", point.to_array()));
+    points
+        .iter()
+        .for_each(|point| push_line(&mut text, "v", point.to_array()));
     output.write_all(format!("{text}l{}\n", newest(points.len(), false)).as_bytes())
 }

@@ -3,7 +3,11 @@
 use std::io::{self, Write};
 
 /// Writes sRGB pixels with straight alpha, from the top left.
-pub(crate) fn write_png([width, height]: [u32; 2], pixels: &[[u8; 4]], output: impl Write) -> io::Result<()> {
+pub(crate) fn write_png(
+    [width, height]: [u32; 2],
+    pixels: &[[u8; 4]],
+    output: impl Write,
+) -> io::Result<()> {
     let mut encoder = png::Encoder::new(output, width, height);
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);

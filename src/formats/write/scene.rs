@@ -9,21 +9,38 @@ use crate::mesh::{Boundary, Polygons, Rules};
 use crate::scene::{Material, Scene};
 
 /// `library` names the file from [`write_materials`], if the scene needs one.
-pub(crate) fn write_scene(scene: &Scene, library: Option<&str>, output: impl Write) -> io::Result<()> {
-    let mut file = File { output: BufWriter::new(output), text: String::new(), material: library.map(|_| None) };
+pub(crate) fn write_scene(
+    scene: &Scene,
+    library: Option<&str>,
+    output: impl Write,
+) -> io::Result<()> {
+    let mut file = File {
+        output: BufWriter::new(output),
+        text: String::new(),
+        material: library.map(|_| None),
+    };
     file.text += "# Written by teaset\n";
-    file.text.extend(library.map(|library| format!("mtllib {library}\n")));
+    file.text
+        .extend(library.map(|library| format!("mtllib {library}\n")));
     // Tags count from the file's first vertex, so the polygons come first.
     if let Some(mesh) = &scene.mesh {
         file.polygons(&mesh.to_polygons())?;
     }
-    for (id, patch) in scene.patches.iter().flat_map(|set| set.patches()).enumerate() {
+    for (id, patch) in scene
+        .patches
+        .iter()
+        .flat_map(|set| set.patches())
+        .enumerate()
+    {
         file.use_material(scene.patch_materials.get(id));
         push_surface(&mut file.text, patch);
         file.spill()?;
     }
     file.spill()?;
-    scene.curves.iter().try_for_each(|curve| write_curve(curve, &mut file.output))?;
+    scene
+        .curves
+        .iter()
+        .try_for_each(|curve| write_curve(curve, &mut file.output))?;
     file.output.flush()
 }
 
@@ -36,7 +53,10 @@ pub(crate) fn write_materials(
     let mut text = String::from("# Written by teaset\n");
     for (number, (material, texture)) in materials.iter().zip(textures).enumerate() {
         text += &format!("newmtl material{number}\n");
-        material.color.into_iter().for_each(|color| push_line(&mut text, "Kd", color.to_array()));
+        material
+            .color
+            .into_iter()
+            .for_each(|color| push_line(&mut text, "Kd", color.to_array()));
         text.extend(texture.as_ref().map(|name| format!("map_Kd {name}\n")));
     }
     output.write_all(text.as_bytes())
@@ -59,7 +79,11 @@ impl<W: Write> File<W> {
 
     fn use_material(&mut self, number: Option<&u32>) {
         let number = number.copied().unwrap_or(0);
-        if self.material.as_mut().is_some_and(|last| last.replace(number) != Some(number)) {
+        if self
+            .material
+            .as_mut()
+            .is_some_and(|last| last.replace(number) != Some(number))
+        {
             self.text += &format!("usemtl material{number}\n");
         }
     }
@@ -73,10 +97,14 @@ impl<W: Write> File<W> {
         let (mut numbers, mut uvs) = (std::collections::HashMap::new(), Vec::new());
         for uv in &polygons.uvs {
             let next = numbers.len() + 1;
-            uvs.push(*numbers.entry(uv.to_array().map(f64::to_bits)).or_insert_with(|| {
-                push_line(&mut self.text, "vt", uv.to_array());
-                next
-            }));
+            uvs.push(
+                *numbers
+                    .entry(uv.to_array().map(f64::to_bits))
+                    .or_insert_with(|| {
+                        push_line(&mut self.text, "vt", uv.to_array());
+                        next
+                    }),
+            );
         }
         let mut uvs = uvs.into_iter();
         for (id, face) in polygons.faces.iter().enumerate() {
@@ -96,7 +124,12 @@ impl<W: Write> File<W> {
 
 /// OpenSubdiv's tags, for whatever is not the default.
 fn tags(polygons: &Polygons) -> impl Iterator<Item = String> {
-    let Rules { boundary, chaikin, smooth_triangles, linear_uvs } = polygons.rules;
+    let Rules {
+        boundary,
+        chaikin,
+        smooth_triangles,
+        linear_uvs,
+    } = polygons.rules;
     let rules = [
         (boundary == Boundary::None, "interpolateboundary 1/0/0 0"),
         (boundary == Boundary::Edges, "interpolateboundary 1/0/0 2"),
@@ -104,8 +137,22 @@ fn tags(polygons: &Polygons) -> impl Iterator<Item = String> {
         (smooth_triangles, "smoothtriangles 0/0/1 smooth"),
         (linear_uvs, "facevaryinginterpolateboundary 1/0/0 5"),
     ];
-    let rules = rules.into_iter().filter(|&(holds, _)| holds).map(|(_, tag)| format!("t {tag}\n"));
-    let creases = polygons.creases.iter().map(|([a, b], sharpness)| format!("t crease 2/1/0 {a} {b} {sharpness}\n"));
-    let corners = polygons.corners.iter().map(|(vertex, sharpness)| format!("t corner 1/1/0 {vertex} {sharpness}\n"));
-    rules.chain(creases).chain(corners).chain(polygons.holes.iter().map(|face| format!("t hole 1/0/0 {face}\n")))
+    let rules = rules
+        .into_iter()
+        .filter(|&(holds, _)| holds)
+        .map(|(_, tag)| format!("t {tag}\n"));
+    let creases = polygons
+        .creases
+        .iter()
+        .map(|([a, b], sharpness)| format!("t crease 2/1/0 {a} {b} {sharpness}\n"));
+    let corners = polygons
+        .corners
+        .iter()
+        .map(|(vertex, sharpness)| format!("t corner 1/1/0 {vertex} {sharpness}\n"));
+    rules.chain(creases).chain(corners).chain(
+        polygons
+            .holes
+            .iter()
+            .map(|face| format!("t hole 1/0/0 {face}\n")),
+    )
 }

@@ -21,7 +21,8 @@ const MARGIN: f64 = 56.0;
 impl Plot<'_> {
     pub fn write(&self, mut output: impl Write) -> io::Result<()> {
         let everything = [self.curve, self.control_polygon, self.points].concat();
-        let extent = Bounds::around(everything.iter().copied()).map_or(DVec3::ZERO, |bounds| bounds.max - bounds.min);
+        let extent = Bounds::around(everything.iter().copied())
+            .map_or(DVec3::ZERO, |bounds| bounds.max - bounds.min);
         let axes = if extent.z <= extent.min_element() {
             [0, 1]
         } else if extent.y <= extent.x {
@@ -30,11 +31,15 @@ impl Plot<'_> {
             [1, 2]
         };
         let flat = |point: &DVec3| DVec2::from(axes.map(|axis| point[axis]));
-        let bounds =
-            Bounds::around(everything.iter().map(flat)).unwrap_or(Bounds { min: DVec2::ZERO, max: DVec2::ONE });
+        let bounds = Bounds::around(everything.iter().map(flat)).unwrap_or(Bounds {
+            min: DVec2::ZERO,
+            max: DVec2::ONE,
+        });
         let longest = (bounds.max - bounds.min).max_element();
-        let (scale, half) =
-            (SIDE / longest, ((bounds.max - bounds.min) / 2.0).max(DVec2::splat(longest / 8.0)) + 0.03 * longest);
+        let (scale, half) = (
+            SIDE / longest,
+            ((bounds.max - bounds.min) / 2.0).max(DVec2::splat(longest / 8.0)) + 0.03 * longest,
+        );
         let (low, high) = (bounds.center() - half, bounds.center() + half);
         let size = 2.0 * (half * scale + MARGIN);
         let place = |point: DVec2| DVec2::new(point.x - low.x, high.y - point.y) * scale + MARGIN;
@@ -49,7 +54,12 @@ impl Plot<'_> {
             points
                 .iter()
                 .map(|point| place(flat(point)))
-                .map(|at| format!("<circle cx=\"{:.3}\" cy=\"{:.3}\" r=\"{radius}\"/>\n", at.x, at.y))
+                .map(|at| {
+                    format!(
+                        "<circle cx=\"{:.3}\" cy=\"{:.3}\" r=\"{radius}\"/>\n",
+                        at.x, at.y
+                    )
+                })
                 .collect::<String>()
         };
 
@@ -64,8 +74,9 @@ impl Plot<'_> {
         let (mut grid, mut labels) = (String::new(), String::new());
         for (direction, axis) in axes.into_iter().enumerate() {
             let first = (low[direction] / step).ceil();
-            for value in
-                (0..16).map(|k| (first + f64::from(k)) * step + 0.0).take_while(|&value| value <= high[direction])
+            for value in (0..16)
+                .map(|k| (first + f64::from(k)) * step + 0.0)
+                .take_while(|&value| value <= high[direction])
             {
                 let [from, to] = [low, high].map(|mut end| {
                     end[direction] = value;
@@ -73,10 +84,15 @@ impl Plot<'_> {
                 });
                 let label = from + [DVec2::new(0.0, 18.0), DVec2::new(-24.0, 4.0)][direction];
                 grid += &format!("M{:.1},{:.1}L{:.1},{:.1}", from.x, from.y, to.x, to.y);
-                labels += &format!("<text x=\"{:.1}\" y=\"{:.1}\">{value:.digits$}</text>\n", label.x, label.y);
+                labels += &format!(
+                    "<text x=\"{:.1}\" y=\"{:.1}\">{value:.digits$}</text>\n",
+                    label.x, label.y
+                );
             }
-            let at = [DVec2::new(size.x - MARGIN + 14.0, size.y - MARGIN + 4.0), DVec2::new(MARGIN, MARGIN - 10.0)]
-                [direction];
+            let at = [
+                DVec2::new(size.x - MARGIN + 14.0, size.y - MARGIN + 4.0),
+                DVec2::new(MARGIN, MARGIN - 10.0),
+            ][direction];
             labels += &format!(
                 "<text x=\"{:.1}\" y=\"{:.1}\" font-style=\"italic\">{}</text>\n",
                 at.x,
@@ -113,7 +129,12 @@ impl Plot<'_> {
 fn escape(text: &str) -> String {
     let printable: String = text
         .chars()
-        .filter(|&character| !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}'))
+        .filter(|&character| {
+            !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
+        })
         .collect();
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    printable
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }

@@ -30,7 +30,11 @@ pub(crate) struct Masks<'a> {
 
 /// A sharpness after one step.
 pub(super) fn worn(sharpness: f32) -> f32 {
-    if sharpness >= INFINITELY_SHARP { sharpness } else { (sharpness - 1.0).max(0.0) }
+    if sharpness >= INFINITELY_SHARP {
+        sharpness
+    } else {
+        (sharpness - 1.0).max(0.0)
+    }
 }
 
 impl<'a> Masks<'a> {
@@ -40,7 +44,11 @@ impl<'a> Masks<'a> {
 
     /// The number of faces whose centre is needed.
     pub fn center_count(&self) -> usize {
-        if self.scheme == Scheme::Loop { 0 } else { self.mesh.topology.faces().len() }
+        if self.scheme == Scheme::Loop {
+            0
+        } else {
+            self.mesh.topology.faces().len()
+        }
     }
 
     pub fn center<P: Point>(&self, face: FaceId, corner: impl Fn(DirectedEdge) -> P) -> P {
@@ -48,7 +56,9 @@ impl<'a> Masks<'a> {
             .mesh
             .topology
             .face_edges(face)
-            .fold((P::default(), 0.0), |(sum, count), edge| (sum + corner(edge), count + 1.0));
+            .fold((P::default(), 0.0), |(sum, count), edge| {
+                (sum + corner(edge), count + 1.0)
+            });
         sum * f64::recip(count)
     }
 
@@ -71,15 +81,29 @@ impl<'a> Masks<'a> {
         if !(mesh.rules.chaikin && is_semi_sharp(&own)) {
             return worn(own);
         }
-        let others = mesh.topology.vertex_edges(mesh.topology.start(edge)).filter(|&other| other != edge);
-        let others = others.map(|other| mesh.edge_sharpness(other.edge())).filter(is_semi_sharp);
-        let (sum, count) = others.fold((0.0, 0.0), |(sum, count), sharpness| (sum + sharpness, count + 1.0));
-        worn(if count > 0.0 { 0.75 * own + 0.25 * sum / count } else { own })
+        let others = mesh
+            .topology
+            .vertex_edges(mesh.topology.start(edge))
+            .filter(|&other| other != edge);
+        let others = others
+            .map(|other| mesh.edge_sharpness(other.edge()))
+            .filter(is_semi_sharp);
+        let (sum, count) = others.fold((0.0, 0.0), |(sum, count), sharpness| {
+            (sum + sharpness, count + 1.0)
+        });
+        worn(if count > 0.0 {
+            0.75 * own + 0.25 * sum / count
+        } else {
+            own
+        })
     }
 
     /// Calls `add` with each term of the new vertex on `edge`.
     pub fn edge(&self, edge: EdgeId, mut add: impl FnMut(Source, f64)) {
-        let (topology, both) = (&self.mesh.topology, [edge.forward(), edge.forward().reversed()]);
+        let (topology, both) = (
+            &self.mesh.topology,
+            [edge.forward(), edge.forward().reversed()],
+        );
         let sharp = match self.mesh.edge_sharpness(edge) {
             0.0 => 0.0,
             _ if both.iter().all(|&half| self.half_sharpness(half) > 0.0) => 1.0,
@@ -89,7 +113,16 @@ impl<'a> Masks<'a> {
             * match self.scheme {
                 Scheme::Loop => 0.125,
                 Scheme::CatmullClark if self.mesh.rules.smooth_triangles => {
-                    both.iter().map(|&side| if topology.is_triangle(side) { 0.47 } else { 0.25 }).sum::<f64>() / 2.0
+                    both.iter()
+                        .map(|&side| {
+                            if topology.is_triangle(side) {
+                                0.47
+                            } else {
+                                0.25
+                            }
+                        })
+                        .sum::<f64>()
+                        / 2.0
                 }
                 Scheme::CatmullClark => 0.25,
             };
@@ -129,15 +162,23 @@ impl<'a> Masks<'a> {
             .topology
             .vertex_edges(vertex)
             .map(|edge| (mesh.edge_sharpness(edge.edge()), self.half_sharpness(edge)));
-        let fading = edges.chain([(own, worn(own))]).filter(|&(now, then)| now > 0.0 && then == 0.0);
-        let (sum, count) = fading.fold((0.0, 0.0), |(sum, count), (now, _)| (sum + f64::from(now), count + 1.0));
+        let fading = edges
+            .chain([(own, worn(own))])
+            .filter(|&(now, then)| now > 0.0 && then == 0.0);
+        let (sum, count) = fading.fold((0.0, 0.0), |(sum, count), (now, _)| {
+            (sum + f64::from(now), count + 1.0)
+        });
         let share = (sum / count).min(1.0);
         self.apply(vertex, before, share, &mut add);
         self.apply(vertex, after, 1.0 - share, &mut add);
     }
 
     fn rule(&self, vertex: VertexId, own: f32, sharpness: impl Fn(DirectedEdge) -> f32) -> Rule {
-        let mut sharp = self.mesh.topology.vertex_edges(vertex).filter(|&edge| sharpness(edge) > 0.0);
+        let mut sharp = self
+            .mesh
+            .topology
+            .vertex_edges(vertex)
+            .filter(|&edge| sharpness(edge) > 0.0);
         match (own > 0.0, sharp.next(), sharp.next(), sharp.next()) {
             (false, Some(a), Some(b), None) => Rule::Crease([a, b]),
             (false, _, None, _) => Rule::Smooth,
@@ -150,7 +191,9 @@ impl<'a> Masks<'a> {
         let own = match rule {
             Rule::Corner => 1.0,
             Rule::Crease(edges) => {
-                edges.into_iter().for_each(|edge| add(Source::Corner(edge.reversed()), share / 8.0));
+                edges
+                    .into_iter()
+                    .for_each(|edge| add(Source::Corner(edge.reversed()), share / 8.0));
                 0.75
             }
             Rule::Smooth => {
@@ -158,7 +201,10 @@ impl<'a> Masks<'a> {
                 let (neighbor, has_centers) = match self.scheme {
                     Scheme::CatmullClark => (1.0 / (n * n), true),
                     Scheme::Loop if n == 6.0 => (1.0 / 16.0, false),
-                    Scheme::Loop => ((0.625 - (0.375 + 0.25 * (TAU / n).cos()).powi(2)) / n, false),
+                    Scheme::Loop => (
+                        (0.625 - (0.375 + 0.25 * (TAU / n).cos()).powi(2)) / n,
+                        false,
+                    ),
                 };
                 for edge in topology.vertex_edges(vertex) {
                     add(Source::Corner(edge.reversed()), share * neighbor);
@@ -169,6 +215,9 @@ impl<'a> Masks<'a> {
                 1.0 - n * neighbor * if has_centers { 2.0 } else { 1.0 }
             }
         };
-        add(Source::Corner(topology.vertices[vertex.index()]), share * own);
+        add(
+            Source::Corner(topology.vertices[vertex.index()]),
+            share * own,
+        );
     }
 }

@@ -8,7 +8,9 @@ use rayon::prelude::*;
 
 pub(crate) use self::masks::{Masks, Source};
 pub(crate) use self::split::Split;
-use super::{Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, VertexId};
+use super::{
+    Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, VertexId,
+};
 
 /// How faces are split, and where the new vertices go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,15 +27,23 @@ pub enum Scheme {
 const GRAIN: usize = 4096;
 
 /// `make(k)` for each k below `count`, on all threads.
-fn each<T: Send>(count: usize, make: impl Fn(usize) -> T + Send + Sync) -> impl IndexedParallelIterator<Item = T> {
+fn each<T: Send>(
+    count: usize,
+    make: impl Fn(usize) -> T + Send + Sync,
+) -> impl IndexedParallelIterator<Item = T> {
     (0..count).into_par_iter().with_min_len(GRAIN).map(make)
 }
 
 /// Sets each `items[k]` to `make(k)`, on all threads.
 fn fill<T: Send>(items: &mut [T], make: impl Fn(usize) -> T + Sync) {
-    items.par_chunks_mut(GRAIN).enumerate().for_each(|(chunk, items)| {
-        (chunk * GRAIN..).zip(items).for_each(|(k, item)| *item = make(k));
-    });
+    items
+        .par_chunks_mut(GRAIN)
+        .enumerate()
+        .for_each(|(chunk, items)| {
+            (chunk * GRAIN..)
+                .zip(items)
+                .for_each(|(k, item)| *item = make(k));
+        });
 }
 
 impl PolygonMesh {
@@ -45,22 +55,41 @@ impl PolygonMesh {
     /// # Errors
     /// Before any work, if that would be more than [`PolygonMesh::MAX_FACES`].
     pub fn subdivided(&self, scheme: Scheme, steps: u32) -> Result<Self, MeshError> {
-        let corners =
-            self.topology.directed_edges().filter(|&edge| self.topology.face(edge) != FaceId::OUTSIDE).count();
+        let corners = self
+            .topology
+            .directed_edges()
+            .filter(|&edge| self.topology.face(edge) != FaceId::OUTSIDE)
+            .count();
         let triangles = corners - 2 * self.topology.faces().len();
-        let first = if scheme == Scheme::Loop { 4 * triangles } else { corners };
+        let first = if scheme == Scheme::Loop {
+            4 * triangles
+        } else {
+            corners
+        };
         let faces = |steps: u32| first as f64 * 4f64.powf(f64::from(steps) - 1.0);
-        let most = (1..).take_while(|&steps| faces(steps) <= Self::MAX_FACES as f64).count() as u32;
+        let most = (1..)
+            .take_while(|&steps| faces(steps) <= Self::MAX_FACES as f64)
+            .count() as u32;
         if steps > most {
-            return Err(MeshError::TooManySteps { steps, faces: faces(steps), most });
+            return Err(MeshError::TooManySteps {
+                steps,
+                faces: faces(steps),
+                most,
+            });
         }
         if steps == 0 {
             return Ok(self.clone());
         }
         let needs_triangles = scheme == Scheme::Loop && triangles > self.topology.faces().len();
-        let mut mesh = if needs_triangles { self.triangulated() } else { self.clone() };
+        let mut mesh = if needs_triangles {
+            self.triangulated()
+        } else {
+            self.clone()
+        };
         mesh.apply_boundary_rule();
-        Ok((0..steps).fold(mesh, |mesh, _| mesh.refined(&Split::new(&mesh.topology, scheme))))
+        Ok((0..steps).fold(mesh, |mesh, _| {
+            mesh.refined(&Split::new(&mesh.topology, scheme))
+        }))
     }
 
     /// Turns the boundary rule into sharpness and holes, after which the masks need not know about boundaries.
@@ -70,7 +99,8 @@ impl PolygonMesh {
                 continue;
             }
             let vertices = self.topology.edge_vertices(edge);
-            if self.rules.boundary == Boundary::None && self.edge_sharpness(edge) < INFINITELY_SHARP {
+            if self.rules.boundary == Boundary::None && self.edge_sharpness(edge) < INFINITELY_SHARP
+            {
                 self.holes.resize(self.topology.faces().len(), false);
                 vertices
                     .iter()
@@ -94,51 +124,95 @@ impl PolygonMesh {
         let mut positions: Vec<DVec3> = bytemuck::zeroed_vec(topology.vertices().len());
         let (moved, middles) = positions.split_at_mut(vertices);
         let (middles, centers) = middles.split_at_mut(edges);
-        fill(centers, |face| masks.center(FaceId::new(face), |edge| self.start_position(edge)));
+        fill(centers, |face| {
+            masks.center(FaceId::new(face), |edge| self.start_position(edge))
+        });
         let value = |source: Source| match source {
             Source::Corner(edge) => self.start_position(edge),
             Source::Center(face) => centers[face.index()],
         };
-        fill(moved, |vertex| masks.vertex_point(VertexId::new(vertex), value));
+        fill(moved, |vertex| {
+            masks.vertex_point(VertexId::new(vertex), value)
+        });
         fill(middles, |edge| masks.edge_point(EdgeId::new(edge), value));
 
-        let inherit = |sharpness: &[f32], count: usize, child: &(dyn Fn(usize) -> f32 + Sync)| -> Vec<f32> {
-            let children: Vec<f32> = each(if sharpness.is_empty() { 0 } else { count }, child).collect();
-            if children.iter().any(|&sharpness| sharpness > 0.0) { children } else { Vec::new() }
-        };
+        let inherit =
+            |sharpness: &[f32], count: usize, child: &(dyn Fn(usize) -> f32 + Sync)| -> Vec<f32> {
+                let children: Vec<f32> =
+                    each(if sharpness.is_empty() { 0 } else { count }, child).collect();
+                if children.iter().any(|&sharpness| sharpness > 0.0) {
+                    children
+                } else {
+                    Vec::new()
+                }
+            };
         let edge_sharpness = inherit(&self.edge_sharpness, topology.edges().len(), &|half| {
-            if half < 2 * edges { masks.half_sharpness(DirectedEdge::new(half)) } else { 0.0 }
+            if half < 2 * edges {
+                masks.half_sharpness(DirectedEdge::new(half))
+            } else {
+                0.0
+            }
         });
-        let vertex_sharpness = inherit(&self.vertex_sharpness, topology.vertices().len(), &|vertex| {
-            masks::worn(self.vertex_sharpness(VertexId::new(vertex)))
-        });
-        let parents =
-            if self.materials.is_empty() && self.holes.is_empty() { Vec::new() } else { split.parent_faces() };
-        let materials = parents.iter().filter_map(|face| self.materials.get(face.index()).copied()).collect();
-        let holes = parents.iter().filter_map(|face| self.holes.get(face.index()).copied()).collect();
-        let uvs =
-            if self.uvs.is_empty() { Vec::new() } else { self.refined_uvs(split, &masks, topology.edges().len()) };
-        Self { topology, positions, uvs, materials, holes, edge_sharpness, vertex_sharpness, rules: self.rules }
+        let vertex_sharpness = inherit(
+            &self.vertex_sharpness,
+            topology.vertices().len(),
+            &|vertex| masks::worn(self.vertex_sharpness(VertexId::new(vertex))),
+        );
+        let parents = if self.materials.is_empty() && self.holes.is_empty() {
+            Vec::new()
+        } else {
+            split.parent_faces()
+        };
+        let materials = parents
+            .iter()
+            .filter_map(|face| self.materials.get(face.index()).copied())
+            .collect();
+        let holes = parents
+            .iter()
+            .filter_map(|face| self.holes.get(face.index()).copied())
+            .collect();
+        let uvs = if self.uvs.is_empty() {
+            Vec::new()
+        } else {
+            self.refined_uvs(split, &masks, topology.edges().len())
+        };
+        Self {
+            topology,
+            positions,
+            uvs,
+            materials,
+            holes,
+            edge_sharpness,
+            vertex_sharpness,
+            rules: self.rules,
+        }
     }
 
     /// Texture coordinates follow the same masks as positions, but stay linear along their seams.
     fn refined_uvs(&self, split: &Split, masks: &Masks, child_edges: usize) -> Vec<DVec2> {
         let (parent, uv) = (&self.topology, |edge: DirectedEdge| self.uvs[edge.index()]);
-        let centers: Vec<DVec2> = each(masks.center_count(), |face| masks.center(FaceId::new(face), uv)).collect();
+        let centers: Vec<DVec2> = each(masks.center_count(), |face| {
+            masks.center(FaceId::new(face), uv)
+        })
+        .collect();
         let value = |source: Source| match source {
             Source::Corner(edge) => uv(edge),
             Source::Center(face) => centers[face.index()],
         };
-        let linear: Vec<bool> =
-            each(parent.edges().len(), |edge| self.rules.linear_uvs || self.is_uv_seam(EdgeId::new(edge))).collect();
+        let linear: Vec<bool> = each(parent.edges().len(), |edge| {
+            self.rules.linear_uvs || self.is_uv_seam(EdgeId::new(edge))
+        })
+        .collect();
         let smooth_vertex = |vertex: VertexId| {
             parent
                 .vertex_edges(vertex)
                 .all(|edge| !linear[edge.edge().index()])
                 .then(|| masks.vertex_point(vertex, value))
         };
-        let at_vertices: Vec<Option<DVec2>> =
-            each(parent.vertices().len(), |vertex| smooth_vertex(VertexId::new(vertex))).collect();
+        let at_vertices: Vec<Option<DVec2>> = each(parent.vertices().len(), |vertex| {
+            smooth_vertex(VertexId::new(vertex))
+        })
+        .collect();
         let middle = |edge: DirectedEdge| {
             if linear[edge.edge().index()] {
                 uv(edge).midpoint(uv(parent.next(edge)))
@@ -148,12 +222,18 @@ impl PolygonMesh {
         };
 
         let mut uvs = vec![DVec2::ZERO; 2 * child_edges];
-        for edge in parent.directed_edges().filter(|&edge| parent.face(edge) != FaceId::OUTSIDE) {
+        for edge in parent
+            .directed_edges()
+            .filter(|&edge| parent.face(edge) != FaceId::OUTSIDE)
+        {
             let (at_middle, spoke) = (middle(edge), split.spoke(edge));
-            uvs[Split::first_half(edge).index()] = at_vertices[parent.start(edge).index()].unwrap_or(uv(edge));
+            uvs[Split::first_half(edge).index()] =
+                at_vertices[parent.start(edge).index()].unwrap_or(uv(edge));
             (uvs[Split::second_half(edge).index()], uvs[spoke.index()]) = (at_middle, at_middle);
             match split.scheme {
-                Scheme::CatmullClark => uvs[spoke.reversed().index()] = centers[parent.face(edge).index()],
+                Scheme::CatmullClark => {
+                    uvs[spoke.reversed().index()] = centers[parent.face(edge).index()]
+                }
                 Scheme::Loop => uvs[split.spoke(parent.next(edge)).reversed().index()] = at_middle,
             }
         }

@@ -27,28 +27,45 @@ pub(crate) struct Split<'a> {
 
 impl<'a> Split<'a> {
     pub fn new(parent: &'a WingedEdge, scheme: Scheme) -> Self {
-        let open = parent.edges().any(|edge| parent.is_boundary(edge)).then(|| {
-            let mut corners = Vec::with_capacity(2 * parent.edges.len());
-            let rank = |edge: DirectedEdge| {
-                corners.extend((parent.face(edge) != FaceId::OUTSIDE).then_some(edge));
-                if corners.last() == Some(&edge) { corners.len() as u32 - 1 } else { u32::MAX }
-            };
-            let ranks = parent.directed_edges().map(rank).collect();
-            (corners, ranks)
-        });
-        Self { parent, scheme, open }
+        let open = parent
+            .edges()
+            .any(|edge| parent.is_boundary(edge))
+            .then(|| {
+                let mut corners = Vec::with_capacity(2 * parent.edges.len());
+                let rank = |edge: DirectedEdge| {
+                    corners.extend((parent.face(edge) != FaceId::OUTSIDE).then_some(edge));
+                    if corners.last() == Some(&edge) {
+                        corners.len() as u32 - 1
+                    } else {
+                        u32::MAX
+                    }
+                };
+                let ranks = parent.directed_edges().map(rank).collect();
+                (corners, ranks)
+            });
+        Self {
+            parent,
+            scheme,
+            open,
+        }
     }
 
     fn corner_count(&self) -> usize {
-        self.open.as_ref().map_or(2 * self.parent.edges.len(), |(corners, _)| corners.len())
+        self.open
+            .as_ref()
+            .map_or(2 * self.parent.edges.len(), |(corners, _)| corners.len())
     }
 
     fn corner(&self, rank: usize) -> DirectedEdge {
-        self.open.as_ref().map_or(DirectedEdge::new(rank), |(corners, _)| corners[rank])
+        self.open
+            .as_ref()
+            .map_or(DirectedEdge::new(rank), |(corners, _)| corners[rank])
     }
 
     fn rank(&self, edge: DirectedEdge) -> usize {
-        self.open.as_ref().map_or(edge.index(), |(_, ranks)| ranks[edge.index()] as usize)
+        self.open
+            .as_ref()
+            .map_or(edge.index(), |(_, ranks)| ranks[edge.index()] as usize)
     }
 
     /// Child edge `k` is the half that directed edge `k` of the parent starts with. Both point the way of their parent.
@@ -73,7 +90,10 @@ impl<'a> Split<'a> {
     /// The parent of each child face.
     pub fn parent_faces(&self) -> Vec<FaceId> {
         let middles = self.parent.faces().filter(|_| self.scheme == Scheme::Loop);
-        (0..self.corner_count()).map(|rank| self.parent.face(self.corner(rank))).chain(middles).collect()
+        (0..self.corner_count())
+            .map(|rank| self.parent.face(self.corner(rank)))
+            .chain(middles)
+            .collect()
     }
 
     fn middle(&self, edge: DirectedEdge) -> VertexId {
@@ -82,33 +102,50 @@ impl<'a> Split<'a> {
 
     /// The child edge that arrives at the middle of `edge` from inside its face.
     fn arrival(&self, edge: DirectedEdge) -> DirectedEdge {
-        if self.scheme == Scheme::Loop { self.spoke(self.parent.next(edge)) } else { self.spoke(edge).reversed() }
+        if self.scheme == Scheme::Loop {
+            self.spoke(self.parent.next(edge))
+        } else {
+            self.spoke(edge).reversed()
+        }
     }
 
     pub fn topology(&self) -> WingedEdge {
         let (parent, corners) = (self.parent, self.corner_count());
         let edges = || {
             let mut edges = Vec::with_capacity(2 * parent.edges.len() + corners);
-            edges.par_extend(each(2 * parent.edges.len(), |half| self.half(DirectedEdge::new(half))));
+            edges.par_extend(each(2 * parent.edges.len(), |half| {
+                self.half(DirectedEdge::new(half))
+            }));
             edges.par_extend(each(corners, |rank| self.inner(self.corner(rank))));
             edges
         };
         let (edges, [vertices, faces]) = rayon::join(edges, || self.first_edges());
-        WingedEdge { edges, vertices, faces }
+        WingedEdge {
+            edges,
+            vertices,
+            faces,
+        }
     }
 
     /// The edge by which each child vertex is found, and each child face.
     fn first_edges(&self) -> [Vec<DirectedEdge>; 2] {
         let parent = self.parent;
         let middles = |scheme: Scheme| {
-            let faces = if self.scheme == scheme { &parent.faces[..] } else { &[] };
+            let faces = if self.scheme == scheme {
+                &parent.faces[..]
+            } else {
+                &[]
+            };
             faces.iter().map(|&edge| self.spoke(edge).reversed())
         };
         let moved = parent.vertices.iter().copied().map(Self::first_half);
         let on_edges = parent.edges().map(|edge| Self::second_half(edge.forward()));
         let corners = (0..self.corner_count()).map(|rank| Self::first_half(self.corner(rank)));
         [
-            moved.chain(on_edges).chain(middles(Scheme::CatmullClark)).collect(),
+            moved
+                .chain(on_edges)
+                .chain(middles(Scheme::CatmullClark))
+                .collect(),
             corners.chain(middles(Scheme::Loop)).collect(),
         ]
     }
@@ -122,12 +159,20 @@ impl<'a> Split<'a> {
             vertices: [parent.start(out), self.middle(out)],
             faces: [self.corner_face(out), self.corner_face(parent.next(back))],
             next: [
-                if is_outside(out) { Self::second_half(out) } else { self.spoke(out) },
+                if is_outside(out) {
+                    Self::second_half(out)
+                } else {
+                    self.spoke(out)
+                },
                 Self::first_half(parent.next(back)),
             ],
             previous: [
                 Self::second_half(parent.previous(out)),
-                if is_outside(back) { Self::first_half(back) } else { self.arrival(back) },
+                if is_outside(back) {
+                    Self::first_half(back)
+                } else {
+                    self.arrival(back)
+                },
             ],
         };
         if !out.is_forward() {
@@ -145,17 +190,27 @@ impl<'a> Split<'a> {
     #[inline(always)]
     fn inner(&self, edge: DirectedEdge) -> Edge {
         let parent = self.parent;
-        let (before, after, face) = (parent.previous(edge), parent.next(edge), parent.face(edge).index());
+        let (before, after, face) = (
+            parent.previous(edge),
+            parent.next(edge),
+            parent.face(edge).index(),
+        );
         match self.scheme {
             Scheme::CatmullClark => Edge {
-                vertices: [self.middle(edge), VertexId::new(parent.vertices.len() + parent.edges.len() + face)],
+                vertices: [
+                    self.middle(edge),
+                    VertexId::new(parent.vertices.len() + parent.edges.len() + face),
+                ],
                 faces: [self.corner_face(edge), self.corner_face(after)],
                 next: [self.spoke(before).reversed(), Self::second_half(edge)],
                 previous: [Self::first_half(edge), self.spoke(after)],
             },
             Scheme::Loop => Edge {
                 vertices: [self.middle(edge), self.middle(before)],
-                faces: [self.corner_face(edge), FaceId::new(self.corner_count() + face)],
+                faces: [
+                    self.corner_face(edge),
+                    FaceId::new(self.corner_count() + face),
+                ],
                 next: [Self::second_half(before), self.spoke(after).reversed()],
                 previous: [Self::first_half(edge), self.spoke(before).reversed()],
             },

@@ -11,16 +11,24 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
     /// A loop that crosses itself has no right answer, and gets a closed cap that overlaps itself.
     const MAX_ROUNDS: usize = 6;
     let start = |curve: &Bezier<DVec4>| DVec3::project(curve.points()[0]);
-    let polygon: Vec<DVec3> =
-        outline.iter().flat_map(|curve| [0.0, 0.25, 0.5, 0.75].map(|t| DVec3::project(curve.at(t)))).collect();
+    let polygon: Vec<DVec3> = outline
+        .iter()
+        .flat_map(|curve| [0.0, 0.25, 0.5, 0.75].map(|t| DVec3::project(curve.at(t))))
+        .collect();
     let middle = polygon.iter().sum::<DVec3>() / polygon.len() as f64;
     let legs = polygon.iter().zip(polygon.iter().cycle().skip(1));
-    let normal = legs.map(|(a, b)| (a - middle).cross(b - middle)).sum::<DVec3>().normalize_or(DVec3::Z);
+    let normal = legs
+        .map(|(a, b)| (a - middle).cross(b - middle))
+        .sum::<DVec3>()
+        .normalize_or(DVec3::Z);
 
     // The control polygon winds about the apex at least as much as its curve does.
     let faces = |curve: &Bezier<DVec4>, apex: DVec3| {
         let points = curve.map(|point| DVec3::project(point) - apex);
-        points.points().windows(2).all(|leg| leg[0].cross(leg[1]).dot(normal) >= -1e-12 * leg[0].length_squared())
+        points
+            .points()
+            .windows(2)
+            .all(|leg| leg[0].cross(leg[1]).dot(normal) >= -1e-12 * leg[0].length_squared())
     };
     let from_middle = outline.iter().map(|curve| fan(curve, middle)).collect();
     if outline.iter().all(|curve| faces(curve, middle)) {
@@ -31,21 +39,29 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
     for _ in 0..MAX_ROUNDS {
         let (mut corners, count) = (Vec::<usize>::new(), outline.len());
         earcut::Earcut::new().earcut(
-            outline.iter().map(|curve| [start(curve).dot(x), start(curve).dot(y)]),
+            outline
+                .iter()
+                .map(|curve| [start(curve).dot(x), start(curve).dot(y)]),
             &[],
             &mut corners,
         );
         let (mut fans, mut sound) = (Vec::new(), vec![false; count]);
         for triangle in corners.as_chunks_mut::<3>().0 {
             triangle.sort_unstable();
-            let apex = triangle.iter().map(|&corner| start(&outline[corner])).sum::<DVec3>() / 3.0;
+            let apex = triangle
+                .iter()
+                .map(|&corner| start(&outline[corner]))
+                .sum::<DVec3>()
+                / 3.0;
             for (from, to) in (0..3).map(|k| (triangle[k], triangle[(k + 1) % 3])) {
                 if to == (from + 1) % count {
                     sound[from] = faces(&outline[from], apex);
                     fans.push(fan(&outline[from], apex));
                 } else {
                     fans.push(fan(
-                        &Bezier::from_points([from, to].map(|corner| start(&outline[corner]).extend(1.0))),
+                        &Bezier::from_points(
+                            [from, to].map(|corner| start(&outline[corner]).extend(1.0)),
+                        ),
                         apex,
                     ));
                 }
@@ -58,7 +74,11 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
             break;
         }
         let halve = |(curve, sound): (Bezier<DVec4>, bool)| {
-            if sound || curve.degree() == 1 { vec![curve] } else { curve.split(0.5).into() }
+            if sound || curve.degree() == 1 {
+                vec![curve]
+            } else {
+                curve.split(0.5).into()
+            }
         };
         outline = outline.into_iter().zip(sound).flat_map(halve).collect();
     }
@@ -67,13 +87,21 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
 
 /// Straight lines from `apex` to every point of `curve`.
 fn fan(curve: &Bezier<DVec4>, apex: DVec3) -> BezierPatch<DVec4> {
-    BezierPatch::from_fn(
-        [curve.degree(), 1],
-        |i, j| if j == 0 { curve.points()[i] } else { apex.lift(curve.points()[i].w) },
-    )
+    BezierPatch::from_fn([curve.degree(), 1], |i, j| {
+        if j == 0 {
+            curve.points()[i]
+        } else {
+            apex.lift(curve.points()[i].w)
+        }
+    })
 }
 
 /// Lays fans side by side in texture space.
 pub(super) fn tiles(fans: impl Iterator<Item = BezierPatch<DVec4>>) -> Vec<Tile<DVec4>> {
-    fans.zip(0u32..).map(|(net, k)| Tile { ranges: [[k.into(), (k + 1).into()], [0.0, 1.0]], net }).collect()
+    fans.zip(0u32..)
+        .map(|(net, k)| Tile {
+            ranges: [[k.into(), (k + 1).into()], [0.0, 1.0]],
+            net,
+        })
+        .collect()
 }

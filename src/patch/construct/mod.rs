@@ -67,14 +67,40 @@ pub struct GridAxis {
 pub fn grid(points: &[DVec3], axes: [GridAxis; 2]) -> Result<Vec<Patch>, PatchError> {
     let (counts, found) = (axes.map(|axis| axis.count), points.len());
     if counts[0].checked_mul(counts[1]) != Some(found) {
-        return Err(PatchError::Count { expected: counts[0].saturating_mul(counts[1]), found });
+        return Err(PatchError::Count {
+            expected: counts[0].saturating_mul(counts[1]),
+            found,
+        });
     }
-    let rules = axes.map(|GridAxis { basis, step, closed, .. }| Rule::Cubic { basis, step, closed });
-    let patches = from_tiles(lift(tiles(counts, &rules, |i, j| points[i * counts[1] + j])))?;
-    if patches.is_empty() { Err(SplineError::TooFewPoints { needed: 16, found }.into()) } else { Ok(patches) }
+    let rules = axes.map(
+        |GridAxis {
+             basis,
+             step,
+             closed,
+             ..
+         }| Rule::Cubic {
+            basis,
+            step,
+            closed,
+        },
+    );
+    let patches = from_tiles(lift(tiles(counts, &rules, |i, j| {
+        points[i * counts[1] + j]
+    })))?;
+    if patches.is_empty() {
+        Err(SplineError::TooFewPoints { needed: 16, found }.into())
+    } else {
+        Ok(patches)
+    }
 }
 
 /// Weights come last, because some bases hold vectors among their points, and a vector has none.
 pub(crate) fn lift(tiles: Vec<Tile<DVec3>>) -> Vec<Tile<DVec4>> {
-    tiles.into_iter().map(|tile| Tile { ranges: tile.ranges, net: tile.net.map(|point| point.extend(1.0)) }).collect()
+    tiles
+        .into_iter()
+        .map(|tile| Tile {
+            ranges: tile.ranges,
+            net: tile.net.map(|point| point.extend(1.0)),
+        })
+        .collect()
 }

@@ -12,30 +12,56 @@ use crate::spline::{Bezier, BezierPatch, Curve, Nurbs, SplineError};
 /// # Errors
 /// If the axis has no direction, the profile lies on it, or a coordinate is out of range.
 pub fn revolve(profile: &Curve<DVec3>, axis: DVec3, ends: Ends) -> Result<Vec<Patch>, PatchError> {
-    let axis = axis.try_normalize().ok_or(SplineError::Length(axis.length()))?;
+    let axis = axis
+        .try_normalize()
+        .ok_or(SplineError::Length(axis.length()))?;
     let mut spans = spans(profile);
     if ends == Ends::Capped && !profile.is_closed() {
-        let ([start, end], width) = (profile.domain(), (profile.domain()[1] - profile.domain()[0]) / 8.0);
+        let ([start, end], width) = (
+            profile.domain(),
+            (profile.domain()[1] - profile.domain()[0]) / 8.0,
+        );
         let foot = |t: f64| profile.at(t).project_onto_normalized(axis).extend(1.0);
         let rim = |t: f64| profile.at(t).extend(1.0);
-        spans.insert(0, Span { range: [start - width, start], curve: Bezier::from_points([foot(start), rim(start)]) });
-        spans.push(Span { range: [end, end + width], curve: Bezier::from_points([rim(end), foot(end)]) });
+        spans.insert(
+            0,
+            Span {
+                range: [start - width, start],
+                curve: Bezier::from_points([foot(start), rim(start)]),
+            },
+        );
+        spans.push(Span {
+            range: [end, end + width],
+            curve: Bezier::from_points([rim(end), foot(end)]),
+        });
     }
     let size = 1e-9 * profile.hull().diagonal();
     spans.retain(|span| {
-        span.curve.points().iter().any(|point| point.truncate().reject_from_normalized(axis).length() > size * point.w)
+        span.curve
+            .points()
+            .iter()
+            .any(|point| point.truncate().reject_from_normalized(axis).length() > size * point.w)
     });
     if spans.is_empty() {
         return Err(PatchError::NoExtent);
     }
     let circle = |point: &DVec4| {
         let along = point.truncate().project_onto_normalized(axis);
-        [along.extend(point.w), (point.truncate() - along).extend(0.0), axis.cross(point.truncate()).extend(0.0)]
+        [
+            along.extend(point.w),
+            (point.truncate() - along).extend(0.0),
+            axis.cross(point.truncate()).extend(0.0),
+        ]
     };
     from_tiles(
         spans
             .iter()
-            .flat_map(|span| ring(span.range, &span.curve.points().iter().map(circle).collect::<Vec<_>>()))
+            .flat_map(|span| {
+                ring(
+                    span.range,
+                    &span.curve.points().iter().map(circle).collect::<Vec<_>>(),
+                )
+            })
             .collect(),
     )
 }
@@ -44,19 +70,29 @@ pub fn revolve(profile: &Curve<DVec3>, axis: DVec3, ends: Ends) -> Result<Vec<Pa
 ///
 /// # Errors
 /// If the offset has no length, or a coordinate is out of range.
-pub fn extrude(profile: &Curve<DVec3>, offset: DVec3, ends: Ends) -> Result<Vec<Patch>, PatchError> {
-    offset.try_normalize().ok_or(SplineError::Length(offset.length()))?;
+pub fn extrude(
+    profile: &Curve<DVec3>,
+    offset: DVec3,
+    ends: Ends,
+) -> Result<Vec<Patch>, PatchError> {
+    offset
+        .try_normalize()
+        .ok_or(SplineError::Length(offset.length()))?;
     let slide = |point: DVec4, amount: f64| point + offset.extend(0.0) * point.w * amount;
     let spans = spans(profile);
     let wall = |span: &Span<DVec4>| Tile {
         ranges: [span.range, [0.0, 1.0]],
-        net: BezierPatch::from_fn([span.curve.degree(), 1], |i, j| slide(span.curve.points()[i], j as f64)),
+        net: BezierPatch::from_fn([span.curve.degree(), 1], |i, j| {
+            slide(span.curve.points()[i], j as f64)
+        }),
     };
     let mut patches = from_tiles(spans.iter().map(wall).collect())?;
     if ends == Ends::Capped && profile.is_closed() {
         let cap = caps::fill(spans.into_iter().map(|span| span.curve).collect());
         for amount in [0.0, 1.0] {
-            patches.extend(from_tiles(caps::tiles(cap.iter().map(|net| net.map(|point| slide(point, amount)))))?);
+            patches.extend(from_tiles(caps::tiles(
+                cap.iter().map(|net| net.map(|point| slide(point, amount))),
+            ))?);
         }
     }
     Ok(patches)
@@ -70,7 +106,10 @@ pub(super) fn ring(range: [f64; 2], circles: &[[DVec4; 3]]) -> [Tile<DVec4>; 4] 
             let ([center, x, y], point) = (circles[i], unit.points()[2 * quarter + j]);
             center * point.z + x * point.x + y * point.y
         });
-        Tile { ranges: [range, [quarter as f64, (quarter + 1) as f64]], net }
+        Tile {
+            ranges: [range, [quarter as f64, (quarter + 1) as f64]],
+            net,
+        }
     })
 }
 
@@ -78,10 +117,27 @@ pub(super) fn ring(range: [f64; 2], circles: &[[DVec4; 3]]) -> [Tile<DVec4>; 4] 
 fn spans(curve: &Curve<DVec3>) -> Vec<Span<DVec4>> {
     let tolerance = 1e-9 * curve.hull().diagonal();
     let given = curve.breaks().array_windows().zip(curve.segments());
-    let mut pending: Vec<(Span<DVec4>, u32)> =
-        given.rev().map(|(&range, segment)| (Span { range, curve: segment.clone() }, 0)).collect();
+    let mut pending: Vec<(Span<DVec4>, u32)> = given
+        .rev()
+        .map(|(&range, segment)| {
+            (
+                Span {
+                    range,
+                    curve: segment.clone(),
+                },
+                0,
+            )
+        })
+        .collect();
     let mut spans = Vec::new();
-    while let Some((Span { range: range @ [start, end], curve }, depth)) = pending.pop() {
+    while let Some((
+        Span {
+            range: range @ [start, end],
+            curve,
+        },
+        depth,
+    )) = pending.pop()
+    {
         if curve.degree() <= Patch::MAX_DEGREE {
             spans.push(Span { range, curve });
             continue;
@@ -104,11 +160,26 @@ fn spans(curve: &Curve<DVec3>) -> Vec<Span<DVec4>> {
         if misses && depth < 10 {
             let ([before, after], middle) = (curve.split(0.5), start.midpoint(end));
             pending.extend([
-                (Span { range: [middle, end], curve: after }, depth + 1),
-                (Span { range: [start, middle], curve: before }, depth + 1),
+                (
+                    Span {
+                        range: [middle, end],
+                        curve: after,
+                    },
+                    depth + 1,
+                ),
+                (
+                    Span {
+                        range: [start, middle],
+                        curve: before,
+                    },
+                    depth + 1,
+                ),
             ]);
         } else {
-            spans.push(Span { range, curve: quintic });
+            spans.push(Span {
+                range,
+                curve: quintic,
+            });
         }
     }
     spans

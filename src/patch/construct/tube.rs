@@ -26,40 +26,78 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
         return Err(SplineError::Length(radius).into());
     }
     let mut pieces = Vec::new();
-    path.segments().iter().for_each(|segment| follow(segment, radius, 0, &mut pieces));
-    let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else { return Err(PatchError::NoExtent) };
+    path.segments()
+        .iter()
+        .for_each(|segment| follow(segment, radius, 0, &mut pieces));
+    let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else {
+        return Err(PatchError::NoExtent);
+    };
     let closed = path.is_closed();
 
     // Where each piece meets the one before: that one's direction, and a normal carried along from the start.
-    let mut arrivals = vec![if closed { last.directions[1] } else { first.directions[0] }];
+    let mut arrivals = vec![if closed {
+        last.directions[1]
+    } else {
+        first.directions[0]
+    }];
     arrivals.extend(pieces.iter().map(|piece| piece.directions[1]));
     let mut departures: Vec<DVec3> = pieces.iter().map(|piece| piece.directions[0]).collect();
-    departures.push(if closed { first.directions[0] } else { last.directions[1] });
-    if arrivals.iter().zip(&departures).any(|(arrival, departure)| arrival.dot(*departure) < -0.999) {
+    departures.push(if closed {
+        first.directions[0]
+    } else {
+        last.directions[1]
+    });
+    if arrivals
+        .iter()
+        .zip(&departures)
+        .any(|(arrival, departure)| arrival.dot(*departure) < -0.999)
+    {
         return Err(SplineError::Reversal.into());
     }
     let mut normals = vec![departures[0].any_orthonormal_vector()];
     for (k, piece) in pieces.iter().enumerate() {
-        normals.push(DQuat::from_rotation_arc(arrivals[k + 1], departures[k + 1]) * piece.carry(normals[k]));
+        normals.push(
+            DQuat::from_rotation_arc(arrivals[k + 1], departures[k + 1]) * piece.carry(normals[k]),
+        );
     }
     let (start, end) = (normals[0], normals[pieces.len()]);
-    let mismatch = if closed { end.cross(start).dot(departures[0]).atan2(end.dot(start)) } else { 0.0 };
+    let mismatch = if closed {
+        end.cross(start).dot(departures[0]).atan2(end.dot(start))
+    } else {
+        0.0
+    };
     let twist = mismatch / pieces.iter().map(Piece::length).sum::<f64>();
 
     let (mut tiles, mut distance) = (Vec::new(), 0.0);
     for (k, piece) in pieces.iter().enumerate() {
         let range = [distance, distance + piece.length()];
-        let [leaving, arriving] = [(0, normals[k], arrivals[k]), (1, piece.carry(normals[k]), departures[k + 1])]
-            .map(|(end, normal, beyond)| piece.circles(end, normal * radius, twist, range[end], beyond));
-        tiles.extend(ring(range, &[leaving[0], leaving[1], arriving[1], arriving[0]]));
+        let [leaving, arriving] = [
+            (0, normals[k], arrivals[k]),
+            (1, piece.carry(normals[k]), departures[k + 1]),
+        ]
+        .map(|(end, normal, beyond)| {
+            piece.circles(end, normal * radius, twist, range[end], beyond)
+        });
+        tiles.extend(ring(
+            range,
+            &[leaving[0], leaving[1], arriving[1], arriving[0]],
+        ));
         if ends == Ends::Capped && !closed {
             let center = |[center, ..]: [DVec4; 3]| [center, DVec4::ZERO, DVec4::ZERO];
             tiles.extend(
-                (k == 0).then(|| ring([-radius, 0.0], &[center(leaving[0]), leaving[0]])).into_iter().flatten(),
+                (k == 0)
+                    .then(|| ring([-radius, 0.0], &[center(leaving[0]), leaving[0]]))
+                    .into_iter()
+                    .flatten(),
             );
             tiles.extend(
                 (k + 1 == pieces.len())
-                    .then(|| ring([range[1], range[1] + radius], &[arriving[0], center(arriving[0])]))
+                    .then(|| {
+                        ring(
+                            [range[1], range[1] + radius],
+                            &[arriving[0], center(arriving[0])],
+                        )
+                    })
                     .into_iter()
                     .flatten(),
             );
@@ -82,19 +120,37 @@ impl Piece {
 
     fn cubic(&self) -> Bezier<DVec3> {
         // The handles that best fit an arc of a circle.
-        let handle = self.length() / (3.0 * (self.directions[0].angle_between(self.directions[1]) / 4.0).cos().powi(2));
+        let handle = self.length()
+            / (3.0
+                * (self.directions[0].angle_between(self.directions[1]) / 4.0)
+                    .cos()
+                    .powi(2));
         let [start, end] = self.ends;
-        Bezier::from_points([start, start + self.directions[0] * handle, end - self.directions[1] * handle, end])
+        Bezier::from_points([
+            start,
+            start + self.directions[0] * handle,
+            end - self.directions[1] * handle,
+            end,
+        ])
     }
 
     /// Carries a normal from the start to the end by two reflections (Wang, Jüttler, Zheng and Liu, 2008).
     fn carry(&self, normal: DVec3) -> DVec3 {
         let chord = (self.ends[1] - self.ends[0]).normalize();
-        normal.reflect(chord).reflect((self.directions[1] - self.directions[0].reflect(chord)).normalize_or_zero())
+        normal
+            .reflect(chord)
+            .reflect((self.directions[1] - self.directions[0].reflect(chord)).normalize_or_zero())
     }
 
     /// The circle at one end, cut off on the plane halfway to the direction `beyond`, and the circle of its handles.
-    fn circles(&self, end: usize, normal: DVec3, twist: f64, distance: f64, beyond: DVec3) -> [[DVec4; 3]; 2] {
+    fn circles(
+        &self,
+        end: usize,
+        normal: DVec3,
+        twist: f64,
+        distance: f64,
+        beyond: DVec3,
+    ) -> [[DVec4; 3]; 2] {
         let direction = self.directions[end];
         let [center, velocity, acceleration] = self.cubic().derivatives(end as f64);
         let inward = if end == 0 { 1.0 / 3.0 } else { -1.0 / 3.0 };
@@ -103,9 +159,18 @@ impl Piece {
             let turning = -direction * acceleration.dot(radial) / velocity.length();
             let slope = turning + direction.cross(radial) * twist * velocity.length();
             let mitre = -direction * radial.dot(beyond) / (1.0 + direction.dot(beyond));
-            [radial + mitre, radial + slope * inward + mitre * (2.0 / 3.0)]
+            [
+                radial + mitre,
+                radial + slope * inward + mitre * (2.0 / 3.0),
+            ]
         });
-        [0, 1].map(|k| [(center + velocity * inward * k as f64).extend(1.0), x[k].extend(0.0), y[k].extend(0.0)])
+        [0, 1].map(|k| {
+            [
+                (center + velocity * inward * k as f64).extend(1.0),
+                x[k].extend(0.0),
+                y[k].extend(0.0),
+            ]
+        })
     }
 }
 
@@ -119,13 +184,27 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
     }
     let ends = [points[0], points[points.len() - 1]];
     // Toward the first control point that is somewhere else, which holds even where the speed is zero.
-    let away = |from: DVec3, point: &DVec3| Some(point - from).filter(|step| step.length() > 1e-7 * size);
-    let leaving = points.iter().find_map(|point| away(ends[0], point)).unwrap_or_default();
-    let arriving = points.iter().rev().find_map(|point| away(ends[1], point)).unwrap_or_default();
-    let piece = Piece { ends, directions: [leaving, -arriving].map(DVec3::normalize_or_zero) };
+    let away =
+        |from: DVec3, point: &DVec3| Some(point - from).filter(|step| step.length() > 1e-7 * size);
+    let leaving = points
+        .iter()
+        .find_map(|point| away(ends[0], point))
+        .unwrap_or_default();
+    let arriving = points
+        .iter()
+        .rev()
+        .find_map(|point| away(ends[1], point))
+        .unwrap_or_default();
+    let piece = Piece {
+        ends,
+        directions: [leaving, -arriving].map(DVec3::normalize_or_zero),
+    };
 
     let chord = (ends[1] - ends[0]).normalize_or_zero();
-    let is_gentle = piece.directions.iter().all(|direction| direction.dot(chord) >= (MAX_TURN / 2.0).cos());
+    let is_gentle = piece
+        .directions
+        .iter()
+        .all(|direction| direction.dot(chord) >= (MAX_TURN / 2.0).cos());
     let is_close = || {
         let cubic = piece.cubic();
         [0.25, 0.5, 0.75].into_iter().all(|t| {
@@ -141,8 +220,14 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
     if is_gentle && is_close() {
         pieces.push(piece);
     } else if depth < MAX_DEPTH && size > 0.01 * radius {
-        segment.split(0.5).iter().for_each(|half| follow(half, radius, depth + 1, pieces));
+        segment
+            .split(0.5)
+            .iter()
+            .for_each(|half| follow(half, radius, depth + 1, pieces));
     } else if chord != DVec3::ZERO {
-        pieces.push(Piece { ends, directions: [chord; 2] });
+        pieces.push(Piece {
+            ends,
+            directions: [chord; 2],
+        });
     }
 }

@@ -55,16 +55,38 @@ impl<'a> Conversion<'a> {
         let (mut sectors, mut fan) = (vec![0; 2 * topology.edges().len()], Vec::new());
         let star = |vertex: VertexId| {
             for sector in topology.sectors(vertex, &mut fan, is_crease) {
-                sector.iter().for_each(|edge| sectors[edge.index()] = sector.len() as u32);
+                sector
+                    .iter()
+                    .for_each(|edge| sectors[edge.index()] = sector.len() as u32);
             }
-            let (creases, own) = (fan.iter().copied().filter(is_crease).count(), mesh.vertex_sharpness(vertex));
-            let mut sharpness = fan.iter().map(|edge| mesh.edge_sharpness(edge.edge())).chain([own]);
-            let settled = sharpness.all(|sharpness| sharpness == 0.0 || sharpness >= INFINITELY_SHARP)
-                && topology.vertex_faces(vertex).all(|face| topology.face_edges(face).take(5).count() == 4);
-            Star { valence: fan.len(), creases, pinned: own > 0.0 || creases > 2, settled }
+            let (creases, own) = (
+                fan.iter().copied().filter(is_crease).count(),
+                mesh.vertex_sharpness(vertex),
+            );
+            let mut sharpness = fan
+                .iter()
+                .map(|edge| mesh.edge_sharpness(edge.edge()))
+                .chain([own]);
+            let settled = sharpness
+                .all(|sharpness| sharpness == 0.0 || sharpness >= INFINITELY_SHARP)
+                && topology
+                    .vertex_faces(vertex)
+                    .all(|face| topology.face_edges(face).take(5).count() == 4);
+            Star {
+                valence: fan.len(),
+                creases,
+                pinned: own > 0.0 || creases > 2,
+                settled,
+            }
         };
         let stars = topology.vertices().map(star).collect();
-        Self { level, stars, sectors, positions: HashMap::new(), rows: HashMap::new() }
+        Self {
+            level,
+            stars,
+            sectors,
+            positions: HashMap::new(),
+            rows: HashMap::new(),
+        }
     }
 
     fn star(&self, edge: DirectedEdge) -> Star {
@@ -90,9 +112,17 @@ impl<'a> Conversion<'a> {
         let mut irregular = Vec::new();
         for face in level.active_faces() {
             irregular.clear();
-            irregular.extend(topology.face_edges(face).filter(|&edge| !self.is_regular(edge)));
+            irregular.extend(
+                topology
+                    .face_edges(face)
+                    .filter(|&edge| !self.is_regular(edge)),
+            );
             let is_cap = irregular.len() == 1 && self.star(irregular[0]).settled && depth > 0;
-            let own = if is_cap { self.thickness(face) } else { f64::INFINITY };
+            let own = if is_cap {
+                self.thickness(face)
+            } else {
+                f64::INFINITY
+            };
             irregular
                 .iter()
                 .map(|&edge| topology.start(edge).index())
@@ -119,22 +149,27 @@ impl<'a> Conversion<'a> {
     /// How far a cap's net is from flat, and its sharp sides from straight. The true surface lies in as thin a slab.
     fn thickness(&mut self, face: FaceId) -> f64 {
         let net = self.control_points(face).map(|point| self.position(point));
-        let normal = (net[15] - net[0]).cross(net[3] - net[12]).normalize_or_zero();
+        let normal = (net[15] - net[0])
+            .cross(net[3] - net[12])
+            .normalize_or_zero();
         let heights = net.map(|point| normal.dot(point - net[0]));
-        let thickness = heights.into_iter().fold(0.0, f64::max) - heights.into_iter().fold(0.0, f64::min);
+        let thickness =
+            heights.into_iter().fold(0.0, f64::max) - heights.into_iter().fold(0.0, f64::min);
         let sides = quad(&self.level.mesh.topology, face).into_iter().zip([
             [0, 4, 8, 12],
             [12, 13, 14, 15],
             [15, 11, 7, 3],
             [3, 2, 1, 0],
         ]);
-        let sags = sides.filter(|(edge, _)| self.level.mesh.edge_sharpness(edge.edge()) > 0.0).flat_map(
-            |(_, [a, b, c, d])| {
+        let sags = sides
+            .filter(|(edge, _)| self.level.mesh.edge_sharpness(edge.edge()) > 0.0)
+            .flat_map(|(_, [a, b, c, d])| {
                 [b, c].map(|inner| {
-                    (net[inner] - net[a]).reject_from_normalized((net[d] - net[a]).normalize_or_zero()).length()
+                    (net[inner] - net[a])
+                        .reject_from_normalized((net[d] - net[a]).normalize_or_zero())
+                        .length()
                 })
-            },
-        );
+            });
         thickness + sags.fold(0.0, f64::max)
     }
 
@@ -143,7 +178,10 @@ impl<'a> Conversion<'a> {
         use Control::{Corner, Handle, Inner};
         let topology = &self.level.mesh.topology;
         let [a, b, c, d] = quad(topology, face);
-        let (corner, back) = (|edge| Corner(topology.start(edge)), |edge: DirectedEdge| Handle(edge.reversed()));
+        let (corner, back) = (
+            |edge| Corner(topology.start(edge)),
+            |edge: DirectedEdge| Handle(edge.reversed()),
+        );
         [
             [corner(a), back(d), Handle(d), corner(d)],
             [Handle(a), Inner(a), Inner(d), back(c)],
@@ -162,7 +200,11 @@ impl<'a> Conversion<'a> {
         match point {
             Control::Inner(edge) => {
                 let (star, sector) = (self.star(edge), f64::from(self.sectors[edge.index()]));
-                let n = if star.creases < 2 { sector } else { (2.0 * sector).max(4.0) };
+                let n = if star.creases < 2 {
+                    sector
+                } else {
+                    (2.0 * sector).max(4.0)
+                };
                 topology
                     .edge_loop(edge)
                     .zip([n, 2.0, 1.0, 2.0])
@@ -178,10 +220,12 @@ impl<'a> Conversion<'a> {
                 let (star, edges) = (self.stars[vertex.index()], topology.vertex_edges(vertex));
                 match star {
                     Star { pinned: true, .. } => edges.take(1).for_each(|edge| add(edge, share)),
-                    Star { creases: 2, .. } => {
-                        edges.filter(is_crease).for_each(|edge| self.terms(Control::Handle(edge), share / 2.0, add))
-                    }
-                    _ => edges.for_each(|edge| self.terms(Control::Inner(edge), share / star.valence as f64, add)),
+                    Star { creases: 2, .. } => edges
+                        .filter(is_crease)
+                        .for_each(|edge| self.terms(Control::Handle(edge), share / 2.0, add)),
+                    _ => edges.for_each(|edge| {
+                        self.terms(Control::Inner(edge), share / star.valence as f64, add)
+                    }),
                 }
             }
         }
@@ -190,13 +234,20 @@ impl<'a> Conversion<'a> {
     pub fn position(&mut self, point: Control) -> DVec3 {
         let sum = |conversion: &Self| {
             let mut sum = DVec3::ZERO;
-            conversion
-                .terms(point, 1.0, &mut |edge, weight| sum += conversion.level.mesh.start_position(edge) * weight);
+            conversion.terms(point, 1.0, &mut |edge, weight| {
+                sum += conversion.level.mesh.start_position(edge) * weight
+            });
             sum
         };
         // A corner takes as long as its valence, and that many faces ask for it.
-        let Control::Corner(vertex) = point else { return sum(self) };
-        let position = self.positions.get(&vertex).copied().unwrap_or_else(|| sum(self));
+        let Control::Corner(vertex) = point else {
+            return sum(self);
+        };
+        let position = self
+            .positions
+            .get(&vertex)
+            .copied()
+            .unwrap_or_else(|| sum(self));
         *self.positions.entry(vertex).or_insert(position)
     }
 
@@ -207,7 +258,10 @@ impl<'a> Conversion<'a> {
         }
         let mut terms = Vec::new();
         self.terms(point, 1.0, &mut |edge, weight| {
-            terms.push((self.level.points[self.level.mesh.topology.start(edge).index()], weight))
+            terms.push((
+                self.level.points[self.level.mesh.topology.start(edge).index()],
+                weight,
+            ))
         });
         *self.rows.entry(point).or_insert(rows.push(&mut terms))
     }
@@ -217,22 +271,31 @@ impl<'a> Conversion<'a> {
         let (mesh, topology) = (&self.level.mesh, &self.level.mesh.topology);
         let limit = |edge: DirectedEdge| {
             if mesh.rules.linear_uvs
-                || topology.vertex_edges(topology.start(edge)).any(|other| mesh.is_uv_seam(other.edge()))
+                || topology
+                    .vertex_edges(topology.start(edge))
+                    .any(|other| mesh.is_uv_seam(other.edge()))
             {
                 return mesh.uvs[edge.index()];
             }
             let mut sum = DVec2::ZERO;
-            self.terms(Control::Corner(topology.start(edge)), 1.0, &mut |corner, weight| {
-                sum += mesh.uvs[corner.index()] * weight
-            });
+            self.terms(
+                Control::Corner(topology.start(edge)),
+                1.0,
+                &mut |corner, weight| sum += mesh.uvs[corner.index()] * weight,
+            );
             sum
         };
         (!mesh.uvs.is_empty()).then(|| quad(topology, face).map(limit))
     }
 
     fn has_bilinear_uvs(&self, face: FaceId) -> bool {
-        let own = quad(&self.level.mesh.topology, face).map(|edge| self.level.mesh.uv(edge).unwrap_or_default());
-        self.corner_uvs(face)
-            .is_none_or(|limits| limits.into_iter().zip(own).all(|(limit, own)| limit.distance(own) <= UV_TOLERANCE))
+        let own = quad(&self.level.mesh.topology, face)
+            .map(|edge| self.level.mesh.uv(edge).unwrap_or_default());
+        self.corner_uvs(face).is_none_or(|limits| {
+            limits
+                .into_iter()
+                .zip(own)
+                .all(|(limit, own)| limit.distance(own) <= UV_TOLERANCE)
+        })
     }
 }

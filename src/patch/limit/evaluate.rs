@@ -19,30 +19,52 @@ impl PolygonMesh {
     /// Returns `None` if the parameters are outside the face, or a position is out of range.
     pub fn limit_at(&self, face: FaceId, u: f64, v: f64) -> Option<(DVec3, DVec3)> {
         let sides = self.topology.face_edges(face).count();
-        if !((0.0..=if sides == 4 { 1.0 } else { sides as f64 }).contains(&u) && (0.0..=1.0).contains(&v)) {
+        if !((0.0..=if sides == 4 { 1.0 } else { sides as f64 }).contains(&u)
+            && (0.0..=1.0).contains(&v))
+        {
             return None;
         }
-        let (mut level, mut at, mut origin) = (Level::around(self, face), DVec2::new(u, v), DVec3::ZERO);
+        let (mut level, mut at, mut origin) =
+            (Level::around(self, face), DVec2::new(u, v), DVec3::ZERO);
         for depth in 0.. {
             let face = level.active_faces().next()?;
             // Measured from nearby, so that the tiny faces of deep levels keep their digits.
-            let near = level.mesh.start_position(level.mesh.topology.face_edges(face).next()?);
-            level.mesh.positions.iter_mut().for_each(|position| *position -= near);
+            let near = level
+                .mesh
+                .start_position(level.mesh.topology.face_edges(face).next()?);
+            level
+                .mesh
+                .positions
+                .iter_mut()
+                .for_each(|position| *position -= near);
             origin += near;
 
             let mut conversion = Conversion::new(&level);
             let is_quad = depth > 0 || sides == 4;
             if is_quad
                 && (depth == MAX_LEVELS
-                    || quad(&level.mesh.topology, face).iter().all(|&edge| conversion.is_regular(edge)))
+                    || quad(&level.mesh.topology, face)
+                        .iter()
+                        .all(|&edge| conversion.is_regular(edge)))
             {
-                let patch =
-                    Patch::new([3, 3], conversion.control_points(face).map(|point| conversion.position(point))).ok()?;
-                return Some((origin + patch.position(at.x, at.y), patch.normal(at.x, at.y)));
+                let patch = Patch::new(
+                    [3, 3],
+                    conversion
+                        .control_points(face)
+                        .map(|point| conversion.position(point)),
+                )
+                .ok()?;
+                return Some((
+                    origin + patch.position(at.x, at.y),
+                    patch.normal(at.x, at.y),
+                ));
             }
             let corner;
             (corner, at) = match (is_quad, at.x < 0.5, at.y < 0.5) {
-                (false, ..) => ((at.x as usize).min(sides - 1), at.with_x(at.x - at.x.floor().min(sides as f64 - 1.0))),
+                (false, ..) => (
+                    (at.x as usize).min(sides - 1),
+                    at.with_x(at.x - at.x.floor().min(sides as f64 - 1.0)),
+                ),
                 (true, true, true) => (0, 2.0 * at),
                 (true, false, true) => (1, 2.0 * DVec2::new(at.y, 1.0 - at.x)),
                 (true, false, false) => (2, 2.0 * (1.0 - at)),

@@ -5,7 +5,9 @@ use glam::DVec2;
 use super::Stencils;
 use super::lines::Track;
 use crate::mesh::subdivision::{Masks, Source, Split};
-use crate::mesh::{DirectedEdge, EdgeId, FaceId, Gluing, PolygonMesh, Scheme, VertexId, WingedEdge};
+use crate::mesh::{
+    DirectedEdge, EdgeId, FaceId, Gluing, PolygonMesh, Scheme, VertexId, WingedEdge,
+};
 
 pub(super) struct Level {
     /// It is right only around the active faces: its outer rim is a cut, not a boundary of the surface.
@@ -24,7 +26,11 @@ impl Level {
     pub fn of_cage(cage: &PolygonMesh) -> Self {
         let mut mesh = cage.clone();
         mesh.apply_boundary_rule();
-        let active = mesh.topology.faces().map(|face| !mesh.is_hole(face)).collect();
+        let active = mesh
+            .topology
+            .faces()
+            .map(|face| !mesh.is_hole(face))
+            .collect();
         Self::start(mesh, active, cage.topology.faces().collect())
     }
 
@@ -32,16 +38,33 @@ impl Level {
     pub fn around(cage: &PolygonMesh, face: FaceId) -> Self {
         let (mut mesh, kept, _) = neighborhood(cage, [face].into_iter());
         mesh.apply_boundary_rule();
-        Self::start(mesh, kept.iter().map(|&other| other == face).collect(), kept)
+        Self::start(
+            mesh,
+            kept.iter().map(|&other| other == face).collect(),
+            kept,
+        )
     }
 
     fn start(mesh: PolygonMesh, active: Vec<bool>, origins: Vec<FaceId>) -> Self {
-        let (points, line_count) = ((0..mesh.positions.len() as u32).collect(), mesh.topology.edges().len() as u32);
-        Self { mesh, active, origins, points, tracks: (0..line_count).map(Track::whole).collect(), line_count }
+        let (points, line_count) = (
+            (0..mesh.positions.len() as u32).collect(),
+            mesh.topology.edges().len() as u32,
+        );
+        Self {
+            mesh,
+            active,
+            origins,
+            points,
+            tracks: (0..line_count).map(Track::whole).collect(),
+            line_count,
+        }
     }
 
     pub fn active_faces(&self) -> impl Iterator<Item = FaceId> + '_ {
-        self.mesh.topology.faces().filter(|face| self.active[face.index()])
+        self.mesh
+            .topology
+            .faces()
+            .filter(|face| self.active[face.index()])
     }
 
     pub fn tracks_of(&self, face: FaceId) -> [Track; 4] {
@@ -50,7 +73,11 @@ impl Level {
 
     fn track(&self, edge: DirectedEdge) -> Track {
         let track = self.tracks[edge.edge().index()];
-        if edge.is_forward() { track } else { track.reversed() }
+        if edge.is_forward() {
+            track
+        } else {
+            track.reversed()
+        }
     }
 
     /// The next level. Corner `k` of an active face becomes an active face if `wanted(k)`.
@@ -65,13 +92,23 @@ impl Level {
                 .enumerate()
                 .for_each(|(k, edge)| active[split.corner_face(edge).index()] = wanted(k));
         }
-        let (mesh, faces, edges) = neighborhood(&fine, fine.topology.faces().filter(|face| active[face.index()]));
+        let (mesh, faces, edges) = neighborhood(
+            &fine,
+            fine.topology.faces().filter(|face| active[face.index()]),
+        );
 
         let mut points = vec![0; mesh.positions.len()];
         let mut terms = Vec::new();
         for vertex in mesh.topology.vertices() {
-            let own = mesh.topology.vertex_edges(vertex).find(|&edge| mesh.topology.face(edge) != FaceId::OUTSIDE);
-            self.terms_of(fine.topology.start(edges[own.expect("a vertex has a face").index()]), &mut terms);
+            let own = mesh
+                .topology
+                .vertex_edges(vertex)
+                .find(|&edge| mesh.topology.face(edge) != FaceId::OUTSIDE);
+            self.terms_of(
+                fine.topology
+                    .start(edges[own.expect("a vertex has a face").index()]),
+                &mut terms,
+            );
             points[vertex.index()] = stencils.push(&mut terms);
         }
         stencils.end_stage();
@@ -83,11 +120,18 @@ impl Level {
                 half if half < halves => self.tracks[half / 2].half(half % 2),
                 spoke => Track::whole(self.line_count + (spoke - halves) as u32),
             };
-            if child.is_forward() { forward } else { forward.reversed() }
+            if child.is_forward() {
+                forward
+            } else {
+                forward.reversed()
+            }
         };
         Self {
             active: faces.iter().map(|face| active[face.index()]).collect(),
-            origins: faces.iter().map(|face| self.origins[parents[face.index()].index()]).collect(),
+            origins: faces
+                .iter()
+                .map(|face| self.origins[parents[face.index()].index()])
+                .collect(),
             tracks: mesh.topology.edges().map(track).collect(),
             line_count: self.line_count + parents.len() as u32,
             mesh,
@@ -97,15 +141,25 @@ impl Level {
 
     /// The terms of a vertex of the next level, in this level's points.
     fn terms_of(&self, child: VertexId, terms: &mut Vec<(u32, f64)>) {
-        let (topology, masks) = (&self.mesh.topology, Masks::new(&self.mesh, Scheme::CatmullClark));
+        let (topology, masks) = (
+            &self.mesh.topology,
+            Masks::new(&self.mesh, Scheme::CatmullClark),
+        );
         let mut add = |source: Source, weight: f64| match source {
             Source::Corner(edge) => terms.push((self.points[topology.start(edge).index()], weight)),
             Source::Center(face) => {
                 let share = weight / topology.face_edges(face).count() as f64;
-                terms.extend(topology.face_vertices(face).map(|vertex| (self.points[vertex.index()], share)));
+                terms.extend(
+                    topology
+                        .face_vertices(face)
+                        .map(|vertex| (self.points[vertex.index()], share)),
+                );
             }
         };
-        match (child.index().checked_sub(topology.vertices().len()), topology.edges().len()) {
+        match (
+            child.index().checked_sub(topology.vertices().len()),
+            topology.edges().len(),
+        ) {
             (None, _) => masks.vertex(child, add),
             (Some(edge), edges) if edge < edges => masks.edge(EdgeId::new(edge), add),
             (Some(face), edges) => add(Source::Center(FaceId::new(face - edges)), 1.0),
@@ -133,14 +187,26 @@ fn neighborhood(
     }
     let whole = &mesh.topology;
     let vertices = distinct(faces.flat_map(|face| whole.face_vertices(face)));
-    let kept = distinct(vertices.into_iter().flat_map(|vertex| whole.vertex_faces(vertex)));
-    let (mut sides, mut gluing) = (Vec::new(), Gluing { face_starts: vec![0], twins: Vec::new() });
+    let kept = distinct(
+        vertices
+            .into_iter()
+            .flat_map(|vertex| whole.vertex_faces(vertex)),
+    );
+    let (mut sides, mut gluing) = (
+        Vec::new(),
+        Gluing {
+            face_starts: vec![0],
+            twins: Vec::new(),
+        },
+    );
     for &face in &kept {
         sides.extend(whole.face_edges(face));
         gluing.face_starts.push(sides.len() as u32);
     }
     gluing.twins = vec![None; sides.len()];
-    for pair in distinct(sides.iter().copied().zip(0u32..)).chunk_by(|a, b| a.0.edge() == b.0.edge()) {
+    for pair in
+        distinct(sides.iter().copied().zip(0u32..)).chunk_by(|a, b| a.0.edge() == b.0.edge())
+    {
         if let [(_, a), (_, b)] = *pair {
             gluing.join(a, b, true);
         }
@@ -148,12 +214,21 @@ fn neighborhood(
     let (topology, glued) = WingedEdge::glue(&gluing, &vec![false; kept.len()]);
 
     let mut edges = vec![sides[0]; 2 * topology.edges().len()];
-    let (mut positions, mut vertex_sharpness) =
-        (vec![Default::default(); topology.vertices().len()], vec![0.0; topology.vertices().len()]);
+    let (mut positions, mut vertex_sharpness) = (
+        vec![Default::default(); topology.vertices().len()],
+        vec![0.0; topology.vertices().len()],
+    );
     for (&new, &old) in glued.iter().zip(&sides) {
         let vertex = topology.start(new).index();
-        (edges[new.index()], positions[vertex], vertex_sharpness[vertex]) =
-            (old, mesh.start_position(old), mesh.vertex_sharpness(whole.start(old)));
+        (
+            edges[new.index()],
+            positions[vertex],
+            vertex_sharpness[vertex],
+        ) = (
+            old,
+            mesh.start_position(old),
+            mesh.vertex_sharpness(whole.start(old)),
+        );
     }
     let sharpness = |edge: EdgeId| {
         if topology.is_boundary(edge) {
@@ -162,8 +237,10 @@ fn neighborhood(
             mesh.edge_sharpness(edges[edge.forward().index()].edge())
         }
     };
-    let (edge_sharpness, uvs): (Vec<f32>, Vec<DVec2>) =
-        (topology.edges().map(sharpness).collect(), edges.iter().filter_map(|&edge| mesh.uv(edge)).collect());
+    let (edge_sharpness, uvs): (Vec<f32>, Vec<DVec2>) = (
+        topology.edges().map(sharpness).collect(),
+        edges.iter().filter_map(|&edge| mesh.uv(edge)).collect(),
+    );
     let part = PolygonMesh {
         topology,
         positions,

@@ -44,24 +44,36 @@ impl LimitSurface {
     /// # Errors
     /// If every face is a hole, a coordinate is out of range, or it would take more than a million patches.
     pub fn new(cage: &PolygonMesh, accuracy: f64) -> Result<Self, PatchError> {
-        let (mut level, mut stencils) = (Level::of_cage(cage), Stencils::new(cage.positions().len()));
+        let (mut level, mut stencils) =
+            (Level::of_cage(cage), Stencils::new(cage.positions().len()));
         let (mut patches, mut nets, mut faces, mut tracks) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::<[Track; 4]>::new());
         let (mut rows, mut cap_error) = (Stencils::new(0), 0f64);
         for depth in 0.. {
             let mut conversion = Conversion::new(&level);
-            let (done, error) =
-                conversion.finished_faces(if depth == MAX_LEVELS { f64::INFINITY } else { accuracy }, depth);
+            let (done, error) = conversion.finished_faces(
+                if depth == MAX_LEVELS {
+                    f64::INFINITY
+                } else {
+                    accuracy
+                },
+                depth,
+            );
             cap_error = cap_error.max(error);
             for &face in &done {
                 let (points, uvs) = (conversion.control_points(face), conversion.corner_uvs(face));
                 let patch = Patch::new([3, 3], points.map(|point| conversion.position(point)))?;
-                patches.push(if let Some(uvs) = uvs { patch.with_uvs(uvs) } else { patch });
+                patches.push(if let Some(uvs) = uvs {
+                    patch.with_uvs(uvs)
+                } else {
+                    patch
+                });
                 nets.push(points.map(|point| conversion.row(point, &mut rows)));
                 faces.push(level.origins[face.index()]);
                 tracks.push(level.tracks_of(face));
             }
-            done.iter().for_each(|face| level.active[face.index()] = false);
+            done.iter()
+                .for_each(|face| level.active[face.index()] = false);
             let waiting = level.active.iter().filter(|&&active| active).count();
             if patches.len() + 4 * waiting > MAX_PATCHES {
                 return Err(MeshError::TooLarge(
@@ -76,10 +88,18 @@ impl LimitSurface {
         }
         // Control points come last, in one stage for all levels.
         let first = stencils.append(rows);
-        nets.as_flattened_mut().iter_mut().for_each(|point| *point += first);
+        nets.as_flattened_mut()
+            .iter_mut()
+            .for_each(|point| *point += first);
         let (parts, gluing) = lines::glue(&tracks);
         let set = PatchSet::with_seams(patches, parts, &gluing, cap_error)?;
-        Ok(Self { set, cage: cage.positions().to_vec(), stencils, nets, faces })
+        Ok(Self {
+            set,
+            cage: cage.positions().to_vec(),
+            stencils,
+            nets,
+            faces,
+        })
     }
 
     /// An accuracy for [`LimitSurface::new`] that leaves most of `tolerance` to the triangles.
@@ -88,7 +108,9 @@ impl LimitSurface {
         let diagonal = cage.bounds().diagonal();
         tolerance
             .filter(|&tolerance| tolerance > 0.0)
-            .map_or(2e-4 * diagonal, |tolerance| (tolerance / 6.0).max(5e-7 * diagonal))
+            .map_or(2e-4 * diagonal, |tolerance| {
+                (tolerance / 6.0).max(5e-7 * diagonal)
+            })
     }
 
     /// The patches.
@@ -114,8 +136,12 @@ impl LimitSurface {
         if positions.len() != self.cage.len() {
             return Err(MeshError::Count("a position for every vertex of the cage").into());
         }
-        let (points, mut indices) = (self.stencils.apply(positions), self.nets.as_flattened().iter());
-        self.set.map_points(|old| indices.next().map_or(old, |&index| points[index as usize]))?;
+        let (points, mut indices) = (
+            self.stencils.apply(positions),
+            self.nets.as_flattened().iter(),
+        );
+        self.set
+            .map_points(|old| indices.next().map_or(old, |&index| points[index as usize]))?;
         self.cage.copy_from_slice(positions);
         Ok(())
     }

@@ -24,15 +24,21 @@ pub(crate) struct Stencils {
 
 impl Stencils {
     pub fn new(inputs: usize) -> Self {
-        Self { inputs, ends: Vec::new(), terms: Vec::new(), stages: Vec::new() }
+        Self {
+            inputs,
+            ends: Vec::new(),
+            terms: Vec::new(),
+            stages: Vec::new(),
+        }
     }
 
     /// Adds a point, and returns its number. `terms` may name a point more than once, and is left empty.
     pub fn push(&mut self, terms: &mut Vec<(u32, f64)>) -> u32 {
         terms.sort_unstable_by_key(|&(point, _)| point);
-        let sums = terms
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(|same| Term { point: same[0].0, weight: same.iter().map(|term| term.1).sum() });
+        let sums = terms.chunk_by(|a, b| a.0 == b.0).map(|same| Term {
+            point: same[0].0,
+            weight: same.iter().map(|term| term.1).sum(),
+        });
         self.terms.extend(sums.filter(|term| term.weight != 0.0));
         self.ends.push(self.terms.len() as u32);
         terms.clear();
@@ -41,7 +47,8 @@ impl Stencils {
 
     /// Makes a stage of the points that were added since the last.
     pub fn end_stage(&mut self) {
-        self.stages.push(self.stages.last().map_or(0, |last| last.end)..self.ends.len());
+        self.stages
+            .push(self.stages.last().map_or(0, |last| last.end)..self.ends.len());
     }
 
     /// Adds the points of `rows` as a stage, and returns the number of the first.
@@ -58,7 +65,12 @@ impl Stencils {
         let (mut points, mut start) = (cage.to_vec(), 0);
         for &end in &self.ends {
             let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
-            points.push(terms.iter().map(|term| points[term.point as usize] * term.weight).sum());
+            points.push(
+                terms
+                    .iter()
+                    .map(|term| points[term.point as usize] * term.weight)
+                    .sum(),
+            );
         }
         points
     }

@@ -15,11 +15,19 @@ struct Request {
 }
 
 impl Request {
-    const NOTHING: Self = Self { density: 0.0, until: 1.0, least: 0 };
+    const NOTHING: Self = Self {
+        density: 0.0,
+        until: 1.0,
+        least: 0,
+    };
 
     fn of(part: &Part, rulers: &[Ruler], at: f32) -> Self {
         // Where the seam starts and ends on the patch's ruler.
-        let ends = if part.reversed == 0 { [part.start, part.end] } else { [part.end, part.start] };
+        let ends = if part.reversed == 0 {
+            [part.start, part.end]
+        } else {
+            [part.end, part.start]
+        };
         let [from, to] = ends.map(|end| to_unit(if part.side < 2 { end } else { ONE - end }));
         let slope = to - from;
         let position = from + slope * (at + SAME_PLACE).min(1.0 - SAME_PLACE);
@@ -29,7 +37,11 @@ impl Request {
             if span.end == ONE || position < end {
                 let until = (if slope > 0.0 { end } else { start } - from) / slope;
                 let until = if until > 1.0 - SAME_PLACE { 1.0 } else { until };
-                return Self { density: span.wanted() / (end - start) * slope.abs(), until, least: span.least() };
+                return Self {
+                    density: span.wanted() / (end - start) * slope.abs(),
+                    until,
+                    least: span.least(),
+                };
             }
             start = end;
         }
@@ -41,7 +53,12 @@ pub(super) fn ruler(tables: &Tables, patch_rulers: &[Ruler], seam: [u32; 2]) -> 
     let mut at = 0.0;
     Ruler::from_spans(std::iter::repeat_with(|| {
         let request = |part: &Part| Request::of(part, patch_rulers, at);
-        let [a, b] = seam.map(|part| tables.parts.get(part as usize).map_or(Request::NOTHING, request));
+        let [a, b] = seam.map(|part| {
+            tables
+                .parts
+                .get(part as usize)
+                .map_or(Request::NOTHING, request)
+        });
         let until = a.until.min(b.until).max(at + SAME_PLACE).min(1.0);
         let wanted = a.density.max(b.density) * (until - std::mem::replace(&mut at, until));
         Span::new(to_fixed(until.into()), wanted, a.least.max(b.least))

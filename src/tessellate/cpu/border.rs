@@ -17,11 +17,22 @@ pub(super) fn evaluate<'a>(
 ) {
     for piece in border {
         let (side, stretch) = (piece.part.side as usize, piece.stretch);
-        let (start, step) =
-            if side < 2 { (stretch.start, stretch.step()) } else { (ONE - stretch.start, -stretch.step()) };
-        let line = Line { axis: side % 2, across: [0.0, 1.0, 1.0, 0.0][side], start: to_unit(start), step, skip: 0.0 };
+        let (start, step) = if side < 2 {
+            (stretch.start, stretch.step())
+        } else {
+            (ONE - stretch.start, -stretch.step())
+        };
+        let line = Line {
+            axis: side % 2,
+            across: [0.0, 1.0, 1.0, 0.0][side],
+            start: to_unit(start),
+            step,
+            skip: 0.0,
+        };
         let output = &mut vertices[stretch.first as usize..][..stretch.count as usize];
         line::evaluate(simd, net, line, output);
-        piece.copy_from_seam(seam_points, output, |vertex, &point| vertex.position = point.into());
+        piece.copy_from_seam(seam_points, output, |vertex, &point| {
+            vertex.position = point.into()
+        });
     }
 }

@@ -38,8 +38,11 @@ impl Bound {
         let hull = || net.points.iter().map(|&point| euclidean(point));
         let mut derivatives = Derivatives::of(net);
         let worth_sampling = derivatives.plain().dot(DIAGONAL) * net.scale > 8.0 * slight;
-        let (sliding, drift) =
-            if worth_sampling { sliding(net, &mut derivatives) } else { (Vec4::splat(UNBOUNDED), Vec4::ZERO) };
+        let (sliding, drift) = if worth_sampling {
+            sliding(net, &mut derivatives)
+        } else {
+            (Vec4::splat(UNBOUNDED), Vec4::ZERO)
+        };
         let has_pole = net.info.is_pole(0) || net.info.is_pole(2);
         Self {
             sliding,
@@ -70,28 +73,50 @@ fn twist(net: &Net, jet: &Jet, v: f32) -> Vec3A {
 
 /// [`Bound::sliding`] and [`Bound::drift`], from samples on a lattice and bounds on what lies between them.
 fn sliding(net: &Net, derivatives: &mut Derivatives) -> (Vec4, Vec4) {
-    let is_uneven = net.info.kernel() == Kernel::RationalCubic && net.points.iter().any(|point| point.w < 0.3);
-    let lattice = if is_uneven { FINE_LATTICE } else { COARSE_LATTICE };
+    let is_uneven =
+        net.info.kernel() == Kernel::RationalCubic && net.points.iter().any(|point| point.w < 0.3);
+    let lattice = if is_uneven {
+        FINE_LATTICE
+    } else {
+        COARSE_LATTICE
+    };
     let at = |k: usize| k as f32 / lattice as f32;
-    let rows: Vec<Weights> = (0..=lattice).map(|j| Weights::new(net.info.degree()[1], at(j))).collect();
+    let rows: Vec<Weights> = (0..=lattice)
+        .map(|j| Weights::new(net.info.degree()[1], at(j)))
+        .collect();
     let [mut residual, mut drift, mut change_u, mut change_v] = [Vec4::ZERO; 4];
-    let (is_rational, mut largest, mut weight) = (net.info.kernel() != Kernel::Cubic, [[0f32; 3]; 3], UNBOUNDED);
+    let (is_rational, mut largest, mut weight) = (
+        net.info.kernel() != Kernel::Cubic,
+        [[0f32; 3]; 3],
+        UNBOUNDED,
+    );
     let mut known = [Vec4::ZERO; FINE_LATTICE + 1];
     for i in 0..=lattice {
         let column = net.column(at(i));
         for (j, row) in rows.iter().enumerate() {
             let jet = column.jet(row);
             if is_rational {
-                for (a, b, derivative) in
-                    [(0, 0, jet.position), (1, 0, jet.u), (0, 1, jet.v), (2, 0, jet.uu), (1, 1, jet.uv), (0, 2, jet.vv)]
-                {
+                for (a, b, derivative) in [
+                    (0, 0, jet.position),
+                    (1, 0, jet.u),
+                    (0, 1, jet.v),
+                    (2, 0, jet.uu),
+                    (1, 1, jet.uv),
+                    (0, 2, jet.vv),
+                ] {
                     largest[a][b] = largest[a][b].max(derivative.length_squared());
                 }
                 weight = weight.min(jet.weight);
             }
-            let pairs = [(jet.uu, jet.u), (jet.vv, jet.v), (twist(net, &jet, at(j)), jet.u), (jet.uv, jet.v)];
+            let pairs = [
+                (jet.uu, jet.u),
+                (jet.vv, jet.v),
+                (twist(net, &jet, at(j)), jet.u),
+                (jet.uv, jet.v),
+            ];
             let speeds = Vec2::new(jet.u.length_squared(), jet.v.length_squared()) + 1e-8;
-            let along = Vec4::from(pairs.map(|(second, tangent)| second.dot(tangent))) / speeds.xyxy();
+            let along =
+                Vec4::from(pairs.map(|(second, tangent)| second.dot(tangent))) / speeds.xyxy();
             let g = along.clamp(Vec4::splat(-MAX_DRIFT), Vec4::splat(MAX_DRIFT));
             let rest = [0, 1, 2, 3].map(|k| (pairs[k].0 - g[k] * pairs[k].1).length_squared());
             residual = residual.max(rest.into());
@@ -110,11 +135,24 @@ fn sliding(net: &Net, derivatives: &mut Derivatives) -> (Vec4, Vec4) {
     }
     let between = |a: usize, b: usize| derivatives.between_samples(a, b, lattice);
     let poles = (net.info.poles & 0b101).count_ones() as f32;
-    let second = Vec4::new(between(2, 0), between(0, 2), between(1, 1) * (1.0 + poles), between(1, 1));
+    let second = Vec4::new(
+        between(2, 0),
+        between(0, 2),
+        between(1, 1) * (1.0 + poles),
+        between(1, 1),
+    );
     let first = drift * Vec2::new(between(1, 0), between(0, 1)).xyxy();
-    let [uu, uv, vv] = [derivatives.surface[2][0], derivatives.surface[1][1], derivatives.surface[0][2]];
-    let product = (change_u * Vec2::new(uu, uv).xyxy() + change_v * Vec2::new(uv, vv).xyxy()) / (4 * lattice) as f32;
-    ((residual.map(f32::sqrt) + second + first + product).min(Vec4::splat(UNBOUNDED)), drift)
+    let [uu, uv, vv] = [
+        derivatives.surface[2][0],
+        derivatives.surface[1][1],
+        derivatives.surface[0][2],
+    ];
+    let product = (change_u * Vec2::new(uu, uv).xyxy() + change_v * Vec2::new(uv, vv).xyxy())
+        / (4 * lattice) as f32;
+    (
+        (residual.map(f32::sqrt) + second + first + product).min(Vec4::splat(UNBOUNDED)),
+        drift,
+    )
 }
 
 /// The thickness of the hull, plus how far it reaches past the quadrilateral, plus how far the sides sag from it.
@@ -131,7 +169,10 @@ fn flatness(net: &Net) -> f32 {
     let (mut lowest, mut highest, mut outside, mut sag) = (f32::MAX, f32::MIN, 0f32, 0f32);
     for (i, j) in (0..=n).flat_map(|j| (0..=m).map(move |i| (i, j))) {
         let point = euclidean(net.point(i, j));
-        (lowest, highest) = (lowest.min(normal.dot(point)), highest.max(normal.dot(point)));
+        (lowest, highest) = (
+            lowest.min(normal.dot(point)),
+            highest.max(normal.dot(point)),
+        );
         let to_sides = Vec4::from([0, 1, 2, 3].map(|k| {
             let t = (point - corners[k]).dot(edges[k]) / edges[k].length_squared().max(1e-30);
             point.distance(corners[k] + edges[k] * t.clamp(0.0, 1.0))
@@ -139,7 +180,14 @@ fn flatness(net: &Net) -> f32 {
         if (0..4).any(|k| inward[k].dot(point - corners[k]) < 0.0) {
             outside = outside.max(to_sides.min_element());
         }
-        sag = sag.max(Vec4::select(BVec4A::new(j == 0, i == m, j == n, i == 0), to_sides, Vec4::ZERO).max_element());
+        sag = sag.max(
+            Vec4::select(
+                BVec4A::new(j == 0, i == m, j == n, i == 0),
+                to_sides,
+                Vec4::ZERO,
+            )
+            .max_element(),
+        );
     }
     highest - lowest + outside + sag
 }

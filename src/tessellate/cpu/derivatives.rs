@@ -31,9 +31,17 @@ impl Derivatives {
         // Those bounds grow with the size of the patch, which is far too much for a long thin one. With separable weights,
         // taking the side at v = 0 away from the surface changes no derivative in v, and the side at u = 0 none in u.
         let row = net.info.degree()[0] + 1;
-        for along_v in [true, false].into_iter().filter(|_| net.info.separable != 0) {
-            let side = |k: usize| euclidean(net.points[if along_v { k % row } else { k - k % row }]);
-            let rest = net.points.iter().enumerate().map(|(k, &point)| point - (point.w * side(k)).extend(0.0));
+        for along_v in [true, false]
+            .into_iter()
+            .filter(|_| net.info.separable != 0)
+        {
+            let side =
+                |k: usize| euclidean(net.points[if along_v { k % row } else { k - k % row }]);
+            let rest = net
+                .points
+                .iter()
+                .enumerate()
+                .map(|(k, &point)| point - (point.w * side(k)).extend(0.0));
             let rest = Self::from_points(rest.collect(), net.info.degree());
             for (a, b) in orders().filter(|&(a, b)| if along_v { b > 0 } else { a > 0 }) {
                 whole.surface[a][b] = whole.surface[a][b].min(rest.surface[a][b]);
@@ -44,23 +52,40 @@ impl Derivatives {
 
     fn from_points(points: Vec<Vec4>, degree: [usize; 2]) -> Self {
         let least_weight = points.iter().map(|point| point.w).fold(UNBOUNDED, f32::min);
-        let radius = points.iter().map(|&point| euclidean(point).length()).fold(0.0, f32::max);
+        let radius = points
+            .iter()
+            .map(|&point| euclidean(point).length())
+            .fold(0.0, f32::max);
         let homogeneous = differences(points, degree);
         // A flat triangle is the projection of a flat homogeneous one, so x and w bound its error directly.
         let second = [homogeneous[2][0], homogeneous[1][1], homogeneous[0][2]];
-        let projective = Vec3::from(second.map(|sizes| (sizes.x + radius * sizes.y) / least_weight));
-        let mut bounds = Self { surface: [[radius; 5]; 5], homogeneous, least_weight, projective };
-        orders().skip(1).for_each(|(a, b)| bounds.surface[a][b] = bounds.leibniz(a, b));
+        let projective =
+            Vec3::from(second.map(|sizes| (sizes.x + radius * sizes.y) / least_weight));
+        let mut bounds = Self {
+            surface: [[radius; 5]; 5],
+            homogeneous,
+            least_weight,
+            projective,
+        };
+        orders()
+            .skip(1)
+            .for_each(|(a, b)| bounds.surface[a][b] = bounds.leibniz(a, b));
         bounds
     }
 
     /// Leibniz's rule for x = w · s, solved for the highest derivative of s.
     fn leibniz(&self, a: usize, b: usize) -> f32 {
-        const BINOMIAL: [&[f32]; 5] =
-            [&[1.0], &[1.0, 1.0], &[1.0, 2.0, 1.0], &[1.0, 3.0, 3.0, 1.0], &[1.0, 4.0, 6.0, 4.0, 1.0]];
+        const BINOMIAL: [&[f32]; 5] = [
+            &[1.0],
+            &[1.0, 1.0],
+            &[1.0, 2.0, 1.0],
+            &[1.0, 3.0, 3.0, 1.0],
+            &[1.0, 4.0, 6.0, 4.0, 1.0],
+        ];
         let lower = (0..=a).flat_map(|i| (0..=b).map(move |j| (i, j))).skip(1);
-        let terms =
-            lower.map(|(i, j)| BINOMIAL[a][i] * BINOMIAL[b][j] * self.homogeneous[i][j].y * self.surface[a - i][b - j]);
+        let terms = lower.map(|(i, j)| {
+            BINOMIAL[a][i] * BINOMIAL[b][j] * self.homogeneous[i][j].y * self.surface[a - i][b - j]
+        });
         ((self.homogeneous[a][b].x + terms.sum::<f32>()) / self.least_weight).min(UNBOUNDED)
     }
 
@@ -72,10 +97,15 @@ impl Derivatives {
     /// The quotient rule multiplies its slack with every order. Samples take the slack out of the low orders,
     /// which improves the high ones, which in turn say more about what lies between the samples.
     pub fn tighten(&mut self, sampled: &[[f32; 3]; 3], sampled_weight: f32, cells: usize) {
-        let dip = (self.homogeneous[2][0].y + self.homogeneous[0][2].y) / (8 * cells * cells) as f32;
+        let dip =
+            (self.homogeneous[2][0].y + self.homogeneous[0][2].y) / (8 * cells * cells) as f32;
         self.least_weight = self.least_weight.max(sampled_weight - dip);
         for (a, b) in (0..3).flat_map(|_| orders()) {
-            let by_samples = if a + b <= 2 { sampled[a][b] + self.between_samples(a, b, cells) } else { UNBOUNDED };
+            let by_samples = if a + b <= 2 {
+                sampled[a][b] + self.between_samples(a, b, cells)
+            } else {
+                UNBOUNDED
+            };
             self.surface[a][b] = self.surface[a][b].min(by_samples).min(self.leibniz(a, b));
         }
     }
@@ -83,7 +113,11 @@ impl Derivatives {
     /// [`Bound::plain`](super::Bound::plain).
     pub fn plain(&self) -> Vec3 {
         let own = Vec3::new(self.surface[2][0], self.surface[1][1], self.surface[0][2]);
-        if own.dot(DIAGONAL) < self.projective.dot(DIAGONAL) { own } else { self.projective }
+        if own.dot(DIAGONAL) < self.projective.dot(DIAGONAL) {
+            own
+        } else {
+            self.projective
+        }
     }
 }
 
@@ -102,12 +136,15 @@ fn differences(mut rows: Vec<Vec4>, [m, n]: [usize; 2]) -> ByOrder<Vec2> {
             (0..=n).for_each(|j| column[j] = rows[j * (m + 1) + i]);
             for b in 0..=n.min(4 - a) {
                 let curve = &mut column[..=n - b];
-                let sizes = curve.iter().map(|&p| Vec2::new(Vec3A::from_vec4(p).length_squared(), p.w * p.w));
+                let sizes = curve
+                    .iter()
+                    .map(|&p| Vec2::new(Vec3A::from_vec4(p).length_squared(), p.w * p.w));
                 squares[a][b] = sizes.fold(squares[a][b], Vec2::max);
                 differentiate(curve);
             }
         }
-        rows.chunks_exact_mut(m + 1).for_each(|row| differentiate(&mut row[..=m - a]));
+        rows.chunks_exact_mut(m + 1)
+            .for_each(|row| differentiate(&mut row[..=m - a]));
     }
     squares.map(|row| row.map(|squares| squares.map(f32::sqrt)))
 }

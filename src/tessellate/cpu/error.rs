@@ -25,7 +25,12 @@ impl Estimate {
         let growth = |z: f32| 1.0 + z * (1.0 / 3.0 + z / 4.0);
         let z = self.drift * h.xyy();
         let k = z.x + z.z + (self.pole * h.y).ln_1p();
-        self.curvature * Vec3::new(growth(z.x) * (1.0 + k * k / 4.0), (z.x + z.z).exp(), growth(z.y / 2.0))
+        self.curvature
+            * Vec3::new(
+                growth(z.x) * (1.0 + k * k / 4.0),
+                (z.x + z.z).exp(),
+                growth(z.y / 2.0),
+            )
     }
 
     fn error(&self, h: Vec2) -> f32 {
@@ -40,7 +45,10 @@ impl Estimate {
         let rates = rates_for(largest_step(curvature, error).min(limit));
         // Rounding one rate up leaves some error for the other to spend.
         let h = rates.recip().min(limit);
-        let spent = Vec2::new(longest_y(curvature.zyx(), h.y, error), longest_y(curvature, h.x, error));
+        let spent = Vec2::new(
+            longest_y(curvature.zyx(), h.y, error),
+            longest_y(curvature, h.x, error),
+        );
         let spent = rates_for(spent.min(limit));
         fewer(fewer(rates, rates.with_y(spent.y)), rates.with_x(spent.x))
     }
@@ -52,15 +60,22 @@ fn quadratic(curvature: Vec3, h: Vec2) -> f32 {
 
 /// The largest y, up to 1, that keeps the error with this x.
 fn longest_y(curvature: Vec3, x: f32, error: f32) -> f32 {
-    let (left, twist) = ((8.0 * error - curvature.x * x * x).max(0.0), curvature.y * x);
+    let (left, twist) = (
+        (8.0 * error - curvature.x * x * x).max(0.0),
+        curvature.y * x,
+    );
     (left / (twist + (twist * twist + curvature.z * left).sqrt()).max(1e-30)).clamp(1e-6, 1.0)
 }
 
 /// The cell of the largest area that keeps the error: the two squares take equal shares.
 fn largest_step(curvature: Vec3, error: f32) -> Vec2 {
-    let roots = curvature.xz().max(Vec2::splat(curvature.y / 100.0 + 1e-12)).map(f32::sqrt);
+    let roots = curvature
+        .xz()
+        .max(Vec2::splat(curvature.y / 100.0 + 1e-12))
+        .map(f32::sqrt);
     let shape = Vec2::new(roots.y / roots.x, 1.0);
-    let h = (shape * (8.0 * error / (quadratic(curvature, shape) + 1e-30)).sqrt()).max(Vec2::splat(1e-6));
+    let h = (shape * (8.0 * error / (quadratic(curvature, shape) + 1e-30)).sqrt())
+        .max(Vec2::splat(1e-6));
     if h.x >= h.y.max(1.0) {
         Vec2::new(1.0, longest_y(curvature, 1.0, error))
     } else if h.y >= 1.0 {
@@ -71,7 +86,11 @@ fn largest_step(curvature: Vec3, error: f32) -> Vec2 {
 }
 
 fn fewer(a: Vec2, b: Vec2) -> Vec2 {
-    if b.element_product() < a.element_product() { b } else { a }
+    if b.element_product() < a.element_product() {
+        b
+    } else {
+        a
+    }
 }
 
 /// What is known about one rectangle of a patch, with the rectangle as the unit square.
@@ -91,17 +110,29 @@ impl Cell {
         let squares = size.xxy() * size.xyy();
         let distance = |side: usize, distance: f32| if info.is_pole(side) { distance } else { 1.0 };
         let from_pole = distance(0, high.y).min(distance(2, 1.0 - low.y));
-        let most_uu = if bound.pole_slope > 0.0 { bound.pole_slope * from_pole } else { UNBOUNDED };
+        let most_uu = if bound.pole_slope > 0.0 {
+            bound.pole_slope * from_pole
+        } else {
+            UNBOUNDED
+        };
         let uu = bound.sliding.x.min(most_uu).max(1e-12);
         let (sliding, drift) = (bound.sliding.with_x(uu), bound.drift * size.xyyx());
         Self {
-            plain: Estimate { curvature: bound.plain * squares, drift: Vec3::ZERO, pole: 0.0 },
+            plain: Estimate {
+                curvature: bound.plain * squares,
+                drift: Vec3::ZERO,
+                pole: 0.0,
+            },
             slide_u: Estimate {
                 curvature: sliding.xzy() * squares,
                 drift: drift.xyz(),
                 pole: bound.pole_slope * size.y / uu,
             },
-            slide_v: Estimate { curvature: sliding.ywx() * squares.zyx(), drift: drift.yxw(), pole: 0.0 },
+            slide_v: Estimate {
+                curvature: sliding.ywx() * squares.zyx(),
+                drift: drift.yxw(),
+                pole: 0.0,
+            },
             flatness: bound.flatness,
             bulge: (bound.plain.x.min(most_uu) * squares.x + bound.plain.z * squares.z) / 8.0,
         }
@@ -110,7 +141,11 @@ impl Cell {
     /// The error when the cell is cut at `rates`.
     pub fn error(&self, rates: Vec2) -> f32 {
         let h = rates.recip();
-        self.plain.error(h).min(self.slide_u.error(h)).min(self.slide_v.error(h.yx())).min(self.flatness)
+        self.plain
+            .error(h)
+            .min(self.slide_u.error(h))
+            .min(self.slide_v.error(h.yx()))
+            .min(self.flatness)
     }
 
     /// The rates with the fewest triangles that keep the cell within `error`.
@@ -118,6 +153,9 @@ impl Cell {
         if self.flatness <= error {
             return Vec2::ONE;
         }
-        fewer(self.plain.rates(error), fewer(self.slide_u.rates(error), self.slide_v.rates(error).yx()))
+        fewer(
+            self.plain.rates(error),
+            fewer(self.slide_u.rates(error), self.slide_v.rates(error).yx()),
+        )
     }
 }

@@ -6,7 +6,8 @@ use crate::tessellate::tables::Tables;
 
 pub(super) fn write(tables: &Tables, pattern: &Pattern, patch: usize, triangles: &mut [[u32; 3]]) {
     let (shape, base) = (&pattern.shapes[patch], pattern.offsets[patch][VERTICES]);
-    let (outer, inner) = triangles.split_at_mut(shape.ring_triangles(&tables.patches[patch]) as usize);
+    let (outer, inner) =
+        triangles.split_at_mut(shape.ring_triangles(&tables.patches[patch]) as usize);
     ring(tables, pattern, patch, base, outer);
     if inner.is_empty() {
         return;
@@ -14,7 +15,10 @@ pub(super) fn write(tables: &Tables, pattern: &Pattern, patch: usize, triangles:
     let width = shape.inner()[0];
     for (row, triangles) in (0..).zip(inner.chunks_exact_mut(2 * (width as usize - 1))) {
         for (low, cell) in (base + shape.border + row * width..).zip(triangles.as_chunks_mut().0) {
-            *cell = [[low, low + 1, low + width + 1], [low, low + width + 1, low + width]];
+            *cell = [
+                [low, low + 1, low + width + 1],
+                [low, low + width + 1, low + width],
+            ];
         }
     }
 }
@@ -29,11 +33,19 @@ struct Rail {
 impl Rail {
     fn new(shape: &Shape, side: usize) -> Self {
         if shape.ladder != Shape::NO_LADDER {
-            return Self { first: shape.sides[..side + 3].iter().sum(), step: -1, steps: shape.sides[side + 2] };
+            return Self {
+                first: shape.sides[..side + 3].iter().sum(),
+                step: -1,
+                steps: shape.sides[side + 2],
+            };
         }
         let [width, height] = shape.inner();
         let first = shape.border + [0, width - 1, width * height - 1, width * (height - 1)][side];
-        Self { first, step: [1, width as i32, -1, -(width as i32)][side], steps: shape.inner()[side % 2] - 1 }
+        Self {
+            first,
+            step: [1, width as i32, -1, -(width as i32)][side],
+            steps: shape.inner()[side % 2] - 1,
+        }
     }
 
     fn vertex(&self, step: u32) -> u32 {
@@ -55,15 +67,32 @@ fn ring(tables: &Tables, pattern: &Pattern, patch: usize, base: u32, triangles: 
         }
     };
     let mut reached = 0;
-    for piece in pattern.border(tables, patch).filter(|piece| !ladder || piece.part.side == shape.ladder) {
+    for piece in pattern
+        .border(tables, patch)
+        .filter(|piece| !ladder || piece.part.side == shape.ladder)
+    {
         let side = piece.part.side as usize;
         let (rail, side_end) = (Rail::new(shape, side), shape.sides[..=side].iter().sum());
-        let inner = |step: u32| if ladder { outer(rail.vertex(step)) } else { base + rail.vertex(step) };
-        let mut lines = Stretch { first: 0, count: rail.steps, start: 0, end: if ladder { ONE } else { 0 } };
+        let inner = |step: u32| {
+            if ladder {
+                outer(rail.vertex(step))
+            } else {
+                base + rail.vertex(step)
+            }
+        };
+        let mut lines = Stretch {
+            first: 0,
+            count: rail.steps,
+            start: 0,
+            end: if ladder { ONE } else { 0 },
+        };
         for segment in piece.stretch.segments() {
             let middle = middle_of(piece.stretch, segment, side);
             if !(lines.start..lines.end).contains(&middle) {
-                lines = pattern.grid(patch, side % 2).find(|lines| middle < lines.end).unwrap_or(lines);
+                lines = pattern
+                    .grid(patch, side % 2)
+                    .find(|lines| middle < lines.end)
+                    .unwrap_or(lines);
             }
             let apex = match (ladder, nearest_line(lines, middle)) {
                 (true, line) => line,
@@ -77,7 +106,8 @@ fn ring(tables: &Tables, pattern: &Pattern, patch: usize, base: u32, triangles: 
             reached = apex;
         }
         if piece.stretch.segments().end == side_end {
-            (reached..rail.steps).for_each(|step| emit([outer(side_end), inner(step + 1), inner(step)]));
+            (reached..rail.steps)
+                .for_each(|step| emit([outer(side_end), inner(step + 1), inner(step)]));
             reached = 0;
         }
     }

@@ -41,22 +41,43 @@ impl Block {
     fn line(&self, across: f32) -> Line {
         let (stretch, columns) = &self.columns;
         let skip = (columns.start - stretch.first) as f32;
-        Line { axis: 0, across, start: to_unit(stretch.start), step: stretch.step(), skip }
+        Line {
+            axis: 0,
+            across,
+            start: to_unit(stretch.start),
+            step: stretch.step(),
+            skip,
+        }
     }
 }
 
-pub(super) fn evaluate(level: Level, net: &Net, pattern: &Pattern, patch: usize, vertices: &mut [Vertex]) {
+pub(super) fn evaluate(
+    level: Level,
+    net: &Net,
+    pattern: &Pattern,
+    patch: usize,
+    vertices: &mut [Vertex],
+) {
     let width = pattern.shapes[patch].inner()[0] as usize;
     for columns in pattern.grid(patch, 0).take_while(|_| width > 0) {
         let end = columns.segments().end;
         for first in (columns.first.max(1)..end).step_by(STRIPS * LANES) {
             for rows in pattern.grid(patch, 1) {
-                let block = &Block { columns: (columns, first..end.min(first + (STRIPS * LANES) as u32)), rows, width };
-                let is_done =
-                    net.info.kernel() == Kernel::Cubic && dispatch!(level, simd => strips(simd, net, block, vertices));
+                let block = &Block {
+                    columns: (columns, first..end.min(first + (STRIPS * LANES) as u32)),
+                    rows,
+                    width,
+                };
+                let is_done = net.info.kernel() == Kernel::Cubic
+                    && dispatch!(level, simd => strips(simd, net, block, vertices));
                 // Lines take weights and any degree, and know what to do where a normal vanishes.
                 for row in block.rows().take_while(|_| !is_done) {
-                    line::evaluate(level, net, block.line(rows.parameter(row)), block.row(row, vertices));
+                    line::evaluate(
+                        level,
+                        net,
+                        block.line(rows.parameter(row)),
+                        block.row(row, vertices),
+                    );
                 }
             }
         }
@@ -80,13 +101,22 @@ impl<S: Simd> Strip<S> {
         let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
         let (values, slopes) = bernstein::<_, 4>(3, u, one - u, one);
         let rows: &[[Vec4; 4]] = &net.points.as_chunks().0[..4];
-        let [left, right] = net.texture.map(|ends| Vec4::new(ends.x, ends.y, ends.z - ends.x, ends.w - ends.y));
+        let [left, right] = net
+            .texture
+            .map(|ends| Vec4::new(ends.x, ends.y, ends.z - ends.x, ends.w - ends.y));
         let (mut points, mut area, mut across) = ([[zero; 3]; 4], [[zero; 3]; 6], [[zero; 3]; 4]);
         for (j, binomial) in [1.0, 3.0, 3.0, 1.0].into_iter().enumerate() {
             let [a, b, c, d] = rows[j];
             let [x, y, z, _] = combine(&[b - a, c - b, d - c].map(|step| step * binomial), &slopes);
             across[j] = [x, y, z];
-            let [x, y, z, _] = combine(&if j == 0 { rows[0] } else { difference(rows[j], rows[0], binomial) }, &values);
+            let [x, y, z, _] = combine(
+                &if j == 0 {
+                    rows[0]
+                } else {
+                    difference(rows[j], rows[0], binomial)
+                },
+                &values,
+            );
             points[j] = [x, y, z];
         }
         for (k, factor) in [3.0, 6.0, 3.0].into_iter().enumerate() {
@@ -96,20 +126,33 @@ impl<S: Simd> Strip<S> {
                 area[j + k] = [a + i, b + m, c + n];
             }
         }
-        Self { points, area, texture: combine(&[left, right - left], &[one, u]) }
+        Self {
+            points,
+            area,
+            texture: combine(&[left, right - left], &[one, u]),
+        }
     }
 }
 
 #[inline(always)]
 fn difference(to: [Vec4; 4], from: [Vec4; 4], factor: f32) -> [Vec4; 4] {
-    [(to[0] - from[0]) * factor, (to[1] - from[1]) * factor, (to[2] - from[2]) * factor, (to[3] - from[3]) * factor]
+    [
+        (to[0] - from[0]) * factor,
+        (to[1] - from[1]) * factor,
+        (to[2] - from[2]) * factor,
+        (to[3] - from[3]) * factor,
+    ]
 }
 
 /// Adds `terms` to `sum`, with weights that are the same in every lane.
 #[inline(always)]
 fn add<S: Simd>(mut sum: Vectors<S>, terms: &[Vectors<S>], weights: &[f32]) -> Vectors<S> {
     for (term, &weight) in terms.iter().zip(weights) {
-        sum = [term[0].mul_add(weight, sum[0]), term[1].mul_add(weight, sum[1]), term[2].mul_add(weight, sum[2])];
+        sum = [
+            term[0].mul_add(weight, sum[0]),
+            term[1].mul_add(weight, sum[1]),
+            term[2].mul_add(weight, sum[2]),
+        ];
     }
     sum
 }
@@ -117,25 +160,65 @@ fn add<S: Simd>(mut sum: Vectors<S>, terms: &[Vectors<S>], weights: &[f32]) -> V
 /// Fills the block of a polynomial bicubic patch. Returns whether every normal can be trusted.
 #[inline(always)]
 fn strips<S: Simd>(simd: S, net: &Net, block: &Block, vertices: &mut [Vertex]) -> bool {
-    let (Line { start, step, skip, .. }, count) = (block.line(0.0), block.columns.1.len());
-    let (lanes, last) = (f32x16::from_fn(simd, |lane| lane as f32), f32x16::splat(simd, count as f32 - 1.0));
+    let (
+        Line {
+            start, step, skip, ..
+        },
+        count,
+    ) = (block.line(0.0), block.columns.1.len());
+    let (lanes, last) = (
+        f32x16::from_fn(simd, |lane| lane as f32),
+        f32x16::splat(simd, count as f32 - 1.0),
+    );
     let mut strips = [const { None }; STRIPS];
     for (strip, first) in strips.iter_mut().zip((0..count).step_by(LANES)) {
-        *strip = Some(Strip::new(simd, net, ((lanes + first as f32).min(last) + skip).mul_add(step, start)));
+        *strip = Some(Strip::new(
+            simd,
+            net,
+            ((lanes + first as f32).min(last) + skip).mul_add(step, start),
+        ));
     }
     let (mut least, one) = (f32x16::splat(simd, f32::MAX), f32x16::splat(simd, 1.0));
     for row in block.rows() {
         let v = block.rows.parameter(row);
         let [ss, sv, vv] = [(1.0 - v) * (1.0 - v), (1.0 - v) * v, v * v];
         let cubic = [ss * v, sv * v, vv * v];
-        let (first, quintic) =
-            (ss * ss * (1.0 - v), [ss * cubic[0], ss * cubic[1], ss * cubic[2], sv * cubic[2], vv * cubic[2]]);
-        for (strip, chunk) in strips.iter().zip(block.row(row, vertices).chunks_mut(LANES)) {
-            let Some(Strip { points, area: [[x, y, z], terms @ ..], texture }) = strip else { break };
+        let (first, quintic) = (
+            ss * ss * (1.0 - v),
+            [
+                ss * cubic[0],
+                ss * cubic[1],
+                ss * cubic[2],
+                sv * cubic[2],
+                vv * cubic[2],
+            ],
+        );
+        for (strip, chunk) in strips
+            .iter()
+            .zip(block.row(row, vertices).chunks_mut(LANES))
+        {
+            let Some(Strip {
+                points,
+                area: [[x, y, z], terms @ ..],
+                texture,
+            }) = strip
+            else {
+                break;
+            };
             let area = add([*x * first, *y * first, *z * first], terms, &quintic);
             least = least.min(square(area));
-            let uv = [texture[2].mul_add(v, texture[0]), texture[3].mul_add(v, texture[1])];
-            store(net, add(points[0], &points[1..], &cubic), area, one / square(area).sqrt(), uv, chunk);
+            let uv = [
+                texture[2].mul_add(v, texture[0]),
+                texture[3].mul_add(v, texture[1]),
+            ];
+            store(
+                net,
+                add(points[0], &points[1..], &cubic),
+                area,
+                one / square(area).sqrt(),
+                uv,
+                chunk,
+            );
         }
     }
     least.reduce_min() >= VANISHING

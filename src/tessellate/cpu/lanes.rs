@@ -30,7 +30,11 @@ where
     }
     let mut values = [lower[0] * s; N];
     for i in 1..degree + 1 {
-        values[i] = if i < degree { lower[i] * s + lower[i - 1] * t } else { lower[i - 1] * t };
+        values[i] = if i < degree {
+            lower[i] * s + lower[i - 1] * t
+        } else {
+            lower[i - 1] * t
+        };
     }
     for slope in &mut lower[..degree] {
         *slope = *slope * degree as f32;
@@ -42,7 +46,12 @@ where
 #[inline(always)]
 pub(super) fn combine<S: Simd>(points: &[glam::Vec4], weights: &[f32x16<S>]) -> [f32x16<S>; 4] {
     let (first, weight) = (points[0], weights[0]);
-    let mut sum = [weight * first.x, weight * first.y, weight * first.z, weight * first.w];
+    let mut sum = [
+        weight * first.x,
+        weight * first.y,
+        weight * first.z,
+        weight * first.w,
+    ];
     for (point, weight) in points[1..].iter().zip(&weights[1..]) {
         for (sum, &coordinate) in sum.iter_mut().zip(point.as_ref()) {
             *sum = weight.mul_add(coordinate, *sum);
@@ -62,9 +71,22 @@ pub(super) fn store<S: Simd>(
     vertices: &mut [Vertex],
 ) {
     let (scale, anchor) = (net.scale, net.anchor);
-    let [x, y, z] = [x.mul_add(scale, anchor.x), y.mul_add(scale, anchor.y), z.mul_add(scale, anchor.z)];
+    let [x, y, z] = [
+        x.mul_add(scale, anchor.x),
+        y.mul_add(scale, anchor.y),
+        z.mul_add(scale, anchor.z),
+    ];
     // Three perfect shuffles turn a vector for each field into a vector for each two vertices.
-    let records = shuffle(shuffle(shuffle([x, y, z, i * factor, j * factor, k * factor, u, v])));
+    let records = shuffle(shuffle(shuffle([
+        x,
+        y,
+        z,
+        i * factor,
+        j * factor,
+        k * factor,
+        u,
+        v,
+    ])));
     let (pairs, odd) = vertices.as_chunks_mut::<2>();
     if let Ok(all) = <&mut [[Vertex; 2]; 8]>::try_from(&mut *pairs) {
         for k in 0..8 {

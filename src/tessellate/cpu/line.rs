@@ -33,18 +33,36 @@ pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Verte
     // way to the middle show the order of the zero by their ratio. With that divided out, they are extrapolated back.
     const CHUNK: usize = 4 * LANES;
     let is_lost = |vertex: &Vertex| vertex.normal == [0.0; 3];
-    for (index, chunk) in vertices.chunks_mut(CHUNK).enumerate().filter(|(_, chunk)| chunk.iter().any(is_lost)) {
-        let line = Line { skip: line.skip + (index * CHUNK) as f32, ..line };
+    for (index, chunk) in vertices
+        .chunks_mut(CHUNK)
+        .enumerate()
+        .filter(|(_, chunk)| chunk.iter().any(is_lost))
+    {
+        let line = Line {
+            skip: line.skip + (index * CHUNK) as f32,
+            ..line
+        };
         let (mut near, mut far) = ([Vertex::default(); CHUNK], [Vertex::default(); CHUNK]);
         sample(simd, net, line, INWARD_STEP, &mut near[..chunk.len()]);
         sample(simd, net, line, 2.0 * INWARD_STEP, &mut far[..chunk.len()]);
-        for (vertex, (near, far)) in chunk.iter_mut().zip(near.iter().zip(&far)).filter(|(vertex, _)| is_lost(vertex)) {
+        for (vertex, (near, far)) in chunk
+            .iter_mut()
+            .zip(near.iter().zip(&far))
+            .filter(|(vertex, _)| is_lost(vertex))
+        {
             let (near, far) = (Vec3::from(near.normal), Vec3::from(far.normal));
-            let ratio =
-                (0.5 * ((far.length_squared() + 1e-30) / (near.length_squared() + 1e-30)).log2()).round().exp2();
+            let ratio = (0.5
+                * ((far.length_squared() + 1e-30) / (near.length_squared() + 1e-30)).log2())
+            .round()
+            .exp2();
             let normal = 2.0 * ratio * near - far;
             // A patch with no area has no normal, but a vertex must hold one.
-            vertex.normal = if normal.length_squared() > 1e-28 { normal.normalize() } else { Vec3::Z }.into();
+            vertex.normal = if normal.length_squared() > 1e-28 {
+                normal.normalize()
+            } else {
+                Vec3::Z
+            }
+            .into();
         }
     }
 }
@@ -53,9 +71,15 @@ pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Verte
 /// product. A normal is zero where that is too short to trust. Moved, it is the cross product itself.
 fn sample(level: Level, net: &Net, line: Line, inward: f32, vertices: &mut [Vertex]) -> f32 {
     match net.info.kernel() {
-        Kernel::Cubic => dispatch!(level, simd => kernel::<_, 4, false>(simd, net, line, inward, vertices)),
-        Kernel::RationalCubic => dispatch!(level, simd => kernel::<_, 4, true>(simd, net, line, inward, vertices)),
-        Kernel::General => dispatch!(level, simd => kernel::<_, MAX_ORDER, true>(simd, net, line, inward, vertices)),
+        Kernel::Cubic => {
+            dispatch!(level, simd => kernel::<_, 4, false>(simd, net, line, inward, vertices))
+        }
+        Kernel::RationalCubic => {
+            dispatch!(level, simd => kernel::<_, 4, true>(simd, net, line, inward, vertices))
+        }
+        Kernel::General => {
+            dispatch!(level, simd => kernel::<_, MAX_ORDER, true>(simd, net, line, inward, vertices))
+        }
     }
 }
 
@@ -84,8 +108,12 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
         index += LANES as f32;
         let (values, slopes) = bernstein::<_, N>(degree, t, splat(1.0) - t, splat(1.0));
         let [x, y, z, w] = combine(&curves.points[..=degree], &values);
-        let (a, b) = (combine(&curves.steps[..degree], &slopes), combine(&curves.slopes[..=degree], &values));
-        let (mut position, mut along, mut across) = ([x, y, z], [a[0], a[1], a[2]], [b[0], b[1], b[2]]);
+        let (a, b) = (
+            combine(&curves.steps[..degree], &slopes),
+            combine(&curves.slopes[..=degree], &values),
+        );
+        let (mut position, mut along, mut across) =
+            ([x, y, z], [a[0], a[1], a[2]], [b[0], b[1], b[2]]);
         if RATIONAL {
             let inverse = splat(1.0) / w;
             for k in 0..3 {
@@ -96,9 +124,21 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
         }
         let area = cross(along, across);
         least = least.min(square(area));
-        let unit = square(area).simd_ge(VANISHING).select(splat(sign) / square(area).sqrt(), splat(0.0));
-        let uv = [t.mul_add(uv_step.x, uv_start.x), t.mul_add(uv_step.y, uv_start.y)];
-        store(net, position, area, if inward == 0.0 { unit } else { splat(sign) }, uv, chunk);
+        let unit = square(area)
+            .simd_ge(VANISHING)
+            .select(splat(sign) / square(area).sqrt(), splat(0.0));
+        let uv = [
+            t.mul_add(uv_step.x, uv_start.x),
+            t.mul_add(uv_step.y, uv_start.y),
+        ];
+        store(
+            net,
+            position,
+            area,
+            if inward == 0.0 { unit } else { splat(sign) },
+            uv,
+            chunk,
+        );
     }
     least.reduce_min()
 }
@@ -118,9 +158,20 @@ impl<const N: usize> Curves<N> {
         let [m, n] = if N == 4 { [3, 3] } else { net.info.degree() };
         let (degree, other) = if axis == 0 { (m, n) } else { (n, m) };
         let points = &net.points[..(m + 1) * (n + 1)];
-        let at = |i: usize, j: usize| points[if axis == 0 { j * (m + 1) + i } else { i * (m + 1) + j }];
+        let at = |i: usize, j: usize| {
+            points[if axis == 0 {
+                j * (m + 1) + i
+            } else {
+                i * (m + 1) + j
+            }]
+        };
         let (values, slopes) = bernstein::<f32, N>(other, across, 1.0 - across, 1.0);
-        let mut curves = Self { degree, points: [Vec4::ZERO; N], steps: [Vec4::ZERO; N], slopes: [Vec4::ZERO; N] };
+        let mut curves = Self {
+            degree,
+            points: [Vec4::ZERO; N],
+            steps: [Vec4::ZERO; N],
+            slopes: [Vec4::ZERO; N],
+        };
         for i in 0..degree + 1 {
             for j in 0..other + 1 {
                 curves.points[i] += values[j] * at(i, j);
@@ -142,7 +193,10 @@ fn texture_along(net: &Net, axis: usize, across: f32) -> [Vec2; 2] {
     let [left, right] = net.texture;
     let ends = match axis {
         0 => [left, right].map(|side| side.xy() + (side.zw() - side.xy()) * across),
-        _ => [left.xy() + (right.xy() - left.xy()) * across, left.zw() + (right.zw() - left.zw()) * across],
+        _ => [
+            left.xy() + (right.xy() - left.xy()) * across,
+            left.zw() + (right.zw() - left.zw()) * across,
+        ],
     };
     [ends[0], ends[1] - ends[0]]
 }

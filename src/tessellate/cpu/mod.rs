@@ -38,7 +38,13 @@ pub fn tessellate(patches: &PatchSet, options: &Options) -> Result<TriangleMesh,
     check_tolerance(options, &statistics)?;
     surface.evaluate(&pattern);
     surface.triangulate(&pattern);
-    Ok(pattern.mesh(&surface.tables, surface.precision.origin, surface.vertices, surface.triangles, statistics))
+    Ok(pattern.mesh(
+        &surface.tables,
+        surface.precision.origin,
+        surface.vertices,
+        surface.triangles,
+        statistics,
+    ))
 }
 
 /// A patch set prepared for the CPU stages, with the memory that they reuse from one frame to the next.
@@ -59,7 +65,16 @@ impl CpuSurface {
         let (tables, precision) = (Tables::new(set), Precision::of(set));
         let nets = nets::pack_all(set, &tables, precision.origin);
         let (bounds, seam_points, vertices, triangles) = Default::default();
-        Self { tables, precision, coarsest: None, nets, bounds, seam_points, vertices, triangles }
+        Self {
+            tables,
+            precision,
+            coarsest: None,
+            nets,
+            bounds,
+            seam_points,
+            vertices,
+            triangles,
+        }
     }
 
     /// Makes the next plan bound the patches again, as it must after their points have moved.
@@ -79,19 +94,36 @@ impl CpuSurface {
         let coarsest = *self.coarsest.get_or_insert_with(|| Size::coarsest(tables));
         let goal = Goal::new(tables, &self.precision, coarsest, options)?;
         let settings: &Settings = &goal.settings;
-        let nets = || tables.patches.par_iter().with_min_len(4).map(|info| Net::new(&self.nets, info));
+        let nets = || {
+            tables
+                .patches
+                .par_iter()
+                .with_min_len(4)
+                .map(|info| Net::new(&self.nets, info))
+        };
         if self.bounds.is_empty() {
-            nets().map(|net| Bound::of(&net, settings.slight)).collect_into_vec(&mut self.bounds);
+            nets()
+                .map(|net| Bound::of(&net, settings.slight))
+                .collect_into_vec(&mut self.bounds);
         }
         let mut rulers = Vec::with_capacity(settings.ruler_count());
-        rulers.par_extend(nets().zip(&self.bounds).flat_map_iter(|(net, bound)| rates::choose(&net, bound, &goal)));
-        let seams: Vec<_> =
-            tables.seams.par_iter().with_min_len(1024).map(|&seam| agree::ruler(tables, &rulers, seam)).collect();
+        rulers.par_extend(
+            nets()
+                .zip(&self.bounds)
+                .flat_map_iter(|(net, bound)| rates::choose(&net, bound, &goal)),
+        );
+        let seams: Vec<_> = tables
+            .seams
+            .par_iter()
+            .with_min_len(1024)
+            .map(|&seam| agree::ruler(tables, &rulers, seam))
+            .collect();
         rulers.extend(seams);
 
         let scale = budget::fit(tables, &rulers, settings.budget());
         let patches = nets().zip(&self.bounds).zip(rulers.par_chunks_exact(2));
-        let errors = patches.map(|((net, bound), rulers)| rates::measure(&net, bound, settings, rulers, scale));
+        let errors = patches
+            .map(|((net, bound), rulers)| rates::measure(&net, bound, settings, rulers, scale));
         let error = goal.error(errors.reduce(|| 0.0, f32::max));
         let pattern = Pattern::new(tables, rulers, scale, JobSize::HARDWARE);
         let statistics = pattern.statistics(Some(error));
@@ -101,18 +133,34 @@ impl CpuSurface {
     /// Fills [`CpuSurface::vertices`].
     pub fn evaluate(&mut self, pattern: &Pattern) {
         let (tables, nets) = (&self.tables, &self.nets);
-        resize(&mut self.seam_points, tables.corners.len() + pattern.seam_total()[VERTICES] as usize);
+        resize(
+            &mut self.seam_points,
+            tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
+        );
         resize(&mut self.vertices, pattern.total()[VERTICES] as usize);
         // One visit to the thread pool for both stages, so that its threads do not fall asleep between them.
         rayon::scope(|_| {
             seams::evaluate(tables, nets, pattern, &mut self.seam_points);
             let (simd, seam_points) = (fearless_simd::Level::new(), &self.seam_points);
-            fill_each(pattern, VERTICES, 0..tables.patches.len(), &mut self.vertices, &|patch, vertices| {
-                let net = Net::new(nets, &tables.patches[patch]);
-                let (outer, inner) = vertices.split_at_mut(pattern.shapes[patch].border as usize);
-                border::evaluate(simd, &net, pattern.border(tables, patch), seam_points, outer);
-                interior::evaluate(simd, &net, pattern, patch, inner);
-            });
+            fill_each(
+                pattern,
+                VERTICES,
+                0..tables.patches.len(),
+                &mut self.vertices,
+                &|patch, vertices| {
+                    let net = Net::new(nets, &tables.patches[patch]);
+                    let (outer, inner) =
+                        vertices.split_at_mut(pattern.shapes[patch].border as usize);
+                    border::evaluate(
+                        simd,
+                        &net,
+                        pattern.border(tables, patch),
+                        seam_points,
+                        outer,
+                    );
+                    interior::evaluate(simd, &net, pattern, patch, inner);
+                },
+            );
         });
     }
 
@@ -120,9 +168,15 @@ impl CpuSurface {
     pub fn triangulate(&mut self, pattern: &Pattern) {
         let tables = &self.tables;
         resize(&mut self.triangles, pattern.total()[TRIANGLES] as usize);
-        fill_each(pattern, TRIANGLES, 0..tables.patches.len(), &mut self.triangles, &|patch, triangles| {
-            indices::write(tables, pattern, patch, triangles);
-        });
+        fill_each(
+            pattern,
+            TRIANGLES,
+            0..tables.patches.len(),
+            &mut self.triangles,
+            &|patch, triangles| {
+                indices::write(tables, pattern, patch, triangles);
+            },
+        );
     }
 }
 
@@ -146,8 +200,9 @@ fn fill_each<T: Send>(
 ) {
     /// Less than this is quicker to do than to hand to another thread.
     const GRAIN: usize = 4096;
-    let size =
-        |entries: Range<usize>| (pattern.offsets[entries.end][lane] - pattern.offsets[entries.start][lane]) as usize;
+    let size = |entries: Range<usize>| {
+        (pattern.offsets[entries.end][lane] - pattern.offsets[entries.start][lane]) as usize
+    };
     if entries.len() > 1 && output.len() > GRAIN {
         let middle = entries.start + entries.len() / 2;
         let (low, high) = output.split_at_mut(size(entries.start..middle));

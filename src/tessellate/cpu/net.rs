@@ -22,7 +22,13 @@ pub(super) struct Net<'a> {
 impl<'a> Net<'a> {
     pub fn new(nets: &'a [Vec4], info: &'a PatchInfo) -> Self {
         let (header, points) = nets[info.net_range()].split_at(NET_HEADER);
-        Self { info, anchor: header[0].truncate(), scale: header[0].w, texture: [header[1], header[2]], points }
+        Self {
+            info,
+            anchor: header[0].truncate(),
+            scale: header[0].w,
+            texture: [header[1], header[2]],
+            points,
+        }
     }
 
     pub fn point(&self, i: usize, j: usize) -> Vec4 {
@@ -40,7 +46,10 @@ impl<'a> Net<'a> {
         for (j, row) in self.points.chunks_exact(degree_u + 1).enumerate() {
             [curves[0][j], curves[1][j], curves[2][j]] = weights.apply(row);
         }
-        Column { order: degree + 1, curves }
+        Column {
+            order: degree + 1,
+            curves,
+        }
     }
 }
 
@@ -69,7 +78,10 @@ impl Column {
         // The quotient rule, from x = w · s.
         let (x, inverse) = (Vec3A::from_vec4, 1.0 / h.w);
         let position = x(h) * inverse;
-        let (u, v) = ((x(hu) - hu.w * position) * inverse, (x(hv) - hv.w * position) * inverse);
+        let (u, v) = (
+            (x(hu) - hu.w * position) * inverse,
+            (x(hv) - hv.w * position) * inverse,
+        );
         Jet {
             position,
             u,
@@ -104,7 +116,13 @@ impl Weights {
     /// The value and two derivatives of the curve on `points`.
     #[inline]
     pub fn apply(&self, points: &[Vec4]) -> [Vec4; 3] {
-        let [mut value, mut first, mut second, mut last_point, mut last_step] = [Vec4::ZERO; 5];
+        let [
+            mut value,
+            mut first,
+            mut second,
+            mut last_point,
+            mut last_step,
+        ] = [Vec4::ZERO; 5];
         for (&point, weight) in points.iter().zip(&self.0) {
             let step = point - last_point;
             value += weight.x * point;

@@ -19,15 +19,21 @@ pub(super) fn evaluate(tables: &Tables, nets: &[Vec4], pattern: &Pattern, points
         .for_each(|(point, &part)| *point = curve_of(part).at(0.0));
 
     let patches = tables.patches.len();
-    fill_each(pattern, VERTICES, patches..patches + tables.seams.len(), inside, &|entry, points| {
-        let curve = curve_of(tables.seams[entry - patches][0]);
-        for stretch in pattern.rulers[patches + entry].stretches(pattern.scale, false) {
-            // Point 0 is a corner, and has no place here.
-            for point in stretch.first.max(1)..stretch.segments().end {
-                points[point as usize - 1] = curve.at(stretch.parameter(point));
+    fill_each(
+        pattern,
+        VERTICES,
+        patches..patches + tables.seams.len(),
+        inside,
+        &|entry, points| {
+            let curve = curve_of(tables.seams[entry - patches][0]);
+            for stretch in pattern.rulers[patches + entry].stretches(pattern.scale, false) {
+                // Point 0 is a corner, and has no place here.
+                for point in stretch.first.max(1)..stretch.segments().end {
+                    points[point as usize - 1] = curve.at(stretch.parameter(point));
+                }
             }
-        }
-    });
+        },
+    );
 }
 
 /// The curve under one part of a side.
@@ -52,7 +58,13 @@ impl<'a> SideCurve<'a> {
                 _ => net.point(0, n - k),
             };
         }
-        Self { net, degree, points, start: to_unit(part.start), length: to_unit(part.end - part.start) }
+        Self {
+            net,
+            degree,
+            points,
+            start: to_unit(part.start),
+            length: to_unit(part.end - part.start),
+        }
     }
 
     #[inline]
@@ -63,6 +75,10 @@ impl<'a> SideCurve<'a> {
             3 => s * s * (s * p[0] + 3.0 * t * p[1]) + t * t * (3.0 * s * p[2] + t * p[3]),
             degree => Weights::new(degree, t).apply(&p[..=degree])[0],
         };
-        self.net.place(if self.net.info.kernel() == Kernel::Cubic { Vec3A::from_vec4(point) } else { euclidean(point) })
+        self.net.place(if self.net.info.kernel() == Kernel::Cubic {
+            Vec3A::from_vec4(point)
+        } else {
+            euclidean(point)
+        })
     }
 }

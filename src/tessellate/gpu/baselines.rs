@@ -20,27 +20,44 @@ impl Baseline {
     const STORES: u32 = 64;
 
     pub(super) fn stage(self) -> Stage {
-        let entry = if self == Self::Naive { "naive" } else { "store_only" };
-        Stage::new(Shader::Baselines, entry, &[Slot::Page, Slot::Nets, Slot::Patches, Slot::Vertices])
+        let entry = if self == Self::Naive {
+            "naive"
+        } else {
+            "store_only"
+        };
+        Stage::new(
+            Shader::Baselines,
+            entry,
+            &[Slot::Page, Slot::Nets, Slot::Patches, Slot::Vertices],
+        )
     }
 }
 
 impl GpuSurface {
     /// Overwrites the vertices of the last recording, which must have been at a level.
     pub(crate) fn record_baseline(&mut self, pass: &mut wgpu::ComputePass, baseline: Baseline) {
-        let Output::Fixed(fixed) = &mut self.output else { return };
+        let Output::Fixed(fixed) = &mut self.output else {
+            return;
+        };
         for (page, buffers) in &mut fixed.pages {
             let vertices = page.size[VERTICES];
             let (kernels, jobs) = match baseline {
                 Baseline::Naive => (&self.tables.kernels[..], vertices),
-                Baseline::StoreOnly => (&self.tables.kernels[..1], vertices.div_ceil(Baseline::STORES)),
+                Baseline::StoreOnly => (
+                    &self.tables.kernels[..1],
+                    vertices.div_ceil(Baseline::STORES),
+                ),
             };
             for &kernel in kernels {
                 buffers.dispatch(
                     pass,
                     &self.pipelines,
                     baseline.stage(),
-                    Variant { kernel, has_view: false, jobs: self.pipelines.jobs },
+                    Variant {
+                        kernel,
+                        has_view: false,
+                        jobs: self.pipelines.jobs,
+                    },
                     Jobs::Known(jobs),
                 );
             }

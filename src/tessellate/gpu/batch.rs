@@ -53,29 +53,44 @@ impl Batch {
         shared.fill(Slot::Offsets, offsets)?;
         let upload = |page: Page| {
             let buffers = reserve_page(&shared, page)?;
-            let range = |lane: usize| page.base[lane] as usize..(page.base[lane] + page.size[lane]) as usize;
-            let rebased =
-                triangles[range(TRIANGLES)].iter().map(|triangle| triangle.map(|index| index - page.base[VERTICES]));
+            let range = |lane: usize| {
+                page.base[lane] as usize..(page.base[lane] + page.size[lane]) as usize
+            };
+            let rebased = triangles[range(TRIANGLES)]
+                .iter()
+                .map(|triangle| triangle.map(|index| index - page.base[VERTICES]));
             buffers.write(Slot::Vertices, 0, &vertices[range(VERTICES)]);
             buffers.write(Slot::Triangles, 0, &rebased.collect::<Vec<_>>());
             Ok(Self::of(&buffers))
         };
         let pages = crate::tessellate::pattern::pages(offsets, capacity(device));
-        pages.into_iter().map(|patches| upload(Page::new(offsets, patches))).collect()
+        pages
+            .into_iter()
+            .map(|patches| upload(Page::new(offsets, patches)))
+            .collect()
     }
 }
 
 /// The most that one batch holds on `device`.
 pub(super) fn capacity(device: &wgpu::Device) -> Size {
     let limit = binding_limit(device);
-    Size { vertices: limit / size_of::<Vertex>() as u64, triangles: limit / size_of::<[u32; 3]>() as u64 }
+    Size {
+        vertices: limit / size_of::<Vertex>() as u64,
+        triangles: limit / size_of::<[u32; 3]>() as u64,
+    }
 }
 
 /// `shared`, with buffers of its own for a batch of exactly this page.
 pub(super) fn reserve_page(shared: &Buffers, page: Page) -> Result<Buffers, TessellateError> {
     let mut buffers = shared.clone();
     buffers.fill(Slot::Page, &[page])?;
-    buffers.fill(Slot::Launch, &[Launch { draw: [3 * page.size[TRIANGLES], 1, 0, 0, 0], ..Launch::zeroed() }])?;
+    buffers.fill(
+        Slot::Launch,
+        &[Launch {
+            draw: [3 * page.size[TRIANGLES], 1, 0, 0, 0],
+            ..Launch::zeroed()
+        }],
+    )?;
     buffers.reserve::<Vertex>(Slot::Vertices, page.size[VERTICES] as usize)?;
     buffers.reserve::<[u32; 3]>(Slot::Triangles, page.size[TRIANGLES] as usize)?;
     Ok(buffers)

@@ -71,15 +71,22 @@ impl Slot {
     fn description(self) -> &'static str {
         match self {
             Self::Nets | Self::NewNets => "the control points",
-            Self::StencilStage | Self::TermStarts | Self::Terms | Self::NetPoints | Self::Points => "the stencils",
+            Self::StencilStage
+            | Self::TermStarts
+            | Self::Terms
+            | Self::NetPoints
+            | Self::Points => "the stencils",
             Self::Patches | Self::Bounds | Self::Shapes => "the table of patches",
             Self::Parts | Self::Seams | Self::Rulers | Self::Offsets => "the table of seams",
             Self::SeamPoints => "the points on seams",
             Self::Vertices => "the vertices of one patch",
             Self::Triangles => "the triangles of one patch",
-            Self::Settings | Self::Page | Self::NextPage | Self::Tally | Self::BlockTotals | Self::Launch => {
-                "a frame's state"
-            }
+            Self::Settings
+            | Self::Page
+            | Self::NextPage
+            | Self::Tally
+            | Self::BlockTotals
+            | Self::Launch => "a frame's state",
         }
     }
 }
@@ -104,7 +111,13 @@ impl Page {
     pub fn new(offsets: &[[u32; 4]], patches: Range<usize>) -> Self {
         let (base, end) = (offsets[patches.start], offsets[patches.end]);
         let size = std::array::from_fn(|lane| end[lane] - base[lane]);
-        Self { base, size, first_patch: patches.start as u32, end_patch: patches.end as u32, ..Self::zeroed() }
+        Self {
+            base,
+            size,
+            first_patch: patches.start as u32,
+            end_patch: patches.end as u32,
+            ..Self::zeroed()
+        }
     }
 
     /// Enough to evaluate them too.
@@ -148,7 +161,10 @@ pub(super) enum Jobs {
 /// The largest buffer that `device` can bind.
 pub(super) fn binding_limit(device: &wgpu::Device) -> u64 {
     let limits = device.limits();
-    limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(u32::MAX.into())
+    limits
+        .max_storage_buffer_binding_size
+        .min(limits.max_buffer_size)
+        .min(u32::MAX.into())
 }
 
 /// A buffer for each slot, and the bind groups made from them so far. A clone shares the buffers.
@@ -162,7 +178,12 @@ pub(super) struct Buffers {
 
 impl Buffers {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self { device: device.clone(), queue: queue.clone(), buffers: HashMap::new(), groups: HashMap::new() }
+        Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            buffers: HashMap::new(),
+            groups: HashMap::new(),
+        }
     }
 
     pub fn get(&self, slot: Slot) -> &wgpu::Buffer {
@@ -181,14 +202,26 @@ impl Buffers {
     /// Gives `slot` a new buffer of `count` zeroed records.
     pub fn reserve<T>(&mut self, slot: Slot, count: usize) -> Result<(), TessellateError> {
         // A binding cannot be empty.
-        let (bytes, limit) = (count.max(1) as u64 * size_of::<T>() as u64, binding_limit(&self.device));
+        let (bytes, limit) = (
+            count.max(1) as u64 * size_of::<T>() as u64,
+            binding_limit(&self.device),
+        );
         if bytes > limit {
-            return Err(TessellateError::TooLargeForDevice { what: slot.description(), bytes, limit });
+            return Err(TessellateError::TooLargeForDevice {
+                what: slot.description(),
+                bytes,
+                limit,
+            });
         }
         let label = format!("teaset {slot:?}");
-        let descriptor =
-            wgpu::BufferDescriptor { label: Some(&label), size: bytes, usage: slot.usage(), mapped_at_creation: false };
-        self.buffers.insert(slot, self.device.create_buffer(&descriptor));
+        let descriptor = wgpu::BufferDescriptor {
+            label: Some(&label),
+            size: bytes,
+            usage: slot.usage(),
+            mapped_at_creation: false,
+        };
+        self.buffers
+            .insert(slot, self.device.create_buffer(&descriptor));
         self.groups.clear();
         Ok(())
     }
@@ -202,7 +235,11 @@ impl Buffers {
 
     /// Overwrites records from `first` on, ahead of the next submission.
     pub fn write<T: Pod>(&self, slot: Slot, first: usize, records: &[T]) {
-        self.queue.write_buffer(self.get(slot), (first * size_of::<T>()) as u64, bytemuck::cast_slice(records));
+        self.queue.write_buffer(
+            self.get(slot),
+            (first * size_of::<T>()) as u64,
+            bytemuck::cast_slice(records),
+        );
     }
 
     /// Runs `stage` on these buffers.
@@ -223,19 +260,28 @@ impl Buffers {
                 resource: self.get(slot).as_entire_binding(),
             };
             let entries: Vec<wgpu::BindGroupEntry> = stage.bindings().map(entry).collect();
-            let descriptor =
-                wgpu::BindGroupDescriptor { label: None, layout: &pipelines.layout(stage), entries: &entries };
-            self.groups.insert(stage, self.device.create_bind_group(&descriptor));
+            let descriptor = wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &pipelines.layout(stage),
+                entries: &entries,
+            };
+            self.groups
+                .insert(stage, self.device.create_bind_group(&descriptor));
         }
         pass.set_pipeline(&pipelines.get(stage, variant));
         pass.set_bind_group(0, &self.groups[&stage], &[]);
         match jobs {
             Jobs::Known(count) => {
                 let groups = count.div_ceil(WORKGROUP);
-                pass.dispatch_workgroups(groups.min(DISPATCH_ROW), groups.div_ceil(DISPATCH_ROW), 1);
+                pass.dispatch_workgroups(
+                    groups.min(DISPATCH_ROW),
+                    groups.div_ceil(DISPATCH_ROW),
+                    1,
+                );
             }
             Jobs::Launched(entry) => {
-                let offset = std::mem::offset_of!(Launch, dispatches) + entry * size_of::<[u32; 3]>();
+                let offset =
+                    std::mem::offset_of!(Launch, dispatches) + entry * size_of::<[u32; 3]>();
                 pass.dispatch_workgroups_indirect(self.get(Slot::Launch), offset as u64);
             }
         }

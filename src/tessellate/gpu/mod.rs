@@ -40,15 +40,31 @@ impl GpuTessellator {
     /// If the device has no compute shaders.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self, TessellateError> {
         let software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
-        Self::with_job_size(device, queue, if software { JobSize::SOFTWARE } else { JobSize::HARDWARE })
+        Self::with_job_size(
+            device,
+            queue,
+            if software {
+                JobSize::SOFTWARE
+            } else {
+                JobSize::HARDWARE
+            },
+        )
     }
 
-    fn with_job_size(device: &wgpu::Device, queue: &wgpu::Queue, jobs: JobSize) -> Result<Self, TessellateError> {
+    fn with_job_size(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        jobs: JobSize,
+    ) -> Result<Self, TessellateError> {
         let limits = device.limits();
-        if limits.max_storage_buffers_per_shader_stage < 8 || limits.max_compute_workgroup_size_x < stage::WORKGROUP {
+        if limits.max_storage_buffers_per_shader_stage < 8
+            || limits.max_compute_workgroup_size_x < stage::WORKGROUP
+        {
             return Err(TessellateError::Unsupported);
         }
-        Ok(Self { pipelines: Arc::new(Pipelines::new(device, queue, jobs)) })
+        Ok(Self {
+            pipelines: Arc::new(Pipelines::new(device, queue, jobs)),
+        })
     }
 
     /// Copies `patches` to the GPU.
@@ -72,7 +88,11 @@ impl GpuTessellator {
     ///
     /// # Errors
     /// If the options are out of range, the mesh would be too large, or the device fails.
-    pub fn tessellate(&self, patches: &PatchSet, options: &Options) -> Result<TriangleMesh, TessellateError> {
+    pub fn tessellate(
+        &self,
+        patches: &PatchSet,
+        options: &Options,
+    ) -> Result<TriangleMesh, TessellateError> {
         self.upload(patches)?.into_mesh(options)
     }
 }

@@ -29,8 +29,16 @@ pub(super) struct Recorder<'a> {
 
 impl Recorder<'_> {
     fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
-        let has_view = self.has_view && !matches!(stage.shader, Shader::Stencils | Shader::Bounds | Shader::Scan);
-        let variant = Variant { kernel, has_view, jobs: self.pipelines.jobs.fitted_to(self.tables) };
+        let has_view = self.has_view
+            && !matches!(
+                stage.shader,
+                Shader::Stencils | Shader::Bounds | Shader::Scan
+            );
+        let variant = Variant {
+            kernel,
+            has_view,
+            jobs: self.pipelines.jobs.fitted_to(self.tables),
+        };
         buffers.dispatch(&mut self.pass, self.pipelines, stage, variant, jobs);
     }
 
@@ -47,7 +55,11 @@ impl Recorder<'_> {
 
     fn seams(&mut self, buffers: &mut Buffers, jobs: Jobs) {
         // One pipeline serves every seam. It has a loop for other degrees only if there are any.
-        let kernel = if self.tables.kernels.contains(&Kernel::General) { Kernel::General } else { Kernel::Cubic };
+        let kernel = if self.tables.kernels.contains(&Kernel::General) {
+            Kernel::General
+        } else {
+            Kernel::Cubic
+        };
         self.run_as(buffers, Stage::SEAMS, kernel, jobs);
     }
 }
@@ -70,14 +82,24 @@ impl Fixed {
         pattern: Pattern,
     ) -> Result<Self, TessellateError> {
         let mut shared = model.clone();
-        let most_spans = pattern.rulers.iter().map(|ruler| ruler.spans(Scale::FULL).count()).max().unwrap_or(1);
-        let span = |k: usize, ruler: &Ruler| ruler.spans(Scale::FULL).nth(k).unwrap_or(Span::zeroed());
-        let spans: Vec<Span> =
-            (0..most_spans).flat_map(|k| pattern.rulers.iter().map(move |ruler| span(k, ruler))).collect();
+        let most_spans = pattern
+            .rulers
+            .iter()
+            .map(|ruler| ruler.spans(Scale::FULL).count())
+            .max()
+            .unwrap_or(1);
+        let span =
+            |k: usize, ruler: &Ruler| ruler.spans(Scale::FULL).nth(k).unwrap_or(Span::zeroed());
+        let spans: Vec<Span> = (0..most_spans)
+            .flat_map(|k| pattern.rulers.iter().map(move |ruler| span(k, ruler)))
+            .collect();
         shared.fill(Slot::Rulers, &spans)?;
         shared.fill(Slot::Shapes, &pattern.shapes)?;
         shared.fill(Slot::Offsets, &pattern.offsets)?;
-        shared.reserve::<Vec4>(Slot::SeamPoints, tables.corners.len() + pattern.seam_total()[VERTICES] as usize)?;
+        shared.reserve::<Vec4>(
+            Slot::SeamPoints,
+            tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
+        )?;
         let pages = pages(pattern.patch_offsets(), capacity(&pipelines.device)).into_iter();
         let pages = pages
             .map(|patches| Page::of_pattern(&pattern, patches))
@@ -91,13 +113,19 @@ impl Fixed {
     }
 
     pub fn batches(&self) -> Vec<Batch> {
-        self.pages.iter().map(|(_, buffers)| Batch::of(buffers)).collect()
+        self.pages
+            .iter()
+            .map(|(_, buffers)| Batch::of(buffers))
+            .collect()
     }
 
     pub fn record(&mut self, recorder: &mut Recorder) {
         for (index, (page, buffers)) in self.pages.iter_mut().enumerate() {
             if index == 0 {
-                recorder.seams(buffers, Jobs::Known(recorder.tables.corners.len() as u32 + page.seam_jobs));
+                recorder.seams(
+                    buffers,
+                    Jobs::Known(recorder.tables.corners.len() as u32 + page.seam_jobs),
+                );
             }
             let jobs = Jobs::Known(page.size[JOBS]);
             recorder.run_kernels(buffers, Stage::VERTICES, jobs);
@@ -133,21 +161,35 @@ impl Adaptive {
     pub fn reserve_mesh(&mut self) -> Result<(), TessellateError> {
         let settings = &self.goal.settings;
         // Every point inside a seam is a vertex of some patch.
-        self.buffers.reserve::<Vec4>(Slot::SeamPoints, (settings.corner_count + settings.max_vertices) as usize)?;
-        self.buffers.reserve::<Vertex>(Slot::Vertices, settings.max_vertices as usize)?;
-        self.buffers.reserve::<[u32; 3]>(Slot::Triangles, settings.max_triangles as usize)
+        self.buffers.reserve::<Vec4>(
+            Slot::SeamPoints,
+            (settings.corner_count + settings.max_vertices) as usize,
+        )?;
+        self.buffers
+            .reserve::<Vertex>(Slot::Vertices, settings.max_vertices as usize)?;
+        self.buffers
+            .reserve::<[u32; 3]>(Slot::Triangles, settings.max_triangles as usize)
     }
 
     /// Whether the buffers were made for a goal like this one.
     pub fn suits(&self, goal: &Goal) -> bool {
-        let room = |goal: &Goal| (goal.settings.max_spans, goal.settings.max_triangles, goal.settings.max_vertices);
+        let room = |goal: &Goal| {
+            (
+                goal.settings.max_spans,
+                goal.settings.max_triangles,
+                goal.settings.max_vertices,
+            )
+        };
         room(&self.goal) == room(goal)
     }
 
     /// Records everything up to the pattern. The tally must be cleared first.
     pub fn plan(&mut self, recorder: &mut Recorder, points_moved: bool) {
         let (buffers, settings) = (&mut self.buffers, &self.goal.settings);
-        let (patches, entries) = (Jobs::Known(settings.patch_count), settings.patch_count + settings.seam_count + 1);
+        let (patches, entries) = (
+            Jobs::Known(settings.patch_count),
+            settings.patch_count + settings.seam_count + 1,
+        );
         if points_moved {
             recorder.run_kernels(buffers, Stage::BOUNDS, patches);
         }
@@ -157,7 +199,11 @@ impl Adaptive {
             recorder.run(buffers, round, patches);
         }
         recorder.run(buffers, Stage::LAY_OUT, Jobs::Known(entries));
-        recorder.run(buffers, Stage::SCAN_BLOCKS, Jobs::Known(entries.div_ceil(SCAN_BLOCK) * WORKGROUP));
+        recorder.run(
+            buffers,
+            Stage::SCAN_BLOCKS,
+            Jobs::Known(entries.div_ceil(SCAN_BLOCK) * WORKGROUP),
+        );
         if entries > SCAN_BLOCK {
             recorder.run(buffers, Stage::SCAN_TOTALS, Jobs::Known(WORKGROUP));
             recorder.run(buffers, Stage::SCAN_SPREAD, Jobs::Known(entries));
@@ -181,19 +227,34 @@ impl Adaptive {
         tables: &Tables,
     ) -> Result<(Pattern, Statistics), TessellateError> {
         let (gpu, settings) = ((&pipelines.device, &pipelines.queue), &self.goal.settings);
-        let (mut spans, mut page, mut launch, mut tally) = (Vec::new(), Vec::<Page>::new(), Vec::new(), Vec::new());
-        read_buffer(gpu, self.buffers.get(Slot::Rulers), settings.span_count(), &mut spans)?;
+        let (mut spans, mut page, mut launch, mut tally) =
+            (Vec::new(), Vec::<Page>::new(), Vec::new(), Vec::new());
+        read_buffer(
+            gpu,
+            self.buffers.get(Slot::Rulers),
+            settings.span_count(),
+            &mut spans,
+        )?;
         read_buffer(gpu, self.buffers.get(Slot::Page), 1, &mut page)?;
         read_buffer(gpu, self.buffers.get(Slot::Launch), 1, &mut launch)?;
         read_buffer(gpu, self.buffers.get(Slot::Tally), 1, &mut tally)?;
         let count = settings.ruler_count();
-        let rulers = (0..count).map(|ruler| Ruler::from_spans(spans[ruler..].iter().step_by(count).copied()));
-        let pattern = Pattern::new(tables, rulers.collect(), page[0].scale, pipelines.jobs.fitted_to(tables));
+        let rulers = (0..count)
+            .map(|ruler| Ruler::from_spans(spans[ruler..].iter().step_by(count).copied()));
+        let pattern = Pattern::new(
+            tables,
+            rulers.collect(),
+            page[0].scale,
+            pipelines.jobs.fitted_to(tables),
+        );
         if pattern.total() != page[0].size {
             return Err(TessellateError::ReadBack(
                 "the device counted a different mesh from the one it planned".into(),
             ));
         }
-        Ok((pattern, readback::statistics(&self.goal, &launch[0], &tally[0])))
+        Ok((
+            pattern,
+            readback::statistics(&self.goal, &launch[0], &tally[0]),
+        ))
     }
 }

@@ -25,7 +25,12 @@ impl<K: Eq + Hash, V: Clone> Cache<K, V> {
     }
 
     fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(make).clone()
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(key)
+            .or_insert_with(make)
+            .clone()
     }
 }
 
@@ -42,7 +47,14 @@ pub(super) struct Pipelines {
 impl Pipelines {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, jobs: JobSize) -> Self {
         let (device, queue) = (device.clone(), queue.clone());
-        Self { device, queue, jobs, modules: Cache::new(), layouts: Cache::new(), pipelines: Cache::new() }
+        Self {
+            device,
+            queue,
+            jobs,
+            modules: Cache::new(),
+            layouts: Cache::new(),
+            pipelines: Cache::new(),
+        }
     }
 
     pub fn layout(&self, stage: Stage) -> wgpu::BindGroupLayout {
@@ -58,41 +70,62 @@ impl Pipelines {
                 count: None,
             });
             let entries: Vec<wgpu::BindGroupLayoutEntry> = entries.collect();
-            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+            self.device
+                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                    label: None,
+                    entries: &entries,
+                })
         })
     }
 
     pub fn get(&self, stage: Stage, variant: Variant) -> wgpu::ComputePipeline {
-        self.pipelines.get((stage, variant), || self.compile(stage, variant))
+        self.pipelines
+            .get((stage, variant), || self.compile(stage, variant))
     }
 
     fn compile(&self, stage: Stage, variant: Variant) -> wgpu::ComputePipeline {
-        let label = format!("teaset {:?} {} {:?}", stage.shader, stage.entry, variant.kernel);
+        let label = format!(
+            "teaset {:?} {} {:?}",
+            stage.shader, stage.entry, variant.kernel
+        );
         let module = self.modules.get((stage.shader, variant.kernel), || {
             let source = wgpu::ShaderSource::Wgsl(stage.shader.source(variant.kernel).into());
-            self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(&label), source })
+            self.device
+                .create_shader_module(wgpu::ShaderModuleDescriptor {
+                    label: Some(&label),
+                    source,
+                })
         });
-        let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label: None,
-            bind_group_layouts: &[Some(&self.layout(stage))],
-            immediate_size: 0,
-        });
-        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some(&label),
-            layout: Some(&layout),
-            module: &module,
-            entry_point: Some(stage.entry),
-            compilation_options: wgpu::PipelineCompilationOptions {
-                constants: &constants(variant),
-                // The one stage with workgroup memory writes it before reading.
-                zero_initialize_workgroup_memory: false,
-            },
-            cache: None,
-        })
+        let layout = self
+            .device
+            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label: None,
+                bind_group_layouts: &[Some(&self.layout(stage))],
+                immediate_size: 0,
+            });
+        self.device
+            .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(&label),
+                layout: Some(&layout),
+                module: &module,
+                entry_point: Some(stage.entry),
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    constants: &constants(variant),
+                    // The one stage with workgroup memory writes it before reading.
+                    zero_initialize_workgroup_memory: false,
+                },
+                cache: None,
+            })
     }
 }
 
-pub(super) fn constants(Variant { kernel, has_view, jobs }: Variant) -> [(&'static str, f64); 6] {
+pub(super) fn constants(
+    Variant {
+        kernel,
+        has_view,
+        jobs,
+    }: Variant,
+) -> [(&'static str, f64); 6] {
     [
         ("KERNEL", (kernel as u32).into()),
         ("HAS_VIEW", has_view.into()),

@@ -34,12 +34,25 @@ pub(crate) fn read_buffer<T: Pod>(
     let mut encoder = device.create_command_encoder(&Default::default());
     encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, staging.size());
     let (sender, receiver) = mpsc::channel();
-    encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| drop(sender.send(result)));
+    encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
+        drop(sender.send(result))
+    });
     queue.submit([encoder.finish()]);
-    device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| failed(&error))?;
-    receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
-    let bytes = staging.get_mapped_range(..).map_err(|error| failed(&error))?;
-    records.extend(bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>));
+    device
+        .poll(wgpu::PollType::wait_indefinitely())
+        .map_err(|error| failed(&error))?;
+    receiver
+        .recv()
+        .map_err(|error| failed(&error))?
+        .map_err(|error| failed(&error))?;
+    let bytes = staging
+        .get_mapped_range(..)
+        .map_err(|error| failed(&error))?;
+    records.extend(
+        bytes
+            .chunks_exact(size_of::<T>())
+            .map(bytemuck::pod_read_unaligned::<T>),
+    );
     Ok(())
 }
 
@@ -62,7 +75,9 @@ struct Pending(Arc<AtomicU8>);
 
 impl Drop for Pending {
     fn drop(&mut self) {
-        let _ = self.0.compare_exchange(PENDING, FREE, Ordering::Release, Ordering::Relaxed);
+        let _ = self
+            .0
+            .compare_exchange(PENDING, FREE, Ordering::Release, Ordering::Relaxed);
     }
 }
 
@@ -85,22 +100,46 @@ pub(super) struct Reports {
 impl Reports {
     pub fn new(device: &wgpu::Device) -> Self {
         let size = (size_of::<Launch>() + size_of::<Tally>()) as u64;
-        let report = |_| Report { buffer: staging_buffer(device, size), state: Arc::new(FREE.into()), subject: None };
-        Self { ring: std::array::from_fn(report), latest: None }
+        let report = |_| Report {
+            buffer: staging_buffer(device, size),
+            state: Arc::new(FREE.into()),
+            subject: None,
+        };
+        Self {
+            ring: std::array::from_fn(report),
+            latest: None,
+        }
     }
 
     /// Asks for the statistics of `frame`, unless they are on their way or the ring is full.
-    pub fn request(&mut self, encoder: &mut wgpu::CommandEncoder, buffers: &Buffers, frame: u64, goal: &Goal) {
+    pub fn request(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        buffers: &Buffers,
+        frame: u64,
+        goal: &Goal,
+    ) {
         self.collect();
         let is_free = |report: &Report| report.state.load(Ordering::Acquire) == FREE;
-        let on_its_way = |report: &Report| !is_free(report) && report.subject.is_some_and(|(about, _)| about == frame);
-        if self.latest.is_some_and(|(about, _)| about == frame) || self.ring.iter().any(on_its_way) {
+        let on_its_way = |report: &Report| {
+            !is_free(report) && report.subject.is_some_and(|(about, _)| about == frame)
+        };
+        if self.latest.is_some_and(|(about, _)| about == frame) || self.ring.iter().any(on_its_way)
+        {
             return;
         }
-        let Some(report) = self.ring.iter_mut().find(|report| is_free(report)) else { return };
+        let Some(report) = self.ring.iter_mut().find(|report| is_free(report)) else {
+            return;
+        };
         let split = size_of::<Launch>() as u64;
         encoder.copy_buffer_to_buffer(buffers.get(Slot::Launch), 0, &report.buffer, 0, split);
-        encoder.copy_buffer_to_buffer(buffers.get(Slot::Tally), 0, &report.buffer, split, size_of::<Tally>() as u64);
+        encoder.copy_buffer_to_buffer(
+            buffers.get(Slot::Tally),
+            0,
+            &report.buffer,
+            split,
+            size_of::<Tally>() as u64,
+        );
         report.subject = Some((frame, *goal));
         report.state.store(PENDING, Ordering::Release);
         let pending = Pending(report.state.clone());
@@ -114,12 +153,20 @@ impl Reports {
 
     /// The newest statistics that have arrived.
     pub fn collect(&mut self) -> Option<Statistics> {
-        for report in self.ring.iter().filter(|report| report.state.load(Ordering::Acquire) == MAPPED) {
-            if let (Some((frame, goal)), Ok(bytes)) = (&report.subject, report.buffer.get_mapped_range(..))
+        for report in self
+            .ring
+            .iter()
+            .filter(|report| report.state.load(Ordering::Acquire) == MAPPED)
+        {
+            if let (Some((frame, goal)), Ok(bytes)) =
+                (&report.subject, report.buffer.get_mapped_range(..))
                 && self.latest.is_none_or(|(latest, _)| latest < *frame)
             {
                 let (launch, tally) = bytes.split_at(size_of::<Launch>());
-                let (launch, tally) = (bytemuck::pod_read_unaligned(launch), bytemuck::pod_read_unaligned(tally));
+                let (launch, tally) = (
+                    bytemuck::pod_read_unaligned(launch),
+                    bytemuck::pod_read_unaligned(tally),
+                );
                 self.latest = Some((*frame, statistics(goal, &launch, &tally)));
             }
             report.buffer.unmap();

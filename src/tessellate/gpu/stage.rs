@@ -34,9 +34,18 @@ pub(super) enum Shader {
 impl Shader {
     /// The file after the shared parts that it uses. WGSL has no imports.
     pub fn source(self, kernel: Kernel) -> String {
-        let net = if kernel == Kernel::General { wgsl!("shared/net_general") } else { wgsl!("shared/net_cubic") };
+        let net = if kernel == Kernel::General {
+            wgsl!("shared/net_general")
+        } else {
+            wgsl!("shared/net_cubic")
+        };
         let surface = [wgsl!("shared/curve"), net, wgsl!("shared/surface")].concat();
-        let pattern = [wgsl!("shared/ruler"), wgsl!("shared/pattern"), wgsl!("shared/jobs")].concat();
+        let pattern = [
+            wgsl!("shared/ruler"),
+            wgsl!("shared/pattern"),
+            wgsl!("shared/jobs"),
+        ]
+        .concat();
         let error = wgsl!("shared/error");
         let parts: &[&str] = match self {
             Self::Stencils => &[wgsl!("stencils")],
@@ -46,7 +55,13 @@ impl Shader {
             Self::Budget => &[&pattern, wgsl!("budget")],
             Self::Scan => &[wgsl!("scan")],
             Self::Seams => &[wgsl!("shared/curve"), &pattern, wgsl!("seams")],
-            Self::Vertices => &[&surface, &pattern, wgsl!("interior"), wgsl!("border"), wgsl!("vertices")],
+            Self::Vertices => &[
+                &surface,
+                &pattern,
+                wgsl!("interior"),
+                wgsl!("border"),
+                wgsl!("vertices"),
+            ],
             Self::Indices => &[&pattern, wgsl!("indices")],
             #[cfg(feature = "cli")]
             Self::Baselines => &[&surface, wgsl!("baselines")],
@@ -65,49 +80,107 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub const BLEND: Self =
-        Self::new(Shader::Stencils, "blend", &[Slot::StencilStage, Slot::TermStarts, Slot::Terms, Slot::Points]);
-    pub const GATHER: Self =
-        Self::new(Shader::Stencils, "gather", &[Slot::Patches, Slot::NetPoints, Slot::Points, Slot::NewNets]);
-    pub const BOUNDS: Self = Self::new(Shader::Bounds, "main", &[Slot::Nets, Slot::Patches, Slot::Bounds]);
-    pub const RATES: Self = Self::new(Shader::Rates, "main", &[Slot::Nets, Slot::Patches, Slot::Bounds, Slot::Rulers]);
-    pub const AGREE: Self = Self::new(Shader::Agree, "main", &[Slot::Parts, Slot::Seams, Slot::Rulers]);
-    pub const BUDGET: [Self; 3] = [Self::budget("full"), Self::budget("octaves"), Self::budget("sixteenths")];
+    pub const BLEND: Self = Self::new(
+        Shader::Stencils,
+        "blend",
+        &[
+            Slot::StencilStage,
+            Slot::TermStarts,
+            Slot::Terms,
+            Slot::Points,
+        ],
+    );
+    pub const GATHER: Self = Self::new(
+        Shader::Stencils,
+        "gather",
+        &[Slot::Patches, Slot::NetPoints, Slot::Points, Slot::NewNets],
+    );
+    pub const BOUNDS: Self = Self::new(
+        Shader::Bounds,
+        "main",
+        &[Slot::Nets, Slot::Patches, Slot::Bounds],
+    );
+    pub const RATES: Self = Self::new(
+        Shader::Rates,
+        "main",
+        &[Slot::Nets, Slot::Patches, Slot::Bounds, Slot::Rulers],
+    );
+    pub const AGREE: Self = Self::new(
+        Shader::Agree,
+        "main",
+        &[Slot::Parts, Slot::Seams, Slot::Rulers],
+    );
+    pub const BUDGET: [Self; 3] = [
+        Self::budget("full"),
+        Self::budget("octaves"),
+        Self::budget("sixteenths"),
+    ];
     pub const LAY_OUT: Self = Self::budget("lay_out");
     pub const SCAN_BLOCKS: Self = Self::scan("blocks");
     pub const SCAN_TOTALS: Self = Self::scan("totals");
     pub const SCAN_SPREAD: Self = Self::scan("spread");
-    pub const PUBLISH: Self =
-        Self::new(Shader::Budget, "publish", &[Slot::Offsets, Slot::Tally, Slot::NextPage, Slot::Launch]);
+    pub const PUBLISH: Self = Self::new(
+        Shader::Budget,
+        "publish",
+        &[Slot::Offsets, Slot::Tally, Slot::NextPage, Slot::Launch],
+    );
     pub const MEASURE: Self = Self::new(
         Shader::Rates,
         "measure",
-        &[Slot::Page, Slot::Nets, Slot::Patches, Slot::Bounds, Slot::Rulers, Slot::Shapes, Slot::Tally],
+        &[
+            Slot::Page,
+            Slot::Nets,
+            Slot::Patches,
+            Slot::Bounds,
+            Slot::Rulers,
+            Slot::Shapes,
+            Slot::Tally,
+        ],
     );
     pub const SEAMS: Self = {
         use Slot::*;
-        Self::new(Shader::Seams, "main", &[Page, Nets, Patches, Parts, Seams, Rulers, Offsets, SeamPoints])
+        Self::new(
+            Shader::Seams,
+            "main",
+            &[
+                Page, Nets, Patches, Parts, Seams, Rulers, Offsets, SeamPoints,
+            ],
+        )
     };
     pub const VERTICES: Self = {
         use Slot::*;
         Self::new(
             Shader::Vertices,
             "main",
-            &[Page, Nets, Patches, Parts, Rulers, Shapes, Offsets, SeamPoints, Vertices],
+            &[
+                Page, Nets, Patches, Parts, Rulers, Shapes, Offsets, SeamPoints, Vertices,
+            ],
         )
     };
     pub const INDICES: Self = {
         use Slot::*;
-        Self::new(Shader::Indices, "main", &[Page, Patches, Parts, Rulers, Shapes, Offsets, Triangles])
+        Self::new(
+            Shader::Indices,
+            "main",
+            &[Page, Patches, Parts, Rulers, Shapes, Offsets, Triangles],
+        )
     };
 
     pub const fn new(shader: Shader, entry: &'static str, slots: &'static [Slot]) -> Self {
-        Self { shader, entry, slots }
+        Self {
+            shader,
+            entry,
+            slots,
+        }
     }
 
     const fn budget(entry: &'static str) -> Self {
         use Slot::*;
-        Self::new(Shader::Budget, entry, &[Patches, Parts, Rulers, Shapes, Offsets, Tally])
+        Self::new(
+            Shader::Budget,
+            entry,
+            &[Patches, Parts, Rulers, Shapes, Offsets, Tally],
+        )
     }
 
     const fn scan(entry: &'static str) -> Self {

@@ -46,10 +46,22 @@ impl GpuStencils {
 
     pub fn new(model: &Buffers, surface: &LimitSurface) -> Result<Self, TessellateError> {
         let (stencils, mut buffers) = (&surface.stencils, model.clone());
-        let starts: Vec<u32> = [0].into_iter().chain(stencils.ends.iter().copied()).collect();
-        if let Some(terms) = starts.windows(2).map(|pair| pair[1] - pair[0]).find(|&terms| terms > Self::MAX_TERMS) {
-            let [bytes, limit] = [terms, Self::MAX_TERMS].map(|terms| u64::from(terms) * size_of::<Term>() as u64);
-            return Err(TessellateError::TooLargeForDevice { what: "the stencil of one vertex", bytes, limit });
+        let starts: Vec<u32> = [0]
+            .into_iter()
+            .chain(stencils.ends.iter().copied())
+            .collect();
+        if let Some(terms) = starts
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .find(|&terms| terms > Self::MAX_TERMS)
+        {
+            let [bytes, limit] =
+                [terms, Self::MAX_TERMS].map(|terms| u64::from(terms) * size_of::<Term>() as u64);
+            return Err(TessellateError::TooLargeForDevice {
+                what: "the stencil of one vertex",
+                bytes,
+                limit,
+            });
         }
         buffers.fill(Slot::TermStarts, &starts)?;
         buffers.fill(
@@ -57,21 +69,47 @@ impl GpuStencils {
             &stencils
                 .terms
                 .iter()
-                .map(|term| Term { point: term.point, weight: term.weight as f32 })
+                .map(|term| Term {
+                    point: term.point,
+                    weight: term.weight as f32,
+                })
                 .collect::<Vec<_>>(),
         )?;
-        let transposed = |net: &[u32; 16]| -> [u32; 16] { std::array::from_fn(|k| net[k % 4 * 4 + k / 4]) };
-        buffers.fill(Slot::NetPoints, &surface.nets.iter().map(transposed).collect::<Vec<_>>())?;
+        let transposed =
+            |net: &[u32; 16]| -> [u32; 16] { std::array::from_fn(|k| net[k % 4 * 4 + k / 4]) };
+        buffers.fill(
+            Slot::NetPoints,
+            &surface.nets.iter().map(transposed).collect::<Vec<_>>(),
+        )?;
         buffers.reserve::<Vec4>(Slot::Points, stencils.inputs + stencils.ends.len())?;
         let stage = |range: &Range<usize>| {
-            let (mut buffers, [first, end, inputs]) =
-                (buffers.clone(), [range.start, range.end, stencils.inputs].map(|count| count as u32));
+            let (mut buffers, [first, end, inputs]) = (
+                buffers.clone(),
+                [range.start, range.end, stencils.inputs].map(|count| count as u32),
+            );
             buffers
-                .fill(Slot::StencilStage, &[StencilStage { first, end, inputs, unused: 0 }])
+                .fill(
+                    Slot::StencilStage,
+                    &[StencilStage {
+                        first,
+                        end,
+                        inputs,
+                        unused: 0,
+                    }],
+                )
                 .map(|()| (end - first, buffers))
         };
-        let stages = stencils.stages.iter().map(stage).collect::<Result<_, _>>()?;
-        Ok(Self { buffers, stages, cage: vec![Vec4::ZERO; stencils.inputs], stale: false })
+        let stages = stencils
+            .stages
+            .iter()
+            .map(stage)
+            .collect::<Result<_, _>>()?;
+        Ok(Self {
+            buffers,
+            stages,
+            cage: vec![Vec4::ZERO; stencils.inputs],
+            stale: false,
+        })
     }
 
     pub fn stage_count(&self) -> usize {
@@ -101,7 +139,8 @@ impl GpuStencils {
 
     fn send(&self, vertices: Range<usize>) {
         if !vertices.is_empty() {
-            self.buffers.write(Slot::Points, vertices.start, &self.cage[vertices]);
+            self.buffers
+                .write(Slot::Points, vertices.start, &self.cage[vertices]);
         }
     }
 
@@ -113,10 +152,14 @@ impl GpuStencils {
     /// Rebuilds the nets, if the cage has moved.
     pub fn record(&mut self, recorder: &mut Recorder) {
         if std::mem::take(&mut self.stale) {
-            self.stages
-                .iter_mut()
-                .for_each(|(count, buffers)| recorder.run(buffers, Stage::BLEND, Jobs::Known(*count)));
-            recorder.run(&mut self.buffers, Stage::GATHER, Jobs::Known(recorder.tables.patches.len() as u32));
+            self.stages.iter_mut().for_each(|(count, buffers)| {
+                recorder.run(buffers, Stage::BLEND, Jobs::Known(*count))
+            });
+            recorder.run(
+                &mut self.buffers,
+                Stage::GATHER,
+                Jobs::Known(recorder.tables.patches.len() as u32),
+            );
         }
     }
 }

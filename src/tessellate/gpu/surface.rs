@@ -57,7 +57,15 @@ impl GpuSurface {
         model.fill(Slot::Patches, &tables.patches)?;
         model.fill(Slot::Parts, &tables.parts)?;
         let corners = tables.corners.iter().map(|&part| [part, NONE]);
-        model.fill(Slot::Seams, &tables.seams.iter().copied().chain(corners).collect::<Vec<_>>())?;
+        model.fill(
+            Slot::Seams,
+            &tables
+                .seams
+                .iter()
+                .copied()
+                .chain(corners)
+                .collect::<Vec<_>>(),
+        )?;
         model.fill(Slot::Settings, &[Settings::new(&tables, &precision)])?;
         model.reserve::<Bound>(Slot::Bounds, tables.patches.len())?;
         Ok(Self {
@@ -93,7 +101,10 @@ impl GpuSurface {
         changed: impl IntoIterator<Item = usize>,
     ) -> Result<(), TessellateError> {
         let changed: Vec<usize> = changed.into_iter().collect();
-        if !changed.iter().all(|&patch| self.tables.describes(patches, patch)) {
+        if !changed
+            .iter()
+            .all(|&patch| self.tables.describes(patches, patch))
+        {
             return Err(TessellateError::DifferentPatches);
         }
         let mut packed: Vec<Vec4> = Vec::new();
@@ -101,10 +112,23 @@ impl GpuSurface {
             packed.clear();
             for &patch in run {
                 let start = packed.len();
-                packed.resize(start + self.tables.patches[patch].net_range().len(), Vec4::ZERO);
-                nets::pack(patches, &self.tables, self.precision.origin, patch, &mut packed[start..]);
+                packed.resize(
+                    start + self.tables.patches[patch].net_range().len(),
+                    Vec4::ZERO,
+                );
+                nets::pack(
+                    patches,
+                    &self.tables,
+                    self.precision.origin,
+                    patch,
+                    &mut packed[start..],
+                );
             }
-            self.model.write(Slot::Nets, self.tables.patches[run[0]].net_range().start, &packed);
+            self.model.write(
+                Slot::Nets,
+                self.tables.patches[run[0]].net_range().start,
+                &packed,
+            );
             self.mark_moved();
         }
         self.precision.include(patches, changed.into_iter());
@@ -112,7 +136,10 @@ impl GpuSurface {
     }
 
     pub(super) fn with_stencils(self, surface: &LimitSurface) -> Result<Self, TessellateError> {
-        Ok(Self { stencils: Some((GpuStencils::new(&self.model, surface)?, self.precision)), ..self })
+        Ok(Self {
+            stencils: Some((GpuStencils::new(&self.model, surface)?, self.precision)),
+            ..self
+        })
     }
 
     /// Uploads those vertices of a limit surface's cage that have moved. The next recording makes the patches from them.
@@ -121,10 +148,18 @@ impl GpuSurface {
     /// Unless the surface came from [`upload_limit`](super::GpuTessellator::upload_limit), and there is one position
     /// within range for each vertex.
     pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), TessellateError> {
-        let in_range = positions.iter().all(|&position| check_point(position).is_ok());
-        let (stencils, uploaded) = self.stencils.as_mut().filter(|_| in_range).ok_or(TessellateError::Cage)?;
-        let bounds = Bounds::around(positions.iter().copied()).filter(|_| stencils.upload(positions, uploaded.origin));
-        self.precision = uploaded.for_cage(bounds.ok_or(TessellateError::Cage)?, stencils.stage_count());
+        let in_range = positions
+            .iter()
+            .all(|&position| check_point(position).is_ok());
+        let (stencils, uploaded) = self
+            .stencils
+            .as_mut()
+            .filter(|_| in_range)
+            .ok_or(TessellateError::Cage)?;
+        let bounds = Bounds::around(positions.iter().copied())
+            .filter(|_| stencils.upload(positions, uploaded.origin));
+        self.precision =
+            uploaded.for_cage(bounds.ok_or(TessellateError::Cage)?, stencils.stage_count());
         self.mark_moved();
         Ok(())
     }
@@ -140,7 +175,11 @@ impl GpuSurface {
     ///
     /// # Errors
     /// If the options are out of range, or not even the coarsest mesh fits. The last triangles stay as they are.
-    pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, options: &Options) -> Result<bool, TessellateError> {
+    pub fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        options: &Options,
+    ) -> Result<bool, TessellateError> {
         self.record_timed(encoder, options, None)
     }
 
@@ -166,7 +205,10 @@ impl GpuSurface {
     }
 
     fn prepare_level(&mut self, level: u32) -> Result<(), TessellateError> {
-        if self.options.is_none_or(|options| options.detail != Detail::Level(level)) {
+        if self
+            .options
+            .is_none_or(|options| options.detail != Detail::Level(level))
+        {
             let seam_points = binding_limit(&self.pipelines.device) / size_of::<Vec4>() as u64;
             let jobs = self.pipelines.jobs.fitted_to(&self.tables);
             self.use_pattern(Pattern::uniform(&self.tables, level, jobs, seam_points)?)?;
@@ -182,11 +224,21 @@ impl GpuSurface {
 
     fn prepare_adaptive(&mut self, options: &Options) -> Result<(), TessellateError> {
         let patches = self.tables.patches.len();
-        let triangles = u64::from(options.max_triangles.unwrap_or(Options::default_budget(patches)));
+        let triangles = u64::from(
+            options
+                .max_triangles
+                .unwrap_or(Options::default_budget(patches)),
+        );
         // A ladder has two more vertices than triangles. Any larger patch has fewer, but for those on its poles.
         let vertices = (triangles + 3 * patches as u64).max(self.coarsest.vertices);
         let mut goal = Goal::new(&self.tables, &self.precision, self.coarsest, options)?;
-        goal.limit(Size { vertices, triangles }, self.coarsest)?;
+        goal.limit(
+            Size {
+                vertices,
+                triangles,
+            },
+            self.coarsest,
+        )?;
         goal.limit(capacity(&self.pipelines.device), self.coarsest)?;
         match &mut self.output {
             Output::Adaptive(adaptive, _) if adaptive.suits(&goal) => adaptive.goal = goal,
@@ -194,7 +246,8 @@ impl GpuSurface {
                 let mut adaptive = Adaptive::new(&self.model, goal)?;
                 adaptive.reserve_mesh()?;
                 self.batches = vec![Batch::of(&adaptive.buffers)];
-                *output = Output::Adaptive(adaptive.into(), Reports::new(&self.pipelines.device).into());
+                *output =
+                    Output::Adaptive(adaptive.into(), Reports::new(&self.pipelines.device).into());
             }
         }
         self.model.write(Slot::Settings, 0, &[goal.settings]);
@@ -214,9 +267,19 @@ impl GpuSurface {
                 adaptive.goal.has_view
             }
         };
-        let pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("teaset"), timestamp_writes });
-        let recorder = &mut Recorder { pass, pipelines: &self.pipelines, tables: &self.tables, has_view };
-        self.stencils.iter_mut().for_each(|(stencils, _)| stencils.record(recorder));
+        let pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: Some("teaset"),
+            timestamp_writes,
+        });
+        let recorder = &mut Recorder {
+            pass,
+            pipelines: &self.pipelines,
+            tables: &self.tables,
+            has_view,
+        };
+        self.stencils
+            .iter_mut()
+            .for_each(|(stencils, _)| stencils.record(recorder));
         match &mut self.output {
             Output::None => {}
             Output::Fixed(fixed) => fixed.record(recorder),
@@ -236,7 +299,11 @@ impl GpuSurface {
     /// The bytes of all its buffers.
     #[cfg(feature = "cli")]
     pub(crate) fn memory(&self) -> u64 {
-        let mut sets = vec![self.stencils.as_ref().map_or(&self.model, |(stencils, _)| stencils.buffers())];
+        let mut sets = vec![
+            self.stencils
+                .as_ref()
+                .map_or(&self.model, |(stencils, _)| stencils.buffers()),
+        ];
         match &self.output {
             Output::None => {}
             Output::Fixed(fixed) => sets.extend(fixed.pages.iter().map(|(_, buffers)| buffers)),
@@ -277,7 +344,9 @@ impl GpuSurface {
     /// If nothing has been recorded, or the device fails.
     pub fn read_mesh(&self) -> Result<TriangleMesh, TessellateError> {
         match &self.output {
-            Output::None => Err(TessellateError::ReadBack("no pass has been recorded".into())),
+            Output::None => Err(TessellateError::ReadBack(
+                "no pass has been recorded".into(),
+            )),
             Output::Fixed(fixed) => {
                 let sizes = fixed.pages.iter().map(|(page, _)| page.size);
                 self.read_batches(&fixed.pattern, sizes, fixed.pattern.statistics(None))
@@ -301,10 +370,24 @@ impl GpuSurface {
         for (batch, size) in self.batches.iter().zip(sizes) {
             let (base, first) = (vertices.len() as u32, triangles.len());
             read_buffer(gpu, &batch.vertices, size[VERTICES] as usize, &mut vertices)?;
-            read_buffer(gpu, &batch.indices, size[TRIANGLES] as usize, &mut triangles)?;
-            triangles[first..].as_flattened_mut().iter_mut().for_each(|index| *index += base);
+            read_buffer(
+                gpu,
+                &batch.indices,
+                size[TRIANGLES] as usize,
+                &mut triangles,
+            )?;
+            triangles[first..]
+                .as_flattened_mut()
+                .iter_mut()
+                .for_each(|index| *index += base);
         }
-        Ok(pattern.mesh(&self.tables, self.precision.origin, vertices, triangles, statistics))
+        Ok(pattern.mesh(
+            &self.tables,
+            self.precision.origin,
+            vertices,
+            triangles,
+            statistics,
+        ))
     }
 
     /// Plans first and waits, so that the mesh gets buffers of its own size, as many as it takes.
@@ -320,7 +403,12 @@ impl GpuSurface {
             let (mut adaptive, mut encoder) = (Adaptive::new(&self.model, goal)?, new_encoder());
             let pass = encoder.begin_compute_pass(&Default::default());
             adaptive.plan(
-                &mut Recorder { pass, pipelines: &pipelines, tables: &self.tables, has_view: goal.has_view },
+                &mut Recorder {
+                    pass,
+                    pipelines: &pipelines,
+                    tables: &self.tables,
+                    has_view: goal.has_view,
+                },
                 true,
             );
             pipelines.queue.submit([encoder.finish()]);

@@ -9,9 +9,16 @@ use crate::viewer::state::{Answer, App, Purpose, Question};
 
 pub(super) fn show(context: &Context, app: &mut App, picture: Rect) {
     notice(context, app, picture);
-    let help = egui::Window::new("Keys").open(&mut app.shows_help).collapsible(false).resizable(false);
-    help.pivot(Align2::CENTER_CENTER).default_pos(picture.center()).show(context, keys);
-    let Some(question) = &mut app.question else { return };
+    let help = egui::Window::new("Keys")
+        .open(&mut app.shows_help)
+        .collapsible(false)
+        .resizable(false);
+    help.pivot(Align2::CENTER_CENTER)
+        .default_pos(picture.center())
+        .show(context, keys);
+    let Some(question) = &mut app.question else {
+        return;
+    };
     let modal = egui::Modal::new(egui::Id::unique("question")).show(context, |ui| {
         ui.set_width(380f32.min(0.9 * context.content_rect().width()));
         match question {
@@ -19,7 +26,10 @@ pub(super) fn show(context: &Context, app: &mut App, picture: Rect) {
             Question::Path(purpose, text) => ask_for_path(ui, *purpose, text),
         }
     });
-    if let Some(answer) = modal.inner.or(modal.backdrop_response.clicked().then_some(Answer::Cancel)) {
+    if let Some(answer) = modal
+        .inner
+        .or(modal.backdrop_response.clicked().then_some(Answer::Cancel))
+    {
         app.answer(answer);
         context.memory_mut(egui::Memory::stop_text_input);
         context.request_repaint();
@@ -27,42 +37,70 @@ pub(super) fn show(context: &Context, app: &mut App, picture: Rect) {
 }
 
 fn notice(context: &Context, app: &mut App, picture: Rect) {
-    let dropping = context.input(|input| !input.raw.hovered_files.is_empty()).then_some("Drop to open");
+    let dropping = context
+        .input(|input| !input.raw.hovered_files.is_empty())
+        .then_some("Drop to open");
     let busy = dropping.or(app.activity()).map(|text| (text, false));
-    let Some((text, is_error)) = busy.or(app.notice.as_ref().map(|notice| (&*notice.text, notice.is_error))) else {
+    let Some((text, is_error)) = busy.or(app
+        .notice
+        .as_ref()
+        .map(|notice| (&*notice.text, notice.is_error)))
+    else {
         return;
     };
-    let area = egui::Area::new(egui::Id::unique("notice")).fixed_pos(picture.left_top() + egui::vec2(10.0, 10.0));
+    let area = egui::Area::new(egui::Id::unique("notice"))
+        .fixed_pos(picture.left_top() + egui::vec2(10.0, 10.0));
     let shown = area.show(context, |ui| {
         egui::Frame::popup(ui.style()).show(ui, |ui| {
             ui.set_max_width((picture.width() - 40.0).max(1.0));
-            ui.colored_label(if is_error { egui::Color32::LIGHT_RED } else { ui.visuals().text_color() }, text);
+            ui.colored_label(
+                if is_error {
+                    egui::Color32::LIGHT_RED
+                } else {
+                    ui.visuals().text_color()
+                },
+                text,
+            );
         });
     });
     app.notice.take_if(|_| shown.response.clicked());
 }
 
 fn keys(ui: &mut Ui) {
-    let listed = KEYS.iter().filter(|(.., description)| !description.is_empty());
-    let keys = listed.map(|(shortcut, _, description)| (ui.format_shortcut(shortcut), *description));
-    let rows: Vec<(String, &str)> = POINTER.into_iter().map(|(input, does)| (input.into(), does)).chain(keys).collect();
+    let listed = KEYS
+        .iter()
+        .filter(|(.., description)| !description.is_empty());
+    let keys =
+        listed.map(|(shortcut, _, description)| (ui.format_shortcut(shortcut), *description));
+    let rows: Vec<(String, &str)> = POINTER
+        .into_iter()
+        .map(|(input, does)| (input.into(), does))
+        .chain(keys)
+        .collect();
     let (left, right) = rows.split_at(rows.len().div_ceil(2));
-    egui::Grid::new("keys").spacing([16.0, 2.0]).min_row_height(14.0).show(ui, |ui| {
-        for (k, first) in left.iter().enumerate() {
-            for (input, does) in [first].into_iter().chain(right.get(k)) {
-                ui.strong(input);
-                ui.label(*does);
+    egui::Grid::new("keys")
+        .spacing([16.0, 2.0])
+        .min_row_height(14.0)
+        .show(ui, |ui| {
+            for (k, first) in left.iter().enumerate() {
+                for (input, does) in [first].into_iter().chain(right.get(k)) {
+                    ui.strong(input);
+                    ui.label(*does);
+                }
+                ui.end_row();
             }
-            ui.end_row();
-        }
-    });
+        });
 }
 
 fn ask_to_save(ui: &mut Ui, name: &str) -> Option<Answer> {
     ui.heading(format!("Save the edits to {name}?"));
     buttons(
         ui,
-        &[("Save", Key::Enter, Answer::Yes), ("Discard", Key::D, Answer::No), ("Cancel", Key::Escape, Answer::Cancel)],
+        &[
+            ("Save", Key::Enter, Answer::Yes),
+            ("Discard", Key::D, Answer::No),
+            ("Cancel", Key::Escape, Answer::Cancel),
+        ],
     )
 }
 
@@ -73,14 +111,29 @@ fn ask_for_path(ui: &mut Ui, purpose: Purpose, text: &mut String) -> Option<Answ
         Purpose::Export => ("Export the mesh", "Export"),
     };
     ui.heading(heading);
-    ui.add(egui::TextEdit::singleline(text).hint_text("Path").desired_width(f32::INFINITY)).request_focus();
+    ui.add(
+        egui::TextEdit::singleline(text)
+            .hint_text("Path")
+            .desired_width(f32::INFINITY),
+    )
+    .request_focus();
     let replaces = purpose != Purpose::Open && Path::new(text.trim()).exists();
     if replaces {
-        ui.colored_label(ui.visuals().warn_fg_color, "There is already a file of this name.");
+        ui.colored_label(
+            ui.visuals().warn_fg_color,
+            "There is already a file of this name.",
+        );
     }
     buttons(
         ui,
-        &[(if replaces { "Replace" } else { verb }, Key::Enter, Answer::Yes), ("Cancel", Key::Escape, Answer::Cancel)],
+        &[
+            (
+                if replaces { "Replace" } else { verb },
+                Key::Enter,
+                Answer::Yes,
+            ),
+            ("Cancel", Key::Escape, Answer::Cancel),
+        ],
     )
 }
 
@@ -89,7 +142,9 @@ fn buttons(ui: &mut Ui, choices: &[(&str, Key, Answer)]) -> Option<Answer> {
     let mut answer = None;
     ui.horizontal(|ui| {
         for &(name, key, choice) in choices {
-            let clicked = ui.add(egui::Button::new(name).shortcut_text(key.name())).clicked();
+            let clicked = ui
+                .add(egui::Button::new(name).shortcut_text(key.name()))
+                .clicked();
             if clicked || ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
                 answer = Some(choice);
             }

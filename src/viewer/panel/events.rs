@@ -11,29 +11,45 @@ const POINTS_PER_STEP: f64 = 40.0;
 const PINCH_PER_STEP: f64 = 1.15;
 
 pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typing }: Layout) {
-    let (events, dropped, touch) =
-        context.input(|input| (input.raw.events.clone(), input.raw.dropped_files.clone(), input.multi_touch()));
+    let (events, dropped, touch) = context.input(|input| {
+        (
+            input.raw.events.clone(),
+            input.raw.dropped_files.clone(),
+            input.multi_touch(),
+        )
+    });
     if !dropped.is_empty() {
         app.run(Command::File(FileCommand::Load(
-            dropped.iter().map(|file| Source::File(file.path().into())).collect(),
+            dropped
+                .iter()
+                .map(|file| Source::File(file.path().into()))
+                .collect(),
         )));
     }
     if app.question.is_some() {
         app.gesture(Gesture::Release);
         return app.gesture(Gesture::Leave);
     }
-    let in_pixels =
-        |points: egui::Vec2| DVec2::new(points.x.into(), points.y.into()) * f64::from(context.pixels_per_point());
+    let in_pixels = |points: egui::Vec2| {
+        DVec2::new(points.x.into(), points.y.into()) * f64::from(context.pixels_per_point())
+    };
     let menu_is_open = egui::Popup::is_any_open(context);
     let is_on_picture = |at: Pos2| {
-        let is_clear = context.layer_id_at(at).is_none_or(|layer| layer.order == egui::Order::Background);
+        let is_clear = context
+            .layer_id_at(at)
+            .is_none_or(|layer| layer.order == egui::Order::Background);
         picture.contains(at) && is_clear && !menu_is_open && !context.egui_is_using_pointer()
     };
     let hovered = context.pointer_latest_pos().is_some_and(is_on_picture);
     let pinch = |factor: f32| Gesture::Zoom(f64::from(factor).log(PINCH_PER_STEP));
     for event in events {
         let gesture = match event {
-            Event::Key { key, pressed: true, modifiers, .. } if !is_typing => {
+            Event::Key {
+                key,
+                pressed: true,
+                modifiers,
+                ..
+            } if !is_typing => {
                 // The key is used up, so that it does not also answer a question that it raises.
                 if let Some(command) = keys::command(key, modifiers) {
                     context.input_mut(|input| input.consume_key(modifiers, key));
@@ -46,7 +62,12 @@ pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typ
                 Gesture::Move(in_pixels(at - picture.min))
             }
             Event::PointerMoved(_) | Event::PointerGone => Gesture::Leave,
-            Event::PointerButton { pos, button, pressed: true, modifiers } if is_on_picture(pos) => {
+            Event::PointerButton {
+                pos,
+                button,
+                pressed: true,
+                modifiers,
+            } if is_on_picture(pos) => {
                 app.gesture(Gesture::Move(in_pixels(pos - picture.min)));
                 Gesture::Press(match button {
                     PointerButton::Primary if !modifiers.shift => Button::Main,
@@ -54,9 +75,20 @@ pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typ
                     _ => Button::Pan,
                 })
             }
-            Event::PointerButton { pressed: false, .. } | Event::WindowFocused(false) => Gesture::Release,
-            Event::MouseWheel { unit, delta, modifiers, .. } if hovered => {
-                let points = if unit == MouseWheelUnit::Point { delta } else { delta * POINTS_PER_STEP as f32 };
+            Event::PointerButton { pressed: false, .. } | Event::WindowFocused(false) => {
+                Gesture::Release
+            }
+            Event::MouseWheel {
+                unit,
+                delta,
+                modifiers,
+                ..
+            } if hovered => {
+                let points = if unit == MouseWheelUnit::Point {
+                    delta
+                } else {
+                    delta * POINTS_PER_STEP as f32
+                };
                 if modifiers.shift {
                     Gesture::Pan(in_pixels(points))
                 } else {
@@ -72,7 +104,8 @@ pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typ
         app.gesture(Gesture::Pan(in_pixels(touch.translation_delta)));
         app.gesture(pinch(touch.zoom_delta));
     }
-    if hovered && context.input(|input| input.pointer.button_double_clicked(PointerButton::Primary)) {
+    if hovered && context.input(|input| input.pointer.button_double_clicked(PointerButton::Primary))
+    {
         app.gesture(Gesture::DoubleClick);
     }
 }

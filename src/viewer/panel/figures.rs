@@ -26,7 +26,9 @@ pub(super) fn show(ui: &mut Ui, app: &App, figures: &Figures, hover: Hover) {
         lines(ui, frame(figures, app.controls.mode));
         ui.weak(&figures.adapter);
     });
-    section(ui, "Under the pointer", |ui| lines(ui, under_pointer(app, hover)));
+    section(ui, "Under the pointer", |ui| {
+        lines(ui, under_pointer(app, hover))
+    });
     let warnings = &app.document.subject.scene().warnings;
     if !warnings.is_empty() {
         section(ui, &format!("Warnings ({})", warnings.len()), |ui| {
@@ -51,19 +53,44 @@ fn lines(ui: &mut Ui, lines: Vec<(&str, String)>) {
 }
 
 fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
-    let Statistics { triangles, visible_patches, error, coarsened, .. } = figures.statistics.unwrap_or_default();
+    let Statistics {
+        triangles,
+        visible_patches,
+        error,
+        coarsened,
+        ..
+    } = figures.statistics.unwrap_or_default();
     let time = |time: Option<Duration>| time.map_or("unavailable".into(), milliseconds);
-    let unit = if matches!(mode, Mode::PixelError(_)) { " px" } else { "" };
-    let error =
-        error.map(|error| format!("{}{unit}{}", rounded_up(error), if coarsened { ", over budget" } else { "" }));
+    let unit = if matches!(mode, Mode::PixelError(_)) {
+        " px"
+    } else {
+        ""
+    };
+    let error = error.map(|error| {
+        format!(
+            "{}{unit}{}",
+            rounded_up(error),
+            if coarsened { ", over budget" } else { "" }
+        )
+    });
     let culled = figures.patches.saturating_sub(visible_patches);
     vec![
-        ("Patches", format!("{} drawn, {} culled", grouped(visible_patches), grouped(culled))),
+        (
+            "Patches",
+            format!(
+                "{} drawn, {} culled",
+                grouped(visible_patches),
+                grouped(culled)
+            ),
+        ),
         ("Triangles", grouped(triangles)),
         ("Error", error.unwrap_or("not bounded".into())),
         ("Compute", time(figures.compute)),
         ("Draw", time(figures.draw)),
-        ("Memory", format!("{:.1} MiB", figures.memory as f64 / f64::from(1 << 20))),
+        (
+            "Memory",
+            format!("{:.1} MiB", figures.memory as f64 / f64::from(1 << 20)),
+        ),
     ]
 }
 
@@ -74,19 +101,30 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
         (Some(Handle::Point((patch, point))), _) => ("Point", format!("{point} of patch {patch}")),
         (Some(Handle::Vertex(vertex)), _) => ("Vertex", vertex.to_string()),
         (Some(Handle::Joint(node)), _) => {
-            let name = scene.figure.as_ref().map_or("", |figure| &figure.skeleton.nodes()[node].name);
+            let name = scene
+                .figure
+                .as_ref()
+                .map_or("", |figure| &figure.skeleton.nodes()[node].name);
             ("Joint", format!("{node} {}", name.escape_debug()))
         }
-        (_, Some(Place::Patch(patch, at))) => ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y)),
+        (_, Some(Place::Patch(patch, at))) => {
+            ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y))
+        }
         (_, Some(Place::Face(face))) => ("Face", face.to_string()),
         (None, None) => ("Nothing", String::new()),
     };
-    let position = hover.handle.and_then(|handle| handle.position(scene)).or(hover.hit.map(|hit| hit.position));
+    let position = hover
+        .handle
+        .and_then(|handle| handle.position(scene))
+        .or(hover.hit.map(|hit| hit.position));
     let digits = (3.0 - app.controls.camera.bounds.diagonal().log10().floor()).max(0.0) as usize;
     vec![
         what,
         position.map_or(("", String::new()), |at| {
-            ("Position", format!("{:.digits$}  {:.digits$}  {:.digits$}", at.x, at.y, at.z))
+            (
+                "Position",
+                format!("{:.digits$}  {:.digits$}  {:.digits$}", at.x, at.y, at.z),
+            )
         }),
     ]
 }

@@ -53,11 +53,19 @@ pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 38] = {
         (control(Key::R), File(FileCommand::Reload), "Reload"),
         (control(Key::S), File(FileCommand::Save), "Save"),
         (control_shift(Key::S), File(FileCommand::SaveAs), "Save as…"),
-        (control(Key::E), File(FileCommand::Export), "Export the mesh…"),
+        (
+            control(Key::E),
+            File(FileCommand::Export),
+            "Export the mesh…",
+        ),
         (plain(Key::F12), Command::Screenshot, "Screenshot"),
         (plain(Key::P), Command::Panel, "Panel"),
         (plain(Key::H), Command::Help, "Keys"),
-        (control_shift(Key::R), Command::ResetDevice, "Restart the GPU"),
+        (
+            control_shift(Key::R),
+            Command::ResetDevice,
+            "Restart the GPU",
+        ),
         (control(Key::Q), Command::Quit, "Quit"),
         (plain(Key::Escape), Command::Cancel, "Cancel, or quit"),
     ]
@@ -76,16 +84,29 @@ pub(super) const POINTER: [(&str, &str); 7] = [
 /// Shift counts only beside Ctrl, because some keyboards need it for a digit or a plus.
 pub(super) fn command(key: Key, modifiers: Modifiers) -> Option<Command> {
     let pressed = match modifiers {
-        Modifiers { command: true, shift: true, .. } => control_shift(key),
+        Modifiers {
+            command: true,
+            shift: true,
+            ..
+        } => control_shift(key),
         Modifiers { command: true, .. } => control(key),
-        Modifiers { alt: false, ctrl: false, .. } => plain(key),
+        Modifiers {
+            alt: false,
+            ctrl: false,
+            ..
+        } => plain(key),
         _ => return None,
     };
-    KEYS.iter().find(|(shortcut, ..)| *shortcut == pressed).map(|(_, command, _)| command.clone())
+    KEYS.iter()
+        .find(|(shortcut, ..)| *shortcut == pressed)
+        .map(|(_, command, _)| command.clone())
 }
 
 /// The description of `command`, and its key as text.
-pub(super) fn describe(context: &egui::Context, command: &Command) -> Option<(&'static str, String)> {
+pub(super) fn describe(
+    context: &egui::Context,
+    command: &Command,
+) -> Option<(&'static str, String)> {
     let (shortcut, _, description) = KEYS.iter().find(|(_, other, _)| other == command)?;
     Some((description, context.format_shortcut(shortcut)))
 }

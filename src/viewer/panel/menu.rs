@@ -9,27 +9,52 @@ use crate::viewer::state::{App, Command, FileCommand, Source, ViewCommand};
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
     egui::MenuBar::new().ui(ui, |ui| {
         ui.menu_button("File", |ui| {
-            items(ui, app, [FileCommand::Open, FileCommand::Reload].map(Command::File));
+            items(
+                ui,
+                app,
+                [FileCommand::Open, FileCommand::Reload].map(Command::File),
+            );
             ui.separator();
-            items(ui, app, [FileCommand::Save, FileCommand::SaveAs, FileCommand::Export].map(Command::File));
+            items(
+                ui,
+                app,
+                [FileCommand::Save, FileCommand::SaveAs, FileCommand::Export].map(Command::File),
+            );
             items(ui, app, [Command::Screenshot]);
             ui.separator();
             items(ui, app, [Command::Quit]);
         });
         ui.menu_button("Models", |ui| {
-            for (name, _) in BUILT_IN.into_iter().filter(|(name, _)| ui.button(*name).clicked()) {
-                app.run(Command::File(FileCommand::Load(vec![Source::BuiltIn(name)])));
+            for (name, _) in BUILT_IN
+                .into_iter()
+                .filter(|(name, _)| ui.button(*name).clicked())
+            {
+                app.run(Command::File(FileCommand::Load(vec![Source::BuiltIn(
+                    name,
+                )])));
             }
         });
         ui.menu_button("Edit", |ui| {
-            ui.add_enabled_ui(app.document.history.can_undo(), |ui| items(ui, app, [Command::Undo]));
-            ui.add_enabled_ui(app.document.history.can_redo(), |ui| items(ui, app, [Command::Redo]));
+            ui.add_enabled_ui(app.document.history.can_undo(), |ui| {
+                items(ui, app, [Command::Undo])
+            });
+            ui.add_enabled_ui(app.document.history.can_redo(), |ui| {
+                items(ui, app, [Command::Redo])
+            });
         });
         ui.menu_button("View", |ui| {
             let sides = [(0, 0), (2, 0), (1, 0), (-1, 0), (0, 1), (0, -1)];
-            items(ui, app, sides.map(|(around, above)| Command::View(ViewCommand::Look(around, above))));
+            items(
+                ui,
+                app,
+                sides.map(|(around, above)| Command::View(ViewCommand::Look(around, above))),
+            );
             ui.separator();
-            items(ui, app, [ViewCommand::Orthographic, ViewCommand::Frame].map(Command::View));
+            items(
+                ui,
+                app,
+                [ViewCommand::Orthographic, ViewCommand::Frame].map(Command::View),
+            );
             ui.separator();
             items(ui, app, [Command::Panel, Command::ResetDevice]);
         });
@@ -39,8 +64,13 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
 
 fn items(ui: &mut Ui, app: &mut App, commands: impl IntoIterator<Item = Command>) {
     for command in commands {
-        let Some((description, key)) = keys::describe(ui.ctx(), &command) else { continue };
-        if ui.add(egui::Button::new(description).shortcut_text(key)).clicked() {
+        let Some((description, key)) = keys::describe(ui.ctx(), &command) else {
+            continue;
+        };
+        if ui
+            .add(egui::Button::new(description).shortcut_text(key))
+            .clicked()
+        {
             app.run(command);
         }
     }

@@ -26,7 +26,10 @@ pub(super) struct Layout {
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { picture: Rect::NOTHING, is_typing: false }
+        Self {
+            picture: Rect::NOTHING,
+            is_typing: false,
+        }
     }
 }
 
@@ -36,12 +39,17 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, last: Layout) 
     let hover = app.pointer.hover(&app.controls, &mut app.document);
     if app.shows_panel && ui.available_width() >= 2.0 * WIDTH {
         egui::Panel::top("menu").show(ui, |ui| menu::show(ui, app));
-        egui::Panel::right("panel").resizable(false).exact_size(WIDTH).show(ui, |ui| {
-            egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                settings::show(ui, app);
-                figures::show(ui, app, figures, hover);
+        egui::Panel::right("panel")
+            .resizable(false)
+            .exact_size(WIDTH)
+            .show(ui, |ui| {
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| {
+                        settings::show(ui, app);
+                        figures::show(ui, app, figures, hover);
+                    });
             });
-        });
         if !app.controls.playback.clips.is_empty() {
             egui::Panel::bottom("timeline").show(ui, |ui| settings::timeline(ui, app));
         }
@@ -49,18 +57,31 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, last: Layout) 
     let picture = ui.available_rect_before_wrap();
     mark_handle(ui, app, hover, picture);
     dialogs::show(ui.ctx(), app, picture);
-    Layout { picture, is_typing: ui.egui_wants_keyboard_input() || egui::Popup::is_any_open(ui.ctx()) }
+    Layout {
+        picture,
+        is_typing: ui.egui_wants_keyboard_input() || egui::Popup::is_any_open(ui.ctx()),
+    }
 }
 
 /// Rings the handle that is under the pointer, or held.
 fn mark_handle(ui: &Ui, app: &App, hover: Hover, picture: Rect) {
-    let Some(position) = hover.handle.and_then(|handle| handle.position(app.document.subject.scene())) else { return };
+    let Some(position) = hover
+        .handle
+        .and_then(|handle| handle.position(app.document.subject.scene()))
+    else {
+        return;
+    };
     let offset = app.controls.camera.project(position).as_vec2() / ui.pixels_per_point();
     let center = picture.min + egui::vec2(offset.x, offset.y);
     for stroke in [(4.0, Color32::from_black_alpha(160)), (2.0, Color32::WHITE)] {
-        ui.painter_at(picture).circle_stroke(center, 7.0 - stroke.0 / 2.0, stroke);
+        ui.painter_at(picture)
+            .circle_stroke(center, 7.0 - stroke.0 / 2.0, stroke);
     }
-    ui.set_cursor_icon(if app.pointer.is_dragging() { CursorIcon::Grabbing } else { CursorIcon::Grab });
+    ui.set_cursor_icon(if app.pointer.is_dragging() {
+        CursorIcon::Grabbing
+    } else {
+        CursorIcon::Grab
+    });
 }
 
 pub(super) fn new_context() -> egui::Context {
@@ -87,7 +108,10 @@ fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
 
 /// Two columns, of names and of values.
 fn table(ui: &mut Ui, rows: impl FnOnce(&mut Ui)) {
-    egui::Grid::new("rows").num_columns(2).min_col_width(66.0).show(ui, rows);
+    egui::Grid::new("rows")
+        .num_columns(2)
+        .min_col_width(66.0)
+        .show(ui, rows);
 }
 
 fn row(ui: &mut Ui, name: &str, value: impl FnOnce(&mut Ui)) {

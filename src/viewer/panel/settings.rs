@@ -14,28 +14,63 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
         table(ui, |ui| tessellation(ui, controls, scene.patch_count()));
         ui.horizontal(|ui| {
             let mut frozen = controls.frozen.is_some();
-            if ui.checkbox(&mut frozen, "Freeze").on_hover_text("Fly around to see what was culled (F)").changed() {
+            if ui
+                .checkbox(&mut frozen, "Freeze")
+                .on_hover_text("Fly around to see what was culled (F)")
+                .changed()
+            {
                 controls.frozen = frozen.then_some(controls.camera);
             }
             let smooth = egui::Checkbox::new(&mut controls.style.smooth, "Smooth");
-            ui.add_enabled(scene.mesh.is_some(), smooth).on_hover_text("The mesh's Catmull-Clark limit surface (S)");
+            ui.add_enabled(scene.mesh.is_some(), smooth)
+                .on_hover_text("The mesh's Catmull-Clark limit surface (S)");
         });
     });
     section(ui, "Display", |ui| {
         shading(ui, &mut controls.style.shading);
-        let (style, has_rig, has_patches) = (&mut controls.style, scene.figure.is_some(), scene.patches.is_some());
+        let (style, has_rig, has_patches) = (
+            &mut controls.style,
+            scene.figure.is_some(),
+            scene.patches.is_some(),
+        );
         let switches = [
-            (&mut style.edges, "Edges", true, "The edges of the triangles (E)"),
+            (
+                &mut style.edges,
+                "Edges",
+                true,
+                "The edges of the triangles (E)",
+            ),
             (&mut style.grid, "Grid", true, "A grid on the ground (G)"),
-            (&mut style.control_net, "Control net", true, "Drag its points to edit the surface (C)"),
+            (
+                &mut style.control_net,
+                "Control net",
+                true,
+                "Drag its points to edit the surface (C)",
+            ),
             (&mut style.axes, "Axes", true, "Which way x, y and z point"),
-            (&mut style.skeleton, "Skeleton", has_rig, "Drag its joints to pose the rig (K)"),
-            (&mut controls.camera.orthographic, "Orthographic", true, "No perspective (5)"),
-            (&mut controls.keep_smooth, "Keep smooth", has_patches, "Dragging a point keeps smooth seams smooth"),
+            (
+                &mut style.skeleton,
+                "Skeleton",
+                has_rig,
+                "Drag its joints to pose the rig (K)",
+            ),
+            (
+                &mut controls.camera.orthographic,
+                "Orthographic",
+                true,
+                "No perspective (5)",
+            ),
+            (
+                &mut controls.keep_smooth,
+                "Keep smooth",
+                has_patches,
+                "Dragging a point keeps smooth seams smooth",
+            ),
         ];
         table(ui, |ui| {
             for (k, (value, name, applies, hint)) in switches.into_iter().enumerate() {
-                ui.add_enabled(applies, egui::Checkbox::new(value, name)).on_hover_text(hint);
+                ui.add_enabled(applies, egui::Checkbox::new(value, name))
+                    .on_hover_text(hint);
                 (k % 2 == 1).then(|| ui.end_row());
             }
         });
@@ -46,8 +81,11 @@ fn tessellation(ui: &mut Ui, controls: &mut Controls, patches: usize) {
     let diagonal = controls.camera.bounds.diagonal();
     row(ui, "Mode", |ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
-        let modes =
-            [(Mode::DEFAULT, "Pixels"), (Mode::Tolerance(1e-3 * diagonal), "Units"), (Mode::Level(16), "Level")];
+        let modes = [
+            (Mode::DEFAULT, "Pixels"),
+            (Mode::Tolerance(1e-3 * diagonal), "Units"),
+            (Mode::Level(16), "Level"),
+        ];
         for (mode, name) in modes {
             let selected = std::mem::discriminant(&mode) == std::mem::discriminant(&controls.mode);
             if ui.selectable_label(selected, name).clicked() && !selected {
@@ -73,12 +111,20 @@ fn tessellation(ui: &mut Ui, controls: &mut Controls, patches: usize) {
         );
     });
     row(ui, "Budget", |ui| {
-        let mut budget = controls.max_triangles.unwrap_or(Options::default_budget(patches));
+        let mut budget = controls
+            .max_triangles
+            .unwrap_or(Options::default_budget(patches));
         let speed = f64::from(budget) / 100.0;
-        let field = DragValue::new(&mut budget).range(1..=u32::MAX).speed(speed).suffix(" triangles");
+        let field = DragValue::new(&mut budget)
+            .range(1..=u32::MAX)
+            .speed(speed)
+            .suffix(" triangles");
         let field = field.custom_formatter(|count, _| crate::words::grouped(count as usize));
         let field = field.custom_parser(|text| text.replace(',', "").trim().parse().ok());
-        if ui.add_enabled(!is_level, field.update_while_editing(false)).changed() {
+        if ui
+            .add_enabled(!is_level, field.update_while_editing(false))
+            .changed()
+        {
             controls.max_triangles = Some(budget);
         }
     });
@@ -90,38 +136,71 @@ fn tessellation(ui: &mut Ui, controls: &mut Controls, patches: usize) {
 
 fn shading(ui: &mut Ui, shading: &mut Shading) {
     ui.horizontal(|ui| {
-        ComboBox::from_label("Shading").height(400.0).selected_text(format!("{shading:?}")).show_ui(ui, |ui| {
-            for &choice in Shading::value_variants() {
-                ui.selectable_value(shading, choice, format!("{choice:?}"));
-            }
-        });
+        ComboBox::from_label("Shading")
+            .height(400.0)
+            .selected_text(format!("{shading:?}"))
+            .show_ui(ui, |ui| {
+                for &choice in Shading::value_variants() {
+                    ui.selectable_value(shading, choice, format!("{choice:?}"));
+                }
+            });
     });
     // The command line's help serves as the legend.
-    let value = shading.to_possible_value().filter(|_| *shading != Shading::Lit);
-    value.iter().filter_map(|value| value.get_help()).for_each(|legend| drop(ui.weak(legend.to_string())));
+    let value = shading
+        .to_possible_value()
+        .filter(|_| *shading != Shading::Lit);
+    value
+        .iter()
+        .filter_map(|value| value.get_help())
+        .for_each(|legend| drop(ui.weak(legend.to_string())));
 }
 
 pub(super) fn timeline(ui: &mut Ui, app: &mut App) {
     ui.add_space(3.0);
     ui.horizontal(|ui| {
-        let label = if app.controls.playback.playing { "Pause" } else { "Play" };
-        if ui.add(egui::Button::new(label).min_size(egui::vec2(48.0, 0.0))).clicked() {
+        let label = if app.controls.playback.playing {
+            "Pause"
+        } else {
+            "Play"
+        };
+        if ui
+            .add(egui::Button::new(label).min_size(egui::vec2(48.0, 0.0)))
+            .clicked()
+        {
             app.run(Command::View(ViewCommand::Play));
         }
         let playback = &mut app.controls.playback;
-        let (name, duration) = playback.clip().cloned().unwrap_or(("Rest pose".into(), 0.0));
-        ComboBox::from_id_salt("clip").truncate().selected_text(name).show_ui(ui, |ui| {
-            let clips = playback.clips.iter().enumerate().map(|(clip, (name, _))| (Some(clip), name.as_str()));
-            for (clip, name) in [(None, "Rest pose")].into_iter().chain(clips) {
-                if ui.selectable_label(playback.moment.clip == clip, name).clicked() {
-                    (playback.moment, playback.playing) =
-                        (Moment { clip, time: 0.0 }, playback.playing && clip.is_some());
+        let (name, duration) = playback
+            .clip()
+            .cloned()
+            .unwrap_or(("Rest pose".into(), 0.0));
+        ComboBox::from_id_salt("clip")
+            .truncate()
+            .selected_text(name)
+            .show_ui(ui, |ui| {
+                let clips = playback
+                    .clips
+                    .iter()
+                    .enumerate()
+                    .map(|(clip, (name, _))| (Some(clip), name.as_str()));
+                for (clip, name) in [(None, "Rest pose")].into_iter().chain(clips) {
+                    if ui
+                        .selectable_label(playback.moment.clip == clip, name)
+                        .clicked()
+                    {
+                        (playback.moment, playback.playing) = (
+                            Moment { clip, time: 0.0 },
+                            playback.playing && clip.is_some(),
+                        );
+                    }
                 }
-            }
-        });
+            });
         ui.spacing_mut().slider_width = (ui.available_width() - 70.0).max(10.0);
-        let scrubber = Slider::new(&mut playback.moment.time, 0.0..=duration.max(1e-9)).clamping(SliderClamping::Edits);
-        let scrubber = scrubber.custom_formatter(|time, _| format!("{time:.2}")).suffix(" s");
+        let scrubber = Slider::new(&mut playback.moment.time, 0.0..=duration.max(1e-9))
+            .clamping(SliderClamping::Edits);
+        let scrubber = scrubber
+            .custom_formatter(|time, _| format!("{time:.2}"))
+            .suffix(" s");
         playback.playing &= !ui.add_enabled(duration > 0.0, scrubber).dragged();
     });
 }

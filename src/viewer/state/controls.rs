@@ -24,7 +24,11 @@ impl Mode {
     pub const DEFAULT: Self = Self::PixelError(0.5);
 
     pub fn tolerance(self) -> Option<f64> {
-        if let Self::Tolerance(distance) = self { Some(distance) } else { None }
+        if let Self::Tolerance(distance) = self {
+            Some(distance)
+        } else {
+            None
+        }
     }
 
     fn step(self, finer: bool) -> Self {
@@ -32,12 +36,14 @@ impl Mode {
         let factor = if finer { 1.0 / SQRT_2 } else { SQRT_2 };
         let mut levels = (1..=16).chain(HIGH_LEVELS);
         match self {
-            Self::Level(level) if finer => Self::Level(levels.find(|&next| next > level).unwrap_or(level)),
+            Self::Level(level) if finer => {
+                Self::Level(levels.find(|&next| next > level).unwrap_or(level))
+            }
             Self::Level(level) => Self::Level(levels.rfind(|&next| next < level).unwrap_or(level)),
             Self::Tolerance(distance) => Self::Tolerance(distance * factor),
-            Self::PixelError(pixels) => {
-                Self::PixelError((pixels * factor).clamp(pixels.min(1.0 / 256.0), pixels.max(256.0)))
-            }
+            Self::PixelError(pixels) => Self::PixelError(
+                (pixels * factor).clamp(pixels.min(1.0 / 256.0), pixels.max(256.0)),
+            ),
         }
     }
 }
@@ -60,7 +66,11 @@ pub(crate) struct Controls {
 
 impl Controls {
     pub fn new(camera: Camera, style: Style, mode: Mode) -> Self {
-        let other_mode = if matches!(mode, Mode::Level(_)) { Mode::DEFAULT } else { Mode::Level(16) };
+        let other_mode = if matches!(mode, Mode::Level(_)) {
+            Mode::DEFAULT
+        } else {
+            Mode::Level(16)
+        };
         let (playback, max_triangles, frozen) = Default::default();
         Self {
             camera,
@@ -77,7 +87,13 @@ impl Controls {
 
     /// The same for another model. For a new version of the `same` one, the camera and the clip stay.
     pub(super) fn adapted(&self, subject: &Subject, same: bool) -> Self {
-        let (mut controls, old) = (Self { playback: Playback::of(subject.scene()), ..self.clone() }, &self.playback);
+        let (mut controls, old) = (
+            Self {
+                playback: Playback::of(subject.scene()),
+                ..self.clone()
+            },
+            &self.playback,
+        );
         if same {
             controls.camera.bounds = subject.bounds();
             if old.moment.clip < Some(controls.playback.clips.len()) {
@@ -85,8 +101,16 @@ impl Controls {
             }
             return controls;
         }
-        let Camera { size, orthographic, bounds, .. } = self.camera;
-        controls.camera = Camera { orthographic, ..Camera::framing(subject.bounds(), subject.scene().up, size) };
+        let Camera {
+            size,
+            orthographic,
+            bounds,
+            ..
+        } = self.camera;
+        controls.camera = Camera {
+            orthographic,
+            ..Camera::framing(subject.bounds(), subject.scene().up, size)
+        };
         controls.frozen = None;
         for mode in [&mut controls.mode, &mut controls.other_mode] {
             if let Mode::Tolerance(distance) = mode {
@@ -114,7 +138,9 @@ impl Controls {
         let mut options = match self.mode {
             Mode::Level(level) => Options::level(level),
             Mode::Tolerance(distance) => Options::tolerance(distance),
-            Mode::PixelError(pixels) => Options::pixel_error(pixels, self.frozen.unwrap_or(self.camera).view()),
+            Mode::PixelError(pixels) => {
+                Options::pixel_error(pixels, self.frozen.unwrap_or(self.camera).view())
+            }
         };
         options.max_triangles = self.max_triangles;
         options
@@ -135,10 +161,14 @@ impl Controls {
             ViewCommand::Play => self.playback.toggle(),
             ViewCommand::NextClip => self.playback.next_clip(),
             ViewCommand::NextShading => {
-                style.shading = Shading::value_variants().get(style.shading as usize + 1).copied().unwrap_or_default();
+                style.shading = Shading::value_variants()
+                    .get(style.shading as usize + 1)
+                    .copied()
+                    .unwrap_or_default();
             }
             ViewCommand::Look(around, above) => {
-                [camera.azimuth, camera.elevation] = [around, above].map(|turns| FRAC_PI_2 * f64::from(turns));
+                [camera.azimuth, camera.elevation] =
+                    [around, above].map(|turns| FRAC_PI_2 * f64::from(turns));
             }
             ViewCommand::Orthographic => camera.orthographic ^= true,
             ViewCommand::Frame => camera.frame(),
@@ -153,14 +183,24 @@ impl Controls {
             Mode::PixelError(pixels) => (format!("error {} px", short(pixels)), pixels, " px"),
         };
         if let Some(error) = statistics.error.filter(|&error| error > asked) {
-            let reason = if statistics.coarsened { "over budget" } else { "at the limit of f32" };
+            let reason = if statistics.coarsened {
+                "over budget"
+            } else {
+                "at the limit of f32"
+            };
             detail += &format!(" ({reason}: {}{unit})", short(error));
         }
         if self.frozen.is_some() {
             detail += ", frozen";
         }
-        let clip = self.playback.clip().map_or(String::new(), |(name, _)| format!(" ({name})"));
-        format!("{model}{clip} - {detail} - {} triangles - teaset", statistics.triangles)
+        let clip = self
+            .playback
+            .clip()
+            .map_or(String::new(), |(name, _)| format!(" ({name})"));
+        format!(
+            "{model}{clip} - {detail} - {} triangles - teaset",
+            statistics.triangles
+        )
     }
 }
 
@@ -173,7 +213,14 @@ mod tests {
     use crate::spline::Bounds;
 
     fn controls(mode: Mode) -> Controls {
-        let camera = Camera::framing(Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE }, Axis::Z, [800, 600]);
+        let camera = Camera::framing(
+            Bounds {
+                min: DVec3::NEG_ONE,
+                max: DVec3::ONE,
+            },
+            Axis::Z,
+            [800, 600],
+        );
         Controls::new(camera, Style::default(), mode)
     }
 
@@ -190,10 +237,15 @@ mod tests {
     fn each_mode_is_as_it_was_left() {
         use ViewCommand::{Coarser, Finer, SwitchMode};
         let mut controls = controls(Mode::Level(5));
-        [Finer, SwitchMode, Coarser, Coarser, SwitchMode].into_iter().for_each(|command| controls.run(command));
+        [Finer, SwitchMode, Coarser, Coarser, SwitchMode]
+            .into_iter()
+            .for_each(|command| controls.run(command));
         assert_eq!(controls.mode, Mode::Level(6));
         controls.switch_to(Mode::DEFAULT);
-        assert_eq!(controls.title("pot", &Statistics::default()), "pot - error 1 px - 0 triangles - teaset");
+        assert_eq!(
+            controls.title("pot", &Statistics::default()),
+            "pot - error 1 px - 0 triangles - teaset"
+        );
     }
 
     #[test]
@@ -210,7 +262,12 @@ mod tests {
     #[test]
     fn standard_views_look_along_the_axes() {
         let mut controls = controls(Mode::DEFAULT);
-        for (around, above, direction) in [(0, 0, DVec3::NEG_Y), (1, 0, DVec3::X), (0, 1, DVec3::Z), (2, 0, DVec3::Y)] {
+        for (around, above, direction) in [
+            (0, 0, DVec3::NEG_Y),
+            (1, 0, DVec3::X),
+            (0, 1, DVec3::Z),
+            (2, 0, DVec3::Y),
+        ] {
             controls.run(ViewCommand::Look(around, above));
             assert!(controls.camera.eye().normalize().distance(direction) < 1e-12);
         }

@@ -18,12 +18,20 @@ pub(super) type Stamp = Option<(u64, SystemTime)>;
 
 impl Source {
     pub fn path(&self) -> Option<&PathBuf> {
-        if let Self::File(path) = self { Some(path) } else { None }
+        if let Self::File(path) = self {
+            Some(path)
+        } else {
+            None
+        }
     }
 
     pub fn name(&self) -> String {
         match self {
-            Self::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().replace(char::is_control, "_"),
+            Self::File(path) => path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .replace(char::is_control, "_"),
             Self::BuiltIn(name) => (*name).into(),
         }
     }
@@ -47,6 +55,12 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn new(name: String, sources: Vec<Source>, subject: Subject) -> Self {
-        Self { name, sources, subject, history: History::default(), saved_as: None }
+        Self {
+            name,
+            sources,
+            subject,
+            history: History::default(),
+            saved_as: None,
+        }
     }
 }

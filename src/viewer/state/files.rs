@@ -78,7 +78,9 @@ pub(super) struct Files {
 
 impl Files {
     pub fn activity(&self) -> Option<&'static str> {
-        (self.started > self.ended).then_some("Loading…").or((self.exporting > 0).then_some("Exporting…"))
+        (self.started > self.ended)
+            .then_some("Loading…")
+            .or((self.exporting > 0).then_some("Exporting…"))
     }
 }
 
@@ -108,7 +110,10 @@ impl App {
                 self.files.choosing = false;
                 match paths {
                     Some(paths) => self.use_paths(purpose, paths),
-                    None => self.question = Some(Question::Path(purpose, suggestion.display().to_string())),
+                    None => {
+                        self.question =
+                            Some(Question::Path(purpose, suggestion.display().to_string()))
+                    }
                 }
             }
             FileDone::Exported(outcome) => {
@@ -124,7 +129,9 @@ impl App {
         match (self.question.take(), answer) {
             (Some(Question::Save), Answer::Yes) => self.run_on_files(FileCommand::Save),
             (Some(Question::Save), Answer::No) => self.go_on(),
-            (Some(Question::Path(purpose, text)), Answer::Yes) => self.use_paths(purpose, vec![text.trim().into()]),
+            (Some(Question::Path(purpose, text)), Answer::Yes) => {
+                self.use_paths(purpose, vec![text.trim().into()])
+            }
             _ => self.files.departure = None,
         }
     }
@@ -136,7 +143,9 @@ impl App {
     /// Saves any edits under a new name, because the viewer has failed.
     pub(in crate::viewer) fn rescue(&mut self) {
         if !self.document.history.is_saved() {
-            let rescued = self.host.rescue(self.document.subject.scene(), &self.document.name);
+            let rescued = self
+                .host
+                .rescue(self.document.subject.scene(), &self.document.name);
             self.host.report(&rescued.map_or_else(
                 |error| format!("warning: {error}"),
                 |path| format!("the edits are in {}", path.display()),
@@ -146,10 +155,16 @@ impl App {
 
     /// From now on, reads the sources again whenever they change.
     pub fn watch(&mut self) {
-        let (deliver, files) = (self.jobs.courier(), self.document.sources.iter().filter_map(Source::path));
+        let (deliver, files) = (
+            self.jobs.courier(),
+            self.document.sources.iter().filter_map(Source::path),
+        );
         match watch::watch(files, move || deliver(Done::File(FileDone::Touched))) {
             Ok(watcher) => {
-                self.files.watching = Some((watcher, self.document.sources.iter().map(Source::stamp).collect()))
+                self.files.watching = Some((
+                    watcher,
+                    self.document.sources.iter().map(Source::stamp).collect(),
+                ))
             }
             Err(error) => self.warn(format!("cannot watch for changes: {error}")),
         }
@@ -158,31 +173,55 @@ impl App {
     /// Takes note of how the sources are now, and returns whether that is news.
     fn restamp(&mut self) -> bool {
         let now: Vec<Stamp> = self.document.sources.iter().map(Source::stamp).collect();
-        self.files.watching.as_mut().is_some_and(|(_, stamps)| std::mem::replace(stamps, now.clone()) != now)
+        self.files
+            .watching
+            .as_mut()
+            .is_some_and(|(_, stamps)| std::mem::replace(stamps, now.clone()) != now)
     }
 
     fn load(&mut self, sources: Vec<Source>) {
-        let Some(name) = sources.first().map(Source::name) else { return };
+        let Some(name) = sources.first().map(Source::name) else {
+            return;
+        };
         self.files.started += 1;
-        let (host, number, smooth) = (self.host.clone(), self.files.started, self.controls.style.smooth);
-        let tolerance = self.controls.mode.tolerance().filter(|_| sources == self.document.sources);
+        let (host, number, smooth) = (
+            self.host.clone(),
+            self.files.started,
+            self.controls.style.smooth,
+        );
+        let tolerance = self
+            .controls
+            .mode
+            .tolerance()
+            .filter(|_| sources == self.document.sources);
         self.jobs.start(move || {
-            let prepare = |scene: Scene| Subject::prepared(scene, smooth, tolerance).map_err(|error| error.to_string());
+            let prepare = |scene: Scene| {
+                Subject::prepared(scene, smooth, tolerance).map_err(|error| error.to_string())
+            };
             let subject = host.load(&sources).and_then(prepare);
-            Done::File(FileDone::Loaded(number, subject.map(|subject| Document::new(name, sources, subject).into())))
+            Done::File(FileDone::Loaded(
+                number,
+                subject.map(|subject| Document::new(name, sources, subject).into()),
+            ))
         });
     }
 
     fn depart(&mut self, departure: Departure) {
         self.gesture(super::Gesture::Release);
         self.files.departure = Some(departure);
-        if self.document.history.is_saved() { self.go_on() } else { self.question = Some(Question::Save) }
+        if self.document.history.is_saved() {
+            self.go_on()
+        } else {
+            self.question = Some(Question::Save)
+        }
     }
 
     fn go_on(&mut self) {
         match self.files.departure.take() {
             Some(Departure::Show(document)) => {
-                let controls = self.controls.adapted(&document.subject, document.sources == self.document.sources);
+                let controls = self
+                    .controls
+                    .adapted(&document.subject, document.sources == self.document.sources);
                 let old = self.replace(*document, controls);
                 self.files.replaced.get_or_insert(old.into());
                 self.notice = None;
@@ -193,8 +232,12 @@ impl App {
     }
 
     fn replace(&mut self, document: Document, controls: Controls) -> (Document, Controls) {
-        let old = (std::mem::replace(&mut self.document, document), std::mem::replace(&mut self.controls, controls));
-        (self.generation, self.smoothing, self.pointer) = (self.generation + 1, false, Pointer::default());
+        let old = (
+            std::mem::replace(&mut self.document, document),
+            std::mem::replace(&mut self.controls, controls),
+        );
+        (self.generation, self.smoothing, self.pointer) =
+            (self.generation + 1, false, Pointer::default());
         if self.files.watching.is_some() && old.0.sources != self.document.sources {
             self.watch();
         }
@@ -203,16 +246,29 @@ impl App {
 
     /// Returns whether there was a document to go back to.
     pub(super) fn restore_replaced(&mut self) -> bool {
-        self.files.replaced.take().map(|old| self.replace(old.0, old.1)).is_some()
+        self.files
+            .replaced
+            .take()
+            .map(|old| self.replace(old.0, old.1))
+            .is_some()
     }
 
     fn choose(&mut self, purpose: Purpose) {
         if std::mem::replace(&mut self.files.choosing, true) {
             return;
         }
-        let Document { name, sources, subject, saved_as, .. } = &self.document;
+        let Document {
+            name,
+            sources,
+            subject,
+            saved_as,
+            ..
+        } = &self.document;
         let beside = |file: String| {
-            sources.iter().find_map(Source::path).map_or(file.clone().into(), |path| path.with_file_name(file))
+            sources
+                .iter()
+                .find_map(Source::path)
+                .map_or(file.clone().into(), |path| path.with_file_name(file))
         };
         let extensions: Option<&[&str]> = match purpose {
             Purpose::Open => None,
@@ -221,7 +277,9 @@ impl App {
             Purpose::Export => Some(&["glb", "obj", "ply", "stl"]),
         };
         let suggestion = match (purpose, extensions) {
-            (Purpose::Save, Some([first, ..])) => saved_as.clone().unwrap_or(beside(format!("{name}-edited.{first}"))),
+            (Purpose::Save, Some([first, ..])) => saved_as
+                .clone()
+                .unwrap_or(beside(format!("{name}-edited.{first}"))),
             (_, Some([first, ..])) => beside(format!("{name}-mesh.{first}")),
             _ => beside(String::new()),
         };
@@ -242,7 +300,9 @@ impl App {
                 let (smooth, mode) = (self.controls.style.smooth, self.controls.mode);
                 self.files.exporting += 1;
                 self.jobs.start_writing(move || {
-                    Done::File(FileDone::Exported(host.export(scene, smooth, mode, &path).map(|()| path)))
+                    Done::File(FileDone::Exported(
+                        host.export(scene, smooth, mode, &path).map(|()| path),
+                    ))
                 });
             }
         }

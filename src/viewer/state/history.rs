@@ -15,7 +15,12 @@ pub(crate) struct History {
 
 impl Default for History {
     fn default() -> Self {
-        Self { back: Vec::new(), forward: Vec::new(), saved: Some(0), open: None }
+        Self {
+            back: Vec::new(),
+            forward: Vec::new(),
+            saved: Some(0),
+            open: None,
+        }
     }
 }
 
@@ -37,7 +42,9 @@ impl History {
     }
 
     pub(super) fn cancel(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
-        self.open.take().map_or(Ok(()), |inverse| subject.apply(inverse).map(drop))
+        self.open
+            .take()
+            .map_or(Ok(()), |inverse| subject.apply(inverse).map(drop))
     }
 
     pub(super) fn undo(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
@@ -65,7 +72,11 @@ impl History {
     }
 }
 
-fn step(subject: &mut Subject, from: &mut Vec<Edit>, to: &mut Vec<Edit>) -> Result<(), RenderError> {
+fn step(
+    subject: &mut Subject,
+    from: &mut Vec<Edit>,
+    to: &mut Vec<Edit>,
+) -> Result<(), RenderError> {
     if let Some(edit) = from.last() {
         to.push(subject.apply(edit.clone())?);
         from.pop();

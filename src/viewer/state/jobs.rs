@@ -27,7 +27,12 @@ pub(super) struct Jobs {
 impl Jobs {
     pub fn new(wake: Wake) -> Self {
         let (sender, receiver) = mpsc::channel();
-        Self { sender, receiver, wake, writers: Vec::new() }
+        Self {
+            sender,
+            receiver,
+            wake,
+            writers: Vec::new(),
+        }
     }
 
     /// Delivers a result from any thread. One that comes after the window has closed is dropped.
@@ -53,6 +58,8 @@ impl Jobs {
 
 impl Drop for Jobs {
     fn drop(&mut self) {
-        self.writers.drain(..).for_each(|writer| drop(writer.join()));
+        self.writers
+            .drain(..)
+            .for_each(|writer| drop(writer.join()));
     }
 }

@@ -72,7 +72,8 @@ pub(crate) struct App {
 impl App {
     /// `wake` is called from other threads when there is something for [`App::advance`] to do.
     pub fn new(document: Document, controls: Controls, host: Arc<dyn Host>, wake: Wake) -> Self {
-        let (generation, pointer, shows_help, notice, question, requests, files, smoothing, drawn) = Default::default();
+        let (generation, pointer, shows_help, notice, question, requests, files, smoothing, drawn) =
+            Default::default();
         let jobs = Jobs::new(wake);
         Self {
             controls,
@@ -123,7 +124,9 @@ impl App {
     }
 
     pub(super) fn gesture(&mut self, gesture: Gesture) {
-        let outcome = self.pointer.follow(gesture, &mut self.controls, &mut self.document);
+        let outcome = self
+            .pointer
+            .follow(gesture, &mut self.controls, &mut self.document);
         outcome.unwrap_or_else(|error| self.warn(error));
     }
 
@@ -136,12 +139,28 @@ impl App {
                 Done::File(done) => self.finish(done),
             }
         }
-        let (Controls { playback, camera, style, mode, .. }, subject) =
-            (&mut self.controls, &mut self.document.subject);
-        if style.smooth && subject.smooth.is_none() && subject.scene().mesh.is_some() && !self.smoothing {
-            let (scene, tolerance, generation) = (subject.scene().clone(), mode.tolerance(), self.generation);
+        let (
+            Controls {
+                playback,
+                camera,
+                style,
+                mode,
+                ..
+            },
+            subject,
+        ) = (&mut self.controls, &mut self.document.subject);
+        if style.smooth
+            && subject.smooth.is_none()
+            && subject.scene().mesh.is_some()
+            && !self.smoothing
+        {
+            let (scene, tolerance, generation) =
+                (subject.scene().clone(), mode.tolerance(), self.generation);
             self.jobs.start(move || {
-                Done::Smoothed(generation, Smooth::of(&scene, tolerance).map(|smooth| smooth.map(Box::new)))
+                Done::Smoothed(
+                    generation,
+                    Smooth::of(&scene, tolerance).map(|smooth| smooth.map(Box::new)),
+                )
             });
             self.smoothing = true;
         }
@@ -168,12 +187,25 @@ impl App {
 
     /// What other threads are busy with.
     pub(super) fn activity(&self) -> Option<&'static str> {
-        self.files.activity().or(self.smoothing.then_some("Smoothing…"))
+        self.files
+            .activity()
+            .or(self.smoothing.then_some("Smoothing…"))
     }
 
     fn quality(&self) -> Quality {
-        let Controls { mode, max_triangles, processor, style, .. } = self.controls;
-        (mode, max_triangles, processor, style.smooth && self.document.subject.smooth.is_some())
+        let Controls {
+            mode,
+            max_triangles,
+            processor,
+            style,
+            ..
+        } = self.controls;
+        (
+            mode,
+            max_triangles,
+            processor,
+            style.smooth && self.document.subject.smooth.is_some(),
+        )
     }
 
     /// Takes note that the document has been drawn with the present settings.
@@ -183,13 +215,24 @@ impl App {
 
     /// Goes back to the last model or settings that could be drawn. Gives the error back if there are none.
     pub(super) fn refuse(&mut self, error: RenderError) -> Result<(), RenderError> {
-        let Some(drawn) = self.drawn else { return Err(error) };
+        let Some(drawn) = self.drawn else {
+            return Err(error);
+        };
         if !self.restore_replaced() {
             // An edit can put a tolerance out of reach, but not an error in pixels.
-            let fallback = [drawn, (Mode::DEFAULT, None, drawn.2, false)].into_iter().find(|&it| it != self.quality());
-            let Some(quality) = fallback else { return Err(error) };
+            let fallback = [drawn, (Mode::DEFAULT, None, drawn.2, false)]
+                .into_iter()
+                .find(|&it| it != self.quality());
+            let Some(quality) = fallback else {
+                return Err(error);
+            };
             let controls = &mut self.controls;
-            (controls.mode, controls.max_triangles, controls.processor, controls.style.smooth) = quality;
+            (
+                controls.mode,
+                controls.max_triangles,
+                controls.processor,
+                controls.style.smooth,
+            ) = quality;
             self.drawn = Some(quality);
         }
         self.warn(error);
@@ -213,11 +256,17 @@ impl App {
 
     pub(super) fn tell(&mut self, text: String) {
         self.host.report(&text);
-        self.notice = Some(Notice { text, is_error: false });
+        self.notice = Some(Notice {
+            text,
+            is_error: false,
+        });
     }
 
     pub(super) fn warn(&mut self, error: impl ToString) {
-        let notice = Some(Notice { text: error.to_string(), is_error: true });
+        let notice = Some(Notice {
+            text: error.to_string(),
+            is_error: true,
+        });
         if self.notice != notice {
             self.host.report(&format!("warning: {}", error.to_string()));
         }

@@ -26,27 +26,48 @@ pub(crate) struct Hit {
 /// It takes the true surface, not the triangles that happen to be drawn.
 pub(super) fn surface(ray: &Ray, subject: &mut Subject, smooth: bool) -> Option<Hit> {
     let on_mesh = match smooth.then(|| subject.smooth_now()).flatten() {
-        Some(smooth) => {
-            patches(ray, smooth.limit.patches(), |patch, _| Place::Face(smooth.limit.faces()[patch].index()))
-        }
-        None => subject.scene().mesh.as_ref().and_then(|mesh| faces(ray, mesh)),
+        Some(smooth) => patches(ray, smooth.limit.patches(), |patch, _| {
+            Place::Face(smooth.limit.faces()[patch].index())
+        }),
+        None => subject
+            .scene()
+            .mesh
+            .as_ref()
+            .and_then(|mesh| faces(ray, mesh)),
     };
-    let on_patches = subject.scene().patches.as_ref().and_then(|set| patches(ray, set, Place::Patch));
+    let on_patches = subject
+        .scene()
+        .patches
+        .as_ref()
+        .and_then(|set| patches(ray, set, Place::Patch));
     let (distance, place) = on_mesh.into_iter().chain(on_patches).min_by(nearer)?;
-    Some(Hit { place, position: ray.at(distance), distance })
+    Some(Hit {
+        place,
+        position: ray.at(distance),
+        distance,
+    })
 }
 
 fn nearer<T>(a: &(f64, T), b: &(f64, T)) -> std::cmp::Ordering {
     a.0.total_cmp(&b.0)
 }
 
-fn patches(ray: &Ray, set: &PatchSet, place: impl Fn(usize, DVec2) -> Place) -> Option<(f64, Place)> {
+fn patches(
+    ray: &Ray,
+    set: &PatchSet,
+    place: impl Fn(usize, DVec2) -> Place,
+) -> Option<(f64, Place)> {
     let hulls = set
         .patches()
         .par_iter()
         .with_min_len(1024)
         .enumerate()
-        .filter_map(|(id, patch)| Some((ray.hull(patch.points().iter().map(|&point| ray.local(point)))?, id)));
+        .filter_map(|(id, patch)| {
+            Some((
+                ray.hull(patch.points().iter().map(|&point| ray.local(point)))?,
+                id,
+            ))
+        });
     let mut hulls: Vec<(f64, usize)> = hulls.collect();
     hulls.sort_unstable_by(nearer);
     let mut nearest: Option<(f64, Place)> = None;
@@ -54,7 +75,9 @@ fn patches(ray: &Ray, set: &PatchSet, place: impl Fn(usize, DVec2) -> Place) -> 
         if nearest.is_some_and(|(distance, _)| distance < entry) {
             break;
         }
-        let hit = ray.patch(&set.patches()[id]).map(|(distance, at)| (distance, place(id, at)));
+        let hit = ray
+            .patch(&set.patches()[id])
+            .map(|(distance, at)| (distance, place(id, at)));
         nearest = nearest.into_iter().chain(hit).min_by(nearer);
     }
     nearest
@@ -62,12 +85,19 @@ fn patches(ray: &Ray, set: &PatchSet, place: impl Fn(usize, DVec2) -> Place) -> 
 
 fn faces(ray: &Ray, mesh: &PolygonMesh) -> Option<(f64, Place)> {
     let hit = |face: FaceId| {
-        let corners = || mesh.topology().face_edges(face).map(|edge| ray.local(mesh.start_position(edge)));
+        let corners = || {
+            mesh.topology()
+                .face_edges(face)
+                .map(|edge| ray.local(mesh.start_position(edge)))
+        };
         ray.hull(corners()).filter(|_| !mesh.is_hole(face))?;
         let (corners, mut triangles): (Vec<DVec3>, _) = (corners().collect(), Vec::new());
         triangulate(&corners, &mut triangles);
-        let hits = triangles.into_iter().filter_map(|triangle| ray.triangle(triangle.map(|k| corners[k]), 1e-12));
-        hits.map(|(distance, _)| (distance, Place::Face(face.index()))).min_by(nearer)
+        let hits = triangles
+            .into_iter()
+            .filter_map(|triangle| ray.triangle(triangle.map(|k| corners[k]), 1e-12));
+        hits.map(|(distance, _)| (distance, Place::Face(face.index())))
+            .min_by(nearer)
     };
     (0..mesh.topology().faces().len())
         .into_par_iter()

@@ -16,7 +16,9 @@ impl Playback {
     pub fn of(scene: &Scene) -> Self {
         let clips = scene.figure.iter().flat_map(|figure| &figure.clips);
         Self {
-            clips: clips.map(|clip| (clip.name.escape_debug().to_string(), clip.duration())).collect(),
+            clips: clips
+                .map(|clip| (clip.name.escape_debug().to_string(), clip.duration()))
+                .collect(),
             ..Self::default()
         }
     }
@@ -29,14 +31,19 @@ impl Playback {
 
     /// After the last clip comes the rest pose.
     pub(super) fn next_clip(&mut self) {
-        let clip = Some(self.moment.clip.map_or(0, |clip| clip + 1)).filter(|&clip| clip < self.clips.len());
+        let clip = Some(self.moment.clip.map_or(0, |clip| clip + 1))
+            .filter(|&clip| clip < self.clips.len());
         (self.moment, self.playing) = (Moment { clip, time: 0.0 }, clip.is_some());
     }
 
     /// Lets `seconds` pass. A clip repeats.
     pub fn advance(&mut self, seconds: f64) {
         if let Some(&(_, duration)) = self.clip().filter(|_| self.playing) {
-            self.moment.time = if duration > 0.0 { (self.moment.time + seconds) % duration } else { 0.0 };
+            self.moment.time = if duration > 0.0 {
+                (self.moment.time + seconds) % duration
+            } else {
+                0.0
+            };
         }
     }
 
@@ -51,14 +58,26 @@ mod tests {
 
     #[test]
     fn a_clip_repeats_while_it_plays_and_holds_while_it_does_not() {
-        let mut playback = Playback { clips: vec![("walk".into(), 2.0)], ..Playback::default() };
+        let mut playback = Playback {
+            clips: vec![("walk".into(), 2.0)],
+            ..Playback::default()
+        };
         playback.toggle();
         playback.advance(2.5);
         playback.toggle();
         playback.advance(1.0);
-        assert_eq!(playback.moment, Moment { clip: Some(0), time: 0.5 });
+        assert_eq!(
+            playback.moment,
+            Moment {
+                clip: Some(0),
+                time: 0.5
+            }
+        );
         playback.next_clip();
-        assert_eq!((playback.moment, playback.playing), (Moment::default(), false));
+        assert_eq!(
+            (playback.moment, playback.playing),
+            (Moment::default(), false)
+        );
     }
 
     #[test]

@@ -70,22 +70,29 @@ impl Pointer {
     ) -> Result<(), RenderError> {
         match gesture {
             Gesture::Move(position) => {
-                match (self.position.replace(position).map(|from| position - from), &self.drag) {
+                match (
+                    self.position.replace(position).map(|from| position - from),
+                    &self.drag,
+                ) {
                     (Some(step), Some(Drag::Camera(Button::Main))) => controls.camera.orbit(step),
                     (Some(step), Some(Drag::Camera(Button::Pan))) => controls.camera.pan(step),
                     (Some(step), Some(Drag::Camera(Button::Zoom))) => {
-                        controls
-                            .camera
-                            .zoom(-step.y / f64::from(30.0 * controls.style.pixel_scale), controls.camera.target);
+                        controls.camera.zoom(
+                            -step.y / f64::from(30.0 * controls.style.pixel_scale),
+                            controls.camera.target,
+                        );
                     }
                     _ => return self.pull(&controls.camera, document),
                 }
             }
             Gesture::Leave => self.position = self.position.filter(|_| self.drag.is_some()),
             Gesture::Press(button) if self.drag.is_none() => {
-                let hold = (button == Button::Main).then(|| self.take_hold(controls, document)).flatten();
+                let hold = (button == Button::Main)
+                    .then(|| self.take_hold(controls, document))
+                    .flatten();
                 controls.playback.playing &= hold.is_none();
-                self.drag = Some(hold.map_or(Drag::Camera(button), |hold| Drag::Handle(hold.into())));
+                self.drag =
+                    Some(hold.map_or(Drag::Camera(button), |hold| Drag::Handle(hold.into())));
             }
             Gesture::Release => {
                 self.drag = None;
@@ -95,11 +102,16 @@ impl Pointer {
             _ if self.is_holding() => {}
             Gesture::Press(_) => {}
             Gesture::DoubleClick => {
-                self.pick(controls, document).hit.into_iter().for_each(|hit| controls.camera.center_on(hit.position));
+                self.pick(controls, document)
+                    .hit
+                    .into_iter()
+                    .for_each(|hit| controls.camera.center_on(hit.position));
             }
             Gesture::Zoom(steps) => {
                 let (hit, camera) = (self.pick(controls, document).hit, &mut controls.camera);
-                let beside = self.position.map_or(camera.target, |pixel| camera.unproject(pixel, camera.distance));
+                let beside = self.position.map_or(camera.target, |pixel| {
+                    camera.unproject(pixel, camera.distance)
+                });
                 camera.zoom(steps, hit.map_or(beside, |hit| hit.position));
             }
             Gesture::Pan(step) => controls.camera.pan(step),
@@ -118,17 +130,25 @@ impl Pointer {
     /// Nothing is picked while the picture moves, because that would cost time in every frame.
     pub fn hover(&self, controls: &Controls, document: &mut Document) -> Hover {
         match &self.drag {
-            Some(Drag::Handle(hold)) => Hover { hit: None, handle: Some(hold.handle) },
+            Some(Drag::Handle(hold)) => Hover {
+                hit: None,
+                handle: Some(hold.handle),
+            },
             None if !controls.playback.playing => self.pick(controls, document),
             _ => Hover::default(),
         }
     }
 
     fn pick(&self, Controls { camera, style, .. }: &Controls, document: &mut Document) -> Hover {
-        let Some(ray) = self.position.map(|pixel| Ray::through(camera, pixel)) else { return Hover::default() };
+        let Some(ray) = self.position.map(|pixel| Ray::through(camera, pixel)) else {
+            return Hover::default();
+        };
         let hit = pick::surface(&ray, &mut document.subject, style.smooth);
         let cover = hit.map_or(f64::INFINITY, |hit| hit.distance);
-        Hover { hit, handle: Handle::under(&ray, cover, document.subject.scene(), camera, style) }
+        Hover {
+            hit,
+            handle: Handle::under(&ray, cover, document.subject.scene(), camera, style),
+        }
     }
 
     fn take_hold(&self, controls: &Controls, document: &mut Document) -> Option<Hold> {
@@ -147,13 +167,16 @@ impl Pointer {
     fn pull(&mut self, camera: &Camera, document: &mut Document) -> Result<(), RenderError> {
         /// A click may wander this many pixels.
         const CLICK: f64 = 2.5;
-        let (Some(Drag::Handle(hold)), Some(position)) = (&mut self.drag, self.position) else { return Ok(()) };
+        let (Some(Drag::Handle(hold)), Some(position)) = (&mut self.drag, self.position) else {
+            return Ok(());
+        };
         let (from, pixel) = hold.start;
         hold.has_moved |= position.distance(pixel) > CLICK;
         if !hold.has_moved {
             return Ok(());
         }
-        let [before, after] = [pixel, position].map(|pixel| camera.unproject(pixel, camera.depth(from)));
+        let [before, after] =
+            [pixel, position].map(|pixel| camera.unproject(pixel, camera.depth(from)));
         let step = hold.lock.map_or(after - before, |axis| {
             // The less of the axis is seen, the farther the handle must go to keep up, within reason.
             let seen = 1.0 - camera.rotation().z_axis[axis as usize].powi(2);
@@ -163,7 +186,12 @@ impl Pointer {
         document.history.try_out(&mut document.subject, edit)
     }
 
-    pub(super) fn lock(&mut self, axis: Axis, camera: &Camera, document: &mut Document) -> Result<(), RenderError> {
+    pub(super) fn lock(
+        &mut self,
+        axis: Axis,
+        camera: &Camera,
+        document: &mut Document,
+    ) -> Result<(), RenderError> {
         if let Some(Drag::Handle(hold)) = &mut self.drag {
             hold.lock = Some(axis).filter(|_| hold.lock != Some(axis));
         }

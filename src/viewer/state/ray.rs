@@ -22,8 +22,16 @@ impl Ray {
         let direction = (camera.unproject(pixel, camera.distance) - origin).normalize_or(DVec3::Z);
         let (right, up) = direction.any_orthonormal_pair();
         // An orthographic view also shows what is behind the eye.
-        let start = if camera.orthographic { f64::NEG_INFINITY } else { 0.0 };
-        Self { origin, axes: DMat3::from_cols(right, up, direction), start }
+        let start = if camera.orthographic {
+            f64::NEG_INFINITY
+        } else {
+            0.0
+        };
+        Self {
+            origin,
+            axes: DMat3::from_cols(right, up, direction),
+            start,
+        }
     }
 
     pub fn at(&self, distance: f64) -> DVec3 {
@@ -51,10 +59,13 @@ impl Ray {
     /// The distance to a triangle of `local` points, from either side, and the weights of its corners there.
     /// They may be as low as −`margin`.
     pub fn triangle(&self, [a, b, c]: [DVec3; 3], margin: f64) -> Option<(f64, DVec3)> {
-        let areas = DVec3::from([(b, c), (c, a), (a, b)].map(|(from, to)| from.truncate().perp_dot(to.truncate())));
+        let areas = DVec3::from(
+            [(b, c), (c, a), (a, b)].map(|(from, to)| from.truncate().perp_dot(to.truncate())),
+        );
         let weights = areas / areas.element_sum();
         let distance = weights.dot(DVec3::new(a.z, b.z, c.z));
-        (weights.cmpge(DVec3::splat(-margin)).all() && distance > self.start).then_some((distance, weights))
+        (weights.cmpge(DVec3::splat(-margin)).all() && distance > self.start)
+            .then_some((distance, weights))
     }
 
     /// The distance to a patch, and the parameters there. The pieces whose hull it meets are quartered until they are
@@ -63,29 +74,46 @@ impl Ray {
         /// The size of a flat piece in parameters, and how many pieces a patch that is seen edge on may take.
         const FLAT: f64 = 1.0 / 1024.0;
         const MAX_PIECES: usize = 4096;
-        let net =
-            patch.homogeneous(self.origin).map(|point| (self.axes.transpose() * point.truncate()).extend(point.w));
+        let net = patch
+            .homogeneous(self.origin)
+            .map(|point| (self.axes.transpose() * point.truncate()).extend(point.w));
         let mut pieces: Vec<(BezierPatch<DVec4>, DVec2, f64)> = vec![(net, DVec2::ZERO, 1.0)];
         let mut nearest: Option<(f64, DVec2)> = None;
         for _ in 0..MAX_PIECES {
-            let Some((net, corner, size)) = pieces.pop() else { break };
+            let Some((net, corner, size)) = pieces.pop() else {
+                break;
+            };
             let beats = |distance: f64| nearest.is_none_or(|(nearest, _)| distance < nearest);
-            if !self.hull(net.points().iter().copied().map(DVec3::project)).is_some_and(beats) {
+            if !self
+                .hull(net.points().iter().copied().map(DVec3::project))
+                .is_some_and(beats)
+            {
                 continue;
             }
             if size > FLAT {
-                let corners = [DVec2::ZERO, DVec2::Y, DVec2::X, DVec2::ONE].map(|step| corner + step * size / 2.0);
+                let corners = [DVec2::ZERO, DVec2::Y, DVec2::X, DVec2::ONE]
+                    .map(|step| corner + step * size / 2.0);
                 pieces.extend(
-                    net.split(0.5, 0.5).into_iter().flatten().zip(corners).map(|(net, at)| (net, at, size / 2.0)),
+                    net.split(0.5, 0.5)
+                        .into_iter()
+                        .flatten()
+                        .zip(corners)
+                        .map(|(net, at)| (net, at, size / 2.0)),
                 );
                 continue;
             }
-            let halves = [[DVec2::ZERO, DVec2::X, DVec2::ONE], [DVec2::ZERO, DVec2::ONE, DVec2::Y]];
+            let halves = [
+                [DVec2::ZERO, DVec2::X, DVec2::ONE],
+                [DVec2::ZERO, DVec2::ONE, DVec2::Y],
+            ];
             let mut hits = halves.into_iter().filter_map(|[a, b, c]| {
                 let (distance, weights) =
                     self.triangle([a, b, c].map(|at| DVec3::project(net.at(at.x, at.y))), 0.05)?;
                 let within = a * weights.x + b * weights.y + c * weights.z;
-                Some((distance, (corner + within * size).clamp(DVec2::ZERO, DVec2::ONE)))
+                Some((
+                    distance,
+                    (corner + within * size).clamp(DVec2::ZERO, DVec2::ONE),
+                ))
             });
             nearest = hits.find(|hit| beats(hit.0)).or(nearest);
         }

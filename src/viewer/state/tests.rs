@@ -22,7 +22,10 @@ struct Shelf(Mutex<Vec<(PathBuf, Scene)>>);
 
 impl Host for Shelf {
     fn load(&self, sources: &[Source]) -> Result<Scene, String> {
-        let found = BUILT_IN.into_iter().find(|(name, _)| *name == sources[0].name()).ok_or("no such file")?;
+        let found = BUILT_IN
+            .into_iter()
+            .find(|(name, _)| *name == sources[0].name())
+            .ok_or("no such file")?;
         Ok(formats::parse(found.1, found.0).unwrap())
     }
 
@@ -33,7 +36,8 @@ impl Host for Shelf {
     }
 
     fn rescue(&self, scene: &Scene, _: &str) -> Result<PathBuf, String> {
-        self.save(scene, Path::new("rescued.obj")).map(|()| "rescued.obj".into())
+        self.save(scene, Path::new("rescued.obj"))
+            .map(|()| "rescued.obj".into())
     }
 
     fn export(&self, _: Scene, _: bool, _: Mode, _: &Path) -> Result<(), String> {
@@ -63,12 +67,25 @@ impl User {
     }
 
     fn with(scene: Scene) -> Self {
-        let style = Style { control_net: true, skeleton: true, ..Style::default() };
-        let mut controls = Controls::new(Camera::framing(scene.bounds(), scene.up, [1600, 1200]), style, Mode::DEFAULT);
+        let style = Style {
+            control_net: true,
+            skeleton: true,
+            ..Style::default()
+        };
+        let mut controls = Controls::new(
+            Camera::framing(scene.bounds(), scene.up, [1600, 1200]),
+            style,
+            Mode::DEFAULT,
+        );
         controls.playback = Playback::of(&scene);
         let (shelf, (sender, woken)) = (Arc::new(Shelf::default()), mpsc::channel());
         let document = Document::new("first".into(), Vec::new(), Subject::new(scene));
-        let mut app = App::new(document, controls, shelf.clone(), Arc::new(move || sender.send(()).unwrap_or(())));
+        let mut app = App::new(
+            document,
+            controls,
+            shelf.clone(),
+            Arc::new(move || sender.send(()).unwrap_or(())),
+        );
         app.advance(0.0);
         app.accept();
         Self { app, shelf, woken }
@@ -83,12 +100,17 @@ impl User {
     }
 
     fn pixel_of(&self, handle: Handle) -> DVec2 {
-        self.app.controls.camera.project(handle.position(self.scene()).unwrap())
+        self.app
+            .controls
+            .camera
+            .project(handle.position(self.scene()).unwrap())
     }
 
     fn hover(&mut self, pixel: DVec2) -> Hover {
         self.app.gesture(Gesture::Move(pixel));
-        self.app.pointer.hover(&self.app.controls, &mut self.app.document)
+        self.app
+            .pointer
+            .hover(&self.app.controls, &mut self.app.document)
     }
 
     fn hold(&mut self, from: DVec2, step: DVec2) {
@@ -111,13 +133,18 @@ impl User {
     }
 
     fn open(&mut self, name: &str) {
-        self.app.run(Command::File(FileCommand::Load(vec![Source::File(name.into())])));
+        self.app
+            .run(Command::File(FileCommand::Load(vec![Source::File(
+                name.into(),
+            )])));
         self.wait();
     }
 
     fn type_path(&mut self, path: &str) {
         self.wait();
-        let Some(Question::Path(_, text)) = &mut self.app.question else { panic!("{:?}", self.app.question) };
+        let Some(Question::Path(_, text)) = &mut self.app.question else {
+            panic!("{:?}", self.app.question)
+        };
         *text = path.into();
         self.app.answer(Answer::Yes);
     }
@@ -129,10 +156,14 @@ const INNER: Handle = Handle::Point((4, 5));
 fn only_a_drag_turns_the_camera() {
     let mut user = User::of("teapot");
     let before = user.app.controls.camera;
-    [dvec2(10.0, 10.0), dvec2(20.0, 10.0)].into_iter().for_each(|pixel| user.app.gesture(Gesture::Move(pixel)));
+    [dvec2(10.0, 10.0), dvec2(20.0, 10.0)]
+        .into_iter()
+        .for_each(|pixel| user.app.gesture(Gesture::Move(pixel)));
     assert_eq!(user.app.controls.camera, before);
     user.hold(dvec2(20.0, 10.0), dvec2(300.0, 0.0));
-    [Gesture::Release, Gesture::Move(DVec2::ZERO)].into_iter().for_each(|gesture| user.app.gesture(gesture));
+    [Gesture::Release, Gesture::Move(DVec2::ZERO)]
+        .into_iter()
+        .for_each(|gesture| user.app.gesture(gesture));
     assert!((before.azimuth - user.app.controls.camera.azimuth - 1.0).abs() < 1e-12);
     assert!(user.app.document.history.is_saved());
 }
@@ -185,8 +216,14 @@ fn a_face_is_picked_inside_its_outline_also_if_it_is_concave() {
     let mut user = User::with(formats::parse(arrow.as_bytes(), "arrow.obj").unwrap());
     user.app.run(Command::View(ViewCommand::Look(0, 0)));
     for (point, face) in [(dvec3(3.5, 2.0, 0.0), 0), (dvec3(1.0, 2.0, -1.0), 1)] {
-        let hit = user.hover(user.app.controls.camera.project(point)).hit.unwrap();
-        assert!(hit.place == Place::Face(face) && hit.position.distance(point) < 1e-9, "{hit:?}");
+        let hit = user
+            .hover(user.app.controls.camera.project(point))
+            .hit
+            .unwrap();
+        assert!(
+            hit.place == Place::Face(face) && hit.position.distance(point) < 1e-9,
+            "{hit:?}"
+        );
     }
 }
 
@@ -208,7 +245,13 @@ fn a_point_follows_the_pointer_and_undo_and_redo_restore_it_exactly() {
     user.drag(INNER, dvec2(80.0, -30.0));
     assert!(user.pixel_of(INNER).distance(start + dvec2(80.0, -30.0)) < 1e-9);
     let after = user.patches();
-    let moved = |(a, b): (&Patch, &Patch)| a.points().iter().zip(b.points()).filter(|(a, b)| a != b).count();
+    let moved = |(a, b): (&Patch, &Patch)| {
+        a.points()
+            .iter()
+            .zip(b.points())
+            .filter(|(a, b)| a != b)
+            .count()
+    };
     assert_eq!(before.iter().zip(&after).map(moved).sum::<usize>(), 1);
 
     user.app.run(Command::Undo);
@@ -245,29 +288,69 @@ fn a_cage_vertex_moves_alone_and_the_limit_surface_is_picked_where_it_now_is() {
         .unwrap();
     user.drag(top, dvec2(0.0, -900.0));
     let cage = user.scene().mesh.clone().unwrap();
-    assert_eq!(cage.positions().iter().zip(&before).filter(|(a, b)| a != b).count(), 1);
+    assert_eq!(
+        cage.positions()
+            .iter()
+            .zip(&before)
+            .filter(|(a, b)| a != b)
+            .count(),
+        1
+    );
 
-    let Handle::Vertex(vertex) = top else { unreachable!() };
-    let face = cage.topology().vertex_faces(crate::mesh::VertexId::new(vertex)).next().unwrap();
+    let Handle::Vertex(vertex) = top else {
+        unreachable!()
+    };
+    let face = cage
+        .topology()
+        .vertex_faces(crate::mesh::VertexId::new(vertex))
+        .next()
+        .unwrap();
     let point = cage.limit_at(face, 0.5, 0.5).unwrap().0;
-    let hit = user.hover(user.app.controls.camera.project(point)).hit.unwrap();
-    assert!(user.app.controls.camera.depth(hit.position) < user.app.controls.camera.depth(point) + 1e-2);
+    let hit = user
+        .hover(user.app.controls.camera.project(point))
+        .hit
+        .unwrap();
+    assert!(
+        user.app.controls.camera.depth(hit.position) < user.app.controls.camera.depth(point) + 1e-2
+    );
 }
 
 #[test]
 fn a_joint_reaches_the_pointer_without_stretching_a_bone_and_its_turn_outlasts_a_clip() {
     let mut user = User::of("tentacle");
-    let joints: Vec<Handle> = user.scene().figure.as_ref().unwrap().handles().map(Handle::Joint).collect();
-    let places = |user: &User| joints.iter().map(|joint| joint.position(user.scene()).unwrap()).collect::<Vec<DVec3>>();
-    let (tip, rest, cage) = (joints[joints.len() - 1], places(&user), user.scene().mesh.clone().unwrap());
+    let joints: Vec<Handle> = user
+        .scene()
+        .figure
+        .as_ref()
+        .unwrap()
+        .handles()
+        .map(Handle::Joint)
+        .collect();
+    let places = |user: &User| {
+        joints
+            .iter()
+            .map(|joint| joint.position(user.scene()).unwrap())
+            .collect::<Vec<DVec3>>()
+    };
+    let (tip, rest, cage) = (
+        joints[joints.len() - 1],
+        places(&user),
+        user.scene().mesh.clone().unwrap(),
+    );
     let goal = user.pixel_of(tip) + dvec2(200.0, 250.0);
     user.drag(tip, dvec2(200.0, 250.0));
     let posed = places(&user);
     assert!(user.pixel_of(tip).distance(goal) < 0.1 && posed[0] == rest[0]);
     assert!(
-        posed.windows(2).zip(rest.windows(2)).all(|(a, b)| (a[0].distance(a[1]) - b[0].distance(b[1])).abs() < 1e-9)
+        posed
+            .windows(2)
+            .zip(rest.windows(2))
+            .all(|(a, b)| (a[0].distance(a[1]) - b[0].distance(b[1])).abs() < 1e-9)
     );
-    assert_ne!(user.scene().mesh.as_ref().unwrap().positions(), cage.positions());
+    assert_ne!(
+        user.scene().mesh.as_ref().unwrap().positions(),
+        cage.positions()
+    );
 
     for seconds in [0.4, 0.0] {
         user.app.run(Command::View(ViewCommand::NextClip));
@@ -282,20 +365,40 @@ fn a_joint_reaches_the_pointer_without_stretching_a_bone_and_its_turn_outlasts_a
 fn a_model_that_cannot_be_read_or_drawn_leaves_the_old_one() {
     let mut user = User::of("teapot");
     user.open("missing.obj");
-    assert_eq!(user.app.notice, Some(Notice { text: "no such file".into(), is_error: true }));
+    assert_eq!(
+        user.app.notice,
+        Some(Notice {
+            text: "no such file".into(),
+            is_error: true
+        })
+    );
     user.open("torus.obj");
-    assert_eq!((&*user.app.document.name, &user.app.notice), ("torus", &None));
-    user.app.refuse(RenderError::Device("too large".into())).unwrap();
-    assert_eq!((&*user.app.document.name, user.patches().len()), ("first", 32));
+    assert_eq!(
+        (&*user.app.document.name, &user.app.notice),
+        ("torus", &None)
+    );
+    user.app
+        .refuse(RenderError::Device("too large".into()))
+        .unwrap();
+    assert_eq!(
+        (&*user.app.document.name, user.patches().len()),
+        ("first", 32)
+    );
 }
 
 #[test]
 fn a_setting_that_is_refused_goes_back_to_the_last_that_was_drawn() {
     let mut user = User::of("teapot");
     user.app.controls.max_triangles = Some(1);
-    user.app.refuse(RenderError::Device("over budget".into())).unwrap();
+    user.app
+        .refuse(RenderError::Device("over budget".into()))
+        .unwrap();
     assert_eq!(user.app.controls.max_triangles, None);
-    assert!(user.app.refuse(RenderError::Device("nothing works".into())).is_err());
+    assert!(
+        user.app
+            .refuse(RenderError::Device("nothing works".into()))
+            .is_err()
+    );
 }
 
 #[test]
@@ -310,7 +413,11 @@ fn edits_are_given_up_only_when_the_user_says_so() {
     user.open("torus.obj");
     user.app.answer(Answer::Yes);
     user.type_path("full");
-    assert!(user.app.notice.as_ref().unwrap().is_error && user.patches() == edited && user.app.requests.is_empty());
+    assert!(
+        user.app.notice.as_ref().unwrap().is_error
+            && user.patches() == edited
+            && user.app.requests.is_empty()
+    );
     user.app.rescue();
 
     user.open("torus.obj");
@@ -318,8 +425,18 @@ fn edits_are_given_up_only_when_the_user_says_so() {
     user.type_path("pot.bpt");
     assert_eq!(user.app.document.name, "torus");
     let saved = user.shelf.0.lock().unwrap().clone();
-    assert_eq!(saved.iter().map(|(path, _)| path.to_str().unwrap()).collect::<Vec<_>>(), ["rescued.obj", "pot.bpt"]);
-    assert!(saved.iter().all(|(_, scene)| scene.patches.as_ref().unwrap().patches() == edited));
+    assert_eq!(
+        saved
+            .iter()
+            .map(|(path, _)| path.to_str().unwrap())
+            .collect::<Vec<_>>(),
+        ["rescued.obj", "pot.bpt"]
+    );
+    assert!(
+        saved
+            .iter()
+            .all(|(_, scene)| scene.patches.as_ref().unwrap().patches() == edited)
+    );
 
     user.drag(Handle::Point((0, 0)), dvec2(50.0, 0.0));
     user.app.run(Command::Quit);
@@ -341,13 +458,26 @@ fn a_new_edit_after_undoing_past_a_save_is_unsaved() {
 
 #[test]
 fn no_drag_on_the_corpus_bike_touches_a_hundredth_of_its_patches() {
-    let Some(corpus) = std::env::var_os("TEASET_CORPUS") else { return };
-    let set = formats::read(Path::new(&corpus).join("patches/rib/bike.rib")).unwrap().patches.unwrap();
+    let Some(corpus) = std::env::var_os("TEASET_CORPUS") else {
+        return;
+    };
+    let set = formats::read(Path::new(&corpus).join("patches/rib/bike.rib"))
+        .unwrap()
+        .patches
+        .unwrap();
     let touched = |point: usize| {
         let moved = crate::patch::Pull::new(&set, (point / 16, point % 16), true).to(DVec3::ZERO);
-        moved.into_iter().map(|((patch, _), _)| patch).collect::<std::collections::HashSet<usize>>().len()
+        moved
+            .into_iter()
+            .map(|((patch, _), _)| patch)
+            .collect::<std::collections::HashSet<usize>>()
+            .len()
     };
-    let most = (0..16 * set.patches().len()).step_by(7).map(touched).max().unwrap();
+    let most = (0..16 * set.patches().len())
+        .step_by(7)
+        .map(touched)
+        .max()
+        .unwrap();
     assert!(set.patches().len() == 5216 && 100 * most < 5216, "{most}");
 }
 
@@ -367,16 +497,29 @@ impl egui::DroppedFile for Dropped {
 #[test]
 fn trackpad_pinch_and_dropped_files_arrive_through_the_panel_at_any_scale() {
     use egui::{Event, Modifiers, MouseWheelUnit, RawInput, TouchPhase, pos2, vec2};
-    let (mut user, context, mut layout) = (User::of("teapot"), super::super::panel::new_context(), Default::default());
+    let (mut user, context, mut layout) = (
+        User::of("teapot"),
+        super::super::panel::new_context(),
+        Default::default(),
+    );
     context.set_pixels_per_point(2.0);
     let mut frame = |app: &mut App, input: RawInput| {
-        let input =
-            RawInput { screen_rect: Some(egui::Rect::from_min_size(pos2(0.0, 0.0), vec2(1050.0, 620.0))), ..input };
-        let mut output =
-            context.run_ui(input, |ui| layout = super::super::panel::show(ui, app, &Default::default(), layout));
+        let input = RawInput {
+            screen_rect: Some(egui::Rect::from_min_size(
+                pos2(0.0, 0.0),
+                vec2(1050.0, 620.0),
+            )),
+            ..input
+        };
+        let mut output = context.run_ui(input, |ui| {
+            layout = super::super::panel::show(ui, app, &Default::default(), layout)
+        });
         output.textures_delta.clear();
     };
-    let events = |event: Event| RawInput { events: vec![event], ..RawInput::default() };
+    let events = |event: Event| RawInput {
+        events: vec![event],
+        ..RawInput::default()
+    };
     let scroll = |modifiers| Event::MouseWheel {
         unit: MouseWheelUnit::Point,
         delta: vec2(0.0, 40.0),
@@ -384,18 +527,35 @@ fn trackpad_pinch_and_dropped_files_arrive_through_the_panel_at_any_scale() {
         source: egui::MouseWheelSource::Trackpad,
         modifiers,
     };
-    (0..3).for_each(|_| frame(&mut user.app, events(Event::PointerMoved(pos2(400.0, 300.0)))));
+    (0..3).for_each(|_| {
+        frame(
+            &mut user.app,
+            events(Event::PointerMoved(pos2(400.0, 300.0))),
+        )
+    });
     let start = user.app.controls.camera;
     frame(&mut user.app, events(scroll(Modifiers::SHIFT)));
-    assert!(user.app.controls.camera.project(start.target).distance(dvec2(800.0, 680.0)) < 1e-9);
-    [scroll(Modifiers::NONE), Event::Zoom(1.15)].into_iter().for_each(|event| frame(&mut user.app, events(event)));
+    assert!(
+        user.app
+            .controls
+            .camera
+            .project(start.target)
+            .distance(dvec2(800.0, 680.0))
+            < 1e-9
+    );
+    [scroll(Modifiers::NONE), Event::Zoom(1.15)]
+        .into_iter()
+        .for_each(|event| frame(&mut user.app, events(event)));
     assert!((user.app.controls.camera.distance / start.distance - 0.87 * 0.87).abs() < 1e-6);
 
     // Over the panel, scrolling is the panel's.
     let zoomed = user.app.controls.camera;
-    [Event::PointerMoved(pos2(1000.0, 300.0)), scroll(Modifiers::NONE)]
-        .into_iter()
-        .for_each(|event| frame(&mut user.app, events(event)));
+    [
+        Event::PointerMoved(pos2(1000.0, 300.0)),
+        scroll(Modifiers::NONE),
+    ]
+    .into_iter()
+    .for_each(|event| frame(&mut user.app, events(event)));
     assert_eq!(user.app.controls.camera, zoomed);
 
     frame(
@@ -406,5 +566,8 @@ fn trackpad_pinch_and_dropped_files_arrive_through_the_panel_at_any_scale() {
         },
     );
     user.wait();
-    assert_eq!((&*user.app.document.name, user.app.document.sources.len()), ("vase", 2));
+    assert_eq!(
+        (&*user.app.document.name, user.app.document.sources.len()),
+        ("vase", 2)
+    );
 }

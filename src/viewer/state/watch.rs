@@ -16,7 +16,10 @@ pub(super) fn watch<'a>(
     changed: impl Fn() + Send + 'static,
 ) -> notify::Result<RecommendedWatcher> {
     let files: Vec<PathBuf> = files.filter_map(|file| file.canonicalize().ok()).collect();
-    let names: Vec<OsString> = files.iter().filter_map(|file| file.file_name().map(Into::into)).collect();
+    let names: Vec<OsString> = files
+        .iter()
+        .filter_map(|file| file.file_name().map(Into::into))
+        .collect();
     let (sender, receiver) = mpsc::channel();
     let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
         let is_ours = |path: &PathBuf| names.iter().any(|name| path.file_name() == Some(name));

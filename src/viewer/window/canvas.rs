@@ -17,28 +17,51 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { gpu: gpu.clone(), renderer: Renderer::new(gpu), model: None, drawn_with: None, picture: None }
+        Self {
+            gpu: gpu.clone(),
+            renderer: Renderer::new(gpu),
+            model: None,
+            drawn_with: None,
+            picture: None,
+        }
     }
 
     /// Brings the picture up to date. Returns what that took, unless it already was.
     pub fn draw(&mut self, app: &mut App) -> Result<Option<Work>, RenderError> {
         let (controls, subject) = (&app.controls, &mut app.document.subject);
-        self.model
-            .take_if(|(generation, model)| (*generation, model.processor) != (app.generation, controls.processor));
+        self.model.take_if(|(generation, model)| {
+            (*generation, model.processor) != (app.generation, controls.processor)
+        });
         let (options, drawn_with) = (controls.options(), self.drawn_with.take());
-        let wanted = Some((controls.camera, controls.style, options, subject.smooth.is_some()));
+        let wanted = Some((
+            controls.camera,
+            controls.style,
+            options,
+            subject.smooth.is_some(),
+        ));
         let model = match &mut self.model {
             Some(_) if drawn_with == wanted && !subject.has_changed() => {
                 self.drawn_with = wanted;
                 return Ok(None);
             }
             Some((_, model)) => model,
-            none => &mut none.insert((app.generation, Model::new(&self.gpu, subject, controls.processor)?)).1,
+            none => {
+                &mut none
+                    .insert((
+                        app.generation,
+                        Model::new(&self.gpu, subject, controls.processor)?,
+                    ))
+                    .1
+            }
         };
         let mut encoder = self.gpu.encoder();
         let work = model.update(&mut encoder, subject, &options, &controls.style);
         if work.is_ok() {
-            self.picture = Some(self.renderer.draw(&mut encoder, model, &controls.camera, &controls.style));
+            self.picture =
+                Some(
+                    self.renderer
+                        .draw(&mut encoder, model, &controls.camera, &controls.style),
+                );
             self.drawn_with = wanted;
         }
         // Also after a refusal, because another part of the model may have recorded its pass.
@@ -47,8 +70,17 @@ impl Canvas {
     }
 
     pub fn screenshot(&mut self, app: &mut App) -> Option<Result<Image, RenderError>> {
-        let (controls, shown) = (&app.controls, (&mut self.model.as_mut()?.1, &mut app.document.subject));
-        Some(Image::render(&mut self.renderer, shown, &controls.options(), &controls.camera, &controls.style))
+        let (controls, shown) = (
+            &app.controls,
+            (&mut self.model.as_mut()?.1, &mut app.document.subject),
+        );
+        Some(Image::render(
+            &mut self.renderer,
+            shown,
+            &controls.options(),
+            &controls.camera,
+            &controls.style,
+        ))
     }
 
     pub fn figures(&mut self) -> Option<Figures> {

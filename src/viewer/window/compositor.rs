@@ -18,39 +18,60 @@ pub(super) struct Compositor {
 
 impl Compositor {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let (module, constants) = (&gpu.shader("picture", PICTURE_SHADER), [("ENCODES", (!format.is_srgb()).into())]);
-        let compilation_options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
-        let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some("picture"),
-            layout: None,
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options,
-                targets: &[Some(format.into())],
-            }),
-            multiview_mask: None,
-            cache: None,
-        });
-        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
-        Self { gpu: gpu.clone(), pipeline, egui: egui_wgpu::Renderer::new(&gpu.device, format, options) }
+        let (module, constants) = (
+            &gpu.shader("picture", PICTURE_SHADER),
+            [("ENCODES", (!format.is_srgb()).into())],
+        );
+        let compilation_options = wgpu::PipelineCompilationOptions {
+            constants: &constants,
+            ..Default::default()
+        };
+        let pipeline = gpu
+            .device
+            .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: Some("picture"),
+                layout: None,
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: None,
+                    compilation_options: Default::default(),
+                    buffers: &[],
+                },
+                primitive: Default::default(),
+                depth_stencil: None,
+                multisample: Default::default(),
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: None,
+                    compilation_options,
+                    targets: &[Some(format.into())],
+                }),
+                multiview_mask: None,
+                cache: None,
+            });
+        let options = egui_wgpu::RendererOptions {
+            dithering: false,
+            ..Default::default()
+        };
+        Self {
+            gpu: gpu.clone(),
+            pipeline,
+            egui: egui_wgpu::Renderer::new(&gpu.device, format, options),
+        }
     }
 
     /// Takes egui's changes to its textures.
     pub fn update_textures(&mut self, changes: &mut egui::TexturesDelta) {
         for (id, images) in changes.set.drain() {
-            images.iter().for_each(|image| self.egui.update_texture(&self.gpu.device, &self.gpu.queue, id, image));
+            images.iter().for_each(|image| {
+                self.egui
+                    .update_texture(&self.gpu.device, &self.gpu.queue, id, image)
+            });
         }
-        changes.free.drain().for_each(|id| self.egui.free_texture(&id));
+        changes
+            .free
+            .drain()
+            .for_each(|id| self.egui.free_texture(&id));
     }
 
     /// Draws `picture` with its top left at `corner`, and the overlay on top.
@@ -62,26 +83,51 @@ impl Compositor {
         overlay: &Overlay,
     ) -> Result<(), RenderError> {
         let (Gpu { device, queue, .. }, mut encoder) = (&self.gpu, self.gpu.encoder());
-        let (size_in_pixels, pixels_per_point) = ([frame.width(), frame.height()], overlay.pixels_per_point);
-        let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point };
+        let (size_in_pixels, pixels_per_point) =
+            ([frame.width(), frame.height()], overlay.pixels_per_point);
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels,
+            pixels_per_point,
+        };
         // egui panics if it cannot write a buffer.
         self.gpu.check()?;
-        let uploads = self.egui.update_buffers(device, queue, &mut encoder, &overlay.primitives, &screen);
+        let uploads =
+            self.egui
+                .update_buffers(device, queue, &mut encoder, &overlay.primitives, &screen);
         let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: &frame.create_view(&Default::default()),
                 depth_slice: None,
                 resolve_target: None,
-                ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store },
+                ops: wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
+                    store: wgpu::StoreOp::Store,
+                },
             })],
             ..Default::default()
         });
         let mut pass = pass.forget_lifetime();
         if let Some(picture) = picture {
-            let (size, layout) = (picture.texture().size(), self.pipeline.get_bind_group_layout(0));
-            pass.set_viewport(corner[0], corner[1], size.width as f32, size.height as f32, 0.0, 1.0);
+            let (size, layout) = (
+                picture.texture().size(),
+                self.pipeline.get_bind_group_layout(0),
+            );
+            pass.set_viewport(
+                corner[0],
+                corner[1],
+                size.width as f32,
+                size.height as f32,
+                0.0,
+                1.0,
+            );
             pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(0, &self.gpu.bind(&layout, [wgpu::BindingResource::TextureView(picture)]), &[]);
+            pass.set_bind_group(
+                0,
+                &self
+                    .gpu
+                    .bind(&layout, [wgpu::BindingResource::TextureView(picture)]),
+                &[],
+            );
             pass.draw(0..3, 0..1);
         }
         self.egui.render(&mut pass, &overlay.primitives, &screen);

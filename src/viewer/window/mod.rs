@@ -55,14 +55,24 @@ impl Display {
         // Only X11 and Wayland need a display named.
         let is_set = |name: &&str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
         if !(cfg!(any(windows, target_os = "macos"))
-            || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set))
+            || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]
+                .iter()
+                .any(is_set))
         {
             return Err(ViewerError::NoDisplay("there is no display".into()));
         }
         // winit starts its message with a place in its own source.
-        let cause =
-            |error: winit::error::EventLoopError| error.to_string().rsplit(": ").next().unwrap_or_default().to_owned();
-        EventLoop::new().map(Self).map_err(|error| ViewerError::NoDisplay(cause(error)))
+        let cause = |error: winit::error::EventLoopError| {
+            error
+                .to_string()
+                .rsplit(": ")
+                .next()
+                .unwrap_or_default()
+                .to_owned()
+        };
+        EventLoop::new()
+            .map(Self)
+            .map_err(|error| ViewerError::NoDisplay(cause(error)))
     }
 
     pub fn waker(&self) -> Wake {
@@ -73,10 +83,21 @@ impl Display {
     /// Shows `app` until the window is closed. If it fails instead, any edits are saved under a new name.
     pub fn run(self, mut app: App, options: WindowOptions) -> Result<(), ViewerError> {
         app.shows_panel = !options.hides_panel;
-        let mut handler = Handler { app, options, session: None, restarts: MAX_RESTARTS, outcome: Ok(()) };
+        let mut handler = Handler {
+            app,
+            options,
+            session: None,
+            restarts: MAX_RESTARTS,
+            outcome: Ok(()),
+        };
         let ran = catch_unwind(AssertUnwindSafe(|| self.0.run_app(&mut handler)));
-        let outcome = ran.map_or(Err(ViewerError::window("it panicked")), |ran| ran.map_err(ViewerError::window));
-        handler.outcome.and(outcome).inspect_err(|_| handler.app.rescue())
+        let outcome = ran.map_or(Err(ViewerError::window("it panicked")), |ran| {
+            ran.map_err(ViewerError::window)
+        });
+        handler
+            .outcome
+            .and(outcome)
+            .inspect_err(|_| handler.app.rescue())
     }
 }
 
@@ -94,16 +115,29 @@ impl Handler {
         let size = self
             .options
             .size
-            .map_or(Size::from(LogicalSize::new(1280, 720)), |size| PhysicalSize::<u32>::from(size).into());
-        let window = event_loop.create_window(Window::default_attributes().with_title("teaset").with_inner_size(size));
-        self.session = Some(Session::new(event_loop, window.map_err(ViewerError::window)?.into())?);
+            .map_or(Size::from(LogicalSize::new(1280, 720)), |size| {
+                PhysicalSize::<u32>::from(size).into()
+            });
+        let window = event_loop.create_window(
+            Window::default_attributes()
+                .with_title("teaset")
+                .with_inner_size(size),
+        );
+        self.session = Some(Session::new(
+            event_loop,
+            window.map_err(ViewerError::window)?.into(),
+        )?);
         Ok(())
     }
 
     fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<(), ViewerError> {
-        let Some(session) = &mut self.session else { return Ok(()) };
+        let Some(session) = &mut self.session else {
+            return Ok(());
+        };
         // A device that is lost in the middle of a frame can make egui panic.
-        let drawn = catch_unwind(AssertUnwindSafe(|| session.draw(&mut self.app, self.options.verbose)));
+        let drawn = catch_unwind(AssertUnwindSafe(|| {
+            session.draw(&mut self.app, self.options.verbose)
+        }));
         let drawn = drawn.unwrap_or_else(|_| Err(ViewerError::window("it panicked")));
         match (drawn, session.screen.gpu.check()) {
             (Ok(()), _) => self.restarts = 0,
@@ -120,12 +154,16 @@ impl Handler {
     }
 
     fn serve_requests(&mut self, event_loop: &ActiveEventLoop) {
-        let Some(session) = &mut self.session else { return };
+        let Some(session) = &mut self.session else {
+            return;
+        };
         for request in std::mem::take(&mut self.app.requests) {
             match request {
                 Request::Screenshot => {
                     let image = session.canvas.screenshot(&mut self.app);
-                    image.into_iter().for_each(|image| self.app.save_screenshot(image));
+                    image
+                        .into_iter()
+                        .for_each(|image| self.app.save_screenshot(image));
                 }
                 Request::ResetDevice => session.screen.gpu.destroy(),
                 Request::Quit => event_loop.exit(),
@@ -151,11 +189,15 @@ impl ApplicationHandler for Handler {
     }
 
     fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
-        self.session.iter().for_each(|session| session.screen.window.request_redraw());
+        self.session
+            .iter()
+            .for_each(|session| session.screen.window.request_redraw());
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(Session { egui, screen, .. }) = self.session.as_mut().filter(|_| !event_loop.exiting()) else {
+        let Some(Session { egui, screen, .. }) =
+            self.session.as_mut().filter(|_| !event_loop.exiting())
+        else {
             return;
         };
         match event {
@@ -181,16 +223,23 @@ impl ApplicationHandler for Handler {
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        let Some(session) = &mut self.session else { return };
+        let Some(session) = &mut self.session else {
+            return;
+        };
         if session.awaits_figures {
             session.take_figures(&self.app);
         }
         if session.due.take_if(|due| *due <= Instant::now()).is_some() {
             session.screen.window.request_redraw();
         }
-        let soon = session.awaits_figures.then(|| Instant::now() + Duration::from_millis(10));
+        let soon = session
+            .awaits_figures
+            .then(|| Instant::now() + Duration::from_millis(10));
         event_loop.set_control_flow(
-            soon.into_iter().chain(session.due).min().map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
+            soon.into_iter()
+                .chain(session.due)
+                .min()
+                .map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
         );
     }
 

@@ -22,19 +22,30 @@ pub(super) struct Screen {
 impl Screen {
     pub fn new(event_loop: &ActiveEventLoop, window: Arc<Window>) -> Result<Self, ViewerError> {
         let display = Box::new(event_loop.owned_display_handle());
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_with_display_handle_from_env(display));
+        let instance = wgpu::Instance::new(
+            wgpu::InstanceDescriptor::new_with_display_handle_from_env(display),
+        );
         // With no driver at all there is no surface either, and the missing adapter is the thing to explain.
         let surface = instance.create_surface(window.clone());
         let gpu = Gpu::new(&instance, surface.as_ref().ok())?;
         let surface = surface.map_err(ViewerError::window)?;
         let config = surface.get_default_config(&gpu.adapter, 1, 1);
-        let mut config = config.ok_or_else(|| ViewerError::window("the adapter cannot draw to it"))?;
+        let mut config =
+            config.ok_or_else(|| ViewerError::window("the adapter cannot draw to it"))?;
         let formats = surface.get_capabilities(&gpu.adapter).formats;
         // egui blends in gamma space, so it wants a format that does not convert.
-        let is_plain = |format: &wgpu::TextureFormat| !format.is_srgb() && format.add_srgb_suffix().is_srgb();
+        let is_plain =
+            |format: &wgpu::TextureFormat| !format.is_srgb() && format.add_srgb_suffix().is_srgb();
         config.format = formats.into_iter().find(is_plain).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
-        Ok(Self { window, gpu, instance, surface, config, outdated: true })
+        Ok(Self {
+            window,
+            gpu,
+            instance,
+            surface,
+            config,
+            outdated: true,
+        })
     }
 
     pub fn format(&self) -> wgpu::TextureFormat {
@@ -61,10 +72,15 @@ impl Screen {
             }
             // The window asks for a frame when it is uncovered.
             CurrentSurfaceTexture::Occluded => return Ok(None),
-            CurrentSurfaceTexture::Validation => return self.gpu.check().map(|()| None).map_err(ViewerError::from),
+            CurrentSurfaceTexture::Validation => {
+                return self.gpu.check().map(|()| None).map_err(ViewerError::from);
+            }
             status => {
                 if matches!(status, CurrentSurfaceTexture::Lost) {
-                    self.surface = self.instance.create_surface(self.window.clone()).map_err(ViewerError::window)?;
+                    self.surface = self
+                        .instance
+                        .create_surface(self.window.clone())
+                        .map_err(ViewerError::window)?;
                 }
                 self.outdated = true;
                 self.window.request_redraw();

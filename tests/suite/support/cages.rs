@@ -14,7 +14,14 @@ pub fn cube() -> Polygons {
     let corner = |k: u32| DVec3::from([1, 2, 4].map(|bit| if k & bit == 0 { -1.0 } else { 1.0 }));
     Polygons::new(
         (0..8).map(corner),
-        [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]],
+        [
+            [0, 2, 3, 1],
+            [4, 5, 7, 6],
+            [0, 1, 5, 4],
+            [2, 6, 7, 3],
+            [0, 4, 6, 2],
+            [1, 3, 7, 5],
+        ],
     )
 }
 
@@ -23,16 +30,28 @@ pub fn torus(size: u32, gap: [u32; 2]) -> Polygons {
     let at = |i: u32, j: u32| i % size * size + j % size;
     let positions = (0..size * size).map(|k| {
         let [a, b] = [k / size, k % size].map(|k| TAU * f64::from(k) / f64::from(size));
-        dvec3((2.0 + b.cos()) * a.cos(), (2.0 + b.cos()) * a.sin(), b.sin())
+        dvec3(
+            (2.0 + b.cos()) * a.cos(),
+            (2.0 + b.cos()) * a.sin(),
+            b.sin(),
+        )
     });
     let cells = (0..size - gap[0]).flat_map(|i| (0..size - gap[1]).map(move |j| (i, j)));
-    Polygons::new(positions, cells.map(|(i, j)| [at(i, j), at(i + 1, j), at(i + 1, j + 1), at(i, j + 1)]))
+    Polygons::new(
+        positions,
+        cells.map(|(i, j)| [at(i, j), at(i + 1, j), at(i + 1, j + 1), at(i, j + 1)]),
+    )
 }
 
 /// Triangles around vertex 0, which stands above them.
 pub fn fan(valence: u32) -> Polygons {
-    let rim = (0..valence).map(|k| TAU * f64::from(k) / f64::from(valence)).map(|a| dvec3(a.cos(), a.sin(), 0.0));
-    Polygons::new([DVec3::Z].into_iter().chain(rim), (0..valence).map(|k| [0, k + 1, (k + 1) % valence + 1]))
+    let rim = (0..valence)
+        .map(|k| TAU * f64::from(k) / f64::from(valence))
+        .map(|a| dvec3(a.cos(), a.sin(), 0.0));
+    Polygons::new(
+        [DVec3::Z].into_iter().chain(rim),
+        (0..valence).map(|k| [0, k + 1, (k + 1) % valence + 1]),
+    )
 }
 
 pub fn tidy(tables: &Polygons) -> PolygonMesh {
@@ -43,20 +62,36 @@ pub fn tidy(tables: &Polygons) -> PolygonMesh {
 
 /// Open or closed, with triangles, quads and larger faces, and creases and corners of any sharpness.
 pub fn random(random: &mut Random) -> PolygonMesh {
-    let base = [cube(), torus(4, [0, 0]), torus(4, [1, 0]), torus(4, [1, 1]), fan(7)][random.below(5)].clone();
-    let mut tables = Polygons::new(base.positions.iter().map(|&point| point + 0.15 * random.vector()), [[0; 0]; 0]);
+    let base = [
+        cube(),
+        torus(4, [0, 0]),
+        torus(4, [1, 0]),
+        torus(4, [1, 1]),
+        fan(7),
+    ][random.below(5)]
+    .clone();
+    let mut tables = Polygons::new(
+        base.positions
+            .iter()
+            .map(|&point| point + 0.15 * random.vector()),
+        [[0; 0]; 0],
+    );
     for face in base.faces.iter() {
         match *face {
-            [a, b, c, d] if random.chance(0.25) => {
-                [[a, b, c], [a, c, d]].into_iter().for_each(|t| tables.faces.push(t))
-            }
+            [a, b, c, d] if random.chance(0.25) => [[a, b, c], [a, c, d]]
+                .into_iter()
+                .for_each(|t| tables.faces.push(t)),
             _ => tables.faces.push(face.iter().copied()),
         }
         if random.chance(0.2) {
-            tables.creases.push(([face[0], face[1]], [0.4, 1.0, 2.5, 10.0][random.below(4)]));
+            tables
+                .creases
+                .push(([face[0], face[1]], [0.4, 1.0, 2.5, 10.0][random.below(4)]));
         }
         if random.chance(0.05) {
-            tables.corners.push((face[2], [0.7, 2.0, 10.0][random.below(3)]));
+            tables
+                .corners
+                .push((face[2], [0.7, 2.0, 10.0][random.below(3)]));
         }
     }
     if base.faces.len() == 6 && random.chance(0.5) {
@@ -64,7 +99,9 @@ pub fn random(random: &mut Random) -> PolygonMesh {
         tables.positions.push(dvec3(0.0, -1.1, -1.1));
         let with_vertex = |face: &[u32]| -> Vec<u32> {
             let sides = face.iter().zip(face.iter().cycle().skip(1));
-            sides.flat_map(|(&a, &b)| [a].into_iter().chain((a + b == 1).then_some(8))).collect()
+            sides
+                .flat_map(|(&a, &b)| [a].into_iter().chain((a + b == 1).then_some(8)))
+                .collect()
         };
         tables.faces = tables.faces.iter().map(with_vertex).collect();
     }
@@ -78,7 +115,8 @@ pub fn gap(points: &[DVec3], others: &[DVec3], reach: f64) -> f64 {
     let nearest = |point: &DVec3| {
         let slab = &others[others.partition_point(|other| other.x < point.x - reach)..];
         let slab = slab.iter().take_while(|other| other.x <= point.x + reach);
-        slab.map(|other| other.distance(*point)).fold(f64::INFINITY, f64::min)
+        slab.map(|other| other.distance(*point))
+            .fold(f64::INFINITY, f64::min)
     };
     points.iter().map(nearest).fold(0.0, f64::max)
 }
@@ -91,7 +129,10 @@ pub fn strays(points: &[DVec3], mesh: &TriangleMesh, reach: f64) -> usize {
         let [a, b, c] = triangle.map(|vertex| mesh.position(vertex));
         let (low, high) = (a.min(b).min(c) - reach, a.max(b).max(c) + reach);
         let first = points.partition_point(|(point, _)| point.x < low.x);
-        for (point, is_stray) in points[first..].iter_mut().take_while(|(point, _)| point.x <= high.x) {
+        for (point, is_stray) in points[first..]
+            .iter_mut()
+            .take_while(|(point, _)| point.x <= high.x)
+        {
             if *is_stray && point.clamp(low, high) == *point {
                 *is_stray = nearest_on_triangle([a, b, c], *point).distance(*point) > reach;
             }

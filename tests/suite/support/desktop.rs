@@ -29,7 +29,10 @@ pub fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
         if let Some(found) = probe() {
             return found;
         }
-        assert!(start.elapsed() < Duration::from_secs(120), "gave up waiting for {what}");
+        assert!(
+            start.elapsed() < Duration::from_secs(120),
+            "gave up waiting for {what}"
+        );
         std::thread::sleep(Duration::from_millis(50));
     }
 }
@@ -39,32 +42,58 @@ impl Desktop {
     pub fn open(folder: Folder, line: &str) -> Self {
         let mut server = Command::new("Xvfb");
         server
-            .args("-displayfd 1 -screen 0 640x480x24 -nolisten tcp -noreset -nocursor -fbdir".split(' '))
+            .args(
+                "-displayfd 1 -screen 0 640x480x24 -nolisten tcp -noreset -nocursor -fbdir"
+                    .split(' '),
+            )
             .arg(folder.path(""));
         let server = server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
         let mut server = Running(server.expect("Xvfb, which scripts/test installs"));
-        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let display = format!(
+            ":{}",
+            BufReader::new(server.0.stdout.take().unwrap())
+                .lines()
+                .next()
+                .unwrap()
+                .unwrap()
+        );
         let log = std::fs::File::create(folder.path("log")).unwrap();
         let line = format!(
             "DISPLAY={display} DBUS_SESSION_BUS_ADDRESS=disabled: PATH=. {line} --verbose --resolution 640x480"
         );
         let viewer = Running(folder.command(&line).stderr(log).spawn().unwrap());
-        let mut desktop = Self { viewer, _server: server, folder, display, window: String::new() };
-        desktop.window =
-            wait_for("the window", || Some(desktop.xdotool("search --name triangles")).filter(|id| !id.is_empty()));
+        let mut desktop = Self {
+            viewer,
+            _server: server,
+            folder,
+            display,
+            window: String::new(),
+        };
+        desktop.window = wait_for("the window", || {
+            Some(desktop.xdotool("search --name triangles")).filter(|id| !id.is_empty())
+        });
         // There is no window manager to give it the keyboard.
         desktop.xdotool(&format!("windowfocus --sync {}", desktop.window));
         desktop
     }
 
     pub fn xdotool(&self, line: &str) -> String {
-        let output = Command::new("xdotool").args(line.split(' ')).env("DISPLAY", &self.display).output();
-        String::from_utf8(output.expect("xdotool, which scripts/test installs").stdout).unwrap().trim().into()
+        let output = Command::new("xdotool")
+            .args(line.split(' '))
+            .env("DISPLAY", &self.display)
+            .output();
+        String::from_utf8(output.expect("xdotool, which scripts/test installs").stdout)
+            .unwrap()
+            .trim()
+            .into()
     }
 
     pub fn drag(&self, [x, y]: [i32; 2], [right, down]: [i32; 2]) {
-        let [middle, end] = [2, 1].map(|share| format!("mousemove {} {}", x + right / share, y + down / share));
-        self.xdotool(&format!("mousemove {x} {y} sleep 0.1 mousedown 1 {middle} {end} mouseup 1"));
+        let [middle, end] =
+            [2, 1].map(|share| format!("mousemove {} {}", x + right / share, y + down / share));
+        self.xdotool(&format!(
+            "mousemove {x} {y} sleep 0.1 mousedown 1 {middle} {end} mouseup 1"
+        ));
     }
 
     /// Presses `key`, and types `path` into the prompt that dims the model.
@@ -79,15 +108,28 @@ impl Desktop {
 
     /// Waits until the title holds `text`, and returns its triangle count.
     pub fn triangles_when(&self, text: &str) -> usize {
-        let title =
-            || Some(self.xdotool(&format!("getwindowname {}", self.window))).filter(|title| title.contains(text));
-        wait_for(text, title).split(" triangles").next().unwrap().rsplit(' ').next().unwrap().parse().unwrap()
+        let title = || {
+            Some(self.xdotool(&format!("getwindowname {}", self.window)))
+                .filter(|title| title.contains(text))
+        };
+        wait_for(text, title)
+            .split(" triangles")
+            .next()
+            .unwrap()
+            .rsplit(' ')
+            .next()
+            .unwrap()
+            .parse()
+            .unwrap()
     }
 
     /// Whether each pixel of the screen is brighter than `green`.
     fn brighter_than(&self, green: u8) -> Vec<bool> {
         let dump = std::fs::read(self.folder.path("Xvfb_screen0")).unwrap();
-        dump[dump.len() - 640 * 480 * 4..].chunks(4).map(|pixel| pixel[1] > green).collect()
+        dump[dump.len() - 640 * 480 * 4..]
+            .chunks(4)
+            .map(|pixel| pixel[1] > green)
+            .collect()
     }
 
     fn lit(&self) -> usize {
@@ -96,7 +138,9 @@ impl Desktop {
 
     /// A screen is whether each pixel is bright, as a model is and the background is not.
     pub fn wait_for_screen(&self, what: &str, is_right: impl Fn(&[bool]) -> bool) -> Vec<bool> {
-        wait_for(what, || Some(self.brighter_than(70)).filter(|screen| is_right(screen)))
+        wait_for(what, || {
+            Some(self.brighter_than(70)).filter(|screen| is_right(screen))
+        })
     }
 
     /// How often the viewer has printed `text`.
@@ -119,7 +163,11 @@ impl Desktop {
 
     pub fn assert_exits(&mut self) {
         let status = wait_for("the viewer to close", || self.viewer.0.try_wait().unwrap());
-        assert!(status.success() && self.said("panicked") == 0, "{}", self.folder.read("log"));
+        assert!(
+            status.success() && self.said("panicked") == 0,
+            "{}",
+            self.folder.read("log")
+        );
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
-use teaset::{GpuSurface, GpuTessellator, Options, PatchSet, TessellateError, TriangleMesh, tessellate};
+use teaset::{
+    GpuSurface, GpuTessellator, Options, PatchSet, TessellateError, TriangleMesh, tessellate,
+};
 
 pub struct Gpu {
     pub device: wgpu::Device,
@@ -18,19 +20,31 @@ impl Gpu {
             ..wgpu::InstanceDescriptor::new_without_display_handle()
         });
         let adapter = pollster::block_on(instance.request_adapter(&Default::default()));
-        let adapter =
-            adapter.unwrap_or_else(|error| panic!("no adapter for {backends:?}; scripts/test installs one: {error}"));
-        let (device, queue) = pollster::block_on(adapter.request_device(&Default::default())).unwrap();
+        let adapter = adapter.unwrap_or_else(|error| {
+            panic!("no adapter for {backends:?}; scripts/test installs one: {error}")
+        });
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&Default::default())).unwrap();
         let tessellator = GpuTessellator::new(&device, &queue).unwrap();
-        Mutex::new(Self { device, queue, tessellator })
+        Mutex::new(Self {
+            device,
+            queue,
+            tessellator,
+        })
     }
 
     /// Records and submits a frame. Returns whether there was anything to do.
-    pub fn frame(&self, surface: &mut GpuSurface, options: &Options) -> Result<bool, TessellateError> {
+    pub fn frame(
+        &self,
+        surface: &mut GpuSurface,
+        options: &Options,
+    ) -> Result<bool, TessellateError> {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let recorded = surface.record(&mut encoder, options);
         self.queue.submit([encoder.finish()]);
-        self.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        self.device
+            .poll(wgpu::PollType::wait_indefinitely())
+            .unwrap();
         recorded
     }
 }
@@ -54,7 +68,11 @@ impl Device {
     pub const ALL: [Self; 3] = [Self::Cpu, Self::Vulkan, Self::Gl];
 
     /// On a GPU this is what a frame draws, read back.
-    pub fn try_mesh(self, set: &PatchSet, options: &Options) -> Result<TriangleMesh, TessellateError> {
+    pub fn try_mesh(
+        self,
+        set: &PatchSet,
+        options: &Options,
+    ) -> Result<TriangleMesh, TessellateError> {
         let gpu = match self {
             Self::Cpu => return tessellate(set, options),
             Self::Vulkan => gpu(),
@@ -66,6 +84,7 @@ impl Device {
     }
 
     pub fn mesh(self, set: &PatchSet, options: &Options) -> TriangleMesh {
-        self.try_mesh(set, options).unwrap_or_else(|error| panic!("{self:?}: {error}"))
+        self.try_mesh(set, options)
+            .unwrap_or_else(|error| panic!("{self:?}: {error}"))
     }
 }

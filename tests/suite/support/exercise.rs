@@ -29,9 +29,16 @@ pub fn read(parser: &str, bytes: &[u8], folder: &Path) -> Outcome {
         }
         "materials" => {
             std::fs::write(&path, bytes)?;
-            let scene = formats::parse(b"mtllib input.materials\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl a\nf 1 2 3", path);
+            let scene = formats::parse(
+                b"mtllib input.materials\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl a\nf 1 2 3",
+                path,
+            );
             // A fault in a material library is only a warning.
-            let fault = scene.expect("the geometry").warnings.into_iter().find(|warning| warning.line.is_some());
+            let fault = scene
+                .expect("the geometry")
+                .warnings
+                .into_iter()
+                .find(|warning| warning.line.is_some());
             fault.map_or(Ok(()), |fault| Err(fault.into()))
         }
         _ => use_scene(formats::parse(bytes, path)?),
@@ -40,17 +47,33 @@ pub fn read(parser: &str, bytes: &[u8], folder: &Path) -> Outcome {
 
 fn use_scene(mut scene: Scene) -> Outcome {
     assert!(scene.bounds().diagonal().is_finite());
-    if scene.figure.as_ref().is_some_and(|figure| !figure.clips.is_empty()) {
+    if scene
+        .figure
+        .as_ref()
+        .is_some_and(|figure| !figure.clips.is_empty())
+    {
         scene.set_time(Some(0), 0.4)?;
     }
     for curve in scene.curves.iter().take(SMALL) {
-        assert!(curve.flatten_in_steps(2).iter().all(|point| point.is_finite()));
+        assert!(
+            curve
+                .flatten_in_steps(2)
+                .iter()
+                .all(|point| point.is_finite())
+        );
     }
-    if let Some(mesh) = scene.mesh.as_ref().filter(|mesh| mesh.topology().edges().len() < SMALL) {
+    if let Some(mesh) = scene
+        .mesh
+        .as_ref()
+        .filter(|mesh| mesh.topology().edges().len() < SMALL)
+    {
         mesh.topology().validate().expect("a sound mesh");
         check(&TriangleMesh::from_polygons(mesh, 1.0));
         for scheme in [Scheme::CatmullClark, Scheme::Loop] {
-            mesh.subdivided(scheme, 1)?.topology().validate().expect("a sound mesh");
+            mesh.subdivided(scheme, 1)?
+                .topology()
+                .validate()
+                .expect("a sound mesh");
         }
         let cage = scene.cage().expect("a cage");
         let accuracy = LimitSurface::accuracy_for(&cage, Some(COARSE * cage.bounds().diagonal()));
@@ -63,12 +86,26 @@ fn use_patches(set: &PatchSet) -> Outcome {
     set.topology().validate().expect("sound seams");
     if set.patches().len() < SMALL {
         check(&tessellate(set, &Options::level(3))?);
-        check(&tessellate(set, &Options::tolerance(COARSE * set.bounds().diagonal()).with_max_triangles(2000))?);
+        check(&tessellate(
+            set,
+            &Options::tolerance(COARSE * set.bounds().diagonal()).with_max_triangles(2000),
+        )?);
     }
     Ok(())
 }
 
 fn check(mesh: &TriangleMesh) {
-    assert!(mesh.vertices.iter().all(|vertex| vertex.position.iter().chain(&vertex.normal).all(|x| x.is_finite())));
-    assert!(mesh.triangles.as_flattened().iter().all(|&vertex| (vertex as usize) < mesh.vertices.len()));
+    assert!(mesh.vertices.iter().all(|vertex| {
+        vertex
+            .position
+            .iter()
+            .chain(&vertex.normal)
+            .all(|x| x.is_finite())
+    }));
+    assert!(
+        mesh.triangles
+            .as_flattened()
+            .iter()
+            .all(|&vertex| (vertex as usize) < mesh.vertices.len())
+    );
 }

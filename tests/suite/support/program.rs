@@ -38,7 +38,12 @@ impl Folder {
     }
 
     pub fn files(&self) -> Vec<String> {
-        let names = self.0.path().read_dir().unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        let names = self
+            .0
+            .path()
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap());
         let mut names: Vec<String> = names.collect();
         names.sort();
         names
@@ -47,7 +52,10 @@ impl Folder {
     /// The program with no display. Words of `line` that look like `NAME=value` at its start set the environment.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_teaset"));
-        command.current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+            .current_dir(self.0.path())
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
         let mut words = line.split_whitespace().peekable();
         while let Some(setting) = words.next_if(|word| word.contains('=')) {
             command.envs(setting.split_once('='));
@@ -58,9 +66,17 @@ impl Folder {
 
     pub fn run(&self, line: &str) -> Run {
         let output = self.command(line).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!stderr.contains("panicked"), "{line}: {stderr}");
-        Run { status: output.status.code().unwrap_or_else(|| panic!("{line} was killed: {stderr}")), stdout, stderr }
+        Run {
+            status: output
+                .status
+                .code()
+                .unwrap_or_else(|| panic!("{line} was killed: {stderr}")),
+            stdout,
+            stderr,
+        }
     }
 
     /// Runs a command that must succeed, with `--json`.
@@ -74,7 +90,11 @@ impl Folder {
     pub fn error(&self, line: &str, status: i32) -> String {
         let run = self.run(line);
         assert_eq!(
-            (run.status, run.stdout.as_str(), run.stderr.matches("error:").count()),
+            (
+                run.status,
+                run.stdout.as_str(),
+                run.stderr.matches("error:").count()
+            ),
             (status, "", 1),
             "{line}: {run:?}"
         );
@@ -89,20 +109,33 @@ impl Folder {
 
 impl Picture {
     pub fn read(path: PathBuf) -> Self {
-        let file =
-            std::io::Cursor::new(std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display())));
+        let file = std::io::Cursor::new(
+            std::fs::read(&path).unwrap_or_else(|error| panic!("{}: {error}", path.display())),
+        );
         let mut reader = png::Decoder::new(file).read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         let info = reader.next_frame(&mut bytes).unwrap();
         assert_eq!(info.color_type, png::ColorType::Rgba);
-        Self { width: info.width as usize, pixels: bytes.as_chunks().0.to_vec() }
+        Self {
+            width: info.width as usize,
+            pixels: bytes.as_chunks().0.to_vec(),
+        }
     }
 
     /// The share of pixels that are plainly different.
     pub fn difference(&self, other: &Self) -> f64 {
-        assert_eq!((self.width, self.pixels.len()), (other.width, other.pixels.len()));
-        let differs = |(a, b): &(&[u8; 4], &[u8; 4])| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 24);
-        self.pixels.iter().zip(&other.pixels).filter(differs).count() as f64 / self.pixels.len() as f64
+        assert_eq!(
+            (self.width, self.pixels.len()),
+            (other.width, other.pixels.len())
+        );
+        let differs =
+            |(a, b): &(&[u8; 4], &[u8; 4])| a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 24);
+        self.pixels
+            .iter()
+            .zip(&other.pixels)
+            .filter(differs)
+            .count() as f64
+            / self.pixels.len() as f64
     }
 
     /// The share of pixels that the model covers, in a picture with no background.
@@ -116,7 +149,12 @@ pub fn bpt(patches: &[teaset::Patch]) -> String {
     let mut text = format!("{}\n", patches.len());
     for patch in patches {
         text += &format!("{} {}\n", patch.degree()[0], patch.degree()[1]);
-        text.extend(patch.points().iter().map(|point| format!("{} {} {}\n", point.x, point.y, point.z)));
+        text.extend(
+            patch
+                .points()
+                .iter()
+                .map(|point| format!("{} {} {}\n", point.x, point.y, point.z)),
+        );
     }
     text
 }

@@ -34,9 +34,16 @@ impl Component {
     fn of(owner: &Json) -> Result<Self> {
         macro_rules! component {
             ($type:ty, $unit:expr) => {{
-                let decode =
-                    |bytes: &[u8]| bytes.first_chunk().map_or(0.0, |bytes| <$type>::from_le_bytes(*bytes).into());
-                Ok(Self { size: size_of::<$type>(), unit: $unit.into(), decode })
+                let decode = |bytes: &[u8]| {
+                    bytes
+                        .first_chunk()
+                        .map_or(0.0, |bytes| <$type>::from_le_bytes(*bytes).into())
+                };
+                Ok(Self {
+                    size: size_of::<$type>(),
+                    unit: $unit.into(),
+                    decode,
+                })
             }};
         }
         let code = owner.get("componentType");
@@ -59,14 +66,17 @@ impl Document<'_> {
             let count = accessor.get("count").whole()?;
             let mut numbers = match accessor.find("bufferView") {
                 Some(_) => self.numbers(accessor, component, [count, width])?,
-                None => self.reserve(count.saturating_mul(width), accessor).map(|()| vec![0.0; count * width])?,
+                None => self
+                    .reserve(count.saturating_mul(width), accessor)
+                    .map(|()| vec![0.0; count * width])?,
             };
             if let Some(sparse) = accessor.find("sparse") {
                 let (changed, indices) = (sparse.get("count").whole()?, sparse.get("indices"));
                 let values = self.numbers(&sparse.get("values"), component, [changed, width])?;
                 let places = self.numbers(&indices, Component::of(&indices)?, [changed, 1])?;
                 for (&place, value) in places.iter().zip(values.chunks_exact(width)) {
-                    numbers[checked_index(place, count, &indices)? * width..][..width].copy_from_slice(value);
+                    numbers[checked_index(place, count, &indices)? * width..][..width]
+                        .copy_from_slice(value);
                 }
             }
             Ok(numbers)
@@ -89,31 +99,62 @@ impl Document<'_> {
         widths: &[usize],
         numbers: impl FnOnce(&Json, Component, usize) -> Result<Vec<f64>>,
     ) -> Result<Rows> {
-        const TYPES: [(&str, usize); 5] = [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT4", 16)];
+        const TYPES: [(&str, usize); 5] = [
+            ("SCALAR", 1),
+            ("VEC2", 2),
+            ("VEC3", 3),
+            ("VEC4", 4),
+            ("MAT4", 16),
+        ];
         let (_, accessor) = self.entry("accessors", index)?;
         let (component, name) = (Component::of(&accessor)?, accessor.get("type").text()?);
-        let allowed = || TYPES.into_iter().filter(|(_, width)| widths.contains(width));
+        let allowed = || {
+            TYPES
+                .into_iter()
+                .filter(|(_, width)| widths.contains(width))
+        };
         let Some((_, width)) = allowed().find(|&(other, _)| other == name) else {
             let names: Vec<&str> = allowed().map(|(name, _)| name).collect();
-            return Err(index.error(format_args!("its accessor must be of type {}", names.join(" or "))));
+            return Err(index.error(format_args!(
+                "its accessor must be of type {}",
+                names.join(" or ")
+            )));
         };
         let mut numbers = numbers(&accessor, component, width)?;
         if !numbers.iter().all(|number| number.is_finite()) {
             return Err(accessor.error("it holds a number that is not finite"));
         }
         if accessor.get("normalized").is_true() && component.unit > 1.0 {
-            numbers.iter_mut().for_each(|number| *number = (*number / component.unit).max(-1.0));
+            numbers
+                .iter_mut()
+                .for_each(|number| *number = (*number / component.unit).max(-1.0));
         }
         Ok(Rows { numbers, width })
     }
 
     /// What `owner` finds at its `byteOffset` in its `bufferView`.
-    fn numbers(&self, owner: &Json, component: Component, [count, width]: [usize; 2]) -> Result<Vec<f64>> {
-        let ((bytes, stride), size) = (self.view(&owner.get("bufferView"))?, width * component.size);
-        let (start, stride) = (owner.whole_or("byteOffset", 0)?, if stride == 0 { size } else { stride });
-        let end = count.saturating_sub(1).saturating_mul(stride).saturating_add(start).saturating_add(size);
+    fn numbers(
+        &self,
+        owner: &Json,
+        component: Component,
+        [count, width]: [usize; 2],
+    ) -> Result<Vec<f64>> {
+        let ((bytes, stride), size) =
+            (self.view(&owner.get("bufferView"))?, width * component.size);
+        let (start, stride) = (
+            owner.whole_or("byteOffset", 0)?,
+            if stride == 0 { size } else { stride },
+        );
+        let end = count
+            .saturating_sub(1)
+            .saturating_mul(stride)
+            .saturating_add(start)
+            .saturating_add(size);
         if count > 0 && end > bytes.len() {
-            return Err(owner.error(format_args!("it needs {end} bytes, but its buffer view has {}", bytes.len())));
+            return Err(owner.error(format_args!(
+                "it needs {end} bytes, but its buffer view has {}",
+                bytes.len()
+            )));
         }
         self.reserve(count * width, owner)?;
         let row = |row: usize| bytes[start + row * stride..][..size].chunks_exact(component.size);

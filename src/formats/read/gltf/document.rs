@@ -25,11 +25,20 @@ pub(super) fn split_glb(bytes: &[u8]) -> Result<(&[u8], &[u8])> {
     let json = chunk(12).ok_or_else(cut_short)?;
     let next = 20 + json.len();
     let has_binary = bytes.get(next + 4..next + 8) == Some(b"BIN\0");
-    Ok((json, if has_binary { chunk(next).ok_or_else(cut_short)? } else { &[] }))
+    Ok((
+        json,
+        if has_binary {
+            chunk(next).ok_or_else(cut_short)?
+        } else {
+            &[]
+        },
+    ))
 }
 
 pub(super) fn unsupported_version(version: &str) -> Diagnostic {
-    Diagnostic::new(format!("this is glTF {version}, and only version 2 is supported; convert it to glTF 2.0"))
+    Diagnostic::new(format!(
+        "this is glTF {version}, and only version 2 is supported; convert it to glTF 2.0"
+    ))
 }
 
 pub(super) struct Document<'a> {
@@ -44,8 +53,16 @@ pub(super) struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub fn new(root: Json<'a>, binary: &'a [u8], path: &'a Path) -> Self {
-        let [buffers, views] = ["buffers", "bufferViews"].map(|list| vec![OnceCell::new(); root.get(list).len()]);
-        Self { root, path, binary, buffers, views, spent: Cell::new(0) }
+        let [buffers, views] =
+            ["buffers", "bufferViews"].map(|list| vec![OnceCell::new(); root.get(list).len()]);
+        Self {
+            root,
+            path,
+            binary,
+            buffers,
+            views,
+            spent: Cell::new(0),
+        }
     }
 
     /// The entry of a top-level list that `index` refers to, with its number.
@@ -57,23 +74,35 @@ impl<'a> Document<'a> {
     /// Makes room for `numbers` on behalf of `owner`, before they are decoded.
     pub fn reserve(&self, numbers: usize, owner: &Json) -> Result<()> {
         self.spent.set(self.spent.get().saturating_add(numbers));
-        let cause = format_args!("the model decodes to more than the limit of {MAX_NUMBERS} numbers");
-        if self.spent.get() > MAX_NUMBERS { Err(owner.error(cause)) } else { Ok(()) }
+        let cause =
+            format_args!("the model decodes to more than the limit of {MAX_NUMBERS} numbers");
+        if self.spent.get() > MAX_NUMBERS {
+            Err(owner.error(cause))
+        } else {
+            Ok(())
+        }
     }
 
     /// The bytes in a data URI, or in a file beside the model.
     pub fn load(&self, uri: &Json) -> Result<Vec<u8>> {
         let name = uri.text()?;
         let bytes = if let Some(data) = name.strip_prefix("data:") {
-            let (_, digits) = data.split_once(";base64,").ok_or_else(|| uri.error("a data URI must be base64"))?;
+            let (_, digits) = data
+                .split_once(";base64,")
+                .ok_or_else(|| uri.error("a data URI must be base64"))?;
             let engine = base64::engine::general_purpose::STANDARD_NO_PAD;
-            engine.decode(digits.trim_end_matches('=')).map_err(|error| uri.error(format!("bad base64: {error}")))?
+            engine
+                .decode(digits.trim_end_matches('='))
+                .map_err(|error| uri.error(format!("bad base64: {error}")))?
         } else {
-            let find = |name: &str| source::beside(self.path, name).map_err(|error| uri.error(error.message));
+            let find = |name: &str| {
+                source::beside(self.path, name).map_err(|error| uri.error(error.message))
+            };
             // Some exporters do not escape a name that has a percent sign in it.
             let decoded: Cow<str> = percent_encoding::percent_decode_str(name).decode_utf8_lossy();
             let path = find(&decoded)?.or(find(name)?);
-            let path = path.ok_or_else(|| uri.error(format_args!("{} is missing", text::quote(&decoded))))?;
+            let path = path
+                .ok_or_else(|| uri.error(format_args!("{} is missing", text::quote(&decoded))))?;
             source::read(&path).map_err(|error| uri.error(error.message))?
         };
         self.reserve(bytes.len() / 8, uri).map(|()| bytes)
@@ -86,16 +115,29 @@ impl<'a> Document<'a> {
             None if index == 0 => self.binary,
             _ => cached(&self.buffers[index], || self.load(&buffer.get("uri")))?,
         };
-        let (start, length) = (range.whole_or("byteOffset", 0)?, range.get("byteLength").whole()?);
+        let (start, length) = (
+            range.whole_or("byteOffset", 0)?,
+            range.get("byteLength").whole()?,
+        );
         let slice = bytes.get(start..).and_then(|rest| rest.get(..length));
-        slice.ok_or_else(|| range.error(format_args!("it reaches past its buffer, which has {} bytes", bytes.len())))
+        slice.ok_or_else(|| {
+            range.error(format_args!(
+                "it reaches past its buffer, which has {} bytes",
+                bytes.len()
+            ))
+        })
     }
 
     /// The bytes of the buffer view that `index` refers to, and its stride or 0.
     pub fn view(&self, index: &Json) -> Result<(&[u8], usize)> {
         let (index, view) = self.entry("bufferViews", index)?;
-        let bytes = match compressed::MESHOPT.iter().find_map(|name| view.extension(name)) {
-            Some(packing) => cached(&self.views[index], || compressed::meshopt(self, &packing, self.slice(&packing)?))?,
+        let bytes = match compressed::MESHOPT
+            .iter()
+            .find_map(|name| view.extension(name))
+        {
+            Some(packing) => cached(&self.views[index], || {
+                compressed::meshopt(self, &packing, self.slice(&packing)?)
+            })?,
             None => self.slice(&view)?,
         };
         Ok((bytes, view.whole_or("byteStride", 0)?))
@@ -103,6 +145,10 @@ impl<'a> Document<'a> {
 }
 
 fn cached(cell: &OnceCell<Vec<u8>>, load: impl FnOnce() -> Result<Vec<u8>>) -> Result<&[u8]> {
-    let loaded = if cell.get().is_some() { Vec::new() } else { load()? };
+    let loaded = if cell.get().is_some() {
+        Vec::new()
+    } else {
+        load()?
+    };
     Ok(cell.get_or_init(|| loaded))
 }

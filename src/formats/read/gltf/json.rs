@@ -15,7 +15,10 @@ pub(super) struct Json<'a> {
 
 impl<'a> Json<'a> {
     pub fn root(value: &'a Value) -> Self {
-        Self { value, path: String::new() }
+        Self {
+            value,
+            path: String::new(),
+        }
     }
 
     pub fn error(&self, cause: impl Display) -> Diagnostic {
@@ -23,13 +26,20 @@ impl<'a> Json<'a> {
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
-        self.error(if self.value.is_null() { "this is missing".into() } else { format!("expected {what}") })
+        self.error(if self.value.is_null() {
+            "this is missing".into()
+        } else {
+            format!("expected {what}")
+        })
     }
 
     /// A member. If it is missing, asking for its value is the error.
     pub fn get(&self, key: &str) -> Self {
         let dot = if self.path.is_empty() { "" } else { "." };
-        Self { value: &self.value[key], path: format!("{}{dot}{key}", self.path) }
+        Self {
+            value: &self.value[key],
+            path: format!("{}{dot}{key}", self.path),
+        }
     }
 
     /// A member that may be missing.
@@ -47,7 +57,10 @@ impl<'a> Json<'a> {
     }
 
     pub fn item(&self, index: usize) -> Self {
-        Self { value: &self.value[index], path: format!("{}[{index}]", self.path) }
+        Self {
+            value: &self.value[index],
+            path: format!("{}[{index}]", self.path),
+        }
     }
 
     pub fn items(self) -> impl Iterator<Item = Self> {
@@ -63,8 +76,13 @@ impl<'a> Json<'a> {
     }
 
     pub fn whole(&self) -> Result<usize> {
-        let number = self.value.as_f64().filter(|number| number.fract() == 0.0 && (0.0..4.3e9).contains(number));
-        number.map(|number| number as usize).ok_or_else(|| self.expected("a whole number below 2³²"))
+        let number = self
+            .value
+            .as_f64()
+            .filter(|number| number.fract() == 0.0 && (0.0..4.3e9).contains(number));
+        number
+            .map(|number| number as usize)
+            .ok_or_else(|| self.expected("a whole number below 2³²"))
     }
 
     pub fn whole_or(&self, key: &str, default: usize) -> Result<usize> {
@@ -75,7 +93,11 @@ impl<'a> Json<'a> {
     pub fn index_in(&self, list: &Self) -> Result<usize> {
         match self.whole()? {
             index if index < list.len() => Ok(index),
-            index => Err(self.error(format_args!("{index} is out of range: {} has {}", list.path, list.len()))),
+            index => Err(self.error(format_args!(
+                "{index} is out of range: {} has {}",
+                list.path,
+                list.len()
+            ))),
         }
     }
 
@@ -84,8 +106,16 @@ impl<'a> Json<'a> {
     }
 
     pub fn numbers_or<const N: usize>(&self, key: &str, default: [f64; N]) -> Result<[f64; N]> {
-        let Some(member) = self.find(key) else { return Ok(default) };
-        let numbers = member.clone().items().map(|item| item.number()).collect::<Result<Vec<f64>>>()?;
-        numbers.try_into().map_err(|_| member.error(format_args!("expected {N} numbers")))
+        let Some(member) = self.find(key) else {
+            return Ok(default);
+        };
+        let numbers = member
+            .clone()
+            .items()
+            .map(|item| item.number())
+            .collect::<Result<Vec<f64>>>()?;
+        numbers
+            .try_into()
+            .map_err(|_| member.error(format_args!("expected {N} numbers")))
     }
 }

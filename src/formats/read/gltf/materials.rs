@@ -23,33 +23,46 @@ pub(super) struct Paint {
 
 /// glTF's colours are linear.
 pub(super) fn to_srgb(linear: [f64; 3]) -> Vec3 {
-    DVec3::from(linear).clamp(DVec3::ZERO, DVec3::ONE).map(srgb::encode).as_vec3()
+    DVec3::from(linear)
+        .clamp(DVec3::ZERO, DVec3::ONE)
+        .map(srgb::encode)
+        .as_vec3()
 }
 
 /// One for each material of the file.
 pub(super) fn paints(document: &Document, contents: &mut Contents) -> Result<Vec<Paint>> {
     let mut images: HashMap<usize, Option<Arc<Texture>>> = HashMap::new();
     let paint = |material: Json| {
-        let (surface, mut paint, mut texture) = (material.get("pbrMetallicRoughness"), Paint::default(), None);
+        let (surface, mut paint, mut texture) =
+            (material.get("pbrMetallicRoughness"), Paint::default(), None);
         if let Some(usage) = surface.find("baseColorTexture") {
             let transform = usage.get("extensions").get(TEXTURE_TRANSFORM);
             paint.uv_set = transform.whole_or("texCoord", usage.whole_or("texCoord", 0)?)?;
             paint.uv_transform = DAffine2::from_scale_angle_translation(
                 transform.numbers_or("scale", [1.0; 2])?.into(),
-                -transform.find("rotation").map_or(Ok(0.0), |angle| angle.number())?,
+                -transform
+                    .find("rotation")
+                    .map_or(Ok(0.0), |angle| angle.number())?,
                 transform.numbers_or("offset", [0.0; 2])?.into(),
             );
             let (_, entry) = document.entry("textures", &usage.get("index"))?;
             if let Some(source) = entry.find("source") {
                 let (index, image) = document.entry("images", &source)?;
-                let load = || load(document, &image).map_err(|error| contents.warn(error)).ok();
+                let load = || {
+                    load(document, &image)
+                        .map_err(|error| contents.warn(error))
+                        .ok()
+                };
                 texture = images.entry(index).or_insert_with(load).clone();
             } else {
                 contents.warn(entry.error("the texture is neither PNG nor JPEG, and is skipped"));
             }
         }
         let [red, green, blue, _] = surface.numbers_or("baseColorFactor", [1.0; 4])?;
-        paint.material = contents.add_material(Material { color: Some(to_srgb([red, green, blue])), texture });
+        paint.material = contents.add_material(Material {
+            color: Some(to_srgb([red, green, blue])),
+            texture,
+        });
         Ok(paint)
     };
     document.root.get("materials").items().map(paint).collect()
@@ -61,5 +74,7 @@ fn load(document: &Document, image: &Json) -> Result<Arc<Texture>> {
         None => document.view(&image.get("bufferView"))?.0.into(),
     };
     let texture = image::decode(&bytes).map_err(|error| image.error(error.message))?;
-    document.reserve(texture.pixels.len() / 2, image).map(|()| texture.into())
+    document
+        .reserve(texture.pixels.len() / 2, image)
+        .map(|()| texture.into())
 }

@@ -27,9 +27,17 @@ struct Binding {
 }
 
 /// The body, and the nodes that are joints of a skin.
-pub(super) fn body(document: &Document, hierarchy: &Hierarchy, contents: &mut Contents) -> Result<(Body, Vec<usize>)> {
+pub(super) fn body(
+    document: &Document,
+    hierarchy: &Hierarchy,
+    contents: &mut Contents,
+) -> Result<(Body, Vec<usize>)> {
     let (paints, mut body) = (materials::paints(document, contents)?, Body::default());
-    let skins = document.root.get("skins").items().map(|skin| add_joints(document, &skin, &mut body.joints));
+    let skins = document
+        .root
+        .get("skins")
+        .items()
+        .map(|skin| add_joints(document, &skin, &mut body.joints));
     let skins = skins.collect::<Result<Vec<Range<usize>>>>()?;
     let mut joints: Vec<usize> = body.joints.iter().map(|joint| joint.node).collect();
     joints.sort_unstable();
@@ -37,21 +45,45 @@ pub(super) fn body(document: &Document, hierarchy: &Hierarchy, contents: &mut Co
 
     for &node in &hierarchy.shown {
         let json = document.root.get("nodes").item(node);
-        let Some(mesh) = json.find("mesh") else { continue };
-        let skin = json.find("skin").map(|skin| document.entry("skins", &skin)).transpose()?;
-        body.joints.push(Joint { node, inverse_bind: DAffine3::IDENTITY });
+        let Some(mesh) = json.find("mesh") else {
+            continue;
+        };
+        let skin = json
+            .find("skin")
+            .map(|skin| document.entry("skins", &skin))
+            .transpose()?;
+        body.joints.push(Joint {
+            node,
+            inverse_bind: DAffine3::IDENTITY,
+        });
         let own = body.joints.len() - 1..body.joints.len();
         for json in document.entry("meshes", &mesh)?.1.get("primitives").items() {
             document.reserve(8 * VERTEX_COST, &json)?;
             let Some(primitive) = Primitive::new(document, json)? else {
-                contents.warn(document.root.get("meshes").error("a primitive that has no triangles is skipped"));
+                contents.warn(
+                    document
+                        .root
+                        .get("meshes")
+                        .error("a primitive that has no triangles is skipped"),
+                );
                 continue;
             };
-            let skin = skin.as_ref().filter(|_| primitive.attributes.find("JOINTS_0").is_some());
+            let skin = skin
+                .as_ref()
+                .filter(|_| primitive.attributes.find("JOINTS_0").is_some());
             let joints = skin.map_or(&own, |&(skin, _)| &skins[skin]).clone();
-            let binding = Binding { joints, is_skinned: skin.is_some(), weights: hierarchy.weights[node].clone() };
-            let material = primitive.json.find("material").map(|index| document.entry("materials", &index));
-            let paint = material.transpose()?.map_or(Paint::default(), |(index, _)| paints[index]);
+            let binding = Binding {
+                joints,
+                is_skinned: skin.is_some(),
+                weights: hierarchy.weights[node].clone(),
+            };
+            let material = primitive
+                .json
+                .find("material")
+                .map(|index| document.entry("materials", &index));
+            let paint = material
+                .transpose()?
+                .map_or(Paint::default(), |(index, _)| paints[index]);
             primitive.add_to(&mut body, &binding, paint)?;
         }
     }
@@ -60,19 +92,36 @@ pub(super) fn body(document: &Document, hierarchy: &Hierarchy, contents: &mut Co
     }
     // Every vertex will be padded to the most influences that any has.
     let most = body.influences.iter().map(Vec::len).max().unwrap_or(0);
-    document.reserve(2 * most.saturating_sub(4) * body.vertices.len(), &document.root.get("meshes"))?;
+    document.reserve(
+        2 * most.saturating_sub(4) * body.vertices.len(),
+        &document.root.get("meshes"),
+    )?;
     Ok((body, joints))
 }
 
 fn add_joints(document: &Document, skin: &Json, joints: &mut Vec<Joint>) -> Result<Range<usize>> {
     let (first, nodes) = (joints.len(), skin.get("joints"));
-    let matrices = skin.find("inverseBindMatrices").map(|index| document.rows(&index, &[16])).transpose()?;
-    if nodes.len() == 0 || matrices.as_ref().is_some_and(|matrices| matrices.len() < nodes.len()) {
-        return Err(skin.error("a skin needs joints, and an inverse bind matrix for each or for none"));
+    let matrices = skin
+        .find("inverseBindMatrices")
+        .map(|index| document.rows(&index, &[16]))
+        .transpose()?;
+    if nodes.len() == 0
+        || matrices
+            .as_ref()
+            .is_some_and(|matrices| matrices.len() < nodes.len())
+    {
+        return Err(
+            skin.error("a skin needs joints, and an inverse bind matrix for each or for none")
+        );
     }
     for (index, node) in nodes.items().enumerate() {
-        let inverse_bind = matrices.as_ref().map_or(DAffine3::IDENTITY, |matrices| affine(matrices.row(index)));
-        joints.push(Joint { node: document.entry("nodes", &node)?.0, inverse_bind });
+        let inverse_bind = matrices
+            .as_ref()
+            .map_or(DAffine3::IDENTITY, |matrices| affine(matrices.row(index)));
+        joints.push(Joint {
+            node: document.entry("nodes", &node)?.0,
+            inverse_bind,
+        });
     }
     Ok(first..joints.len())
 }
@@ -91,11 +140,23 @@ impl<'a> Primitive<'a> {
     /// Returns `None` for points and lines.
     fn new(document: &'a Document<'a>, json: Json<'a>) -> Result<Option<Self>> {
         let (attributes, mode) = (json.get("attributes"), json.whole_or("mode", 4)?);
-        let Some(positions) = attributes.find("POSITION").filter(|_| (4..=6).contains(&mode)) else { return Ok(None) };
-        let draco = json.extension(DRACO).map(|packing| Draco::decode(document, packing)).transpose()?;
+        let Some(positions) = attributes
+            .find("POSITION")
+            .filter(|_| (4..=6).contains(&mode))
+        else {
+            return Ok(None);
+        };
+        let draco = json
+            .extension(DRACO)
+            .map(|packing| Draco::decode(document, packing))
+            .transpose()?;
         let count = match &draco {
             Some(draco) => draco.rows(document, "POSITION", &positions, &[3])?.len(),
-            None => document.entry("accessors", &positions)?.1.get("count").whole()?,
+            None => document
+                .entry("accessors", &positions)?
+                .1
+                .get("count")
+                .whole()?,
         };
         document.reserve(count, &positions)?;
         let indices = match (&draco, json.find("indices")) {
@@ -104,78 +165,146 @@ impl<'a> Primitive<'a> {
             (None, None) => (0..count).map(|index| index as f64).collect(),
         };
         let owner = json.get("indices");
-        let indices =
-            indices.into_iter().map(|index| checked_index(index, count, &owner)).collect::<Result<Vec<_>>>()?;
+        let indices = indices
+            .into_iter()
+            .map(|index| checked_index(index, count, &owner))
+            .collect::<Result<Vec<_>>>()?;
         document.reserve(VERTEX_COST / 4 * indices.len(), &json)?;
         let windows = indices.array_windows();
         let triangles: Vec<[usize; 3]> = match mode {
             5 if draco.is_none() => {
-                let strip = windows.enumerate().map(|(k, &[a, b, c])| if k % 2 == 0 { [a, b, c] } else { [a, c, b] });
+                let strip = windows
+                    .enumerate()
+                    .map(|(k, &[a, b, c])| if k % 2 == 0 { [a, b, c] } else { [a, c, b] });
                 // A repeated index only joins two strips.
-                strip.filter(|&[a, b, c]| a != b && b != c && c != a).collect()
+                strip
+                    .filter(|&[a, b, c]| a != b && b != c && c != a)
+                    .collect()
             }
             6 => windows.map(|&[_, b, c]| [b, c, indices[0]]).collect(),
             _ => indices.as_chunks().0.to_vec(),
         };
-        Ok((!triangles.is_empty()).then_some(Self { document, json, attributes, draco, count, triangles }))
+        Ok((!triangles.is_empty()).then_some(Self {
+            document,
+            json,
+            attributes,
+            draco,
+            count,
+            triangles,
+        }))
     }
 
     /// An attribute of the primitive or of one of its morph targets, if it has that.
     fn rows(&self, target: Option<&Json>, name: &str, widths: &[usize]) -> Result<Option<Rows>> {
-        let Some(index) = target.unwrap_or(&self.attributes).find(name) else { return Ok(None) };
+        let Some(index) = target.unwrap_or(&self.attributes).find(name) else {
+            return Ok(None);
+        };
         let rows = match (&self.draco, target) {
             (Some(draco), None) => draco.rows(self.document, name, &index, widths)?,
             _ => self.document.rows(&index, widths)?,
         };
-        let cause = || index.error(format_args!("it has {} values for {} vertices", rows.len(), self.count));
-        if rows.len() == self.count { Ok(Some(rows)) } else { Err(cause()) }
+        let cause = || {
+            index.error(format_args!(
+                "it has {} values for {} vertices",
+                rows.len(),
+                self.count
+            ))
+        };
+        if rows.len() == self.count {
+            Ok(Some(rows))
+        } else {
+            Err(cause())
+        }
     }
 
     /// Positions and normals, by row. What is missing is zero.
     fn vertices(&self, target: Option<&Json>) -> Result<impl Fn(usize) -> SkinVertex + use<>> {
-        let both = [self.rows(target, "POSITION", &[3])?, self.rows(target, "NORMAL", &[3])?];
+        let both = [
+            self.rows(target, "POSITION", &[3])?,
+            self.rows(target, "NORMAL", &[3])?,
+        ];
         Ok(move |row: usize| {
-            let vector =
-                |rows: &Option<Rows>| rows.as_ref().map_or(Vec3::ZERO, |rows| DVec3::from(rows.row(row)).as_vec3());
-            SkinVertex { position: vector(&both[0]), normal: vector(&both[1]) }
+            let vector = |rows: &Option<Rows>| {
+                rows.as_ref()
+                    .map_or(Vec3::ZERO, |rows| DVec3::from(rows.row(row)).as_vec3())
+            };
+            SkinVertex {
+                position: vector(&both[0]),
+                normal: vector(&both[1]),
+            }
         })
     }
 
     fn add_to(&self, body: &mut Body, binding: &Binding, paint: Paint) -> Result<()> {
         // Only the rows that a triangle uses become vertices. Without normals, every corner is one.
-        let (first, first_triangle, flat) =
-            (body.vertices.len(), body.triangles.len(), self.attributes.find("NORMAL").is_none());
+        let (first, first_triangle, flat) = (
+            body.vertices.len(),
+            body.triangles.len(),
+            self.attributes.find("NORMAL").is_none(),
+        );
         let (mut sources, mut places) = (Vec::new(), HashMap::new());
         let mut place = |row: usize| {
             let next = sources.len();
-            let place = if flat { next } else { *places.entry(row).or_insert(next) };
+            let place = if flat {
+                next
+            } else {
+                *places.entry(row).or_insert(next)
+            };
             sources.extend((place == next).then_some(row));
             (first + place) as u32
         };
-        body.triangles.extend(self.triangles.iter().map(|triangle| triangle.map(&mut place)));
-        self.document.reserve(VERTEX_COST * sources.len(), &self.json)?;
+        body.triangles.extend(
+            self.triangles
+                .iter()
+                .map(|triangle| triangle.map(&mut place)),
+        );
+        self.document
+            .reserve(VERTEX_COST * sources.len(), &self.json)?;
         let rows = || sources.iter().copied();
 
         body.vertices.extend(rows().map(self.vertices(None)?));
         let uvs = self.rows(None, &format!("TEXCOORD_{}", paint.uv_set), &[2])?;
         body.uvs.extend(rows().map(|row| {
-            let uv = uvs.as_ref().map(|uvs| paint.uv_transform.transform_point2(uvs.row(row).into()).as_vec2());
+            let uv = uvs.as_ref().map(|uvs| {
+                paint
+                    .uv_transform
+                    .transform_point2(uvs.row(row).into())
+                    .as_vec2()
+            });
             // glTF counts v from the top.
-            uv.filter(|uv| uv.is_finite()).map_or(Vec2::ZERO, |uv| Vec2::new(uv.x, 1.0 - uv.y))
+            uv.filter(|uv| uv.is_finite())
+                .map_or(Vec2::ZERO, |uv| Vec2::new(uv.x, 1.0 - uv.y))
         }));
         if let Some(colors) = self.rows(None, "COLOR_0", &[3, 4])? {
             body.colors.resize(first, Vec3::ONE);
-            body.colors.extend(rows().map(|row| to_srgb(colors.row(row))));
+            body.colors
+                .extend(rows().map(|row| to_srgb(colors.row(row))));
         }
         body.influences.extend(self.influences(&sources, binding)?);
-        for (target, weight) in self.json.get("targets").items().zip(binding.weights.clone()) {
+        for (target, weight) in self
+            .json
+            .get("targets")
+            .items()
+            .zip(binding.weights.clone())
+        {
             self.document.reserve(4 * sources.len(), &target)?;
             let offsets = (first as u32..).zip(rows().map(self.vertices(Some(&target))?));
-            let offsets = offsets.filter(|(_, offset)| *offset != SkinVertex::default()).collect();
+            let offsets = offsets
+                .filter(|(_, offset)| *offset != SkinVertex::default())
+                .collect();
             body.morphs.push(Morph { weight, offsets });
         }
-        let (vertices, triangles) = (first..body.vertices.len(), first_triangle..body.triangles.len());
-        body.pieces.push(Piece { vertices, triangles, material: paint.material, flat, mirrored: false });
+        let (vertices, triangles) = (
+            first..body.vertices.len(),
+            first_triangle..body.triangles.len(),
+        );
+        body.pieces.push(Piece {
+            vertices,
+            triangles,
+            material: paint.material,
+            flat,
+            mirrored: false,
+        });
         Ok(())
     }
 
@@ -185,18 +314,32 @@ impl<'a> Primitive<'a> {
         let mut fallbacks = vec![binding.joints.start as u32; rows.len()];
         for set in (0..).take_while(|_| binding.is_skinned) {
             let [joints, weights] = ["JOINTS", "WEIGHTS"].map(|name| format!("{name}_{set}"));
-            let (owner, weights_owner) = (self.attributes.get(&joints), self.attributes.get(&weights));
-            let Some(joints) = self.rows(None, &joints, &[4])? else { break };
-            let weights = self.rows(None, &weights, &[4])?.ok_or_else(|| weights_owner.error("this is missing"))?;
+            let (owner, weights_owner) =
+                (self.attributes.get(&joints), self.attributes.get(&weights));
+            let Some(joints) = self.rows(None, &joints, &[4])? else {
+                break;
+            };
+            let weights = self
+                .rows(None, &weights, &[4])?
+                .ok_or_else(|| weights_owner.error("this is missing"))?;
             self.document.reserve(4 * rows.len(), &owner)?;
             let joint = |number: f64| {
-                checked_index(number, binding.joints.len(), &owner).map(|joint| (binding.joints.start + joint) as u32)
+                checked_index(number, binding.joints.len(), &owner)
+                    .map(|joint| (binding.joints.start + joint) as u32)
             };
             for ((own, fallback), &row) in influences.iter_mut().zip(&mut fallbacks).zip(rows) {
                 let (numbers, weights) = (joints.row::<4>(row), weights.row::<4>(row));
-                *fallback = if set == 0 { joint(numbers[0]).unwrap_or(*fallback) } else { *fallback };
+                *fallback = if set == 0 {
+                    joint(numbers[0]).unwrap_or(*fallback)
+                } else {
+                    *fallback
+                };
                 // Exporters leave any number beside a weight of zero.
-                for (number, weight) in numbers.into_iter().zip(weights).filter(|&(_, weight)| weight > 0.0) {
+                for (number, weight) in numbers
+                    .into_iter()
+                    .zip(weights)
+                    .filter(|&(_, weight)| weight > 0.0)
+                {
                     own.push((joint(number)?, weight as f32));
                 }
             }

@@ -19,16 +19,31 @@ const MAX_VALUES: usize = 1 << 22;
 
 pub(super) fn read_binary(bytes: &[u8], path: &Path) -> Result<Contents> {
     let (json, binary) = document::split_glb(bytes)?;
-    read(String::from_utf8_lossy(json).trim_end_matches('\0'), binary, path)
+    read(
+        String::from_utf8_lossy(json).trim_end_matches('\0'),
+        binary,
+        path,
+    )
 }
 
 pub(super) fn read(json: &str, binary: &[u8], path: &Path) -> Result<Contents> {
     // Every value follows one of these, and takes far more memory than its text.
-    if json.bytes().filter(|byte| matches!(byte, b',' | b'[' | b'{')).count() > MAX_VALUES {
-        return Err(Diagnostic::new(format!("the JSON has more than the limit of {MAX_VALUES} values")));
+    if json
+        .bytes()
+        .filter(|byte| matches!(byte, b',' | b'[' | b'{'))
+        .count()
+        > MAX_VALUES
+    {
+        return Err(Diagnostic::new(format!(
+            "the JSON has more than the limit of {MAX_VALUES} values"
+        )));
     }
-    let value = serde_json::from_str(json).map_err(|error| Diagnostic::new(format!("the JSON is damaged: {error}")))?;
-    let (document, mut contents) = (Document::new(Json::root(&value), binary, path), Contents::new("gltf"));
+    let value = serde_json::from_str(json)
+        .map_err(|error| Diagnostic::new(format!("the JSON is damaged: {error}")))?;
+    let (document, mut contents) = (
+        Document::new(Json::root(&value), binary, path),
+        Contents::new("gltf"),
+    );
     let version = document.root.get("asset").get("version").text()?;
     if version.split('.').next() != Some("2") {
         return Err(document::unsupported_version(version));
@@ -36,14 +51,22 @@ pub(super) fn read(json: &str, binary: &[u8], path: &Path) -> Result<Contents> {
     for extension in document.root.get("extensionsRequired").items() {
         check_extension(&extension, &mut contents)?;
     }
-    if document.root.get("nodes").items().any(|node| node.extension("EXT_mesh_gpu_instancing").is_some()) {
-        contents.warn(Diagnostic::new("EXT_mesh_gpu_instancing is not supported, so such a mesh is shown once"));
+    if document
+        .root
+        .get("nodes")
+        .items()
+        .any(|node| node.extension("EXT_mesh_gpu_instancing").is_some())
+    {
+        contents.warn(Diagnostic::new(
+            "EXT_mesh_gpu_instancing is not supported, so such a mesh is shown once",
+        ));
     }
     let hierarchy = nodes::hierarchy(&document)?;
     let (body, joints) = meshes::body(&document, &hierarchy, &mut contents)?;
     let clips = nodes::clips(&document, &hierarchy, &mut contents)?;
     if !body.pieces.is_empty() {
-        contents.figure = Some(Figure::new(hierarchy.skeleton, joints, clips, body).map_err(Diagnostic::new)?);
+        contents.figure =
+            Some(Figure::new(hierarchy.skeleton, joints, clips, body).map_err(Diagnostic::new)?);
     }
     Ok(contents)
 }
@@ -51,12 +74,18 @@ pub(super) fn read(json: &str, binary: &[u8], path: &Path) -> Result<Contents> {
 /// A required extension that only changes how the model looks is worth no more than a warning.
 fn check_extension(extension: &Json, contents: &mut Contents) -> Result<()> {
     let name = extension.text()?;
-    let supported = [compressed::DRACO, materials::TEXTURE_TRANSFORM, "KHR_mesh_quantization"];
+    let supported = [
+        compressed::DRACO,
+        materials::TEXTURE_TRANSFORM,
+        "KHR_mesh_quantization",
+    ];
     if supported.contains(&name) || compressed::MESHOPT.contains(&name) {
         return Ok(());
     }
     let unsupported = extension.error(format_args!("{} is not supported", text::quote(name)));
-    let is_cosmetic = ["_materials_", "_texture_", "_lights_", "_instancing"].iter().any(|part| name.contains(part));
+    let is_cosmetic = ["_materials_", "_texture_", "_lights_", "_instancing"]
+        .iter()
+        .any(|part| name.contains(part));
     if !is_cosmetic {
         return Err(unsupported);
     }

@@ -24,37 +24,62 @@ pub(super) fn affine(columns: [f64; 16]) -> DAffine3 {
 fn node(json: &Json) -> Result<Node> {
     let rest = Transform {
         translation: json.numbers_or("translation", [0.0; 3])?.into(),
-        rotation: DQuat::from_vec4(DVec4::from(json.numbers_or("rotation", [0.0; 4])?).normalize_or(DVec4::W)),
+        rotation: DQuat::from_vec4(
+            DVec4::from(json.numbers_or("rotation", [0.0; 4])?).normalize_or(DVec4::W),
+        ),
         scale: json.numbers_or("scale", [1.0; 3])?.into(),
     };
-    let mut node = Node { name: json.get("name").text().unwrap_or_default().into(), ..Node::new(None, rest) };
+    let mut node = Node {
+        name: json.get("name").text().unwrap_or_default().into(),
+        ..Node::new(None, rest)
+    };
     if json.find("matrix").is_some() {
         // A matrix is taken apart if that loses nothing, so that a clip or a solver can replace its rotation.
         let matrix = affine(json.numbers_or("matrix", [0.0; 16])?);
         let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
-        let parts = Transform { translation, rotation: rotation.normalize(), scale };
-        let is_whole = parts.matrix().abs_diff_eq(matrix, 1e-6 * scale.abs().max_element());
-        (node.rest, node.frame) = if is_whole { (parts, node.frame) } else { (Transform::IDENTITY, matrix) };
+        let parts = Transform {
+            translation,
+            rotation: rotation.normalize(),
+            scale,
+        };
+        let is_whole = parts
+            .matrix()
+            .abs_diff_eq(matrix, 1e-6 * scale.abs().max_element());
+        (node.rest, node.frame) = if is_whole {
+            (parts, node.frame)
+        } else {
+            (Transform::IDENTITY, matrix)
+        };
     }
     Ok(node)
 }
 
 pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
     let list = document.root.get("nodes");
-    let mut nodes = list.clone().items().map(|json| node(&json)).collect::<Result<Vec<Node>>>()?;
-    let (mut children, mut weights, mut rest_weights) = (vec![Vec::new(); nodes.len()], Vec::new(), Vec::new());
+    let mut nodes = list
+        .clone()
+        .items()
+        .map(|json| node(&json))
+        .collect::<Result<Vec<Node>>>()?;
+    let (mut children, mut weights, mut rest_weights) =
+        (vec![Vec::new(); nodes.len()], Vec::new(), Vec::new());
     for (parent, json) in list.clone().items().enumerate() {
         for reference in json.get("children").items() {
             let child = reference.index_in(&list)?;
             if nodes[child].parent.replace(parent).is_some() {
-                return Err(reference.error(format_args!("node {child} has two parents, or is in a cycle")));
+                return Err(reference.error(format_args!(
+                    "node {child} has two parents, or is in a cycle"
+                )));
             }
             children[parent].push(child);
         }
         let first = rest_weights.len();
         if let Some(mesh) = json.find("mesh") {
             let (_, mesh) = document.entry("meshes", &mesh)?;
-            let (count, given) = (mesh.get("primitives").item(0).get("targets").len(), json.find("weights"));
+            let (count, given) = (
+                mesh.get("primitives").item(0).get("targets").len(),
+                json.find("weights"),
+            );
             document.reserve(count, &json)?;
             for weight in given.unwrap_or(mesh.get("weights")).items().take(count) {
                 rest_weights.push(weight.number()?);
@@ -64,7 +89,9 @@ pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
         weights.push(first..rest_weights.len());
     }
     let skeleton = Skeleton::new(nodes).map_err(|error| match error {
-        RigError::Cycle(node) => list.item(node).error("it is in a cycle: it is its own ancestor"),
+        RigError::Cycle(node) => list
+            .item(node)
+            .error("it is in a cycle: it is its own ancestor"),
         other => list.error(other),
     })?;
 
@@ -72,7 +99,11 @@ pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
         (None, scenes) if scenes.len() == 0 => (0..list.len()).collect(),
         (chosen, scenes) => {
             let scene = scenes.item(chosen.map_or(Ok(0), |chosen| chosen.index_in(&scenes))?);
-            scene.get("nodes").items().map(|root| root.index_in(&list)).collect::<Result<_>>()?
+            scene
+                .get("nodes")
+                .items()
+                .map(|root| root.index_in(&list))
+                .collect::<Result<_>>()?
         }
     };
     let mut is_shown = vec![false; list.len()];
@@ -81,22 +112,48 @@ pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
         waiting.append(&mut children[node]);
     }
     let shown = (0..list.len()).filter(|&node| is_shown[node]).collect();
-    Ok(Hierarchy { skeleton: skeleton.with_morph_weights(rest_weights), weights, shown })
+    Ok(Hierarchy {
+        skeleton: skeleton.with_morph_weights(rest_weights),
+        weights,
+        shown,
+    })
 }
 
-pub(super) fn clips(document: &Document, hierarchy: &Hierarchy, contents: &mut Contents) -> Result<Vec<Clip>> {
+pub(super) fn clips(
+    document: &Document,
+    hierarchy: &Hierarchy,
+    contents: &mut Contents,
+) -> Result<Vec<Clip>> {
     let clip = |(index, animation): (usize, Json)| {
         let mut all = Vec::new();
         for channel in animation.get("channels").items() {
             match channels(document, hierarchy, &animation, &channel)? {
                 Some(channels) => all.extend(channels),
-                None => contents.warn(document.root.get("animations").error("a channel that moves no node is skipped")),
+                None => contents.warn(
+                    document
+                        .root
+                        .get("animations")
+                        .error("a channel that moves no node is skipped"),
+                ),
             }
         }
-        let name = animation.get("name").text().ok().filter(|name| !name.is_empty());
-        Ok(Clip::new(name.map_or(index.to_string(), str::to_owned), all))
+        let name = animation
+            .get("name")
+            .text()
+            .ok()
+            .filter(|name| !name.is_empty());
+        Ok(Clip::new(
+            name.map_or(index.to_string(), str::to_owned),
+            all,
+        ))
     };
-    document.root.get("animations").items().enumerate().map(clip).collect()
+    document
+        .root
+        .get("animations")
+        .items()
+        .enumerate()
+        .map(clip)
+        .collect()
 }
 
 /// A channel for each property that the file's channel moves, or `None` if it targets something else.
@@ -107,28 +164,54 @@ fn channels(
     channel: &Json,
 ) -> Result<Option<Vec<Channel>>> {
     let (target, samplers) = (channel.get("target"), animation.get("samplers"));
-    let Some(node) = target.find("node") else { return Ok(None) };
+    let Some(node) = target.find("node") else {
+        return Ok(None);
+    };
     let (node, _) = document.entry("nodes", &node)?;
     let (properties, width): (Vec<Property>, _) = match target.get("path").text()? {
         "translation" => (vec![Property::Translation(node)], 3),
         "rotation" => (vec![Property::Rotation(node)], 4),
         "scale" => (vec![Property::Scale(node)], 3),
-        "weights" => (hierarchy.weights[node].clone().map(Property::MorphWeight).collect(), 1),
+        "weights" => (
+            hierarchy.weights[node]
+                .clone()
+                .map(Property::MorphWeight)
+                .collect(),
+            1,
+        ),
         _ => return Ok(None),
     };
     let sampler = samplers.item(channel.get("sampler").index_in(&samplers)?);
-    let interpolation = match sampler.find("interpolation").map_or(Ok("LINEAR"), |name| name.text())? {
+    let interpolation = match sampler
+        .find("interpolation")
+        .map_or(Ok("LINEAR"), |name| name.text())?
+    {
         "STEP" => Interpolation::Step,
         "LINEAR" => Interpolation::Linear,
         "CUBICSPLINE" => Interpolation::CubicSpline,
-        _ => return Err(sampler.get("interpolation").error("expected STEP, LINEAR or CUBICSPLINE")),
+        _ => {
+            return Err(sampler
+                .get("interpolation")
+                .error("expected STEP, LINEAR or CUBICSPLINE"));
+        }
     };
-    let (times, values) =
-        (document.rows(&sampler.get("input"), &[1])?, document.rows(&sampler.get("output"), &[width])?);
+    let (times, values) = (
+        document.rows(&sampler.get("input"), &[1])?,
+        document.rows(&sampler.get("output"), &[width])?,
+    );
     document.reserve(5 * values.len(), &sampler)?;
     let channel = |(first, &property): (usize, &Property)| {
-        let values = (first..values.len()).step_by(properties.len()).map(|row| values.row(row).into()).collect();
-        Channel::new(property, interpolation, times.numbers.clone(), values).map_err(|error| sampler.error(error))
+        let values = (first..values.len())
+            .step_by(properties.len())
+            .map(|row| values.row(row).into())
+            .collect();
+        Channel::new(property, interpolation, times.numbers.clone(), values)
+            .map_err(|error| sampler.error(error))
     };
-    properties.iter().enumerate().map(channel).collect::<Result<_>>().map(Some)
+    properties
+        .iter()
+        .enumerate()
+        .map(channel)
+        .collect::<Result<_>>()
+        .map(Some)
 }

@@ -58,7 +58,11 @@ impl FreeForm {
                 .iter()
                 .position(|&name| name == axis)
                 .ok_or_else(|| text::unexpected(axis, statement.line, "`u` or `v`"))?;
-            if let Some(direction) = self.element.as_mut().and_then(|element| element.directions.get_mut(axis)) {
+            if let Some(direction) = self
+                .element
+                .as_mut()
+                .and_then(|element| element.directions.get_mut(axis))
+            {
                 direction.parameters = Some((statement.line, statement.numbers()?));
             }
             return Ok(());
@@ -68,19 +72,30 @@ impl FreeForm {
         match keyword {
             "cstype" => {
                 self.rational = statement.words.clone().next() == Some("rat");
-                self.basis = Some(match statement.words.nth(self.rational.into()).unwrap_or_default() {
-                    "bezier" => Ok(Basis::Bezier),
-                    "bspline" => Ok(Basis::BSpline),
-                    "cardinal" => Ok(Basis::Cardinal),
-                    other => Err(format!("cstype {other}")),
-                });
+                self.basis = Some(
+                    match statement
+                        .words
+                        .nth(self.rational.into())
+                        .unwrap_or_default()
+                    {
+                        "bezier" => Ok(Basis::Bezier),
+                        "bspline" => Ok(Basis::BSpline),
+                        "cardinal" => Ok(Basis::Cardinal),
+                        other => Err(format!("cstype {other}")),
+                    },
+                );
             }
             "deg" => {
-                let degree =
-                    |degree: f64| text::whole(degree).filter(|degree| (1..=Knots::MAX_DEGREE).contains(degree));
-                let degrees: Option<Vec<usize>> = statement.numbers()?.into_iter().map(degree).collect();
+                let degree = |degree: f64| {
+                    text::whole(degree).filter(|degree| (1..=Knots::MAX_DEGREE).contains(degree))
+                };
+                let degrees: Option<Vec<usize>> =
+                    statement.numbers()?.into_iter().map(degree).collect();
                 self.degrees = degrees.ok_or_else(|| {
-                    statement.error(format!("a degree must be a whole number from 1 to {}", Knots::MAX_DEGREE))
+                    statement.error(format!(
+                        "a degree must be a whole number from 1 to {}",
+                        Knots::MAX_DEGREE
+                    ))
                 })?;
             }
             "surf" => self.open(2, statement, tables, contents)?,
@@ -97,7 +112,11 @@ impl FreeForm {
         tables: &Tables,
         contents: &mut Contents,
     ) -> Result<()> {
-        let basis = match self.basis.as_ref().ok_or_else(|| statement.error("a `cstype` must come before this"))? {
+        let basis = match self
+            .basis
+            .as_ref()
+            .ok_or_else(|| statement.error("a `cstype` must come before this"))?
+        {
             Ok(basis) => *basis,
             Err(name) => {
                 contents.skip(name, statement.error(""));
@@ -106,26 +125,48 @@ impl FreeForm {
         };
         let mut directions = Vec::new();
         for axis in 0..dimensions {
-            let degree = if basis == Basis::Cardinal { Some(&3) } else { self.degrees.get(axis) };
-            let degree = *degree
-                .ok_or_else(|| statement.error(format!("a `deg` with {dimensions} degrees must come before this")))?;
+            let degree = if basis == Basis::Cardinal {
+                Some(&3)
+            } else {
+                self.degrees.get(axis)
+            };
+            let degree = *degree.ok_or_else(|| {
+                statement.error(format!(
+                    "a `deg` with {dimensions} degrees must come before this"
+                ))
+            })?;
             if dimensions == 2 && degree > Patch::MAX_DEGREE {
                 return Err(statement.error(crate::PatchError::Degree(degree)));
             }
-            let range = [statement.number("its range")?, statement.number("its range")?];
-            directions.push(Direction { degree, range, parameters: None });
+            let range = [
+                statement.number("its range")?,
+                statement.number("its range")?,
+            ];
+            directions.push(Direction {
+                degree,
+                range,
+                parameters: None,
+            });
         }
         let (mut points, uvs) = tables.references(statement, contents)?;
         if !self.rational {
             points.iter_mut().for_each(|point| point.w = 1.0);
         }
-        self.element =
-            Some(Element { line: statement.line, basis, material: tables.material, directions, points, uvs });
+        self.element = Some(Element {
+            line: statement.line,
+            basis,
+            material: tables.material,
+            directions,
+            points,
+            uvs,
+        });
         Ok(())
     }
 
     pub fn finish(&mut self, contents: &mut Contents) -> Result<()> {
-        self.element.take().map_or(Ok(()), |element| element.build(contents))
+        self.element
+            .take()
+            .map_or(Ok(()), |element| element.build(contents))
     }
 }
 
@@ -134,40 +175,62 @@ impl Element {
         let error = |message: &dyn ToString| Diagnostic::at(self.line, message.to_string());
         let (mut rules, mut counts) = (Vec::new(), Vec::new());
         for (direction, name) in self.directions.iter().zip(["u", "v"]) {
-            let (line, values) =
-                direction.parameters.as_ref().ok_or_else(|| error(&format!("this element has no `parm {name}`")))?;
-            let (rule, count) = direction.rule(self.basis, values).map_err(|error| Diagnostic::at(*line, error))?;
+            let (line, values) = direction
+                .parameters
+                .as_ref()
+                .ok_or_else(|| error(&format!("this element has no `parm {name}`")))?;
+            let (rule, count) = direction
+                .rule(self.basis, values)
+                .map_err(|error| Diagnostic::at(*line, error))?;
             rules.push(rule);
             counts.push(count);
         }
         let misses = |direction: &Direction| {
-            direction
-                .parameters
-                .as_ref()
-                .is_some_and(|(_, values)| direction.clipped([values[0], values[values.len() - 1]]).is_none())
+            direction.parameters.as_ref().is_some_and(|(_, values)| {
+                direction
+                    .clipped([values[0], values[values.len() - 1]])
+                    .is_none()
+            })
         };
         if self.directions.iter().any(misses) {
-            contents.warn(error(&"the range of parameters is empty or outside the knots, so all of it is taken"));
+            contents.warn(error(
+                &"the range of parameters is empty or outside the knots, so all of it is taken",
+            ));
         }
-        let expected = counts.iter().fold(1usize, |product, &count| product.saturating_mul(count));
+        let expected = counts
+            .iter()
+            .fold(1usize, |product, &count| product.saturating_mul(count));
         if expected != self.points.len() {
             return Err(error(&format!(
                 "its degrees and `parm` values call for {expected} control points, but it names {}",
                 self.points.len()
             )));
         }
-        let size =
-            rules.iter().zip(&counts).fold(1usize, |product, (rule, &count)| product.saturating_mul(rule.size(count)));
+        let size = rules
+            .iter()
+            .zip(&counts)
+            .fold(1usize, |product, (rule, &count)| {
+                product.saturating_mul(rule.size(count))
+            });
         // The work for each point grows with the degree, which only a curve can make much of.
-        contents.reserve(size.saturating_mul(1 + self.directions[0].degree / 16), self.line)?;
+        contents.reserve(
+            size.saturating_mul(1 + self.directions[0].degree / 16),
+            self.line,
+        )?;
 
-        let lifted: Vec<DVec4> = self.points.iter().map(|point| point.truncate().lift(point.w)).collect();
+        let lifted: Vec<DVec4> = self
+            .points
+            .iter()
+            .map(|point| point.truncate().lift(point.w))
+            .collect();
         match <[Rule; 2]>::try_from(rules) {
-            Err(rules) => {
-                contents.curves.push(Curve::from_spans(rules[0].spans(&lifted)).map_err(|cause| error(&cause))?)
-            }
+            Err(rules) => contents
+                .curves
+                .push(Curve::from_spans(rules[0].spans(&lifted)).map_err(|cause| error(&cause))?),
             Ok(rules) => {
-                let patches = self.surface(&lifted, [counts[0], counts[1]], &rules).map_err(|cause| error(&cause))?;
+                let patches = self
+                    .surface(&lifted, [counts[0], counts[1]], &rules)
+                    .map_err(|cause| error(&cause))?;
                 contents.reserve_excess(&patches, size, self.line)?;
                 contents.add_patches(patches, self.material);
             }
@@ -185,10 +248,19 @@ impl Element {
         let nets = tiles(counts, rules, |i, j| lifted[at(i, j)]);
         let order = || (0..counts[0]).flat_map(|i| (0..counts[1]).map(move |j| at(i, j)));
         // A single Bézier patch keeps its numbers to the last digit, which dividing by the weights would not.
-        let is_bezier = nets.len() == 1 && nets[0].net.points().iter().copied().eq(order().map(|k| lifted[k]));
+        let is_bezier = nets.len() == 1
+            && nets[0]
+                .net
+                .points()
+                .iter()
+                .copied()
+                .eq(order().map(|k| lifted[k]));
         let patches = if is_bezier && self.points.iter().all(|point| point.w > 0.0) {
             let points = order().map(|k| self.points[k].truncate());
-            vec![Patch::new(nets[0].net.degree(), points)?.with_weights(order().map(|k| self.points[k].w))?]
+            vec![
+                Patch::new(nets[0].net.degree(), points)?
+                    .with_weights(order().map(|k| self.points[k].w))?,
+            ]
         } else {
             construct::from_tiles(nets)?
         };
@@ -198,7 +270,9 @@ impl Element {
             .as_ref()
             .map(|uvs| tiles(counts, rules, |i, j| uvs[at(i, j)]))
             .filter(|tiles| tiles.len() == patches.len());
-        let Some(textures) = textures else { return Ok(patches) };
+        let Some(textures) = textures else {
+            return Ok(patches);
+        };
         let corners = [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)];
         Ok(patches
             .into_iter()
@@ -211,23 +285,35 @@ impl Element {
 impl Direction {
     /// The part of `domain` that the element's range covers, if there is any.
     fn clipped(&self, domain: [f64; 2]) -> Option<[f64; 2]> {
-        let [start, end] =
-            [self.range[0].min(self.range[1]).max(domain[0]), self.range[0].max(self.range[1]).min(domain[1])];
+        let [start, end] = [
+            self.range[0].min(self.range[1]).max(domain[0]),
+            self.range[0].max(self.range[1]).min(domain[1]),
+        ];
         (start < end).then_some([start, end])
     }
 
     /// How the control points are read, and how many there must be.
-    fn rule(&self, basis: Basis, values: &[f64]) -> std::result::Result<(Rule, usize), SplineError> {
+    fn rule(
+        &self,
+        basis: Basis,
+        values: &[f64],
+    ) -> std::result::Result<(Rule, usize), SplineError> {
         let knots = match basis {
             Basis::BSpline => Knots::new(self.degree, values.iter().copied())?,
             // Bézier segments are a B-spline whose inner knots repeat as often as the degree.
             Basis::Bezier | Basis::Cardinal => {
                 Knots::clamped(1, values)?;
-                let inner =
-                    values[1..values.len() - 1].iter().flat_map(|&value| std::iter::repeat_n(value, self.degree));
+                let inner = values[1..values.len() - 1]
+                    .iter()
+                    .flat_map(|&value| std::iter::repeat_n(value, self.degree));
                 Knots::clamped(
                     self.degree,
-                    &[&values[..1], &inner.collect::<Vec<f64>>(), &values[values.len() - 1..]].concat(),
+                    &[
+                        &values[..1],
+                        &inner.collect::<Vec<f64>>(),
+                        &values[values.len() - 1..],
+                    ]
+                    .concat(),
                 )?
             }
         };
@@ -235,7 +321,11 @@ impl Direction {
         Ok(match basis {
             Basis::Cardinal => (
                 Rule::Pieces(
-                    Box::new(Rule::Cubic { basis: CubicBasis::CATMULL_ROM, step: 1, closed: false }),
+                    Box::new(Rule::Cubic {
+                        basis: CubicBasis::CATMULL_ROM,
+                        step: 1,
+                        closed: false,
+                    }),
                     values.to_vec(),
                     range,
                 ),

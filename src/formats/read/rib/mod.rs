@@ -33,14 +33,24 @@ pub(super) fn recognizes(word: &str) -> bool {
     const STARTS: &str = "WorldBegin AttributeBegin TransformBegin ArchiveBegin ObjectBegin ReadArchive Identity Transform \
         ConcatTransform Translate Rotate Scale Color Basis Patch PatchMesh NuPatch SubdivisionMesh Sphere Polygon PointsPolygons";
     let name = word.split(['[', '"']).next();
-    STARTS.split(' ').chain(IGNORED.split(' ')).any(|known| Some(known) == name)
+    STARTS
+        .split(' ')
+        .chain(IGNORED.split(' '))
+        .any(|known| Some(known) == name)
 }
 
 pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
     let mut reader = Reader {
         contents: Contents::new("rib"),
-        budget: Budget { steps: Budget::STEPS, bytes: source::MAX_UNPACKED_SIZE as usize },
-        state: State { transform: DMat4::IDENTITY, color: None, bases: [(CubicBasis::BEZIER, 3); 2] },
+        budget: Budget {
+            steps: Budget::STEPS,
+            bytes: source::MAX_UNPACKED_SIZE as usize,
+        },
+        state: State {
+            transform: DMat4::IDENTITY,
+            color: None,
+            bases: [(CubicBasis::BEZIER, 3); 2],
+        },
         saved: Vec::new(),
         archives: HashMap::new(),
         objects: HashMap::new(),
@@ -49,8 +59,13 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
         ignored: IGNORED.split(' ').collect(),
         finished: false,
     };
-    let file = Rc::new(File { path: path.into(), requests: requests::parse(text, &mut reader.budget)? });
-    reader.files.extend(path.canonicalize().ok().map(|path| (path, file.clone())));
+    let file = Rc::new(File {
+        path: path.into(),
+        requests: requests::parse(text, &mut reader.budget)?,
+    });
+    reader
+        .files
+        .extend(path.canonicalize().ok().map(|path| (path, file.clone())));
     reader.run(&Block::whole(file))?;
     Ok(reader.contents)
 }
@@ -69,9 +84,15 @@ impl Budget {
 
     fn spend(&mut self, steps: usize, line: usize) -> Result<()> {
         let message = || {
-            format!("the file and its archives come to more than the limit of {} requests and arguments", Self::STEPS)
+            format!(
+                "the file and its archives come to more than the limit of {} requests and arguments",
+                Self::STEPS
+            )
         };
-        self.steps = self.steps.checked_sub(steps).ok_or_else(|| Diagnostic::at(line, message()))?;
+        self.steps = self
+            .steps
+            .checked_sub(steps)
+            .ok_or_else(|| Diagnostic::at(line, message()))?;
         Ok(())
     }
 }
@@ -90,7 +111,10 @@ struct Block {
 
 impl Block {
     fn whole(file: Rc<File>) -> Self {
-        Self { range: 0..file.requests.len(), file }
+        Self {
+            range: 0..file.requests.len(),
+            file,
+        }
     }
 }
 
@@ -120,7 +144,9 @@ impl Reader {
         self.open.push(block.clone());
         let mut next = block.range.start;
         while next < block.range.end && !self.finished {
-            next = self.step(block, next).map_err(|error| error.in_file(&block.file.path))?;
+            next = self
+                .step(block, next)
+                .map_err(|error| error.in_file(&block.file.path))?;
         }
         self.open.pop();
         Ok(())
@@ -132,7 +158,9 @@ impl Reader {
         self.budget.spend(request.weight(), request.line)?;
         let place = || Diagnostic::at(request.line, "").in_file(&block.file.path);
         match request.name.as_str() {
-            "ArchiveBegin" | "ObjectBegin" | "IfBegin" | "MotionBegin" => return self.enclosed(block, index),
+            "ArchiveBegin" | "ObjectBegin" | "IfBegin" | "MotionBegin" => {
+                return self.enclosed(block, index);
+            }
             "ReadArchive" => {
                 if let Some(archive) = self.archive(request, &block.file.path)? {
                     self.include(request, &archive)?;
@@ -144,13 +172,15 @@ impl Reader {
                     self.include(request, &object)?;
                     self.state = state;
                 }
-                None => self
-                    .contents
-                    .warn(Diagnostic { message: "`ObjectInstance` names no object, and is skipped".into(), ..place() }),
+                None => self.contents.warn(Diagnostic {
+                    message: "`ObjectInstance` names no object, and is skipped".into(),
+                    ..place()
+                }),
             },
             "Patch" | "PatchMesh" | "NuPatch" => {
                 if !self.surface(request)? {
-                    self.contents.skip(&format!("{} without P or Pw", request.name), place());
+                    self.contents
+                        .skip(&format!("{} without P or Pw", request.name), place());
                 }
             }
             "TrimCurve" => self.contents.warn(Diagnostic {
@@ -159,9 +189,14 @@ impl Reader {
             }),
             "WorldEnd" | "FrameEnd" => {
                 self.finished = true;
-                if let Some(next) = block.file.requests[index..].iter().find(|request| request.name == "WorldBegin") {
-                    self.contents
-                        .warn(Diagnostic::at(next.line, "only the first frame is read").in_file(&block.file.path));
+                if let Some(next) = block.file.requests[index..]
+                    .iter()
+                    .find(|request| request.name == "WorldBegin")
+                {
+                    self.contents.warn(
+                        Diagnostic::at(next.line, "only the first frame is read")
+                            .in_file(&block.file.path),
+                    );
                 }
             }
             name if self.change_state(request)? || self.ignored.contains(name) => {}
@@ -176,9 +211,18 @@ impl Reader {
         match request.name.as_str() {
             "AttributeBegin" | "TransformBegin" => self.saved.push(*state),
             "AttributeEnd" | "TransformEnd" => {
-                let saved = self.saved.pop().ok_or_else(|| request.error("there is no block for this to end"))?;
-                *state =
-                    if request.name == "AttributeEnd" { saved } else { State { transform: saved.transform, ..*state } };
+                let saved = self
+                    .saved
+                    .pop()
+                    .ok_or_else(|| request.error("there is no block for this to end"))?;
+                *state = if request.name == "AttributeEnd" {
+                    saved
+                } else {
+                    State {
+                        transform: saved.transform,
+                        ..*state
+                    }
+                };
             }
             "WorldBegin" => {
                 // What came before places the camera, whose y points up.
@@ -191,11 +235,14 @@ impl Reader {
             "Transform" => state.transform = DMat4::from_cols_array(&request.exactly()?),
             "ConcatTransform" => state.transform *= DMat4::from_cols_array(&request.exactly()?),
             "Translate" => state.transform *= DMat4::from_translation(request.exactly()?.into()),
-            "Scale" => state.transform *= DMat4::from_diagonal(DVec3::from(request.exactly()?).extend(1.0)),
+            "Scale" => {
+                state.transform *= DMat4::from_diagonal(DVec3::from(request.exactly()?).extend(1.0))
+            }
             "Rotate" => {
                 let [degrees, axis @ ..] = request.exactly::<4>()?;
-                let rotation =
-                    DVec3::from(axis).try_normalize().map(|axis| DMat4::from_axis_angle(axis, degrees.to_radians()));
+                let rotation = DVec3::from(axis)
+                    .try_normalize()
+                    .map(|axis| DMat4::from_axis_angle(axis, degrees.to_radians()));
                 state.transform *= rotation.unwrap_or(DMat4::IDENTITY);
             }
             "Color" => state.color = Some(DVec3::from(request.exactly()?).as_vec3()),
@@ -213,25 +260,47 @@ impl Reader {
             depth += i64::from(other.name == request.name) - i64::from(other.name == closer);
             depth == 0
         });
-        let length = length.ok_or_else(|| request.error(format_args!("there is no `{closer}` for this")))?;
+        let length =
+            length.ok_or_else(|| request.error(format_args!("there is no `{closer}` for this")))?;
         self.budget.spend(length, request.line)?;
-        let inside = Block { file: block.file.clone(), range: index + 1..index + length };
+        let inside = Block {
+            file: block.file.clone(),
+            range: index + 1..index + length,
+        };
         match request.name.as_str() {
             "ArchiveBegin" => drop(self.archives.insert(request.handle()?, inside)),
             "ObjectBegin" => drop(self.objects.insert(request.handle()?, inside)),
             // The first of its requests is for the moment that the shutter opens.
-            "MotionBegin" => self.include(request, &Block { range: index + 1..index + length.min(2), ..inside })?,
-            name => self.contents.skip(name, Diagnostic::at(request.line, "").in_file(&block.file.path)),
+            "MotionBegin" => self.include(
+                request,
+                &Block {
+                    range: index + 1..index + length.min(2),
+                    ..inside
+                },
+            )?,
+            name => self.contents.skip(
+                name,
+                Diagnostic::at(request.line, "").in_file(&block.file.path),
+            ),
         }
         Ok(index + length + 1)
     }
 
     fn include(&mut self, request: &Request, block: &Block) -> Result<()> {
-        if self.open.iter().any(|open| Rc::ptr_eq(&open.file, &block.file) && open.range == block.range) {
-            return Err(request.error(format_args!("{} includes itself", text::quote(&request.handle()?))));
+        if self
+            .open
+            .iter()
+            .any(|open| Rc::ptr_eq(&open.file, &block.file) && open.range == block.range)
+        {
+            return Err(request.error(format_args!(
+                "{} includes itself",
+                text::quote(&request.handle()?)
+            )));
         }
         if self.open.len() > MAX_NESTING {
-            return Err(request.error(format_args!("archives are nested deeper than the limit of {MAX_NESTING}")));
+            return Err(request.error(format_args!(
+                "archives are nested deeper than the limit of {MAX_NESTING}"
+            )));
         }
         self.run(block)
     }
@@ -243,15 +312,21 @@ impl Reader {
             return Ok(Some(inline.clone()));
         }
         self.budget.spend(Budget::LOOKUP, request.line)?;
-        let Some(path) = source::beside(from, &name).map_err(|error| request.error(error.message))? else {
-            let warning = request.error(format_args!("{} is missing, and is skipped", text::quote(&name)));
+        let Some(path) =
+            source::beside(from, &name).map_err(|error| request.error(error.message))?
+        else {
+            let warning = request.error(format_args!(
+                "{} is missing, and is skipped",
+                text::quote(&name)
+            ));
             self.contents.warn(warning.in_file(from));
             return Ok(None);
         };
         let key = path.canonicalize().unwrap_or_else(|_| path.clone());
         if !self.files.contains_key(&key) {
             let requests = self.load(&path).map_err(|error| error.in_file(&path))?;
-            self.files.insert(key.clone(), Rc::new(File { path, requests }));
+            self.files
+                .insert(key.clone(), Rc::new(File { path, requests }));
         }
         Ok(Some(Block::whole(self.files[&key].clone())))
     }
@@ -265,20 +340,35 @@ impl Reader {
                 source::MAX_UNPACKED_SIZE >> 20
             ))
         };
-        self.budget.bytes = self.budget.bytes.checked_sub(bytes.len()).ok_or_else(too_large)?;
+        self.budget.bytes = self
+            .budget
+            .bytes
+            .checked_sub(bytes.len())
+            .ok_or_else(too_large)?;
         requests::parse(&text::decode(&bytes)?, &mut self.budget)
     }
 
     /// Returns whether the request has points of a kind that is supported.
     fn surface(&mut self, request: &Request) -> Result<bool> {
         let grid = Grid::of(request, self.state.bases)?;
-        let Some((numbers, dimension)) = grid.points(request)? else { return Ok(false) };
+        let Some((numbers, dimension)) = grid.points(request)? else {
+            return Ok(false);
+        };
         self.contents.reserve(grid.size(), request.line)?;
-        let placed = |tile: Tile<_>| Tile { net: tile.net.map(|point| self.state.transform * point), ..tile };
-        let patches = construct::from_tiles(grid.tiles(numbers, dimension).into_iter().map(placed).collect());
+        let placed = |tile: Tile<_>| Tile {
+            net: tile.net.map(|point| self.state.transform * point),
+            ..tile
+        };
+        let patches = construct::from_tiles(
+            grid.tiles(numbers, dimension)
+                .into_iter()
+                .map(placed)
+                .collect(),
+        );
         let material = self.contents.colored(self.state.color);
         let patches = patches.map_err(|error| request.error(error))?;
-        self.contents.reserve_excess(&patches, grid.size(), request.line)?;
+        self.contents
+            .reserve_excess(&patches, grid.size(), request.line)?;
         self.contents.add_patches(patches, material);
         Ok(true)
     }

@@ -24,18 +24,24 @@ impl Request {
 
     /// Every number before the parameter list, however it is bracketed.
     pub fn numbers(&self) -> impl Iterator<Item = f64> {
-        let lists = self
-            .arguments
-            .iter()
-            .map_while(|argument| if let Argument::Numbers(numbers) = argument { Some(numbers) } else { None });
+        let lists = self.arguments.iter().map_while(|argument| {
+            if let Argument::Numbers(numbers) = argument {
+                Some(numbers)
+            } else {
+                None
+            }
+        });
         lists.flatten().copied()
     }
 
     pub fn exactly<const N: usize>(&self) -> Result<[f64; N]> {
         let numbers: Vec<f64> = self.numbers().collect();
-        numbers
-            .try_into()
-            .map_err(|numbers: Vec<f64>| self.error(format_args!("expected {N} numbers, found {}", numbers.len())))
+        numbers.try_into().map_err(|numbers: Vec<f64>| {
+            self.error(format_args!(
+                "expected {N} numbers, found {}",
+                numbers.len()
+            ))
+        })
     }
 
     pub fn string(&self, index: usize) -> Option<&str> {
@@ -47,20 +53,29 @@ impl Request {
     }
 
     pub fn list(&self, index: usize) -> Option<&[f64]> {
-        if let Argument::Numbers(numbers) = self.arguments.get(index)? { Some(numbers) } else { None }
+        if let Argument::Numbers(numbers) = self.arguments.get(index)? {
+            Some(numbers)
+        } else {
+            None
+        }
     }
 
     /// The name of an archive or an object, which may be a number.
     pub fn handle(&self) -> Result<String> {
-        let handle =
-            self.string(0).map(str::to_owned).or_else(|| self.numbers().next().map(|number| number.to_string()));
+        let handle = self
+            .string(0)
+            .map(str::to_owned)
+            .or_else(|| self.numbers().next().map(|number| number.to_string()));
         handle.ok_or_else(|| self.error("expected a name"))
     }
 
     /// The value of a parameter, whose name may follow a declaration of its type.
     pub fn parameter(&self, name: &str) -> Option<&[f64]> {
-        let is_named =
-            |index: &usize| self.string(*index).and_then(|text| text.split_whitespace().last()) == Some(name);
+        let is_named = |index: &usize| {
+            self.string(*index)
+                .and_then(|text| text.split_whitespace().last())
+                == Some(name)
+        };
         self.list((0..self.arguments.len()).find(is_named)? + 1)
     }
 
@@ -77,21 +92,36 @@ impl Request {
 /// Splits `text` into requests. Each request and argument costs one of `budget`.
 pub(super) fn parse(text: &str, budget: &mut super::Budget) -> Result<Vec<Request>> {
     let mut requests: Vec<Request> = Vec::new();
-    let mut tokens = Tokens { rest: text.trim_end_matches(['\0', '\x1a']), line: 1 };
+    let mut tokens = Tokens {
+        rest: text.trim_end_matches(['\0', '\x1a']),
+        line: 1,
+    };
     // The line of the bracket that is open, and whether the last argument takes further values.
     let (mut bracket, mut extends) = (None, false);
     while let Some(token) = tokens.next()? {
         let line = tokens.line;
-        let is_name = token.starts_with(|first: char| first.is_ascii_alphabetic()) && token.parse::<f64>().is_err();
+        let is_name = token.starts_with(|first: char| first.is_ascii_alphabetic())
+            && token.parse::<f64>().is_err();
         if is_name && bracket.is_none() {
             budget.spend(1, line)?;
-            requests.push(Request { name: token.into(), line, arguments: Vec::new() });
+            requests.push(Request {
+                name: token.into(),
+                line,
+                arguments: Vec::new(),
+            });
             extends = false;
             continue;
         }
-        let arguments = &mut requests.last_mut().ok_or_else(|| text::unexpected(token, line, "a request"))?.arguments;
+        let arguments = &mut requests
+            .last_mut()
+            .ok_or_else(|| text::unexpected(token, line, "a request"))?
+            .arguments;
         let count = arguments.len();
-        match (token, token.strip_prefix('"'), arguments.last_mut().filter(|_| extends)) {
+        match (
+            token,
+            token.strip_prefix('"'),
+            arguments.last_mut().filter(|_| extends),
+        ) {
             ("[", ..) if bracket.is_none() => {
                 arguments.push(Argument::Numbers(Vec::new()));
                 (bracket, extends) = (Some(line), true);
@@ -101,7 +131,9 @@ pub(super) fn parse(text: &str, budget: &mut super::Budget) -> Result<Vec<Reques
                 budget.spend(1, line)?;
                 strings.push(string.into());
             }
-            (_, Some(string), Some(last)) if bracket.is_some() => *last = Argument::Strings(vec![string.into()]),
+            (_, Some(string), Some(last)) if bracket.is_some() => {
+                *last = Argument::Strings(vec![string.into()])
+            }
             (_, Some(string), _) => {
                 arguments.push(Argument::Strings(vec![string.into()]));
                 extends = false;
@@ -114,7 +146,12 @@ pub(super) fn parse(text: &str, budget: &mut super::Budget) -> Result<Vec<Reques
         }
         budget.spend(arguments.len() - count, line)?;
     }
-    bracket.map_or(Ok(requests), |line| Err(Diagnostic::at(line, "the file ends inside the array that starts here")))
+    bracket.map_or(Ok(requests), |line| {
+        Err(Diagnostic::at(
+            line,
+            "the file ends inside the array that starts here",
+        ))
+    })
 }
 
 struct Tokens<'a> {
@@ -126,7 +163,9 @@ impl<'a> Tokens<'a> {
     /// A bracket, a word, or a string with its opening quote but not its closing one.
     fn next(&mut self) -> Result<Option<&'a str>> {
         loop {
-            let Some(first) = self.rest.chars().next() else { return Ok(None) };
+            let Some(first) = self.rest.chars().next() else {
+                return Ok(None);
+            };
             let length = match first {
                 '#' => self.rest.find(['\n', '\r']).unwrap_or(self.rest.len()),
                 '[' | ']' => 1,
@@ -138,11 +177,17 @@ impl<'a> Tokens<'a> {
                             character == '"'
                         }
                     };
-                    2 + self.rest[1..]
-                        .find(closes)
-                        .ok_or_else(|| Diagnostic::at(self.line, "the file ends inside the string that starts here"))?
+                    2 + self.rest[1..].find(closes).ok_or_else(|| {
+                        Diagnostic::at(
+                            self.line,
+                            "the file ends inside the string that starts here",
+                        )
+                    })?
                 }
-                _ if is_space(first) => self.rest.find(|character| !is_space(character)).unwrap_or(self.rest.len()),
+                _ if is_space(first) => self
+                    .rest
+                    .find(|character| !is_space(character))
+                    .unwrap_or(self.rest.len()),
                 _ => self
                     .rest
                     .find(|character| is_space(character) || "[]\"#".contains(character))

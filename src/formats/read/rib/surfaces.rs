@@ -12,12 +12,19 @@ use crate::spline::{CubicBasis, Knots};
 pub(super) type Basis = (CubicBasis, usize);
 
 /// RIB puts each derivative after its point.
-const HERMITE: CubicBasis =
-    CubicBasis::new([[2.0, 1.0, -2.0, 1.0], [-3.0, -2.0, 3.0, -1.0], [0.0, 1.0, 0.0, 0.0], [1.0, 0.0, 0.0, 0.0]]);
+const HERMITE: CubicBasis = CubicBasis::new([
+    [2.0, 1.0, -2.0, 1.0],
+    [-3.0, -2.0, 3.0, -1.0],
+    [0.0, 1.0, 0.0, 0.0],
+    [1.0, 0.0, 0.0, 0.0],
+]);
 
 /// The two bases of a `Basis` request.
 pub(super) fn bases(request: &Request) -> Result<[Basis; 2]> {
-    let malformed = || request.error("expected two bases, each a name or 16 numbers, and each followed by its step");
+    let malformed = || {
+        request
+            .error("expected two bases, each a name or 16 numbers, and each followed by its step")
+    };
     let [Some(u), Some(v)] = [0, 2].map(|index| {
         let basis = match request.arguments.get(index)? {
             Argument::Numbers(matrix) => CubicBasis::new(matrix.as_chunks().0.try_into().ok()?),
@@ -30,7 +37,10 @@ pub(super) fn bases(request: &Request) -> Result<[Basis; 2]> {
                 _ => return None,
             },
         };
-        Some((basis, text::whole(*request.list(index + 1)?.first()?).filter(|&step| step > 0)?))
+        Some((
+            basis,
+            text::whole(*request.list(index + 1)?.first()?).filter(|&step| step > 0)?,
+        ))
     }) else {
         return Err(malformed());
     };
@@ -48,7 +58,10 @@ impl Grid {
         if request.name == "NuPatch" {
             let mut numbers = request.numbers();
             let [u, v] = [knots(request, &mut numbers)?, knots(request, &mut numbers)?];
-            return Ok(Self { counts: [u.0, v.0], rules: [u.1, v.1] });
+            return Ok(Self {
+                counts: [u.0, v.0],
+                rules: [u.1, v.1],
+            });
         }
         let cubic = match request.string(0) {
             Some("bicubic") => true,
@@ -61,7 +74,9 @@ impl Grid {
                 "Patch" => (width, false),
                 _ => (
                     text::whole(*request.list(1 + 2 * axis)?.first()?)?,
-                    ["nonperiodic", "periodic"].iter().position(|&wrap| Some(wrap) == request.string(2 + 2 * axis))?
+                    ["nonperiodic", "periodic"]
+                        .iter()
+                        .position(|&wrap| Some(wrap) == request.string(2 + 2 * axis))?
                         == 1,
                 ),
             };
@@ -71,7 +86,18 @@ impl Grid {
             } else {
                 count >= width && (!cubic || (count - width) % step == 0)
             };
-            fits.then_some((count, if cubic { Rule::Cubic { basis, step, closed } } else { Rule::Linear { closed } }))
+            fits.then_some((
+                count,
+                if cubic {
+                    Rule::Cubic {
+                        basis,
+                        step,
+                        closed,
+                    }
+                } else {
+                    Rule::Linear { closed }
+                },
+            ))
         };
         let sizes = direction(0).zip(direction(1));
         let (u, v) = sizes.ok_or_else(|| {
@@ -79,16 +105,23 @@ impl Grid {
                 "expected in each direction a count that fits the basis's step, and \"periodic\" or \"nonperiodic\"",
             )
         })?;
-        Ok(Self { counts: [u.0, v.0], rules: [u.1, v.1] })
+        Ok(Self {
+            counts: [u.0, v.0],
+            rules: [u.1, v.1],
+        })
     }
 
     /// The control points, as `P` or homogeneous `Pw`, with their dimension. `None` if the request has neither.
     pub fn points<'a>(&self, request: &'a Request) -> Result<Option<(&'a [f64], usize)>> {
-        let found =
-            [("P", 3), ("Pw", 4)].into_iter().find_map(|(name, dimension)| Some((request.parameter(name)?, dimension)));
+        let found = [("P", 3), ("Pw", 4)]
+            .into_iter()
+            .find_map(|(name, dimension)| Some((request.parameter(name)?, dimension)));
         match found {
             Some((numbers, dimension))
-                if self.counts[0].saturating_mul(self.counts[1]).saturating_mul(dimension) != numbers.len() =>
+                if self.counts[0]
+                    .saturating_mul(self.counts[1])
+                    .saturating_mul(dimension)
+                    != numbers.len() =>
             {
                 let [u, v] = self.counts;
                 Err(request.error(format_args!(
@@ -102,13 +135,17 @@ impl Grid {
 
     /// See [`Rule::size`].
     pub fn size(&self) -> usize {
-        self.rules[0].size(self.counts[0]).saturating_mul(self.rules[1].size(self.counts[1]))
+        self.rules[0]
+            .size(self.counts[0])
+            .saturating_mul(self.rules[1].size(self.counts[1]))
     }
 
     pub fn tiles(&self, numbers: &[f64], dimension: usize) -> Vec<Tile<DVec4>> {
         let at = |i: usize, j: usize| &numbers[(j * self.counts[0] + i) * dimension..];
         match dimension {
-            3 => construct::lift(tiles(self.counts, &self.rules, |i, j| DVec3::from_slice(at(i, j)))),
+            3 => construct::lift(tiles(self.counts, &self.rules, |i, j| {
+                DVec3::from_slice(at(i, j))
+            })),
             _ => tiles(self.counts, &self.rules, |i, j| DVec4::from_slice(at(i, j))),
         }
     }
@@ -116,8 +153,11 @@ impl Grid {
 
 /// One direction of a `NuPatch`: the count, the order, the knots and the range.
 fn knots(request: &Request, numbers: &mut impl Iterator<Item = f64>) -> Result<(usize, Rule)> {
-    let malformed =
-        || request.error("expected in each direction a count, an order, as many knots as their sum, and a range");
+    let malformed = || {
+        request.error(
+            "expected in each direction a count, an order, as many knots as their sum, and a range",
+        )
+    };
     let [count, order] = [(); 2].map(|()| numbers.next().and_then(text::whole));
     let (count, order) = count.zip(order).ok_or_else(malformed)?;
     if order > crate::Patch::MAX_DEGREE + 1 {
@@ -125,6 +165,7 @@ fn knots(request: &Request, numbers: &mut impl Iterator<Item = f64>) -> Result<(
     }
     let values: Vec<f64> = numbers.take(count.saturating_add(order)).collect();
     let (start, end) = numbers.next().zip(numbers.next()).ok_or_else(malformed)?;
-    let knots = Knots::new(order.saturating_sub(1), values).map_err(|error| request.error(error))?;
+    let knots =
+        Knots::new(order.saturating_sub(1), values).map_err(|error| request.error(error))?;
     Ok((count, Rule::Spline(knots, [start, end])))
 }
