@@ -62,7 +62,8 @@ fn contend(steps: u32) -> Result<()> {
             .and_then(|word| word.parse::<f64>().ok())
             .unwrap_or_default()
     };
-    let (vertices, faces) = (next() as usize, next() as usize);
+    let vertices = next() as usize;
+    let faces = next() as usize;
     let positions: Vec<DVec3> = (0..vertices)
         .map(|_| dvec3(next(), next(), next()))
         .collect();
@@ -73,7 +74,8 @@ fn contend(steps: u32) -> Result<()> {
     };
     let tables = Polygons::new(positions, (0..faces).map(face));
 
-    let (mut seconds, mut result) = (Vec::new(), String::new());
+    let mut seconds = Vec::new();
+    let mut result = String::new();
     for _ in 0..3 {
         let start = Instant::now();
         let (cage, _) = PolygonMesh::new(&tables)?;
@@ -115,13 +117,14 @@ impl Contender<'_> {
             positions, faces, ..
         } = self.tables;
         writeln!(input, "{} {}", positions.len(), faces.len())?;
-        positions
-            .iter()
-            .try_for_each(|point| writeln!(input, "{} {} {}", point.x, point.y, point.z))?;
+        for point in positions {
+            writeln!(input, "{} {} {}", point.x, point.y, point.z)?;
+        }
         for face in faces.iter() {
             writeln!(input, "{}", face.len())?;
-            face.iter()
-                .try_for_each(|vertex| writeln!(input, "{vertex}"))?;
+            for vertex in face {
+                writeln!(input, "{vertex}")?;
+            }
         }
         drop(input);
         let answer = String::from_utf8(child.wait_with_output()?.stdout)?;
@@ -175,16 +178,15 @@ fn main() -> Result<()> {
             )?);
         }
     };
-    let (teaset, openmesh, opensubdiv) = (
-        std::env::current_exe()?,
-        peers.join("openmesh"),
-        peers.join("opensubdiv"),
-    );
+    let teaset = std::env::current_exe()?;
+    let openmesh = peers.join("openmesh");
+    let opensubdiv = peers.join("opensubdiv");
     let cage = teaset::formats::read(cage)?
         .mesh
         .ok_or("the file has no faces")?
         .to_polygons();
-    let (small, large) = (torus(224), torus(708));
+    let small = torus(224);
+    let large = torus(708);
     let ours = |tables, steps| Contender {
         program: &teaset,
         tables,
@@ -192,7 +194,8 @@ fn main() -> Result<()> {
         threads: 0,
     };
 
-    let (build, refine) = (ours(&large, 0), ours(&cage, 6));
+    let build = ours(&large, 0);
+    let refine = ours(&cage, 6);
     let refine_peer = Contender {
         program: &opensubdiv,
         ..refine

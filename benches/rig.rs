@@ -101,7 +101,7 @@ fn skinning() -> Result<()> {
     let [skinned, looped, copied] = medians([
         &mut || {
             skin.apply(&pose, black_box(&mut ours))
-                .expect("the lengths agree")
+                .expect("the lengths agree");
         },
         &mut || plain_loop(&palette, &influences, &rest, black_box(&mut plain)),
         &mut || {
@@ -158,7 +158,7 @@ fn new_pose(path: &str) -> Result<()> {
             drop(black_box(
                 cage.subdivided(Scheme::CatmullClark, 4)
                     .expect("the cage is small"),
-            ))
+            ));
         },
     ]);
     println!(

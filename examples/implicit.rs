@@ -11,10 +11,8 @@ use teaset::{LimitSurface, Options, tessellate};
 /// Negative inside.
 fn rings(point: DVec3) -> f64 {
     let torus = |point: DVec3| (point.truncate().length() - 1.0).hypot(point.z) - 0.35;
-    let (a, b) = (
-        torus(point - 0.9 * DVec3::X),
-        torus((point + 0.9 * DVec3::X).xzy()),
-    );
+    let a = torus(point - 0.9 * DVec3::X);
+    let b = torus((point + 0.9 * DVec3::X).xzy());
     -((-8.0 * a).exp() + (-8.0 * b).exp()).ln() / 8.0
 }
 
@@ -41,10 +39,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     );
 
     let tables = cage.to_polygons();
-    tables
-        .positions
-        .iter()
-        .for_each(|point| println!("v {} {} {}", point.x, point.y, point.z));
+    for point in &tables.positions {
+        println!("v {} {} {}", point.x, point.y, point.z);
+    }
     for face in tables.faces.iter() {
         println!(
             "f {}",

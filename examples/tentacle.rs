@@ -27,10 +27,8 @@ fn stir() -> Result<Vec<Vec<DQuat>>, RigError> {
     let hinges =
         |node| [DVec3::X, DVec3::Z].map(|axis| Freedom::new(node, axis).limited(-0.8, 0.8));
     let key = |key: usize| {
-        let (mut pose, (sine, cosine)) = (
-            skeleton.rest_pose(),
-            (TAU * (key % KEYS) as f64 / KEYS as f64).sin_cos(),
-        );
+        let mut pose = skeleton.rest_pose();
+        let (sine, cosine) = (TAU * (key % KEYS) as f64 / KEYS as f64).sin_cos();
         let mut solver = Ik::new(&skeleton, &pose, (1..JOINTS - 1).flat_map(hinges).collect())?;
         solver.solve(
             &mut pose,
@@ -55,7 +53,8 @@ struct Buffer {
 
 impl Buffer {
     fn add(&mut self, bytes: Vec<u8>, count: usize, description: String) -> usize {
-        let (index, offset) = (self.views.len(), self.bytes.len());
+        let index = self.views.len();
+        let offset = self.bytes.len();
         self.views.push(format!(
             r#"{{"buffer":0,"byteOffset":{offset},"byteLength":{}}}"#,
             bytes.len()
@@ -147,7 +146,8 @@ fn primitive(buffer: &mut Buffer) -> String {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (mut buffer, keys) = (Buffer::default(), stir()?);
+    let mut buffer = Buffer::default();
+    let keys = stir()?;
     let primitive = primitive(&mut buffer);
     let binds = buffer.floats(
         "MAT4",
@@ -180,8 +180,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             joint.min(1)
         )
     });
-    let (joints, length) = (each(&mut |joint| joint.to_string()), buffer.bytes.len());
-    let (views, accessors) = (buffer.views.join(","), buffer.accessors.join(","));
+    let joints = each(&mut |joint| joint.to_string());
+    let length = buffer.bytes.len();
+    let views = buffer.views.join(",");
+    let accessors = buffer.accessors.join(",");
     let mut json = format!(
         r#"{{"asset":{{"version":"2.0","generator":"teaset"}},"scene":0,"scenes":[{{"nodes":[0,{JOINTS}]}}],
 "nodes":[{nodes},{{"mesh":0,"skin":0}}],"meshes":[{{"primitives":[{primitive}]}}],

@@ -38,11 +38,9 @@ pub(crate) fn translate(
         "{}",
         entry.name
     );
-    let (mut text, options, pipeline) = (
-        String::new(),
-        hlsl::Options::default(),
-        hlsl::PipelineOptions::default(),
-    );
+    let mut text = String::new();
+    let options = hlsl::Options::default();
+    let pipeline = hlsl::PipelineOptions::default();
     let reflection = hlsl::Writer::new(&mut text, &options, &pipeline)
         .write(&module, &info, None)
         .unwrap();
@@ -56,10 +54,9 @@ pub(crate) fn translate(
 /// Validates a shader that needs no constants, and translates each entry point. Returns how many there are.
 pub(crate) fn translate_all(source: &str) -> usize {
     let (module, info) = parse(source);
-    module
-        .entry_points
-        .iter()
-        .for_each(|entry| translate(&module, &info, entry, &[]));
+    for entry in &module.entry_points {
+        translate(&module, &info, entry, &[]);
+    }
     module.entry_points.len()
 }
 

@@ -158,10 +158,8 @@ impl Picture {
     }
 
     pub fn controls(&self, scene: &Scene, in_window: bool) -> Outcome<Controls> {
-        let (level, tolerance) = (
-            self.tessellation.level.map(Mode::Level),
-            self.tessellation.tolerance.map(Mode::Tolerance),
-        );
+        let level = self.tessellation.level.map(Mode::Level);
+        let tolerance = self.tessellation.tolerance.map(Mode::Tolerance);
         let mode = level
             .or(tolerance)
             .or(self.pixel_error.map(Mode::PixelError))
@@ -178,10 +176,8 @@ impl Picture {
             pixel_scale: 1.0,
         };
         let mut controls = Controls::new(self.camera(scene.bounds(), scene.up)?, style, mode);
-        (controls.max_triangles, controls.processor) = (
-            self.max_triangles,
-            self.tessellation.device.or(Processor::Gpu),
-        );
+        controls.max_triangles = self.max_triangles;
+        controls.processor = self.tessellation.device.or(Processor::Gpu);
         controls.playback = self.refinement.playback(scene)?;
         Ok(controls)
     }

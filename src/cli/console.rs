@@ -71,8 +71,8 @@ pub(super) fn summarize(
             "device": processor.name(),
         });
         if let Some(error) = statistics.error {
-            (summary["error"], summary["coarsened"]) =
-                (Value::from(error), Value::from(statistics.coarsened));
+            summary["error"] = Value::from(error);
+            summary["coarsened"] = Value::from(statistics.coarsened);
         }
         return print(summary);
     }

@@ -66,11 +66,13 @@ impl Curve {
     pub fn run(self) -> Outcome {
         let mut input = formats::read_points(&self.file, self.kind == Kind::Hermite)?;
         if input.dimension == 2 && self.revolve == Some(Axis::Z) {
-            input
+            for point in input
                 .points
                 .iter_mut()
                 .chain(input.tangents.iter_mut().flatten())
-                .for_each(|point| *point = point.xzy());
+            {
+                *point = point.xzy();
+            }
         }
         let curve = self.fit(&input).map_err(|error| self.failure(error))?;
         let surface = self.surface(&curve).map_err(|error| self.failure(error))?;
@@ -97,13 +99,11 @@ impl Curve {
                 view::show(scene, name, desktop, Default::default(), false)
             }
             (Some(output), Some(patches)) => {
-                let (scene, detail) = (
-                    Scene {
-                        patches: Some(patches),
-                        ..Scene::empty("points", up)
-                    },
-                    &self.picture.tessellation,
-                );
+                let scene = Scene {
+                    patches: Some(patches),
+                    ..Scene::empty("points", up)
+                };
+                let detail = &self.picture.tessellation;
                 export::summarize(
                     output,
                     meshing::write(scene, false, Target::new(output, self.patches)?, detail)?,
@@ -168,7 +168,8 @@ impl Curve {
                 )));
             }
         };
-        let (draft, detail) = (Draft::new(output)?, &self.picture.tessellation);
+        let draft = Draft::new(output)?;
+        let detail = &self.picture.tessellation;
         if is_plot {
             let polyline = meshing::flatten(curve, detail, 5e-5 * curve.hull().diagonal())?;
             // The points are the control polygon of a B-spline. Any other curve shows that of its Bézier form.
@@ -191,20 +192,19 @@ impl Curve {
         } else {
             draft.commit(|file| formats::write_curve(curve, file))?;
         }
-        let (points, segments, length) = (
-            input.points.len(),
-            curve.segments().len(),
-            curve.arc_length().total(),
-        );
-        match self.json {
-            true => console::print(
+        let points = input.points.len();
+        let segments = curve.segments().len();
+        let length = curve.arc_length().total();
+        if self.json {
+            console::print(
                 json!({"output": output.to_string_lossy(), "points": points, "segments": segments, "length": length}),
-            ),
-            false => console::print(format_args!(
+            )
+        } else {
+            console::print(format_args!(
                 "wrote {}: {points} points, {segments} segments, length {}",
                 output.display(),
                 length as f32
-            )),
+            ))
         }
     }
 }

@@ -85,10 +85,8 @@ impl Host for Desktop {
     }
 
     fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>> {
-        let (start, suggestion) = (
-            Instant::now(),
-            std::path::absolute(Path::new(".").join(suggestion)).ok()?,
-        );
+        let start = Instant::now();
+        let suggestion = std::path::absolute(Path::new(".").join(suggestion)).ok()?;
         let dialog = rfd::AsyncFileDialog::new();
         let chosen = match writing {
             None => {

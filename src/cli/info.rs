@@ -25,27 +25,21 @@ impl Info {
         let scene = self.input.load()?;
         let count = |count: fn(&PatchSet) -> usize| scene.patches.as_ref().map_or(0, count);
         let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
-        let (open, collapsed) = (
-            count(PatchSet::open_edges),
-            count(PatchSet::collapsed_sides),
-        );
+        let open = count(PatchSet::open_edges);
+        let collapsed = count(PatchSet::collapsed_sides);
         let shared = count(|set| set.topology().edges().len()) - open;
         let mut degrees: BTreeMap<String, usize> = BTreeMap::new();
         for patch in patches {
-            let ([u, v], kind) = (
-                patch.degree(),
-                if patch.weights().is_some() {
-                    " rational"
-                } else {
-                    ""
-                },
-            );
+            let [u, v] = patch.degree();
+            let kind = if patch.weights().is_some() {
+                " rational"
+            } else {
+                ""
+            };
             *degrees.entry(format!("{u}x{v}{kind}")).or_default() += 1;
         }
-        let (bounds, seams) = (
-            scene.bounds(),
-            scene.patches.as_ref().map_or([0; 6], count_seams),
-        );
+        let bounds = scene.bounds();
+        let seams = scene.patches.as_ref().map_or([0; 6], count_seams);
         // The topology of the polygons or, if there are none, of the patches.
         let empty = WingedEdge::default();
         let polygons = scene.mesh.as_ref().map(PolygonMesh::topology);
@@ -55,12 +49,11 @@ impl Info {
         let open_in_mesh = polygons.map_or(0, |mesh| {
             mesh.edges().filter(|&edge| mesh.is_boundary(edge)).count()
         });
-        let (vertices, faces, loops) = (
-            topology.vertices().len(),
-            topology.faces().len(),
-            topology.boundary_loops().len(),
-        );
-        let (euler, components) = (topology.euler_characteristic(), topology.components());
+        let vertices = topology.vertices().len();
+        let faces = topology.faces().len();
+        let loops = topology.boundary_loops().len();
+        let euler = topology.euler_characteristic();
+        let components = topology.components();
         let genus = topology.genus_given(components, loops);
         let (joints, clips) = scene
             .figure

@@ -43,7 +43,9 @@ impl Strictness {
                 "{warning} (an error because of --strict)"
             ))),
             _ => {
-                warnings.iter().for_each(console::warn);
+                for warning in warnings {
+                    console::warn(warning);
+                }
                 Ok(())
             }
         }

@@ -98,9 +98,10 @@ impl Contents<'_> {
             .concat();
         draft.commit(|file| {
             format.write(patches, file)?;
-            self.curves
-                .iter()
-                .try_for_each(|curve| formats::write_curve(curve, file))
+            for curve in self.curves {
+                formats::write_curve(curve, file)?;
+            }
+            Ok(())
         })?;
         Ok(Written::Patches {
             patches: patches.len(),
@@ -124,10 +125,8 @@ impl Contents<'_> {
         let polylines = polylines.collect::<Outcome<Vec<_>>>()?;
         let on_gpu =
             tessellation.device.or(Processor::Cpu) == Processor::Gpu && !self.sets.is_empty();
-        let (gpu, options) = (
-            on_gpu.then(Gpu::headless).transpose()?,
-            tessellation.level.map(Options::level),
-        );
+        let gpu = on_gpu.then(Gpu::headless).transpose()?;
+        let options = tessellation.level.map(Options::level);
         let options = options.unwrap_or(Options::tolerance(self.tolerance));
         let meshes = self
             .sets
@@ -136,7 +135,9 @@ impl Contents<'_> {
             .collect::<Outcome<Vec<_>>>()?;
         let mut meshes = meshes.into_iter().chain(self.polygons);
         let mut mesh = meshes.next().unwrap_or_default();
-        meshes.for_each(|next| mesh.append(&next));
+        for next in meshes {
+            mesh.append(&next);
+        }
         if mesh.triangles.is_empty() && polylines.is_empty() {
             return Err(Failure::new(
                 "the model has no area, so there are no triangles to write",
@@ -145,9 +146,10 @@ impl Contents<'_> {
         progress.set_message(format!("{} triangles,", grouped(mesh.triangles.len())));
         draft.commit(|file| {
             format.write(&mesh, progress.wrap_write(file))?;
-            polylines
-                .iter()
-                .try_for_each(|polyline| formats::write_polyline(polyline, file))
+            for polyline in &polylines {
+                formats::write_polyline(polyline, file)?;
+            }
+            Ok(())
         })?;
         progress.finish_and_clear();
         let vertices = if format == MeshFormat::Glb {

@@ -24,15 +24,16 @@ pub(super) struct Target {
 
 impl Target {
     pub fn new(path: &Path, as_patches: bool) -> Outcome<Self> {
-        let (format, rule) = match as_patches {
-            true => (
+        let (format, rule) = if as_patches {
+            (
                 PatchFormat::of(path).map(Format::Patches),
                 "patches are written as .bpt or .obj",
-            ),
-            false => (
+            )
+        } else {
+            (
                 MeshFormat::of(path).map(Format::Mesh),
                 "a mesh is written as .obj, .ply, .stl or .glb, and patches with --patches",
-            ),
+            )
         };
         let format = format.ok_or_else(|| Failure::usage(format!("{}: {rule}", path.display())))?;
         Ok(Self {
@@ -134,12 +135,13 @@ impl Draft {
     fn find_name(mut self, will_do: impl Fn(&Path) -> bool) -> Outcome<PathBuf> {
         let [stem, extension] = [self.path.file_stem(), self.path.extension()]
             .map(|part| part.unwrap_or_default().display());
-        let (mut path, mut number) = (self.path.clone(), 1);
+        let mut path = self.path.clone();
+        let mut number = 1;
         while !will_do(&path) {
             match self.file.persist_noclobber(&path) {
                 Ok(_) => break,
                 Err(refusal) if refusal.error.kind() == io::ErrorKind::AlreadyExists => {
-                    self.file = refusal.file
+                    self.file = refusal.file;
                 }
                 Err(refusal) => return Err(cannot_write(&path, &refusal.error)),
             }
@@ -157,8 +159,8 @@ fn cannot_write(path: &Path, error: &io::Error) -> Failure {
 fn discard_drafts_and_exit() {
     // Holding the lock keeps a new draft from appearing meanwhile.
     let drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-    drafts
-        .iter()
-        .for_each(|path| drop(std::fs::remove_file(path)));
+    for path in drafts.iter() {
+        drop(std::fs::remove_file(path));
+    }
     std::process::exit(130);
 }

@@ -59,7 +59,8 @@ impl Refinement {
         let steps = self.subdivide.unwrap_or(0);
         if scene.figure.is_some() && steps == 0 {
             // Creases and quads are chosen at rest, so that every pose has the same.
-            (scene.mesh, scene.pairs_triangles) = (scene.cage().map(Cow::into_owned), false);
+            scene.mesh = scene.cage().map(Cow::into_owned);
+            scene.pairs_triangles = false;
         }
         scene
             .set_time(moment.clip, moment.time)
@@ -77,7 +78,8 @@ impl Refinement {
                 _ => Failure::new(error),
             };
             *mesh = mesh.subdivided(self.scheme, steps).map_err(as_option)?;
-            (scene.shading_angle, scene.figure) = (std::f64::consts::PI, None);
+            scene.shading_angle = std::f64::consts::PI;
+            scene.figure = None;
         }
         Ok(scene)
     }

@@ -44,15 +44,12 @@ impl Render {
         }
         let mut draft = Some(Draft::new(&self.sequence.name(&self.output, 0))?);
         let scene = self.picture.prepare(self.input.load()?)?;
-        let (mut controls, gpu) = (self.picture.controls(&scene, false)?, Gpu::headless()?);
-        let (mut subject, moments) = (
-            self.picture.subject(scene)?,
-            self.sequence.moments(&controls.playback),
-        );
-        let (mut model, mut renderer) = (
-            Model::new(&gpu, &mut subject, controls.processor)?,
-            Renderer::new(&gpu),
-        );
+        let mut controls = self.picture.controls(&scene, false)?;
+        let gpu = Gpu::headless()?;
+        let mut subject = self.picture.subject(scene)?;
+        let moments = self.sequence.moments(&controls.playback);
+        let mut model = Model::new(&gpu, &mut subject, controls.processor)?;
+        let mut renderer = Renderer::new(&gpu);
         let bounds = self.stage(&mut subject, &controls, &moments)?;
         let cameras = self.sequence.cameras(
             self.picture.camera(bounds, controls.camera.up)?,
@@ -130,7 +127,8 @@ impl Render {
         if !self.sequence.turns(&controls.playback) {
             return Ok(bounds);
         }
-        let (half, up) = ((bounds.max - bounds.min) / 2.0, controls.camera.up as usize);
+        let half = (bounds.max - bounds.min) / 2.0;
+        let up = controls.camera.up as usize;
         let radius = half[(up + 1) % 3].hypot(half[(up + 2) % 3]);
         let half = glam::DVec3::from(std::array::from_fn(|axis| {
             if axis == up { half[up] } else { radius }
@@ -145,10 +143,8 @@ impl Render {
 /// One picture of the subject.
 pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> {
     let gpu = Gpu::headless()?;
-    let (mut model, renderer) = (
-        Model::new(&gpu, &mut subject, controls.processor)?,
-        &mut Renderer::new(&gpu),
-    );
+    let mut model = Model::new(&gpu, &mut subject, controls.processor)?;
+    let renderer = &mut Renderer::new(&gpu);
     let image = Image::render(
         renderer,
         (&mut model, &mut subject),
@@ -156,10 +152,9 @@ pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> 
         &controls.camera,
         &controls.style,
     )?;
-    model
-        .statistics()
-        .iter()
-        .for_each(|statistics| warn_of_error(controls, statistics));
+    if let Some(statistics) = &model.statistics() {
+        warn_of_error(controls, statistics);
+    }
     Ok(image)
 }
 

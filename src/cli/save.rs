@@ -22,7 +22,8 @@ pub(super) fn write(scene: &Scene, path: &Path) -> Outcome {
             refused(".bpt holds only plain patches, so some of this model would be lost; save .obj")
         }
         (Some(_), _) => {
-            let (draft, library) = (Draft::new(path)?, write_library(scene, path)?);
+            let draft = Draft::new(path)?;
+            let library = write_library(scene, path)?;
             draft.commit(|file| {
                 formats::write_scene(scene, library.as_deref(), file).and_then(|()| file.sync_all())
             })

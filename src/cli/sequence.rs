@@ -30,10 +30,8 @@ pub(super) struct Sequence {
 impl Sequence {
     /// A clip runs once, from the time that was asked for, so that the pictures make a loop.
     pub fn moments(&self, playback: &Playback) -> Vec<Moment> {
-        let (frames, moves_camera) = (
-            self.frames.unwrap_or(1),
-            self.turntable || !self.camera_path.is_empty(),
-        );
+        let frames = self.frames.unwrap_or(1);
+        let moves_camera = self.turntable || !self.camera_path.is_empty();
         if self.frames.is_none() || playback.clips.is_empty() || moves_camera && !playback.playing {
             return vec![playback.moment; frames as usize];
         }

@@ -41,7 +41,8 @@ impl View {
             picture: self.picture,
             strictness: self.strictness,
         };
-        let (scene, name) = (desktop.read(&desktop.sources)?, desktop.sources[0].name());
+        let scene = desktop.read(&desktop.sources)?;
+        let name = desktop.sources[0].name();
         let window = WindowOptions {
             hides_panel: self.no_panel,
             verbose: self.verbose,
@@ -59,15 +60,14 @@ pub(super) fn show(
     window: WindowOptions,
     watch: bool,
 ) -> Outcome {
-    let (picture, display) = (&desktop.picture, Display::connect());
+    let picture = &desktop.picture;
+    let display = Display::connect();
     let controls = picture.controls(&scene, display.is_ok())?;
-    let (subject, window) = (
-        picture.subject(scene)?,
-        WindowOptions {
-            size: picture.resolution,
-            ..window
-        },
-    );
+    let subject = picture.subject(scene)?;
+    let window = WindowOptions {
+        size: picture.resolution,
+        ..window
+    };
     let display = match display {
         Ok(display) => display,
         Err(error) => {

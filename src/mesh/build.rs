@@ -67,25 +67,24 @@ impl PolygonMesh {
                 polygons.faces.len()
             }
         ];
-        polygons
-            .holes
-            .iter()
-            .for_each(|&face| mesh.holes[face as usize] = true);
-        (mesh.materials, mesh.rules) = (polygons.materials.clone(), polygons.rules);
+        for &face in &polygons.holes {
+            mesh.holes[face as usize] = true;
+        }
+        mesh.materials = polygons.materials.clone();
+        mesh.rules = polygons.rules;
         Ok((mesh, repairs, sources))
     }
 
     fn bare(topology: WingedEdge, positions: Vec<DVec3>, uvs: Vec<DVec2>) -> Self {
-        let (materials, holes, edge_sharpness, vertex_sharpness, rules) = Default::default();
         Self {
             topology,
             positions,
             uvs,
-            materials,
-            holes,
-            edge_sharpness,
-            vertex_sharpness,
-            rules,
+            materials: Vec::new(),
+            holes: Vec::new(),
+            edge_sharpness: Vec::new(),
+            vertex_sharpness: Vec::new(),
+            rules: super::Rules::default(),
         }
     }
 
@@ -107,11 +106,9 @@ impl PolygonMesh {
             }
         ];
         let corners = topology.faces().flat_map(|face| topology.face_edges(face));
-        polygons
-            .uvs
-            .iter()
-            .zip(corners)
-            .for_each(|(&uv, edge)| uvs[edge.index()] = uv);
+        for (&uv, edge) in polygons.uvs.iter().zip(corners) {
+            uvs[edge.index()] = uv;
+        }
         let mut mesh = Self::bare(topology, polygons.positions.clone(), uvs);
         if !(polygons.creases.is_empty() && polygons.corners.is_empty()) {
             let unchanged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
@@ -148,9 +145,9 @@ impl PolygonMesh {
             }
         };
         let mut sources = vec![0; topology.vertices().len()];
-        corners().for_each(|corner| {
-            sources[topology.start(edge_at(&topology, corner)).index()] = sides.vertices[corner.1]
-        });
+        for corner in corners() {
+            sources[topology.start(edge_at(&topology, corner)).index()] = sides.vertices[corner.1];
+        }
         let sources = topology.sort_vertices(&sources, merged.len());
         let mut uvs = vec![
             DVec2::ZERO;
@@ -161,10 +158,10 @@ impl PolygonMesh {
             }
         ];
         if !uvs.is_empty() {
-            corners().for_each(|corner| {
+            for corner in corners() {
                 uvs[edge_at(&topology, corner).index()] =
-                    polygons.uvs[sides.origins[corner.1] as usize]
-            });
+                    polygons.uvs[sides.origins[corner.1] as usize];
+            }
         }
         let positions = sources
             .iter()
@@ -205,9 +202,9 @@ impl PolygonMesh {
                     .topology
                     .edge_vertices(edge)
                     .map(|vertex| sources[vertex.index()])));
-                sharpness
-                    .into_iter()
-                    .for_each(|&sharpness| self.set_edge_sharpness(edge, sharpness));
+                if let Some(&sharpness) = sharpness {
+                    self.set_edge_sharpness(edge, sharpness);
+                }
             }
         }
         for &(vertex, sharpness) in &polygons.corners {
@@ -215,12 +212,13 @@ impl PolygonMesh {
                 self.set_vertex_sharpness(VertexId::new(vertex), sharpness);
             }
         }
-        let (mut first, mut split) = (0, 0);
+        let mut first = 0;
+        let mut split = 0;
         for copies in sources.chunk_by(|a, b| a == b) {
             if copies.len() > 1 {
-                (first..first + copies.len()).for_each(|vertex| {
-                    self.set_vertex_sharpness(VertexId::new(vertex), INFINITELY_SHARP)
-                });
+                for vertex in first..first + copies.len() {
+                    self.set_vertex_sharpness(VertexId::new(vertex), INFINITELY_SHARP);
+                }
                 split += 1;
             }
             first += copies.len();

@@ -10,14 +10,16 @@ impl WingedEdge {
 
     /// One edge of each boundary loop, with the outside on its left. [`WingedEdge::edge_loop`] gives the rest.
     pub fn boundary_loops(&self) -> Vec<DirectedEdge> {
-        let (mut seen, mut loops) = (vec![false; self.edges.len()], Vec::new());
+        let mut seen = vec![false; self.edges.len()];
+        let mut loops = Vec::new();
         for first in self
             .directed_edges()
             .filter(|&edge| self.face(edge) == FaceId::OUTSIDE)
         {
             if !seen[first.edge().index()] {
-                self.edge_loop(first)
-                    .for_each(|edge| seen[edge.edge().index()] = true);
+                for edge in self.edge_loop(first) {
+                    seen[edge.edge().index()] = true;
+                }
                 loops.push(first);
             }
         }
@@ -37,7 +39,9 @@ impl WingedEdge {
 
     /// The number of connected pieces.
     pub fn components(&self) -> usize {
-        let (mut seen, mut pending, mut count) = (vec![false; self.faces.len()], Vec::new(), 0);
+        let mut seen = vec![false; self.faces.len()];
+        let mut pending = Vec::new();
+        let mut count = 0;
         for seed in self.faces() {
             count += usize::from(!seen[seed.index()]);
             pending.push(seed);
@@ -74,7 +78,8 @@ impl WingedEdge {
         };
         let exists = |edge: DirectedEdge| edge.edge().index() < self.edges.len();
         for edge in self.directed_edges() {
-            let (next, face) = (self.next(edge), self.face(edge));
+            let next = self.next(edge);
+            let face = self.face(edge);
             require(
                 exists(next) && exists(self.previous(edge)) && self.previous(next) == edge,
                 "a wing does not lead back",

@@ -10,7 +10,8 @@ use crate::spline::Bounds;
 impl PolygonMesh {
     /// The mesh as a table of vertices and a table of faces, with everything that it carries.
     pub fn to_polygons(&self) -> Polygons {
-        let (topology, number) = (&self.topology, |vertex: VertexId| vertex.index() as u32);
+        let topology = &self.topology;
+        let number = |vertex: VertexId| vertex.index() as u32;
         let creases = topology.edges().map(|edge| {
             (
                 topology.edge_vertices(edge).map(number),
@@ -126,7 +127,8 @@ impl PolygonMesh {
             ..Polygons::default()
         };
         for start in starts {
-            let (mut edge, mut face) = (start, Vec::new());
+            let mut edge = start;
+            let mut face = Vec::new();
             while let Some(next) = onward.remove(&edge) {
                 face.push(edge[0]);
                 edge = [edge[1], next];

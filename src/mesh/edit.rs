@@ -22,17 +22,17 @@ pub struct Removed {
 impl WingedEdge {
     /// Puts a new vertex inside `edge`, which then ends there. A new edge leads on to its old end.
     pub fn split_edge(&mut self, edge: EdgeId) -> VertexId {
-        let (forward, backward, middle) = (
-            edge.forward(),
-            edge.forward().reversed(),
-            VertexId::new(self.vertices.len()),
-        );
-        let (end, added) = (self.end(forward), self.add_edge());
+        let middle = VertexId::new(self.vertices.len());
+        let backward = edge.forward().reversed();
+        let forward = edge.forward();
+        let end = self.end(forward);
+        let added = self.add_edge();
         self.edges[added.edge().index()] = Edge {
             vertices: [middle, end],
             ..self.edges[edge.index()]
         };
-        let (after, before) = (self.next(forward), self.previous(backward));
+        let after = self.next(forward);
+        let before = self.previous(backward);
         self.set_start(backward, middle);
         self.link(forward, added);
         self.link(added.reversed(), backward);
@@ -67,7 +67,8 @@ impl WingedEdge {
 
     /// [`WingedEdge::split_face`] without its checks, in time for the new face alone. Returns the old face's new side.
     pub(super) fn cut_face(&mut self, from: DirectedEdge, to: DirectedEdge) -> DirectedEdge {
-        let (face, added) = (self.face(from), self.add_edge());
+        let face = self.face(from);
+        let added = self.add_edge();
         self.insert(added, [from, to]);
         self.edges[added.edge().index()].faces[added.slot()] = face;
         self.faces[face.index()] = added;
@@ -81,10 +82,8 @@ impl WingedEdge {
     /// # Errors
     /// If it is on a boundary, an end would be left with one edge, or its new ends are joined already.
     pub fn flip_edge(&mut self, edge: EdgeId) -> Result<(), MeshError> {
-        let (both, faces) = (
-            [edge.forward(), edge.forward().reversed()],
-            self.edge_faces(edge),
-        );
+        let both = [edge.forward(), edge.forward().reversed()];
+        let faces = self.edge_faces(edge);
         if self.is_boundary(edge)
             || faces[0] == faces[1]
             || both
@@ -98,14 +97,15 @@ impl WingedEdge {
         let [to, from] = both.map(|side| self.next(self.next(side)));
         self.check_unjoined(self.start(from), self.start(to))?;
         for side in both {
-            let (start, onward) = (self.start(side), self.next(side.reversed()));
+            let start = self.start(side);
+            let onward = self.next(side.reversed());
             self.link(self.previous(side), onward);
             self.vertices[start.index()] = onward;
         }
         self.insert(both[0], [from, to]);
-        both.into_iter()
-            .zip(faces)
-            .for_each(|(side, face)| self.set_face(side, face));
+        for (side, face) in both.into_iter().zip(faces) {
+            self.set_face(side, face);
+        }
         Ok(())
     }
 
@@ -115,18 +115,19 @@ impl WingedEdge {
     /// If that would pinch the surface, close a hole, or leave two edges between the same vertices.
     pub fn collapse_edge(&mut self, edge: DirectedEdge) -> Result<Removed, MeshError> {
         self.check_collapse(edge)?;
-        let (gone, kept, both) = (self.start(edge), self.end(edge), [edge, edge.reversed()]);
+        let gone = self.start(edge);
+        let kept = self.end(edge);
+        let both = [edge, edge.reversed()];
         let mut wings =
             both.map(|side| (self.previous(side), self.next(side), self.is_triangle(side)));
         // Triangles come last: the edge that one loses may be a wing on the other side.
         wings.sort_by_key(|&(.., is_triangle)| is_triangle);
-        self.vertex_edges(gone)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|leaving| self.set_start(leaving, kept));
-        wings
-            .iter()
-            .for_each(|&(before, after, _)| self.link(before, after));
+        for leaving in self.vertex_edges(gone).collect::<Vec<_>>() {
+            self.set_start(leaving, kept);
+        }
+        for &(before, after, _) in &wings {
+            self.link(before, after);
+        }
         let mut removed = Removed {
             vertex: gone,
             edges: vec![edge.edge()],
@@ -172,7 +173,8 @@ impl WingedEdge {
 
     /// The link condition: the two ends may have nothing in common but what lies beside the edge.
     fn check_collapse(&self, edge: DirectedEdge) -> Result<(), MeshError> {
-        let (both, faces) = ([edge, edge.reversed()], self.edge_faces(edge.edge()));
+        let both = [edge, edge.reversed()];
+        let faces = self.edge_faces(edge.edge());
         let triangles = || both.into_iter().filter(|&side| self.is_triangle(side));
         let neighbors: HashSet<VertexId> = self.vertex_vertices(self.start(edge)).collect();
         let around: HashSet<FaceId> = self
@@ -230,21 +232,20 @@ impl WingedEdge {
 
     /// Makes the loop of `first` the face `face`.
     fn set_face(&mut self, first: DirectedEdge, face: FaceId) {
-        self.edge_loop(first)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|edge| self.edges[edge.edge().index()].faces[edge.slot()] = face);
+        for edge in self.edge_loop(first).collect::<Vec<_>>() {
+            self.edges[edge.edge().index()].faces[edge.slot()] = face;
+        }
         self.faces[face.index()] = first;
     }
 
     /// Makes `edge` the one by which its start and its face are found.
     fn anchor(&mut self, edge: DirectedEdge) {
-        let (start, face) = (self.start(edge), self.face(edge));
+        let start = self.start(edge);
+        let face = self.face(edge);
         self.vertices[start.index()] = edge;
-        self.faces
-            .get_mut(face.index())
-            .into_iter()
-            .for_each(|first| *first = edge);
+        if let Some(first) = self.faces.get_mut(face.index()) {
+            *first = edge;
+        }
     }
 
     fn close_gaps(&mut self, removed: &Removed) {
@@ -264,7 +265,8 @@ impl WingedEdge {
             {
                 self.link(renamed(self.previous(side)), side);
                 self.link(side, renamed(self.next(side)));
-                let (start, face) = (self.start(side), self.face(side));
+                let start = self.start(side);
+                let face = self.face(side);
                 for first in [
                     self.vertices.get_mut(start.index()),
                     self.faces.get_mut(face.index()),
@@ -278,18 +280,15 @@ impl WingedEdge {
         }
         for &gap in &removed.faces {
             self.faces.swap_remove(gap.index());
-            self.faces
-                .get(gap.index())
-                .copied()
-                .into_iter()
-                .for_each(|first| self.set_face(first, gap));
+            if let Some(first) = self.faces.get(gap.index()).copied() {
+                self.set_face(first, gap);
+            }
         }
         self.vertices.swap_remove(removed.vertex.index());
         if removed.vertex.index() < self.vertices.len() {
-            self.vertex_edges(removed.vertex)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|edge| self.set_start(edge, removed.vertex));
+            for edge in self.vertex_edges(removed.vertex).collect::<Vec<_>>() {
+                self.set_start(edge, removed.vertex);
+            }
         }
     }
 }

@@ -46,9 +46,13 @@ impl Gluing {
         const UNSEEN: u32 = u32::MAX;
         let faces = self.face_starts.len() - 1;
         let mut owners = vec![0; self.twins.len()];
-        (0..faces).for_each(|face| owners[self.sides_of(face)].fill(face as u32));
-        let (mut flipped, mut pieces) = (vec![false; faces], vec![UNSEEN; faces]);
-        let (mut piece_count, mut cuts) = (0, 0);
+        for face in 0..faces {
+            owners[self.sides_of(face)].fill(face as u32);
+        }
+        let mut flipped = vec![false; faces];
+        let mut pieces = vec![UNSEEN; faces];
+        let mut piece_count = 0;
+        let mut cuts = 0;
         // Breadth first, so that the cuts form one short line where the two fronts meet.
         let mut front = std::collections::VecDeque::new();
         for seed in 0..faces {
@@ -66,10 +70,12 @@ impl Gluing {
                     let neighbor = owners[twin.side as usize] as usize;
                     let wanted = flipped[face] == twin.opposed;
                     if pieces[neighbor] == UNSEEN {
-                        (pieces[neighbor], flipped[neighbor]) = (pieces[face], wanted);
+                        pieces[neighbor] = pieces[face];
+                        flipped[neighbor] = wanted;
                         front.push_back(neighbor);
                     } else if flipped[neighbor] != wanted {
-                        (self.twins[side], self.twins[twin.side as usize]) = (None, None);
+                        self.twins[side] = None;
+                        self.twins[twin.side as usize] = None;
                         cuts += 1;
                     }
                 }

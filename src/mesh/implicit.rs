@@ -40,10 +40,12 @@ pub fn implicit_cage(
     }
     let value = |[x, y, z]: [usize; 3]| values[(x * counts[1] + y) * counts[2] + z];
 
-    let (mut polygons, mut vertices, mut crossings) =
-        (Polygons::default(), HashMap::new(), Vec::<f64>::new());
+    let mut polygons = Polygons::default();
+    let mut vertices = HashMap::new();
+    let mut crossings = Vec::<f64>::new();
     for (from, axis) in nodes().flat_map(|at| (0..3).map(move |axis| (at, axis))) {
-        let (mut to, across) = (from, [(axis + 1) % 3, (axis + 2) % 3]);
+        let mut to = from;
+        let across = [(axis + 1) % 3, (axis + 2) % 3];
         to[axis] += 1;
         let has_four_cells = to[axis] < counts[axis]
             && across
@@ -55,7 +57,9 @@ pub fn implicit_cage(
         let crossing = node(from).lerp(node(to), value(from) / (value(from) - value(to)));
         let mut quad = [[1, 1], [0, 1], [0, 0], [1, 0]].map(|back| {
             let mut cell = from;
-            (0..2).for_each(|k| cell[across[k]] -= back[k]);
+            for k in 0..2 {
+                cell[across[k]] -= back[k];
+            }
             let vertex = *vertices.entry(cell).or_insert(crossings.len());
             if vertex == crossings.len() {
                 crossings.push(0.0);
@@ -82,10 +86,8 @@ fn fit(cage: &mut PolygonMesh, field: impl Fn(DVec3) -> f64, step: f64) {
     for _ in 0..8 {
         let topology = &cage.topology;
         let moved = topology.vertices().map(|vertex| {
-            let (own, n) = (
-                cage.positions[vertex.index()],
-                topology.vertex_edges(vertex).count() as f64,
-            );
+            let own = cage.positions[vertex.index()];
+            let n = topology.vertex_edges(vertex).count() as f64;
             let ring = topology.vertex_edges(vertex).map(|edge| {
                 4.0 * cage.start_position(edge.reversed())
                     + cage.start_position(topology.next(edge).reversed())

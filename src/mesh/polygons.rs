@@ -48,7 +48,9 @@ impl Faces {
 impl<F: IntoIterator<Item = u32>> FromIterator<F> for Faces {
     fn from_iter<I: IntoIterator<Item = F>>(faces: I) -> Self {
         let mut table = Self::default();
-        faces.into_iter().for_each(|face| table.push(face));
+        for face in faces {
+            table.push(face);
+        }
         table
     }
 }
@@ -91,16 +93,13 @@ impl Polygons {
 
     /// Adds `other`, whose materials are numbered from `first_material` on.
     pub fn append(&mut self, other: &Self, first_material: u32) {
-        let (vertices, faces, corners) = (
-            self.positions.len() as u32,
-            self.faces.len(),
-            self.faces.corners().len(),
-        );
+        let corners = self.faces.corners().len();
+        let faces = self.faces.len();
+        let vertices = self.positions.len() as u32;
         self.positions.extend(&other.positions);
-        other
-            .faces
-            .iter()
-            .for_each(|face| self.faces.push(face.iter().map(|vertex| vertex + vertices)));
+        for face in other.faces.iter() {
+            self.faces.push(face.iter().map(|vertex| vertex + vertices));
+        }
         if !(self.uvs.is_empty() && other.uvs.is_empty()) {
             self.uvs.resize(corners, DVec2::ZERO);
             self.uvs.extend(&other.uvs);

@@ -13,7 +13,8 @@ const MAX_EXCHANGES: usize = 3;
 impl PolygonMesh {
     /// The same surface with every face cut into triangles. Vertices and edges keep their numbers.
     pub fn triangulated(&self) -> Self {
-        let (mut mesh, mut triangles) = (self.clone(), Vec::new());
+        let mut mesh = self.clone();
+        let mut triangles = Vec::new();
         for face in self.topology.faces() {
             let mut leaving: Vec<DirectedEdge> = self.topology.face_edges(face).collect();
             triangles.clear();
@@ -25,9 +26,9 @@ impl PolygonMesh {
                 &mut triangles,
             );
             // In the order of the corners that they span, each triangle is an ear of what is left.
-            triangles
-                .iter_mut()
-                .for_each(|triangle| triangle.sort_unstable());
+            for triangle in &mut triangles {
+                triangle.sort_unstable();
+            }
             triangles.sort_unstable_by_key(|&[first, _, last]| last - first);
             for &[first, ..] in triangles.iter().take(leaving.len() - 3) {
                 leaving[first] = mesh.cut_ear(face, leaving[first]);
@@ -76,9 +77,9 @@ impl PolygonMesh {
         for (_, edge) in candidates {
             let faces = topology.edge_faces(edge).map(FaceId::index);
             if faces.iter().all(|&face| diagonals[face].is_none()) {
-                faces
-                    .into_iter()
-                    .for_each(|face| diagonals[face] = Some(edge));
+                for face in faces {
+                    diagonals[face] = Some(edge);
+                }
             }
         }
         let paired = diagonals.iter().flatten().count();
@@ -109,7 +110,8 @@ impl PolygonMesh {
         exchanges: usize,
         diagonals: &mut [Option<EdgeId>],
     ) -> bool {
-        let (topology, length) = (&self.topology, path.len());
+        let topology = &self.topology;
+        let length = path.len();
         let face = path[length - 1];
         topology
             .face_edges(face)
@@ -129,19 +131,17 @@ impl PolygonMesh {
                         exchanges > 0 && self.find_partner(path, exchanges - 1, diagonals)
                     });
                 if is_free {
-                    (diagonals[face.index()], diagonals[neighbor.index()]) =
-                        (Some(side.edge()), Some(side.edge()));
+                    diagonals[face.index()] = Some(side.edge());
+                    diagonals[neighbor.index()] = Some(side.edge());
                 }
                 is_free
             })
     }
 
     fn quad_around(&self, diagonal: EdgeId) -> [DirectedEdge; 4] {
-        let (topology, a, b) = (
-            &self.topology,
-            diagonal.forward(),
-            diagonal.forward().reversed(),
-        );
+        let topology = &self.topology;
+        let a = diagonal.forward();
+        let b = diagonal.forward().reversed();
         [
             topology.next(a),
             topology.previous(a),
@@ -162,15 +162,11 @@ impl PolygonMesh {
             return None;
         }
         let [left_area, right_area] = [left, right].map(|face| self.face_area(face));
-        let (corners, fold) = (
-            self.quad_around(edge).map(|side| self.start_position(side)),
-            left_area.angle_between(right_area).to_degrees(),
-        );
+        let corners = self.quad_around(edge).map(|side| self.start_position(side));
+        let fold = left_area.angle_between(right_area).to_degrees();
         let skews = [0, 1, 2, 3].map(|k| {
-            let (arriving, leaving) = (
-                corners[(k + 1) % 4] - corners[k],
-                corners[(k + 2) % 4] - corners[(k + 1) % 4],
-            );
+            let arriving = corners[(k + 1) % 4] - corners[k];
+            let leaving = corners[(k + 2) % 4] - corners[(k + 1) % 4];
             let turn = arriving.cross(leaving);
             (turn
                 .length()

@@ -32,7 +32,8 @@ impl Sides {
         };
         sides.gluing.face_starts.push(0);
         for face in 0..faces.len() {
-            let (range, first) = (faces.range(face), sides.origins.len());
+            let range = faces.range(face);
+            let first = sides.origins.len();
             let vertex = |corner: usize| merged[faces.corners()[corner] as usize];
             let after = |corner: usize| {
                 if corner + 1 == range.end {
@@ -83,8 +84,9 @@ impl Sides {
             (0..self.vertices.len()).map(|side| ends(side).0),
         );
         let mut sorted = vec![(0, 0); self.vertices.len()];
-        (0..sorted.len())
-            .for_each(|side| sorted[buckets.take(ends(side).0)] = (ends(side).1, side as u32));
+        for side in 0..sorted.len() {
+            sorted[buckets.take(ends(side).0)] = (ends(side).1, side as u32);
+        }
         self.gluing.twins = vec![None; sorted.len()];
         let mut start = 0;
         for (low, &end) in (0..).zip(&buckets.next) {
@@ -107,10 +109,8 @@ impl Sides {
     pub fn weld_open_ends(&self, positions: &[DVec3], merged: &mut [u32]) -> usize {
         let mut open = vec![false; positions.len()];
         for side in (0..self.vertices.len()).filter(|&side| self.gluing.twins[side].is_none()) {
-            (
-                open[self.vertices[side] as usize],
-                open[self.ends[side] as usize],
-            ) = (true, true);
+            open[self.vertices[side] as usize] = true;
+            open[self.ends[side] as usize] = true;
         }
         let mut first: HashMap<[u64; 3], u32> = HashMap::new();
         let moves = |&vertex: &usize| {
@@ -144,7 +144,8 @@ impl Sides {
             .zip(&orientation.flipped)
             .enumerate()
         {
-            let (piece, sides) = (&mut pieces[piece as usize], self.gluing.sides_of(face));
+            let piece = &mut pieces[piece as usize];
+            let sides = self.gluing.sides_of(face);
             let volume: f64 = sides
                 .clone()
                 .map(|side| {
@@ -184,10 +185,14 @@ struct Buckets {
 
 impl Buckets {
     fn new(key_count: usize, keys: impl Iterator<Item = u32>) -> Self {
-        let (mut next, mut total) = (vec![0; key_count], 0);
-        keys.for_each(|key| next[key as usize] += 1);
-        next.iter_mut()
-            .for_each(|count| (*count, total) = (total, total + *count));
+        let mut next = vec![0; key_count];
+        let mut total = 0;
+        for key in keys {
+            next[key as usize] += 1;
+        }
+        for count in &mut next {
+            (*count, total) = (total, total + *count);
+        }
         Self { next }
     }
 
@@ -205,13 +210,15 @@ impl WingedEdge {
             .iter()
             .map(|&key| VertexId::new(buckets.take(key)))
             .collect();
-        let (mut sorted, mut leaving) = (vec![0; keys.len()], vec![DirectedEdge::NONE; keys.len()]);
+        let mut sorted = vec![0; keys.len()];
+        let mut leaving = vec![DirectedEdge::NONE; keys.len()];
         for (old, place) in places.iter().enumerate() {
-            (sorted[place.index()], leaving[place.index()]) = (keys[old], self.vertices[old]);
+            sorted[place.index()] = keys[old];
+            leaving[place.index()] = self.vertices[old];
         }
-        self.edges
-            .iter_mut()
-            .for_each(|edge| edge.vertices = edge.vertices.map(|vertex| places[vertex.index()]));
+        for edge in &mut self.edges {
+            edge.vertices = edge.vertices.map(|vertex| places[vertex.index()]);
+        }
         self.vertices = leaving;
         sorted
     }

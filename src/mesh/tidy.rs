@@ -45,8 +45,10 @@ impl WingedEdge {
         face: FaceId,
         waiting: &mut [DirectedEdge],
     ) -> Option<DirectedEdge> {
-        let (start, end) = (VertexId(start), VertexId(end));
-        let (mut before, mut side) = (DirectedEdge::NONE, waiting[start.index()]);
+        let start = VertexId(start);
+        let end = VertexId(end);
+        let mut before = DirectedEdge::NONE;
+        let mut side = waiting[start.index()];
         for _ in 0..LONGEST_SEARCH {
             if side == DirectedEdge::NONE {
                 let side = DirectedEdge::new(2 * self.edges.len());
@@ -60,8 +62,8 @@ impl WingedEdge {
                     next,
                     previous: next,
                 });
-                (self.vertices[start.index()], self.vertices[end.index()]) =
-                    (side, side.reversed());
+                self.vertices[start.index()] = side;
+                self.vertices[end.index()] = side.reversed();
                 return (start != end).then_some(side);
             }
             let edge = &mut self.edges[side.edge().index()];
@@ -74,14 +76,16 @@ impl WingedEdge {
                 }
                 return Some(side);
             }
-            (before, side) = (side, after);
+            before = side;
+            side = after;
         }
         None
     }
 
     /// Whether the turns about all vertices reach every edge, and none of them meets a neighbour twice.
     fn has_simple_fans(&self) -> bool {
-        let (mut seen_from, mut reached) = (vec![VertexId(u32::MAX); self.vertices.len()], 0);
+        let mut seen_from = vec![VertexId(u32::MAX); self.vertices.len()];
+        let mut reached = 0;
         let is_simple = |vertex: VertexId| {
             self.vertices[vertex.index()] != DirectedEdge::NONE
                 && self.vertex_vertices(vertex).all(|neighbor| {

@@ -23,7 +23,8 @@ pub(crate) fn triangulate(corners: &[DVec3], triangles: &mut Vec<[usize; 3]>) {
     };
     let reflex = (0..count).find(is_reflex);
     if let (Some(_), 5.., Some(normal)) = (reflex, count, normal.try_normalize()) {
-        let ((x, y), mut found) = (normal.any_orthonormal_pair(), Vec::<usize>::new());
+        let (x, y) = normal.any_orthonormal_pair();
+        let mut found = Vec::<usize>::new();
         earcut::Earcut::new().earcut(
             corners
                 .iter()

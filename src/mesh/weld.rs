@@ -74,16 +74,17 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::seeded(500))]
+            #![proptest_config(crate::seeded(500))]
 
-        #[test]
-        fn points_weld_exactly_when_they_are_within_the_tolerance(
-            first in prop::array::uniform3(-40.0..40.0),
-            offset in prop::array::uniform3(-1.0..1.0),
-        ) {
-            let (first, offset) = (DVec3::from(first), DVec3::from(offset));
-            let mut welder = Welder::new(1.0, DVec3::ZERO);
-            prop_assert_eq!(welder.weld(first) == welder.weld(first + offset), offset.length() <= 1.0);
+            #[test]
+            fn points_weld_exactly_when_they_are_within_the_tolerance(
+                first in prop::array::uniform3(-40.0..40.0),
+                offset in prop::array::uniform3(-1.0..1.0),
+            ) {
+    let first = DVec3::from(first);
+    let offset = DVec3::from(offset);
+                let mut welder = Welder::new(1.0, DVec3::ZERO);
+                prop_assert_eq!(welder.weld(first) == welder.weld(first + offset), offset.length() <= 1.0);
+            }
         }
-    }
 }

@@ -62,9 +62,9 @@ impl WingedEdge {
             for (&edge, &after) in border.iter().zip(border.iter().cycle().skip(1)) {
                 mesh.edges[edge.edge().index()].faces[edge.slot()] = FaceId::new(face);
                 if flipped {
-                    mesh.link(after, edge)
+                    mesh.link(after, edge);
                 } else {
-                    mesh.link(edge, after)
+                    mesh.link(edge, after);
                 }
             }
             let first = if flipped {

@@ -41,10 +41,8 @@ fn across(part: SidePart, sign: f64, t: f64, jet_at: impl Fn(DVec2) -> Jet) -> J
     let corner = [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y][part.side.index()];
     let direction = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y][part.side.index()];
     let jet = jet_at(corner + direction * part.parameter(t));
-    let (u, v) = (
-        direction.perp() * sign,
-        direction * (part.range[1] - part.range[0]),
-    );
+    let u = direction.perp() * sign;
+    let v = direction * (part.range[1] - part.range[0]);
     let first = |a: DVec2| jet.u * a.x + jet.v * a.y;
     let second = |a: DVec2, b: DVec2| {
         jet.uu * a.x * b.x + jet.uv * (a.x * b.y + a.y * b.x) + jet.vv * a.y * b.y

@@ -37,7 +37,8 @@ impl Moments {
                 grid[i + 1][j + 1],
                 grid[i][j + 1],
             ];
-            let (center, normal) = ((a + b + c + d) / 4.0, sign * (c - a).cross(d - b) / 2.0);
+            let center = (a + b + c + d) / 4.0;
+            let normal = sign * (c - a).cross(d - b) / 2.0;
             let area = normal.length();
             self.area += area;
             self.position += center * area;

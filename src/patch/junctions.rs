@@ -71,7 +71,8 @@ pub(super) fn join(search: &mut Search) {
 
 /// Joins `short` to all of `long`, or to a new piece cut from its end. Returns the point of the cut, if any.
 fn try_cut(search: &mut Search, long: End, short: End) -> Option<u32> {
-    let (host, guest) = (search.pieces[long.0], search.pieces[short.0]);
+    let host = search.pieces[long.0];
+    let guest = search.pieces[short.0];
     if long.0 == short.0
         || host.twin.is_some()
         || guest.twin.is_some()
@@ -86,15 +87,19 @@ fn try_cut(search: &mut Search, long: End, short: End) -> Option<u32> {
             piece.part.reversed()
         }
     };
-    let (along, prefix) = (leaving(host, long.1), leaving(guest, short.1));
+    let along = leaving(host, long.1);
+    let prefix = leaving(guest, short.1);
     let cut = along.parameter(fraction_covered(search, along, prefix)?);
     if along.range.iter().any(|end| (end - cut).abs() < MIN_LENGTH) {
         return None;
     }
-    let (mut joined, mut rest) = (host, host);
+    let mut joined = host;
+    let mut rest = host;
     let point = guest.ends[1 - short.1];
-    (joined.part.range[1 - long.1], joined.ends[1 - long.1]) = (cut, point);
-    (rest.part.range[long.1], rest.ends[long.1]) = (cut, point);
+    joined.part.range[1 - long.1] = cut;
+    joined.ends[1 - long.1] = point;
+    rest.part.range[long.1] = cut;
+    rest.ends[long.1] = point;
     let added = search.pieces.len();
     search.pieces.push(joined);
     if !search.try_join(added, short.0) {
@@ -121,7 +126,8 @@ fn fraction_covered(search: &Search, along: SidePart, prefix: SidePart) -> Optio
     let mut t = starts.min_by(|&a, &b| miss(a).length().total_cmp(&miss(b).length()))?;
     let derivative = curve.derivative();
     for _ in 0..16 {
-        let (value, slope) = (curve.at(t), derivative.at(t));
+        let value = curve.at(t);
+        let slope = derivative.at(t);
         let tangent = (slope.truncate() - DVec3::project(value) * slope.w) / value.w;
         t = (t - miss(t).dot(tangent) / tangent.length_squared()).clamp(0.0, 1.0);
     }

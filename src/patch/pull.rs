@@ -103,8 +103,11 @@ struct System {
 
 impl System {
     fn around(set: &PatchSet, first: PointId, keep_smooth: bool) -> Self {
-        let (mut points, mut conditions, mut next) = (vec![first], Vec::new(), 0);
-        let (mut numbers, mut unused) = (HashMap::from([(first, 0)]), HashMap::new());
+        let mut points = vec![first];
+        let mut conditions = Vec::new();
+        let mut next = 0;
+        let mut numbers = HashMap::from([(first, 0)]);
+        let mut unused = HashMap::new();
         while let Some(&point) = points.get(next) {
             let near = unused
                 .entry(point.0)
@@ -189,7 +192,8 @@ fn seam(set: &PatchSet, edge: EdgeId, keep_smooth: bool) -> Option<Vec<Condition
         };
         let mut lines = Vec::new();
         for ((a, b), c) in a.iter().zip(&b).zip(&c) {
-            let (before, after) = (at(b) - at(a), at(c) - at(b));
+            let before = at(b) - at(a);
+            let after = at(c) - at(b);
             let Some((arriving, leaving)) = before.try_normalize().zip(after.try_normalize())
             else {
                 continue;
@@ -230,7 +234,9 @@ fn control_points(set: &PatchSet, part: SidePart, depth: usize, degree: usize) -
     }
     for sum in &mut sums {
         let total: f64 = sum.iter().map(|term| term.1).sum();
-        sum.iter_mut().for_each(|term| term.1 /= total);
+        for term in sum.iter_mut() {
+            term.1 /= total;
+        }
     }
     sums
 }
@@ -278,27 +284,26 @@ fn settle(sums: &[&Sum<usize>], free: &[bool], shares: &mut [f64]) -> f64 {
             .collect()
     };
     let square = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>();
-    let (mut direction, mut last) = (vec![0.0; shares.len()], f64::INFINITY);
+    let mut direction = vec![0.0; shares.len()];
+    let mut last = f64::INFINITY;
     for _ in 0..(50 + 20 * shares.len()).min(5000) {
         let mut downhill = vec![0.0; shares.len()];
         for (sum, value) in sums.iter().zip(values(shares)) {
-            sum.iter()
-                .filter(|term| free[term.0])
-                .for_each(|&(point, weight)| downhill[point] -= weight * value);
+            for &(point, weight) in sum.iter().filter(|term| free[term.0]) {
+                downhill[point] -= weight * value;
+            }
         }
         let slope = square(&downhill);
         if slope < 1e-28 {
             break;
         }
-        direction
-            .iter_mut()
-            .zip(downhill)
-            .for_each(|(old, new)| *old = new + *old * slope / last);
+        for (old, new) in direction.iter_mut().zip(downhill) {
+            *old = new + *old * slope / last;
+        }
         let step = slope / square(&values(&direction));
-        shares
-            .iter_mut()
-            .zip(&direction)
-            .for_each(|(share, change)| *share += step * change);
+        for (share, change) in shares.iter_mut().zip(&direction) {
+            *share += step * change;
+        }
         last = slope;
     }
     values(shares)

@@ -43,7 +43,8 @@ impl Search<'_> {
         /// Keeps the time linear when many different curves share a key.
         const MAX_CANDIDATES: usize = 8;
         let mut waiting: HashMap<[u32; 3], Vec<usize>> = HashMap::new();
-        let (patches, tolerance) = (self.patches, self.tolerance);
+        let patches = self.patches;
+        let tolerance = self.tolerance;
         for (index, patch) in patches.iter().enumerate() {
             let corners =
                 Side::ALL.map(|side| welder.weld(side.points(patch).next().unwrap_or_default()));
@@ -88,7 +89,8 @@ impl Search<'_> {
 
     /// Makes twins of two pieces if they coincide, in either direction.
     pub fn try_join(&mut self, a: usize, b: usize) -> bool {
-        let (first, second) = (self.pieces[a], self.pieces[b]);
+        let first = self.pieces[a];
+        let second = self.pieces[b];
         let coincide = |opposed: bool| {
             let [start, end] = second.ends;
             let (part, ends) = if opposed {

@@ -57,7 +57,8 @@ impl PatchSet {
         gluing: &Gluing,
         approximation: f64,
     ) -> Result<Self, PatchError> {
-        let (bounds, flipped) = (extent(&patches)?, vec![false; patches.len()]);
+        let bounds = extent(&patches)?;
+        let flipped = vec![false; patches.len()];
         Ok(Self {
             approximation,
             ..Self::glued(patches, parts, gluing, flipped, bounds)
@@ -168,9 +169,9 @@ impl PatchSet {
         &mut self,
         points: &mut [(PointId, DVec3)],
     ) -> Result<Vec<usize>, PatchError> {
-        points
-            .iter()
-            .try_for_each(|&(_, position)| check_point(position))?;
+        for &(_, position) in points.iter() {
+            check_point(position)?;
+        }
         for ((patch, point), position) in points.iter_mut() {
             self.bounds = self.bounds.union(Bounds {
                 min: *position,
@@ -201,12 +202,17 @@ impl PatchSet {
             .copied()
             .map(map)
             .collect();
-        moved.iter().try_for_each(|&point| check_point(point))?;
-        self.patches
+        for &point in &moved {
+            check_point(point)?;
+        }
+        for (point, to) in self
+            .patches
             .iter_mut()
             .flat_map(Patch::points_mut)
             .zip(moved)
-            .for_each(|(point, to)| *point = to);
+        {
+            *point = to;
+        }
         self.bounds = hull(&self.patches).unwrap_or(self.bounds);
         self.measure_gaps();
         Ok(())
@@ -266,10 +272,8 @@ impl PatchSet {
 
     fn gap_of(&self, patch: usize) -> f64 {
         let seam_gap = |edge: EdgeId| {
-            let (left, right) = (
-                self.part(edge.forward())?,
-                self.part(edge.forward().reversed())?,
-            );
+            let left = self.part(edge.forward())?;
+            let right = self.part(edge.forward().reversed())?;
             Some(left.gap(right.reversed(), &self.patches))
         };
         // The patch on a seam's left gives it its shape, so only the one on the right is moved.

@@ -41,7 +41,9 @@ impl Patch {
         }
         let points: Box<[DVec3]> = points.into_iter().collect();
         check_count((degree[0] + 1) * (degree[1] + 1), points.len())?;
-        points.iter().try_for_each(|&point| check_point(point))?;
+        for &point in &points {
+            check_point(point)?;
+        }
         Ok(Self {
             degree: degree.map(|degree| degree as u8),
             points,

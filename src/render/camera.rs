@@ -30,7 +30,8 @@ impl Camera {
 
     /// Frames `bounds` from the front right, a little above.
     pub fn framing(bounds: Bounds, up: Axis, size: [u32; 2]) -> Self {
-        let (azimuth, elevation) = (25f64.to_radians(), 22f64.to_radians());
+        let azimuth = 25f64.to_radians();
+        let elevation = 22f64.to_radians();
         let mut camera = Self {
             target: DVec3::ZERO,
             distance: 1.0,
@@ -47,7 +48,8 @@ impl Camera {
 
     /// Backs off from the middle of the model until all of its box is in view.
     pub fn frame(&mut self) {
-        let (half, rotation) = ((self.bounds.max - self.bounds.min) / 2.0, self.rotation());
+        let half = (self.bounds.max - self.bounds.min) / 2.0;
+        let rotation = self.rotation();
         let needed = |corner: u8| {
             let signs =
                 DVec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 }));
@@ -171,12 +173,12 @@ impl Camera {
 
     /// Depth is reversed, which spreads a float's precision evenly, and the planes follow the model at any scale.
     pub fn clip_from_view(&self) -> DMat4 {
-        let (eye, diagonal, half) = (self.eye(), self.bounds.diagonal(), self.half_view());
+        let eye = self.eye();
+        let diagonal = self.bounds.diagonal();
+        let half = self.half_view();
         if self.orthographic {
-            let (half, middle) = (
-                half * self.distance,
-                self.rotation().z_axis.dot(eye - self.bounds.center()),
-            );
+            let half = half * self.distance;
+            let middle = self.rotation().z_axis.dot(eye - self.bounds.center());
             return projection::orthographic(
                 -half.x,
                 half.x,

@@ -68,11 +68,9 @@ impl Clock {
         let staging = self.gpu.buffer("timestamps", size_of::<[u64; 2]>(), usage);
         encoder.resolve_query_set(queries, 0..2, resolved, 0);
         encoder.copy_buffer_to_buffer(resolved, 0, &staging, 0, staging.size());
-        let (mapped, latest, period) = (
-            staging.clone(),
-            self.latest.clone(),
-            self.gpu.queue.get_timestamp_period(),
-        );
+        let mapped = staging.clone();
+        let latest = self.latest.clone();
+        let period = self.gpu.queue.get_timestamp_period();
         encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |outcome| {
             let bytes = outcome.ok().and_then(|()| mapped.get_mapped_range(..).ok());
             let time =

@@ -41,9 +41,10 @@ impl Gpu {
         let opened = pollster::block_on(adapter.request_device(&descriptor));
         let (device, queue) = opened.map_err(|error| RenderError::Device(error.to_string()))?;
         let failure = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        let on_error = failure.clone();
+        let on_loss = failure.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            drop(on_error.set(error.to_string()))
+            drop(on_error.set(error.to_string()));
         }));
         device.set_device_lost_callback(move |reason, message| {
             let cause = if message.is_empty() {

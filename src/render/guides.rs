@@ -14,7 +14,9 @@ const REACH: f64 = 0.95;
 
 /// A grid just under `bounds`, measured from their middle. Its step is a power of ten, with every tenth line stronger.
 pub(super) fn grid(bounds: Bounds, up: Axis) -> Vec<Line> {
-    let (middle, reach, up) = (bounds.center(), REACH * bounds.diagonal(), up as usize);
+    let middle = bounds.center();
+    let reach = REACH * bounds.diagonal();
+    let up = up as usize;
     let step = 10f64.powf((bounds.diagonal() / 3.0).log10().floor());
     let mut lines = Vec::new();
     for (along, across) in [((up + 1) % 3, (up + 2) % 3), ((up + 2) % 3, (up + 1) % 3)] {
@@ -35,7 +37,8 @@ pub(super) fn grid(bounds: Bounds, up: Axis) -> Vec<Line> {
                 },
             };
             let mut point = middle;
-            (point[across], point[up]) = (count * step, bounds.min[up] - 2e-3 * bounds.diagonal());
+            point[across] = count * step;
+            point[up] = bounds.min[up] - 2e-3 * bounds.diagonal();
             lines.push(pen.line(
                 [-reach, reach].map(|offset| point + DVec3::AXES[along] * offset),
                 middle,
@@ -65,7 +68,8 @@ pub(super) fn axes(camera: &Camera) -> Vec<Line> {
     directions.sort_by(|a, b| a.1.z.total_cmp(&b.1.z));
     let mut lines = Vec::new();
     for (axis, direction) in directions {
-        let (tip, color) = (CENTER + 32.0 * direction.truncate(), AXIS_COLORS[axis]);
+        let tip = CENTER + 32.0 * direction.truncate();
+        let color = AXIS_COLORS[axis];
         let mut stroke = |color: [f32; 3], width: f32, ends: [DVec2; 2]| {
             lines.push(Pen { color, width }.line(ends.map(|end| end.extend(0.0)), DVec3::ZERO));
         };

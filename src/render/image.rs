@@ -22,7 +22,8 @@ impl Image {
         camera: &Camera,
         style: &Style,
     ) -> Result<Self, RenderError> {
-        let (gpu, [width, height]) = (&renderer.gpu.clone(), camera.size);
+        let gpu = &renderer.gpu.clone();
+        let [width, height] = camera.size;
         // The pixels come back through one buffer.
         let limits = gpu.device.limits();
         let side = limits

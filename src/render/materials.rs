@@ -117,7 +117,8 @@ impl Materials {
                 image = resampled(&image, image.size.map(|side| side.div_ceil(2)));
             }
         }
-        let (repeat, linear) = (wgpu::AddressMode::Repeat, wgpu::FilterMode::Linear);
+        let repeat = wgpu::AddressMode::Repeat;
+        let linear = wgpu::FilterMode::Linear;
         let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
             address_mode_u: repeat,
             address_mode_v: repeat,
@@ -173,7 +174,8 @@ impl Materials {
 
     /// The records for a figure's triangles: by piece, or by vertex if those have colours.
     pub fn of_figure(&self, gpu: &Gpu, figure: &Figure) -> Option<Colors> {
-        let (pieces, tints) = (figure.pieces.iter(), &figure.colors[0]);
+        let pieces = figure.pieces.iter();
+        let tints = &figure.colors[0];
         if tints.is_empty() {
             return self.colors(gpu, pieces.map(|piece| (piece.material, None)));
         }

@@ -69,7 +69,8 @@ impl Model {
         processor: Processor,
     ) -> Result<Self, RenderError> {
         subject.changes = Changes::default();
-        let (scene, home) = (subject.scene(), subject.bounds());
+        let scene = subject.scene();
+        let home = subject.bounds();
         let materials = Materials::new(gpu, &scene.materials);
         let colors = materials.colors(
             gpu,
@@ -80,15 +81,14 @@ impl Model {
             .as_ref()
             .map(|set| Part::of_patches(gpu, set, processor, colors))
             .transpose()?;
-        let (meshes, smooth, overlays) = Default::default();
         Ok(Self {
             gpu: gpu.clone(),
             processor,
             materials,
             patches,
-            meshes,
-            smooth,
-            overlays,
+            meshes: Default::default(),
+            smooth: false,
+            overlays: Default::default(),
             home,
         })
     }
@@ -102,16 +102,17 @@ impl Model {
         options: &Options,
         style: &Style,
     ) -> Result<Work, RenderError> {
-        let (mut work, smooth) = (Work::default(), style.smooth && subject.smooth.is_some());
+        let mut work = Work::default();
+        let smooth = style.smooth && subject.smooth.is_some();
         if subject.has_changed() || smooth != self.smooth {
-            self.overlays[Overlay::Seams as usize..]
-                .iter_mut()
-                .for_each(|(_, fresh)| *fresh = false);
+            for (_, fresh) in &mut self.overlays[Overlay::Seams as usize..] {
+                *fresh = false;
+            }
         }
         let changes = std::mem::take(&mut subject.changes);
-        self.meshes
-            .iter_mut()
-            .for_each(|(_, behind)| *behind |= changes.mesh);
+        for (_, behind) in &mut self.meshes {
+            *behind |= changes.mesh;
+        }
         if let Some((part, set)) = self.patches.as_mut().zip(subject.scene().patches.as_ref()) {
             work.control_points = part.move_patches(set, &changes.patches)?;
         }
@@ -138,7 +139,8 @@ impl Model {
         subject: &mut Subject,
         old: Option<Part>,
     ) -> Result<Option<Part>, RenderError> {
-        let (gpu, scene) = (&self.gpu, &mut subject.scene);
+        let gpu = &self.gpu;
+        let scene = &mut subject.scene;
         let (triangles, colors) = match (&mut scene.figure, &scene.mesh) {
             (Some(figure), _) => {
                 let colors = old.is_none().then(|| self.materials.of_figure(gpu, figure));
@@ -220,14 +222,16 @@ impl Model {
             if overlay.is_shown(style) && !self.overlays[overlay as usize].1 {
                 let lines = self.lines(overlay, subject);
                 let (buffers, fresh) = &mut self.overlays[overlay as usize];
-                (sent, *fresh) = (sent + buffers.set(&self.gpu, lines), true);
+                sent += buffers.set(&self.gpu, lines);
+                *fresh = true;
             }
         }
         sent
     }
 
     fn lines(&self, overlay: Overlay, subject: &mut Subject) -> Vec<Line> {
-        let (scene, origin) = (subject.scene(), self.home.center());
+        let scene = subject.scene();
+        let origin = self.home.center();
         match overlay {
             Overlay::Curves => overlays::curves(scene, origin),
             Overlay::Skeleton => scene
@@ -247,14 +251,15 @@ impl Model {
                     .patches
                     .as_ref()
                     .map(|set| overlays::patch_seams(set, origin));
-                let mesh = match self.smooth {
-                    true => subject
+                let mesh = if self.smooth {
+                    subject
                         .smooth_now()
-                        .map(|smooth| overlays::limit_seams(smooth, origin)),
-                    false => scene
+                        .map(|smooth| overlays::limit_seams(smooth, origin))
+                } else {
+                    scene
                         .mesh
                         .as_ref()
-                        .map(|mesh| overlays::mesh_seams(mesh, scene.shading_angle, origin)),
+                        .map(|mesh| overlays::mesh_seams(mesh, scene.shading_angle, origin))
                 };
                 patches.into_iter().chain(mesh).flatten().collect()
             }

@@ -49,7 +49,8 @@ const SMOOTH_SEAM: Pen = Pen {
 
 /// Flattened finely enough for a view of a hundredth of the model.
 pub(super) fn curves(scene: &Scene, origin: DVec3) -> Vec<Line> {
-    let (tolerance, mut lines) = (5e-6 * scene.bounds().diagonal(), Vec::new());
+    let tolerance = 5e-6 * scene.bounds().diagonal();
+    let mut lines = Vec::new();
     for curve in &scene.curves {
         lines.extend(
             CURVE.polyline(
@@ -72,9 +73,11 @@ pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVe
         .iter()
         .map(|curve| curve.control_polygon())
         .collect();
-    let (mut lines, mut dots) = (Vec::new(), Vec::new());
+    let mut lines = Vec::new();
+    let mut dots = Vec::new();
     for patch in patches {
-        let (points, row) = (patch.points(), patch.degree()[1] + 1);
+        let points = patch.points();
+        let row = patch.degree()[1] + 1;
         // The square root of the area for each point.
         let [a, b, c, d] =
             [0, points.len() - row, points.len() - 1, row - 1].map(|corner| points[corner]);
@@ -185,7 +188,8 @@ pub(super) fn limit_seams(Smooth { cage, limit }: &Smooth, origin: DVec3) -> Vec
 
 /// The edges that are open, and those that are shaded sharp.
 pub(super) fn mesh_seams(mesh: &PolygonMesh, shading_angle: f64, origin: DVec3) -> Vec<Line> {
-    let (topology, mut creased) = (mesh.topology(), mesh.clone());
+    let topology = mesh.topology();
+    let mut creased = mesh.clone();
     creased.crease_by_angle(shading_angle);
     let line = |edge: EdgeId| {
         let sharp = (creased.edge_sharpness(edge) >= INFINITELY_SHARP).then_some(CREASED_SEAM);
@@ -208,11 +212,10 @@ fn along_edges(
     pen: impl Fn(EdgeId) -> Option<Pen> + Sync,
 ) -> Vec<Line> {
     let lines = |edge: EdgeId| {
-        let (pen, part) = (
-            pen(edge)?,
-            set.part(edge.forward())
-                .or(set.part(edge.forward().reversed()))?,
-        );
+        let pen = pen(edge)?;
+        let part = set
+            .part(edge.forward())
+            .or(set.part(edge.forward().reversed()))?;
         let curve = part.curve(set.patches(), origin);
         // A segment's error falls with the square of its length, so this leaves about the same on every edge.
         let size = part.side.extent(&set.patches()[part.patch as usize]) / set.bounds().diagonal();

@@ -94,7 +94,7 @@ impl Part {
                     .sum());
             }
             source if !changed.is_empty() => {
-                *source = Source::Cpu(CpuSurface::new(set).into(), None)
+                *source = Source::Cpu(CpuSurface::new(set).into(), None);
             }
             _ => {}
         }
@@ -135,7 +135,8 @@ impl Part {
                     Batch::upload(device, queue, &offsets, &mesh.vertices, &mesh.triangles)?;
             }
         }
-        (self.statistics, self.source) = (Some(mesh.statistics), Source::Fixed(mesh.into()));
+        self.statistics = Some(mesh.statistics);
+        self.source = Source::Fixed(mesh.into());
         Ok(())
     }
 
@@ -154,7 +155,8 @@ impl Part {
                 Ok(recorded)
             }
             Source::Cpu(surface, made) if made.as_ref().is_none_or(|made| made.0 != *options) => {
-                let (start, Gpu { device, queue, .. }) = (Instant::now(), &self.gpu);
+                let start = Instant::now();
+                let Gpu { device, queue, .. } = &self.gpu;
                 let budget = options
                     .max_triangles
                     .unwrap_or(Options::default_budget(self.patch_count));
@@ -168,10 +170,8 @@ impl Part {
                     &surface.vertices,
                     &surface.triangles,
                 )?;
-                (*made, self.statistics) = (
-                    Some(Box::new((*options, start.elapsed()))),
-                    Some(statistics),
-                );
+                *made = Some(Box::new((*options, start.elapsed())));
+                self.statistics = Some(statistics);
                 Ok(true)
             }
             _ => Ok(false),

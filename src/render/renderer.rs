@@ -42,19 +42,16 @@ impl Renderer {
     pub fn new(gpu: &Gpu) -> Self {
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
         let frames = std::array::from_fn(|_| gpu.buffer("frame", size_of::<Frame>(), usage));
-        let (module, clock, (pipelines, targets, curvature, guides)) = (
-            gpu.shader("render", SOURCE),
-            Clock::new(gpu),
-            Default::default(),
-        );
+        let module = gpu.shader("render", SOURCE);
+        let clock = Clock::new(gpu);
         Self {
             gpu: gpu.clone(),
             module,
             frames,
-            pipelines,
-            targets,
-            curvature,
-            guides,
+            pipelines: HashMap::new(),
+            targets: None,
+            curvature: None,
+            guides: Default::default(),
             clock,
         }
     }
@@ -71,10 +68,8 @@ impl Renderer {
         self.curvature
             .take_if(|_| style.shading != Shading::Curvature);
         if style.shading == Shading::Curvature {
-            let (curvature, batches) = (
-                &mut self.curvature,
-                model.parts().flat_map(|part| part.batches()),
-            );
+            let curvature = &mut self.curvature;
+            let batches = model.parts().flat_map(|part| part.batches());
             let curvature = curvature.get_or_insert_with(|| Curvature::new(&self.gpu));
             curvature.record(&self.gpu, encoder, batches, model.home.diagonal());
         }
@@ -145,14 +140,17 @@ impl Renderer {
             );
             if !style.edges && style.shading == Shading::Lit && colored == 0 {
                 self.select(pass, Pipeline::Plain, slot);
-                part.batches().iter().for_each(|batch| batch.draw(pass));
+                for batch in part.batches() {
+                    batch.draw(pass);
+                }
                 continue;
             }
             let layout = self
                 .select(pass, Pipeline::Inspect(style.shading), slot)
                 .get_bind_group_layout(1);
             for batch in part.batches() {
-                let ([page, offsets], curvature) = (&batch.patch_tables, curvatures.next());
+                let [page, offsets] = &batch.patch_tables;
+                let curvature = curvatures.next();
                 // If there are no values, any buffer will do for them: it is not read.
                 let values = curvature
                     .as_ref()
@@ -272,10 +270,8 @@ impl Renderer {
             });
             texture.create_view(&Default::default())
         };
-        let (none, read) = (
-            TextureUsages::empty(),
-            TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING,
-        );
+        let none = TextureUsages::empty();
+        let read = TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING;
         let kinds = [
             (COLOR_FORMAT, SAMPLES, none),
             (DEPTH_FORMAT, SAMPLES, none),

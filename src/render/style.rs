@@ -39,15 +39,14 @@ pub(crate) struct Style {
 
 impl Default for Style {
     fn default() -> Self {
-        let (shading, edges, control_net, skeleton, grid, axes, smooth) = Default::default();
         Self {
-            shading,
-            edges,
-            control_net,
-            skeleton,
-            grid,
-            axes,
-            smooth,
+            shading: Shading::Lit,
+            edges: false,
+            control_net: false,
+            skeleton: false,
+            grid: false,
+            axes: false,
+            smooth: false,
             background: true,
             pixel_scale: 1.0,
         }

@@ -79,15 +79,14 @@ impl Subject {
                 .as_ref()
                 .map_or(0, |figure| figure.skeleton.nodes().len())
         ];
-        let (smooth, triangles, moment, changes) = Default::default();
         Self {
             bounds: scene.bounds(),
             scene,
-            smooth,
-            triangles,
-            moment,
+            smooth: None,
+            triangles: None,
+            moment: None,
             nudges,
-            changes,
+            changes: Changes::default(),
         }
     }
 
@@ -131,7 +130,8 @@ impl Subject {
 
     /// The limit surface of the mesh as it is now, once it has been analysed.
     pub fn smooth_now(&mut self) -> Option<&Smooth> {
-        let (smooth, positions) = (self.smooth.as_mut()?, self.scene.mesh.as_ref()?.positions());
+        let smooth = self.smooth.as_mut()?;
+        let positions = self.scene.mesh.as_ref()?.positions();
         if smooth.limit.cage() != positions {
             smooth.limit.move_cage(positions).ok()?;
         }
@@ -154,8 +154,8 @@ impl Subject {
         };
         figure.set_time(clip, time)?;
         for (local, nudge) in figure.pose.locals.iter_mut().zip(&self.nudges) {
-            (local.translation, local.rotation) =
-                (local.translation + nudge.shift, local.rotation * nudge.turn);
+            local.translation += nudge.shift;
+            local.rotation *= nudge.turn;
         }
         figure.skeleton.update(&mut figure.pose);
         self.scene.follow_figure()?;
@@ -181,11 +181,12 @@ impl Subject {
                     mesh: Some(mesh), ..
                 },
             ) => {
-                vertices
-                    .iter()
-                    .try_for_each(|&(_, position)| check_point(position))?;
+                for &(_, position) in vertices.iter() {
+                    check_point(position)?;
+                }
                 swap(mesh.positions_mut(), vertices);
-                (self.changes.mesh, self.triangles) = (true, None);
+                self.changes.mesh = true;
+                self.triangles = None;
             }
             (Edit::Nodes(nudges), _) => {
                 swap(&mut self.nudges, nudges);
@@ -209,7 +210,7 @@ impl Subject {
 }
 
 fn swap<T>(list: &mut [T], values: &mut [(usize, T)]) {
-    values
-        .iter_mut()
-        .for_each(|(index, value)| std::mem::swap(&mut list[*index], value));
+    for (index, value) in values.iter_mut() {
+        std::mem::swap(&mut list[*index], value);
+    }
 }

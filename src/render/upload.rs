@@ -17,7 +17,8 @@ pub(super) fn write_changes<T: Pod>(
         .zip(new.chunks(BLOCK))
         .map(|(old, new)| old != new)
         .collect();
-    let (mut start, mut sent) = (0, 0);
+    let mut start = 0;
+    let mut sent = 0;
     for run in changed.chunk_by(|a, b| a == b) {
         let end = new.len().min(start + BLOCK * run.len());
         if run[0] {

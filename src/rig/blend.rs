@@ -34,10 +34,8 @@ pub(super) fn skin(
 ) {
     let level = Level::new();
     let run = |(job, output): (usize, &mut [SkinVertex])| {
-        let (influences, input) = (
-            &influences[job * GRAIN * LANES * sets..],
-            &input[job * GRAIN..],
-        );
+        let influences = &influences[job * GRAIN * LANES * sets..];
+        let input = &input[job * GRAIN..];
         // The usual case gets a copy of the kernel with no inner loop.
         match sets {
             1 => dispatch!(level, simd => kernel(simd, palette, influences, 1, input, output)),
@@ -45,12 +43,12 @@ pub(super) fn skin(
         }
     };
     if input.len() <= GRAIN {
-        run((0, output))
+        run((0, output));
     } else {
         output
             .par_chunks_mut(GRAIN * LANES)
             .enumerate()
-            .for_each(run)
+            .for_each(run);
     }
 }
 
@@ -63,7 +61,8 @@ fn kernel<S: Simd>(
     input: &[Block],
     output: &mut [SkinVertex],
 ) {
-    let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+    let zero = f32x16::splat(simd, 0.0);
+    let one = f32x16::splat(simd, 1.0);
     for ((influences, block), output) in influences
         .chunks_exact(LANES * sets)
         .zip(input)
@@ -78,7 +77,9 @@ fn kernel<S: Simd>(
             }
         }
         let m = shuffle(shuffle(shuffle(shuffle(matrices))));
-        let (x, y, z) = ([m[0], m[1], m[2]], [m[4], m[5], m[6]], [m[8], m[9], m[10]]);
+        let x = [m[0], m[1], m[2]];
+        let y = [m[4], m[5], m[6]];
+        let z = [m[8], m[9], m[10]];
         let [px, py, pz] = combine([x, y, z], simd, &block[..3]);
         // The cofactors are the inverse transpose times the determinant, and exist at a scale of zero too.
         let cofactors = [cross(y, z), cross(z, x), cross(x, y)];
@@ -86,10 +87,8 @@ fn kernel<S: Simd>(
         let squared = square(normal);
         let is_sound = squared.simd_ge(f32::MIN_POSITIVE) & squared.simd_le(f32::MAX);
         let scale = (one / squared.sqrt()).copysign(dot(x, cofactors[0]));
-        let (nx, ny) = (
-            is_sound.select(normal[0] * scale, zero),
-            is_sound.select(normal[1] * scale, zero),
-        );
+        let nx = is_sound.select(normal[0] * scale, zero);
+        let ny = is_sound.select(normal[1] * scale, zero);
         let fields = [
             px + m[12],
             py + m[13],

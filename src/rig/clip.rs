@@ -79,10 +79,8 @@ impl Channel {
     /// The value at `time`. Before the first key and after the last, it is theirs.
     pub fn at(&self, time: f64) -> DVec4 {
         let next = self.times.partition_point(|&key| key <= time);
-        let (key, is_cubic) = (
-            next.saturating_sub(1),
-            self.interpolation == Interpolation::CubicSpline,
-        );
+        let key = next.saturating_sub(1);
+        let is_cubic = self.interpolation == Interpolation::CubicSpline;
         if next == 0 || next == self.times.len() || self.interpolation == Interpolation::Step {
             return self.values[if is_cubic { 3 * key + 1 } else { key }];
         }
@@ -142,14 +140,14 @@ impl Clip {
             let value = channel.at(time);
             match channel.property {
                 Property::Translation(node) if node < locals.len() => {
-                    locals[node].translation = value.xyz()
+                    locals[node].translation = value.xyz();
                 }
                 Property::Rotation(node) if node < locals.len() => {
-                    locals[node].rotation = rotation(value)
+                    locals[node].rotation = rotation(value);
                 }
                 Property::Scale(node) if node < locals.len() => locals[node].scale = value.xyz(),
                 Property::MorphWeight(index) if index < morph_weights.len() => {
-                    morph_weights[index] = value.x
+                    morph_weights[index] = value.x;
                 }
                 _ => {}
             }

@@ -145,10 +145,9 @@ impl<'a> Ik<'a> {
         }
         pose.locals
             .resize(self.skeleton.nodes().len(), super::Transform::IDENTITY);
-        self.freedoms
-            .iter()
-            .zip(&self.origins)
-            .for_each(|(freedom, &origin)| pose.locals[freedom.node].rotation = origin);
+        for (freedom, &origin) in self.freedoms.iter().zip(&self.origins) {
+            pose.locals[freedom.node].rotation = origin;
+        }
         for (freedom, &angle) in self.freedoms.iter().zip(&self.angles) {
             pose.locals[freedom.node].rotation *= DQuat::from_axis_angle(freedom.axis, angle);
         }
@@ -161,7 +160,8 @@ impl<'a> Ik<'a> {
     /// If the pose has no such node.
     pub fn jacobian(&self, pose: &Pose, tip: usize) -> Vec<DVec3> {
         // The tip is carried up the hierarchy, so that no matrix is inverted and any scale will do.
-        let (mut arms, mut point) = (vec![None; pose.locals.len()], DVec3::ZERO);
+        let mut arms = vec![None; pose.locals.len()];
+        let mut point = DVec3::ZERO;
         for node in self.skeleton.lineage(tip) {
             let local = pose.locals[node];
             let arm = local.rotation * (local.scale * point);
@@ -191,19 +191,21 @@ impl<'a> Ik<'a> {
         targets: &[(usize, DVec3)],
         tolerance: f64,
     ) -> Result<Reach, RigError> {
-        targets
-            .iter()
-            .try_for_each(|&(node, _)| check_index("node", node, self.skeleton.nodes().len()))?;
+        for &(node, _) in targets {
+            check_index("node", node, self.skeleton.nodes().len())?;
+        }
         if !targets.iter().all(|(_, position)| position.is_finite()) {
             return Err(RigError::Invalid("a target is not a finite position"));
         }
         let start = self.angles.clone();
-        let (mut best, mut least) = (start.clone(), f64::INFINITY);
+        let mut best = start.clone();
+        let mut least = f64::INFINITY;
         for descent in 0..MAX_DESCENTS {
             let cost = self.descend(self.scattered(&start, descent), pose, targets, tolerance);
             // Another pose that is hardly better would only make the figure jump.
             if cost < 0.98 * least || farthest(pose, targets) <= tolerance {
-                (best, least) = (self.angles.clone(), cost);
+                best = self.angles.clone();
+                least = cost;
             }
             if farthest(pose, targets) <= tolerance {
                 break;
@@ -248,7 +250,8 @@ impl<'a> Ik<'a> {
                 .sum::<f64>()
         };
         self.set_angles(&angles, pose);
-        let (mut least, mut damping) = (cost(pose), 1.0);
+        let mut least = cost(pose);
+        let mut damping = 1.0;
         for _ in 0..MAX_STEPS {
             if farthest(pose, targets) <= tolerance || damping > 1e8 {
                 break;
@@ -329,10 +332,9 @@ fn solve_positive_definite(entry: impl Fn(usize, usize) -> f64, mut right: Vec<f
     let mut lower: Vec<Vec<f64>> = Vec::with_capacity(right.len());
     for i in 0..right.len() {
         let mut row = Vec::with_capacity(i + 1);
-        lower
-            .iter()
-            .enumerate()
-            .for_each(|(j, above)| row.push((entry(i, j) - dot(&row, above)) / above[j]));
+        for (j, above) in lower.iter().enumerate() {
+            row.push((entry(i, j) - dot(&row, above)) / above[j]);
+        }
         let pivot = (entry(i, i) - dot(&row, &row)).sqrt();
         right[i] = (right[i] - dot(&row, &right)) / pivot;
         row.push(pivot);
@@ -340,7 +342,9 @@ fn solve_positive_definite(entry: impl Fn(usize, usize) -> f64, mut right: Vec<f
     }
     for (i, row) in lower.iter().enumerate().rev() {
         right[i] /= row[i];
-        (0..i).for_each(|j| right[j] -= row[j] * right[i]);
+        for j in 0..i {
+            right[j] -= row[j] * right[i];
+        }
     }
     right
 }

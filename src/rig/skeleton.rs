@@ -98,10 +98,11 @@ impl Skeleton {
     /// # Errors
     /// If a parent does not exist, or a node is its own ancestor.
     pub fn new(nodes: Vec<Node>) -> Result<Self, RigError> {
-        let (mut order, mut climbed_from) =
-            (Vec::with_capacity(nodes.len()), vec![None; nodes.len()]);
+        let mut order = Vec::with_capacity(nodes.len());
+        let mut climbed_from = vec![None; nodes.len()];
         for start in 0..nodes.len() {
-            let (first, mut next) = (order.len(), Some(start));
+            let first = order.len();
+            let mut next = Some(start);
             while let Some(node) = next {
                 check_index("node", node, nodes.len())?;
                 match climbed_from[node] {

@@ -71,14 +71,13 @@ impl Skin {
             ));
         }
         let sets = each.div_ceil(4);
-        let (mut packed, mut groups, mut numbers) = (
-            Vec::with_capacity(sets * vertices.len()),
-            Vec::new(),
-            HashMap::new(),
-        );
+        let mut packed = Vec::with_capacity(sets * vertices.len());
+        let mut groups = Vec::new();
+        let mut numbers = HashMap::new();
         for own in influences.chunks_exact(each) {
-            own.iter()
-                .try_for_each(|&(joint, _)| check_index("joint", joint as usize, joints.len()))?;
+            for &(joint, _) in own {
+                check_index("joint", joint as usize, joints.len())?;
+            }
             let sum: f32 = own.iter().map(|&(_, weight)| weight).sum();
             if !sum.is_finite() || own.iter().any(|&(_, weight)| weight < 0.0) {
                 return Err(RigError::Invalid(
@@ -112,16 +111,13 @@ impl Skin {
         sets: usize,
     ) -> Self {
         let mut rest = vec![Block::default(); vertices.len().div_ceil(LANES)];
-        vertices
-            .iter()
-            .enumerate()
-            .for_each(|(index, &vertex)| add(&mut rest, index, vertex, 1.0));
+        for (index, &vertex) in vertices.iter().enumerate() {
+            add(&mut rest, index, vertex, 1.0);
+        }
         influences.resize(rest.len() * LANES * sets, Influences::default());
-        let (morphs, palette, morphed) = (
-            Vec::new(),
-            vec![Matrix::default(); joints.len()],
-            Vec::new(),
-        );
+        let morphs = Vec::new();
+        let palette = vec![Matrix::default(); joints.len()];
+        let morphed = Vec::new();
         Self {
             joints,
             groups: Vec::new(),
@@ -141,8 +137,10 @@ impl Skin {
     /// # Errors
     /// If one moves a vertex that does not exist.
     pub fn with_morphs(self, morphs: Vec<Morph>) -> Result<Self, RigError> {
-        let mut moved = morphs.iter().flat_map(|morph| &morph.offsets);
-        moved.try_for_each(|&(vertex, _)| check_index("vertex", vertex as usize, self.count))?;
+        let moved = morphs.iter().flat_map(|morph| &morph.offsets);
+        for &(vertex, _) in moved {
+            check_index("vertex", vertex as usize, self.count)?;
+        }
         let morphed = if morphs.is_empty() {
             Vec::new()
         } else {
@@ -165,9 +163,9 @@ impl Skin {
     /// # Errors
     /// If one does not exist.
     pub fn select(&self, vertices: &[u32]) -> Result<Self, RigError> {
-        vertices
-            .iter()
-            .try_for_each(|&vertex| check_index("vertex", vertex as usize, self.count))?;
+        for &vertex in vertices {
+            check_index("vertex", vertex as usize, self.count)?;
+        }
         let mut places: Vec<(u32, u32)> = vertices.iter().copied().zip(0..).collect();
         places.sort_unstable();
         let copies = |&(vertex, offset): &(u32, SkinVertex)| {
@@ -259,9 +257,9 @@ impl Skin {
             self.morphed.copy_from_slice(&self.rest);
         }
         for (morph, weight) in active {
-            morph.offsets.iter().for_each(|&(vertex, offset)| {
-                add(&mut self.morphed, vertex as usize, offset, weight)
-            });
+            for &(vertex, offset) in &morph.offsets {
+                add(&mut self.morphed, vertex as usize, offset, weight);
+            }
         }
         let input = if is_morphed {
             &self.morphed
@@ -281,8 +279,7 @@ impl Skin {
 
 fn add(blocks: &mut [Block], index: usize, vertex: SkinVertex, weight: f32) {
     let coordinates: [f32; 6] = bytemuck::cast(vertex);
-    blocks[index / LANES]
-        .iter_mut()
-        .zip(coordinates)
-        .for_each(|(row, x)| row[index % LANES] += weight * x);
+    for (row, x) in blocks[index / LANES].iter_mut().zip(coordinates) {
+        row[index % LANES] += weight * x;
+    }
 }

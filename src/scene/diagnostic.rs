@@ -49,9 +49,10 @@ impl fmt::Display for Diagnostic {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
         // Names and words come from files, and must not be able to steer a terminal.
         for character in format!("{}{line}: {}", self.path.display(), self.message).chars() {
-            match character.is_control() {
-                true => write!(formatter, "{}", character.escape_default())?,
-                false => write!(formatter, "{character}")?,
+            if character.is_control() {
+                write!(formatter, "{}", character.escape_default())?
+            } else {
+                write!(formatter, "{character}")?
             }
         }
         Ok(())

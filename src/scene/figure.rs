@@ -102,9 +102,9 @@ impl Body {
                 .offsets
                 .iter()
                 .filter(|(_, offset)| offset.position != Vec3::ZERO);
-            moved.for_each(|(vertex, offset)| {
-                motions[*vertex as usize].push((morph.weight, bits(offset.position)))
-            });
+            for (vertex, offset) in moved {
+                motions[*vertex as usize].push((morph.weight, bits(offset.position)));
+            }
         }
         let mut ids = HashMap::new();
         let id = |(vertex, motion): (usize, Vec<_>)| {
@@ -162,12 +162,12 @@ impl Figure {
             position_ids,
             ..TriangleMesh::default()
         };
-        let (pose, cage_skin, skin) = (
-            skeleton.rest_pose(),
-            Posed::new(skin.select(&[])?),
-            Posed::new(skin),
-        );
-        let (cage, pieces, colors) = (Vec::new(), body.pieces, [body.colors, Vec::new()]);
+        let pose = skeleton.rest_pose();
+        let cage_skin = Posed::new(skin.select(&[])?);
+        let skin = Posed::new(skin);
+        let cage = Vec::new();
+        let pieces = body.pieces;
+        let colors = [body.colors, Vec::new()];
         let mut figure = Self {
             skeleton,
             joints,
@@ -189,9 +189,9 @@ impl Figure {
         if bounds.diagonal() == 0.0 {
             // A model that grows out of nothing has no shape at rest to make a cage of.
             let scales = figure.pose.locals.iter_mut().map(|local| &mut local.scale);
-            scales
-                .filter(|scale| **scale == DVec3::ZERO)
-                .for_each(|scale| *scale = DVec3::ONE);
+            for scale in scales.filter(|scale| **scale == DVec3::ZERO) {
+                *scale = DVec3::ONE;
+            }
             figure.skeleton.update(&mut figure.pose);
             figure.triangles()?;
         }
@@ -210,10 +210,8 @@ impl Figure {
 
     /// Makes the cage from the triangles as they are posed now.
     fn weld(&mut self) -> Result<(PolygonMesh, Repairs), FigureError> {
-        let (mesh, firsts) = (
-            &self.mesh,
-            self.mesh.distinct_positions().collect::<Vec<u32>>(),
-        );
+        let firsts = self.mesh.distinct_positions().collect::<Vec<u32>>();
+        let mesh = &self.mesh;
         let corners = mesh.triangles.as_flattened().iter();
         let tables = Polygons {
             uvs: corners
@@ -237,10 +235,8 @@ impl Figure {
             .iter()
             .filter_map(|&vertex| self.colors[0].get(vertex as usize).copied())
             .collect();
-        (self.cage_skin, self.cage) = (
-            Posed::new(self.skin.0.select(&sources)?),
-            cage.positions().to_vec(),
-        );
+        self.cage_skin = Posed::new(self.skin.0.select(&sources)?);
+        self.cage = cage.positions().to_vec();
         Ok((cage, repairs))
     }
 
@@ -272,8 +268,9 @@ impl Figure {
             .map(|clip| self.clips.get(clip).ok_or(RigError::Index("clip", clip)))
             .transpose()?;
         self.skeleton.reset(&mut self.pose);
-        clip.into_iter()
-            .for_each(|clip| clip.sample(time, &mut self.pose));
+        if let Some(clip) = clip {
+            clip.sample(time, &mut self.pose);
+        }
         self.skeleton.update(&mut self.pose);
         Ok(())
     }
@@ -289,23 +286,24 @@ impl Figure {
             ..
         } = &mut self.mesh;
         for (vertex, posed) in vertices.iter_mut().zip(self.skin.apply(&self.pose)?) {
-            (vertex.position, vertex.normal) = (posed.position.into(), posed.normal.into());
+            vertex.position = posed.position.into();
+            vertex.normal = posed.normal.into();
         }
         for piece in &mut self.pieces {
             let triangles = &mut triangles[piece.triangles.clone()];
             if piece.mirrored != self.skin.0.is_mirrored(&self.pose, piece.vertices.start) {
-                triangles
-                    .iter_mut()
-                    .for_each(|triangle| triangle.swap(1, 2));
+                for triangle in triangles.iter_mut() {
+                    triangle.swap(1, 2);
+                }
                 piece.mirrored ^= true;
             }
             for triangle in triangles.iter().take_while(|_| piece.flat) {
                 let [a, b, c] = triangle
                     .map(|vertex| Vec3::from(vertices[vertex as usize].position).as_dvec3());
                 let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3().into();
-                triangle
-                    .iter()
-                    .for_each(|&vertex| vertices[vertex as usize].normal = normal);
+                for &vertex in triangle {
+                    vertices[vertex as usize].normal = normal;
+                }
             }
         }
         Ok(&self.mesh)
@@ -318,10 +316,9 @@ impl Figure {
     /// As for [`Figure::triangles`].
     pub fn cage(&mut self) -> Result<&[DVec3], RigError> {
         let posed = self.cage_skin.apply(&self.pose)?;
-        self.cage
-            .iter_mut()
-            .zip(posed)
-            .for_each(|(position, posed)| *position = self.mesh.origin + posed.position.as_dvec3());
+        for (position, posed) in self.cage.iter_mut().zip(posed) {
+            *position = self.mesh.origin + posed.position.as_dvec3();
+        }
         Ok(&self.cage)
     }
 }

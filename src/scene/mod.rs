@@ -80,9 +80,9 @@ impl Scene {
     /// # Errors
     /// If there is no such clip, or the pose puts a vertex out of range.
     pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RigError> {
-        self.figure
-            .iter_mut()
-            .try_for_each(|figure| figure.set_time(clip, time))?;
+        if let Some(figure) = &mut self.figure {
+            figure.set_time(clip, time)?;
+        }
         self.follow_figure()
     }
 
@@ -91,10 +91,9 @@ impl Scene {
         let (Some(figure), Some(mesh)) = (&mut self.figure, &mut self.mesh) else {
             return Ok(());
         };
-        mesh.positions_mut()
-            .iter_mut()
-            .zip(figure.cage()?)
-            .for_each(|(position, &posed)| *position = posed);
+        for (position, &posed) in mesh.positions_mut().iter_mut().zip(figure.cage()?) {
+            *position = posed;
+        }
         Ok(())
     }
 
@@ -160,10 +159,9 @@ impl Scene {
                 (0..other.patch_count())
                     .map(|patch| first + other.patch_materials.get(patch).unwrap_or(&0)),
             );
-            other
-                .mesh
-                .iter()
-                .for_each(|mesh| polygons.append(&mesh.to_polygons(), first));
+            if let Some(mesh) = &other.mesh {
+                polygons.append(&mesh.to_polygons(), first);
+            }
             patches.extend(other.patches.into_iter().flat_map(PatchSet::into_patches));
             self.materials.extend(other.materials);
             self.curves.extend(other.curves);

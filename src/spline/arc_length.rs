@@ -16,7 +16,8 @@ impl<P: Euclidean> Curve<P> {
             curve: self,
             marks: vec![(self.domain()[0], 0.0)],
         };
-        let (tolerance, mut total) = (1e-11 * self.hull().diagonal(), 0.0);
+        let tolerance = 1e-11 * self.hull().diagonal();
+        let mut total = 0.0;
         let mut pending: Vec<(f64, f64, u32)> = self
             .breaks()
             .windows(2)
@@ -60,12 +61,15 @@ impl<P: Euclidean> ArcLength<'_, P> {
             .marks
             .partition_point(|mark| mark.1 <= distance)
             .clamp(1, self.marks.len() - 1);
-        let ((start, before), (end, after)) = (self.marks[index - 1], self.marks[index]);
+        let (start, before) = self.marks[index - 1];
+        let (end, after) = self.marks[index];
         if distance <= before || distance >= after {
             return if distance <= before { start } else { end };
         }
         // Newton's method, which falls back on bisection where the speed vanishes.
-        let (mut low, mut high, mut t) = (start, end, start.midpoint(end));
+        let mut low = start;
+        let mut high = end;
+        let mut t = start.midpoint(end);
         for _ in 0..60 {
             let excess = before + self.between(start, t) - distance;
             if excess.abs() <= 1e-13 * self.total() {
@@ -93,7 +97,8 @@ impl<P: Euclidean> ArcLength<'_, P> {
 
     /// The five-point rule, whose nodes and weights have closed forms.
     fn between(&self, start: f64, end: f64) -> f64 {
-        let (middle, half) = (start.midpoint(end), (end - start) / 2.0);
+        let middle = start.midpoint(end);
+        let half = (end - start) / 2.0;
         let pair = |sign: f64| {
             let node = half * (5.0 + sign * 2.0 * (10.0f64 / 7.0).sqrt()).sqrt() / 3.0;
             (322.0 - sign * 13.0 * 70f64.sqrt()) / 900.0

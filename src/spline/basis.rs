@@ -50,7 +50,8 @@ impl CubicBasis {
     }
 
     const fn scaled(whole: [[i8; 4]; 4], divisor: f64) -> Self {
-        let (mut rows, mut k) = ([[0.0; 4]; 4], 0);
+        let mut rows = [[0.0; 4]; 4];
+        let mut k = 0;
         while k < 16 {
             rows[k / 4][k % 4] = whole[k / 4][k % 4] as f64 / divisor;
             k += 1;

@@ -101,10 +101,13 @@ impl<P: Point> Bezier<P> {
 
     /// The pieces before and after `t`, each as a curve of its own. They meet exactly.
     pub fn split(&self, t: f64) -> [Self; 2] {
-        let (mut before, mut after) = (Vec::with_capacity(self.points.len()), self.points.clone());
+        let mut before = Vec::with_capacity(self.points.len());
+        let mut after = self.points.clone();
         for remaining in (0..after.len()).rev() {
             before.push(after[0]);
-            (0..remaining).for_each(|i| after[i] = after[i].mix(after[i + 1], t));
+            for i in 0..remaining {
+                after[i] = after[i].mix(after[i + 1], t);
+            }
         }
         [Self { points: before }, Self { points: after }]
     }
@@ -172,14 +175,16 @@ fn with_copy<P: Point, R>(
     points: impl ExactSizeIterator<Item = P>,
     work: impl FnOnce(&mut [P]) -> R,
 ) -> R {
-    let (mut stack, mut heap, count) = ([P::default(); 8], Vec::new(), points.len());
+    let mut stack = [P::default(); 8];
+    let mut heap = Vec::new();
+    let count = points.len();
     let row = stack.get_mut(..count).unwrap_or_else(|| {
         heap.resize(count, P::default());
         &mut heap
     });
-    row.iter_mut()
-        .zip(points)
-        .for_each(|(slot, point)| *slot = point);
+    for (slot, point) in row.iter_mut().zip(points) {
+        *slot = point;
+    }
     work(row)
 }
 
@@ -191,7 +196,9 @@ pub(super) fn de_casteljau<P: Point>(
     with_copy(points, |row| {
         for round in 0..row.len() - 1 {
             let t = parameter(round);
-            (0..row.len() - 1 - round).for_each(|i| row[i] = row[i].mix(row[i + 1], t));
+            for i in 0..row.len() - 1 - round {
+                row[i] = row[i].mix(row[i + 1], t);
+            }
         }
         row[0]
     })
@@ -204,7 +211,9 @@ pub(super) fn derivatives<P: Point>(points: impl ExactSizeIterator<Item = P>, t:
         for result in results.iter_mut().take(row.len()) {
             *result = de_casteljau(row.iter().copied(), |_| t);
             let degree = row.len() - 1;
-            (0..degree).for_each(|i| row[i] = (row[i + 1] - row[i]) * degree as f64);
+            for i in 0..degree {
+                row[i] = (row[i + 1] - row[i]) * degree as f64;
+            }
             row = &mut row[..degree];
         }
         results

@@ -67,7 +67,9 @@ impl<P: Point> BezierPatch<P> {
     /// The patch whose control point in row `i` and column `j` is `point(i, j)`.
     pub fn from_fn(degree: [usize; 2], point: impl Fn(usize, usize) -> P) -> Self {
         let mut points = Vec::with_capacity((degree[0] + 1) * (degree[1] + 1));
-        (0..=degree[0]).for_each(|i| points.extend((0..degree[1] + 1).map(|j| point(i, j))));
+        for i in 0..=degree[0] {
+            points.extend((0..degree[1] + 1).map(|j| point(i, j)));
+        }
         Self { degree, points }
     }
 
@@ -121,7 +123,8 @@ impl<P: Point> BezierPatch<P> {
             }
         };
         let (piece, u, v) = (0..depth).fold((self.clone(), u, v), |(piece, u, v), _| {
-            let ((range_u, u), (range_v, v)) = (half(u), half(v));
+            let (range_u, u) = half(u);
+            let (range_v, v) = half(v);
             (piece.segment(range_u, range_v), u, v)
         });
         piece

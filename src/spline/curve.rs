@@ -49,7 +49,8 @@ impl<P: Euclidean> Curve<P> {
                 curve.segments.push(segment.map(|point| point * sign));
                 curve.breaks.push(end);
             } else if depth < MAX_HALVINGS {
-                let ([before, after], middle) = (segment.split(0.5), start.midpoint(end));
+                let [before, after] = segment.split(0.5);
+                let middle = start.midpoint(end);
                 pending.push((
                     Span {
                         range: [middle, end],

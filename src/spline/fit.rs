@@ -116,7 +116,8 @@ impl<P: Euclidean> Curve<P> {
         }
         let mut distinct = points.clone();
         distinct.dedup_by(|a, b| same(a, b));
-        let (needed, found) = (2 + usize::from(fit.closed), distinct.len());
+        let needed = 2 + usize::from(fit.closed);
+        let found = distinct.len();
         if found < needed {
             return Err(SplineError::TooFewPoints { needed, found });
         }
@@ -171,7 +172,8 @@ impl<P: Euclidean> Curve<P> {
 
     fn with_tangents(chain: &Chain<P>, tangents: &[P]) -> Result<Self, SplineError> {
         Self::through(chain, |k, width| {
-            let (start, end) = (chain.points[k], chain.points[k + 1]);
+            let start = chain.points[k];
+            let end = chain.points[k + 1];
             Bezier::from_points([
                 start,
                 start + tangents[k] * (width / 3.0),
@@ -214,7 +216,8 @@ fn at_most<P>(most: usize, points: Vec<P>) -> Result<Vec<P>, SplineError> {
 
 /// Each span takes its width from the leg of the control polygon that it runs beside.
 fn b_spline<P: Euclidean>(chain: &Chain<P>) -> Result<Curve<P>, SplineError> {
-    let (points, legs) = (&chain.points, chain.points.len() - 1);
+    let legs = chain.points.len() - 1;
+    let points = &chain.points;
     // A repeated point is meant to sharpen the curve, and must not lose its span.
     let least = 1e-3 * chain.parameters[legs] / legs as f64;
     let breaks: Vec<f64> = chain
@@ -245,7 +248,8 @@ fn lagrange<P: Euclidean>(chain: Chain<P>) -> Result<Curve<P>, SplineError> {
     let end = chain.parameters[curves.len() - 1];
     for degree in 1..curves.len() {
         let mix = |k: usize| {
-            let (low, high) = (chain.parameters[k], chain.parameters[k + degree]);
+            let low = chain.parameters[k];
+            let high = chain.parameters[k + degree];
             let at =
                 |i: usize, t: f64| curves[k][i].mix(curves[k + 1][i], (t - low) / (high - low));
             (0..=degree)

@@ -81,7 +81,8 @@ impl<P: Euclidean> Curve<P> {
 
 /// How far `points` stray from the straight line between the first and the last.
 fn distance_from_chord<P: Point>(points: &[P]) -> f64 {
-    let (start, chord) = (points[0], points[points.len() - 1] - points[0]);
+    let start = points[0];
+    let chord = points[points.len() - 1] - points[0];
     let distance = |point: &P| {
         let along = (*point - start).dot(chord) / chord.dot(chord).max(f64::MIN_POSITIVE);
         (*point - start - chord * along.clamp(0.0, 1.0)).length()

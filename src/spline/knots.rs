@@ -40,7 +40,8 @@ impl Knots {
     /// # Errors
     /// As for [`Knots::new`].
     pub fn clamped(degree: usize, breaks: &[f64]) -> Result<Self, SplineError> {
-        let (first, last) = (breaks.first(), breaks.last());
+        let first = breaks.first();
+        let last = breaks.last();
         let repeats = |end: Option<&f64>| {
             std::iter::repeat_n(end.copied(), degree.min(Self::MAX_DEGREE)).flatten()
         };
@@ -61,10 +62,8 @@ impl Knots {
         let [first, .., last] = *breaks else {
             return Err(SplineError::EmptyDomain);
         };
-        let (spans, reach) = (
-            breaks.len() as isize - 1,
-            degree.min(Self::MAX_DEGREE) as isize,
-        );
+        let spans = breaks.len() as isize - 1;
+        let reach = degree.min(Self::MAX_DEGREE) as isize;
         let knot = |k: isize| {
             breaks[k.rem_euclid(spans) as usize] + k.div_euclid(spans) as f64 * (last - first)
         };
@@ -105,17 +104,13 @@ impl Knots {
         [start, end]: [f64; 2],
         point: impl Fn(usize) -> P,
     ) -> Bezier<P> {
-        let (degree, mut row) = (
-            self.degree,
-            (span - self.degree..=span).map(point).collect::<Vec<P>>(),
-        );
+        let mut row = (span - self.degree..=span).map(point).collect::<Vec<P>>();
+        let degree = self.degree;
         // De Boor's algorithm at `start` leaves the control points for knots that are all `start` on the left.
         for round in 0..degree {
             for i in 0..degree - round {
-                let (low, high) = (
-                    self.values[span + 1 + i + round - degree],
-                    self.values[span + 1 + i],
-                );
+                let low = self.values[span + 1 + i + round - degree];
+                let high = self.values[span + 1 + i];
                 row[i] = row[i].mix(row[i + 1], (start - low) / (high - low));
             }
         }

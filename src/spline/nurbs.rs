@@ -57,10 +57,8 @@ impl<P: Euclidean> Nurbs<P> {
             }
         };
         let point = |k: usize| {
-            let (weight, (sin, cos)) = (
-                if k.is_multiple_of(2) { 1.0 } else { half.cos() },
-                (k as f64 * half).sin_cos(),
-            );
+            let weight = if k.is_multiple_of(2) { 1.0 } else { half.cos() };
+            let (sin, cos) = (k as f64 * half).sin_cos();
             (center + x * snap(cos / weight) + y * snap(sin / weight)).lift(weight)
         };
         let breaks: Vec<f64> = (1..=2 * spans)

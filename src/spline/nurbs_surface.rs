@@ -60,8 +60,10 @@ impl NurbsSurface {
     /// The point at `(u, v)` with its derivatives.
     pub fn jet(&self, u: f64, v: f64) -> Jet {
         let [across, along] = &self.knots;
-        let (span_u, span_v) = (across.span(u), along.span(v));
-        let (range_u, range_v) = (across.span_range(span_u), along.span_range(span_v));
+        let span_u = across.span(u);
+        let span_v = along.span(v);
+        let range_u = across.span_range(span_u);
+        let range_v = along.span_range(span_v);
         let first = span_u - across.degree();
         let rows: Vec<_> = (first..=span_u)
             .map(|i| along.bezier(span_v, range_v, |j| self.point(i, j)))
@@ -73,7 +75,8 @@ impl NurbsSurface {
             columns[j].points()[i]
         });
 
-        let (width, height) = (range_u[1] - range_u[0], range_v[1] - range_v[0]);
+        let width = range_u[1] - range_u[0];
+        let height = range_v[1] - range_v[0];
         let Jet {
             point,
             u,

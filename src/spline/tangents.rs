@@ -79,17 +79,16 @@ pub(super) fn natural<P: Point>(chain: &Chain<P>) -> Vec<P> {
         .collect();
     let last = belows.len() - 1;
     if !chain.closed {
-        (belows[0], belows[last]) = (0.0, 1.0);
+        belows[0] = 0.0;
+        belows[last] = 1.0;
         return solve(&belows, rights);
     }
     // With m[0] known the rest is an open system, so solve it for m[0] = 0 and for the effect of m[0] = 1.
     let mut coupling = vec![0.0; last - 1];
     coupling[0] -= belows[1];
     coupling[last - 2] -= 1.0 - belows[last - 1];
-    let (base, effect) = (
-        solve(&belows[1..last], rights[1..last].to_vec()),
-        solve(&belows[1..last], coupling),
-    );
+    let base = solve(&belows[1..last], rights[1..last].to_vec());
+    let effect = solve(&belows[1..last], coupling);
     let first = (rights[0] - base[0].mix(base[last - 2], belows[0]))
         * (2.0 + effect[0].mix(effect[last - 2], belows[0])).recip();
     let inner = base
@@ -107,13 +106,11 @@ fn solve<P: Point>(belows: &[f64], mut values: Vec<P>) -> Vec<P> {
             (aboves[before], values[before])
         });
         let pivot = 2.0 - belows[k] * above;
-        (aboves[k], values[k]) = (
-            (1.0 - belows[k]) / pivot,
-            (values[k] - value * belows[k]) * pivot.recip(),
-        );
+        aboves[k] = (1.0 - belows[k]) / pivot;
+        values[k] = (values[k] - value * belows[k]) * pivot.recip();
     }
-    (1..values.len())
-        .rev()
-        .for_each(|k| values[k - 1] = values[k - 1] - values[k] * aboves[k - 1]);
+    for k in (1..values.len()).rev() {
+        values[k - 1] = values[k - 1] - values[k] * aboves[k - 1];
+    }
     values
 }

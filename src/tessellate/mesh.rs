@@ -109,18 +109,16 @@ impl TriangleMesh {
 
     /// Adds `other`, measured from this mesh's origin.
     pub fn append(&mut self, other: &Self) {
-        let (first, first_id) = (
-            self.vertices.len() as u32,
-            self.distinct_positions().count() as u32,
-        );
+        let first = self.vertices.len() as u32;
+        let first_id = self.distinct_positions().count() as u32;
         if self.polygons.is_some() || other.polygons.is_some() {
             let mut polygons = self
                 .polygons
                 .take()
                 .unwrap_or_else(|| self.triangles.iter().copied().collect());
-            (0..other.face_count()).for_each(|face| {
-                polygons.push(other.face(face).iter().map(|vertex| vertex + first))
-            });
+            for face in 0..other.face_count() {
+                polygons.push(other.face(face).iter().map(|vertex| vertex + first));
+            }
             self.polygons = Some(polygons);
         }
         let moved = |(vertex, index): (&Vertex, u32)| Vertex {
@@ -194,8 +192,8 @@ impl TriangleMesh {
                 earlier[earlier[id] as usize]
             };
         }
-        self.position_ids
-            .iter_mut()
-            .for_each(|id| *id = earlier[*id as usize]);
+        for id in &mut self.position_ids {
+            *id = earlier[*id as usize];
+        }
     }
 }

@@ -107,7 +107,8 @@ impl Precision {
             .abs()
             .max((bounds.max - self.origin).abs())
             .length();
-        (self.diagonal, self.resolution) = (bounds.diagonal(), Self::ROUNDING * reach);
+        self.diagonal = bounds.diagonal();
+        self.resolution = Self::ROUNDING * reach;
     }
 
     /// The precision once the GPU has made the nets from a cage within `bounds`, in so many `stages` that each round.
@@ -150,7 +151,9 @@ pub(crate) fn pack_all(set: &PatchSet, tables: &Tables, origin: DVec3) -> Vec<Ve
 
 /// Writes the net of patch `id` into `slot`.
 pub(crate) fn pack(set: &PatchSet, tables: &Tables, origin: DVec3, id: usize, slot: &mut [Vec4]) {
-    let (patch, frame, info) = (&set.patches()[id], tables.frames[id], &tables.patches[id]);
+    let patch = &set.patches()[id];
+    let frame = tables.frames[id];
+    let info = &tables.patches[id];
     let hull = hull(patch);
     let scale = power_of_two(hull.diagonal() / 2.0);
     // The quotient rule cancels digits next to a pole, unless the pole is exactly zero.
@@ -185,10 +188,9 @@ pub(crate) fn pack(set: &PatchSet, tables: &Tables, origin: DVec3, id: usize, sl
     if [m, n] != info.degree() {
         net = net.elevated_to([3, 3]);
     }
-    points
-        .iter_mut()
-        .zip(net.points())
-        .for_each(|(slot, point)| *slot = point.as_vec4());
+    for (slot, point) in points.iter_mut().zip(net.points()) {
+        *slot = point.as_vec4();
+    }
 }
 
 /// Sends every control point of a collapsed side to one of them, because the bounds rely on an exact pole.

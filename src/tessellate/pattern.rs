@@ -82,7 +82,8 @@ impl Shape {
         if cells[0] == 0 {
             return Self::default();
         }
-        let (mut sides, mut even) = ([0; 4], [true; 4]);
+        let mut sides = [0; 4];
+        let mut even = [true; 4];
         for part in tables.parts_of(patch) {
             let ruler = &rulers[part_ruler(tables, part)];
             sides[part.side as usize] += ruler.segments(scale);
@@ -229,15 +230,24 @@ impl BorderStretch<'_> {
             return;
         };
         copy(first, &points[self.seam_point(self.stretch.first)]);
-        let (rest, second) = (rest.iter_mut(), self.seam_point(self.stretch.first + 1));
+        let rest = rest.iter_mut();
+        let second = self.seam_point(self.stretch.first + 1);
         match (self.part.seam, self.part.reversed) {
-            (NONE, _) => rest.for_each(|vertex| copy(vertex, &points[second])),
-            (_, 0) => rest
-                .zip(&points[second..])
-                .for_each(|(vertex, point)| copy(vertex, point)),
-            _ => rest
-                .zip(points[..=second].iter().rev())
-                .for_each(|(vertex, point)| copy(vertex, point)),
+            (NONE, _) => {
+                for vertex in rest {
+                    copy(vertex, &points[second]);
+                }
+            }
+            (_, 0) => {
+                for (vertex, point) in rest.zip(&points[second..]) {
+                    copy(vertex, point);
+                }
+            }
+            _ => {
+                for (vertex, point) in rest.zip(points[..=second].iter().rev()) {
+                    copy(vertex, point);
+                }
+            }
         }
     }
 }
@@ -296,7 +306,8 @@ impl Pattern {
             return Err(TessellateError::Level(level));
         }
         let fits = |&level: &u32| {
-            let (level, inner) = (u64::from(level), u64::from(level.max(2) - 1));
+            let inner = u64::from(level.max(2) - 1);
+            let level = u64::from(level);
             let vertices =
                 tables.parts.len() as u64 * level + tables.patches.len() as u64 * inner * inner;
             let seam_points = tables.corners.len() as u64 + tables.seams.len() as u64 * (level - 1);
@@ -425,7 +436,8 @@ impl Pattern {
                 for vertex in border.stretch.segments() {
                     let id = &mut seam_ids[border.seam_point(vertex)];
                     if *id == NONE {
-                        (*id, next) = (next, next + 1);
+                        *id = next;
+                        next += 1;
                     }
                     ids.push(*id);
                 }
@@ -465,6 +477,7 @@ pub(crate) fn pages(offsets: &[[u32; 4]], limit: Size) -> Vec<Range<usize>> {
 
 /// The product of fixed-point numbers, rounded as the shaders round it.
 fn multiply_fixed(a: u32, b: u32) -> u32 {
-    let ([a_high, a_low], [b_high, b_low]) = ([a >> 15, a & 0x7fff], [b >> 15, b & 0x7fff]);
+    let [a_high, a_low] = [a >> 15, a & 0x7fff];
+    let [b_high, b_low] = [b >> 15, b & 0x7fff];
     a_high * b_high + ((a_high * b_low + a_low * b_high) >> 15)
 }

@@ -18,23 +18,22 @@ impl TriangleMesh {
 
     /// The same, with the material of each run.
     pub(crate) fn with_materials(mesh: &PolygonMesh, crease_angle: f64) -> (Self, Vec<u32>) {
-        let (topology, origin) = (mesh.topology(), origin_for(mesh.bounds()));
+        let topology = mesh.topology();
+        let origin = origin_for(mesh.bounds());
         let (wedge_of, normals) = wedges(mesh, crease_angle);
-        let (mut result, mut polygons, mut materials) = (
-            Self {
-                origin,
-                ..Self::default()
-            },
-            Faces::default(),
-            Vec::new(),
-        );
-        let (mut vertices, mut ids, mut id_count) = (
-            vec![u32::MAX; normals.len()],
-            vec![u32::MAX; mesh.positions().len()],
-            0,
-        );
-        let (mut corners, mut outline, mut triangles, mut run_corners) =
-            (Vec::new(), Vec::new(), Vec::new(), 0);
+        let mut result = Self {
+            origin,
+            ..Self::default()
+        };
+        let mut polygons = Faces::default();
+        let mut materials = Vec::new();
+        let mut vertices = vec![u32::MAX; normals.len()];
+        let mut ids = vec![u32::MAX; mesh.positions().len()];
+        let mut id_count = 0;
+        let mut corners = Vec::new();
+        let mut outline = Vec::new();
+        let mut triangles = Vec::new();
+        let mut run_corners = 0;
         for face in topology.faces().filter(|&face| !mesh.is_hole(face)) {
             if materials.last() != Some(&mesh.material(face)) || run_corners > MAX_RUN {
                 result.patch_starts.push(result.vertices.len() as u32);
@@ -53,10 +52,8 @@ impl TriangleMesh {
                     };
                     vertices[wedge] = result.vertices.len() as u32;
                     result.position_ids.push(*id);
-                    let (position, uv) = (
-                        (mesh.start_position(edge) - origin).as_vec3(),
-                        mesh.uv(edge).unwrap_or_default().as_vec2(),
-                    );
+                    let position = (mesh.start_position(edge) - origin).as_vec3();
+                    let uv = mesh.uv(edge).unwrap_or_default().as_vec2();
                     result.vertices.push(Vertex {
                         position: position.into(),
                         normal: normals[wedge],
@@ -97,25 +94,25 @@ impl TriangleMesh {
 fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
     let topology = mesh.topology();
     let areas: Vec<DVec3> = topology.faces().map(|face| mesh.face_area(face)).collect();
-    let (area, cosine) = (
-        |edge: &DirectedEdge| {
-            areas
-                .get(topology.face(*edge).index())
-                .copied()
-                .unwrap_or_default()
-        },
-        crease_angle.cos(),
-    );
+    let area = |edge: &DirectedEdge| {
+        areas
+            .get(topology.face(*edge).index())
+            .copied()
+            .unwrap_or_default()
+    };
+    let cosine = crease_angle.cos();
     let is_crease = |edge: &DirectedEdge| {
-        let (left, right) = (area(edge), area(&edge.reversed()));
+        let left = area(edge);
+        let right = area(&edge.reversed());
         let is_folded =
             left.dot(right) < cosine * (left.length_squared() * right.length_squared()).sqrt();
         is_folded
             || topology.is_boundary(edge.edge())
             || mesh.edge_sharpness(edge.edge()) >= INFINITELY_SHARP
     };
-    let (mut wedge_of, mut normals, mut fan) =
-        (vec![0; 2 * topology.edges().len()], Vec::new(), Vec::new());
+    let mut wedge_of = vec![0; 2 * topology.edges().len()];
+    let mut normals = Vec::new();
+    let mut fan = Vec::new();
     for vertex in topology.vertices() {
         let sectors = topology.sectors(vertex, &mut fan, is_crease);
         for sector in sectors.filter(|sector| topology.face(sector[0]) != FaceId::OUTSIDE) {
@@ -126,9 +123,9 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
                 .normalize_or(DVec3::Z)
                 .as_vec3();
             for wedge in sector.chunk_by(|a, b| mesh.uv(*a) == mesh.uv(*b)) {
-                wedge
-                    .iter()
-                    .for_each(|edge| wedge_of[edge.index()] = normals.len() as u32);
+                for edge in wedge {
+                    wedge_of[edge.index()] = normals.len() as u32;
+                }
                 normals.push(normal.into());
             }
         }

@@ -171,11 +171,11 @@ impl Goal {
         // A step e at depth w moves a point's image by [a · e, b · e] / w pixels. That is largest in a corner.
         let half = DVec2::from(view.size.map(f64::from)) / 2.0;
         let gain_at = |corner: DVec2| {
-            let (a, b) = (
-                (x - corner.x * w).xyz() * half.x,
-                (y - corner.y * w).xyz() * half.y,
-            );
-            let (aa, ab, bb) = (a.dot(a), a.dot(b), b.dot(b));
+            let a = (x - corner.x * w).xyz() * half.x;
+            let b = (y - corner.y * w).xyz() * half.y;
+            let aa = a.dot(a);
+            let ab = a.dot(b);
+            let bb = b.dot(b);
             ((aa + bb) / 2.0 + ((aa - bb) / 2.0).hypot(ab)).sqrt()
         };
         self.gain = corners.into_iter().map(gain_at).fold(0.0, f64::max);
@@ -202,7 +202,8 @@ impl Goal {
 
         let settings = &mut self.settings;
         settings.planes = [w + x, w - x, w + y, w - y, z, w - z].map(unit);
-        (settings.depth, settings.nearest_depth) = (w.as_vec4(), nearest_depth as f32);
+        settings.depth = w.as_vec4();
+        settings.nearest_depth = nearest_depth as f32;
         settings.max_spans =
             (Self::SPAN_ROOM / (2 * settings.ruler_count())).clamp(1, MAX_SPANS) as u32;
         (settings.nearest_depth.is_normal() && settings.depth.is_finite()).then_some(())

@@ -114,7 +114,8 @@ impl Tables {
     }
 
     fn add_patch(&mut self, set: &PatchSet, id: usize, least_rate: u32) {
-        let (patch, frame) = (&set.patches()[id], Frame::of(set, id));
+        let patch = &set.patches()[id];
+        let frame = Frame::of(set, id);
         let first_part = self.parts.len();
         let mut poles = 0;
         for side in 0..4 {
@@ -169,7 +170,8 @@ impl Tables {
     }
 
     fn add_part(&mut self, set: &PatchSet, edge: DirectedEdge, part: Part) {
-        let (seam, reversed) = (edge.edge().index(), !edge.is_forward());
+        let seam = edge.edge().index();
+        let reversed = !edge.is_forward();
         self.seams[seam][usize::from(reversed)] = self.parts.len() as u32;
         let corner = set.topology().start(edge).index() as u32;
         self.parts.push(Part {
@@ -239,7 +241,8 @@ fn least_rates(set: &PatchSet) -> Vec<u32> {
     // Every pair of vertices that an edge joins, or that a patch's diagonal might.
     let mut chords: Vec<([usize; 2], usize)> = Vec::new();
     let mut add = |a: DirectedEdge, b: DirectedEdge| {
-        let (start, end) = (mesh.start(a).index(), mesh.start(b).index());
+        let end = mesh.start(b).index();
+        let start = mesh.start(a).index();
         chords.push(([start.min(end), start.max(end)], mesh.face(a).index()));
     };
     for edge in mesh.edges().map(|edge| edge.forward()) {
@@ -252,9 +255,9 @@ fn least_rates(set: &PatchSet) -> Vec<u32> {
         .faces()
         .filter(|&face| mesh.face_edges(face).count() == 4)
     {
-        mesh.face_edges(face)
-            .take(2)
-            .for_each(|edge| add(edge, mesh.next(mesh.next(edge))));
+        for edge in mesh.face_edges(face).take(2) {
+            add(edge, mesh.next(mesh.next(edge)));
+        }
     }
     chords.sort_unstable();
     for group in chords.chunk_by(|a, b| a.0 == b.0) {
@@ -264,9 +267,9 @@ fn least_rates(set: &PatchSet) -> Vec<u32> {
         } else {
             group.len().min(2) as u32
         };
-        group
-            .iter()
-            .for_each(|&(_, face)| least[face] = least[face].max(rate));
+        for &(_, face) in group {
+            least[face] = least[face].max(rate);
+        }
     }
     least
 }

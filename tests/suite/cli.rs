@@ -19,11 +19,9 @@ fn info_describes_the_teapot() {
         "format": "bpt", "patches": 32, "open_edges": 16, "faces": 32, "joints": 0, "animations": [], "warnings": [],
         "bounds": [[-3.0, -2.0, 0.0], [3.525, 2.0, 3.15]],
     });
-    expected
-        .as_object()
-        .unwrap()
-        .iter()
-        .for_each(|(key, value)| assert_eq!(&info[key], value, "{key}"));
+    for (key, value) in expected.as_object().unwrap() {
+        assert_eq!(&info[key], value, "{key}");
+    }
 }
 
 #[test]

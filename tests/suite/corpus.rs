@@ -95,10 +95,8 @@ fn every_patch_file_opens_with_the_count_in_the_manifest_or_names_what_is_wrong(
     let manifest = std::fs::read_to_string(corpus.join("MANIFEST.tsv")).unwrap();
     let mut counted = 0;
     for row in manifest.lines().filter(|row| row.starts_with("patches/")) {
-        let (name, contents) = (
-            row.split('\t').next().unwrap(),
-            row.rsplit('\t').next().unwrap(),
-        );
+        let name = row.split('\t').next().unwrap();
+        let contents = row.rsplit('\t').next().unwrap();
         let scene = formats::read(corpus.join(name));
         if let Some((_, cause)) = damaged.iter().find(|(file, _)| name.ends_with(file)) {
             assert!(scene.unwrap_err().to_string().contains(cause), "{name}");

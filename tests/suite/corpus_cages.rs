@@ -38,7 +38,8 @@ pub fn points(path: &Path, prefix: &str) -> Vec<DVec3> {
 }
 
 fn matches(mesh: &PolygonMesh, reference: &Path, reach: f64) -> bool {
-    let (ours, theirs) = (mesh.positions(), points(reference, "v "));
+    let ours = mesh.positions();
+    let theirs = points(reference, "v ");
     ours.len() == theirs.len() && gap(ours, &theirs, reach).max(gap(&theirs, ours, reach)) <= reach
 }
 

@@ -211,8 +211,9 @@ fn each_class_of_join_is_told_from_the_others() {
             seam.map_or(Continuity::Gap, |join| join.continuity),
             continuity
         );
-        seam.iter()
-            .for_each(|join| assert_near(join.angle, angle, 1e-12));
+        if let Some(join) = &seam {
+            assert_near(join.angle, angle, 1e-12);
+        }
     }
 }
 
@@ -418,10 +419,12 @@ fn the_vase_is_what_its_points_make() {
         (made.open_edges(), points(&made).len()),
         (0, points(&shapes::model("vase.obj")).len())
     );
-    points(&made)
+    for (a, b) in points(&made)
         .into_iter()
         .zip(points(&shapes::model("vase.obj")))
-        .for_each(|(a, b)| assert_near(a, b, 1e-12));
+    {
+        assert_near(a, b, 1e-12);
+    }
 }
 
 #[test]
@@ -507,7 +510,7 @@ proptest! {
             let curve = Curve::fit(&points, Fit::new(kind).spacing(spacing).closed(closed)).unwrap();
             prop_assert_eq!(curve.is_closed(), closed);
             if !matches!(kind, Kind::Bezier | Kind::BSpline) {
-                spacing.parameters(&points).into_iter().zip(&points).for_each(|(t, &point)| assert_near(curve.at(t), point, 1e-7));
+                for (t, &point) in spacing.parameters(&points).into_iter().zip(&points) {assert_near(curve.at(t), point, 1e-7);}
             }
             let least = match kind {
                 Kind::Natural | Kind::BSpline => Continuity::C2,
@@ -516,7 +519,7 @@ proptest! {
             };
             prop_assert!(curve.joins(1e-6).iter().all(|join| join.continuity >= least), "{kind:?}");
             if kind == Kind::Natural && !closed {
-                curve.domain().into_iter().for_each(|end| assert_near(curve.derivatives(end)[2], DVec3::ZERO, 1e-9));
+                for end in curve.domain() {assert_near(curve.derivatives(end)[2], DVec3::ZERO, 1e-9);}
             }
         }
     }
@@ -538,7 +541,8 @@ proptest! {
     fn flattening_keeps_its_promises(seed: u64, decades in 1.0..5.0f64) {
         let mut random = Random(seed);
         let curve = Curve::new([Bezier::new((0..6).map(|_| random.vector())).unwrap()]).unwrap();
-        let (tolerance, length) = (10f64.powf(-decades), curve.arc_length());
+let tolerance = 10f64.powf(-decades);
+let length = curve.arc_length();
         let polyline = curve.flatten(tolerance).unwrap();
         prop_assert!((0..100).all(|k| distance_to_polyline(&polyline, curve.at(f64::from(k) / 99.0)) <= tolerance));
         let short = curve.flatten_by_length(tolerance.sqrt()).unwrap();
@@ -564,13 +568,13 @@ fn points_read_alike_however_they_were_typed_or_saved() {
         "Vase 2026\nsep=;\n;\n1,5;-2\n;\n3;4",
         "note,Y,X\n\"a, b\",-2,1.5\n,4,3,",
     ];
-    same.into_iter().for_each(|text| {
+    for text in same {
         assert_eq!(
             read(text),
             Ok(vec![dvec3(1.5, -2.0, 0.0), dvec3(3.0, 4.0, 0.0)]),
             "{text}"
-        )
-    });
+        );
+    }
     let wrong = [
         ("#N/A,2\n3,4", "spreadsheet"),
         ("1,(2)\n3,4", "`(2)`"),
@@ -578,7 +582,7 @@ fn points_read_alike_however_they_were_typed_or_saved() {
         ("\"1,200\",0.5", "thousands"),
         ("O.5 2\n3 4", "`O.5`"),
     ];
-    wrong
-        .into_iter()
-        .for_each(|(text, cause)| assert!(read(text).unwrap_err().contains(cause), "{text}"));
+    for (text, cause) in wrong {
+        assert!(read(text).unwrap_err().contains(cause), "{text}");
+    }
 }

@@ -14,10 +14,8 @@ use crate::topology::census;
 
 /// Adds an accessor of floats, with a buffer of its own, and returns its number.
 fn floats(model: &mut Value, kind: &str, numbers: &[f32]) -> usize {
-    let (index, bytes) = (
-        model["accessors"].as_array().unwrap().len(),
-        Vec::from_iter(numbers.iter().flat_map(|x| x.to_le_bytes())),
-    );
+    let index = model["accessors"].as_array().unwrap().len();
+    let bytes = Vec::from_iter(numbers.iter().flat_map(|x| x.to_le_bytes()));
     let count = numbers.len()
         / kind
             .strip_prefix("VEC")
@@ -123,7 +121,8 @@ fn eight_influences_among_600_joints_all_count() {
 fn normals_and_winding_survive_an_uneven_mirror() {
     let mut model = changed("/nodes/1", "scale", json!([-1, 2, 4]));
     attribute(&mut model, "NORMAL", "VEC3", &[0.57735; 3]);
-    let (mesh, outward) = (triangles(&model), dvec3(-1.0, 0.5, 0.25).normalize());
+    let mesh = triangles(&model);
+    let outward = dvec3(-1.0, 0.5, 0.25).normalize();
     let [a, b, c] = mesh.triangles[0].map(|vertex| mesh.position(vertex));
     assert!(
         measure::normal(&mesh, 0).distance(outward) < 1e-6
@@ -247,7 +246,8 @@ fn what_cannot_be_shown_is_skipped_with_a_warning() {
         json!({"path": "translation"}),
     );
     model["materials"] = json!([{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}}]);
-    (model["textures"], model["images"]) = (json!([{"source": 0}]), json!([{"bufferView": 0}]));
+    model["textures"] = json!([{"source": 0}]);
+    model["images"] = json!([{"bufferView": 0}]);
     let warnings = Vec::from_iter(
         scene(&model)
             .warnings
@@ -299,10 +299,8 @@ fn a_pose_is_chosen_by_name_or_number_and_a_buffer_may_have_a_space_in_its_name(
 
 #[test]
 fn the_picture_follows_a_tiny_figure_that_walks_away_and_shows_its_vertex_colours() {
-    let (folder, mut model) = (
-        Folder::new(),
-        changed("/nodes/1", "scale", json!([0.01, 0.01, 0.01])),
-    );
+    let folder = Folder::new();
+    let mut model = changed("/nodes/1", "scale", json!([0.01, 0.01, 0.01]));
     attribute(&mut model, "COLOR_0", "VEC3", &[0.0, 1.0, 0.0]);
     folder.write("rig.gltf", model.to_string());
     for smooth in ["", "--smooth"] {
@@ -337,7 +335,8 @@ fn a_frame_of_a_sequence_is_the_picture_at_its_time() {
 
 #[test]
 fn a_camera_path_passes_through_its_positions_and_a_turntable_goes_around() {
-    let (folder, line) = (Folder::new(), "render --level 4 --resolution 96x96");
+    let folder = Folder::new();
+    let line = "render --level 4 --resolution 96x96";
     folder.json(&format!(
         "{line} --frames 4 --camera-path 0,-15,5;12,0,5;-9,9,9 -o path.png"
     ));

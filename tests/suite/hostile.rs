@@ -76,7 +76,8 @@ fn seeds() -> Vec<(String, Vec<u8>)> {
 
 #[test]
 fn a_mutated_file_is_refused_or_makes_a_sound_model() {
-    let (folder, random) = (Folder::new(), &mut Random(1975));
+    let folder = Folder::new();
+    let random = &mut Random(1975);
     for (parser, seed) in seeds() {
         exercise::read(&parser, &seed, &folder.path("")).expect(&parser);
         let mut accepted = 0;
@@ -101,7 +102,8 @@ fn a_mutated_file_is_refused_or_makes_a_sound_model() {
 
 #[test]
 fn a_name_cannot_steer_the_terminal_or_break_out_of_its_file() {
-    let (folder, name) = (Folder::new(), "a\u{1b}[2J\u{9b}\u{202e}\"<b>&\nf 1 2 3");
+    let folder = Folder::new();
+    let name = "a\u{1b}[2J\u{9b}\u{202e}\"<b>&\nf 1 2 3";
     let model = String::from_utf8(
         seeds()
             .into_iter()

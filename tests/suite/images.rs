@@ -57,10 +57,8 @@ fn each_style_matches_its_reference_on_both_back_ends_and_from_the_cpu() {
 
 #[test]
 fn normals_and_curvature_have_the_colours_that_geometry_gives_them() {
-    let (folder, models) = (
-        Folder::new(),
-        concat!(env!("CARGO_MANIFEST_DIR"), "/models"),
-    );
+    let folder = Folder::new();
+    let models = concat!(env!("CARGO_MANIFEST_DIR"), "/models");
     let middle = |line: &str| {
         folder
             .render(&format!("render --resolution 65x65 {line}"))

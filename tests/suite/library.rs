@@ -8,7 +8,8 @@ use crate::support::{measure, shapes};
 
 #[test]
 fn nothing_is_evaluated_again_while_nothing_changes() {
-    let (gpu, mut set) = (gpu(), shapes::teapot());
+    let gpu = gpu();
+    let mut set = shapes::teapot();
     let mut surface = gpu.tessellator.upload(&set).unwrap();
     for options in [
         Options::level(4),
@@ -31,13 +32,13 @@ fn nothing_is_evaluated_again_while_nothing_changes() {
 
 #[test]
 fn moved_points_keep_the_tolerance_the_seams_and_the_buffers() {
-    let (gpu, mut set) = (gpu(), shapes::sphere());
-    let (mut surface, options) = (
-        gpu.tessellator.upload(&set).unwrap(),
-        Options::tolerance(0.002).with_max_triangles(90_000),
-    );
+    let gpu = gpu();
+    let mut set = shapes::sphere();
+    let mut surface = gpu.tessellator.upload(&set).unwrap();
+    let options = Options::tolerance(0.002).with_max_triangles(90_000);
     gpu.frame(&mut surface, &options).unwrap();
-    let (before, batch) = (surface.statistics().unwrap(), surface.batches()[0].clone());
+    let before = surface.statistics().unwrap();
+    let batch = surface.batches()[0].clone();
 
     let changed = set.move_point(0, 7, dvec3(3.0, 3.0, 0.5)).unwrap();
     assert_eq!(changed.len(), 2);

@@ -46,7 +46,8 @@ fn the_teapot_has_52_shared_16_open_and_8_collapsed_edges_at_any_scale_and_place
 
 #[test]
 fn seams_survive_rounding_each_patch_differently_in_the_sixth_digit() {
-    let (mut set, mut random) = (shapes::teapot(), Random(1));
+    let mut set = shapes::teapot();
+    let mut random = Random(1);
     set.map_points(|point| point + random.vector() * 5e-6)
         .unwrap();
     assert_eq!(
@@ -174,10 +175,8 @@ fn any_point_can_move_without_opening_a_t_junction_or_a_seam_between_degrees() {
         .enumerate()
         .flat_map(|(id, patch)| (0..patch.points().len()).map(move |k| (id, k)))
     {
-        let (mut set, goal) = (
-            before.clone(),
-            patches[id].points()[point] + dvec3(0.02, 0.03, 0.4),
-        );
+        let mut set = before.clone();
+        let goal = patches[id].points()[point] + dvec3(0.02, 0.03, 0.4);
         set.move_point(id, point, goal).unwrap();
         assert_eq!(set.patches()[id].points()[point], goal);
         assert_eq!(

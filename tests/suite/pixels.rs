@@ -61,10 +61,8 @@ fn a_camera_that_almost_touches_the_teapot_keeps_the_error_with_few_triangles() 
     let set = shapes::teapot();
     // The belly, a seam, and the pole of the lid; each head-on and at a grazing angle.
     for (index, u, v) in [(4, 0.6, 0.3), (8, 0.4, 0.0), (20, 0.0, 0.0)] {
-        let (point, normal) = (
-            set.patches()[index].position(u, v),
-            -set.patches()[index].normal(u, v),
-        );
+        let point = set.patches()[index].position(u, v);
+        let normal = -set.patches()[index].normal(u, v);
         for (height, forward) in [(0.1, 0.0), (0.003, 0.0), (0.003, 1.0)] {
             let camera = perspective(
                 point + normal * height,

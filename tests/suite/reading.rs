@@ -250,7 +250,7 @@ pub fn survives(bytes: &[u8]) -> Result<(), TestCaseError> {
                 // It may be refused, for coordinates out of range.
                 teaset::LimitSurface::new(&cage, 0.01 * cage.bounds().diagonal()).ok();
             }
-            for set in scene.patches.iter() {
+            if let Some(set) = &scene.patches {
                 let mesh = teaset::tessellate(
                     set,
                     &teaset::Options::tolerance(0.01 * set.bounds().diagonal())

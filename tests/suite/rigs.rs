@@ -124,11 +124,9 @@ fn each_interpolation_follows_its_formula() {
 
 #[test]
 fn a_rotation_takes_the_shorter_arc_and_keeps_its_length() {
-    let (start, end, zero) = (
-        DVec4::W,
-        DVec4::from(DQuat::from_rotation_z(2.0)),
-        DVec4::ZERO,
-    );
+    let start = DVec4::W;
+    let end = DVec4::from(DQuat::from_rotation_z(2.0));
+    let zero = DVec4::ZERO;
     let linear = (Interpolation::Linear, vec![start, -end], 0.25, 0.5);
     let cubic = (
         Interpolation::CubicSpline,
@@ -137,10 +135,8 @@ fn a_rotation_takes_the_shorter_arc_and_keeps_its_length() {
         1.0,
     );
     for (interpolation, values, time, angle) in [linear, cubic] {
-        let (channel, mut pose) = (
-            Channel::new(Property::Rotation(0), interpolation, vec![0.0, 1.0], values),
-            chain(&[]).rest_pose(),
-        );
+        let channel = Channel::new(Property::Rotation(0), interpolation, vec![0.0, 1.0], values);
+        let mut pose = chain(&[]).rest_pose();
         Clip::new("turn", vec![channel.unwrap()]).sample(time, &mut pose);
         assert!(
             pose.locals[0]
@@ -205,8 +201,10 @@ fn a_smooth_figure_stays_closed_and_on_the_limit_surface_of_its_posed_cage() {
 }
 
 pub fn assert_smooth_in_motion(scene: teaset::Scene, clip: usize) {
-    let (gpu, tolerance) = (gpu(), 5e-4 * scene.bounds().diagonal());
-    let (mut cage, mut figure) = (scene.cage().unwrap().into_owned(), scene.figure.unwrap());
+    let gpu = gpu();
+    let tolerance = 5e-4 * scene.bounds().diagonal();
+    let mut cage = scene.cage().unwrap().into_owned();
+    let mut figure = scene.figure.unwrap();
     let limit =
         LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, Some(tolerance))).unwrap();
     let mut surface = gpu.tessellator.upload_limit(&limit).unwrap();
@@ -243,7 +241,8 @@ pub fn assert_smooth_in_motion(scene: teaset::Scene, clip: usize) {
 
 #[test]
 fn seven_joints_reach_99_percent_of_a_thousand_targets_with_and_without_limits() {
-    let (skeleton, mut random) = (chain(&[DVec3::X; 7]), Random(7));
+    let skeleton = chain(&[DVec3::X; 7]);
+    let mut random = Random(7);
     let rest = skeleton.rest_pose();
     let hinge = |node: usize| Freedom::new(node, [DVec3::Z, DVec3::Y][node % 2]).limited(-1.2, 1.5);
     for (solver, [least, greatest]) in [
@@ -258,7 +257,9 @@ fn seven_joints_reach_99_percent_of_a_thousand_targets_with_and_without_limits()
     ] {
         let mut reached = 0;
         for _ in 0..1000 {
-            let (mut pose, mut goal, mut fresh) = (rest.clone(), rest.clone(), solver.clone());
+            let mut pose = rest.clone();
+            let mut goal = rest.clone();
+            let mut fresh = solver.clone();
             solver
                 .clone()
                 .set_angles(&[(); 21].map(|()| random.between(-1.2, 1.5)), &mut goal);
@@ -321,10 +322,8 @@ fn two_hands_on_one_spine_reach_their_own_targets() {
     let freedoms = [0, 1, 2, 4]
         .into_iter()
         .flat_map(|node| DVec3::AXES.map(|axis| Freedom::new(node, axis)));
-    let (mut pose, targets) = (
-        skeleton.rest_pose(),
-        [(3, dvec3(1.2, 1.5, 1.0)), (5, dvec3(-1.3, 0.3, 0.9))],
-    );
+    let mut pose = skeleton.rest_pose();
+    let targets = [(3, dvec3(1.2, 1.5, 1.0)), (5, dvec3(-1.3, 0.3, 0.9))];
     assert!(
         Ik::new(&skeleton, &pose, freedoms.collect())
             .unwrap()
@@ -348,7 +347,8 @@ proptest! {
         let node = |k: usize| Node::new((k > 0).then(|| k - 1 - random.below(k.min(2))), random_transform(&mut random));
         let skeleton = Skeleton::new((0..8).map(node).collect()).unwrap();
         let freedoms = (0..14).map(|_| Freedom::new(random.below(8), random.vector())).collect();
-        let (mut pose, angles) = (skeleton.rest_pose(), [(); 14].map(|()| random.between(-3.0, 3.0)));
+let mut pose = skeleton.rest_pose();
+let angles = [(); 14].map(|()| random.between(-3.0, 3.0));
         let mut solver = Ik::new(&skeleton, &pose, freedoms).unwrap();
         solver.set_angles(&angles, &mut pose);
         for (k, column) in solver.jacobian(&pose, 7).into_iter().enumerate() {
@@ -371,11 +371,13 @@ proptest! {
         let pose = Skeleton::new(nodes).unwrap().with_morph_weights(vec![0.5]).rest_pose();
         let joints = Vec::from_iter((0..600).map(|node| Joint { node, inverse_bind: random_transform(&mut random).matrix() }));
         let mut vertex = || SkinVertex { position: random.vector().as_vec3(), normal: random.vector().normalize().as_vec3() };
-        let (mut rest, offset) = (Vec::from_iter((0..count).map(|_| vertex())), vertex());
+let mut rest = Vec::from_iter((0..count).map(|_| vertex()));
+let offset = vertex();
         let influences = Vec::from_iter((0..count * each).map(|_| (random.below(600) as u32, random.between(0.1, 1.0) as f32)));
         let morph = Morph { weight: 0, offsets: vec![(count as u32 - 1, offset)] };
         let mut skin = Skin::new(joints.clone(), &rest, &influences).unwrap().with_morphs(vec![morph]).unwrap();
-        let (mut posed, mut selected) = (rest.clone(), [offset; 2]);
+let mut posed = rest.clone();
+let mut selected = [offset; 2];
         skin.apply(&pose, &mut posed).unwrap();
         skin.select(&[count as u32 - 1; 2]).unwrap().apply(&pose, &mut selected).unwrap();
         prop_assert_eq!(selected, [posed[count - 1]; 2]);
@@ -384,7 +386,8 @@ proptest! {
         rest[count - 1].normal += 0.5 * offset.normal;
         for ((rest, posed), own) in rest.iter().zip(posed).zip(influences.chunks(each)) {
             let total: f64 = own.iter().map(|&(_, weight)| f64::from(weight)).sum();
-            let (mut position, mut linear) = (DVec3::ZERO, DMat3::ZERO);
+let mut position = DVec3::ZERO;
+let mut linear = DMat3::ZERO;
             for &(joint, weight) in own {
                 let matrix = pose.worlds()[joint as usize] * joints[joint as usize].inverse_bind;
                 position += matrix.transform_point3(rest.position.as_dvec3()) * f64::from(weight) / total;

@@ -31,10 +31,9 @@ fn differences<P: Point>(at: impl Fn(f64) -> P, t: f64) -> [P; 2] {
 
 #[track_caller]
 fn assert_derivatives<P: Point>(found: [P; 2], at: impl Fn(f64) -> P, t: f64) {
-    found
-        .into_iter()
-        .zip(differences(at, t))
-        .for_each(|(found, expected)| assert_near(found, expected, 1e-4 * (1.0 + found.length())));
+    for (found, expected) in found.into_iter().zip(differences(at, t)) {
+        assert_near(found, expected, 1e-4 * (1.0 + found.length()));
+    }
 }
 
 #[test]
@@ -135,7 +134,9 @@ fn the_blossom_of_t_squared_is_the_product_of_its_parameters() {
 fn an_arc_has_radius_1_to_rounding_and_ends_at_its_angle() {
     for angle in [FRAC_PI_2, 1.0, -2.5, PI, TAU] {
         let arc = Nurbs::arc(DVec2::ZERO, DVec2::X, DVec2::Y, angle).unwrap();
-        (0..=100).for_each(|k| assert_near(arc.at(f64::from(k) / 100.0).length(), 1.0, 1e-15));
+        for k in 0..=100 {
+            assert_near(arc.at(f64::from(k) / 100.0).length(), 1.0, 1e-15);
+        }
         assert_near(arc.at(1.0), DVec2::from_angle(angle), 1e-15);
         assert_near(
             arc.to_curve().unwrap().arc_length().total(),
@@ -160,13 +161,13 @@ fn uniform_knots_give_the_uniform_basis_even_offset_by_a_million() {
         )
         .unwrap();
         assert_eq!(spline.knots().domain(), [offset + 3.0, offset + 4.0]);
-        [0.0, 0.25, 1.0].into_iter().for_each(|t| {
+        for t in [0.0, 0.25, 1.0] {
             assert_near(
                 spline.at(offset + 3.0 + t),
                 CubicBasis::B_SPLINE.at(points, t),
                 1e-12,
-            )
-        });
+            );
+        }
     }
 }
 
@@ -221,7 +222,8 @@ fn what_is_not_a_spline_is_refused() {
 /// Unclamped, with repeats, and with its inner knots on whole numbers.
 fn random_knots(random: &mut Random) -> Knots {
     loop {
-        let (degree, mut knot) = (1 + random.below(5), 0.0);
+        let degree = 1 + random.below(5);
+        let mut knot = 0.0;
         let values = (0..2 * degree + 2 + random.below(6)).map(|_| {
             knot += random.below(3) as f64;
             knot
@@ -262,7 +264,7 @@ proptest! {
         let curve = Bezier::new((0..=degree).map(|_| random.vector())).unwrap();
         let [before, after] = curve.split(cut);
         let others = [curve.bernstein_at(t), curve.matrix_at(t), curve.elevated_to(12).at(t), curve.blossom(&vec![t; degree]).unwrap(), curve.segment(1.0, 0.0).at(1.0 - t)];
-        others.into_iter().for_each(|other| assert_near(other, curve.at(t), 1e-9));
+        for other in others {assert_near(other, curve.at(t), 1e-9);}
         assert_near(before.at(t), curve.at(t * cut), 1e-9);
         assert_near(after.at(t), curve.at(cut + t * (1.0 - cut)), 1e-9);
 
@@ -277,7 +279,7 @@ proptest! {
         let mut random = Random(seed);
         let patch = BezierPatch::new([m, n], (0..(m + 1) * (n + 1)).map(|_| random.vector())).unwrap();
         let others = [patch.bernstein_at(u, v), patch.matrix_at(u, v), patch.subdivision_at(u, v, 22), patch.elevated_to([8, 7]).at(u, v), patch.split(u, v)[1][0].at(0.0, 1.0)];
-        others.into_iter().for_each(|other| assert_near(other, patch.at(u, v), 1e-10));
+        for other in others {assert_near(other, patch.at(u, v), 1e-10);}
 
         let jet = patch.jet(u, v);
         assert_derivatives([jet.u, jet.uu], |u| patch.at(u, v), u);
@@ -291,7 +293,7 @@ proptest! {
         let geometry = [(); 4].map(|()| random.vector());
         let bases = [CubicBasis::POWER, CubicBasis::HERMITE, CubicBasis::BEZIER, CubicBasis::B_SPLINE, CubicBasis::catmull_rom(random.between(0.1, 1.0))];
         for from in bases {
-            bases.iter().for_each(|to| assert_near(to.at(from.convert(geometry, to).unwrap(), t), from.at(geometry, t), 1e-10));
+            for to in &bases {assert_near(to.at(from.convert(geometry, to).unwrap(), t), from.at(geometry, t), 1e-10);}
             assert_near(from.to_bezier(geometry).at(t), from.at(geometry, t), 1e-12);
         }
     }
@@ -301,12 +303,14 @@ proptest! {
         let random = &mut Random(seed);
         let knots = random_knots(random);
         let points: Vec<DVec4> = (0..knots.point_count()).map(|_| random.vector().lift(random.between(0.5, 2.0))).collect();
-        let (curve, t) = (Nurbs::<DVec3>::homogeneous(knots.clone(), points.clone()).unwrap(), inside(&knots, random));
+let curve = Nurbs::<DVec3>::homogeneous(knots.clone(), points.clone()).unwrap();
+let t = inside(&knots, random);
         let sum: DVec4 = points.iter().enumerate().map(|(i, &point)| point * basis_function(knots.values(), i, knots.degree(), t)).sum();
         let inserted = curve.with_knot(t).unwrap().with_knot(t.floor()).unwrap().with_knot(knots.domain()[1]).unwrap();
-        [curve.at(t), inserted.at(t), curve.to_curve().unwrap().at(t)].into_iter().for_each(|point| assert_near(point, DVec3::project(sum), 1e-12));
+        for point in [curve.at(t), inserted.at(t), curve.to_curve().unwrap().at(t)] {assert_near(point, DVec3::project(sum), 1e-12);}
 
-        let ([_, first, second], end) = (curve.derivatives(t), knots.domain()[1]);
+let [_, first, second] = curve.derivatives(t);
+let end = knots.domain()[1];
         assert_derivatives([first, second], |t| curve.at(t), t);
         assert_near(curve.at(end), curve.at(end - 1e-9), 1e-7);
     }

@@ -274,12 +274,14 @@ proptest! {
     #[test]
     fn moving_the_cage_moves_the_surface_alike_on_both_devices(seed: u64) {
         let mut random = Random(seed);
-        let (mut cage, gpu) = (cages::random(&mut random), gpu());
-        let (mut surface, options) = (LimitSurface::new(&cage, 1e-3).unwrap(), Options::tolerance(0.02));
+let mut cage = cages::random(&mut random);
+let gpu = gpu();
+let mut surface = LimitSurface::new(&cage, 1e-3).unwrap();
+let options = Options::tolerance(0.02);
         let mut uploaded = gpu.tessellator.upload_limit(&surface).unwrap();
         gpu.frame(&mut uploaded, &options).unwrap();
 
-        cage.positions_mut().iter_mut().for_each(|point| *point = 1.5 * *point + 0.2 * random.vector());
+        for point in cage.positions_mut().iter_mut() {*point = 1.5 * *point + 0.2 * random.vector();}
         surface.move_cage(cage.positions()).unwrap();
         uploaded.move_cage(cage.positions()).unwrap();
         prop_assert!(uploaded.move_cage(&[]).is_err() && surface.move_cage(&[]).is_err());

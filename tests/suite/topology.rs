@@ -67,7 +67,9 @@ fn known_surfaces_have_their_known_invariants() {
 #[test]
 fn the_neighbours_in_a_cube_are_those_of_its_tables() {
     let mesh = tidy(&cube());
-    let (mesh, vertex, face) = (mesh.topology(), VertexId::new(0), FaceId::new(0));
+    let mesh = mesh.topology();
+    let vertex = VertexId::new(0);
+    let face = FaceId::new(0);
     let set =
         |indices: &mut dyn Iterator<Item = usize>| Vec::from_iter(indices.collect::<BTreeSet<_>>());
     assert_eq!(
@@ -252,10 +254,12 @@ proptest! {
     fn edits_keep_the_mesh_valid_and_the_surface_the_same(seed: u64) {
         let mut random = Random(seed);
         let mut mesh = cages::random(&mut random).topology().clone();
-        let (invariants, mut done) = (census(&mesh), 0);
+let invariants = census(&mesh);
+let mut done = 0;
         let collapses = random.between(0.1, 0.8);
         for _ in 0..80 {
-            let (before, edge) = (mesh.clone(), EdgeId::new(random.below(mesh.edges().len())));
+let before = mesh.clone();
+let edge = EdgeId::new(random.below(mesh.edges().len()));
             let side: DirectedEdge = if random.chance(0.5) { edge.forward() } else { edge.forward().reversed() };
             let far = mesh.edge_loop(side).nth(random.below(4)).unwrap_or(side);
             let (changed, new_vertices) = match random.below(4) {

@@ -11,7 +11,8 @@ use crate::support::{measure, seeded};
 /// Asserts that every normal is within 0.1° of `expected`, which takes the position and the (u, v).
 fn assert_normals(mesh: &TriangleMesh, expected: impl Fn(u32) -> DVec3) {
     for vertex in 0..mesh.vertices.len() as u32 {
-        let (found, expected) = (measure::normal(mesh, vertex), expected(vertex).normalize());
+        let found = measure::normal(mesh, vertex);
+        let expected = expected(vertex).normalize();
         assert!(
             found.distance(expected) < 0.1f64.to_radians(),
             "{found} for {expected} at {}",

@@ -36,7 +36,8 @@ fn a_user_orbits_sets_the_level_drags_a_point_undoes_saves_loads_and_resizes() {
     patches.push(shapes::patch([4, 4], |i, j| {
         dvec3(0.3 * i as f64 - 0.6, -3.0, 0.3 * j as f64 + 1.0)
     }));
-    let (folder, held) = (Folder::new(), patches[32].points()[12]);
+    let folder = Folder::new();
+    let held = patches[32].points()[12];
     folder.write("pot.bpt", bpt(&patches));
     let mut desktop = Desktop::open(folder, &format!("pot.bpt --level 8 {}", facing(held, 8.0)));
     let first = desktop.wait_for_screen("the teapot", |screen| bright(screen) > 15_000);
@@ -170,7 +171,8 @@ fn an_edited_cage_outlasts_its_device_and_is_saved_with_its_tags_and_texture() {
     for (&a, &b) in old.materials.iter().zip(&new.materials) {
         assert_eq!(before.materials[a as usize], after.materials[b as usize]);
     }
-    (old.positions[0], old.materials) = (new.positions[0], new.materials.clone());
+    old.positions[0] = new.positions[0];
+    old.materials = new.materials.clone();
     assert_eq!(old, new);
     desktop.xdotool("key ctrl+q");
     desktop.assert_exits();
@@ -178,7 +180,8 @@ fn an_edited_cage_outlasts_its_device_and_is_saved_with_its_tags_and_texture() {
 
 #[test]
 fn a_watched_file_is_read_again_unless_it_is_broken_and_quitting_asks_about_edits() {
-    let (folder, sheet) = (Folder::new(), |count| bpt(&shapes::sheet(count, 1)));
+    let folder = Folder::new();
+    let sheet = |count| bpt(&shapes::sheet(count, 1));
     folder.write("sheet.bpt", sheet(1));
     let corner = shapes::sheet(1, 1)[0].points()[0];
     let mut desktop = Desktop::open(

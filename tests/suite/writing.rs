@@ -102,21 +102,23 @@ fn ply_reads_back_exactly_and_shares_vertices() {
             .position(|window| window == b"end_header\n")
             .unwrap()
             + 11;
-        let (header, points) = (
-            str::from_utf8(&bytes[..body]).unwrap(),
-            mesh.triangles.len() / 2 + 2,
-        );
+        let header = str::from_utf8(&bytes[..body]).unwrap();
+        let points = mesh.triangles.len() / 2 + 2;
         assert!(
             header.contains(&format!("element vertex {points}\n"))
                 && header.contains(&format!("element face {}\n", mesh.triangles.len()))
         );
         let doubles = header.contains("property double x");
         let stride = if doubles { 36 } else { 24 };
-        let position = |at: usize| match doubles {
-            true => DVec3::from(
-                [0, 8, 16].map(|k| f64::from_le_bytes(bytes[at + k..][..8].try_into().unwrap())),
-            ),
-            false => vector(&bytes, at).as_dvec3(),
+        let position = |at: usize| {
+            if doubles {
+                DVec3::from(
+                    [0, 8, 16]
+                        .map(|k| f64::from_le_bytes(bytes[at + k..][..8].try_into().unwrap())),
+                )
+            } else {
+                vector(&bytes, at).as_dvec3()
+            }
         };
         let faces = bytes[body + points * stride..].chunks(38);
         let indices = faces.flat_map(|face| [1, 5, 9].map(|at| word(face, at) as usize));

@@ -19,13 +19,13 @@ pub(super) fn entries<'a>(
                  set: &'a PatchSet,
                  options: Options,
                  baseline: Option<Baseline>| {
-        let (mut surface, mut encoder) = (gpu.tessellator.upload(set)?, gpu.encoder());
+        let mut surface = gpu.tessellator.upload(set)?;
+        let mut encoder = gpu.encoder();
         surface.record(&mut encoder, &options)?;
         // Whatever is checked at the end must have been written by a timed run.
-        surface
-            .batches()
-            .iter()
-            .for_each(|batch| encoder.clear_buffer(&batch.vertices, 0, None));
+        for batch in surface.batches() {
+            encoder.clear_buffer(&batch.vertices, 0, None);
+        }
         gpu.finish(encoder)?;
         if surface
             .statistics()
@@ -74,7 +74,8 @@ struct Frame<'a> {
 
 impl Contender for Frame<'_> {
     fn run(&mut self) -> Outcome<Timing> {
-        let (mut encoder, timestamp_writes) = (self.gpu.encoder(), self.clock.compute_pass());
+        let mut encoder = self.gpu.encoder();
+        let timestamp_writes = self.clock.compute_pass();
         if let Some(baseline) = self.baseline {
             let pass = &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
                 label: None,

@@ -189,10 +189,11 @@ const PATIENCE: Duration = Duration::from_secs(4);
 /// Times the entries in turns, so that a slow spell of the machine falls on all of them alike.
 fn race(mut entries: Vec<Entry>, progress: &ProgressBar) -> Outcome<Vec<Measurement>> {
     // The warm-up compiles the pipelines and touches the memory.
-    entries
-        .iter_mut()
-        .try_for_each(|entry| entry.contender.run().map(drop))?;
-    let (mut timings, start) = (vec![Vec::new(); entries.len()], Instant::now());
+    for entry in &mut entries {
+        entry.contender.run().map(drop)?;
+    }
+    let mut timings = vec![Vec::new(); entries.len()];
+    let start = Instant::now();
     for _ in (0..MAX_RUNS).take_while(|&run| run < MIN_RUNS || start.elapsed() < PATIENCE) {
         for (entry, timings) in entries.iter_mut().zip(&mut timings) {
             timings.push(entry.contender.run()?);

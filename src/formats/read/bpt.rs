@@ -36,7 +36,8 @@ fn patch_count(table: &Table) -> Result<usize> {
 /// Each patch starts with two sizes, which are degrees or else point counts.
 fn with_sizes(table: &Table, counted: bool) -> Result<Contents> {
     let count = counted.then(|| patch_count(table)).transpose()?;
-    let (mut patches, mut other) = (Vec::new(), Vec::new());
+    let mut patches = Vec::new();
+    let mut other = Vec::new();
     if let Err(error) = sized_patches(table, count, 0, &mut patches) {
         let other_reading = sized_patches(table, count, 1, &mut other);
         // If neither reading works, the one that got further has the cause.
@@ -60,7 +61,8 @@ fn sized_patches(
 ) -> Result<()> {
     let mut next = usize::from(count.is_some());
     while next < table.numbers.len() {
-        let (line, ordinal) = (table.line_of(next), patches.len() + 1);
+        let line = table.line_of(next);
+        let ordinal = patches.len() + 1;
         if count.is_some_and(|count| ordinal > count) {
             return Err(Diagnostic::at(
                 line,
@@ -121,17 +123,15 @@ fn bicubics(table: &Table) -> Result<Contents> {
         )
     });
     let mut contents = Contents::with_patches("berkeley", patches);
-    message
-        .into_iter()
-        .for_each(|message| contents.warn(Diagnostic::at(table.line_of(0), message)));
+    if let Some(message) = message {
+        contents.warn(Diagnostic::at(table.line_of(0), message));
+    }
     Ok(contents)
 }
 
 fn patch(table: &Table, first: usize, degree: [usize; 2], ordinal: usize) -> Result<Patch> {
-    let (rest, needed) = (
-        &table.numbers[first..],
-        3 * (degree[0] + 1) * (degree[1] + 1),
-    );
+    let rest = &table.numbers[first..];
+    let needed = 3 * (degree[0] + 1) * (degree[1] + 1);
     let numbers = rest
         .get(..needed)
         .ok_or_else(|| table.ends_inside(ordinal, rest.len(), needed))?;

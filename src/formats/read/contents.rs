@@ -175,26 +175,25 @@ impl Contents {
         corners: impl ExactSizeIterator<Item = u32>,
         line: usize,
     ) -> Result<bool> {
-        let (is_face, total) = (
-            corners.len() >= 3,
-            self.polygons.faces.corners().len() + corners.len(),
-        );
+        let is_face = corners.len() >= 3;
+        let total = self.polygons.faces.corners().len() + corners.len();
         check_room(total.saturating_sub(1), "corners of faces")
             .map_err(|cause| Diagnostic::at(line, cause))?;
         if is_face {
-            self.polygons.faces.push(corners)
+            self.polygons.faces.push(corners);
         } else {
             self.warn(Diagnostic::at(
                 line,
                 "a face has fewer than three corners, and is skipped",
-            ))
+            ));
         }
         Ok(is_face)
     }
 
     /// Gives the newest face texture coordinates, if there are any. Faces without get zeros.
     pub fn set_face_uvs(&mut self, uvs: impl Iterator<Item = DVec2>) {
-        let (polygons, mut uvs) = (&mut self.polygons, uvs.peekable());
+        let polygons = &mut self.polygons;
+        let mut uvs = uvs.peekable();
         if uvs.peek().is_some() {
             polygons.uvs.resize(
                 polygons.faces.range(polygons.faces.len() - 1).start,
@@ -294,8 +293,9 @@ impl Contents {
                 "the surface has only one side, so {count} of its seams were left open"
             )));
         }
-        let (patch_materials, materials, curves) =
-            (self.patch_materials, self.materials, self.curves);
+        let patch_materials = self.patch_materials;
+        let materials = self.materials;
+        let curves = self.curves;
         let mut scene = Scene {
             patches,
             patch_materials,

@@ -62,8 +62,10 @@ pub(super) fn recognizes(word: &str) -> bool {
 
 pub(super) fn read(text: &str) -> Result<Contents> {
     let (layout, numbers) = split_header(text)?;
-    let (table, sizes) = (Table::parse(&numbers)?, layout.sizes());
-    let (mut contents, size) = (Contents::new("geomview"), sizes.iter().sum());
+    let table = Table::parse(&numbers)?;
+    let sizes = layout.sizes();
+    let mut contents = Contents::new("geomview");
+    let size = sizes.iter().sum();
     for (index, numbers) in table.numbers.chunks(size).enumerate() {
         if numbers.len() < size {
             return Err(table.ends_inside(index + 1, numbers.len(), size));
@@ -106,9 +108,11 @@ pub(super) fn read(text: &str) -> Result<Contents> {
 
 /// Finds the keyword, past any `appearance { … }`, and returns the rest with its lines where they were.
 fn split_header(text: &str) -> Result<(Layout, String)> {
-    let (mut layout, mut lines) = (None, Vec::new());
+    let mut layout = None;
+    let mut lines = Vec::new();
     // The depth of braces, and the depth at which an appearance block ends.
-    let (mut depth, mut block) = (0, None);
+    let mut depth = 0;
+    let mut block = None;
     for (line, content) in text::lines(text) {
         let mut numbers = String::new();
         for word in content
@@ -129,7 +133,7 @@ fn split_header(text: &str) -> Result<(Layout, String)> {
                 _ => {
                     layout = Some(Layout::of(word.trim_start_matches('=')).ok_or_else(|| {
                         text::unexpected(word, line, "`BBP` or a keyword such as `BEZ333`")
-                    })?)
+                    })?);
                 }
             }
         }

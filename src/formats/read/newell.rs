@@ -75,7 +75,8 @@ fn section<'a>(
             .next()
             .ok_or_else(|| ends(format!("after {} of its {count} {many}", section.len())))?;
         if row.numbers.len() != width {
-            let (ordinal, found) = (section.len() + 1, row.numbers.len());
+            let ordinal = section.len() + 1;
+            let found = row.numbers.len();
             return Err(Diagnostic::at(
                 row.line,
                 format!("{one} {ordinal} of {count} needs {width} numbers, but has {found}"),

@@ -14,7 +14,8 @@ pub(super) fn recognizes(word: &str) -> bool {
 }
 
 pub(super) fn read(text: &str) -> Result<Contents> {
-    let (mut lines, mut last_line) = (text::lines(text), 1);
+    let mut lines = text::lines(text);
+    let mut last_line = 1;
     let mut row = |missing: &dyn Fn() -> String| loop {
         let (line, content) = lines
             .next()

@@ -79,7 +79,8 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
         ..Diagnostic::new(message)
     };
 
-    let (mut contents, mut vertex_uvs) = (Contents::new("ply"), Vec::new());
+    let mut contents = Contents::new("ply");
+    let mut vertex_uvs = Vec::new();
     for element in header
         .elements
         .iter()
@@ -89,10 +90,8 @@ pub(super) fn read(text: &str, mut binary: &[u8], path: &Path) -> Result<Content
         let uv = element
             .find(&["s", "u", "texture_u", "texture_s"])
             .zip(element.find(&["t", "v", "texture_v", "texture_t"]));
-        let (indices, corner_uvs) = (
-            element.find(&["vertex_indices", "vertex_index"]),
-            element.find(&["texcoord"]),
-        );
+        let indices = element.find(&["vertex_indices", "vertex_index"]);
+        let corner_uvs = element.find(&["texcoord"]);
         let mut record: Vec<Vec<f64>> = vec![Vec::new(); element.properties.len()];
         for index in 0..element.count {
             let mut value = |scalar: Scalar| {

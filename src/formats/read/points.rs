@@ -186,7 +186,8 @@ impl Columns {
     }
 
     fn cells<'a>(&self, line: &'a str) -> impl Iterator<Item = &'a str> {
-        let (separator, mut quoted) = (self.separator, false);
+        let separator = self.separator;
+        let mut quoted = false;
         let separates = move |character: char| {
             quoted ^= character == '"';
             !quoted

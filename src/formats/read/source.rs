@@ -53,10 +53,8 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes.into());
     }
-    let (mut unpacked, limit) = (
-        Vec::new(),
-        (MAX_RATIO * bytes.len() as u64).clamp(ANY_RATIO_SIZE, MAX_UNPACKED_SIZE),
-    );
+    let mut unpacked = Vec::new();
+    let limit = (MAX_RATIO * bytes.len() as u64).clamp(ANY_RATIO_SIZE, MAX_UNPACKED_SIZE);
     let outcome = flate2::bufread::MultiGzDecoder::new(bytes)
         .take(limit + 1)
         .read_to_end(&mut unpacked);

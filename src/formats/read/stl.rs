@@ -29,10 +29,8 @@ pub(super) fn is_binary(bytes: &[u8], named_stl: bool) -> bool {
 }
 
 pub(super) fn read_binary(bytes: &[u8]) -> Result<Contents> {
-    let (count, records) = (
-        count(bytes).unwrap_or(0),
-        bytes[HEADER..].as_chunks::<RECORD>().0,
-    );
+    let count = count(bytes).unwrap_or(0);
+    let records = bytes[HEADER..].as_chunks::<RECORD>().0;
     let records = records.get(..count).ok_or_else(|| {
         Diagnostic::new(format!(
             "the file ends after {} of its {count} triangles",
@@ -58,7 +56,9 @@ pub(super) fn read_binary(bytes: &[u8]) -> Result<Contents> {
 }
 
 pub(super) fn read_text(text: &str) -> Result<Contents> {
-    let (mut contents, mut first, mut last_line) = (Contents::new("stl"), 0, 1);
+    let mut contents = Contents::new("stl");
+    let mut first = 0;
+    let mut last_line = 1;
     let mut keyword = String::new();
     for (line, content) in text::lines(text) {
         let mut words = content.split_whitespace();

@@ -131,7 +131,9 @@ fn ambiguous(line: usize, word: &str) -> Diagnostic {
 
 /// Whether commas are decimal marks: something else sets the numbers apart, and there is no decimal point.
 fn has_decimal_commas(text: &str) -> Result<bool> {
-    let (mut doubt, mut set_apart, mut all_thousands) = (None, false, true);
+    let mut doubt = None;
+    let mut set_apart = false;
+    let mut all_thousands = true;
     for (line, content) in text::lines(text) {
         let semicolons = content.contains(';');
         let words = || fields(&content, true);

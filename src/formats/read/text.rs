@@ -155,7 +155,8 @@ pub(super) fn whole(value: f64) -> Option<usize> {
 
 /// Gathers what is kept of some lines into a text in which each has its old number.
 pub(super) fn renumbered(lines: impl IntoIterator<Item = (usize, String)>) -> String {
-    let (mut text, mut current) = (String::new(), 1);
+    let mut text = String::new();
+    let mut current = 1;
     for (line, content) in lines {
         text.extend(std::iter::repeat_n(
             '\n',

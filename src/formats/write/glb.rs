@@ -14,7 +14,8 @@ const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
 pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> {
-    let (vertex_bytes, index_bytes) = (size_of_val(&*mesh.vertices), size_of_val(&*mesh.triangles));
+    let vertex_bytes = size_of_val(&*mesh.vertices);
+    let index_bytes = size_of_val(&*mesh.triangles);
     let positions = || {
         mesh.vertices
             .iter()

@@ -91,7 +91,8 @@ fn write_words<T: bytemuck::Pod>(output: &mut Output, records: &[T]) -> io::Resu
     if cfg!(target_endian = "little") {
         return output.write_all(bytemuck::cast_slice(records));
     }
-    bytemuck::cast_slice::<T, u32>(records)
-        .iter()
-        .try_for_each(|word| output.write_all(&word.to_le_bytes()))
+    for word in bytemuck::cast_slice::<T, u32>(records) {
+        output.write_all(&word.to_le_bytes())?;
+    }
+    Ok(())
 }

@@ -17,15 +17,16 @@ pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> 
         _ => push_line(text, "v", mesh.position(distinct[k]).to_array()),
     })?;
     write_lines(output, mesh.vertices.len(), |k, text| {
-        push_line(text, "vt", mesh.vertices[k].uv)
+        push_line(text, "vt", mesh.vertices[k].uv);
     })?;
     write_lines(output, mesh.vertices.len(), |k, text| {
-        push_line(text, "vn", mesh.vertices[k].normal)
+        push_line(text, "vn", mesh.vertices[k].normal);
     })?;
     write_lines(output, mesh.face_count(), |k, text| {
         text.push('f');
         for &vertex in mesh.face(k) {
-            let (mut point, mut own) = (itoa::Buffer::new(), itoa::Buffer::new());
+            let mut point = itoa::Buffer::new();
+            let mut own = itoa::Buffer::new();
             let own = own.format(vertex + 1);
             text.extend([
                 " ",
@@ -73,11 +74,13 @@ fn write_lines(
     for round in blocks.chunks(texts.len()) {
         texts.par_iter_mut().zip(round).for_each(|(text, block)| {
             text.clear();
-            block.clone().for_each(|k| line(k, text));
+            for k in block.clone() {
+                line(k, text);
+            }
         });
-        texts[..round.len()]
-            .iter()
-            .try_for_each(|text| output.write_all(text.as_bytes()))?;
+        for text in &texts[..round.len()] {
+            output.write_all(text.as_bytes())?;
+        }
     }
     Ok(())
 }

@@ -45,13 +45,13 @@ impl PatchFormat {
             "# Written by teaset\n".into()
         };
         for patches in patches.chunks(1024) {
-            patches.iter().for_each(|patch| {
+            for patch in patches {
                 if self == Self::Bpt {
-                    push_bpt(&mut text, patch)
+                    push_bpt(&mut text, patch);
                 } else {
-                    push_surface(&mut text, patch)
+                    push_surface(&mut text, patch);
                 }
-            });
+            }
             output.write_all(std::mem::take(&mut text).as_bytes())?;
         }
         output.write_all(text.as_bytes())
@@ -60,10 +60,9 @@ impl PatchFormat {
 
 fn push_bpt(text: &mut String, patch: &Patch) {
     push_line(text, "", patch.degree().map(|degree| degree as f64));
-    patch
-        .points()
-        .iter()
-        .for_each(|point| push_line(text, "", point.to_array()));
+    for point in patch.points() {
+        push_line(text, "", point.to_array());
+    }
 }
 
 pub(super) fn push_surface(text: &mut String, patch: &Patch) {
@@ -71,7 +70,9 @@ pub(super) fn push_surface(text: &mut String, patch: &Patch) {
     let [a, b, c, d] = patch.uvs();
     let textured = patch.is_textured();
     for (i, j) in (0..=n).flat_map(|j| (0..=m).map(move |i| (i, j))) {
-        let (k, u, v) = (i * (n + 1) + j, i as f64 / m as f64, j as f64 / n as f64);
+        let k = i * (n + 1) + j;
+        let u = i as f64 / m as f64;
+        let v = j as f64 / n as f64;
         push_line(
             text,
             "v",
@@ -120,7 +121,8 @@ pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<(
         .map(|segment| segment.degree())
         .max()
         .unwrap_or(1);
-    let (mut points, mut knots) = (Vec::new(), Vec::new());
+    let mut points = Vec::new();
+    let mut knots = Vec::new();
     for (segment, &start) in curve.segments().iter().zip(curve.breaks()) {
         let segment = segment.elevated_to(degree);
         // Segments that meet share a control point, and their knot repeats once less.
@@ -142,7 +144,8 @@ pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<(
                 .chain(rational.then_some(point.w)),
         );
     }
-    let ([start, end], rational) = (curve.domain(), if rational { "rat " } else { "" });
+    let [start, end] = curve.domain();
+    let rational = if rational { "rat " } else { "" };
     text += &format!(
         "cstype {rational}bspline\ndeg {degree}\ncurv {start} {end}{}\n",
         newest(points.len(), false)
@@ -157,8 +160,8 @@ pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<(
 /// If `output` fails.
 pub fn write_polyline(points: &[DVec3], mut output: impl Write) -> io::Result<()> {
     let mut text = String::new();
-    points
-        .iter()
-        .for_each(|point| push_line(&mut text, "v", point.to_array()));
+    for point in points {
+        push_line(&mut text, "v", point.to_array());
+    }
     output.write_all(format!("{text}l{}\n", newest(points.len(), false)).as_bytes())
 }

@@ -53,11 +53,13 @@ pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> 
     }
     for face in (0..mesh.face_count()).map(|face| mesh.face(face)) {
         output.write_all(&(face.len() as u32).to_le_bytes()[..width])?;
-        face.iter()
-            .try_for_each(|&vertex| write_words(output, &[mesh.position_ids[vertex as usize]]))?;
+        for &vertex in face {
+            write_words(output, &[mesh.position_ids[vertex as usize]])?;
+        }
         output.write_all(&(2 * face.len() as u32).to_le_bytes()[..width])?;
-        face.iter()
-            .try_for_each(|&vertex| write_words(output, &mesh.vertices[vertex as usize].uv))?;
+        for &vertex in face {
+            write_words(output, &mesh.vertices[vertex as usize].uv)?;
+        }
     }
     Ok(())
 }

@@ -37,10 +37,9 @@ pub(crate) fn write_scene(
         file.spill()?;
     }
     file.spill()?;
-    scene
-        .curves
-        .iter()
-        .try_for_each(|curve| write_curve(curve, &mut file.output))?;
+    for curve in &scene.curves {
+        write_curve(curve, &mut file.output)?;
+    }
     file.output.flush()
 }
 
@@ -53,10 +52,9 @@ pub(crate) fn write_materials(
     let mut text = String::from("# Written by teaset\n");
     for (number, (material, texture)) in materials.iter().zip(textures).enumerate() {
         text += &format!("newmtl material{number}\n");
-        material
-            .color
-            .into_iter()
-            .for_each(|color| push_line(&mut text, "Kd", color.to_array()));
+        if let Some(color) = material.color {
+            push_line(&mut text, "Kd", color.to_array());
+        }
         text.extend(texture.as_ref().map(|name| format!("map_Kd {name}\n")));
     }
     output.write_all(text.as_bytes())
@@ -94,7 +92,8 @@ impl<W: Write> File<W> {
             self.spill()?;
         }
         // Corners with the same texture coordinates share them, which is how other programs tell islands.
-        let (mut numbers, mut uvs) = (std::collections::HashMap::new(), Vec::new());
+        let mut numbers = std::collections::HashMap::new();
+        let mut uvs = Vec::new();
         for uv in &polygons.uvs {
             let next = numbers.len() + 1;
             uvs.push(

@@ -36,11 +36,11 @@ impl Plot<'_> {
             max: DVec2::ONE,
         });
         let longest = (bounds.max - bounds.min).max_element();
-        let (scale, half) = (
-            SIDE / longest,
-            ((bounds.max - bounds.min) / 2.0).max(DVec2::splat(longest / 8.0)) + 0.03 * longest,
-        );
-        let (low, high) = (bounds.center() - half, bounds.center() + half);
+        let scale = SIDE / longest;
+        let half =
+            ((bounds.max - bounds.min) / 2.0).max(DVec2::splat(longest / 8.0)) + 0.03 * longest;
+        let low = bounds.center() - half;
+        let high = bounds.center() + half;
         let size = 2.0 * (half * scale + MARGIN);
         let place = |point: DVec2| DVec2::new(point.x - low.x, high.y - point.y) * scale + MARGIN;
         let list = |points: &[DVec3]| {
@@ -71,7 +71,8 @@ impl Plot<'_> {
             .find(|step| longest / step <= 12.0)
             .unwrap_or(10.0 * power);
         let digits = (-step.log10().floor()).max(0.0) as usize;
-        let (mut grid, mut labels) = (String::new(), String::new());
+        let mut grid = String::new();
+        let mut labels = String::new();
         for (direction, axis) in axes.into_iter().enumerate() {
             let first = (low[direction] / step).ceil();
             for value in (0..16)
@@ -100,7 +101,9 @@ impl Plot<'_> {
                 ["x", "y", "z"][axis]
             );
         }
-        let (width, height, title) = (size.x.ceil(), size.y.ceil(), escape(self.title));
+        let width = size.x.ceil();
+        let height = size.y.ceil();
+        let title = escape(self.title);
         write!(
             output,
             r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">

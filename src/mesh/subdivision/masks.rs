@@ -76,7 +76,8 @@ impl<'a> Masks<'a> {
 
     /// The sharpness of the half of `edge` at its start.
     pub fn half_sharpness(&self, edge: DirectedEdge) -> f32 {
-        let (mesh, own) = (self.mesh, self.mesh.edge_sharpness(edge.edge()));
+        let own = self.mesh.edge_sharpness(edge.edge());
+        let mesh = self.mesh;
         let is_semi_sharp = |sharpness: &f32| *sharpness > 0.0 && *sharpness < INFINITELY_SHARP;
         if !(mesh.rules.chaikin && is_semi_sharp(&own)) {
             return worn(own);
@@ -100,10 +101,8 @@ impl<'a> Masks<'a> {
 
     /// Calls `add` with each term of the new vertex on `edge`.
     pub fn edge(&self, edge: EdgeId, mut add: impl FnMut(Source, f64)) {
-        let (topology, both) = (
-            &self.mesh.topology,
-            [edge.forward(), edge.forward().reversed()],
-        );
+        let topology = &self.mesh.topology;
+        let both = [edge.forward(), edge.forward().reversed()];
         let sharp = match self.mesh.edge_sharpness(edge) {
             0.0 => 0.0,
             _ if both.iter().all(|&half| self.half_sharpness(half) > 0.0) => 1.0,
@@ -191,9 +190,9 @@ impl<'a> Masks<'a> {
         let own = match rule {
             Rule::Corner => 1.0,
             Rule::Crease(edges) => {
-                edges
-                    .into_iter()
-                    .for_each(|edge| add(Source::Corner(edge.reversed()), share / 8.0));
+                for edge in edges {
+                    add(Source::Corner(edge.reversed()), share / 8.0);
+                }
                 0.75
             }
             Rule::Smooth => {

@@ -40,9 +40,9 @@ fn fill<T: Send>(items: &mut [T], make: impl Fn(usize) -> T + Sync) {
         .par_chunks_mut(GRAIN)
         .enumerate()
         .for_each(|(chunk, items)| {
-            (chunk * GRAIN..)
-                .zip(items)
-                .for_each(|(k, item)| *item = make(k));
+            for (k, item) in (chunk * GRAIN..).zip(items) {
+                *item = make(k);
+            }
         });
 }
 
@@ -102,10 +102,12 @@ impl PolygonMesh {
             if self.rules.boundary == Boundary::None && self.edge_sharpness(edge) < INFINITELY_SHARP
             {
                 self.holes.resize(self.topology.faces().len(), false);
-                vertices
+                for face in vertices
                     .iter()
                     .flat_map(|&vertex| self.topology.vertex_faces(vertex))
-                    .for_each(|face| self.holes[face.index()] = true);
+                {
+                    self.holes[face.index()] = true;
+                }
             }
             self.set_edge_sharpness(edge, INFINITELY_SHARP);
             if self.rules.boundary == Boundary::EdgesAndCorners
@@ -118,9 +120,11 @@ impl PolygonMesh {
 
     /// One step, for a mesh whose boundary rule has been applied.
     pub(crate) fn refined(&self, split: &Split) -> Self {
-        let (parent, masks) = (&self.topology, Masks::new(self, split.scheme));
+        let parent = &self.topology;
+        let masks = Masks::new(self, split.scheme);
         let topology = split.topology();
-        let (vertices, edges) = (parent.vertices().len(), parent.edges().len());
+        let vertices = parent.vertices().len();
+        let edges = parent.edges().len();
         let mut positions: Vec<DVec3> = bytemuck::zeroed_vec(topology.vertices().len());
         let (moved, middles) = positions.split_at_mut(vertices);
         let (middles, centers) = middles.split_at_mut(edges);
@@ -190,7 +194,8 @@ impl PolygonMesh {
 
     /// Texture coordinates follow the same masks as positions, but stay linear along their seams.
     fn refined_uvs(&self, split: &Split, masks: &Masks, child_edges: usize) -> Vec<DVec2> {
-        let (parent, uv) = (&self.topology, |edge: DirectedEdge| self.uvs[edge.index()]);
+        let parent = &self.topology;
+        let uv = |edge: DirectedEdge| self.uvs[edge.index()];
         let centers: Vec<DVec2> = each(masks.center_count(), |face| {
             masks.center(FaceId::new(face), uv)
         })
@@ -226,13 +231,15 @@ impl PolygonMesh {
             .directed_edges()
             .filter(|&edge| parent.face(edge) != FaceId::OUTSIDE)
         {
-            let (at_middle, spoke) = (middle(edge), split.spoke(edge));
+            let at_middle = middle(edge);
+            let spoke = split.spoke(edge);
             uvs[Split::first_half(edge).index()] =
                 at_vertices[parent.start(edge).index()].unwrap_or(uv(edge));
-            (uvs[Split::second_half(edge).index()], uvs[spoke.index()]) = (at_middle, at_middle);
+            uvs[Split::second_half(edge).index()] = at_middle;
+            uvs[spoke.index()] = at_middle;
             match split.scheme {
                 Scheme::CatmullClark => {
-                    uvs[spoke.reversed().index()] = centers[parent.face(edge).index()]
+                    uvs[spoke.reversed().index()] = centers[parent.face(edge).index()];
                 }
                 Scheme::Loop => uvs[split.spoke(parent.next(edge)).reversed().index()] = at_middle,
             }

@@ -110,7 +110,8 @@ impl<'a> Split<'a> {
     }
 
     pub fn topology(&self) -> WingedEdge {
-        let (parent, corners) = (self.parent, self.corner_count());
+        let parent = self.parent;
+        let corners = self.corner_count();
         let edges = || {
             let mut edges = Vec::with_capacity(2 * parent.edges.len() + corners);
             edges.par_extend(each(2 * parent.edges.len(), |half| {
@@ -153,7 +154,8 @@ impl<'a> Split<'a> {
     /// The half at the start of `out`, which `back` ends with.
     #[inline(always)]
     fn half(&self, out: DirectedEdge) -> Edge {
-        let (parent, back) = (self.parent, out.reversed());
+        let parent = self.parent;
+        let back = out.reversed();
         let is_outside = |edge: DirectedEdge| self.corner_face(edge) == FaceId::OUTSIDE;
         let mut edge = Edge {
             vertices: [parent.start(out), self.middle(out)],
@@ -190,11 +192,9 @@ impl<'a> Split<'a> {
     #[inline(always)]
     fn inner(&self, edge: DirectedEdge) -> Edge {
         let parent = self.parent;
-        let (before, after, face) = (
-            parent.previous(edge),
-            parent.next(edge),
-            parent.face(edge).index(),
-        );
+        let before = parent.previous(edge);
+        let after = parent.next(edge);
+        let face = parent.face(edge).index();
         match self.scheme {
             Scheme::CatmullClark => Edge {
                 vertices: [

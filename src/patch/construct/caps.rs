@@ -37,7 +37,8 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
     let (x, y) = normal.any_orthonormal_pair();
     let mut best = None;
     for _ in 0..MAX_ROUNDS {
-        let (mut corners, count) = (Vec::<usize>::new(), outline.len());
+        let mut corners = Vec::<usize>::new();
+        let count = outline.len();
         earcut::Earcut::new().earcut(
             outline
                 .iter()
@@ -45,7 +46,8 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
             &[],
             &mut corners,
         );
-        let (mut fans, mut sound) = (Vec::new(), vec![false; count]);
+        let mut fans = Vec::new();
+        let mut sound = vec![false; count];
         for triangle in corners.as_chunks_mut::<3>().0 {
             triangle.sort_unstable();
             let apex = triangle

@@ -65,7 +65,8 @@ pub struct GridAxis {
 /// # Errors
 /// If the number of points does not fit the axes or is too small for a patch, or a coordinate is out of range.
 pub fn grid(points: &[DVec3], axes: [GridAxis; 2]) -> Result<Vec<Patch>, PatchError> {
-    let (counts, found) = (axes.map(|axis| axis.count), points.len());
+    let counts = axes.map(|axis| axis.count);
+    let found = points.len();
     if counts[0].checked_mul(counts[1]) != Some(found) {
         return Err(PatchError::Count {
             expected: counts[0].saturating_mul(counts[1]),

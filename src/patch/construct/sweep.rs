@@ -17,10 +17,8 @@ pub fn revolve(profile: &Curve<DVec3>, axis: DVec3, ends: Ends) -> Result<Vec<Pa
         .ok_or(SplineError::Length(axis.length()))?;
     let mut spans = spans(profile);
     if ends == Ends::Capped && !profile.is_closed() {
-        let ([start, end], width) = (
-            profile.domain(),
-            (profile.domain()[1] - profile.domain()[0]) / 8.0,
-        );
+        let [start, end] = profile.domain();
+        let width = (profile.domain()[1] - profile.domain()[0]) / 8.0;
         let foot = |t: f64| profile.at(t).project_onto_normalized(axis).extend(1.0);
         let rim = |t: f64| profile.at(t).extend(1.0);
         spans.insert(
@@ -103,7 +101,8 @@ pub(super) fn ring(range: [f64; 2], circles: &[[DVec4; 3]]) -> [Tile<DVec4>; 4] 
     let unit = Nurbs::circle(DVec2::ZERO, DVec2::X, DVec2::Y).expect("the unit circle is finite");
     std::array::from_fn(|quarter| {
         let net = BezierPatch::from_fn([circles.len() - 1, 2], |i, j| {
-            let ([center, x, y], point) = (circles[i], unit.points()[2 * quarter + j]);
+            let [center, x, y] = circles[i];
+            let point = unit.points()[2 * quarter + j];
             center * point.z + x * point.x + y * point.y
         });
         Tile {
@@ -142,7 +141,8 @@ fn spans(curve: &Curve<DVec3>) -> Vec<Span<DVec4>> {
             spans.push(Span { range, curve });
             continue;
         }
-        let ([a, da, dda], [b, db, ddb]) = (curve.derivatives(0.0), curve.derivatives(1.0));
+        let [a, da, dda] = curve.derivatives(0.0);
+        let [b, db, ddb] = curve.derivatives(1.0);
         let quintic = Bezier::from_points([
             a,
             a + da / 5.0,
@@ -158,7 +158,8 @@ fn spans(curve: &Curve<DVec3>) -> Vec<Span<DVec4>> {
             .zip(curve.points())
             .any(|(a, b)| a.distance(*b) > tolerance * b.w);
         if misses && depth < 10 {
-            let ([before, after], middle) = (curve.split(0.5), start.midpoint(end));
+            let [before, after] = curve.split(0.5);
+            let middle = start.midpoint(end);
             pending.extend([
                 (
                     Span {

@@ -26,9 +26,9 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
         return Err(SplineError::Length(radius).into());
     }
     let mut pieces = Vec::new();
-    path.segments()
-        .iter()
-        .for_each(|segment| follow(segment, radius, 0, &mut pieces));
+    for segment in path.segments() {
+        follow(segment, radius, 0, &mut pieces);
+    }
     let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else {
         return Err(PatchError::NoExtent);
     };
@@ -60,7 +60,8 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
             DQuat::from_rotation_arc(arrivals[k + 1], departures[k + 1]) * piece.carry(normals[k]),
         );
     }
-    let (start, end) = (normals[0], normals[pieces.len()]);
+    let start = normals[0];
+    let end = normals[pieces.len()];
     let mismatch = if closed {
         end.cross(start).dot(departures[0]).atan2(end.dot(start))
     } else {
@@ -68,7 +69,8 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
     };
     let twist = mismatch / pieces.iter().map(Piece::length).sum::<f64>();
 
-    let (mut tiles, mut distance) = (Vec::new(), 0.0);
+    let mut tiles = Vec::new();
+    let mut distance = 0.0;
     for (k, piece) in pieces.iter().enumerate() {
         let range = [distance, distance + piece.length()];
         let [leaving, arriving] = [
@@ -178,7 +180,8 @@ impl Piece {
 fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Piece>) {
     const MAX_DEPTH: u32 = 12;
     let polygon = segment.map(DVec3::project);
-    let (points, size) = (polygon.points(), polygon.hull().diagonal());
+    let points = polygon.points();
+    let size = polygon.hull().diagonal();
     if size < 1e-9 * radius {
         return;
     }
@@ -220,10 +223,9 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
     if is_gentle && is_close() {
         pieces.push(piece);
     } else if depth < MAX_DEPTH && size > 0.01 * radius {
-        segment
-            .split(0.5)
-            .iter()
-            .for_each(|half| follow(half, radius, depth + 1, pieces));
+        for half in &segment.split(0.5) {
+            follow(half, radius, depth + 1, pieces);
+        }
     } else if chord != DVec3::ZERO {
         pieces.push(Piece {
             ends,

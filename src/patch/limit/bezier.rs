@@ -50,19 +50,19 @@ pub(super) struct Conversion<'a> {
 
 impl<'a> Conversion<'a> {
     pub fn new(level: &'a Level) -> Self {
-        let (mesh, topology) = (&level.mesh, &level.mesh.topology);
+        let topology = &level.mesh.topology;
+        let mesh = &level.mesh;
         let is_crease = |edge: &DirectedEdge| mesh.edge_sharpness(edge.edge()) >= INFINITELY_SHARP;
-        let (mut sectors, mut fan) = (vec![0; 2 * topology.edges().len()], Vec::new());
+        let mut sectors = vec![0; 2 * topology.edges().len()];
+        let mut fan = Vec::new();
         let star = |vertex: VertexId| {
             for sector in topology.sectors(vertex, &mut fan, is_crease) {
-                sector
-                    .iter()
-                    .for_each(|edge| sectors[edge.index()] = sector.len() as u32);
+                for edge in sector {
+                    sectors[edge.index()] = sector.len() as u32;
+                }
             }
-            let (creases, own) = (
-                fan.iter().copied().filter(is_crease).count(),
-                mesh.vertex_sharpness(vertex),
-            );
+            let creases = fan.iter().copied().filter(is_crease).count();
+            let own = mesh.vertex_sharpness(vertex);
             let mut sharpness = fan
                 .iter()
                 .map(|edge| mesh.edge_sharpness(edge.edge()))
@@ -95,7 +95,8 @@ impl<'a> Conversion<'a> {
 
     /// Whether the surface is a B-spline around the start of `edge`, as far as its face can tell.
     pub fn is_regular(&self, edge: DirectedEdge) -> bool {
-        let (star, sector) = (self.star(edge), self.sectors[edge.index()]);
+        let star = self.star(edge);
+        let sector = self.sectors[edge.index()];
         let is_whole = match star.creases {
             0 => !star.pinned && star.valence == 4,
             1 => false,
@@ -106,7 +107,8 @@ impl<'a> Conversion<'a> {
 
     /// The active faces that become patches at this level, and the thickness of the thickest cap among them.
     pub fn finished_faces(&mut self, accuracy: f64, depth: usize) -> (Vec<FaceId>, f64) {
-        let (level, topology) = (self.level, &self.level.mesh.topology);
+        let topology = &self.level.mesh.topology;
+        let level = self.level;
         // Caps around a vertex share curves that hold only at their own level, so they finish together or not at all.
         let mut thickness = vec![0f64; topology.vertices().len()];
         let mut irregular = Vec::new();
@@ -123,12 +125,12 @@ impl<'a> Conversion<'a> {
             } else {
                 f64::INFINITY
             };
-            irregular
-                .iter()
-                .map(|&edge| topology.start(edge).index())
-                .for_each(|vertex| thickness[vertex] = thickness[vertex].max(own));
+            for vertex in irregular.iter().map(|&edge| topology.start(edge).index()) {
+                thickness[vertex] = thickness[vertex].max(own);
+            }
         }
-        let (mut done, mut worst) = (Vec::new(), 0f64);
+        let mut done = Vec::new();
+        let mut worst = 0f64;
         for face in level.active_faces() {
             let caps = topology
                 .face_edges(face)
@@ -178,10 +180,8 @@ impl<'a> Conversion<'a> {
         use Control::{Corner, Handle, Inner};
         let topology = &self.level.mesh.topology;
         let [a, b, c, d] = quad(topology, face);
-        let (corner, back) = (
-            |edge| Corner(topology.start(edge)),
-            |edge: DirectedEdge| Handle(edge.reversed()),
-        );
+        let corner = |edge| Corner(topology.start(edge));
+        let back = |edge: DirectedEdge| Handle(edge.reversed());
         [
             [corner(a), back(d), Handle(d), corner(d)],
             [Handle(a), Inner(a), Inner(d), back(c)],
@@ -195,37 +195,51 @@ impl<'a> Conversion<'a> {
 
     /// Calls `add` with each term of a control point: the corner at the start of an edge, and its weight.
     fn terms(&self, point: Control, share: f64, add: &mut dyn FnMut(DirectedEdge, f64)) {
-        let (mesh, topology) = (&self.level.mesh, &self.level.mesh.topology);
+        let topology = &self.level.mesh.topology;
+        let mesh = &self.level.mesh;
         let is_crease = |edge: &DirectedEdge| mesh.edge_sharpness(edge.edge()) > 0.0;
         match point {
             Control::Inner(edge) => {
-                let (star, sector) = (self.star(edge), f64::from(self.sectors[edge.index()]));
+                let star = self.star(edge);
+                let sector = f64::from(self.sectors[edge.index()]);
                 let n = if star.creases < 2 {
                     sector
                 } else {
                     (2.0 * sector).max(4.0)
                 };
-                topology
-                    .edge_loop(edge)
-                    .zip([n, 2.0, 1.0, 2.0])
-                    .for_each(|(corner, weight)| add(corner, share * weight / (n + 5.0)));
+                for (corner, weight) in topology.edge_loop(edge).zip([n, 2.0, 1.0, 2.0]) {
+                    add(corner, share * weight / (n + 5.0));
+                }
             }
-            Control::Handle(edge) if is_crease(&edge) => [(edge, 2.0), (edge.reversed(), 1.0)]
-                .into_iter()
-                .for_each(|(end, weight)| add(end, share * weight / 3.0)),
-            Control::Handle(edge) => [edge, topology.next(edge.reversed())]
-                .into_iter()
-                .for_each(|side| self.terms(Control::Inner(side), share / 2.0, add)),
+            Control::Handle(edge) if is_crease(&edge) => {
+                for (end, weight) in [(edge, 2.0), (edge.reversed(), 1.0)] {
+                    add(end, share * weight / 3.0);
+                }
+            }
+            Control::Handle(edge) => {
+                for side in [edge, topology.next(edge.reversed())] {
+                    self.terms(Control::Inner(side), share / 2.0, add);
+                }
+            }
             Control::Corner(vertex) => {
-                let (star, edges) = (self.stars[vertex.index()], topology.vertex_edges(vertex));
+                let star = self.stars[vertex.index()];
+                let edges = topology.vertex_edges(vertex);
                 match star {
-                    Star { pinned: true, .. } => edges.take(1).for_each(|edge| add(edge, share)),
-                    Star { creases: 2, .. } => edges
-                        .filter(is_crease)
-                        .for_each(|edge| self.terms(Control::Handle(edge), share / 2.0, add)),
-                    _ => edges.for_each(|edge| {
-                        self.terms(Control::Inner(edge), share / star.valence as f64, add)
-                    }),
+                    Star { pinned: true, .. } => {
+                        for edge in edges.take(1) {
+                            add(edge, share);
+                        }
+                    }
+                    Star { creases: 2, .. } => {
+                        for edge in edges.filter(is_crease) {
+                            self.terms(Control::Handle(edge), share / 2.0, add);
+                        }
+                    }
+                    _ => {
+                        for edge in edges {
+                            self.terms(Control::Inner(edge), share / star.valence as f64, add);
+                        }
+                    }
                 }
             }
         }
@@ -235,7 +249,7 @@ impl<'a> Conversion<'a> {
         let sum = |conversion: &Self| {
             let mut sum = DVec3::ZERO;
             conversion.terms(point, 1.0, &mut |edge, weight| {
-                sum += conversion.level.mesh.start_position(edge) * weight
+                sum += conversion.level.mesh.start_position(edge) * weight;
             });
             sum
         };
@@ -261,14 +275,15 @@ impl<'a> Conversion<'a> {
             terms.push((
                 self.level.points[self.level.mesh.topology.start(edge).index()],
                 weight,
-            ))
+            ));
         });
         *self.rows.entry(point).or_insert(rows.push(&mut terms))
     }
 
     /// The limit of the texture coordinates at the corners of a quad, if the cage has any.
     pub fn corner_uvs(&self, face: FaceId) -> Option<[DVec2; 4]> {
-        let (mesh, topology) = (&self.level.mesh, &self.level.mesh.topology);
+        let topology = &self.level.mesh.topology;
+        let mesh = &self.level.mesh;
         let limit = |edge: DirectedEdge| {
             if mesh.rules.linear_uvs
                 || topology

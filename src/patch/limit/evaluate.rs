@@ -24,19 +24,18 @@ impl PolygonMesh {
         {
             return None;
         }
-        let (mut level, mut at, mut origin) =
-            (Level::around(self, face), DVec2::new(u, v), DVec3::ZERO);
+        let mut level = Level::around(self, face);
+        let mut at = DVec2::new(u, v);
+        let mut origin = DVec3::ZERO;
         for depth in 0.. {
             let face = level.active_faces().next()?;
             // Measured from nearby, so that the tiny faces of deep levels keep their digits.
             let near = level
                 .mesh
                 .start_position(level.mesh.topology.face_edges(face).next()?);
-            level
-                .mesh
-                .positions
-                .iter_mut()
-                .for_each(|position| *position -= near);
+            for position in &mut level.mesh.positions {
+                *position -= near;
+            }
             origin += near;
 
             let mut conversion = Conversion::new(&level);

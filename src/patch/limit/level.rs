@@ -46,10 +46,8 @@ impl Level {
     }
 
     fn start(mesh: PolygonMesh, active: Vec<bool>, origins: Vec<FaceId>) -> Self {
-        let (points, line_count) = (
-            (0..mesh.positions.len() as u32).collect(),
-            mesh.topology.edges().len() as u32,
-        );
+        let points = (0..mesh.positions.len() as u32).collect();
+        let line_count = mesh.topology.edges().len() as u32;
         Self {
             mesh,
             active,
@@ -84,13 +82,13 @@ impl Level {
     pub fn refined(&self, stencils: &mut Stencils, wanted: impl Fn(usize) -> bool) -> Self {
         let parent = &self.mesh.topology;
         let split = Split::new(parent, Scheme::CatmullClark);
-        let (fine, parents) = (self.mesh.refined(&split), split.parent_faces());
+        let fine = self.mesh.refined(&split);
+        let parents = split.parent_faces();
         let mut active = vec![false; parents.len()];
         for face in self.active_faces() {
-            parent
-                .face_edges(face)
-                .enumerate()
-                .for_each(|(k, edge)| active[split.corner_face(edge).index()] = wanted(k));
+            for (k, edge) in parent.face_edges(face).enumerate() {
+                active[split.corner_face(edge).index()] = wanted(k);
+            }
         }
         let (mesh, faces, edges) = neighborhood(
             &fine,
@@ -141,10 +139,8 @@ impl Level {
 
     /// The terms of a vertex of the next level, in this level's points.
     fn terms_of(&self, child: VertexId, terms: &mut Vec<(u32, f64)>) {
-        let (topology, masks) = (
-            &self.mesh.topology,
-            Masks::new(&self.mesh, Scheme::CatmullClark),
-        );
+        let topology = &self.mesh.topology;
+        let masks = Masks::new(&self.mesh, Scheme::CatmullClark);
         let mut add = |source: Source, weight: f64| match source {
             Source::Corner(edge) => terms.push((self.points[topology.start(edge).index()], weight)),
             Source::Center(face) => {
@@ -192,13 +188,11 @@ fn neighborhood(
             .into_iter()
             .flat_map(|vertex| whole.vertex_faces(vertex)),
     );
-    let (mut sides, mut gluing) = (
-        Vec::new(),
-        Gluing {
-            face_starts: vec![0],
-            twins: Vec::new(),
-        },
-    );
+    let mut sides = Vec::new();
+    let mut gluing = Gluing {
+        face_starts: vec![0],
+        twins: Vec::new(),
+    };
     for &face in &kept {
         sides.extend(whole.face_edges(face));
         gluing.face_starts.push(sides.len() as u32);
@@ -214,21 +208,13 @@ fn neighborhood(
     let (topology, glued) = WingedEdge::glue(&gluing, &vec![false; kept.len()]);
 
     let mut edges = vec![sides[0]; 2 * topology.edges().len()];
-    let (mut positions, mut vertex_sharpness) = (
-        vec![Default::default(); topology.vertices().len()],
-        vec![0.0; topology.vertices().len()],
-    );
+    let mut positions = vec![Default::default(); topology.vertices().len()];
+    let mut vertex_sharpness = vec![0.0; topology.vertices().len()];
     for (&new, &old) in glued.iter().zip(&sides) {
         let vertex = topology.start(new).index();
-        (
-            edges[new.index()],
-            positions[vertex],
-            vertex_sharpness[vertex],
-        ) = (
-            old,
-            mesh.start_position(old),
-            mesh.vertex_sharpness(whole.start(old)),
-        );
+        edges[new.index()] = old;
+        positions[vertex] = mesh.start_position(old);
+        vertex_sharpness[vertex] = mesh.vertex_sharpness(whole.start(old));
     }
     let sharpness = |edge: EdgeId| {
         if topology.is_boundary(edge) {

@@ -48,13 +48,11 @@ pub(super) fn glue(tracks: &[[Track; 4]]) -> (Vec<SidePart>, Gluing) {
     cuts.dedup();
     // By cut: the part that was first to cover the stretch from it to the next.
     let mut first_parts: Vec<Option<u32>> = vec![None; cuts.len()];
-    let (mut parts, mut gluing) = (
-        Vec::new(),
-        Gluing {
-            face_starts: vec![0],
-            twins: Vec::new(),
-        },
-    );
+    let mut parts = Vec::new();
+    let mut gluing = Gluing {
+        face_starts: vec![0],
+        twins: Vec::new(),
+    };
     for (patch, sides) in (0..).zip(tracks) {
         for (
             side,
@@ -70,10 +68,8 @@ pub(super) fn glue(tracks: &[[Track; 4]]) -> (Vec<SidePart>, Gluing) {
                 f64::from(cuts[cut].1.abs_diff(start)) / f64::from(end.abs_diff(start))
             };
             while cut != last {
-                let (next, part) = (
-                    if last > cut { cut + 1 } else { cut - 1 },
-                    parts.len() as u32,
-                );
+                let next = if last > cut { cut + 1 } else { cut - 1 };
+                let part = parts.len() as u32;
                 parts.push(SidePart {
                     patch,
                     side,

@@ -44,11 +44,14 @@ impl LimitSurface {
     /// # Errors
     /// If every face is a hole, a coordinate is out of range, or it would take more than a million patches.
     pub fn new(cage: &PolygonMesh, accuracy: f64) -> Result<Self, PatchError> {
-        let (mut level, mut stencils) =
-            (Level::of_cage(cage), Stencils::new(cage.positions().len()));
-        let (mut patches, mut nets, mut faces, mut tracks) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::<[Track; 4]>::new());
-        let (mut rows, mut cap_error) = (Stencils::new(0), 0f64);
+        let mut level = Level::of_cage(cage);
+        let mut stencils = Stencils::new(cage.positions().len());
+        let mut patches = Vec::new();
+        let mut nets = Vec::new();
+        let mut faces = Vec::new();
+        let mut tracks = Vec::<[Track; 4]>::new();
+        let mut rows = Stencils::new(0);
+        let mut cap_error = 0f64;
         for depth in 0.. {
             let mut conversion = Conversion::new(&level);
             let (done, error) = conversion.finished_faces(
@@ -61,7 +64,8 @@ impl LimitSurface {
             );
             cap_error = cap_error.max(error);
             for &face in &done {
-                let (points, uvs) = (conversion.control_points(face), conversion.corner_uvs(face));
+                let points = conversion.control_points(face);
+                let uvs = conversion.corner_uvs(face);
                 let patch = Patch::new([3, 3], points.map(|point| conversion.position(point)))?;
                 patches.push(if let Some(uvs) = uvs {
                     patch.with_uvs(uvs)
@@ -72,8 +76,9 @@ impl LimitSurface {
                 faces.push(level.origins[face.index()]);
                 tracks.push(level.tracks_of(face));
             }
-            done.iter()
-                .for_each(|face| level.active[face.index()] = false);
+            for face in &done {
+                level.active[face.index()] = false;
+            }
             let waiting = level.active.iter().filter(|&&active| active).count();
             if patches.len() + 4 * waiting > MAX_PATCHES {
                 return Err(MeshError::TooLarge(
@@ -88,9 +93,9 @@ impl LimitSurface {
         }
         // Control points come last, in one stage for all levels.
         let first = stencils.append(rows);
-        nets.as_flattened_mut()
-            .iter_mut()
-            .for_each(|point| *point += first);
+        for point in nets.as_flattened_mut().iter_mut() {
+            *point += first;
+        }
         let (parts, gluing) = lines::glue(&tracks);
         let set = PatchSet::with_seams(patches, parts, &gluing, cap_error)?;
         Ok(Self {
@@ -136,10 +141,8 @@ impl LimitSurface {
         if positions.len() != self.cage.len() {
             return Err(MeshError::Count("a position for every vertex of the cage").into());
         }
-        let (points, mut indices) = (
-            self.stencils.apply(positions),
-            self.nets.as_flattened().iter(),
-        );
+        let points = self.stencils.apply(positions);
+        let mut indices = self.nets.as_flattened().iter();
         self.set
             .map_points(|old| indices.next().map_or(old, |&index| points[index as usize]))?;
         self.cage.copy_from_slice(positions);

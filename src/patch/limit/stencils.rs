@@ -53,7 +53,8 @@ impl Stencils {
 
     /// Adds the points of `rows` as a stage, and returns the number of the first.
     pub fn append(&mut self, rows: Self) -> u32 {
-        let (first, offset) = (self.inputs + self.ends.len(), self.terms.len() as u32);
+        let first = self.inputs + self.ends.len();
+        let offset = self.terms.len() as u32;
         self.ends.extend(rows.ends.iter().map(|end| end + offset));
         self.terms.extend(rows.terms);
         self.end_stage();
@@ -62,7 +63,8 @@ impl Stencils {
 
     /// All points, from the cage's.
     pub fn apply(&self, cage: &[DVec3]) -> Vec<DVec3> {
-        let (mut points, mut start) = (cage.to_vec(), 0);
+        let mut points = cage.to_vec();
+        let mut start = 0;
         for &end in &self.ends {
             let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
             points.push(

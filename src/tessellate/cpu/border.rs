@@ -16,7 +16,8 @@ pub(super) fn evaluate<'a>(
     vertices: &mut [Vertex],
 ) {
     for piece in border {
-        let (side, stretch) = (piece.part.side as usize, piece.stretch);
+        let side = piece.part.side as usize;
+        let stretch = piece.stretch;
         let (start, step) = if side < 2 {
             (stretch.start, stretch.step())
         } else {
@@ -32,7 +33,7 @@ pub(super) fn evaluate<'a>(
         let output = &mut vertices[stretch.first as usize..][..stretch.count as usize];
         line::evaluate(simd, net, line, output);
         piece.copy_from_seam(seam_points, output, |vertex, &point| {
-            vertex.position = point.into()
+            vertex.position = point.into();
         });
     }
 }

@@ -85,11 +85,9 @@ fn sliding(net: &Net, derivatives: &mut Derivatives) -> (Vec4, Vec4) {
         .map(|j| Weights::new(net.info.degree()[1], at(j)))
         .collect();
     let [mut residual, mut drift, mut change_u, mut change_v] = [Vec4::ZERO; 4];
-    let (is_rational, mut largest, mut weight) = (
-        net.info.kernel() != Kernel::Cubic,
-        [[0f32; 3]; 3],
-        UNBOUNDED,
-    );
+    let is_rational = net.info.kernel() != Kernel::Cubic;
+    let mut largest = [[0f32; 3]; 3];
+    let mut weight = UNBOUNDED;
     let mut known = [Vec4::ZERO; FINE_LATTICE + 1];
     for i in 0..=lattice {
         let column = net.column(at(i));
@@ -166,13 +164,14 @@ fn flatness(net: &Net) -> f32 {
     if area.length_squared() <= 1e-12 || (0..4).any(|k| inward[k].dot(edges[(k + 1) % 4]) < 0.0) {
         return UNBOUNDED;
     }
-    let (mut lowest, mut highest, mut outside, mut sag) = (f32::MAX, f32::MIN, 0f32, 0f32);
+    let mut lowest = f32::MAX;
+    let mut highest = f32::MIN;
+    let mut outside = 0f32;
+    let mut sag = 0f32;
     for (i, j) in (0..=n).flat_map(|j| (0..=m).map(move |i| (i, j))) {
         let point = euclidean(net.point(i, j));
-        (lowest, highest) = (
-            lowest.min(normal.dot(point)),
-            highest.max(normal.dot(point)),
-        );
+        lowest = lowest.min(normal.dot(point));
+        highest = highest.max(normal.dot(point));
         let to_sides = Vec4::from([0, 1, 2, 3].map(|k| {
             let t = (point - corners[k]).dot(edges[k]) / edges[k].length_squared().max(1e-30);
             point.distance(corners[k] + edges[k] * t.clamp(0.0, 1.0))

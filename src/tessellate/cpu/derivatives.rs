@@ -67,9 +67,9 @@ impl Derivatives {
             least_weight,
             projective,
         };
-        orders()
-            .skip(1)
-            .for_each(|(a, b)| bounds.surface[a][b] = bounds.leibniz(a, b));
+        for (a, b) in orders().skip(1) {
+            bounds.surface[a][b] = bounds.leibniz(a, b);
+        }
         bounds
     }
 
@@ -126,14 +126,18 @@ fn differences(mut rows: Vec<Vec4>, [m, n]: [usize; 2]) -> ByOrder<Vec2> {
     /// Replaces the points of a curve by those of its derivative.
     fn differentiate(curve: &mut [Vec4]) {
         let degree = curve.len() - 1;
-        (0..degree).for_each(|k| curve[k] = (curve[k + 1] - curve[k]) * degree as f32);
+        for k in 0..degree {
+            curve[k] = (curve[k + 1] - curve[k]) * degree as f32;
+        }
     }
 
     let mut squares = [[Vec2::ZERO; 5]; 5];
     for a in 0..=m.min(4) {
         for i in 0..=m - a {
             let mut column = [Vec4::ZERO; MAX_ORDER];
-            (0..=n).for_each(|j| column[j] = rows[j * (m + 1) + i]);
+            for j in 0..=n {
+                column[j] = rows[j * (m + 1) + i];
+            }
             for b in 0..=n.min(4 - a) {
                 let curve = &mut column[..=n - b];
                 let sizes = curve
@@ -143,8 +147,9 @@ fn differences(mut rows: Vec<Vec4>, [m, n]: [usize; 2]) -> ByOrder<Vec2> {
                 differentiate(curve);
             }
         }
-        rows.chunks_exact_mut(m + 1)
-            .for_each(|row| differentiate(&mut row[..=m - a]));
+        for row in rows.chunks_exact_mut(m + 1) {
+            differentiate(&mut row[..=m - a]);
+        }
     }
     squares.map(|row| row.map(|squares| squares.map(f32::sqrt)))
 }

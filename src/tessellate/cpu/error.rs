@@ -60,10 +60,8 @@ fn quadratic(curvature: Vec3, h: Vec2) -> f32 {
 
 /// The largest y, up to 1, that keeps the error with this x.
 fn longest_y(curvature: Vec3, x: f32, error: f32) -> f32 {
-    let (left, twist) = (
-        (8.0 * error - curvature.x * x * x).max(0.0),
-        curvature.y * x,
-    );
+    let left = (8.0 * error - curvature.x * x * x).max(0.0);
+    let twist = curvature.y * x;
     (left / (twist + (twist * twist + curvature.z * left).sqrt()).max(1e-30)).clamp(1e-6, 1.0)
 }
 
@@ -116,7 +114,8 @@ impl Cell {
             UNBOUNDED
         };
         let uu = bound.sliding.x.min(most_uu).max(1e-12);
-        let (sliding, drift) = (bound.sliding.with_x(uu), bound.drift * size.xyyx());
+        let sliding = bound.sliding.with_x(uu);
+        let drift = bound.drift * size.xyyx();
         Self {
             plain: Estimate {
                 curvature: bound.plain * squares,

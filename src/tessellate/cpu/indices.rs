@@ -5,7 +5,8 @@ use crate::tessellate::ruler::{ONE, Stretch};
 use crate::tessellate::tables::Tables;
 
 pub(super) fn write(tables: &Tables, pattern: &Pattern, patch: usize, triangles: &mut [[u32; 3]]) {
-    let (shape, base) = (&pattern.shapes[patch], pattern.offsets[patch][VERTICES]);
+    let shape = &pattern.shapes[patch];
+    let base = pattern.offsets[patch][VERTICES];
     let (outer, inner) =
         triangles.split_at_mut(shape.ring_triangles(&tables.patches[patch]) as usize);
     ring(tables, pattern, patch, base, outer);
@@ -54,7 +55,8 @@ impl Rail {
 }
 
 fn ring(tables: &Tables, pattern: &Pattern, patch: usize, base: u32, triangles: &mut [[u32; 3]]) {
-    let (shape, info) = (&pattern.shapes[patch], &tables.patches[patch]);
+    let shape = &pattern.shapes[patch];
+    let info = &tables.patches[patch];
     let ladder = shape.ladder != Shape::NO_LADDER;
     // The border closes on its vertex 0.
     let outer = |vertex: u32| base + if vertex == shape.border { 0 } else { vertex };
@@ -72,7 +74,8 @@ fn ring(tables: &Tables, pattern: &Pattern, patch: usize, base: u32, triangles: 
         .filter(|piece| !ladder || piece.part.side == shape.ladder)
     {
         let side = piece.part.side as usize;
-        let (rail, side_end) = (Rail::new(shape, side), shape.sides[..=side].iter().sum());
+        let rail = Rail::new(shape, side);
+        let side_end = shape.sides[..=side].iter().sum();
         let inner = |step: u32| {
             if ladder {
                 outer(rail.vertex(step))
@@ -99,15 +102,18 @@ fn ring(tables: &Tables, pattern: &Pattern, patch: usize, base: u32, triangles: 
                 (false, line) if side < 2 => line.clamp(1, rail.steps + 1) - 1,
                 (false, line) => rail.steps + 1 - line.clamp(1, rail.steps + 1),
             };
-            (reached..apex).for_each(|step| emit([outer(segment), inner(step + 1), inner(step)]));
+            for step in reached..apex {
+                emit([outer(segment), inner(step + 1), inner(step)]);
+            }
             if !info.is_pole(side) {
                 emit([outer(segment), outer(segment + 1), inner(apex)]);
             }
             reached = apex;
         }
         if piece.stretch.segments().end == side_end {
-            (reached..rail.steps)
-                .for_each(|step| emit([outer(side_end), inner(step + 1), inner(step)]));
+            for step in reached..rail.steps {
+                emit([outer(side_end), inner(step + 1), inner(step)]);
+            }
             reached = 0;
         }
     }

@@ -98,13 +98,16 @@ impl<S: Simd> Strip<S> {
     /// Derivatives are sums of differences, never differences of sums, so they keep their digits next to a pole.
     #[inline(always)]
     fn new(simd: S, net: &Net, u: f32x16<S>) -> Self {
-        let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+        let zero = f32x16::splat(simd, 0.0);
+        let one = f32x16::splat(simd, 1.0);
         let (values, slopes) = bernstein::<_, 4>(3, u, one - u, one);
         let rows: &[[Vec4; 4]] = &net.points.as_chunks().0[..4];
         let [left, right] = net
             .texture
             .map(|ends| Vec4::new(ends.x, ends.y, ends.z - ends.x, ends.w - ends.y));
-        let (mut points, mut area, mut across) = ([[zero; 3]; 4], [[zero; 3]; 6], [[zero; 3]; 4]);
+        let mut points = [[zero; 3]; 4];
+        let mut area = [[zero; 3]; 6];
+        let mut across = [[zero; 3]; 4];
         for (j, binomial) in [1.0, 3.0, 3.0, 1.0].into_iter().enumerate() {
             let [a, b, c, d] = rows[j];
             let [x, y, z, _] = combine(&[b - a, c - b, d - c].map(|step| step * binomial), &slopes);
@@ -122,7 +125,8 @@ impl<S: Simd> Strip<S> {
         for (k, factor) in [3.0, 6.0, 3.0].into_iter().enumerate() {
             let [x, y, z, _] = combine(&difference(rows[k + 1], rows[k], factor), &values);
             for j in 0..4 {
-                let ([a, b, c], [i, m, n]) = (area[j + k], cross(across[j], [x, y, z]));
+                let [a, b, c] = area[j + k];
+                let [i, m, n] = cross(across[j], [x, y, z]);
                 area[j + k] = [a + i, b + m, c + n];
             }
         }
@@ -160,16 +164,12 @@ fn add<S: Simd>(mut sum: Vectors<S>, terms: &[Vectors<S>], weights: &[f32]) -> V
 /// Fills the block of a polynomial bicubic patch. Returns whether every normal can be trusted.
 #[inline(always)]
 fn strips<S: Simd>(simd: S, net: &Net, block: &Block, vertices: &mut [Vertex]) -> bool {
-    let (
-        Line {
-            start, step, skip, ..
-        },
-        count,
-    ) = (block.line(0.0), block.columns.1.len());
-    let (lanes, last) = (
-        f32x16::from_fn(simd, |lane| lane as f32),
-        f32x16::splat(simd, count as f32 - 1.0),
-    );
+    let Line {
+        start, step, skip, ..
+    } = block.line(0.0);
+    let count = block.columns.1.len();
+    let lanes = f32x16::from_fn(simd, |lane| lane as f32);
+    let last = f32x16::splat(simd, count as f32 - 1.0);
     let mut strips = [const { None }; STRIPS];
     for (strip, first) in strips.iter_mut().zip((0..count).step_by(LANES)) {
         *strip = Some(Strip::new(
@@ -178,21 +178,20 @@ fn strips<S: Simd>(simd: S, net: &Net, block: &Block, vertices: &mut [Vertex]) -
             ((lanes + first as f32).min(last) + skip).mul_add(step, start),
         ));
     }
-    let (mut least, one) = (f32x16::splat(simd, f32::MAX), f32x16::splat(simd, 1.0));
+    let mut least = f32x16::splat(simd, f32::MAX);
+    let one = f32x16::splat(simd, 1.0);
     for row in block.rows() {
         let v = block.rows.parameter(row);
         let [ss, sv, vv] = [(1.0 - v) * (1.0 - v), (1.0 - v) * v, v * v];
         let cubic = [ss * v, sv * v, vv * v];
-        let (first, quintic) = (
-            ss * ss * (1.0 - v),
-            [
-                ss * cubic[0],
-                ss * cubic[1],
-                ss * cubic[2],
-                sv * cubic[2],
-                vv * cubic[2],
-            ],
-        );
+        let first = ss * ss * (1.0 - v);
+        let quintic = [
+            ss * cubic[0],
+            ss * cubic[1],
+            ss * cubic[2],
+            sv * cubic[2],
+            vv * cubic[2],
+        ];
         for (strip, chunk) in strips
             .iter()
             .zip(block.row(row, vertices).chunks_mut(LANES))

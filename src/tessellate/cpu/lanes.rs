@@ -20,7 +20,8 @@ pub(super) fn bernstein<T, const N: usize>(degree: usize, t: T, s: T, one: T) ->
 where
     T: Copy + Add<Output = T> + Mul<Output = T> + Mul<f32, Output = T>,
 {
-    let (mut lower, mut power) = ([one; N], one);
+    let mut lower = [one; N];
+    let mut power = one;
     for i in 1..degree {
         lower[i] = lower[i - 1] * t * ((degree - i) as f32 / i as f32);
     }
@@ -45,7 +46,8 @@ where
 /// The x, y, z and w of a weighted sum of points that are the same in every lane.
 #[inline(always)]
 pub(super) fn combine<S: Simd>(points: &[glam::Vec4], weights: &[f32x16<S>]) -> [f32x16<S>; 4] {
-    let (first, weight) = (points[0], weights[0]);
+    let first = points[0];
+    let weight = weights[0];
     let mut sum = [
         weight * first.x,
         weight * first.y,
@@ -70,7 +72,8 @@ pub(super) fn store<S: Simd>(
     [u, v]: [f32x16<S>; 2],
     vertices: &mut [Vertex],
 ) {
-    let (scale, anchor) = (net.scale, net.anchor);
+    let scale = net.scale;
+    let anchor = net.anchor;
     let [x, y, z] = [
         x.mul_add(scale, anchor.x),
         y.mul_add(scale, anchor.y),

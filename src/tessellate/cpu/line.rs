@@ -42,7 +42,8 @@ pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Verte
             skip: line.skip + (index * CHUNK) as f32,
             ..line
         };
-        let (mut near, mut far) = ([Vertex::default(); CHUNK], [Vertex::default(); CHUNK]);
+        let mut near = [Vertex::default(); CHUNK];
+        let mut far = [Vertex::default(); CHUNK];
         sample(simd, net, line, INWARD_STEP, &mut near[..chunk.len()]);
         sample(simd, net, line, 2.0 * INWARD_STEP, &mut far[..chunk.len()]);
         for (vertex, (near, far)) in chunk
@@ -50,7 +51,8 @@ pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Verte
             .zip(near.iter().zip(&far))
             .filter(|(vertex, _)| is_lost(vertex))
         {
-            let (near, far) = (Vec3::from(near.normal), Vec3::from(far.normal));
+            let near = Vec3::from(near.normal);
+            let far = Vec3::from(far.normal);
             let ratio = (0.5
                 * ((far.length_squared() + 1e-30) / (near.length_squared() + 1e-30)).log2())
             .round()
@@ -108,12 +110,11 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
         index += LANES as f32;
         let (values, slopes) = bernstein::<_, N>(degree, t, splat(1.0) - t, splat(1.0));
         let [x, y, z, w] = combine(&curves.points[..=degree], &values);
-        let (a, b) = (
-            combine(&curves.steps[..degree], &slopes),
-            combine(&curves.slopes[..=degree], &values),
-        );
-        let (mut position, mut along, mut across) =
-            ([x, y, z], [a[0], a[1], a[2]], [b[0], b[1], b[2]]);
+        let a = combine(&curves.steps[..degree], &slopes);
+        let b = combine(&curves.slopes[..=degree], &values);
+        let mut position = [x, y, z];
+        let mut along = [a[0], a[1], a[2]];
+        let mut across = [b[0], b[1], b[2]];
         if RATIONAL {
             let inverse = splat(1.0) / w;
             for k in 0..3 {

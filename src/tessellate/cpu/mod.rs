@@ -62,7 +62,8 @@ pub(crate) struct CpuSurface {
 
 impl CpuSurface {
     pub fn new(set: &PatchSet) -> Self {
-        let (tables, precision) = (Tables::new(set), Precision::of(set));
+        let tables = Tables::new(set);
+        let precision = Precision::of(set);
         let nets = nets::pack_all(set, &tables, precision.origin);
         let (bounds, seam_points, vertices, triangles) = Default::default();
         Self {
@@ -132,7 +133,8 @@ impl CpuSurface {
 
     /// Fills [`CpuSurface::vertices`].
     pub fn evaluate(&mut self, pattern: &Pattern) {
-        let (tables, nets) = (&self.tables, &self.nets);
+        let tables = &self.tables;
+        let nets = &self.nets;
         resize(
             &mut self.seam_points,
             tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
@@ -141,7 +143,8 @@ impl CpuSurface {
         // One visit to the thread pool for both stages, so that its threads do not fall asleep between them.
         rayon::scope(|_| {
             seams::evaluate(tables, nets, pattern, &mut self.seam_points);
-            let (simd, seam_points) = (fearless_simd::Level::new(), &self.seam_points);
+            let simd = fearless_simd::Level::new();
+            let seam_points = &self.seam_points;
             fill_each(
                 pattern,
                 VERTICES,

@@ -42,7 +42,8 @@ impl<'a> Net<'a> {
 
     pub fn column(&self, u: f32) -> Column {
         let [degree_u, degree] = self.info.degree();
-        let (weights, mut curves) = (Weights::new(degree_u, u), [[Vec4::ZERO; MAX_ORDER]; 3]);
+        let weights = Weights::new(degree_u, u);
+        let mut curves = [[Vec4::ZERO; MAX_ORDER]; 3];
         for (j, row) in self.points.chunks_exact(degree_u + 1).enumerate() {
             [curves[0][j], curves[1][j], curves[2][j]] = weights.apply(row);
         }
@@ -74,14 +75,15 @@ impl Column {
     #[inline]
     pub fn jet(&self, weights: &Weights) -> Jet {
         let curve = |k: usize| weights.apply(&self.curves[k][..self.order]);
-        let ([h, hv, hvv], [hu, huv, _], [huu, ..]) = (curve(0), curve(1), curve(2));
+        let [h, hv, hvv] = curve(0);
+        let [hu, huv, _] = curve(1);
+        let [huu, ..] = curve(2);
         // The quotient rule, from x = w · s.
-        let (x, inverse) = (Vec3A::from_vec4, 1.0 / h.w);
+        let x = Vec3A::from_vec4;
+        let inverse = 1.0 / h.w;
         let position = x(h) * inverse;
-        let (u, v) = (
-            (x(hu) - hu.w * position) * inverse,
-            (x(hv) - hv.w * position) * inverse,
-        );
+        let u = (x(hu) - hu.w * position) * inverse;
+        let v = (x(hv) - hv.w * position) * inverse;
         Jet {
             position,
             u,
@@ -128,7 +130,8 @@ impl Weights {
             value += weight.x * point;
             first += weight.y * step;
             second += weight.z * (step - last_step);
-            (last_point, last_step) = (point, step);
+            last_point = point;
+            last_step = step;
         }
         [value, first, second]
     }

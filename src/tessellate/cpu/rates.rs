@@ -67,7 +67,8 @@ pub(super) fn choose(net: &Net, bound: &Bound, goal: &Goal) -> [Ruler; 2] {
                 depth,
                 Vec2::new(cuts_u[i + 1] - cuts_u[i], cuts_v[j + 1] - cuts_v[j]),
             );
-            (rates_u[i], rates_v[j]) = (rates_u[i].max(needed.x), rates_v[j].max(needed.y));
+            rates_u[i] = rates_u[i].max(needed.x);
+            rates_v[j] = rates_v[j].max(needed.y);
         });
     }
     axes.map(|axis| axis.into_ruler(net.info.least_rate))
@@ -86,7 +87,8 @@ pub(super) fn measure(
         bound,
         settings,
     };
-    let (u, v) = (&rulers[0], &rulers[1]);
+    let u = &rulers[0];
+    let v = &rulers[1];
     if u.segments(scale) == 0 {
         return 0.0;
     }
@@ -165,10 +167,8 @@ impl Viewed<'_> {
 
     /// The least depth of the patch's box. With `sign` −1: its greatest depth, if all of it is inside the view.
     fn hull_depth(&self, sign: f32) -> Option<f32> {
-        let (center, half) = (
-            self.bound.low.midpoint(self.bound.high),
-            sign * (self.bound.high - self.bound.low) / 2.0,
-        );
+        let center = self.bound.low.midpoint(self.bound.high);
+        let half = sign * (self.bound.high - self.bound.low) / 2.0;
         self.depth(|plane| plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(half))
     }
 
@@ -176,7 +176,8 @@ impl Viewed<'_> {
     /// is still as far from the eye as its plane is.
     fn depth_by_distance(&self, corners: [Vec3; 4], margin: f32) -> f32 {
         let [a, b] = [0, 1].map(|k| (corners[k + 2] - corners[k]).normalize_or(Vec3::Z));
-        let (normal, eye) = (a.cross(b).normalize_or(Vec3::Z), self.settings.eye);
+        let normal = a.cross(b).normalize_or(Vec3::Z);
+        let eye = self.settings.eye;
         let heights = Vec4::from(corners.map(|corner| normal.dot(corner - eye.truncate())));
         (heights.min_element().max(-heights.max_element()) - margin) * eye.w
     }

@@ -48,7 +48,8 @@ struct SideCurve<'a> {
 impl<'a> SideCurve<'a> {
     fn new(tables: &'a Tables, nets: &'a [Vec4], part: &Part) -> Self {
         let net = Net::new(nets, &tables.patches[part.patch_id as usize]);
-        let ([m, n], mut points) = (net.info.degree(), [Vec4::ZERO; MAX_ORDER]);
+        let [m, n] = net.info.degree();
+        let mut points = [Vec4::ZERO; MAX_ORDER];
         let degree = [m, n][part.side as usize % 2];
         for (k, point) in points[..=degree].iter_mut().enumerate() {
             *point = match part.side {
@@ -70,7 +71,8 @@ impl<'a> SideCurve<'a> {
     #[inline]
     fn at(&self, t: f32) -> Vec3 {
         let t = self.start + self.length * t;
-        let (s, p) = (1.0 - t, &self.points);
+        let s = 1.0 - t;
+        let p = &self.points;
         let point = match self.degree {
             3 => s * s * (s * p[0] + 3.0 * t * p[1]) + t * t * (3.0 * s * p[2] + t * p[3]),
             degree => Weights::new(degree, t).apply(&p[..=degree])[0],

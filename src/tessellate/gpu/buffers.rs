@@ -109,7 +109,8 @@ pub(super) struct Page {
 impl Page {
     /// Enough to draw `patches`.
     pub fn new(offsets: &[[u32; 4]], patches: Range<usize>) -> Self {
-        let (base, end) = (offsets[patches.start], offsets[patches.end]);
+        let base = offsets[patches.start];
+        let end = offsets[patches.end];
         let size = std::array::from_fn(|lane| end[lane] - base[lane]);
         Self {
             base,
@@ -202,10 +203,8 @@ impl Buffers {
     /// Gives `slot` a new buffer of `count` zeroed records.
     pub fn reserve<T>(&mut self, slot: Slot, count: usize) -> Result<(), TessellateError> {
         // A binding cannot be empty.
-        let (bytes, limit) = (
-            count.max(1) as u64 * size_of::<T>() as u64,
-            binding_limit(&self.device),
-        );
+        let bytes = count.max(1) as u64 * size_of::<T>() as u64;
+        let limit = binding_limit(&self.device);
         if bytes > limit {
             return Err(TessellateError::TooLargeForDevice {
                 what: slot.description(),

@@ -146,7 +146,8 @@ pub(super) struct Adaptive {
 impl Adaptive {
     /// Makes room for the pattern, but not yet for a mesh.
     pub fn new(model: &Buffers, goal: Goal) -> Result<Self, TessellateError> {
-        let (mut buffers, settings) = (model.clone(), &goal.settings);
+        let mut buffers = model.clone();
+        let settings = &goal.settings;
         let entries = settings.patch_count + settings.seam_count + 1;
         buffers.reserve::<Span>(Slot::Rulers, settings.span_count())?;
         buffers.reserve::<Shape>(Slot::Shapes, settings.patch_count as usize)?;
@@ -185,11 +186,10 @@ impl Adaptive {
 
     /// Records everything up to the pattern. The tally must be cleared first.
     pub fn plan(&mut self, recorder: &mut Recorder, points_moved: bool) {
-        let (buffers, settings) = (&mut self.buffers, &self.goal.settings);
-        let (patches, entries) = (
-            Jobs::Known(settings.patch_count),
-            settings.patch_count + settings.seam_count + 1,
-        );
+        let buffers = &mut self.buffers;
+        let settings = &self.goal.settings;
+        let patches = Jobs::Known(settings.patch_count);
+        let entries = settings.patch_count + settings.seam_count + 1;
         if points_moved {
             recorder.run_kernels(buffers, Stage::BOUNDS, patches);
         }
@@ -226,9 +226,12 @@ impl Adaptive {
         pipelines: &Pipelines,
         tables: &Tables,
     ) -> Result<(Pattern, Statistics), TessellateError> {
-        let (gpu, settings) = ((&pipelines.device, &pipelines.queue), &self.goal.settings);
-        let (mut spans, mut page, mut launch, mut tally) =
-            (Vec::new(), Vec::<Page>::new(), Vec::new(), Vec::new());
+        let gpu = (&pipelines.device, &pipelines.queue);
+        let settings = &self.goal.settings;
+        let mut spans = Vec::new();
+        let mut page = Vec::<Page>::new();
+        let mut launch = Vec::new();
+        let mut tally = Vec::new();
         read_buffer(
             gpu,
             self.buffers.get(Slot::Rulers),

@@ -46,7 +46,8 @@ pub(super) struct Pipelines {
 
 impl Pipelines {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, jobs: JobSize) -> Self {
-        let (device, queue) = (device.clone(), queue.clone());
+        let device = device.clone();
+        let queue = queue.clone();
         Self {
             device,
             queue,

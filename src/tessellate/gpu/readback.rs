@@ -35,7 +35,7 @@ pub(crate) fn read_buffer<T: Pod>(
     encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, staging.size());
     let (sender, receiver) = mpsc::channel();
     encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
-        drop(sender.send(result))
+        drop(sender.send(result));
     });
     queue.submit([encoder.finish()]);
     device
@@ -163,10 +163,8 @@ impl Reports {
                 && self.latest.is_none_or(|(latest, _)| latest < *frame)
             {
                 let (launch, tally) = bytes.split_at(size_of::<Launch>());
-                let (launch, tally) = (
-                    bytemuck::pod_read_unaligned(launch),
-                    bytemuck::pod_read_unaligned(tally),
-                );
+                let launch = bytemuck::pod_read_unaligned(launch);
+                let tally = bytemuck::pod_read_unaligned(tally);
                 self.latest = Some((*frame, statistics(goal, &launch, &tally)));
             }
             report.buffer.unmap();

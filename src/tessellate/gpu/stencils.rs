@@ -45,7 +45,8 @@ impl GpuStencils {
     const SMALL_GAP: usize = 64;
 
     pub fn new(model: &Buffers, surface: &LimitSurface) -> Result<Self, TessellateError> {
-        let (stencils, mut buffers) = (&surface.stencils, model.clone());
+        let stencils = &surface.stencils;
+        let mut buffers = model.clone();
         let starts: Vec<u32> = [0]
             .into_iter()
             .chain(stencils.ends.iter().copied())
@@ -83,10 +84,9 @@ impl GpuStencils {
         )?;
         buffers.reserve::<Vec4>(Slot::Points, stencils.inputs + stencils.ends.len())?;
         let stage = |range: &Range<usize>| {
-            let (mut buffers, [first, end, inputs]) = (
-                buffers.clone(),
-                [range.start, range.end, stencils.inputs].map(|count| count as u32),
-            );
+            let mut buffers = buffers.clone();
+            let [first, end, inputs] =
+                [range.start, range.end, stencils.inputs].map(|count| count as u32);
             buffers
                 .fill(
                     Slot::StencilStage,
@@ -152,9 +152,9 @@ impl GpuStencils {
     /// Rebuilds the nets, if the cage has moved.
     pub fn record(&mut self, recorder: &mut Recorder) {
         if std::mem::take(&mut self.stale) {
-            self.stages.iter_mut().for_each(|(count, buffers)| {
-                recorder.run(buffers, Stage::BLEND, Jobs::Known(*count))
-            });
+            for (count, buffers) in &mut self.stages {
+                recorder.run(buffers, Stage::BLEND, Jobs::Known(*count));
+            }
             recorder.run(
                 &mut self.buffers,
                 Stage::GATHER,

@@ -51,7 +51,8 @@ pub(super) enum Output {
 
 impl GpuSurface {
     pub(super) fn new(pipelines: Arc<Pipelines>, set: &PatchSet) -> Result<Self, TessellateError> {
-        let (tables, precision) = (Tables::new(set), Precision::of(set));
+        let tables = Tables::new(set);
+        let precision = Precision::of(set);
         let mut model = Buffers::new(&pipelines.device, &pipelines.queue);
         model.fill(Slot::Nets, &nets::pack_all(set, &tables, precision.origin))?;
         model.fill(Slot::Patches, &tables.patches)?;
@@ -165,7 +166,8 @@ impl GpuSurface {
     }
 
     pub(crate) fn mark_moved(&mut self) {
-        (self.stale_vertices, self.stale_bounds) = (true, true);
+        self.stale_vertices = true;
+        self.stale_bounds = true;
     }
 
     /// Records the compute pass that brings the triangles up to date, and returns whether there was anything to do.
@@ -218,7 +220,8 @@ impl GpuSurface {
 
     fn use_pattern(&mut self, pattern: Pattern) -> Result<(), TessellateError> {
         let fixed = Fixed::new(&self.pipelines, &self.model, &self.tables, pattern)?;
-        (self.batches, self.output) = (fixed.batches(), Output::Fixed(fixed));
+        self.batches = fixed.batches();
+        self.output = Output::Fixed(fixed);
         Ok(())
     }
 
@@ -277,9 +280,9 @@ impl GpuSurface {
             tables: &self.tables,
             has_view,
         };
-        self.stencils
-            .iter_mut()
-            .for_each(|(stencils, _)| stencils.record(recorder));
+        if let Some((stencils, _)) = &mut self.stencils {
+            stencils.record(recorder);
+        }
         match &mut self.output {
             Output::None => {}
             Output::Fixed(fixed) => fixed.record(recorder),
@@ -288,7 +291,8 @@ impl GpuSurface {
                 adaptive.fill(recorder);
             }
         }
-        (self.stale_vertices, self.frame) = (false, self.frame + 1);
+        self.stale_vertices = false;
+        self.frame += 1;
     }
 
     #[cfg(feature = "cli")]
@@ -322,7 +326,9 @@ impl GpuSurface {
 
     /// Draws every batch. See [`Batch::draw`].
     pub fn draw(&self, pass: &mut wgpu::RenderPass) {
-        self.batches.iter().for_each(|batch| batch.draw(pass));
+        for batch in &self.batches {
+            batch.draw(pass);
+        }
     }
 
     /// The size and error of the newest mesh that the GPU has finished. It does not wait, so in an adaptive mode
@@ -368,7 +374,8 @@ impl GpuSurface {
         let mut vertices = Vec::with_capacity(statistics.vertices);
         let mut triangles: Vec<[u32; 3]> = Vec::with_capacity(statistics.triangles);
         for (batch, size) in self.batches.iter().zip(sizes) {
-            let (base, first) = (vertices.len() as u32, triangles.len());
+            let base = vertices.len() as u32;
+            let first = triangles.len();
             read_buffer(gpu, &batch.vertices, size[VERTICES] as usize, &mut vertices)?;
             read_buffer(
                 gpu,
@@ -376,10 +383,9 @@ impl GpuSurface {
                 size[TRIANGLES] as usize,
                 &mut triangles,
             )?;
-            triangles[first..]
-                .as_flattened_mut()
-                .iter_mut()
-                .for_each(|index| *index += base);
+            for index in triangles[first..].as_flattened_mut().iter_mut() {
+                *index += base;
+            }
         }
         Ok(pattern.mesh(
             &self.tables,
@@ -400,7 +406,8 @@ impl GpuSurface {
         } else {
             let goal = Goal::new(&self.tables, &self.precision, self.coarsest, options)?;
             self.model.write(Slot::Settings, 0, &[goal.settings]);
-            let (mut adaptive, mut encoder) = (Adaptive::new(&self.model, goal)?, new_encoder());
+            let mut adaptive = Adaptive::new(&self.model, goal)?;
+            let mut encoder = new_encoder();
             let pass = encoder.begin_compute_pass(&Default::default());
             adaptive.plan(
                 &mut Recorder {

@@ -179,10 +179,8 @@ fn with_the_job_sizes_of_hardware_the_gpu_writes_the_same_mesh_as_the_cpu() {
         Options::tolerance(0.003),
         Options::pixel_error(0.5, view),
     ] {
-        let (ours, theirs) = (
-            gpu.tessellate(&set, &options).unwrap(),
-            tessellate(&set, &options).unwrap(),
-        );
+        let ours = gpu.tessellate(&set, &options).unwrap();
+        let theirs = tessellate(&set, &options).unwrap();
         assert!(ours.triangles == theirs.triangles, "{options:?}");
         for (a, b) in ours.vertices.iter().zip(&theirs.vertices) {
             assert!(

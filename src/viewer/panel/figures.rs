@@ -27,7 +27,7 @@ pub(super) fn show(ui: &mut Ui, app: &App, figures: &Figures, hover: Hover) {
         ui.weak(&figures.adapter);
     });
     section(ui, "Under the pointer", |ui| {
-        lines(ui, under_pointer(app, hover))
+        lines(ui, under_pointer(app, hover));
     });
     let warnings = &app.document.subject.scene().warnings;
     if !warnings.is_empty() {

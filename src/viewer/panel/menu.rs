@@ -36,10 +36,10 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
         });
         ui.menu_button("Edit", |ui| {
             ui.add_enabled_ui(app.document.history.can_undo(), |ui| {
-                items(ui, app, [Command::Undo])
+                items(ui, app, [Command::Undo]);
             });
             ui.add_enabled_ui(app.document.history.can_redo(), |ui| {
-                items(ui, app, [Command::Redo])
+                items(ui, app, [Command::Redo]);
             });
         });
         ui.menu_button("View", |ui| {

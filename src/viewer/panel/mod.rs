@@ -89,7 +89,8 @@ pub(super) fn new_context() -> egui::Context {
     context.set_theme(egui::Theme::Dark);
     context.global_style_mut(|style| {
         // Every animation would be frames to draw.
-        (style.animation_time, style.visuals.text_cursor.blink) = (0.0, false);
+        style.animation_time = 0.0;
+        style.visuals.text_cursor.blink = false;
         style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(190);
         style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(215);
         style.visuals.panel_fill = Color32::from_rgb(26, 28, 33);

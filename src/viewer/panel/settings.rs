@@ -9,7 +9,8 @@ use crate::tessellate::{Detail, Options};
 use crate::viewer::state::{App, Command, Controls, Mode, ViewCommand};
 
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
-    let (controls, scene) = (&mut app.controls, app.document.subject.scene());
+    let controls = &mut app.controls;
+    let scene = app.document.subject.scene();
     section(ui, "Tessellation", |ui| {
         table(ui, |ui| tessellation(ui, controls, scene.patch_count()));
         ui.horizontal(|ui| {
@@ -28,11 +29,9 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
     });
     section(ui, "Display", |ui| {
         shading(ui, &mut controls.style.shading);
-        let (style, has_rig, has_patches) = (
-            &mut controls.style,
-            scene.figure.is_some(),
-            scene.patches.is_some(),
-        );
+        let style = &mut controls.style;
+        let has_rig = scene.figure.is_some();
+        let has_patches = scene.patches.is_some();
         let switches = [
             (
                 &mut style.edges,
@@ -149,10 +148,9 @@ fn shading(ui: &mut Ui, shading: &mut Shading) {
     let value = shading
         .to_possible_value()
         .filter(|_| *shading != Shading::Lit);
-    value
-        .iter()
-        .filter_map(|value| value.get_help())
-        .for_each(|legend| drop(ui.weak(legend.to_string())));
+    for legend in value.iter().filter_map(|value| value.get_help()) {
+        drop(ui.weak(legend.to_string()));
+    }
 }
 
 pub(super) fn timeline(ui: &mut Ui, app: &mut App) {
@@ -188,10 +186,8 @@ pub(super) fn timeline(ui: &mut Ui, app: &mut App) {
                         .selectable_label(playback.moment.clip == clip, name)
                         .clicked()
                     {
-                        (playback.moment, playback.playing) = (
-                            Moment { clip, time: 0.0 },
-                            playback.playing && clip.is_some(),
-                        );
+                        playback.moment = Moment { clip, time: 0.0 };
+                        playback.playing = playback.playing && clip.is_some();
                     }
                 }
             });

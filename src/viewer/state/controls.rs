@@ -71,33 +71,31 @@ impl Controls {
         } else {
             Mode::Level(16)
         };
-        let (playback, max_triangles, frozen) = Default::default();
         Self {
             camera,
             style,
             mode,
-            playback,
-            max_triangles,
+            playback: Playback::default(),
+            max_triangles: None,
             processor: Processor::Gpu,
             keep_smooth: true,
-            frozen,
+            frozen: None,
             other_mode,
         }
     }
 
     /// The same for another model. For a new version of the `same` one, the camera and the clip stay.
     pub(super) fn adapted(&self, subject: &Subject, same: bool) -> Self {
-        let (mut controls, old) = (
-            Self {
-                playback: Playback::of(subject.scene()),
-                ..self.clone()
-            },
-            &self.playback,
-        );
+        let mut controls = Self {
+            playback: Playback::of(subject.scene()),
+            ..self.clone()
+        };
+        let old = &self.playback;
         if same {
             controls.camera.bounds = subject.bounds();
             if old.moment.clip < Some(controls.playback.clips.len()) {
-                (controls.playback.moment, controls.playback.playing) = (old.moment, old.playing);
+                controls.playback.moment = old.moment;
+                controls.playback.playing = old.playing;
             }
             return controls;
         }
@@ -147,7 +145,8 @@ impl Controls {
     }
 
     pub(super) fn run(&mut self, command: ViewCommand) {
-        let (camera, style) = (&mut self.camera, &mut self.style);
+        let camera = &mut self.camera;
+        let style = &mut self.style;
         match command {
             ViewCommand::Finer => self.mode = self.mode.step(true),
             ViewCommand::Coarser => self.mode = self.mode.step(false),
@@ -228,7 +227,9 @@ mod tests {
     fn levels_stop_at_1_and_512() {
         for (command, end) in [(ViewCommand::Finer, 512), (ViewCommand::Coarser, 1)] {
             let mut controls = controls(Mode::Level(63));
-            (0..40).for_each(|_| controls.run(command));
+            for _ in 0..40 {
+                controls.run(command);
+            }
             assert_eq!(controls.mode, Mode::Level(end));
         }
     }
@@ -237,9 +238,9 @@ mod tests {
     fn each_mode_is_as_it_was_left() {
         use ViewCommand::{Coarser, Finer, SwitchMode};
         let mut controls = controls(Mode::Level(5));
-        [Finer, SwitchMode, Coarser, Coarser, SwitchMode]
-            .into_iter()
-            .for_each(|command| controls.run(command));
+        for command in [Finer, SwitchMode, Coarser, Coarser, SwitchMode] {
+            controls.run(command);
+        }
         assert_eq!(controls.mode, Mode::Level(6));
         controls.switch_to(Mode::DEFAULT);
         assert_eq!(

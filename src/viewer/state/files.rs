@@ -112,7 +112,7 @@ impl App {
                     Some(paths) => self.use_paths(purpose, paths),
                     None => {
                         self.question =
-                            Some(Question::Path(purpose, suggestion.display().to_string()))
+                            Some(Question::Path(purpose, suggestion.display().to_string()));
                     }
                 }
             }
@@ -130,7 +130,7 @@ impl App {
             (Some(Question::Save), Answer::Yes) => self.run_on_files(FileCommand::Save),
             (Some(Question::Save), Answer::No) => self.go_on(),
             (Some(Question::Path(purpose, text)), Answer::Yes) => {
-                self.use_paths(purpose, vec![text.trim().into()])
+                self.use_paths(purpose, vec![text.trim().into()]);
             }
             _ => self.files.departure = None,
         }
@@ -155,16 +155,14 @@ impl App {
 
     /// From now on, reads the sources again whenever they change.
     pub fn watch(&mut self) {
-        let (deliver, files) = (
-            self.jobs.courier(),
-            self.document.sources.iter().filter_map(Source::path),
-        );
+        let deliver = self.jobs.courier();
+        let files = self.document.sources.iter().filter_map(Source::path);
         match watch::watch(files, move || deliver(Done::File(FileDone::Touched))) {
             Ok(watcher) => {
                 self.files.watching = Some((
                     watcher,
                     self.document.sources.iter().map(Source::stamp).collect(),
-                ))
+                ));
             }
             Err(error) => self.warn(format!("cannot watch for changes: {error}")),
         }
@@ -184,11 +182,9 @@ impl App {
             return;
         };
         self.files.started += 1;
-        let (host, number, smooth) = (
-            self.host.clone(),
-            self.files.started,
-            self.controls.style.smooth,
-        );
+        let host = self.host.clone();
+        let number = self.files.started;
+        let smooth = self.controls.style.smooth;
         let tolerance = self
             .controls
             .mode
@@ -210,9 +206,9 @@ impl App {
         self.gesture(super::Gesture::Release);
         self.files.departure = Some(departure);
         if self.document.history.is_saved() {
-            self.go_on()
+            self.go_on();
         } else {
-            self.question = Some(Question::Save)
+            self.question = Some(Question::Save);
         }
     }
 
@@ -236,8 +232,9 @@ impl App {
             std::mem::replace(&mut self.document, document),
             std::mem::replace(&mut self.controls, controls),
         );
-        (self.generation, self.smoothing, self.pointer) =
-            (self.generation + 1, false, Pointer::default());
+        self.generation += 1;
+        self.smoothing = false;
+        self.pointer = Pointer::default();
         if self.files.watching.is_some() && old.0.sources != self.document.sources {
             self.watch();
         }
@@ -296,8 +293,10 @@ impl App {
             (Purpose::Open, _) => self.load(paths.into_iter().map(Source::File).collect()),
             (Purpose::Save, Some(path)) => self.save(path),
             (Purpose::Export, Some(path)) => {
-                let (host, scene) = (self.host.clone(), self.document.subject.scene().clone());
-                let (smooth, mode) = (self.controls.style.smooth, self.controls.mode);
+                let host = self.host.clone();
+                let scene = self.document.subject.scene().clone();
+                let smooth = self.controls.style.smooth;
+                let mode = self.controls.mode;
                 self.files.exporting += 1;
                 self.jobs.start_writing(move || {
                     Done::File(FileDone::Exported(

@@ -68,7 +68,8 @@ impl Handle {
             .filter(|_| style.skeleton)
             .flat_map(Figure::handles)
             .map(Self::Joint);
-        let (eye, backward) = (camera.eye(), camera.rotation().z_axis);
+        let eye = camera.eye();
+        let backward = camera.rotation().z_axis;
         let hits = net.chain(joints).filter_map(|handle| {
             let center = handle.position(scene)?;
             let radius = RADIUS
@@ -171,8 +172,9 @@ impl Limb {
         goal: DVec3,
         tolerance: f64,
     ) -> Result<Vec<(usize, Nudge)>, RenderError> {
-        let (mut nudges, mut pose, skeleton) =
-            (self.nudges.clone(), self.pose.clone(), &figure.skeleton);
+        let mut nudges = self.nudges.clone();
+        let mut pose = self.pose.clone();
+        let skeleton = &figure.skeleton;
         let ((tip, root), chain) = nudges.split_first_mut().expect("a limb has a tip");
         if chain.is_empty() {
             // A root has nothing to turn for it, and slides.

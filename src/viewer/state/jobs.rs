@@ -37,8 +37,13 @@ impl Jobs {
 
     /// Delivers a result from any thread. One that comes after the window has closed is dropped.
     pub fn courier(&self) -> impl Fn(Done) + Send + use<> {
-        let (sender, wake) = (self.sender.clone(), self.wake.clone());
-        move |done| sender.send(done).into_iter().for_each(|()| wake())
+        let sender = self.sender.clone();
+        let wake = self.wake.clone();
+        move |done| {
+            if sender.send(done).is_ok() {
+                wake();
+            }
+        }
     }
 
     pub fn start(&self, job: impl FnOnce() -> Done + Send + 'static) -> JoinHandle<()> {
@@ -58,8 +63,8 @@ impl Jobs {
 
 impl Drop for Jobs {
     fn drop(&mut self) {
-        self.writers
-            .drain(..)
-            .for_each(|writer| drop(writer.join()));
+        for writer in self.writers.drain(..) {
+            drop(writer.join());
+        }
     }
 }

@@ -29,7 +29,7 @@ use self::jobs::{Done, Jobs};
 pub(super) use self::pick::Place;
 pub(crate) use self::playback::Playback;
 pub(super) use self::pointer::{Button, Gesture, Hover, Pointer};
-use crate::render::{Image, Processor, RenderError, Smooth};
+use crate::render::{Image, Moment, Processor, RenderError, Smooth};
 
 /// A line for the user. It stays until the next one, or until it is dismissed.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,30 +72,29 @@ pub(crate) struct App {
 impl App {
     /// `wake` is called from other threads when there is something for [`App::advance`] to do.
     pub fn new(document: Document, controls: Controls, host: Arc<dyn Host>, wake: Wake) -> Self {
-        let (generation, pointer, shows_help, notice, question, requests, files, smoothing, drawn) =
-            Default::default();
         let jobs = Jobs::new(wake);
         Self {
             controls,
             document,
-            generation,
-            pointer,
+            generation: 0,
+            pointer: Pointer::default(),
             shows_panel: true,
-            shows_help,
-            notice,
-            question,
-            requests,
+            shows_help: false,
+            notice: None,
+            question: None,
+            requests: Vec::new(),
             host,
             jobs,
-            files,
-            smoothing,
-            drawn,
+            files: Files::default(),
+            smoothing: false,
+            drawn: None,
         }
     }
 
     pub(super) fn run(&mut self, command: Command) {
         self.notice.take_if(|notice| !notice.is_error);
-        let (document, held) = (&mut self.document, self.pointer.is_holding());
+        let document = &mut self.document;
+        let held = self.pointer.is_holding();
         let outcome = match command {
             Command::Lock(axis) => self.pointer.lock(axis, &self.controls.camera, document),
             Command::Cancel | Command::Undo if held => self.pointer.cancel(document),
@@ -105,7 +104,9 @@ impl App {
             Command::Redo => document.history.redo(&mut document.subject),
             command => return self.run_plain(command),
         };
-        outcome.unwrap_or_else(|error| self.warn(error));
+        if let Err(error) = outcome {
+            self.warn(error);
+        }
     }
 
     fn run_plain(&mut self, command: Command) {
@@ -127,7 +128,9 @@ impl App {
         let outcome = self
             .pointer
             .follow(gesture, &mut self.controls, &mut self.document);
-        outcome.unwrap_or_else(|error| self.warn(error));
+        if let Err(error) = outcome {
+            self.warn(error);
+        }
     }
 
     /// Takes in what other threads have finished, and lets `seconds` pass for a clip that plays.
@@ -139,23 +142,22 @@ impl App {
                 Done::File(done) => self.finish(done),
             }
         }
-        let (
-            Controls {
-                playback,
-                camera,
-                style,
-                mode,
-                ..
-            },
-            subject,
-        ) = (&mut self.controls, &mut self.document.subject);
+        let Controls {
+            playback,
+            camera,
+            style,
+            mode,
+            ..
+        } = &mut self.controls;
+        let subject = &mut self.document.subject;
         if style.smooth
             && subject.smooth.is_none()
             && subject.scene().mesh.is_some()
             && !self.smoothing
         {
-            let (scene, tolerance, generation) =
-                (subject.scene().clone(), mode.tolerance(), self.generation);
+            let scene = subject.scene().clone();
+            let tolerance = mode.tolerance();
+            let generation = self.generation;
             self.jobs.start(move || {
                 Done::Smoothed(
                     generation,
@@ -168,7 +170,8 @@ impl App {
         match subject.set_moment(playback.moment) {
             Ok(bounds) => camera.bounds = bounds,
             Err(error) => {
-                (playback.moment, playback.playing) = Default::default();
+                playback.moment = Moment::default();
+                playback.playing = false;
                 self.warn(error);
             }
         }
@@ -210,7 +213,8 @@ impl App {
 
     /// Takes note that the document has been drawn with the present settings.
     pub(super) fn accept(&mut self) {
-        (self.drawn, self.files.replaced) = (Some(self.quality()), None);
+        self.drawn = Some(self.quality());
+        self.files.replaced = None;
     }
 
     /// Goes back to the last model or settings that could be drawn. Gives the error back if there are none.

@@ -91,7 +91,8 @@ fn faces(ray: &Ray, mesh: &PolygonMesh) -> Option<(f64, Place)> {
                 .map(|edge| ray.local(mesh.start_position(edge)))
         };
         ray.hull(corners()).filter(|_| !mesh.is_hole(face))?;
-        let (corners, mut triangles): (Vec<DVec3>, _) = (corners().collect(), Vec::new());
+        let corners: Vec<DVec3> = corners().collect();
+        let mut triangles = Vec::new();
         triangulate(&corners, &mut triangles);
         let hits = triangles
             .into_iter()

@@ -33,7 +33,8 @@ impl Playback {
     pub(super) fn next_clip(&mut self) {
         let clip = Some(self.moment.clip.map_or(0, |clip| clip + 1))
             .filter(|&clip| clip < self.clips.len());
-        (self.moment, self.playing) = (Moment { clip, time: 0.0 }, clip.is_some());
+        self.moment = Moment { clip, time: 0.0 };
+        self.playing = clip.is_some();
     }
 
     /// Lets `seconds` pass. A clip repeats.

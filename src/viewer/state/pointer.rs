@@ -102,13 +102,13 @@ impl Pointer {
             _ if self.is_holding() => {}
             Gesture::Press(_) => {}
             Gesture::DoubleClick => {
-                self.pick(controls, document)
-                    .hit
-                    .into_iter()
-                    .for_each(|hit| controls.camera.center_on(hit.position));
+                if let Some(hit) = self.pick(controls, document).hit {
+                    controls.camera.center_on(hit.position);
+                }
             }
             Gesture::Zoom(steps) => {
-                let (hit, camera) = (self.pick(controls, document).hit, &mut controls.camera);
+                let hit = self.pick(controls, document).hit;
+                let camera = &mut controls.camera;
                 let beside = self.position.map_or(camera.target, |pixel| {
                     camera.unproject(pixel, camera.distance)
                 });

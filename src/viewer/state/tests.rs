@@ -78,7 +78,8 @@ impl User {
             Mode::DEFAULT,
         );
         controls.playback = Playback::of(&scene);
-        let (shelf, (sender, woken)) = (Arc::new(Shelf::default()), mpsc::channel());
+        let shelf = Arc::new(Shelf::default());
+        let (sender, woken) = mpsc::channel();
         let document = Document::new("first".into(), Vec::new(), Subject::new(scene));
         let mut app = App::new(
             document,
@@ -115,10 +116,12 @@ impl User {
 
     fn hold(&mut self, from: DVec2, step: DVec2) {
         let moves = [Gesture::Move(from + step / 2.0), Gesture::Move(from + step)];
-        [Gesture::Move(from), Gesture::Press(Button::Main)]
+        for it in [Gesture::Move(from), Gesture::Press(Button::Main)]
             .into_iter()
             .chain(moves)
-            .for_each(|it| self.app.gesture(it));
+        {
+            self.app.gesture(it);
+        }
     }
 
     fn drag(&mut self, handle: Handle, step: DVec2) {
@@ -156,14 +159,14 @@ const INNER: Handle = Handle::Point((4, 5));
 fn only_a_drag_turns_the_camera() {
     let mut user = User::of("teapot");
     let before = user.app.controls.camera;
-    [dvec2(10.0, 10.0), dvec2(20.0, 10.0)]
-        .into_iter()
-        .for_each(|pixel| user.app.gesture(Gesture::Move(pixel)));
+    for pixel in [dvec2(10.0, 10.0), dvec2(20.0, 10.0)] {
+        user.app.gesture(Gesture::Move(pixel));
+    }
     assert_eq!(user.app.controls.camera, before);
     user.hold(dvec2(20.0, 10.0), dvec2(300.0, 0.0));
-    [Gesture::Release, Gesture::Move(DVec2::ZERO)]
-        .into_iter()
-        .for_each(|gesture| user.app.gesture(gesture));
+    for gesture in [Gesture::Release, Gesture::Move(DVec2::ZERO)] {
+        user.app.gesture(gesture);
+    }
     assert!((before.azimuth - user.app.controls.camera.azimuth - 1.0).abs() < 1e-12);
     assert!(user.app.document.history.is_saved());
 }
@@ -229,7 +232,8 @@ fn a_face_is_picked_inside_its_outline_also_if_it_is_concave() {
 
 #[test]
 fn a_double_click_centres_its_point_and_the_wheel_keeps_its_own_under_the_pointer() {
-    let (mut user, pixel) = (User::of("teapot"), dvec2(700.0, 700.0));
+    let mut user = User::of("teapot");
+    let pixel = dvec2(700.0, 700.0);
     let point = user.hover(pixel).hit.unwrap().position;
     user.app.gesture(Gesture::Zoom(25.0));
     assert!(user.app.controls.camera.project(point).distance(pixel) < 1e-6);
@@ -241,7 +245,8 @@ fn a_double_click_centres_its_point_and_the_wheel_keeps_its_own_under_the_pointe
 fn a_point_follows_the_pointer_and_undo_and_redo_restore_it_exactly() {
     let mut user = User::of("teapot");
     user.app.controls.keep_smooth = false;
-    let (before, start) = (user.patches(), user.pixel_of(INNER));
+    let before = user.patches();
+    let start = user.pixel_of(INNER);
     user.drag(INNER, dvec2(80.0, -30.0));
     assert!(user.pixel_of(INNER).distance(start + dvec2(80.0, -30.0)) < 1e-9);
     let after = user.patches();
@@ -263,7 +268,8 @@ fn a_point_follows_the_pointer_and_undo_and_redo_restore_it_exactly() {
 #[test]
 fn a_click_is_no_edit_an_axis_holds_a_drag_and_escape_takes_it_back() {
     let mut user = User::of("teapot");
-    let (before, start) = (user.patches(), INNER.position(user.scene()).unwrap());
+    let before = user.patches();
+    let start = INNER.position(user.scene()).unwrap();
     user.drag(INNER, DVec2::X);
     assert!(!user.app.document.history.can_undo());
 
@@ -332,11 +338,9 @@ fn a_joint_reaches_the_pointer_without_stretching_a_bone_and_its_turn_outlasts_a
             .map(|joint| joint.position(user.scene()).unwrap())
             .collect::<Vec<DVec3>>()
     };
-    let (tip, rest, cage) = (
-        joints[joints.len() - 1],
-        places(&user),
-        user.scene().mesh.clone().unwrap(),
-    );
+    let tip = joints[joints.len() - 1];
+    let rest = places(&user);
+    let cage = user.scene().mesh.clone().unwrap();
     let goal = user.pixel_of(tip) + dvec2(200.0, 250.0);
     user.drag(tip, dvec2(200.0, 250.0));
     let posed = places(&user);
@@ -497,11 +501,9 @@ impl egui::DroppedFile for Dropped {
 #[test]
 fn trackpad_pinch_and_dropped_files_arrive_through_the_panel_at_any_scale() {
     use egui::{Event, Modifiers, MouseWheelUnit, RawInput, TouchPhase, pos2, vec2};
-    let (mut user, context, mut layout) = (
-        User::of("teapot"),
-        super::super::panel::new_context(),
-        Default::default(),
-    );
+    let mut user = User::of("teapot");
+    let context = super::super::panel::new_context();
+    let mut layout = Default::default();
     context.set_pixels_per_point(2.0);
     let mut frame = |app: &mut App, input: RawInput| {
         let input = RawInput {
@@ -512,7 +514,7 @@ fn trackpad_pinch_and_dropped_files_arrive_through_the_panel_at_any_scale() {
             ..input
         };
         let mut output = context.run_ui(input, |ui| {
-            layout = super::super::panel::show(ui, app, &Default::default(), layout)
+            layout = super::super::panel::show(ui, app, &Default::default(), layout);
         });
         output.textures_delta.clear();
     };
@@ -527,12 +529,12 @@ fn trackpad_pinch_and_dropped_files_arrive_through_the_panel_at_any_scale() {
         source: egui::MouseWheelSource::Trackpad,
         modifiers,
     };
-    (0..3).for_each(|_| {
+    for _ in 0..3 {
         frame(
             &mut user.app,
             events(Event::PointerMoved(pos2(400.0, 300.0))),
-        )
-    });
+        );
+    }
     let start = user.app.controls.camera;
     frame(&mut user.app, events(scroll(Modifiers::SHIFT)));
     assert!(
@@ -543,19 +545,19 @@ fn trackpad_pinch_and_dropped_files_arrive_through_the_panel_at_any_scale() {
             .distance(dvec2(800.0, 680.0))
             < 1e-9
     );
-    [scroll(Modifiers::NONE), Event::Zoom(1.15)]
-        .into_iter()
-        .for_each(|event| frame(&mut user.app, events(event)));
+    for event in [scroll(Modifiers::NONE), Event::Zoom(1.15)] {
+        frame(&mut user.app, events(event));
+    }
     assert!((user.app.controls.camera.distance / start.distance - 0.87 * 0.87).abs() < 1e-6);
 
     // Over the panel, scrolling is the panel's.
     let zoomed = user.app.controls.camera;
-    [
+    for event in [
         Event::PointerMoved(pos2(1000.0, 300.0)),
         scroll(Modifiers::NONE),
-    ]
-    .into_iter()
-    .for_each(|event| frame(&mut user.app, events(event)));
+    ] {
+        frame(&mut user.app, events(event));
+    }
     assert_eq!(user.app.controls.camera, zoomed);
 
     frame(

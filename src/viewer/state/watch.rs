@@ -28,10 +28,9 @@ pub(super) fn watch<'a>(
         }
     })?;
     // Their folders are watched, because many programs save by replacing a file.
-    files
-        .iter()
-        .filter_map(|file| file.parent())
-        .try_for_each(|folder| watcher.watch(folder, RecursiveMode::NonRecursive))?;
+    for folder in files.iter().filter_map(|file| file.parent()) {
+        watcher.watch(folder, RecursiveMode::NonRecursive)?;
+    }
     std::thread::spawn(move || {
         while receiver.recv().is_ok() {
             if let Some(RecvTimeoutError::Timeout) =

@@ -28,11 +28,13 @@ impl Canvas {
 
     /// Brings the picture up to date. Returns what that took, unless it already was.
     pub fn draw(&mut self, app: &mut App) -> Result<Option<Work>, RenderError> {
-        let (controls, subject) = (&app.controls, &mut app.document.subject);
+        let controls = &app.controls;
+        let subject = &mut app.document.subject;
         self.model.take_if(|(generation, model)| {
             (*generation, model.processor) != (app.generation, controls.processor)
         });
-        let (options, drawn_with) = (controls.options(), self.drawn_with.take());
+        let options = controls.options();
+        let drawn_with = self.drawn_with.take();
         let wanted = Some((
             controls.camera,
             controls.style,
@@ -70,10 +72,8 @@ impl Canvas {
     }
 
     pub fn screenshot(&mut self, app: &mut App) -> Option<Result<Image, RenderError>> {
-        let (controls, shown) = (
-            &app.controls,
-            (&mut self.model.as_mut()?.1, &mut app.document.subject),
-        );
+        let controls = &app.controls;
+        let shown = (&mut self.model.as_mut()?.1, &mut app.document.subject);
         Some(Image::render(
             &mut self.renderer,
             shown,

@@ -18,10 +18,8 @@ pub(super) struct Compositor {
 
 impl Compositor {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let (module, constants) = (
-            &gpu.shader("picture", PICTURE_SHADER),
-            [("ENCODES", (!format.is_srgb()).into())],
-        );
+        let module = &gpu.shader("picture", PICTURE_SHADER);
+        let constants = [("ENCODES", (!format.is_srgb()).into())];
         let compilation_options = wgpu::PipelineCompilationOptions {
             constants: &constants,
             ..Default::default()
@@ -63,15 +61,14 @@ impl Compositor {
     /// Takes egui's changes to its textures.
     pub fn update_textures(&mut self, changes: &mut egui::TexturesDelta) {
         for (id, images) in changes.set.drain() {
-            images.iter().for_each(|image| {
+            for image in &images {
                 self.egui
-                    .update_texture(&self.gpu.device, &self.gpu.queue, id, image)
-            });
+                    .update_texture(&self.gpu.device, &self.gpu.queue, id, image);
+            }
         }
-        changes
-            .free
-            .drain()
-            .for_each(|id| self.egui.free_texture(&id));
+        for id in changes.free.drain() {
+            self.egui.free_texture(&id);
+        }
     }
 
     /// Draws `picture` with its top left at `corner`, and the overlay on top.
@@ -82,9 +79,10 @@ impl Compositor {
         corner: [f32; 2],
         overlay: &Overlay,
     ) -> Result<(), RenderError> {
-        let (Gpu { device, queue, .. }, mut encoder) = (&self.gpu, self.gpu.encoder());
-        let (size_in_pixels, pixels_per_point) =
-            ([frame.width(), frame.height()], overlay.pixels_per_point);
+        let Gpu { device, queue, .. } = &self.gpu;
+        let mut encoder = self.gpu.encoder();
+        let size_in_pixels = [frame.width(), frame.height()];
+        let pixels_per_point = overlay.pixels_per_point;
         let screen = egui_wgpu::ScreenDescriptor {
             size_in_pixels,
             pixels_per_point,
@@ -108,10 +106,8 @@ impl Compositor {
         });
         let mut pass = pass.forget_lifetime();
         if let Some(picture) = picture {
-            let (size, layout) = (
-                picture.texture().size(),
-                self.pipeline.get_bind_group_layout(0),
-            );
+            let size = picture.texture().size();
+            let layout = self.pipeline.get_bind_group_layout(0);
             pass.set_viewport(
                 corner[0],
                 corner[1],

@@ -144,7 +144,8 @@ impl Handler {
             (Err(_), Err(failure)) if self.restarts < MAX_RESTARTS => {
                 // A window can have only one surface, so the old one goes first.
                 let window = session.screen.window.clone();
-                (self.session, self.restarts) = (None, self.restarts + 1);
+                self.session = None;
+                self.restarts += 1;
                 self.session = Some(Session::new(event_loop, window)?);
                 self.app.tell(format!("{failure}; it has been restarted"));
             }
@@ -161,9 +162,9 @@ impl Handler {
             match request {
                 Request::Screenshot => {
                     let image = session.canvas.screenshot(&mut self.app);
-                    image
-                        .into_iter()
-                        .for_each(|image| self.app.save_screenshot(image));
+                    if let Some(image) = image {
+                        self.app.save_screenshot(image);
+                    }
                 }
                 Request::ResetDevice => session.screen.gpu.destroy(),
                 Request::Quit => event_loop.exit(),
@@ -189,9 +190,9 @@ impl ApplicationHandler for Handler {
     }
 
     fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
-        self.session
-            .iter()
-            .for_each(|session| session.screen.window.request_redraw());
+        if let Some(session) = &self.session {
+            session.screen.window.request_redraw();
+        }
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {

@@ -34,11 +34,10 @@ pub(super) struct Session {
 impl Session {
     pub fn new(event_loop: &ActiveEventLoop, window: Arc<Window>) -> Result<Self, ViewerError> {
         let screen = Screen::new(event_loop, window.clone())?;
-        let (scale, largest) = (
-            window.scale_factor() as f32,
-            screen.gpu.device.limits().max_texture_dimension_2d,
-        );
-        let (context, root) = (panel::new_context(), egui::ViewportId::ROOT);
+        let scale = window.scale_factor() as f32;
+        let largest = screen.gpu.device.limits().max_texture_dimension_2d;
+        let context = panel::new_context();
+        let root = egui::ViewportId::ROOT;
         let egui = egui_winit::State::new(
             context,
             root,
@@ -47,23 +46,20 @@ impl Session {
             None,
             Some(largest as usize),
         );
-        let (canvas, compositor) = (
-            Canvas::new(&screen.gpu),
-            Compositor::new(&screen.gpu, screen.format()),
-        );
+        let canvas = Canvas::new(&screen.gpu);
+        let compositor = Compositor::new(&screen.gpu, screen.format());
         window.request_redraw();
-        let (layout, figures, played_at, due, awaits_figures, title) = Default::default();
         Ok(Self {
             egui,
             canvas,
             compositor,
             screen,
-            layout,
-            figures,
-            played_at,
-            due,
-            awaits_figures,
-            title,
+            layout: Layout::default(),
+            figures: Figures::default(),
+            played_at: None,
+            due: None,
+            awaits_figures: false,
+            title: String::new(),
         })
     }
 
@@ -109,7 +105,8 @@ impl Session {
 
         self.awaits_figures |= work.is_some();
         if app.controls.playback.playing {
-            (self.played_at, self.due) = (Some(start), Some(start));
+            self.played_at = Some(start);
+            self.due = Some(start);
         }
         if verbose {
             app.host.report(&self.describe(work, start));
@@ -119,12 +116,10 @@ impl Session {
     }
 
     fn run_panel(&mut self, app: &mut App) -> Overlay {
-        let (input, context) = (
-            self.egui.take_egui_input(&self.screen.window),
-            self.egui.egui_ctx().clone(),
-        );
+        let input = self.egui.take_egui_input(&self.screen.window);
+        let context = self.egui.egui_ctx().clone();
         let mut output = context.run_ui(input, |ui| {
-            self.layout = panel::show(ui, app, &self.figures, self.layout)
+            self.layout = panel::show(ui, app, &self.figures, self.layout);
         });
         self.egui
             .handle_platform_output(&self.screen.window, output.platform_output);
@@ -155,7 +150,9 @@ impl Session {
             .filter(|figures| figures.statistics.is_some() && *figures != self.figures)
         {
             self.figures = figures;
-            app.shows_panel.then(|| self.screen.window.request_redraw());
+            if app.shows_panel {
+                self.screen.window.request_redraw();
+            }
         }
         self.awaits_figures = !idle;
         if let Some(statistics) = self
@@ -195,7 +192,8 @@ impl Session {
             .gpu
             .device
             .poll(wgpu::PollType::wait_indefinitely());
-        let (total, figures) = (start.elapsed(), self.canvas.figures().unwrap_or_default());
+        let total = start.elapsed();
+        let figures = self.canvas.figures().unwrap_or_default();
         let ms = |time: Option<Duration>| time.map_or("? ms".into(), milliseconds);
         let tessellated = if tessellated {
             format!("tessellated in {}, ", ms(figures.compute))

@@ -78,9 +78,11 @@ pub fn random(random: &mut Random) -> PolygonMesh {
     );
     for face in base.faces.iter() {
         match *face {
-            [a, b, c, d] if random.chance(0.25) => [[a, b, c], [a, c, d]]
-                .into_iter()
-                .for_each(|t| tables.faces.push(t)),
+            [a, b, c, d] if random.chance(0.25) => {
+                for t in [[a, b, c], [a, c, d]] {
+                    tables.faces.push(t);
+                }
+            }
             _ => tables.faces.push(face.iter().copied()),
         }
         if random.chance(0.2) {
@@ -127,7 +129,8 @@ pub fn strays(points: &[DVec3], mesh: &TriangleMesh, reach: f64) -> usize {
     points.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
     for triangle in &mesh.triangles {
         let [a, b, c] = triangle.map(|vertex| mesh.position(vertex));
-        let (low, high) = (a.min(b).min(c) - reach, a.max(b).max(c) + reach);
+        let low = a.min(b).min(c) - reach;
+        let high = a.max(b).max(c) + reach;
         let first = points.partition_point(|(point, _)| point.x < low.x);
         for (point, is_stray) in points[first..]
             .iter_mut()

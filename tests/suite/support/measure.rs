@@ -54,11 +54,10 @@ pub fn vertex_errors(set: &PatchSet, mesh: &TriangleMesh) -> (f64, f64) {
     let errors = (0..mesh.vertices.len() as u32)
         .step_by((mesh.vertices.len() / 3000) | 1)
         .map(|vertex| {
-            let (index, at) = (patch_of(mesh, vertex), uv(mesh, vertex));
-            let (patch, sign) = (
-                &set.patches()[index],
-                if set.is_flipped(index) { -1.0 } else { 1.0 },
-            );
+            let index = patch_of(mesh, vertex);
+            let at = uv(mesh, vertex);
+            let patch = &set.patches()[index];
+            let sign = if set.is_flipped(index) { -1.0 } else { 1.0 };
             assert!(
                 (normal(mesh, vertex).length() - 1.0).abs() < 1e-5,
                 "a normal of the wrong length"
@@ -192,7 +191,8 @@ pub fn distance(set: &PatchSet, mesh: &TriangleMesh, limit: f64) -> f64 {
 /// Gauss-Newton from `at`, shortening a step that does not help.
 fn nearest_on_patch(patch: &Patch, point: DVec3, mut at: DVec2) -> DVec3 {
     let position = |at: DVec2| patch.position(at.x, at.y);
-    let (mut best, mut length) = (position(at), 1.0);
+    let mut best = position(at);
+    let mut length = 1.0;
     for _ in 0..10 {
         let [du, dv] = [DVec2::X, DVec2::Y].map(|axis| (position(at + axis * 1e-7) - best) / 1e-7);
         let damping = 1e-9 * (du.dot(du) + dv.dot(dv)) + 1e-100;
@@ -221,7 +221,8 @@ fn nearest_on_patch(patch: &Patch, point: DVec3, mut at: DVec2) -> DVec3 {
 }
 
 pub fn nearest_on_triangle([a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
-    let (normal, sides) = ((b - a).cross(c - a), [(a, b), (b, c), (c, a)]);
+    let normal = (b - a).cross(c - a);
+    let sides = [(a, b), (b, c), (c, a)];
     if sides
         .iter()
         .all(|&(start, end)| (end - start).cross(point - start).dot(normal) > 0.0)

@@ -93,10 +93,8 @@ pub fn sphere() -> PatchSet {
 /// A wavy sheet of `columns` by `rows` bicubic patches over the unit square.
 pub fn sheet(columns: usize, rows: usize) -> Vec<Patch> {
     let point = |i: usize, j: usize| {
-        let (x, y) = (
-            i as f64 / (3 * columns) as f64,
-            j as f64 / (3 * rows) as f64,
-        );
+        let x = i as f64 / (3 * columns) as f64;
+        let y = j as f64 / (3 * rows) as f64;
         dvec3(x, y, 0.05 * (20.0 * x).sin() * (17.0 * y).cos())
     };
     (0..columns * rows)
@@ -119,7 +117,8 @@ fn random_degrees(random: &mut Random) -> [usize; 2] {
 pub fn random_patch(random: &mut Random) -> Patch {
     let degree @ [m, n] = random_degrees(random);
     let stretch = dvec3(1.0, 10f64.powf(random.between(-1.5, 0.0)), 1.0);
-    let (slide, bump) = (random.unit().powi(3), random.unit().powi(2));
+    let slide = random.unit().powi(3);
+    let bump = random.unit().powi(2);
     let noise: Vec<DVec3> = (0..(m + 1) * (n + 1))
         .map(|_| random.vector() * dvec3(slide, slide, bump))
         .collect();
@@ -147,7 +146,8 @@ pub fn random_closed(random: &mut Random) -> Vec<Patch> {
     let [du, dv] = random_degrees(random).map(|degree| degree.min(5));
     let is_ball = random.chance(0.5);
     let [m, n] = [du, dv].map(|degree| 4usize.div_ceil(degree) + random.below(3));
-    let (rows, columns) = (m * du, n * dv);
+    let rows = m * du;
+    let columns = n * dv;
     let spread = if random.chance(0.4) { 0.7 } else { 0.0 };
     let noise: Vec<(DVec3, f64)> = (0..(rows + 1) * columns)
         .map(|_| {
@@ -170,10 +170,8 @@ pub fn random_closed(random: &mut Random) -> Vec<Patch> {
                 },
             )
         };
-        let (along, around) = (
-            i as f64 / rows as f64,
-            DVec2::from_angle(TAU * j as f64 / columns as f64),
-        );
+        let along = i as f64 / rows as f64;
+        let around = DVec2::from_angle(TAU * j as f64 / columns as f64);
         let profile = if is_ball {
             DVec2::from_angle(PI * (along - 0.5))
         } else {

@@ -71,7 +71,8 @@ impl Document<'_> {
                     .map(|()| vec![0.0; count * width])?,
             };
             if let Some(sparse) = accessor.find("sparse") {
-                let (changed, indices) = (sparse.get("count").whole()?, sparse.get("indices"));
+                let changed = sparse.get("count").whole()?;
+                let indices = sparse.get("indices");
                 let values = self.numbers(&sparse.get("values"), component, [changed, width])?;
                 let places = self.numbers(&indices, Component::of(&indices)?, [changed, 1])?;
                 for (&place, value) in places.iter().zip(values.chunks_exact(width)) {
@@ -107,7 +108,8 @@ impl Document<'_> {
             ("MAT4", 16),
         ];
         let (_, accessor) = self.entry("accessors", index)?;
-        let (component, name) = (Component::of(&accessor)?, accessor.get("type").text()?);
+        let component = Component::of(&accessor)?;
+        let name = accessor.get("type").text()?;
         let allowed = || {
             TYPES
                 .into_iter()
@@ -125,9 +127,9 @@ impl Document<'_> {
             return Err(accessor.error("it holds a number that is not finite"));
         }
         if accessor.get("normalized").is_true() && component.unit > 1.0 {
-            numbers
-                .iter_mut()
-                .for_each(|number| *number = (*number / component.unit).max(-1.0));
+            for number in &mut numbers {
+                *number = (*number / component.unit).max(-1.0);
+            }
         }
         Ok(Rows { numbers, width })
     }
@@ -139,12 +141,10 @@ impl Document<'_> {
         component: Component,
         [count, width]: [usize; 2],
     ) -> Result<Vec<f64>> {
-        let ((bytes, stride), size) =
-            (self.view(&owner.get("bufferView"))?, width * component.size);
-        let (start, stride) = (
-            owner.whole_or("byteOffset", 0)?,
-            if stride == 0 { size } else { stride },
-        );
+        let (bytes, stride) = self.view(&owner.get("bufferView"))?;
+        let size = width * component.size;
+        let start = owner.whole_or("byteOffset", 0)?;
+        let stride = if stride == 0 { size } else { stride };
         let end = count
             .saturating_sub(1)
             .saturating_mul(stride)

@@ -15,10 +15,8 @@ pub(super) const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_c
 
 /// The bytes of a buffer view, from its extension object and its stream.
 pub(super) fn meshopt(document: &Document, packing: &Json, stream: &[u8]) -> Result<Vec<u8>> {
-    let (count, stride) = (
-        packing.get("count").whole()?,
-        packing.get("byteStride").whole()?,
-    );
+    let count = packing.get("count").whole()?;
+    let stride = packing.get("byteStride").whole()?;
     document.reserve(count.saturating_mul(stride) / 8, packing)?;
     let mut bytes = vec![0; count * stride];
     let decoded = match (packing.get("mode").text()?, stride, count % 3) {

@@ -115,10 +115,8 @@ impl<'a> Document<'a> {
             None if index == 0 => self.binary,
             _ => cached(&self.buffers[index], || self.load(&buffer.get("uri")))?,
         };
-        let (start, length) = (
-            range.whole_or("byteOffset", 0)?,
-            range.get("byteLength").whole()?,
-        );
+        let start = range.whole_or("byteOffset", 0)?;
+        let length = range.get("byteLength").whole()?;
         let slice = bytes.get(start..).and_then(|rest| rest.get(..length));
         slice.ok_or_else(|| {
             range.error(format_args!(

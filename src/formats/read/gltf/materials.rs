@@ -33,8 +33,9 @@ pub(super) fn to_srgb(linear: [f64; 3]) -> Vec3 {
 pub(super) fn paints(document: &Document, contents: &mut Contents) -> Result<Vec<Paint>> {
     let mut images: HashMap<usize, Option<Arc<Texture>>> = HashMap::new();
     let paint = |material: Json| {
-        let (surface, mut paint, mut texture) =
-            (material.get("pbrMetallicRoughness"), Paint::default(), None);
+        let surface = material.get("pbrMetallicRoughness");
+        let mut paint = Paint::default();
+        let mut texture = None;
         if let Some(usage) = surface.find("baseColorTexture") {
             let transform = usage.get("extensions").get(TEXTURE_TRANSFORM);
             paint.uv_set = transform.whole_or("texCoord", usage.whole_or("texCoord", 0)?)?;

@@ -32,7 +32,8 @@ pub(super) fn body(
     hierarchy: &Hierarchy,
     contents: &mut Contents,
 ) -> Result<(Body, Vec<usize>)> {
-    let (paints, mut body) = (materials::paints(document, contents)?, Body::default());
+    let paints = materials::paints(document, contents)?;
+    let mut body = Body::default();
     let skins = document
         .root
         .get("skins")
@@ -100,7 +101,8 @@ pub(super) fn body(
 }
 
 fn add_joints(document: &Document, skin: &Json, joints: &mut Vec<Joint>) -> Result<Range<usize>> {
-    let (first, nodes) = (joints.len(), skin.get("joints"));
+    let first = joints.len();
+    let nodes = skin.get("joints");
     let matrices = skin
         .find("inverseBindMatrices")
         .map(|index| document.rows(&index, &[16]))
@@ -139,7 +141,8 @@ struct Primitive<'a> {
 impl<'a> Primitive<'a> {
     /// Returns `None` for points and lines.
     fn new(document: &'a Document<'a>, json: Json<'a>) -> Result<Option<Self>> {
-        let (attributes, mode) = (json.get("attributes"), json.whole_or("mode", 4)?);
+        let attributes = json.get("attributes");
+        let mode = json.whole_or("mode", 4)?;
         let Some(positions) = attributes
             .find("POSITION")
             .filter(|_| (4..=6).contains(&mode))
@@ -237,12 +240,11 @@ impl<'a> Primitive<'a> {
 
     fn add_to(&self, body: &mut Body, binding: &Binding, paint: Paint) -> Result<()> {
         // Only the rows that a triangle uses become vertices. Without normals, every corner is one.
-        let (first, first_triangle, flat) = (
-            body.vertices.len(),
-            body.triangles.len(),
-            self.attributes.find("NORMAL").is_none(),
-        );
-        let (mut sources, mut places) = (Vec::new(), HashMap::new());
+        let first = body.vertices.len();
+        let first_triangle = body.triangles.len();
+        let flat = self.attributes.find("NORMAL").is_none();
+        let mut sources = Vec::new();
+        let mut places = HashMap::new();
         let mut place = |row: usize| {
             let next = sources.len();
             let place = if flat {
@@ -294,10 +296,8 @@ impl<'a> Primitive<'a> {
                 .collect();
             body.morphs.push(Morph { weight, offsets });
         }
-        let (vertices, triangles) = (
-            first..body.vertices.len(),
-            first_triangle..body.triangles.len(),
-        );
+        let vertices = first..body.vertices.len();
+        let triangles = first_triangle..body.triangles.len();
         body.pieces.push(Piece {
             vertices,
             triangles,
@@ -314,8 +314,8 @@ impl<'a> Primitive<'a> {
         let mut fallbacks = vec![binding.joints.start as u32; rows.len()];
         for set in (0..).take_while(|_| binding.is_skinned) {
             let [joints, weights] = ["JOINTS", "WEIGHTS"].map(|name| format!("{name}_{set}"));
-            let (owner, weights_owner) =
-                (self.attributes.get(&joints), self.attributes.get(&weights));
+            let owner = self.attributes.get(&joints);
+            let weights_owner = self.attributes.get(&weights);
             let Some(joints) = self.rows(None, &joints, &[4])? else {
                 break;
             };
@@ -328,7 +328,8 @@ impl<'a> Primitive<'a> {
                     .map(|joint| (binding.joints.start + joint) as u32)
             };
             for ((own, fallback), &row) in influences.iter_mut().zip(&mut fallbacks).zip(rows) {
-                let (numbers, weights) = (joints.row::<4>(row), weights.row::<4>(row));
+                let numbers = joints.row::<4>(row);
+                let weights = weights.row::<4>(row);
                 *fallback = if set == 0 {
                     joint(numbers[0]).unwrap_or(*fallback)
                 } else {

@@ -40,10 +40,8 @@ pub(super) fn read(json: &str, binary: &[u8], path: &Path) -> Result<Contents> {
     }
     let value = serde_json::from_str(json)
         .map_err(|error| Diagnostic::new(format!("the JSON is damaged: {error}")))?;
-    let (document, mut contents) = (
-        Document::new(Json::root(&value), binary, path),
-        Contents::new("gltf"),
-    );
+    let document = Document::new(Json::root(&value), binary, path);
+    let mut contents = Contents::new("gltf");
     let version = document.root.get("asset").get("version").text()?;
     if version.split('.').next() != Some("2") {
         return Err(document::unsupported_version(version));

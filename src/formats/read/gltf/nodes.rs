@@ -61,8 +61,9 @@ pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
         .items()
         .map(|json| node(&json))
         .collect::<Result<Vec<Node>>>()?;
-    let (mut children, mut weights, mut rest_weights) =
-        (vec![Vec::new(); nodes.len()], Vec::new(), Vec::new());
+    let mut children = vec![Vec::new(); nodes.len()];
+    let mut weights = Vec::new();
+    let mut rest_weights = Vec::new();
     for (parent, json) in list.clone().items().enumerate() {
         for reference in json.get("children").items() {
             let child = reference.index_in(&list)?;
@@ -76,10 +77,8 @@ pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
         let first = rest_weights.len();
         if let Some(mesh) = json.find("mesh") {
             let (_, mesh) = document.entry("meshes", &mesh)?;
-            let (count, given) = (
-                mesh.get("primitives").item(0).get("targets").len(),
-                json.find("weights"),
-            );
+            let count = mesh.get("primitives").item(0).get("targets").len();
+            let given = json.find("weights");
             document.reserve(count, &json)?;
             for weight in given.unwrap_or(mesh.get("weights")).items().take(count) {
                 rest_weights.push(weight.number()?);
@@ -163,7 +162,8 @@ fn channels(
     animation: &Json,
     channel: &Json,
 ) -> Result<Option<Vec<Channel>>> {
-    let (target, samplers) = (channel.get("target"), animation.get("samplers"));
+    let target = channel.get("target");
+    let samplers = animation.get("samplers");
     let Some(node) = target.find("node") else {
         return Ok(None);
     };
@@ -195,10 +195,8 @@ fn channels(
                 .error("expected STEP, LINEAR or CUBICSPLINE"));
         }
     };
-    let (times, values) = (
-        document.rows(&sampler.get("input"), &[1])?,
-        document.rows(&sampler.get("output"), &[width])?,
-    );
+    let times = document.rows(&sampler.get("input"), &[1])?;
+    let values = document.rows(&sampler.get("output"), &[width])?;
     document.reserve(5 * values.len(), &sampler)?;
     let channel = |(first, &property): (usize, &Property)| {
         let values = (first..values.len())

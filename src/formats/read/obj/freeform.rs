@@ -150,7 +150,9 @@ impl FreeForm {
         }
         let (mut points, uvs) = tables.references(statement, contents)?;
         if !self.rational {
-            points.iter_mut().for_each(|point| point.w = 1.0);
+            for point in &mut points {
+                point.w = 1.0;
+            }
         }
         self.element = Some(Element {
             line: statement.line,
@@ -173,7 +175,8 @@ impl FreeForm {
 impl Element {
     fn build(self, contents: &mut Contents) -> Result<()> {
         let error = |message: &dyn ToString| Diagnostic::at(self.line, message.to_string());
-        let (mut rules, mut counts) = (Vec::new(), Vec::new());
+        let mut rules = Vec::new();
+        let mut counts = Vec::new();
         for (direction, name) in self.directions.iter().zip(["u", "v"]) {
             let (line, values) = direction
                 .parameters

@@ -129,7 +129,10 @@ impl Tables {
             .map(|word| text::number(word, statement.line));
         self.uvs
             .push(DVec2::new(u, rest.next().transpose()?.unwrap_or(0.0)));
-        rest.try_for_each(|number| number.map(drop))
+        for number in rest {
+            number?;
+        }
+        Ok(())
     }
 
     fn corners(
@@ -213,9 +216,11 @@ fn resolve(word: &str, count: usize) -> std::result::Result<usize, String> {
 }
 
 pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
-    let (mut materials, mut corners) = (Materials::default(), Corners::default());
-    let (mut contents, mut tables, mut free_form) =
-        (Contents::new("obj"), Tables::default(), FreeForm::default());
+    let mut materials = Materials::default();
+    let mut corners = Corners::default();
+    let mut contents = Contents::new("obj");
+    let mut tables = Tables::default();
+    let mut free_form = FreeForm::default();
     for (line, content) in text::lines(text) {
         let mut statement = Statement {
             line,
@@ -232,10 +237,10 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
             }
             "t" => tags::read(&mut statement, &mut contents)?,
             keyword @ "mtllib" => {
-                materials.load(content[keyword.len()..].trim(), line, path, &mut contents)
+                materials.load(content[keyword.len()..].trim(), line, path, &mut contents);
             }
             keyword @ "usemtl" => {
-                tables.material = materials.number(content[keyword.len()..].trim(), &mut contents)
+                tables.material = materials.number(content[keyword.len()..].trim(), &mut contents);
             }
             "vt" => tables.add_uv(&mut statement)?,
             "l" => {
@@ -249,7 +254,7 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
                 match Curve::fit(&points, Fit::new(Kind::Linear).spacing(Spacing::Uniform)) {
                     Ok(curve) => contents.curves.push(curve),
                     Err(_) => {
-                        contents.warn(statement.error("a line has no length, and is skipped"))
+                        contents.warn(statement.error("a line has no length, and is skipped"));
                     }
                 }
             }
@@ -263,7 +268,7 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
             }
             keyword if is_ignored(keyword) => {}
             keyword if keyword.starts_with(|first: char| first.is_ascii_alphabetic()) => {
-                contents.skip(keyword, statement.error(""))
+                contents.skip(keyword, statement.error(""));
             }
             word => return Err(text::unexpected(word, line, "a statement")),
         }

@@ -4,10 +4,8 @@ use super::{Contents, Result, Statement, text};
 use crate::mesh::Boundary;
 
 pub(super) fn read(statement: &mut Statement, contents: &mut Contents) -> Result<()> {
-    let (name, counts) = (
-        statement.words.next().unwrap_or_default(),
-        statement.words.next().unwrap_or_default(),
-    );
+    let name = statement.words.next().unwrap_or_default();
+    let counts = statement.words.next().unwrap_or_default();
     let counts: Vec<usize> = counts
         .split('/')
         .map_while(|count| count.parse().ok())
@@ -58,16 +56,16 @@ pub(super) fn read(statement: &mut Statement, contents: &mut Contents) -> Result
         ("hole", ..) => polygons.holes.extend(&integers),
         ("interpolateboundary", [rule @ 0..=2], _) => {
             polygons.rules.boundary =
-                [Boundary::None, Boundary::EdgesAndCorners, Boundary::Edges][*rule as usize]
+                [Boundary::None, Boundary::EdgesAndCorners, Boundary::Edges][*rule as usize];
         }
         ("creasemethod", _, [method @ ("normal" | "chaikin")]) => {
-            polygons.rules.chaikin = *method == "chaikin"
+            polygons.rules.chaikin = *method == "chaikin";
         }
         ("smoothtriangles", _, [method @ ("catmark" | "smooth")]) => {
-            polygons.rules.smooth_triangles = *method == "smooth"
+            polygons.rules.smooth_triangles = *method == "smooth";
         }
         ("facevaryinginterpolateboundary", [rule @ (4 | 5)], _) => {
-            polygons.rules.linear_uvs = *rule == 5
+            polygons.rules.linear_uvs = *rule == 5;
         }
         _ => contents.skip(
             &format!("t {name} {}", words.join(" ")),

@@ -236,7 +236,8 @@ impl Reader {
             "ConcatTransform" => state.transform *= DMat4::from_cols_array(&request.exactly()?),
             "Translate" => state.transform *= DMat4::from_translation(request.exactly()?.into()),
             "Scale" => {
-                state.transform *= DMat4::from_diagonal(DVec3::from(request.exactly()?).extend(1.0))
+                state.transform *=
+                    DMat4::from_diagonal(DVec3::from(request.exactly()?).extend(1.0));
             }
             "Rotate" => {
                 let [degrees, axis @ ..] = request.exactly::<4>()?;
@@ -254,8 +255,10 @@ impl Reader {
 
     /// Deals with the requests from a `…Begin` to its `…End`, and returns the one after them.
     fn enclosed(&mut self, block: &Block, index: usize) -> Result<usize> {
-        let (requests, mut depth) = (&block.file.requests[index..block.range.end], 0);
-        let (request, closer) = (&requests[0], requests[0].name.replace("Begin", "End"));
+        let requests = &block.file.requests[index..block.range.end];
+        let mut depth = 0;
+        let request = &requests[0];
+        let closer = requests[0].name.replace("Begin", "End");
         let length = requests.iter().position(|other| {
             depth += i64::from(other.name == request.name) - i64::from(other.name == closer);
             depth == 0

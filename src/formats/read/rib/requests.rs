@@ -97,7 +97,8 @@ pub(super) fn parse(text: &str, budget: &mut super::Budget) -> Result<Vec<Reques
         line: 1,
     };
     // The line of the bracket that is open, and whether the last argument takes further values.
-    let (mut bracket, mut extends) = (None, false);
+    let mut bracket = None;
+    let mut extends = false;
     while let Some(token) = tokens.next()? {
         let line = tokens.line;
         let is_name = token.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -124,7 +125,8 @@ pub(super) fn parse(text: &str, budget: &mut super::Budget) -> Result<Vec<Reques
         ) {
             ("[", ..) if bracket.is_none() => {
                 arguments.push(Argument::Numbers(Vec::new()));
-                (bracket, extends) = (Some(line), true);
+                bracket = Some(line);
+                extends = true;
             }
             ("]", ..) if bracket.is_some() => (bracket, extends) = (None, false),
             (_, Some(string), Some(Argument::Strings(strings))) if bracket.is_some() => {
@@ -132,7 +134,7 @@ pub(super) fn parse(text: &str, budget: &mut super::Budget) -> Result<Vec<Reques
                 strings.push(string.into());
             }
             (_, Some(string), Some(last)) if bracket.is_some() => {
-                *last = Argument::Strings(vec![string.into()])
+                *last = Argument::Strings(vec![string.into()]);
             }
             (_, Some(string), _) => {
                 arguments.push(Argument::Strings(vec![string.into()]));
