@@ -19,7 +19,7 @@ fn write_run(job: Job, info: PatchInfo, run: vec2u, placement: Placement) -> vec
         let along_u = (part.side & 1u) == 0u;
         let far = part.side == 1u || part.side == 2u;
         set_line(along_u, f32(far));
-        let starts_at_pole = part.start == 0u && (info.poles >> ((part.side + 3u) & 3u) & 1u) != 0u;
+        let starts_at_pole = part.start == 0u && ((info.poles >> ((part.side + 3u) & 3u)) & 1u) != 0u;
         for (; vertex < min(run.y, segments(stretch)); vertex++) {
             let along = vertex - walk.first;
             let on_seam = inside + select(along, segments(walk.last) - along, part.reversed != 0u);

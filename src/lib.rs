@@ -43,12 +43,21 @@
 //! # Features
 //!
 //! - `formats`: readers and writers for model files.
+//! - `render` and `viewer`: the layers that the program is made of.
 //! - `cli` (default): the `teaset` program, with every native back end of wgpu.
 //!
 //! A library user wants `default-features = false`, and chooses back ends through their own dependency on wgpu.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "a layer keeps what it offers to those above it"
+    )
+)]
 
 pub mod mesh;
 mod patch;
@@ -56,30 +65,32 @@ pub mod rig;
 mod simd;
 pub mod spline;
 mod tessellate;
+mod words;
 
 #[cfg(feature = "formats")]
 pub mod formats;
 #[cfg(feature = "formats")]
 mod scene;
 
+#[cfg(feature = "render")]
+mod render;
+
+#[cfg(feature = "viewer")]
+mod viewer;
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod render;
-#[cfg(feature = "cli")]
-mod viewer;
-#[cfg(all(test, feature = "cli"))]
-mod wgsl;
-#[cfg(feature = "cli")]
-mod words;
+
+#[cfg(all(test, feature = "viewer"))]
+mod shader_tests;
 
 pub use patch::{LimitSurface, Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
 pub use scene::{Axis, Diagnostic, Figure, Material, Scene, Texture};
 pub use tessellate::{
     Batch, Detail, GpuSurface, GpuTessellator, Options, Statistics, TessellateError, TriangleMesh,
-    Vertex, View, tessellate,
+    Tuning, Vertex, View, tessellate,
 };
 pub use {glam, wgpu};
 

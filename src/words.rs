@@ -1,4 +1,4 @@
-//! Numbers as people read them, in the terminal and in the window.
+//! Numbers and names as people read them, in the terminal and in the window.
 
 /// `number` with commas between its thousands.
 pub(crate) fn grouped(number: usize) -> String {
@@ -23,4 +23,25 @@ pub(crate) fn short(value: f64) -> f64 {
 pub(crate) fn rounded_up(bound: f64) -> f64 {
     let unit = 10f64.powi(bound.max(f64::MIN_POSITIVE).log10().floor().max(-300.0) as i32 - 2);
     short((bound / unit).ceil() * unit)
+}
+
+/// Names come from files, and must not be able to steer a terminal, start a line or turn one
+/// around. This spells such characters out.
+pub(crate) fn printable(text: &str) -> String {
+    escaped(text, char::escape_default)
+}
+
+/// The same, with `spell` for the notation.
+pub(crate) fn escaped<T: ToString>(text: &str, spell: impl Fn(char) -> T) -> String {
+    let mut result = String::with_capacity(text.len());
+    for character in text.chars() {
+        let turns_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        let is_reserved = matches!(character, '\u{fffe}' | '\u{ffff}');
+        if character.is_control() || turns_text || is_reserved {
+            result += &spell(character).to_string();
+        } else {
+            result.push(character);
+        }
+    }
+    result
 }

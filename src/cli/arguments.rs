@@ -13,7 +13,7 @@ use crate::viewer::{Controls, Mode};
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub(super) enum Device {
-    /// The GPU for drawing, and the CPU for a file, which saves copying the mesh back
+    /// Whichever is quicker, and the CPU where the GPU's limits are passed
     #[default]
     Auto,
     /// Never falls back to the CPU
@@ -90,10 +90,7 @@ pub(super) struct Picture {
     texture: Option<std::path::PathBuf>,
     /// What colours the surface
     #[arg(
-        short = 'm',
-        long,
-        value_enum,
-        default_value_t,
+        short = 'm', long, value_parser = choices::shading(), default_value = "lit",
         help_heading = "Picture"
     )]
     shading: Shading,
@@ -177,7 +174,7 @@ impl Picture {
         };
         let mut controls = Controls::new(self.camera(scene.bounds(), scene.up)?, style, mode);
         controls.max_triangles = self.max_triangles;
-        controls.processor = self.tessellation.device.or(Processor::Gpu);
+        controls.processor = self.tessellation.device.or(Processor::Auto);
         controls.playback = self.refinement.playback(scene)?;
         Ok(controls)
     }

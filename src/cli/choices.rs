@@ -3,6 +3,7 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::mesh::Scheme;
+use crate::render::Shading;
 use crate::scene::Axis;
 use crate::spline::{Kind, Spacing};
 
@@ -11,6 +12,10 @@ pub(super) fn axis() -> impl TypedValueParser<Value = Axis> {
         [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)]
             .map(|(name, axis)| (PossibleValue::new(name), axis)),
     )
+}
+
+pub(super) fn shading() -> impl TypedValueParser<Value = Shading> {
+    one_of(Shading::ALL.map(|shading| (word(shading.name(), shading.legend()), shading)))
 }
 
 pub(super) fn scheme() -> impl TypedValueParser<Value = Scheme> {

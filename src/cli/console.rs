@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{Failure, Outcome};
 use crate::render::Processor;
 use crate::tessellate::Statistics;
-use crate::words::{grouped, rounded_up};
+use crate::words::{escaped, grouped, rounded_up};
 
 /// Prints a result. A reader that has seen enough and closed the pipe is no failure.
 pub(super) fn print(text: impl std::fmt::Display) -> Outcome {
@@ -25,22 +25,12 @@ pub(super) fn report(text: &str) {
     let _ = writeln!(io::stderr(), "{}", plain(text));
 }
 
-/// Names come from files, and must not be able to steer a terminal or turn a line around. The escapes are also JSON's.
+/// Keeps lines and tabs. The other escapes are JSON's, so that a JSON result stays valid.
 fn plain(text: &str) -> String {
-    let is_active = |character: char| {
-        character.is_control() && !matches!(character, '\n' | '\t')
-            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    let escaped = |character: char| format!("\\u{:04x}", u32::from(character));
-    text.chars()
-        .map(|character| {
-            if is_active(character) {
-                escaped(character)
-            } else {
-                character.into()
-            }
-        })
-        .collect()
+    escaped(text, |character| match character {
+        '\n' | '\t' => character.to_string(),
+        _ => format!("\\u{:04x}", u32::from(character)),
+    })
 }
 
 pub(super) fn warn(text: impl std::fmt::Display) {

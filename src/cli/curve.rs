@@ -10,9 +10,10 @@ use super::arguments::{Picture, positive, vector};
 use super::desktop::Desktop;
 use super::input::Strictness;
 use super::output::{Draft, Target};
+use super::plot::Plot;
 use super::{Failure, Outcome, choices, console, export, meshing, view};
 use crate::construct::{self, Ends};
-use crate::formats::{self, Plot, Points};
+use crate::formats::{self, Points};
 use crate::patch::PatchSet;
 use crate::scene::{Axis, Diagnostic, Scene};
 use crate::spline::{self, Fit, Kind, Spacing};
@@ -96,7 +97,7 @@ impl Curve {
                     picture: self.picture,
                     strictness: self.strictness,
                 };
-                view::show(scene, name, desktop, Default::default(), false)
+                view::show(|_| Ok(scene), name, desktop, Default::default(), false)
             }
             (Some(output), Some(patches)) => {
                 let scene = Scene {

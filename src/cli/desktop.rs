@@ -11,7 +11,7 @@ use super::{Failure, Outcome, console, meshing, save};
 use crate::formats;
 use crate::render::Image;
 use crate::scene::Scene;
-use crate::viewer::{Host, Mode, Source};
+use crate::viewer::{BUILT_IN, Host, Mode, Source};
 
 /// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
 const NO_DIALOG: Duration = Duration::from_millis(600);
@@ -32,9 +32,7 @@ impl Desktop {
         let mut scenes = sources.iter().map(|source| match source {
             Source::File(path) => self.strictness.load(Some(path)),
             Source::BuiltIn(name) => {
-                let model = formats::BUILT_IN
-                    .into_iter()
-                    .find(|(other, _)| other == name);
+                let model = BUILT_IN.into_iter().find(|(other, _)| other == name);
                 Ok(formats::parse(model.unwrap_or_default().1, name)?)
             }
         });

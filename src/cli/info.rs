@@ -10,6 +10,7 @@ use super::input::Input;
 use super::{Outcome, console};
 use crate::mesh::{EdgeId, PolygonMesh, WingedEdge};
 use crate::patch::PatchSet;
+use crate::words::printable;
 
 #[derive(Args)]
 pub(super) struct Info {
@@ -92,13 +93,10 @@ impl Info {
             .zip(seams)
             .filter(|&(_, count)| count > 0)
             .map(|(class, count)| format!("{count} {class}"));
-        let listed = clips.iter().enumerate().map(|(k, clip)| {
-            format!(
-                "{k}: {}, {:.2} s",
-                clip.name.escape_debug(),
-                clip.duration()
-            )
-        });
+        let listed = clips
+            .iter()
+            .enumerate()
+            .map(|(k, clip)| format!("{k}: {}, {:.2} s", printable(&clip.name), clip.duration()));
         let lines = [
             (true, format!("format    {}", scene.format)),
             (

@@ -186,11 +186,11 @@ fn mesh(
     format: MeshFormat,
 ) -> Outcome<TriangleMesh> {
     let make = |options: &Options| -> Outcome<TriangleMesh> {
-        let mesh = gpu.map_or_else(
-            || tessellate(patches, options),
-            |gpu| gpu.tessellator.tessellate(patches, options),
-        );
-        gpu.into_iter().try_for_each(Gpu::check)?;
+        let Some(gpu) = gpu else {
+            return Ok(tessellate(patches, options)?);
+        };
+        let mesh = gpu.tessellator()?.tessellate(patches, options);
+        gpu.check()?;
         Ok(mesh?)
     };
     let mut mesh = make(options)?;

@@ -11,6 +11,7 @@ mod info;
 mod input;
 mod meshing;
 mod output;
+mod plot;
 mod refinement;
 mod render;
 mod save;

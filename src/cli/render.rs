@@ -9,7 +9,7 @@ use super::input::Input;
 use super::output::Draft;
 use super::sequence::Sequence;
 use super::{Failure, Outcome, console};
-use crate::render::{Gpu, Image, Model, Moment, Renderer, Subject};
+use crate::render::{Gpu, Image, Model, Moment, Processor, Renderer, Subject};
 use crate::spline::Bounds;
 use crate::tessellate::Statistics;
 use crate::viewer::{Controls, Mode};
@@ -48,7 +48,11 @@ impl Render {
         let gpu = Gpu::headless()?;
         let mut subject = self.picture.subject(scene)?;
         let moments = self.sequence.moments(&controls.playback);
-        let mut model = Model::new(&gpu, &mut subject, controls.processor)?;
+        let mut model = Model::new(
+            &gpu,
+            &mut subject,
+            quicker(controls.processor, &gpu, moments.len()),
+        );
         let mut renderer = Renderer::new(&gpu);
         let bounds = self.stage(&mut subject, &controls, &moments)?;
         let cameras = self.sequence.cameras(
@@ -69,6 +73,9 @@ impl Render {
                 &camera,
                 &controls.style,
             )?;
+            if let Some(note) = model.note.take() {
+                console::report(&format!("note: {note}"));
+            }
             all.push(
                 model
                     .statistics()
@@ -110,7 +117,7 @@ impl Render {
             " px"
         };
         let last = self.sequence.name(&self.output, all.len() - 1);
-        console::summarize(&last, &statistics, controls.processor, unit, self.json)
+        console::summarize(&last, &statistics, model.processor, unit, self.json)
     }
 
     /// A box that holds the model in every frame, seen from any side if the camera goes around it.
@@ -140,10 +147,21 @@ impl Render {
     }
 }
 
+/// Settles [`Processor::Auto`] for so many `frames`. The CPU has made a few meshes before the GPU's
+/// pipelines are compiled, and it always beats an adapter that itself runs on the CPU.
+fn quicker(processor: Processor, gpu: &Gpu, frames: usize) -> Processor {
+    const FEW_FRAMES: usize = 8;
+    if processor == Processor::Auto && (frames <= FEW_FRAMES || gpu.is_software()) {
+        Processor::Cpu
+    } else {
+        processor
+    }
+}
+
 /// One picture of the subject.
 pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> {
     let gpu = Gpu::headless()?;
-    let mut model = Model::new(&gpu, &mut subject, controls.processor)?;
+    let mut model = Model::new(&gpu, &mut subject, quicker(controls.processor, &gpu, 1));
     let renderer = &mut Renderer::new(&gpu);
     let image = Image::render(
         renderer,

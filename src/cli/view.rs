@@ -1,7 +1,7 @@
 //! `teaset [FILE...]`
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 use clap::Args;
 
@@ -9,8 +9,9 @@ use super::arguments::Picture;
 use super::desktop::Desktop;
 use super::input::Strictness;
 use super::{Failure, Outcome, console, render};
+use crate::render::Subject;
 use crate::scene::Scene;
-use crate::viewer::{App, Display, Document, Host, Source, ViewerError, WindowOptions};
+use crate::viewer::{App, Controls, Display, Document, Host, Source, ViewerError, WindowOptions};
 
 #[derive(Args)]
 pub(super) struct View {
@@ -41,36 +42,35 @@ impl View {
             picture: self.picture,
             strictness: self.strictness,
         };
-        let scene = desktop.read(&desktop.sources)?;
+
         let name = desktop.sources[0].name();
         let window = WindowOptions {
             hides_panel: self.no_panel,
             verbose: self.verbose,
             ..WindowOptions::default()
         };
-        show(scene, name, desktop, window, self.watch)
+        let read = |desktop: &Desktop| desktop.read(&desktop.sources);
+        show(read, name, desktop, window, self.watch)
     }
 }
 
-/// Opens the viewer on a prepared scene or, where there is no display, draws a picture.
+/// Opens the viewer, and runs `read` behind it. Where there is no display, it draws a picture.
 pub(super) fn show(
-    scene: Scene,
+    read: impl FnOnce(&Desktop) -> Outcome<Scene> + Send + 'static,
     name: String,
     desktop: Desktop,
     window: WindowOptions,
     watch: bool,
 ) -> Outcome {
-    let picture = &desktop.picture;
-    let display = Display::connect();
-    let controls = picture.controls(&scene, display.is_ok())?;
-    let subject = picture.subject(scene)?;
-    let window = WindowOptions {
-        size: picture.resolution,
-        ..window
+    let prepare = move |desktop: &Desktop, in_window: bool| -> Outcome<(Subject, Controls)> {
+        let scene = read(desktop)?;
+        let controls = desktop.picture.controls(&scene, in_window)?;
+        Ok((desktop.picture.subject(scene)?, controls))
     };
-    let display = match display {
+    let display = match Display::connect() {
         Ok(display) => display,
         Err(error) => {
+            let (subject, controls) = prepare(&desktop, false)?;
             let path = desktop
                 .screenshot(&render::draw(subject, &controls)?, &name)
                 .map_err(Failure::new)?;
@@ -78,12 +78,32 @@ pub(super) fn show(
             return console::print(format_args!("wrote {}", path.display()));
         }
     };
-    let document = Document::new(name, desktop.sources.clone(), subject);
-    let mut app = App::new(document, controls, Arc::new(desktop), display.waker());
+    let window = WindowOptions {
+        size: desktop.picture.resolution,
+        ..window
+    };
+    let desktop = Arc::new(desktop);
+    let host = desktop.clone();
+    let (report_failure, failures) = mpsc::channel();
+    let first = move || match prepare(&desktop, true) {
+        Ok((subject, controls)) => Some((
+            Document::new(name, desktop.sources.clone(), subject),
+            controls,
+        )),
+        Err(failure) => {
+            let _ = report_failure.send(failure);
+            None
+        }
+    };
+    let mut app = App::starting(first, host, display.waker());
     if watch {
         app.watch();
     }
-    display.run(app, window).map_err(|error| match error {
+    let outcome = display.run(app, window);
+    if let Ok(failure) = failures.try_recv() {
+        return Err(failure);
+    }
+    outcome.map_err(|error| match error {
         ViewerError::Render(error) => error.into(),
         _ => Failure::new(error),
     })

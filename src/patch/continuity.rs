@@ -8,7 +8,6 @@ use crate::spline::{Jet, Join};
 
 impl PatchSet {
     /// A tolerance for [`PatchSet::join_along`] that allows for numbers with five digits: a sixteenth of a degree.
-    #[cfg(feature = "cli")]
     pub(crate) const SMOOTHNESS: f64 = 1e-3;
 
     /// How smoothly the patches meet along `edge`, or `None` if it is open. `tolerance` is as for [`Join::between`].

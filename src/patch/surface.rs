@@ -154,7 +154,6 @@ impl Patch {
     }
 
     /// Whether its texture coordinates are other than (u, v).
-    #[cfg(feature = "formats")]
     pub(crate) fn is_textured(&self) -> bool {
         self.uvs != Self::UNIT_SQUARE
     }

@@ -3,7 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use super::RenderError;
-use crate::tessellate::GpuTessellator;
+use crate::tessellate::{GpuTessellator, TessellateError};
+
+/// The storage buffers that the shaders for drawing bind.
+const BUFFERS_TO_DRAW: u32 = 4;
 
 /// A device within WebGPU's default limits, so that what works here works on every back end.
 #[derive(Clone, Debug)]
@@ -11,7 +14,8 @@ pub(crate) struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    pub tessellator: GpuTessellator,
+    /// `None` on a device that can draw, but not tessellate.
+    tessellator: Option<GpuTessellator>,
     /// The first thing that went wrong. wgpu would otherwise panic.
     failure: Arc<OnceLock<String>>,
 }
@@ -55,12 +59,18 @@ impl Gpu {
             drop(on_loss.set(format!("the device was lost ({cause})")));
         });
         Ok(Self {
-            tessellator: GpuTessellator::new(&device, &queue)?,
+            tessellator: GpuTessellator::new(&device, &queue).ok(),
             adapter,
             device,
             queue,
             failure,
         })
+    }
+
+    pub fn tessellator(&self) -> Result<&GpuTessellator, TessellateError> {
+        self.tessellator
+            .as_ref()
+            .ok_or(TessellateError::Unsupported)
     }
 
     /// Fails if anything on the device has.
@@ -156,7 +166,7 @@ fn choose_adapter(
         | DownlevelFlags::VERTEX_STORAGE;
     let suitable = adapters.iter().filter(|adapter| {
         adapter.get_downlevel_capabilities().flags.contains(needs)
-            && adapter.limits().max_storage_buffers_per_shader_stage >= 8
+            && adapter.limits().max_storage_buffers_per_shader_stage >= BUFFERS_TO_DRAW
             && surface.is_none_or(|surface| adapter.is_surface_supported(surface))
             && adapter.get_info().name.to_lowercase().contains(&wanted)
     });

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{Camera, Model, RenderError, Renderer, Style, Subject};
 use crate::scene::srgb;
 use crate::tessellate::Options;
-use crate::tessellate::gpu::read_buffer;
+use crate::tessellate::gpu::{block_on, read_buffer};
 
 /// sRGB pixels with straight alpha, from the top left.
 pub(crate) struct Image {
@@ -57,12 +57,13 @@ impl Image {
         gpu.finish(encoder)?;
 
         let mut padded: Vec<[u8; 4]> = Vec::new();
-        read_buffer(
-            (&gpu.device, &gpu.queue),
+        block_on(read_buffer(
+            &gpu.device,
+            &gpu.queue,
             &buffer,
             buffer.size() as usize / 4,
             &mut padded,
-        )?;
+        ))?;
         let rows = padded.chunks_exact(stride as usize / 4);
         Ok(Self {
             size: camera.size,

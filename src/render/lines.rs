@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 
 use super::Gpu;
-use super::upload::write_changes;
+use crate::tessellate::gpu::write_changes;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

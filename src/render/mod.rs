@@ -15,9 +15,6 @@ mod pipelines;
 mod renderer;
 mod style;
 mod subject;
-#[cfg(test)]
-mod tests;
-mod upload;
 
 pub(crate) use camera::Camera;
 pub(crate) use clock::Clock;

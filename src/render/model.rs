@@ -11,11 +11,14 @@ use super::subject::{Changes, Smooth};
 use super::{Gpu, RenderError, Shading, Style, Subject, overlays};
 use crate::mesh::FaceId;
 use crate::spline::Bounds;
+use crate::tessellate::gpu::check_budget;
 use crate::tessellate::{Options, Statistics, TriangleMesh};
 
 /// Where to tessellate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Processor {
+    /// The GPU, until one of its limits is passed.
+    Auto,
     Gpu,
     Cpu,
 }
@@ -23,7 +26,7 @@ pub(crate) enum Processor {
 impl Processor {
     pub fn name(self) -> &'static str {
         match self {
-            Self::Gpu => "gpu",
+            Self::Auto | Self::Gpu => "gpu",
             Self::Cpu => "cpu",
         }
     }
@@ -49,7 +52,10 @@ pub(super) enum Overlay {
 
 pub(crate) struct Model {
     gpu: Gpu,
+    /// Never [`Processor::Auto`] again once it has fallen back.
     pub processor: Processor,
+    /// Why it has fallen back to the CPU, until someone takes this to tell the user.
+    pub note: Option<String>,
     pub(super) materials: Materials,
     patches: Option<Part>,
     /// The polygon mesh as it is and smooth, and whether each is behind the subject.
@@ -63,34 +69,26 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub fn new(
-        gpu: &Gpu,
-        subject: &mut Subject,
-        processor: Processor,
-    ) -> Result<Self, RenderError> {
+    pub fn new(gpu: &Gpu, subject: &mut Subject, processor: Processor) -> Self {
         subject.changes = Changes::default();
-        let scene = subject.scene();
-        let home = subject.bounds();
-        let materials = Materials::new(gpu, &scene.materials);
-        let colors = materials.colors(
-            gpu,
-            scene.patch_materials.iter().map(|&number| (number, None)),
-        );
-        let patches = scene
-            .patches
-            .as_ref()
-            .map(|set| Part::of_patches(gpu, set, processor, colors))
-            .transpose()?;
-        Ok(Self {
+        Self {
             gpu: gpu.clone(),
             processor,
-            materials,
-            patches,
+            note: None,
+            materials: Materials::new(gpu, &subject.scene().materials),
+            patches: None,
             meshes: Default::default(),
             smooth: false,
             overlays: Default::default(),
-            home,
-        })
+            home: subject.bounds(),
+        }
+    }
+
+    /// Has the triangles made by `processor` from now on.
+    pub fn switch_to(&mut self, processor: Processor) {
+        self.processor = processor;
+        self.patches = None;
+        self.meshes[1] = (None, false);
     }
 
     /// Follows the subject, and records what brings the triangles up to date.
@@ -102,6 +100,37 @@ impl Model {
         options: &Options,
         style: &Style,
     ) -> Result<Work, RenderError> {
+        let outcome = self.try_update(encoder, subject, options, style);
+        match outcome {
+            Err(RenderError::Tessellate(limit))
+                if self.processor == Processor::Auto && limit.may_be_a_device_limit() =>
+            {
+                self.switch_to(Processor::Cpu);
+                let outcome = self.try_update(encoder, subject, options, style);
+                if outcome.is_ok() {
+                    self.note = Some(format!(
+                        "using the CPU, because on the GPU {}",
+                        limit.cause()
+                    ));
+                } else {
+                    self.switch_to(Processor::Auto);
+                }
+                outcome
+            }
+            _ => outcome,
+        }
+    }
+
+    fn try_update(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        subject: &mut Subject,
+        options: &Options,
+        style: &Style,
+    ) -> Result<Work, RenderError> {
+        if self.processor == Processor::Auto {
+            check_budget(&self.gpu.device, options)?;
+        }
         let mut work = Work::default();
         let smooth = style.smooth && subject.smooth.is_some();
         if subject.has_changed() || smooth != self.smooth {
@@ -113,8 +142,18 @@ impl Model {
         for (_, behind) in &mut self.meshes {
             *behind |= changes.mesh;
         }
-        if let Some((part, set)) = self.patches.as_mut().zip(subject.scene().patches.as_ref()) {
-            work.control_points = part.move_patches(set, &changes.patches)?;
+        match (&mut self.patches, &subject.scene().patches) {
+            (Some(part), Some(set)) => {
+                work.control_points = part.move_patches(set, &changes.patches)?
+            }
+            (None, Some(set)) => {
+                let numbers = subject.scene().patch_materials.iter();
+                let colors = self
+                    .materials
+                    .colors(&self.gpu, numbers.map(|&number| (number, None)));
+                self.patches = Some(Part::of_patches(&self.gpu, set, self.processor, colors)?);
+            }
+            (_, None) => {}
         }
         match std::mem::take(&mut self.meshes[usize::from(smooth)]) {
             (Some(part), false) => self.meshes[usize::from(smooth)].0 = Some(part),
@@ -196,7 +235,7 @@ impl Model {
             .faces()
             .iter()
             .map(|&face| (cage.material(face), tint(face)));
-        let moves = self.processor == Processor::Gpu && (old.is_some() || scene.figure.is_some());
+        let moves = self.processor != Processor::Cpu && (old.is_some() || scene.figure.is_some());
         let colors = old.map_or_else(
             || self.materials.colors(&self.gpu, uses),
             |part| part.materials,
@@ -205,7 +244,7 @@ impl Model {
             return Ok(None);
         };
         // Stencils that are too large for the device stay on the CPU.
-        match moves.then(|| self.gpu.tessellator.upload_limit(limit)) {
+        match moves.then(|| self.gpu.tessellator()?.upload_limit(limit)) {
             Some(Ok(surface)) => Ok(Some(Part::of_surface(&self.gpu, surface, colors))),
             _ => Part::of_patches(&self.gpu, limit.patches(), self.processor, colors).map(Some),
         }

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use glam::DVec3;
 
 use super::materials::Colors;
-use super::upload::write_changes;
 use super::{Clock, Gpu, Processor, RenderError};
 use crate::patch::PatchSet;
 use crate::tessellate::cpu::CpuSurface;
+use crate::tessellate::gpu::write_changes;
 use crate::tessellate::{Batch, GpuSurface, Options, Statistics, TriangleMesh};
 
 enum Source {
@@ -50,7 +50,9 @@ impl Part {
         materials: Option<Colors>,
     ) -> Result<Self, RenderError> {
         Ok(match processor {
-            Processor::Gpu => Self::of_surface(gpu, gpu.tessellator.upload(set)?, materials),
+            Processor::Auto | Processor::Gpu => {
+                Self::of_surface(gpu, gpu.tessellator()?.upload(set)?, materials)
+            }
             Processor::Cpu => Self::new(
                 gpu,
                 Source::Cpu(CpuSurface::new(set).into(), None),

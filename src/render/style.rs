@@ -1,25 +1,62 @@
 //! How a model is shown.
 
 /// What colours the surface. The numbers match `frame.wgsl`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Shading {
-    /// The model's own colour
     #[default]
     Lit,
-    /// A colour for each patch
     Patch,
-    /// The size of triangles on screen, from red (1 pixel) to blue (4,096)
     Density,
-    /// The normal's x, y and z as red, green and blue
     Normals,
-    /// Reflected stripes, which break at a crease and kink where curvature jumps
     Zebra,
-    /// Mean curvature: red where convex, blue where concave
     Curvature,
-    /// A chequered texture, redder along u and bluer along v
     Checker,
-    /// Seams: red if open, orange if creased (C0), green if smooth (G1 or better)
     Seams,
+}
+
+impl Shading {
+    pub const ALL: [Self; 8] = [
+        Self::Lit,
+        Self::Patch,
+        Self::Density,
+        Self::Normals,
+        Self::Zebra,
+        Self::Curvature,
+        Self::Checker,
+        Self::Seams,
+    ];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lit => "lit",
+            Self::Patch => "patch",
+            Self::Density => "density",
+            Self::Normals => "normals",
+            Self::Zebra => "zebra",
+            Self::Curvature => "curvature",
+            Self::Checker => "checker",
+            Self::Seams => "seams",
+        }
+    }
+
+    /// What its colours mean.
+    pub fn legend(self) -> &'static str {
+        match self {
+            Self::Lit => "The model's own colour",
+            Self::Patch => "A colour for each patch",
+            Self::Density => "The size of triangles on screen, from red (1 pixel) to blue (4,096)",
+            Self::Normals => "The normal's x, y and z as red, green and blue",
+            Self::Zebra => {
+                "Reflected stripes, which break at a crease and kink where curvature jumps"
+            }
+            Self::Curvature => "Mean curvature: red where convex, blue where concave",
+            Self::Checker => "A chequered texture, redder along u and bluer along v",
+            Self::Seams => {
+                "Seams: red if open, orange if creased (C0), green if smooth (G1 or better)"
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -35,13 +35,14 @@ pub(crate) enum Edit {
 }
 
 /// What has moved since the GPU was last told.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Changes {
     pub patches: BTreeSet<usize>,
     pub mesh: bool,
 }
 
 /// The limit surface of a scene's mesh.
+#[derive(Clone)]
 pub(crate) struct Smooth {
     /// Its faces are those that the surface refers to. Its positions are those that were analysed.
     pub cage: PolygonMesh,
@@ -59,6 +60,7 @@ impl Smooth {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Subject {
     pub(super) scene: Scene,
     pub smooth: Option<Smooth>,

@@ -209,7 +209,6 @@ impl Skin {
 
     /// Whether the pose turns a vertex's surroundings inside out, so that its triangles must be wound the other way.
     /// It is judged by the vertex's first joint.
-    #[cfg(feature = "formats")]
     pub(crate) fn is_mirrored(&self, pose: &Pose, vertex: usize) -> bool {
         let joint = self
             .influences

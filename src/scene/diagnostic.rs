@@ -1,6 +1,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use crate::words::printable;
+
 /// An error in a file, or a warning about it. It prints as `file:line: cause`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -47,15 +49,8 @@ impl Diagnostic {
 impl fmt::Display for Diagnostic {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
-        // Names and words come from files, and must not be able to steer a terminal.
-        for character in format!("{}{line}: {}", self.path.display(), self.message).chars() {
-            if character.is_control() {
-                write!(formatter, "{}", character.escape_default())?
-            } else {
-                write!(formatter, "{character}")?
-            }
-        }
-        Ok(())
+        let text = format!("{}{line}: {}", self.path.display(), self.message);
+        formatter.write_str(&printable(&text))
     }
 }
 

@@ -241,20 +241,17 @@ impl Figure {
     }
 
     /// The nodes that the viewer shows: the joints or, in a figure that has no skin, all.
-    #[cfg(feature = "cli")]
     pub(crate) fn handles(&self) -> impl Iterator<Item = usize> {
         (0..self.skeleton.nodes().len()).filter(|&node| self.is_handle(node))
     }
 
     /// The parent of `node`, if it is one of those.
-    #[cfg(feature = "cli")]
     pub(crate) fn handle_above(&self, node: usize) -> Option<usize> {
         self.skeleton.nodes()[node]
             .parent
             .filter(|&parent| self.is_handle(parent))
     }
 
-    #[cfg(feature = "cli")]
     fn is_handle(&self, node: usize) -> bool {
         self.joints.is_empty() || self.joints.binary_search(&node).is_ok()
     }

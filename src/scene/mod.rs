@@ -117,7 +117,6 @@ impl Scene {
     }
 
     /// Whether a `.bpt` file holds all of it.
-    #[cfg(feature = "cli")]
     pub(crate) fn fits_bpt(&self) -> bool {
         let is_plain = |patch: &crate::Patch| patch.weights().is_none() && !patch.is_textured();
         self.mesh.is_none()
@@ -130,7 +129,6 @@ impl Scene {
                 .all(is_plain)
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn has_materials(&self) -> bool {
         self.materials
             .iter()

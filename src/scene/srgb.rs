@@ -8,7 +8,6 @@ pub(crate) fn encode(linear: f64) -> f64 {
     }
 }
 
-#[cfg(feature = "cli")]
 pub(crate) fn decode(encoded: f64) -> f64 {
     if encoded <= 0.04045 {
         encoded / 12.92

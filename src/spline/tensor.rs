@@ -10,10 +10,6 @@ pub(crate) struct Span<P> {
 
 /// How a row of control points describes a curve.
 #[derive(Clone, Debug)]
-#[cfg_attr(
-    not(feature = "formats"),
-    expect(dead_code, reason = "only files have the last two")
-)]
 pub(crate) enum Rule {
     /// A B-spline, over part or all of its domain.
     Spline(Knots, [f64; 2]),
@@ -81,7 +77,6 @@ impl Rule {
     }
 
     /// At least the number of Bézier control points that `count` points become, found without making them.
-    #[cfg(feature = "formats")]
     pub fn size(&self, count: usize) -> usize {
         match self {
             Self::Spline(knots, _) => {

@@ -72,3 +72,22 @@ pub enum TessellateError {
     #[error("could not read from the GPU: {0}")]
     ReadBack(String),
 }
+
+impl TessellateError {
+    /// Whether the CPU may succeed where a GPU has failed like this.
+    pub(crate) fn may_be_a_device_limit(&self) -> bool {
+        matches!(
+            self,
+            Self::TooLargeForDevice { .. }
+                | Self::Unsupported
+                | Self::Budget { .. }
+                | Self::LevelTooHigh { .. }
+        )
+    }
+
+    /// The message without its advice.
+    pub(crate) fn cause(&self) -> String {
+        let message = self.to_string();
+        message.split(';').next().unwrap_or_default().to_owned()
+    }
+}

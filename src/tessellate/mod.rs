@@ -21,8 +21,7 @@ mod tables;
 
 pub use cpu::tessellate;
 pub use error::TessellateError;
-pub use gpu::{Batch, GpuSurface, GpuTessellator};
+pub use gpu::{Batch, GpuSurface, GpuTessellator, Tuning};
 pub use mesh::{Statistics, TriangleMesh, Vertex};
-#[cfg(feature = "formats")]
 pub(crate) use nets::origin_for;
 pub use options::{Detail, Options, View};

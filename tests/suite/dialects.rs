@@ -7,9 +7,10 @@ use teaset::formats::{self, PatchFormat};
 use teaset::glam::{DVec2, DVec3, Vec3, dvec2, dvec3};
 use teaset::{Axis, Options, Patch, Scene};
 
-use crate::reading::{error, mutations, patches, survives};
+use crate::reading::{error, patches, survives};
 use crate::splines::assert_near;
 use crate::support::devices::Device;
+use crate::support::mutation::mutations;
 use crate::support::program::Folder;
 use crate::support::shapes::{self, Random};
 use crate::support::{measure, seeded};

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 use teaset::glam::{DVec3, dvec3};
 use teaset::{Scene, TriangleMesh, formats};
 
-use crate::reading::{error, mutations, survives};
+use crate::reading::{error, survives};
 use crate::rigs::TENTACLE;
+use crate::support::mutation::mutations;
 use crate::support::program::{Folder, Picture};
 use crate::support::{measure, seeded};
 use crate::topology::census;

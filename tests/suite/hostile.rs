@@ -3,47 +3,9 @@
 use std::path::Path;
 
 use crate::support::exercise;
+use crate::support::mutation::mutant;
 use crate::support::program::Folder;
 use crate::support::shapes::Random;
-
-const NUMBERS: [&str; 12] = [
-    "0",
-    "-1",
-    "1",
-    "2",
-    "15",
-    "1e15",
-    "-1e15",
-    "1e308",
-    "1e-308",
-    "4294967295",
-    "0.5",
-    "nan",
-];
-
-/// Changes a byte, replaces a number, or drops, repeats or cuts off a stretch.
-fn mutate(bytes: &mut Vec<u8>, random: &mut Random) {
-    let start = random.below(bytes.len());
-    let end = bytes.len().min(start + 1 + random.below(24));
-    match random.below(8) {
-        0 => bytes[start] = random.below(256) as u8,
-        1 => drop(bytes.drain(start..end)),
-        2 => drop(bytes.splice(start..start, bytes[start..end].to_vec())),
-        3 => bytes.truncate(start),
-        _ => {
-            let is_numeric = |byte: &u8| byte.is_ascii_digit() || b".-".contains(byte);
-            let start = start + bytes[start..].iter().position(is_numeric).unwrap_or(0);
-            let length = bytes[start..]
-                .iter()
-                .take_while(|byte| is_numeric(byte))
-                .count();
-            bytes.splice(
-                start..start + length,
-                NUMBERS[random.below(NUMBERS.len())].bytes(),
-            );
-        }
-    }
-}
 
 /// Each file in the folders of `tests/seeds`, with the name of its folder, which is that of a parser.
 fn seeds() -> Vec<(String, Vec<u8>)> {
@@ -82,10 +44,7 @@ fn a_mutated_file_is_refused_or_makes_a_sound_model() {
         exercise::read(&parser, &seed, &folder.path("")).expect(&parser);
         let mut accepted = 0;
         for _ in 0..400 {
-            let mut bytes = seed.clone();
-            for _ in 0..=random.below(3) {
-                (!bytes.is_empty()).then(|| mutate(&mut bytes, random));
-            }
+            let bytes = mutant(&seed, random);
             let outcome = std::panic::catch_unwind(|| {
                 exercise::read(&parser, &bytes, &folder.path("")).is_ok()
             });

@@ -5,8 +5,9 @@ use teaset::formats;
 use teaset::glam::{DVec3, dvec2};
 use teaset::mesh::{Boundary, FaceId, PolygonMesh, VertexId};
 
-use crate::reading::{error, mutations, survives};
+use crate::reading::{error, survives};
 use crate::support::cages::{cube, tidy};
+use crate::support::mutation::mutations;
 use crate::support::program::Folder;
 use crate::support::seeded;
 use crate::topology::census;

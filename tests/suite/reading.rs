@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use teaset::glam::dvec3;
 use teaset::{Patch, formats};
 
+use crate::support::mutation::mutations;
 use crate::support::program::bpt;
 use crate::support::seeded;
 use crate::support::shapes::{self, patch};
@@ -207,31 +208,6 @@ fn an_error_names_the_line_and_the_cause() {
             error(&text)
         );
     }
-}
-
-/// Damages a sample by overwriting, cutting out and repeating stretches of it.
-pub fn mutations(samples: Vec<String>) -> impl Strategy<Value = Vec<u8>> {
-    let edit = (
-        any::<prop::sample::Index>(),
-        0..12usize,
-        prop::sample::select(&b"0123456789-.e \n,/[]\"\\\0\xff"[..]),
-        0..3u8,
-    );
-    (
-        prop::sample::select(samples),
-        prop::collection::vec(edit, 1..4),
-    )
-        .prop_map(|(sample, edits)| {
-            let mut bytes = sample.into_bytes();
-            for (place, length, byte, kind) in edits {
-                let start = place.index(bytes.len() + 1);
-                let range = start..bytes.len().min(start + length);
-                let with =
-                    [vec![byte], vec![], bytes[range.clone()].repeat(3)][usize::from(kind)].clone();
-                bytes.splice(range, with);
-            }
-            bytes
-        })
 }
 
 /// A damaged file gives an error that names it, or a model that can be meshed.

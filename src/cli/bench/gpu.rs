@@ -19,7 +19,7 @@ pub(super) fn entries<'a>(
                  set: &'a PatchSet,
                  options: Options,
                  baseline: Option<Baseline>| {
-        let mut surface = gpu.tessellator.upload(set)?;
+        let mut surface = gpu.tessellator()?.upload(set)?;
         let mut encoder = gpu.encoder();
         surface.record(&mut encoder, &options)?;
         // Whatever is checked at the end must have been written by a timed run.

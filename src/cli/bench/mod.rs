@@ -117,7 +117,14 @@ impl Bench {
             });
             let mut entries = Vec::new();
             if let Some(gpu) = &gpu {
-                entries.extend(gpu::entries(gpu, [&patches, &rational], level, adaptive)?);
+                match gpu::entries(gpu, [&patches, &rational], level, adaptive) {
+                    Ok(on_gpu) => entries.extend(on_gpu),
+                    Err(failure) if self.device == Device::Auto => console::report(&format!(
+                        "note: measuring only the CPU: {}",
+                        failure.message
+                    )),
+                    Err(failure) => return Err(failure),
+                }
             }
             if self.device != Device::Gpu {
                 entries.extend(cpu::entries(&patches, level, adaptive)?);

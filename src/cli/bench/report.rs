@@ -28,14 +28,19 @@ fn milliseconds(duration: Duration) -> f64 {
     duration.as_secs_f64() * 1e3
 }
 
-impl Measurement {
-    /// Million vertices a second.
-    fn speed(&self) -> f64 {
-        self.vertices as f64 / self.median.wall.as_secs_f64() / 1e6
-    }
-}
-
 impl Report<'_> {
+    /// Whether a rate comes from the GPU's clock. On hardware the wall time is mostly the
+    /// submission; a software adapter keeps the wall time, which it can be compared with the CPU by.
+    fn is_by_timestamps(&self, result: &Measurement) -> bool {
+        result.median.gpu.is_some() && self.gpu.is_some_and(|gpu| !gpu.is_software())
+    }
+
+    /// Million vertices a second.
+    fn speed(&self, result: &Measurement) -> f64 {
+        let on_gpu = result.median.gpu.filter(|_| self.is_by_timestamps(result));
+        result.vertices as f64 / on_gpu.unwrap_or(result.median.wall).as_secs_f64() / 1e6
+    }
+
     pub fn json(&self) -> Value {
         let result = |result: &Measurement| {
             json!({
@@ -47,6 +52,8 @@ impl Report<'_> {
                 "runs": result.runs,
                 "median_ms": milliseconds(result.median.wall),
                 "gpu_ms": result.median.gpu.map(milliseconds),
+                "million_vertices_per_second": self.speed(result),
+                "clock": if self.is_by_timestamps(result) { "gpu" } else { "wall" },
             })
         };
         json!({
@@ -91,11 +98,13 @@ impl Report<'_> {
             rivals.contains(&other.name)
                 && result.level.is_none_or(|level| other.level == Some(level))
         };
-        let ratios = self
-            .results
-            .iter()
-            .filter(same_race)
-            .map(|other| format!("{:.2}× {}", result.speed() / other.speed(), other.name));
+        let ratios = self.results.iter().filter(same_race).map(|other| {
+            format!(
+                "{:.2}× {}",
+                self.speed(result) / self.speed(other),
+                other.name
+            )
+        });
         let line = format!(
             "{:15} {:>5} {:>11} {:>9.3} {:>9} {:>12.1}  {}",
             result.name,
@@ -106,7 +115,7 @@ impl Report<'_> {
                 .median
                 .gpu
                 .map_or("n/a".into(), |time| format!("{:.3}", milliseconds(time))),
-            result.speed(),
+            self.speed(result),
             ratios.collect::<Vec<_>>().join(", "),
         );
         line.trim_end().to_owned()

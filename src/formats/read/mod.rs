@@ -62,17 +62,6 @@ pub fn teapot() -> Scene {
     parse(TEAPOT, "teapot").expect("the built-in teapot is well-formed")
 }
 
-/// The models in the viewer's menu, by name.
-#[cfg(feature = "cli")]
-pub(crate) const BUILT_IN: [(&str, &[u8]); 6] = [
-    ("teapot", TEAPOT),
-    ("sphere", include_bytes!("../../../models/sphere.obj")),
-    ("torus", include_bytes!("../../../models/torus.obj")),
-    ("vase", include_bytes!("../../../models/vase.obj")),
-    ("anvil", include_bytes!("../../../models/anvil.obj")),
-    ("tentacle", include_bytes!("../../../models/tentacle.glb")),
-];
-
 fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
     let bytes = source::unpack(bytes)?;
     if bytes.starts_with(b"glTF") {

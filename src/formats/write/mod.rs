@@ -4,23 +4,17 @@ mod glb;
 mod obj;
 mod patches;
 mod ply;
-#[cfg(feature = "cli")]
 mod png;
-#[cfg(feature = "cli")]
 mod scene;
 mod stl;
-#[cfg(feature = "cli")]
-mod svg;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
-#[cfg(feature = "cli")]
 pub(crate) use self::{
     png::write_png,
     scene::{write_materials, write_scene},
-    svg::Plot,
 };
 use crate::tessellate::TriangleMesh;
 

@@ -79,7 +79,6 @@ impl CpuSurface {
     }
 
     /// Makes the next plan bound the patches again, as it must after their points have moved.
-    #[cfg(feature = "cli")]
     pub fn forget_bounds(&mut self) {
         self.bounds.clear();
     }

@@ -2,7 +2,7 @@ use bytemuck::Zeroable;
 
 use super::buffers::{Buffers, Launch, Page, Slot, binding_limit};
 use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES};
-use crate::tessellate::{TessellateError, Vertex};
+use crate::tessellate::{Detail, Options, TessellateError, Vertex};
 
 /// Triangles that one draw call can take. A mesh has several batches when it is larger than one buffer binding.
 ///
@@ -17,7 +17,6 @@ pub struct Batch {
     /// Starts with the arguments of `draw_indexed_indirect`, the first of which is the number of indices.
     pub indirect: wgpu::Buffer,
     /// Which patches these are, and where each starts, for shading by patch.
-    #[cfg(feature = "cli")]
     pub(crate) patch_tables: [wgpu::Buffer; 2],
 }
 
@@ -35,13 +34,11 @@ impl Batch {
             vertices: get(Slot::Vertices),
             indices: get(Slot::Triangles),
             indirect: get(Slot::Launch),
-            #[cfg(feature = "cli")]
             patch_tables: [get(Slot::Page), get(Slot::Offsets)],
         }
     }
 
     /// Copies a mesh from the CPU. `offsets` says where each of its patches starts, and then where the last ends.
-    #[cfg(feature = "cli")]
     pub(crate) fn upload(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
@@ -78,6 +75,28 @@ pub(super) fn capacity(device: &wgpu::Device) -> Size {
         vertices: limit / size_of::<Vertex>() as u64,
         triangles: limit / size_of::<[u32; 3]>() as u64,
     }
+}
+
+/// Fails if the budget in `options` is more than an adaptive frame can hold on `device`.
+pub(crate) fn check_budget(
+    device: &wgpu::Device,
+    options: &Options,
+) -> Result<(), TessellateError> {
+    let triangles = match options.detail {
+        Detail::Level(_) => 0,
+        _ => options.max_triangles.unwrap_or(0),
+    };
+    // A large mesh has about half as many vertices as triangles.
+    let bytes = u64::from(triangles / 2) * size_of::<Vertex>() as u64;
+    let limit = binding_limit(device);
+    if bytes > limit {
+        return Err(TessellateError::TooLargeForDevice {
+            what: "the budget",
+            bytes,
+            limit,
+        });
+    }
+    Ok(())
 }
 
 /// `shared`, with buffers of its own for a batch of exactly this page.

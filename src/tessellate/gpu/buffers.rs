@@ -195,7 +195,6 @@ impl Buffers {
         }]
     }
 
-    #[cfg(feature = "cli")]
     pub fn all(&self) -> impl Iterator<Item = &wgpu::Buffer> {
         self.buffers.values()
     }
@@ -239,6 +238,11 @@ impl Buffers {
             (first * size_of::<T>()) as u64,
             bytemuck::cast_slice(records),
         );
+    }
+
+    /// Likewise, but sends only where `new` differs from `old`.
+    pub fn write_changes<T: Pod>(&self, slot: Slot, old: &[T], new: &[T]) {
+        super::write_changes(&self.queue, self.get(slot), old, new);
     }
 
     /// Runs `stage` on these buffers.

@@ -1,9 +1,9 @@
 //! The tessellator on the GPU: the driver of the compute shaders in `shaders/`.
 
-#[cfg(feature = "cli")]
 mod baselines;
 mod batch;
 mod buffers;
+mod changes;
 mod output;
 mod pipelines;
 mod readback;
@@ -13,17 +13,28 @@ mod surface;
 
 use std::sync::Arc;
 
-#[cfg(feature = "cli")]
 pub(crate) use baselines::Baseline;
 pub use batch::Batch;
-#[cfg(feature = "cli")]
-pub(crate) use readback::read_buffer;
+pub(crate) use batch::check_budget;
+pub(crate) use changes::write_changes;
+pub(crate) use readback::{block_on, read_buffer};
 pub use surface::GpuSurface;
 
 use self::pipelines::Pipelines;
 use super::pattern::JobSize;
 use super::{Options, TessellateError, TriangleMesh};
 use crate::patch::{LimitSurface, PatchSet};
+
+/// How work is shared among shader invocations. It changes the speed, and the order of vertices and
+/// triangles, but not the surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tuning {
+    /// Many small jobs, for a real GPU.
+    Hardware,
+    /// Few large jobs, for an adapter that runs on the CPU.
+    Software,
+}
 
 /// The compute pipelines for one device. Make one, and [upload](GpuTessellator::upload) any number of surfaces with it.
 ///
@@ -40,22 +51,27 @@ impl GpuTessellator {
     /// If the device has no compute shaders.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self, TessellateError> {
         let software = device.adapter_info().device_type == wgpu::DeviceType::Cpu;
-        Self::with_job_size(
-            device,
-            queue,
-            if software {
-                JobSize::SOFTWARE
-            } else {
-                JobSize::HARDWARE
-            },
-        )
+        let tuning = if software {
+            Tuning::Software
+        } else {
+            Tuning::Hardware
+        };
+        Self::with_tuning(device, queue, tuning)
     }
 
-    fn with_job_size(
+    /// The same, but with a tuning of your choice in place of the one that suits the adapter.
+    ///
+    /// # Errors
+    /// As for [`GpuTessellator::new`].
+    pub fn with_tuning(
         device: &wgpu::Device,
         queue: &wgpu::Queue,
-        jobs: JobSize,
+        tuning: Tuning,
     ) -> Result<Self, TessellateError> {
+        let jobs = match tuning {
+            Tuning::Hardware => JobSize::HARDWARE,
+            Tuning::Software => JobSize::SOFTWARE,
+        };
         let limits = device.limits();
         if limits.max_storage_buffers_per_shader_stage < 8
             || limits.max_compute_workgroup_size_x < stage::WORKGROUP
@@ -93,9 +109,18 @@ impl GpuTessellator {
         patches: &PatchSet,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
-        self.upload(patches)?.into_mesh(options)
+        block_on(self.tessellate_async(patches, options))
+    }
+
+    /// The same without blocking, as a browser needs. Any executor will do.
+    ///
+    /// # Errors
+    /// As for [`tessellate`](Self::tessellate).
+    pub async fn tessellate_async(
+        &self,
+        patches: &PatchSet,
+        options: &Options,
+    ) -> Result<TriangleMesh, TessellateError> {
+        self.upload(patches)?.into_mesh(options).await
     }
 }
-
-#[cfg(all(test, feature = "cli"))]
-mod tests;

@@ -221,26 +221,35 @@ impl Adaptive {
     }
 
     /// Waits for the plan, and lays its rulers out again on the CPU, which counts exactly as the GPU does.
-    pub fn read_pattern(
+    pub async fn read_pattern(
         &self,
         pipelines: &Pipelines,
         tables: &Tables,
     ) -> Result<(Pattern, Statistics), TessellateError> {
-        let gpu = (&pipelines.device, &pipelines.queue);
+        let Pipelines { device, queue, .. } = pipelines;
         let settings = &self.goal.settings;
         let mut spans = Vec::new();
         let mut page = Vec::<Page>::new();
         let mut launch = Vec::new();
         let mut tally = Vec::new();
         read_buffer(
-            gpu,
+            device,
+            queue,
             self.buffers.get(Slot::Rulers),
             settings.span_count(),
             &mut spans,
-        )?;
-        read_buffer(gpu, self.buffers.get(Slot::Page), 1, &mut page)?;
-        read_buffer(gpu, self.buffers.get(Slot::Launch), 1, &mut launch)?;
-        read_buffer(gpu, self.buffers.get(Slot::Tally), 1, &mut tally)?;
+        )
+        .await?;
+        read_buffer(device, queue, self.buffers.get(Slot::Page), 1, &mut page).await?;
+        read_buffer(
+            device,
+            queue,
+            self.buffers.get(Slot::Launch),
+            1,
+            &mut launch,
+        )
+        .await?;
+        read_buffer(device, queue, self.buffers.get(Slot::Tally), 1, &mut tally).await?;
         let count = settings.ruler_count();
         let rulers = (0..count)
             .map(|ruler| Ruler::from_spans(spans[ruler..].iter().step_by(count).copied()));

@@ -1,7 +1,7 @@
-//! Reading from the GPU: statistics without waiting, and whole buffers with.
+//! Reading from the GPU: statistics a frame or two late, and whole buffers as futures.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
-use std::sync::{Arc, mpsc};
 
 use bytemuck::Pod;
 
@@ -19,41 +19,68 @@ fn staging_buffer(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
     })
 }
 
-/// Waits for everything submitted so far, then appends the first `count` records of `buffer` to `records`.
-pub(crate) fn read_buffer<T: Pod>(
-    (device, queue): (&wgpu::Device, &wgpu::Queue),
+/// Appends the first `count` records of `buffer` to `records`, once all that has been submitted
+/// is done.
+pub(crate) async fn read_buffer<T: Pod>(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
     buffer: &wgpu::Buffer,
     count: usize,
     records: &mut Vec<T>,
 ) -> Result<(), TessellateError> {
-    let failed = |error: &dyn std::error::Error| TessellateError::ReadBack(error.to_string());
     if count == 0 {
         return Ok(());
     }
     let staging = staging_buffer(device, (count * size_of::<T>()) as u64);
     let mut encoder = device.create_command_encoder(&Default::default());
     encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, staging.size());
-    let (sender, receiver) = mpsc::channel();
+    let (sender, mapped) = futures_channel::oneshot::channel();
     encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |result| {
-        drop(sender.send(result));
+        let _ = sender.send(result);
     });
     queue.submit([encoder.finish()]);
-    device
-        .poll(wgpu::PollType::wait_indefinitely())
-        .map_err(|error| failed(&error))?;
-    receiver
-        .recv()
-        .map_err(|error| failed(&error))?
-        .map_err(|error| failed(&error))?;
-    let bytes = staging
-        .get_mapped_range(..)
-        .map_err(|error| failed(&error))?;
+    #[cfg(not(target_family = "wasm"))]
+    wait_on_another_thread(device).await?;
+    mapped.await.map_err(failed)?.map_err(failed)?;
+    let bytes = staging.get_mapped_range(..).map_err(failed)?;
     records.extend(
         bytes
             .chunks_exact(size_of::<T>())
             .map(bytemuck::pod_read_unaligned::<T>),
     );
     Ok(())
+}
+
+/// A native device calls back only while someone polls it, which must not hold up the executor.
+#[cfg(not(target_family = "wasm"))]
+async fn wait_on_another_thread(device: &wgpu::Device) -> Result<(), TessellateError> {
+    let (sender, done) = futures_channel::oneshot::channel();
+    let device = device.clone();
+    let wait = move || {
+        let outcome = device.poll(wgpu::PollType::wait_indefinitely());
+        // The caller may end the process as soon as it hears, so the device must be let go first.
+        drop(device);
+        let _ = sender.send(outcome);
+    };
+    std::thread::Builder::new().spawn(wait).map_err(failed)?;
+    done.await.map_err(failed)?.map_err(failed)?;
+    Ok(())
+}
+
+/// Waits for a read-back on this thread, which a browser does not allow.
+pub(crate) fn block_on<T>(
+    read: impl Future<Output = Result<T, TessellateError>>,
+) -> Result<T, TessellateError> {
+    if cfg!(target_family = "wasm") {
+        return Err(failed(
+            "a browser cannot wait; use the `async` form of this function",
+        ));
+    }
+    pollster::block_on(read)
+}
+
+fn failed(cause: impl ToString) -> TessellateError {
+    TessellateError::ReadBack(cause.to_string())
 }
 
 pub(super) fn statistics(goal: &Goal, launch: &Launch, tally: &Tally) -> Statistics {

@@ -27,7 +27,6 @@ pub(super) enum Shader {
     Seams,
     Vertices,
     Indices,
-    #[cfg(feature = "cli")]
     Baselines,
 }
 
@@ -63,7 +62,6 @@ impl Shader {
                 wgsl!("vertices"),
             ],
             Self::Indices => &[&pattern, wgsl!("indices")],
-            #[cfg(feature = "cli")]
             Self::Baselines => &[&surface, wgsl!("baselines")],
         };
         [wgsl!("shared/tables"), &parts.concat()].concat()

@@ -41,8 +41,6 @@ pub(super) struct GpuStencils {
 impl GpuStencils {
     /// A stencil is one loop, which must stay under Mesa's limit.
     const MAX_TERMS: u32 = 60_000;
-    /// So many unmoved vertices are cheaper to send than to skip.
-    const SMALL_GAP: usize = 64;
 
     pub fn new(model: &Buffers, surface: &LimitSurface) -> Result<Self, TessellateError> {
         let stencils = &surface.stencils;
@@ -121,30 +119,14 @@ impl GpuStencils {
         if positions.len() != self.cage.len() {
             return false;
         }
-        // Only the runs of vertices that have moved are sent.
-        let mut run = 0..0;
-        for (vertex, position) in positions.iter().enumerate() {
-            let point = (position - origin).as_vec3().extend(1.0);
-            if std::mem::replace(&mut self.cage[vertex], point) != point {
-                if run.is_empty() || vertex > run.end + Self::SMALL_GAP {
-                    self.send(std::mem::replace(&mut run, vertex..vertex));
-                }
-                run.end = vertex + 1;
-            }
-        }
-        self.send(run);
+        let point = |position: &DVec3| (position - origin).as_vec3().extend(1.0);
+        let cage: Vec<Vec4> = positions.iter().map(point).collect();
+        self.buffers.write_changes(Slot::Points, &self.cage, &cage);
+        self.cage = cage;
         self.stale = true;
         true
     }
 
-    fn send(&self, vertices: Range<usize>) {
-        if !vertices.is_empty() {
-            self.buffers
-                .write(Slot::Points, vertices.start, &self.cage[vertices]);
-        }
-    }
-
-    #[cfg(feature = "cli")]
     pub fn buffers(&self) -> &Buffers {
         &self.buffers
     }

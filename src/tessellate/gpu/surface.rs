@@ -7,7 +7,7 @@ use super::batch::capacity;
 use super::buffers::{Buffers, Slot, binding_limit};
 use super::output::{Adaptive, Fixed, Recorder};
 use super::pipelines::Pipelines;
-use super::readback::{Reports, read_buffer};
+use super::readback::{Reports, block_on, read_buffer};
 use super::stencils::GpuStencils;
 use crate::patch::{LimitSurface, PatchSet, check_point};
 use crate::spline::Bounds;
@@ -295,13 +295,11 @@ impl GpuSurface {
         self.frame += 1;
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn patch_count(&self) -> usize {
         self.tables.patches.len()
     }
 
     /// The bytes of all its buffers.
-    #[cfg(feature = "cli")]
     pub(crate) fn memory(&self) -> u64 {
         let mut sets = vec![
             self.stencils
@@ -349,6 +347,14 @@ impl GpuSurface {
     /// # Errors
     /// If nothing has been recorded, or the device fails.
     pub fn read_mesh(&self) -> Result<TriangleMesh, TessellateError> {
+        block_on(self.read_mesh_async())
+    }
+
+    /// The same without blocking, as a browser needs. Any executor will do.
+    ///
+    /// # Errors
+    /// As for [`read_mesh`](Self::read_mesh).
+    pub async fn read_mesh_async(&self) -> Result<TriangleMesh, TessellateError> {
         match &self.output {
             Output::None => Err(TessellateError::ReadBack(
                 "no pass has been recorded".into(),
@@ -356,33 +362,45 @@ impl GpuSurface {
             Output::Fixed(fixed) => {
                 let sizes = fixed.pages.iter().map(|(page, _)| page.size);
                 self.read_batches(&fixed.pattern, sizes, fixed.pattern.statistics(None))
+                    .await
             }
             Output::Adaptive(adaptive, _) => {
-                let (pattern, statistics) = adaptive.read_pattern(&self.pipelines, &self.tables)?;
+                let (pattern, statistics) =
+                    adaptive.read_pattern(&self.pipelines, &self.tables).await?;
                 self.read_batches(&pattern, [pattern.total()], statistics)
+                    .await
             }
         }
     }
 
-    fn read_batches(
+    async fn read_batches(
         &self,
         pattern: &Pattern,
         sizes: impl IntoIterator<Item = [u32; 4]>,
         statistics: Statistics,
     ) -> Result<TriangleMesh, TessellateError> {
-        let gpu = (&self.pipelines.device, &self.pipelines.queue);
+        let Pipelines { device, queue, .. } = &*self.pipelines;
         let mut vertices = Vec::with_capacity(statistics.vertices);
         let mut triangles: Vec<[u32; 3]> = Vec::with_capacity(statistics.triangles);
         for (batch, size) in self.batches.iter().zip(sizes) {
             let base = vertices.len() as u32;
             let first = triangles.len();
-            read_buffer(gpu, &batch.vertices, size[VERTICES] as usize, &mut vertices)?;
             read_buffer(
-                gpu,
+                device,
+                queue,
+                &batch.vertices,
+                size[VERTICES] as usize,
+                &mut vertices,
+            )
+            .await?;
+            read_buffer(
+                device,
+                queue,
                 &batch.indices,
                 size[TRIANGLES] as usize,
                 &mut triangles,
-            )?;
+            )
+            .await?;
             for index in triangles[first..].as_flattened_mut().iter_mut() {
                 *index += base;
             }
@@ -397,7 +415,10 @@ impl GpuSurface {
     }
 
     /// Plans first and waits, so that the mesh gets buffers of its own size, as many as it takes.
-    pub(super) fn into_mesh(mut self, options: &Options) -> Result<TriangleMesh, TessellateError> {
+    pub(super) async fn into_mesh(
+        mut self,
+        options: &Options,
+    ) -> Result<TriangleMesh, TessellateError> {
         let pipelines = self.pipelines.clone();
         let new_encoder = || pipelines.device.create_command_encoder(&Default::default());
         let mut error = None;
@@ -419,7 +440,7 @@ impl GpuSurface {
                 true,
             );
             pipelines.queue.submit([encoder.finish()]);
-            let (pattern, statistics) = adaptive.read_pattern(&pipelines, &self.tables)?;
+            let (pattern, statistics) = adaptive.read_pattern(&pipelines, &self.tables).await?;
             check_tolerance(options, &statistics)?;
             error = statistics.error;
             self.use_pattern(pattern)?;
@@ -427,7 +448,7 @@ impl GpuSurface {
         let mut encoder = new_encoder();
         self.record_output(&mut encoder, None);
         pipelines.queue.submit([encoder.finish()]);
-        let mut mesh = self.read_mesh()?;
+        let mut mesh = self.read_mesh_async().await?;
         mesh.statistics.error = error;
         Ok(mesh)
     }

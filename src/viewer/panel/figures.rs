@@ -7,7 +7,7 @@ use egui::Ui;
 use super::{section, table};
 use crate::tessellate::Statistics;
 use crate::viewer::state::{App, Handle, Hover, Mode, Place};
-use crate::words::{grouped, milliseconds, rounded_up};
+use crate::words::{grouped, milliseconds, printable, rounded_up};
 
 /// Of the newest frame that the GPU has finished.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -105,7 +105,7 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
                 .figure
                 .as_ref()
                 .map_or("", |figure| &figure.skeleton.nodes()[node].name);
-            ("Joint", format!("{node} {}", name.escape_debug()))
+            ("Joint", format!("{node} {}", printable(name)))
         }
         (_, Some(Place::Patch(patch, at))) => {
             ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y))

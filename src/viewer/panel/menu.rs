@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::keys;
-use crate::formats::BUILT_IN;
+use crate::viewer::BUILT_IN;
 use crate::viewer::state::{App, Command, FileCommand, Source, ViewCommand};
 
 pub(super) fn show(ui: &mut Ui, app: &mut App) {

@@ -1,6 +1,5 @@
 //! The parts of the panel that change something.
 
-use clap::ValueEnum;
 use egui::{ComboBox, DragValue, Slider, SliderClamping, Ui};
 
 use super::{row, section, table};
@@ -128,6 +127,7 @@ fn tessellation(ui: &mut Ui, controls: &mut Controls, patches: usize) {
         }
     });
     row(ui, "Device", |ui| {
+        ui.selectable_value(&mut controls.processor, Processor::Auto, "Auto");
         ui.selectable_value(&mut controls.processor, Processor::Gpu, "GPU");
         ui.selectable_value(&mut controls.processor, Processor::Cpu, "CPU");
     });
@@ -139,17 +139,13 @@ fn shading(ui: &mut Ui, shading: &mut Shading) {
             .height(400.0)
             .selected_text(format!("{shading:?}"))
             .show_ui(ui, |ui| {
-                for &choice in Shading::value_variants() {
+                for choice in Shading::ALL {
                     ui.selectable_value(shading, choice, format!("{choice:?}"));
                 }
             });
     });
-    // The command line's help serves as the legend.
-    let value = shading
-        .to_possible_value()
-        .filter(|_| *shading != Shading::Lit);
-    for legend in value.iter().filter_map(|value| value.get_help()) {
-        drop(ui.weak(legend.to_string()));
+    if *shading != Shading::Lit {
+        ui.weak(shading.legend());
     }
 }
 

@@ -2,8 +2,6 @@
 
 use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
-use clap::ValueEnum;
-
 use super::{Playback, ViewCommand};
 use crate::render::{Camera, Processor, Shading, Style, Subject};
 use crate::tessellate::{Options, Statistics};
@@ -160,7 +158,7 @@ impl Controls {
             ViewCommand::Play => self.playback.toggle(),
             ViewCommand::NextClip => self.playback.next_clip(),
             ViewCommand::NextShading => {
-                style.shading = Shading::value_variants()
+                style.shading = Shading::ALL
                     .get(style.shading as usize + 1)
                     .copied()
                     .unwrap_or_default();

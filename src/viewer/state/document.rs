@@ -5,11 +5,12 @@ use std::time::SystemTime;
 
 use super::history::History;
 use crate::render::Subject;
+use crate::words::escaped;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Source {
     File(PathBuf),
-    /// One of [`BUILT_IN`](crate::formats::BUILT_IN), by name.
+    /// One of [`BUILT_IN`](crate::viewer::BUILT_IN), by name.
     BuiltIn(&'static str),
 }
 
@@ -27,11 +28,10 @@ impl Source {
 
     pub fn name(&self) -> String {
         match self {
-            Self::File(path) => path
-                .file_stem()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .replace(char::is_control, "_"),
+            Self::File(path) => {
+                let stem = path.file_stem().unwrap_or_default();
+                escaped(&stem.to_string_lossy(), |_| '_')
+            }
             Self::BuiltIn(name) => (*name).into(),
         }
     }

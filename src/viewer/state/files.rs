@@ -1,12 +1,16 @@
 //! Opening, saving and exporting, and the questions that come with them. No edit is dropped without asking.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::DVec3;
 
 use super::document::Stamp;
-use super::jobs::Done;
+use super::jobs::{Done, Wake};
 use super::{App, Controls, Document, FileCommand, Mode, Pointer, Request, Source, watch};
-use crate::render::{Image, Subject};
-use crate::scene::Scene;
+use crate::render::{Camera, Image, Style, Subject};
+use crate::scene::{Axis, Scene};
+use crate::spline::Bounds;
 
 /// The world outside the window. Each error is a sentence for the user.
 pub(crate) trait Host: Send + Sync {
@@ -48,6 +52,8 @@ pub(crate) enum Answer {
 }
 
 pub(super) enum FileDone {
+    /// The first model with its settings, or `None` if it could not be read.
+    Started(Option<Box<(Document, Controls)>>),
     /// With the number of its request.
     Loaded(u64, Result<Box<Document>, String>),
     Chosen(Purpose, PathBuf, Option<Vec<PathBuf>>),
@@ -66,6 +72,8 @@ pub(super) struct Files {
     /// Loads that were started, and the newest that has ended. Only the newest of all counts.
     started: u64,
     ended: u64,
+    /// Whether the first model is still being read.
+    is_starting: bool,
     exporting: usize,
     choosing: bool,
     /// What waits until the edits are saved or given up.
@@ -78,14 +86,47 @@ pub(super) struct Files {
 
 impl Files {
     pub fn activity(&self) -> Option<&'static str> {
-        (self.started > self.ended)
+        (self.is_starting || self.started > self.ended)
             .then_some("Loading…")
             .or((self.exporting > 0).then_some("Exporting…"))
     }
 }
 
 impl App {
+    /// A viewer with nothing to show until `first` has run on another thread. If that gives no
+    /// model, the viewer quits.
+    pub fn starting(
+        first: impl FnOnce() -> Option<(Document, Controls)> + Send + 'static,
+        host: Arc<dyn Host>,
+        wake: Wake,
+    ) -> Self {
+        let nothing = Subject::new(Scene::empty("", Axis::Z));
+        let bounds = Bounds {
+            min: DVec3::NEG_ONE,
+            max: DVec3::ONE,
+        };
+        let camera = Camera::framing(bounds, Axis::Z, [1, 1]);
+        let controls = Controls::new(camera, Style::default(), Mode::DEFAULT);
+        let mut app = Self::new(
+            Document::new(String::new(), Vec::new(), nothing),
+            controls,
+            host,
+            wake,
+        );
+        app.files.is_starting = true;
+        app.jobs
+            .start(move || Done::File(FileDone::Started(first().map(Box::new))));
+        app
+    }
+
+    pub(in crate::viewer) fn is_starting(&self) -> bool {
+        self.files.is_starting
+    }
+
     pub(super) fn run_on_files(&mut self, command: FileCommand) {
+        if self.is_starting() {
+            return;
+        }
         match (command, self.document.saved_as.clone()) {
             (FileCommand::Open, _) => self.choose(Purpose::Open),
             (FileCommand::Load(sources), _) => self.load(sources),
@@ -98,6 +139,12 @@ impl App {
 
     pub(super) fn finish(&mut self, done: FileDone) {
         match done {
+            FileDone::Started(None) => self.requests.push(Request::Quit),
+            FileDone::Started(Some(first)) => {
+                self.files.is_starting = false;
+                let (document, controls) = *first;
+                self.replace(document, controls);
+            }
             FileDone::Loaded(number, _) if number != self.files.started => {}
             FileDone::Loaded(number, loaded) => {
                 self.files.ended = number;

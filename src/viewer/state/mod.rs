@@ -142,6 +142,9 @@ impl App {
                 Done::File(done) => self.finish(done),
             }
         }
+        if self.is_starting() {
+            return;
+        }
         let Controls {
             playback,
             camera,

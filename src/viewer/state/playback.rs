@@ -2,6 +2,7 @@
 
 use crate::render::Moment;
 use crate::scene::Scene;
+use crate::words::printable;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Playback {
@@ -17,7 +18,7 @@ impl Playback {
         let clips = scene.figure.iter().flat_map(|figure| &figure.clips);
         Self {
             clips: clips
-                .map(|clip| (clip.name.escape_debug().to_string(), clip.duration()))
+                .map(|clip| (printable(&clip.name), clip.duration()))
                 .collect(),
             ..Self::default()
         }

@@ -9,12 +9,13 @@ use proptest::prelude::*;
 
 use super::pick::Hit;
 use super::*;
-use crate::formats::{self, BUILT_IN};
+use crate::formats;
 use crate::mesh::EdgeId;
 use crate::patch::{Patch, PatchSet};
 use crate::render::{Camera, Style, Subject};
 use crate::scene::{Axis, Scene};
 use crate::spline::Continuity;
+use crate::viewer::BUILT_IN;
 
 /// Knows the built-in models, has no file dialog, and keeps what is saved.
 #[derive(Default)]

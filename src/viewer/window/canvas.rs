@@ -1,6 +1,7 @@
 //! The picture of the model. It is drawn again only when it would differ, so the panel alone costs little.
 
-use crate::render::{Camera, Gpu, Image, Model, RenderError, Renderer, Style, Work};
+use super::warm_up::WarmUp;
+use crate::render::{Camera, Gpu, Image, Model, Processor, RenderError, Renderer, Style, Work};
 use crate::tessellate::Options;
 use crate::viewer::panel::Figures;
 use crate::viewer::state::App;
@@ -8,8 +9,12 @@ use crate::viewer::state::App;
 pub(super) struct Canvas {
     gpu: Gpu,
     renderer: Renderer,
-    /// With the generation of its document.
-    model: Option<(u64, Model)>,
+    model: Option<Model>,
+    /// The generation of the model's document, and the processor that was asked for.
+    made_for: (u64, Processor),
+    /// Started with the first model. Until it is done, the CPU stands in for [`Processor::Auto`].
+    warm_up: Option<WarmUp>,
+    is_standing_in: bool,
     /// What the picture was drawn with, and whether there was a limit surface by then.
     drawn_with: Option<(Camera, Style, Options, bool)>,
     pub picture: Option<wgpu::TextureView>,
@@ -21,6 +26,9 @@ impl Canvas {
             gpu: gpu.clone(),
             renderer: Renderer::new(gpu),
             model: None,
+            made_for: (0, Processor::Auto),
+            warm_up: None,
+            is_standing_in: false,
             drawn_with: None,
             picture: None,
         }
@@ -28,11 +36,15 @@ impl Canvas {
 
     /// Brings the picture up to date. Returns what that took, unless it already was.
     pub fn draw(&mut self, app: &mut App) -> Result<Option<Work>, RenderError> {
+        if app.is_starting() {
+            return Ok(None);
+        }
         let controls = &app.controls;
         let subject = &mut app.document.subject;
-        self.model.take_if(|(generation, model)| {
-            (*generation, model.processor) != (app.generation, controls.processor)
-        });
+        if self.made_for != (app.generation, controls.processor) {
+            self.made_for = (app.generation, controls.processor);
+            self.model = None;
+        }
         let options = controls.options();
         let drawn_with = self.drawn_with.take();
         let wanted = Some((
@@ -46,16 +58,21 @@ impl Canvas {
                 self.drawn_with = wanted;
                 return Ok(None);
             }
-            Some((_, model)) => model,
+            Some(model) => model,
             none => {
-                &mut none
-                    .insert((
-                        app.generation,
-                        Model::new(&self.gpu, subject, controls.processor)?,
-                    ))
-                    .1
+                self.is_standing_in = controls.processor == Processor::Auto;
+                let processor = if self.is_standing_in {
+                    Processor::Cpu
+                } else {
+                    controls.processor
+                };
+                none.insert(Model::new(&self.gpu, subject, processor))
             }
         };
+        if self.is_standing_in && self.warm_up.as_ref().is_some_and(WarmUp::is_done) {
+            self.is_standing_in = false;
+            model.switch_to(Processor::Auto);
+        }
         let mut encoder = self.gpu.encoder();
         let work = model.update(&mut encoder, subject, &options, &controls.style);
         if work.is_ok() {
@@ -68,12 +85,18 @@ impl Canvas {
         }
         // Also after a refusal, because another part of the model may have recorded its pass.
         self.gpu.queue.submit([encoder.finish()]);
+        if self.is_standing_in && self.warm_up.is_none() {
+            self.warm_up = Some(WarmUp::start(&self.gpu, subject, controls));
+        }
+        if let Some(note) = model.note.take() {
+            app.tell(note);
+        }
         work.map(Some)
     }
 
     pub fn screenshot(&mut self, app: &mut App) -> Option<Result<Image, RenderError>> {
         let controls = &app.controls;
-        let shown = (&mut self.model.as_mut()?.1, &mut app.document.subject);
+        let shown = (self.model.as_mut()?, &mut app.document.subject);
         Some(Image::render(
             &mut self.renderer,
             shown,
@@ -84,7 +107,7 @@ impl Canvas {
     }
 
     pub fn figures(&mut self) -> Option<Figures> {
-        let (_, model) = self.model.as_mut()?;
+        let model = self.model.as_mut()?;
         Some(Figures {
             adapter: self.gpu.name(),
             patches: model.patch_count(),

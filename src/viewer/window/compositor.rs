@@ -132,11 +132,3 @@ impl Compositor {
         Ok(())
     }
 }
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
-        assert_eq!(crate::wgsl::translate_all(super::PICTURE_SHADER), 2);
-    }
-}

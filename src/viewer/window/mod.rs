@@ -4,6 +4,7 @@ mod canvas;
 mod compositor;
 mod screen;
 mod session;
+mod warm_up;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -70,7 +71,12 @@ impl Display {
                 .unwrap_or_default()
                 .to_owned()
         };
-        EventLoop::new()
+        let mut builder = EventLoop::builder();
+        // The default menu takes Cmd+Q and quits at once. Without it the key arrives like any other.
+        #[cfg(target_os = "macos")]
+        winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+        builder
+            .build()
             .map(Self)
             .map_err(|error| ViewerError::NoDisplay(cause(error)))
     }
@@ -89,15 +95,14 @@ impl Display {
             session: None,
             restarts: MAX_RESTARTS,
             outcome: Ok(()),
+            is_leaving: false,
         };
         let ran = catch_unwind(AssertUnwindSafe(|| self.0.run_app(&mut handler)));
         let outcome = ran.map_or(Err(ViewerError::window("it panicked")), |ran| {
             ran.map_err(ViewerError::window)
         });
-        handler
-            .outcome
-            .and(outcome)
-            .inspect_err(|_| handler.app.rescue())
+        handler.rescue();
+        handler.outcome.and(outcome)
     }
 }
 
@@ -108,6 +113,8 @@ struct Handler {
     /// Since the last frame that was drawn. Before the first, a failure is final.
     restarts: u32,
     outcome: Result<(), ViewerError>,
+    /// Whether the user has chosen to quit, and so has been asked about any edits.
+    is_leaving: bool,
 }
 
 impl Handler {
@@ -167,9 +174,20 @@ impl Handler {
                     }
                 }
                 Request::ResetDevice => session.screen.gpu.destroy(),
-                Request::Quit => event_loop.exit(),
+                Request::Quit => {
+                    self.is_leaving = true;
+                    event_loop.exit();
+                }
             }
             session.screen.window.request_redraw();
+        }
+    }
+
+    /// Saves the edits, once, unless the user has had the chance to.
+    fn rescue(&mut self) {
+        if !self.is_leaving {
+            self.is_leaving = true;
+            self.app.rescue();
         }
     }
 
@@ -208,7 +226,6 @@ impl ApplicationHandler for Handler {
                 self.stop_on_error(event_loop, drawn);
             }
             WindowEvent::Destroyed => {
-                self.app.rescue();
                 event_loop.exit();
             }
             event => {
@@ -245,6 +262,11 @@ impl ApplicationHandler for Handler {
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // On macOS the Dock can quit the program, which then never returns from the event loop.
+        self.rescue();
+        if let Some(session) = &self.session {
+            session.screen.window.set_visible(false);
+        }
         // The surface must go before the connection to the display does.
         self.session = None;
     }

@@ -93,7 +93,9 @@ impl Session {
                 Err(error) => self.screen.gpu.check().and_then(|()| app.refuse(error))?,
             }
         };
-        app.accept();
+        if !app.is_starting() {
+            app.accept();
+        }
         self.compositor.draw(
             &frame.texture,
             self.canvas.picture.as_ref(),

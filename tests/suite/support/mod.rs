@@ -4,6 +4,7 @@ pub mod desktop;
 pub mod devices;
 pub mod exercise;
 pub mod measure;
+pub mod mutation;
 pub mod program;
 pub mod shapes;
 

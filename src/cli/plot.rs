@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use glam::{DVec2, DVec3};
 
 use crate::spline::Bounds;
+use crate::words::printable;
 
 /// What to plot. It is seen along the axis in which it is thinnest.
 #[derive(Debug)]
-pub(crate) struct Plot<'a> {
+pub(super) struct Plot<'a> {
     pub title: &'a str,
     pub curve: &'a [DVec3],
     pub control_polygon: &'a [DVec3],
@@ -130,13 +131,7 @@ impl Plot<'_> {
 
 /// Keeps a name plain text. XML cannot hold control characters at all.
 fn escape(text: &str) -> String {
-    let printable: String = text
-        .chars()
-        .filter(|&character| {
-            !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
-        })
-        .collect();
-    printable
+    printable(text)
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
