@@ -7,12 +7,12 @@ const STORES = 64u;
 @compute @workgroup_size(WORKGROUP)
 fn naive(@builtin(global_invocation_id) id: vec3u) {
     let vertex = invocation(id);
-    let patch_count = page.end_patch - page.first_patch;
+    let patch_count = page.end_face - page.first_face;
     let side = u32(sqrt(f32(page.size[VERTICES] / patch_count)) + 0.001);
     if vertex >= patch_count * side * side {
         return;
     }
-    let info = patch_info(page.first_patch + vertex / (side * side));
+    let info = face_info(page.first_face + vertex / (side * side));
     if info.kernel != KERNEL {
         return;
     }

@@ -40,13 +40,12 @@ fn chosen_scale() -> Scale {
 }
 
 fn count_round(round: u32, id: u32) {
-    if id >= settings.patch_count {
+    if id >= settings.face_count {
         return;
     }
     let rungs = rung_count(round);
     for (var rung = 0u; rung < rungs; rung++) {
-        scale = rung_scale(round, rung);
-        let sizes = sizes_of(shape_of(id), patch_info(id).poles);
+        let sizes = sizes_of(shape_of(id, rung_scale(round, rung)), face_info(id).poles);
         // A total may wrap around, but only after some invocation has seen it pass the budget.
         let slot = 2u * (16u * round + rung);
         let triangle_total = atomicAdd(&tally.totals[slot], sizes[TRIANGLES]) + sizes[TRIANGLES];
@@ -72,19 +71,19 @@ fn sixteenths(@builtin(global_invocation_id) id: vec3u) {
     count_round(2u, invocation(id));
 }
 
-// Writes the shape of each patch, and the size of each patch and seam for scan.wgsl to sum.
+// Writes the shape of each face, and the size of each face and seam for scan.wgsl to sum.
 @compute @workgroup_size(WORKGROUP)
 fn lay_out(@builtin(global_invocation_id) invocation_id: vec3u) {
     let id = invocation(invocation_id);
-    let end = settings.patch_count + settings.seam_count;
-    scale = chosen_scale();
-    if id < settings.patch_count {
-        let shape = shape_of(id);
+    let end = settings.face_count + settings.seam_count;
+    let scale = chosen_scale();
+    if id < settings.face_count {
+        let shape = shape_of(id, scale);
         store_shape(id, shape);
-        offsets[id] = sizes_of(shape, patch_info(id).poles);
+        offsets[id] = sizes_of(shape, face_info(id).poles);
     } else if id < end {
-        let points = max(segments(last_stretch(seam_ruler(id - settings.patch_count))), 1u) - 1u;
-        offsets[id] = vec4u(points, 0u, divide_up(points, RUN_LENGTH), 0u);
+        let points = max(segments(seam_ruler(id - settings.face_count), scale), 1u) - 1u;
+        offsets[id] = vec4u(points, 0u, divide_up(points, RUN_LENGTH), points);
     } else if id == end {
         offsets[id] = vec4u();
     }
@@ -94,14 +93,14 @@ fn lay_out(@builtin(global_invocation_id) invocation_id: vec3u) {
 struct Launch {
     // Index count, instance count, first index, base vertex, first instance.
     draw: array<u32, 5>,
-    // Workgroup counts for the corners with the seams' jobs, and for the patches' jobs.
+    // Workgroup counts for the corners with the seams' jobs, and for the faces' jobs.
     dispatches: array<array<u32, 3>, 2>,
     vertices: u32,
     coarsened: u32,
 }
 
-@group(0) @binding(15) var<storage, read_write> next_page: Page;
-@group(0) @binding(16) var<storage, read_write> launch: Launch;
+@group(0) @binding(21) var<storage, read_write> next_page: Page;
+@group(0) @binding(22) var<storage, read_write> launch: Launch;
 
 // An indirect dispatch with too many workgroups in a row would silently run nothing.
 fn workgroups(jobs: u32) -> array<u32, 3> {
@@ -111,9 +110,9 @@ fn workgroups(jobs: u32) -> array<u32, 3> {
 
 @compute @workgroup_size(1)
 fn publish() {
-    let size = offsets[settings.patch_count];
-    let seam_jobs = offsets[settings.patch_count + settings.seam_count][JOBS] - size[JOBS];
-    next_page = Page(vec4u(), size, 0u, settings.patch_count, chosen_scale(), size[VERTICES], size[JOBS], seam_jobs, 0u);
+    let size = offsets[settings.face_count];
+    let seam_jobs = offsets[settings.face_count + settings.seam_count][JOBS] - size[JOBS];
+    next_page = Page(vec4u(), size, 0u, settings.face_count, chosen_scale(), size[VERTICES], size[JOBS], seam_jobs, 0u);
     launch.draw = array(3u * size[TRIANGLES], 1u, 0u, 0u, 0u);
     launch.dispatches = array(workgroups(settings.corner_count + seam_jobs), workgroups(size[JOBS]));
     launch.vertices = size[VERTICES];

@@ -1,224 +1,127 @@
-// Culls each patch and chooses its rates; afterward, measures the error that the final rates achieve.
-//
-// A patch that needs many triangles, and is partly off screen or much nearer at one end, is split into cells.
-// Its rulers are halved where they are densest, round after round, so that lines gather where the camera is.
+// Culls each face, shares its allowed error between u and v, and counts their segments.
 
-// A span with no more segments than this is not worth halving.
-const FEW_SEGMENTS = 12.0;
-// With nets of degree 15, this many rounds stay under the 65,535 loop iterations that Mesa allows an invocation.
-const MAX_ROUNDS = 9u;
+// A ruler with more segments than this is marched only once.
+const DENSE = 40.0;
+// No face asks for more segments than about this. Its seams may get twice as many.
+const MAX_SEGMENTS = 2000.0;
 
-// The spans in u and v: how many, their borders, and their rates.
-var<private> spans: vec2u;
-var<private> cuts: array<vec2f, MAX_SPANS + 1u>;
-var<private> rates: array<vec2f, MAX_SPANS>;
-
-// Of some points: the greatest distance inside each clipping plane, and the least depth.
-struct Extent {
-    lower: vec3f,
-    upper: vec3f,
-    depth: f32,
+// An error that is enough for a `whole` direction need not be marched for.
+fn unless_enough(allowed: f32, whole: f32) -> f32 {
+    return select(allowed, UNBOUNDED, allowed >= whole);
 }
 
-fn plane_rows(first: u32) -> mat3x4f {
-    return mat3x4f(settings.planes[first], settings.planes[first + 1u], settings.planes[first + 2u]);
+// The segments that a direction needs at this error, with a fraction for the last.
+fn needed_at(plan_id: u32, whole: f32, weight: f32, allowed: f32) -> f32 {
+    let estimate = weight / sqrt(8.0 * allowed);
+    if estimate > DENSE {
+        plans[plan_id].is_dense = 1u;
+        return estimate;
+    }
+    if whole <= allowed {
+        return sqrt(whole / allowed);
+    }
+    var trial = plans[plan_id];
+    trial.allowed = allowed;
+    trial.least_rate = 1u;
+    return count_segments(march_of_face(trial), 1.0).exact;
 }
 
-fn extent_of(point: vec3f) -> Extent {
-    let p = vec4f(point, 1.0);
-    return Extent(p * plane_rows(0u), p * plane_rows(3u), dot(p, settings.depth));
-}
+// Chooses the axis that goes first, and its allowed error, so that rounding up wastes least.
+fn share_error(id: u32, bound: Bound, allowed: f32) -> u32 {
+    let even = allowed / 2.0;
+    var needed = vec2f();
+    for (var axis = 0u; axis < 2u; axis++) {
+        needed = vec2f(needed.y, needed_at(2u * id + axis, bound.whole[axis], bound.weight[axis], even));
+    }
 
-fn either(a: Extent, b: Extent) -> Extent {
-    return Extent(max(a.lower, b.lower), max(a.upper, b.upper), min(a.depth, b.depth));
-}
-
-// The extent of a box. With a negative `half`, the planes' least distances and the greatest depth.
-fn box_extent(center: vec3f, half: vec3f) -> Extent {
-    let middle = extent_of(center);
-    let h = vec4f(half, 0.0);
-    let lower = plane_rows(0u);
-    let upper = plane_rows(3u);
-    return Extent(
-        middle.lower + h * mat3x4f(abs(lower[0]), abs(lower[1]), abs(lower[2])),
-        middle.upper + h * mat3x4f(abs(upper[0]), abs(upper[1]), abs(upper[2])),
-        middle.depth - dot(h, abs(settings.depth)),
-    );
-}
-
-fn hull_extent(bound: Bound, sign: f32) -> Extent {
-    return box_extent((bound.low + bound.high) / 2.0, sign * (bound.high - bound.low) / 2.0);
-}
-
-// Whether anything within `margin` of the points can be inside every plane. Rounding gets a margin too.
-fn is_visible(extent: Extent, margin: f32) -> bool {
-    return all(min(extent.lower, extent.upper) >= vec3f(-margin - 8.0 * settings.least_tolerance));
-}
-
-fn depth_of(extent: Extent, margin: f32) -> f32 {
-    return max(extent.depth - margin * length(settings.depth.xyz), settings.nearest_depth);
-}
-
-fn rates_at(cell: Cell, bound: Bound, depth: f32, size: vec2f) -> vec2f {
-    let allowed = max(settings.tolerance * depth, settings.least_tolerance) / bound.scale;
-    return min(cell_rates(cell, min(allowed, UNBOUNDED)), ceil(MAX_RATE * size));
-}
-
-// A cell that passes close under the camera reaches behind it, where depth says nothing. What is visible of it
-// is still as far from the eye as its plane is.
-fn depth_by_distance(corners: mat4x3f, margin: f32) -> f32 {
-    let diagonals = mat2x3f(corners[2] - corners[0], corners[3] - corners[1]);
-    let normal = unit(cross(unit(diagonals[0]), unit(diagonals[1])));
-    let eye = settings.eye.xyz;
-    let heights = normal * mat4x3f(corners[0] - eye, corners[1] - eye, corners[2] - eye, corners[3] - eye);
-    let above = min(min(heights.x, heights.y), min(heights.z, heights.w));
-    let below = max(max(heights.x, heights.y), max(heights.z, heights.w));
-    return (max(above, -below) - margin) * settings.eye.w;
-}
-
-// Visits every visible cell. Raises `rates` to what they need or, if `measuring`, returns their worst error over depth.
-fn sweep(info: PatchInfo, bound: Bound, measuring: bool) -> f32 {
-    let placement = placement_of(info);
-    var worst = 0.0;
-    var left: array<vec3f, MAX_SPANS + 1u>;
-    for (var i = 0u; i <= spans.x; i++) {
-        let u = vec2f(cuts[max(i, 1u) - 1u].x, cuts[i].x);
-        set_column(u.y);
-        var corners = mat4x3f();
-        var below = Extent();
-        var v = vec2f();
-        for (var j = 0u; j <= spans.y; j++) {
-            v = vec2f(v.y, cuts[j].y);
-            corners = mat4x3f(corners[3], corners[2], place(placement, jet_at(v.y).position), left[j]);
-            let above = either(extent_of(corners[2]), extent_of(corners[3]));
-            let extent = either(above, below);
-            left[j] = corners[2];
-            below = above;
-            let cell = cell_of(bound, info.poles, vec2f(u.x, v.x), vec2f(u.y, v.y));
-            let margin = cell.bulge * bound.scale;
-            if i == 0u || j == 0u || !is_visible(extent, margin) {
-                continue;
-            }
-            let depth = max(depth_of(extent, margin), depth_by_distance(corners, margin));
-            let known = vec2f(rates[i - 1u].x, rates[j - 1u].y);
-            if measuring {
-                worst = max(worst, cell_error(cell, known) * bound.scale / depth);
-            } else {
-                let needed = max(known, rates_at(cell, bound, depth, vec2f(u.y - u.x, v.y - v.x)));
-                rates[i - 1u].x = needed.x;
-                rates[j - 1u].y = needed.y;
-            }
+    var first = 0u;
+    var first_allowed = even;
+    var least_cost = 1e30;
+    for (var choice = 0u; choice < 4u; choice++) {
+        let axis = choice / 2u;
+        let rate = max(ceil(needed[axis]) - f32(choice & 1u), 1.0);
+        let share = needed[axis] / rate;
+        let own = select(1.05 * even * share * share, bound.whole[axis], rate == 1.0);
+        let rest = allowed - own;
+        let many = max(ceil(needed[1u - axis] * sqrt(even / max(rest, 1e-30))), 2.0);
+        let others = select(many, 1.0, rest >= bound.whole[1u - axis]);
+        let cost = (rate + 0.3) * (others + 0.3);
+        if (others == 1.0 || rest > 0.1 * allowed) && cost < least_cost {
+            least_cost = cost;
+            first = axis;
+            first_allowed = own;
         }
+    }
+    plans[2u * id + first].allowed = unless_enough(first_allowed, bound.whole[first]);
+    return first;
+}
+
+// The worst error over depth of a close-up's zones, or −1 if none is in view.
+fn error_of_zones(id: u32) -> f32 {
+    var worst = -1.0;
+    for (var axis = 0u; axis < 2u; axis++) {
+        let plan = plans[2u * id + axis];
+        for (var index = 0u; index < plan.zone_count; index++) {
+            let zone = zones[plan.first_zone + index];
+            worst = max(worst, select(-1.0, zone.error, zone.allowed < UNBOUNDED));
+        }
+        plans[2u * id + axis].is_dense = 1u;
     }
     return worst;
-}
-
-// Halves the two spans along `axis` that have the most segments.
-fn halve_densest(axis: u32) {
-    for (var turn = 0u; turn < 2u; turn++) {
-        var densest = NONE;
-        var most = FEW_SEGMENTS;
-        for (var k = 0u; k < spans[axis]; k++) {
-            densest = select(densest, k, rates[k][axis] > most);
-            most = max(most, rates[k][axis]);
-        }
-        if densest == NONE || spans[axis] == settings.max_spans {
-            break;
-        }
-        for (var k = spans[axis]; k > densest; k--) {
-            cuts[k + 1u][axis] = cuts[k][axis];
-            rates[k][axis] = select(rates[k - 1u][axis], 0.0, k == densest + 1u);
-        }
-        cuts[densest + 1u][axis] = (cuts[densest][axis] + cuts[densest + 1u][axis]) / 2.0;
-        rates[densest][axis] = 0.0;
-        spans[axis]++;
-    }
-}
-
-fn split(info: PatchInfo, bound: Bound) {
-    for (var round = 0u; round < MAX_ROUNDS; round++) {
-        let before = spans;
-        for (var axis = 0u; axis < 2u; axis++) {
-            halve_densest(axis);
-        }
-        if all(spans == before) {
-            break;
-        }
-        if round == 0u {
-            load_net(info);
-        }
-        rates = array<vec2f, MAX_SPANS>();
-        sweep(info, bound, false);
-    }
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let id = invocation(invocation_id);
-    if id >= settings.patch_count {
-        return;
-    }
-    let info = patch_info(id);
-    if info.kernel != KERNEL {
+    if id >= settings.face_count {
         return;
     }
     let bound = bounds[id];
-    let hull = hull_extent(bound, 1.0);
-    let depth = depth_of(hull, 0.0);
-    spans = vec2u(1u);
-    cuts[1] = vec2f(1.0);
-    rates[0] = rates_at(cell_of(bound, info.poles, vec2f(0.0), vec2f(1.0)), bound, depth, vec2f(1.0));
-    var visible = is_visible(hull, 0.0);
-    if HAS_VIEW {
-        let inside = hull_extent(bound, -1.0);
-        if visible && !(is_visible(inside, 0.0) && inside.depth <= 2.0 * depth) {
-            split(info, bound);
-            // Only a visible cell raises a rate.
-            visible = false;
-            for (var k = 0u; k < spans.x; k++) {
-                visible |= rates[k].x > 0.0;
-            }
-        }
+    let extent = box_extent(bound, 1.0);
+    let depth = depth_of(extent, 0.0);
+    var allowed = allowed_at(bound, depth);
+    let coarsest = min(bound.flatness, bound.whole.x + bound.whole.y);
+    var first = 0u;
+    var is_shared = false;
+    var error = seen_error(bound, coarsest, depth);
+    if !is_visible(extent, 0.0) {
+        error = -1.0;
+    } else if plans[2u * id].zone_count > 0u {
+        error = error_of_zones(id);
+    } else if coarsest > allowed {
+        let most_weight = max(bound.weight.x, bound.weight.y) / MAX_SEGMENTS;
+        allowed = max(allowed, most_weight * most_weight / 4.0);
+        first = share_error(id, bound, allowed);
+        is_shared = true;
+        error = seen_error(bound, allowed, depth);
     }
-    for (var axis = 0u; axis < 2u; axis++) {
-        let count = select(1u, spans[axis], visible);
-        for (var k = 0u; k < count; k++) {
-            let span = make_span(to_fixed(cuts[k + 1u][axis]), rates[k][axis], info.least_rate);
-            rulers[span_index(patch_ruler(id, axis), k)] = Span(select(ONE, span.end, visible), span.demand * u32(visible));
+    if error < 0.0 {
+        for (var index = 2u * id; index < 2u * id + 2u; index++) {
+            plans[index] = Plan();
+            rulers[index] = Ruler();
         }
+        return;
     }
-}
 
-@compute @workgroup_size(WORKGROUP)
-fn measure(@builtin(global_invocation_id) invocation_id: vec3u) {
-    let id = invocation(invocation_id);
-    if id >= settings.patch_count {
-        return;
-    }
-    let info = patch_info(id);
-    if info.kernel != KERNEL || stored_shape(id).cells.x == 0u {
-        return;
-    }
-    // The rates before rounding up, which are all that a part of a seam is sure to have.
-    let factor = f32(page.scale.x) / f32(1u << page.scale.y);
-    for (var axis = 0u; axis < 2u; axis++) {
-        var end = 0u;
-        while end != ONE {
-            let span = rulers[span_index(patch_ruler(id, axis), spans[axis])];
-            end = select(span.end, ONE, factor == 0.0);
-            rates[spans[axis]][axis] = max(f32(span.demand & DEMAND_MASK) * factor, f32(span.demand >> LEAST_SHIFT));
-            spans[axis]++;
-            cuts[spans[axis]][axis] = to_unit(end);
+    // What the first axis leaves goes to the second, and what each leaves to the other's seams.
+    var used = 0.0;
+    for (var turn = 0u; turn < 2u; turn++) {
+        let axis = first ^ turn;
+        let own = 2u * id + axis;
+        if is_shared && turn == 1u {
+            plans[own].allowed = unless_enough(allowed - used, bound.whole[axis]);
+        }
+        let plan = plans[own];
+        let march = march_of_face(plan);
+        let count = even_count(march);
+        rulers[own] = ruler_of(march, count);
+        used = min(plan.allowed * count.tightening, bound.whole[axis]);
+        plans[own].error = error;
+        plans[own ^ 1u].bands = (count.inner - vec2u(1u, 0u)) >> vec2u(28u);
+        if is_shared {
+            plans[own ^ 1u].allowed_on_seams = unless_enough(allowed - used, bound.whole[1u - axis]);
         }
     }
-    let bound = bounds[id];
-    let whole = cell_of(bound, info.poles, vec2f(0.0), vec2f(1.0));
-    var error = cell_error(whole, rates[0]) * bound.scale / depth_of(hull_extent(bound, 1.0), 0.0);
-    if HAS_VIEW && any(spans > vec2u(1u)) {
-        load_net(info);
-        error = sweep(info, bound, true);
-    }
-    // Positive floats order like their bits.
     atomicMax(&tally.error, bitcast<u32>(error));
-    atomicAdd(&tally.visible_patches, 1u);
+    atomicAdd(&tally.visible_patches, face_info(id).patch_count);
 }

@@ -5,12 +5,12 @@
 const PER_INVOCATION = 8u;
 const BLOCK = WORKGROUP * PER_INVOCATION;
 
-@group(0) @binding(14) var<storage, read_write> block_totals: array<vec4u>;
+@group(0) @binding(20) var<storage, read_write> block_totals: array<vec4u>;
 
 var<workgroup> partial: array<vec4u, WORKGROUP>;
 
 fn entry_count() -> u32 {
-    return settings.patch_count + settings.seam_count + 1u;
+    return settings.face_count + settings.seam_count + 1u;
 }
 
 // The sum of `own` over the invocations before this one in its workgroup.

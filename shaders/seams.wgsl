@@ -1,6 +1,6 @@
-// Computes every corner and every point inside a seam, once. Both patches copy from here, so there is no crack.
+// Computes every corner and every point inside a seam, once. Both faces copy from here, so there is no crack.
 
-// The curve under one side of a patch.
+// The curve under one side of a piece.
 struct SideCurve {
     first: u32,
     stride: u32,
@@ -11,21 +11,19 @@ struct SideCurve {
     anchor: vec4f,
 }
 
-fn side_curve(part: Part) -> SideCurve {
-    let info = patch_info(part.patch_id);
+fn side_curve(info: FaceInfo, side: u32) -> SideCurve {
     let row = info.degree_u + 1u;
     let last = row * info.degree_v;
     // Sides 2 and 3 step backward, by wrapping around.
-    let first = info.net + NET_HEADER + vec4u(0u, info.degree_u, last + info.degree_u, last)[part.side];
-    let stride = vec4u(1u, row, 0xffffffffu, 0u - row)[part.side];
-    let degree = select(info.degree_u, info.degree_v, (part.side & 1u) != 0u);
+    let first = info.net + NET_HEADER + vec4u(0u, info.degree_u, last + info.degree_u, last)[side];
+    let stride = vec4u(1u, row, 0xffffffffu, 0u - row)[side];
+    let degree = select(info.degree_u, info.degree_v, (side & 1u) != 0u);
     let at = first + stride * min(vec4u(0u, 1u, 2u, 3u), vec4u(degree));
     let cubic = cubic_of(mat4x4f(nets[at.x], nets[at.y], nets[at.z], nets[at.w]));
     return SideCurve(first, stride, degree, info.kernel != CUBIC, cubic, nets[info.net]);
 }
 
-fn side_position(curve: SideCurve, part: Part, t: f32) -> vec4f {
-    let along = to_unit(part.start) + to_unit(part.end - part.start) * t;
+fn side_position(curve: SideCurve, along: f32) -> vec4f {
     var point = cubic_at(curve.cubic, along).value;
     if KERNEL == GENERAL && curve.degree != 3u {
         var horner = start_horner();
@@ -43,32 +41,39 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if invocation(id) >= settings.corner_count + page.seam_jobs {
         return;
     }
-    scale = page.scale;
     let is_corner = invocation(id) < settings.corner_count;
     var entry = settings.seam_count + invocation(id);
     // Point k of the run goes to `first_slot + k`. A seam's point 0 is a corner, and has no place among its own.
     var first_slot = invocation(id);
     var run = vec2u(0u, 1u);
+    var own = Marks(0u, 1u, 0u);
     if !is_corner {
-        let first = settings.patch_count;
+        let first = settings.face_count;
         let number = invocation(id) - settings.corner_count;
         let job = find_job(first, first + settings.seam_count, page.seam_job_base, page.seam_jobs, number);
         entry = job.id - first;
         first_slot = settings.corner_count + job.offsets[VERTICES] - page.seam_point_base - 1u;
         run = 1u + vec2u(job.index, job.index + 1u) * RUN_LENGTH;
-        run.y = min(run.y, segments(last_stretch(seam_ruler(entry))));
+        own = seam_marks(entry);
+        run.y = min(run.y, own.segments);
     }
-    let part = part_at(seams[entry].x);
-    let curve = side_curve(part);
-    var point = run.x;
-    while point < run.y {
-        var stretch = Stretch(0u, 1u, 0u, ONE);
-        if !is_corner {
-            stretch = find_stretch(seam_ruler(entry), point, NONE);
+    let part = part_at(parts_on(entry).x);
+    let info = face_info(part.face);
+    var curve = side_curve(info, part.side);
+    var piece = 0u;
+    for (var point = run.x; point < run.y; point++) {
+        let on_part = select(inner_mark(own, max(point, 1u)), 0u, is_corner);
+        var along = to_unit(part.start) + to_unit(part.end - part.start) * to_unit(on_part);
+        if !IS_LONE {
+            let at = side_point(part.side, min(part.start + multiply_fixed(on_part, part.end - part.start), ONE));
+            let found = locate(info, at);
+            if found != piece {
+                piece = found;
+                curve = side_curve(with_piece(info, piece), part.side);
+            }
+            let t = local_in(area_of(info, piece), at)[part.side & 1u];
+            along = select(t, 1.0 - t, part.side >= 2u);
         }
-        let ramp = ramp_of(stretch);
-        for (; point < min(run.y, segments(stretch)); point++) {
-            seam_points[first_slot + point] = side_position(curve, part, parameter(ramp, point));
-        }
+        seam_points[first_slot + point] = side_position(curve, along);
     }
 }

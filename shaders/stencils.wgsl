@@ -1,61 +1,91 @@
-// Rebuilds the nets of a limit surface from its cage. `blend` runs once for each stage of stencils, then `gather`.
+// Rebuilds the nets of a limit surface from its cage. `refine` runs once for each level, and then
+// `pack` for all pieces.
+//
+// A list of points is an anchor, and then its points measured from there. So a face that is a
+// millionth of the model keeps all its digits. The cage is the first list.
 
 struct Term {
     point: u32,
     weight: f32,
 }
 
-// The stencils of one stage, and the number of cage vertices that come before all stencils' points.
-struct StencilStage {
+// Applies `count` stencils from `first` on to the list at `input`.
+struct Step {
+    input: u32,
+    // A list, or a net.
+    output: u32,
+    first: u32,
+    count: u32,
+    // For a cap: the list of its supports, their number, the one that their radius is measured
+    // from, and what that radius is multiplied by.
+    supports: u32,
+    support_count: u32,
+    center: u32,
+    factor: f32,
+}
+
+// The steps of one dispatch.
+struct StepRange {
     first: u32,
     end: u32,
-    inputs: u32,
-    unused: u32,
+    unused: vec2u,
 }
 
-@group(0) @binding(17) var<uniform> stage: StencilStage;
+@group(0) @binding(23) var<uniform> range: StepRange;
+@group(0) @binding(24) var<storage> steps: array<Step>;
 // Where the terms of each stencil start, and then their number.
-@group(0) @binding(18) var<storage> term_starts: array<u32>;
-@group(0) @binding(19) var<storage> terms: array<Term>;
-// The 16 control points of each patch, u fastest.
-@group(0) @binding(20) var<storage> net_points: array<u32>;
-@group(0) @binding(21) var<storage, read_write> points: array<vec4f>;
-@group(0) @binding(22) var<storage, read_write> new_nets: array<vec4f>;
+@group(0) @binding(25) var<storage> term_starts: array<u32>;
+@group(0) @binding(26) var<storage> terms: array<Term>;
+@group(0) @binding(27) var<storage, read_write> points: array<vec4f>;
+@group(0) @binding(28) var<storage, read_write> new_nets: array<vec4f>;
 
-@compute @workgroup_size(WORKGROUP)
-fn blend(@builtin(global_invocation_id) id: vec3u) {
-    let stencil = stage.first + invocation(id);
-    if stencil >= stage.end {
-        return;
+fn blend(own: Step, stencil: u32) -> vec3f {
+    var total = vec3f();
+    let end = term_starts[own.first + stencil + 1u];
+    for (var k = term_starts[own.first + stencil]; k < end; k++) {
+        total += terms[k].weight * points[own.input + 1u + terms[k].point].xyz;
     }
-    // Weights sum to 1, so the sum can be taken from one of its points, where rounding them does least harm.
-    let first = term_starts[stencil];
-    let end = term_starts[stencil + 1u];
-    let base = points[terms[first].point].xyz;
-    var offset = vec3f();
-    for (var k = first + 1u; k < end; k++) {
-        offset += terms[k].weight * (points[terms[k].point].xyz - base);
-    }
-    points[stage.inputs + stencil] = vec4f(base + offset, 1.0);
+    return total;
 }
 
-// Gives each net its anchor and scale. Its texture coordinates stay.
 @compute @workgroup_size(WORKGROUP)
-fn gather(@builtin(global_invocation_id) invocation_id: vec3u) {
-    let id = invocation(invocation_id);
-    if id >= settings.patch_count {
+fn refine(@builtin(global_invocation_id) id: vec3u) {
+    if range.first + invocation(id) >= range.end {
         return;
     }
-    let anchor = points[net_points[16u * id + 5u]].xyz;
-    let diagonals = mat2x3f(
-        points[net_points[16u * id + 15u]].xyz - points[net_points[16u * id]].xyz,
-        points[net_points[16u * id + 12u]].xyz - points[net_points[16u * id + 3u]].xyz,
-    );
-    let size = max(max(length(diagonals[0]), length(diagonals[1])), settings.least_tolerance);
-    let exponent = frexp(size).exp - 1;
-    let net = patch_info(id).net;
-    new_nets[net] = vec4f(anchor, ldexp(1.0, exponent));
-    for (var k = 0u; k < 16u; k++) {
-        new_nets[net + NET_HEADER + k] = vec4f((points[net_points[16u * id + k]].xyz - anchor) * ldexp(1.0, -exponent), 1.0);
+    let own = steps[range.first + invocation(id)];
+    let anchor = blend(own, 0u);
+    points[own.output] = points[own.input] + vec4f(anchor, 0.0);
+    for (var k = 1u; k < own.count; k++) {
+        points[own.output + 1u + k] = vec4f(blend(own, k) - anchor, 0.0);
     }
+}
+
+// Gives each net its points, anchor, scale and stray. Its texture coordinates stay.
+@compute @workgroup_size(WORKGROUP)
+fn pack(@builtin(global_invocation_id) id: vec3u) {
+    if range.first + invocation(id) >= range.end {
+        return;
+    }
+    let own = steps[range.first + invocation(id)];
+    let first = own.output + NET_HEADER;
+    let anchor = blend(own, 0u);
+    var size = 1e-6 * settings.least_tolerance;
+    for (var k = 1u; k < own.count; k++) {
+        let point = blend(own, k) - anchor;
+        size = max(size, length(point));
+        new_nets[first + k] = vec4f(point, 1.0);
+    }
+    let exponent = frexp(size).exp - 1;
+    for (var k = 1u; k < own.count; k++) {
+        new_nets[first + k] = vec4f(new_nets[first + k].xyz * ldexp(1.0, -exponent), 1.0);
+    }
+    new_nets[own.output] = vec4f(points[own.input].xyz + anchor, ldexp(1.0, exponent));
+
+    var radius = 0.0;
+    let center = points[own.supports + 1u + own.center].xyz;
+    for (var k = 0u; k < own.support_count; k++) {
+        radius = max(radius, distance(points[own.supports + 1u + k].xyz, center));
+    }
+    new_nets[first + own.count] = vec4f(own.factor * radius);
 }

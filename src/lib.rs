@@ -82,8 +82,8 @@ mod viewer;
 #[doc(hidden)]
 pub mod cli;
 
-#[cfg(all(test, feature = "viewer"))]
-mod shader_tests;
+#[cfg(test)]
+mod wgsl;
 
 pub use patch::{LimitSurface, Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]

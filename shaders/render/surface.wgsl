@@ -33,8 +33,8 @@ fn plain_fragment(lit: Lit, @builtin(front_facing) front: bool) -> @location(0) 
 struct PageStart {
     base: vec4u,
     size: vec4u,
-    first_patch: u32,
-    end_patch: u32,
+    first_face: u32,
+    end_face: u32,
 }
 
 // Two for each vertex.
@@ -49,7 +49,7 @@ struct PageStart {
 @group(1) @binding(6) var texture_sampler: sampler;
 
 fn patch_of(vertex: u32) -> u32 {
-    var range = vec2u(page.first_patch, page.end_patch);
+    var range = vec2u(page.first_face, page.end_face);
     while range.y - range.x > 1u {
         let middle = (range.x + range.y) / 2u;
         range = select(vec2u(middle, range.y), vec2u(range.x, middle), offsets[middle].x > page.base.x + vertex);

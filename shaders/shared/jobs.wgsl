@@ -1,7 +1,7 @@
-// Hands out the work. Job k of a patch is its strip k and its run k, if it has them. A job of a seam is a run.
+// Hands out the work. Job k of a face is its strip k and its run k, if it has them. A job of a seam is a run.
 
 struct Job {
-    // The patch or seam, and which of its jobs.
+    // The face or seam, and which of its jobs.
     id: u32,
     index: u32,
     offsets: vec4u,
@@ -25,10 +25,11 @@ fn find_job(first: u32, end: u32, base: u32, count: u32, number: u32) -> Job {
     return Job(low, base + number - found[JOBS], found);
 }
 
-// A job in the current page, with offsets measured from the start of the page.
-fn find_patch_job(number: u32) -> Job {
-    let job = find_job(page.first_patch, page.end_patch, page.base[JOBS], page.size[JOBS], number);
-    return Job(job.id, job.index, job.offsets - page.base);
+// A job in the current page, with offsets measured from the start of the page. All pages share
+// the marks.
+fn find_face_job(number: u32) -> Job {
+    let job = find_job(page.first_face, page.end_face, page.base[JOBS], page.size[JOBS], number);
+    return Job(job.id, job.index, job.offsets - vec4u(page.base.xyz, 0u));
 }
 
 // The border vertices of run `index`, from x up to y.
@@ -63,64 +64,55 @@ fn inner_vertex(shape: Shape, column: u32, row: u32) -> u32 {
     return shape.border + dot(vec2u(column, row) - 1u, inner_steps(shape));
 }
 
-// The stretch of a patch's u or v ruler that holds `segment` or `position`.
-fn grid_stretch(id: u32, axis: u32, cells: u32, segment: u32, position: u32) -> Stretch {
-    var stretch = find_stretch(patch_ruler(id, axis), segment, position);
-    // A ring needs two cells, even where the ruler asks for one.
-    stretch.count = select(stretch.count, cells, stretch.end - stretch.start == ONE);
-    return stretch;
+// The lines of a face's grid in u (axis 0) or v.
+fn grid_marks(job: Job, shape: Shape, axis: u32) -> Marks {
+    return marks_from(job.offsets[MARKS] + axis * (shape.cells.x - 1u), shape.cells[axis]);
 }
 
-// a · b, for fixed-point numbers up to ONE.
-fn multiply_fixed(a: u32, b: u32) -> u32 {
-    let high = vec2u(a, b) >> vec2u(15u);
-    let low = vec2u(a, b) & vec2u(0x7fffu);
-    return high.x * high.y + ((high.x * low.y + low.x * high.y) >> 15u);
+fn seam_marks(seam: u32) -> Marks {
+    let first = offsets[settings.face_count + seam][MARKS];
+    return marks_from(first, offsets[settings.face_count + seam + 1u][MARKS] - first + 1u);
 }
 
-// A walk around the border of a patch, which only goes forward.
+// A walk around the border of a face, which only goes forward.
 struct Walk {
     part_id: u32,
     part: Part,
-    // The last stretch of the part's ruler, and the border vertex at which the part starts.
-    last: Stretch,
+    // Of the part's ruler, which may run the other way.
+    marks: Marks,
+    // The border vertex at which the part starts.
     first: u32,
+    // The index among the seam points of the one that the seam would start with.
+    seam_start: u32,
 }
 
-fn start_walk(first_part: u32) -> Walk {
-    return Walk(first_part - 1u, Part(), Stretch(), 0u);
+fn start_walk(info: FaceInfo) -> Walk {
+    return Walk(info.first_part - 1u, Part(), Marks(), 0u, 0u);
 }
 
-// Walks on to border vertex `vertex`, and returns the stretch that it starts a segment of: numbered around the border,
-// and measured along the side.
-fn walk_to(walk: ptr<function, Walk>, vertex: u32) -> Stretch {
-    while vertex >= (*walk).first + segments((*walk).last) {
-        (*walk).first += segments((*walk).last);
-        (*walk).part_id++;
-        (*walk).part = part_at((*walk).part_id);
-        (*walk).last = last_stretch(part_ruler((*walk).part));
-    }
-    let part = (*walk).part;
-    let total = segments((*walk).last);
-    var stretch = (*walk).last;
-    if HAS_VIEW && stretch.start != 0u {
-        let segment = vertex - (*walk).first;
-        stretch = find_stretch(part_ruler(part), select(segment, total - 1u - segment, part.reversed != 0u), NONE);
-    }
-    if part.reversed != 0u {
-        stretch = mirrored(stretch, total);
-    }
-    let extent = part.end - part.start;
-    return Stretch(
-        (*walk).first + stretch.first,
-        stretch.count,
-        part.start + multiply_fixed(stretch.start, extent),
-        part.start + multiply_fixed(stretch.end, extent),
-    );
+// The border vertex that starts the next part.
+fn walk_end(walk: Walk) -> u32 {
+    return walk.first + walk.marks.segments;
 }
 
-// The (u, v) at `t` along a side.
-fn side_point(side: u32, t: f32) -> vec2f {
-    let point = select(vec2f(t, 0.0), vec2f(1.0, t), (side & 1u) != 0u);
-    return select(point, 1.0 - point, side >= 2u);
+// Walks on to the part on which border vertex `vertex` starts a segment.
+fn walk_to(walk: ptr<function, Walk>, job: Job, shape: Shape, vertex: u32) {
+    while vertex >= walk_end(*walk) {
+        let part_id = (*walk).part_id + 1u;
+        let part = part_at(part_id);
+        let seam = select(part.seam, 0u, part.seam == NONE);
+        let start = offsets[settings.face_count + seam];
+        // A collapsed side has no seam, and takes the ruler of its face.
+        let on_face = vec2u(grid_marks(job, shape, part.side & 1u).first, shape.sides[part.side]);
+        let on_seam = vec2u(start[MARKS], offsets[settings.face_count + seam + 1u][MARKS] - start[MARKS] + 1u);
+        let ruler = select(on_seam, on_face, part.seam == NONE);
+        let seam_start = settings.corner_count + start[VERTICES] - page.seam_point_base - 1u;
+        *walk = Walk(part_id, part, marks_from(ruler.x, ruler.y), walk_end(*walk), seam_start);
+    }
+}
+
+// How far along its side a border vertex of the walk's part is.
+fn along_side(walk: Walk, vertex: u32) -> u32 {
+    let on_part = mark_toward(walk.marks, walk.part.reversed != 0u, vertex - walk.first);
+    return walk.part.start + multiply_fixed(on_part, walk.part.end - walk.part.start);
 }

@@ -9,7 +9,7 @@ fn load_row(first: u32) -> mat4x4f {
     return mat4x4f(nets[first], nets[first + 1u], nets[first + 2u], nets[first + 3u]);
 }
 
-fn load_net(info: PatchInfo) {
+fn load_net(info: FaceInfo) {
     let first = info.net + NET_HEADER;
     net = array(load_row(first), load_row(first + 4u), load_row(first + 8u), load_row(first + 12u));
 }

@@ -2,14 +2,14 @@
 
 const MAX_ORDER = 16u;
 
-var<private> net: PatchInfo;
+var<private> net: FaceInfo;
 var<private> column_degree: u32;
 // Separate arrays, so that the compiler can drop one that is never read.
 var<private> column_value: array<vec4f, MAX_ORDER>;
 var<private> column_first: array<vec4f, MAX_ORDER>;
 var<private> column_second: array<vec4f, MAX_ORDER>;
 
-fn load_net(info: PatchInfo) {
+fn load_net(info: FaceInfo) {
     net = info;
 }
 

@@ -1,4 +1,4 @@
-// How a patch is cut into triangles: an inner grid, joined to the border by a ring.
+// How a face is cut into triangles: an inner grid, joined to the border by a ring.
 //
 //   3 o---o---o---o---o 2      Vertices: the border, counter-clockwise from corner 0,
 //     |\ / \ / \ / \ /|        then the inner grid.
@@ -8,9 +8,11 @@
 //     |/   \ | /   \  |
 //   0 o------o--------o 1
 //
-// A patch that is one cell wide has no inner grid. It is a ladder from one side to the opposite one.
+// A face that is one cell wide has no inner grid. It is a ladder from one side to the opposite one.
 
 const NO_LADDER = 4u;
+// A ladder looks its far side up part by part, so it has few.
+const MAX_LADDER_PARTS = 12u;
 
 fn sum(v: vec4u) -> u32 {
     return v.x + v.y + v.z + v.w;
@@ -26,32 +28,40 @@ fn sides_before(side: u32) -> vec4u {
     return vec4u(vec4u(0u, 1u, 2u, 3u) < vec4u(side));
 }
 
-// A culled patch has no cells.
-fn shape_of(id: u32) -> Shape {
-    let info = patch_info(id);
-    let cells = vec2u(segments(last_stretch(patch_ruler(id, 0u))), segments(last_stretch(patch_ruler(id, 1u))));
+// A culled face has no cells.
+fn shape_of(id: u32, scale: Scale) -> Shape {
+    let info = face_info(id);
+    let cells = vec2u(segments(2u * id, scale), segments(2u * id + 1u, scale));
     if cells.x == 0u {
         return Shape();
     }
     var sides = vec4u();
-    var uneven = vec4u();
     for (var k = 0u; k < info.part_count; k++) {
         let part = part_at(info.first_part + k);
-        let last = last_stretch(part_ruler(part));
-        let here = vec4u(vec4u(0u, 1u, 2u, 3u) == vec4u(part.side));
-        sides += here * segments(last);
-        uneven |= here * u32(last.start != 0u || part.start != 0u);
+        // A collapsed side has no seam, and takes the ruler of its face.
+        let ruler = select(seam_ruler(part.seam), 2u * id + (part.side & 1u), part.seam == NONE);
+        sides += vec4u(vec4u(0u, 1u, 2u, 3u) == vec4u(part.side)) * segments(ruler, scale);
     }
+    let is_simple = info.poles <= 1u && info.part_count <= MAX_LADDER_PARTS;
+    // A pole cannot be the tip of a fan along the side that leaves it.
+    let on_first = is_simple && cells.y == 1u && (info.poles == 0u || sides.y + sides.w == 2u);
+    let on_second = is_simple && cells.x == 1u;
     var ladder = NO_LADDER;
-    if info.poles <= 1u && cells.y == 1u && sides.y + sides.w == 2u && uneven.x + uneven.z == 0u {
+    if on_first && !(on_second && sides.y + sides.w > sides.x + sides.z) {
         ladder = 0u;
-    } else if info.poles <= 1u && cells.x == 1u && sides.x + sides.z == 2u && uneven.y + uneven.w == 0u {
+    } else if on_second {
         ladder = 1u;
     }
-    return Shape(sides, select(vec2u(1u), max(cells, vec2u(2u)), ladder == NO_LADDER), sum(sides), ladder);
+    return Shape(sides, max(cells, vec2u(2u)), sum(sides), ladder);
 }
 
-// Every segment of the border and every side of the inner grid is the base of one triangle, but for collapsed ones.
+// The inner grid's vertices in u and v.
+fn inner_size(shape: Shape) -> vec2u {
+    return select(vec2u(), shape.cells - 1u, shape.ladder == NO_LADDER);
+}
+
+// Every segment of the border and every side of the inner grid is the base of one triangle, but for
+// collapsed ones.
 fn ring_triangles(shape: Shape, poles: u32) -> u32 {
     let outer = shape.border - sum(shape.sides * pole_flags(poles));
     return select(outer - 2u, outer + 2u * (shape.cells.x + shape.cells.y - 4u), shape.ladder == NO_LADDER);
@@ -59,20 +69,21 @@ fn ring_triangles(shape: Shape, poles: u32) -> u32 {
 
 // The strips across and down the inner grid.
 fn strip_counts(shape: Shape) -> vec2u {
-    return vec2u(divide_up(shape.cells.x - 1u, STRIP_COLUMNS), divide_up(shape.cells.y - 1u, STRIP_ROWS));
+    let inner = inner_size(shape);
+    return vec2u(divide_up(inner.x, STRIP_COLUMNS), divide_up(inner.y, STRIP_ROWS));
 }
 
-// Vertices, triangles and jobs.
+// Vertices, triangles, jobs and marks.
 fn sizes_of(shape: Shape, poles: u32) -> vec4u {
     if shape.cells.x == 0u {
         return vec4u();
     }
-    let inner = shape.cells - 1u;
+    let inner = inner_size(shape);
     let grid = max(inner, vec2u(1u)) - 1u;
     return vec4u(
         shape.border + inner.x * inner.y,
         ring_triangles(shape, poles) + 2u * grid.x * grid.y,
         max(strip_counts(shape).x * strip_counts(shape).y, divide_up(shape.border, RUN_LENGTH)),
-        0u,
+        shape.cells.x + shape.cells.y - 2u,
     );
 }

@@ -51,7 +51,7 @@ struct Placement {
     right: vec4f,
 }
 
-fn placement_of(info: PatchInfo) -> Placement {
+fn placement_of(info: FaceInfo) -> Placement {
     let anchor = nets[info.net];
     return Placement(anchor.xyz, anchor.w, nets[info.net + 1u], nets[info.net + 2u]);
 }

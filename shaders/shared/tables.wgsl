@@ -1,30 +1,33 @@
-// The buffers that the tessellation stages share. Each struct has a Rust twin of the same name.
+// The buffers that all tessellation stages share. Each struct has a Rust twin of the same name.
 //
-// Two rules hold in every stage, because of Mesa's software drivers. An invocation runs fewer than 65,535 loop
-// iterations in all, or its loops silently end. And a search tests at the top of its loop: on GL, a value that is
-// loaded just before a `break` is lost while other lanes go on.
+// Two rules hold in every stage, because of Mesa's software drivers. An invocation runs fewer than
+// 65,535 loop iterations in all, or its loops silently end. And a search tests at the top of its
+// loop: on GL, a value that is loaded just before a `break` is lost while other lanes go on.
+// A third is for Microsoft's FXC: a vector's component is never written through a variable index.
 
 // Positions along a side or a ruler are fixed-point numbers, so that every invocation agrees on them.
 const ONE = 1u << 30u;
 const NONE = 0xffffffffu;
 
-// Kernels: which code evaluates a patch.
+// Kernels: which code evaluates a face.
 const CUBIC = 0u;
 const RATIONAL_CUBIC = 1u;
 const GENERAL = 2u;
 
-// The kernel that this pipeline is built for. It passes over patches of the others.
+// The kernel that this pipeline is built for. It passes over faces of the others.
 override KERNEL: u32 = CUBIC;
-
-// Whether there is a camera, and so rulers of more than one span.
-override HAS_VIEW: bool = false;
+// Whether every face is one piece, so that none is ever searched for.
+override IS_LONE: bool = true;
+// Whether all marks are evenly spaced, as at a level, so that none is ever loaded.
+override IS_EVEN: bool = true;
 
 // How much one invocation does. A hardware GPU wants many small jobs, a software adapter few large ones.
 override STRIP_ROWS: u32 = 16u;
 override STRIP_COLUMNS: u32 = 1u;
 override RUN_LENGTH: u32 = 4u;
-// A hardware GPU wants neighbouring invocations to write neighbouring vertices, so a grid is stored row by row.
-// A CPU's cache wants each invocation to write one after another, so there it is stored column by column.
+// A hardware GPU wants neighbouring invocations to write neighbouring vertices, so a grid is stored
+// row by row. A CPU's cache wants each invocation to write one after another, so there it is stored
+// column by column.
 override BY_COLUMNS: bool = false;
 
 const WORKGROUP = 64u;
@@ -39,11 +42,29 @@ fn divide_up(a: u32, b: u32) -> u32 {
     return (a + b - 1u) / b;
 }
 
-// A net starts with its anchor and scale, and the texture coordinates of its corners.
-// The homogeneous control points follow, u fastest, measured from the anchor in units of the scale.
+fn to_unit(position: u32) -> f32 {
+    return f32(i32(position)) * (1.0 / f32(ONE));
+}
+
+// a · b, for fixed-point numbers up to ONE.
+fn multiply_fixed(a: u32, b: u32) -> u32 {
+    let high = vec2u(a, b) >> vec2u(15u);
+    let low = vec2u(a, b) & vec2u(0x7fffu);
+    return high.x * high.y + ((high.x * low.y + low.x * high.y) >> 15u);
+}
+
+fn largest(v: vec4f) -> f32 {
+    return max(max(v.x, v.y), max(v.z, v.w));
+}
+
+// A net starts with its anchor and scale, and the texture coordinates of its corners. The
+// homogeneous control points follow, u fastest, measured from the anchor in units of the scale.
+// In a face that may have caps, a last entry says how far the piece strays from the true surface.
 const NET_HEADER = 3u;
 
-struct PatchInfo {
+// A face is a square of parameters, which one or more pieces cover.
+struct FaceInfo {
+    // Of its first piece. The others follow, `net_size` apart.
     net: u32,
     kernel: u32,
     first_part: u32,
@@ -54,14 +75,23 @@ struct PatchInfo {
     part_count: u32,
     // Fewer segments than this would join the same two vertices by two edges.
     least_rate: u32,
-    // 1 if the patch is rational, and each weight is a factor for its row times one for its column.
+    net_size: u32,
+    // Where its layout is in `faces`. See face.wgsl.
+    layout_id: u32,
+    // Among the pieces of all faces, and among the lines of all lattices.
+    first_piece: u32,
+    first_line: u32,
+    // 1 if it is rational, and each weight is a factor for its row times one for its column.
     separable: u32,
-    unused: array<u32, 3>,
+    has_caps: u32,
+    // The patches that it stands for in statistics and meshes.
+    patch_count: u32,
+    first_patch: u32,
 }
 
-// A stretch of a side that lies on one seam. A patch's parts run counter-clockwise from its corner 0.
+// A stretch of a side that lies on one seam. A face's parts run counter-clockwise from its corner 0.
 struct Part {
-    patch_id: u32,
+    face: u32,
     side: u32,
     start: u32,
     end: u32,
@@ -74,16 +104,16 @@ struct Part {
     unused: u32,
 }
 
-// One stretch of a ruler, which runs from the end of the span before it. See ruler.wgsl.
-struct Span {
-    end: u32,
+// How many segments one direction of a face, or a seam, wants. See ruler.wgsl.
+struct Ruler {
     demand: u32,
+    tightening: f32,
 }
 
 // A factor and a shift, which scale every demand by x / 2^y. A factor of 0 asks for the coarsest mesh.
 alias Scale = vec2u;
 
-// How one patch is cut into triangles. See pattern.wgsl.
+// How one face is cut into triangles. See pattern.wgsl.
 struct Shape {
     sides: vec4u,
     cells: vec2u,
@@ -91,47 +121,37 @@ struct Shape {
     ladder: u32,
 }
 
-// What one patch's curvature is at most, in units of its scale. See error.wgsl.
-struct Bound {
-    sliding: vec4f,
-    drift: vec4f,
-    plain: vec3f,
-    flatness: f32,
-    low: vec3f,
-    scale: f32,
-    high: vec3f,
-    pole_slope: f32,
-}
-
 struct Settings {
     // The view's clipping planes, with unit normals that point inward.
     planes: array<vec4f, 6>,
     // The clip-space w of a point: its distance in front of a perspective camera.
     depth: vec4f,
-    // The eye, and the least depth of a visible point at distance 1 from it. That is 0 for an orthographic camera.
+    // The eye, and the least depth of a visible point at distance 1 from it. That is 0 for an
+    // orthographic camera.
     eye: vec4f,
     nearest_depth: f32,
     // A point at depth w may be off by max(tolerance · w, least_tolerance).
     tolerance: f32,
     least_tolerance: f32,
-    // A patch whose two triangles are this close to it is not worth a finer bound.
-    slight: f32,
-    patch_count: u32,
+    // The length that bounds are measured in.
+    unit: f32,
+    face_count: u32,
     seam_count: u32,
     corner_count: u32,
-    max_spans: u32,
+    piece_count: u32,
     max_triangles: u32,
     max_vertices: u32,
-    unused: vec2u,
+    part_count: u32,
+    unused: u32,
 }
 
-// The patches whose triangles go into one vertex and one index buffer.
+// The faces whose triangles go into one vertex and one index buffer.
 struct Page {
-    // The offsets of the first patch, and the sizes of all of them.
+    // The offsets of the first face, and the sizes of all of them.
     base: vec4u,
     size: vec4u,
-    first_patch: u32,
-    end_patch: u32,
+    first_face: u32,
+    end_face: u32,
     scale: Scale,
     // Of all seams: the offset of the first one's points and jobs, and the number of jobs.
     seam_point_base: u32,
@@ -140,15 +160,18 @@ struct Page {
     unused: u32,
 }
 
-// The lanes of an entry in `offsets`. A seam uses two: VERTICES for its points, and JOBS.
+// The lanes of an entry in `offsets`. A seam has no triangles, and its VERTICES are the points inside it.
 const VERTICES = 0u;
 const TRIANGLES = 1u;
 const JOBS = 2u;
+const MARKS = 3u;
 
 // What the adaptive stages add up. It starts each frame as zeros.
 struct Tally {
+    // The bits of the worst error over depth. Positive floats order like their bits.
     error: atomic<u32>,
     visible_patches: atomic<u32>,
+    close_ups: atomic<u32>,
     // For each round of the search in budget.wgsl: a bit for each rung that is over the budget.
     over: array<atomic<u32>, 3>,
     // Triangles and vertices, for 16 rungs a round.
@@ -173,33 +196,42 @@ struct Triangle {
 @group(0) @binding(0) var<uniform> settings: Settings;
 @group(0) @binding(1) var<uniform> page: Page;
 @group(0) @binding(2) var<storage> nets: array<vec4f>;
-@group(0) @binding(3) var<storage> patches: array<vec4u>;
+// The faces, then the surface of each one's texture coordinates if there are any, then the layouts.
+@group(0) @binding(3) var<storage> faces: array<vec4u>;
+// The parts. Then the two parts on each seam, of which the first gives it its shape, and the part
+// that each corner starts.
 @group(0) @binding(4) var<storage> parts: array<vec4u>;
-// The two parts on each seam, of which the first gives it its shape; then the part that each corner starts.
-@group(0) @binding(5) var<storage> seams: array<vec2u>;
-@group(0) @binding(6) var<storage, read_write> bounds: array<Bound>;
-@group(0) @binding(7) var<storage, read_write> rulers: array<Span>;
-@group(0) @binding(8) var<storage, read_write> shapes: array<vec4u>;
-// For each patch, then each seam, then the end: the sum of the sizes before it.
-@group(0) @binding(9) var<storage, read_write> offsets: array<vec4u>;
+// Two for each face, then one for each seam.
+@group(0) @binding(5) var<storage, read_write> rulers: array<Ruler>;
+@group(0) @binding(6) var<storage, read_write> marks: array<u32>;
+@group(0) @binding(7) var<storage, read_write> shapes: array<vec4u>;
+// For each face, then each seam, then the end: the sum of the sizes before it.
+@group(0) @binding(8) var<storage, read_write> offsets: array<vec4u>;
 // Every corner, then the points inside each seam.
-@group(0) @binding(10) var<storage, read_write> seam_points: array<vec4f>;
-@group(0) @binding(11) var<storage, read_write> vertices: array<Vertex>;
-@group(0) @binding(12) var<storage, read_write> triangles: array<Triangle>;
-@group(0) @binding(13) var<storage, read_write> tally: Tally;
+@group(0) @binding(9) var<storage, read_write> seam_points: array<vec4f>;
+@group(0) @binding(10) var<storage, read_write> vertices: array<Vertex>;
+@group(0) @binding(11) var<storage, read_write> triangles: array<Triangle>;
+@group(0) @binding(12) var<storage, read_write> tally: Tally;
 
-// These three tables are read four words at a time. Some compilers would otherwise make a load of each field.
+// These tables are read four words at a time. Some compilers would otherwise make a load of each field.
 
-fn patch_info(id: u32) -> PatchInfo {
-    let a = patches[3u * id];
-    let b = patches[3u * id + 1u];
-    return PatchInfo(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w, patches[3u * id + 2u].x, array<u32, 3>());
+fn face_info(id: u32) -> FaceInfo {
+    let a = faces[4u * id];
+    let b = faces[4u * id + 1u];
+    let c = faces[4u * id + 2u];
+    let d = faces[4u * id + 3u];
+    return FaceInfo(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w, c.x, c.y, c.z, c.w, d.x, d.y, d.z, d.w);
 }
 
 fn part_at(id: u32) -> Part {
     let a = parts[2u * id];
     let b = parts[2u * id + 1u];
     return Part(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w);
+}
+
+// The parts of a seam or, counting on from the seams, of a corner.
+fn parts_on(seam: u32) -> vec2u {
+    return parts[2u * settings.part_count + seam].xy;
 }
 
 fn stored_shape(id: u32) -> Shape {

@@ -34,7 +34,7 @@ impl Device {
 #[derive(Args)]
 #[command(next_help_heading = "Tessellation")]
 pub(super) struct Tessellation {
-    /// N segments along every patch edge, 1 to 512
+    /// N segments along every edge of a patch or a cage, 1 to 512
     #[arg(long, value_name = "N", value_parser = level, allow_negative_numbers = true, conflicts_with = "tolerance")]
     pub level: Option<u32>,
     /// No point farther than D model units from the true surface [export's default: 0.1% of the diagonal]
@@ -54,7 +54,7 @@ pub(super) struct Picture {
     #[arg(long, value_name = "PX", value_parser = positive, allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["level", "tolerance"], help_heading = "Tessellation")]
     pixel_error: Option<f64>,
-    /// The budget of the adaptive modes [default: 2 million, and 8 for each patch]
+    /// The budget of the adaptive modes [default: 2 million, and 8 for each face]
     #[arg(long, value_name = "N", help_heading = "Tessellation")]
     max_triangles: Option<u32>,
 

@@ -8,11 +8,15 @@ use super::arguments::Tessellation;
 use super::output::{Draft, Format, Target};
 use super::{Failure, Outcome, console};
 use crate::formats::{self, MeshFormat, PatchFormat};
-use crate::patch::PatchSet;
+use crate::patch::join::find_grids;
+use crate::patch::{LimitSurface, PatchSet};
 use crate::render::{Gpu, Processor, Smooth};
 use crate::scene::Scene;
-use crate::spline::Curve;
-use crate::tessellate::{Detail, Options, Statistics, TriangleMesh, tessellate};
+use crate::spline::{Bounds, Curve};
+use crate::tessellate::cpu::CpuSurface;
+use crate::tessellate::gpu::block_on;
+use crate::tessellate::packed::Packed;
+use crate::tessellate::{Detail, Options, Statistics, TriangleMesh};
 use crate::words::{grouped, rounded_up};
 
 /// The default tolerance, relative to the model's diagonal.
@@ -23,9 +27,53 @@ pub(super) enum Written {
     Mesh(Statistics),
 }
 
+/// A smooth part of a scene.
+enum Surface<'a> {
+    /// With the material of each patch.
+    Patches(&'a PatchSet, &'a [u32]),
+    Limit(Box<LimitSurface>),
+}
+
+impl Surface<'_> {
+    fn patches(&self) -> &PatchSet {
+        match self {
+            Self::Patches(set, _) => set,
+            Self::Limit(limit) => limit.patches(),
+        }
+    }
+
+    fn bounds(&self) -> Bounds {
+        match self {
+            Self::Patches(set, _) => set.bounds(),
+            Self::Limit(limit) => limit.bounds(),
+        }
+    }
+
+    /// At a level, each patch of a file keeps its own edges.
+    fn packed(&self, options: &Options) -> Packed {
+        match (self, options.detail) {
+            (Self::Patches(set, _), Detail::Level(_)) => Packed::of_patches(set, None),
+            (Self::Patches(set, materials), _) => {
+                Packed::of_patches(set, Some(&find_grids(set, materials)))
+            }
+            (Self::Limit(limit), _) => Packed::of_limit(limit, &limit.unfolded_for(options)),
+        }
+    }
+
+    fn tessellate(&self, gpu: Option<&Gpu>, options: &Options) -> Outcome<TriangleMesh> {
+        let packed = self.packed(options);
+        let Some(gpu) = gpu else {
+            return Ok(CpuSurface::new(packed).into_mesh(options)?);
+        };
+        let mesh = block_on(gpu.tessellator()?.upload_packed(packed)?.into_mesh(options));
+        gpu.check()?;
+        Ok(mesh?)
+    }
+}
+
 /// The parts of a scene that go into a file.
 struct Contents<'a> {
-    sets: Vec<&'a PatchSet>,
+    surfaces: Vec<Surface<'a>>,
     polygons: Option<TriangleMesh>,
     curves: &'a [Curve<DVec3>],
     /// For when neither a level nor a tolerance is asked for.
@@ -63,12 +111,20 @@ pub(super) fn write(
         Format::Mesh(MeshFormat::Obj) | Format::Patches(PatchFormat::Obj)
     );
     let curves = if holds_curves { &scene.curves[..] } else { &[] };
-    let sets: Vec<&PatchSet> = scene
-        .patches
-        .iter()
-        .chain(limit.iter().map(|smooth| smooth.limit.patches()))
-        .collect();
-    if sets.is_empty() && polygons.is_none() && curves.is_empty() {
+    let mut surfaces = Vec::new();
+    if let Some(set) = &scene.patches {
+        surfaces.push(Surface::Patches(set, &scene.patch_materials));
+    }
+    if let Some(Smooth { limit, .. }) = limit {
+        let holds_texture = !matches!(target.format, Format::Mesh(MeshFormat::Stl));
+        let limit = if holds_texture {
+            limit
+        } else {
+            limit.without_texture()
+        };
+        surfaces.push(Surface::Limit(Box::new(limit)));
+    }
+    if surfaces.is_empty() && polygons.is_none() && curves.is_empty() {
         return Err(Failure::new(
             "the model has only curves, which only .obj can hold",
         ));
@@ -77,7 +133,7 @@ pub(super) fn write(
         console::warn("the model's curves are left out, because only .obj can hold them");
     }
     let contents = Contents {
-        sets,
+        surfaces,
         polygons,
         curves,
         tolerance,
@@ -91,9 +147,9 @@ pub(super) fn write(
 impl Contents<'_> {
     fn write_patches(self, format: PatchFormat, draft: Draft) -> Outcome<Written> {
         let patches = &self
-            .sets
+            .surfaces
             .iter()
-            .map(|set| set.patches())
+            .map(|surface| surface.patches().patches())
             .collect::<Vec<_>>()
             .concat();
         draft.commit(|file| {
@@ -124,14 +180,14 @@ impl Contents<'_> {
             .map(|curve| flatten(curve, tessellation, self.tolerance));
         let polylines = polylines.collect::<Outcome<Vec<_>>>()?;
         let on_gpu =
-            tessellation.device.or(Processor::Cpu) == Processor::Gpu && !self.sets.is_empty();
+            tessellation.device.or(Processor::Cpu) == Processor::Gpu && !self.surfaces.is_empty();
         let gpu = on_gpu.then(Gpu::headless).transpose()?;
         let options = tessellation.level.map(Options::level);
         let options = options.unwrap_or(Options::tolerance(self.tolerance));
         let meshes = self
-            .sets
+            .surfaces
             .iter()
-            .map(|set| mesh(set, gpu.as_ref(), &options, format))
+            .map(|surface| mesh(surface, gpu.as_ref(), &options, format))
             .collect::<Outcome<Vec<_>>>()?;
         let mut meshes = meshes.into_iter().chain(self.polygons);
         let mut mesh = meshes.next().unwrap_or_default();
@@ -180,25 +236,17 @@ pub(super) fn flatten(
 
 /// A mesh that still meets `options` once it is in `format`.
 fn mesh(
-    patches: &PatchSet,
+    surface: &Surface,
     gpu: Option<&Gpu>,
     options: &Options,
     format: MeshFormat,
 ) -> Outcome<TriangleMesh> {
-    let make = |options: &Options| -> Outcome<TriangleMesh> {
-        let Some(gpu) = gpu else {
-            return Ok(tessellate(patches, options)?);
-        };
-        let mesh = gpu.tessellator()?.tessellate(patches, options);
-        gpu.check()?;
-        Ok(mesh?)
-    };
-    let mut mesh = make(options)?;
+    let mut mesh = surface.tessellate(gpu, options)?;
     if let Detail::Tolerance(tolerance) = options.detail
         && format.rounding(&mesh) > 0.0
     {
         // Another mesh has other vertices, so leave room for the most that rounding can do to any.
-        let bounds = patches.bounds();
+        let bounds = surface.bounds();
         let most = f64::from(f32::EPSILON) / 2.0 * bounds.min.abs().max(bounds.max.abs()).length();
         if tolerance < 2.0 * most {
             let smallest = rounded_up(2.0 * most);
@@ -207,7 +255,7 @@ fn mesh(
             );
             return Err(Failure::new(format!("{cause}; write .obj, .ply or .glb")));
         }
-        mesh = make(&Options::tolerance(tolerance - most))?;
+        mesh = surface.tessellate(gpu, &Options::tolerance(tolerance - most))?;
         mesh.statistics.error = mesh.statistics.error.map(|error| error + most);
     }
     mesh.remove_degenerate_triangles();

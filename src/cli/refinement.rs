@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 
 use super::arguments::positive;
 use super::{Failure, Outcome, choices, console};
@@ -13,14 +13,15 @@ use crate::viewer::Playback;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Polygon meshes")]
+#[command(group = ArgGroup::new("refined").args(["subdivide", "smooth"]).multiple(true))]
 pub(super) struct Refinement {
     /// Refine a polygon mesh N times
     #[arg(long, value_name = "N")]
     subdivide: Option<u32>,
-    /// How --subdivide refines
-    #[arg(long, value_parser = choices::scheme(), default_value = "catmull-clark", requires = "subdivide")]
+    /// The rules of --subdivide and --smooth
+    #[arg(long, value_parser = choices::scheme(), default_value = "catmull-clark", requires = "refined")]
     scheme: Scheme,
-    /// Take a polygon mesh's Catmull-Clark limit surface
+    /// Take a polygon mesh's limit surface
     #[arg(short, long)]
     pub smooth: bool,
     /// Make the edges sharp whose faces meet at more than this
@@ -46,7 +47,8 @@ impl Refinement {
         } else if clips.is_empty() && self.time.is_some() {
             console::warn("the model has no animations, so --time does nothing");
         }
-        scene.pairs_triangles &= !self.keep_triangles;
+        scene.scheme = self.scheme;
+        scene.pairs_triangles &= !self.keep_triangles && self.scheme != Scheme::Loop;
         if scene.mesh.is_none()
             && (self.smooth || self.subdivide.is_some() || self.crease_angle.is_some())
         {

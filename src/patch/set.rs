@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use glam::DVec3;
 use rayon::prelude::*;
 
+use super::join::{Grid, find_grids};
 use super::surface::check_point;
 use super::{Patch, PatchError, PointId, Pull, Side, SidePart, facing, seams};
 use crate::mesh::{DirectedEdge, EdgeId, FaceId, Gluing, VertexId, WingedEdge};
@@ -21,7 +22,9 @@ pub struct PatchSet {
     /// By patch: how far its sides are from the seams and poles that they stand for.
     gaps: Vec<f64>,
     /// How far the patches may be from the surface that they stand for.
-    approximation: f64,
+    pub(super) approximation: f64,
+    /// The faces, if some have more than one patch.
+    grids: Option<Vec<Grid>>,
     bounds: Bounds,
     cuts: usize,
 }
@@ -56,13 +59,13 @@ impl PatchSet {
         parts: Vec<SidePart>,
         gluing: &Gluing,
         approximation: f64,
-    ) -> Result<Self, PatchError> {
-        let bounds = extent(&patches)?;
+    ) -> Self {
+        let bounds = hull(&patches).expect("a limit surface has patches");
         let flipped = vec![false; patches.len()];
-        Ok(Self {
+        Self {
             approximation,
             ..Self::glued(patches, parts, gluing, flipped, bounds)
-        })
+        }
     }
 
     fn glued(
@@ -88,11 +91,29 @@ impl PatchSet {
             flipped,
             gaps: Vec::new(),
             approximation: 0.0,
+            grids: None,
             bounds,
             cuts: 0,
         };
         set.measure_gaps();
         set
+    }
+
+    /// The same set, with each smooth grid of patches as one *face*: those of a NURBS surface, say,
+    /// or of a surface of revolution. A triangle may then span patches, so flat regions get few.
+    ///
+    /// A level counts the segments along the edges of faces. In a mesh, the vertices of a face all
+    /// count as those of its first patch. Moving a point parts the patches again.
+    #[must_use]
+    pub fn joined(self) -> Self {
+        Self {
+            grids: Some(find_grids(&self, &[])),
+            ..self
+        }
+    }
+
+    pub(crate) fn grids(&self) -> Option<&[Grid]> {
+        self.grids.as_deref()
     }
 
     /// The patches, in the order and with the winding that they were given.
@@ -179,6 +200,7 @@ impl PatchSet {
             });
             std::mem::swap(&mut self.patches[*patch].points_mut()[*point], position);
         }
+        self.grids = None;
         let changed: BTreeSet<usize> = points.iter().map(|&((patch, _), _)| patch).collect();
         for patch in changed
             .iter()
@@ -213,6 +235,7 @@ impl PatchSet {
         {
             *point = to;
         }
+        self.grids = None;
         self.bounds = hull(&self.patches).unwrap_or(self.bounds);
         self.measure_gaps();
         Ok(())

@@ -153,6 +153,13 @@ impl Patch {
         }
     }
 
+    /// Whether its weights differ so much that its derivatives are hard to bound.
+    pub(crate) fn has_uneven_weights(&self) -> bool {
+        let weights = self.weights().unwrap_or_default();
+        let heaviest = weights.iter().copied().fold(0.0, f64::max);
+        weights.iter().any(|&weight| weight < 0.3 * heaviest)
+    }
+
     /// Whether its texture coordinates are other than (u, v).
     pub(crate) fn is_textured(&self) -> bool {
         self.uvs != Self::UNIT_SQUARE

@@ -15,6 +15,8 @@ mod pipelines;
 mod renderer;
 mod style;
 mod subject;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use camera::Camera;
 pub(crate) use clock::Clock;

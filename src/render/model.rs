@@ -1,5 +1,6 @@
 //! A subject on the GPU. Each of its parts and overlays is made when it is first shown, and then follows its changes.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use glam::Vec4;
@@ -10,9 +11,13 @@ use super::part::Part;
 use super::subject::{Changes, Smooth};
 use super::{Gpu, RenderError, Shading, Style, Subject, overlays};
 use crate::mesh::FaceId;
+use crate::patch::join::find_grids;
+use crate::scene::Scene;
 use crate::spline::Bounds;
 use crate::tessellate::gpu::check_budget;
-use crate::tessellate::{Options, Statistics, TriangleMesh};
+use crate::tessellate::packed::Packed;
+use crate::tessellate::tables::FaceInfo;
+use crate::tessellate::{Detail, Options, Statistics, TriangleMesh};
 
 /// Where to tessellate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +63,9 @@ pub(crate) struct Model {
     pub note: Option<String>,
     pub(super) materials: Materials,
     patches: Option<Part>,
+    /// Whether those are joined into faces, and whether any may be.
+    is_joined: bool,
+    can_join: bool,
     /// The polygon mesh as it is and smooth, and whether each is behind the subject.
     meshes: [(Option<Part>, bool); 2],
     /// Which of those is shown.
@@ -77,6 +85,8 @@ impl Model {
             note: None,
             materials: Materials::new(gpu, &subject.scene().materials),
             patches: None,
+            is_joined: false,
+            can_join: true,
             meshes: Default::default(),
             smooth: false,
             overlays: Default::default(),
@@ -142,19 +152,7 @@ impl Model {
         for (_, behind) in &mut self.meshes {
             *behind |= changes.mesh;
         }
-        match (&mut self.patches, &subject.scene().patches) {
-            (Some(part), Some(set)) => {
-                work.control_points = part.move_patches(set, &changes.patches)?
-            }
-            (None, Some(set)) => {
-                let numbers = subject.scene().patch_materials.iter();
-                let colors = self
-                    .materials
-                    .colors(&self.gpu, numbers.map(|&number| (number, None)));
-                self.patches = Some(Part::of_patches(&self.gpu, set, self.processor, colors)?);
-            }
-            (_, None) => {}
-        }
+        work.control_points = self.update_patches(subject.scene(), &changes.patches, options)?;
         match std::mem::take(&mut self.meshes[usize::from(smooth)]) {
             (Some(part), false) => self.meshes[usize::from(smooth)].0 = Some(part),
             (part, _) if smooth => self.meshes[1].0 = self.limit_surface(subject, part)?,
@@ -170,6 +168,49 @@ impl Model {
             work.tessellated |= part.tessellate(encoder, options)?;
         }
         Ok(work)
+    }
+
+    /// Returns the control points that were uploaded because they had moved.
+    fn update_patches(
+        &mut self,
+        scene: &Scene,
+        changed: &BTreeSet<usize>,
+        options: &Options,
+    ) -> Result<usize, RenderError> {
+        let Some(set) = &scene.patches else {
+            return Ok(0);
+        };
+        // An edit may take the smoothness out of a face.
+        self.can_join &= changed.is_empty();
+        let may_join = self.can_join && !matches!(options.detail, Detail::Level(_));
+        if let Some(part) = self.patches.as_mut().filter(|_| self.is_joined == may_join) {
+            return part.move_patches(set, changed);
+        }
+        let grids = may_join.then(|| find_grids(set, &scene.patch_materials));
+        let packed = Packed::of_patches(set, grids.as_deref());
+        let material = |info: &FaceInfo| {
+            (
+                scene
+                    .patch_materials
+                    .get(info.first_patch as usize)
+                    .copied()
+                    .unwrap_or(0),
+                None,
+            )
+        };
+        let faces = if scene.patch_materials.is_empty() {
+            &[][..]
+        } else {
+            &packed.tables.faces
+        };
+        let colors = self.materials.colors(&self.gpu, faces.iter().map(material));
+        let is_joined = packed.frames.is_empty();
+        self.patches = Some(Part::of_faces(&self.gpu, packed, self.processor, colors)?);
+        self.is_joined = is_joined;
+        if may_join {
+            self.can_join = is_joined;
+        }
+        Ok(0)
     }
 
     /// The mesh as it is, in the part that it had if there is one.
@@ -216,7 +257,7 @@ impl Model {
         if old.as_mut().is_some_and(|part| part.move_cage(positions)) {
             return Ok(old);
         }
-        // A patch has one colour: the mean of its face's vertices.
+        // A face has one colour: the mean of its face's vertices.
         let tints = scene
             .figure
             .as_ref()
@@ -232,9 +273,10 @@ impl Model {
             sum.map(|sum| sum.truncate() / sum.w)
         };
         let uses = limit
-            .faces()
+            .analysis
+            .roots
             .iter()
-            .map(|&face| (cage.material(face), tint(face)));
+            .map(|root| (cage.material(root.polygon), tint(root.polygon)));
         let moves = self.processor != Processor::Cpu && (old.is_some() || scene.figure.is_some());
         let colors = old.map_or_else(
             || self.materials.colors(&self.gpu, uses),
@@ -244,10 +286,11 @@ impl Model {
             return Ok(None);
         };
         // Stencils that are too large for the device stay on the CPU.
-        match moves.then(|| self.gpu.tessellator()?.upload_limit(limit)) {
-            Some(Ok(surface)) => Ok(Some(Part::of_surface(&self.gpu, surface, colors))),
-            _ => Part::of_patches(&self.gpu, limit.patches(), self.processor, colors).map(Some),
+        if moves && let Ok(surface) = self.gpu.tessellator()?.upload_limit(limit) {
+            return Ok(Some(Part::of_surface(&self.gpu, surface, colors)));
         }
+        let packed = Packed::of_limit(limit, &limit.unfolded_for_frames());
+        Part::of_faces(&self.gpu, packed, self.processor, colors).map(Some)
     }
 
     fn update_overlays(&mut self, subject: &mut Subject, style: &Style) -> usize {

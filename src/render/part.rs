@@ -10,6 +10,7 @@ use super::{Clock, Gpu, Processor, RenderError};
 use crate::patch::PatchSet;
 use crate::tessellate::cpu::CpuSurface;
 use crate::tessellate::gpu::write_changes;
+use crate::tessellate::packed::Packed;
 use crate::tessellate::{Batch, GpuSurface, Options, Statistics, TriangleMesh};
 
 enum Source {
@@ -43,27 +44,30 @@ impl Part {
         }
     }
 
-    pub fn of_patches(
+    pub fn of_faces(
         gpu: &Gpu,
-        set: &PatchSet,
+        packed: Packed,
         processor: Processor,
         materials: Option<Colors>,
     ) -> Result<Self, RenderError> {
-        Ok(match processor {
-            Processor::Auto | Processor::Gpu => {
-                Self::of_surface(gpu, gpu.tessellator()?.upload(set)?, materials)
-            }
-            Processor::Cpu => Self::new(
+        if processor != Processor::Cpu {
+            return Ok(Self::of_surface(
                 gpu,
-                Source::Cpu(CpuSurface::new(set).into(), None),
-                set.patches().len(),
+                gpu.tessellator()?.upload_packed(packed)?,
                 materials,
-            ),
-        })
+            ));
+        }
+        let patch_count = packed.tables.patch_count;
+        Ok(Self::new(
+            gpu,
+            Source::Cpu(CpuSurface::new(packed).into(), None),
+            patch_count,
+            materials,
+        ))
     }
 
     pub fn of_surface(gpu: &Gpu, surface: GpuSurface, materials: Option<Colors>) -> Self {
-        let patch_count = surface.patch_count();
+        let patch_count = surface.tables().patch_count;
         Self::new(
             gpu,
             Source::Gpu(surface.into(), Clock::new(gpu)),
@@ -81,26 +85,25 @@ impl Part {
         part.rewrite(mesh).map(|()| part)
     }
 
-    /// Follows the `changed` patches of the set that it was made of. Returns the control points that were uploaded.
+    /// Follows the `changed` patches of the set that it was made of, with each patch as a face.
+    /// Returns the control points that were taken over.
     pub fn move_patches(
         &mut self,
         set: &PatchSet,
         changed: &BTreeSet<usize>,
     ) -> Result<usize, RenderError> {
         match &mut self.source {
-            Source::Gpu(surface, _) => {
-                surface.update(set, changed.iter().copied())?;
-                return Ok(changed
-                    .iter()
-                    .map(|&patch| set.patches()[patch].points().len())
-                    .sum());
-            }
-            source if !changed.is_empty() => {
-                *source = Source::Cpu(CpuSurface::new(set).into(), None);
+            Source::Gpu(surface, _) => surface.update(set, changed.iter().copied())?,
+            Source::Cpu(surface, made) if !changed.is_empty() => {
+                surface.update(set, changed.iter().copied());
+                *made = None;
             }
             _ => {}
         }
-        Ok(0)
+        Ok(changed
+            .iter()
+            .map(|&patch| set.patches()[patch].points().len())
+            .sum())
     }
 
     /// Returns whether it has the stencils to follow.
@@ -161,14 +164,14 @@ impl Part {
                 let Gpu { device, queue, .. } = &self.gpu;
                 let budget = options
                     .max_triangles
-                    .unwrap_or(Options::default_budget(self.patch_count));
+                    .unwrap_or(Options::default_budget(surface.packed.tables.faces.len()));
                 let (pattern, statistics) = surface.plan(&options.with_max_triangles(budget))?;
                 surface.evaluate(&pattern);
                 surface.triangulate(&pattern);
                 self.batches = Batch::upload(
                     device,
                     queue,
-                    pattern.patch_offsets(),
+                    pattern.face_offsets(),
                     &surface.vertices,
                     &surface.triangles,
                 )?;
@@ -184,7 +187,7 @@ impl Part {
     pub fn origin(&self) -> DVec3 {
         match &self.source {
             Source::Gpu(surface, _) => surface.origin(),
-            Source::Cpu(surface, _) => surface.precision.origin,
+            Source::Cpu(surface, _) => surface.packed.precision.origin,
             Source::Fixed(mesh) => mesh.origin,
         }
     }

@@ -44,7 +44,7 @@ impl Shading {
     pub fn legend(self) -> &'static str {
         match self {
             Self::Lit => "The model's own colour",
-            Self::Patch => "A colour for each patch",
+            Self::Patch => "A colour for each patch, or face of patches",
             Self::Density => "The size of triangles on screen, from red (1 pixel) to blue (4,096)",
             Self::Normals => "The normal's x, y and z as red, green and blue",
             Self::Zebra => {

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use glam::{DQuat, DVec3};
 
 use super::RenderError;
-use crate::mesh::PolygonMesh;
+use crate::mesh::{PolygonMesh, Scheme};
 use crate::patch::{LimitSurface, PatchError, PointId, check_point};
 use crate::scene::Scene;
 use crate::spline::Bounds;
@@ -52,10 +52,17 @@ pub(crate) struct Smooth {
 impl Smooth {
     /// `None` if the scene has no mesh. It can take seconds.
     pub fn of(scene: &Scene, tolerance: Option<f64>) -> Result<Option<Self>, PatchError> {
-        let Some(cage) = scene.cage().map(std::borrow::Cow::into_owned) else {
+        let Some(mut cage) = scene.cage().map(std::borrow::Cow::into_owned) else {
             return Ok(None);
         };
-        let limit = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, tolerance))?;
+        if scene.scheme == Scheme::Loop {
+            cage = cage.triangulated();
+        }
+        let limit = LimitSurface::with_scheme(
+            &cage,
+            scene.scheme,
+            LimitSurface::accuracy_for(&cage, tolerance),
+        )?;
         Ok(Some(Self { cage, limit }))
     }
 }

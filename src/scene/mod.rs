@@ -13,7 +13,7 @@ pub use self::diagnostic::Diagnostic;
 pub use self::figure::Figure;
 pub(crate) use self::figure::{Body, Piece};
 pub use self::material::{Material, Texture};
-use crate::mesh::{PolygonMesh, Polygons};
+use crate::mesh::{PolygonMesh, Polygons, Scheme};
 use crate::patch::{PatchError, PatchSet};
 use crate::rig::RigError;
 use crate::spline::{Bounds, Curve};
@@ -44,6 +44,8 @@ pub struct Scene {
     pub up: Axis,
     /// What was odd about the file, but did not stop it from loading.
     pub warnings: Vec<Diagnostic>,
+    /// What makes the mesh smooth.
+    pub(crate) scheme: Scheme,
 }
 
 impl Scene {
@@ -61,6 +63,7 @@ impl Scene {
             curves: Vec::new(),
             up,
             warnings: Vec::new(),
+            scheme: Scheme::CatmullClark,
         }
     }
 

@@ -1,8 +1,8 @@
-//! Patch sets to triangles, on the GPU or the CPU, by the same stages:
+//! Faces to triangles, on the GPU or the CPU, by the same stages:
 //!
 //! ```text
-//! bounds → rates → agree → budget → seams → vertices → indices
-//! └──────── the pattern ────────┘   └─────── the mesh ───────┘
+//! lattice → pieces → bounds     zones → rates → agree → budget → marks     seams → vertices → indices
+//! └── when points have moved ┘  └──────────── the pattern ───────────┘     └─────── the mesh ───────┘
 //! ```
 //!
 //! `cpu/` has one file for each shader, with the same name. The files here serve both.
@@ -11,13 +11,15 @@ pub(crate) mod cpu;
 mod error;
 pub(crate) mod gpu;
 mod mesh;
-mod nets;
+pub(crate) mod nets;
 mod options;
+pub(crate) mod packed;
 pub(crate) mod pattern;
 mod polygons;
-mod ruler;
-mod settings;
-mod tables;
+pub(crate) mod records;
+pub(crate) mod ruler;
+pub(crate) mod settings;
+pub(crate) mod tables;
 
 pub use cpu::tessellate;
 pub use error::TessellateError;

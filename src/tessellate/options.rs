@@ -74,9 +74,9 @@ impl Options {
         }
     }
 
-    /// The budget for drawing `patches` patches, if none is given.
-    pub(crate) fn default_budget(patches: usize) -> u32 {
-        u32::try_from(2_000_000 + 8 * patches).unwrap_or(u32::MAX)
+    /// The budget for drawing so many `faces`, if none is given.
+    pub(crate) fn default_budget(faces: usize) -> u32 {
+        u32::try_from(2_000_000 + 8 * faces).unwrap_or(u32::MAX)
     }
 }
 

@@ -1,4 +1,5 @@
-//! How every patch is cut into triangles. A pattern knows no surface, and can count before anything is filled.
+//! How every face is cut into triangles. A pattern knows no surface, and can count before anything
+//! is filled.
 //!
 //! The twin of `shared/pattern.wgsl`, which draws the layout.
 
@@ -8,17 +9,20 @@ use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::ruler::{ONE, Ruler, Scale, Stretch};
-use super::tables::{Kernel, NONE, Part, PatchInfo, Tables};
+use super::ruler::{Marks, Ruler, Scale};
+use super::tables::{FaceInfo, Kernel, NONE, Part, Share, Tables};
 use super::{Detail, Statistics, TessellateError, TriangleMesh, Vertex};
+use crate::patch::layout::{ONE, multiply_fixed};
 
 /// The most vertices in one mesh: with its triangles, about 3.7 GB.
 pub(crate) const MAX_VERTICES: u32 = 1 << 26;
 
-/// The lanes of an entry of [`Pattern::offsets`]. A seam uses `VERTICES`, for its points, and `JOBS`.
+/// The lanes of an entry of [`Pattern::offsets`]. A seam has no triangles, and its `VERTICES` are
+/// the points inside it.
 pub(crate) const VERTICES: usize = 0;
 pub(crate) const TRIANGLES: usize = 1;
 pub(crate) const JOBS: usize = 2;
+pub(crate) const MARKS: usize = 3;
 
 /// How much work one shader invocation takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,18 +50,19 @@ impl JobSize {
         by_columns: true,
     };
 
-    /// Smaller, if patches of a high degree would pass Mesa's loop limit.
+    /// Smaller, if high degrees or the search for pieces would pass Mesa's loop limit.
     #[must_use]
     pub fn fitted_to(self, tables: &Tables) -> Self {
-        let smaller = Self {
+        if tables.is_lone()
+            && tables.textures.is_empty()
+            && !tables.kernels.contains(&Kernel::General)
+        {
+            return self;
+        }
+        Self {
             strip_columns: self.strip_columns.min(4),
             run_length: self.run_length.min(16),
             ..self
-        };
-        if tables.kernels.contains(&Kernel::General) {
-            smaller
-        } else {
-            self
         }
     }
 }
@@ -67,7 +72,7 @@ impl JobSize {
 pub(crate) struct Shape {
     /// The segments along each side.
     pub sides: [u32; 4],
-    /// The cells of the grid in u and v: one for a ladder, and none for a culled patch.
+    /// The cells of the grid in u and v: at least two, but none for a culled face.
     pub cells: [u32; 2],
     pub border: u32,
     /// The side on which a ladder stands, or [`Shape::NO_LADDER`].
@@ -76,48 +81,48 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub const NO_LADDER: u32 = 4;
+    /// A ladder looks its far side up part by part, so it has few.
+    const MAX_LADDER_PARTS: u32 = 12;
 
-    fn new(tables: &Tables, rulers: &[Ruler], scale: Scale, patch: usize) -> Self {
-        let cells = [0, 1].map(|axis| rulers[2 * patch + axis].segments(scale));
+    fn new(tables: &Tables, rulers: &[Ruler], scale: Scale, face: usize) -> Self {
+        let cells = [0, 1].map(|axis| rulers[2 * face + axis].segments(scale));
         if cells[0] == 0 {
             return Self::default();
         }
         let mut sides = [0; 4];
-        let mut even = [true; 4];
-        for part in tables.parts_of(patch) {
-            let ruler = &rulers[part_ruler(tables, part)];
-            sides[part.side as usize] += ruler.segments(scale);
-            even[part.side as usize] &= ruler.is_even(scale) && part.start == 0;
+        for part in tables.parts_of(face) {
+            sides[part.side as usize] += rulers[tables.ruler_of(part)].segments(scale);
         }
-        let stands_on = |&k: &usize| {
-            cells[1 - k] == 1 && sides[1 - k] + sides[3 - k] == 2 && even[k] && even[k + 2]
+        let info = &tables.faces[face];
+        let is_simple = info.poles <= 1 && info.part_count <= Self::MAX_LADDER_PARTS;
+        // A pole cannot be the tip of a fan along the side that leaves it.
+        let on_first = is_simple && cells[1] == 1 && (info.poles == 0 || sides[1] + sides[3] == 2);
+        let on_second = is_simple && cells[0] == 1;
+        let ladder = if on_first && !(on_second && sides[1] + sides[3] > sides[0] + sides[2]) {
+            0
+        } else if on_second {
+            1
+        } else {
+            Self::NO_LADDER
         };
-        let border = sides.iter().sum();
-        match (0..2)
-            .find(stands_on)
-            .filter(|_| tables.patches[patch].poles <= 1)
-        {
-            Some(side) => Self {
-                sides,
-                cells: [1; 2],
-                border,
-                ladder: side as u32,
-            },
-            None => Self {
-                sides,
-                cells: cells.map(|cells| cells.max(2)),
-                border,
-                ladder: Self::NO_LADDER,
-            },
+        Self {
+            sides,
+            cells: cells.map(|cells| cells.max(2)),
+            border: sides.iter().sum(),
+            ladder,
         }
     }
 
     /// The inner grid's vertices in u and v.
     pub fn inner(&self) -> [u32; 2] {
-        self.cells.map(|cells| cells.saturating_sub(1))
+        if self.ladder == Self::NO_LADDER {
+            self.cells.map(|cells| cells - 1)
+        } else {
+            [0; 2]
+        }
     }
 
-    pub fn ring_triangles(&self, info: &PatchInfo) -> u32 {
+    pub fn ring_triangles(&self, info: &FaceInfo) -> u32 {
         let outer: u32 = (0..4)
             .filter(|&side| !info.is_pole(side))
             .map(|side| self.sides[side])
@@ -129,23 +134,16 @@ impl Shape {
         }
     }
 
-    fn sizes(&self, info: &PatchInfo, jobs: JobSize) -> [u32; 4] {
+    fn sizes(&self, info: &FaceInfo, jobs: JobSize) -> [u32; 4] {
         let [columns, rows] = self.inner();
         let strips = columns.div_ceil(jobs.strip_columns) * rows.div_ceil(jobs.strip_rows);
-        [
-            self.border + columns * rows,
-            self.ring_triangles(info) + 2 * columns.saturating_sub(1) * rows.saturating_sub(1),
-            strips.max(self.border.div_ceil(jobs.run_length)),
-            0,
-        ]
-    }
-}
-
-/// A side takes its seam's ruler. A collapsed side has no seam, and takes the ruler of its patch.
-fn part_ruler(tables: &Tables, part: &Part) -> usize {
-    match part.seam {
-        NONE => (2 * part.patch_id + part.side % 2) as usize,
-        seam => 2 * tables.patches.len() + seam as usize,
+        let mut sizes = [0; 4];
+        sizes[VERTICES] = self.border + columns * rows;
+        sizes[TRIANGLES] =
+            self.ring_triangles(info) + 2 * columns.saturating_sub(1) * rows.saturating_sub(1);
+        sizes[JOBS] = strips.max(self.border.div_ceil(jobs.run_length));
+        sizes[MARKS] = (self.cells[0] + self.cells[1]).saturating_sub(2);
+        sizes
     }
 }
 
@@ -159,16 +157,18 @@ pub(crate) struct Size {
 impl Size {
     /// Counts the mesh that `rulers` make at `scale`, without laying it out.
     pub fn of(tables: &Tables, rulers: &[Ruler], scale: Scale) -> Self {
-        let patches = tables.patches.par_iter().enumerate().with_min_len(1024);
-        let sizes = patches
-            .map(|(id, info)| Shape::new(tables, rulers, scale, id).sizes(info, JobSize::HARDWARE));
-        let [vertices, triangles] = sizes
-            .map(|sizes| [sizes[VERTICES], sizes[TRIANGLES]].map(u64::from))
-            .reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
-        Self {
-            vertices,
-            triangles,
-        }
+        let size = |(id, info): (usize, &FaceInfo)| {
+            let sizes = Shape::new(tables, rulers, scale, id).sizes(info, JobSize::HARDWARE);
+            Self {
+                vertices: sizes[VERTICES].into(),
+                triangles: sizes[TRIANGLES].into(),
+            }
+        };
+        let faces = tables.faces.par_iter().enumerate().with_min_len(1024);
+        faces.map(size).reduce(Self::default, |a, b| Self {
+            vertices: a.vertices + b.vertices,
+            triangles: a.triangles + b.triangles,
+        })
     }
 
     /// The smallest mesh that an adaptive mode can make with nothing culled.
@@ -177,13 +177,13 @@ impl Size {
             tables
                 .parts
                 .get(part as usize)
-                .map_or(0, |part| tables.patches[part.patch_id as usize].least_rate)
+                .map_or(0, |part| tables.faces[part.face as usize].least_rate)
         };
-        let patches = tables.patches.iter().flat_map(|info| [info.least_rate; 2]);
+        let faces = tables.faces.iter().flat_map(|info| [info.least_rate; 2]);
         let seams = tables.seams.iter().map(|&[a, b]| least(a).max(least(b)));
-        let rulers: Vec<Ruler> = patches
+        let rulers: Vec<Ruler> = faces
             .chain(seams)
-            .map(|least| Ruler::even(0.0, least))
+            .map(|least| Ruler::new(0, least))
             .collect();
         Self::of(tables, &rulers, Scale::COARSEST)
     }
@@ -193,105 +193,90 @@ impl Size {
     }
 }
 
-/// A stretch of a patch's border, with its segments numbered around the border and its ends measured along the side.
-pub(crate) struct BorderStretch<'a> {
+/// The stretch of a face's border that lies on one part.
+pub(crate) struct Stretch<'a> {
     pub part: &'a Part,
-    pub stretch: Stretch,
-    /// The border vertices of the whole part.
-    part_vertices: Range<u32>,
+    /// The border vertex that it starts with.
+    pub first: u32,
+    /// Of its ruler, which may run the other way.
+    pub marks: Marks<'a>,
     /// The index among the seam points of the one that the seam would start with.
     seam_start: u32,
 }
 
-impl BorderStretch<'_> {
-    /// The index among the seam points of border vertex `vertex`.
-    fn seam_point(&self, vertex: u32) -> usize {
-        let Range { start, end } = self.part_vertices;
+impl Stretch<'_> {
+    /// Its border vertices, but for the last, which starts the next stretch.
+    pub fn vertices(&self) -> Range<usize> {
+        self.first as usize..(self.first + self.marks.segments) as usize
+    }
+
+    /// How far along the side its vertex `index` is.
+    #[inline]
+    pub fn along(&self, index: u32) -> u32 {
+        let mark = self.marks.toward(self.part.reversed != 0, index);
+        match self.part.end - self.part.start {
+            ONE => mark,
+            extent => self.part.start + multiply_fixed(mark, extent),
+        }
+    }
+
+    /// The index among the seam points of its vertex `index`.
+    #[inline]
+    pub fn seam_point(&self, index: u32) -> usize {
         let along = if self.part.reversed == 0 {
-            vertex - start
+            index
         } else {
-            end - vertex
+            self.marks.segments - index
         };
-        (if vertex == start || self.part.seam == NONE {
+        let is_corner = index == 0 || self.part.seam == NONE;
+        (if is_corner {
             self.part.corner
         } else {
             self.seam_start + along
         }) as usize
     }
-
-    /// Calls `copy` for each of the stretch's `vertices`, with its entry in a table of seam points.
-    pub fn copy_from_seam<P, V>(
-        &self,
-        points: &[P],
-        vertices: &mut [V],
-        copy: impl Fn(&mut V, &P),
-    ) {
-        let Some((first, rest)) = vertices.split_first_mut() else {
-            return;
-        };
-        copy(first, &points[self.seam_point(self.stretch.first)]);
-        let rest = rest.iter_mut();
-        let second = self.seam_point(self.stretch.first + 1);
-        match (self.part.seam, self.part.reversed) {
-            (NONE, _) => {
-                for vertex in rest {
-                    copy(vertex, &points[second]);
-                }
-            }
-            (_, 0) => {
-                for (vertex, point) in rest.zip(&points[second..]) {
-                    copy(vertex, point);
-                }
-            }
-            _ => {
-                for (vertex, point) in rest.zip(points[..=second].iter().rev()) {
-                    copy(vertex, point);
-                }
-            }
-        }
-    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Pattern {
-    /// Two for each patch, then one for each seam.
+    /// Two for each face, then one for each seam.
     pub rulers: Vec<Ruler>,
     pub scale: Scale,
     pub shapes: Vec<Shape>,
-    /// For each patch, then each seam, then the end: the sum of the sizes before it.
+    /// For each face, then each seam, then the end: the sum of the sizes before it.
     pub offsets: Vec<[u32; 4]>,
+    /// The inner marks of all rulers, once they are placed. Without them all rulers are even.
+    pub marks: Option<Vec<u32>>,
 }
 
 impl Pattern {
     /// Lays out rulers whose mesh has at most [`MAX_VERTICES`].
     pub fn new(tables: &Tables, rulers: Vec<Ruler>, scale: Scale, jobs: JobSize) -> Self {
-        let patches = (0..tables.patches.len()).into_par_iter().with_min_len(1024);
-        let shapes: Vec<Shape> = patches
+        let faces = (0..tables.faces.len()).into_par_iter().with_min_len(1024);
+        let shapes: Vec<Shape> = faces
             .map(|id| Shape::new(tables, &rulers, scale, id))
             .collect();
-        let patch_sizes = shapes
+        let face_sizes = shapes
             .iter()
-            .zip(&tables.patches)
+            .zip(&tables.faces)
             .map(|(shape, info)| shape.sizes(info, jobs));
-        let seam_points = rulers[2 * shapes.len()..]
-            .iter()
-            .map(|ruler| ruler.segments(scale).saturating_sub(1));
-        let seam_sizes = seam_points.map(|points| [points, 0, points.div_ceil(jobs.run_length), 0]);
+        let seam_sizes = rulers[2 * shapes.len()..].iter().map(|ruler| {
+            let points = ruler.segments(scale).saturating_sub(1);
+            [points, 0, points.div_ceil(jobs.run_length), points]
+        });
+        let mut offsets = Vec::with_capacity(shapes.len() + tables.seams.len() + 1);
         let mut total = [0; 4];
-        let sum = |size: [u32; 4]| {
-            let next = std::array::from_fn(|lane| total[lane] + size[lane]);
-            std::mem::replace(&mut total, next)
-        };
-        let offsets = patch_sizes
-            .chain(seam_sizes)
-            .chain([[0; 4]])
-            .map(sum)
-            .collect();
+        for size in face_sizes.chain(seam_sizes) {
+            offsets.push(total);
+            total = std::array::from_fn(|lane| total[lane] + size[lane]);
+        }
+        offsets.push(total);
         Self {
             rulers,
             scale,
             shapes,
             offsets,
+            marks: None,
         }
     }
 
@@ -305,26 +290,34 @@ impl Pattern {
         if !(1..=Detail::MAX_LEVEL).contains(&level) {
             return Err(TessellateError::Level(level));
         }
-        let fits = |&level: &u32| {
-            let inner = u64::from(level.max(2) - 1);
-            let level = u64::from(level);
-            let vertices =
-                tables.parts.len() as u64 * level + tables.patches.len() as u64 * inner * inner;
-            let seam_points = tables.corners.len() as u64 + tables.seams.len() as u64 * (level - 1);
-            vertices <= MAX_VERTICES.into() && seam_points <= max_seam_points
+        let rulers_at = |level: u32| -> Vec<Ruler> {
+            let segments = |ruler: usize| match tables.shares.get(ruler) {
+                None | Some(Share::Whole) => level,
+                Some(Share::FirstHalf) => level.div_ceil(2),
+                Some(Share::SecondHalf) => level / 2,
+            };
+            (0..tables.ruler_count())
+                .map(|ruler| Ruler::new(segments(ruler), 1))
+                .collect()
         };
-        if !fits(&level) {
-            return Err(TessellateError::LevelTooHigh {
-                level,
-                highest: (1..level).rfind(fits).unwrap_or(0),
-            });
+        let fits = |rulers: &[Ruler]| {
+            let seams = rulers[2 * tables.faces.len()..].iter();
+            let inside: u64 = seams
+                .map(|ruler| u64::from(ruler.segments(Scale::FULL) - 1))
+                .sum();
+            Size::of(tables, rulers, Scale::FULL).vertices <= MAX_VERTICES.into()
+                && tables.corners.len() as u64 + inside <= max_seam_points
+        };
+        let rulers = rulers_at(level);
+        if !fits(&rulers) {
+            let lower: Vec<u32> = (1..level).collect();
+            let highest = lower.partition_point(|&level| fits(&rulers_at(level))) as u32;
+            return Err(TessellateError::LevelTooHigh { level, highest });
         }
-        let rulers =
-            vec![Ruler::even(level as f32, 1); 2 * tables.patches.len() + tables.seams.len()];
         Ok(Self::new(tables, rulers, Scale::FULL, jobs))
     }
 
-    /// The sizes of all patches together.
+    /// The sizes of all faces together.
     pub fn total(&self) -> [u32; 4] {
         self.offsets[self.shapes.len()]
     }
@@ -334,71 +327,81 @@ impl Pattern {
         std::array::from_fn(|lane| self.offsets[self.offsets.len() - 1][lane] - self.total()[lane])
     }
 
-    pub fn statistics(&self, error: Option<f64>) -> Statistics {
+    pub fn mark_count(&self) -> usize {
+        (self.total()[MARKS] + self.seam_total()[MARKS]) as usize
+    }
+
+    pub fn statistics(&self, tables: &Tables, error: Option<f64>) -> Statistics {
+        let visible = self
+            .shapes
+            .iter()
+            .zip(&tables.faces)
+            .filter(|(shape, _)| shape.border > 0);
         Statistics {
             vertices: self.total()[VERTICES] as usize,
             triangles: self.total()[TRIANGLES] as usize,
-            visible_patches: self.shapes.iter().filter(|shape| shape.border > 0).count(),
+            visible_patches: visible.map(|(_, info)| info.patch_count as usize).sum(),
             error,
             coarsened: self.scale != Scale::FULL,
         }
     }
 
-    /// The stretches of a patch's grid in u (axis 0) or v.
-    pub fn grid(&self, patch: usize, axis: usize) -> impl Iterator<Item = Stretch> + '_ {
-        let cells = self.shapes[patch].cells[axis];
-        // A ring needs two cells, even where the ruler asks for one.
-        let whole = move |stretch: Stretch| {
-            if stretch.end - stretch.start == ONE {
-                cells
-            } else {
-                stretch.count
-            }
-        };
-        self.rulers[2 * patch + axis]
-            .stretches(self.scale, false)
-            .map(move |s| Stretch {
-                count: whole(s),
-                ..s
-            })
+    /// The marks of a ruler that has so many `segments`.
+    fn marks_of(&self, ruler: usize, segments: u32) -> Marks<'_> {
+        let faces = self.shapes.len();
+        let inner = self.marks.as_ref().map(|marks| {
+            let first = match ruler.checked_sub(2 * faces) {
+                Some(seam) => self.offsets[faces + seam][MARKS],
+                None => {
+                    self.offsets[ruler / 2][MARKS]
+                        + (ruler as u32 % 2) * (self.shapes[ruler / 2].cells[0] - 1)
+                }
+            };
+            &marks[first as usize..]
+        });
+        Marks::new(segments, inner)
     }
 
-    /// The border of a patch, counter-clockwise from its corner 0. A culled patch has none.
+    /// The lines of a face's grid in u (axis 0) or v.
+    pub fn grid(&self, face: usize, axis: usize) -> Marks<'_> {
+        self.marks_of(2 * face + axis, self.shapes[face].cells[axis])
+    }
+
+    pub fn seam(&self, seam: usize) -> Marks<'_> {
+        let ruler = 2 * self.shapes.len() + seam;
+        self.marks_of(ruler, self.rulers[ruler].segments(self.scale))
+    }
+
+    /// The border of a face, counter-clockwise from its corner 0. A culled face has none.
     pub fn border<'a>(
         &'a self,
         tables: &'a Tables,
-        patch: usize,
-    ) -> impl Iterator<Item = BorderStretch<'a>> {
-        let parts = if self.shapes[patch].border > 0 {
-            tables.parts_of(patch)
+        face: usize,
+    ) -> impl Iterator<Item = Stretch<'a>> {
+        let parts = if self.shapes[face].border > 0 {
+            tables.parts_of(face)
         } else {
             &[]
         };
         let mut end = 0;
-        parts.iter().flat_map(move |part| {
-            let ruler = &self.rulers[part_ruler(tables, part)];
-            let start = end;
-            end += ruler.segments(self.scale);
-            let offset = self
-                .offsets
-                .get(self.shapes.len().saturating_add(part.seam as usize))
-                .copied();
-            let inside = offset.map_or(0, |offset| offset[VERTICES] - self.total()[VERTICES]);
-            let along =
-                |position: u32| part.start + multiply_fixed(position, part.end - part.start);
-            ruler
-                .stretches(self.scale, part.reversed != 0)
-                .map(move |on_seam| BorderStretch {
-                    part,
-                    stretch: Stretch {
-                        first: start + on_seam.first,
-                        count: on_seam.count,
-                        start: along(on_seam.start),
-                        end: along(on_seam.end),
-                    },
-                    part_vertices: start..end,
-                    seam_start: tables.corners.len() as u32 + inside - 1,
-                })
+        parts.iter().map(move |part| {
+            let ruler = tables.ruler_of(part);
+            let marks = self.marks_of(ruler, self.rulers[ruler].segments(self.scale));
+            let first = end;
+            end += marks.segments;
+            let before = match part.seam {
+                NONE => 0,
+                seam => {
+                    self.offsets[self.shapes.len() + seam as usize][VERTICES]
+                        - self.total()[VERTICES]
+                }
+            };
+            Stretch {
+                part,
+                first,
+                marks,
+                seam_start: tables.corners.len() as u32 + before - 1,
+            }
         })
     }
 
@@ -411,11 +414,12 @@ impl Pattern {
         triangles: Vec<[u32; 3]>,
         statistics: Statistics,
     ) -> TriangleMesh {
-        let patch_starts = self
-            .patch_offsets()
-            .iter()
-            .map(|offset| offset[VERTICES])
-            .collect();
+        // A face's vertices count as those of its first patch, and its other patches have none.
+        let mut patch_starts = Vec::with_capacity(tables.patch_count + 1);
+        for (info, offset) in tables.faces.iter().zip(&self.offsets) {
+            patch_starts.resize(info.first_patch as usize + 1, offset[VERTICES]);
+        }
+        patch_starts.resize(tables.patch_count + 1, self.total()[VERTICES]);
         TriangleMesh {
             origin,
             vertices,
@@ -431,10 +435,10 @@ impl Pattern {
         let mut seam_ids = vec![NONE; tables.corners.len() + self.seam_total()[VERTICES] as usize];
         let mut ids = Vec::with_capacity(self.total()[VERTICES] as usize);
         let mut next = 0;
-        for (patch, shape) in self.shapes.iter().enumerate() {
-            for border in self.border(tables, patch) {
-                for vertex in border.stretch.segments() {
-                    let id = &mut seam_ids[border.seam_point(vertex)];
+        for (face, shape) in self.shapes.iter().enumerate() {
+            for stretch in self.border(tables, face) {
+                for index in 0..stretch.marks.segments {
+                    let id = &mut seam_ids[stretch.seam_point(index)];
                     if *id == NONE {
                         *id = next;
                         next += 1;
@@ -449,13 +453,14 @@ impl Pattern {
         ids
     }
 
-    /// The offsets of each patch, and then their total.
-    pub fn patch_offsets(&self) -> &[[u32; 4]] {
+    /// The offsets of each face, and then their total.
+    pub fn face_offsets(&self) -> &[[u32; 4]] {
         &self.offsets[..=self.shapes.len()]
     }
 }
 
-/// Runs of the patches at `offsets` that each stay within `limit`, but for a single patch that is larger on its own.
+/// Runs of the faces at `offsets` that each stay within `limit`, but for a single face that is
+/// larger on its own.
 pub(crate) fn pages(offsets: &[[u32; 4]], limit: Size) -> Vec<Range<usize>> {
     let mut pages = Vec::new();
     let mut first = 0;
@@ -473,11 +478,4 @@ pub(crate) fn pages(offsets: &[[u32; 4]], limit: Size) -> Vec<Range<usize>> {
         first += count;
     }
     pages
-}
-
-/// The product of fixed-point numbers, rounded as the shaders round it.
-fn multiply_fixed(a: u32, b: u32) -> u32 {
-    let [a_high, a_low] = [a >> 15, a & 0x7fff];
-    let [b_high, b_low] = [b >> 15, b & 0x7fff];
-    a_high * b_high + ((a_high * b_low + a_low * b_high) >> 15)
 }

@@ -5,7 +5,7 @@ use glam::{DMat4, DVec2, DVec3, DVec4, Vec4, Vec4Swizzles};
 
 use super::nets::Precision;
 use super::pattern::{MAX_VERTICES, Size};
-use super::ruler::MAX_SPANS;
+
 use super::tables::Tables;
 use super::{Detail, Options, Statistics, TessellateError, View};
 
@@ -19,14 +19,15 @@ pub(crate) struct Settings {
     pub nearest_depth: f32,
     pub tolerance: f32,
     pub least_tolerance: f32,
-    pub slight: f32,
-    pub patch_count: u32,
+    pub unit: f32,
+    pub face_count: u32,
     pub seam_count: u32,
     pub corner_count: u32,
-    pub max_spans: u32,
+    pub piece_count: u32,
     pub max_triangles: u32,
     pub max_vertices: u32,
-    pub unused: [u32; 2],
+    pub part_count: u32,
+    pub unused: u32,
 }
 
 impl Settings {
@@ -39,14 +40,15 @@ impl Settings {
             nearest_depth: 1.0,
             tolerance: 0.0,
             least_tolerance: precision.resolution as f32,
-            slight: (1e-5 * precision.diagonal) as f32,
-            patch_count: tables.patches.len() as u32,
+            unit: precision.unit as f32,
+            face_count: tables.faces.len() as u32,
             seam_count: tables.seams.len() as u32,
             corner_count: tables.corners.len() as u32,
-            max_spans: 1,
+            piece_count: tables.piece_count as u32,
             max_triangles: 2 * MAX_VERTICES,
             max_vertices: MAX_VERTICES,
-            unused: [0; 2],
+            part_count: tables.parts.len() as u32,
+            unused: 0,
         }
     }
 
@@ -55,15 +57,6 @@ impl Settings {
             vertices: self.max_vertices.into(),
             triangles: self.max_triangles.into(),
         }
-    }
-
-    pub fn ruler_count(&self) -> usize {
-        (2 * self.patch_count + self.seam_count) as usize
-    }
-
-    /// The spans to make room for: those of both its patches for each ruler.
-    pub fn span_count(&self) -> usize {
-        self.ruler_count() * (2 * self.max_spans as usize - 1)
     }
 }
 
@@ -80,8 +73,6 @@ pub(crate) struct Goal {
 impl Goal {
     /// Rates aim this far under the goal, which covers the rounding in the bounds themselves.
     const MARGIN: f64 = 0.995;
-    /// Close-ups get fewer spans in a model so large that its rulers would need more than this many.
-    const SPAN_ROOM: usize = 1 << 23;
 
     /// Checks `options`, which must not ask for a level. `coarsest` is [`Size::coarsest`].
     pub fn new(
@@ -204,8 +195,7 @@ impl Goal {
         settings.planes = [w + x, w - x, w + y, w - y, z, w - z].map(unit);
         settings.depth = w.as_vec4();
         settings.nearest_depth = nearest_depth as f32;
-        settings.max_spans =
-            (Self::SPAN_ROOM / (2 * settings.ruler_count())).clamp(1, MAX_SPANS) as u32;
+
         (settings.nearest_depth.is_normal() && settings.depth.is_finite()).then_some(())
     }
 

@@ -1,16 +1,19 @@
-//! A patch set's topology as flat tables, which shaders and CPU stages read alike. Moving points does not change them.
+//! A surface's topology as flat tables, which shaders and CPU stages read alike. Moving points does
+//! not change them.
+
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::nets::{Frame, NET_HEADER};
-use super::ruler::{ONE, to_fixed};
-use crate::mesh::{DirectedEdge, FaceId};
-use crate::patch::{Patch, PatchSet};
+use super::nets::NET_HEADER;
+use crate::mesh::{DirectedEdge, FaceId, WingedEdge};
+use crate::patch::layout::{Layout, ONE, to_fixed};
+use crate::patch::outline::Outline;
 
 pub(crate) const NONE: u32 = u32::MAX;
 
-/// Which code evaluates a patch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// Which code evaluates a face.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Kernel {
     /// Polynomial, and raised to degree 3 both ways.
     Cubic,
@@ -19,21 +22,21 @@ pub(crate) enum Kernel {
 }
 
 impl Kernel {
-    const ALL: [Self; 3] = [Self::Cubic, Self::RationalCubic, Self::General];
+    pub const ALL: [Self; 3] = [Self::Cubic, Self::RationalCubic, Self::General];
 
-    fn of(patch: &Patch) -> Self {
-        match (patch.degree(), patch.weights()) {
-            ([..=3, ..=3], None) => Self::Cubic,
-            ([..=3, ..=3], Some(_)) => Self::RationalCubic,
+    pub fn new(degree: [usize; 2], is_rational: bool) -> Self {
+        match degree {
+            [..=3, ..=3] if is_rational => Self::RationalCubic,
+            [..=3, ..=3] => Self::Cubic,
             _ => Self::General,
         }
     }
 }
 
 /// The fields of this and the next struct are described in `shared/tables.wgsl`.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct PatchInfo {
+pub(crate) struct FaceInfo {
     pub net: u32,
     pub kernel: u32,
     pub first_part: u32,
@@ -42,11 +45,35 @@ pub(crate) struct PatchInfo {
     pub degree_v: u32,
     pub part_count: u32,
     pub least_rate: u32,
+    pub net_size: u32,
+    /// Here, a number among [`Tables::layouts`].
+    pub layout_id: u32,
+    pub first_piece: u32,
+    pub first_line: u32,
     pub separable: u32,
-    pub unused: [u32; 3],
+    pub has_caps: u32,
+    pub patch_count: u32,
+    pub first_patch: u32,
 }
 
-impl PatchInfo {
+impl FaceInfo {
+    /// One whose pieces have this `kernel` and `degree`.
+    pub fn new(kernel: Kernel, degree: [usize; 2], has_caps: bool) -> Self {
+        let [degree_u, degree_v] = if kernel == Kernel::General {
+            degree
+        } else {
+            [3; 2]
+        };
+        Self {
+            kernel: kernel as u32,
+            degree_u: degree_u as u32,
+            degree_v: degree_v as u32,
+            net_size: (NET_HEADER + (degree_u + 1) * (degree_v + 1) + usize::from(has_caps)) as u32,
+            has_caps: has_caps.into(),
+            ..Self::default()
+        }
+    }
+
     pub fn kernel(&self) -> Kernel {
         Kernel::ALL[self.kernel as usize]
     }
@@ -55,21 +82,21 @@ impl PatchInfo {
         [self.degree_u as usize, self.degree_v as usize]
     }
 
-    /// Where the net lies in the table of nets.
-    pub fn net_range(&self) -> std::ops::Range<usize> {
-        let start = self.net as usize;
-        start..start + NET_HEADER + ((self.degree_u + 1) * (self.degree_v + 1)) as usize
+    /// Where the net of one of its pieces lies in the table of nets.
+    pub fn net_range(&self, piece: usize) -> Range<usize> {
+        let start = self.net as usize + piece * self.net_size as usize;
+        start..start + self.net_size as usize
     }
 
     pub fn is_pole(&self, side: usize) -> bool {
-        self.poles >> side & 1 != 0
+        (self.poles >> side) & 1 != 0
     }
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Part {
-    pub patch_id: u32,
+    pub face: u32,
     pub side: u32,
     pub start: u32,
     pub end: u32,
@@ -79,48 +106,71 @@ pub(crate) struct Part {
     pub unused: u32,
 }
 
+/// How many of a level's segments a ruler has. A polygon's quarters share each edge of the cage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Share {
+    Whole,
+    FirstHalf,
+    SecondHalf,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Tables {
-    pub patches: Vec<PatchInfo>,
-    pub frames: Vec<Frame>,
+    pub faces: Vec<FaceInfo>,
+    /// For each face, a surface whose x and y are its texture coordinates. Empty if the corners of
+    /// the pieces have them.
+    pub textures: Vec<FaceInfo>,
+    pub layouts: Vec<Layout>,
     pub parts: Vec<Part>,
     /// The part that gives each seam its shape, and the part that follows it or [`NONE`].
     pub seams: Vec<[u32; 2]>,
     /// The part that gives each corner its position.
     pub corners: Vec<u32>,
-    /// The kernels that some patch needs.
+    /// For each ruler. Empty if all are whole.
+    pub shares: Vec<Share>,
+    /// The kernels that some face needs.
     pub kernels: Vec<Kernel>,
+    /// Of all faces together.
+    pub piece_count: usize,
+    pub line_count: usize,
+    /// Of the table of nets, textures included.
+    pub net_length: usize,
+    /// Of the patch set that the faces stand for.
+    pub patch_count: usize,
 }
 
 impl Tables {
-    pub fn new(set: &PatchSet) -> Self {
-        let mesh = set.topology();
+    /// `faces` have what they know on their own, and get their places in the tables here.
+    pub fn new(faces: Vec<FaceInfo>, layouts: Vec<Layout>, outline: &Outline) -> Self {
+        let mesh = &*outline.mesh;
         let mut tables = Self {
+            layouts,
             seams: vec![[NONE; 2]; mesh.edges().len()],
             corners: vec![NONE; mesh.vertices().len()],
             ..Self::default()
         };
-        for (id, least_rate) in least_rates(set).into_iter().enumerate() {
-            tables.add_patch(set, id, least_rate);
+        for (info, least_rate) in faces.into_iter().zip(least_rates(mesh)) {
+            tables.add_face(FaceInfo { least_rate, ..info }, outline);
         }
         for vertex in mesh.vertices() {
-            let edge = set.corner_edge(vertex);
+            let edge = mesh
+                .vertex_edges(vertex)
+                .find(|&edge| mesh.face(edge) != FaceId::OUTSIDE);
+            let edge = edge.expect("a vertex is a fan of at least one face");
             tables.corners[vertex.index()] =
                 tables.seams[edge.edge().index()][usize::from(!edge.is_forward())];
         }
-        let needed = |kernel: &Kernel| tables.patches.iter().any(|info| info.kernel() == *kernel);
+        let needed = |kernel: &Kernel| tables.faces.iter().any(|info| info.kernel() == *kernel);
         tables.kernels = Kernel::ALL.into_iter().filter(needed).collect();
         tables
     }
 
-    fn add_patch(&mut self, set: &PatchSet, id: usize, least_rate: u32) {
-        let patch = &set.patches()[id];
-        let frame = Frame::of(set, id);
+    fn add_face(&mut self, mut info: FaceInfo, outline: &Outline) {
+        let face = self.faces.len();
         let first_part = self.parts.len();
-        let mut poles = 0;
         for side in 0..4 {
             let pole = Part {
-                patch_id: id as u32,
+                face: face as u32,
                 side,
                 start: 0,
                 end: ONE,
@@ -130,69 +180,63 @@ impl Tables {
                 unused: 0,
             };
             let before = self.parts.len();
-            for edge in set.topology().face_edges(FaceId::new(id)) {
-                if let Some(part) = set.part(edge).filter(|part| part.side == frame.side(side)) {
-                    let [start, end] = part
-                        .range
-                        .map(|t| to_fixed(if frame.flipped { 1.0 - t } else { t }));
-                    self.add_part(set, edge, Part { start, end, ..pole });
+            for edge in outline.mesh.face_edges(FaceId::new(face)) {
+                if let Some(part) =
+                    outline.parts[edge.index()].filter(|part| u32::from(part.side.0) == side)
+                {
+                    let [start, end] = part.range.map(to_fixed);
+                    self.add_part(&outline.mesh, edge, Part { start, end, ..pole });
                 }
             }
             if self.parts.len() == before {
-                poles |= 1 << side;
+                info.poles |= 1 << side;
                 self.parts.push(pole);
             }
         }
         self.give_poles_corners(first_part);
-
-        let kernel = Kernel::of(patch);
-        let [degree_u, degree_v] = if kernel == Kernel::General {
-            frame.degree(patch)
-        } else {
-            [3; 2]
-        };
-        self.patches.push(PatchInfo {
-            net: self
-                .patches
-                .last()
-                .map_or(0, |last| last.net_range().end as u32),
-            kernel: kernel as u32,
-            degree_u: degree_u as u32,
-            degree_v: degree_v as u32,
-            first_part: first_part as u32,
-            part_count: (self.parts.len() - first_part) as u32,
-            poles,
-            least_rate,
-            separable: has_separable_weights(patch).into(),
-            unused: [0; 3],
-        });
-        self.frames.push(frame);
+        info.first_part = first_part as u32;
+        info.part_count = (self.parts.len() - first_part) as u32;
+        info.first_piece = self.piece_count as u32;
+        info.first_line = self.line_count as u32;
+        let info = self.with_nets(info);
+        let layout = &self.layouts[info.layout_id as usize];
+        self.piece_count += layout.pieces.len();
+        self.line_count += layout.lattice[0].len() + layout.lattice[1].len();
+        self.patch_count += info.patch_count as usize;
+        self.faces.push(info);
     }
 
-    fn add_part(&mut self, set: &PatchSet, edge: DirectedEdge, part: Part) {
+    /// Gives the pieces of `info` the next places in the table of nets.
+    pub fn with_nets(&mut self, info: FaceInfo) -> FaceInfo {
+        let net = self.net_length as u32;
+        self.net_length += self.layout(&info).pieces.len() * info.net_size as usize;
+        FaceInfo { net, ..info }
+    }
+
+    fn add_part(&mut self, mesh: &WingedEdge, edge: DirectedEdge, part: Part) {
         let seam = edge.edge().index();
         let reversed = !edge.is_forward();
         self.seams[seam][usize::from(reversed)] = self.parts.len() as u32;
-        let corner = set.topology().start(edge).index() as u32;
         self.parts.push(Part {
             seam: seam as u32,
             reversed: reversed.into(),
-            corner,
+            corner: mesh.start(edge).index() as u32,
             ..part
         });
     }
 
-    /// A collapsed side lies at the corner where the next edge starts. A patch with no edge gets a corner of its own.
+    /// A collapsed side lies at the corner where the next edge starts. A face with no edge gets a
+    /// corner of its own.
     fn give_poles_corners(&mut self, first_part: usize) {
         let parts = &mut self.parts[first_part..];
-        let mut next = parts
+        let first_corner = parts
             .iter()
             .map(|part| part.corner)
-            .find(|&corner| corner != NONE)
-            .unwrap_or_else(|| {
-                self.corners.push(first_part as u32);
-                self.corners.len() as u32 - 1
-            });
+            .find(|&corner| corner != NONE);
+        let mut next = first_corner.unwrap_or_else(|| {
+            self.corners.push(first_part as u32);
+            self.corners.len() as u32 - 1
+        });
         for part in parts.iter_mut().rev() {
             if part.corner == NONE {
                 part.corner = next;
@@ -201,48 +245,43 @@ impl Tables {
         }
     }
 
-    pub fn parts_of(&self, patch: usize) -> &[Part] {
-        let info = &self.patches[patch];
+    pub fn parts_of(&self, face: usize) -> &[Part] {
+        let info = &self.faces[face];
         &self.parts[info.first_part as usize..][..info.part_count as usize]
     }
 
-    /// Whether `set` has the patches and edges that these tables were made from, as far as is quick to tell.
-    pub fn describes(&self, set: &PatchSet, patch: usize) -> bool {
-        let same_net = |(info, given): (&PatchInfo, &Patch)| {
-            let kernel = Kernel::of(given);
-            kernel == info.kernel()
-                && (kernel != Kernel::General || self.frames[patch].degree(given) == info.degree())
-        };
-        set.patches().len() == self.patches.len()
-            && set.topology().edges().len() == self.seams.len()
-            && self
-                .patches
-                .get(patch)
-                .zip(set.patches().get(patch))
-                .is_some_and(same_net)
+    pub fn layout(&self, info: &FaceInfo) -> &Layout {
+        &self.layouts[info.layout_id as usize]
+    }
+
+    /// Whether every face is one piece.
+    pub fn is_lone(&self) -> bool {
+        self.piece_count == self.faces.len()
+    }
+
+    /// Two for each face, then one for each seam.
+    pub fn ruler_count(&self) -> usize {
+        2 * self.faces.len() + self.seams.len()
+    }
+
+    /// A side takes its seam's ruler. A collapsed side has no seam, and takes the ruler of its face.
+    pub fn ruler_of(&self, part: &Part) -> usize {
+        match part.seam {
+            NONE => (2 * part.face + part.side % 2) as usize,
+            seam => 2 * self.faces.len() + seam as usize,
+        }
     }
 }
 
-/// Revolved, extruded and swept surfaces have such weights. Six digits of agreement are within the noise of a vertex.
-fn has_separable_weights(patch: &Patch) -> bool {
-    let row = patch.degree()[1] + 1;
-    let is_product = |weights: &[f64], k: usize| {
-        (weights[k - k % row] * weights[k % row] / (weights[0] * weights[k]) - 1.0).abs() < 1e-6
-    };
-    patch
-        .weights()
-        .is_some_and(|weights| (0..weights.len()).all(|k| is_product(weights, k)))
-}
-
-/// For each patch, the lowest rate at which no two edges of the triangle mesh can join the same two points.
-fn least_rates(set: &PatchSet) -> Vec<u32> {
-    let mesh = set.topology();
-    let mut least = vec![1; set.patches().len()];
-    // Every pair of vertices that an edge joins, or that a patch's diagonal might.
+/// For each face, the lowest rate at which no two edges of the triangle mesh can join the same two
+/// points.
+fn least_rates(mesh: &WingedEdge) -> Vec<u32> {
+    let mut least = vec![1; mesh.faces().len()];
+    // Every pair of vertices that an edge joins, or that a face's diagonal might.
     let mut chords: Vec<([usize; 2], usize)> = Vec::new();
     let mut add = |a: DirectedEdge, b: DirectedEdge| {
-        let end = mesh.start(b).index();
         let start = mesh.start(a).index();
+        let end = mesh.start(b).index();
         chords.push(([start.min(end), start.max(end)], mesh.face(a).index()));
     };
     for edge in mesh.edges().map(|edge| edge.forward()) {
@@ -269,6 +308,14 @@ fn least_rates(set: &PatchSet) -> Vec<u32> {
         };
         for &(_, face) in group {
             least[face] = least[face].max(rate);
+        }
+    }
+    // Two faces that share both edges at a corner might both cut that corner off.
+    for vertex in mesh.vertices() {
+        if mesh.vertex_edges(vertex).nth(2).is_none() && !mesh.is_boundary_vertex(vertex) {
+            for face in mesh.vertex_faces(vertex) {
+                least[face.index()] = least[face.index()].max(2);
+            }
         }
     }
     least

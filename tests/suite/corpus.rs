@@ -72,7 +72,7 @@ fn every_bpt_and_newell_file_is_within_its_tolerance_on_every_device() {
 #[test]
 fn the_sphere_is_closed_and_faces_outward() {
     let Some(corpus) = corpus() else { return };
-    let mesh = Device::Vulkan.mesh(
+    let mesh = Device::Native.mesh(
         &load(&corpus.join("patches/bpt/geonum_sphere.bpt")),
         &Options::level(32),
     );

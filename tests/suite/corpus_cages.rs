@@ -122,7 +122,7 @@ fn limit_surfaces_pass_through_opensubdivs_points() {
                 .diagonal();
         let surface =
             LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, Some(tolerance))).unwrap();
-        for device in [Device::Cpu, Device::Vulkan] {
+        for device in [Device::Cpu, Device::Native] {
             let mesh = device.mesh(
                 surface.patches(),
                 &Options::tolerance(tolerance).with_max_triangles(1_500_000),

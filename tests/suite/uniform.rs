@@ -189,7 +189,7 @@ fn the_highest_degree_at_the_highest_level_stays_under_the_loop_limit_of_softwar
 #[test]
 fn a_mesh_larger_than_one_binding_has_no_crack_between_its_batches() {
     let set = shapes::teapot();
-    let mesh = Device::Vulkan.mesh(&set, &Options::level(384));
+    let mesh = Device::Native.mesh(&set, &Options::level(384));
     assert!(size_of_val(&*mesh.vertices) > 128 << 20);
     let first: Vec<u32> = mesh.distinct_positions().collect();
     assert!(mesh.vertices.iter().zip(&mesh.position_ids).all(

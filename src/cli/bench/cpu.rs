@@ -8,6 +8,7 @@ use super::{Contender, Entry, Timing, check};
 use crate::cli::Outcome;
 use crate::patch::PatchSet;
 use crate::tessellate::cpu::CpuSurface;
+use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{Pattern, VERTICES};
 use crate::tessellate::{Options, Vertex};
 
@@ -61,7 +62,7 @@ struct Tessellation<'a> {
 
 impl<'a> Tessellation<'a> {
     fn new(set: &'a PatchSet, options: Options, adaptive: bool) -> Outcome<Self> {
-        let mut surface = CpuSurface::new(set);
+        let mut surface = CpuSurface::new(Packed::of_patches(set, None));
         Ok(Self {
             set,
             pattern: surface.plan(&options)?.0,
@@ -91,7 +92,7 @@ impl Contender for Tessellation<'_> {
         };
         check::vertices(
             self.set,
-            self.surface.precision.origin,
+            self.surface.packed.precision.origin,
             &self.surface.vertices,
             patch_of,
         )

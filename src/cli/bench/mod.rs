@@ -18,6 +18,7 @@ use crate::patch::{Patch, PatchSet};
 use crate::render::Gpu;
 use crate::tessellate::Options;
 use crate::tessellate::cpu::CpuSurface;
+use crate::tessellate::packed::Packed;
 
 const LEVELS: [u32; 4] = [7, 15, 31, 63];
 
@@ -89,7 +90,10 @@ impl Bench {
         };
         let adaptive = self
             .tolerance
-            .map(|tolerance| CpuSurface::new(&patches).plan(&Options::tolerance(tolerance)))
+            .map(|tolerance| {
+                CpuSurface::new(Packed::of_patches(&patches, None))
+                    .plan(&Options::tolerance(tolerance))
+            })
             .transpose()?;
         let adaptive = adaptive.map(|(_, statistics)| statistics);
         let like_adaptive = adaptive.map(|size| {

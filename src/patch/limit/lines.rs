@@ -1,23 +1,33 @@
-//! Which patches meet, from where their sides lie on the cage.
+//! Which faces or pieces meet, from where their sides lie on the cage.
 //!
-//! Every edge at any level is a stretch of a *line*: an edge of the cage, or a spoke that some step added.
-//! Patches on the two sides of a line are cut wherever either has a corner, and the pieces are glued.
+//! Every side is a stretch of a *line*: an edge of the cage, or a cut through a polygon. Those on
+//! the two sides of a line are cut wherever either has a corner, and the parts are glued.
 
-use crate::mesh::Gluing;
+use crate::mesh::{DirectedEdge, Gluing};
+use crate::patch::layout::ONE;
 use crate::patch::{Side, SidePart};
 
-/// A stretch of a line, in the direction of a directed edge.
+/// A stretch of a line, in the direction of a side.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Track {
-    line: u32,
-    ends: [u32; 2],
+    pub line: u32,
+    pub ends: [u32; 2],
 }
 
 impl Track {
     pub fn whole(line: u32) -> Self {
         Self {
             line,
-            ends: [0, 1 << 30],
+            ends: [0, ONE],
+        }
+    }
+
+    pub fn of_edge(edge: DirectedEdge) -> Self {
+        let track = Self::whole(edge.edge().index() as u32);
+        if edge.is_forward() {
+            track
+        } else {
+            track.reversed()
         }
     }
 
@@ -31,17 +41,30 @@ impl Track {
 
     /// The first or the second half.
     #[must_use]
-    pub fn half(mut self, which: usize) -> Self {
-        self.ends[1 - which] = self.ends[0].midpoint(self.ends[1]);
-        self
+    pub fn half(self, which: u32) -> Self {
+        self.part([which * ONE / 2, (which + 1) * (ONE / 2)])
+    }
+
+    /// 0 or 1, if it is the first or the second half of its line.
+    pub fn which_half(self) -> Option<u32> {
+        let [start, end] = self.ends;
+        (start.abs_diff(end) == ONE / 2).then_some(start.min(end) / (ONE / 2))
+    }
+
+    /// The stretch between two fixed-point fractions of it.
+    #[must_use]
+    pub fn part(self, fractions: [u32; 2]) -> Self {
+        let [start, end] = self.ends.map(i64::from);
+        let ends = fractions
+            .map(|fraction| (start + (end - start) * i64::from(fraction) / i64::from(ONE)) as u32);
+        Self { ends, ..self }
     }
 }
 
-/// The parts of the patches whose sides lie on `tracks`, and their twins.
-pub(super) fn glue(tracks: &[[Track; 4]]) -> (Vec<SidePart>, Gluing) {
-    let mut cuts: Vec<(u32, u32)> = tracks
-        .as_flattened()
-        .iter()
+/// The parts of the faces whose sides lie on `tracks`, and their twins. A collapsed side has none.
+pub(super) fn glue(tracks: &[[Option<Track>; 4]]) -> (Vec<SidePart>, Gluing) {
+    let all = tracks.as_flattened().iter().flatten();
+    let mut cuts: Vec<(u32, u32)> = all
         .flat_map(|track| track.ends.map(|end| (track.line, end)))
         .collect();
     cuts.sort_unstable();
@@ -54,14 +77,14 @@ pub(super) fn glue(tracks: &[[Track; 4]]) -> (Vec<SidePart>, Gluing) {
         twins: Vec::new(),
     };
     for (patch, sides) in (0..).zip(tracks) {
-        for (
-            side,
-            &Track {
+        for (side, track) in Side::ALL.into_iter().zip(sides) {
+            let Some(Track {
                 line,
                 ends: [start, end],
-            },
-        ) in Side::ALL.into_iter().zip(sides)
-        {
+            }) = *track
+            else {
+                continue;
+            };
             let [mut cut, last] =
                 [start, end].map(|end| cuts.partition_point(|&cut| cut < (line, end)));
             let along = |cut: usize| {

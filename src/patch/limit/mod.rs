@@ -1,109 +1,114 @@
-//! The Catmull-Clark limit surface of a cage, as bicubic patches.
+//! The limit surface of a cage, as faces of polynomial pieces.
 //!
-//! A regular face is one patch, exactly. Around anything else the cage is refined, level by level, and only there.
-//! What is left at an extraordinary vertex becomes a cap, once it is flat enough.
+//! A regular face is one piece, exactly, and one beside a semi-sharp crease at most three. Any
+//! other is split in four, again and again toward its irregular corners. What is left at an
+//! extraordinary vertex becomes a *cap*, whose distance from the true surface is bounded.
 
+mod analysis;
 mod bezier;
+mod cap;
+mod crease;
 mod evaluate;
-mod level;
 mod lines;
+mod neighborhood;
+mod node;
+mod patches;
+mod recipe;
+mod star;
 mod stencils;
+mod texture;
+mod triangle;
+
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
-use self::bezier::Conversion;
-use self::level::Level;
-use self::lines::Track;
-use self::stencils::Stencils;
-use super::{Patch, PatchError, PatchSet};
-use crate::mesh::{FaceId, MeshError, PolygonMesh};
+pub(crate) use self::analysis::{Analysis, Unfolded};
 
-/// By then all sharpness has worn off, and a cap is about as small as `f32` can tell.
-const MAX_LEVELS: usize = 16;
-/// About 2 GB of patches and stencils.
-const MAX_PATCHES: usize = 1 << 20;
+pub(crate) use self::stencils::Stencils;
+use self::texture::Texture;
+use super::outline::Outline;
+use super::{Patch, PatchError, PatchSet, check_point};
+use crate::mesh::{FaceId, MeshError, PolygonMesh, Scheme};
+use crate::spline::Bounds;
 
-/// A cage's limit surface: its patches, and the stencils that make their control points from the cage's vertices.
+/// About 1.5 GB of nets.
+pub(crate) const MAX_PIECES: usize = 1 << 22;
+
+/// A cage's limit surface.
 ///
-/// [`GpuTessellator::upload_limit`](crate::GpuTessellator::upload_limit) takes the stencils along, so that moving the
-/// cage costs one small upload.
+/// [`LimitSurface::tessellate`] and [`GpuTessellator::upload_limit`](crate::GpuTessellator::upload_limit)
+/// mesh it face by face, so creases and extraordinary vertices cost only the triangles that their
+/// shape needs. On the GPU, moving the cage costs one small upload.
 #[derive(Clone, Debug)]
 pub struct LimitSurface {
-    set: PatchSet,
-    cage: Vec<DVec3>,
-    pub(crate) stencils: Stencils,
-    /// By patch: its control points among the stencils' points, row after row.
-    pub(crate) nets: Vec<[u32; 16]>,
-    faces: Vec<FaceId>,
+    /// With its boundary rule applied, in the pose that was analysed.
+    cage: Arc<PolygonMesh>,
+    positions: Vec<DVec3>,
+    pub(crate) analysis: Arc<Analysis>,
+    /// At the accuracy that was asked for. Its pieces are the patches.
+    pub(crate) unfolded: Arc<Unfolded>,
+    accuracy: f64,
+    /// These three are made when they are first asked for.
+    texture: Arc<OnceLock<Option<Texture>>>,
+    patches: OnceLock<PatchSet>,
+    faces: OnceLock<Vec<FaceId>>,
 }
 
 impl LimitSurface {
-    /// Analyses `cage`. The patches are exact but for the caps at extraordinary vertices, which are refined until they
-    /// are flat to within `accuracy` in this pose. A tolerance for the patches has that taken off it.
+    /// Analyses `cage` for Catmull and Clark's scheme.
+    ///
+    /// `accuracy` is that of [`patches`](Self::patches), in this pose, and of a mesh at a level.
+    /// A mesh of the surface itself meets any tolerance, in any pose.
     ///
     /// # Errors
-    /// If every face is a hole, a coordinate is out of range, or it would take more than a million patches.
+    /// If every face is a hole, a coordinate is out of range, or the cage is too large.
     pub fn new(cage: &PolygonMesh, accuracy: f64) -> Result<Self, PatchError> {
-        let mut level = Level::of_cage(cage);
-        let mut stencils = Stencils::new(cage.positions().len());
-        let mut patches = Vec::new();
-        let mut nets = Vec::new();
-        let mut faces = Vec::new();
-        let mut tracks = Vec::<[Track; 4]>::new();
-        let mut rows = Stencils::new(0);
-        let mut cap_error = 0f64;
-        for depth in 0.. {
-            let mut conversion = Conversion::new(&level);
-            let (done, error) = conversion.finished_faces(
-                if depth == MAX_LEVELS {
-                    f64::INFINITY
-                } else {
-                    accuracy
-                },
-                depth,
-            );
-            cap_error = cap_error.max(error);
-            for &face in &done {
-                let points = conversion.control_points(face);
-                let uvs = conversion.corner_uvs(face);
-                let patch = Patch::new([3, 3], points.map(|point| conversion.position(point)))?;
-                patches.push(if let Some(uvs) = uvs {
-                    patch.with_uvs(uvs)
-                } else {
-                    patch
-                });
-                nets.push(points.map(|point| conversion.row(point, &mut rows)));
-                faces.push(level.origins[face.index()]);
-                tracks.push(level.tracks_of(face));
-            }
-            for face in &done {
-                level.active[face.index()] = false;
-            }
-            let waiting = level.active.iter().filter(|&&active| active).count();
-            if patches.len() + 4 * waiting > MAX_PATCHES {
-                return Err(MeshError::TooLarge(
-                    "the limit surface would take more than a million patches; subdivide instead",
-                )
-                .into());
-            }
-            if waiting == 0 {
-                break;
-            }
-            level = level.refined(&mut stencils, |_| true);
+        Self::with_scheme(cage, Scheme::CatmullClark, accuracy)
+    }
+
+    /// The same for any scheme. For Loop's, the faces are those of [`PolygonMesh::triangulated`].
+    ///
+    /// # Errors
+    /// As for [`LimitSurface::new`].
+    pub fn with_scheme(
+        cage: &PolygonMesh,
+        scheme: Scheme,
+        accuracy: f64,
+    ) -> Result<Self, PatchError> {
+        for &position in cage.positions() {
+            check_point(position)?;
         }
-        // Control points come last, in one stage for all levels.
-        let first = stencils.append(rows);
-        for point in nets.as_flattened_mut().iter_mut() {
-            *point += first;
+        let is_triangle = |face: FaceId| cage.topology.face_edges(face).nth(3).is_none();
+        let needs_triangles = scheme == Scheme::Loop && !cage.topology.faces().all(is_triangle);
+        let mut cage = if needs_triangles {
+            cage.triangulated()
+        } else {
+            cage.clone()
+        };
+        cage.apply_boundary_rule();
+        let analysis = Analysis::new(&cage, scheme)?;
+        if analysis.roots.is_empty() {
+            return Err(PatchError::Empty);
         }
-        let (parts, gluing) = lines::glue(&tracks);
-        let set = PatchSet::with_seams(patches, parts, &gluing, cap_error)?;
+        if cage.bounds().diagonal() < 1.0 / Patch::MAX_COORDINATE {
+            return Err(PatchError::NoExtent);
+        }
+        let unfolded = analysis.unfold_within(&cage.positions, accuracy, MAX_PIECES);
+        if unfolded.piece_count() > MAX_PIECES {
+            let cause =
+                "the limit surface would take more than four million patches; subdivide instead";
+            return Err(MeshError::TooLarge(cause).into());
+        }
         Ok(Self {
-            set,
-            cage: cage.positions().to_vec(),
-            stencils,
-            nets,
-            faces,
+            positions: cage.positions.clone(),
+            cage: Arc::new(cage),
+            analysis: Arc::new(analysis),
+            unfolded: Arc::new(unfolded),
+            accuracy,
+            texture: Arc::default(),
+            patches: OnceLock::new(),
+            faces: OnceLock::new(),
         })
     }
 
@@ -111,41 +116,98 @@ impl LimitSurface {
     /// Without one it is a third of a pixel, for a cage that fills a screen.
     pub fn accuracy_for(cage: &PolygonMesh, tolerance: Option<f64>) -> f64 {
         let diagonal = cage.bounds().diagonal();
-        tolerance
-            .filter(|&tolerance| tolerance > 0.0)
-            .map_or(2e-4 * diagonal, |tolerance| {
-                (tolerance / 6.0).max(5e-7 * diagonal)
-            })
+        match tolerance {
+            Some(tolerance) if tolerance > 0.0 => (tolerance / 6.0).max(5e-7 * diagonal),
+            _ => 2e-4 * diagonal,
+        }
     }
 
-    /// The patches.
+    /// The pieces, as patches. They are exact but for the caps at extraordinary vertices, whose
+    /// error is taken off a tolerance.
+    ///
+    /// They are made on the first call. Many are slivers, so a mesh of them has far more triangles
+    /// than one from [`LimitSurface::tessellate`].
     pub fn patches(&self) -> &PatchSet {
-        &self.set
+        self.patches.get_or_init(|| self.make_patches())
     }
 
     /// The face of the cage that each patch is part of.
     pub fn faces(&self) -> &[FaceId] {
-        &self.faces
+        self.faces.get_or_init(|| {
+            let mut faces = Vec::new();
+            for (index, root) in self.analysis.roots.iter().enumerate() {
+                faces.extend(std::iter::repeat_n(
+                    root.polygon,
+                    self.unfolded.recipe(index).pieces.len(),
+                ));
+            }
+            faces
+        })
     }
 
     /// The positions of the cage's vertices.
     pub fn cage(&self) -> &[DVec3] {
-        &self.cage
+        &self.positions
     }
 
     /// Moves the cage's vertices, and the patches with them, on the CPU.
     ///
     /// # Errors
-    /// If there is not one position for each vertex, or a coordinate is out of range. Nothing is moved then.
+    /// If there is not one position for each vertex, or a coordinate is out of range. Nothing is
+    /// moved then.
     pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), PatchError> {
-        if positions.len() != self.cage.len() {
+        if positions.len() != self.positions.len() {
             return Err(MeshError::Count("a position for every vertex of the cage").into());
         }
-        let points = self.stencils.apply(positions);
-        let mut indices = self.nets.as_flattened().iter();
-        self.set
-            .map_points(|old| indices.next().map_or(old, |&index| points[index as usize]))?;
-        self.cage.copy_from_slice(positions);
+        for &position in positions {
+            check_point(position)?;
+        }
+        self.positions.copy_from_slice(positions);
+        if let Some(mut set) = self.patches.take() {
+            let (points, stray) = self.patch_points();
+            let mut points = points.into_iter();
+            set.map_points(|old| points.next().unwrap_or(old))?;
+            set.approximation = stray;
+            self.patches = set.into();
+        }
         Ok(())
+    }
+
+    /// A box around the surface.
+    pub(crate) fn bounds(&self) -> Bounds {
+        Bounds::around(self.positions.iter().copied()).expect("a cage has vertices")
+    }
+
+    pub(crate) fn accuracy(&self) -> f64 {
+        self.accuracy
+    }
+
+    pub(crate) fn texture(&self) -> Option<&Texture> {
+        self.texture
+            .get_or_init(|| Texture::new(&self.cage, self.analysis.scheme()))
+            .as_ref()
+    }
+
+    /// The same surface with no texture coordinates, which is quicker to mesh.
+    #[must_use]
+    pub(crate) fn without_texture(self) -> Self {
+        Self {
+            texture: Arc::new(None.into()),
+            ..self
+        }
+    }
+
+    /// Which roots meet.
+    pub(crate) fn outline(&self) -> Outline<'static> {
+        let tracks: Vec<_> = self.analysis.roots.iter().map(|root| root.tracks).collect();
+        let (parts, gluing) = lines::glue(&tracks);
+        Outline::glued(parts, &gluing)
+    }
+
+    /// For each side of a root: which half of an edge of the cage it is, if it is one.
+    pub(crate) fn halves(&self, root: usize) -> [Option<u32>; 4] {
+        self.analysis.roots[root]
+            .tracks
+            .map(|track| track.and_then(lines::Track::which_half))
     }
 }

@@ -1,6 +1,4 @@
-use std::ops::Range;
-
-use glam::DVec3;
+use crate::spline::Point;
 
 /// One term of a weighted sum.
 #[derive(Clone, Copy, Debug)]
@@ -9,71 +7,82 @@ pub(crate) struct Term {
     pub weight: f64,
 }
 
-/// A list of points that starts with a cage's vertices. Each later one is a weighted sum of points of earlier stages.
-///
-/// Sums that went all the way back to the cage would each be as long as a vertex's valence. By stages they stay short.
-#[derive(Clone, Debug)]
+/// Makes one list of points from another. Each *stencil* is a sum whose weights add up to 1.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Stencils {
-    pub inputs: usize,
-    /// For each later point, where its terms end.
+    /// Where the terms of each stencil end.
     pub ends: Vec<u32>,
     pub terms: Vec<Term>,
-    /// The later points of each stage, counted from the first of them.
-    pub stages: Vec<Range<usize>>,
 }
 
 impl Stencils {
-    pub fn new(inputs: usize) -> Self {
+    /// Those of a linear `function` of so many `inputs`, found by giving it each on its own.
+    pub fn of_function(inputs: usize, mut function: impl FnMut(&[f64]) -> Vec<f64>) -> Self {
+        let mut rows: Vec<Vec<(u32, f64)>> = Vec::new();
+        for point in 0..inputs {
+            let outputs = function(&impulse(inputs, point));
+            rows.resize(outputs.len(), Vec::new());
+            for (row, weight) in rows.iter_mut().zip(outputs) {
+                row.push((point as u32, weight));
+            }
+        }
+        let mut stencils = Self::default();
+        for row in &mut rows {
+            stencils.push(row);
+        }
+        stencils
+    }
+
+    /// Those that only pick these `points`.
+    pub fn choosing(points: &[u32]) -> Self {
         Self {
-            inputs,
-            ends: Vec::new(),
-            terms: Vec::new(),
-            stages: Vec::new(),
+            ends: (1..=points.len() as u32).collect(),
+            terms: points
+                .iter()
+                .map(|&point| Term { point, weight: 1.0 })
+                .collect(),
         }
     }
 
-    /// Adds a point, and returns its number. `terms` may name a point more than once, and is left empty.
-    pub fn push(&mut self, terms: &mut Vec<(u32, f64)>) -> u32 {
+    /// Adds a stencil. `terms` may name a point more than once, and is left empty.
+    pub fn push(&mut self, terms: &mut Vec<(u32, f64)>) {
         terms.sort_unstable_by_key(|&(point, _)| point);
-        let sums = terms.chunk_by(|a, b| a.0 == b.0).map(|same| Term {
-            point: same[0].0,
-            weight: same.iter().map(|term| term.1).sum(),
-        });
-        self.terms.extend(sums.filter(|term| term.weight != 0.0));
+        for same in terms.chunk_by(|a, b| a.0 == b.0) {
+            let weight: f64 = same.iter().map(|term| term.1).sum();
+            if weight.abs() > 1e-13 {
+                self.terms.push(Term {
+                    point: same[0].0,
+                    weight,
+                });
+            }
+        }
         self.ends.push(self.terms.len() as u32);
         terms.clear();
-        (self.inputs + self.ends.len() - 1) as u32
     }
 
-    /// Makes a stage of the points that were added since the last.
-    pub fn end_stage(&mut self) {
-        self.stages
-            .push(self.stages.last().map_or(0, |last| last.end)..self.ends.len());
-    }
-
-    /// Adds the points of `rows` as a stage, and returns the number of the first.
-    pub fn append(&mut self, rows: Self) -> u32 {
-        let first = self.inputs + self.ends.len();
-        let offset = self.terms.len() as u32;
-        self.ends.extend(rows.ends.iter().map(|end| end + offset));
-        self.terms.extend(rows.terms);
-        self.end_stage();
-        first as u32
-    }
-
-    /// All points, from the cage's.
-    pub fn apply(&self, cage: &[DVec3]) -> Vec<DVec3> {
-        let mut points = cage.to_vec();
+    /// Appends the points that it makes from `inputs` to `outputs`.
+    pub fn apply_into<P: Point>(&self, inputs: &[P], outputs: &mut Vec<P>) {
         let mut start = 0;
         for &end in &self.ends {
-            let terms = &self.terms[std::mem::replace(&mut start, end as usize)..end as usize];
-            points.push(
-                terms
-                    .iter()
-                    .map(|term| points[term.point as usize] * term.weight)
-                    .sum(),
-            );
+            let mut sum = P::default();
+            for term in &self.terms[start..end as usize] {
+                sum = sum + inputs[term.point as usize] * term.weight;
+            }
+            outputs.push(sum);
+            start = end as usize;
         }
-        points
     }
+
+    pub fn apply<P: Point>(&self, inputs: &[P]) -> Vec<P> {
+        let mut outputs = Vec::with_capacity(self.ends.len());
+        self.apply_into(inputs, &mut outputs);
+        outputs
+    }
+}
+
+/// `count` zeros, but for a 1 at `index`.
+pub(super) fn impulse(count: usize, index: usize) -> Vec<f64> {
+    let mut values = vec![0.0; count];
+    values[index] = 1.0;
+    values
 }

@@ -1,39 +1,41 @@
-//! Writes the border of a patch: positions from the seams, and the rest its own. The twin of `border.wgsl`.
+//! Writes the border of a face: positions from the seams, and the rest its own. The twin of
+//! `border.wgsl`.
 
 use glam::Vec3;
 
-use super::line::{self, Line};
-use super::net::Net;
+use super::face::Face;
+use super::line;
+use crate::patch::layout::ONE;
 use crate::tessellate::Vertex;
-use crate::tessellate::pattern::BorderStretch;
-use crate::tessellate::ruler::{ONE, to_unit};
+use crate::tessellate::pattern::Stretch;
 
 pub(super) fn evaluate<'a>(
     simd: fearless_simd::Level,
-    net: &Net,
-    border: impl Iterator<Item = BorderStretch<'a>>,
+    face: &Face,
+    border: impl Iterator<Item = Stretch<'a>>,
     seam_points: &[Vec3],
     vertices: &mut [Vertex],
 ) {
-    for piece in border {
-        let side = piece.part.side as usize;
-        let stretch = piece.stretch;
-        let (start, step) = if side < 2 {
-            (stretch.start, stretch.step())
-        } else {
-            (ONE - stretch.start, -stretch.step())
+    for stretch in border {
+        let side = stretch.part.side as usize;
+        let output = &mut vertices[stretch.vertices()];
+        let position = |index: u32| {
+            if side < 2 {
+                stretch.along(index)
+            } else {
+                ONE - stretch.along(index)
+            }
         };
-        let line = Line {
-            axis: side % 2,
-            across: [0.0, 1.0, 1.0, 0.0][side],
-            start: to_unit(start),
-            step,
-            skip: 0.0,
-        };
-        let output = &mut vertices[stretch.first as usize..][..stretch.count as usize];
-        line::evaluate(simd, net, line, output);
-        piece.copy_from_seam(seam_points, output, |vertex, &point| {
-            vertex.position = point.into();
-        });
+        line::across_face(
+            simd,
+            face,
+            side % 2,
+            [0, ONE, ONE, 0][side],
+            position,
+            output,
+        );
+        for (index, vertex) in (0..).zip(output) {
+            vertex.position = seam_points[stretch.seam_point(index)].into();
+        }
     }
 }

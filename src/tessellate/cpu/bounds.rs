@@ -1,192 +1,216 @@
-//! Bounds the curvature of a patch. The twin of `bounds.wgsl`; docs/architecture.md derives every term.
+//! Gathers what the pieces of a face have found into its *profile*: a density for each span of its
+//! lattice. The twin of `bounds.wgsl`; docs/error-bound.md derives every term.
 
-use bytemuck::{Pod, Zeroable};
-use glam::{BVec4A, Vec2, Vec2Swizzles, Vec3, Vec3A, Vec4};
+use glam::{Vec2, Vec4};
 
-use super::derivatives::{DIAGONAL, Derivatives};
-use super::error::UNBOUNDED;
-use super::net::{Jet, Net, Weights, euclidean};
-use crate::tessellate::tables::Kernel;
+use super::face::Face;
+use super::walker::{Walker, mean_exponential};
+use super::{lattice, pieces};
+use crate::patch::layout::ONE;
+use crate::tessellate::records::{Bound, Hull, Line, Span, UNBOUNDED};
+use crate::tessellate::ruler::to_unit;
 
-/// Very unequal weights make the bounds between samples loose, and get the fine lattice.
-const COARSE_LATTICE: usize = 16;
-const FINE_LATTICE: usize = 64;
-const MAX_DRIFT: f32 = 4.0;
-
-/// What a patch's curvature is at most, in units of its scale.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Bound {
-    /// What is left of ∂uu, ∂vv, ∂uv and ∂uv again, without their parts along ∂u, ∂v, ∂u and ∂v.
-    pub sliding: Vec4,
-    /// How large those parts are, relative to the tangent.
-    pub drift: Vec4,
-    /// ∂uu, ∂uv and ∂vv as they are.
-    pub plain: Vec3,
-    /// How far the patch is from the flat quadrilateral on its corners.
-    pub flatness: f32,
-    /// A corner of the box around the patch, in the mesh's units.
-    pub low: Vec3,
-    pub scale: f32,
-    pub high: Vec3,
-    /// How fast ∂uu grows with the distance from a collapsed side, or zero if there is none.
-    pub pole_slope: f32,
-}
-
-impl Bound {
-    pub(super) fn of(net: &Net, slight: f32) -> Self {
-        let hull = || net.points.iter().map(|&point| euclidean(point));
-        let mut derivatives = Derivatives::of(net);
-        let worth_sampling = derivatives.plain().dot(DIAGONAL) * net.scale > 8.0 * slight;
-        let (sliding, drift) = if worth_sampling {
-            sliding(net, &mut derivatives)
-        } else {
-            (Vec4::splat(UNBOUNDED), Vec4::ZERO)
-        };
-        let has_pole = net.info.is_pole(0) || net.info.is_pole(2);
-        Self {
-            sliding,
-            drift,
-            plain: derivatives.plain(),
-            flatness: flatness(net),
-            low: net.place(hull().fold(Vec3A::MAX, Vec3A::min)),
-            scale: net.scale,
-            high: net.place(hull().fold(Vec3A::MIN, Vec3A::max)),
-            pole_slope: if has_pole {
-                (derivatives.surface[2][1] + drift.x * derivatives.surface[1][1]).max(1e-9)
-            } else {
-                0.0
-            },
-        }
+/// Fills the face's `spans`, of which there is one for each line of its lattice.
+pub(super) fn of(face: &Face, unit: f32, spans: &mut [Span]) -> Bound {
+    let mut lines = vec![Line::default(); spans.len()];
+    for axis in 0..2 {
+        lattice::fit(face, axis, unit, &mut lines[face.lines(axis)]);
     }
-}
+    spans.fill(Span::default());
+    let hulls =
+        (0..face.layout.pieces.len()).map(|piece| pieces::bound(face, piece, unit, &lines, spans));
+    let hull = hulls.reduce(either).expect("a face has a piece");
 
-/// ∂u vanishes on a collapsed side, where ∂uv / ∂u is unbounded. That part is known exactly, and is taken out here.
-fn twist(net: &Net, jet: &Jet, v: f32) -> Vec3A {
-    let cone = |side: usize, pole: f32| match (net.info.is_pole(side), v == pole) {
-        (false, _) => Vec3A::ZERO,
-        (true, true) => jet.uv,
-        (true, false) => jet.u / (v - pole),
+    let axes = [0, 1].map(|axis| Axis::new(&lines[face.lines(axis)], &spans[face.lines(axis)]));
+    let taper = Taper::new(face, &lines, &axes, &hull);
+    let plain = Vec2::new(axes[0].plain_weight, axes[1].plain_weight);
+    // So that a direction with no bend at all does not make any cost zero.
+    let floor = 0.05 * plain.element_sum();
+    let is_tapered = hull.twist < UNBOUNDED
+        && (taper.weights + floor).element_product() < 0.95 * (plain + floor).element_product();
+
+    let mut bound = Bound {
+        low: hull.low,
+        flatness: hull.flatness.element_sum(),
+        high: hull.high,
+        stray: face.stray() / unit,
+        ..Bound::default()
     };
-    jet.uv - cone(0, 0.0) - cone(2, 1.0)
+    let wobble =
+        (2.0 * (axes[0].wobble + axes[1].wobble) + 2.0 * axes[0].wobble.max(axes[1].wobble)).exp();
+    for axis in 0..2 {
+        let spans = &mut spans[face.lines(axis)];
+        for (span, [a, b]) in spans
+            .iter_mut()
+            .zip(lines[face.lines(axis)].array_windows())
+        {
+            let tapered = Vec4::splat(span.length * taper.factors[axis] + taper.additions[axis]);
+            let bands = if is_tapered { tapered } else { span.bands };
+            *span = span_between(a, b);
+            span.bands = bands * convexity(span.growth) * wobble;
+            bound.weight[axis] += span.bands.max_element().sqrt() * span.length;
+        }
+        bound.whole[axis] = Walker::over(&spans[..spans.len() - 1]).gap(0, ONE);
+    }
+    bound
 }
 
-/// [`Bound::sliding`] and [`Bound::drift`], from samples on a lattice and bounds on what lies between them.
-fn sliding(net: &Net, derivatives: &mut Derivatives) -> (Vec4, Vec4) {
-    let is_uneven =
-        net.info.kernel() == Kernel::RationalCubic && net.points.iter().any(|point| point.w < 0.3);
-    let lattice = if is_uneven {
-        FINE_LATTICE
-    } else {
-        COARSE_LATTICE
-    };
-    let at = |k: usize| k as f32 / lattice as f32;
-    let rows: Vec<Weights> = (0..=lattice)
-        .map(|j| Weights::new(net.info.degree()[1], at(j)))
-        .collect();
-    let [mut residual, mut drift, mut change_u, mut change_v] = [Vec4::ZERO; 4];
-    let is_rational = net.info.kernel() != Kernel::Cubic;
-    let mut largest = [[0f32; 3]; 3];
-    let mut weight = UNBOUNDED;
-    let mut known = [Vec4::ZERO; FINE_LATTICE + 1];
-    for i in 0..=lattice {
-        let column = net.column(at(i));
-        for (j, row) in rows.iter().enumerate() {
-            let jet = column.jet(row);
-            if is_rational {
-                for (a, b, derivative) in [
-                    (0, 0, jet.position),
-                    (1, 0, jet.u),
-                    (0, 1, jet.v),
-                    (2, 0, jet.uu),
-                    (1, 1, jet.uv),
-                    (0, 2, jet.vv),
-                ] {
-                    largest[a][b] = largest[a][b].max(derivative.length_squared());
-                }
-                weight = weight.min(jet.weight);
-            }
-            let pairs = [
-                (jet.uu, jet.u),
-                (jet.vv, jet.v),
-                (twist(net, &jet, at(j)), jet.u),
-                (jet.uv, jet.v),
-            ];
-            let speeds = Vec2::new(jet.u.length_squared(), jet.v.length_squared()) + 1e-8;
-            let along =
-                Vec4::from(pairs.map(|(second, tangent)| second.dot(tangent))) / speeds.xyxy();
-            let g = along.clamp(Vec4::splat(-MAX_DRIFT), Vec4::splat(MAX_DRIFT));
-            let rest = [0, 1, 2, 3].map(|k| (pairs[k].0 - g[k] * pairs[k].1).length_squared());
-            residual = residual.max(rest.into());
-            drift = drift.max(g.abs());
-            if i > 0 {
-                change_u = change_u.max((g - known[j]).abs());
-            }
-            if j > 0 {
-                change_v = change_v.max((g - known[j - 1]).abs());
-            }
-            known[j] = g;
-        }
+fn either(a: Hull, b: Hull) -> Hull {
+    Hull {
+        low: a.low.min(b.low),
+        twist: a.twist.max(b.twist),
+        high: a.high.max(b.high),
+        slack: a.slack.max(b.slack),
+        flatness: a.flatness.max(b.flatness),
     }
-    if is_rational {
-        derivatives.tighten(&largest.map(|row| row.map(f32::sqrt)), weight, lattice);
-    }
-    let between = |a: usize, b: usize| derivatives.between_samples(a, b, lattice);
-    let poles = (net.info.poles & 0b101).count_ones() as f32;
-    let second = Vec4::new(
-        between(2, 0),
-        between(0, 2),
-        between(1, 1) * (1.0 + poles),
-        between(1, 1),
-    );
-    let first = drift * Vec2::new(between(1, 0), between(0, 1)).xyxy();
-    let [uu, uv, vv] = [
-        derivatives.surface[2][0],
-        derivatives.surface[1][1],
-        derivatives.surface[0][2],
-    ];
-    let product = (change_u * Vec2::new(uu, uv).xyxy() + change_v * Vec2::new(uv, vv).xyxy())
-        / (4 * lattice) as f32;
-    (
-        (residual.map(f32::sqrt) + second + first + product).min(Vec4::splat(UNBOUNDED)),
-        drift,
-    )
 }
 
-/// The thickness of the hull, plus how far it reaches past the quadrilateral, plus how far the sides sag from it.
-fn flatness(net: &Net) -> f32 {
-    let [m, n] = net.info.degree();
-    let corners = [(0, 0), (m, 0), (m, n), (0, n)].map(|(i, j)| euclidean(net.point(i, j)));
-    let edges = [0, 1, 2, 3].map(|k| corners[(k + 1) % 4] - corners[k]);
-    let area = (corners[2] - corners[0]).cross(corners[3] - corners[1]);
-    let normal = area.normalize_or_zero();
-    let inward = edges.map(|edge| normal.cross(edge));
-    if area.length_squared() <= 1e-12 || (0..4).any(|k| inward[k].dot(edges[(k + 1) % 4]) < 0.0) {
-        return UNBOUNDED;
+/// The span between two lines, with no density yet.
+fn span_between(a: &Line, b: &Line) -> Span {
+    let step = to_unit(b.position - a.position);
+    let growth = (a.drift + b.drift) / 2.0 * step;
+    Span {
+        bands: Vec4::ZERO,
+        start: a.position,
+        end: b.position,
+        length: step * a.speed * mean_exponential(growth),
+        growth,
     }
-    let mut lowest = f32::MAX;
-    let mut highest = f32::MIN;
-    let mut outside = 0f32;
-    let mut sag = 0f32;
-    for (i, j) in (0..=n).flat_map(|j| (0..=m).map(move |i| (i, j))) {
-        let point = euclidean(net.point(i, j));
-        lowest = lowest.min(normal.dot(point));
-        highest = highest.max(normal.dot(point));
-        let to_sides = Vec4::from([0, 1, 2, 3].map(|k| {
-            let t = (point - corners[k]).dot(edges[k]) / edges[k].length_squared().max(1e-30);
-            point.distance(corners[k] + edges[k] * t.clamp(0.0, 1.0))
-        }));
-        if (0..4).any(|k| inward[k].dot(point - corners[k]) < 0.0) {
-            outside = outside.max(to_sides.min_element());
+}
+
+/// How far the square of the speed, taken straight between two lines, can be above the true one.
+fn convexity(growth: f32) -> f32 {
+    1.0 + 0.55 * growth * growth
+}
+
+/// Sums and extremes along one axis.
+#[derive(Default)]
+struct Axis {
+    length: f32,
+    /// The sums of √density · length, which the number of segments is in proportion to.
+    plain_weight: f32,
+    tapered_weight: f32,
+    most_tapered: f32,
+    most_growth: f32,
+    /// How far the logarithm of the speed is from straight within a span.
+    wobble: f32,
+}
+
+impl Axis {
+    fn new(lines: &[Line], spans: &[Span]) -> Self {
+        let mut axis = Self::default();
+        for ([a, b], found) in lines.array_windows().zip(spans) {
+            let span = span_between(a, b);
+            axis.length += span.length;
+            axis.plain_weight += found.bands.max_element().sqrt() * span.length;
+            axis.tapered_weight += found.length.sqrt() * span.length;
+            axis.most_tapered = axis.most_tapered.max(found.length);
+            axis.most_growth = axis.most_growth.max(span.growth.abs());
+            axis.wobble = axis
+                .wobble
+                .max((b.drift - a.drift).abs() * to_unit(span.end - span.start) / 8.0);
         }
-        sag = sag.max(
-            Vec4::select(
-                BVec4A::new(j == 0, i == m, j == n, i == 0),
-                to_sides,
-                Vec4::ZERO,
-            )
-            .max_element(),
+        axis
+    }
+}
+
+/// Turns the densities that were found with a taper into a profile.
+struct Taper {
+    factors: Vec2,
+    additions: Vec2,
+    /// About what the weights of that profile would be.
+    weights: Vec2,
+}
+
+impl Taper {
+    fn new(face: &Face, lines: &[Line], axes: &[Axis; 2], hull: &Hull) -> Self {
+        let along = pieces::taper_axis(face, lines);
+        let widths = Widths::new(
+            &lines[face.lines(along)],
+            face.info.is_pole(0),
+            axes[along].length,
         );
+        let across = &axes[1 - along];
+        let mut factors = Vec2::ONE;
+        let mut additions = Vec2::ZERO;
+        factors[1 - along] = widths.most + widths.dip;
+        let unevenness = (widths.most / widths.least.max(1e-9) * widths.step).min(4.0);
+        additions[1 - along] = unevenness
+            * (convexity(across.most_growth) * hull.slack + across.most_tapered * widths.dip);
+
+        // From here on, in units of the face's lengths.
+        let lengths = Vec2::new(axes[0].length, axes[1].length);
+        let own = Vec2::new(axes[0].tapered_weight, axes[1].tapered_weight);
+        let bends = own * own * factors + additions * lengths * lengths;
+        let crookedness = widths.crookedness
+            * widths.step
+            * (axes[along].most_growth + across.most_growth / 4.0).exp();
+        let twist = (hull.twist * crookedness * lengths.element_product()).clamp(1e-20, UNBOUNDED);
+        // A straight direction takes little of the twist, so that one row can do for it.
+        let floors = twist * (25.0 * twist / (Vec2::new(bends.y, bends.x) + 1e-20)).min(Vec2::ONE);
+        let aspect = ((bends.x + floors.x) / (bends.y + floors.y + 1e-30))
+            .sqrt()
+            .clamp(1e-6, 1e6);
+        let shares = twist * Vec2::new(aspect, 1.0 / aspect);
+        Self {
+            factors,
+            additions: additions + shares / (lengths * lengths),
+            weights: (bends + shares).map(f32::sqrt),
+        }
     }
-    highest - lowest + outside + sag
+}
+
+/// How the model's width runs along its axis.
+struct Widths {
+    least: f32,
+    most: f32,
+    /// The largest factor by which it changes in one span, but for the factor v from a pole.
+    step: f32,
+    /// How far it is from straight within a span.
+    dip: f32,
+    /// The factor between the highest and the lowest it is, relative to a straight taper.
+    crookedness: f32,
+}
+
+impl Widths {
+    fn new(lines: &[Line], has_pole: bool, length: f32) -> Self {
+        let width = |line: &Line| {
+            line.width
+                * if has_pole {
+                    to_unit(line.position)
+                } else {
+                    1.0
+                }
+        };
+        let first = width(&lines[0]);
+        let last = width(&lines[lines.len() - 1]);
+        let mut widths = Self {
+            least: first,
+            most: first,
+            step: 1.0,
+            dip: 0.0,
+            crookedness: 1.0,
+        };
+        let mut lowest = 1f32;
+        let mut highest = 1f32;
+        let mut distance = 0.0;
+        for [a, b] in lines.array_windows() {
+            let step = to_unit(b.position - a.position);
+            let growth = a.taper.abs().max(b.taper.abs()) * step;
+            let curving = (growth * growth + (b.taper - a.taper).abs() * step) / 8.0
+                + f32::from(has_pole) * step * growth / 4.0;
+            widths.dip = widths.dip.max(1.3 * a.width.max(b.width) * curving);
+            widths.step = widths.step.max(growth.exp());
+            widths.least = widths.least.min(width(b));
+            widths.most = widths.most.max(width(b));
+            distance += span_between(a, b).length;
+            let ratio = width(b) / (first + (last - first) * distance / length).max(1e-20);
+            lowest = lowest.min(ratio);
+            highest = highest.max(ratio);
+        }
+        Self {
+            crookedness: highest / lowest,
+            ..widths
+        }
+    }
 }

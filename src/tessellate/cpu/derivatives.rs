@@ -1,12 +1,13 @@
-//! Bounds on the derivatives of a patch up to the fourth. With `bounds.rs`, the twin of `bounds.wgsl`.
+//! Bounds on the derivatives of a piece up to the fourth. The twin of `shared/derivatives.wgsl`.
 
-use glam::{Vec2, Vec3, Vec3A, Vec4};
+use glam::{Vec2, Vec3A, Vec4};
 
-use super::error::UNBOUNDED;
-use super::net::{MAX_ORDER, Net, euclidean};
+use super::net::{MAX_ORDER, Net, Weights, euclidean};
+use crate::tessellate::records::UNBOUNDED;
+use crate::tessellate::tables::Kernel;
 
-/// Sums second derivatives along the diagonal of a patch.
-pub(super) const DIAGONAL: Vec3 = Vec3::new(1.0, 2.0, 1.0);
+/// The cells each way in which a rational piece is sampled. Very unequal weights get the second.
+const CELLS: [usize; 2] = [16, 64];
 
 /// A number for each derivative up to the fourth, by its order in u and in v.
 pub(super) type ByOrder<T> = [[T; 5]; 5];
@@ -22,7 +23,6 @@ pub(super) struct Derivatives {
     /// Of its homogeneous x and w.
     homogeneous: ByOrder<Vec2>,
     least_weight: f32,
-    projective: Vec3,
 }
 
 impl Derivatives {
@@ -47,6 +47,9 @@ impl Derivatives {
                 whole.surface[a][b] = whole.surface[a][b].min(rest.surface[a][b]);
             }
         }
+        if net.points.iter().any(|point| point.w != 1.0) {
+            whole.tighten(net);
+        }
         whole
     }
 
@@ -57,15 +60,11 @@ impl Derivatives {
             .map(|&point| euclidean(point).length())
             .fold(0.0, f32::max);
         let homogeneous = differences(points, degree);
-        // A flat triangle is the projection of a flat homogeneous one, so x and w bound its error directly.
-        let second = [homogeneous[2][0], homogeneous[1][1], homogeneous[0][2]];
-        let projective =
-            Vec3::from(second.map(|sizes| (sizes.x + radius * sizes.y) / least_weight));
+
         let mut bounds = Self {
             surface: [[radius; 5]; 5],
             homogeneous,
             least_weight,
-            projective,
         };
         for (a, b) in orders().skip(1) {
             bounds.surface[a][b] = bounds.leibniz(a, b);
@@ -89,34 +88,49 @@ impl Derivatives {
         ((self.homogeneous[a][b].x + terms.sum::<f32>()) / self.least_weight).min(UNBOUNDED)
     }
 
-    /// How far a derivative strays from its bilinear interpolant on a lattice of `cells` each way.
-    pub fn between_samples(&self, a: usize, b: usize, cells: usize) -> f32 {
-        (self.surface[a + 2][b] + self.surface[a][b + 2]) / (8 * cells * cells) as f32
+    /// How far a derivative strays from its bilinear interpolant between samples so many `steps` apart.
+    pub fn between_samples(&self, a: usize, b: usize, steps: Vec2) -> f32 {
+        Vec2::new(self.surface[a + 2][b], self.surface[a][b + 2]).dot(steps * steps) / 8.0
     }
 
-    /// The quotient rule multiplies its slack with every order. Samples take the slack out of the low orders,
-    /// which improves the high ones, which in turn say more about what lies between the samples.
-    pub fn tighten(&mut self, sampled: &[[f32; 3]; 3], sampled_weight: f32, cells: usize) {
-        let dip =
-            (self.homogeneous[2][0].y + self.homogeneous[0][2].y) / (8 * cells * cells) as f32;
-        self.least_weight = self.least_weight.max(sampled_weight - dip);
-        for (a, b) in (0..3).flat_map(|_| orders()) {
-            let by_samples = if a + b <= 2 {
-                sampled[a][b] + self.between_samples(a, b, cells)
-            } else {
-                UNBOUNDED
-            };
-            self.surface[a][b] = self.surface[a][b].min(by_samples).min(self.leibniz(a, b));
+    /// The quotient rule multiplies its slack with every order. Samples take the slack out of the
+    /// low orders, which improves the high ones, which in turn say more about what lies between the
+    /// samples.
+    fn tighten(&mut self, net: &Net) {
+        let cells = CELLS
+            [usize::from(net.info.kernel() == Kernel::RationalCubic && self.least_weight < 0.3)];
+        let step = 1.0 / cells as f32;
+        let rows: Vec<Weights> = (0..=cells)
+            .map(|j| Weights::new(net.info.degree()[1], j as f32 * step))
+            .collect();
+        let mut squares = [[0f32; 3]; 3];
+        let mut weight = UNBOUNDED;
+        for i in 0..=cells {
+            let column = net.column(i as f32 * step);
+            for row in &rows {
+                let jet = column.jet(row);
+                for (a, b, derivative) in [
+                    (0, 0, jet.position),
+                    (1, 0, jet.u),
+                    (0, 1, jet.v),
+                    (2, 0, jet.uu),
+                    (1, 1, jet.uv),
+                    (0, 2, jet.vv),
+                ] {
+                    squares[a][b] = squares[a][b].max(derivative.length_squared());
+                }
+                weight = weight.min(jet.weight);
+            }
         }
-    }
-
-    /// [`Bound::plain`](super::Bound::plain).
-    pub fn plain(&self) -> Vec3 {
-        let own = Vec3::new(self.surface[2][0], self.surface[1][1], self.surface[0][2]);
-        if own.dot(DIAGONAL) < self.projective.dot(DIAGONAL) {
-            own
-        } else {
-            self.projective
+        let dip = (self.homogeneous[2][0].y + self.homogeneous[0][2].y) * step * step / 8.0;
+        self.least_weight = self.least_weight.max(weight - dip);
+        for (a, b) in (0..3).flat_map(|_| orders()) {
+            if a + b <= 2 {
+                let by_samples =
+                    squares[a][b].sqrt() + self.between_samples(a, b, Vec2::splat(step));
+                self.surface[a][b] = self.surface[a][b].min(by_samples);
+            }
+            self.surface[a][b] = self.surface[a][b].min(self.leibniz(a, b));
         }
     }
 }

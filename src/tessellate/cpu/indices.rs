@@ -1,15 +1,26 @@
-//! Writes the triangles of a patch, in the same order as `indices.wgsl`, which draws them.
+//! Writes the triangles of a face, in the same order as `indices.wgsl`, which draws them.
 
+use crate::patch::layout::ONE;
 use crate::tessellate::pattern::{Pattern, Shape, VERTICES};
-use crate::tessellate::ruler::{ONE, Stretch};
 use crate::tessellate::tables::Tables;
 
-pub(super) fn write(tables: &Tables, pattern: &Pattern, patch: usize, triangles: &mut [[u32; 3]]) {
-    let shape = &pattern.shapes[patch];
-    let base = pattern.offsets[patch][VERTICES];
-    let (outer, inner) =
-        triangles.split_at_mut(shape.ring_triangles(&tables.patches[patch]) as usize);
-    ring(tables, pattern, patch, base, outer);
+pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: &mut [[u32; 3]]) {
+    let shape = &pattern.shapes[face];
+    let base = pattern.offsets[face][VERTICES];
+    let (outer, inner) = triangles.split_at_mut(shape.ring_triangles(&tables.faces[face]) as usize);
+    let mut ring = Ring {
+        tables,
+        pattern,
+        face,
+        shape,
+        base,
+        slots: outer.iter_mut(),
+    };
+    if shape.ladder == Shape::NO_LADDER {
+        ring.write_around_grid();
+    } else {
+        ring.write_ladder();
+    }
     if inner.is_empty() {
         return;
     }
@@ -24,112 +35,177 @@ pub(super) fn write(tables: &Tables, pattern: &Pattern, patch: usize, triangles:
     }
 }
 
-/// The inner vertices that one side is joined to: a side of the inner grid, or the opposite side of a ladder.
-struct Rail {
-    first: u32,
-    step: i32,
+/// The vertices that one side is joined to: a side of the inner grid, or the far side of a ladder.
+struct Rail<V, P> {
     steps: u32,
+    /// The vertex after so many steps, and how far along the side it is.
+    vertex: V,
+    position: P,
 }
 
-impl Rail {
-    fn new(shape: &Shape, side: usize) -> Self {
-        if shape.ladder != Shape::NO_LADDER {
-            return Self {
-                first: shape.sides[..side + 3].iter().sum(),
-                step: -1,
-                steps: shape.sides[side + 2],
+struct Ring<'a> {
+    tables: &'a Tables,
+    pattern: &'a Pattern,
+    face: usize,
+    shape: &'a Shape,
+    base: u32,
+    slots: std::slice::IterMut<'a, [u32; 3]>,
+}
+
+impl Ring<'_> {
+    fn push(&mut self, triangle: [u32; 3]) {
+        *self
+            .slots
+            .next()
+            .expect("the pattern has counted this triangle") =
+            triangle.map(|vertex| self.base + vertex);
+    }
+
+    fn first_of(&self, side: usize) -> u32 {
+        self.shape.sides[..side].iter().sum()
+    }
+
+    fn write_around_grid(&mut self) {
+        let [width, height] = self.shape.inner();
+        for side in 0..4 {
+            let first =
+                self.shape.border + [0, width - 1, width * height - 1, width * (height - 1)][side];
+            let stride = [1, width as i32, -1, -(width as i32)][side];
+            let lines = self.pattern.grid(self.face, side % 2);
+            let rail = Rail {
+                steps: lines.segments - 2,
+                vertex: |step: u32| first.wrapping_add_signed(stride * step as i32),
+                position: |step: u32| lines.toward(side >= 2, step + 1),
             };
-        }
-        let [width, height] = shape.inner();
-        let first = shape.border + [0, width - 1, width * height - 1, width * (height - 1)][side];
-        Self {
-            first,
-            step: [1, width as i32, -1, -(width as i32)][side],
-            steps: shape.inner()[side % 2] - 1,
+            join(
+                self.tables,
+                self.pattern,
+                self.face,
+                side,
+                rail,
+                |triangle| self.push(triangle),
+            );
         }
     }
 
-    fn vertex(&self, step: u32) -> u32 {
-        self.first.wrapping_add_signed(self.step * step as i32)
+    fn write_ladder(&mut self) {
+        let Self {
+            tables,
+            pattern,
+            face,
+            shape,
+            ..
+        } = *self;
+        let side = shape.ladder as usize;
+        let [before, after, far] = [(side + 3) % 4, side + 1, side + 2];
+        let far_end = self.first_of(far + 1);
+        let position = |step: u32| {
+            let vertex = far_end - step;
+            let stretch = pattern
+                .border(tables, face)
+                .find(|stretch| stretch.vertices().contains(&(vertex as usize)));
+            stretch
+                .filter(|_| step > 0)
+                .map_or(0, |stretch| ONE - stretch.along(vertex - stretch.first))
+        };
+        let rail = Rail {
+            steps: shape.sides[far],
+            vertex: |step: u32| (far_end - step) % shape.border,
+            position,
+        };
+
+        // An end with more than one segment becomes a fan, and a collapsed one has no area.
+        let info = &tables.faces[face];
+        let last = shape.sides[far]
+            + if info.is_pole(side) {
+                0
+            } else {
+                shape.sides[side]
+            }
+            - 1;
+        let mut tips = [0; 2];
+        let mut index = 0;
+        join(tables, pattern, face, side, rail, |triangle @ [a, b, c]| {
+            if index == 0 {
+                tips[0] = b;
+            }
+            if index == last {
+                tips[1] = if a < self.first_of(after) { a } else { c };
+            }
+            let is_replaced = index == 0 && (shape.sides[before] > 1 || info.is_pole(before))
+                || index == last && shape.sides[after] > 1;
+            if !is_replaced {
+                self.push(triangle);
+            }
+            index += 1;
+        });
+        for (end, tip) in [before, after].into_iter().zip(tips) {
+            if shape.sides[end] > 1 {
+                for segment in self.first_of(end)..self.first_of(end + 1) {
+                    self.push([segment, (segment + 1) % shape.border, tip]);
+                }
+            }
+        }
     }
 }
 
-fn ring(tables: &Tables, pattern: &Pattern, patch: usize, base: u32, triangles: &mut [[u32; 3]]) {
-    let shape = &pattern.shapes[patch];
-    let info = &tables.patches[patch];
-    let ladder = shape.ladder != Shape::NO_LADDER;
+/// Joins one side of a face to its `rail`. Each segment takes the vertex nearest to its middle.
+fn join(
+    tables: &Tables,
+    pattern: &Pattern,
+    face: usize,
+    side: usize,
+    rail: Rail<impl Fn(u32) -> u32, impl Fn(u32) -> u32>,
+    mut push: impl FnMut([u32; 3]),
+) {
+    let Rail {
+        steps,
+        vertex,
+        position,
+    } = rail;
     // The border closes on its vertex 0.
-    let outer = |vertex: u32| base + if vertex == shape.border { 0 } else { vertex };
-    // The first triangle of a ladder beside a collapsed side has no area.
-    let mut skip = shape.ladder == 1 && info.is_pole(0);
-    let mut slots = triangles.iter_mut();
-    let mut emit = |triangle: [u32; 3]| {
-        if !std::mem::take(&mut skip) {
-            *slots.next().expect("the pattern has counted this triangle") = triangle;
+    let outer = |vertex: u32| {
+        if vertex == pattern.shapes[face].border {
+            0
+        } else {
+            vertex
         }
     };
-    let mut reached = 0;
-    for piece in pattern
-        .border(tables, patch)
-        .filter(|piece| !ladder || piece.part.side == shape.ladder)
+    let mut apex = 0;
+    let mut segment = 0;
+    for stretch in pattern
+        .border(tables, face)
+        .filter(|stretch| stretch.part.side as usize == side)
     {
-        let side = piece.part.side as usize;
-        let rail = Rail::new(shape, side);
-        let side_end = shape.sides[..=side].iter().sum();
-        let inner = |step: u32| {
-            if ladder {
-                outer(rail.vertex(step))
-            } else {
-                base + rail.vertex(step)
+        segment = stretch.first;
+        for index in 0..stretch.marks.segments {
+            let middle = twice_middle(
+                [stretch.along(index), stretch.along(index + 1)],
+                side,
+                pattern.marks.is_none(),
+            );
+            while apex < steps && middle >= position(apex) + position(apex + 1) {
+                push([segment, vertex(apex + 1), vertex(apex)]);
+                apex += 1;
             }
-        };
-        let mut lines = Stretch {
-            first: 0,
-            count: rail.steps,
-            start: 0,
-            end: if ladder { ONE } else { 0 },
-        };
-        for segment in piece.stretch.segments() {
-            let middle = middle_of(piece.stretch, segment, side);
-            if !(lines.start..lines.end).contains(&middle) {
-                lines = pattern
-                    .grid(patch, side % 2)
-                    .find(|lines| middle < lines.end)
-                    .unwrap_or(lines);
+            if !tables.faces[face].is_pole(side) {
+                push([segment, outer(segment + 1), vertex(apex)]);
             }
-            let apex = match (ladder, nearest_line(lines, middle)) {
-                (true, line) => line,
-                (false, line) if side < 2 => line.clamp(1, rail.steps + 1) - 1,
-                (false, line) => rail.steps + 1 - line.clamp(1, rail.steps + 1),
-            };
-            for step in reached..apex {
-                emit([outer(segment), inner(step + 1), inner(step)]);
-            }
-            if !info.is_pole(side) {
-                emit([outer(segment), outer(segment + 1), inner(apex)]);
-            }
-            reached = apex;
+            segment += 1;
         }
-        if piece.stretch.segments().end == side_end {
-            for step in reached..rail.steps {
-                emit([outer(side_end), inner(step + 1), inner(step)]);
-            }
-            reached = 0;
-        }
+    }
+    for step in apex..steps {
+        push([outer(segment), vertex(step + 1), vertex(step)]);
     }
 }
 
-/// The position of the middle of a segment, measured along u or v, leaning the way of the inner cells' diagonals.
-fn middle_of(stretch: Stretch, segment: u32, side: usize) -> u32 {
-    let step = (stretch.end - stretch.start) / stretch.count;
-    let lean = step - step / 2 - u32::from(side == 1 || side == 2);
-    match side {
-        0 | 1 => stretch.start + step * (segment - stretch.first) + lean,
-        _ => ONE - stretch.end + step * (stretch.segments().end - 1 - segment) + lean,
+/// Between even marks the middle is halfway between two lines of the grid. There it leans to the
+/// one that gives the diagonal of the inner cells.
+fn twice_middle([start, end]: [u32; 2], side: usize, is_even: bool) -> u32 {
+    let lean = if is_even { (end - start) / 64 } else { 0 };
+    if side.is_multiple_of(2) {
+        start + end + lean
+    } else {
+        start + end - lean
     }
-}
-
-fn nearest_line(lines: Stretch, position: u32) -> u32 {
-    let step = (lines.end - lines.start) / lines.count;
-    lines.first + ((position - lines.start + step / 2) / step).min(lines.count)
 }

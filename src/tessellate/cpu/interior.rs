@@ -1,85 +1,71 @@
-//! Evaluates the inner grid of a patch. The twin of `interior.wgsl`.
+//! Evaluates the inner grid of a face. The twin of `interior.wgsl`.
 //!
 //! Each lane takes a column, as an invocation does on the GPU. Several strips of lanes go down their columns together,
 //! so that memory is written row by row.
 
-use std::ops::Range;
-
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::Vec4;
 
+use super::face::Face;
 use super::lanes::{VANISHING, bernstein, combine, store};
-use super::line::{self, Line};
+use super::line::{self, Line, RUN};
 use super::net::Net;
 use crate::simd::{LANES, Vectors, cross, square};
 use crate::tessellate::Vertex;
-use crate::tessellate::pattern::Pattern;
-use crate::tessellate::ruler::{Stretch, to_unit};
+use crate::tessellate::ruler::{Marks, to_unit};
 use crate::tessellate::tables::Kernel;
 
 /// The strips that go down together. Their curves stay in the first cache.
-const STRIPS: usize = 4;
+const STRIPS: usize = RUN / LANES;
 
-/// Evenly spaced columns and rows of an inner grid. They are numbered from the border, so the first inner ones are 1.
-struct Block {
-    columns: (Stretch, Range<u32>),
-    rows: Stretch,
+/// Some columns of an inner grid.
+struct Block<'a> {
+    first: usize,
+    count: usize,
     /// Of the whole inner grid.
     width: usize,
+    rows: Marks<'a>,
 }
 
-impl Block {
-    fn rows(&self) -> Range<u32> {
-        self.rows.first.max(1)..self.rows.segments().end
-    }
-
+impl Block<'_> {
+    /// Rows are numbered from the border, so the first inner one is 1.
     fn row<'a>(&self, row: u32, vertices: &'a mut [Vertex]) -> &'a mut [Vertex] {
-        let Range { start, end } = self.columns.1;
-        &mut vertices[(row as usize - 1) * self.width..][start as usize - 1..end as usize - 1]
-    }
-
-    fn line(&self, across: f32) -> Line {
-        let (stretch, columns) = &self.columns;
-        let skip = (columns.start - stretch.first) as f32;
-        Line {
-            axis: 0,
-            across,
-            start: to_unit(stretch.start),
-            step: stretch.step(),
-            skip,
-        }
+        &mut vertices[(row as usize - 1) * self.width + self.first..][..self.count]
     }
 }
 
 pub(super) fn evaluate(
     level: Level,
-    net: &Net,
-    pattern: &Pattern,
-    patch: usize,
+    face: &Face,
+    [columns, rows]: [Marks; 2],
     vertices: &mut [Vertex],
 ) {
-    let width = pattern.shapes[patch].inner()[0] as usize;
-    for columns in pattern.grid(patch, 0).take_while(|_| width > 0) {
-        let end = columns.segments().end;
-        for first in (columns.first.max(1)..end).step_by(STRIPS * LANES) {
-            for rows in pattern.grid(patch, 1) {
-                let block = &Block {
-                    columns: (columns, first..end.min(first + (STRIPS * LANES) as u32)),
-                    rows,
-                    width,
-                };
-                let is_done = net.info.kernel() == Kernel::Cubic
-                    && dispatch!(level, simd => strips(simd, net, block, vertices));
-                // Lines take weights and any degree, and know what to do where a normal vanishes.
-                for row in block.rows().take_while(|_| !is_done) {
-                    line::evaluate(
-                        level,
-                        net,
-                        block.line(rows.parameter(row)),
-                        block.row(row, vertices),
-                    );
-                }
+    let width = columns.segments as usize - 1;
+    for first in (0..width).step_by(RUN) {
+        let block = &Block {
+            first,
+            count: RUN.min(width - first),
+            width,
+            rows,
+        };
+        let column = |index: u32| columns.get(first as u32 + 1 + index);
+        if face.is_lone() && face.info.kernel() == Kernel::Cubic {
+            let net = &face.net(0);
+            let line = &Line::new(0, 0.0, block.count, |index| to_unit(column(index)));
+            if dispatch!(level, simd => strips(simd, net, block, line, vertices)) {
+                continue;
             }
+        }
+        // Lines take pieces, weights and any degree, and know what to do where a normal vanishes.
+        for row in 1..rows.segments {
+            line::across_face(
+                level,
+                face,
+                0,
+                rows.get(row),
+                column,
+                block.row(row, vertices),
+            );
         }
     }
 }
@@ -163,25 +149,25 @@ fn add<S: Simd>(mut sum: Vectors<S>, terms: &[Vectors<S>], weights: &[f32]) -> V
 
 /// Fills the block of a polynomial bicubic patch. Returns whether every normal can be trusted.
 #[inline(always)]
-fn strips<S: Simd>(simd: S, net: &Net, block: &Block, vertices: &mut [Vertex]) -> bool {
-    let Line {
-        start, step, skip, ..
-    } = block.line(0.0);
-    let count = block.columns.1.len();
-    let lanes = f32x16::from_fn(simd, |lane| lane as f32);
-    let last = f32x16::splat(simd, count as f32 - 1.0);
+fn strips<S: Simd>(
+    simd: S,
+    net: &Net,
+    block: &Block,
+    columns: &Line,
+    vertices: &mut [Vertex],
+) -> bool {
     let mut strips = [const { None }; STRIPS];
-    for (strip, first) in strips.iter_mut().zip((0..count).step_by(LANES)) {
+    for (strip, first) in strips.iter_mut().zip((0..block.count).step_by(LANES)) {
         *strip = Some(Strip::new(
             simd,
             net,
-            ((lanes + first as f32).min(last) + skip).mul_add(step, start),
+            f32x16::from_slice(simd, &columns.along[first..][..LANES]),
         ));
     }
     let mut least = f32x16::splat(simd, f32::MAX);
     let one = f32x16::splat(simd, 1.0);
-    for row in block.rows() {
-        let v = block.rows.parameter(row);
+    for row in 1..block.rows.segments {
+        let v = to_unit(block.rows.get(row));
         let [ss, sv, vv] = [(1.0 - v) * (1.0 - v), (1.0 - v) * v, v * v];
         let cubic = [ss * v, sv * v, vv * v];
         let first = ss * ss * (1.0 - v);

@@ -5,6 +5,7 @@
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
+use super::face::{Face, point_on};
 use super::lanes::{VANISHING, bernstein, combine, store};
 use super::net::{MAX_ORDER, Net};
 use crate::simd::{LANES, cross, square};
@@ -13,65 +14,104 @@ use crate::tessellate::tables::Kernel;
 
 const INWARD_STEP: f32 = 1.0 / 2048.0;
 
-/// Evenly spaced points on a line of a patch. Point k is at `start + (skip + k) · step` along `axis`.
-#[derive(Clone, Copy)]
+/// The most points in one [`Line`].
+pub(super) const RUN: usize = 4 * LANES;
+
+/// Points on a line of a piece, in its own parameters.
 pub(super) struct Line {
     pub axis: usize,
     /// The other parameter.
     pub across: f32,
-    pub start: f32,
-    pub step: f32,
-    pub skip: f32,
+    /// The last is repeated to fill its group of lanes.
+    pub along: [f32; RUN],
+}
+
+impl Line {
+    #[inline(always)]
+    pub fn new(axis: usize, across: f32, count: usize, along: impl Fn(u32) -> f32) -> Self {
+        let mut line = Self {
+            axis,
+            across,
+            along: [0.0; RUN],
+        };
+        for (index, slot) in (0..).zip(&mut line.along[..count]) {
+            *slot = along(index);
+        }
+        let last = line.along[count - 1];
+        line.along[count..count.next_multiple_of(LANES)].fill(last);
+        line
+    }
+}
+
+/// Fills `vertices` with points of a face, at each `position` along `axis`.
+#[inline]
+pub(super) fn across_face(
+    simd: Level,
+    face: &Face,
+    axis: usize,
+    across: u32,
+    position: impl Fn(u32) -> u32,
+    vertices: &mut [Vertex],
+) {
+    let at = |index: usize| point_on(axis, position(index as u32), across);
+    let mut first = 0;
+    while first < vertices.len() {
+        let mut end = vertices.len().min(first + RUN);
+        let piece = face.layout.locate(at(first));
+        if !face.is_lone() {
+            end = (first + 1..end)
+                .find(|&index| face.layout.locate(at(index)) != piece)
+                .unwrap_or(end);
+        }
+        let area = face.layout.pieces[piece];
+        let scale = 1.0 / (area.high - area.low)[axis] as f32;
+        let along = |index: u32| {
+            position(first as u32 + index).wrapping_sub(area.low[axis]) as i32 as f32 * scale
+        };
+        let line = Line::new(axis, area.local(at(first))[1 - axis], end - first, along);
+        evaluate(simd, &face.net(piece), &line, &mut vertices[first..end]);
+        first = end;
+    }
 }
 
 /// Fills `vertices` with the points of `line`.
-pub(super) fn evaluate(simd: Level, net: &Net, line: Line, vertices: &mut [Vertex]) {
+fn evaluate(simd: Level, net: &Net, line: &Line, vertices: &mut [Vertex]) {
     if sample(simd, net, line, 0.0, vertices) >= VANISHING {
         return;
     }
     // Where the cross product vanishes, as on a collapsed side, the normal is the limit from inside. Two samples on the
     // way to the middle show the order of the zero by their ratio. With that divided out, they are extrapolated back.
-    const CHUNK: usize = 4 * LANES;
-    let is_lost = |vertex: &Vertex| vertex.normal == [0.0; 3];
-    for (index, chunk) in vertices
-        .chunks_mut(CHUNK)
-        .enumerate()
-        .filter(|(_, chunk)| chunk.iter().any(is_lost))
-    {
-        let line = Line {
-            skip: line.skip + (index * CHUNK) as f32,
-            ..line
-        };
-        let mut near = [Vertex::default(); CHUNK];
-        let mut far = [Vertex::default(); CHUNK];
-        sample(simd, net, line, INWARD_STEP, &mut near[..chunk.len()]);
-        sample(simd, net, line, 2.0 * INWARD_STEP, &mut far[..chunk.len()]);
-        for (vertex, (near, far)) in chunk
-            .iter_mut()
-            .zip(near.iter().zip(&far))
-            .filter(|(vertex, _)| is_lost(vertex))
-        {
-            let near = Vec3::from(near.normal);
-            let far = Vec3::from(far.normal);
-            let ratio = (0.5
-                * ((far.length_squared() + 1e-30) / (near.length_squared() + 1e-30)).log2())
-            .round()
-            .exp2();
-            let normal = 2.0 * ratio * near - far;
-            // A patch with no area has no normal, but a vertex must hold one.
-            vertex.normal = if normal.length_squared() > 1e-28 {
-                normal.normalize()
-            } else {
-                Vec3::Z
-            }
-            .into();
+    let [mut near, mut far] = [[Vertex::default(); RUN]; 2];
+    sample(simd, net, line, INWARD_STEP, &mut near[..vertices.len()]);
+    sample(
+        simd,
+        net,
+        line,
+        2.0 * INWARD_STEP,
+        &mut far[..vertices.len()],
+    );
+    for (index, vertex) in vertices.iter_mut().enumerate() {
+        if vertex.normal != [0.0; 3] {
+            continue;
         }
+        let near = Vec3::from(near[index].normal);
+        let far = Vec3::from(far[index].normal);
+        let squared_ratio = (far.length_squared() + 1e-30) / (near.length_squared() + 1e-30);
+        let normal = 2.0 * (0.5 * squared_ratio.log2()).round().exp2() * near - far;
+        // A patch with no area has no normal, but a vertex must hold one.
+        let has_area = normal.length_squared() > 1e-28;
+        vertex.normal = if has_area {
+            normal.normalize()
+        } else {
+            Vec3::Z
+        }
+        .into();
     }
 }
 
 /// Evaluates the line, moved by `inward` toward the middle of the patch. Returns the least squared length of a cross
 /// product. A normal is zero where that is too short to trust. Moved, it is the cross product itself.
-fn sample(level: Level, net: &Net, line: Line, inward: f32, vertices: &mut [Vertex]) -> f32 {
+fn sample(level: Level, net: &Net, line: &Line, inward: f32, vertices: &mut [Vertex]) -> f32 {
     match net.info.kernel() {
         Kernel::Cubic => {
             dispatch!(level, simd => kernel::<_, 4, false>(simd, net, line, inward, vertices))
@@ -89,7 +129,7 @@ fn sample(level: Level, net: &Net, line: Line, inward: f32, vertices: &mut [Vert
 fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
     simd: S,
     net: &Net,
-    line: Line,
+    line: &Line,
     inward: f32,
     vertices: &mut [Vertex],
 ) -> f32 {
@@ -101,13 +141,14 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
     let sign = if line.axis == 0 { 1.0 } else { -1.0 };
 
     let splat = |value: f32| f32x16::splat(simd, value);
-    let mut index = f32x16::from_fn(simd, |lane| lane as f32) + line.skip;
-    let last = splat(line.skip + vertices.len() as f32 - 1.0);
     let mut least = splat(f32::MAX);
-    for chunk in vertices.chunks_mut(LANES) {
-        let t = index.min(last).mul_add(line.step, line.start);
+    for (chunk, along) in vertices
+        .chunks_mut(LANES)
+        .zip(line.along.chunks_exact(LANES))
+    {
+        let t = f32x16::from_slice(simd, along);
         let t = t + t.simd_le(0.5).select(splat(inward), splat(-inward));
-        index += LANES as f32;
+
         let (values, slopes) = bernstein::<_, N>(degree, t, splat(1.0) - t, splat(1.0));
         let [x, y, z, w] = combine(&curves.points[..=degree], &values);
         let a = combine(&curves.steps[..degree], &slopes);

@@ -5,179 +5,185 @@ mod border;
 mod bounds;
 mod budget;
 mod derivatives;
-mod error;
+mod face;
 mod indices;
 mod interior;
 mod lanes;
+mod lattice;
 mod line;
+mod march;
+mod marks;
 mod net;
+mod pieces;
+mod plan;
 mod rates;
 mod seams;
+mod texture;
+mod view;
+mod walker;
+mod zones;
 
 use std::ops::Range;
 
-use glam::{Vec3, Vec4};
-use rayon::prelude::*;
+use glam::Vec3;
 
-pub(crate) use self::bounds::Bound;
-use self::net::Net;
-use super::nets::{self, Precision};
+use self::face::Face;
+use self::plan::Bounded;
+use super::packed::Packed;
 use super::pattern::{JobSize, Pattern, Size, TRIANGLES, VERTICES};
-use super::settings::{Goal, Settings, check_tolerance};
-use super::tables::Tables;
+use super::settings::{Goal, check_tolerance};
 use super::{Detail, Options, Statistics, TessellateError, TriangleMesh, Vertex};
-use crate::patch::PatchSet;
+use crate::patch::{LimitSurface, PatchSet};
 
-/// Makes a mesh on the CPU, with the same guarantees as the GPU. It runs on rayon's current thread pool.
+/// Makes a mesh on the CPU, with the same guarantees as the GPU. It runs on rayon's current thread
+/// pool.
 ///
 /// # Errors
 /// If the options are out of range, or the mesh would be too large. The error says what would work.
 pub fn tessellate(patches: &PatchSet, options: &Options) -> Result<TriangleMesh, TessellateError> {
-    let mut surface = CpuSurface::new(patches);
-    let (pattern, statistics) = surface.plan(options)?;
-    check_tolerance(options, &statistics)?;
-    surface.evaluate(&pattern);
-    surface.triangulate(&pattern);
-    Ok(pattern.mesh(
-        &surface.tables,
-        surface.precision.origin,
-        surface.vertices,
-        surface.triangles,
-        statistics,
-    ))
+    CpuSurface::new(Packed::of_patches(patches, patches.grids())).into_mesh(options)
 }
 
-/// A patch set prepared for the CPU stages, with the memory that they reuse from one frame to the next.
+impl LimitSurface {
+    /// Makes a mesh on the CPU, face by face. A level counts the segments along each edge of the
+    /// cage. In [`TriangleMesh::patch_starts`], the vertices of a face all count as those of its
+    /// first patch.
+    ///
+    /// # Errors
+    /// As for [`tessellate()`].
+    pub fn tessellate(&self, options: &Options) -> Result<TriangleMesh, TessellateError> {
+        CpuSurface::new(Packed::of_limit(self, &self.unfolded_for(options))).into_mesh(options)
+    }
+}
+
+/// A surface prepared for the CPU stages, with the memory that they reuse from one frame to the next.
 pub(crate) struct CpuSurface {
-    tables: Tables,
-    pub precision: Precision,
+    pub packed: Packed,
+    /// These two are made when an adaptive mode needs them.
     coarsest: Option<Size>,
-    nets: Vec<Vec4>,
-    /// Empty until an adaptive mode needs them.
-    bounds: Vec<Bound>,
+    bounded: Option<Bounded>,
     seam_points: Vec<Vec3>,
     pub vertices: Vec<Vertex>,
     pub triangles: Vec<[u32; 3]>,
 }
 
 impl CpuSurface {
-    pub fn new(set: &PatchSet) -> Self {
-        let tables = Tables::new(set);
-        let precision = Precision::of(set);
-        let nets = nets::pack_all(set, &tables, precision.origin);
-        let (bounds, seam_points, vertices, triangles) = Default::default();
+    pub fn new(packed: Packed) -> Self {
         Self {
-            tables,
-            precision,
+            packed,
             coarsest: None,
-            nets,
-            bounds,
-            seam_points,
-            vertices,
-            triangles,
+            bounded: None,
+            seam_points: Vec::new(),
+            vertices: Vec::new(),
+            triangles: Vec::new(),
         }
     }
 
-    /// Makes the next plan bound the patches again, as it must after their points have moved.
-    pub fn forget_bounds(&mut self) {
-        self.bounds.clear();
+    /// Follows the `changed` patches of the set that it was made of, with each patch as a face.
+    pub fn update(&mut self, set: &PatchSet, changed: impl Iterator<Item = usize>) {
+        for id in changed {
+            let net = self.packed.repack(set, &[id]);
+            self.packed.nets[self.packed.tables.faces[id].net_range(0)].copy_from_slice(&net);
+            self.forget_bounds();
+        }
     }
 
-    /// Decides how to cut the patches.
+    /// Makes the next plan bound the faces again, as it must after their points have moved.
+    pub fn forget_bounds(&mut self) {
+        self.bounded = None;
+    }
+
+    pub fn into_mesh(mut self, options: &Options) -> Result<TriangleMesh, TessellateError> {
+        let (pattern, statistics) = self.plan(options)?;
+        check_tolerance(options, &statistics)?;
+        self.evaluate(&pattern);
+        self.triangulate(&pattern);
+        let Packed {
+            tables, precision, ..
+        } = &self.packed;
+        Ok(pattern.mesh(
+            tables,
+            precision.origin,
+            self.vertices,
+            self.triangles,
+            statistics,
+        ))
+    }
+
+    /// Decides how to cut the faces.
     pub fn plan(&mut self, options: &Options) -> Result<(Pattern, Statistics), TessellateError> {
-        let tables = &self.tables;
+        let packed = &self.packed;
+        let tables = &packed.tables;
         if let Detail::Level(level) = options.detail {
             let pattern = Pattern::uniform(tables, level, JobSize::HARDWARE, u64::MAX)?;
-            let statistics = pattern.statistics(None);
+            let statistics = pattern.statistics(tables, None);
             return Ok((pattern, statistics));
         }
         let coarsest = *self.coarsest.get_or_insert_with(|| Size::coarsest(tables));
-        let goal = Goal::new(tables, &self.precision, coarsest, options)?;
-        let settings: &Settings = &goal.settings;
-        let nets = || {
-            tables
-                .patches
-                .par_iter()
-                .with_min_len(4)
-                .map(|info| Net::new(&self.nets, info))
-        };
-        if self.bounds.is_empty() {
-            nets()
-                .map(|net| Bound::of(&net, settings.slight))
-                .collect_into_vec(&mut self.bounds);
-        }
-        let mut rulers = Vec::with_capacity(settings.ruler_count());
-        rulers.par_extend(
-            nets()
-                .zip(&self.bounds)
-                .flat_map_iter(|(net, bound)| rates::choose(&net, bound, &goal)),
-        );
-        let seams: Vec<_> = tables
-            .seams
-            .par_iter()
-            .with_min_len(1024)
-            .map(|&seam| agree::ruler(tables, &rulers, seam))
-            .collect();
-        rulers.extend(seams);
-
-        let scale = budget::fit(tables, &rulers, settings.budget());
-        let patches = nets().zip(&self.bounds).zip(rulers.par_chunks_exact(2));
-        let errors = patches
-            .map(|((net, bound), rulers)| rates::measure(&net, bound, settings, rulers, scale));
-        let error = goal.error(errors.reduce(|| 0.0, f32::max));
-        let pattern = Pattern::new(tables, rulers, scale, JobSize::HARDWARE);
-        let statistics = pattern.statistics(Some(error));
+        let goal = Goal::new(tables, &packed.precision, coarsest, options)?;
+        // One visit to the thread pool for all stages, so that its threads stay awake between them.
+        let (pattern, error) = rayon::scope(|_| {
+            self.bounded
+                .get_or_insert_with(|| Bounded::new(packed))
+                .plan(packed, &goal.settings)
+        });
+        let statistics = pattern.statistics(tables, Some(goal.error(error)));
         Ok((pattern, statistics))
     }
 
     /// Fills [`CpuSurface::vertices`].
     pub fn evaluate(&mut self, pattern: &Pattern) {
-        let tables = &self.tables;
-        let nets = &self.nets;
+        let packed = &self.packed;
+        let tables = &packed.tables;
         resize(
             &mut self.seam_points,
             tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
         );
         resize(&mut self.vertices, pattern.total()[VERTICES] as usize);
-        // One visit to the thread pool for both stages, so that its threads do not fall asleep between them.
+        // Likewise.
         rayon::scope(|_| {
-            seams::evaluate(tables, nets, pattern, &mut self.seam_points);
+            seams::evaluate(packed, pattern, &mut self.seam_points);
             let simd = fearless_simd::Level::new();
             let seam_points = &self.seam_points;
+            let fill = |id: usize, vertices: &mut [Vertex]| {
+                let face = Face::new(packed, &tables.faces[id]);
+                let (outer, inner) = vertices.split_at_mut(pattern.shapes[id].border as usize);
+                border::evaluate(simd, &face, pattern.border(tables, id), seam_points, outer);
+                if !inner.is_empty() {
+                    interior::evaluate(
+                        simd,
+                        &face,
+                        [pattern.grid(id, 0), pattern.grid(id, 1)],
+                        inner,
+                    );
+                }
+                if let Some(info) = tables.textures.get(id) {
+                    texture::evaluate(&Face::new(packed, info), vertices);
+                }
+            };
             fill_each(
                 pattern,
                 VERTICES,
-                0..tables.patches.len(),
+                0..tables.faces.len(),
                 &mut self.vertices,
-                &|patch, vertices| {
-                    let net = Net::new(nets, &tables.patches[patch]);
-                    let (outer, inner) =
-                        vertices.split_at_mut(pattern.shapes[patch].border as usize);
-                    border::evaluate(
-                        simd,
-                        &net,
-                        pattern.border(tables, patch),
-                        seam_points,
-                        outer,
-                    );
-                    interior::evaluate(simd, &net, pattern, patch, inner);
-                },
+                &fill,
             );
         });
     }
 
     /// Fills [`CpuSurface::triangles`].
     pub fn triangulate(&mut self, pattern: &Pattern) {
-        let tables = &self.tables;
+        let tables = &self.packed.tables;
         resize(&mut self.triangles, pattern.total()[TRIANGLES] as usize);
+        let fill = |face: usize, triangles: &mut [[u32; 3]]| {
+            indices::write(tables, pattern, face, triangles)
+        };
         fill_each(
             pattern,
             TRIANGLES,
-            0..tables.patches.len(),
+            0..tables.faces.len(),
             &mut self.triangles,
-            &|patch, triangles| {
-                indices::write(tables, pattern, patch, triangles);
-            },
+            &fill,
         );
     }
 }

@@ -1,16 +1,16 @@
-//! One point at a time, for the stages that analyse a patch. The twin of `shared/surface.wgsl`.
+//! One point at a time, for the stages that analyse a piece. The twin of `shared/surface.wgsl`.
 
 use glam::{Vec3, Vec3A, Vec4};
 
 use crate::patch::Patch;
 use crate::tessellate::nets::NET_HEADER;
-use crate::tessellate::tables::PatchInfo;
+use crate::tessellate::tables::FaceInfo;
 
 pub(super) const MAX_ORDER: usize = Patch::MAX_DEGREE + 1;
 
-/// One patch's entry in the table of nets.
+/// One piece's entry in the table of nets.
 pub(super) struct Net<'a> {
-    pub info: &'a PatchInfo,
+    pub info: &'a FaceInfo,
     pub anchor: Vec3,
     pub scale: f32,
     /// The texture coordinates at u = 0 and at u = 1, each for v = 0 and v = 1.
@@ -20,14 +20,14 @@ pub(super) struct Net<'a> {
 }
 
 impl<'a> Net<'a> {
-    pub fn new(nets: &'a [Vec4], info: &'a PatchInfo) -> Self {
-        let (header, points) = nets[info.net_range()].split_at(NET_HEADER);
+    pub fn new(entry: &'a [Vec4], info: &'a FaceInfo) -> Self {
+        let (header, rest) = entry.split_at(NET_HEADER);
         Self {
             info,
             anchor: header[0].truncate(),
             scale: header[0].w,
             texture: [header[1], header[2]],
-            points,
+            points: &rest[..rest.len() - info.has_caps as usize],
         }
     }
 
@@ -61,6 +61,7 @@ pub(super) struct Column {
 }
 
 /// A point of the surface and its derivatives, in the net's units.
+#[derive(Clone, Copy)]
 pub(super) struct Jet {
     pub position: Vec3A,
     pub u: Vec3A,

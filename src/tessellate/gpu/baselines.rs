@@ -28,7 +28,7 @@ impl Baseline {
         Stage::new(
             Shader::Baselines,
             entry,
-            &[Slot::Page, Slot::Nets, Slot::Patches, Slot::Vertices],
+            &[Slot::Page, Slot::Nets, Slot::Faces, Slot::Vertices],
         )
     }
 }
@@ -42,9 +42,9 @@ impl GpuSurface {
         for (page, buffers) in &mut fixed.pages {
             let vertices = page.size[VERTICES];
             let (kernels, jobs) = match baseline {
-                Baseline::Naive => (&self.tables.kernels[..], vertices),
+                Baseline::Naive => (&self.packed.tables.kernels[..], vertices),
                 Baseline::StoreOnly => (
-                    &self.tables.kernels[..1],
+                    &self.packed.tables.kernels[..1],
                     vertices.div_ceil(Baseline::STORES),
                 ),
             };
@@ -55,7 +55,8 @@ impl GpuSurface {
                     baseline.stage(),
                     Variant {
                         kernel,
-                        has_view: false,
+                        is_lone: true,
+                        is_even: true,
                         jobs: self.pipelines.jobs,
                     },
                     Jobs::Known(jobs),

@@ -18,25 +18,31 @@ pub(super) enum Slot {
     Settings,
     Page,
     Nets,
-    Patches,
+    Faces,
     Parts,
-    Seams,
-    Bounds,
     Rulers,
+    Marks,
     Shapes,
     Offsets,
     SeamPoints,
     Vertices,
     Triangles,
     Tally,
+    Lines,
+    Spans,
+    Hulls,
+    Bounds,
+    CloseUps,
+    Zones,
+    Plans,
     BlockTotals,
     /// The buffer of [`Slot::Page`], for the one stage that writes it.
     NextPage,
     Launch,
-    StencilStage,
+    StepRange,
+    Steps,
     TermStarts,
     Terms,
-    NetPoints,
     Points,
     /// The buffer of [`Slot::Nets`], for the one stage that writes it.
     NewNets,
@@ -45,21 +51,20 @@ pub(super) enum Slot {
 impl Slot {
     pub fn binding_type(self) -> wgpu::BufferBindingType {
         match self {
-            Self::Settings | Self::Page | Self::StencilStage => wgpu::BufferBindingType::Uniform,
+            Self::Settings | Self::Page | Self::StepRange => wgpu::BufferBindingType::Uniform,
             Self::Nets
-            | Self::Patches
+            | Self::Faces
             | Self::Parts
-            | Self::Seams
+            | Self::Steps
             | Self::TermStarts
-            | Self::Terms
-            | Self::NetPoints => wgpu::BufferBindingType::Storage { read_only: true },
+            | Self::Terms => wgpu::BufferBindingType::Storage { read_only: true },
             _ => wgpu::BufferBindingType::Storage { read_only: false },
         }
     }
 
     fn usage(self) -> BufferUsages {
         let special = match self {
-            Self::Settings | Self::Page | Self::StencilStage => BufferUsages::UNIFORM,
+            Self::Settings | Self::Page | Self::StepRange => BufferUsages::UNIFORM,
             Self::Vertices => BufferUsages::VERTEX,
             Self::Triangles => BufferUsages::INDEX,
             Self::Launch => BufferUsages::INDIRECT,
@@ -71,20 +76,26 @@ impl Slot {
     fn description(self) -> &'static str {
         match self {
             Self::Nets | Self::NewNets => "the control points",
-            Self::StencilStage
-            | Self::TermStarts
-            | Self::Terms
-            | Self::NetPoints
-            | Self::Points => "the stencils",
-            Self::Patches | Self::Bounds | Self::Shapes => "the table of patches",
-            Self::Parts | Self::Seams | Self::Rulers | Self::Offsets => "the table of seams",
-            Self::SeamPoints => "the points on seams",
-            Self::Vertices => "the vertices of one patch",
-            Self::Triangles => "the triangles of one patch",
+            Self::StepRange | Self::TermStarts | Self::Terms | Self::Steps | Self::Points => {
+                "the stencils"
+            }
+            Self::Faces
+            | Self::Bounds
+            | Self::Shapes
+            | Self::Lines
+            | Self::Spans
+            | Self::Hulls
+            | Self::Plans => "the table of faces",
+            Self::Parts | Self::Rulers | Self::Offsets => "the table of seams",
+            Self::SeamPoints | Self::Marks => "the points on seams",
+            Self::Vertices => "the vertices of one face",
+            Self::Triangles => "the triangles of one face",
             Self::Settings
             | Self::Page
             | Self::NextPage
             | Self::Tally
+            | Self::CloseUps
+            | Self::Zones
             | Self::BlockTotals
             | Self::Launch => "a frame's state",
         }
@@ -97,8 +108,8 @@ impl Slot {
 pub(super) struct Page {
     pub base: [u32; 4],
     pub size: [u32; 4],
-    pub first_patch: u32,
-    pub end_patch: u32,
+    pub first_face: u32,
+    pub end_face: u32,
     pub scale: Scale,
     pub seam_point_base: u32,
     pub seam_job_base: u32,
@@ -107,28 +118,28 @@ pub(super) struct Page {
 }
 
 impl Page {
-    /// Enough to draw `patches`.
-    pub fn new(offsets: &[[u32; 4]], patches: Range<usize>) -> Self {
-        let base = offsets[patches.start];
-        let end = offsets[patches.end];
+    /// Enough to draw `faces`.
+    pub fn new(offsets: &[[u32; 4]], faces: Range<usize>) -> Self {
+        let base = offsets[faces.start];
+        let end = offsets[faces.end];
         let size = std::array::from_fn(|lane| end[lane] - base[lane]);
         Self {
             base,
             size,
-            first_patch: patches.start as u32,
-            end_patch: patches.end as u32,
+            first_face: faces.start as u32,
+            end_face: faces.end as u32,
             ..Self::zeroed()
         }
     }
 
     /// Enough to evaluate them too.
-    pub fn of_pattern(pattern: &Pattern, patches: Range<usize>) -> Self {
+    pub fn of_pattern(pattern: &Pattern, faces: Range<usize>) -> Self {
         Self {
             scale: pattern.scale,
             seam_point_base: pattern.total()[VERTICES],
             seam_job_base: pattern.total()[JOBS],
             seam_jobs: pattern.seam_total()[JOBS],
-            ..Self::new(&pattern.offsets, patches)
+            ..Self::new(&pattern.offsets, faces)
         }
     }
 }
@@ -147,6 +158,7 @@ pub(super) struct Launch {
 pub(super) struct Tally {
     pub error: f32,
     pub visible_patches: u32,
+    pub close_ups: u32,
     pub over: [u32; 3],
     pub totals: [u32; 96],
 }
@@ -193,6 +205,10 @@ impl Buffers {
             Slot::NewNets => Slot::Nets,
             _ => slot,
         }]
+    }
+
+    pub fn has(&self, slot: Slot) -> bool {
+        self.buffers.contains_key(&slot)
     }
 
     pub fn all(&self) -> impl Iterator<Item = &wgpu::Buffer> {

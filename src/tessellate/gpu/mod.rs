@@ -10,6 +10,7 @@ mod readback;
 mod stage;
 mod stencils;
 mod surface;
+mod upload;
 
 use std::sync::Arc;
 
@@ -21,6 +22,7 @@ pub(crate) use readback::{block_on, read_buffer};
 pub use surface::GpuSurface;
 
 use self::pipelines::Pipelines;
+use super::packed::Packed;
 use super::pattern::JobSize;
 use super::{Options, TessellateError, TriangleMesh};
 use crate::patch::{LimitSurface, PatchSet};
@@ -88,15 +90,22 @@ impl GpuTessellator {
     /// # Errors
     /// If their control points do not fit in one buffer: about 440,000 bicubic patches at the default limits.
     pub fn upload(&self, patches: &PatchSet) -> Result<GpuSurface, TessellateError> {
-        GpuSurface::new(self.pipelines.clone(), patches)
+        self.upload_packed(Packed::of_patches(patches, patches.grids()))
+    }
+
+    pub(crate) fn upload_packed(&self, packed: Packed) -> Result<GpuSurface, TessellateError> {
+        GpuSurface::new(self.pipelines.clone(), packed)
     }
 
     /// Copies a limit surface to the GPU, with its stencils, so that [`GpuSurface::move_cage`] can animate it.
+    /// It is meshed as by [`LimitSurface::tessellate`].
     ///
     /// # Errors
     /// If its control points or its stencils do not fit in a buffer.
     pub fn upload_limit(&self, surface: &LimitSurface) -> Result<GpuSurface, TessellateError> {
-        self.upload(surface.patches())?.with_stencils(surface)
+        let unfolded = surface.unfolded_for_frames();
+        self.upload_packed(Packed::of_limit(surface, &unfolded))?
+            .with_stencils(surface, &unfolded)
     }
 
     /// Makes a mesh on the GPU and waits for it, like [`tessellate`](super::tessellate) on the CPU.
@@ -124,3 +133,6 @@ impl GpuTessellator {
         self.upload(patches)?.into_mesh(options).await
     }
 }
+
+#[cfg(test)]
+mod tests;

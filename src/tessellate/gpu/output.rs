@@ -3,7 +3,6 @@
 //! A [`Fixed`] mesh follows a pattern that the CPU knows, and may span many batches.
 //! An [`Adaptive`] one is laid out by the GPU in every frame, in one batch that has room for its budget.
 
-use bytemuck::Zeroable;
 use glam::Vec4;
 
 use super::Batch;
@@ -11,9 +10,10 @@ use super::batch::{capacity, reserve_page};
 use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Tally};
 use super::pipelines::{Pipelines, Variant};
 use super::readback::{self, read_buffer};
-use super::stage::{SCAN_BLOCK, Shader, Stage, WORKGROUP};
+use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
 use crate::tessellate::pattern::{JOBS, Pattern, Shape, VERTICES, pages};
-use crate::tessellate::ruler::{Ruler, Scale, Span};
+use crate::tessellate::records::{Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone};
+use crate::tessellate::ruler::Ruler;
 use crate::tessellate::settings::Goal;
 use crate::tessellate::tables::{Kernel, Tables};
 use crate::tessellate::{Statistics, TessellateError, Vertex};
@@ -23,22 +23,19 @@ pub(super) struct Recorder<'a> {
     pub pass: wgpu::ComputePass<'a>,
     pub pipelines: &'a Pipelines,
     pub tables: &'a Tables,
-    /// Whether a ruler may have several spans.
-    pub has_view: bool,
+    /// Whether the marks are evenly spaced.
+    pub is_even: bool,
 }
 
 impl Recorder<'_> {
     fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
-        let has_view = self.has_view
-            && !matches!(
-                stage.shader,
-                Shader::Stencils | Shader::Bounds | Shader::Scan
-            );
-        let variant = Variant {
+        let job_size = self.pipelines.jobs.fitted_to(self.tables);
+        let variant = stage.variant(Variant {
             kernel,
-            has_view,
-            jobs: self.pipelines.jobs.fitted_to(self.tables),
-        };
+            is_lone: self.tables.is_lone(),
+            is_even: self.is_even,
+            jobs: job_size,
+        });
         buffers.dispatch(&mut self.pass, self.pipelines, stage, variant, jobs);
     }
 
@@ -46,10 +43,17 @@ impl Recorder<'_> {
         self.run_as(buffers, stage, Kernel::Cubic, jobs);
     }
 
-    /// Runs a stage that evaluates patches, once for each kernel that the surface needs.
+    /// Runs a stage that evaluates faces, once for each kernel that the surface needs.
     fn run_kernels(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
         for &kernel in &self.tables.kernels {
             self.run_as(buffers, stage, kernel, jobs);
+        }
+    }
+
+    fn vertices(&mut self, buffers: &mut Buffers, jobs: Jobs) {
+        self.run_kernels(buffers, Stage::VERTICES, jobs);
+        if !self.tables.textures.is_empty() {
+            self.run_kernels(buffers, Stage::TEXTURE, jobs);
         }
     }
 
@@ -68,13 +72,14 @@ impl Recorder<'_> {
 pub(super) struct Fixed {
     pub pattern: Pattern,
     pub pages: Vec<(Page, Buffers)>,
-    /// Whether some ruler has several spans.
-    pub is_graded: bool,
+    /// Whether it has no marks.
+    pub is_even: bool,
     /// Triangles follow from the pattern alone, so moving points leaves them as they are.
     has_triangles: bool,
 }
 
 impl Fixed {
+    /// Unless `model` has marks, all rulers are even.
     pub fn new(
         pipelines: &Pipelines,
         model: &Buffers,
@@ -82,32 +87,24 @@ impl Fixed {
         pattern: Pattern,
     ) -> Result<Self, TessellateError> {
         let mut shared = model.clone();
-        let most_spans = pattern
-            .rulers
-            .iter()
-            .map(|ruler| ruler.spans(Scale::FULL).count())
-            .max()
-            .unwrap_or(1);
-        let span =
-            |k: usize, ruler: &Ruler| ruler.spans(Scale::FULL).nth(k).unwrap_or(Span::zeroed());
-        let spans: Vec<Span> = (0..most_spans)
-            .flat_map(|k| pattern.rulers.iter().map(move |ruler| span(k, ruler)))
-            .collect();
-        shared.fill(Slot::Rulers, &spans)?;
+        let is_even = !shared.has(Slot::Marks);
+        if is_even {
+            shared.reserve::<u32>(Slot::Marks, 0)?;
+        }
         shared.fill(Slot::Shapes, &pattern.shapes)?;
         shared.fill(Slot::Offsets, &pattern.offsets)?;
         shared.reserve::<Vec4>(
             Slot::SeamPoints,
             tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
         )?;
-        let pages = pages(pattern.patch_offsets(), capacity(&pipelines.device)).into_iter();
+        let pages = pages(pattern.face_offsets(), capacity(&pipelines.device)).into_iter();
         let pages = pages
-            .map(|patches| Page::of_pattern(&pattern, patches))
+            .map(|faces| Page::of_pattern(&pattern, faces))
             .map(|page| Ok((page, reserve_page(&shared, page)?)));
         Ok(Self {
             pages: pages.collect::<Result<_, TessellateError>>()?,
             pattern,
-            is_graded: most_spans > 1,
+            is_even,
             has_triangles: false,
         })
     }
@@ -128,7 +125,7 @@ impl Fixed {
                 );
             }
             let jobs = Jobs::Known(page.size[JOBS]);
-            recorder.run_kernels(buffers, Stage::VERTICES, jobs);
+            recorder.vertices(buffers, jobs);
             if !self.has_triangles {
                 recorder.run(buffers, Stage::INDICES, jobs);
             }
@@ -145,12 +142,21 @@ pub(super) struct Adaptive {
 
 impl Adaptive {
     /// Makes room for the pattern, but not yet for a mesh.
-    pub fn new(model: &Buffers, goal: Goal) -> Result<Self, TessellateError> {
+    pub fn new(model: &Buffers, tables: &Tables, goal: Goal) -> Result<Self, TessellateError> {
         let mut buffers = model.clone();
         let settings = &goal.settings;
-        let entries = settings.patch_count + settings.seam_count + 1;
-        buffers.reserve::<Span>(Slot::Rulers, settings.span_count())?;
-        buffers.reserve::<Shape>(Slot::Shapes, settings.patch_count as usize)?;
+        let entries = settings.face_count + settings.seam_count + 1;
+        let faces = tables.faces.len();
+        let close_ups = faces.min(MAX_CLOSE_UPS as usize);
+        buffers.reserve::<Line>(Slot::Lines, tables.line_count)?;
+        buffers.reserve::<Span>(Slot::Spans, tables.line_count)?;
+        buffers.reserve::<Hull>(Slot::Hulls, tables.piece_count)?;
+        buffers.reserve::<Bound>(Slot::Bounds, faces)?;
+        buffers.reserve::<u32>(Slot::CloseUps, close_ups)?;
+        buffers.reserve::<Zone>(Slot::Zones, 2 * MAX_ZONES * close_ups)?;
+        buffers.reserve::<Plan>(Slot::Plans, 2 * faces)?;
+        buffers.reserve::<Ruler>(Slot::Rulers, tables.ruler_count())?;
+        buffers.reserve::<Shape>(Slot::Shapes, faces)?;
         buffers.reserve::<[u32; 4]>(Slot::Offsets, entries as usize)?;
         buffers.reserve::<[u32; 4]>(Slot::BlockTotals, entries.div_ceil(SCAN_BLOCK) as usize)?;
         buffers.reserve::<Tally>(Slot::Tally, 1)?;
@@ -161,6 +167,11 @@ impl Adaptive {
 
     pub fn reserve_mesh(&mut self) -> Result<(), TessellateError> {
         let settings = &self.goal.settings;
+        // A mark is a vertex or a point of a seam, but for those of a ladder's unused grid.
+        self.buffers.reserve::<u32>(
+            Slot::Marks,
+            2 * (settings.max_vertices + settings.face_count) as usize,
+        )?;
         // Every point inside a seam is a vertex of some patch.
         self.buffers.reserve::<Vec4>(
             Slot::SeamPoints,
@@ -174,13 +185,7 @@ impl Adaptive {
 
     /// Whether the buffers were made for a goal like this one.
     pub fn suits(&self, goal: &Goal) -> bool {
-        let room = |goal: &Goal| {
-            (
-                goal.settings.max_spans,
-                goal.settings.max_triangles,
-                goal.settings.max_vertices,
-            )
-        };
+        let room = |goal: &Goal| (goal.settings.max_triangles, goal.settings.max_vertices);
         room(&self.goal) == room(goal)
     }
 
@@ -188,15 +193,26 @@ impl Adaptive {
     pub fn plan(&mut self, recorder: &mut Recorder, points_moved: bool) {
         let buffers = &mut self.buffers;
         let settings = &self.goal.settings;
-        let patches = Jobs::Known(settings.patch_count);
-        let entries = settings.patch_count + settings.seam_count + 1;
+        let faces = Jobs::Known(settings.face_count);
+        let entries = settings.face_count + settings.seam_count + 1;
         if points_moved {
-            recorder.run_kernels(buffers, Stage::BOUNDS, patches);
+            recorder.run_kernels(
+                buffers,
+                Stage::LATTICE,
+                Jobs::Known(2 * settings.face_count),
+            );
+            recorder.run_kernels(buffers, Stage::PIECES, Jobs::Known(settings.piece_count));
+            recorder.run(buffers, Stage::BOUNDS, faces);
         }
-        recorder.run_kernels(buffers, Stage::RATES, patches);
+        recorder.run(buffers, Stage::CHOOSE, faces);
+        if self.goal.has_view {
+            let workgroups = settings.face_count.min(MAX_CLOSE_UPS);
+            recorder.run_kernels(buffers, Stage::ZONES, Jobs::Known(workgroups * WORKGROUP));
+        }
+        recorder.run(buffers, Stage::RATES, faces);
         recorder.run(buffers, Stage::AGREE, Jobs::Known(settings.seam_count));
         for round in Stage::BUDGET {
-            recorder.run(buffers, round, patches);
+            recorder.run(buffers, round, faces);
         }
         recorder.run(buffers, Stage::LAY_OUT, Jobs::Known(entries));
         recorder.run(
@@ -209,64 +225,66 @@ impl Adaptive {
             recorder.run(buffers, Stage::SCAN_SPREAD, Jobs::Known(entries));
         }
         recorder.run(buffers, Stage::PUBLISH, Jobs::Known(1));
-        recorder.run_kernels(buffers, Stage::MEASURE, patches);
+    }
+
+    /// Records the marks of that pattern, which complete the tally.
+    pub fn place_marks(&mut self, recorder: &mut Recorder) {
+        let rulers = Jobs::Known(recorder.tables.ruler_count() as u32);
+        recorder.run(&mut self.buffers, Stage::MARKS, rulers);
     }
 
     /// Records the mesh of the pattern that [`Adaptive::plan`] made.
     pub fn fill(&mut self, recorder: &mut Recorder) {
         let [seam_jobs, jobs] = [0, 1].map(Jobs::Launched);
         recorder.seams(&mut self.buffers, seam_jobs);
-        recorder.run_kernels(&mut self.buffers, Stage::VERTICES, jobs);
+        recorder.vertices(&mut self.buffers, jobs);
         recorder.run(&mut self.buffers, Stage::INDICES, jobs);
     }
 
-    /// Waits for the plan, and lays its rulers out again on the CPU, which counts exactly as the GPU does.
+    /// Reads the plan back, and lays its rulers out again on the CPU, which counts exactly as the GPU
+    /// does.
     pub async fn read_pattern(
         &self,
         pipelines: &Pipelines,
         tables: &Tables,
-    ) -> Result<(Pattern, Statistics), TessellateError> {
-        let Pipelines { device, queue, .. } = pipelines;
-        let settings = &self.goal.settings;
-        let mut spans = Vec::new();
-        let mut page = Vec::<Page>::new();
-        let mut launch = Vec::new();
-        let mut tally = Vec::new();
-        read_buffer(
-            device,
-            queue,
-            self.buffers.get(Slot::Rulers),
-            settings.span_count(),
-            &mut spans,
-        )
-        .await?;
-        read_buffer(device, queue, self.buffers.get(Slot::Page), 1, &mut page).await?;
-        read_buffer(
-            device,
-            queue,
-            self.buffers.get(Slot::Launch),
-            1,
-            &mut launch,
-        )
-        .await?;
-        read_buffer(device, queue, self.buffers.get(Slot::Tally), 1, &mut tally).await?;
-        let count = settings.ruler_count();
-        let rulers = (0..count)
-            .map(|ruler| Ruler::from_spans(spans[ruler..].iter().step_by(count).copied()));
-        let pattern = Pattern::new(
-            tables,
-            rulers.collect(),
-            page[0].scale,
-            pipelines.jobs.fitted_to(tables),
-        );
-        if pattern.total() != page[0].size {
+    ) -> Result<Pattern, TessellateError> {
+        let rulers = self
+            .read(pipelines, Slot::Rulers, tables.ruler_count())
+            .await?;
+        let page: Page = self.read(pipelines, Slot::Page, 1).await?[0];
+        let pattern = Pattern::new(tables, rulers, page.scale, pipelines.jobs.fitted_to(tables));
+        if pattern.total() != page.size {
             return Err(TessellateError::ReadBack(
                 "the device counted a different mesh from the one it planned".into(),
             ));
         }
-        Ok((
-            pattern,
-            readback::statistics(&self.goal, &launch[0], &tally[0]),
-        ))
+        Ok(pattern)
+    }
+
+    pub async fn read_statistics(
+        &self,
+        pipelines: &Pipelines,
+    ) -> Result<Statistics, TessellateError> {
+        let launch = self.read(pipelines, Slot::Launch, 1).await?;
+        let tally = self.read(pipelines, Slot::Tally, 1).await?;
+        Ok(readback::statistics(&self.goal, &launch[0], &tally[0]))
+    }
+
+    async fn read<T: bytemuck::Pod>(
+        &self,
+        pipelines: &Pipelines,
+        slot: Slot,
+        count: usize,
+    ) -> Result<Vec<T>, TessellateError> {
+        let mut records = Vec::new();
+        read_buffer(
+            &pipelines.device,
+            &pipelines.queue,
+            self.buffers.get(slot),
+            count,
+            &mut records,
+        )
+        .await?;
+        Ok(records)
     }
 }

@@ -12,7 +12,8 @@ use crate::tessellate::tables::Kernel;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Variant {
     pub kernel: Kernel,
-    pub has_view: bool,
+    pub is_lone: bool,
+    pub is_even: bool,
     pub jobs: JobSize,
 }
 
@@ -112,7 +113,7 @@ impl Pipelines {
                 entry_point: Some(stage.entry),
                 compilation_options: wgpu::PipelineCompilationOptions {
                     constants: &constants(variant),
-                    // The one stage with workgroup memory writes it before reading.
+                    // The stages with workgroup memory write it before reading.
                     zero_initialize_workgroup_memory: false,
                 },
                 cache: None,
@@ -120,16 +121,12 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(
-    Variant {
-        kernel,
-        has_view,
-        jobs,
-    }: Variant,
-) -> [(&'static str, f64); 6] {
+pub(super) fn constants(variant: Variant) -> [(&'static str, f64); 7] {
+    let jobs = variant.jobs;
     [
-        ("KERNEL", (kernel as u32).into()),
-        ("HAS_VIEW", has_view.into()),
+        ("KERNEL", (variant.kernel as u32).into()),
+        ("IS_LONE", variant.is_lone.into()),
+        ("IS_EVEN", variant.is_even.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
         ("BY_COLUMNS", jobs.by_columns.into()),

@@ -1,6 +1,8 @@
 //! The compute stages: for each, its shader, its entry point, and the buffers that it binds.
 
-use super::buffers::Slot;
+use super::buffers::Slot::{self, *};
+use super::pipelines::Variant;
+use crate::tessellate::pattern::JobSize;
 use crate::tessellate::tables::Kernel;
 
 /// These two match `shared/tables.wgsl`.
@@ -19,13 +21,18 @@ macro_rules! wgsl {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shader {
     Stencils,
+    Lattice,
+    Pieces,
     Bounds,
+    Zones,
     Rates,
     Agree,
     Budget,
     Scan,
+    Marks,
     Seams,
     Vertices,
+    Texture,
     Indices,
     Baselines,
 }
@@ -39,29 +46,42 @@ impl Shader {
             wgsl!("shared/net_cubic")
         };
         let surface = [wgsl!("shared/curve"), net, wgsl!("shared/surface")].concat();
-        let pattern = [
-            wgsl!("shared/ruler"),
-            wgsl!("shared/pattern"),
-            wgsl!("shared/jobs"),
-        ]
-        .concat();
-        let error = wgsl!("shared/error");
+        let layout = wgsl!("shared/layout");
+        let face = [&surface, layout, wgsl!("shared/face")].concat();
+        let pattern = [wgsl!("shared/ruler"), wgsl!("shared/pattern")].concat();
+        let jobs = [&pattern, wgsl!("shared/jobs")].concat();
+        let records = wgsl!("shared/records");
+        let taper = wgsl!("shared/taper");
+        let walker = [records, wgsl!("shared/walker")].concat();
+        let march = [&walker, wgsl!("shared/ruler"), wgsl!("shared/march")].concat();
+        let view = wgsl!("shared/view");
         let parts: &[&str] = match self {
             Self::Stencils => &[wgsl!("stencils")],
-            Self::Bounds => &[&surface, error, wgsl!("bounds")],
-            Self::Rates => &[&surface, &pattern, error, wgsl!("rates")],
-            Self::Agree => &[&pattern, wgsl!("agree")],
+            Self::Lattice => &[&face, records, wgsl!("lattice")],
+            Self::Pieces => &[
+                &face,
+                records,
+                taper,
+                wgsl!("shared/derivatives"),
+                wgsl!("pieces"),
+            ],
+            Self::Bounds => &[layout, &walker, taper, wgsl!("bounds")],
+            Self::Zones => &[&face, &walker, view, wgsl!("zones")],
+            Self::Rates => &[&march, view, wgsl!("rates")],
+            Self::Agree => &[&march, wgsl!("agree")],
             Self::Budget => &[&pattern, wgsl!("budget")],
             Self::Scan => &[wgsl!("scan")],
-            Self::Seams => &[wgsl!("shared/curve"), &pattern, wgsl!("seams")],
+            Self::Marks => &[&march, wgsl!("marks")],
+            Self::Seams => &[wgsl!("shared/curve"), layout, &jobs, wgsl!("seams")],
             Self::Vertices => &[
-                &surface,
-                &pattern,
+                &face,
+                &jobs,
                 wgsl!("interior"),
                 wgsl!("border"),
                 wgsl!("vertices"),
             ],
-            Self::Indices => &[&pattern, wgsl!("indices")],
+            Self::Texture => &[&face, &jobs, wgsl!("texture")],
+            Self::Indices => &[&jobs, wgsl!("indices")],
             Self::Baselines => &[&surface, wgsl!("baselines")],
         };
         [wgsl!("shared/tables"), &parts.concat()].concat()
@@ -78,36 +98,39 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub const BLEND: Self = Self::new(
+    pub const REFINE: Self = Self::new(
         Shader::Stencils,
-        "blend",
-        &[
-            Slot::StencilStage,
-            Slot::TermStarts,
-            Slot::Terms,
-            Slot::Points,
-        ],
+        "refine",
+        &[StepRange, Steps, TermStarts, Terms, Points],
     );
-    pub const GATHER: Self = Self::new(
+    pub const PACK: Self = Self::new(
         Shader::Stencils,
-        "gather",
-        &[Slot::Patches, Slot::NetPoints, Slot::Points, Slot::NewNets],
+        "pack",
+        &[StepRange, Steps, TermStarts, Terms, Points, NewNets],
     );
+    pub const LATTICE: Self = Self::new(Shader::Lattice, "main", &[Nets, Faces, Lines, Spans]);
+    pub const PIECES: Self = Self::new(Shader::Pieces, "main", &[Nets, Faces, Lines, Spans, Hulls]);
     pub const BOUNDS: Self = Self::new(
         Shader::Bounds,
         "main",
-        &[Slot::Nets, Slot::Patches, Slot::Bounds],
+        &[Nets, Faces, Lines, Spans, Hulls, Bounds],
+    );
+    pub const CHOOSE: Self = Self::new(
+        Shader::Zones,
+        "choose",
+        &[Faces, Bounds, Plans, CloseUps, Tally],
+    );
+    pub const ZONES: Self = Self::new(
+        Shader::Zones,
+        "main",
+        &[Nets, Faces, Spans, Bounds, Plans, CloseUps, Zones, Tally],
     );
     pub const RATES: Self = Self::new(
         Shader::Rates,
         "main",
-        &[Slot::Nets, Slot::Patches, Slot::Bounds, Slot::Rulers],
+        &[Faces, Spans, Bounds, Zones, Plans, Rulers, Tally],
     );
-    pub const AGREE: Self = Self::new(
-        Shader::Agree,
-        "main",
-        &[Slot::Parts, Slot::Seams, Slot::Rulers],
-    );
+    pub const AGREE: Self = Self::new(Shader::Agree, "main", &[Parts, Spans, Zones, Plans, Rulers]);
     pub const BUDGET: [Self; 3] = [
         Self::budget("full"),
         Self::budget("octaves"),
@@ -120,49 +143,37 @@ impl Stage {
     pub const PUBLISH: Self = Self::new(
         Shader::Budget,
         "publish",
-        &[Slot::Offsets, Slot::Tally, Slot::NextPage, Slot::Launch],
+        &[Offsets, Tally, NextPage, Launch],
     );
-    pub const MEASURE: Self = Self::new(
-        Shader::Rates,
-        "measure",
+    pub const MARKS: Self = Self::new(
+        Shader::Marks,
+        "main",
         &[
-            Slot::Page,
-            Slot::Nets,
-            Slot::Patches,
-            Slot::Bounds,
-            Slot::Rulers,
-            Slot::Shapes,
-            Slot::Tally,
+            Page, Parts, Spans, Zones, Plans, Rulers, Offsets, Marks, Tally,
         ],
     );
-    pub const SEAMS: Self = {
-        use Slot::*;
-        Self::new(
-            Shader::Seams,
-            "main",
-            &[
-                Page, Nets, Patches, Parts, Seams, Rulers, Offsets, SeamPoints,
-            ],
-        )
-    };
-    pub const VERTICES: Self = {
-        use Slot::*;
-        Self::new(
-            Shader::Vertices,
-            "main",
-            &[
-                Page, Nets, Patches, Parts, Rulers, Shapes, Offsets, SeamPoints, Vertices,
-            ],
-        )
-    };
-    pub const INDICES: Self = {
-        use Slot::*;
-        Self::new(
-            Shader::Indices,
-            "main",
-            &[Page, Patches, Parts, Rulers, Shapes, Offsets, Triangles],
-        )
-    };
+    pub const SEAMS: Self = Self::new(
+        Shader::Seams,
+        "main",
+        &[Page, Nets, Faces, Parts, Marks, Offsets, SeamPoints],
+    );
+    pub const VERTICES: Self = Self::new(
+        Shader::Vertices,
+        "main",
+        &[
+            Page, Nets, Faces, Parts, Marks, Shapes, Offsets, SeamPoints, Vertices,
+        ],
+    );
+    pub const TEXTURE: Self = Self::new(
+        Shader::Texture,
+        "main",
+        &[Page, Nets, Faces, Offsets, Vertices],
+    );
+    pub const INDICES: Self = Self::new(
+        Shader::Indices,
+        "main",
+        &[Page, Faces, Parts, Marks, Shapes, Offsets, Triangles],
+    );
 
     pub const fn new(shader: Shader, entry: &'static str, slots: &'static [Slot]) -> Self {
         Self {
@@ -173,16 +184,33 @@ impl Stage {
     }
 
     const fn budget(entry: &'static str) -> Self {
-        use Slot::*;
         Self::new(
             Shader::Budget,
             entry,
-            &[Patches, Parts, Rulers, Shapes, Offsets, Tally],
+            &[Faces, Parts, Rulers, Shapes, Offsets, Tally],
         )
     }
 
     const fn scan(entry: &'static str) -> Self {
-        Self::new(Shader::Scan, entry, &[Slot::Offsets, Slot::BlockTotals])
+        Self::new(Shader::Scan, entry, &[Offsets, BlockTotals])
+    }
+
+    /// `variant`, but with the constants that this stage does not read all alike, so that it is
+    /// compiled once for them.
+    pub fn variant(self, variant: Variant) -> Variant {
+        let mut own = variant;
+        let reads_marks = self.slots.contains(&Marks);
+        if !reads_marks {
+            own.is_even = true;
+        }
+        // A texture has pieces even where the shape has none.
+        if !self.slots.contains(&Nets) || self.shader == Shader::Texture {
+            own.is_lone = false;
+        }
+        if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces)) {
+            own.jobs = JobSize::HARDWARE;
+        }
+        own
     }
 
     pub fn bindings(self) -> impl Iterator<Item = Slot> {

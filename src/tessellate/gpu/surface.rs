@@ -9,29 +9,30 @@ use super::output::{Adaptive, Fixed, Recorder};
 use super::pipelines::Pipelines;
 use super::readback::{Reports, block_on, read_buffer};
 use super::stencils::GpuStencils;
+use super::upload::upload;
+use crate::patch::limit::Unfolded;
 use crate::patch::{LimitSurface, PatchSet, check_point};
 use crate::spline::Bounds;
-use crate::tessellate::cpu::Bound;
-use crate::tessellate::nets::{self, Precision};
+use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
-use crate::tessellate::settings::{Goal, Settings, check_tolerance};
-use crate::tessellate::tables::{NONE, Tables};
+use crate::tessellate::settings::{Goal, check_tolerance};
+use crate::tessellate::tables::Tables;
 use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh};
 
-/// A patch set on the GPU, and the triangles last made from it.
+/// A patch set or a limit surface on the GPU, and the triangles last made from it.
 ///
 /// In each frame: [`update`](Self::update) the patches that moved, [`record`](Self::record) the compute pass,
 /// and [`draw`](Self::draw) in a render pass of your own.
 #[derive(Debug)]
 pub struct GpuSurface {
     pub(super) pipelines: Arc<Pipelines>,
-    pub(super) tables: Tables,
-    precision: Precision,
+    /// Without its nets, which are on the GPU.
+    pub(super) packed: Packed,
     coarsest: Size,
     /// The buffers that do not depend on the options.
     model: Buffers,
-    /// Of a limit surface, with the precision of the nets that it was uploaded with.
-    stencils: Option<(GpuStencils, Precision)>,
+    /// Of a limit surface whose cage can move.
+    stencils: Option<GpuStencils>,
     pub(super) output: Output,
     batches: Vec<Batch>,
     /// What the batches were made for.
@@ -50,30 +51,16 @@ pub(super) enum Output {
 }
 
 impl GpuSurface {
-    pub(super) fn new(pipelines: Arc<Pipelines>, set: &PatchSet) -> Result<Self, TessellateError> {
-        let tables = Tables::new(set);
-        let precision = Precision::of(set);
-        let mut model = Buffers::new(&pipelines.device, &pipelines.queue);
-        model.fill(Slot::Nets, &nets::pack_all(set, &tables, precision.origin))?;
-        model.fill(Slot::Patches, &tables.patches)?;
-        model.fill(Slot::Parts, &tables.parts)?;
-        let corners = tables.corners.iter().map(|&part| [part, NONE]);
-        model.fill(
-            Slot::Seams,
-            &tables
-                .seams
-                .iter()
-                .copied()
-                .chain(corners)
-                .collect::<Vec<_>>(),
-        )?;
-        model.fill(Slot::Settings, &[Settings::new(&tables, &precision)])?;
-        model.reserve::<Bound>(Slot::Bounds, tables.patches.len())?;
+    pub(super) fn new(
+        pipelines: Arc<Pipelines>,
+        mut packed: Packed,
+    ) -> Result<Self, TessellateError> {
+        let model = upload(&pipelines.device, &pipelines.queue, &packed)?;
+        packed.nets = Vec::new();
         Ok(Self {
-            coarsest: Size::coarsest(&tables),
+            coarsest: Size::coarsest(&packed.tables),
             pipelines,
-            tables,
-            precision,
+            packed,
             model,
             stencils: None,
             output: Output::None,
@@ -88,7 +75,7 @@ impl GpuSurface {
     /// The point that vertex positions are measured from: zero, unless the model lies more than eight times its size
     /// from there. Add it to your model matrix in `f64`, and a far-off model draws as cleanly as any other.
     pub fn origin(&self) -> DVec3 {
-        self.precision.origin
+        self.packed.precision.origin
     }
 
     /// Uploads the control points of the `changed` patches. `patches` is the set that was uploaded,
@@ -102,43 +89,52 @@ impl GpuSurface {
         changed: impl IntoIterator<Item = usize>,
     ) -> Result<(), TessellateError> {
         let changed: Vec<usize> = changed.into_iter().collect();
+        let count = patches.patches().len();
+        let has_faces = self.packed.frames.is_empty() && count == self.packed.tables.patch_count;
+        if has_faces && changed.iter().all(|&patch| patch < count) {
+            // The pieces of a face may no longer fit together smoothly.
+            if !changed.is_empty() {
+                self.replace(Packed::of_patches(patches, patches.grids()))?;
+            }
+            return Ok(());
+        }
         if !changed
             .iter()
-            .all(|&patch| self.tables.describes(patches, patch))
+            .all(|&patch| self.packed.can_repack(patches, patch))
         {
             return Err(TessellateError::DifferentPatches);
         }
-        let mut packed: Vec<Vec4> = Vec::new();
         for run in changed.chunk_by(|a, b| a + 1 == *b) {
-            packed.clear();
-            for &patch in run {
-                let start = packed.len();
-                packed.resize(
-                    start + self.tables.patches[patch].net_range().len(),
-                    Vec4::ZERO,
-                );
-                nets::pack(
-                    patches,
-                    &self.tables,
-                    self.precision.origin,
-                    patch,
-                    &mut packed[start..],
-                );
-            }
+            let nets = self.packed.repack(patches, run);
             self.model.write(
                 Slot::Nets,
-                self.tables.patches[run[0]].net_range().start,
-                &packed,
+                self.packed.tables.faces[run[0]].net as usize,
+                &nets,
             );
             self.mark_moved();
         }
-        self.precision.include(patches, changed.into_iter());
         Ok(())
     }
 
-    pub(super) fn with_stencils(self, surface: &LimitSurface) -> Result<Self, TessellateError> {
+    /// Takes another form of the same surface. The last triangles stay until the next are recorded.
+    fn replace(&mut self, packed: Packed) -> Result<(), TessellateError> {
+        let new = Self::new(self.pipelines.clone(), packed)?;
+        *self = Self {
+            batches: std::mem::take(&mut self.batches),
+            ..new
+        };
+        Ok(())
+    }
+
+    /// Lets the cage move. This surface is `surface`, unfolded like this.
+    pub(super) fn with_stencils(
+        self,
+        surface: &LimitSurface,
+        unfolded: &Unfolded,
+    ) -> Result<Self, TessellateError> {
+        let stencils = GpuStencils::new(&self.model, &self.packed.tables, surface, unfolded)?;
         Ok(Self {
-            stencils: Some((GpuStencils::new(&self.model, surface)?, self.precision)),
+            stencils: Some(stencils),
             ..self
         })
     }
@@ -152,15 +148,17 @@ impl GpuSurface {
         let in_range = positions
             .iter()
             .all(|&position| check_point(position).is_ok());
-        let (stencils, uploaded) = self
+        let stencils = self
             .stencils
             .as_mut()
             .filter(|_| in_range)
             .ok_or(TessellateError::Cage)?;
-        let bounds = Bounds::around(positions.iter().copied())
-            .filter(|_| stencils.upload(positions, uploaded.origin));
-        self.precision =
-            uploaded.for_cage(bounds.ok_or(TessellateError::Cage)?, stencils.stage_count());
+        let bounds = Bounds::around(positions.iter().copied()).ok_or(TessellateError::Cage)?;
+        let precision = &mut self.packed.precision;
+        if !stencils.upload(positions, precision.origin) {
+            return Err(TessellateError::Cage);
+        }
+        *precision = precision.for_cage(bounds, stencils.stage_count());
         self.mark_moved();
         Ok(())
     }
@@ -212,29 +210,35 @@ impl GpuSurface {
             .is_none_or(|options| options.detail != Detail::Level(level))
         {
             let seam_points = binding_limit(&self.pipelines.device) / size_of::<Vec4>() as u64;
-            let jobs = self.pipelines.jobs.fitted_to(&self.tables);
-            self.use_pattern(Pattern::uniform(&self.tables, level, jobs, seam_points)?)?;
+            let jobs = self.pipelines.jobs.fitted_to(&self.packed.tables);
+            let pattern = Pattern::uniform(&self.packed.tables, level, jobs, seam_points)?;
+            self.use_pattern(&self.model.clone(), pattern)?;
         }
         Ok(())
     }
 
-    fn use_pattern(&mut self, pattern: Pattern) -> Result<(), TessellateError> {
-        let fixed = Fixed::new(&self.pipelines, &self.model, &self.tables, pattern)?;
+    fn use_pattern(&mut self, buffers: &Buffers, pattern: Pattern) -> Result<(), TessellateError> {
+        let fixed = Fixed::new(&self.pipelines, buffers, &self.packed.tables, pattern)?;
         self.batches = fixed.batches();
         self.output = Output::Fixed(fixed);
         Ok(())
     }
 
     fn prepare_adaptive(&mut self, options: &Options) -> Result<(), TessellateError> {
-        let patches = self.tables.patches.len();
+        let faces = self.packed.tables.faces.len();
         let triangles = u64::from(
             options
                 .max_triangles
-                .unwrap_or(Options::default_budget(patches)),
+                .unwrap_or(Options::default_budget(faces)),
         );
-        // A ladder has two more vertices than triangles. Any larger patch has fewer, but for those on its poles.
-        let vertices = (triangles + 3 * patches as u64).max(self.coarsest.vertices);
-        let mut goal = Goal::new(&self.tables, &self.precision, self.coarsest, options)?;
+        // A ladder has two more vertices than triangles. Any larger face has fewer, but for those on its poles.
+        let vertices = (triangles + 3 * faces as u64).max(self.coarsest.vertices);
+        let mut goal = Goal::new(
+            &self.packed.tables,
+            &self.packed.precision,
+            self.coarsest,
+            options,
+        )?;
         goal.limit(
             Size {
                 vertices,
@@ -246,8 +250,9 @@ impl GpuSurface {
         match &mut self.output {
             Output::Adaptive(adaptive, _) if adaptive.suits(&goal) => adaptive.goal = goal,
             output => {
-                let mut adaptive = Adaptive::new(&self.model, goal)?;
+                let mut adaptive = Adaptive::new(&self.model, &self.packed.tables, goal)?;
                 adaptive.reserve_mesh()?;
+                self.stale_bounds = true;
                 self.batches = vec![Batch::of(&adaptive.buffers)];
                 *output =
                     Output::Adaptive(adaptive.into(), Reports::new(&self.pipelines.device).into());
@@ -262,12 +267,12 @@ impl GpuSurface {
         encoder: &mut wgpu::CommandEncoder,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) {
-        let has_view = match &self.output {
-            Output::None => false,
-            Output::Fixed(fixed) => fixed.is_graded,
+        let is_even = match &self.output {
+            Output::None => true,
+            Output::Fixed(fixed) => fixed.is_even,
             Output::Adaptive(adaptive, _) => {
                 encoder.clear_buffer(adaptive.buffers.get(Slot::Tally), 0, None);
-                adaptive.goal.has_view
+                false
             }
         };
         let pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
@@ -277,10 +282,10 @@ impl GpuSurface {
         let recorder = &mut Recorder {
             pass,
             pipelines: &self.pipelines,
-            tables: &self.tables,
-            has_view,
+            tables: &self.packed.tables,
+            is_even,
         };
-        if let Some((stencils, _)) = &mut self.stencils {
+        if let Some(stencils) = &mut self.stencils {
             stencils.record(recorder);
         }
         match &mut self.output {
@@ -288,6 +293,7 @@ impl GpuSurface {
             Output::Fixed(fixed) => fixed.record(recorder),
             Output::Adaptive(adaptive, _) => {
                 adaptive.plan(recorder, std::mem::take(&mut self.stale_bounds));
+                adaptive.place_marks(recorder);
                 adaptive.fill(recorder);
             }
         }
@@ -295,8 +301,8 @@ impl GpuSurface {
         self.frame += 1;
     }
 
-    pub(crate) fn patch_count(&self) -> usize {
-        self.tables.patches.len()
+    pub(crate) fn tables(&self) -> &Tables {
+        &self.packed.tables
     }
 
     /// The bytes of all its buffers.
@@ -304,7 +310,7 @@ impl GpuSurface {
         let mut sets = vec![
             self.stencils
                 .as_ref()
-                .map_or(&self.model, |(stencils, _)| stencils.buffers()),
+                .map_or(&self.model, GpuStencils::buffers),
         ];
         match &self.output {
             Output::None => {}
@@ -334,7 +340,7 @@ impl GpuSurface {
     pub fn statistics(&mut self) -> Option<Statistics> {
         match &mut self.output {
             Output::None => None,
-            Output::Fixed(fixed) => Some(fixed.pattern.statistics(None)),
+            Output::Fixed(fixed) => Some(fixed.pattern.statistics(&self.packed.tables, None)),
             Output::Adaptive(_, reports) => {
                 self.pipelines.device.poll(wgpu::PollType::Poll).ok()?;
                 reports.collect()
@@ -361,12 +367,18 @@ impl GpuSurface {
             )),
             Output::Fixed(fixed) => {
                 let sizes = fixed.pages.iter().map(|(page, _)| page.size);
-                self.read_batches(&fixed.pattern, sizes, fixed.pattern.statistics(None))
-                    .await
+                self.read_batches(
+                    &fixed.pattern,
+                    sizes,
+                    fixed.pattern.statistics(&self.packed.tables, None),
+                )
+                .await
             }
             Output::Adaptive(adaptive, _) => {
-                let (pattern, statistics) =
-                    adaptive.read_pattern(&self.pipelines, &self.tables).await?;
+                let pattern = adaptive
+                    .read_pattern(&self.pipelines, &self.packed.tables)
+                    .await?;
+                let statistics = adaptive.read_statistics(&self.pipelines).await?;
                 self.read_batches(&pattern, [pattern.total()], statistics)
                     .await
             }
@@ -406,8 +418,8 @@ impl GpuSurface {
             }
         }
         Ok(pattern.mesh(
-            &self.tables,
-            self.precision.origin,
+            &self.packed.tables,
+            self.packed.precision.origin,
             vertices,
             triangles,
             statistics,
@@ -415,41 +427,56 @@ impl GpuSurface {
     }
 
     /// Plans first and waits, so that the mesh gets buffers of its own size, as many as it takes.
-    pub(super) async fn into_mesh(
+    pub(crate) async fn into_mesh(
         mut self,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
         let pipelines = self.pipelines.clone();
-        let new_encoder = || pipelines.device.create_command_encoder(&Default::default());
+
         let mut error = None;
         if let Detail::Level(level) = options.detail {
             self.prepare_level(level)?;
         } else {
-            let goal = Goal::new(&self.tables, &self.precision, self.coarsest, options)?;
+            let goal = Goal::new(
+                &self.packed.tables,
+                &self.packed.precision,
+                self.coarsest,
+                options,
+            )?;
             self.model.write(Slot::Settings, 0, &[goal.settings]);
-            let mut adaptive = Adaptive::new(&self.model, goal)?;
-            let mut encoder = new_encoder();
-            let pass = encoder.begin_compute_pass(&Default::default());
-            adaptive.plan(
-                &mut Recorder {
-                    pass,
-                    pipelines: &pipelines,
-                    tables: &self.tables,
-                    has_view: goal.has_view,
-                },
-                true,
-            );
-            pipelines.queue.submit([encoder.finish()]);
-            let (pattern, statistics) = adaptive.read_pattern(&pipelines, &self.tables).await?;
+            let tables = &self.packed.tables;
+            let mut adaptive = Adaptive::new(&self.model, tables, goal)?;
+            submit(&pipelines, tables, |recorder| adaptive.plan(recorder, true));
+            let pattern = adaptive.read_pattern(&pipelines, tables).await?;
+            adaptive
+                .buffers
+                .reserve::<u32>(Slot::Marks, pattern.mark_count())?;
+            submit(&pipelines, tables, |recorder| {
+                adaptive.place_marks(recorder)
+            });
+            let statistics = adaptive.read_statistics(&pipelines).await?;
             check_tolerance(options, &statistics)?;
             error = statistics.error;
-            self.use_pattern(pattern)?;
+            self.use_pattern(&adaptive.buffers, pattern)?;
         }
-        let mut encoder = new_encoder();
+        let mut encoder = pipelines.device.create_command_encoder(&Default::default());
         self.record_output(&mut encoder, None);
         pipelines.queue.submit([encoder.finish()]);
         let mut mesh = self.read_mesh_async().await?;
         mesh.statistics.error = error;
         Ok(mesh)
     }
+}
+
+/// Submits a pass of its own, for an adaptive mesh.
+fn submit(pipelines: &Pipelines, tables: &Tables, record: impl FnOnce(&mut Recorder)) {
+    let mut encoder = pipelines.device.create_command_encoder(&Default::default());
+    let pass = encoder.begin_compute_pass(&Default::default());
+    record(&mut Recorder {
+        pass,
+        pipelines,
+        tables,
+        is_even: false,
+    });
+    pipelines.queue.submit([encoder.finish()]);
 }

@@ -23,7 +23,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
             }
             let smooth = egui::Checkbox::new(&mut controls.style.smooth, "Smooth");
             ui.add_enabled(scene.mesh.is_some(), smooth)
-                .on_hover_text("The mesh's Catmull-Clark limit surface (S)");
+                .on_hover_text("The mesh's limit surface (S)");
         });
     });
     section(ui, "Display", |ui| {

@@ -132,3 +132,15 @@ impl Compositor {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::wgsl::{Program, check};
+
+    #[test]
+    fn the_shader_is_valid_for_every_back_end() {
+        let programs = [0.0, 1.0]
+            .map(|encodes| Program::whole(super::PICTURE_SHADER, &[("ENCODES", encodes)]));
+        check(&programs);
+    }
+}

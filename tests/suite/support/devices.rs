@@ -3,13 +3,16 @@
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use teaset::{
-    GpuSurface, GpuTessellator, Options, PatchSet, TessellateError, TriangleMesh, tessellate,
+    GpuSurface, GpuTessellator, LimitSurface, Options, PatchSet, TessellateError, TriangleMesh,
+    Tuning, tessellate,
 };
 
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    /// With the tuning that suits the adapter, and with the other.
     pub tessellator: GpuTessellator,
+    pub other_tessellator: GpuTessellator,
 }
 
 impl Gpu {
@@ -26,10 +29,18 @@ impl Gpu {
         let (device, queue) =
             pollster::block_on(adapter.request_device(&Default::default())).unwrap();
         let tessellator = GpuTessellator::new(&device, &queue).unwrap();
+        let is_software = adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        let other = if is_software {
+            Tuning::Hardware
+        } else {
+            Tuning::Software
+        };
+        let other_tessellator = GpuTessellator::with_tuning(&device, &queue, other).unwrap();
         Mutex::new(Self {
             device,
             queue,
             tessellator,
+            other_tessellator,
         })
     }
 
@@ -52,7 +63,10 @@ impl Gpu {
 static NATIVE: LazyLock<Mutex<Gpu>> = LazyLock::new(|| Gpu::open(wgpu::Backends::PRIMARY));
 static GL: LazyLock<Mutex<Gpu>> = LazyLock::new(|| Gpu::open(wgpu::Backends::GL));
 
-/// Vulkan, on Linux.
+/// Whether the system can be expected to have a GL driver: scripts/test installs one on Linux.
+pub const HAS_GL: bool = cfg!(target_os = "linux");
+
+/// Vulkan, Metal or DirectX 12.
 pub fn gpu() -> MutexGuard<'static, Gpu> {
     NATIVE.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -60,27 +74,53 @@ pub fn gpu() -> MutexGuard<'static, Gpu> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Device {
     Cpu,
-    Vulkan,
+    Native,
+    /// The same with the other tuning. On a software adapter that is the one for hardware.
+    Retuned,
+    /// Without a GL driver, the same as [`Device::Native`].
     Gl,
 }
 
 impl Device {
-    pub const ALL: [Self; 3] = [Self::Cpu, Self::Vulkan, Self::Gl];
+    pub const ALL: [Self; 4] = [Self::Cpu, Self::Native, Self::Retuned, Self::Gl];
 
-    /// On a GPU this is what a frame draws, read back.
+    /// What a frame draws, read back.
+    fn drawn(
+        self,
+        upload: impl Fn(&GpuTessellator) -> Result<GpuSurface, TessellateError>,
+        options: &Options,
+    ) -> Result<TriangleMesh, TessellateError> {
+        let gpu = if self == Self::Gl && HAS_GL {
+            GL.lock().unwrap_or_else(PoisonError::into_inner)
+        } else {
+            gpu()
+        };
+        let mut surface = upload(if self == Self::Retuned {
+            &gpu.other_tessellator
+        } else {
+            &gpu.tessellator
+        })?;
+        gpu.frame(&mut surface, options)?;
+        surface.read_mesh()
+    }
+
     pub fn try_mesh(
         self,
         set: &PatchSet,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
-        let gpu = match self {
-            Self::Cpu => return tessellate(set, options),
-            Self::Vulkan => gpu(),
-            Self::Gl => GL.lock().unwrap_or_else(PoisonError::into_inner),
+        match self {
+            Self::Cpu => tessellate(set, options),
+            _ => self.drawn(|tessellator| tessellator.upload(set), options),
+        }
+    }
+
+    pub fn limit_mesh(self, surface: &LimitSurface, options: &Options) -> TriangleMesh {
+        let mesh = match self {
+            Self::Cpu => surface.tessellate(options),
+            _ => self.drawn(|tessellator| tessellator.upload_limit(surface), options),
         };
-        let mut surface = gpu.tessellator.upload(set)?;
-        gpu.frame(&mut surface, options)?;
-        surface.read_mesh()
+        mesh.unwrap_or_else(|error| panic!("{self:?}: {error}"))
     }
 
     pub fn mesh(self, set: &PatchSet, options: &Options) -> TriangleMesh {

@@ -1,0 +1,71 @@
+// Fits a model of speed and width to the lines of each face's lattice, one axis for each invocation.
+// Any model gives a true bound. The better it fits, the tighter that is.
+
+// The speed or the width changes by at most e to this power in one span.
+const MAX_GROWTH = 0.5;
+// And by about this factor over the whole face.
+const MAX_RATIO = 1e4;
+
+fn limited(rate: f32, limit: f32, value: f32) -> f32 {
+    return clamp(rate, select(-limit, 0.0, value < 1.0 / MAX_RATIO), select(limit, 0.0, value > MAX_RATIO));
+}
+
+// The drift and the taper that best fit three points of a line, and their worst bend.
+fn sample_line(info: FaceInfo, axis: u32, position: u32) -> Line {
+    // Each for the drift, and for the taper.
+    var products = vec2f();
+    var squares = vec2f(1e-30);
+    var bend = 1e-20;
+    for (var sixths = 1u; sixths < 6u; sixths += 2u) {
+        let point = vec2u(position, sixths * (ONE / 6u));
+        let jet = jet_on_face(info, select(point, point.yx, axis == 1u));
+        let scale = placement.scale / settings.unit;
+        let per = 1.0 / select(focused_size(), focused_size().yx, axis == 1u);
+        let tangent = select(jet.u, jet.v, axis == 1u) * (scale * per.x);
+        let other = select(jet.v, jet.u, axis == 1u) * (scale * per.y);
+        let second = select(jet.uu, jet.vv, axis == 1u) * (scale * per.x * per.x);
+        let mixed = jet.uv * (scale * per.x * per.y);
+        var twist = mixed;
+        if axis == 1u && (info.poles & 1u) != 0u {
+            // The width grows from a pole in proportion to v. That part is known, and is left out.
+            twist = (mixed - other / to_unit(max(position, 1u))) * f32(position > 0u);
+        }
+        let own = vec2f(dot(tangent, tangent), dot(other, other));
+        let padded = own + 1e-8 * (own.x + own.y) + 1e-30;
+        products += vec2f(dot(second, tangent), dot(twist, other));
+        squares += padded;
+        let sideways = second - tangent * (dot(second, tangent) / padded.x);
+        bend = max(bend, length(sideways) + 0.3 * length(mixed));
+    }
+    let rates = products / squares;
+    return Line(position, rates.x, 0.0, rates.y, 0.0, bend);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    let axis = invocation(id) & 1u;
+    if invocation(id) >= 2u * settings.face_count {
+        return;
+    }
+    let info = face_info(invocation(id) / 2u);
+    if info.kernel != KERNEL {
+        return;
+    }
+    let own = lines_of(info, axis);
+    var last = Line(0u, 0.0, 1.0, 0.0, 1.0, 0.0);
+    var position = 0u;
+    for (var index = own.x; index < own.y; index++) {
+        let next = line_position(info, min(index + 1u, own.y - 1u));
+        let before = to_unit(position - last.position);
+        let limit = MAX_GROWTH / max(before, to_unit(next - position));
+        var line = sample_line(info, axis, position);
+        line.drift = limited(line.drift, limit, last.speed);
+        line.taper = limited(line.taper, limit, last.width);
+        line.speed = last.speed * exp((last.drift + line.drift) / 2.0 * before);
+        line.width = last.width * exp((last.taper + line.taper) / 2.0 * before);
+        lines[index] = line;
+        spans[index] = Span();
+        last = line;
+        position = next;
+    }
+}

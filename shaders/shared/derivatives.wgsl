@@ -1,0 +1,170 @@
+// Bounds the derivatives of the loaded piece, up to the fourth.
+
+// The cells each way in which a rational piece is sampled. Very unequal weights get the second.
+const COARSE_CELLS = 16u;
+const FINE_CELLS = 64u;
+
+// By 5 · (order in u) + (order in v): bounds on the derivatives of the homogeneous x (lane 0) and w (lane 1).
+var<private> homogeneous: array<vec2f, 25>;
+// The same for the surface itself.
+var<private> derivative: array<f32, 25>;
+const U = 5u;
+const V = 1u;
+const UU = 10u;
+const UV = 6u;
+const VV = 2u;
+
+// The quotient rule gives bounds that grow with the size of the patch, which is far too much for a long thin one.
+// With separable weights, taking the side at v = 0 away from the surface changes no derivative in v, and the side
+// at u = 0 none in u. So the bounds are made up to three times, on what is left of the net.
+const WHOLE = 0u;
+const WITHOUT_U = 1u;
+const WITHOUT_V = 2u;
+
+fn point_at(info: FaceInfo, i: u32, j: u32) -> vec4f {
+    return nets[info.net + NET_HEADER + j * (info.degree_u + 1u) + i];
+}
+
+fn euclidean(point: vec4f) -> vec3f {
+    return point.xyz / point.w;
+}
+
+fn remainder_at(info: FaceInfo, remainder: u32, i: u32, j: u32) -> vec4f {
+    let point = point_at(info, i, j);
+    if KERNEL == CUBIC || remainder == WHOLE {
+        return point;
+    }
+    let side = point_at(info, select(0u, i, remainder == WITHOUT_U), select(j, 0u, remainder == WITHOUT_U));
+    return point - vec4f(point.w * euclidean(side), 0.0);
+}
+
+fn sizes(point: vec4f) -> vec2f {
+    return vec2f(length(point.xyz), abs(point.w));
+}
+
+// A derivative of a Bézier patch lies in the hull of the differences of its net.
+// Returns the radius of the hull.
+fn bound_differences(info: FaceInfo, remainder: u32) -> f32 {
+    var radius = 0.0;
+    var factor = 1.0;
+    for (var order = 0u; order <= min(4u, info.degree_u); order++) {
+        var most = array<vec2f, 5>();
+        for (var i = 0u; i + order <= info.degree_u; i++) {
+            var last = mat4x4f();
+            for (var j = 0u; j <= info.degree_v; j++) {
+                var d0 = vec4f();
+                var binomial = 1.0;
+                for (var k = 0u; k <= order; k++) {
+                    d0 += binomial * remainder_at(info, remainder, i + k, j);
+                    binomial *= -f32(order - k) / f32(k + 1u);
+                }
+                radius = max(radius, select(0.0, length(euclidean(d0)), order == 0u));
+                let d1 = d0 - last[0];
+                let d2 = d1 - last[1];
+                let d3 = d2 - last[2];
+                most[0] = max(most[0], sizes(d0));
+                most[1] = max(most[1], sizes(d1) * f32(j >= 1u));
+                most[2] = max(most[2], sizes(d2) * f32(j >= 2u));
+                most[3] = max(most[3], sizes(d3) * f32(j >= 3u));
+                most[4] = max(most[4], sizes(d3 - last[3]) * f32(j >= 4u));
+                last = mat4x4f(d0, d1, d2, d3);
+            }
+        }
+        let n = f32(info.degree_v) - vec4f(0.0, 1.0, 2.0, 3.0);
+        homogeneous[5u * order] = most[0] * factor;
+        homogeneous[5u * order + 1u] = most[1] * factor * n.x;
+        homogeneous[5u * order + 2u] = most[2] * factor * n.x * n.y;
+        homogeneous[5u * order + 3u] = most[3] * factor * n.x * n.y * abs(n.z);
+        homogeneous[5u * order + 4u] = most[4] * factor * n.x * n.y * abs(n.z * n.w);
+        factor *= f32(info.degree_u - order);
+    }
+    return radius;
+}
+
+// Leibniz's rule for x = w · s, solved for the highest derivative of s. `known` bounds the lower ones.
+fn leibniz(index: u32, known: ptr<function, array<f32, 25>>, least_weight: f32) -> f32 {
+    let a = index / 5u;
+    let b = index % 5u;
+    var total = homogeneous[index].x;
+    if KERNEL != CUBIC && a + b <= 4u {
+        var row = 1.0;
+        for (var i = 0u; i <= a; i++) {
+            var binomial = row;
+            for (var j = 0u; j <= b; j++) {
+                total += binomial * homogeneous[5u * i + j].y * (*known)[index - 5u * i - j] * f32(i + j > 0u);
+                binomial *= f32(b - j) / f32(j + 1u);
+            }
+            row *= f32(a - i) / f32(i + 1u);
+        }
+    }
+    return min(total / least_weight, UNBOUNDED);
+}
+
+fn apply_leibniz(remainder: u32, radius: f32, least_weight: f32) {
+    var found = array<f32, 25>();
+    found[0] = radius;
+    for (var index = 0u; index <= 20u; index++) {
+        found[index] = select(leibniz(index, &found, least_weight), radius, index == 0u);
+        let applies = remainder == WHOLE || select(index / 5u, index % 5u, remainder == WITHOUT_U) > 0u;
+        derivative[index] = min(derivative[index], select(UNBOUNDED, found[index], applies));
+    }
+}
+
+// How far the derivative at `index` strays from its bilinear interpolant between samples so many
+// `steps` apart.
+fn between_samples(index: u32, steps: vec2f) -> f32 {
+    return dot(vec2f(derivative[index + UU], derivative[index + VV]), steps * steps) / 8.0;
+}
+
+// The quotient rule multiplies its slack with every order. Samples take the slack out of the low
+// orders, which improves the high ones, which in turn say more about what lies between the samples.
+fn tighten(hull_weight: f32) {
+    let cells = select(COARSE_CELLS, FINE_CELLS, KERNEL == RATIONAL_CUBIC && hull_weight < 0.3);
+    let step = 1.0 / f32(cells);
+    // The largest squared lengths of the position, ∂u and ∂v; and of ∂uu, ∂uv and ∂vv.
+    var lower = vec3f();
+    var upper = vec3f();
+    var weight = UNBOUNDED;
+    for (var i = 0u; i <= cells; i++) {
+        set_column(f32(i) * step);
+        for (var j = 0u; j <= cells; j++) {
+            let jet = jet_at(f32(j) * step);
+            lower = max(lower, vec3f(dot(jet.position, jet.position), dot(jet.u, jet.u), dot(jet.v, jet.v)));
+            upper = max(upper, vec3f(dot(jet.uu, jet.uu), dot(jet.uv, jet.uv), dot(jet.vv, jet.vv)));
+            weight = min(weight, jet.weight);
+        }
+    }
+    let a = sqrt(lower);
+    let b = sqrt(upper);
+    let sampled = array(a.x, a.z, b.z, 0.0, 0.0, a.y, b.y, 0.0, 0.0, 0.0, b.x);
+    let dip = (homogeneous[UU].y + homogeneous[VV].y) * step * step / 8.0;
+    let least_weight = max(hull_weight, weight - dip);
+    for (var round = 0u; round < 3u; round++) {
+        var known = derivative;
+        for (var index = 0u; index <= 20u; index++) {
+            let is_sampled = index / 5u + index % 5u <= 2u;
+            let by_samples = sampled[min(index, UU)] + between_samples(min(index, UU), vec2f(step));
+            known[index] = min(known[index], select(UNBOUNDED, by_samples, is_sampled));
+            known[index] = min(known[index], leibniz(index, &known, least_weight));
+        }
+        derivative = known;
+    }
+}
+
+// Fills `derivative`.
+fn bound_derivatives(piece: FaceInfo) {
+    for (var index = 0u; index < 25u; index++) {
+        derivative[index] = UNBOUNDED;
+    }
+    var least_weight = 1.0;
+    for (var k = 0u; KERNEL != CUBIC && k < (piece.degree_u + 1u) * (piece.degree_v + 1u); k++) {
+        least_weight = min(least_weight, nets[piece.net + NET_HEADER + k].w);
+    }
+    // The whole net comes last, and leaves its differences behind.
+    for (var left = 1u + WITHOUT_V * piece.separable; left > 0u; left--) {
+        apply_leibniz(left - 1u, bound_differences(piece, left - 1u), least_weight);
+    }
+    if KERNEL != CUBIC && least_weight < 1.0 {
+        tighten(least_weight);
+    }
+}

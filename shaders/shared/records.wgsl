@@ -1,0 +1,96 @@
+// What the adaptive stages tell each other. docs/error-bound.md explains the quantities.
+
+// Stands for infinity, and survives being squared.
+const UNBOUNDED = 1e15;
+const MAX_ZONES = 16u;
+const MAX_CLOSE_UPS = 256u;
+
+// A line of a face's lattice, with the model of the face there. The lines in u come before those in v.
+struct Line {
+    position: u32,
+    // How fast the logarithm of the speed grows along the axis, and the speed itself.
+    drift: f32,
+    speed: f32,
+    // The same for the face's width across the axis. Beside a pole the width has a factor v more.
+    taper: f32,
+    width: f32,
+    // Roughly how much the face bends along the axis.
+    bend: f32,
+}
+
+// The stretch of a face's profile that follows the line with the same index.
+struct Span {
+    // The density of the error, for each quarter of the way across the face.
+    bands: vec4f,
+    start: u32,
+    end: u32,
+    // Its length in the model, whose speed grows by e to the power `growth` over it.
+    // Until bounds.wgsl has run, `length` holds the density with a taper.
+    length: f32,
+    growth: f32,
+}
+
+// What is known of one piece.
+struct Hull {
+    // A corner of its box, in the mesh's units.
+    low: vec3f,
+    // With a taper: what is left of the twist, and how much more the bend can be between samples.
+    twist: f32,
+    high: vec3f,
+    slack: f32,
+    // Against the quadrilateral on its face's corners: how far it is above, below and outside, and
+    // how far the face's sides sag.
+    flatness: vec4f,
+}
+
+// What is known of one face. Errors are in the settings' unit.
+struct Bound {
+    low: vec3f,
+    // The error of any mesh, if the face is nearly a flat, convex quadrilateral.
+    flatness: f32,
+    high: vec3f,
+    // How far its caps may be from the true surface.
+    stray: f32,
+    // In u and v: the error of one segment, and about √(8 · error) times the number of many.
+    whole: vec2f,
+    weight: vec2f,
+}
+
+// A stretch of one direction of a close-up. Both its ends get a mark.
+struct Zone {
+    start: u32,
+    end: u32,
+    // UNBOUNDED if none of it is in view.
+    allowed: f32,
+    // Over depth.
+    error: f32,
+}
+
+// How one direction of a face is to be divided in this frame.
+struct Plan {
+    first_span: u32,
+    span_count: u32,
+    first_zone: u32,
+    // If it has zones, they say what is allowed instead.
+    zone_count: u32,
+    allowed: f32,
+    allowed_on_seams: f32,
+    // Of the face, over depth.
+    error: f32,
+    // 0 if the face is culled.
+    least_rate: u32,
+    // The last band that triangles on the near side reach into, and the first for the far side.
+    bands: vec2u,
+    is_dense: u32,
+    unused: u32,
+}
+
+@group(0) @binding(13) var<storage, read_write> lines: array<Line>;
+@group(0) @binding(14) var<storage, read_write> spans: array<Span>;
+@group(0) @binding(15) var<storage, read_write> hulls: array<Hull>;
+@group(0) @binding(16) var<storage, read_write> bounds: array<Bound>;
+// The faces that get zones in this frame.
+@group(0) @binding(17) var<storage, read_write> close_ups: array<u32>;
+@group(0) @binding(18) var<storage, read_write> zones: array<Zone>;
+// Two for each face.
+@group(0) @binding(19) var<storage, read_write> plans: array<Plan>;

@@ -1,0 +1,176 @@
+// Cuts each face that is seen from close by into zones, each with its own allowed error.
+//
+// `choose` starts the plan of every face, and lists the close-ups. Then a workgroup takes each of
+// those. It halves the densest zones, round after round, so that lines gather where the camera is.
+
+// A zone with no more segments than this is not worth halving.
+const FEW_SEGMENTS = 10.0;
+// The most segments in one zone.
+const MAX_SEGMENTS = 120.0;
+const ROUNDS = 10u;
+const MAX_CUTS = MAX_ZONES + 1u;
+
+// Whether a face needs many triangles, and is partly off screen or much nearer at one end.
+fn is_close_up(bound: Bound) -> bool {
+    let outer = box_extent(bound, 1.0);
+    let inner = box_extent(bound, -1.0);
+    let depth = depth_of(outer, 0.0);
+    let allowed = allowed_at(bound, depth);
+    let is_evenly_seen = is_visible(inner, 0.0) && inner.depth <= 2.0 * depth;
+    let rate = max(bound.weight.x, bound.weight.y) / sqrt(4.0 * allowed);
+    return is_visible(outer, 0.0) && !is_evenly_seen && bound.flatness > allowed && rate > FEW_SEGMENTS;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn choose(@builtin(global_invocation_id) invocation_id: vec3u) {
+    let id = invocation(invocation_id);
+    if id >= settings.face_count {
+        return;
+    }
+    let info = face_info(id);
+    for (var axis = 0u; axis < 2u; axis++) {
+        let range = lines_of(info, axis);
+        plans[2u * id + axis] =
+            Plan(range.x, range.y - range.x - 1u, 0u, 0u, UNBOUNDED, UNBOUNDED, 0.0, info.least_rate, vec2u(), 0u, 0u);
+    }
+    if is_close_up(bounds[id]) {
+        // One that finds no room is cut as finely all over as its nearest point needs.
+        let slot = atomicAdd(&tally.close_ups, 1u);
+        if slot < MAX_CLOSE_UPS {
+            close_ups[slot] = id;
+        }
+    }
+}
+
+// The face of this workgroup, or NONE.
+var<workgroup> chosen: u32;
+// For each axis: the number of zones, their ends, the error of each as one segment, and the bits of
+// the least depth of its visible cells.
+var<workgroup> zone_counts: array<u32, 2>;
+var<workgroup> cuts: array<array<u32, MAX_CUTS>, 2>;
+var<workgroup> gaps: array<array<f32, MAX_ZONES>, 2>;
+var<workgroup> depths: array<array<atomic<u32>, MAX_ZONES>, 2>;
+// Where the cuts cross, u fastest.
+var<workgroup> points: array<vec3f, MAX_CUTS * MAX_CUTS>;
+
+// A cell that passes close under the camera reaches behind it, where depth says nothing. What is
+// visible of it is still as far from the eye as its plane is.
+fn depth_by_distance(corners: mat4x3f, margin: f32) -> f32 {
+    let normal = unit(cross(unit(corners[2] - corners[0]), unit(corners[3] - corners[1])));
+    let eye = settings.eye.xyz;
+    let heights = normal * mat4x3f(corners[0] - eye, corners[1] - eye, corners[2] - eye, corners[3] - eye);
+    return (max(-largest(-heights), -largest(heights)) - margin) * settings.eye.w;
+}
+
+fn measure_zones(id: u32, lane: u32) {
+    let axis = min(lane / MAX_ZONES, 1u);
+    let index = lane - axis * MAX_ZONES;
+    if index < zone_counts[axis] {
+        let plan = plans[2u * id + axis];
+        var walker = walker_over(plan.first_span, plan.span_count);
+        gaps[axis][index] = gap(&walker, cuts[axis][index], cuts[axis][index + 1u]);
+        atomicStore(&depths[axis][index], bitcast<u32>(UNBOUNDED));
+    }
+    let width = zone_counts[0] + 1u;
+    for (var point = lane; point < width * (zone_counts[1] + 1u); point += WORKGROUP) {
+        points[point] = position_on_face(face_info(id), vec2u(cuts[0][point % width], cuts[1][point / width]));
+    }
+}
+
+// Lowers the depths of the zones to those of their visible cells.
+fn look(bound: Bound, lane: u32) {
+    let width = zone_counts[0] + 1u;
+    for (var cell = lane; cell < zone_counts[0] * zone_counts[1]; cell += WORKGROUP) {
+        let i = cell % zone_counts[0];
+        let j = cell / zone_counts[0];
+        let low = j * width + i;
+        let corners = mat4x3f(points[low], points[low + 1u], points[low + width + 1u], points[low + width]);
+        let lower = either(extent_of(corners[0]), extent_of(corners[1]));
+        let extent = either(lower, either(extent_of(corners[2]), extent_of(corners[3])));
+        let margin = (gaps[0][i] + gaps[1][j] + bound.stray) * settings.unit;
+        if is_visible(extent, margin) {
+            let depth = bitcast<u32>(max(depth_of(extent, margin), depth_by_distance(corners, margin)));
+            atomicMin(&depths[0][i], depth);
+            atomicMin(&depths[1][j], depth);
+        }
+    }
+}
+
+fn zone_depth(axis: u32, index: u32) -> f32 {
+    return bitcast<f32>(atomicLoad(&depths[axis][index]));
+}
+
+// Halves the two zones along `axis` that have the most segments.
+fn halve_densest(bound: Bound, axis: u32) {
+    var densest = vec2u(NONE);
+    var most = vec2f(FEW_SEGMENTS * FEW_SEGMENTS);
+    for (var index = 0u; index < zone_counts[axis]; index++) {
+        let depth = zone_depth(axis, index);
+        let demand = 2.0 * gaps[axis][index] / allowed_at(bound, depth) * f32(depth < UNBOUNDED);
+        if demand > most.x {
+            densest = vec2u(index, densest.x);
+            most = vec2f(demand, most.x);
+        } else if demand > most.y {
+            densest.y = index;
+            most.y = demand;
+        }
+    }
+    // The first cut moves the zones after it.
+    densest.y += u32(densest.y != NONE && densest.y > densest.x);
+    for (var turn = 0u; turn < 2u; turn++) {
+        let index = densest[turn];
+        if index != NONE && zone_counts[axis] < MAX_ZONES {
+            for (var later = zone_counts[axis]; later > index; later--) {
+                cuts[axis][later + 1u] = cuts[axis][later];
+            }
+            cuts[axis][index + 1u] = (cuts[axis][index] + cuts[axis][index + 1u]) / 2u;
+            zone_counts[axis]++;
+        }
+    }
+}
+
+fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
+    for (var index = 0u; index < zone_counts[axis]; index++) {
+        var zone = Zone(cuts[axis][index], cuts[axis][index + 1u], UNBOUNDED, 0.0);
+        let depth = zone_depth(axis, index);
+        if depth < UNBOUNDED {
+            zone.allowed = max(allowed_at(bound, depth) / 2.0, gaps[axis][index] / (MAX_SEGMENTS * MAX_SEGMENTS));
+            zone.error = seen_error(bound, 2.0 * zone.allowed, depth);
+        }
+        zones[first + index] = zone;
+    }
+    plans[2u * id + axis].first_zone = first;
+    plans[2u * id + axis].zone_count = zone_counts[axis];
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    if lane == 0u {
+        let listed = close_ups[group.x];
+        let is_own = group.x < atomicLoad(&tally.close_ups) && face_info(listed).kernel == KERNEL;
+        chosen = select(NONE, listed, is_own);
+    }
+    if lane < 2u {
+        zone_counts[lane] = 1u;
+        cuts[lane][0] = 0u;
+        cuts[lane][1] = ONE;
+    }
+    let id = workgroupUniformLoad(&chosen);
+    if id == NONE {
+        return;
+    }
+    let bound = bounds[id];
+    for (var round = 1u; round <= ROUNDS; round++) {
+        measure_zones(id, lane);
+        workgroupBarrier();
+        look(bound, lane);
+        workgroupBarrier();
+        if lane < 2u && round < ROUNDS {
+            halve_densest(bound, lane);
+        }
+        workgroupBarrier();
+    }
+    if lane < 2u {
+        store_zones(id, bound, lane, (2u * group.x + lane) * MAX_ZONES);
+    }
+}

@@ -1,0 +1,144 @@
+//! Divides a ruler into the fewest segments that its faces allow. The twin of `shared/march.wgsl`.
+
+use super::walker::{SAME_PLACE, Walker};
+use crate::patch::layout::ONE;
+use crate::tessellate::records::{Plan, Span, Zone};
+use crate::tessellate::ruler::{MAX_RATE, Ruler};
+use crate::tessellate::tables::Tables;
+
+/// What the stages before have written.
+#[derive(Clone, Copy)]
+pub(super) struct Profiles<'a> {
+    pub spans: &'a [Span],
+    pub zones: &'a [Zone],
+}
+
+/// What a march has found.
+pub(super) struct Count {
+    pub segments: u32,
+    /// The same with only a fraction for the last.
+    pub exact: f32,
+    /// The marks next to the ends.
+    pub inner: [u32; 2],
+}
+
+/// The walkers of one ruler: one for each face that has a say.
+#[derive(Clone)]
+pub(super) struct March<'a> {
+    /// Each with the error that its face has if it keeps to the plan.
+    pub walkers: [Option<(Walker<'a>, f32)>; 2],
+    least_rate: u32,
+    /// Whether steps are evened out as it goes, which may cost a segment but no second march.
+    is_dense: bool,
+}
+
+impl<'a> March<'a> {
+    pub fn of_face(profiles: Profiles<'a>, plan: &Plan) -> Self {
+        let walker = Walker::new(plan, profiles.spans, profiles.zones);
+        Self {
+            walkers: [Some((walker, plan.error)), None],
+            least_rate: plan.least_rate,
+            is_dense: plan.is_dense != 0,
+        }
+    }
+
+    /// Its least rate is 0 if both faces are culled.
+    pub fn of_seam(profiles: Profiles<'a>, tables: &Tables, plans: &[Plan], seam: usize) -> Self {
+        let mut march = Self {
+            walkers: [None, None],
+            least_rate: 0,
+            is_dense: false,
+        };
+        for (slot, part) in march.walkers.iter_mut().zip(tables.seams[seam]) {
+            let Some(part) = tables.parts.get(part as usize) else {
+                continue;
+            };
+            let plan = &plans[(2 * part.face + part.side % 2) as usize];
+            if plan.least_rate > 0 {
+                *slot = Some((
+                    Walker::new(plan, profiles.spans, profiles.zones).on_seam(plan, part),
+                    plan.error,
+                ));
+                march.least_rate = march.least_rate.max(plan.least_rate);
+                march.is_dense |= plan.is_dense != 0;
+            }
+        }
+        march
+    }
+
+    /// The mark after `position`, and how much of a full step that is.
+    pub fn step(&mut self, position: u32, tightening: f32) -> (u32, f32) {
+        let mut end = ONE.min(position + ONE.div_ceil(self.least_rate));
+        let mut stop = ONE;
+        let mut share = (end - position) as f32 * self.least_rate as f32 / ONE as f32
+            * f32::from(self.least_rate > 1);
+        for (walker, _) in self.walkers.iter_mut().flatten() {
+            let reach = walker.reach(position, tightening);
+            end = end.min(reach.end);
+            stop = stop.min(reach.stop);
+            share = share.max(reach.share);
+        }
+        if stop + SAME_PLACE >= ONE {
+            stop = ONE;
+        }
+        let room = stop.max(position + 1) - position;
+        let mut step = (end.max(position + 1) - position).min(room);
+        if self.is_dense {
+            step = room.div_ceil(room.div_ceil(step));
+        }
+        (position + step, share)
+    }
+
+    pub fn count(&self, tightening: f32) -> Count {
+        let mut march = self.clone();
+        let mut count = Count {
+            segments: 0,
+            exact: 0.0,
+            inner: [ONE, 0],
+        };
+        let mut position = 0;
+        while position < ONE && count.segments < MAX_RATE {
+            let (next, share) = march.step(position, tightening);
+            count.inner = [count.inner[0].min(next), position];
+            count.exact = count.segments as f32 + share;
+            count.segments += 1;
+            position = next;
+        }
+        count
+    }
+
+    /// The ruler with the fewest segments. Its last would be a sliver, so the error is tightened
+    /// as far as leaves their number as it is.
+    pub fn ruler(&self) -> (Ruler, Count) {
+        if self.least_rate == 0 {
+            return (
+                Ruler::CULLED,
+                Count {
+                    segments: 0,
+                    exact: 0.0,
+                    inner: [ONE, 0],
+                },
+            );
+        }
+        let count = self.count(1.0);
+        let ruler = Ruler::new(count.segments, self.least_rate);
+        let mut tightening = 1.02 * (count.exact / count.segments as f32).powi(2);
+        for _ in 0..2 {
+            if self.is_dense || count.segments == 1 || tightening > 0.95 {
+                break;
+            }
+            let tighter = self.count(tightening);
+            if tighter.segments == count.segments {
+                return (
+                    Ruler {
+                        tightening,
+                        ..ruler
+                    },
+                    tighter,
+                );
+            }
+            tightening = tightening.sqrt();
+        }
+        (ruler, count)
+    }
+}

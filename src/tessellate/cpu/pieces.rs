@@ -1,0 +1,309 @@
+//! Bounds what is left of a piece's second derivatives beside its face's model. The twin of
+//! `pieces.wgsl`; docs/error-bound.md derives every term.
+
+use std::ops::Range;
+
+use glam::{BVec4A, Vec2, Vec3A, Vec4};
+
+use super::derivatives::Derivatives;
+use super::face::{Face, size_of_area};
+use super::net::{Jet, Net, Weights, euclidean};
+use crate::patch::layout::{ONE, Rectangle};
+use crate::tessellate::records::{Hull, Line, Span, UNBOUNDED};
+use crate::tessellate::ruler::to_unit;
+
+/// The lattice is sampled in tiles of at most so many spans each way.
+const TILE: usize = 4;
+
+/// The quarter of the face that a position is in.
+pub(super) fn band_of(position: u32) -> usize {
+    (position >> 28) as usize
+}
+
+/// The axis along which a face's width is modelled: the one along which it changes most.
+pub(super) fn taper_axis(face: &Face, lines: &[Line]) -> usize {
+    let change = |axis: usize| lines[face.lines(axis).end - 1].width.ln().abs();
+    usize::from(face.info.is_pole(0) || change(1) >= change(0))
+}
+
+/// Raises the bands of the face's `spans` to what one piece needs, and their lengths to what it
+/// needs with a taper.
+pub(super) fn bound(
+    face: &Face,
+    piece: usize,
+    unit: f32,
+    lines: &[Line],
+    spans: &mut [Span],
+) -> Hull {
+    let net = face.net(piece);
+    let area = face.layout.pieces[piece];
+    let mut sampler = Sampler {
+        derivatives: Derivatives::of(&net),
+        size: size_of_area(area),
+        scale: net.scale / unit,
+        taper_axis: taper_axis(face, lines),
+        has_pole: face.info.is_pole(0),
+        hull: hull(face, &net, area, unit),
+        net,
+        area,
+    };
+    let [columns, rows] = [0, 1].map(|axis| {
+        let line = |position: u32| {
+            face.lines(axis).start
+                + face.layout.lattice[axis].partition_point(|&line| line < position)
+        };
+        line(area.low[axis])..line(area.high[axis])
+    });
+    for tile_rows in tiles(lines, rows) {
+        for tile_columns in tiles(lines, columns.clone()) {
+            sampler.sample_tile([tile_columns, tile_rows.clone()], lines, spans);
+        }
+    }
+    // The taper's model is exact only for one pole, on the piece itself.
+    if face.info.poles > 1 || sampler.has_pole && area.low.y > 0 {
+        sampler.hull.twist = UNBOUNDED;
+    }
+    sampler.hull
+}
+
+/// Cuts a range of spans so that each tile starts its spans in one band.
+fn tiles(lines: &[Line], mut spans: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let first = spans.start;
+        let is_alike =
+            |&span: &usize| band_of(lines[span].position) == band_of(lines[first].position);
+        spans.start += spans.clone().take(TILE).take_while(is_alike).count();
+        (spans.start > first).then_some(first..spans.start)
+    })
+}
+
+/// The largest values on some lines of one axis, in the piece's parameters.
+#[derive(Clone, Copy, Default)]
+struct Extremes {
+    step: f32,
+    drift: f32,
+    taper: f32,
+    /// Of the change over one span, times its length.
+    drift_change: f32,
+    taper_change: f32,
+}
+
+impl Extremes {
+    fn of(lines: &[Line], size: f32) -> Self {
+        let mut most = Self::default();
+        for [a, b] in lines.array_windows() {
+            let step = to_unit(b.position - a.position);
+            most.step = most.step.max(step / size);
+            most.drift = most.drift.max(a.drift.abs().max(b.drift.abs()) * size);
+            most.taper = most.taper.max(a.taper.abs().max(b.taper.abs()) * size);
+            most.drift_change = most.drift_change.max((b.drift - a.drift).abs() * step);
+            most.taper_change = most.taper_change.max((b.taper - a.taper).abs() * step);
+        }
+        most
+    }
+}
+
+/// How much more than at the samples each residual can be between them.
+struct Slack {
+    /// Of ∂uu and of ∂vv.
+    bends: Vec2,
+    twist: f32,
+    tapered_twist: f32,
+}
+
+struct Sampler<'a> {
+    net: Net<'a>,
+    area: Rectangle,
+    derivatives: Derivatives,
+    /// Of the piece, in the face's parameters and in the bounds' unit.
+    size: Vec2,
+    scale: f32,
+    taper_axis: usize,
+    has_pole: bool,
+    hull: Hull,
+}
+
+impl Sampler<'_> {
+    fn slack(&self, [u, v]: [Extremes; 2]) -> Slack {
+        let steps = Vec2::new(u.step, v.step);
+        let between = |a: usize, b: usize| self.derivatives.between_samples(a, b, steps);
+        let most = &self.derivatives.surface;
+        let (taper, across) = if self.taper_axis == 0 {
+            (u, between(0, 1))
+        } else {
+            (v, between(1, 0))
+        };
+        Slack {
+            bends: Vec2::new(
+                between(2, 0) + u.drift * between(1, 0) + u.drift_change * most[2][0] / 4.0,
+                between(0, 2) + v.drift * between(0, 1) + v.drift_change * most[0][2] / 4.0,
+            ),
+            twist: between(1, 1),
+            tapered_twist: between(1, 1) * (1.0 + f32::from(self.has_pole))
+                + taper.taper * across
+                + taper.taper_change * most[1][1] / 4.0,
+        }
+    }
+
+    fn sample_tile(&mut self, tile: [Range<usize>; 2], lines: &[Line], spans: &mut [Span]) {
+        let [columns, rows] = tile.clone().map(|spans| &lines[spans.start..=spans.end]);
+        let slack = self.slack([
+            Extremes::of(columns, self.size.x),
+            Extremes::of(rows, self.size.y),
+        ]);
+        let local = |axis: usize, line: &Line| {
+            to_unit(line.position - self.area.low[axis]) / self.size[axis]
+        };
+        let us: [f32; TILE + 1] =
+            std::array::from_fn(|i| local(0, &columns[i.min(columns.len() - 1)]));
+        let vs: [f32; TILE + 1] = std::array::from_fn(|j| local(1, &rows[j.min(rows.len() - 1)]));
+        let weights = vs.map(|v| Weights::new(self.net.info.degree()[1], v));
+
+        // For each axis and line: the density without a taper, and with one.
+        let mut most = [[Vec2::ZERO; TILE + 1]; 2];
+        for (i, column) in columns.iter().enumerate() {
+            let curve = self.net.column(us[i]);
+            for (j, row) in rows.iter().enumerate() {
+                let [plain, tapered] =
+                    self.sample(&curve.jet(&weights[j]), [column, row], vs[j], &slack);
+                most[0][i] = most[0][i].max(Vec2::new(plain.x, tapered.x));
+                most[1][j] = most[1][j].max(Vec2::new(plain.y, tapered.y));
+            }
+        }
+        for (axis, across) in [rows, columns].into_iter().enumerate() {
+            let bands =
+                band_of(across[0].position)..=band_of(across[across.len() - 1].position - 1);
+            for (span, [a, b]) in spans[tile[axis].clone()]
+                .iter_mut()
+                .zip(most[axis].array_windows())
+            {
+                let density = a.max(*b).min(Vec2::splat(UNBOUNDED * UNBOUNDED));
+                for band in bands.clone() {
+                    span.bands[band] = span.bands[band].max(density.x);
+                }
+                span.length = span.length.max(density.y);
+            }
+        }
+    }
+
+    /// The densities in u and v at one point of the lattice: without a taper, and with one.
+    #[inline]
+    fn sample(&mut self, jet: &Jet, [column, row]: [&Line; 2], v: f32, slack: &Slack) -> [Vec2; 2] {
+        let along_u = jet.uu - column.drift * self.size.x * jet.u;
+        let along_v = jet.vv - row.drift * self.size.y * jet.v;
+        let speeds = Vec2::new(column.speed, row.speed) * self.size;
+        let to_density = self.scale / (speeds * speeds);
+        let aspect = ((column.bend / row.bend).sqrt() * self.size.x / self.size.y).clamp(1e-6, 1e6);
+        let shares = Vec2::new(aspect, 1.0 / aspect);
+        let bends = Vec2::new(along_u.length(), along_v.length());
+        let plain = majorant([along_u, jet.uv, along_v], bends, shares)
+            + slack.bends
+            + slack.twist * shares;
+
+        let mut twist = jet.uv;
+        let mut tapered = bends + slack.bends;
+        if self.taper_axis == 0 {
+            twist -= column.taper * self.size.x * jet.v;
+            tapered.y = bends.y / column.width;
+        } else if !self.has_pole {
+            twist -= row.taper * self.size.y * jet.u;
+            tapered.x = bends.x / row.width;
+        } else if v > 0.0 {
+            twist -= (row.taper * self.size.y + 1.0 / v) * jet.u;
+            tapered.x = bends.x / (row.width * to_unit(row.position));
+        } else {
+            twist = Vec3A::ZERO;
+            tapered.x = 0.0;
+        }
+        let twist = (twist.length() + slack.tapered_twist) * self.scale / speeds.element_product();
+        self.hull.twist = self.hull.twist.max(twist);
+        self.hull.slack = self
+            .hull
+            .slack
+            .max((slack.bends * to_density)[1 - self.taper_axis]);
+        [plain * to_density, tapered * to_density]
+    }
+}
+
+/// Some (a, c) for which |A x² + 2 B x y + C y²| ≤ a x² + c y² in every direction. `bends` are the
+/// lengths of A and C, and `shares` say how to split the twist between them.
+#[inline]
+fn majorant([a, b, c]: [Vec3A; 3], bends: Vec2, shares: Vec2) -> Vec2 {
+    let by_lengths = bends + b.length() * shares;
+    // By the square of the sum, which knows when the three point different ways.
+    let mixed = Vec2::new(a.dot(b), b.dot(c)).abs();
+    let ends = (bends * bends + 2.0 * mixed * shares).map(f32::sqrt);
+    let middle = 2.0 * b.length_squared() + a.dot(c) + mixed.x * shares.y + mixed.y * shares.x;
+    let even = ends / shares;
+    let rest =
+        (((even.x - even.y) / 2.0).powi(2) + middle.max(0.0)).sqrt() - even.element_sum() / 2.0;
+    let by_squares = ends + rest.max(0.0) * shares;
+    if (by_squares / shares).element_sum() < (by_lengths / shares).element_sum() {
+        by_squares
+    } else {
+        by_lengths
+    }
+}
+
+/// The box around a piece, and how far it is from the flat quadrilateral on its face's corners.
+fn hull(face: &Face, net: &Net, area: Rectangle, unit: f32) -> Hull {
+    let [m, n] = net.info.degree();
+    let place = |other: &Net, point: Vec4| {
+        (Vec3A::from(other.anchor - net.anchor) + other.scale * euclidean(point)) / unit
+    };
+    let corners = Rectangle::WHOLE.corners().map(|corner| {
+        let (other, _) = face.piece_at(corner);
+        place(
+            &other,
+            other.point(m * (corner.x / ONE) as usize, n * (corner.y / ONE) as usize),
+        )
+    });
+    let edges = [0, 1, 2, 3].map(|k| corners[(k + 1) % 4] - corners[k]);
+    let diagonals = [0, 1].map(|k| (corners[k + 2] - corners[k]).normalize_or_zero());
+    let across = diagonals[0].cross(diagonals[1]);
+    let normal = across.normalize_or_zero();
+    let inward = edges.map(|edge| normal.cross(edge));
+    let is_convex =
+        across.length_squared() > 1e-12 && (0..4).all(|k| inward[k].dot(edges[(k + 1) % 4]) >= 0.0);
+    let inverse_squares = edges.map(|edge| 1.0 / edge.length_squared().max(1e-30));
+
+    let mut low = Vec3A::MAX;
+    let mut high = Vec3A::MIN;
+    let mut flatness = Vec4::splat(if is_convex { 0.0 } else { UNBOUNDED });
+    for j in 0..=n {
+        for i in 0..=m {
+            low = low.min(euclidean(net.point(i, j)));
+            high = high.max(euclidean(net.point(i, j)));
+            let point = place(net, net.point(i, j));
+            let height = normal.dot(point - corners[0]);
+            let on_sides = BVec4A::new(
+                j == 0 && area.low.y == 0,
+                i == m && area.high.x == ONE,
+                j == n && area.high.y == ONE,
+                i == 0 && area.low.x == 0,
+            );
+            let is_outside = (0..4).any(|k| inward[k].dot(point - corners[k]) < 0.0);
+            let mut to_sides = Vec4::ZERO;
+            if is_outside || on_sides.any() {
+                to_sides = Vec4::from([0, 1, 2, 3].map(|k| {
+                    let t = (point - corners[k]).dot(edges[k]) * inverse_squares[k];
+                    point.distance(corners[k] + edges[k] * t.clamp(0.0, 1.0))
+                }));
+            }
+            let outside = if is_outside {
+                to_sides.min_element()
+            } else {
+                0.0
+            };
+            let sag = Vec4::select(on_sides, to_sides, Vec4::ZERO).max_element();
+            flatness = flatness.max(Vec4::new(height, -height, outside, sag));
+        }
+    }
+    Hull {
+        low: net.place(low),
+        twist: 0.0,
+        high: net.place(high),
+        slack: 0.0,
+        flatness,
+    }
+}

@@ -1,0 +1,128 @@
+//! The adaptive stages in their order, from bounds to marks.
+
+use rayon::prelude::*;
+
+use super::face::Face;
+use super::march::{March, Profiles};
+use super::{agree, bounds, budget, marks, rates, zones};
+use crate::tessellate::packed::Packed;
+use crate::tessellate::pattern::{JobSize, Pattern};
+use crate::tessellate::records::{Bound, Plan, Span, UNBOUNDED, Zone};
+use crate::tessellate::ruler::Ruler;
+use crate::tessellate::settings::Settings;
+
+/// What holds until points move.
+pub(super) struct Bounded {
+    bounds: Vec<Bound>,
+    spans: Vec<Span>,
+}
+
+impl Bounded {
+    pub fn new(packed: &Packed) -> Self {
+        let tables = &packed.tables;
+        let mut spans = vec![Span::default(); tables.line_count];
+        let mut rest = spans.as_mut_slice();
+        let faces = tables.faces.iter().map(|info| Face::new(packed, info));
+        let shares: Vec<(Face, &mut [Span])> = faces
+            .filter_map(|face| Some((face, rest.split_off_mut(..face.lines(1).end)?)))
+            .collect();
+        let unit = packed.precision.unit as f32;
+        let bounds = shares
+            .into_par_iter()
+            .with_min_len(4)
+            .map(|(face, spans)| bounds::of(&face, unit, spans))
+            .collect();
+        Self { bounds, spans }
+    }
+
+    /// The pattern that `settings` ask for, and its worst error over depth.
+    pub fn plan(&self, packed: &Packed, settings: &Settings) -> (Pattern, f32) {
+        let tables = &packed.tables;
+        let (mut plans, zones) = self.start_plans(packed, settings);
+        let profiles = Profiles {
+            spans: &self.spans,
+            zones: &zones,
+        };
+        let faces = plans.par_iter_mut().zip(&self.bounds).with_min_len(32);
+        let mut rulers: Vec<[Ruler; 2]> = Vec::new();
+        faces
+            .map(|(plans, bound)| rates::choose(profiles, bound, settings, plans))
+            .collect_into_vec(&mut rulers);
+        let mut rulers = rulers.into_flattened();
+        let plans = plans.as_flattened();
+        let seams = (0..tables.seams.len()).into_par_iter().with_min_len(64);
+        rulers.par_extend(seams.map(|seam| agree::ruler(profiles, tables, plans, seam)));
+
+        let scale = budget::fit(tables, &rulers, settings.budget());
+        let mut pattern = Pattern::new(tables, rulers, scale, JobSize::HARDWARE);
+        let mut marks = vec![0; pattern.mark_count()];
+        let mut rest = marks.as_mut_slice();
+        let cells = pattern.shapes.iter().flat_map(|shape| shape.cells);
+        let seam_segments = pattern.rulers[plans.len()..]
+            .iter()
+            .map(|ruler| ruler.segments(scale));
+        let shares: Vec<&mut [u32]> = cells
+            .chain(seam_segments)
+            .filter_map(|segments| rest.split_off_mut(..segments.saturating_sub(1) as usize))
+            .collect();
+        let errors = shares
+            .into_par_iter()
+            .enumerate()
+            .with_min_len(64)
+            .map(|(ruler, inner)| {
+                let march = match plans.get(ruler) {
+                    Some(plan) => March::of_face(profiles, plan),
+                    None => March::of_seam(profiles, tables, plans, ruler - plans.len()),
+                };
+                marks::place(&march, pattern.rulers[ruler], scale, inner)
+            });
+        let worst = errors.reduce(|| 0.0, f32::max);
+        pattern.marks = Some(marks);
+        (
+            pattern,
+            plans.iter().map(|plan| plan.error).fold(worst, f32::max),
+        )
+    }
+
+    /// The plans of each face with its spans and zones, and the zones of all close-ups.
+    fn start_plans(&self, packed: &Packed, settings: &Settings) -> (Vec<[Plan; 2]>, Vec<Zone>) {
+        let faces = packed.tables.faces.par_iter().zip(&self.bounds).enumerate();
+        let close_ups: Vec<(usize, [Vec<Zone>; 2])> = faces
+            .filter(|(_, (_, bound))| zones::is_close_up(settings, bound))
+            .map(|(id, (info, bound))| {
+                (
+                    id,
+                    zones::find(
+                        &Face::new(packed, info),
+                        bound,
+                        &self.spans[info.first_line as usize..],
+                        settings,
+                    ),
+                )
+            })
+            .collect();
+        let mut plans = Vec::with_capacity(self.bounds.len());
+        for info in &packed.tables.faces {
+            plans.push([0, 1].map(|axis| {
+                let lines = Face::new(packed, info).lines(axis);
+                Plan {
+                    first_span: info.first_line + lines.start as u32,
+                    span_count: lines.len() as u32 - 1,
+                    allowed: UNBOUNDED,
+                    allowed_on_seams: UNBOUNDED,
+                    least_rate: info.least_rate,
+                    ..Plan::default()
+                }
+            }));
+        }
+        let mut zones = Vec::new();
+        for (face, found) in close_ups {
+            for (plan, own) in plans[face].iter_mut().zip(found) {
+                plan.first_zone = zones.len() as u32;
+                plan.zone_count = own.len() as u32;
+                zones.extend(own);
+            }
+        }
+        (plans, zones)
+    }
+}

@@ -1,0 +1,301 @@
+//! Walks along a profile, in steps whose error is as large as is allowed. The twin of
+//! `shared/walker.wgsl`.
+
+use glam::Vec4;
+
+use crate::patch::layout::{ONE, multiply_fixed};
+use crate::tessellate::records::{Plan, Span, UNBOUNDED, Zone};
+use crate::tessellate::tables::Part;
+
+/// The end of a zone this near is where the walker stands.
+pub(super) const SAME_PLACE: u32 = 256;
+
+/// (eᶻ − 1) / z, for z up to ½. A series keeps its digits near 0, on every device.
+pub(super) fn mean_exponential(z: f32) -> f32 {
+    1.0 + z
+        * (1.0 / 2.0
+            + z * (1.0 / 6.0
+                + z * (1.0 / 24.0 + z * (1.0 / 120.0 + z * (1.0 / 720.0 + z / 5040.0)))))
+}
+
+/// ln(1 + x) / x, likewise.
+fn mean_logarithm(x: f32) -> f32 {
+    let square = (x / (2.0 + x)).powi(2);
+    2.0 / (2.0 + x)
+        * (1.0 + square * (1.0 / 3.0 + square * (1.0 / 5.0 + square * (1.0 / 7.0 + square / 9.0))))
+}
+
+/// A span as a walker meets it.
+#[derive(Clone, Copy)]
+struct Leg {
+    start: u32,
+    end: u32,
+    length: f32,
+    growth: f32,
+    density: f32,
+}
+
+impl Leg {
+    /// The model's length from the start to `position`.
+    fn length_to(self, position: u32) -> f32 {
+        let x = (position - self.start) as f32 / (self.end - self.start) as f32;
+        self.length * x * mean_exponential(self.growth * x) / mean_exponential(self.growth)
+    }
+
+    fn position_at(self, length: f32) -> u32 {
+        let share = length / self.length * mean_exponential(self.growth);
+        let x = share * mean_logarithm(self.growth * share);
+        (self.start + (x * (self.end - self.start) as f32) as u32).min(self.end)
+    }
+}
+
+/// How far a walker can go, on its ruler.
+pub(super) struct Reach {
+    pub end: u32,
+    /// The next place that must have a mark.
+    pub stop: u32,
+    /// How much of a full step that is, if it runs out of room.
+    pub share: f32,
+}
+
+/// Follows a ruler over one face. It only goes forward.
+#[derive(Clone)]
+pub(super) struct Walker<'a> {
+    spans: &'a [Span],
+    zones: &'a [Zone],
+    /// 1 for each band that counts.
+    bands: Vec4,
+    /// Whether it goes against the face's parameter. Its positions are measured the way it goes.
+    backward: bool,
+    /// What the ruler covers of the face.
+    origin: u32,
+    extent: u32,
+    allowed: f32,
+    span: usize,
+    zone: usize,
+}
+
+impl<'a> Walker<'a> {
+    /// One that allows any error.
+    pub fn over(spans: &'a [Span]) -> Self {
+        Self {
+            spans,
+            zones: &[],
+            bands: Vec4::ONE,
+            backward: false,
+            origin: 0,
+            extent: ONE,
+            allowed: UNBOUNDED,
+            span: 0,
+            zone: 0,
+        }
+    }
+
+    /// For a ruler of the face itself.
+    pub fn new(plan: &Plan, spans: &'a [Span], zones: &'a [Zone]) -> Self {
+        Self {
+            zones: &zones[plan.first_zone as usize..][..plan.zone_count as usize],
+            allowed: plan.allowed,
+            ..Self::over(&spans[plan.first_span as usize..][..plan.span_count as usize])
+        }
+    }
+
+    /// For the seam of `part`, whose triangles reach only into the bands beside it.
+    pub fn on_seam(self, plan: &Plan, part: &Part) -> Self {
+        let bands = if part.side == 0 || part.side == 3 {
+            0..=plan.bands[0]
+        } else {
+            plan.bands[1]..=3
+        };
+        let reversed = part.reversed != 0;
+        Self {
+            bands: Vec4::from([0, 1, 2, 3].map(|band| f32::from(bands.contains(&band)))),
+            backward: reversed != (part.side >= 2),
+            origin: if reversed { ONE - part.end } else { part.start },
+            extent: part.end - part.start,
+            allowed: plan.allowed_on_seams,
+            ..self
+        }
+    }
+
+    fn leg(&self, index: usize) -> Leg {
+        let span = &self.spans[if self.backward {
+            self.spans.len() - 1 - index
+        } else {
+            index
+        }];
+        let density = (span.bands * self.bands).max_element();
+        let Span {
+            start,
+            end,
+            length,
+            growth,
+            ..
+        } = *span;
+        if self.backward {
+            Leg {
+                start: ONE - end,
+                end: ONE - start,
+                length,
+                growth: -growth,
+                density,
+            }
+        } else {
+            Leg {
+                start,
+                end,
+                length,
+                growth,
+                density,
+            }
+        }
+    }
+
+    /// The end of a zone, and the error allowed in it.
+    fn zone(&self, index: usize) -> (u32, f32) {
+        if self.zones.is_empty() {
+            return (ONE, self.allowed);
+        }
+        if self.backward {
+            let zone = &self.zones[self.zones.len() - 1 - index];
+            return (ONE - zone.start, zone.allowed);
+        }
+        (self.zones[index].end, self.zones[index].allowed)
+    }
+
+    /// Goes on to `position` of the ruler, and returns where that is on the face.
+    fn go_to(&mut self, position: u32) -> u32 {
+        let here = self.origin + multiply_fixed(position, self.extent);
+        while self.span + 1 < self.spans.len() && self.leg(self.span).end <= here {
+            self.span += 1;
+        }
+        while self.zone + 1 < self.zones.len() && self.zone(self.zone).0 <= here + SAME_PLACE {
+            self.zone += 1;
+        }
+        here
+    }
+
+    /// The longest step from `position`, with this share of the allowed error.
+    pub fn reach(&mut self, position: u32, tightening: f32) -> Reach {
+        let here = self.go_to(position);
+        let (stop, allowed) = self.zone(self.zone);
+        let (end, share) = if allowed < UNBOUNDED {
+            self.longest_step(here, allowed * tightening)
+        } else {
+            (ONE, 0.0)
+        };
+        let on_ruler = |there: u32| match self.extent {
+            _ if there >= self.origin + self.extent => ONE,
+            ONE => there,
+            extent => (position
+                + ((there.max(here) - here) as f32 * (ONE as f32 / extent as f32)) as u32)
+                .min(ONE),
+        };
+        Reach {
+            end: on_ruler(end),
+            stop: on_ruler(stop),
+            share,
+        }
+    }
+
+    /// A chord is farthest from its curve where the two are parallel. The error grows to what is
+    /// allowed from the start to there, and again from there to the end.
+    fn longest_step(&self, here: u32, allowed: f32) -> (u32, f32) {
+        let mut index = self.span;
+        let mut leg = self.leg(index);
+        let mut offset = leg.length_to(here);
+        let mut is_past_apex = false;
+        // Before the apex the distance from the start, and after it the slope against the apex's.
+        let mut lever = 0.0;
+        let mut error = 0.0;
+        loop {
+            let slope = if is_past_apex {
+                lever
+            } else {
+                lever * leg.density
+            };
+            let rest = (leg.length - offset).max(0.0);
+            let gain = rest * (slope + leg.density * rest / 2.0);
+            let left = allowed - error;
+            if gain < left {
+                error += gain;
+                lever += if is_past_apex {
+                    leg.density * rest
+                } else {
+                    rest
+                };
+                index += 1;
+                if index == self.spans.len() {
+                    return (
+                        ONE,
+                        (f32::from(is_past_apex) + (error / allowed).sqrt()) / 2.0,
+                    );
+                }
+                leg = self.leg(index);
+                offset = 0.0;
+                continue;
+            }
+            offset +=
+                2.0 * left / (slope + (slope * slope + 2.0 * leg.density * left).sqrt()).max(1e-30);
+            if is_past_apex {
+                return (leg.position_at(offset), 1.0);
+            }
+            is_past_apex = true;
+            lever = 0.0;
+            error = 0.0;
+        }
+    }
+
+    /// The error of the segment between two positions of the ruler.
+    pub fn gap(&mut self, from: u32, to: u32) -> f32 {
+        let here = self.go_to(from);
+        let there = self.origin + multiply_fixed(to, self.extent);
+        let legs = || {
+            let covered = (self.span..self.spans.len())
+                .map(|index| self.leg(index))
+                .take_while(|leg| leg.start < there);
+            covered.map(|leg| {
+                (
+                    leg.length_to(there.min(leg.end)) - leg.length_to(here.max(leg.start)),
+                    leg.density,
+                )
+            })
+        };
+        let mut length = 0.0;
+        let mut slope = 0.0;
+        let mut rise = 0.0;
+        for (step, density) in legs() {
+            rise += step * (slope + density * step / 2.0);
+            slope += density * step;
+            length += step;
+        }
+        // Again, up to where the slope is the chord's.
+        let mut left = rise / length.max(1e-30);
+        let mut distance = 0.0;
+        let mut gap = 0.0;
+        for (step, density) in legs() {
+            let part = step.min(left.max(0.0) / density.max(1e-30));
+            gap += density * part * (distance + part / 2.0);
+            left -= density * step;
+            distance += step;
+        }
+        gap
+    }
+
+    /// The error of a segment of a coarser ruler than was planned, over what is allowed there.
+    pub fn excess(&mut self, from: u32, to: u32) -> f32 {
+        self.bands = Vec4::ONE;
+        let gap = self.gap(from, to);
+        let there = self.origin + multiply_fixed(to, self.extent);
+        let (end, mut allowed) = self.zone(self.zone);
+        // A triangle over several zones may cut through the view, whichever they are.
+        if there > end + SAME_PLACE {
+            allowed = self
+                .zones
+                .iter()
+                .map(|zone| zone.allowed)
+                .fold(allowed, f32::min);
+        }
+        gap / allowed
+    }
+}

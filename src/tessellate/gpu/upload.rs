@@ -1,0 +1,91 @@
+//! The tables of a surface in the form that the shaders read.
+
+use bytemuck::cast_slice;
+
+use super::buffers::{Buffers, Slot};
+use crate::patch::layout::Layout;
+use crate::tessellate::TessellateError;
+use crate::tessellate::packed::Packed;
+use crate::tessellate::settings::Settings;
+use crate::tessellate::tables::{FaceInfo, NONE, Tables};
+
+/// One invocation goes through the lines of a lattice, and must stay under Mesa's loop limit.
+const MAX_LINES: usize = 256;
+
+type Entry = [u32; 4];
+
+/// The buffers that do not depend on the options.
+pub(super) fn upload(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    packed: &Packed,
+) -> Result<Buffers, TessellateError> {
+    let tables = &packed.tables;
+    let lattices = tables.layouts.iter().flat_map(|layout| &layout.lattice);
+    if let Some(lines) = lattices.map(Vec::len).find(|&lines| lines > MAX_LINES) {
+        let [bytes, limit] = [lines, MAX_LINES].map(|lines| (lines * size_of::<u32>()) as u64);
+        return Err(TessellateError::TooLargeForDevice {
+            what: "the lattice of one face",
+            bytes,
+            limit,
+        });
+    }
+    let mut buffers = Buffers::new(device, queue);
+    buffers.fill(Slot::Nets, &packed.nets)?;
+    buffers.fill(Slot::Faces, &faces(tables))?;
+    buffers.fill(Slot::Parts, &parts(tables))?;
+    buffers.fill(Slot::Settings, &[Settings::new(tables, &packed.precision)])?;
+    Ok(buffers)
+}
+
+/// The faces, their textures, and the layouts that both now point to.
+fn faces(tables: &Tables) -> Vec<Entry> {
+    let count = tables.faces.len() + tables.textures.len();
+    let mut entries = vec![[0; 4]; count * size_of::<FaceInfo>() / size_of::<Entry>()];
+    let mut starts = Vec::with_capacity(tables.layouts.len());
+    for layout in &tables.layouts {
+        starts.push(entries.len() as u32);
+        push_layout(layout, &mut entries);
+    }
+    let slots = bytemuck::cast_slice_mut::<Entry, u32>(&mut entries)
+        .chunks_exact_mut(size_of::<FaceInfo>() / 4);
+    for (slot, info) in slots.zip(tables.faces.iter().chain(&tables.textures)) {
+        slot.copy_from_slice(cast_slice(&[FaceInfo {
+            layout_id: starts[info.layout_id as usize],
+            ..*info
+        }]));
+    }
+    entries
+}
+
+/// `shared/layout.wgsl` describes the form.
+fn push_layout(layout: &Layout, entries: &mut Vec<Entry>) {
+    let [along_u, along_v] = &layout.lattice;
+    entries.push(
+        [
+            layout.pieces.len(),
+            layout.forks.len(),
+            along_u.len(),
+            along_v.len(),
+        ]
+        .map(|count| count as u32),
+    );
+    entries.extend_from_slice(cast_slice(&layout.pieces));
+    entries.extend_from_slice(cast_slice(&layout.forks));
+    let mut positions = layout.lattice.concat();
+    positions.resize(positions.len().next_multiple_of(4), 0);
+    entries.extend_from_slice(cast_slice(&positions));
+}
+
+/// The parts, and which of them each seam and corner has.
+fn parts(tables: &Tables) -> Vec<Entry> {
+    let mut entries: Vec<Entry> = cast_slice(&tables.parts).to_vec();
+    entries.extend(
+        tables
+            .seams
+            .iter()
+            .map(|&[first, second]| [first, second, 0, 0]),
+    );
+    entries.extend(tables.corners.iter().map(|&part| [part, NONE, 0, 0]));
+    entries
+}

@@ -1,0 +1,319 @@
+//! Patches or a cage, made ready for either tessellator.
+
+use glam::{DVec3, Vec4};
+use rayon::prelude::*;
+
+use super::nets::{self, Precision};
+use super::tables::{FaceInfo, Kernel, Share, Tables};
+use super::{Detail, Options};
+use crate::patch::frame::Frame;
+use crate::patch::join::Grid;
+use crate::patch::layout::{Layout, lattice_spans};
+use crate::patch::limit::{Analysis, Unfolded};
+use crate::patch::outline::Outline;
+use crate::patch::{LimitSurface, Patch, PatchSet};
+
+/// Very unequal weights make the bounds between samples loose, so such a patch gets a lattice this
+/// much finer.
+const FINER: u32 = 4;
+/// For a frame, caps are unfolded until they are this small beside the model, or there are this
+/// many pieces.
+const FINEST_ACCURACY: f64 = 3e-7;
+const MOST_PIECES_FOR_A_FRAME: usize = 300_000;
+
+#[derive(Debug)]
+pub(crate) struct Packed {
+    pub tables: Tables,
+    pub nets: Vec<Vec4>,
+    pub precision: Precision,
+    /// Of each patch, if each is a face of its own. Only then can patches be packed again.
+    pub frames: Vec<Frame>,
+}
+
+impl Packed {
+    /// With the patches joined into `grids`, or else each as a face.
+    pub fn of_patches(set: &PatchSet, grids: Option<&[Grid]>) -> Self {
+        match grids {
+            Some(grids) if grids.len() < set.patches().len() => Self::joined(set, grids),
+            _ => Self::lone(set),
+        }
+    }
+
+    fn lone(set: &PatchSet) -> Self {
+        let frames = Frame::all(set);
+        let faces = (0..set.patches().len() as u32).map(|patch| face_of(set, &frames, &[patch]));
+        let tables = Tables::new(
+            faces.collect(),
+            lone_layouts(set),
+            &Outline::of_patches(set, &frames),
+        );
+        let precision = Precision::of_patches(set);
+        let mut nets = bytemuck::zeroed_vec(tables.net_length);
+        let slots = nets::shares(&tables, &tables.faces, &mut nets).into_par_iter();
+        slots.enumerate().with_min_len(256).for_each(|(id, slot)| {
+            nets::pack_patch(
+                &set.patches()[id],
+                frames[id],
+                &tables.faces[id],
+                precision.origin,
+                slot,
+            );
+        });
+        Self {
+            tables,
+            nets,
+            precision,
+            frames,
+        }
+    }
+
+    fn joined(set: &PatchSet, grids: &[Grid]) -> Self {
+        let frames = Frame::all(set);
+        let mut layouts = lone_layouts(set);
+        let mut faces = Vec::with_capacity(grids.len());
+        for grid in grids {
+            let mut info = face_of(set, &frames, &grid.patches);
+            if grid.patches.len() > 1 {
+                info.layout_id = layouts.len() as u32;
+                layouts.push(Layout::grid(
+                    [&grid.borders[0], &grid.borders[1]],
+                    lattice_spans(grids.len()),
+                ));
+            }
+            faces.push(info);
+        }
+        let tables = Tables::new(
+            faces,
+            layouts,
+            &Outline::of_patches(set, &frames).joined(grids),
+        );
+        let mut precision = Precision::of_patches(set);
+        // The set measured its gaps from other owners of seams and corners.
+        precision.noise += (0..set.patches().len())
+            .map(|patch| set.gap(patch))
+            .fold(0.0, f64::max);
+        let mut nets = bytemuck::zeroed_vec(tables.net_length);
+        let slots = nets::shares(&tables, &tables.faces, &mut nets).into_par_iter();
+        slots
+            .zip(&tables.faces)
+            .zip(grids)
+            .for_each(|((slots, info), grid)| {
+                for (slot, &id) in slots
+                    .chunks_exact_mut(info.net_size as usize)
+                    .zip(&grid.patches)
+                {
+                    nets::pack_patch(
+                        &set.patches()[id as usize],
+                        frames[id as usize],
+                        info,
+                        precision.origin,
+                        slot,
+                    );
+                }
+            });
+        Self {
+            tables,
+            nets,
+            precision,
+            frames: Vec::new(),
+        }
+    }
+
+    /// `unfolded` is of `surface`.
+    pub fn of_limit(surface: &LimitSurface, unfolded: &Unfolded) -> Self {
+        let analysis = &surface.analysis;
+        let degree = [analysis.degree(); 2];
+        let blank = FaceInfo::new(Kernel::new(degree, false), degree, true);
+        let mut faces = Vec::with_capacity(analysis.roots.len());
+        let mut first_patch = 0;
+        for (root, &choice) in unfolded.choices.iter().enumerate() {
+            let patch_count = surface.unfolded.recipe(root).pieces.len() as u32;
+            faces.push(FaceInfo {
+                layout_id: choice as u32,
+                first_patch,
+                patch_count,
+                ..blank
+            });
+            first_patch += patch_count;
+        }
+        let layouts = |unfolded: &Unfolded| -> Vec<Layout> {
+            unfolded
+                .recipes
+                .iter()
+                .map(|recipe| recipe.layout.clone())
+                .collect()
+        };
+        let mut tables = Tables::new(faces, layouts(unfolded), &surface.outline());
+        tables.shares = shares(surface, &tables);
+        let shape_length = tables.net_length;
+        if let Some(texture) = surface.texture() {
+            let first_layout = tables.layouts.len();
+            tables.layouts.extend(layouts(&texture.unfolded));
+            for &choice in &texture.unfolded.choices {
+                let info = tables.with_nets(FaceInfo {
+                    layout_id: (first_layout + choice) as u32,
+                    ..blank
+                });
+                tables.textures.push(info);
+            }
+        }
+
+        let precision = Precision::of_cage(surface.bounds());
+        let mut nets = bytemuck::zeroed_vec(tables.net_length);
+        let (shape_nets, texture_nets) = nets.split_at_mut(shape_length);
+        let slots = nets::shares(&tables, &tables.faces, shape_nets);
+        pack_roots(analysis, unfolded, surface.cage(), precision.origin, slots);
+        if let Some(texture) = surface.texture() {
+            let slots = nets::shares(&tables, &tables.textures, texture_nets);
+            pack_roots(
+                &texture.analysis,
+                &texture.unfolded,
+                &texture.positions,
+                DVec3::ZERO,
+                slots,
+            );
+        }
+        Self {
+            tables,
+            nets,
+            precision,
+            frames: Vec::new(),
+        }
+    }
+
+    /// Whether patch `id` of `set` can take the place of face `id`, as far as is quick to tell.
+    pub fn can_repack(&self, set: &PatchSet, id: usize) -> bool {
+        let is_alike = |info: &FaceInfo| {
+            let new = face_of(set, &self.frames, &[id as u32]);
+            (new.kernel, new.degree()) == (info.kernel, info.degree())
+        };
+        set.patches().len() == self.frames.len()
+            && set.topology().edges().len() == self.tables.seams.len()
+            && self.tables.faces.get(id).is_some_and(is_alike)
+    }
+
+    /// The nets of the patches at `ids` as they are now, one after another.
+    pub fn repack(&mut self, set: &PatchSet, ids: &[usize]) -> Vec<Vec4> {
+        let mut packed = Vec::new();
+        for &id in ids {
+            let info = &self.tables.faces[id];
+            let start = packed.len();
+            packed.resize(start + info.net_size as usize, Vec4::ZERO);
+            nets::pack_patch(
+                &set.patches()[id],
+                self.frames[id],
+                info,
+                self.precision.origin,
+                &mut packed[start..],
+            );
+        }
+        self.precision.include(set, ids.iter().copied());
+        packed
+    }
+}
+
+impl LimitSurface {
+    /// Unfolded as deep as `options` need.
+    pub(crate) fn unfolded_for(&self, options: &Options) -> Unfolded {
+        let accuracy = match options.detail {
+            Detail::Level(_) => self.accuracy(),
+            Detail::Tolerance(tolerance) => {
+                (tolerance / 16.0).max(FINEST_ACCURACY * self.bounds().diagonal())
+            }
+            Detail::PixelError(..) => return self.unfolded_for_frames(),
+        };
+        self.analysis
+            .unfold_within(self.cage(), accuracy, crate::patch::limit::MAX_PIECES)
+    }
+
+    /// Unfolded deep enough for any close-up.
+    pub(crate) fn unfolded_for_frames(&self) -> Unfolded {
+        let accuracy = FINEST_ACCURACY * self.bounds().diagonal();
+        let most_pieces = MOST_PIECES_FOR_A_FRAME.max(self.unfolded.piece_count());
+        self.analysis
+            .unfold_within(self.cage(), accuracy, most_pieces)
+    }
+}
+
+/// The layouts of a lone patch: the usual one, and the one for uneven weights.
+fn lone_layouts(set: &PatchSet) -> Vec<Layout> {
+    let count = set.patches().len();
+    let finer = if count < 1000 { FINER } else { 1 };
+    [1, finer]
+        .map(|factor| Layout::lone(factor * lattice_spans(count)))
+        .into()
+}
+
+/// The face whose pieces are these `patches`, with the layout of a lone one.
+fn face_of(set: &PatchSet, frames: &[Frame], patches: &[u32]) -> FaceInfo {
+    let pieces = || patches.iter().map(|&id| &set.patches()[id as usize]);
+    let first = &set.patches()[patches[0] as usize];
+    let degree = frames[patches[0] as usize].degree(first);
+    let kernel = Kernel::new(degree, pieces().any(|patch| patch.weights().is_some()));
+    FaceInfo {
+        layout_id: (kernel == Kernel::RationalCubic && first.has_uneven_weights()).into(),
+        separable: (pieces().any(|patch| patch.weights().is_some())
+            && pieces().all(has_separable_weights))
+        .into(),
+        patch_count: patches.len() as u32,
+        first_patch: patches.iter().copied().min().unwrap_or_default(),
+        ..FaceInfo::new(kernel, degree, false)
+    }
+}
+
+/// Revolved, extruded and swept surfaces have such weights. Six digits of agreement are within the
+/// noise of a vertex.
+fn has_separable_weights(patch: &Patch) -> bool {
+    let row = patch.degree()[1] + 1;
+    let weights = patch.weights().unwrap_or_default();
+    (0..weights.len()).all(|k| {
+        let product = weights[k - k % row] * weights[k % row];
+        (product / (weights[0] * weights[k]) - 1.0).abs() < 1e-6
+    })
+}
+
+fn pack_roots(
+    analysis: &Analysis,
+    unfolded: &Unfolded,
+    positions: &[DVec3],
+    origin: DVec3,
+    slots: Vec<&mut [Vec4]>,
+) {
+    slots
+        .into_par_iter()
+        .enumerate()
+        .with_min_len(16)
+        .for_each(|(root, slots)| {
+            let (start, supports) = analysis.supports(root, positions);
+            let recipe = unfolded.recipe(root);
+            let lists = recipe.lists(&unfolded.stencils, supports);
+            let mut net = Vec::new();
+            let slots = slots.chunks_exact_mut(slots.len() / recipe.pieces.len());
+            for ((piece, &area), slot) in recipe.pieces.iter().zip(&recipe.layout.pieces).zip(slots)
+            {
+                net.clear();
+                unfolded.stencils[piece.net.stencils].apply_into(&lists[piece.net.input], &mut net);
+                nets::pack_piece(&net, start - origin, area, piece.stray(&lists), slot);
+            }
+        });
+}
+
+/// Every ruler of a polygon's quarter has half of a level's segments.
+fn shares(surface: &LimitSurface, tables: &Tables) -> Vec<Share> {
+    let mut shares = vec![Share::Whole; tables.ruler_count()];
+    for (face, root) in surface.analysis.roots.iter().enumerate() {
+        if root.is_quarter() {
+            shares[2 * face..][..2].fill(Share::FirstHalf);
+            let halves = surface.halves(face);
+            for part in tables.parts_of(face) {
+                let is_second = halves[part.side as usize] == Some(1);
+                shares[tables.ruler_of(part)] = if is_second {
+                    Share::SecondHalf
+                } else {
+                    Share::FirstHalf
+                };
+            }
+        }
+    }
+    shares
+}

@@ -1,0 +1,77 @@
+//! What the adaptive stages tell each other. The fields are described in `shared/records.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec4};
+
+/// Stands for infinity, and survives being squared.
+pub(crate) const UNBOUNDED: f32 = 1e15;
+/// The most zones in one direction of a close-up, and the most close-ups in a frame on the GPU.
+pub(crate) const MAX_ZONES: usize = 16;
+pub(crate) const MAX_CLOSE_UPS: u32 = 256;
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Line {
+    pub position: u32,
+    pub drift: f32,
+    pub speed: f32,
+    pub taper: f32,
+    pub width: f32,
+    pub bend: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Span {
+    pub bands: Vec4,
+    pub start: u32,
+    pub end: u32,
+    pub length: f32,
+    pub growth: f32,
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Hull {
+    pub low: Vec3,
+    pub twist: f32,
+    pub high: Vec3,
+    pub slack: f32,
+    pub flatness: Vec4,
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Bound {
+    pub low: Vec3,
+    pub flatness: f32,
+    pub high: Vec3,
+    pub stray: f32,
+    pub whole: Vec2,
+    pub weight: Vec2,
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Zone {
+    pub start: u32,
+    pub end: u32,
+    pub allowed: f32,
+    pub error: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Plan {
+    pub first_span: u32,
+    pub span_count: u32,
+    pub first_zone: u32,
+    pub zone_count: u32,
+    pub allowed: f32,
+    pub allowed_on_seams: f32,
+    pub error: f32,
+    pub least_rate: u32,
+    pub bands: [u32; 2],
+    pub is_dense: u32,
+    pub unused: u32,
+}
