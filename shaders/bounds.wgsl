@@ -13,6 +13,11 @@ fn convexity(growth: f32) -> f32 {
     return 1.0 + 0.55 * growth * growth;
 }
 
+// How far the logarithm of the speed is from straight between two lines.
+fn wobble(a: Line, b: Line) -> f32 {
+    return abs(b.drift - a.drift) * to_unit(b.position - a.position) / 8.0;
+}
+
 // Sums and extremes along one axis.
 struct Axis {
     length: f32,
@@ -21,8 +26,7 @@ struct Axis {
     tapered_weight: f32,
     most_tapered: f32,
     most_growth: f32,
-    // How far the logarithm of the speed is from straight within a span.
-    wobble: f32,
+    most_wobble: f32,
 }
 
 fn axis_of(range: vec2u) -> Axis {
@@ -37,7 +41,7 @@ fn axis_of(range: vec2u) -> Axis {
         axis.tapered_weight += sqrt(found.length) * span.length;
         axis.most_tapered = max(axis.most_tapered, found.length);
         axis.most_growth = max(axis.most_growth, abs(span.growth));
-        axis.wobble = max(axis.wobble, abs(b.drift - a.drift) * to_unit(span.end - span.start) / 8.0);
+        axis.most_wobble = max(axis.most_wobble, wobble(a, b));
         a = b;
     }
     return axis;
@@ -51,7 +55,7 @@ struct Widths {
     step: f32,
     // How far it is from straight within a span.
     dip: f32,
-    // The factor between the highest and the lowest it is, relative to a straight taper.
+    // How much more the twist can cost than with a straight taper.
     crookedness: f32,
 }
 
@@ -67,6 +71,9 @@ fn widths_of(range: vec2u, has_pole: bool, total: f32) -> Widths {
     var lowest = 1.0;
     var highest = 1.0;
     var travelled = 0.0;
+    // The lowest that it has been since it first fell, and the most that it has risen from there.
+    var valley = 1e30;
+    var neck = 1.0;
     for (var index = range.x + 1u; index < range.y; index++) {
         let b = lines[index];
         let step = to_unit(b.position - a.position);
@@ -77,13 +84,15 @@ fn widths_of(range: vec2u, has_pole: bool, total: f32) -> Widths {
         widths.step = max(widths.step, exp(growth));
         widths.least = min(widths.least, width);
         widths.most = max(widths.most, width);
+        valley = select(valley, min(valley, width), width < widths.most);
+        neck = max(neck, width / max(valley, 1e-20));
         travelled += span_between(a, b).length;
         let ratio = width / max(first + (last - first) * travelled / total, 1e-20);
         lowest = min(lowest, ratio);
         highest = max(highest, ratio);
         a = b;
     }
-    widths.crookedness = highest / lowest;
+    widths.crookedness = min(highest / lowest, 4.0 * neck);
     return widths;
 }
 
@@ -114,7 +123,8 @@ fn taper_of(info: FaceInfo, u: Axis, v: Axis, hull: Hull) -> Taper {
     let lengths = vec2f(u.length, v.length);
     let own = vec2f(u.tapered_weight, v.tapered_weight);
     let bends = own * own * factors + additions * lengths * lengths;
-    let crookedness = widths.crookedness * widths.step * exp(along.most_growth + across.most_growth / 4.0);
+    let wobbles = 2.0 * (u.most_wobble + v.most_wobble);
+    let crookedness = widths.crookedness * widths.step * exp(along.most_growth + across.most_growth / 4.0 + wobbles);
     let twist = clamp(hull.twist * crookedness * lengths.x * lengths.y, 1e-20, UNBOUNDED);
     // A straight direction takes little of the twist, so that one row can do for it.
     let floors = twist * min(25.0 * twist / (bends.yx + 1e-20), vec2f(1.0));
@@ -135,13 +145,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let piece_count = layout_of(info).piece_count;
     for (var piece = 0u; piece < piece_count; piece++) {
         let own = hulls[info.first_piece + piece];
-        hull = Hull(
-            min(hull.low, own.low),
-            max(hull.twist, own.twist),
-            max(hull.high, own.high),
-            max(hull.slack, own.slack),
-            max(hull.flatness, own.flatness),
-        );
+        hull = Hull(min(hull.low, own.low), max(hull.twist, own.twist), max(hull.high, own.high), max(hull.slack, own.slack));
         stray = max(stray, nets[with_piece(info, piece + 1u).net - 1u].x * f32(info.has_caps));
     }
 
@@ -152,9 +156,9 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let least = 0.05 * (u.plain_weight + v.plain_weight);
     let plain_cost = (u.plain_weight + least) * (v.plain_weight + least);
     let is_tapered = hull.twist < UNBOUNDED && (taper.weights.x + least) * (taper.weights.y + least) < 0.95 * plain_cost;
-    let wobble = exp(2.0 * (u.wobble + v.wobble + max(u.wobble, v.wobble)));
+    let wobbles = vec2f(u.most_wobble, v.most_wobble);
 
-    var bound = Bound(hull.low, dot(hull.flatness, vec4f(1.0)), hull.high, stray / settings.unit, vec2f(), vec2f());
+    var bound = Bound(hull.low, 0.0, hull.high, stray / settings.unit, vec2f(), vec2f());
     for (var axis = 0u; axis < 2u; axis++) {
         let range = lines_of(info, axis);
         var weight = 0.0;
@@ -162,7 +166,8 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
             let found = spans[index];
             let tapered = vec4f(found.length * taper.factors[axis] + taper.additions[axis]);
             var span = span_between(lines[index], lines[index + 1u]);
-            span.bands = select(found.bands, tapered, is_tapered) * convexity(span.growth) * wobble;
+            let margin = convexity(span.growth) * exp(wobbles[axis] + wobble(lines[index], lines[index + 1u]));
+            span.bands = select(found.bands, tapered, is_tapered) * margin;
             weight += sqrt(largest(span.bands)) * span.length;
             spans[index] = span;
         }

@@ -15,7 +15,7 @@ fn excess(start: Walker, own: Marks) -> f32 {
         go_to_zone(&walker, walker.origin + multiply_fixed(ends.x, walker.extent));
         // A triangle over several zones may cut through the view, whichever they are.
         let is_long = walker.origin + multiply_fixed(ends.y, walker.extent) > walker.stop + SAME_PLACE;
-        let allowed = select(walker.allowed, strictest, is_long);
+        let allowed = min(select(walker.allowed, strictest, is_long), start.allowed);
         worst = max(worst, gap(&walker, ends.x, ends.y) / allowed);
     }
     return worst;
@@ -65,6 +65,8 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     if any(page.scale != FULL_SCALE) || wanted(ruler) == MAX_RATE {
         own.segments = count;
         let errors = march.errors * vec2f(excess(march.first, own), excess(march.second, own));
-        atomicMax(&tally.error, bitcast<u32>(max(errors.x, errors.y)));
+        // What a face has left unused by tightening, it has promised to its seams.
+        let share = select(1.0, ruler.tightening, id < seam_ruler(0u));
+        atomicMax(&tally.error, bitcast<u32>(max(errors.x, errors.y) / share));
     }
 }

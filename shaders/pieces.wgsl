@@ -177,59 +177,18 @@ fn line_at(range: vec2u, position: u32) -> u32 {
     return low;
 }
 
-fn distance_to_segment(point: vec3f, start: vec3f, end: vec3f) -> f32 {
-    let along = end - start;
-    return distance(point, start + along * saturate(dot(point - start, along) / max(dot(along, along), 1e-30)));
-}
-
-// A control point of any piece, measured from the loaded one's anchor in the bounds' unit.
-fn relative_point(piece: FaceInfo, i: u32, j: u32) -> vec3f {
-    let anchor = nets[piece.net];
-    return (anchor.xyz - placement.anchor + anchor.w * euclidean(point_at(piece, i, j))) / settings.unit;
-}
-
-fn face_corner(info: FaceInfo, corner: vec2u) -> vec3f {
-    let piece = with_piece(info, locate(info, corner * ONE));
-    return relative_point(piece, corner.x * info.degree_u, corner.y * info.degree_v);
-}
-
-// The box around a piece, and how far it is from the flat quadrilateral on its face's corners.
-fn bound_hull(info: FaceInfo, piece: FaceInfo) {
-    let a = face_corner(info, vec2u(0u, 0u));
-    let b = face_corner(info, vec2u(1u, 0u));
-    let c = face_corner(info, vec2u(1u, 1u));
-    let d = face_corner(info, vec2u(0u, 1u));
-    let diagonals = mat2x3f(c - a, d - b);
-    let across = cross(diagonals[0] / max(length(diagonals[0]), 1e-18), diagonals[1] / max(length(diagonals[1]), 1e-18));
-    let normal = unit(across);
-    let inward = mat4x3f(cross(normal, b - a), cross(normal, c - b), cross(normal, d - c), cross(normal, a - d));
-    let turns = vec4f(dot(inward[0], c - b), dot(inward[1], d - c), dot(inward[2], a - d), dot(inward[3], b - a));
-    let is_convex = all(turns >= vec4f(0.0)) && dot(across, across) > 1e-12;
-    let is_outer = focused_area.yzwx == vec4u(0u, ONE, ONE, 0u);
-
+// Starts the hull with the box around the loaded piece.
+fn start_hull(piece: FaceInfo) {
     var low = vec3f(UNBOUNDED);
     var high = -low;
-    var flatness = vec4f(select(UNBOUNDED, 0.0, is_convex));
-    for (var j = 0u; j <= info.degree_v; j++) {
-        for (var i = 0u; i <= info.degree_u; i++) {
-            let own = euclidean(point_at(piece, i, j));
-            low = min(low, own);
-            high = max(high, own);
-            let p = own * placement.scale / settings.unit;
-            let to_sides = vec4f(
-                distance_to_segment(p, a, b),
-                distance_to_segment(p, b, c),
-                distance_to_segment(p, c, d),
-                distance_to_segment(p, d, a),
-            );
-            let inside = vec4f(dot(inward[0], p - a), dot(inward[1], p - b), dot(inward[2], p - c), dot(inward[3], p - d));
-            let outside = -largest(-to_sides) * f32(any(inside < vec4f(0.0)));
-            let on_sides = is_outer & vec4(j == 0u, i == info.degree_u, j == info.degree_v, i == 0u);
-            let height = dot(normal, p - a);
-            flatness = max(flatness, vec4f(height, -height, outside, largest(to_sides * vec4f(on_sides))));
+    for (var j = 0u; j <= piece.degree_v; j++) {
+        for (var i = 0u; i <= piece.degree_u; i++) {
+            let point = euclidean(point_at(piece, i, j));
+            low = min(low, point);
+            high = max(high, point);
         }
     }
-    hull = Hull(place(placement, low), 0.0, place(placement, high), 0.0, flatness);
+    hull = Hull(place(placement, low), 0.0, place(placement, high), 0.0);
 }
 
 // The face that has piece `id`.
@@ -259,7 +218,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     load_piece(info, id - info.first_piece);
     has_pole = (info.poles & 1u) != 0u;
     tapers_along_v = taper_axis(info) == 1u;
-    bound_hull(info, piece);
+    start_hull(piece);
     bound_derivatives(piece);
 
     let area = focused_area;

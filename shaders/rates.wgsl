@@ -80,7 +80,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let extent = box_extent(bound, 1.0);
     let depth = depth_of(extent, 0.0);
     var allowed = allowed_at(bound, depth);
-    let coarsest = min(bound.flatness, bound.whole.x + bound.whole.y);
+    let coarsest = bound.whole.x + bound.whole.y;
     var first = 0u;
     var is_shared = false;
     var error = seen_error(bound, coarsest, depth);
@@ -122,6 +122,5 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
             plans[own ^ 1u].allowed_on_seams = unless_enough(allowed - used, bound.whole[1u - axis]);
         }
     }
-    atomicMax(&tally.error, bitcast<u32>(error));
     atomicAdd(&tally.visible_patches, face_info(id).patch_count);
 }

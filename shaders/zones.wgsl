@@ -18,7 +18,7 @@ fn is_close_up(bound: Bound) -> bool {
     let allowed = allowed_at(bound, depth);
     let is_evenly_seen = is_visible(inner, 0.0) && inner.depth <= 2.0 * depth;
     let rate = max(bound.weight.x, bound.weight.y) / sqrt(4.0 * allowed);
-    return is_visible(outer, 0.0) && !is_evenly_seen && bound.flatness > allowed && rate > FEW_SEGMENTS;
+    return is_visible(outer, 0.0) && !is_evenly_seen && rate > FEW_SEGMENTS;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -171,6 +171,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         workgroupBarrier();
     }
     if lane < 2u {
-        store_zones(id, bound, lane, (2u * group.x + lane) * MAX_ZONES);
+        store_zones(id, bound, lane, EVEN_ZONES + (2u * group.x + lane) * MAX_ZONES);
     }
 }

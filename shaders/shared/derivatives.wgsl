@@ -21,14 +21,6 @@ const WHOLE = 0u;
 const WITHOUT_U = 1u;
 const WITHOUT_V = 2u;
 
-fn point_at(info: FaceInfo, i: u32, j: u32) -> vec4f {
-    return nets[info.net + NET_HEADER + j * (info.degree_u + 1u) + i];
-}
-
-fn euclidean(point: vec4f) -> vec3f {
-    return point.xyz / point.w;
-}
-
 fn remainder_at(info: FaceInfo, remainder: u32, i: u32, j: u32) -> vec4f {
     let point = point_at(info, i, j);
     if KERNEL == CUBIC || remainder == WHOLE {

@@ -4,6 +4,8 @@
 const UNBOUNDED = 1e15;
 const MAX_ZONES = 16u;
 const MAX_CLOSE_UPS = 256u;
+// The list of zones starts with one equal zone, then two, and so on to eight, for blocks.wgsl.
+const EVEN_ZONES = 36u;
 
 // A line of a face's lattice, with the model of the face there. The lines in u come before those in v.
 struct Line {
@@ -38,16 +40,12 @@ struct Hull {
     twist: f32,
     high: vec3f,
     slack: f32,
-    // Against the quadrilateral on its face's corners: how far it is above, below and outside, and
-    // how far the face's sides sag.
-    flatness: vec4f,
 }
 
 // What is known of one face. Errors are in the settings' unit.
 struct Bound {
     low: vec3f,
-    // The error of any mesh, if the face is nearly a flat, convex quadrilateral.
-    flatness: f32,
+    unused: f32,
     high: vec3f,
     // How far its caps may be from the true surface.
     stray: f32,
@@ -56,7 +54,7 @@ struct Bound {
     weight: vec2f,
 }
 
-// A stretch of one direction of a close-up. Both its ends get a mark.
+// A stretch of one direction of a close-up, or of a face in blocks. Both its ends get a mark.
 struct Zone {
     start: u32,
     end: u32,

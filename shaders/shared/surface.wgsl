@@ -70,3 +70,11 @@ fn texture_at(placement: Placement, at: vec2f) -> vec2f {
     let column = texture_column(placement, at.x);
     return column.xy + column.zw * at.y;
 }
+
+fn point_at(info: FaceInfo, i: u32, j: u32) -> vec4f {
+    return nets[info.net + NET_HEADER + j * (info.degree_u + 1u) + i];
+}
+
+fn euclidean(point: vec4f) -> vec3f {
+    return point.xyz / point.w;
+}

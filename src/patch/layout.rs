@@ -191,7 +191,8 @@ impl Layout {
 /// lattice, which saves memory and time; its patches are small, and need few triangles anyway.
 pub(crate) fn lattice_spans(patches: usize) -> u32 {
     match patches {
-        ..8_000 => 16,
+        ..=256 => 32,
+        257..8_000 => 16,
         8_000..32_000 => 8,
         32_000..128_000 => 4,
         _ => 2,

@@ -1,8 +1,9 @@
 //! Faces to triangles, on the GPU or the CPU, by the same stages:
 //!
 //! ```text
-//! lattice → pieces → bounds     zones → rates → agree → budget → marks     seams → vertices → indices
-//! └── when points have moved ┘  └──────────── the pattern ───────────┘     └─────── the mesh ───────┘
+//! when points have moved   lattice → pieces → bounds
+//! the pattern              zones → rates → blocks → agree → budget → marks
+//! the mesh                 seams → vertices → texture → indices
 //! ```
 //!
 //! `cpu/` has one file for each shader, with the same name. The files here serve both.

@@ -13,9 +13,10 @@ use crate::patch::limit::{Analysis, Unfolded};
 use crate::patch::outline::Outline;
 use crate::patch::{LimitSurface, Patch, PatchSet};
 
-/// Very unequal weights make the bounds between samples loose, so such a patch gets a lattice this
-/// much finer.
-const FINER: u32 = 4;
+/// The spans of the lattice for very unequal weights, which make the bounds between samples loose.
+const UNEVEN_SPANS: u32 = 64;
+/// And the most for high degrees, which would pass Mesa's loop limit.
+const GENERAL_SPANS: u32 = 16;
 /// For a frame, caps are unfolded until they are this small beside the model, or there are this
 /// many pieces.
 const FINEST_ACCURACY: f64 = 3e-7;
@@ -77,7 +78,7 @@ impl Packed {
                 info.layout_id = layouts.len() as u32;
                 layouts.push(Layout::grid(
                     [&grid.borders[0], &grid.borders[1]],
-                    lattice_spans(grids.len()),
+                    lattice_spans(grids.len()).min(GENERAL_SPANS),
                 ));
             }
             faces.push(info);
@@ -235,12 +236,16 @@ impl LimitSurface {
     }
 }
 
-/// The layouts of a lone patch: the usual one, and the one for uneven weights.
+/// The layouts of a lone patch: the usual one, and those for uneven weights and for high degrees.
 fn lone_layouts(set: &PatchSet) -> Vec<Layout> {
-    let count = set.patches().len();
-    let finer = if count < 1000 { FINER } else { 1 };
-    [1, finer]
-        .map(|factor| Layout::lone(factor * lattice_spans(count)))
+    let spans = lattice_spans(set.patches().len());
+    let finer = if set.patches().len() < 1000 {
+        UNEVEN_SPANS
+    } else {
+        spans
+    };
+    [spans, finer, spans.min(GENERAL_SPANS)]
+        .map(Layout::lone)
         .into()
 }
 
@@ -251,7 +256,10 @@ fn face_of(set: &PatchSet, frames: &[Frame], patches: &[u32]) -> FaceInfo {
     let degree = frames[patches[0] as usize].degree(first);
     let kernel = Kernel::new(degree, pieces().any(|patch| patch.weights().is_some()));
     FaceInfo {
-        layout_id: (kernel == Kernel::RationalCubic && first.has_uneven_weights()).into(),
+        layout_id: match kernel {
+            Kernel::General => 2,
+            _ => first.has_uneven_weights().into(),
+        },
         separable: (pieces().any(|patch| patch.weights().is_some())
             && pieces().all(has_separable_weights))
         .into(),

@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
+use crate::patch::layout::ONE;
+
 /// Stands for infinity, and survives being squared.
 pub(crate) const UNBOUNDED: f32 = 1e15;
 /// The most zones in one direction of a close-up, and the most close-ups in a frame on the GPU.
@@ -37,14 +39,13 @@ pub(crate) struct Hull {
     pub twist: f32,
     pub high: Vec3,
     pub slack: f32,
-    pub flatness: Vec4,
 }
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Bound {
     pub low: Vec3,
-    pub flatness: f32,
+    pub unused: f32,
     pub high: Vec3,
     pub stray: f32,
     pub whole: Vec2,
@@ -74,4 +75,36 @@ pub(crate) struct Plan {
     pub bands: [u32; 2],
     pub is_dense: u32,
     pub unused: u32,
+}
+
+/// The most blocks in one direction of a face.
+const MAX_BLOCKS: u32 = 8;
+
+/// Every list of zones starts with these: for each number of blocks, so many equal zones that allow
+/// any error.
+pub(crate) fn even_zones() -> Vec<Zone> {
+    let mut zones = Vec::new();
+    for count in 1..=MAX_BLOCKS {
+        let border = |index: u32| {
+            if index == count {
+                ONE
+            } else {
+                index * (ONE / count)
+            }
+        };
+        for index in 0..count {
+            zones.push(Zone {
+                start: border(index),
+                end: border(index + 1),
+                allowed: UNBOUNDED,
+                error: 0.0,
+            });
+        }
+    }
+    zones
+}
+
+/// Where those for so many blocks start.
+pub(crate) fn first_even_zone(count: u32) -> u32 {
+    count * (count - 1) / 2
 }

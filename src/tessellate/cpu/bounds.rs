@@ -31,13 +31,11 @@ pub(super) fn of(face: &Face, unit: f32, spans: &mut [Span]) -> Bound {
 
     let mut bound = Bound {
         low: hull.low,
-        flatness: hull.flatness.element_sum(),
         high: hull.high,
         stray: face.stray() / unit,
         ..Bound::default()
     };
-    let wobble =
-        (2.0 * (axes[0].wobble + axes[1].wobble) + 2.0 * axes[0].wobble.max(axes[1].wobble)).exp();
+
     for axis in 0..2 {
         let spans = &mut spans[face.lines(axis)];
         for (span, [a, b]) in spans
@@ -47,7 +45,8 @@ pub(super) fn of(face: &Face, unit: f32, spans: &mut [Span]) -> Bound {
             let tapered = Vec4::splat(span.length * taper.factors[axis] + taper.additions[axis]);
             let bands = if is_tapered { tapered } else { span.bands };
             *span = span_between(a, b);
-            span.bands = bands * convexity(span.growth) * wobble;
+            span.bands =
+                bands * convexity(span.growth) * (axes[axis].most_wobble + wobble(a, b)).exp();
             bound.weight[axis] += span.bands.max_element().sqrt() * span.length;
         }
         bound.whole[axis] = Walker::over(&spans[..spans.len() - 1]).gap(0, ONE);
@@ -61,7 +60,6 @@ fn either(a: Hull, b: Hull) -> Hull {
         twist: a.twist.max(b.twist),
         high: a.high.max(b.high),
         slack: a.slack.max(b.slack),
-        flatness: a.flatness.max(b.flatness),
     }
 }
 
@@ -83,6 +81,11 @@ fn convexity(growth: f32) -> f32 {
     1.0 + 0.55 * growth * growth
 }
 
+/// How far the logarithm of the speed is from straight between two lines.
+fn wobble(a: &Line, b: &Line) -> f32 {
+    (b.drift - a.drift).abs() * to_unit(b.position - a.position) / 8.0
+}
+
 /// Sums and extremes along one axis.
 #[derive(Default)]
 struct Axis {
@@ -92,8 +95,7 @@ struct Axis {
     tapered_weight: f32,
     most_tapered: f32,
     most_growth: f32,
-    /// How far the logarithm of the speed is from straight within a span.
-    wobble: f32,
+    most_wobble: f32,
 }
 
 impl Axis {
@@ -106,9 +108,7 @@ impl Axis {
             axis.tapered_weight += found.length.sqrt() * span.length;
             axis.most_tapered = axis.most_tapered.max(found.length);
             axis.most_growth = axis.most_growth.max(span.growth.abs());
-            axis.wobble = axis
-                .wobble
-                .max((b.drift - a.drift).abs() * to_unit(span.end - span.start) / 8.0);
+            axis.most_wobble = axis.most_wobble.max(wobble(a, b));
         }
         axis
     }
@@ -144,7 +144,10 @@ impl Taper {
         let bends = own * own * factors + additions * lengths * lengths;
         let crookedness = widths.crookedness
             * widths.step
-            * (axes[along].most_growth + across.most_growth / 4.0).exp();
+            * (axes[along].most_growth
+                + across.most_growth / 4.0
+                + 2.0 * (axes[0].most_wobble + axes[1].most_wobble))
+                .exp();
         let twist = (hull.twist * crookedness * lengths.element_product()).clamp(1e-20, UNBOUNDED);
         // A straight direction takes little of the twist, so that one row can do for it.
         let floors = twist * (25.0 * twist / (Vec2::new(bends.y, bends.x) + 1e-20)).min(Vec2::ONE);
@@ -168,7 +171,7 @@ struct Widths {
     step: f32,
     /// How far it is from straight within a span.
     dip: f32,
-    /// The factor between the highest and the lowest it is, relative to a straight taper.
+    /// How much more the twist can cost than with a straight taper.
     crookedness: f32,
 }
 
@@ -194,6 +197,9 @@ impl Widths {
         let mut lowest = 1f32;
         let mut highest = 1f32;
         let mut distance = 0.0;
+        // The lowest that it has been since it first fell, and the most that it has risen from there.
+        let mut valley = f32::MAX;
+        let mut neck = 1f32;
         for [a, b] in lines.array_windows() {
             let step = to_unit(b.position - a.position);
             let growth = a.taper.abs().max(b.taper.abs()) * step;
@@ -203,13 +209,17 @@ impl Widths {
             widths.step = widths.step.max(growth.exp());
             widths.least = widths.least.min(width(b));
             widths.most = widths.most.max(width(b));
+            if width(b) < widths.most {
+                valley = valley.min(width(b));
+            }
+            neck = neck.max(width(b) / valley);
             distance += span_between(a, b).length;
             let ratio = width(b) / (first + (last - first) * distance / length).max(1e-20);
             lowest = lowest.min(ratio);
             highest = highest.max(ratio);
         }
         Self {
-            crookedness: highest / lowest,
+            crookedness: (highest / lowest).min(4.0 * neck),
             ..widths
         }
     }

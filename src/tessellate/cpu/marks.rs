@@ -6,7 +6,13 @@ use crate::tessellate::ruler::{MAX_RATE, Marks, Ruler, Scale};
 
 /// Fills the `inner` marks. If they are not as many as the ruler wants, they are spread as those
 /// would be. Returns the error over depth, if that may be more than the faces have planned.
-pub(super) fn place(march: &March, ruler: Ruler, scale: Scale, inner: &mut [u32]) -> f32 {
+pub(super) fn place(
+    march: &March,
+    ruler: Ruler,
+    scale: Scale,
+    is_seam: bool,
+    inner: &mut [u32],
+) -> f32 {
     let wanted = ruler.wanted();
     let segments = inner.len() as u32 + 1;
     let mut walking = march.clone();
@@ -42,5 +48,10 @@ pub(super) fn place(march: &March, ruler: Ruler, scale: Scale, inner: &mut [u32]
             worst = worst.max(planned * walker.excess(marks.get(segment), marks.get(segment + 1)));
         }
     }
-    worst
+    // What a face has left unused by tightening, it has promised to its seams.
+    if is_seam {
+        worst
+    } else {
+        worst / ruler.tightening
+    }
 }

@@ -1,6 +1,7 @@
 //! The tessellator on the CPU, with SIMD and threads.
 
 mod agree;
+mod blocks;
 mod border;
 mod bounds;
 mod budget;

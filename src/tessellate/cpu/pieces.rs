@@ -3,12 +3,12 @@
 
 use std::ops::Range;
 
-use glam::{BVec4A, Vec2, Vec3A, Vec4};
+use glam::{Vec2, Vec3A};
 
 use super::derivatives::Derivatives;
 use super::face::{Face, size_of_area};
 use super::net::{Jet, Net, Weights, euclidean};
-use crate::patch::layout::{ONE, Rectangle};
+use crate::patch::layout::Rectangle;
 use crate::tessellate::records::{Hull, Line, Span, UNBOUNDED};
 use crate::tessellate::ruler::to_unit;
 
@@ -43,7 +43,7 @@ pub(super) fn bound(
         scale: net.scale / unit,
         taper_axis: taper_axis(face, lines),
         has_pole: face.info.is_pole(0),
-        hull: hull(face, &net, area, unit),
+        hull: hull(&net),
         net,
         area,
     };
@@ -245,65 +245,13 @@ fn majorant([a, b, c]: [Vec3A; 3], bends: Vec2, shares: Vec2) -> Vec2 {
     }
 }
 
-/// The box around a piece, and how far it is from the flat quadrilateral on its face's corners.
-fn hull(face: &Face, net: &Net, area: Rectangle, unit: f32) -> Hull {
-    let [m, n] = net.info.degree();
-    let place = |other: &Net, point: Vec4| {
-        (Vec3A::from(other.anchor - net.anchor) + other.scale * euclidean(point)) / unit
-    };
-    let corners = Rectangle::WHOLE.corners().map(|corner| {
-        let (other, _) = face.piece_at(corner);
-        place(
-            &other,
-            other.point(m * (corner.x / ONE) as usize, n * (corner.y / ONE) as usize),
-        )
-    });
-    let edges = [0, 1, 2, 3].map(|k| corners[(k + 1) % 4] - corners[k]);
-    let diagonals = [0, 1].map(|k| (corners[k + 2] - corners[k]).normalize_or_zero());
-    let across = diagonals[0].cross(diagonals[1]);
-    let normal = across.normalize_or_zero();
-    let inward = edges.map(|edge| normal.cross(edge));
-    let is_convex =
-        across.length_squared() > 1e-12 && (0..4).all(|k| inward[k].dot(edges[(k + 1) % 4]) >= 0.0);
-    let inverse_squares = edges.map(|edge| 1.0 / edge.length_squared().max(1e-30));
-
-    let mut low = Vec3A::MAX;
-    let mut high = Vec3A::MIN;
-    let mut flatness = Vec4::splat(if is_convex { 0.0 } else { UNBOUNDED });
-    for j in 0..=n {
-        for i in 0..=m {
-            low = low.min(euclidean(net.point(i, j)));
-            high = high.max(euclidean(net.point(i, j)));
-            let point = place(net, net.point(i, j));
-            let height = normal.dot(point - corners[0]);
-            let on_sides = BVec4A::new(
-                j == 0 && area.low.y == 0,
-                i == m && area.high.x == ONE,
-                j == n && area.high.y == ONE,
-                i == 0 && area.low.x == 0,
-            );
-            let is_outside = (0..4).any(|k| inward[k].dot(point - corners[k]) < 0.0);
-            let mut to_sides = Vec4::ZERO;
-            if is_outside || on_sides.any() {
-                to_sides = Vec4::from([0, 1, 2, 3].map(|k| {
-                    let t = (point - corners[k]).dot(edges[k]) * inverse_squares[k];
-                    point.distance(corners[k] + edges[k] * t.clamp(0.0, 1.0))
-                }));
-            }
-            let outside = if is_outside {
-                to_sides.min_element()
-            } else {
-                0.0
-            };
-            let sag = Vec4::select(on_sides, to_sides, Vec4::ZERO).max_element();
-            flatness = flatness.max(Vec4::new(height, -height, outside, sag));
-        }
-    }
+/// The box around a piece.
+fn hull(net: &Net) -> Hull {
+    let points = || net.points.iter().map(|&point| euclidean(point));
     Hull {
-        low: net.place(low),
+        low: net.place(points().fold(Vec3A::MAX, Vec3A::min)),
         twist: 0.0,
-        high: net.place(high),
+        high: net.place(points().fold(Vec3A::MIN, Vec3A::max)),
         slack: 0.0,
-        flatness,
     }
 }

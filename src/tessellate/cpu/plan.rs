@@ -4,10 +4,10 @@ use rayon::prelude::*;
 
 use super::face::Face;
 use super::march::{March, Profiles};
-use super::{agree, bounds, budget, marks, rates, zones};
+use super::{agree, blocks, bounds, budget, marks, rates, zones};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{JobSize, Pattern};
-use crate::tessellate::records::{Bound, Plan, Span, UNBOUNDED, Zone};
+use crate::tessellate::records::{Bound, Plan, Span, UNBOUNDED, Zone, even_zones};
 use crate::tessellate::ruler::Ruler;
 use crate::tessellate::settings::Settings;
 
@@ -43,10 +43,24 @@ impl Bounded {
             spans: &self.spans,
             zones: &zones,
         };
-        let faces = plans.par_iter_mut().zip(&self.bounds).with_min_len(32);
+        let faces = plans
+            .par_iter_mut()
+            .zip(&self.bounds)
+            .zip(&tables.faces)
+            .with_min_len(8);
         let mut rulers: Vec<[Ruler; 2]> = Vec::new();
         faces
-            .map(|(plans, bound)| rates::choose(profiles, bound, settings, plans))
+            .map(|((plans, bound), info)| {
+                let mut rulers = rates::choose(profiles, bound, settings, plans);
+                blocks::simplify(
+                    &Face::new(packed, info),
+                    bound,
+                    settings,
+                    plans,
+                    &mut rulers,
+                );
+                rulers
+            })
             .collect_into_vec(&mut rulers);
         let mut rulers = rulers.into_flattened();
         let plans = plans.as_flattened();
@@ -74,7 +88,8 @@ impl Bounded {
                     Some(plan) => March::of_face(profiles, plan),
                     None => March::of_seam(profiles, tables, plans, ruler - plans.len()),
                 };
-                marks::place(&march, pattern.rulers[ruler], scale, inner)
+                let is_seam = ruler >= plans.len();
+                marks::place(&march, pattern.rulers[ruler], scale, is_seam, inner)
             });
         let worst = errors.reduce(|| 0.0, f32::max);
         pattern.marks = Some(marks);
@@ -115,7 +130,7 @@ impl Bounded {
                 }
             }));
         }
-        let mut zones = Vec::new();
+        let mut zones = even_zones();
         for (face, found) in close_ups {
             for (plan, own) in plans[face].iter_mut().zip(found) {
                 plan.first_zone = zones.len() as u32;

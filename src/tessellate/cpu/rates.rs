@@ -32,7 +32,7 @@ pub(super) fn choose(
     };
     let most_weight = bound.weight.max_element() / MAX_SEGMENTS;
     let mut allowed = settings.allowed(bound, depth);
-    let coarsest = bound.flatness.min(bound.whole.element_sum());
+    let coarsest = bound.whole.element_sum();
     let mut first = 0;
     let mut is_shared = false;
     let error = if plans[0].zone_count > 0 {

@@ -296,6 +296,6 @@ impl<'a> Walker<'a> {
                 .map(|zone| zone.allowed)
                 .fold(allowed, f32::min);
         }
-        gap / allowed
+        gap / allowed.min(self.allowed)
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn is_close_up(settings: &Settings, bound: &Bound) -> bool {
         .box_depth(bound, -1.0)
         .is_some_and(|farthest| farthest <= 2.0 * depth);
     let segments = bound.weight.max_element() / (4.0 * allowed).sqrt();
-    !is_evenly_seen && bound.flatness > allowed && segments > FEW_SEGMENTS
+    !is_evenly_seen && segments > FEW_SEGMENTS
 }
 
 /// The zones of one axis while they are being found.

@@ -12,7 +12,9 @@ use super::pipelines::{Pipelines, Variant};
 use super::readback::{self, read_buffer};
 use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
 use crate::tessellate::pattern::{JOBS, Pattern, Shape, VERTICES, pages};
-use crate::tessellate::records::{Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone};
+use crate::tessellate::records::{
+    Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
+};
 use crate::tessellate::ruler::Ruler;
 use crate::tessellate::settings::Goal;
 use crate::tessellate::tables::{Kernel, Tables};
@@ -153,7 +155,9 @@ impl Adaptive {
         buffers.reserve::<Hull>(Slot::Hulls, tables.piece_count)?;
         buffers.reserve::<Bound>(Slot::Bounds, faces)?;
         buffers.reserve::<u32>(Slot::CloseUps, close_ups)?;
-        buffers.reserve::<Zone>(Slot::Zones, 2 * MAX_ZONES * close_ups)?;
+        let even = even_zones();
+        buffers.reserve::<Zone>(Slot::Zones, even.len() + 2 * MAX_ZONES * close_ups)?;
+        buffers.write(Slot::Zones, 0, &even);
         buffers.reserve::<Plan>(Slot::Plans, 2 * faces)?;
         buffers.reserve::<Ruler>(Slot::Rulers, tables.ruler_count())?;
         buffers.reserve::<Shape>(Slot::Shapes, faces)?;
@@ -210,6 +214,7 @@ impl Adaptive {
             recorder.run_kernels(buffers, Stage::ZONES, Jobs::Known(workgroups * WORKGROUP));
         }
         recorder.run(buffers, Stage::RATES, faces);
+        recorder.run_kernels(buffers, Stage::BLOCKS, faces);
         recorder.run(buffers, Stage::AGREE, Jobs::Known(settings.seam_count));
         for round in Stage::BUDGET {
             recorder.run(buffers, round, faces);

@@ -26,6 +26,7 @@ pub(super) enum Shader {
     Bounds,
     Zones,
     Rates,
+    Blocks,
     Agree,
     Budget,
     Scan,
@@ -68,6 +69,7 @@ impl Shader {
             Self::Bounds => &[layout, &walker, taper, wgsl!("bounds")],
             Self::Zones => &[&face, &walker, view, wgsl!("zones")],
             Self::Rates => &[&march, view, wgsl!("rates")],
+            Self::Blocks => &[&face, records, wgsl!("shared/ruler"), view, wgsl!("blocks")],
             Self::Agree => &[&march, wgsl!("agree")],
             Self::Budget => &[&pattern, wgsl!("budget")],
             Self::Scan => &[wgsl!("scan")],
@@ -129,6 +131,11 @@ impl Stage {
         Shader::Rates,
         "main",
         &[Faces, Spans, Bounds, Zones, Plans, Rulers, Tally],
+    );
+    pub const BLOCKS: Self = Self::new(
+        Shader::Blocks,
+        "main",
+        &[Nets, Faces, Bounds, Plans, Rulers, Tally],
     );
     pub const AGREE: Self = Self::new(Shader::Agree, "main", &[Parts, Spans, Zones, Plans, Rulers]);
     pub const BUDGET: [Self; 3] = [

@@ -11,7 +11,9 @@ use crate::Vertex;
 use crate::patch::layout::{Fork, ONE};
 use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::pattern::{JobSize, Shape};
-use crate::tessellate::records::{Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone};
+use crate::tessellate::records::{
+    Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
+};
 use crate::tessellate::ruler::{MAX_RATE, Ruler};
 use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::{FaceInfo, Kernel, Part};
@@ -27,6 +29,7 @@ fn stages() -> Vec<Stage> {
         Stage::CHOOSE,
         Stage::ZONES,
         Stage::RATES,
+        Stage::BLOCKS,
         Stage::AGREE,
         Stage::LAY_OUT,
         Stage::SCAN_BLOCKS,
@@ -128,8 +131,8 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         &parse(&Shader::Rates.source(Kernel::Cubic)).0,
         Line { position, drift, speed, taper, width, bend },
         Span { bands, start, end, length, growth },
-        Hull { low, twist, high, slack, flatness },
-        Bound { low, flatness, high, stray, whole, weight },
+        Hull { low, twist, high, slack },
+        Bound { low, unused, high, stray, whole, weight },
         Zone { start, end, allowed, error },
         Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, unused },
     }
@@ -155,6 +158,7 @@ fn shared_constants_agree() {
         ("MAX_RATE", MAX_RATE),
         ("MAX_ZONES", MAX_ZONES as u32),
         ("MAX_CLOSE_UPS", MAX_CLOSE_UPS),
+        ("EVEN_ZONES", even_zones().len() as u32),
         ("RATIONAL_CUBIC", Kernel::RationalCubic as u32),
         ("GENERAL", Kernel::General as u32),
     ];
