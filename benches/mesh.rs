@@ -1,4 +1,4 @@
-//! Times the polygon mesh against the programs in `peers/`, which `benches/run-mesh-mesh` builds. The contenders take turns,
+//! Times the polygon mesh against the programs in `peers/`, which `benches/run-mesh` builds. The contenders take turns,
 //! each in a new process, and their results must agree. This program is teaset's side too: see `peers/peer.h`.
 
 use std::error::Error;

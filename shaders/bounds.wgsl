@@ -24,6 +24,7 @@ struct Axis {
     // The sums of √density · length, which the number of segments is in proportion to.
     plain_weight: f32,
     tapered_weight: f32,
+    least_tapered: f32,
     most_tapered: f32,
     most_growth: f32,
     most_wobble: f32,
@@ -31,6 +32,7 @@ struct Axis {
 
 fn axis_of(range: vec2u) -> Axis {
     var axis = Axis();
+    axis.least_tapered = 1e30;
     var a = lines[range.x];
     for (var index = range.x; index + 1u < range.y; index++) {
         let b = lines[index + 1u];
@@ -39,6 +41,7 @@ fn axis_of(range: vec2u) -> Axis {
         axis.length += span.length;
         axis.plain_weight += sqrt(largest(found.bands)) * span.length;
         axis.tapered_weight += sqrt(found.length) * span.length;
+        axis.least_tapered = min(axis.least_tapered, found.length);
         axis.most_tapered = max(axis.most_tapered, found.length);
         axis.most_growth = max(axis.most_growth, abs(span.growth));
         axis.most_wobble = max(axis.most_wobble, wobble(a, b));
@@ -57,6 +60,8 @@ struct Widths {
     dip: f32,
     // How much more the twist can cost than with a straight taper.
     crookedness: f32,
+    // Beside a pole, the most that it is over v.
+    steepest: f32,
 }
 
 fn width_at(line: Line, has_pole: bool) -> f32 {
@@ -67,7 +72,7 @@ fn widths_of(range: vec2u, has_pole: bool, total: f32) -> Widths {
     var a = lines[range.x];
     let first = width_at(a, has_pole);
     let last = width_at(lines[range.y - 1u], has_pole);
-    var widths = Widths(first, first, 1.0, 0.0, 1.0);
+    var widths = Widths(first, first, 1.0, 0.0, 1.0, a.width);
     var lowest = 1.0;
     var highest = 1.0;
     var travelled = 0.0;
@@ -84,6 +89,7 @@ fn widths_of(range: vec2u, has_pole: bool, total: f32) -> Widths {
         widths.step = max(widths.step, exp(growth));
         widths.least = min(widths.least, width);
         widths.most = max(widths.most, width);
+        widths.steepest = max(widths.steepest, b.width);
         valley = select(valley, min(valley, width), width < widths.most);
         neck = max(neck, width / max(valley, 1e-20));
         travelled += span_between(a, b).length;
@@ -102,6 +108,9 @@ struct Taper {
     additions: vec2f,
     // About what the weights of that profile would be.
     weights: vec2f,
+    // The part of the addition in u that is for the twist.
+    twist_addition: f32,
+    widths: Widths,
 }
 
 fn taper_of(info: FaceInfo, u: Axis, v: Axis, hull: Hull) -> Taper {
@@ -130,7 +139,16 @@ fn taper_of(info: FaceInfo, u: Axis, v: Axis, hull: Hull) -> Taper {
     let floors = twist * min(25.0 * twist / (bends.yx + 1e-20), vec2f(1.0));
     let aspect = clamp(sqrt((bends.x + floors.x) / (bends.y + floors.y + 1e-30)), 1e-6, 1e6);
     let shares = twist * vec2f(aspect, 1.0 / aspect);
-    return Taper(factors, additions + shares / (lengths * lengths), sqrt(bends + shares));
+    return Taper(factors, additions + shares / (lengths * lengths), sqrt(bends + shares), shares.x / (u.length * u.length), widths);
+}
+
+// The share of the error in u that arises at a pole, and how fast that grows with v.
+fn near_pole(taper: Taper, least_density: f32, first_step: f32) -> vec2f {
+    let total = max(least_density * taper.factors.x + taper.additions.x, 1e-30);
+    // Within the first span the width is not crooked.
+    let saved = taper.twist_addition * (1.0 - 1.0 / taper.widths.crookedness) / total;
+    let narrowest = taper.additions.x / total - saved + taper.widths.dip / taper.factors.x;
+    return vec2f(clamp(narrowest, 1e-4, 1.0), taper.widths.steepest / taper.factors.x + saved / first_step);
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -158,7 +176,12 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let is_tapered = hull.twist < UNBOUNDED && (taper.weights.x + least) * (taper.weights.y + least) < 0.95 * plain_cost;
     let wobbles = vec2f(u.most_wobble, v.most_wobble);
 
-    var bound = Bound(hull.low, 0.0, hull.high, stray / settings.unit, vec2f(), vec2f());
+    var bound = Bound(hull.low, 1.0, hull.high, stray / settings.unit, vec2f(), vec2f(), 0.0);
+    if is_tapered && (info.poles & 1u) != 0u && stray == 0.0 {
+        let shares = near_pole(taper, u.least_tapered, to_unit(lines[lines_of(info, 1u).x + 1u].position));
+        bound.narrowest = shares.x;
+        bound.widening = shares.y;
+    }
     for (var axis = 0u; axis < 2u; axis++) {
         let range = lines_of(info, axis);
         var weight = 0.0;

@@ -126,7 +126,9 @@ fn apex_of(rail: Rail, walk: Walk, segment: u32) -> u32 {
         low = select(low, step + 1u, is_past);
         high = select(step, high, is_past);
     }
-    return low;
+    // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
+    let leaves_pole = shape.ladder == 1u && info.poles != 0u;
+    return select(low, select(max(low, 1u), 0u, segment == rail.first_outer), leaves_pole);
 }
 
 fn write_triangle(slot: u32, corners: vec3u) {

@@ -99,7 +99,9 @@ fn densities(jet: Jet, at_u: Line, at_v: Line, v: f32, slack: Slack) -> vec4f {
     let along_v = jet.vv - at_v.drift * size.y * jet.v;
     let speeds = vec2f(at_u.speed, at_v.speed) * size;
     let to_density = scale / (speeds * speeds);
-    let aspect = clamp(sqrt(at_u.bend / at_v.bend) * size.x / size.y, 1e-6, 1e6);
+    // The lines may have missed a twist that is here.
+    let least_bend = 0.1 * (length(jet.uv) + slack.twist) * scale / (size.x * size.y);
+    let aspect = clamp(sqrt(max(at_u.bend, least_bend) / max(at_v.bend, least_bend)) * size.x / size.y, 1e-6, 1e6);
     let shares = vec2f(aspect, 1.0 / aspect);
     let bends = vec2f(length(along_u), length(along_v));
     let plain = majorant(along_u, jet.uv, along_v, bends, shares) + slack.bends + slack.twist * shares;

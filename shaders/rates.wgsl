@@ -115,11 +115,13 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
         let march = march_of_face(plan);
         let count = even_count(march);
         rulers[own] = ruler_of(march, count);
+        let used_by_other = used;
         used = min(plan.allowed * count.tightening, bound.whole[axis]);
         plans[own].error = error;
         plans[own ^ 1u].bands = (count.inner - vec2u(1u, 0u)) >> vec2u(28u);
         if is_shared {
-            plans[own ^ 1u].allowed_on_seams = unless_enough(allowed - used, bound.whole[1u - axis]);
+            // Rounding must not leave a nearly straight direction with nothing.
+            plans[own ^ 1u].allowed_on_seams = unless_enough(max(allowed - used, used_by_other), bound.whole[1u - axis]);
         }
     }
     atomicAdd(&tally.visible_patches, face_info(id).patch_count);

@@ -87,11 +87,13 @@ fn look(bound: Bound, lane: u32) {
         let corners = mat4x3f(points[low], points[low + 1u], points[low + width + 1u], points[low + width]);
         let lower = either(extent_of(corners[0]), extent_of(corners[1]));
         let extent = either(lower, either(extent_of(corners[2]), extent_of(corners[3])));
-        let margin = (gaps[0][i] + gaps[1][j] + bound.stray) * settings.unit;
+        let share = min(bound.narrowest + bound.widening * to_unit(cuts[1][j + 1u]), 1.0);
+        let margin = (share * gaps[0][i] + gaps[1][j] + bound.stray) * settings.unit;
         if is_visible(extent, margin) {
-            let depth = bitcast<u32>(max(depth_of(extent, margin), depth_by_distance(corners, margin)));
-            atomicMin(&depths[0][i], depth);
-            atomicMin(&depths[1][j], depth);
+            let depth = max(depth_of(extent, margin), depth_by_distance(corners, margin));
+            // In u, a cell near a pole counts as farther than it is.
+            atomicMin(&depths[0][i], bitcast<u32>(depth / share));
+            atomicMin(&depths[1][j], bitcast<u32>(depth));
         }
     }
 }
@@ -130,6 +132,7 @@ fn halve_densest(bound: Bound, axis: u32) {
 }
 
 fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
+    var strictest = UNBOUNDED;
     for (var index = 0u; index < zone_counts[axis]; index++) {
         var zone = Zone(cuts[axis][index], cuts[axis][index + 1u], UNBOUNDED, 0.0);
         let depth = zone_depth(axis, index);
@@ -138,6 +141,12 @@ fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
             zone.error = seen_error(bound, 2.0 * zone.allowed, depth);
         }
         zones[first + index] = zone;
+        strictest = min(strictest, zone.allowed);
+    }
+    if axis == 0u && bound.narrowest < 1.0 {
+        // A budget may make triangles that reach far from the pole, which are measured against this.
+        plans[2u * id].allowed = strictest * bound.narrowest;
+        plans[2u * id].allowed_on_seams = strictest * bound.narrowest;
     }
     plans[2u * id + axis].first_zone = first;
     plans[2u * id + axis].zone_count = zone_counts[axis];

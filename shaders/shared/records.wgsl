@@ -45,13 +45,15 @@ struct Hull {
 // What is known of one face. Errors are in the settings' unit.
 struct Bound {
     low: vec3f,
-    unused: f32,
+    // Within v of a pole, only narrowest + widening · v of the error in u arises. Without one, all of it.
+    narrowest: f32,
     high: vec3f,
     // How far its caps may be from the true surface.
     stray: f32,
     // In u and v: the error of one segment, and about √(8 · error) times the number of many.
     whole: vec2f,
     weight: vec2f,
+    widening: f32,
 }
 
 // A stretch of one direction of a close-up, or of a face in blocks. Both its ends get a mark.

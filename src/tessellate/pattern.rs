@@ -82,7 +82,7 @@ pub(crate) struct Shape {
 impl Shape {
     pub const NO_LADDER: u32 = 4;
     /// A ladder looks its far side up part by part, so it has few.
-    const MAX_LADDER_PARTS: u32 = 12;
+    pub const MAX_LADDER_PARTS: u32 = 12;
 
     fn new(tables: &Tables, rulers: &[Ruler], scale: Scale, face: usize) -> Self {
         let cells = [0, 1].map(|axis| rulers[2 * face + axis].segments(scale));

@@ -45,11 +45,13 @@ pub(crate) struct Hull {
 #[repr(C)]
 pub(crate) struct Bound {
     pub low: Vec3,
-    pub unused: f32,
+    pub narrowest: f32,
     pub high: Vec3,
     pub stray: f32,
     pub whole: Vec2,
     pub weight: Vec2,
+    pub widening: f32,
+    pub unused: [f32; 3],
 }
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]

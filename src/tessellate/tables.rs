@@ -6,6 +6,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::nets::NET_HEADER;
+use super::pattern::Shape;
 use crate::mesh::{DirectedEdge, FaceId, WingedEdge};
 use crate::patch::layout::{Layout, ONE, to_fixed};
 use crate::patch::outline::Outline;
@@ -290,12 +291,18 @@ fn least_rates(mesh: &WingedEdge) -> Vec<u32> {
             least[mesh.face(edge).index()] = 3;
         }
     }
-    for face in mesh
-        .faces()
-        .filter(|&face| mesh.face_edges(face).count() == 4)
-    {
-        for edge in mesh.face_edges(face).take(2) {
-            add(edge, mesh.next(mesh.next(edge)));
+    for face in mesh.faces() {
+        // A face with more edges than a ladder may have is filled from a grid inside it.
+        let limit = Shape::MAX_LADDER_PARTS as usize;
+        let mut edges: Vec<DirectedEdge> = mesh.face_edges(face).take(limit + 1).collect();
+        if edges.len() > limit {
+            edges.clear();
+        }
+        for (first, &from) in edges.iter().enumerate() {
+            let end = edges.len() - usize::from(first == 0);
+            for &to in edges[..end].iter().skip(first + 2) {
+                add(from, to);
+            }
         }
     }
     chords.sort_unstable();

@@ -123,8 +123,8 @@ fn limit_surfaces_pass_through_opensubdivs_points() {
         let surface =
             LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, Some(tolerance))).unwrap();
         for device in [Device::Cpu, Device::Native] {
-            let mesh = device.mesh(
-                surface.patches(),
+            let mesh = device.limit_mesh(
+                &surface,
                 &Options::tolerance(tolerance).with_max_triangles(1_500_000),
             );
             assert_eq!(
@@ -138,6 +138,31 @@ fn limit_surfaces_pass_through_opensubdivs_points() {
                 cage.topology().boundary_loops().is_empty()
             );
         }
+    }
+}
+
+#[test]
+fn cages_take_fewer_triangles_than_opensubdivs_uniform_meshes() {
+    let Some(corpus) = corpus() else { return };
+    let table = std::fs::read_to_string(corpus.join("expected/cages.tsv")).unwrap();
+    for device in [Device::Cpu, Device::Native] {
+        let mut ratios = Vec::new();
+        for row in table.lines().skip(1) {
+            let fields = Vec::from_iter(row.split('\t'));
+            let [tolerance, theirs] = [1, 2].map(|column| fields[column].parse::<f64>().unwrap());
+            let surface = LimitSurface::new(&load(&corpus.join(fields[0])), tolerance).unwrap();
+            let mesh = device.limit_mesh(&surface, &Options::tolerance(tolerance));
+            let ratio = mesh.triangles.len() as f64 / theirs;
+            assert!(
+                ratio <= 1.5 && !mesh.statistics.coarsened,
+                "{row} on {device:?}: {ratio}"
+            );
+            ratios.push(ratio);
+        }
+        assert!(
+            ratios.iter().product::<f64>() <= 0.8f64.powi(ratios.len() as i32),
+            "{ratios:?}"
+        );
     }
 }
 

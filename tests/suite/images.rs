@@ -4,6 +4,7 @@
 
 use std::path::Path;
 
+use crate::support::devices::ON_GL;
 use crate::support::program::{Folder, Picture, bpt};
 use crate::support::shapes;
 
@@ -44,7 +45,7 @@ fn each_style_matches_its_reference_on_both_back_ends_and_from_the_cpu() {
             )
             .unwrap();
         }
-        for (backend, device) in [("", "gpu"), ("", "cpu"), ("WGPU_BACKEND=gl", "gpu")] {
+        for (backend, device) in [("", "gpu"), ("", "cpu"), (ON_GL, "gpu")] {
             assert_looks_like(
                 name,
                 &folder
@@ -74,12 +75,12 @@ fn normals_and_curvature_have_the_colours_that_geometry_gives_them() {
             "{found:?} {color:?}"
         );
     };
-    for backend in ["vulkan", "gl"] {
+    for backend in ["", ON_GL] {
         let sphere = format!("{models}/sphere.obj --camera-position 2,-4,4 --tolerance 0.0002");
         let render = |shading: &str| {
             folder
                 .render(&format!(
-                    "WGPU_BACKEND={backend} render --resolution 65x65 {sphere} -m {shading}"
+                    "{backend} render --resolution 65x65 {sphere} -m {shading}"
                 ))
                 .0
                 .pixels[32 * 65 + 32]

@@ -7,6 +7,7 @@ use teaset::mesh::{Boundary, FaceId, PolygonMesh, VertexId};
 
 use crate::reading::{error, survives};
 use crate::support::cages::{cube, tidy};
+use crate::support::devices::ON_GL;
 use crate::support::mutation::mutations;
 use crate::support::program::Folder;
 use crate::support::seeded;
@@ -257,7 +258,7 @@ fn a_material_gives_its_colour_and_its_texture_the_right_way_up() {
         for line in [
             "render square.obj",
             "render square.obj --smooth",
-            "WGPU_BACKEND=gl render square.obj -s",
+            &format!("{ON_GL} render square.obj -s"),
         ] {
             assert_eq!(strongest(line), expected, "{line}");
         }

@@ -26,11 +26,17 @@ pub fn assert_sound(mesh: &PolygonMesh) {
         assert!(refined.positions().iter().all(|point| point.is_finite()));
     }
     let size = mesh.bounds().diagonal();
-    let smooth = tessellate(
-        LimitSurface::new(mesh, 0.005 * size).unwrap().patches(),
-        &Options::tolerance(0.03 * size),
-    );
-    for triangles in [smooth.unwrap(), TriangleMesh::from_polygons(mesh, 0.7)] {
+    let smooth = |scheme: Scheme| {
+        LimitSurface::with_scheme(mesh, scheme, 0.005 * size)
+            .unwrap()
+            .tessellate(&Options::tolerance(0.03 * size))
+            .unwrap()
+    };
+    for triangles in [
+        smooth(Scheme::CatmullClark),
+        smooth(Scheme::Loop),
+        TriangleMesh::from_polygons(mesh, 0.7),
+    ] {
         let numbers = triangles
             .vertices
             .iter()

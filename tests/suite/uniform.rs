@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 use teaset::glam::{DVec2, DVec3, dvec2, dvec3};
-use teaset::{Options, PatchSet, TessellateError, TriangleMesh};
+use teaset::{GpuTessellator, Options, PatchSet, TessellateError, TriangleMesh, Tuning};
 
-use crate::support::devices::Device;
+use crate::support::devices::{Device, gpu};
 use crate::support::shapes::{self, Random, alone, patch};
 use crate::support::{measure, seeded};
 
@@ -39,6 +39,22 @@ fn the_teapot_has_the_triangles_and_open_edges_that_its_level_calls_for() {
                 "{device:?}"
             );
         }
+    }
+}
+
+#[test]
+fn with_the_tuning_for_hardware_the_gpu_writes_the_triangles_that_the_cpu_does() {
+    let gpu = gpu();
+    let tessellator =
+        GpuTessellator::with_tuning(&gpu.device, &gpu.queue, Tuning::Hardware).unwrap();
+    for level in [1, 2, 7, 40] {
+        let options = Options::level(level);
+        let on_gpu = pollster::block_on(tessellator.tessellate_async(&shapes::teapot(), &options));
+        let on_cpu = Device::Cpu.mesh(&shapes::teapot(), &options);
+        assert!(
+            on_gpu.unwrap().triangles == on_cpu.triangles,
+            "level {level}"
+        );
     }
 }
 

@@ -26,6 +26,7 @@ impl PolygonMesh {
         }
         let mut around = Neighborhood::cut_from(self, self.topology.face_edges(face).next()?);
         around.mesh.apply_boundary_rule();
+        super::pin_spikes(&mut around.mesh);
         let mut at = DVec2::new(u, v);
         let mut origin = DVec3::ZERO;
         for level in 0.. {

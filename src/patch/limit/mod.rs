@@ -87,6 +87,7 @@ impl LimitSurface {
             cage.clone()
         };
         cage.apply_boundary_rule();
+        pin_spikes(&mut cage);
         let analysis = Analysis::new(&cage, scheme)?;
         if analysis.roots.is_empty() {
             return Err(PatchError::Empty);
@@ -209,5 +210,14 @@ impl LimitSurface {
         self.analysis.roots[root]
             .tracks
             .map(|track| track.and_then(lines::Track::which_half))
+    }
+}
+
+/// Subdivision diverges at a vertex with one edge, so such a vertex is made a corner.
+fn pin_spikes(cage: &mut PolygonMesh) {
+    for vertex in cage.topology.vertices() {
+        if cage.topology.vertex_edges(vertex).take(2).count() == 1 {
+            cage.set_vertex_sharpness(vertex, crate::mesh::INFINITELY_SHARP);
+        }
     }
 }

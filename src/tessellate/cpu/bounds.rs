@@ -33,8 +33,14 @@ pub(super) fn of(face: &Face, unit: f32, spans: &mut [Span]) -> Bound {
         low: hull.low,
         high: hull.high,
         stray: face.stray() / unit,
+        narrowest: 1.0,
         ..Bound::default()
     };
+
+    if is_tapered && face.info.is_pole(0) && bound.stray == 0.0 {
+        let first_step = to_unit(face.layout.lattice[1][1]);
+        (bound.narrowest, bound.widening) = taper.near_pole(axes[0].least_tapered, first_step);
+    }
 
     for axis in 0..2 {
         let spans = &mut spans[face.lines(axis)];
@@ -93,6 +99,7 @@ struct Axis {
     /// The sums of √density · length, which the number of segments is in proportion to.
     plain_weight: f32,
     tapered_weight: f32,
+    least_tapered: f32,
     most_tapered: f32,
     most_growth: f32,
     most_wobble: f32,
@@ -100,12 +107,16 @@ struct Axis {
 
 impl Axis {
     fn new(lines: &[Line], spans: &[Span]) -> Self {
-        let mut axis = Self::default();
+        let mut axis = Self {
+            least_tapered: f32::MAX,
+            ..Self::default()
+        };
         for ([a, b], found) in lines.array_windows().zip(spans) {
             let span = span_between(a, b);
             axis.length += span.length;
             axis.plain_weight += found.bands.max_element().sqrt() * span.length;
             axis.tapered_weight += found.length.sqrt() * span.length;
+            axis.least_tapered = axis.least_tapered.min(found.length);
             axis.most_tapered = axis.most_tapered.max(found.length);
             axis.most_growth = axis.most_growth.max(span.growth.abs());
             axis.most_wobble = axis.most_wobble.max(wobble(a, b));
@@ -120,6 +131,9 @@ struct Taper {
     additions: Vec2,
     /// About what the weights of that profile would be.
     weights: Vec2,
+    /// The part of the addition in u that is for the twist.
+    twist_addition: f32,
+    widths: Widths,
 }
 
 impl Taper {
@@ -159,7 +173,21 @@ impl Taper {
             factors,
             additions: additions + shares / (lengths * lengths),
             weights: (bends + shares).map(f32::sqrt),
+            twist_addition: shares.x / (lengths.x * lengths.x),
+            widths,
         }
+    }
+
+    /// The share of the error in u that arises at a pole, and how fast that grows with v.
+    fn near_pole(&self, least_density: f32, first_step: f32) -> (f32, f32) {
+        let total = (least_density * self.factors.x + self.additions.x).max(1e-30);
+        // Within the first span the width is not crooked.
+        let saved = self.twist_addition * (1.0 - 1.0 / self.widths.crookedness) / total;
+        let narrowest = self.additions.x / total - saved + self.widths.dip / self.factors.x;
+        (
+            narrowest.clamp(1e-4, 1.0),
+            self.widths.steepest / self.factors.x + saved / first_step,
+        )
     }
 }
 
@@ -173,6 +201,8 @@ struct Widths {
     dip: f32,
     /// How much more the twist can cost than with a straight taper.
     crookedness: f32,
+    /// Beside a pole, the most that it is over v.
+    steepest: f32,
 }
 
 impl Widths {
@@ -193,6 +223,7 @@ impl Widths {
             step: 1.0,
             dip: 0.0,
             crookedness: 1.0,
+            steepest: lines[0].width,
         };
         let mut lowest = 1f32;
         let mut highest = 1f32;
@@ -209,6 +240,7 @@ impl Widths {
             widths.step = widths.step.max(growth.exp());
             widths.least = widths.least.min(width(b));
             widths.most = widths.most.max(width(b));
+            widths.steepest = widths.steepest.max(b.width);
             if width(b) < widths.most {
                 valley = valley.min(width(b));
             }

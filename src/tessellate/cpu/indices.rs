@@ -171,6 +171,9 @@ fn join(
             vertex
         }
     };
+    // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
+    let leaves_pole = pattern.shapes[face].ladder == 1 && tables.faces[face].is_pole(0);
+    let first_segment: u32 = pattern.shapes[face].sides[..side].iter().sum();
     let mut apex = 0;
     let mut segment = 0;
     for stretch in pattern
@@ -184,7 +187,14 @@ fn join(
                 side,
                 pattern.marks.is_none(),
             );
-            while apex < steps && middle >= position(apex) + position(apex + 1) {
+            let is_past = |apex: u32| {
+                if leaves_pole && apex == 0 {
+                    segment > first_segment
+                } else {
+                    middle >= position(apex) + position(apex + 1)
+                }
+            };
+            while apex < steps && is_past(apex) {
                 push([segment, vertex(apex + 1), vertex(apex)]);
                 apex += 1;
             }

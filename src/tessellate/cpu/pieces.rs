@@ -193,7 +193,11 @@ impl Sampler<'_> {
         let along_v = jet.vv - row.drift * self.size.y * jet.v;
         let speeds = Vec2::new(column.speed, row.speed) * self.size;
         let to_density = self.scale / (speeds * speeds);
-        let aspect = ((column.bend / row.bend).sqrt() * self.size.x / self.size.y).clamp(1e-6, 1e6);
+        // The lines may have missed a twist that is here.
+        let least_bend =
+            0.1 * (jet.uv.length() + slack.twist) * self.scale / self.size.element_product();
+        let ratio = column.bend.max(least_bend) / row.bend.max(least_bend);
+        let aspect = (ratio.sqrt() * self.size.x / self.size.y).clamp(1e-6, 1e6);
         let shares = Vec2::new(aspect, 1.0 / aspect);
         let bends = Vec2::new(along_u.length(), along_v.length());
         let plain = majorant([along_u, jet.uv, along_v], bends, shares)

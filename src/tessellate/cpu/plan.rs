@@ -132,6 +132,16 @@ impl Bounded {
         }
         let mut zones = even_zones();
         for (face, found) in close_ups {
+            let narrowest = self.bounds[face].narrowest;
+            if narrowest < 1.0 {
+                // A budget may make triangles that reach far from the pole, which are measured against this.
+                let strictest = found[0]
+                    .iter()
+                    .map(|zone| zone.allowed)
+                    .fold(UNBOUNDED, f32::min);
+                plans[face][0].allowed = strictest * narrowest;
+                plans[face][0].allowed_on_seams = strictest * narrowest;
+            }
             for (plan, own) in plans[face].iter_mut().zip(found) {
                 plan.first_zone = zones.len() as u32;
                 plan.zone_count = own.len() as u32;

@@ -67,7 +67,9 @@ pub(super) fn choose(
     for (axis, plan) in plans.iter_mut().enumerate() {
         plan.error = error;
         if is_shared {
-            plan.allowed_on_seams = unless_enough(allowed - used[1 - axis], bound.whole[axis]);
+            // Rounding must not leave a nearly straight direction with nothing.
+            let left = (allowed - used[1 - axis]).max(used[axis]);
+            plan.allowed_on_seams = unless_enough(left, bound.whole[axis]);
         }
     }
     rulers

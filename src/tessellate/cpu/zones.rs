@@ -7,6 +7,7 @@ use super::face::Face;
 use super::walker::Walker;
 use crate::patch::layout::ONE;
 use crate::tessellate::records::{Bound, MAX_ZONES, Span, UNBOUNDED, Zone};
+use crate::tessellate::ruler::to_unit;
 use crate::tessellate::settings::Settings;
 
 /// A zone with no more segments than this is not worth halving.
@@ -33,7 +34,7 @@ struct Axis {
     cuts: Vec<u32>,
     /// Of each zone as one segment.
     gaps: Vec<f32>,
-    /// The least of its visible cells.
+    /// The least of its visible cells. In u, a cell near a pole counts as farther than it is.
     depths: Vec<f32>,
 }
 
@@ -90,11 +91,12 @@ fn look(face: &Face, bound: &Bound, settings: &Settings, [along_u, along_v]: &mu
     let points: Vec<Vec<Vec3>> = along_u.cuts.iter().map(|&u| points_at(u)).collect();
     for (i, [left, right]) in points.array_windows().enumerate() {
         for j in 0..along_v.gaps.len() {
-            let margin = (along_u.gaps[i] + along_v.gaps[j] + bound.stray) * settings.unit;
+            let share = (bound.narrowest + bound.widening * to_unit(along_v.cuts[j + 1])).min(1.0);
+            let margin = (share * along_u.gaps[i] + along_v.gaps[j] + bound.stray) * settings.unit;
             if let Some(depth) =
                 settings.cell_depth([left[j], right[j], right[j + 1], left[j + 1]], margin)
             {
-                along_u.depths[i] = along_u.depths[i].min(depth);
+                along_u.depths[i] = along_u.depths[i].min(depth / share);
                 along_v.depths[j] = along_v.depths[j].min(depth);
             }
         }

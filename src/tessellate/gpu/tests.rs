@@ -132,7 +132,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         Line { position, drift, speed, taper, width, bend },
         Span { bands, start, end, length, growth },
         Hull { low, twist, high, slack },
-        Bound { low, unused, high, stray, whole, weight },
+        Bound { low, narrowest, high, stray, whole, weight, widening },
         Zone { start, end, allowed, error },
         Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, unused },
     }

@@ -64,7 +64,10 @@ static NATIVE: LazyLock<Mutex<Gpu>> = LazyLock::new(|| Gpu::open(wgpu::Backends:
 static GL: LazyLock<Mutex<Gpu>> = LazyLock::new(|| Gpu::open(wgpu::Backends::GL));
 
 /// Whether the system can be expected to have a GL driver: scripts/test installs one on Linux.
-pub const HAS_GL: bool = cfg!(target_os = "linux");
+const HAS_GL: bool = cfg!(target_os = "linux");
+
+/// What makes the program use GL, or nothing where there is no such driver.
+pub const ON_GL: &str = if HAS_GL { "WGPU_BACKEND=gl" } else { "" };
 
 /// Vulkan, Metal or DirectX 12.
 pub fn gpu() -> MutexGuard<'static, Gpu> {
