@@ -24,6 +24,7 @@ impl<P: Point> Bounds<P> {
     }
 
     /// The smallest box around both.
+    #[inline]
     #[must_use]
     pub fn union(self, other: Self) -> Self {
         Self {

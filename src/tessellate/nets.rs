@@ -209,7 +209,9 @@ fn hull(points: &[DVec3]) -> Bounds {
 
 /// The power of two nearest to `size`, within what `f32` can square.
 fn power_of_two(size: f64) -> f64 {
-    size.log2().round().clamp(-60.0, 60.0).exp2()
+    const EXPONENT: u64 = 0x7ff << 52;
+    let rounded = f64::from_bits((size * std::f64::consts::SQRT_2).to_bits() & EXPONENT);
+    rounded.clamp(2f64.powi(-60), 2f64.powi(60))
 }
 
 /// Rounds to a multiple of a power of two near `step`, which keeps round coordinates exact in the net.

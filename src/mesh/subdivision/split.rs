@@ -120,7 +120,12 @@ impl<'a> Split<'a> {
             edges.par_extend(each(corners, |rank| self.inner(self.corner(rank))));
             edges
         };
-        let (edges, [vertices, faces]) = rayon::join(edges, || self.first_edges());
+        let (edges, [vertices, faces]) = if corners < super::GRAIN {
+            // Waking another thread would take longer than the work.
+            (edges(), self.first_edges())
+        } else {
+            rayon::join(edges, || self.first_edges())
+        };
         WingedEdge {
             edges,
             vertices,

@@ -1,12 +1,12 @@
 //! A cage as faces of the tessellator: a quad is one, and any other polygon one for each corner.
 //! In Loop's scheme each triangle is one.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
+use super::HashMap;
 use super::Stencils;
 use super::lines::Track;
 use super::node::{Kind, NodeId, Nodes, StencilsId};
@@ -224,7 +224,7 @@ impl Analysis {
             lattice_spans(self.roots.len()) / 2
         };
         let mut unfolder = Unfolder::new(&self.nodes, spans);
-        let mut known = HashMap::new();
+        let mut known = HashMap::default();
         let mut recipes = Vec::new();
         let mut choices = Vec::with_capacity(self.roots.len());
         for root in &self.roots {

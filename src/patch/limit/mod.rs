@@ -32,6 +32,10 @@ use super::{Patch, PatchError, PatchSet, check_point};
 use crate::mesh::{FaceId, MeshError, PolygonMesh, Scheme};
 use crate::spline::Bounds;
 
+/// The analysis hashes a neighbourhood for every face, so it takes a quick hasher.
+type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
+type HashSet<T> = std::collections::HashSet<T, foldhash::fast::RandomState>;
+
 /// About 1.5 GB of nets.
 pub(crate) const MAX_PIECES: usize = 1 << 22;
 

@@ -1,10 +1,9 @@
 //! A face with the ring of faces that shapes its limit surface.
 
-use std::collections::{HashMap, HashSet};
-
 use glam::DVec3;
 
 use super::Stencils;
+use super::{HashMap, HashSet};
 use crate::mesh::subdivision::{Masks, Source, Split};
 use crate::mesh::{
     DirectedEdge, EdgeId, FaceId, Gluing, INFINITELY_SHARP, PolygonMesh, Rules, Scheme, VertexId,
@@ -46,8 +45,9 @@ impl Pattern {
 
         let mut sides = Vec::with_capacity(36);
         let mut edges = Vec::with_capacity(36);
-        let mut faces = HashSet::with_capacity(16);
-        let mut first_sides: HashMap<EdgeId, u32> = HashMap::with_capacity(16);
+        let mut faces = HashSet::with_capacity_and_hasher(16, Default::default());
+        let mut first_sides: HashMap<EdgeId, u32> =
+            HashMap::with_capacity_and_hasher(16, Default::default());
         for entry in hubs.iter().flat_map(|&hub| fan(topology, hub)) {
             if topology.face(entry) == FaceId::OUTSIDE || !faces.insert(topology.face(entry)) {
                 continue;

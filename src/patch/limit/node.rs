@@ -3,8 +3,7 @@
 //! After a step or two, the neighbourhood of an extraordinary vertex is its own child. So a few
 //! hundred nodes describe a whole cage to any depth.
 
-use std::collections::HashMap;
-
+use super::HashMap;
 use super::crease::{self, Strip};
 use super::neighborhood::{Neighborhood, Pattern};
 use super::star::Stars;
@@ -69,7 +68,7 @@ impl Nodes {
             nodes: Vec::new(),
             stencils: Vec::new(),
             rules,
-            known: HashMap::new(),
+            known: HashMap::default(),
         }
     }
 

@@ -1,9 +1,8 @@
 //! Unfolds a node into the pieces of a face, down to a chosen depth at each corner.
 
-use std::collections::HashMap;
-
 use glam::{DMat2, DVec2, DVec3, UVec2};
 
+use super::HashMap;
 use super::cap::Stray;
 use super::node::{Child, Kind, NodeId, Nodes, StencilsId};
 use super::{Stencils, triangle};
@@ -84,7 +83,7 @@ impl<'a> Unfolder<'a> {
         Self {
             nodes,
             stencils: nodes.stencils.clone(),
-            squares: HashMap::new(),
+            squares: HashMap::default(),
             spans,
             recipe: Recipe::default(),
             depths: [0; 4],

@@ -27,6 +27,9 @@ pub(super) struct Derivatives {
 
 impl Derivatives {
     pub fn of(net: &Net) -> Self {
+        if net.info.kernel() == Kernel::Cubic {
+            return Self::of_bicubic(net.points);
+        }
         let mut whole = Self::from_points(net.points.to_vec(), net.info.degree());
         // Those bounds grow with the size of the patch, which is far too much for a long thin one. With separable weights,
         // taking the side at v = 0 away from the surface changes no derivative in v, and the side at u = 0 none in u.
@@ -51,6 +54,36 @@ impl Derivatives {
             whole.tighten(net);
         }
         whole
+    }
+
+    /// With no weights, the derivatives are those of the net.
+    fn of_bicubic(points: &[Vec4]) -> Self {
+        let mut rows: [Vec3A; 16] = std::array::from_fn(|k| Vec3A::from_vec4(points[k]));
+        let mut surface = [[0.0; 5]; 5];
+        for (a, by_order) in surface.iter_mut().enumerate().take(4) {
+            let mut grid = rows;
+            for (b, bound) in by_order.iter_mut().enumerate().take(4.min(5 - a)) {
+                let mut squared = 0f32;
+                for j in 0..4 - b {
+                    for i in 0..4 - a {
+                        squared = squared.max(grid[4 * j + i].length_squared());
+                        if j + b < 3 {
+                            grid[4 * j + i] =
+                                (grid[4 * j + 4 + i] - grid[4 * j + i]) * (3 - b) as f32;
+                        }
+                    }
+                }
+                *bound = squared.sqrt();
+            }
+            for k in 0..15 {
+                rows[k] = (rows[k + 1] - rows[k]) * (3 - a) as f32;
+            }
+        }
+        Self {
+            surface,
+            homogeneous: Default::default(),
+            least_weight: 1.0,
+        }
     }
 
     fn from_points(points: Vec<Vec4>, degree: [usize; 2]) -> Self {

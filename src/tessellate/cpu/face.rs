@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
-use super::net::{Jet, Net, Weights};
+use super::net::{Jet, Net};
 use crate::patch::layout::{Layout, ONE, Rectangle};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::tables::FaceInfo;
@@ -53,13 +53,13 @@ impl<'a> Face<'a> {
 
     pub fn position(&self, at: UVec2) -> Vec3 {
         let (net, area) = self.piece_at(at);
-        net.place(jet_of(&net, area.local(at)).position)
+        net.place(net.jet(area.local(at)).position.into())
     }
 
     /// The derivatives at `at` by the face's parameters, in this `unit` of length.
     pub fn derivatives(&self, at: UVec2, unit: f32) -> Jet {
         let (net, area) = self.piece_at(at);
-        let jet = jet_of(&net, area.local(at));
+        let jet = net.jet(area.local(at));
         let Vec2 { x, y } = size_of_area(area).recip();
         let scale = net.scale / unit;
         Jet {
@@ -77,11 +77,6 @@ impl<'a> Face<'a> {
         let first = axis * self.layout.lattice[0].len();
         first..first + self.layout.lattice[axis].len()
     }
-}
-
-fn jet_of(net: &Net, at: Vec2) -> Jet {
-    net.column(at.x)
-        .jet(&Weights::new(net.info.degree()[1], at.y))
 }
 
 /// In the face's parameters.

@@ -5,6 +5,7 @@ mod blocks;
 mod border;
 mod bounds;
 mod budget;
+mod cubic;
 mod derivatives;
 mod face;
 mod indices;

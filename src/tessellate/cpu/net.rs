@@ -1,10 +1,11 @@
 //! One point at a time, for the stages that analyse a piece. The twin of `shared/surface.wgsl`.
 
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
 
+use super::cubic::CubicColumn;
 use crate::patch::Patch;
 use crate::tessellate::nets::NET_HEADER;
-use crate::tessellate::tables::FaceInfo;
+use crate::tessellate::tables::{FaceInfo, Kernel};
 
 pub(super) const MAX_ORDER: usize = Patch::MAX_DEGREE + 1;
 
@@ -40,6 +41,16 @@ impl<'a> Net<'a> {
         self.anchor + self.scale * Vec3::from(position)
     }
 
+    pub fn jet(&self, at: Vec2) -> Jet {
+        match self.info.kernel() {
+            Kernel::Cubic => CubicColumn::new(self, at.x).plain_jet(at.y),
+            Kernel::RationalCubic => CubicColumn::new(self, at.x).rational_jet(at.y),
+            Kernel::General => self
+                .column(at.x)
+                .jet(&Weights::new(self.info.degree()[1], at.y)),
+        }
+    }
+
     pub fn column(&self, u: f32) -> Column {
         let [degree_u, degree] = self.info.degree();
         let weights = Weights::new(degree_u, u);
@@ -61,14 +72,14 @@ pub(super) struct Column {
 }
 
 /// A point of the surface and its derivatives, in the net's units.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Jet {
-    pub position: Vec3A,
-    pub u: Vec3A,
-    pub v: Vec3A,
-    pub uu: Vec3A,
-    pub uv: Vec3A,
-    pub vv: Vec3A,
+    pub position: Vec3,
+    pub u: Vec3,
+    pub v: Vec3,
+    pub uu: Vec3,
+    pub uv: Vec3,
+    pub vv: Vec3,
     pub weight: f32,
 }
 
@@ -79,20 +90,35 @@ impl Column {
         let [h, hv, hvv] = curve(0);
         let [hu, huv, _] = curve(1);
         let [huu, ..] = curve(2);
-        // The quotient rule, from x = w · s.
-        let x = Vec3A::from_vec4;
-        let inverse = 1.0 / h.w;
-        let position = x(h) * inverse;
-        let u = (x(hu) - hu.w * position) * inverse;
-        let v = (x(hv) - hv.w * position) * inverse;
-        Jet {
+        let homogeneous = Jet {
+            position: h.truncate(),
+            u: hu.truncate(),
+            v: hv.truncate(),
+            uu: huu.truncate(),
+            uv: huv.truncate(),
+            vv: hvv.truncate(),
+            weight: 1.0,
+        };
+        homogeneous.divided_by([h.w, hu.w, hv.w, huu.w, huv.w, hvv.w])
+    }
+}
+
+impl Jet {
+    /// The quotient rule, for a weight with these derivatives.
+    #[inline(always)]
+    pub fn divided_by(self, [w, wu, wv, wuu, wuv, wvv]: [f32; 6]) -> Self {
+        let inverse = 1.0 / w;
+        let position = self.position * inverse;
+        let u = (self.u - wu * position) * inverse;
+        let v = (self.v - wv * position) * inverse;
+        Self {
             position,
             u,
             v,
-            uu: (x(huu) - 2.0 * hu.w * u - huu.w * position) * inverse,
-            uv: (x(huv) - hu.w * v - hv.w * u - huv.w * position) * inverse,
-            vv: (x(hvv) - 2.0 * hv.w * v - hvv.w * position) * inverse,
-            weight: h.w,
+            uu: (self.uu - 2.0 * wu * u - wuu * position) * inverse,
+            uv: (self.uv - wu * v - wv * u - wuv * position) * inverse,
+            vv: (self.vv - 2.0 * wv * v - wvv * position) * inverse,
+            weight: w,
         }
     }
 }

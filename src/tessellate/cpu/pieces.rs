@@ -3,17 +3,21 @@
 
 use std::ops::Range;
 
-use glam::{Vec2, Vec3A};
+use glam::{Vec2, Vec3, Vec3A};
 
+use super::cubic::CubicColumn;
 use super::derivatives::Derivatives;
 use super::face::{Face, size_of_area};
 use super::net::{Jet, Net, Weights, euclidean};
 use crate::patch::layout::Rectangle;
 use crate::tessellate::records::{Hull, Line, Span, UNBOUNDED};
 use crate::tessellate::ruler::to_unit;
+use crate::tessellate::tables::Kernel;
 
 /// The lattice is sampled in tiles of at most so many spans each way.
 const TILE: usize = 4;
+/// The samples on a column of a tile are taken together, in so many SIMD lanes.
+const LANES: usize = 8;
 
 /// The quarter of the face that a position is in.
 pub(super) fn band_of(position: u32) -> usize {
@@ -54,11 +58,7 @@ pub(super) fn bound(
         };
         line(area.low[axis])..line(area.high[axis])
     });
-    for tile_rows in tiles(lines, rows) {
-        for tile_columns in tiles(lines, columns.clone()) {
-            sampler.sample_tile([tile_columns, tile_rows.clone()], lines, spans);
-        }
-    }
+    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => sampler.sample_tiles([columns, rows], lines, spans));
     // The taper's model is exact only for one pole, on the piece itself.
     if face.info.poles > 1 || sampler.has_pole && area.low.y > 0 {
         sampler.hull.twist = UNBOUNDED;
@@ -111,6 +111,29 @@ struct Slack {
     tapered_twist: f32,
 }
 
+/// The lines in v of a tile, one in each lane, in the piece's parameters.
+#[derive(Default)]
+struct Rows {
+    count: usize,
+    v: [f32; LANES],
+    drift: [f32; LANES],
+    speed: [f32; LANES],
+    bend: [f32; LANES],
+    taper: [f32; LANES],
+    inverse_width: [f32; LANES],
+    /// 0 on a pole, and 1 elsewhere.
+    has_width: [f32; LANES],
+}
+
+/// What is found on one column: the densities in u and v without a taper and with one, and the twist
+/// that the taper leaves.
+#[derive(Default)]
+struct Samples {
+    plain: [[f32; LANES]; 2],
+    tapered: [[f32; LANES]; 2],
+    twist: [f32; LANES],
+}
+
 struct Sampler<'a> {
     net: Net<'a>,
     area: Rectangle,
@@ -145,30 +168,95 @@ impl Sampler<'_> {
         }
     }
 
+    #[inline(always)]
+    fn sample_tiles(
+        &mut self,
+        [columns, rows]: [Range<usize>; 2],
+        lines: &[Line],
+        spans: &mut [Span],
+    ) {
+        for tile_rows in tiles(lines, rows) {
+            for tile_columns in tiles(lines, columns.clone()) {
+                self.sample_tile([tile_columns, tile_rows.clone()], lines, spans);
+            }
+        }
+    }
+
+    /// The piece's own parameter on a line.
+    #[inline(always)]
+    fn local(&self, axis: usize, line: &Line) -> f32 {
+        to_unit(line.position - self.area.low[axis]) / self.size[axis]
+    }
+
+    #[inline(always)]
+    fn sample_column(&self, column: &Line, rows: &Rows, slack: &Slack) -> Samples {
+        let u = self.local(0, column);
+        match self.net.info.kernel() {
+            Kernel::Cubic => {
+                let curve = CubicColumn::new(&self.net, u);
+                self.sample_lanes(
+                    #[inline(always)]
+                    |lane| curve.plain_jet(rows.v[lane]),
+                    column,
+                    rows,
+                    slack,
+                )
+            }
+            Kernel::RationalCubic => {
+                let curve = CubicColumn::new(&self.net, u);
+                self.sample_lanes(
+                    #[inline(always)]
+                    |lane| curve.rational_jet(rows.v[lane]),
+                    column,
+                    rows,
+                    slack,
+                )
+            }
+            Kernel::General => {
+                let curve = self.net.column(u);
+                let mut jets = [Jet::default(); LANES];
+                for (jet, &v) in jets.iter_mut().zip(&rows.v).take(rows.count) {
+                    *jet = curve.jet(&Weights::new(self.net.info.degree()[1], v));
+                }
+                self.sample_lanes(
+                    #[inline(always)]
+                    |lane| jets[lane],
+                    column,
+                    rows,
+                    slack,
+                )
+            }
+        }
+    }
+
+    #[inline(always)]
     fn sample_tile(&mut self, tile: [Range<usize>; 2], lines: &[Line], spans: &mut [Span]) {
         let [columns, rows] = tile.clone().map(|spans| &lines[spans.start..=spans.end]);
         let slack = self.slack([
             Extremes::of(columns, self.size.x),
             Extremes::of(rows, self.size.y),
         ]);
-        let local = |axis: usize, line: &Line| {
-            to_unit(line.position - self.area.low[axis]) / self.size[axis]
-        };
-        let us: [f32; TILE + 1] =
-            std::array::from_fn(|i| local(0, &columns[i.min(columns.len() - 1)]));
-        let vs: [f32; TILE + 1] = std::array::from_fn(|j| local(1, &rows[j.min(rows.len() - 1)]));
-        let weights = vs.map(|v| Weights::new(self.net.info.degree()[1], v));
+        let lanes = self.rows(rows);
 
         // For each axis and line: the density without a taper, and with one.
         let mut most = [[Vec2::ZERO; TILE + 1]; 2];
         for (i, column) in columns.iter().enumerate() {
-            let curve = self.net.column(us[i]);
-            for (j, row) in rows.iter().enumerate() {
-                let [plain, tapered] =
-                    self.sample(&curve.jet(&weights[j]), [column, row], vs[j], &slack);
-                most[0][i] = most[0][i].max(Vec2::new(plain.x, tapered.x));
-                most[1][j] = most[1][j].max(Vec2::new(plain.y, tapered.y));
+            let found = self.sample_column(column, &lanes, &slack);
+            for j in 0..rows.len() {
+                let [along_u, along_v] =
+                    [0, 1].map(|axis| Vec2::new(found.plain[axis][j], found.tapered[axis][j]));
+                most[0][i] = most[0][i].max(along_u);
+                most[1][j] = most[1][j].max(along_v);
+                self.hull.twist = self.hull.twist.max(found.twist[j]);
             }
+        }
+        let across = 1 - self.taper_axis;
+        for line in [columns, rows][across] {
+            let speed = line.speed * self.size[across];
+            self.hull.slack = self
+                .hull
+                .slack
+                .max(slack.bends[across] * self.scale / (speed * speed));
         }
         for (axis, across) in [rows, columns].into_iter().enumerate() {
             let bands =
@@ -186,63 +274,96 @@ impl Sampler<'_> {
         }
     }
 
-    /// The densities in u and v at one point of the lattice: without a taper, and with one.
-    #[inline]
-    fn sample(&mut self, jet: &Jet, [column, row]: [&Line; 2], v: f32, slack: &Slack) -> [Vec2; 2] {
-        let along_u = jet.uu - column.drift * self.size.x * jet.u;
-        let along_v = jet.vv - row.drift * self.size.y * jet.v;
-        let speeds = Vec2::new(column.speed, row.speed) * self.size;
-        let to_density = self.scale / (speeds * speeds);
-        // The lines may have missed a twist that is here.
-        let least_bend =
-            0.1 * (jet.uv.length() + slack.twist) * self.scale / self.size.element_product();
-        let ratio = column.bend.max(least_bend) / row.bend.max(least_bend);
-        let aspect = (ratio.sqrt() * self.size.x / self.size.y).clamp(1e-6, 1e6);
-        let shares = Vec2::new(aspect, 1.0 / aspect);
-        let bends = Vec2::new(along_u.length(), along_v.length());
-        let plain = majorant([along_u, jet.uv, along_v], bends, shares)
-            + slack.bends
-            + slack.twist * shares;
-
-        let mut twist = jet.uv;
-        let mut tapered = bends + slack.bends;
-        if self.taper_axis == 0 {
-            twist -= column.taper * self.size.x * jet.v;
-            tapered.y = bends.y / column.width;
-        } else if !self.has_pole {
-            twist -= row.taper * self.size.y * jet.u;
-            tapered.x = bends.x / row.width;
-        } else if v > 0.0 {
-            twist -= (row.taper * self.size.y + 1.0 / v) * jet.u;
-            tapered.x = bends.x / (row.width * to_unit(row.position));
-        } else {
-            twist = Vec3A::ZERO;
-            tapered.x = 0.0;
+    #[inline(always)]
+    fn rows(&self, lines: &[Line]) -> Rows {
+        let mut rows = Rows {
+            count: lines.len(),
+            ..Rows::default()
+        };
+        for lane in 0..LANES {
+            let line = &lines[lane.min(lines.len() - 1)];
+            let v = self.local(1, line);
+            rows.v[lane] = v;
+            rows.drift[lane] = line.drift * self.size.y;
+            rows.speed[lane] = line.speed * self.size.y;
+            rows.bend[lane] = line.bend;
+            rows.taper[lane] = line.taper * self.size.y;
+            rows.inverse_width[lane] = 1.0 / line.width;
+            rows.has_width[lane] = 1.0;
+            if self.has_pole && v > 0.0 {
+                rows.taper[lane] += 1.0 / v;
+                rows.inverse_width[lane] /= to_unit(line.position);
+            } else if self.has_pole {
+                rows.inverse_width[lane] = 0.0;
+                rows.has_width[lane] = 0.0;
+            }
         }
-        let twist = (twist.length() + slack.tapered_twist) * self.scale / speeds.element_product();
-        self.hull.twist = self.hull.twist.max(twist);
-        self.hull.slack = self
-            .hull
-            .slack
-            .max((slack.bends * to_density)[1 - self.taper_axis]);
-        [plain * to_density, tapered * to_density]
+        rows
+    }
+
+    /// The densities at the points of one column. It has no branch, so that the lanes run together.
+    #[inline(always)]
+    fn sample_lanes(
+        &self,
+        jet_at: impl Fn(usize) -> Jet,
+        column: &Line,
+        rows: &Rows,
+        slack: &Slack,
+    ) -> Samples {
+        let mut found = Samples::default();
+        // 1 for the axis that the width changes along, and 0 for the other.
+        let on_v = self.taper_axis as f32;
+        let on_u = 1.0 - on_v;
+        for lane in 0..LANES {
+            let jet = jet_at(lane);
+            let along_u = jet.uu - column.drift * self.size.x * jet.u;
+            let along_v = jet.vv - rows.drift[lane] * jet.v;
+            let speeds = Vec2::new(column.speed * self.size.x, rows.speed[lane]);
+            let to_density = self.scale / (speeds * speeds);
+            // The lines may have missed a twist that is here.
+            let least_bend =
+                0.1 * (jet.uv.length() + slack.twist) * (self.scale / self.size.element_product());
+            let ratio = column.bend.max(least_bend) / rows.bend[lane].max(least_bend);
+            let aspect = (ratio.sqrt() * (self.size.x / self.size.y)).clamp(1e-6, 1e6);
+            let shares = Vec2::new(aspect, 1.0 / aspect);
+            let bends = Vec2::new(along_u.length(), along_v.length());
+            let plain = majorant([along_u, jet.uv, along_v], bends, shares)
+                + slack.bends
+                + slack.twist * shares;
+
+            let widening =
+                on_u * column.taper * self.size.x * jet.v + on_v * rows.taper[lane] * jet.u;
+            let twist = (jet.uv - widening).length() * rows.has_width[lane] + slack.tapered_twist;
+            let tapered = Vec2::new(
+                on_u * (bends.x + slack.bends.x) + on_v * bends.x * rows.inverse_width[lane],
+                on_v * (bends.y + slack.bends.y) + on_u / column.width * bends.y,
+            );
+            found.twist[lane] = twist * self.scale / speeds.element_product();
+            found.plain[0][lane] = plain.x * to_density.x;
+            found.plain[1][lane] = plain.y * to_density.y;
+            found.tapered[0][lane] = tapered.x * to_density.x;
+            found.tapered[1][lane] = tapered.y * to_density.y;
+        }
+        found
     }
 }
 
 /// Some (a, c) for which |A x² + 2 B x y + C y²| ≤ a x² + c y² in every direction. `bends` are the
 /// lengths of A and C, and `shares` say how to split the twist between them.
-#[inline]
-fn majorant([a, b, c]: [Vec3A; 3], bends: Vec2, shares: Vec2) -> Vec2 {
+#[inline(always)]
+fn majorant([a, b, c]: [Vec3; 3], bends: Vec2, shares: Vec2) -> Vec2 {
     let by_lengths = bends + b.length() * shares;
     // By the square of the sum, which knows when the three point different ways.
     let mixed = Vec2::new(a.dot(b), b.dot(c)).abs();
-    let ends = (bends * bends + 2.0 * mixed * shares).map(f32::sqrt);
+    let squares = bends * bends + 2.0 * mixed * shares;
+    let ends = Vec2::new(squares.x.sqrt(), squares.y.sqrt());
+    let inverses = Vec2::new(shares.y, shares.x);
     let middle = 2.0 * b.length_squared() + a.dot(c) + mixed.x * shares.y + mixed.y * shares.x;
-    let even = ends / shares;
+    let even = ends * inverses;
     let rest =
         (((even.x - even.y) / 2.0).powi(2) + middle.max(0.0)).sqrt() - even.element_sum() / 2.0;
     let by_squares = ends + rest.max(0.0) * shares;
-    if (by_squares / shares).element_sum() < (by_lengths / shares).element_sum() {
+    if (by_squares - by_lengths).dot(inverses) < 0.0 {
         by_squares
     } else {
         by_lengths
