@@ -21,6 +21,8 @@ const MAX_SIDE: usize = 32;
 const MAX_DEGREE: usize = 7;
 /// No piece is more than this many times as wide as the first of its face, or less.
 const MAX_STRETCH: f64 = 1024.0;
+/// The most that the growth of the speed may jump between two rational pieces.
+const MAX_KINK: f64 = 0.2;
 /// Faces are cut where that saves triangles at this tolerance, relative to the diagonal.
 const USUAL_TOLERANCE: f64 = 5e-4;
 
@@ -205,6 +207,9 @@ impl Finder<'_> {
         let center = self.set.patches()[pair[0]].points()[0];
         let [before, after] = pair.map(|id| self.frames[id].net(&self.set.patches()[id], center));
         let samples = 2 * before.degree()[1 - axis] + 1;
+        let is_rational = pair
+            .iter()
+            .any(|&id| self.set.patches()[id].weights().is_some());
         let mut factor = None;
         // From the middle, because the derivatives vanish at a pole.
         for step in 0..samples {
@@ -212,16 +217,22 @@ impl Finder<'_> {
             let [own, theirs] = [(&before, 1.0), (&after, 0.0)].map(|(net, across)| match axis {
                 0 => {
                     let jet = net.jet(across, along).project();
-                    [jet.point, jet.u]
+                    [jet.point, jet.u, jet.uu]
                 }
                 _ => {
                     let jet = net.jet(along, across).project();
-                    [jet.point, jet.v]
+                    [jet.point, jet.v, jet.vv]
                 }
             });
             let factor = *factor.get_or_insert(theirs[1].length() / own[1].length());
             let miss = own[0].distance(theirs[0]) + theirs[1].distance(own[1] * factor);
-            if !factor.is_normal() || miss > 1e-9 * self.set.bounds().diagonal() {
+            // Where arcs of a circle meet, the speed has a kink, which one face's model cannot follow.
+            let [drift, next_drift] = [own, theirs]
+                .map(|[_, tangent, second]| second.dot(tangent) / tangent.length_squared());
+            let has_kink = step == 0
+                && is_rational
+                && (next_drift - factor * drift).abs() > MAX_KINK * factor.max(1.0);
+            if !factor.is_normal() || has_kink || miss > 1e-9 * self.set.bounds().diagonal() {
                 return None;
             }
         }
@@ -248,6 +259,20 @@ impl Finder<'_> {
         (bend / (4.0 * USUAL_TOLERANCE * self.set.bounds().diagonal())).map(f64::sqrt)
     }
 
+    /// Whether the last patch of `block` along `axis` leads back to its first.
+    fn is_closed(&self, block: &Block, axis: usize) -> bool {
+        let first = FaceId::new(block.rows[0][0] as usize);
+        let last = if axis == 0 {
+            block.rows[0][block.rows[0].len() - 1]
+        } else {
+            block.rows[block.rows.len() - 1][0]
+        };
+        self.outline.mesh.face_edges(first).any(|edge| {
+            self.outline.parts[edge.reversed().index()]
+                .is_some_and(|part| part.patch == last && part.side.index() == 1 + axis)
+        })
+    }
+
     /// Adds the faces of `block`. The lines of a face's mesh run right across it, so a block that
     /// is curved in only some places is better cut.
     fn cut(&self, block: &Block, grids: &mut Vec<Grid>) {
@@ -261,7 +286,9 @@ impl Finder<'_> {
                 .par_iter()
                 .map(|row| row.iter().map(|&patch| self.rates(patch)).collect())
                 .collect();
-            cheapest(&rates, whole, &mut faces);
+            // A face that meets itself, or another on both sides, needs extra segments each way.
+            let halvings = [0, 1].map(|axis| if self.is_closed(block, axis) { 2 } else { 0 });
+            cheapest(&rates, whole, halvings, &mut faces);
         }
         for [columns, rows] in faces {
             let patches = block.rows[rows.clone()]
@@ -279,9 +306,11 @@ impl Finder<'_> {
 }
 
 /// Adds `block` to `faces`, whole or in parts, and returns about how many cells that takes.
+/// It is cut by at least so many `halvings` in u and v.
 fn cheapest(
     rates: &[Vec<DVec2>],
     block: [Range<usize>; 2],
+    mut halvings: [u32; 2],
     faces: &mut Vec<[Range<usize>; 2]>,
 ) -> f64 {
     let [columns, rows] = block.clone();
@@ -296,7 +325,9 @@ fn cheapest(
         .sum();
     // Rates are rounded up, and seams take the finer of two.
     let whole = (across + 0.8) * (down + 0.8);
-    let axis = usize::from(rows.len() > columns.len());
+    let forced = (0..2).find(|&axis| halvings[axis] > 0 && block[axis].len() > 1);
+    let axis = forced.unwrap_or(usize::from(rows.len() > columns.len()));
+    halvings[axis] = halvings[axis].saturating_sub(1);
     let kept = faces.len();
     if block[axis].len() > 1 {
         let middle = block[axis].start.midpoint(block[axis].end);
@@ -305,9 +336,9 @@ fn cheapest(
         halves[1][axis].start = middle;
         let parts: f64 = halves
             .into_iter()
-            .map(|half| cheapest(rates, half, faces))
+            .map(|half| cheapest(rates, half, halvings, faces))
             .sum();
-        if parts < whole {
+        if forced.is_some() || parts < whole {
             return parts;
         }
     }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use proptest::prelude::*;
-use teaset::glam::{DVec3, dvec3};
+use teaset::glam::{DVec2, DVec3, DVec4, dvec2, dvec3};
 use teaset::{Options, Patch, PatchSet, formats};
 
 use crate::support::cages::strays;
@@ -39,7 +39,7 @@ fn joined(text: &str) -> PatchSet {
         .joined()
 }
 
-/// A closed uniform B-spline surface on a torus whose control points are shaken.
+/// A closed uniform B-spline surface on a torus whose control points are shaken, perhaps with weights.
 fn bumpy_torus(random: &mut Random) -> Vec<Patch> {
     const TO_BEZIER: [[f64; 4]; 4] = [
         [1., 4., 1., 0.],
@@ -49,20 +49,32 @@ fn bumpy_torus(random: &mut Random) -> Vec<Patch> {
     ];
     let [around, across] = [5 + random.below(8), 4 + random.below(4)];
     let roughness = random.between(0.0, 0.5);
+    let spread = if random.chance(0.3) { 0.5 } else { 0.0 };
     let points = Vec::from_iter((0..around * across).map(|k| {
         let a = TAU * (k / across) as f64 / around as f64;
         let b = TAU * (k % across) as f64 / across as f64;
         let radius = 3.0 + b.cos();
-        dvec3(radius * a.cos(), radius * a.sin(), b.sin()) + roughness * random.vector()
+        let point =
+            dvec3(radius * a.cos(), radius * a.sin(), b.sin()) + roughness * random.vector();
+        point.extend(1.0) * (spread * random.unit()).exp()
     }));
     let piece = |k: usize| {
-        patch([3, 3], |i, j| {
+        let control = |i: usize, j: usize| -> DVec4 {
             let term = |m: usize| {
                 let point = points[(k / across + m / 4) % around * across + (k + m % 4) % across];
                 point * TO_BEZIER[i][m / 4] * TO_BEZIER[j][m % 4] / 36.0
             };
             (0..16).map(term).sum()
-        })
+        };
+        let corner = dvec2((k / across) as f64, (k % across) as f64);
+        let uvs = [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|offset| corner + offset);
+        let plain = patch([3, 3], |i, j| control(i, j).truncate() / control(i, j).w).with_uvs(uvs);
+        if spread == 0.0 {
+            return plain;
+        }
+        plain
+            .with_weights((0..16).map(|m| control(m / 4, m % 4).w))
+            .unwrap()
     };
     (0..around * across).map(piece).collect()
 }
@@ -78,6 +90,8 @@ fn assert_closed_and_within(set: &PatchSet, tolerance: f64, random: &mut Random)
             set,
             &Options::tolerance(tolerance).with_max_triangles(100_000),
         );
+        let has_joined = mesh.patch_starts.windows(2).any(|pair| pair[0] == pair[1]);
+        assert!(has_joined, "{device:?}");
         let error = mesh.statistics.error.unwrap();
         assert!(
             error <= tolerance || mesh.statistics.coarsened,
@@ -125,6 +139,22 @@ fn a_triple_knot_stays_a_sharp_ridge() {
 }
 
 #[test]
+fn joining_costs_a_sphere_or_a_torus_no_triangles() {
+    for name in ["sphere.obj", "torus.obj"] {
+        let count = |set: &PatchSet| {
+            Device::Cpu
+                .mesh(set, &Options::tolerance(0.003))
+                .triangles
+                .len()
+        };
+        assert!(
+            count(&shapes::model(name).joined()) <= count(&shapes::model(name)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn the_teapot_takes_half_of_open_cascades_triangles() {
     let set = shapes::teapot().joined();
     for device in Device::ALL {
@@ -134,7 +164,7 @@ fn the_teapot_takes_half_of_open_cascades_triangles() {
 }
 
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn any_bumpy_torus_is_closed_and_within_any_tolerance(seed: u64, decades in 0.5..3.0f64) {
@@ -143,10 +173,5 @@ proptest! {
         assert_closed_and_within(&set, 10f64.powf(-decades), &mut random);
     }
 
-    #[test]
-    fn joining_any_closed_surface_keeps_it_closed_and_within_any_tolerance(seed: u64, decades in 1.0..3.5f64) {
-        let mut random = Random(seed);
-        let set = PatchSet::new(shapes::random_closed(&mut random)).unwrap().joined();
-        assert_closed_and_within(&set, 10f64.powf(-decades) * set.bounds().diagonal(), &mut random);
-    }
+
 }

@@ -28,16 +28,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [_, path, level] = &std::env::args().collect::<Vec<String>>()[..] else {
         return Err("usage: FILE LEVEL".into());
     };
-let text = std::fs::read_to_string(path)?;
-let level = level.parse::<usize>()?;
+    let text = std::fs::read_to_string(path)?;
+    let level = level.parse::<usize>()?;
     let numbers = text
         .split_whitespace()
         .skip(1)
         .map(str::parse)
         .collect::<Result<Vec<f32>, _>>()?;
     let surfaces: Vec<NurbsSurface3D<f32>> = numbers.chunks_exact(50).map(surface).collect();
-let mut times = Vec::new();
-let mut grids = Vec::new();
+    let mut times = Vec::new();
+    let mut grids = Vec::new();
     for _ in 0..3 {
         grids.clear();
         let start = Instant::now();
