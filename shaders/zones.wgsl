@@ -131,14 +131,26 @@ fn halve_densest(bound: Bound, axis: u32) {
     }
 }
 
+// The error that a zone may have, which is half of that of its nearest cell.
+fn half_allowed(bound: Bound, axis: u32, index: u32) -> f32 {
+    let depth = zone_depth(axis, index);
+    let allowed = max(allowed_at(bound, depth) / 2.0, gaps[axis][index] / (MAX_SEGMENTS * MAX_SEGMENTS));
+    return select(UNBOUNDED, allowed, depth < UNBOUNDED);
+}
+
 fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
+    var most_in_u = 0.0;
+    for (var index = 0u; index < zone_counts[0]; index++) {
+        let allowed = half_allowed(bound, 0u, index);
+        most_in_u = max(most_in_u, select(0.0, allowed, allowed < UNBOUNDED));
+    }
     var strictest = UNBOUNDED;
     for (var index = 0u; index < zone_counts[axis]; index++) {
-        var zone = Zone(cuts[axis][index], cuts[axis][index + 1u], UNBOUNDED, 0.0);
-        let depth = zone_depth(axis, index);
-        if depth < UNBOUNDED {
-            zone.allowed = max(allowed_at(bound, depth) / 2.0, gaps[axis][index] / (MAX_SEGMENTS * MAX_SEGMENTS));
-            zone.error = seen_error(bound, 2.0 * zone.allowed, depth);
+        var zone = Zone(cuts[axis][index], cuts[axis][index + 1u], half_allowed(bound, axis, index), 0.0);
+        if zone.allowed < UNBOUNDED {
+            zone.error = seen_error(bound, 2.0 * zone.allowed, zone_depth(axis, index));
+            // A far zone in v also gets what the zones in u leave of their half. None in u passes its own.
+            zone.allowed = min(max(zone.allowed, 2.0 * zone.allowed - most_in_u), UNBOUNDED / 2.0);
         }
         zones[first + index] = zone;
         strictest = min(strictest, zone.allowed);

@@ -72,11 +72,25 @@ pub(super) fn find(
             break;
         }
     }
-    axes.map(|axis| {
+    let [along_u, mut along_v]: [Vec<Zone>; 2] = axes.map(|axis| {
         (0..axis.gaps.len())
             .map(|index| axis.zone(index, bound, settings))
             .collect()
-    })
+    });
+    // A far zone in v also gets what the zones in u leave of their half.
+    let is_seen = |zone: &Zone| zone.allowed < UNBOUNDED;
+    let most_in_u = along_u
+        .iter()
+        .filter(|zone| is_seen(zone))
+        .map(|zone| zone.allowed)
+        .fold(0.0, f32::max);
+    for zone in along_v.iter_mut().filter(|zone| is_seen(zone)) {
+        zone.allowed = zone
+            .allowed
+            .max(2.0 * zone.allowed - most_in_u)
+            .min(UNBOUNDED / 2.0);
+    }
+    [along_u, along_v]
 }
 
 /// Lowers the depths of the zones to those of their visible cells.
