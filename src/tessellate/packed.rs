@@ -1,5 +1,7 @@
 //! Patches or a cage, made ready for either tessellator.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec4};
 use rayon::prelude::*;
 
@@ -9,7 +11,7 @@ use super::{Detail, Options};
 use crate::patch::frame::Frame;
 use crate::patch::join::Grid;
 use crate::patch::layout::{Layout, lattice_spans};
-use crate::patch::limit::{Analysis, Unfolded};
+use crate::patch::limit::{Analysis, CAP_DIVISOR, MAX_PIECES, Unfolded};
 use crate::patch::outline::Outline;
 use crate::patch::{LimitSurface, Patch, PatchSet};
 
@@ -215,16 +217,20 @@ impl Packed {
 
 impl LimitSurface {
     /// Unfolded as deep as `options` need.
-    pub(crate) fn unfolded_for(&self, options: &Options) -> Unfolded {
+    pub(crate) fn unfolded_for(&self, options: &Options) -> Arc<Unfolded> {
         let accuracy = match options.detail {
             Detail::Level(_) => self.accuracy(),
             Detail::Tolerance(tolerance) => {
-                (tolerance / 16.0).max(FINEST_ACCURACY * self.bounds().diagonal())
+                (tolerance / CAP_DIVISOR).max(FINEST_ACCURACY * self.bounds().diagonal())
             }
-            Detail::PixelError(..) => return self.unfolded_for_frames(),
+            Detail::PixelError(..) => return self.unfolded_for_frames().into(),
         };
+        if accuracy == self.accuracy() && !self.has_moved() {
+            return self.unfolded.clone();
+        }
         self.analysis
-            .unfold_within(self.cage(), accuracy, crate::patch::limit::MAX_PIECES)
+            .unfold_within(self.cage(), accuracy, MAX_PIECES)
+            .into()
     }
 
     /// Unfolded deep enough for any close-up.

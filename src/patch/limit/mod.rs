@@ -36,6 +36,8 @@ use crate::spline::Bounds;
 type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 type HashSet<T> = std::collections::HashSet<T, foldhash::fast::RandomState>;
 
+/// Caps may take a tolerance divided by this.
+pub(crate) const CAP_DIVISOR: f64 = 12.0;
 /// About 1.5 GB of nets.
 pub(crate) const MAX_PIECES: usize = 1 << 22;
 
@@ -122,7 +124,7 @@ impl LimitSurface {
     pub fn accuracy_for(cage: &PolygonMesh, tolerance: Option<f64>) -> f64 {
         let diagonal = cage.bounds().diagonal();
         match tolerance {
-            Some(tolerance) if tolerance > 0.0 => (tolerance / 6.0).max(5e-7 * diagonal),
+            Some(tolerance) if tolerance > 0.0 => (tolerance / CAP_DIVISOR).max(5e-7 * diagonal),
             _ => 2e-4 * diagonal,
         }
     }
@@ -148,6 +150,11 @@ impl LimitSurface {
             }
             faces
         })
+    }
+
+    /// Whether the cage is in another pose than the one that was analysed.
+    pub(crate) fn has_moved(&self) -> bool {
+        self.positions != self.cage.positions
     }
 
     /// The positions of the cage's vertices.
