@@ -41,7 +41,7 @@ fn share_error(id: u32, bound: Bound, allowed: f32) -> u32 {
         let axis = choice / 2u;
         let rate = max(ceil(needed[axis]) - f32(choice & 1u), 1.0);
         let share = needed[axis] / rate;
-        let own = select(1.02 * even * share * share, bound.whole[axis], rate == 1.0);
+        let own = select(1.05 * even * share * share, bound.whole[axis], rate == 1.0);
         let rest = allowed - own;
         let many = max(ceil(needed[1u - axis] * sqrt(even / max(rest, 1e-30))), 2.0);
         let others = select(many, 1.0, rest >= bound.whole[1u - axis]);

@@ -111,7 +111,7 @@ fn share(profiles: Profiles, bound: &Bound, allowed: f32, plans: &mut [Plan; 2])
         let own = if segments == 1.0 {
             bound.whole[axis]
         } else {
-            1.02 * half * (needed[axis] / segments).powi(2)
+            1.05 * half * (needed[axis] / segments).powi(2)
         };
         let rest = allowed - own;
         let others = if rest >= bound.whole[1 - axis] {
