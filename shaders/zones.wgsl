@@ -149,7 +149,8 @@ fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
         var zone = Zone(cuts[axis][index], cuts[axis][index + 1u], half_allowed(bound, axis, index), 0.0);
         if zone.allowed < UNBOUNDED {
             zone.error = seen_error(bound, 2.0 * zone.allowed, zone_depth(axis, index));
-            // A far zone in v also gets what the zones in u leave of their half. None in u passes its own.
+            // A far zone in v also gets what the zones in u leave of their half. A zone in u is not
+            // changed by this, because it has at most `most_in_u`.
             zone.allowed = min(max(zone.allowed, 2.0 * zone.allowed - most_in_u), UNBOUNDED / 2.0);
         }
         zones[first + index] = zone;

@@ -113,6 +113,11 @@ impl Shape {
         }
     }
 
+    /// The border vertex that `side` starts with.
+    pub fn first_on(&self, side: usize) -> u32 {
+        self.sides[..side].iter().sum()
+    }
+
     /// The inner grid's vertices in u and v.
     pub fn inner(&self) -> [u32; 2] {
         if self.ladder == Self::NO_LADDER {

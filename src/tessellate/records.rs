@@ -82,22 +82,24 @@ pub(crate) struct Plan {
 /// The most blocks in one direction of a face.
 const MAX_BLOCKS: u32 = 8;
 
+/// Where block `index` of `count` starts. The last one takes what the division leaves.
+pub(crate) fn block_border(index: u32, count: u32) -> u32 {
+    if index == count {
+        ONE
+    } else {
+        index * (ONE / count)
+    }
+}
+
 /// Every list of zones starts with these: for each number of blocks, so many equal zones that allow
 /// any error.
 pub(crate) fn even_zones() -> Vec<Zone> {
     let mut zones = Vec::new();
     for count in 1..=MAX_BLOCKS {
-        let border = |index: u32| {
-            if index == count {
-                ONE
-            } else {
-                index * (ONE / count)
-            }
-        };
         for index in 0..count {
             zones.push(Zone {
-                start: border(index),
-                end: border(index + 1),
+                start: block_border(index, count),
+                end: block_border(index + 1, count),
                 allowed: UNBOUNDED,
                 error: 0.0,
             });

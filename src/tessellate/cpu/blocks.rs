@@ -5,8 +5,8 @@ use glam::{BVec4A, Mat4, UVec2, Vec2, Vec3A, Vec4};
 
 use super::face::Face;
 use super::net::{Net, euclidean};
-use crate::patch::layout::{ONE, Rectangle};
-use crate::tessellate::records::{Bound, Plan, UNBOUNDED, first_even_zone};
+use crate::patch::layout::Rectangle;
+use crate::tessellate::records::{Bound, Plan, UNBOUNDED, block_border, first_even_zone};
 use crate::tessellate::ruler::Ruler;
 use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::Kernel;
@@ -102,10 +102,9 @@ impl Search<'_> {
     /// The error of so many blocks, if it is allowed.
     fn error(&mut self, counts: UVec2) -> Option<f32> {
         let border = |index: UVec2| {
-            UVec2::select(
-                index.cmpeq(counts),
-                UVec2::splat(ONE),
-                index * (ONE / counts),
+            UVec2::new(
+                block_border(index.x, counts.x),
+                block_border(index.y, counts.y),
             )
         };
         let mut worst = 0f32;

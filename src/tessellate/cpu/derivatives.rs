@@ -56,7 +56,8 @@ impl Derivatives {
         whole
     }
 
-    /// With no weights, the derivatives are those of the net.
+    /// With no weights, the derivatives are those of the net. This is [`differences`] for the
+    /// commonest piece, with fixed sizes and no allocation.
     fn of_bicubic(points: &[Vec4]) -> Self {
         let mut rows: [Vec3A; 16] = std::array::from_fn(|k| Vec3A::from_vec4(points[k]));
         let mut surface = [[0.0; 5]; 5];

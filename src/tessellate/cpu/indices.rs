@@ -61,10 +61,6 @@ impl Ring<'_> {
             triangle.map(|vertex| self.base + vertex);
     }
 
-    fn first_of(&self, side: usize) -> u32 {
-        self.shape.sides[..side].iter().sum()
-    }
-
     fn write_around_grid(&mut self) {
         let [width, height] = self.shape.inner();
         for side in 0..4 {
@@ -98,7 +94,7 @@ impl Ring<'_> {
         } = *self;
         let side = shape.ladder as usize;
         let [before, after, far] = [(side + 3) % 4, side + 1, side + 2];
-        let far_end = self.first_of(far + 1);
+        let far_end = shape.first_on(far + 1);
         let position = |step: u32| {
             let vertex = far_end - step;
             let stretch = pattern
@@ -130,7 +126,7 @@ impl Ring<'_> {
                 tips[0] = b;
             }
             if index == last {
-                tips[1] = if a < self.first_of(after) { a } else { c };
+                tips[1] = if a < shape.first_on(after) { a } else { c };
             }
             let is_replaced = index == 0 && (shape.sides[before] > 1 || info.is_pole(before))
                 || index == last && shape.sides[after] > 1;
@@ -141,7 +137,7 @@ impl Ring<'_> {
         });
         for (end, tip) in [before, after].into_iter().zip(tips) {
             if shape.sides[end] > 1 {
-                for segment in self.first_of(end)..self.first_of(end + 1) {
+                for segment in shape.first_on(end)..shape.first_on(end + 1) {
                     self.push([segment, (segment + 1) % shape.border, tip]);
                 }
             }
@@ -173,7 +169,7 @@ fn join(
     };
     // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
     let leaves_pole = pattern.shapes[face].ladder == 1 && tables.faces[face].is_pole(0);
-    let first_segment: u32 = pattern.shapes[face].sides[..side].iter().sum();
+    let first_segment = pattern.shapes[face].first_on(side);
     let mut apex = 0;
     let mut segment = 0;
     for stretch in pattern
