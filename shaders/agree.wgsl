@@ -1,10 +1,16 @@
-// Gives each seam a ruler that both its faces allow.
+// Gives each seam a ruler that both its faces allow. The neighbours of an excerpt have then had
+// their say, and are culled.
 
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let seam = invocation(id);
-    if seam < settings.seam_count {
-        let march = march_of_seam(seam);
-        rulers[seam_ruler(seam)] = ruler_of(march, even_count(march));
+fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
+    let id = invocation(invocation_id);
+    if id < settings.seam_count {
+        let march = march_of_seam(id);
+        rulers[seam_ruler(id)] = ruler_of(march, even_count(march));
+    }
+    let neighbor = settings.drawn_count + id;
+    if neighbor < settings.face_count {
+        rulers[2u * neighbor] = Ruler();
+        rulers[2u * neighbor + 1u] = Ruler();
     }
 }

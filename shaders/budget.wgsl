@@ -6,6 +6,9 @@
 const OCTAVES = 13u;
 const COARSEST = Scale(0u, 0u);
 
+// This section's triangles and vertices, for 16 rungs a round. They start each frame as zeros.
+@group(0) @binding(29) var<storage, read_write> totals: array<atomic<u32>, 96>;
+
 fn first_fit(round: u32) -> u32 {
     return firstTrailingBit(~atomicLoad(&tally.over[round]));
 }
@@ -48,8 +51,8 @@ fn count_round(round: u32, id: u32) {
         let sizes = sizes_of(shape_of(id, rung_scale(round, rung)), face_info(id).poles);
         // A total may wrap around, but only after some invocation has seen it pass the budget.
         let slot = 2u * (16u * round + rung);
-        let triangle_total = atomicAdd(&tally.totals[slot], sizes[TRIANGLES]) + sizes[TRIANGLES];
-        let vertex_total = atomicAdd(&tally.totals[slot + 1u], sizes[VERTICES]) + sizes[VERTICES];
+        let triangle_total = atomicAdd(&totals[slot], sizes[TRIANGLES]) + sizes[TRIANGLES];
+        let vertex_total = atomicAdd(&totals[slot + 1u], sizes[VERTICES]) + sizes[VERTICES];
         if triangle_total > settings.max_triangles || vertex_total > settings.max_vertices {
             atomicOr(&tally.over[round], 1u << rung);
         }
@@ -113,7 +116,7 @@ fn publish() {
     let size = offsets[settings.face_count];
     let seam_jobs = offsets[settings.face_count + settings.seam_count][JOBS] - size[JOBS];
     next_page = Page(vec4u(), size, 0u, settings.face_count, chosen_scale(), size[VERTICES], size[JOBS], seam_jobs, 0u);
-    launch.draw = array(3u * size[TRIANGLES], 1u, 0u, 0u, 0u);
+    launch.draw[0] = 3u * size[TRIANGLES];
     launch.dispatches = array(workgroups(settings.corner_count + seam_jobs), workgroups(size[JOBS]));
     launch.vertices = size[VERTICES];
     launch.coarsened = first_fit(0u);

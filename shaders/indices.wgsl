@@ -30,8 +30,8 @@ fn write_grid() {
         var slot = first + dot(vec2u(column, strip.first.y) - 1u, slots);
         for (var row = strip.first.y; row < end.y; row++) {
             let high = low + steps.y;
-            triangles[slot] = Triangle(low, low + steps.x, high + steps.x);
-            triangles[slot + 1u] = Triangle(low, high + steps.x, high);
+            triangles[slot] = wound(low, low + steps.x, high + steps.x);
+            triangles[slot + 1u] = wound(low, high + steps.x, high);
             low = high;
             slot += slots.y;
         }
@@ -133,7 +133,7 @@ fn apex_of(rail: Rail, walk: Walk, segment: u32) -> u32 {
 
 fn write_triangle(slot: u32, corners: vec3u) {
     let placed = job.offsets[VERTICES] + corners;
-    triangles[job.offsets[TRIANGLES] + slot] = Triangle(placed.x, placed.y, placed.z);
+    triangles[job.offsets[TRIANGLES] + slot] = wound(placed.x, placed.y, placed.z);
 }
 
 // The triangles on the job's run of the border.
@@ -194,4 +194,9 @@ fn write_fan(rail: Rail, side: u32, segment: u32, apex: u32) {
         tip = select(rail_vertex(rail, rail.steps - 1u), rail.end_outer - 1u, apex == rail.steps);
     }
     write_triangle(slot, vec3u(segment, on_border(segment + 1u), tip));
+}
+
+fn wound(a: u32, b: u32, c: u32) -> Triangle {
+    let rest = select(vec2u(b, c), vec2u(c, b), settings.is_mirrored != 0u);
+    return Triangle(a, rest.x, rest.y);
 }

@@ -43,7 +43,8 @@
 //! # Features
 //!
 //! - `formats`: readers and writers for model files.
-//! - `render` and `viewer`: the layers that the program is made of.
+//! - `render`: draws models with their materials, into an image or a texture of yours.
+//! - `viewer`: the window of the program. It has no public interface.
 //! - `cli` (default): the `teaset` program, with every native back end of wgpu.
 //!
 //! A library user wants `default-features = false`, and chooses back ends through their own dependency on wgpu.
@@ -73,7 +74,7 @@ pub mod formats;
 mod scene;
 
 #[cfg(feature = "render")]
-mod render;
+pub mod render;
 
 #[cfg(feature = "viewer")]
 mod viewer;
@@ -87,10 +88,10 @@ mod wgsl;
 
 pub use patch::{LimitSurface, Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
-pub use scene::{Axis, Diagnostic, Figure, Material, Scene, Texture};
+pub use scene::{Assembly, Axis, Diagnostic, Figure, Instance, Material, Object, Scene, Texture};
 pub use tessellate::{
-    Batch, Detail, GpuSurface, GpuTessellator, Options, Statistics, TessellateError, TriangleMesh,
-    Tuning, Vertex, View, tessellate,
+    Batch, Detail, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId, Options, Placement,
+    Statistics, TessellateError, TriangleMesh, Tuning, Vertex, View, tessellate,
 };
 pub use {glam, wgpu};
 

@@ -23,17 +23,23 @@ struct Frame {
     // Physical pixels to a logical one.
     pixel_scale: f32,
     edges: u32,
-    // What has colours of its own: nothing (0), each patch (1), or each vertex (2).
-    colored: u32,
+    // 1 if the camera sees a mirror image, in which triangles wind the other way.
+    is_mirrored: u32,
     // Of the model's box.
     diagonal: f32,
-    // The checker's squares for each unit of texture coordinates.
-    squares: f32,
-    unused: u32,
+    unused: vec2u,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 
 fn to_clip(position: vec3f) -> vec4f {
     return frame.clip_from_relative * vec4f(position - frame.eye, 1.0);
+}
+
+fn toward_eye(in_view: vec3f) -> vec3f {
+    return select(vec3f(0.0, 0.0, 1.0), -in_view, frame.perspective > 0.0);
+}
+
+fn is_front(is_counter_clockwise: bool) -> bool {
+    return is_counter_clockwise != (frame.is_mirrored != 0u);
 }

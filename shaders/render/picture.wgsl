@@ -1,6 +1,6 @@
-// Copies the picture of the model into the window's viewport, pixel for pixel.
+// Copies the picture of the model into a viewport of its size, pixel for pixel.
 
-// Whether the window's format leaves the conversion to sRGB to this shader.
+// Whether the target's format leaves the conversion to sRGB to this shader.
 override ENCODES: bool = true;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
@@ -19,7 +19,8 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
 
 @fragment
 fn fragment(corner: Corner) -> @location(0) vec4f {
-    let linear = textureLoad(picture, vec2u(corner.uv * vec2f(textureDimensions(picture))), 0).rgb;
+    let texel = textureLoad(picture, vec2u(corner.uv * vec2f(textureDimensions(picture))), 0);
+    let linear = texel.rgb;
     let encoded = select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear <= vec3f(0.0031308));
-    return vec4f(select(linear, encoded, ENCODES), 1.0);
+    return vec4f(select(linear, encoded, ENCODES), texel.a);
 }

@@ -1,125 +1,132 @@
-// Draws the triangles: straight from the vertex buffer, or one triangle at a time, which lets each know its
-// edges and its patch's material.
+// Draws the triangles in one of three ways. *Plain* is for the default material, and *painted* for
+// any other. *Pulled* takes one triangle at a time, which lets each know its edges.
 
-const COLORED_BY_VERTEX = 2u;
-
-const PORCELAIN = vec3f(0.80, 0.76, 0.68);
 const CLAY = vec3f(0.42, 0.43, 0.45);
 
-struct Lit {
+struct Plain {
     @builtin(position) clip: vec4f,
     // Both in view space.
     @location(0) normal: vec3f,
-    @location(1) to_eye: vec3f,
+    @location(1) in_view: vec3f,
+    @location(2) @interpolate(flat, either) tag: u32,
 }
 
-fn light_vertex(position: vec3f, normal: vec3f) -> Lit {
-    let in_view = (frame.view_from_relative * vec4f(position - frame.eye, 1.0)).xyz;
-    let to_eye = select(vec3f(0.0, 0.0, 1.0), -in_view, frame.perspective > 0.0);
-    return Lit(to_clip(position), (frame.view_from_relative * vec4f(normal, 0.0)).xyz, to_eye);
+// Placements are measured from the eye.
+fn placed(position: vec3f, normal: vec3f, placement: Placement) -> Plain {
+    let relative = vec4f(place(placement, position), 1.0);
+    let turned = frame.view_from_relative * vec4f(place_normal(placement, normal), 0.0);
+    return Plain(frame.clip_from_relative * relative, turned.xyz, (frame.view_from_relative * relative).xyz, placement.tag);
 }
 
 @vertex
-fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f) -> Lit {
-    return light_vertex(position, normal);
+fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, placement: Placement) -> Plain {
+    return placed(position, normal, placement);
 }
 
 @fragment
-fn plain_fragment(lit: Lit, @builtin(front_facing) front: bool) -> @location(0) vec4f {
-    return vec4f(shade(PORCELAIN, facing(lit.normal, lit.to_eye, front)), 1.0);
+fn plain_fragment(point: Plain, @builtin(front_facing) winding: bool) -> @location(0) vec4f {
+    let seen = facing(point.normal, toward_eye(point.in_view), is_front(winding));
+    return vec4f(shade(instance_color(point.tag, PORCELAIN), seen), 1.0);
 }
 
-// The start of the tessellator's record of a batch.
-struct PageStart {
-    base: vec4u,
-    size: vec4u,
-    first_face: u32,
-    end_face: u32,
+struct Painted {
+    @builtin(position) clip: vec4f,
+    @location(0) normal: vec3f,
+    @location(1) in_view: vec3f,
+    @location(2) uv: vec2f,
+    // Or what the shading makes a colour of.
+    @location(3) color: vec4f,
+    @location(4) barycentric: vec2f,
+    // The material's emission and finish.
+    @location(5) @interpolate(flat, either) material: vec2u,
+}
+
+fn painted(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placement: Placement) -> Painted {
+    let plain = placed(position, normal, placement);
+    var point = Painted(plain.clip, plain.normal, plain.in_view, uv, vec4f(PORCELAIN, 1.0), vec2f(), vec2u());
+    if SHADING == LIT {
+        var face = 0u;
+        if header().material_stride != 0u || header().colored == COLORED_BY_FACE {
+            face = face_of(vertex);
+        }
+        let material = material_of(face);
+        point.color = base_color(material, face, vertex, uv, placement.tag);
+        point.material = vec2u(material.emission, material.finish);
+        // Another draw call has the faces of other looks.
+        point.clip = select(vec4f(2.0, 2.0, 2.0, 1.0), point.clip, material.look == look.id);
+    } else if SHADING == BY_PATCH {
+        point.color = vec4f(patch_color(face_of(vertex)), 1.0);
+    } else if SHADING == CURVATURE {
+        let pairs = vec4f(bitcast<vec4i>(coat[vertex / 2u]));
+        let sums = select(pairs.xy, pairs.zw, vertex % 2u == 1u);
+        point.color = vec4f(sums.x / max(sums.y, 1.0));
+    } else if SHADING == NORMALS {
+        point.color = vec4f(place_normal(placement, normal), 1.0);
+    } else if SHADING == SEAMS {
+        point.color = vec4f(CLAY, 1.0);
+    } else if SHADING == CHECKER {
+        point.color = vec4f(f32(header().squares));
+    }
+    return point;
+}
+
+@vertex
+fn painted_vertex(
+    @builtin(vertex_index) vertex: u32,
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) uv: vec2f,
+    placement: Placement,
+) -> Painted {
+    return painted(vertex, position, normal, uv, placement);
 }
 
 // Two for each vertex.
 @group(1) @binding(0) var<storage> vertices: array<vec4f>;
 @group(1) @binding(1) var<storage> indices: array<u32>;
-@group(1) @binding(2) var<uniform> page: PageStart;
-@group(1) @binding(3) var<storage> offsets: array<vec4u>;
-// For each patch or vertex: its sRGB colour, with alpha 0 if it has none, and the layer of its texture plus 1, or 0.
-// For curvature, the sums of `curvature.wgsl` instead.
-@group(1) @binding(4) var<storage> values: array<vec2u>;
-@group(1) @binding(5) var textures: texture_2d_array<f32>;
-@group(1) @binding(6) var texture_sampler: sampler;
-
-fn patch_of(vertex: u32) -> u32 {
-    var range = vec2u(page.first_face, page.end_face);
-    while range.y - range.x > 1u {
-        let middle = (range.x + range.y) / 2u;
-        range = select(vec2u(middle, range.y), vec2u(range.x, middle), offsets[middle].x > page.base.x + vertex);
-    }
-    return range.x;
-}
-
-struct Inspected {
-    @builtin(position) clip: vec4f,
-    @location(0) normal: vec3f,
-    @location(1) to_eye: vec3f,
-    @location(2) barycentric: vec2f,
-    // Or what the shading makes a colour of.
-    @location(3) color: vec3f,
-    @location(4) uv: vec2f,
-    @location(5) @interpolate(flat, either) layer: u32,
-}
 
 // Drawn without an index buffer, so that each corner knows its place in its triangle.
 // That gives edges on any device, with no line mode and no second pass to fight the first for depth.
 @vertex
-fn inspect_vertex(@builtin(vertex_index) corner: u32) -> Inspected {
+fn pulled_vertex(@builtin(vertex_index) corner: u32, placement: Placement) -> Painted {
     let vertex = indices[corner];
     let front = vertices[2u * vertex];
     let back = vertices[2u * vertex + 1u];
-    let lit = light_vertex(front.xyz, vec3f(front.w, back.xy));
-    var layer = 0u;
-    var color = PORCELAIN;
-    if SHADING == BY_PATCH {
-        color = patch_color(patch_of(vertex));
-    } else if SHADING == CURVATURE {
-        let sums = vec2f(bitcast<vec2i>(values[vertex]));
-        color = vec3f(sums.x / max(sums.y, 1.0));
-    } else if SHADING == NORMALS {
-        color = vec3f(front.w, back.xy);
-    } else if SHADING == SEAMS {
-        color = CLAY;
-    } else if SHADING == LIT && frame.colored != 0u {
-        let material = values[select(patch_of(vertex), page.base.x + vertex, frame.colored == COLORED_BY_VERTEX)];
-        let own = unpack4x8unorm(material.x);
-        layer = material.y;
-        color = mix(color, from_srgb(own.rgb), own.a);
-    }
-    let barycentric = vec2f(vec2u(corner % 3u) == vec2u(0u, 1u));
-    return Inspected(lit.clip, lit.normal, lit.to_eye, barycentric, color, back.zw, layer);
+    var point = painted(vertex, front.xyz, vec3f(front.w, back.xy), back.zw, placement);
+    point.barycentric = vec2f(vec2u(corner % 3u) == vec2u(0u, 1u));
+    return point;
 }
 
 @fragment
-fn inspect_fragment(point: Inspected, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+fn painted_fragment(point: Painted, @builtin(front_facing) winding: bool) -> @location(0) vec4f {
     let weights = vec3f(point.barycentric, 1.0 - point.barycentric.x - point.barycentric.y);
     let across = dpdx(weights);
     let down = dpdy(weights);
-    let seen = facing(point.normal, point.to_eye, front);
-    var color: vec3f;
-    if SHADING == NORMALS {
-        color = from_srgb(0.5 + 0.5 * normalize(point.color));
+    let seen = facing(point.normal, toward_eye(point.in_view), is_front(winding));
+    var color = vec4f(1.0);
+    if SHADING == LIT {
+        let material = Material(0u, point.material.x, point.material.y, 0u);
+        color = light_material(material, point.color, point.uv, point.normal, point.in_view, seen.front);
+    } else if SHADING == NORMALS {
+        color = vec4f(from_srgb(0.5 + 0.5 * normalize(point.color.xyz)), 1.0);
     } else if SHADING == ZEBRA {
-        color = shade_softly(zebra_color(seen), seen);
+        color = vec4f(shade_softly(zebra_color(seen), seen), 1.0);
     } else if SHADING == CURVATURE {
-        color = shade_softly(curvature_color(point.color.x), seen);
+        color = vec4f(shade_softly(curvature_color(point.color.x), seen), 1.0);
     } else if SHADING == CHECKER {
-        color = shade(checker_color(point.uv, frame.squares), seen);
+        color = vec4f(shade(checker_color(point.uv, point.color.x), seen), 1.0);
     } else if SHADING == BY_DENSITY {
-        color = shade(density_color(0.5 / max(abs(across.x * down.y - across.y * down.x), 1e-12)), seen);
+        let pixels = 0.5 / max(abs(across.x * down.y - across.y * down.x), 1e-12);
+        color = vec4f(shade(density_color(pixels), seen), 1.0);
     } else {
-        let texel = textureSample(textures, texture_sampler, vec2f(point.uv.x, 1.0 - point.uv.y), max(point.layer, 1u) - 1u);
-        color = shade(point.color * select(texel.rgb, vec3f(1.0), point.layer == 0u), seen);
+        color = vec4f(shade(point.color.rgb, seen), 1.0);
     }
+    if SHADING == LIT && color.a < 0.0 {
+        discard;
+    }
+
     let distances = weights * inverseSqrt(max(across * across + down * down, vec3f(1e-20)));
     let to_edge = min(min(distances.x, distances.y), distances.z) / frame.pixel_scale;
     let edge = f32(frame.edges) * saturate(1.0 - to_edge);
-    return vec4f(mix(color, vec3f(0.01, 0.015, 0.03), 0.85 * edge), 1.0);
+    return mix(color, vec4f(0.01, 0.015, 0.03, 1.0), 0.85 * edge);
 }

@@ -142,7 +142,13 @@ struct Settings {
     max_triangles: u32,
     max_vertices: u32,
     part_count: u32,
-    unused: u32,
+    // The faces after these are the neighbours of an excerpt, and get no triangles.
+    drawn_count: u32,
+    // 0 if other sections share seams with this one. They might not agree on which faces are close-ups.
+    has_zones: u32,
+    // 1 to wind the triangles the other way.
+    is_mirrored: u32,
+    unused: vec2u,
 }
 
 // The faces whose triangles go into one vertex and one index buffer.
@@ -166,7 +172,7 @@ const TRIANGLES = 1u;
 const JOBS = 2u;
 const MARKS = 3u;
 
-// What the adaptive stages add up. It starts each frame as zeros.
+// What the adaptive stages add up. It starts each frame as zeros, and all sections share it.
 struct Tally {
     // The bits of the worst error over depth. Positive floats order like their bits.
     error: atomic<u32>,
@@ -174,8 +180,6 @@ struct Tally {
     close_ups: atomic<u32>,
     // For each round of the search in budget.wgsl: a bit for each rung that is over the budget.
     over: array<atomic<u32>, 3>,
-    // Triangles and vertices, for 16 rungs a round.
-    totals: array<atomic<u32>, 96>,
 }
 
 struct Vertex {

@@ -4,10 +4,10 @@ use clap::{Args, ValueEnum};
 use glam::DVec3;
 
 use super::refinement::Refinement;
-use super::{Failure, Outcome, choices};
-use crate::render::{Camera, Processor, Shading, Style, Subject};
-use crate::scene::{Axis, Material, Scene};
-use crate::spline::Bounds;
+use super::viewpoint::Viewpoint;
+use super::{Outcome, choices};
+use crate::render::{Processor, Shading, Style, Subject};
+use crate::scene::{Assembly, Material};
 use crate::tessellate::Detail;
 use crate::viewer::{Controls, Mode};
 
@@ -58,9 +58,6 @@ pub(super) struct Picture {
     #[arg(long, value_name = "N", help_heading = "Tessellation")]
     max_triangles: Option<u32>,
 
-    /// The size in pixels [default: 1280x720]
-    #[arg(long, value_name = "WxH", value_parser = resolution, help_heading = "Picture")]
-    pub resolution: Option<[u32; 2]>,
     /// Leave alpha 0 around the model
     #[arg(long, help_heading = "Picture")]
     no_background: bool,
@@ -85,7 +82,7 @@ pub(super) struct Picture {
     /// Leave the axes out
     #[arg(long, help_heading = "Picture")]
     no_axes: bool,
-    /// A PNG or JPEG image to put on the whole model
+    /// A PNG, JPEG or WebP image to put on the whole model
     #[arg(long, value_name = "IMAGE", help_heading = "Picture")]
     texture: Option<std::path::PathBuf>,
     /// What colours the surface
@@ -95,66 +92,34 @@ pub(super) struct Picture {
     )]
     shading: Shading,
 
-    /// Where the camera is, in the file's coordinates [default: where it frames the model]
-    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, help_heading = "Camera")]
-    camera_position: Option<DVec3>,
-    /// What the camera looks at [default: the middle of the model]
-    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, help_heading = "Camera")]
-    camera_target: Option<DVec3>,
-    /// Which axis points up [default: guessed from the model]
-    #[arg(long, value_parser = choices::axis(), ignore_case = true, help_heading = "Camera")]
-    up: Option<Axis>,
-    /// Draw without perspective
-    #[arg(long, help_heading = "Camera")]
-    orthographic: bool,
-
     #[command(flatten)]
-    refinement: Refinement,
+    pub viewpoint: Viewpoint,
+    #[command(flatten)]
+    pub refinement: Refinement,
 }
 
 impl Picture {
-    /// The scene as the options want it shown.
-    pub fn prepare(&self, mut scene: Scene) -> Outcome<Scene> {
+    /// The model as the options want it shown.
+    pub fn prepare(&self, mut model: Assembly) -> Outcome<Assembly> {
         if let Some(path) = &self.texture {
-            scene.materials.fill(Material {
-                color: None,
-                texture: Some(crate::formats::read_texture(path)?.into()),
-            });
-            scene.patch_materials.resize(scene.patch_count(), 0);
+            let material = Material::textured(crate::formats::read_texture(path)?.into());
+            for object in &mut model.objects {
+                object.scene.materials.fill(material.clone());
+            }
         }
-        self.refinement.apply(scene)
+        self.refinement.apply(model)
     }
 
-    /// A prepared scene, ready to draw.
-    pub fn subject(&self, scene: Scene) -> Outcome<Subject> {
+    /// A prepared model, ready to draw.
+    pub fn subject(&self, model: Assembly) -> Outcome<Subject> {
         Ok(Subject::prepared(
-            scene,
+            model,
             self.refinement.smooth,
             self.tessellation.tolerance,
         )?)
     }
 
-    /// A camera that frames `bounds`, but for what the options say of it.
-    pub fn camera(&self, bounds: Bounds, up: Axis) -> Outcome<Camera> {
-        let mut camera = Camera::framing(
-            bounds,
-            self.up.unwrap_or(up),
-            self.resolution.unwrap_or([1280, 720]),
-        );
-        camera.orthographic = self.orthographic;
-        camera.target = self.camera_target.unwrap_or(camera.target);
-        if let Some(eye) = self.camera_position {
-            if !camera.can_look_from(eye) {
-                return Err(Failure::usage(
-                    "the camera's position is the point that it looks at; give another --camera-target",
-                ));
-            }
-            camera.look_from(eye);
-        }
-        Ok(camera)
-    }
-
-    pub fn controls(&self, scene: &Scene, in_window: bool) -> Outcome<Controls> {
+    pub fn controls(&self, subject: &mut Subject, in_window: bool) -> Outcome<Controls> {
         let level = self.tessellation.level.map(Mode::Level);
         let tolerance = self.tessellation.tolerance.map(Mode::Tolerance);
         let mode = level
@@ -170,12 +135,19 @@ impl Picture {
             axes: self.axes || in_window && !self.no_axes,
             smooth: self.refinement.smooth,
             background: !self.no_background,
-            pixel_scale: 1.0,
+            ..Style::default()
         };
-        let mut controls = Controls::new(self.camera(scene.bounds(), scene.up)?, style, mode);
+        let mut controls = Controls::new(
+            self.viewpoint.camera(subject, subject.bounds())?,
+            style,
+            mode,
+        );
+        if self.viewpoint.is_free() {
+            controls.frame(subject.whole_outline(&style));
+        }
         controls.max_triangles = self.max_triangles;
         controls.processor = self.tessellation.device.or(Processor::Auto);
-        controls.playback = self.refinement.playback(scene)?;
+        controls.playback = self.refinement.playback(subject.assembly())?;
         Ok(controls)
     }
 }
@@ -212,17 +184,4 @@ pub(super) fn vector(text: &str) -> Result<DVec3, &'static str> {
         .and_then(|parts| <[f64; 3]>::try_from(parts).ok())
         .map(DVec3::from)
         .ok_or("it must be three numbers, such as 4,-6,2.5")
-}
-
-fn resolution(text: &str) -> Result<[u32; 2], &'static str> {
-    let side = |side: &str| {
-        side.trim()
-            .parse()
-            .ok()
-            .filter(|side| (1..=u16::MAX.into()).contains(side))
-    };
-    let size = text
-        .split_once(['x', 'X', '×', ','])
-        .and_then(|(width, height)| Some([side(width)?, side(height)?]));
-    size.ok_or("it must be a width and a height from 1 to 65535, such as 1280x720")
 }

@@ -15,7 +15,7 @@ use super::{Failure, Outcome, choices, console, export, meshing, view};
 use crate::construct::{self, Ends};
 use crate::formats::{self, Points};
 use crate::patch::PatchSet;
-use crate::scene::{Axis, Diagnostic, Scene};
+use crate::scene::{Assembly, Axis, Diagnostic, Scene};
 use crate::spline::{self, Fit, Kind, Spacing};
 use crate::viewer::Source;
 
@@ -66,6 +66,7 @@ pub(super) struct Curve {
 impl Curve {
     pub fn run(self) -> Outcome {
         let mut input = formats::read_points(&self.file, self.kind == Kind::Hermite)?;
+        self.strictness.admit(&input.warnings)?;
         if input.dimension == 2 && self.revolve == Some(Axis::Z) {
             for point in input
                 .points
@@ -74,6 +75,13 @@ impl Curve {
             {
                 *point = point.xzy();
             }
+        }
+        if self.revolve.is_some_and(|axis| {
+            crosses_axis(&input.points, self.closed, DVec3::AXES[axis as usize])
+        }) {
+            return Err(self.failure(
+                "the profile crosses the axis, so the surface would pass through itself; keep its points on one side",
+            ));
         }
         let curve = self.fit(&input).map_err(|error| self.failure(error))?;
         let surface = self.surface(&curve).map_err(|error| self.failure(error))?;
@@ -87,11 +95,14 @@ impl Curve {
             });
         match (&self.output, surface) {
             (None, patches) => {
-                let scene = self.picture.prepare(Scene {
-                    patches,
-                    curves: vec![curve],
-                    ..Scene::empty("points", up)
-                })?;
+                let scene = self.picture.prepare(
+                    Scene {
+                        patches,
+                        curves: vec![curve],
+                        ..Scene::empty("points", up)
+                    }
+                    .into(),
+                )?;
                 let desktop = Desktop {
                     sources: Vec::new(),
                     picture: self.picture,
@@ -100,14 +111,15 @@ impl Curve {
                 view::show(|_| Ok(scene), name, desktop, Default::default(), false)
             }
             (Some(output), Some(patches)) => {
-                let scene = Scene {
+                let mut model = Assembly::from(Scene {
                     patches: Some(patches),
                     ..Scene::empty("points", up)
-                };
+                });
+                model.set_up(self.picture.viewpoint.up);
                 let detail = &self.picture.tessellation;
                 export::summarize(
                     output,
-                    meshing::write(scene, false, Target::new(output, self.patches)?, detail)?,
+                    meshing::write(model, false, Target::new(output, self.patches)?, detail)?,
                     detail,
                     self.json,
                 )
@@ -208,4 +220,23 @@ impl Curve {
             ))
         }
     }
+}
+
+/// Whether the lines between `points` pass through the axis to its other side.
+fn crosses_axis(points: &[DVec3], closed: bool, axis: DVec3) -> bool {
+    let mut radii: Vec<DVec3> = points
+        .iter()
+        .map(|point| point.reject_from_normalized(axis))
+        .collect();
+    let slack = 1e-3
+        * radii
+            .iter()
+            .map(|radius| radius.length())
+            .fold(0.0, f64::max);
+    radii.retain(|radius| radius.length() > slack);
+    radii.extend(radii.first().copied().filter(|_| closed));
+    // Twice the area over the base is how far the line between two passes from the axis.
+    radii
+        .array_windows()
+        .any(|&[a, b]| a.dot(b) < 0.0 && a.cross(b).length() <= slack * a.distance(b))
 }

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::arguments::{Device, Picture, Tessellation};
-use super::input::Strictness;
+use super::input::{Strictness, together};
 use super::output::{Draft, Target};
 use super::refinement::Refinement;
 use super::{Failure, Outcome, console, meshing, save};
 use crate::formats;
 use crate::render::Image;
-use crate::scene::Scene;
+use crate::scene::{Assembly, Concern, Scene};
 use crate::viewer::{BUILT_IN, Host, Mode, Source};
 
 /// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
@@ -28,42 +28,41 @@ pub(super) struct Desktop {
 }
 
 impl Desktop {
-    pub fn read(&self, sources: &[Source]) -> Outcome<Scene> {
-        let mut scenes = sources.iter().map(|source| match source {
-            Source::File(path) => self.strictness.load(Some(path)),
+    pub fn read(&self, sources: &[Source]) -> Outcome<Assembly> {
+        let concern = self.picture.refinement.concern(Concern::Picture);
+        let read = |source: &Source| match source {
+            Source::File(path) => self.strictness.load(path, concern),
             Source::BuiltIn(name) => {
                 let model = BUILT_IN.into_iter().find(|(other, _)| other == name);
-                Ok(formats::parse(model.unwrap_or_default().1, name)?)
+                Ok(formats::parse_assembly(model.unwrap_or_default().1, name)?)
             }
-        });
-        let mut scene = scenes.next().unwrap_or_else(|| Ok(formats::teapot()))?;
-        if sources.len() > 1 {
-            scene = scene
-                .merged(scenes.collect::<Outcome<Vec<Scene>>>()?)
-                .map_err(Failure::new)?;
-        }
+        };
+        let model = together(sources.iter().map(read).collect::<Outcome<_>>()?);
         if sources == self.sources {
-            self.picture.prepare(scene)
+            self.picture.prepare(model)
         } else {
-            Refinement::default().apply(scene)
+            Refinement::default().apply(model)
         }
     }
 }
 
 impl Host for Desktop {
-    fn load(&self, sources: &[Source]) -> Result<Scene, String> {
+    fn load(&self, sources: &[Source]) -> Result<Assembly, String> {
         Ok(self.read(sources)?)
     }
 
-    fn save(&self, scene: &Scene, path: &Path) -> Result<(), String> {
-        Ok(save::write(scene, path)?)
+    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String> {
+        Ok(save::write(&flattened(model)?, path)?)
     }
 
-    fn rescue(&self, scene: &Scene, name: &str) -> Result<PathBuf, String> {
-        Ok(save::write_anywhere(scene, &format!("{name}-rescued.obj"))?)
+    fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String> {
+        Ok(save::write_anywhere(
+            &flattened(model)?,
+            &format!("{name}-rescued.obj"),
+        )?)
     }
 
-    fn export(&self, scene: Scene, smooth: bool, mode: Mode, path: &Path) -> Result<(), String> {
+    fn export(&self, model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String> {
         let level = if let Mode::Level(level) = mode {
             Some(level)
         } else {
@@ -74,7 +73,7 @@ impl Host for Desktop {
             tolerance: mode.tolerance(),
             device: Device::Auto,
         };
-        meshing::write(scene, smooth, Target::new(path, false)?, &tessellation)?;
+        meshing::write(model, smooth, Target::new(path, false)?, &tessellation)?;
         Ok(())
     }
 
@@ -110,4 +109,8 @@ impl Host for Desktop {
     fn report(&self, text: &str) {
         console::report(text);
     }
+}
+
+fn flattened(model: &Assembly) -> Outcome<Scene> {
+    model.flattened().map_err(Failure::new)
 }

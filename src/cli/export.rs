@@ -10,8 +10,9 @@ use super::input::Input;
 use super::meshing::{self, Written};
 use super::output::Target;
 use super::refinement::Refinement;
-use super::{Outcome, console};
+use super::{Outcome, choices, console};
 use crate::render::Processor;
+use crate::scene::{Axis, Concern};
 use crate::words::grouped;
 
 #[derive(Args)]
@@ -24,6 +25,9 @@ pub(super) struct Export {
     /// Write the patches themselves, without loss, as .bpt or free-form .obj
     #[arg(long, conflicts_with_all = ["level", "tolerance"])]
     patches: bool,
+    /// Which axis of the model is up. A .glb is turned so that this is y [default: guessed from the model]
+    #[arg(long, value_parser = choices::axis(), ignore_case = true)]
+    up: Option<Axis>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -36,8 +40,12 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self) -> Outcome {
         let target = Target::new(&self.output, self.patches)?;
-        let scene = self.refinement.apply(self.input.load()?)?;
-        let written = meshing::write(scene, self.refinement.smooth, target, &self.tessellation)?;
+        let mut model = self.refinement.apply(
+            self.input
+                .load(self.refinement.concern(Concern::Topology))?,
+        )?;
+        model.set_up(self.up);
+        let written = meshing::write(model, self.refinement.smooth, target, &self.tessellation)?;
         summarize(&self.output, written, &self.tessellation, self.json)
     }
 }

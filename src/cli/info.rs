@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use clap::Args;
 use rayon::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::input::Input;
+use super::input::{Input, together};
 use super::{Outcome, console};
 use crate::mesh::{EdgeId, PolygonMesh, WingedEdge};
 use crate::patch::PatchSet;
+
+use crate::scene::{Assembly, Concern, Scene};
 use crate::words::printable;
 
 #[derive(Args)]
@@ -23,137 +25,226 @@ pub(super) struct Info {
 
 impl Info {
     pub fn run(self) -> Outcome {
-        let scene = self.input.load()?;
-        let count = |count: fn(&PatchSet) -> usize| scene.patches.as_ref().map_or(0, count);
-        let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
-        let open = count(PatchSet::open_edges);
-        let collapsed = count(PatchSet::collapsed_sides);
-        let shared = count(|set| set.topology().edges().len()) - open;
-        let mut degrees: BTreeMap<String, usize> = BTreeMap::new();
-        for patch in patches {
-            let [u, v] = patch.degree();
-            let kind = if patch.weights().is_some() {
-                " rational"
-            } else {
-                ""
-            };
-            *degrees.entry(format!("{u}x{v}{kind}")).or_default() += 1;
+        let files = self.input.load_each(Concern::Topology)?;
+        let objects = files.iter().map(|file| file.objects.len()).sum();
+        let instances = files.iter().map(|file| file.instances.len()).sum();
+        let model = together(files);
+        let census = Census {
+            objects,
+            instances,
+            ..Census::of(&model)
+        };
+        if self.json {
+            console::print(census.json(&model))
+        } else {
+            console::print(census.lines(&model).join("\n"))
         }
-        let bounds = scene.bounds();
-        let seams = scene.patches.as_ref().map_or([0; 6], count_seams);
-        // The topology of the polygons or, if there are none, of the patches.
-        let empty = WingedEdge::default();
-        let polygons = scene.mesh.as_ref().map(PolygonMesh::topology);
-        let topology = polygons
-            .or(scene.patches.as_ref().map(PatchSet::topology))
-            .unwrap_or(&empty);
-        let open_in_mesh = polygons.map_or(0, |mesh| {
-            mesh.edges().filter(|&edge| mesh.is_boundary(edge)).count()
-        });
-        let vertices = topology.vertices().len();
-        let faces = topology.faces().len();
-        let loops = topology.boundary_loops().len();
-        let euler = topology.euler_characteristic();
-        let components = topology.components();
-        let genus = topology.genus_given(components, loops);
-        let (joints, clips) = scene
+    }
+}
+
+/// What a model holds, with every instance counted.
+#[derive(Default)]
+struct Census {
+    objects: usize,
+    instances: usize,
+    patches: usize,
+    degrees: BTreeMap<String, usize>,
+    control_points: usize,
+    shared_edges: usize,
+    open_edges: usize,
+    collapsed_edges: usize,
+    seams: [usize; 6],
+    curves: usize,
+    joints: usize,
+    /// The rest is of the polygons or, if there are none, of the patches.
+    has_polygons: bool,
+    open_in_mesh: usize,
+    vertices: usize,
+    edges: usize,
+    faces: usize,
+    loops: usize,
+    euler: i64,
+    components: usize,
+    genus: usize,
+}
+
+impl Census {
+    fn of(model: &Assembly) -> Self {
+        let mut census = Self {
+            has_polygons: model.scenes().any(|scene| scene.mesh.is_some()),
+            ..Self::default()
+        };
+        for (scene, instances) in model.scenes().zip(model.instances_by_object()) {
+            census.add(scene, instances.len());
+        }
+        census
+    }
+
+    fn add(&mut self, scene: &Scene, copies: usize) {
+        self.curves += copies * scene.curves.len();
+        self.joints += scene
             .figure
             .as_ref()
-            .map_or((0, &[][..]), |figure| (figure.joints.len(), &figure.clips));
-        if self.json {
-            return console::print(json!({
-                "format": scene.format,
-                "patches": patches.len(),
-                "degrees": degrees,
-                "control_points": patches.iter().map(|patch| patch.points().len()).sum::<usize>(),
-                "shared_edges": shared,
-                "open_edges": open + open_in_mesh,
-                "collapsed_edges": collapsed,
-                "seams": CLASSES.iter().zip(seams).collect::<BTreeMap<_, _>>(),
-                "curves": scene.curves.len(),
-                "vertices": vertices,
-                "edges": topology.edges().len(),
-                "faces": faces,
-                "boundary_loops": loops,
-                "euler_characteristic": euler,
-                "components": components,
-                "genus": genus,
-                "joints": joints,
-                "animations": clips.iter().map(|clip| &clip.name).collect::<Vec<_>>(),
-                "bounds": [bounds.min.to_array(), bounds.max.to_array()],
-                "warnings": scene.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
-            }));
+            .map_or(0, |figure| figure.joints.len());
+        if let Some(set) = &scene.patches {
+            self.add_patches(set, copies);
         }
-        let degrees: Vec<String> = degrees
-            .iter()
-            .map(|(degree, count)| format!("{count} of degree {degree}"))
-            .collect();
-        let seams = CLASSES
-            .iter()
-            .zip(seams)
-            .filter(|&(_, count)| count > 0)
-            .map(|(class, count)| format!("{count} {class}"));
-        let listed = clips
-            .iter()
-            .enumerate()
-            .map(|(k, clip)| format!("{k}: {}, {:.2} s", printable(&clip.name), clip.duration()));
-        let lines = [
-            (true, format!("format    {}", scene.format)),
-            (
-                !patches.is_empty(),
-                format!("patches   {}: {}", patches.len(), degrees.join(", ")),
-            ),
-            (
-                !patches.is_empty(),
-                format!("edges     {shared} shared, {open} open, {collapsed} collapsed"),
-            ),
-            (
-                shared > 0,
-                format!("seams     {}", seams.collect::<Vec<_>>().join(", ")),
-            ),
-            (
-                polygons.is_some(),
-                format!(
-                    "mesh      {vertices} vertices, {} edges ({open_in_mesh} open), {faces} faces",
-                    topology.edges().len()
-                ),
-            ),
-            (
-                faces > 0,
-                format!(
-                    "topology  Euler characteristic {euler}, components {components}, genus {genus}, boundary loops {loops}"
-                ),
-            ),
-            (
-                !scene.curves.is_empty(),
-                format!("curves    {}", scene.curves.len()),
-            ),
-            (joints > 0, format!("joints    {joints}")),
-            (
-                !clips.is_empty(),
-                format!(
-                    "clips     {}",
-                    listed.collect::<Vec<_>>().join("\n          ")
-                ),
-            ),
-            (
-                true,
-                format!(
-                    "bounds    {} to {}",
-                    bounds.min.as_vec3(),
-                    bounds.max.as_vec3()
-                ),
-            ),
-            (true, format!("diagonal  {}", bounds.diagonal() as f32)),
-        ];
-        console::print(
-            lines
-                .into_iter()
-                .filter(|(shown, _)| *shown)
-                .map(|(_, line)| line)
-                .collect::<Vec<_>>()
-                .join("\n"),
-        )
+        let topology = match self.has_polygons {
+            true => scene.mesh.as_ref().map(PolygonMesh::topology),
+            false => scene.patches.as_ref().map(PatchSet::topology),
+        };
+        if let Some(topology) = topology {
+            self.add_topology(topology, copies);
+        }
+    }
+
+    fn add_patches(&mut self, set: &PatchSet, copies: usize) {
+        let mut degrees: BTreeMap<([usize; 2], bool), usize> = BTreeMap::new();
+        for patch in set.patches() {
+            *degrees
+                .entry((patch.degree(), patch.weights().is_some()))
+                .or_default() += copies;
+            self.control_points += copies * patch.points().len();
+        }
+        for (([u, v], is_rational), count) in degrees {
+            let kind = if is_rational { " rational" } else { "" };
+            *self.degrees.entry(format!("{u}x{v}{kind}")).or_default() += count;
+        }
+        let open = set.open_edges();
+        self.patches += copies * set.patches().len();
+        self.open_edges += copies * open;
+        self.shared_edges += copies * (set.topology().edges().len() - open);
+        self.collapsed_edges += copies * set.collapsed_sides();
+        for (total, count) in self.seams.iter_mut().zip(count_seams(set)) {
+            *total += copies * count;
+        }
+    }
+
+    fn add_topology(&mut self, topology: &WingedEdge, copies: usize) {
+        if self.has_polygons {
+            self.open_in_mesh += copies
+                * topology
+                    .edges()
+                    .filter(|&edge| topology.is_boundary(edge))
+                    .count();
+        }
+        let loops = topology.boundary_loops().len();
+        let components = topology.components();
+        self.vertices += copies * topology.vertices().len();
+        self.edges += copies * topology.edges().len();
+        self.faces += copies * topology.faces().len();
+        self.loops += copies * loops;
+        self.euler += copies as i64 * topology.euler_characteristic();
+        self.components += copies * components;
+        self.genus += copies * topology.genus_given(components, loops);
+    }
+
+    fn json(&self, model: &Assembly) -> Value {
+        let bounds = model.bounds();
+        json!({
+            "format": model.format,
+            "objects": self.objects,
+            "instances": self.instances,
+            "patches": self.patches,
+            "degrees": self.degrees,
+            "control_points": self.control_points,
+            "shared_edges": self.shared_edges,
+            "open_edges": self.open_edges + self.open_in_mesh,
+            "collapsed_edges": self.collapsed_edges,
+            "seams": CLASSES.iter().zip(self.seams).collect::<BTreeMap<_, _>>(),
+            "curves": self.curves,
+            "vertices": self.vertices,
+            "edges": self.edges,
+            "faces": self.faces,
+            "boundary_loops": self.loops,
+            "euler_characteristic": self.euler,
+            "components": self.components,
+            "genus": self.genus,
+            "joints": self.joints,
+            "animations": model.clips().iter().map(|clip| &clip.name).collect::<Vec<_>>(),
+            "bounds": [bounds.min.to_array(), bounds.max.to_array()],
+            "warnings": model.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        })
+    }
+
+    fn lines(&self, model: &Assembly) -> Vec<String> {
+        let mut lines = vec![format!("format    {}", model.format)];
+        if self.instances > 1 {
+            lines.push(format!(
+                "objects   {}, in {} instances",
+                self.objects, self.instances
+            ));
+        }
+        if self.patches > 0 {
+            let degrees: Vec<String> = self
+                .degrees
+                .iter()
+                .map(|(degree, count)| format!("{count} of degree {degree}"))
+                .collect();
+            lines.push(format!(
+                "patches   {}: {}",
+                self.patches,
+                degrees.join(", ")
+            ));
+            lines.push(format!(
+                "edges     {} shared, {} open, {} collapsed",
+                self.shared_edges, self.open_edges, self.collapsed_edges
+            ));
+        }
+        if self.shared_edges > 0 {
+            let classes = CLASSES
+                .iter()
+                .zip(self.seams)
+                .filter(|&(_, count)| count > 0);
+            let seams: Vec<String> = classes
+                .map(|(class, count)| format!("{count} {class}"))
+                .collect();
+            lines.push(format!("seams     {}", seams.join(", ")));
+        }
+        if self.has_polygons {
+            let Self {
+                vertices,
+                edges,
+                open_in_mesh,
+                faces,
+                ..
+            } = self;
+            lines.push(format!(
+                "mesh      {vertices} vertices, {edges} edges ({open_in_mesh} open), {faces} faces"
+            ));
+        }
+        if self.faces > 0 {
+            let Self {
+                euler,
+                components,
+                genus,
+                loops,
+                ..
+            } = self;
+            lines.push(format!("topology  Euler characteristic {euler}, components {components}, genus {genus}, boundary loops {loops}"));
+        }
+        if self.curves > 0 {
+            lines.push(format!("curves    {}", self.curves));
+        }
+        if self.joints > 0 {
+            lines.push(format!("joints    {}", self.joints));
+        }
+        for (k, clip) in model.clips().iter().enumerate() {
+            let heading = if k == 0 { "clips" } else { "" };
+            lines.push(format!(
+                "{heading:10}{k}: {}, {:.2} s",
+                printable(&clip.name),
+                clip.duration()
+            ));
+        }
+        let bounds = model.bounds();
+        lines.push(format!(
+            "bounds    {} to {}",
+            bounds.min.as_vec3(),
+            bounds.max.as_vec3()
+        ));
+        lines.push(format!("diagonal  {}", bounds.diagonal() as f32));
+        lines
     }
 }
 

@@ -6,20 +6,44 @@ use clap::Args;
 
 use super::{Failure, Outcome, console};
 use crate::formats;
-use crate::scene::Scene;
+use crate::scene::{Assembly, Concern};
+use crate::viewer::Source;
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// The model, in any format that teaset reads [default: the built-in teapot]
-    pub file: Option<PathBuf>,
+    /// The models, in any format that teaset reads [default: the built-in teapot]
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub strictness: Strictness,
 }
 
 impl Input {
-    pub fn load(&self) -> Outcome<Scene> {
-        self.strictness.load(self.file.as_deref())
+    /// Each file as it is, or else the teapot.
+    pub fn load_each(&self, concern: Concern) -> Outcome<Vec<Assembly>> {
+        if self.files.is_empty() {
+            return Ok(vec![formats::teapot().into()]);
+        }
+        self.files
+            .iter()
+            .map(|path| self.strictness.load(path, concern))
+            .collect()
     }
+
+    /// All files together, ready to tessellate.
+    pub fn load(&self, concern: Concern) -> Outcome<Assembly> {
+        Ok(together(self.load_each(concern)?))
+    }
+}
+
+/// The first says which way is up.
+pub(super) fn together(files: Vec<Assembly>) -> Assembly {
+    let sewn = files.into_iter().map(Assembly::sewn);
+    let all = sewn.reduce(|mut all, next| {
+        all.append(next);
+        all
+    });
+    all.unwrap_or_else(|| formats::teapot().into())
 }
 
 #[derive(Args)]
@@ -30,11 +54,21 @@ pub(super) struct Strictness {
 }
 
 impl Strictness {
-    /// Reads `path` or else the teapot, and reports its warnings.
-    pub fn load(&self, path: Option<&Path>) -> Outcome<Scene> {
-        let scene = path.map_or_else(|| Ok(formats::teapot()), formats::read)?;
-        self.admit(&scene.warnings)?;
-        Ok(scene)
+    /// Reads `path`, and reports the warnings that are of `concern`. It keeps only those.
+    pub fn load(&self, path: &Path, concern: Concern) -> Outcome<Assembly> {
+        let mut assembly = formats::read_assembly(path)?;
+        assembly
+            .warnings
+            .retain(|warning| warning.concern <= concern);
+        self.admit(&assembly.warnings)?;
+        for object in assembly
+            .objects
+            .iter_mut()
+            .filter(|object| object.name.is_empty())
+        {
+            object.name = Source::File(path.into()).name();
+        }
+        Ok(assembly)
     }
 
     pub fn admit(&self, warnings: &[impl std::fmt::Display]) -> Outcome {

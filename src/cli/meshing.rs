@@ -1,4 +1,4 @@
-//! From a scene to a file of triangles or of patches.
+//! From a model to a file of triangles or of patches.
 
 use std::time::Duration;
 
@@ -6,135 +6,75 @@ use glam::DVec3;
 
 use super::arguments::Tessellation;
 use super::output::{Draft, Format, Target};
-use super::{Failure, Outcome, console};
-use crate::formats::{self, MeshFormat, PatchFormat};
-use crate::patch::join::find_grids;
-use crate::patch::{LimitSurface, PatchSet};
-use crate::render::{Gpu, Processor, Smooth};
-use crate::scene::Scene;
-use crate::spline::{Bounds, Curve};
-use crate::tessellate::cpu::CpuSurface;
-use crate::tessellate::gpu::block_on;
-use crate::tessellate::packed::Packed;
-use crate::tessellate::{Detail, Options, Statistics, TriangleMesh};
+use super::solids::Mill;
+use super::{Failure, Outcome, console, sidecar};
+use crate::formats::{self, Export, MeshFormat, PatchFormat};
+use crate::patch::Patch;
+use crate::render::{Gpu, Processor, smoothed};
+use crate::scene::{Assembly, Instance, Scene, Smooth};
+use crate::spline::Curve;
+use crate::tessellate::{Options, Statistics, TriangleMesh};
 use crate::words::{grouped, rounded_up};
 
 /// The default tolerance, relative to the model's diagonal.
 const TOLERANCE: f64 = 1e-3;
+
+/// The most that the copies of instances may add to a file: about what can be read back.
+const MAX_COPIED_TRIANGLES: usize = 1 << 25;
+const MAX_COPIED_PATCHES: usize = 1 << 20;
 
 pub(super) enum Written {
     Patches { patches: usize, curves: usize },
     Mesh(Statistics),
 }
 
-/// A smooth part of a scene.
-enum Surface<'a> {
-    /// With the material of each patch.
-    Patches(&'a PatchSet, &'a [u32]),
-    Limit(Box<LimitSurface>),
-}
-
-impl Surface<'_> {
-    fn patches(&self) -> &PatchSet {
-        match self {
-            Self::Patches(set, _) => set,
-            Self::Limit(limit) => limit.patches(),
-        }
-    }
-
-    fn bounds(&self) -> Bounds {
-        match self {
-            Self::Patches(set, _) => set.bounds(),
-            Self::Limit(limit) => limit.bounds(),
-        }
-    }
-
-    /// At a level, each patch of a file keeps its own edges.
-    fn packed(&self, options: &Options) -> Packed {
-        match (self, options.detail) {
-            (Self::Patches(set, _), Detail::Level(_)) => Packed::of_patches(set, None),
-            (Self::Patches(set, materials), _) => {
-                Packed::of_patches(set, Some(&find_grids(set, materials)))
-            }
-            (Self::Limit(limit), _) => Packed::of_limit(limit, &limit.unfolded_for(options)),
-        }
-    }
-
-    fn tessellate(&self, gpu: Option<&Gpu>, options: &Options) -> Outcome<TriangleMesh> {
-        let packed = self.packed(options);
-        let Some(gpu) = gpu else {
-            return Ok(CpuSurface::new(packed).into_mesh(options)?);
-        };
-        let mesh = block_on(gpu.tessellator()?.upload_packed(packed)?.into_mesh(options));
-        gpu.check()?;
-        Ok(mesh?)
-    }
-}
-
-/// The parts of a scene that go into a file.
-struct Contents<'a> {
-    surfaces: Vec<Surface<'a>>,
-    polygons: Option<TriangleMesh>,
-    curves: &'a [Curve<DVec3>],
+/// The parts of a model that go into a file.
+struct Contents {
+    model: Assembly,
+    /// For each object, if its mesh is written as that.
+    limits: Vec<Option<Smooth>>,
+    /// Where their instances place them.
+    curves: Vec<Curve<DVec3>>,
     /// For when neither a level nor a tolerance is asked for.
     tolerance: f64,
 }
 
-/// Writes the scene, with its polygon mesh as it is or else `smooth`.
+/// Writes the model, with its polygon meshes as they are or else `smooth`.
 pub(super) fn write(
-    mut scene: Scene,
+    model: Assembly,
     smooth: bool,
     target: Target,
     tessellation: &Tessellation,
 ) -> Outcome<Written> {
     let tolerance = tessellation
         .tolerance
-        .unwrap_or(TOLERANCE * scene.bounds().diagonal());
-    let limit = smooth
-        .then(|| Smooth::of(&scene, Some(tolerance)))
-        .transpose()
-        .map_err(Failure::new)?
-        .flatten();
-    let polygons = match (scene.mesh.as_ref().filter(|_| !smooth), &mut scene.figure) {
-        (Some(_), _) if matches!(target.format, Format::Patches(_)) => {
-            return Err(Failure::new(
-                "polygons are not patches; add --smooth to write those of their limit surface",
-            ));
-        }
-        (Some(_), Some(figure)) => Some(figure.triangles().map_err(Failure::new)?.clone()),
-        (polygons, _) => {
-            polygons.map(|polygons| TriangleMesh::from_polygons(polygons, scene.shading_angle))
-        }
-    };
+        .unwrap_or(TOLERANCE * model.bounds().diagonal());
+    let limits = smoothed(&model, smooth, Some(tolerance)).map_err(Failure::new)?;
+    let mut curves = Vec::new();
+    for instance in &model.instances {
+        let own = &model.objects[instance.object].scene.curves;
+        curves.extend(own.iter().map(|curve| curve.placed(&instance.transform)));
+    }
+
     let holds_curves = matches!(
         target.format,
         Format::Mesh(MeshFormat::Obj) | Format::Patches(PatchFormat::Obj)
     );
-    let curves = if holds_curves { &scene.curves[..] } else { &[] };
-    let mut surfaces = Vec::new();
-    if let Some(set) = &scene.patches {
-        surfaces.push(Surface::Patches(set, &scene.patch_materials));
-    }
-    if let Some(Smooth { limit, .. }) = limit {
-        let holds_texture = !matches!(target.format, Format::Mesh(MeshFormat::Stl));
-        let limit = if holds_texture {
-            limit
-        } else {
-            limit.without_texture()
-        };
-        surfaces.push(Surface::Limit(Box::new(limit)));
-    }
-    if surfaces.is_empty() && polygons.is_none() && curves.is_empty() {
-        return Err(Failure::new(
-            "the model has only curves, which only .obj can hold",
-        ));
-    }
-    if curves.len() < scene.curves.len() {
+    if !holds_curves && !curves.is_empty() {
+        if model
+            .scenes()
+            .all(|scene| scene.patches.is_none() && scene.mesh.is_none())
+        {
+            return Err(Failure::new(
+                "the model has only curves, which only .obj can hold",
+            ));
+        }
         console::warn("the model's curves are left out, because only .obj can hold them");
+        curves.clear();
     }
     let contents = Contents {
-        surfaces,
-        polygons,
+        model,
+        limits,
         curves,
         tolerance,
     };
@@ -144,17 +84,54 @@ pub(super) fn write(
     }
 }
 
-impl Contents<'_> {
+/// Fails if the copies in `total` go past `limit`, beyond what is `stored`.
+fn check_copies(total: usize, stored: usize, limit: usize, what: &str) -> Outcome {
+    if total.saturating_sub(stored) > limit {
+        return Err(Failure::new(format!(
+            "copies of all instances come to {} {what}, more than the limit of {}; write .glb, which shares them",
+            grouped(total),
+            grouped(limit)
+        )));
+    }
+    Ok(())
+}
+
+impl Contents {
     fn write_patches(self, format: PatchFormat, draft: Draft) -> Outcome<Written> {
-        let patches = &self
-            .surfaces
+        let mut of_objects: Vec<Vec<&Patch>> = Vec::new();
+        for (scene, limit) in self.model.scenes().zip(&self.limits) {
+            if scene.mesh.is_some() && limit.is_none() {
+                return Err(Failure::new(
+                    "polygons are not patches; add --smooth to write those of their limit surface",
+                ));
+            }
+            let sets = scene
+                .patches
+                .iter()
+                .chain(limit.iter().map(|smooth| smooth.limit.patches()));
+            of_objects.push(sets.flat_map(|set| set.patches()).collect());
+        }
+        let total = self
+            .model
+            .instances
             .iter()
-            .map(|surface| surface.patches().patches())
-            .collect::<Vec<_>>()
-            .concat();
+            .map(|instance| of_objects[instance.object].len())
+            .sum();
+        check_copies(
+            total,
+            of_objects.iter().map(Vec::len).sum(),
+            MAX_COPIED_PATCHES,
+            "patches",
+        )?;
+        let mut patches = Vec::with_capacity(total);
+        for instance in &self.model.instances {
+            for patch in &of_objects[instance.object] {
+                patches.push(patch.placed(&instance.transform).map_err(Failure::new)?);
+            }
+        }
         draft.commit(|file| {
-            format.write(patches, file)?;
-            for curve in self.curves {
+            format.write(&patches, file)?;
+            for curve in &self.curves {
                 formats::write_curve(curve, file)?;
             }
             Ok(())
@@ -166,7 +143,7 @@ impl Contents<'_> {
     }
 
     fn write_mesh(
-        self,
+        mut self,
         format: MeshFormat,
         draft: Draft,
         tessellation: &Tessellation,
@@ -179,45 +156,97 @@ impl Contents<'_> {
             .iter()
             .map(|curve| flatten(curve, tessellation, self.tolerance));
         let polylines = polylines.collect::<Outcome<Vec<_>>>()?;
-        let on_gpu =
-            tessellation.device.or(Processor::Cpu) == Processor::Gpu && !self.surfaces.is_empty();
-        let gpu = on_gpu.then(Gpu::headless).transpose()?;
-        let options = tessellation.level.map(Options::level);
-        let options = options.unwrap_or(Options::tolerance(self.tolerance));
-        let meshes = self
-            .surfaces
-            .iter()
-            .map(|surface| mesh(surface, gpu.as_ref(), &options, format))
-            .collect::<Outcome<Vec<_>>>()?;
-        let mut meshes = meshes.into_iter().chain(self.polygons);
-        let mut mesh = meshes.next().unwrap_or_default();
-        for next in meshes {
-            mesh.append(&next);
+
+        let is_smooth =
+            |(scene, limit): (&Scene, &Option<Smooth>)| scene.patches.is_some() || limit.is_some();
+        let on_gpu = tessellation.device.or(Processor::Cpu) == Processor::Gpu
+            && self.model.scenes().zip(&self.limits).any(is_smooth);
+        let mill = Mill {
+            gpu: on_gpu.then(Gpu::headless).transpose()?,
+            options: tessellation
+                .level
+                .map_or(Options::tolerance(self.tolerance), Options::level),
+            format,
+        };
+        let mut solids = mill.solids(&mut self.model, self.limits)?;
+        for (solid, object) in solids.iter_mut().zip(&self.model.objects) {
+            solid.name = &object.name;
+            solid.materials = &object.scene.materials;
         }
-        if mesh.triangles.is_empty() && polylines.is_empty() {
+        let stored = solids.iter().map(|solid| solid.mesh.triangles.len()).sum();
+        let copy = |instance: &Instance| solids[instance.object].mesh.statistics;
+        let statistics = self
+            .model
+            .instances
+            .iter()
+            .map(copy)
+            .fold(Statistics::default(), Statistics::and);
+        if statistics.triangles == 0 && polylines.is_empty() {
             return Err(Failure::new(
                 "the model has no area, so there are no triangles to write",
             ));
         }
-        progress.set_message(format!("{} triangles,", grouped(mesh.triangles.len())));
+        if format != MeshFormat::Glb {
+            check_copies(
+                statistics.triangles,
+                stored,
+                MAX_COPIED_TRIANGLES,
+                "triangles",
+            )?;
+        }
+
+        let mut export = Export::new(solids, &self.model.instances);
+        export.upright = self.model.upright();
+        if statistics.error.is_none() {
+            warn_of_rounding(export.rounding(format), self.model.bounds().diagonal());
+        }
+        write_sidecars(&mut export, format, &draft)?;
+        progress.set_message(format!("{} triangles,", grouped(statistics.triangles)));
         draft.commit(|file| {
-            format.write(&mesh, progress.wrap_write(file))?;
+            format.write_export(&export, progress.wrap_write(file))?;
             for polyline in &polylines {
                 formats::write_polyline(polyline, file)?;
             }
             Ok(())
         })?;
         progress.finish_and_clear();
-        let vertices = if format == MeshFormat::Glb {
-            mesh.vertices.len()
-        } else {
-            mesh.distinct_positions().count()
+        let count = |mesh: &TriangleMesh| match format {
+            MeshFormat::Glb => mesh.vertices.len(),
+            _ => mesh.distinct_positions().count(),
         };
+        let vertices = export.total(count) + polylines.iter().map(Vec::len).sum::<usize>();
         Ok(Written::Mesh(Statistics {
-            vertices: vertices + polylines.iter().map(Vec::len).sum::<usize>(),
-            ..mesh.statistics
+            vertices,
+            ..statistics
         }))
     }
+}
+
+/// Near the origin, `f32` keeps a millionth of a model's size.
+fn warn_of_rounding(rounding: f64, diagonal: f64) {
+    if rounding > 1e-6 * diagonal {
+        console::warn(format_args!(
+            "STL holds only f32, which this far from the origin rounds vertices by up to {}; .obj, .ply and .glb keep them",
+            rounded_up(rounding)
+        ));
+    }
+}
+
+fn write_sidecars(export: &mut Export, format: MeshFormat, draft: &Draft) -> Outcome {
+    match format {
+        MeshFormat::Obj if export.materials.len() > 1 => {
+            export.library = Some(sidecar::write_library(&export.materials, draft.path())?);
+        }
+        MeshFormat::Ply => {
+            let names = export
+                .textures()
+                .into_iter()
+                .map(|texture| sidecar::write_image(texture, draft.path()));
+            export.image_names = names.collect::<Outcome<_>>()?;
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 /// A polyline at the level or the tolerance asked for, or else at `tolerance`.
@@ -232,32 +261,4 @@ pub(super) fn flatten(
             .flatten(tessellation.tolerance.unwrap_or(tolerance))
             .map_err(|error| Failure::usage(format!("tolerance {error}"))),
     }
-}
-
-/// A mesh that still meets `options` once it is in `format`.
-fn mesh(
-    surface: &Surface,
-    gpu: Option<&Gpu>,
-    options: &Options,
-    format: MeshFormat,
-) -> Outcome<TriangleMesh> {
-    let mut mesh = surface.tessellate(gpu, options)?;
-    if let Detail::Tolerance(tolerance) = options.detail
-        && format.rounding(&mesh) > 0.0
-    {
-        // Another mesh has other vertices, so leave room for the most that rounding can do to any.
-        let bounds = surface.bounds();
-        let most = f64::from(f32::EPSILON) / 2.0 * bounds.min.abs().max(bounds.max.abs()).length();
-        if tolerance < 2.0 * most {
-            let smallest = rounded_up(2.0 * most);
-            let cause = format!(
-                "STL holds only f32, which this far from the origin cannot meet a tolerance under {smallest}"
-            );
-            return Err(Failure::new(format!("{cause}; write .obj, .ply or .glb")));
-        }
-        mesh = surface.tessellate(gpu, &Options::tolerance(tolerance - most))?;
-        mesh.statistics.error = mesh.statistics.error.map(|error| error + most);
-    }
-    mesh.remove_degenerate_triangles();
-    Ok(mesh)
 }

@@ -16,7 +16,10 @@ mod refinement;
 mod render;
 mod save;
 mod sequence;
+mod sidecar;
+mod solids;
 mod view;
+mod viewpoint;
 
 use std::process::ExitCode;
 

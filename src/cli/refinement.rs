@@ -6,9 +6,9 @@ use clap::{ArgGroup, Args};
 
 use super::arguments::positive;
 use super::{Failure, Outcome, choices, console};
-use crate::mesh::{MeshError, Scheme};
+use crate::mesh::{MeshError, PolygonMesh, Scheme};
 use crate::render::Moment;
-use crate::scene::Scene;
+use crate::scene::{Assembly, Concern, Object, Scene};
 use crate::viewer::Playback;
 
 #[derive(Args, Default)]
@@ -18,9 +18,9 @@ pub(super) struct Refinement {
     /// Refine a polygon mesh N times
     #[arg(long, value_name = "N")]
     subdivide: Option<u32>,
-    /// The rules of --subdivide and --smooth
-    #[arg(long, value_parser = choices::scheme(), default_value = "catmull-clark", requires = "refined")]
-    scheme: Scheme,
+    /// The rules of --subdivide and --smooth [default: the file's, or else catmull-clark]
+    #[arg(long, value_parser = choices::scheme(), requires = "refined")]
+    scheme: Option<Scheme>,
     /// Take a polygon mesh's limit surface
     #[arg(short, long)]
     pub smooth: bool,
@@ -40,60 +40,74 @@ pub(super) struct Refinement {
 }
 
 impl Refinement {
-    pub fn apply(&self, mut scene: Scene) -> Outcome<Scene> {
-        let Playback { moment, clips, .. } = self.playback(&scene)?;
+    /// Which warnings matter, to a command that otherwise has this `concern`.
+    pub fn concern(&self, concern: Concern) -> Concern {
+        if self.smooth || self.subdivide.is_some() {
+            Concern::Cage
+        } else {
+            concern
+        }
+    }
+
+    pub fn apply(&self, mut model: Assembly) -> Outcome<Assembly> {
+        let Playback { moment, clips, .. } = self.playback(&model)?;
         if clips.is_empty() && self.animation.is_some() {
             return Err(Failure::new("the model has no animations"));
         } else if clips.is_empty() && self.time.is_some() {
             console::warn("the model has no animations, so --time does nothing");
         }
-        scene.scheme = self.scheme;
-        scene.pairs_triangles &= !self.keep_triangles && self.scheme != Scheme::Loop;
-        if scene.mesh.is_none()
-            && (self.smooth || self.subdivide.is_some() || self.crease_angle.is_some())
-        {
+        let is_refined = self.smooth || self.subdivide.is_some() || self.crease_angle.is_some();
+        if is_refined && model.scenes().all(|scene| scene.mesh.is_none()) {
             console::warn("the model has no polygon mesh to refine");
         }
+        let lead = model.lead();
+        for (number, object) in model.objects.iter_mut().enumerate() {
+            self.pose(
+                &mut object.scene,
+                if lead == Some(number) {
+                    moment
+                } else {
+                    Moment::default()
+                },
+            )?;
+        }
+        if model.scenes().any(|scene| scene.figure.is_some()) && model.bounds().diagonal() == 0.0 {
+            return Err(Failure::new(
+                "in this pose the model shrinks to a point; give a --time at which it has a size",
+            ));
+        }
+        if let Some(steps @ 1..) = self.subdivide {
+            subdivide(&mut model, steps)?;
+        }
+        Ok(model)
+    }
+
+    fn pose(&self, scene: &mut Scene, moment: Moment) -> Outcome {
+        scene.scheme = self.scheme.unwrap_or(scene.scheme);
+        scene.pairs_triangles &= !self.keep_triangles && scene.scheme != Scheme::Loop;
         if let (Some(mesh), Some(degrees)) = (&mut scene.mesh, self.crease_angle) {
             mesh.crease_by_angle(degrees.to_radians());
+            mesh.normals = Vec::new();
             scene.shading_angle = degrees.min(180.0).to_radians();
         }
-        let steps = self.subdivide.unwrap_or(0);
-        if scene.figure.is_some() && steps == 0 {
+        if scene.figure.is_some() && self.subdivide.unwrap_or(0) == 0 {
             // Creases and quads are chosen at rest, so that every pose has the same.
             scene.mesh = scene.cage().map(Cow::into_owned);
             scene.pairs_triangles = false;
         }
         scene
             .set_time(moment.clip, moment.time)
-            .map_err(Failure::new)?;
-        if scene.figure.is_some() && scene.bounds().diagonal() == 0.0 {
-            return Err(Failure::new(
-                "in this pose the model shrinks to a point; give a --time at which it has a size",
-            ));
-        }
-        if let (Some(mesh), 1..) = (&mut scene.mesh, steps) {
-            let as_option = |error: MeshError| match error {
-                MeshError::TooManySteps { steps, faces, most } => Failure::new(format!(
-                    "{steps} subdivision steps would make {faces:.1e} faces; the most that fits is --subdivide {most}"
-                )),
-                _ => Failure::new(error),
-            };
-            *mesh = mesh.subdivided(self.scheme, steps).map_err(as_option)?;
-            scene.shading_angle = std::f64::consts::PI;
-            scene.figure = None;
-        }
-        Ok(scene)
+            .map_err(Failure::new)
     }
 
     /// A clip that is named with no time is to be played.
-    pub fn playback(&self, scene: &Scene) -> Outcome<Playback> {
-        let clips = Playback::of(scene).clips;
-        let Some(figure) = scene.figure.as_ref().filter(|_| !clips.is_empty()) else {
+    pub fn playback(&self, model: &Assembly) -> Outcome<Playback> {
+        let clips = Playback::of(model).clips;
+        if clips.is_empty() {
             return Ok(Playback::default());
-        };
+        }
         let find = |wanted: &String| {
-            let by_name = figure.clips.iter().position(|clip| clip.name == *wanted);
+            let by_name = model.clips().iter().position(|clip| clip.name == *wanted);
             by_name
                 .or(wanted.parse().ok().filter(|&index| index < clips.len()))
                 .ok_or_else(|| {
@@ -124,6 +138,27 @@ impl Refinement {
             playing: clip.is_some() && self.time.is_none(),
         })
     }
+}
+
+fn subdivide(model: &mut Assembly, steps: u32) -> Outcome {
+    let first_faces = |scene: &Scene| Some(scene.mesh.as_ref()?.faces_after_one_step(scene.scheme));
+    let as_option = |error: MeshError| match error {
+        MeshError::TooManySteps { steps, faces, most } => Failure::new(format!(
+            "{steps} subdivision steps would make {faces:.1e} faces; the most that fits is --subdivide {most}"
+        )),
+        _ => Failure::new(error),
+    };
+    PolygonMesh::check_steps(model.scenes().filter_map(first_faces).sum(), steps)
+        .map_err(as_option)?;
+    for Object { scene, .. } in &mut model.objects {
+        if let Some(mesh) = &mut scene.mesh {
+            *mesh = mesh.subdivided(scene.scheme, steps).map_err(as_option)?;
+            scene.shading_angle = std::f64::consts::PI;
+            scene.figure = None;
+            scene.is_cage = false;
+        }
+    }
+    Ok(())
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {

@@ -9,7 +9,8 @@ use super::input::Input;
 use super::output::Draft;
 use super::sequence::Sequence;
 use super::{Failure, Outcome, console};
-use crate::render::{Gpu, Image, Model, Moment, Processor, Renderer, Subject};
+use crate::render::{Camera, Gpu, Image, Model, Moment, Painter, Processor, Subject};
+use crate::scene::Concern;
 use crate::spline::Bounds;
 use crate::tessellate::Statistics;
 use crate::viewer::{Controls, Mode};
@@ -43,22 +44,22 @@ impl Render {
             )));
         }
         let mut draft = Some(Draft::new(&self.sequence.name(&self.output, 0))?);
-        let scene = self.picture.prepare(self.input.load()?)?;
-        let mut controls = self.picture.controls(&scene, false)?;
+        let assembly = self.picture.prepare(
+            self.input
+                .load(self.picture.refinement.concern(Concern::Picture))?,
+        )?;
         let gpu = Gpu::headless()?;
-        let mut subject = self.picture.subject(scene)?;
+        let mut subject = self.picture.subject(assembly)?;
+        let mut controls = self.picture.controls(&mut subject, false)?;
         let moments = self.sequence.moments(&controls.playback);
         let mut model = Model::new(
             &gpu,
             &mut subject,
             quicker(controls.processor, &gpu, moments.len()),
         );
-        let mut renderer = Renderer::new(&gpu);
-        let bounds = self.stage(&mut subject, &controls, &moments)?;
-        let cameras = self.sequence.cameras(
-            self.picture.camera(bounds, controls.camera.up)?,
-            &controls.playback,
-        )?;
+        let mut painter = Painter::new(&gpu);
+        let first = self.first_camera(&mut subject, &controls, &moments)?;
+        let cameras = self.sequence.cameras(first, &controls.playback)?;
 
         let progress = console::progress("{bar} {pos}/{len} frames, {eta} left");
         progress.set_length(moments.len() as u64);
@@ -67,7 +68,7 @@ impl Render {
             controls.camera = camera;
             subject.set_moment(moment)?;
             let image = Image::render(
-                &mut renderer,
+                &mut painter,
                 (&mut model, &mut subject),
                 &controls.options(),
                 &camera,
@@ -120,6 +121,20 @@ impl Render {
         console::summarize(&last, &statistics, model.processor, unit, self.json)
     }
 
+    /// One that shows the model in every frame.
+    fn first_camera(
+        &self,
+        subject: &mut Subject,
+        controls: &Controls,
+        moments: &[Moment],
+    ) -> Outcome<Camera> {
+        if moments.len() == 1 && !self.sequence.moves_camera() {
+            return Ok(controls.camera);
+        }
+        let bounds = self.stage(subject, controls, moments)?;
+        self.picture.viewpoint.camera(subject, bounds)
+    }
+
     /// A box that holds the model in every frame, seen from any side if the camera goes around it.
     fn stage(
         &self,
@@ -162,9 +177,9 @@ fn quicker(processor: Processor, gpu: &Gpu, frames: usize) -> Processor {
 pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> {
     let gpu = Gpu::headless()?;
     let mut model = Model::new(&gpu, &mut subject, quicker(controls.processor, &gpu, 1));
-    let renderer = &mut Renderer::new(&gpu);
+    let painter = &mut Painter::new(&gpu);
     let image = Image::render(
-        renderer,
+        painter,
         (&mut model, &mut subject),
         &controls.options(),
         &controls.camera,

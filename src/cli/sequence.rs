@@ -28,11 +28,18 @@ pub(super) struct Sequence {
 }
 
 impl Sequence {
+    pub fn moves_camera(&self) -> bool {
+        self.turntable || !self.camera_path.is_empty()
+    }
+
     /// A clip runs once, from the time that was asked for, so that the pictures make a loop.
     pub fn moments(&self, playback: &Playback) -> Vec<Moment> {
         let frames = self.frames.unwrap_or(1);
-        let moves_camera = self.turntable || !self.camera_path.is_empty();
-        if self.frames.is_none() || playback.clips.is_empty() || moves_camera && !playback.playing {
+
+        if self.frames.is_none()
+            || playback.clips.is_empty()
+            || self.moves_camera() && !playback.playing
+        {
             return vec![playback.moment; frames as usize];
         }
         let moment = |frame: u32| {

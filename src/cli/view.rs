@@ -10,7 +10,7 @@ use super::desktop::Desktop;
 use super::input::Strictness;
 use super::{Failure, Outcome, console, render};
 use crate::render::Subject;
-use crate::scene::Scene;
+use crate::scene::Assembly;
 use crate::viewer::{App, Controls, Display, Document, Host, Source, ViewerError, WindowOptions};
 
 #[derive(Args)]
@@ -56,16 +56,16 @@ impl View {
 
 /// Opens the viewer, and runs `read` behind it. Where there is no display, it draws a picture.
 pub(super) fn show(
-    read: impl FnOnce(&Desktop) -> Outcome<Scene> + Send + 'static,
+    read: impl FnOnce(&Desktop) -> Outcome<Assembly> + Send + 'static,
     name: String,
     desktop: Desktop,
     window: WindowOptions,
     watch: bool,
 ) -> Outcome {
     let prepare = move |desktop: &Desktop, in_window: bool| -> Outcome<(Subject, Controls)> {
-        let scene = read(desktop)?;
-        let controls = desktop.picture.controls(&scene, in_window)?;
-        Ok((desktop.picture.subject(scene)?, controls))
+        let mut subject = desktop.picture.subject(read(desktop)?)?;
+        let controls = desktop.picture.controls(&mut subject, in_window)?;
+        Ok((subject, controls))
     };
     let display = match Display::connect() {
         Ok(display) => display,
@@ -79,7 +79,7 @@ pub(super) fn show(
         }
     };
     let window = WindowOptions {
-        size: desktop.picture.resolution,
+        size: desktop.picture.viewpoint.resolution,
         ..window
     };
     let desktop = Arc::new(desktop);

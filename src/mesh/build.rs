@@ -2,10 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use glam::{DVec2, DVec3};
-
 use super::sides::{Sides, bits};
-use super::{INFINITELY_SHARP, MeshError, PolygonMesh, Polygons, VertexId, WingedEdge};
+use super::{
+    DirectedEdge, INFINITELY_SHARP, MeshError, PolygonMesh, Polygons, VertexId, WingedEdge,
+};
 
 /// What had to be done to make a surface of some polygons.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,6 +25,9 @@ pub struct Repairs {
     pub flipped_faces: usize,
     /// Edges that were cut open because the surface has only one side there, like a Möbius strip.
     pub twisted_edges: usize,
+    /// Faces with the same vertices as an earlier one. They were set apart, and subdivision leaves
+    /// them out.
+    pub repeated_faces: usize,
 }
 
 impl PolygonMesh {
@@ -75,17 +78,29 @@ impl PolygonMesh {
         Ok((mesh, repairs, sources))
     }
 
-    fn bare(topology: WingedEdge, positions: Vec<DVec3>, uvs: Vec<DVec2>) -> Self {
-        Self {
-            topology,
-            positions,
-            uvs,
-            materials: Vec::new(),
-            holes: Vec::new(),
-            edge_sharpness: Vec::new(),
-            vertex_sharpness: Vec::new(),
-            rules: super::Rules::default(),
+    /// Takes over what `polygons` have for each corner. `edges` has the edge that starts at each,
+    /// unless the corner was dropped.
+    fn adopt_corners(&mut self, polygons: &Polygons, edges: &[DirectedEdge]) {
+        fn by_edge<T: Copy + Default>(
+            values: &[T],
+            edges: &[DirectedEdge],
+            count: usize,
+        ) -> Vec<T> {
+            if values.len() != edges.len() {
+                return Vec::new();
+            }
+            let mut placed = vec![T::default(); count];
+            for (&value, &edge) in values.iter().zip(edges) {
+                if edge != DirectedEdge::NONE {
+                    placed[edge.index()] = value;
+                }
+            }
+            placed
         }
+        let count = 2 * self.topology.edges().len();
+        self.uvs = by_edge(&polygons.uvs, edges, count);
+        self.colors = by_edge(&polygons.colors, edges, count);
+        self.normals = by_edge(&polygons.normals, edges, count);
     }
 
     /// The mesh, if it needs no repair.
@@ -97,19 +112,13 @@ impl PolygonMesh {
         if !ends.all(|position| places.insert(bits(position))) {
             return None;
         }
-        let mut uvs = vec![
-            DVec2::ZERO;
-            if polygons.uvs.is_empty() {
-                0
-            } else {
-                2 * topology.edges().len()
-            }
-        ];
-        let corners = topology.faces().flat_map(|face| topology.face_edges(face));
-        for (&uv, edge) in polygons.uvs.iter().zip(corners) {
-            uvs[edge.index()] = uv;
+        let mut mesh = Self::bare(topology, polygons.positions.clone());
+        if polygons.has_corner_values() {
+            let topology = &mesh.topology;
+            let mut edges = Vec::with_capacity(polygons.faces.corners().len());
+            edges.extend(topology.faces().flat_map(|face| topology.face_edges(face)));
+            mesh.adopt_corners(polygons, &edges);
         }
-        let mut mesh = Self::bare(topology, polygons.positions.clone(), uvs);
         if !(polygons.creases.is_empty() && polygons.corners.is_empty()) {
             let unchanged: Vec<u32> = (0..polygons.positions.len() as u32).collect();
             mesh.sharpen(polygons, &unchanged, &unchanged);
@@ -128,8 +137,27 @@ impl PolygonMesh {
         if welded_vertices > 0 {
             sides = Sides::new(&polygons.faces, &merged);
         }
+        // Faces that repeat others get a second set of vertices, numbered on from the first.
+        let count = polygons.positions.len() as u32;
+        let repeats = match sides.repairs.branching_edges {
+            0 => Vec::new(),
+            _ => sides.repeats(),
+        };
+        if !repeats.is_empty() {
+            let faces = polygons
+                .faces
+                .iter()
+                .zip(&repeats)
+                .map(|(face, &is_repeat)| {
+                    face.iter()
+                        .map(move |vertex| vertex + count * u32::from(is_repeat))
+                });
+            merged.extend(merged.clone().into_iter().map(|vertex| vertex + count));
+            sides = Sides::new(&faces.collect(), &merged);
+        }
+        let position = |vertex: u32| polygons.positions[(vertex % count) as usize];
         let mut orientation = sides.gluing.orient();
-        sides.keep_winding(&mut orientation, &polygons.positions);
+        sides.keep_winding(&mut orientation, position);
         let (mut topology, edges) = WingedEdge::glue(&sides.gluing, &orientation.flipped);
 
         // An edge of a face that was turned over starts at the corner after its own.
@@ -149,25 +177,16 @@ impl PolygonMesh {
             sources[topology.start(edge_at(&topology, corner)).index()] = sides.vertices[corner.1];
         }
         let sources = topology.sort_vertices(&sources, merged.len());
-        let mut uvs = vec![
-            DVec2::ZERO;
-            if polygons.uvs.is_empty() {
-                0
-            } else {
-                2 * topology.edges().len()
-            }
-        ];
-        if !uvs.is_empty() {
+        let mut mesh = Self::bare(topology, sources.iter().copied().map(position).collect());
+        if polygons.has_corner_values() {
+            let mut edges = vec![DirectedEdge::NONE; polygons.faces.corners().len()];
             for corner in corners() {
-                uvs[edge_at(&topology, corner).index()] =
-                    polygons.uvs[sides.origins[corner.1] as usize];
+                edges[sides.origins[corner.1] as usize] = edge_at(&mesh.topology, corner);
             }
+            mesh.adopt_corners(polygons, &edges);
         }
-        let positions = sources
-            .iter()
-            .map(|&source| polygons.positions[source as usize])
-            .collect();
-        let mut mesh = Self::bare(topology, positions, uvs);
+        let repeated_faces = repeats.iter().filter(|&&is_repeat| is_repeat).count();
+        mesh.repeats = repeats;
         let split_vertices = mesh.sharpen(polygons, &merged, &sources);
         let flipped_faces = orientation
             .flipped
@@ -182,9 +201,10 @@ impl PolygonMesh {
                 split_vertices,
                 flipped_faces,
                 twisted_edges,
+                repeated_faces,
                 ..sides.repairs
             },
-            Some(sources),
+            Some(sources.into_iter().map(|source| source % count).collect()),
         )
     }
 

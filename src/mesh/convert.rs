@@ -22,11 +22,9 @@ impl PolygonMesh {
             .vertices()
             .map(|vertex| (number(vertex), self.vertex_sharpness(vertex)));
         Polygons {
-            uvs: topology
-                .faces()
-                .flat_map(|face| topology.face_edges(face))
-                .filter_map(|edge| self.uv(edge))
-                .collect(),
+            uvs: self.by_corner(&self.uvs),
+            colors: self.by_corner(&self.colors),
+            normals: self.by_corner(&self.normals),
             materials: self.materials.clone(),
             creases: creases.filter(|&(_, sharpness)| sharpness > 0.0).collect(),
             corners: corners.filter(|&(_, sharpness)| sharpness > 0.0).collect(),
@@ -43,6 +41,13 @@ impl PolygonMesh {
                     .map(|face| topology.face_vertices(face).map(number)),
             )
         }
+    }
+
+    /// Values that are stored by directed edge, for each corner of each face in turn.
+    fn by_corner<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        let faces = self.topology.faces().take_while(|_| !values.is_empty());
+        let edges = faces.flat_map(|face| self.topology.face_edges(face));
+        edges.map(|edge| values[edge.index()]).collect()
     }
 
     /// A mesh of faces that each list their own positions. Corners within `tolerance` of each other become one vertex.

@@ -1,4 +1,4 @@
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use super::{DirectedEdge, EdgeId, FaceId, VertexId, WingedEdge};
 use crate::spline::Bounds;
@@ -42,6 +42,11 @@ pub struct PolygonMesh {
     pub(crate) positions: Vec<DVec3>,
     /// By directed edge, for the corner at its start. This and the lists below are empty if they have nothing to say.
     pub(crate) uvs: Vec<DVec2>,
+    /// Likewise: linear colours with alpha, and the normals that the file gave, or zero.
+    pub(crate) colors: Vec<Vec4>,
+    pub(crate) normals: Vec<Vec3>,
+    /// By face: whether it repeats an earlier one. Subdivision takes it for a hole.
+    pub(crate) repeats: Vec<bool>,
     pub(crate) materials: Vec<u32>,
     pub(crate) holes: Vec<bool>,
     pub(crate) edge_sharpness: Vec<f32>,
@@ -50,6 +55,38 @@ pub struct PolygonMesh {
 }
 
 impl PolygonMesh {
+    /// With nothing but its shape.
+    pub(crate) fn bare(topology: WingedEdge, positions: Vec<DVec3>) -> Self {
+        Self {
+            topology,
+            positions,
+            uvs: Vec::new(),
+            colors: Vec::new(),
+            normals: Vec::new(),
+            repeats: Vec::new(),
+            materials: Vec::new(),
+            holes: Vec::new(),
+            edge_sharpness: Vec::new(),
+            vertex_sharpness: Vec::new(),
+            rules: Rules::default(),
+        }
+    }
+
+    /// Whether subdivision leaves `face` out.
+    pub(crate) fn is_left_out(&self, face: FaceId) -> bool {
+        self.is_hole(face) || self.repeats.get(face.index()) == Some(&true)
+    }
+
+    /// The mean colour of a face's corners, in a mesh that has colours.
+    pub(crate) fn face_color(&self, face: FaceId) -> Vec4 {
+        let corners = self.topology.face_edges(face).count() as f32;
+        self.topology
+            .face_edges(face)
+            .map(|edge| self.colors[edge.index()])
+            .sum::<Vec4>()
+            / corners
+    }
+
     /// Which vertices, edges and faces meet.
     pub fn topology(&self) -> &WingedEdge {
         &self.topology
@@ -62,6 +99,7 @@ impl PolygonMesh {
 
     /// By vertex.
     pub fn positions_mut(&mut self) -> &mut [DVec3] {
+        self.normals = Vec::new();
         &mut self.positions
     }
 
@@ -173,6 +211,9 @@ impl PolygonMesh {
             topology,
             positions,
             uvs,
+            colors,
+            normals,
+            repeats,
             materials,
             holes,
             edge_sharpness,
@@ -183,6 +224,9 @@ impl PolygonMesh {
         records
             + bytes(positions)
             + bytes(uvs)
+            + bytes(colors)
+            + bytes(normals)
+            + bytes(repeats)
             + bytes(materials)
             + bytes(holes)
             + bytes(edge_sharpness)

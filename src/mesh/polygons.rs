@@ -1,8 +1,9 @@
 use std::ops::Range;
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3, Vec3, Vec4};
 
 use super::Rules;
+use crate::spline::normal_matrix;
 
 /// A table of faces, each a list of vertex indices, stored end to end.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -76,6 +77,10 @@ pub struct Polygons {
     pub holes: Vec<u32>,
     /// How it subdivides.
     pub rules: Rules,
+    /// A linear colour with alpha, and a normal to shade with, for each corner of each face. Either
+    /// is passed over unless it has that length. A normal of zero is worked out from the faces.
+    pub(crate) colors: Vec<Vec4>,
+    pub(crate) normals: Vec<Vec3>,
 }
 
 impl Polygons {
@@ -91,6 +96,43 @@ impl Polygons {
         }
     }
 
+    pub(super) fn has_corner_values(&self) -> bool {
+        !(self.uvs.is_empty() && self.colors.is_empty() && self.normals.is_empty())
+    }
+
+    /// Moves the vertices by `transform`. If it mirrors, the faces are turned over, so that they
+    /// still face outward.
+    pub(crate) fn transform(&mut self, transform: &DAffine3) {
+        for position in &mut self.positions {
+            *position = transform.transform_point3(*position);
+        }
+        let for_normals = normal_matrix(&transform.matrix3);
+        for normal in &mut self.normals {
+            *normal = (for_normals * normal.as_dvec3())
+                .normalize_or_zero()
+                .as_vec3();
+        }
+        if transform.matrix3.determinant() < 0.0 {
+            self.turn_over();
+        }
+    }
+
+    /// Reverses the corners of every face.
+    pub(crate) fn turn_over(&mut self) {
+        fn reverse<T>(list: &mut [T], range: Range<usize>) {
+            if let Some(corners) = list.get_mut(range) {
+                corners.reverse();
+            }
+        }
+        for face in 0..self.faces.len() {
+            let range = self.faces.range(face);
+            reverse(&mut self.faces.corners, range.clone());
+            reverse(&mut self.uvs, range.clone());
+            reverse(&mut self.colors, range.clone());
+            reverse(&mut self.normals, range);
+        }
+    }
+
     /// Adds `other`, whose materials are numbered from `first_material` on.
     pub fn append(&mut self, other: &Self, first_material: u32) {
         let corners = self.faces.corners().len();
@@ -100,11 +142,10 @@ impl Polygons {
         for face in other.faces.iter() {
             self.faces.push(face.iter().map(|vertex| vertex + vertices));
         }
-        if !(self.uvs.is_empty() && other.uvs.is_empty()) {
-            self.uvs.resize(corners, DVec2::ZERO);
-            self.uvs.extend(&other.uvs);
-            self.uvs.resize(self.faces.corners().len(), DVec2::ZERO);
-        }
+        let added = corners..self.faces.corners().len();
+        append_corners(&mut self.uvs, &other.uvs, &added, DVec2::ZERO);
+        append_corners(&mut self.colors, &other.colors, &added, Vec4::ONE);
+        append_corners(&mut self.normals, &other.normals, &added, Vec3::ZERO);
         self.materials.resize(faces, 0);
         self.materials.extend(
             (0..other.faces.len())
@@ -124,5 +165,14 @@ impl Polygons {
         );
         self.holes
             .extend(other.holes.iter().map(|face| face + faces as u32));
+    }
+}
+
+/// Gives the corners in `added` their values, if either side has any. The others get `blank`.
+fn append_corners<T: Copy>(own: &mut Vec<T>, values: &[T], added: &Range<usize>, blank: T) {
+    if !(own.is_empty() && values.is_empty()) {
+        own.resize(added.start, blank);
+        own.extend(values);
+        own.resize(added.end, blank);
     }
 }

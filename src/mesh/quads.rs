@@ -47,6 +47,12 @@ impl PolygonMesh {
         let to = self.topology.next(self.topology.next(from));
         self.uvs
             .extend([self.uv(from), self.uv(to)].into_iter().flatten());
+        if !self.colors.is_empty() {
+            self.colors
+                .extend([from, to].map(|edge| self.colors[edge.index()]));
+        }
+        self.normals = Vec::new();
+        self.repeats.extend(self.repeats.get(face.index()).copied());
         self.materials
             .extend(self.materials.get(face.index()).copied());
         self.holes.extend(self.holes.get(face.index()).copied());
@@ -155,7 +161,12 @@ impl PolygonMesh {
     fn unlikeliness(&self, edge: EdgeId, leeway: f64) -> Option<f64> {
         let [left, right] = self.topology.edge_faces(edge);
         let carries = |face: FaceId| (self.material(face), self.is_hole(face));
+        let color = |edge: DirectedEdge| self.colors.get(edge.index());
+        let changes_color =
+            |edge: DirectedEdge| color(edge) != color(self.topology.next(edge.reversed()));
         if self.is_uv_seam(edge)
+            || changes_color(edge.forward())
+            || changes_color(edge.forward().reversed())
             || self.edge_sharpness(edge) > 0.0
             || carries(left) != carries(right)
         {
@@ -197,12 +208,17 @@ impl PolygonMesh {
                 .flatten()
                 .filter_map(|edge| self.uv(edge))
                 .collect(),
+            colors: corners()
+                .flatten()
+                .filter_map(|edge| self.colors.get(edge.index()).copied())
+                .collect(),
+            normals: Vec::new(),
             materials: parents()
                 .filter_map(|face| self.materials.get(face.index()).copied())
                 .collect(),
             holes: (0..)
                 .zip(parents())
-                .filter(|&(_, parent)| self.is_hole(parent))
+                .filter(|&(_, parent)| self.is_left_out(parent))
                 .map(|(face, _)| face)
                 .collect(),
             ..self.to_polygons()

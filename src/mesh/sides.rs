@@ -1,10 +1,11 @@
 //! The general way from tables to a mesh: finding each side's twin by sorting, whatever is wrong with the faces.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use glam::DVec3;
 
 use super::{DirectedEdge, Faces, Gluing, Orientation, Repairs, VertexId, WingedEdge};
+use crate::spline::Bounds;
 
 /// The sides of all faces, with their twins.
 pub(super) struct Sides {
@@ -125,50 +126,98 @@ impl Sides {
             .count()
     }
 
-    /// A piece that was wound alike stays as it was. Any other faces outward if it is closed, or else like most of it.
-    pub fn keep_winding(&self, orientation: &mut Orientation, positions: &[DVec3]) {
+    /// For each face, whether an earlier one has the same edges. Empty if none has.
+    pub fn repeats(&self) -> Vec<bool> {
+        let mut seen = HashSet::new();
+        let mut repeats = Vec::new();
+        for face in 0..self.gluing.face_starts.len() - 1 {
+            let sides = self.gluing.sides_of(face);
+            let edge = |side: usize| {
+                let [start, end] = [self.vertices[side], self.ends[side]];
+                [start.min(end), start.max(end)]
+            };
+            let mut edges: Vec<[u32; 2]> = sides.map(edge).collect();
+            edges.sort_unstable();
+            repeats.push(!seen.insert(edges));
+        }
+        if repeats.contains(&true) {
+            repeats
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// A piece that was wound alike stays as it was. Any other is wound like most of its faces,
+    /// unless it is closed and cannot be a cavity. Then it faces outward.
+    pub fn keep_winding(&self, orientation: &mut Orientation, position: impl Fn(u32) -> DVec3) {
+        /// A cavity is looked for only in so many of the largest closed pieces.
+        const MAX_HOSTS: usize = 256;
         if !orientation.flipped.contains(&true) {
             return;
         }
-        #[derive(Clone, Default)]
-        struct Piece {
-            faces: [usize; 2],
-            volume: f64,
-            open: bool,
-        }
-        let mut pieces = vec![Piece::default(); orientation.piece_count];
-        let point = |vertex: u32| positions[vertex as usize] - positions[self.vertices[0] as usize];
-        for (face, (&piece, &flipped)) in orientation
-            .pieces
-            .iter()
-            .zip(&orientation.flipped)
-            .enumerate()
-        {
-            let piece = &mut pieces[piece as usize];
-            let sides = self.gluing.sides_of(face);
-            let volume: f64 = sides
-                .clone()
-                .map(|side| {
-                    point(self.vertices[sides.start])
-                        .dot(point(self.vertices[side]).cross(point(self.ends[side])))
-                })
-                .sum();
-            piece.faces[usize::from(flipped)] += 1;
-            piece.volume += if flipped { -volume } else { volume };
-            piece.open |= self.gluing.twins[sides].contains(&None);
-        }
-        for (flipped, &piece) in orientation.flipped.iter_mut().zip(&orientation.pieces) {
-            let Piece {
-                faces: [kept, turned],
-                volume,
-                open,
-            } = pieces[piece as usize];
-            *flipped ^= if open || turned == 0 {
-                turned > kept
+        let pieces = self.pieces(orientation, position);
+        let mut hosts: Vec<&Piece> = pieces.iter().filter(|piece| !piece.is_open).collect();
+        hosts.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
+        hosts.truncate(MAX_HOSTS);
+
+        let is_wrong = |piece: &Piece| {
+            if piece.is_open || piece.turned == 0 {
+                piece.turned > piece.kept
+            } else if !hosts.iter().any(|host| host.encloses(piece)) {
+                piece.volume < 0.0
+            } else if piece.turned == piece.kept {
+                piece.volume > 0.0
             } else {
-                volume < 0.0
-            };
+                piece.turned > piece.kept
+            }
+        };
+        let wrong: Vec<bool> = pieces.iter().map(is_wrong).collect();
+        for (flipped, &piece) in orientation.flipped.iter_mut().zip(&orientation.pieces) {
+            *flipped ^= wrong[piece as usize];
         }
+    }
+
+    fn pieces(&self, orientation: &Orientation, position: impl Fn(u32) -> DVec3) -> Vec<Piece> {
+        let mut pieces = vec![Piece::default(); orientation.piece_count];
+        let point = |vertex: u32| position(vertex) - position(self.vertices[0]);
+        for (face, &flipped) in orientation.flipped.iter().enumerate() {
+            let piece = &mut pieces[orientation.pieces[face] as usize];
+            let sides = self.gluing.sides_of(face);
+            let first = point(self.vertices[sides.start]);
+            for side in sides.clone() {
+                let start = point(self.vertices[side]);
+                let volume = first.dot(start.cross(point(self.ends[side])));
+                piece.volume += if flipped { -volume } else { volume };
+                let own = Bounds {
+                    min: start,
+                    max: start,
+                };
+                piece.bounds = Some(piece.bounds.map_or(own, |bounds| bounds.union(own)));
+            }
+            piece.turned += usize::from(flipped);
+            piece.kept += usize::from(!flipped);
+            piece.is_open |= self.gluing.twins[sides].contains(&None);
+        }
+        pieces
+    }
+}
+
+/// Faces that hang together, once they are wound alike.
+#[derive(Clone, Default)]
+struct Piece {
+    kept: usize,
+    turned: usize,
+    volume: f64,
+    bounds: Option<Bounds>,
+    is_open: bool,
+}
+
+impl Piece {
+    /// Whether its box does.
+    fn encloses(&self, other: &Self) -> bool {
+        self.bounds.zip(other.bounds).is_some_and(|(outer, inner)| {
+            outer.min.cmplt(inner.min).all() && inner.max.cmplt(outer.max).all()
+        })
     }
 }
 

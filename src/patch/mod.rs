@@ -22,4 +22,4 @@ pub(crate) use pull::{PointId, Pull};
 pub use set::PatchSet;
 pub(crate) use side::{Side, SidePart};
 pub use surface::Patch;
-pub(crate) use surface::check_point;
+pub(crate) use surface::{check_point, check_transform};

@@ -1,4 +1,4 @@
-use glam::{DVec2, DVec3, DVec4};
+use glam::{DAffine3, DVec2, DVec3, DVec4};
 
 use super::PatchError;
 use crate::spline::{BezierPatch, Euclidean};
@@ -153,6 +153,39 @@ impl Patch {
         }
     }
 
+    /// The patch as `transform` places it. If that mirrors, u is reversed, so that it still faces
+    /// outward.
+    pub(crate) fn placed(&self, transform: &DAffine3) -> Result<Self, PatchError> {
+        let mut placed = self.clone();
+        for point in &mut placed.points {
+            *point = transform.transform_point3(*point);
+            check_point(*point)?;
+        }
+        if transform.matrix3.determinant() < 0.0 {
+            placed.reverse_u();
+        }
+        Ok(placed)
+    }
+
+    /// Turns it over. Every point keeps its texture coordinates.
+    pub(crate) fn reverse_u(&mut self) {
+        fn reverse_rows<T>(values: &mut [T], length: usize) {
+            values.reverse();
+            for row in values.chunks_exact_mut(length) {
+                row.reverse();
+            }
+        }
+        let length = self.degree()[1] + 1;
+        reverse_rows(&mut self.points, length);
+        reverse_rows(self.weights.as_deref_mut().unwrap_or_default(), length);
+        self.uvs = Self::with_u_reversed(self.uvs);
+    }
+
+    /// What the corners have, once u is reversed.
+    pub(crate) fn with_u_reversed<T>([a, b, c, d]: [T; 4]) -> [T; 4] {
+        [b, a, d, c]
+    }
+
     /// Whether its weights differ so much that its derivatives are hard to bound.
     pub(crate) fn has_uneven_weights(&self) -> bool {
         let weights = self.weights().unwrap_or_default();
@@ -193,6 +226,13 @@ pub(crate) fn check_point(point: DVec3) -> Result<(), PatchError> {
         .into_iter()
         .find(|x| x.is_nan() || x.abs() > Patch::MAX_COORDINATE);
     stray.map_or(Ok(()), |x| Err(PatchError::Coordinate(x)))
+}
+
+pub(crate) fn check_transform(transform: &DAffine3) -> Result<(), PatchError> {
+    for column in transform.to_cols_array_2d() {
+        check_point(column.into())?;
+    }
+    Ok(())
 }
 
 fn check_count(expected: usize, found: usize) -> Result<(), PatchError> {

@@ -5,23 +5,30 @@ use std::f64::consts::FRAC_PI_2;
 use glam::dcamera::rh::proj::directx as projection;
 use glam::{DMat3, DMat4, DVec2, DVec3};
 
+use super::Subject;
 use crate::scene::Axis;
 use crate::spline::Bounds;
 use crate::tessellate::View;
 
+/// Where a picture is taken from, with a vertical field of view of 30°. Get one from
+/// [`Renderer::camera`](super::Renderer::camera).
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Camera {
-    pub target: DVec3,
-    pub distance: f64,
+pub struct Camera {
+    pub(crate) target: DVec3,
+    pub(crate) distance: f64,
     /// Radians around the up axis from the front, and above the horizon.
-    pub azimuth: f64,
-    pub elevation: f64,
-    pub up: Axis,
-    pub orthographic: bool,
+    pub(crate) azimuth: f64,
+    pub(crate) elevation: f64,
+    pub(crate) up: Axis,
+    /// Whether the model is, so that the picture is mirrored.
+    pub(crate) is_left_handed: bool,
+    pub(crate) orthographic: bool,
     /// In pixels.
-    pub size: [u32; 2],
+    pub(crate) size: [u32; 2],
     /// What the clipping planes follow.
-    pub bounds: Bounds,
+    pub(crate) bounds: Bounds,
+    /// The size of the smallest thing that has been framed, which is what limits a zoom.
+    pub(crate) smallest: f64,
 }
 
 impl Camera {
@@ -29,7 +36,7 @@ impl Camera {
     const HALF_VIEW: f64 = 0.267_949_192_431_122_7;
 
     /// Frames `bounds` from the front right, a little above.
-    pub fn framing(bounds: Bounds, up: Axis, size: [u32; 2]) -> Self {
+    pub(crate) fn framing(bounds: Bounds, up: Axis, size: [u32; 2]) -> Self {
         let azimuth = 25f64.to_radians();
         let elevation = 22f64.to_radians();
         let mut camera = Self {
@@ -38,37 +45,104 @@ impl Camera {
             azimuth,
             elevation,
             up,
+            is_left_handed: false,
             orthographic: false,
             size,
             bounds,
+            smallest: f64::INFINITY,
         };
-        camera.frame();
+        camera.frame_box(bounds);
         camera
     }
 
-    /// Backs off from the middle of the model until all of its box is in view.
-    pub fn frame(&mut self) {
-        let half = (self.bounds.max - self.bounds.min) / 2.0;
-        let rotation = self.rotation();
-        let needed = |corner: u8| {
-            let signs =
-                DVec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 }));
-            let point = rotation.transpose() * (half * signs);
+    /// The same for the box of `subject`, in its handedness.
+    pub(crate) fn of(subject: &Subject, up: Axis, size: [u32; 2]) -> Self {
+        let mut camera = Self {
+            is_left_handed: subject.assembly().is_left_handed,
+            ..Self::framing(subject.bounds(), up, size)
+        };
+        camera.frame_box(subject.bounds());
+        camera
+    }
+
+    /// Backs off from the middle of a box until all of it is in view.
+    pub(crate) fn frame_box(&mut self, bounds: Bounds) {
+        let to_view = self.rotation().transpose();
+        let needed = |corner: DVec3| {
+            let point = to_view * (corner - bounds.center());
             point.z + (point.truncate().abs() / self.half_view()).max_element() * 1.02
         };
-        self.distance = (0..8)
+        self.distance = bounds
+            .corners()
+            .into_iter()
             .map(needed)
-            .fold(0.51 * self.bounds.diagonal(), f64::max);
-        self.target = self.bounds.center();
+            .fold(0.51 * bounds.diagonal(), f64::max);
+        self.target = bounds.center();
+    }
+
+    /// Moves, without turning, to where `points` fill the picture but for a margin.
+    pub(crate) fn frame(&mut self, points: &[DVec3]) {
+        const FILL: f64 = 0.9;
+        let Some(bounds) =
+            Bounds::around(points.iter().copied()).filter(|bounds| bounds.diagonal() > 0.0)
+        else {
+            return;
+        };
+        let slopes = FILL * self.half_view();
+        let to_view = self.rotation().transpose();
+        // How far out each side of the view must be, where it passes the middle of the points.
+        let mut high = DVec2::MIN;
+        let mut low = DVec2::MAX;
+        let mut nearest = 0.0;
+        for &point in points {
+            let point = to_view * (point - bounds.center());
+            let widening = if self.orthographic {
+                DVec2::ZERO
+            } else {
+                slopes * point.z
+            };
+            high = high.max(point.truncate() + widening);
+            low = low.min(point.truncate() - widening);
+            nearest = point.z.max(nearest);
+        }
+        let distance = ((high - low) / (2.0 * slopes)).max_element();
+        self.distance = distance.max(nearest + 0.05 * bounds.diagonal());
+        self.target = bounds.center() + self.rotation() * high.midpoint(low).extend(0.0);
+        self.smallest = self.smallest.min(bounds.diagonal());
+    }
+
+    /// The size that the limits of a close-up are relative to.
+    fn scale(&self) -> f64 {
+        self.bounds.diagonal().min(self.smallest)
+    }
+
+    /// The same camera at `eye`, looking at `target`. If the two are one point, it is unchanged.
+    #[must_use]
+    pub fn looking(self, eye: DVec3, target: DVec3) -> Self {
+        let mut camera = Self { target, ..self };
+        if !(eye - target).length().is_normal() {
+            return self;
+        }
+        camera.look_from(eye);
+        camera
+    }
+
+    /// The same camera with or without perspective.
+    #[must_use]
+    pub fn with_orthographic(self, orthographic: bool) -> Self {
+        Self {
+            orthographic,
+            ..self
+        }
     }
 
     /// Whether `eye` is far enough from the target to give a direction.
-    pub fn can_look_from(&self, eye: DVec3) -> bool {
-        eye.distance(self.target) > 1e-9 * self.bounds.diagonal()
+    pub(crate) fn can_look_from(&self, eye: DVec3) -> bool {
+        eye.distance(self.target) > 1e-9 * self.scale()
     }
 
     /// Moves the eye to `eye`, which must [differ from the target](Camera::can_look_from).
-    pub fn look_from(&mut self, eye: DVec3) {
+    pub(crate) fn look_from(&mut self, eye: DVec3) {
         let offset = self.ground().transpose() * (eye - self.target);
         self.distance = offset.length();
         self.elevation = offset.y.atan2(offset.x.hypot(offset.z));
@@ -76,55 +150,44 @@ impl Camera {
     }
 
     /// Turns the model along with a drag of `pixels`.
-    pub fn orbit(&mut self, pixels: DVec2) {
+    pub(crate) fn orbit(&mut self, pixels: DVec2) {
         let angle = pixels * 4.0 / f64::from(self.size[1]);
         self.azimuth -= angle.x;
         self.elevation = (self.elevation + angle.y).clamp(-FRAC_PI_2, FRAC_PI_2);
     }
 
     /// Slides the model so that the target follows a drag of `pixels`.
-    pub fn pan(&mut self, pixels: DVec2) {
+    pub(crate) fn pan(&mut self, pixels: DVec2) {
         let step = pixels * self.pixel_size(self.distance);
         self.target += self.rotation() * DVec3::new(-step.x, step.y, 0.0);
     }
 
     /// Moves toward `anchor` by `steps` of a wheel. It stays where it is on screen.
-    pub fn zoom(&mut self, steps: f64, anchor: DVec3) {
+    pub(crate) fn zoom(&mut self, steps: f64, anchor: DVec3) {
         let diagonal = self.bounds.diagonal();
-        let range = (1e-5 * diagonal).min(self.distance)..(1e4 * diagonal).max(self.distance);
+        let range = (1e-5 * self.scale()).min(self.distance)..(1e4 * diagonal).max(self.distance);
         let distance = (self.distance * 0.87f64.powf(steps)).clamp(range.start, range.end);
         self.target = anchor + (self.target - anchor) * (distance / self.distance);
         self.distance = distance;
     }
 
     /// Slides the view so that `point` is in its middle, and orbits that from now on.
-    pub fn center_on(&mut self, point: DVec3) {
+    pub(crate) fn center_on(&mut self, point: DVec3) {
         self.distance = if self.orthographic {
             self.distance
         } else {
-            self.depth(point).max(1e-5 * self.bounds.diagonal())
+            self.depth(point).max(1e-5 * self.scale())
         };
         self.target = point;
     }
 
-    /// Takes a new size. If it framed the model, it still does.
-    pub fn resize(&mut self, size: [u32; 2]) {
-        let mut framed = *self;
-        framed.frame();
-        let was_framed = framed == *self;
-        self.size = size.map(|pixels| pixels.max(1));
-        if was_framed {
-            self.frame();
-        }
-    }
-
     /// How far `point` is in front of the eye.
-    pub fn depth(&self, point: DVec3) -> f64 {
+    pub(crate) fn depth(&self, point: DVec3) -> f64 {
         self.rotation().z_axis.dot(self.eye() - point)
     }
 
     /// The length that one pixel covers at `depth`.
-    pub fn pixel_size(&self, depth: f64) -> f64 {
+    pub(crate) fn pixel_size(&self, depth: f64) -> f64 {
         2.0 * Self::HALF_VIEW
             * if self.orthographic {
                 self.distance
@@ -135,24 +198,25 @@ impl Camera {
     }
 
     /// The point at `depth` that is seen at `pixel`, which counts from the top left.
-    pub fn unproject(&self, pixel: DVec2, depth: f64) -> DVec3 {
+    pub(crate) fn unproject(&self, pixel: DVec2, depth: f64) -> DVec3 {
         let offset = (pixel - DVec2::from(self.size.map(f64::from)) / 2.0) * self.pixel_size(depth);
         self.eye() + self.rotation() * DVec3::new(offset.x, -offset.y, -depth)
     }
 
     /// The pixel at which `point` is seen.
-    pub fn project(&self, point: DVec3) -> DVec2 {
+    pub(crate) fn project(&self, point: DVec3) -> DVec2 {
         let offset = self.rotation().transpose() * (point - self.eye());
         DVec2::new(offset.x, -offset.y) / self.pixel_size(-offset.z)
             + DVec2::from(self.size.map(f64::from)) / 2.0
     }
 
+    /// Where it is.
     pub fn eye(&self) -> DVec3 {
         self.target + self.rotation().z_axis * self.distance
     }
 
     /// The camera's right, up and backward, in the model.
-    pub fn rotation(&self) -> DMat3 {
+    pub(crate) fn rotation(&self) -> DMat3 {
         self.ground()
             * DMat3::from_rotation_y(self.azimuth)
             * DMat3::from_rotation_x(-self.elevation)
@@ -160,11 +224,7 @@ impl Camera {
 
     /// The same for the view from the front.
     fn ground(&self) -> DMat3 {
-        match self.up {
-            Axis::X => DMat3::from_cols(DVec3::Z, DVec3::X, DVec3::Y),
-            Axis::Y => DMat3::IDENTITY,
-            Axis::Z => DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y),
-        }
+        self.up.frame(self.is_left_handed)
     }
 
     fn half_view(&self) -> DVec2 {
@@ -172,7 +232,7 @@ impl Camera {
     }
 
     /// Depth is reversed, which spreads a float's precision evenly, and the planes follow the model at any scale.
-    pub fn clip_from_view(&self) -> DMat4 {
+    pub(crate) fn clip_from_view(&self) -> DMat4 {
         let eye = self.eye();
         let diagonal = self.bounds.diagonal();
         let half = self.half_view();
@@ -196,10 +256,11 @@ impl Camera {
     }
 
     /// The view matrix for positions that are measured from `origin`.
-    pub fn view_from(&self, origin: DVec3) -> DMat4 {
+    pub(crate) fn view_from(&self, origin: DVec3) -> DMat4 {
         DMat4::from_mat3(self.rotation().transpose()) * DMat4::from_translation(origin - self.eye())
     }
 
+    /// For [`Options::pixel_error`](crate::Options::pixel_error).
     pub fn view(&self) -> View {
         View::new(
             self.clip_from_view() * self.view_from(DVec3::ZERO),
@@ -243,6 +304,26 @@ mod tests {
                         "{image}"
                     );
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn framed_points_reach_both_margins_one_way_and_pass_none() {
+        let points = [
+            dvec3(1.0, 2.0, 3.0),
+            dvec3(7.0, 2.5, 4.0),
+            dvec3(3.0, 4.0, 3.5),
+        ];
+        for size in [[100, 900], [900, 100]] {
+            for orthographic in [false, true] {
+                let mut camera =
+                    Camera::framing(BOX, Axis::Y, size).with_orthographic(orthographic);
+                camera.frame(&points);
+                let image =
+                    Bounds::around(points.map(|point| project(&camera, point).truncate())).unwrap();
+                assert!(((image.max - image.min).max_element() - 1.8).abs() < 1e-9);
+                assert!(image.max.max(-image.min).max_element() < 0.9 + 1e-9);
             }
         }
     }

@@ -10,7 +10,7 @@ const WORKGROUPS: u32 = 256;
 
 pub(super) struct Curvature {
     pipeline: wgpu::ComputePipeline,
-    diagonal: wgpu::Buffer,
+
     /// One for each batch of a frame.
     pub sums: Vec<wgpu::Buffer>,
 }
@@ -27,37 +27,34 @@ impl Curvature {
                 compilation_options: Default::default(),
                 cache: None,
             });
-        let diagonal = gpu.buffer(
-            "diagonal",
-            16,
-            wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
-        );
         Self {
             pipeline,
-            diagonal,
             sums: Vec::new(),
         }
     }
 
-    /// Fills [`Curvature::sums`], for a model whose box has this `diagonal`.
+    /// Fills [`Curvature::sums`], for batches that each come with the diagonal of their object.
     pub fn record<'a>(
         &mut self,
         gpu: &Gpu,
         encoder: &mut wgpu::CommandEncoder,
-        batches: impl Iterator<Item = &'a Batch>,
-        diagonal: f64,
+        batches: impl Iterator<Item = (&'a Batch, f64)>,
     ) {
-        gpu.queue
-            .write_buffer(&self.diagonal, 0, bytemuck::bytes_of(&(diagonal as f32)));
         let mut old = std::mem::take(&mut self.sums).into_iter();
-        for batch in batches {
-            let size = batch.vertices.size() as usize / size_of::<Vertex>() * size_of::<[i32; 2]>();
+        for (batch, diagonal) in batches {
+            let diagonal = gpu.filled(
+                "diagonal",
+                &[diagonal as f32; 4],
+                wgpu::BufferUsages::UNIFORM,
+            );
+            let vertices = batch.vertices.size() as usize / size_of::<Vertex>();
+            let size = vertices.next_multiple_of(2) * size_of::<[i32; 2]>();
             let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
             let sums = old.next().filter(|sums| sums.size() == size as u64);
             let sums = sums.unwrap_or_else(|| gpu.buffer("curvature", size, usage));
             encoder.clear_buffer(&sums, 0, None);
             let buffers = [
-                &self.diagonal,
+                &diagonal,
                 &batch.vertices,
                 &batch.indices,
                 &batch.indirect,

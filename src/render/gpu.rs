@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::RenderError;
-use crate::tessellate::{GpuTessellator, TessellateError};
+use crate::tessellate::{GpuScene, GpuTessellator, TessellateError};
 
 /// The storage buffers that the shaders for drawing bind.
 const BUFFERS_TO_DRAW: u32 = 4;
@@ -11,7 +11,8 @@ const BUFFERS_TO_DRAW: u32 = 4;
 /// A device within WebGPU's default limits, so that what works here works on every back end.
 #[derive(Clone, Debug)]
 pub(crate) struct Gpu {
-    pub adapter: wgpu::Adapter,
+    /// `None` for a device that a caller has opened.
+    pub adapter: Option<wgpu::Adapter>,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     /// `None` on a device that can draw, but not tessellate.
@@ -60,11 +61,26 @@ impl Gpu {
         });
         Ok(Self {
             tessellator: GpuTessellator::new(&device, &queue).ok(),
-            adapter,
+            adapter: Some(adapter),
             device,
             queue,
             failure,
         })
+    }
+
+    /// A caller's device, whose errors go to its own handlers.
+    pub fn borrowed(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self {
+            adapter: None,
+            device: device.clone(),
+            queue: queue.clone(),
+            tessellator: GpuTessellator::new(device, queue).ok(),
+            failure: Arc::default(),
+        }
+    }
+
+    pub fn scene(&self) -> GpuScene {
+        GpuScene::new(&self.device, &self.queue, self.tessellator.as_ref())
     }
 
     pub fn tessellator(&self) -> Result<&GpuTessellator, TessellateError> {
@@ -100,6 +116,22 @@ impl Gpu {
             mapped_at_creation: false,
         };
         self.device.create_buffer(&descriptor)
+    }
+
+    pub fn filled<T: bytemuck::Pod>(
+        &self,
+        label: &str,
+        records: &[T],
+        usage: wgpu::BufferUsages,
+    ) -> wgpu::Buffer {
+        let buffer = self.buffer(
+            label,
+            size_of_val(records),
+            usage | wgpu::BufferUsages::COPY_DST,
+        );
+        self.queue
+            .write_buffer(&buffer, 0, bytemuck::cast_slice(records));
+        buffer
     }
 
     pub fn shader(&self, label: &str, wgsl: &str) -> wgpu::ShaderModule {
@@ -138,16 +170,15 @@ impl Gpu {
     }
 
     pub fn is_software(&self) -> bool {
-        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+        self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
 
     pub fn name(&self) -> String {
-        describe(&self.adapter)
+        describe(self.device.adapter_info())
     }
 }
 
-fn describe(adapter: &wgpu::Adapter) -> String {
-    let info = adapter.get_info();
+fn describe(info: wgpu::AdapterInfo) -> String {
     format!("{} ({:?})", info.name, info.backend)
 }
 
@@ -177,7 +208,12 @@ fn choose_adapter(
         DeviceType::Cpu => 3,
     };
     suitable.min_by_key(rank).cloned().ok_or_else(|| {
-        let names = adapters.iter().map(describe).collect::<Vec<_>>().join(", ");
+        let names = adapters
+            .iter()
+            .map(wgpu::Adapter::get_info)
+            .map(describe)
+            .collect::<Vec<_>>()
+            .join(", ");
         RenderError::NoAdapter {
             found: if names.is_empty() {
                 names

@@ -85,3 +85,19 @@ pub(super) fn axes(camera: &Camera) -> Vec<Line> {
     }
     lines
 }
+
+/// The corners of a box, measured from `origin`.
+pub(super) fn brackets(bounds: Bounds, origin: DVec3) -> Vec<Line> {
+    const PEN: Pen = Pen {
+        color: [1.0, 0.55, 0.05],
+        width: 2.0,
+    };
+    let corners = bounds.corners();
+    let mut lines = Vec::new();
+    for (corner, &point) in corners.iter().enumerate() {
+        for axis in [1, 2, 4] {
+            lines.push(PEN.line([point, point.lerp(corners[corner ^ axis], 0.2)], origin));
+        }
+    }
+    lines
+}

@@ -2,27 +2,31 @@
 
 use std::io::{self, Write};
 
-use super::{Camera, Model, RenderError, Renderer, Style, Subject};
+use super::{Camera, Model, Painter, RenderError, Style, Subject};
 use crate::scene::srgb;
 use crate::tessellate::Options;
 use crate::tessellate::gpu::{block_on, read_buffer};
 
-/// sRGB pixels with straight alpha, from the top left.
-pub(crate) struct Image {
-    size: [u32; 2],
-    pixels: Vec<[u8; 4]>,
+/// A picture in main memory.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Image {
+    /// Width and height.
+    pub size: [u32; 2],
+    /// RGBA in sRGB with straight alpha, row after row from the top.
+    pub pixels: Vec<[u8; 4]>,
 }
 
 impl Image {
     /// Tessellates and draws the subject, and waits for the result.
-    pub fn render(
-        renderer: &mut Renderer,
+    pub(crate) fn render(
+        painter: &mut Painter,
         (model, subject): (&mut Model, &mut Subject),
         options: &Options,
         camera: &Camera,
         style: &Style,
     ) -> Result<Self, RenderError> {
-        let gpu = &renderer.gpu.clone();
+        let gpu = &painter.gpu.clone();
         let [width, height] = camera.size;
         // The pixels come back through one buffer.
         let limits = gpu.device.limits();
@@ -37,8 +41,8 @@ impl Image {
         let buffer = gpu.buffer("image", stride as usize * height as usize, usage);
 
         let mut encoder = gpu.encoder();
-        model.update(&mut encoder, subject, options, style)?;
-        let texture = renderer
+        model.update(&mut encoder, subject, options, camera.eye(), style)?;
+        let texture = painter
             .draw(&mut encoder, model, camera, style)
             .texture()
             .clone();
@@ -74,6 +78,10 @@ impl Image {
         })
     }
 
+    /// Writes it as a PNG file.
+    ///
+    /// # Errors
+    /// If `output` fails.
     pub fn write_png(&self, output: impl Write) -> io::Result<()> {
         crate::formats::write_png(self.size, &self.pixels, output)
     }

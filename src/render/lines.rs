@@ -1,7 +1,7 @@
 //! Lines and dots on the GPU. The driver of `render/lines.wgsl`.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 
 use super::Gpu;
 use crate::tessellate::gpu::write_changes;
@@ -21,6 +21,17 @@ impl Line {
         step_mode: wgpu::VertexStepMode::Instance,
         attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x3, 3 => Float32x2],
     };
+
+    #[must_use]
+    pub fn placed(self, transform: &DAffine3) -> Self {
+        Self {
+            ends: self
+                .ends
+                .map(|end| transform.transform_point3(end.as_dvec3()).as_vec3()),
+            spacing: self.spacing * transform.matrix3.determinant().abs().cbrt() as f32,
+            ..self
+        }
+    }
 
     #[must_use]
     pub fn spaced(self, spacing: f64) -> Self {

@@ -1,48 +1,74 @@
-//! Drawing a scene: the device, the camera, the passes, and an image to draw into.
+//! Draws models with their materials, into an image or a texture of yours. Start with [`Renderer`].
 
+mod blit;
 mod camera;
 mod clock;
+mod coat;
 mod curvature;
 mod gpu;
 mod guides;
 mod image;
 mod lines;
-mod materials;
+mod looks;
+mod markings;
 mod model;
+mod outline;
 mod overlays;
-mod part;
+mod painter;
 mod pipelines;
 mod renderer;
 mod style;
 mod subject;
+mod surfaces;
 #[cfg(test)]
 mod tests;
+mod textures;
 
-pub(crate) use camera::Camera;
+pub(crate) use blit::Blit;
+pub use camera::Camera;
 pub(crate) use clock::Clock;
 pub(crate) use gpu::Gpu;
-pub(crate) use image::Image;
-pub(crate) use model::{Model, Processor, Work};
-pub(crate) use renderer::Renderer;
+pub use image::Image;
+pub(crate) use model::{Model, Work};
+pub(crate) use painter::Painter;
+pub use renderer::Renderer;
 pub(crate) use style::{Shading, Style};
-pub(crate) use subject::{Edit, Moment, Nudge, Smooth, Subject};
+pub(crate) use subject::{Edit, Moment, Nudge, Subject, Values, smoothed};
+
+pub(crate) use crate::tessellate::gpu::Processor;
 
 /// Why nothing could be drawn.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum RenderError {
+#[non_exhaustive]
+pub enum RenderError {
+    /// There is no adapter that can draw.
     #[error(
         "no GPU adapter with compute shaders was found{found}. Install your GPU's Vulkan driver, or Mesa's software one \
          (Debian and Ubuntu: `apt install mesa-vulkan-drivers`). `teaset export` and `teaset info` work without"
     )]
-    NoAdapter { found: String },
+    #[non_exhaustive]
+    NoAdapter {
+        /// What was found instead, for the message.
+        found: String,
+    },
+    /// The device failed, or was lost.
     #[error("the GPU failed: {0}")]
     Device(String),
+    /// The width and the height asked for, and the most that either may be.
     #[error("an image of {0}x{1} is too large for this device, which takes up to {2}x{2}")]
     ImageSize(u32, u32, u32),
+    /// The texture cannot be drawn into.
+    #[error(
+        "the target must be a render attachment of the camera's size, with one sample and a format of colours"
+    )]
+    Target,
+    /// The model cannot take this pose.
     #[error(transparent)]
     Pose(#[from] crate::rig::RigError),
+    /// A surface cannot be made.
     #[error(transparent)]
     Patch(#[from] crate::patch::PatchError),
+    /// The triangles cannot be made as asked.
     #[error(transparent)]
     Tessellate(#[from] crate::tessellate::TessellateError),
 }

@@ -1,41 +1,20 @@
-//! A subject on the GPU. Each of its parts and overlays is made when it is first shown, and then follows its changes.
+//! A subject on the GPU. Each of its surfaces is made when it is first shown, and then follows its changes.
 
-use std::collections::BTreeSet;
-use std::time::Duration;
+use std::collections::{BTreeSet, HashMap};
+use std::time::{Duration, Instant};
 
-use glam::Vec4;
+use glam::DVec3;
 
-use super::lines::{Line, Lines};
-use super::materials::Materials;
-use super::part::Part;
-use super::subject::{Changes, Smooth};
-use super::{Gpu, RenderError, Shading, Style, Subject, overlays};
-use crate::mesh::FaceId;
-use crate::patch::join::find_grids;
-use crate::scene::Scene;
+use super::coat::{Coat, packed};
+use super::looks::Looks;
+use super::markings::Markings;
+use super::subject::Changes;
+use super::{Clock, Gpu, Processor, RenderError, Style, Subject};
+use crate::scene::{Paint, srgb};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::check_budget;
 use crate::tessellate::packed::Packed;
-use crate::tessellate::tables::FaceInfo;
-use crate::tessellate::{Detail, Options, Statistics, TriangleMesh};
-
-/// Where to tessellate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Processor {
-    /// The GPU, until one of its limits is passed.
-    Auto,
-    Gpu,
-    Cpu,
-}
-
-impl Processor {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto | Self::Gpu => "gpu",
-            Self::Cpu => "cpu",
-        }
-    }
-}
+use crate::tessellate::{Detail, GpuScene, InstanceId, ObjectId, Options, Statistics};
 
 /// What it took to bring a model up to date.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,12 +26,21 @@ pub(crate) struct Work {
     pub line_bytes: usize,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Overlay {
-    Curves,
-    Seams,
-    ControlNet,
-    Skeleton,
+/// One source of triangles in an object: its patches, its polygons, or their limit surface.
+struct Part {
+    id: ObjectId,
+    /// In the order of the object's.
+    instances: Vec<InstanceId>,
+}
+
+#[derive(Default)]
+struct Parts {
+    patches: Option<Part>,
+    /// Whether those are joined into faces, and whether that is no longer worth a try.
+    is_joined: bool,
+    stays_apart: bool,
+    mesh: Option<Part>,
+    is_smooth: bool,
 }
 
 pub(crate) struct Model {
@@ -61,62 +49,71 @@ pub(crate) struct Model {
     pub processor: Processor,
     /// Why it has fallen back to the CPU, until someone takes this to tell the user.
     pub note: Option<String>,
-    pub(super) materials: Materials,
-    patches: Option<Part>,
-    /// Whether those are joined into faces, and whether any may be.
-    is_joined: bool,
-    can_join: bool,
-    /// The polygon mesh as it is and smooth, and whether each is behind the subject.
-    meshes: [(Option<Part>, bool); 2],
-    /// Which of those is shown.
-    smooth: bool,
-    /// Each [`Overlay`], and whether it is up to date.
-    overlays: [(Lines, bool); 4],
-    /// The model's box when it was made. The grid stays with it, and lines are measured from its middle.
+    pub(super) scene: GpuScene,
+    /// By object.
+    parts: Vec<Parts>,
+    pub(super) looks: Looks,
+    pub(super) coats: HashMap<ObjectId, Coat>,
+    pub(super) markings: Markings,
+    /// The model's box when it was made. The grid stays with it.
     pub(super) home: Bounds,
+    clock: Clock,
+    /// How long the newest tessellation took, unless the GPU did some of it.
+    cpu_time: Option<Duration>,
 }
 
 impl Model {
     pub fn new(gpu: &Gpu, subject: &mut Subject, processor: Processor) -> Self {
         subject.changes = Changes::default();
-        Self {
+        let mut model = Self {
             gpu: gpu.clone(),
             processor,
             note: None,
-            materials: Materials::new(gpu, &subject.scene().materials),
-            patches: None,
-            is_joined: false,
-            can_join: true,
-            meshes: Default::default(),
-            smooth: false,
-            overlays: Default::default(),
+            scene: gpu.scene(),
+            parts: Vec::new(),
+            looks: Looks::new(gpu),
+            coats: HashMap::new(),
+            markings: Markings::new(subject.bounds().center()),
             home: subject.bounds(),
-        }
+            clock: Clock::new(gpu),
+            cpu_time: Some(Duration::ZERO),
+        };
+        model.switch_to(processor);
+        model
+            .parts
+            .resize_with(subject.objects.len(), Parts::default);
+        model
     }
 
     /// Has the triangles made by `processor` from now on.
     pub fn switch_to(&mut self, processor: Processor) {
         self.processor = processor;
-        self.patches = None;
-        self.meshes[1] = (None, false);
+        self.scene.set_processor(processor);
+        // Whether a limit surface needs its stencils depends on that.
+        for object in 0..self.parts.len() {
+            if self.parts[object].is_smooth {
+                let old = self.parts[object].mesh.take();
+                self.remove(old);
+            }
+        }
     }
 
-    /// Follows the subject, and records what brings the triangles up to date.
+    /// Follows the subject, and records what brings the triangles up to date for a camera at `eye`.
     /// A mesh is shown smooth only once the subject has its limit surface.
     pub fn update(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         subject: &mut Subject,
         options: &Options,
+        eye: DVec3,
         style: &Style,
     ) -> Result<Work, RenderError> {
-        let outcome = self.try_update(encoder, subject, options, style);
-        match outcome {
+        match self.try_update(encoder, subject, options, eye, style) {
             Err(RenderError::Tessellate(limit))
                 if self.processor == Processor::Auto && limit.may_be_a_device_limit() =>
             {
                 self.switch_to(Processor::Cpu);
-                let outcome = self.try_update(encoder, subject, options, style);
+                let outcome = self.try_update(encoder, subject, options, eye, style);
                 if outcome.is_ok() {
                     self.note = Some(format!(
                         "using the CPU, because on the GPU {}",
@@ -127,7 +124,7 @@ impl Model {
                 }
                 outcome
             }
-            _ => outcome,
+            outcome => outcome,
         }
     }
 
@@ -136,274 +133,261 @@ impl Model {
         encoder: &mut wgpu::CommandEncoder,
         subject: &mut Subject,
         options: &Options,
+        eye: DVec3,
         style: &Style,
     ) -> Result<Work, RenderError> {
         if self.processor == Processor::Auto {
             check_budget(&self.gpu.device, options)?;
         }
-        let mut work = Work::default();
-        let smooth = style.smooth && subject.smooth.is_some();
-        if subject.has_changed() || smooth != self.smooth {
-            for (_, fresh) in &mut self.overlays[Overlay::Seams as usize..] {
-                *fresh = false;
-            }
+        let mut work = Work {
+            line_bytes: self.markings.update(&self.gpu, subject, style),
+            ..Work::default()
+        };
+        // The changes are kept until all have been followed.
+        let changes = subject.changes.clone();
+        let unchanged = BTreeSet::new();
+        for object in 0..self.parts.len() {
+            let moved = changes.patches.get(&object).unwrap_or(&unchanged);
+            work.control_points += self.update_patches(subject, object, moved, options)?;
+            self.update_mesh(subject, object, changes.meshes.contains(&object), style)?;
         }
-        let changes = std::mem::take(&mut subject.changes);
-        for (_, behind) in &mut self.meshes {
-            *behind |= changes.mesh;
+        for &instance in &changes.instances {
+            self.update_instance(subject, instance)?;
         }
-        work.control_points = self.update_patches(subject.scene(), &changes.patches, options)?;
-        match std::mem::take(&mut self.meshes[usize::from(smooth)]) {
-            (Some(part), false) => self.meshes[usize::from(smooth)].0 = Some(part),
-            (part, _) if smooth => self.meshes[1].0 = self.limit_surface(subject, part)?,
-            (part, _) => self.meshes[0].0 = self.polygons(subject, part)?,
+        subject.changes = Changes::default();
+
+        let start = Instant::now();
+        let tessellated =
+            self.scene
+                .record_timed(encoder, options, eye, self.clock.compute_pass())?;
+        if tessellated.on_gpu {
+            self.clock.request(encoder);
+            self.cpu_time = None;
+        } else if tessellated.on_cpu {
+            self.cpu_time = Some(start.elapsed());
         }
-        self.smooth = smooth;
-        work.line_bytes = self.update_overlays(subject, style);
-        for part in self
-            .patches
-            .iter_mut()
-            .chain(&mut self.meshes[usize::from(smooth)].0)
-        {
-            work.tessellated |= part.tessellate(encoder, options)?;
-        }
+        work.tessellated = tessellated.on_gpu || tessellated.on_cpu;
         Ok(work)
     }
 
     /// Returns the control points that were uploaded because they had moved.
     fn update_patches(
         &mut self,
-        scene: &Scene,
-        changed: &BTreeSet<usize>,
+        subject: &Subject,
+        object: usize,
+        moved: &BTreeSet<usize>,
         options: &Options,
     ) -> Result<usize, RenderError> {
+        let scene = subject.scene(object);
         let Some(set) = &scene.patches else {
             return Ok(0);
         };
+        let parts = &mut self.parts[object];
         // An edit may take the smoothness out of a face.
-        self.can_join &= changed.is_empty();
-        let may_join = self.can_join && !matches!(options.detail, Detail::Level(_));
-        if let Some(part) = self.patches.as_mut().filter(|_| self.is_joined == may_join) {
-            return part.move_patches(set, changed);
+        parts.stays_apart |= !moved.is_empty();
+        let may_join = !parts.stays_apart && !matches!(options.detail, Detail::Level(_));
+        if let Some(part) = parts
+            .patches
+            .as_ref()
+            .filter(|_| parts.is_joined == may_join)
+        {
+            self.scene.update(part.id, set, moved.iter().copied())?;
+            return Ok(moved
+                .iter()
+                .map(|&patch| set.patches()[patch].points().len())
+                .sum());
         }
-        let grids = may_join.then(|| find_grids(set, &scene.patch_materials));
-        let packed = Packed::of_patches(set, grids.as_deref());
-        let material = |info: &FaceInfo| {
-            (
-                scene
-                    .patch_materials
-                    .get(info.first_patch as usize)
-                    .copied()
-                    .unwrap_or(0),
-                None,
-            )
+
+        let Some((packed, paint)) = scene.packed_patches(may_join) else {
+            return Ok(0);
         };
-        let faces = if scene.patch_materials.is_empty() {
-            &[][..]
-        } else {
-            &packed.tables.faces
-        };
-        let colors = self.materials.colors(&self.gpu, faces.iter().map(material));
-        let is_joined = packed.frames.is_empty();
-        self.patches = Some(Part::of_faces(&self.gpu, packed, self.processor, colors)?);
-        self.is_joined = is_joined;
-        if may_join {
-            self.can_join = is_joined;
-        }
+        parts.is_joined = packed.frames.is_empty();
+        parts.stays_apart |= may_join && !parts.is_joined;
+        let old = parts.patches.take();
+        self.remove(old);
+        let id = self.scene.add_packed(packed)?;
+        // A patch often spans the whole texture, and a face only a little of it.
+        self.paint(id, subject, object, &paint, 8);
+        self.parts[object].patches = Some(self.place(id, subject, object)?);
         Ok(0)
     }
 
-    /// The mesh as it is, in the part that it had if there is one.
-    fn polygons(
-        &self,
+    fn update_mesh(
+        &mut self,
         subject: &mut Subject,
-        old: Option<Part>,
-    ) -> Result<Option<Part>, RenderError> {
-        let gpu = &self.gpu;
-        let scene = &mut subject.scene;
-        let (triangles, colors) = match (&mut scene.figure, &scene.mesh) {
-            (Some(figure), _) => {
-                let colors = old.is_none().then(|| self.materials.of_figure(gpu, figure));
-                (figure.triangles()?.clone(), colors)
-            }
-            (None, Some(mesh)) => {
-                let made = subject.triangles.take();
-                let (triangles, numbers) =
-                    made.unwrap_or_else(|| TriangleMesh::with_materials(mesh, scene.shading_angle));
-                let uses = numbers.into_iter().map(|number| (number, None));
-                (
-                    triangles,
-                    old.is_none().then(|| self.materials.colors(gpu, uses)),
-                )
-            }
-            (None, None) => return Ok(None),
+        object: usize,
+        has_moved: bool,
+        style: &Style,
+    ) -> Result<(), RenderError> {
+        let is_smooth = subject.shows_smooth(object, style.smooth);
+        let parts = &mut self.parts[object];
+        let Some(mesh) = &subject.scene(object).mesh else {
+            return Ok(());
         };
-        match old {
-            Some(mut part) => part.rewrite(triangles).map(|()| Some(part)),
-            None => Part::of_mesh(gpu, triangles, colors.flatten()).map(Some),
-        }
-    }
-
-    /// Likewise for the limit surface. Its stencils go to the GPU only once it is known to move.
-    fn limit_surface(
-        &self,
-        subject: &mut Subject,
-        mut old: Option<Part>,
-    ) -> Result<Option<Part>, RenderError> {
-        let (scene, Some(Smooth { cage, limit })) = (subject.scene(), &subject.smooth) else {
-            return Ok(None);
-        };
-        let positions = scene.mesh.as_ref().map_or(&[][..], |mesh| mesh.positions());
-        if old.as_mut().is_some_and(|part| part.move_cage(positions)) {
-            return Ok(old);
-        }
-        // A face has one colour: the mean of its face's vertices.
-        let tints = scene
-            .figure
+        let current = parts
+            .mesh
             .as_ref()
-            .map(|figure| &figure.colors[1])
-            .filter(|tints| !tints.is_empty());
-        let tint = |face: FaceId| {
-            let corners = cage.topology().face_vertices(face);
-            let sum = tints.map(|tints| {
-                corners
-                    .map(|vertex| tints[vertex.index()].extend(1.0))
-                    .sum::<Vec4>()
-            });
-            sum.map(|sum| sum.truncate() / sum.w)
+            .filter(|_| parts.is_smooth == is_smooth)
+            .map(|part| part.id);
+        match current {
+            Some(_) if !has_moved => return Ok(()),
+            Some(id) if is_smooth && self.scene.move_cage(id, mesh.positions()).is_ok() => {
+                return Ok(());
+            }
+            // A figure keeps its vertices, and so their colours.
+            Some(id) if !is_smooth && subject.scene(object).figure.is_some() => {
+                if let Some(figure) = &mut subject.assembly.objects[object].scene.figure {
+                    let triangles = figure.triangles()?.clone();
+                    self.coats
+                        .entry(id)
+                        .and_modify(|coat| coat.find_runs(&triangles));
+                    self.scene.replace_mesh(id, triangles)?;
+                }
+                return Ok(());
+            }
+            _ => {}
+        }
+
+        parts.is_smooth = is_smooth;
+        let old = parts.mesh.take();
+        self.remove(old);
+        let id = match is_smooth {
+            true => self.add_limit_surface(subject, object, current.is_some())?,
+            false => self.add_polygons(subject, object)?,
         };
-        let uses = limit
-            .analysis
-            .roots
-            .iter()
-            .map(|root| (cage.material(root.polygon), tint(root.polygon)));
-        let moves = self.processor != Processor::Cpu && (old.is_some() || scene.figure.is_some());
-        let colors = old.map_or_else(
-            || self.materials.colors(&self.gpu, uses),
-            |part| part.materials,
-        );
-        let Some(Smooth { limit, .. }) = subject.smooth_now() else {
+        self.parts[object].mesh = id.map(|id| self.place(id, subject, object)).transpose()?;
+        Ok(())
+    }
+
+    fn add_polygons(
+        &mut self,
+        subject: &mut Subject,
+        object: usize,
+    ) -> Result<Option<ObjectId>, RenderError> {
+        let made = match subject.objects[object].triangles.take() {
+            None => subject.assembly.objects[object].scene.triangles()?,
+            made => made,
+        };
+        let Some((triangles, paint)) = made else {
             return Ok(None);
         };
-        // Stencils that are too large for the device stay on the CPU.
-        if moves && let Ok(surface) = self.gpu.tessellator()?.upload_limit(limit) {
-            return Ok(Some(Part::of_surface(&self.gpu, surface, colors)));
-        }
-        let packed = Packed::of_limit(limit, &limit.unfolded_for_frames());
-        Part::of_faces(&self.gpu, packed, self.processor, colors).map(Some)
+        let mut coat = Coat::new(
+            &self.gpu,
+            &mut self.looks,
+            &subject.scene(object).materials,
+            &paint,
+            32,
+        );
+        coat.find_runs(&triangles);
+        let id = self.scene.add_mesh(triangles);
+        self.coats.insert(id, coat);
+        Ok(Some(id))
     }
 
-    fn update_overlays(&mut self, subject: &mut Subject, style: &Style) -> usize {
-        let mut sent = 0;
-        for overlay in [
-            Overlay::Curves,
-            Overlay::Seams,
-            Overlay::ControlNet,
-            Overlay::Skeleton,
-        ] {
-            if overlay.is_shown(style) && !self.overlays[overlay as usize].1 {
-                let lines = self.lines(overlay, subject);
-                let (buffers, fresh) = &mut self.overlays[overlay as usize];
-                sent += buffers.set(&self.gpu, lines);
-                *fresh = true;
-            }
-        }
-        sent
+    /// Its stencils go to the GPU only once it `has_moved`, or is known to.
+    fn add_limit_surface(
+        &mut self,
+        subject: &mut Subject,
+        object: usize,
+        has_moved: bool,
+    ) -> Result<Option<ObjectId>, RenderError> {
+        let moves = self.processor != Processor::Cpu
+            && (has_moved || subject.assembly.lead() == Some(object));
+        let Some(smooth) = subject.smooth_now(object) else {
+            return Ok(None);
+        };
+        let limit = &smooth.limit;
+        let id = match moves.then(|| self.scene.add_limit(limit)) {
+            Some(Ok(id)) => id,
+            // Stencils that are too large for the device stay on the CPU.
+            _ => self
+                .scene
+                .add_packed(Packed::of_limit(limit, &limit.unfolded_for_frames()))?,
+        };
+        let paint = smooth.paint();
+        self.paint(id, subject, object, &paint, 32);
+        Ok(Some(id))
     }
 
-    fn lines(&self, overlay: Overlay, subject: &mut Subject) -> Vec<Line> {
-        let scene = subject.scene();
-        let origin = self.home.center();
-        match overlay {
-            Overlay::Curves => overlays::curves(scene, origin),
-            Overlay::Skeleton => scene
-                .figure
-                .as_ref()
-                .map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),
-            Overlay::ControlNet => {
-                let paired = subject
-                    .smooth
-                    .as_ref()
-                    .filter(|_| self.smooth)
-                    .map(|smooth| &smooth.cage);
-                overlays::control_net(scene, paired.or(scene.mesh.as_ref()), origin)
+    fn paint(
+        &mut self,
+        id: ObjectId,
+        subject: &Subject,
+        object: usize,
+        paint: &Paint,
+        squares: u32,
+    ) {
+        let coat = Coat::new(
+            &self.gpu,
+            &mut self.looks,
+            &subject.scene(object).materials,
+            paint,
+            squares,
+        );
+        self.coats.insert(id, coat);
+    }
+
+    /// Gives `id` the instances of `object`.
+    fn place(
+        &mut self,
+        id: ObjectId,
+        subject: &Subject,
+        object: usize,
+    ) -> Result<Part, RenderError> {
+        let mut instances = Vec::new();
+        for &number in subject.instances_of(object) {
+            let instance = &subject.assembly.instances[number];
+            let own = self.scene.add_instance(id, instance.transform)?;
+            self.scene.set_hidden(own, subject.is_hidden(number))?;
+            if let Some(color) = instance.color {
+                self.scene
+                    .set_tag(own, packed(srgb::to_linear(color).extend(1.0)))?;
             }
-            Overlay::Seams => {
-                let patches = scene
-                    .patches
-                    .as_ref()
-                    .map(|set| overlays::patch_seams(set, origin));
-                let mesh = if self.smooth {
-                    subject
-                        .smooth_now()
-                        .map(|smooth| overlays::limit_seams(smooth, origin))
-                } else {
-                    scene
-                        .mesh
-                        .as_ref()
-                        .map(|mesh| overlays::mesh_seams(mesh, scene.shading_angle, origin))
-                };
-                patches.into_iter().chain(mesh).flatten().collect()
-            }
+            instances.push(own);
+        }
+        Ok(Part { id, instances })
+    }
+
+    fn remove(&mut self, part: Option<Part>) {
+        if let Some(part) = part {
+            self.scene.remove_object(part.id);
+            self.coats.remove(&part.id);
         }
     }
 
-    /// Of all that is shown. See [`GpuSurface::statistics`](crate::GpuSurface::statistics).
+    fn update_instance(&mut self, subject: &Subject, number: usize) -> Result<(), RenderError> {
+        let instance = &subject.assembly.instances[number];
+        let place = subject
+            .instances_of(instance.object)
+            .partition_point(|&other| other < number);
+        let parts = &self.parts[instance.object];
+        for part in parts.patches.iter().chain(&parts.mesh) {
+            self.scene
+                .set_transform(part.instances[place], instance.transform)?;
+            self.scene
+                .set_hidden(part.instances[place], subject.is_hidden(number))?;
+        }
+        Ok(())
+    }
+
+    /// Of all that is shown. See [`GpuScene::statistics`].
     pub fn statistics(&mut self) -> Option<Statistics> {
-        let parts = self
-            .patches
-            .iter_mut()
-            .chain(&mut self.meshes[usize::from(self.smooth)].0);
-        parts
-            .map(Part::statistics)
-            .try_fold(Statistics::default(), |total, part| Some(total.and(part?)))
+        self.scene.statistics()
     }
 
     /// The patches that are shown, in view or not.
     pub fn patch_count(&self) -> usize {
-        self.parts().map(|part| part.patch_count).sum()
+        self.scene.patch_count()
     }
 
-    /// How long the newest tessellation of each part took, if that is known.
+    /// How long the newest tessellation took, if that is known.
     pub fn compute_time(&self) -> Option<Duration> {
-        self.parts().map(Part::time).sum()
+        self.cpu_time.or_else(|| self.clock.latest())
     }
 
     /// The bytes of its buffers and textures.
     pub fn memory(&self) -> u64 {
-        let parts = self
-            .patches
-            .iter()
-            .chain(self.meshes.iter().flat_map(|(part, _)| part));
-        let lines = self.overlays.iter().map(|(lines, _)| lines.memory());
-        parts.map(Part::memory).chain(lines).sum::<u64>() + self.materials.memory()
-    }
-
-    /// Whether the first part is of patches.
-    pub(super) fn has_patches(&self) -> bool {
-        self.patches.is_some()
-    }
-
-    pub(super) fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.patches
-            .iter()
-            .chain(&self.meshes[usize::from(self.smooth)].0)
-    }
-
-    /// The lines of `overlay`, if there are any to show.
-    pub(super) fn overlay(&self, overlay: Overlay, style: &Style) -> Option<&Lines> {
-        Some(&self.overlays[overlay as usize].0)
-            .filter(|lines| overlay.is_shown(style) && !lines.is_empty())
-    }
-}
-
-impl Overlay {
-    fn is_shown(self, style: &Style) -> bool {
-        match self {
-            Self::Curves => true,
-            Self::Seams => style.shading == Shading::Seams,
-            Self::ControlNet => style.control_net,
-            Self::Skeleton => style.skeleton,
-        }
+        let coats: u64 = self.coats.values().map(|coat| coat.records.size()).sum();
+        self.scene.memory() + coats + self.markings.memory() + self.looks.memory()
     }
 }

@@ -4,10 +4,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::lines::{Line, Pen};
-use super::subject::Smooth;
+
 use crate::mesh::{EdgeId, INFINITELY_SHARP, PolygonMesh};
 use crate::patch::PatchSet;
-use crate::scene::{Figure, Scene};
+use crate::scene::{Figure, Scene, Smooth};
 use crate::spline::{Continuity, Euclidean};
 
 const CURVE: Pen = Pen {
@@ -49,6 +49,9 @@ const SMOOTH_SEAM: Pen = Pen {
 
 /// Flattened finely enough for a view of a hundredth of the model.
 pub(super) fn curves(scene: &Scene, origin: DVec3) -> Vec<Line> {
+    if scene.curves.is_empty() {
+        return Vec::new();
+    }
     let tolerance = 5e-6 * scene.bounds().diagonal();
     let mut lines = Vec::new();
     for curve in &scene.curves {

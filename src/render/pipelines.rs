@@ -2,15 +2,19 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3};
+use wgpu::{BindingType, BufferBindingType, ShaderStages};
 
 use super::lines::Line;
 use super::{Gpu, Shading};
-use crate::tessellate::Vertex;
+use crate::tessellate::{Placement, Vertex};
 
 pub(super) const SOURCE: &str = concat!(
+    include_str!("../../shaders/placement.wgsl"),
     include_str!("../../shaders/render/frame.wgsl"),
     include_str!("../../shaders/render/light.wgsl"),
     include_str!("../../shaders/render/shadings.wgsl"),
+    include_str!("../../shaders/render/paint.wgsl"),
+    include_str!("../../shaders/render/look.wgsl"),
     include_str!("../../shaders/render/surface.wgsl"),
     include_str!("../../shaders/render/lines.wgsl"),
 );
@@ -30,16 +34,71 @@ pub(super) struct Frame {
     pub size: [f32; 2],
     pub pixel_scale: f32,
     pub edges: u32,
-    pub colored: u32,
+    pub is_mirrored: u32,
     pub diagonal: f32,
-    pub squares: f32,
-    pub unused: u32,
+    pub unused: [u32; 2],
+}
+
+/// The three bind groups.
+pub(super) struct Layouts {
+    pub frame: wgpu::BindGroupLayout,
+    pub batch: wgpu::BindGroupLayout,
+    pub look: wgpu::BindGroupLayout,
+}
+
+impl Layouts {
+    pub fn new(gpu: &Gpu) -> Self {
+        let buffer = |ty: BufferBindingType| BindingType::Buffer {
+            ty,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        };
+        let uniform = (
+            ShaderStages::VERTEX_FRAGMENT,
+            buffer(BufferBindingType::Uniform),
+        );
+        let storage = (
+            ShaderStages::VERTEX,
+            buffer(BufferBindingType::Storage { read_only: true }),
+        );
+        let texture = BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable: true },
+            view_dimension: wgpu::TextureViewDimension::D2,
+            multisampled: false,
+        };
+        let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+        let map = [texture, sampler].map(|ty| (ShaderStages::FRAGMENT, ty));
+        let layout = |bindings: &[(ShaderStages, BindingType)]| {
+            let entry = |(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry {
+                binding,
+                visibility,
+                ty,
+                count: None,
+            };
+            let entries: Vec<wgpu::BindGroupLayoutEntry> = (0..).zip(bindings).map(entry).collect();
+            gpu.device
+                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                    label: None,
+                    entries: &entries,
+                })
+        };
+        Self {
+            frame: layout(&[uniform]),
+            batch: layout(&[storage, storage, uniform, storage, storage]),
+            look: layout(&[&[uniform][..], &map, &map, &map, &map].concat()),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Pipeline {
     Plain,
-    Inspect(Shading),
+    Painted {
+        /// Without an index buffer, and in this shading.
+        pulled: Option<Shading>,
+        /// With blending, and without these faces.
+        blended: Option<wgpu::Face>,
+    },
     VisibleLines,
     HiddenLines,
     /// Lines in front of everything.
@@ -48,22 +107,33 @@ pub(super) enum Pipeline {
 }
 
 impl Pipeline {
-    pub fn compile(self, gpu: &Gpu, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
+    pub fn compile(
+        self,
+        gpu: &Gpu,
+        module: &wgpu::ShaderModule,
+        layouts: &Layouts,
+    ) -> wgpu::RenderPipeline {
         use wgpu::{CompareFunction, PrimitiveTopology};
-        let (entry, buffers) = match self {
-            Self::Plain => ("plain", &[Some(Vertex::LAYOUT)][..]),
-            Self::Inspect(_) => ("inspect", &[][..]),
-            _ => ("line", &[Some(Line::LAYOUT)][..]),
+        let indexed = [Some(Vertex::LAYOUT), Some(Placement::LAYOUT)];
+        let (entries, buffers) = match self {
+            Self::Plain => (["plain_vertex", "plain_fragment"], &indexed[..]),
+            Self::Painted { pulled: None, .. } => {
+                (["painted_vertex", "painted_fragment"], &indexed[..])
+            }
+            Self::Painted { .. } => (["pulled_vertex", "painted_fragment"], &indexed[1..]),
+            _ => (["line_vertex", "line_fragment"], &[Some(Line::LAYOUT)][..]),
+        };
+        let groups = [
+            Some(&layouts.frame),
+            Some(&layouts.batch),
+            Some(&layouts.look),
+        ];
+        let (shading, cull_mode, groups) = match self {
+            Self::Painted { pulled, blended } => (pulled.unwrap_or_default(), blended, &groups[..]),
+            _ => (Shading::Lit, None, &groups[..1]),
         };
         let constants = [
-            (
-                "SHADING",
-                if let Self::Inspect(shading) = self {
-                    (shading as u32).into()
-                } else {
-                    0.0
-                },
-            ),
+            ("SHADING", (shading as u32).into()),
             ("OPACITY", if self == Self::HiddenLines { 0.1 } else { 1.0 }),
             ("IS_GRID", (self == Self::Grid).into()),
         ];
@@ -71,29 +141,37 @@ impl Pipeline {
             constants: &constants,
             ..Default::default()
         };
-        let lines = entry == "line";
-        let blend = lines.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        let is_lines = !matches!(self, Self::Plain | Self::Painted { .. });
+        let is_blended = is_lines || cull_mode.is_some();
+        let layout = gpu
+            .device
+            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label: None,
+                bind_group_layouts: groups,
+                immediate_size: 0,
+            });
         gpu.device
             .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-                label: Some(entry),
-                layout: None,
+                label: Some(entries[0]),
+                layout: Some(&layout),
                 vertex: wgpu::VertexState {
                     module,
-                    entry_point: Some(&format!("{entry}_vertex")),
+                    entry_point: Some(entries[0]),
                     compilation_options: compilation_options.clone(),
                     buffers,
                 },
                 primitive: wgpu::PrimitiveState {
-                    topology: if lines {
+                    topology: if is_lines {
                         PrimitiveTopology::TriangleStrip
                     } else {
                         PrimitiveTopology::TriangleList
                     },
+                    cull_mode,
                     ..Default::default()
                 },
                 depth_stencil: Some(wgpu::DepthStencilState {
                     format: DEPTH_FORMAT,
-                    depth_write_enabled: Some(!lines),
+                    depth_write_enabled: Some(!is_blended),
                     depth_compare: Some(match self {
                         Self::HiddenLines => CompareFunction::Less,
                         Self::TopLines => CompareFunction::Always,
@@ -108,11 +186,11 @@ impl Pipeline {
                 },
                 fragment: Some(wgpu::FragmentState {
                     module,
-                    entry_point: Some(&format!("{entry}_fragment")),
+                    entry_point: Some(entries[1]),
                     compilation_options,
                     targets: &[Some(wgpu::ColorTargetState {
                         format: COLOR_FORMAT,
-                        blend,
+                        blend: is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
                         write_mask: wgpu::ColorWrites::ALL,
                     })],
                 }),

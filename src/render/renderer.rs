@@ -1,326 +1,218 @@
-//! The render pass: what is drawn, in which order.
+//! The public face of this module.
 
-use std::collections::HashMap;
+use glam::DAffine3;
 
-use glam::{DVec3, Mat4, Vec3};
-use wgpu::{BindingResource, TextureUsages};
-
-use super::curvature::Curvature;
-use super::lines::Lines;
-use super::model::Overlay;
-use super::pipelines::{COLOR_FORMAT, DEPTH_FORMAT, Frame, Pipeline, SAMPLES, SOURCE};
-use super::{Camera, Clock, Gpu, Model, Shading, Style, guides};
-
-const BACKGROUND: wgpu::Color = wgpu::Color {
-    r: 0.017,
-    g: 0.021,
-    b: 0.03,
-    a: 1.0,
+use super::{
+    Blit, Camera, Gpu, Image, Model, Moment, Painter, Processor, RenderError, Style, Subject,
 };
+use crate::patch::check_transform;
+use crate::scene::Assembly;
+use crate::tessellate::{Options, Statistics, TessellateError};
 
-/// There is a [`Frame`] for the lines, for the axes, and for each of two parts, because each has its own origin.
-const LINES: usize = 0;
-const AXES: usize = 1;
-const PARTS: usize = 2;
-const FRAMES: usize = 4;
+/// Draws an [`Assembly`] as the `teaset` program does, with its materials, in a studio's light.
+///
+/// ```no_run
+/// use teaset::render::Renderer;
+///
+/// let mut renderer = Renderer::headless(teaset::formats::read_assembly("model.glb")?)?;
+/// let camera = renderer.camera([1280, 720]);
+/// let image = renderer.image(&camera, &teaset::Options::pixel_error(0.5, camera.view()))?;
+/// image.write_png(std::fs::File::create("model.png")?)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Renderer {
+    subject: Subject,
+    model: Model,
+    painter: Painter,
+    style: Style,
+    blit: Option<Blit>,
+}
 
-pub(crate) struct Renderer {
-    pub(super) gpu: Gpu,
-    module: wgpu::ShaderModule,
-    frames: [wgpu::Buffer; FRAMES],
-    /// Each pipeline that has been needed, with its binding of each frame.
-    pipelines: HashMap<Pipeline, (wgpu::RenderPipeline, [wgpu::BindGroup; FRAMES])>,
-    /// The multisampled colour and depth, and the picture.
-    targets: Option<[wgpu::TextureView; 3]>,
-    curvature: Option<Curvature>,
-    guides: [Lines; 2],
-    /// Of the render pass.
-    pub clock: Clock,
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Renderer").finish_non_exhaustive()
+    }
 }
 
 impl Renderer {
-    pub fn new(gpu: &Gpu) -> Self {
-        let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
-        let frames = std::array::from_fn(|_| gpu.buffer("frame", size_of::<Frame>(), usage));
-        let module = gpu.shader("render", SOURCE);
-        let clock = Clock::new(gpu);
-        Self {
-            gpu: gpu.clone(),
-            module,
-            frames,
-            pipelines: HashMap::new(),
-            targets: None,
-            curvature: None,
-            guides: Default::default(),
-            clock,
-        }
+    /// Prepares to draw on a device of yours. WebGPU's default limits are enough.
+    ///
+    /// # Errors
+    /// If a subdivision surface in the assembly cannot be made.
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        assembly: impl Into<Assembly>,
+    ) -> Result<Self, RenderError> {
+        Self::on(
+            &Gpu::borrowed(device, queue),
+            assembly.into(),
+            Processor::Auto,
+        )
     }
 
-    /// Draws the model's last triangles, and returns the picture: sRGB, premultiplied, and of the camera's size.
-    /// It is the renderer's own, and the next call overwrites it.
+    /// The same on a device of its own, for images. A back end of wgpu must be enabled.
+    ///
+    /// # Errors
+    /// As for [`Renderer::new`], or if there is no adapter.
+    pub fn headless(assembly: impl Into<Assembly>) -> Result<Self, RenderError> {
+        // The CPU has made a mesh before the GPU's pipelines are compiled.
+        Self::on(&Gpu::headless()?, assembly.into(), Processor::Cpu)
+    }
+
+    fn on(gpu: &Gpu, assembly: Assembly, processor: Processor) -> Result<Self, RenderError> {
+        let mut subject = Subject::prepared(assembly, false, None)?;
+        Ok(Self {
+            model: Model::new(gpu, &mut subject, processor),
+            subject,
+            painter: Painter::new(gpu),
+            style: Style::default(),
+            blit: None,
+        })
+    }
+
+    /// What it draws.
+    pub fn assembly(&self) -> &Assembly {
+        self.subject.assembly()
+    }
+
+    /// A camera for a picture of `size` pixels, which all that is shown fills.
+    pub fn camera(&mut self, size: [u32; 2]) -> Camera {
+        let mut camera = Camera::of(
+            &self.subject,
+            self.assembly().up,
+            size.map(|side| side.max(1)),
+        );
+        camera.frame(&self.subject.whole_outline(&self.style));
+        camera
+    }
+
+    /// Leaves alpha 0 around the model, or brings the dark background back.
+    pub fn set_transparent(&mut self, is_transparent: bool) {
+        self.style.background = !is_transparent;
+    }
+
+    /// Shows polygon meshes as their limit surfaces, or as they are again.
+    ///
+    /// # Errors
+    /// If such a surface cannot be made.
+    pub fn set_smooth(&mut self, is_smooth: bool) -> Result<(), RenderError> {
+        if is_smooth && !self.subject.is_smoothed() {
+            self.subject
+                .set_smoothed(super::smoothed(self.assembly(), true, None)?);
+        }
+        self.style.smooth = is_smooth;
+        Ok(())
+    }
+
+    /// Poses a model that has clips. See [`Figure::set_time`](crate::Figure::set_time).
+    ///
+    /// # Errors
+    /// If it has no such clip, or the pose puts a vertex out of range.
+    pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RenderError> {
+        self.subject.set_moment(Moment { clip, time }).map(drop)
+    }
+
+    /// Moves one of the assembly's instances.
+    ///
+    /// # Errors
+    /// If there is no such instance, or the transform is not finite.
+    pub fn set_transform(
+        &mut self,
+        instance: usize,
+        transform: DAffine3,
+    ) -> Result<(), RenderError> {
+        self.check(instance)?;
+        check_transform(&transform).map_err(|_| TessellateError::Transform)?;
+        self.subject.set_transform(instance, transform);
+        Ok(())
+    }
+
+    /// Hides one of the assembly's instances, or shows it again.
+    ///
+    /// # Errors
+    /// If there is no such instance.
+    pub fn set_hidden(&mut self, instance: usize, is_hidden: bool) -> Result<(), RenderError> {
+        self.check(instance)?;
+        self.subject.set_hidden(instance, is_hidden);
+        Ok(())
+    }
+
+    fn check(&self, instance: usize) -> Result<(), TessellateError> {
+        self.assembly()
+            .instances
+            .get(instance)
+            .map(drop)
+            .ok_or(TessellateError::NotInScene)
+    }
+
+    /// Records the passes that tessellate the model and draw it over all of `target`, with
+    /// premultiplied alpha. Submit `encoder` before the next call.
+    ///
+    /// # Errors
+    /// Unless `target` is a render attachment of the camera's size, with one sample and a format of
+    /// colours. Also as for [`GpuScene::record`](crate::GpuScene::record).
     pub fn draw(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        model: &Model,
+        target: &wgpu::Texture,
         camera: &Camera,
-        style: &Style,
-    ) -> wgpu::TextureView {
-        self.curvature
-            .take_if(|_| style.shading != Shading::Curvature);
-        if style.shading == Shading::Curvature {
-            let curvature = &mut self.curvature;
-            let batches = model.parts().flat_map(|part| part.batches());
-            let curvature = curvature.get_or_insert_with(|| Curvature::new(&self.gpu));
-            curvature.record(&self.gpu, encoder, batches, model.home.diagonal());
+        options: &Options,
+    ) -> Result<(), RenderError> {
+        let has_colors = matches!(
+            target.format().sample_type(None, None),
+            Some(wgpu::TextureSampleType::Float { .. })
+        );
+        let will_do = [target.width(), target.height()] == camera.size
+            && target
+                .usage()
+                .contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+            && target.dimension() == wgpu::TextureDimension::D2
+            && target.sample_count() == 1;
+        if !(will_do && has_colors) {
+            return Err(RenderError::Target);
         }
-        let [color, depth, picture] = self.targets(camera.size);
-        let background = if style.background {
-            BACKGROUND
-        } else {
-            wgpu::Color::TRANSPARENT
-        };
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &color,
-                depth_slice: None,
-                resolve_target: Some(&picture),
-                ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(background),
-                    store: wgpu::StoreOp::Discard,
-                },
-            })],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &depth,
-                depth_ops: Some(wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(0.0),
-                    store: wgpu::StoreOp::Discard,
-                }),
-                stencil_ops: None,
-            }),
-            timestamp_writes: self.clock.render_pass(),
-            ..Default::default()
-        });
-        self.draw_surfaces(&mut pass, model, camera, style);
-        self.draw_lines(&mut pass, model, camera, style);
-        drop(pass);
-        self.clock.request(encoder);
-        picture
+        let camera = &self.clipping(camera);
+        self.model.update(
+            encoder,
+            &mut self.subject,
+            options,
+            camera.eye(),
+            &self.style,
+        )?;
+        let picture = self.painter.draw(encoder, &self.model, camera, &self.style);
+        self.blit.take_if(|blit| blit.format != target.format());
+        let blit = self
+            .blit
+            .get_or_insert_with(|| Blit::new(&self.painter.gpu, target.format()));
+        blit.draw(encoder, target, Some(&picture), [0.0; 2]);
+        Ok(())
     }
 
-    fn draw_surfaces(
-        &mut self,
-        pass: &mut wgpu::RenderPass,
-        model: &Model,
-        camera: &Camera,
-        style: &Style,
-    ) {
-        let mut curvatures = self
-            .curvature
-            .as_ref()
-            .map_or(Vec::new(), |curvature| curvature.sums.clone())
-            .into_iter();
-        for (slot, part) in (PARTS..).zip(model.parts()) {
-            let colored = part
-                .materials
-                .as_ref()
-                .map_or(0, |colors| 1 + u32::from(colors.by_vertex));
-            // A patch often spans the whole texture, and a face only a little of it.
-            let squares = if slot == PARTS && model.has_patches() {
-                8.0
-            } else {
-                32.0
-            };
-            self.write_frame(
-                slot,
-                Frame {
-                    colored,
-                    squares,
-                    ..frame(model, part.origin(), camera, style)
-                },
-            );
-            if !style.edges && style.shading == Shading::Lit && colored == 0 {
-                self.select(pass, Pipeline::Plain, slot);
-                for batch in part.batches() {
-                    batch.draw(pass);
-                }
-                continue;
-            }
-            let layout = self
-                .select(pass, Pipeline::Inspect(style.shading), slot)
-                .get_bind_group_layout(1);
-            for batch in part.batches() {
-                let [page, offsets] = &batch.patch_tables;
-                let curvature = curvatures.next();
-                // If there are no values, any buffer will do for them: it is not read.
-                let values = curvature
-                    .as_ref()
-                    .or(part.materials.as_ref().map(|colors| &colors.records));
-                let buffers = [
-                    &batch.vertices,
-                    &batch.indices,
-                    page,
-                    offsets,
-                    values.unwrap_or(offsets),
-                ];
-                let textures = [
-                    BindingResource::TextureView(&model.materials.textures),
-                    BindingResource::Sampler(&model.materials.sampler),
-                ];
-                let resources = buffers
-                    .map(wgpu::Buffer::as_entire_binding)
-                    .into_iter()
-                    .chain(textures);
-                pass.set_bind_group(1, &self.gpu.bind(&layout, resources), &[]);
-                // The arguments of an indexed draw start like those of a plain one.
-                pass.draw_indirect(&batch.indirect, 0);
-            }
-        }
+    /// Draws the model, and waits for the picture.
+    ///
+    /// # Errors
+    /// If the picture is too large, or the device fails. Also as for [`GpuScene::record`](crate::GpuScene::record).
+    pub fn image(&mut self, camera: &Camera, options: &Options) -> Result<Image, RenderError> {
+        let camera = &self.clipping(camera);
+        Image::render(
+            &mut self.painter,
+            (&mut self.model, &mut self.subject),
+            options,
+            camera,
+            &self.style,
+        )
     }
 
-    fn draw_lines(
-        &mut self,
-        pass: &mut wgpu::RenderPass,
-        model: &Model,
-        camera: &Camera,
-        style: &Style,
-    ) {
-        let frame = frame(model, model.home.center(), camera, style);
-        self.write_frame(LINES, frame);
-        if style.grid {
-            self.guides[0].set(&self.gpu, guides::grid(model.home, camera.up));
-            self.select(pass, Pipeline::Grid, LINES);
-            self.guides[0].draw(pass);
-        }
-        let layers = [
-            (Overlay::Seams, Pipeline::VisibleLines),
-            (Overlay::Curves, Pipeline::HiddenLines),
-            (Overlay::Curves, Pipeline::VisibleLines),
-            (Overlay::ControlNet, Pipeline::HiddenLines),
-            (Overlay::ControlNet, Pipeline::VisibleLines),
-            (Overlay::Skeleton, Pipeline::TopLines),
-        ];
-        for (overlay, pipeline) in layers {
-            if let Some(lines) = model.overlay(overlay, style) {
-                self.select(pass, pipeline, LINES);
-                lines.draw(pass);
-            }
-        }
-        if style.axes {
-            let [x, y] = frame.size.map(|pixels| 2.0 * style.pixel_scale / pixels);
-            let from_pixels = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.5))
-                * Mat4::from_scale(Vec3::new(x, y, 0.0));
-            self.write_frame(
-                AXES,
-                Frame {
-                    clip_from_relative: from_pixels,
-                    eye: Vec3::ZERO,
-                    ..frame
-                },
-            );
-            self.guides[1].set(&self.gpu, guides::axes(camera));
-            self.select(pass, Pipeline::TopLines, AXES);
-            self.guides[1].draw(pass);
-        }
+    /// `camera`, with planes that follow the model as it is now.
+    fn clipping(&self, camera: &Camera) -> Camera {
+        let mut camera = *camera;
+        camera.bounds = camera.bounds.union(self.subject.bounds());
+        camera
     }
 
-    /// The bytes of its targets and buffers.
-    pub fn memory(&self) -> u64 {
-        let bytes = |target: &wgpu::Texture| {
-            4 * u64::from(target.width() * target.height()) * u64::from(target.sample_count())
-        };
-        let targets = self
-            .targets
-            .iter()
-            .flatten()
-            .map(|view| bytes(view.texture()));
-        targets
-            .chain(
-                self.curvature
-                    .iter()
-                    .flat_map(|curvature| &curvature.sums)
-                    .map(wgpu::Buffer::size),
-            )
-            .sum()
-    }
-
-    fn write_frame(&self, slot: usize, frame: Frame) {
-        self.gpu
-            .queue
-            .write_buffer(&self.frames[slot], 0, bytemuck::bytes_of(&frame));
-    }
-
-    fn targets(&mut self, [width, height]: [u32; 2]) -> [wgpu::TextureView; 3] {
-        let size = wgpu::Extent3d {
-            width,
-            height,
-            depth_or_array_layers: 1,
-        };
-        self.targets
-            .take_if(|[color, ..]| color.texture().size() != size);
-        let create = |(format, sample_count, usage): (wgpu::TextureFormat, u32, TextureUsages)| {
-            let texture = self.gpu.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("picture"),
-                size,
-                mip_level_count: 1,
-                sample_count,
-                dimension: wgpu::TextureDimension::D2,
-                format,
-                usage: usage | TextureUsages::RENDER_ATTACHMENT,
-                view_formats: &[],
-            });
-            texture.create_view(&Default::default())
-        };
-        let none = TextureUsages::empty();
-        let read = TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING;
-        let kinds = [
-            (COLOR_FORMAT, SAMPLES, none),
-            (DEPTH_FORMAT, SAMPLES, none),
-            (COLOR_FORMAT, 1, read),
-        ];
-        self.targets
-            .get_or_insert_with(|| kinds.map(create))
-            .clone()
-    }
-
-    /// Sets a pipeline, which is compiled when it is first needed, with the frame in `slot`.
-    fn select(
-        &mut self,
-        pass: &mut wgpu::RenderPass,
-        which: Pipeline,
-        slot: usize,
-    ) -> &wgpu::RenderPipeline {
-        let (pipeline, groups) = self.pipelines.entry(which).or_insert_with(|| {
-            let pipeline = which.compile(&self.gpu, &self.module);
-            let layout = pipeline.get_bind_group_layout(0);
-            (
-                pipeline,
-                self.frames
-                    .each_ref()
-                    .map(|frame| self.gpu.bind(&layout, [frame.as_entire_binding()])),
-            )
-        });
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, &groups[slot], &[]);
-        pipeline
-    }
-}
-
-/// The frame for positions that are measured from `origin`.
-fn frame(model: &Model, origin: DVec3, camera: &Camera, style: &Style) -> Frame {
-    // What rounding the eye to f32 loses goes into the matrices.
-    let eye = (camera.eye() - origin).as_vec3();
-    let view_from_relative = camera.view_from(origin + eye.as_dvec3());
-    Frame {
-        clip_from_relative: (camera.clip_from_view() * view_from_relative).as_mat4(),
-        view_from_relative: view_from_relative.as_mat4(),
-        eye,
-        perspective: (!camera.orthographic).into(),
-        size: camera.size.map(|size| size as f32),
-        pixel_scale: style.pixel_scale,
-        edges: style.edges.into(),
-        colored: 0,
-        diagonal: model.home.diagonal() as f32,
-        squares: 0.0,
-        unused: 0,
+    /// Of the newest frame. See [`GpuScene::statistics`](crate::GpuScene::statistics).
+    pub fn statistics(&mut self) -> Option<Statistics> {
+        self.model.statistics()
     }
 }

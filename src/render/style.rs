@@ -70,6 +70,8 @@ pub(crate) struct Style {
     /// Whether a polygon mesh is shown as its limit surface.
     pub smooth: bool,
     pub background: bool,
+    /// The box around what is selected.
+    pub selection: Option<crate::spline::Bounds>,
     /// Physical pixels to a logical one.
     pub pixel_scale: f32,
 }
@@ -85,6 +87,7 @@ impl Default for Style {
             axes: false,
             smooth: false,
             background: true,
+            selection: None,
             pixel_scale: 1.0,
         }
     }

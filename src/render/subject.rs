@@ -1,14 +1,14 @@
-//! A scene as it stands now: posed, perhaps edited, and with what has been worked out from it. Nothing here is on the
-//! GPU, so all of it outlives a device.
+//! An assembly as it stands now: posed, perhaps edited, and with what has been worked out from it.
+//! Nothing here is on the GPU, so all of it outlives a device.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use glam::{DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec3};
+use rayon::prelude::*;
 
 use super::RenderError;
-use crate::mesh::{PolygonMesh, Scheme};
-use crate::patch::{LimitSurface, PatchError, PointId, check_point};
-use crate::scene::Scene;
+use crate::patch::{PatchError, PointId, check_point};
+use crate::scene::{Assembly, Paint, Scene, Smooth};
 use crate::spline::Bounds;
 use crate::tessellate::TriangleMesh;
 
@@ -26,9 +26,15 @@ pub(crate) struct Nudge {
     pub turn: DQuat,
 }
 
-/// New values for some parts of a subject.
+/// New values for some parts of an object.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Edit {
+pub(crate) struct Edit {
+    pub object: usize,
+    pub values: Values,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Values {
     Points(Vec<(PointId, DVec3)>),
     Vertices(Vec<(usize, DVec3)>),
     Nodes(Vec<(usize, Nudge)>),
@@ -37,155 +43,266 @@ pub(crate) enum Edit {
 /// What has moved since the GPU was last told.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Changes {
-    pub patches: BTreeSet<usize>,
-    pub mesh: bool,
+    /// By object.
+    pub patches: BTreeMap<usize, BTreeSet<usize>>,
+    pub meshes: BTreeSet<usize>,
+    /// Those that were moved, hidden or shown.
+    pub instances: Vec<usize>,
 }
 
-/// The limit surface of a scene's mesh.
+/// What is known of one object.
 #[derive(Clone)]
-pub(crate) struct Smooth {
-    /// Its faces are those that the surface refers to. Its positions are those that were analysed.
-    pub cage: PolygonMesh,
-    pub limit: LimitSurface,
-}
-
-impl Smooth {
-    /// `None` if the scene has no mesh. It can take seconds.
-    pub fn of(scene: &Scene, tolerance: Option<f64>) -> Result<Option<Self>, PatchError> {
-        let Some(mut cage) = scene.cage().map(std::borrow::Cow::into_owned) else {
-            return Ok(None);
-        };
-        if scene.scheme == Scheme::Loop {
-            cage = cage.triangulated();
-        }
-        let limit = LimitSurface::with_scheme(
-            &cage,
-            scene.scheme,
-            LimitSurface::accuracy_for(&cage, tolerance),
-        )?;
-        Ok(Some(Self { cage, limit }))
-    }
+pub(super) struct State {
+    pub instances: Vec<usize>,
+    pub bounds: Bounds,
+    pub smooth: Option<Smooth>,
+    /// The mesh's triangles, if they were made ahead of the first frame.
+    pub triangles: Option<(TriangleMesh, Paint)>,
+    nudges: Vec<Nudge>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Subject {
-    pub(super) scene: Scene,
-    pub smooth: Option<Smooth>,
-    /// The mesh's triangles and their materials, if they were made ahead of the first frame.
-    pub(super) triangles: Option<(TriangleMesh, Vec<u32>)>,
+    pub(super) assembly: Assembly,
+    pub(super) objects: Vec<State>,
+    hidden: Vec<bool>,
+
+    /// Whether every mesh has its limit surface.
+    is_smoothed: bool,
     moment: Option<Moment>,
-    nudges: Vec<Nudge>,
     bounds: Bounds,
     pub(super) changes: Changes,
 }
 
+/// The limit surface of each object that has a mesh, if `all`, and otherwise of each that is a
+/// cage. They are within `tolerance` wherever they are placed. It can take seconds.
+pub(crate) fn smoothed(
+    assembly: &Assembly,
+    all: bool,
+    tolerance: Option<f64>,
+) -> Result<Vec<Option<Smooth>>, PatchError> {
+    let objects = assembly.objects.par_iter().zip(assembly.stretches());
+    let smooth = |(object, stretch): (&crate::Object, f64)| {
+        if !(all || object.scene.is_cage) {
+            return Ok(None);
+        }
+        match Smooth::of(
+            &object.scene,
+            tolerance.map(|tolerance| (tolerance / stretch).min(f64::MAX)),
+        ) {
+            // One object with no surface does not keep the others from having theirs.
+            Err(PatchError::Empty | PatchError::NoExtent) if assembly.objects.len() > 1 => Ok(None),
+            outcome => outcome,
+        }
+    };
+    objects.map(smooth).collect()
+}
+
 impl Subject {
-    pub fn new(scene: Scene) -> Self {
-        let nudges = vec![
-            Nudge::default();
-            scene
-                .figure
-                .as_ref()
-                .map_or(0, |figure| figure.skeleton.nodes().len())
-        ];
-        Self {
+    pub fn new(assembly: Assembly) -> Self {
+        let state = |(scene, instances): (&Scene, Vec<usize>)| State {
+            instances,
             bounds: scene.bounds(),
-            scene,
             smooth: None,
             triangles: None,
+            nudges: vec![
+                Nudge::default();
+                scene
+                    .figure
+                    .as_ref()
+                    .map_or(0, |figure| figure.skeleton.nodes().len())
+            ],
+        };
+        Self {
+            objects: assembly
+                .scenes()
+                .zip(assembly.instances_by_object())
+                .map(state)
+                .collect(),
+            hidden: vec![false; assembly.instances.len()],
+
+            is_smoothed: false,
+            bounds: assembly.bounds(),
+            assembly,
             moment: None,
-            nudges,
             changes: Changes::default(),
         }
     }
 
-    /// Does the slow work for showing the mesh as it is, or `smooth` within `tolerance`.
+    /// Does the slow work for showing the meshes as they are, or `smooth` within `tolerance`.
     pub fn prepared(
-        scene: Scene,
+        assembly: Assembly,
         smooth: bool,
         tolerance: Option<f64>,
     ) -> Result<Self, RenderError> {
-        let mesh = scene
-            .mesh
-            .as_ref()
-            .filter(|_| !smooth && scene.figure.is_none());
-        let triangles = mesh.map(|mesh| TriangleMesh::with_materials(mesh, scene.shading_angle));
-        Ok(Self {
-            smooth: if smooth {
-                Smooth::of(&scene, tolerance)?
-            } else {
-                None
-            },
-            triangles,
-            ..Self::new(scene)
-        })
+        let surfaces = smoothed(&assembly, smooth, tolerance)?;
+        let mut subject = Self {
+            is_smoothed: smooth,
+            ..Self::new(assembly)
+        };
+        let objects = subject
+            .assembly
+            .objects
+            .iter_mut()
+            .zip(&mut subject.objects);
+        for ((object, state), surface) in objects.zip(surfaces) {
+            if surface.is_none() && object.scene.figure.is_none() {
+                state.triangles = object.scene.triangles()?;
+            }
+            state.smooth = surface;
+        }
+        Ok(subject)
     }
 
-    pub fn scene(&self) -> &Scene {
-        &self.scene
+    pub fn assembly(&self) -> &Assembly {
+        &self.assembly
     }
 
+    pub fn scene(&self, object: usize) -> &Scene {
+        &self.assembly.objects[object].scene
+    }
+
+    pub fn instances_of(&self, object: usize) -> &[usize] {
+        &self.objects[object].instances
+    }
+
+    /// Hidden instances included.
     pub fn bounds(&self) -> Bounds {
         self.bounds
     }
 
-    pub fn nudge(&self, node: usize) -> Nudge {
-        self.nudges[node]
+    /// In the object's own coordinates.
+    pub fn bounds_of_object(&self, object: usize) -> Bounds {
+        self.objects[object].bounds
+    }
+
+    pub fn bounds_of(&self, instance: usize) -> Bounds {
+        let instance = &self.assembly.instances[instance];
+        self.objects[instance.object]
+            .bounds
+            .placed(&instance.transform)
+    }
+
+    pub fn nudge(&self, object: usize, node: usize) -> Nudge {
+        self.objects[object].nudges[node]
     }
 
     pub fn has_changed(&self) -> bool {
         self.changes != Changes::default()
     }
 
-    /// The limit surface of the mesh as it is now, once it has been analysed.
-    pub fn smooth_now(&mut self) -> Option<&Smooth> {
-        let smooth = self.smooth.as_mut()?;
-        let positions = self.scene.mesh.as_ref()?.positions();
+    pub fn is_hidden(&self, instance: usize) -> bool {
+        self.hidden[instance]
+    }
+
+    pub fn shown(&self) -> impl Iterator<Item = usize> {
+        (0..self.hidden.len()).filter(|&instance| !self.hidden[instance])
+    }
+
+    pub fn set_hidden(&mut self, instance: usize, is_hidden: bool) {
+        if std::mem::replace(&mut self.hidden[instance], is_hidden) != is_hidden {
+            self.changes.instances.push(instance);
+        }
+    }
+
+    pub fn set_transform(&mut self, instance: usize, transform: DAffine3) {
+        self.assembly.instances[instance].transform = transform;
+        self.changes.instances.push(instance);
+        self.bounds = self.bounds.union(self.bounds_of(instance));
+    }
+
+    /// The assembly without its hidden instances.
+    pub fn shown_assembly(&self) -> Assembly {
+        let mut assembly = self.assembly.clone();
+        let mut hidden = self.hidden.iter();
+        assembly.instances.retain(|_| hidden.next() == Some(&false));
+        assembly
+    }
+
+    pub fn is_smoothed(&self) -> bool {
+        self.is_smoothed
+    }
+
+    /// Takes the limit surfaces of all meshes.
+    pub fn set_smoothed(&mut self, surfaces: Vec<Option<Smooth>>) {
+        for (state, surface) in self.objects.iter_mut().zip(surfaces) {
+            state.smooth = state.smooth.take().or(surface);
+        }
+        self.is_smoothed = true;
+    }
+
+    /// Whether an object's mesh is shown as its limit surface, if all are to be `smooth` or not.
+    pub fn shows_smooth(&self, object: usize, smooth: bool) -> bool {
+        (smooth || self.scene(object).is_cage) && self.objects[object].smooth.is_some()
+    }
+
+    /// The limit surface of an object's mesh as it is now, once it has been analysed.
+    pub fn smooth_now(&mut self, object: usize) -> Option<&Smooth> {
+        let smooth = self.objects[object].smooth.as_mut()?;
+        let positions = self.assembly.objects[object]
+            .scene
+            .mesh
+            .as_ref()?
+            .positions();
         if smooth.limit.cage() != positions {
             smooth.limit.move_cage(positions).ok()?;
         }
         Some(smooth)
     }
 
-    /// Poses the figure, if there is one, and returns the box around the model.
+    /// Poses the figure that has clips, if there is one, and returns the box around the model.
     pub fn set_moment(&mut self, moment: Moment) -> Result<Bounds, RenderError> {
-        if self.scene.figure.is_some() && self.moment.replace(moment) != Some(moment) {
-            self.pose()?;
+        if let Some(lead) = self.assembly.lead()
+            && self.moment.replace(moment) != Some(moment)
+        {
+            self.pose(lead)?;
+            self.measure(lead);
         }
         Ok(self.bounds)
     }
 
-    fn pose(&mut self) -> Result<(), RenderError> {
-        let (Some(figure), Moment { clip, time }) =
-            (&mut self.scene.figure, self.moment.unwrap_or_default())
-        else {
+    fn pose(&mut self, object: usize) -> Result<(), RenderError> {
+        let moment = self.moment.filter(|_| self.assembly.lead() == Some(object));
+        let Moment { clip, time } = moment.unwrap_or_default();
+        let scene = &mut self.assembly.objects[object].scene;
+        let Some(figure) = &mut scene.figure else {
             return Ok(());
         };
         figure.set_time(clip, time)?;
-        for (local, nudge) in figure.pose.locals.iter_mut().zip(&self.nudges) {
+        for (local, nudge) in figure
+            .pose
+            .locals
+            .iter_mut()
+            .zip(&self.objects[object].nudges)
+        {
             local.translation += nudge.shift;
             local.rotation *= nudge.turn;
         }
         figure.skeleton.update(&mut figure.pose);
-        self.scene.follow_figure()?;
-        self.changes.mesh = true;
-        self.measure();
+        scene.follow_figure()?;
+        self.changes.meshes.insert(object);
         Ok(())
     }
 
     /// Makes the edit, and returns the one that undoes it. If it fails, nothing has changed.
     pub fn apply(&mut self, mut edit: Edit) -> Result<Edit, RenderError> {
-        match (&mut edit, &mut self.scene) {
+        let object = edit.object;
+        match (&mut edit.values, &mut self.assembly.objects[object].scene) {
             (
-                Edit::Points(points),
+                Values::Points(points),
                 Scene {
                     patches: Some(set), ..
                 },
             ) => {
-                self.changes.patches.extend(set.swap_points(points)?);
+                let changed = set.swap_points(points)?;
+                self.changes
+                    .patches
+                    .entry(object)
+                    .or_default()
+                    .extend(changed);
             }
             (
-                Edit::Vertices(vertices),
+                Values::Vertices(vertices),
                 Scene {
                     mesh: Some(mesh), ..
                 },
@@ -194,25 +311,29 @@ impl Subject {
                     check_point(position)?;
                 }
                 swap(mesh.positions_mut(), vertices);
-                self.changes.mesh = true;
-                self.triangles = None;
+                self.changes.meshes.insert(object);
+                self.objects[object].triangles = None;
             }
-            (Edit::Nodes(nudges), _) => {
-                swap(&mut self.nudges, nudges);
-                if let Err(error) = self.pose() {
-                    swap(&mut self.nudges, nudges);
-                    return self.pose().and(Err(error));
+            (Values::Nodes(nudges), _) => {
+                swap(&mut self.objects[object].nudges, nudges);
+                if let Err(error) = self.pose(object) {
+                    swap(&mut self.objects[object].nudges, nudges);
+                    return self.pose(object).and(Err(error));
                 }
             }
             _ => {}
         }
-        self.measure();
+        self.measure(object);
         Ok(edit)
     }
 
-    fn measure(&mut self) {
+    fn measure(&mut self, object: usize) {
+        self.objects[object].bounds = self.scene(object).bounds();
+        let all = (0..self.hidden.len())
+            .map(|instance| self.bounds_of(instance))
+            .reduce(Bounds::union);
         // A pose may shrink the model to a point, which gives the camera no scale.
-        self.bounds = Some(self.scene.bounds())
+        self.bounds = all
             .filter(|bounds| bounds.diagonal() > 0.0)
             .unwrap_or(self.bounds);
     }

@@ -13,6 +13,17 @@ pub struct Diagnostic {
     pub line: Option<usize>,
     /// The cause.
     pub message: String,
+    pub(crate) concern: Concern,
+}
+
+/// Who needs to hear a warning. Each also needs those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Concern {
+    Picture,
+    /// Whoever counts on which faces meet.
+    Topology,
+    /// Whoever subdivides the polygons.
+    Cage,
 }
 
 impl Diagnostic {
@@ -22,6 +33,7 @@ impl Diagnostic {
             path: PathBuf::new(),
             line: None,
             message: message.to_string(),
+            concern: Concern::Picture,
         }
     }
 

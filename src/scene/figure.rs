@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use glam::{DVec2, DVec3, Vec2, Vec3};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
 use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
@@ -27,8 +27,8 @@ pub struct Figure {
     cage: Vec<DVec3>,
     mesh: TriangleMesh,
     pub(crate) pieces: Vec<Piece>,
-    /// In sRGB, for each vertex of the triangles and of the cage. Both are empty if there are none.
-    pub(crate) colors: [Vec<Vec3>; 2],
+    /// Linear, with alpha, for each vertex of the triangles. It is empty if there are none.
+    pub(crate) colors: Vec<Vec4>,
 }
 
 /// A run of triangles with vertices of its own.
@@ -78,7 +78,7 @@ pub(crate) struct Body {
     /// For each vertex.
     pub influences: Vec<Vec<(u32, f32)>>,
     pub uvs: Vec<Vec2>,
-    pub colors: Vec<Vec3>,
+    pub colors: Vec<Vec4>,
     pub morphs: Vec<Morph>,
     pub triangles: Vec<[u32; 3]>,
     pub pieces: Vec<Piece>,
@@ -167,7 +167,7 @@ impl Figure {
         let skin = Posed::new(skin);
         let cage = Vec::new();
         let pieces = body.pieces;
-        let colors = [body.colors, Vec::new()];
+        let colors = body.colors;
         let mut figure = Self {
             skeleton,
             joints,
@@ -214,6 +214,10 @@ impl Figure {
         let mesh = &self.mesh;
         let corners = mesh.triangles.as_flattened().iter();
         let tables = Polygons {
+            colors: corners
+                .clone()
+                .filter_map(|&vertex| self.colors.get(vertex as usize).copied())
+                .collect(),
             uvs: corners
                 .map(|&vertex| DVec2::from(mesh.vertices[vertex as usize].uv.map(f64::from)))
                 .collect(),
@@ -231,10 +235,7 @@ impl Figure {
         };
         let (cage, repairs, ids) = PolygonMesh::unwelded(&tables)?;
         let sources: Vec<u32> = ids.into_iter().map(|id| firsts[id as usize]).collect();
-        self.colors[1] = sources
-            .iter()
-            .filter_map(|&vertex| self.colors[0].get(vertex as usize).copied())
-            .collect();
+
         self.cage_skin = Posed::new(self.skin.0.select(&sources)?);
         self.cage = cage.positions().to_vec();
         Ok((cage, repairs))

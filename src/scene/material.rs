@@ -1,23 +1,204 @@
+//! One model of materials for all formats, after glTF's.
+
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Affine2, Vec3, Vec4};
+
+use super::srgb;
 
 /// What a surface looks like. The default leaves that to the viewer.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
     /// In sRGB. It multiplies the texture.
     pub color: Option<Vec3>,
-    /// It repeats beyond the texture coordinates 0 to 1, with v = 0 at its bottom.
+    /// With v = 0 at its bottom. Unless the file says otherwise, it repeats beyond the texture
+    /// coordinates 0 to 1.
     pub texture: Option<Arc<Texture>>,
+    pub(crate) sampler: Sampler,
+    /// It multiplies the alpha of the texture.
+    pub(crate) opacity: f32,
+    pub(crate) alpha: Alpha,
+    /// Without one, it has the glaze of the default material.
+    pub(crate) finish: Option<Finish>,
+    /// Its green multiplies the roughness, and its blue how metallic it is.
+    pub(crate) finish_map: Option<Map>,
+    /// In the frame of u, v and the normal. The first two are scaled.
+    pub(crate) normal_map: Option<Map>,
+    pub(crate) normal_scale: f32,
+    /// Linear, and multiplied by its map.
+    pub(crate) emission: Vec3,
+    pub(crate) emission_map: Option<Map>,
+    pub(crate) is_unlit: bool,
+    pub(crate) is_single_sided: bool,
 }
 
-/// An image in sRGB.
+impl Default for Material {
+    fn default() -> Self {
+        Self {
+            color: None,
+            texture: None,
+            sampler: Sampler::default(),
+            opacity: 1.0,
+            alpha: Alpha::Opaque,
+            finish: None,
+            finish_map: None,
+            normal_map: None,
+            normal_scale: 1.0,
+            emission: Vec3::ZERO,
+            emission_map: None,
+            is_unlit: false,
+            is_single_sided: false,
+        }
+    }
+}
+
+impl Material {
+    pub(crate) fn textured(texture: Arc<Texture>) -> Self {
+        Self {
+            texture: Some(texture),
+            ..Self::default()
+        }
+    }
+
+    /// Blended, if it is less than opaque.
+    #[must_use]
+    pub(crate) fn with_opacity(self, opacity: f32) -> Self {
+        if opacity < 1.0 {
+            Self {
+                opacity: opacity.max(0.0),
+                alpha: Alpha::Blend,
+                ..self
+            }
+        } else {
+            self
+        }
+    }
+
+    /// With `color`, if it has neither a colour nor a texture.
+    #[must_use]
+    pub(crate) fn or_colored(&self, color: Option<Vec3>) -> Self {
+        Self {
+            color: self.color.or(color.filter(|_| self.texture.is_none())),
+            ..self.clone()
+        }
+    }
+
+    /// Linear, with the opacity as its alpha. With no colour it is white.
+    pub(crate) fn base_color(&self) -> Vec4 {
+        srgb::to_linear(self.color.unwrap_or(Vec3::ONE)).extend(self.opacity)
+    }
+
+    /// Of the base colour, the finish, the normal and the emission.
+    pub(crate) fn maps(&self) -> [Option<Map>; 4] {
+        let base = self.texture.clone().map(|texture| Map {
+            texture,
+            sampler: self.sampler,
+        });
+        [
+            base,
+            self.finish_map.clone(),
+            self.normal_map.clone(),
+            self.emission_map.clone(),
+        ]
+    }
+
+    pub(crate) fn has_maps(&self) -> bool {
+        self.maps().iter().any(Option::is_some)
+    }
+}
+
+/// What alpha does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Alpha {
+    Opaque,
+    /// Whatever has less than this is not drawn.
+    Mask(f32),
+    Blend,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Finish {
+    pub metallic: f32,
+    pub roughness: f32,
+}
+
 #[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Map {
+    pub texture: Arc<Texture>,
+    pub sampler: Sampler,
+}
+
+/// How a texture is looked up.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Sampler {
+    /// It is applied to the texture coordinates first.
+    pub transform: Affine2,
+    /// In u and in v.
+    pub wrap: [Wrap; 2],
+    /// When it is enlarged, when it is reduced, and between its levels of detail.
+    pub magnify: Filter,
+    pub minify: Filter,
+    pub levels: Levels,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Wrap {
+    #[default]
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Filter {
+    #[default]
+    Linear,
+    Nearest,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Levels {
+    #[default]
+    Linear,
+    Nearest,
+    /// Only the full image is used.
+    None,
+}
+
+/// An image. As a colour it is in sRGB.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Texture {
     /// Width and height, neither of them zero.
     pub size: [u32; 2],
     /// RGBA, row after row from the top.
     pub pixels: Vec<[u8; 4]>,
+    /// The PNG or JPEG file that it came from, which an export writes as it is.
+    pub(crate) file: Option<Arc<[u8]>>,
+}
+
+impl Texture {
+    pub(crate) fn new(size: [u32; 2], pixels: Vec<[u8; 4]>) -> Self {
+        Self {
+            size,
+            pixels,
+            file: None,
+        }
+    }
+
+    /// The pixel under the middle of pixel `index` of an image of `size`.
+    pub(crate) fn under(&self, index: usize, size: [u32; 2]) -> [u8; 4] {
+        let place = [index % size[0] as usize, index / size[0] as usize];
+        let [x, y] = [0, 1].map(|axis| {
+            (2 * place[axis] + 1) * self.size[axis] as usize / (2 * size[axis] as usize)
+        });
+        self.pixels[y * self.size[0] as usize + x]
+    }
+}
+
+impl PartialEq for Texture {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || (self.size, &self.pixels) == (other.size, &other.pixels)
+    }
 }

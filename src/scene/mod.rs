@@ -1,24 +1,31 @@
 //! What a file becomes.
 
+mod assembly;
 mod diagnostic;
 mod figure;
+mod flatten;
 mod material;
+mod paint;
 pub(crate) mod srgb;
 
 use std::borrow::Cow;
 
-use glam::DVec3;
+use glam::{DMat3, DVec3, Vec4};
 
+pub use self::assembly::{Assembly, Instance, Object};
+pub(crate) use self::diagnostic::Concern;
 pub use self::diagnostic::Diagnostic;
 pub use self::figure::Figure;
 pub(crate) use self::figure::{Body, Piece};
+pub(crate) use self::material::{Alpha, Filter, Finish, Levels, Map, Sampler, Wrap};
 pub use self::material::{Material, Texture};
-use crate::mesh::{PolygonMesh, Polygons, Scheme};
-use crate::patch::{PatchError, PatchSet};
+pub(crate) use self::paint::{Colors, Paint, Smooth};
+use crate::mesh::{PolygonMesh, Scheme};
+use crate::patch::{Patch, PatchSet};
 use crate::rig::RigError;
 use crate::spline::{Bounds, Curve};
 
-/// The contents of a model file.
+/// The contents of a model file with every instance copied, or one object of an [`Assembly`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Scene {
@@ -46,6 +53,12 @@ pub struct Scene {
     pub warnings: Vec<Diagnostic>,
     /// What makes the mesh smooth.
     pub(crate) scheme: Scheme,
+    /// Whether the file says that the mesh is a cage, so that it is always shown smooth.
+    pub(crate) is_cage: bool,
+    /// Linear, with alpha, at the corners of each patch. It is empty if there are none.
+    pub(crate) patch_colors: Vec<[Vec4; 4]>,
+    /// See [`Assembly::is_left_handed`].
+    pub(crate) is_left_handed: bool,
 }
 
 impl Scene {
@@ -64,6 +77,9 @@ impl Scene {
             up,
             warnings: Vec::new(),
             scheme: Scheme::CatmullClark,
+            is_cage: false,
+            patch_colors: Vec::new(),
+            is_left_handed: false,
         }
     }
 
@@ -114,6 +130,18 @@ impl Scene {
         })
     }
 
+    /// The control points of its patches, and the vertices of its mesh.
+    pub(crate) fn points(&self) -> impl Iterator<Item = DVec3> {
+        let control_points = self
+            .patches
+            .iter()
+            .flat_map(PatchSet::patches)
+            .flat_map(Patch::points);
+        control_points
+            .chain(self.mesh.iter().flat_map(PolygonMesh::positions))
+            .copied()
+    }
+
     /// The number of patches.
     pub fn patch_count(&self) -> usize {
         self.patches.as_ref().map_or(0, |set| set.patches().len())
@@ -121,10 +149,11 @@ impl Scene {
 
     /// Whether a `.bpt` file holds all of it.
     pub(crate) fn fits_bpt(&self) -> bool {
-        let is_plain = |patch: &crate::Patch| patch.weights().is_none() && !patch.is_textured();
+        let is_plain = |patch: &Patch| patch.weights().is_none() && !patch.is_textured();
         self.mesh.is_none()
             && self.curves.is_empty()
             && !self.has_materials()
+            && self.patch_colors.is_empty()
             && self
                 .patches
                 .iter()
@@ -137,45 +166,24 @@ impl Scene {
             .iter()
             .any(|material| *material != Material::default())
     }
+}
 
-    /// This scene together with `others`, each in its own coordinates. Patches that meet are joined,
-    /// and a figure stays in its pose.
-    ///
-    /// # Errors
-    /// If the patches together are not a valid set.
-    pub fn merged(mut self, others: impl IntoIterator<Item = Self>) -> Result<Self, PatchError> {
-        self.figure = None;
-        let mut patches = self
-            .patches
-            .take()
-            .map_or(Vec::new(), PatchSet::into_patches);
-        let mut polygons = self
-            .mesh
-            .take()
-            .map_or_else(Polygons::default, |mesh| mesh.to_polygons());
-        for other in others {
-            let first = self.materials.len() as u32;
-            self.patch_materials.resize(patches.len(), 0);
-            self.patch_materials.extend(
-                (0..other.patch_count())
-                    .map(|patch| first + other.patch_materials.get(patch).unwrap_or(&0)),
-            );
-            if let Some(mesh) = &other.mesh {
-                polygons.append(&mesh.to_polygons(), first);
-            }
-            patches.extend(other.patches.into_iter().flat_map(PatchSet::into_patches));
-            self.materials.extend(other.materials);
-            self.curves.extend(other.curves);
-            self.warnings.extend(other.warnings);
+impl From<PatchSet> for Scene {
+    fn from(patches: PatchSet) -> Self {
+        let up = Axis::guess_up(patches.bounds());
+        Self {
+            patches: Some(patches),
+            ..Self::empty("", up)
         }
-        self.mesh = (!polygons.faces.is_empty())
-            .then(|| PolygonMesh::new(&polygons))
-            .transpose()?
-            .map(|(mesh, _)| mesh);
-        self.patches = (!patches.is_empty())
-            .then(|| PatchSet::new(patches))
-            .transpose()?;
-        Ok(self)
+    }
+}
+
+impl From<PolygonMesh> for Scene {
+    fn from(mesh: PolygonMesh) -> Self {
+        Self {
+            mesh: Some(mesh),
+            ..Self::empty("", Axis::Y)
+        }
     }
 }
 
@@ -189,6 +197,28 @@ pub enum Axis {
 }
 
 impl Axis {
+    /// With this axis up: the scale that exchanges front and back.
+    pub(crate) fn mirror(self) -> DVec3 {
+        match self {
+            Self::Y => DVec3::new(1.0, 1.0, -1.0),
+            Self::X | Self::Z => DVec3::new(1.0, -1.0, 1.0),
+        }
+    }
+
+    /// With this axis up: the right, the up and the front, as columns.
+    pub(crate) fn frame(self, is_left_handed: bool) -> DMat3 {
+        let right_handed = match self {
+            Self::X => DMat3::from_cols(DVec3::Z, DVec3::X, DVec3::Y),
+            Self::Y => DMat3::IDENTITY,
+            Self::Z => DMat3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y),
+        };
+        if is_left_handed {
+            DMat3::from_diagonal(self.mirror()) * right_handed
+        } else {
+            right_handed
+        }
+    }
+
     /// Z, unless the model lies in the xy plane, or is centred in z but not in y, as a vessel on y = 0 is.
     pub(crate) fn guess_up(bounds: Bounds) -> Self {
         let centered = (bounds.min + bounds.max)

@@ -1,4 +1,6 @@
-//! The sRGB transfer curve, for one channel from 0 to 1.
+//! The sRGB transfer curve, for channels from 0 to 1.
+
+use glam::{Vec3, Vec4};
 
 pub(crate) fn encode(linear: f64) -> f64 {
     if linear <= 0.003_130_8 {
@@ -14,4 +16,24 @@ pub(crate) fn decode(encoded: f64) -> f64 {
     } else {
         ((encoded + 0.055) / 1.055).powf(2.4)
     }
+}
+
+pub(crate) fn to_linear(color: Vec3) -> Vec3 {
+    color.as_dvec3().map(decode).as_vec3()
+}
+
+pub(crate) fn from_linear(color: Vec3) -> Vec3 {
+    color
+        .as_dvec3()
+        .map(|channel| encode(channel.clamp(0.0, 1.0)))
+        .as_vec3()
+}
+
+/// A linear colour and its alpha, as they are stored in an image.
+pub(crate) fn to_bytes(color: Vec4) -> [u8; 4] {
+    let encoded = from_linear(color.truncate()).extend(color.w);
+    (encoded * 255.0)
+        .round()
+        .to_array()
+        .map(|channel| channel as u8)
 }

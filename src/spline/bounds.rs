@@ -1,4 +1,4 @@
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::Point;
 
@@ -41,5 +41,28 @@ impl<P: Point> Bounds<P> {
     /// The distance between opposite corners.
     pub fn diagonal(&self) -> f64 {
         (self.max - self.min).length()
+    }
+}
+
+impl Bounds {
+    /// The smallest box around this one as `transform` places it.
+    #[must_use]
+    pub(crate) fn placed(self, transform: &DAffine3) -> Self {
+        if *transform == DAffine3::IDENTITY {
+            return self;
+        }
+        let center = transform.transform_point3(self.center());
+        let half = transform.matrix3.abs() * ((self.max - self.min) / 2.0);
+        Self {
+            min: center - half,
+            max: center + half,
+        }
+    }
+
+    pub(crate) fn corners(self) -> [DVec3; 8] {
+        std::array::from_fn(|corner| {
+            let is_high = [1, 2, 4].map(|bit| corner & bit != 0);
+            DVec3::select(is_high.into(), self.max, self.min)
+        })
     }
 }

@@ -166,3 +166,18 @@ impl<P: Euclidean> Curve<P> {
         }
     }
 }
+
+impl Curve<glam::DVec3> {
+    #[must_use]
+    pub(crate) fn placed(&self, transform: &glam::DAffine3) -> Self {
+        let matrix = glam::DMat4::from(*transform);
+        Self {
+            segments: self
+                .segments
+                .iter()
+                .map(|segment| segment.map(|point| matrix * point))
+                .collect(),
+            breaks: self.breaks.clone(),
+        }
+    }
+}

@@ -68,6 +68,12 @@ pub enum TessellateError {
         "the surface has no cage, or there is not one finite position for each of its vertices"
     )]
     Cage,
+    /// The object or the instance has been removed from the scene.
+    #[error("the scene has no such object or instance")]
+    NotInScene,
+    /// A transform, or the point to measure from, is not finite.
+    #[error("a transform holds a number that is not finite, or is out of range")]
+    Transform,
     /// The device did not hand back a result.
     #[error("could not read from the GPU: {0}")]
     ReadBack(String),

@@ -43,6 +43,18 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// Those of so many copies, in which the error is at most `gain` times as large.
+    #[must_use]
+    pub(crate) fn of_copies(self, count: usize, gain: f64) -> Self {
+        Self {
+            vertices: count.saturating_mul(self.vertices),
+            triangles: count.saturating_mul(self.triangles),
+            visible_patches: count.saturating_mul(self.visible_patches),
+            error: self.error.map(|error| gain * error),
+            ..self
+        }
+    }
+
     /// Those of two meshes together.
     #[must_use]
     pub fn and(self, other: Self) -> Self {
@@ -105,6 +117,12 @@ impl TriangleMesh {
             || &self.triangles[face][..],
             |polygons| &polygons.corners()[polygons.range(face)],
         )
+    }
+
+    /// The first triangle of the patch whose vertices begin at `vertex`.
+    pub(crate) fn first_triangle_from(&self, vertex: u32) -> usize {
+        self.triangles
+            .partition_point(|triangle| triangle[0] < vertex)
     }
 
     /// Adds `other`, measured from this mesh's origin.

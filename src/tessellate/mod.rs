@@ -8,8 +8,11 @@
 //!
 //! `cpu/` has one file for each shader, with the same name. The files here serve both.
 
+mod clusters;
 pub(crate) mod cpu;
 mod error;
+mod excerpt;
+mod frustum;
 pub(crate) mod gpu;
 mod mesh;
 pub(crate) mod nets;
@@ -21,10 +24,13 @@ pub(crate) mod records;
 pub(crate) mod ruler;
 pub(crate) mod settings;
 pub(crate) mod tables;
+mod tree;
 
 pub use cpu::tessellate;
 pub use error::TessellateError;
-pub use gpu::{Batch, GpuSurface, GpuTessellator, Tuning};
+pub use gpu::{
+    Batch, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId, Placement, Tuning,
+};
 pub use mesh::{Statistics, TriangleMesh, Vertex};
 pub(crate) use nets::origin_for;
 pub use options::{Detail, Options, View};

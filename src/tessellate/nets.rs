@@ -4,7 +4,7 @@
 //! Derivatives of a small piece then keep their digits, and thresholds are relative to the piece
 //! whatever the model's units.
 
-use glam::{DVec2, DVec3, DVec4, Vec4};
+use glam::{DVec2, DVec3, DVec4, Vec3, Vec4};
 
 use super::tables::{FaceInfo, Tables};
 use crate::patch::frame::Frame;
@@ -179,6 +179,25 @@ pub(crate) fn pack_piece(
         *slot = ((point - net[0]) / scale).extend(1.0).as_vec4();
     }
     points[net.len()] = Vec4::splat(stray as f32);
+}
+
+/// A box around a piece of the face `info`, from its net.
+pub(crate) fn hull_of_packed(net: &[Vec4], info: &FaceInfo) -> Bounds {
+    let (points, rest) =
+        net[NET_HEADER..].split_at(net.len() - NET_HEADER - info.has_caps as usize);
+    let mut low = Vec3::MAX;
+    let mut high = Vec3::MIN;
+    for point in points {
+        low = low.min(point.truncate() / point.w);
+        high = high.max(point.truncate() / point.w);
+    }
+    let anchor = net[0].truncate().as_dvec3();
+    let scale = f64::from(net[0].w);
+    let stray = rest.first().map_or(0.0, |stray| f64::from(stray.x));
+    Bounds {
+        min: anchor + scale * low.as_dvec3() - stray,
+        max: anchor + scale * high.as_dvec3() + stray,
+    }
 }
 
 fn write_header(header: &mut [Vec4], anchor: DVec3, scale: f64, uvs: [DVec2; 4]) {

@@ -15,6 +15,13 @@ pub enum Detail {
 impl Detail {
     /// The highest [`Detail::Level`].
     pub const MAX_LEVEL: u32 = 512;
+
+    pub(crate) fn view(self) -> Option<View> {
+        match self {
+            Self::PixelError(_, view) => Some(view),
+            _ => None,
+        }
+    }
 }
 
 /// A camera, as far as tessellation needs to know it.
@@ -44,8 +51,8 @@ pub struct Options {
     /// The budget for a tolerance or a pixel error. A mesh that would be larger is made coarser all over,
     /// and its [`Statistics`](super::Statistics) give the error that it achieves.
     ///
-    /// Without a budget, a function that returns a mesh meets a tolerance or fails. A [`GpuSurface`](super::GpuSurface)
-    /// has to size its buffers in advance, and takes two million triangles and eight more for each patch.
+    /// Without a budget, a function that returns a mesh meets a tolerance or fails. A frame takes
+    /// at most two million triangles, and eight more for each face of each instance.
     pub max_triangles: Option<u32>,
 }
 
@@ -76,7 +83,12 @@ impl Options {
 
     /// The budget for drawing so many `faces`, if none is given.
     pub(crate) fn default_budget(faces: usize) -> u32 {
-        u32::try_from(2_000_000 + 8 * faces).unwrap_or(u32::MAX)
+        u32::try_from(Self::budget_for(faces as u64)).unwrap_or(u32::MAX)
+    }
+
+    /// The same for a scene, which may draw more than a mesh can hold.
+    pub(crate) fn budget_for(faces: u64) -> u64 {
+        2_000_000 + 8 * faces
     }
 }
 

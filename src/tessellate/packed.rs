@@ -14,6 +14,7 @@ use crate::patch::layout::{Layout, lattice_spans};
 use crate::patch::limit::{Analysis, CAP_DIVISOR, MAX_PIECES, Unfolded};
 use crate::patch::outline::Outline;
 use crate::patch::{LimitSurface, Patch, PatchSet};
+use crate::spline::Bounds;
 
 /// The spans of the lattice for very unequal weights, which make the bounds between samples loose.
 const UNEVEN_SPANS: u32 = 64;
@@ -195,23 +196,34 @@ impl Packed {
             && self.tables.faces.get(id).is_some_and(is_alike)
     }
 
-    /// The nets of the patches at `ids` as they are now, one after another.
-    pub fn repack(&mut self, set: &PatchSet, ids: &[usize]) -> Vec<Vec4> {
-        let mut packed = Vec::new();
+    /// Packs the patches at `ids` as they are now.
+    pub fn repack(&mut self, set: &PatchSet, ids: &[usize]) {
         for &id in ids {
             let info = &self.tables.faces[id];
-            let start = packed.len();
-            packed.resize(start + info.net_size as usize, Vec4::ZERO);
+            let slot = &mut self.nets[info.net_range(0)];
             nets::pack_patch(
                 &set.patches()[id],
                 self.frames[id],
                 info,
                 self.precision.origin,
-                &mut packed[start..],
+                slot,
             );
         }
         self.precision.include(set, ids.iter().copied());
-        packed
+    }
+
+    /// The nets of all pieces of a face.
+    pub fn nets_of(&self, info: &FaceInfo) -> &[Vec4] {
+        let pieces = self.tables.layout(info).pieces.len();
+        &self.nets[info.net as usize..info.net_range(pieces).start]
+    }
+
+    /// A box around a face, measured from the origin.
+    pub fn hull(&self, face: usize) -> Bounds {
+        let info = &self.tables.faces[face];
+        let pieces = self.nets_of(info).chunks_exact(info.net_size as usize);
+        let hulls = pieces.map(|net| nets::hull_of_packed(net, info));
+        hulls.reduce(Bounds::union).expect("a face has a piece")
     }
 }
 

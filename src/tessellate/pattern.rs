@@ -53,7 +53,7 @@ impl JobSize {
     /// Smaller, if high degrees or the search for pieces would pass Mesa's loop limit.
     #[must_use]
     pub fn fitted_to(self, tables: &Tables) -> Self {
-        if tables.is_lone()
+        if tables.is_lone
             && tables.textures.is_empty()
             && !tables.kernels.contains(&Kernel::General)
         {
@@ -153,7 +153,7 @@ impl Shape {
 }
 
 /// How large a mesh is.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Size {
     pub vertices: u64,
     pub triangles: u64,
@@ -169,7 +169,10 @@ impl Size {
                 triangles: sizes[TRIANGLES].into(),
             }
         };
-        let faces = tables.faces.par_iter().enumerate().with_min_len(1024);
+        let faces = tables.faces[..tables.drawn_count]
+            .par_iter()
+            .enumerate()
+            .with_min_len(1024);
         faces.map(size).reduce(Self::default, |a, b| Self {
             vertices: a.vertices + b.vertices,
             triangles: a.triangles + b.triangles,
@@ -242,7 +245,7 @@ impl Stretch<'_> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Pattern {
     /// Two for each face, then one for each seam.
     pub rulers: Vec<Ruler>,
@@ -301,9 +304,11 @@ impl Pattern {
                 Some(Share::FirstHalf) => level.div_ceil(2),
                 Some(Share::SecondHalf) => level / 2,
             };
-            (0..tables.ruler_count())
+            let mut rulers: Vec<Ruler> = (0..tables.ruler_count())
                 .map(|ruler| Ruler::new(segments(ruler), 1))
-                .collect()
+                .collect();
+            rulers[2 * tables.drawn_count..2 * tables.faces.len()].fill(Ruler::CULLED);
+            rulers
         };
         let fits = |rulers: &[Ruler]| {
             let seams = rulers[2 * tables.faces.len()..].iter();

@@ -1,6 +1,6 @@
 //! A polygon mesh as it is, in the form that the tessellators give their results.
 
-use glam::DVec3;
+use glam::{DVec3, Vec3, Vec4};
 
 use super::nets::origin_for;
 use super::{Statistics, TriangleMesh, Vertex};
@@ -10,14 +10,18 @@ use crate::mesh::{DirectedEdge, FaceId, Faces, INFINITELY_SHARP, PolygonMesh, tr
 const MAX_RUN: usize = 1 << 18;
 
 impl TriangleMesh {
-    /// The faces of `mesh` that are not holes. Normals are smooth except across sharp edges, and those whose faces meet
+    /// The faces of `mesh` that are not holes. Normals that its file gave are kept. Others are smooth
+    /// except across sharp edges, and those whose faces meet
     /// at more than `crease_angle` radians. Runs of faces take the place of patches.
     pub fn from_polygons(mesh: &PolygonMesh, crease_angle: f64) -> Self {
         Self::with_materials(mesh, crease_angle).0
     }
 
-    /// The same, with the material of each run.
-    pub(crate) fn with_materials(mesh: &PolygonMesh, crease_angle: f64) -> (Self, Vec<u32>) {
+    /// The same, with the material of each run, and the colour of each vertex if there are any.
+    pub(crate) fn with_materials(
+        mesh: &PolygonMesh,
+        crease_angle: f64,
+    ) -> (Self, Vec<u32>, Vec<Vec4>) {
         let topology = mesh.topology();
         let origin = origin_for(mesh.bounds());
         let (wedge_of, normals) = wedges(mesh, crease_angle);
@@ -27,6 +31,7 @@ impl TriangleMesh {
         };
         let mut polygons = Faces::default();
         let mut materials = Vec::new();
+        let mut colors = Vec::new();
         let mut vertices = vec![u32::MAX; normals.len()];
         let mut ids = vec![u32::MAX; mesh.positions().len()];
         let mut id_count = 0;
@@ -52,6 +57,7 @@ impl TriangleMesh {
                     };
                     vertices[wedge] = result.vertices.len() as u32;
                     result.position_ids.push(*id);
+                    colors.extend(mesh.colors.get(edge.index()));
                     let position = (mesh.start_position(edge) - origin).as_vec3();
                     let uv = mesh.uv(edge).unwrap_or_default().as_vec2();
                     result.vertices.push(Vertex {
@@ -85,11 +91,12 @@ impl TriangleMesh {
                 ..result
             },
             materials,
+            colors,
         )
     }
 }
 
-/// A wedge is the corners at a vertex that share a normal and texture coordinates.
+/// A wedge is the corners at a vertex that share a normal, texture coordinates and a colour.
 /// Returns the wedge of each directed edge, and the normal of each wedge.
 fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
     let topology = mesh.topology();
@@ -110,6 +117,13 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
             || topology.is_boundary(edge.edge())
             || mesh.edge_sharpness(edge.edge()) >= INFINITELY_SHARP
     };
+    let given = |edge: &DirectedEdge| {
+        mesh.normals
+            .get(edge.index())
+            .copied()
+            .unwrap_or(Vec3::ZERO)
+    };
+    let looks = |edge: &DirectedEdge| (mesh.uv(*edge), mesh.colors.get(edge.index()), given(edge));
     let mut wedge_of = vec![0; 2 * topology.edges().len()];
     let mut normals = Vec::new();
     let mut fan = Vec::new();
@@ -122,11 +136,14 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
                 .sum::<DVec3>()
                 .normalize_or(DVec3::Z)
                 .as_vec3();
-            for wedge in sector.chunk_by(|a, b| mesh.uv(*a) == mesh.uv(*b)) {
+            for wedge in sector.chunk_by(|a, b| looks(a) == looks(b)) {
                 for edge in wedge {
                     wedge_of[edge.index()] = normals.len() as u32;
                 }
-                normals.push(normal.into());
+                // A face may have been turned over since its normals were given.
+                let own = given(&wedge[0]).normalize_or(normal);
+                let is_backward = own.as_dvec3().dot(area(&wedge[0]).normalize_or_zero()) < -0.5;
+                normals.push(if is_backward { -own } else { own }.into());
             }
         }
     }

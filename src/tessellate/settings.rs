@@ -1,13 +1,14 @@
 //! Checks a tolerance or a pixel error, and turns it into the numbers that the adaptive stages work with.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat4, DVec2, DVec3, DVec4, Vec4, Vec4Swizzles};
+use glam::Vec4;
 
+use super::frustum::Frustum;
 use super::nets::Precision;
 use super::pattern::{MAX_VERTICES, Size};
 
 use super::tables::Tables;
-use super::{Detail, Options, Statistics, TessellateError, View};
+use super::{Detail, Options, Statistics, TessellateError};
 
 /// The fields are described in `shared/tables.wgsl`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -27,28 +28,40 @@ pub(crate) struct Settings {
     pub max_triangles: u32,
     pub max_vertices: u32,
     pub part_count: u32,
-    pub unused: u32,
+    pub drawn_count: u32,
+    pub has_zones: u32,
+    pub is_mirrored: u32,
+    pub unused: [u32; 2],
 }
 
 impl Settings {
     /// Settings with no camera and no budget: everything is visible, at depth 1.
     pub fn new(tables: &Tables, precision: &Precision) -> Self {
-        Self {
+        let settings = Self {
             planes: [Vec4::W; 6],
             depth: Vec4::W,
-            eye: Vec4::ZERO,
             nearest_depth: 1.0,
-            tolerance: 0.0,
             least_tolerance: precision.resolution as f32,
             unit: precision.unit as f32,
+            max_triangles: 2 * MAX_VERTICES,
+            max_vertices: MAX_VERTICES,
+            has_zones: 1,
+            ..Self::zeroed()
+        };
+        settings.for_tables(tables)
+    }
+
+    /// The same for an excerpt of the surface.
+    #[must_use]
+    pub fn for_tables(self, tables: &Tables) -> Self {
+        Self {
             face_count: tables.faces.len() as u32,
             seam_count: tables.seams.len() as u32,
             corner_count: tables.corners.len() as u32,
             piece_count: tables.piece_count as u32,
-            max_triangles: 2 * MAX_VERTICES,
-            max_vertices: MAX_VERTICES,
             part_count: tables.parts.len() as u32,
-            unused: 0,
+            drawn_count: tables.drawn_count as u32,
+            ..self
         }
     }
 
@@ -90,7 +103,7 @@ impl Goal {
         let allowed = match options.detail {
             Detail::Level(level) => return Err(TessellateError::Level(level)),
             Detail::Tolerance(tolerance) => {
-                let smallest = round_up(2.0 * precision.noise);
+                let smallest = precision.smallest_tolerance();
                 if !(tolerance.is_finite() && tolerance >= smallest) {
                     return Err(TessellateError::Tolerance {
                         tolerance,
@@ -101,8 +114,7 @@ impl Goal {
                 tolerance - goal.noise
             }
             Detail::PixelError(pixels, view) if pixels.is_finite() && pixels > 0.0 => {
-                goal.look(&view, precision.origin)
-                    .ok_or(TessellateError::View)?;
+                goal.look(&Frustum::new(&view, precision.origin).ok_or(TessellateError::View)?);
                 pixels / goal.gain
             }
             Detail::PixelError(pixels, _) => return Err(TessellateError::PixelError(pixels)),
@@ -136,72 +148,24 @@ impl Goal {
         })
     }
 
-    fn look(&mut self, view: &View, origin: DVec3) -> Option<()> {
-        let matrix = view.clip_from_model * DMat4::from_translation(origin);
-        let inverse = matrix.inverse();
-        if !(matrix.is_finite() && inverse.is_finite()) || view.size.contains(&0) {
-            return None;
-        }
-        let [x, y, z, w] = [0, 1, 2, 3].map(|row| matrix.row(row));
-        let unit = |plane: DVec4| {
-            // The far plane of an infinite projection has no normal, and clips nothing.
-            let plane = (plane / plane.xyz().length()).as_vec4();
-            if plane.is_finite() { plane } else { Vec4::W }
-        };
-        let corners = [
-            DVec2::NEG_ONE,
-            DVec2::new(1.0, -1.0),
-            DVec2::ONE,
-            DVec2::new(-1.0, 1.0),
-        ];
-        let clipped = corners
-            .iter()
-            .flat_map(|corner| [0.0, 1.0].map(|z| (inverse * corner.extend(z).extend(1.0)).w));
-        let nearest_depth = 1.0 / clipped.fold(0.0, f64::max);
-
-        // A step e at depth w moves a point's image by [a · e, b · e] / w pixels. That is largest in a corner.
-        let half = DVec2::from(view.size.map(f64::from)) / 2.0;
-        let gain_at = |corner: DVec2| {
-            let a = (x - corner.x * w).xyz() * half.x;
-            let b = (y - corner.y * w).xyz() * half.y;
-            let aa = a.dot(a);
-            let ab = a.dot(b);
-            let bb = b.dot(b);
-            ((aa + bb) / 2.0 + ((aa - bb) / 2.0).hypot(ab)).sqrt()
-        };
-        self.gain = corners.into_iter().map(gain_at).fold(0.0, f64::max);
+    fn look(&mut self, frustum: &Frustum) {
+        self.gain = frustum.gain;
         self.has_view = true;
-
-        // The eye is where clip x, y and w all vanish, and the view's edges run from there through its corners.
-        let eye = inverse * DVec4::Z;
-        let edge = |corner: DVec2| {
-            (x - corner.x * w)
-                .xyz()
-                .cross((y - corner.y * w).xyz())
-                .normalize()
-        };
-        let slowest = corners
-            .into_iter()
-            .map(|corner| w.xyz().dot(edge(corner)).abs())
-            .fold(f64::MAX, f64::min);
-        let eye = (eye.xyz() / eye.w).extend(slowest).as_vec4();
-        self.settings.eye = if eye.is_finite() && slowest > 0.0 {
-            eye
-        } else {
-            Vec4::ZERO
-        };
-
-        let settings = &mut self.settings;
-        settings.planes = [w + x, w - x, w + y, w - y, z, w - z].map(unit);
-        settings.depth = w.as_vec4();
-        settings.nearest_depth = nearest_depth as f32;
-
-        (settings.nearest_depth.is_normal() && settings.depth.is_finite()).then_some(())
+        self.settings.planes = frustum.planes.map(|plane| plane.as_vec4());
+        self.settings.depth = frustum.depth.as_vec4();
+        self.settings.eye = frustum.eye.as_vec4();
+        self.settings.nearest_depth = frustum.nearest_depth as f32;
     }
 
     /// The error in the user's unit, from the worst error over depth that the stages measured.
     pub fn error(&self, measured: f32) -> f64 {
         self.gain * f64::from(measured) + self.noise
+    }
+}
+
+impl Precision {
+    pub fn smallest_tolerance(&self) -> f64 {
+        round_up(2.0 * self.noise)
     }
 }
 

@@ -138,6 +138,11 @@ pub(crate) struct Tables {
     pub net_length: usize,
     /// Of the patch set that the faces stand for.
     pub patch_count: usize,
+    /// The faces after these are the neighbours of an excerpt.
+    pub drawn_count: usize,
+    /// Whether every face is one piece. An excerpt takes this and `kernels` from its whole, so that
+    /// the same code computes a seam in every excerpt.
+    pub is_lone: bool,
 }
 
 impl Tables {
@@ -145,6 +150,8 @@ impl Tables {
     pub fn new(faces: Vec<FaceInfo>, layouts: Vec<Layout>, outline: &Outline) -> Self {
         let mesh = &*outline.mesh;
         let mut tables = Self {
+            faces: Vec::with_capacity(faces.len()),
+            parts: Vec::with_capacity(4 * faces.len()),
             layouts,
             seams: vec![[NONE; 2]; mesh.edges().len()],
             corners: vec![NONE; mesh.vertices().len()],
@@ -163,6 +170,8 @@ impl Tables {
         }
         let needed = |kernel: &Kernel| tables.faces.iter().any(|info| info.kernel() == *kernel);
         tables.kernels = Kernel::ALL.into_iter().filter(needed).collect();
+        tables.drawn_count = tables.faces.len();
+        tables.is_lone = tables.piece_count == tables.faces.len();
         tables
     }
 
@@ -197,6 +206,11 @@ impl Tables {
         self.give_poles_corners(first_part);
         info.first_part = first_part as u32;
         info.part_count = (self.parts.len() - first_part) as u32;
+        self.push_face(info);
+    }
+
+    /// Gives a face, which has its parts, its places in the other tables.
+    pub fn push_face(&mut self, mut info: FaceInfo) {
         info.first_piece = self.piece_count as u32;
         info.first_line = self.line_count as u32;
         let info = self.with_nets(info);
@@ -253,11 +267,6 @@ impl Tables {
 
     pub fn layout(&self, info: &FaceInfo) -> &Layout {
         &self.layouts[info.layout_id as usize]
-    }
-
-    /// Whether every face is one piece.
-    pub fn is_lone(&self) -> bool {
-        self.piece_count == self.faces.len()
     }
 
     /// Two for each face, then one for each seam.

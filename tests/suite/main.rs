@@ -18,6 +18,7 @@ mod patch_set;
 mod pixels;
 mod reading;
 mod rigs;
+mod scenes;
 mod splines;
 mod subdivision;
 mod support;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Contender, Entry, Timing, check};
 use crate::cli::Outcome;
 use crate::patch::PatchSet;
-use crate::tessellate::cpu::CpuSurface;
+use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{Pattern, VERTICES};
 use crate::tessellate::{Options, Vertex};
@@ -54,7 +54,8 @@ fn time(work: impl FnOnce() -> Outcome) -> Outcome<Timing> {
 /// A frame in which every control point has moved.
 struct Tessellation<'a> {
     set: &'a PatchSet,
-    surface: CpuSurface,
+    packed: Packed,
+    mesher: CpuMesher,
     options: Options,
     pattern: Pattern,
     adaptive: bool,
@@ -62,11 +63,13 @@ struct Tessellation<'a> {
 
 impl<'a> Tessellation<'a> {
     fn new(set: &'a PatchSet, options: Options, adaptive: bool) -> Outcome<Self> {
-        let mut surface = CpuSurface::new(Packed::of_patches(set, None));
+        let packed = Packed::of_patches(set, None);
+        let mut mesher = CpuMesher::default();
         Ok(Self {
             set,
-            pattern: surface.plan(&options)?.0,
-            surface,
+            pattern: mesher.plan(&packed, &options)?.0,
+            packed,
+            mesher,
             options,
             adaptive,
         })
@@ -77,11 +80,11 @@ impl Contender for Tessellation<'_> {
     fn run(&mut self) -> Outcome<Timing> {
         time(|| {
             if self.adaptive {
-                self.surface.forget_bounds();
-                self.pattern = self.surface.plan(&self.options)?.0;
-                self.surface.triangulate(&self.pattern);
+                self.mesher.forget_bounds();
+                self.pattern = self.mesher.plan(&self.packed, &self.options)?.0;
+                self.mesher.triangulate(&self.packed, &self.pattern);
             }
-            self.surface.evaluate(&self.pattern);
+            self.mesher.evaluate(&self.packed, &self.pattern);
             Ok(())
         })
     }
@@ -92,8 +95,8 @@ impl Contender for Tessellation<'_> {
         };
         check::vertices(
             self.set,
-            self.surface.packed.precision.origin,
-            &self.surface.vertices,
+            self.packed.precision.origin,
+            &self.mesher.vertices,
             patch_of,
         )
     }

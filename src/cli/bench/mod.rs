@@ -2,6 +2,7 @@
 
 mod check;
 mod cpu;
+mod frame;
 mod gpu;
 mod report;
 
@@ -11,19 +12,21 @@ use clap::Args;
 use glam::{DVec2, DVec3};
 use indicatif::ProgressBar;
 
-use super::arguments::{Device, level};
+use super::arguments::{Device, level, positive};
 use super::input::Input;
+use super::viewpoint::Viewpoint;
 use super::{Failure, Outcome, console};
 use crate::patch::{Patch, PatchSet};
 use crate::render::Gpu;
+use crate::scene::Concern;
 use crate::tessellate::Options;
-use crate::tessellate::cpu::CpuSurface;
+use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::packed::Packed;
 
 const LEVELS: [u32; 4] = [7, 15, 31, 63];
 
 #[derive(Args)]
-#[command(mut_arg("file", |file| file.help("The model [default: 16 teapots, which is 512 patches]")))]
+#[command(mut_arg("files", |file| file.help("The model [default: 16 teapots, which is 512 patches]")))]
 pub(super) struct Bench {
     #[command(flatten)]
     input: Input,
@@ -33,6 +36,9 @@ pub(super) struct Bench {
     /// Measure the whole adaptive chain at this tolerance, beside the level that writes as many vertices
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     tolerance: Option<f64>,
+    /// Measure a frame of the model at this error, from culling to indices, for a camera that moves a little
+    #[arg(long, value_name = "PX", value_parser = positive, allow_hyphen_values = true, conflicts_with_all = ["level", "tolerance"])]
+    pixel_error: Option<f64>,
     /// Measure only this device
     #[arg(
         long,
@@ -45,6 +51,8 @@ pub(super) struct Bench {
     /// Print the results as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    viewpoint: Viewpoint,
 }
 
 /// The wall time from submission to completion, and the GPU's own clock if it has one.
@@ -79,6 +87,9 @@ struct Measurement {
 
 impl Bench {
     pub fn run(self) -> Outcome {
+        if let Some(pixels) = self.pixel_error {
+            return self.run_frames(pixels);
+        }
         let patches = self.patches()?;
         let rational = with_weights(&patches)?;
         let gpu = match (self.device, self.device != Device::Cpu) {
@@ -91,8 +102,10 @@ impl Bench {
         let adaptive = self
             .tolerance
             .map(|tolerance| {
-                CpuSurface::new(Packed::of_patches(&patches, None))
-                    .plan(&Options::tolerance(tolerance))
+                CpuMesher::default().plan(
+                    &Packed::of_patches(&patches, None),
+                    &Options::tolerance(tolerance),
+                )
             })
             .transpose()?;
         let adaptive = adaptive.map(|(_, statistics)| statistics);
@@ -140,8 +153,13 @@ impl Bench {
             gpu: gpu.as_ref(),
             patches: patches.patches().len(),
             tolerance: self.tolerance,
+            frame: None,
             results,
         };
+        self.print(&report)
+    }
+
+    fn print(&self, report: &report::Report) -> Outcome {
         if self.json {
             console::print(report.json())
         } else {
@@ -151,12 +169,17 @@ impl Bench {
 
     /// The patches to time, with their own (u, v) as texture coordinates so that the output can be checked.
     fn patches(&self) -> Outcome<PatchSet> {
-        let set = self.input.load()?.patches.ok_or_else(|| {
-            Failure::new(
-                "the model has no patches; `export --smooth --patches` makes some of a mesh",
-            )
-        })?;
-        let copies = if self.input.file.is_some() { 1 } else { 16 };
+        let model = self.input.load(Concern::Picture)?;
+        let set = model
+            .flattened()
+            .map_err(Failure::new)?
+            .patches
+            .ok_or_else(|| {
+                Failure::new(
+                    "the model has no patches; `export --smooth --patches` makes some of a mesh",
+                )
+            })?;
+        let copies = if self.input.files.is_empty() { 16 } else { 1 };
         let copy = |k: u32| {
             let offset = DVec3::new(f64::from(k % 4) * 7.0, f64::from(k / 4) * 5.0, 0.0);
             set.patches().iter().map(move |patch| {

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use super::Measurement;
 use crate::render::Gpu;
-use crate::words::grouped;
+use crate::tessellate::Statistics;
+use crate::words::{grouped, rounded_up};
 
 /// Each name, and those that its speed is compared with.
 const RIVALS: [(&str, &[&str]); 5] = [
@@ -21,6 +22,8 @@ pub(super) struct Report<'a> {
     pub gpu: Option<&'a Gpu>,
     pub patches: usize,
     pub tolerance: Option<f64>,
+    /// For whole frames: the pixel error asked for, and what the last one came to.
+    pub frame: Option<(f64, Statistics)>,
     pub results: Vec<Measurement>,
 }
 
@@ -32,7 +35,9 @@ impl Report<'_> {
     /// Whether a rate comes from the GPU's clock. On hardware the wall time is mostly the
     /// submission; a software adapter keeps the wall time, which it can be compared with the CPU by.
     fn is_by_timestamps(&self, result: &Measurement) -> bool {
-        result.median.gpu.is_some() && self.gpu.is_some_and(|gpu| !gpu.is_software())
+        self.frame.is_none()
+            && result.median.gpu.is_some()
+            && self.gpu.is_some_and(|gpu| !gpu.is_software())
     }
 
     /// Million vertices a second.
@@ -43,7 +48,7 @@ impl Report<'_> {
 
     pub fn json(&self) -> Value {
         let result = |result: &Measurement| {
-            json!({
+            let mut entry = json!({
                 "name": result.name,
                 "level": result.level,
                 "tolerance": self.tolerance.filter(|_| result.level.is_none()),
@@ -54,7 +59,14 @@ impl Report<'_> {
                 "gpu_ms": result.median.gpu.map(milliseconds),
                 "million_vertices_per_second": self.speed(result),
                 "clock": if self.is_by_timestamps(result) { "gpu" } else { "wall" },
-            })
+            });
+            if let Some((pixels, statistics)) = self.frame {
+                entry["pixel_error"] = pixels.into();
+                entry["triangles"] = statistics.triangles.into();
+                entry["visible_patches"] = statistics.visible_patches.into();
+                entry["error"] = statistics.error.into();
+            }
+            entry
         };
         json!({
             "adapter": self.gpu.map(Gpu::name),
@@ -77,8 +89,9 @@ impl Report<'_> {
             ),
             format!("CPU: {} threads", rayon::current_num_threads()),
             format!(
-                "{} patches; medians after a warm-up; every output was checked\n",
-                grouped(self.patches)
+                "{} patches; medians after a warm-up; {}\n",
+                grouped(self.patches),
+                self.outcome()
             ),
             format!(
                 "{:15} {:>5} {:>11} {:>9} {:>9} {:>12}  speed for each vertex",
@@ -87,6 +100,18 @@ impl Report<'_> {
         ];
         lines.extend(self.results.iter().map(|result| self.row(result)));
         lines.join("\n")
+    }
+
+    fn outcome(&self) -> String {
+        let Some((_, statistics)) = self.frame else {
+            return "every output was checked".into();
+        };
+        format!(
+            "{} in view, as {} triangles within {} px",
+            grouped(statistics.visible_patches),
+            grouped(statistics.triangles),
+            rounded_up(statistics.error.unwrap_or(0.0))
+        )
     }
 
     fn row(&self, result: &Measurement) -> String {

@@ -4,19 +4,51 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DVec2, DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3, Vec4};
 
+use super::geometry::Geometry;
 use super::{Result, read_texture, source, text};
-use crate::mesh::{PolygonMesh, Polygons, Repairs};
-use crate::patch::{Patch, PatchError, PatchSet};
-use crate::scene::{Axis, Diagnostic, Figure, Material, Scene, Texture};
-use crate::spline::Curve;
+use crate::patch::{Patch, PatchError, check_point, check_transform};
+use crate::scene::{Assembly, Axis, Diagnostic, Instance, Material, Object, Texture, srgb};
 
 /// The most Bézier control points that one file may become: those of a million bicubic patches.
 const MAX_CONTROL_POINTS: usize = 1 << 24;
 
 /// The most vertices, texture coordinates and corners of faces in a file, each.
 const MAX_ELEMENTS: usize = 1 << 25;
+
+/// The most instances in a file.
+const MAX_INSTANCES: usize = 1 << 21;
+
+/// What becomes of a file's instances.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Instances {
+    /// Everything goes into one object.
+    #[default]
+    Copied,
+    Kept,
+}
+
+/// A colour in sRGB, in which `full` is the most, as a linear one. Any that is no number is white.
+pub(super) fn linear_color(color: DVec3, full: f64) -> Vec4 {
+    if !color.is_finite() {
+        return Vec4::ONE;
+    }
+    srgb::to_linear((color / full).clamp(DVec3::ZERO, DVec3::ONE).as_vec3()).extend(1.0)
+}
+
+/// Colours that run either to 1 or to 255, whichever holds them all, as linear ones.
+pub(super) fn linear_colors(colors: &[Option<Vec3>]) -> Vec<Vec4> {
+    let is_in_bytes = colors
+        .iter()
+        .flatten()
+        .any(|color| color.is_finite() && color.max_element() > 1.5);
+    let full = if is_in_bytes { 255.0 } else { 1.0 };
+    let convert = |color: &Option<Vec3>| {
+        color.map_or(Vec4::ONE, |color| linear_color(color.as_dvec3(), full))
+    };
+    colors.iter().map(convert).collect()
+}
 
 /// Fails if a list has no room for another of `what`.
 pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), String> {
@@ -32,15 +64,19 @@ pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), S
 #[derive(Default)]
 pub(super) struct Contents {
     format: &'static str,
-    patches: Vec<Patch>,
-    patch_materials: Vec<u32>,
-    pub polygons: Polygons,
-    /// With its cage, which takes the place of the polygons.
-    pub figure: Option<(Figure, PolygonMesh, Repairs)>,
+    /// Of the object that is being read. What is left here at the end is placed once, as it is.
+    pub geometry: Geometry,
+    objects: Vec<Object>,
+    instances: Vec<Instance>,
     pub materials: Vec<Material>,
+    /// By the file that names them and that name, and by where they were found.
+    named_textures: HashMap<(PathBuf, String), Option<Arc<Texture>>>,
     textures: HashMap<PathBuf, Arc<Texture>>,
-    pub curves: Vec<Curve<DVec3>>,
+    texture_pixels: usize,
     pub up: Option<Axis>,
+    pub is_left_handed: bool,
+    /// Whether teaset wrote the file.
+    pub is_ours: bool,
     control_points: usize,
     /// Each warning with its first place, and how often it has come up.
     warnings: Vec<(Diagnostic, usize)>,
@@ -59,7 +95,10 @@ impl Contents {
 
     pub fn with_patches(format: &'static str, patches: Vec<Patch>) -> Self {
         Self {
-            patches,
+            geometry: Geometry {
+                patches,
+                ..Geometry::default()
+            },
             ..Self::new(format)
         }
     }
@@ -99,65 +138,73 @@ impl Contents {
         self.materials.len() as u32 - 1
     }
 
-    /// A material of this sRGB colour: the newest if that will do.
-    pub fn colored(&mut self, color: Option<Vec3>) -> u32 {
-        match self.materials.last() {
-            _ if color.is_none() => 0,
-            Some(last) if last.color == color => self.materials.len() as u32 - 1,
-            _ => self.add_material(Material {
-                color,
-                texture: None,
-            }),
+    /// The number of a material like this: of the first or the newest, if one of those will do.
+    pub fn material_like(&mut self, material: Material) -> u32 {
+        match &self.materials[..] {
+            [first, ..] if *first == material => 0,
+            [.., last] if *last == material => self.materials.len() as u32 - 1,
+            _ => self.add_material(material),
         }
     }
 
     /// The image that the file at `from` calls `name`. If it cannot be had, that is a warning.
     pub fn texture(&mut self, from: &Path, name: &str) -> Option<Arc<Texture>> {
-        /// Together, textures have at most this many pixels: 1 GiB.
-        const MAX_PIXELS: usize = 1 << 28;
-        let mut load = || {
-            let path = source::beside(from, name)?.ok_or_else(|| {
-                Diagnostic::new(format!("the texture {} is missing", text::quote(name)))
-            })?;
-            if !self.textures.contains_key(&path) {
-                if self
-                    .textures
-                    .values()
-                    .map(|texture| texture.pixels.len())
-                    .sum::<usize>()
-                    >= MAX_PIXELS
-                {
-                    return Err(Diagnostic::new(
-                        "the textures come to more than the limit of 1 GiB, so the rest are left out",
-                    ));
-                }
-                self.textures
-                    .insert(path.clone(), read_texture(&path)?.into());
-            }
-            Ok(self.textures[&path].clone())
-        };
-        load().map_err(|error| self.warn(error.in_file(from))).ok()
+        let key = (from.to_owned(), name.to_owned());
+        if let Some(known) = self.named_textures.get(&key) {
+            return known.clone();
+        }
+        let texture = self
+            .load_texture(from, name)
+            .map_err(|error| self.warn(error.in_file(from)))
+            .ok();
+        self.named_textures.insert(key, texture.clone());
+        texture
     }
 
-    pub fn add_patches(&mut self, patches: impl IntoIterator<Item = Patch>, material: u32) {
-        let before = self.patches.len();
-        self.patches.extend(patches);
-        if material != 0 {
-            self.patch_materials.resize(before, 0);
-            self.patch_materials.resize(self.patches.len(), material);
+    fn load_texture(&mut self, from: &Path, name: &str) -> Result<Arc<Texture>> {
+        const MAX_NAMES: usize = 4096;
+        if self.named_textures.len() >= MAX_NAMES {
+            return Err(Diagnostic::new(format!(
+                "textures past the limit of {MAX_NAMES} are left out"
+            )));
         }
+        let missing = || Diagnostic::new(format!("the texture {} is missing", text::quote(name)));
+        let path = source::seek(from, name)?.ok_or_else(missing)?;
+        if !self.textures.contains_key(&path) {
+            self.check_texture_room()?;
+            let texture = self.keep_texture(read_texture(&path)?);
+            self.textures.insert(path.clone(), texture);
+        }
+        Ok(self.textures[&path].clone())
+    }
+
+    /// Fails if there is no room for another texture.
+    pub fn check_texture_room(&self) -> Result<()> {
+        const MAX_PIXELS: usize = 1 << 28;
+        if self.texture_pixels >= MAX_PIXELS {
+            return Err(Diagnostic::new(
+                "the textures come to more than the limit of 1 GiB, so the rest are left out",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Counts a texture toward that limit.
+    pub fn keep_texture(&mut self, texture: Texture) -> Arc<Texture> {
+        self.texture_pixels += texture.pixels.len();
+        texture.into()
     }
 
     pub fn add_vertex(&mut self, position: DVec3) -> std::result::Result<(), String> {
-        check_room(self.polygons.positions.len(), "vertices")?;
-        crate::patch::check_point(position).map_err(|error| error.to_string())?;
-        self.polygons.positions.push(position);
+        check_room(self.geometry.polygons.positions.len(), "vertices")?;
+        check_point(position).map_err(|error| error.to_string())?;
+        self.geometry.polygons.positions.push(position);
         Ok(())
     }
 
     /// Checks that `corners` are numbers of the vertices so far, counted from 0.
     pub fn check_corners(&self, corners: &[f64]) -> std::result::Result<(), String> {
-        let count = self.polygons.positions.len();
+        let count = self.geometry.polygons.positions.len();
         match corners
             .iter()
             .find(|&&corner| text::whole(corner).is_none_or(|corner| corner >= count))
@@ -176,11 +223,11 @@ impl Contents {
         line: usize,
     ) -> Result<bool> {
         let is_face = corners.len() >= 3;
-        let total = self.polygons.faces.corners().len() + corners.len();
+        let total = self.geometry.polygons.faces.corners().len() + corners.len();
         check_room(total.saturating_sub(1), "corners of faces")
             .map_err(|cause| Diagnostic::at(line, cause))?;
         if is_face {
-            self.polygons.faces.push(corners);
+            self.geometry.polygons.faces.push(corners);
         } else {
             self.warn(Diagnostic::at(
                 line,
@@ -188,21 +235,6 @@ impl Contents {
             ));
         }
         Ok(is_face)
-    }
-
-    /// Gives the newest face texture coordinates, if there are any. Faces without get zeros.
-    pub fn set_face_uvs(&mut self, uvs: impl Iterator<Item = DVec2>) {
-        let polygons = &mut self.polygons;
-        let mut uvs = uvs.peekable();
-        if uvs.peek().is_some() {
-            polygons.uvs.resize(
-                polygons.faces.range(polygons.faces.len() - 1).start,
-                DVec2::ZERO,
-            );
-            polygons
-                .uvs
-                .extend(uvs.map(|uv| if uv.is_finite() { uv } else { DVec2::ZERO }));
-        }
     }
 
     /// Warns once about each cause, however often it comes up.
@@ -241,119 +273,115 @@ impl Contents {
         });
     }
 
-    pub fn into_scene(mut self) -> Result<Scene> {
-        if self.patches.is_empty()
-            && self.curves.is_empty()
-            && self.polygons.faces.is_empty()
-            && self.figure.is_none()
-        {
-            let cause =
-                self.skipped
-                    .or(self.warnings.into_iter().next().map(|(warning, _)| warning));
-            return Err(
-                cause.unwrap_or_else(|| Diagnostic::new("there are no patches, faces or curves"))
-            );
+    /// Makes an object of `geometry`, and returns its number.
+    pub fn add_object(&mut self, name: &str, mut geometry: Geometry) -> Result<usize> {
+        let materials = geometry.own_materials(&self.materials);
+        let mut scene = geometry.into_scene(self.format, materials, false)?;
+        for warning in std::mem::take(&mut scene.warnings) {
+            self.warn(warning);
         }
-        let counted = |(warning, count): (Diagnostic, usize)| match count {
-            1 => warning,
-            _ => Diagnostic {
-                message: format!("{} ({count} times, from this line on)", warning.message),
-                ..warning
-            },
+        self.objects.push(Object {
+            name: name.into(),
+            scene,
+        });
+        Ok(self.objects.len() - 1)
+    }
+
+    /// Fails unless there is room for `count` more instances.
+    pub fn check_instance_room(&self, count: usize) -> std::result::Result<(), String> {
+        if self.instances.len().saturating_add(count) > MAX_INSTANCES {
+            return Err(format!(
+                "the model has more than the limit of {MAX_INSTANCES} instances"
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn add_instance(&mut self, instance: Instance) -> std::result::Result<(), String> {
+        self.check_instance_room(1)?;
+        check_transform(&instance.transform).map_err(|error| error.to_string())?;
+        self.instances.push(instance);
+        Ok(())
+    }
+
+    /// Why there is nothing to show.
+    fn emptiness(self) -> Diagnostic {
+        let first_warning = self.warnings.into_iter().next().map(|(warning, _)| warning);
+        let cause = match self.geometry.polygons.positions.len() {
+            0 => "there are no patches, faces or curves".into(),
+            count => format!(
+                "there are {count} vertices but no faces, patches or curves: this is a point cloud, which teaset does not draw"
+            ),
         };
-        let mut warnings: Vec<Diagnostic> = self.warnings.into_iter().map(counted).collect();
-        if !self.patch_materials.is_empty() {
-            self.patch_materials.resize(self.patches.len(), 0);
+        self.skipped
+            .or(first_warning)
+            .unwrap_or(Diagnostic::new(cause))
+    }
+
+    pub fn into_assembly(mut self) -> Result<Assembly> {
+        if self.geometry.is_empty() && self.instances.is_empty() {
+            return Err(self.emptiness());
         }
-        let polygons = &mut self.polygons;
-        if !polygons.uvs.is_empty() {
-            polygons
-                .uvs
-                .resize(polygons.faces.corners().len(), DVec2::ZERO);
+        let mut repairs = Vec::new();
+        if !self.geometry.is_empty() {
+            let mut scene = self
+                .geometry
+                .into_scene(self.format, self.materials, self.is_ours)?;
+            repairs = std::mem::take(&mut scene.warnings);
+            self.instances
+                .insert(0, Instance::new("", self.objects.len(), DAffine3::IDENTITY));
+            self.objects.push(Object {
+                name: String::new(),
+                scene,
+            });
         }
-        if polygons.materials.iter().all(|&material| material == 0) {
-            polygons.materials.clear();
-        }
-        let built = (!polygons.faces.is_empty())
-            .then(|| PolygonMesh::new(polygons))
-            .transpose();
-        let built = built.map_err(|error| Diagnostic::new(format!("a tag is wrong: {error}")))?;
-        let (figure, cage) = self
-            .figure
-            .map(|(figure, cage, repairs)| (figure, (cage, repairs)))
-            .unzip();
-        let (mesh, repairs) = built.or(cage).unzip();
-        warnings.extend(repairs.into_iter().flat_map(report));
-        let patches = (!self.patches.is_empty())
-            .then(|| PatchSet::new(self.patches))
-            .transpose()
-            .map_err(Diagnostic::new)?;
-        if let Some(count @ 1..) = patches.as_ref().map(PatchSet::twisted_seams) {
-            warnings.push(Diagnostic::new(format!(
-                "the surface has only one side, so {count} of its seams were left open"
-            )));
-        }
-        let patch_materials = self.patch_materials;
-        let materials = self.materials;
-        let curves = self.curves;
-        let mut scene = Scene {
-            patches,
-            patch_materials,
-            mesh,
-            figure,
-            materials,
-            curves,
-            warnings,
-            ..Scene::empty(self.format, Axis::Z)
+        let counted = |(warning, count): (Diagnostic, usize)| match (count, warning.line) {
+            (1, _) => warning,
+            (_, line) => {
+                let since = if line.is_some() {
+                    ", from this line on"
+                } else {
+                    ""
+                };
+                Diagnostic {
+                    message: format!("{} ({count} times{since})", warning.message),
+                    ..warning
+                }
+            }
         };
-        let bounds = scene.bounds();
+        let mut assembly = Assembly {
+            format: self.format,
+            objects: self.objects,
+            instances: self.instances,
+            up: Axis::Z,
+            is_left_handed: self.is_left_handed,
+            warnings: self
+                .warnings
+                .into_iter()
+                .map(counted)
+                .chain(repairs)
+                .collect(),
+        };
+        let bounds = assembly.bounds();
         if bounds.diagonal() == 0.0 {
             return Err(Diagnostic::new(PatchError::NoExtent));
         }
+        if assembly.as_scene().is_none() {
+            check_point(bounds.min)
+                .and(check_point(bounds.max))
+                .map_err(Diagnostic::new)?;
+        }
         // Polygon modellers put y up, but printers z.
-        let by_format = (scene.mesh.is_some()).then_some(if self.format == "stl" {
+        let has_polygons = assembly.scenes().any(|scene| scene.mesh.is_some());
+        let by_format = has_polygons.then_some(if self.format == "stl" {
             Axis::Z
         } else {
             Axis::Y
         });
-        scene.up = self
+        assembly.up = self
             .up
             .or(by_format)
             .unwrap_or_else(|| Axis::guess_up(bounds));
-        Ok(scene)
+        Ok(assembly)
     }
-}
-
-/// Welding is what reading some formats means, and gets no warning.
-fn report(repairs: Repairs) -> impl Iterator<Item = Diagnostic> {
-    let counts = [
-        (
-            repairs.shortened_faces,
-            "faces that named a vertex twice in a row were shortened",
-        ),
-        (
-            repairs.detached_faces,
-            "faces with fewer than three different vertices were set apart",
-        ),
-        (
-            repairs.branching_edges,
-            "edges with more than two faces were cut open",
-        ),
-        (
-            repairs.split_vertices,
-            "vertices where separate fans of faces meet were split and pinned",
-        ),
-        (
-            repairs.flipped_faces,
-            "faces were turned over to match their neighbours",
-        ),
-        (
-            repairs.twisted_edges,
-            "edges were cut open where the surface has only one side",
-        ),
-    ];
-    counts
-        .into_iter()
-        .filter(|&(count, _)| count > 0)
-        .map(|(count, repair)| Diagnostic::new(format!("{repair}: {count}")))
 }

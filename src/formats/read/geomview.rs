@@ -1,11 +1,12 @@
 //! Geomview's `[ST]BBP` and `[C]BEZ<du><dv><dimension>[_ST]`: a keyword, and then patches to the end, u fastest.
 
-use glam::{DVec2, DVec3, DVec4, Vec3};
+use glam::{DVec2, DVec3, DVec4, Vec2, Vec4};
 
+use super::contents::linear_color;
 use super::table::Table;
 use super::{Contents, Result, text};
 use crate::patch::construct;
-use crate::scene::Diagnostic;
+use crate::scene::{Diagnostic, Material};
 use crate::spline::BezierPatch;
 
 /// What the keyword says that each patch holds.
@@ -84,6 +85,24 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         let mut patches = construct::rational(&net).map_err(|error| Diagnostic::at(line, error))?;
         contents.reserve(net.points().len(), line)?;
         contents.reserve_excess(&patches, net.points().len(), line)?;
+        let corner_colors: Vec<Vec4> = colors
+            .chunks(4)
+            .map(|rgba| linear_color(DVec3::from_slice(rgba), 1.0))
+            .collect();
+        let mut material = Material::default();
+        let mut gradients = Vec::new();
+        match corner_colors[..] {
+            [a, b, c, d] if [b, c, d] != [a; 3] => {
+                let color = |at: Vec2| a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y);
+                gradients.extend(
+                    patches
+                        .iter()
+                        .map(|patch| patch.uvs().map(|at| color(at.as_vec2()))),
+                );
+            }
+            [_, ..] => material.color = Some(DVec3::from_slice(colors).as_vec3()),
+            [] => {}
+        }
         if layout.textured {
             let [a, b, c, d] = [0, 2, 4, 6].map(|k| DVec2::from_slice(&uvs[k..]));
             let textured = |patch: crate::Patch| {
@@ -95,13 +114,9 @@ pub(super) fn read(text: &str) -> Result<Contents> {
             };
             patches = patches.into_iter().map(textured).collect();
         }
-        let color = colors
-            .chunks(4)
-            .map(|rgba| DVec3::from_slice(rgba).as_vec3())
-            .sum::<Vec3>()
-            / 4.0;
-        let material = contents.colored(layout.colored.then_some(color));
-        contents.add_patches(patches, material);
+        let material = contents.material_like(material);
+        contents.geometry.add_patches(patches, material);
+        contents.geometry.set_patch_colors(&gradients);
     }
     Ok(contents)
 }

@@ -1,4 +1,4 @@
-//! Textures: PNG and JPEG.
+//! Textures: PNG, JPEG and WebP.
 
 use std::io::Cursor;
 use std::path::Path;
@@ -8,13 +8,14 @@ use zune_jpeg::zune_core::{colorspace::ColorSpace, options::DecoderOptions};
 use super::{Result, source};
 use crate::scene::{Diagnostic, Texture};
 
-/// The longest side of a texture, in pixels.
-const MAX_SIDE: usize = 8192;
+/// The most pixels along a side of a texture, and in all of it.
+const MAX_SIDE: usize = 32_768;
+const MAX_PIXELS: usize = 8192 * 8192;
 
-/// Reads a PNG or JPEG file.
+/// Reads a PNG, JPEG or WebP file.
 ///
 /// # Errors
-/// If it cannot be read, is in neither format, or is more than 8,192 pixels on a side.
+/// If it cannot be read, is in none of these formats, or has more pixels than 8,192 × 8,192.
 pub fn read_texture(path: impl AsRef<Path>) -> Result<Texture> {
     let path = path.as_ref();
     source::read(path)
@@ -23,10 +24,31 @@ pub fn read_texture(path: impl AsRef<Path>) -> Result<Texture> {
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Texture> {
+    let with_file = |texture: Texture| Texture {
+        file: Some(bytes.into()),
+        ..texture
+    };
     match bytes {
-        [0x89, b'P', ..] => png(bytes),
-        [0xff, 0xd8, ..] => jpeg(bytes),
-        _ => Err(Diagnostic::new("a texture must be a PNG or a JPEG image")),
+        [0x89, b'P', ..] => png(bytes).map(with_file),
+        [0xff, 0xd8, ..] => jpeg(bytes).map(with_file),
+        [
+            b'R',
+            b'I',
+            b'F',
+            b'F',
+            _,
+            _,
+            _,
+            _,
+            b'W',
+            b'E',
+            b'B',
+            b'P',
+            ..,
+        ] => webp(bytes),
+        _ => Err(Diagnostic::new(
+            "a texture must be a PNG, JPEG or WebP image",
+        )),
     }
 }
 
@@ -37,53 +59,71 @@ fn damaged(cause: impl std::fmt::Display) -> Diagnostic {
     ))
 }
 
+/// Must come before any room is made for the pixels.
+fn check_size([width, height]: [u32; 2]) -> Result<()> {
+    if width.max(height) as usize > MAX_SIDE
+        || u64::from(width) * u64::from(height) > MAX_PIXELS as u64
+    {
+        return Err(damaged(format_args!(
+            "it has more pixels than the limit of 8192 × 8192, or {MAX_SIDE} on a side"
+        )));
+    }
+    Ok(())
+}
+
 fn png(bytes: &[u8]) -> Result<Texture> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     let mut reader = decoder.read_info().map_err(damaged)?;
-    let (width, height) = reader.info().size();
-    let length = reader
-        .output_buffer_size()
-        .filter(|_| width.max(height) as usize <= MAX_SIDE);
-    let mut samples = vec![
-        0;
-        length.ok_or_else(|| damaged(format_args!(
-            "it is more than {MAX_SIDE} pixels on a side"
-        )))?
-    ];
-    let channels = reader
-        .next_frame(&mut samples)
-        .map_err(damaged)?
-        .color_type
-        .samples();
-    texture([width, height], &samples, channels)
+    let size = reader.info().size().into();
+    check_size(size)?;
+    let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    reader.next_frame(&mut samples).map_err(damaged)?;
+    texture(size, &samples)
 }
 
 fn jpeg(bytes: &[u8]) -> Result<Texture> {
     let options = DecoderOptions::default()
-        .set_max_width(MAX_SIDE)
-        .set_max_height(MAX_SIDE)
+        .set_max_width(u16::MAX.into())
+        .set_max_height(u16::MAX.into())
         .jpeg_set_out_colorspace(ColorSpace::RGB);
     let mut decoder = zune_jpeg::JpegDecoder::new_with_options(Cursor::new(bytes), options);
-    let samples = decoder.decode().map_err(damaged)?;
+    decoder.decode_headers().map_err(damaged)?;
     let (width, height) = decoder.dimensions().unwrap_or_default();
-    texture(
-        [width as u32, height as u32],
-        &samples,
-        samples.len() / (width * height).max(1),
-    )
+    let size = [width as u32, height as u32];
+    check_size(size)?;
+    texture(size, &decoder.decode().map_err(damaged)?)
 }
 
-fn texture(size: [u32; 2], samples: &[u8], channels: usize) -> Result<Texture> {
+fn webp(bytes: &[u8]) -> Result<Texture> {
+    let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).map_err(damaged)?;
+    let size = decoder.dimensions().into();
+    check_size(size)?;
+    let mut samples = vec![0; decoder.output_buffer_size().unwrap_or(0)];
+    decoder.read_image(&mut samples).map_err(damaged)?;
+    texture(size, &samples)
+}
+
+/// Each pixel is grey or RGB, perhaps with alpha.
+fn texture(size: [u32; 2], samples: &[u8]) -> Result<Texture> {
+    let count = size[0] as usize * size[1] as usize;
+    let channels = samples
+        .len()
+        .checked_div(count)
+        .filter(|channels| (1..=4).contains(channels));
+    let channels = channels.ok_or_else(|| damaged("it has too few pixels"))?;
     let pixel = |samples: &[u8]| match *samples {
-        [red, green, blue, ..] => [red, green, blue, 255],
+        [red, green, blue, alpha] => [red, green, blue, alpha],
+        [red, green, blue] => [red, green, blue, 255],
+        [grey, alpha] => [grey, grey, grey, alpha],
         _ => [samples[0], samples[0], samples[0], 255],
     };
-    let pixels: Vec<[u8; 4]> = samples.chunks_exact(channels.max(1)).map(pixel).collect();
-    let is_whole = !pixels.is_empty() && pixels.len() == size[0] as usize * size[1] as usize;
-    if is_whole {
-        Ok(Texture { size, pixels })
-    } else {
-        Err(damaged("it has too few pixels"))
-    }
+    Ok(Texture::new(
+        size,
+        samples
+            .chunks_exact(channels)
+            .take(count)
+            .map(pixel)
+            .collect(),
+    ))
 }

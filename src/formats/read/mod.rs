@@ -1,7 +1,9 @@
 //! Opens a file, tells its format from its content, and makes a scene of what the format's reader finds.
 
+mod aerofoil;
 mod bpt;
 mod contents;
+mod geometry;
 mod geomview;
 mod gltf;
 mod image;
@@ -14,21 +16,23 @@ mod rib;
 mod source;
 mod stl;
 mod table;
+mod tags;
 mod text;
 
 use std::path::Path;
 
-use self::contents::Contents;
+use self::contents::{Contents, Instances};
 pub use self::image::read_texture;
 pub use self::points::{Points, read_points};
 use self::table::Table;
-use crate::scene::{Diagnostic, Scene};
+use crate::scene::{Assembly, Diagnostic, Scene};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
 const TEAPOT: &[u8] = include_bytes!("../../../models/teapot.bpt");
 
 /// Reads the model at `path`. Its format is told from its content, not its name, and it may be gzipped.
+/// Every instance is copied: [`read_assembly`] keeps them.
 ///
 /// # Errors
 /// If the file cannot be read, is damaged, is past a limit, or holds nothing that teaset supports.
@@ -46,15 +50,47 @@ pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
 /// As for [`read`].
 pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
-    let mut scene = contents(bytes, path)
-        .and_then(Contents::into_scene)
+    let mut assembly = finish(contents(bytes, path, Instances::Copied), path)?;
+    Ok(Scene {
+        up: assembly.up,
+        is_left_handed: assembly.is_left_handed,
+        warnings: assembly.warnings,
+        ..assembly.objects.swap_remove(0).scene
+    })
+}
+
+/// Like [`read`], but each object is stored once, with instances that place it.
+///
+/// # Errors
+/// As for [`read`].
+pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
+    let path = path.as_ref();
+    let bytes = source::read(path).map_err(|error| error.in_file(path))?;
+    let contents = contents(&bytes, path, Instances::Kept);
+    // A large file and the model made from it need not be in memory together.
+    drop(bytes);
+    finish(contents, path)
+}
+
+/// Like [`parse`], but each object is stored once, with instances that place it.
+///
+/// # Errors
+/// As for [`read`].
+pub fn parse_assembly(bytes: &[u8], path: impl AsRef<Path>) -> Result<Assembly> {
+    let path = path.as_ref();
+    finish(contents(bytes, path, Instances::Kept), path)
+}
+
+fn finish(contents: Result<Contents>, path: &Path) -> Result<Assembly> {
+    let mut assembly = contents
+        .and_then(Contents::into_assembly)
         .map_err(|error| error.in_file(path))?;
-    scene.warnings = scene
+    assembly.warnings = assembly
         .warnings
         .into_iter()
         .map(|warning| warning.in_file(path))
         .collect();
-    Ok(scene)
+    Ok(assembly)
 }
 
 /// Martin Newell's teapot.
@@ -62,33 +98,43 @@ pub fn teapot() -> Scene {
     parse(TEAPOT, "teapot").expect("the built-in teapot is well-formed")
 }
 
-fn contents(bytes: &[u8], path: &Path) -> Result<Contents> {
+fn contents(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents> {
     let bytes = source::unpack(bytes)?;
+    let mut contents = by_format(&bytes, path, instances)?;
+    contents.is_ours =
+        memchr::memmem::find(&bytes[..bytes.len().min(80)], b"Written by teaset").is_some();
+    Ok(contents)
+}
+
+fn by_format(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents> {
     if bytes.starts_with(b"glTF") {
-        return gltf::read_binary(&bytes, path);
+        return gltf::read_binary(bytes, path, instances);
     }
-    if let Some((header, values)) = ply::split_binary(&bytes) {
+    if let Some((header, values)) = ply::split_binary(bytes) {
         return ply::read(&text::decode(header)?, values, path);
     }
+    if let Some((keyword, values)) = off::split_binary(bytes) {
+        return off::read_binary(keyword, values);
+    }
     if stl::is_binary(
-        &bytes,
+        bytes,
         path.extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("stl")),
     ) {
-        return stl::read_binary(&bytes);
+        return stl::read_binary(bytes);
     }
-    let text = text::decode(&bytes)?;
+    let text = text::decode(bytes)?;
     if text.trim_start().starts_with('{') && text.contains("\"asset\"") {
-        return gltf::read(&text, &[], path);
+        return gltf::read(&text, &[], path, instances);
     }
     let first = text::lines(&text).next().unwrap_or_default();
     match first.1.split_whitespace().next().unwrap_or_default() {
-        "ply" => ply::read(&text, &[], path),
-        "solid" | "SOLID" => stl::read_text(&text),
-        word if off::recognizes(word) => off::read(&text),
+        "ply" | "PLY" => ply::read(&text, &[], path),
+        word if stl::recognizes(word, &text) => stl::read_text(&text),
+        word if off::recognizes(word) || off::lacks_keyword(&text) => off::read(&text),
         word if obj::recognizes(word) => obj::read(&text, path),
         word if geomview::recognizes(word) => geomview::read(&text),
-        word if rib::recognizes(word) => rib::read(&text, path),
+        word if rib::recognizes(word) => rib::read(&text, path, instances),
         word if word.starts_with(char::is_alphabetic) => Err(text::unexpected(
             word,
             first.0,

@@ -6,8 +6,8 @@ use std::path::Path;
 use glam::DVec3;
 
 use super::table::{Table, fields};
-use super::{Result, source, text};
-use crate::patch::Patch;
+use super::{Result, aerofoil, source, text};
+use crate::patch::{Patch, check_point};
 use crate::scene::Diagnostic;
 
 /// The contents of a file of points.
@@ -20,20 +20,29 @@ pub struct Points {
     pub points: Vec<DVec3>,
     /// One for each point, if they were asked for and the file has them.
     pub tangents: Option<Vec<DVec3>>,
+    /// What may have been misread.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Reads 2 or 3 numbers a line or, if `with_tangents`, perhaps as many again.
 ///
-/// Lines of words above the numbers are passed over. If the last of them names columns `x`, `y` and perhaps `z`,
-/// those are the ones that are read, and the others may hold anything.
+/// Lines of words above the numbers are passed over. If one of them names columns `x`, `y` and perhaps `z`,
+/// those are the ones that are read, and the others may hold anything. An aerofoil in Selig's or
+/// Lednicer's form is read once around.
 ///
 /// # Errors
 /// If the file cannot be read, or a line is not like the others.
 pub fn read_points(path: impl AsRef<Path>, with_tangents: bool) -> Result<Points> {
     let path = path.as_ref();
-    source::read(path)
+    let mut points = source::read(path)
         .and_then(|bytes| parse(&text::decode(&bytes)?, with_tangents))
-        .map_err(|error| error.in_file(path))
+        .map_err(|error| error.in_file(path))?;
+    points.warnings = points
+        .warnings
+        .into_iter()
+        .map(|warning| warning.in_file(path))
+        .collect();
+    Ok(points)
 }
 
 fn parse(text: &str, with_tangents: bool) -> Result<Points> {
@@ -51,12 +60,25 @@ fn parse(text: &str, with_tangents: bool) -> Result<Points> {
             "a cell holds a spreadsheet's error instead of a number",
         ));
     }
+    let is_in_range = |points: &Vec<DVec3>| points.iter().all(|&point| check_point(point).is_ok());
+    if let Some(points) = aerofoil::parse(text).filter(is_in_range) {
+        let heading = text::lines(text).next().unwrap_or_default().1;
+        if Columns::named_in(&heading, with_tangents).is_none() {
+            return Ok(Points {
+                dimension: 2,
+                points,
+                tangents: None,
+                warnings: Vec::new(),
+            });
+        }
+    }
     let mut lines = text::lines(text)
         .filter(|(_, line)| fields(line, false).next().is_some())
         .peekable();
-    let heading =
-        std::iter::from_fn(|| lines.next_if(|(_, line)| is_heading(unwrapped(line)))).last();
-    let columns = heading.and_then(|(_, heading)| Columns::named_in(&heading, with_tangents));
+    let mut columns = None;
+    while let Some((_, heading)) = lines.next_if(|(_, line)| is_heading(unwrapped(line))) {
+        columns = Columns::named_in(&heading, with_tangents).or(columns);
+    }
     let numbers = |(line, content): (usize, Cow<str>)| match &columns {
         Some(columns) => columns
             .select(&content)
@@ -77,10 +99,24 @@ fn parse(text: &str, with_tangents: bool) -> Result<Points> {
 
     let first = table.rows().next().expect("a table has a row");
     let width = first.numbers.len();
-    let dimension = if with_tangents && matches!(width, 4 | 6) {
-        width / 2
+    let mut warnings = Vec::new();
+    let mut skipped = 0;
+    if columns.is_none() && counts_rows(&table) {
+        let is_too_wide = width == 4 && !with_tangents || width == 5 || width == 7;
+        skipped = usize::from(is_too_wide);
+        let cause = match width {
+            _ if is_too_wide => "the first column counts the rows, and is left out",
+            _ => {
+                "the first column may only count the rows, but is read as x; a heading such as `n,x,y` names the columns"
+            }
+        };
+        warnings.extend((width > 2).then(|| Diagnostic::at(first.line, cause)));
+    }
+    let used = width - skipped;
+    let dimension = if with_tangents && matches!(used, 4 | 6) {
+        used / 2
     } else {
-        width
+        used
     };
     if !matches!(dimension, 2 | 3) {
         return Err(Diagnostic::at(
@@ -123,9 +159,20 @@ fn parse(text: &str, with_tangents: bool) -> Result<Points> {
     };
     Ok(Points {
         dimension,
-        points: read(0),
-        tangents: (width > dimension).then(|| read(dimension)),
+        points: read(skipped),
+        tangents: (used > dimension).then(|| read(skipped + dimension)),
+        warnings,
     })
+}
+
+/// Whether the first column of several rows counts up from 0 or 1.
+fn counts_rows(table: &Table) -> bool {
+    let start = table.numbers[0];
+    let is_counted = table
+        .rows()
+        .zip(0..)
+        .all(|(row, k)| row.numbers[0] == start + f64::from(k));
+    (start == 0.0 || start == 1.0) && table.row(3).is_some() && is_counted
 }
 
 /// The inside of a point that is written as `(1, 2)` or `[1, 2],`. Brackets around one number can mean a minus sign.
@@ -150,6 +197,23 @@ fn is_heading(line: &str) -> bool {
         || numeric == 1 && !looks_numeric(first) && first.len() > 3 && line.contains(' ')
 }
 
+/// The name of a column in lower case, without a unit or a word such as "position" beside it.
+fn bare_name(cell: &str) -> String {
+    const FILLERS: [&str; 6] = ["coord", "coordinate", "pos", "position", "axis", "value"];
+    const UNITS: [&str; 7] = ["mm", "cm", "m", "in", "inch", "ft", "c"];
+    let name = cell
+        .split(['(', '['])
+        .next()
+        .unwrap_or_default()
+        .to_lowercase();
+    let mut words: Vec<&str> = name
+        .split(|character: char| !character.is_alphanumeric())
+        .collect();
+    words.retain(|word| !word.is_empty() && !FILLERS.contains(word));
+    while words.len() > 1 && words.pop_if(|word| UNITS.contains(word)).is_some() {}
+    words.join(" ")
+}
+
 /// The columns that a heading names as coordinates.
 struct Columns {
     /// `None` for any run of spaces.
@@ -167,19 +231,31 @@ impl Columns {
             count: 0,
             wanted: Vec::new(),
         };
-        let names: Vec<String> = columns
-            .cells(heading)
-            .map(|name| name.trim_matches(['"', ' ']).to_lowercase())
-            .collect();
+        let mut names: Vec<String> = Vec::new();
+        for cell in columns.cells(heading) {
+            // Where spaces part the cells, a unit in brackets belongs to the name before it.
+            if columns.separator.is_some() || !cell.starts_with(['(', '[']) {
+                names.push(bare_name(cell));
+            }
+        }
         let find = |wanted: &[&str]| {
             wanted
                 .iter()
                 .map(|wanted| names.iter().position(|name| name == wanted))
                 .collect::<Option<Vec<usize>>>()
         };
-        columns.wanted = [&["x", "y", "z"][..], &["x", "y"], &["radius", "height"]]
+        let known = [&["x", "y", "z"][..], &["x", "y"], &["radius", "height"]]
             .into_iter()
-            .find_map(find)?;
+            .find_map(find);
+        let is_counter = |name: &String| {
+            [
+                "", "no", "nr", "n", "i", "id", "index", "point", "pt", "number", "name",
+            ]
+            .contains(&name.as_str())
+        };
+        let after_counter = ((3..=4).contains(&names.len()) && is_counter(&names[0]))
+            .then(|| (1..names.len()).collect());
+        columns.wanted = known.or(after_counter)?;
         columns.count = names.len();
         // Tangents have no agreed names, so they go by their place.
         (!(with_tangents && columns.count == 2 * columns.wanted.len())).then_some(columns)

@@ -92,3 +92,53 @@ pub(super) fn beside(from: &Path, name: &str) -> Result<Option<PathBuf>> {
         found => Ok(found.ok().map(|_| path)),
     }
 }
+
+/// The same for a texture or a material library, whose path is often that of another computer. If
+/// there is nothing at that path, its last parts are looked for beside the model, in any case.
+pub(super) fn seek(from: &Path, name: &str) -> Result<Option<PathBuf>> {
+    const FOLDERS: [&str; 4] = ["textures", "texture", "maps", "images"];
+    let exact = beside(from, name);
+    if let Ok(Some(_)) = exact {
+        return exact;
+    }
+    let is_plain = |part: &&str| !matches!(*part, "" | "." | "..") && !part.contains(':');
+    let mut parts: Vec<&str> = name
+        .trim_matches('"')
+        .rsplit(['/', '\\'])
+        .take_while(is_plain)
+        .take(3)
+        .collect();
+    parts.reverse();
+    let mut tails: Vec<Vec<&str>> = (0..parts.len())
+        .map(|first| parts[first..].to_vec())
+        .collect();
+    if let Some(file) = parts.last() {
+        tails.extend(FOLDERS.map(|folder| vec![folder, file]));
+    }
+    let home = from.with_file_name("");
+    let follow = |tail: &Vec<&str>| {
+        let found = tail
+            .iter()
+            .try_fold(home.clone(), |folder, part| entry_like(&folder, part));
+        found.filter(|path| path.is_file())
+    };
+    tails
+        .iter()
+        .find_map(follow)
+        .map_or(exact, |path| Ok(Some(path)))
+}
+
+/// What `folder` holds under `name`, in any letter case.
+fn entry_like(folder: &Path, name: &str) -> Option<PathBuf> {
+    const MAX_ENTRIES: usize = 4096;
+    if folder.join(name).exists() {
+        return Some(folder.join(name));
+    }
+    let entries = Path::new(".").join(folder).read_dir().ok()?;
+    let mut names = entries
+        .take(MAX_ENTRIES)
+        .filter_map(|entry| Some(entry.ok()?.file_name()));
+    names
+        .find(|other| other.eq_ignore_ascii_case(name))
+        .map(|found| folder.join(found))
+}

@@ -60,15 +60,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     Ok(text)
 }
 
-/// Every line that holds something, with its number. Comments are cut off, and continued lines are joined.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
+/// Every line as it is, but for the space around it, with its number.
+pub(super) fn raw_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     // DOS ends a file with Ctrl-Z, and some writers pad it with zeros.
     let mut rest = text.trim_end_matches(['\0', '\x1a']);
     let mut number = 0;
-    let mut physical = move || {
-        let end = rest
-            .bytes()
-            .position(|byte| matches!(byte, b'\n' | b'\r'))
+    std::iter::from_fn(move || {
+        let end = memchr::memchr2(b'\n', b'\r', rest.as_bytes())
             .or((!rest.is_empty()).then_some(rest.len()))?;
         let (line, after) = rest.split_at(end);
         rest = after
@@ -76,53 +74,131 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
             .or(after.get(1..))
             .unwrap_or_default();
         number += 1;
-        let content = line.split_once('#').map_or(line, |(content, _)| content);
-        Some((number, content.trim().trim_start_matches('\u{feff}')))
-    };
+        Some((number, line.trim().trim_start_matches('\u{feff}')))
+    })
+}
+
+/// Every line that holds something, with its number. Comments are cut off, and continued lines are joined.
+pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
+    lines_with_names(text, |_| false)
+}
+
+/// The same for a format in which the lines that `has_name` picks end in a name. That may hold `#`,
+/// so there a comment must have a space on both sides of its mark.
+pub(super) fn lines_with_names(
+    text: &str,
+    has_name: impl Fn(&str) -> bool,
+) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
+    let mut physical = raw_lines(text).map(move |(number, line)| {
+        let starts_comment = |&mark: &usize| {
+            let (before, after) = (&line[..mark], &line[mark + 1..]);
+            if has_name(line) {
+                before.ends_with(char::is_whitespace)
+                    && after.chars().next().is_none_or(char::is_whitespace)
+            } else {
+                !is_inside_windows_nan(before, after)
+            }
+        };
+        match memchr::memchr_iter(b'#', line.as_bytes()).find(starts_comment) {
+            Some(mark) => (number, line[..mark].trim_end()),
+            None => (number, line),
+        }
+    });
     let logical = move || {
-        let (number, line) = physical()?;
+        let (number, line) = physical.next()?;
         let mut line = Cow::from(line);
         while line.ends_with('\\') {
             let joined = line.to_mut();
             joined.pop();
             joined.push(' ');
-            joined.push_str(physical().map_or("", |(_, next)| next));
+            joined.push_str(physical.next().map_or("", |(_, next)| next));
         }
         Some((number, line))
     };
     std::iter::from_fn(logical).filter(|(_, line)| !line.is_empty())
 }
 
-/// A finite number, in any spelling that C, Fortran, a word processor or a locale with decimal commas gives it.
-pub(super) fn number(word: &str, line: usize) -> Result<f64> {
-    let respelled = || {
-        word.replace('\u{2212}', "-")
-            .replace(['d', 'D'], "e")
-            .replace(',', ".")
-            .parse()
-    };
-    match word.parse::<f64>().or_else(|_| respelled()) {
-        Ok(value) if value.is_finite() => Ok(value),
-        Ok(_) => Err(Diagnostic::at(
-            line,
-            format!("{} is not a finite number", quote(word)),
-        )),
-        Err(_) => Err(unexpected(word, line, "a number")),
+/// Microsoft's older C library prints `1.#INF`, `-1.#IND` and `1.#QNAN`, and with few digits rounds
+/// those to `1.#IO`, `1.#J`, `1.#QO`, `1.#R` and the like.
+fn is_inside_windows_nan(before: &str, after: &str) -> bool {
+    (before.ends_with("1.") || before.ends_with("1,"))
+        && after.starts_with(['I', 'J', 'Q', 'R', 'S'])
+}
+
+/// The words of a line. It is quicker than `split_whitespace` on plain ASCII.
+#[derive(Clone)]
+pub(super) struct Words<'a>(pub &'a str);
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a str;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a str> {
+        let bytes = self.0.as_bytes();
+        let start = bytes.iter().position(|&byte| byte != b' ')?;
+        let length = bytes[start..]
+            .iter()
+            .position(|byte| !byte.is_ascii_graphic());
+        let mut range = start..length.map_or(bytes.len(), |length| start + length);
+        if bytes.get(range.end).is_some_and(|&byte| byte != b' ') {
+            range.start = self.0.find(|character: char| !character.is_whitespace())?;
+            let length = self.0[range.start..].find(char::is_whitespace);
+            range.end = length.map_or(bytes.len(), |length| range.start + length);
+        }
+        let word = &self.0[range.clone()];
+        self.0 = &self.0[range.end..];
+        Some(word)
     }
 }
 
-/// Every word of `lines` as a number, with its line.
-pub(super) fn numbers<'a>(
-    lines: impl Iterator<Item = (usize, Cow<'a, str>)>,
-) -> impl Iterator<Item = (usize, Result<f64>)> {
+/// A finite number. See [`any_number`].
+#[inline]
+pub(super) fn number(word: &str, line: usize) -> Result<f64> {
+    match any_number(word, line)? {
+        value if value.is_finite() => Ok(value),
+        _ => Err(Diagnostic::at(
+            line,
+            format!("{} is not a finite number", quote(word)),
+        )),
+    }
+}
+
+/// A number, infinity or NaN, in any spelling that C, Fortran, a word processor or a locale with
+/// decimal commas gives it.
+#[inline]
+pub(super) fn any_number(word: &str, line: usize) -> Result<f64> {
+    word.parse()
+        .or_else(|_| respelled(word).ok_or_else(|| unexpected(word, line, "a number")))
+}
+
+fn respelled(word: &str) -> Option<f64> {
+    let unsigned = word.trim_start_matches(['-', '+']).to_ascii_lowercase();
+    let is_nan = ["nan(", "nanq", "nans", "qnan", "snan"]
+        .iter()
+        .any(|start| unsigned.starts_with(start));
+    if is_nan
+        || word
+            .split_once('#')
+            .is_some_and(|(before, after)| is_inside_windows_nan(before, after))
+    {
+        return Some(f64::NAN);
+    }
+    word.replace('\u{2212}', "-")
+        .replace(['d', 'D'], "e")
+        .replace(',', ".")
+        .parse()
+        .ok()
+}
+
+/// Every word of `lines`, with its line.
+pub(super) fn words<'a>(
+    lines: impl Iterator<Item = (usize, &'a str)>,
+) -> impl Iterator<Item = (usize, &'a str)> {
     lines.flat_map(|(line, content)| {
-        let mut taken = 0;
-        std::iter::from_fn(move || {
-            let rest = content[taken..].trim_start();
-            let word = rest.split_whitespace().next()?;
-            taken = content.len() - rest.len() + word.len();
-            Some((line, number(word, line)))
-        })
+        let before_comment = Words(content).take_while(|word| !word.starts_with('#'));
+        before_comment
+            .filter(|&word| word != "\\")
+            .map(move |word| (line, word))
     })
 }
 

@@ -1,6 +1,8 @@
 //! Writers for meshes. Each keeps the model's coordinates, and numbers read back exactly.
 
+mod export;
 mod glb;
+mod mtl;
 mod obj;
 mod patches;
 mod ply;
@@ -11,11 +13,12 @@ mod stl;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+pub(crate) use self::export::{Export, Solid};
+pub(crate) use self::mtl::write_materials;
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
-pub(crate) use self::{
-    png::write_png,
-    scene::{write_materials, write_scene},
-};
+pub(crate) use self::png::{encoded, write_png};
+pub(crate) use self::scene::write_scene;
+use crate::scene::Instance;
 use crate::tessellate::TriangleMesh;
 
 /// A format that a mesh can be written in.
@@ -48,13 +51,18 @@ impl MeshFormat {
     ///
     /// # Errors
     /// If `output` fails, or the mesh is too large for the format.
-    pub fn write(self, mesh: &TriangleMesh, mut output: impl Write) -> io::Result<()> {
+    pub fn write(self, mesh: &TriangleMesh, output: impl Write) -> io::Result<()> {
+        let once = Instance::new("", 0, glam::DAffine3::IDENTITY);
+        self.write_export(&Export::new(vec![Solid::plain(mesh)], &[once]), output)
+    }
+
+    pub(crate) fn write_export(self, export: &Export, mut output: impl Write) -> io::Result<()> {
         let output = &mut BufWriter::with_capacity(1 << 20, &mut output as &mut dyn Write);
         match self {
-            Self::Obj => obj::write(mesh, output),
-            Self::Ply => ply::write(mesh, output),
-            Self::Stl => stl::write(mesh, output),
-            Self::Glb => glb::write(mesh, output),
+            Self::Obj => obj::write(export, output),
+            Self::Ply => ply::write(export, output),
+            Self::Stl => stl::write(export, output),
+            Self::Glb => glb::write(export, output),
         }?;
         output.flush()
     }

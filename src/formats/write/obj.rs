@@ -3,42 +3,107 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::Output;
-use crate::tessellate::TriangleMesh;
+use super::export::{Copy, Export, Points};
+use crate::scene::srgb;
 
-pub(super) fn write(mesh: &TriangleMesh, output: &mut Output) -> io::Result<()> {
+pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
     writeln!(output, "# Written by teaset")?;
-    let distinct: Vec<u32> = mesh.distinct_positions().collect();
-    write_lines(output, distinct.len(), |k, text| match mesh.origin {
-        DVec3::ZERO => push_line(text, "v", mesh.vertices[distinct[k] as usize].position),
-        _ => push_line(text, "v", mesh.position(distinct[k]).to_array()),
+    if let Some(library) = &export.library {
+        writeln!(output, "mtllib {library}")?;
+    }
+    let mut written = Written::default();
+    for (number, copy) in export.copies.iter().enumerate() {
+        let name = [&copy.name[..], export.solids[copy.solid].name]
+            .into_iter()
+            .find(|name| !name.is_empty());
+        if export.copies.len() > 1 {
+            // Readers take objects of one name for one.
+            let is_unsafe = |character: char| {
+                character.is_whitespace() || character.is_control() || "#\\".contains(character)
+            };
+            writeln!(
+                output,
+                "o {}_{}",
+                name.unwrap_or("object").replace(is_unsafe, "_"),
+                number + 1
+            )?;
+        }
+        write_copy(export, copy, &mut written, output)?;
+    }
+    Ok(())
+}
+
+/// How many lines of each kind came before.
+#[derive(Default)]
+struct Written {
+    points: u64,
+    vertices: u64,
+}
+
+fn write_copy(
+    export: &Export,
+    copy: &Copy,
+    written: &mut Written,
+    output: &mut Output,
+) -> io::Result<()> {
+    let mesh = &*export.placed(copy);
+    let colors: Vec<[u8; 4]> = export.solids[copy.solid]
+        .colors
+        .iter()
+        .map(|&color| srgb::to_bytes(color))
+        .collect();
+    let points = Points::of(mesh, &colors);
+    write_lines(output, points.firsts.len(), |k, text| {
+        let vertex = points.firsts[k];
+        let color = colors
+            .get(vertex as usize)
+            .map(|&bytes| Vec4::from(bytes.map(f32::from)).truncate() / 255.0);
+        match mesh.origin {
+            DVec3::ZERO => push_vertex(text, mesh.vertices[vertex as usize].position, color),
+            _ => push_vertex(text, mesh.position(vertex).to_array(), color),
+        }
     })?;
     write_lines(output, mesh.vertices.len(), |k, text| {
-        push_line(text, "vt", mesh.vertices[k].uv);
+        push_line(text, "vt", mesh.vertices[k].uv)
     })?;
     write_lines(output, mesh.vertices.len(), |k, text| {
-        push_line(text, "vn", mesh.vertices[k].normal);
+        push_line(text, "vn", mesh.vertices[k].normal)
     })?;
+    let material = |face: usize| export.material_at(copy, mesh.face(face)[0]);
     write_lines(output, mesh.face_count(), |k, text| {
+        if export.library.is_some() && (k == 0 || material(k) != material(k - 1)) {
+            *text += &format!("usemtl material{}\n", material(k));
+        }
         text.push('f');
         for &vertex in mesh.face(k) {
             let mut point = itoa::Buffer::new();
             let mut own = itoa::Buffer::new();
-            let own = own.format(vertex + 1);
-            text.extend([
-                " ",
-                point.format(mesh.position_ids[vertex as usize] + 1),
-                "/",
-                own,
-                "/",
-                own,
-            ]);
+            let point = point.format(written.points + u64::from(points.ids[vertex as usize]) + 1);
+            let own = own.format(written.vertices + u64::from(vertex) + 1);
+            text.extend([" ", point, "/", own, "/", own]);
         }
         text.push('\n');
-    })
+    })?;
+    written.points += points.firsts.len() as u64;
+    written.vertices += mesh.vertices.len() as u64;
+    Ok(())
+}
+
+/// Appends a position, perhaps with its colour in sRGB.
+pub(super) fn push_vertex<F: zmij::Float>(
+    text: &mut String,
+    position: [F; 3],
+    color: Option<Vec3>,
+) {
+    push_line(text, "v", position);
+    if let Some(color) = color {
+        text.pop();
+        push_line(text, "", color.to_array());
+    }
 }
 
 /// Appends a line with the shortest digits that read back as exactly these numbers.

@@ -1,6 +1,9 @@
 //! PNG images.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
+
+use crate::scene::Texture;
 
 /// Writes sRGB pixels with straight alpha, from the top left.
 pub(crate) fn write_png(
@@ -14,4 +17,21 @@ pub(crate) fn write_png(
     let mut writer = encoder.write_header()?;
     writer.write_image_data(pixels.as_flattened())?;
     Ok(writer.finish()?)
+}
+
+/// A texture as a file, and that file's extension: `png` or `jpg`.
+pub(crate) fn encoded(texture: &Texture) -> io::Result<(Cow<'_, [u8]>, &'static str)> {
+    if let Some(file) = &texture.file {
+        return Ok((
+            Cow::Borrowed(file),
+            if file.starts_with(&[0xff]) {
+                "jpg"
+            } else {
+                "png"
+            },
+        ));
+    }
+    let mut bytes = Vec::new();
+    write_png(texture.size, &texture.pixels, &mut bytes)?;
+    Ok((bytes.into(), "png"))
 }

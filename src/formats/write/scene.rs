@@ -2,13 +2,13 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::obj::push_line;
+use super::obj::{push_line, push_vertex};
 use super::patches::push_surface;
 use super::write_curve;
 use crate::mesh::{Boundary, Polygons, Rules};
-use crate::scene::{Material, Scene};
+use crate::scene::{Scene, srgb};
 
-/// `library` names the file from [`write_materials`], if the scene needs one.
+/// `library` names the file from [`write_materials`](super::write_materials), if the scene needs one.
 pub(crate) fn write_scene(
     scene: &Scene,
     library: Option<&str>,
@@ -43,23 +43,6 @@ pub(crate) fn write_scene(
     file.output.flush()
 }
 
-/// Writes an MTL file. `textures` has the name of each material's image.
-pub(crate) fn write_materials(
-    materials: &[Material],
-    textures: &[Option<String>],
-    mut output: impl Write,
-) -> io::Result<()> {
-    let mut text = String::from("# Written by teaset\n");
-    for (number, (material, texture)) in materials.iter().zip(textures).enumerate() {
-        text += &format!("newmtl material{number}\n");
-        if let Some(color) = material.color {
-            push_line(&mut text, "Kd", color.to_array());
-        }
-        text.extend(texture.as_ref().map(|name| format!("map_Kd {name}\n")));
-    }
-    output.write_all(text.as_bytes())
-}
-
 struct File<W: Write> {
     output: BufWriter<W>,
     /// What is yet to be written.
@@ -87,8 +70,17 @@ impl<W: Write> File<W> {
     }
 
     fn polygons(&mut self, polygons: &Polygons) -> io::Result<()> {
-        for position in &polygons.positions {
-            push_line(&mut self.text, "v", position.to_array());
+        // OBJ has one colour for each vertex, so it takes that of its last corner.
+        let mut colors = vec![None; polygons.positions.len()];
+        for (&vertex, color) in polygons.faces.corners().iter().zip(&polygons.colors) {
+            colors[vertex as usize] = Some(srgb::from_linear(color.truncate()));
+        }
+        for normal in &polygons.normals {
+            push_line(&mut self.text, "vn", normal.to_array());
+            self.spill()?;
+        }
+        for (position, color) in polygons.positions.iter().zip(colors) {
+            push_vertex(&mut self.text, position.to_array(), color);
             self.spill()?;
         }
         // Corners with the same texture coordinates share them, which is how other programs tell islands.
@@ -106,12 +98,18 @@ impl<W: Write> File<W> {
             );
         }
         let mut uvs = uvs.into_iter();
+        let mut normals = 1..=polygons.normals.len();
         for (id, face) in polygons.faces.iter().enumerate() {
             self.use_material(polygons.materials.get(id));
             self.text.push('f');
             for vertex in face {
                 self.text += &format!(" {}", vertex + 1);
-                self.text.extend(uvs.next().map(|uv| format!("/{uv}")));
+                self.text += &match (uvs.next(), normals.next()) {
+                    (Some(uv), Some(normal)) => format!("/{uv}/{normal}"),
+                    (Some(uv), None) => format!("/{uv}"),
+                    (None, Some(normal)) => format!("//{normal}"),
+                    (None, None) => String::new(),
+                };
             }
             self.text.push('\n');
             self.spill()?;

@@ -3,7 +3,7 @@
 mod masks;
 mod split;
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 
 pub(crate) use self::masks::{Masks, Source};
@@ -55,32 +55,12 @@ impl PolygonMesh {
     /// # Errors
     /// Before any work, if that would be more than [`PolygonMesh::MAX_FACES`].
     pub fn subdivided(&self, scheme: Scheme, steps: u32) -> Result<Self, MeshError> {
-        let corners = self
-            .topology
-            .directed_edges()
-            .filter(|&edge| self.topology.face(edge) != FaceId::OUTSIDE)
-            .count();
-        let triangles = corners - 2 * self.topology.faces().len();
-        let first = if scheme == Scheme::Loop {
-            4 * triangles
-        } else {
-            corners
-        };
-        let faces = |steps: u32| first as f64 * 4f64.powf(f64::from(steps) - 1.0);
-        let most = (1..)
-            .take_while(|&steps| faces(steps) <= Self::MAX_FACES as f64)
-            .count() as u32;
-        if steps > most {
-            return Err(MeshError::TooManySteps {
-                steps,
-                faces: faces(steps),
-                most,
-            });
-        }
+        Self::check_steps(self.faces_after_one_step(scheme), steps)?;
         if steps == 0 {
             return Ok(self.clone());
         }
-        let needs_triangles = scheme == Scheme::Loop && triangles > self.topology.faces().len();
+        let needs_triangles = scheme == Scheme::Loop
+            && self.faces_after_one_step(scheme) > 4 * self.topology.faces().len();
         let mut mesh = if needs_triangles {
             self.triangulated()
         } else {
@@ -92,8 +72,42 @@ impl PolygonMesh {
         }))
     }
 
+    pub(crate) fn faces_after_one_step(&self, scheme: Scheme) -> usize {
+        let edges = self.topology.directed_edges();
+        let corners = edges
+            .filter(|&edge| self.topology.face(edge) != FaceId::OUTSIDE)
+            .count();
+        match scheme {
+            Scheme::CatmullClark => corners,
+            Scheme::Loop => 4 * (corners - 2 * self.topology.faces().len()),
+        }
+    }
+
+    /// Fails if `steps` make too many faces, when the first makes `first`.
+    pub(crate) fn check_steps(first: usize, steps: u32) -> Result<(), MeshError> {
+        let faces = |steps: u32| first.max(1) as f64 * 4f64.powf(f64::from(steps) - 1.0);
+        let most = (1..)
+            .take_while(|&steps| faces(steps) <= Self::MAX_FACES as f64)
+            .count() as u32;
+        if first > 0 && steps > most {
+            return Err(MeshError::TooManySteps {
+                steps,
+                faces: faces(steps),
+                most,
+            });
+        }
+        Ok(())
+    }
+
     /// Turns the boundary rule into sharpness and holes, after which the masks need not know about boundaries.
     pub(crate) fn apply_boundary_rule(&mut self) {
+        if !self.repeats.is_empty() {
+            self.holes = self
+                .topology
+                .faces()
+                .map(|face| self.is_left_out(face))
+                .collect();
+        }
         for edge in self.topology.edges() {
             if !self.topology.is_boundary(edge) {
                 continue;
@@ -181,15 +195,60 @@ impl PolygonMesh {
             self.refined_uvs(split, &masks, topology.edges().len())
         };
         Self {
-            topology,
-            positions,
             uvs,
+            colors: self.refined_colors(split, topology.edges().len()),
             materials,
             holes,
             edge_sharpness,
             vertex_sharpness,
             rules: self.rules,
+            ..Self::bare(topology, positions)
         }
+    }
+
+    /// Colours are linear within each face, like OpenSubdiv's varying data.
+    fn refined_colors(&self, split: &Split, child_edges: usize) -> Vec<Vec4> {
+        if self.colors.is_empty() {
+            return Vec::new();
+        }
+        let parent = &self.topology;
+        let color = |edge: DirectedEdge| self.colors[edge.index()];
+        let centers: Vec<Vec4> = parent.faces().map(|face| self.face_color(face)).collect();
+        let middle = |edge: DirectedEdge| color(edge).midpoint(color(parent.next(edge)));
+        self.spread(split, child_edges, color, middle, &centers)
+    }
+
+    /// The values at the corners of the child's faces, from those at each `start` and `middle` of
+    /// an edge and at the `centers` of the faces.
+    fn spread<T: Copy + Default>(
+        &self,
+        split: &Split,
+        child_edges: usize,
+        start: impl Fn(DirectedEdge) -> T,
+        middle: impl Fn(DirectedEdge) -> T,
+        centers: &[T],
+    ) -> Vec<T> {
+        let parent = &self.topology;
+        let mut values = vec![T::default(); 2 * child_edges];
+        for edge in parent
+            .directed_edges()
+            .filter(|&edge| parent.face(edge) != FaceId::OUTSIDE)
+        {
+            let at_middle = middle(edge);
+            let spoke = split.spoke(edge);
+            values[Split::first_half(edge).index()] = start(edge);
+            values[Split::second_half(edge).index()] = at_middle;
+            values[spoke.index()] = at_middle;
+            match split.scheme {
+                Scheme::CatmullClark => {
+                    values[spoke.reversed().index()] = centers[parent.face(edge).index()]
+                }
+                Scheme::Loop => {
+                    values[split.spoke(parent.next(edge)).reversed().index()] = at_middle
+                }
+            }
+        }
+        values
     }
 
     /// Texture coordinates follow the same masks as positions, but stay linear along their seams.
@@ -226,24 +285,8 @@ impl PolygonMesh {
             }
         };
 
-        let mut uvs = vec![DVec2::ZERO; 2 * child_edges];
-        for edge in parent
-            .directed_edges()
-            .filter(|&edge| parent.face(edge) != FaceId::OUTSIDE)
-        {
-            let at_middle = middle(edge);
-            let spoke = split.spoke(edge);
-            uvs[Split::first_half(edge).index()] =
-                at_vertices[parent.start(edge).index()].unwrap_or(uv(edge));
-            uvs[Split::second_half(edge).index()] = at_middle;
-            uvs[spoke.index()] = at_middle;
-            match split.scheme {
-                Scheme::CatmullClark => {
-                    uvs[spoke.reversed().index()] = centers[parent.face(edge).index()];
-                }
-                Scheme::Loop => uvs[split.spoke(parent.next(edge)).reversed().index()] = at_middle,
-            }
-        }
-        uvs
+        let start =
+            |edge: DirectedEdge| at_vertices[parent.start(edge).index()].unwrap_or(uv(edge));
+        self.spread(split, child_edges, start, middle, &centers)
     }
 }

@@ -12,7 +12,8 @@ const MAX_TURN: f64 = 0.25;
 /// The most that a piece strays from the path, relative to the radius.
 const MAX_STRAY: f64 = 1e-4;
 
-/// A round tube of `radius` around `path`, which does not twist. Corners are mitred.
+/// A round tube of `radius` around `path`, which does not twist. Corners up to a right angle are
+/// mitred, and sharper ones are rounded.
 ///
 /// No Bézier patch can hold such a tube exactly: this one is within about a thousandth of the radius. If a closed path
 /// comes back to its start turned, the difference is spread along it. Where the path bends more tightly than the
@@ -29,6 +30,7 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
     for segment in path.segments() {
         follow(segment, radius, 0, &mut pieces);
     }
+    let pieces = with_turns(pieces, path.is_closed(), radius)?;
     let (Some(first), Some(last)) = (pieces.first(), pieces.last()) else {
         return Err(PatchError::NoExtent);
     };
@@ -47,13 +49,7 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
     } else {
         last.directions[1]
     });
-    if arrivals
-        .iter()
-        .zip(&departures)
-        .any(|(arrival, departure)| arrival.dot(*departure) < -0.999)
-    {
-        return Err(SplineError::Reversal.into());
-    }
+
     let mut normals = vec![departures[0].any_orthonormal_vector()];
     for (k, piece) in pieces.iter().enumerate() {
         normals.push(
@@ -109,15 +105,60 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
     from_tiles(tiles)
 }
 
+/// Puts a turn on the spot at each corner that is sharper than a right angle, whose mitre would
+/// reach far out.
+fn with_turns(pieces: Vec<Piece>, closed: bool, radius: f64) -> Result<Vec<Piece>, PatchError> {
+    const STEPS: u32 = 4;
+    let mut all = Vec::with_capacity(pieces.len());
+    for (k, piece) in pieces.iter().enumerate() {
+        all.push(*piece);
+        let Some(next) = pieces.get(k + 1).or(pieces.first().filter(|_| closed)) else {
+            continue;
+        };
+        let arrival = piece.directions[1];
+        let departure = next.directions[0];
+        if arrival.dot(departure) >= -1e-9 {
+            continue;
+        }
+        let across = arrival.cross(departure);
+        if across.length() < 1e-12 {
+            return Err(SplineError::Reversal.into());
+        }
+        let step = across.length().atan2(arrival.dot(departure)) / f64::from(STEPS);
+        let after = |steps: u32| {
+            DQuat::from_axis_angle(across.normalize(), step * f64::from(steps)) * arrival
+        };
+        all.extend((0..STEPS).map(|k| Piece {
+            ends: [piece.ends[1]; 2],
+            directions: [after(k), after(k + 1)],
+            turn: Some(radius * step),
+        }));
+    }
+    Ok(all)
+}
+
 /// A stretch of the path as a cubic at nearly constant speed, whatever the path's own parameters do.
+#[derive(Clone, Copy)]
 struct Piece {
     ends: [DVec3; 2],
     directions: [DVec3; 2],
+    /// If it only turns on the spot: how far the outside of the tube goes.
+    turn: Option<f64>,
+}
+
+/// How the tube's circle moves at an end of a piece, for a parameter that runs from 0 to 1 over it.
+struct Motion {
+    center: DVec3,
+    velocity: DVec3,
+    speed: f64,
+    /// Across the path, this is the rate at which its direction changes.
+    turning: DVec3,
 }
 
 impl Piece {
     fn length(&self) -> f64 {
-        self.ends[0].distance(self.ends[1])
+        self.turn
+            .unwrap_or_else(|| self.ends[0].distance(self.ends[1]))
     }
 
     fn cubic(&self) -> Bezier<DVec3> {
@@ -136,8 +177,33 @@ impl Piece {
         ])
     }
 
+    fn motion(&self, end: usize) -> Motion {
+        let Some(length) = self.turn else {
+            let [center, velocity, acceleration] = self.cubic().derivatives(end as f64);
+            let speed = velocity.length();
+            return Motion {
+                center,
+                velocity,
+                speed,
+                turning: acceleration / speed,
+            };
+        };
+        let [from, to] = self.directions;
+        // The handles that best fit an arc of a circle.
+        let rate = 4.0 * (from.angle_between(to) / 4.0).tan();
+        Motion {
+            center: self.ends[end],
+            velocity: DVec3::ZERO,
+            speed: length,
+            turning: rate * from.cross(to).normalize().cross(self.directions[end]),
+        }
+    }
+
     /// Carries a normal from the start to the end by two reflections (Wang, Jüttler, Zheng and Liu, 2008).
     fn carry(&self, normal: DVec3) -> DVec3 {
+        if self.turn.is_some() {
+            return DQuat::from_rotation_arc(self.directions[0], self.directions[1]) * normal;
+        }
         let chord = (self.ends[1] - self.ends[0]).normalize();
         normal
             .reflect(chord)
@@ -154,12 +220,16 @@ impl Piece {
         beyond: DVec3,
     ) -> [[DVec4; 3]; 2] {
         let direction = self.directions[end];
-        let [center, velocity, acceleration] = self.cubic().derivatives(end as f64);
+        let Motion {
+            center,
+            velocity,
+            speed,
+            turning,
+        } = self.motion(end);
         let inward = if end == 0 { 1.0 / 3.0 } else { -1.0 / 3.0 };
         let normal = DQuat::from_axis_angle(direction, twist * distance) * normal;
         let [x, y] = [normal, direction.cross(normal)].map(|radial| {
-            let turning = -direction * acceleration.dot(radial) / velocity.length();
-            let slope = turning + direction.cross(radial) * twist * velocity.length();
+            let slope = -direction * turning.dot(radial) + direction.cross(radial) * twist * speed;
             let mitre = -direction * radial.dot(beyond) / (1.0 + direction.dot(beyond));
             [
                 radial + mitre,
@@ -201,6 +271,7 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
     let piece = Piece {
         ends,
         directions: [leaving, -arriving].map(DVec3::normalize_or_zero),
+        turn: None,
     };
 
     let chord = (ends[1] - ends[0]).normalize_or_zero();
@@ -219,7 +290,7 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
             cubic.at(nearest).distance(point) <= MAX_STRAY * radius
         })
     };
-    // A bend much smaller than the tube cannot show, and is left to a mitre.
+    // A bend much smaller than the tube cannot show, and is left as a corner.
     if is_gentle && is_close() {
         pieces.push(piece);
     } else if depth < MAX_DEPTH && size > 0.01 * radius {
@@ -230,6 +301,7 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
         pieces.push(Piece {
             ends,
             directions: [chord; 2],
+            turn: None,
         });
     }
 }

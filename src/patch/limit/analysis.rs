@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 use rayon::prelude::*;
 
 use super::HashMap;
@@ -11,7 +11,7 @@ use super::Stencils;
 use super::lines::Track;
 use super::node::{Kind, NodeId, Nodes, StencilsId};
 use super::recipe::{Recipe, Unfolder};
-use crate::mesh::{DirectedEdge, FaceId, MeshError, PolygonMesh, Scheme};
+use crate::mesh::{DirectedEdge, FaceId, MeshError, PolygonMesh, Scheme, WingedEdge};
 use crate::patch::layout::lattice_spans;
 
 /// A cap this deep is as small as a face's parameters can tell.
@@ -39,6 +39,34 @@ pub(crate) struct Root {
 impl Root {
     pub fn is_quarter(&self) -> bool {
         self.first_step.is_some()
+    }
+
+    /// The values at its corners, linear within its polygon. `value` gives that of the corner
+    /// where an edge of `cage` starts.
+    pub fn corner_values(
+        &self,
+        cage: &WingedEdge,
+        value: impl Fn(DirectedEdge) -> DVec4,
+    ) -> [DVec4; 4] {
+        let edges: Vec<DirectedEdge> = cage.face_edges(self.polygon).collect();
+        if !self.is_quarter() {
+            // The side v = 0 of a triangle is collapsed.
+            let order = if edges.len() == 3 {
+                [0, 0, 1, 2]
+            } else {
+                [0, 1, 2, 3]
+            };
+            return order.map(|corner| value(edges[corner]));
+        }
+        let starts_there =
+            |edge: &&DirectedEdge| Some(cage.start(**edge).index()) == self.corners[0];
+        let own = *edges.iter().find(starts_there).unwrap_or(&edges[0]);
+        [
+            value(own),
+            value(own).midpoint(value(cage.next(own))),
+            edges.iter().map(|&edge| value(edge)).sum::<DVec4>() / edges.len() as f64,
+            value(own).midpoint(value(cage.previous(own))),
+        ]
     }
 }
 

@@ -129,14 +129,10 @@ impl Neighborhood {
             }
         }
         let mesh = PolygonMesh {
-            topology,
-            positions: vec![DVec3::ZERO; vertex_count],
-            uvs: Vec::new(),
-            materials: Vec::new(),
-            holes: Vec::new(),
             edge_sharpness,
             vertex_sharpness,
             rules,
+            ..PolygonMesh::bare(topology, vec![DVec3::ZERO; vertex_count])
         };
         Self {
             mesh,

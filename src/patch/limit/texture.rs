@@ -93,13 +93,10 @@ fn islands(cage: &PolygonMesh) -> PolygonMesh {
         }
     }
     PolygonMesh {
-        topology,
-        positions,
-        uvs: Vec::new(),
-        materials: Vec::new(),
         holes: cage.holes.clone(),
         edge_sharpness,
         vertex_sharpness,
         rules: cage.rules,
+        ..PolygonMesh::bare(topology, positions)
     }
 }

@@ -33,6 +33,7 @@ use self::face::Face;
 use self::plan::Bounded;
 use super::packed::Packed;
 use super::pattern::{JobSize, Pattern, Size, TRIANGLES, VERTICES};
+use super::records::{Bound, Span};
 use super::settings::{Goal, check_tolerance};
 use super::{Detail, Options, Statistics, TessellateError, TriangleMesh, Vertex};
 use crate::patch::{LimitSurface, PatchSet};
@@ -43,7 +44,7 @@ use crate::patch::{LimitSurface, PatchSet};
 /// # Errors
 /// If the options are out of range, or the mesh would be too large. The error says what would work.
 pub fn tessellate(patches: &PatchSet, options: &Options) -> Result<TriangleMesh, TessellateError> {
-    CpuSurface::new(Packed::of_patches(patches, patches.grids())).into_mesh(options)
+    Packed::of_patches(patches, patches.grids()).mesh(options)
 }
 
 impl LimitSurface {
@@ -54,13 +55,38 @@ impl LimitSurface {
     /// # Errors
     /// As for [`tessellate()`].
     pub fn tessellate(&self, options: &Options) -> Result<TriangleMesh, TessellateError> {
-        CpuSurface::new(Packed::of_limit(self, &self.unfolded_for(options))).into_mesh(options)
+        Packed::of_limit(self, &self.unfolded_for(options)).mesh(options)
     }
 }
 
-/// A surface prepared for the CPU stages, with the memory that they reuse from one frame to the next.
-pub(crate) struct CpuSurface {
-    pub packed: Packed,
+impl Packed {
+    /// Makes a mesh on the CPU.
+    pub fn mesh(&self, options: &Options) -> Result<TriangleMesh, TessellateError> {
+        let mut mesher = CpuMesher::default();
+        let (pattern, statistics) = mesher.plan(self, options)?;
+        check_tolerance(options, &statistics)?;
+        mesher.evaluate(self, &pattern);
+        mesher.triangulate(self, &pattern);
+        let origin = self.precision.origin;
+        Ok(pattern.mesh(
+            &self.tables,
+            origin,
+            mesher.vertices,
+            mesher.triangles,
+            statistics,
+        ))
+    }
+}
+
+pub(super) fn bound_of(packed: &Packed, face: usize) -> Bound {
+    let face = Face::new(packed, &packed.tables.faces[face]);
+    let mut spans = vec![Span::default(); face.lines(1).end];
+    bounds::of(&face, packed.precision.unit as f32, &mut spans)
+}
+
+/// The CPU stages for one surface, with the memory that they reuse from one frame to the next.
+#[derive(Debug, Default)]
+pub(crate) struct CpuMesher {
     /// These two are made when an adaptive mode needs them.
     coarsest: Option<Size>,
     bounded: Option<Bounded>,
@@ -69,52 +95,18 @@ pub(crate) struct CpuSurface {
     pub triangles: Vec<[u32; 3]>,
 }
 
-impl CpuSurface {
-    pub fn new(packed: Packed) -> Self {
-        Self {
-            packed,
-            coarsest: None,
-            bounded: None,
-            seam_points: Vec::new(),
-            vertices: Vec::new(),
-            triangles: Vec::new(),
-        }
-    }
-
-    /// Follows the `changed` patches of the set that it was made of, with each patch as a face.
-    pub fn update(&mut self, set: &PatchSet, changed: impl Iterator<Item = usize>) {
-        for id in changed {
-            let net = self.packed.repack(set, &[id]);
-            self.packed.nets[self.packed.tables.faces[id].net_range(0)].copy_from_slice(&net);
-            self.forget_bounds();
-        }
-    }
-
+impl CpuMesher {
     /// Makes the next plan bound the faces again, as it must after their points have moved.
     pub fn forget_bounds(&mut self) {
         self.bounded = None;
     }
 
-    pub fn into_mesh(mut self, options: &Options) -> Result<TriangleMesh, TessellateError> {
-        let (pattern, statistics) = self.plan(options)?;
-        check_tolerance(options, &statistics)?;
-        self.evaluate(&pattern);
-        self.triangulate(&pattern);
-        let Packed {
-            tables, precision, ..
-        } = &self.packed;
-        Ok(pattern.mesh(
-            tables,
-            precision.origin,
-            self.vertices,
-            self.triangles,
-            statistics,
-        ))
-    }
-
     /// Decides how to cut the faces.
-    pub fn plan(&mut self, options: &Options) -> Result<(Pattern, Statistics), TessellateError> {
-        let packed = &self.packed;
+    pub fn plan(
+        &mut self,
+        packed: &Packed,
+        options: &Options,
+    ) -> Result<(Pattern, Statistics), TessellateError> {
         let tables = &packed.tables;
         if let Detail::Level(level) = options.detail {
             let pattern = Pattern::uniform(tables, level, JobSize::HARDWARE, u64::MAX)?;
@@ -133,9 +125,8 @@ impl CpuSurface {
         Ok((pattern, statistics))
     }
 
-    /// Fills [`CpuSurface::vertices`].
-    pub fn evaluate(&mut self, pattern: &Pattern) {
-        let packed = &self.packed;
+    /// Fills [`CpuMesher::vertices`].
+    pub fn evaluate(&mut self, packed: &Packed, pattern: &Pattern) {
         let tables = &packed.tables;
         resize(
             &mut self.seam_points,
@@ -173,9 +164,9 @@ impl CpuSurface {
         });
     }
 
-    /// Fills [`CpuSurface::triangles`].
-    pub fn triangulate(&mut self, pattern: &Pattern) {
-        let tables = &self.packed.tables;
+    /// Fills [`CpuMesher::triangles`].
+    pub fn triangulate(&mut self, packed: &Packed, pattern: &Pattern) {
+        let tables = &packed.tables;
         resize(&mut self.triangles, pattern.total()[TRIANGLES] as usize);
         let fill = |face: usize, triangles: &mut [[u32; 3]]| {
             indices::write(tables, pattern, face, triangles)

@@ -12,6 +12,7 @@ use crate::tessellate::ruler::Ruler;
 use crate::tessellate::settings::Settings;
 
 /// What holds until points move.
+#[derive(Debug)]
 pub(super) struct Bounded {
     bounds: Vec<Bound>,
     spans: Vec<Span>,
@@ -67,6 +68,7 @@ impl Bounded {
         let seams = (0..tables.seams.len()).into_par_iter().with_min_len(64);
         rulers.par_extend(seams.map(|seam| agree::ruler(profiles, tables, plans, seam)));
 
+        rulers[2 * tables.drawn_count..plans.len()].fill(Ruler::CULLED);
         let scale = budget::fit(tables, &rulers, settings.budget());
         let mut pattern = Pattern::new(tables, rulers, scale, JobSize::HARDWARE);
         let mut marks = vec![0; pattern.mark_count()];

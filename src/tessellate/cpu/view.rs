@@ -18,7 +18,7 @@ impl Settings {
 
     /// The least depth of a face's box. With `sign` −1: its greatest depth, if all of it is inside
     /// the view.
-    pub(super) fn box_depth(&self, bound: &Bound, sign: f32) -> Option<f32> {
+    pub fn box_depth(&self, bound: &Bound, sign: f32) -> Option<f32> {
         let center = bound.low.midpoint(bound.high);
         let half = sign * ((bound.high - bound.low) / 2.0 + bound.stray * self.unit);
         self.least_depth(|plane| plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(half))
@@ -42,7 +42,7 @@ impl Settings {
     }
 
     /// The error that is left for a face's triangles at `depth`, in the bounds' unit.
-    pub(super) fn allowed(&self, bound: &Bound, depth: f32) -> f32 {
+    pub fn allowed(&self, bound: &Bound, depth: f32) -> f32 {
         let total =
             ((self.tolerance * depth).max(self.least_tolerance) / self.unit).min(UNBOUNDED / 2.0);
         (total - bound.stray).max(total / 8.0)

@@ -3,8 +3,8 @@
 use super::GpuSurface;
 use super::buffers::{Jobs, Slot};
 use super::pipelines::Variant;
+use super::section::{Output, Section};
 use super::stage::{Shader, Stage};
-use super::surface::Output;
 use crate::tessellate::pattern::VERTICES;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,15 +36,21 @@ impl Baseline {
 impl GpuSurface {
     /// Overwrites the vertices of the last recording, which must have been at a level.
     pub(crate) fn record_baseline(&mut self, pass: &mut wgpu::ComputePass, baseline: Baseline) {
-        let Output::Fixed(fixed) = &mut self.output else {
+        let [
+            Section {
+                output: Output::Fixed(fixed),
+                ..
+            },
+        ] = &mut self.mesher.sections[..]
+        else {
             return;
         };
         for (page, buffers) in &mut fixed.pages {
             let vertices = page.size[VERTICES];
             let (kernels, jobs) = match baseline {
-                Baseline::Naive => (&self.packed.tables.kernels[..], vertices),
+                Baseline::Naive => (&self.geometry.packed.tables.kernels[..], vertices),
                 Baseline::StoreOnly => (
-                    &self.packed.tables.kernels[..1],
+                    &self.geometry.packed.tables.kernels[..1],
                     vertices.div_ceil(Baseline::STORES),
                 ),
             };

@@ -1,7 +1,8 @@
-use bytemuck::Zeroable;
+use std::ops::Range;
 
 use super::buffers::{Buffers, Launch, Page, Slot, binding_limit};
-use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES};
+use super::pool::Pool;
+use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES, pages};
 use crate::tessellate::{Detail, Options, TessellateError, Vertex};
 
 /// Triangles that one draw call can take. A mesh has several batches when it is larger than one buffer binding.
@@ -18,53 +19,100 @@ pub struct Batch {
     pub indirect: wgpu::Buffer,
     /// Which patches these are, and where each starts, for shading by patch.
     pub(crate) patch_tables: [wgpu::Buffer; 2],
+    /// Which triangles of the mesh these are, unless only the GPU knows.
+    pub(crate) triangles: Option<Range<u32>>,
 }
 
 impl Batch {
     /// Draws the triangles with the pass's current pipeline, which takes [`Vertex::LAYOUT`] in vertex buffer 0.
     pub fn draw(&self, pass: &mut wgpu::RenderPass) {
-        pass.set_vertex_buffer(0, self.vertices.slice(..));
-        pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.draw_indexed_indirect(&self.indirect, 0);
+        self.draw_corners(pass, None, 0..1);
     }
 
-    pub(super) fn of(buffers: &Buffers) -> Self {
+    /// Draws these `corners` of its triangles. Without them, the GPU's own arguments hold.
+    pub(crate) fn draw_corners(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        corners: Option<Range<u32>>,
+        instances: Range<u32>,
+    ) {
+        pass.set_vertex_buffer(0, self.vertices.slice(..));
+        pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
+        match corners {
+            Some(corners) => pass.draw_indexed(corners, 0, instances),
+            None => pass.draw_indexed_indirect(&self.indirect, 0),
+        }
+    }
+
+    /// `page` is what `buffers` hold, if the CPU knows.
+    pub(super) fn of(buffers: &Buffers, page: Option<&Page>) -> Self {
         let get = |slot: Slot| buffers.get(slot).clone();
+        let range = |page: &Page| page.base[TRIANGLES]..page.base[TRIANGLES] + page.size[TRIANGLES];
         Self {
             vertices: get(Slot::Vertices),
             indices: get(Slot::Triangles),
             indirect: get(Slot::Launch),
             patch_tables: [get(Slot::Page), get(Slot::Offsets)],
+            triangles: page.map(range),
         }
     }
 
-    /// Copies a mesh from the CPU. `offsets` says where each of its patches starts, and then where the last ends.
-    pub(crate) fn upload(
+    pub(super) fn give_back(self, pool: &mut Pool) {
+        pool.take_back(Slot::Vertices, self.vertices);
+        pool.take_back(Slot::Triangles, self.indices);
+    }
+}
+
+/// A mesh in main memory.
+pub(super) struct HostMesh<'a> {
+    /// Where each face starts, and then where the last ends.
+    pub offsets: &'a [[u32; 4]],
+    /// The number of each face in the whole surface, if this is an excerpt.
+    pub faces: Option<&'a [u32]>,
+    pub vertices: &'a [Vertex],
+    pub triangles: &'a [[u32; 3]],
+    /// Whether to wind the triangles the other way.
+    pub is_mirrored: bool,
+}
+
+impl HostMesh<'_> {
+    pub fn upload(
+        &self,
         device: &wgpu::Device,
         queue: &wgpu::Queue,
-        offsets: &[[u32; 4]],
-        vertices: &[Vertex],
-        triangles: &[[u32; 3]],
-    ) -> Result<Vec<Self>, TessellateError> {
+        pool: &mut Pool,
+    ) -> Result<Vec<Batch>, TessellateError> {
         let mut shared = Buffers::new(device, queue);
-        shared.fill(Slot::Offsets, offsets)?;
-        let upload = |page: Page| {
-            let buffers = reserve_page(&shared, page)?;
+        match self.faces {
+            Some(faces) => shared.reserve_offsets(self.offsets.len(), faces.iter().copied())?,
+            None => shared.reserve_offsets(self.offsets.len(), 0..self.offsets.len() as u32 - 1)?,
+        }
+        shared.write(Slot::Offsets, 0, self.offsets);
+
+        let mut batches = Vec::new();
+        for faces in pages(self.offsets, capacity(device)) {
+            let page = Page::new(self.offsets, faces);
+            let buffers = reserve_page(&shared, page, pool)?;
             let range = |lane: usize| {
                 page.base[lane] as usize..(page.base[lane] + page.size[lane]) as usize
             };
-            let rebased = triangles[range(TRIANGLES)]
+            let rebased = |triangle: &[u32; 3]| {
+                let [a, b, c] = triangle.map(|index| index - page.base[VERTICES]);
+                if self.is_mirrored {
+                    [a, c, b]
+                } else {
+                    [a, b, c]
+                }
+            };
+            let triangles: Vec<[u32; 3]> = self.triangles[range(TRIANGLES)]
                 .iter()
-                .map(|triangle| triangle.map(|index| index - page.base[VERTICES]));
-            buffers.write(Slot::Vertices, 0, &vertices[range(VERTICES)]);
-            buffers.write(Slot::Triangles, 0, &rebased.collect::<Vec<_>>());
-            Ok(Self::of(&buffers))
-        };
-        let pages = crate::tessellate::pattern::pages(offsets, capacity(device));
-        pages
-            .into_iter()
-            .map(|patches| upload(Page::new(offsets, patches)))
-            .collect()
+                .map(rebased)
+                .collect();
+            buffers.write(Slot::Vertices, 0, &self.vertices[range(VERTICES)]);
+            buffers.write(Slot::Triangles, 0, &triangles);
+            batches.push(Batch::of(&buffers, Some(&page)));
+        }
+        Ok(batches)
     }
 }
 
@@ -99,18 +147,16 @@ pub(crate) fn check_budget(
     Ok(())
 }
 
-/// `shared`, with buffers of its own for a batch of exactly this page.
-pub(super) fn reserve_page(shared: &Buffers, page: Page) -> Result<Buffers, TessellateError> {
+/// `shared`, with buffers of its own for a batch of this page.
+pub(super) fn reserve_page(
+    shared: &Buffers,
+    page: Page,
+    pool: &mut Pool,
+) -> Result<Buffers, TessellateError> {
     let mut buffers = shared.clone();
     buffers.fill(Slot::Page, &[page])?;
-    buffers.fill(
-        Slot::Launch,
-        &[Launch {
-            draw: [3 * page.size[TRIANGLES], 1, 0, 0, 0],
-            ..Launch::zeroed()
-        }],
-    )?;
-    buffers.reserve::<Vertex>(Slot::Vertices, page.size[VERTICES] as usize)?;
-    buffers.reserve::<[u32; 3]>(Slot::Triangles, page.size[TRIANGLES] as usize)?;
+    buffers.fill(Slot::Launch, &[Launch::drawing(page.size[TRIANGLES])])?;
+    pool.lend::<Vertex>(&mut buffers, Slot::Vertices, page.size[VERTICES] as usize)?;
+    pool.lend::<[u32; 3]>(&mut buffers, Slot::Triangles, page.size[TRIANGLES] as usize)?;
     Ok(buffers)
 }

@@ -46,6 +46,7 @@ pub(super) enum Slot {
     Points,
     /// The buffer of [`Slot::Nets`], for the one stage that writes it.
     NewNets,
+    Totals,
 }
 
 impl Slot {
@@ -97,6 +98,7 @@ impl Slot {
             | Self::CloseUps
             | Self::Zones
             | Self::BlockTotals
+            | Self::Totals
             | Self::Launch => "a frame's state",
         }
     }
@@ -153,6 +155,19 @@ pub(super) struct Launch {
     pub coarsened: u32,
 }
 
+impl Launch {
+    /// Where the number of instances is.
+    pub const INSTANCE_COUNT: u64 = 4;
+
+    /// Draws so many triangles once.
+    pub fn drawing(triangles: u32) -> Self {
+        Self {
+            draw: [3 * triangles, 1, 0, 0, 0],
+            ..Self::zeroed()
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Tally {
@@ -160,8 +175,10 @@ pub(super) struct Tally {
     pub visible_patches: u32,
     pub close_ups: u32,
     pub over: [u32; 3],
-    pub totals: [u32; 96],
 }
+
+/// See `budget.wgsl`.
+pub(super) type Totals = [u32; 96];
 
 /// How many invocations a dispatch has.
 #[derive(Clone, Copy)]
@@ -234,9 +251,30 @@ impl Buffers {
             usage: slot.usage(),
             mapped_at_creation: false,
         };
-        self.buffers
-            .insert(slot, self.device.create_buffer(&descriptor));
+        self.set(slot, self.device.create_buffer(&descriptor));
+        Ok(())
+    }
+
+    pub fn set(&mut self, slot: Slot, buffer: wgpu::Buffer) {
+        self.buffers.insert(slot, buffer);
         self.groups.clear();
+    }
+
+    pub fn take(&mut self, slot: Slot) -> Option<wgpu::Buffer> {
+        self.groups.clear();
+        self.buffers.remove(&slot)
+    }
+
+    /// Gives [`Slot::Offsets`] room for so many `entries`. After them, from the end backward, it
+    /// has the number that each of `faces` has in the whole surface, for shading by face.
+    pub fn reserve_offsets(
+        &mut self,
+        entries: usize,
+        faces: impl DoubleEndedIterator<Item = u32>,
+    ) -> Result<(), TessellateError> {
+        let numbers: Vec<[u32; 4]> = faces.rev().map(|face| [face, 0, 0, 0]).collect();
+        self.reserve::<[u32; 4]>(Slot::Offsets, entries + numbers.len())?;
+        self.write(Slot::Offsets, entries, &numbers);
         Ok(())
     }
 

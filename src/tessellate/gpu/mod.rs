@@ -4,9 +4,15 @@ mod baselines;
 mod batch;
 mod buffers;
 mod changes;
+mod download;
+mod geometry;
+mod mesher;
 mod output;
 mod pipelines;
+mod pool;
 mod readback;
+mod scene;
+mod section;
 mod stage;
 mod stencils;
 mod surface;
@@ -19,8 +25,11 @@ pub use batch::Batch;
 pub(crate) use batch::check_budget;
 pub(crate) use changes::write_changes;
 pub(crate) use readback::{block_on, read_buffer};
+pub(crate) use scene::{Draw, Processor};
+pub use scene::{GpuScene, InstanceId, ObjectId, Placement};
 pub use surface::GpuSurface;
 
+use self::geometry::Geometry;
 use self::pipelines::Pipelines;
 use super::packed::Packed;
 use super::pattern::JobSize;
@@ -85,16 +94,18 @@ impl GpuTessellator {
         })
     }
 
-    /// Copies `patches` to the GPU.
+    /// Copies `patches` to the GPU. Of a set that is larger than a buffer, what a view needs is
+    /// copied when it is recorded.
     ///
     /// # Errors
-    /// If their control points do not fit in one buffer: about 440,000 bicubic patches at the default limits.
+    /// If a single face is too large for the device.
     pub fn upload(&self, patches: &PatchSet) -> Result<GpuSurface, TessellateError> {
         self.upload_packed(Packed::of_patches(patches, patches.grids()))
     }
 
     pub(crate) fn upload_packed(&self, packed: Packed) -> Result<GpuSurface, TessellateError> {
-        GpuSurface::new(self.pipelines.clone(), packed)
+        let geometry = Geometry::uploaded(packed, &self.pipelines)?;
+        Ok(GpuSurface::new(self.pipelines.clone(), geometry))
     }
 
     /// Copies a limit surface to the GPU, with its stencils, so that [`GpuSurface::move_cage`] can animate it.
@@ -103,9 +114,13 @@ impl GpuTessellator {
     /// # Errors
     /// If its control points or its stencils do not fit in a buffer.
     pub fn upload_limit(&self, surface: &LimitSurface) -> Result<GpuSurface, TessellateError> {
-        let unfolded = surface.unfolded_for_frames();
-        self.upload_packed(Packed::of_limit(surface, &unfolded))?
-            .with_stencils(surface, &unfolded)
+        let geometry = Geometry::movable(surface, &self.pipelines)?;
+        Ok(GpuSurface::new(self.pipelines.clone(), geometry))
+    }
+
+    /// An empty scene, for many objects and their instances.
+    pub fn scene(&self) -> GpuScene {
+        GpuScene::new(&self.pipelines.device, &self.pipelines.queue, Some(self))
     }
 
     /// Makes a mesh on the GPU and waits for it, like [`tessellate`](super::tessellate) on the CPU.

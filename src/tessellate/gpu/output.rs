@@ -1,44 +1,45 @@
 //! The two ways to a mesh on the GPU, and the order of their stages.
 //!
 //! A [`Fixed`] mesh follows a pattern that the CPU knows, and may span many batches.
-//! An [`Adaptive`] one is laid out by the GPU in every frame, in one batch that has room for its budget.
+//! An [`Adaptive`] one is laid out by the GPU in every frame, in one batch whose room is set beforehand.
 
 use glam::Vec4;
 
 use super::Batch;
 use super::batch::{capacity, reserve_page};
-use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Tally};
+use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Totals};
 use super::pipelines::{Pipelines, Variant};
-use super::readback::{self, read_buffer};
+use super::pool::{OUTPUTS, Pool};
+use super::readback::read_buffer;
 use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
-use crate::tessellate::pattern::{JOBS, Pattern, Shape, VERTICES, pages};
+use crate::tessellate::pattern::{JOBS, Pattern, Shape, Size, VERTICES, pages};
 use crate::tessellate::records::{
     Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
 };
 use crate::tessellate::ruler::Ruler;
-use crate::tessellate::settings::Goal;
+
 use crate::tessellate::tables::{Kernel, Tables};
-use crate::tessellate::{Statistics, TessellateError, Vertex};
+use crate::tessellate::{TessellateError, Vertex};
 
 /// A compute pass over one surface.
-pub(super) struct Recorder<'a> {
-    pub pass: wgpu::ComputePass<'a>,
+pub(super) struct Recorder<'a, 'pass> {
+    pub pass: &'a mut wgpu::ComputePass<'pass>,
     pub pipelines: &'a Pipelines,
     pub tables: &'a Tables,
     /// Whether the marks are evenly spaced.
     pub is_even: bool,
 }
 
-impl Recorder<'_> {
+impl Recorder<'_, '_> {
     fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
         let job_size = self.pipelines.jobs.fitted_to(self.tables);
         let variant = stage.variant(Variant {
             kernel,
-            is_lone: self.tables.is_lone(),
+            is_lone: self.tables.is_lone,
             is_even: self.is_even,
             jobs: job_size,
         });
-        buffers.dispatch(&mut self.pass, self.pipelines, stage, variant, jobs);
+        buffers.dispatch(self.pass, self.pipelines, stage, variant, jobs);
     }
 
     pub fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
@@ -81,12 +82,13 @@ pub(super) struct Fixed {
 }
 
 impl Fixed {
-    /// Unless `model` has marks, all rulers are even.
+    /// Unless `model` has marks, all rulers are even. It has room for the offsets.
     pub fn new(
         pipelines: &Pipelines,
         model: &Buffers,
         tables: &Tables,
         pattern: Pattern,
+        pool: &mut Pool,
     ) -> Result<Self, TessellateError> {
         let mut shared = model.clone();
         let is_even = !shared.has(Slot::Marks);
@@ -94,7 +96,7 @@ impl Fixed {
             shared.reserve::<u32>(Slot::Marks, 0)?;
         }
         shared.fill(Slot::Shapes, &pattern.shapes)?;
-        shared.fill(Slot::Offsets, &pattern.offsets)?;
+        shared.write(Slot::Offsets, 0, &pattern.offsets);
         shared.reserve::<Vec4>(
             Slot::SeamPoints,
             tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
@@ -102,7 +104,7 @@ impl Fixed {
         let pages = pages(pattern.face_offsets(), capacity(&pipelines.device)).into_iter();
         let pages = pages
             .map(|faces| Page::of_pattern(&pattern, faces))
-            .map(|page| Ok((page, reserve_page(&shared, page)?)));
+            .map(|page| Ok((page, reserve_page(&shared, page, pool)?)));
         Ok(Self {
             pages: pages.collect::<Result<_, TessellateError>>()?,
             pattern,
@@ -114,7 +116,7 @@ impl Fixed {
     pub fn batches(&self) -> Vec<Batch> {
         self.pages
             .iter()
-            .map(|(_, buffers)| Batch::of(buffers))
+            .map(|(page, buffers)| Batch::of(buffers, Some(page)))
             .collect()
     }
 
@@ -139,15 +141,48 @@ impl Fixed {
 #[derive(Debug)]
 pub(super) struct Adaptive {
     pub buffers: Buffers,
-    pub goal: Goal,
+    /// The largest mesh that they hold.
+    pub room: Size,
+    /// Whether the faces have been bounded since their points last moved.
+    pub is_bounded: bool,
+}
+
+/// The stages of an adaptive mesh, in groups. All sections finish one group before any starts the
+/// next, because they agree through their tally on how far to coarsen.
+#[derive(Clone, Copy)]
+pub(super) enum Phase {
+    Rates {
+        has_zones: bool,
+    },
+    Budget(usize),
+    LayOut,
+    /// These complete the tally.
+    Marks,
+    Fill,
+}
+
+impl Phase {
+    /// Everything up to the pattern. The tally and the totals must be cleared first.
+    pub fn plan(has_zones: bool) -> [Self; 5] {
+        [
+            Self::Rates { has_zones },
+            Self::Budget(0),
+            Self::Budget(1),
+            Self::Budget(2),
+            Self::LayOut,
+        ]
+    }
+}
+
+fn entry_count(tables: &Tables) -> u32 {
+    (tables.faces.len() + tables.seams.len() + 1) as u32
 }
 
 impl Adaptive {
-    /// Makes room for the pattern, but not yet for a mesh.
-    pub fn new(model: &Buffers, tables: &Tables, goal: Goal) -> Result<Self, TessellateError> {
+    /// Makes room for the pattern, but not yet for a mesh. `model` has a tally, and room for the
+    /// offsets.
+    pub fn new(model: &Buffers, tables: &Tables) -> Result<Self, TessellateError> {
         let mut buffers = model.clone();
-        let settings = &goal.settings;
-        let entries = settings.face_count + settings.seam_count + 1;
         let faces = tables.faces.len();
         let close_ups = faces.min(MAX_CLOSE_UPS as usize);
         buffers.reserve::<Line>(Slot::Lines, tables.line_count)?;
@@ -161,89 +196,111 @@ impl Adaptive {
         buffers.reserve::<Plan>(Slot::Plans, 2 * faces)?;
         buffers.reserve::<Ruler>(Slot::Rulers, tables.ruler_count())?;
         buffers.reserve::<Shape>(Slot::Shapes, faces)?;
-        buffers.reserve::<[u32; 4]>(Slot::Offsets, entries as usize)?;
-        buffers.reserve::<[u32; 4]>(Slot::BlockTotals, entries.div_ceil(SCAN_BLOCK) as usize)?;
-        buffers.reserve::<Tally>(Slot::Tally, 1)?;
+        buffers.reserve::<[u32; 4]>(
+            Slot::BlockTotals,
+            entry_count(tables).div_ceil(SCAN_BLOCK) as usize,
+        )?;
+        buffers.reserve::<Totals>(Slot::Totals, 1)?;
         buffers.reserve::<Page>(Slot::Page, 1)?;
-        buffers.reserve::<Launch>(Slot::Launch, 1)?;
-        Ok(Self { buffers, goal })
+        buffers.fill(Slot::Launch, &[Launch::drawing(0)])?;
+        Ok(Self {
+            buffers,
+            room: Size::default(),
+            is_bounded: false,
+        })
     }
 
-    pub fn reserve_mesh(&mut self) -> Result<(), TessellateError> {
-        let settings = &self.goal.settings;
-        // A mark is a vertex or a point of a seam, but for those of a ladder's unused grid.
-        self.buffers.reserve::<u32>(
-            Slot::Marks,
-            2 * (settings.max_vertices + settings.face_count) as usize,
-        )?;
-        // Every point inside a seam is a vertex of some patch.
-        self.buffers.reserve::<Vec4>(
-            Slot::SeamPoints,
-            (settings.corner_count + settings.max_vertices) as usize,
-        )?;
-        self.buffers
-            .reserve::<Vertex>(Slot::Vertices, settings.max_vertices as usize)?;
-        self.buffers
-            .reserve::<[u32; 3]>(Slot::Triangles, settings.max_triangles as usize)
-    }
-
-    /// Whether the buffers were made for a goal like this one.
-    pub fn suits(&self, goal: &Goal) -> bool {
-        let room = |goal: &Goal| (goal.settings.max_triangles, goal.settings.max_vertices);
-        room(&self.goal) == room(goal)
-    }
-
-    /// Records everything up to the pattern. The tally must be cleared first.
-    pub fn plan(&mut self, recorder: &mut Recorder, points_moved: bool) {
+    /// Exchanges its buffers for some that hold a mesh of this size.
+    pub fn make_room(
+        &mut self,
+        tables: &Tables,
+        room: Size,
+        pool: &mut Pool,
+    ) -> Result<(), TessellateError> {
+        self.give_back(pool);
         let buffers = &mut self.buffers;
-        let settings = &self.goal.settings;
-        let faces = Jobs::Known(settings.face_count);
-        let entries = settings.face_count + settings.seam_count + 1;
-        if points_moved {
+        let vertices = room.vertices as usize;
+        // A mark is a vertex or a point of a seam, but for those of a ladder's unused grid.
+        pool.lend::<u32>(buffers, Slot::Marks, 2 * (vertices + tables.faces.len()))?;
+        // Every point inside a seam is a vertex of some face.
+        pool.lend::<Vec4>(buffers, Slot::SeamPoints, tables.corners.len() + vertices)?;
+        pool.lend::<Vertex>(buffers, Slot::Vertices, vertices)?;
+        pool.lend::<[u32; 3]>(buffers, Slot::Triangles, room.triangles as usize)?;
+        self.room = room;
+        Ok(())
+    }
+
+    pub fn give_back(&mut self, pool: &mut Pool) {
+        self.room = Size::default();
+        for slot in OUTPUTS {
+            if let Some(buffer) = self.buffers.take(slot) {
+                pool.take_back(slot, buffer);
+            }
+        }
+    }
+
+    pub fn record(&mut self, recorder: &mut Recorder, phase: Phase) {
+        let tables = recorder.tables;
+        match phase {
+            Phase::Rates { has_zones } => self.rate(recorder, has_zones),
+            Phase::Budget(round) => {
+                let faces = Jobs::Known(tables.faces.len() as u32);
+                recorder.run(&mut self.buffers, Stage::BUDGET[round], faces);
+            }
+            Phase::LayOut => self.lay_out(recorder),
+            Phase::Marks => {
+                let rulers = Jobs::Known(tables.ruler_count() as u32);
+                recorder.run(&mut self.buffers, Stage::MARKS, rulers);
+            }
+            Phase::Fill => {
+                let [seam_jobs, jobs] = [0, 1].map(Jobs::Launched);
+                recorder.seams(&mut self.buffers, seam_jobs);
+                recorder.vertices(&mut self.buffers, jobs);
+                recorder.run(&mut self.buffers, Stage::INDICES, jobs);
+            }
+        }
+    }
+
+    fn rate(&mut self, recorder: &mut Recorder, has_zones: bool) {
+        let buffers = &mut self.buffers;
+        let tables = recorder.tables;
+        let face_count = tables.faces.len() as u32;
+        let faces = Jobs::Known(face_count);
+        if !std::mem::replace(&mut self.is_bounded, true) {
+            recorder.run_kernels(buffers, Stage::LATTICE, Jobs::Known(2 * face_count));
             recorder.run_kernels(
                 buffers,
-                Stage::LATTICE,
-                Jobs::Known(2 * settings.face_count),
+                Stage::PIECES,
+                Jobs::Known(tables.piece_count as u32),
             );
-            recorder.run_kernels(buffers, Stage::PIECES, Jobs::Known(settings.piece_count));
             recorder.run(buffers, Stage::BOUNDS, faces);
         }
         recorder.run(buffers, Stage::CHOOSE, faces);
-        if self.goal.has_view {
-            let workgroups = settings.face_count.min(MAX_CLOSE_UPS);
+        if has_zones {
+            let workgroups = face_count.min(MAX_CLOSE_UPS);
             recorder.run_kernels(buffers, Stage::ZONES, Jobs::Known(workgroups * WORKGROUP));
         }
         recorder.run(buffers, Stage::RATES, faces);
         recorder.run_kernels(buffers, Stage::BLOCKS, faces);
-        recorder.run(buffers, Stage::AGREE, Jobs::Known(settings.seam_count));
-        for round in Stage::BUDGET {
-            recorder.run(buffers, round, faces);
-        }
-        recorder.run(buffers, Stage::LAY_OUT, Jobs::Known(entries));
+        let neighbors = tables.faces.len() - tables.drawn_count;
         recorder.run(
             buffers,
-            Stage::SCAN_BLOCKS,
-            Jobs::Known(entries.div_ceil(SCAN_BLOCK) * WORKGROUP),
+            Stage::AGREE,
+            Jobs::Known(tables.seams.len().max(neighbors) as u32),
         );
-        if entries > SCAN_BLOCK {
+    }
+
+    fn lay_out(&mut self, recorder: &mut Recorder) {
+        let buffers = &mut self.buffers;
+        let entries = entry_count(recorder.tables);
+        let blocks = entries.div_ceil(SCAN_BLOCK);
+        recorder.run(buffers, Stage::LAY_OUT, Jobs::Known(entries));
+        recorder.run(buffers, Stage::SCAN_BLOCKS, Jobs::Known(blocks * WORKGROUP));
+        if blocks > 1 {
             recorder.run(buffers, Stage::SCAN_TOTALS, Jobs::Known(WORKGROUP));
             recorder.run(buffers, Stage::SCAN_SPREAD, Jobs::Known(entries));
         }
         recorder.run(buffers, Stage::PUBLISH, Jobs::Known(1));
-    }
-
-    /// Records the marks of that pattern, which complete the tally.
-    pub fn place_marks(&mut self, recorder: &mut Recorder) {
-        let rulers = Jobs::Known(recorder.tables.ruler_count() as u32);
-        recorder.run(&mut self.buffers, Stage::MARKS, rulers);
-    }
-
-    /// Records the mesh of the pattern that [`Adaptive::plan`] made.
-    pub fn fill(&mut self, recorder: &mut Recorder) {
-        let [seam_jobs, jobs] = [0, 1].map(Jobs::Launched);
-        recorder.seams(&mut self.buffers, seam_jobs);
-        recorder.vertices(&mut self.buffers, jobs);
-        recorder.run(&mut self.buffers, Stage::INDICES, jobs);
     }
 
     /// Reads the plan back, and lays its rulers out again on the CPU, which counts exactly as the GPU
@@ -266,16 +323,7 @@ impl Adaptive {
         Ok(pattern)
     }
 
-    pub async fn read_statistics(
-        &self,
-        pipelines: &Pipelines,
-    ) -> Result<Statistics, TessellateError> {
-        let launch = self.read(pipelines, Slot::Launch, 1).await?;
-        let tally = self.read(pipelines, Slot::Tally, 1).await?;
-        Ok(readback::statistics(&self.goal, &launch[0], &tally[0]))
-    }
-
-    async fn read<T: bytemuck::Pod>(
+    pub async fn read<T: bytemuck::Pod>(
         &self,
         pipelines: &Pipelines,
         slot: Slot,

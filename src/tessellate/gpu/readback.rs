@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use bytemuck::Pod;
 
 use super::buffers::{Buffers, Launch, Slot, Tally};
+use super::section::MAX_SECTIONS;
 use crate::tessellate::settings::Goal;
 use crate::tessellate::{Statistics, TessellateError};
 
@@ -83,13 +84,17 @@ fn failed(cause: impl ToString) -> TessellateError {
     TessellateError::ReadBack(cause.to_string())
 }
 
-pub(super) fn statistics(goal: &Goal, launch: &Launch, tally: &Tally) -> Statistics {
+/// Of a mesh with a launch for each of its sections.
+pub(super) fn statistics(goal: &Goal, launches: &[Launch], tally: &Tally) -> Statistics {
     Statistics {
-        vertices: launch.vertices as usize,
-        triangles: launch.draw[0] as usize / 3,
+        vertices: launches.iter().map(|launch| launch.vertices as usize).sum(),
+        triangles: launches
+            .iter()
+            .map(|launch| launch.draw[0] as usize / 3)
+            .sum(),
         visible_patches: tally.visible_patches as usize,
         error: Some(goal.error(tally.error)),
-        coarsened: launch.coarsened != 0,
+        coarsened: launches.iter().any(|launch| launch.coarsened != 0),
     }
 }
 
@@ -125,8 +130,9 @@ pub(super) struct Reports {
 }
 
 impl Reports {
+    /// For a mesh of up to [`MAX_SECTIONS`].
     pub fn new(device: &wgpu::Device) -> Self {
-        let size = (size_of::<Launch>() + size_of::<Tally>()) as u64;
+        let size = (size_of::<Tally>() + MAX_SECTIONS * size_of::<Launch>()) as u64;
         let report = |_| Report {
             buffer: staging_buffer(device, size),
             state: Arc::new(FREE.into()),
@@ -142,7 +148,7 @@ impl Reports {
     pub fn request(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        buffers: &Buffers,
+        sections: &[&Buffers],
         frame: u64,
         goal: &Goal,
     ) {
@@ -158,15 +164,14 @@ impl Reports {
         let Some(report) = self.ring.iter_mut().find(|report| is_free(report)) else {
             return;
         };
-        let split = size_of::<Launch>() as u64;
-        encoder.copy_buffer_to_buffer(buffers.get(Slot::Launch), 0, &report.buffer, 0, split);
-        encoder.copy_buffer_to_buffer(
-            buffers.get(Slot::Tally),
-            0,
-            &report.buffer,
-            split,
-            size_of::<Tally>() as u64,
-        );
+        let mut offset = size_of::<Tally>() as u64;
+        encoder.clear_buffer(&report.buffer, 0, None);
+        encoder.copy_buffer_to_buffer(sections[0].get(Slot::Tally), 0, &report.buffer, 0, offset);
+        for section in sections {
+            let launch = section.get(Slot::Launch);
+            encoder.copy_buffer_to_buffer(launch, 0, &report.buffer, offset, launch.size());
+            offset += launch.size();
+        }
         report.subject = Some((frame, *goal));
         report.state.store(PENDING, Ordering::Release);
         let pending = Pending(report.state.clone());
@@ -176,6 +181,11 @@ impl Reports {
                 pending.0.store(MAPPED, Ordering::Release);
             }
         });
+    }
+
+    /// The frame of the newest statistics that have been collected.
+    pub fn latest_frame(&self) -> Option<u64> {
+        self.latest.map(|(frame, _)| frame)
     }
 
     /// The newest statistics that have arrived.
@@ -189,10 +199,10 @@ impl Reports {
                 (&report.subject, report.buffer.get_mapped_range(..))
                 && self.latest.is_none_or(|(latest, _)| latest < *frame)
             {
-                let (launch, tally) = bytes.split_at(size_of::<Launch>());
-                let launch = bytemuck::pod_read_unaligned(launch);
+                let (tally, launches) = bytes.split_at(size_of::<Tally>());
+                let launches: Vec<Launch> = bytemuck::pod_collect_to_vec(launches);
                 let tally = bytemuck::pod_read_unaligned(tally);
-                self.latest = Some((*frame, statistics(goal, &launch, &tally)));
+                self.latest = Some((*frame, statistics(goal, &launches, &tally)));
             }
             report.buffer.unmap();
             report.state.store(FREE, Ordering::Release);

@@ -194,7 +194,7 @@ impl Stage {
         Self::new(
             Shader::Budget,
             entry,
-            &[Faces, Parts, Rulers, Shapes, Offsets, Tally],
+            &[Faces, Parts, Rulers, Shapes, Offsets, Tally, Totals],
         )
     }
 

@@ -121,9 +121,9 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         Ruler { demand, tightening },
         Shape { sides, cells, border, ladder },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
-        Tally { error, visible_patches, close_ups, over, totals },
+        Tally { error, visible_patches, close_ups, over },
         Launch { draw, dispatches, vertices, coarsened },
-        Settings { planes, depth, eye, nearest_depth, tolerance, least_tolerance, unit, face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, part_count, unused },
+        Settings { planes, depth, eye, nearest_depth, tolerance, least_tolerance, unit, face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, part_count, drawn_count, has_zones, is_mirrored, unused },
     }
     assert_eq!(layout(&module, "Vertex").0, size_of::<Vertex>());
     assert_eq!(layout(&module, "Triangle").0, size_of::<[u32; 3]>());

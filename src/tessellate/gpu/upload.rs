@@ -4,15 +4,29 @@ use bytemuck::cast_slice;
 
 use super::buffers::{Buffers, Slot};
 use crate::patch::layout::Layout;
-use crate::tessellate::TessellateError;
 use crate::tessellate::packed::Packed;
+use crate::tessellate::records::Span;
 use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::{FaceInfo, NONE, Tables};
+use crate::tessellate::{TessellateError, Vertex};
 
 /// One invocation goes through the lines of a lattice, and must stay under Mesa's loop limit.
 const MAX_LINES: usize = 256;
 
 type Entry = [u32; 4];
+
+/// The bytes of the largest buffer that a surface needs, at its coarsest.
+pub(super) fn largest_buffer(tables: &Tables) -> u64 {
+    let entries = 2 * tables.parts.len() + tables.seams.len() + tables.corners.len();
+    let lengths = [
+        (tables.net_length, size_of::<Entry>()),
+        (entries, size_of::<Entry>()),
+        (tables.line_count, size_of::<Span>()),
+        (tables.parts.len(), size_of::<Vertex>()),
+    ];
+    let bytes = lengths.map(|(count, size)| count as u64 * size as u64);
+    bytes.into_iter().max().unwrap_or(0)
+}
 
 /// The buffers that do not depend on the options.
 pub(super) fn upload(

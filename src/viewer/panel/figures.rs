@@ -29,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, app: &App, figures: &Figures, hover: Hover) {
     section(ui, "Under the pointer", |ui| {
         lines(ui, under_pointer(app, hover));
     });
-    let warnings = &app.document.subject.scene().warnings;
+    let warnings = &app.document.subject.assembly().warnings;
     if !warnings.is_empty() {
         section(ui, &format!("Warnings ({})", warnings.len()), |ui| {
             for warning in warnings {
@@ -94,16 +94,24 @@ fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
     ]
 }
 
-/// Always two lines, so that the panel does not jump.
+/// Always as many lines, so that the panel does not jump.
 fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
-    let scene = app.document.subject.scene();
-    let what = match (hover.handle, hover.hit.map(|hit| hit.place)) {
+    let subject = &app.document.subject;
+    let instance = hover
+        .spot
+        .map(|spot| spot.instance)
+        .or(hover.hit.map(|hit| hit.instance));
+    let scene =
+        instance.map(|instance| subject.scene(subject.assembly().instances[instance].object));
+    let what = match (
+        hover.spot.map(|spot| spot.handle),
+        hover.hit.map(|hit| hit.place),
+    ) {
         (Some(Handle::Point((patch, point))), _) => ("Point", format!("{point} of patch {patch}")),
         (Some(Handle::Vertex(vertex)), _) => ("Vertex", vertex.to_string()),
         (Some(Handle::Joint(node)), _) => {
             let name = scene
-                .figure
-                .as_ref()
+                .and_then(|scene| scene.figure.as_ref())
                 .map_or("", |figure| &figure.skeleton.nodes()[node].name);
             ("Joint", format!("{node} {}", printable(name)))
         }
@@ -114,11 +122,11 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
         (None, None) => ("Nothing", String::new()),
     };
     let position = hover
-        .handle
-        .and_then(|handle| handle.position(scene))
+        .spot
+        .and_then(|spot| spot.position(subject))
         .or(hover.hit.map(|hit| hit.position));
     let digits = (3.0 - app.controls.camera.bounds.diagonal().log10().floor()).max(0.0) as usize;
-    vec![
+    let mut lines = vec![
         what,
         position.map_or(("", String::new()), |at| {
             (
@@ -126,5 +134,11 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
                 format!("{:.digits$}  {:.digits$}  {:.digits$}", at.x, at.y, at.z),
             )
         }),
-    ]
+    ];
+    if app.document.has_parts() {
+        let name =
+            instance.map(|instance| ("Instance", printable(&app.document.name_of(instance))));
+        lines.push(name.unwrap_or_default());
+    }
+    lines
 }

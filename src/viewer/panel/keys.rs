@@ -3,7 +3,7 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use crate::scene::Axis;
-use crate::viewer::state::{Command, FileCommand, ViewCommand};
+use crate::viewer::state::{Command, FileCommand, PartCommand, ViewCommand};
 
 const fn plain(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::NONE, key)
@@ -18,8 +18,8 @@ const fn control_shift(key: Key) -> KeyboardShortcut {
 }
 
 /// A key with no description is not listed.
-pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 38] = {
-    use Command::{File, View};
+pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 41] = {
+    use Command::{File, Part, View};
     use ViewCommand::*;
     [
         (plain(Key::Plus), View(Finer), "More triangles"),
@@ -42,7 +42,22 @@ pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 38] = {
         (control(Key::Num3), View(Look(-1, 0)), "Left"),
         (control(Key::Num7), View(Look(0, -1)), "Bottom"),
         (plain(Key::Num5), View(Orthographic), "Orthographic"),
-        (plain(Key::Enter), View(Frame), "Frame the model"),
+        (
+            plain(Key::Enter),
+            Part(PartCommand::Frame),
+            "Frame the selection, or all",
+        ),
+        (
+            plain(Key::V),
+            Part(PartCommand::Hide),
+            "Hide or show the selection",
+        ),
+        (
+            plain(Key::I),
+            Part(PartCommand::Isolate),
+            "Isolate the selection",
+        ),
+        (plain(Key::U), Part(PartCommand::ShowAll), "Show all"),
         (plain(Key::X), Command::Lock(Axis::X), ""),
         (plain(Key::Y), Command::Lock(Axis::Y), ""),
         (plain(Key::Z), Command::Lock(Axis::Z), ""),
@@ -71,7 +86,8 @@ pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 38] = {
     ]
 };
 
-pub(super) const POINTER: [(&str, &str); 7] = [
+pub(super) const POINTER: [(&str, &str); 8] = [
+    ("Click", "Select an instance"),
     ("Drag", "Orbit"),
     ("Middle or Shift+drag", "Pan"),
     ("Wheel, pinch, right drag", "Zoom"),

@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::keys;
 use crate::viewer::BUILT_IN;
-use crate::viewer::state::{App, Command, FileCommand, Source, ViewCommand};
+use crate::viewer::state::{App, Command, FileCommand, PartCommand, Source, ViewCommand};
 
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
     egui::MenuBar::new().ui(ui, |ui| {
@@ -53,8 +53,23 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
             items(
                 ui,
                 app,
-                [ViewCommand::Orthographic, ViewCommand::Frame].map(Command::View),
+                [
+                    Command::View(ViewCommand::Orthographic),
+                    Command::Part(PartCommand::Frame),
+                ],
             );
+            if app.document.has_parts() {
+                items(
+                    ui,
+                    app,
+                    [
+                        PartCommand::Hide,
+                        PartCommand::Isolate,
+                        PartCommand::ShowAll,
+                    ]
+                    .map(Command::Part),
+                );
+            }
             ui.separator();
             items(ui, app, [Command::Panel, Command::ResetDevice]);
         });

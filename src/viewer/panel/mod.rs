@@ -5,6 +5,7 @@ mod events;
 mod figures;
 mod keys;
 mod menu;
+mod objects;
 mod settings;
 
 use egui::{Color32, CursorIcon, Rect, Ui};
@@ -46,6 +47,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, last: Layout) 
                 egui::ScrollArea::vertical()
                     .auto_shrink(false)
                     .show(ui, |ui| {
+                        objects::show(ui, app);
                         settings::show(ui, app);
                         figures::show(ui, app, figures, hover);
                     });
@@ -66,8 +68,8 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, last: Layout) 
 /// Rings the handle that is under the pointer, or held.
 fn mark_handle(ui: &Ui, app: &App, hover: Hover, picture: Rect) {
     let Some(position) = hover
-        .handle
-        .and_then(|handle| handle.position(app.document.subject.scene()))
+        .spot
+        .and_then(|spot| spot.position(&app.document.subject))
     else {
         return;
     };

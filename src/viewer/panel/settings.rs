@@ -4,14 +4,18 @@ use egui::{ComboBox, DragValue, Slider, SliderClamping, Ui};
 
 use super::{row, section, table};
 use crate::render::{Moment, Processor, Shading};
+use crate::scene::Scene;
 use crate::tessellate::{Detail, Options};
 use crate::viewer::state::{App, Command, Controls, Mode, ViewCommand};
 
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
     let controls = &mut app.controls;
-    let scene = app.document.subject.scene();
+    let assembly = app.document.subject.assembly();
+    let any = |has: fn(&Scene) -> bool| assembly.scenes().any(has);
     section(ui, "Tessellation", |ui| {
-        table(ui, |ui| tessellation(ui, controls, scene.patch_count()));
+        table(ui, |ui| {
+            tessellation(ui, controls, assembly.total(Scene::patch_count))
+        });
         ui.horizontal(|ui| {
             let mut frozen = controls.frozen.is_some();
             if ui
@@ -22,15 +26,15 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
                 controls.frozen = frozen.then_some(controls.camera);
             }
             let smooth = egui::Checkbox::new(&mut controls.style.smooth, "Smooth");
-            ui.add_enabled(scene.mesh.is_some(), smooth)
+            ui.add_enabled(any(|scene| scene.mesh.is_some()), smooth)
                 .on_hover_text("The mesh's limit surface (S)");
         });
     });
     section(ui, "Display", |ui| {
         shading(ui, &mut controls.style.shading);
         let style = &mut controls.style;
-        let has_rig = scene.figure.is_some();
-        let has_patches = scene.patches.is_some();
+        let has_rig = any(|scene| scene.figure.is_some());
+        let has_patches = any(|scene| scene.patches.is_some());
         let switches = [
             (
                 &mut style.edges,

@@ -7,6 +7,7 @@ use crate::scene::Axis;
 pub(crate) enum Command {
     View(ViewCommand),
     File(FileCommand),
+    Part(PartCommand),
     /// Keeps the point that is held on one axis, or frees it again.
     Lock(Axis),
     Undo,
@@ -15,7 +16,7 @@ pub(crate) enum Command {
     Help,
     Screenshot,
     ResetDevice,
-    /// Ends a drag, or closes the help or an error. If there is none of these, it quits.
+    /// Ends a drag, or closes the help or an error, or clears the selection. If there is none of these, it quits.
     Cancel,
     Quit,
 }
@@ -37,6 +38,16 @@ pub(crate) enum ViewCommand {
     /// From so many quarter turns around the model, and above it.
     Look(i8, i8),
     Orthographic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PartCommand {
+    /// Hides the selection or, if all of it is hidden, shows it.
+    Hide,
+    /// Hides everything else.
+    Isolate,
+    ShowAll,
+    /// Frames the selection, or else all that is shown.
     Frame,
 }
 

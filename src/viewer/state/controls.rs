@@ -2,6 +2,10 @@
 
 use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
+use std::sync::Arc;
+
+use glam::DVec3;
+
 use super::{Playback, ViewCommand};
 use crate::render::{Camera, Processor, Shading, Style, Subject};
 use crate::tessellate::{Options, Statistics};
@@ -60,6 +64,8 @@ pub(crate) struct Controls {
     pub frozen: Option<Camera>,
     /// The mode that `A` switches to.
     other_mode: Mode,
+    /// The points that were last framed.
+    outline: Arc<[DVec3]>,
 }
 
 impl Controls {
@@ -79,13 +85,35 @@ impl Controls {
             keep_smooth: true,
             frozen: None,
             other_mode,
+            outline: Arc::default(),
+        }
+    }
+
+    /// Has these points fill the picture.
+    pub fn frame(&mut self, outline: Vec<DVec3>) {
+        self.camera.frame(&outline);
+        self.outline = outline.into();
+    }
+
+    /// Takes a new size. If the camera framed the model, it still does.
+    pub(in crate::viewer) fn resize(&mut self, size: [u32; 2]) {
+        let size = size.map(|pixels| pixels.max(1));
+        if size == self.camera.size {
+            return;
+        }
+        let mut framed = self.camera;
+        framed.frame(&self.outline);
+        let was_framed = framed == self.camera;
+        self.camera.size = size;
+        if was_framed {
+            self.camera.frame(&self.outline);
         }
     }
 
     /// The same for another model. For a new version of the `same` one, the camera and the clip stay.
-    pub(super) fn adapted(&self, subject: &Subject, same: bool) -> Self {
+    pub(super) fn adapted(&self, subject: &mut Subject, same: bool) -> Self {
         let mut controls = Self {
-            playback: Playback::of(subject.scene()),
+            playback: Playback::of(subject.assembly()),
             ..self.clone()
         };
         let old = &self.playback;
@@ -103,10 +131,9 @@ impl Controls {
             bounds,
             ..
         } = self.camera;
-        controls.camera = Camera {
-            orthographic,
-            ..Camera::framing(subject.bounds(), subject.scene().up, size)
-        };
+        controls.camera =
+            Camera::of(subject, subject.assembly().up, size).with_orthographic(orthographic);
+        controls.frame(subject.whole_outline(&controls.style));
         controls.frozen = None;
         for mode in [&mut controls.mode, &mut controls.other_mode] {
             if let Mode::Tolerance(distance) = mode {
@@ -168,7 +195,6 @@ impl Controls {
                     [around, above].map(|turns| FRAC_PI_2 * f64::from(turns));
             }
             ViewCommand::Orthographic => camera.orthographic ^= true,
-            ViewCommand::Frame => camera.frame(),
         }
     }
 
@@ -203,7 +229,6 @@ impl Controls {
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec3;
 
     use super::*;
     use crate::scene::Axis;

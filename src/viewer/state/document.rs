@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use super::history::History;
+use super::parts::Parts;
 use crate::render::Subject;
 use crate::words::escaped;
 
@@ -48,6 +49,7 @@ pub(crate) struct Document {
     pub(super) sources: Vec<Source>,
     pub(in crate::viewer) subject: Subject,
     pub(in crate::viewer) history: History,
+    pub(in crate::viewer) parts: Parts,
     /// Where the user last saved it. Never a source unless they chose that, because saving keeps the shape but not
     /// the form of a file.
     pub(super) saved_as: Option<PathBuf>,
@@ -60,6 +62,7 @@ impl Document {
             sources,
             subject,
             history: History::default(),
+            parts: Parts::default(),
             saved_as: None,
         }
     }

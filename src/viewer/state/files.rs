@@ -9,18 +9,18 @@ use super::document::Stamp;
 use super::jobs::{Done, Wake};
 use super::{App, Controls, Document, FileCommand, Mode, Pointer, Request, Source, watch};
 use crate::render::{Camera, Image, Style, Subject};
-use crate::scene::{Axis, Scene};
+use crate::scene::{Assembly, Axis};
 use crate::spline::Bounds;
 
 /// The world outside the window. Each error is a sentence for the user.
 pub(crate) trait Host: Send + Sync {
-    /// Reads models as one scene.
-    fn load(&self, sources: &[Source]) -> Result<Scene, String>;
+    /// Reads models as one.
+    fn load(&self, sources: &[Source]) -> Result<Assembly, String>;
     /// Writes the patches or the cage.
-    fn save(&self, scene: &Scene, path: &Path) -> Result<(), String>;
+    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String>;
     /// Writes them where nothing is in the way, because there is no way left to ask.
-    fn rescue(&self, scene: &Scene, name: &str) -> Result<PathBuf, String>;
-    fn export(&self, scene: Scene, smooth: bool, mode: Mode, path: &Path) -> Result<(), String>;
+    fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String>;
+    fn export(&self, model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String>;
     fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String>;
     /// Shows the system's file dialog and waits. The list is empty if the user cancels, and `None` if there is no dialog.
     fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>>;
@@ -100,7 +100,7 @@ impl App {
         host: Arc<dyn Host>,
         wake: Wake,
     ) -> Self {
-        let nothing = Subject::new(Scene::empty("", Axis::Z));
+        let nothing = Subject::new(Assembly::new(Axis::Z));
         let bounds = Bounds {
             min: DVec3::NEG_ONE,
             max: DVec3::ONE,
@@ -192,7 +192,7 @@ impl App {
         if !self.document.history.is_saved() {
             let rescued = self
                 .host
-                .rescue(self.document.subject.scene(), &self.document.name);
+                .rescue(self.document.subject.assembly(), &self.document.name);
             self.host.report(&rescued.map_or_else(
                 |error| format!("warning: {error}"),
                 |path| format!("the edits are in {}", path.display()),
@@ -238,8 +238,8 @@ impl App {
             .tolerance()
             .filter(|_| sources == self.document.sources);
         self.jobs.start(move || {
-            let prepare = |scene: Scene| {
-                Subject::prepared(scene, smooth, tolerance).map_err(|error| error.to_string())
+            let prepare = |model: Assembly| {
+                Subject::prepared(model, smooth, tolerance).map_err(|error| error.to_string())
             };
             let subject = host.load(&sources).and_then(prepare);
             Done::File(FileDone::Loaded(
@@ -261,10 +261,9 @@ impl App {
 
     fn go_on(&mut self) {
         match self.files.departure.take() {
-            Some(Departure::Show(document)) => {
-                let controls = self
-                    .controls
-                    .adapted(&document.subject, document.sources == self.document.sources);
+            Some(Departure::Show(mut document)) => {
+                let is_same = document.sources == self.document.sources;
+                let controls = self.controls.adapted(&mut document.subject, is_same);
                 let old = self.replace(*document, controls);
                 self.files.replaced.get_or_insert(old.into());
                 self.notice = None;
@@ -316,7 +315,7 @@ impl App {
         };
         let extensions: Option<&[&str]> = match purpose {
             Purpose::Open => None,
-            Purpose::Save if subject.scene().fits_bpt() => Some(&["bpt", "obj"]),
+            Purpose::Save if subject.assembly().fits_bpt() => Some(&["bpt", "obj"]),
             Purpose::Save => Some(&["obj"]),
             Purpose::Export => Some(&["glb", "obj", "ply", "stl"]),
         };
@@ -341,13 +340,13 @@ impl App {
             (Purpose::Save, Some(path)) => self.save(path),
             (Purpose::Export, Some(path)) => {
                 let host = self.host.clone();
-                let scene = self.document.subject.scene().clone();
+                let model = self.document.subject.shown_assembly();
                 let smooth = self.controls.style.smooth;
                 let mode = self.controls.mode;
                 self.files.exporting += 1;
                 self.jobs.start_writing(move || {
                     Done::File(FileDone::Exported(
-                        host.export(scene, smooth, mode, &path).map(|()| path),
+                        host.export(model, smooth, mode, &path).map(|()| path),
                     ))
                 });
             }
@@ -355,7 +354,7 @@ impl App {
     }
 
     fn save(&mut self, path: PathBuf) {
-        let saved = self.host.save(self.document.subject.scene(), &path);
+        let saved = self.host.save(self.document.subject.assembly(), &path);
         self.conclude(saved.clone().map(|()| path.clone()));
         if saved.is_err() {
             self.files.departure = None;

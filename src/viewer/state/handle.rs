@@ -1,12 +1,14 @@
 //! The points that can be dragged, and what dragging each does to the model.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
+use super::pick;
 use super::ray::Ray;
 use crate::patch::{PointId, Pull};
-use crate::render::{Camera, Edit, Nudge, RenderError, Style, Subject};
+use crate::render::{Camera, Edit, Nudge, RenderError, Style, Subject, Values};
 use crate::rig::{Ik, Pose};
 use crate::scene::{Figure, Scene};
+use crate::spline::Bounds;
 
 /// The radius of the sphere around a handle, in logical pixels.
 const RADIUS: f64 = 8.0;
@@ -21,6 +23,7 @@ pub(crate) enum Handle {
 }
 
 impl Handle {
+    /// In its object.
     pub fn position(self, scene: &Scene) -> Option<DVec3> {
         match self {
             Self::Point((patch, point)) => scene
@@ -36,15 +39,8 @@ impl Handle {
         }
     }
 
-    /// Of the handles that are shown, the one that `ray` passes closest. One that is not behind the surface, which is
-    /// at the distance `cover`, goes before one that is.
-    pub(super) fn under(
-        ray: &Ray,
-        cover: f64,
-        scene: &Scene,
-        camera: &Camera,
-        style: &Style,
-    ) -> Option<Self> {
+    /// Those of `scene` that `style` shows.
+    fn shown<'a>(scene: &'a Scene, style: &'a Style) -> impl Iterator<Item = Self> + 'a {
         let patches = scene
             .patches
             .iter()
@@ -68,27 +64,96 @@ impl Handle {
             .filter(|_| style.skeleton)
             .flat_map(Figure::handles)
             .map(Self::Joint);
+        net.chain(joints)
+    }
+}
+
+/// A handle as one instance shows it. Dragging it changes the object, and so all its instances.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spot {
+    pub instance: usize,
+    pub handle: Handle,
+}
+
+impl Spot {
+    /// In the scene.
+    pub fn position(self, subject: &Subject) -> Option<DVec3> {
+        let instance = subject.assembly().instances.get(self.instance)?;
+        let position = self.handle.position(subject.scene(instance.object))?;
+        Some(instance.transform.transform_point3(position))
+    }
+
+    /// Of the handles that are shown, the one that `ray` passes closest. One that is not behind the surface, which is
+    /// at the distance `cover`, goes before one that is.
+    pub(super) fn under(
+        ray: &Ray,
+        cover: f64,
+        subject: &Subject,
+        camera: &Camera,
+        style: &Style,
+    ) -> Option<Self> {
+        /// Only so many of the nearest instances are searched.
+        const MAX_INSTANCES: usize = 16;
+        if !(style.control_net || style.skeleton) {
+            return None;
+        }
         let eye = camera.eye();
         let backward = camera.rotation().z_axis;
-        let hits = net.chain(joints).filter_map(|handle| {
-            let center = handle.position(scene)?;
-            let radius = RADIUS
-                * f64::from(style.pixel_scale)
-                * camera.pixel_size(backward.dot(eye - center));
-            let (distance, miss) = ray.sphere(center, radius)?;
-            Some((
-                f64::from(distance - radius > cover && !matches!(handle, Self::Joint(_))) + miss,
-                handle,
-            ))
-        });
-        hits.min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, handle)| handle)
+        let radius_at = |point: DVec3| {
+            RADIUS * f64::from(style.pixel_scale) * camera.pixel_size(backward.dot(eye - point))
+        };
+        let margin =
+            |bounds: Bounds| radius_at(bounds.center() - backward * bounds.diagonal()).abs();
+        let near = pick::instances(ray, subject, margin)
+            .into_iter()
+            .map(|(_, instance)| instance);
+        // The joints of a rig may lie well outside its mesh.
+        let is_rig = |&instance: &usize| {
+            let figure = &subject
+                .scene(subject.assembly().instances[instance].object)
+                .figure;
+            figure
+                .as_ref()
+                .is_some_and(|figure| figure.skeleton.nodes().len() > 1)
+        };
+        let rigs = subject
+            .shown()
+            .take_while(|_| style.skeleton)
+            .filter(is_rig);
+        let mut best: Option<(f64, Self)> = None;
+        for instance in rigs.chain(near).take(MAX_INSTANCES) {
+            let scene = subject.scene(subject.assembly().instances[instance].object);
+            for handle in Handle::shown(scene, style) {
+                let spot = Self { instance, handle };
+                let Some(center) = spot.position(subject) else {
+                    continue;
+                };
+                let radius = radius_at(center);
+                let Some((distance, miss)) = ray.sphere(center, radius) else {
+                    continue;
+                };
+                let is_covered = distance - radius > cover && !matches!(handle, Handle::Joint(_));
+                let rank = f64::from(is_covered) + miss;
+                if best.is_none_or(|(least, _)| rank < least) {
+                    best = Some((rank, spot));
+                }
+            }
+        }
+        best.map(|(_, spot)| spot)
     }
 }
 
 /// A handle that has been taken hold of.
 #[derive(Debug)]
-pub(super) enum Grip {
+pub(super) struct Grip {
+    object: usize,
+    /// From the scene to the object.
+    to_object: DAffine3,
+    held: Held,
+}
+
+#[derive(Debug)]
+enum Held {
     Points(Pull),
     /// A vertex, and the copies of it that keep the mesh a surface.
     Vertices(Vec<usize>),
@@ -96,15 +161,19 @@ pub(super) enum Grip {
 }
 
 impl Grip {
-    pub fn of(handle: Handle, subject: &Subject, keep_smooth: bool) -> Option<Self> {
-        let scene = subject.scene();
-        Some(match handle {
+    /// `None` also in an instance that is flattened.
+    pub fn of(spot: Spot, subject: &Subject, keep_smooth: bool) -> Option<Self> {
+        let instance = &subject.assembly().instances[spot.instance];
+        let object = instance.object;
+        let to_object = Some(instance.transform.inverse()).filter(DAffine3::is_finite)?;
+        let scene = subject.scene(object);
+        let held = match spot.handle {
             Handle::Point(point) => {
-                Self::Points(Pull::new(scene.patches.as_ref()?, point, keep_smooth))
+                Held::Points(Pull::new(scene.patches.as_ref()?, point, keep_smooth))
             }
             Handle::Vertex(vertex) => {
                 let positions = scene.mesh.as_ref()?.positions();
-                Self::Vertices(
+                Held::Vertices(
                     (0..positions.len())
                         .filter(|&other| positions[other] == positions[vertex])
                         .collect(),
@@ -113,8 +182,10 @@ impl Grip {
             Handle::Joint(tip) => {
                 let figure = scene.figure.as_ref()?;
                 let nodes = std::iter::once(tip).chain(chain_above(figure, tip));
-                let nudges = nodes.map(|node| (node, subject.nudge(node))).collect();
-                Self::Limb(
+                let nudges = nodes
+                    .map(|node| (node, subject.nudge(object, node)))
+                    .collect();
+                Held::Limb(
                     Limb {
                         pose: figure.pose.clone(),
                         nudges,
@@ -122,20 +193,31 @@ impl Grip {
                     .into(),
                 )
             }
+        };
+        Some(Self {
+            object,
+            to_object,
+            held,
         })
     }
 
     /// The edit that takes the handle from where it was gripped to `goal`, or as near as it can go.
     pub fn to(&self, goal: DVec3, subject: &Subject) -> Result<Edit, RenderError> {
-        Ok(match (self, &subject.scene().figure) {
-            (Self::Points(pull), _) => Edit::Points(pull.to(goal)),
-            (Self::Vertices(vertices), _) => {
-                Edit::Vertices(vertices.iter().map(|&vertex| (vertex, goal)).collect())
+        let goal = self.to_object.transform_point3(goal);
+        let size = subject.bounds_of_object(self.object).diagonal();
+        let values = match (&self.held, &subject.scene(self.object).figure) {
+            (Held::Points(pull), _) => Values::Points(pull.to(goal)),
+            (Held::Vertices(vertices), _) => {
+                Values::Vertices(vertices.iter().map(|&vertex| (vertex, goal)).collect())
             }
-            (Self::Limb(limb), Some(figure)) => {
-                Edit::Nodes(limb.reach(figure, goal, 1e-5 * subject.bounds().diagonal())?)
+            (Held::Limb(limb), Some(figure)) => {
+                Values::Nodes(limb.reach(figure, goal, 1e-5 * size)?)
             }
-            (Self::Limb(_), None) => Edit::Nodes(Vec::new()),
+            (Held::Limb(_), None) => Values::Nodes(Vec::new()),
+        };
+        Ok(Edit {
+            object: self.object,
+            values,
         })
     }
 }

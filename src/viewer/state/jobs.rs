@@ -5,14 +5,14 @@ use std::thread::JoinHandle;
 
 use super::files::FileDone;
 use crate::patch::PatchError;
-use crate::render::Smooth;
+use crate::scene::Smooth;
 
 /// Wakes the event loop.
 pub(crate) type Wake = Arc<dyn Fn() + Send + Sync>;
 
 pub(super) enum Done {
     /// With the generation of the document that it is for.
-    Smoothed(u64, Result<Option<Box<Smooth>>, PatchError>),
+    Smoothed(u64, Result<Vec<Option<Smooth>>, PatchError>),
     File(FileDone),
 }
 

@@ -7,6 +7,7 @@ mod files;
 mod handle;
 mod history;
 mod jobs;
+mod parts;
 mod pick;
 mod playback;
 mod pointer;
@@ -17,7 +18,7 @@ mod watch;
 
 use std::sync::Arc;
 
-pub(super) use self::command::{Command, FileCommand, ViewCommand};
+pub(super) use self::command::{Command, FileCommand, PartCommand, ViewCommand};
 pub(crate) use self::controls::{Controls, Mode};
 pub(crate) use self::document::{Document, Source};
 use self::files::Files;
@@ -26,10 +27,12 @@ pub(super) use self::files::{Answer, Purpose, Question};
 pub(super) use self::handle::Handle;
 pub(super) use self::jobs::Wake;
 use self::jobs::{Done, Jobs};
+pub(super) use self::parts::Selection;
 pub(super) use self::pick::Place;
 pub(crate) use self::playback::Playback;
 pub(super) use self::pointer::{Button, Gesture, Hover, Pointer};
-use crate::render::{Image, Moment, Processor, RenderError, Smooth};
+use crate::render::{Image, Moment, Processor, RenderError, smoothed};
+use crate::scene::Smooth;
 
 /// A line for the user. It stays until the next one, or until it is dismissed.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,7 +102,7 @@ impl App {
             Command::Lock(axis) => self.pointer.lock(axis, &self.controls.camera, document),
             Command::Cancel | Command::Undo if held => self.pointer.cancel(document),
             // Anything else that touches the document waits until the point is let go.
-            Command::Redo | Command::File(_) if held => Ok(()),
+            Command::Redo | Command::File(_) | Command::Part(_) if held => Ok(()),
             Command::Undo => document.history.undo(&mut document.subject),
             Command::Redo => document.history.redo(&mut document.subject),
             command => return self.run_plain(command),
@@ -113,12 +116,16 @@ impl App {
         match command {
             Command::View(command) => self.controls.run(command),
             Command::File(command) => self.run_on_files(command),
+            Command::Part(command) => self.document.run(command, &mut self.controls),
             Command::Panel => self.shows_panel ^= true,
             Command::Help => self.shows_help ^= true,
             Command::Screenshot => self.requests.push(Request::Screenshot),
             Command::ResetDevice => self.requests.push(Request::ResetDevice),
             Command::Cancel if self.shows_help => self.shows_help = false,
             Command::Cancel if self.notice.is_some() => self.notice = None,
+            Command::Cancel if self.document.parts.selection.is_some() => {
+                self.document.select(None)
+            }
             Command::Cancel | Command::Quit => self.quit(),
             Command::Lock(_) | Command::Undo | Command::Redo => {}
         }
@@ -145,6 +152,7 @@ impl App {
         if self.is_starting() {
             return;
         }
+        self.controls.style.selection = self.document.selection_bounds();
         let Controls {
             playback,
             camera,
@@ -153,20 +161,18 @@ impl App {
             ..
         } = &mut self.controls;
         let subject = &mut self.document.subject;
-        if style.smooth
-            && subject.smooth.is_none()
-            && subject.scene().mesh.is_some()
-            && !self.smoothing
-        {
-            let scene = subject.scene().clone();
+        let has_mesh = || {
+            subject
+                .assembly()
+                .scenes()
+                .any(|scene| scene.mesh.is_some())
+        };
+        if style.smooth && !subject.is_smoothed() && !self.smoothing && has_mesh() {
+            let assembly = subject.assembly().clone();
             let tolerance = mode.tolerance();
             let generation = self.generation;
-            self.jobs.start(move || {
-                Done::Smoothed(
-                    generation,
-                    Smooth::of(&scene, tolerance).map(|smooth| smooth.map(Box::new)),
-                )
-            });
+            self.jobs
+                .start(move || Done::Smoothed(generation, smoothed(&assembly, true, tolerance)));
             self.smoothing = true;
         }
         playback.advance(seconds);
@@ -180,10 +186,10 @@ impl App {
         }
     }
 
-    fn take_smooth(&mut self, smooth: Result<Option<Box<Smooth>>, crate::PatchError>) {
+    fn take_smooth(&mut self, smooth: Result<Vec<Option<Smooth>>, crate::PatchError>) {
         self.smoothing = false;
         match smooth {
-            Ok(smooth) => self.document.subject.smooth = smooth.map(|smooth| *smooth),
+            Ok(smooth) => self.document.subject.set_smoothed(smooth),
             Err(error) => {
                 self.controls.style.smooth = false;
                 self.warn(error);
@@ -210,7 +216,7 @@ impl App {
             mode,
             max_triangles,
             processor,
-            style.smooth && self.document.subject.smooth.is_some(),
+            style.smooth && self.document.subject.is_smoothed(),
         )
     }
 

@@ -7,6 +7,7 @@ use super::ray::Ray;
 use crate::mesh::{FaceId, PolygonMesh, triangulate};
 use crate::patch::PatchSet;
 use crate::render::Subject;
+use crate::spline::Bounds;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Place {
@@ -18,34 +19,70 @@ pub(crate) enum Place {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Hit {
+    pub instance: usize,
     pub place: Place,
     pub position: DVec3,
     pub(super) distance: f64,
 }
 
+/// The instances that are shown and whose boxes `ray` passes within `margin` of, with the distances
+/// to those, nearest first.
+pub(super) fn instances(
+    ray: &Ray,
+    subject: &Subject,
+    margin: impl Fn(Bounds) -> f64,
+) -> Vec<(f64, usize)> {
+    let entry = |instance: usize| {
+        let bounds = subject.bounds_of(instance);
+        Some((ray.bounds(bounds, margin(bounds))?, instance))
+    };
+    let mut found: Vec<(f64, usize)> = subject.shown().filter_map(entry).collect();
+    found.sort_by(nearer);
+    found
+}
+
 /// It takes the true surface, not the triangles that happen to be drawn.
 pub(super) fn surface(ray: &Ray, subject: &mut Subject, smooth: bool) -> Option<Hit> {
-    let on_mesh = match smooth.then(|| subject.smooth_now()).flatten() {
+    let mut nearest: Option<Hit> = None;
+    for (entry, instance) in instances(ray, subject, |bounds| 1e-9 * bounds.diagonal()) {
+        let limit = nearest.map_or(f64::INFINITY, |hit| hit.distance);
+        if entry > limit {
+            break;
+        }
+        let placement = &subject.assembly().instances[instance];
+        let own = ray.for_placed(&placement.transform);
+        let found = object(&own, placement.object, subject, smooth)
+            .filter(|&(distance, _)| distance < limit);
+        if let Some((distance, place)) = found {
+            nearest = Some(Hit {
+                instance,
+                place,
+                position: ray.at(distance),
+                distance,
+            });
+        }
+    }
+    nearest
+}
+
+fn object(ray: &Ray, object: usize, subject: &mut Subject, smooth: bool) -> Option<(f64, Place)> {
+    let is_smooth = subject.shows_smooth(object, smooth);
+    let on_mesh = match is_smooth.then(|| subject.smooth_now(object)).flatten() {
         Some(smooth) => patches(ray, smooth.limit.patches(), |patch, _| {
             Place::Face(smooth.limit.faces()[patch].index())
         }),
         None => subject
-            .scene()
+            .scene(object)
             .mesh
             .as_ref()
             .and_then(|mesh| faces(ray, mesh)),
     };
     let on_patches = subject
-        .scene()
+        .scene(object)
         .patches
         .as_ref()
         .and_then(|set| patches(ray, set, Place::Patch));
-    let (distance, place) = on_mesh.into_iter().chain(on_patches).min_by(nearer)?;
-    Some(Hit {
-        place,
-        position: ray.at(distance),
-        distance,
-    })
+    on_mesh.into_iter().chain(on_patches).min_by(nearer)
 }
 
 fn nearer<T>(a: &(f64, T), b: &(f64, T)) -> std::cmp::Ordering {

@@ -2,12 +2,15 @@
 
 use glam::{DVec2, DVec3};
 
-use super::handle::{Grip, Handle};
+use super::handle::{Grip, Spot};
 use super::pick::{self, Hit};
 use super::ray::Ray;
-use super::{Controls, Document};
+use super::{Controls, Document, Selection};
 use crate::render::{Camera, RenderError};
 use crate::scene::Axis;
+
+/// A click may wander this many pixels.
+const CLICK: f64 = 2.5;
 
 /// Positions are pixels of the picture, from its top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +28,7 @@ pub(crate) enum Gesture {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Button {
-    /// It drags a handle if there is one, and otherwise orbits.
+    /// It drags a handle if there is one, and otherwise orbits. A click selects an instance.
     Main,
     Pan,
     Zoom,
@@ -39,7 +42,7 @@ enum Drag {
 
 #[derive(Debug)]
 struct Hold {
-    handle: Handle,
+    spot: Spot,
     grip: Grip,
     /// Where the handle and the pointer were when it was gripped.
     start: (DVec3, DVec2),
@@ -52,13 +55,15 @@ struct Hold {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Hover {
     pub hit: Option<Hit>,
-    pub handle: Option<Handle>,
+    pub spot: Option<Spot>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Pointer {
     position: Option<DVec2>,
     drag: Option<Drag>,
+    /// Where the main button went down, for as long as that may be a click.
+    click: Option<DVec2>,
 }
 
 impl Pointer {
@@ -70,6 +75,7 @@ impl Pointer {
     ) -> Result<(), RenderError> {
         match gesture {
             Gesture::Move(position) => {
+                self.click.take_if(|start| start.distance(position) > CLICK);
                 match (
                     self.position.replace(position).map(|from| position - from),
                     &self.drag,
@@ -91,10 +97,17 @@ impl Pointer {
                     .then(|| self.take_hold(controls, document))
                     .flatten();
                 controls.playback.playing &= hold.is_none();
+                self.click = self
+                    .position
+                    .filter(|_| button == Button::Main && hold.is_none());
                 self.drag =
                     Some(hold.map_or(Drag::Camera(button), |hold| Drag::Handle(hold.into())));
             }
             Gesture::Release => {
+                if self.click.take().is_some() && document.has_parts() {
+                    let hit = self.pick(controls, document).hit;
+                    document.select(hit.map(|hit| Selection::Instance(hit.instance)));
+                }
                 self.drag = None;
                 document.history.close();
             }
@@ -132,7 +145,7 @@ impl Pointer {
         match &self.drag {
             Some(Drag::Handle(hold)) => Hover {
                 hit: None,
-                handle: Some(hold.handle),
+                spot: Some(hold.spot),
             },
             None if !controls.playback.playing => self.pick(controls, document),
             _ => Hover::default(),
@@ -147,16 +160,16 @@ impl Pointer {
         let cover = hit.map_or(f64::INFINITY, |hit| hit.distance);
         Hover {
             hit,
-            handle: Handle::under(&ray, cover, document.subject.scene(), camera, style),
+            spot: Spot::under(&ray, cover, &document.subject, camera, style),
         }
     }
 
     fn take_hold(&self, controls: &Controls, document: &mut Document) -> Option<Hold> {
-        let handle = self.pick(controls, document).handle?;
-        let start = (handle.position(document.subject.scene())?, self.position?);
+        let spot = self.pick(controls, document).spot?;
+        let start = (spot.position(&document.subject)?, self.position?);
         Some(Hold {
-            handle,
-            grip: Grip::of(handle, &document.subject, controls.keep_smooth)?,
+            spot,
+            grip: Grip::of(spot, &document.subject, controls.keep_smooth)?,
             start,
             lock: None,
             has_moved: false,
@@ -165,8 +178,6 @@ impl Pointer {
 
     /// Moves the handle that is held along with the pointer: across the view, or along its axis.
     fn pull(&mut self, camera: &Camera, document: &mut Document) -> Result<(), RenderError> {
-        /// A click may wander this many pixels.
-        const CLICK: f64 = 2.5;
         let (Some(Drag::Handle(hold)), Some(position)) = (&mut self.drag, self.position) else {
             return Ok(());
         };

@@ -1,6 +1,6 @@
 //! A ray, and what it hits.
 
-use glam::{DMat3, DVec2, DVec3, DVec4};
+use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4};
 
 use crate::patch::Patch;
 use crate::render::Camera;
@@ -10,8 +10,9 @@ use crate::spline::{BezierPatch, Bounds, Euclidean};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Ray {
     origin: DVec3,
-    /// Its right, up and direction.
-    axes: DMat3,
+    direction: DVec3,
+    /// From the coordinates of what it is tested against to its own.
+    to_local: DAffine3,
     /// Nothing nearer is hit.
     start: f64,
 }
@@ -27,19 +28,36 @@ impl Ray {
         } else {
             0.0
         };
+        let turn = DAffine3::from_mat3(DMat3::from_cols(right, up, direction).transpose());
         Self {
             origin,
-            axes: DMat3::from_cols(right, up, direction),
+            direction,
+            to_local: turn * DAffine3::from_translation(-origin),
             start,
         }
     }
 
+    /// The same ray, for an object that `transform` places. Distances stay those of the scene.
+    #[must_use]
+    pub fn for_placed(&self, transform: &DAffine3) -> Self {
+        Self {
+            to_local: self.to_local * *transform,
+            ..*self
+        }
+    }
+
+    /// The distance at which it may first come within `margin` of a box.
+    pub fn bounds(&self, bounds: Bounds, margin: f64) -> Option<f64> {
+        let Bounds { min, max } = bounds.placed(&self.to_local);
+        self.hull([min - margin, max + margin])
+    }
+
     pub fn at(&self, distance: f64) -> DVec3 {
-        self.origin + self.axes.z_axis * distance
+        self.origin + self.direction * distance
     }
 
     pub fn local(&self, point: DVec3) -> DVec3 {
-        self.axes.transpose() * (point - self.origin)
+        self.to_local.transform_point3(point)
     }
 
     /// The distance at which it enters a sphere, and by what share of the radius it misses the centre.
@@ -74,9 +92,8 @@ impl Ray {
         /// The size of a flat piece in parameters, and how many pieces a patch that is seen edge on may take.
         const FLAT: f64 = 1.0 / 1024.0;
         const MAX_PIECES: usize = 4096;
-        let net = patch
-            .homogeneous(self.origin)
-            .map(|point| (self.axes.transpose() * point.truncate()).extend(point.w));
+        let to_local = DMat4::from(self.to_local);
+        let net = patch.homogeneous(DVec3::ZERO).map(|point| to_local * point);
         let mut pieces: Vec<(BezierPatch<DVec4>, DVec2, f64)> = vec![(net, DVec2::ZERO, 1.0)];
         let mut nearest: Option<(f64, DVec2)> = None;
         for _ in 0..MAX_PIECES {

@@ -1,14 +1,14 @@
 //! The picture of the model. It is drawn again only when it would differ, so the panel alone costs little.
 
 use super::warm_up::WarmUp;
-use crate::render::{Camera, Gpu, Image, Model, Processor, RenderError, Renderer, Style, Work};
+use crate::render::{Camera, Gpu, Image, Model, Painter, Processor, RenderError, Style, Work};
 use crate::tessellate::Options;
 use crate::viewer::panel::Figures;
 use crate::viewer::state::App;
 
 pub(super) struct Canvas {
     gpu: Gpu,
-    renderer: Renderer,
+    painter: Painter,
     model: Option<Model>,
     /// The generation of the model's document, and the processor that was asked for.
     made_for: (u64, Processor),
@@ -24,7 +24,7 @@ impl Canvas {
     pub fn new(gpu: &Gpu) -> Self {
         Self {
             gpu: gpu.clone(),
-            renderer: Renderer::new(gpu),
+            painter: Painter::new(gpu),
             model: None,
             made_for: (0, Processor::Auto),
             warm_up: None,
@@ -51,7 +51,7 @@ impl Canvas {
             controls.camera,
             controls.style,
             options,
-            subject.smooth.is_some(),
+            subject.is_smoothed(),
         ));
         let model = match &mut self.model {
             Some(_) if drawn_with == wanted && !subject.has_changed() => {
@@ -74,11 +74,17 @@ impl Canvas {
             model.switch_to(Processor::Auto);
         }
         let mut encoder = self.gpu.encoder();
-        let work = model.update(&mut encoder, subject, &options, &controls.style);
+        let work = model.update(
+            &mut encoder,
+            subject,
+            &options,
+            controls.camera.eye(),
+            &controls.style,
+        );
         if work.is_ok() {
             self.picture =
                 Some(
-                    self.renderer
+                    self.painter
                         .draw(&mut encoder, model, &controls.camera, &controls.style),
                 );
             self.drawn_with = wanted;
@@ -98,7 +104,7 @@ impl Canvas {
         let controls = &app.controls;
         let shown = (self.model.as_mut()?, &mut app.document.subject);
         Some(Image::render(
-            &mut self.renderer,
+            &mut self.painter,
             shown,
             &controls.options(),
             &controls.camera,
@@ -113,8 +119,8 @@ impl Canvas {
             patches: model.patch_count(),
             statistics: model.statistics(),
             compute: model.compute_time(),
-            draw: self.renderer.clock.latest(),
-            memory: model.memory() + self.renderer.memory(),
+            draw: self.painter.clock.latest(),
+            memory: model.memory() + self.painter.memory(),
         })
     }
 }

@@ -29,10 +29,14 @@ impl Screen {
         let surface = instance.create_surface(window.clone());
         let gpu = Gpu::new(&instance, surface.as_ref().ok())?;
         let surface = surface.map_err(ViewerError::window)?;
-        let config = surface.get_default_config(&gpu.adapter, 1, 1);
+        let adapter = gpu
+            .adapter
+            .as_ref()
+            .expect("a device of our own has an adapter");
+        let config = surface.get_default_config(adapter, 1, 1);
         let mut config =
             config.ok_or_else(|| ViewerError::window("the adapter cannot draw to it"))?;
-        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        let formats = surface.get_capabilities(adapter).formats;
         // egui blends in gamma space, so it wants a format that does not convert.
         let is_plain =
             |format: &wgpu::TextureFormat| !format.is_srgb() && format.add_srgb_suffix().is_srgb();

@@ -84,7 +84,6 @@ impl Session {
             frame.texture.height() as f32,
         ));
         app.controls
-            .camera
             .resize([end.x - corner.x, end.y - corner.y].map(|pixels| pixels as u32));
         app.controls.style.pixel_scale = overlay.pixels_per_point;
         let work = loop {

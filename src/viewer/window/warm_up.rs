@@ -38,7 +38,13 @@ fn compile(gpu: &Gpu, subject: &mut Subject, controls: &Controls) -> Result<(), 
         let mut encoder = gpu.encoder();
         let mut model = Model::new(gpu, subject, Processor::Gpu);
         model
-            .update(&mut encoder, subject, &controls.options(), &controls.style)
+            .update(
+                &mut encoder,
+                subject,
+                &controls.options(),
+                controls.camera.eye(),
+                &controls.style,
+            )
             .map(|_| encoder)
     };
     // A software adapter compiles a shader when it first runs it, and holds up its queue meanwhile.

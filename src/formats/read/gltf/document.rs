@@ -10,7 +10,7 @@ use super::json::Json;
 use super::{Result, compressed, source, text};
 use crate::scene::Diagnostic;
 
-/// The most that a file may decode to, with every instance counted: numbers of accessors, and bytes of buffers over 8.
+/// The most that a file may decode to, in all: numbers of accessors, and bytes of buffers over 8.
 const MAX_NUMBERS: usize = 1 << 27;
 
 /// The JSON and the binary chunk of a GLB file.
@@ -96,7 +96,7 @@ impl<'a> Document<'a> {
                 .map_err(|error| uri.error(format!("bad base64: {error}")))?
         } else {
             let find = |name: &str| {
-                source::beside(self.path, name).map_err(|error| uri.error(error.message))
+                source::seek(self.path, name).map_err(|error| uri.error(error.message))
             };
             // Some exporters do not escape a name that has a percent sign in it.
             let decoded: Cow<str> = percent_encoding::percent_decode_str(name).decode_utf8_lossy();

@@ -105,6 +105,15 @@ impl<'a> Json<'a> {
         self.value.as_f64().ok_or_else(|| self.expected("a number"))
     }
 
+    pub fn number_or(&self, key: &str, default: f64) -> Result<f64> {
+        self.find(key).map_or(Ok(default), |member| member.number())
+    }
+
+    /// Its `name`, or else nothing.
+    pub fn name(&self) -> &'a str {
+        self.value["name"].as_str().unwrap_or_default()
+    }
+
     pub fn numbers_or<const N: usize>(&self, key: &str, default: [f64; N]) -> Result<[f64; N]> {
         let Some(member) = self.find(key) else {
             return Ok(default);

@@ -1,17 +1,16 @@
-//! Base colours and their textures.
+//! glTF's materials.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use glam::{DAffine2, DVec3, Vec3};
+use glam::{DAffine2, DVec3, DVec4, Vec3, Vec4};
 
 use super::document::Document;
 use super::json::Json;
-use super::{Contents, Result, image};
-use crate::scene::{Material, Texture, srgb};
+use super::specular::{self, SPECULAR_GLOSSINESS};
+use super::textures::Textures;
+use super::{Contents, Result};
+use crate::scene::{Alpha, Finish, Map, Material, srgb};
 
-pub(super) const TEXTURE_TRANSFORM: &str = "KHR_texture_transform";
+pub(super) const UNLIT: &str = "KHR_materials_unlit";
+pub(super) const EMISSIVE_STRENGTH: &str = "KHR_materials_emissive_strength";
 
 /// A material, and how a primitive's texture coordinates are read for it.
 #[derive(Clone, Copy, Default)]
@@ -21,61 +20,80 @@ pub(super) struct Paint {
     pub uv_transform: DAffine2,
 }
 
-/// glTF's colours are linear.
-pub(super) fn to_srgb(linear: [f64; 3]) -> Vec3 {
-    DVec3::from(linear)
-        .clamp(DVec3::ZERO, DVec3::ONE)
-        .map(srgb::encode)
-        .as_vec3()
-}
-
 /// One for each material of the file.
 pub(super) fn paints(document: &Document, contents: &mut Contents) -> Result<Vec<Paint>> {
-    let mut images: HashMap<usize, Option<Arc<Texture>>> = HashMap::new();
-    let paint = |material: Json| {
-        let surface = material.get("pbrMetallicRoughness");
-        let mut paint = Paint::default();
-        let mut texture = None;
-        if let Some(usage) = surface.find("baseColorTexture") {
-            let transform = usage.get("extensions").get(TEXTURE_TRANSFORM);
-            paint.uv_set = transform.whole_or("texCoord", usage.whole_or("texCoord", 0)?)?;
-            paint.uv_transform = DAffine2::from_scale_angle_translation(
-                transform.numbers_or("scale", [1.0; 2])?.into(),
-                -transform
-                    .find("rotation")
-                    .map_or(Ok(0.0), |angle| angle.number())?,
-                transform.numbers_or("offset", [0.0; 2])?.into(),
-            );
-            let (_, entry) = document.entry("textures", &usage.get("index"))?;
-            if let Some(source) = entry.find("source") {
-                let (index, image) = document.entry("images", &source)?;
-                let load = || {
-                    load(document, &image)
-                        .map_err(|error| contents.warn(error))
-                        .ok()
-                };
-                texture = images.entry(index).or_insert_with(load).clone();
-            } else {
-                contents.warn(entry.error("the texture is neither PNG nor JPEG, and is skipped"));
-            }
-        }
-        let [red, green, blue, _] = surface.numbers_or("baseColorFactor", [1.0; 4])?;
-        paint.material = contents.add_material(Material {
-            color: Some(to_srgb([red, green, blue])),
-            texture,
+    let mut textures = Textures::new(document, contents);
+    let mut paints = Vec::new();
+    for json in document.root.get("materials").items() {
+        let material = material(&json, &mut textures)?;
+        paints.push(Paint {
+            material: textures.contents.add_material(material),
+            ..textures.paint.take().unwrap_or_default()
         });
-        Ok(paint)
-    };
-    document.root.get("materials").items().map(paint).collect()
+    }
+    Ok(paints)
 }
 
-fn load(document: &Document, image: &Json) -> Result<Arc<Texture>> {
-    let bytes: Cow<[u8]> = match image.find("uri") {
-        Some(uri) => document.load(&uri)?.into(),
-        None => document.view(&image.get("bufferView"))?.0.into(),
+/// With this linear colour and alpha, and this map of them.
+pub(super) fn based_on(color: Vec4, map: Option<Map>) -> Material {
+    Material {
+        color: Some(srgb::from_linear(color.truncate())),
+        opacity: color.w.clamp(0.0, 1.0),
+        sampler: map.as_ref().map(|map| map.sampler).unwrap_or_default(),
+        texture: map.map(|map| map.texture),
+        ..Material::default()
+    }
+}
+
+/// A number from 0 to 1, which is 1 if it is missing.
+pub(super) fn factor(owner: &Json, key: &str) -> Result<f32> {
+    Ok(owner.number_or(key, 1.0)?.clamp(0.0, 1.0) as f32)
+}
+
+fn material(json: &Json, textures: &mut Textures) -> Result<Material> {
+    let surface = match json.extension(SPECULAR_GLOSSINESS) {
+        Some(extension) => specular::converted(&extension, textures)?,
+        None => {
+            let surface = json.get("pbrMetallicRoughness");
+            let color = DVec4::from(surface.numbers_or("baseColorFactor", [1.0; 4])?).as_vec4();
+            let base = based_on(color, textures.map(&surface, "baseColorTexture")?);
+            Material {
+                finish: Some(Finish {
+                    metallic: factor(&surface, "metallicFactor")?,
+                    roughness: factor(&surface, "roughnessFactor")?,
+                }),
+                finish_map: textures.map(&surface, "metallicRoughnessTexture")?,
+                ..base
+            }
+        }
     };
-    let texture = image::decode(&bytes).map_err(|error| image.error(error.message))?;
-    document
-        .reserve(texture.pixels.len() / 2, image)
-        .map(|()| texture.into())
+    let strength = json
+        .get("extensions")
+        .get(EMISSIVE_STRENGTH)
+        .number_or("emissiveStrength", 1.0)?;
+    let emission = DVec3::from(json.numbers_or("emissiveFactor", [0.0; 3])?) * strength;
+    let emission_map = textures.map(json, "emissiveTexture")?;
+    // Without its map, a factor would light up the whole surface.
+    let has_lost_map = emission_map.is_none() && json.find("emissiveTexture").is_some();
+    Ok(Material {
+        alpha: match json.get("alphaMode").text() {
+            Ok("MASK") => Alpha::Mask(json.number_or("alphaCutoff", 0.5)?.clamp(0.0, 2.0) as f32),
+            Ok("BLEND") => Alpha::Blend,
+            _ => Alpha::Opaque,
+        },
+        normal_map: textures.map(json, "normalTexture")?,
+        normal_scale: json
+            .get("normalTexture")
+            .number_or("scale", 1.0)?
+            .clamp(-1e6, 1e6) as f32,
+        emission: if has_lost_map {
+            Vec3::ZERO
+        } else {
+            emission.as_vec3().clamp(Vec3::ZERO, Vec3::ONE)
+        },
+        emission_map,
+        is_unlit: json.extension(UNLIT).is_some(),
+        is_single_sided: !json.get("doubleSided").is_true(),
+        ..surface
+    })
 }

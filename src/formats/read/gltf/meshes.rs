@@ -1,16 +1,16 @@
-//! Every instance of every primitive, as pieces of one body.
+//! Primitives, as pieces of one body.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
-use glam::{DAffine3, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DVec3, DVec4, Vec2, Vec3, Vec4};
 
 use super::accessor::{Rows, checked_index};
 use super::compressed::{DRACO, Draco};
 use super::document::Document;
 use super::json::Json;
-use super::materials::{self, Paint, to_srgb};
-use super::nodes::{Hierarchy, affine};
+use super::materials::Paint;
+use super::nodes::affine;
 use super::{Contents, Result};
 use crate::rig::{Joint, Morph, SkinVertex};
 use crate::scene::{Body, Piece};
@@ -26,39 +26,54 @@ struct Binding {
     weights: Range<usize>,
 }
 
-/// The body, and the nodes that are joints of a skin.
-pub(super) fn body(
-    document: &Document,
-    hierarchy: &Hierarchy,
-    contents: &mut Contents,
-) -> Result<(Body, Vec<usize>)> {
-    let paints = materials::paints(document, contents)?;
-    let mut body = Body::default();
-    let skins = document
-        .root
-        .get("skins")
-        .items()
-        .map(|skin| add_joints(document, &skin, &mut body.joints));
-    let skins = skins.collect::<Result<Vec<Range<usize>>>>()?;
-    let mut joints: Vec<usize> = body.joints.iter().map(|joint| joint.node).collect();
-    joints.sort_unstable();
-    joints.dedup();
+/// One copy of a mesh.
+pub(super) struct Use {
+    /// The node that carries it, and where it is in that node.
+    pub node: usize,
+    pub offset: DAffine3,
+    pub skin: Option<usize>,
+    /// Its morph weights among those of a pose.
+    pub weights: Range<usize>,
+}
 
-    for &node in &hierarchy.shown {
-        let json = document.root.get("nodes").item(node);
-        let Some(mesh) = json.find("mesh") else {
-            continue;
-        };
-        let skin = json
-            .find("skin")
-            .map(|skin| document.entry("skins", &skin))
-            .transpose()?;
+pub(super) struct Builder<'a> {
+    document: &'a Document<'a>,
+    paints: &'a [Paint],
+    body: Body,
+    /// The joints of each skin among the body's.
+    skins: Vec<Range<usize>>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn without_skins(document: &'a Document<'a>, paints: &'a [Paint]) -> Self {
+        Self {
+            document,
+            paints,
+            body: Body::default(),
+            skins: Vec::new(),
+        }
+    }
+
+    pub fn new(document: &'a Document<'a>, paints: &'a [Paint]) -> Result<Self> {
+        let mut builder = Self::without_skins(document, paints);
+        for skin in document.root.get("skins").items() {
+            builder
+                .skins
+                .push(add_joints(document, &skin, &mut builder.body.joints)?);
+        }
+        Ok(builder)
+    }
+
+    pub fn add(&mut self, mesh: &Json<'a>, usage: &Use, contents: &mut Contents) -> Result<()> {
+        let document = self.document;
+        let body = &mut self.body;
+        document.reserve(VERTEX_COST, mesh)?;
         body.joints.push(Joint {
-            node,
-            inverse_bind: DAffine3::IDENTITY,
+            node: usage.node,
+            inverse_bind: usage.offset,
         });
         let own = body.joints.len() - 1..body.joints.len();
-        for json in document.entry("meshes", &mesh)?.1.get("primitives").items() {
+        for json in mesh.get("primitives").items() {
             document.reserve(8 * VERTEX_COST, &json)?;
             let Some(primitive) = Primitive::new(document, json)? else {
                 contents.warn(
@@ -69,14 +84,13 @@ pub(super) fn body(
                 );
                 continue;
             };
-            let skin = skin
-                .as_ref()
+            let skin = usage
+                .skin
                 .filter(|_| primitive.attributes.find("JOINTS_0").is_some());
-            let joints = skin.map_or(&own, |&(skin, _)| &skins[skin]).clone();
             let binding = Binding {
-                joints,
+                joints: skin.map_or(&own, |skin| &self.skins[skin]).clone(),
                 is_skinned: skin.is_some(),
-                weights: hierarchy.weights[node].clone(),
+                weights: usage.weights.clone(),
             };
             let material = primitive
                 .json
@@ -84,20 +98,36 @@ pub(super) fn body(
                 .map(|index| document.entry("materials", &index));
             let paint = material
                 .transpose()?
-                .map_or(Paint::default(), |(index, _)| paints[index]);
-            primitive.add_to(&mut body, &binding, paint)?;
+                .map_or(Paint::default(), |(index, _)| self.paints[index]);
+            primitive.add_to(body, &binding, paint)?;
         }
+        Ok(())
     }
-    if !body.colors.is_empty() {
-        body.colors.resize(body.vertices.len(), Vec3::ONE);
+
+    /// The body and the nodes that are joints of a skin, unless there are no triangles.
+    pub fn finish(self) -> Result<Option<(Body, Vec<usize>)>> {
+        let mut body = self.body;
+        if body.pieces.is_empty() {
+            return Ok(None);
+        }
+        if !body.colors.is_empty() {
+            body.colors.resize(body.vertices.len(), Vec4::ONE);
+        }
+        // Every vertex will be padded to the most influences that any has.
+        let most = body.influences.iter().map(Vec::len).max().unwrap_or(0);
+        let padding = 2 * most.saturating_sub(4) * body.vertices.len();
+        self.document
+            .reserve(padding, &self.document.root.get("meshes"))?;
+
+        let skinned = self.skins.last().map_or(0, |skin| skin.end);
+        let mut joints: Vec<usize> = body.joints[..skinned]
+            .iter()
+            .map(|joint| joint.node)
+            .collect();
+        joints.sort_unstable();
+        joints.dedup();
+        Ok(Some((body, joints)))
     }
-    // Every vertex will be padded to the most influences that any has.
-    let most = body.influences.iter().map(Vec::len).max().unwrap_or(0);
-    document.reserve(
-        2 * most.saturating_sub(4) * body.vertices.len(),
-        &document.root.get("meshes"),
-    )?;
-    Ok((body, joints))
 }
 
 fn add_joints(document: &Document, skin: &Json, joints: &mut Vec<Joint>) -> Result<Range<usize>> {
@@ -278,9 +308,18 @@ impl<'a> Primitive<'a> {
                 .map_or(Vec2::ZERO, |uv| Vec2::new(uv.x, 1.0 - uv.y))
         }));
         if let Some(colors) = self.rows(None, "COLOR_0", &[3, 4])? {
-            body.colors.resize(first, Vec3::ONE);
-            body.colors
-                .extend(rows().map(|row| to_srgb(colors.row(row))));
+            let color = |row: usize| {
+                let color = DVec4::from(colors.row(row))
+                    .as_vec4()
+                    .clamp(Vec4::ZERO, Vec4::ONE);
+                if colors.width == 3 {
+                    color.with_w(1.0)
+                } else {
+                    color
+                }
+            };
+            body.colors.resize(first, Vec4::ONE);
+            body.colors.extend(rows().map(color));
         }
         body.influences.extend(self.influences(&sources, binding)?);
         for (target, weight) in self

@@ -3,30 +3,39 @@
 mod accessor;
 mod compressed;
 mod document;
+mod instances;
 mod json;
 mod materials;
 mod meshes;
 mod nodes;
+mod specular;
+mod textures;
 
 use std::path::Path;
 
 use self::document::Document;
 use self::json::Json;
-use super::{Contents, Result, image, source, text};
-use crate::scene::{Diagnostic, Figure};
+use super::{Contents, Instances, Result, image, source, text};
+use crate::scene::Diagnostic;
 
 const MAX_VALUES: usize = 1 << 22;
 
-pub(super) fn read_binary(bytes: &[u8], path: &Path) -> Result<Contents> {
+pub(super) fn read_binary(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents> {
     let (json, binary) = document::split_glb(bytes)?;
     read(
         String::from_utf8_lossy(json).trim_end_matches('\0'),
         binary,
         path,
+        instances,
     )
 }
 
-pub(super) fn read(json: &str, binary: &[u8], path: &Path) -> Result<Contents> {
+pub(super) fn read(
+    json: &str,
+    binary: &[u8],
+    path: &Path,
+    instances: Instances,
+) -> Result<Contents> {
     // Every value follows one of these, and takes far more memory than its text.
     if json
         .bytes()
@@ -49,23 +58,8 @@ pub(super) fn read(json: &str, binary: &[u8], path: &Path) -> Result<Contents> {
     for extension in document.root.get("extensionsRequired").items() {
         check_extension(&extension, &mut contents)?;
     }
-    if document
-        .root
-        .get("nodes")
-        .items()
-        .any(|node| node.extension("EXT_mesh_gpu_instancing").is_some())
-    {
-        contents.warn(Diagnostic::new(
-            "EXT_mesh_gpu_instancing is not supported, so such a mesh is shown once",
-        ));
-    }
     let hierarchy = nodes::hierarchy(&document)?;
-    let (body, joints) = meshes::body(&document, &hierarchy, &mut contents)?;
-    let clips = nodes::clips(&document, &hierarchy, &mut contents)?;
-    if !body.pieces.is_empty() {
-        contents.figure =
-            Some(Figure::new(hierarchy.skeleton, joints, clips, body).map_err(Diagnostic::new)?);
-    }
+    instances::read(&document, hierarchy, instances, &mut contents)?;
     Ok(contents)
 }
 
@@ -74,14 +68,19 @@ fn check_extension(extension: &Json, contents: &mut Contents) -> Result<()> {
     let name = extension.text()?;
     let supported = [
         compressed::DRACO,
-        materials::TEXTURE_TRANSFORM,
+        instances::INSTANCING,
+        materials::UNLIT,
+        materials::EMISSIVE_STRENGTH,
+        specular::SPECULAR_GLOSSINESS,
+        textures::TRANSFORM,
+        textures::WEBP,
         "KHR_mesh_quantization",
     ];
     if supported.contains(&name) || compressed::MESHOPT.contains(&name) {
         return Ok(());
     }
     let unsupported = extension.error(format_args!("{} is not supported", text::quote(name)));
-    let is_cosmetic = ["_materials_", "_texture_", "_lights_", "_instancing"]
+    let is_cosmetic = ["_materials_", "_texture_", "_lights_"]
         .iter()
         .any(|part| name.contains(part));
     if !is_cosmetic {

@@ -30,7 +30,7 @@ fn node(json: &Json) -> Result<Node> {
         scale: json.numbers_or("scale", [1.0; 3])?.into(),
     };
     let mut node = Node {
-        name: json.get("name").text().unwrap_or_default().into(),
+        name: json.name().into(),
         ..Node::new(None, rest)
     };
     if json.find("matrix").is_some() {

@@ -228,6 +228,7 @@ impl Element {
             .collect();
         match <[Rule; 2]>::try_from(rules) {
             Err(rules) => contents
+                .geometry
                 .curves
                 .push(Curve::from_spans(rules[0].spans(&lifted)).map_err(|cause| error(&cause))?),
             Ok(rules) => {
@@ -235,7 +236,7 @@ impl Element {
                     .surface(&lifted, [counts[0], counts[1]], &rules)
                     .map_err(|cause| error(&cause))?;
                 contents.reserve_excess(&patches, size, self.line)?;
-                contents.add_patches(patches, self.material);
+                contents.geometry.add_patches(patches, self.material);
             }
         }
         Ok(())

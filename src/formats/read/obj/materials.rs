@@ -1,22 +1,26 @@
-//! OBJ's material libraries. tobj parses them, once their text has been made safe for it.
+//! The materials that an OBJ file names, and the libraries that define them.
 
-use std::collections::HashMap;
-use std::path::Path;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 
-use glam::Vec3;
-
-use super::{Contents, Result, text};
+use super::{Contents, Result, mtl, text};
 use crate::formats::read::source;
 use crate::scene::{Diagnostic, Material};
 
 /// Further ones are passed over.
-const MAX_LIBRARIES: usize = 64;
+const MAX_LIBRARIES: usize = 4096;
+const MAX_BYTES: usize = source::MAX_UNPACKED_SIZE as usize;
 
 /// The materials that faces have asked for, and those that libraries have defined. Either may come first.
 #[derive(Default)]
 pub(super) struct Materials {
     numbers: HashMap<String, u32>,
-    libraries: Vec<String>,
+    /// In order, the names that a library has.
+    defined: Vec<String>,
+    /// The libraries that were named, the files that were read for them, and their size.
+    libraries: HashSet<String>,
+    files: HashSet<PathBuf>,
+    bytes: usize,
 }
 
 impl Materials {
@@ -30,90 +34,93 @@ impl Materials {
 
     /// Reads the libraries that a `mtllib` names: one whose name has spaces, or several. Trouble is only a warning.
     pub fn load(&mut self, names: &str, line: usize, model: &Path, contents: &mut Contents) {
-        if self.libraries.iter().any(|known| known == names) {
+        let is_full = |materials: &Self| {
+            materials.libraries.len() >= MAX_LIBRARIES || materials.bytes > MAX_BYTES
+        };
+        if self.libraries.contains(names) {
             return;
-        } else if self.libraries.len() >= MAX_LIBRARIES {
-            let cause =
-                format!("material libraries past the limit of {MAX_LIBRARIES} are left out");
-            return contents.warn(Diagnostic::at(line, cause));
         }
-        let is_one = source::beside(model, names).is_ok_and(|found| found.is_some())
-            || names.to_lowercase().matches(".mtl").count() < 2;
+        let is_one =
+            is_full(self) || source::beside(model, names).is_ok_and(|found| found.is_some());
+        let names = if is_one { names } else { without_remark(names) };
+        let is_one = is_one || names.to_lowercase().matches(".mtl").count() < 2;
         for name in if is_one {
             vec![names]
         } else {
             names.split_whitespace().collect()
         } {
-            if self.libraries.iter().all(|known| known != name)
-                && self.libraries.len() < MAX_LIBRARIES
+            if is_full(self) {
+                let cause = format!(
+                    "material libraries past the limit of {MAX_LIBRARIES}, or 256 MiB, are left out"
+                );
+                return contents.warn(Diagnostic::at(line, cause));
+            }
+            if self.libraries.insert(name.to_owned())
+                && let Err(error) = self.load_one(name, model, contents)
             {
-                self.libraries.push(name.to_owned());
-                if let Err(error) = self.load_one(name, model, contents) {
-                    contents.warn(if error.line.is_some() {
-                        error
-                    } else {
-                        Diagnostic::at(line, error.message)
-                    });
-                }
+                contents.warn(if error.line.is_some() {
+                    error
+                } else {
+                    Diagnostic::at(line, error.message)
+                });
             }
         }
     }
 
     fn load_one(&mut self, name: &str, model: &Path, contents: &mut Contents) -> Result<()> {
-        let path = source::beside(model, name)?.ok_or_else(|| {
+        let missing = || {
             Diagnostic::new(format!(
                 "the material library {} is missing",
                 text::quote(name)
             ))
-        })?;
-        let clean = source::read(&path)
-            .and_then(|bytes| tidy(&text::decode(&bytes)?))
-            .map_err(|error| error.in_file(&path))?;
-        for found in tobj::load_mtl_buf(&mut clean.as_bytes())
-            .map_err(Diagnostic::new)?
-            .0
+        };
+        let path = source::seek(model, name)?.ok_or_else(missing)?;
+        if !self
+            .files
+            .insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
         {
-            let texture = found
-                .diffuse_texture
-                .and_then(|name| contents.texture(&path, &name));
-            // Exporters leave black or grey here beside a texture, and mean nothing by it.
-            let color = found.diffuse.map(Vec3::from).filter(|_| texture.is_none());
-            let number = self.number(&found.name, contents);
-            contents.materials[number as usize] = Material { color, texture };
+            return Ok(());
+        }
+        let bytes = source::read(&path).map_err(|error| error.in_file(&path))?;
+        self.bytes += bytes.len();
+        let found = text::decode(&bytes).and_then(|text| mtl::read(&text, &path, contents));
+        for (name, material) in found.map_err(|error| error.in_file(&path))? {
+            let number = self.number(&name, contents);
+            contents.materials[number as usize] = material;
+            self.defined.push(name);
         }
         Ok(())
     }
-}
 
-/// Keeps the three statements that are used, in the one form that tobj takes without complaint.
-fn tidy(library: &str) -> Result<String> {
-    let mut clean = String::new();
-    for (line, content) in text::lines(library) {
-        let (keyword, rest) = content
-            .split_once(char::is_whitespace)
-            .map_or((&*content, ""), |(keyword, rest)| (keyword, rest.trim()));
-        match keyword.to_ascii_lowercase().as_str() {
-            "newmtl" if !rest.is_empty() => clean += &format!("newmtl {rest}\n"),
-            "kd" if !rest.starts_with(['s', 'x']) => {
-                let channels = rest
-                    .split_whitespace()
-                    .map(|word| text::number(word, line))
-                    .collect::<Result<Vec<f64>>>()?;
-                let ([red, green, blue, ..] | [red @ green @ blue]) = channels[..] else {
-                    return Err(Diagnostic::at(line, "a colour has 1 or 3 numbers"));
-                };
-                clean += &format!("Kd {red} {green} {blue}\n");
+    /// A name that no library has may be that of one after all, if what follows `#` is a comment.
+    pub fn finish(self, contents: &mut Contents) {
+        let defined: HashSet<&str> = self.defined.iter().map(String::as_str).collect();
+        let bare = |name: &'_ str| name.split('#').next().unwrap_or_default().trim().to_owned();
+        let by_bare_name: HashMap<String, u32> = self
+            .defined
+            .iter()
+            .map(|name| (bare(name), self.numbers[name]))
+            .collect();
+        for (name, &number) in &self.numbers {
+            let is_plain = !name.contains('#') || defined.contains(bare(name).as_str());
+            if !defined.contains(name.as_str())
+                && is_plain
+                && let Some(&meant) = by_bare_name.get(&bare(name))
+            {
+                contents.materials[number as usize] = contents.materials[meant as usize].clone();
             }
-            "map_kd" if !rest.is_empty() => {
-                let name = if rest.starts_with('-') {
-                    rest.split_whitespace().last().unwrap_or(rest)
-                } else {
-                    rest
-                };
-                clean += &format!("map_Kd {name}\n");
-            }
-            _ => {}
         }
     }
-    Ok(clean)
+}
+
+/// The names of files, without a comment that may follow them.
+pub(super) fn without_remark(names: &str) -> &str {
+    let is_after_extension = |&(mark, _): &(usize, &str)| {
+        let before = names[..mark].trim_end();
+        before
+            .rsplit_once('.')
+            .is_some_and(|(_, extension)| (3..=4).contains(&extension.len()))
+    };
+    let mark = names.match_indices('#').take(8).find(is_after_extension);
+    mark.map_or(names, |(mark, _)| names[..mark].trim_end())
 }

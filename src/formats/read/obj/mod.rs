@@ -2,15 +2,18 @@
 
 mod freeform;
 mod materials;
+mod mtl;
+mod normals;
 mod tags;
 
 use std::path::Path;
 
-use glam::{DVec2, DVec3, DVec4};
+use glam::{DVec2, DVec3, DVec4, Vec3};
 
 use self::freeform::FreeForm;
 use self::materials::Materials;
-use super::contents::check_room;
+use self::normals::SmoothingGroups;
+use super::contents::{check_room, linear_colors};
 use super::{Contents, Result, text};
 use crate::scene::Diagnostic;
 use crate::spline::{Curve, Fit, Kind, Spacing};
@@ -19,10 +22,8 @@ use crate::spline::{Curve, Fit, Kind, Spacing};
 fn is_ignored(keyword: &str) -> bool {
     matches!(
         keyword,
-        "vn" | "vp"
-            | "o"
+        "vp" | "o"
             | "g"
-            | "s"
             | "mg"
             | "stech"
             | "ctech"
@@ -37,7 +38,7 @@ fn is_ignored(keyword: &str) -> bool {
 
 pub(super) fn recognizes(word: &str) -> bool {
     [
-        "v", "vt", "f", "l", "t", "cstype", "deg", "mtllib", "usemtl",
+        "v", "vt", "vn", "s", "f", "l", "t", "cstype", "deg", "mtllib", "usemtl",
     ]
     .contains(&word)
         || is_ignored(word)
@@ -51,20 +52,25 @@ struct Tables {
     /// The vertices that could not be read, in order. That is an error once one of them is used.
     damaged: Vec<(usize, Diagnostic)>,
     uvs: Vec<DVec2>,
+    /// Zero where one could not be read.
+    normals: Vec<Vec3>,
+    /// Of the vertices, up to the last that has one.
+    colors: Vec<Option<Vec3>>,
     material: u32,
 }
 
-/// The vertices that a statement names, with the texture coordinates of those that have valid ones.
+/// The vertices that a statement names, with their texture coordinates and normals if all have valid ones.
 #[derive(Default)]
 struct Corners {
     vertices: Vec<u32>,
     uvs: Vec<DVec2>,
+    normals: Vec<Vec3>,
 }
 
 /// One statement, without its keyword.
 struct Statement<'a> {
     line: usize,
-    words: std::str::SplitWhitespace<'a>,
+    words: text::Words<'a>,
 }
 
 impl Statement<'_> {
@@ -92,24 +98,41 @@ impl Tables {
     fn add_vertex(&mut self, statement: &mut Statement, contents: &mut Contents) -> Result<()> {
         /// With more than this, the file is not worth reading on.
         const MAX_DAMAGED: usize = 1 << 16;
-        let index = contents.polygons.positions.len();
+        let index = contents.geometry.polygons.positions.len();
         let mut read = || {
             let position = DVec3::new(
                 statement.number("x")?,
                 statement.number("y")?,
                 statement.number("z")?,
             );
-            // Three more numbers are a colour.
-            if let [weight] | [weight, _, _, _] = statement.numbers()?[..] {
+            let rest = statement
+                .words
+                .by_ref()
+                .map(|word| text::any_number(word, statement.line));
+            let rest = rest.collect::<Result<Vec<f64>>>()?;
+            if let [weight] | [weight, _, _, _] = rest[..] {
+                if !weight.is_finite() && rest.len() == 1 {
+                    return Err(statement.error("the weight is not a finite number"));
+                }
                 self.weights.resize(index, 1.0);
                 self.weights.push(weight);
+            }
+            // Four numbers are a colour and its alpha, unless they look like a weight and a colour.
+            let color = match rest[..] {
+                [1.0, red, green, blue] if blue != 1.0 => Some([red, green, blue]),
+                [red, green, blue] | [red, green, blue, _] => Some([red, green, blue]),
+                _ => None,
+            };
+            if let Some(color) = color {
+                self.colors.resize(index, None);
+                self.colors.push(Some(DVec3::from(color).as_vec3()));
             }
             contents
                 .add_vertex(position)
                 .map_err(|error| statement.error(error))
         };
         if let Err(error) = read() {
-            contents.polygons.positions.push(DVec3::ZERO);
+            contents.geometry.polygons.positions.push(DVec3::ZERO);
             self.damaged.push((index, error));
         }
         if self.damaged.len() > MAX_DAMAGED {
@@ -122,16 +145,36 @@ impl Tables {
     fn add_uv(&mut self, statement: &mut Statement) -> Result<()> {
         check_room(self.uvs.len(), "texture coordinates")
             .map_err(|cause| statement.error(cause))?;
-        let u = statement.number("u")?;
-        let mut rest = statement
-            .words
-            .by_ref()
-            .map(|word| text::number(word, statement.line));
-        self.uvs
-            .push(DVec2::new(u, rest.next().transpose()?.unwrap_or(0.0)));
-        for number in rest {
-            number?;
+        let mut uv = DVec2::ZERO;
+        let mut count = 0;
+        for word in statement.words.by_ref() {
+            let number = text::any_number(word, statement.line)?;
+            if count < 2 {
+                uv[count] = number;
+            }
+            count += 1;
         }
+        if count == 0 {
+            return Err(statement.error("the line ends before u"));
+        }
+        self.uvs.push(if uv.is_finite() { uv } else { DVec2::ZERO });
+        Ok(())
+    }
+
+    /// One that is damaged does no harm, because normals can be worked out.
+    fn add_normal(&mut self, statement: &mut Statement) -> Result<()> {
+        check_room(self.normals.len(), "normals").map_err(|cause| statement.error(cause))?;
+        let mut coordinate = || {
+            let word = statement.words.next().unwrap_or_default();
+            word.parse()
+                .unwrap_or_else(|_| text::any_number(word, 0).unwrap_or(f64::NAN) as f32)
+        };
+        let normal = Vec3::new(coordinate(), coordinate(), coordinate());
+        self.normals.push(if normal.is_finite() {
+            normal
+        } else {
+            Vec3::ZERO
+        });
         Ok(())
     }
 
@@ -143,12 +186,11 @@ impl Tables {
     ) -> Result<()> {
         corners.vertices.clear();
         corners.uvs.clear();
+        corners.normals.clear();
         for word in statement.words.by_ref() {
-            let mut indices = word.split('/');
-            let index = resolve(
-                indices.next().unwrap_or_default(),
-                contents.polygons.positions.len(),
-            );
+            let (vertex, rest) = split_at_slash(word);
+            let (uv, normal) = split_at_slash(rest);
+            let index = resolve(vertex, contents.geometry.polygons.positions.len());
             let index = index.map_err(|message| Diagnostic::at(statement.line, message))?;
             if let Ok(place) = self
                 .damaged
@@ -159,18 +201,20 @@ impl Tables {
             check_room(corners.vertices.len(), "corners of faces")
                 .map_err(|cause| Diagnostic::at(statement.line, cause))?;
             corners.vertices.push(index as u32);
-            match indices
-                .next()
-                .filter(|index| !index.is_empty())
-                .map(|index| resolve(index, self.uvs.len()))
-            {
-                Some(Ok(index)) => corners.uvs.push(self.uvs[index]),
-                Some(Err(_)) => contents.warn(Diagnostic::at(
+            match (!uv.is_empty()).then(|| place(uv, self.uvs.len())) {
+                Some(Some(index)) => corners.uvs.push(self.uvs[index]),
+                Some(None) => contents.warn(Diagnostic::at(
                     statement.line,
                     "a texture index is out of range, so its coordinates are left out",
                 )),
                 None => {}
             }
+            corners
+                .normals
+                .extend(place(normal, self.normals.len()).map(|index| self.normals[index]));
+        }
+        if corners.normals.len() != corners.vertices.len() {
+            corners.normals.clear();
         }
         if corners.uvs.len() != corners.vertices.len() {
             corners.uvs.clear();
@@ -187,7 +231,7 @@ impl Tables {
         let mut corners = Corners::default();
         self.corners(statement, contents, &mut corners)?;
         let point = |&vertex: &u32| {
-            contents.polygons.positions[vertex as usize]
+            contents.geometry.polygons.positions[vertex as usize]
                 .extend(self.weights.get(vertex as usize).copied().unwrap_or(1.0))
         };
         Ok((
@@ -197,21 +241,34 @@ impl Tables {
     }
 }
 
+#[inline]
+fn split_at_slash(word: &str) -> (&str, &str) {
+    match word.bytes().position(|byte| byte == b'/') {
+        Some(slash) => (&word[..slash], &word[slash + 1..]),
+        None => (word, ""),
+    }
+}
+
 /// An index counts from 1, or back from the newest of `count` items.
-fn resolve(word: &str, count: usize) -> std::result::Result<usize, String> {
-    let index: i64 = word
-        .parse()
-        .map_err(|_| format!("expected an index, found {}", text::quote(word)))?;
+#[inline]
+fn place(word: &str, count: usize) -> Option<usize> {
+    let index: i64 = word.parse().ok()?;
     let place = if index < 0 {
-        (count as i64).checked_add(index)
+        (count as i64).checked_add(index)?
     } else {
-        Some(index - 1)
+        index - 1
     };
-    let place = place
-        .and_then(|place| usize::try_from(place).ok())
-        .filter(|&place| place < count);
-    place.ok_or_else(|| {
-        format!("index {index} is out of range: there are {count} vertices so far, numbered from 1")
+    usize::try_from(place).ok().filter(|&place| place < count)
+}
+
+/// The same for a vertex, with the cause of a failure.
+#[inline]
+fn resolve(word: &str, count: usize) -> std::result::Result<usize, String> {
+    place(word, count).ok_or_else(|| match word.parse::<i64>() {
+        Ok(index) => format!(
+            "index {index} is out of range: there are {count} vertices so far, numbered from 1"
+        ),
+        Err(_) => format!("expected an index, found {}", text::quote(word)),
     })
 }
 
@@ -221,18 +278,22 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
     let mut contents = Contents::new("obj");
     let mut tables = Tables::default();
     let mut free_form = FreeForm::default();
-    for (line, content) in text::lines(text) {
+    let mut groups = SmoothingGroups::default();
+    let has_name = |line: &str| line.starts_with("usemtl") || line.starts_with("mtllib");
+    for (line, content) in text::lines_with_names(text, has_name) {
         let mut statement = Statement {
             line,
-            words: content.split_whitespace(),
+            words: text::Words(&content),
         };
         match statement.words.next().unwrap_or_default() {
             "v" => tables.add_vertex(&mut statement, &mut contents)?,
             "f" => {
                 tables.corners(&mut statement, &mut contents, &mut corners)?;
                 if contents.add_face(corners.vertices.iter().copied(), line)? {
-                    contents.set_face_uvs(corners.uvs.iter().copied());
-                    contents.polygons.materials.push(tables.material);
+                    let geometry = &mut contents.geometry;
+                    geometry.set_face_uvs(corners.uvs.iter().copied());
+                    geometry.set_face_normals(corners.normals.iter().copied());
+                    geometry.set_face_material(tables.material);
                 }
             }
             "t" => tags::read(&mut statement, &mut contents)?,
@@ -243,6 +304,11 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
                 tables.material = materials.number(content[keyword.len()..].trim(), &mut contents);
             }
             "vt" => tables.add_uv(&mut statement)?,
+            "vn" => tables.add_normal(&mut statement)?,
+            "s" => groups.start(
+                statement.words.next().unwrap_or_default(),
+                contents.geometry.polygons.faces.len(),
+            ),
             "l" => {
                 let points: Vec<DVec3> = tables
                     .references(&mut statement, &mut contents)?
@@ -252,7 +318,7 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
                     .collect();
                 contents.reserve(2 * points.len(), line)?;
                 match Curve::fit(&points, Fit::new(Kind::Linear).spacing(Spacing::Uniform)) {
-                    Ok(curve) => contents.curves.push(curve),
+                    Ok(curve) => contents.geometry.curves.push(curve),
                     Err(_) => {
                         contents.warn(statement.error("a line has no length, and is skipped"));
                     }
@@ -274,6 +340,19 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
         }
     }
     free_form.finish(&mut contents)?;
+    materials.finish(&mut contents);
+    let polygons = &mut contents.geometry.polygons;
+    groups.apply(polygons);
+    if !tables.colors.is_empty() {
+        tables.colors.resize(polygons.positions.len(), None);
+        let colors = linear_colors(&tables.colors);
+        polygons.colors = polygons
+            .faces
+            .corners()
+            .iter()
+            .map(|&vertex| colors[vertex as usize])
+            .collect();
+    }
     if let Some((_, first)) = tables.damaged.first() {
         let message = format!(
             "{}; vertices like this are skipped, because nothing uses them: {}",

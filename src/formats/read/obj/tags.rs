@@ -1,7 +1,7 @@
 //! OpenSubdiv's tags: `t name integers/floats/strings`, followed by that many of each. Indices count from 0.
 
 use super::{Contents, Result, Statement, text};
-use crate::mesh::Boundary;
+use crate::formats::read::tags;
 
 pub(super) fn read(statement: &mut Statement, contents: &mut Contents) -> Result<()> {
     let name = statement.words.next().unwrap_or_default();
@@ -31,46 +31,17 @@ pub(super) fn read(statement: &mut Statement, contents: &mut Contents) -> Result
         .iter()
         .map(|word| text::number(word, statement.line))
         .collect::<Result<Vec<f64>>>()?;
-    // One sharpness serves all, or there is one for each.
-    let sharpness = |k: usize| {
-        floats
-            .get(k)
-            .or(floats.first())
-            .map_or(crate::mesh::INFINITELY_SHARP, |&sharpness| sharpness as f32)
-    };
-
-    let polygons = &mut contents.polygons;
-    match (name, &integers[..], strings) {
-        ("crease", ..) => polygons.creases.extend(
-            integers
-                .array_windows()
-                .enumerate()
-                .map(|(k, &ends)| (ends, sharpness(k))),
-        ),
-        ("corner", ..) => polygons.corners.extend(
-            integers
-                .iter()
-                .enumerate()
-                .map(|(k, &vertex)| (vertex, sharpness(k))),
-        ),
-        ("hole", ..) => polygons.holes.extend(&integers),
-        ("interpolateboundary", [rule @ 0..=2], _) => {
-            polygons.rules.boundary =
-                [Boundary::None, Boundary::EdgesAndCorners, Boundary::Edges][*rule as usize];
-        }
-        ("creasemethod", _, [method @ ("normal" | "chaikin")]) => {
-            polygons.rules.chaikin = *method == "chaikin";
-        }
-        ("smoothtriangles", _, [method @ ("catmark" | "smooth")]) => {
-            polygons.rules.smooth_triangles = *method == "smooth";
-        }
-        ("facevaryinginterpolateboundary", [rule @ (4 | 5)], _) => {
-            polygons.rules.linear_uvs = *rule == 5;
-        }
-        _ => contents.skip(
+    if !tags::apply(
+        name,
+        &integers,
+        &floats,
+        strings,
+        &mut contents.geometry.polygons,
+    ) {
+        contents.skip(
             &format!("t {name} {}", words.join(" ")),
             statement.error(""),
-        ),
+        );
     }
     Ok(())
 }

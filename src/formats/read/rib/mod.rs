@@ -1,56 +1,62 @@
-//! RenderMan's RIB, as text: its patches, transforms, colours and archives, up to the end of the first frame.
+//! RenderMan's RIB, as text: its shapes, attributes, objects and archives, up to the end of the first frame.
 
+mod objects;
+mod polygons;
+mod quadrics;
 mod requests;
+mod shapes;
+mod state;
 mod surfaces;
+mod variables;
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use glam::{DMat4, DVec3, Vec3};
+use glam::DMat4;
 
+use self::objects::{Definition, Group};
 use self::requests::Request;
-use self::surfaces::{Basis, Grid};
-use super::{Contents, Result, source, text};
-use crate::patch::construct;
+use self::state::{State, detail_range};
+use super::{Contents, Instances, Result, source, text};
 use crate::scene::{Axis, Diagnostic};
-use crate::spline::CubicBasis;
-use crate::spline::tensor::Tile;
 
 /// Archives within archives.
 const MAX_NESTING: usize = 32;
 
-/// Requests about the camera, the lights, the shaders or the renderer, which change no shape.
-const IGNORED: &str = "version Declare Option Attribute Display DisplayChannel Format FrameAspectRatio ScreenWindow CropWindow \
-    Projection Clipping ClippingPlane DepthOfField Shutter PixelVariance PixelSamples PixelFilter Exposure Imager Quantize \
-    Hider ColorSamples RelativeDetail FrameBegin LightSource AreaLightSource Illuminate Surface Atmosphere Interior Exterior \
-    Opacity TextureCoordinates ShadingRate ShadingInterpolation Matte Bound Detail DetailRange GeometricApproximation \
-    GeometricRepresentation Orientation ReverseOrientation Sides ErrorHandler MotionEnd MakeTexture MakeShadow MakeBump \
-    MakeLatLongEnvironment MakeCubeFaceEnvironment Resource ResourceBegin ResourceEnd SolidEnd";
+/// Requests about the camera, the lights or the renderer, which change no shape and no colour.
+const IGNORED: &str = "version Declare Option Attribute Display DisplayChannel Format \
+    FrameAspectRatio ScreenWindow CropWindow Projection Clipping DepthOfField Shutter PixelVariance \
+    PixelSamples PixelFilter Exposure Imager Quantize Hider RelativeDetail FrameBegin LightSource \
+    AreaLightSource Illuminate Atmosphere Interior Exterior ShadingRate ShadingInterpolation Bound \
+    GeometricApproximation GeometricRepresentation Sides ErrorHandler MotionEnd MakeTexture \
+    MakeShadow MakeBump MakeLatLongEnvironment MakeCubeFaceEnvironment ResourceBegin ResourceEnd \
+    SolidEnd CoordinateSystem";
 
 pub(super) fn recognizes(word: &str) -> bool {
-    const STARTS: &str = "WorldBegin AttributeBegin TransformBegin ArchiveBegin ObjectBegin ReadArchive Identity Transform \
-        ConcatTransform Translate Rotate Scale Color Basis Patch PatchMesh NuPatch SubdivisionMesh Sphere Polygon PointsPolygons";
-    let name = word.split(['[', '"']).next();
-    STARTS
-        .split(' ')
-        .chain(IGNORED.split(' '))
-        .any(|known| Some(known) == name)
+    const STARTS: &str = "WorldBegin AttributeBegin TransformBegin ArchiveBegin ObjectBegin \
+        ReadArchive Identity Transform ConcatTransform Translate Rotate Scale Color Opacity Basis \
+        Surface TextureCoordinates Matte Detail DetailRange Orientation ReverseOrientation \
+        ClippingPlane ColorSamples Resource";
+    let name = word.split(['[', '"']).next().unwrap_or_default();
+    shapes::is_shape(name)
+        || STARTS
+            .split(' ')
+            .chain(IGNORED.split(' '))
+            .any(|known| known == name)
 }
 
-pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
+pub(super) fn read(text: &str, path: &Path, instances: Instances) -> Result<Contents> {
     let mut reader = Reader {
         contents: Contents::new("rib"),
         budget: Budget {
             steps: Budget::STEPS,
             bytes: source::MAX_UNPACKED_SIZE as usize,
         },
-        state: State {
-            transform: DMat4::IDENTITY,
-            color: None,
-            bases: [(CubicBasis::BEZIER, 3); 2],
-        },
+        instances,
+        group: None,
+        state: State::default(),
         saved: Vec::new(),
         archives: HashMap::new(),
         objects: HashMap::new(),
@@ -59,6 +65,7 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
         ignored: IGNORED.split(' ').collect(),
         finished: false,
     };
+    reader.contents.is_left_handed = true;
     let file = Rc::new(File {
         path: path.into(),
         requests: requests::parse(text, &mut reader.budget)?,
@@ -118,20 +125,16 @@ impl Block {
     }
 }
 
-#[derive(Clone, Copy)]
-struct State {
-    transform: DMat4,
-    color: Option<Vec3>,
-    bases: [Basis; 2],
-}
-
 struct Reader {
     contents: Contents,
     budget: Budget,
+    instances: Instances,
+    /// Of the object that is being read, if one is.
+    group: Option<Group>,
     state: State,
     saved: Vec<State>,
     archives: HashMap<String, Block>,
-    objects: HashMap<String, Block>,
+    objects: HashMap<String, Definition>,
     files: HashMap<PathBuf, Rc<File>>,
     /// The blocks that are being carried out, outermost first.
     open: Vec<Block>,
@@ -166,23 +169,19 @@ impl Reader {
                     self.include(request, &archive)?;
                 }
             }
-            "ObjectInstance" => match self.objects.get(&request.handle()?).cloned() {
-                Some(object) => {
-                    let state = self.state;
-                    self.include(request, &object)?;
-                    self.state = state;
-                }
-                None => self.contents.warn(Diagnostic {
+            name if !self.state.is_drawn
+                && (name == "ObjectInstance" || shapes::is_shape(name)) => {}
+            "ObjectInstance" => match request.handle()? {
+                name if self.objects.contains_key(&name) => self.instantiate(&name, request)?,
+                _ => self.contents.warn(Diagnostic {
                     message: "`ObjectInstance` names no object, and is skipped".into(),
                     ..place()
                 }),
             },
-            "Patch" | "PatchMesh" | "NuPatch" => {
-                if !self.surface(request)? {
-                    self.contents
-                        .skip(&format!("{} without P or Pw", request.name), place());
-                }
-            }
+            name if shapes::is_shape(name) => self.add_shape(request, &place())?,
+            "Surface" => self.set_shader(request, &place()),
+            "Detail" => self.choose_detail(&block.file.requests[index + 1..block.range.end])?,
+            "Matte" if request.numbers().all(|flag| flag == 0.0) => {}
             "TrimCurve" => self.contents.warn(Diagnostic {
                 message: "`TrimCurve` loops are not applied, so the whole surface is kept".into(),
                 ..place()
@@ -207,50 +206,83 @@ impl Reader {
 
     /// Returns whether the request is one that changes the state.
     fn change_state(&mut self, request: &Request) -> Result<bool> {
+        /// Each keeps a copy of the state.
+        const MAX_OPEN: usize = 1 << 16;
         let state = &mut self.state;
         match request.name.as_str() {
-            "AttributeBegin" | "TransformBegin" => self.saved.push(*state),
+            "AttributeBegin" | "TransformBegin" if self.saved.len() == MAX_OPEN => {
+                return Err(request.error(format_args!(
+                    "blocks are nested deeper than the limit of {MAX_OPEN}"
+                )));
+            }
+            "AttributeBegin" | "TransformBegin" => self.saved.push(state.clone()),
             "AttributeEnd" | "TransformEnd" => {
                 let saved = self
                     .saved
                     .pop()
                     .ok_or_else(|| request.error("there is no block for this to end"))?;
-                *state = if request.name == "AttributeEnd" {
-                    saved
+                if request.name == "AttributeEnd" {
+                    *state = saved;
                 } else {
-                    State {
-                        transform: saved.transform,
-                        ..*state
-                    }
-                };
+                    state.transform = saved.transform;
+                }
             }
             "WorldBegin" => {
-                // What came before places the camera, whose y points up.
+                // What came before places the camera, which is left-handed, with y up.
                 let up = state.transform.row(1).truncate().abs();
                 self.contents.up = Some([Axis::X, Axis::Y, Axis::Z][up.max_position()]);
+                self.contents.is_left_handed = state.transform.determinant() >= 0.0;
                 state.transform = DMat4::IDENTITY;
             }
-            "Identity" => state.transform = DMat4::IDENTITY,
-            // Rows that multiply from the left lie in memory like columns that multiply from the right.
-            "Transform" => state.transform = DMat4::from_cols_array(&request.exactly()?),
-            "ConcatTransform" => state.transform *= DMat4::from_cols_array(&request.exactly()?),
-            "Translate" => state.transform *= DMat4::from_translation(request.exactly()?.into()),
-            "Scale" => {
-                state.transform *=
-                    DMat4::from_diagonal(DVec3::from(request.exactly()?).extend(1.0));
-            }
-            "Rotate" => {
-                let [degrees, axis @ ..] = request.exactly::<4>()?;
-                let rotation = DVec3::from(axis)
-                    .try_normalize()
-                    .map(|axis| DMat4::from_axis_angle(axis, degrees.to_radians()));
-                state.transform *= rotation.unwrap_or(DMat4::IDENTITY);
-            }
-            "Color" => state.color = Some(DVec3::from(request.exactly()?).as_vec3()),
-            "Basis" => state.bases = surfaces::bases(request)?,
-            _ => return Ok(false),
+            _ => return state.change(request, self.contents.is_left_handed),
         }
         Ok(true)
+    }
+
+    fn set_shader(&mut self, request: &Request, place: &Diagnostic) {
+        if !self.state.set_shader(request) {
+            let name = text::quote(request.string(0).unwrap_or_default());
+            let message =
+                format!("the shader {name} is not run, so its surfaces have their plain colour");
+            self.contents.warn(Diagnostic {
+                message,
+                ..place.clone()
+            });
+        } else if let Some(name) = request.text("texturename").filter(|name| !name.is_empty()) {
+            self.state.material.texture = self.contents.texture(&place.path, name);
+            // Without coordinates of its own, a surface has its parameters, which run down an image.
+            let corners = [
+                glam::DVec2::ZERO,
+                glam::DVec2::X,
+                glam::DVec2::Y,
+                glam::DVec2::ONE,
+            ];
+            self.state.texture_coordinates.get_or_insert(corners);
+        }
+    }
+
+    /// Picks the finest of the levels of detail among the `requests` that follow a `Detail`.
+    fn choose_detail(&mut self, requests: &[Request]) -> Result<()> {
+        let mut finest: Option<[f64; 2]> = None;
+        let mut depth = 0;
+        for request in requests {
+            self.budget.spend(1, request.line)?;
+            match request.name.as_str() {
+                "Detail" => break,
+                "AttributeEnd" if depth == 0 => break,
+                "AttributeEnd" => depth -= 1,
+                "AttributeBegin" => depth += 1,
+                "DetailRange" => {
+                    let range = detail_range(request)?;
+                    finest = finest
+                        .filter(|finest| finest[1] >= range[1])
+                        .or(Some(range));
+                }
+                _ => {}
+            }
+        }
+        self.state.detail = finest.map_or(State::FINEST, |[start, end]| start.midpoint(end));
+        Ok(())
     }
 
     /// Deals with the requests from a `…Begin` to its `…End`, and returns the one after them.
@@ -272,7 +304,13 @@ impl Reader {
         };
         match request.name.as_str() {
             "ArchiveBegin" => drop(self.archives.insert(request.handle()?, inside)),
-            "ObjectBegin" => drop(self.objects.insert(request.handle()?, inside)),
+            "ObjectBegin" => {
+                let definition = Definition {
+                    block: inside,
+                    readings: Vec::new(),
+                };
+                self.objects.insert(request.handle()?, definition);
+            }
             // The first of its requests is for the moment that the shutter opens.
             "MotionBegin" => self.include(
                 request,
@@ -349,30 +387,5 @@ impl Reader {
             .checked_sub(bytes.len())
             .ok_or_else(too_large)?;
         requests::parse(&text::decode(&bytes)?, &mut self.budget)
-    }
-
-    /// Returns whether the request has points of a kind that is supported.
-    fn surface(&mut self, request: &Request) -> Result<bool> {
-        let grid = Grid::of(request, self.state.bases)?;
-        let Some((numbers, dimension)) = grid.points(request)? else {
-            return Ok(false);
-        };
-        self.contents.reserve(grid.size(), request.line)?;
-        let placed = |tile: Tile<_>| Tile {
-            net: tile.net.map(|point| self.state.transform * point),
-            ..tile
-        };
-        let patches = construct::from_tiles(
-            grid.tiles(numbers, dimension)
-                .into_iter()
-                .map(placed)
-                .collect(),
-        );
-        let material = self.contents.colored(self.state.color);
-        let patches = patches.map_err(|error| request.error(error))?;
-        self.contents
-            .reserve_excess(&patches, grid.size(), request.line)?;
-        self.contents.add_patches(patches, material);
-        Ok(true)
     }
 }

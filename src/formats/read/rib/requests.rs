@@ -71,12 +71,34 @@ impl Request {
 
     /// The value of a parameter, whose name may follow a declaration of its type.
     pub fn parameter(&self, name: &str) -> Option<&[f64]> {
+        self.list(self.place_of(name)? + 1)
+    }
+
+    /// The same for one whose value is a string.
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.string(self.place_of(name)? + 1)
+    }
+
+    /// The first word of a parameter's declaration, such as `uniform`.
+    pub fn class_of(&self, name: &str) -> Option<&str> {
+        self.string(self.place_of(name)?)?.split_whitespace().next()
+    }
+
+    fn place_of(&self, name: &str) -> Option<usize> {
         let is_named = |index: &usize| {
             self.string(*index)
                 .and_then(|text| text.split_whitespace().last())
                 == Some(name)
         };
-        self.list((0..self.arguments.len()).find(is_named)? + 1)
+        (0..self.arguments.len()).find(is_named)
+    }
+
+    /// An array of strings. An empty array has no kind, and will do.
+    pub fn strings(&self, index: usize) -> Option<&[String]> {
+        match self.arguments.get(index)? {
+            Argument::Strings(strings) => Some(strings),
+            Argument::Numbers(numbers) => numbers.is_empty().then_some(&[]),
+        }
     }
 
     /// A measure of the work of carrying it out.

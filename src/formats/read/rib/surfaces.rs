@@ -3,6 +3,7 @@
 use glam::{DVec3, DVec4};
 
 use super::requests::{Argument, Request};
+use super::variables::Lattice;
 use super::{Result, text};
 use crate::patch::construct;
 use crate::spline::tensor::{Rule, Tile, tiles};
@@ -131,6 +132,27 @@ impl Grid {
             }
             _ => Ok(found),
         }
+    }
+
+    /// Those of the corners of its patches, and of its control points.
+    pub fn lattices(&self) -> [Lattice; 2] {
+        let is_closed = self.rules.each_ref().map(|rule| {
+            matches!(
+                rule,
+                Rule::Cubic { closed: true, .. } | Rule::Linear { closed: true }
+            )
+        });
+        let between =
+            [0, 1].map(|axis| self.counts[axis].saturating_sub(usize::from(!is_closed[axis])));
+        let spans = [0, 1].map(|axis| match &self.rules[axis] {
+            Rule::Spline(knots, _) => self.counts[axis].saturating_sub(knots.degree()),
+            Rule::Cubic {
+                step, closed: true, ..
+            } => self.counts[axis] / step,
+            Rule::Cubic { step, .. } => (self.counts[axis] - 4) / step + 1,
+            _ => between[axis],
+        });
+        [spans, between].map(|spans| Lattice { spans, is_closed })
     }
 
     /// See [`Rule::size`].

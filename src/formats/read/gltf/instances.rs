@@ -1,0 +1,197 @@
+//! Sorts the meshes of a glTF file: those that stand still are objects with instances, and those
+//! that move are one figure.
+
+use std::collections::HashMap;
+
+use glam::{DAffine3, DQuat, DVec3, DVec4};
+
+use super::document::Document;
+use super::json::Json;
+use super::materials::{self, Paint};
+use super::meshes::{Builder, Use};
+use super::nodes::{self, Hierarchy};
+use super::{Contents, Instances, Result};
+use crate::formats::read::geometry::Geometry;
+use crate::rig::{Node, Skeleton, Transform};
+use crate::scene::{Diagnostic, Figure, Instance};
+
+pub(super) const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+
+pub(super) fn read(
+    document: &Document,
+    hierarchy: Hierarchy,
+    instances: Instances,
+    contents: &mut Contents,
+) -> Result<()> {
+    let paints = materials::paints(document, contents)?;
+    let nodes = document.root.get("nodes");
+    let shown: Vec<usize> = hierarchy
+        .shown
+        .iter()
+        .copied()
+        .filter(|&node| nodes.item(node).find("mesh").is_some())
+        .collect();
+    let is_one_model =
+        matches!(shown[..], [only] if nodes.item(only).extension(INSTANCING).is_none());
+    let moving = moving_nodes(document, &hierarchy);
+    let rest_pose = hierarchy.skeleton.rest_pose();
+
+    let mut figure = Builder::new(document, &paints)?;
+    let mut objects: HashMap<usize, Option<usize>> = HashMap::new();
+    for node in shown {
+        let json = nodes.item(node);
+        let (number, mesh) = document.entry("meshes", &json.get("mesh"))?;
+        let copies = copies(document, &json)?;
+        if instances == Instances::Copied || is_one_model || moving[node] {
+            for offset in copies {
+                let skin = json
+                    .find("skin")
+                    .map(|skin| document.entry("skins", &skin))
+                    .transpose()?;
+                let weights = hierarchy.weights[node].clone();
+                figure.add(
+                    &mesh,
+                    &Use {
+                        node,
+                        offset,
+                        skin: skin.map(|(skin, _)| skin),
+                        weights,
+                    },
+                    contents,
+                )?;
+            }
+            continue;
+        }
+        let object = match objects.get(&number) {
+            Some(&known) => known,
+            None => add_object(document, &mesh, &paints, contents)?,
+        };
+        objects.insert(number, object);
+        contents
+            .check_instance_room(copies.len())
+            .map_err(|cause| json.error(cause))?;
+        for (object, offset) in object.into_iter().cycle().zip(copies) {
+            let name = &json.name()[..json.name().floor_char_boundary(128)];
+            let instance = Instance::new(name, object, rest_pose.worlds()[node] * offset);
+            contents
+                .add_instance(instance)
+                .map_err(|cause| json.error(cause))?;
+        }
+    }
+
+    let clips = nodes::clips(document, &hierarchy, contents)?;
+    if let Some((body, joints)) = figure.finish()? {
+        let figure = Figure::new(hierarchy.skeleton, joints, clips, body);
+        contents.geometry.figure = Some(figure.map_err(Diagnostic::new)?);
+    }
+    Ok(())
+}
+
+/// Makes an object of a mesh, unless it has no triangles. It is a figure of one node, which keeps
+/// its triangles as they were authored.
+fn add_object(
+    document: &Document,
+    mesh: &Json,
+    paints: &[Paint],
+    contents: &mut Contents,
+) -> Result<Option<usize>> {
+    let mut builder = Builder::without_skins(document, paints);
+    builder.add(
+        mesh,
+        &Use {
+            node: 0,
+            offset: DAffine3::IDENTITY,
+            skin: None,
+            weights: 0..0,
+        },
+        contents,
+    )?;
+    let Some((body, joints)) = builder.finish()? else {
+        return Ok(None);
+    };
+    let skeleton = Skeleton::new(vec![Node::new(None, Transform::IDENTITY)])
+        .map_err(|error| mesh.error(error))?;
+    let figure =
+        Figure::new(skeleton, joints, Vec::new(), body).map_err(|error| mesh.error(error))?;
+    let geometry = Geometry {
+        figure: Some(figure),
+        ..Geometry::default()
+    };
+    contents.add_object(mesh.name(), geometry).map(Some)
+}
+
+/// By node: whether a skin, a morph target, a clip or a joint above it can move its mesh.
+fn moving_nodes(document: &Document, hierarchy: &Hierarchy) -> Vec<bool> {
+    let nodes = document.root.get("nodes");
+    let joints = document
+        .root
+        .get("skins")
+        .items()
+        .flat_map(|skin| skin.get("joints").items());
+    let channels = document
+        .root
+        .get("animations")
+        .items()
+        .flat_map(|clip| clip.get("channels").items());
+    let targets = channels.map(|channel| channel.get("target").get("node"));
+    // A wrong index is reported when its skin or clip is read.
+    let mut waiting: Vec<usize> = joints
+        .chain(targets)
+        .filter_map(|index| index.index_in(&nodes).ok())
+        .collect();
+    let mut moving = vec![false; nodes.len()];
+    while let Some(node) = waiting.pop() {
+        if !std::mem::replace(&mut moving[node], true) {
+            waiting.extend(
+                nodes
+                    .item(node)
+                    .get("children")
+                    .items()
+                    .filter_map(|child| child.index_in(&nodes).ok()),
+            );
+        }
+    }
+    for (node, json) in nodes.items().enumerate() {
+        moving[node] |= json.find("skin").is_some() || !hierarchy.weights[node].is_empty();
+    }
+    moving
+}
+
+/// Where a node has its mesh, in its own coordinates.
+fn copies(document: &Document, node: &Json) -> Result<Vec<DAffine3>> {
+    let attributes = node.get("extensions").get(INSTANCING).get("attributes");
+    let rows = |name: &str, width: usize| {
+        attributes
+            .find(name)
+            .map(|index| document.rows(&index, &[width]))
+            .transpose()
+    };
+    let all = [
+        rows("TRANSLATION", 3)?,
+        rows("ROTATION", 4)?,
+        rows("SCALE", 3)?,
+    ];
+    let Some(count) = all.iter().flatten().map(|rows| rows.len()).next() else {
+        return Ok(vec![DAffine3::IDENTITY]);
+    };
+    if all.iter().flatten().any(|rows| rows.len() != count) {
+        return Err(attributes.error("they must all have one value for each instance"));
+    }
+    document.reserve(12 * count, &attributes)?;
+    let [translations, rotations, scales] = &all;
+    let copy = |row: usize| {
+        let rotation = rotations
+            .as_ref()
+            .map_or(DVec4::W, |rows| rows.row(row).into());
+        DAffine3::from_scale_rotation_translation(
+            scales
+                .as_ref()
+                .map_or(DVec3::ONE, |rows| rows.row(row).into()),
+            DQuat::from_vec4(rotation.normalize_or(DVec4::W)),
+            translations
+                .as_ref()
+                .map_or(DVec3::ZERO, |rows| rows.row(row).into()),
+        )
+    };
+    Ok((0..count).map(copy).collect())
+}

@@ -1,0 +1,335 @@
+//! MTL, OBJ's material library. tobj parses its factors, once their text has been made safe for it.
+
+use std::path::Path;
+
+use glam::{Affine2, Vec2, Vec3};
+
+use super::materials::without_remark;
+use super::{Contents, Result, text};
+use crate::scene::{Alpha, Diagnostic, Finish, Map, Material, Sampler, Texture, Wrap, srgb};
+
+/// What a material's statements say beside its factors.
+#[derive(Default)]
+struct Entry {
+    name: String,
+    /// The rest of each map's line.
+    color: Option<String>,
+    opacity: Option<String>,
+    emission: Option<String>,
+    normal: Option<String>,
+    /// This is meant for heights, but often holds normals.
+    bump: Option<String>,
+    roughness: Option<String>,
+    metallic: Option<String>,
+}
+
+/// Each material of the library at `path`, with its name.
+pub(super) fn read(
+    library: &str,
+    path: &Path,
+    contents: &mut Contents,
+) -> Result<Vec<(String, Material)>> {
+    let (factors, entries) = split(library)?;
+    let (factors, _) = tobj::load_mtl_buf(&mut factors.as_bytes()).map_err(Diagnostic::new)?;
+    let mut reader = Reader {
+        path,
+        contents,
+        is_ours: library.starts_with("# Written by teaset"),
+    };
+    let convert = |(factors, entry): (tobj::Material, Entry)| {
+        let material = reader.material(&factors, &entry);
+        (entry.name, material)
+    };
+    Ok(factors.into_iter().zip(entries).map(convert).collect())
+}
+
+/// The factors in the one form that tobj takes without complaint, and the rest.
+fn split(library: &str) -> Result<(String, Vec<Entry>)> {
+    let has_name = |line: &str| {
+        let start = line.get(..4).unwrap_or_default().to_ascii_lowercase();
+        ["newm", "map_", "bump", "norm"].contains(&start.as_str())
+    };
+    let mut factors = String::new();
+    let mut entries: Vec<Entry> = Vec::new();
+    for (line, content) in text::lines_with_names(library, has_name) {
+        let (keyword, rest) = content
+            .split_once(char::is_whitespace)
+            .unwrap_or((&content, ""));
+        let keyword = keyword.to_ascii_lowercase();
+        let rest = rest.trim();
+        if keyword == "newmtl" {
+            entries.push(Entry {
+                name: rest.into(),
+                ..Entry::default()
+            });
+            factors += &format!("newmtl {}\n", entries.len());
+        }
+        let Some(entry) = entries.last_mut().filter(|_| !rest.is_empty()) else {
+            continue;
+        };
+        let numbers = || {
+            rest.split_whitespace()
+                .filter(|&word| word != "-halo")
+                .map(|word| text::number(word, line))
+        };
+        let mut factor = |name: &str| {
+            if let Some(Ok(value)) = numbers().next() {
+                factors += &format!("{name} {value}\n");
+            }
+        };
+        match keyword.as_str() {
+            "kd" | "ke" if !rest.starts_with(['s', 'x']) => {
+                let channels = numbers().collect::<Result<Vec<f64>>>();
+                match (keyword.as_str(), channels.as_deref()) {
+                    (_, Ok([red, green, blue, ..] | [red @ green @ blue])) => {
+                        factors += &format!("K{} {red} {green} {blue}\n", &keyword[1..]);
+                    }
+                    ("ke", _) => {}
+                    (_, Ok(_)) => return Err(Diagnostic::at(line, "a colour has 1 or 3 numbers")),
+                    (_, Err(error)) => return Err(error.clone()),
+                }
+            }
+            "d" => factor("d"),
+            "tr" => factor("Tr"),
+            "pr" => factor("Pr"),
+            "pm" => factor("Pm"),
+            "map_kd" => entry.color = Some(rest.into()),
+            "map_d" => entry.opacity = Some(rest.into()),
+            "map_ke" => entry.emission = Some(rest.into()),
+            "map_pr" => entry.roughness = Some(rest.into()),
+            "map_pm" => entry.metallic = Some(rest.into()),
+            "norm" | "map_kn" => entry.normal = Some(rest.into()),
+            "bump" | "map_bump" => entry.bump = Some(rest.into()),
+            _ => {}
+        }
+    }
+    Ok((factors, entries))
+}
+
+/// The options of a map, and the name of its image.
+struct Statement<'a> {
+    sampler: Sampler,
+    strength: f32,
+    name: &'a str,
+}
+
+impl<'a> Statement<'a> {
+    fn parse(line: &'a str) -> Self {
+        let mut statement = Self {
+            sampler: Sampler::default(),
+            strength: 1.0,
+            name: line,
+        };
+        let mut scale = Vec2::ONE;
+        let mut offset = Vec2::ZERO;
+        let mut words = text::Words(line);
+        while let Some(option) = words.next() {
+            let most = match option {
+                "-o" | "-s" | "-t" => 3,
+                "-mm" => 2,
+                "-bm" | "-boost" | "-texres" => 1,
+                "-blendu" | "-blendv" | "-cc" | "-clamp" | "-imfchan" | "-type" | "-colorspace" => {
+                    0
+                }
+                _ => break,
+            };
+            let mut numbers = Vec::new();
+            while numbers.len() < most
+                && let Some(Ok(number)) = words.clone().next().map(|word| text::number(word, 0))
+            {
+                numbers.push(number as f32);
+                words.next();
+            }
+            let setting = if most == 0 { words.next() } else { None };
+            let pair =
+                |blank: f32| Vec2::from([0, 1].map(|k| numbers.get(k).copied().unwrap_or(blank)));
+            match (option, setting) {
+                ("-s", _) => scale = pair(1.0),
+                ("-o", _) => offset = pair(0.0),
+                ("-bm", _) => statement.strength = pair(1.0).x,
+                ("-clamp", Some("on")) => statement.sampler.wrap = [Wrap::Clamp; 2],
+                _ => {}
+            }
+            statement.name = words.0.trim();
+        }
+        statement.sampler.transform =
+            Affine2::from_translation(offset) * Affine2::from_scale(scale);
+        statement
+    }
+}
+
+struct Reader<'a> {
+    path: &'a Path,
+    contents: &'a mut Contents,
+    /// Then every statement means what it says.
+    is_ours: bool,
+}
+
+impl Reader<'_> {
+    fn map(&mut self, line: Option<&String>) -> Option<Map> {
+        let Statement { sampler, name, .. } = Statement::parse(line?);
+        let texture = self.contents.texture(self.path, without_remark(name))?;
+        Some(Map { texture, sampler })
+    }
+
+    fn material(&mut self, factors: &tobj::Material, entry: &Entry) -> Material {
+        let extra = |name: &str| factors.unknown_param.get(name)?.parse::<f32>().ok();
+        let mut material = Material {
+            color: factors.diffuse.map(Vec3::from),
+            ..Material::default()
+        };
+        if let Some(Map { texture, sampler }) = self.map(entry.color.as_ref()) {
+            material.texture = Some(texture);
+            material.sampler = sampler;
+            // Exporters leave black or grey here beside a texture, and mean nothing by it.
+            material
+                .color
+                .take_if(|color| !self.is_ours && color.min_element() == color.max_element());
+        }
+
+        // Exporters disagree on which way these run, so one that hides a surface is taken for a slip.
+        let opacity = factors
+            .dissolve
+            .or(extra("Tr").map(|transparency| 1.0 - transparency));
+        material = material.with_opacity(
+            opacity
+                .filter(|&opacity| opacity > 0.0 || self.is_ours)
+                .unwrap_or(1.0),
+        );
+        if let Some(map) = self.map(entry.opacity.as_ref()) {
+            self.add_opacity_map(&mut material, &map);
+        }
+
+        material.emission_map = self.map(entry.emission.as_ref());
+        let emission = factors
+            .emissive
+            .map(|color| srgb::to_linear(Vec3::from(color).clamp(Vec3::ZERO, Vec3::ONE)));
+        let blank = if material.emission_map.is_some() {
+            Vec3::ONE
+        } else {
+            Vec3::ZERO
+        };
+        material.emission = emission
+            .filter(|&color| color != Vec3::ZERO)
+            .unwrap_or(blank);
+
+        let bump = self
+            .map(entry.bump.as_ref())
+            .filter(|map| holds_normals(&map.texture));
+        material.normal_map = self.map(entry.normal.as_ref()).or(bump);
+        if let (Some(line), Some(_)) = (
+            entry.normal.as_ref().or(entry.bump.as_ref()),
+            &material.normal_map,
+        ) {
+            material.normal_scale = Statement::parse(line).strength;
+        }
+
+        let maps = [
+            self.map(entry.roughness.as_ref()),
+            self.map(entry.metallic.as_ref()),
+        ];
+        let [roughness, metallic] =
+            [(extra("Pr"), &maps[0]), (extra("Pm"), &maps[1])].map(|(factor, map)| {
+                factor
+                    .or(map.as_ref().map(|_| 1.0))
+                    .map(|factor| factor.clamp(0.0, 1.0))
+            });
+        material.finish = roughness.or(metallic).map(|_| Finish {
+            metallic: metallic.unwrap_or(0.0),
+            roughness: roughness.unwrap_or(0.5),
+        });
+        material.finish_map = self.finish_map(maps);
+        material
+    }
+
+    /// Makes the alpha of the material's texture that of `map` or, if it has none, its brightness.
+    fn add_opacity_map(&mut self, material: &mut Material, map: &Map) {
+        let mask = &map.texture;
+        let has_alpha = mask.pixels.iter().any(|pixel| pixel[3] < 255);
+        let alpha = |pixel: [u8; 4]| pixel[if has_alpha { 3 } else { 1 }];
+        if !(has_alpha
+            && material
+                .texture
+                .as_ref()
+                .is_some_and(|own| std::sync::Arc::ptr_eq(own, mask)))
+        {
+            if let Err(error) = self.contents.check_texture_room() {
+                return self.contents.warn(error);
+            }
+            let base = material.texture.take();
+            let size = base
+                .iter()
+                .map(|base| base.size)
+                .chain([mask.size])
+                .max_by_key(|size| size[0] * size[1]);
+            let size = size.unwrap_or(mask.size);
+            let pixel = |index: usize| {
+                let [red, green, blue, _] = base
+                    .as_ref()
+                    .map_or([255; 4], |base| base.under(index, size));
+                [red, green, blue, alpha(mask.under(index, size))]
+            };
+            let pixels = (0..size[0] as usize * size[1] as usize)
+                .map(pixel)
+                .collect();
+            material.texture = Some(self.contents.keep_texture(Texture::new(size, pixels)));
+            if base.is_none() {
+                material.sampler = map.sampler;
+            }
+        }
+        // A cut-out needs no sorting, and so looks right from every side.
+        let partial = mask
+            .pixels
+            .iter()
+            .filter(|&&pixel| (16..240).contains(&alpha(pixel)))
+            .count();
+        let is_cut_out = material.alpha == Alpha::Opaque && partial < mask.pixels.len() / 8 + 1;
+        material.alpha = if is_cut_out {
+            Alpha::Mask(0.5)
+        } else {
+            Alpha::Blend
+        };
+    }
+
+    /// One map from those of the roughness and of how metallic it is.
+    fn finish_map(&mut self, maps: [Option<Map>; 2]) -> Option<Map> {
+        let largest = maps
+            .iter()
+            .flatten()
+            .max_by_key(|map| map.texture.pixels.len())?;
+        self.contents
+            .check_texture_room()
+            .map_err(|error| self.contents.warn(error))
+            .ok()?;
+        let size = largest.texture.size;
+        let channel = |map: &Option<Map>, index: usize, channel: usize| {
+            map.as_ref()
+                .map_or(255, |map| map.texture.under(index, size)[channel])
+        };
+        let pixel = |index: usize| {
+            [
+                255,
+                channel(&maps[0], index, 1),
+                channel(&maps[1], index, 2),
+                255,
+            ]
+        };
+        let pixels = (0..largest.texture.pixels.len()).map(pixel).collect();
+        Some(Map {
+            texture: self.contents.keep_texture(Texture::new(size, pixels)),
+            sampler: largest.sampler,
+        })
+    }
+}
+
+/// Whether an image is mostly the blue of normals that point straight out. Heights are grey.
+fn holds_normals(texture: &Texture) -> bool {
+    let samples = || {
+        texture
+            .pixels
+            .iter()
+            .step_by(texture.pixels.len().div_ceil(1021))
+    };
+    let is_blue = |[red, green, blue, _]: &&[u8; 4]| blue.saturating_sub(*red.max(green)) > 32;
+    2 * samples().filter(is_blue).count() > samples().count()
+}

@@ -1,0 +1,119 @@
+//! Puts RIB's surfaces and meshes into the object that is being read.
+
+use glam::DAffine3;
+
+use super::objects::{Part, Target};
+use super::requests::Request;
+use super::surfaces::Grid;
+use super::variables::{self, Lattice};
+use super::{Instances, Reader, Result, polygons, quadrics};
+use crate::formats::read::geometry::Geometry;
+use crate::patch::{Patch, construct};
+use crate::scene::Diagnostic;
+use crate::spline::tensor::Tile;
+
+pub(super) fn is_shape(name: &str) -> bool {
+    ["Patch", "PatchMesh", "NuPatch"].contains(&name)
+        || quadrics::NAMES.contains(&name)
+        || polygons::NAMES.contains(&name)
+}
+
+impl Reader {
+    /// `place` is where the request is.
+    pub(super) fn add_shape(&mut self, request: &Request, place: &Diagnostic) -> Result<()> {
+        let skipped = if polygons::NAMES.contains(&request.name.as_str()) {
+            self.add_mesh(request)?
+        } else {
+            self.add_surface(request)?
+        };
+        let Some(skipped) = skipped else {
+            self.contents
+                .skip(&format!("{} without P or Pw", request.name), place.clone());
+            return Ok(());
+        };
+        for name in skipped {
+            self.contents
+                .skip(&format!("{} with this {name}", request.name), place.clone());
+        }
+        Ok(())
+    }
+
+    /// Returns the parameters that were skipped, or `None` if the whole surface was.
+    fn add_surface(&mut self, request: &Request) -> Result<Option<Vec<String>>> {
+        let (tiles, lattices, size) = if quadrics::NAMES.contains(&request.name.as_str()) {
+            let tiles = quadrics::tiles(request)?;
+            let size = 9 * tiles.len();
+            self.contents.reserve(size, request.line)?;
+            (tiles, [Lattice::CORNERS; 2], size)
+        } else {
+            let grid = Grid::of(request, self.state.bases)?;
+            let Some((numbers, dimension)) = grid.points(request)? else {
+                return Ok(None);
+            };
+            self.contents.reserve(grid.size(), request.line)?;
+            (grid.tiles(numbers, dimension), grid.lattices(), grid.size())
+        };
+        let placed = |tile: Tile<_>| Tile {
+            net: tile.net.map(|point| self.state.transform * point),
+            ..tile
+        };
+        let patches = construct::from_tiles(tiles.into_iter().map(placed).collect());
+        let mut patches = patches.map_err(|error| request.error(error))?;
+        self.contents.reserve_excess(&patches, size, request.line)?;
+
+        let mut decoration = variables::decorate(request, &self.state, lattices, &mut patches);
+        if self.state.turns_over() {
+            for patch in &mut patches {
+                patch.reverse_u();
+            }
+            for colors in &mut decoration.colors {
+                *colors = Patch::with_u_reversed(*colors);
+            }
+        }
+        let material = self.contents.material_like(decoration.material);
+        self.contents.geometry.add_patches(patches, material);
+        self.contents.geometry.set_patch_colors(&decoration.colors);
+        Ok(Some(
+            decoration.skipped.into_iter().map(str::to_owned).collect(),
+        ))
+    }
+
+    /// Likewise. A cage has rules of its own, and so is an object of its own.
+    fn add_mesh(&mut self, request: &Request) -> Result<Option<Vec<String>>> {
+        let Some(mut mesh) = polygons::read(request, &self.state)? else {
+            return Ok(None);
+        };
+        let size = mesh.polygons.positions.len() + mesh.polygons.faces.corners().len() / 2;
+        self.contents.reserve(size, request.line)?;
+        let material = self.contents.material_like(mesh.material);
+        if mesh.scheme.is_some()
+            && self.instances == Instances::Kept
+            && !mesh.polygons.faces.is_empty()
+        {
+            mesh.polygons.materials = vec![material; mesh.polygons.faces.len()];
+            let geometry = Geometry {
+                polygons: mesh.polygons,
+                scheme: mesh.scheme,
+                ..Geometry::default()
+            };
+            let name = self.state.name.clone();
+            let object = self.add_object(&name, geometry, request)?;
+            self.place(
+                Part {
+                    target: Target::Object(object),
+                    transform: DAffine3::IDENTITY,
+                    color: None,
+                    name,
+                },
+                request,
+            )?;
+        } else {
+            let polygons = &mut self.contents.geometry.polygons;
+            if mesh.scheme.is_some() {
+                polygons.rules = mesh.polygons.rules;
+            }
+            polygons.append(&mesh.polygons, material);
+        }
+        Ok(Some(mesh.skipped))
+    }
+}

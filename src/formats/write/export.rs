@@ -1,0 +1,314 @@
+//! What goes into a file of meshes: solids, their materials, and the instances that place them.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, Vec3, Vec4};
+
+use crate::scene::{Colors, Instance, Material, Paint, Texture};
+use crate::spline::{Bounds, normal_matrix};
+use crate::tessellate::{TriangleMesh, origin_for};
+
+/// The mesh of one object.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Solid<'a> {
+    pub name: &'a str,
+    pub mesh: Cow<'a, TriangleMesh>,
+    /// For each of the mesh's patches, a number among `materials`. Any that is missing is 0.
+    numbers: Vec<u32>,
+    pub materials: &'a [Material],
+    /// Linear, for each vertex, unless it is empty.
+    pub(super) colors: Vec<Vec4>,
+}
+
+impl<'a> Solid<'a> {
+    pub(super) fn plain(mesh: &'a TriangleMesh) -> Self {
+        Self {
+            mesh: Cow::Borrowed(mesh),
+            ..Self::default()
+        }
+    }
+
+    /// The patches of `mesh` are the faces of `paint`.
+    pub fn new(mesh: TriangleMesh, paint: Paint) -> Self {
+        let colors = match paint.colors {
+            Colors::None => Vec::new(),
+            Colors::ByVertex(colors) => colors,
+            Colors::ByFace(gradients) => {
+                let mut colors = Vec::with_capacity(mesh.vertices.len());
+                for (gradient, &[start, end]) in
+                    gradients.iter().zip(mesh.patch_starts.array_windows())
+                {
+                    let vertices = &mesh.vertices[start as usize..end as usize];
+                    colors.extend(vertices.iter().map(|vertex| gradient.at(vertex.uv.into())));
+                }
+                colors
+            }
+        };
+        Self {
+            mesh: Cow::Owned(mesh),
+            numbers: paint.materials,
+            colors,
+            ..Self::default()
+        }
+    }
+
+    /// Adds another mesh of the same object.
+    pub fn append(&mut self, other: Self) {
+        if !(self.colors.is_empty() && other.colors.is_empty()) {
+            self.colors.resize(self.mesh.vertices.len(), Vec4::ONE);
+            self.colors.extend(&other.colors);
+            self.colors.resize(
+                self.mesh.vertices.len() + other.mesh.vertices.len(),
+                Vec4::ONE,
+            );
+        }
+        self.numbers.extend(other.numbers);
+        self.mesh.to_mut().append(&other.mesh);
+    }
+
+    /// The number of the material at a vertex.
+    pub(super) fn number_at(&self, vertex: u32) -> u32 {
+        let patch = self
+            .mesh
+            .patch_starts
+            .partition_point(|&start| start <= vertex);
+        *patch
+            .checked_sub(1)
+            .and_then(|patch| self.numbers.get(patch))
+            .unwrap_or(&0)
+    }
+
+    /// The number of each patch's material.
+    pub(super) fn number_of(&self, patch: usize) -> u32 {
+        self.numbers.get(patch).copied().unwrap_or(0)
+    }
+
+    fn bounds(&self) -> Option<Bounds> {
+        Bounds::around(
+            (0..self.mesh.vertices.len() as u32).map(|vertex| self.mesh.position(vertex)),
+        )
+    }
+}
+
+/// The points of a mesh. Vertices share one if they are twins and have the same colour.
+pub(super) struct Points<'a> {
+    /// For each vertex.
+    pub ids: Cow<'a, [u32]>,
+    /// The first vertex of each point.
+    pub firsts: Vec<u32>,
+}
+
+impl<'a> Points<'a> {
+    /// `colors` are for each vertex, or empty.
+    pub fn of(mesh: &'a TriangleMesh, colors: &[[u8; 4]]) -> Self {
+        if colors.is_empty() {
+            return Self {
+                ids: Cow::Borrowed(&mesh.position_ids),
+                firsts: mesh.distinct_positions().collect(),
+            };
+        }
+        let mut firsts = Vec::new();
+        let mut ids = Vec::with_capacity(colors.len());
+        // For each position: its newest point. For each point: the one before it at its position.
+        let mut newest = vec![u32::MAX; mesh.position_ids.len()];
+        let mut before = Vec::new();
+        for (vertex, (&position, color)) in (0..).zip(mesh.position_ids.iter().zip(colors)) {
+            // Two faces may round the colour on their seam differently.
+            let is_alike = |&id: &u32| {
+                let other = colors[firsts[id as usize] as usize];
+                other.iter().zip(color).all(|(a, &b)| a.abs_diff(b) <= 1)
+            };
+            let known = |id: u32| (id != u32::MAX).then_some(id);
+            let others = std::iter::successors(known(newest[position as usize]), |&id| {
+                known(before[id as usize])
+            });
+            let found = others.take(16).find(is_alike);
+            ids.push(found.unwrap_or(firsts.len() as u32));
+            if found.is_none() {
+                before.push(std::mem::replace(
+                    &mut newest[position as usize],
+                    firsts.len() as u32,
+                ));
+                firsts.push(vertex);
+            }
+        }
+        Self {
+            ids: ids.into(),
+            firsts,
+        }
+    }
+}
+
+/// One instance of a solid.
+pub(super) struct Copy {
+    pub name: String,
+    pub solid: usize,
+    pub transform: DAffine3,
+    /// Which of [`Export::looks`] it has.
+    pub look: usize,
+}
+
+pub(crate) struct Export<'a> {
+    pub(super) solids: Vec<Solid<'a>>,
+    bounds: Vec<Option<Bounds>>,
+    pub(super) copies: Vec<Copy>,
+    /// Those that are used. The first is the default.
+    pub materials: Vec<Material>,
+    /// Each takes the numbers of a solid's materials to those of the file's.
+    pub(super) looks: Vec<HashMap<u32, u32>>,
+    /// What makes the model right-handed with y up, for the formats that ask for that.
+    pub upright: DMat3,
+    /// The name of the MTL file, and those of the images of [`Export::textures`], once they are written.
+    pub library: Option<String>,
+    pub image_names: Vec<String>,
+}
+
+impl<'a> Export<'a> {
+    /// The object of an instance is the number of its solid.
+    pub fn new(solids: Vec<Solid<'a>>, instances: &[Instance]) -> Self {
+        let is_placed = instances
+            .iter()
+            .any(|instance| instance.transform != DAffine3::IDENTITY);
+        let mut export = Self {
+            bounds: solids
+                .iter()
+                .map(|solid| is_placed.then(|| solid.bounds()).flatten())
+                .collect(),
+            solids,
+            copies: Vec::new(),
+            materials: vec![Material::default()],
+            looks: Vec::new(),
+            upright: DMat3::IDENTITY,
+            library: None,
+            image_names: Vec::new(),
+        };
+        let bits = |color: Option<Vec3>| color.map(|color| color.to_array().map(f32::to_bits));
+        let mut looks = HashMap::new();
+        // The file's materials, by their colours.
+        let mut known: HashMap<Option<[u32; 3]>, Vec<u32>> = HashMap::from([(None, vec![0])]);
+        for Instance {
+            name,
+            object,
+            transform,
+            color,
+        } in instances
+        {
+            let solid = &export.solids[*object];
+            let look = *looks
+                .entry((*object, bits(*color)))
+                .or_insert(export.looks.len());
+            if look == export.looks.len() {
+                let mut numbers = HashMap::new();
+                for number in (0..solid.mesh.patch_starts.len().saturating_sub(1).max(1))
+                    .map(|patch| solid.number_of(patch))
+                {
+                    numbers.entry(number).or_insert_with(|| {
+                        let material = solid
+                            .materials
+                            .get(number as usize)
+                            .unwrap_or(&export.materials[0])
+                            .or_colored(*color);
+                        let alike = known.entry(bits(material.color)).or_default();
+                        let found = alike
+                            .iter()
+                            .take(64)
+                            .find(|&&other| export.materials[other as usize] == material);
+                        found.copied().unwrap_or_else(|| {
+                            alike.push(export.materials.len() as u32);
+                            export.materials.push(material);
+                            export.materials.len() as u32 - 1
+                        })
+                    });
+                }
+                export.looks.push(numbers);
+            }
+            export.copies.push(Copy {
+                name: name.clone(),
+                solid: *object,
+                transform: *transform,
+                look,
+            });
+        }
+        export
+    }
+
+    /// The number in the file of the material that `copy` has at a vertex.
+    pub(super) fn material_at(&self, copy: &Copy, vertex: u32) -> u32 {
+        if self.materials.len() == 1 {
+            return 0;
+        }
+        *self.looks[copy.look]
+            .get(&self.solids[copy.solid].number_at(vertex))
+            .unwrap_or(&0)
+    }
+
+    /// The images of the base colours, each once.
+    pub fn textures(&self) -> Vec<&Arc<Texture>> {
+        let mut textures: Vec<&Arc<Texture>> = Vec::new();
+        for texture in self.materials.iter().flat_map(|material| &material.texture) {
+            if !textures.iter().any(|other| Arc::ptr_eq(other, texture)) {
+                textures.push(texture);
+            }
+        }
+        textures
+    }
+
+    /// The sum of `count` over the solids, with every copy counted.
+    pub fn total(&self, count: impl Fn(&TriangleMesh) -> usize) -> usize {
+        let counts: Vec<usize> = self.solids.iter().map(|solid| count(&solid.mesh)).collect();
+        self.copies.iter().map(|copy| counts[copy.solid]).sum()
+    }
+
+    /// What the vertices of a copy are measured from.
+    pub(super) fn origin_of(&self, copy: &Copy) -> glam::DVec3 {
+        match self.bounds[copy.solid] {
+            Some(bounds) if copy.transform != DAffine3::IDENTITY => {
+                origin_for(bounds.placed(&copy.transform))
+            }
+            _ => self.solids[copy.solid].mesh.origin,
+        }
+    }
+
+    /// The mesh of a copy, where it is, and facing outward.
+    pub(super) fn placed(&self, copy: &Copy) -> Cow<'_, TriangleMesh> {
+        let own = &*self.solids[copy.solid].mesh;
+        if copy.transform == DAffine3::IDENTITY {
+            return Cow::Borrowed(own);
+        }
+        let mut mesh = TriangleMesh {
+            origin: self.origin_of(copy),
+            ..own.clone()
+        };
+        let for_normals = normal_matrix(&copy.transform.matrix3);
+        for (index, vertex) in (0..).zip(&mut mesh.vertices) {
+            let position = copy.transform.transform_point3(own.position(index)) - mesh.origin;
+            let normal = for_normals * Vec3::from(vertex.normal).as_dvec3();
+            vertex.position = position.as_vec3().into();
+            vertex.normal = normal.normalize_or(glam::DVec3::Z).as_vec3().into();
+        }
+        if copy.transform.matrix3.determinant() < 0.0 {
+            for triangle in &mut mesh.triangles {
+                triangle.swap(1, 2);
+            }
+            mesh.polygons = own.polygons.as_ref().map(|faces| {
+                faces
+                    .iter()
+                    .map(|face| face.iter().rev().copied())
+                    .collect()
+            });
+        }
+        Cow::Owned(mesh)
+    }
+
+    /// The most that `format` moves a vertex by rounding it.
+    pub fn rounding(&self, format: super::MeshFormat) -> f64 {
+        let far = self
+            .copies
+            .iter()
+            .filter(|copy| self.origin_of(copy) != glam::DVec3::ZERO);
+        far.map(|copy| format.rounding(&self.placed(copy)))
+            .fold(0.0, f64::max)
+    }
+}

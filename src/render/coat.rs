@@ -1,0 +1,185 @@
+//! The paint of one surface on the GPU. The driver of `render/paint.wgsl`.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+use glam::{Vec3, Vec4};
+
+use super::Gpu;
+use super::looks::Looks;
+use crate::scene::{Alpha, Colors, Material, Paint, srgb};
+use crate::tessellate::TriangleMesh;
+
+/// The most stretches of one mesh that are drawn apart. With more, every look gets all triangles.
+const MAX_RUNS: usize = 4096;
+
+/// Triangles that follow each other in a mesh, and have one look.
+#[derive(Clone, Debug)]
+pub(super) struct Run {
+    pub triangles: Range<u32>,
+    /// Where they are, for sorting them.
+    pub center: Vec3,
+}
+
+/// The faces of a surface that have one look.
+#[derive(Debug)]
+pub(super) struct Layer {
+    pub look: u32,
+    pub is_blended: bool,
+    /// Where they are among the triangles, if that is known. The shader drops any others.
+    pub runs: Option<Vec<Run>>,
+}
+
+pub(super) struct Coat {
+    pub records: wgpu::Buffer,
+    /// Whether all of it has the default material.
+    pub is_plain: bool,
+    pub layers: Vec<Layer>,
+    /// For each face, which of those it is in.
+    layer_of: Vec<u32>,
+}
+
+impl Coat {
+    /// `squares` is the number of the checker's for each unit of texture coordinates.
+    pub fn new(
+        gpu: &Gpu,
+        looks: &mut Looks,
+        materials: &[Material],
+        paint: &Paint,
+        squares: u32,
+    ) -> Self {
+        let default = Material::default();
+        let material = |number: u32| materials.get(number as usize).unwrap_or(&default);
+        let is_uniform = paint
+            .materials
+            .iter()
+            .all(|&number| number == paint.materials[0]);
+        let numbers = if is_uniform {
+            &[paint.materials.first().copied().unwrap_or(0)][..]
+        } else {
+            &paint.materials
+        };
+
+        let mut layers: Vec<Layer> = Vec::new();
+        let mut layer_of = Vec::new();
+        let mut places = BTreeMap::new();
+        let mut known: HashMap<u32, [u32; 4]> = HashMap::new();
+        let mut records = vec![[(!is_uniform).into(), 0, 1 + numbers.len() as u32, squares]];
+        for &number in numbers {
+            let own = *known
+                .entry(number)
+                .or_insert_with(|| record(material(number), looks.number(material(number))));
+            let layer = *places.entry(own[3]).or_insert(layers.len());
+            if layer == layers.len() {
+                layers.push(Layer {
+                    look: own[3],
+                    is_blended: material(number).alpha == Alpha::Blend,
+                    runs: None,
+                });
+            }
+            layer_of.push(layer as u32);
+            records.push(own);
+        }
+        records[0][1] = push_colors(&paint.colors, &mut records);
+        Self {
+            is_plain: records[0][1] == 0
+                && known.keys().all(|&number| *material(number) == default),
+            records: gpu.filled("coat", &records, wgpu::BufferUsages::STORAGE),
+            layers,
+            layer_of,
+        }
+    }
+
+    /// Finds the runs of each layer in `mesh`, whose patches are the faces.
+    pub fn find_runs(&mut self, mesh: &TriangleMesh) {
+        if matches!(&self.layers[..], [only] if !only.is_blended) {
+            return;
+        }
+        let mut runs: Vec<Vec<Run>> = vec![Vec::new(); self.layers.len()];
+        let mut count = 0;
+        for (face, &[start, end]) in mesh.patch_starts.array_windows().enumerate() {
+            let layer = self.layer_of.get(face).copied().unwrap_or(0) as usize;
+            let triangles =
+                mesh.first_triangle_from(start) as u32..mesh.first_triangle_from(end) as u32;
+            match runs[layer].last_mut() {
+                Some(last)
+                    if !self.layers[layer].is_blended && last.triangles.end == triangles.start =>
+                {
+                    last.triangles.end = triangles.end;
+                }
+                _ => {
+                    let vertices = &mesh.vertices[start as usize..end as usize];
+                    let sum: Vec3 = vertices
+                        .iter()
+                        .map(|vertex| Vec3::from(vertex.position))
+                        .sum();
+                    runs[layer].push(Run {
+                        triangles,
+                        center: sum / vertices.len().max(1) as f32,
+                    });
+                    count += 1;
+                }
+            }
+        }
+        for (layer, runs) in self.layers.iter_mut().zip(runs) {
+            layer.runs = (count <= MAX_RUNS).then_some(runs);
+        }
+    }
+}
+
+pub(super) fn packed(color: Vec4) -> u32 {
+    u32::from_le_bytes(srgb::to_bytes(color))
+}
+
+/// The shader's `Material`.
+fn record(material: &Material, look: u32) -> [u32; 4] {
+    let flags = [
+        material.color.is_some() || material.texture.is_some(),
+        material.finish.is_some(),
+        material.is_unlit,
+        material.is_single_sided,
+        material.alpha == Alpha::Blend,
+    ];
+    let flags: u32 = flags
+        .into_iter()
+        .zip(24..)
+        .map(|(flag, bit)| u32::from(flag) << bit)
+        .sum();
+    let cutoff = if let Alpha::Mask(cutoff) = material.alpha {
+        cutoff
+    } else {
+        0.0
+    };
+    let (metallic, roughness) = material
+        .finish
+        .map_or((0.0, 0.0), |finish| (finish.metallic, finish.roughness));
+    let finish = [metallic, roughness, cutoff, 0.0].map(|value| (255.0 * value).round() as u8);
+    // A byte cannot hold a cutoff above 1, which hides everything.
+    let color = material.base_color() * Vec4::ONE.with_w((cutoff <= 1.0).into());
+    [
+        packed(color),
+        packed(material.emission.extend(0.0)) | flags,
+        u32::from_le_bytes(finish),
+        look,
+    ]
+}
+
+/// Returns the header's word for what has them.
+fn push_colors(colors: &Colors, records: &mut Vec<[u32; 4]>) -> u32 {
+    match colors {
+        Colors::None => 0,
+        Colors::ByVertex(colors) => {
+            let four =
+                |colors: &[Vec4]| std::array::from_fn(|k| colors.get(k).copied().map_or(0, packed));
+            records.extend(colors.chunks(4).map(four));
+            1
+        }
+        Colors::ByFace(gradients) => {
+            for gradient in gradients {
+                records.push(gradient.colors.map(packed));
+                records.extend(bytemuck::cast::<_, [[u32; 4]; 2]>(gradient.uvs));
+            }
+            2
+        }
+    }
+}

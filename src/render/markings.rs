@@ -1,0 +1,150 @@
+//! The overlays of a subject on the GPU: each object's lines, copied to where its instances are.
+
+use glam::{DAffine3, DVec3};
+
+use super::lines::{Line, Lines};
+use super::{Gpu, Shading, Style, Subject, overlays};
+
+/// Once an overlay has so many lines, further instances go without.
+const MAX_LINES: usize = 1 << 21;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Overlay {
+    Curves,
+    Seams,
+    ControlNet,
+    Skeleton,
+}
+
+impl Overlay {
+    const ALL: [Self; 4] = [Self::Curves, Self::Seams, Self::ControlNet, Self::Skeleton];
+
+    fn is_shown(self, style: &Style) -> bool {
+        match self {
+            Self::Curves => true,
+            Self::Seams => style.shading == Shading::Seams,
+            Self::ControlNet => style.control_net,
+            Self::Skeleton => style.skeleton,
+        }
+    }
+}
+
+pub(super) struct Markings {
+    /// What the lines are measured from.
+    pub origin: DVec3,
+    /// Of each [`Overlay`], and whether they are up to date.
+    overlays: [(Lines, bool); 4],
+    /// Whether all meshes were shown smooth.
+    is_smooth: bool,
+}
+
+impl Markings {
+    pub fn new(origin: DVec3) -> Self {
+        Self {
+            origin,
+            overlays: Default::default(),
+            is_smooth: false,
+        }
+    }
+
+    /// Makes those that `style` shows, unless they are up to date. Returns the bytes uploaded.
+    pub fn update(&mut self, gpu: &Gpu, subject: &mut Subject, style: &Style) -> usize {
+        let is_smooth = style.smooth && subject.is_smoothed();
+        let has_changed = subject.has_changed() || is_smooth != self.is_smooth;
+        self.is_smooth = is_smooth;
+        let mut sent = 0;
+        for overlay in Overlay::ALL {
+            // Curves cannot be edited.
+            let is_stale = if overlay == Overlay::Curves {
+                !subject.changes.instances.is_empty()
+            } else {
+                has_changed
+            };
+            self.overlays[overlay as usize].1 &= !is_stale;
+            if overlay.is_shown(style) && !self.overlays[overlay as usize].1 {
+                let lines = self.lines(overlay, subject);
+                let (buffers, is_fresh) = &mut self.overlays[overlay as usize];
+                sent += buffers.set(gpu, lines);
+                *is_fresh = true;
+            }
+        }
+        sent
+    }
+
+    fn lines(&self, overlay: Overlay, subject: &mut Subject) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for object in 0..subject.objects.len() {
+            let center = subject.bounds_of_object(object).center();
+            let mut own = None;
+            for place in 0..subject.instances_of(object).len() {
+                let instance = subject.instances_of(object)[place];
+                let transform = subject.assembly.instances[instance].transform;
+                if subject.is_hidden(instance) || lines.len() > MAX_LINES {
+                    continue;
+                }
+                // Lines that an edit leaves alone then stay the same to the bit, and are not sent again.
+                if transform == DAffine3::IDENTITY {
+                    lines.extend(self.lines_of(overlay, subject, object, self.origin));
+                    continue;
+                }
+                let own =
+                    own.get_or_insert_with(|| self.lines_of(overlay, subject, object, center));
+                let mut transform = transform * DAffine3::from_translation(center);
+                transform.translation -= self.origin;
+                lines.extend(own.iter().map(|line| line.placed(&transform)));
+            }
+        }
+        lines
+    }
+
+    fn lines_of(
+        &self,
+        overlay: Overlay,
+        subject: &mut Subject,
+        object: usize,
+        origin: DVec3,
+    ) -> Vec<Line> {
+        let is_smooth = subject.shows_smooth(object, self.is_smooth);
+        let scene = subject.scene(object);
+        match overlay {
+            Overlay::Curves => overlays::curves(scene, origin),
+            Overlay::Skeleton => scene
+                .figure
+                .as_ref()
+                .map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),
+            Overlay::ControlNet => {
+                let smooth = subject.objects[object]
+                    .smooth
+                    .as_ref()
+                    .filter(|_| is_smooth);
+                overlays::control_net(
+                    scene,
+                    smooth.map(|smooth| &smooth.cage).or(scene.mesh.as_ref()),
+                    origin,
+                )
+            }
+            Overlay::Seams => {
+                let mut lines = scene
+                    .patches
+                    .as_ref()
+                    .map_or(Vec::new(), |set| overlays::patch_seams(set, origin));
+                if let Some(mesh) = scene.mesh.as_ref().filter(|_| !is_smooth) {
+                    lines.extend(overlays::mesh_seams(mesh, scene.shading_angle, origin));
+                } else if let Some(smooth) = subject.smooth_now(object) {
+                    lines.extend(overlays::limit_seams(smooth, origin));
+                }
+                lines
+            }
+        }
+    }
+
+    /// The lines of `overlay`, if there are any to show.
+    pub fn get(&self, overlay: Overlay, style: &Style) -> Option<&Lines> {
+        Some(&self.overlays[overlay as usize].0)
+            .filter(|lines| overlay.is_shown(style) && !lines.is_empty())
+    }
+
+    pub fn memory(&self) -> u64 {
+        self.overlays.iter().map(|(lines, _)| lines.memory()).sum()
+    }
+}

@@ -1,0 +1,293 @@
+//! The render pass: what is drawn, in which order.
+
+use std::collections::HashMap;
+
+use glam::{DVec3, Mat4, Vec3};
+use wgpu::TextureUsages;
+
+use super::curvature::Curvature;
+use super::lines::Lines;
+use super::markings::Overlay;
+use super::pipelines::{COLOR_FORMAT, DEPTH_FORMAT, Frame, Layouts, Pipeline, SAMPLES, SOURCE};
+use super::{Camera, Clock, Gpu, Model, Shading, Style, guides, surfaces};
+
+const BACKGROUND: wgpu::Color = wgpu::Color {
+    r: 0.017,
+    g: 0.021,
+    b: 0.03,
+    a: 1.0,
+};
+
+/// Each of these has a [`Frame`], because each has its own origin.
+const SURFACES: usize = 0;
+const LINES: usize = 1;
+const SELECTION: usize = 2;
+const AXES: usize = 3;
+const FRAMES: usize = 4;
+
+pub(crate) struct Painter {
+    pub(super) gpu: Gpu,
+    module: wgpu::ShaderModule,
+    layouts: Layouts,
+    frames: [(wgpu::Buffer, wgpu::BindGroup); FRAMES],
+    /// Each that has been needed.
+    pipelines: HashMap<Pipeline, wgpu::RenderPipeline>,
+    /// The multisampled colour and depth, and the picture.
+    targets: Option<[wgpu::TextureView; 3]>,
+    curvature: Option<Curvature>,
+    /// The grid, the axes, and the brackets around the selection.
+    guides: [Lines; 3],
+    /// Of the render pass.
+    pub clock: Clock,
+}
+
+impl Painter {
+    pub fn new(gpu: &Gpu) -> Self {
+        let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
+        let layouts = Layouts::new(gpu);
+        let frames = std::array::from_fn(|_| {
+            let buffer = gpu.buffer("frame", size_of::<Frame>(), usage);
+            let group = gpu.bind(&layouts.frame, [buffer.as_entire_binding()]);
+            (buffer, group)
+        });
+        let module = gpu.shader("render", SOURCE);
+        let clock = Clock::new(gpu);
+        Self {
+            gpu: gpu.clone(),
+            module,
+            layouts,
+            frames,
+            pipelines: HashMap::new(),
+            targets: None,
+            curvature: None,
+            guides: Default::default(),
+            clock,
+        }
+    }
+
+    /// Draws the model's last triangles, and returns the picture: sRGB, premultiplied, and of the camera's size.
+    /// It is the painter's own, and the next call overwrites it.
+    pub fn draw(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        model: &Model,
+        camera: &Camera,
+        style: &Style,
+    ) -> wgpu::TextureView {
+        self.curvature
+            .take_if(|_| style.shading != Shading::Curvature);
+        if style.shading == Shading::Curvature {
+            let curvature = &mut self.curvature;
+            let batches = model
+                .scene
+                .draws()
+                .flat_map(|draw| draw.batches.iter().map(move |batch| (batch, draw.diagonal)));
+            let curvature = curvature.get_or_insert_with(|| Curvature::new(&self.gpu));
+            curvature.record(&self.gpu, encoder, batches);
+        }
+        let [color, depth, picture] = self.targets(camera.size);
+        let background = if style.background {
+            BACKGROUND
+        } else {
+            wgpu::Color::TRANSPARENT
+        };
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                view: &color,
+                depth_slice: None,
+                resolve_target: Some(&picture),
+                ops: wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(background),
+                    store: wgpu::StoreOp::Discard,
+                },
+            })],
+            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                view: &depth,
+                depth_ops: Some(wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(0.0),
+                    store: wgpu::StoreOp::Discard,
+                }),
+                stencil_ops: None,
+            }),
+            timestamp_writes: self.clock.render_pass(),
+            ..Default::default()
+        });
+        self.draw_surfaces(&mut pass, model, camera, style);
+        self.draw_lines(&mut pass, model, camera, style);
+        drop(pass);
+        self.clock.request(encoder);
+        picture
+    }
+
+    fn draw_surfaces(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        model: &Model,
+        camera: &Camera,
+        style: &Style,
+    ) {
+        self.write_frame(SURFACES, frame(model, camera.eye(), camera, style));
+        let mut groups: HashMap<usize, wgpu::BindGroup> = HashMap::new();
+        for call in surfaces::calls(model, camera, style) {
+            self.select(pass, call.pipeline, SURFACES);
+            if call.pipeline != Pipeline::Plain {
+                let group = groups.entry(call.batch_number).or_insert_with(|| {
+                    let batch = call.batch;
+                    let [page, offsets] = &batch.patch_tables;
+                    let coat = match &self.curvature {
+                        Some(curvature) => &curvature.sums[call.batch_number],
+                        None => &model.coats[&call.draw.object].records,
+                    };
+                    let buffers = [&batch.vertices, &batch.indices, page, offsets, coat];
+                    self.gpu.bind(
+                        &self.layouts.batch,
+                        buffers.map(wgpu::Buffer::as_entire_binding),
+                    )
+                });
+                pass.set_bind_group(1, &*group, &[]);
+                pass.set_bind_group(2, &model.looks.groups[call.look as usize], &[]);
+            }
+            call.issue(pass);
+        }
+    }
+
+    fn draw_lines(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        model: &Model,
+        camera: &Camera,
+        style: &Style,
+    ) {
+        let from = |origin: DVec3| frame(model, origin, camera, style);
+        let frame = from(model.markings.origin);
+        self.write_frame(LINES, frame);
+        if style.grid {
+            self.guides[0].set(&self.gpu, guides::grid(model.home, camera.up));
+            self.select(pass, Pipeline::Grid, LINES);
+            self.guides[0].draw(pass);
+        }
+        let layers = [
+            (Overlay::Seams, Pipeline::VisibleLines),
+            (Overlay::Curves, Pipeline::HiddenLines),
+            (Overlay::Curves, Pipeline::VisibleLines),
+            (Overlay::ControlNet, Pipeline::HiddenLines),
+            (Overlay::ControlNet, Pipeline::VisibleLines),
+            (Overlay::Skeleton, Pipeline::TopLines),
+        ];
+        for (overlay, pipeline) in layers {
+            if let Some(lines) = model.markings.get(overlay, style) {
+                self.select(pass, pipeline, LINES);
+                lines.draw(pass);
+            }
+        }
+        if let Some(bounds) = style.selection {
+            self.write_frame(SELECTION, from(bounds.center()));
+            self.guides[2].set(&self.gpu, guides::brackets(bounds, bounds.center()));
+            for pipeline in [Pipeline::HiddenLines, Pipeline::VisibleLines] {
+                self.select(pass, pipeline, SELECTION);
+                self.guides[2].draw(pass);
+            }
+        }
+        if style.axes {
+            let [x, y] = frame.size.map(|pixels| 2.0 * style.pixel_scale / pixels);
+            let from_pixels = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.5))
+                * Mat4::from_scale(Vec3::new(x, y, 0.0));
+            self.write_frame(
+                AXES,
+                Frame {
+                    clip_from_relative: from_pixels,
+                    eye: Vec3::ZERO,
+                    ..frame
+                },
+            );
+            self.guides[1].set(&self.gpu, guides::axes(camera));
+            self.select(pass, Pipeline::TopLines, AXES);
+            self.guides[1].draw(pass);
+        }
+    }
+
+    /// The bytes of its targets and buffers.
+    pub fn memory(&self) -> u64 {
+        let bytes = |target: &wgpu::Texture| {
+            4 * u64::from(target.width() * target.height()) * u64::from(target.sample_count())
+        };
+        let targets = self
+            .targets
+            .iter()
+            .flatten()
+            .map(|view| bytes(view.texture()));
+        targets
+            .chain(
+                self.curvature
+                    .iter()
+                    .flat_map(|curvature| &curvature.sums)
+                    .map(wgpu::Buffer::size),
+            )
+            .sum()
+    }
+
+    fn write_frame(&self, slot: usize, frame: Frame) {
+        self.gpu
+            .queue
+            .write_buffer(&self.frames[slot].0, 0, bytemuck::bytes_of(&frame));
+    }
+
+    fn targets(&mut self, [width, height]: [u32; 2]) -> [wgpu::TextureView; 3] {
+        let size = wgpu::Extent3d {
+            width,
+            height,
+            depth_or_array_layers: 1,
+        };
+        self.targets
+            .take_if(|[color, ..]| color.texture().size() != size);
+        let create = |(format, sample_count, usage): (wgpu::TextureFormat, u32, TextureUsages)| {
+            let texture = self.gpu.device.create_texture(&wgpu::TextureDescriptor {
+                label: Some("picture"),
+                size,
+                mip_level_count: 1,
+                sample_count,
+                dimension: wgpu::TextureDimension::D2,
+                format,
+                usage: usage | TextureUsages::RENDER_ATTACHMENT,
+                view_formats: &[],
+            });
+            texture.create_view(&Default::default())
+        };
+        let none = TextureUsages::empty();
+        let read = TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING;
+        let kinds = [
+            (COLOR_FORMAT, SAMPLES, none),
+            (DEPTH_FORMAT, SAMPLES, none),
+            (COLOR_FORMAT, 1, read),
+        ];
+        self.targets
+            .get_or_insert_with(|| kinds.map(create))
+            .clone()
+    }
+
+    /// Sets a pipeline, which is compiled when it is first needed, with the frame in `slot`.
+    fn select(&mut self, pass: &mut wgpu::RenderPass, which: Pipeline, slot: usize) {
+        let compile = || which.compile(&self.gpu, &self.module, &self.layouts);
+        pass.set_pipeline(self.pipelines.entry(which).or_insert_with(compile));
+        pass.set_bind_group(0, &self.frames[slot].1, &[]);
+    }
+}
+
+/// The frame for positions that are measured from `origin`.
+fn frame(model: &Model, origin: DVec3, camera: &Camera, style: &Style) -> Frame {
+    // What rounding the eye to f32 loses goes into the matrices.
+    let eye = (camera.eye() - origin).as_vec3();
+    let view_from_relative = camera.view_from(origin + eye.as_dvec3());
+    Frame {
+        clip_from_relative: (camera.clip_from_view() * view_from_relative).as_mat4(),
+        view_from_relative: view_from_relative.as_mat4(),
+        eye,
+        perspective: (!camera.orthographic).into(),
+        size: camera.size.map(|size| size as f32),
+        pixel_scale: style.pixel_scale,
+        edges: style.edges.into(),
+        is_mirrored: camera.is_left_handed.into(),
+        diagonal: model.home.diagonal() as f32,
+        unused: [0; 2],
+    }
+}

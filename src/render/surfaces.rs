@@ -1,0 +1,150 @@
+//! The draw calls for a model's triangles, and their order.
+
+use std::ops::Range;
+
+use glam::{DVec3, Vec3};
+
+use super::coat::{Layer, Run};
+use super::pipelines::Pipeline;
+use super::{Camera, Model, Shading, Style};
+use crate::tessellate::Batch;
+use crate::tessellate::gpu::Draw;
+
+/// One draw call.
+pub(super) struct Call<'a> {
+    pub pipeline: Pipeline,
+    pub draw: Draw<'a>,
+    pub batch: &'a Batch,
+    /// Which of the frame's batches that is.
+    pub batch_number: usize,
+    pub look: u32,
+    /// Of the batch, unless only the GPU knows how many it has.
+    triangles: Option<Range<u32>>,
+    /// Among the draw's.
+    instances: Range<u32>,
+}
+
+/// What is opaque comes first. Then what blends, from far to near, and the back of each before its front.
+pub(super) fn calls<'a>(model: &'a Model, camera: &Camera, style: &Style) -> Vec<Call<'a>> {
+    /// Beyond so many, instances that blend are drawn together, in no order.
+    const MAX_SORTED: usize = 4096;
+    let pulled = (style.edges || style.shading != Shading::Lit).then_some(style.shading);
+    let whole = [Layer {
+        look: 0,
+        is_blended: false,
+        runs: None,
+    }];
+    let backward = camera.rotation().z_axis;
+    let mut calls = Vec::new();
+    let mut blended: Vec<(f64, Call)> = Vec::new();
+    let batches = model
+        .scene
+        .draws()
+        .flat_map(|draw| draw.batches.iter().map(move |batch| (draw, batch)));
+    for (batch_number, (draw, batch)) in batches.enumerate() {
+        let coat = &model.coats[&draw.object];
+        let pipeline = match pulled {
+            None if coat.is_plain => Pipeline::Plain,
+            _ => Pipeline::Painted {
+                pulled,
+                blended: None,
+            },
+        };
+        let count = draw.placements.len() as u32;
+        for layer in if style.shading == Shading::Lit {
+            &coat.layers[..]
+        } else {
+            &whole
+        } {
+            for (triangles, center) in stretches(layer, batch, draw.center) {
+                let call = |instances: Range<u32>| Call {
+                    pipeline,
+                    draw,
+                    batch,
+                    batch_number,
+                    look: layer.look,
+                    triangles: triangles.clone(),
+                    instances,
+                };
+                let height = |instance: u32| {
+                    backward.dot(DVec3::from(
+                        draw.placements[instance as usize].place(center),
+                    ))
+                };
+                if !layer.is_blended {
+                    calls.push(call(0..count));
+                } else if triangles.is_some() && blended.len() + count as usize <= MAX_SORTED {
+                    blended.extend(
+                        (0..count).map(|instance| (height(instance), call(instance..instance + 1))),
+                    );
+                } else {
+                    blended.push((height(0), call(0..count)));
+                }
+            }
+        }
+    }
+
+    blended.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut culled = [wgpu::Face::Front, wgpu::Face::Back];
+    if camera.is_left_handed {
+        culled.reverse();
+    }
+    for (_, call) in blended {
+        calls.extend(culled.map(|face| Call {
+            pipeline: Pipeline::Painted {
+                pulled,
+                blended: Some(face),
+            },
+            triangles: call.triangles.clone(),
+            instances: call.instances.clone(),
+            ..call
+        }));
+    }
+    calls
+}
+
+/// The triangles of `batch` that may be in `layer`, with where they are.
+fn stretches(layer: &Layer, batch: &Batch, center: Vec3) -> Vec<(Option<Range<u32>>, Vec3)> {
+    let (Some(runs), Some(held)) = (&layer.runs, &batch.triangles) else {
+        return vec![(
+            batch.triangles.as_ref().map(|held| 0..held.len() as u32),
+            center,
+        )];
+    };
+    let within = |run: &Run| {
+        let start = run.triangles.start.max(held.start);
+        let end = run.triangles.end.min(held.end);
+        (start < end).then(|| (Some(start - held.start..end - held.start), run.center))
+    };
+    runs.iter().filter_map(within).collect()
+}
+
+impl Call<'_> {
+    /// The pipeline and the bind groups must have been set.
+    pub fn issue(&self, pass: &mut wgpu::RenderPass) {
+        // Not every back end can start a draw at a later instance.
+        let placements = self.draw.placements_from(self.instances.start);
+        let instances = 0..self.instances.len() as u32;
+        let corners = self
+            .triangles
+            .as_ref()
+            .map(|triangles| 3 * triangles.start..3 * triangles.end);
+        if matches!(
+            self.pipeline,
+            Pipeline::Painted {
+                pulled: Some(_),
+                ..
+            }
+        ) {
+            pass.set_vertex_buffer(0, placements);
+            match corners {
+                Some(corners) => pass.draw(corners, instances),
+                // The arguments of an indexed draw start like those of a plain one.
+                None => pass.draw_indirect(&self.batch.indirect, 0),
+            }
+        } else {
+            pass.set_vertex_buffer(1, placements);
+            self.batch.draw_corners(pass, corners, instances);
+        }
+    }
+}

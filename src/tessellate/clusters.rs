@@ -1,0 +1,179 @@
+//! The faces of a surface in clusters: which a view needs, and how many triangles they may take.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use super::cpu::bound_of;
+use super::frustum::Frustum;
+use super::packed::Packed;
+use super::records::Bound;
+use super::settings::Settings;
+use super::tree::Tree;
+use super::{Detail, View};
+use crate::spline::Bounds;
+
+/// A smaller surface is quicker to send through the stages whole.
+const FEW_FACES: usize = 512;
+
+/// Clusters are chosen for a view this much wider, so that they last while the camera moves.
+const WIDENING: f64 = 1.3;
+
+/// The faces that go through the stages.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Selection {
+    Whole,
+    /// At least one cluster, in order.
+    Clusters(Vec<u32>),
+}
+
+/// Each leaf of the tree is a cluster.
+#[derive(Debug)]
+pub(crate) struct Clusters {
+    tree: Tree,
+    /// Of the faces of each cluster, from when it is first seen.
+    bounds: Vec<OnceLock<Vec<Bound>>>,
+}
+
+impl Clusters {
+    pub fn new(packed: &Packed) -> Self {
+        let faces = (0..packed.tables.faces.len())
+            .into_par_iter()
+            .with_min_len(256);
+        let hulls: Vec<Bounds> = faces.map(|face| packed.hull(face)).collect();
+        let tree = Tree::new(&hulls);
+        Self {
+            bounds: vec![OnceLock::new(); tree.leaf_count()],
+            tree,
+        }
+    }
+
+    /// A box around the surface, measured from its origin.
+    pub fn hull(&self) -> Bounds {
+        self.tree.bounds()
+    }
+
+    /// Follows a face whose points have moved.
+    pub fn update(&mut self, packed: &Packed, face: usize) {
+        self.tree.grow(face, packed.hull(face));
+        self.bounds[self.tree.leaf_of(face) as usize].take();
+    }
+
+    /// Those that may be in view. With no view, all.
+    pub fn seen(&self, packed: &Packed, view: Option<View>) -> Vec<u32> {
+        let frustum = view.and_then(|view| Frustum::new(&view, packed.precision.origin));
+        self.tree.seen(frustum.as_ref())
+    }
+
+    pub fn faces(&self, clusters: &[u32]) -> Vec<u32> {
+        clusters
+            .iter()
+            .flat_map(|&cluster| self.tree.items(cluster))
+            .copied()
+            .collect()
+    }
+
+    /// What `view` needs. That is `last`, while it holds all that is in view and not far more.
+    pub fn select(
+        &self,
+        packed: &Packed,
+        view: Option<View>,
+        last: Option<&Selection>,
+    ) -> Selection {
+        let Some(view) = view.filter(|_| self.tree.item_count() > FEW_FACES) else {
+            return Selection::Whole;
+        };
+        let seen = self.seen(packed, Some(view));
+        let will_do = |last: &&Selection| match last {
+            Selection::Whole => 6 * seen.len() >= self.tree.leaf_count(),
+            Selection::Clusters(held) => {
+                held.len() <= 4 * seen.len() + 4
+                    && seen
+                        .iter()
+                        .all(|cluster| held.binary_search(cluster).is_ok())
+            }
+        };
+        if let Some(last) = last.filter(will_do) {
+            return last.clone();
+        }
+        let near = self.seen(packed, Some(view.widened(WIDENING)));
+        match near.len() {
+            0 => Selection::Clusters(vec![0]),
+            count if 2 * count >= self.tree.leaf_count() => Selection::Whole,
+            _ => Selection::Clusters(near),
+        }
+    }
+
+    fn bounds(&self, packed: &Packed, cluster: u32) -> &[Bound] {
+        self.bounds[cluster as usize].get_or_init(|| {
+            let faces = self.tree.items(cluster).iter();
+            faces.map(|&face| bound_of(packed, face as usize)).collect()
+        })
+    }
+
+    /// More triangles than `clusters` are likely to take. The GPU knows the true number only after
+    /// its buffers have been made.
+    pub fn ample_triangles(
+        &self,
+        packed: &Packed,
+        clusters: &[u32],
+        settings: &Settings,
+        detail: Detail,
+    ) -> f64 {
+        /// A face that is larger than this many screens takes no more, as most of it is not seen.
+        const SCREENS: f64 = 4.0;
+        let least_share = match detail {
+            Detail::PixelError(pixels, view) => (pixels / (SCREENS * view.diagonal())) as f32,
+            _ => 0.0,
+        };
+        let of_face = |bound: &Bound| {
+            let Some(depth) = settings.box_depth(bound, 1.0) else {
+                return 0.0;
+            };
+            let least = least_share * bound.low.distance(bound.high) / settings.unit;
+            let allowed = settings.allowed(bound, depth).max(least);
+            let rates = (bound.weight / (4.0 * allowed).sqrt()).as_dvec2() + 2.0;
+            2.5 * rates.element_product()
+        };
+        let clusters = clusters.par_iter().with_min_len(8);
+        clusters
+            .map(|&cluster| {
+                self.bounds(packed, cluster)
+                    .iter()
+                    .map(of_face)
+                    .sum::<f64>()
+            })
+            .sum()
+    }
+
+    /// From a sample of the faces.
+    pub fn appetite(&self, packed: &Packed) -> Appetite {
+        const SAMPLES: usize = 32;
+        let mut appetite = Appetite::default();
+        let count = self.tree.leaf_count();
+        let step = count.div_ceil(SAMPLES);
+        for cluster in (step / 2..count).step_by(step) {
+            for bound in self.bounds(packed, cluster as u32) {
+                let weight = bound.weight.as_dvec2() * (packed.precision.unit / 4.0).sqrt();
+                appetite.area += step as f64 * weight.element_product();
+                appetite.border += step as f64 * weight.element_sum();
+            }
+        }
+        appetite
+    }
+}
+
+/// How the triangles of a whole surface grow as a tolerance shrinks.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Appetite {
+    /// The sums over its faces of the product, and of the sum, of their two rates at tolerance 1.
+    area: f64,
+    border: f64,
+}
+
+impl Appetite {
+    /// About how many it takes beyond those of its coarsest mesh.
+    pub fn extra_triangles(self, tolerance: f64) -> f64 {
+        2.0 * self.area / tolerance + self.border / tolerance.sqrt()
+    }
+}

@@ -1,0 +1,301 @@
+//! Brings a mesher's triangles to main memory, as one mesh of the whole surface.
+
+use super::Batch;
+use super::buffers::{Launch, Slot, Tally};
+use super::geometry::Geometry;
+use super::mesher::{Mesher, Workshop};
+use super::output::{Fixed, Phase};
+use super::pipelines::Pipelines;
+use super::readback::{self, read_buffer};
+use super::section::{Output, Section};
+use crate::tessellate::excerpt::Sources;
+use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
+use crate::tessellate::ruler::Ruler;
+use crate::tessellate::settings::{Goal, check_tolerance};
+use crate::tessellate::tables::Tables;
+use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh, Vertex};
+
+/// The triangles of one section.
+#[derive(Default)]
+struct Download {
+    vertices: Vec<Vertex>,
+    triangles: Vec<[u32; 3]>,
+}
+
+impl Mesher {
+    /// The last mesh that was recorded and submitted.
+    pub async fn read_mesh(
+        &self,
+        geometry: &Geometry,
+        pipelines: &Pipelines,
+    ) -> Result<TriangleMesh, TessellateError> {
+        let nothing = || TessellateError::ReadBack("no pass has been recorded".into());
+        if self.form != geometry.form {
+            return Err(nothing());
+        }
+        let statistics = match self.fixed_statistics(geometry) {
+            Some(statistics) => statistics,
+            None => self.read_statistics(pipelines).await?.ok_or_else(nothing)?,
+        };
+        let packed = &geometry.packed;
+        let mut excerpts = Vec::new();
+        for section in &self.sections {
+            let (pattern, download) = read_section(section, geometry, pipelines)
+                .await?
+                .ok_or_else(nothing)?;
+            let Some(excerpt) = &section.excerpt else {
+                let Download {
+                    vertices,
+                    triangles,
+                } = download;
+                return Ok(pattern.mesh(
+                    &packed.tables,
+                    packed.precision.origin,
+                    vertices,
+                    triangles,
+                    statistics,
+                ));
+            };
+            excerpts.push((&excerpt.sources, pattern, download));
+        }
+        let (
+            pattern,
+            Download {
+                vertices,
+                triangles,
+            },
+        ) = merge(&packed.tables, pipelines, excerpts);
+        Ok(pattern.mesh(
+            &packed.tables,
+            packed.precision.origin,
+            vertices,
+            triangles,
+            statistics,
+        ))
+    }
+
+    async fn read_statistics(
+        &self,
+        pipelines: &Pipelines,
+    ) -> Result<Option<Statistics>, TessellateError> {
+        let mut launches: Vec<Launch> = Vec::new();
+        let mut tally: Option<Tally> = None;
+        for adaptive in self.sections.iter().filter_map(Section::adaptive) {
+            launches.extend(adaptive.read::<Launch>(pipelines, Slot::Launch, 1).await?);
+            if tally.is_none() {
+                tally = adaptive.read(pipelines, Slot::Tally, 1).await?.pop();
+            }
+        }
+        Ok(self
+            .goal
+            .zip(tally)
+            .map(|(goal, tally)| readback::statistics(&goal, &launches, &tally)))
+    }
+
+    /// Plans first and waits, so that the mesh gets buffers of its own size, as many as it takes.
+    pub async fn into_mesh(
+        mut self,
+        shop: &mut Workshop<'_>,
+        options: &Options,
+    ) -> Result<TriangleMesh, TessellateError> {
+        let mut error = None;
+        if let Detail::Level(_) = options.detail {
+            self.prepare(shop, options)?;
+        } else {
+            error = self.settle(shop, options).await?.error;
+        }
+        self.submit(shop, &[Phase::Fill]);
+        let mut mesh = self.read_mesh(shop.geometry, shop.pipelines).await?;
+        mesh.statistics.error = error;
+        Ok(mesh)
+    }
+
+    /// Runs the adaptive stages up to the marks, and gives each section the fixed output for them.
+    async fn settle(
+        &mut self,
+        shop: &mut Workshop<'_>,
+        options: &Options,
+    ) -> Result<Statistics, TessellateError> {
+        let packed = &shop.geometry.packed;
+        let goal = Goal::new(
+            &packed.tables,
+            &packed.precision,
+            shop.geometry.coarsest,
+            options,
+        )?;
+        self.select(shop, options.detail)?;
+        self.goal = Some(goal);
+        let estimates = match self.sections.len() {
+            1 => vec![0.0],
+            _ => self.estimates(shop.geometry, &goal, options.detail),
+        };
+        let budget = goal.settings.budget();
+        let triangles = self.shares(budget.triangles, &estimates);
+        let vertices = self.shares(budget.vertices, &estimates);
+        for index in 0..self.sections.len() {
+            let section = &mut self.sections[index];
+            let mut own = goal;
+            own.limit(
+                Size {
+                    triangles: triangles[index],
+                    vertices: vertices[index],
+                },
+                section.coarsest,
+            )?;
+            section.make_adaptive(shop.geometry, None, shop.pool)?;
+            self.write_settings(shop.geometry, index, own.settings);
+        }
+        self.submit(shop, &self.plan());
+
+        let mut patterns = Vec::new();
+        for section in &mut self.sections {
+            let Some(adaptive) = section.adaptive() else {
+                continue;
+            };
+            let pattern = adaptive
+                .read_pattern(shop.pipelines, section.tables(shop.geometry))
+                .await?;
+            if let Output::Adaptive(adaptive) = &mut section.output {
+                adaptive
+                    .buffers
+                    .reserve::<u32>(Slot::Marks, pattern.mark_count())?;
+            }
+            patterns.push(pattern);
+        }
+        self.submit(shop, &[Phase::Marks]);
+        let statistics = self
+            .read_statistics(shop.pipelines)
+            .await?
+            .unwrap_or_default();
+        check_tolerance(options, &statistics)?;
+
+        for (section, pattern) in self.sections.iter_mut().zip(patterns) {
+            let Some(adaptive) = section.adaptive() else {
+                continue;
+            };
+            let tables = section.tables(shop.geometry);
+            let fixed = Fixed::new(
+                shop.pipelines,
+                &adaptive.buffers,
+                tables,
+                pattern,
+                shop.pool,
+            )?;
+            section.output = Output::Fixed(fixed);
+        }
+        Ok(statistics)
+    }
+
+    /// Submits a pass of its own.
+    fn submit(&mut self, shop: &Workshop, phases: &[Phase]) {
+        let mut encoder = shop
+            .pipelines
+            .device
+            .create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        self.record_phases(shop.geometry, shop.pipelines, &mut pass, phases);
+        drop(pass);
+        shop.pipelines.queue.submit([encoder.finish()]);
+    }
+}
+
+/// `None` if it has no output.
+async fn read_section(
+    section: &Section,
+    geometry: &Geometry,
+    pipelines: &Pipelines,
+) -> Result<Option<(Pattern, Download)>, TessellateError> {
+    let (pattern, sizes) = match &section.output {
+        Output::None => return Ok(None),
+        Output::Fixed(fixed) => (
+            fixed.pattern.clone(),
+            fixed.pages.iter().map(|(page, _)| page.size).collect(),
+        ),
+        Output::Adaptive(adaptive) => {
+            let pattern = adaptive
+                .read_pattern(pipelines, section.tables(geometry))
+                .await?;
+            let size = pattern.total();
+            (pattern, vec![size])
+        }
+    };
+    let mut download = Download {
+        vertices: Vec::with_capacity(pattern.total()[VERTICES] as usize),
+        triangles: Vec::with_capacity(pattern.total()[TRIANGLES] as usize),
+    };
+    for (batch, size) in section.batches().iter().zip(sizes) {
+        download.append(pipelines, batch, size).await?;
+    }
+    Ok(Some((pattern, download)))
+}
+
+impl Download {
+    async fn append(
+        &mut self,
+        pipelines: &Pipelines,
+        batch: &Batch,
+        size: [u32; 4],
+    ) -> Result<(), TessellateError> {
+        let Pipelines { device, queue, .. } = pipelines;
+        let base = self.vertices.len() as u32;
+        let first = self.triangles.len();
+        read_buffer(
+            device,
+            queue,
+            &batch.vertices,
+            size[VERTICES] as usize,
+            &mut self.vertices,
+        )
+        .await?;
+        read_buffer(
+            device,
+            queue,
+            &batch.indices,
+            size[TRIANGLES] as usize,
+            &mut self.triangles,
+        )
+        .await?;
+        for index in self.triangles[first..].as_flattened_mut() {
+            *index += base;
+        }
+        Ok(())
+    }
+}
+
+/// Puts each face of the `excerpts` in its place in the `whole`.
+fn merge(
+    whole: &Tables,
+    pipelines: &Pipelines,
+    excerpts: Vec<(&Sources, Pattern, Download)>,
+) -> (Pattern, Download) {
+    let mut rulers = vec![Ruler::CULLED; whole.ruler_count()];
+    for (sources, pattern, _) in &excerpts {
+        let (of_faces, of_seams) = pattern.rulers.split_at(2 * pattern.shapes.len());
+        for (&face, pair) in sources.faces.iter().zip(of_faces.chunks_exact(2)) {
+            rulers[2 * face as usize..][..2].copy_from_slice(pair);
+        }
+        for (&seam, &ruler) in sources.seams.iter().zip(of_seams) {
+            rulers[2 * whole.faces.len() + seam as usize] = ruler;
+        }
+    }
+    let merged = Pattern::new(whole, rulers, excerpts[0].1.scale, pipelines.jobs);
+    let mut all = Download {
+        vertices: bytemuck::zeroed_vec(merged.total()[VERTICES] as usize),
+        triangles: bytemuck::zeroed_vec(merged.total()[TRIANGLES] as usize),
+    };
+    for (sources, pattern, download) in excerpts {
+        for (&face, &[start, end]) in sources.faces.iter().zip(pattern.offsets.array_windows()) {
+            let place = merged.offsets[face as usize];
+            let vertices = &download.vertices[start[VERTICES] as usize..end[VERTICES] as usize];
+            all.vertices[place[VERTICES] as usize..][..vertices.len()].copy_from_slice(vertices);
+            let triangles = &download.triangles[start[TRIANGLES] as usize..end[TRIANGLES] as usize];
+            for (slot, triangle) in all.triangles[place[TRIANGLES] as usize..]
+                .iter_mut()
+                .zip(triangles)
+            {
+                *slot = triangle.map(|index| index - start[VERTICES] + place[VERTICES]);
+            }
+        }
+    }
+    (merged, all)
+}

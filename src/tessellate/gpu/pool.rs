@@ -1,0 +1,56 @@
+//! The buffers for triangles that no mesh is using, which the next mesh of any object takes.
+
+use super::buffers::{Buffers, Slot};
+use crate::tessellate::TessellateError;
+
+/// The slots whose size follows that of the mesh.
+pub(super) const OUTPUTS: [Slot; 4] = [
+    Slot::Marks,
+    Slot::SeamPoints,
+    Slot::Vertices,
+    Slot::Triangles,
+];
+
+#[derive(Debug, Default)]
+pub(super) struct Pool {
+    /// The oldest first.
+    spare: Vec<(Slot, wgpu::Buffer)>,
+}
+
+impl Pool {
+    /// Gives `slot` room for at least `count` records, which may hold anything.
+    pub fn lend<T>(
+        &mut self,
+        buffers: &mut Buffers,
+        slot: Slot,
+        count: usize,
+    ) -> Result<(), TessellateError> {
+        let bytes = (count.max(1) * size_of::<T>()) as u64;
+        let suits = |(kind, buffer): &(Slot, wgpu::Buffer)| {
+            *kind == slot && (bytes..=2 * bytes).contains(&buffer.size())
+        };
+        match self.spare.iter().rposition(suits) {
+            Some(found) => buffers.set(slot, self.spare.remove(found).1),
+            None => buffers.reserve::<T>(slot, count)?,
+        }
+        Ok(())
+    }
+
+    pub fn take_back(&mut self, slot: Slot, buffer: wgpu::Buffer) {
+        self.spare.push((slot, buffer));
+    }
+
+    /// Frees the oldest, until few are left and they take at most `bytes`.
+    pub fn trim(&mut self, bytes: u64) {
+        const MAX_BUFFERS: usize = 64;
+        self.spare
+            .drain(..self.spare.len().saturating_sub(MAX_BUFFERS));
+        while self.buffers().map(wgpu::Buffer::size).sum::<u64>() > bytes {
+            self.spare.remove(0);
+        }
+    }
+
+    pub fn buffers(&self) -> impl Iterator<Item = &wgpu::Buffer> {
+        self.spare.iter().map(|(_, buffer)| buffer)
+    }
+}

@@ -1,0 +1,136 @@
+//! The instances of a scene, and which of them a view shows.
+
+use glam::DAffine3;
+
+use super::object::Object;
+use super::slots::{Key, Slots};
+use crate::spline::{Bounds, stretch};
+use crate::tessellate::frustum::Frustum;
+use crate::tessellate::tree::Tree;
+
+#[derive(Debug)]
+pub(super) struct Instance {
+    pub object: Key,
+    pub transform: DAffine3,
+    /// The most that the transform stretches a length.
+    stretch: f64,
+    pub is_hidden: bool,
+    pub tag: u32,
+}
+
+impl Instance {
+    pub fn new(object: Key, transform: DAffine3) -> Self {
+        Self {
+            object,
+            transform,
+            stretch: stretch(&transform.matrix3),
+            is_hidden: false,
+            tag: 0,
+        }
+    }
+
+    pub fn set_transform(&mut self, transform: DAffine3) {
+        self.transform = transform;
+        self.stretch = stretch(&transform.matrix3);
+    }
+
+    fn bounds(&self, objects: &Slots<Object>) -> Bounds {
+        objects[self.object].bounds.placed(&self.transform)
+    }
+}
+
+/// An instance that is to be drawn.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sighting {
+    pub instance: u32,
+    pub object: Key,
+    pub is_mirrored: bool,
+    /// The most that an error of 1 in the object comes to, in pixels or in the scene's units.
+    pub gain: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Instances {
+    pub slots: Slots<Instance>,
+    /// Over the places that there were when it was built. Later ones are looked at one by one.
+    tree: Option<Tree>,
+    /// How often it has been loosened since.
+    moves: usize,
+}
+
+impl Instances {
+    /// Takes note that an instance is new in its place, or that it or its object has moved.
+    pub fn refit(&mut self, key: Key, objects: &Slots<Object>) {
+        let item = key.index as usize;
+        if let Some(tree) = self.tree.as_mut().filter(|tree| item < tree.item_count()) {
+            tree.grow(item, self.slots[key].bounds(objects));
+            self.moves += 1;
+        }
+    }
+
+    pub fn of_object(&self, object: Key) -> Vec<Key> {
+        let own = self
+            .slots
+            .iter()
+            .filter(|(_, instance)| instance.object == object);
+        own.map(|(key, _)| key).collect()
+    }
+
+    /// Those in view. With no frustum, all that are not hidden.
+    pub fn seen(&mut self, objects: &Slots<Object>, frustum: Option<&Frustum>) -> Vec<Sighting> {
+        let mut candidates = Vec::new();
+        let mut covered = 0;
+        if frustum.is_some()
+            && let Some(tree) = self.fresh_tree(objects)
+        {
+            for leaf in tree.seen(frustum) {
+                candidates.extend_from_slice(tree.items(leaf));
+            }
+            covered = tree.item_count();
+        }
+        candidates.extend(covered as u32..self.slots.places() as u32);
+        // What is drawn first wins a tie in depth, which must not depend on the tree.
+        candidates.sort_unstable();
+
+        let sighting = |index: u32| {
+            let instance = self
+                .slots
+                .at(index)
+                .filter(|instance| !instance.is_hidden)?;
+            let magnification = match frustum {
+                Some(frustum) => {
+                    frustum.gain
+                        / frustum
+                            .least_depth(objects[instance.object].bounds, &instance.transform)?
+                }
+                None => 1.0,
+            };
+            Some(Sighting {
+                instance: index,
+                object: instance.object,
+                is_mirrored: instance.transform.matrix3.determinant() < 0.0,
+                gain: magnification * instance.stretch,
+            })
+        };
+        candidates.into_iter().filter_map(sighting).collect()
+    }
+
+    /// Builds the tree again once enough has changed to pay for that.
+    fn fresh_tree(&mut self, objects: &Slots<Object>) -> Option<&Tree> {
+        const FEW: usize = 64;
+        let places = self.slots.places();
+        let covered = self.tree.as_ref().map_or(0, Tree::item_count);
+        if places - covered > FEW + places / 64 || self.moves > FEW + places / 4 {
+            let anywhere = self.slots.iter().next()?.1.bounds(objects);
+            let bounds = |index: u32| {
+                self.slots
+                    .at(index)
+                    .map_or(anywhere, |instance| instance.bounds(objects))
+            };
+            let boxes: Vec<Bounds> = (0..places as u32).map(bounds).collect();
+            self.tree = Some(Tree::new(&boxes));
+            self.moves = 0;
+        }
+        self.tree.as_ref()
+    }
+}

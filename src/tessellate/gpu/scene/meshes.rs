@@ -1,0 +1,236 @@
+//! The meshes of a scene: those that the frame draws, and those that a later one may.
+
+use std::collections::HashMap;
+
+use super::groups::MeshKey;
+use super::object::{Object, Shape, Smooth};
+use crate::tessellate::clusters::Selection;
+use crate::tessellate::cpu::CpuMesher;
+use crate::tessellate::gpu::batch::HostMesh;
+use crate::tessellate::gpu::mesher::Mesher;
+use crate::tessellate::gpu::pool::Pool;
+use crate::tessellate::gpu::{Batch, write_changes};
+use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
+
+/// A mesh that came from the CPU.
+#[derive(Debug)]
+pub(super) struct Uploaded {
+    pub batches: Vec<Batch>,
+    pub statistics: Statistics,
+    /// The version of the object, and the options unless it is a mesh anyway.
+    made_for: (u64, Option<Options>),
+}
+
+#[derive(Debug)]
+pub(super) enum Mesh {
+    Gpu(Box<Mesher>),
+    Cpu(Box<Uploaded>),
+}
+
+impl Mesh {
+    pub fn batches(&self) -> &[Batch] {
+        match self {
+            Self::Gpu(mesher) => &mesher.batches,
+            Self::Cpu(uploaded) => &uploaded.batches,
+        }
+    }
+
+    fn bytes(&self) -> u64 {
+        self.batches()
+            .iter()
+            .map(|batch| batch.vertices.size() + batch.indices.size())
+            .sum()
+    }
+
+    fn give_back(self, pool: &mut Pool) {
+        match self {
+            Self::Gpu(mesher) => mesher.give_back(pool),
+            Self::Cpu(uploaded) => {
+                for batch in uploaded.batches {
+                    batch.give_back(pool);
+                }
+            }
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Meshes {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub pool: Pool,
+    /// Each with the last frame that asked for it.
+    pub held: HashMap<MeshKey, (Mesh, u64)>,
+    frame: u64,
+    /// Whether the CPU has tessellated since this was last reset.
+    pub has_worked: bool,
+}
+
+impl Meshes {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            pool: Pool::default(),
+            held: HashMap::new(),
+            frame: 0,
+            has_worked: false,
+        }
+    }
+
+    /// The mesher for `key`, and the pool to prepare it with.
+    pub fn on_gpu(&mut self, key: MeshKey) -> (&mut Mesher, &mut Pool) {
+        if !matches!(self.held.get(&key), Some((Mesh::Gpu(_), _))) {
+            self.put(key, Mesh::Gpu(Mesher::new(key.is_mirrored).into()));
+        }
+        let Some((Mesh::Gpu(mesher), used)) = self.held.get_mut(&key) else {
+            unreachable!("it has just been put there");
+        };
+        *used = self.frame;
+        (mesher, &mut self.pool)
+    }
+
+    /// Has the CPU make the mesh for `key`, unless it has.
+    pub fn on_cpu(
+        &mut self,
+        key: MeshKey,
+        object: &mut Object,
+        options: &Options,
+    ) -> Result<Statistics, TessellateError> {
+        let made_for = (object.version, object.smooth().map(|_| *options));
+        if let Some((Mesh::Cpu(uploaded), used)) = self.held.get_mut(&key)
+            && uploaded.made_for == made_for
+        {
+            *used = self.frame;
+            return Ok(uploaded.statistics);
+        }
+        let (batches, statistics) = match &mut object.shape {
+            Shape::Smooth(smooth) => self.tessellate(smooth, options, key.is_mirrored)?,
+            Shape::Mesh(mesh) => (self.upload(mesh, key.is_mirrored)?, mesh.statistics),
+        };
+        self.put(
+            key,
+            Mesh::Cpu(
+                Uploaded {
+                    batches,
+                    statistics,
+                    made_for,
+                }
+                .into(),
+            ),
+        );
+        Ok(statistics)
+    }
+
+    fn put(&mut self, key: MeshKey, mesh: Mesh) {
+        if let Some((old, _)) = self.held.insert(key, (mesh, self.frame)) {
+            old.give_back(&mut self.pool);
+        }
+    }
+
+    fn tessellate(
+        &mut self,
+        smooth: &mut Smooth,
+        options: &Options,
+        is_mirrored: bool,
+    ) -> Result<(Vec<Batch>, Statistics), TessellateError> {
+        let whole = &smooth.geometry.packed;
+        let clusters = &smooth.geometry.clusters;
+        let excerpt = match clusters.select(whole, options.detail.view(), None) {
+            Selection::Whole => None,
+            Selection::Clusters(seen) => Some(whole.excerpt(clusters.faces(&seen))),
+        };
+        let (packed, mesher) = match &excerpt {
+            Some((packed, _)) => (packed, &mut CpuMesher::default()),
+            None => (whole, &mut smooth.cpu),
+        };
+        let (pattern, statistics) = mesher.plan(packed, options)?;
+        mesher.evaluate(packed, &pattern);
+        mesher.triangulate(packed, &pattern);
+        self.has_worked = true;
+        let mesh = HostMesh {
+            offsets: &pattern.offsets[..=packed.tables.drawn_count],
+            faces: excerpt.as_ref().map(|(_, sources)| &sources.faces[..]),
+            vertices: &std::mem::take(&mut mesher.vertices),
+            triangles: &std::mem::take(&mut mesher.triangles),
+            is_mirrored,
+        };
+        Ok((
+            mesh.upload(&self.device, &self.queue, &mut self.pool)?,
+            statistics,
+        ))
+    }
+
+    fn upload(
+        &mut self,
+        mesh: &TriangleMesh,
+        is_mirrored: bool,
+    ) -> Result<Vec<Batch>, TessellateError> {
+        let offset = |&start: &u32| [start, mesh.first_triangle_from(start) as u32, 0, 0];
+        let offsets: Vec<[u32; 4]> = mesh.patch_starts.iter().map(offset).collect();
+        let mesh = HostMesh {
+            offsets: &offsets,
+            faces: None,
+            vertices: &mesh.vertices,
+            triangles: &mesh.triangles,
+            is_mirrored,
+        };
+        mesh.upload(&self.device, &self.queue, &mut self.pool)
+    }
+
+    /// Sends only what differs between two shapes of the mesh at `key`, if they are laid out alike.
+    /// It is then of the object's next version.
+    pub fn rewrite(&mut self, key: MeshKey, version: u64, old: &TriangleMesh, new: &TriangleMesh) {
+        if let Some((Mesh::Cpu(uploaded), _)) = self.held.get_mut(&key)
+            && let [batch] = &uploaded.batches[..]
+            && uploaded.made_for.0 == version
+            && old.patch_starts == new.patch_starts
+            && old.triangles.len() == new.triangles.len()
+        {
+            write_changes(&self.queue, &batch.vertices, &old.vertices, &new.vertices);
+            write_changes(&self.queue, &batch.indices, &old.triangles, &new.triangles);
+            uploaded.made_for.0 += 1;
+        }
+    }
+
+    /// Ends a frame. Of the meshes that it did not use, the newest from the CPU are kept, while
+    /// they take no more than those that it did. The buffers of the rest go to the pool.
+    pub fn end_frame(&mut self) {
+        const ALWAYS_KEPT: u64 = 16 << 20;
+        let mut allowance = ALWAYS_KEPT;
+        let mut idle: Vec<(u64, MeshKey)> = Vec::new();
+        for (&key, (mesh, used)) in &self.held {
+            if *used == self.frame {
+                allowance += mesh.bytes();
+            } else {
+                idle.push((*used, key));
+            }
+        }
+        idle.sort_unstable_by_key(|&(used, _)| std::cmp::Reverse(used));
+        for (_, key) in idle {
+            let (mesh, _) = &self.held[&key];
+            if matches!(mesh, Mesh::Cpu(_)) && mesh.bytes() <= allowance {
+                allowance -= mesh.bytes();
+            } else if let Some((mesh, _)) = self.held.remove(&key) {
+                mesh.give_back(&mut self.pool);
+            }
+        }
+        self.pool.trim(allowance);
+        self.frame += 1;
+    }
+
+    pub fn buffers(&self) -> Vec<&wgpu::Buffer> {
+        let mut buffers: Vec<&wgpu::Buffer> = self.pool.buffers().collect();
+        for (mesh, _) in self.held.values() {
+            buffers.extend(
+                mesh.batches()
+                    .iter()
+                    .flat_map(|batch| [&batch.vertices, &batch.indices]),
+            );
+            if let Mesh::Gpu(mesher) = mesh {
+                buffers.extend(mesher.buffers());
+            }
+        }
+        buffers
+    }
+}

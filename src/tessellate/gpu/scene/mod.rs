@@ -1,0 +1,491 @@
+//! Many objects and their instances, with one pool of memory and one budget.
+
+mod frame;
+mod groups;
+mod instances;
+mod meshes;
+mod object;
+mod placement;
+mod slots;
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, Vec3};
+
+use self::frame::Frame;
+use self::groups::{Kind, MeshKey};
+use self::instances::{Instance, Instances};
+use self::meshes::{Mesh, Meshes};
+use self::object::{Object, Shape, Smooth};
+pub use self::placement::Placement;
+use self::slots::{Key, Slots};
+use super::geometry::Geometry;
+use super::pipelines::Pipelines;
+use super::{Batch, GpuTessellator};
+use crate::patch::{LimitSurface, PatchSet, check_transform};
+
+use crate::tessellate::packed::Packed;
+use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
+
+/// An object of a [`GpuScene`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ObjectId(Key);
+
+/// An instance in a [`GpuScene`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct InstanceId(Key);
+
+/// Where to tessellate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Processor {
+    /// The GPU, until one of its limits is passed.
+    Auto,
+    Gpu,
+    Cpu,
+}
+
+impl Processor {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto | Self::Gpu => "gpu",
+            Self::Cpu => "cpu",
+        }
+    }
+}
+
+/// Instances that are drawn with one mesh.
+#[derive(Clone, Copy)]
+pub(crate) struct Draw<'a> {
+    pub object: ObjectId,
+    /// The middle of its vertices, and the diagonal of their box.
+    pub center: Vec3,
+    pub diagonal: f64,
+    pub batches: &'a [Batch],
+    pub placements: &'a [Placement],
+    /// Where those are on the GPU.
+    buffer: wgpu::BufferSlice<'a>,
+}
+
+/// Objects on the GPU, and any number of instances of them, with one pool of memory and one budget.
+///
+/// A frame costs what is in view. Far instances share meshes and are drawn instanced, and only near
+/// ones are tessellated for the view. Adding, moving, hiding or removing an instance uploads no
+/// geometry.
+///
+/// ```no_run
+/// # use teaset::{GpuTessellator, Options, PatchSet, View, glam::*, wgpu};
+/// # fn frame(tessellator: GpuTessellator, mut encoder: wgpu::CommandEncoder, patches: PatchSet,
+/// #     view: View, eye: DVec3, mut pass: wgpu::RenderPass) -> Result<(), teaset::TessellateError> {
+/// let mut scene = tessellator.scene();
+/// let teapot = scene.add_patches(&patches)?;
+/// for k in 0..1000 {
+///     scene.add_instance(teapot, DAffine3::from_translation(DVec3::X * 7.0 * f64::from(k)))?;
+/// }
+///
+/// // In each frame:
+/// scene.record(&mut encoder, &Options::pixel_error(0.5, view), eye)?;
+/// // ...and in a render pass whose pipeline takes `Vertex::LAYOUT` and `Placement::LAYOUT`:
+/// scene.draw(&mut pass);
+/// # Ok(())
+/// # }
+/// ```
+#[derive(Debug)]
+pub struct GpuScene {
+    /// `None` on a device that can only draw.
+    pipelines: Option<Arc<Pipelines>>,
+    processor: Processor,
+    objects: Slots<Object>,
+    instances: Instances,
+    meshes: Meshes,
+    frame: Frame,
+    placements: Option<wgpu::Buffer>,
+    /// What the frame was planned for, unless anything has changed since.
+    planned_for: Option<(Options, DVec3)>,
+}
+
+impl GpuScene {
+    pub(crate) fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        tessellator: Option<&GpuTessellator>,
+    ) -> Self {
+        Self {
+            pipelines: tessellator.map(|tessellator| tessellator.pipelines.clone()),
+            processor: Processor::Gpu,
+            objects: Slots::default(),
+            instances: Instances::default(),
+            meshes: Meshes::new(device, queue),
+            frame: Frame::default(),
+            placements: None,
+            planned_for: None,
+        }
+    }
+
+    /// A cage that has moved stays with the GPU.
+    pub(crate) fn set_processor(&mut self, processor: Processor) {
+        self.processor = processor;
+        self.planned_for = None;
+    }
+
+    /// Adds an object of patches. It is drawn once it has instances.
+    ///
+    /// # Errors
+    /// As for [`GpuTessellator::upload`].
+    pub fn add_patches(&mut self, patches: &PatchSet) -> Result<ObjectId, TessellateError> {
+        self.add_packed(Packed::of_patches(patches, patches.grids()))
+    }
+
+    pub(crate) fn add_packed(&mut self, packed: Packed) -> Result<ObjectId, TessellateError> {
+        let geometry = match &self.pipelines {
+            Some(pipelines) if self.processor == Processor::Gpu => {
+                Geometry::uploaded(packed, pipelines)?
+            }
+            _ => Geometry::new(packed),
+        };
+        Ok(self.add(Shape::Smooth(Smooth::new(geometry).into())))
+    }
+
+    /// Adds a limit surface, which [`move_cage`](Self::move_cage) can animate.
+    ///
+    /// # Errors
+    /// As for [`GpuTessellator::upload_limit`].
+    pub fn add_limit(&mut self, surface: &LimitSurface) -> Result<ObjectId, TessellateError> {
+        let pipelines = self
+            .pipelines
+            .as_ref()
+            .ok_or(TessellateError::Unsupported)?;
+        let geometry = Geometry::movable(surface, pipelines)?;
+        Ok(self.add(Shape::Smooth(Smooth::new(geometry).into())))
+    }
+
+    /// Adds triangles that are drawn as they are, outside the budget. They must be as a tessellator
+    /// or [`TriangleMesh::from_polygons`] made them.
+    pub fn add_mesh(&mut self, mesh: TriangleMesh) -> ObjectId {
+        self.add(Shape::Mesh(mesh.into()))
+    }
+
+    fn add(&mut self, shape: Shape) -> ObjectId {
+        ObjectId(self.objects.insert(Object::new(shape)))
+    }
+
+    /// Removes an object and all its instances, if it is still there.
+    pub fn remove_object(&mut self, object: ObjectId) {
+        for key in self.instances.of_object(object.0) {
+            self.instances.slots.remove(key);
+        }
+        self.objects.remove(object.0);
+        self.frame
+            .shown
+            .retain(|shown| shown.key.object != object.0);
+        self.meshes.held.retain(|key, _| key.object != object.0);
+        self.planned_for = None;
+    }
+
+    /// Like [`GpuSurface::update`](super::GpuSurface::update), for all instances of `object`.
+    ///
+    /// # Errors
+    /// As there, or if there is no such object.
+    pub fn update(
+        &mut self,
+        object: ObjectId,
+        patches: &PatchSet,
+        changed: impl IntoIterator<Item = usize>,
+    ) -> Result<(), TessellateError> {
+        let changed: Vec<usize> = changed.into_iter().collect();
+        let smooth = self
+            .object(object)?
+            .smooth_mut()
+            .ok_or(TessellateError::DifferentPatches)?;
+        smooth.geometry.update(patches, &changed)?;
+        if changed.is_empty() {
+            return Ok(());
+        }
+        smooth.follow_geometry();
+        self.follow(object)
+    }
+
+    /// Like [`GpuSurface::move_cage`](super::GpuSurface::move_cage), for all instances of `object`.
+    ///
+    /// # Errors
+    /// As there, or if there is no such object.
+    pub fn move_cage(
+        &mut self,
+        object: ObjectId,
+        positions: &[DVec3],
+    ) -> Result<(), TessellateError> {
+        let smooth = self
+            .object(object)?
+            .smooth_mut()
+            .ok_or(TessellateError::Cage)?;
+        smooth.geometry.move_cage(positions)?;
+        self.follow(object)
+    }
+
+    /// Gives an object other triangles.
+    pub(crate) fn replace_mesh(
+        &mut self,
+        object: ObjectId,
+        mesh: TriangleMesh,
+    ) -> Result<(), TessellateError> {
+        let own = self
+            .objects
+            .get_mut(object.0)
+            .ok_or(TessellateError::NotInScene)?;
+        if let Shape::Mesh(old) = &own.shape {
+            let key = MeshKey {
+                object: object.0,
+                kind: Kind::Only,
+                is_mirrored: false,
+            };
+            self.meshes.rewrite(key, own.version, old, &mesh);
+        }
+        own.shape = Shape::Mesh(mesh.into());
+        self.follow(object)
+    }
+
+    fn object(&mut self, object: ObjectId) -> Result<&mut Object, TessellateError> {
+        self.objects
+            .get_mut(object.0)
+            .ok_or(TessellateError::NotInScene)
+    }
+
+    /// Takes note that the shape of `object` has changed.
+    fn follow(&mut self, id: ObjectId) -> Result<(), TessellateError> {
+        let object = self.object(id)?;
+        object.version += 1;
+        let bounds = object.shape.bounds();
+        if std::mem::replace(&mut object.bounds, bounds) != bounds {
+            for key in self.instances.of_object(id.0) {
+                self.instances.refit(key, &self.objects);
+            }
+        }
+        self.planned_for = None;
+        Ok(())
+    }
+
+    /// Places `object` in the scene. The transform may mirror it, and scale it unevenly.
+    ///
+    /// # Errors
+    /// If there is no such object, or the transform is not finite.
+    pub fn add_instance(
+        &mut self,
+        object: ObjectId,
+        transform: DAffine3,
+    ) -> Result<InstanceId, TessellateError> {
+        check_transform(&transform).map_err(|_| TessellateError::Transform)?;
+        self.object(object)?.shown += 1;
+        let key = self
+            .instances
+            .slots
+            .insert(Instance::new(object.0, transform));
+        self.instances.refit(key, &self.objects);
+        self.planned_for = None;
+        Ok(InstanceId(key))
+    }
+
+    fn instance(&mut self, instance: InstanceId) -> Result<&mut Instance, TessellateError> {
+        self.planned_for = None;
+        self.instances
+            .slots
+            .get_mut(instance.0)
+            .ok_or(TessellateError::NotInScene)
+    }
+
+    /// Moves an instance.
+    ///
+    /// # Errors
+    /// If there is no such instance, or the transform is not finite.
+    pub fn set_transform(
+        &mut self,
+        instance: InstanceId,
+        transform: DAffine3,
+    ) -> Result<(), TessellateError> {
+        check_transform(&transform).map_err(|_| TessellateError::Transform)?;
+        self.instance(instance)?.set_transform(transform);
+        self.instances.refit(instance.0, &self.objects);
+        Ok(())
+    }
+
+    /// Hides an instance, or shows it again.
+    ///
+    /// # Errors
+    /// If there is no such instance.
+    pub fn set_hidden(
+        &mut self,
+        instance: InstanceId,
+        is_hidden: bool,
+    ) -> Result<(), TessellateError> {
+        let instance = self.instance(instance)?;
+        let was_hidden = std::mem::replace(&mut instance.is_hidden, is_hidden);
+        let object = ObjectId(instance.object);
+        let shown = &mut self.object(object)?.shown;
+        *shown = *shown + usize::from(was_hidden) - usize::from(is_hidden);
+        Ok(())
+    }
+
+    /// Gives an instance a number for your shader, such as a colour or an index. It starts as 0.
+    ///
+    /// # Errors
+    /// If there is no such instance.
+    pub fn set_tag(&mut self, instance: InstanceId, tag: u32) -> Result<(), TessellateError> {
+        self.instance(instance)?.tag = tag;
+        Ok(())
+    }
+
+    /// Removes an instance, if it is still there.
+    pub fn remove_instance(&mut self, instance: InstanceId) {
+        if self.set_hidden(instance, true).is_ok() {
+            self.instances.slots.remove(instance.0);
+        }
+    }
+
+    /// Records the compute pass that brings every mesh up to date, and returns whether anything was
+    /// tessellated. It never waits for the GPU. Submit `encoder` before recording this scene again.
+    ///
+    /// A tolerance is in the scene's units, and a view is of the scene. The budget is for all that
+    /// is drawn. Vertices will be measured from `origin`, for which the camera's position is best.
+    ///
+    /// # Errors
+    /// If the options are out of range, or not even the coarsest meshes fit the budget.
+    pub fn record(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        options: &Options,
+        origin: DVec3,
+    ) -> Result<bool, TessellateError> {
+        self.record_timed(encoder, options, origin, None)
+            .map(|work| work.on_cpu || work.on_gpu)
+    }
+
+    pub(crate) fn record_timed(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        options: &Options,
+        origin: DVec3,
+        timestamps: Option<wgpu::ComputePassTimestampWrites>,
+    ) -> Result<Tessellated, TessellateError> {
+        if !origin.is_finite() {
+            return Err(TessellateError::Transform);
+        }
+        let is_new = self.planned_for.take() != Some((*options, origin));
+        if is_new {
+            self.frame = Frame::default();
+            self.frame = self.plan(options, origin)?;
+        }
+        let on_gpu = self
+            .record_meshes(encoder, timestamps)
+            .inspect_err(|_| self.frame = Frame::default())?;
+        if is_new {
+            self.meshes.end_frame();
+        }
+        self.planned_for = Some((*options, origin));
+        Ok(Tessellated {
+            on_cpu: std::mem::take(&mut self.meshes.has_worked),
+            on_gpu,
+        })
+    }
+
+    pub(crate) fn draws(&self) -> impl Iterator<Item = Draw<'_>> {
+        self.frame.shown.iter().filter_map(|shown| {
+            let range = shown.placements.start as usize..shown.placements.end as usize;
+            let bytes = |index: usize| (index * size_of::<Placement>()) as u64;
+            let object = &self.objects[shown.key.object];
+            Some(Draw {
+                object: ObjectId(shown.key.object),
+                center: (object.bounds.center() - object.origin()).as_vec3(),
+                diagonal: object.bounds.diagonal(),
+                batches: self.meshes.held.get(&shown.key)?.0.batches(),
+                buffer: self
+                    .placements
+                    .as_ref()?
+                    .slice(bytes(range.start)..bytes(range.end)),
+                placements: &self.frame.placements[range],
+            })
+        })
+    }
+
+    /// Draws the last recording with the pass's current pipeline, which takes
+    /// [`Vertex::LAYOUT`](crate::Vertex::LAYOUT) and [`Placement::LAYOUT`]. Triangles are
+    /// counter-clockwise from outside, in mirrored instances too.
+    pub fn draw(&self, pass: &mut wgpu::RenderPass) {
+        for draw in self.draws() {
+            draw.draw(pass);
+        }
+    }
+
+    /// Like [`draw`](Self::draw), but only the instances of `object`.
+    pub fn draw_object(&self, pass: &mut wgpu::RenderPass, object: ObjectId) {
+        for draw in self.draws().filter(|draw| draw.object == object) {
+            draw.draw(pass);
+        }
+    }
+
+    /// The size of the frame, with every instance counted, and the worst error of any. It does not
+    /// wait, so what the GPU tessellates is a frame or two old, and at first it is `None`.
+    pub fn statistics(&mut self) -> Option<Statistics> {
+        self.meshes.device.poll(wgpu::PollType::Poll).ok()?;
+        let mut total = Statistics {
+            error: self.frame.has_error.then_some(0.0),
+            coarsened: self.frame.is_coarsened,
+            ..Statistics::default()
+        };
+        for shown in &self.frame.shown {
+            let one = match &mut self.meshes.held.get_mut(&shown.key)?.0 {
+                Mesh::Gpu(mesher) => {
+                    mesher.statistics(&self.objects[shown.key.object].smooth()?.geometry)?
+                }
+                Mesh::Cpu(uploaded) => uploaded.statistics,
+            };
+            total = total.and(one.of_copies(shown.placements.len(), shown.gain));
+        }
+        Some(total)
+    }
+
+    /// The patches of all instances that are not hidden, in view or not.
+    pub(crate) fn patch_count(&self) -> usize {
+        let counts = self.objects.iter().filter_map(|(_, object)| {
+            Some(object.shown * object.smooth()?.geometry.packed.tables.patch_count)
+        });
+        counts.sum()
+    }
+
+    /// The bytes of all its buffers.
+    pub fn memory(&self) -> u64 {
+        let mut buffers = self.meshes.buffers();
+        buffers.extend(&self.placements);
+        for smooth in self
+            .objects
+            .iter()
+            .filter_map(|(_, object)| object.smooth())
+        {
+            buffers.extend(smooth.geometry.buffers());
+        }
+        buffers.sort_unstable();
+        buffers.dedup();
+        buffers.into_iter().map(wgpu::Buffer::size).sum()
+    }
+}
+
+/// Who had to tessellate for a frame.
+pub(crate) struct Tessellated {
+    pub on_cpu: bool,
+    pub on_gpu: bool,
+}
+
+impl<'a> Draw<'a> {
+    pub fn placements_from(&self, first: u32) -> wgpu::BufferSlice<'a> {
+        self.buffer
+            .slice(u64::from(first) * size_of::<Placement>() as u64..)
+    }
+
+    fn draw(&self, pass: &mut wgpu::RenderPass) {
+        pass.set_vertex_buffer(1, self.buffer);
+        for batch in self.batches {
+            let corners = batch
+                .triangles
+                .as_ref()
+                .map(|triangles| 0..3 * triangles.len() as u32);
+            batch.draw_corners(pass, corners, 0..self.placements.len() as u32);
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! The faces that one set of buffers holds: all of a surface, or an excerpt.
+
+use super::Batch;
+use super::buffers::{Buffers, Slot, Tally, binding_limit};
+use super::geometry::Geometry;
+use super::output::{Adaptive, Fixed, Phase, Recorder};
+use super::pipelines::Pipelines;
+use super::pool::Pool;
+use super::upload::{largest_buffer, upload};
+use crate::tessellate::TessellateError;
+use crate::tessellate::clusters::Selection;
+use crate::tessellate::excerpt::Sources;
+use crate::tessellate::pattern::Size;
+use crate::tessellate::settings::Settings;
+use crate::tessellate::tables::Tables;
+
+/// At the default limits, enough for more patches than a mesh can have.
+pub(super) const MAX_SECTIONS: usize = 64;
+
+#[derive(Debug)]
+pub(super) struct Excerpt {
+    tables: Tables,
+    pub sources: Sources,
+    pub clusters: Vec<u32>,
+}
+
+#[derive(Debug)]
+pub(super) enum Output {
+    None,
+    Fixed(Fixed),
+    Adaptive(Adaptive),
+}
+
+#[derive(Debug)]
+pub(super) struct Section {
+    pub excerpt: Option<Excerpt>,
+    pub coarsest: Size,
+    /// The buffers that do not depend on the options. The settings and offsets are its own.
+    pub model: Buffers,
+    pub output: Output,
+}
+
+impl Section {
+    /// As few sections as hold `selection`. They share a tally.
+    pub fn all(
+        geometry: &mut Geometry,
+        pipelines: &Pipelines,
+        selection: &Selection,
+    ) -> Result<Vec<Self>, TessellateError> {
+        let mut sections = match selection {
+            Selection::Whole if geometry.fits(pipelines) => {
+                vec![Self::new(geometry.whole(pipelines)?, None, geometry)?]
+            }
+            Selection::Whole => {
+                let clusters = geometry.clusters.seen(&geometry.packed, None);
+                Self::of_clusters(geometry, pipelines, &clusters)?
+            }
+            Selection::Clusters(clusters) => Self::of_clusters(geometry, pipelines, clusters)?,
+        };
+        sections[0].model.reserve::<Tally>(Slot::Tally, 1)?;
+        let tally = sections[0].model.get(Slot::Tally).clone();
+        for section in &mut sections[1..] {
+            section.model.set(Slot::Tally, tally.clone());
+        }
+        Ok(sections)
+    }
+
+    fn of_clusters(
+        geometry: &Geometry,
+        pipelines: &Pipelines,
+        clusters: &[u32],
+    ) -> Result<Vec<Self>, TessellateError> {
+        let tables = &geometry.packed.tables;
+        let limit = binding_limit(&pipelines.device);
+        let share = geometry.clusters.faces(clusters).len() as f64 / tables.faces.len() as f64;
+        // That leaves room for neighbours, and for a mesh that is finer than the coarsest.
+        let count = (1.5 * share * largest_buffer(tables) as f64 / limit as f64).ceil() as usize;
+        let mut waiting: Vec<&[u32]> = clusters
+            .chunks(clusters.len().div_ceil(count))
+            .rev()
+            .collect();
+        let mut sections = Vec::new();
+        while let Some(clusters) = waiting.pop() {
+            let (packed, sources) = geometry.packed.excerpt(geometry.clusters.faces(clusters));
+            let bytes = largest_buffer(&packed.tables);
+            if sections.len() + waiting.len() >= MAX_SECTIONS {
+                return Err(TessellateError::TooLargeForDevice {
+                    what: "the control points",
+                    bytes: largest_buffer(tables),
+                    limit,
+                });
+            }
+            if bytes > limit && clusters.len() > 1 {
+                let (first, second) = clusters.split_at(clusters.len() / 2);
+                waiting.extend([second, first]);
+                continue;
+            }
+            let model = upload(&pipelines.device, &pipelines.queue, &packed)?;
+            let excerpt = Excerpt {
+                tables: packed.tables,
+                sources,
+                clusters: clusters.to_vec(),
+            };
+            sections.push(Self::new(model, Some(excerpt), geometry)?);
+        }
+        Ok(sections)
+    }
+
+    fn new(
+        mut model: Buffers,
+        excerpt: Option<Excerpt>,
+        geometry: &Geometry,
+    ) -> Result<Self, TessellateError> {
+        let tables = tables_of(excerpt.as_ref(), geometry);
+        let entries = tables.faces.len() + tables.seams.len() + 1;
+        model.reserve::<Settings>(Slot::Settings, 1)?;
+        let coarsest = match &excerpt {
+            Some(excerpt) => {
+                model.reserve_offsets(entries, excerpt.sources.faces.iter().copied())?;
+                Size::coarsest(tables)
+            }
+            None => {
+                model.reserve_offsets(entries, 0..tables.faces.len() as u32)?;
+                geometry.coarsest
+            }
+        };
+        Ok(Self {
+            excerpt,
+            coarsest,
+            model,
+            output: Output::None,
+        })
+    }
+
+    pub fn tables<'a>(&'a self, geometry: &'a Geometry) -> &'a Tables {
+        tables_of(self.excerpt.as_ref(), geometry)
+    }
+
+    pub fn adaptive(&self) -> Option<&Adaptive> {
+        match &self.output {
+            Output::Adaptive(adaptive) => Some(adaptive),
+            _ => None,
+        }
+    }
+
+    /// Makes its output adaptive, with `room` for a mesh unless that is `None`.
+    pub fn make_adaptive(
+        &mut self,
+        geometry: &Geometry,
+        room: Option<Size>,
+        pool: &mut Pool,
+    ) -> Result<(), TessellateError> {
+        let tables = tables_of(self.excerpt.as_ref(), geometry);
+        if self.adaptive().is_none() {
+            self.output = Output::Adaptive(Adaptive::new(&self.model, tables)?);
+        }
+        match (&mut self.output, room) {
+            (Output::Adaptive(adaptive), Some(room)) if adaptive.room != room => {
+                adaptive.make_room(tables, room, pool)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A fixed output is all made in [`Phase::Fill`].
+    pub fn record(
+        &mut self,
+        geometry: &Geometry,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::ComputePass,
+        phase: Phase,
+    ) {
+        let tables = tables_of(self.excerpt.as_ref(), geometry);
+        let is_even = matches!(&self.output, Output::Fixed(fixed) if fixed.is_even);
+        let recorder = &mut Recorder {
+            pass,
+            pipelines,
+            tables,
+            is_even,
+        };
+        match (&mut self.output, phase) {
+            (Output::Adaptive(adaptive), _) => adaptive.record(recorder, phase),
+            (Output::Fixed(fixed), Phase::Fill) => fixed.record(recorder),
+            _ => {}
+        }
+    }
+
+    pub fn batches(&self) -> Vec<Batch> {
+        match &self.output {
+            Output::None => Vec::new(),
+            Output::Fixed(fixed) => fixed.batches(),
+            Output::Adaptive(adaptive) => vec![Batch::of(&adaptive.buffers, None)],
+        }
+    }
+
+    pub fn give_back(self, pool: &mut Pool) {
+        match self.output {
+            Output::None => {}
+            Output::Fixed(fixed) => {
+                for batch in fixed.batches() {
+                    batch.give_back(pool);
+                }
+            }
+            Output::Adaptive(mut adaptive) => adaptive.give_back(pool),
+        }
+    }
+
+    pub fn buffers(&self) -> Vec<&wgpu::Buffer> {
+        match &self.output {
+            Output::None => self.model.all().collect(),
+            Output::Fixed(fixed) => fixed
+                .pages
+                .iter()
+                .flat_map(|(_, buffers)| buffers.all())
+                .collect(),
+            Output::Adaptive(adaptive) => adaptive.buffers.all().collect(),
+        }
+    }
+}
+
+fn tables_of<'a>(excerpt: Option<&'a Excerpt>, geometry: &'a Geometry) -> &'a Tables {
+    excerpt.map_or(&geometry.packed.tables, |excerpt| &excerpt.tables)
+}
