@@ -5,9 +5,10 @@ use glam::DVec3;
 
 use super::refinement::Refinement;
 use super::viewpoint::Viewpoint;
-use super::{Outcome, choices};
+use super::input::Strictness;
+use super::{Failure, Outcome, choices, console};
 use crate::render::{Processor, Shading, Style, Subject};
-use crate::scene::{Assembly, Material};
+use crate::scene::{Assembly, Material, Object};
 use crate::tessellate::Detail;
 use crate::viewer::{Controls, Mode};
 
@@ -40,9 +41,20 @@ pub(super) struct Tessellation {
     /// No point farther than D model units from the true surface [export's default: 0.1% of the diagonal]
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     pub tolerance: Option<f64>,
+    /// Also keep the normal from turning more than this along an edge of a triangle [default: 30 for STEP and IGES without --tolerance]
+    #[arg(long, value_name = "DEGREES", value_parser = angle, allow_hyphen_values = true, conflicts_with = "level")]
+    pub angle: Option<f64>,
     /// Where to tessellate
     #[arg(long, value_enum, default_value_t)]
     pub device: Device,
+}
+
+impl Tessellation {
+    /// In radians.
+    pub fn angle_for(&self, model: &Assembly) -> Option<f64> {
+        let has_default = model.is_cad() && self.tolerance.is_none() && self.level.is_none();
+        self.angle.or(has_default.then_some(30.0)).map(f64::to_radians)
+    }
 }
 
 /// How a model is shown, in a window or in an image.
@@ -64,6 +76,12 @@ pub(super) struct Picture {
     /// Show the edges of the triangles
     #[arg(short = 'e', long, help_heading = "Picture")]
     wireframe: bool,
+    /// Show the edges of trimmed faces [default: for STEP and IGES]
+    #[arg(long, overrides_with = "no_face_edges", help_heading = "Picture")]
+    face_edges: bool,
+    /// Leave the edges of faces out
+    #[arg(long, help_heading = "Picture")]
+    no_face_edges: bool,
     /// Show the control points
     #[arg(short, long, help_heading = "Picture")]
     control_net: bool,
@@ -100,7 +118,17 @@ pub(super) struct Picture {
 
 impl Picture {
     /// The model as the options want it shown.
-    pub fn prepare(&self, mut model: Assembly) -> Outcome<Assembly> {
+    pub fn prepare(&self, mut model: Assembly, strictness: Strictness) -> Outcome<Assembly> {
+        if self.tessellation.angle.is_some() {
+            for Object { scene, .. } in &mut model.objects {
+                scene.trim_patches().map_err(Failure::new)?;
+            }
+            if self.refinement.smooth || model.scenes().any(|scene| scene.is_cage) {
+                console::warn("--angle limits a cage's triangles only in an export");
+            }
+        }
+        let angle = self.tessellation.angle_for(&model);
+        strictness.admit(&model.fit(self.tessellation.tolerance, angle))?;
         if let Some(path) = &self.texture {
             let material = Material::textured(crate::formats::read_texture(path)?.into());
             for object in &mut model.objects {
@@ -129,6 +157,7 @@ impl Picture {
         let style = Style {
             shading: self.shading,
             edges: self.wireframe,
+ face_edges: (self.face_edges || self.no_face_edges).then_some(self.face_edges),
             control_net: self.control_net,
             skeleton: self.skeleton,
             grid: self.grid || in_window && !self.no_grid,
@@ -163,6 +192,11 @@ pub(super) fn level(text: &str) -> Result<u32, String> {
             Detail::MAX_LEVEL
         )
     })
+}
+
+fn angle(text: &str) -> Result<f64, &'static str> {
+    let degrees = text.parse().ok().filter(|degrees| (1.0..=180.0).contains(degrees));
+    degrees.ok_or("it must be a number from 1 to 180")
 }
 
 pub(super) fn positive(text: &str) -> Result<f64, &'static str> {

@@ -47,7 +47,7 @@ pub(super) fn progress(template: &str) -> ProgressBar {
 /// Says what was written to `path`. `unit` follows the error.
 pub(super) fn summarize(
     path: &std::path::Path,
-    statistics: &Statistics,
+    statistics: &Statistics, failed_faces: usize,
     processor: Processor,
     unit: &str,
     json: bool,
@@ -58,6 +58,7 @@ pub(super) fn summarize(
             "vertices": statistics.vertices,
             "triangles": statistics.triangles,
             "visible_patches": statistics.visible_patches,
+            "failed_faces": failed_faces,
             "device": processor.name(),
         });
         if let Some(error) = statistics.error {

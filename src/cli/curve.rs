@@ -101,12 +101,10 @@ impl Curve {
                         curves: vec![curve],
                         ..Scene::empty("points", up)
                     }
-                    .into(),
-                )?;
-                let desktop = Desktop {
+                    .into(), self.strictness)?; let desktop = Desktop {
                     sources: Vec::new(),
                     picture: self.picture,
-                    strictness: self.strictness,
+                    reading: super::input::Reading { strictness: self.strictness, unit: None },
                 };
                 view::show(|_| Ok(scene), name, desktop, Default::default(), false)
             }
@@ -119,7 +117,7 @@ impl Curve {
                 let detail = &self.picture.tessellation;
                 export::summarize(
                     output,
-                    meshing::write(model, false, Target::new(output, self.patches)?, detail)?,
+                    meshing::write(model, false, Target::new(output, self.patches)?, detail, self.strictness)?,
                     detail,
                     self.json,
                 )

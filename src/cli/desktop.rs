@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::arguments::{Device, Picture, Tessellation};
-use super::input::{Strictness, together};
+use super::input::{Reading, Strictness, together};
 use super::output::{Draft, Target};
 use super::refinement::Refinement;
 use super::{Failure, Outcome, console, meshing, save};
@@ -16,22 +16,21 @@ use crate::viewer::{BUILT_IN, Host, Mode, Source};
 /// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
 const NO_DIALOG: Duration = Duration::from_millis(600);
 
-const EXTENSIONS: [&str; 12] = [
-    "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf", "glb", "gz", "txt",
+const EXTENSIONS: [&str; 16] = [ "step", "stp", "iges", "igs", "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf", "glb", "gz", "txt",
 ];
 
 pub(super) struct Desktop {
     /// What the command line named. Its options for a model apply to these, and to no other.
     pub sources: Vec<Source>,
     pub picture: Picture,
-    pub strictness: Strictness,
+    pub reading: Reading,
 }
 
 impl Desktop {
     pub fn read(&self, sources: &[Source]) -> Outcome<Assembly> {
         let concern = self.picture.refinement.concern(Concern::Picture);
         let read = |source: &Source| match source {
-            Source::File(path) => self.strictness.load(path, concern),
+            Source::File(path) => self.reading.load(path, concern),
             Source::BuiltIn(name) => {
                 let model = BUILT_IN.into_iter().find(|(other, _)| other == name);
                 Ok(formats::parse_assembly(model.unwrap_or_default().1, name)?)
@@ -39,7 +38,7 @@ impl Desktop {
         };
         let model = together(sources.iter().map(read).collect::<Outcome<_>>()?);
         if sources == self.sources {
-            self.picture.prepare(model)
+            self.picture.prepare(model, self.reading.strictness)
         } else {
             Refinement::default().apply(model)
         }
@@ -62,7 +61,7 @@ impl Host for Desktop {
         )?)
     }
 
-    fn export(&self, model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String> {
+    fn export(&self, mut model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String> {
         let level = if let Mode::Level(level) = mode {
             Some(level)
         } else {
@@ -71,9 +70,10 @@ impl Host for Desktop {
         let tessellation = Tessellation {
             level,
             tolerance: mode.tolerance(),
-            device: Device::Auto,
+            angle: None, device: Device::Auto,
         };
-        meshing::write(model, smooth, Target::new(path, false)?, &tessellation)?;
+        model.unfit();
+ meshing::write(model, smooth, Target::new(path, false)?, &tessellation, Strictness::default())?;
         Ok(())
     }
 

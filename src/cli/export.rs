@@ -22,8 +22,8 @@ pub(super) struct Export {
     /// The file to write. Its extension picks the format: .obj, .ply, .stl or .glb
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Write the patches themselves, without loss, as .bpt or free-form .obj
-    #[arg(long, conflicts_with_all = ["level", "tolerance"])]
+    /// Write the patches themselves, as .bpt or free-form .obj
+    #[arg(long, conflicts_with_all = ["level", "tolerance", "angle"])]
     patches: bool,
     /// Which axis of the model is up. A .glb is turned so that this is y [default: guessed from the model]
     #[arg(long, value_parser = choices::axis(), ignore_case = true)]
@@ -45,7 +45,7 @@ impl Export {
                 .load(self.refinement.concern(Concern::Topology))?,
         )?;
         model.set_up(self.up);
-        let written = meshing::write(model, self.refinement.smooth, target, &self.tessellation)?;
+        let written = meshing::write(model, self.refinement.smooth, target, &self.tessellation, self.input.reading.strictness)?;
         summarize(&self.output, written, &self.tessellation, self.json)
     }
 }
@@ -57,9 +57,7 @@ pub(super) fn summarize(
     json: bool,
 ) -> Outcome {
     match written {
-        Written::Mesh(statistics) => console::summarize(
-            path,
-            &statistics,
+        Written::Mesh { statistics, failed_faces } => console::summarize(path, &statistics, failed_faces,
             tessellation.device.or(Processor::Cpu),
             "",
             json,

@@ -1,13 +1,18 @@
 //! Opens the files that a command names.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 
-use super::{Failure, Outcome, console};
+use super::{Failure, Outcome, choices, console};
 use crate::formats;
 use crate::scene::{Assembly, Concern};
 use crate::viewer::Source;
+use crate::words::printable;
+
+/// The bytes from which reading takes long enough to show that it goes on.
+const LARGE_FILE: u64 = 1 << 23;
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -15,7 +20,7 @@ pub(super) struct Input {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
-    pub strictness: Strictness,
+    pub reading: Reading,
 }
 
 impl Input {
@@ -26,7 +31,7 @@ impl Input {
         }
         self.files
             .iter()
-            .map(|path| self.strictness.load(path, concern))
+            .map(|path| self.reading.load(path, concern))
             .collect()
     }
 
@@ -46,21 +51,38 @@ pub(super) fn together(files: Vec<Assembly>) -> Assembly {
     all.unwrap_or_else(|| formats::teapot().into())
 }
 
-#[derive(Args)]
+/// How files are read.
+#[derive(Args, Default)]
+pub(super) struct Reading {
+    #[command(flatten)]
+    pub strictness: Strictness,
+    /// For files that state a unit: that of all lengths in options and results [default: mm]
+    #[arg(long, value_parser = choices::unit(), ignore_case = true)]
+    pub unit: Option<f64>,
+}
+
+#[derive(Args, Clone, Copy, Default)]
 pub(super) struct Strictness {
     /// Treat a warning about the input as an error
     #[arg(long)]
     strict: bool,
 }
 
-impl Strictness {
+impl Reading {
     /// Reads `path`, and reports the warnings that are of `concern`. It keeps only those.
     pub fn load(&self, path: &Path, concern: Concern) -> Outcome<Assembly> {
+        let progress = console::progress("{spinner} reading {msg} ({elapsed})");
+        if path.metadata().is_ok_and(|file| file.len() > LARGE_FILE) {
+            progress.set_message(printable(&path.to_string_lossy()));
+            progress.enable_steady_tick(Duration::from_millis(200));
+        }
         let mut assembly = formats::read_assembly(path)?;
+        progress.finish_and_clear();
+        assembly.set_unit(self.unit.unwrap_or(1.0));
         assembly
             .warnings
             .retain(|warning| warning.concern <= concern);
-        self.admit(&assembly.warnings)?;
+        self.strictness.admit(&assembly.warnings)?;
         for object in assembly
             .objects
             .iter_mut()
@@ -71,7 +93,10 @@ impl Strictness {
         Ok(assembly)
     }
 
-    pub fn admit(&self, warnings: &[impl std::fmt::Display]) -> Outcome {
+    }
+
+impl Strictness {
+ pub fn admit(self, warnings: &[impl std::fmt::Display]) -> Outcome {
         match warnings.first() {
             Some(warning) if self.strict => Err(Failure::new(format!(
                 "{warning} (an error because of --strict)"

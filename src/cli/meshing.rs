@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use glam::DVec3;
 
-use super::arguments::Tessellation;
+use super::arguments::{Device, Tessellation};
 use super::output::{Draft, Format, Target};
-use super::solids::Mill;
+use super::input::Strictness;
+use super::mill::Mill;
 use super::{Failure, Outcome, console, sidecar};
 use crate::formats::{self, Export, MeshFormat, PatchFormat};
 use crate::patch::Patch;
@@ -25,12 +26,12 @@ const MAX_COPIED_PATCHES: usize = 1 << 20;
 
 pub(super) enum Written {
     Patches { patches: usize, curves: usize },
-    Mesh(Statistics),
+    Mesh { statistics: Statistics, failed_faces: usize },
 }
 
 /// The parts of a model that go into a file.
-struct Contents {
-    model: Assembly,
+struct Contents { model: Assembly,
+ strictness: Strictness,
     /// For each object, if its mesh is written as that.
     limits: Vec<Option<Smooth>>,
     /// Where their instances place them.
@@ -41,14 +42,21 @@ struct Contents {
 
 /// Writes the model, with its polygon meshes as they are or else `smooth`.
 pub(super) fn write(
-    model: Assembly,
-    smooth: bool,
-    target: Target,
-    tessellation: &Tessellation,
+    mut model: Assembly, smooth: bool, target: Target, tessellation: &Tessellation, strictness: Strictness,
 ) -> Outcome<Written> {
     let tolerance = tessellation
         .tolerance
         .unwrap_or(TOLERANCE * model.bounds().diagonal());
+    let angle = tessellation.angle_for(&model);
+    let takes_patches = matches!(target.format, Format::Patches(_)) || tessellation.level.is_some() || tessellation.device == Device::Gpu;
+    if tessellation.angle.is_some() {
+        for object in &mut model.objects {
+            object.scene.trim_patches().map_err(Failure::new)?;
+        }
+    }
+    if takes_patches {
+        strictness.admit(&model.fit(Some(tolerance), angle))?;
+    }
     let limits = smoothed(&model, smooth, Some(tolerance)).map_err(Failure::new)?;
     let mut curves = Vec::new();
     for instance in &model.instances {
@@ -63,7 +71,7 @@ pub(super) fn write(
     if !holds_curves && !curves.is_empty() {
         if model
             .scenes()
-            .all(|scene| scene.patches.is_none() && scene.mesh.is_none())
+            .all(|scene| scene.patches.is_none() && scene.mesh.is_none() && scene.solid().is_none())
         {
             return Err(Failure::new(
                 "the model has only curves, which only .obj can hold",
@@ -72,8 +80,7 @@ pub(super) fn write(
         console::warn("the model's curves are left out, because only .obj can hold them");
         curves.clear();
     }
-    let contents = Contents {
-        model,
+    let contents = Contents { model, strictness,
         limits,
         curves,
         tolerance,
@@ -166,15 +173,15 @@ impl Contents {
             options: tessellation
                 .level
                 .map_or(Options::tolerance(self.tolerance), Options::level),
+            angle: tessellation.angle_for(&self.model),
             format,
         };
-        let mut solids = mill.solids(&mut self.model, self.limits)?;
-        for (solid, object) in solids.iter_mut().zip(&self.model.objects) {
-            solid.name = &object.name;
-            solid.materials = &object.scene.materials;
+        let (mut objects, failures) = mill.objects(&mut self.model, self.limits)?;
+        progress.suspend(|| self.strictness.admit(&failures))?;
+        for (mesh, object) in objects.iter_mut().zip(&self.model.objects) { mesh.name = &object.name; mesh.materials = &object.scene.materials;
         }
-        let stored = solids.iter().map(|solid| solid.mesh.triangles.len()).sum();
-        let copy = |instance: &Instance| solids[instance.object].mesh.statistics;
+        let stored = objects.iter().map(|object| object.mesh.triangles.len()).sum();
+        let copy = |instance: &Instance| objects[instance.object].mesh.statistics;
         let statistics = self
             .model
             .instances
@@ -195,7 +202,7 @@ impl Contents {
             )?;
         }
 
-        let mut export = Export::new(solids, &self.model.instances);
+        let mut export = Export::new(objects, &self.model.instances);
         export.upright = self.model.upright();
         if statistics.error.is_none() {
             warn_of_rounding(export.rounding(format), self.model.bounds().diagonal());
@@ -215,10 +222,7 @@ impl Contents {
             _ => mesh.distinct_positions().count(),
         };
         let vertices = export.total(count) + polylines.iter().map(Vec::len).sum::<usize>();
-        Ok(Written::Mesh(Statistics {
-            vertices,
-            ..statistics
-        }))
+        Ok(Written::Mesh { statistics: Statistics { vertices, ..statistics }, failed_faces: self.model.failed_faces + failures.len() })
     }
 }
 

@@ -17,7 +17,7 @@ mod render;
 mod save;
 mod sequence;
 mod sidecar;
-mod solids;
+mod mill;
 mod view;
 mod viewpoint;
 

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::arguments::Picture;
 use super::desktop::Desktop;
-use super::input::Strictness;
+use super::input::Reading;
 use super::{Failure, Outcome, console, render};
 use crate::render::Subject;
 use crate::scene::Assembly;
@@ -19,7 +19,7 @@ pub(super) struct View {
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
-    strictness: Strictness,
+    reading: Reading,
     /// Read the files again whenever they change
     #[arg(long)]
     watch: bool,
@@ -40,7 +40,7 @@ impl View {
         let desktop = Desktop {
             sources,
             picture: self.picture,
-            strictness: self.strictness,
+            reading: self.reading,
         };
 
         let name = desktop.sources[0].name();

@@ -6,5 +6,5 @@ mod write;
 pub use read::{
     Points, parse, parse_assembly, read, read_assembly, read_points, read_texture, teapot,
 };
-pub(crate) use write::{Export, Solid, encoded, write_materials, write_png, write_scene};
+pub(crate) use write::{Export, ObjectMesh, encoded, write_materials, write_png, write_scene};
 pub use write::{MeshFormat, PatchFormat, write_curve, write_polyline};

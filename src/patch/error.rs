@@ -37,6 +37,12 @@ pub enum PatchError {
     /// The cage that the patches were to be made of is unfit.
     #[error(transparent)]
     Mesh(#[from] crate::mesh::MeshError),
+    /// A loop of a solid names an edge that is not there.
+    #[error("there is no edge {0}")]
+    NoSuchEdge(u32),
+    /// A face of a solid, by its number, and what is wrong with it.
+    #[error("face {0} cannot be meshed: {1}")]
+    Face(usize, String),
     /// An index is past the last patch, or past the patch's last control point.
     #[error("there is no control point {point} in patch {patch}")]
     #[non_exhaustive]

@@ -14,6 +14,7 @@ mod pull;
 mod seams;
 mod set;
 mod side;
+pub(crate) mod solid;
 mod surface;
 
 pub use error::PatchError;
@@ -21,5 +22,6 @@ pub use limit::LimitSurface;
 pub(crate) use pull::{PointId, Pull};
 pub use set::PatchSet;
 pub(crate) use side::{Side, SidePart};
+pub use solid::{EdgeUse, Solid, TrimmedFace};
 pub use surface::Patch;
 pub(crate) use surface::{check_point, check_transform};

@@ -23,6 +23,8 @@ pub struct PatchSet {
     gaps: Vec<f64>,
     /// How far the patches may be from the surface that they stand for.
     pub(super) approximation: f64,
+    /// The same for each patch, on top of that. It is empty unless they stand for a solid.
+    misfits: Vec<f64>,
     /// The faces, if some have more than one patch.
     grids: Option<Vec<Grid>>,
     bounds: Bounds,
@@ -60,12 +62,17 @@ impl PatchSet {
         gluing: &Gluing,
         approximation: f64,
     ) -> Self {
-        let bounds = hull(&patches).expect("a limit surface has patches");
+        let bounds = hull(&patches).expect("there are patches");
         let flipped = vec![false; patches.len()];
         Self {
             approximation,
             ..Self::glued(patches, parts, gluing, flipped, bounds)
         }
+    }
+
+    /// The same, with a distance for each patch.
+    pub(super) fn fitted(patches: Vec<Patch>, parts: Vec<SidePart>, gluing: &Gluing, misfits: Vec<f64>) -> Self {
+        Self { misfits, ..Self::with_seams(patches, parts, gluing, 0.0) }
     }
 
     fn glued(
@@ -91,6 +98,7 @@ impl PatchSet {
             flipped,
             gaps: Vec::new(),
             approximation: 0.0,
+ misfits: Vec::new(),
             grids: None,
             bounds,
             cuts: 0,
@@ -270,7 +278,7 @@ impl PatchSet {
 
     /// How far `patch` may be from the true surface, once its seams and poles are closed.
     pub(crate) fn gap(&self, patch: usize) -> f64 {
-        self.gaps[patch] + self.approximation
+        self.gaps[patch] + self.approximation + self.misfits.get(patch).unwrap_or(&0.0)
     }
 
     /// `patch` and the patches that share a vertex with it, some more than once.

@@ -99,7 +99,9 @@ pub(crate) fn smoothed(
 }
 
 impl Subject {
-    pub fn new(assembly: Assembly) -> Self {
+    pub fn new(mut assembly: Assembly) -> Self {
+ let failures = assembly.fit(None, None);
+ assembly.warnings.extend(failures);
         let state = |(scene, instances): (&Scene, Vec<usize>)| State {
             instances,
             bounds: scene.bounds(),

@@ -1,8 +1,9 @@
 //! Objects, and instances that place them.
 
 use glam::{DAffine3, DVec3, Vec3};
+use rayon::prelude::*;
 
-use super::{Axis, Diagnostic, Scene};
+use super::{Axis, Diagnostic, Scene, Unit};
 use crate::patch::check_transform;
 use crate::rig::Clip;
 use crate::spline::{Bounds, stretch};
@@ -53,6 +54,9 @@ pub struct Assembly {
     /// Whether z points away from a viewer who sees x to the right and y up, as in RIB.
     pub(crate) is_left_handed: bool,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) unit: Option<Unit>,
+    /// Faces of solids that could not be read or meshed. Each counts once, however often it is placed.
+    pub(crate) failed_faces: usize,
 }
 
 impl Assembly {
@@ -64,7 +68,7 @@ impl Assembly {
             instances: Vec::new(),
             up,
             is_left_handed: false,
-            warnings: Vec::new(),
+            warnings: Vec::new(), unit: None, failed_faces: 0,
         }
     }
 
@@ -119,7 +123,7 @@ impl Assembly {
     pub fn bounds(&self) -> Bounds {
         /// So many points of turned instances are looked at. After that their boxes stand in.
         const PATIENCE: usize = 1 << 22;
-        let boxes: Vec<Bounds> = self.scenes().map(Scene::bounds).collect();
+        let boxes = self.boxes();
         let mut patience = PATIENCE;
         let mut all: Option<Bounds> = None;
         for Instance {
@@ -151,15 +155,22 @@ impl Assembly {
         })
     }
 
+    /// Around each object, in its own coordinates.
+    pub(crate) fn boxes(&self) -> Vec<Bounds> {
+        self.objects.par_iter().map(|object| object.scene.bounds()).collect()
+    }
+
     /// Takes the user's word for which way is up. With y, the coordinates are taken as they are.
     pub(crate) fn set_up(&mut self, up: Option<Axis>) {
         self.up = up.unwrap_or(self.up);
         self.is_left_handed &= up != Some(Axis::Y);
     }
 
-    /// What turns the model so that y is up, and mirrors it if it is left-handed.
+    /// What turns the model so that y is up, mirrors it if it is left-handed, and measures it in
+    /// metres if it has a unit.
     pub(crate) fn upright(&self) -> glam::DMat3 {
-        self.up.frame(self.is_left_handed).transpose()
+        let metres = self.unit.map_or(1.0, |unit| unit.of_model / 1e3);
+        metres * self.up.frame(self.is_left_handed).transpose()
     }
 
     /// The scene of each object.
@@ -183,6 +194,11 @@ impl Assembly {
             .lead()
             .and_then(|lead| self.objects[lead].scene.figure.as_ref());
         figure.map_or(&[], |figure| &figure.clips)
+    }
+
+    /// Whether it has come from a CAD system's own format.
+    pub(crate) fn is_cad(&self) -> bool {
+        self.unit.is_some()
     }
 
     /// Its scene, if it is nothing but that.
@@ -243,6 +259,8 @@ impl Assembly {
         self.objects.extend(other.objects);
         self.instances.extend(other.instances);
         self.warnings.extend(other.warnings);
+ self.unit = self.unit.or(other.unit);
+ self.failed_faces += other.failed_faces;
     }
 }
 
@@ -258,7 +276,7 @@ impl From<Scene> for Assembly {
                 name: String::new(),
                 scene,
             }],
-            instances: vec![Instance::new("", 0, DAffine3::IDENTITY)],
+            instances: vec![Instance::new("", 0, DAffine3::IDENTITY)], unit: None, failed_faces: 0,
         }
     }
 }

@@ -42,6 +42,11 @@ impl Heap {
         transform: &DAffine3,
         first_material: u32,
     ) -> Result<(), PatchError> {
+        if scene.solid.is_some() && scene.fitting.is_none() {
+            let mut fitted = scene.clone();
+            fitted.fit(None, None);
+            return self.add(&fitted, transform, first_material);
+        }
         let is_mirrored = transform.matrix3.determinant() < 0.0;
         if !scene.patch_colors.is_empty() {
             self.patch_colors.resize(self.patches.len(), [Vec4::ONE; 4]);
@@ -86,7 +91,7 @@ impl Heap {
             patch_colors: self.patch_colors,
             materials: self.materials,
             curves: self.curves,
-            figure: None,
+            figure: None, solid: None, fitting: None,
             ..rest
         })
     }
@@ -116,7 +121,9 @@ impl Assembly {
     /// its pose.
     pub(crate) fn flattened(&self) -> Result<Scene, PatchError> {
         if let Some(scene) = self.as_scene() {
-            return Ok(scene.clone());
+            let mut scene = scene.clone();
+ scene.fit(None, None);
+ return Ok(scene);
         }
         if self.total(|scene| scene.points().count()) > MAX_POINTS {
             let cause = "copies of all instances would have more than the limit of 16777216 points; export a .glb, which shares them";
@@ -144,7 +151,7 @@ impl Assembly {
     /// into one object.
     pub(crate) fn sewn(self) -> Self {
         let open_edges = |scene: &Scene| scene.patches.as_ref().map_or(0, PatchSet::open_edges);
-        let has_only_patches = self.scenes().all(|scene| scene.mesh.is_none());
+        let has_only_patches = self.scenes().all(|scene| scene.mesh.is_none() && scene.solid.is_none());
         if self.instances.len() < 2
             || !has_only_patches
             || self.total(Scene::patch_count) > MAX_SEWN

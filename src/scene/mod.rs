@@ -6,9 +6,11 @@ mod figure;
 mod flatten;
 mod material;
 mod paint;
+mod solids;
 pub(crate) mod srgb;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use glam::{DMat3, DVec3, Vec4};
 
@@ -20,8 +22,10 @@ pub(crate) use self::figure::{Body, Piece};
 pub(crate) use self::material::{Alpha, Filter, Finish, Levels, Map, Sampler, Wrap};
 pub use self::material::{Material, Texture};
 pub(crate) use self::paint::{Colors, Paint, Smooth};
+pub(crate) use self::solids::Unit;
 use crate::mesh::{PolygonMesh, Scheme};
-use crate::patch::{Patch, PatchSet};
+use crate::patch::solid::Fitting;
+use crate::patch::{Patch, PatchSet, Solid};
 use crate::rig::RigError;
 use crate::spline::{Bounds, Curve};
 
@@ -59,6 +63,9 @@ pub struct Scene {
     pub(crate) patch_colors: Vec<[Vec4; 4]>,
     /// See [`Assembly::is_left_handed`].
     pub(crate) is_left_handed: bool,
+    /// Once it has a fitting, the patches are those that stand for it.
+    pub(crate) solid: Option<Arc<Solid>>,
+    pub(crate) fitting: Option<Arc<Fitting>>,
 }
 
 impl Scene {
@@ -79,7 +86,7 @@ impl Scene {
             scheme: Scheme::CatmullClark,
             is_cage: false,
             patch_colors: Vec::new(),
-            is_left_handed: false,
+            is_left_handed: false, solid: None, fitting: None,
         }
     }
 
@@ -121,7 +128,7 @@ impl Scene {
         let parts = self
             .patches
             .iter()
-            .map(PatchSet::bounds)
+            .map(PatchSet::bounds).chain(self.bare_solid().map(Solid::bounds))
             .chain(self.curves.iter().map(Curve::hull))
             .chain(self.mesh.iter().map(PolygonMesh::bounds));
         parts.reduce(Bounds::union).unwrap_or(Bounds {
@@ -130,7 +137,12 @@ impl Scene {
         })
     }
 
-    /// The control points of its patches, and the vertices of its mesh.
+    /// One that has no patches to stand for it.
+    fn bare_solid(&self) -> Option<&Solid> {
+        self.solid().filter(|_| self.patches.is_none())
+    }
+
+    /// The control points of its patches, the vertices of its mesh, and some points of its solid.
     pub(crate) fn points(&self) -> impl Iterator<Item = DVec3> {
         let control_points = self
             .patches
@@ -138,8 +150,7 @@ impl Scene {
             .flat_map(PatchSet::patches)
             .flat_map(Patch::points);
         control_points
-            .chain(self.mesh.iter().flat_map(PolygonMesh::positions))
-            .copied()
+            .chain(self.mesh.iter().flat_map(PolygonMesh::positions)).copied().chain(self.bare_solid().into_iter().flat_map(Solid::landmarks))
     }
 
     /// The number of patches.

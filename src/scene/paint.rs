@@ -60,7 +60,7 @@ impl Scene {
     /// The patches, with smooth grids of them as faces if `may_join`.
     pub(crate) fn packed_patches(&self, may_join: bool) -> Option<(Packed, Paint)> {
         let set = self.patches.as_ref()?;
-        let may_join = may_join && self.patch_colors.is_empty();
+        let may_join = may_join && self.patch_colors.is_empty() && self.fitting.is_none();
         let grids = may_join.then(|| find_grids(set, &self.patch_materials));
         let packed = Packed::of_patches(set, grids.as_deref());
         let material = |patch: u32| {

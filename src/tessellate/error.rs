@@ -32,6 +32,12 @@ pub enum TessellateError {
     /// The pixel error is not a positive number.
     #[error("pixel error {0:?} is not a positive number")]
     PixelError(f64),
+    /// The angle, in radians, is less than a degree.
+    #[error("an angle of {:?} degrees is too fine: it must be at least 1", .0.to_degrees())]
+    Angle(f64),
+    /// A face of a solid, by its number, and what is wrong with it.
+    #[error("face {0} cannot be meshed: {1}")]
+    Face(usize, String),
     /// The view has no area, or its matrix is not finite or cannot be inverted.
     #[error("the view is empty, or its matrix is not an invertible one of finite numbers")]
     View,

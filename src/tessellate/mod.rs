@@ -23,6 +23,7 @@ mod polygons;
 pub(crate) mod records;
 pub(crate) mod ruler;
 pub(crate) mod settings;
+mod solid;
 pub(crate) mod tables;
 mod tree;
 

@@ -86,7 +86,7 @@ class Mesh:
     def normals(self) -> Floats:
         """One for each triangle, as long as its area."""
         a, b, c = self.corners.transpose(1, 0, 2)
-        return np.cross(b - a, c - a) / 2
+        return np.asarray(np.cross(b - a, c - a) / 2)
 
     @property
     def area(self) -> float:
@@ -143,7 +143,8 @@ def read_glb_points(path: Path) -> Floats:
             accessor = document["accessors"][primitive["attributes"]["POSITION"]]
             view = document["bufferViews"][accessor["bufferView"]]
             start = view.get("byteOffset", 0) + accessor.get("byteOffset", 0)
-            local = np.ndarray((accessor["count"], 3), "<f4", buffer, start, (view.get("byteStride", 12), 4))
+            strides = (view.get("byteStride", 12), 4)
+            local: Floats = np.ndarray((accessor["count"], 3), "<f4", buffer, start, strides)
             found.append(local @ matrix[:3, :3].T + matrix[:3, 3])
     return np.concatenate(found)
 
@@ -164,7 +165,7 @@ class Picture:
 
     def at(self, x: float, y: float = 0) -> Floats:
         scale = PIXELS / 2 / (EYE * tan(radians(15)))
-        return self.pixels[int(PIXELS / 2 - y * scale), int(PIXELS / 2 + x * scale)]
+        return np.asarray(self.pixels[int(PIXELS / 2 - y * scale), int(PIXELS / 2 + x * scale)])
 
     def expect_colors(self, names: str, x: ArrayLike, y: ArrayLike = 0) -> None:
         found = " ".join(color_name(self.at(*place)) for place in zip(*np.broadcast_arrays(x, y), strict=True))
@@ -213,7 +214,7 @@ class Teaset:
         return re.search(pattern, self.messages, re.IGNORECASE) is not None
 
     def info(self, model: Word) -> dict[str, Any]:
-        return json.loads(self.run("info", model, "--json"))
+        return dict(json.loads(self.run("info", model, "--json")))
 
     def write(self, suffix: str, *words: Word) -> Path:
         output = self.scratch / f"out.{suffix}"

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, Vec3, Vec4};
 use super::contents::linear_colors;
 use super::{Result, stl};
 use crate::mesh::{PolygonMesh, Polygons, Repairs, Scheme};
-use crate::patch::{Patch, PatchSet};
+use crate::patch::{Patch, PatchSet, TrimmedFace};
 use crate::scene::{Axis, Concern, Diagnostic, Figure, Material, Scene};
 use crate::spline::Curve;
 
@@ -17,7 +17,8 @@ pub(super) struct Geometry {
     /// These two, and the lists of the polygons' corners, end with the last that is not blank.
     pub patch_materials: Vec<u32>,
     pub patch_colors: Vec<[Vec4; 4]>,
-    pub polygons: Polygons,
+    pub trimmed: Vec<TrimmedFace>,
+ pub polygons: Polygons,
     /// If the file says that the polygons are a cage.
     pub scheme: Option<Scheme>,
     /// With its cage, which takes the place of the polygons.
@@ -28,7 +29,7 @@ pub(super) struct Geometry {
 impl Geometry {
     pub fn is_empty(&self) -> bool {
         self.patches.is_empty()
-            && self.curves.is_empty()
+            && self.trimmed.is_empty() && self.curves.is_empty()
             && self.polygons.faces.is_empty()
             && self.figure.is_none()
     }

@@ -2,10 +2,12 @@
 
 mod aerofoil;
 mod bpt;
+mod cad;
 mod contents;
 mod geometry;
 mod geomview;
 mod gltf;
+mod iges;
 mod image;
 mod newell;
 mod obj;
@@ -14,10 +16,12 @@ mod ply;
 mod points;
 mod rib;
 mod source;
+mod step;
 mod stl;
 mod table;
 mod tags;
 mod text;
+mod trimmed;
 
 use std::path::Path;
 
@@ -51,11 +55,17 @@ pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
 pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
     let mut assembly = finish(contents(bytes, path, Instances::Copied), path)?;
+    let failures = assembly.fit(None, None).into_iter();
+    assembly.warnings.extend(failures.map(|failure| Diagnostic { path: path.into(), ..failure }));
+    let scene = match assembly.as_scene() {
+        Some(_) => assembly.objects.swap_remove(assembly.instances[0].object).scene,
+        None => assembly.flattened().map_err(|error| Diagnostic::new(error).in_file(path))?,
+    };
     Ok(Scene {
         up: assembly.up,
         is_left_handed: assembly.is_left_handed,
         warnings: assembly.warnings,
-        ..assembly.objects.swap_remove(0).scene
+        ..scene
     })
 }
 
@@ -109,6 +119,12 @@ fn contents(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents>
 fn by_format(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents> {
     if bytes.starts_with(b"glTF") {
         return gltf::read_binary(bytes, path, instances);
+    }
+    if step::recognizes(bytes) {
+        return step::read(bytes);
+    }
+    if iges::recognizes(bytes) {
+        return iges::read(bytes);
     }
     if let Some((header, values)) = ply::split_binary(bytes) {
         return ply::read(&text::decode(header)?, values, path);

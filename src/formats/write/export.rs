@@ -1,4 +1,4 @@
-//! What goes into a file of meshes: solids, their materials, and the instances that place them.
+//! What goes into a file of meshes: objects, their materials, and the instances that place them.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -12,7 +12,7 @@ use crate::tessellate::{TriangleMesh, origin_for};
 
 /// The mesh of one object.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Solid<'a> {
+pub(crate) struct ObjectMesh<'a> {
     pub name: &'a str,
     pub mesh: Cow<'a, TriangleMesh>,
     /// For each of the mesh's patches, a number among `materials`. Any that is missing is 0.
@@ -22,7 +22,7 @@ pub(crate) struct Solid<'a> {
     pub(super) colors: Vec<Vec4>,
 }
 
-impl<'a> Solid<'a> {
+impl<'a> ObjectMesh<'a> {
     pub(super) fn plain(mesh: &'a TriangleMesh) -> Self {
         Self {
             mesh: Cow::Borrowed(mesh),
@@ -141,22 +141,22 @@ impl<'a> Points<'a> {
     }
 }
 
-/// One instance of a solid.
+/// One instance of an object.
 pub(super) struct Copy {
     pub name: String,
-    pub solid: usize,
+    pub object: usize,
     pub transform: DAffine3,
     /// Which of [`Export::looks`] it has.
     pub look: usize,
 }
 
 pub(crate) struct Export<'a> {
-    pub(super) solids: Vec<Solid<'a>>,
+    pub(super) objects: Vec<ObjectMesh<'a>>,
     bounds: Vec<Option<Bounds>>,
     pub(super) copies: Vec<Copy>,
     /// Those that are used. The first is the default.
     pub materials: Vec<Material>,
-    /// Each takes the numbers of a solid's materials to those of the file's.
+    /// Each takes the numbers of an object's materials to those of the file's.
     pub(super) looks: Vec<HashMap<u32, u32>>,
     /// What makes the model right-handed with y up, for the formats that ask for that.
     pub upright: DMat3,
@@ -166,17 +166,17 @@ pub(crate) struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    /// The object of an instance is the number of its solid.
-    pub fn new(solids: Vec<Solid<'a>>, instances: &[Instance]) -> Self {
+    
+    pub fn new(objects: Vec<ObjectMesh<'a>>, instances: &[Instance]) -> Self {
         let is_placed = instances
             .iter()
             .any(|instance| instance.transform != DAffine3::IDENTITY);
         let mut export = Self {
-            bounds: solids
+            bounds: objects
                 .iter()
-                .map(|solid| is_placed.then(|| solid.bounds()).flatten())
+                .map(|object| is_placed.then(|| object.bounds()).flatten())
                 .collect(),
-            solids,
+            objects,
             copies: Vec::new(),
             materials: vec![Material::default()],
             looks: Vec::new(),
@@ -195,18 +195,17 @@ impl<'a> Export<'a> {
             color,
         } in instances
         {
-            let solid = &export.solids[*object];
+            let own = &export.objects[*object];
             let look = *looks
                 .entry((*object, bits(*color)))
                 .or_insert(export.looks.len());
             if look == export.looks.len() {
                 let mut numbers = HashMap::new();
-                for number in (0..solid.mesh.patch_starts.len().saturating_sub(1).max(1))
-                    .map(|patch| solid.number_of(patch))
+                for number in (0..own.mesh.patch_starts.len().saturating_sub(1).max(1))
+                    .map(|patch| own.number_of(patch))
                 {
                     numbers.entry(number).or_insert_with(|| {
-                        let material = solid
-                            .materials
+                        let material = own.materials
                             .get(number as usize)
                             .unwrap_or(&export.materials[0])
                             .or_colored(*color);
@@ -226,7 +225,7 @@ impl<'a> Export<'a> {
             }
             export.copies.push(Copy {
                 name: name.clone(),
-                solid: *object,
+                object: *object,
                 transform: *transform,
                 look,
             });
@@ -240,7 +239,7 @@ impl<'a> Export<'a> {
             return 0;
         }
         *self.looks[copy.look]
-            .get(&self.solids[copy.solid].number_at(vertex))
+            .get(&self.objects[copy.object].number_at(vertex))
             .unwrap_or(&0)
     }
 
@@ -255,25 +254,25 @@ impl<'a> Export<'a> {
         textures
     }
 
-    /// The sum of `count` over the solids, with every copy counted.
+    /// The sum of `count` over the objects, with every copy counted.
     pub fn total(&self, count: impl Fn(&TriangleMesh) -> usize) -> usize {
-        let counts: Vec<usize> = self.solids.iter().map(|solid| count(&solid.mesh)).collect();
-        self.copies.iter().map(|copy| counts[copy.solid]).sum()
+        let counts: Vec<usize> = self.objects.iter().map(|object| count(&object.mesh)).collect();
+        self.copies.iter().map(|copy| counts[copy.object]).sum()
     }
 
     /// What the vertices of a copy are measured from.
     pub(super) fn origin_of(&self, copy: &Copy) -> glam::DVec3 {
-        match self.bounds[copy.solid] {
+        match self.bounds[copy.object] {
             Some(bounds) if copy.transform != DAffine3::IDENTITY => {
                 origin_for(bounds.placed(&copy.transform))
             }
-            _ => self.solids[copy.solid].mesh.origin,
+            _ => self.objects[copy.object].mesh.origin,
         }
     }
 
     /// The mesh of a copy, where it is, and facing outward.
     pub(super) fn placed(&self, copy: &Copy) -> Cow<'_, TriangleMesh> {
-        let own = &*self.solids[copy.solid].mesh;
+        let own = &*self.objects[copy.object].mesh;
         if copy.transform == DAffine3::IDENTITY {
             return Cow::Borrowed(own);
         }

@@ -13,7 +13,7 @@ mod stl;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-pub(crate) use self::export::{Export, Solid};
+pub(crate) use self::export::{Export, ObjectMesh};
 pub(crate) use self::mtl::write_materials;
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
 pub(crate) use self::png::{encoded, write_png};
@@ -53,7 +53,7 @@ impl MeshFormat {
     /// If `output` fails, or the mesh is too large for the format.
     pub fn write(self, mesh: &TriangleMesh, output: impl Write) -> io::Result<()> {
         let once = Instance::new("", 0, glam::DAffine3::IDENTITY);
-        self.write_export(&Export::new(vec![Solid::plain(mesh)], &[once]), output)
+        self.write_export(&Export::new(vec![ObjectMesh::plain(mesh)], &[once]), output)
     }
 
     pub(crate) fn write_export(self, export: &Export, mut output: impl Write) -> io::Result<()> {

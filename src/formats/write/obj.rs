@@ -17,7 +17,7 @@ pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
     }
     let mut written = Written::default();
     for (number, copy) in export.copies.iter().enumerate() {
-        let name = [&copy.name[..], export.solids[copy.solid].name]
+        let name = [&copy.name[..], export.objects[copy.object].name]
             .into_iter()
             .find(|name| !name.is_empty());
         if export.copies.len() > 1 {
@@ -51,7 +51,7 @@ fn write_copy(
     output: &mut Output,
 ) -> io::Result<()> {
     let mesh = &*export.placed(copy);
-    let colors: Vec<[u8; 4]> = export.solids[copy.solid]
+    let colors: Vec<[u8; 4]> = export.objects[copy.object]
         .colors
         .iter()
         .map(|&color| srgb::to_bytes(color))

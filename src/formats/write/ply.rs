@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3, Vec4};
 
-use super::export::{Copy, Export, Points, Solid};
+use super::export::{Copy, Export, Points, ObjectMesh};
 use super::{Output, write_words};
 use crate::scene::{Material, srgb};
 use crate::tessellate::TriangleMesh;
@@ -53,22 +53,22 @@ fn faces(mesh: &TriangleMesh) -> impl Iterator<Item = &[u32]> {
     (0..mesh.face_count()).map(|face| mesh.face(face))
 }
 
-fn has_gradients(solid: &Solid) -> bool {
-    let color = |vertex: u32| solid.colors[vertex as usize];
-    !solid.colors.is_empty()
-        && faces(&solid.mesh).any(|face| face.iter().any(|&vertex| color(vertex) != color(face[0])))
+fn has_gradients(object: &ObjectMesh) -> bool {
+    let color = |vertex: u32| object.colors[vertex as usize];
+    !object.colors.is_empty()
+        && faces(&object.mesh).any(|face| face.iter().any(|&vertex| color(vertex) != color(face[0])))
 }
 
 impl<'a> Writer<'a> {
     fn new(export: &'a Export<'a>) -> Self {
-        let solids = || export.solids.iter();
-        let has_colors = solids().any(|solid| !solid.colors.is_empty())
+        let objects = || export.objects.iter();
+        let has_colors = objects().any(|object| !object.colors.is_empty())
             || export
                 .materials
                 .iter()
                 .any(|material| material.color.is_some());
         let is_short =
-            solids().all(|solid| faces(&solid.mesh).all(|face| 2 * face.len() <= u8::MAX.into()));
+            objects().all(|object| faces(&object.mesh).all(|face| 2 * face.len() <= u8::MAX.into()));
         let images = export.textures();
         let texture = |material: &Material| {
             let own = material.texture.as_ref()?;
@@ -77,7 +77,7 @@ impl<'a> Writer<'a> {
         Self {
             export,
             colored: match has_colors {
-                _ if solids().any(has_gradients) => Colored::Vertices,
+                _ if objects().any(has_gradients) => Colored::Vertices,
                 true => Colored::Faces,
                 false => Colored::Nothing,
             },
@@ -144,7 +144,7 @@ impl<'a> Writer<'a> {
     }
 
     fn color_at(&self, copy: &Copy, vertex: u32) -> [u8; 4] {
-        let own = self.export.solids[copy.solid]
+        let own = self.export.objects[copy.object]
             .colors
             .get(vertex as usize)
             .unwrap_or(&Vec4::ONE);
@@ -152,7 +152,7 @@ impl<'a> Writer<'a> {
     }
 
     fn points(&self, copy: &Copy) -> Points<'a> {
-        let mesh = &self.export.solids[copy.solid].mesh;
+        let mesh = &self.export.objects[copy.object].mesh;
         let count = if self.colored == Colored::Vertices {
             mesh.vertices.len()
         } else {

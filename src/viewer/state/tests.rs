@@ -13,7 +13,7 @@ use crate::formats;
 use crate::mesh::EdgeId;
 use crate::patch::{Patch, PatchSet};
 use crate::render::{Camera, Style, Subject};
-use crate::scene::{Axis, Scene};
+use crate::scene::{Assembly, Axis, Scene};
 use crate::spline::Continuity;
 use crate::viewer::BUILT_IN;
 
@@ -22,26 +22,25 @@ use crate::viewer::BUILT_IN;
 struct Shelf(Mutex<Vec<(PathBuf, Scene)>>);
 
 impl Host for Shelf {
-    fn load(&self, sources: &[Source]) -> Result<Scene, String> {
+    fn load(&self, sources: &[Source]) -> Result<Assembly, String> {
         let found = BUILT_IN
             .into_iter()
             .find(|(name, _)| *name == sources[0].name())
             .ok_or("no such file")?;
-        Ok(formats::parse(found.1, found.0).unwrap())
+        Ok(formats::parse_assembly(found.1, found.0).unwrap())
     }
 
-    fn save(&self, scene: &Scene, path: &Path) -> Result<(), String> {
+    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String> {
         path.extension().ok_or("the disk is full")?;
-        self.0.lock().unwrap().push((path.into(), scene.clone()));
+        self.0.lock().unwrap().push((path.into(), model.flattened().unwrap()));
         Ok(())
     }
 
-    fn rescue(&self, scene: &Scene, _: &str) -> Result<PathBuf, String> {
-        self.save(scene, Path::new("rescued.obj"))
+    fn rescue(&self, model: &Assembly, _: &str) -> Result<PathBuf, String> { self.save(model, Path::new("rescued.obj"))
             .map(|()| "rescued.obj".into())
     }
 
-    fn export(&self, _: Scene, _: bool, _: Mode, _: &Path) -> Result<(), String> {
+    fn export(&self, _: Assembly, _: bool, _: Mode, _: &Path) -> Result<(), String> {
         Err("the disk is full".into())
     }
 
@@ -67,7 +66,7 @@ impl User {
         Self::with(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap())
     }
 
-    fn with(scene: Scene) -> Self {
+    fn with(model: impl Into<Assembly>) -> Self { let scene: Assembly = model.into();
         let style = Style {
             control_net: true,
             skeleton: true,
@@ -94,7 +93,7 @@ impl User {
     }
 
     fn scene(&self) -> &Scene {
-        self.app.document.subject.scene()
+        self.app.document.subject.scene(0)
     }
 
     fn patches(&self) -> Vec<Patch> {
@@ -199,14 +198,14 @@ proptest! {
         point: prop::sample::Index,
     ) {
         let mut subject = Subject::new(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap());
-        let before = subject.scene().patches.clone().unwrap();
+        let before = subject.scene(0).patches.clone().unwrap();
         let patch = pick.index(before.patches().len());
         let handle = Handle::Point((patch, point.index(before.patches()[patch].points().len())));
-        let goal = handle.position(subject.scene()).unwrap() + dvec3(0.01, -0.02, 0.015);
-        subject.apply(handle::Grip::of(handle, &subject, true).unwrap().to(goal, &subject).unwrap()).unwrap();
+        let goal = handle.position(subject.scene(0)).unwrap() + dvec3(0.01, -0.02, 0.015);
+        subject.apply(handle::Grip::of(handle::Spot { instance: 0, handle }, &subject, true).unwrap().to(goal, &subject).unwrap()).unwrap();
 
-        prop_assert_eq!(handle.position(subject.scene()), Some(goal));
-        let after = subject.scene().patches.as_ref().unwrap();
+        prop_assert_eq!(handle.position(subject.scene(0)), Some(goal));
+        let after = subject.scene(0).patches.as_ref().unwrap();
         let again = PatchSet::new(after.patches().to_vec()).unwrap();
         prop_assert_eq!([again.open_edges(), again.collapsed_sides()], [before.open_edges(), before.collapsed_sides()]);
         let is_smooth = |set: &PatchSet, edge: EdgeId| set.join_along(edge, 2e-3).is_some_and(|join| join.continuity > Continuity::C0);

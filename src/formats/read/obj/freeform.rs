@@ -1,13 +1,17 @@
-//! OBJ's free-form curves and surfaces: `cstype` and `deg` set the kind, `surf` or `curv` opens an element,
+//! OBJ's free-form curves and surfaces: `cstype` and `deg` set the kind, `surf`, `curv` or `curv2` opens an element,
 //! `parm` gives its knots, and `end` closes it.
 
 use glam::{DVec2, DVec4};
 
+use super::trims::{Region, Trims};
 use super::{Contents, Result, Statement, Tables, text};
+use crate::patch::solid::{Face, Stretch, rectangle};
 use crate::patch::{Patch, construct};
 use crate::scene::Diagnostic;
 use crate::spline::tensor::{Rule, tiles};
-use crate::spline::{CubicBasis, Curve, Euclidean, Knots, SplineError};
+use crate::spline::{CubicBasis, Curve, Euclidean, Knots, Nurbs, NurbsSurface, SplineError};
+
+use crate::formats::read::trimmed::TRIM_COST;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Basis {
@@ -24,6 +28,7 @@ pub(super) struct FreeForm {
     rational: bool,
     degrees: Vec<usize>,
     element: Option<Element>,
+ trims: Trims,
 }
 
 struct Element {
@@ -35,6 +40,10 @@ struct Element {
     /// With u fastest, and plain weights.
     points: Vec<DVec4>,
     uvs: Option<Vec<DVec2>>,
+ /// Whether it is a `curv2`.
+ is_flat: bool,
+ /// Of a surface, if it is trimmed.
+ regions: Vec<Region>,
 }
 
 struct Direction {
@@ -67,6 +76,17 @@ impl FreeForm {
             }
             return Ok(());
         }
+        if keyword == "vp" {
+            return self.trims.add_point(statement);
+        }
+        if keyword == "trim" || keyword == "hole" {
+            let Some(surface) = self.element.as_mut().filter(|element| element.directions.len() == 2) else {
+                contents.warn(statement.error(format!("`{keyword}` belongs to no surface, and is skipped")));
+                return Ok(());
+            };
+            let spans = self.trims.add_loop(keyword == "hole", statement, &mut surface.regions)?;
+            return contents.reserve(TRIM_COST * spans, statement.line);
+        }
         // Many files have no `end`, so whatever comes next closes an element too.
         self.finish(contents)?;
         match keyword {
@@ -98,8 +118,14 @@ impl FreeForm {
                     ))
                 })?;
             }
-            "surf" => self.open(2, statement, tables, contents)?,
-            "curv" => self.open(1, statement, tables, contents)?,
+            "surf" | "curv" => self.open(keyword, statement, tables, contents)?,
+            "curv2" => {
+                let opened = self.open(keyword, statement, tables, contents);
+                if self.element.is_none() {
+                    let unread = statement.error("teaset does not read this kind of trimming curve");
+                    self.trims.curves.push(opened.and(Err(unread)));
+                }
+            }
             _ => {}
         }
         Ok(())
@@ -107,11 +133,9 @@ impl FreeForm {
 
     fn open(
         &mut self,
-        dimensions: usize,
-        statement: &mut Statement,
-        tables: &Tables,
-        contents: &mut Contents,
-    ) -> Result<()> {
+        keyword: &str, statement: &mut Statement, tables: &Tables, contents: &mut Contents) -> Result<()> {
+ let dimensions = if keyword == "surf" { 2 } else { 1 };
+ let is_flat = keyword == "curv2";
         let basis = match self
             .basis
             .as_ref()
@@ -138,17 +162,14 @@ impl FreeForm {
             if dimensions == 2 && degree > Patch::MAX_DEGREE {
                 return Err(statement.error(crate::PatchError::Degree(degree)));
             }
-            let range = [
-                statement.number("its range")?,
-                statement.number("its range")?,
-            ];
+            let range = match is_flat { true => [f64::MIN, f64::MAX], false => [statement.number("its range")?, statement.number("its range")?] };
             directions.push(Direction {
                 degree,
                 range,
                 parameters: None,
             });
         }
-        let (mut points, uvs) = tables.references(statement, contents)?;
+        let (mut points, uvs) = match is_flat { true => (self.trims.points(statement)?, None), false => tables.references(statement, contents)? };
         if !self.rational {
             for point in &mut points {
                 point.w = 1.0;
@@ -159,21 +180,24 @@ impl FreeForm {
             basis,
             material: tables.material,
             directions,
-            points,
-            uvs,
-        });
+            points, uvs, is_flat, regions: Vec::new() });
         Ok(())
     }
 
     pub fn finish(&mut self, contents: &mut Contents) -> Result<()> {
-        self.element
-            .take()
-            .map_or(Ok(()), |element| element.build(contents))
+        match self.element.take() {
+            Some(element) if element.is_flat => self.trims.curves.push(element.flat_curve()),
+            Some(element) if !element.regions.is_empty() => element.build_trimmed(contents)?,
+            Some(element) => element.build(contents)?,
+            None => {}
+        }
+        Ok(())
     }
 }
 
 impl Element {
-    fn build(self, contents: &mut Contents) -> Result<()> {
+    /// For each direction: how its control points are read, and how many there are.
+ fn rules(&self) -> Result<(Vec<Rule>, Vec<usize>)> {
         let error = |message: &dyn ToString| Diagnostic::at(self.line, message.to_string());
         let mut rules = Vec::new();
         let mut counts = Vec::new();
@@ -188,6 +212,63 @@ impl Element {
             rules.push(rule);
             counts.push(count);
         }
+        let expected = counts
+            .iter()
+            .fold(1usize, |product, &count| product.saturating_mul(count));
+        if expected != self.points.len() {
+            return Err(error(&format!(
+                "its degrees and `parm` values call for {expected} control points, but it names {}",
+                self.points.len()
+            )));
+        }
+Ok((rules, counts))
+}
+
+    /// The knots and the range of each direction, and the homogeneous points.
+    fn spline(&self) -> Result<(Vec<(Knots, [f64; 2])>, Vec<DVec4>)> {
+        let knots = |rule: Rule| match rule {
+            Rule::Spline(knots, range) => Ok((knots, range)),
+            _ => Err(Diagnostic::at(self.line, "only `bspline` and `bezier` elements can trim, or be trimmed")),
+        };
+        let directions = self.rules()?.0.into_iter().map(knots).collect::<Result<_>>()?;
+        Ok((directions, self.points.iter().map(|point| point.truncate().lift(point.w)).collect()))
+    }
+
+    fn flat_curve(&self) -> Result<Stretch> {
+        let (mut directions, points) = self.spline()?;
+        let curve = Nurbs::homogeneous(directions.remove(0).0, points);
+        curve.map(Stretch::from).map_err(|cause| Diagnostic::at(self.line, cause))
+    }
+
+    fn build_trimmed(self, contents: &mut Contents) -> Result<()> {
+        let (mut directions, points) = self.spline()?;
+        contents.reserve(points.len(), self.line)?;
+        let (v, range_v) = directions.remove(1);
+        let (u, range_u) = directions.remove(0);
+        let rows = u.point_count();
+        let columns = v.point_count();
+        let transposed = (0..points.len()).map(|k| points[k % columns * rows + k / columns]);
+        let surface = NurbsSurface::homogeneous([u, v], transposed).map_err(|cause| Diagnostic::at(self.line, cause))?;
+        let corners = [0, rows - 1, points.len() - 1, points.len() - rows];
+        let face = Face {
+            entity: self.line as u64,
+            material: self.material,
+            uvs: self.uvs.map(|uvs| corners.map(|corner| uvs[corner])),
+            ..Face::on(surface.into())
+        };
+        let border = rectangle([range_u, range_v]);
+        for region in self.regions {
+            match region.face(face.clone(), &border) {
+                Ok(face) => contents.geometry.trimmed.push(face),
+                Err(cause) => contents.fail_face(format!("face on line {} is left out: {cause}", self.line)),
+            }
+        }
+        Ok(())
+    }
+
+    fn build(self, contents: &mut Contents) -> Result<()> {
+        let error = |message: &dyn ToString| Diagnostic::at(self.line, message.to_string());
+        let (rules, counts) = self.rules()?;
         let misses = |direction: &Direction| {
             direction.parameters.as_ref().is_some_and(|(_, values)| {
                 direction
@@ -199,15 +280,6 @@ impl Element {
             contents.warn(error(
                 &"the range of parameters is empty or outside the knots, so all of it is taken",
             ));
-        }
-        let expected = counts
-            .iter()
-            .fold(1usize, |product, &count| product.saturating_mul(count));
-        if expected != self.points.len() {
-            return Err(error(&format!(
-                "its degrees and `parm` values call for {expected} control points, but it names {}",
-                self.points.len()
-            )));
         }
         let size = rules
             .iter()

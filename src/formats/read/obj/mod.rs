@@ -5,6 +5,7 @@ mod materials;
 mod mtl;
 mod normals;
 mod tags;
+mod trims;
 
 use std::path::Path;
 
@@ -18,11 +19,11 @@ use super::{Contents, Result, text};
 use crate::scene::Diagnostic;
 use crate::spline::{Curve, Fit, Kind, Spacing};
 
-/// Statements that change nothing about a shape. Those for trimming curves do nothing without `trim` or `hole`.
+/// Statements that change nothing about a shape. 
 fn is_ignored(keyword: &str) -> bool {
     matches!(
         keyword,
-        "vp" | "o"
+        "o"
             | "g"
             | "mg"
             | "stech"
@@ -38,7 +39,7 @@ fn is_ignored(keyword: &str) -> bool {
 
 pub(super) fn recognizes(word: &str) -> bool {
     [
-        "v", "vt", "vn", "s", "f", "l", "t", "cstype", "deg", "mtllib", "usemtl",
+        "v", "vp", "vt", "vn", "s", "f", "l", "t", "cstype", "deg", "mtllib", "usemtl",
     ]
     .contains(&word)
         || is_ignored(word)
@@ -324,14 +325,10 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
                     }
                 }
             }
-            keyword @ ("cstype" | "deg" | "surf" | "curv" | "curv2" | "parm" | "end") => {
+            keyword @ ("cstype" | "deg" | "surf" | "curv" | "curv2" | "parm" | "end" | "vp" | "trim" | "hole") => {
                 free_form.take(keyword, &mut statement, &tables, &mut contents)?;
             }
-            keyword @ ("trim" | "hole") => {
-                contents.warn(statement.error(format!(
-                    "`{keyword}` loops are not applied, so the whole surface is kept"
-                )));
-            }
+            
             keyword if is_ignored(keyword) => {}
             keyword if keyword.starts_with(|first: char| first.is_ascii_alphabetic()) => {
                 contents.skip(keyword, statement.error(""));

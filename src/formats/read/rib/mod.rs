@@ -7,6 +7,7 @@ mod requests;
 mod shapes;
 mod state;
 mod surfaces;
+mod trims;
 mod variables;
 
 use std::collections::{HashMap, HashSet};
@@ -182,10 +183,7 @@ impl Reader {
             "Surface" => self.set_shader(request, &place()),
             "Detail" => self.choose_detail(&block.file.requests[index + 1..block.range.end])?,
             "Matte" if request.numbers().all(|flag| flag == 0.0) => {}
-            "TrimCurve" => self.contents.warn(Diagnostic {
-                message: "`TrimCurve` loops are not applied, so the whole surface is kept".into(),
-                ..place()
-            }),
+            "TrimCurve" => self.state.trims = trims::read(request)?.into(),
             "WorldEnd" | "FrameEnd" => {
                 self.finished = true;
                 if let Some(next) = block.file.requests[index..]

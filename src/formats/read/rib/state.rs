@@ -5,6 +5,7 @@ use glam::{DMat4, DVec2, DVec3, Vec3};
 use super::Result;
 use super::requests::Request;
 use super::surfaces::{self, Basis};
+use super::trims::Trims;
 use crate::scene::{Finish, Material};
 use crate::spline::CubicBasis;
 
@@ -22,6 +23,9 @@ pub(super) struct State {
     pub detail: f64,
     pub is_drawn: bool,
     pub name: std::rc::Rc<str>,
+ /// For a `NuPatch`, and whether it keeps what is outside them.
+ pub trims: std::rc::Rc<Trims>,
+ pub keeps_outside: bool,
 }
 
 impl Default for State {
@@ -34,7 +38,7 @@ impl Default for State {
             texture_coordinates: None,
             detail: Self::FINEST,
             is_drawn: true,
-            name: "".into(),
+            name: "".into(), trims: Default::default(), keeps_outside: false,
         }
     }
 }
@@ -85,6 +89,9 @@ impl State {
             "DetailRange" => {
                 let [start, end] = detail_range(request)?;
                 self.is_drawn = (start..end).contains(&self.detail);
+            }
+            "Attribute" if request.string(0) == Some("trimcurve") => {
+                self.keeps_outside = request.text("sense") == Some("outside");
             }
             "Attribute" if request.string(0) == Some("identifier") => {
                 if let Some(name) = request.text("name") {

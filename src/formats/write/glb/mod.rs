@@ -1,4 +1,4 @@
-//! Binary glTF 2.0: a mesh for each solid, and a node for each of its copies.
+//! Binary glTF 2.0: a mesh for each object, and a node for each of its copies.
 
 mod buffer;
 mod materials;
@@ -13,18 +13,18 @@ use serde_json::{Value, json};
 
 use self::buffer::{Buffer, INDICES, VERTICES};
 use self::materials::Lists;
-use super::export::{Copy, Export, Solid};
+use super::export::{Copy, Export, ObjectMesh};
 use super::{Output, write_words};
 use crate::tessellate::{TriangleMesh, Vertex};
 
-/// The primitives of a solid without their materials, each after the solid's number for that.
+/// The primitives of an object without their materials, each after the object's number for that.
 type Primitives = Vec<(u32, Value)>;
 
 #[derive(Default)]
 struct Writer {
     buffer: Buffer,
     meshes: Vec<Value>,
-    /// By solid, and the number of each mesh by the look of its copies.
+    /// By object, and the number of each mesh by the look of its copies.
     primitives: HashMap<usize, Primitives>,
     shared: HashMap<usize, usize>,
 }
@@ -36,7 +36,7 @@ pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
     for copy in export
         .copies
         .iter()
-        .filter(|copy| !export.solids[copy.solid].mesh.triangles.is_empty())
+        .filter(|copy| !export.objects[copy.object].mesh.triangles.is_empty())
     {
         nodes.push(writer.node(export, copy)?.to_string());
     }
@@ -122,16 +122,16 @@ fn node_for(transform: DAffine3) -> Option<Value> {
 
 impl Writer {
     fn node(&mut self, export: &Export, copy: &Copy) -> io::Result<Value> {
-        let solid = &export.solids[copy.solid];
+        let object = &export.objects[copy.object];
         let mut node =
-            match node_for(copy.transform * DAffine3::from_translation(solid.mesh.origin)) {
+            match node_for(copy.transform * DAffine3::from_translation(object.mesh.origin)) {
                 Some(mut node) => {
                     let mesh = *self.shared.entry(copy.look).or_insert(self.meshes.len());
                     if mesh == self.meshes.len() {
                         let primitives = self
                             .primitives
-                            .entry(copy.solid)
-                            .or_insert_with(|| primitives(solid, &solid.mesh, &mut self.buffer));
+                            .entry(copy.object)
+                            .or_insert_with(|| primitives(object, &object.mesh, &mut self.buffer));
                         self.meshes.push(mesh_of(primitives.clone(), export, copy));
                     }
                     node["mesh"] = mesh.into();
@@ -140,7 +140,7 @@ impl Writer {
                 None => {
                     let placed = export.placed(copy);
                     self.meshes.push(mesh_of(
-                        primitives(solid, &placed, &mut self.buffer),
+                        primitives(object, &placed, &mut self.buffer),
                         export,
                         copy,
                     ));
@@ -164,7 +164,7 @@ fn mesh_of(primitives: Primitives, export: &Export, copy: &Copy) -> Value {
     };
     let mut mesh =
         json!({"primitives": primitives.into_iter().map(painted).collect::<Vec<Value>>()});
-    let name = export.solids[copy.solid].name;
+    let name = export.objects[copy.object].name;
     if !name.is_empty() {
         mesh["name"] = name.into();
     }
@@ -177,12 +177,12 @@ struct Run {
     triangles: Range<usize>,
 }
 
-/// A primitive for each material. `mesh` is that of `solid`, perhaps placed.
-fn primitives(solid: &Solid, mesh: &TriangleMesh, buffer: &mut Buffer) -> Primitives {
-    let mut changes = vec![(0, solid.number_of(0))];
+/// A primitive for each material. `mesh` is that of `object`, perhaps placed.
+fn primitives(object: &ObjectMesh, mesh: &TriangleMesh, buffer: &mut Buffer) -> Primitives {
+    let mut changes = vec![(0, object.number_of(0))];
     for (patch, &[start, end]) in mesh.patch_starts.array_windows().enumerate() {
-        if start < end && solid.number_of(patch) != changes[changes.len() - 1].1 {
-            changes.push((start, solid.number_of(patch)));
+        if start < end && object.number_of(patch) != changes[changes.len() - 1].1 {
+            changes.push((start, object.number_of(patch)));
         }
     }
     changes.push((mesh.vertices.len() as u32, 0));
@@ -197,11 +197,11 @@ fn primitives(solid: &Solid, mesh: &TriangleMesh, buffer: &mut Buffer) -> Primit
         }
     }
     runs.into_iter()
-        .map(|(number, runs)| (number, primitive(solid, mesh, &runs, buffer)))
+        .map(|(number, runs)| (number, primitive(object, mesh, &runs, buffer)))
         .collect()
 }
 
-fn primitive(solid: &Solid, mesh: &TriangleMesh, runs: &[Run], buffer: &mut Buffer) -> Value {
+fn primitive(object: &ObjectMesh, mesh: &TriangleMesh, runs: &[Run], buffer: &mut Buffer) -> Value {
     let count = runs.iter().map(|run| run.vertices.len()).sum();
     let vertices = || {
         runs.iter()
@@ -222,10 +222,10 @@ fn primitive(solid: &Solid, mesh: &TriangleMesh, runs: &[Run], buffer: &mut Buff
         "NORMAL": buffer.access(view, offset_of!(Vertex, normal), "VEC3", count),
         "TEXCOORD_0": buffer.access(view, offset_of!(Vertex, uv), "VEC2", count),
     });
-    if !solid.colors.is_empty() {
+    if !object.colors.is_empty() {
         let colors = runs
             .iter()
-            .flat_map(|run| &solid.colors[run.vertices.clone()]);
+            .flat_map(|run| &object.colors[run.vertices.clone()]);
         let view = buffer.add(
             colors.map(|color| color.to_array().map(|channel| channel.clamp(0.0, 1.0))),
             VERTICES,

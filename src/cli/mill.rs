@@ -4,13 +4,15 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::{Failure, Outcome};
-use crate::formats::{MeshFormat, Solid};
+use crate::formats::{MeshFormat, ObjectMesh};
+use crate::patch::Solid;
+use crate::patch::solid::Flaw;
 use crate::render::Gpu;
 use crate::scene::{Assembly, Object, Paint, Scene, Smooth};
-use crate::spline::Bounds;
+
 use crate::tessellate::gpu::block_on;
 use crate::tessellate::packed::Packed;
-use crate::tessellate::{Detail, Options, TessellateError, origin_for};
+use crate::tessellate::{Detail, Options, TessellateError, TriangleMesh, origin_for};
 use crate::words::rounded_up;
 
 const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
@@ -19,7 +21,9 @@ pub(super) struct Mill {
     pub gpu: Option<Gpu>,
     /// For the model as a whole.
     pub options: Options,
-    pub format: MeshFormat,
+    /// In radians.
+ pub angle: Option<f64>,
+ pub format: MeshFormat,
 }
 
 /// What placing an object's mesh does to its error: it is multiplied by the one, and grows by the other.
@@ -30,24 +34,25 @@ struct Placing {
 }
 
 impl Mill {
-    /// One for each object. Its statistics have the error of its worst instance.
-    pub fn solids(
-        &self,
-        model: &mut Assembly,
-        limits: Vec<Option<Smooth>>,
-    ) -> Outcome<Vec<Solid<'static>>> {
+    /// One for each object, and a warning for each face that fails. Their statistics have the error
+    /// of the worst instance.
+    pub fn objects(&self, model: &mut Assembly, limits: Vec<Option<Smooth>>) -> Outcome<(Vec<ObjectMesh<'static>>, Vec<String>)> {
         let placings = self.placings(model);
         let jobs = model.objects.par_iter_mut().zip(limits).zip(placings);
-        let solid = |((object, limit), placing): ((&mut Object, Option<Smooth>), Placing)| {
-            self.solid(&mut object.scene, limit, placing)
+        let mill = |((object, limit), placing): ((&mut Object, Option<Smooth>), Placing)| {
+            let mut failures = Vec::new();
+            let mesh = self.object(&mut object.scene, limit, placing, &mut failures)?;
+            let named = |cause: &String| format!("{}: {cause}", object.name);
+            Ok((mesh, failures.iter().map(named).collect()))
         };
         // A device takes one at a time.
         let share = if self.gpu.is_some() { usize::MAX } else { 1 };
-        jobs.with_min_len(share).map(solid).collect()
+        let (meshes, failures): (_, Vec<Vec<String>>) = jobs.with_min_len(share).with_max_len(share).map(mill).collect::<Outcome<_>>()?;
+        Ok((meshes, failures.concat()))
     }
 
     fn placings(&self, model: &Assembly) -> Vec<Placing> {
-        let boxes: Vec<Bounds> = model.scenes().map(Scene::bounds).collect();
+        let boxes = model.boxes();
         let mut placings: Vec<Placing> = model
             .stretches()
             .into_iter()
@@ -78,21 +83,34 @@ impl Mill {
         placings
     }
 
-    fn solid(
+    fn object(
         &self,
         scene: &mut Scene,
         smooth: Option<Smooth>,
-        placing: Placing,
-    ) -> Outcome<Solid<'static>> {
+        placing: Placing, failures: &mut Vec<String>) -> Outcome<ObjectMesh<'static>> {
         let mut parts = Vec::new();
+        if let Some(solid) = scene.solid().filter(|_| scene.fitting.is_none()) {
+            let (mesh, flaws) = self.solid(solid, placing)?;
+            failures.extend(flaws.into_iter().map(|flaw| scene.describe(flaw)));
+            parts.push(mesh);
+        }
         // At a level, each patch of a file keeps its own edges.
         if let Some((packed, paint)) =
             scene.packed_patches(!matches!(self.options.detail, Detail::Level(_)))
         {
-            parts.push(self.surface(packed, paint, placing)?);
+            let mut part = self.surface(packed, paint, placing)?;
+            if let (Some(error), Some(fitting)) = (&mut part.mesh.to_mut().statistics.error, &scene.fitting) {
+                *error += fitting.gap * placing.stretch;
+            }
+            parts.push(part);
         }
-        if let Some(smooth) = smooth {
-            let paint = smooth.paint();
+        if let Some(smooth) = smooth.as_ref().filter(|_| self.angle.is_some()) {
+            let materials: Vec<u32> = smooth.limit.faces().iter().map(|&face| smooth.cage.material(face)).collect();
+            let solid = Solid::of_patches(smooth.limit.patches(), &materials).map_err(Failure::new)?;
+            let (mesh, flaws) = self.solid(&solid, placing)?;
+            failures.extend(flaws.iter().map(|(patch, flaw)| format!("patch {patch} is left out: {flaw}")));
+            parts.push(mesh);
+        } else if let Some(smooth) = smooth { let paint = smooth.paint();
             let limit = if self.format == MeshFormat::Stl {
                 smooth.limit.without_texture()
             } else {
@@ -101,7 +119,7 @@ impl Mill {
             let packed = Packed::of_limit(&limit, &limit.unfolded_for(&self.options_for(placing)?));
             parts.push(self.surface(packed, paint, placing)?);
         } else if let Some((mesh, paint)) = scene.triangles().map_err(Failure::new)? {
-            parts.push(Solid::new(mesh, paint));
+            parts.push(ObjectMesh::new(mesh, paint));
         }
         let whole = parts.into_iter().reduce(|mut whole, part| {
             whole.append(part);
@@ -133,7 +151,39 @@ impl Mill {
         ))
     }
 
-    fn surface(&self, packed: Packed, paint: Paint, placing: Placing) -> Outcome<Solid<'static>> {
+    /// Straight from its faces. Also returns those that fail.
+    fn solid(&self, solid: &Solid, placing: Placing) -> Outcome<(ObjectMesh<'static>, Vec<(usize, Flaw)>)> {
+        let Detail::Tolerance(tolerance) = self.options_for(placing)?.detail else {
+            unreachable!("at a level, a solid has patches and no angle is given");
+        };
+        let mut flaws = Vec::new();
+        let mesh = solid.mesh(tolerance, self.angle).map(|(mesh, failed)| {
+            flaws = failed;
+            mesh
+        });
+        let paint = Paint {
+            materials: solid.faces.iter().map(|face| face.material).collect(),
+            ..Paint::default()
+        };
+        Ok((ObjectMesh::new(self.placed(mesh, placing)?, paint), flaws))
+    }
+
+    /// States its error, or the tolerance that it failed at, for the model as a whole.
+    fn placed(&self, mesh: Result<TriangleMesh, TessellateError>, placing: Placing) -> Outcome<TriangleMesh> {
+        let is_placed = self.options_for(placing)? != self.options;
+        let mut mesh = mesh.map_err(|error| match (error, self.options.detail) {
+            (TessellateError::Tolerance { smallest, .. }, Detail::Tolerance(tolerance)) if is_placed => {
+                let smallest = rounded_up(1.01 * (smallest * placing.stretch + placing.rounding));
+                TessellateError::Tolerance { tolerance, smallest }
+            }
+            (error, _) => error,
+        })?;
+        mesh.statistics.error = mesh.statistics.error.map(|error| error * placing.stretch + placing.rounding);
+        mesh.remove_degenerate_triangles();
+        Ok(mesh)
+    }
+
+    fn surface(&self, packed: Packed, paint: Paint, placing: Placing) -> Outcome<ObjectMesh<'static>> {
         let options = self.options_for(placing)?;
         let first_patches: Vec<u32> = packed
             .tables
@@ -153,28 +203,12 @@ impl Mill {
                 mesh
             }
         };
-        let mut mesh = mesh.map_err(|error| match (error, self.options.detail) {
-            (TessellateError::Tolerance { smallest, .. }, Detail::Tolerance(tolerance))
-                if options != self.options =>
-            {
-                let smallest = rounded_up(1.01 * (smallest * placing.stretch + placing.rounding));
-                TessellateError::Tolerance {
-                    tolerance,
-                    smallest,
-                }
-            }
-            (error, _) => error,
-        })?;
-        mesh.statistics.error = mesh
-            .statistics
-            .error
-            .map(|error| error * placing.stretch + placing.rounding);
-        mesh.remove_degenerate_triangles();
+        let mut mesh = self.placed(mesh, placing)?;
         // The paint goes by face.
         let starts = first_patches
             .into_iter()
             .map(|patch| mesh.patch_starts[patch as usize]);
         mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
-        Ok(Solid::new(mesh, paint))
+        Ok(ObjectMesh::new(mesh, paint))
     }
 }

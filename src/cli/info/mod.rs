@@ -1,17 +1,19 @@
 //! `teaset info`
 
+mod solids;
+
 use std::collections::BTreeMap;
 
 use clap::Args;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use self::solids::Solids;
 use super::input::{Input, together};
 use super::{Outcome, console};
 use crate::mesh::{EdgeId, PolygonMesh, WingedEdge};
 use crate::patch::PatchSet;
-
-use crate::scene::{Assembly, Concern, Scene};
+use crate::scene::{Assembly, Concern, Scene, Unit};
 use crate::words::printable;
 
 #[derive(Args)]
@@ -28,7 +30,10 @@ impl Info {
         let files = self.input.load_each(Concern::Topology)?;
         let objects = files.iter().map(|file| file.objects.len()).sum();
         let instances = files.iter().map(|file| file.instances.len()).sum();
-        let model = together(files);
+        let mut model = together(files);
+ let failures = model.fit(None, None);
+ self.input.reading.strictness.admit(&failures)?;
+ model.warnings.extend(failures);
         let census = Census {
             objects,
             instances,
@@ -56,6 +61,7 @@ struct Census {
     seams: [usize; 6],
     curves: usize,
     joints: usize,
+ solids: Solids,
     /// The rest is of the polygons or, if there are none, of the patches.
     has_polygons: bool,
     open_in_mesh: usize,
@@ -72,9 +78,8 @@ impl Census {
     fn of(model: &Assembly) -> Self {
         let mut census = Self {
             has_polygons: model.scenes().any(|scene| scene.mesh.is_some()),
-            ..Self::default()
-        };
-        for (scene, instances) in model.scenes().zip(model.instances_by_object()) {
+            solids: Solids::of(model),
+..Self::default() }; for (scene, instances) in model.scenes().zip(model.instances_by_object()) {
             census.add(scene, instances.len());
         }
         census
@@ -86,8 +91,8 @@ impl Census {
             .figure
             .as_ref()
             .map_or(0, |figure| figure.joints.len());
-        if let Some(set) = &scene.patches {
-            self.add_patches(set, copies);
+        if scene.solid().is_some() { return; }
+ if let Some(set) = &scene.patches { self.add_patches(set, copies);
         }
         let topology = match self.has_polygons {
             true => scene.mesh.as_ref().map(PolygonMesh::topology),
@@ -141,7 +146,7 @@ impl Census {
 
     fn json(&self, model: &Assembly) -> Value {
         let bounds = model.bounds();
-        json!({
+        let mut report = json!({
             "format": model.format,
             "objects": self.objects,
             "instances": self.instances,
@@ -149,13 +154,13 @@ impl Census {
             "degrees": self.degrees,
             "control_points": self.control_points,
             "shared_edges": self.shared_edges,
-            "open_edges": self.open_edges + self.open_in_mesh,
+            "open_edges": self.open_edges + self.open_in_mesh + self.solids.open_edges,
             "collapsed_edges": self.collapsed_edges,
             "seams": CLASSES.iter().zip(self.seams).collect::<BTreeMap<_, _>>(),
             "curves": self.curves,
-            "vertices": self.vertices,
-            "edges": self.edges,
-            "faces": self.faces,
+            "vertices": self.vertices + self.solids.vertices,
+            "edges": self.edges + self.solids.edges,
+            "faces": self.faces + self.solids.faces,
             "boundary_loops": self.loops,
             "euler_characteristic": self.euler,
             "components": self.components,
@@ -164,7 +169,15 @@ impl Census {
             "animations": model.clips().iter().map(|clip| &clip.name).collect::<Vec<_>>(),
             "bounds": [bounds.min.to_array(), bounds.max.to_array()],
             "warnings": model.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        })
+        });
+        if model.has_solids() || model.is_cad() {
+            report["unit"] = model.unit.map(|unit| Unit::name(unit.of_file)).into();
+            report["solids"] = self.solids.closed.into();
+            report["failed_faces"] = model.failed_faces.into();
+            report["area"] = self.solids.area.into();
+            report["volume"] = self.solids.volume.into();
+        }
+        report
     }
 
     fn lines(&self, model: &Assembly) -> Vec<String> {
@@ -175,7 +188,8 @@ impl Census {
                 self.objects, self.instances
             ));
         }
-        if self.patches > 0 {
+        lines.extend(self.solids.lines(model));
+ if self.patches > 0 {
             let degrees: Vec<String> = self
                 .degrees
                 .iter()

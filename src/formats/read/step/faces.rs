@@ -1,0 +1,276 @@
+//! Solids, shells, faces, loops and edges.
+
+use glam::{DVec3, Vec4};
+
+use super::super::cad::{self, Body, Outcome, Part, words};
+use super::curves::{MAX_DEPTH, Need};
+use super::file::Entity;
+use super::styles::Styles;
+use super::units::Space;
+use super::value::Value;
+use crate::patch::solid::{EdgeUse, Face, Map, Stretch, Surface, lifted, rectangle, reverse};
+
+/// The kinds of items that are made of faces.
+const KINDS: [&str; 12] = [
+    "MANIFOLD_SOLID_BREP",
+    "BREP_WITH_VOIDS",
+    "FACETED_BREP",
+    "SHELL_BASED_SURFACE_MODEL",
+    "FACE_BASED_SURFACE_MODEL",
+    "CLOSED_SHELL",
+    "OPEN_SHELL",
+    "ORIENTED_CLOSED_SHELL",
+    "ORIENTED_OPEN_SHELL",
+    "CONNECTED_FACE_SET",
+    "ADVANCED_FACE",
+    "FACE_SURFACE",
+];
+
+pub(super) fn has_faces(entity: &Entity) -> bool {
+    KINDS.contains(&entity.kind) || entity.part("MANIFOLD_SOLID_BREP").is_some()
+}
+
+/// What holds for all faces within something.
+#[derive(Clone, Copy)]
+struct Context {
+    is_turned: bool,
+    color: Option<Vec4>,
+    depth: usize,
+}
+
+struct Reader<'a> {
+    space: Space<'a>,
+    styles: &'a Styles<'a>,
+    part: Part,
+    /// By their entities. A side of a polygon goes by its two vertices.
+    vertices: Map<u64, u32>,
+    edges: Map<u64, EdgeUse>,
+    sides: Map<[u32; 2], EdgeUse>,
+}
+
+pub(super) fn read(item: &Entity, space: Space, styles: &Styles, color: Option<Vec4>) -> Outcome<Body> {
+    let mut reader = Reader {
+        space,
+        styles,
+        part: Part::default(),
+        vertices: Map::default(),
+        edges: Map::default(),
+        sides: Map::default(),
+    };
+    let context = Context {
+        is_turned: false,
+        color,
+        depth: 0,
+    };
+    reader.descend(item, context)?;
+    Ok(reader.part.finish())
+}
+
+impl Reader<'_> {
+    fn descend(&mut self, entity: &Entity, outer: Context) -> Outcome<()> {
+        if outer.depth > MAX_DEPTH {
+            return Err(format!("#{} contains itself", entity.id));
+        }
+        self.space.file.effort.spend(256)?;
+        let mut context = Context {
+            color: self.styles.color_of(entity.id).or(outer.color),
+            depth: outer.depth + 1,
+            ..outer
+        };
+        let [_, first, second, third] = entity.body.first();
+        let inner: Vec<Value> = match entity.kind {
+            "MANIFOLD_SOLID_BREP" | "FACETED_BREP" | "BREP_WITH_VOIDS" => {
+                std::iter::once(first).chain(second.items()).collect()
+            }
+            "ORIENTED_CLOSED_SHELL" | "ORIENTED_OPEN_SHELL" | "ORIENTED_FACE" => {
+                context.is_turned ^= !third.is_true();
+                vec![second]
+            }
+            "SHELL_BASED_SURFACE_MODEL" | "FACE_BASED_SURFACE_MODEL" | "CLOSED_SHELL" | "OPEN_SHELL"
+            | "CONNECTED_FACE_SET" => first.items().collect(),
+            "GEOMETRIC_SET" => {
+                let is_surface = |&item: &Value| self.space.file.get(item).is_ok_and(|item| is_bounded_surface(&item));
+                first.items().filter(is_surface).collect()
+            }
+            "" if has_faces(entity) => {
+                let [outer, voids] = ["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS"]
+                    .map(|kind| entity.part(kind).unwrap_or_default().first::<1>()[0]);
+                std::iter::once(outer).chain(voids.items()).collect()
+            }
+            _ => {
+                let face = self.face(entity, context);
+                self.part.add(face, || format!("#{}", entity.id));
+                Vec::new()
+            }
+        };
+        for value in inner {
+            match self.space.file.get(value) {
+                Ok(inner) => self.descend(&inner, context)?,
+                Err(cause) => self.part.add(Err(cause), || format!("in #{}", entity.id)),
+            }
+        }
+        Ok(())
+    }
+
+    fn face(&mut self, entity: &Entity, context: Context) -> Outcome<Face> {
+        let mut face = match entity.kind {
+            "ADVANCED_FACE" | "FACE_SURFACE" | "FACE" => self.bounded_face(entity.body)?,
+            _ if is_bounded_surface(entity) => self.bare_surface(entity)?,
+            _ => return entity.unsupported("a face"),
+        };
+        if context.is_turned {
+            face.turn_over();
+        }
+        Ok(Face {
+            entity: entity.id,
+            material: self.part.material(context.color),
+            ..face
+        })
+    }
+
+    fn bounded_face(&mut self, values: Value) -> Outcome<Face> {
+        let [_, bounds, surface, is_forward] = values.first();
+        let mut loops = Vec::new();
+        let mut tips = Vec::new();
+        for bound in bounds.items() {
+            let [_, ring, is_forward] = self.space.file.get(bound)?.body.first();
+            let ring = self.space.file.get(ring)?;
+            let [_, members] = ring.body.first();
+            let mut uses = match ring.kind {
+                "EDGE_LOOP" => members.items().map(|edge| self.edge_use(edge, 0)).collect::<Outcome<_>>()?,
+                "POLY_LOOP" => self.polygon(members)?,
+                "VERTEX_LOOP" => {
+                    let vertex = self.vertex(members)?;
+                    tips.push(self.part.builder.vertex(vertex));
+                    continue;
+                }
+                _ => return ring.unsupported("a loop"),
+            };
+            self.space.file.effort.spend(64 * uses.len())?;
+            if !is_forward.is_true() {
+                reverse(&mut uses);
+            }
+            loops.push(uses);
+        }
+        let outline = || [self.part.builder.outline(&loops), tips.clone()].concat();
+        let (surface, is_alike) = match surface.id() {
+            Some(_) => self.space.surface(surface, &outline, 0)?,
+            None => (Surface::Plane(cad::plane_through(&outline())?), true),
+        };
+        Ok(Face {
+            loops,
+            is_reversed: is_forward.is_true() != is_alike,
+            is_oriented: true,
+            ..Face::on(surface)
+        })
+    }
+
+    /// One of a geometric set, which has no topology.
+    fn bare_surface(&mut self, entity: &Entity) -> Outcome<Face> {
+        let space = self.space;
+        let [_, basis, first, second, third, fourth] = entity.body.first();
+        let mut loops = Vec::new();
+        let surface = match entity.kind {
+            "CURVE_BOUNDED_SURFACE" => {
+                let need = Need { points: &[], is_edge: false, depth: 0 };
+                for boundary in first.items() {
+                    let curves = space.segments(space.file.get(boundary)?.body, need)?;
+                    loops.push(self.part.builder.add_loose_loop(&curves));
+                }
+                space.surface(basis, &|| self.part.builder.outline(&loops), 0)?.0
+            }
+            "RECTANGULAR_TRIMMED_SURFACE" => {
+                let surface = space.surface(basis, &Vec::new, 0)?.0;
+                let [u, v] = match &surface {
+                    Surface::Plane(_) => [space.millimetres; 2],
+                    Surface::Lathe(_) if surface.is_doubly_curved() => [space.radians; 2],
+                    // A cone's v is its height.
+                    Surface::Lathe(lathe) => {
+                        let rise = lathe.tangents(glam::DVec2::ZERO).v.dot(lathe.frame.z_axis);
+                        [space.radians, space.millimetres / rise]
+                    }
+                    Surface::Sheet(_) => [1.0; 2],
+                };
+                let ranges = [[u * first.number()?, u * second.number()?], [v * third.number()?, v * fourth.number()?]];
+                let curves = lifted(&rectangle(ranges), |uv| surface.at(uv)).map_err(words)?;
+                loops.push(self.part.builder.add_loose_loop(&curves));
+                surface
+            }
+            _ => space.spline_surface(entity)?.into(),
+        };
+        Ok(Face { loops, ..Face::on(surface) })
+    }
+
+    /// Of a `VERTEX_POINT`, or of a polygon's point.
+    fn vertex(&mut self, value: Value) -> Outcome<u32> {
+        if let Some(&vertex) = self.vertices.get(&value.reference()?) {
+            return Ok(vertex);
+        }
+        let entity = self.space.file.get(value)?;
+        let point = if entity.kind == "VERTEX_POINT" { entity.body.first::<2>()[1] } else { value };
+        let vertex = self.part.builder.add_vertex(self.space.point(point)?);
+        self.vertices.insert(entity.id, vertex);
+        Ok(vertex)
+    }
+
+    fn polygon(&mut self, points: Value) -> Outcome<Vec<EdgeUse>> {
+        let vertices = points.items().map(|point| self.vertex(point)).collect::<Outcome<Vec<u32>>>()?;
+        let builder = &mut self.part.builder;
+        let mut uses = Vec::new();
+        for (k, &from) in vertices.iter().enumerate() {
+            let to = vertices[(k + 1) % vertices.len()];
+            uses.push(self.sides.remove(&[to, from]).map_or_else(
+                || {
+                    let line = Stretch::line(builder.vertex(from), builder.vertex(to));
+                    builder.add_edge(line, [from, to])
+                },
+                EdgeUse::reversed,
+            ));
+            self.sides.extend(uses[k].is_forward.then_some(([from, to], uses[k])));
+        }
+        Ok(uses)
+    }
+
+    fn edge_use(&mut self, value: Value, depth: usize) -> Outcome<EdgeUse> {
+        if let Some(&known) = self.edges.get(&value.reference()?) {
+            return Ok(known);
+        }
+        let entity = self.space.file.get(value)?;
+        let [_, start, end, geometry, is_forward] = entity.body.first();
+        match entity.kind {
+            _ if depth > MAX_DEPTH => Err(format!("#{} refers to itself", entity.id)),
+            "ORIENTED_EDGE" | "SEAM_EDGE" => {
+                let edge = self.edge_use(geometry, depth + 1)?;
+                Ok(if is_forward.is_true() { edge } else { edge.reversed() })
+            }
+            "EDGE_CURVE" => {
+                let vertices = [self.vertex(start)?, self.vertex(end)?];
+                let ends = vertices.map(|vertex| self.part.builder.vertex(vertex));
+                let stretch = self.course(geometry, ends, is_forward.is_true())?;
+                let edge = self.part.builder.add_edge(stretch, vertices);
+                self.edges.insert(entity.id, edge);
+                Ok(edge)
+            }
+            _ => entity.unsupported("an edge"),
+        }
+    }
+
+    /// The part of `curve` between the ends of an edge.
+    fn course(&self, curve: Value, ends: [DVec3; 2], is_forward: bool) -> Outcome<Stretch> {
+        let chord = Stretch::line(ends[0], ends[1]);
+        if self.space.file.get(curve)?.kind == "LINE" {
+            return Ok(chord);
+        }
+        let need = Need { points: &ends, is_edge: true, depth: 0 };
+        let whole = self.space.curve(curve, need)?;
+        let is_point = whole.outline().all(|point| point == whole.point(0.0));
+        Ok(if whole.is_line() || is_point { chord } else { whole.between(ends[0], ends[1], is_forward) })
+    }
+}
+
+fn is_bounded_surface(entity: &Entity) -> bool {
+    matches!(
+        entity.kind,
+        "CURVE_BOUNDED_SURFACE" | "RECTANGULAR_TRIMMED_SURFACE" | "B_SPLINE_SURFACE_WITH_KNOTS"
+    ) || entity.part("B_SPLINE_SURFACE").is_some()
+}

@@ -1,0 +1,126 @@
+//! Finds the entities of a STEP file, in one pass over its bytes.
+
+use std::ops::Range;
+
+use super::super::cad::{Effort, Outcome};
+use super::super::{Result, text};
+use super::value::{Value, digits, end_of_text, skip_blanks};
+use crate::patch::solid::Map;
+use crate::scene::Diagnostic;
+
+pub(super) struct File<'a> {
+    bytes: &'a [u8],
+    /// What follows the `=` of each entity.
+    places: Map<u64, Range<u32>>,
+    /// In their order: the entities that are complex, or of a kind that was asked for.
+    pub notable: Vec<Entity<'a>>,
+    pub effort: Effort,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entity<'a> {
+    pub id: u64,
+    /// It is empty for a complex entity.
+    pub kind: &'a str,
+    pub body: Value<'a>,
+}
+
+impl<'a> Entity<'a> {
+    fn new(id: u64, bytes: &'a [u8]) -> Self {
+        let (kind, body) = Value(bytes).typed();
+        Self { id, kind, body }
+    }
+
+    /// The values of one type of a complex entity, or all of a simple one of that kind.
+    pub fn part(&self, kind: &str) -> Option<Value<'a>> {
+        match self.kind {
+            "" => Some(self.body.parts().find(|(name, _)| *name == kind)?.1),
+            own => (own == kind).then_some(self.body),
+        }
+    }
+
+    /// Says that it is not `what` teaset can read.
+    pub fn unsupported<T>(&self, what: &str) -> Outcome<T> {
+        let kind = match self.kind {
+            "" => self.body.parts().next().map_or("", |(name, _)| name),
+            kind => kind,
+        };
+        Err(format!("#{} is {}, which is not {what} that teaset reads", self.id, text::quote(kind)))
+    }
+}
+
+impl<'a> File<'a> {
+    pub fn index(bytes: &'a [u8], is_notable: impl Fn(&str) -> bool) -> Result<Self> {
+        let mut file = Self {
+            bytes,
+            places: Map::with_capacity_and_hasher(bytes.len() / 80, Default::default()),
+            notable: Vec::new(),
+            effort: Effort::for_size(bytes.len()),
+        };
+        let error = |at: usize, cause: &str| {
+            Diagnostic::at(1 + memchr::memchr_iter(b'\n', &bytes[..at]).count(), cause)
+        };
+        let offset = |tail: &[u8]| bytes.len() - tail.len();
+        let mut start = 0;
+        loop {
+            start = offset(skip_blanks(&bytes[start..]));
+            if bytes[start..].starts_with(b"END-ISO-10303-21") {
+                return Ok(file);
+            }
+            let end = end_of_statement(bytes, start)
+                .ok_or_else(|| error(start, "the file is cut short: it ends before `END-ISO-10303-21`"))?;
+            if bytes[start] == b'#' {
+                let (id, rest) = digits(&bytes[start + 1..])
+                    .and_then(|(id, rest)| Some((id, skip_blanks(rest).strip_prefix(b"=")?)))
+                    .ok_or_else(|| error(start, "the file is damaged: expected an entity's number and `=`"))?;
+                let first = offset(skip_blanks(rest)).min(end);
+                if file.places.insert(id, first as u32..end as u32).is_some() {
+                    return Err(error(start, &format!("the file is damaged: #{id} is defined twice")));
+                }
+                let entity = Entity::new(id, &bytes[first..end]);
+                if entity.kind.is_empty() || is_notable(entity.kind) {
+                    file.notable.push(entity);
+                }
+            } else if !bytes[start].is_ascii_uppercase() && !file.places.is_empty() {
+                return Err(error(start, "the file is damaged: expected an entity"));
+            }
+            start = end + 1;
+        }
+    }
+
+    pub fn entity(&self, id: u64) -> Outcome<Entity<'a>> {
+        let place = self.places.get(&id).ok_or_else(|| format!("#{id} is missing"))?;
+        // Only a long entity is worth counting.
+        if place.len() > 256 {
+            self.effort.spend(place.len())?;
+        }
+        Ok(Entity::new(id, &self.bytes[place.start as usize..place.end as usize]))
+    }
+
+    /// The entity that a value refers to.
+    pub fn get(&self, value: Value) -> Outcome<Entity<'a>> {
+        self.entity(value.reference()?)
+    }
+
+    /// Its first values, if it is of this `kind`.
+    pub fn values<const N: usize>(&self, value: Value, kind: &str) -> Outcome<[Value<'a>; N]> {
+        let entity = self.get(value)?;
+        let values = entity.part(kind).ok_or_else(|| format!("#{} is not a {kind}", entity.id))?;
+        Ok(values.first())
+    }
+
+    pub fn all(&self, kind: &str) -> impl Iterator<Item = &Entity<'a>> {
+        self.notable.iter().filter(move |entity| entity.kind == kind)
+    }
+}
+
+/// The place of the next semicolon that is not in a string or a comment.
+fn end_of_statement(bytes: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        at += memchr::memchr3(b';', b'\'', b'/', &bytes[at..])?;
+        if bytes[at] == b';' {
+            return Some(at);
+        }
+        at = end_of_text(bytes, at)?;
+    }
+}

@@ -1,0 +1,272 @@
+//! Puts a solid together from edges and faces, and mends loops that are out of order or not closed.
+
+use glam::DVec3;
+
+use super::{Edge, EdgeUse, Face, Solid, Stretch, Surface, lifted, rectangle};
+use crate::patch::{PatchError, PatchSet, check_point};
+use crate::spline::{Bounds, Knots, Nurbs, NurbsSurface};
+
+/// Sets that can be united.
+#[derive(Debug, Default)]
+pub(crate) struct Unions(Vec<u32>);
+
+impl Unions {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    /// The least member of the set.
+    pub fn first(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            self.0[member as usize] = self.0[self.0[member as usize] as usize];
+            member = self.0[member as usize];
+        }
+        member
+    }
+
+    pub fn unite(&mut self, a: u32, b: u32) {
+        let [a, b] = [a, b].map(|member| self.first(member));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Builder {
+    solid: Solid,
+    /// Vertices that turn out to be one.
+    twins: Vec<[u32; 2]>,
+}
+
+impl Builder {
+    pub fn add_vertex(&mut self, position: DVec3) -> u32 {
+        self.solid.vertices.push(position);
+        self.solid.vertices.len() as u32 - 1
+    }
+
+    pub fn vertex(&self, vertex: u32) -> DVec3 {
+        self.solid.vertices[vertex as usize]
+    }
+
+    pub fn add_edge(&mut self, stretch: Stretch, vertices: [u32; 2]) -> EdgeUse {
+        self.solid.edges.push(Edge { stretch, vertices });
+        EdgeUse {
+            edge: self.solid.edges.len() as u32 - 1,
+            is_forward: true,
+        }
+    }
+
+    /// An edge with vertices of its own.
+    pub fn add_loose_edge(&mut self, stretch: Stretch) -> EdgeUse {
+        let vertices = stretch.ends().map(|end| self.add_vertex(end));
+        self.add_edge(stretch, vertices)
+    }
+
+    /// A loop of such edges, with a vertex at each corner of a curve.
+    pub fn add_loose_loop(&mut self, curves: &[Stretch]) -> Vec<EdgeUse> {
+        let pieces = curves.iter().flat_map(Stretch::smooth_pieces);
+        pieces.map(|piece| self.add_loose_edge(piece)).collect()
+    }
+
+    /// Enough points to tell roughly where some loops are.
+    pub fn outline(&self, loops: &[Vec<EdgeUse>]) -> Vec<DVec3> {
+        let edges = loops.iter().flatten().map(|step| &self.solid.edges[step.edge as usize]);
+        edges.flat_map(|edge| edge.stretch.outline()).collect()
+    }
+
+    /// A sheet with no loops is taken whole.
+    pub fn add_face(&mut self, mut face: Face) -> Result<(), PatchError> {
+        if let Surface::Sheet(sheet) = &face.surface {
+            check_point(sheet.hull.min).and(check_point(sheet.hull.max))?;
+            if face.loops.is_empty() {
+                let border = rectangle([sheet.domain(0), sheet.domain(1)]);
+                let curves = lifted(&border, |uv| face.surface.at(uv))?;
+                face.loops.push(self.add_loose_loop(&curves));
+                face.is_oriented = false;
+            }
+        }
+        check_point(face.surface.at(glam::DVec2::ONE))?;
+        if let Surface::Lathe(lathe) = &face.surface
+            && lathe.crosses_axis()
+        {
+            face.surface = Surface::Lathe(lathe.through(&self.outline(&face.loops)));
+        }
+        for uses in &mut face.loops {
+            self.mend(uses)?;
+        }
+        face.loops.retain(|uses| !uses.is_empty());
+        self.solid.faces.push(face);
+        Ok(())
+    }
+
+    fn ends(&self, step: EdgeUse) -> [u32; 2] {
+        let [start, end] = self.solid.edges[step.edge as usize].vertices;
+        if step.is_forward { [start, end] } else { [end, start] }
+    }
+
+    /// From the end of one step to the start of another.
+    fn gap(&self, from: EdgeUse, to: EdgeUse) -> f64 {
+        self.vertex(self.ends(from)[1]).distance(self.vertex(self.ends(to)[0]))
+    }
+
+    /// Makes each step of a loop start where the one before it ends.
+    fn mend(&mut self, uses: &mut Vec<EdgeUse>) -> Result<(), PatchError> {
+        let mut sizes = Vec::with_capacity(uses.len());
+        for step in uses.iter() {
+            let edge = &self.solid.edges[step.edge as usize];
+            let points = [0.0, 0.3, 0.6, 1.0].map(|share| edge.stretch.point(share));
+            for point in points.into_iter().chain(edge.vertices.map(|end| self.vertex(end))) {
+                check_point(point)?;
+            }
+            sizes.push(Bounds::around(points).map_or(0.0, |bounds| bounds.diagonal()));
+        }
+        let length: f64 = sizes.iter().sum();
+        // An edge that is a point stands for a pole.
+        let mut sizes = sizes.into_iter();
+        uses.retain(|&step| {
+            let is_point = sizes.next().is_some_and(|size| size <= 1e-10 * length);
+            if is_point {
+                self.twins.push(self.ends(step));
+            }
+            !is_point
+        });
+
+        let slack = 1e-3 * length;
+        self.put_in_order(uses, slack);
+        let mut closed = Vec::with_capacity(uses.len());
+        for (k, &step) in uses.iter().enumerate() {
+            let next = uses[(k + 1) % uses.len()];
+            let vertices = [self.ends(step)[1], self.ends(next)[0]];
+            closed.push(step);
+            if self.gap(step, next) > slack {
+                let [from, to] = vertices.map(|vertex| self.vertex(vertex));
+                closed.push(self.add_edge(Stretch::line(from, to), vertices));
+            } else if vertices[0] != vertices[1] {
+                self.twins.push(vertices);
+            }
+        }
+        *uses = closed;
+        Ok(())
+    }
+
+    fn put_in_order(&self, uses: &mut [EdgeUse], slack: f64) {
+        /// Keeps the time linear.
+        const MAX_CANDIDATES: usize = 1024;
+        if let [first, second, ..] = *uses {
+            let gap = |first: EdgeUse| self.gap(first, second).min(self.gap(first, second.reversed()));
+            if gap(first) > slack && gap(first.reversed()) <= slack {
+                uses[0] = first.reversed();
+            }
+        }
+        for k in 1..uses.len() {
+            let last = uses[k - 1];
+            if self.gap(last, uses[k]) <= slack {
+                continue;
+            }
+            let later = (k..uses.len()).take(MAX_CANDIDATES);
+            let candidates = later.flat_map(|at| [(at, uses[at]), (at, uses[at].reversed())]);
+            let nearest = candidates.min_by(|a, b| self.gap(last, a.1).total_cmp(&self.gap(last, b.1)));
+            if let Some((at, step)) = nearest.filter(|&(_, step)| self.gap(last, step) <= slack) {
+                uses[at] = step;
+                uses[k..=at].rotate_right(1);
+            }
+        }
+    }
+
+    /// Its open edges are sewn, where they meet.
+    pub fn finish(self) -> Solid {
+        let mut solid = self.joined();
+        solid.sew();
+        solid
+    }
+
+    fn joined(self) -> Solid {
+        let Self { mut solid, twins } = self;
+        let mut unions = Unions::new(solid.vertices.len());
+        for [a, b] in twins {
+            unions.unite(a, b);
+        }
+        for edge in &mut solid.edges {
+            edge.vertices = edge.vertices.map(|vertex| unions.first(vertex));
+        }
+        solid.tidied()
+    }
+}
+
+impl Solid {
+    /// Faces that share `edges`. Each is a surface and its loops, which have it on their left as
+    /// seen against the surface's normal. The faces of a closed solid are turned outward.
+    ///
+    /// # Errors
+    /// If a loop names an edge that is not there, or a coordinate is out of range.
+    pub fn new(
+        edges: impl IntoIterator<Item = Nurbs<DVec3>>,
+        faces: impl IntoIterator<Item = (NurbsSurface, Vec<Vec<EdgeUse>>)>,
+    ) -> Result<Self, PatchError> {
+        let mut builder = Builder::default();
+        for curve in edges {
+            builder.add_loose_edge(curve.into());
+        }
+        let count = builder.solid.edges.len();
+        for (number, (surface, loops)) in faces.into_iter().enumerate() {
+            if let Some(stray) = loops.iter().flatten().find(|step| step.edge as usize >= count) {
+                return Err(PatchError::NoSuchEdge(stray.edge));
+            }
+            builder.add_face(Face {
+                loops,
+                is_oriented: true,
+                entity: number as u64,
+                ..Face::on(surface.into())
+            })?;
+        }
+        Ok(builder.finish())
+    }
+
+    /// Each patch as a face, with the number of its material if there are any.
+    pub(crate) fn of_patches(set: &PatchSet, materials: &[u32]) -> Result<Self, PatchError> {
+        let topology = set.topology();
+        let mut builder = Builder::default();
+        for vertex in topology.vertices() {
+            let part = set.part(set.corner_edge(vertex));
+            builder.add_vertex(part.map_or(DVec3::ZERO, |part| part.position(set.patches(), 0.0)));
+        }
+        for edge in topology.edges().map(|edge| edge.forward()) {
+            let other = || set.part(edge.reversed()).map(|part| part.reversed());
+            let part = set.part(edge).or_else(other).expect("an edge has a face");
+            let points = part.curve(set.patches(), DVec3::ZERO).points().to_vec();
+            let curve = Nurbs::homogeneous(Knots::clamped(points.len() - 1, &[0.0, 1.0])?, points)?;
+            let ends = [edge, edge.reversed()].map(|edge| topology.start(edge).index() as u32);
+            builder.add_edge(curve.into(), ends);
+        }
+        for (face, patch) in topology.faces().zip(set.patches()) {
+            let steps = topology.face_edges(face).map(|edge| EdgeUse {
+                edge: edge.edge().index() as u32,
+                is_forward: edge.is_forward(),
+            });
+            let uses: Vec<EdgeUse> = steps.collect();
+            if !uses.is_empty() {
+                builder.add_face(Face {
+                    loops: vec![uses],
+                    is_reversed: set.is_flipped(face.index()),
+                    is_oriented: true,
+                    entity: face.index() as u64,
+                    material: materials.get(face.index()).copied().unwrap_or(0),
+                    ..Face::of_patch(patch)?
+                })?;
+            }
+        }
+        Ok(builder.joined())
+    }
+
+    /// Without the edges and vertices that nothing uses.
+    pub(super) fn tidied(self) -> Self {
+        let mut is_used = vec![false; self.vertices.len()];
+        for &vertex in self.edges.iter().flat_map(|edge| &edge.vertices) {
+            is_used[vertex as usize] = true;
+        }
+        if is_used.contains(&false) || self.use_counts().contains(&0) {
+            self.part(&Vec::from_iter(0..self.faces.len()))
+        } else {
+            self
+        }
+    }
+}

@@ -1,0 +1,273 @@
+//! Measures how far the sides and the triangles of a web are from its surface.
+//!
+//! Each measure is a *strain*: 1 is as much as is allowed.
+
+use glam::{DVec2, DVec3};
+
+use super::surface::Surface;
+use super::web::{Map, Web, sides};
+use super::{Fineness, approximate};
+
+/// Where a side or a triangle is worst.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Reading {
+    pub strain: f64,
+    /// The distance from the surface.
+    pub error: f64,
+    pub uv: DVec2,
+    /// The side that it is on, unless it is inside.
+    pub side: Option<[u32; 2]>,
+}
+
+/// What is known of a side.
+#[derive(Clone, Copy)]
+struct Sag {
+    /// The height of its middle above the surface.
+    middle: f64,
+    reading: Option<Reading>,
+}
+
+pub(super) struct Gauge<'a> {
+    pub surface: &'a Surface,
+    fineness: &'a Fineness,
+    /// Less than the tolerance, for what lies between samples.
+    allowed: f64,
+    longest: DVec2,
+    /// Of the face.
+    size: f64,
+    sags: Map<[u32; 2], Sag>,
+}
+
+/// The share of the tolerance that samples may reach, on a surface whose bending is known and on any.
+pub(super) fn sampled_share(surface: &Surface) -> f64 {
+    if matches!(surface, Surface::Sheet(_)) { 0.9 } else { 0.98 }
+}
+
+impl<'a> Gauge<'a> {
+    pub fn new(surface: &'a Surface, fineness: &'a Fineness, size: f64) -> Self {
+        Self {
+            surface,
+            fineness,
+            allowed: sampled_share(surface) * fineness.tolerance,
+            longest: surface.longest_step(),
+            size,
+            sags: Map::default(),
+        }
+    }
+
+    /// The height of a point between corners, less what it owes to the gaps at those.
+    fn height<const N: usize>(&self, web: &Web, corners: [u32; N], weights: [f64; N]) -> f64 {
+        let mut point = DVec3::ZERO;
+        let mut gap = 0.0;
+        for (corner, weight) in corners.into_iter().zip(weights) {
+            point += weight * web.corner(corner).position;
+            gap += weight * web.corner(corner).height;
+        }
+        self.surface.height(point, web.blend(corners, weights), self.allowed) - gap
+    }
+
+    fn sag(&mut self, web: &Web, a: u32, b: u32) -> Sag {
+        let key = [a.min(b), a.max(b)];
+        if let Some(&sag) = self.sags.get(&key) {
+            return sag;
+        }
+        let sag = Sag {
+            middle: self.height(web, key, [0.5; 2]),
+            reading: None,
+        };
+        self.sags.insert(key, sag);
+        sag
+    }
+
+    /// How much of the longest step a side takes.
+    fn reach(&self, web: &Web, side: [u32; 2]) -> f64 {
+        let span = web.blend(side, [0.0, 1.0]) - web.blend(side, [1.0, 0.0]);
+        (span.abs() / self.longest).max_element()
+    }
+
+    /// The less, the better a side is to have. It is mostly its error, but among straight sides the
+    /// short ones win.
+    pub fn cost(&mut self, web: &Web, a: u32, b: u32) -> f64 {
+        let length = web.corner(a).position.distance(web.corner(b).position);
+        let turn = web.normal(self.surface, [a, b]).distance(web.normal(self.surface, [b, a]));
+        let overreach = (self.reach(web, [a, b]) - 1.0).max(0.0);
+        let weight = if self.fineness.has_angle() { 0.03 } else { 0.01 };
+        self.sag(web, a, b).middle.abs()
+            + weight * turn * length
+            + 1e-4 * length * length / self.size
+            + overreach * self.size
+    }
+
+    pub fn side(&mut self, web: &Web, a: u32, b: u32) -> Reading {
+        let sag = self.sag(web, a, b);
+        if let Some(reading) = sag.reading {
+            return reading;
+        }
+        let side = [a.min(b), a.max(b)];
+        let mut error = sag.middle.abs();
+        let mut worst = 0.5;
+        let parts = self.parts(web, side);
+        for k in (1..parts).filter(|k| 2 * k != parts && sag.middle.abs() <= self.allowed) {
+            let share = k as f64 / parts as f64;
+            let height = self.height(web, side, [1.0 - share, share]).abs();
+            if height > error {
+                error = height;
+                worst = share;
+            }
+        }
+        let mut strain = error / self.allowed;
+        if strain <= 1.0 {
+            strain = strain.max(self.other_strain(web, side, error));
+            worst = 0.5;
+        }
+        let reading = Reading {
+            strain,
+            error,
+            uv: web.blend(side, [1.0 - worst, worst]),
+            side: Some(side),
+        };
+        let reading_known = Sag {
+            reading: Some(reading),
+            ..sag
+        };
+        self.sags.insert(side, reading_known);
+        reading
+    }
+
+    /// Into how many a side is divided to be measured. It is even.
+    fn parts(&self, web: &Web, side: [u32; 2]) -> usize {
+        let Surface::Sheet(sheet) = self.surface else {
+            return 6;
+        };
+        let [a, b] = [[1.0, 0.0], [0.0, 1.0]].map(|weights| web.blend(side, weights));
+        let crossed = |axis: usize| {
+            let [start, end] = sheet.domain(axis);
+            let lines = &sheet.lines[axis];
+            let [from, to] = [a, b].map(|uv| sheet.confined(uv)[axis]);
+            if from == a[axis] && to == b[axis] {
+                let before = |t: f64| lines.partition_point(|&line| line < t);
+                before(from).abs_diff(before(to))
+            } else {
+                ((b - a)[axis].abs() / (end - start) * lines.len() as f64) as usize
+            }
+        };
+        crossed(0).max(crossed(1)).clamp(4, 256).next_multiple_of(2)
+    }
+
+    /// What else than its `error` may be wrong with a side.
+    fn other_strain(&self, web: &Web, side @ [a, b]: [u32; 2], error: f64) -> f64 {
+        let length = web.corner(a).position.distance(web.corner(b).position);
+        let cosine = web.normal(self.surface, [a, b]).dot(web.normal(self.surface, [b, a]));
+        let misfits = |misfit: f64| {
+            let uv = |share: f64| web.blend(side, [1.0 - share, share]);
+            let middle = approximate::middle(approximate::NODES.map(|t| self.surface.at(uv(t))));
+            self.surface.height(middle, uv(0.5), misfit).abs() > misfit
+        };
+        // A crease would never fit, so fitting stops at sides that are well within the tolerance.
+        let is_wrong = self.reach(web, side) > 1.0
+            || self.fineness.turns_too_far(cosine, length, self.surface)
+            || error > self.allowed / 16.0 && self.fineness.misfit.is_some_and(misfits);
+        if is_wrong { 1.0 + length / self.size } else { 0.0 }
+    }
+
+    /// The worst place of a triangle. The sides for which `is_fixed` holds are left out.
+    pub fn triangle(
+        &mut self,
+        web: &Web,
+        triangle: [u32; 3],
+        is_fixed: impl Fn(u32, u32) -> bool,
+    ) -> Reading {
+        let mut worst = Reading::default();
+        let mut longest: Option<(f64, Reading)> = None;
+        for [a, b, _] in sides(triangle).into_iter().filter(|&[a, b, _]| !is_fixed(a, b)) {
+            let reading = self.side(web, a, b);
+            worst = worse(worst, reading);
+            let length = web.corner(a).position.distance(web.corner(b).position);
+            if longest.is_none_or(|(most, _)| length > most) {
+                longest = Some((length, reading));
+            }
+        }
+        if worst.strain > 1.0 {
+            return worst;
+        }
+        if let Some((_, reading)) = longest.filter(|_| self.is_folded(web, triangle)) {
+            return Reading {
+                strain: 1.001,
+                ..reading
+            };
+        }
+        if !self.surface.is_doubly_curved() {
+            return worst;
+        }
+        let middles = sides(triangle).map(|[a, b, _]| self.sag(web, a, b).middle);
+        let mut probes = vec![[1.0 / 3.0; 3]];
+        probes.extend(summit(middles));
+        self.add_crossings(web, triangle, &mut probes);
+        for weights in probes {
+            let error = self.height(web, triangle, weights).abs();
+            // A point that is close to a side would leave a sliver there.
+            let inward = weights.map(|weight| 0.85 * weight + 0.05);
+            let reading = Reading {
+                strain: error / self.allowed,
+                error,
+                uv: web.blend(triangle, inward),
+                side: None,
+            };
+            worst = worse(worst, reading);
+        }
+        worst
+    }
+
+    /// Whether a triangle is wound one way in the parameters, and plainly the other way in space.
+    pub fn is_folded(&self, web: &Web, triangle: [u32; 3]) -> bool {
+        let [a, b, c] = triangle.map(|corner| web.corner(corner).position);
+        let normal: DVec3 = sides(triangle).map(|side| web.normal(self.surface, side)).iter().sum();
+        let length = a.distance(b).max(b.distance(c)).max(c.distance(a));
+        let width = (b - a).cross(c - a).dot(normal / 3.0) / length;
+        width < -0.1 * self.allowed
+    }
+
+    /// Adds the weights of the points in a triangle where the lines of a sheet cross.
+    fn add_crossings(&self, web: &Web, triangle: [u32; 3], probes: &mut Vec<[f64; 3]>) {
+        let Surface::Sheet(sheet) = self.surface else {
+            return;
+        };
+        let places = web.places(triangle);
+        let center = (places[0] + places[1] + places[2]) / 3.0;
+        let [a, b, c] = places.map(|place| place + sheet.confined(center) - center);
+        let low = a.min(b).min(c);
+        let high = a.max(b).max(c);
+        let [lines_u, lines_v] = [0, 1].map(|axis| {
+            let lines = &sheet.lines[axis];
+            let start = lines.partition_point(|&line| line <= low[axis]);
+            &lines[start..start.max(lines.partition_point(|&line| line < high[axis]))]
+        });
+        let area = (b - a).perp_dot(c - a);
+        for &u in lines_u {
+            for &v in lines_v {
+                let offset = DVec2::new(u, v) - a;
+                let second = offset.perp_dot(c - a) / area;
+                let third = (b - a).perp_dot(offset) / area;
+                if second.min(third).min(1.0 - second - third) > 0.01 {
+                    probes.push([1.0 - second - third, second, third]);
+                }
+            }
+        }
+    }
+}
+
+fn worse(a: Reading, b: Reading) -> Reading {
+    Reading {
+        error: a.error.max(b.error),
+        ..if b.strain > a.strain { b } else { a }
+    }
+}
+
+/// The weights at which a quadratic is level, if that is inside the triangle. It is 0 at the corners,
+/// and has these values in the middles of the sides.
+fn summit([ab, bc, ca]: [f64; 3]) -> Option<[f64; 3]> {
+    let weights = [bc * (ab + ca - bc), ca * (ab + bc - ca), ab * (bc + ca - ab)];
+    let total: f64 = weights.iter().sum();
+    let weights = weights.map(|weight| weight / total);
+    weights.iter().all(|&weight| weight > 0.0).then_some(weights)
+}

@@ -1,0 +1,155 @@
+//! Makes the webs of all faces of a solid, which agree on the points of their edges.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::chart::{Request, Surveyor};
+use super::domain::{self, Outcome};
+use super::sample::Samples;
+use super::web::{Map, Web};
+use super::{Edge, Fineness, Flaw, Solid, orient, refine};
+
+/// How often faces may ask for their edges to be divided further.
+const ROUNDS: u32 = 8;
+
+/// The most corners in all webs of a solid.
+const MAX_CORNERS: usize = 1 << 23;
+
+pub(crate) struct Meshing {
+    pub(super) samples: Vec<Samples>,
+    /// For each face.
+    pub webs: Vec<Result<Web, Flaw>>,
+    /// Whether the outside of each face is against the normal of its surface.
+    pub flips: Vec<bool>,
+}
+
+impl Meshing {
+    pub fn new(solid: &Solid, fineness: &Fineness) -> Self {
+        let mut meshing = Self {
+            samples: sample(solid, fineness),
+            webs: solid.faces.iter().map(|_| Err(Flaw::Tangled)).collect(),
+            flips: Vec::new(),
+        };
+        meshing.part_twins(solid);
+        meshing.triangulate(solid, fineness);
+        let corners = AtomicUsize::new(0);
+        let faces = meshing.webs.par_iter_mut().zip(&solid.faces).with_max_len(1);
+        faces.for_each(|(outcome, face)| {
+            let Ok(web) = outcome else {
+                return;
+            };
+            if corners.load(Ordering::Relaxed) > MAX_CORNERS {
+                *outcome = Err(Flaw::TooFine);
+                return;
+            }
+            let refined = refine::refine(web, &face.surface, fineness);
+            corners.fetch_add(web.corners.len(), Ordering::Relaxed);
+            if let Err(flaw) = refined {
+                *outcome = Err(flaw);
+            }
+        });
+        meshing.flips = orient::flips(solid, &meshing.webs);
+        meshing
+    }
+
+    /// The faces that have no triangles.
+    pub fn failures(&self) -> Vec<(usize, Flaw)> {
+        let flaws = self.webs.iter().map(|web| web.as_ref().err().copied());
+        flaws.enumerate().filter_map(|(face, flaw)| Some((face, flaw?))).collect()
+    }
+
+    /// The most that the solid's edges miss its faces and its vertices.
+    pub fn gap(&self) -> f64 {
+        let of_faces = self.webs.iter().flatten().map(|web| web.gap);
+        of_faces.chain(self.samples.iter().map(|samples| samples.gap)).fold(0.0, f64::max)
+    }
+
+    /// The most that triangles are from the faces, and chords from the edges.
+    pub fn error(&self) -> f64 {
+        let of_faces = self.webs.iter().flatten().map(|web| web.error + web.gap);
+        let of_edges = self.samples.iter().map(|samples| samples.sag + samples.gap);
+        of_faces.chain(of_edges).fold(0.0, f64::max)
+    }
+
+    /// Two edges between the same vertices must not become the same chord.
+    fn part_twins(&mut self, solid: &Solid) {
+        let mut chords: Map<[u32; 2], usize> = Map::default();
+        for (number, edge) in solid.edges.iter().enumerate() {
+            let [a, b] = edge.vertices;
+            if self.samples[number].segment_count() == 1
+                && let Some(other) = chords.insert([a.min(b), a.max(b)], number)
+            {
+                let curved = if edge.stretch.is_line() { other } else { number };
+                let edge = &solid.edges[curved];
+                if self.samples[curved].segment_count() == 1 {
+                    self.samples[curved].split(edge, 0, edge.stretch.parameter(0.5));
+                }
+            }
+        }
+    }
+
+    fn triangulate(&mut self, solid: &Solid, fineness: &Fineness) {
+        let mut pending: Vec<usize> = (0..solid.faces.len()).collect();
+        for rounds_left in (0..=ROUNDS).rev() {
+            let attempt = |&face: &usize| {
+                let surveyor = Surveyor {
+                    solid,
+                    face: &solid.faces[face],
+                    samples: &self.samples,
+                    fineness,
+                };
+                domain::triangulate(&surveyor, rounds_left)
+            };
+            let outcomes: Vec<_> = pending.par_iter().map(attempt).collect();
+            let mut requests = Vec::new();
+            for (&face, outcome) in pending.iter().zip(outcomes) {
+                match outcome {
+                    Ok(Outcome::Web(web)) => self.webs[face] = Ok(*web),
+                    Ok(Outcome::Requests(more)) => requests.extend(more),
+                    Err(flaw) => self.webs[face] = Err(flaw),
+                }
+            }
+            if requests.is_empty() {
+                return;
+            }
+            let has_changed = self.grant(solid, requests);
+            pending = (0..solid.faces.len()).collect();
+            pending.retain(|&face| solid.faces[face].uses().any(|step| has_changed[step.edge as usize]));
+        }
+    }
+
+    /// Returns for each edge whether it has changed.
+    fn grant(&mut self, solid: &Solid, mut requests: Vec<Request>) -> Vec<bool> {
+        let mut has_changed = vec![false; solid.edges.len()];
+        // From the last segment to the first, so that the others keep their numbers.
+        requests.sort_by_key(|request| (std::cmp::Reverse(request.segment), request.near.is_none()));
+        requests.dedup_by_key(|request| request.segment);
+        for Request { segment, near } in requests {
+            let edge = &solid.edges[segment.edge as usize];
+            let samples = &mut self.samples[segment.edge as usize];
+            let range @ [start, end] = samples.range(segment.index as usize);
+            let is_inner = |t: &f64| (1e-3..0.999).contains(&((t - start) / (end - start)));
+            let nearest = near.map(|point| edge.stretch.over(range).nearest(point));
+            let t = nearest.filter(is_inner).unwrap_or(start.midpoint(end));
+            samples.split(edge, segment.index as usize, t);
+            has_changed[segment.edge as usize] = true;
+        }
+        has_changed
+    }
+}
+
+/// The chords beside a face that bends both ways leave some of the tolerance for its triangles.
+fn sample(solid: &Solid, fineness: &Fineness) -> Vec<Samples> {
+    let mut shares = vec![0.97; solid.edges.len()];
+    for face in solid.faces.iter().filter(|face| face.surface.is_doubly_curved()) {
+        for step in face.uses() {
+            shares[step.edge as usize] = 0.8;
+        }
+    }
+    let of_edge = |(edge, share): (&Edge, f64)| {
+        let ends = edge.vertices.map(|vertex| solid.vertices[vertex as usize]);
+        Samples::new(edge, ends, share * fineness.tolerance, fineness)
+    };
+    solid.edges.par_iter().zip(shares).with_min_len(64).map(of_edge).collect()
+}

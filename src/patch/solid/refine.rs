@@ -1,0 +1,228 @@
+//! Brings the web of a curved face within the tolerance, with few triangles.
+//!
+//! Sides are flipped toward the directions in which the surface is straight. The worst triangle gets
+//! a new corner, again and again. Then each corner that can be done without is taken out.
+
+use std::collections::BinaryHeap;
+
+use glam::DVec2;
+
+use super::chart::Spot;
+use super::gauge::{Gauge, Reading};
+use super::surface::Surface;
+use super::web::{Web, sides};
+use super::{Fineness, Flaw};
+use crate::spline::Bounds;
+
+/// The most corners in one face.
+pub(super) const MAX_CORNERS: usize = 1 << 21;
+
+struct Refiner<'a> {
+    web: &'a mut Web,
+    gauge: Gauge<'a>,
+    /// Triangles that have been made since they were last measured. Some are gone again.
+    fresh: Vec<[u32; 3]>,
+    /// No triangle is split that is smaller than this in the parameters.
+    least_area: f64,
+}
+
+pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> Result<(), Flaw> {
+    let positions = web.corners.iter().map(|corner| corner.position);
+    let size = Bounds::around(positions).map_or(0.0, |bounds| bounds.diagonal());
+    if matches!(surface, Surface::Plane(_)) || size == 0.0 {
+        return Ok(());
+    }
+    let fresh = web.triangles();
+    let area: f64 = fresh.iter().map(|&triangle| web.area(triangle)).sum();
+    let mut refiner = Refiner {
+        web,
+        gauge: Gauge::new(surface, fineness, size),
+        fresh,
+        least_area: 1e-5 * area * (fineness.tolerance / size).min(1e-2),
+    };
+    refiner.settle(0);
+    refiner.split_all()?;
+    refiner.thin_out();
+    for triangle in refiner.web.triangles() {
+        refiner.web.error = refiner.web.error.max(refiner.measure(triangle).error);
+    }
+    Ok(())
+}
+
+impl Refiner<'_> {
+    fn exists(&self, [a, b, c]: [u32; 3]) -> bool {
+        self.web.apex(a, b) == Some(c)
+    }
+
+    fn measure(&mut self, triangle: [u32; 3]) -> Reading {
+        let web = &*self.web;
+        self.gauge.triangle(web, triangle, |a, b| web.is_border(a, b))
+    }
+
+    fn replace(&mut self, old: &[[u32; 3]], new: &[[u32; 3]]) {
+        self.web.replace(old, new);
+        self.fresh.extend(new);
+    }
+
+    /// Flips the sides of the fresh triangles from `next` on, and of those that this makes, while
+    /// that lowers their cost.
+    fn settle(&mut self, mut next: usize) {
+        while let Some(&triangle) = self.fresh.get(next) {
+            next += 1;
+            if self.exists(triangle) {
+                for side in sides(triangle) {
+                    if self.flip(side) {
+                        break;
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether `a` and `b` can be joined by a new side.
+    fn may_join(&self, a: u32, b: u32) -> bool {
+        let [from, to] = [a, b].map(|corner| self.web.corner(corner));
+        from.spot != to.spot
+            && (from.pole.is_none() || to.pole.is_none())
+            && self.web.apex(a, b).or(self.web.apex(b, a)).is_none()
+    }
+
+    /// Tries the side from `a` to `b` of a triangle.
+    fn flip(&mut self, [a, b, c]: [u32; 3]) -> bool {
+        let web = &*self.web;
+        let Some(d) = web.apex(b, a).filter(|_| !web.is_border(a, b)) else {
+            return false;
+        };
+        let old = [[a, b, c], [b, a, d]];
+        let new = [[c, a, d], [d, b, c]];
+        let least = 1e-4 * (web.area(old[0]).abs() + web.area(old[1]).abs());
+        let is_sound = |triangle: [u32; 3]| web.area(triangle) > least && web.holds_bulges(triangle);
+        let folds = |gauge: &Gauge, pair: [[u32; 3]; 2]| {
+            pair.into_iter().any(|triangle| gauge.is_folded(web, triangle))
+        };
+        let is_better = new.into_iter().all(is_sound)
+            && self.may_join(c, d)
+            && self.gauge.cost(web, c, d) < 0.999 * self.gauge.cost(web, a, b)
+            && (!folds(&self.gauge, new) || folds(&self.gauge, old));
+        if is_better {
+            self.replace(&old, &new);
+        }
+        is_better
+    }
+
+    fn split_all(&mut self) -> Result<(), Flaw> {
+        // Positive numbers are in the order of their bits.
+        let mut worst: BinaryHeap<(u64, [u32; 3])> = BinaryHeap::new();
+        loop {
+            for triangle in std::mem::take(&mut self.fresh) {
+                if self.exists(triangle) {
+                    let strain = self.measure(triangle).strain;
+                    worst.extend((strain > 1.0).then_some((strain.to_bits(), triangle)));
+                }
+            }
+            let Some((_, triangle)) = worst.pop() else {
+                return Ok(());
+            };
+            if self.web.corners.len() > MAX_CORNERS {
+                return Err(Flaw::TooFine);
+            }
+            if self.exists(triangle) {
+                let reading = self.measure(triangle);
+                self.split(triangle, reading);
+                self.settle(0);
+            }
+        }
+    }
+
+    fn split(&mut self, triangle: [u32; 3], Reading { uv, side, .. }: Reading) {
+        let old: Vec<[u32; 3]> = match side {
+            None => vec![triangle],
+            Some([a, b]) => [[a, b], [b, a]]
+                .into_iter()
+                .filter_map(|[a, b]| Some([a, b, self.web.apex(a, b)?]))
+                .collect(),
+        };
+        let area: f64 = old.iter().map(|&triangle| self.web.area(triangle)).sum();
+        if area > self.least_area {
+            self.insert(&old, uv, usize::from(side.is_some()));
+        }
+    }
+
+    /// Joins a new corner to the sides of the `old` triangles, but for the first `skipped` of each.
+    fn insert(&mut self, old: &[[u32; 3]], uv: DVec2, skipped: usize) {
+        let corner = self.web.add_own(self.gauge.surface, uv);
+        let rim = old.iter().flat_map(|&triangle| sides(triangle).into_iter().skip(skipped));
+        let new: Vec<[u32; 3]> = rim.map(|[a, b, _]| [a, b, corner]).collect();
+        self.replace(old, &new);
+    }
+
+    /// Takes out the inner corners that are not needed, the oldest first.
+    fn thin_out(&mut self) {
+        let mut neighbors = vec![None; self.web.corners.len()];
+        for [a, b, _] in self.web.triangles().into_iter().flat_map(sides) {
+            neighbors[a as usize] = Some(b);
+        }
+        for corner in 0..neighbors.len() as u32 {
+            if matches!(self.web.corner(corner).spot, Spot::Own(_))
+                && let Some(first) = neighbors[corner as usize]
+                && let Some(rim) = self.rim(corner, first)
+                && let Some(new) = self.refill(&rim)
+            {
+                let spoke = |k: usize| [corner, rim[k], rim[(k + 1) % rim.len()]];
+                let old: Vec<[u32; 3]> = (0..rim.len()).map(spoke).collect();
+                self.web.replace(&old, &new);
+                for [a, b, _] in new.into_iter().flat_map(sides) {
+                    neighbors[a as usize] = Some(b);
+                }
+            }
+        }
+    }
+
+    /// The neighbours of a corner, counter-clockwise from `first`, unless it is on the border.
+    fn rim(&self, corner: u32, first: u32) -> Option<Vec<u32>> {
+        const MOST: usize = 24;
+        let mut rim = vec![first];
+        while rim.len() < MOST {
+            match self.web.apex(corner, rim[rim.len() - 1])? {
+                next if next == first => return Some(rim),
+                next => rim.push(next),
+            }
+        }
+        None
+    }
+
+    /// Triangles within the tolerance that fill `rim`: the cheapest ear, again and again.
+    fn refill(&mut self, rim: &[u32]) -> Option<Vec<[u32; 3]>> {
+        let mut rim = rim.to_vec();
+        let mut triangles = Vec::new();
+        while rim.len() > 3 {
+            let mut cheapest: Option<(f64, usize)> = None;
+            for k in 0..rim.len() {
+                let ear @ [a, _, c] = super::domain::ear(&rim, k);
+                if self.is_sound(ear) && self.may_join(a, c) {
+                    let cost = self.gauge.cost(self.web, a, c);
+                    cheapest = cheapest.filter(|(least, _)| *least <= cost).or(Some((cost, k)));
+                }
+            }
+            let (_, k) = cheapest?;
+            let ear @ [a, _, c] = super::domain::ear(&rim, k);
+            if self.gauge.side(self.web, a, c).strain > 1.0 {
+                return None;
+            }
+            triangles.push(ear);
+            rim.remove(k);
+        }
+        let last = <[u32; 3]>::try_from(rim).ok().filter(|&last| self.is_sound(last))?;
+        triangles.push(last);
+        let web = &*self.web;
+        let is_fixed = |a: u32, b: u32| web.apex(a, b).is_some() && web.is_border(a, b);
+        let is_fine = |&triangle: &[u32; 3]| {
+            !self.gauge.is_folded(web, triangle) && self.gauge.triangle(web, triangle, is_fixed).strain <= 1.0
+        };
+        triangles.iter().all(is_fine).then_some(triangles)
+    }
+
+    fn is_sound(&self, triangle: [u32; 3]) -> bool {
+        self.web.area(triangle) > self.least_area && self.web.holds_bulges(triangle)
+    }
+}

@@ -1,0 +1,153 @@
+//! Faces whose loops are curves in the parameters of their surface.
+
+use glam::{DVec2, DVec3};
+
+use super::{Builder, Face, Solid, Stretch, approximate};
+use crate::patch::{Patch, PatchError};
+use crate::spline::{Knots, Nurbs, NurbsSurface, SplineError};
+
+/// A region of a NURBS surface. [`Solid::sewn`] joins such faces.
+#[derive(Clone, Debug)]
+pub struct TrimmedFace {
+    pub(crate) face: Face,
+    /// In space.
+    loops: Vec<Vec<Stretch>>,
+}
+
+impl TrimmedFace {
+    /// What is inside the loop `outer`, and outside the `holes`. A loop is a list of curves in the
+    /// parameters (u, v), and may run either way round. An empty `outer` is the surface's border.
+    ///
+    /// # Errors
+    /// If a curve or the surface passes through infinity.
+    pub fn new(
+        surface: NurbsSurface,
+        outer: &[Nurbs<DVec2>],
+        holes: &[Vec<Nurbs<DVec2>>],
+    ) -> Result<Self, PatchError> {
+        let flat = |curves: &[Nurbs<DVec2>]| -> Result<Vec<Stretch>, SplineError> {
+            curves.iter().map(Stretch::flat).collect()
+        };
+        let holes = holes.iter().map(|hole| flat(hole)).collect::<Result<_, _>>()?;
+        Self::with_loops(Face::on(surface.into()), flat(outer)?, holes)
+    }
+
+    /// The same, for loops in the plane z = 0.
+    pub(crate) fn with_loops(
+        face: Face,
+        mut outer: Vec<Stretch>,
+        holes: Vec<Vec<Stretch>>,
+    ) -> Result<Self, PatchError> {
+        if let Some(domain) = face.surface.domain().filter(|_| outer.is_empty()) {
+            outer = rectangle(domain);
+        }
+        let mut loops = Vec::new();
+        for (k, mut curves) in std::iter::once(outer).chain(holes).enumerate() {
+            close(&mut curves);
+            let is_left = (signed_area(&curves) > 0.0) == (k == 0);
+            if is_left == face.is_reversed {
+                curves = curves.iter().rev().map(Stretch::reversed).collect();
+            }
+            loops.push(lifted(&curves, |uv| face.surface.at(uv))?);
+        }
+        let face = Face {
+            is_oriented: true,
+            ..face
+        };
+        // Any fault that building a solid could find is found here.
+        let trimmed = Self { face, loops };
+        trimmed.add_to(&mut Builder::default())?;
+        Ok(trimmed)
+    }
+
+    /// All of a patch.
+    pub(crate) fn of_patch(patch: &Patch) -> Result<Self, PatchError> {
+        Self::with_loops(Face::of_patch(patch)?, Vec::new(), Vec::new())
+    }
+
+    
+
+    fn add_to(&self, builder: &mut Builder) -> Result<(), PatchError> {
+        let loops = self.loops.iter().map(|curves| builder.add_loose_loop(curves));
+        let loops = loops.collect();
+        builder.add_face(Face {
+            loops,
+            ..self.face.clone()
+        })
+    }
+}
+
+impl Solid {
+    /// Finds by position which edges of `faces` are one. They may be up to a ten-thousandth of the
+    /// whole size apart. The faces of a closed solid are turned outward.
+    pub fn sewn(faces: impl IntoIterator<Item = TrimmedFace>) -> Self {
+        let mut builder = Builder::default();
+        for face in faces {
+            face.add_to(&mut builder).expect("it was tried when it was made");
+        }
+        builder.finish()
+    }
+}
+
+impl Face {
+    /// It has no loops yet.
+    pub(super) fn of_patch(patch: &Patch) -> Result<Self, SplineError> {
+        let [u, v] = patch.degree().map(|degree| Knots::clamped(degree, &[0.0, 1.0]));
+        let points = (0..patch.points().len()).map(|k| patch.homogeneous_point(k, DVec3::ZERO));
+        Ok(Self {
+            uvs: Some(patch.uvs()),
+            ..Self::on(NurbsSurface::homogeneous([u?, v?], points)?.into())
+        })
+    }
+}
+
+impl Stretch {
+    /// A curve of parameters, in the plane z = 0.
+    pub(crate) fn flat(curve: &Nurbs<DVec2>) -> Result<Self, SplineError> {
+        let points = curve.points().iter().map(|point| point.with_z(0.0).extend(point.z));
+        Nurbs::homogeneous(curve.knots().clone(), points).map(Self::from)
+    }
+}
+
+/// The border of these ranges of u and v, counter-clockwise in the plane z = 0.
+pub(crate) fn rectangle([u, v]: [[f64; 2]; 2]) -> Vec<Stretch> {
+    let corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)].map(|(i, j)| DVec3::new(u[i], v[j], 0.0));
+    corners.array_windows().map(|&[from, to]| Stretch::line(from, to)).collect()
+}
+
+/// Adds a line wherever a curve ends away from the start of the next.
+fn close(curves: &mut Vec<Stretch>) {
+    let given = std::mem::take(curves);
+    for (k, curve) in given.iter().enumerate() {
+        let [start, end] = curve.ends();
+        let next = given[(k + 1) % given.len()].ends()[0];
+        curves.push(curve.clone());
+        if end.distance(next) > 1e-3 * start.distance(curve.point(0.5)) {
+            curves.push(Stretch::line(end, next));
+        }
+    }
+}
+
+/// Positive if a loop in the plane z = 0 is counter-clockwise.
+pub(crate) fn signed_area(curves: &[Stretch]) -> f64 {
+    let points: Vec<DVec3> = curves.iter().flat_map(Stretch::outline).collect();
+    let fan = |[a, b]: &[DVec3; 2]| (a - points[0]).cross(b - points[0]).z / 2.0;
+    points.array_windows().map(fan).sum()
+}
+
+/// The curves in space that `surface` makes of curves of its parameters.
+pub(crate) fn lifted(
+    curves: &[Stretch],
+    surface: impl Fn(DVec2) -> DVec3,
+) -> Result<Vec<Stretch>, SplineError> {
+    let lift = |curve: Stretch| {
+        let mut marks = curve.shares();
+        if marks.len() == 2 {
+            marks = vec![0.0, 0.25, 0.5, 0.75, 1.0];
+        }
+        let point = |share: f64| surface(curve.point(share).truncate());
+        approximate::curve(&marks, point).map(|nurbs| Stretch::from(nurbs).straightened())
+    };
+    let pieces = curves.iter().flat_map(Stretch::smooth_pieces);
+    pieces.filter(|piece| piece.range[0] != piece.range[1]).map(lift).collect()
+}

@@ -1,0 +1,109 @@
+//! The mesh of a solid, straight from its trimmed faces.
+
+use glam::DVec3;
+
+use super::{Statistics, TessellateError, TriangleMesh, Vertex, origin_for};
+use crate::patch::Solid;
+use crate::patch::solid::{Fineness, Flaw, Map, Meshing, Spot, sides};
+use crate::words::rounded_up;
+
+/// The finest tolerance, relative to the solid's size.
+const FINEST: f64 = 2e-6;
+
+impl Solid {
+    /// A mesh within `tolerance` that has few triangles, made on the CPU. If there is an `angle`, in
+    /// radians, the normal turns no more than that along any edge of a triangle.
+    ///
+    /// Faces take the place of patches in it. Its error includes what the solid's own edges miss
+    /// its faces by, and so can be more than `tolerance`.
+    ///
+    /// # Errors
+    /// If the tolerance or the angle is too fine, or the loops of a face enclose nothing.
+    pub fn tessellate(&self, tolerance: f64, angle: Option<f64>) -> Result<TriangleMesh, TessellateError> {
+        let (mesh, failures) = self.mesh(tolerance, angle)?;
+        match failures.first() {
+            Some(&(face, flaw)) => Err(TessellateError::Face(face, flaw.to_string())),
+            None => Ok(mesh),
+        }
+    }
+
+    /// The same, but the faces that fail are left out and returned.
+    pub(crate) fn mesh(
+        &self,
+        tolerance: f64,
+        angle: Option<f64>,
+    ) -> Result<(TriangleMesh, Vec<(usize, Flaw)>), TessellateError> {
+        if let Some(angle) = angle.filter(|angle| angle.is_nan() || angle.to_degrees() < 0.999) {
+            return Err(TessellateError::Angle(angle));
+        }
+        let bounds = self.bounds();
+        let origin = origin_for(bounds);
+        let reach = (bounds.center() - origin).length() + bounds.diagonal();
+        let rounding = f64::from(f32::EPSILON) / 2.0 * reach;
+        let too_fine = |smallest: f64| TessellateError::Tolerance {
+            tolerance,
+            smallest: rounded_up(smallest),
+        };
+        let smallest = FINEST * bounds.diagonal() + rounding;
+        if !(tolerance >= smallest && tolerance > 0.0 && tolerance.is_finite()) {
+            return Err(too_fine(smallest));
+        }
+        // Past this, small faces would lose their shape, and nothing would be saved.
+        let coarsest = 0.02 * bounds.diagonal();
+        let meshing = Meshing::new(self, &Fineness::new((tolerance - rounding).min(coarsest), angle));
+        let failures = meshing.failures();
+        if tolerance < 1e-4 * bounds.diagonal() && failures.iter().any(|&(_, flaw)| flaw == Flaw::TooFine) {
+            return Err(too_fine(4.0 * tolerance));
+        }
+        let mut mesh = self.gather(&meshing, origin);
+        mesh.statistics = Statistics {
+            vertices: mesh.vertices.len(),
+            triangles: mesh.triangles.len(),
+            visible_patches: self.faces.len() - failures.len(),
+            error: Some(meshing.error() + rounding),
+            coarsened: false,
+        };
+        Ok((mesh, failures))
+    }
+
+    fn gather(&self, meshing: &Meshing, origin: DVec3) -> TriangleMesh {
+        let mut mesh = TriangleMesh {
+            origin,
+            ..TriangleMesh::default()
+        };
+        let mut ids: Map<(usize, Spot), u32> = Map::default();
+        for (number, (face, web)) in self.faces.iter().zip(&meshing.webs).enumerate() {
+            mesh.patch_starts.push(mesh.vertices.len() as u32);
+            let Ok(web) = web else {
+                continue;
+            };
+            let sign = if meshing.flips[number] { -1.0 } else { 1.0 };
+            let mut vertices: Vec<Option<u32>> = vec![None; web.corners.len()];
+            for triangle in web.triangles().into_iter().chain(web.ears.iter().copied()) {
+                let mut made = sides(triangle).map(|seen @ [own, ..]| {
+                    let corner = web.corner(own);
+                    // A pole has a vertex for each triangle, because its normal may differ.
+                    if let (Some(vertex), None) = (vertices[own as usize], corner.pole) {
+                        return vertex;
+                    }
+                    let owner = if matches!(corner.spot, Spot::Own(_)) { number } else { usize::MAX };
+                    let next = ids.len() as u32;
+                    mesh.position_ids.push(*ids.entry((owner, corner.spot)).or_insert(next));
+                    let uv = face.texture_at(web.blend(seen, [1.0, 0.0, 0.0]));
+                    mesh.vertices.push(Vertex {
+                        position: (corner.position - origin).as_vec3().into(),
+                        normal: (sign * web.normal(&face.surface, seen)).as_vec3().into(),
+                        uv: uv.as_vec2().into(),
+                    });
+                    *vertices[own as usize].insert(mesh.vertices.len() as u32 - 1)
+                });
+                if meshing.flips[number] {
+                    made.swap(1, 2);
+                }
+                mesh.triangles.push(made);
+            }
+        }
+        mesh.patch_starts.push(mesh.vertices.len() as u32);
+        mesh
+    }
+}
