@@ -44,6 +44,13 @@ pub(super) fn progress(template: &str) -> ProgressBar {
     )
 }
 
+/// Keeps a line of progress moving, if it is seen.
+pub(super) fn keep_ticking(progress: &ProgressBar) {
+    if !progress.is_hidden() {
+        progress.enable_steady_tick(std::time::Duration::from_millis(200));
+    }
+}
+
 /// Says what was written to `path`. `unit` follows the error.
 pub(super) fn summarize(
     path: &std::path::Path,

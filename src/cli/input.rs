@@ -1,7 +1,7 @@
 //! Opens the files that a command names.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+
 
 use clap::Args;
 
@@ -74,7 +74,7 @@ impl Reading {
         let progress = console::progress("{spinner} reading {msg} ({elapsed})");
         if path.metadata().is_ok_and(|file| file.len() > LARGE_FILE) {
             progress.set_message(printable(&path.to_string_lossy()));
-            progress.enable_steady_tick(Duration::from_millis(200));
+            console::keep_ticking(&progress);
         }
         let mut assembly = formats::read_assembly(path)?;
         progress.finish_and_clear();

@@ -1,6 +1,6 @@
 //! From a model to a file of triangles or of patches.
 
-use std::time::Duration;
+
 
 use glam::DVec3;
 
@@ -157,7 +157,7 @@ impl Contents {
     ) -> Outcome<Written> {
         let progress = console::progress("{spinner} {msg} {bytes} written ({elapsed})")
             .with_message("tessellating,");
-        progress.enable_steady_tick(Duration::from_millis(200));
+        console::keep_ticking(&progress);
         let polylines = self
             .curves
             .iter()

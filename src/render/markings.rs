@@ -10,17 +10,12 @@ const MAX_LINES: usize = 1 << 21;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Overlay {
-    Curves,
-    Seams,
-    ControlNet,
-    Skeleton,
-}
+    Curves, FaceEdges, Seams, ControlNet, Skeleton, }
 
 impl Overlay {
-    const ALL: [Self; 4] = [Self::Curves, Self::Seams, Self::ControlNet, Self::Skeleton];
+    const ALL: [Self; 5] = [Self::Curves, Self::FaceEdges, Self::Seams, Self::ControlNet, Self::Skeleton];
 
-    fn is_shown(self, style: &Style) -> bool {
-        match self {
+    fn is_shown(self, style: &Style, is_cad: bool) -> bool { match self { Self::FaceEdges => style.face_edges.unwrap_or(is_cad),
             Self::Curves => true,
             Self::Seams => style.shading == Shading::Seams,
             Self::ControlNet => style.control_net,
@@ -33,17 +28,17 @@ pub(super) struct Markings {
     /// What the lines are measured from.
     pub origin: DVec3,
     /// Of each [`Overlay`], and whether they are up to date.
-    overlays: [(Lines, bool); 4],
+    overlays: [(Lines, bool); 5],
     /// Whether all meshes were shown smooth.
     is_smooth: bool,
-}
+ is_cad: bool, }
 
 impl Markings {
     pub fn new(origin: DVec3) -> Self {
         Self {
             origin,
             overlays: Default::default(),
-            is_smooth: false,
+            is_smooth: false, is_cad: false,
         }
     }
 
@@ -52,16 +47,17 @@ impl Markings {
         let is_smooth = style.smooth && subject.is_smoothed();
         let has_changed = subject.has_changed() || is_smooth != self.is_smooth;
         self.is_smooth = is_smooth;
+ self.is_cad = subject.assembly.is_cad();
         let mut sent = 0;
         for overlay in Overlay::ALL {
-            // Curves cannot be edited.
-            let is_stale = if overlay == Overlay::Curves {
+            // These cannot be edited.
+ let is_stale = if matches!(overlay, Overlay::Curves | Overlay::FaceEdges) {
                 !subject.changes.instances.is_empty()
             } else {
                 has_changed
             };
             self.overlays[overlay as usize].1 &= !is_stale;
-            if overlay.is_shown(style) && !self.overlays[overlay as usize].1 {
+            if overlay.is_shown(style, self.is_cad) && !self.overlays[overlay as usize].1 {
                 let lines = self.lines(overlay, subject);
                 let (buffers, is_fresh) = &mut self.overlays[overlay as usize];
                 sent += buffers.set(gpu, lines);
@@ -108,7 +104,8 @@ impl Markings {
         let scene = subject.scene(object);
         match overlay {
             Overlay::Curves => overlays::curves(scene, origin),
-            Overlay::Skeleton => scene
+            Overlay::FaceEdges => overlays::face_edges(scene, origin),
+ Overlay::Skeleton => scene
                 .figure
                 .as_ref()
                 .map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),
@@ -141,7 +138,7 @@ impl Markings {
     /// The lines of `overlay`, if there are any to show.
     pub fn get(&self, overlay: Overlay, style: &Style) -> Option<&Lines> {
         Some(&self.overlays[overlay as usize].0)
-            .filter(|lines| overlay.is_shown(style) && !lines.is_empty())
+            .filter(|lines| overlay.is_shown(style, self.is_cad) && !lines.is_empty())
     }
 
     pub fn memory(&self) -> u64 {

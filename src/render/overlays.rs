@@ -26,6 +26,7 @@ const CONTROL_POINT: Pen = Pen {
     color: [1.0, 0.33, 0.03],
     width: 5.5,
 };
+const FACE_EDGE: Pen = Pen { color: [0.02, 0.025, 0.04], width: 1.0 };
 const BONE: Pen = Pen {
     color: [0.1, 0.85, 0.45],
     width: 2.5,
@@ -69,7 +70,7 @@ pub(super) fn curves(scene: &Scene, origin: DVec3) -> Vec<Line> {
 
 /// `cage` gives the edges between the vertices of the scene's mesh.
 pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVec3) -> Vec<Line> {
-    let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
+    let patches = scene.editable_patches();
     let vertices = scene.mesh.as_ref().map_or(&[][..], PolygonMesh::positions);
     let polygons: Vec<Vec<DVec3>> = scene
         .curves
@@ -143,6 +144,17 @@ pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVe
     lines
 }
 
+/// The edges of a solid: those sides of its patches from which both faces take their points.
+pub(super) fn face_edges(scene: &Scene, origin: DVec3) -> Vec<Line> {
+    let (Some(set), Some(fitting)) = (&scene.patches, &scene.fitting) else {
+        return Vec::new();
+    };
+    along_edges(set, origin, |edge| {
+        let part = set.part(edge.forward()).or(set.part(edge.forward().reversed()))?;
+        fitting.borders.get(part.patch as usize)?[part.side.index()].then_some(FACE_EDGE)
+    })
+}
+
 pub(super) fn skeleton(figure: &Figure, origin: DVec3) -> Vec<Line> {
     let at = |node: usize| figure.pose.position(node);
     let bones = figure
@@ -214,15 +226,18 @@ fn along_edges(
     origin: DVec3,
     pen: impl Fn(EdgeId) -> Option<Pen> + Sync,
 ) -> Vec<Line> {
-    let lines = |edge: EdgeId| {
-        let pen = pen(edge)?;
+    /// Relative to the size of the set.
+ const ACCURACY: f64 = 1e-5;
+ let lines = |edge: EdgeId| { let pen = pen(edge)?;
         let part = set
             .part(edge.forward())
             .or(set.part(edge.forward().reversed()))?;
         let curve = part.curve(set.patches(), origin);
         // A segment's error falls with the square of its length, so this leaves about the same on every edge.
-        let size = part.side.extent(&set.patches()[part.patch as usize]) / set.bounds().diagonal();
-        let steps = (80.0 * size.sqrt()).ceil().max(1.0);
+        let net: Vec<DVec3> = curve.points().iter().map(|&point| DVec3::project(point)).collect();
+        let chord = (net[net.len() - 1] - net[0]).normalize_or_zero();
+        let bulge = net.iter().map(|&point| (point - net[0]).reject_from_normalized(chord).length());
+        let steps = (bulge.fold(0.0, f64::max) / (ACCURACY * set.bounds().diagonal())).sqrt().ceil().max(1.0);
         let points: Vec<DVec3> = (0..=steps as u32)
             .map(|k| DVec3::project(curve.at(f64::from(k) / steps)))
             .collect();

@@ -167,7 +167,8 @@ impl Painter {
             self.guides[0].draw(pass);
         }
         let layers = [
-            (Overlay::Seams, Pipeline::VisibleLines),
+            (Overlay::FaceEdges, Pipeline::VisibleLines),
+ (Overlay::Seams, Pipeline::VisibleLines),
             (Overlay::Curves, Pipeline::HiddenLines),
             (Overlay::Curves, Pipeline::VisibleLines),
             (Overlay::ControlNet, Pipeline::HiddenLines),

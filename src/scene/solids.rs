@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Assembly, Axis, Diagnostic, Scene};
 use crate::patch::solid::Flaw;
-use crate::patch::{PatchError, Solid};
+use crate::patch::{Patch, PatchError, PatchSet, Solid};
 
 /// Of a model whose file states a unit of length.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,6 +57,18 @@ impl Scene {
         self.solid.as_deref()
     }
 
+    /// Those that only stand for a solid have no control net to show or to drag.
+    pub(crate) fn editable_patches(&self) -> &[Patch] {
+        let set = self.patches.as_ref().filter(|_| self.solid.is_none());
+        set.map_or(&[], PatchSet::patches)
+    }
+
+    /// The name and the kind of surface of the face that a patch stands for.
+    pub(crate) fn face_of_patch(&self, patch: usize) -> Option<(String, &'static str)> {
+        let face = *self.fitting.as_ref()?.faces.get(patch)? as usize;
+        Some((self.name_of_face(face), self.solid()?.faces[face].surface.name()))
+    }
+
     /// Gives a solid its patches, unless it has them.
     pub(crate) fn fit(&mut self, tolerance: Option<f64>, angle: Option<f64>) {
         let Some(solid) = self.solid.as_ref().filter(|_| self.fitting.is_none()) else {
@@ -79,7 +91,7 @@ impl Scene {
     }
 
     /// What its file calls a face of its solid.
-    pub(crate) fn name_of_face(&self, face: usize) -> String {
+    fn name_of_face(&self, face: usize) -> String {
         let entity = self.solid.as_ref().map_or(0, |solid| solid.faces[face].entity);
         match self.format {
             "step" => format!("#{entity}"),

@@ -12,7 +12,8 @@ pub(crate) struct Tangents {
     pub v: DVec3,
 }
 
-/// The basis functions that are not zero at some parameter. `ROOM` is more than the degree.
+/// The basis functions that are not zero at some parameter. `ROOM` is more than the degree:
+/// up to a cubic just one more, so that its loops unroll.
 struct Blend<const ROOM: usize> {
     /// The control point that the first belongs to.
     first: usize,
@@ -22,16 +23,16 @@ struct Blend<const ROOM: usize> {
 }
 
 /// Room for the degrees that are common, and for all.
-const SMALL: usize = 8;
+const SMALL: usize = 16;
 const LARGE: usize = Knots::MAX_DEGREE + 1;
 
 impl<const ROOM: usize> Blend<ROOM> {
     /// By Cox and de Boor's recurrence.
-    #[inline]
-    fn new(knots: &Knots, t: f64) -> Self {
+    #[inline(always)]
+ fn new(knots: &Knots, t: f64) -> Self {
         let span = knots.span(t);
-        let degree = knots.degree();
-        let around = &knots.values()[span + 1 - degree..=span + degree];
+        let degree = if ROOM <= 4 { ROOM - 1 } else { knots.degree() };
+ let around = &knots.values()[span + 1 - degree..=span + degree];
         let mut values = [0.0; ROOM];
         let mut slopes = [0.0; ROOM];
         values[0] = 1.0;
@@ -59,8 +60,8 @@ impl<const ROOM: usize> Blend<ROOM> {
     }
 
     /// The spline on `points`, and its derivative.
-    #[inline]
-    fn of(&self, points: &[DVec4]) -> [DVec4; 2] {
+    #[inline(always)]
+ fn of(&self, points: &[DVec4]) -> [DVec4; 2] {
         let mut value = DVec4::ZERO;
         let mut slope = DVec4::ZERO;
         for (k, &point) in points[self.first..][..self.count].iter().enumerate() {
@@ -79,10 +80,11 @@ fn quotient(point: DVec3, weight: f64, slope: DVec4) -> DVec3 {
 impl Nurbs<DVec3> {
     /// The point at `t`, and the derivative.
     pub(crate) fn tangent(&self, t: f64) -> [DVec3; 2] {
-        let [value, slope] = if self.knots().degree() < SMALL {
-            Blend::<SMALL>::new(self.knots(), t).of(self.points())
-        } else {
-            Blend::<LARGE>::new(self.knots(), t).of(self.points())
+        let [value, slope] = match self.knots().degree() {
+            2 => Blend::<3>::new(self.knots(), t).of(self.points()),
+            3 => Blend::<4>::new(self.knots(), t).of(self.points()),
+            ..SMALL => Blend::<SMALL>::new(self.knots(), t).of(self.points()),
+            _ => Blend::<LARGE>::new(self.knots(), t).of(self.points()),
         };
         let point = value.truncate() * value.w.recip();
         [point, quotient(point, value.w, slope)]
@@ -91,16 +93,27 @@ impl Nurbs<DVec3> {
 
 impl NurbsSurface {
     pub(crate) fn tangents(&self, uv: DVec2) -> Tangents {
-        if self.knots().iter().all(|knots| knots.degree() < SMALL) {
-            self.blended::<SMALL>(uv)
-        } else {
-            self.blended::<LARGE>(uv)
+        match self.knots().each_ref().map(Knots::degree) {
+            [1, ..SMALL] => self.with_room_in_u::<2>(uv),
+            [2, ..SMALL] => self.with_room_in_u::<3>(uv),
+            [3, ..SMALL] => self.with_room_in_u::<4>(uv),
+            [..SMALL, ..SMALL] => self.with_room_in_u::<SMALL>(uv),
+            _ => self.blended::<LARGE, LARGE>(uv),
         }
     }
 
-    fn blended<const ROOM: usize>(&self, uv: DVec2) -> Tangents {
-        let across = Blend::<ROOM>::new(&self.knots()[0], uv.x);
-        let along = Blend::<ROOM>::new(&self.knots()[1], uv.y);
+    fn with_room_in_u<const U: usize>(&self, uv: DVec2) -> Tangents {
+        match self.knots()[1].degree() {
+            1 => self.blended::<U, 2>(uv),
+            2 => self.blended::<U, 3>(uv),
+            3 => self.blended::<U, 4>(uv),
+            _ => self.blended::<U, SMALL>(uv),
+        }
+    }
+
+    fn blended<const U: usize, const V: usize>(&self, uv: DVec2) -> Tangents {
+        let across = Blend::<U>::new(&self.knots()[0], uv.x);
+        let along = Blend::<V>::new(&self.knots()[1], uv.y);
         let columns = self.knots()[1].point_count();
         let mut value = DVec4::ZERO;
         let mut slope_u = DVec4::ZERO;

@@ -18,6 +18,8 @@ pub(super) struct Geometry {
     pub patch_materials: Vec<u32>,
     pub patch_colors: Vec<[Vec4; 4]>,
     pub trimmed: Vec<TrimmedFace>,
+ /// Another reading of some of those, with their numbers. It holds if it leaves fewer edges open.
+ pub retrimmed: Vec<(usize, TrimmedFace)>,
  pub polygons: Polygons,
     /// If the file says that the polygons are a cage.
     pub scheme: Option<Scheme>,

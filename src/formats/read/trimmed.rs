@@ -27,7 +27,16 @@ impl Geometry {
                 faces.push(whole);
             }
         }
-        let all = Solid::sewn(faces);
+        let mut all = Solid::sewn(faces.iter().cloned());
+        if all.open_edges() > 0 && !self.retrimmed.is_empty() {
+            for (number, face) in self.retrimmed.drain(..) {
+                faces[number] = face;
+            }
+            let other = Solid::sewn(faces);
+            if other.open_edges() < all.open_edges() {
+                all = other;
+            }
+        }
         let mut kept = Vec::new();
         let mut lines = Vec::new();
         let mut is_taken = vec![false; self.patches.len()];

@@ -91,7 +91,13 @@ pub(super) fn open(chart: &mut Chart, face: &Face, fineness: &Fineness) -> Resul
 fn is_all_but_holes(chart: &Chart, face: &Face, poles: &[Pole]) -> bool {
     let periods = face.surface.periods();
     let is_closed = periods.min_element() > 0.0 || periods.max_element() > 0.0 && poles.len() == 2;
-    is_closed && chart.rings.iter().all(|ring| face.is_oriented && ring.area() < 0.0)
+    // A ring with a seam goes all the way round, and is no hole whichever way it runs.
+    let is_hole = |ring: &Ring| {
+        let extent = ring.bounds().max - ring.bounds().min;
+        let has_seam = (periods.cmpgt(DVec2::ZERO) & extent.cmpgt(0.999 * periods)).any();
+        face.is_oriented && ring.area() < 0.0 && !has_seam
+    };
+    is_closed && chart.rings.iter().all(is_hole)
 }
 
 fn turn(ring: &mut Ring, by: DMat2) {

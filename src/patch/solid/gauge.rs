@@ -31,15 +31,16 @@ pub(super) struct Gauge<'a> {
     pub surface: &'a Surface,
     fineness: &'a Fineness,
     /// Less than the tolerance, for what lies between samples.
-    allowed: f64,
-    longest: DVec2,
+    pub allowed: f64, longest: DVec2,
     /// Of the face.
     size: f64,
     sags: Map<[u32; 2], Sag>,
+ /// Of triangles, with their corners in rising order.
+ insides: Map<[u32; 3], Reading>,
 }
 
 /// The share of the tolerance that samples may reach, on a surface whose bending is known and on any.
-pub(super) fn sampled_share(surface: &Surface) -> f64 {
+fn sampled_share(surface: &Surface) -> f64 {
     if matches!(surface, Surface::Sheet(_)) { 0.9 } else { 0.98 }
 }
 
@@ -51,7 +52,7 @@ impl<'a> Gauge<'a> {
             allowed: sampled_share(surface) * fineness.tolerance,
             longest: surface.longest_step(),
             size,
-            sags: Map::default(),
+            sags: Map::default(), insides: Map::default(),
         }
     }
 
@@ -107,7 +108,12 @@ impl<'a> Gauge<'a> {
         let mut error = sag.middle.abs();
         let mut worst = 0.5;
         let parts = self.parts(web, side);
-        for k in (1..parts).filter(|k| 2 * k != parts && sag.middle.abs() <= self.allowed) {
+        // Strides that are prime to `parts` spread the first few samples over the whole side.
+        let stride = (3 * parts / 8..).find(|&stride| (2..=stride).all(|k| stride % k + parts % k > 0));
+        for k in (1..parts).map(|k| k * stride.unwrap_or(1) % parts).filter(|k| 2 * k != parts) {
+            if error > self.allowed {
+                break;
+            }
             let share = k as f64 / parts as f64;
             let height = self.height(web, side, [1.0 - share, share]).abs();
             if height > error {
@@ -199,6 +205,15 @@ impl<'a> Gauge<'a> {
         if !self.surface.is_doubly_curved() {
             return worst;
         }
+        let mut key = triangle;
+        key.sort_unstable();
+        let inside = self.insides.get(&key).copied().unwrap_or_else(|| self.inside(web, triangle));
+        self.insides.insert(key, inside);
+        worse(worst, inside)
+    }
+
+    fn inside(&mut self, web: &Web, triangle: [u32; 3]) -> Reading {
+        let mut worst = Reading::default();
         let middles = sides(triangle).map(|[a, b, _]| self.sag(web, a, b).middle);
         let mut probes = vec![[1.0 / 3.0; 3]];
         probes.extend(summit(middles));
@@ -213,10 +228,7 @@ impl<'a> Gauge<'a> {
                 uv: web.blend(triangle, inward),
                 side: None,
             };
-            worst = worse(worst, reading);
-        }
-        worst
-    }
+            worst = worse(worst, reading); if worst.strain > 1.0 { break; } } worst }
 
     /// Whether a triangle is wound one way in the parameters, and plainly the other way in space.
     pub fn is_folded(&self, web: &Web, triangle: [u32; 3]) -> bool {

@@ -25,7 +25,8 @@ pub(crate) struct Meshing {
 }
 
 impl Meshing {
-    pub fn new(solid: &Solid, fineness: &Fineness) -> Self {
+    /// Only the edges are within the tolerance, and there are no flips.
+ pub fn unrefined(solid: &Solid, fineness: &Fineness) -> Self {
         let mut meshing = Self {
             samples: sample(solid, fineness),
             webs: solid.faces.iter().map(|_| Err(Flaw::Tangled)).collect(),
@@ -33,6 +34,9 @@ impl Meshing {
         };
         meshing.part_twins(solid);
         meshing.triangulate(solid, fineness);
+ meshing }
+
+ pub fn new(solid: &Solid, fineness: &Fineness) -> Self { let mut meshing = Self::unrefined(solid, fineness);
         let corners = AtomicUsize::new(0);
         let faces = meshing.webs.par_iter_mut().zip(&solid.faces).with_max_len(1);
         faces.for_each(|(outcome, face)| {
@@ -49,7 +53,7 @@ impl Meshing {
                 *outcome = Err(flaw);
             }
         });
-        meshing.flips = orient::flips(solid, &meshing.webs);
+ meshing.flips = orient::flips(solid, &meshing.webs);
         meshing
     }
 

@@ -15,6 +15,7 @@ mod build;
 mod chart;
 mod cut;
 mod domain;
+mod extent;
 mod fit;
 mod gauge;
 mod lathe;
@@ -45,7 +46,7 @@ pub(crate) use self::surface::{Surface, frame};
 pub use self::trim::TrimmedFace;
 pub(crate) use self::trim::{lifted, rectangle, signed_area};
 pub(crate) use self::web::{Map, sides};
-use crate::spline::Bounds;
+use self::extent::Extent;
 
 /// Trimmed faces that share edges: a CAD part, or an open shell.
 ///
@@ -72,8 +73,7 @@ pub struct Solid {
     vertices: Vec<DVec3>,
     edges: Vec<Edge>,
     pub(crate) faces: Vec<Face>,
-    /// Points of the faces that may reach past the edges.
-    summits: OnceLock<Vec<DVec3>>,
+    extent: OnceLock<Extent>,
 }
 
 #[derive(Clone, Debug)]
@@ -236,52 +236,6 @@ impl Solid {
             counts[step.edge as usize] += 1;
         }
         counts
-    }
-
-    /// A box around it, right to about a hundredth of its size.
-    pub fn bounds(&self) -> Bounds {
-        Bounds::around(self.landmarks()).unwrap_or(Bounds {
-            min: DVec3::ZERO,
-            max: DVec3::ZERO,
-        })
-    }
-
-    /// Enough of its points to tell its size.
-    pub(crate) fn landmarks(&self) -> impl Iterator<Item = DVec3> {
-        // Meshing uses threads, which must not wait for each other here.
-        if self.summits.get().is_none() {
-            let _ = self.summits.set(self.find_summits());
-        }
-        self.outline().chain(self.summits.get().into_iter().flatten().copied())
-    }
-
-    fn outline(&self) -> impl Iterator<Item = DVec3> {
-        let curved = self.edges.iter().filter(|edge| !edge.stretch.is_line());
-        let points = curved.flat_map(|edge| edge.stretch.outline());
-        self.vertices.iter().copied().chain(points)
-    }
-
-    fn find_summits(&self) -> Vec<DVec3> {
-        let inner = Bounds::around(self.outline());
-        let mut outer = inner;
-        let mut bulging = Vec::new();
-        for (number, face) in self.faces.iter().enumerate() {
-            let Some(hull) = face.surface.hull() else {
-                continue;
-            };
-            let is_inside = |inner: Bounds| inner.union(hull).diagonal() < 1.005 * inner.diagonal();
-            if !inner.is_some_and(is_inside) {
-                outer = Some(outer.map_or(hull, |outer| outer.union(hull)));
-                bulging.push(number);
-            }
-        }
-        let Some(outer) = outer.filter(|_| !bulging.is_empty()) else {
-            return Vec::new();
-        };
-        let fineness = Fineness::new(5e-3 * outer.diagonal(), None);
-        let part = self.part(&bulging);
-        let webs = Meshing::new(&part, &fineness).webs.into_iter().flatten();
-        webs.flat_map(|web| web.corners).map(|corner| corner.position).collect()
     }
 
     /// Some of its faces, with only the edges and vertices that they use.

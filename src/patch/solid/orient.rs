@@ -1,14 +1,21 @@
 //! Winds the faces of a solid alike. Files do not always say which side is out, nor say it right.
 
+use std::f64::consts::TAU;
+
+use glam::DVec3;
+
 use super::web::Web;
 use super::{Flaw, Solid};
+use crate::spline::Bounds;
 
 /// For each face, whether its outside is against the normal of its surface.
 pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
-    let neighbors = neighbors(solid, webs);
+    let counts = solid.use_counts();
+ let neighbors = neighbors(&counts, webs);
     let mut flips: Vec<bool> = solid.faces.iter().map(|face| face.is_reversed).collect();
     let mut is_seen = vec![false; flips.len()];
-    for seed in 0..flips.len() {
+    let mut shells = Vec::new();
+ for seed in 0..flips.len() {
         if std::mem::replace(&mut is_seen[seed], true) {
             continue;
         }
@@ -25,22 +32,31 @@ pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
         }
         let overruled = component.iter().filter(|&&face| flips[face] != solid.faces[face].is_reversed);
         if 2 * overruled.count() > component.len() {
-            for face in component {
+            for &face in &component {
                 flips[face] ^= true;
             }
         }
+        let is_whole = |&face: &usize| webs[face].is_ok() && solid.faces[face].uses().all(|step| counts[step.edge as usize] == 2);
+        if component.iter().all(is_whole) {
+            shells.extend(Shell::new(component, webs, &flips));
+        }
     }
-    if solid.open_edges() == 0 && webs.iter().all(Result::is_ok) && volume(webs, &flips) < 0.0 {
-        for flip in &mut flips {
-            *flip ^= true;
+    /// Finding voids takes time that grows with the square of this.
+    const MAX_SHELLS: usize = 1024;
+    for shell in &shells {
+        let others = shells.iter().take(MAX_SHELLS).filter(|other| other.encloses(shell));
+        let is_void = others.count() % 2 == 1;
+        if (shell.volume() < 0.0) != is_void {
+            for &face in &shell.faces {
+                flips[face] ^= true;
+            }
         }
     }
     flips
 }
 
 /// For each face, those across its edges, and whether their webs are wound like its own.
-fn neighbors(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<Vec<(usize, bool)>> {
-    let counts = solid.use_counts();
+fn neighbors(counts: &[u32], webs: &[Result<Web, Flaw>]) -> Vec<Vec<(usize, bool)>> {
     let mut firsts: Vec<Option<(usize, bool)>> = vec![None; counts.len()];
     let mut neighbors = vec![Vec::new(); webs.len()];
     for (face, web) in webs.iter().enumerate() {
@@ -60,16 +76,41 @@ fn neighbors(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<Vec<(usize, bool)
     neighbors
 }
 
-/// Six times that of a closed solid.
-fn volume(webs: &[Result<Web, Flaw>], flips: &[bool]) -> f64 {
-    let mut apex = None;
-    let mut volume = 0.0;
-    for (web, &flip) in webs.iter().flatten().zip(flips) {
-        for triangle in web.unsorted_triangles() {
-            let [a, b, c] = triangle.map(|corner| web.corner(corner).position);
-            let height = (a - *apex.get_or_insert(a)).dot((b - a).cross(c - a));
-            volume += if flip { -height } else { height };
+/// Faces that close.
+struct Shell {
+    faces: Vec<usize>,
+    triangles: Vec<[DVec3; 3]>,
+    bounds: Bounds,
+}
+
+impl Shell {
+    fn new(faces: Vec<usize>, webs: &[Result<Web, Flaw>], flips: &[bool]) -> Option<Self> {
+        let mut triangles = Vec::new();
+        for &face in &faces {
+            let web = webs[face].as_ref().ok()?;
+            for triangle in web.unsorted_triangles() {
+                let [a, b, c] = triangle.map(|corner| web.corner(corner).position);
+                triangles.push(if flips[face] { [a, c, b] } else { [a, b, c] });
+            }
         }
+        let bounds = Bounds::around(triangles.iter().flatten().copied())?;
+        Some(Self { faces, triangles, bounds })
     }
-    volume
+
+    fn volume(&self) -> f64 {
+        let apex = self.bounds.center();
+        self.triangles.iter().map(|&[a, b, c]| (a - apex).dot((b - a).cross(c - a)) / 6.0).sum()
+    }
+
+    /// By the solid angle that it takes, seen from a point of `other`.
+    fn encloses(&self, other: &Self) -> bool {
+        if self.bounds == other.bounds || self.bounds.union(other.bounds) != self.bounds {
+            return false;
+        }
+        let half_angle = |triangle: &[DVec3; 3]| {
+            let [a, b, c] = triangle.map(|corner| (corner - other.triangles[0][0]).normalize_or_zero());
+            a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+        };
+        self.triangles.iter().map(half_angle).sum::<f64>().abs() > 0.9 * TAU
+    }
 }

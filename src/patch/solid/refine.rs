@@ -44,7 +44,7 @@ pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> R
     refiner.split_all()?;
     refiner.thin_out();
     for triangle in refiner.web.triangles() {
-        refiner.web.error = refiner.web.error.max(refiner.measure(triangle).error);
+ refiner.web.error = refiner.web.error.max(refiner.measure(triangle).error);
     }
     Ok(())
 }
@@ -100,10 +100,13 @@ impl Refiner<'_> {
         let folds = |gauge: &Gauge, pair: [[u32; 3]; 2]| {
             pair.into_iter().any(|triangle| gauge.is_folded(web, triangle))
         };
+        // A triangle whose corners are on one line hides a corner from the side that passes it.
+        let is_sliver = web.area(old[0]) < 1e-5 * web.area(old[1]) || web.area(old[1]) < 1e-5 * web.area(old[0]);
         let is_better = new.into_iter().all(is_sound)
             && self.may_join(c, d)
-            && self.gauge.cost(web, c, d) < 0.999 * self.gauge.cost(web, a, b)
-            && (!folds(&self.gauge, new) || folds(&self.gauge, old));
+            && (is_sliver
+                || self.gauge.cost(web, c, d) < 0.999 * self.gauge.cost(web, a, b)
+                    && (!folds(&self.gauge, new) || folds(&self.gauge, old)));
         if is_better {
             self.replace(&old, &new);
         }
@@ -134,7 +137,7 @@ impl Refiner<'_> {
         }
     }
 
-    fn split(&mut self, triangle: [u32; 3], Reading { uv, side, .. }: Reading) {
+    fn split(&mut self, triangle: [u32; 3], Reading { uv, side, error, .. }: Reading) {
         let old: Vec<[u32; 3]> = match side {
             None => vec![triangle],
             Some([a, b]) => [[a, b], [b, a]]
@@ -143,8 +146,12 @@ impl Refiner<'_> {
                 .collect(),
         };
         let area: f64 = old.iter().map(|&triangle| self.web.area(triangle)).sum();
-        if area > self.least_area {
-            self.insert(&old, uv, usize::from(side.is_some()));
+        let span = side.map_or(0.0, |side| {
+            let [a, b] = side.map(|corner| self.web.corner(corner));
+            if a.position.distance(b.position) > 4.0 * error { (a.uv - b.uv).length_squared() } else { 0.0 }
+        });
+        // A long side is split even between slivers, if it strays.
+        if area > self.least_area || span > 1e3 * self.least_area && error > self.gauge.allowed { self.insert(&old, uv, usize::from(side.is_some()));
         }
     }
 

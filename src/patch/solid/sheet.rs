@@ -35,7 +35,8 @@ impl Sheet {
         let hull = Bounds::around(points).expect("a surface has control points");
         let knots = nurbs.knots().each_ref();
         let mut sheet = Self {
-            lines: knots.map(|knots| knots.divided(knots.degree() / 2 + 1)),
+            // A span of a dense spline has too little to say to need a line of its own inside.
+ lines: knots.map(|knots| knots.divided(if knots.point_count() > 32 * knots.degree() { knots.degree().div_ceil(3) } else { knots.degree() / 2 + 1 })),
             nurbs,
             hull,
             is_closed: [false; 2],
@@ -83,6 +84,21 @@ impl Sheet {
                 });
             }
         }
+    }
+
+    /// For each span along `axis`, half of the angle that it turns, if they are all circular arcs.
+    pub fn half_angles(&self, axis: usize) -> Option<Vec<f64>> {
+        let knots = &self.nurbs.knots()[axis];
+        let stride = if axis == 0 { self.nurbs.knots()[1].point_count() } else { 1 };
+        let spans = knots.breaks().len() - 1;
+        if knots.degree() != 2 || knots.point_count() != 2 * spans + 1 {
+            return None;
+        }
+        let half_angle = |span: usize| {
+            let [a, b, c] = [0, 1, 2].map(|k| self.nurbs.points()[(2 * span + k) * stride].w);
+            ((a - c).abs() < 1e-6 * a && (1e-3..0.9999).contains(&(b / a))).then(|| (b / a).acos())
+        };
+        (0..spans).map(half_angle).collect()
     }
 
     pub fn confined(&self, uv: DVec2) -> DVec2 {
@@ -178,17 +194,17 @@ impl Sheet {
 
     /// Goes downhill from the few seeds that are nearest.
     pub(super) fn search(&self, point: DVec3) -> Foot {
-        const TRIES: usize = 6;
+        const TRIES: usize = 24;
         let seeds = self.seeds.get_or_init(|| self.make_seeds());
-        let mut nearest: Vec<(f64, DVec2)> = seeds
-            .iter()
-            .map(|&(uv, seed)| (seed.distance_squared(point), uv))
-            .collect();
-        nearest.select_nth_unstable_by(TRIES, |a, b| a.0.total_cmp(&b.0));
-        nearest[..TRIES].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut nearest: Vec<(f64, DVec2)> = seeds.iter().map(|&(uv, seed)| (seed.distance_squared(point), uv)).collect();
+        let count = TRIES.min(nearest.len());
+        nearest.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
+        nearest[..count].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut best = self.descend(point, nearest[0].1);
-        for &(_, uv) in &nearest[1..TRIES] {
-            if best.distance < 1e-7 * self.hull.diagonal() {
+        for (k, &(_, uv)) in nearest[..count].iter().enumerate().skip(1) {
+            // The more that have been tried, the wider a gap is believed.
+            let believed = if k < 4 { 1e-6 } else { 3e-4 };
+            if best.distance < believed * self.hull.diagonal() {
                 break;
             }
             let foot = self.descend(point, uv);
@@ -201,14 +217,16 @@ impl Sheet {
 
     /// In the middles of the cells of a grid, so that none is on a pole.
     fn make_seeds(&self) -> Vec<(DVec2, DVec3)> {
-        const MOST: usize = 4096;
-        let [spans_u, spans_v] = [0, 1].map(|axis| self.nurbs.knots()[axis].breaks().len() - 1);
-        let [lines_u, lines_v] = [(0, spans_u, spans_v), (1, spans_v, spans_u)].map(|(axis, own, other)| {
-            let marks = self.nurbs.knots()[axis].divided(6usize.div_ceil(own).max(2));
+        const MOST: usize = 1024;
+        let counts = self.nurbs.knots().each_ref().map(|knots| knots.point_count().max(4) as f64);
+        let thinning = (counts[0] * counts[1] / MOST as f64).sqrt().max(1.0);
+        let [lines_u, lines_v] = [0, 1].map(|axis| {
+            let knots = &self.nurbs.knots()[axis];
+            let spans = knots.breaks().len() - 1;
+            let marks = knots.divided((counts[axis] as usize).div_ceil(spans));
             let middles = marks.array_windows().map(|[a, b]| a.midpoint(*b));
-            let most = (MOST / (2 * other).max(6)).max(64);
-            let middles = middles.step_by(marks.len().div_ceil(most));
-            middles.collect::<Vec<f64>>()
+            let step = (thinning as usize).min(marks.len() / 5).max(1);
+            middles.step_by(step).collect::<Vec<f64>>()
         });
         let mut seeds = Vec::with_capacity(lines_u.len() * lines_v.len());
         for &u in &lines_u {
@@ -220,11 +238,23 @@ impl Sheet {
         seeds
     }
 
-    /// How far `point` is above the surface near `uv`, to a few percent of that or of `scale`.
-    pub fn height(&self, point: DVec3, mut uv: DVec2, scale: f64) -> f64 {
+    /// How far `point` is above the surface near `uv`, to a few percent of that or of `scale`. If the
+    /// surface at `uv` itself stands out farther, as a thin rim does, it is that.
+    pub fn height(&self, point: DVec3, uv: DVec2, scale: f64) -> f64 {
+        let tangents = self.tangents(uv);
+        let own = (point - tangents.point).dot(tangents.u.cross(tangents.v).normalize_or_zero());
+        // What a slide along the surface could add, unless that bends within ten times the scale.
+        let doubt = 0.05 * (point.distance_squared(tangents.point) - own * own) / scale;
+        if own.abs() > scale || own.abs() + doubt < scale && doubt < 0.3 * scale {
+            return own;
+        }
+        let nearest = self.nearest_height(point, uv, tangents, scale);
+        if own.abs() > nearest.abs() { own } else { nearest }
+    }
+
+    fn nearest_height(&self, point: DVec3, mut uv: DVec2, mut tangents: Tangents, scale: f64) -> f64 {
         let mut least = f64::INFINITY;
         for _ in 0..4 {
-            let tangents = self.tangents(uv);
             let offset = point - tangents.point;
             let normal = tangents.u.cross(tangents.v).normalize_or_zero();
             let height = offset.dot(normal);
@@ -239,9 +269,7 @@ impl Sheet {
             // A chord of the border may lie beside the surface, which is not this face's error.
             let motion = (next.x - uv.x) * tangents.u + (next.y - uv.y) * tangents.v;
             if motion.length() < 0.1 * scale {
-                return height;
-            }
-            uv = next;
+                return height; } uv = next; tangents = self.tangents(uv);
         }
         least
     }

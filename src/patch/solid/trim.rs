@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::{Builder, Face, Solid, Stretch, approximate};
+use super::{Builder, Face, Solid, Stretch, Surface, approximate};
 use crate::patch::{Patch, PatchError};
 use crate::spline::{Knots, Nurbs, NurbsSurface, SplineError};
 
@@ -33,11 +33,34 @@ impl TrimmedFace {
     }
 
     /// The same, for loops in the plane z = 0.
-    pub(crate) fn with_loops(
-        face: Face,
-        mut outer: Vec<Stretch>,
-        holes: Vec<Vec<Stretch>>,
-    ) -> Result<Self, PatchError> {
+    pub(crate) fn with_loops(face: Face, outer: Vec<Stretch>, holes: Vec<Vec<Stretch>>) -> Result<Self, PatchError> {
+        Self::with_mapped_loops(face, outer, holes, |uv| uv)
+    }
+
+    /// The same, if the surface has circular arcs, and the loops' parameters grow evenly with the
+    /// angle on those. Rhino writes the trims of spheres and cylinders so.
+    pub(crate) fn with_loops_by_angle(face: Face, outer: Vec<Stretch>, holes: Vec<Vec<Stretch>>) -> Option<Self> {
+        let Surface::Sheet(sheet) = &face.surface else {
+            return None;
+        };
+        let arcs = [0, 1].map(|axis| Some((sheet.half_angles(axis)?, sheet.nurbs.knots()[axis].breaks())));
+        if arcs.iter().all(Option::is_none) {
+            return None;
+        }
+        let along = |t: f64, axis: usize| {
+            let Some((half_angles, breaks)) = &arcs[axis] else {
+                return t;
+            };
+            let span = breaks[1..breaks.len() - 1].partition_point(|&start| start <= t);
+            let middle = breaks[span].midpoint(breaks[span + 1]);
+            let half = middle - breaks[span];
+            let quarter = half_angles[span] / 2.0;
+            middle + half * (quarter * (t - middle) / half).tan() / quarter.tan()
+        };
+        Self::with_mapped_loops(face, outer, holes, |uv| DVec2::new(along(uv.x, 0), along(uv.y, 1))).ok()
+    }
+
+    fn with_mapped_loops(face: Face, mut outer: Vec<Stretch>, holes: Vec<Vec<Stretch>>, map: impl Fn(DVec2) -> DVec2) -> Result<Self, PatchError> {
         if let Some(domain) = face.surface.domain().filter(|_| outer.is_empty()) {
             outer = rectangle(domain);
         }
@@ -48,7 +71,7 @@ impl TrimmedFace {
             if is_left == face.is_reversed {
                 curves = curves.iter().rev().map(Stretch::reversed).collect();
             }
-            loops.push(lifted(&curves, |uv| face.surface.at(uv))?);
+            loops.push(lifted(&curves, |uv| face.surface.at(map(uv)))?);
         }
         let face = Face {
             is_oriented: true,

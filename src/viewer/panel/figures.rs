@@ -115,9 +115,10 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
                 .map_or("", |figure| &figure.skeleton.nodes()[node].name);
             ("Joint", format!("{node} {}", printable(name)))
         }
-        (_, Some(Place::Patch(patch, at))) => {
-            ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y))
-        }
+        (_, Some(Place::Patch(patch, at))) => match scene.and_then(|scene| scene.face_of_patch(patch)) {
+            Some((name, kind)) => ("Face", format!("{name}, {kind}")),
+            None => ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y)),
+        },
         (_, Some(Place::Face(face))) => ("Face", face.to_string()),
         (None, None) => ("Nothing", String::new()),
     };
@@ -135,9 +136,10 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
             )
         }),
     ];
-    if app.document.has_parts() {
+    let is_cad = subject.assembly().is_cad();
+ if app.document.has_parts() || is_cad {
         let name =
-            instance.map(|instance| ("Instance", printable(&app.document.name_of(instance))));
+            instance.map(|instance| (if is_cad { "Part" } else { "Instance" }, printable(&app.document.name_of(instance))));
         lines.push(name.unwrap_or_default());
     }
     lines

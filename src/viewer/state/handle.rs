@@ -41,11 +41,7 @@ impl Handle {
 
     /// Those of `scene` that `style` shows.
     fn shown<'a>(scene: &'a Scene, style: &'a Style) -> impl Iterator<Item = Self> + 'a {
-        let patches = scene
-            .patches
-            .iter()
-            .flat_map(|set| set.patches())
-            .enumerate();
+        let patches = scene.editable_patches().iter().enumerate();
         let points = patches.flat_map(|(id, patch)| {
             (0..patch.points().len()).map(move |point| Self::Point((id, point)))
         });

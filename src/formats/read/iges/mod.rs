@@ -175,7 +175,9 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
             is_part[part.number as usize / 2] |= entry.kind != 402;
         }
     }
-    let is_root = |entry: &&Entry| !is_part[entry.number as usize / 2] && (entry.kind == 402 || !entry.is_subordinate);
+    // Some writers mark these as subordinate to nothing.
+ let is_whole = |entry: &Entry| matches!(entry.kind, 143 | 144 | 186 | 402 | 514);
+ let is_root = |entry: &&Entry| !is_part[entry.number as usize / 2] && (is_whole(entry) || !entry.is_subordinate);
     let mut roots: Vec<&Entry> = file.entries.iter().filter(is_root).collect();
     roots.sort_by_key(|entry| entry.kind != 402);
     let mut structure = Structure {

@@ -258,10 +258,7 @@ Ok((rules, counts))
         };
         let border = rectangle([range_u, range_v]);
         for region in self.regions {
-            match region.face(face.clone(), &border) {
-                Ok(face) => contents.geometry.trimmed.push(face),
-                Err(cause) => contents.fail_face(format!("face on line {} is left out: {cause}", self.line)),
-            }
+            if let Err(cause) = region.add_to(&mut contents.geometry, &face, &border) { contents.fail_face(format!("face on line {} is left out: {cause}", self.line)); }
         }
         Ok(())
     }

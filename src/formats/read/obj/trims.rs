@@ -5,6 +5,7 @@ use glam::{DVec3, DVec4};
 
 use super::{Result, Statement, place, text};
 use crate::formats::read::contents::check_room;
+use crate::formats::read::geometry::Geometry;
 use crate::patch::solid::{Face, Stretch};
 use crate::patch::{PatchError, TrimmedFace};
 use crate::scene::Diagnostic;
@@ -76,8 +77,11 @@ fn item<T: Clone>(list: &[Result<T>], word: &str, line: usize, what: &str) -> Re
 
 impl Region {
     /// `border` is that of the surface's range.
-    pub fn face(self, face: Face, border: &[Stretch]) -> std::result::Result<TrimmedFace, PatchError> {
+    pub fn add_to(self, geometry: &mut Geometry, face: &Face, border: &[Stretch]) -> std::result::Result<(), PatchError> {
         let outer = if self.outer.is_empty() { border.to_vec() } else { self.outer };
-        TrimmedFace::with_loops(face, outer, self.holes)
+        geometry.trimmed.push(TrimmedFace::with_loops(face.clone(), outer.clone(), self.holes.clone())?);
+        let other = TrimmedFace::with_loops_by_angle(face.clone(), outer, self.holes);
+        geometry.retrimmed.extend(other.map(|other| (geometry.trimmed.len() - 1, other)));
+        Ok(())
     }
 }

@@ -11,10 +11,36 @@ use crate::scene::Diagnostic;
 pub(super) struct File<'a> {
     bytes: &'a [u8],
     /// What follows the `=` of each entity.
-    places: Map<u64, Range<u32>>,
+    places: Places,
     /// In their order: the entities that are complex, or of a kind that was asked for.
     pub notable: Vec<Entity<'a>>,
     pub effort: Effort,
+}
+
+/// Most files number their entities closely, and those are found without a search.
+struct Places {
+    /// By number, up to `limit`. An empty range stands for none.
+    low: Vec<Range<u32>>,
+    high: Map<u64, Range<u32>>,
+    limit: u64,
+}
+
+impl Places {
+    /// Returns whether the number is new.
+    fn insert(&mut self, id: u64, place: Range<u32>) -> bool {
+        if id >= self.limit {
+            return self.high.insert(id, place).is_none();
+        }
+        self.low.resize(self.low.len().max(id as usize + 1), 0..0);
+        std::mem::replace(&mut self.low[id as usize], place).is_empty()
+    }
+
+    fn get(&self, id: u64) -> Option<&Range<u32>> {
+        match id < self.limit {
+            true => self.low.get(id as usize).filter(|place| place.start < place.end),
+            false => self.high.get(&id),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +79,7 @@ impl<'a> File<'a> {
     pub fn index(bytes: &'a [u8], is_notable: impl Fn(&str) -> bool) -> Result<Self> {
         let mut file = Self {
             bytes,
-            places: Map::with_capacity_and_hasher(bytes.len() / 80, Default::default()),
+            places: Places { low: Vec::new(), high: Map::default(), limit: bytes.len() as u64 / 8 },
             notable: Vec::new(),
             effort: Effort::for_size(bytes.len()),
         };
@@ -74,14 +100,14 @@ impl<'a> File<'a> {
                     .and_then(|(id, rest)| Some((id, skip_blanks(rest).strip_prefix(b"=")?)))
                     .ok_or_else(|| error(start, "the file is damaged: expected an entity's number and `=`"))?;
                 let first = offset(skip_blanks(rest)).min(end);
-                if file.places.insert(id, first as u32..end as u32).is_some() {
+                if !file.places.insert(id, first as u32..end as u32) {
                     return Err(error(start, &format!("the file is damaged: #{id} is defined twice")));
                 }
                 let entity = Entity::new(id, &bytes[first..end]);
                 if entity.kind.is_empty() || is_notable(entity.kind) {
                     file.notable.push(entity);
                 }
-            } else if !bytes[start].is_ascii_uppercase() && !file.places.is_empty() {
+            } else if !bytes[start].is_ascii_uppercase() && !file.notable.is_empty() {
                 return Err(error(start, "the file is damaged: expected an entity"));
             }
             start = end + 1;
@@ -89,7 +115,7 @@ impl<'a> File<'a> {
     }
 
     pub fn entity(&self, id: u64) -> Outcome<Entity<'a>> {
-        let place = self.places.get(&id).ok_or_else(|| format!("#{id} is missing"))?;
+        let place = self.places.get(id).ok_or_else(|| format!("#{id} is missing"))?;
         // Only a long entity is worth counting.
         if place.len() > 256 {
             self.effort.spend(place.len())?;

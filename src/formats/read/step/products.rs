@@ -17,7 +17,8 @@ pub(super) const KINDS: [&str; 4] = [
 
 pub(super) struct Representation<'a> {
     pub entity: Entity<'a>,
-    pub items: Vec<Entity<'a>>,
+    /// In the order of their numbers.
+ pub items: Vec<Entity<'a>>,
     pub space: Space<'a>,
     /// Related representations share one.
     pub node: usize,
@@ -68,9 +69,9 @@ impl<'a> Products<'a> {
                 continue;
             };
             self.numbers.insert(entity.id, self.nodes.len());
-            self.representations.push(Representation {
-                entity,
-                items: items.items().flat_map(|item| file.get(item)).collect(),
+            let mut items: Vec<Entity> = items.items().flat_map(|item| file.get(item)).collect();
+ items.sort_by_key(|item| item.id);
+ self.representations.push(Representation { entity, items,
                 space: *spaces.entry(context.id()).or_insert_with(|| Space::new(file, context)),
                 node: self.nodes.len(),
             });
@@ -179,13 +180,10 @@ impl<'a> Products<'a> {
         let Ok([_, _, mut from, mut to]) = self.file.values(value, "ITEM_DEFINED_TRANSFORMATION") else {
             return second.space.placement(value);
         };
-        // The shorter list tells as well as the longer whether the two have changed places.
-        let holds = |owner: &Representation, item: Value| owner.items.iter().any(|own| Some(own.id) == item.id());
-        let is_swapped = match first.items.len() < second.items.len() {
-            true => holds(first, to) && !holds(first, from) && holds(second, from),
-            false => holds(second, from) && !holds(second, to) && holds(first, to),
-        };
-        if is_swapped {
+        // Some writers have the two the other way round.
+        let holds = |owner: &Representation, item: Value| owner.items.binary_search_by_key(&item.id(), |own| Some(own.id)).is_ok();
+        let fits = |from: Value, to: Value| holds(first, from) && holds(second, to);
+        if fits(to, from) && !fits(from, to) {
             std::mem::swap(&mut from, &mut to);
         }
         Ok(second.space.placement(to)? * first.space.placement(from)?.inverse())
@@ -265,5 +263,5 @@ impl<'a> Products<'a> {
 }
 
 pub(super) fn is_representation(kind: &str) -> bool {
-    kind.contains("SHAPE_REPRESENTATION") && !KINDS.contains(&kind)
+    (kind.ends_with("SHAPE_REPRESENTATION") || kind == "TESSELLATED_SHAPE_REPRESENTATION_WITH_ACCURACY_PARAMETERS") && !KINDS.contains(&kind)
 }

@@ -124,9 +124,7 @@ impl<'a> Value<'a> {
         number.map_or_else(|| self.unexpected("a number"), Ok)
     }
 
-    pub fn numbers(self) -> Outcome<Vec<f64>> {
-        self.items().map(Self::number).collect()
-    }
+    
 
     pub fn count(self) -> Outcome<usize> {
         text::whole(self.number()?).map_or_else(|| self.unexpected("a whole number"), Ok)
@@ -194,7 +192,7 @@ mod tests {
     fn commas_in_strings_comments_and_lists_do_not_part_items() {
         let [name, list, measure, reference] = Value(b"( 'a,''b)' , (1.,/* ,) */ 2.E1),LENGTH_MEASURE(3.),#40)").first();
         assert_eq!(name.text(), "a,'b)");
-        assert_eq!(list.numbers(), Ok(vec![1.0, 20.0]));
+        assert_eq!(list.first().map(Value::number), [Ok(1.0), Ok(20.0)]);
         assert_eq!(measure.number(), Ok(3.0));
         assert_eq!(reference.id(), Some(40));
     }
