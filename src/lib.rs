@@ -86,7 +86,9 @@ pub mod cli;
 #[cfg(test)]
 mod wgsl;
 
-pub use patch::{EdgeUse, LimitSurface, Patch, PatchError, PatchSet, Solid, TrimmedFace, construct};
+pub use patch::{
+    EdgeUse, LimitSurface, Patch, PatchError, PatchSet, Solid, TrimmedFace, construct,
+};
 #[cfg(feature = "formats")]
 pub use scene::{Assembly, Axis, Diagnostic, Figure, Instance, Material, Object, Scene, Texture};
 pub use tessellate::{

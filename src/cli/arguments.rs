@@ -3,9 +3,9 @@
 use clap::{Args, ValueEnum};
 use glam::DVec3;
 
+use super::input::Strictness;
 use super::refinement::Refinement;
 use super::viewpoint::Viewpoint;
-use super::input::Strictness;
 use super::{Failure, Outcome, choices, console};
 use crate::render::{Processor, Shading, Style, Subject};
 use crate::scene::{Assembly, Material, Object};
@@ -53,7 +53,9 @@ impl Tessellation {
     /// In radians.
     pub fn angle_for(&self, model: &Assembly) -> Option<f64> {
         let has_default = model.is_cad() && self.tolerance.is_none() && self.level.is_none();
-        self.angle.or(has_default.then_some(30.0)).map(f64::to_radians)
+        self.angle
+            .or(has_default.then_some(30.0))
+            .map(f64::to_radians)
     }
 }
 
@@ -157,7 +159,7 @@ impl Picture {
         let style = Style {
             shading: self.shading,
             edges: self.wireframe,
- face_edges: (self.face_edges || self.no_face_edges).then_some(self.face_edges),
+            face_edges: (self.face_edges || self.no_face_edges).then_some(self.face_edges),
             control_net: self.control_net,
             skeleton: self.skeleton,
             grid: self.grid || in_window && !self.no_grid,
@@ -195,7 +197,10 @@ pub(super) fn level(text: &str) -> Result<u32, String> {
 }
 
 fn angle(text: &str) -> Result<f64, &'static str> {
-    let degrees = text.parse().ok().filter(|degrees| (1.0..=180.0).contains(degrees));
+    let degrees = text
+        .parse()
+        .ok()
+        .filter(|degrees| (1.0..=180.0).contains(degrees));
     degrees.ok_or("it must be a number from 1 to 180")
 }
 

@@ -16,7 +16,10 @@ pub(super) fn axis() -> impl TypedValueParser<Value = Axis> {
 
 /// In millimetres.
 pub(super) fn unit() -> impl TypedValueParser<Value = f64> {
-    one_of([("mm", 1.0), ("cm", 10.0), ("m", 1e3), ("in", 25.4)].map(|(name, size)| (PossibleValue::new(name), size)))
+    one_of(
+        [("mm", 1.0), ("cm", 10.0), ("m", 1e3), ("in", 25.4)]
+            .map(|(name, size)| (PossibleValue::new(name), size)),
+    )
 }
 
 pub(super) fn shading() -> impl TypedValueParser<Value = Shading> {

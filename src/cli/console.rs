@@ -54,7 +54,8 @@ pub(super) fn keep_ticking(progress: &ProgressBar) {
 /// Says what was written to `path`. `unit` follows the error.
 pub(super) fn summarize(
     path: &std::path::Path,
-    statistics: &Statistics, failed_faces: usize,
+    statistics: &Statistics,
+    failed_faces: usize,
     processor: Processor,
     unit: &str,
     json: bool,

@@ -101,10 +101,16 @@ impl Curve {
                         curves: vec![curve],
                         ..Scene::empty("points", up)
                     }
-                    .into(), self.strictness)?; let desktop = Desktop {
+                    .into(),
+                    self.strictness,
+                )?;
+                let desktop = Desktop {
                     sources: Vec::new(),
                     picture: self.picture,
-                    reading: super::input::Reading { strictness: self.strictness, unit: None },
+                    reading: super::input::Reading {
+                        strictness: self.strictness,
+                        unit: None,
+                    },
                 };
                 view::show(|_| Ok(scene), name, desktop, Default::default(), false)
             }
@@ -117,7 +123,13 @@ impl Curve {
                 let detail = &self.picture.tessellation;
                 export::summarize(
                     output,
-                    meshing::write(model, false, Target::new(output, self.patches)?, detail, self.strictness)?,
+                    meshing::write(
+                        model,
+                        false,
+                        Target::new(output, self.patches)?,
+                        detail,
+                        self.strictness,
+                    )?,
                     detail,
                     self.json,
                 )

@@ -16,7 +16,9 @@ use crate::viewer::{BUILT_IN, Host, Mode, Source};
 /// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
 const NO_DIALOG: Duration = Duration::from_millis(600);
 
-const EXTENSIONS: [&str; 16] = [ "step", "stp", "iges", "igs", "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf", "glb", "gz", "txt",
+const EXTENSIONS: [&str; 16] = [
+    "step", "stp", "iges", "igs", "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf",
+    "glb", "gz", "txt",
 ];
 
 pub(super) struct Desktop {
@@ -61,7 +63,13 @@ impl Host for Desktop {
         )?)
     }
 
-    fn export(&self, mut model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String> {
+    fn export(
+        &self,
+        mut model: Assembly,
+        smooth: bool,
+        mode: Mode,
+        path: &Path,
+    ) -> Result<(), String> {
         let level = if let Mode::Level(level) = mode {
             Some(level)
         } else {
@@ -70,10 +78,17 @@ impl Host for Desktop {
         let tessellation = Tessellation {
             level,
             tolerance: mode.tolerance(),
-            angle: None, device: Device::Auto,
+            angle: None,
+            device: Device::Auto,
         };
         model.unfit();
- meshing::write(model, smooth, Target::new(path, false)?, &tessellation, Strictness::default())?;
+        meshing::write(
+            model,
+            smooth,
+            Target::new(path, false)?,
+            &tessellation,
+            Strictness::default(),
+        )?;
         Ok(())
     }
 

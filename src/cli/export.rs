@@ -45,7 +45,13 @@ impl Export {
                 .load(self.refinement.concern(Concern::Topology))?,
         )?;
         model.set_up(self.up);
-        let written = meshing::write(model, self.refinement.smooth, target, &self.tessellation, self.input.reading.strictness)?;
+        let written = meshing::write(
+            model,
+            self.refinement.smooth,
+            target,
+            &self.tessellation,
+            self.input.reading.strictness,
+        )?;
         summarize(&self.output, written, &self.tessellation, self.json)
     }
 }
@@ -57,7 +63,13 @@ pub(super) fn summarize(
     json: bool,
 ) -> Outcome {
     match written {
-        Written::Mesh { statistics, failed_faces } => console::summarize(path, &statistics, failed_faces,
+        Written::Mesh {
+            statistics,
+            failed_faces,
+        } => console::summarize(
+            path,
+            &statistics,
+            failed_faces,
             tessellation.device.or(Processor::Cpu),
             "",
             json,

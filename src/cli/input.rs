@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-
 use clap::Args;
 
 use super::{Failure, Outcome, choices, console};
@@ -92,11 +91,10 @@ impl Reading {
         }
         Ok(assembly)
     }
-
-    }
+}
 
 impl Strictness {
- pub fn admit(self, warnings: &[impl std::fmt::Display]) -> Outcome {
+    pub fn admit(self, warnings: &[impl std::fmt::Display]) -> Outcome {
         match warnings.first() {
             Some(warning) if self.strict => Err(Failure::new(format!(
                 "{warning} (an error because of --strict)"

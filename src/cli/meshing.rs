@@ -1,13 +1,11 @@
 //! From a model to a file of triangles or of patches.
 
-
-
 use glam::DVec3;
 
 use super::arguments::{Device, Tessellation};
-use super::output::{Draft, Format, Target};
 use super::input::Strictness;
 use super::mill::Mill;
+use super::output::{Draft, Format, Target};
 use super::{Failure, Outcome, console, sidecar};
 use crate::formats::{self, Export, MeshFormat, PatchFormat};
 use crate::patch::Patch;
@@ -25,13 +23,20 @@ const MAX_COPIED_TRIANGLES: usize = 1 << 25;
 const MAX_COPIED_PATCHES: usize = 1 << 20;
 
 pub(super) enum Written {
-    Patches { patches: usize, curves: usize },
-    Mesh { statistics: Statistics, failed_faces: usize },
+    Patches {
+        patches: usize,
+        curves: usize,
+    },
+    Mesh {
+        statistics: Statistics,
+        failed_faces: usize,
+    },
 }
 
 /// The parts of a model that go into a file.
-struct Contents { model: Assembly,
- strictness: Strictness,
+struct Contents {
+    model: Assembly,
+    strictness: Strictness,
     /// For each object, if its mesh is written as that.
     limits: Vec<Option<Smooth>>,
     /// Where their instances place them.
@@ -42,13 +47,19 @@ struct Contents { model: Assembly,
 
 /// Writes the model, with its polygon meshes as they are or else `smooth`.
 pub(super) fn write(
-    mut model: Assembly, smooth: bool, target: Target, tessellation: &Tessellation, strictness: Strictness,
+    mut model: Assembly,
+    smooth: bool,
+    target: Target,
+    tessellation: &Tessellation,
+    strictness: Strictness,
 ) -> Outcome<Written> {
     let tolerance = tessellation
         .tolerance
         .unwrap_or(TOLERANCE * model.bounds().diagonal());
     let angle = tessellation.angle_for(&model);
-    let takes_patches = matches!(target.format, Format::Patches(_)) || tessellation.level.is_some() || tessellation.device == Device::Gpu;
+    let takes_patches = matches!(target.format, Format::Patches(_))
+        || tessellation.level.is_some()
+        || tessellation.device == Device::Gpu;
     if tessellation.angle.is_some() {
         for object in &mut model.objects {
             object.scene.trim_patches().map_err(Failure::new)?;
@@ -80,7 +91,9 @@ pub(super) fn write(
         console::warn("the model's curves are left out, because only .obj can hold them");
         curves.clear();
     }
-    let contents = Contents { model, strictness,
+    let contents = Contents {
+        model,
+        strictness,
         limits,
         curves,
         tolerance,
@@ -178,9 +191,14 @@ impl Contents {
         };
         let (mut objects, failures) = mill.objects(&mut self.model, self.limits)?;
         progress.suspend(|| self.strictness.admit(&failures))?;
-        for (mesh, object) in objects.iter_mut().zip(&self.model.objects) { mesh.name = &object.name; mesh.materials = &object.scene.materials;
+        for (mesh, object) in objects.iter_mut().zip(&self.model.objects) {
+            mesh.name = &object.name;
+            mesh.materials = &object.scene.materials;
         }
-        let stored = objects.iter().map(|object| object.mesh.triangles.len()).sum();
+        let stored = objects
+            .iter()
+            .map(|object| object.mesh.triangles.len())
+            .sum();
         let copy = |instance: &Instance| objects[instance.object].mesh.statistics;
         let statistics = self
             .model
@@ -222,7 +240,13 @@ impl Contents {
             _ => mesh.distinct_positions().count(),
         };
         let vertices = export.total(count) + polylines.iter().map(Vec::len).sum::<usize>();
-        Ok(Written::Mesh { statistics: Statistics { vertices, ..statistics }, failed_faces: self.model.failed_faces + failures.len() })
+        Ok(Written::Mesh {
+            statistics: Statistics {
+                vertices,
+                ..statistics
+            },
+            failed_faces: self.model.failed_faces + failures.len(),
+        })
     }
 }
 

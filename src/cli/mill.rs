@@ -22,8 +22,8 @@ pub(super) struct Mill {
     /// For the model as a whole.
     pub options: Options,
     /// In radians.
- pub angle: Option<f64>,
- pub format: MeshFormat,
+    pub angle: Option<f64>,
+    pub format: MeshFormat,
 }
 
 /// What placing an object's mesh does to its error: it is multiplied by the one, and grows by the other.
@@ -36,7 +36,11 @@ struct Placing {
 impl Mill {
     /// One for each object, and a warning for each face that fails. Their statistics have the error
     /// of the worst instance.
-    pub fn objects(&self, model: &mut Assembly, limits: Vec<Option<Smooth>>) -> Outcome<(Vec<ObjectMesh<'static>>, Vec<String>)> {
+    pub fn objects(
+        &self,
+        model: &mut Assembly,
+        limits: Vec<Option<Smooth>>,
+    ) -> Outcome<(Vec<ObjectMesh<'static>>, Vec<String>)> {
         let placings = self.placings(model);
         let jobs = model.objects.par_iter_mut().zip(limits).zip(placings);
         let mill = |((object, limit), placing): ((&mut Object, Option<Smooth>), Placing)| {
@@ -47,7 +51,11 @@ impl Mill {
         };
         // A device takes one at a time.
         let share = if self.gpu.is_some() { usize::MAX } else { 1 };
-        let (meshes, failures): (_, Vec<Vec<String>>) = jobs.with_min_len(share).with_max_len(share).map(mill).collect::<Outcome<_>>()?;
+        let (meshes, failures): (_, Vec<Vec<String>>) = jobs
+            .with_min_len(share)
+            .with_max_len(share)
+            .map(mill)
+            .collect::<Outcome<_>>()?;
         Ok((meshes, failures.concat()))
     }
 
@@ -87,7 +95,9 @@ impl Mill {
         &self,
         scene: &mut Scene,
         smooth: Option<Smooth>,
-        placing: Placing, failures: &mut Vec<String>) -> Outcome<ObjectMesh<'static>> {
+        placing: Placing,
+        failures: &mut Vec<String>,
+    ) -> Outcome<ObjectMesh<'static>> {
         let mut parts = Vec::new();
         if let Some(solid) = scene.solid().filter(|_| scene.fitting.is_none()) {
             let (mesh, flaws) = self.solid(solid, placing)?;
@@ -99,18 +109,31 @@ impl Mill {
             scene.packed_patches(!matches!(self.options.detail, Detail::Level(_)))
         {
             let mut part = self.surface(packed, paint, placing)?;
-            if let (Some(error), Some(fitting)) = (&mut part.mesh.to_mut().statistics.error, &scene.fitting) {
+            if let (Some(error), Some(fitting)) =
+                (&mut part.mesh.to_mut().statistics.error, &scene.fitting)
+            {
                 *error += fitting.gap * placing.stretch;
             }
             parts.push(part);
         }
         if let Some(smooth) = smooth.as_ref().filter(|_| self.angle.is_some()) {
-            let materials: Vec<u32> = smooth.limit.faces().iter().map(|&face| smooth.cage.material(face)).collect();
-            let solid = Solid::of_patches(smooth.limit.patches(), &materials).map_err(Failure::new)?;
+            let materials: Vec<u32> = smooth
+                .limit
+                .faces()
+                .iter()
+                .map(|&face| smooth.cage.material(face))
+                .collect();
+            let solid =
+                Solid::of_patches(smooth.limit.patches(), &materials).map_err(Failure::new)?;
             let (mesh, flaws) = self.solid(&solid, placing)?;
-            failures.extend(flaws.iter().map(|(patch, flaw)| format!("patch {patch} is left out: {flaw}")));
+            failures.extend(
+                flaws
+                    .iter()
+                    .map(|(patch, flaw)| format!("patch {patch} is left out: {flaw}")),
+            );
             parts.push(mesh);
-        } else if let Some(smooth) = smooth { let paint = smooth.paint();
+        } else if let Some(smooth) = smooth {
+            let paint = smooth.paint();
             let limit = if self.format == MeshFormat::Stl {
                 smooth.limit.without_texture()
             } else {
@@ -152,7 +175,11 @@ impl Mill {
     }
 
     /// Straight from its faces. Also returns those that fail.
-    fn solid(&self, solid: &Solid, placing: Placing) -> Outcome<(ObjectMesh<'static>, Vec<(usize, Flaw)>)> {
+    fn solid(
+        &self,
+        solid: &Solid,
+        placing: Placing,
+    ) -> Outcome<(ObjectMesh<'static>, Vec<(usize, Flaw)>)> {
         let Detail::Tolerance(tolerance) = self.options_for(placing)?.detail else {
             unreachable!("at a level, a solid has patches and no angle is given");
         };
@@ -169,21 +196,38 @@ impl Mill {
     }
 
     /// States its error, or the tolerance that it failed at, for the model as a whole.
-    fn placed(&self, mesh: Result<TriangleMesh, TessellateError>, placing: Placing) -> Outcome<TriangleMesh> {
+    fn placed(
+        &self,
+        mesh: Result<TriangleMesh, TessellateError>,
+        placing: Placing,
+    ) -> Outcome<TriangleMesh> {
         let is_placed = self.options_for(placing)? != self.options;
         let mut mesh = mesh.map_err(|error| match (error, self.options.detail) {
-            (TessellateError::Tolerance { smallest, .. }, Detail::Tolerance(tolerance)) if is_placed => {
+            (TessellateError::Tolerance { smallest, .. }, Detail::Tolerance(tolerance))
+                if is_placed =>
+            {
                 let smallest = rounded_up(1.01 * (smallest * placing.stretch + placing.rounding));
-                TessellateError::Tolerance { tolerance, smallest }
+                TessellateError::Tolerance {
+                    tolerance,
+                    smallest,
+                }
             }
             (error, _) => error,
         })?;
-        mesh.statistics.error = mesh.statistics.error.map(|error| error * placing.stretch + placing.rounding);
+        mesh.statistics.error = mesh
+            .statistics
+            .error
+            .map(|error| error * placing.stretch + placing.rounding);
         mesh.remove_degenerate_triangles();
         Ok(mesh)
     }
 
-    fn surface(&self, packed: Packed, paint: Paint, placing: Placing) -> Outcome<ObjectMesh<'static>> {
+    fn surface(
+        &self,
+        packed: Packed,
+        paint: Paint,
+        placing: Placing,
+    ) -> Outcome<ObjectMesh<'static>> {
         let options = self.options_for(placing)?;
         let first_patches: Vec<u32> = packed
             .tables

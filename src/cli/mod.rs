@@ -10,6 +10,7 @@ mod export;
 mod info;
 mod input;
 mod meshing;
+mod mill;
 mod output;
 mod plot;
 mod refinement;
@@ -17,7 +18,6 @@ mod render;
 mod save;
 mod sequence;
 mod sidecar;
-mod mill;
 mod view;
 mod viewpoint;
 
@@ -60,7 +60,11 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     if let Some(Command::Export(_) | Command::Info(_)) = cli.command {
         // This thread only waits otherwise, and waking it costs more than a small file's work.
-        drop(rayon::ThreadPoolBuilder::new().use_current_thread().build_global());
+        drop(
+            rayon::ThreadPoolBuilder::new()
+                .use_current_thread()
+                .build_global(),
+        );
     }
     let outcome = match cli.command {
         None => cli.view.run(),

@@ -46,7 +46,9 @@ impl Render {
         let mut draft = Some(Draft::new(&self.sequence.name(&self.output, 0))?);
         let assembly = self.picture.prepare(
             self.input
-                .load(self.picture.refinement.concern(Concern::Picture))?, self.input.reading.strictness)?;
+                .load(self.picture.refinement.concern(Concern::Picture))?,
+            self.input.reading.strictness,
+        )?;
         let gpu = Gpu::headless()?;
         let mut subject = self.picture.subject(assembly)?;
         let mut controls = self.picture.controls(&mut subject, false)?;
@@ -117,7 +119,14 @@ impl Render {
             " px"
         };
         let last = self.sequence.name(&self.output, all.len() - 1);
-        console::summarize(&last, &statistics, subject.assembly().failed_faces, model.processor, unit, self.json)
+        console::summarize(
+            &last,
+            &statistics,
+            subject.assembly().failed_faces,
+            model.processor,
+            unit,
+            self.json,
+        )
     }
 
     /// One that shows the model in every frame.

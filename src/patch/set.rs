@@ -71,8 +71,16 @@ impl PatchSet {
     }
 
     /// The same, with a distance for each patch.
-    pub(super) fn fitted(patches: Vec<Patch>, parts: Vec<SidePart>, gluing: &Gluing, misfits: Vec<f64>) -> Self {
-        Self { misfits, ..Self::with_seams(patches, parts, gluing, 0.0) }
+    pub(super) fn fitted(
+        patches: Vec<Patch>,
+        parts: Vec<SidePart>,
+        gluing: &Gluing,
+        misfits: Vec<f64>,
+    ) -> Self {
+        Self {
+            misfits,
+            ..Self::with_seams(patches, parts, gluing, 0.0)
+        }
     }
 
     fn glued(
@@ -98,7 +106,7 @@ impl PatchSet {
             flipped,
             gaps: Vec::new(),
             approximation: 0.0,
- misfits: Vec::new(),
+            misfits: Vec::new(),
             grids: None,
             bounds,
             cuts: 0,

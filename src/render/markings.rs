@@ -10,12 +10,25 @@ const MAX_LINES: usize = 1 << 21;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Overlay {
-    Curves, FaceEdges, Seams, ControlNet, Skeleton, }
+    Curves,
+    FaceEdges,
+    Seams,
+    ControlNet,
+    Skeleton,
+}
 
 impl Overlay {
-    const ALL: [Self; 5] = [Self::Curves, Self::FaceEdges, Self::Seams, Self::ControlNet, Self::Skeleton];
+    const ALL: [Self; 5] = [
+        Self::Curves,
+        Self::FaceEdges,
+        Self::Seams,
+        Self::ControlNet,
+        Self::Skeleton,
+    ];
 
-    fn is_shown(self, style: &Style, is_cad: bool) -> bool { match self { Self::FaceEdges => style.face_edges.unwrap_or(is_cad),
+    fn is_shown(self, style: &Style, is_cad: bool) -> bool {
+        match self {
+            Self::FaceEdges => style.face_edges.unwrap_or(is_cad),
             Self::Curves => true,
             Self::Seams => style.shading == Shading::Seams,
             Self::ControlNet => style.control_net,
@@ -31,14 +44,16 @@ pub(super) struct Markings {
     overlays: [(Lines, bool); 5],
     /// Whether all meshes were shown smooth.
     is_smooth: bool,
- is_cad: bool, }
+    is_cad: bool,
+}
 
 impl Markings {
     pub fn new(origin: DVec3) -> Self {
         Self {
             origin,
             overlays: Default::default(),
-            is_smooth: false, is_cad: false,
+            is_smooth: false,
+            is_cad: false,
         }
     }
 
@@ -47,11 +62,11 @@ impl Markings {
         let is_smooth = style.smooth && subject.is_smoothed();
         let has_changed = subject.has_changed() || is_smooth != self.is_smooth;
         self.is_smooth = is_smooth;
- self.is_cad = subject.assembly.is_cad();
+        self.is_cad = subject.assembly.is_cad();
         let mut sent = 0;
         for overlay in Overlay::ALL {
             // These cannot be edited.
- let is_stale = if matches!(overlay, Overlay::Curves | Overlay::FaceEdges) {
+            let is_stale = if matches!(overlay, Overlay::Curves | Overlay::FaceEdges) {
                 !subject.changes.instances.is_empty()
             } else {
                 has_changed
@@ -105,7 +120,7 @@ impl Markings {
         match overlay {
             Overlay::Curves => overlays::curves(scene, origin),
             Overlay::FaceEdges => overlays::face_edges(scene, origin),
- Overlay::Skeleton => scene
+            Overlay::Skeleton => scene
                 .figure
                 .as_ref()
                 .map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),

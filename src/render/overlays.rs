@@ -26,7 +26,10 @@ const CONTROL_POINT: Pen = Pen {
     color: [1.0, 0.33, 0.03],
     width: 5.5,
 };
-const FACE_EDGE: Pen = Pen { color: [0.02, 0.025, 0.04], width: 1.0 };
+const FACE_EDGE: Pen = Pen {
+    color: [0.02, 0.025, 0.04],
+    width: 1.0,
+};
 const BONE: Pen = Pen {
     color: [0.1, 0.85, 0.45],
     width: 2.5,
@@ -150,7 +153,9 @@ pub(super) fn face_edges(scene: &Scene, origin: DVec3) -> Vec<Line> {
         return Vec::new();
     };
     along_edges(set, origin, |edge| {
-        let part = set.part(edge.forward()).or(set.part(edge.forward().reversed()))?;
+        let part = set
+            .part(edge.forward())
+            .or(set.part(edge.forward().reversed()))?;
         fitting.borders.get(part.patch as usize)?[part.side.index()].then_some(FACE_EDGE)
     })
 }
@@ -227,17 +232,27 @@ fn along_edges(
     pen: impl Fn(EdgeId) -> Option<Pen> + Sync,
 ) -> Vec<Line> {
     /// Relative to the size of the set.
- const ACCURACY: f64 = 1e-5;
- let lines = |edge: EdgeId| { let pen = pen(edge)?;
+    const ACCURACY: f64 = 1e-5;
+    let lines = |edge: EdgeId| {
+        let pen = pen(edge)?;
         let part = set
             .part(edge.forward())
             .or(set.part(edge.forward().reversed()))?;
         let curve = part.curve(set.patches(), origin);
         // A segment's error falls with the square of its length, so this leaves about the same on every edge.
-        let net: Vec<DVec3> = curve.points().iter().map(|&point| DVec3::project(point)).collect();
+        let net: Vec<DVec3> = curve
+            .points()
+            .iter()
+            .map(|&point| DVec3::project(point))
+            .collect();
         let chord = (net[net.len() - 1] - net[0]).normalize_or_zero();
-        let bulge = net.iter().map(|&point| (point - net[0]).reject_from_normalized(chord).length());
-        let steps = (bulge.fold(0.0, f64::max) / (ACCURACY * set.bounds().diagonal())).sqrt().ceil().max(1.0);
+        let bulge = net
+            .iter()
+            .map(|&point| (point - net[0]).reject_from_normalized(chord).length());
+        let steps = (bulge.fold(0.0, f64::max) / (ACCURACY * set.bounds().diagonal()))
+            .sqrt()
+            .ceil()
+            .max(1.0);
         let points: Vec<DVec3> = (0..=steps as u32)
             .map(|k| DVec3::project(curve.at(f64::from(k) / steps)))
             .collect();

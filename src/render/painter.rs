@@ -168,7 +168,7 @@ impl Painter {
         }
         let layers = [
             (Overlay::FaceEdges, Pipeline::VisibleLines),
- (Overlay::Seams, Pipeline::VisibleLines),
+            (Overlay::Seams, Pipeline::VisibleLines),
             (Overlay::Curves, Pipeline::HiddenLines),
             (Overlay::Curves, Pipeline::VisibleLines),
             (Overlay::ControlNet, Pipeline::HiddenLines),

@@ -63,8 +63,8 @@ impl Shading {
 pub(crate) struct Style {
     pub shading: Shading,
     pub edges: bool,
- /// Those of trimmed faces. By default they are shown for CAD files.
- pub face_edges: Option<bool>,
+    /// Those of trimmed faces. By default they are shown for CAD files.
+    pub face_edges: Option<bool>,
     pub control_net: bool,
     pub skeleton: bool,
     pub grid: bool,
@@ -82,7 +82,8 @@ impl Default for Style {
     fn default() -> Self {
         Self {
             shading: Shading::Lit,
-            edges: false, face_edges: None,
+            edges: false,
+            face_edges: None,
             control_net: false,
             skeleton: false,
             grid: false,

@@ -100,8 +100,8 @@ pub(crate) fn smoothed(
 
 impl Subject {
     pub fn new(mut assembly: Assembly) -> Self {
- let failures = assembly.fit(None, None);
- assembly.warnings.extend(failures);
+        let failures = assembly.fit(None, None);
+        assembly.warnings.extend(failures);
         let state = |(scene, instances): (&Scene, Vec<usize>)| State {
             instances,
             bounds: scene.bounds(),

@@ -68,7 +68,9 @@ impl Assembly {
             instances: Vec::new(),
             up,
             is_left_handed: false,
-            warnings: Vec::new(), unit: None, failed_faces: 0,
+            warnings: Vec::new(),
+            unit: None,
+            failed_faces: 0,
         }
     }
 
@@ -157,7 +159,10 @@ impl Assembly {
 
     /// Around each object, in its own coordinates.
     pub(crate) fn boxes(&self) -> Vec<Bounds> {
-        self.objects.par_iter().map(|object| object.scene.bounds()).collect()
+        self.objects
+            .par_iter()
+            .map(|object| object.scene.bounds())
+            .collect()
     }
 
     /// Takes the user's word for which way is up. With y, the coordinates are taken as they are.
@@ -259,8 +264,8 @@ impl Assembly {
         self.objects.extend(other.objects);
         self.instances.extend(other.instances);
         self.warnings.extend(other.warnings);
- self.unit = self.unit.or(other.unit);
- self.failed_faces += other.failed_faces;
+        self.unit = self.unit.or(other.unit);
+        self.failed_faces += other.failed_faces;
     }
 }
 
@@ -276,7 +281,9 @@ impl From<Scene> for Assembly {
                 name: String::new(),
                 scene,
             }],
-            instances: vec![Instance::new("", 0, DAffine3::IDENTITY)], unit: None, failed_faces: 0,
+            instances: vec![Instance::new("", 0, DAffine3::IDENTITY)],
+            unit: None,
+            failed_faces: 0,
         }
     }
 }

@@ -91,7 +91,9 @@ impl Heap {
             patch_colors: self.patch_colors,
             materials: self.materials,
             curves: self.curves,
-            figure: None, solid: None, fitting: None,
+            figure: None,
+            solid: None,
+            fitting: None,
             ..rest
         })
     }
@@ -122,8 +124,8 @@ impl Assembly {
     pub(crate) fn flattened(&self) -> Result<Scene, PatchError> {
         if let Some(scene) = self.as_scene() {
             let mut scene = scene.clone();
- scene.fit(None, None);
- return Ok(scene);
+            scene.fit(None, None);
+            return Ok(scene);
         }
         if self.total(|scene| scene.points().count()) > MAX_POINTS {
             let cause = "copies of all instances would have more than the limit of 16777216 points; export a .glb, which shares them";
@@ -151,7 +153,9 @@ impl Assembly {
     /// into one object.
     pub(crate) fn sewn(self) -> Self {
         let open_edges = |scene: &Scene| scene.patches.as_ref().map_or(0, PatchSet::open_edges);
-        let has_only_patches = self.scenes().all(|scene| scene.mesh.is_none() && scene.solid.is_none());
+        let has_only_patches = self
+            .scenes()
+            .all(|scene| scene.mesh.is_none() && scene.solid.is_none());
         if self.instances.len() < 2
             || !has_only_patches
             || self.total(Scene::patch_count) > MAX_SEWN

@@ -86,7 +86,9 @@ impl Scene {
             scheme: Scheme::CatmullClark,
             is_cage: false,
             patch_colors: Vec::new(),
-            is_left_handed: false, solid: None, fitting: None,
+            is_left_handed: false,
+            solid: None,
+            fitting: None,
         }
     }
 
@@ -128,7 +130,8 @@ impl Scene {
         let parts = self
             .patches
             .iter()
-            .map(PatchSet::bounds).chain(self.bare_solid().map(Solid::bounds))
+            .map(PatchSet::bounds)
+            .chain(self.bare_solid().map(Solid::bounds))
             .chain(self.curves.iter().map(Curve::hull))
             .chain(self.mesh.iter().map(PolygonMesh::bounds));
         parts.reduce(Bounds::union).unwrap_or(Bounds {
@@ -150,7 +153,9 @@ impl Scene {
             .flat_map(PatchSet::patches)
             .flat_map(Patch::points);
         control_points
-            .chain(self.mesh.iter().flat_map(PolygonMesh::positions)).copied().chain(self.bare_solid().into_iter().flat_map(Solid::landmarks))
+            .chain(self.mesh.iter().flat_map(PolygonMesh::positions))
+            .copied()
+            .chain(self.bare_solid().into_iter().flat_map(Solid::landmarks))
     }
 
     /// The number of patches.

@@ -37,7 +37,9 @@ impl Unit {
             ("m", 1e3),
             ("km", 1e6),
         ];
-        let known = NAMES.iter().find(|(_, size)| (size / millimetres - 1.0).abs() < 1e-4);
+        let known = NAMES
+            .iter()
+            .find(|(_, size)| (size / millimetres - 1.0).abs() < 1e-4);
         known.map_or_else(|| format!("{millimetres} mm"), |(name, _)| (*name).into())
     }
 }
@@ -66,7 +68,10 @@ impl Scene {
     /// The name and the kind of surface of the face that a patch stands for.
     pub(crate) fn face_of_patch(&self, patch: usize) -> Option<(String, &'static str)> {
         let face = *self.fitting.as_ref()?.faces.get(patch)? as usize;
-        Some((self.name_of_face(face), self.solid()?.faces[face].surface.name()))
+        Some((
+            self.name_of_face(face),
+            self.solid()?.faces[face].surface.name(),
+        ))
     }
 
     /// Gives a solid its patches, unless it has them.
@@ -92,7 +97,10 @@ impl Scene {
 
     /// What its file calls a face of its solid.
     fn name_of_face(&self, face: usize) -> String {
-        let entity = self.solid.as_ref().map_or(0, |solid| solid.faces[face].entity);
+        let entity = self
+            .solid
+            .as_ref()
+            .map_or(0, |solid| solid.faces[face].entity);
         match self.format {
             "step" => format!("#{entity}"),
             "obj" | "rib" => format!("on line {entity}"),
@@ -101,7 +109,10 @@ impl Scene {
     }
 
     pub(crate) fn describe(&self, (face, flaw): (usize, Flaw)) -> String {
-        format!("face {} cannot be meshed, and is left out: {flaw}", self.name_of_face(face))
+        format!(
+            "face {} cannot be meshed, and is left out: {flaw}",
+            self.name_of_face(face)
+        )
     }
 }
 
@@ -118,8 +129,14 @@ impl Assembly {
         let unfitted = objects.filter(|(object, _)| object.scene.fitting.is_none());
         let warnings: Vec<Diagnostic> = unfitted
             .flat_map_iter(|(object, stretch)| {
-                object.scene.fit(tolerance.map(|tolerance| tolerance / stretch), angle);
-                let failures = object.scene.fitting.iter().flat_map(|fitting| &fitting.failures);
+                object
+                    .scene
+                    .fit(tolerance.map(|tolerance| tolerance / stretch), angle);
+                let failures = object
+                    .scene
+                    .fitting
+                    .iter()
+                    .flat_map(|fitting| &fitting.failures);
                 let warn = |&failure: &(usize, Flaw)| {
                     Diagnostic::new(object.scene.describe(failure)).in_file(object.name.as_ref())
                 };

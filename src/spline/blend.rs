@@ -29,10 +29,10 @@ const LARGE: usize = Knots::MAX_DEGREE + 1;
 impl<const ROOM: usize> Blend<ROOM> {
     /// By Cox and de Boor's recurrence.
     #[inline(always)]
- fn new(knots: &Knots, t: f64) -> Self {
+    fn new(knots: &Knots, t: f64) -> Self {
         let span = knots.span(t);
         let degree = if ROOM <= 4 { ROOM - 1 } else { knots.degree() };
- let around = &knots.values()[span + 1 - degree..=span + degree];
+        let around = &knots.values()[span + 1 - degree..=span + degree];
         let mut values = [0.0; ROOM];
         let mut slopes = [0.0; ROOM];
         values[0] = 1.0;
@@ -61,7 +61,7 @@ impl<const ROOM: usize> Blend<ROOM> {
 
     /// The spline on `points`, and its derivative.
     #[inline(always)]
- fn of(&self, points: &[DVec4]) -> [DVec4; 2] {
+    fn of(&self, points: &[DVec4]) -> [DVec4; 2] {
         let mut value = DVec4::ZERO;
         let mut slope = DVec4::ZERO;
         for (k, &point) in points[self.first..][..self.count].iter().enumerate() {

@@ -19,7 +19,11 @@ impl Solid {
     ///
     /// # Errors
     /// If the tolerance or the angle is too fine, or the loops of a face enclose nothing.
-    pub fn tessellate(&self, tolerance: f64, angle: Option<f64>) -> Result<TriangleMesh, TessellateError> {
+    pub fn tessellate(
+        &self,
+        tolerance: f64,
+        angle: Option<f64>,
+    ) -> Result<TriangleMesh, TessellateError> {
         let (mesh, failures) = self.mesh(tolerance, angle)?;
         match failures.first() {
             Some(&(face, flaw)) => Err(TessellateError::Face(face, flaw.to_string())),
@@ -50,9 +54,14 @@ impl Solid {
         }
         // Past this, small faces would lose their shape, and nothing would be saved.
         let coarsest = 0.02 * bounds.diagonal();
-        let meshing = Meshing::new(self, &Fineness::new((tolerance - rounding).min(coarsest), angle));
+        let meshing = Meshing::new(
+            self,
+            &Fineness::new((tolerance - rounding).min(coarsest), angle),
+        );
         let failures = meshing.failures();
-        if tolerance < 1e-4 * bounds.diagonal() && failures.iter().any(|&(_, flaw)| flaw == Flaw::TooFine) {
+        if tolerance < 1e-4 * bounds.diagonal()
+            && failures.iter().any(|&(_, flaw)| flaw == Flaw::TooFine)
+        {
             return Err(too_fine(4.0 * tolerance));
         }
         let mut mesh = self.gather(&meshing, origin);
@@ -86,9 +95,14 @@ impl Solid {
                     if let (Some(vertex), None) = (vertices[own as usize], corner.pole) {
                         return vertex;
                     }
-                    let owner = if matches!(corner.spot, Spot::Own(_)) { number } else { usize::MAX };
+                    let owner = if matches!(corner.spot, Spot::Own(_)) {
+                        number
+                    } else {
+                        usize::MAX
+                    };
                     let next = ids.len() as u32;
-                    mesh.position_ids.push(*ids.entry((owner, corner.spot)).or_insert(next));
+                    mesh.position_ids
+                        .push(*ids.entry((owner, corner.spot)).or_insert(next));
                     let uv = face.texture_at(web.blend(seen, [1.0, 0.0, 0.0]));
                     mesh.vertices.push(Vertex {
                         position: (corner.position - origin).as_vec3().into(),

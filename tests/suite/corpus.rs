@@ -89,7 +89,6 @@ fn every_patch_file_opens_with_the_count_in_the_manifest_or_names_what_is_wrong(
         ("nomospline_3.obj", "must not decrease"),
         ("spec_bspline_typo.obj", "`8surf`"),
         ("spec_trimmed_nurb.obj", "no parameters"),
-        ("creases.rib", "`SubdivisionMesh`"),
         ("headerless_torus.bez", "keyword"),
     ];
     let manifest = std::fs::read_to_string(corpus.join("MANIFEST.tsv")).unwrap();

@@ -71,10 +71,7 @@ fn each_dialect_runs_u_fastest() {
             [DVec2::ZERO, dvec2(8.0, 0.0), dvec2(8.0, 1.0), DVec2::Y]
         );
     }
-    assert_eq!(
-        (colors(GEOMVIEW), colors(RIB)),
-        (vec![Some(Vec3::new(0.5, 0.0, 0.5))], vec![Some(Vec3::X)])
-    );
+    assert_eq!(colors(RIB), [Some(Vec3::X)]);
     assert_eq!(
         (scene(RIB).up, scene(&RIB.replace("-90", "-20")).up),
         (Axis::Z, Axis::Y)
@@ -121,12 +118,14 @@ fn rib_transforms_apply_innermost_first_and_end_with_their_blocks() {
         "AttributeBegin\nTranslate 5 0 0\nRotate 90 0 0 1\nTransformBegin\nScale [-2 1 1]\nColor 0 1 0\n{SQUARE}TransformEnd\n{SQUARE}AttributeEnd\n\
          ConcatTransform [1 0 0 0  0 1 0 0  0 0 1 0  7 8 9 1]\n{SQUARE}"
     );
-    for (patch, expected) in patches(&text).iter().zip([
-        dvec3(5.0, -2.0, 0.0),
-        dvec3(5.0, 1.0, 0.0),
-        dvec3(8.0, 8.0, 9.0),
-    ]) {
-        assert_near(patch.position(1.0, 0.0), expected, 1e-12);
+    // A mirror reverses u, so that the outside stays in front.
+    let corners = [
+        (0.0, dvec3(5.0, -2.0, 0.0)),
+        (1.0, dvec3(5.0, 1.0, 0.0)),
+        (1.0, dvec3(8.0, 8.0, 9.0)),
+    ];
+    for (patch, (u, expected)) in patches(&text).iter().zip(corners) {
+        assert_near(patch.position(u, 0.0), expected, 1e-12);
     }
     assert_eq!(colors(&text), [Some(Vec3::Y), Some(Vec3::Y), None]);
 }
@@ -149,16 +148,16 @@ fn rib_hermite_tangents_are_not_translated_and_periodic_meshes_close() {
 fn what_is_skipped_gets_one_warning_with_its_first_line_and_count() {
     assert_eq!(
         warnings(&format!(
-            "{SQUARE}Sphere 1 -1 1 360\nSphere 2 -2 2 360\nWorldEnd\nWorldBegin\n{SQUARE}"
+            "{SQUARE}Blobby 1\nBlobby 2\nWorldEnd\nWorldBegin\n{SQUARE}"
         )),
         [
-            "model:2: `Sphere` is not supported, and is skipped (2 times, from this line on)",
+            "model:2: `Blobby` is not supported, and is skipped (2 times, from this line on)",
             "model:5: only the first frame is read"
         ]
     );
     assert_eq!(
-        warnings(&OBJ.replace("end", "trim 0 1 1")),
-        ["model:15: `trim` loops are not applied, so the whole surface is kept"]
+        warnings(&OBJ.replace("end", "end\ntrim 0 1 1")),
+        ["model:16: `trim` belongs to no surface, and is skipped"]
     );
     assert!(warnings(&OBJ.replace("1/1", "1/9"))[0].contains("texture index"));
 }
@@ -208,8 +207,8 @@ fn an_error_names_the_line_and_the_cause() {
             "model:1: PatchMesh: expected 4000000000 × 4000000000 points",
         ),
         (
-            "WorldBegin\nSphere 1 -1 1 360".into(),
-            "model:2: the file holds nothing that teaset supports; it has `Sphere`",
+            "WorldBegin\nBlobby 1".into(),
+            "model:2: the file holds nothing that teaset supports; it has `Blobby`",
         ),
         (
             "Dear reader,".into(),

@@ -175,7 +175,7 @@ mod capped {
                 "limit of 4194304 values",
             ),
             ("v\n".repeat(1 << 20), "the line ends before x"),
-            (doubling("Sphere 1"), "limit of 8388608 requests"),
+            (doubling("Blobby 1"), "limit of 8388608 requests"),
             (
                 doubling(&format!("ObjectInstance \"{}\"", "x".repeat(1 << 20))),
                 "limit of 8388608 requests",

@@ -1,6 +1,7 @@
 //! Every test that uses teaset from outside, in one binary so that it links once.
 
 mod adaptive;
+mod cad;
 mod cli;
 mod corpus;
 mod corpus_cages;
@@ -19,6 +20,7 @@ mod pixels;
 mod reading;
 mod rigs;
 mod scenes;
+mod solids;
 mod splines;
 mod subdivision;
 mod support;

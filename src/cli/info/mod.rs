@@ -31,9 +31,9 @@ impl Info {
         let objects = files.iter().map(|file| file.objects.len()).sum();
         let instances = files.iter().map(|file| file.instances.len()).sum();
         let mut model = together(files);
- let failures = model.fit(None, None);
- self.input.reading.strictness.admit(&failures)?;
- model.warnings.extend(failures);
+        let failures = model.fit(None, None);
+        self.input.reading.strictness.admit(&failures)?;
+        model.warnings.extend(failures);
         let census = Census {
             objects,
             instances,
@@ -61,7 +61,7 @@ struct Census {
     seams: [usize; 6],
     curves: usize,
     joints: usize,
- solids: Solids,
+    solids: Solids,
     /// The rest is of the polygons or, if there are none, of the patches.
     has_polygons: bool,
     open_in_mesh: usize,
@@ -79,7 +79,9 @@ impl Census {
         let mut census = Self {
             has_polygons: model.scenes().any(|scene| scene.mesh.is_some()),
             solids: Solids::of(model),
-..Self::default() }; for (scene, instances) in model.scenes().zip(model.instances_by_object()) {
+            ..Self::default()
+        };
+        for (scene, instances) in model.scenes().zip(model.instances_by_object()) {
             census.add(scene, instances.len());
         }
         census
@@ -91,8 +93,11 @@ impl Census {
             .figure
             .as_ref()
             .map_or(0, |figure| figure.joints.len());
-        if scene.solid().is_some() { return; }
- if let Some(set) = &scene.patches { self.add_patches(set, copies);
+        if scene.solid().is_some() {
+            return;
+        }
+        if let Some(set) = &scene.patches {
+            self.add_patches(set, copies);
         }
         let topology = match self.has_polygons {
             true => scene.mesh.as_ref().map(PolygonMesh::topology),
@@ -189,7 +194,7 @@ impl Census {
             ));
         }
         lines.extend(self.solids.lines(model));
- if self.patches > 0 {
+        if self.patches > 0 {
             let degrees: Vec<String> = self
                 .degrees
                 .iter()

@@ -35,15 +35,24 @@ impl Solids {
             let patches = scene.patches.as_ref().map_or(&[][..], |set| set.patches());
             let center = scene.bounds().center();
             let measure = |matrix: DMat3| -> [f64; 2] {
-                let parts: Vec<[f64; 2]> = patches.par_iter().map(|patch| measure(patch, center, matrix)).collect();
+                let parts: Vec<[f64; 2]> = patches
+                    .par_iter()
+                    .map(|patch| measure(patch, center, matrix))
+                    .collect();
                 [0, 1].map(|k| parts.iter().map(|part| part[k]).sum())
             };
             let [area, volume] = measure(DMat3::IDENTITY);
-            for Instance { transform, .. } in instances.iter().map(|&number| &model.instances[number]) {
+            for Instance { transform, .. } in
+                instances.iter().map(|&number| &model.instances[number])
+            {
                 let growth = transform.matrix3.determinant().abs();
                 let scale = stretch(&transform.matrix3);
                 let keeps_shape = (scale.powi(3) - growth).abs() < 1e-4 * growth;
-                all.area += if keeps_shape { growth.cbrt().powi(2) * area } else { measure(transform.matrix3)[0] };
+                all.area += if keeps_shape {
+                    growth.cbrt().powi(2) * area
+                } else {
+                    measure(transform.matrix3)[0]
+                };
                 if open_edges == 0 {
                     all.closed += 1;
                     all.volume += growth * volume;
@@ -54,7 +63,9 @@ impl Solids {
                 all.edges += solid.edge_count();
                 all.vertices += solid.vertex_count();
                 all.open_edges += open_edges;
-                all.gap = all.gap.max(scale * scene.fitting.as_ref().map_or(0.0, |fitting| fitting.gap));
+                all.gap = all
+                    .gap
+                    .max(scale * scene.fitting.as_ref().map_or(0.0, |fitting| fitting.gap));
             }
         }
         all
@@ -69,7 +80,10 @@ impl Solids {
         if self.faces + model.failed_faces > 0 {
             lines.extend([
                 format!("solids    {} closed, {} open", self.closed, self.shells),
-                format!("faces     {}, of which {} failed", self.faces, model.failed_faces),
+                format!(
+                    "faces     {}, of which {} failed",
+                    self.faces, model.failed_faces
+                ),
                 format!(
                     "edges     {}, of which {} are open; they miss their faces by up to {:e}",
                     self.edges,
@@ -92,7 +106,9 @@ fn measure(patch: &Patch, apex: DVec3, matrix: DMat3) -> [f64; 2] {
         (0.669_990_521_792_428, 0.326_072_577_431_273),
         (0.930_568_155_797_026, 0.173_927_422_568_727),
     ];
-    let net = patch.homogeneous(apex).map(|point| matrix * point.truncate());
+    let net = patch
+        .homogeneous(apex)
+        .map(|point| matrix * point.truncate());
     let mut area = 0.0;
     let mut volume = 0.0;
     for (u, weight_u) in RULE {

@@ -37,7 +37,12 @@ impl Effort {
 
     /// Counts about so many bytes of reading.
     pub fn spend(&self, bytes: usize) -> Outcome<()> {
-        if self.spent.fetch_add(bytes, Ordering::Relaxed).saturating_add(bytes) > self.limit {
+        if self
+            .spent
+            .fetch_add(bytes, Ordering::Relaxed)
+            .saturating_add(bytes)
+            > self.limit
+        {
             return Err(format!(
                 "its entities are used so often that they come to more than the limit of {} times the file",
                 Self::TIMES
@@ -63,16 +68,20 @@ impl Part {
         let Some(color) = color else {
             return 0;
         };
-        *self.numbers.entry(color.to_array().map(f32::to_bits)).or_insert_with(|| {
-            self.colors.push(color);
-            self.colors.len() as u32
-        })
+        *self
+            .numbers
+            .entry(color.to_array().map(f32::to_bits))
+            .or_insert_with(|| {
+                self.colors.push(color);
+                self.colors.len() as u32
+            })
     }
 
     /// Adds a face, or else notes why `name` is left out.
     pub fn add(&mut self, face: Outcome<Face>, name: impl FnOnce() -> String) {
         if let Err(cause) = face.and_then(|face| self.builder.add_face(face).map_err(words)) {
-            self.failures.push(format!("face {} is left out: {cause}", name()));
+            self.failures
+                .push(format!("face {} is left out: {cause}", name()));
         }
     }
 
@@ -87,7 +96,9 @@ impl Part {
         let colored = self.colors.iter().map(material);
         Body {
             solids: vec![self.builder.finish()],
-            materials: std::iter::once(Material::default()).chain(colored).collect(),
+            materials: std::iter::once(Material::default())
+                .chain(colored)
+                .collect(),
             failures: self.failures,
         }
     }
@@ -110,9 +121,16 @@ impl Body {
 
     /// Returns the numbers of its objects.
     pub fn add_to(self, contents: &mut Contents, name: &str) -> Vec<usize> {
-        for failure in self.failures { contents.fail_face(failure); }
-        let solids = self.solids.into_iter().filter(|solid| solid.face_count() > 0);
-        solids.map(|solid| contents.add_solid(name, solid, self.materials.clone())).collect()
+        for failure in self.failures {
+            contents.fail_face(failure);
+        }
+        let solids = self
+            .solids
+            .into_iter()
+            .filter(|solid| solid.face_count() > 0);
+        solids
+            .map(|solid| contents.add_solid(name, solid, self.materials.clone()))
+            .collect()
     }
 }
 
@@ -138,10 +156,19 @@ pub(super) fn place(nodes: &[Node], roots: &[usize], contents: &mut Contents) ->
     for node in 0..nodes.len() {
         count(nodes, node, 0, &mut counts)?;
     }
-    let counts: Vec<usize> = counts.into_iter().flatten().map(|tally| tally.instances).collect();
-    contents.check_instance_room(roots.iter().fold(0, |sum, &root| counts[root].saturating_add(sum)))?;
+    let counts: Vec<usize> = counts
+        .into_iter()
+        .flatten()
+        .map(|tally| tally.instances)
+        .collect();
+    contents.check_instance_room(
+        roots
+            .iter()
+            .fold(0, |sum, &root| counts[root].saturating_add(sum)),
+    )?;
     let whole = |&root: &usize| (root, DAffine3::IDENTITY, None, nodes[root].name.as_str());
-    let mut ahead: Vec<(usize, DAffine3, Option<Vec4>, &str)> = roots.iter().rev().map(whole).collect();
+    let mut ahead: Vec<(usize, DAffine3, Option<Vec4>, &str)> =
+        roots.iter().rev().map(whole).collect();
     while let Some((node, transform, color, name)) = ahead.pop() {
         for &object in &nodes[node].objects {
             contents.add_instance(Instance {
@@ -149,10 +176,20 @@ pub(super) fn place(nodes: &[Node], roots: &[usize], contents: &mut Contents) ->
                 ..Instance::new(name, object, transform)
             })?;
         }
-        for child in nodes[node].children.iter().rev().filter(|child| counts[child.node] > 0) {
+        for child in nodes[node]
+            .children
+            .iter()
+            .rev()
+            .filter(|child| counts[child.node] > 0)
+        {
             let own = nodes[child.node].name.as_str();
             let name = if own.is_empty() { name } else { own };
-            ahead.push((child.node, transform * child.transform, child.color.or(color), name));
+            ahead.push((
+                child.node,
+                transform * child.transform,
+                child.color.or(color),
+                name,
+            ));
         }
     }
     Ok(())

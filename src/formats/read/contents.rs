@@ -9,7 +9,9 @@ use glam::{DAffine3, DVec3, Vec3, Vec4};
 use super::geometry::Geometry;
 use super::{Result, read_texture, source, text};
 use crate::patch::{Patch, PatchError, Solid, check_point, check_transform};
-use crate::scene::{Assembly, Axis, Diagnostic, Instance, Material, Object, Scene, Texture, Unit, srgb};
+use crate::scene::{
+    Assembly, Axis, Diagnostic, Instance, Material, Object, Scene, Texture, Unit, srgb,
+};
 
 /// The most Bézier control points that one file may become: those of a million bicubic patches.
 const MAX_CONTROL_POINTS: usize = 1 << 24;
@@ -76,8 +78,8 @@ pub(super) struct Contents {
     pub up: Option<Axis>,
     pub is_left_handed: bool,
     pub unit: Option<Unit>,
- failed_faces: usize,
- /// Whether teaset wrote the file.
+    failed_faces: usize,
+    /// Whether teaset wrote the file.
     pub is_ours: bool,
     control_points: usize,
     /// Each warning with its first place, and how often it has come up.
@@ -283,20 +285,33 @@ impl Contents {
 
     /// Makes an object of `solid`, and returns its number.
     pub fn add_solid(&mut self, name: &str, solid: Solid, materials: Vec<Material>) -> usize {
-        let scene = Scene { format: self.format, materials, ..solid.into() };
-        self.objects.push(Object { name: name.into(), scene });
+        let scene = Scene {
+            format: self.format,
+            materials,
+            ..solid.into()
+        };
+        self.objects.push(Object {
+            name: name.into(),
+            scene,
+        });
         self.objects.len() - 1
     }
 
     /// Makes an object of `geometry`, and returns its number. Its trimmed faces become patches.
     pub fn add_object(&mut self, name: &str, mut geometry: Geometry) -> Result<usize> {
         for solid in geometry.take_solids() {
-            let mut scene = Scene { format: self.format, ..solid.into() };
+            let mut scene = Scene {
+                format: self.format,
+                ..solid.into()
+            };
             scene.fit(None, None);
             for &failure in scene.fitting.iter().flat_map(|fitting| &fitting.failures) {
                 self.fail_face(scene.describe(failure));
             }
-            let patches = scene.patches.into_iter().flat_map(crate::PatchSet::into_patches);
+            let patches = scene
+                .patches
+                .into_iter()
+                .flat_map(crate::PatchSet::into_patches);
             for (patch, material) in patches.zip(scene.patch_materials) {
                 self.reserve(patch.points().len(), 0)?;
                 geometry.add_patches([patch], material);
@@ -351,7 +366,8 @@ impl Contents {
         }
         for solid in self.geometry.take_solids() {
             let object = self.add_solid("", solid, self.materials.clone());
-            self.instances.push(Instance::new("", object, DAffine3::IDENTITY));
+            self.instances
+                .push(Instance::new("", object, DAffine3::IDENTITY));
         }
         let mut repairs = Vec::new();
         if !self.geometry.is_empty() {
@@ -384,7 +400,10 @@ impl Contents {
             format: self.format,
             objects: self.objects,
             instances: self.instances,
-            up: Axis::Z, unit: self.unit, failed_faces: self.failed_faces, is_left_handed: self.is_left_handed,
+            up: Axis::Z,
+            unit: self.unit,
+            failed_faces: self.failed_faces,
+            is_left_handed: self.is_left_handed,
             warnings: self
                 .warnings
                 .into_iter()

@@ -18,9 +18,9 @@ pub(super) struct Geometry {
     pub patch_materials: Vec<u32>,
     pub patch_colors: Vec<[Vec4; 4]>,
     pub trimmed: Vec<TrimmedFace>,
- /// Another reading of some of those, with their numbers. It holds if it leaves fewer edges open.
- pub retrimmed: Vec<(usize, TrimmedFace)>,
- pub polygons: Polygons,
+    /// Another reading of some of those, with their numbers. It holds if it leaves fewer edges open.
+    pub retrimmed: Vec<(usize, TrimmedFace)>,
+    pub polygons: Polygons,
     /// If the file says that the polygons are a cage.
     pub scheme: Option<Scheme>,
     /// With its cage, which takes the place of the polygons.
@@ -31,7 +31,8 @@ pub(super) struct Geometry {
 impl Geometry {
     pub fn is_empty(&self) -> bool {
         self.patches.is_empty()
-            && self.trimmed.is_empty() && self.curves.is_empty()
+            && self.trimmed.is_empty()
+            && self.curves.is_empty()
             && self.polygons.faces.is_empty()
             && self.figure.is_none()
     }

@@ -56,10 +56,20 @@ pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
     let mut assembly = finish(contents(bytes, path, Instances::Copied), path)?;
     let failures = assembly.fit(None, None).into_iter();
-    assembly.warnings.extend(failures.map(|failure| Diagnostic { path: path.into(), ..failure }));
+    assembly.warnings.extend(failures.map(|failure| Diagnostic {
+        path: path.into(),
+        ..failure
+    }));
     let scene = match assembly.as_scene() {
-        Some(_) => assembly.objects.swap_remove(assembly.instances[0].object).scene,
-        None => assembly.flattened().map_err(|error| Diagnostic::new(error).in_file(path))?,
+        Some(_) => {
+            assembly
+                .objects
+                .swap_remove(assembly.instances[0].object)
+                .scene
+        }
+        None => assembly
+            .flattened()
+            .map_err(|error| Diagnostic::new(error).in_file(path))?,
     };
     Ok(Scene {
         up: assembly.up,

@@ -192,6 +192,12 @@ pub(super) fn read_text(text: &str) -> Result<Contents> {
                     last = word;
                 }
             }
+            _ if words.peek().is_none() && is_in_solid => {
+                return Err(Diagnostic::at(
+                    line,
+                    format!("the file ends inside a solid, with {}", text::quote(word)),
+                ));
+            }
             _ => return Err(text::unexpected(word, line, "a statement of STL")),
         }
         is_in_solid |= is_in_facet;

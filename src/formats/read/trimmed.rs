@@ -19,7 +19,11 @@ impl Geometry {
         if faces.is_empty() {
             return Vec::new();
         }
-        let tried = self.patches.iter().enumerate().filter(|_| self.patches.len() <= MAX_PATCHES);
+        let tried = self
+            .patches
+            .iter()
+            .enumerate()
+            .filter(|_| self.patches.len() <= MAX_PATCHES);
         for (number, patch) in tried {
             if let Ok(mut whole) = TrimmedFace::of_patch(patch) {
                 whole.face.entity = FIRST_PATCH + number as u64;

@@ -166,7 +166,6 @@ pub(crate) struct Export<'a> {
 }
 
 impl<'a> Export<'a> {
-    
     pub fn new(objects: Vec<ObjectMesh<'a>>, instances: &[Instance]) -> Self {
         let is_placed = instances
             .iter()
@@ -205,7 +204,8 @@ impl<'a> Export<'a> {
                     .map(|patch| own.number_of(patch))
                 {
                     numbers.entry(number).or_insert_with(|| {
-                        let material = own.materials
+                        let material = own
+                            .materials
                             .get(number as usize)
                             .unwrap_or(&export.materials[0])
                             .or_colored(*color);
@@ -256,7 +256,11 @@ impl<'a> Export<'a> {
 
     /// The sum of `count` over the objects, with every copy counted.
     pub fn total(&self, count: impl Fn(&TriangleMesh) -> usize) -> usize {
-        let counts: Vec<usize> = self.objects.iter().map(|object| count(&object.mesh)).collect();
+        let counts: Vec<usize> = self
+            .objects
+            .iter()
+            .map(|object| count(&object.mesh))
+            .collect();
         self.copies.iter().map(|copy| counts[copy.object]).sum()
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3, Vec4};
 
-use super::export::{Copy, Export, Points, ObjectMesh};
+use super::export::{Copy, Export, ObjectMesh, Points};
 use super::{Output, write_words};
 use crate::scene::{Material, srgb};
 use crate::tessellate::TriangleMesh;
@@ -56,7 +56,8 @@ fn faces(mesh: &TriangleMesh) -> impl Iterator<Item = &[u32]> {
 fn has_gradients(object: &ObjectMesh) -> bool {
     let color = |vertex: u32| object.colors[vertex as usize];
     !object.colors.is_empty()
-        && faces(&object.mesh).any(|face| face.iter().any(|&vertex| color(vertex) != color(face[0])))
+        && faces(&object.mesh)
+            .any(|face| face.iter().any(|&vertex| color(vertex) != color(face[0])))
 }
 
 impl<'a> Writer<'a> {
@@ -67,8 +68,8 @@ impl<'a> Writer<'a> {
                 .materials
                 .iter()
                 .any(|material| material.color.is_some());
-        let is_short =
-            objects().all(|object| faces(&object.mesh).all(|face| 2 * face.len() <= u8::MAX.into()));
+        let is_short = objects()
+            .all(|object| faces(&object.mesh).all(|face| 2 * face.len() <= u8::MAX.into()));
         let images = export.textures();
         let texture = |material: &Material| {
             let own = material.texture.as_ref()?;

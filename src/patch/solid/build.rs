@@ -69,8 +69,16 @@ impl Builder {
 
     /// Enough points to tell roughly where some loops are.
     pub fn outline(&self, loops: &[Vec<EdgeUse>]) -> Vec<DVec3> {
-        let edges = loops.iter().flatten().map(|step| &self.solid.edges[step.edge as usize]);
-        edges.flat_map(|edge| edge.stretch.outline()).collect()
+        let outline = |step: &EdgeUse| {
+            let stretch = &self.solid.edges[step.edge as usize].stretch;
+            let directed = if step.is_forward {
+                stretch.clone()
+            } else {
+                stretch.reversed()
+            };
+            directed.outline().collect::<Vec<DVec3>>()
+        };
+        loops.iter().flatten().flat_map(outline).collect()
     }
 
     /// A sheet with no loops is taken whole.
@@ -100,12 +108,17 @@ impl Builder {
 
     fn ends(&self, step: EdgeUse) -> [u32; 2] {
         let [start, end] = self.solid.edges[step.edge as usize].vertices;
-        if step.is_forward { [start, end] } else { [end, start] }
+        if step.is_forward {
+            [start, end]
+        } else {
+            [end, start]
+        }
     }
 
     /// From the end of one step to the start of another.
     fn gap(&self, from: EdgeUse, to: EdgeUse) -> f64 {
-        self.vertex(self.ends(from)[1]).distance(self.vertex(self.ends(to)[0]))
+        self.vertex(self.ends(from)[1])
+            .distance(self.vertex(self.ends(to)[0]))
     }
 
     /// Makes each step of a loop start where the one before it ends.
@@ -114,7 +127,10 @@ impl Builder {
         for step in uses.iter() {
             let edge = &self.solid.edges[step.edge as usize];
             let points = [0.0, 0.3, 0.6, 1.0].map(|share| edge.stretch.point(share));
-            for point in points.into_iter().chain(edge.vertices.map(|end| self.vertex(end))) {
+            for point in points
+                .into_iter()
+                .chain(edge.vertices.map(|end| self.vertex(end)))
+            {
                 check_point(point)?;
             }
             sizes.push(Bounds::around(points).map_or(0.0, |bounds| bounds.diagonal()));
@@ -152,7 +168,10 @@ impl Builder {
         /// Keeps the time linear.
         const MAX_CANDIDATES: usize = 1024;
         if let [first, second, ..] = *uses {
-            let gap = |first: EdgeUse| self.gap(first, second).min(self.gap(first, second.reversed()));
+            let gap = |first: EdgeUse| {
+                self.gap(first, second)
+                    .min(self.gap(first, second.reversed()))
+            };
             if gap(first) > slack && gap(first.reversed()) <= slack {
                 uses[0] = first.reversed();
             }
@@ -164,7 +183,8 @@ impl Builder {
             }
             let later = (k..uses.len()).take(MAX_CANDIDATES);
             let candidates = later.flat_map(|at| [(at, uses[at]), (at, uses[at].reversed())]);
-            let nearest = candidates.min_by(|a, b| self.gap(last, a.1).total_cmp(&self.gap(last, b.1)));
+            let nearest =
+                candidates.min_by(|a, b| self.gap(last, a.1).total_cmp(&self.gap(last, b.1)));
             if let Some((at, step)) = nearest.filter(|&(_, step)| self.gap(last, step) <= slack) {
                 uses[at] = step;
                 uses[k..=at].rotate_right(1);
@@ -208,7 +228,11 @@ impl Solid {
         }
         let count = builder.solid.edges.len();
         for (number, (surface, loops)) in faces.into_iter().enumerate() {
-            if let Some(stray) = loops.iter().flatten().find(|step| step.edge as usize >= count) {
+            if let Some(stray) = loops
+                .iter()
+                .flatten()
+                .find(|step| step.edge as usize >= count)
+            {
                 return Err(PatchError::NoSuchEdge(stray.edge));
             }
             builder.add_face(Face {

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 
 use super::sample::Samples;
 use super::surface::{Pole, Surface, whole_periods};
-use super::{Face, Fineness, Flaw, Solid, EdgeUse, cut};
+use super::{EdgeUse, Face, Fineness, Flaw, Solid, cut};
 use crate::spline::Bounds;
 
 /// Which point of the solid's mesh something is.
@@ -83,7 +83,10 @@ impl Ring {
         let corners = self.corners();
         let origin = corners[0];
         let pairs = corners.array_windows();
-        pairs.map(|[a, b]| (a - origin).perp_dot(b - origin)).sum::<f64>() / 2.0
+        pairs
+            .map(|[a, b]| (a - origin).perp_dot(b - origin))
+            .sum::<f64>()
+            / 2.0
     }
 
     fn corners(&self) -> Vec<DVec2> {
@@ -173,7 +176,10 @@ impl Surveyor<'_> {
             }
             rings.extend((!ring.nodes.is_empty()).then_some(ring));
         }
-        let positions = rings.iter().flat_map(|ring| &ring.nodes).map(|node| node.position);
+        let positions = rings
+            .iter()
+            .flat_map(|ring| &ring.nodes)
+            .map(|node| node.position);
         let size = Bounds::around(positions).map_or(0.0, |bounds| bounds.diagonal());
         let poles = self.surface().poles();
         let mut requests = Vec::new();
@@ -231,8 +237,11 @@ impl Surveyor<'_> {
         let count = ring.nodes.len();
         for pole in poles {
             for k in 0..count {
-                let [before, here, after] = [count - 1, 0, 1]
-                    .map(|offset| ring.nodes[(k + offset) % count].position.distance(pole.point));
+                let [before, here, after] = [count - 1, 0, 1].map(|offset| {
+                    ring.nodes[(k + offset) % count]
+                        .position
+                        .distance(pole.point)
+                });
                 if here <= reach && here < before && here <= after {
                     ring.nodes[k].pole = Some(*pole);
                 }
@@ -259,9 +268,13 @@ impl Surveyor<'_> {
             let mut uv = before.uv;
             if let Some(pole) = node.pole.filter(|_| k < count) {
                 // Both poles of a horn torus are one point.
-                let twins = poles.iter().filter(|other| other.point.distance(pole.point) <= slack);
+                let twins = poles
+                    .iter()
+                    .filter(|other| other.point.distance(pole.point) <= slack);
                 let away = |pole: &Pole| (pole.value - uv[pole.axis]).abs();
-                let pole = *twins.min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(&pole);
+                let pole = *twins
+                    .min_by(|a, b| away(a).total_cmp(&away(b)))
+                    .unwrap_or(&pole);
                 uv[pole.axis] = pole.value;
                 ring.nodes[k].pole = Some(pole);
             } else if let Some(pole) = before.pole {
@@ -283,7 +296,11 @@ impl Surveyor<'_> {
             }
         }
         let is_finite = ring.nodes.iter().all(|node| node.uv.is_finite());
-        if is_finite { Ok(()) } else { Err(Flaw::NotFinite) }
+        if is_finite {
+            Ok(())
+        } else {
+            Err(Flaw::NotFinite)
+        }
     }
 
     /// A step must not go far round the surface, nor turn its normal by more than the angle.
@@ -331,7 +348,9 @@ impl Surveyor<'_> {
             let tangents = surface.tangents(uv);
             let normal = surface.normal(uv);
             for (axis, tangent) in [tangents.u, tangents.v].into_iter().enumerate() {
-                let turn = surface.normal(uv + DVec2::AXES[axis] * steps).distance(normal);
+                let turn = surface
+                    .normal(uv + DVec2::AXES[axis] * steps)
+                    .distance(normal);
                 sums[axis] += tangent.length() * (turn / steps[axis]).max(0.0);
                 sums[axis] += 0.002 * tangent.length_squared() / size;
             }
@@ -360,11 +379,16 @@ impl Surveyor<'_> {
                     ring.uv(node).midpoint(ring.uv(node + 1))
                 });
                 let is_inside = |shift: &DVec2| {
-                    let inside = probes.iter().filter(|&probe| encloses(&corners, probe + shift));
+                    let inside = probes
+                        .iter()
+                        .filter(|&probe| encloses(&corners, probe + shift));
                     inside.count() >= 2
                 };
                 let shifts = [DVec2::ZERO, DVec2::X, DVec2::NEG_X, DVec2::Y, DVec2::NEG_Y];
-                let shift = shifts.map(|turns| turns * periods).into_iter().find(is_inside);
+                let shift = shifts
+                    .map(|turns| turns * periods)
+                    .into_iter()
+                    .find(is_inside);
                 is_hole = shift.is_some();
                 ring.shift(shift.unwrap_or_default());
                 if !is_hole {
@@ -386,7 +410,12 @@ impl Surveyor<'_> {
         for (k, node) in outer.nodes.iter().enumerate() {
             let next = outer.nodes[(k + 1) % outer.nodes.len()].position;
             let distance = super::path::distance_to_chord(position, node.position, next);
-            if distance < self.fineness.tolerance.min(0.25 * node.position.distance(next)) {
+            if distance
+                < self
+                    .fineness
+                    .tolerance
+                    .min(0.25 * node.position.distance(next))
+            {
                 requests.extend(node.request());
             }
         }
@@ -403,7 +432,11 @@ fn leave(
     turns_back: bool,
 ) -> Result<DVec2, Flaw> {
     let along = 1 - pole.axis;
-    let direction = if pole.is_high == (pole.axis == 0) { 1.0 } else { -1.0 };
+    let direction = if pole.is_high == (pole.axis == 0) {
+        1.0
+    } else {
+        -1.0
+    };
     let mut length = direction * (onward[along] - arrival[along]);
     if periods[along] > 0.0 {
         length = length.rem_euclid(periods[along]);

@@ -42,7 +42,11 @@ pub(super) fn open(chart: &mut Chart, face: &Face, fineness: &Fineness) -> Resul
     let surface = &face.surface;
     let periods = surface.periods();
     let poles = surface.poles();
-    let winding = chart.rings.iter().map(|ring| ring.winding).find(|&by| by != DVec2::ZERO);
+    let winding = chart
+        .rings
+        .iter()
+        .map(|ring| ring.winding)
+        .find(|&by| by != DVec2::ZERO);
     let axis = match winding {
         Some(winding) => usize::from(winding.x == 0.0),
         None if is_all_but_holes(chart, face, &poles) => usize::from(periods.x == 0.0),
@@ -70,7 +74,8 @@ pub(super) fn open(chart: &mut Chart, face: &Face, fineness: &Fineness) -> Resul
                 ring.reverse();
             }
             cutter.holes.push(ring);
-        } else if ring.winding.abs() != cutter.periods.with_y(0.0) || has_pole && !face.is_oriented {
+        } else if ring.winding.abs() != cutter.periods.with_y(0.0) || has_pole && !face.is_oriented
+        {
             return Err(Flaw::Winding);
         } else {
             winders.push(ring);
@@ -144,7 +149,11 @@ impl Cutter<'_> {
     fn ends(&mut self, mut winders: Vec<Ring>, poles: &[Pole]) -> Result<[End; 2], Flaw> {
         let pole = |is_upper: bool| {
             let fits = |pole: &&Pole| (pole.is_high == (pole.axis == 1)) == is_upper;
-            poles.iter().find(fits).map(|&pole| End::Pole(pole)).ok_or(Flaw::Direction)
+            poles
+                .iter()
+                .find(fits)
+                .map(|&pole| End::Pole(pole))
+                .ok_or(Flaw::Direction)
         };
         if winders.is_empty() && self.periods.y > 0.0 {
             let girdle = self.girdle()?;
@@ -169,7 +178,11 @@ impl Cutter<'_> {
         };
         // Only on a torus does it take their directions to tell which side the face is on.
         let period = self.periods.y;
-        if if period > 0.0 { lower.winding.x < 0.0 } else { level(&lower) > level(&upper) } {
+        if if period > 0.0 {
+            lower.winding.x < 0.0
+        } else {
+            level(&lower) > level(&upper)
+        } {
             std::mem::swap(&mut lower, &mut upper);
         }
         if lower.winding.x < 0.0 {
@@ -236,7 +249,10 @@ impl Cutter<'_> {
         let to_uv = self.to_uv;
         let fits = |count: usize| {
             let uv = |k: f64| to_uv * from.lerp(to, k / count as f64);
-            let is_short = (uv(1.0) - uv(0.0)).abs().cmple(surface.longest_step()).all();
+            let is_short = (uv(1.0) - uv(0.0))
+                .abs()
+                .cmple(surface.longest_step())
+                .all();
             let is_fine = |k: usize| {
                 let [a, b] = [k, k + 1].map(|k| uv(k as f64));
                 let ends = [a, b].map(|uv| surface.at(uv));
@@ -246,12 +262,18 @@ impl Cutter<'_> {
                     surface.height(point, a.lerp(b, share), allowed).abs() > allowed
                 };
                 let cosine = surface.normal(a).dot(surface.normal(b));
-                !self.fineness.turns_too_far(cosine, ends[0].distance(ends[1]), surface)
+                !self
+                    .fineness
+                    .turns_too_far(cosine, ends[0].distance(ends[1]), surface)
                     && ![0.25, 0.5, 0.75].into_iter().any(sags)
             };
             is_short && (0..count).all(is_fine)
         };
-        let mut count = if matches!(surface, Surface::Sheet(_)) { 3 } else { 1 };
+        let mut count = if matches!(surface, Surface::Sheet(_)) {
+            3
+        } else {
+            1
+        };
         while count < MOST && !fits(count) {
             count += 1 + count / 8;
         }
@@ -278,9 +300,17 @@ impl Cutter<'_> {
 
     /// The nearest node that `from` can see: of `upper`, or of a hole that reaches higher. Returns the
     /// number of that hole, that of the node, and how to shift its ring.
-    fn next_stop(&self, from: DVec2, upper: Option<&Ring>) -> Option<(Option<usize>, usize, DVec2)> {
+    fn next_stop(
+        &self,
+        from: DVec2,
+        upper: Option<&Ring>,
+    ) -> Option<(Option<usize>, usize, DVec2)> {
         let periods = self.periods.with_y(0.0);
-        let holes = self.holes.iter().enumerate().map(|(k, hole)| (Some(k), hole));
+        let holes = self
+            .holes
+            .iter()
+            .enumerate()
+            .map(|(k, hole)| (Some(k), hole));
         let mut stops = Vec::new();
         for (hole, ring) in holes.chain(upper.map(|ring| (None, ring))) {
             let exit = hole.map(|_| top(ring));
@@ -310,7 +340,11 @@ impl Cutter<'_> {
     /// Starts at a pole, straight below the lowest node. Returns the place to go on from, unless
     /// that node is on `upper`, which is then turned to start there.
     fn rise_from(&mut self, pole: Pole, upper: &mut End) -> (Node, Option<DVec2>) {
-        let holes = self.holes.iter().enumerate().map(|(k, hole)| (Some(k), hole));
+        let holes = self
+            .holes
+            .iter()
+            .enumerate()
+            .map(|(k, hole)| (Some(k), hole));
         let upper_ring = match &*upper {
             End::Ring(ring) => Some((None, ring)),
             End::Pole(_) => None,
@@ -346,7 +380,10 @@ impl Cutter<'_> {
         let (bottom, mut onward) = match &lower {
             End::Ring(ring) => {
                 let exit = top(ring);
-                (walk(ring, exit, exit + ring.nodes.len()), Some(ring.uv(exit)))
+                (
+                    walk(ring, exit, exit + ring.nodes.len()),
+                    Some(ring.uv(exit)),
+                )
             }
             End::Pole(pole) => {
                 let (start, onward) = self.rise_from(*pole, &mut upper);

@@ -55,7 +55,11 @@ pub(super) fn triangulate(surveyor: &Surveyor, rounds_left: u32) -> Result<Outco
     for _ in 0..64 {
         let tangles = domain.fill()?;
         if tangles.is_empty() {
-            let requests = if rounds_left > 4 { domain.crowded_bulges() } else { Vec::new() };
+            let requests = if rounds_left > 4 {
+                domain.crowded_bulges()
+            } else {
+                Vec::new()
+            };
             return Ok(match requests.is_empty() {
                 true => Outcome::Web(domain.web.into()),
                 false => Outcome::Requests(requests),
@@ -138,7 +142,9 @@ impl<'a> Domain<'a> {
                 };
                 let others = self.web.corners.iter().filter(|other| other.pole.is_none());
                 let depths = others.map(|other| other.uv[axis] - uv[axis]);
-                let depth = depths.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+                let depth = depths
+                    .min_by(|a, b| a.abs().total_cmp(&b.abs()))
+                    .unwrap_or(0.0);
                 let before = old[(k + old.len() - 1) % old.len()];
                 let after = old[(k + 1) % old.len()];
                 let [from, to] = [before, after].map(|corner| self.web.corner(corner).uv);
@@ -160,17 +166,28 @@ impl<'a> Domain<'a> {
 
     /// Notes where the curves of the rings reach into the face, past their chords.
     fn find_bulges(&mut self) {
-        let Surveyor { solid, face, samples, .. } = self.surveyor;
+        let Surveyor {
+            solid,
+            face,
+            samples,
+            ..
+        } = self.surveyor;
         for (&chord, step) in &self.web.steps {
             let [a, b] = chord.map(|corner| self.web.corner(corner));
             let path = &solid.edges[step.segment.edge as usize].stretch.path;
-            let is_straight = matches!((path, &face.surface), (Path::Line { .. }, Surface::Plane(_)));
+            let is_straight = matches!(
+                (path, &face.surface),
+                (Path::Line { .. }, Surface::Plane(_))
+            );
             if is_straight || a.pole.is_some() || b.pole.is_some() {
                 continue;
             }
-            let [start, end] = samples[step.segment.edge as usize].range(step.segment.index as usize);
+            let [start, end] =
+                samples[step.segment.edge as usize].range(step.segment.index as usize);
             let middle = a.uv.midpoint(b.uv);
-            let on_curve = face.surface.project(path.at(start.midpoint(end)), Some(middle), f64::MAX);
+            let on_curve =
+                face.surface
+                    .project(path.at(start.midpoint(end)), Some(middle), f64::MAX);
             let along = (b.uv - a.uv) * self.scale;
             let depth = along.perp_dot((on_curve - middle) * self.scale) / along.length_squared();
             if depth > 1e-5 {
@@ -183,7 +200,9 @@ impl<'a> Domain<'a> {
 
     fn crowded_bulges(&self) -> Vec<Request> {
         let is_crowded = |&&[a, b]: &&Chord| {
-            self.web.apex(a, b).is_some_and(|c| !self.web.holds_bulges([a, b, c]))
+            self.web
+                .apex(a, b)
+                .is_some_and(|c| !self.web.holds_bulges([a, b, c]))
         };
         self.requests(self.web.bulges.keys().filter(is_crowded))
     }
@@ -203,7 +222,9 @@ impl<'a> Domain<'a> {
 
     fn chords(&self) -> Vec<Chord> {
         let of_ring = |ring: &Vec<u32>| -> Vec<Chord> {
-            (0..ring.len()).map(|k| [ring[k], ring[(k + 1) % ring.len()]]).collect()
+            (0..ring.len())
+                .map(|k| [ring[k], ring[(k + 1) % ring.len()]])
+                .collect()
         };
         let mut chords: Vec<Chord> = self.rings.iter().flat_map(of_ring).collect();
         chords.retain(|[a, b]| a != b);
@@ -235,7 +256,10 @@ impl<'a> Domain<'a> {
             missing.extend((!is_laid).then_some(chord));
         }
         if !missing.is_empty() {
-            return Ok(missing.iter().map(|&chord| [chord, self.obstacle(chord, &chords)]).collect());
+            return Ok(missing
+                .iter()
+                .map(|&chord| [chord, self.obstacle(chord, &chords)])
+                .collect());
         }
 
         // The face is all that can be reached from the left of a chord without crossing one.
@@ -244,7 +268,9 @@ impl<'a> Domain<'a> {
         let mut triangles = Vec::with_capacity(chords.len());
         for &chord in &chords {
             let [a, b] = chord.map(|corner| handles[corner as usize]);
-            let first = a.zip(b).and_then(|(a, b)| plane.get_edge_from_neighbors(a, b));
+            let first = a
+                .zip(b)
+                .and_then(|(a, b)| plane.get_edge_from_neighbors(a, b));
             let mut front = Vec::from_iter(first);
             while let Some(edge) = front.pop() {
                 let Some(face) = edge.face().as_inner() else {
@@ -277,13 +303,25 @@ impl<'a> Domain<'a> {
             let crosses = (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0
                 && (d - c).perp_dot(a - c) * (d - c).perp_dot(b - c) < 0.0;
             let to_chord = |[point, start, end]: [DVec2; 3]| {
-                super::path::distance_to_chord(point.extend(0.0), start.extend(0.0), end.extend(0.0))
+                super::path::distance_to_chord(
+                    point.extend(0.0),
+                    start.extend(0.0),
+                    end.extend(0.0),
+                )
             };
             let ends = [[a, c, d], [b, c, d], [c, a, b], [d, a, b]].map(to_chord);
-            if crosses { 0.0 } else { ends.into_iter().fold(f64::MAX, f64::min) }
+            if crosses {
+                0.0
+            } else {
+                ends.into_iter().fold(f64::MAX, f64::min)
+            }
         };
-        let apart = chords.iter().filter(|other| !other.iter().any(|corner| chord.contains(corner)));
-        let nearest = apart.map(|other| (distance(other), *other)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let apart = chords
+            .iter()
+            .filter(|other| !other.iter().any(|corner| chord.contains(corner)));
+        let nearest = apart
+            .map(|other| (distance(other), *other))
+            .min_by(|a, b| a.0.total_cmp(&b.0));
         nearest.map_or(chord, |(_, other)| other)
     }
 
@@ -295,7 +333,8 @@ impl<'a> Domain<'a> {
             for (number, ring) in self.rings.iter().enumerate() {
                 for k in (0..ring.len()).filter(|&k| tangle.as_flattened().contains(&ring[k])) {
                     let [a, b, c] = ear(ring, k).map(|corner| self.web.corner(corner).position);
-                    let height = (a - b).cross(c - b).length() / a.distance(c).max(f64::MIN_POSITIVE);
+                    let height =
+                        (a - b).cross(c - b).length() / a.distance(c).max(f64::MIN_POSITIVE);
                     if flattest.is_none_or(|(least, ..)| height < least) {
                         flattest = Some((height, number, k));
                     }

@@ -61,8 +61,13 @@ impl Solid {
                 summits.extend(web.iter().flat_map(|web| extremes(web, &face.surface)));
             }
         }
-        let bounds = Bounds::around(summits.iter().copied()).into_iter().chain(inner);
-        let nothing = Bounds { min: DVec3::ZERO, max: DVec3::ZERO };
+        let bounds = Bounds::around(summits.iter().copied())
+            .into_iter()
+            .chain(inner);
+        let nothing = Bounds {
+            min: DVec3::ZERO,
+            max: DVec3::ZERO,
+        };
         Extent {
             bounds: bounds.reduce(Bounds::union).unwrap_or(nothing),
             summits,
@@ -74,7 +79,9 @@ impl Solid {
 fn extremes(web: &Web, surface: &Surface) -> Vec<DVec3> {
     const POINTS: f64 = 200.0;
     let triangles = web.triangles();
-    let steps = (2.0 * POINTS / triangles.len() as f64).sqrt().clamp(2.0, 16.0) as u32;
+    let steps = (2.0 * POINTS / triangles.len() as f64)
+        .sqrt()
+        .clamp(2.0, 16.0) as u32;
     let mut points = Vec::new();
     for triangle in triangles {
         for i in 0..steps {
@@ -84,8 +91,22 @@ fn extremes(web: &Web, surface: &Surface) -> Vec<DVec3> {
             }
         }
     }
-    let cube = Bounds { min: DVec3::NEG_ONE, max: DVec3::ONE };
-    let directions = DVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).chain(cube.corners());
-    let farthest = |direction: DVec3| points.iter().copied().max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)));
-    directions.filter_map(farthest).filter(|point| point.is_finite()).collect()
+    let cube = Bounds {
+        min: DVec3::NEG_ONE,
+        max: DVec3::ONE,
+    };
+    let directions = DVec3::AXES
+        .into_iter()
+        .flat_map(|axis| [axis, -axis])
+        .chain(cube.corners());
+    let farthest = |direction: DVec3| {
+        points
+            .iter()
+            .copied()
+            .max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+    };
+    directions
+        .filter_map(farthest)
+        .filter(|point| point.is_finite())
+        .collect()
 }

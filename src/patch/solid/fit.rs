@@ -49,7 +49,11 @@ impl Solid {
     }
 
     /// Patches that leave most of `tolerance` for their mesh, and turn by at most `angle`.
-    pub(crate) fn fit(&self, tolerance: Option<f64>, angle: Option<f64>) -> (Option<PatchSet>, Fitting) {
+    pub(crate) fn fit(
+        &self,
+        tolerance: Option<f64>,
+        angle: Option<f64>,
+    ) -> (Option<PatchSet>, Fitting) {
         let size = self.bounds().diagonal();
         let tolerance = tolerance.unwrap_or(size).max(1e-6 * size);
         let misfit = (MISFIT * size).min(tolerance / 8.0);
@@ -66,9 +70,22 @@ impl Solid {
                 let Ok(web) = web else {
                     return Vec::new();
                 };
-                let flat = flat_corners(&Tiler { solid: self, face, samples, web });
+                let flat = flat_corners(&Tiler {
+                    solid: self,
+                    face,
+                    samples,
+                    web,
+                });
                 split_corners(web, &face.surface, &flat);
-                tiles(&Tiler { solid: self, face, samples, web }, misfit)
+                tiles(
+                    &Tiler {
+                        solid: self,
+                        face,
+                        samples,
+                        web,
+                    },
+                    misfit,
+                )
             })
             .collect();
         glue(&meshing, &tiles)
@@ -80,10 +97,17 @@ fn flat_corners(tiler: &Tiler) -> Vec<[u32; 3]> {
     let steps = &tiler.web.steps;
     let is_flat = |&[a, b, c]: &[u32; 3]| {
         steps.contains_key(&[a, b]) && steps.contains_key(&[c, a]) && {
-            let (sine, cosine) = tiler.opening([a, b, c]); sine < 0.15 && cosine < 0.0
+            let (sine, cosine) = tiler.opening([a, b, c]);
+            sine < 0.15 && cosine < 0.0
         }
     };
-    tiler.web.triangles().into_iter().flat_map(sides).filter(is_flat).collect()
+    tiler
+        .web
+        .triangles()
+        .into_iter()
+        .flat_map(sides)
+        .filter(is_flat)
+        .collect()
 }
 
 /// Runs a new side into each of those corners.
@@ -94,7 +118,10 @@ fn split_corners(web: &mut Web, surface: &Surface, triangles: &[[u32; 3]]) {
         }
         let split = |d: u32, web: &mut Web| {
             let m = web.add_own(surface, web.blend([b, c], [0.5; 2]));
-            web.replace(&[triangle, [c, b, d]], &[[a, b, m], [c, a, m], [b, d, m], [d, c, m]]);
+            web.replace(
+                &[triangle, [c, b, d]],
+                &[[a, b, m], [c, a, m], [b, d, m], [d, c, m]],
+            );
         };
         if let Some(d) = web.apex(c, b).filter(|_| !web.is_border(b, c)) {
             split(d, web);
@@ -124,7 +151,9 @@ fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
         let is_convex = |corners: [u32; 3]| tiler.opening(corners).0 > 0.2;
         if taken.contains_key(&[a, b])
             || taken.contains_key(&[b, a])
-            || corners.iter().any(|&corner| web.corner(corner).pole.is_some())
+            || corners
+                .iter()
+                .any(|&corner| web.corner(corner).pole.is_some())
             || !(is_convex([a, d, c]) && is_convex([b, c, d]))
         {
             continue;
@@ -136,15 +165,28 @@ fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
             tiles.push(tile);
         }
     }
-    let single = triangles.into_iter().filter(|&[a, b, _]| !taken.contains_key(&[a, b]));
+    let single = triangles
+        .into_iter()
+        .filter(|&[a, b, _]| !taken.contains_key(&[a, b]));
     for triangle in single.chain(web.ears.iter().copied()) {
         // The side that is a point goes to a pole, or else opposite the edge that bends most, or
         // else opposite the shortest side.
         let rank = |side @ &[a, b, c]: &[u32; 3]| {
-            let bend = if web.steps.contains_key(&[a, b]) { tiler.rail(a, b).bend() } else { 0.0 };
-            (web.corner(c).pole.is_some(), (1e3 * bend) as u32, !length(side).to_bits())
+            let bend = if web.steps.contains_key(&[a, b]) {
+                tiler.rail(a, b).bend()
+            } else {
+                0.0
+            };
+            (
+                web.corner(c).pole.is_some(),
+                (1e3 * bend) as u32,
+                !length(side).to_bits(),
+            )
         };
-        let [a, b, c] = sides(triangle).into_iter().max_by_key(rank).unwrap_or(triangle);
+        let [a, b, c] = sides(triangle)
+            .into_iter()
+            .max_by_key(rank)
+            .unwrap_or(triangle);
         tiles.push(tiler.tile([a, b, c, c]));
     }
     tiles
@@ -170,7 +212,10 @@ fn glue(meshing: &Meshing, tiles: &[Vec<Tile>]) -> (Option<PatchSet>, Fitting) {
             continue;
         };
         let flipped = meshing.flips[face];
-        let Ok(own) = tiles.iter().map(|tile| tile.patch(flipped)).collect::<Result<Vec<_>, _>>()
+        let Ok(own) = tiles
+            .iter()
+            .map(|tile| tile.patch(flipped))
+            .collect::<Result<Vec<_>, _>>()
         else {
             fitting.failures.push((face, Flaw::NotFinite));
             continue;
@@ -178,7 +223,11 @@ fn glue(meshing: &Meshing, tiles: &[Vec<Tile>]) -> (Option<PatchSet>, Fitting) {
         for (tile, patch) in tiles.iter().zip(own) {
             let mut borders = [false; 4];
             for side in Side::ALL {
-                let k = if flipped { 3 - side.index() } else { side.index() };
+                let k = if flipped {
+                    3 - side.index()
+                } else {
+                    side.index()
+                };
                 let chord @ [from, to] = [tile.corners[k], tile.corners[(k + 1) % 4]];
                 if from == to {
                     continue;

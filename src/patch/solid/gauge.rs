@@ -31,17 +31,22 @@ pub(super) struct Gauge<'a> {
     pub surface: &'a Surface,
     fineness: &'a Fineness,
     /// Less than the tolerance, for what lies between samples.
-    pub allowed: f64, longest: DVec2,
+    pub allowed: f64,
+    longest: DVec2,
     /// Of the face.
     size: f64,
     sags: Map<[u32; 2], Sag>,
- /// Of triangles, with their corners in rising order.
- insides: Map<[u32; 3], Reading>,
+    /// Of triangles, with their corners in rising order.
+    insides: Map<[u32; 3], Reading>,
 }
 
 /// The share of the tolerance that samples may reach, on a surface whose bending is known and on any.
 fn sampled_share(surface: &Surface) -> f64 {
-    if matches!(surface, Surface::Sheet(_)) { 0.9 } else { 0.98 }
+    if matches!(surface, Surface::Sheet(_)) {
+        0.9
+    } else {
+        0.98
+    }
 }
 
 impl<'a> Gauge<'a> {
@@ -52,7 +57,8 @@ impl<'a> Gauge<'a> {
             allowed: sampled_share(surface) * fineness.tolerance,
             longest: surface.longest_step(),
             size,
-            sags: Map::default(), insides: Map::default(),
+            sags: Map::default(),
+            insides: Map::default(),
         }
     }
 
@@ -64,7 +70,9 @@ impl<'a> Gauge<'a> {
             point += weight * web.corner(corner).position;
             gap += weight * web.corner(corner).height;
         }
-        self.surface.height(point, web.blend(corners, weights), self.allowed) - gap
+        self.surface
+            .height(point, web.blend(corners, weights), self.allowed)
+            - gap
     }
 
     fn sag(&mut self, web: &Web, a: u32, b: u32) -> Sag {
@@ -90,9 +98,15 @@ impl<'a> Gauge<'a> {
     /// short ones win.
     pub fn cost(&mut self, web: &Web, a: u32, b: u32) -> f64 {
         let length = web.corner(a).position.distance(web.corner(b).position);
-        let turn = web.normal(self.surface, [a, b]).distance(web.normal(self.surface, [b, a]));
+        let turn = web
+            .normal(self.surface, [a, b])
+            .distance(web.normal(self.surface, [b, a]));
         let overreach = (self.reach(web, [a, b]) - 1.0).max(0.0);
-        let weight = if self.fineness.has_angle() { 0.03 } else { 0.01 };
+        let weight = if self.fineness.has_angle() {
+            0.03
+        } else {
+            0.01
+        };
         self.sag(web, a, b).middle.abs()
             + weight * turn * length
             + 1e-4 * length * length / self.size
@@ -109,8 +123,12 @@ impl<'a> Gauge<'a> {
         let mut worst = 0.5;
         let parts = self.parts(web, side);
         // Strides that are prime to `parts` spread the first few samples over the whole side.
-        let stride = (3 * parts / 8..).find(|&stride| (2..=stride).all(|k| stride % k + parts % k > 0));
-        for k in (1..parts).map(|k| k * stride.unwrap_or(1) % parts).filter(|k| 2 * k != parts) {
+        let stride =
+            (3 * parts / 8..).find(|&stride| (2..=stride).all(|k| stride % k + parts % k > 0));
+        for k in (1..parts)
+            .map(|k| k * stride.unwrap_or(1) % parts)
+            .filter(|k| 2 * k != parts)
+        {
             if error > self.allowed {
                 break;
             }
@@ -163,7 +181,9 @@ impl<'a> Gauge<'a> {
     /// What else than its `error` may be wrong with a side.
     fn other_strain(&self, web: &Web, side @ [a, b]: [u32; 2], error: f64) -> f64 {
         let length = web.corner(a).position.distance(web.corner(b).position);
-        let cosine = web.normal(self.surface, [a, b]).dot(web.normal(self.surface, [b, a]));
+        let cosine = web
+            .normal(self.surface, [a, b])
+            .dot(web.normal(self.surface, [b, a]));
         let misfits = |misfit: f64| {
             let uv = |share: f64| web.blend(side, [1.0 - share, share]);
             let middle = approximate::middle(approximate::NODES.map(|t| self.surface.at(uv(t))));
@@ -173,7 +193,11 @@ impl<'a> Gauge<'a> {
         let is_wrong = self.reach(web, side) > 1.0
             || self.fineness.turns_too_far(cosine, length, self.surface)
             || error > self.allowed / 16.0 && self.fineness.misfit.is_some_and(misfits);
-        if is_wrong { 1.0 + length / self.size } else { 0.0 }
+        if is_wrong {
+            1.0 + length / self.size
+        } else {
+            0.0
+        }
     }
 
     /// The worst place of a triangle. The sides for which `is_fixed` holds are left out.
@@ -185,7 +209,10 @@ impl<'a> Gauge<'a> {
     ) -> Reading {
         let mut worst = Reading::default();
         let mut longest: Option<(f64, Reading)> = None;
-        for [a, b, _] in sides(triangle).into_iter().filter(|&[a, b, _]| !is_fixed(a, b)) {
+        for [a, b, _] in sides(triangle)
+            .into_iter()
+            .filter(|&[a, b, _]| !is_fixed(a, b))
+        {
             let reading = self.side(web, a, b);
             worst = worse(worst, reading);
             let length = web.corner(a).position.distance(web.corner(b).position);
@@ -207,7 +234,11 @@ impl<'a> Gauge<'a> {
         }
         let mut key = triangle;
         key.sort_unstable();
-        let inside = self.insides.get(&key).copied().unwrap_or_else(|| self.inside(web, triangle));
+        let inside = self
+            .insides
+            .get(&key)
+            .copied()
+            .unwrap_or_else(|| self.inside(web, triangle));
         self.insides.insert(key, inside);
         worse(worst, inside)
     }
@@ -228,12 +259,21 @@ impl<'a> Gauge<'a> {
                 uv: web.blend(triangle, inward),
                 side: None,
             };
-            worst = worse(worst, reading); if worst.strain > 1.0 { break; } } worst }
+            worst = worse(worst, reading);
+            if worst.strain > 1.0 {
+                break;
+            }
+        }
+        worst
+    }
 
     /// Whether a triangle is wound one way in the parameters, and plainly the other way in space.
     pub fn is_folded(&self, web: &Web, triangle: [u32; 3]) -> bool {
         let [a, b, c] = triangle.map(|corner| web.corner(corner).position);
-        let normal: DVec3 = sides(triangle).map(|side| web.normal(self.surface, side)).iter().sum();
+        let normal: DVec3 = sides(triangle)
+            .map(|side| web.normal(self.surface, side))
+            .iter()
+            .sum();
         let length = a.distance(b).max(b.distance(c)).max(c.distance(a));
         let width = (b - a).cross(c - a).dot(normal / 3.0) / length;
         width < -0.1 * self.allowed
@@ -278,8 +318,15 @@ fn worse(a: Reading, b: Reading) -> Reading {
 /// The weights at which a quadratic is level, if that is inside the triangle. It is 0 at the corners,
 /// and has these values in the middles of the sides.
 fn summit([ab, bc, ca]: [f64; 3]) -> Option<[f64; 3]> {
-    let weights = [bc * (ab + ca - bc), ca * (ab + bc - ca), ab * (bc + ca - ab)];
+    let weights = [
+        bc * (ab + ca - bc),
+        ca * (ab + bc - ca),
+        ab * (bc + ca - ab),
+    ];
     let total: f64 = weights.iter().sum();
     let weights = weights.map(|weight| weight / total);
-    weights.iter().all(|&weight| weight > 0.0).then_some(weights)
+    weights
+        .iter()
+        .all(|&weight| weight > 0.0)
+        .then_some(weights)
 }

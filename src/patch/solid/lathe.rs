@@ -128,7 +128,10 @@ impl Lathe {
 
     pub fn project(&self, point: DVec3) -> DVec2 {
         let local = self.local(point);
-        DVec2::new(local.y.atan2(local.x), self.profile.nearest(meridian(local)))
+        DVec2::new(
+            local.y.atan2(local.x),
+            self.profile.nearest(meridian(local)),
+        )
     }
 
     pub fn height(&self, point: DVec3) -> f64 {

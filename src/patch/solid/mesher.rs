@@ -26,7 +26,7 @@ pub(crate) struct Meshing {
 
 impl Meshing {
     /// Only the edges are within the tolerance, and there are no flips.
- pub fn unrefined(solid: &Solid, fineness: &Fineness) -> Self {
+    pub fn unrefined(solid: &Solid, fineness: &Fineness) -> Self {
         let mut meshing = Self {
             samples: sample(solid, fineness),
             webs: solid.faces.iter().map(|_| Err(Flaw::Tangled)).collect(),
@@ -34,11 +34,17 @@ impl Meshing {
         };
         meshing.part_twins(solid);
         meshing.triangulate(solid, fineness);
- meshing }
+        meshing
+    }
 
- pub fn new(solid: &Solid, fineness: &Fineness) -> Self { let mut meshing = Self::unrefined(solid, fineness);
+    pub fn new(solid: &Solid, fineness: &Fineness) -> Self {
+        let mut meshing = Self::unrefined(solid, fineness);
         let corners = AtomicUsize::new(0);
-        let faces = meshing.webs.par_iter_mut().zip(&solid.faces).with_max_len(1);
+        let faces = meshing
+            .webs
+            .par_iter_mut()
+            .zip(&solid.faces)
+            .with_max_len(1);
         faces.for_each(|(outcome, face)| {
             let Ok(web) = outcome else {
                 return;
@@ -53,20 +59,25 @@ impl Meshing {
                 *outcome = Err(flaw);
             }
         });
- meshing.flips = orient::flips(solid, &meshing.webs);
+        meshing.flips = orient::flips(solid, &meshing.webs);
         meshing
     }
 
     /// The faces that have no triangles.
     pub fn failures(&self) -> Vec<(usize, Flaw)> {
         let flaws = self.webs.iter().map(|web| web.as_ref().err().copied());
-        flaws.enumerate().filter_map(|(face, flaw)| Some((face, flaw?))).collect()
+        flaws
+            .enumerate()
+            .filter_map(|(face, flaw)| Some((face, flaw?)))
+            .collect()
     }
 
     /// The most that the solid's edges miss its faces and its vertices.
     pub fn gap(&self) -> f64 {
         let of_faces = self.webs.iter().flatten().map(|web| web.gap);
-        of_faces.chain(self.samples.iter().map(|samples| samples.gap)).fold(0.0, f64::max)
+        of_faces
+            .chain(self.samples.iter().map(|samples| samples.gap))
+            .fold(0.0, f64::max)
     }
 
     /// The most that triangles are from the faces, and chords from the edges.
@@ -84,7 +95,11 @@ impl Meshing {
             if self.samples[number].segment_count() == 1
                 && let Some(other) = chords.insert([a.min(b), a.max(b)], number)
             {
-                let curved = if edge.stretch.is_line() { other } else { number };
+                let curved = if edge.stretch.is_line() {
+                    other
+                } else {
+                    number
+                };
                 let edge = &solid.edges[curved];
                 if self.samples[curved].segment_count() == 1 {
                     self.samples[curved].split(edge, 0, edge.stretch.parameter(0.5));
@@ -119,7 +134,11 @@ impl Meshing {
             }
             let has_changed = self.grant(solid, requests);
             pending = (0..solid.faces.len()).collect();
-            pending.retain(|&face| solid.faces[face].uses().any(|step| has_changed[step.edge as usize]));
+            pending.retain(|&face| {
+                solid.faces[face]
+                    .uses()
+                    .any(|step| has_changed[step.edge as usize])
+            });
         }
     }
 
@@ -127,7 +146,8 @@ impl Meshing {
     fn grant(&mut self, solid: &Solid, mut requests: Vec<Request>) -> Vec<bool> {
         let mut has_changed = vec![false; solid.edges.len()];
         // From the last segment to the first, so that the others keep their numbers.
-        requests.sort_by_key(|request| (std::cmp::Reverse(request.segment), request.near.is_none()));
+        requests
+            .sort_by_key(|request| (std::cmp::Reverse(request.segment), request.near.is_none()));
         requests.dedup_by_key(|request| request.segment);
         for Request { segment, near } in requests {
             let edge = &solid.edges[segment.edge as usize];
@@ -146,7 +166,11 @@ impl Meshing {
 /// The chords beside a face that bends both ways leave some of the tolerance for its triangles.
 fn sample(solid: &Solid, fineness: &Fineness) -> Vec<Samples> {
     let mut shares = vec![0.97; solid.edges.len()];
-    for face in solid.faces.iter().filter(|face| face.surface.is_doubly_curved()) {
+    for face in solid
+        .faces
+        .iter()
+        .filter(|face| face.surface.is_doubly_curved())
+    {
         for step in face.uses() {
             shares[step.edge as usize] = 0.8;
         }
@@ -155,5 +179,11 @@ fn sample(solid: &Solid, fineness: &Fineness) -> Vec<Samples> {
         let ends = edge.vertices.map(|vertex| solid.vertices[vertex as usize]);
         Samples::new(edge, ends, share * fineness.tolerance, fineness)
     };
-    solid.edges.par_iter().zip(shares).with_min_len(64).map(of_edge).collect()
+    solid
+        .edges
+        .par_iter()
+        .zip(shares)
+        .with_min_len(64)
+        .map(of_edge)
+        .collect()
 }

@@ -39,6 +39,7 @@ use glam::{DVec2, DVec3};
 
 pub(crate) use self::build::{Builder, Unions};
 pub(crate) use self::chart::{Spot, encloses};
+use self::extent::Extent;
 pub(crate) use self::fit::Fitting;
 pub(crate) use self::mesher::Meshing;
 pub(crate) use self::path::{Path, Stretch};
@@ -46,7 +47,6 @@ pub(crate) use self::surface::{Surface, frame};
 pub use self::trim::TrimmedFace;
 pub(crate) use self::trim::{lifted, rectangle, signed_area};
 pub(crate) use self::web::{Map, sides};
-use self::extent::Extent;
 
 /// Trimmed faces that share edges: a CAD part, or an open shell.
 ///
@@ -207,6 +207,8 @@ pub(crate) enum Flaw {
     Winding,
     #[error("its loops cross each other")]
     Tangled,
+    #[error("its edges are far from its surface")]
+    Astray,
     #[error("it takes too many triangles")]
     TooFine,
 }
@@ -219,7 +221,10 @@ impl Solid {
 
     /// The number of edges with a face on only one side. A closed solid has none.
     pub fn open_edges(&self) -> usize {
-        self.use_counts().into_iter().filter(|&count| count == 1).count()
+        self.use_counts()
+            .into_iter()
+            .filter(|&count| count == 1)
+            .count()
     }
 
     pub(crate) fn edge_count(&self) -> usize {

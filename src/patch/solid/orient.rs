@@ -11,11 +11,11 @@ use crate::spline::Bounds;
 /// For each face, whether its outside is against the normal of its surface.
 pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
     let counts = solid.use_counts();
- let neighbors = neighbors(&counts, webs);
+    let neighbors = neighbors(&counts, webs);
     let mut flips: Vec<bool> = solid.faces.iter().map(|face| face.is_reversed).collect();
     let mut is_seen = vec![false; flips.len()];
     let mut shells = Vec::new();
- for seed in 0..flips.len() {
+    for seed in 0..flips.len() {
         if std::mem::replace(&mut is_seen[seed], true) {
             continue;
         }
@@ -30,13 +30,20 @@ pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
                 }
             }
         }
-        let overruled = component.iter().filter(|&&face| flips[face] != solid.faces[face].is_reversed);
+        let overruled = component
+            .iter()
+            .filter(|&&face| flips[face] != solid.faces[face].is_reversed);
         if 2 * overruled.count() > component.len() {
             for &face in &component {
                 flips[face] ^= true;
             }
         }
-        let is_whole = |&face: &usize| webs[face].is_ok() && solid.faces[face].uses().all(|step| counts[step.edge as usize] == 2);
+        let is_whole = |&face: &usize| {
+            webs[face].is_ok()
+                && solid.faces[face]
+                    .uses()
+                    .all(|step| counts[step.edge as usize] == 2)
+        };
         if component.iter().all(is_whole) {
             shells.extend(Shell::new(component, webs, &flips));
         }
@@ -44,7 +51,10 @@ pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
     /// Finding voids takes time that grows with the square of this.
     const MAX_SHELLS: usize = 1024;
     for shell in &shells {
-        let others = shells.iter().take(MAX_SHELLS).filter(|other| other.encloses(shell));
+        let others = shells
+            .iter()
+            .take(MAX_SHELLS)
+            .filter(|other| other.encloses(shell));
         let is_void = others.count() % 2 == 1;
         if (shell.volume() < 0.0) != is_void {
             for &face in &shell.faces {
@@ -61,7 +71,9 @@ fn neighbors(counts: &[u32], webs: &[Result<Web, Flaw>]) -> Vec<Vec<(usize, bool
     let mut neighbors = vec![Vec::new(); webs.len()];
     for (face, web) in webs.iter().enumerate() {
         // Where loops cross, their directions tell nothing.
-        let sound = web.iter().filter(|web| web.ears.len() + 2 < web.corners.len());
+        let sound = web
+            .iter()
+            .filter(|web| web.ears.len() + 2 < web.corners.len());
         for step in sound.flat_map(|web| web.steps.values()) {
             let edge = step.segment.edge as usize;
             if step.segment.index == 0
@@ -94,12 +106,19 @@ impl Shell {
             }
         }
         let bounds = Bounds::around(triangles.iter().flatten().copied())?;
-        Some(Self { faces, triangles, bounds })
+        Some(Self {
+            faces,
+            triangles,
+            bounds,
+        })
     }
 
     fn volume(&self) -> f64 {
         let apex = self.bounds.center();
-        self.triangles.iter().map(|&[a, b, c]| (a - apex).dot((b - a).cross(c - a)) / 6.0).sum()
+        self.triangles
+            .iter()
+            .map(|&[a, b, c]| (a - apex).dot((b - a).cross(c - a)) / 6.0)
+            .sum()
     }
 
     /// By the solid angle that it takes, seen from a point of `other`.
@@ -108,8 +127,10 @@ impl Shell {
             return false;
         }
         let half_angle = |triangle: &[DVec3; 3]| {
-            let [a, b, c] = triangle.map(|corner| (corner - other.triangles[0][0]).normalize_or_zero());
-            a.dot(b.cross(c)).atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+            let [a, b, c] =
+                triangle.map(|corner| (corner - other.triangles[0][0]).normalize_or_zero());
+            a.dot(b.cross(c))
+                .atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
         };
         self.triangles.iter().map(half_angle).sum::<f64>().abs() > 0.9 * TAU
     }

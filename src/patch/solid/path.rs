@@ -11,9 +11,16 @@ use crate::spline::{Bounds, Knots, Nurbs, SplineError};
 #[derive(Clone, Debug)]
 pub(crate) enum Path {
     /// `origin + t direction`
-    Line { origin: DVec3, direction: DVec3 },
+    Line {
+        origin: DVec3,
+        direction: DVec3,
+    },
     /// `center + x cos t + y sin t`
-    Ellipse { center: DVec3, x: DVec3, y: DVec3 },
+    Ellipse {
+        center: DVec3,
+        x: DVec3,
+        y: DVec3,
+    },
     Spline(Arc<Spline>),
 }
 
@@ -34,7 +41,10 @@ pub(crate) struct Stretch {
 impl From<Nurbs<DVec3>> for Stretch {
     fn from(nurbs: Nurbs<DVec3>) -> Self {
         let range @ [start, end] = nurbs.knots().domain();
-        let points = nurbs.points().iter().map(|point| point.truncate() / point.w);
+        let points = nurbs
+            .points()
+            .iter()
+            .map(|point| point.truncate() / point.w);
         let size = Bounds::around(points).map_or(0.0, |bounds| bounds.diagonal());
         let gap = nurbs.tangent(start)[0].distance(nurbs.tangent(end)[0]);
         let is_closed = gap < 1e-6 * size;
@@ -107,7 +117,8 @@ impl Stretch {
     /// x²/a² − y²/b² = 1 where x is positive, between two heights y.
     pub fn hyperbola([a, b]: [f64; 2], heights: [f64; 2]) -> Result<Self, SplineError> {
         let [start, end] = heights.map(|y| (y / b).asinh());
-        let point = |t: f64, weight: f64| DVec3::new(a * t.cosh(), b * t.sinh(), 0.0).extend(weight);
+        let point =
+            |t: f64, weight: f64| DVec3::new(a * t.cosh(), b * t.sinh(), 0.0).extend(weight);
         let middle = point(start.midpoint(end), ((end - start) / 2.0).cosh());
         let points = [point(start, 1.0), middle, point(end, 1.0)];
         Nurbs::homogeneous(Knots::clamped(2, &[0.0, 1.0])?, points).map(Self::from)
@@ -122,14 +133,21 @@ impl Stretch {
         };
         let sign = if is_rising { 1.0 } else { -1.0 };
         let length = (sign * (to - from)).rem_euclid(period);
-        let length = if length < 1e-9 * period { period } else { length };
+        let length = if length < 1e-9 * period {
+            period
+        } else {
+            length
+        };
         self.over([from, from + sign * length])
     }
 
     /// Its [marks](Self::marks), as fractions of the way through it.
     pub fn shares(&self) -> Vec<f64> {
         let [start, end] = self.range;
-        self.marks(1).into_iter().map(|t| (t - start) / (end - start)).collect()
+        self.marks(1)
+            .into_iter()
+            .map(|t| (t - start) / (end - start))
+            .collect()
     }
 
     pub fn is_line(&self) -> bool {
@@ -143,10 +161,18 @@ impl Stretch {
             return self;
         };
         let [start, end] = self.ends();
-        let points = spline.nurbs.points().iter().map(|point| point.truncate() / point.w);
+        let points = spline
+            .nurbs
+            .points()
+            .iter()
+            .map(|point| point.truncate() / point.w);
         let strays = points.map(|point| distance_to_chord(point, start, end));
         let is_straight = strays.fold(0.0, f64::max) <= 1e-9 * start.distance(end);
-        if is_straight { Self::line(start, end) } else { self }
+        if is_straight {
+            Self::line(start, end)
+        } else {
+            self
+        }
     }
 
     /// Its parts between corners.
@@ -155,14 +181,17 @@ impl Stretch {
         let mut cuts = vec![self.range[0]];
         if matches!(self.path, Path::Spline(_)) {
             for &[before, knot, after] in self.marks(1).array_windows() {
-                let [from, to] = [before, after].map(|other| self.path.tangent(knot + 1e-6 * (other - knot))[1]);
+                let [from, to] =
+                    [before, after].map(|other| self.path.tangent(knot + 1e-6 * (other - knot))[1]);
                 if from.dot(to) < LEAST_COSINE * from.length() * to.length() {
                     cuts.push(knot);
                 }
             }
         }
         cuts.push(self.range[1]);
-        cuts.array_windows().map(|&range| self.over(range)).collect()
+        cuts.array_windows()
+            .map(|&range| self.over(range))
+            .collect()
     }
 
     /// The parameter that lies the fraction `share` through it.
@@ -329,7 +358,11 @@ impl Stretch {
         let to = find(end);
         // A curve that all but closes may have one vertex for both its ends.
         if matches!(self.path, Path::Spline(_)) && self.path.period().is_none() && from == to {
-            return if is_forward { self.clone() } else { self.reversed() };
+            return if is_forward {
+                self.clone()
+            } else {
+                self.reversed()
+            };
         }
         self.onward([from, to], rises)
     }
@@ -358,10 +391,18 @@ impl Stretch {
         if let [only] = pieces {
             return Ok(only.clone());
         }
-        if pieces.is_empty() { return Err(SplineError::EmptyDomain); }
- let mut marks = vec![0.0];
+        if pieces.is_empty() {
+            return Err(SplineError::EmptyDomain);
+        }
+        let mut marks = vec![0.0];
         for (k, piece) in pieces.iter().enumerate() {
-            marks.extend(piece.shares().into_iter().skip(1).map(|share| k as f64 + share));
+            marks.extend(
+                piece
+                    .shares()
+                    .into_iter()
+                    .skip(1)
+                    .map(|share| k as f64 + share),
+            );
         }
         let point = |t: f64| {
             let k = (t as usize).min(pieces.len() - 1);

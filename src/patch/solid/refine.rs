@@ -15,7 +15,7 @@ use super::{Fineness, Flaw};
 use crate::spline::Bounds;
 
 /// The most corners in one face.
-pub(super) const MAX_CORNERS: usize = 1 << 21;
+const MAX_CORNERS: usize = 1 << 21;
 
 struct Refiner<'a> {
     web: &'a mut Web,
@@ -24,6 +24,9 @@ struct Refiner<'a> {
     fresh: Vec<[u32; 3]>,
     /// No triangle is split that is smaller than this in the parameters.
     least_area: f64,
+    /// What a sound face could need at most. Only damaged numbers come near these.
+    most_corners: usize,
+    flips_left: usize,
 }
 
 pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> Result<(), Flaw> {
@@ -32,9 +35,21 @@ pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> R
     if matches!(surface, Surface::Plane(_)) || size == 0.0 {
         return Ok(());
     }
+    if web.gap > (0.1 * size).max(4.0 * fineness.tolerance) {
+        return Err(Flaw::Astray);
+    }
+    let points = match surface {
+        Surface::Sheet(sheet) => sheet.nurbs.points().len(),
+        _ => 0,
+    };
+    let plenty = 20.0 * size / fineness.tolerance + 200.0 / fineness.angle.powi(2);
+    let most_corners =
+        ((plenty * (1.0 + points as f64 / 64.0)) as usize).saturating_add(8 * web.corners.len());
     let fresh = web.triangles();
     let area: f64 = fresh.iter().map(|&triangle| web.area(triangle)).sum();
     let mut refiner = Refiner {
+        flips_left: web.corners.len().pow(2).min(1 << 24),
+        most_corners: most_corners.min(MAX_CORNERS),
         web,
         gauge: Gauge::new(surface, fineness, size),
         fresh,
@@ -44,7 +59,7 @@ pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> R
     refiner.split_all()?;
     refiner.thin_out();
     for triangle in refiner.web.triangles() {
- refiner.web.error = refiner.web.error.max(refiner.measure(triangle).error);
+        refiner.web.error = refiner.web.error.max(refiner.measure(triangle).error);
     }
     Ok(())
 }
@@ -56,7 +71,8 @@ impl Refiner<'_> {
 
     fn measure(&mut self, triangle: [u32; 3]) -> Reading {
         let web = &*self.web;
-        self.gauge.triangle(web, triangle, |a, b| web.is_border(a, b))
+        self.gauge
+            .triangle(web, triangle, |a, b| web.is_border(a, b))
     }
 
     fn replace(&mut self, old: &[[u32; 3]], new: &[[u32; 3]]) {
@@ -71,7 +87,8 @@ impl Refiner<'_> {
             next += 1;
             if self.exists(triangle) {
                 for side in sides(triangle) {
-                    if self.flip(side) {
+                    if self.flips_left > 0 && self.flip(side) {
+                        self.flips_left -= 1;
                         break;
                     }
                 }
@@ -96,12 +113,15 @@ impl Refiner<'_> {
         let old = [[a, b, c], [b, a, d]];
         let new = [[c, a, d], [d, b, c]];
         let least = 1e-4 * (web.area(old[0]).abs() + web.area(old[1]).abs());
-        let is_sound = |triangle: [u32; 3]| web.area(triangle) > least && web.holds_bulges(triangle);
+        let is_sound =
+            |triangle: [u32; 3]| web.area(triangle) > least && web.holds_bulges(triangle);
         let folds = |gauge: &Gauge, pair: [[u32; 3]; 2]| {
-            pair.into_iter().any(|triangle| gauge.is_folded(web, triangle))
+            pair.into_iter()
+                .any(|triangle| gauge.is_folded(web, triangle))
         };
         // A triangle whose corners are on one line hides a corner from the side that passes it.
-        let is_sliver = web.area(old[0]) < 1e-5 * web.area(old[1]) || web.area(old[1]) < 1e-5 * web.area(old[0]);
+        let is_sliver = web.area(old[0]) < 1e-5 * web.area(old[1])
+            || web.area(old[1]) < 1e-5 * web.area(old[0]);
         let is_better = new.into_iter().all(is_sound)
             && self.may_join(c, d)
             && (is_sliver
@@ -126,18 +146,25 @@ impl Refiner<'_> {
             let Some((_, triangle)) = worst.pop() else {
                 return Ok(());
             };
-            if self.web.corners.len() > MAX_CORNERS {
+            if self.web.corners.len() > self.most_corners {
                 return Err(Flaw::TooFine);
             }
             if self.exists(triangle) {
                 let reading = self.measure(triangle);
+                self.flips_left += 32;
                 self.split(triangle, reading);
                 self.settle(0);
             }
         }
     }
 
-    fn split(&mut self, triangle: [u32; 3], Reading { uv, side, error, .. }: Reading) {
+    fn split(
+        &mut self,
+        triangle: [u32; 3],
+        Reading {
+            uv, side, error, ..
+        }: Reading,
+    ) {
         let old: Vec<[u32; 3]> = match side {
             None => vec![triangle],
             Some([a, b]) => [[a, b], [b, a]]
@@ -148,17 +175,24 @@ impl Refiner<'_> {
         let area: f64 = old.iter().map(|&triangle| self.web.area(triangle)).sum();
         let span = side.map_or(0.0, |side| {
             let [a, b] = side.map(|corner| self.web.corner(corner));
-            if a.position.distance(b.position) > 4.0 * error { (a.uv - b.uv).length_squared() } else { 0.0 }
+            if a.position.distance(b.position) > 4.0 * error {
+                (a.uv - b.uv).length_squared()
+            } else {
+                0.0
+            }
         });
         // A long side is split even between slivers, if it strays.
-        if area > self.least_area || span > 1e3 * self.least_area && error > self.gauge.allowed { self.insert(&old, uv, usize::from(side.is_some()));
+        if area > self.least_area || span > 1e3 * self.least_area && error > self.gauge.allowed {
+            self.insert(&old, uv, usize::from(side.is_some()));
         }
     }
 
     /// Joins a new corner to the sides of the `old` triangles, but for the first `skipped` of each.
     fn insert(&mut self, old: &[[u32; 3]], uv: DVec2, skipped: usize) {
         let corner = self.web.add_own(self.gauge.surface, uv);
-        let rim = old.iter().flat_map(|&triangle| sides(triangle).into_iter().skip(skipped));
+        let rim = old
+            .iter()
+            .flat_map(|&triangle| sides(triangle).into_iter().skip(skipped));
         let new: Vec<[u32; 3]> = rim.map(|[a, b, _]| [a, b, corner]).collect();
         self.replace(old, &new);
     }
@@ -208,7 +242,9 @@ impl Refiner<'_> {
                 let ear @ [a, _, c] = super::domain::ear(&rim, k);
                 if self.is_sound(ear) && self.may_join(a, c) {
                     let cost = self.gauge.cost(self.web, a, c);
-                    cheapest = cheapest.filter(|(least, _)| *least <= cost).or(Some((cost, k)));
+                    cheapest = cheapest
+                        .filter(|(least, _)| *least <= cost)
+                        .or(Some((cost, k)));
                 }
             }
             let (_, k) = cheapest?;
@@ -219,12 +255,15 @@ impl Refiner<'_> {
             triangles.push(ear);
             rim.remove(k);
         }
-        let last = <[u32; 3]>::try_from(rim).ok().filter(|&last| self.is_sound(last))?;
+        let last = <[u32; 3]>::try_from(rim)
+            .ok()
+            .filter(|&last| self.is_sound(last))?;
         triangles.push(last);
         let web = &*self.web;
         let is_fixed = |a: u32, b: u32| web.apex(a, b).is_some() && web.is_border(a, b);
         let is_fine = |&triangle: &[u32; 3]| {
-            !self.gauge.is_folded(web, triangle) && self.gauge.triangle(web, triangle, is_fixed).strain <= 1.0
+            !self.gauge.is_folded(web, triangle)
+                && self.gauge.triangle(web, triangle, is_fixed).strain <= 1.0
         };
         triangles.iter().all(is_fine).then_some(triangles)
     }

@@ -37,7 +37,9 @@ impl Samples {
         }
         let mut points: Vec<DVec3> = parameters.iter().map(|&t| stretch.path.at(t)).collect();
         let last = points.len() - 1;
-        let gap = points[0].distance(ends[0]).max(points[last].distance(ends[1]));
+        let gap = points[0]
+            .distance(ends[0])
+            .max(points[last].distance(ends[1]));
         points[0] = ends[0];
         points[last] = ends[1];
         Self {
@@ -90,7 +92,10 @@ fn march(stretch: &Stretch, allowed: f64, turn: f64) -> (Vec<f64>, f64) {
     let sag_of = |from: usize, to: usize| {
         let distance =
             |probe: &Probe| distance_to_chord(probe.point, probes[from].point, probes[to].point);
-        probes[from + 1..to].iter().map(distance).fold(0.0, f64::max)
+        probes[from + 1..to]
+            .iter()
+            .map(distance)
+            .fold(0.0, f64::max)
     };
     let turns = |from: usize, to: usize| {
         let is_off = |other: &DVec3| {

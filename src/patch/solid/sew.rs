@@ -90,7 +90,9 @@ impl Solid {
         }
         let is_point = |&edge: &u32| {
             let Edge { stretch, vertices } = self.edge(edge);
-            let is_near = |point: DVec3| point.distance(self.vertices[vertices[0] as usize]) <= 3.0 * tolerance;
+            let is_near = |point: DVec3| {
+                point.distance(self.vertices[vertices[0] as usize]) <= 3.0 * tolerance
+            };
             vertices[0] == vertices[1] && stretch.outline().all(is_near)
         };
         let points = loose.iter().map(|&(edge, _)| edge).filter(is_point);
@@ -112,7 +114,13 @@ impl Solid {
         candidates.sort_unstable();
         let compare = |&(_, kept, gone): &(usize, u32, u32)| {
             let is_forward = direction(self.edge(kept), self.edge(gone), tolerance)?;
-            Some((gone, EdgeUse { edge: kept, is_forward }))
+            Some((
+                gone,
+                EdgeUse {
+                    edge: kept,
+                    is_forward,
+                },
+            ))
         };
         let matches: Vec<(u32, EdgeUse)> = candidates.par_iter().filter_map(compare).collect();
         let mut is_taken = vec![false; self.edges.len()];
@@ -133,27 +141,39 @@ impl Solid {
         const SWEEP: DVec3 = DVec3::new(0.64, 0.48, 0.6);
         let loose = self.loose();
         let ends = loose.iter().flat_map(|&(edge, _)| self.edge(edge).vertices);
-        let mut ends: Vec<(f64, u32)> =
-            ends.map(|vertex| (SWEEP.dot(self.vertices[vertex as usize]), vertex)).collect();
+        let mut ends: Vec<(f64, u32)> = ends
+            .map(|vertex| (SWEEP.dot(self.vertices[vertex as usize]), vertex))
+            .collect();
         ends.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         ends.dedup();
 
         let find = |&(number, _): &(u32, usize)| {
             let Edge { stretch, vertices } = self.edge(number);
             let bounds = Bounds::around(stretch.outline())?;
-            let margin = tolerance + if stretch.is_line() { 0.0 } else { 0.05 * bounds.diagonal() };
+            let margin = tolerance
+                + if stretch.is_line() {
+                    0.0
+                } else {
+                    0.05 * bounds.diagonal()
+                };
             let low = bounds.min - margin;
             let high = bounds.max + margin;
             let first = ends.partition_point(|end| end.0 < SWEEP.dot(low));
             let mut cuts: Vec<(f64, u32)> = Vec::new();
-            for &(_, vertex) in ends[first..].iter().take_while(|end| end.0 <= SWEEP.dot(high)) {
+            for &(_, vertex) in ends[first..]
+                .iter()
+                .take_while(|end| end.0 <= SWEEP.dot(high))
+            {
                 let point = self.vertices[vertex as usize];
                 if point.clamp(low, high) != point || vertices.contains(&vertex) {
                     continue;
                 }
                 let t = stretch.nearest(point);
                 let foot = stretch.path.at(t);
-                let is_inner = stretch.ends().iter().all(|end| end.distance(foot) > tolerance);
+                let is_inner = stretch
+                    .ends()
+                    .iter()
+                    .all(|end| end.distance(foot) > tolerance);
                 if is_inner && foot.distance(point) <= tolerance {
                     cuts.push((t, vertex));
                 }
@@ -209,7 +229,8 @@ impl Solid {
             let mut uses = faces.iter().flat_map(|&face| self.faces[face].uses());
             uses.all(|step| counts[step.edge as usize] > 1)
         };
-        let (mut parts, open): (Vec<_>, Vec<_>) = self.components().into_iter().partition(is_closed);
+        let (mut parts, open): (Vec<_>, Vec<_>) =
+            self.components().into_iter().partition(is_closed);
         parts.extend((!open.is_empty()).then(|| open.concat()));
         if parts.len() == 1 {
             return vec![self];
@@ -228,5 +249,9 @@ fn direction(kept: &Edge, other: &Edge, tolerance: f64) -> Option<bool> {
     let late = place(&kept.stretch, other.stretch.point(0.7))?;
     place(&other.stretch, kept.stretch.point(0.5))?;
     let is_ring = kept.vertices[0] == kept.vertices[1];
-    Some(if is_ring { early < late } else { kept.vertices == other.vertices })
+    Some(if is_ring {
+        early < late
+    } else {
+        kept.vertices == other.vertices
+    })
 }

@@ -31,12 +31,21 @@ pub(super) struct Foot {
 
 impl Sheet {
     pub fn new(nurbs: NurbsSurface) -> Self {
-        let points = nurbs.points().iter().map(|point| point.truncate() / point.w);
+        let points = nurbs
+            .points()
+            .iter()
+            .map(|point| point.truncate() / point.w);
         let hull = Bounds::around(points).expect("a surface has control points");
         let knots = nurbs.knots().each_ref();
         let mut sheet = Self {
             // A span of a dense spline has too little to say to need a line of its own inside.
- lines: knots.map(|knots| knots.divided(if knots.point_count() > 32 * knots.degree() { knots.degree().div_ceil(3) } else { knots.degree() / 2 + 1 })),
+            lines: knots.map(|knots| {
+                knots.divided(if knots.point_count() > 32 * knots.degree() {
+                    knots.degree().div_ceil(3)
+                } else {
+                    knots.degree() / 2 + 1
+                })
+            }),
             nurbs,
             hull,
             is_closed: [false; 2],
@@ -89,7 +98,11 @@ impl Sheet {
     /// For each span along `axis`, half of the angle that it turns, if they are all circular arcs.
     pub fn half_angles(&self, axis: usize) -> Option<Vec<f64>> {
         let knots = &self.nurbs.knots()[axis];
-        let stride = if axis == 0 { self.nurbs.knots()[1].point_count() } else { 1 };
+        let stride = if axis == 0 {
+            self.nurbs.knots()[1].point_count()
+        } else {
+            1
+        };
         let spans = knots.breaks().len() - 1;
         if knots.degree() != 2 || knots.point_count() != 2 * spans + 1 {
             return None;
@@ -196,7 +209,10 @@ impl Sheet {
     pub(super) fn search(&self, point: DVec3) -> Foot {
         const TRIES: usize = 24;
         let seeds = self.seeds.get_or_init(|| self.make_seeds());
-        let mut nearest: Vec<(f64, DVec2)> = seeds.iter().map(|&(uv, seed)| (seed.distance_squared(point), uv)).collect();
+        let mut nearest: Vec<(f64, DVec2)> = seeds
+            .iter()
+            .map(|&(uv, seed)| (seed.distance_squared(point), uv))
+            .collect();
         let count = TRIES.min(nearest.len());
         nearest.select_nth_unstable_by(count - 1, |a, b| a.0.total_cmp(&b.0));
         nearest[..count].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
@@ -218,7 +234,11 @@ impl Sheet {
     /// In the middles of the cells of a grid, so that none is on a pole.
     fn make_seeds(&self) -> Vec<(DVec2, DVec3)> {
         const MOST: usize = 1024;
-        let counts = self.nurbs.knots().each_ref().map(|knots| knots.point_count().max(4) as f64);
+        let counts = self
+            .nurbs
+            .knots()
+            .each_ref()
+            .map(|knots| knots.point_count().max(4) as f64);
         let thinning = (counts[0] * counts[1] / MOST as f64).sqrt().max(1.0);
         let [lines_u, lines_v] = [0, 1].map(|axis| {
             let knots = &self.nurbs.knots()[axis];
@@ -249,10 +269,20 @@ impl Sheet {
             return own;
         }
         let nearest = self.nearest_height(point, uv, tangents, scale);
-        if own.abs() > nearest.abs() { own } else { nearest }
+        if own.abs() > nearest.abs() {
+            own
+        } else {
+            nearest
+        }
     }
 
-    fn nearest_height(&self, point: DVec3, mut uv: DVec2, mut tangents: Tangents, scale: f64) -> f64 {
+    fn nearest_height(
+        &self,
+        point: DVec3,
+        mut uv: DVec2,
+        mut tangents: Tangents,
+        scale: f64,
+    ) -> f64 {
         let mut least = f64::INFINITY;
         for _ in 0..4 {
             let offset = point - tangents.point;
@@ -269,7 +299,10 @@ impl Sheet {
             // A chord of the border may lie beside the surface, which is not this face's error.
             let motion = (next.x - uv.x) * tangents.u + (next.y - uv.y) * tangents.v;
             if motion.length() < 0.1 * scale {
-                return height; } uv = next; tangents = self.tangents(uv);
+                return height;
+            }
+            uv = next;
+            tangents = self.tangents(uv);
         }
         least
     }

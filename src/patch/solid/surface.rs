@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3};
 
+use super::approximate;
 use super::lathe::{Lathe, Profile};
 use super::sheet::Sheet;
-use super::approximate;
 use crate::spline::{Bounds, Knots, NurbsSurface, SplineError, Tangents};
 
 #[derive(Clone, Debug)]
@@ -181,7 +181,11 @@ impl Surface {
             Self::Lathe(lathe) => DVec2::new(TAU, if lathe.is_ring() { TAU } else { 0.0 }),
             Self::Sheet(sheet) => DVec2::from([0, 1].map(|axis| {
                 let [start, end] = sheet.domain(axis);
-                if sheet.is_closed[axis] { end - start } else { 0.0 }
+                if sheet.is_closed[axis] {
+                    end - start
+                } else {
+                    0.0
+                }
             })),
         }
     }

@@ -44,7 +44,9 @@ impl Surface {
         let across = |point: DVec3| (point - around.translation).reject_from_normalized(axis);
         let samples = [0.1, 0.3, 0.5, 0.7, 0.9].map(|share| profile.parameter(share));
         let radius = |t: &f64| across(profile.path.at(*t)).length();
-        let widest = samples.into_iter().max_by(|a, b| radius(a).total_cmp(&radius(b)))?;
+        let widest = samples
+            .into_iter()
+            .max_by(|a, b| radius(a).total_cmp(&radius(b)))?;
         let [point, tangent] = profile.path.tangent(widest);
         let spoke = across(point).try_normalize()?;
         let onward = axis.cross(spoke);
@@ -61,7 +63,11 @@ impl Surface {
             }
             Path::Ellipse { center, x, y } if is_flat(x) && is_flat(y) => {
                 let major = across(center).dot(spoke);
-                let major = if major.abs() < 1e-7 * x.length() { 0.0 } else { major };
+                let major = if major.abs() < 1e-7 * x.length() {
+                    0.0
+                } else {
+                    major
+                };
                 let is_round = (x.length() - y.length()).abs() < 1e-7 * x.length();
                 is_round.then(|| Self::torus(at(center), major, x.length()))?
             }
@@ -69,6 +75,9 @@ impl Surface {
         };
         let normal = surface.normal(surface.project(point, None, 0.0));
         let is_rising = profile.range[0] <= profile.range[1];
-        Some((surface, (onward.cross(tangent).dot(normal) > 0.0) == is_rising))
+        Some((
+            surface,
+            (onward.cross(tangent).dot(normal) > 0.0) == is_rising,
+        ))
     }
 }

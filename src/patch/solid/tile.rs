@@ -38,7 +38,9 @@ impl Rail {
     /// How far it is from a straight line that is walked evenly, relative to its length.
     pub fn bend(&self) -> f64 {
         let [a, b, c, d] = self.pins.map(|pin| pin.position);
-        let away = b.distance(a.lerp(d, NODES[1])).max(c.distance(a.lerp(d, NODES[2])));
+        let away = b
+            .distance(a.lerp(d, NODES[1]))
+            .max(c.distance(a.lerp(d, NODES[2])));
         away / a.distance(d).max(f64::MIN_POSITIVE)
     }
 }
@@ -106,14 +108,21 @@ impl Tiler<'_> {
         let out = self.rail(a, b).curve();
         let back = self.rail(c, a).curve();
         let [out, back] = [out[1] - out[0], back[2] - back[3]].map(DVec3::normalize_or_zero);
-        (out.cross(back).dot(self.web.corner(a).normal), out.dot(back))
+        (
+            out.cross(back).dot(self.web.corner(a).normal),
+            out.dot(back),
+        )
     }
 
     pub fn tile(&self, corners: [u32; 4]) -> Tile {
         let surface = &self.face.surface;
         let [a, b, c, d] = corners;
         let [south, east, west] = [[a, b], [b, c], [d, a]].map(|[from, to]| self.rail(from, to));
-        let north = if c == d { collapsed(east.pins[3], west.pins[0]) } else { self.rail(c, d) };
+        let north = if c == d {
+            collapsed(east.pins[3], west.pins[0])
+        } else {
+            self.rail(c, d)
+        };
         let rails = [south, east, north, west];
 
         let mut pins = [[Pin::default(); 4]; 4];
@@ -166,9 +175,21 @@ impl Tiler<'_> {
 impl Tile {
     /// If it is `flipped`, u and v change places.
     pub fn patch(&self, flipped: bool) -> Result<Patch, PatchError> {
-        let lines: &[usize] = if self.is_bilinear { &[0, 3] } else { &[0, 1, 2, 3] };
-        let point = |i: usize, j: usize| if flipped { self.net[j][i] } else { self.net[i][j] };
-        let points = lines.iter().flat_map(|&i| lines.iter().map(move |&j| point(i, j)));
+        let lines: &[usize] = if self.is_bilinear {
+            &[0, 3]
+        } else {
+            &[0, 1, 2, 3]
+        };
+        let point = |i: usize, j: usize| {
+            if flipped {
+                self.net[j][i]
+            } else {
+                self.net[i][j]
+            }
+        };
+        let points = lines
+            .iter()
+            .flat_map(|&i| lines.iter().map(move |&j| point(i, j)));
         let [a, b, c, d] = self.uvs;
         let uvs = if flipped { [a, d, c, b] } else { [a, b, c, d] };
         Ok(Patch::new([lines.len() - 1; 2], points)?.with_uvs(uvs))

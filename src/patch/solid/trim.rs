@@ -28,22 +28,34 @@ impl TrimmedFace {
         let flat = |curves: &[Nurbs<DVec2>]| -> Result<Vec<Stretch>, SplineError> {
             curves.iter().map(Stretch::flat).collect()
         };
-        let holes = holes.iter().map(|hole| flat(hole)).collect::<Result<_, _>>()?;
+        let holes = holes
+            .iter()
+            .map(|hole| flat(hole))
+            .collect::<Result<_, _>>()?;
         Self::with_loops(Face::on(surface.into()), flat(outer)?, holes)
     }
 
     /// The same, for loops in the plane z = 0.
-    pub(crate) fn with_loops(face: Face, outer: Vec<Stretch>, holes: Vec<Vec<Stretch>>) -> Result<Self, PatchError> {
+    pub(crate) fn with_loops(
+        face: Face,
+        outer: Vec<Stretch>,
+        holes: Vec<Vec<Stretch>>,
+    ) -> Result<Self, PatchError> {
         Self::with_mapped_loops(face, outer, holes, |uv| uv)
     }
 
     /// The same, if the surface has circular arcs, and the loops' parameters grow evenly with the
     /// angle on those. Rhino writes the trims of spheres and cylinders so.
-    pub(crate) fn with_loops_by_angle(face: Face, outer: Vec<Stretch>, holes: Vec<Vec<Stretch>>) -> Option<Self> {
+    pub(crate) fn with_loops_by_angle(
+        face: Face,
+        outer: Vec<Stretch>,
+        holes: Vec<Vec<Stretch>>,
+    ) -> Option<Self> {
         let Surface::Sheet(sheet) = &face.surface else {
             return None;
         };
-        let arcs = [0, 1].map(|axis| Some((sheet.half_angles(axis)?, sheet.nurbs.knots()[axis].breaks())));
+        let arcs =
+            [0, 1].map(|axis| Some((sheet.half_angles(axis)?, sheet.nurbs.knots()[axis].breaks())));
         if arcs.iter().all(Option::is_none) {
             return None;
         }
@@ -57,10 +69,18 @@ impl TrimmedFace {
             let quarter = half_angles[span] / 2.0;
             middle + half * (quarter * (t - middle) / half).tan() / quarter.tan()
         };
-        Self::with_mapped_loops(face, outer, holes, |uv| DVec2::new(along(uv.x, 0), along(uv.y, 1))).ok()
+        Self::with_mapped_loops(face, outer, holes, |uv| {
+            DVec2::new(along(uv.x, 0), along(uv.y, 1))
+        })
+        .ok()
     }
 
-    fn with_mapped_loops(face: Face, mut outer: Vec<Stretch>, holes: Vec<Vec<Stretch>>, map: impl Fn(DVec2) -> DVec2) -> Result<Self, PatchError> {
+    fn with_mapped_loops(
+        face: Face,
+        mut outer: Vec<Stretch>,
+        holes: Vec<Vec<Stretch>>,
+        map: impl Fn(DVec2) -> DVec2,
+    ) -> Result<Self, PatchError> {
         if let Some(domain) = face.surface.domain().filter(|_| outer.is_empty()) {
             outer = rectangle(domain);
         }
@@ -88,10 +108,11 @@ impl TrimmedFace {
         Self::with_loops(Face::of_patch(patch)?, Vec::new(), Vec::new())
     }
 
-    
-
     fn add_to(&self, builder: &mut Builder) -> Result<(), PatchError> {
-        let loops = self.loops.iter().map(|curves| builder.add_loose_loop(curves));
+        let loops = self
+            .loops
+            .iter()
+            .map(|curves| builder.add_loose_loop(curves));
         let loops = loops.collect();
         builder.add_face(Face {
             loops,
@@ -106,7 +127,8 @@ impl Solid {
     pub fn sewn(faces: impl IntoIterator<Item = TrimmedFace>) -> Self {
         let mut builder = Builder::default();
         for face in faces {
-            face.add_to(&mut builder).expect("it was tried when it was made");
+            face.add_to(&mut builder)
+                .expect("it was tried when it was made");
         }
         builder.finish()
     }
@@ -115,7 +137,9 @@ impl Solid {
 impl Face {
     /// It has no loops yet.
     pub(super) fn of_patch(patch: &Patch) -> Result<Self, SplineError> {
-        let [u, v] = patch.degree().map(|degree| Knots::clamped(degree, &[0.0, 1.0]));
+        let [u, v] = patch
+            .degree()
+            .map(|degree| Knots::clamped(degree, &[0.0, 1.0]));
         let points = (0..patch.points().len()).map(|k| patch.homogeneous_point(k, DVec3::ZERO));
         Ok(Self {
             uvs: Some(patch.uvs()),
@@ -127,15 +151,22 @@ impl Face {
 impl Stretch {
     /// A curve of parameters, in the plane z = 0.
     pub(crate) fn flat(curve: &Nurbs<DVec2>) -> Result<Self, SplineError> {
-        let points = curve.points().iter().map(|point| point.with_z(0.0).extend(point.z));
+        let points = curve
+            .points()
+            .iter()
+            .map(|point| point.with_z(0.0).extend(point.z));
         Nurbs::homogeneous(curve.knots().clone(), points).map(Self::from)
     }
 }
 
 /// The border of these ranges of u and v, counter-clockwise in the plane z = 0.
 pub(crate) fn rectangle([u, v]: [[f64; 2]; 2]) -> Vec<Stretch> {
-    let corners = [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)].map(|(i, j)| DVec3::new(u[i], v[j], 0.0));
-    corners.array_windows().map(|&[from, to]| Stretch::line(from, to)).collect()
+    let corners =
+        [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)].map(|(i, j)| DVec3::new(u[i], v[j], 0.0));
+    corners
+        .array_windows()
+        .map(|&[from, to]| Stretch::line(from, to))
+        .collect()
 }
 
 /// Adds a line wherever a curve ends away from the start of the next.
@@ -172,5 +203,8 @@ pub(crate) fn lifted(
         approximate::curve(&marks, point).map(|nurbs| Stretch::from(nurbs).straightened())
     };
     let pieces = curves.iter().flat_map(Stretch::smooth_pieces);
-    pieces.filter(|piece| piece.range[0] != piece.range[1]).map(lift).collect()
+    pieces
+        .filter(|piece| piece.range[0] != piece.range[1])
+        .map(lift)
+        .collect()
 }

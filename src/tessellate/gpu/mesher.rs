@@ -17,6 +17,9 @@ use crate::tessellate::pattern::{Pattern, Size};
 use crate::tessellate::settings::{Goal, Settings};
 use crate::tessellate::{Detail, Options, Statistics, TessellateError};
 
+/// In triangles.
+const SMALL_BUDGET: u64 = 1 << 17;
+
 /// What a mesher works with.
 pub(super) struct Workshop<'a> {
     pub geometry: &'a mut Geometry,
@@ -201,7 +204,13 @@ impl Mesher {
                     .max(section.coarsest.vertices)
                     .min(capacity.vertices),
             };
-            let needed = (estimate as u64).max(section.coarsest.triangles).min(share);
+            // A small budget gets all its room at once, and so keeps its buffers.
+            let least = if share <= SMALL_BUDGET {
+                share
+            } else {
+                section.coarsest.triangles
+            };
+            let needed = (estimate as u64).max(least).min(share);
             let held = section
                 .adaptive()
                 .map_or(Size::default(), |adaptive| adaptive.room);

@@ -115,10 +115,12 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
                 .map_or("", |figure| &figure.skeleton.nodes()[node].name);
             ("Joint", format!("{node} {}", printable(name)))
         }
-        (_, Some(Place::Patch(patch, at))) => match scene.and_then(|scene| scene.face_of_patch(patch)) {
-            Some((name, kind)) => ("Face", format!("{name}, {kind}")),
-            None => ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y)),
-        },
+        (_, Some(Place::Patch(patch, at))) => {
+            match scene.and_then(|scene| scene.face_of_patch(patch)) {
+                Some((name, kind)) => ("Face", format!("{name}, {kind}")),
+                None => ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y)),
+            }
+        }
         (_, Some(Place::Face(face))) => ("Face", face.to_string()),
         (None, None) => ("Nothing", String::new()),
     };
@@ -137,9 +139,13 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
         }),
     ];
     let is_cad = subject.assembly().is_cad();
- if app.document.has_parts() || is_cad {
-        let name =
-            instance.map(|instance| (if is_cad { "Part" } else { "Instance" }, printable(&app.document.name_of(instance))));
+    if app.document.has_parts() || is_cad {
+        let name = instance.map(|instance| {
+            (
+                if is_cad { "Part" } else { "Instance" },
+                printable(&app.document.name_of(instance)),
+            )
+        });
         lines.push(name.unwrap_or_default());
     }
     lines

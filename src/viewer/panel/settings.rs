@@ -37,7 +37,9 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
         let has_patches = any(|scene| scene.patches.is_some());
         let is_cad = assembly.is_cad();
         let mut face_edges = style.face_edges.unwrap_or(is_cad);
-        if any(|scene| scene.solid().is_some()) && ui.checkbox(&mut face_edges, "Edges of faces").changed() {
+        if any(|scene| scene.solid().is_some())
+            && ui.checkbox(&mut face_edges, "Edges of faces").changed()
+        {
             style.face_edges = Some(face_edges);
         }
         let switches = [

@@ -32,11 +32,15 @@ impl Host for Shelf {
 
     fn save(&self, model: &Assembly, path: &Path) -> Result<(), String> {
         path.extension().ok_or("the disk is full")?;
-        self.0.lock().unwrap().push((path.into(), model.flattened().unwrap()));
+        self.0
+            .lock()
+            .unwrap()
+            .push((path.into(), model.flattened().unwrap()));
         Ok(())
     }
 
-    fn rescue(&self, model: &Assembly, _: &str) -> Result<PathBuf, String> { self.save(model, Path::new("rescued.obj"))
+    fn rescue(&self, model: &Assembly, _: &str) -> Result<PathBuf, String> {
+        self.save(model, Path::new("rescued.obj"))
             .map(|()| "rescued.obj".into())
     }
 
@@ -66,7 +70,8 @@ impl User {
         Self::with(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap())
     }
 
-    fn with(model: impl Into<Assembly>) -> Self { let scene: Assembly = model.into();
+    fn with(model: impl Into<Assembly>) -> Self {
+        let scene: Assembly = model.into();
         let style = Style {
             control_net: true,
             skeleton: true,

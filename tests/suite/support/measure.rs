@@ -41,6 +41,16 @@ pub fn open_edges(mesh: &TriangleMesh) -> usize {
         .count()
 }
 
+pub fn area(mesh: &TriangleMesh) -> f64 {
+    let corners = mesh
+        .triangles
+        .iter()
+        .map(|triangle| triangle.map(|vertex| mesh.position(vertex)));
+    corners
+        .map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0)
+        .sum()
+}
+
 pub fn volume(mesh: &TriangleMesh) -> f64 {
     let tetrahedron = |triangle: &[u32; 3]| {
         let [a, b, c] = triangle.map(|vertex| mesh.position(vertex) - mesh.origin);

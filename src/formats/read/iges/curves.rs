@@ -22,14 +22,17 @@ impl File<'_> {
                 return entry.unsupported("a matrix");
             }
             let [a, b, c, x, d, e, f, y, g, h, i, z] = self.record(entry)?.array()?;
-            transform = DAffine3::from_cols_array(&[a, d, g, b, e, h, c, f, i, x, y, z]) * transform;
+            transform =
+                DAffine3::from_cols_array(&[a, d, g, b, e, h, c, f, i, x, y, z]) * transform;
         }
         Err(format!("matrix {} refers to itself", entry.number))
     }
 
     pub fn point(&self, pointer: i64) -> Outcome<DVec3> {
         let entry = self.entry(pointer)?;
-        Ok(self.matrix(entry)?.transform_point3(self.record(entry)?.point()?))
+        Ok(self
+            .matrix(entry)?
+            .transform_point3(self.record(entry)?.point()?))
     }
 
     /// The pointer 0 stands for `default`.
@@ -38,7 +41,9 @@ impl File<'_> {
             return Ok(default);
         }
         let entry = self.entry(pointer)?;
-        Ok(self.matrix(entry)?.transform_vector3(self.record(entry)?.point()?))
+        Ok(self
+            .matrix(entry)?
+            .transform_vector3(self.record(entry)?.point()?))
     }
 
     /// One stretch, even of a composite curve.
@@ -55,7 +60,10 @@ impl File<'_> {
         let mut pieces = match entry.kind {
             100 => vec![arc(record)?],
             102 => {
-                let members = record.list()?.into_iter().map(|member| self.pieces(member, depth + 1));
+                let members = record
+                    .list()?
+                    .into_iter()
+                    .map(|member| self.pieces(member, depth + 1));
                 members.collect::<Outcome<Vec<_>>>()?.concat()
             }
             104 => vec![conic(record)?],
@@ -89,9 +97,14 @@ impl File<'_> {
                 let [point, tangent] = piece.path.tangent(t);
                 point + distance * normal.cross(tangent).normalize_or_zero()
             };
-            approximate::curve(&piece.marks(1), point).map(Stretch::from).map_err(words)
+            approximate::curve(&piece.marks(1), point)
+                .map(Stretch::from)
+                .map_err(words)
         };
-        self.pieces(base as i64, depth + 1)?.iter().map(shifted).collect()
+        self.pieces(base as i64, depth + 1)?
+            .iter()
+            .map(shifted)
+            .collect()
     }
 }
 
@@ -104,8 +117,16 @@ fn sweep(center: DVec3, radii: DVec2, start: DVec2, end: DVec2) -> Stretch {
         y: radii.y * DVec3::Y,
     };
     let first = angle(start).rem_euclid(TAU);
-    let first = if first > TAU - 1e-7 { first - TAU } else { first };
-    Stretch { path, range: [0.0, TAU] }.onward([first, angle(end)], true)
+    let first = if first > TAU - 1e-7 {
+        first - TAU
+    } else {
+        first
+    };
+    Stretch {
+        path,
+        range: [0.0, TAU],
+    }
+    .onward([first, angle(end)], true)
 }
 
 fn arc(record: &mut Record) -> Outcome<Stretch> {
@@ -114,7 +135,12 @@ fn arc(record: &mut Record) -> Outcome<Stretch> {
     let start = DVec2::from(record.array()?);
     let end = DVec2::from(record.array()?);
     let radius = center.distance(start).max(f64::MIN_POSITIVE);
-    Ok(sweep(center.extend(height), DVec2::splat(radius), start, end))
+    Ok(sweep(
+        center.extend(height),
+        DVec2::splat(radius),
+        start,
+        end,
+    ))
 }
 
 /// a x² + b x y + c y² + d x + e y + f = 0
@@ -147,7 +173,9 @@ fn conic(record: &mut Record) -> Outcome<Stretch> {
     let mut radii_squared = -(f + lines.dot(middle) / 2.0) / squares;
     if radii_squared.min_element() > 0.0 {
         let [start, end] = ends.map(|end| DVec2::new(x.x, -x.y).rotate(end - center));
-        return Ok(sweep(DVec3::ZERO, radii_squared.map(f64::sqrt), start, end).placed(&place(x, center)));
+        return Ok(
+            sweep(DVec3::ZERO, radii_squared.map(f64::sqrt), start, end).placed(&place(x, center))
+        );
     }
     // A hyperbola opens along x, toward its ends.
     if radii_squared.x < 0.0 {
@@ -155,7 +183,10 @@ fn conic(record: &mut Record) -> Outcome<Stretch> {
         radii_squared = DVec2::new(radii_squared.y, radii_squared.x);
     }
     x *= (ends[0] - center).dot(x).signum();
-    let flat = Stretch::hyperbola(radii_squared.abs().map(f64::sqrt).into(), heights(x, center));
+    let flat = Stretch::hyperbola(
+        radii_squared.abs().map(f64::sqrt).into(),
+        heights(x, center),
+    );
     Ok(flat.map_err(words)?.placed(&place(x, center)))
 }
 
@@ -165,9 +196,11 @@ fn polyline(record: &mut Record) -> Outcome<Stretch> {
     let height = if layout == 1 { record.number()? } else { 0.0 };
     let width = [2, 3, 6][layout.clamp(1, 3) as usize - 1];
     let numbers = record.numbers(count * width)?;
-    let point = |numbers: &[f64]| DVec2::from_slice(numbers).extend(*numbers.get(2).unwrap_or(&height));
+    let point =
+        |numbers: &[f64]| DVec2::from_slice(numbers).extend(*numbers.get(2).unwrap_or(&height));
     let breaks: Vec<f64> = (0..count).map(|k| k as f64).collect();
-    let nurbs = Knots::clamped(1, &breaks).and_then(|knots| Nurbs::new(knots, numbers.chunks(width).map(point)));
+    let nurbs = Knots::clamped(1, &breaks)
+        .and_then(|knots| Nurbs::new(knots, numbers.chunks(width).map(point)));
     Ok(nurbs.map_err(words)?.into())
 }
 
@@ -179,7 +212,10 @@ pub(super) fn piece_at(breaks: &[f64], t: f64) -> (usize, f64) {
 
 /// Of coefficients in rising powers.
 pub(super) fn polynomial(coefficients: &[f64], t: f64) -> f64 {
-    coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * t + coefficient)
+    coefficients
+        .iter()
+        .rev()
+        .fold(0.0, |sum, coefficient| sum * t + coefficient)
 }
 
 fn cubics(record: &mut Record) -> Outcome<Stretch> {
@@ -191,7 +227,9 @@ fn cubics(record: &mut Record) -> Outcome<Stretch> {
         let (piece, s) = piece_at(&breaks, t);
         DVec3::from([0, 4, 8].map(|axis| polynomial(&coefficients[12 * piece + axis..][..4], s)))
     };
-    approximate::curve(&breaks, point).map(Stretch::from).map_err(words)
+    approximate::curve(&breaks, point)
+        .map(Stretch::from)
+        .map_err(words)
 }
 
 /// For a spline whose last control point has the index `last`.
@@ -206,7 +244,10 @@ pub(super) fn weighted_points(record: &mut Record, count: usize) -> Outcome<Vec<
     }
     let coordinates = record.numbers(3 * count)?;
     let points = coordinates.chunks(3).map(DVec3::from_slice);
-    Ok(points.zip(weights).map(|(point, weight)| point.lift(weight)).collect())
+    Ok(points
+        .zip(weights)
+        .map(|(point, weight)| point.lift(weight))
+        .collect())
 }
 
 /// The next two numbers, within the domain of `knots`. If they leave none of it, all is taken.

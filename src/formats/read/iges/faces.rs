@@ -14,6 +14,28 @@ struct Boundary {
     in_parameters: Vec<Stretch>,
 }
 
+impl Boundary {
+    /// Some writers list the pieces out of order. Only parameters tell the order at a seam.
+    fn put_in_order(&mut self) {
+        /// The time grows with the square of this.
+        const MAX_PIECES: usize = 256;
+        let count = self.in_parameters.len();
+        for k in (1..count).filter(|_| count <= MAX_PIECES) {
+            let [start, end] = self.in_parameters[k - 1].ends();
+            let gap = |next: &usize| self.in_parameters[*next].ends()[0].distance(end);
+            let nearest = (k..count)
+                .min_by(|a, b| gap(a).total_cmp(&gap(b)))
+                .unwrap_or(k);
+            if gap(&nearest) < 1e-3 * gap(&k) && gap(&k) > 1e-3 * start.distance(end) {
+                self.in_parameters.swap(k, nearest);
+                if self.in_space.len() == count {
+                    self.in_space.swap(k, nearest);
+                }
+            }
+        }
+    }
+}
+
 /// An entry of a list of edges.
 #[derive(Clone, Copy)]
 struct ListedEdge {
@@ -33,10 +55,26 @@ pub(super) struct Reader<'a> {
     edges: Map<(i64, i64), EdgeUse>,
 }
 
+/// Twice that of a loop whose points `map` takes to space.
+fn vector_area(curves: &[Stretch], map: impl Fn(DVec3) -> DVec3) -> DVec3 {
+    let points: Vec<DVec3> = curves
+        .iter()
+        .flat_map(|curve| (0..8).map(|k| map(curve.point(f64::from(k) / 8.0))))
+        .collect();
+    points
+        .array_windows()
+        .map(|[a, b]| (a - points[0]).cross(b - points[0]))
+        .sum()
+}
+
 /// Item `place` of a list, counted from 1.
 fn item<T: Copy>(list: &[T], place: i64) -> Outcome<T> {
-    let found = usize::try_from(place - 1).ok().and_then(|index| list.get(index));
-    found.copied().ok_or_else(|| format!("index {place} is out of range"))
+    let found = usize::try_from(place - 1)
+        .ok()
+        .and_then(|index| list.get(index));
+    found
+        .copied()
+        .ok_or_else(|| format!("index {place} is out of range"))
 }
 
 impl<'a> Reader<'a> {
@@ -81,7 +119,10 @@ impl<'a> Reader<'a> {
             143 => {
                 record.skip(1);
                 let surface = record.integer()?;
-                let boundaries = record.list()?.into_iter().map(|pointer| self.boundary(pointer));
+                let boundaries = record
+                    .list()?
+                    .into_iter()
+                    .map(|pointer| self.boundary(pointer));
                 self.loose_face(surface, boundaries.collect::<Outcome<_>>()?)?
             }
             144 => {
@@ -98,7 +139,13 @@ impl<'a> Reader<'a> {
                 let mut in_space = file.pieces(record.integer()?, 0)?;
                 let matrix = file.matrix(entry)?;
                 in_space = in_space.iter().map(|piece| piece.placed(&matrix)).collect();
-                self.loose_face(entry.number as i64, vec![Boundary { in_space, ..Boundary::default() }])?
+                self.loose_face(
+                    entry.number as i64,
+                    vec![Boundary {
+                        in_space,
+                        ..Boundary::default()
+                    }],
+                )?
             }
             _ => self.loose_face(entry.number as i64, vec![Boundary::default()])?,
         };
@@ -107,8 +154,14 @@ impl<'a> Reader<'a> {
     }
 
     fn add_face(&mut self, entry: Entry, face: Outcome<Face>, color: Option<Vec4>) {
-        let material = self.part.material(color.or_else(|| self.color_of_surface(entry)));
-        let face = face.map(|face| Face { entity: entry.number, material, ..face });
+        let material = self
+            .part
+            .material(color.or_else(|| self.color_of_surface(entry)));
+        let face = face.map(|face| Face {
+            entity: entry.number,
+            material,
+            ..face
+        });
         self.part.add(face, || entry.number.to_string());
     }
 
@@ -137,7 +190,9 @@ impl<'a> Reader<'a> {
                     }
                     boundary.in_space.extend(pieces);
                     for curve in record.list()? {
-                        boundary.in_parameters.extend(file.pieces(curve, 0).unwrap_or_default());
+                        boundary
+                            .in_parameters
+                            .extend(file.pieces(curve, 0).unwrap_or_default());
                     }
                 }
             }
@@ -154,15 +209,22 @@ impl<'a> Reader<'a> {
             }
             _ => return entry.unsupported("a boundary"),
         }
+        boundary.put_in_order();
         if entry.matrix != 0 {
             let matrix = file.matrix(entry)?;
-            boundary.in_space = boundary.in_space.iter().map(|piece| piece.placed(&matrix)).collect();
+            boundary.in_space = boundary
+                .in_space
+                .iter()
+                .map(|piece| piece.placed(&matrix))
+                .collect();
         }
         Ok(boundary)
     }
 
     fn basis(&self, pointer: i64) -> Outcome<Basis> {
-        self.file.surface(self.file.entry(pointer)?, 0)?.placed(self.transform)
+        self.file
+            .surface(self.file.entry(pointer)?, 0)?
+            .placed(self.transform)
     }
 
     /// The first boundary is the outer one. Curves in space are preferred: neighbours have the same.
@@ -177,14 +239,23 @@ impl<'a> Reader<'a> {
             if boundary.in_space.is_empty() && boundary.in_parameters.is_empty() {
                 boundary.in_parameters = basis.domain.map(rectangle).unwrap_or_default();
             }
-            let mut curves: Vec<Stretch> = boundary.in_space.iter().map(|piece| piece.placed(&self.transform)).collect();
+            let mut curves: Vec<Stretch> = boundary
+                .in_space
+                .iter()
+                .map(|piece| piece.placed(&self.transform))
+                .collect();
             if curves.is_empty() {
                 self.file.effort.spend(boundary.in_parameters.len() << 10)?;
                 curves = lifted(&boundary.in_parameters, &basis.at).map_err(words)?;
             }
             face.is_oriented &= curves.is_empty() || !boundary.in_parameters.is_empty();
+            // The two forms need not run the same way.
             let area = signed_area(&boundary.in_parameters);
-            if area != 0.0 && (area > 0.0) != (k == 0) {
+            let agreement = vector_area(&curves, |point| point)
+                .dot(vector_area(&boundary.in_parameters, |uv| {
+                    (basis.at)(uv.truncate())
+                }));
+            if area != 0.0 && ((area > 0.0) != (k == 0)) != (agreement < 0.0) {
                 curves = curves.iter().rev().map(Stretch::reversed).collect();
             }
             face.loops.push(self.part.builder.add_loose_loop(&curves));
@@ -215,7 +286,10 @@ impl<'a> Reader<'a> {
         let basis = self.basis(record.integer()?)?;
         let count = record.count()?;
         record.skip(1);
-        let loops = record.pointers(count)?.into_iter().map(|pointer| self.edge_loop(pointer));
+        let loops = record
+            .pointers(count)?
+            .into_iter()
+            .map(|pointer| self.edge_loop(pointer));
         Ok(Face {
             loops: loops.collect::<Outcome<_>>()?,
             is_reversed: basis.is_reversed,
@@ -251,7 +325,10 @@ impl<'a> Reader<'a> {
             let mut edges = Vec::new();
             for _ in 0..record.count()? {
                 let [curve, a, b, c, d] = record.array()?.map(|number| number as i32 as i64);
-                edges.push(ListedEdge { curve, ends: [(a, b), (c, d)] });
+                edges.push(ListedEdge {
+                    curve,
+                    ends: [(a, b), (c, d)],
+                });
             }
             self.edge_lists.insert(list, edges);
         }
@@ -261,8 +338,13 @@ impl<'a> Reader<'a> {
         let whole = self.file.curve(curve)?.placed(&self.transform);
         // The curve should end at the vertices, but some run on.
         let [first, last] = whole.ends();
-        let fits = first.distance(start) + last.distance(end) <= 1e-3 * first.distance(whole.point(0.5));
-        let stretch = if fits { whole } else { whole.between(start, end, true) };
+        let fits =
+            first.distance(start) + last.distance(end) <= 1e-3 * first.distance(whole.point(0.5));
+        let stretch = if fits {
+            whole
+        } else {
+            whole.between(start, end, true)
+        };
         let edge = self.part.builder.add_edge(stretch, vertices);
         self.edges.insert((list, place), edge);
         Ok(edge)
@@ -273,7 +355,11 @@ impl<'a> Reader<'a> {
             let record = &mut self.file.record(self.file.entry(list)?)?;
             let mut vertices = Vec::new();
             for _ in 0..record.count()? {
-                vertices.push(self.part.builder.add_vertex(self.transform.transform_point3(record.point()?)));
+                vertices.push(
+                    self.part
+                        .builder
+                        .add_vertex(self.transform.transform_point3(record.point()?)),
+                );
             }
             self.vertex_lists.insert(list, vertices);
         }

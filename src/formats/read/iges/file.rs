@@ -34,7 +34,7 @@ pub(super) struct Entry {
     /// Whether it exists only as a part of another, or is no geometry.
     pub is_subordinate: bool,
     pub first_line: i64,
- pub line_count: i64,
+    pub line_count: i64,
 }
 
 /// The parameters of an entity, to be taken in order.
@@ -64,16 +64,19 @@ fn integer(field: &[u8]) -> Option<i64> {
 impl<'a> File<'a> {
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
         if b"CB".contains(&bytes[WIDTH]) {
-            return Err(Diagnostic::new("this is the compressed or binary form of IGES, which teaset does not read"));
+            return Err(Diagnostic::new(
+                "this is the compressed or binary form of IGES, which teaset does not read",
+            ));
         }
         let mut global = Vec::new();
         let mut directory = Vec::new();
         let mut parameters = Vec::new();
         let mut has_end = false;
         // Some files have no line ends.
-        let lines = bytes.split(|byte| b"\r\n".contains(byte)).flat_map(|line| line.chunks(80));
+        let lines = bytes
+            .split(|byte| b"\r\n".contains(byte))
+            .flat_map(|line| line.chunks(80));
         for (line, number) in lines.filter(|line| !line.trim_ascii().is_empty()).zip(1..) {
-            
             match line.get(WIDTH) {
                 Some(b'G') => global.extend(&line[..WIDTH]),
                 Some(b'D') => directory.push((line, number)),
@@ -85,19 +88,36 @@ impl<'a> File<'a> {
                 _ if directory.is_empty() => {}
                 None if line.len() < 8 => {}
                 None => break,
-                _ => return Err(Diagnostic::at(number, "the file is damaged: column 73 names no section")),
+                _ => {
+                    return Err(Diagnostic::at(
+                        number,
+                        "the file is damaged: column 73 names no section",
+                    ));
+                }
             }
         }
         if !has_end {
-            return Err(Diagnostic::new("the file is cut short: it ends before its terminate section"));
+            return Err(Diagnostic::new(
+                "the file is cut short: it ends before its terminate section",
+            ));
         }
         let entry = |(k, [(first, number), (second, _)]): (usize, &[(&[u8], usize); 2])| {
-            Entry::new(2 * k as u64 + 1, first, second)
-                .ok_or_else(|| Diagnostic::at(*number, "the file is damaged: a field of the directory is not a number"))
+            Entry::new(2 * k as u64 + 1, first, second).ok_or_else(|| {
+                Diagnostic::at(
+                    *number,
+                    "the file is damaged: a field of the directory is not a number",
+                )
+            })
         };
         let (delimiters, millimetres) = settings(global);
         Ok(Self {
-            entries: directory.as_chunks().0.iter().enumerate().map(entry).collect::<Result<_>>()?,
+            entries: directory
+                .as_chunks()
+                .0
+                .iter()
+                .enumerate()
+                .map(entry)
+                .collect::<Result<_>>()?,
             parameters,
             delimiters,
             millimetres,
@@ -106,14 +126,24 @@ impl<'a> File<'a> {
     }
 
     pub fn entry(&self, pointer: i64) -> Outcome<Entry> {
-        let found = self.entries.get(pointer.unsigned_abs() as usize / 2).filter(|_| pointer % 2 != 0);
-        found.copied().ok_or_else(|| format!("entity {pointer} is missing"))
+        let found = self
+            .entries
+            .get(pointer.unsigned_abs() as usize / 2)
+            .filter(|_| pointer % 2 != 0);
+        found
+            .copied()
+            .ok_or_else(|| format!("entity {pointer} is missing"))
     }
 
     pub fn record(&self, entry: Entry) -> Outcome<Record> {
         let first = usize::try_from(entry.first_line - 1).ok();
-        let lines = first.and_then(|first| self.parameters.get(first..)?.get(..entry.line_count.max(1) as usize));
-        let lines = lines.ok_or_else(|| format!("the parameters of entity {} are missing", entry.number))?;
+        let lines = first.and_then(|first| {
+            self.parameters
+                .get(first..)?
+                .get(..entry.line_count.max(1) as usize)
+        });
+        let lines = lines
+            .ok_or_else(|| format!("the parameters of entity {} are missing", entry.number))?;
         self.effort.spend(256 + PARAMETER_WIDTH * lines.len())?;
         let mut record = Record {
             bytes: lines.concat(),
@@ -122,7 +152,10 @@ impl<'a> File<'a> {
             number: entry.number,
         };
         if record.integer()? != entry.kind {
-            return Err(format!("the parameters of entity {} are those of another", entry.number));
+            return Err(format!(
+                "the parameters of entity {} are those of another",
+                entry.number
+            ));
         }
         Ok(record)
     }
@@ -145,7 +178,10 @@ impl Entry {
     }
 
     pub fn unsupported<T>(&self, what: &str) -> Outcome<T> {
-        Err(format!("entity {} is of type {}, which is not {what} that teaset reads", self.number, self.kind))
+        Err(format!(
+            "entity {} is of type {}, which is not {what} that teaset reads",
+            self.number, self.kind
+        ))
     }
 }
 
@@ -160,7 +196,12 @@ fn settings(global: Vec<u8>) -> ([u8; 2], f64) {
         }
         at += 1;
     }
-    let mut record = Record { bytes: global, at, delimiters, number: 0 };
+    let mut record = Record {
+        bytes: global,
+        at,
+        delimiters,
+        number: 0,
+    };
     record.skip(11);
     let flag = record.integer().unwrap_or(0);
     let name = record.text().to_ascii_uppercase();
@@ -176,7 +217,10 @@ fn settings(global: Vec<u8>) -> ([u8; 2], f64) {
         (10, "CM", 10.0),
         (11, "UIN", 2.54e-5),
     ];
-    let unit = UNITS.iter().find(|unit| unit.0 == flag).or(UNITS.iter().find(|unit| unit.1 == name));
+    let unit = UNITS
+        .iter()
+        .find(|unit| unit.0 == flag)
+        .or(UNITS.iter().find(|unit| unit.1 == name));
     (delimiters, unit.unwrap_or(&UNITS[0]).2)
 }
 
@@ -194,7 +238,11 @@ impl Record {
         let end = memchr::memchr2(self.delimiters[0], self.delimiters[1], &rest[from..]);
         let end = end.map_or(rest.len(), |end| from + end);
         let goes_on = rest.get(end) == Some(&self.delimiters[0]);
-        self.at = if goes_on { self.bytes.len() - rest.len() + end + 1 } else { usize::MAX };
+        self.at = if goes_on {
+            self.bytes.len() - rest.len() + end + 1
+        } else {
+            usize::MAX
+        };
         Some(&rest[string.unwrap_or(0..end)])
     }
 
@@ -206,7 +254,9 @@ impl Record {
 
     pub fn text(&mut self) -> String {
         let bytes = self.next().unwrap_or_default();
-        String::from_utf8_lossy(&bytes[..bytes.len().min(256)]).trim().to_owned()
+        String::from_utf8_lossy(&bytes[..bytes.len().min(256)])
+            .trim()
+            .to_owned()
     }
 
     /// One that is blank, or past the last, is `default`.
@@ -218,13 +268,21 @@ impl Record {
         }
         let respelled = || {
             let letters = field.iter().filter(|&&byte| byte != b' ');
-            let bytes: Vec<u8> = letters.map(|&byte| if b"Dd".contains(&byte) { b'E' } else { byte }).collect();
+            let bytes: Vec<u8> = letters
+                .map(|&byte| if b"Dd".contains(&byte) { b'E' } else { byte })
+                .collect();
             fast_float2::parse(bytes)
         };
         let number = fast_float2::parse::<f64, _>(field).or_else(|_| respelled());
-        number.ok().filter(|number| number.is_finite()).ok_or_else(|| {
-            format!("entity {entity} has {} for a number", text::quote(&String::from_utf8_lossy(field)))
-        })
+        number
+            .ok()
+            .filter(|number| number.is_finite())
+            .ok_or_else(|| {
+                format!(
+                    "entity {entity} has {} for a number",
+                    text::quote(&String::from_utf8_lossy(field))
+                )
+            })
     }
 
     pub fn number(&mut self) -> Outcome<f64> {
@@ -243,7 +301,10 @@ impl Record {
 
     fn check_room(&self, count: usize) -> Outcome<()> {
         if count > self.bytes.len() {
-            return Err(format!("entity {} counts more values than it has", self.number));
+            return Err(format!(
+                "entity {} counts more values than it has",
+                self.number
+            ));
         }
         Ok(())
     }
@@ -253,7 +314,10 @@ impl Record {
         let mut numbers = Vec::with_capacity(count);
         for _ in 0..count {
             if self.at == usize::MAX {
-                return Err(format!("entity {} counts more values than it has", self.number));
+                return Err(format!(
+                    "entity {} counts more values than it has",
+                    self.number
+                ));
             }
             numbers.push(self.number()?);
         }

@@ -30,8 +30,17 @@ impl File<'_> {
         // Black, red, green, blue, yellow, magenta, cyan and white, with a bit for each channel.
         const PLAIN: [u8; 8] = [0, 1, 2, 4, 3, 5, 6, 7];
         let color = match entry.color {
-            1..=8 => Vec3::from([1, 2, 4].map(|bit| f32::from(PLAIN[entry.color as usize - 1] & bit != 0))),
-            ..=-1 => self.record(self.entry(entry.color).ok()?).ok()?.point().ok()?.as_vec3() / 100.0,
+            1..=8 => Vec3::from(
+                [1, 2, 4].map(|bit| f32::from(PLAIN[entry.color as usize - 1] & bit != 0)),
+            ),
+            ..=-1 => {
+                self.record(self.entry(entry.color).ok()?)
+                    .ok()?
+                    .point()
+                    .ok()?
+                    .as_vec3()
+                    / 100.0
+            }
             _ => return None,
         };
         Some(color.clamp(Vec3::ZERO, Vec3::ONE).extend(1.0))
@@ -73,12 +82,15 @@ impl File<'_> {
     }
 }
 
+/// With the colour of its group.
+type Member = (Entry, Option<Vec4>);
+
 /// What one node shows.
 #[derive(Default)]
 struct Members {
-    /// Each with the colour of its group. These are sewn together.
-    loose: Vec<(Entry, Option<Vec4>)>,
-    solids: Vec<(Entry, Option<Vec4>)>,
+    /// These are sewn together.
+    loose: Vec<Member>,
+    solids: Vec<Member>,
 }
 
 struct Structure<'a> {
@@ -94,7 +106,11 @@ struct Structure<'a> {
 impl Structure<'_> {
     fn add_node(&mut self, name: String, entity: u64, members: Vec<i64>) -> usize {
         self.ahead.push((self.nodes.len(), members));
-        self.nodes.push(Node { name, entity, ..Node::default() });
+        self.nodes.push(Node {
+            name,
+            entity,
+            ..Node::default()
+        });
         self.members.push(Members::default());
         self.nodes.len() - 1
     }
@@ -119,18 +135,33 @@ impl Structure<'_> {
     fn fill(&mut self, node: usize, pointers: Vec<i64>) -> Outcome<()> {
         let file = self.file;
         let mut seen: Map<i64, ()> = Map::default();
-        let mut ahead: Vec<(i64, Option<Vec4>)> = pointers.into_iter().rev().map(|pointer| (pointer, None)).collect();
+        let mut ahead: Vec<(i64, Option<Vec4>)> = pointers
+            .into_iter()
+            .rev()
+            .map(|pointer| (pointer, None))
+            .collect();
         while let Some((pointer, inherited)) = ahead.pop() {
             file.effort.spend(64)?;
-            let Some(entry) = file.entry(pointer).ok().filter(|_| seen.insert(pointer, ()).is_none()) else {
+            let Some(entry) = file
+                .entry(pointer)
+                .ok()
+                .filter(|_| seen.insert(pointer, ()).is_none())
+            else {
                 continue;
             };
             let color = file.color(entry).or(inherited);
             match entry.kind {
-                402 => ahead.extend(file.parts(entry)?.into_iter().rev().map(|member| (member, color))),
+                402 => ahead.extend(
+                    file.parts(entry)?
+                        .into_iter()
+                        .rev()
+                        .map(|member| (member, color)),
+                ),
                 184 | 408 | 430 => self.place(node, entry, color)?,
                 186 => self.members[node].solids.push((entry, color)),
-                _ if file.is_shown_alone(entry) => self.members[node].loose.push((entry, inherited)),
+                _ if file.is_shown_alone(entry) => {
+                    self.members[node].loose.push((entry, inherited))
+                }
                 _ => {}
             }
         }
@@ -144,7 +175,10 @@ impl Structure<'_> {
         let mut children = Vec::new();
         if entry.kind == 184 {
             for member in record.list()? {
-                let placed = Entry { matrix: record.integer()?, ..entry };
+                let placed = Entry {
+                    matrix: record.integer()?,
+                    ..entry
+                };
                 children.push((member, file.matrix(placed)?));
             }
         } else {
@@ -152,7 +186,9 @@ impl Structure<'_> {
             let mut transform = DAffine3::IDENTITY;
             if entry.kind == 408 {
                 transform.translation = record.point()?;
-                transform.matrix3 *= Some(record.number_or(1.0)?).filter(|&scale| scale != 0.0).unwrap_or(1.0);
+                transform.matrix3 *= Some(record.number_or(1.0)?)
+                    .filter(|&scale| scale != 0.0)
+                    .unwrap_or(1.0);
             }
             children.push((member, transform));
         }
@@ -161,7 +197,11 @@ impl Structure<'_> {
             let mut transform = file.matrix(entry)? * own;
             transform.translation = to_millimetres.transform_vector3(transform.translation);
             let node = self.node_of(member)?;
-            self.nodes[parent].children.push(Child { node, transform, color });
+            self.nodes[parent].children.push(Child {
+                node,
+                transform,
+                color,
+            });
         }
         Ok(())
     }
@@ -170,14 +210,21 @@ impl Structure<'_> {
 fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
     let mut is_part = vec![false; file.entries.len()];
     for &entry in &file.entries {
-        for part in file.parts(entry).unwrap_or_default().into_iter().flat_map(|part| file.entry(part)) {
+        for part in file
+            .parts(entry)
+            .unwrap_or_default()
+            .into_iter()
+            .flat_map(|part| file.entry(part))
+        {
             // A group does not make what it holds subordinate, but is the way to its colour.
             is_part[part.number as usize / 2] |= entry.kind != 402;
         }
     }
     // Some writers mark these as subordinate to nothing.
- let is_whole = |entry: &Entry| matches!(entry.kind, 143 | 144 | 186 | 402 | 514);
- let is_root = |entry: &&Entry| !is_part[entry.number as usize / 2] && (is_whole(entry) || !entry.is_subordinate);
+    let is_whole = |entry: &Entry| matches!(entry.kind, 143 | 144 | 186 | 402 | 514);
+    let is_root = |entry: &&Entry| {
+        !is_part[entry.number as usize / 2] && (is_whole(entry) || !entry.is_subordinate)
+    };
     let mut roots: Vec<&Entry> = file.entries.iter().filter(is_root).collect();
     roots.sort_by_key(|entry| entry.kind != 402);
     let mut structure = Structure {
@@ -187,7 +234,11 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         numbers: Map::default(),
         ahead: Vec::new(),
     };
-    structure.add_node(String::new(), 0, roots.iter().map(|entry| entry.number as i64).collect());
+    structure.add_node(
+        String::new(),
+        0,
+        roots.iter().map(|entry| entry.number as i64).collect(),
+    );
     while let Some((node, pointers)) = structure.ahead.pop() {
         structure.fill(node, pointers)?;
         if node == 0 {
@@ -199,12 +250,23 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         }
     }
 
-    let Structure { mut nodes, members, .. } = structure;
-    let mut jobs: Vec<(usize, &[(Entry, Option<Vec4>)])> = Vec::new();
+    let Structure {
+        mut nodes, members, ..
+    } = structure;
+    let mut jobs: Vec<(usize, &[Member])> = Vec::new();
     for (node, members) in members.iter().enumerate() {
-        jobs.extend(members.solids.chunks(1).chain([&members.loose[..]]).map(|entries| (node, entries)));
+        jobs.extend(
+            members
+                .solids
+                .chunks(1)
+                .chain([&members.loose[..]])
+                .map(|entries| (node, entries)),
+        );
     }
-    let bodies: Vec<Body> = jobs.par_iter().map(|&(_, entries)| read_body(file, entries)).collect();
+    let bodies: Vec<Body> = jobs
+        .par_iter()
+        .map(|&(_, entries)| read_body(file, entries))
+        .collect();
     file.effort.spend(0)?;
     for (&(node, _), body) in jobs.iter().zip(bodies) {
         let objects = body.add_to(contents, &nodes[node].name);
@@ -217,16 +279,22 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         )));
     }
     if nodes.iter().all(|node| node.objects.is_empty()) {
-        contents.warn(Diagnostic::new("the file has no solids or faces; teaset does not draw its curves and points"));
+        contents.warn(Diagnostic::new(
+            "the file has no solids or faces; teaset does not draw its curves and points",
+        ));
     }
     cad::place(&nodes, &[0], contents)
 }
 
-fn read_body(file: &File, entries: &[(Entry, Option<Vec4>)]) -> Body {
+fn read_body(file: &File, entries: &[Member]) -> Body {
     let mut reader = faces::Reader::new(file);
     for &(entry, color) in entries {
         reader.add(entry, color);
     }
     let body = reader.part.finish();
-    if entries.iter().any(|(entry, _)| entry.kind == 186) { body } else { body.separated() }
+    if entries.iter().any(|(entry, _)| entry.kind == 186) {
+        body
+    } else {
+        body.separated()
+    }
 }

@@ -82,9 +82,17 @@ impl File<'_> {
         let values: [f64; 4] = record.array()?;
         let frame = |axis: usize, x: usize| -> Outcome<DAffine3> {
             let axis = self.direction(values[axis] as i64, DVec3::Z)?;
-            Ok(frame(origin, axis, self.direction(values[x] as i64, DVec3::X)?))
+            Ok(frame(
+                origin,
+                axis,
+                self.direction(values[x] as i64, DVec3::X)?,
+            ))
         };
-        let radius = |place: usize| Some(values[place]).filter(|&radius| radius > 0.0).ok_or("a radius is not positive");
+        let radius = |place: usize| {
+            Some(values[place])
+                .filter(|&radius| radius > 0.0)
+                .ok_or("a radius is not positive")
+        };
         // Angles are in degrees.
         let degree = 1f64.to_radians();
         let scaled = |v: f64| DMat2::from_diagonal(DVec2::new(degree, v));
@@ -93,9 +101,15 @@ impl File<'_> {
             192 => Basis::new(Surface::cone(frame(0, 2)?, radius(1)?, 0.0), scaled(1.0)),
             194 => {
                 let angle = degree * values[2];
-                Basis::new(Surface::cone(frame(0, 3)?, values[1], angle), scaled(angle.cos().recip()))
+                Basis::new(
+                    Surface::cone(frame(0, 3)?, values[1], angle),
+                    scaled(angle.cos().recip()),
+                )
             }
-            196 => Basis::new(Surface::torus(frame(1, 2)?, 0.0, radius(0)?), scaled(degree)),
+            196 => Basis::new(
+                Surface::torus(frame(1, 2)?, 0.0, radius(0)?),
+                scaled(degree),
+            ),
             // u goes round the tube, and v clockwise round the axis.
             _ => Basis::new(
                 Surface::torus(frame(0, 3)?, values[1], radius(2)?),
@@ -115,7 +129,9 @@ impl File<'_> {
         marks.dedup_by(|a, b| *a - *b < 1e-9);
         self.effort.spend(1 << 14)?;
         let point = |uv: DVec2| first.point(uv.x).lerp(second.point(uv.x), uv.y);
-        Ok(Basis::plain(approximate::surface([&marks, &[0.0, 1.0]], point).map_err(words)?))
+        Ok(Basis::plain(
+            approximate::surface([&marks, &[0.0, 1.0]], point).map_err(words)?,
+        ))
     }
 
     /// u is the profile's own parameter, and v the angle.
@@ -125,11 +141,20 @@ impl File<'_> {
         let [start, end] = record.array()?;
         let frame = frame(origin, toward - origin, DVec3::X);
         let turn = move |angle: f64| frame * DAffine3::from_rotation_z(angle) * frame.inverse();
-        let angle = if end - start > TAU - 1e-5 || end == start { TAU } else { (end - start).rem_euclid(TAU) };
+        let angle = if end - start > TAU - 1e-5 || end == start {
+            TAU
+        } else {
+            (end - start).rem_euclid(TAU)
+        };
         let first = profile.placed(&turn(start));
         let (surface, is_reversed) = match Surface::turned(&first, &frame) {
             Some((surface, is_alike)) => (surface, is_alike),
-            None => (Surface::revolved(&first, &frame, angle).map_err(words)?.into(), true),
+            None => (
+                Surface::revolved(&first, &frame, angle)
+                    .map_err(words)?
+                    .into(),
+                true,
+            ),
         };
         Ok(Basis {
             surface,
@@ -156,11 +181,17 @@ impl File<'_> {
         let base = self.surface(self.entry(record.integer()?)?, depth + 1)?;
         self.effort.spend(1 << 14)?;
         // The side is given by the normal in the middle of the parameters.
-        let middle = base.domain.map_or(DVec2::ZERO, |ranges| ranges.map(|[a, b]| a.midpoint(b)).into());
+        let middle = base.domain.map_or(DVec2::ZERO, |ranges| {
+            ranges.map(|[a, b]| a.midpoint(b)).into()
+        });
         let own = base.surface.clone();
         let normal = move |point: DVec3| own.normal(own.project(point, None, 0.0));
         let agreement = normal((base.at)(middle)).dot(side);
-        let is_against = if agreement.abs() > 1e-6 { agreement < 0.0 } else { base.is_reversed };
+        let is_against = if agreement.abs() > 1e-6 {
+            agreement < 0.0
+        } else {
+            base.is_reversed
+        };
         let distance = if is_against { -distance } else { distance };
         let at = base.at;
         Ok(Basis {
@@ -201,8 +232,11 @@ fn bicubics(record: &mut Record) -> Outcome<Basis> {
         let (i, s) = piece_at(&u, uv.x);
         let (j, t) = piece_at(&v, uv.y);
         let own = &coefficients[48 * (i * (columns + 1) + j)..];
-        let along_u = |first: usize| [0, 4, 8, 12].map(|row| polynomial(&own[first + row..][..4], s));
+        let along_u =
+            |first: usize| [0, 4, 8, 12].map(|row| polynomial(&own[first + row..][..4], s));
         DVec3::from([0, 16, 32].map(|axis| polynomial(&along_u(axis), t)))
     };
-    Ok(Basis::plain(approximate::surface([&u, &v], point).map_err(words)?))
+    Ok(Basis::plain(
+        approximate::surface([&u, &v], point).map_err(words)?,
+    ))
 }

@@ -28,7 +28,7 @@ pub(super) struct FreeForm {
     rational: bool,
     degrees: Vec<usize>,
     element: Option<Element>,
- trims: Trims,
+    trims: Trims,
 }
 
 struct Element {
@@ -40,11 +40,14 @@ struct Element {
     /// With u fastest, and plain weights.
     points: Vec<DVec4>,
     uvs: Option<Vec<DVec2>>,
- /// Whether it is a `curv2`.
- is_flat: bool,
- /// Of a surface, if it is trimmed.
- regions: Vec<Region>,
+    /// Whether it is a `curv2`.
+    is_flat: bool,
+    /// Of a surface, if it is trimmed.
+    regions: Vec<Region>,
 }
+
+/// Knots, and the range of them that is used.
+type Axis = (Knots, [f64; 2]);
 
 struct Direction {
     degree: usize,
@@ -80,12 +83,27 @@ impl FreeForm {
             return self.trims.add_point(statement);
         }
         if keyword == "trim" || keyword == "hole" {
-            let Some(surface) = self.element.as_mut().filter(|element| element.directions.len() == 2) else {
-                contents.warn(statement.error(format!("`{keyword}` belongs to no surface, and is skipped")));
+            let Some(surface) = self
+                .element
+                .as_mut()
+                .filter(|element| element.directions.len() == 2)
+            else {
+                contents.warn(
+                    statement.error(format!("`{keyword}` belongs to no surface, and is skipped")),
+                );
                 return Ok(());
             };
-            let spans = self.trims.add_loop(keyword == "hole", statement, &mut surface.regions)?;
-            return contents.reserve(TRIM_COST * spans, statement.line);
+            return match self
+                .trims
+                .add_loop(keyword == "hole", statement, &mut surface.regions)
+            {
+                Ok(spans) => contents.reserve(TRIM_COST * spans, statement.line),
+                Err(cause) => {
+                    contents
+                        .warn(statement.error(format!("a loop is not applied: {}", cause.message)));
+                    Ok(())
+                }
+            };
         }
         // Many files have no `end`, so whatever comes next closes an element too.
         self.finish(contents)?;
@@ -122,7 +140,8 @@ impl FreeForm {
             "curv2" => {
                 let opened = self.open(keyword, statement, tables, contents);
                 if self.element.is_none() {
-                    let unread = statement.error("teaset does not read this kind of trimming curve");
+                    let unread =
+                        statement.error("teaset does not read this kind of trimming curve");
                     self.trims.curves.push(opened.and(Err(unread)));
                 }
             }
@@ -133,9 +152,13 @@ impl FreeForm {
 
     fn open(
         &mut self,
-        keyword: &str, statement: &mut Statement, tables: &Tables, contents: &mut Contents) -> Result<()> {
- let dimensions = if keyword == "surf" { 2 } else { 1 };
- let is_flat = keyword == "curv2";
+        keyword: &str,
+        statement: &mut Statement,
+        tables: &Tables,
+        contents: &mut Contents,
+    ) -> Result<()> {
+        let dimensions = if keyword == "surf" { 2 } else { 1 };
+        let is_flat = keyword == "curv2";
         let basis = match self
             .basis
             .as_ref()
@@ -162,14 +185,23 @@ impl FreeForm {
             if dimensions == 2 && degree > Patch::MAX_DEGREE {
                 return Err(statement.error(crate::PatchError::Degree(degree)));
             }
-            let range = match is_flat { true => [f64::MIN, f64::MAX], false => [statement.number("its range")?, statement.number("its range")?] };
+            let range = match is_flat {
+                true => [f64::MIN, f64::MAX],
+                false => [
+                    statement.number("its range")?,
+                    statement.number("its range")?,
+                ],
+            };
             directions.push(Direction {
                 degree,
                 range,
                 parameters: None,
             });
         }
-        let (mut points, uvs) = match is_flat { true => (self.trims.points(statement)?, None), false => tables.references(statement, contents)? };
+        let (mut points, uvs) = match is_flat {
+            true => (self.trims.points(statement)?, None),
+            false => tables.references(statement, contents)?,
+        };
         if !self.rational {
             for point in &mut points {
                 point.w = 1.0;
@@ -180,14 +212,18 @@ impl FreeForm {
             basis,
             material: tables.material,
             directions,
-            points, uvs, is_flat, regions: Vec::new() });
+            points,
+            uvs,
+            is_flat,
+            regions: Vec::new(),
+        });
         Ok(())
     }
 
     pub fn finish(&mut self, contents: &mut Contents) -> Result<()> {
         match self.element.take() {
             Some(element) if element.is_flat => self.trims.curves.push(element.flat_curve()),
-            Some(element) if !element.regions.is_empty() => element.build_trimmed(contents)?,
+            Some(element) if element.is_trimmed() => element.build_trimmed(contents)?,
             Some(element) => element.build(contents)?,
             None => {}
         }
@@ -197,7 +233,7 @@ impl FreeForm {
 
 impl Element {
     /// For each direction: how its control points are read, and how many there are.
- fn rules(&self) -> Result<(Vec<Rule>, Vec<usize>)> {
+    fn rules(&self) -> Result<(Vec<Rule>, Vec<usize>)> {
         let error = |message: &dyn ToString| Diagnostic::at(self.line, message.to_string());
         let mut rules = Vec::new();
         let mut counts = Vec::new();
@@ -221,23 +257,49 @@ impl Element {
                 self.points.len()
             )));
         }
-Ok((rules, counts))
-}
+        Ok((rules, counts))
+    }
 
     /// The knots and the range of each direction, and the homogeneous points.
-    fn spline(&self) -> Result<(Vec<(Knots, [f64; 2])>, Vec<DVec4>)> {
+    fn spline(&self) -> Result<(Vec<Axis>, Vec<DVec4>)> {
         let knots = |rule: Rule| match rule {
             Rule::Spline(knots, range) => Ok((knots, range)),
-            _ => Err(Diagnostic::at(self.line, "only `bspline` and `bezier` elements can trim, or be trimmed")),
+            _ => Err(Diagnostic::at(
+                self.line,
+                "only `bspline` and `bezier` elements can trim, or be trimmed",
+            )),
         };
-        let directions = self.rules()?.0.into_iter().map(knots).collect::<Result<_>>()?;
-        Ok((directions, self.points.iter().map(|point| point.truncate().lift(point.w)).collect()))
+        let directions = self
+            .rules()?
+            .0
+            .into_iter()
+            .map(knots)
+            .collect::<Result<_>>()?;
+        Ok((
+            directions,
+            self.points
+                .iter()
+                .map(|point| point.truncate().lift(point.w))
+                .collect(),
+        ))
+    }
+
+    /// Some writers give every surface its own border as a loop.
+    fn is_trimmed(&self) -> bool {
+        let [only] = &self.regions[..] else {
+            return !self.regions.is_empty();
+        };
+        !self
+            .spline()
+            .is_ok_and(|(directions, _)| only.is_all_of([directions[0].1, directions[1].1]))
     }
 
     fn flat_curve(&self) -> Result<Stretch> {
         let (mut directions, points) = self.spline()?;
         let curve = Nurbs::homogeneous(directions.remove(0).0, points);
-        curve.map(Stretch::from).map_err(|cause| Diagnostic::at(self.line, cause))
+        curve
+            .map(Stretch::from)
+            .map_err(|cause| Diagnostic::at(self.line, cause))
     }
 
     fn build_trimmed(self, contents: &mut Contents) -> Result<()> {
@@ -248,7 +310,8 @@ Ok((rules, counts))
         let rows = u.point_count();
         let columns = v.point_count();
         let transposed = (0..points.len()).map(|k| points[k % columns * rows + k / columns]);
-        let surface = NurbsSurface::homogeneous([u, v], transposed).map_err(|cause| Diagnostic::at(self.line, cause))?;
+        let surface = NurbsSurface::homogeneous([u, v], transposed)
+            .map_err(|cause| Diagnostic::at(self.line, cause))?;
         let corners = [0, rows - 1, points.len() - 1, points.len() - rows];
         let face = Face {
             entity: self.line as u64,
@@ -258,7 +321,9 @@ Ok((rules, counts))
         };
         let border = rectangle([range_u, range_v]);
         for region in self.regions {
-            if let Err(cause) = region.add_to(&mut contents.geometry, &face, &border) { contents.fail_face(format!("face on line {} is left out: {cause}", self.line)); }
+            if let Err(cause) = region.add_to(&mut contents.geometry, &face, &border) {
+                contents.fail_face(format!("face on line {} is left out: {cause}", self.line));
+            }
         }
         Ok(())
     }

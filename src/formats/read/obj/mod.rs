@@ -19,12 +19,11 @@ use super::{Contents, Result, text};
 use crate::scene::Diagnostic;
 use crate::spline::{Curve, Fit, Kind, Spacing};
 
-/// Statements that change nothing about a shape. 
+/// Statements that change nothing about a shape.
 fn is_ignored(keyword: &str) -> bool {
     matches!(
         keyword,
-        "o"
-            | "g"
+        "o" | "g"
             | "mg"
             | "stech"
             | "ctech"
@@ -325,10 +324,11 @@ pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
                     }
                 }
             }
-            keyword @ ("cstype" | "deg" | "surf" | "curv" | "curv2" | "parm" | "end" | "vp" | "trim" | "hole") => {
+            keyword @ ("cstype" | "deg" | "surf" | "curv" | "curv2" | "parm" | "end" | "vp"
+            | "trim" | "hole") => {
                 free_form.take(keyword, &mut statement, &tables, &mut contents)?;
             }
-            
+
             keyword if is_ignored(keyword) => {}
             keyword if keyword.starts_with(|first: char| first.is_ascii_alphabetic()) => {
                 contents.skip(keyword, statement.error(""));

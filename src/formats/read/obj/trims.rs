@@ -10,7 +10,7 @@ use crate::patch::solid::{Face, Stretch};
 use crate::patch::{PatchError, TrimmedFace};
 use crate::scene::Diagnostic;
 
-/// What trims refer to. A flaw in it is an error only once it is used.
+/// What trims refer to. A flaw in it matters only once it is used.
 #[derive(Default)]
 pub(super) struct Trims {
     /// u, v and a weight.
@@ -27,9 +27,11 @@ pub(super) struct Region {
 
 impl Trims {
     pub fn add_point(&mut self, statement: &mut Statement) -> Result<()> {
-        check_room(self.points.len(), "points of parameters").map_err(|cause| statement.error(cause))?;
+        check_room(self.points.len(), "points of parameters")
+            .map_err(|cause| statement.error(cause))?;
         let point = statement.numbers().map(|numbers| {
-            let number = |place: usize, default: f64| numbers.get(place).copied().unwrap_or(default);
+            let number =
+                |place: usize, default: f64| numbers.get(place).copied().unwrap_or(default);
             DVec3::new(number(0, 0.0), number(1, 0.0), number(2, 1.0))
         });
         self.points.push(point);
@@ -41,11 +43,20 @@ impl Trims {
         let line = statement.line;
         let point = |word: &str| Ok(item(&self.points, word, line, "`vp`")?.extend(0.0));
         let with_weight = |point: DVec4| DVec4::new(point.x, point.y, 0.0, point.z);
-        statement.words.by_ref().map(|word| point(word).map(with_weight)).collect()
+        statement
+            .words
+            .by_ref()
+            .map(|word| point(word).map(with_weight))
+            .collect()
     }
 
     /// Reads a `trim` or a `hole`. Returns how many spans its curves have.
-    pub fn add_loop(&self, is_hole: bool, statement: &mut Statement, regions: &mut Vec<Region>) -> Result<usize> {
+    pub fn add_loop(
+        &self,
+        is_hole: bool,
+        statement: &mut Statement,
+        regions: &mut Vec<Region>,
+    ) -> Result<usize> {
         let mut curves = Vec::new();
         while statement.words.clone().next().is_some() {
             let range = [statement.number("a range")?, statement.number("a range")?];
@@ -70,18 +81,58 @@ impl Trims {
 fn item<T: Clone>(list: &[Result<T>], word: &str, line: usize, what: &str) -> Result<T> {
     let missing = || {
         let count = list.len();
-        Diagnostic::at(line, format!("{} is not the index of a {what}: there are {count} so far", text::quote(word)))
+        Diagnostic::at(
+            line,
+            format!(
+                "{} is not the index of a {what}: there are {count} so far",
+                text::quote(word)
+            ),
+        )
     };
     list[place(word, list.len()).ok_or_else(missing)?].clone()
 }
 
 impl Region {
+    /// Whether it leaves out nothing of these ranges of u and v.
+    pub fn is_all_of(&self, [u, v]: [[f64; 2]; 2]) -> bool {
+        let is_on_border = |point: DVec3| {
+            let is_at_end =
+                |t: f64, [start, end]: [f64; 2]| (t - start).min(end - t) <= 1e-9 * (end - start);
+            is_at_end(point.x, u) || is_at_end(point.y, v)
+        };
+        let mut middles = self
+            .outer
+            .iter()
+            .flat_map(|curve| [0.3, 0.5].map(|share| curve.point(share)));
+        self.holes.is_empty()
+            && middles.all(is_on_border)
+            && self
+                .outer
+                .iter()
+                .flat_map(Stretch::outline)
+                .all(is_on_border)
+    }
     /// `border` is that of the surface's range.
-    pub fn add_to(self, geometry: &mut Geometry, face: &Face, border: &[Stretch]) -> std::result::Result<(), PatchError> {
-        let outer = if self.outer.is_empty() { border.to_vec() } else { self.outer };
-        geometry.trimmed.push(TrimmedFace::with_loops(face.clone(), outer.clone(), self.holes.clone())?);
+    pub fn add_to(
+        self,
+        geometry: &mut Geometry,
+        face: &Face,
+        border: &[Stretch],
+    ) -> std::result::Result<(), PatchError> {
+        let outer = if self.outer.is_empty() {
+            border.to_vec()
+        } else {
+            self.outer
+        };
+        geometry.trimmed.push(TrimmedFace::with_loops(
+            face.clone(),
+            outer.clone(),
+            self.holes.clone(),
+        )?);
         let other = TrimmedFace::with_loops_by_angle(face.clone(), outer, self.holes);
-        geometry.retrimmed.extend(other.map(|other| (geometry.trimmed.len() - 1, other)));
+        geometry
+            .retrimmed
+            .extend(other.map(|other| (geometry.trimmed.len() - 1, other)));
         Ok(())
     }
 }

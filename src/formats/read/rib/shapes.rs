@@ -42,7 +42,7 @@ impl Reader {
     /// Returns the parameters that were skipped, or `None` if the whole surface was.
     fn add_surface(&mut self, request: &Request) -> Result<Option<Vec<String>>> {
         let mut trimmed = None;
- let (tiles, lattices, size) = if quadrics::NAMES.contains(&request.name.as_str()) {
+        let (tiles, lattices, size) = if quadrics::NAMES.contains(&request.name.as_str()) {
             let tiles = quadrics::tiles(request)?;
             let size = 9 * tiles.len();
             self.contents.reserve(size, request.line)?;
@@ -53,8 +53,10 @@ impl Reader {
                 return Ok(None);
             };
             self.contents.reserve(grid.size(), request.line)?;
-            if !self.state.trims.is_empty() { trimmed = grid.nurbs(numbers, dimension, &self.state.transform); }
- (grid.tiles(numbers, dimension), grid.lattices(), grid.size())
+            if !self.state.trims.is_empty() {
+                trimmed = grid.nurbs(numbers, dimension, &self.state.transform);
+            }
+            (grid.tiles(numbers, dimension), grid.lattices(), grid.size())
         };
         let placed = |tile: Tile<_>| Tile {
             net: tile.net.map(|point| self.state.transform * point),
@@ -79,13 +81,24 @@ impl Reader {
                 is_reversed: self.state.turns_over(),
                 entity: request.line as u64,
                 material,
-                uvs: self.state.texture_coordinates.map(|[a, b, c, d]| [a, b, d, c]),
+                uvs: self
+                    .state
+                    .texture_coordinates
+                    .map(|[a, b, c, d]| [a, b, d, c]),
                 ..Face::on(surface.into())
             };
-            self.contents.reserve(self.state.trims.cost(), request.line)?;
-            match self.state.trims.faces(&face, ranges, self.state.keeps_outside) {
+            self.contents
+                .reserve(self.state.trims.cost(), request.line)?;
+            match self
+                .state
+                .trims
+                .faces(&face, ranges, self.state.keeps_outside)
+            {
                 Ok(faces) => self.contents.geometry.trimmed.extend(faces),
-                Err(cause) => self.contents.fail_face(format!("face on line {} is left out: {cause}", request.line)),
+                Err(cause) => self.contents.fail_face(format!(
+                    "face on line {} is left out: {cause}",
+                    request.line
+                )),
             }
         } else {
             self.contents.geometry.add_patches(patches, material);

@@ -23,9 +23,9 @@ pub(super) struct State {
     pub detail: f64,
     pub is_drawn: bool,
     pub name: std::rc::Rc<str>,
- /// For a `NuPatch`, and whether it keeps what is outside them.
- pub trims: std::rc::Rc<Trims>,
- pub keeps_outside: bool,
+    /// For a `NuPatch`, and whether it keeps what is outside them.
+    pub trims: std::rc::Rc<Trims>,
+    pub keeps_outside: bool,
 }
 
 impl Default for State {
@@ -38,7 +38,9 @@ impl Default for State {
             texture_coordinates: None,
             detail: Self::FINEST,
             is_drawn: true,
-            name: "".into(), trims: Default::default(), keeps_outside: false,
+            name: "".into(),
+            trims: Default::default(),
+            keeps_outside: false,
         }
     }
 }

@@ -156,7 +156,12 @@ impl Grid {
     }
 
     /// A `NuPatch` with these points as `transform` places them, and its ranges.
-    pub fn nurbs(&self, numbers: &[f64], dimension: usize, transform: &glam::DMat4) -> Option<(NurbsSurface, [[f64; 2]; 2])> {
+    pub fn nurbs(
+        &self,
+        numbers: &[f64],
+        dimension: usize,
+        transform: &glam::DMat4,
+    ) -> Option<(NurbsSurface, [[f64; 2]; 2])> {
         let [Rule::Spline(u, range_u), Rule::Spline(v, range_v)] = &self.rules else {
             return None;
         };
@@ -165,9 +170,14 @@ impl Grid {
             let own = &numbers[(k % columns * rows + k / columns) * dimension..][..dimension];
             *transform * DVec3::from_slice(own).extend(own.get(3).copied().unwrap_or(1.0))
         };
-        let surface = NurbsSurface::homogeneous([u.clone(), v.clone()], (0..rows * columns).map(point)).ok()?;
+        let surface =
+            NurbsSurface::homogeneous([u.clone(), v.clone()], (0..rows * columns).map(point))
+                .ok()?;
         let within = |range: &[f64; 2], [start, end]: [f64; 2]| range.map(|t| t.clamp(start, end));
-        Some((surface, [within(range_u, u.domain()), within(range_v, v.domain())]))
+        Some((
+            surface,
+            [within(range_u, u.domain()), within(range_v, v.domain())],
+        ))
     }
 
     /// See [`Rule::size`].

@@ -35,11 +35,14 @@ pub(super) fn read(request: &Request) -> Result<Trims> {
     let malformed = || {
         request.error("expected lists that agree: the curves of each loop, orders, knots, starts, ends, counts, u, v and w")
     };
-    let mut lists = [0, 1, 2, 3, 4, 5, 6, 7, 8].map(|index| request.list(index).unwrap_or_default());
+    let mut lists =
+        [0, 1, 2, 3, 4, 5, 6, 7, 8].map(|index| request.list(index).unwrap_or_default());
     let mut take = |list: usize, count: usize| lists[list].split_off(..count).ok_or_else(malformed);
     let counts = request.list(0).unwrap_or_default();
     if counts.len() > MAX_LOOPS {
-        return Err(request.error(format_args!("it has more than the limit of {MAX_LOOPS} loops")));
+        return Err(request.error(format_args!(
+            "it has more than the limit of {MAX_LOOPS} loops"
+        )));
     }
     let mut loops = Vec::new();
     for &count in counts {
@@ -48,7 +51,8 @@ pub(super) fn read(request: &Request) -> Result<Trims> {
             let order = text::whole(take(1, 1)?[0]).ok_or_else(malformed)?;
             let count = text::whole(take(5, 1)?[0]).ok_or_else(malformed)?;
             let knots = take(2, count.saturating_add(order))?.iter().copied();
-            let knots = Knots::new(order.saturating_sub(1), knots).map_err(|error| request.error(error))?;
+            let knots =
+                Knots::new(order.saturating_sub(1), knots).map_err(|error| request.error(error))?;
             let [start, end] = knots.domain();
             let range = [take(3, 1)?[0], take(4, 1)?[0]].map(|t| t.clamp(start, end));
             let [u, v, w] = [take(6, count)?, take(7, count)?, take(8, count)?];
@@ -64,15 +68,22 @@ pub(super) fn read(request: &Request) -> Result<Trims> {
 impl Trims {
     fn nested(loops: Vec<Vec<Stretch>>) -> Self {
         let outline = |curves: &Vec<Stretch>| -> Vec<DVec2> {
-            curves.iter().flat_map(Stretch::outline).map(|point| point.truncate()).collect()
+            curves
+                .iter()
+                .flat_map(Stretch::outline)
+                .map(|point| point.truncate())
+                .collect()
         };
         let outlines: Vec<Vec<DVec2>> = loops.iter().map(outline).collect();
         let around = |inner: usize| {
             let outlines = &outlines;
             let probe = outlines[inner][outlines[inner].len() / 3];
-            (0..outlines.len()).filter(move |&outer| outer != inner && encloses(&outlines[outer], probe))
+            (0..outlines.len())
+                .filter(move |&outer| outer != inner && encloses(&outlines[outer], probe))
         };
-        let depths: Vec<usize> = (0..loops.len()).map(|inner| around(inner).count()).collect();
+        let depths: Vec<usize> = (0..loops.len())
+            .map(|inner| around(inner).count())
+            .collect();
         let place = |(inner, curves): (usize, Vec<Stretch>)| Loop {
             curves,
             depth: depths[inner],
@@ -94,10 +105,19 @@ impl Trims {
     }
 
     /// The regions of `face` that are kept. `ranges` are those of its parameters.
-    pub fn faces(&self, face: &Face, ranges: [[f64; 2]; 2], keeps_outside: bool) -> std::result::Result<Vec<TrimmedFace>, PatchError> {
+    pub fn faces(
+        &self,
+        face: &Face,
+        ranges: [[f64; 2]; 2],
+        keeps_outside: bool,
+    ) -> std::result::Result<Vec<TrimmedFace>, PatchError> {
         let region = |outer: Vec<Stretch>, parent: Option<usize>| {
             let holes = self.loops.iter().filter(|inner| inner.parent == parent);
-            TrimmedFace::with_loops(face.clone(), outer, holes.map(|hole| hole.curves.clone()).collect())
+            TrimmedFace::with_loops(
+                face.clone(),
+                outer,
+                holes.map(|hole| hole.curves.clone()).collect(),
+            )
         };
         let mut faces = Vec::new();
         if keeps_outside {

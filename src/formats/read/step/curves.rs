@@ -28,7 +28,11 @@ impl Need<'_> {
     fn range(&self, measure: impl Fn(DVec3) -> f64) -> [f64; 2] {
         let bounds = Bounds::around(self.points.iter().map(|&point| measure(point)));
         let Bounds { min, max } = bounds.unwrap_or(Bounds { min: 0.0, max: 1.0 });
-        let margin = if self.is_edge { 0.0 } else { 0.05 * (max - min) };
+        let margin = if self.is_edge {
+            0.0
+        } else {
+            0.05 * (max - min)
+        };
         [min - margin, max + margin]
     }
 }
@@ -50,19 +54,28 @@ impl Space<'_> {
                 let direction = self.vector(direction)?;
                 Ok(Stretch {
                     path: Path::Line { origin, direction },
-                    range: need.range(|point| (point - origin).dot(direction) / direction.length_squared()),
+                    range: need.range(|point| {
+                        (point - origin).dot(direction) / direction.length_squared()
+                    }),
                 })
             }
             "CIRCLE" | "ELLIPSE" => {
                 let [_, frame, first, second] = entity.body.first();
                 let frame = self.placement(frame)?;
-                let second = if entity.kind == "CIRCLE" { first } else { second };
+                let second = if entity.kind == "CIRCLE" {
+                    first
+                } else {
+                    second
+                };
                 let path = Path::Ellipse {
                     center: frame.translation,
                     x: self.length(first)? * frame.x_axis,
                     y: self.length(second)? * frame.y_axis,
                 };
-                Ok(Stretch { path, range: [0.0, TAU] })
+                Ok(Stretch {
+                    path,
+                    range: [0.0, TAU],
+                })
             }
             "HYPERBOLA" | "PARABOLA" => {
                 let [_, frame, first, second] = entity.body.first();
@@ -80,7 +93,9 @@ impl Space<'_> {
             }
             "TRIMMED_CURVE" => self.trimmed_curve(entity.body, deeper),
             "POLYLINE" => {
-                let points = entity.body.first::<2>()[1].items().map(|point| self.point(point));
+                let points = entity.body.first::<2>()[1]
+                    .items()
+                    .map(|point| self.point(point));
                 let points = points.collect::<Outcome<Vec<DVec3>>>()?;
                 let breaks: Vec<f64> = (0..points.len()).map(|k| k as f64).collect();
                 let nurbs = Knots::clamped(1, &breaks).and_then(|knots| Nurbs::new(knots, points));
@@ -98,12 +113,19 @@ impl Space<'_> {
 
     /// Of a composite curve.
     pub fn segments(&self, values: Value, need: Need) -> Outcome<Vec<Stretch>> {
-        let need = Need { is_edge: false, ..need };
+        let need = Need {
+            is_edge: false,
+            ..need
+        };
         let segment = |segment: Value| {
             self.file.effort.spend(1024)?;
             let [_, is_forward, curve] = self.file.get(segment)?.body.first();
             let curve = self.curve(curve, need)?;
-            Ok(if is_forward.is_true() { curve } else { curve.reversed() })
+            Ok(if is_forward.is_true() {
+                curve
+            } else {
+                curve.reversed()
+            })
         };
         values.first::<2>()[1].items().map(segment).collect()
     }
@@ -111,19 +133,31 @@ impl Space<'_> {
     fn trimmed_curve(&self, values: Value, need: Need) -> Outcome<Stretch> {
         let [_, basis, start, end, sense] = values.first();
         let is_forward = sense.is_true();
-        let point = |trim: Value| self.point(trim.items().find(|item| item.id().is_some())?).ok();
+        let point = |trim: Value| {
+            self.point(trim.items().find(|item| item.id().is_some())?)
+                .ok()
+        };
         if let (Some(start), Some(end), false) = (point(start), point(end), need.is_edge) {
             let points = &[start, end];
-            return Ok(self.curve(basis, Need { points, ..need })?.between(start, end, is_forward));
+            return Ok(self
+                .curve(basis, Need { points, ..need })?
+                .between(start, end, is_forward));
         }
         let whole = self.curve(basis, need)?;
         let parameter = |trim: Value| trim.items().find_map(|item| item.number().ok());
         let is_open_conic = matches!(self.file.get(basis)?.kind, "HYPERBOLA" | "PARABOLA");
-        let (Some(start), Some(end), false) = (parameter(start), parameter(end), need.is_edge || is_open_conic)
-        else {
+        let (Some(start), Some(end), false) = (
+            parameter(start),
+            parameter(end),
+            need.is_edge || is_open_conic,
+        ) else {
             return Ok(if is_forward { whole } else { whole.reversed() });
         };
-        let unit = if matches!(whole.path, Path::Ellipse { .. }) { self.radians } else { 1.0 };
+        let unit = if matches!(whole.path, Path::Ellipse { .. }) {
+            self.radians
+        } else {
+            1.0
+        };
         Ok(whole.onward([unit * start, unit * end], is_forward))
     }
 }

@@ -48,7 +48,12 @@ struct Reader<'a> {
     sides: Map<[u32; 2], EdgeUse>,
 }
 
-pub(super) fn read(item: &Entity, space: Space, styles: &Styles, color: Option<Vec4>) -> Outcome<Body> {
+pub(super) fn read(
+    item: &Entity,
+    space: Space,
+    styles: &Styles,
+    color: Option<Vec4>,
+) -> Outcome<Body> {
     let mut reader = Reader {
         space,
         styles,
@@ -86,10 +91,18 @@ impl Reader<'_> {
                 context.is_turned ^= !third.is_true();
                 vec![second]
             }
-            "SHELL_BASED_SURFACE_MODEL" | "FACE_BASED_SURFACE_MODEL" | "CLOSED_SHELL" | "OPEN_SHELL"
+            "SHELL_BASED_SURFACE_MODEL"
+            | "FACE_BASED_SURFACE_MODEL"
+            | "CLOSED_SHELL"
+            | "OPEN_SHELL"
             | "CONNECTED_FACE_SET" => first.items().collect(),
             "GEOMETRIC_SET" => {
-                let is_surface = |&item: &Value| self.space.file.get(item).is_ok_and(|item| is_bounded_surface(&item));
+                let is_surface = |&item: &Value| {
+                    self.space
+                        .file
+                        .get(item)
+                        .is_ok_and(|item| is_bounded_surface(&item))
+                };
                 first.items().filter(is_surface).collect()
             }
             "" if has_faces(entity) => {
@@ -137,7 +150,10 @@ impl Reader<'_> {
             let ring = self.space.file.get(ring)?;
             let [_, members] = ring.body.first();
             let mut uses = match ring.kind {
-                "EDGE_LOOP" => members.items().map(|edge| self.edge_use(edge, 0)).collect::<Outcome<_>>()?,
+                "EDGE_LOOP" => members
+                    .items()
+                    .map(|edge| self.edge_use(edge, 0))
+                    .collect::<Outcome<_>>()?,
                 "POLY_LOOP" => self.polygon(members)?,
                 "VERTEX_LOOP" => {
                     let vertex = self.vertex(members)?;
@@ -172,12 +188,18 @@ impl Reader<'_> {
         let mut loops = Vec::new();
         let surface = match entity.kind {
             "CURVE_BOUNDED_SURFACE" => {
-                let need = Need { points: &[], is_edge: false, depth: 0 };
+                let need = Need {
+                    points: &[],
+                    is_edge: false,
+                    depth: 0,
+                };
                 for boundary in first.items() {
                     let curves = space.segments(space.file.get(boundary)?.body, need)?;
                     loops.push(self.part.builder.add_loose_loop(&curves));
                 }
-                space.surface(basis, &|| self.part.builder.outline(&loops), 0)?.0
+                space
+                    .surface(basis, &|| self.part.builder.outline(&loops), 0)?
+                    .0
             }
             "RECTANGULAR_TRIMMED_SURFACE" => {
                 let surface = space.surface(basis, &Vec::new, 0)?.0;
@@ -191,14 +213,20 @@ impl Reader<'_> {
                     }
                     Surface::Sheet(_) => [1.0; 2],
                 };
-                let ranges = [[u * first.number()?, u * second.number()?], [v * third.number()?, v * fourth.number()?]];
+                let ranges = [
+                    [u * first.number()?, u * second.number()?],
+                    [v * third.number()?, v * fourth.number()?],
+                ];
                 let curves = lifted(&rectangle(ranges), |uv| surface.at(uv)).map_err(words)?;
                 loops.push(self.part.builder.add_loose_loop(&curves));
                 surface
             }
             _ => space.spline_surface(entity)?.into(),
         };
-        Ok(Face { loops, ..Face::on(surface) })
+        Ok(Face {
+            loops,
+            ..Face::on(surface)
+        })
     }
 
     /// Of a `VERTEX_POINT`, or of a polygon's point.
@@ -207,14 +235,21 @@ impl Reader<'_> {
             return Ok(vertex);
         }
         let entity = self.space.file.get(value)?;
-        let point = if entity.kind == "VERTEX_POINT" { entity.body.first::<2>()[1] } else { value };
+        let point = if entity.kind == "VERTEX_POINT" {
+            entity.body.first::<2>()[1]
+        } else {
+            value
+        };
         let vertex = self.part.builder.add_vertex(self.space.point(point)?);
         self.vertices.insert(entity.id, vertex);
         Ok(vertex)
     }
 
     fn polygon(&mut self, points: Value) -> Outcome<Vec<EdgeUse>> {
-        let vertices = points.items().map(|point| self.vertex(point)).collect::<Outcome<Vec<u32>>>()?;
+        let vertices = points
+            .items()
+            .map(|point| self.vertex(point))
+            .collect::<Outcome<Vec<u32>>>()?;
         let builder = &mut self.part.builder;
         let mut uses = Vec::new();
         for (k, &from) in vertices.iter().enumerate() {
@@ -226,7 +261,8 @@ impl Reader<'_> {
                 },
                 EdgeUse::reversed,
             ));
-            self.sides.extend(uses[k].is_forward.then_some(([from, to], uses[k])));
+            self.sides
+                .extend(uses[k].is_forward.then_some(([from, to], uses[k])));
         }
         Ok(uses)
     }
@@ -241,7 +277,11 @@ impl Reader<'_> {
             _ if depth > MAX_DEPTH => Err(format!("#{} refers to itself", entity.id)),
             "ORIENTED_EDGE" | "SEAM_EDGE" => {
                 let edge = self.edge_use(geometry, depth + 1)?;
-                Ok(if is_forward.is_true() { edge } else { edge.reversed() })
+                Ok(if is_forward.is_true() {
+                    edge
+                } else {
+                    edge.reversed()
+                })
             }
             "EDGE_CURVE" => {
                 let vertices = [self.vertex(start)?, self.vertex(end)?];
@@ -261,10 +301,18 @@ impl Reader<'_> {
         if self.space.file.get(curve)?.kind == "LINE" {
             return Ok(chord);
         }
-        let need = Need { points: &ends, is_edge: true, depth: 0 };
+        let need = Need {
+            points: &ends,
+            is_edge: true,
+            depth: 0,
+        };
         let whole = self.space.curve(curve, need)?;
         let is_point = whole.outline().all(|point| point == whole.point(0.0));
-        Ok(if whole.is_line() || is_point { chord } else { whole.between(ends[0], ends[1], is_forward) })
+        Ok(if whole.is_line() || is_point {
+            chord
+        } else {
+            whole.between(ends[0], ends[1], is_forward)
+        })
     }
 }
 

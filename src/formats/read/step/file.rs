@@ -37,7 +37,10 @@ impl Places {
 
     fn get(&self, id: u64) -> Option<&Range<u32>> {
         match id < self.limit {
-            true => self.low.get(id as usize).filter(|place| place.start < place.end),
+            true => self
+                .low
+                .get(id as usize)
+                .filter(|place| place.start < place.end),
             false => self.high.get(&id),
         }
     }
@@ -71,7 +74,11 @@ impl<'a> Entity<'a> {
             "" => self.body.parts().next().map_or("", |(name, _)| name),
             kind => kind,
         };
-        Err(format!("#{} is {}, which is not {what} that teaset reads", self.id, text::quote(kind)))
+        Err(format!(
+            "#{} is {}, which is not {what} that teaset reads",
+            self.id,
+            text::quote(kind)
+        ))
     }
 }
 
@@ -79,7 +86,11 @@ impl<'a> File<'a> {
     pub fn index(bytes: &'a [u8], is_notable: impl Fn(&str) -> bool) -> Result<Self> {
         let mut file = Self {
             bytes,
-            places: Places { low: Vec::new(), high: Map::default(), limit: bytes.len() as u64 / 8 },
+            places: Places {
+                low: Vec::new(),
+                high: Map::default(),
+                limit: bytes.len() as u64 / 8,
+            },
             notable: Vec::new(),
             effort: Effort::for_size(bytes.len()),
         };
@@ -93,15 +104,27 @@ impl<'a> File<'a> {
             if bytes[start..].starts_with(b"END-ISO-10303-21") {
                 return Ok(file);
             }
-            let end = end_of_statement(bytes, start)
-                .ok_or_else(|| error(start, "the file is cut short: it ends before `END-ISO-10303-21`"))?;
+            let end = end_of_statement(bytes, start).ok_or_else(|| {
+                error(
+                    start,
+                    "the file is cut short: it ends before `END-ISO-10303-21`",
+                )
+            })?;
             if bytes[start] == b'#' {
                 let (id, rest) = digits(&bytes[start + 1..])
                     .and_then(|(id, rest)| Some((id, skip_blanks(rest).strip_prefix(b"=")?)))
-                    .ok_or_else(|| error(start, "the file is damaged: expected an entity's number and `=`"))?;
+                    .ok_or_else(|| {
+                        error(
+                            start,
+                            "the file is damaged: expected an entity's number and `=`",
+                        )
+                    })?;
                 let first = offset(skip_blanks(rest)).min(end);
                 if !file.places.insert(id, first as u32..end as u32) {
-                    return Err(error(start, &format!("the file is damaged: #{id} is defined twice")));
+                    return Err(error(
+                        start,
+                        &format!("the file is damaged: #{id} is defined twice"),
+                    ));
                 }
                 let entity = Entity::new(id, &bytes[first..end]);
                 if entity.kind.is_empty() || is_notable(entity.kind) {
@@ -115,12 +138,18 @@ impl<'a> File<'a> {
     }
 
     pub fn entity(&self, id: u64) -> Outcome<Entity<'a>> {
-        let place = self.places.get(id).ok_or_else(|| format!("#{id} is missing"))?;
+        let place = self
+            .places
+            .get(id)
+            .ok_or_else(|| format!("#{id} is missing"))?;
         // Only a long entity is worth counting.
         if place.len() > 256 {
             self.effort.spend(place.len())?;
         }
-        Ok(Entity::new(id, &self.bytes[place.start as usize..place.end as usize]))
+        Ok(Entity::new(
+            id,
+            &self.bytes[place.start as usize..place.end as usize],
+        ))
     }
 
     /// The entity that a value refers to.
@@ -131,12 +160,16 @@ impl<'a> File<'a> {
     /// Its first values, if it is of this `kind`.
     pub fn values<const N: usize>(&self, value: Value, kind: &str) -> Outcome<[Value<'a>; N]> {
         let entity = self.get(value)?;
-        let values = entity.part(kind).ok_or_else(|| format!("#{} is not a {kind}", entity.id))?;
+        let values = entity
+            .part(kind)
+            .ok_or_else(|| format!("#{} is not a {kind}", entity.id))?;
         Ok(values.first())
     }
 
     pub fn all(&self, kind: &str) -> impl Iterator<Item = &Entity<'a>> {
-        self.notable.iter().filter(move |entity| entity.kind == kind)
+        self.notable
+            .iter()
+            .filter(move |entity| entity.kind == kind)
     }
 }
 

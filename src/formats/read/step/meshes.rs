@@ -34,7 +34,12 @@ struct Reader<'a> {
 }
 
 /// A face that cannot be read is counted and named.
-pub(super) fn read(item: &Entity, space: Space, styles: &Styles, contents: &mut Contents) -> Geometry {
+pub(super) fn read(
+    item: &Entity,
+    space: Space,
+    styles: &Styles,
+    contents: &mut Contents,
+) -> Geometry {
     let mut reader = Reader {
         space,
         geometry: Geometry::default(),
@@ -43,10 +48,20 @@ pub(super) fn read(item: &Entity, space: Space, styles: &Styles, contents: &mut 
     };
     let faces: Vec<Entity> = match is_face(item) {
         true => vec![*item],
-        false => item.body.first::<2>()[1].items().flat_map(|face| space.file.get(face)).collect(),
+        false => item.body.first::<2>()[1]
+            .items()
+            .flat_map(|face| space.file.get(face))
+            .collect(),
     };
-    for face in faces.iter().filter(|face| !matches!(face.kind, "TESSELLATED_EDGE" | "TESSELLATED_VERTEX" | "TESSELLATED_CONNECTING_EDGE")) {
-        let color = styles.color_of(face.id).or_else(|| styles.color_of(item.id));
+    for face in faces.iter().filter(|face| {
+        !matches!(
+            face.kind,
+            "TESSELLATED_EDGE" | "TESSELLATED_VERTEX" | "TESSELLATED_CONNECTING_EDGE"
+        )
+    }) {
+        let color = styles
+            .color_of(face.id)
+            .or_else(|| styles.color_of(item.id));
         let material = contents.material_like(Material {
             color: color.map(Vec4::truncate),
             ..Material::default()
@@ -72,35 +87,58 @@ impl Reader<'_> {
         let list = values[1].reference()?;
         if !self.lists.contains_key(&list) {
             let [_, _, points] = self.space.file.values(values[1], "COORDINATES_LIST")?;
-            let points = points.items().map(|point| Ok(self.space.millimetres * triple(point)?));
+            let points = points
+                .items()
+                .map(|point| Ok(self.space.millimetres * triple(point)?));
             self.lists.insert(list, points.collect::<Outcome<_>>()?);
         }
         let points = &self.lists[&list];
-        let normals = values[3].items().map(triple).collect::<Outcome<Vec<DVec3>>>()?;
-        let places = values[4].items().map(Value::count).collect::<Outcome<Vec<usize>>>()?;
+        let normals = values[3]
+            .items()
+            .map(triple)
+            .collect::<Outcome<Vec<DVec3>>>()?;
+        let places = values[4]
+            .items()
+            .map(Value::count)
+            .collect::<Outcome<Vec<usize>>>()?;
 
         let mut corners = Vec::new();
         for index in triangles(values[5], values[6])?.into_iter().flatten() {
-            let place = if places.is_empty() { Some(&index) } else { places.get(index.wrapping_sub(1)) };
+            let place = if places.is_empty() {
+                Some(&index)
+            } else {
+                places.get(index.wrapping_sub(1))
+            };
             let point = place.and_then(|place| points.get(place.wrapping_sub(1)));
             let point = *point.ok_or_else(|| format!("index {index} is out of range"))?;
             check_point(point).map_err(|error| error.to_string())?;
-            let normal = normals.get(if normals.len() == 1 { 0 } else { index.wrapping_sub(1) });
+            let normal = normals.get(if normals.len() == 1 {
+                0
+            } else {
+                index.wrapping_sub(1)
+            });
             corners.push((point, normal.map(|normal| normal.as_vec3())));
         }
-        check_room(self.geometry.polygons.faces.corners().len() + corners.len(), "corners of faces")?;
+        check_room(
+            self.geometry.polygons.faces.corners().len() + corners.len(),
+            "corners of faces",
+        )?;
         for triangle in corners.as_chunks::<3>().0 {
             let positions = &mut self.geometry.polygons.positions;
             let [a, b, c] = triangle.map(|(point, _)| {
-                *self.vertices.entry((point + 0.0).to_array().map(f64::to_bits)).or_insert_with(|| {
-                    positions.push(point);
-                    positions.len() as u32 - 1
-                })
+                *self
+                    .vertices
+                    .entry((point + 0.0).to_array().map(f64::to_bits))
+                    .or_insert_with(|| {
+                        positions.push(point);
+                        positions.len() as u32 - 1
+                    })
             });
             // Strips turn corners with triangles that have no area.
             if a != b && b != c && c != a {
                 self.geometry.polygons.faces.push([a, b, c]);
-                self.geometry.set_face_normals(triangle.iter().map(|corner| corner.1.unwrap_or_default()));
+                self.geometry
+                    .set_face_normals(triangle.iter().map(|corner| corner.1.unwrap_or_default()));
                 self.geometry.set_face_material(material);
             }
         }
@@ -110,7 +148,11 @@ impl Reader<'_> {
 
 /// A plain triangle is a strip of three.
 fn triangles(strips: Value, fans: Value) -> Outcome<Vec<[usize; 3]>> {
-    let indices = |list: Value| list.items().map(Value::count).collect::<Outcome<Vec<usize>>>();
+    let indices = |list: Value| {
+        list.items()
+            .map(Value::count)
+            .collect::<Outcome<Vec<usize>>>()
+    };
     let mut triangles = Vec::new();
     for strip in strips.items() {
         for (k, &[a, b, c]) in indices(strip)?.array_windows().enumerate() {

@@ -22,7 +22,10 @@ use crate::patch::solid::Map;
 use crate::scene::{Axis, Diagnostic, Unit};
 
 /// What names another file that holds a part.
-const LINKS: [&str; 2] = ["DOCUMENT_FILE", "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT"];
+const LINKS: [&str; 2] = [
+    "DOCUMENT_FILE",
+    "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT",
+];
 
 fn without_mark(bytes: &[u8]) -> &[u8] {
     bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)
@@ -59,7 +62,8 @@ fn items<'a>(products: &'a Products<'a>, roots: &[usize]) -> Vec<Item<'a>> {
     let mut known: Map<(usize, u64), ()> = Map::default();
     for owner in products.within(roots) {
         for &entity in &owner.items {
-            let is_surface_set = entity.kind == "GEOMETRIC_SET" && owner.entity.kind.contains("BOUNDED_SURFACE");
+            let is_surface_set =
+                entity.kind == "GEOMETRIC_SET" && owner.entity.kind.contains("BOUNDED_SURFACE");
             let has_faces = faces::has_faces(&entity);
             is_exact[owner.node] |= has_faces;
             let is_shape = has_faces || is_surface_set || meshes::is_mesh(&entity);
@@ -80,13 +84,21 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         roots = products.roots(false);
     }
     let items = items(&products, &roots);
-    contents.unit = items.first().map(|item| Unit::of_file(item.owner.space.millimetres));
+    contents.unit = items
+        .first()
+        .map(|item| Unit::of_file(item.owner.space.millimetres));
 
     let read_faces = |Item { entity, owner }: &Item| {
         let color = styles.color_of(owner.entity.id);
-        (!meshes::is_mesh(entity)).then(|| faces::read(entity, owner.space, &styles, color)).transpose()
+        (!meshes::is_mesh(entity))
+            .then(|| faces::read(entity, owner.space, &styles, color))
+            .transpose()
     };
-    let bodies = items.par_iter().with_max_len(1).map(read_faces).collect::<Outcome<Vec<_>>>()?;
+    let bodies = items
+        .par_iter()
+        .with_max_len(1)
+        .map(read_faces)
+        .collect::<Outcome<Vec<_>>>()?;
     file.effort.spend(0)?;
     let mut objects = vec![Vec::new(); products.nodes.len()];
     for (Item { entity, owner }, body) in items.iter().zip(bodies) {
@@ -97,15 +109,26 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         }
         let geometry = meshes::read(entity, owner.space, &styles, contents);
         if !geometry.is_empty() {
-            objects[owner.node].push(contents.add_object(name, geometry).map_err(|error| error.message)?);
+            objects[owner.node].push(
+                contents
+                    .add_object(name, geometry)
+                    .map_err(|error| error.message)?,
+            );
         }
     }
     let mut nodes = products.nodes;
     for (node, objects) in nodes.iter_mut().zip(objects) {
         node.objects = objects;
     }
-    let has_empty_part = nodes.iter().any(|node| !node.name.is_empty() && node.objects.is_empty() && node.children.is_empty());
-    if let Some(link) = LINKS.iter().flat_map(|kind| file.all(kind)).next().filter(|_| has_empty_part) {
+    let has_empty_part = nodes
+        .iter()
+        .any(|node| !node.name.is_empty() && node.objects.is_empty() && node.children.is_empty());
+    if let Some(link) = LINKS
+        .iter()
+        .flat_map(|kind| file.all(kind))
+        .next()
+        .filter(|_| has_empty_part)
+    {
         contents.warn(Diagnostic::new(format!(
             "the file refers to other files for its parts, such as {}, and those are not read; export the assembly as one file",
             text::quote(&link.body.first::<1>()[0].text())
@@ -113,7 +136,9 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
     }
     cad::place(&nodes, &roots, contents)?;
     if nodes.iter().all(|node| node.objects.is_empty()) {
-        contents.warn(Diagnostic::new("the file has no solids, faces or meshes; teaset does not draw its curves and points"));
+        contents.warn(Diagnostic::new(
+            "the file has no solids, faces or meshes; teaset does not draw its curves and points",
+        ));
     }
     Ok(())
 }

@@ -18,7 +18,7 @@ pub(super) const KINDS: [&str; 4] = [
 pub(super) struct Representation<'a> {
     pub entity: Entity<'a>,
     /// In the order of their numbers.
- pub items: Vec<Entity<'a>>,
+    pub items: Vec<Entity<'a>>,
     pub space: Space<'a>,
     /// Related representations share one.
     pub node: usize,
@@ -50,7 +50,9 @@ impl<'a> Products<'a> {
         products.relate();
         products.name();
         for link in file.all("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION") {
-            products.place_usage(link).map_err(|cause| format!("#{}: {cause}", link.id))?;
+            products
+                .place_usage(link)
+                .map_err(|cause| format!("#{}: {cause}", link.id))?;
         }
         products.place_mapped_items()?;
         products.place_the_rest();
@@ -62,7 +64,9 @@ impl<'a> Products<'a> {
         let mut spaces: Map<Option<u64>, Space> = Map::default();
         for &entity in &file.notable {
             let values = match entity.kind {
-                "" => entity.part("SHAPE_REPRESENTATION").and(entity.part("REPRESENTATION")),
+                "" => entity
+                    .part("SHAPE_REPRESENTATION")
+                    .and(entity.part("REPRESENTATION")),
                 kind => is_representation(kind).then_some(entity.body),
             };
             let Some([_, items, context]) = values.map(Value::first) else {
@@ -70,9 +74,13 @@ impl<'a> Products<'a> {
             };
             self.numbers.insert(entity.id, self.nodes.len());
             let mut items: Vec<Entity> = items.items().flat_map(|item| file.get(item)).collect();
- items.sort_by_key(|item| item.id);
- self.representations.push(Representation { entity, items,
-                space: *spaces.entry(context.id()).or_insert_with(|| Space::new(file, context)),
+            items.sort_by_key(|item| item.id);
+            self.representations.push(Representation {
+                entity,
+                items,
+                space: *spaces
+                    .entry(context.id())
+                    .or_insert_with(|| Space::new(file, context)),
                 node: self.nodes.len(),
             });
             self.nodes.push(Node {
@@ -89,7 +97,9 @@ impl<'a> Products<'a> {
     /// A relationship that places nothing makes two representations one shape.
     fn relate(&mut self) {
         let links = self.file.all("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION");
-        let placing: Map<Option<u64>, ()> = links.map(|link| (link.body.first::<1>()[0].id(), ())).collect();
+        let placing: Map<Option<u64>, ()> = links
+            .map(|link| (link.body.first::<1>()[0].id(), ()))
+            .collect();
         let mut unions = Unions::new(self.nodes.len());
         for relationship in self.file.all("SHAPE_REPRESENTATION_RELATIONSHIP") {
             let [_, _, a, b] = relationship.body.first();
@@ -112,18 +122,30 @@ impl<'a> Products<'a> {
     fn name(&mut self) {
         for link in self.file.all("SHAPE_DEFINITION_REPRESENTATION") {
             let [shape, representation] = link.body.first();
-            let Some((definition, node)) = self.owner(shape).zip(self.find(representation).map(|found| found.node))
+            let Some((definition, node)) = self
+                .owner(shape)
+                .zip(self.find(representation).map(|found| found.node))
             else {
                 continue;
             };
             let formation = self.owner(definition);
             let product = formation.and_then(|formation| self.owner(formation));
-            if let Some([id, name]) = product.and_then(|product| self.file.values(product, "PRODUCT").ok()) {
+            if let Some([id, name]) =
+                product.and_then(|product| self.file.values(product, "PRODUCT").ok())
+            {
                 let name = Some(name.text()).filter(|name| !name.is_empty());
                 self.nodes[node].name = name.unwrap_or_else(|| id.text());
-                let first = *self.definitions.entry(definition.id().unwrap_or(0)).or_insert(node);
+                let first = *self
+                    .definitions
+                    .entry(definition.id().unwrap_or(0))
+                    .or_insert(node);
                 // A product may have several shapes that are not related.
-                if first != node && self.nodes[first].children.iter().all(|child| child.node != node) {
+                if first != node
+                    && self.nodes[first]
+                        .children
+                        .iter()
+                        .all(|child| child.node != node)
+                {
                     self.add_child(first, node, DAffine3::IDENTITY);
                 }
             }
@@ -160,7 +182,10 @@ impl<'a> Products<'a> {
         let mut child = first.node;
         let mut parent = second.node;
         // Some writers name the parent first.
-        if let Some(usage) = self.owner(shape).and_then(|usage| self.file.get(usage).ok()) {
+        if let Some(usage) = self
+            .owner(shape)
+            .and_then(|usage| self.file.get(usage).ok())
+        {
             let [true_parent, true_child] = self.ends(&usage);
             if true_parent == Some(child) && true_child != Some(child) {
                 std::mem::swap(&mut child, &mut parent);
@@ -173,15 +198,26 @@ impl<'a> Products<'a> {
     }
 
     /// From the coordinates of `first` to those of `second`.
-    fn transform(&self, value: Value, first: &Representation, second: &Representation) -> Outcome<DAffine3> {
+    fn transform(
+        &self,
+        value: Value,
+        first: &Representation,
+        second: &Representation,
+    ) -> Outcome<DAffine3> {
         if value.id().is_none() {
             return Ok(DAffine3::IDENTITY);
         }
-        let Ok([_, _, mut from, mut to]) = self.file.values(value, "ITEM_DEFINED_TRANSFORMATION") else {
+        let Ok([_, _, mut from, mut to]) = self.file.values(value, "ITEM_DEFINED_TRANSFORMATION")
+        else {
             return second.space.placement(value);
         };
         // Some writers have the two the other way round.
-        let holds = |owner: &Representation, item: Value| owner.items.binary_search_by_key(&item.id(), |own| Some(own.id)).is_ok();
+        let holds = |owner: &Representation, item: Value| {
+            owner
+                .items
+                .binary_search_by_key(&item.id(), |own| Some(own.id))
+                .is_ok()
+        };
         let fits = |from: Value, to: Value| holds(first, from) && holds(second, to);
         if fits(to, from) && !fits(from, to) {
             std::mem::swap(&mut from, &mut to);
@@ -192,11 +228,16 @@ impl<'a> Products<'a> {
     fn place_mapped_items(&mut self) -> Outcome<()> {
         let mut children = Vec::new();
         for parent in &self.representations {
-            for item in parent.items.iter().filter(|item| item.kind == "MAPPED_ITEM") {
+            for item in parent
+                .items
+                .iter()
+                .filter(|item| item.kind == "MAPPED_ITEM")
+            {
                 let [_, source, target] = item.body.first();
                 let [origin, child] = self.file.get(source)?.body.first();
                 if let Some(child) = self.find(child) {
-                    let transform = parent.space.placement(target)? * child.space.placement(origin)?.inverse();
+                    let transform =
+                        parent.space.placement(target)? * child.space.placement(origin)?.inverse();
                     children.push((parent.node, child.node, transform));
                 }
             }
@@ -241,7 +282,11 @@ impl<'a> Products<'a> {
         let is_child = self.children();
         let mut roots: Vec<usize> = match of_products {
             true => self.definitions.values().copied().collect(),
-            false => self.representations.iter().map(|representation| representation.node).collect(),
+            false => self
+                .representations
+                .iter()
+                .map(|representation| representation.node)
+                .collect(),
         };
         roots.retain(|&node| !is_child[node]);
         roots.sort_unstable();
@@ -258,10 +303,15 @@ impl<'a> Products<'a> {
                 ahead.extend(self.nodes[node].children.iter().map(|child| child.node));
             }
         }
-        self.representations.iter().filter(|representation| is_reached[representation.node]).collect()
+        self.representations
+            .iter()
+            .filter(|representation| is_reached[representation.node])
+            .collect()
     }
 }
 
 pub(super) fn is_representation(kind: &str) -> bool {
-    (kind.ends_with("SHAPE_REPRESENTATION") || kind == "TESSELLATED_SHAPE_REPRESENTATION_WITH_ACCURACY_PARAMETERS") && !KINDS.contains(&kind)
+    (kind.ends_with("SHAPE_REPRESENTATION")
+        || kind == "TESSELLATED_SHAPE_REPRESENTATION_WITH_ACCURACY_PARAMETERS")
+        && !KINDS.contains(&kind)
 }

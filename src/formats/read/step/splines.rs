@@ -49,7 +49,9 @@ impl<'a> Record<'a> {
             });
         }
         let parts: Vec<(&str, Value)> = entity.body.parts().collect();
-        let (spacing, own) = parts.iter().find_map(|&(name, own)| Some((spacing_of(name)?, own)))?;
+        let (spacing, own) = parts
+            .iter()
+            .find_map(|&(name, own)| Some((spacing_of(name)?, own)))?;
         let shared = parts.iter().find(|(name, _)| *name == base)?.1;
         let rational = parts.iter().find(|(name, _)| name.starts_with("RATIONAL_"));
         Some(Self {
@@ -79,10 +81,15 @@ impl<'a> Record<'a> {
         let mut knots = Vec::with_capacity(length);
         for (multiplicity, value) in multiplicities.items().zip(values.items()) {
             let room = length + 1 - knots.len();
-            knots.extend(std::iter::repeat_n(value.number()?, multiplicity.count()?.min(room)));
+            knots.extend(std::iter::repeat_n(
+                value.number()?,
+                multiplicity.count()?.min(room),
+            ));
         }
         if knots.len() != length {
-            return Err(format!("a spline of degree {degree} with {count} points needs {length} knots"));
+            return Err(format!(
+                "a spline of degree {degree} with {count} points needs {length} knots"
+            ));
         }
         Knots::new(degree, knots).map_err(words)
     }

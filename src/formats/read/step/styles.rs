@@ -36,11 +36,16 @@ impl<'a> Styles<'a> {
 
     /// In sRGB, with the opacity.
     pub fn color_of(&self, item: u64) -> Option<Vec4> {
-        self.lists.get(&item)?.iter().rev().take(8).find_map(|&styles| {
-            let mut look = Look::default();
-            self.search(styles, &mut look);
-            Some(look.color?.extend(1.0 - look.transparency))
-        })
+        self.lists
+            .get(&item)?
+            .iter()
+            .rev()
+            .take(8)
+            .find_map(|&styles| {
+                let mut look = Look::default();
+                self.search(styles, &mut look);
+                Some(look.color?.extend(1.0 - look.transparency))
+            })
     }
 
     /// Goes through a reference, or a list of them. The styles of curves and points are passed over.
@@ -60,11 +65,18 @@ impl<'a> Styles<'a> {
         let [first, second, third, fourth] = entity.body.first();
         let share = |value: Value| value.number().unwrap_or(0.0).clamp(0.0, 1.0) as f32;
         match entity.kind {
-            "COLOUR_RGB" => look.color = look.color.or(Some([second, third, fourth].map(share).into())),
+            "COLOUR_RGB" => {
+                look.color = look
+                    .color
+                    .or(Some([second, third, fourth].map(share).into()))
+            }
             "DRAUGHTING_PRE_DEFINED_COLOUR" => look.color = look.color.or(named(&first.text())),
             "SURFACE_STYLE_TRANSPARENT" => look.transparency = share(first),
             "PRESENTATION_STYLE_ASSIGNMENT" | "SURFACE_STYLE_FILL_AREA" => self.search(first, look),
-            "SURFACE_STYLE_USAGE" | "SURFACE_SIDE_STYLE" | "FILL_AREA_STYLE" | "FILL_AREA_STYLE_COLOUR"
+            "SURFACE_STYLE_USAGE"
+            | "SURFACE_SIDE_STYLE"
+            | "FILL_AREA_STYLE"
+            | "FILL_AREA_STYLE_COLOUR"
             | "SURFACE_STYLE_RENDERING" => self.search(second, look),
             "SURFACE_STYLE_RENDERING_WITH_PROPERTIES" => {
                 self.search(second, look);
@@ -77,7 +89,11 @@ impl<'a> Styles<'a> {
 
 fn named(name: &str) -> Option<Vec3> {
     // Red, green and blue are the bits of its place.
-    const NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
-    let bits = NAMES.iter().position(|other| other.eq_ignore_ascii_case(name))?;
+    const NAMES: [&str; 8] = [
+        "black", "red", "green", "yellow", "blue", "magenta", "cyan", "white",
+    ];
+    let bits = NAMES
+        .iter()
+        .position(|other| other.eq_ignore_ascii_case(name))?;
     Some([1, 2, 4].map(|bit| f32::from(bits & bit != 0)).into())
 }

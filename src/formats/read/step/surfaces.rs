@@ -14,7 +14,12 @@ use crate::spline::Bounds;
 impl Space<'_> {
     /// A swept surface has no end, so it is taken as far as the `outline` of its face.
     /// Also returns whether the file's normal is that of the result.
-    pub fn surface(&self, value: Value, outline: &dyn Fn() -> Vec<DVec3>, depth: usize) -> Outcome<(Surface, bool)> {
+    pub fn surface(
+        &self,
+        value: Value,
+        outline: &dyn Fn() -> Vec<DVec3>,
+        depth: usize,
+    ) -> Outcome<(Surface, bool)> {
         let entity = self.file.get(value)?;
         if depth > MAX_DEPTH {
             return Err(format!("#{} refers to itself", entity.id));
@@ -27,12 +32,17 @@ impl Space<'_> {
             radius if radius > 0.0 => Ok(radius),
             radius => Err(format!("#{} has a radius of {radius}", entity.id)),
         };
-        let surface = match entity.kind { "PLANE" => Surface::Plane(self.placement(base)?),
+        let surface = match entity.kind {
+            "PLANE" => Surface::Plane(self.placement(base)?),
             "CYLINDRICAL_SURFACE" => Surface::cone(self.placement(base)?, radius(first)?, 0.0),
             "CONICAL_SURFACE" => {
                 // Some files say radians and mean degrees.
                 let angle = self.radians * second.number()?;
-                let angle = if angle.abs() > FRAC_PI_2 { angle.to_radians() } else { angle };
+                let angle = if angle.abs() > FRAC_PI_2 {
+                    angle.to_radians()
+                } else {
+                    angle
+                };
                 Surface::cone(self.placement(base)?, self.length(first)?, angle)
             }
             "SPHERICAL_SURFACE" => Surface::torus(self.placement(base)?, 0.0, radius(first)?),
@@ -47,7 +57,9 @@ impl Space<'_> {
                 let distance = if is_alike { 1.0 } else { -1.0 } * self.length(first)?;
                 return Ok((basis.offset(distance).map_err(words)?, is_alike));
             }
-            "RECTANGULAR_TRIMMED_SURFACE" | "CURVE_BOUNDED_SURFACE" => return self.surface(base, outline, depth + 1),
+            "RECTANGULAR_TRIMMED_SURFACE" | "CURVE_BOUNDED_SURFACE" => {
+                return self.surface(base, outline, depth + 1);
+            }
             _ => self.spline_surface(&entity)?.into(),
         };
         Ok((surface, true))
@@ -69,7 +81,11 @@ impl Space<'_> {
         if profile.is_line() {
             let along = self.profile(curve, &[])?.ends();
             let normal = (along[1] - along[0]).cross(axis);
-            return Ok(Surface::Plane(crate::patch::solid::frame(start.midpoint(end), normal, axis)));
+            return Ok(Surface::Plane(crate::patch::solid::frame(
+                start.midpoint(end),
+                normal,
+                axis,
+            )));
         }
         let heights = |points: &[DVec3]| {
             Bounds::around(points.iter().map(|point| point.dot(axis))).ok_or("it has no loop")
@@ -84,15 +100,25 @@ impl Space<'_> {
 
     fn revolution(&self, curve: Value, axis: Value, outline: &[DVec3]) -> Outcome<(Surface, bool)> {
         let frame = self.placement(axis)?;
-        let across = |point: DVec3| (point - frame.translation).reject_from_normalized(frame.z_axis);
+        let across =
+            |point: DVec3| (point - frame.translation).reject_from_normalized(frame.z_axis);
         let rough = self.profile(curve, outline)?;
         if let Some(exact) = Surface::turned(&rough, &frame) {
             return Ok(exact);
         }
         // The outline is turned to the side that the profile is on.
-        let side = rough.outline().map(across).sum::<DVec3>().normalize_or_zero();
+        let side = rough
+            .outline()
+            .map(across)
+            .sum::<DVec3>()
+            .normalize_or_zero();
         let turned = |&point: &DVec3| point - across(point) + across(point).length() * side;
         let profile = self.profile(curve, &outline.iter().map(turned).collect::<Vec<DVec3>>())?;
-        Ok((Surface::revolved(&profile, &frame, TAU).map_err(words)?.into(), true))
+        Ok((
+            Surface::revolved(&profile, &frame, TAU)
+                .map_err(words)?
+                .into(),
+            true,
+        ))
     }
 }

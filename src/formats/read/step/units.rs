@@ -19,9 +19,13 @@ pub(super) struct Space<'a> {
 impl<'a> Space<'a> {
     /// A unit that `context` does not give is the millimetre, or the radian.
     pub fn new(file: &'a File<'a>, context: Value) -> Self {
-        let [units] = file.values(context, "GLOBAL_UNIT_ASSIGNED_CONTEXT").unwrap_or_default();
+        let [units] = file
+            .values(context, "GLOBAL_UNIT_ASSIGNED_CONTEXT")
+            .unwrap_or_default();
         let size = |kind: &str| {
-            let mut fitting = units.items().filter(|&unit| file.values::<0>(unit, kind).is_ok());
+            let mut fitting = units
+                .items()
+                .filter(|&unit| file.values::<0>(unit, kind).is_ok());
             size_of(file, fitting.next()?, 0).filter(|size| size.is_normal() && *size > 0.0)
         };
         Self {
@@ -61,8 +65,16 @@ impl<'a> Space<'a> {
             "AXIS2_PLACEMENT_3D" | "AXIS1_PLACEMENT" => {
                 let [_, origin, axis, x] = entity.body.first();
                 let axis = self.direction(axis, DVec3::Z)?;
-                let default = if axis.x.abs() < 1.0 { DVec3::X } else { DVec3::Y };
-                Ok(frame(self.point(origin)?, axis, self.direction(x, default)?))
+                let default = if axis.x.abs() < 1.0 {
+                    DVec3::X
+                } else {
+                    DVec3::Y
+                };
+                Ok(frame(
+                    self.point(origin)?,
+                    axis,
+                    self.direction(x, default)?,
+                ))
             }
             "CARTESIAN_TRANSFORMATION_OPERATOR_3D" => {
                 // Writers differ in how many names come first.
@@ -70,7 +82,11 @@ impl<'a> Space<'a> {
                 let Some(&[x, y, origin, scale, z]) = values.last_chunk() else {
                     return entity.unsupported("a placement");
                 };
-                let mut transform = frame(self.point(origin)?, self.direction(z, DVec3::Z)?, self.direction(x, DVec3::X)?);
+                let mut transform = frame(
+                    self.point(origin)?,
+                    self.direction(z, DVec3::Z)?,
+                    self.direction(x, DVec3::X)?,
+                );
                 if self.direction(y, transform.y_axis)?.dot(transform.y_axis) < 0.0 {
                     transform.y_axis *= -1.0;
                 }
@@ -115,6 +131,9 @@ fn size_of(file: &File, unit: Value, depth: usize) -> Option<f64> {
         return Some(1f64.to_radians());
     }
     let factor = file.get(factor).ok()?;
-    let [amount, base] = factor.part("MEASURE_WITH_UNIT").unwrap_or(factor.body).first();
+    let [amount, base] = factor
+        .part("MEASURE_WITH_UNIT")
+        .unwrap_or(factor.body)
+        .first();
     Some(amount.number().ok()? * size_of(file, base, depth + 1)?)
 }

@@ -48,27 +48,41 @@ fn end_of_item(bytes: &[u8]) -> usize {
 
 /// The number that `bytes` start with, and the rest.
 pub(super) fn digits(bytes: &[u8]) -> Option<(u64, &[u8])> {
-    let length = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let length = bytes
+        .iter()
+        .take_while(|byte| byte.is_ascii_digit())
+        .count();
     let add = |sum: u64, digit: &u8| 10 * sum + u64::from(digit - b'0');
-    (1..20).contains(&length).then(|| (bytes[..length].iter().fold(0, add), &bytes[length..]))
+    (1..20)
+        .contains(&length)
+        .then(|| (bytes[..length].iter().fold(0, add), &bytes[length..]))
 }
 
 impl<'a> Value<'a> {
     fn unexpected<T>(self, expected: &str) -> Outcome<T> {
         let found = String::from_utf8_lossy(&self.0[..self.0.len().min(80)]);
-        Err(format!("expected {expected}, found {}", text::quote(&found)))
+        Err(format!(
+            "expected {expected}, found {}",
+            text::quote(&found)
+        ))
     }
 
     /// The name of a type, which may be empty, and what follows that.
     pub fn typed(self) -> (&'a str, Self) {
         let is_letter = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
         let (name, rest) = self.0.split_at(self.0.iter().take_while(is_letter).count());
-        (str::from_utf8(name).unwrap_or_default(), Self(skip_blanks(rest)))
+        (
+            str::from_utf8(name).unwrap_or_default(),
+            Self(skip_blanks(rest)),
+        )
     }
 
     /// Those of a list. Anything else has none.
     pub fn items(self) -> impl Iterator<Item = Self> + Clone {
-        let mut rest = self.0.strip_prefix(b"(").filter(|rest| !skip_blanks(rest).starts_with(b")"));
+        let mut rest = self
+            .0
+            .strip_prefix(b"(")
+            .filter(|rest| !skip_blanks(rest).starts_with(b")"));
         std::iter::from_fn(move || {
             let bytes = skip_blanks(rest?);
             let (item, after) = bytes.split_at(end_of_item(bytes));
@@ -119,12 +133,16 @@ impl<'a> Value<'a> {
             (number.is_finite() && skip_blanks(&bytes[length..]).is_empty()).then_some(number)
         };
         // A line may end in the middle of it.
-        let unbroken = || bytes.iter().copied().filter(|byte| !b"\r\n".contains(byte)).collect::<Vec<u8>>();
+        let unbroken = || {
+            bytes
+                .iter()
+                .copied()
+                .filter(|byte| !b"\r\n".contains(byte))
+                .collect::<Vec<u8>>()
+        };
         let number = parse(bytes).or_else(|| parse(&unbroken()));
         number.map_or_else(|| self.unexpected("a number"), Ok)
     }
-
-    
 
     pub fn count(self) -> Outcome<usize> {
         text::whole(self.number()?).map_or_else(|| self.unexpected("a whole number"), Ok)
@@ -132,7 +150,9 @@ impl<'a> Value<'a> {
 
     /// Of an enumeration, without its dots.
     pub fn word(self) -> &'a str {
-        Self(self.0.strip_prefix(b".").unwrap_or_default()).typed().0
+        Self(self.0.strip_prefix(b".").unwrap_or_default())
+            .typed()
+            .0
     }
 
     /// What is not false counts as true.
@@ -150,9 +170,15 @@ impl<'a> Value<'a> {
         };
         let raw = match str::from_utf8(bytes) {
             Ok(raw) => raw.into(),
-            Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+            Err(_) => {
+                encoding_rs::WINDOWS_1252
+                    .decode_without_bom_handling(bytes)
+                    .0
+            }
         };
-        unescape(&raw.replace(['\r', '\n'], "").replace("''", "'")).trim().to_owned()
+        unescape(&raw.replace(['\r', '\n'], "").replace("''", "'"))
+            .trim()
+            .to_owned()
     }
 }
 
@@ -190,7 +216,8 @@ mod tests {
 
     #[test]
     fn commas_in_strings_comments_and_lists_do_not_part_items() {
-        let [name, list, measure, reference] = Value(b"( 'a,''b)' , (1.,/* ,) */ 2.E1),LENGTH_MEASURE(3.),#40)").first();
+        let [name, list, measure, reference] =
+            Value(b"( 'a,''b)' , (1.,/* ,) */ 2.E1),LENGTH_MEASURE(3.),#40)").first();
         assert_eq!(name.text(), "a,'b)");
         assert_eq!(list.first().map(Value::number), [Ok(1.0), Ok(20.0)]);
         assert_eq!(measure.number(), Ok(3.0));
