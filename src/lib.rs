@@ -92,8 +92,9 @@ pub use patch::{
 #[cfg(feature = "formats")]
 pub use scene::{Assembly, Axis, Diagnostic, Figure, Instance, Material, Object, Scene, Texture};
 pub use tessellate::{
-    Batch, Detail, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId, Options, Placement,
-    Statistics, TessellateError, TriangleMesh, Tuning, Vertex, View, tessellate,
+    Batch, Detail, Displacement, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId,
+    Options, Placement, Statistics, TessellateError, TriangleMesh, Tuning, Vertex, View,
+    tessellate,
 };
 pub use {glam, wgpu};
 

@@ -3,6 +3,7 @@
 use clap::{Args, ValueEnum};
 use glam::DVec3;
 
+use super::displace::Displace;
 use super::input::Strictness;
 use super::refinement::Refinement;
 use super::viewpoint::Viewpoint;
@@ -116,6 +117,8 @@ pub(super) struct Picture {
     pub viewpoint: Viewpoint,
     #[command(flatten)]
     pub refinement: Refinement,
+    #[command(flatten)]
+    pub displace: Displace,
 }
 
 impl Picture {
@@ -134,9 +137,15 @@ impl Picture {
         if let Some(path) = &self.texture {
             let material = Material::textured(crate::formats::read_texture(path)?.into());
             for object in &mut model.objects {
-                object.scene.materials.fill(material.clone());
+                for own in &mut object.scene.materials {
+                    *own = Material {
+                        displacement: own.displacement.take(),
+                        ..material.clone()
+                    };
+                }
             }
         }
+        self.displace.apply(&mut model, self.refinement.smooth)?;
         self.refinement.apply(model)
     }
 

@@ -23,7 +23,7 @@ pub(super) struct Export {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Write the patches themselves, as .bpt or free-form .obj
-    #[arg(long, conflicts_with_all = ["level", "tolerance", "angle"])]
+    #[arg(long, conflicts_with_all = ["level", "tolerance", "angle", "displace"])]
     patches: bool,
     /// Which axis of the model is up. A .glb is turned so that this is y [default: guessed from the model]
     #[arg(long, value_parser = choices::axis(), ignore_case = true)]
@@ -35,6 +35,8 @@ pub(super) struct Export {
     tessellation: Tessellation,
     #[command(flatten)]
     refinement: Refinement,
+    #[command(flatten)]
+    displace: super::displace::Displace,
 }
 
 impl Export {
@@ -45,6 +47,7 @@ impl Export {
                 .load(self.refinement.concern(Concern::Topology))?,
         )?;
         model.set_up(self.up);
+        self.displace.apply(&mut model, self.refinement.smooth)?;
         let written = meshing::write(
             model,
             self.refinement.smooth,

@@ -59,6 +59,7 @@ pub(super) fn write(
     let angle = tessellation.angle_for(&model);
     let takes_patches = matches!(target.format, Format::Patches(_))
         || tessellation.level.is_some()
+        || model.displacement().is_some()
         || tessellation.device == Device::Gpu;
     if tessellation.angle.is_some() {
         for object in &mut model.objects {

@@ -8,7 +8,7 @@ use crate::formats::{MeshFormat, ObjectMesh};
 use crate::patch::Solid;
 use crate::patch::solid::Flaw;
 use crate::render::Gpu;
-use crate::scene::{Assembly, Object, Paint, Scene, Smooth};
+use crate::scene::{Assembly, Object, Paint, Relief, Scene, Smooth};
 
 use crate::tessellate::gpu::block_on;
 use crate::tessellate::packed::Packed;
@@ -104,8 +104,11 @@ impl Mill {
             failures.extend(flaws.into_iter().map(|flaw| scene.describe(flaw)));
             parts.push(mesh);
         }
+        if let Some(relief) = scene.relief_of_patches() {
+            parts.push(self.relief(relief, placing)?);
+        }
         // At a level, each patch of a file keeps its own edges.
-        if let Some((packed, paint)) =
+        else if let Some((packed, paint)) =
             scene.packed_patches(!matches!(self.options.detail, Detail::Level(_)))
         {
             let mut part = self.surface(packed, paint, placing)?;
@@ -116,7 +119,12 @@ impl Mill {
             }
             parts.push(part);
         }
-        if let Some(smooth) = smooth.as_ref().filter(|_| self.angle.is_some()) {
+        if let Some(relief) = smooth
+            .as_ref()
+            .and_then(|smooth| scene.relief_of_limit(smooth))
+        {
+            parts.push(self.relief(relief, placing)?);
+        } else if let Some(smooth) = smooth.as_ref().filter(|_| self.angle.is_some()) {
             let materials: Vec<u32> = smooth
                 .limit
                 .faces()
@@ -171,6 +179,34 @@ impl Mill {
         }
         Ok(Options::tolerance(
             ((tolerance - placing.rounding) / placing.stretch).min(f64::MAX),
+        ))
+    }
+
+    fn relief(&self, relief: Relief, placing: Placing) -> Outcome<ObjectMesh<'static>> {
+        let options = self.options_for(placing)?;
+        let Relief {
+            ground,
+            materials,
+            displacement,
+        } = relief;
+        let mesh = match &self.gpu {
+            None => ground.mesh(&displacement, &options),
+            Some(gpu) => {
+                let mesh = block_on(gpu.tessellator()?.displace_ground(
+                    ground,
+                    &displacement,
+                    &options,
+                ));
+                gpu.check()?;
+                mesh
+            }
+        };
+        Ok(ObjectMesh::new(
+            self.placed(mesh, placing)?,
+            Paint {
+                materials,
+                ..Paint::default()
+            },
         ))
     }
 

@@ -6,18 +6,22 @@ mod choices;
 mod console;
 mod curve;
 mod desktop;
+mod displace;
 mod export;
 mod info;
 mod input;
 mod meshing;
 mod mill;
+mod outlines;
 mod output;
 mod plot;
 mod refinement;
 mod render;
 mod save;
 mod sequence;
+mod shape;
 mod sidecar;
+mod text;
 mod view;
 mod viewpoint;
 
@@ -49,8 +53,10 @@ enum Command {
     Info(info::Info),
     /// Measure how fast this machine tessellates
     Bench(bench::Bench),
-    /// Fit a curve through points, and plot it or make a surface of it
+    /// Fit a curve through points or take the shapes of an SVG drawing, and plot it or make a surface of it
     Curve(curve::Curve),
+    /// Set text in a font, as curves or as solids
+    Text(text::Text),
     /// Print the script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -73,6 +79,7 @@ pub fn main() -> ExitCode {
         Some(Command::Info(command)) => command.run(),
         Some(Command::Bench(command)) => command.run(),
         Some(Command::Curve(command)) => command.run(),
+        Some(Command::Text(command)) => command.run(),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "teaset", &mut script);

@@ -11,7 +11,7 @@ use crate::words::printable;
 #[derive(Debug)]
 pub(super) struct Plot<'a> {
     pub title: &'a str,
-    pub curve: &'a [DVec3],
+    pub curves: &'a [Vec<DVec3>],
     pub control_polygon: &'a [DVec3],
     pub points: &'a [DVec3],
 }
@@ -21,7 +21,7 @@ const MARGIN: f64 = 56.0;
 
 impl Plot<'_> {
     pub fn write(&self, mut output: impl Write) -> io::Result<()> {
-        let everything = [self.curve, self.control_polygon, self.points].concat();
+        let everything = [&self.curves.concat(), self.control_polygon, self.points].concat();
         let extent = Bounds::around(everything.iter().copied())
             .map_or(DVec3::ZERO, |bounds| bounds.max - bounds.min);
         let axes = if extent.z <= extent.min_element() {
@@ -102,6 +102,18 @@ impl Plot<'_> {
                 ["x", "y", "z"][axis]
             );
         }
+        let mut curves = String::new();
+        for (k, curve) in self.curves.iter().enumerate() {
+            let number = if k == 0 {
+                String::new()
+            } else {
+                format!("-{k}")
+            };
+            curves += &format!(
+                "<polyline id=\"curve{number}\" points=\"{}\"/>\n",
+                list(curve)
+            );
+        }
         let width = size.x.ceil();
         let height = size.y.ceil();
         let title = escape(self.title);
@@ -116,14 +128,14 @@ impl Plot<'_> {
 <polyline id="control-polygon" points="{}" fill="none" stroke="#9aa4b2" stroke-dasharray="5 4"/>
 <g id="control-points" fill="#9aa4b2">
 {}</g>
-<polyline id="curve" points="{}" fill="none" stroke="#1763c6" stroke-width="2.5" stroke-linejoin="round"/>
+<g fill="none" stroke="#1763c6" stroke-width="2.5" stroke-linejoin="round">
+{curves}</g>
 <g id="points" fill="#e8590c">
 {}</g>
 </svg>
 "##,
             list(self.control_polygon),
             dots(self.control_polygon, 2.5),
-            list(self.curve),
             dots(self.points, 4.5),
         )
     }

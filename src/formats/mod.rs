@@ -3,8 +3,10 @@
 mod read;
 mod write;
 
+pub(crate) use read::read_bytes;
 pub use read::{
-    Points, parse, parse_assembly, read, read_assembly, read_points, read_texture, teapot,
+    Points, parse, parse_assembly, read, read_assembly, read_displacement, read_points,
+    read_texture, teapot,
 };
 pub(crate) use write::{Export, ObjectMesh, encoded, write_materials, write_png, write_scene};
 pub use write::{MeshFormat, PatchFormat, write_curve, write_polyline};

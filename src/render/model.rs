@@ -10,7 +10,7 @@ use super::looks::Looks;
 use super::markings::Markings;
 use super::subject::Changes;
 use super::{Clock, Gpu, Processor, RenderError, Style, Subject};
-use crate::scene::{Paint, srgb};
+use crate::scene::{Paint, Relief, srgb};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::check_budget;
 use crate::tessellate::packed::Packed;
@@ -150,6 +150,9 @@ impl Model {
             let moved = changes.patches.get(&object).unwrap_or(&unchanged);
             work.control_points += self.update_patches(subject, object, moved, options)?;
             self.update_mesh(subject, object, changes.meshes.contains(&object), style)?;
+            if changes.displacement {
+                self.update_displacement(subject, object)?;
+            }
         }
         for &instance in &changes.instances {
             self.update_instance(subject, instance)?;
@@ -182,6 +185,20 @@ impl Model {
         let Some(set) = &scene.patches else {
             return Ok(0);
         };
+        if scene.displacement().is_some() {
+            let current = self.parts[object].patches.as_ref().map(|part| part.id);
+            let relief =
+                (current.is_none() || !moved.is_empty()).then(|| scene.relief_of_patches());
+            match (current, relief.flatten()) {
+                (Some(id), Some(relief)) => self.scene.set_ground(id, relief.ground)?,
+                (None, Some(relief)) => {
+                    let id = self.add_relief(relief, subject, object);
+                    self.parts[object].patches = Some(self.place(id, subject, object)?);
+                }
+                (_, None) => {}
+            }
+            return Ok(0);
+        }
         let parts = &mut self.parts[object];
         // An edit may take the smoothness out of a face.
         parts.stays_apart |= !moved.is_empty();
@@ -231,6 +248,12 @@ impl Model {
             .map(|part| part.id);
         match current {
             Some(_) if !has_moved => return Ok(()),
+            Some(id) if is_smooth && subject.scene(object).displacement().is_some() => {
+                if let Some(relief) = subject.relief_of_limit(object) {
+                    self.scene.set_ground(id, relief.ground)?;
+                }
+                return Ok(());
+            }
             Some(id) if is_smooth && self.scene.move_cage(id, mesh.positions()).is_ok() => {
                 return Ok(());
             }
@@ -291,6 +314,9 @@ impl Model {
         object: usize,
         has_moved: bool,
     ) -> Result<Option<ObjectId>, RenderError> {
+        if let Some(relief) = subject.relief_of_limit(object) {
+            return Ok(Some(self.add_relief(relief, subject, object)));
+        }
         let moves = self.processor != Processor::Cpu
             && (has_moved || subject.assembly.lead() == Some(object));
         let Some(smooth) = subject.smooth_now(object) else {
@@ -307,6 +333,30 @@ impl Model {
         let paint = smooth.paint();
         self.paint(id, subject, object, &paint, 32);
         Ok(Some(id))
+    }
+
+    fn add_relief(&mut self, relief: Relief, subject: &Subject, object: usize) -> ObjectId {
+        let id = self.scene.add_ground(relief.ground, &relief.displacement);
+        let paint = Paint {
+            materials: relief.materials,
+            ..Paint::default()
+        };
+        self.paint(id, subject, object, &paint, 8);
+        id
+    }
+
+    fn update_displacement(&mut self, subject: &Subject, object: usize) -> Result<(), RenderError> {
+        let parts = &self.parts[object];
+        if let Some(displacement) = subject.scene(object).displacement() {
+            for part in parts
+                .patches
+                .iter()
+                .chain(parts.mesh.iter().filter(|_| parts.is_smooth))
+            {
+                self.scene.set_displacement(part.id, displacement)?;
+            }
+        }
+        Ok(())
     }
 
     fn paint(

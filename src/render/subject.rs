@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::RenderError;
 use crate::patch::{PatchError, PointId, check_point};
-use crate::scene::{Assembly, Paint, Scene, Smooth};
+use crate::scene::{Assembly, Paint, Relief, Scene, Smooth};
 use crate::spline::Bounds;
-use crate::tessellate::TriangleMesh;
+use crate::tessellate::{Displacement, TriangleMesh};
 
 /// A time in a clip, or with no clip the rest pose.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -48,6 +48,7 @@ pub(super) struct Changes {
     pub meshes: BTreeSet<usize>,
     /// Those that were moved, hidden or shown.
     pub instances: Vec<usize>,
+    pub displacement: bool,
 }
 
 /// What is known of one object.
@@ -170,7 +171,14 @@ impl Subject {
 
     /// Hidden instances included.
     pub fn bounds(&self) -> Bounds {
-        self.bounds
+        let reach = self
+            .assembly
+            .displacement()
+            .map_or(0.0, Displacement::reach);
+        Bounds {
+            min: self.bounds.min - reach,
+            max: self.bounds.max + reach,
+        }
     }
 
     /// In the object's own coordinates.
@@ -213,6 +221,14 @@ impl Subject {
         self.bounds = self.bounds.union(self.bounds_of(instance));
     }
 
+    /// Of every displacement.
+    pub fn set_displacement_scale(&mut self, scale: f64) {
+        for displacement in self.assembly.displacements_mut() {
+            displacement.scale = scale;
+        }
+        self.changes.displacement = true;
+    }
+
     /// The assembly without its hidden instances.
     pub fn shown_assembly(&self) -> Assembly {
         let mut assembly = self.assembly.clone();
@@ -252,6 +268,14 @@ impl Subject {
         Some(smooth)
     }
 
+    /// That surface, if it is displaced.
+    pub fn relief_of_limit(&mut self, object: usize) -> Option<Relief> {
+        self.scene(object).displacement()?;
+        self.smooth_now(object)?;
+        self.scene(object)
+            .relief_of_limit(self.objects[object].smooth.as_ref()?)
+    }
+
     /// Poses the figure that has clips, if there is one, and returns the box around the model.
     pub fn set_moment(&mut self, moment: Moment) -> Result<Bounds, RenderError> {
         if let Some(lead) = self.assembly.lead()
@@ -260,7 +284,7 @@ impl Subject {
             self.pose(lead)?;
             self.measure(lead);
         }
-        Ok(self.bounds)
+        Ok(self.bounds())
     }
 
     fn pose(&mut self, object: usize) -> Result<(), RenderError> {

@@ -29,6 +29,8 @@ pub struct Material {
     /// Linear, and multiplied by its map.
     pub(crate) emission: Vec3,
     pub(crate) emission_map: Option<Map>,
+    /// It moves only smooth surfaces.
+    pub(crate) displacement: Option<crate::Displacement>,
     pub(crate) is_unlit: bool,
     pub(crate) is_single_sided: bool,
 }
@@ -47,6 +49,7 @@ impl Default for Material {
             normal_scale: 1.0,
             emission: Vec3::ZERO,
             emission_map: None,
+            displacement: None,
             is_unlit: false,
             is_single_sided: false,
         }

@@ -6,6 +6,7 @@ mod figure;
 mod flatten;
 mod material;
 mod paint;
+mod relief;
 mod solids;
 pub(crate) mod srgb;
 
@@ -22,6 +23,7 @@ pub(crate) use self::figure::{Body, Piece};
 pub(crate) use self::material::{Alpha, Filter, Finish, Levels, Map, Sampler, Wrap};
 pub use self::material::{Material, Texture};
 pub(crate) use self::paint::{Colors, Paint, Smooth};
+pub(crate) use self::relief::Relief;
 pub(crate) use self::solids::Unit;
 use crate::mesh::{PolygonMesh, Scheme};
 use crate::patch::solid::Fitting;

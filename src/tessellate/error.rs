@@ -38,6 +38,9 @@ pub enum TessellateError {
     /// A face of a solid, by its number, and what is wrong with it.
     #[error("face {0} cannot be meshed: {1}")]
     Face(usize, String),
+    /// Why a displacement cannot be used.
+    #[error("the displacement cannot be used: {0}")]
+    Displacement(String),
     /// The view has no area, or its matrix is not finite or cannot be inverted.
     #[error("the view is empty, or its matrix is not an invertible one of finite numbers")]
     View,

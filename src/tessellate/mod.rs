@@ -10,6 +10,7 @@
 
 mod clusters;
 pub(crate) mod cpu;
+pub(crate) mod displace;
 mod error;
 mod excerpt;
 mod frustum;
@@ -28,6 +29,7 @@ pub(crate) mod tables;
 mod tree;
 
 pub use cpu::tessellate;
+pub use displace::Displacement;
 pub use error::TessellateError;
 pub use gpu::{
     Batch, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId, Placement, Tuning,

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec3, Vec4};
 
 use super::geometry::Geometry;
-use super::{Result, read_texture, source, text};
+use super::{Result, read_displacement, read_texture, source, text};
 use crate::patch::{Patch, PatchError, Solid, check_point, check_transform};
 use crate::scene::{
-    Assembly, Axis, Diagnostic, Instance, Material, Object, Scene, Texture, Unit, srgb,
+    Assembly, Axis, Concern, Diagnostic, Instance, Material, Object, Scene, Texture, Unit, srgb,
 };
+use crate::tessellate::Displacement;
 
 /// The most Bézier control points that one file may become: those of a million bicubic patches.
 const MAX_CONTROL_POINTS: usize = 1 << 24;
@@ -74,6 +75,8 @@ pub(super) struct Contents {
     /// By the file that names them and that name, and by where they were found.
     named_textures: HashMap<(PathBuf, String), Option<Arc<Texture>>>,
     textures: HashMap<PathBuf, Arc<Texture>>,
+    /// The first map of heights that is named.
+    heights: Option<(String, Option<Displacement>)>,
     texture_pixels: usize,
     pub up: Option<Axis>,
     pub is_left_handed: bool,
@@ -163,6 +166,31 @@ impl Contents {
             .ok();
         self.named_textures.insert(key, texture.clone());
         texture
+    }
+
+    /// Likewise for a map of heights. A model has one.
+    pub fn displacement(&mut self, from: &Path, name: &str) -> Option<Displacement> {
+        if self.heights.is_none() {
+            let missing = || Diagnostic::new(format!("the map {} is missing", text::quote(name)));
+            let map = source::seek(from, name)
+                .and_then(|path| read_displacement(path.ok_or_else(missing)?));
+            let map = map.map_err(|error| {
+                self.warn(Diagnostic {
+                    concern: Concern::Cage,
+                    ..error.in_file(from)
+                })
+            });
+            self.heights = Some((name.into(), map.ok()));
+        }
+        let (first, map) = self.heights.clone()?;
+        if first != name {
+            let warning = Diagnostic::new("only the first `disp` map is applied").in_file(from);
+            self.warn(Diagnostic {
+                concern: Concern::Cage,
+                ..warning
+            });
+        }
+        map.filter(|_| first == name)
     }
 
     fn load_texture(&mut self, from: &Path, name: &str) -> Result<Arc<Texture>> {
@@ -419,6 +447,13 @@ impl Contents {
             check_point(bounds.min)
                 .and(check_point(bounds.max))
                 .map_err(Diagnostic::new)?;
+        }
+        let scale = assembly.default_displacement_scale(bounds.diagonal());
+        for displacement in assembly
+            .displacements_mut()
+            .filter(|displacement| displacement.scale.is_nan())
+        {
+            displacement.scale = scale;
         }
         // Polygon modellers put y up, but printers z.
         let has_polygons = assembly.scenes().any(|scene| scene.mesh.is_some());

@@ -7,6 +7,7 @@ mod contents;
 mod geometry;
 mod geomview;
 mod gltf;
+mod heights;
 mod iges;
 mod image;
 mod newell;
@@ -26,8 +27,10 @@ mod trimmed;
 use std::path::Path;
 
 use self::contents::{Contents, Instances};
+pub use self::heights::read_displacement;
 pub use self::image::read_texture;
 pub use self::points::{Points, read_points};
+pub(crate) use self::source::read as read_bytes;
 use self::table::Table;
 use crate::scene::{Assembly, Diagnostic, Scene};
 

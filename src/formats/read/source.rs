@@ -18,7 +18,7 @@ pub(super) const MAX_UNPACKED_SIZE: u64 = 1 << 28;
 const MAX_RATIO: u64 = 100;
 const ANY_RATIO_SIZE: u64 = 1 << 23;
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>> {
+pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     let failed = |error: std::io::Error| match error.kind() {
         ErrorKind::NotFound => Diagnostic::new("no such file"),
         _ => Diagnostic::new(format!("cannot be read: {error}")),

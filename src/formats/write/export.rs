@@ -209,6 +209,11 @@ impl<'a> Export<'a> {
                             .get(number as usize)
                             .unwrap_or(&export.materials[0])
                             .or_colored(*color);
+                        // A mesh has been displaced already.
+                        let material = Material {
+                            displacement: None,
+                            ..material
+                        };
                         let alike = known.entry(bits(material.color)).or_default();
                         let found = alike
                             .iter()

@@ -65,7 +65,21 @@ pub(super) fn triangulate(surveyor: &Surveyor, rounds_left: u32) -> Result<Outco
                 false => Outcome::Requests(requests),
             });
         }
-        let requests = domain.requests(tangles.iter().flatten());
+        let mut chords: Vec<Chord> = tangles.as_flattened().to_vec();
+        // The way round a pole gets out of the way once the steps to that are shorter.
+        if chords
+            .iter()
+            .any(|chord| !domain.web.steps.contains_key(chord))
+        {
+            chords.extend(
+                domain
+                    .web
+                    .fans
+                    .iter()
+                    .flat_map(|&[a, b, c]| [[a, b], [b, c]]),
+            );
+        }
+        let requests = domain.requests(chords.iter());
         if rounds_left > 0 && (1..MAX_REQUESTS).contains(&requests.len()) {
             return Ok(Outcome::Requests(requests));
         }

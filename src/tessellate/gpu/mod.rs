@@ -4,6 +4,7 @@ mod baselines;
 mod batch;
 mod buffers;
 mod changes;
+mod displace;
 mod download;
 mod geometry;
 mod mesher;

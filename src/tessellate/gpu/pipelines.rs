@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 use std::hash::Hash;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::displace::Kernels;
 use super::stage::{Shader, Stage};
+use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::JobSize;
 use crate::tessellate::tables::Kernel;
 
@@ -40,6 +42,8 @@ pub(super) struct Pipelines {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub jobs: JobSize,
+    /// Those that displace by any map.
+    pub for_maps: OnceLock<Result<Arc<Kernels>, TessellateError>>,
     modules: Cache<(Shader, Kernel), wgpu::ShaderModule>,
     layouts: Cache<Stage, wgpu::BindGroupLayout>,
     pipelines: Cache<(Stage, Variant), wgpu::ComputePipeline>,
@@ -53,6 +57,7 @@ impl Pipelines {
             device,
             queue,
             jobs,
+            for_maps: OnceLock::new(),
             modules: Cache::new(),
             layouts: Cache::new(),
             pipelines: Cache::new(),

@@ -10,7 +10,7 @@ use super::section::MAX_SECTIONS;
 use crate::tessellate::settings::Goal;
 use crate::tessellate::{Statistics, TessellateError};
 
-fn staging_buffer(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
+pub(super) fn staging_buffer(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
     let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
     device.create_buffer(&wgpu::BufferDescriptor {
         label: Some("teaset read-back"),

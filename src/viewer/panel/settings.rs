@@ -8,7 +8,26 @@ use crate::scene::Scene;
 use crate::tessellate::{Detail, Options};
 use crate::viewer::state::{App, Command, Controls, Mode, ViewCommand};
 
+fn displacement(ui: &mut Ui, app: &mut App) {
+    let assembly = app.document.subject.assembly();
+    let Some(mut scale) = assembly
+        .displacement()
+        .map(|displacement| displacement.scale)
+    else {
+        return;
+    };
+    let most = 10.0 * assembly.default_displacement_scale(assembly.bounds().diagonal());
+    section(ui, "Displacement", |ui| {
+        let slider =
+            egui::Slider::new(&mut scale, -most..=most).clamping(egui::SliderClamping::Never);
+        if ui.add(slider.text("Scale")).changed() && scale.abs() <= 100.0 * most {
+            app.document.subject.set_displacement_scale(scale);
+        }
+    });
+}
+
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
+    displacement(ui, app);
     let controls = &mut app.controls;
     let assembly = app.document.subject.assembly();
     let any = |has: fn(&Scene) -> bool| assembly.scenes().any(has);

@@ -44,13 +44,14 @@ impl Basis {
     }
 
     pub fn placed(self, transform: DAffine3) -> Outcome<Self> {
+        // Its normal follows its parameters, but that of a mirrored plane or lathe keeps its side.
         let is_sheet = matches!(self.surface, Surface::Sheet(_));
         let at = self.at;
         Ok(Self {
             surface: self.surface.placed(&transform).map_err(words)?,
             at: Box::new(move |uv| transform.transform_point3(at(uv))),
             domain: self.domain,
-            is_reversed: self.is_reversed != (is_sheet && transform.matrix3.determinant() < 0.0),
+            is_reversed: self.is_reversed != (!is_sheet && transform.matrix3.determinant() < 0.0),
         })
     }
 }

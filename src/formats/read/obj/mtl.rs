@@ -7,6 +7,7 @@ use glam::{Affine2, Vec2, Vec3};
 use super::materials::without_remark;
 use super::{Contents, Result, text};
 use crate::scene::{Alpha, Diagnostic, Finish, Map, Material, Sampler, Texture, Wrap, srgb};
+use crate::tessellate::Displacement;
 
 /// What a material's statements say beside its factors.
 #[derive(Default)]
@@ -19,6 +20,7 @@ struct Entry {
     normal: Option<String>,
     /// This is meant for heights, but often holds normals.
     bump: Option<String>,
+    displacement: Option<String>,
     roughness: Option<String>,
     metallic: Option<String>,
 }
@@ -47,7 +49,7 @@ pub(super) fn read(
 fn split(library: &str) -> Result<(String, Vec<Entry>)> {
     let has_name = |line: &str| {
         let start = line.get(..4).unwrap_or_default().to_ascii_lowercase();
-        ["newm", "map_", "bump", "norm"].contains(&start.as_str())
+        ["newm", "map_", "bump", "norm", "disp"].contains(&start.as_str())
     };
     let mut factors = String::new();
     let mut entries: Vec<Entry> = Vec::new();
@@ -99,6 +101,7 @@ fn split(library: &str) -> Result<(String, Vec<Entry>)> {
             "map_pr" => entry.roughness = Some(rest.into()),
             "map_pm" => entry.metallic = Some(rest.into()),
             "norm" | "map_kn" => entry.normal = Some(rest.into()),
+            "disp" | "map_disp" => entry.displacement = Some(rest.into()),
             "bump" | "map_bump" => entry.bump = Some(rest.into()),
             _ => {}
         }
@@ -110,6 +113,8 @@ fn split(library: &str) -> Result<(String, Vec<Entry>)> {
 struct Statement<'a> {
     sampler: Sampler,
     strength: f32,
+    /// The value of black, and what white adds to that.
+    levels: Option<Vec2>,
     name: &'a str,
 }
 
@@ -118,6 +123,7 @@ impl<'a> Statement<'a> {
         let mut statement = Self {
             sampler: Sampler::default(),
             strength: 1.0,
+            levels: None,
             name: line,
         };
         let mut scale = Vec2::ONE;
@@ -146,6 +152,7 @@ impl<'a> Statement<'a> {
             match (option, setting) {
                 ("-s", _) => scale = pair(1.0),
                 ("-o", _) => offset = pair(0.0),
+                ("-mm", _) => statement.levels = Some(pair(0.0).with_y(pair(1.0).y)),
                 ("-bm", _) => statement.strength = pair(1.0).x,
                 ("-clamp", Some("on")) => statement.sampler.wrap = [Wrap::Clamp; 2],
                 _ => {}
@@ -172,10 +179,27 @@ impl Reader<'_> {
         Some(Map { texture, sampler })
     }
 
+    /// Without `-mm` its scale is left open, to be set from the model's size.
+    fn displacement(&mut self, line: &str) -> Option<Displacement> {
+        let Statement { levels, name, .. } = Statement::parse(line);
+        let mut displacement = self
+            .contents
+            .displacement(self.path, without_remark(name))?;
+        displacement.scale = levels.map_or(f64::NAN, |levels| levels.y.into());
+        if let Some(levels) = levels.filter(|levels| levels.y != 0.0) {
+            displacement.midlevel = (-levels.x / levels.y).into();
+        }
+        Some(displacement)
+    }
+
     fn material(&mut self, factors: &tobj::Material, entry: &Entry) -> Material {
         let extra = |name: &str| factors.unknown_param.get(name)?.parse::<f32>().ok();
         let mut material = Material {
             color: factors.diffuse.map(Vec3::from),
+            displacement: entry
+                .displacement
+                .as_ref()
+                .and_then(|line| self.displacement(line)),
             ..Material::default()
         };
         if let Some(Map { texture, sampler }) = self.map(entry.color.as_ref()) {

@@ -36,6 +36,8 @@ pub(super) struct Frame {
     pub shown: Vec<Shown>,
     /// The options for each mesh that the GPU makes.
     on_gpu: Vec<(MeshKey, Options)>,
+    /// The same for those that are displaced, with the number of their instances.
+    displaced: Vec<(MeshKey, Options, u32)>,
     pub placements: Vec<Placement>,
     /// Whether instances took higher rungs than they should, to fit the budget.
     pub is_coarsened: bool,
@@ -67,9 +69,10 @@ impl GpuScene {
                 && self
                     .objects
                     .iter()
-                    .any(|(_, object)| object.smooth().is_some()),
+                    .any(|(_, object)| object.smooth().is_some() || object.displaced().is_some()),
             ..Frame::default()
         };
+        let rest = self.share_among_displaced(&groups, rest, &mut frame)?;
         self.share_out(&groups, rest, &mut frame)?;
         for group in groups {
             self.place(group, origin, &mut frame);
@@ -172,6 +175,41 @@ impl GpuScene {
         Ok(self.meshes.on_cpu(group.key, object, options)?.triangles)
     }
 
+    fn is_displaced(&self, group: &Group) -> bool {
+        self.objects[group.key.object].displaced().is_some()
+    }
+
+    /// Their appetites are not known, so the displaced groups share evenly: all of `budget`, or half
+    /// if there are others. Returns what is left.
+    fn share_among_displaced(
+        &mut self,
+        groups: &[Group],
+        budget: f64,
+        frame: &mut Frame,
+    ) -> Result<f64, TessellateError> {
+        let displaced: Vec<&Group> = groups
+            .iter()
+            .filter(|group| self.is_displaced(group))
+            .collect();
+        if displaced.is_empty() {
+            return Ok(budget);
+        }
+        let has_others = groups.iter().any(|group| self.smooth_of(group).is_some());
+        let rest = if has_others { budget / 2.0 } else { 0.0 };
+        for &group in &displaced {
+            let share = (budget - rest) / (displaced.len() * group.members.len()) as f64;
+            let options = Options::from(group.detail).with_max_triangles(share as u32);
+            if self.processor == Processor::Cpu {
+                self.make_on_cpu(group, &options)?;
+            } else {
+                frame
+                    .displaced
+                    .push((group.key, options, group.members.len() as u32));
+            }
+        }
+        Ok(rest)
+    }
+
     /// Gives each group that is not on a ladder its coarsest mesh, and the rest of `budget` by its
     /// appetite. The CPU makes its meshes at once.
     fn share_out(
@@ -182,7 +220,7 @@ impl GpuScene {
     ) -> Result<(), TessellateError> {
         let mut groups: Vec<&Group> = groups
             .iter()
-            .filter(|group| !self.is_on_ladder(group))
+            .filter(|group| !self.is_on_ladder(group) && !self.is_displaced(group))
             .collect();
         groups.sort_by(|a, b| b.appetite.total_cmp(&a.appetite));
         let weight =
@@ -276,8 +314,12 @@ impl GpuScene {
         encoder: &mut wgpu::CommandEncoder,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) -> Result<bool, TessellateError> {
+        let mut has_displaced = false;
+        for (key, options, instances) in self.frame.displaced.clone() {
+            has_displaced |= self.record_displaced(encoder, key, &options, instances)?;
+        }
         if self.frame.on_gpu.is_empty() {
-            return Ok(false);
+            return Ok(has_displaced);
         }
         let pipelines = self
             .pipelines
@@ -343,6 +385,6 @@ impl GpuScene {
                 }
             }
         }
-        Ok(!due.is_empty())
+        Ok(has_displaced || !due.is_empty())
     }
 }

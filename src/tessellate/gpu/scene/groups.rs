@@ -81,7 +81,15 @@ impl Census<'_> {
         };
         let mut near: Vec<(f64, u32)> = Vec::new();
         for sighting in self.sightings {
-            let Some(smooth) = self.objects[sighting.object].smooth() else {
+            let object = &self.objects[sighting.object];
+            // The instances of a displaced object share the mesh that the nearest needs.
+            if object.displaced().is_some()
+                && object.shown == 1
+                && Frustum::new(&self.view_of(sighting, &view), object.origin()).is_some()
+            {
+                near.push((f64::MAX, sighting.instance));
+            }
+            let Some(smooth) = object.smooth() else {
                 continue;
             };
             let triangles = smooth.geometry.coarsest.triangles as f64
@@ -141,6 +149,10 @@ impl Census<'_> {
         for group in &mut groups {
             if let Some(smooth) = self.objects[group.key.object].smooth() {
                 self.specify(group, smooth);
+            } else if let (Kind::Only, Detail::Tolerance(asked) | Detail::PixelError(asked, _)) =
+                (group.key.kind, self.detail)
+            {
+                group.detail = Detail::Tolerance((asked / group.gain).min(f64::MAX));
             }
         }
         groups
@@ -149,9 +161,9 @@ impl Census<'_> {
     fn kind(&self, sighting: &Sighting, near: &[u32], climb: i32) -> Kind {
         let object = &self.objects[sighting.object];
         match (object.smooth(), self.detail) {
+            _ if near.binary_search(&sighting.instance).is_ok() => Kind::Own(sighting.instance),
             (None, _) | (_, Detail::Level(_)) => Kind::Only,
             (_, Detail::Tolerance(_)) => Kind::Scale((sighting.gain.log2() - 1e-9).ceil() as i32),
-            _ if near.binary_search(&sighting.instance).is_ok() => Kind::Own(sighting.instance),
             (Some(smooth), Detail::PixelError(pixels, _)) => {
                 let finest = 4.0 * smooth.geometry.packed.precision.noise;
                 let coarsest = TOP_RUNG * object.bounds.diagonal();

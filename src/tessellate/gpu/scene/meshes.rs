@@ -7,6 +7,7 @@ use super::object::{Object, Shape, Smooth};
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::batch::HostMesh;
+use crate::tessellate::gpu::displace::Displacer;
 use crate::tessellate::gpu::mesher::Mesher;
 use crate::tessellate::gpu::pool::Pool;
 use crate::tessellate::gpu::{Batch, write_changes};
@@ -25,6 +26,8 @@ pub(super) struct Uploaded {
 pub(super) enum Mesh {
     Gpu(Box<Mesher>),
     Cpu(Box<Uploaded>),
+    /// With the version of the object, and the options, that it was made for.
+    Displaced(Box<Displacer>, (u64, Options)),
 }
 
 impl Mesh {
@@ -32,6 +35,7 @@ impl Mesh {
         match self {
             Self::Gpu(mesher) => &mesher.batches,
             Self::Cpu(uploaded) => &uploaded.batches,
+            Self::Displaced(displacer, _) => std::slice::from_ref(&displacer.batch),
         }
     }
 
@@ -45,6 +49,7 @@ impl Mesh {
     fn give_back(self, pool: &mut Pool) {
         match self {
             Self::Gpu(mesher) => mesher.give_back(pool),
+            Self::Displaced(..) => {}
             Self::Cpu(uploaded) => {
                 for batch in uploaded.batches {
                     batch.give_back(pool);
@@ -97,7 +102,10 @@ impl Meshes {
         object: &mut Object,
         options: &Options,
     ) -> Result<Statistics, TessellateError> {
-        let made_for = (object.version, object.smooth().map(|_| *options));
+        let made_for = (
+            object.version,
+            (!matches!(object.shape, Shape::Mesh(_))).then_some(*options),
+        );
         if let Some((Mesh::Cpu(uploaded), used)) = self.held.get_mut(&key)
             && uploaded.made_for == made_for
         {
@@ -106,6 +114,11 @@ impl Meshes {
         }
         let (batches, statistics) = match &mut object.shape {
             Shape::Smooth(smooth) => self.tessellate(smooth, options, key.is_mirrored)?,
+            Shape::Displaced(displaced) => {
+                let mesh = displaced.ground.mesh(&displaced.displacement, options)?;
+                self.has_worked = true;
+                (self.upload(&mesh, key.is_mirrored)?, mesh.statistics)
+            }
             Shape::Mesh(mesh) => (self.upload(mesh, key.is_mirrored)?, mesh.statistics),
         };
         self.put(
@@ -122,7 +135,7 @@ impl Meshes {
         Ok(statistics)
     }
 
-    fn put(&mut self, key: MeshKey, mesh: Mesh) {
+    pub fn put(&mut self, key: MeshKey, mesh: Mesh) {
         if let Some((old, _)) = self.held.insert(key, (mesh, self.frame)) {
             old.give_back(&mut self.pool);
         }
@@ -227,8 +240,10 @@ impl Meshes {
                     .iter()
                     .flat_map(|batch| [&batch.vertices, &batch.indices]),
             );
-            if let Mesh::Gpu(mesher) = mesh {
-                buffers.extend(mesher.buffers());
+            match mesh {
+                Mesh::Gpu(mesher) => buffers.extend(mesher.buffers()),
+                Mesh::Displaced(displacer, _) => buffers.extend(displacer.buffers()),
+                Mesh::Cpu(_) => {}
             }
         }
         buffers

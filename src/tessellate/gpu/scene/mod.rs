@@ -1,5 +1,6 @@
 //! Many objects and their instances, with one pool of memory and one budget.
 
+mod displaced;
 mod frame;
 mod groups;
 mod instances;
@@ -435,6 +436,7 @@ impl GpuScene {
                     mesher.statistics(&self.objects[shown.key.object].smooth()?.geometry)?
                 }
                 Mesh::Cpu(uploaded) => uploaded.statistics,
+                Mesh::Displaced(displacer, _) => displacer.statistics()?,
             };
             total = total.and(one.of_copies(shown.placements.len(), shown.gain));
         }
@@ -444,7 +446,15 @@ impl GpuScene {
     /// The patches of all instances that are not hidden, in view or not.
     pub(crate) fn patch_count(&self) -> usize {
         let counts = self.objects.iter().filter_map(|(_, object)| {
-            Some(object.shown * object.smooth()?.geometry.packed.tables.patch_count)
+            let displaced = object
+                .displaced()
+                .map(|displaced| displaced.ground.tiles.len());
+            Some(
+                object.shown
+                    * displaced.or(object
+                        .smooth()
+                        .map(|smooth| smooth.geometry.packed.tables.patch_count))?,
+            )
         });
         counts.sum()
     }
@@ -459,6 +469,13 @@ impl GpuScene {
             .filter_map(|(_, object)| object.smooth())
         {
             buffers.extend(smooth.geometry.buffers());
+        }
+        for displaced in self
+            .objects
+            .iter()
+            .filter_map(|(_, object)| object.displaced())
+        {
+            buffers.extend(displaced.buffers());
         }
         buffers.sort_unstable();
         buffers.dedup();

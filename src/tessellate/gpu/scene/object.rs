@@ -8,6 +8,7 @@ use crate::spline::Bounds;
 use crate::tessellate::TriangleMesh;
 use crate::tessellate::clusters::Appetite;
 use crate::tessellate::cpu::CpuMesher;
+use crate::tessellate::gpu::displace::Displaced;
 use crate::tessellate::gpu::geometry::Geometry;
 
 #[derive(Debug)]
@@ -47,6 +48,7 @@ impl Smooth {
 #[derive(Debug)]
 pub(super) enum Shape {
     Smooth(Box<Smooth>),
+    Displaced(Box<Displaced>),
     /// Triangles that are drawn as they are.
     Mesh(Box<TriangleMesh>),
 }
@@ -75,14 +77,21 @@ impl Object {
     pub fn smooth(&self) -> Option<&Smooth> {
         match &self.shape {
             Shape::Smooth(smooth) => Some(smooth),
-            Shape::Mesh(_) => None,
+            _ => None,
+        }
+    }
+
+    pub fn displaced(&self) -> Option<&Displaced> {
+        match &self.shape {
+            Shape::Displaced(displaced) => Some(displaced),
+            _ => None,
         }
     }
 
     pub fn smooth_mut(&mut self) -> Option<&mut Smooth> {
         match &mut self.shape {
             Shape::Smooth(smooth) => Some(smooth),
-            Shape::Mesh(_) => None,
+            _ => None,
         }
     }
 
@@ -90,6 +99,7 @@ impl Object {
     pub fn origin(&self) -> DVec3 {
         match &self.shape {
             Shape::Smooth(smooth) => smooth.geometry.packed.precision.origin,
+            Shape::Displaced(displaced) => displaced.ground.origin,
             Shape::Mesh(mesh) => mesh.origin,
         }
     }
@@ -99,6 +109,9 @@ impl Shape {
     pub fn bounds(&self) -> Bounds {
         match self {
             Self::Smooth(smooth) => smooth.geometry.bounds(),
+            Self::Displaced(displaced) => displaced
+                .ground
+                .bounds_within(displaced.displacement.reach()),
             Self::Mesh(mesh) => {
                 let points = (0..mesh.vertices.len() as u32).map(|vertex| mesh.position(vertex));
                 Bounds::around(points).unwrap_or(Bounds {

@@ -1,0 +1,73 @@
+//! The options that displace a model.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Failure, Outcome, console};
+use crate::formats;
+use crate::scene::{Assembly, Scene};
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Displacement")]
+pub(super) struct Displace {
+    /// Move smooth surfaces along their normals by a map of heights: PNG, JPEG or EXR
+    #[arg(long, value_name = "IMAGE")]
+    displace: Option<PathBuf>,
+    /// The height between the values 0 and 1 [default: 1% of the diagonal]
+    #[arg(long, value_name = "H", value_parser = finite, allow_hyphen_values = true)]
+    displace_scale: Option<f64>,
+    /// The value that moves nothing [default: 0.5]
+    #[arg(long, value_name = "M", value_parser = finite, allow_hyphen_values = true)]
+    displace_midlevel: Option<f64>,
+}
+
+impl Displace {
+    /// `smooth` says whether polygon meshes are taken as cages.
+    pub fn apply(&self, model: &mut Assembly, smooth: bool) -> Outcome {
+        if let Some(path) = &self.displace {
+            let is_smooth = |scene: &Scene| {
+                scene.patches.is_some()
+                    || scene.solid().is_some()
+                    || scene.mesh.is_some() && (smooth || scene.is_cage)
+            };
+            if !model.scenes().any(is_smooth) {
+                console::warn(
+                    "only smooth surfaces are displaced; for a polygon mesh, add --smooth",
+                );
+            }
+            let mut displacement = formats::read_displacement(path)?;
+            displacement.scale = model.default_displacement_scale(model.bounds().diagonal());
+            for material in model
+                .objects
+                .iter_mut()
+                .flat_map(|object| &mut object.scene.materials)
+            {
+                material.displacement = Some(displacement.clone());
+            }
+        }
+        if self.displace_scale.or(self.displace_midlevel).is_some()
+            && model.displacement().is_none()
+        {
+            return Err(Failure::usage(
+                "the model has no map of heights; give one with --displace",
+            ));
+        }
+        let unit = model.unit.map_or(1.0, |unit| unit.of_model);
+        for displacement in model.displacements_mut() {
+            displacement.scale = self
+                .displace_scale
+                .map_or(displacement.scale, |scale| unit * scale);
+            displacement.midlevel = self.displace_midlevel.unwrap_or(displacement.midlevel);
+        }
+        Ok(())
+    }
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.abs() <= 1e12);
+    number.ok_or("it must be a number, of at most 1e12 in size")
+}

@@ -1,0 +1,246 @@
+//! What `teaset curve` and `teaset text` make of their curves: a surface, a file or a window.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use glam::DVec3;
+use serde_json::json;
+
+use super::arguments::{Picture, positive, vector};
+use super::desktop::Desktop;
+use super::input::{Reading, Strictness};
+use super::output::{Draft, Target};
+use super::plot::Plot;
+use super::{Failure, Outcome, choices, console, export, meshing, view};
+use crate::construct::{self, Ends, Region};
+use crate::formats;
+use crate::patch::{PatchError, PatchSet};
+use crate::scene::{Assembly, Axis, Scene};
+use crate::spline::{Bounds, Curve};
+
+#[derive(Args)]
+pub(super) struct Shape {
+    /// A plot (.svg), a curve (.obj), or a surface (.obj, .ply, .stl, .glb) [default: open the viewer]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Write a surface as patches (.obj or .bpt) instead of triangles
+    #[arg(long, requires_all = ["output", "surface"], conflicts_with_all = ["level", "tolerance"])]
+    patches: bool,
+    /// Print the result as one JSON object
+    #[arg(long, requires = "output")]
+    json: bool,
+    #[command(flatten)]
+    pub strictness: Strictness,
+
+    /// Turn the curve about an axis. About z, two numbers a line are the radius and the height
+    #[arg(long, value_parser = choices::axis(), ignore_case = true, group = "surface", help_heading = "Surface")]
+    pub revolve: Option<Axis>,
+    /// Slide the curve along a vector
+    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, group = "surface", help_heading = "Surface")]
+    extrude: Option<DVec3>,
+    /// Put a tube around the curve
+    #[arg(long, value_name = "RADIUS", value_parser = positive, allow_hyphen_values = true, group = "surface", help_heading = "Surface")]
+    tube: Option<f64>,
+    /// Leave the ends of the surface open
+    #[arg(long, requires = "surface", help_heading = "Surface")]
+    no_caps: bool,
+
+    #[command(flatten)]
+    picture: Picture,
+}
+
+impl Shape {
+    pub fn check_profile(&self, points: &[DVec3], closed: bool) -> Result<(), &'static str> {
+        if self
+            .revolve
+            .is_some_and(|axis| crosses_axis(points, closed, DVec3::AXES[axis as usize]))
+        {
+            return Err(
+                "the profile crosses the axis, so the surface would pass through itself; keep its points on one side",
+            );
+        }
+        Ok(())
+    }
+
+    fn ends(&self) -> Ends {
+        if self.no_caps {
+            Ends::Open
+        } else {
+            Ends::Capped
+        }
+    }
+
+    pub fn surface(&self, curves: &[Curve<DVec3>]) -> Result<Option<PatchSet>, PatchError> {
+        let mut patches = Vec::new();
+        for curve in curves {
+            patches.extend(match (self.revolve, self.extrude, self.tube) {
+                (Some(axis), ..) => {
+                    construct::revolve(curve, DVec3::AXES[axis as usize], self.ends())?
+                }
+                (_, Some(offset), _) => construct::extrude(curve, offset, self.ends())?,
+                (.., Some(radius)) => construct::tube(curve, radius, self.ends())?,
+                _ => return Ok(None),
+            });
+        }
+        PatchSet::new(patches).map(Some)
+    }
+
+    /// Extruded, they become solids. Any other surface is made of each contour by itself.
+    pub fn finish_regions(self, regions: &[Region], name: String) -> Outcome {
+        let blank = Scene::empty("outlines", self.revolve.unwrap_or(Axis::Y));
+        if let Some(offset) = self.extrude {
+            if offset.z == 0.0 {
+                return Err(Failure::usage(
+                    "outlines lie in the plane z = 0, so --extrude needs a z, as in 0,0,1",
+                ));
+            }
+            let solid = construct::prism(regions, offset, self.ends()).map_err(Failure::new)?;
+            return self.finish(
+                Scene {
+                    solid: Some(solid.into()),
+                    ..blank
+                },
+                name,
+            );
+        }
+        let curves = regions
+            .iter()
+            .flatten()
+            .map(|contour| Curve::new(contour.iter().cloned()));
+        let curves = curves
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(Failure::new)?;
+        for curve in &curves {
+            self.check_profile(&curve.flatten_in_steps(4), true)
+                .map_err(Failure::new)?;
+        }
+        match (self.surface(&curves).map_err(Failure::new)?, &self.output) {
+            (None, Some(output)) => self.write_curves(&curves, &[], &[], &name, output),
+            (None, None) => self.finish(Scene { curves, ..blank }, name),
+            (patches, _) => self.finish(Scene { patches, ..blank }, name),
+        }
+    }
+
+    /// Writes a surface, or opens the viewer.
+    pub fn finish(self, scene: Scene, name: String) -> Outcome {
+        let mut model = Assembly::from(scene);
+        let Some(output) = &self.output else {
+            let model = self.picture.prepare(model, self.strictness)?;
+            let desktop = Desktop {
+                sources: Vec::new(),
+                picture: self.picture,
+                reading: Reading {
+                    strictness: self.strictness,
+                    unit: None,
+                },
+            };
+            return view::show(|_| Ok(model), name, desktop, Default::default(), false);
+        };
+        model.set_up(self.picture.viewpoint.up);
+        self.picture.displace.apply(&mut model, false)?;
+        let detail = &self.picture.tessellation;
+        let written = meshing::write(
+            model,
+            false,
+            Target::new(output, self.patches)?,
+            detail,
+            self.strictness,
+        )?;
+        export::summarize(output, written, detail, self.json)
+    }
+
+    /// A plot also shows the `points` that were given, and a `control_polygon`.
+    pub fn write_curves(
+        &self,
+        curves: &[Curve<DVec3>],
+        points: &[DVec3],
+        control_polygon: &[DVec3],
+        title: &str,
+        output: &Path,
+    ) -> Outcome {
+        let is_plot = match output
+            .extension()
+            .map(|extension| extension.to_ascii_lowercase())
+        {
+            Some(extension) if extension == "svg" || extension == "obj" => extension == "svg",
+            _ => {
+                return Err(Failure::usage(format!(
+                    "{}: a curve is written as .svg or .obj; for a mesh, add --revolve, --extrude or --tube",
+                    output.display()
+                )));
+            }
+        };
+        let draft = Draft::new(output)?;
+        let detail = &self.picture.tessellation;
+        let diagonal = curves
+            .iter()
+            .map(Curve::hull)
+            .reduce(Bounds::union)
+            .map_or(0.0, |hull| hull.diagonal());
+        let polylines = || {
+            curves
+                .iter()
+                .map(|curve| meshing::flatten(curve, detail, 5e-5 * diagonal))
+                .collect::<Outcome<Vec<_>>>()
+        };
+        if is_plot {
+            let plot = Plot {
+                title,
+                curves: &polylines()?,
+                control_polygon,
+                points,
+            };
+            draft.commit(|file| plot.write(file))?;
+        } else if detail.level.is_some() || detail.tolerance.is_some() {
+            let polylines = polylines()?;
+            draft.commit(|file| {
+                polylines
+                    .iter()
+                    .try_for_each(|polyline| formats::write_polyline(polyline, file))
+            })?;
+        } else {
+            draft.commit(|file| {
+                curves
+                    .iter()
+                    .try_for_each(|curve| formats::write_curve(curve, file))
+            })?;
+        }
+        let segments: usize = curves.iter().map(|curve| curve.segments().len()).sum();
+        let points = if points.is_empty() {
+            segments
+        } else {
+            points.len()
+        };
+        let length: f64 = curves.iter().map(|curve| curve.arc_length().total()).sum();
+        if self.json {
+            console::print(
+                json!({"output": output.to_string_lossy(), "points": points, "segments": segments, "length": length}),
+            )
+        } else {
+            console::print(format_args!(
+                "wrote {}: {points} points, {segments} segments, length {}",
+                output.display(),
+                length as f32
+            ))
+        }
+    }
+}
+
+/// Whether the lines between `points` pass through the axis to its other side.
+fn crosses_axis(points: &[DVec3], closed: bool, axis: DVec3) -> bool {
+    let mut radii: Vec<DVec3> = points
+        .iter()
+        .map(|point| point.reject_from_normalized(axis))
+        .collect();
+    let slack = 1e-3
+        * radii
+            .iter()
+            .map(|radius| radius.length())
+            .fold(0.0, f64::max);
+    radii.retain(|radius| radius.length() > slack);
+    radii.extend(radii.first().copied().filter(|_| closed));
+    // Twice the area over the base is how far the line between two passes from the axis.
+    radii
+        .array_windows()
+        .any(|&[a, b]| a.dot(b) < 0.0 && a.cross(b).length() <= slack * a.distance(b))
+}

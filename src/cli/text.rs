@@ -1,0 +1,47 @@
+//! `teaset text`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::arguments::positive;
+use super::outlines::{self, font};
+use super::shape::Shape;
+use super::{Failure, Outcome};
+use crate::formats;
+use crate::scene::Diagnostic;
+
+#[derive(Args)]
+pub(super) struct Text {
+    /// What to set. A line break, or \n, starts another line
+    #[arg(value_name = "WORDS")]
+    words: String,
+    /// A TrueType or OpenType font
+    #[arg(long, value_name = "FILE")]
+    font: PathBuf,
+    /// The size of the em
+    #[arg(long, value_name = "EM", value_parser = positive, default_value = "1", allow_hyphen_values = true)]
+    size: f64,
+    #[command(flatten)]
+    shape: Shape,
+}
+
+impl Text {
+    pub fn run(self) -> Outcome {
+        let about_font = |cause: String| Diagnostic::new(cause).in_file(&self.font);
+        let bytes = formats::read_bytes(&self.font).map_err(|error| error.in_file(&self.font))?;
+        let (fills, warnings) =
+            font::set(&self.words.replace("\\n", "\n"), &bytes, self.size).map_err(about_font)?;
+        self.shape.strictness.admit(
+            &warnings
+                .into_iter()
+                .map(about_font)
+                .collect::<Vec<Diagnostic>>(),
+        )?;
+        let regions = outlines::unite(&fills).map_err(Failure::new)?;
+        if regions.is_empty() {
+            return Err(Failure::new("the text has no glyph with an outline"));
+        }
+        self.shape.finish_regions(&regions, "text".into())
+    }
+}

@@ -1,0 +1,102 @@
+//! Maps of heights: any texture, PNG of 16 bits, and EXR.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use exr::prelude::{ReadChannels, ReadLayers};
+
+use super::image::{self, check_size, damaged};
+use super::{Result, source};
+use crate::scene::Diagnostic;
+use crate::tessellate::Displacement;
+
+/// Reads a map of heights from a PNG, JPEG, WebP or EXR file. Its values are those of the first
+/// channel, taken as linear: from 0 to 1, or in EXR as they are.
+///
+/// # Errors
+/// As for [`read_texture`](super::read_texture), or if a value is not finite.
+pub fn read_displacement(path: impl AsRef<Path>) -> Result<Displacement> {
+    let path = path.as_ref();
+    source::read(path)
+        .and_then(|bytes| decode(&bytes))
+        .map_err(|error| error.in_file(path))
+}
+
+fn decode(bytes: &[u8]) -> Result<Displacement> {
+    let (size, values) = match bytes {
+        [0x89, b'P', ..] => png(bytes)?,
+        [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes)?,
+        [0xff, 0xd8, ..] | [b'R', b'I', b'F', b'F', ..] => {
+            let texture = image::decode(bytes)?;
+            (
+                texture.size,
+                texture
+                    .pixels
+                    .iter()
+                    .map(|pixel| f32::from(pixel[0]) / 255.0)
+                    .collect(),
+            )
+        }
+        _ => {
+            return Err(Diagnostic::new(
+                "a map of heights must be a PNG, JPEG, WebP or EXR image",
+            ));
+        }
+    };
+    Displacement::map(size, values).map_err(Diagnostic::new)
+}
+
+fn png(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
+    let mut decoder = png::Decoder::new(Cursor::new(bytes));
+    decoder.set_transformations(png::Transformations::EXPAND);
+    let mut reader = decoder.read_info().map_err(damaged)?;
+    let size = reader.info().size().into();
+    check_size(size)?;
+    let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
+    let frame = reader.next_frame(&mut samples).map_err(damaged)?;
+    let is_wide = frame.bit_depth == png::BitDepth::Sixteen;
+    let value = |pixel: &[u8]| {
+        f32::from(u16::from_be_bytes([pixel[0], pixel[usize::from(is_wide)]])) / 65_535.0
+    };
+    let stride = frame.color_type.samples() << u8::from(is_wide);
+    Ok((size, samples.chunks_exact(stride).map(value).collect()))
+}
+
+fn exr(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
+    const MAX_SAMPLES: usize = 1 << 28;
+    let headers = exr::meta::MetaData::read_from_buffered(Cursor::new(bytes), false)
+        .map_err(damaged)?
+        .headers;
+    let sides = |size: exr::math::Vec2<usize>| {
+        [size.0, size.1].map(|side| u32::try_from(side).unwrap_or(u32::MAX))
+    };
+    for header in &headers {
+        check_size(sides(header.layer_size))?;
+        if header.layer_size.area() * header.channels.list.len() > MAX_SAMPLES {
+            return Err(damaged(format_args!(
+                "it has more than the limit of {MAX_SAMPLES} samples"
+            )));
+        }
+    }
+    let reader = exr::prelude::read()
+        .no_deep_data()
+        .largest_resolution_level()
+        .all_channels();
+    let image = reader
+        .first_valid_layer()
+        .all_attributes()
+        .non_parallel()
+        .from_buffered(Cursor::new(bytes));
+    let layer = image.map_err(damaged)?.layer_data;
+    // Channels are stored by name, so alpha and blue come first.
+    let channels = &layer.channel_data.list;
+    let named = |name: &str| channels.iter().find(|channel| channel.name.eq(name));
+    let channel = named("R")
+        .or(named("Y"))
+        .or(channels.last())
+        .ok_or_else(|| damaged("it has no channel"))?;
+    Ok((
+        sides(layer.size),
+        channel.sample_data.values_as_f32().collect(),
+    ))
+}

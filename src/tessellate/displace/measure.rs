@@ -1,0 +1,251 @@
+//! How far a triangle is from the displaced surface, and which of its sides to split.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec4, IVec2, Vec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::ground::{Ground, NONE, Triangle};
+use super::split::{self, Marks};
+use super::surface::{Relief, Sample};
+use super::{Displacement, Source};
+use crate::tessellate::frustum::Frustum;
+use crate::tessellate::{Detail, Options, TessellateError};
+use crate::words::rounded_up;
+
+/// What is asked of a mesh. The fields are described in `displace/ground.wgsl`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Demand {
+    pub planes: [Vec4; 6],
+    pub depth: Vec4,
+    pub parameters: Vec4,
+    pub map_size: IVec2,
+    pub scale: f32,
+    pub midlevel: f32,
+    pub tolerance: f32,
+    pub nearest_depth: f32,
+    pub rounding: f32,
+    pub even_rounds: u32,
+    pub room: u32,
+    pub tile_count: u32,
+    pub is_mirrored: u32,
+    pub curvature: f32,
+}
+
+impl Demand {
+    /// `most` is the most triangles that there is room for.
+    pub fn new(
+        ground: &Ground,
+        displacement: &Displacement,
+        options: &Options,
+        most: u32,
+    ) -> Result<Self, TessellateError> {
+        displacement.check()?;
+        let bounds = ground.bounds_within(displacement.reach());
+        let reach = (bounds.min - ground.origin)
+            .abs()
+            .max((bounds.max - ground.origin).abs());
+        let rounding = 2.0 * f64::from(f32::EPSILON) * reach.length();
+        let (map_size, curvature) = match &*displacement.source {
+            Source::Map(map) => (map.size, 0.0),
+            Source::Function { curvature, .. } => (IVec2::splat(1 << 12), *curvature),
+        };
+        let mut demand = Self {
+            planes: [Vec4::W; 6],
+            depth: Vec4::W,
+            parameters: displacement.parameters,
+            map_size,
+            scale: displacement.scale as f32,
+            midlevel: displacement.midlevel as f32,
+            tolerance: 0.0,
+            nearest_depth: 1.0,
+            rounding: rounding as f32,
+            even_rounds: NONE,
+            room: options
+                .max_triangles
+                .map_or(most, |budget| budget.min(most)),
+            tile_count: ground.tiles.len() as u32,
+            is_mirrored: 0,
+            curvature,
+        };
+        let coarsest = ground.triangles.len() as u64;
+        match options.detail {
+            Detail::Level(level) if !(1..=Detail::MAX_LEVEL).contains(&level) => {
+                return Err(TessellateError::Level(level));
+            }
+            Detail::Level(level) => {
+                demand.room = most;
+                demand.even_rounds = level.next_power_of_two().ilog2();
+                if coarsest << (2 * demand.even_rounds) > u64::from(most) {
+                    let highest = 1 << (u64::from(most) / coarsest.max(1)).max(1).ilog(4);
+                    return Err(TessellateError::LevelTooHigh { level, highest });
+                }
+            }
+            Detail::Tolerance(tolerance) => {
+                let smallest = if options.max_triangles.is_some() {
+                    f64::MIN_POSITIVE
+                } else {
+                    4.0 * rounding
+                };
+                if !(smallest..f64::INFINITY).contains(&tolerance) {
+                    return Err(TessellateError::Tolerance {
+                        tolerance,
+                        smallest: rounded_up(4.0 * rounding),
+                    });
+                }
+                demand.tolerance = tolerance.clamp(1e-30, 1e30) as f32;
+            }
+            Detail::PixelError(pixels, _) if !(pixels.is_finite() && pixels > 0.0) => {
+                return Err(TessellateError::PixelError(pixels));
+            }
+            Detail::PixelError(pixels, view) => {
+                let frustum = Frustum::new(&view, ground.origin).ok_or(TessellateError::View)?;
+                demand.planes = frustum.planes.map(|plane: DVec4| plane.as_vec4());
+                demand.depth = frustum.depth.as_vec4();
+                demand.nearest_depth = frustum.nearest_depth as f32;
+                demand.tolerance = (pixels / frustum.gain) as f32;
+            }
+        }
+        if coarsest > u64::from(demand.room) {
+            return Err(TessellateError::Budget {
+                budget: demand.room,
+                coarsest,
+            });
+        }
+        Ok(demand)
+    }
+
+    /// The error that is allowed at `depth`.
+    fn allowed(&self, depth: f32) -> f32 {
+        self.tolerance * depth.max(self.nearest_depth)
+    }
+}
+
+fn distance_to_line(point: Vec3, start: Vec3, end: Vec3) -> f32 {
+    (point - start)
+        .reject_from_normalized((end - start).normalize_or_zero())
+        .length()
+}
+
+impl Relief<'_> {
+    /// Measures the triangles that are new, and returns the sides that they want split.
+    pub fn mark(&self, triangles: &mut [Triangle], round: u32) -> Marks {
+        let wishes = |triangle: &mut Triangle| {
+            let sides = match self.demand.even_rounds {
+                NONE => self.measure(triangle),
+                rounds => [round < rounds; 3],
+            };
+            let keys = [0, 1, 2].map(|side| sides[side].then(|| split::key(triangle, side)));
+            keys.into_iter().flatten()
+        };
+        let new = triangles
+            .par_iter_mut()
+            .filter(|triangle| triangle.strain < 0.0);
+        new.flat_map_iter(wishes).collect()
+    }
+
+    /// How far the surface would be from the triangle if its heights were those of a plane.
+    fn sag(&self, triangle: &Triangle, corners: &[Sample; 3]) -> f32 {
+        let tile = &self.ground.tiles[triangle.tile as usize];
+        let positions = corners.map(|corner| corner.displaced());
+        // A point of that surface, and what the bending of texture coordinates adds to its height.
+        let probe = |weights: [f32; 3]| {
+            let place: Vec2 = (0..3).map(|k| weights[k] * triangle.points[k].place).sum();
+            let uv: Vec2 = (0..3).map(|k| weights[k] * corners[k].uv).sum();
+            let height: f32 = (0..3).map(|k| weights[k] * corners[k].height).sum();
+            let sample = self.sample(triangle.tile, place);
+            (
+                sample.base + height * sample.normal,
+                (sample.height - self.height(tile, uv)).abs(),
+            )
+        };
+        let [a, b, c] = positions;
+        let (middle, slip) = probe([1.0 / 3.0; 3]);
+        let mut worst = (middle - a)
+            .dot((b - a).cross(c - a).normalize_or_zero())
+            .abs()
+            + slip;
+        for side in 0..3 {
+            for share in [1.0 / 3.0, 2.0 / 3.0] {
+                let mut weights = [0.0; 3];
+                weights[side] = 1.0 - share;
+                weights[(side + 1) % 3] = share;
+                let (point, slip) = probe(weights);
+                worst = worst.max(
+                    distance_to_line(point, positions[side], positions[(side + 1) % 3]) + slip,
+                );
+            }
+        }
+        // A parabola is 9/8 as high in its middle.
+        1.2 * worst
+    }
+
+    /// Sets the triangle's strain, and returns which of its sides to split.
+    fn measure(&self, triangle: &mut Triangle) -> [bool; 3] {
+        let demand = self.demand;
+        let tile = &self.ground.tiles[triangle.tile as usize];
+        let corners = triangle
+            .points
+            .map(|point| self.sample(triangle.tile, point.place));
+        let positions = corners.map(|corner| corner.displaced());
+        let depth = positions
+            .map(|position| demand.depth.dot(position.extend(1.0)))
+            .into_iter()
+            .fold(f32::MAX, f32::min);
+        let gain = (tile.share * demand.scale).abs();
+        let places = corners.map(|corner| self.map.place(corner.uv));
+        let stray = gain
+            * self
+                .map
+                .stray(places, 0.25 * demand.allowed(depth) / gain.max(1e-30));
+        let mut error = self.sag(triangle, &corners) + stray;
+
+        let mut jump: f32 = 0.0;
+        for (&point, own) in triangle
+            .points
+            .iter()
+            .zip(&corners)
+            .filter(|(point, _)| point.border != NONE)
+        {
+            jump = jump.max(
+                (self.position(triangle.tile, point) - own.displaced())
+                    .dot(own.normal)
+                    .abs(),
+            );
+        }
+        let is_outside = |plane: &Vec4| {
+            positions
+                .iter()
+                .all(|position| plane.dot(position.extend(1.0)) < -2.0 * (error + jump))
+        };
+        if demand.planes.iter().any(is_outside) {
+            triangle.strain = 0.0;
+            return [false; 3];
+        }
+        let allowed = demand.allowed(depth - error * demand.depth.truncate().length());
+        let floor = tile.gap + demand.rounding;
+        let is_step = jump > 0.5 * allowed;
+        error += if is_step { floor } else { floor.max(jump) };
+        triangle.strain = error / allowed;
+
+        let lengths = [0, 1, 2].map(|side| {
+            let [from, to] = [corners[side], corners[(side + 1) % 3]];
+            from.base.distance(to.base)
+                + from.height.abs().min(to.height.abs()) * from.normal.distance(to.normal)
+        });
+        let longest = lengths.into_iter().fold(0.0, f32::max);
+        let goal = allowed.max(1.5 * floor.max(if is_step { 0.0 } else { jump }));
+        let is_wanted = error > goal || is_step && longest > 16.0 * jump.max(floor);
+        let least = if error > 4.0 * goal {
+            0.6 * longest
+        } else {
+            0.999 * longest
+        };
+        [0, 1, 2].map(|side| {
+            let span = triangle.points[side]
+                .place
+                .distance(triangle.points[(side + 1) % 3].place);
+            is_wanted && lengths[side] >= least && span > 1e-6
+        })
+    }
+}

@@ -1,0 +1,173 @@
+//! The pipelines of `shaders/displace/`.
+
+use super::super::readback::block_on;
+use crate::tessellate::TessellateError;
+use crate::tessellate::displace::{Source, unusable};
+
+const SHARED: &str = concat!(
+    include_str!("../../../../shaders/displace/ground.wgsl"),
+    include_str!("../../../../shaders/displace/surface.wgsl"),
+    include_str!("../../../../shaders/displace/measure.wgsl"),
+    include_str!("../../../../shaders/displace/split.wgsl"),
+    include_str!("../../../../shaders/displace/emit.wgsl"),
+);
+const MAP: &str = include_str!("../../../../shaders/displace/map.wgsl");
+const FUNCTION: &str = include_str!("../../../../shaders/displace/function.wgsl");
+
+/// In the order of [`Kernels::all`].
+#[derive(Clone, Copy)]
+pub(super) enum Kernel {
+    Mark,
+    Count,
+    Split,
+    Advance,
+    LaunchAll,
+    Tally,
+    Scan,
+    Emit,
+}
+
+/// Each entry point, and the bindings that it has. The first is a uniform, and up to 4 they are only read.
+const ENTRIES: [(&str, &[u32]); 8] = [
+    ("mark", &[0, 1, 2, 3, 4, 5, 6, 7]),
+    ("count", &[0, 5, 6, 7]),
+    ("split", &[0, 5, 6, 7]),
+    ("advance", &[0, 7, 8]),
+    ("launch_all", &[7, 8, 12]),
+    ("tally", &[5, 7, 9, 11]),
+    ("scan", &[0, 9]),
+    ("emit", &[0, 1, 2, 3, 4, 5, 7, 9, 10]),
+];
+
+#[derive(Debug)]
+pub(in crate::tessellate::gpu) struct Kernels {
+    pub(super) all: Vec<wgpu::ComputePipeline>,
+}
+
+/// For a caller's function, or else for any map.
+fn shader(function: Option<&str>) -> String {
+    match function {
+        // It comes first, so that messages have its own line numbers.
+        Some(wgsl) => format!("{wgsl}\n{SHARED}{FUNCTION}"),
+        None => format!("{SHARED}{MAP}"),
+    }
+}
+
+impl Kernels {
+    pub fn new(device: &wgpu::Device, source: &Source) -> Result<Self, TessellateError> {
+        let Source::Function { wgsl, .. } = source else {
+            return Ok(Self::compile(device, None));
+        };
+        // A browser cannot wait for the verdict, and gives it in its console.
+        if cfg!(target_family = "wasm") {
+            return Ok(Self::compile(device, Some(wgsl)));
+        }
+        let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let kernels = Self::compile(device, Some(wgsl));
+        block_on(async {
+            scope
+                .pop()
+                .await
+                .map_or(Ok(kernels), |error| Err(unusable(error)))
+        })
+    }
+
+    fn compile(device: &wgpu::Device, function: Option<&str>) -> Self {
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some("teaset displacement"),
+            source: wgpu::ShaderSource::Wgsl(shader(function).into()),
+        });
+        let entry = |&binding: &u32| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty: match binding {
+                    0 => wgpu::BufferBindingType::Uniform,
+                    _ => wgpu::BufferBindingType::Storage {
+                        read_only: binding <= 4,
+                    },
+                },
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        };
+        let pipeline = |(name, bindings): (&str, &[u32])| {
+            let entries: Vec<wgpu::BindGroupLayoutEntry> = bindings.iter().map(entry).collect();
+            let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                label: None,
+                entries: &entries,
+            });
+            let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label: None,
+                bind_group_layouts: &[Some(&group)],
+                immediate_size: 0,
+            });
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(name),
+                layout: Some(&layout),
+                module: &module,
+                entry_point: Some(name),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        };
+        Self {
+            all: ENTRIES.map(pipeline).into(),
+        }
+    }
+
+    /// One for each kernel. `buffers` are in the order of their bindings.
+    pub(super) fn bind(
+        &self,
+        device: &wgpu::Device,
+        buffers: [&wgpu::Buffer; 13],
+    ) -> Vec<wgpu::BindGroup> {
+        let entry = |&binding: &u32| wgpu::BindGroupEntry {
+            binding,
+            resource: buffers[binding as usize].as_entire_binding(),
+        };
+        let group = |(pipeline, (_, bindings)): (&wgpu::ComputePipeline, (&str, &[u32]))| {
+            device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &pipeline.get_bind_group_layout(0),
+                entries: &bindings.iter().map(entry).collect::<Vec<_>>(),
+            })
+        };
+        self.all.iter().zip(ENTRIES).map(group).collect()
+    }
+}
+
+#[test]
+fn the_shaders_are_valid_for_every_back_end_and_agree_on_their_records() {
+    use crate::tessellate::displace::{Demand, Triangle};
+    use crate::wgsl::{Program, assert_twins, check, parse};
+    let function = "fn height(uv: vec2f, parameters: vec4f) -> f32 { return uv.x; }";
+    check(&[None, Some(function)].map(|function| Program::whole(&shader(function), &[])));
+    assert_twins!(
+        &parse(&shader(None)).0,
+        Triangle {
+            points,
+            tile,
+            sides,
+            strain,
+            slot
+        },
+        Demand {
+            planes,
+            depth,
+            parameters,
+            map_size,
+            scale,
+            midlevel,
+            tolerance,
+            nearest_depth,
+            rounding,
+            even_rounds,
+            room,
+            tile_count,
+            is_mirrored,
+            curvature
+        },
+    );
+}
