@@ -14,7 +14,8 @@ const WAVES: &str = "
     }";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
+    let adapter =
+        pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
     let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
 
     // The second derivative of a sin(k · uv) is at most a |k|².
@@ -31,8 +32,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         waves.parameters.x = time;
         scene.set_displacement(sea, &waves)?;
         let eye = dvec3(10.0, 10.0, altitude);
-        let camera = perspective(0.6, 1.0, 0.1, 1000.0) * look_at_mat4(eye, dvec3(50.0, 50.0, 0.0), DVec3::Z);
-        let options = Options::pixel_error(0.5, View::new(camera, [512; 2])).with_max_triangles(200_000);
+        let camera = perspective(0.6, 1.0, 0.1, 1000.0)
+            * look_at_mat4(eye, dvec3(50.0, 50.0, 0.0), DVec3::Z);
+        let options =
+            Options::pixel_error(0.5, View::new(camera, [512; 2])).with_max_triangles(200_000);
 
         let mut encoder = device.create_command_encoder(&Default::default());
         scene.record(&mut encoder, &options, eye)?;
@@ -40,7 +43,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         device.poll(wgpu::PollType::wait_indefinitely())?;
         let statistics = scene.statistics().ok_or("the GPU did not report")?;
         let error = statistics.error.unwrap_or_default();
-        println!("from {altitude} up: {} triangles, within {error:.2} pixels", statistics.triangles);
+        println!(
+            "from {altitude} up: {} triangles, within {error:.2} pixels",
+            statistics.triangles
+        );
     }
     Ok(())
 }

@@ -25,6 +25,10 @@ fn sag_of(tile: u32, places: mat3x2f, uvs: mat3x2f, lifts: vec3f, positions: mat
     return 1.2 * worst;
 }
 
+fn longest(lengths: vec3f) -> f32 {
+    return max(lengths.x, max(lengths.y, lengths.z));
+}
+
 // Sets the triangle's strain, and returns which of its sides to split.
 fn measure(id: u32) -> vec3<bool> {
     let tile = triangles[id].tile;
@@ -47,7 +51,8 @@ fn measure(id: u32) -> vec3<bool> {
     let depth = min(depths.x, min(depths.y, depths.z));
     let gain = abs(tiles[tile].share * demand.scale);
     let stray = gain * stray_over(uvs, 0.25 * allowed_at(depth) / max(gain, 1e-20));
-    var error = sag_of(tile, places, uvs, lifts, positions) + stray;
+    let sag = sag_of(tile, places, uvs, lifts, positions);
+    var error = sag + stray;
 
     var is_outside = false;
     for (var k = 0; k < 6; k++) {
@@ -59,18 +64,20 @@ fn measure(id: u32) -> vec3<bool> {
     error += least_error;
     triangles[id].strain = select(error / allowed, 0.0, is_outside);
 
-    var sides: array<vec2f, 3>;
+    var sides: array<vec3f, 3>;
     for (var k = 0; k < 3; k++) {
         let a = corners[k];
         let b = corners[(k + 1) % 3];
         let turn = min(abs(a.lift), abs(b.lift)) * distance(a.normal, b.normal);
-        sides[k] = vec2f(distance(a.base, b.base) + turn, distance(places[k], places[(k + 1) % 3]));
+        let texels = length((b.uv - a.uv) * vec2f(demand.map_size));
+        sides[k] = vec3f(distance(a.base, b.base) + turn, distance(places[k], places[(k + 1) % 3]), texels);
     }
-    let lengths = vec3f(sides[0].x, sides[1].x, sides[2].x);
+    let in_space = vec3f(sides[0].x, sides[1].x, sides[2].x);
     let spans = vec3f(sides[0].y, sides[1].y, sides[2].y);
-    let longest = max(lengths.x, max(lengths.y, lengths.z));
     let goal = max(allowed, 1.5 * least_error);
-    let is_wanted = !is_outside && (error > goal || (is_step && longest > 16.0 * max(jump, least_error)));
-    let least = select(0.999, 0.6, error > 4.0 * goal) * longest;
+    let is_wanted = !is_outside && (error > goal || (is_step && longest(in_space) > 16.0 * max(jump, least_error)));
+    // Sides are measured where the error comes from. Near a pole the two differ widely.
+    let lengths = select(in_space, vec3f(sides[0].z, sides[1].z, sides[2].z), stray > sag && error > goal);
+    let least = select(0.999, 0.6, error > 4.0 * goal) * longest(lengths);
     return vec3(is_wanted) & (lengths >= vec3f(least)) & (spans > vec3f(1e-6));
 }

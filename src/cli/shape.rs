@@ -124,6 +124,9 @@ impl Shape {
     /// Writes a surface, or opens the viewer.
     pub fn finish(self, scene: Scene, name: String) -> Outcome {
         let mut model = Assembly::from(scene);
+        if model.has_solids() {
+            model.objects[0].name = name.clone();
+        }
         let Some(output) = &self.output else {
             let model = self.picture.prepare(model, self.strictness)?;
             let desktop = Desktop {

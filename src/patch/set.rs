@@ -128,6 +128,18 @@ impl PatchSet {
         }
     }
 
+    /// With these texture coordinates at the corners of its patches.
+    #[must_use]
+    pub(super) fn with_uvs(mut self, uvs: impl Iterator<Item = [glam::DVec2; 4]>) -> Self {
+        let textured = self
+            .patches
+            .into_iter()
+            .zip(uvs)
+            .map(|(patch, uvs)| patch.with_uvs(uvs));
+        self.patches = textured.collect();
+        self
+    }
+
     pub(crate) fn grids(&self) -> Option<&[Grid]> {
         self.grids.as_deref()
     }

@@ -45,7 +45,9 @@ impl Scene {
 
     pub(crate) fn relief_of_limit(&self, Smooth { cage, limit }: &Smooth) -> Option<Relief> {
         self.displacement()?;
-        self.relief(limit.patches(), |patch| cage.material(limit.faces()[patch]))
+        self.relief(&limit.textured_patches(), |patch| {
+            cage.material(limit.faces()[patch])
+        })
     }
 }
 

@@ -14,7 +14,12 @@ use crate::support::program::Folder;
 
 /// The volume and the box of what `command` extrudes by 2, which must be closed.
 fn extruded(folder: &Folder, command: &str) -> (f64, Bounds) {
-    assert_eq!(folder.json(&format!("{command} --extrude 0,0,2 -o out.obj --tolerance 0.002"))["failed_faces"], 0);
+    assert_eq!(
+        folder.json(&format!(
+            "{command} --extrude 0,0,2 -o out.obj --tolerance 0.002"
+        ))["failed_faces"],
+        0
+    );
     let polygons = formats::read(folder.path("out.obj")).unwrap().mesh.unwrap();
     let mesh = TriangleMesh::from_polygons(&polygons, 0.5);
     assert_eq!(open_edges(&mesh), 0, "{command}");
@@ -34,29 +39,58 @@ fn holes_are_holes_and_overlaps_are_united() {
     let lens = 200.0 * PI / 3.0 - 50.0 * 3f64.sqrt();
     let cases = [
         (format!(r#"<path d="{squares}"/>"#), 100.0),
-        (format!(r#"<path fill-rule="evenodd" d="{squares}"/>"#), 68.0),
-        (r#"<circle r="10"/><circle cx="10" r="10"/>"#.into(), 200.0 * PI - lens),
-        (r#"<rect width="4" height="4"/><path d="M4 0V4H8V0"/>"#.into(), 32.0),
-        (r#"<g transform="rotate(30) scale(2 -1)"><path d="M0 0A5 5 0 0 1 10 0z"/></g>"#.into(), 25.0 * PI),
+        (
+            format!(r#"<path fill-rule="evenodd" d="{squares}"/>"#),
+            68.0,
+        ),
+        (
+            r#"<circle r="10"/><circle cx="10" r="10"/>"#.into(),
+            200.0 * PI - lens,
+        ),
+        (
+            r#"<rect width="4" height="4"/><path d="M4 0V4H8V0"/>"#.into(),
+            32.0,
+        ),
+        (
+            r#"<g transform="rotate(30) scale(2 -1)"><path d="M0 0A5 5 0 0 1 10 0z"/></g>"#.into(),
+            25.0 * PI,
+        ),
         (r#"<path d="M0 0L10 10V0L0 10"/>"#.into(), 50.0),
     ];
     for (content, area) in cases {
         let (volume, _) = extruded(&drawing(&content), "curve drawing.svg");
-        assert!((volume / (2.0 * area) - 1.0).abs() < 0.003, "{content}: {volume}");
+        assert!(
+            (volume / (2.0 * area) - 1.0).abs() < 0.003,
+            "{content}: {volume}"
+        );
     }
 }
 
 #[test]
 fn a_drawing_is_in_its_user_units_with_y_up() {
-    let (_, bounds) = extruded(&drawing(r#"<rect x="1" y="2" width="30" height="40"/>"#), "curve drawing.svg");
-    assert!(bounds.min.distance([1.0, -42.0, 0.0].into()) + bounds.max.distance([31.0, -2.0, 2.0].into()) < 1e-4);
+    let (_, bounds) = extruded(
+        &drawing(r#"<rect x="1" y="2" width="30" height="40"/>"#),
+        "curve drawing.svg",
+    );
+    assert!(
+        bounds.min.distance([1.0, -42.0, 0.0].into())
+            + bounds.max.distance([31.0, -2.0, 2.0].into())
+            < 1e-4
+    );
 }
 
 #[test]
 fn what_a_drawing_leaves_out_is_named() {
-    let folder = drawing(r#"<path d="M0 0L9 9" stroke="red" fill="none"/><image href="other.svg"/><text>a</text>"#);
+    let folder = drawing(
+        r#"<path d="M0 0L9 9" stroke="red" fill="none"/><image href="other.svg"/><text>a</text>"#,
+    );
     let message = folder.error("curve drawing.svg -o out.obj", 1);
-    for cause in ["strokes are left out", "images are left out", "text is left out", "no filled shape"] {
+    for cause in [
+        "strokes are left out",
+        "images are left out",
+        "text is left out",
+        "no filled shape",
+    ] {
         assert!(message.contains(cause), "{message}");
     }
 }
@@ -66,7 +100,10 @@ fn area_of_glyphs(text: &str, bytes: &[u8], size: f32) -> f64 {
     let font = skrifa::FontRef::new(bytes).unwrap();
     let mut elements: Vec<PathElement> = Vec::new();
     for character in text.chars() {
-        let glyph = font.outline_glyphs().get(font.charmap().map(character).unwrap()).unwrap();
+        let glyph = font
+            .outline_glyphs()
+            .get(font.charmap().map(character).unwrap())
+            .unwrap();
         glyph.draw(Size::unscaled(), &mut elements).unwrap();
     }
     let mut path = kurbo::BezPath::new();
@@ -88,12 +125,33 @@ fn text_is_closed_and_has_the_area_of_its_glyphs() {
     for name in ["DejaVuSans", "DejaVuSerif-Bold"] {
         let font = format!("/usr/share/fonts/truetype/dejavu/{name}.ttf");
         let area = area_of_glyphs("Teaset8Bg&%", &std::fs::read(&font).unwrap(), 10.0);
-        let (volume, bounds) = extruded(&folder, &format!("text Teaset\\n8Bg&% --font {font} --size 10"));
-        assert!((volume / (2.0 * area) - 1.0).abs() < 0.003, "{name}: {volume}");
-        assert!(bounds.min.y < -10.0 && (7.0..8.0).contains(&bounds.max.y), "two lines, the first on y = 0");
+        let (volume, bounds) = extruded(
+            &folder,
+            &format!("text Teaset\\n8Bg&% --font {font} --size 10"),
+        );
+        assert!(
+            (volume / (2.0 * area) - 1.0).abs() < 0.003,
+            "{name}: {volume}"
+        );
+        assert!(
+            bounds.min.y < -10.0 && (7.0..8.0).contains(&bounds.max.y),
+            "two lines, the first on y = 0"
+        );
 
-        let width = |words: &str| extruded(&folder, &format!("text {words} --font {font}")).1.max.x;
-        assert!(width("AV") - width("V") < width("AH") - width("H") - 0.02, "kerning");
-        assert!(folder.error(&format!("text 茶 --font {font} -o out.obj"), 1).contains("no glyph for `茶` (U+8336)"));
+        let width = |words: &str| {
+            extruded(&folder, &format!("text {words} --font {font}"))
+                .1
+                .max
+                .x
+        };
+        assert!(
+            width("AV") - width("V") < width("AH") - width("H") - 0.02,
+            "kerning"
+        );
+        assert!(
+            folder
+                .error(&format!("text 茶 --font {font} -o out.obj"), 1)
+                .contains("no glyph for `茶` (U+8336)")
+        );
     }
 }

@@ -1,5 +1,6 @@
 //! The pieces of a limit surface as a patch set of their own.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use glam::{DVec2, DVec3, UVec2};
@@ -12,6 +13,18 @@ use crate::patch::layout::{ONE, Rectangle};
 use crate::patch::{Patch, PatchSet};
 
 impl LimitSurface {
+    /// [`patches`](Self::patches), with the texture coordinates that a mesh of this surface has: those
+    /// of the cage, or else the (u, v) of each face. These are the ones to displace.
+    pub fn textured_patches(&self) -> Cow<'_, PatchSet> {
+        if self.texture().is_some() {
+            return Cow::Borrowed(self.patches());
+        }
+        let roots = 0..self.analysis.roots.len();
+        let pieces = roots.flat_map(|root| &self.unfolded.recipe(root).pieces);
+        let uvs = pieces.map(|piece| parameters(piece).map(|at| at.as_dvec2() / f64::from(ONE)));
+        Cow::Owned(self.patches().clone().with_uvs(uvs))
+    }
+
     pub(super) fn make_patches(&self) -> PatchSet {
         let (points, stray) = self.patch_points();
         let degree = self.analysis.degree();

@@ -263,12 +263,18 @@ impl Stretch {
                 breaks.extend((1..count).map(|k| low + (high - low) * k as f64 / count as f64));
             }
             Path::Spline(spline) => {
-                let knots = spline.nurbs.knots().breaks();
+                let all = spline.nurbs.knots();
+                let knots = &all.values()[all.degree()..=all.point_count()];
                 let period = self.path.period();
                 let margin = 1e-9 * (high - low);
                 for turn in if period.is_some() { -2..=2 } else { 0..=0 } {
                     let shift = f64::from(turn) * period.unwrap_or(0.0);
-                    for knot in knots.iter().map(|knot| knot + shift) {
+                    let first = knots.partition_point(|knot| knot + shift <= low);
+                    for knot in knots[first..]
+                        .iter()
+                        .map(|knot| knot + shift)
+                        .take_while(|&knot| knot < high)
+                    {
                         if knot > breaks[breaks.len() - 1] + margin && knot < high - margin {
                             breaks.push(knot);
                         }

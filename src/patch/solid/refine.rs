@@ -24,7 +24,7 @@ struct Refiner<'a> {
     fresh: Vec<[u32; 3]>,
     /// No triangle is split that is smaller than this in the parameters.
     least_area: f64,
-    /// What a sound face could need at most. Only damaged numbers come near these.
+    /// What a sound face could need at most. Only cusps and damaged numbers come near these.
     most_corners: usize,
     flips_left: usize,
 }
@@ -49,7 +49,7 @@ pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> R
     let area: f64 = fresh.iter().map(|&triangle| web.area(triangle)).sum();
     let mut refiner = Refiner {
         flips_left: web.corners.len().pow(2).min(1 << 24),
-        most_corners: most_corners.min(MAX_CORNERS),
+        most_corners,
         web,
         gauge: Gauge::new(surface, fineness, size),
         fresh,
@@ -146,8 +146,12 @@ impl Refiner<'_> {
             let Some((_, triangle)) = worst.pop() else {
                 return Ok(());
             };
-            if self.web.corners.len() > self.most_corners {
+            if self.web.corners.len() > MAX_CORNERS {
                 return Err(Flaw::TooFine);
+            }
+            // A cusp would go on for ever. The face is kept, and its error says how far it came.
+            if self.web.corners.len() > self.most_corners {
+                return Ok(());
             }
             if self.exists(triangle) {
                 let reading = self.measure(triangle);

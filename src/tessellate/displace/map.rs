@@ -87,14 +87,15 @@ impl HeightMap {
             first += 2 * blocks(self.size, level).element_product();
             level += 1;
         }
-        let next =
-            |at: i32, side: i32| at + ((((at % side >> level) + 1) << level).min(side) - at % side);
+        let next = |at: i32, side: i32| {
+            at + (((((at % side) >> level) + 1) << level).min(side) - at % side)
+        };
         let along = |axis: usize| {
             let all = std::iter::successors(Some(start[axis]), move |&at| {
                 Some(next(at, self.size[axis]))
             });
             all.take_while(move |&at| at < start[axis] + extent[axis])
-                .map(move |at| at % self.size[axis] >> level)
+                .map(move |at| (at % self.size[axis]) >> level)
         };
         let mut least = f32::MAX;
         let mut most = f32::MIN;

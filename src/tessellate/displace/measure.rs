@@ -198,7 +198,8 @@ impl Relief<'_> {
             * self
                 .map
                 .stray(places, 0.25 * demand.allowed(depth) / gain.max(1e-30));
-        let mut error = self.sag(triangle, &corners) + stray;
+        let sag = self.sag(triangle, &corners);
+        let mut error = sag + stray;
 
         let mut jump: f32 = 0.0;
         for (&point, own) in triangle
@@ -228,19 +229,24 @@ impl Relief<'_> {
         error += if is_step { floor } else { floor.max(jump) };
         triangle.strain = error / allowed;
 
-        let lengths = [0, 1, 2].map(|side| {
-            let [from, to] = [corners[side], corners[(side + 1) % 3]];
+        let side = |k: usize| [corners[k], corners[(k + 1) % 3]];
+        let in_space = [0, 1, 2].map(side).map(|[from, to]| {
             from.base.distance(to.base)
                 + from.height.abs().min(to.height.abs()) * from.normal.distance(to.normal)
         });
-        let longest = lengths.into_iter().fold(0.0, f32::max);
+        let longest = |lengths: [f32; 3]| lengths.into_iter().fold(0.0, f32::max);
         let goal = allowed.max(1.5 * floor.max(if is_step { 0.0 } else { jump }));
-        let is_wanted = error > goal || is_step && longest > 16.0 * jump.max(floor);
-        let least = if error > 4.0 * goal {
-            0.6 * longest
+        let is_wanted = error > goal || is_step && longest(in_space) > 16.0 * jump.max(floor);
+        // Sides are measured where the error comes from. Near a pole the two differ widely.
+        let in_map = [0, 1, 2]
+            .map(side)
+            .map(|[from, to]| ((to.uv - from.uv) * demand.map_size.as_vec2()).length());
+        let lengths = if stray > sag && error > goal {
+            in_map
         } else {
-            0.999 * longest
+            in_space
         };
+        let least = if error > 4.0 * goal { 0.6 } else { 0.999 } * longest(lengths);
         [0, 1, 2].map(|side| {
             let span = triangle.points[side]
                 .place

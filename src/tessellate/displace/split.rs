@@ -29,7 +29,7 @@ pub(super) fn key_of_point(tile: u32, point: Point) -> Key {
     if point.along == 0.0 {
         return [tile, point.place.x.to_bits(), point.place.y.to_bits()];
     }
-    let along = if point.border % 2 == 0 {
+    let along = if point.border.is_multiple_of(2) {
         point.along
     } else {
         1.0 - point.along

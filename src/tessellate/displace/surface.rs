@@ -111,7 +111,7 @@ impl Relief<'_> {
         if borders[point.border as usize ^ 1].tile == NONE {
             return on(point.border, point.along).displaced();
         }
-        let along = if point.border % 2 == 0 {
+        let along = if point.border.is_multiple_of(2) {
             point.along
         } else {
             1.0 - point.along

@@ -96,6 +96,10 @@ impl Section {
                 continue;
             }
             let model = upload(&pipelines.device, &pipelines.queue, &packed)?;
+            // Until it is submitted, an upload is held twice. A large surface cannot afford that.
+            if count > 1 {
+                pipelines.queue.submit([]);
+            }
             let excerpt = Excerpt {
                 tables: packed.tables,
                 sources,

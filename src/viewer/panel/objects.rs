@@ -81,12 +81,10 @@ fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
     let name = match selection {
         Selection::Object(object) => {
             let is_open = document.parts.open.contains(&object);
-            let arrow = Button::new(if is_open { "⏷" } else { "⏵" }).frame(false);
-            let size = egui::vec2(
-                indent - ui.spacing().item_spacing.x,
-                ui.spacing().interact_size.y,
-            );
-            if ui.add_sized(size, arrow).clicked() && !document.parts.open.remove(&object) {
+            let size = egui::Vec2::splat(indent - ui.spacing().item_spacing.x);
+            let arrow = ui.allocate_response(size, egui::Sense::click());
+            egui::collapsing_header::paint_default_icon(ui, is_open.into(), &arrow);
+            if arrow.clicked() && !document.parts.open.remove(&object) {
                 document.parts.open.insert(object);
             }
             let name = Some(assembly.objects[object].name.as_str()).filter(|name| !name.is_empty());
