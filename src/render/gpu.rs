@@ -37,6 +37,8 @@ impl Gpu {
     ) -> Result<Self, RenderError> {
         let adapter = choose_adapter(instance, surface)?;
         let descriptor = wgpu::DeviceDescriptor {
+            // Small blocks go back to the system once a large upload is over.
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
             required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
             required_limits: wgpu::Limits::defaults()
                 .using_resolution(adapter.limits())

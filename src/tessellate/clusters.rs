@@ -122,6 +122,7 @@ impl Clusters {
     ) -> f64 {
         /// A face that is larger than this many screens takes no more, as most of it is not seen.
         const SCREENS: f64 = 4.0;
+        const MANY_FACES: usize = 1 << 18;
         let least_share = match detail {
             Detail::PixelError(pixels, view) => (pixels / (SCREENS * view.diagonal())) as f32,
             _ => 0.0,
@@ -132,7 +133,12 @@ impl Clusters {
             };
             let least = least_share * bound.low.distance(bound.high) / settings.unit;
             let allowed = settings.allowed(bound, depth).max(least);
-            let rates = (bound.weight / (4.0 * allowed).sqrt()).as_dvec2() + 2.0;
+            let exact = (bound.weight / (4.0 * allowed).sqrt()).as_dvec2();
+            let mut rates = exact + 2.0;
+            // Among so many faces, rounding up evens out, and most need only one segment.
+            if packed.tables.faces.len() > MANY_FACES {
+                rates = rates.min((1.5 * exact + 0.4).max(glam::DVec2::ONE));
+            }
             2.5 * rates.element_product()
         };
         let clusters = clusters.par_iter().with_min_len(8);

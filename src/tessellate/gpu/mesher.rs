@@ -19,6 +19,7 @@ use crate::tessellate::{Detail, Options, Statistics, TessellateError};
 
 /// In triangles.
 const SMALL_BUDGET: u64 = 1 << 17;
+const MOST_SPARE: u64 = 1 << 17;
 
 /// What a mesher works with.
 pub(super) struct Workshop<'a> {
@@ -218,7 +219,7 @@ impl Mesher {
                 held
             } else {
                 // With some to spare, so that a camera that comes closer seldom needs more.
-                size_for((needed + needed / 2).min(share))
+                size_for((needed + (needed / 2).min(MOST_SPARE)).min(share))
             };
             let allowed = size_for(share);
             let mut own = goal;

@@ -185,9 +185,11 @@ impl Adaptive {
         let mut buffers = model.clone();
         let faces = tables.faces.len();
         let close_ups = faces.min(MAX_CLOSE_UPS as usize);
-        buffers.reserve::<Line>(Slot::Lines, tables.line_count)?;
+        if !buffers.has(Slot::Lines) {
+            buffers.reserve::<Line>(Slot::Lines, tables.line_count)?;
+            buffers.reserve::<Hull>(Slot::Hulls, tables.piece_count)?;
+        }
         buffers.reserve::<Span>(Slot::Spans, tables.line_count)?;
-        buffers.reserve::<Hull>(Slot::Hulls, tables.piece_count)?;
         buffers.reserve::<Bound>(Slot::Bounds, faces)?;
         buffers.reserve::<u32>(Slot::CloseUps, close_ups)?;
         let even = even_zones();

@@ -11,6 +11,7 @@ use crate::tessellate::TessellateError;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::Size;
+use crate::tessellate::records::{Hull, Line};
 use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::Tables;
 
@@ -58,9 +59,27 @@ impl Section {
             Selection::Clusters(clusters) => Self::of_clusters(geometry, pipelines, clusters)?,
         };
         sections[0].model.reserve::<Tally>(Slot::Tally, 1)?;
-        let tally = sections[0].model.get(Slot::Tally).clone();
-        for section in &mut sections[1..] {
-            section.model.set(Slot::Tally, tally.clone());
+        let mut shared = vec![Slot::Tally];
+        // A section needs these only while it is being bounded.
+        if sections.len() > 1 {
+            let most = |count: fn(&Tables) -> usize| {
+                sections
+                    .iter()
+                    .map(|section| count(section.tables(geometry)))
+                    .max()
+                    .unwrap_or(0)
+            };
+            let lines = most(|tables| tables.line_count);
+            let pieces = most(|tables| tables.piece_count);
+            sections[0].model.reserve::<Line>(Slot::Lines, lines)?;
+            sections[0].model.reserve::<Hull>(Slot::Hulls, pieces)?;
+            shared.extend([Slot::Lines, Slot::Hulls]);
+        }
+        for slot in shared {
+            let buffer = sections[0].model.get(slot).clone();
+            for section in &mut sections[1..] {
+                section.model.set(slot, buffer.clone());
+            }
         }
         Ok(sections)
     }
