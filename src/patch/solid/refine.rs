@@ -43,8 +43,8 @@ pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> R
         _ => 0,
     };
     let plenty = 20.0 * size / fineness.tolerance + 200.0 / fineness.angle.powi(2);
-    let most_corners =
-        ((plenty * (1.0 + points as f64 / 64.0)) as usize).saturating_add(8 * web.corners.len());
+    let most_corners = ((plenty * (1.0 + points as f64 / 64.0).min(8.0)) as usize)
+        .saturating_add(8 * web.corners.len());
     let fresh = web.triangles();
     let area: f64 = fresh.iter().map(|&triangle| web.area(triangle)).sum();
     let mut refiner = Refiner {
