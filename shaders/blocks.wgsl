@@ -36,12 +36,17 @@ struct Slab {
 var<private> slab: Slab;
 var<private> effort: u32;
 
-// Starts the slab on the corners of `block`, and returns whether they are convex.
+// Starts the slab on the corners of `block`, and returns whether they are convex. Its center goes in
+// too, which is enough to turn most curved blocks down.
 fn start_slab(info: FaceInfo, block: vec4u) -> bool {
     var corners = mat4x3f();
-    for (var corner = 0u; corner < 4u; corner++) {
+    var center = vec3f();
+    for (var corner = 0u; corner <= 4u; corner++) {
         let at = select(block.xy, block.zw, vec2(corner == 1u || corner == 2u, corner >= 2u));
-        corners = mat4x3f(corners[1], corners[2], corners[3], position_on_face(info, at));
+        center = position_on_face(info, select(at, (block.xy + block.zw) / 2u, corner == 4u));
+        if corner < 4u {
+            corners = mat4x3f(corners[1], corners[2], corners[3], center);
+        }
     }
     let origin = corners[0];
     let offsets = mat4x3f(vec3f(), corners[1] - origin, corners[2] - origin, corners[3] - origin);
@@ -54,7 +59,8 @@ fn start_slab(info: FaceInfo, block: vec4u) -> bool {
     let y = starts[1].yzwx - starts[1];
     let lengths = sqrt(x * x + y * y);
     let inverses = 1.0 / max(lengths, vec4f(1e-30));
-    slab = Slab(origin, axes, starts, mat2x4f(x * inverses, y * inverses), lengths, 0.0, 0.0, 0.0, 0.0);
+    let height = dot(center - origin, axes[2]);
+    slab = Slab(origin, axes, starts, mat2x4f(x * inverses, y * inverses), lengths, min(height, 0.0), max(height, 0.0), 0.0, 0.0);
     return dot(across, across) > 1e-12 && all(x * y.yzwx >= y * x.yzwx);
 }
 
@@ -126,7 +132,7 @@ fn add_part(piece: FaceInfo, block: vec4u, part: vec4u) {
 fn block_error(info: FaceInfo, block: vec4u, allowed: f32) -> f32 {
     let piece_count = layout_of(info).piece_count;
     effort += 200u + piece_count;
-    var is_allowed = start_slab(info, block);
+    var is_allowed = start_slab(info, block) && slab_error() <= allowed;
     for (var piece = 0u; piece < piece_count && is_allowed; piece++) {
         let area = area_of(info, piece);
         let low = max(area.xy, block.xy);

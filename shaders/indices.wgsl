@@ -111,17 +111,19 @@ fn twice_rail_middle(rail: Rail, step: u32) -> u32 {
     return 2u * ONE - along_side(walk, segment) - along_side(walk, segment + 1u);
 }
 
-// The step of the rail that is nearest to the middle of a segment. Between even marks that is
-// halfway between two lines, and leans to the one that gives the diagonal of the inner cells.
-fn apex_of(rail: Rail, walk: Walk, segment: u32) -> u32 {
+// The step of the rail that is nearest to the middle of a segment. Where a seam has the marks of its
+// face that is a tie, and it leans to the one that gives the diagonal of the inner cells. Under a
+// bound on the error it leans only past the rounding.
+// It is no step before `least`, and most often that or the next.
+fn apex_of(rail: Rail, walk: Walk, segment: u32, least: u32) -> u32 {
     let start = along_side(walk, segment);
     let end = along_side(walk, segment + 1u);
-    let lean = select(0u, (end - start) / 64u, IS_EVEN);
+    let lean = (end - start) >> select(16u, 6u, IS_EVEN);
     let twice_middle = start + end + select(0u - lean, lean, (rail.side & 1u) == 0u);
-    var low = 0u;
+    var low = least;
     var high = rail.steps;
     while low < high {
-        let step = (low + high) / 2u;
+        let step = select((low + high) / 2u, low, low < least + 2u);
         let is_past = twice_middle >= twice_rail_middle(rail, step);
         low = select(low, step + 1u, is_past);
         high = select(step, high, is_past);
@@ -157,11 +159,12 @@ fn write_ring() {
                 base = start_walk(info);
                 walk_to(&base, job, shape, base_segment);
             }
-            let apex = apex_of(rail, base, base_segment);
+            let before = select(reached, 0u, is_fan || segment == rail.first_outer);
+            let apex = apex_of(rail, base, base_segment, before);
             if is_fan {
                 write_fan(rail, side, segment, apex);
             } else if segment >= run.x {
-                write_segment(rail, segment, select(reached, 0u, segment == rail.first_outer), apex);
+                write_segment(rail, segment, before, apex);
             }
             reached = apex;
         }

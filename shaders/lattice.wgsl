@@ -1,4 +1,4 @@
-// Fits a model of speed and width to the lines of each face's lattice, one axis for each invocation.
+// Fits a model of speed and width to the lines of each face's lattice, one axis for each team.
 // Any model gives a true bound. The better it fits, the tighter that is.
 
 // The speed or the width changes by at most e to this power in one span.
@@ -43,22 +43,36 @@ fn sample_line(info: FaceInfo, axis: u32, position: u32) -> Line {
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let axis = invocation(id) & 1u;
-    if invocation(id) >= 2u * settings.face_count {
-        return;
+    join_team(id);
+    let axis = team & 1u;
+    let info = face_info(min(team / 2u, settings.face_count - 1u));
+    let own = select(vec2u(), lines_of(info, axis), team < 2u * settings.face_count && info.kernel == KERNEL);
+    if TEAM > 1u {
+        for (var index = own.x + member; index < own.y; index += TEAM) {
+            lines[index] = sample_line(info, axis, line_position(info, index));
+        }
+        storageBarrier();
     }
-    let info = face_info(invocation(id) / 2u);
-    if info.kernel != KERNEL {
-        return;
+    if member == 0u {
+        integrate(info, axis, own);
     }
-    let own = lines_of(info, axis);
+}
+
+// Limits the drifts and the tapers of the lines, and sums them into speeds and widths.
+fn integrate(info: FaceInfo, axis: u32, own: vec2u) {
     var last = Line(0u, 0.0, 1.0, 0.0, 1.0, 0.0);
     var position = 0u;
     for (var index = own.x; index < own.y; index++) {
         let next = line_position(info, min(index + 1u, own.y - 1u));
         let before = to_unit(position - last.position);
         let limit = MAX_GROWTH / max(before, to_unit(next - position));
-        var line = sample_line(info, axis, position);
+        // Alone, it samples as it goes, and need not load a line again.
+        var line: Line;
+        if TEAM > 1u {
+            line = lines[index];
+        } else {
+            line = sample_line(info, axis, position);
+        }
         line.drift = limited(line.drift, limit, last.speed);
         line.taper = limited(line.taper, limit, last.width);
         line.speed = last.speed * exp((last.drift + line.drift) / 2.0 * before);

@@ -1,8 +1,8 @@
 // Bounds what is left of each piece's second derivatives beside its face's model, and raises the
 // face's spans to that. docs/error-bound.md derives every term.
 //
-// The piece is sampled where the lattice's lines cross, tile by tile. Its fourth derivatives bound
-// what lies between the samples.
+// The piece is sampled where the lattice's lines cross, in tiles that a team shares. Its fourth
+// derivatives bound what lies between the samples.
 
 // The most spans each way in a tile.
 const TILE = 4u;
@@ -12,47 +12,20 @@ const TILE = 4u;
 const SPAN_WORDS = 8u;
 const LENGTH_WORD = 6u;
 
-var<private> hull: Hull;
-var<private> tapers_along_v: bool;
-var<private> has_pole: bool;
-
-// The quarter of the face that a position is in.
-fn band_of(position: u32) -> u32 {
-    return position >> 28u;
+// Bounds on the lengths of the piece's derivatives, each row from most in u to most in v.
+struct Magnitudes {
+    second: vec3f,
+    third: vec4f,
+    // The fourth: ∂uu of the second derivatives, and ∂vv of them.
+    fourth_u: vec3f,
+    fourth_v: vec3f,
 }
 
-// The spans of a tile along one axis, and the largest values on them in the piece's parameters.
-struct Side {
-    first: u32,
-    end: u32,
-    // The first band that they touch, and the last.
-    bands: vec2u,
-    step: f32,
-    drift: f32,
-    taper: f32,
-    // Of the change over one span, times its length.
-    drift_change: f32,
-    taper_change: f32,
-}
-
-// From span `first`, as many as start in its band and before `limit`.
-fn tile_side(first: u32, limit: u32, size: f32) -> Side {
-    var a = lines[first];
-    var side = Side(first, first, vec2u(band_of(a.position)), 0.0, 0.0, 0.0, 0.0, 0.0);
-    while side.end < first + TILE && a.position < limit && band_of(a.position) == side.bands.x {
-        side.end++;
-        let b = lines[side.end];
-        let step = to_unit(b.position - a.position);
-        side.step = max(side.step, step / size);
-        side.drift = max(side.drift, max(abs(a.drift), abs(b.drift)) * size);
-        side.taper = max(side.taper, max(abs(a.taper), abs(b.taper)) * size);
-        side.drift_change = max(side.drift_change, abs(b.drift - a.drift) * step);
-        side.taper_change = max(side.taper_change, abs(b.taper - a.taper) * step);
-        side.bands.y = band_of(b.position - 1u);
-        a = b;
-    }
-    return side;
-}
+var<private> magnitudes: Magnitudes;
+// The twist and the slack of the piece's hull, so far.
+var<private> leftovers: vec2f;
+// The lines in v of the tile.
+var<private> rows: array<Line, TILE + 1u>;
 
 // How much more than at the samples each residual can be between them.
 struct Slack {
@@ -62,17 +35,15 @@ struct Slack {
     tapered_twist: f32,
 }
 
-fn slack_of(u: Side, v: Side) -> Slack {
-    let steps = vec2f(u.step, v.step);
-    let tangents = vec2f(between_samples(U, steps), between_samples(V, steps));
-    let seconds = vec2f(between_samples(UU, steps), between_samples(VV, steps));
-    let changes = vec2f(u.drift_change * derivative[UU], v.drift_change * derivative[VV]);
-    let twist = between_samples(UV, steps);
-    let taper = select(vec2f(u.taper * tangents.y, u.taper_change), vec2f(v.taper * tangents.x, v.taper_change), tapers_along_v);
+fn slack_of(u: Station, v: Station) -> Slack {
+    // How far the first and the second derivatives stray from their bilinear interpolants.
+    let tangents = magnitudes.third.xy * u.sag + magnitudes.third.zw * v.sag;
+    let seconds = magnitudes.fourth_u * u.sag + magnitudes.fourth_v * v.sag;
+    let changes = vec3f(u.drift_change, u.taper_change + v.taper_change, v.drift_change) * magnitudes.second / 4.0;
     return Slack(
-        seconds + vec2f(u.drift, v.drift) * tangents + changes / 4.0,
-        twist,
-        twist * (1.0 + f32(has_pole)) + taper.x + taper.y * derivative[UV] / 4.0,
+        seconds.xz + vec2f(u.most_drift, v.most_drift) * tangents + changes.xz,
+        seconds.y,
+        seconds.y * (1.0 + f32(has_pole)) + dot(vec2f(v.most_taper, u.most_taper), tangents) + changes.y,
     );
 }
 
@@ -92,38 +63,28 @@ fn majorant(a: vec3f, b: vec3f, c: vec3f, bends: vec2f, shares: vec2f) -> vec2f 
 }
 
 // The densities in u and v at one point of the lattice: without a taper, and with one.
-fn densities(jet: Jet, at_u: Line, at_v: Line, v: f32, slack: Slack) -> vec4f {
+fn densities(jet: Jet, u: Station, v: Station) -> vec4f {
+    let slack = slack_of(u, v);
     let size = focused_size();
     let scale = placement.scale / settings.unit;
-    let along_u = jet.uu - at_u.drift * size.x * jet.u;
-    let along_v = jet.vv - at_v.drift * size.y * jet.v;
-    let speeds = vec2f(at_u.speed, at_v.speed) * size;
-    let to_density = scale / (speeds * speeds);
+    let along_u = jet.uu - u.drift * jet.u;
+    let along_v = jet.vv - v.drift * jet.v;
+    let bends = vec2f(length(along_u), length(along_v));
     // The lines may have missed a twist that is here.
     let least_bend = 0.1 * (length(jet.uv) + slack.twist) * scale / (size.x * size.y);
-    let aspect = clamp(sqrt(max(at_u.bend, least_bend) / max(at_v.bend, least_bend)) * size.x / size.y, 1e-6, 1e6);
+    let aspect = clamp(sqrt(max(u.bend, least_bend) / max(v.bend, least_bend)) * size.x / size.y, 1e-6, 1e6);
     let shares = vec2f(aspect, 1.0 / aspect);
-    let bends = vec2f(length(along_u), length(along_v));
     let plain = majorant(along_u, jet.uv, along_v, bends, shares) + slack.bends + slack.twist * shares;
 
-    var twist = jet.uv;
-    var tapered = bends + slack.bends;
-    if !tapers_along_v {
-        twist -= at_u.taper * size.x * jet.v;
-        tapered.y = bends.y / at_u.width;
-    } else if !has_pole {
-        twist -= at_v.taper * size.y * jet.u;
-        tapered.x = bends.x / at_v.width;
-    } else if v > 0.0 {
-        twist -= (at_v.taper * size.y + 1.0 / v) * jet.u;
-        tapered.x = bends.x / (at_v.width * to_unit(at_v.position));
-    } else {
-        twist = vec3f();
-        tapered.x = 0.0;
-    }
-    hull.twist = max(hull.twist, (length(twist) + slack.tapered_twist) * scale / (speeds.x * speeds.y));
+    let twist = length(jet.uv - u.taper * jet.v - v.taper * jet.u) * v.has_width + slack.tapered_twist;
+    // The slack across the taper is added later, because the width may vanish.
+    let is_along = vec2u(tapering_axis) == vec2u(0u, 1u);
+    let tapered = select(bends * vec2f(v.inverse_width, u.inverse_width), bends + slack.bends, is_along);
+
+    let inverses = vec2f(u.inverse_speed, v.inverse_speed);
+    let to_density = scale * inverses * inverses;
     let slacks = slack.bends * to_density;
-    hull.slack = max(hull.slack, select(slacks.y, slacks.x, tapers_along_v));
+    leftovers = max(leftovers, vec2f(twist * scale * inverses.x * inverses.y, slacks[1u - tapering_axis]));
     return min(vec4f(plain, tapered) * to_density.xyxy, vec4f(UNBOUNDED * UNBOUNDED));
 }
 
@@ -132,42 +93,91 @@ fn spans_beside(index: u32) -> vec4f {
     return vec4f(vec4u(index) - vec4u(0u, 1u, 2u, 3u) <= vec4u(1u));
 }
 
-fn raise_spans(side: Side, bands: vec2u, plain: vec4f, tapered: vec4f) {
-    for (var span = side.first; span < side.end; span++) {
-        for (var band = bands.x; band <= bands.y; band++) {
-            atomicMax(&span_words[SPAN_WORDS * span + band], bitcast<u32>(plain[span - side.first]));
-        }
-        atomicMax(&span_words[SPAN_WORDS * span + LENGTH_WORD], bitcast<u32>(tapered[span - side.first]));
+// `across` are the first and the last line of the tile on the other axis.
+fn raise_span(span: u32, across: vec2u, plain: vec4f, tapered: f32) {
+    for (var band = across.x >> 28u; band <= (across.y - 1u) >> 28u; band++) {
+        atomicMax(&span_words[SPAN_WORDS * span + band], bitcast<u32>(plain[band]));
     }
+    atomicMax(&span_words[SPAN_WORDS * span + LENGTH_WORD], bitcast<u32>(tapered));
 }
 
-fn sample_tile(columns: Side, rows: Side) {
-    let slack = slack_of(columns, rows);
-    // A column for each density, with an entry for each span.
-    var most = mat4x4f();
-    for (var i = columns.first; i <= columns.end; i++) {
-        let at_u = lines[i];
-        let beside_u = spans_beside(i - columns.first);
-        set_column(local_in(focused_area, vec2u(at_u.position)).x);
-        for (var j = rows.first; j <= rows.end; j++) {
-            let at_v = lines[j];
-            let beside_v = spans_beside(j - rows.first);
-            let v = local_in(focused_area, vec2u(at_v.position)).y;
-            let found = densities(jet_at(v), at_u, at_v, v, slack);
-            most = mat4x4f(
-                max(most[0], found.x * beside_u),
-                max(most[1], found.y * beside_v),
-                max(most[2], found.z * beside_u),
-                max(most[3], found.w * beside_v),
-            );
-        }
+// What is found on one column of a tile.
+struct Column {
+    // The densities in u: for each band, and with a taper.
+    bands_u: vec4f,
+    tapered_u: f32,
+    // Those in v, for each span: without a taper, and with one.
+    plain_v: vec4f,
+    tapered_v: vec4f,
+}
+
+fn sample_column(u: Station, span_count: u32) -> Column {
+    set_column(u.at);
+    var most = Column();
+    var before = rows[0];
+    var line = before;
+    for (var index = 0u; index <= span_count; index++) {
+        let after = rows[min(index + 1u, span_count)];
+        let v = station_of(before, line, after, 1u);
+        let found = densities(jet_at(v.at), u, v);
+        most = Column(
+            max(most.bands_u, found.x * bands_between(before, after)),
+            max(most.tapered_u, found.z),
+            max(most.plain_v, found.y * spans_beside(index)),
+            max(most.tapered_v, found.w * spans_beside(index)),
+        );
+        before = line;
+        line = after;
     }
-    raise_spans(columns, rows.bands, most[0], most[2]);
-    raise_spans(rows, columns.bands, most[1], most[3]);
+    return most;
+}
+
+// The tile from the lines `first` to the lines `last`.
+fn sample_tile(first: vec2u, last: vec2u) {
+    let span_count = last.y - first.y;
+    for (var index = 0u; index <= span_count; index++) {
+        rows[index] = lines[first.y + index];
+    }
+    // For the spans in v: a column for each band, and the densities with a taper.
+    var plain = mat4x4f();
+    var tapered = vec4f();
+    var previous = Column();
+    var before = lines[first.x];
+    var line = before;
+    let start = line.position;
+    for (var index = first.x; index <= last.x; index++) {
+        var after = line;
+        if index < last.x {
+            after = lines[index + 1u];
+        }
+        let found = sample_column(station_of(before, line, after, 0u), span_count);
+        if index > first.x {
+            let across = vec2u(rows[0].position, rows[span_count].position);
+            raise_span(index - 1u, across, max(previous.bands_u, found.bands_u), max(previous.tapered_u, found.tapered_u));
+        }
+        let bands = bands_between(before, after);
+        plain = mat4x4f(
+            max(plain[0], bands.x * found.plain_v),
+            max(plain[1], bands.y * found.plain_v),
+            max(plain[2], bands.z * found.plain_v),
+            max(plain[3], bands.w * found.plain_v),
+        );
+        tapered = max(tapered, found.tapered_v);
+        previous = found;
+        before = line;
+        line = after;
+    }
+    for (var span = 0u; span < span_count; span++) {
+        let bands = vec4f(plain[0][span], plain[1][span], plain[2][span], plain[3][span]);
+        raise_span(first.y + span, vec2u(start, line.position), bands, tapered[span]);
+    }
 }
 
 // The line among `range` that is at `position`.
 fn line_at(range: vec2u, position: u32) -> u32 {
+    if IS_LONE {
+        return select(range.y - 1u, range.x, position == 0u);
+    }
     var low = range.x;
     var high = range.y - 1u;
     while low < high {
@@ -177,20 +187,6 @@ fn line_at(range: vec2u, position: u32) -> u32 {
         high = select(middle, high, is_before);
     }
     return low;
-}
-
-// Starts the hull with the box around the loaded piece.
-fn start_hull(piece: FaceInfo) {
-    var low = vec3f(UNBOUNDED);
-    var high = -low;
-    for (var j = 0u; j <= piece.degree_v; j++) {
-        for (var i = 0u; i <= piece.degree_u; i++) {
-            let point = euclidean(point_at(piece, i, j));
-            low = min(low, point);
-            high = max(high, point);
-        }
-    }
-    hull = Hull(place(placement, low), 0.0, place(placement, high), 0.0);
 }
 
 // The face that has piece `id`.
@@ -206,40 +202,40 @@ fn face_of_piece(id: u32) -> u32 {
     return low;
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
-    let id = invocation(invocation_id);
-    if id >= settings.piece_count {
-        return;
-    }
-    let info = face_info(face_of_piece(id));
-    if info.kernel != KERNEL {
-        return;
-    }
-    let piece = with_piece(info, id - info.first_piece);
-    load_piece(info, id - info.first_piece);
+// Samples this member's share of the tiles of the loaded piece.
+fn sample_tiles(info: FaceInfo) {
     has_pole = (info.poles & 1u) != 0u;
-    tapers_along_v = taper_axis(info) == 1u;
-    start_hull(piece);
-    bound_derivatives(piece);
+    tapering_axis = taper_axis(info);
+    let in_u = lines_of(info, 0u);
+    let in_v = lines_of(info, 1u);
+    let first = vec2u(line_at(in_u, focused_area.x), line_at(in_v, focused_area.y));
+    let last = vec2u(line_at(in_u, focused_area.z), line_at(in_v, focused_area.w));
+    let counts = (last - first + TILE - 1u) / TILE;
+    for (var tile = member; tile < counts.x * counts.y; tile += TEAM) {
+        let start = first + TILE * vec2u(tile % counts.x, tile / counts.x);
+        sample_tile(start, min(start + TILE, last));
+    }
+}
 
-    let area = focused_area;
-    let first = vec2u(line_at(lines_of(info, 0u), area.x), line_at(lines_of(info, 1u), area.y));
-    let end = vec2u(line_at(lines_of(info, 0u), area.z), line_at(lines_of(info, 1u), area.w));
-    var row = first.y;
-    while row < end.y {
-        let rows = tile_side(row, area.w, focused_size().y);
-        var first_column = first.x;
-        while first_column < end.x {
-            let columns = tile_side(first_column, area.z, focused_size().x);
-            sample_tile(columns, rows);
-            first_column = columns.end;
-        }
-        row = rows.end;
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    join_team(id);
+    let info = face_info(face_of_piece(min(team, settings.piece_count - 1u)));
+    let is_wanted = team < settings.piece_count && info.kernel == KERNEL;
+    let piece = with_piece(info, team - info.first_piece);
+    var corners = mat2x3f();
+    if is_wanted {
+        load_piece(info, team - info.first_piece);
+        corners = box_of_net(piece);
     }
-    // The taper's model is exact only for one pole, on the piece itself.
-    if info.poles > 1u || (has_pole && area.y > 0u) {
-        hull.twist = UNBOUNDED;
+    magnitudes = bound_derivatives(piece, is_wanted);
+    if is_wanted {
+        sample_tiles(info);
     }
-    hulls[id] = hull;
+    let most = team_max(vec4f(leftovers, 0.0, 0.0));
+    if is_wanted && member == 0u {
+        // The taper's model is exact only for one pole, on the piece itself.
+        let twist = select(most.x, UNBOUNDED, info.poles > 1u || (has_pole && focused_area.y > 0u));
+        hulls[team] = Hull(place(placement, corners[0]), twist, place(placement, corners[1]), most.y);
+    }
 }

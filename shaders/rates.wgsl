@@ -2,6 +2,8 @@
 
 // A ruler with more segments than this is marched only once.
 const DENSE = 40.0;
+// Past so many segments, their estimate is good enough to share the error by.
+const WELL_ESTIMATED = 16.0;
 // No face asks for more segments than about this. Its seams may get twice as many.
 const MAX_SEGMENTS = 2000.0;
 
@@ -13,8 +15,8 @@ fn unless_enough(allowed: f32, whole: f32) -> f32 {
 // The segments that a direction needs at this error, with a fraction for the last.
 fn needed_at(plan_id: u32, whole: f32, weight: f32, allowed: f32) -> f32 {
     let estimate = weight / sqrt(8.0 * allowed);
-    if estimate > DENSE {
-        plans[plan_id].is_dense = 1u;
+    plans[plan_id].is_dense = u32(estimate > DENSE);
+    if estimate > WELL_ESTIMATED {
         return estimate;
     }
     if whole <= allowed {

@@ -23,7 +23,7 @@ fn side_curve(info: FaceInfo, side: u32) -> SideCurve {
     return SideCurve(first, stride, degree, info.kernel != CUBIC, cubic, nets[info.net]);
 }
 
-fn side_position(curve: SideCurve, along: f32) -> vec4f {
+fn side_position(curve: SideCurve, along: f32) -> vec3f {
     var point = cubic_at(curve.cubic, along).value;
     if KERNEL == GENERAL && curve.degree != 3u {
         var horner = start_horner();
@@ -32,7 +32,7 @@ fn side_position(curve: SideCurve, along: f32) -> vec4f {
         }
         point = horner.sums.value;
     }
-    return vec4f(curve.anchor.xyz + curve.anchor.w * select(point.xyz, point.xyz / point.w, curve.rational), 1.0);
+    return curve.anchor.xyz + curve.anchor.w * select(point.xyz, point.xyz / point.w, curve.rational);
 }
 
 // The first invocations take a corner each, and the rest a run of a seam.

@@ -44,7 +44,7 @@
 //!
 //! - `formats`: readers and writers for model files.
 //! - `render`: draws models with their materials, into an image or a texture of yours.
-//! - `viewer`: the window of the program. It has no public interface.
+//! - `viewer`: the viewer without its window, as the program and the web page share it. It has no public interface.
 //! - `cli` (default): the `teaset` program, with every native back end of wgpu.
 //!
 //! A library user wants `default-features = false`, and chooses back ends through their own dependency on wgpu.
@@ -60,7 +60,9 @@
     )
 )]
 
+mod hashed;
 pub mod mesh;
+mod order;
 mod patch;
 pub mod rig;
 mod simd;
@@ -69,12 +71,16 @@ mod tessellate;
 mod words;
 
 #[cfg(feature = "formats")]
+mod export;
+#[cfg(feature = "formats")]
 pub mod formats;
 #[cfg(feature = "formats")]
 mod scene;
 
 #[cfg(feature = "render")]
 pub mod render;
+#[cfg(feature = "render")]
+mod time;
 
 #[cfg(feature = "viewer")]
 mod viewer;
@@ -82,6 +88,15 @@ mod viewer;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+
+/// What the crates in `web/` bind to JavaScript. Like `cli`, it is no part of the library's interface.
+#[doc(hidden)]
+pub mod web {
+    #[cfg(feature = "formats")]
+    pub mod package;
+    #[cfg(feature = "viewer")]
+    pub mod page;
+}
 
 #[cfg(test)]
 mod wgsl;

@@ -25,6 +25,12 @@ pub(crate) fn rounded_up(bound: f64) -> f64 {
     short((bound / unit).ceil() * unit)
 }
 
+/// What a model is called after its file.
+pub(crate) fn name_of_file(path: &std::path::Path) -> String {
+    let stem = path.file_stem().unwrap_or_default();
+    escaped(&stem.to_string_lossy(), |_| '_')
+}
+
 /// Names come from files, and must not be able to steer a terminal, start a line or turn one
 /// around. This spells such characters out.
 pub(crate) fn printable(text: &str) -> String {

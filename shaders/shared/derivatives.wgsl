@@ -1,4 +1,4 @@
-// Bounds the derivatives of the loaded piece, up to the fourth.
+// Bounds the derivatives of the loaded piece, up to the fourth, if it has weights or a high degree.
 
 // The cells each way in which a rational piece is sampled. Very unequal weights get the second.
 const COARSE_CELLS = 16u;
@@ -8,10 +8,7 @@ const FINE_CELLS = 64u;
 var<private> homogeneous: array<vec2f, 25>;
 // The same for the surface itself.
 var<private> derivative: array<f32, 25>;
-const U = 5u;
-const V = 1u;
 const UU = 10u;
-const UV = 6u;
 const VV = 2u;
 
 // The quotient rule gives bounds that grow with the size of the patch, which is far too much for a long thin one.
@@ -23,7 +20,7 @@ const WITHOUT_V = 2u;
 
 fn remainder_at(info: FaceInfo, remainder: u32, i: u32, j: u32) -> vec4f {
     let point = point_at(info, i, j);
-    if KERNEL == CUBIC || remainder == WHOLE {
+    if remainder == WHOLE {
         return point;
     }
     let side = point_at(info, select(0u, i, remainder == WITHOUT_U), select(j, 0u, remainder == WITHOUT_U));
@@ -78,7 +75,7 @@ fn leibniz(index: u32, known: ptr<function, array<f32, 25>>, least_weight: f32) 
     let a = index / 5u;
     let b = index % 5u;
     var total = homogeneous[index].x;
-    if KERNEL != CUBIC && a + b <= 4u {
+    if a + b <= 4u {
         var row = 1.0;
         for (var i = 0u; i <= a; i++) {
             var binomial = row;
@@ -108,26 +105,29 @@ fn between_samples(index: u32, steps: vec2f) -> f32 {
     return dot(vec2f(derivative[index + UU], derivative[index + VV]), steps * steps) / 8.0;
 }
 
-// The quotient rule multiplies its slack with every order. Samples take the slack out of the low
-// orders, which improves the high ones, which in turn say more about what lies between the samples.
-fn tighten(hull_weight: f32) {
-    let cells = select(COARSE_CELLS, FINE_CELLS, KERNEL == RATIONAL_CUBIC && hull_weight < 0.3);
-    let step = 1.0 / f32(cells);
-    // The largest squared lengths of the position, ∂u and ∂v; and of ∂uu, ∂uv and ∂vv.
-    var lower = vec3f();
-    var upper = vec3f();
-    var weight = UNBOUNDED;
-    for (var i = 0u; i <= cells; i++) {
+// The largest squared lengths of the position, ∂u and ∂v, and the least weight negated; then those of
+// ∂uu, ∂uv and ∂vv. Each member of the team samples some of the columns.
+fn sample_grid(cells: u32) -> mat2x4f {
+    let step = 1.0 / f32(max(cells, 1u));
+    var lower = vec4f(0.0, 0.0, 0.0, -UNBOUNDED);
+    var upper = vec4f();
+    for (var i = member; cells > 0u && i <= cells; i += TEAM) {
         set_column(f32(i) * step);
         for (var j = 0u; j <= cells; j++) {
             let jet = jet_at(f32(j) * step);
-            lower = max(lower, vec3f(dot(jet.position, jet.position), dot(jet.u, jet.u), dot(jet.v, jet.v)));
-            upper = max(upper, vec3f(dot(jet.uu, jet.uu), dot(jet.uv, jet.uv), dot(jet.vv, jet.vv)));
-            weight = min(weight, jet.weight);
+            lower = max(lower, vec4f(dot(jet.position, jet.position), dot(jet.u, jet.u), dot(jet.v, jet.v), -jet.weight));
+            upper = max(upper, vec4f(dot(jet.uu, jet.uu), dot(jet.uv, jet.uv), dot(jet.vv, jet.vv), 0.0));
         }
     }
-    let a = sqrt(lower);
-    let b = sqrt(upper);
+    return mat2x4f(team_max(lower), team_max(upper));
+}
+
+// The quotient rule multiplies its slack with every order. Samples take the slack out of the low
+// orders, which improves the high ones, which in turn say more about what lies between the samples.
+fn tighten(hull_weight: f32, samples: mat2x4f, step: f32) {
+    let a = sqrt(samples[0].xyz);
+    let b = sqrt(samples[1].xyz);
+    let weight = -samples[0].w;
     let sampled = array(a.x, a.z, b.z, 0.0, 0.0, a.y, b.y, 0.0, 0.0, 0.0, b.x);
     let dip = (homogeneous[UU].y + homogeneous[VV].y) * step * step / 8.0;
     let least_weight = max(hull_weight, weight - dip);
@@ -143,20 +143,49 @@ fn tighten(hull_weight: f32) {
     }
 }
 
-// Fills `derivative`.
-fn bound_derivatives(piece: FaceInfo) {
+// Fills `derivative` from the net alone, and returns the least weight in it.
+fn bound_by_net(piece: FaceInfo) -> f32 {
     for (var index = 0u; index < 25u; index++) {
         derivative[index] = UNBOUNDED;
     }
     var least_weight = 1.0;
-    for (var k = 0u; KERNEL != CUBIC && k < (piece.degree_u + 1u) * (piece.degree_v + 1u); k++) {
+    for (var k = 0u; k < (piece.degree_u + 1u) * (piece.degree_v + 1u); k++) {
         least_weight = min(least_weight, nets[piece.net + NET_HEADER + k].w);
     }
     // The whole net comes last, and leaves its differences behind.
     for (var left = 1u + WITHOUT_V * piece.separable; left > 0u; left--) {
         apply_leibniz(left - 1u, bound_differences(piece, left - 1u), least_weight);
     }
-    if KERNEL != CUBIC && least_weight < 1.0 {
-        tighten(least_weight);
+    return least_weight;
+}
+
+// A team that has no piece comes along for the barriers.
+fn bound_derivatives(piece: FaceInfo, is_wanted: bool) -> Magnitudes {
+    var least_weight = 1.0;
+    if is_wanted {
+        least_weight = bound_by_net(piece);
     }
+    let cells = select(COARSE_CELLS, FINE_CELLS, KERNEL == RATIONAL_CUBIC && least_weight < 0.3);
+    let samples = sample_grid(select(0u, cells, least_weight < 1.0));
+    if least_weight < 1.0 {
+        tighten(least_weight, samples, 1.0 / f32(cells));
+    }
+    return Magnitudes(
+        vec3f(derivative[10], derivative[6], derivative[2]),
+        vec4f(derivative[15], derivative[11], derivative[7], derivative[3]),
+        vec3f(derivative[20], derivative[16], derivative[12]),
+        vec3f(derivative[12], derivative[8], derivative[4]),
+    );
+}
+
+// The low corner of the box round the net, and the high one.
+fn box_of_net(piece: FaceInfo) -> mat2x3f {
+    var low = vec3f(UNBOUNDED);
+    var high = -low;
+    for (var k = 0u; k < (piece.degree_u + 1u) * (piece.degree_v + 1u); k++) {
+        let point = euclidean(nets[piece.net + NET_HEADER + k]);
+        low = min(low, point);
+        high = max(high, point);
+    }
+    return mat2x3f(low, high);
 }

@@ -29,6 +29,9 @@ override RUN_LENGTH: u32 = 4u;
 // row by row. A CPU's cache wants each invocation to write one after another, so there it is stored
 // column by column.
 override BY_COLUMNS: bool = false;
+// The invocations that share a piece: a power of two. With 1 there is no barrier, which suits a
+// software adapter. See team.wgsl.
+override TEAM: u32 = 1u;
 
 const WORKGROUP = 64u;
 // Larger dispatches wrap into rows of this many workgroups.
@@ -212,7 +215,7 @@ struct Triangle {
 // For each face, then each seam, then the end: the sum of the sizes before it.
 @group(0) @binding(8) var<storage, read_write> offsets: array<vec4u>;
 // Every corner, then the points inside each seam.
-@group(0) @binding(9) var<storage, read_write> seam_points: array<vec4f>;
+@group(0) @binding(9) var<storage, read_write> seam_points: array<vec3f>;
 @group(0) @binding(10) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(11) var<storage, read_write> triangles: array<Triangle>;
 @group(0) @binding(12) var<storage, read_write> tally: Tally;

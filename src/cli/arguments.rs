@@ -7,9 +7,10 @@ use super::displace::Displace;
 use super::input::Strictness;
 use super::refinement::Refinement;
 use super::viewpoint::Viewpoint;
-use super::{Failure, Outcome, choices, console};
+use super::{Outcome, choices, console};
+use crate::export::Fineness;
 use crate::render::{Processor, Shading, Style, Subject};
-use crate::scene::{Assembly, Material, Object};
+use crate::scene::{Assembly, Material};
 use crate::tessellate::Detail;
 use crate::viewer::{Controls, Mode};
 
@@ -51,12 +52,12 @@ pub(super) struct Tessellation {
 }
 
 impl Tessellation {
-    /// In radians.
-    pub fn angle_for(&self, model: &Assembly) -> Option<f64> {
-        let has_default = model.is_cad() && self.tolerance.is_none() && self.level.is_none();
-        self.angle
-            .or(has_default.then_some(30.0))
-            .map(f64::to_radians)
+    pub fn fineness(&self) -> Fineness {
+        Fineness {
+            level: self.level,
+            tolerance: self.tolerance,
+            angle: self.angle,
+        }
     }
 }
 
@@ -124,16 +125,12 @@ pub(super) struct Picture {
 impl Picture {
     /// The model as the options want it shown.
     pub fn prepare(&self, mut model: Assembly, strictness: Strictness) -> Outcome<Assembly> {
-        if self.tessellation.angle.is_some() {
-            for Object { scene, .. } in &mut model.objects {
-                scene.trim_patches().map_err(Failure::new)?;
-            }
-            if self.refinement.smooth || model.scenes().any(|scene| scene.is_cage) {
-                console::warn("--angle limits a cage's triangles only in an export");
-            }
+        let fineness = self.tessellation.fineness();
+        let has_cage = self.refinement.smooth || model.scenes().any(|scene| scene.is_cage);
+        if fineness.angle.is_some() && has_cage {
+            console::warn("--angle limits a cage's triangles only in an export");
         }
-        let angle = self.tessellation.angle_for(&model);
-        strictness.admit(&model.fit(self.tessellation.tolerance, angle))?;
+        strictness.admit(&fineness.fit(&mut model, fineness.tolerance)?)?;
         if let Some(path) = &self.texture {
             let material = Material::textured(crate::formats::read_texture(path)?.into());
             for object in &mut model.objects {

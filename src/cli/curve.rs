@@ -34,15 +34,11 @@ pub(super) struct Curve {
 
 impl Curve {
     pub fn run(self) -> Outcome {
-        // A pipe can be read only once, and holds points.
-        if self.file.is_file() {
-            let bytes =
-                formats::read_bytes(&self.file).map_err(|error| error.in_file(&self.file))?;
-            if svg::recognizes(&bytes) {
-                return self.drawing(&bytes);
-            }
+        let bytes = formats::read_bytes(&self.file).map_err(|error| error.in_file(&self.file))?;
+        if svg::recognizes(&bytes) {
+            return self.drawing(&bytes);
         }
-        let mut input = formats::read_points(&self.file, self.kind == Kind::Hermite)?;
+        let mut input = formats::parse_points(&bytes, &self.file, self.kind == Kind::Hermite)?;
         self.shape.strictness.admit(&input.warnings)?;
         if input.dimension == 2 && self.shape.revolve == Some(Axis::Z) {
             for point in input

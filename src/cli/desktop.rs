@@ -1,17 +1,18 @@
 //! What the viewer needs of the world outside its window: files, the system's file dialog, and the terminal.
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::arguments::{Device, Picture, Tessellation};
-use super::input::{Reading, Strictness, together};
-use super::output::{Draft, Target};
+use super::input::{Reading, Strictness};
+use super::output::{self, Draft, Target};
 use super::refinement::Refinement;
-use super::{Failure, Outcome, console, meshing, save};
-use crate::formats;
+use super::{Outcome, console, meshing, watch};
+use crate::export::{Saving, Sidecars};
 use crate::render::Image;
-use crate::scene::{Assembly, Concern, Scene};
-use crate::viewer::{BUILT_IN, Host, Mode, Source};
+use crate::scene::{Assembly, Concern};
+use crate::viewer::{Host, Mode, Source};
 
 /// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
 const NO_DIALOG: Duration = Duration::from_millis(600);
@@ -33,12 +34,9 @@ impl Desktop {
         let concern = self.picture.refinement.concern(Concern::Picture);
         let read = |source: &Source| match source {
             Source::File(path) => self.reading.load(path, concern),
-            Source::BuiltIn(name) => {
-                let model = BUILT_IN.into_iter().find(|(other, _)| other == name);
-                Ok(formats::parse_assembly(model.unwrap_or_default().1, name)?)
-            }
+            other => Ok(other.read()?),
         };
-        let model = together(sources.iter().map(read).collect::<Outcome<_>>()?);
+        let model = Assembly::together(sources.iter().map(read).collect::<Outcome<_>>()?);
         if sources == self.sources {
             self.picture.prepare(model, self.reading.strictness)
         } else {
@@ -53,14 +51,16 @@ impl Host for Desktop {
     }
 
     fn save(&self, model: &Assembly, path: &Path) -> Result<(), String> {
-        Ok(save::write(&flattened(model)?, path)?)
+        let draft = Draft::new(path)?;
+        let saving = saving(model, path)?;
+        // Unlike an export, it cannot be made again, so this waits until it is on the disk.
+        Ok(draft.commit(|file| saving.write(file).and_then(|()| file.sync_all()))?)
     }
 
     fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String> {
-        Ok(save::write_anywhere(
-            &flattened(model)?,
-            &format!("{name}-rescued.obj"),
-        )?)
+        let draft = Draft::anywhere(&format!("{name}-rescued.obj"))?;
+        let saving = saving(model, draft.path())?;
+        Ok(draft.commit_beside(|file| saving.write(file))?)
     }
 
     fn export(
@@ -70,13 +70,8 @@ impl Host for Desktop {
         mode: Mode,
         path: &Path,
     ) -> Result<(), String> {
-        let level = if let Mode::Level(level) = mode {
-            Some(level)
-        } else {
-            None
-        };
         let tessellation = Tessellation {
-            level,
+            level: mode.level(),
             tolerance: mode.tolerance(),
             angle: None,
             device: Device::Auto,
@@ -121,11 +116,24 @@ impl Host for Desktop {
         paths.or((start.elapsed() > NO_DIALOG).then(Vec::new))
     }
 
+    fn watch(
+        &self,
+        files: &[&Path],
+        changed: Box<dyn Fn() + Send>,
+    ) -> Result<Box<dyn Any>, String> {
+        let watcher = watch::watch(files, changed).map_err(|error| error.to_string())?;
+        Ok(Box::new(watcher))
+    }
+
     fn report(&self, text: &str) {
         console::report(text);
     }
 }
 
-fn flattened(model: &Assembly) -> Outcome<Scene> {
-    model.flattened().map_err(Failure::new)
+fn saving(model: &Assembly, path: &Path) -> Outcome<Saving> {
+    let sidecars = Sidecars {
+        model: path,
+        keep: &output::keep,
+    };
+    Ok(Saving::new(model, &sidecars)?)
 }

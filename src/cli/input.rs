@@ -7,8 +7,7 @@ use clap::Args;
 use super::{Failure, Outcome, choices, console};
 use crate::formats;
 use crate::scene::{Assembly, Concern};
-use crate::viewer::Source;
-use crate::words::printable;
+use crate::words::{name_of_file, printable};
 
 /// The bytes from which reading takes long enough to show that it goes on.
 const LARGE_FILE: u64 = 1 << 23;
@@ -36,18 +35,8 @@ impl Input {
 
     /// All files together, ready to tessellate.
     pub fn load(&self, concern: Concern) -> Outcome<Assembly> {
-        Ok(together(self.load_each(concern)?))
+        Ok(Assembly::together(self.load_each(concern)?))
     }
-}
-
-/// The first says which way is up.
-pub(super) fn together(files: Vec<Assembly>) -> Assembly {
-    let sewn = files.into_iter().map(Assembly::sewn);
-    let all = sewn.reduce(|mut all, next| {
-        all.append(next);
-        all
-    });
-    all.unwrap_or_else(|| formats::teapot().into())
 }
 
 /// How files are read.
@@ -78,17 +67,8 @@ impl Reading {
         let mut assembly = formats::read_assembly(path)?;
         progress.finish_and_clear();
         assembly.set_unit(self.unit.unwrap_or(1.0));
-        assembly
-            .warnings
-            .retain(|warning| warning.concern <= concern);
+        assembly.adopt(&name_of_file(path), concern);
         self.strictness.admit(&assembly.warnings)?;
-        for object in assembly
-            .objects
-            .iter_mut()
-            .filter(|object| object.name.is_empty())
-        {
-            object.name = Source::File(path.into()).name();
-        }
         Ok(assembly)
     }
 }

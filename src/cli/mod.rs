@@ -11,24 +11,25 @@ mod export;
 mod info;
 mod input;
 mod meshing;
-mod mill;
 mod outlines;
 mod output;
 mod plot;
 mod refinement;
 mod render;
-mod save;
 mod sequence;
 mod shape;
-mod sidecar;
 mod text;
 mod view;
 mod viewpoint;
+mod watch;
+mod window;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+pub use self::outlines::extruded;
+use crate::export::ExportError;
 use crate::tessellate::TessellateError;
 
 /// Draws and meshes smooth surfaces, without cracks and within a stated error.
@@ -136,6 +137,16 @@ impl From<TessellateError> for Failure {
             TessellateError::Budget { .. } => {
                 Self::new(format!("{error}; raise --max-triangles, or use --level 1"))
             }
+            _ => Self::new(error),
+        }
+    }
+}
+
+impl From<ExportError> for Failure {
+    fn from(error: ExportError) -> Self {
+        match error {
+            ExportError::Tessellate(error) => error.into(),
+            ExportError::Usage(message) => Self::usage(message),
             _ => Self::new(error),
         }
     }

@@ -124,7 +124,7 @@ impl Draft {
     }
 
     /// Likewise, but a file that already holds exactly these bytes will do.
-    pub fn keep(self, bytes: &[u8]) -> Outcome<PathBuf> {
+    fn keep(self, bytes: &[u8]) -> Outcome<PathBuf> {
         self.file
             .as_file()
             .write_all(bytes)
@@ -150,6 +150,16 @@ impl Draft {
         }
         Ok(std::path::absolute(&path).unwrap_or(path))
     }
+}
+
+/// Writes a file that goes beside a model. It overwrites no other. Returns its name.
+pub(super) fn keep(path: &Path, bytes: &[u8]) -> Result<String, String> {
+    let path = Draft::new(path)?.keep(bytes)?;
+    Ok(path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned())
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {

@@ -1,7 +1,5 @@
 //! The options that change a model before it is drawn or written: its pose, and the refinement of its polygons.
 
-use std::borrow::Cow;
-
 use clap::{ArgGroup, Args};
 
 use super::arguments::positive;
@@ -90,10 +88,8 @@ impl Refinement {
             mesh.normals = Vec::new();
             scene.shading_angle = degrees.min(180.0).to_radians();
         }
-        if scene.figure.is_some() && self.subdivide.unwrap_or(0) == 0 {
-            // Creases and quads are chosen at rest, so that every pose has the same.
-            scene.mesh = scene.cage().map(Cow::into_owned);
-            scene.pairs_triangles = false;
+        if self.subdivide.unwrap_or(0) == 0 {
+            scene.settle_cage();
         }
         scene
             .set_time(moment.clip, moment.time)

@@ -61,6 +61,7 @@ impl Render {
         let mut painter = Painter::new(&gpu);
         let first = self.first_camera(&mut subject, &controls, &moments)?;
         let cameras = self.sequence.cameras(first, &controls.playback)?;
+        model.take_patches(&mut subject, &controls.options(), &controls.style)?;
 
         let progress = console::progress("{bar} {pos}/{len} frames, {eta} left");
         progress.set_length(moments.len() as u64);

@@ -183,7 +183,7 @@ impl Shape {
         let polylines = || {
             curves
                 .iter()
-                .map(|curve| meshing::flatten(curve, detail, 5e-5 * diagonal))
+                .map(|curve| Ok(detail.fineness().flatten(curve, 5e-5 * diagonal)?))
                 .collect::<Outcome<Vec<_>>>()
         };
         if is_plot {

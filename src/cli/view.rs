@@ -8,10 +8,11 @@ use clap::Args;
 use super::arguments::Picture;
 use super::desktop::Desktop;
 use super::input::Reading;
+use super::window::{Display, WindowOptions};
 use super::{Failure, Outcome, console, render};
 use crate::render::Subject;
 use crate::scene::Assembly;
-use crate::viewer::{App, Controls, Display, Document, Host, Source, ViewerError, WindowOptions};
+use crate::viewer::{App, Controls, Document, Host, Source, ViewerError};
 
 #[derive(Args)]
 pub(super) struct View {
@@ -95,7 +96,7 @@ pub(super) fn show(
             None
         }
     };
-    let mut app = App::starting(first, host, display.waker());
+    let mut app = App::starting(first, host, display.scheduling());
     if watch {
         app.watch();
     }

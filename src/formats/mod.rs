@@ -3,7 +3,7 @@
 mod read;
 mod write;
 
-pub(crate) use read::read_bytes;
+pub(crate) use read::{Files, parse_points, read_among, read_bytes};
 pub use read::{
     Points, parse, parse_assembly, read, read_assembly, read_displacement, read_points,
     read_texture, teapot,

@@ -1,11 +1,10 @@
 //! From tables to a winged-edge mesh, in linear time. No face is lost: what is not a surface is cut until it is.
 
-use std::collections::{HashMap, HashSet};
-
 use super::sides::{Sides, bits};
 use super::{
     DirectedEdge, INFINITELY_SHARP, MeshError, PolygonMesh, Polygons, VertexId, WingedEdge,
 };
+use crate::hashed::{HashMap, HashSet};
 
 /// What had to be done to make a surface of some polygons.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,7 +106,7 @@ impl PolygonMesh {
     fn tidy(polygons: &Polygons) -> Option<Self> {
         let topology = WingedEdge::from_tidy_faces(&polygons.faces, polygons.positions.len())?;
         let open = topology.edges().filter(|&edge| topology.is_boundary(edge));
-        let mut places = HashSet::new();
+        let mut places = HashSet::default();
         let mut ends = open.map(|edge| polygons.positions[topology.start(edge.forward()).index()]);
         if !ends.all(|position| places.insert(bits(position))) {
             return None;

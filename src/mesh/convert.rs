@@ -1,10 +1,9 @@
 //! Between a mesh and the other ways to store one: tables, independent faces, and adjacency lists.
 
-use std::collections::HashMap;
-
 use glam::DVec3;
 
 use super::{FaceId, MeshError, PolygonMesh, Polygons, Repairs, VertexId, Welder};
+use crate::hashed::HashMap;
 use crate::spline::Bounds;
 
 impl PolygonMesh {
@@ -117,7 +116,7 @@ impl PolygonMesh {
         lists: &[Vec<Option<u32>>],
     ) -> Result<(Self, Repairs), MeshError> {
         // The face on the left of a → b goes on to the neighbour that comes before a in b's list.
-        let mut onward: HashMap<[u32; 2], u32> = HashMap::new();
+        let mut onward: HashMap<[u32; 2], u32> = HashMap::default();
         let mut starts = Vec::new();
         for (vertex, list) in (0..).zip(lists) {
             for (&before, &from) in list.iter().zip(list.iter().cycle().skip(1)) {

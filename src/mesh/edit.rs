@@ -1,10 +1,9 @@
 //! Local edits. Each takes time in proportion to the faces and edges that it touches, and leaves a valid mesh.
 //! New elements come last, so data that is kept beside the mesh grows by `push`.
 
-use std::collections::HashSet;
-
 use super::winged_edge::Edge;
 use super::{DirectedEdge, EdgeId, FaceId, MeshError, VertexId, WingedEdge};
+use crate::hashed::HashSet;
 
 /// What a collapse took away. The last element of each kind moved into each gap, so `swap_remove` with these indices,
 /// in this order, keeps data beside the mesh in step.

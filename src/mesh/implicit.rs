@@ -1,10 +1,9 @@
 //! A quad cage for an implicit surface.
 
-use std::collections::HashMap;
-
 use glam::DVec3;
 
 use super::{MeshError, PolygonMesh, Polygons};
+use crate::hashed::HashMap;
 use crate::spline::Bounds;
 
 /// A cage of quads whose Catmull-Clark limit surface follows `field` = 0. The field is negative inside.
@@ -41,7 +40,7 @@ pub fn implicit_cage(
     let value = |[x, y, z]: [usize; 3]| values[(x * counts[1] + y) * counts[2] + z];
 
     let mut polygons = Polygons::default();
-    let mut vertices = HashMap::new();
+    let mut vertices = HashMap::default();
     let mut crossings = Vec::<f64>::new();
     for (from, axis) in nodes().flat_map(|at| (0..3).map(move |axis| (at, axis))) {
         let mut to = from;

@@ -27,6 +27,7 @@ mod sides;
 pub(crate) mod subdivision;
 mod tidy;
 mod triangulate;
+mod unions;
 mod weld;
 mod winged_edge;
 
@@ -40,5 +41,6 @@ pub use polygon_mesh::{Boundary, INFINITELY_SHARP, PolygonMesh, Rules};
 pub use polygons::{Faces, Polygons};
 pub use subdivision::Scheme;
 pub(crate) use triangulate::triangulate;
+pub(crate) use unions::Unions;
 pub(crate) use weld::Welder;
 pub use winged_edge::WingedEdge;

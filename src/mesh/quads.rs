@@ -3,6 +3,7 @@
 use glam::DVec3;
 
 use super::{DirectedEdge, EdgeId, FaceId, PolygonMesh, Polygons, triangulate};
+use crate::order::sort_by_number;
 
 /// In degrees: triangles that meet at more than this were hardly a quad, nor those with a corner this far from square.
 const MAX_FOLD: f64 = 40.0;
@@ -78,7 +79,7 @@ impl PolygonMesh {
             .edges()
             .filter_map(|edge| Some((self.unlikeliness(edge, 1.0)?, edge)))
             .collect();
-        candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by_number(&mut candidates, |candidate| candidate.0);
         let mut diagonals: Vec<Option<EdgeId>> = vec![None; topology.faces().len()];
         for (_, edge) in candidates {
             let faces = topology.edge_faces(edge).map(FaceId::index);

@@ -1,10 +1,10 @@
 //! The general way from tables to a mesh: finding each side's twin by sorting, whatever is wrong with the faces.
 
-use std::collections::{HashMap, HashSet};
-
 use glam::DVec3;
 
 use super::{DirectedEdge, Faces, Gluing, Orientation, Repairs, VertexId, WingedEdge};
+use crate::hashed::{HashMap, HashSet};
+use crate::order::sort_by_number;
 use crate::spline::Bounds;
 
 /// The sides of all faces, with their twins.
@@ -113,7 +113,7 @@ impl Sides {
             open[self.vertices[side] as usize] = true;
             open[self.ends[side] as usize] = true;
         }
-        let mut first: HashMap<[u64; 3], u32> = HashMap::new();
+        let mut first: HashMap<[u64; 3], u32> = HashMap::default();
         let moves = |&vertex: &usize| {
             merged[vertex] = *first
                 .entry(bits(positions[vertex]))
@@ -128,7 +128,7 @@ impl Sides {
 
     /// For each face, whether an earlier one has the same edges. Empty if none has.
     pub fn repeats(&self) -> Vec<bool> {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         let mut repeats = Vec::new();
         for face in 0..self.gluing.face_starts.len() - 1 {
             let sides = self.gluing.sides_of(face);
@@ -157,7 +157,7 @@ impl Sides {
         }
         let pieces = self.pieces(orientation, position);
         let mut hosts: Vec<&Piece> = pieces.iter().filter(|piece| !piece.is_open).collect();
-        hosts.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
+        sort_by_number(&mut hosts, |host| -host.volume.abs());
         hosts.truncate(MAX_HOSTS);
 
         let is_wrong = |piece: &Piece| {

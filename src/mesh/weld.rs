@@ -1,8 +1,8 @@
 //! Gives points that nearly coincide the same number, in constant expected time each.
 
-use std::collections::HashMap;
-
 use glam::DVec3;
+
+use crate::hashed::HashMap;
 
 const END: u32 = u32::MAX;
 
@@ -27,7 +27,7 @@ impl Welder {
         Self {
             tolerance,
             origin,
-            cells: HashMap::new(),
+            cells: HashMap::default(),
             points: Vec::new(),
         }
     }

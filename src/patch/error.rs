@@ -37,6 +37,9 @@ pub enum PatchError {
     /// The cage that the patches were to be made of is unfit.
     #[error(transparent)]
     Mesh(#[from] crate::mesh::MeshError),
+    /// A trim has this parameter, which is a hundred times as far out as its surface is wide.
+    #[error("a trim reaches parameter {0:e}, far outside its surface")]
+    Trim(f64),
     /// A loop of a solid names an edge that is not there.
     #[error("there is no edge {0}")]
     NoSuchEdge(u32),

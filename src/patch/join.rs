@@ -4,7 +4,6 @@
 //! the same derivatives across their seams but for one factor for each line of the grid. A NURBS
 //! surface passes that test except on its C0 lines, which so stay seams, and sharp.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use glam::{DVec2, DVec3};
@@ -14,7 +13,9 @@ use super::frame::Frame;
 use super::layout::{ONE, from_fixed, to_fixed};
 use super::outline::Outline;
 use super::{PatchSet, Side, SidePart};
+use crate::hashed::HashMap;
 use crate::mesh::{DirectedEdge, FaceId, Gluing};
+use crate::order::sort_by_number;
 
 /// The most pieces along one side of a face, and their highest degree. Both limit a shader's loops.
 const MAX_SIDE: usize = 32;
@@ -94,7 +95,7 @@ pub(crate) fn find_grids(set: &PatchSet, materials: &[u32]) -> Vec<Grid> {
             finder.cut(&block, &mut grids);
         }
     }
-    grids.sort_by_key(Grid::first_patch);
+    sort_by_number(&mut grids, |grid| grid.first_patch() as f64);
     grids
 }
 
@@ -365,7 +366,7 @@ impl Outline<'_> {
             twins: Vec::new(),
         };
         // By the edge that a part starts with: that part. Its twin ends with the same edge.
-        let mut starting_with = HashMap::new();
+        let mut starting_with = HashMap::default();
         let mut last_edges = Vec::new();
         for grid in grids {
             let edges = grid

@@ -8,12 +8,13 @@
 //!   o───────o───────o   →    o═══════o───────o
 //! ```
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
 use glam::DVec3;
 
 use super::SidePart;
 use super::seams::{Piece, Search};
+use crate::hashed::HashMap;
 use crate::spline::{Bounds, Euclidean};
 
 /// Points where more open pieces meet are passed over, which keeps the time linear.
@@ -25,7 +26,7 @@ const MIN_LENGTH: f64 = 1.0 / 1500.0;
 type End = (usize, usize);
 
 pub(super) fn join(search: &mut Search) {
-    let mut open: HashMap<u32, Vec<End>> = HashMap::new();
+    let mut open: HashMap<u32, Vec<End>> = HashMap::default();
     let mut queue = VecDeque::new();
     for (index, piece) in search
         .pieces

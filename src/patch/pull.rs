@@ -4,11 +4,10 @@
 //! degrees, the weights and the T-junctions of its sides, and the pull is the smallest that meets them all.
 //! There always is one: any condition holds if every share is 1.
 
-use std::collections::HashMap;
-
 use glam::DVec3;
 
 use super::{Patch, PatchSet, Side, SidePart};
+use crate::hashed::HashMap;
 use crate::mesh::{EdgeId, FaceId};
 use crate::spline::Bezier;
 
@@ -106,8 +105,8 @@ impl System {
         let mut points = vec![first];
         let mut conditions = Vec::new();
         let mut next = 0;
-        let mut numbers = HashMap::from([(first, 0)]);
-        let mut unused = HashMap::new();
+        let mut numbers = HashMap::from_iter([(first, 0)]);
+        let mut unused = HashMap::default();
         while let Some(&point) = points.get(next) {
             let near = unused
                 .entry(point.0)

@@ -1,10 +1,9 @@
 //! Finds which sides of which patches coincide, by position, in linear expected time.
 
-use std::collections::HashMap;
-
 use glam::DVec3;
 
 use super::{Patch, Side, SidePart, junctions};
+use crate::hashed::HashMap;
 use crate::mesh::{Gluing, Twin, Welder};
 
 /// A stretch of a side, with the one that it coincides with.
@@ -42,7 +41,7 @@ impl Search<'_> {
     fn join_whole_sides(&mut self, mut welder: Welder) {
         /// Keeps the time linear when many different curves share a key.
         const MAX_CANDIDATES: usize = 8;
-        let mut waiting: HashMap<[u32; 3], Vec<usize>> = HashMap::new();
+        let mut waiting: HashMap<[u32; 3], Vec<usize>> = HashMap::default();
         let patches = self.patches;
         let tolerance = self.tolerance;
         for (index, patch) in patches.iter().enumerate() {

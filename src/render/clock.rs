@@ -38,25 +38,25 @@ impl Clock {
     }
 
     pub fn compute_pass(&self) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
-        let (query_set, beginning_of_pass_write_index, end_of_pass_write_index) = self.writes()?;
         Some(wgpu::ComputePassTimestampWrites {
-            query_set,
-            beginning_of_pass_write_index,
-            end_of_pass_write_index,
+            query_set: &self.queries.as_ref()?.0,
+            beginning_of_pass_write_index: Some(0),
+            end_of_pass_write_index: Some(1),
         })
     }
 
-    pub fn render_pass(&self) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
-        let (query_set, beginning_of_pass_write_index, end_of_pass_write_index) = self.writes()?;
+    /// For a pass that `starts` the clock, or `stops` it, or both.
+    pub fn render_pass(
+        &self,
+        starts: bool,
+        stops: bool,
+    ) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
+        let (query_set, _) = self.queries.as_ref().filter(|_| starts || stops)?;
         Some(wgpu::RenderPassTimestampWrites {
             query_set,
-            beginning_of_pass_write_index,
-            end_of_pass_write_index,
+            beginning_of_pass_write_index: starts.then_some(0),
+            end_of_pass_write_index: stops.then_some(1),
         })
-    }
-
-    fn writes(&self) -> Option<(&wgpu::QuerySet, Option<u32>, Option<u32>)> {
-        Some((&self.queries.as_ref()?.0, Some(0), Some(1)))
     }
 
     /// Asks for the time of the pass that has just been recorded.

@@ -1,12 +1,13 @@
 //! The paint of one surface on the GPU. The driver of `render/paint.wgsl`.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use glam::{Vec3, Vec4};
 
 use super::Gpu;
 use super::looks::Looks;
+use crate::hashed::HashMap;
 use crate::scene::{Alpha, Colors, Material, Paint, srgb};
 use crate::tessellate::TriangleMesh;
 
@@ -63,7 +64,7 @@ impl Coat {
         let mut layers: Vec<Layer> = Vec::new();
         let mut layer_of = Vec::new();
         let mut places = BTreeMap::new();
-        let mut known: HashMap<u32, [u32; 4]> = HashMap::new();
+        let mut known: HashMap<u32, [u32; 4]> = HashMap::default();
         let mut records = vec![[(!is_uniform).into(), 0, 1 + numbers.len() as u32, squares]];
         for &number in numbers {
             let own = *known

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::RenderError;
+use crate::tessellate::gpu::block_on;
 use crate::tessellate::{GpuScene, GpuTessellator, TessellateError};
 
 /// The storage buffers that the shaders for drawing bind.
@@ -24,18 +25,16 @@ pub(crate) struct Gpu {
 impl Gpu {
     /// A device with no window. `WGPU_BACKEND` and `WGPU_ADAPTER_NAME` choose among adapters.
     pub fn headless() -> Result<Self, RenderError> {
-        Self::new(
-            &wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()),
-            None,
-        )
+        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        wait_for(Self::new(&wgpu::Instance::new(descriptor), None))
     }
 
     /// A device that can present to `surface`.
-    pub fn new(
+    pub async fn new(
         instance: &wgpu::Instance,
-        surface: Option<&wgpu::Surface>,
+        surface: Option<&wgpu::Surface<'_>>,
     ) -> Result<Self, RenderError> {
-        let adapter = choose_adapter(instance, surface)?;
+        let adapter = choose_adapter(instance, surface).await?;
         let descriptor = wgpu::DeviceDescriptor {
             // Small blocks go back to the system once a large upload is over.
             memory_hints: wgpu::MemoryHints::MemoryUsage,
@@ -45,7 +44,7 @@ impl Gpu {
                 .or_worse_values_from(&adapter.limits()),
             ..Default::default()
         };
-        let opened = pollster::block_on(adapter.request_device(&descriptor));
+        let opened = adapter.request_device(&descriptor).await;
         let (device, queue) = opened.map_err(|error| RenderError::Device(error.to_string()))?;
         let failure = Arc::new(OnceLock::new());
         let on_error = failure.clone();
@@ -180,17 +179,29 @@ impl Gpu {
     }
 }
 
+/// Waits for the device on this thread. In a browser that is an error.
+pub(super) fn wait_for<T>(
+    work: impl Future<Output = Result<T, RenderError>>,
+) -> Result<T, RenderError> {
+    block_on(async { Ok(work.await) })?
+}
+
 fn describe(info: wgpu::AdapterInfo) -> String {
-    format!("{} ({:?})", info.name, info.backend)
+    match (info.name.as_str(), info.device_type) {
+        // A browser need not tell.
+        ("", wgpu::DeviceType::Cpu) => "WebGPU, in software".into(),
+        ("", _) => "WebGPU".into(),
+        (name, _) => format!("{name} ({:?})", info.backend),
+    }
 }
 
 /// The fastest kind of adapter that can do the job, and among equals the first back end.
-fn choose_adapter(
+async fn choose_adapter(
     instance: &wgpu::Instance,
-    surface: Option<&wgpu::Surface>,
+    surface: Option<&wgpu::Surface<'_>>,
 ) -> Result<wgpu::Adapter, RenderError> {
     use wgpu::{DeviceType, DownlevelFlags};
-    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    let adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
     let wanted = std::env::var("WGPU_ADAPTER_NAME")
         .unwrap_or_default()
         .to_lowercase();

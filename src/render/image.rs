@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use super::gpu::wait_for;
 use super::{Camera, Model, Painter, RenderError, Style, Subject};
 use crate::scene::srgb;
 use crate::tessellate::Options;
-use crate::tessellate::gpu::{block_on, read_buffer};
+use crate::tessellate::gpu::read_buffer;
 
 /// A picture in main memory.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,12 +22,23 @@ impl Image {
     /// Tessellates and draws the subject, and waits for the result.
     pub(crate) fn render(
         painter: &mut Painter,
-        (model, subject): (&mut Model, &mut Subject),
+        shown: (&mut Model, &mut Subject),
         options: &Options,
         camera: &Camera,
         style: &Style,
     ) -> Result<Self, RenderError> {
-        let gpu = &painter.gpu.clone();
+        wait_for(Self::request(painter, shown, options, camera, style)?)
+    }
+
+    /// Submits the same work, and returns what reads the result back.
+    pub(crate) fn request(
+        painter: &mut Painter,
+        (model, subject): (&mut Model, &mut Subject),
+        options: &Options,
+        camera: &Camera,
+        style: &Style,
+    ) -> Result<impl Future<Output = Result<Self, RenderError>> + use<>, RenderError> {
+        let gpu = painter.gpu.clone();
         let [width, height] = camera.size;
         // The pixels come back through one buffer.
         let limits = gpu.device.limits();
@@ -60,21 +72,18 @@ impl Image {
         );
         gpu.finish(encoder)?;
 
-        let mut padded: Vec<[u8; 4]> = Vec::new();
-        block_on(read_buffer(
-            &gpu.device,
-            &gpu.queue,
-            &buffer,
-            buffer.size() as usize / 4,
-            &mut padded,
-        ))?;
-        let rows = padded.chunks_exact(stride as usize / 4);
-        Ok(Self {
-            size: camera.size,
-            pixels: rows
-                .flat_map(|row| &row[..width as usize])
-                .map(|&pixel| straighten(pixel))
-                .collect(),
+        Ok(async move {
+            let mut padded: Vec<[u8; 4]> = Vec::new();
+            let count = buffer.size() as usize / 4;
+            read_buffer(&gpu.device, &gpu.queue, &buffer, count, &mut padded).await?;
+            let rows = padded.chunks_exact(stride as usize / 4);
+            Ok(Self {
+                size: [width, height],
+                pixels: rows
+                    .flat_map(|row| &row[..width as usize])
+                    .map(|&pixel| straighten(pixel))
+                    .collect(),
+            })
         })
     }
 

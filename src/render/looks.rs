@@ -1,6 +1,5 @@
 //! The maps of materials, bound for drawing. The driver of `render/look.wgsl`.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
@@ -10,6 +9,7 @@ use wgpu::BindingResource;
 use super::Gpu;
 use super::pipelines::Layouts;
 use super::textures::{Channels, Textures, sampler};
+use crate::hashed::HashMap;
 use crate::scene::{Alpha, Map, Material, Sampler, Texture};
 
 /// The fields are described in the shader.
@@ -51,7 +51,7 @@ impl Looks {
             textures: Textures::default(),
             blank: Texture::new([1, 1], vec![[255; 4]]).into(),
             groups: Vec::new(),
-            known: HashMap::new(),
+            known: HashMap::default(),
         };
         looks.number(&Material::default());
         looks

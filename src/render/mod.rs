@@ -33,7 +33,7 @@ pub(crate) use model::{Model, Work};
 pub(crate) use painter::Painter;
 pub use renderer::Renderer;
 pub(crate) use style::{Shading, Style};
-pub(crate) use subject::{Edit, Moment, Nudge, Subject, Values, smoothed};
+pub(crate) use subject::{Edit, Moment, Nudge, Subject, Values};
 
 pub(crate) use crate::tessellate::gpu::Processor;
 

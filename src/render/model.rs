@@ -1,7 +1,7 @@
 //! A subject on the GPU. Each of its surfaces is made when it is first shown, and then follows its changes.
 
-use std::collections::{BTreeSet, HashMap};
-use std::time::{Duration, Instant};
+use std::collections::BTreeSet;
+use std::time::Duration;
 
 use glam::DVec3;
 
@@ -10,11 +10,13 @@ use super::looks::Looks;
 use super::markings::Markings;
 use super::subject::Changes;
 use super::{Clock, Gpu, Processor, RenderError, Style, Subject};
+use crate::hashed::HashMap;
 use crate::scene::{Paint, Relief, srgb};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::check_budget;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::{Detail, GpuScene, InstanceId, ObjectId, Options, Statistics};
+use crate::time::Instant;
 
 /// What it took to bring a model up to date.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,7 +74,7 @@ impl Model {
             scene: gpu.scene(),
             parts: Vec::new(),
             looks: Looks::new(gpu),
-            coats: HashMap::new(),
+            coats: HashMap::default(),
             markings: Markings::new(subject.bounds().center()),
             home: subject.bounds(),
             clock: Clock::new(gpu),
@@ -96,6 +98,26 @@ impl Model {
                 self.remove(old);
             }
         }
+    }
+
+    /// Frees the subject's patches as soon as the model has its own form of them. Afterwards
+    /// only the camera may change.
+    pub fn take_patches(
+        &mut self,
+        subject: &mut Subject,
+        options: &Options,
+        style: &Style,
+    ) -> Result<(), RenderError> {
+        // Each pose makes the overlays again, and they need the patches.
+        if subject.assembly.lead().is_some() {
+            return Ok(());
+        }
+        self.markings.update(&self.gpu, subject, style);
+        for object in 0..self.parts.len() {
+            self.update_patches(subject, object, &BTreeSet::new(), options)?;
+            subject.assembly.objects[object].scene.patches = None;
+        }
+        Ok(())
     }
 
     /// Follows the subject, and records what brings the triangles up to date for a camera at `eye`.

@@ -1,11 +1,10 @@
 //! Points on the outside of a model. A camera that frames those fills its picture, which one that
 //! frames the box around the control points does not.
 
-use std::collections::HashMap;
-
 use glam::{DVec3, Vec3Swizzles};
 
 use super::{Style, Subject};
+use crate::hashed::HashMap;
 use crate::patch::{Patch, PatchSet};
 use crate::spline::{Bounds, Euclidean};
 use crate::tessellate::Options;
@@ -21,7 +20,7 @@ impl Subject {
 
     /// Of these `instances`, as `style` shows them.
     pub fn outline(&mut self, instances: &[usize], style: &Style) -> Vec<DVec3> {
-        let mut of_objects: HashMap<usize, Vec<DVec3>> = HashMap::new();
+        let mut of_objects: HashMap<usize, Vec<DVec3>> = HashMap::default();
         let share = PATIENCE / instances.len().max(1);
         let mut points = Vec::new();
         for &instance in instances {

@@ -1,7 +1,5 @@
 //! The render pass: what is drawn, in which order.
 
-use std::collections::HashMap;
-
 use glam::{DVec3, Mat4, Vec3};
 use wgpu::TextureUsages;
 
@@ -9,7 +7,9 @@ use super::curvature::Curvature;
 use super::lines::Lines;
 use super::markings::Overlay;
 use super::pipelines::{COLOR_FORMAT, DEPTH_FORMAT, Frame, Layouts, Pipeline, SAMPLES, SOURCE};
+use super::surfaces::Call;
 use super::{Camera, Clock, Gpu, Model, Shading, Style, guides, surfaces};
+use crate::hashed::HashMap;
 
 const BACKGROUND: wgpu::Color = wgpu::Color {
     r: 0.017,
@@ -25,6 +25,33 @@ const SELECTION: usize = 2;
 const AXES: usize = 3;
 const FRAMES: usize = 4;
 
+/// A software adapter may hold all triangles of a pass in memory, at about 100 bytes each.
+const MOST_TRIANGLES_IN_SOFTWARE: u64 = 1 << 19;
+
+/// Where a pass stands among those of one picture.
+#[derive(Clone, Copy)]
+struct Place {
+    is_first: bool,
+    is_last: bool,
+}
+
+impl Place {
+    fn operations<T>(self, blank: T) -> wgpu::Operations<T> {
+        wgpu::Operations {
+            load: if self.is_first {
+                wgpu::LoadOp::Clear(blank)
+            } else {
+                wgpu::LoadOp::Load
+            },
+            store: if self.is_last {
+                wgpu::StoreOp::Discard
+            } else {
+                wgpu::StoreOp::Store
+            },
+        }
+    }
+}
+
 pub(crate) struct Painter {
     pub(super) gpu: Gpu,
     module: wgpu::ShaderModule,
@@ -37,7 +64,9 @@ pub(crate) struct Painter {
     curvature: Option<Curvature>,
     /// The grid, the axes, and the brackets around the selection.
     guides: [Lines; 3],
-    /// Of the render pass.
+    /// On hardware a picture is one pass, however many it has.
+    pub(super) most_triangles_in_a_pass: u64,
+    /// Of all passes of a picture.
     pub clock: Clock,
 }
 
@@ -57,10 +86,15 @@ impl Painter {
             module,
             layouts,
             frames,
-            pipelines: HashMap::new(),
+            pipelines: HashMap::default(),
             targets: None,
             curvature: None,
             guides: Default::default(),
+            most_triangles_in_a_pass: if gpu.is_software() {
+                MOST_TRIANGLES_IN_SOFTWARE
+            } else {
+                u64::MAX
+            },
             clock,
         }
     }
@@ -85,50 +119,58 @@ impl Painter {
             let curvature = curvature.get_or_insert_with(|| Curvature::new(&self.gpu));
             curvature.record(&self.gpu, encoder, batches);
         }
-        let [color, depth, picture] = self.targets(camera.size);
+        let targets = self.targets(camera.size);
+        self.write_frame(SURFACES, frame(model, camera.eye(), camera, style));
+        let calls = surfaces::calls(model, camera, style);
+        let passes = surfaces::passes(calls, self.most_triangles_in_a_pass);
+        for (number, calls) in passes.iter().enumerate() {
+            let place = Place {
+                is_first: number == 0,
+                is_last: number + 1 == passes.len(),
+            };
+            let mut pass = self.begin_pass(encoder, &targets, style, place);
+            self.draw_surfaces(&mut pass, model, calls);
+            if place.is_last {
+                self.draw_lines(&mut pass, model, camera, style);
+            }
+        }
+        self.clock.request(encoder);
+        let [.., picture] = targets;
+        picture
+    }
+
+    fn begin_pass<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        [color, depth, picture]: &[wgpu::TextureView; 3],
+        style: &Style,
+        place: Place,
+    ) -> wgpu::RenderPass<'a> {
         let background = if style.background {
             BACKGROUND
         } else {
             wgpu::Color::TRANSPARENT
         };
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: &color,
+                view: color,
                 depth_slice: None,
-                resolve_target: Some(&picture),
-                ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(background),
-                    store: wgpu::StoreOp::Discard,
-                },
+                resolve_target: place.is_last.then_some(picture),
+                ops: place.operations(background),
             })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: &depth,
-                depth_ops: Some(wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(0.0),
-                    store: wgpu::StoreOp::Discard,
-                }),
+                view: depth,
+                depth_ops: Some(place.operations(0.0)),
                 stencil_ops: None,
             }),
-            timestamp_writes: self.clock.render_pass(),
+            timestamp_writes: self.clock.render_pass(place.is_first, place.is_last),
             ..Default::default()
-        });
-        self.draw_surfaces(&mut pass, model, camera, style);
-        self.draw_lines(&mut pass, model, camera, style);
-        drop(pass);
-        self.clock.request(encoder);
-        picture
+        })
     }
 
-    fn draw_surfaces(
-        &mut self,
-        pass: &mut wgpu::RenderPass,
-        model: &Model,
-        camera: &Camera,
-        style: &Style,
-    ) {
-        self.write_frame(SURFACES, frame(model, camera.eye(), camera, style));
-        let mut groups: HashMap<usize, wgpu::BindGroup> = HashMap::new();
-        for call in surfaces::calls(model, camera, style) {
+    fn draw_surfaces(&mut self, pass: &mut wgpu::RenderPass, model: &Model, calls: &[Call]) {
+        let mut groups: HashMap<usize, wgpu::BindGroup> = HashMap::default();
+        for call in calls {
             self.select(pass, call.pipeline, SURFACES);
             if call.pipeline != Pipeline::Plain {
                 let group = groups.entry(call.batch_number).or_insert_with(|| {

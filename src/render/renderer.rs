@@ -99,7 +99,7 @@ impl Renderer {
     pub fn set_smooth(&mut self, is_smooth: bool) -> Result<(), RenderError> {
         if is_smooth && !self.subject.is_smoothed() {
             self.subject
-                .set_smoothed(super::smoothed(self.assembly(), true, None)?);
+                .set_smoothed(self.assembly().smoothed(true, None)?);
         }
         self.style.smooth = is_smooth;
         Ok(())

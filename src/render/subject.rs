@@ -4,10 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DAffine3, DQuat, DVec3};
-use rayon::prelude::*;
 
 use super::RenderError;
-use crate::patch::{PatchError, PointId, check_point};
+use crate::patch::{PointId, check_point};
 use crate::scene::{Assembly, Paint, Relief, Scene, Smooth};
 use crate::spline::Bounds;
 use crate::tessellate::{Displacement, TriangleMesh};
@@ -75,30 +74,6 @@ pub(crate) struct Subject {
     pub(super) changes: Changes,
 }
 
-/// The limit surface of each object that has a mesh, if `all`, and otherwise of each that is a
-/// cage. They are within `tolerance` wherever they are placed. It can take seconds.
-pub(crate) fn smoothed(
-    assembly: &Assembly,
-    all: bool,
-    tolerance: Option<f64>,
-) -> Result<Vec<Option<Smooth>>, PatchError> {
-    let objects = assembly.objects.par_iter().zip(assembly.stretches());
-    let smooth = |(object, stretch): (&crate::Object, f64)| {
-        if !(all || object.scene.is_cage) {
-            return Ok(None);
-        }
-        match Smooth::of(
-            &object.scene,
-            tolerance.map(|tolerance| (tolerance / stretch).min(f64::MAX)),
-        ) {
-            // One object with no surface does not keep the others from having theirs.
-            Err(PatchError::Empty | PatchError::NoExtent) if assembly.objects.len() > 1 => Ok(None),
-            outcome => outcome,
-        }
-    };
-    objects.map(smooth).collect()
-}
-
 impl Subject {
     pub fn new(mut assembly: Assembly) -> Self {
         let failures = assembly.fit(None, None);
@@ -138,7 +113,7 @@ impl Subject {
         smooth: bool,
         tolerance: Option<f64>,
     ) -> Result<Self, RenderError> {
-        let surfaces = smoothed(&assembly, smooth, tolerance)?;
+        let surfaces = assembly.smoothed(smooth, tolerance)?;
         let mut subject = Self {
             is_smoothed: smooth,
             ..Self::new(assembly)
@@ -179,6 +154,10 @@ impl Subject {
             min: self.bounds.min - reach,
             max: self.bounds.max + reach,
         }
+    }
+
+    pub fn undisplaced_bounds(&self) -> Bounds {
+        self.bounds
     }
 
     /// In the object's own coordinates.

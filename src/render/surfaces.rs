@@ -119,7 +119,48 @@ fn stretches(layer: &Layer, batch: &Batch, center: Vec3) -> Vec<(Option<Range<u3
     runs.iter().filter_map(within).collect()
 }
 
+/// Deals `calls` out in order, so that a pass has about `most_triangles`. There is at least one pass.
+pub(super) fn passes(calls: Vec<Call>, most_triangles: u64) -> Vec<Vec<Call>> {
+    let mut passes = Vec::new();
+    let mut pass = Vec::new();
+    let mut triangles = 0;
+    for call in calls.iter().flat_map(|call| call.split(most_triangles)) {
+        if triangles >= most_triangles {
+            passes.push(std::mem::take(&mut pass));
+            triangles = 0;
+        }
+        triangles += call.triangles_each() * call.instances.len() as u64;
+        pass.push(call);
+    }
+    passes.push(pass);
+    passes
+}
+
 impl Call<'_> {
+    /// Those of one instance, or as many as there is room for if only the GPU knows.
+    fn triangles_each(&self) -> u64 {
+        match &self.triangles {
+            Some(triangles) => triangles.len() as u64,
+            None => self.batch.indices.size() / size_of::<[u32; 3]>() as u64,
+        }
+    }
+
+    /// Calls that draw the same, each for as few instances as reach `most_triangles`.
+    fn split(&self, most_triangles: u64) -> impl Iterator<Item = Self> {
+        let step = match self.triangles {
+            Some(_) => most_triangles.div_ceil(self.triangles_each().max(1)),
+            // The GPU's own arguments say how many instances there are.
+            None => u64::MAX,
+        };
+        let step = u32::try_from(step).unwrap_or(u32::MAX);
+        let Range { start, end } = self.instances;
+        (start..end).step_by(step as usize).map(move |first| Self {
+            triangles: self.triangles.clone(),
+            instances: first..first.saturating_add(step).min(end),
+            ..*self
+        })
+    }
+
     /// The pipeline and the bind groups must have been set.
     pub fn issue(&self, pass: &mut wgpu::RenderPass) {
         // Not every back end can start a draw at a later instance.

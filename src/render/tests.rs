@@ -1,7 +1,13 @@
+use glam::{DAffine3, dvec3};
+
 use super::looks::Look;
 use super::pipelines::Frame;
-use super::{Shading, blit, curvature, pipelines};
+use super::{Camera, Gpu, Image, Model, Painter, Processor, Shading, Style, Subject};
+use super::{blit, curvature, pipelines, surfaces};
+use crate::scene::{Assembly, Axis};
+use crate::tessellate::Options;
 use crate::wgsl::{Program, assert_twins, check, layout, parse};
+use crate::{Patch, PatchSet};
 
 #[test]
 fn the_shaders_are_valid_for_every_back_end() {
@@ -31,4 +37,48 @@ fn each_shared_struct_has_the_same_layout_on_both_sides() {
             .1
             .starts_with(&layout(&drawing, "PageStart").1)
     );
+}
+
+#[test]
+fn a_picture_is_the_same_in_one_pass_and_in_many() {
+    let corners = [
+        dvec3(0.0, 0.0, 0.0),
+        dvec3(0.0, 1.0, 1.0),
+        dvec3(1.0, 0.0, 1.0),
+        dvec3(1.0, 1.0, 0.0),
+    ];
+    let saddle = PatchSet::new([Patch::new([1, 1], corners).unwrap()]).unwrap();
+    let mut assembly = Assembly::new(Axis::Z);
+    let object = assembly.add_object("", saddle);
+    // They cut through each other, so a pass needs the depths of those before it.
+    for step in 0..11 {
+        let turn = DAffine3::from_rotation_z(0.3 * f64::from(step));
+        assembly.add_instance("", object, turn).unwrap();
+    }
+    let gpu = Gpu::headless().unwrap();
+    let mut subject = Subject::new(assembly);
+    let camera = Camera::framing(subject.bounds(), Axis::Z, [96, 96]);
+    let style = Style::default();
+    let mut model = Model::new(&gpu, &mut subject, Processor::Cpu);
+    let mut painter = Painter::new(&gpu);
+
+    // An instance has 32 triangles.
+    let [whole, in_threes] = [(u64::MAX, 1), (96, 4)].map(|(most_triangles, passes)| {
+        painter.most_triangles_in_a_pass = most_triangles;
+        let shown = (&mut model, &mut subject);
+        let image = Image::render(&mut painter, shown, &Options::level(4), &camera, &style);
+        let calls = surfaces::calls(&model, &camera, &style);
+        assert_eq!(surfaces::passes(calls, most_triangles).len(), passes);
+        image.unwrap()
+    });
+    let background = whole.pixels[0];
+    assert!(
+        whole
+            .pixels
+            .iter()
+            .filter(|&&pixel| pixel != background)
+            .count()
+            > 500
+    );
+    assert_eq!(whole, in_threes);
 }

@@ -1,13 +1,13 @@
 //! Textures on the GPU, each at its own size, with smaller levels for when it is far away.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::Vec4;
 use rayon::prelude::*;
 
 use super::Gpu;
+use crate::hashed::HashMap;
 use crate::scene::{Filter, Levels, Sampler, Texture, Wrap};
 
 /// What the channels of a texture hold.

@@ -5,7 +5,9 @@ use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use rayon::prelude::*;
 
 use super::SkinVertex;
-use crate::simd::{LANES, Vectors, cross, dot, shuffle, square};
+use crate::simd::{Vectors, cross, dot, square, vectors};
+
+pub(super) const LANES: usize = 16;
 
 /// Blocks in one job. A smaller skin stays on the caller's thread.
 const GRAIN: usize = 512;
@@ -77,25 +79,25 @@ fn kernel<S: Simd>(
             }
         }
         let m = shuffle(shuffle(shuffle(shuffle(matrices))));
-        let x = [m[0], m[1], m[2]];
-        let y = [m[4], m[5], m[6]];
-        let z = [m[8], m[9], m[10]];
-        let [px, py, pz] = combine([x, y, z], simd, &block[..3]);
+        let x = vectors(m[0], m[1], m[2]);
+        let y = vectors(m[4], m[5], m[6]);
+        let z = vectors(m[8], m[9], m[10]);
+        let position = combine([x, y, z], simd, &block[..3]);
         // The cofactors are the inverse transpose times the determinant, and exist at a scale of zero too.
         let cofactors = [cross(y, z), cross(z, x), cross(x, y)];
         let normal = combine(cofactors, simd, &block[3..]);
         let squared = square(normal);
         let is_sound = squared.simd_ge(f32::MIN_POSITIVE) & squared.simd_le(f32::MAX);
         let scale = (one / squared.sqrt()).copysign(dot(x, cofactors[0]));
-        let nx = is_sound.select(normal[0] * scale, zero);
-        let ny = is_sound.select(normal[1] * scale, zero);
+        let nx = is_sound.select(normal.x * scale, zero);
+        let ny = is_sound.select(normal.y * scale, zero);
         let fields = [
-            px + m[12],
-            py + m[13],
-            pz + m[14],
+            position.x + m[12],
+            position.y + m[13],
+            position.z + m[14],
             nx,
             ny,
-            is_sound.select(normal[2] * scale, one),
+            is_sound.select(normal.z * scale, one),
             zero,
             zero,
         ];
@@ -118,15 +120,23 @@ fn kernel<S: Simd>(
 
 /// A matrix, by columns, times the vectors in three rows of a block.
 #[inline(always)]
-fn combine<S: Simd>([a, b, c]: [Vectors<S>; 3], simd: S, rows: &[[f32; LANES]]) -> Vectors<S> {
-    let by = [
-        f32x16::load_array(simd, rows[0]),
-        f32x16::load_array(simd, rows[1]),
-        f32x16::load_array(simd, rows[2]),
-    ];
-    [
-        dot([a[0], b[0], c[0]], by),
-        dot([a[1], b[1], c[1]], by),
-        dot([a[2], b[2], c[2]], by),
-    ]
+fn combine<S: Simd>(
+    [a, b, c]: [Vectors<f32x16<S>>; 3],
+    simd: S,
+    rows: &[[f32; LANES]],
+) -> Vectors<f32x16<S>> {
+    let x = f32x16::load_array(simd, rows[0]);
+    let y = f32x16::load_array(simd, rows[1]);
+    let z = f32x16::load_array(simd, rows[2]);
+    a.mul_add(x, b.mul_add(y, c * z))
+}
+
+/// A perfect shuffle of all lanes of `N` vectors. Done log₂ `N` times, it transposes them.
+#[inline(always)]
+fn shuffle<S: Simd, const N: usize>(rows: [f32x16<S>; N]) -> [f32x16<S>; N] {
+    let mut shuffled = rows;
+    for k in 0..N / 2 {
+        (shuffled[2 * k], shuffled[2 * k + 1]) = rows[k].interleave(rows[k + N / 2]);
+    }
+    shuffled
 }

@@ -1,13 +1,11 @@
 //! Vertices that follow a pose: morph targets first, and then linear blend skinning.
 
-use std::collections::HashMap;
-
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat4, DVec3, Vec3};
 
-use super::blend::{self, Block, Influences, Matrix};
+use super::blend::{self, Block, Influences, LANES, Matrix};
 use super::{Pose, RigError, check_index};
-use crate::simd::LANES;
+use crate::hashed::HashMap;
 
 /// A position and a normal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -73,7 +71,7 @@ impl Skin {
         let sets = each.div_ceil(4);
         let mut packed = Vec::with_capacity(sets * vertices.len());
         let mut groups = Vec::new();
-        let mut numbers = HashMap::new();
+        let mut numbers = HashMap::default();
         for own in influences.chunks_exact(each) {
             for &(joint, _) in own {
                 check_index("joint", joint as usize, joints.len())?;

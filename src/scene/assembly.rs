@@ -3,9 +3,9 @@
 use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::{Axis, Diagnostic, Scene, Unit};
-use crate::patch::check_transform;
-use crate::rig::Clip;
+use super::{Axis, Concern, Diagnostic, Scene, Smooth, Unit};
+use crate::patch::{PatchError, check_transform};
+use crate::rig::{Clip, RigError};
 use crate::spline::{Bounds, stretch};
 use crate::tessellate::TessellateError;
 
@@ -250,6 +250,59 @@ impl Assembly {
             .iter()
             .map(|instance| counts[instance.object])
             .sum()
+    }
+
+    /// The limit surface of each object that has a mesh, if `all`, and otherwise of each that is a
+    /// cage. They are within `tolerance` wherever they are placed. It can take seconds.
+    pub(crate) fn smoothed(
+        &self,
+        all: bool,
+        tolerance: Option<f64>,
+    ) -> Result<Vec<Option<Smooth>>, PatchError> {
+        let objects = self.objects.par_iter().zip(self.stretches());
+        let smooth = |(object, stretch): (&Object, f64)| {
+            if !(all || object.scene.is_cage) {
+                return Ok(None);
+            }
+            match Smooth::of(
+                &object.scene,
+                tolerance.map(|tolerance| (tolerance / stretch).min(f64::MAX)),
+            ) {
+                // One object with no surface does not keep the others from having theirs.
+                Err(PatchError::Empty | PatchError::NoExtent) if self.objects.len() > 1 => Ok(None),
+                outcome => outcome,
+            }
+        };
+        objects.map(smooth).collect()
+    }
+
+    /// Gives `name` to the objects that have none, and keeps only the warnings that are of `concern`.
+    pub(crate) fn adopt(&mut self, name: &str, concern: Concern) {
+        self.warnings.retain(|warning| warning.concern <= concern);
+        for object in &mut self.objects {
+            if object.name.is_empty() {
+                object.name = name.into();
+            }
+        }
+    }
+
+    /// Gets each figure ready to be posed, and leaves it at rest.
+    pub(crate) fn rest(&mut self) -> Result<(), RigError> {
+        for object in &mut self.objects {
+            object.scene.settle_cage();
+            object.scene.set_time(None, 0.0)?;
+        }
+        Ok(())
+    }
+
+    /// Several files as one model, with their loose faces sewn. The first says which way is up.
+    pub(crate) fn together(files: Vec<Self>) -> Self {
+        let sewn = files.into_iter().map(Self::sewn);
+        let all = sewn.reduce(|mut all, next| {
+            all.append(next);
+            all
+        });
+        all.unwrap_or_else(|| Self::new(Axis::Z))
     }
 
     /// Adds all of `other`. If its handedness differs, it is mirrored, so that it looks as it did.

@@ -1,10 +1,10 @@
 //! A rigged model: its triangles as they were authored, and the cage that they weld into, both following one pose.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
+use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
 use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
 use crate::spline::Bounds;
@@ -106,17 +106,31 @@ impl Body {
                 motions[*vertex as usize].push((morph.weight, bits(offset.position)));
             }
         }
-        let mut ids = HashMap::new();
-        let id = |(vertex, motion): (usize, Vec<_>)| {
-            let weights: Vec<_> = self.influences[vertex]
-                .iter()
-                .map(|&(joint, weight)| (joint, weight.to_bits()))
-                .collect();
-            let next = ids.len() as u32;
-            *ids.entry((bits(self.vertices[vertex].position), weights, motion))
-                .or_insert(next)
-        };
-        motions.into_iter().enumerate().map(id).collect()
+        // Each way of moving gets a number. In a model with no rig, all vertices move like the one before.
+        let mut ways = HashMap::default();
+        let mut way = 0;
+        let mut places = HashMap::default();
+        let mut ids = Vec::with_capacity(self.vertices.len());
+        for (vertex, (influences, motion)) in self.influences.iter().zip(&motions).enumerate() {
+            if vertex == 0
+                || *influences != self.influences[vertex - 1]
+                || *motion != motions[vertex - 1]
+            {
+                let weights: Vec<(u32, u32)> = influences
+                    .iter()
+                    .map(|&(joint, weight)| (joint, weight.to_bits()))
+                    .collect();
+                let next = ways.len() as u32;
+                way = *ways.entry((weights, motion)).or_insert(next);
+            }
+            let next = places.len() as u32;
+            ids.push(
+                *places
+                    .entry((bits(self.vertices[vertex].position), way))
+                    .or_insert(next),
+            );
+        }
+        ids
     }
 }
 

@@ -3,6 +3,7 @@
 use glam::{DAffine3, Vec3, Vec4};
 
 use super::{Assembly, Material, Scene};
+use crate::hashed::{HashMap, HashSet};
 use crate::mesh::{MeshError, PolygonMesh, Polygons};
 use crate::patch::{Patch, PatchError, PatchSet};
 
@@ -132,7 +133,7 @@ impl Assembly {
             return Err(MeshError::TooLarge(cause).into());
         }
         let mut heap = Heap::default();
-        let mut firsts = std::collections::HashMap::new();
+        let mut firsts = HashMap::default();
         for instance in &self.instances {
             let scene = &self.objects[instance.object].scene;
             let color = instance
@@ -165,7 +166,7 @@ impl Assembly {
         let apart = self.total(open_edges);
         let whole = (apart > 0).then(|| self.flattened().ok()).flatten();
         // Instances that lie on top of each other do not continue each other.
-        let mut places = std::collections::HashSet::new();
+        let mut places = HashSet::default();
         let are_distinct = self.instances.iter().all(|instance| {
             places.insert((
                 instance.object,

@@ -105,6 +105,14 @@ impl Scene {
         )
     }
 
+    /// Chooses a figure's creases and quads now, so that every pose has the same.
+    pub(crate) fn settle_cage(&mut self) {
+        if self.figure.is_some() {
+            self.mesh = self.cage().map(Cow::into_owned);
+            self.pairs_triangles = false;
+        }
+    }
+
     /// Poses the figure, if there is one, and moves the mesh with it. See [`Figure::set_time`].
     ///
     /// # Errors

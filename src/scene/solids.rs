@@ -150,8 +150,9 @@ impl Assembly {
     /// Drops the patches of its solids, so that an export takes their own faces.
     pub(crate) fn unfit(&mut self) {
         for object in &mut self.objects {
-            if object.scene.fitting.take().is_some() {
+            if let Some(fitting) = object.scene.fitting.take() {
                 object.scene.patches = None;
+                self.failed_faces = self.failed_faces.saturating_sub(fitting.failures.len());
             }
         }
     }

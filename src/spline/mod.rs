@@ -21,6 +21,7 @@
 //! # Ok::<(), teaset::spline::SplineError>(())
 //! ```
 
+pub(crate) mod angles;
 mod arc_length;
 mod basis;
 mod bezier;

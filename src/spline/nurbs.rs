@@ -1,5 +1,6 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::angles;
 use super::error::{check_count, check_finite};
 use super::point::project_derivatives;
 use super::{Curve, Euclidean, Knots, SplineError};
@@ -57,8 +58,12 @@ impl<P: Euclidean> Nurbs<P> {
             }
         };
         let point = |k: usize| {
-            let weight = if k.is_multiple_of(2) { 1.0 } else { half.cos() };
-            let (sin, cos) = (k as f64 * half).sin_cos();
+            let weight = if k.is_multiple_of(2) {
+                1.0
+            } else {
+                angles::cos(half)
+            };
+            let [cos, sin] = angles::direction(k as f64 * half).to_array();
             (center + x * snap(cos / weight) + y * snap(sin / weight)).lift(weight)
         };
         let breaks: Vec<f64> = (1..=2 * spans)

@@ -1,6 +1,7 @@
 //! Turns a grid of control points into Bézier patches, given a rule for each direction.
 
 use super::{Bezier, BezierPatch, CubicBasis, Knots, Point};
+use crate::order::sort_by_number;
 
 /// One Bézier piece of a longer curve, and the parameters of that curve which it covers.
 pub(crate) struct Span<P> {
@@ -130,6 +131,6 @@ pub(crate) fn tiles<P: Point>(
             });
         }
     }
-    tiles.sort_by(|a, b| a.ranges[0][0].total_cmp(&b.ranges[0][0]));
+    sort_by_number(&mut tiles, |tile| tile.ranges[0][0]);
     tiles
 }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use glam::DVec2;
 use rayon::prelude::*;
 
 use super::cpu::bound_of;
@@ -137,7 +138,11 @@ impl Clusters {
             let mut rates = exact + 2.0;
             // Among so many faces, rounding up evens out, and most need only one segment.
             if packed.tables.faces.len() > MANY_FACES {
-                rates = rates.min((1.5 * exact + 0.4).max(glam::DVec2::ONE));
+                rates = if bound.whole.element_sum() <= allowed {
+                    DVec2::ONE
+                } else {
+                    rates.min((1.5 * exact + 0.4).max(DVec2::ONE))
+                };
             }
             2.5 * rates.element_product()
         };

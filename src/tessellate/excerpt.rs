@@ -8,6 +8,7 @@ use glam::Vec4;
 
 use super::packed::Packed;
 use super::tables::{FaceInfo, NONE, Part, Tables};
+use crate::hashed::HashMap;
 
 /// Which faces and seams of the whole those of an excerpt are.
 #[derive(Debug)]
@@ -20,7 +21,7 @@ pub(crate) struct Sources {
 /// Numbers things of the whole in the order in which the excerpt meets them.
 #[derive(Default)]
 struct Numbering {
-    numbers: std::collections::HashMap<u32, u32, foldhash::fast::RandomState>,
+    numbers: HashMap<u32, u32>,
     sources: Vec<u32>,
 }
 
@@ -43,6 +44,7 @@ impl Packed {
         let mut tables = Tables {
             kernels: whole.kernels.clone(),
             is_lone: whole.is_lone,
+            team: whole.team,
             drawn_count: faces.len(),
             ..Tables::default()
         };

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 
-use crate::mesh::Faces;
+use crate::mesh::{Faces, Unions};
 
 /// A vertex, as both tessellators write it: 32 bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
@@ -189,29 +189,26 @@ impl TriangleMesh {
         if collapsed.is_empty() {
             return;
         }
-        // Union-find in which each point leads to an earlier one, so that one pass can number them again.
-        let mut earlier: Vec<u32> = (0..self.distinct_positions().count() as u32).collect();
+        let count = self.distinct_positions().count();
+        let mut unions = Unions::new(count);
         for edge in collapsed {
-            let [a, b] = edge.map(|vertex| {
-                let mut id = self.position_ids[vertex as usize] as usize;
-                while earlier[id] as usize != id {
-                    earlier[id] = earlier[earlier[id] as usize];
-                    id = earlier[id] as usize;
-                }
-                id
-            });
-            earlier[a.max(b)] = a.min(b) as u32;
+            let [a, b] = edge.map(|vertex| self.position_ids[vertex as usize]);
+            unions.unite(a, b);
         }
-        let mut fresh = 0..;
-        for id in 0..earlier.len() {
-            earlier[id] = if earlier[id] as usize == id {
-                fresh.next().unwrap_or(0)
+        // The first of a set comes before the others, so one pass can number them again.
+        let mut numbers: Vec<u32> = Vec::with_capacity(count);
+        let mut fresh = 0;
+        for id in 0..count as u32 {
+            let first = unions.first(id);
+            if first == id {
+                numbers.push(fresh);
+                fresh += 1;
             } else {
-                earlier[earlier[id] as usize]
-            };
+                numbers.push(numbers[first as usize]);
+            }
         }
         for id in &mut self.position_ids {
-            *id = earlier[*id as usize];
+            *id = numbers[*id as usize];
         }
     }
 }

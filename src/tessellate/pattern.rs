@@ -10,7 +10,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::ruler::{Marks, Ruler, Scale};
-use super::tables::{FaceInfo, Kernel, NONE, Part, Share, Tables};
+use super::tables::{FaceInfo, Kernel, NONE, Part, Share, Summary, Tables};
 use super::{Detail, Statistics, TessellateError, TriangleMesh, Vertex};
 use crate::patch::layout::{ONE, multiply_fixed};
 
@@ -30,6 +30,8 @@ pub(crate) struct JobSize {
     pub strip_rows: u32,
     pub strip_columns: u32,
     pub run_length: u32,
+    /// The most invocations that share the bounding of one piece.
+    pub largest_team: u32,
     /// Whether inner grids are stored column by column. The CPU stages store them row by row.
     pub by_columns: bool,
 }
@@ -40,6 +42,7 @@ impl JobSize {
         strip_rows: 16,
         strip_columns: 1,
         run_length: 4,
+        largest_team: 64,
         by_columns: false,
     };
     /// A few threads, for which loading a net costs more than evaluating many vertices.
@@ -47,16 +50,14 @@ impl JobSize {
         strip_rows: 64,
         strip_columns: 16,
         run_length: 64,
+        largest_team: 1,
         by_columns: true,
     };
 
     /// Smaller, if high degrees or the search for pieces would pass Mesa's loop limit.
     #[must_use]
-    pub fn fitted_to(self, tables: &Tables) -> Self {
-        if tables.is_lone
-            && tables.textures.is_empty()
-            && !tables.kernels.contains(&Kernel::General)
-        {
+    pub fn fitted_to(self, summary: &Summary) -> Self {
+        if summary.is_lone && !summary.has_textures && !summary.kernels.contains(&Kernel::General) {
             return self;
         }
         Self {
@@ -214,6 +215,7 @@ pub(crate) struct Stretch<'a> {
 
 impl Stretch<'_> {
     /// Its border vertices, but for the last, which starts the next stretch.
+    #[inline]
     pub fn vertices(&self) -> Range<usize> {
         self.first as usize..(self.first + self.marks.segments) as usize
     }
@@ -228,9 +230,15 @@ impl Stretch<'_> {
         }
     }
 
-    /// The index among the seam points of its vertex `index`.
+    /// Where the points inside its seam are among the seam points. A collapsed side has none.
     #[inline]
-    pub fn seam_point(&self, index: u32) -> usize {
+    pub fn seam_points(&self) -> Option<Range<usize>> {
+        let start = self.seam_start as usize;
+        (self.part.seam != NONE).then_some(start + 1..start + self.marks.segments as usize)
+    }
+
+    /// The index among the seam points of its vertex `index`.
+    fn seam_point(&self, index: u32) -> usize {
         let along = if self.part.reversed == 0 {
             index
         } else {
@@ -242,6 +250,37 @@ impl Stretch<'_> {
         } else {
             self.seam_start + along
         }) as usize
+    }
+}
+
+/// The stretches around a face.
+#[derive(Clone)]
+pub(crate) struct Border<'a> {
+    pattern: &'a Pattern,
+    tables: &'a Tables,
+    parts: std::slice::Iter<'a, Part>,
+    first: u32,
+}
+
+impl<'a> Iterator for Border<'a> {
+    type Item = Stretch<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Stretch<'a>> {
+        let pattern = self.pattern;
+        let part = self.parts.next()?;
+        let ruler = self.tables.ruler_of(part);
+        let stretch = Stretch {
+            part,
+            first: self.first,
+            marks: pattern.marks_of(ruler, pattern.rulers[ruler].segments(pattern.scale)),
+            seam_start: match part.seam {
+                NONE => 0,
+                seam => pattern.seam_start(self.tables, seam),
+            },
+        };
+        self.first += stretch.marks.segments;
+        Some(stretch)
     }
 }
 
@@ -328,6 +367,7 @@ impl Pattern {
     }
 
     /// The sizes of all faces together.
+    #[inline]
     pub fn total(&self) -> [u32; 4] {
         self.offsets[self.shapes.len()]
     }
@@ -357,6 +397,7 @@ impl Pattern {
     }
 
     /// The marks of a ruler that has so many `segments`.
+    #[inline(always)]
     fn marks_of(&self, ruler: usize, segments: u32) -> Marks<'_> {
         let faces = self.shapes.len();
         let inner = self.marks.as_ref().map(|marks| {
@@ -373,46 +414,39 @@ impl Pattern {
     }
 
     /// The lines of a face's grid in u (axis 0) or v.
+    #[inline]
     pub fn grid(&self, face: usize, axis: usize) -> Marks<'_> {
         self.marks_of(2 * face + axis, self.shapes[face].cells[axis])
     }
 
+    #[inline(always)]
     pub fn seam(&self, seam: usize) -> Marks<'_> {
         let ruler = 2 * self.shapes.len() + seam;
         self.marks_of(ruler, self.rulers[ruler].segments(self.scale))
     }
 
+    /// The index among the seam points of the one that `seam` would start with, were that not a corner.
+    #[inline(always)]
+    pub fn seam_start(&self, tables: &Tables, seam: u32) -> u32 {
+        let before =
+            self.offsets[self.shapes.len() + seam as usize][VERTICES] - self.total()[VERTICES];
+        tables.corners.len() as u32 + before - 1
+    }
+
     /// The border of a face, counter-clockwise from its corner 0. A culled face has none.
-    pub fn border<'a>(
-        &'a self,
-        tables: &'a Tables,
-        face: usize,
-    ) -> impl Iterator<Item = Stretch<'a>> {
+    #[inline]
+    pub fn border<'a>(&'a self, tables: &'a Tables, face: usize) -> Border<'a> {
         let parts = if self.shapes[face].border > 0 {
             tables.parts_of(face)
         } else {
             &[]
         };
-        let mut end = 0;
-        parts.iter().map(move |part| {
-            let ruler = tables.ruler_of(part);
-            let marks = self.marks_of(ruler, self.rulers[ruler].segments(self.scale));
-            let first = end;
-            end += marks.segments;
-            let before = match part.seam {
-                NONE => 0,
-                seam => {
-                    self.offsets[self.shapes.len() + seam as usize][VERTICES]
-                        - self.total()[VERTICES]
-                }
-            };
-            Stretch {
-                part,
-                first,
-                marks,
-                seam_start: tables.corners.len() as u32 + before - 1,
-            }
-        })
+        Border {
+            pattern: self,
+            tables,
+            parts: parts.iter(),
+            first: 0,
+        }
     }
 
     /// Completes the vertices and triangles that were written by this pattern.

@@ -71,18 +71,18 @@ pub(crate) struct Marks<'a> {
     pub segments: u32,
     /// Those between the ends, unless they are even.
     inner: Option<&'a [u32]>,
-    step: u32,
 }
 
 impl<'a> Marks<'a> {
     /// `inner` starts with its inner marks. Without it they are even.
     #[inline]
     pub fn new(segments: u32, inner: Option<&'a [u32]>) -> Self {
-        Self {
-            segments,
-            inner,
-            step: (ONE + segments / 2) / segments.max(1),
-        }
+        Self { segments, inner }
+    }
+
+    #[inline]
+    pub fn is_even(self) -> bool {
+        self.inner.is_none()
     }
 
     #[inline]
@@ -90,7 +90,7 @@ impl<'a> Marks<'a> {
         match self.inner {
             _ if index == self.segments => ONE,
             Some(inner) if index > 0 => inner[index as usize - 1],
-            _ => index * self.step,
+            _ => index * ((ONE + self.segments / 2) / self.segments.max(1)),
         }
     }
 

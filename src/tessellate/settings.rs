@@ -7,7 +7,7 @@ use super::frustum::Frustum;
 use super::nets::Precision;
 use super::pattern::{MAX_VERTICES, Size};
 
-use super::tables::Tables;
+use super::tables::{Summary, Tables};
 use super::{Detail, Options, Statistics, TessellateError};
 
 /// The fields are described in `shared/tables.wgsl`.
@@ -48,19 +48,19 @@ impl Settings {
             has_zones: 1,
             ..Self::zeroed()
         };
-        settings.for_tables(tables)
+        settings.for_tables(&tables.summary())
     }
 
     /// The same for an excerpt of the surface.
     #[must_use]
-    pub fn for_tables(self, tables: &Tables) -> Self {
+    pub fn for_tables(self, summary: &Summary) -> Self {
         Self {
-            face_count: tables.faces.len() as u32,
-            seam_count: tables.seams.len() as u32,
-            corner_count: tables.corners.len() as u32,
-            piece_count: tables.piece_count as u32,
-            part_count: tables.parts.len() as u32,
-            drawn_count: tables.drawn_count as u32,
+            face_count: summary.face_count as u32,
+            seam_count: summary.seam_count as u32,
+            corner_count: summary.corner_count as u32,
+            piece_count: summary.piece_count as u32,
+            part_count: summary.part_count as u32,
+            drawn_count: summary.drawn_count as u32,
             ..self
         }
     }

@@ -3,8 +3,9 @@
 use glam::DVec3;
 
 use super::{Statistics, TessellateError, TriangleMesh, Vertex, origin_for};
+use crate::hashed::HashMap;
 use crate::patch::Solid;
-use crate::patch::solid::{Fineness, Flaw, Map, Meshing, Spot, sides};
+use crate::patch::solid::{Fineness, Flaw, Meshing, Spot, sides};
 use crate::words::rounded_up;
 
 /// The finest tolerance, relative to the solid's size.
@@ -80,7 +81,7 @@ impl Solid {
             origin,
             ..TriangleMesh::default()
         };
-        let mut ids: Map<(usize, Spot), u32> = Map::default();
+        let mut ids: HashMap<(usize, Spot), u32> = HashMap::default();
         for (number, (face, web)) in self.faces.iter().zip(&meshing.webs).enumerate() {
             mesh.patch_starts.push(mesh.vertices.len() as u32);
             let Ok(web) = web else {

@@ -75,20 +75,24 @@ impl FaceInfo {
         }
     }
 
+    #[inline]
     pub fn kernel(&self) -> Kernel {
         Kernel::ALL[self.kernel as usize]
     }
 
+    #[inline]
     pub fn degree(&self) -> [usize; 2] {
         [self.degree_u as usize, self.degree_v as usize]
     }
 
     /// Where the net of one of its pieces lies in the table of nets.
+    #[inline]
     pub fn net_range(&self, piece: usize) -> Range<usize> {
         let start = self.net as usize + piece * self.net_size as usize;
         start..start + self.net_size as usize
     }
 
+    #[inline]
     pub fn is_pole(&self, side: usize) -> bool {
         (self.poles >> side) & 1 != 0
     }
@@ -140,9 +144,35 @@ pub(crate) struct Tables {
     pub patch_count: usize,
     /// The faces after these are the neighbours of an excerpt.
     pub drawn_count: usize,
-    /// Whether every face is one piece. An excerpt takes this and `kernels` from its whole, so that
+    /// Whether every face is one piece. An excerpt takes this, `team` and `kernels` from its whole, so that
     /// the same code computes a seam in every excerpt.
     pub is_lone: bool,
+    /// How many invocations one piece has work for while it is bounded.
+    pub team: u32,
+}
+
+/// As much of some [`Tables`] as it takes to size buffers and to record the stages.
+#[derive(Clone, Debug)]
+pub(crate) struct Summary {
+    pub face_count: usize,
+    pub drawn_count: usize,
+    pub part_count: usize,
+    pub seam_count: usize,
+    pub corner_count: usize,
+    pub ruler_count: usize,
+    pub piece_count: usize,
+    pub line_count: usize,
+    pub kernels: Vec<Kernel>,
+    pub has_textures: bool,
+    pub is_lone: bool,
+    pub team: u32,
+}
+
+impl Summary {
+    /// Of the table of offsets: one for each face and each seam, and one for their end.
+    pub fn entry_count(&self) -> u32 {
+        (self.face_count + self.seam_count + 1) as u32
+    }
 }
 
 impl Tables {
@@ -172,7 +202,31 @@ impl Tables {
         tables.kernels = Kernel::ALL.into_iter().filter(needed).collect();
         tables.drawn_count = tables.faces.len();
         tables.is_lone = tables.piece_count == tables.faces.len();
+        // About one member for each tile of 4 × 4 spans: a lattice of 32 spans each way has 66 lines, and 64 tiles.
+        tables.team = match tables.line_count / tables.piece_count.max(1) {
+            64.. => 64,
+            32.. => 16,
+            _ if tables.line_count >= 16 * tables.faces.len() => 4,
+            _ => 1,
+        };
         tables
+    }
+
+    pub fn summary(&self) -> Summary {
+        Summary {
+            face_count: self.faces.len(),
+            drawn_count: self.drawn_count,
+            part_count: self.parts.len(),
+            seam_count: self.seams.len(),
+            corner_count: self.corners.len(),
+            ruler_count: self.ruler_count(),
+            piece_count: self.piece_count,
+            line_count: self.line_count,
+            kernels: self.kernels.clone(),
+            has_textures: !self.textures.is_empty(),
+            is_lone: self.is_lone,
+            team: self.team,
+        }
     }
 
     fn add_face(&mut self, mut info: FaceInfo, outline: &Outline) {
@@ -260,11 +314,13 @@ impl Tables {
         }
     }
 
+    #[inline]
     pub fn parts_of(&self, face: usize) -> &[Part] {
         let info = &self.faces[face];
         &self.parts[info.first_part as usize..][..info.part_count as usize]
     }
 
+    #[inline]
     pub fn layout(&self, info: &FaceInfo) -> &Layout {
         &self.layouts[info.layout_id as usize]
     }
@@ -275,6 +331,7 @@ impl Tables {
     }
 
     /// A side takes its seam's ruler. A collapsed side has no seam, and takes the ruler of its face.
+    #[inline]
     pub fn ruler_of(&self, part: &Part) -> usize {
         match part.seam {
             NONE => (2 * part.face + part.side % 2) as usize,

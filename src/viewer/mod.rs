@@ -1,11 +1,16 @@
 //! The viewer, in three layers. [`state`] is everything that input changes, with no window and no GPU.
-//! [`panel`] shows it with egui, and hands it egui's events. [`window`] connects both to winit and to a device.
+//! [`panel`] shows it with egui, and hands it egui's events. [`session`] draws both with a device.
+//!
+//! What differs between platforms lies above: `cli::window` and `cli::desktop`, or `web::page`.
 
 mod built_in;
 mod panel;
+mod session;
 mod state;
-mod window;
 
 pub(crate) use built_in::BUILT_IN;
-pub(crate) use state::{App, Controls, Document, Host, Mode, Playback, Source};
-pub(crate) use window::{Display, ViewerError, WindowOptions};
+pub(crate) use session::{Session, SurfaceSource, ViewerError, WarmUp};
+pub(crate) use state::{
+    App, Command, Controls, Document, FileCommand, Host, Mode, Playback, Request, Scheduling,
+    Source,
+};

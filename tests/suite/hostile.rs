@@ -119,76 +119,11 @@ fn a_name_cannot_steer_the_terminal_or_break_out_of_its_file() {
 }
 
 #[cfg(target_os = "linux")]
-mod capped {
+mod failing_world {
     use std::process::{Command, Stdio};
 
     use super::*;
     use crate::support::desktop::wait_for;
-
-    /// Runs the program under a limit of the shell's, and returns its one error.
-    fn error(folder: &Folder, limit: &str, line: &str) -> String {
-        let script = format!("ulimit {limit}; exec \"$0\" {line}");
-        let mut shell = Command::new("sh");
-        shell
-            .args(["-c", &script, env!("CARGO_BIN_EXE_teaset")])
-            .env("RAYON_NUM_THREADS", "2")
-            .current_dir(folder.path(""));
-        let output = shell.output().unwrap();
-        let message = String::from_utf8(output.stderr).unwrap();
-        assert!(
-            output.status.code() == Some(1) && message.lines().count() == 1,
-            "{line}: {message}"
-        );
-        message
-    }
-
-    #[test]
-    fn input_past_a_limit_is_refused_within_2_gb() {
-        let doubling = |body: &str| {
-            let level = |k: usize| {
-                format!(
-                    "ArchiveBegin {} ReadArchive {k} ReadArchive {k} ArchiveEnd\n",
-                    k + 1
-                )
-            };
-            format!(
-                "ArchiveBegin 0 {body} ArchiveEnd\n{}ReadArchive 30",
-                (0..30).map(level).collect::<String>()
-            )
-        };
-        let accessor = r#"{"asset":{"version":"2.0"},"nodes":[{"mesh":0}],"accessors":[{"count":4000000000}],
-            "meshes":[{"primitives":[{"attributes":{"POSITION":0}}]}]}"#;
-        let list = "ply\nformat ascii 1.0\nelement face 1\nproperty list uint int vertex_indices\nend_header\n4000000000 1";
-        let cases = [
-            (
-                "OFF 4000000000 4000000000 0\n0 0 0".to_owned(),
-                "ends after 1 of its 4000000000 vertices",
-            ),
-            (list.into(), "limit of 33554432 values in a list"),
-            (accessor.into(), "limit of 134217728 numbers"),
-            (
-                format!("{{\"asset\":{}", "[".repeat(1 << 20)),
-                "recursion limit",
-            ),
-            (
-                format!("{{\"asset\":[{}0]}}", "0,".repeat(1 << 22)),
-                "limit of 4194304 values",
-            ),
-            ("v\n".repeat(1 << 20), "the line ends before x"),
-            (doubling("Blobby 1"), "limit of 8388608 requests"),
-            (
-                doubling(&format!("ObjectInstance \"{}\"", "x".repeat(1 << 20))),
-                "limit of 8388608 requests",
-            ),
-            ("ReadArchive \"model\"".into(), "includes itself"),
-        ];
-        let folder = Folder::new();
-        for (text, cause) in cases {
-            folder.write("model", text);
-            let message = error(&folder, "-v 2000000", "info model");
-            assert!(message.contains(cause), "{message}");
-        }
-    }
 
     #[test]
     fn an_export_that_runs_out_of_room_leaves_the_old_file_and_no_other() {
@@ -196,7 +131,8 @@ mod capped {
         for name in ["out.glb", "out.obj", "out.ply", "out.stl"] {
             folder.write(name, "precious");
             assert!(
-                error(&folder, "-f 16", &format!("export --level 20 -o {name}"))
+                folder
+                    .capped_error("ulimit -f 16", &format!("export --level 20 -o {name}"))
                     .contains("cannot write")
             );
             assert_eq!(
@@ -205,7 +141,11 @@ mod capped {
             );
             std::fs::remove_file(folder.path(name)).unwrap();
         }
-        assert!(error(&folder, "-f 16", "info > /dev/full").contains("No space left"));
+        assert!(
+            folder
+                .capped_error("ulimit -f 16", "info > /dev/full")
+                .contains("No space left")
+        );
     }
 
     #[test]

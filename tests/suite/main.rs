@@ -15,6 +15,8 @@ mod hostile;
 mod images;
 mod library;
 mod limit;
+#[cfg(target_os = "linux")]
+mod limits;
 mod mesh_files;
 mod outlines;
 mod patch_set;

@@ -80,6 +80,18 @@ fn a_drawing_is_in_its_user_units_with_y_up() {
 }
 
 #[test]
+fn a_shape_counts_whatever_paints_it() {
+    let content = r##"<style>g > .a { fill: url(#p) } .b { fill: none }</style>
+        <pattern id="p"/><radialGradient id="r"/><clipPath id="c"/><filter id="f"><feGaussianBlur/></filter>
+        <g><rect class="a" width="1" height="1"/><rect class="b" x="10" width="32" height="1"/></g>
+        <rect y="2" width="2" height="1" fill="url(#r)" clip-path="url(#c)"/>
+        <rect id="&lt;" y="4" width="4" height="1" filter="url(#f)"/>
+        <use xmlns:k="http://www.w3.org/1999/xlink" k:href="#&lt;" y="2"/>"##;
+    let (volume, _) = extruded(&drawing(content), "curve drawing.svg");
+    assert!((volume - 2.0 * 11.0).abs() < 1e-3, "{volume}");
+}
+
+#[test]
 fn what_a_drawing_leaves_out_is_named() {
     let folder = drawing(
         r#"<path d="M0 0L9 9" stroke="red" fill="none"/><image href="other.svg"/><text>a</text>"#,

@@ -75,7 +75,9 @@ fn a_user_orbits_sets_the_level_drags_a_point_undoes_saves_loads_and_resizes() {
     desktop.triangles_when("pot -");
     desktop.give_path("ctrl+o", "saved.bpt");
     desktop.triangles_when("saved - level 9");
+    let plain = desktop.settle();
     desktop.xdotool("mousemove 0 0 key p");
+    desktop.wait_for_screen("the panel", |screen| changed(screen, &plain) > 10_000);
     let loaded = desktop.settle();
     desktop.xdotool(&format!("windowsize --sync {} 1 1", desktop.window));
     desktop.wait_for_screen("an empty screen", |screen| bright(screen) < 2);

@@ -44,6 +44,8 @@ pub(super) fn entries(
 }
 
 fn time(work: impl FnOnce() -> Outcome) -> Outcome<Timing> {
+    // The threads fall asleep during the GPU's turn. Only the next contender would pay for waking them.
+    rayon::broadcast(|_| ());
     let start = Instant::now();
     work().map(|()| Timing {
         wall: start.elapsed(),

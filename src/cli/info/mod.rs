@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use self::solids::Solids;
-use super::input::{Input, together};
+use super::input::Input;
 use super::{Outcome, console};
 use crate::mesh::{EdgeId, PolygonMesh, WingedEdge};
 use crate::patch::PatchSet;
@@ -30,7 +30,7 @@ impl Info {
         let files = self.input.load_each(Concern::Topology)?;
         let objects = files.iter().map(|file| file.objects.len()).sum();
         let instances = files.iter().map(|file| file.instances.len()).sum();
-        let mut model = together(files);
+        let mut model = Assembly::together(files);
         let failures = model.fit(None, None);
         self.input.reading.strictness.admit(&failures)?;
         model.warnings.extend(failures);

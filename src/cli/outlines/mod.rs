@@ -1,6 +1,8 @@
 //! Filled shapes in the plane z = 0, from drawings and from text.
 
+mod crossings;
 pub(super) mod font;
+mod prune;
 pub(super) mod svg;
 
 use glam::{DVec2, DVec3};
@@ -8,16 +10,27 @@ use kurbo::{BezPath, PathSeg, Shape};
 use linesweeper::FillRule;
 use linesweeper::topology::{Contours, Topology};
 
-use crate::patch::construct::Region;
+use crate::patch::Solid;
+use crate::patch::construct::{self, Ends, Region};
 use crate::spline::Bezier;
 
-/// Uniting them takes time that can grow with the square of this.
 const MAX_SEGMENTS: usize = 1 << 17;
+/// Each becomes a corner, and there can be as many as pairs of segments.
+const MAX_CROSSINGS: usize = 1 << 17;
 
 /// A path whose contours are all closed.
 pub(super) struct Fill {
     pub path: BezPath,
     pub rule: FillRule,
+}
+
+/// A drawing, or some `words` in a font, extruded by 1. The fuzzer and the mutation test reach both readers here.
+pub fn extruded(bytes: &[u8], words: Option<&str>) -> Result<Solid, String> {
+    let fills = match words {
+        Some(words) => font::set(words, bytes, 1.0)?.0,
+        None => svg::read(bytes)?.fills,
+    };
+    construct::prism(&unite(&fills)?, DVec3::Z, Ends::Capped).map_err(|error| error.to_string())
 }
 
 /// What any of `fills` covers.
@@ -42,6 +55,11 @@ pub(super) fn unite(fills: &[Fill]) -> Result<Vec<Region>, String> {
         .fold(0.0, f64::max);
     if !fills.iter().all(|fill| fill.path.is_finite()) || reach > 1e12 {
         return Err("a coordinate of the outlines is out of range".into());
+    }
+    if crossings::exceed(fills, MAX_CROSSINGS) {
+        return Err(format!(
+            "the outlines cross more than the limit of {MAX_CROSSINGS} times"
+        ));
     }
     // The sweep works best on numbers of a usual size.
     let size = bounds.size().max_side().max(1e-30);

@@ -3,9 +3,10 @@
 use kurbo::{Affine, BezPath, Point};
 use linesweeper::FillRule;
 use usvg::tiny_skia_path::{self, PathSegment};
-use usvg::{Group, ImageHrefResolver, Node, roxmltree};
+use usvg::{Group, ImageHrefResolver, Node};
 
 use super::Fill;
+use super::prune::prune;
 
 pub(in crate::cli) fn recognizes(bytes: &[u8]) -> bool {
     bytes
@@ -24,42 +25,10 @@ pub(in crate::cli) struct Drawing {
 
 pub(in crate::cli) fn read(bytes: &[u8]) -> Result<Drawing, String> {
     let unreadable = |cause: &dyn std::fmt::Display| format!("the drawing cannot be read: {cause}");
-    let mut text = String::from_utf8_lossy(bytes).into_owned();
-    let options = roxmltree::ParsingOptions {
-        allow_dtd: true,
-        ..Default::default()
-    };
-    let document = roxmltree::Document::parse_with_options(&text, options)
-        .map_err(|error| unreadable(&error))?;
+    let pruned = prune(&String::from_utf8_lossy(bytes)).map_err(|cause| unreadable(&cause))?;
     let mut drawing = Drawing::default();
-    for node in document.descendants() {
-        match node.tag_name().name() {
-            "text" => drawing.warn("text is left out; convert it to paths, or use `teaset text`"),
-            "image" => drawing.warn("images are left out"),
-            _ => {}
-        }
-    }
-
-    // Without its size on the page, a drawing is as large as its view box.
-    let root = document.root_element();
-    let numbers = root
-        .attribute("viewBox")
-        .unwrap_or_default()
-        .split([' ', ',', '\t', '\n']);
-    let view: Vec<f64> = numbers.filter_map(|number| number.parse().ok()).collect();
-    let mut upright = Affine::FLIP_Y;
-    if let [x, y, width, height] = view[..]
-        && width.min(height) > 0.0
-    {
-        upright *= Affine::translate((x, y));
-        let sizes = root
-            .attributes()
-            .filter(|attribute| matches!(attribute.name(), "width" | "height"));
-        let ranges: Vec<std::ops::Range<usize>> =
-            sizes.map(|attribute| attribute.range()).collect();
-        for range in ranges.into_iter().rev() {
-            text.replace_range(range, "");
-        }
+    for warning in pruned.warnings {
+        drawing.warn(warning);
     }
     // It opens no other file and no address.
     let resolvers = usvg::Resolvers {
@@ -68,9 +37,12 @@ pub(in crate::cli) fn read(bytes: &[u8]) -> Result<Drawing, String> {
             resolve_string: Box::new(|_, _, _| None),
         },
     };
-    let tree = usvg::Tree::from_str(&text, &usvg::Options::default(), &resolvers)
+    let tree = usvg::Tree::from_str(&pruned.text, &usvg::Options::default(), &resolvers)
         .map_err(|error| unreadable(&error))?;
-    drawing.add(tree.root(), upright);
+    drawing.add(
+        tree.root(),
+        Affine::FLIP_Y * Affine::translate(pruned.origin),
+    );
     Ok(drawing)
 }
 
@@ -85,9 +57,6 @@ impl Drawing {
         let own = group.transform();
         let transform =
             outer * Affine::new([own.sx, own.ky, own.kx, own.sy, own.tx, own.ty].map(f64::from));
-        if group.clip_path().is_some() || group.mask().is_some() {
-            self.warn("clipping and masks are not applied");
-        }
         for node in group.children() {
             match node {
                 Node::Group(inner) if inner.opacity().get() > 0.0 => self.add(inner, transform),

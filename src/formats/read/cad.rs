@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use glam::{DAffine3, DVec3, Vec4};
 
 use super::Contents;
+use crate::hashed::HashMap;
 use crate::patch::Solid;
-use crate::patch::solid::{Builder, Face, Map};
+use crate::patch::solid::{Builder, Face};
 use crate::scene::{Instance, Material};
 
 /// Its error is the cause, in words.
@@ -58,7 +59,7 @@ pub(super) struct Part {
     pub builder: Builder,
     /// In sRGB, with the opacity: those of the materials after the first.
     colors: Vec<Vec4>,
-    numbers: Map<[u32; 4], u32>,
+    numbers: HashMap<[u32; 4], u32>,
     /// What is wrong with each face that was left out.
     pub failures: Vec<String>,
 }

@@ -1,13 +1,13 @@
 //! What a reader has found so far.
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3, Vec4};
 
 use super::geometry::Geometry;
-use super::{Result, read_displacement, read_texture, source, text};
+use super::{Files, Result, heights, image, text};
+use crate::hashed::HashMap;
 use crate::patch::{Patch, PatchError, Solid, check_point, check_transform};
 use crate::scene::{
     Assembly, Axis, Concern, Diagnostic, Instance, Material, Object, Scene, Texture, Unit, srgb,
@@ -67,6 +67,8 @@ pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), S
 #[derive(Default)]
 pub(super) struct Contents {
     format: &'static str,
+    /// Where the files are that the model refers to.
+    pub files: Files,
     /// Of the object that is being read. What is left here at the end is placed once, as it is.
     pub geometry: Geometry,
     objects: Vec<Object>,
@@ -97,6 +99,14 @@ impl Contents {
             format,
             materials: vec![Material::default()],
             ..Self::default()
+        }
+    }
+
+    /// For a format that refers to other files.
+    pub fn among(files: &Files, format: &'static str) -> Self {
+        Self {
+            files: files.clone(),
+            ..Self::new(format)
         }
     }
 
@@ -172,8 +182,10 @@ impl Contents {
     pub fn displacement(&mut self, from: &Path, name: &str) -> Option<Displacement> {
         if self.heights.is_none() {
             let missing = || Diagnostic::new(format!("the map {} is missing", text::quote(name)));
-            let map = source::seek(from, name)
-                .and_then(|path| read_displacement(path.ok_or_else(missing)?));
+            let map = self
+                .files
+                .seek(from, name)
+                .and_then(|path| heights::read(&self.files, &path.ok_or_else(missing)?));
             let map = map.map_err(|error| {
                 self.warn(Diagnostic {
                     concern: Concern::Cage,
@@ -201,10 +213,10 @@ impl Contents {
             )));
         }
         let missing = || Diagnostic::new(format!("the texture {} is missing", text::quote(name)));
-        let path = source::seek(from, name)?.ok_or_else(missing)?;
+        let path = self.files.seek(from, name)?.ok_or_else(missing)?;
         if !self.textures.contains_key(&path) {
             self.check_texture_room()?;
-            let texture = self.keep_texture(read_texture(&path)?);
+            let texture = self.keep_texture(image::read(&self.files, &path)?);
             self.textures.insert(path.clone(), texture);
         }
         Ok(self.textures[&path].clone())

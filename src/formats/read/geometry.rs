@@ -1,11 +1,10 @@
 //! The shape of one object as a reader gathers it, and how that becomes a scene.
 
-use std::collections::HashMap;
-
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use super::contents::linear_colors;
 use super::{Result, stl};
+use crate::hashed::HashMap;
 use crate::mesh::{PolygonMesh, Polygons, Repairs, Scheme};
 use crate::patch::{Patch, PatchSet, TrimmedFace};
 use crate::scene::{Axis, Concern, Diagnostic, Figure, Material, Scene};
@@ -109,7 +108,7 @@ impl Geometry {
     /// Renumbers the materials so that it needs only some of `all`, and returns those.
     pub fn own_materials(&mut self, all: &[Material]) -> Vec<Material> {
         let mut own = vec![all[0].clone()];
-        let mut numbers = HashMap::from([(0, 0)]);
+        let mut numbers = HashMap::from_iter([(0, 0)]);
         let mut uses: Vec<&mut u32> = self
             .patch_materials
             .iter_mut()

@@ -6,7 +6,7 @@ use std::path::Path;
 use exr::prelude::{ReadChannels, ReadLayers};
 
 use super::image::{self, check_size, damaged};
-use super::{Result, source};
+use super::{Files, Result};
 use crate::scene::Diagnostic;
 use crate::tessellate::Displacement;
 
@@ -16,8 +16,12 @@ use crate::tessellate::Displacement;
 /// # Errors
 /// As for [`read_texture`](super::read_texture), or if a value is not finite.
 pub fn read_displacement(path: impl AsRef<Path>) -> Result<Displacement> {
-    let path = path.as_ref();
-    source::read(path)
+    read(&Files::Disk, path.as_ref())
+}
+
+pub(super) fn read(files: &Files, path: &Path) -> Result<Displacement> {
+    files
+        .read(path)
         .and_then(|bytes| decode(&bytes))
         .map_err(|error| error.in_file(path))
 }
@@ -64,13 +68,11 @@ fn png(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
 
 fn exr(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
     const MAX_SAMPLES: usize = 1 << 28;
-    let headers = exr::meta::MetaData::read_from_buffered(Cursor::new(bytes), false)
-        .map_err(damaged)?
-        .headers;
+    let chunks = exr::block::read(Cursor::new(bytes), false).map_err(damaged)?;
     let sides = |size: exr::math::Vec2<usize>| {
         [size.0, size.1].map(|side| u32::try_from(side).unwrap_or(u32::MAX))
     };
-    for header in &headers {
+    for header in chunks.headers() {
         check_size(sides(header.layer_size))?;
         if header.layer_size.area() * header.channels.list.len() > MAX_SAMPLES {
             return Err(damaged(format_args!(
@@ -86,7 +88,7 @@ fn exr(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
         .first_valid_layer()
         .all_attributes()
         .non_parallel()
-        .from_buffered(Cursor::new(bytes));
+        .from_chunks(chunks);
     let layer = image.map_err(damaged)?.layer_data;
     // Channels are stored by name, so alpha and blue come first.
     let channels = &layer.channel_data.list;

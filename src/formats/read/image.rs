@@ -5,7 +5,7 @@ use std::path::Path;
 
 use zune_jpeg::zune_core::{colorspace::ColorSpace, options::DecoderOptions};
 
-use super::{Result, source};
+use super::{Files, Result};
 use crate::scene::{Diagnostic, Texture};
 
 /// The most pixels along a side of a texture, and in all of it.
@@ -17,8 +17,12 @@ const MAX_PIXELS: usize = 8192 * 8192;
 /// # Errors
 /// If it cannot be read, is in none of these formats, or has more pixels than 8,192 × 8,192.
 pub fn read_texture(path: impl AsRef<Path>) -> Result<Texture> {
-    let path = path.as_ref();
-    source::read(path)
+    read(&Files::Disk, path.as_ref())
+}
+
+pub(super) fn read(files: &Files, path: &Path) -> Result<Texture> {
+    files
+        .read(path)
         .and_then(|bytes| decode(&bytes))
         .map_err(|error| error.in_file(path))
 }

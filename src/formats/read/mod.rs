@@ -4,6 +4,8 @@ mod aerofoil;
 mod bpt;
 mod cad;
 mod contents;
+mod encoding;
+mod files;
 mod geometry;
 mod geomview;
 mod gltf;
@@ -27,8 +29,10 @@ mod trimmed;
 use std::path::Path;
 
 use self::contents::{Contents, Instances};
+pub(crate) use self::files::Files;
 pub use self::heights::read_displacement;
 pub use self::image::read_texture;
+pub(crate) use self::points::parse_points;
 pub use self::points::{Points, read_points};
 pub(crate) use self::source::read as read_bytes;
 use self::table::Table;
@@ -57,7 +61,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
 /// As for [`read`].
 pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
-    let mut assembly = finish(contents(bytes, path, Instances::Copied), path)?;
+    let mut assembly = finish(contents(bytes, &Files::Disk, path, Instances::Copied), path)?;
     let failures = assembly.fit(None, None).into_iter();
     assembly.warnings.extend(failures.map(|failure| Diagnostic {
         path: path.into(),
@@ -87,9 +91,13 @@ pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
 /// # Errors
 /// As for [`read`].
 pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
-    let path = path.as_ref();
-    let bytes = source::read(path).map_err(|error| error.in_file(path))?;
-    let contents = contents(&bytes, path, Instances::Kept);
+    read_among(&Files::Disk, path.as_ref())
+}
+
+/// The same among `files`.
+pub(crate) fn read_among(files: &Files, path: &Path) -> Result<Assembly> {
+    let bytes = files.read(path).map_err(|error| error.in_file(path))?;
+    let contents = contents(&bytes, files, path, Instances::Kept);
     // A large file and the model made from it need not be in memory together.
     drop(bytes);
     finish(contents, path)
@@ -101,7 +109,7 @@ pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
 /// As for [`read`].
 pub fn parse_assembly(bytes: &[u8], path: impl AsRef<Path>) -> Result<Assembly> {
     let path = path.as_ref();
-    finish(contents(bytes, path, Instances::Kept), path)
+    finish(contents(bytes, &Files::Disk, path, Instances::Kept), path)
 }
 
 fn finish(contents: Result<Contents>, path: &Path) -> Result<Assembly> {
@@ -121,17 +129,17 @@ pub fn teapot() -> Scene {
     parse(TEAPOT, "teapot").expect("the built-in teapot is well-formed")
 }
 
-fn contents(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents> {
+fn contents(bytes: &[u8], files: &Files, path: &Path, instances: Instances) -> Result<Contents> {
     let bytes = source::unpack(bytes)?;
-    let mut contents = by_format(&bytes, path, instances)?;
+    let mut contents = by_format(&bytes, files, path, instances)?;
     contents.is_ours =
         memchr::memmem::find(&bytes[..bytes.len().min(80)], b"Written by teaset").is_some();
     Ok(contents)
 }
 
-fn by_format(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents> {
+fn by_format(bytes: &[u8], files: &Files, path: &Path, instances: Instances) -> Result<Contents> {
     if bytes.starts_with(b"glTF") {
-        return gltf::read_binary(bytes, path, instances);
+        return gltf::read_binary(bytes, files, path, instances);
     }
     if step::recognizes(bytes) {
         return step::read(bytes);
@@ -140,7 +148,7 @@ fn by_format(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents
         return iges::read(bytes);
     }
     if let Some((header, values)) = ply::split_binary(bytes) {
-        return ply::read(&text::decode(header)?, values, path);
+        return ply::read(&text::decode(header)?, values, files, path);
     }
     if let Some((keyword, values)) = off::split_binary(bytes) {
         return off::read_binary(keyword, values);
@@ -154,16 +162,16 @@ fn by_format(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents
     }
     let text = text::decode(bytes)?;
     if text.trim_start().starts_with('{') && text.contains("\"asset\"") {
-        return gltf::read(&text, &[], path, instances);
+        return gltf::read(&text, &[], files, path, instances);
     }
     let first = text::lines(&text).next().unwrap_or_default();
     match first.1.split_whitespace().next().unwrap_or_default() {
-        "ply" | "PLY" => ply::read(&text, &[], path),
+        "ply" | "PLY" => ply::read(&text, &[], files, path),
         word if stl::recognizes(word, &text) => stl::read_text(&text),
         word if off::recognizes(word) || off::lacks_keyword(&text) => off::read(&text),
-        word if obj::recognizes(word) => obj::read(&text, path),
+        word if obj::recognizes(word) => obj::read(&text, files, path),
         word if geomview::recognizes(word) => geomview::read(&text),
-        word if rib::recognizes(word) => rib::read(&text, path, instances),
+        word if rib::recognizes(word) => rib::read(&text, files, path, instances),
         word if word.starts_with(char::is_alphabetic) => Err(text::unexpected(
             word,
             first.0,

@@ -34,8 +34,14 @@ pub struct Points {
 /// If the file cannot be read, or a line is not like the others.
 pub fn read_points(path: impl AsRef<Path>, with_tangents: bool) -> Result<Points> {
     let path = path.as_ref();
-    let mut points = source::read(path)
-        .and_then(|bytes| parse(&text::decode(&bytes)?, with_tangents))
+    let bytes = source::read(path).map_err(|error| error.in_file(path))?;
+    parse_points(&bytes, path, with_tangents)
+}
+
+/// The same from memory. `path` names it in messages.
+pub(crate) fn parse_points(bytes: &[u8], path: &Path, with_tangents: bool) -> Result<Points> {
+    let mut points = text::decode(bytes)
+        .and_then(|text| parse(&text, with_tangents))
         .map_err(|error| error.in_file(path))?;
     points.warnings = points
         .warnings

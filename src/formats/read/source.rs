@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{Result, text};
+use super::Result;
 use crate::scene::Diagnostic;
 
 /// The largest file that is read, in bytes: 1 GiB.
@@ -27,25 +27,24 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
     if metadata.is_dir() {
         return Err(Diagnostic::new("this is a folder, not a file"));
     }
-    let too_large = || {
-        Diagnostic::new(format!(
-            "the file is larger than the limit of {} MiB",
-            MAX_FILE_SIZE >> 20
-        ))
-    };
-    if metadata.len() > MAX_FILE_SIZE {
-        return Err(too_large());
-    }
+    check_size(metadata.len())?;
     // A pipe has no length to check beforehand.
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     File::open(path)
         .and_then(|file| file.take(MAX_FILE_SIZE + 1).read_to_end(&mut bytes))
         .map_err(failed)?;
-    if bytes.len() as u64 > MAX_FILE_SIZE {
-        Err(too_large())
-    } else {
-        Ok(bytes)
+    check_size(bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+pub(super) fn check_size(size: u64) -> Result<()> {
+    if size > MAX_FILE_SIZE {
+        return Err(Diagnostic::new(format!(
+            "the file is larger than the limit of {} MiB",
+            MAX_FILE_SIZE >> 20
+        )));
     }
+    Ok(())
 }
 
 /// The bytes themselves, unless they are gzipped.
@@ -69,76 +68,4 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         )));
     }
     Ok(unpacked.into())
-}
-
-/// The file that the one at `from` refers to as `name`, or `None` if it is missing.
-/// A model may name only regular files, and only relative to itself.
-pub(super) fn beside(from: &Path, name: &str) -> Result<Option<PathBuf>> {
-    let refused = |what: &str| {
-        Err(Diagnostic::new(format!(
-            "{} is {what}; only files relative to the model are read",
-            text::quote(name)
-        )))
-    };
-    if name.contains("://") {
-        return refused("a URL");
-    }
-    if name.starts_with(['/', '\\']) || name.get(1..2) == Some(":") {
-        return refused("an absolute path");
-    }
-    let path = from.with_file_name(name.replace('\\', "/"));
-    match path.metadata() {
-        Ok(metadata) if !metadata.is_file() => refused("not a regular file"),
-        found => Ok(found.ok().map(|_| path)),
-    }
-}
-
-/// The same for a texture or a material library, whose path is often that of another computer. If
-/// there is nothing at that path, its last parts are looked for beside the model, in any case.
-pub(super) fn seek(from: &Path, name: &str) -> Result<Option<PathBuf>> {
-    const FOLDERS: [&str; 4] = ["textures", "texture", "maps", "images"];
-    let exact = beside(from, name);
-    if let Ok(Some(_)) = exact {
-        return exact;
-    }
-    let is_plain = |part: &&str| !matches!(*part, "" | "." | "..") && !part.contains(':');
-    let mut parts: Vec<&str> = name
-        .trim_matches('"')
-        .rsplit(['/', '\\'])
-        .take_while(is_plain)
-        .take(3)
-        .collect();
-    parts.reverse();
-    let mut tails: Vec<Vec<&str>> = (0..parts.len())
-        .map(|first| parts[first..].to_vec())
-        .collect();
-    if let Some(file) = parts.last() {
-        tails.extend(FOLDERS.map(|folder| vec![folder, file]));
-    }
-    let home = from.with_file_name("");
-    let follow = |tail: &Vec<&str>| {
-        let found = tail
-            .iter()
-            .try_fold(home.clone(), |folder, part| entry_like(&folder, part));
-        found.filter(|path| path.is_file())
-    };
-    tails
-        .iter()
-        .find_map(follow)
-        .map_or(exact, |path| Ok(Some(path)))
-}
-
-/// What `folder` holds under `name`, in any letter case.
-fn entry_like(folder: &Path, name: &str) -> Option<PathBuf> {
-    const MAX_ENTRIES: usize = 4096;
-    if folder.join(name).exists() {
-        return Some(folder.join(name));
-    }
-    let entries = Path::new(".").join(folder).read_dir().ok()?;
-    let mut names = entries
-        .take(MAX_ENTRIES)
-        .filter_map(|entry| Some(entry.ok()?.file_name()));
-    names
-        .find(|other| other.eq_ignore_ascii_case(name))
-        .map(|found| folder.join(found))
 }

@@ -1,10 +1,9 @@
 //! STL, binary or text: bare triangles.
 
-use std::collections::HashMap;
-
 use glam::{DVec3, Vec3};
 
 use super::{Contents, Result, text};
+use crate::hashed::HashMap;
 use crate::mesh::{PolygonMesh, Polygons, Welder};
 use crate::scene::Diagnostic;
 
@@ -255,7 +254,7 @@ pub(super) fn close_gaps(mesh: &PolygonMesh, polygons: &mut Polygons) -> bool {
 
     let bits = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
     let mut places = Vec::new();
-    let mut moves = HashMap::new();
+    let mut moves = HashMap::default();
     for &point in open.as_flattened() {
         match places.get(welder.weld(point) as usize) {
             None => places.push(point),

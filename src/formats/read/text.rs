@@ -2,9 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-use super::Result;
+use super::{Result, encoding};
 use crate::scene::Diagnostic;
 
 /// How files start that people mistake for models.
@@ -32,7 +30,7 @@ const IMPOSTORS: [(&[u8], &str); 9] = [
     (b"{\\rtf", "rich text; save it as plain text"),
 ];
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken as Latin-1.
+/// The text of a file, in any usual encoding.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if let Some((_, what)) = IMPOSTORS
         .iter()
@@ -40,18 +38,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     {
         return Err(Diagnostic::new(format!("this is {what}")));
     }
-    let unmarked = match bytes {
-        [1..=127, 0, 1..=127, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=127, 0, 1..=127, ..] => Some((UTF_16BE, 0)),
-        _ => None,
-    };
-    let text = match Encoding::for_bom(bytes).or(unmarked) {
-        Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
-        None => str::from_utf8(bytes).map_or_else(
-            |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
-            Cow::from,
-        ),
-    };
+    let text = encoding::decode(bytes);
     if text.trim_end_matches('\0').contains('\0') {
         return Err(Diagnostic::new(
             "this is a binary file, in no format that teaset reads",

@@ -1,11 +1,11 @@
 //! What goes into a file of meshes: objects, their materials, and the instances that place them.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, Vec3, Vec4};
 
+use crate::hashed::HashMap;
 use crate::scene::{Colors, Instance, Material, Paint, Texture};
 use crate::spline::{Bounds, normal_matrix};
 use crate::tessellate::{TriangleMesh, origin_for};
@@ -19,7 +19,7 @@ pub(crate) struct ObjectMesh<'a> {
     numbers: Vec<u32>,
     pub materials: &'a [Material],
     /// Linear, for each vertex, unless it is empty.
-    pub(super) colors: Vec<Vec4>,
+    pub colors: Vec<Vec4>,
 }
 
 impl<'a> ObjectMesh<'a> {
@@ -69,7 +69,7 @@ impl<'a> ObjectMesh<'a> {
     }
 
     /// The number of the material at a vertex.
-    pub(super) fn number_at(&self, vertex: u32) -> u32 {
+    pub fn number_at(&self, vertex: u32) -> u32 {
         let patch = self
             .mesh
             .patch_starts
@@ -184,9 +184,9 @@ impl<'a> Export<'a> {
             image_names: Vec::new(),
         };
         let bits = |color: Option<Vec3>| color.map(|color| color.to_array().map(f32::to_bits));
-        let mut looks = HashMap::new();
+        let mut looks = HashMap::default();
         // The file's materials, by their colours.
-        let mut known: HashMap<Option<[u32; 3]>, Vec<u32>> = HashMap::from([(None, vec![0])]);
+        let mut known: HashMap<Option<[u32; 3]>, Vec<u32>> = HashMap::from_iter([(None, vec![0])]);
         for Instance {
             name,
             object,
@@ -199,7 +199,7 @@ impl<'a> Export<'a> {
                 .entry((*object, bits(*color)))
                 .or_insert(export.looks.len());
             if look == export.looks.len() {
-                let mut numbers = HashMap::new();
+                let mut numbers = HashMap::default();
                 for number in (0..own.mesh.patch_starts.len().saturating_sub(1).max(1))
                     .map(|patch| own.number_of(patch))
                 {

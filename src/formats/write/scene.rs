@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use super::obj::{push_line, push_vertex};
 use super::patches::push_surface;
 use super::write_curve;
+use crate::hashed::HashMap;
 use crate::mesh::{Boundary, Polygons, Rules};
 use crate::scene::{Scene, srgb};
 
@@ -84,7 +85,7 @@ impl<W: Write> File<W> {
             self.spill()?;
         }
         // Corners with the same texture coordinates share them, which is how other programs tell islands.
-        let mut numbers = std::collections::HashMap::new();
+        let mut numbers = HashMap::default();
         let mut uvs = Vec::new();
         for uv in &polygons.uvs {
             let next = numbers.len() + 1;

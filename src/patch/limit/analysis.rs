@@ -6,11 +6,11 @@ use std::sync::Arc;
 use glam::{DVec3, DVec4};
 use rayon::prelude::*;
 
-use super::HashMap;
 use super::Stencils;
 use super::lines::Track;
 use super::node::{Kind, NodeId, Nodes, StencilsId};
 use super::recipe::{Recipe, Unfolder};
+use crate::hashed::HashMap;
 use crate::mesh::{DirectedEdge, FaceId, MeshError, PolygonMesh, Scheme, WingedEdge};
 use crate::patch::layout::lattice_spans;
 
@@ -19,6 +19,8 @@ const MAX_DEPTH: u32 = 27;
 /// The work grows with the squares of the valences and of the sizes of polygons. This allows one
 /// of about 3,000.
 const MAX_WORK: usize = 20_000_000;
+/// Enough to share among threads, and few enough to hold their patterns at any valence.
+const POLYGONS_AT_ONCE: usize = 256;
 
 /// One face of the tessellator.
 #[derive(Clone, Debug)]
@@ -107,23 +109,37 @@ impl Analysis {
             corner_count: topology.vertices().len() + topology.faces().len(),
             line_count: topology.edges().len() as u32,
         };
-        for polygon in topology.faces().filter(|&face| !cage.is_hole(face)) {
-            analysis.add_polygon(cage, polygon);
+        let polygons: Vec<FaceId> = topology
+            .faces()
+            .filter(|&face| !cage.is_hole(face))
+            .collect();
+        for polygons in polygons.chunks(POLYGONS_AT_ONCE) {
+            let firsts: Vec<DirectedEdge> = polygons
+                .iter()
+                .filter_map(|&polygon| topology.face_edges(polygon).next())
+                .collect();
+            for (&polygon, (node, supports)) in
+                polygons.iter().zip(analysis.nodes.find(cage, &firsts))
+            {
+                analysis.add_polygon(cage, polygon, node, supports);
+            }
         }
         Ok(analysis)
     }
 
-    fn add_polygon(&mut self, cage: &PolygonMesh, polygon: FaceId) {
+    fn add_polygon(
+        &mut self,
+        cage: &PolygonMesh,
+        polygon: FaceId,
+        node: NodeId,
+        supports: Arc<[u32]>,
+    ) {
         let edges: Vec<DirectedEdge> = cage.topology.face_edges(polygon).collect();
-        let (node, supports) = self.nodes.find(cage, edges[0]);
         let vertex = |k: usize| edges.get(k).map(|&edge| cage.topology.start(edge).index());
         let track = |k: usize| Track::of_edge(edges[k % edges.len()]);
         let whole = Root {
             polygon,
-            supports: supports
-                .iter()
-                .map(|vertex| vertex.index() as u32)
-                .collect(),
+            supports,
             node,
             first_step: None,
             corners: std::array::from_fn(vertex),
@@ -280,7 +296,7 @@ impl Analysis {
 /// The pieces of all roots, for some accuracy.
 #[derive(Clone, Debug)]
 pub(crate) struct Unfolded {
-    pub stencils: Vec<Stencils>,
+    pub stencils: Vec<Arc<Stencils>>,
     pub recipes: Vec<Recipe>,
     /// The recipe of each root.
     pub choices: Vec<usize>,

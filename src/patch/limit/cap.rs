@@ -91,9 +91,9 @@ pub(super) fn analyze(
         total += shrinkage;
     }
     // Failing that: the surface is in the hull of its supports, and the cap in that of its net.
-    let sizes = net.ends.iter().scan(0, |start, &end| {
-        let terms = &net.terms[std::mem::replace(start, end as usize)..end as usize];
-        Some(terms.iter().map(|term| term.weight.abs()).sum::<f64>())
+    let sizes = (0..net.ends.len() as u32).map(|number| {
+        let terms = net.terms_of(number).iter();
+        terms.map(|term| term.weight.abs()).sum::<f64>()
     });
     let factor = factor.min(1.0 + sizes.fold(0.0, f64::max));
     (net, Stray { center, factor })

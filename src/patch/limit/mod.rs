@@ -16,6 +16,7 @@ mod patches;
 mod recipe;
 mod star;
 mod stencils;
+mod study;
 mod texture;
 mod triangle;
 
@@ -31,10 +32,6 @@ use super::outline::Outline;
 use super::{Patch, PatchError, PatchSet, check_point};
 use crate::mesh::{FaceId, MeshError, PolygonMesh, Scheme};
 use crate::spline::Bounds;
-
-/// The analysis hashes a neighbourhood for every face, so it takes a quick hasher.
-type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
-type HashSet<T> = std::collections::HashSet<T, foldhash::fast::RandomState>;
 
 /// Caps may take a tolerance divided by this.
 pub(crate) const CAP_DIVISOR: f64 = 12.0;

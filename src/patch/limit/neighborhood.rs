@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::Stencils;
-use super::{HashMap, HashSet};
+use crate::hashed::{HashMap, HashSet};
 use crate::mesh::subdivision::{Masks, Source, Split};
 use crate::mesh::{
     DirectedEdge, EdgeId, FaceId, Gluing, INFINITELY_SHARP, PolygonMesh, Rules, Scheme, VertexId,
@@ -162,11 +162,19 @@ impl Neighborhood {
     }
 
     /// The stencils of some `vertices` of the refined mesh.
-    pub fn stencils(&self, scheme: Scheme, vertices: impl Iterator<Item = VertexId>) -> Stencils {
+    pub fn stencils(
+        &self,
+        scheme: Scheme,
+        vertices: impl ExactSizeIterator<Item = VertexId>,
+    ) -> Stencils {
         let topology = &self.mesh.topology;
         let masks = Masks::new(&self.mesh, scheme);
-        let mut stencils = Stencils::default();
-        let mut terms = Vec::new();
+        // A regular vertex has up to nine terms.
+        let mut stencils = Stencils {
+            ends: Vec::with_capacity(vertices.len()),
+            terms: Vec::with_capacity(9 * vertices.len()),
+        };
+        let mut terms = Vec::with_capacity(32);
         for vertex in vertices {
             let mut add = |source: Source, weight: f64| match source {
                 Source::Corner(edge) => terms.push((topology.start(edge).index() as u32, weight)),

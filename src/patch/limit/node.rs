@@ -3,11 +3,14 @@
 //! After a step or two, the neighbourhood of an extraordinary vertex is its own child. So a few
 //! hundred nodes describe a whole cage to any depth.
 
-use super::HashMap;
-use super::crease::{self, Strip};
-use super::neighborhood::{Neighborhood, Pattern};
-use super::star::Stars;
-use super::{Stencils, bezier, cap, triangle};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::neighborhood::Pattern;
+use super::study::{Finding, Study, Tip};
+use super::{Stencils, cap};
+use crate::hashed::HashMap;
 use crate::mesh::{DirectedEdge, PolygonMesh, Rules, Scheme};
 
 /// A number among [`Nodes::stencils`].
@@ -56,9 +59,26 @@ pub(super) struct Node {
 pub(super) struct Nodes {
     pub scheme: Scheme,
     pub nodes: Vec<Node>,
-    pub stencils: Vec<Stencils>,
+    pub stencils: Vec<Arc<Stencils>>,
     rules: Rules,
     known: HashMap<Pattern, NodeId>,
+}
+
+/// A node that is split, while it waits for its children to be studied.
+struct Parent {
+    node: NodeId,
+    refinement: Stencils,
+    /// Each with its [`starts`](super::study::Offspring::starts).
+    children: Vec<(NodeId, Vec<u32>)>,
+}
+
+/// What is left to do for the nodes that have been added.
+#[derive(Default)]
+struct Pending {
+    /// The next generation.
+    patterns: Vec<Pattern>,
+    parents: Vec<Parent>,
+    tips: Vec<(NodeId, Tip)>,
 }
 
 impl Nodes {
@@ -72,93 +92,147 @@ impl Nodes {
         }
     }
 
-    /// The node of the face of `mesh` that starts with `first`, and the vertices that support it.
+    /// For each face of `mesh` that starts with one of `firsts`: its node, and the vertices that
+    /// support it.
     pub fn find(
         &mut self,
         mesh: &PolygonMesh,
-        first: DirectedEdge,
-    ) -> (NodeId, Vec<crate::mesh::VertexId>) {
-        let (pattern, edges) = Pattern::around(mesh, first);
-        let node = match self.known.get(&pattern) {
-            Some(&node) => node,
-            None => self.add(pattern),
+        firsts: &[DirectedEdge],
+    ) -> Vec<(NodeId, Arc<[u32]>)> {
+        let around = |&first: &DirectedEdge| Pattern::around(mesh, first);
+        let patterns: Vec<_> = firsts.par_iter().with_min_len(32).map(around).collect();
+        let mut unknown = Vec::new();
+        let faces: Vec<(NodeId, Vec<DirectedEdge>)> = patterns
+            .into_iter()
+            .map(|(pattern, edges)| (self.number(pattern, &mut unknown), edges))
+            .collect();
+        self.add(unknown);
+        let with_supports = |(node, edges): (NodeId, Vec<DirectedEdge>)| {
+            let start = |&side: &u32| mesh.topology.start(edges[side as usize]).index() as u32;
+            (
+                node,
+                self.nodes[node].support_sides.iter().map(start).collect(),
+            )
         };
-        let sides = self.nodes[node].support_sides.iter();
-        (
-            node,
-            sides
-                .map(|&side| mesh.topology.start(edges[side as usize]))
-                .collect(),
-        )
+        faces.into_iter().map(with_supports).collect()
     }
 
-    fn add(&mut self, pattern: Pattern) -> NodeId {
-        let neighborhood = Neighborhood::new(&pattern, self.rules);
-        // It is known before its children are, because it may be one of them.
-        let id = self.nodes.len();
-        self.known.insert(pattern, id);
-        let kind = Kind::Split {
-            children: Vec::new(),
-            cap: None,
+    /// The node that a pattern has, or will have once those that are `unknown` are added in order.
+    fn number(&mut self, pattern: Pattern, unknown: &mut Vec<Pattern>) -> NodeId {
+        let next = self.known.len();
+        *self.known.entry(pattern).or_insert_with_key(|pattern| {
+            unknown.push(pattern.clone());
+            next
+        })
+    }
+
+    /// Adds nodes for `patterns` and their descendants, a generation at a time.
+    fn add(&mut self, patterns: Vec<Pattern>) {
+        let mut pending = Pending {
+            patterns,
+            ..Pending::default()
+        };
+        while !pending.patterns.is_empty() || !pending.parents.is_empty() {
+            let study = |pattern: Pattern| Study::of(&pattern, self.scheme, self.rules);
+            let generation = std::mem::take(&mut pending.patterns).into_par_iter();
+            let studies: Vec<Study> = generation.map(study).collect();
+            let elders = std::mem::take(&mut pending.parents);
+            for study in studies {
+                self.add_node(study, &mut pending);
+            }
+            for parent in elders {
+                self.give_children(parent);
+            }
+        }
+        self.give_caps(pending.tips);
+    }
+
+    /// One that is split gets its children and its cap later.
+    fn add_node(&mut self, study: Study, pending: &mut Pending) {
+        let node = self.nodes.len();
+        let kind = match study.finding {
+            Finding::Regular { net } => Kind::Regular {
+                net: self.keep(net),
+            },
+            Finding::Creased { axis, strips } => {
+                let strips = strips
+                    .into_iter()
+                    .map(|strip| (strip.range, self.keep(strip.net)));
+                Kind::Creased {
+                    axis,
+                    strips: strips.collect(),
+                }
+            }
+            Finding::Split {
+                refinement,
+                children,
+                tip,
+            } => {
+                let unknown = &mut pending.patterns;
+                let children = children
+                    .into_iter()
+                    .map(|child| (self.number(child.pattern, unknown), child.starts))
+                    .collect();
+                pending.parents.push(Parent {
+                    node,
+                    refinement,
+                    children,
+                });
+                pending.tips.extend(tip.map(|tip| (node, tip)));
+                Kind::Split {
+                    children: Vec::new(),
+                    cap: None,
+                }
+            }
         };
         self.nodes.push(Node {
             kind,
-            support_sides: neighborhood.support_sides.clone(),
+            support_sides: study.support_sides,
         });
-        self.nodes[id].kind = self.analyze(id, &neighborhood);
-        id
+    }
+
+    /// Its children must have their nodes.
+    fn give_children(&mut self, parent: Parent) {
+        let mut children = Vec::with_capacity(parent.children.len());
+        for (node, starts) in parent.children {
+            let sides = self.nodes[node].support_sides.iter();
+            let stencils = parent
+                .refinement
+                .selection(sides.map(|&side| starts[side as usize]));
+            children.push(Child {
+                node,
+                supports: self.keep(stencils),
+            });
+        }
+        self.nodes[parent.node].kind = Kind::Split {
+            children,
+            cap: None,
+        };
+    }
+
+    fn give_caps(&mut self, tips: Vec<(NodeId, Tip)>) {
+        let analyze = |(node, tip): (NodeId, Tip)| {
+            let Kind::Split { children, .. } = &self.nodes[node].kind else {
+                unreachable!("only a node that is split has a tip");
+            };
+            (
+                node,
+                tip.corner,
+                cap::analyze(self, children, tip.corner, tip.center, tip.net),
+            )
+        };
+        let caps: Vec<_> = tips.into_par_iter().map(analyze).collect();
+        for (node, corner, (net, stray)) in caps {
+            let net = self.keep(net);
+            if let Kind::Split { cap, .. } = &mut self.nodes[node].kind {
+                *cap = Some(Cap { corner, net, stray });
+            }
+        }
     }
 
     fn keep(&mut self, stencils: Stencils) -> StencilsId {
-        self.stencils.push(stencils);
+        self.stencils.push(stencils.into());
         self.stencils.len() - 1
-    }
-
-    fn analyze(&mut self, id: NodeId, neighborhood: &Neighborhood) -> Kind {
-        let edges = neighborhood.edges();
-        let stars = Stars::of_face(&neighborhood.mesh, self.scheme, &edges);
-        let scheme = self.scheme;
-        let own_net = || match scheme {
-            Scheme::CatmullClark => bezier::net(&stars, &edges),
-            Scheme::Loop => triangle::net(neighborhood),
-        };
-        if edges.iter().all(|&edge| stars.is_regular(edge)) {
-            return Kind::Regular {
-                net: self.keep(own_net()),
-            };
-        }
-        if scheme == Scheme::CatmullClark
-            && let Some((axis, strips)) = crease::strips(&stars, &edges)
-        {
-            let strips = strips
-                .into_iter()
-                .map(|Strip { range, net }| (range, self.keep(net)));
-            return Kind::Creased {
-                axis,
-                strips: strips.collect(),
-            };
-        }
-
-        let refined = neighborhood.refined(scheme);
-        let mut children = Vec::with_capacity(refined.children.len());
-        for &first in &refined.children {
-            let (node, vertices) = self.find(&refined.mesh, first);
-            let supports = self.keep(neighborhood.stencils(scheme, vertices.into_iter()));
-            children.push(Child { node, supports });
-        }
-        let cap = children
-            .iter()
-            .position(|child| child.node == id)
-            .map(|corner| {
-                let center = neighborhood.mesh.topology.start(edges[corner]).index();
-                let (net, stray) = cap::analyze(self, &children, corner, center, own_net());
-                Cap {
-                    corner,
-                    net: self.keep(net),
-                    stray,
-                }
-            });
-        Kind::Split { children, cap }
     }
 
     pub fn support_count(&self, node: NodeId) -> usize {

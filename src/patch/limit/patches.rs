@@ -1,7 +1,6 @@
 //! The pieces of a limit surface as a patch set of their own.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use glam::{DVec2, DVec3, UVec2};
 
@@ -9,6 +8,7 @@ use super::analysis::Root;
 use super::lines::{self, Track};
 use super::recipe::Piece;
 use super::{LimitSurface, triangle};
+use crate::hashed::HashMap;
 use crate::patch::layout::{ONE, Rectangle};
 use crate::patch::{Patch, PatchSet};
 
@@ -34,7 +34,7 @@ impl LimitSurface {
         let mut line_count = self.analysis.line_count;
         for (index, root) in self.analysis.roots.iter().enumerate() {
             let texture = self.texture().map(|texture| texture.sampler(index));
-            let mut inner_lines = HashMap::new();
+            let mut inner_lines = HashMap::default();
             for (piece, net) in self.unfolded.recipe(index).pieces.iter().zip(&mut nets) {
                 let mut patch =
                     Patch::new([degree; 2], net.iter().copied()).expect("the cage is within range");

@@ -1,11 +1,13 @@
 //! Unfolds a node into the pieces of a face, down to a chosen depth at each corner.
 
+use std::sync::Arc;
+
 use glam::{DMat2, DVec2, DVec3, UVec2};
 
-use super::HashMap;
 use super::cap::Stray;
 use super::node::{Child, Kind, NodeId, Nodes, StencilsId};
 use super::{Stencils, triangle};
+use crate::hashed::HashMap;
 use crate::mesh::Scheme;
 use crate::patch::layout::{Layout, ONE, Rectangle, to_fixed, to_parameters};
 
@@ -46,7 +48,7 @@ pub(crate) struct Recipe {
 
 impl Recipe {
     /// All lists of points, from the face's supports.
-    pub fn lists(&self, stencils: &[Stencils], supports: Vec<DVec3>) -> Vec<Vec<DVec3>> {
+    pub fn lists(&self, stencils: &[Arc<Stencils>], supports: Vec<DVec3>) -> Vec<Vec<DVec3>> {
         let mut lists = Vec::with_capacity(1 + self.steps.len());
         lists.push(supports);
         for step in &self.steps {
@@ -60,7 +62,7 @@ impl Recipe {
 pub(super) struct Unfolder<'a> {
     nodes: &'a Nodes,
     /// Those of the nodes, and then those that turn Loop's triangles into squares.
-    pub stencils: Vec<Stencils>,
+    pub stencils: Vec<Arc<Stencils>>,
     /// The latter, by the corners of the triangle.
     squares: HashMap<[UVec2; 3], StencilsId>,
     /// The spans of the lattice across a whole face.
@@ -222,7 +224,7 @@ impl<'a> Unfolder<'a> {
                     let DVec2 { x: u, y: v } = to_parameters(at);
                     own_from_face * (DVec2::new(u * v, (1.0 - u) * v) - corners[0])
                 });
-                self.stencils.push(triangle::to_square(places));
+                self.stencils.push(triangle::to_square(places).into());
                 self.stencils.len() - 1
             });
             let piece = Piece {

@@ -44,6 +44,29 @@ impl Stencils {
         }
     }
 
+    /// The terms of one stencil.
+    pub fn terms_of(&self, number: u32) -> &[Term] {
+        let start = self.ends[..number as usize].last().copied().unwrap_or(0);
+        &self.terms[start as usize..self.ends[number as usize] as usize]
+    }
+
+    /// Those of its stencils that have these `numbers`, in that order.
+    pub fn selection(&self, numbers: impl ExactSizeIterator<Item = u32> + Clone) -> Self {
+        let term_count = numbers
+            .clone()
+            .map(|number| self.terms_of(number).len())
+            .sum();
+        let mut chosen = Self {
+            ends: Vec::with_capacity(numbers.len()),
+            terms: Vec::with_capacity(term_count),
+        };
+        for number in numbers {
+            chosen.terms.extend_from_slice(self.terms_of(number));
+            chosen.ends.push(chosen.terms.len() as u32);
+        }
+        chosen
+    }
+
     /// Adds a stencil. `terms` may name a point more than once, and is left empty.
     pub fn push(&mut self, terms: &mut Vec<(u32, f64)>) {
         terms.sort_unstable_by_key(|&(point, _)| point);

@@ -14,6 +14,7 @@ use glam::{DMat2, DVec2};
 use super::chart::{Chart, Node, Ring, Spot};
 use super::surface::{Pole, Surface, whole_periods};
 use super::{Face, Fineness, Flaw};
+use crate::order::sort_by_number;
 
 enum End {
     Ring(Ring),
@@ -325,7 +326,7 @@ impl Cutter<'_> {
             }
         }
         let distance = |to: DVec2| ((to - from) * self.scale).length_squared();
-        stops.sort_by(|a, b| distance(a.0).total_cmp(&distance(b.0)));
+        sort_by_number(&mut stops, |stop| distance(stop.0));
         let is_seen = |to: DVec2| {
             !self.chords.iter().any(|&[a, b]| {
                 let shift = whole_periods(from.midpoint(to) - a.midpoint(b), periods);

@@ -7,8 +7,9 @@ use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation
 use super::chart::{Chart, Node, Request, Spot};
 use super::path::Path;
 use super::surface::Surface;
-use super::web::{Corner, Map, Web};
+use super::web::{Corner, Web};
 use super::{Flaw, chart::Surveyor};
+use crate::hashed::{HashMap, HashSet};
 use crate::spline::Bounds;
 
 /// A step of a ring, between two corners of the web.
@@ -22,6 +23,8 @@ struct Domain<'a> {
     /// From parameters to the plane that is triangulated.
     center: DVec2,
     scale: DVec2,
+    /// The pairs of chords that have been compared, in search of what they cross.
+    comparisons: usize,
 }
 
 struct Site {
@@ -100,9 +103,10 @@ impl<'a> Domain<'a> {
             rings: Vec::new(),
             center: bounds.center(),
             scale: chart.scale / (extent * chart.scale).length().max(f64::MIN_POSITIVE),
+            comparisons: 0,
         };
         // A point that rings pass twice is one corner, unless it is on both sides of a seam.
-        let mut known: Map<Spot, u32> = Map::default();
+        let mut known: HashMap<Spot, u32> = HashMap::default();
         for ring in &chart.rings {
             let mut corners = Vec::with_capacity(ring.nodes.len());
             for node in &ring.nodes {
@@ -269,6 +273,14 @@ impl<'a> Domain<'a> {
             };
             missing.extend((!is_laid).then_some(chord));
         }
+        /// Loops that cross so often are past helping.
+        const MAX_COMPARISONS: usize = 1 << 24;
+        self.comparisons = self
+            .comparisons
+            .saturating_add(missing.len().saturating_mul(chords.len()));
+        if self.comparisons > MAX_COMPARISONS {
+            return Err(Flaw::Tangled);
+        }
         if !missing.is_empty() {
             return Ok(missing
                 .iter()
@@ -277,7 +289,7 @@ impl<'a> Domain<'a> {
         }
 
         // The face is all that can be reached from the left of a chord without crossing one.
-        let borders: Map<Chord, ()> = chords.iter().map(|&chord| (chord, ())).collect();
+        let borders: HashSet<Chord> = chords.iter().copied().collect();
         let mut is_inside = vec![false; plane.num_all_faces()];
         let mut triangles = Vec::with_capacity(chords.len());
         for &chord in &chords {
@@ -298,7 +310,7 @@ impl<'a> Domain<'a> {
                     let ends = side.vertices().map(|vertex| vertex.data().corner);
                     if !side.is_constraint_edge() {
                         front.push(side.rev());
-                    } else if !borders.contains_key(&ends) {
+                    } else if !borders.contains(&ends) {
                         return Ok(vec![[chord, [ends[1], ends[0]]]]);
                     }
                 }
@@ -312,8 +324,7 @@ impl<'a> Domain<'a> {
     /// The other chord that is nearest to `chord`, among those that share no corner with it.
     fn obstacle(&self, chord: Chord, chords: &[Chord]) -> Chord {
         let [a, b] = chord.map(|corner| self.place(corner));
-        let distance = |other: &Chord| {
-            let [c, d] = other.map(|corner| self.place(corner));
+        let distance = |[c, d]: [DVec2; 2]| {
             let crosses = (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0
                 && (d - c).perp_dot(a - c) * (d - c).perp_dot(b - c) < 0.0;
             let to_chord = |[point, start, end]: [DVec2; 3]| {
@@ -330,13 +341,22 @@ impl<'a> Domain<'a> {
                 ends.into_iter().fold(f64::MAX, f64::min)
             }
         };
-        let apart = chords
-            .iter()
-            .filter(|other| !other.iter().any(|corner| chord.contains(corner)));
-        let nearest = apart
-            .map(|other| (distance(other), *other))
-            .min_by(|a, b| a.0.total_cmp(&b.0));
-        nearest.map_or(chord, |(_, other)| other)
+        let mut nearest = chord;
+        let mut least = f64::INFINITY;
+        for other in chords {
+            let ends @ [c, d] = other.map(|corner| self.place(corner));
+            // The gap between their boxes turns nearly all down.
+            let gap = (c.min(d) - a.max(b)).max(a.min(b) - c.max(d)).max_element();
+            if gap >= least || other.iter().any(|corner| chord.contains(corner)) {
+                continue;
+            }
+            let own = distance(ends);
+            if own < least {
+                nearest = *other;
+                least = own;
+            }
+        }
+        nearest
     }
 
     /// Takes the flattest corner of each tangle out of its ring. The *ear* that this cuts off is kept

@@ -4,9 +4,11 @@ use rayon::prelude::*;
 
 use super::chart::{Segment, Spot};
 use super::tile::{Tile, Tiler};
-use super::web::{Map, Web, sides};
+use super::web::{Web, sides};
 use super::{Fineness, Flaw, Meshing, Solid, Surface};
+use crate::hashed::{HashMap, HashSet};
 use crate::mesh::Gluing;
+use crate::order::sort_by_number;
 use crate::patch::{PatchError, PatchSet, Side, SidePart};
 
 /// Relative to the solid's size: how far the corners' triangles are from it, and the patches.
@@ -139,18 +141,18 @@ fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
     let length = |&[a, b, _]: &[u32; 3]| web.corner(a).position.distance(web.corner(b).position);
     let mut diagonals: Vec<[u32; 3]> = triangles.iter().copied().flat_map(sides).collect();
     diagonals.retain(|&[a, b, _]| a < b && !web.is_border(a, b));
-    diagonals.sort_by(|x, y| length(y).total_cmp(&length(x)));
+    sort_by_number(&mut diagonals, |diagonal| -length(diagonal));
 
     let mut tiles = Vec::new();
-    let mut taken: Map<[u32; 2], ()> = Map::default();
+    let mut taken: HashSet<[u32; 2]> = HashSet::default();
     for [a, b, c] in diagonals {
         let Some(d) = web.apex(b, a) else {
             continue;
         };
         let corners = [a, d, b, c];
         let is_convex = |corners: [u32; 3]| tiler.opening(corners).0 > 0.2;
-        if taken.contains_key(&[a, b])
-            || taken.contains_key(&[b, a])
+        if taken.contains(&[a, b])
+            || taken.contains(&[b, a])
             || corners
                 .iter()
                 .any(|&corner| web.corner(corner).pole.is_some())
@@ -161,13 +163,13 @@ fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
         let tile = tiler.tile(corners);
         if tile.misfit <= misfit {
             let all = [[a, b, c], [b, a, d]].into_iter().flat_map(sides);
-            taken.extend(all.map(|[from, to, _]| ([from, to], ())));
+            taken.extend(all.map(|[from, to, _]| [from, to]));
             tiles.push(tile);
         }
     }
     let single = triangles
         .into_iter()
-        .filter(|&[a, b, _]| !taken.contains_key(&[a, b]));
+        .filter(|&[a, b, _]| !taken.contains(&[a, b]));
     for triangle in single.chain(web.ears.iter().copied()) {
         // The side that is a point goes to a pole, or else opposite the edge that bends most, or
         // else opposite the shortest side.
@@ -206,7 +208,7 @@ fn glue(meshing: &Meshing, tiles: &[Vec<Tile>]) -> (Option<PatchSet>, Fitting) {
         twins: Vec::new(),
     };
     // By what they have in common, and whether they run the way of that.
-    let mut waiting: Map<(Seam, bool), u32> = Map::default();
+    let mut waiting: HashMap<(Seam, bool), u32> = HashMap::default();
     for (face, (web, tiles)) in meshing.webs.iter().zip(tiles).enumerate() {
         let Ok(web) = web else {
             continue;

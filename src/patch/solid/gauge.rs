@@ -2,11 +2,17 @@
 //!
 //! Each measure is a *strain*: 1 is as much as is allowed.
 
+use std::hash::Hash;
+
 use glam::{DVec2, DVec3};
 
 use super::surface::Surface;
-use super::web::{Map, Web, sides};
+use super::web::{Web, sides};
 use super::{Fineness, approximate};
+use crate::hashed::HashMap;
+
+/// A gauge forgets its sides, or its triangles, when it knows so many. Most are long gone by then.
+const MOST_REMEMBERED: usize = 100_000;
 
 /// Where a side or a triangle is worst.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,9 +41,9 @@ pub(super) struct Gauge<'a> {
     longest: DVec2,
     /// Of the face.
     size: f64,
-    sags: Map<[u32; 2], Sag>,
+    sags: HashMap<[u32; 2], Sag>,
     /// Of triangles, with their corners in rising order.
-    insides: Map<[u32; 3], Reading>,
+    insides: HashMap<[u32; 3], Reading>,
 }
 
 /// The share of the tolerance that samples may reach, on a surface whose bending is known and on any.
@@ -57,8 +63,8 @@ impl<'a> Gauge<'a> {
             allowed: sampled_share(surface) * fineness.tolerance,
             longest: surface.longest_step(),
             size,
-            sags: Map::default(),
-            insides: Map::default(),
+            sags: HashMap::default(),
+            insides: HashMap::default(),
         }
     }
 
@@ -84,7 +90,7 @@ impl<'a> Gauge<'a> {
             middle: self.height(web, key, [0.5; 2]),
             reading: None,
         };
-        self.sags.insert(key, sag);
+        remember(&mut self.sags, key, sag);
         sag
     }
 
@@ -154,7 +160,7 @@ impl<'a> Gauge<'a> {
             reading: Some(reading),
             ..sag
         };
-        self.sags.insert(side, reading_known);
+        remember(&mut self.sags, side, reading_known);
         reading
     }
 
@@ -234,12 +240,11 @@ impl<'a> Gauge<'a> {
         }
         let mut key = triangle;
         key.sort_unstable();
-        let inside = self
-            .insides
-            .get(&key)
-            .copied()
-            .unwrap_or_else(|| self.inside(web, triangle));
-        self.insides.insert(key, inside);
+        if let Some(&inside) = self.insides.get(&key) {
+            return worse(worst, inside);
+        }
+        let inside = self.inside(web, triangle);
+        remember(&mut self.insides, key, inside);
         worse(worst, inside)
     }
 
@@ -306,6 +311,13 @@ impl<'a> Gauge<'a> {
             }
         }
     }
+}
+
+fn remember<K: Eq + Hash, V>(known: &mut HashMap<K, V>, key: K, value: V) {
+    if known.len() >= MOST_REMEMBERED {
+        known.clear();
+    }
+    known.insert(key, value);
 }
 
 fn worse(a: Reading, b: Reading) -> Reading {

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use glam::{DAffine3, DVec2, DVec3};
 
 use super::surface::Pole;
-use crate::spline::Tangents;
+use crate::spline::{Tangents, angles};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Profile {
@@ -32,7 +32,7 @@ impl Profile {
         match self {
             Self::Line { radius, direction } => [DVec2::X * radius + v * direction, direction],
             Self::Circle { major, minor } => {
-                let spoke = minor * DVec2::from_angle(v);
+                let spoke = minor * angles::direction(v);
                 [DVec2::X * major + spoke, spoke.perp()]
             }
         }
@@ -41,7 +41,7 @@ impl Profile {
     fn nearest(self, point: DVec2) -> f64 {
         match self {
             Self::Line { radius, direction } => (point - DVec2::X * radius).dot(direction),
-            Self::Circle { major, .. } => (point - DVec2::X * major).to_angle(),
+            Self::Circle { major, .. } => angles::angle_of(point - DVec2::X * major),
         }
     }
 
@@ -107,7 +107,7 @@ impl Lathe {
     }
 
     fn spoke(&self, u: f64) -> DVec3 {
-        self.frame.matrix3 * DVec2::from_angle(u).extend(0.0)
+        self.frame.matrix3 * angles::direction(u).extend(0.0)
     }
 
     pub fn tangents(&self, uv: DVec2) -> Tangents {
@@ -129,7 +129,7 @@ impl Lathe {
     pub fn project(&self, point: DVec3) -> DVec2 {
         let local = self.local(point);
         DVec2::new(
-            local.y.atan2(local.x),
+            angles::angle_of(local.truncate()),
             self.profile.nearest(meridian(local)),
         )
     }
@@ -155,7 +155,7 @@ impl Lathe {
                 vec![pole(-radius / direction.x, direction.x < 0.0)]
             }
             Profile::Circle { major, minor } if !self.is_ring() => {
-                let reach = (-major / minor).acos().min(PI);
+                let reach = angles::acos(-major / minor).min(PI);
                 vec![pole(-reach, false), pole(reach, true)]
             }
             _ => Vec::new(),

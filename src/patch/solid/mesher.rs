@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use super::chart::{Request, Surveyor};
 use super::domain::{self, Outcome};
 use super::sample::Samples;
-use super::web::{Map, Web};
+use super::web::Web;
 use super::{Edge, Fineness, Flaw, Solid, orient, refine};
+use crate::hashed::HashMap;
 
 /// How often faces may ask for their edges to be divided further.
 const ROUNDS: u32 = 8;
@@ -89,7 +90,7 @@ impl Meshing {
 
     /// Two edges between the same vertices must not become the same chord.
     fn part_twins(&mut self, solid: &Solid) {
-        let mut chords: Map<[u32; 2], usize> = Map::default();
+        let mut chords: HashMap<[u32; 2], usize> = HashMap::default();
         for (number, edge) in solid.edges.iter().enumerate() {
             let [a, b] = edge.vertices;
             if self.samples[number].segment_count() == 1

@@ -37,7 +37,7 @@ use std::sync::OnceLock;
 
 use glam::{DVec2, DVec3};
 
-pub(crate) use self::build::{Builder, Unions};
+pub(crate) use self::build::Builder;
 pub(crate) use self::chart::{Spot, encloses};
 use self::extent::Extent;
 pub(crate) use self::fit::Fitting;
@@ -46,7 +46,9 @@ pub(crate) use self::path::{Path, Stretch};
 pub(crate) use self::surface::{Surface, frame};
 pub use self::trim::TrimmedFace;
 pub(crate) use self::trim::{lifted, rectangle, signed_area};
-pub(crate) use self::web::{Map, sides};
+pub(crate) use self::web::sides;
+use crate::hashed::HashMap;
+use crate::spline::angles;
 
 /// Trimmed faces that share edges: a CAD part, or an open shell.
 ///
@@ -190,7 +192,7 @@ impl Fineness {
     /// crease, across which no side would ever be short enough.
     fn turns_too_far(&self, cosine: f64, length: f64, surface: &Surface) -> bool {
         let is_tiny = matches!(surface, Surface::Sheet(_)) && length < 0.25 * self.tolerance;
-        self.has_angle() && !is_tiny && cosine < self.angle.cos() - 1e-7
+        self.has_angle() && !is_tiny && cosine < angles::cos(self.angle) - 1e-7
     }
 }
 
@@ -246,8 +248,8 @@ impl Solid {
     /// Some of its faces, with only the edges and vertices that they use.
     pub(crate) fn part(&self, faces: &[usize]) -> Self {
         let mut part = Self::default();
-        let mut edges: Map<u32, u32> = Map::default();
-        let mut vertices: Map<u32, u32> = Map::default();
+        let mut edges: HashMap<u32, u32> = HashMap::default();
+        let mut vertices: HashMap<u32, u32> = HashMap::default();
         for &face in faces {
             let mut face = self.faces[face].clone();
             for step in face.loops.iter_mut().flatten() {

@@ -100,7 +100,7 @@ impl Shell {
         let mut triangles = Vec::new();
         for &face in &faces {
             let web = webs[face].as_ref().ok()?;
-            for triangle in web.unsorted_triangles() {
+            for triangle in web.triangles() {
                 let [a, b, c] = triangle.map(|corner| web.corner(corner).position);
                 triangles.push(if flips[face] { [a, c, b] } else { [a, b, c] });
             }

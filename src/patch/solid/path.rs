@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat4, DVec3};
 
 use super::approximate;
-use crate::spline::{Bounds, Knots, Nurbs, SplineError};
+use crate::spline::{Bounds, Knots, Nurbs, SplineError, angles};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Path {
@@ -65,7 +65,7 @@ impl Path {
         match self {
             Self::Line { origin, direction } => [origin + t * direction, *direction],
             Self::Ellipse { center, x, y } => {
-                let (sin, cos) = t.sin_cos();
+                let [cos, sin] = angles::direction(t).to_array();
                 [center + cos * x + sin * y, cos * y - sin * x]
             }
             Self::Spline(spline) => {
@@ -117,9 +117,10 @@ impl Stretch {
     /// x²/a² − y²/b² = 1 where x is positive, between two heights y.
     pub fn hyperbola([a, b]: [f64; 2], heights: [f64; 2]) -> Result<Self, SplineError> {
         let [start, end] = heights.map(|y| (y / b).asinh());
-        let point =
-            |t: f64, weight: f64| DVec3::new(a * t.cosh(), b * t.sinh(), 0.0).extend(weight);
-        let middle = point(start.midpoint(end), ((end - start) / 2.0).cosh());
+        let point = |t: f64, weight: f64| {
+            DVec3::new(a * angles::cosh(t), b * angles::sinh(t), 0.0).extend(weight)
+        };
+        let middle = point(start.midpoint(end), angles::cosh((end - start) / 2.0));
         let points = [point(start, 1.0), middle, point(end, 1.0)];
         Nurbs::homogeneous(Knots::clamped(2, &[0.0, 1.0])?, points).map(Self::from)
     }
@@ -354,7 +355,10 @@ impl Stretch {
             }
             Path::Ellipse { center, x, y } => {
                 let offset = point - center;
-                (offset.dot(*y) / y.length_squared()).atan2(offset.dot(*x) / x.length_squared())
+                angles::atan2(
+                    offset.dot(*y) / y.length_squared(),
+                    offset.dot(*x) / x.length_squared(),
+                )
             }
             Path::Spline(_) if point.distance(ends[0]) <= reach => self.range[0],
             Path::Spline(_) if point.distance(ends[1]) <= reach => self.range[1],

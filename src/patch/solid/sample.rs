@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::path::{Path, Stretch, distance_to_chord};
 use super::{Edge, Fineness, approximate};
+use crate::spline::angles;
 
 /// More segments on one edge than any tolerance above rounding calls for.
 const MAX_SEGMENTS: usize = 1 << 16;
@@ -67,10 +68,10 @@ impl Samples {
 
 fn of_circle(stretch: &Stretch, radius: f64, allowed: f64, turn: f64) -> (Vec<f64>, f64) {
     let angle = (stretch.range[1] - stretch.range[0]).abs();
-    let widest = 2.0 * (1.0 - allowed / radius).max(0.0).acos();
+    let widest = 2.0 * angles::acos((1.0 - allowed / radius).max(0.0));
     let count = ((angle / widest.min(turn)).ceil() as usize).clamp(1, MAX_SEGMENTS);
     let parameters = (0..=count).map(|k| stretch.parameter(k as f64 / count as f64));
-    let sag = radius * (1.0 - (angle / count as f64 / 2.0).cos());
+    let sag = radius * (1.0 - angles::cos(angle / count as f64 / 2.0));
     (parameters.collect(), sag)
 }
 
@@ -88,7 +89,7 @@ fn march(stretch: &Stretch, allowed: f64, turn: f64) -> (Vec<f64>, f64) {
     let heading = |k: usize| (probes[k + 1].point - probes[k].point).normalize_or_zero();
     let headings: Vec<DVec3> = (0..probes.len() - 1).map(heading).collect();
     // The curve turns a little more than its fine chords do.
-    let least_cosine = ((1.0 - FINE_TURN / 2.0) * turn).cos();
+    let least_cosine = angles::cos((1.0 - FINE_TURN / 2.0) * turn);
     let sag_of = |from: usize, to: usize| {
         let distance =
             |probe: &Probe| distance_to_chord(probe.point, probes[from].point, probes[to].point);

@@ -5,9 +5,11 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::build::Unions;
-use super::{Edge, EdgeUse, Face, Map, Solid, Stretch, reverse};
+use super::{Edge, EdgeUse, Face, Solid, Stretch, reverse};
+use crate::hashed::HashMap;
+use crate::mesh::Unions;
 use crate::mesh::Welder;
+use crate::order::sort_by_number;
 use crate::spline::Bounds;
 
 /// Relative to the solid's size.
@@ -50,7 +52,7 @@ impl Solid {
     }
 
     /// Puts other steps in the place of some edges.
-    fn substitute(&mut self, substitutes: &Map<u32, Vec<EdgeUse>>) {
+    fn substitute(&mut self, substitutes: &HashMap<u32, Vec<EdgeUse>>) {
         if substitutes.is_empty() {
             return;
         }
@@ -102,7 +104,7 @@ impl Solid {
     /// Makes one of each two open edges that have the same ends and the same course. Where solids
     /// touch there are more than two, and faces that are close in the file belong together.
     fn pair(&mut self, tolerance: f64) {
-        let mut by_ends: Map<[u32; 2], Vec<(u32, usize)>> = Map::default();
+        let mut by_ends: HashMap<[u32; 2], Vec<(u32, usize)>> = HashMap::default();
         let mut candidates = Vec::new();
         for (edge, face) in self.loose() {
             let [a, b] = self.edge(edge).vertices;
@@ -124,7 +126,7 @@ impl Solid {
         };
         let matches: Vec<(u32, EdgeUse)> = candidates.par_iter().filter_map(compare).collect();
         let mut is_taken = vec![false; self.edges.len()];
-        let mut substitutes = Map::default();
+        let mut substitutes = HashMap::default();
         for (gone, kept) in matches {
             if !is_taken[gone as usize] && !is_taken[kept.edge as usize] {
                 is_taken[gone as usize] = true;
@@ -179,12 +181,12 @@ impl Solid {
                 }
             }
             let along = |t: f64| (t - stretch.range[0]).abs();
-            cuts.sort_by(|a, b| along(a.0).total_cmp(&along(b.0)));
+            sort_by_number(&mut cuts, |cut| along(cut.0));
             (!cuts.is_empty()).then_some((number, cuts))
         };
         let found: Vec<(u32, Vec<(f64, u32)>)> = loose.par_iter().filter_map(find).collect();
 
-        let mut substitutes = Map::default();
+        let mut substitutes = HashMap::default();
         for (number, mut cuts) in found {
             let Edge { stretch, vertices } = self.edge(number).clone();
             cuts.insert(0, (stretch.range[0], vertices[0]));

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 use super::path::confine;
 use super::surface::Pole;
-use crate::spline::{Bounds, NurbsSurface, Tangents};
+use crate::spline::{Bounds, NurbsSurface, Tangents, angles};
 
 #[derive(Debug)]
 pub(crate) struct Sheet {
@@ -109,7 +109,8 @@ impl Sheet {
         }
         let half_angle = |span: usize| {
             let [a, b, c] = [0, 1, 2].map(|k| self.nurbs.points()[(2 * span + k) * stride].w);
-            ((a - c).abs() < 1e-6 * a && (1e-3..0.9999).contains(&(b / a))).then(|| (b / a).acos())
+            ((a - c).abs() < 1e-6 * a && (1e-3..0.9999).contains(&(b / a)))
+                .then(|| angles::acos(b / a))
         };
         (0..spans).map(half_angle).collect()
     }

@@ -8,7 +8,7 @@ use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3};
 use super::approximate;
 use super::lathe::{Lathe, Profile};
 use super::sheet::Sheet;
-use crate::spline::{Bounds, Knots, NurbsSurface, SplineError, Tangents};
+use crate::spline::{Bounds, Knots, NurbsSurface, SplineError, Tangents, angles};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Surface {
@@ -47,7 +47,7 @@ pub(crate) fn frame(origin: DVec3, axis: DVec3, x: DVec3) -> DAffine3 {
 impl Surface {
     /// A cylinder, if the `half_angle` is 0.
     pub fn cone(frame: DAffine3, radius: f64, half_angle: f64) -> Self {
-        let direction = DVec2::new(half_angle.sin(), half_angle.cos());
+        let direction = DVec2::new(angles::sin(half_angle), angles::cos(half_angle));
         let profile = Profile::Line { radius, direction };
         Self::Lathe(Lathe { frame, profile })
     }
@@ -68,7 +68,7 @@ impl Surface {
                 Profile::Line { radius, direction } => Self::cone(
                     lift(frame, -distance * direction.x),
                     radius + distance * direction.y,
-                    direction.x.atan2(direction.y),
+                    angles::atan2(direction.x, direction.y),
                 ),
             },
             Self::Sheet(sheet) => {
@@ -94,9 +94,11 @@ impl Surface {
                 Profile::Circle { major, minor } => {
                     Self::torus(moved(frame), scale * major, scale * minor)
                 }
-                Profile::Line { radius, direction } => {
-                    Self::cone(moved(frame), scale * radius, direction.x.atan2(direction.y))
-                }
+                Profile::Line { radius, direction } => Self::cone(
+                    moved(frame),
+                    scale * radius,
+                    angles::atan2(direction.x, direction.y),
+                ),
             },
             Self::Sheet(sheet) => {
                 let matrix = DMat4::from(*transform);

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec2, DVec3};
 
 use super::{Path, Stretch, Surface, frame};
-use crate::spline::{Euclidean, Knots, Nurbs, NurbsSurface, SplineError};
+use crate::spline::{Euclidean, Knots, Nurbs, NurbsSurface, SplineError, angles};
 
 impl Surface {
     /// u runs along `profile`, and v from its copy at the first offset to that at the second.
@@ -58,7 +58,7 @@ impl Surface {
                 match slope.abs() {
                     1e7.. => Self::Plane(at(point)),
                     ..1e-9 => Self::cone(at(point), radius(&widest), 0.0),
-                    _ => Self::cone(at(point), radius(&widest), slope.atan()),
+                    _ => Self::cone(at(point), radius(&widest), angles::atan(slope)),
                 }
             }
             Path::Ellipse { center, x, y } if is_flat(x) && is_flat(y) => {

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::{Builder, Face, Solid, Stretch, Surface, approximate};
 use crate::patch::{Patch, PatchError};
-use crate::spline::{Knots, Nurbs, NurbsSurface, SplineError};
+use crate::spline::{Knots, Nurbs, NurbsSurface, SplineError, angles};
 
 /// A region of a NURBS surface. [`Solid::sewn`] joins such faces.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ impl TrimmedFace {
     /// parameters (u, v), and may run either way round. An empty `outer` is the surface's border.
     ///
     /// # Errors
-    /// If a curve or the surface passes through infinity.
+    /// If a curve or the surface passes through infinity, or a curve is far outside the surface.
     pub fn new(
         surface: NurbsSurface,
         outer: &[Nurbs<DVec2>],
@@ -67,7 +67,7 @@ impl TrimmedFace {
             let middle = breaks[span].midpoint(breaks[span + 1]);
             let half = middle - breaks[span];
             let quarter = half_angles[span] / 2.0;
-            middle + half * (quarter * (t - middle) / half).tan() / quarter.tan()
+            middle + half * angles::tan(quarter * (t - middle) / half) / angles::tan(quarter)
         };
         Self::with_mapped_loops(face, outer, holes, |uv| {
             DVec2::new(along(uv.x, 0), along(uv.y, 1))
@@ -86,6 +86,7 @@ impl TrimmedFace {
         }
         let mut loops = Vec::new();
         for (k, mut curves) in std::iter::once(outer).chain(holes).enumerate() {
+            check_reach(&face.surface, &curves)?;
             close(&mut curves);
             let is_left = (signed_area(&curves) > 0.0) == (k == 0);
             if is_left == face.is_reversed {
@@ -119,6 +120,23 @@ impl TrimmedFace {
             ..self.face.clone()
         })
     }
+}
+
+/// A loop may stray a little past its surface, or go round a closed one a few times. One that is far
+/// outside would be lifted into thousands of meaningless pieces.
+fn check_reach(surface: &Surface, curves: &[Stretch]) -> Result<(), PatchError> {
+    const MAX_WIDTHS: f64 = 100.0;
+    let Some(domain) = surface.domain() else {
+        return Ok(());
+    };
+    for point in curves.iter().flat_map(Stretch::outline) {
+        for (axis, [start, end]) in domain.into_iter().enumerate() {
+            if (point[axis] - start).abs() > MAX_WIDTHS * (end - start) {
+                return Err(PatchError::Trim(point[axis]));
+            }
+        }
+    }
+    Ok(())
 }
 
 impl Solid {

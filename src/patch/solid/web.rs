@@ -1,14 +1,10 @@
 //! The triangles of one face, in its parameters and in space.
 
-use std::collections::HashMap;
-
 use glam::{DVec2, DVec3};
 
 use super::chart::{Spot, Step};
 use super::surface::Surface;
-
-/// Its order is the same in every run, and so is the mesh.
-pub(crate) type Map<K, V> = HashMap<K, V, foldhash::fast::FixedState>;
+use crate::hashed::HashMap;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Corner {
@@ -26,11 +22,11 @@ pub(crate) struct Corner {
 pub(crate) struct Web {
     pub corners: Vec<Corner>,
     /// For each side of each triangle, counter-clockwise, the third corner.
-    apexes: Map<[u32; 2], u32>,
+    apexes: HashMap<[u32; 2], u32>,
     /// The sides that are chords of edges.
-    pub(super) steps: Map<[u32; 2], Step>,
+    pub(super) steps: HashMap<[u32; 2], Step>,
     /// For those whose curves bend into the face, a point that their triangles must hold.
-    pub bulges: Map<[u32; 2], DVec2>,
+    pub bulges: HashMap<[u32; 2], DVec2>,
     /// The triangles at poles, until the rest are there.
     pub fans: Vec<[u32; 3]>,
     /// Slivers where its loops cross. They only close the mesh, and are never refined.
@@ -95,13 +91,9 @@ impl Web {
     }
 
     /// Without the ears.
-    pub fn unsorted_triangles(&self) -> impl Iterator<Item = [u32; 3]> {
-        let all = self.apexes.iter().map(|(&[a, b], &c)| [a, b, c]);
-        all.filter(|[a, b, c]| a < b && a < c)
-    }
-
     pub fn triangles(&self) -> Vec<[u32; 3]> {
-        let mut triangles: Vec<[u32; 3]> = self.unsorted_triangles().collect();
+        let all = self.apexes.iter().map(|(&[a, b], &c)| [a, b, c]);
+        let mut triangles: Vec<[u32; 3]> = all.filter(|[a, b, c]| a < b && a < c).collect();
         triangles.sort_unstable();
         triangles
     }

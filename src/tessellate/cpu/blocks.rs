@@ -4,6 +4,7 @@
 use glam::{BVec4A, Mat4, UVec2, Vec2, Vec3A, Vec4};
 
 use super::face::Face;
+use super::march::Marked;
 use super::net::{Net, euclidean};
 use crate::patch::layout::Rectangle;
 use crate::tessellate::records::{Bound, Plan, UNBOUNDED, block_border, first_even_zone};
@@ -45,12 +46,12 @@ pub(super) fn simplify(
     bound: &Bound,
     settings: &Settings,
     plans: &mut [Plan; 2],
-    rulers: &mut [Ruler; 2],
+    rulers: &mut [Marked; 2],
 ) {
     let Some(depth) = settings.box_depth(bound, 1.0) else {
         return;
     };
-    let cells = (rulers[0].wanted() * rulers[1].wanted()) as f32;
+    let cells = (rulers[0].ruler.wanted() * rulers[1].ruler.wanted()) as f32;
     let least_rate = face.info.least_rate;
     let mut search = Search {
         face,
@@ -80,12 +81,12 @@ pub(super) fn simplify(
                 plan.error = settings.seen_error(bound, error / settings.unit, depth);
             } else if plan.allowed < UNBOUNDED {
                 // What the profile allows is still needed, should the budget take blocks away.
-                plan.allowed *= rulers[axis].tightening;
+                plan.allowed *= rulers[axis].ruler.tightening;
             }
             plan.first_zone = first_even_zone(counts[axis]);
             plan.zone_count = counts[axis];
             plan.is_dense = (rates[axis] > 1).into();
-            rulers[axis] = Ruler::new(rates[axis], least_rate);
+            rulers[axis] = Marked::bare(Ruler::new(rates[axis], least_rate));
         }
         return;
     }
@@ -126,6 +127,11 @@ impl Search<'_> {
                 .corners()
                 .map(|corner| self.face.position(corner).into()),
         )?;
+        // This one point is enough to turn most curved blocks down.
+        let center = Vec3A::from(self.face.position((block.low + block.high) / 2));
+        if slab.axes[2].dot(center - slab.origin).abs() > self.allowed {
+            return None;
+        }
         for (index, &area) in pieces.iter().enumerate() {
             let shared = Rectangle {
                 low: area.low.max(block.low),

@@ -1,28 +1,70 @@
 //! Gathers what the pieces of a face have found into its *profile*: a density for each span of its
 //! lattice. The twin of `bounds.wgsl`; docs/error-bound.md derives every term.
 
+use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Vec2, Vec4};
 
 use super::face::Face;
+use super::pieces::Room;
+use super::stations::taper_axis;
 use super::walker::{Walker, mean_exponential};
 use super::{lattice, pieces};
 use crate::patch::layout::ONE;
+use crate::tessellate::packed::Packed;
 use crate::tessellate::records::{Bound, Hull, Line, Span, UNBOUNDED};
 use crate::tessellate::ruler::to_unit;
+use crate::tessellate::tables::FaceInfo;
 
-/// Fills the face's `spans`, of which there is one for each line of its lattice.
-pub(super) fn of(face: &Face, unit: f32, spans: &mut [Span]) -> Bound {
-    let mut lines = vec![Line::default(); spans.len()];
+/// Fills the `bounds` of some faces, and their `spans`, of which there is one for each line of a lattice.
+pub(super) fn fill(
+    packed: &Packed,
+    faces: &[FaceInfo],
+    bounds: &mut [Bound],
+    mut spans: &mut [Span],
+) {
+    let unit = packed.precision.unit as f32;
+    let mut lines = Vec::new();
+    dispatch!(Level::new(), simd => {
+        let mut room = Room::new();
+        for (info, bound) in faces.iter().zip(bounds) {
+            let face = &Face::new(packed, info);
+            let own = spans.split_off_mut(..face.lines(1).end).expect("a span for each line");
+            lines.resize(own.len(), Line::default());
+            let hull = sample(simd, face, unit, &mut lines, own, &mut room);
+            *bound = profile(face, unit, &lines, hull, own);
+        }
+    });
+}
+
+/// Fits the face's `lines`, and raises its `spans` to what all its pieces need.
+fn sample<S: Simd>(
+    simd: S,
+    face: &Face,
+    unit: f32,
+    lines: &mut [Line],
+    spans: &mut [Span],
+    room: &mut Room<S>,
+) -> Hull {
     for axis in 0..2 {
-        lattice::fit(face, axis, unit, &mut lines[face.lines(axis)]);
+        lattice::fit(
+            simd,
+            face,
+            axis,
+            unit,
+            &mut lines[face.lines(axis)],
+            &mut room.jets,
+        );
     }
     spans.fill(Span::default());
-    let hulls =
-        (0..face.layout.pieces.len()).map(|piece| pieces::bound(face, piece, unit, &lines, spans));
-    let hull = hulls.reduce(either).expect("a face has a piece");
+    let pieces = 0..face.layout.pieces.len();
+    let hulls = pieces.map(|piece| pieces::bound(simd, face, piece, unit, lines, spans, room));
+    hulls.reduce(either).expect("a face has a piece")
+}
 
+/// Turns what the pieces have left in the `spans` into the profile.
+fn profile(face: &Face, unit: f32, lines: &[Line], hull: Hull, spans: &mut [Span]) -> Bound {
     let axes = [0, 1].map(|axis| Axis::new(&lines[face.lines(axis)], &spans[face.lines(axis)]));
-    let taper = Taper::new(face, &lines, &axes, &hull);
+    let taper = Taper::new(face, lines, &axes, &hull);
     let plain = Vec2::new(axes[0].plain_weight, axes[1].plain_weight);
     // So that a direction with no bend at all does not make any cost zero.
     let floor = 0.05 * plain.element_sum();
@@ -138,7 +180,7 @@ struct Taper {
 
 impl Taper {
     fn new(face: &Face, lines: &[Line], axes: &[Axis; 2], hull: &Hull) -> Self {
-        let along = pieces::taper_axis(face, lines);
+        let along = taper_axis(face, lines);
         let widths = Widths::new(
             &lines[face.lines(along)],
             face.info.is_pole(0),

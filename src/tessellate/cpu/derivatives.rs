@@ -1,8 +1,12 @@
 //! Bounds on the derivatives of a piece up to the fourth. The twin of `shared/derivatives.wgsl`.
 
+use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Vec2, Vec3A, Vec4};
 
-use super::net::{MAX_ORDER, Net, Weights, euclidean};
+use super::jets;
+use super::lanes::{Floats, LANES, gather};
+use super::net::{MAX_ORDER, Net, euclidean};
+use crate::simd::square;
 use crate::tessellate::records::UNBOUNDED;
 use crate::tessellate::tables::Kernel;
 
@@ -123,7 +127,7 @@ impl Derivatives {
     }
 
     /// How far a derivative strays from its bilinear interpolant between samples so many `steps` apart.
-    pub fn between_samples(&self, a: usize, b: usize, steps: Vec2) -> f32 {
+    fn between_samples(&self, a: usize, b: usize, steps: Vec2) -> f32 {
         Vec2::new(self.surface[a + 2][b], self.surface[a][b + 2]).dot(steps * steps) / 8.0
     }
 
@@ -134,28 +138,7 @@ impl Derivatives {
         let cells = CELLS
             [usize::from(net.info.kernel() == Kernel::RationalCubic && self.least_weight < 0.3)];
         let step = 1.0 / cells as f32;
-        let rows: Vec<Weights> = (0..=cells)
-            .map(|j| Weights::new(net.info.degree()[1], j as f32 * step))
-            .collect();
-        let mut squares = [[0f32; 3]; 3];
-        let mut weight = UNBOUNDED;
-        for i in 0..=cells {
-            let column = net.column(i as f32 * step);
-            for row in &rows {
-                let jet = column.jet(row);
-                for (a, b, derivative) in [
-                    (0, 0, jet.position),
-                    (1, 0, jet.u),
-                    (0, 1, jet.v),
-                    (2, 0, jet.uu),
-                    (1, 1, jet.uv),
-                    (0, 2, jet.vv),
-                ] {
-                    squares[a][b] = squares[a][b].max(derivative.length_squared());
-                }
-                weight = weight.min(jet.weight);
-            }
-        }
+        let (squares, weight) = dispatch!(Level::new(), simd => sample(simd, net, cells));
         let dip = (self.homogeneous[2][0].y + self.homogeneous[0][2].y) * step * step / 8.0;
         self.least_weight = self.least_weight.max(weight - dip);
         for (a, b) in (0..3).flat_map(|_| orders()) {
@@ -167,6 +150,37 @@ impl Derivatives {
             self.surface[a][b] = self.surface[a][b].min(self.leibniz(a, b));
         }
     }
+}
+
+/// The largest squared lengths of the derivatives up to the second, by their orders, and the least weight, where the
+/// lines between so many `cells` cross.
+#[inline(always)]
+fn sample<S: Simd>(simd: S, net: &Net, cells: usize) -> ([[f32; 3]; 3], f32) {
+    let lines: Vec<f32> = (0..=cells).map(|line| line as f32 / cells as f32).collect();
+    let mut most = [[Floats::splat(simd, 0.0); 3]; 3];
+    let mut weight = Floats::splat(simd, UNBOUNDED);
+    let mut found = Vec::new();
+    for columns in lines.chunks(LANES) {
+        jets::sample(net, 0, gather(simd, columns, |&u| u), &lines, &mut found);
+        for jet in &found {
+            most[0][0] = most[0][0].max(square(jet.position));
+            most[1][0] = most[1][0].max(square(jet.u));
+            most[0][1] = most[0][1].max(square(jet.v));
+            most[2][0] = most[2][0].max(square(jet.uu));
+            most[1][1] = most[1][1].max(square(jet.uv));
+            most[0][2] = most[0][2].max(square(jet.vv));
+            weight = weight.min(jet.weight);
+        }
+    }
+    let mut squares = [[0.0; 3]; 3];
+    for (square, lanes) in squares
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(most.as_flattened())
+    {
+        *square = lanes.reduce_max();
+    }
+    (squares, weight.reduce_min())
 }
 
 /// Bounds on the derivatives of the homogeneous x and w: each lies in the hull of the differences of the net.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
-use super::net::{Jet, Net};
+use super::net::Net;
 use crate::patch::layout::{Layout, ONE, Rectangle};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::tables::FaceInfo;
@@ -17,6 +17,7 @@ pub(super) struct Face<'a> {
 }
 
 impl<'a> Face<'a> {
+    #[inline]
     pub fn new(packed: &'a Packed, info: &'a FaceInfo) -> Self {
         Self {
             info,
@@ -25,10 +26,12 @@ impl<'a> Face<'a> {
         }
     }
 
+    #[inline]
     pub fn is_lone(&self) -> bool {
         self.layout.forks.is_empty()
     }
 
+    #[inline]
     pub fn net(&self, piece: usize) -> Net<'a> {
         Net::new(&self.nets[self.info.net_range(piece)], self.info)
     }
@@ -53,23 +56,7 @@ impl<'a> Face<'a> {
 
     pub fn position(&self, at: UVec2) -> Vec3 {
         let (net, area) = self.piece_at(at);
-        net.place(net.jet(area.local(at)).position.into())
-    }
-
-    /// The derivatives at `at` by the face's parameters, in this `unit` of length.
-    pub fn derivatives(&self, at: UVec2, unit: f32) -> Jet {
-        let (net, area) = self.piece_at(at);
-        let jet = net.jet(area.local(at));
-        let Vec2 { x, y } = size_of_area(area).recip();
-        let scale = net.scale / unit;
-        Jet {
-            u: jet.u * (scale * x),
-            v: jet.v * (scale * y),
-            uu: jet.uu * (scale * x * x),
-            uv: jet.uv * (scale * x * y),
-            vv: jet.vv * (scale * y * y),
-            ..jet
-        }
+        net.position(area.local(at))
     }
 
     /// Where the lines of one axis are among the face's own, and the spans that follow them.

@@ -25,12 +25,18 @@ pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: 
         return;
     }
     let width = shape.inner()[0];
-    for (row, triangles) in (0..).zip(inner.chunks_exact_mut(2 * (width as usize - 1))) {
-        for (low, cell) in (base + shape.border + row * width..).zip(triangles.as_chunks_mut().0) {
-            *cell = [
-                [low, low + 1, low + width + 1],
-                [low, low + width + 1, low + width],
-            ];
+    let row_length = 2 * (width as usize - 1);
+    for (low, cell) in (base + shape.border..).zip(inner[..row_length].as_chunks_mut().0) {
+        *cell = [
+            [low, low + 1, low + width + 1],
+            [low, low + width + 1, low + width],
+        ];
+    }
+    // The other rows differ from the first by a constant, which the compiler adds in SIMD.
+    let (first, others) = inner.as_flattened_mut().split_at_mut(3 * row_length);
+    for (row, indices) in (1..).zip(others.chunks_exact_mut(first.len())) {
+        for (index, &above) in indices.iter_mut().zip(&*first) {
+            *index = above + row * width;
         }
     }
 }
@@ -53,12 +59,16 @@ struct Ring<'a> {
 }
 
 impl Ring<'_> {
+    #[inline(always)]
     fn push(&mut self, triangle: [u32; 3]) {
         *self
             .slots
             .next()
-            .expect("the pattern has counted this triangle") =
-            triangle.map(|vertex| self.base + vertex);
+            .expect("the pattern has counted this triangle") = [
+            self.base + triangle[0],
+            self.base + triangle[1],
+            self.base + triangle[2],
+        ];
     }
 
     fn write_around_grid(&mut self) {
@@ -146,6 +156,7 @@ impl Ring<'_> {
 }
 
 /// Joins one side of a face to its `rail`. Each segment takes the vertex nearest to its middle.
+#[inline(always)]
 fn join(
     tables: &Tables,
     pattern: &Pattern,
@@ -159,45 +170,42 @@ fn join(
         vertex,
         position,
     } = rail;
+    let border = pattern.shapes[face].border;
     // The border closes on its vertex 0.
-    let outer = |vertex: u32| {
-        if vertex == pattern.shapes[face].border {
-            0
-        } else {
-            vertex
-        }
-    };
+    let outer = |vertex: u32| if vertex == border { 0 } else { vertex };
+    let is_collapsed = tables.faces[face].is_pole(side);
     // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
     let leaves_pole = pattern.shapes[face].ladder == 1 && tables.faces[face].is_pole(0);
     let first_segment = pattern.shapes[face].first_on(side);
     let mut apex = 0;
+    // Where the rail's step from the apex starts and ends.
+    let mut step = [position(0), position(steps.min(1))];
     let mut segment = 0;
-    for stretch in pattern
-        .border(tables, face)
-        .filter(|stretch| stretch.part.side as usize == side)
-    {
+    for stretch in pattern.border(tables, face) {
+        if stretch.part.side as usize != side {
+            continue;
+        }
         segment = stretch.first;
+        let mut start = stretch.along(0);
         for index in 0..stretch.marks.segments {
-            let middle = twice_middle(
-                [stretch.along(index), stretch.along(index + 1)],
-                side,
-                pattern.marks.is_none(),
-            );
-            let is_past = |apex: u32| {
-                if leaves_pole && apex == 0 {
+            let end = stretch.along(index + 1);
+            let middle = twice_middle([start, end], side, pattern.marks.is_none());
+            while apex < steps
+                && if leaves_pole && apex == 0 {
                     segment > first_segment
                 } else {
-                    middle >= position(apex) + position(apex + 1)
+                    middle >= step[0] + step[1]
                 }
-            };
-            while apex < steps && is_past(apex) {
+            {
                 push([segment, vertex(apex + 1), vertex(apex)]);
                 apex += 1;
+                step = [step[1], position(steps.min(apex + 1))];
             }
-            if !tables.faces[face].is_pole(side) {
+            if !is_collapsed {
                 push([segment, outer(segment + 1), vertex(apex)]);
             }
             segment += 1;
+            start = end;
         }
     }
     for step in apex..steps {
@@ -205,10 +213,10 @@ fn join(
     }
 }
 
-/// Between even marks the middle is halfway between two lines of the grid. There it leans to the
-/// one that gives the diagonal of the inner cells.
+/// Where a seam has the marks of its face, the middle is halfway between two lines of the grid. There it leans to the
+/// one that gives the diagonal of the inner cells. Under a bound on the error it leans only past the rounding.
 fn twice_middle([start, end]: [u32; 2], side: usize, is_even: bool) -> u32 {
-    let lean = if is_even { (end - start) / 64 } else { 0 };
+    let lean = (end - start) >> if is_even { 6 } else { 16 };
     if side.is_multiple_of(2) {
         start + end + lean
     } else {

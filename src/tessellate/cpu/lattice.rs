@@ -1,7 +1,13 @@
 //! Fits a model of speed and width to the lines of a face's lattice. The twin of `lattice.wgsl`.
 
-use super::face::{Face, point_on};
+use fearless_simd::prelude::*;
+
+use super::face::{Face, point_on, size_of_area};
+use super::jets::{self, Jets};
+use super::lanes::{Floats, LANES, gather};
+use super::walker::exponential;
 use crate::patch::layout::ONE;
+use crate::simd::{dot, length, square};
 use crate::tessellate::records::Line;
 use crate::tessellate::ruler::to_unit;
 
@@ -10,9 +16,50 @@ const MAX_GROWTH: f32 = 0.5;
 /// And by about this factor over the whole face.
 const MAX_RATIO: f32 = 1e4;
 
-/// Fills the `lines` of one axis.
-pub(super) fn fit(face: &Face, axis: usize, unit: f32, lines: &mut [Line]) {
+/// Where each line is sampled.
+const CROSSINGS: [u32; 3] = [ONE / 6, 3 * (ONE / 6), 5 * (ONE / 6)];
+
+/// Fills the `lines` of one axis. `jets` is only room to work in.
+pub(super) fn fit<S: Simd>(
+    simd: S,
+    face: &Face,
+    axis: usize,
+    unit: f32,
+    lines: &mut [Line],
+    jets: &mut Vec<Jets<S>>,
+) {
     let positions = &face.layout.lattice[axis];
+    let pieces_on = |line: usize| {
+        CROSSINGS.map(|across| face.layout.locate(point_on(axis, positions[line], across)))
+    };
+    // Lines that are sampled in the same pieces share the lanes.
+    let mut first = 0;
+    while first < lines.len() {
+        let pieces = pieces_on(first);
+        let mut end = lines.len().min(first + LANES);
+        if !face.is_lone() {
+            end = (first + 1..end)
+                .find(|&line| pieces_on(line) != pieces)
+                .unwrap_or(end);
+        }
+        let group = Group {
+            face,
+            axis,
+            unit,
+            positions: &positions[first..end],
+            pieces,
+        };
+        simd.vectorize(
+            #[inline(always)]
+            || group.sample(simd, &mut lines[first..end], jets),
+        );
+        first = end;
+    }
+    integrate(positions, lines);
+}
+
+/// Limits the drifts and the tapers, and sums them into speeds and widths.
+fn integrate(positions: &[u32], lines: &mut [Line]) {
     let mut last = Line {
         speed: 1.0,
         width: 1.0,
@@ -25,11 +72,10 @@ pub(super) fn fit(face: &Face, axis: usize, unit: f32, lines: &mut [Line]) {
             .get(index + 1)
             .map_or(0.0, |next| to_unit(next - position));
         let limit = MAX_GROWTH / before.max(after);
-        *line = sample(face, axis, position, unit);
         line.drift = limited(line.drift, limit, last.speed);
         line.taper = limited(line.taper, limit, last.width);
-        line.speed = last.speed * ((last.drift + line.drift) / 2.0 * before).exp();
-        line.width = last.width * ((last.taper + line.taper) / 2.0 * before).exp();
+        line.speed = last.speed * exponential((last.drift + line.drift) / 2.0 * before);
+        line.width = last.width * exponential((last.taper + line.taper) / 2.0 * before);
         last = *line;
     }
 }
@@ -40,39 +86,77 @@ fn limited(rate: f32, limit: f32, value: f32) -> f32 {
     rate.clamp(least, most)
 }
 
-/// The drift and the taper that best fit three points of a line, and their worst bend.
-fn sample(face: &Face, axis: usize, position: u32, unit: f32) -> Line {
-    let mut drift = 0.0;
-    let mut taper = 0.0;
-    let mut speed = 1e-30;
-    let mut width = 1e-30;
-    let mut bend = 1e-20f32;
-    for across in [1, 3, 5] {
-        let jet = face.derivatives(point_on(axis, position, across * (ONE / 6)), unit);
-        let [tangent, second, other] = if axis == 0 {
-            [jet.u, jet.uu, jet.v]
-        } else {
-            [jet.v, jet.vv, jet.u]
-        };
-        // The width grows from a pole in proportion to v. That part is known, and is left out.
-        let twist = match axis == 1 && face.info.is_pole(0) {
-            true => (jet.uv - other / to_unit(position.max(1))) * f32::from(position > 0),
-            false => jet.uv,
-        };
-        let floor = 1e-8 * (tangent.length_squared() + other.length_squared()) + 1e-30;
-        drift += second.dot(tangent);
-        taper += twist.dot(other);
-        speed += tangent.length_squared() + floor;
-        width += other.length_squared() + floor;
-        let sideways =
-            second - tangent * (second.dot(tangent) / (tangent.length_squared() + floor));
-        bend = bend.max(sideways.length() + 0.3 * jet.uv.length());
-    }
-    Line {
-        position,
-        drift: drift / speed,
-        taper: taper / width,
-        bend,
-        ..Line::default()
+/// Up to eight lines, and the piece at each of their crossings.
+struct Group<'a> {
+    face: &'a Face<'a>,
+    axis: usize,
+    unit: f32,
+    positions: &'a [u32],
+    pieces: [usize; 3],
+}
+
+impl Group<'_> {
+    /// Gives the `lines` the drift and the taper that best fit their crossings, and their worst bend.
+    #[inline(always)]
+    fn sample<S: Simd>(&self, simd: S, lines: &mut [Line], jets: &mut Vec<Jets<S>>) {
+        let axis = self.axis;
+        let zero = Floats::splat(simd, 0.0);
+        let mut drift = zero;
+        let mut taper = zero;
+        let mut speed = zero + 1e-30;
+        let mut width = zero + 1e-30;
+        let mut bend = zero + 1e-20;
+        let mut crossing = 0;
+        for alike in self.pieces.chunk_by(|a, b| a == b) {
+            let net = self.face.net(alike[0]);
+            let area = self.face.layout.pieces[alike[0]];
+            let size = size_of_area(area);
+            let local = |axis: usize, position: u32| {
+                to_unit(position.wrapping_sub(area.low[axis])) / size[axis]
+            };
+            let along = gather(simd, self.positions, |&position| {
+                to_unit(position.wrapping_sub(area.low[axis]))
+            }) / size[axis];
+            let across = CROSSINGS.map(|position| local(1 - axis, position));
+            jets::sample(&net, axis, along, &across[crossing..][..alike.len()], jets);
+            crossing += alike.len();
+
+            // From here on by the face's parameters, and in the bounds' unit.
+            let scale = zero + net.scale / self.unit;
+            let per_along = 1.0 / size[axis];
+            let per_across = 1.0 / size[1 - axis];
+            for jet in jets.iter() {
+                let tangent = jet.u * (scale * per_along);
+                let other = jet.v * (scale * per_across);
+                let second = jet.uu * (scale * per_along * per_along);
+                let mixed = jet.uv * (scale * per_along * per_across);
+                let mut widening = dot(mixed, other);
+                if axis == 1 && self.face.info.is_pole(0) {
+                    // The width grows from a pole in proportion to v. That part is known, and is left out.
+                    let v = gather(simd, self.positions, |&position| to_unit(position));
+                    widening = v
+                        .simd_gt(0.0)
+                        .select(dot(mixed - other * (1.0 / v), other), zero);
+                }
+                let floor = (square(tangent) + square(other)) * 1e-8 + 1e-30;
+                let pull = dot(second, tangent);
+                drift += pull;
+                taper += widening;
+                speed += square(tangent) + floor;
+                width += square(other) + floor;
+                let sideways = second - tangent * (pull / (square(tangent) + floor));
+                bend = bend.max(length(sideways) + length(mixed) * 0.3);
+            }
+        }
+        let [drifts, tapers] = [drift / speed, taper / width];
+        for (lane, (line, &position)) in lines.iter_mut().zip(self.positions).enumerate() {
+            *line = Line {
+                position,
+                drift: drifts[lane],
+                taper: tapers[lane],
+                bend: bend[lane],
+                ..Line::default()
+            };
+        }
     }
 }

@@ -1,34 +1,34 @@
-//! Evaluates a line of constant u or v, sixteen vertices at a time.
+//! Evaluates a line of constant u or v, eight vertices at a time.
 //!
 //! It reduces the net to one curve and its derivatives, and then costs a curve for each vertex.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::face::{Face, point_on};
-use super::lanes::{VANISHING, bernstein, combine, store};
+use super::lanes::{Floats, LANES, VANISHING, bernstein, combine, place, store};
 use super::net::{MAX_ORDER, Net};
-use crate::simd::{LANES, cross, square};
+use crate::simd::{cross, square};
 use crate::tessellate::Vertex;
 use crate::tessellate::tables::Kernel;
 
 const INWARD_STEP: f32 = 1.0 / 2048.0;
 
 /// The most points in one [`Line`].
-pub(super) const RUN: usize = 4 * LANES;
+const RUN: usize = 8 * LANES;
 
 /// Points on a line of a piece, in its own parameters.
-pub(super) struct Line {
-    pub axis: usize,
+struct Line {
+    axis: usize,
     /// The other parameter.
-    pub across: f32,
+    across: f32,
     /// The last is repeated to fill its group of lanes.
-    pub along: [f32; RUN],
+    along: [f32; RUN],
 }
 
 impl Line {
     #[inline(always)]
-    pub fn new(axis: usize, across: f32, count: usize, along: impl Fn(u32) -> f32) -> Self {
+    fn new(axis: usize, across: f32, count: usize, along: impl Fn(u32) -> f32) -> Self {
         let mut line = Self {
             axis,
             across,
@@ -140,47 +140,50 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
     // Going along v, the cross product below is ∂v × ∂u.
     let sign = if line.axis == 0 { 1.0 } else { -1.0 };
 
-    let splat = |value: f32| f32x16::splat(simd, value);
-    let mut least = splat(f32::MAX);
+    let mut least = Floats::splat(simd, f32::MAX);
     for (chunk, along) in vertices
         .chunks_mut(LANES)
         .zip(line.along.chunks_exact(LANES))
     {
-        let t = f32x16::from_slice(simd, along);
-        let t = t + t.simd_le(0.5).select(splat(inward), splat(-inward));
+        let t = Floats::from_slice(simd, along);
+        let t = t + t
+            .simd_le(0.5)
+            .select(Floats::splat(simd, inward), Floats::splat(simd, -inward));
 
-        let (values, slopes) = bernstein::<_, N>(degree, t, splat(1.0) - t, splat(1.0));
-        let [x, y, z, w] = combine(&curves.points[..=degree], &values);
+        let (values, slopes) = bernstein::<_, N>(
+            degree,
+            t,
+            Floats::splat(simd, 1.0) - t,
+            Floats::splat(simd, 1.0),
+        );
+        let point = combine(&curves.points[..=degree], &values);
         let a = combine(&curves.steps[..degree], &slopes);
         let b = combine(&curves.slopes[..=degree], &values);
-        let mut position = [x, y, z];
-        let mut along = [a[0], a[1], a[2]];
-        let mut across = [b[0], b[1], b[2]];
+        let mut position = point.xyz;
+        let mut along = a.xyz;
+        let mut across = b.xyz;
         if RATIONAL {
-            let inverse = splat(1.0) / w;
-            for k in 0..3 {
-                position[k] *= inverse;
-                along[k] = (along[k] - a[3] * position[k]) * inverse;
-                across[k] = (across[k] - b[3] * position[k]) * inverse;
-            }
+            let inverse = 1.0 / point.w;
+            position = position * inverse;
+            along = (along - position * a.w) * inverse;
+            across = (across - position * b.w) * inverse;
         }
         let area = cross(along, across);
         least = least.min(square(area));
-        let unit = square(area)
-            .simd_ge(VANISHING)
-            .select(splat(sign) / square(area).sqrt(), splat(0.0));
+        let unit = square(area).simd_ge(VANISHING).select(
+            Floats::splat(simd, sign) / square(area).sqrt(),
+            Floats::splat(simd, 0.0),
+        );
         let uv = [
             t.mul_add(uv_step.x, uv_start.x),
             t.mul_add(uv_step.y, uv_start.y),
         ];
-        store(
-            net,
-            position,
-            area,
-            if inward == 0.0 { unit } else { splat(sign) },
-            uv,
-            chunk,
-        );
+        let factor = if inward == 0.0 {
+            unit
+        } else {
+            Floats::splat(simd, sign)
+        };
+        store(place(net, position), area * factor, uv, chunk);
     }
     least.reduce_min()
 }

@@ -2,9 +2,13 @@
 
 use super::walker::{SAME_PLACE, Walker};
 use crate::patch::layout::ONE;
+use crate::simd::larger;
 use crate::tessellate::records::{Plan, Span, Zone};
-use crate::tessellate::ruler::{MAX_RATE, Ruler};
+use crate::tessellate::ruler::{MAX_RATE, Ruler, to_unit};
 use crate::tessellate::tables::Tables;
+
+/// Room for so many is made at once, so that few rulers have to grow their list.
+const USUAL_MARKS: usize = 60;
 
 /// What the stages before have written.
 #[derive(Clone, Copy)]
@@ -14,12 +18,39 @@ pub(super) struct Profiles<'a> {
 }
 
 /// What a march has found.
+#[derive(Default)]
 pub(super) struct Count {
     pub segments: u32,
     /// The same with only a fraction for the last.
     pub exact: f32,
-    /// The marks next to the ends.
-    pub inner: [u32; 2],
+    /// Those between the ends.
+    pub marks: Vec<u32>,
+}
+
+/// A ruler, with the inner marks that counting it has found. Without them it is marched again.
+pub(super) struct Marked {
+    pub ruler: Ruler,
+    pub marks: Vec<u32>,
+}
+
+impl Marked {
+    pub const CULLED: Self = Self::bare(Ruler::CULLED);
+
+    pub const fn bare(ruler: Ruler) -> Self {
+        Self {
+            ruler,
+            marks: Vec::new(),
+        }
+    }
+
+    /// Lets go of the marks, if they take more room than `most` would.
+    pub fn within(self, most: usize) -> Self {
+        if self.marks.capacity() > most {
+            Self::bare(self.ruler)
+        } else {
+            self
+        }
+    }
 }
 
 /// The walkers of one ruler: one for each face that has a say.
@@ -67,16 +98,20 @@ impl<'a> March<'a> {
     }
 
     /// The mark after `position`, and how much of a full step that is.
+    #[inline(always)]
     pub fn step(&mut self, position: u32, tightening: f32) -> (u32, f32) {
-        let mut end = ONE.min(position + ONE.div_ceil(self.least_rate));
+        let mut end = ONE;
         let mut stop = ONE;
-        let mut share = (end - position) as f32 * self.least_rate as f32 / ONE as f32
-            * f32::from(self.least_rate > 1);
+        let mut share = 0.0;
+        if self.least_rate > 1 {
+            end = ONE.min(position + ONE.div_ceil(self.least_rate));
+            share = to_unit(end - position) * self.least_rate as f32;
+        }
         for (walker, _) in self.walkers.iter_mut().flatten() {
             let reach = walker.reach(position, tightening);
             end = end.min(reach.end);
             stop = stop.min(reach.stop);
-            share = share.max(reach.share);
+            share = larger(share, reach.share);
         }
         if stop + SAME_PLACE >= ONE {
             stop = ONE;
@@ -91,34 +126,28 @@ impl<'a> March<'a> {
 
     pub fn count(&self, tightening: f32) -> Count {
         let mut march = self.clone();
-        let mut count = Count {
-            segments: 0,
-            exact: 0.0,
-            inner: [ONE, 0],
-        };
+        let mut count = Count::default();
         let mut position = 0;
-        while position < ONE && count.segments < MAX_RATE {
+        loop {
             let (next, share) = march.step(position, tightening);
-            count.inner = [count.inner[0].min(next), position];
             count.exact = count.segments as f32 + share;
             count.segments += 1;
+            if next >= ONE || count.segments == MAX_RATE {
+                return count;
+            }
+            if count.marks.is_empty() {
+                count.marks.reserve(USUAL_MARKS);
+            }
+            count.marks.push(next);
             position = next;
         }
-        count
     }
 
     /// The ruler with the fewest segments. Its last would be a sliver, so the error is tightened
     /// as far as leaves their number as it is.
-    pub fn ruler(&self) -> (Ruler, Count) {
+    pub fn ruler(&self) -> Marked {
         if self.least_rate == 0 {
-            return (
-                Ruler::CULLED,
-                Count {
-                    segments: 0,
-                    exact: 0.0,
-                    inner: [ONE, 0],
-                },
-            );
+            return Marked::CULLED;
         }
         let count = self.count(1.0);
         let ruler = Ruler::new(count.segments, self.least_rate);
@@ -129,16 +158,19 @@ impl<'a> March<'a> {
             }
             let tighter = self.count(tightening);
             if tighter.segments == count.segments {
-                return (
-                    Ruler {
+                return Marked {
+                    ruler: Ruler {
                         tightening,
                         ..ruler
                     },
-                    tighter,
-                );
+                    marks: tighter.marks,
+                };
             }
             tightening = tightening.sqrt();
         }
-        (ruler, count)
+        Marked {
+            ruler,
+            marks: count.marks,
+        }
     }
 }

@@ -5,11 +5,11 @@ mod blocks;
 mod border;
 mod bounds;
 mod budget;
-mod cubic;
 mod derivatives;
 mod face;
 mod indices;
 mod interior;
+mod jets;
 mod lanes;
 mod lattice;
 mod line;
@@ -20,17 +20,20 @@ mod pieces;
 mod plan;
 mod rates;
 mod seams;
+mod shares;
+mod squares;
+mod stations;
 mod texture;
+mod vertices;
 mod view;
 mod walker;
 mod zones;
 
-use std::ops::Range;
-
-use glam::Vec3;
+use glam::Vec4;
 
 use self::face::Face;
 use self::plan::Bounded;
+use self::shares::Shares;
 use super::packed::Packed;
 use super::pattern::{JobSize, Pattern, Size, TRIANGLES, VERTICES};
 use super::records::{Bound, Span};
@@ -79,9 +82,11 @@ impl Packed {
 }
 
 pub(super) fn bound_of(packed: &Packed, face: usize) -> Bound {
-    let face = Face::new(packed, &packed.tables.faces[face]);
-    let mut spans = vec![Span::default(); face.lines(1).end];
-    bounds::of(&face, packed.precision.unit as f32, &mut spans)
+    let faces = &packed.tables.faces[face..=face];
+    let mut spans = vec![Span::default(); Face::new(packed, &faces[0]).lines(1).end];
+    let mut bound = [Bound::default()];
+    bounds::fill(packed, faces, &mut bound, &mut spans);
+    bound[0]
 }
 
 /// The CPU stages for one surface, with the memory that they reuse from one frame to the next.
@@ -90,7 +95,7 @@ pub(crate) struct CpuMesher {
     /// These two are made when an adaptive mode needs them.
     coarsest: Option<Size>,
     bounded: Option<Bounded>,
-    seam_points: Vec<Vec3>,
+    seam_points: Vec<Vec4>,
     pub vertices: Vec<Vertex>,
     pub triangles: Vec<[u32; 3]>,
 }
@@ -135,32 +140,16 @@ impl CpuMesher {
         resize(&mut self.vertices, pattern.total()[VERTICES] as usize);
         // Likewise.
         rayon::scope(|_| {
-            seams::evaluate(packed, pattern, &mut self.seam_points);
-            let simd = fearless_simd::Level::new();
-            let seam_points = &self.seam_points;
-            let fill = |id: usize, vertices: &mut [Vertex]| {
-                let face = Face::new(packed, &tables.faces[id]);
-                let (outer, inner) = vertices.split_at_mut(pattern.shapes[id].border as usize);
-                border::evaluate(simd, &face, pattern.border(tables, id), seam_points, outer);
-                if !inner.is_empty() {
-                    interior::evaluate(
-                        simd,
-                        &face,
-                        [pattern.grid(id, 0), pattern.grid(id, 1)],
-                        inner,
-                    );
-                }
-                if let Some(info) = tables.textures.get(id) {
-                    texture::evaluate(&Face::new(packed, info), vertices);
-                }
-            };
-            fill_each(
+            let level = fearless_simd::Level::new();
+            seams::evaluate(level, packed, pattern, &mut self.seam_points);
+            let writer = vertices::Writer {
+                level,
+                packed,
                 pattern,
-                VERTICES,
-                0..tables.faces.len(),
-                &mut self.vertices,
-                &fill,
-            );
+                seam_points: &self.seam_points,
+            };
+            Shares::new(pattern, VERTICES, 0..tables.faces.len(), &mut self.vertices)
+                .spread(&|faces| writer.write(faces));
         });
     }
 
@@ -168,16 +157,17 @@ impl CpuMesher {
     pub fn triangulate(&mut self, packed: &Packed, pattern: &Pattern) {
         let tables = &packed.tables;
         resize(&mut self.triangles, pattern.total()[TRIANGLES] as usize);
-        let fill = |face: usize, triangles: &mut [[u32; 3]]| {
-            indices::write(tables, pattern, face, triangles)
-        };
-        fill_each(
+        Shares::new(
             pattern,
             TRIANGLES,
             0..tables.faces.len(),
             &mut self.triangles,
-            &fill,
-        );
+        )
+        .spread(&|faces| {
+            for (face, triangles) in faces {
+                indices::write(tables, pattern, face, triangles);
+            }
+        });
     }
 }
 
@@ -189,33 +179,4 @@ fn resize<T: bytemuck::Pod>(buffer: &mut Vec<T>, length: usize) {
         *buffer = bytemuck::zeroed_vec(length);
     }
     buffer.resize(length, T::zeroed());
-}
-
-/// Calls `fill` for each of the pattern's `entries` with its share of `output`, on all threads.
-fn fill_each<T: Send>(
-    pattern: &Pattern,
-    lane: usize,
-    entries: Range<usize>,
-    mut output: &mut [T],
-    fill: &(impl Fn(usize, &mut [T]) + Sync),
-) {
-    /// Less than this is quicker to do than to hand to another thread.
-    const GRAIN: usize = 4096;
-    let size = |entries: Range<usize>| {
-        (pattern.offsets[entries.end][lane] - pattern.offsets[entries.start][lane]) as usize
-    };
-    if entries.len() > 1 && output.len() > GRAIN {
-        let middle = entries.start + entries.len() / 2;
-        let (low, high) = output.split_at_mut(size(entries.start..middle));
-        rayon::join(
-            || fill_each(pattern, lane, entries.start..middle, low, fill),
-            || fill_each(pattern, lane, middle..entries.end, high, fill),
-        );
-    } else {
-        for entry in entries {
-            if let Some(share @ [_, ..]) = output.split_off_mut(..size(entry..entry + 1)) {
-                fill(entry, share);
-            }
-        }
-    }
 }

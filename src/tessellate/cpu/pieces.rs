@@ -1,64 +1,76 @@
 //! Bounds what is left of a piece's second derivatives beside its face's model. The twin of
 //! `pieces.wgsl`; docs/error-bound.md derives every term.
+//!
+//! The piece is sampled where the lattice's lines cross. Its fourth derivatives bound what lies between the samples.
 
-use std::ops::Range;
+use fearless_simd::prelude::*;
+use glam::{Vec3A, Vec4};
 
-use glam::{Vec2, Vec3, Vec3A};
-
-use super::cubic::CubicColumn;
-use super::derivatives::Derivatives;
+use super::derivatives::{ByOrder, Derivatives};
 use super::face::{Face, size_of_area};
-use super::net::{Jet, Net, Weights, euclidean};
-use crate::patch::layout::Rectangle;
+use super::jets::{self, Jets};
+use super::lanes::{Floats, LANES};
+use super::net::{Net, euclidean};
+use super::stations::{self, Model, Station, taper_axis};
+use crate::simd::{Vectors, dot, larger, length, square};
 use crate::tessellate::records::{Hull, Line, Span, UNBOUNDED};
-use crate::tessellate::ruler::to_unit;
-use crate::tessellate::tables::Kernel;
 
-/// The lattice is sampled in tiles of at most so many spans each way.
-const TILE: usize = 4;
-/// The samples on a column of a tile are taken together, in so many SIMD lanes.
-const LANES: usize = 8;
-
-/// The quarter of the face that a position is in.
-pub(super) fn band_of(position: u32) -> usize {
-    (position >> 28) as usize
+/// Room to work in, which one piece leaves to the next.
+pub(super) struct Room<S: Simd> {
+    pub jets: Vec<Jets<S>>,
+    stations: [Vec<Station>; 2],
+    parameters: Vec<f32>,
 }
 
-/// The axis along which a face's width is modelled: the one along which it changes most.
-pub(super) fn taper_axis(face: &Face, lines: &[Line]) -> usize {
-    let change = |axis: usize| lines[face.lines(axis).end - 1].width.ln().abs();
-    usize::from(face.info.is_pole(0) || change(1) >= change(0))
+impl<S: Simd> Room<S> {
+    pub fn new() -> Self {
+        Self {
+            jets: Vec::new(),
+            stations: Default::default(),
+            parameters: Vec::new(),
+        }
+    }
 }
 
 /// Raises the bands of the face's `spans` to what one piece needs, and their lengths to what it
 /// needs with a taper.
-pub(super) fn bound(
+pub(super) fn bound<S: Simd>(
+    simd: S,
     face: &Face,
     piece: usize,
     unit: f32,
     lines: &[Line],
     spans: &mut [Span],
+    room: &mut Room<S>,
 ) -> Hull {
     let net = face.net(piece);
     let area = face.layout.pieces[piece];
+    let [columns, rows] = &mut room.stations;
+    let first_column = stations::find(face, area, 0, lines, columns);
+    let first_row = stations::find(face, area, 1, lines, rows);
     let mut sampler = Sampler {
-        derivatives: Derivatives::of(&net),
-        size: size_of_area(area),
+        derivatives: Derivatives::of(&net).surface,
+        size: size_of_area(area).into(),
         scale: net.scale / unit,
         taper_axis: taper_axis(face, lines),
         has_pole: face.info.is_pole(0),
         hull: hull(&net),
         net,
-        area,
+        jets: &mut room.jets,
+        parameters: &mut room.parameters,
     };
-    let [columns, rows] = [0, 1].map(|axis| {
-        let line = |position: u32| {
-            face.lines(axis).start
-                + face.layout.lattice[axis].partition_point(|&line| line < position)
-        };
-        line(area.low[axis])..line(area.high[axis])
-    });
-    fearless_simd::dispatch!(fearless_simd::Level::new(), _ => sampler.sample_tiles([columns, rows], lines, spans));
+
+    // A lattice often has one column more than fills the lanes. That one puts its rows in them instead.
+    let spare = usize::from(columns.len() % LANES == 1);
+    let split = columns.len() - spare;
+    let (filling, last) = columns.split_at_mut(split);
+    sampler.sample(simd, 0, filling, rows);
+    if spare > 0 {
+        sampler.sample(simd, 1, rows, last);
+    }
+    raise(columns, &mut spans[first_column..]);
+    raise(rows, &mut spans[first_row..]);
+
     // The taper's model is exact only for one pole, on the piece itself.
     if face.info.poles > 1 || sampler.has_pole && area.low.y > 0 {
         sampler.hull.twist = UNBOUNDED;
@@ -66,317 +78,263 @@ pub(super) fn bound(
     sampler.hull
 }
 
-/// Cuts a range of spans so that each tile starts its spans in one band.
-fn tiles(lines: &[Line], mut spans: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    std::iter::from_fn(move || {
-        let first = spans.start;
-        let is_alike =
-            |&span: &usize| band_of(lines[span].position) == band_of(lines[first].position);
-        spans.start += spans.clone().take(TILE).take_while(is_alike).count();
-        (spans.start > first).then_some(first..spans.start)
-    })
-}
-
-/// The largest values on some lines of one axis, in the piece's parameters.
-#[derive(Clone, Copy, Default)]
-struct Extremes {
-    step: f32,
-    drift: f32,
-    taper: f32,
-    /// Of the change over one span, times its length.
-    drift_change: f32,
-    taper_change: f32,
-}
-
-impl Extremes {
-    fn of(lines: &[Line], size: f32) -> Self {
-        let mut most = Self::default();
-        for [a, b] in lines.array_windows() {
-            let step = to_unit(b.position - a.position);
-            most.step = most.step.max(step / size);
-            most.drift = most.drift.max(a.drift.abs().max(b.drift.abs()) * size);
-            most.taper = most.taper.max(a.taper.abs().max(b.taper.abs()) * size);
-            most.drift_change = most.drift_change.max((b.drift - a.drift).abs() * step);
-            most.taper_change = most.taper_change.max((b.taper - a.taper).abs() * step);
-        }
-        most
+/// Gives each span the greater of what was found at its two ends.
+fn raise(stations: &[Station], spans: &mut [Span]) {
+    for (span, [a, b]) in spans.iter_mut().zip(stations.array_windows()) {
+        span.bands = span.bands.max(a.plain.max(b.plain));
+        span.length = larger(span.length, larger(a.tapered, b.tapered));
     }
 }
 
-/// How much more than at the samples each residual can be between them.
-struct Slack {
-    /// Of ∂uu and of ∂vv.
-    bends: Vec2,
-    twist: f32,
-    tapered_twist: f32,
-}
-
-/// The lines in v of a tile, one in each lane, in the piece's parameters.
-#[derive(Default)]
-struct Rows {
-    count: usize,
-    v: [f32; LANES],
-    drift: [f32; LANES],
-    speed: [f32; LANES],
-    bend: [f32; LANES],
-    taper: [f32; LANES],
-    inverse_width: [f32; LANES],
-    /// 0 on a pole, and 1 elsewhere.
-    has_width: [f32; LANES],
-}
-
-/// What is found on one column: the densities in u and v without a taper and with one, and the twist
-/// that the taper leaves.
-#[derive(Default)]
-struct Samples {
-    plain: [[f32; LANES]; 2],
-    tapered: [[f32; LANES]; 2],
-    twist: [f32; LANES],
-}
-
-struct Sampler<'a> {
+struct Sampler<'a, S: Simd> {
     net: Net<'a>,
-    area: Rectangle,
-    derivatives: Derivatives,
+    derivatives: ByOrder<f32>,
     /// Of the piece, in the face's parameters and in the bounds' unit.
-    size: Vec2,
+    size: [f32; 2],
     scale: f32,
     taper_axis: usize,
     has_pole: bool,
     hull: Hull,
+    jets: &'a mut Vec<Jets<S>>,
+    parameters: &'a mut Vec<f32>,
 }
 
-impl Sampler<'_> {
-    fn slack(&self, [u, v]: [Extremes; 2]) -> Slack {
-        let steps = Vec2::new(u.step, v.step);
-        let between = |a: usize, b: usize| self.derivatives.between_samples(a, b, steps);
-        let most = &self.derivatives.surface;
-        let (taper, across) = if self.taper_axis == 0 {
-            (u, between(0, 1))
-        } else {
-            (v, between(1, 0))
-        };
-        Slack {
-            bends: Vec2::new(
-                between(2, 0) + u.drift * between(1, 0) + u.drift_change * most[2][0] / 4.0,
-                between(0, 2) + v.drift * between(0, 1) + v.drift_change * most[0][2] / 4.0,
-            ),
-            twist: between(1, 1),
-            tapered_twist: between(1, 1) * (1.0 + f32::from(self.has_pole))
-                + taper.taper * across
-                + taper.taper_change * most[1][1] / 4.0,
-        }
+/// How much more than at the samples each residual can be between them.
+struct Slack<S: Simd> {
+    /// Of ∂uu and of ∂vv.
+    bends: [Floats<S>; 2],
+    twist: Floats<S>,
+    tapered_twist: Floats<S>,
+}
+
+/// What is found where lines cross.
+struct Samples<S: Simd> {
+    /// The densities in u and v, without a taper and with one.
+    plain: [Floats<S>; 2],
+    tapered: [Floats<S>; 2],
+    /// As in a [`Hull`].
+    twist: Floats<S>,
+    slack: Floats<S>,
+}
+
+impl<S: Simd> Sampler<'_, S> {
+    /// Raises the stations to what is found where they cross. The `columns` are those of `axis`, which is called u
+    /// from here on.
+    #[inline(never)]
+    fn sample(&mut self, simd: S, axis: usize, columns: &mut [Station], rows: &mut [Station]) {
+        self.parameters.clear();
+        self.parameters.extend(rows.iter().map(|row| row.model.at));
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                for group in columns.chunks_mut(LANES) {
+                    self.sample_group(simd, axis, group, rows);
+                }
+            },
+        );
     }
 
     #[inline(always)]
-    fn sample_tiles(
+    fn sample_group(
         &mut self,
-        [columns, rows]: [Range<usize>; 2],
-        lines: &[Line],
-        spans: &mut [Span],
+        simd: S,
+        axis: usize,
+        columns: &mut [Station],
+        rows: &mut [Station],
     ) {
-        for tile_rows in tiles(lines, rows) {
-            for tile_columns in tiles(lines, columns.clone()) {
-                self.sample_tile([tile_columns, tile_rows.clone()], lines, spans);
+        let models = stations::in_lanes(simd, columns);
+        jets::sample(&self.net, axis, models.at, self.parameters, self.jets);
+        let zero = Floats::splat(simd, 0.0);
+        let mut plain = [zero; 4];
+        let mut tapered = zero;
+        let mut twist = zero;
+        let mut slack = zero;
+        for (row, jet) in rows.iter_mut().zip(self.jets.iter()) {
+            let found = self.densities(axis, jet, &models, &row.model);
+            for (band, most) in plain.iter_mut().enumerate() {
+                *most = most.max(found.plain[0] * row.bands[band]);
             }
-        }
-    }
-
-    /// The piece's own parameter on a line.
-    #[inline(always)]
-    fn local(&self, axis: usize, line: &Line) -> f32 {
-        to_unit(line.position - self.area.low[axis]) / self.size[axis]
-    }
-
-    #[inline(always)]
-    fn sample_column(&self, column: &Line, rows: &Rows, slack: &Slack) -> Samples {
-        let u = self.local(0, column);
-        match self.net.info.kernel() {
-            Kernel::Cubic => {
-                let curve = CubicColumn::new(&self.net, u);
-                self.sample_lanes(
-                    #[inline(always)]
-                    |lane| curve.plain_jet(rows.v[lane]),
-                    column,
-                    rows,
-                    slack,
-                )
-            }
-            Kernel::RationalCubic => {
-                let curve = CubicColumn::new(&self.net, u);
-                self.sample_lanes(
-                    #[inline(always)]
-                    |lane| curve.rational_jet(rows.v[lane]),
-                    column,
-                    rows,
-                    slack,
-                )
-            }
-            Kernel::General => {
-                let curve = self.net.column(u);
-                let mut jets = [Jet::default(); LANES];
-                for (jet, &v) in jets.iter_mut().zip(&rows.v).take(rows.count) {
-                    *jet = curve.jet(&Weights::new(self.net.info.degree()[1], v));
+            tapered = tapered.max(found.tapered[0]);
+            twist = twist.max(found.twist);
+            slack = slack.max(found.slack);
+            for lane in 0..LANES {
+                if let Some(column) = columns.get(lane) {
+                    row.plain = row.plain.max(column.bands * found.plain[1][lane]);
                 }
-                self.sample_lanes(
-                    #[inline(always)]
-                    |lane| jets[lane],
-                    column,
-                    rows,
-                    slack,
-                )
             }
+            row.tapered = larger(row.tapered, found.tapered[1].reduce_max());
         }
-    }
-
-    #[inline(always)]
-    fn sample_tile(&mut self, tile: [Range<usize>; 2], lines: &[Line], spans: &mut [Span]) {
-        let [columns, rows] = tile.clone().map(|spans| &lines[spans.start..=spans.end]);
-        let slack = self.slack([
-            Extremes::of(columns, self.size.x),
-            Extremes::of(rows, self.size.y),
-        ]);
-        let lanes = self.rows(rows);
-
-        // For each axis and line: the density without a taper, and with one.
-        let mut most = [[Vec2::ZERO; TILE + 1]; 2];
-        for (i, column) in columns.iter().enumerate() {
-            let found = self.sample_column(column, &lanes, &slack);
-            for j in 0..rows.len() {
-                let [along_u, along_v] =
-                    [0, 1].map(|axis| Vec2::new(found.plain[axis][j], found.tapered[axis][j]));
-                most[0][i] = most[0][i].max(along_u);
-                most[1][j] = most[1][j].max(along_v);
-                self.hull.twist = self.hull.twist.max(found.twist[j]);
-            }
-        }
-        let across = 1 - self.taper_axis;
-        for line in [columns, rows][across] {
-            let speed = line.speed * self.size[across];
-            self.hull.slack = self
-                .hull
-                .slack
-                .max(slack.bends[across] * self.scale / (speed * speed));
-        }
-        for (axis, across) in [rows, columns].into_iter().enumerate() {
-            let bands =
-                band_of(across[0].position)..=band_of(across[across.len() - 1].position - 1);
-            for (span, [a, b]) in spans[tile[axis].clone()]
-                .iter_mut()
-                .zip(most[axis].array_windows())
-            {
-                let density = a.max(*b).min(Vec2::splat(UNBOUNDED * UNBOUNDED));
-                for band in bands.clone() {
-                    span.bands[band] = span.bands[band].max(density.x);
-                }
-                span.length = span.length.max(density.y);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn rows(&self, lines: &[Line]) -> Rows {
-        let mut rows = Rows {
-            count: lines.len(),
-            ..Rows::default()
-        };
-        for lane in 0..LANES {
-            let line = &lines[lane.min(lines.len() - 1)];
-            let v = self.local(1, line);
-            rows.v[lane] = v;
-            rows.drift[lane] = line.drift * self.size.y;
-            rows.speed[lane] = line.speed * self.size.y;
-            rows.bend[lane] = line.bend;
-            rows.taper[lane] = line.taper * self.size.y;
-            rows.inverse_width[lane] = 1.0 / line.width;
-            rows.has_width[lane] = 1.0;
-            if self.has_pole && v > 0.0 {
-                rows.taper[lane] += 1.0 / v;
-                rows.inverse_width[lane] /= to_unit(line.position);
-            } else if self.has_pole {
-                rows.inverse_width[lane] = 0.0;
-                rows.has_width[lane] = 0.0;
-            }
-        }
-        rows
-    }
-
-    /// The densities at the points of one column. It has no branch, so that the lanes run together.
-    #[inline(always)]
-    fn sample_lanes(
-        &self,
-        jet_at: impl Fn(usize) -> Jet,
-        column: &Line,
-        rows: &Rows,
-        slack: &Slack,
-    ) -> Samples {
-        let mut found = Samples::default();
-        // 1 for the axis that the width changes along, and 0 for the other.
-        let on_v = self.taper_axis as f32;
-        let on_u = 1.0 - on_v;
-        for lane in 0..LANES {
-            let jet = jet_at(lane);
-            let along_u = jet.uu - column.drift * self.size.x * jet.u;
-            let along_v = jet.vv - rows.drift[lane] * jet.v;
-            let speeds = Vec2::new(column.speed * self.size.x, rows.speed[lane]);
-            let to_density = self.scale / (speeds * speeds);
-            // The lines may have missed a twist that is here.
-            let least_bend =
-                0.1 * (jet.uv.length() + slack.twist) * (self.scale / self.size.element_product());
-            let ratio = column.bend.max(least_bend) / rows.bend[lane].max(least_bend);
-            let aspect = (ratio.sqrt() * (self.size.x / self.size.y)).clamp(1e-6, 1e6);
-            let shares = Vec2::new(aspect, 1.0 / aspect);
-            let bends = Vec2::new(along_u.length(), along_v.length());
-            let plain = majorant([along_u, jet.uv, along_v], bends, shares)
-                + slack.bends
-                + slack.twist * shares;
-
-            let widening =
-                on_u * column.taper * self.size.x * jet.v + on_v * rows.taper[lane] * jet.u;
-            let twist = (jet.uv - widening).length() * rows.has_width[lane] + slack.tapered_twist;
-            let tapered = Vec2::new(
-                on_u * (bends.x + slack.bends.x) + on_v * bends.x * rows.inverse_width[lane],
-                on_v * (bends.y + slack.bends.y) + on_u / column.width * bends.y,
+        for (lane, column) in columns.iter_mut().enumerate() {
+            let found = Vec4::new(
+                plain[0][lane],
+                plain[1][lane],
+                plain[2][lane],
+                plain[3][lane],
             );
-            found.twist[lane] = twist * self.scale / speeds.element_product();
-            found.plain[0][lane] = plain.x * to_density.x;
-            found.plain[1][lane] = plain.y * to_density.y;
-            found.tapered[0][lane] = tapered.x * to_density.x;
-            found.tapered[1][lane] = tapered.y * to_density.y;
+            column.plain = column.plain.max(found);
+            column.tapered = larger(column.tapered, tapered[lane]);
         }
-        found
+        self.hull.twist = self.hull.twist.max(twist.reduce_max());
+        self.hull.slack = self.hull.slack.max(slack.reduce_max());
     }
+
+    /// A bound on the derivative of these orders.
+    #[inline(always)]
+    fn derivative(&self, axis: usize, a: usize, b: usize) -> f32 {
+        if axis == 0 {
+            self.derivatives[a][b]
+        } else {
+            self.derivatives[b][a]
+        }
+    }
+
+    /// How far that derivative strays from its bilinear interpolant, in the cells around a crossing.
+    #[inline(always)]
+    fn between(
+        &self,
+        axis: usize,
+        [a, b]: [usize; 2],
+        u: &Model<Floats<S>>,
+        v: &Model<f32>,
+    ) -> Floats<S> {
+        u.sag.mul_add(
+            self.derivative(axis, a + 2, b),
+            v.sag * self.derivative(axis, a, b + 2),
+        )
+    }
+
+    #[inline(always)]
+    fn slack(&self, axis: usize, u: &Model<Floats<S>>, v: &Model<f32>) -> Slack<S> {
+        let tangents = [
+            self.between(axis, [1, 0], u, v),
+            self.between(axis, [0, 1], u, v),
+        ];
+        let twist = self.between(axis, [1, 1], u, v);
+        Slack {
+            bends: [
+                self.between(axis, [2, 0], u, v)
+                    + u.most_drift * tangents[0]
+                    + u.drift_change * (self.derivative(axis, 2, 0) / 4.0),
+                self.between(axis, [0, 2], u, v)
+                    + tangents[1] * v.most_drift
+                    + v.drift_change * (self.derivative(axis, 0, 2) / 4.0),
+            ],
+            twist,
+            tapered_twist: twist * (1.0 + f32::from(self.has_pole))
+                + u.most_taper * tangents[1]
+                + tangents[0] * v.most_taper
+                + (u.taper_change + v.taper_change) * (self.derivative(axis, 1, 1) / 4.0),
+        }
+    }
+
+    #[inline(always)]
+    fn densities(
+        &self,
+        axis: usize,
+        jet: &Jets<S>,
+        u: &Model<Floats<S>>,
+        v: &Model<f32>,
+    ) -> Samples<S> {
+        let simd = u.at.simd;
+        let slack = self.slack(axis, u, v);
+        let along_u = jet.uu - jet.u * u.drift;
+        let along_v = jet.vv - jet.v * Floats::splat(simd, v.drift);
+        let bends = [length(along_u), length(along_v)];
+
+        // The lines may have missed a twist that is here.
+        let least_bend =
+            (length(jet.uv) + slack.twist) * (0.1 * self.scale / (self.size[0] * self.size[1]));
+        let ratio = u.bend.max(least_bend) / least_bend.max(v.bend);
+        let aspect = (ratio.sqrt() * (self.size[axis] / self.size[1 - axis]))
+            .max(1e-6)
+            .min(1e6);
+        let shares = [aspect, 1.0 / aspect];
+        let plain = majorant([along_u, jet.uv, along_v], bends, shares);
+
+        let widening = jet.v * u.taper + jet.u * Floats::splat(simd, v.taper);
+        let twist = length(jet.uv - widening) * (u.has_width * v.has_width) + slack.tapered_twist;
+        // The slack across the taper is added later, because the width may vanish.
+        let is_along_u = axis == self.taper_axis;
+        let tapered = if is_along_u {
+            [bends[0] + slack.bends[0], bends[1] * u.inverse_width]
+        } else {
+            [bends[0] * v.inverse_width, bends[1] + slack.bends[1]]
+        };
+
+        let per_u = u.inverse_speed * u.inverse_speed * self.scale;
+        let per_v = v.inverse_speed * v.inverse_speed * self.scale;
+        Samples {
+            plain: [
+                capped((plain[0] + slack.twist.mul_add(shares[0], slack.bends[0])) * per_u),
+                capped((plain[1] + slack.twist.mul_add(shares[1], slack.bends[1])) * per_v),
+            ],
+            tapered: [capped(tapered[0] * per_u), capped(tapered[1] * per_v)],
+            twist: twist * u.inverse_speed * (v.inverse_speed * self.scale),
+            slack: if is_along_u {
+                slack.bends[1] * per_v
+            } else {
+                slack.bends[0] * per_u
+            },
+        }
+    }
+}
+
+/// A density that has overflowed, or become NaN, is as large as a density can be.
+#[inline(always)]
+fn capped<S: Simd>(density: Floats<S>) -> Floats<S> {
+    let most = Floats::splat(density.simd, UNBOUNDED * UNBOUNDED);
+    density.simd_lt(most).select(density, most)
 }
 
 /// Some (a, c) for which |A x² + 2 B x y + C y²| ≤ a x² + c y² in every direction. `bends` are the
 /// lengths of A and C, and `shares` say how to split the twist between them.
 #[inline(always)]
-fn majorant([a, b, c]: [Vec3; 3], bends: Vec2, shares: Vec2) -> Vec2 {
-    let by_lengths = bends + b.length() * shares;
+fn majorant<S: Simd>(
+    [a, b, c]: [Vectors<Floats<S>>; 3],
+    bends: [Floats<S>; 2],
+    [share_u, share_v]: [Floats<S>; 2],
+) -> [Floats<S>; 2] {
+    let twist = length(b);
+    let by_lengths = [
+        twist.mul_add(share_u, bends[0]),
+        twist.mul_add(share_v, bends[1]),
+    ];
     // By the square of the sum, which knows when the three point different ways.
-    let mixed = Vec2::new(a.dot(b), b.dot(c)).abs();
-    let squares = bends * bends + 2.0 * mixed * shares;
-    let ends = Vec2::new(squares.x.sqrt(), squares.y.sqrt());
-    let inverses = Vec2::new(shares.y, shares.x);
-    let middle = 2.0 * b.length_squared() + a.dot(c) + mixed.x * shares.y + mixed.y * shares.x;
-    let even = ends * inverses;
+    let mixed = [dot(a, b).abs(), dot(b, c).abs()];
+    let ends = [
+        (mixed[0] * 2.0).mul_add(share_u, square(a)).sqrt(),
+        (mixed[1] * 2.0).mul_add(share_v, square(c)).sqrt(),
+    ];
+    let middle = square(b) * 2.0 + dot(a, c) + mixed[0].mul_add(share_v, mixed[1] * share_u);
+    let halves = [ends[0] * share_v * 0.5, ends[1] * share_u * 0.5];
+    let half_gap = halves[0] - halves[1];
     let rest =
-        (((even.x - even.y) / 2.0).powi(2) + middle.max(0.0)).sqrt() - even.element_sum() / 2.0;
-    let by_squares = ends + rest.max(0.0) * shares;
-    if (by_squares - by_lengths).dot(inverses) < 0.0 {
-        by_squares
-    } else {
-        by_lengths
-    }
+        (half_gap.mul_add(half_gap, middle.max(0.0)).sqrt() - (halves[0] + halves[1])).max(0.0);
+    let by_squares = [
+        rest.mul_add(share_u, ends[0]),
+        rest.mul_add(share_v, ends[1]),
+    ];
+    let is_less = (by_squares[0] - by_lengths[0])
+        .mul_add(share_v, (by_squares[1] - by_lengths[1]) * share_u)
+        .simd_lt(0.0);
+    [
+        is_less.select(by_squares[0], by_lengths[0]),
+        is_less.select(by_squares[1], by_lengths[1]),
+    ]
 }
 
 /// The box around a piece.
 fn hull(net: &Net) -> Hull {
-    let points = || net.points.iter().map(|&point| euclidean(point));
+    let mut low = Vec3A::MAX;
+    let mut high = Vec3A::MIN;
+    for &point in net.points {
+        low = low.min(euclidean(point));
+        high = high.max(euclidean(point));
+    }
     Hull {
-        low: net.place(points().fold(Vec3A::MAX, Vec3A::min)),
+        low: net.place(low),
         twist: 0.0,
-        high: net.place(points().fold(Vec3A::MIN, Vec3A::max)),
+        high: net.place(high),
         slack: 0.0,
     }
 }

@@ -3,13 +3,17 @@
 use rayon::prelude::*;
 
 use super::face::Face;
-use super::march::{March, Profiles};
+use super::march::{March, Marked, Profiles};
 use super::{agree, blocks, bounds, budget, marks, rates, zones};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{JobSize, Pattern};
 use crate::tessellate::records::{Bound, Plan, Span, UNBOUNDED, Zone, even_zones};
-use crate::tessellate::ruler::Ruler;
+use crate::tessellate::ruler::{MAX_RATE, Ruler, Scale};
 use crate::tessellate::settings::Settings;
+
+const FACES_TO_A_JOB: usize = 8;
+/// The most marks that are kept from counting, of all rulers together. A mesh over its budget could want far more.
+const MOST_KEPT_MARKS: usize = 1 << 24;
 
 /// What holds until points move.
 #[derive(Debug)]
@@ -21,18 +25,23 @@ pub(super) struct Bounded {
 impl Bounded {
     pub fn new(packed: &Packed) -> Self {
         let tables = &packed.tables;
-        let mut spans = vec![Span::default(); tables.line_count];
+        let mut spans: Vec<Span> = bytemuck::zeroed_vec(tables.line_count);
+        let mut bounds = vec![Bound::default(); tables.faces.len()];
         let mut rest = spans.as_mut_slice();
-        let faces = tables.faces.iter().map(|info| Face::new(packed, info));
-        let shares: Vec<(Face, &mut [Span])> = faces
-            .filter_map(|face| Some((face, rest.split_off_mut(..face.lines(1).end)?)))
-            .collect();
-        let unit = packed.precision.unit as f32;
-        let bounds = shares
+        let mut shares = Vec::new();
+        for faces in tables.faces.chunks(FACES_TO_A_JOB) {
+            let lines = faces
+                .iter()
+                .map(|info| Face::new(packed, info).lines(1).end);
+            shares.extend(rest.split_off_mut(..lines.sum()));
+        }
+        (
+            tables.faces.par_chunks(FACES_TO_A_JOB),
+            bounds.par_chunks_mut(FACES_TO_A_JOB),
+            shares,
+        )
             .into_par_iter()
-            .with_min_len(4)
-            .map(|(face, spans)| bounds::of(&face, unit, spans))
-            .collect();
+            .for_each(|(faces, bounds, spans)| bounds::fill(packed, faces, bounds, spans));
         Self { bounds, spans }
     }
 
@@ -48,8 +57,11 @@ impl Bounded {
             .par_iter_mut()
             .zip(&self.bounds)
             .zip(&tables.faces)
-            .with_min_len(8);
-        let mut rulers: Vec<[Ruler; 2]> = Vec::new();
+            .with_min_len(FACES_TO_A_JOB)
+            // The costly faces of a cage lie together, and would all fall to one thread.
+            .with_max_len(4 * FACES_TO_A_JOB);
+        let most_kept = MOST_KEPT_MARKS / tables.ruler_count().max(1);
+        let mut marked: Vec<[Marked; 2]> = Vec::new();
         faces
             .map(|((plans, bound), info)| {
                 let mut rulers = rates::choose(profiles, bound, settings, plans);
@@ -60,14 +72,17 @@ impl Bounded {
                     plans,
                     &mut rulers,
                 );
-                rulers
+                rulers.map(|ruler| ruler.within(most_kept))
             })
-            .collect_into_vec(&mut rulers);
-        let mut rulers = rulers.into_flattened();
+            .collect_into_vec(&mut marked);
+        let mut marked = marked.into_flattened();
         let plans = plans.as_flattened();
-        let seams = (0..tables.seams.len()).into_par_iter().with_min_len(64);
-        rulers.par_extend(seams.map(|seam| agree::ruler(profiles, tables, plans, seam)));
+        let seams = (0..tables.seams.len()).into_par_iter().with_min_len(32);
+        marked.par_extend(
+            seams.map(|seam| agree::ruler(profiles, tables, plans, seam).within(most_kept)),
+        );
 
+        let mut rulers: Vec<Ruler> = marked.iter().map(|marked| marked.ruler).collect();
         rulers[2 * tables.drawn_count..plans.len()].fill(Ruler::CULLED);
         let scale = budget::fit(tables, &rulers, settings.budget());
         let mut pattern = Pattern::new(tables, rulers, scale, JobSize::HARDWARE);
@@ -83,9 +98,16 @@ impl Bounded {
             .collect();
         let errors = shares
             .into_par_iter()
+            .zip(marked)
             .enumerate()
-            .with_min_len(64)
-            .map(|(ruler, inner)| {
+            .with_min_len(128)
+            .map(|(ruler, (inner, marked))| {
+                let is_as_counted =
+                    scale == Scale::FULL && pattern.rulers[ruler].wanted() < MAX_RATE;
+                if is_as_counted && marked.marks.len() == inner.len() {
+                    inner.copy_from_slice(&marked.marks);
+                    return 0.0;
+                }
                 let march = match plans.get(ruler) {
                     Some(plan) => March::of_face(profiles, plan),
                     None => March::of_seam(profiles, tables, plans, ruler - plans.len()),

@@ -3,23 +3,25 @@
 
 use glam::Vec2;
 
-use super::march::{March, Profiles};
+use super::march::{March, Marked, Profiles};
+use crate::patch::layout::ONE;
 use crate::tessellate::records::{Bound, Plan, UNBOUNDED};
-use crate::tessellate::ruler::Ruler;
 use crate::tessellate::settings::Settings;
 
 /// A ruler with more segments than this is marched only once.
 const DENSE: f32 = 40.0;
+/// Past so many segments, their estimate is good enough to share the error by.
+const WELL_ESTIMATED: f32 = 16.0;
 /// No face asks for more segments than about this. Its seams may get twice as many.
 const MAX_SEGMENTS: f32 = 2000.0;
 
-/// Completes the `plans` of a face, which have their spans and zones, and returns its rulers.
+/// Completes the `plans` of a face, which have their spans and zones, and returns its rulers with their inner marks.
 pub(super) fn choose(
     profiles: Profiles,
     bound: &Bound,
     settings: &Settings,
     plans: &mut [Plan; 2],
-) -> [Ruler; 2] {
+) -> [Marked; 2] {
     let zones =
         |plan: &Plan| &profiles.zones[plan.first_zone as usize..][..plan.zone_count as usize];
     let is_hidden = plans[0].zone_count > 0
@@ -28,7 +30,7 @@ pub(super) fn choose(
             .all(|zone| zone.allowed == UNBOUNDED);
     let Some(depth) = settings.box_depth(bound, 1.0).filter(|_| !is_hidden) else {
         *plans = [Plan::default(); 2];
-        return [Ruler::CULLED; 2];
+        return [Marked::CULLED; 2];
     };
     let most_weight = bound.weight.max_element() / MAX_SEGMENTS;
     let mut allowed = settings.allowed(bound, depth);
@@ -53,16 +55,18 @@ pub(super) fn choose(
     };
 
     // What the first axis leaves goes to the second, and what each leaves to the other's seams.
-    let mut rulers = [Ruler::CULLED; 2];
+    let mut rulers = [Marked::CULLED; 2];
     let mut used = Vec2::ZERO;
     for axis in [first, 1 - first] {
         if is_shared && axis != first {
             plans[axis].allowed = unless_enough(allowed - used[first], bound.whole[axis]);
         }
-        let (ruler, count) = March::of_face(profiles, &plans[axis]).ruler();
-        rulers[axis] = ruler;
-        used[axis] = (plans[axis].allowed * ruler.tightening).min(bound.whole[axis]);
-        plans[1 - axis].bands = [(count.inner[0] - 1) >> 28, count.inner[1] >> 28];
+        let marked = March::of_face(profiles, &plans[axis]).ruler();
+        used[axis] = (plans[axis].allowed * marked.ruler.tightening).min(bound.whole[axis]);
+        let near = marked.marks.first().unwrap_or(&ONE);
+        let far = marked.marks.last().unwrap_or(&0);
+        plans[1 - axis].bands = [(near - 1) >> 28, far >> 28];
+        rulers[axis] = marked;
     }
     for (axis, plan) in plans.iter_mut().enumerate() {
         plan.error = error;
@@ -85,9 +89,11 @@ fn share(profiles: Profiles, bound: &Bound, allowed: f32, plans: &mut [Plan; 2])
     let half = allowed / 2.0;
     let mut needed = bound.weight / (8.0 * half).sqrt();
     for (axis, plan) in plans.iter_mut().enumerate() {
-        if needed[axis] > DENSE {
-            plan.is_dense = 1;
-        } else if bound.whole[axis] <= half {
+        plan.is_dense = (needed[axis] > DENSE).into();
+        if needed[axis] > WELL_ESTIMATED {
+            continue;
+        }
+        if bound.whole[axis] <= half {
             needed[axis] = (bound.whole[axis] / half).sqrt();
         } else {
             needed[axis] = March::of_face(

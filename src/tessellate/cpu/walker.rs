@@ -4,25 +4,37 @@
 use glam::Vec4;
 
 use crate::patch::layout::{ONE, multiply_fixed};
+use crate::simd::larger;
 use crate::tessellate::records::{Plan, Span, UNBOUNDED, Zone};
 use crate::tessellate::tables::Part;
 
 /// The end of a zone this near is where the walker stands.
 pub(super) const SAME_PLACE: u32 = 256;
 
-/// (eᶻ − 1) / z, for z up to ½. A series keeps its digits near 0, on every device.
+/// (eᶻ − 1) / z, for z up to ½. A series keeps its digits near 0, on every device. Its terms are paired, so that
+/// fewer operations wait for each other.
+#[inline]
 pub(super) fn mean_exponential(z: f32) -> f32 {
-    1.0 + z
-        * (1.0 / 2.0
-            + z * (1.0 / 6.0
-                + z * (1.0 / 24.0 + z * (1.0 / 120.0 + z * (1.0 / 720.0 + z / 5040.0)))))
+    let square = z * z;
+    let low = (1.0 + z * (1.0 / 2.0)) + square * (1.0 / 6.0 + z * (1.0 / 24.0));
+    let high = (1.0 / 120.0 + z * (1.0 / 720.0)) + square * (1.0 / 5040.0);
+    low + square * square * high
+}
+
+/// eᶻ, likewise.
+#[inline]
+pub(super) fn exponential(z: f32) -> f32 {
+    1.0 + z * mean_exponential(z)
 }
 
 /// ln(1 + x) / x, likewise.
+#[inline]
 fn mean_logarithm(x: f32) -> f32 {
-    let square = (x / (2.0 + x)).powi(2);
-    2.0 / (2.0 + x)
-        * (1.0 + square * (1.0 / 3.0 + square * (1.0 / 5.0 + square * (1.0 / 7.0 + square / 9.0))))
+    let inverse = 1.0 / (2.0 + x);
+    let square = (x * x) * (inverse * inverse);
+    let low = 1.0 + square * (1.0 / 3.0);
+    let high = (1.0 / 5.0 + square * (1.0 / 7.0)) + square * square * (1.0 / 9.0);
+    2.0 * inverse * (low + square * square * high)
 }
 
 /// A span as a walker meets it.
@@ -37,16 +49,26 @@ struct Leg {
 
 impl Leg {
     /// The model's length from the start to `position`.
+    #[inline]
     fn length_to(self, position: u32) -> f32 {
-        let x = (position - self.start) as f32 / (self.end - self.start) as f32;
-        self.length * x * mean_exponential(self.growth * x) / mean_exponential(self.growth)
+        let x = (position - self.start) as f32 * (1.0 / (self.end - self.start) as f32);
+        self.length / mean_exponential(self.growth) * x * mean_exponential(self.growth * x)
     }
 
+    #[inline]
     fn position_at(self, length: f32) -> u32 {
-        let share = length / self.length * mean_exponential(self.growth);
-        let x = share * mean_logarithm(self.growth * share);
-        (self.start + (x * (self.end - self.start) as f32) as u32).min(self.end)
+        let share = length * (mean_exponential(self.growth) / self.length);
+        let steps = share * (self.end - self.start) as f32 * mean_logarithm(self.growth * share);
+        (self.start + steps as u32).min(self.end)
     }
+}
+
+/// A place on a profile: so far into a span, by the model's length.
+#[derive(Clone, Copy)]
+struct Spot {
+    span: usize,
+    leg: Leg,
+    offset: f32,
 }
 
 /// How far a walker can go, on its ruler.
@@ -73,6 +95,8 @@ pub(super) struct Walker<'a> {
     allowed: f32,
     span: usize,
     zone: usize,
+    /// Where its last step ended. Most often the next starts there, and need not wait for the position.
+    landing: Option<(u32, Spot)>,
 }
 
 impl<'a> Walker<'a> {
@@ -88,6 +112,7 @@ impl<'a> Walker<'a> {
             allowed: UNBOUNDED,
             span: 0,
             zone: 0,
+            landing: None,
         }
     }
 
@@ -118,6 +143,7 @@ impl<'a> Walker<'a> {
         }
     }
 
+    #[inline(always)]
     fn leg(&self, index: usize) -> Leg {
         let span = &self.spans[if self.backward {
             self.spans.len() - 1 - index
@@ -152,6 +178,7 @@ impl<'a> Walker<'a> {
     }
 
     /// The end of a zone, and the error allowed in it.
+    #[inline(always)]
     fn zone(&self, index: usize) -> (u32, f32) {
         if self.zones.is_empty() {
             return (ONE, self.allowed);
@@ -163,21 +190,51 @@ impl<'a> Walker<'a> {
         (self.zones[index].end, self.zones[index].allowed)
     }
 
-    /// Goes on to `position` of the ruler, and returns where that is on the face.
-    fn go_to(&mut self, position: u32) -> u32 {
-        let here = self.origin + multiply_fixed(position, self.extent);
+    /// Where a `position` of the ruler is on the face.
+    #[inline(always)]
+    fn on_face(&self, position: u32) -> u32 {
+        match self.extent {
+            ONE => position,
+            extent => self.origin + multiply_fixed(position, extent),
+        }
+    }
+
+    #[inline(always)]
+    fn go_to_span(&mut self, here: u32) {
         while self.span + 1 < self.spans.len() && self.leg(self.span).end <= here {
             self.span += 1;
         }
+    }
+
+    #[inline(always)]
+    fn go_to_zone(&mut self, here: u32) {
         while self.zone + 1 < self.zones.len() && self.zone(self.zone).0 <= here + SAME_PLACE {
             self.zone += 1;
         }
-        here
+    }
+
+    #[inline(always)]
+    fn spot_at(&mut self, here: u32) -> Spot {
+        if let Some((position, spot)) = self.landing
+            && position == here
+        {
+            self.span = spot.span;
+            return spot;
+        }
+        self.go_to_span(here);
+        let leg = self.leg(self.span);
+        Spot {
+            span: self.span,
+            leg,
+            offset: leg.length_to(here),
+        }
     }
 
     /// The longest step from `position`, with this share of the allowed error.
+    #[inline(always)]
     pub fn reach(&mut self, position: u32, tightening: f32) -> Reach {
-        let here = self.go_to(position);
+        let here = self.on_face(position);
+        self.go_to_zone(here);
         let (stop, allowed) = self.zone(self.zone);
         let (end, share) = if allowed < UNBOUNDED {
             self.longest_step(here, allowed * tightening)
@@ -200,65 +257,79 @@ impl<'a> Walker<'a> {
 
     /// A chord is farthest from its curve where the two are parallel. The error grows to what is
     /// allowed from the start to there, and again from there to the end.
-    fn longest_step(&self, here: u32, allowed: f32) -> (u32, f32) {
-        let mut index = self.span;
-        let mut leg = self.leg(index);
-        let mut offset = leg.length_to(here);
-        let mut is_past_apex = false;
+    #[inline(always)]
+    fn longest_step(&mut self, here: u32, allowed: f32) -> (u32, f32) {
+        let mut spot = self.spot_at(here);
+        if let Some(error) = self.half_step(&mut spot, allowed, false) {
+            return (ONE, (error / allowed).sqrt() / 2.0);
+        }
+        if let Some(error) = self.half_step(&mut spot, allowed, true) {
+            return (ONE, (1.0 + (error / allowed).sqrt()) / 2.0);
+        }
+        let end = spot.leg.position_at(spot.offset);
+        self.landing = Some((end, spot));
+        (end, 1.0)
+    }
+
+    /// Moves `spot` to the apex, or from there to the end. If the profile ends first, it returns the error so far.
+    #[inline(always)]
+    fn half_step(&self, spot: &mut Spot, allowed: f32, is_past_apex: bool) -> Option<f32> {
+        let within_span = spot.offset + (2.0 * allowed / spot.leg.density).sqrt();
+        if within_span <= spot.leg.length {
+            spot.offset = within_span;
+            return None;
+        }
         // Before the apex the distance from the start, and after it the slope against the apex's.
         let mut lever = 0.0;
         let mut error = 0.0;
+        let mut rest = larger(spot.leg.length - spot.offset, 0.0);
+        let mut gain = rest * rest * (spot.leg.density / 2.0);
         loop {
-            let slope = if is_past_apex {
-                lever
+            error += gain;
+            lever += if is_past_apex {
+                spot.leg.density * rest
             } else {
-                lever * leg.density
+                rest
             };
-            let rest = (leg.length - offset).max(0.0);
-            let gain = rest * (slope + leg.density * rest / 2.0);
-            let left = allowed - error;
-            if gain < left {
-                error += gain;
-                lever += if is_past_apex {
-                    leg.density * rest
-                } else {
-                    rest
-                };
-                index += 1;
-                if index == self.spans.len() {
-                    return (
-                        ONE,
-                        (f32::from(is_past_apex) + (error / allowed).sqrt()) / 2.0,
-                    );
-                }
-                leg = self.leg(index);
-                offset = 0.0;
-                continue;
+            spot.span += 1;
+            if spot.span == self.spans.len() {
+                return Some(error);
             }
-            offset +=
-                2.0 * left / (slope + (slope * slope + 2.0 * leg.density * left).sqrt()).max(1e-30);
-            if is_past_apex {
-                return (leg.position_at(offset), 1.0);
+            spot.leg = self.leg(spot.span);
+            let density = spot.leg.density;
+            let slope = if is_past_apex { lever } else { lever * density };
+            let left = larger(allowed - error, 0.0);
+            rest = spot.leg.length;
+            gain = rest * (slope + density * rest / 2.0);
+            if gain >= left {
+                spot.offset = 2.0 * left
+                    / larger(slope + (slope * slope + 2.0 * density * left).sqrt(), 1e-30);
+                return None;
             }
-            is_past_apex = true;
-            lever = 0.0;
-            error = 0.0;
         }
     }
 
     /// The error of the segment between two positions of the ruler.
     pub fn gap(&mut self, from: u32, to: u32) -> f32 {
-        let here = self.go_to(from);
-        let there = self.origin + multiply_fixed(to, self.extent);
+        let here = self.on_face(from);
+        let there = self.on_face(to);
+        self.go_to_span(here);
         let legs = || {
             let covered = (self.span..self.spans.len())
                 .map(|index| self.leg(index))
                 .take_while(|leg| leg.start < there);
             covered.map(|leg| {
-                (
-                    leg.length_to(there.min(leg.end)) - leg.length_to(here.max(leg.start)),
-                    leg.density,
-                )
+                let end = if there < leg.end {
+                    leg.length_to(there)
+                } else {
+                    leg.length
+                };
+                let start = if here > leg.start {
+                    leg.length_to(here)
+                } else {
+                    0.0
+                };
+                (end - start, leg.density)
             })
         };
         let mut length = 0.0;
@@ -286,7 +357,8 @@ impl<'a> Walker<'a> {
     pub fn excess(&mut self, from: u32, to: u32) -> f32 {
         self.bands = Vec4::ONE;
         let gap = self.gap(from, to);
-        let there = self.origin + multiply_fixed(to, self.extent);
+        let there = self.on_face(to);
+        self.go_to_zone(self.on_face(from));
         let (end, mut allowed) = self.zone(self.zone);
         // A triangle over several zones may cut through the view, whichever they are.
         if there > end + SAME_PLACE {

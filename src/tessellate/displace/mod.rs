@@ -240,6 +240,13 @@ pub(crate) fn check_result(
         (Detail::Tolerance(tolerance), Some(error))
             if error > tolerance && options.max_triangles.is_none() =>
         {
+            // The error of a mesh that ran out of room says nothing of what a coarser one could meet.
+            if statistics.coarsened {
+                let cause = format!(
+                    "a tolerance of {tolerance:e} takes more triangles than a mesh can have; choose a larger one"
+                );
+                return Err(TessellateError::Displacement(cause));
+            }
             Err(TessellateError::Tolerance {
                 tolerance,
                 smallest: crate::words::rounded_up(error),

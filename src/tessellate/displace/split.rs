@@ -1,12 +1,11 @@
 //! Splits triangles along the sides that have been marked. Both triangles of a side find it under
 //! the same key, so the mesh is without cracks after every round.
 
-use std::collections::HashSet;
-
 use super::ground::{INSIDE, NONE, ON_POLE, ON_SEAM, Point, Triangle};
+use crate::hashed::HashSet;
 
 pub(super) type Key = [u32; 3];
-pub(super) type Marks = HashSet<Key, foldhash::fast::FixedState>;
+pub(super) type Marks = HashSet<Key>;
 
 fn middle(triangle: &Triangle, side: usize) -> Point {
     let from = triangle.points[side];

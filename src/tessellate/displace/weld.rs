@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::ground::{Ground, NONE, Triangle};
 use super::split::{Key, key_of_point};
-use crate::patch::solid::Map;
+use crate::hashed::HashMap;
 use crate::tessellate::{Statistics, TriangleMesh, Vertex};
 
 /// `triangles` come patch after patch. `vertex` gives that of a corner of one.
@@ -19,12 +19,12 @@ pub(crate) fn weld(
         ..TriangleMesh::default()
     };
     let mut sources: Vec<(&Triangle, usize)> = Vec::new();
-    let mut shared: Map<Key, u32> = Map::default();
+    let mut shared: HashMap<Key, u32> = HashMap::default();
     let mut id_count = 0;
     for run in triangles.chunk_by(|a, b| a.tile == b.tile) {
         mesh.patch_starts
             .resize(run[0].tile as usize + 1, sources.len() as u32);
-        let mut own: Map<[u32; 2], u32> = Map::default();
+        let mut own: HashMap<[u32; 2], u32> = HashMap::default();
         for triangle in run {
             let corners = [0, 1, 2].map(|corner| {
                 let point = triangle.points[corner];

@@ -63,6 +63,7 @@ impl GpuSurface {
                         kernel,
                         is_lone: true,
                         is_even: true,
+                        team: 1,
                         jobs: self.pipelines.jobs,
                     },
                     Jobs::Known(jobs),

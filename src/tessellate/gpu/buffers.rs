@@ -1,6 +1,5 @@
 //! The buffers that the stages bind, and the records in them that only the GPU driver knows.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
@@ -8,6 +7,7 @@ use wgpu::BufferUsages;
 
 use super::pipelines::{Pipelines, Variant};
 use super::stage::{DISPATCH_ROW, Stage, WORKGROUP};
+use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::{JOBS, Pattern, VERTICES};
 use crate::tessellate::ruler::Scale;
@@ -211,8 +211,8 @@ impl Buffers {
         Self {
             device: device.clone(),
             queue: queue.clone(),
-            buffers: HashMap::new(),
-            groups: HashMap::new(),
+            buffers: HashMap::default(),
+            groups: HashMap::default(),
         }
     }
 

@@ -142,8 +142,8 @@ impl Mesher {
                 },
                 section.coarsest,
             )?;
-            section.make_adaptive(shop.geometry, None, shop.pool)?;
-            self.write_settings(shop.geometry, index, own.settings);
+            section.make_adaptive(None, shop.pool)?;
+            self.write_settings(index, own.settings);
         }
         self.submit(shop, &self.plan());
 
@@ -193,7 +193,7 @@ impl Mesher {
             .device
             .create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        self.record_phases(shop.geometry, shop.pipelines, &mut pass, phases);
+        self.record_phases(shop.pipelines, &mut pass, phases);
         drop(pass);
         shop.pipelines.queue.submit([encoder.finish()]);
     }

@@ -149,11 +149,10 @@ impl Geometry {
     /// Rebuilds the nets, if the cage has moved.
     pub fn record(&mut self, pass: &mut wgpu::ComputePass, pipelines: &Pipelines) {
         if let Some(stencils) = &mut self.stencils {
-            let tables = &self.packed.tables;
             stencils.record(&mut Recorder {
                 pass,
                 pipelines,
-                tables,
+                summary: &self.packed.tables.summary(),
                 is_even: true,
             });
         }

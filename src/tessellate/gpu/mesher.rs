@@ -137,7 +137,10 @@ impl Mesher {
 
     fn prepare_level(&mut self, shop: &mut Workshop, level: u32) -> Result<(), TessellateError> {
         let detail = Detail::Level(level);
-        let jobs = shop.pipelines.jobs.fitted_to(&shop.geometry.packed.tables);
+        let jobs = shop
+            .pipelines
+            .jobs
+            .fitted_to(&shop.geometry.packed.tables.summary());
         let is_whole = matches!(&self.sections[..], [Section { excerpt: None, .. }]);
         if !is_whole {
             // A level that is refused must leave the last triangles as they are.
@@ -160,7 +163,7 @@ impl Mesher {
         let packed = &shop.geometry.packed;
         let settings = Settings::new(&packed.tables, &packed.precision);
         for (index, pattern) in patterns.into_iter().enumerate() {
-            self.write_settings(shop.geometry, index, settings);
+            self.write_settings(index, settings);
             let section = &mut self.sections[index];
             let tables = section.tables(shop.geometry);
             let fixed = Fixed::new(shop.pipelines, &section.model, tables, pattern, shop.pool)?;
@@ -196,7 +199,7 @@ impl Mesher {
         let mut has_grown = false;
         for (index, (share, estimate)) in shares.into_iter().zip(estimates).enumerate() {
             let section = &mut self.sections[index];
-            let faces = section.tables(shop.geometry).drawn_count as u64;
+            let faces = section.summary.drawn_count as u64;
             // A ladder has two more vertices than triangles. Any larger face has fewer, but for
             // those on its poles.
             let size_for = |triangles: u64| Size {
@@ -227,8 +230,8 @@ impl Mesher {
             own.limit(room, section.coarsest)?;
             is_thrifty |= !allowed.fits(room);
             has_grown |= room != held;
-            section.make_adaptive(shop.geometry, Some(room), shop.pool)?;
-            self.write_settings(shop.geometry, index, own.settings);
+            section.make_adaptive(Some(room), shop.pool)?;
+            self.write_settings(index, own.settings);
         }
         if has_grown || !is_thrifty || self.thrifty_since.is_none() {
             self.thrifty_since = is_thrifty.then_some(self.frame + 1);
@@ -269,12 +272,12 @@ impl Mesher {
         self.sections.iter().zip(estimates).map(share).collect()
     }
 
-    pub(super) fn write_settings(&self, geometry: &Geometry, section: usize, settings: Settings) {
+    pub(super) fn write_settings(&self, section: usize, settings: Settings) {
         let section = &self.sections[section];
         let settings = Settings {
             has_zones: (self.sections.len() == 1).into(),
             is_mirrored: self.is_mirrored.into(),
-            ..settings.for_tables(section.tables(geometry))
+            ..settings.for_tables(&section.summary)
         };
         section.model.write(Slot::Settings, 0, &[settings]);
     }
@@ -294,8 +297,8 @@ impl Mesher {
         pass: &mut wgpu::ComputePass,
     ) {
         geometry.record(pass, pipelines);
-        self.record_phases(geometry, pipelines, pass, &self.plan());
-        self.record_phases(geometry, pipelines, pass, &[Phase::Marks, Phase::Fill]);
+        self.record_phases(pipelines, pass, &self.plan());
+        self.record_phases(pipelines, pass, &[Phase::Marks, Phase::Fill]);
         self.is_due = false;
         self.frame += 1;
     }
@@ -306,14 +309,13 @@ impl Mesher {
 
     pub(super) fn record_phases(
         &mut self,
-        geometry: &Geometry,
         pipelines: &Pipelines,
         pass: &mut wgpu::ComputePass,
         phases: &[Phase],
     ) {
         for &phase in phases {
             for section in &mut self.sections {
-                section.record(geometry, pipelines, pass, phase);
+                section.record(pipelines, pass, phase);
             }
         }
     }

@@ -18,25 +18,30 @@ use crate::tessellate::records::{
 };
 use crate::tessellate::ruler::Ruler;
 
-use crate::tessellate::tables::{Kernel, Tables};
+use crate::tessellate::tables::{Kernel, Summary, Tables};
 use crate::tessellate::{TessellateError, Vertex};
 
 /// A compute pass over one surface.
 pub(super) struct Recorder<'a, 'pass> {
     pub pass: &'a mut wgpu::ComputePass<'pass>,
     pub pipelines: &'a Pipelines,
-    pub tables: &'a Tables,
+    pub summary: &'a Summary,
     /// Whether the marks are evenly spaced.
     pub is_even: bool,
 }
 
 impl Recorder<'_, '_> {
+    fn team(&self) -> u32 {
+        self.summary.team.min(self.pipelines.jobs.largest_team)
+    }
+
     fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
-        let job_size = self.pipelines.jobs.fitted_to(self.tables);
+        let job_size = self.pipelines.jobs.fitted_to(self.summary);
         let variant = stage.variant(Variant {
             kernel,
-            is_lone: self.tables.is_lone,
+            is_lone: self.summary.is_lone,
             is_even: self.is_even,
+            team: self.team(),
             jobs: job_size,
         });
         buffers.dispatch(self.pass, self.pipelines, stage, variant, jobs);
@@ -48,21 +53,21 @@ impl Recorder<'_, '_> {
 
     /// Runs a stage that evaluates faces, once for each kernel that the surface needs.
     fn run_kernels(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
-        for &kernel in &self.tables.kernels {
+        for &kernel in &self.summary.kernels {
             self.run_as(buffers, stage, kernel, jobs);
         }
     }
 
     fn vertices(&mut self, buffers: &mut Buffers, jobs: Jobs) {
         self.run_kernels(buffers, Stage::VERTICES, jobs);
-        if !self.tables.textures.is_empty() {
+        if self.summary.has_textures {
             self.run_kernels(buffers, Stage::TEXTURE, jobs);
         }
     }
 
     fn seams(&mut self, buffers: &mut Buffers, jobs: Jobs) {
         // One pipeline serves every seam. It has a loop for other degrees only if there are any.
-        let kernel = if self.tables.kernels.contains(&Kernel::General) {
+        let kernel = if self.summary.kernels.contains(&Kernel::General) {
             Kernel::General
         } else {
             Kernel::Cubic
@@ -125,7 +130,7 @@ impl Fixed {
             if index == 0 {
                 recorder.seams(
                     buffers,
-                    Jobs::Known(recorder.tables.corners.len() as u32 + page.seam_jobs),
+                    Jobs::Known(recorder.summary.corner_count as u32 + page.seam_jobs),
                 );
             }
             let jobs = Jobs::Known(page.size[JOBS]);
@@ -174,33 +179,29 @@ impl Phase {
     }
 }
 
-fn entry_count(tables: &Tables) -> u32 {
-    (tables.faces.len() + tables.seams.len() + 1) as u32
-}
-
 impl Adaptive {
     /// Makes room for the pattern, but not yet for a mesh. `model` has a tally, and room for the
     /// offsets.
-    pub fn new(model: &Buffers, tables: &Tables) -> Result<Self, TessellateError> {
+    pub fn new(model: &Buffers, summary: &Summary) -> Result<Self, TessellateError> {
         let mut buffers = model.clone();
-        let faces = tables.faces.len();
+        let faces = summary.face_count;
         let close_ups = faces.min(MAX_CLOSE_UPS as usize);
         if !buffers.has(Slot::Lines) {
-            buffers.reserve::<Line>(Slot::Lines, tables.line_count)?;
-            buffers.reserve::<Hull>(Slot::Hulls, tables.piece_count)?;
+            buffers.reserve::<Line>(Slot::Lines, summary.line_count)?;
+            buffers.reserve::<Hull>(Slot::Hulls, summary.piece_count)?;
         }
-        buffers.reserve::<Span>(Slot::Spans, tables.line_count)?;
+        buffers.reserve::<Span>(Slot::Spans, summary.line_count)?;
         buffers.reserve::<Bound>(Slot::Bounds, faces)?;
         buffers.reserve::<u32>(Slot::CloseUps, close_ups)?;
         let even = even_zones();
         buffers.reserve::<Zone>(Slot::Zones, even.len() + 2 * MAX_ZONES * close_ups)?;
         buffers.write(Slot::Zones, 0, &even);
         buffers.reserve::<Plan>(Slot::Plans, 2 * faces)?;
-        buffers.reserve::<Ruler>(Slot::Rulers, tables.ruler_count())?;
+        buffers.reserve::<Ruler>(Slot::Rulers, summary.ruler_count)?;
         buffers.reserve::<Shape>(Slot::Shapes, faces)?;
         buffers.reserve::<[u32; 4]>(
             Slot::BlockTotals,
-            entry_count(tables).div_ceil(SCAN_BLOCK) as usize,
+            summary.entry_count().div_ceil(SCAN_BLOCK) as usize,
         )?;
         buffers.reserve::<Totals>(Slot::Totals, 1)?;
         buffers.reserve::<Page>(Slot::Page, 1)?;
@@ -215,7 +216,7 @@ impl Adaptive {
     /// Exchanges its buffers for some that hold a mesh of this size.
     pub fn make_room(
         &mut self,
-        tables: &Tables,
+        summary: &Summary,
         room: Size,
         pool: &mut Pool,
     ) -> Result<(), TessellateError> {
@@ -223,9 +224,9 @@ impl Adaptive {
         let buffers = &mut self.buffers;
         let vertices = room.vertices as usize;
         // A mark is a vertex or a point of a seam, but for those of a ladder's unused grid.
-        pool.lend::<u32>(buffers, Slot::Marks, 2 * (vertices + tables.faces.len()))?;
+        pool.lend::<u32>(buffers, Slot::Marks, 2 * (vertices + summary.face_count))?;
         // Every point inside a seam is a vertex of some face.
-        pool.lend::<Vec4>(buffers, Slot::SeamPoints, tables.corners.len() + vertices)?;
+        pool.lend::<Vec4>(buffers, Slot::SeamPoints, summary.corner_count + vertices)?;
         pool.lend::<Vertex>(buffers, Slot::Vertices, vertices)?;
         pool.lend::<[u32; 3]>(buffers, Slot::Triangles, room.triangles as usize)?;
         self.room = room;
@@ -242,16 +243,16 @@ impl Adaptive {
     }
 
     pub fn record(&mut self, recorder: &mut Recorder, phase: Phase) {
-        let tables = recorder.tables;
+        let summary = recorder.summary;
         match phase {
             Phase::Rates { has_zones } => self.rate(recorder, has_zones),
             Phase::Budget(round) => {
-                let faces = Jobs::Known(tables.faces.len() as u32);
+                let faces = Jobs::Known(summary.face_count as u32);
                 recorder.run(&mut self.buffers, Stage::BUDGET[round], faces);
             }
             Phase::LayOut => self.lay_out(recorder),
             Phase::Marks => {
-                let rulers = Jobs::Known(tables.ruler_count() as u32);
+                let rulers = Jobs::Known(summary.ruler_count as u32);
                 recorder.run(&mut self.buffers, Stage::MARKS, rulers);
             }
             Phase::Fill => {
@@ -265,15 +266,16 @@ impl Adaptive {
 
     fn rate(&mut self, recorder: &mut Recorder, has_zones: bool) {
         let buffers = &mut self.buffers;
-        let tables = recorder.tables;
-        let face_count = tables.faces.len() as u32;
+        let summary = recorder.summary;
+        let face_count = summary.face_count as u32;
         let faces = Jobs::Known(face_count);
         if !std::mem::replace(&mut self.is_bounded, true) {
-            recorder.run_kernels(buffers, Stage::LATTICE, Jobs::Known(2 * face_count));
+            let team = recorder.team();
+            recorder.run_kernels(buffers, Stage::LATTICE, Jobs::Known(2 * face_count * team));
             recorder.run_kernels(
                 buffers,
                 Stage::PIECES,
-                Jobs::Known(tables.piece_count as u32),
+                Jobs::Known(summary.piece_count as u32 * team),
             );
             recorder.run(buffers, Stage::BOUNDS, faces);
         }
@@ -284,17 +286,17 @@ impl Adaptive {
         }
         recorder.run(buffers, Stage::RATES, faces);
         recorder.run_kernels(buffers, Stage::BLOCKS, faces);
-        let neighbors = tables.faces.len() - tables.drawn_count;
+        let neighbors = summary.face_count - summary.drawn_count;
         recorder.run(
             buffers,
             Stage::AGREE,
-            Jobs::Known(tables.seams.len().max(neighbors) as u32),
+            Jobs::Known(summary.seam_count.max(neighbors) as u32),
         );
     }
 
     fn lay_out(&mut self, recorder: &mut Recorder) {
         let buffers = &mut self.buffers;
-        let entries = entry_count(recorder.tables);
+        let entries = recorder.summary.entry_count();
         let blocks = entries.div_ceil(SCAN_BLOCK);
         recorder.run(buffers, Stage::LAY_OUT, Jobs::Known(entries));
         recorder.run(buffers, Stage::SCAN_BLOCKS, Jobs::Known(blocks * WORKGROUP));
@@ -316,7 +318,12 @@ impl Adaptive {
             .read(pipelines, Slot::Rulers, tables.ruler_count())
             .await?;
         let page: Page = self.read(pipelines, Slot::Page, 1).await?[0];
-        let pattern = Pattern::new(tables, rulers, page.scale, pipelines.jobs.fitted_to(tables));
+        let pattern = Pattern::new(
+            tables,
+            rulers,
+            page.scale,
+            pipelines.jobs.fitted_to(&tables.summary()),
+        );
         if pattern.total() != page.size {
             return Err(TessellateError::ReadBack(
                 "the device counted a different mesh from the one it planned".into(),

@@ -1,11 +1,11 @@
 //! Compiles each compute pipeline when it is first needed, and keeps it.
 
-use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::displace::Kernels;
 use super::stage::{Shader, Stage};
+use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::JobSize;
 use crate::tessellate::tables::Kernel;
@@ -16,6 +16,8 @@ pub(super) struct Variant {
     pub kernel: Kernel,
     pub is_lone: bool,
     pub is_even: bool,
+    /// The invocations that share a piece or an axis.
+    pub team: u32,
     pub jobs: JobSize,
 }
 
@@ -126,12 +128,13 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(variant: Variant) -> [(&'static str, f64); 7] {
+pub(super) fn constants(variant: Variant) -> [(&'static str, f64); 8] {
     let jobs = variant.jobs;
     [
         ("KERNEL", (variant.kernel as u32).into()),
         ("IS_LONE", variant.is_lone.into()),
         ("IS_EVEN", variant.is_even.into()),
+        ("TEAM", variant.team.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
         ("BY_COLUMNS", jobs.by_columns.into()),

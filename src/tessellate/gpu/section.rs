@@ -1,5 +1,7 @@
 //! The faces that one set of buffers holds: all of a surface, or an excerpt.
 
+use std::sync::OnceLock;
+
 use super::Batch;
 use super::buffers::{Buffers, Slot, Tally, binding_limit};
 use super::geometry::Geometry;
@@ -13,14 +15,15 @@ use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::Size;
 use crate::tessellate::records::{Hull, Line};
 use crate::tessellate::settings::Settings;
-use crate::tessellate::tables::Tables;
+use crate::tessellate::tables::{Summary, Tables};
 
 /// At the default limits, enough for more patches than a mesh can have.
 pub(super) const MAX_SECTIONS: usize = 64;
 
 #[derive(Debug)]
 pub(super) struct Excerpt {
-    tables: Tables,
+    /// An adaptive frame does without them, so they are made again only if they are asked for.
+    tables: OnceLock<Tables>,
     pub sources: Sources,
     pub clusters: Vec<u32>,
 }
@@ -35,6 +38,7 @@ pub(super) enum Output {
 #[derive(Debug)]
 pub(super) struct Section {
     pub excerpt: Option<Excerpt>,
+    pub summary: Summary,
     pub coarsest: Size,
     /// The buffers that do not depend on the options. The settings and offsets are its own.
     pub model: Buffers,
@@ -50,7 +54,13 @@ impl Section {
     ) -> Result<Vec<Self>, TessellateError> {
         let mut sections = match selection {
             Selection::Whole if geometry.fits(pipelines) => {
-                vec![Self::new(geometry.whole(pipelines)?, None, geometry)?]
+                let model = geometry.whole(pipelines)?;
+                vec![Self::new(
+                    model,
+                    None,
+                    geometry.packed.tables.summary(),
+                    geometry.coarsest,
+                )?]
             }
             Selection::Whole => {
                 let clusters = geometry.clusters.seen(&geometry.packed, None);
@@ -62,15 +72,15 @@ impl Section {
         let mut shared = vec![Slot::Tally];
         // A section needs these only while it is being bounded.
         if sections.len() > 1 {
-            let most = |count: fn(&Tables) -> usize| {
+            let most = |count: fn(&Summary) -> usize| {
                 sections
                     .iter()
-                    .map(|section| count(section.tables(geometry)))
+                    .map(|section| count(&section.summary))
                     .max()
                     .unwrap_or(0)
             };
-            let lines = most(|tables| tables.line_count);
-            let pieces = most(|tables| tables.piece_count);
+            let lines = most(|summary| summary.line_count);
+            let pieces = most(|summary| summary.piece_count);
             sections[0].model.reserve::<Line>(Slot::Lines, lines)?;
             sections[0].model.reserve::<Hull>(Slot::Hulls, pieces)?;
             shared.extend([Slot::Lines, Slot::Hulls]);
@@ -120,11 +130,16 @@ impl Section {
                 pipelines.queue.submit([]);
             }
             let excerpt = Excerpt {
-                tables: packed.tables,
+                tables: OnceLock::new(),
                 sources,
                 clusters: clusters.to_vec(),
             };
-            sections.push(Self::new(model, Some(excerpt), geometry)?);
+            sections.push(Self::new(
+                model,
+                Some(excerpt),
+                packed.tables.summary(),
+                Size::coarsest(&packed.tables),
+            )?);
         }
         Ok(sections)
     }
@@ -132,23 +147,20 @@ impl Section {
     fn new(
         mut model: Buffers,
         excerpt: Option<Excerpt>,
-        geometry: &Geometry,
+        summary: Summary,
+        coarsest: Size,
     ) -> Result<Self, TessellateError> {
-        let tables = tables_of(excerpt.as_ref(), geometry);
-        let entries = tables.faces.len() + tables.seams.len() + 1;
+        let entries = summary.entry_count() as usize;
         model.reserve::<Settings>(Slot::Settings, 1)?;
-        let coarsest = match &excerpt {
+        match &excerpt {
             Some(excerpt) => {
-                model.reserve_offsets(entries, excerpt.sources.faces.iter().copied())?;
-                Size::coarsest(tables)
+                model.reserve_offsets(entries, excerpt.sources.faces.iter().copied())?
             }
-            None => {
-                model.reserve_offsets(entries, 0..tables.faces.len() as u32)?;
-                geometry.coarsest
-            }
-        };
+            None => model.reserve_offsets(entries, 0..summary.face_count as u32)?,
+        }
         Ok(Self {
             excerpt,
+            summary,
             coarsest,
             model,
             output: Output::None,
@@ -156,7 +168,13 @@ impl Section {
     }
 
     pub fn tables<'a>(&'a self, geometry: &'a Geometry) -> &'a Tables {
-        tables_of(self.excerpt.as_ref(), geometry)
+        let Some(excerpt) = &self.excerpt else {
+            return &geometry.packed.tables;
+        };
+        excerpt.tables.get_or_init(|| {
+            let (packed, _) = geometry.packed.excerpt(excerpt.sources.faces.clone());
+            packed.tables
+        })
     }
 
     pub fn adaptive(&self) -> Option<&Adaptive> {
@@ -169,36 +187,27 @@ impl Section {
     /// Makes its output adaptive, with `room` for a mesh unless that is `None`.
     pub fn make_adaptive(
         &mut self,
-        geometry: &Geometry,
         room: Option<Size>,
         pool: &mut Pool,
     ) -> Result<(), TessellateError> {
-        let tables = tables_of(self.excerpt.as_ref(), geometry);
         if self.adaptive().is_none() {
-            self.output = Output::Adaptive(Adaptive::new(&self.model, tables)?);
+            self.output = Output::Adaptive(Adaptive::new(&self.model, &self.summary)?);
         }
         match (&mut self.output, room) {
             (Output::Adaptive(adaptive), Some(room)) if adaptive.room != room => {
-                adaptive.make_room(tables, room, pool)
+                adaptive.make_room(&self.summary, room, pool)
             }
             _ => Ok(()),
         }
     }
 
     /// A fixed output is all made in [`Phase::Fill`].
-    pub fn record(
-        &mut self,
-        geometry: &Geometry,
-        pipelines: &Pipelines,
-        pass: &mut wgpu::ComputePass,
-        phase: Phase,
-    ) {
-        let tables = tables_of(self.excerpt.as_ref(), geometry);
+    pub fn record(&mut self, pipelines: &Pipelines, pass: &mut wgpu::ComputePass, phase: Phase) {
         let is_even = matches!(&self.output, Output::Fixed(fixed) if fixed.is_even);
         let recorder = &mut Recorder {
             pass,
             pipelines,
-            tables,
+            summary: &self.summary,
             is_even,
         };
         match (&mut self.output, phase) {
@@ -239,8 +248,4 @@ impl Section {
             Output::Adaptive(adaptive) => adaptive.buffers.all().collect(),
         }
     }
-}
-
-fn tables_of<'a>(excerpt: Option<&'a Excerpt>, geometry: &'a Geometry) -> &'a Tables {
-    excerpt.map_or(&geometry.packed.tables, |excerpt| &excerpt.tables)
 }

@@ -53,17 +53,25 @@ impl Shader {
         let jobs = [&pattern, wgsl!("shared/jobs")].concat();
         let records = wgsl!("shared/records");
         let taper = wgsl!("shared/taper");
+        let team = wgsl!("shared/team");
+        let derivatives = if kernel == Kernel::Cubic {
+            wgsl!("shared/derivatives_cubic")
+        } else {
+            wgsl!("shared/derivatives")
+        };
         let walker = [records, wgsl!("shared/walker")].concat();
         let march = [&walker, wgsl!("shared/ruler"), wgsl!("shared/march")].concat();
         let view = wgsl!("shared/view");
         let parts: &[&str] = match self {
             Self::Stencils => &[wgsl!("stencils")],
-            Self::Lattice => &[&face, records, wgsl!("lattice")],
+            Self::Lattice => &[&face, records, team, wgsl!("lattice")],
             Self::Pieces => &[
                 &face,
                 records,
                 taper,
-                wgsl!("shared/derivatives"),
+                team,
+                derivatives,
+                wgsl!("shared/station"),
                 wgsl!("pieces"),
             ],
             Self::Bounds => &[layout, &walker, taper, wgsl!("bounds")],
@@ -216,6 +224,9 @@ impl Stage {
         }
         if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces)) {
             own.jobs = JobSize::HARDWARE;
+        }
+        if !matches!(self.shader, Shader::Lattice | Shader::Pieces) {
+            own.team = 1;
         }
         own
     }

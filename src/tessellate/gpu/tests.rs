@@ -57,6 +57,7 @@ fn variants(stage: Stage) -> HashSet<Variant> {
                     kernel,
                     is_lone,
                     is_even,
+                    team: jobs.largest_team,
                     jobs,
                 }));
             }

@@ -5,17 +5,23 @@ use std::path::Path;
 use egui::{Align2, Context, Key, Modifiers, Rect, Ui};
 
 use super::keys::{KEYS, POINTER};
-use crate::viewer::state::{Answer, App, Purpose, Question};
+use crate::viewer::state::{Answer, App, Host, Purpose, Question};
 
 pub(super) fn show(context: &Context, app: &mut App, picture: Rect) {
-    notice(context, app, picture);
+    if !app.host.shows_notices() {
+        notice(context, app, picture);
+    }
     let help = egui::Window::new("Keys")
         .open(&mut app.shows_help)
         .collapsible(false)
         .resizable(false);
     help.pivot(Align2::CENTER_CENTER)
         .default_pos(picture.center())
-        .show(context, keys);
+        .show(context, |ui| keys(ui, &*app.host));
+    let extensions = match app.question {
+        Some(Question::Path(purpose, _)) => app.extensions_for(purpose).unwrap_or_default(),
+        _ => &[],
+    };
     let Some(question) = &mut app.question else {
         return;
     };
@@ -23,7 +29,7 @@ pub(super) fn show(context: &Context, app: &mut App, picture: Rect) {
         ui.set_width(380f32.min(0.9 * context.content_rect().width()));
         match question {
             Question::Save => ask_to_save(ui, &app.document.name),
-            Question::Path(purpose, text) => ask_for_path(ui, *purpose, text),
+            Question::Path(purpose, text) => ask_for_path(ui, *purpose, extensions, text),
         }
     });
     if let Some(answer) = modal
@@ -66,10 +72,10 @@ fn notice(context: &Context, app: &mut App, picture: Rect) {
     app.notice.take_if(|_| shown.response.clicked());
 }
 
-fn keys(ui: &mut Ui) {
+fn keys(ui: &mut Ui, host: &dyn Host) {
     let listed = KEYS
         .iter()
-        .filter(|(.., description)| !description.is_empty());
+        .filter(|(_, command, description)| !description.is_empty() && host.offers(command));
     let keys =
         listed.map(|(shortcut, _, description)| (ui.format_shortcut(shortcut), *description));
     let rows: Vec<(String, &str)> = POINTER
@@ -104,7 +110,12 @@ fn ask_to_save(ui: &mut Ui, name: &str) -> Option<Answer> {
     )
 }
 
-fn ask_for_path(ui: &mut Ui, purpose: Purpose, text: &mut String) -> Option<Answer> {
+fn ask_for_path(
+    ui: &mut Ui,
+    purpose: Purpose,
+    extensions: &[&str],
+    text: &mut String,
+) -> Option<Answer> {
     let (heading, verb) = match purpose {
         Purpose::Open => ("Open a model", "Open"),
         Purpose::Save => ("Save the patches or the cage", "Save"),
@@ -117,6 +128,9 @@ fn ask_for_path(ui: &mut Ui, purpose: Purpose, text: &mut String) -> Option<Answ
             .desired_width(f32::INFINITY),
     )
     .request_focus();
+    if extensions.len() > 1 {
+        ui.horizontal(|ui| choose_extension(ui, extensions, text));
+    }
     let replaces = purpose != Purpose::Open && Path::new(text.trim()).exists();
     if replaces {
         ui.colored_label(
@@ -135,6 +149,21 @@ fn ask_for_path(ui: &mut Ui, purpose: Purpose, text: &mut String) -> Option<Answ
             ("Cancel", Key::Escape, Answer::Cancel),
         ],
     )
+}
+
+fn choose_extension(ui: &mut Ui, extensions: &[&str], text: &mut String) {
+    for &extension in extensions {
+        let path = Path::new(text.trim());
+        let is_chosen = path
+            .extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case(extension));
+        if ui
+            .selectable_label(is_chosen, extension.to_uppercase())
+            .clicked()
+        {
+            *text = path.with_extension(extension).display().to_string();
+        }
+    }
 }
 
 fn buttons(ui: &mut Ui, choices: &[(&str, Key, Answer)]) -> Option<Answer> {

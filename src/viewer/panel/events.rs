@@ -1,8 +1,9 @@
 //! Hands egui's events to the state, one by one and in order, so that a slow frame loses no part of a drag.
 
-use egui::{Context, Event, MouseWheelUnit, PointerButton, Pos2};
+use egui::{Context, Event, MouseWheelUnit, PointerButton, Pos2, TouchPhase};
 use glam::DVec2;
 
+use super::fingers::Fingers;
 use super::{Layout, keys};
 use crate::viewer::state::{App, Button, Command, FileCommand, Gesture, Source};
 
@@ -10,14 +11,13 @@ use crate::viewer::state::{App, Button, Command, FileCommand, Gesture, Source};
 const POINTS_PER_STEP: f64 = 40.0;
 const PINCH_PER_STEP: f64 = 1.15;
 
-pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typing }: Layout) {
-    let (events, dropped, touch) = context.input(|input| {
-        (
-            input.raw.events.clone(),
-            input.raw.dropped_files.clone(),
-            input.multi_touch(),
-        )
-    });
+pub(super) fn deliver(context: &Context, app: &mut App, layout: &mut Layout) {
+    let Layout {
+        picture, is_typing, ..
+    } = *layout;
+    let fingers = &mut layout.fingers;
+    let events = context.input(|input| input.raw.events.clone());
+    let dropped = context.input(|input| input.raw.dropped_files.clone());
     if !dropped.is_empty() {
         app.run(Command::File(FileCommand::Load(
             dropped
@@ -27,6 +27,7 @@ pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typ
         )));
     }
     if app.question.is_some() {
+        *fingers = Fingers::default();
         app.gesture(Gesture::Release);
         return app.gesture(Gesture::Leave);
     }
@@ -51,13 +52,26 @@ pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typ
                 ..
             } if !is_typing => {
                 // The key is used up, so that it does not also answer a question that it raises.
-                if let Some(command) = keys::command(key, modifiers) {
+                if let Some(command) = keys::command(key, modifiers)
+                    && app.host.offers(&command)
+                {
                     context.input_mut(|input| input.consume_key(modifiers, key));
                     app.run(command);
                 }
                 continue;
             }
-            Event::PointerMoved(_) if touch.is_some() => Gesture::Release,
+            Event::Touch { id, phase, pos, .. }
+                if phase != TouchPhase::Start || is_on_picture(pos) =>
+            {
+                let Some(moved) = fingers.follow(id, phase, pos) else {
+                    continue;
+                };
+                app.gesture(Gesture::Interrupt);
+                app.gesture(Gesture::Move(in_pixels(moved.middle - picture.min)));
+                app.gesture(Gesture::Pan(in_pixels(moved.step)));
+                pinch(moved.factor)
+            }
+            Event::PointerMoved(_) if fingers.are_two() => continue,
             Event::PointerMoved(at) if app.pointer.is_dragging() || is_on_picture(at) => {
                 Gesture::Move(in_pixels(at - picture.min))
             }
@@ -99,10 +113,6 @@ pub(super) fn deliver(context: &Context, app: &mut App, Layout { picture, is_typ
             _ => continue,
         };
         app.gesture(gesture);
-    }
-    if let Some(touch) = touch.filter(|touch| picture.contains(touch.start_pos)) {
-        app.gesture(Gesture::Pan(in_pixels(touch.translation_delta)));
-        app.gesture(pinch(touch.zoom_delta));
     }
     if hovered && context.input(|input| input.pointer.button_double_clicked(PointerButton::Primary))
     {

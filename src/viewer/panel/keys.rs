@@ -82,7 +82,7 @@ pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 41] = {
             "Restart the GPU",
         ),
         (control(Key::Q), Command::Quit, "Quit"),
-        (plain(Key::Escape), Command::Cancel, "Cancel, or quit"),
+        (plain(Key::Escape), Command::Cancel, "Cancel or close"),
     ]
 };
 

@@ -21,7 +21,9 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
                 [FileCommand::Save, FileCommand::SaveAs, FileCommand::Export].map(Command::File),
             );
             items(ui, app, [Command::Screenshot]);
-            ui.separator();
+            if app.host.offers(&Command::Quit) {
+                ui.separator();
+            }
             items(ui, app, [Command::Quit]);
         });
         ui.menu_button("Models", |ui| {
@@ -79,6 +81,9 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
 
 fn items(ui: &mut Ui, app: &mut App, commands: impl IntoIterator<Item = Command>) {
     for command in commands {
+        if !app.host.offers(&command) {
+            continue;
+        }
         let Some((description, key)) = keys::describe(ui.ctx(), &command) else {
             continue;
         };

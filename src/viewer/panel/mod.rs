@@ -3,6 +3,7 @@
 mod dialogs;
 mod events;
 mod figures;
+mod fingers;
 mod keys;
 mod menu;
 mod objects;
@@ -11,10 +12,15 @@ mod settings;
 use egui::{Color32, CursorIcon, Rect, Ui};
 
 pub(super) use self::figures::Figures;
+use self::fingers::Fingers;
 use super::state::{App, Hover};
 
-/// The width of the side panel in points. A window less than twice as wide does without it.
+/// The width of the side panel in points. A window less than twice as wide has it under the
+/// picture if it is upright and tall enough, as a phone's is, and otherwise does without.
 const WIDTH: f32 = 250.0;
+
+/// The share of the height that it then takes.
+const SHARE_BELOW: f32 = 0.3;
 
 /// What one frame leaves for the input of the next.
 #[derive(Clone, Copy)]
@@ -23,6 +29,7 @@ pub(super) struct Layout {
     pub picture: Rect,
     /// Whether a field or a menu takes the keys. egui forgets that as soon as it sees Escape.
     is_typing: bool,
+    fingers: Fingers,
 }
 
 impl Default for Layout {
@@ -30,28 +37,34 @@ impl Default for Layout {
         Self {
             picture: Rect::NOTHING,
             is_typing: false,
+            fingers: Fingers::default(),
         }
     }
 }
 
 /// Takes the input of one frame, and lays it out.
-pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, last: Layout) -> Layout {
-    events::deliver(ui.ctx(), app, last);
+pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, mut last: Layout) -> Layout {
+    events::deliver(ui.ctx(), app, &mut last);
     let hover = app.pointer.hover(&app.controls, &mut app.document);
-    if app.shows_panel && ui.available_width() >= 2.0 * WIDTH {
+    let room = ui.available_size();
+    let fits_beside = room.x >= 2.0 * WIDTH;
+    let fits_below = room.x >= WIDTH && room.y >= 2.0 * WIDTH;
+    if app.shows_panel && (fits_beside || fits_below) {
         egui::Panel::top("menu").show(ui, |ui| menu::show(ui, app));
-        egui::Panel::right("panel")
-            .resizable(false)
-            .exact_size(WIDTH)
-            .show(ui, |ui| {
-                egui::ScrollArea::vertical()
-                    .auto_shrink(false)
-                    .show(ui, |ui| {
-                        objects::show(ui, app);
-                        settings::show(ui, app);
-                        figures::show(ui, app, figures, hover);
-                    });
-            });
+        let panel = if fits_beside {
+            egui::Panel::right("panel").exact_size(WIDTH)
+        } else {
+            egui::Panel::bottom("panel below").exact_size(SHARE_BELOW * room.y)
+        };
+        panel.resizable(false).show(ui, |ui| {
+            egui::ScrollArea::vertical()
+                .auto_shrink(false)
+                .show(ui, |ui| {
+                    objects::show(ui, app);
+                    settings::show(ui, app);
+                    figures::show(ui, app, figures, hover);
+                });
+        });
         if !app.controls.playback.clips.is_empty() {
             egui::Panel::bottom("timeline").show(ui, |ui| settings::timeline(ui, app));
         }
@@ -62,6 +75,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, last: Layout) 
     Layout {
         picture,
         is_typing: ui.egui_wants_keyboard_input() || egui::Popup::is_any_open(ui.ctx()),
+        fingers: last.fingers,
     }
 }
 

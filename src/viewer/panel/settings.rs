@@ -16,7 +16,8 @@ fn displacement(ui: &mut Ui, app: &mut App) {
     else {
         return;
     };
-    let most = 10.0 * assembly.default_displacement_scale(assembly.bounds().diagonal());
+    let most = 10.0
+        * assembly.default_displacement_scale(app.document.subject.undisplaced_bounds().diagonal());
     section(ui, "Displacement", |ui| {
         let slider =
             egui::Slider::new(&mut scale, -most..=most).clamping(egui::SliderClamping::Never);

@@ -25,6 +25,14 @@ pub(crate) enum Mode {
 impl Mode {
     pub const DEFAULT: Self = Self::PixelError(0.5);
 
+    pub fn level(self) -> Option<u32> {
+        if let Self::Level(level) = self {
+            Some(level)
+        } else {
+            None
+        }
+    }
+
     pub fn tolerance(self) -> Option<f64> {
         if let Self::Tolerance(distance) = self {
             Some(distance)

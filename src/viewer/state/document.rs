@@ -1,17 +1,22 @@
 //! The model that is open: where it came from, and what has been done to it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::history::History;
 use super::parts::Parts;
+use crate::formats::{self, Files};
 use crate::render::Subject;
-use crate::words::escaped;
+use crate::scene::{Assembly, Concern, Diagnostic};
+use crate::viewer::BUILT_IN;
+use crate::words::name_of_file;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Source {
     File(PathBuf),
-    /// One of [`BUILT_IN`](crate::viewer::BUILT_IN), by name.
+    /// One of several files that were handed over together.
+    Given(Files, PathBuf),
+    /// One of [`BUILT_IN`], by name.
     BuiltIn(&'static str),
 }
 
@@ -19,7 +24,48 @@ pub(crate) enum Source {
 pub(super) type Stamp = Option<(u64, SystemTime)>;
 
 impl Source {
-    pub fn path(&self) -> Option<&PathBuf> {
+    /// Leaves out the materials, images and notes that were picked along with a model.
+    pub(super) fn models_among(mut sources: Vec<Self>) -> Vec<Self> {
+        const NOTES: [&str; 4] = ["txt", "md", "pdf", "html"];
+        const COMPANIONS: [&str; 13] = [
+            "mtl", "bin", "png", "jpg", "jpeg", "webp", "exr", "ktx2", "tga", "bmp", "tif", "tiff",
+            "dds",
+        ];
+        for unwanted in [&COMPANIONS[..], &NOTES] {
+            let is_wanted = |source: &Self| !source.has_extension(unwanted);
+            if sources.iter().any(is_wanted) {
+                sources.retain(is_wanted);
+            }
+        }
+        sources
+    }
+
+    fn has_extension(&self, extensions: &[&str]) -> bool {
+        let (Self::File(path) | Self::Given(_, path)) = self else {
+            return false;
+        };
+        let own = path.extension().unwrap_or_default();
+        extensions
+            .iter()
+            .any(|extension| own.eq_ignore_ascii_case(extension))
+    }
+
+    /// Reads it, and keeps the warnings that matter to a picture.
+    pub fn read(&self) -> Result<Assembly, Diagnostic> {
+        let mut model = match self {
+            Self::File(path) => formats::read_assembly(path),
+            Self::Given(files, path) => formats::read_among(files, path),
+            Self::BuiltIn(name) => {
+                let model = BUILT_IN.into_iter().find(|(other, _)| other == name);
+                formats::parse_assembly(model.unwrap_or_default().1, name)
+            }
+        }?;
+        model.adopt(&self.name(), Concern::Picture);
+        Ok(model)
+    }
+
+    /// Where it is on the disk.
+    pub fn path(&self) -> Option<&Path> {
         if let Self::File(path) = self {
             Some(path)
         } else {
@@ -29,10 +75,7 @@ impl Source {
 
     pub fn name(&self) -> String {
         match self {
-            Self::File(path) => {
-                let stem = path.file_stem().unwrap_or_default();
-                escaped(&stem.to_string_lossy(), |_| '_')
-            }
+            Self::File(path) | Self::Given(_, path) => name_of_file(path),
             Self::BuiltIn(name) => (*name).into(),
         }
     }

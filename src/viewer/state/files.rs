@@ -1,32 +1,17 @@
 //! Opening, saving and exporting, and the questions that come with them. No edit is dropped without asking.
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::DVec3;
 
 use super::document::Stamp;
-use super::jobs::{Done, Wake};
-use super::{App, Controls, Document, FileCommand, Mode, Pointer, Request, Source, watch};
-use crate::render::{Camera, Image, Style, Subject};
+use super::jobs::{Done, Scheduling};
+use super::{App, Command, Controls, Document, FileCommand, Host, Mode, Pointer, Request, Source};
+use crate::render::{Camera, Style, Subject};
 use crate::scene::{Assembly, Axis};
 use crate::spline::Bounds;
-
-/// The world outside the window. Each error is a sentence for the user.
-pub(crate) trait Host: Send + Sync {
-    /// Reads models as one.
-    fn load(&self, sources: &[Source]) -> Result<Assembly, String>;
-    /// Writes the patches or the cage.
-    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String>;
-    /// Writes them where nothing is in the way, because there is no way left to ask.
-    fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String>;
-    fn export(&self, model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String>;
-    fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String>;
-    /// Shows the system's file dialog and waits. The list is empty if the user cancels, and `None` if there is no dialog.
-    fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>>;
-    /// Prints a line on the terminal.
-    fn report(&self, text: &str);
-}
 
 /// What a path is wanted for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +43,7 @@ pub(super) enum FileDone {
     Loaded(u64, Result<Box<Document>, String>),
     Chosen(Purpose, PathBuf, Option<Vec<PathBuf>>),
     Exported(Result<PathBuf, String>),
+    Photographed(Result<PathBuf, String>),
     Touched,
 }
 
@@ -81,7 +67,7 @@ pub(super) struct Files {
     /// The document before this one, until this one has been drawn.
     pub replaced: Option<Box<(Document, Controls)>>,
     /// With `--watch`: the watcher, and how the sources were when they were last read or written.
-    watching: Option<(notify::RecommendedWatcher, Vec<Stamp>)>,
+    watching: Option<(Box<dyn Any>, Vec<Stamp>)>,
 }
 
 impl Files {
@@ -98,7 +84,7 @@ impl App {
     pub fn starting(
         first: impl FnOnce() -> Option<(Document, Controls)> + Send + 'static,
         host: Arc<dyn Host>,
-        wake: Wake,
+        scheduling: Scheduling,
     ) -> Self {
         let nothing = Subject::new(Assembly::new(Axis::Z));
         let bounds = Bounds {
@@ -111,7 +97,7 @@ impl App {
             Document::new(String::new(), Vec::new(), nothing),
             controls,
             host,
-            wake,
+            scheduling,
         );
         app.files.is_starting = true;
         app.jobs
@@ -163,6 +149,7 @@ impl App {
                     }
                 }
             }
+            FileDone::Photographed(outcome) => self.conclude(outcome),
             FileDone::Exported(outcome) => {
                 self.files.exporting -= 1;
                 self.conclude(outcome);
@@ -184,11 +171,13 @@ impl App {
     }
 
     pub(super) fn quit(&mut self) {
-        self.depart(Departure::Quit);
+        if self.host.offers(&Command::Quit) {
+            self.depart(Departure::Quit);
+        }
     }
 
     /// Saves any edits under a new name, because the viewer has failed.
-    pub(in crate::viewer) fn rescue(&mut self) {
+    pub fn rescue(&mut self) {
         if !self.document.history.is_saved() {
             let rescued = self
                 .host
@@ -203,8 +192,14 @@ impl App {
     /// From now on, reads the sources again whenever they change.
     pub fn watch(&mut self) {
         let deliver = self.jobs.courier();
-        let files = self.document.sources.iter().filter_map(Source::path);
-        match watch::watch(files, move || deliver(Done::File(FileDone::Touched))) {
+        let files: Vec<&Path> = self
+            .document
+            .sources
+            .iter()
+            .filter_map(Source::path)
+            .collect();
+        let changed = Box::new(move || deliver(Done::File(FileDone::Touched)));
+        match self.host.watch(&files, changed) {
             Ok(watcher) => {
                 self.files.watching = Some((
                     watcher,
@@ -225,6 +220,7 @@ impl App {
     }
 
     fn load(&mut self, sources: Vec<Source>) {
+        let sources = Source::models_among(sources);
         let Some(name) = sources.first().map(Source::name) else {
             return;
         };
@@ -296,6 +292,19 @@ impl App {
             .is_some()
     }
 
+    /// The formats that can be written, the best first.
+    pub(in crate::viewer) fn extensions_for(
+        &self,
+        purpose: Purpose,
+    ) -> Option<&'static [&'static str]> {
+        match purpose {
+            Purpose::Open => None,
+            Purpose::Save if self.document.subject.assembly().fits_bpt() => Some(&["bpt", "obj"]),
+            Purpose::Save => Some(&["obj"]),
+            Purpose::Export => Some(&["glb", "obj", "ply", "stl"]),
+        }
+    }
+
     fn choose(&mut self, purpose: Purpose) {
         if std::mem::replace(&mut self.files.choosing, true) {
             return;
@@ -303,7 +312,6 @@ impl App {
         let Document {
             name,
             sources,
-            subject,
             saved_as,
             ..
         } = &self.document;
@@ -313,12 +321,7 @@ impl App {
                 .find_map(Source::path)
                 .map_or(file.clone().into(), |path| path.with_file_name(file))
         };
-        let extensions: Option<&[&str]> = match purpose {
-            Purpose::Open => None,
-            Purpose::Save if subject.assembly().fits_bpt() => Some(&["bpt", "obj"]),
-            Purpose::Save => Some(&["obj"]),
-            Purpose::Export => Some(&["glb", "obj", "ply", "stl"]),
-        };
+        let extensions = self.extensions_for(purpose);
         let suggestion = match (purpose, extensions) {
             (Purpose::Save, Some([first, ..])) => saved_as
                 .clone()

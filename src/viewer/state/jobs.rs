@@ -1,5 +1,6 @@
-//! Work on other threads, so that the window never waits.
+//! Slow work, kept out of the frames.
 
+use std::collections::VecDeque;
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
@@ -7,8 +8,14 @@ use super::files::FileDone;
 use crate::patch::PatchError;
 use crate::scene::Smooth;
 
-/// Wakes the event loop.
-pub(crate) type Wake = Arc<dyn Fn() + Send + Sync>;
+/// Where slow work is done.
+#[derive(Clone)]
+pub(crate) enum Scheduling {
+    /// On other threads, so that the window never waits. They call this to wake its event loop.
+    Threads(Arc<dyn Fn() + Send + Sync>),
+    /// When the platform calls [`App::work`](super::App::work), having told the user why it will be busy.
+    BetweenFrames,
+}
 
 pub(super) enum Done {
     /// With the generation of the document that it is for.
@@ -19,41 +26,63 @@ pub(super) enum Done {
 pub(super) struct Jobs {
     sender: mpsc::Sender<Done>,
     receiver: mpsc::Receiver<Done>,
-    wake: Wake,
-    /// Those that write files. They are waited for at the end.
+    scheduling: Scheduling,
+    /// The threads that write files. They are waited for at the end.
     writers: Vec<JoinHandle<()>>,
+    /// What is to be done between frames.
+    waiting: VecDeque<Box<dyn FnOnce()>>,
 }
 
 impl Jobs {
-    pub fn new(wake: Wake) -> Self {
+    pub fn new(scheduling: Scheduling) -> Self {
         let (sender, receiver) = mpsc::channel();
         Self {
             sender,
             receiver,
-            wake,
+            scheduling,
             writers: Vec::new(),
+            waiting: VecDeque::new(),
         }
     }
 
     /// Delivers a result from any thread. One that comes after the window has closed is dropped.
     pub fn courier(&self) -> impl Fn(Done) + Send + use<> {
         let sender = self.sender.clone();
-        let wake = self.wake.clone();
+        let scheduling = self.scheduling.clone();
         move |done| {
-            if sender.send(done).is_ok() {
+            if let (Ok(()), Scheduling::Threads(wake)) = (sender.send(done), &scheduling) {
                 wake();
             }
         }
     }
 
-    pub fn start(&self, job: impl FnOnce() -> Done + Send + 'static) -> JoinHandle<()> {
+    /// Returns its thread, if it has one.
+    pub fn start(&mut self, job: impl FnOnce() -> Done + Send + 'static) -> Option<JoinHandle<()>> {
         let deliver = self.courier();
-        std::thread::spawn(move || deliver(job()))
+        let run = move || deliver(job());
+        match self.scheduling {
+            Scheduling::Threads(_) => Some(std::thread::spawn(run)),
+            Scheduling::BetweenFrames => {
+                self.waiting.push_back(Box::new(run));
+                None
+            }
+        }
     }
 
     pub fn start_writing(&mut self, job: impl FnOnce() -> Done + Send + 'static) {
         self.writers.retain(|writer| !writer.is_finished());
-        self.writers.push(self.start(job));
+        let writer = self.start(job);
+        self.writers.extend(writer);
+    }
+
+    pub fn has_waiting(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    pub fn run_waiting(&mut self) {
+        for job in self.waiting.drain(..) {
+            job();
+        }
     }
 
     pub fn next(&self) -> Option<Done> {

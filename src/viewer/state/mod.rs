@@ -6,6 +6,7 @@ mod document;
 mod files;
 mod handle;
 mod history;
+mod host;
 mod jobs;
 mod parts;
 mod pick;
@@ -14,36 +15,36 @@ mod pointer;
 mod ray;
 #[cfg(test)]
 mod tests;
-mod watch;
 
 use std::sync::Arc;
 
-pub(super) use self::command::{Command, FileCommand, PartCommand, ViewCommand};
+pub(crate) use self::command::{Command, FileCommand};
+pub(super) use self::command::{PartCommand, ViewCommand};
 pub(crate) use self::controls::{Controls, Mode};
 pub(crate) use self::document::{Document, Source};
-use self::files::Files;
-pub(crate) use self::files::Host;
 pub(super) use self::files::{Answer, Purpose, Question};
+use self::files::{FileDone, Files};
 pub(super) use self::handle::Handle;
-pub(super) use self::jobs::Wake;
+pub(crate) use self::host::Host;
+pub(crate) use self::jobs::Scheduling;
 use self::jobs::{Done, Jobs};
 pub(super) use self::parts::Selection;
 pub(super) use self::pick::Place;
 pub(crate) use self::playback::Playback;
 pub(super) use self::pointer::{Button, Gesture, Hover, Pointer};
-use crate::render::{Image, Moment, Processor, RenderError, smoothed};
+use crate::render::{Image, Moment, Processor, RenderError};
 use crate::scene::Smooth;
 
 /// A line for the user. It stays until the next one, or until it is dismissed.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Notice {
+pub(crate) struct Notice {
     pub text: String,
     pub is_error: bool,
 }
 
 /// What only the window can do.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Request {
+pub(crate) enum Request {
     Screenshot,
     ResetDevice,
     Quit,
@@ -56,13 +57,13 @@ pub(crate) struct App {
     pub(super) controls: Controls,
     pub(super) document: Document,
     /// Counts up whenever the document is replaced.
-    pub(super) generation: u64,
+    pub generation: u64,
     pub(super) pointer: Pointer,
-    pub(super) shows_panel: bool,
+    pub shows_panel: bool,
     pub(super) shows_help: bool,
-    pub(super) notice: Option<Notice>,
+    pub notice: Option<Notice>,
     pub(super) question: Option<Question>,
-    pub(super) requests: Vec<Request>,
+    pub requests: Vec<Request>,
     pub(super) host: Arc<dyn Host>,
     jobs: Jobs,
     files: Files,
@@ -73,9 +74,13 @@ pub(crate) struct App {
 }
 
 impl App {
-    /// `wake` is called from other threads when there is something for [`App::advance`] to do.
-    pub fn new(document: Document, controls: Controls, host: Arc<dyn Host>, wake: Wake) -> Self {
-        let jobs = Jobs::new(wake);
+    pub fn new(
+        document: Document,
+        controls: Controls,
+        host: Arc<dyn Host>,
+        scheduling: Scheduling,
+    ) -> Self {
+        let jobs = Jobs::new(scheduling);
         Self {
             controls,
             document,
@@ -94,7 +99,7 @@ impl App {
         }
     }
 
-    pub(super) fn run(&mut self, command: Command) {
+    pub fn run(&mut self, command: Command) {
         self.notice.take_if(|notice| !notice.is_error);
         let document = &mut self.document;
         let held = self.pointer.is_holding();
@@ -172,7 +177,7 @@ impl App {
             let tolerance = mode.tolerance();
             let generation = self.generation;
             self.jobs
-                .start(move || Done::Smoothed(generation, smoothed(&assembly, true, tolerance)));
+                .start(move || Done::Smoothed(generation, assembly.smoothed(true, tolerance)));
             self.smoothing = true;
         }
         playback.advance(seconds);
@@ -197,8 +202,22 @@ impl App {
         }
     }
 
-    /// What other threads are busy with.
-    pub(super) fn activity(&self) -> Option<&'static str> {
+    /// Whether [`App::work`] has anything to do.
+    pub fn has_work(&self) -> bool {
+        self.jobs.has_waiting()
+    }
+
+    /// Does the slow work that waits under [`Scheduling::BetweenFrames`]. The next frame shows the results.
+    pub fn work(&mut self) {
+        self.jobs.run_waiting();
+    }
+
+    pub fn has_unsaved_edits(&self) -> bool {
+        !self.document.history.is_saved()
+    }
+
+    /// What slow work is under way.
+    pub fn activity(&self) -> Option<&'static str> {
         self.files
             .activity()
             .or(self.smoothing.then_some("Smoothing…"))
@@ -252,11 +271,17 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn save_screenshot(&mut self, image: Result<Image, RenderError>) {
-        let saved = image
-            .map_err(|error| error.to_string())
-            .and_then(|image| self.host.screenshot(&image, &self.document.name));
-        self.conclude(saved);
+    /// What saves a screenshot once it has arrived, and has a later frame report that.
+    pub(super) fn screenshot_saver(&self) -> impl FnOnce(Result<Image, RenderError>) + use<> {
+        let host = self.host.clone();
+        let name = self.document.name.clone();
+        let deliver = self.jobs.courier();
+        move |image| {
+            let saved = image
+                .map_err(|error| error.to_string())
+                .and_then(|image| host.screenshot(&image, &name));
+            deliver(Done::File(FileDone::Photographed(saved)));
+        }
     }
 
     /// Reports a file that was written, or why it was not.
@@ -267,7 +292,7 @@ impl App {
         }
     }
 
-    pub(super) fn tell(&mut self, text: String) {
+    pub fn tell(&mut self, text: String) {
         self.host.report(&text);
         self.notice = Some(Notice {
             text,
@@ -275,7 +300,7 @@ impl App {
         });
     }
 
-    pub(super) fn warn(&mut self, error: impl ToString) {
+    pub fn warn(&mut self, error: impl ToString) {
         let notice = Some(Notice {
             text: error.to_string(),
             is_error: true,

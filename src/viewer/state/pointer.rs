@@ -20,6 +20,8 @@ pub(crate) enum Gesture {
     Leave,
     Press(Button),
     Release,
+    /// A release that is no click.
+    Interrupt,
     DoubleClick,
     /// Steps of a wheel.
     Zoom(f64),
@@ -103,8 +105,9 @@ impl Pointer {
                 self.drag =
                     Some(hold.map_or(Drag::Camera(button), |hold| Drag::Handle(hold.into())));
             }
-            Gesture::Release => {
-                if self.click.take().is_some() && document.has_parts() {
+            Gesture::Release | Gesture::Interrupt => {
+                let is_click = self.click.take().is_some() && matches!(gesture, Gesture::Release);
+                if is_click && document.has_parts() {
                     let hit = self.pick(controls, document).hit;
                     document.select(hit.map(|hit| Selection::Instance(hit.instance)));
                 }

@@ -90,7 +90,7 @@ impl User {
             document,
             controls,
             shelf.clone(),
-            Arc::new(move || sender.send(()).unwrap_or(())),
+            Scheduling::Threads(Arc::new(move || sender.send(()).unwrap_or(()))),
         );
         app.advance(0.0);
         app.accept();

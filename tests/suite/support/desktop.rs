@@ -6,6 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::program::Folder;
 
+/// A prompt dims all but its own text, which lights fewer pixels than this. A model lights more.
+const MOST_LIT_UNDER_A_PROMPT: usize = 5_000;
+
 /// Ends a process when a test does, even by failing.
 pub struct Running(pub Child);
 
@@ -96,14 +99,23 @@ impl Desktop {
         ));
     }
 
-    /// Presses `key`, and types `path` into the prompt that dims the model.
+    /// Presses `key`, types `path` into the prompt that dims the model, and waits for that to close.
+    /// The log and the title tell of an answer one frame before the prompt leaves the screen.
     pub fn give_path(&self, key: &str, path: &str) {
-        let lit = self.lit();
+        let wait_for_model = || {
+            wait_for("a model with no prompt over it", || {
+                (self.lit() > MOST_LIT_UNDER_A_PROMPT).then_some(())
+            })
+        };
+        wait_for_model();
         self.xdotool(&format!("key {key}"));
-        wait_for("a prompt", || (self.lit() < lit / 4).then_some(()));
+        wait_for("a prompt", || {
+            (self.lit() <= MOST_LIT_UNDER_A_PROMPT).then_some(())
+        });
         self.settle();
         self.xdotool(&format!("key ctrl+a type {path}"));
         self.xdotool("key Return");
+        wait_for_model();
     }
 
     /// Waits until the title holds `text`, and returns its triangle count.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use teaset::mesh::Scheme;
 use teaset::spline::{Curve, Fit, Kind};
-use teaset::{LimitSurface, Options, PatchSet, Scene, TriangleMesh, formats, tessellate};
+use teaset::{LimitSurface, Options, PatchSet, Scene, Solid, TriangleMesh, formats, tessellate};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
@@ -41,6 +41,18 @@ pub fn read(parser: &str, bytes: &[u8], folder: &Path) -> Outcome {
                 .find(|warning| warning.line.is_some());
             fault.map_or(Ok(()), |fault| Err(fault.into()))
         }
+        "texture" => {
+            std::fs::write(&path, bytes)?;
+            formats::read_texture(&path)?;
+            Ok(())
+        }
+        "heights" => {
+            std::fs::write(&path, bytes)?;
+            formats::read_displacement(&path)?;
+            Ok(())
+        }
+        "svg" => use_solid(&teaset::cli::extruded(bytes, None)?),
+        "font" => use_solid(&teaset::cli::extruded(bytes, Some("AÄ\nOA"))?),
         _ => use_scene(formats::parse(bytes, path)?),
     }
 }
@@ -79,7 +91,17 @@ fn use_scene(mut scene: Scene) -> Outcome {
         let accuracy = LimitSurface::accuracy_for(&cage, Some(COARSE * cage.bounds().diagonal()));
         use_patches(LimitSurface::new(&cage, accuracy)?.patches())?;
     }
+    if let Some(solid) = scene.solid() {
+        use_solid(solid)?;
+    }
     scene.patches.as_ref().map_or(Ok(()), use_patches)
+}
+
+fn use_solid(solid: &Solid) -> Outcome {
+    if solid.face_count() < SMALL {
+        check(&solid.tessellate(COARSE * solid.bounds().diagonal(), None)?);
+    }
+    Ok(())
 }
 
 fn use_patches(set: &PatchSet) -> Outcome {

@@ -64,6 +64,34 @@ impl Folder {
         command
     }
 
+    /// Runs the program after a shell's `ulimit` commands.
+    #[cfg(target_os = "linux")]
+    pub fn capped(&self, caps: &str, line: &str) -> std::process::Output {
+        let script = format!("{caps}; exec \"$0\" {line}");
+        Command::new("sh")
+            .args(["-c", &script, env!("CARGO_BIN_EXE_teaset")])
+            .env("RAYON_NUM_THREADS", "2")
+            .current_dir(self.path(""))
+            .output()
+            .unwrap()
+    }
+
+    /// The same, and returns the one error that it must end in.
+    #[cfg(target_os = "linux")]
+    pub fn capped_error(&self, caps: &str, line: &str) -> String {
+        let output = self.capped(caps, line);
+        let message = String::from_utf8(output.stderr).unwrap();
+        let errors = message
+            .lines()
+            .filter(|line| !line.starts_with("warning: "));
+        assert!(
+            output.status.code() == Some(1) && errors.count() == 1,
+            "{line}: {}: {message}",
+            output.status
+        );
+        message
+    }
+
     pub fn run(&self, line: &str) -> Run {
         let output = self.command(line).output().unwrap();
         let [stdout, stderr] =

@@ -7,7 +7,7 @@ use std::path::Path;
 use base64::Engine;
 
 use super::json::Json;
-use super::{Result, compressed, source, text};
+use super::{Files, Result, compressed, text};
 use crate::scene::Diagnostic;
 
 /// The most that a file may decode to, in all: numbers of accessors, and bytes of buffers over 8.
@@ -43,6 +43,7 @@ pub(super) fn unsupported_version(version: &str) -> Diagnostic {
 
 pub(super) struct Document<'a> {
     pub root: Json<'a>,
+    files: &'a Files,
     path: &'a Path,
     binary: &'a [u8],
     /// Each is loaded, or decompressed, when it is first needed.
@@ -52,11 +53,12 @@ pub(super) struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub fn new(root: Json<'a>, binary: &'a [u8], path: &'a Path) -> Self {
+    pub fn new(root: Json<'a>, binary: &'a [u8], files: &'a Files, path: &'a Path) -> Self {
         let [buffers, views] =
             ["buffers", "bufferViews"].map(|list| vec![OnceCell::new(); root.get(list).len()]);
         Self {
             root,
+            files,
             path,
             binary,
             buffers,
@@ -96,14 +98,19 @@ impl<'a> Document<'a> {
                 .map_err(|error| uri.error(format!("bad base64: {error}")))?
         } else {
             let find = |name: &str| {
-                source::seek(self.path, name).map_err(|error| uri.error(error.message))
+                self.files
+                    .seek(self.path, name)
+                    .map_err(|error| uri.error(error.message))
             };
             // Some exporters do not escape a name that has a percent sign in it.
             let decoded: Cow<str> = percent_encoding::percent_decode_str(name).decode_utf8_lossy();
             let path = find(&decoded)?.or(find(name)?);
             let path = path
                 .ok_or_else(|| uri.error(format_args!("{} is missing", text::quote(&decoded))))?;
-            source::read(&path).map_err(|error| uri.error(error.message))?
+            let bytes = self.files.read(&path);
+            bytes
+                .map_err(|error| uri.error(error.message))?
+                .into_owned()
         };
         self.reserve(bytes.len() / 8, uri).map(|()| bytes)
     }

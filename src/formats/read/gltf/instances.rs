@@ -1,8 +1,6 @@
 //! Sorts the meshes of a glTF file: those that stand still are objects with instances, and those
 //! that move are one figure.
 
-use std::collections::HashMap;
-
 use glam::{DAffine3, DQuat, DVec3, DVec4};
 
 use super::document::Document;
@@ -12,6 +10,7 @@ use super::meshes::{Builder, Use};
 use super::nodes::{self, Hierarchy};
 use super::{Contents, Instances, Result};
 use crate::formats::read::geometry::Geometry;
+use crate::hashed::HashMap;
 use crate::rig::{Node, Skeleton, Transform};
 use crate::scene::{Diagnostic, Figure, Instance};
 
@@ -37,7 +36,7 @@ pub(super) fn read(
     let rest_pose = hierarchy.skeleton.rest_pose();
 
     let mut figure = Builder::new(document, &paints)?;
-    let mut objects: HashMap<usize, Option<usize>> = HashMap::new();
+    let mut objects: HashMap<usize, Option<usize>> = HashMap::default();
     for node in shown {
         let json = nodes.item(node);
         let (number, mesh) = document.entry("meshes", &json.get("mesh"))?;

@@ -1,6 +1,5 @@
 //! Primitives, as pieces of one body.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use glam::{DAffine3, DVec3, DVec4, Vec2, Vec3, Vec4};
@@ -12,6 +11,7 @@ use super::json::Json;
 use super::materials::Paint;
 use super::nodes::affine;
 use super::{Contents, Result};
+use crate::hashed::HashMap;
 use crate::rig::{Joint, Morph, SkinVertex};
 use crate::scene::{Body, Piece};
 
@@ -274,7 +274,7 @@ impl<'a> Primitive<'a> {
         let first_triangle = body.triangles.len();
         let flat = self.attributes.find("NORMAL").is_none();
         let mut sources = Vec::new();
-        let mut places = HashMap::new();
+        let mut places = HashMap::default();
         let mut place = |row: usize| {
             let next = sources.len();
             let place = if flat {

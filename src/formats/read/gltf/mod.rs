@@ -15,16 +15,22 @@ use std::path::Path;
 
 use self::document::Document;
 use self::json::Json;
-use super::{Contents, Instances, Result, image, source, text};
+use super::{Contents, Files, Instances, Result, image, text};
 use crate::scene::Diagnostic;
 
 const MAX_VALUES: usize = 1 << 22;
 
-pub(super) fn read_binary(bytes: &[u8], path: &Path, instances: Instances) -> Result<Contents> {
+pub(super) fn read_binary(
+    bytes: &[u8],
+    files: &Files,
+    path: &Path,
+    instances: Instances,
+) -> Result<Contents> {
     let (json, binary) = document::split_glb(bytes)?;
     read(
         String::from_utf8_lossy(json).trim_end_matches('\0'),
         binary,
+        files,
         path,
         instances,
     )
@@ -33,6 +39,7 @@ pub(super) fn read_binary(bytes: &[u8], path: &Path, instances: Instances) -> Re
 pub(super) fn read(
     json: &str,
     binary: &[u8],
+    files: &Files,
     path: &Path,
     instances: Instances,
 ) -> Result<Contents> {
@@ -49,8 +56,8 @@ pub(super) fn read(
     }
     let value = serde_json::from_str(json)
         .map_err(|error| Diagnostic::new(format!("the JSON is damaged: {error}")))?;
-    let document = Document::new(Json::root(&value), binary, path);
-    let mut contents = Contents::new("gltf");
+    let document = Document::new(Json::root(&value), binary, files, path);
+    let mut contents = Contents::among(files, "gltf");
     let version = document.root.get("asset").get("version").text()?;
     if version.split('.').next() != Some("2") {
         return Err(document::unsupported_version(version));

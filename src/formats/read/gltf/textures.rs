@@ -1,7 +1,6 @@
 //! The textures that glTF's materials use, with their samplers and transforms.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{DAffine2, DVec2};
@@ -10,6 +9,7 @@ use super::document::Document;
 use super::json::Json;
 use super::materials::Paint;
 use super::{Contents, Result, image};
+use crate::hashed::HashMap;
 use crate::scene::{Filter, Levels, Map, Sampler, Texture, Wrap};
 
 pub(super) const TRANSFORM: &str = "KHR_texture_transform";
@@ -28,7 +28,7 @@ impl<'a> Textures<'a> {
         Self {
             document,
             contents,
-            images: HashMap::new(),
+            images: HashMap::default(),
             paint: None,
         }
     }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat3, DVec2, DVec3};
 use super::super::cad::{MAX_DEPTH, Outcome, words};
 use super::file::{Entry, File, Record};
 use crate::patch::solid::{Path, Stretch, approximate};
-use crate::spline::{Euclidean, Knots, Nurbs};
+use crate::spline::{Euclidean, Knots, Nurbs, angles};
 
 impl File<'_> {
     /// What places an entity. A matrix may itself have one.
@@ -110,7 +110,7 @@ impl File<'_> {
 
 /// Counter-clockwise from one angle to another, and all the way round if they are the same.
 fn sweep(center: DVec3, radii: DVec2, start: DVec2, end: DVec2) -> Stretch {
-    let angle = |point: DVec2| ((point - center.truncate()) / radii).to_angle();
+    let angle = |point: DVec2| angles::angle_of((point - center.truncate()) / radii);
     let path = Path::Ellipse {
         center,
         x: radii.x * DVec3::X,
@@ -148,9 +148,13 @@ fn conic(record: &mut Record) -> Outcome<Stretch> {
     let [a, b, c, d, e, f, height] = record.array()?;
     let ends = [DVec2::from(record.array()?), DVec2::from(record.array()?)];
     // Turned so that b is 0, and so that a is the coefficient that a parabola lacks.
-    let least = if b == 0.0 { 0.0 } else { b.atan2(a - c) / 2.0 };
+    let least = if b == 0.0 {
+        0.0
+    } else {
+        angles::atan2(b, a - c) / 2.0
+    };
     let form = |axis: DVec2| a * axis.x * axis.x + b * axis.x * axis.y + c * axis.y * axis.y;
-    let mut x = DVec2::from_angle(least);
+    let mut x = angles::direction(least);
     if form(x.perp()).abs() < 1e-9 * form(x).abs() {
         x = x.perp();
     }

@@ -5,7 +5,8 @@ use glam::{DAffine3, DVec3, Vec4};
 use super::super::cad::{Outcome, Part, words};
 use super::file::{Entry, File};
 use super::surfaces::Basis;
-use crate::patch::solid::{EdgeUse, Face, Map, Stretch, lifted, rectangle, signed_area};
+use crate::hashed::HashMap;
+use crate::patch::solid::{EdgeUse, Face, Stretch, lifted, rectangle, signed_area};
 
 /// A loop, in space or in the parameters of its surface or both.
 #[derive(Default)]
@@ -50,9 +51,9 @@ pub(super) struct Reader<'a> {
     /// From what is being read to millimetres in its part.
     transform: DAffine3,
     /// By list, and by list and place. They are of one shell or solid.
-    vertex_lists: Map<i64, Vec<u32>>,
-    edge_lists: Map<i64, Vec<ListedEdge>>,
-    edges: Map<(i64, i64), EdgeUse>,
+    vertex_lists: HashMap<i64, Vec<u32>>,
+    edge_lists: HashMap<i64, Vec<ListedEdge>>,
+    edges: HashMap<(i64, i64), EdgeUse>,
 }
 
 /// Twice that of a loop whose points `map` takes to space.
@@ -83,9 +84,9 @@ impl<'a> Reader<'a> {
             file,
             part: Part::default(),
             transform: DAffine3::IDENTITY,
-            vertex_lists: Map::default(),
-            edge_lists: Map::default(),
-            edges: Map::default(),
+            vertex_lists: HashMap::default(),
+            edge_lists: HashMap::default(),
+            edges: HashMap::default(),
         }
     }
 

@@ -12,7 +12,8 @@ pub(super) use self::file::recognizes;
 use self::file::{Entry, File};
 use super::cad::{self, Body, Child, Node, Outcome};
 use super::{Contents, Result, text};
-use crate::patch::solid::Map;
+use crate::hashed::{HashMap, HashSet};
+use crate::order::sort_by_number;
 use crate::scene::{Axis, Diagnostic, Unit};
 
 pub(super) fn read(bytes: &[u8]) -> Result<Contents> {
@@ -98,7 +99,7 @@ struct Structure<'a> {
     nodes: Vec<Node>,
     members: Vec<Members>,
     /// By entity.
-    numbers: Map<u64, usize>,
+    numbers: HashMap<u64, usize>,
     /// The nodes that have not been filled yet, with the pointers to their members.
     ahead: Vec<(usize, Vec<i64>)>,
 }
@@ -134,7 +135,7 @@ impl Structure<'_> {
 
     fn fill(&mut self, node: usize, pointers: Vec<i64>) -> Outcome<()> {
         let file = self.file;
-        let mut seen: Map<i64, ()> = Map::default();
+        let mut seen: HashSet<i64> = HashSet::default();
         let mut ahead: Vec<(i64, Option<Vec4>)> = pointers
             .into_iter()
             .rev()
@@ -142,11 +143,7 @@ impl Structure<'_> {
             .collect();
         while let Some((pointer, inherited)) = ahead.pop() {
             file.effort.spend(64)?;
-            let Some(entry) = file
-                .entry(pointer)
-                .ok()
-                .filter(|_| seen.insert(pointer, ()).is_none())
-            else {
+            let Some(entry) = file.entry(pointer).ok().filter(|_| seen.insert(pointer)) else {
                 continue;
             };
             let color = file.color(entry).or(inherited);
@@ -226,12 +223,12 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         !is_part[entry.number as usize / 2] && (is_whole(entry) || !entry.is_subordinate)
     };
     let mut roots: Vec<&Entry> = file.entries.iter().filter(is_root).collect();
-    roots.sort_by_key(|entry| entry.kind != 402);
+    sort_by_number(&mut roots, |entry| f64::from(entry.kind != 402));
     let mut structure = Structure {
         file,
         nodes: Vec::new(),
         members: Vec::new(),
-        numbers: Map::default(),
+        numbers: HashMap::default(),
         ahead: Vec::new(),
     };
     structure.add_node(

@@ -7,8 +7,9 @@ use glam::{DAffine3, DMat2, DVec2, DVec3};
 use super::super::cad::{Outcome, words};
 use super::curves::{self, piece_at, polynomial};
 use super::file::{Entry, File, Record};
+use crate::order::sort_by_number;
 use crate::patch::solid::{Stretch, Surface, approximate, frame};
-use crate::spline::NurbsSurface;
+use crate::spline::{NurbsSurface, angles};
 
 /// How deep offsets may be of others. Deeper is taken for a cycle.
 const MAX_OFFSETS: usize = 4;
@@ -104,7 +105,7 @@ impl File<'_> {
                 let angle = degree * values[2];
                 Basis::new(
                     Surface::cone(frame(0, 3)?, values[1], angle),
-                    scaled(angle.cos().recip()),
+                    scaled(angles::cos(angle).recip()),
                 )
             }
             196 => Basis::new(
@@ -126,7 +127,7 @@ impl File<'_> {
             second = second.reversed();
         }
         let mut marks = [&first, &second].map(Stretch::shares).concat();
-        marks.sort_by(f64::total_cmp);
+        sort_by_number(&mut marks, |&mark| mark);
         marks.dedup_by(|a, b| *a - *b < 1e-9);
         self.effort.spend(1 << 14)?;
         let point = |uv: DVec2| first.point(uv.x).lerp(second.point(uv.x), uv.y);
@@ -141,7 +142,12 @@ impl File<'_> {
         let profile = self.curve(record.integer()?)?;
         let [start, end] = record.array()?;
         let frame = frame(origin, toward - origin, DVec3::X);
-        let turn = move |angle: f64| frame * DAffine3::from_rotation_z(angle) * frame.inverse();
+        let turn = move |angle: f64| {
+            let x = angles::direction(angle);
+            frame
+                * DAffine3::from_cols(x.extend(0.0), x.perp().extend(0.0), DVec3::Z, DVec3::ZERO)
+                * frame.inverse()
+        };
         let angle = if end - start > TAU - 1e-5 || end == start {
             TAU
         } else {

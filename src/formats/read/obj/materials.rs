@@ -1,10 +1,10 @@
 //! The materials that an OBJ file names, and the libraries that define them.
 
-use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::{Contents, Result, mtl, text};
 use crate::formats::read::source;
+use crate::hashed::{HashMap, HashSet};
 use crate::scene::{Diagnostic, Material};
 
 /// Further ones are passed over.
@@ -40,8 +40,11 @@ impl Materials {
         if self.libraries.contains(names) {
             return;
         }
-        let is_one =
-            is_full(self) || source::beside(model, names).is_ok_and(|found| found.is_some());
+        let is_one = is_full(self)
+            || contents
+                .files
+                .beside(model, names)
+                .is_ok_and(|found| found.is_some());
         let names = if is_one { names } else { without_remark(names) };
         let is_one = is_one || names.to_lowercase().matches(".mtl").count() < 2;
         for name in if is_one {
@@ -74,14 +77,12 @@ impl Materials {
                 text::quote(name)
             ))
         };
-        let path = source::seek(model, name)?.ok_or_else(missing)?;
-        if !self
-            .files
-            .insert(path.canonicalize().unwrap_or_else(|_| path.clone()))
-        {
+        let path = contents.files.seek(model, name)?.ok_or_else(missing)?;
+        if !self.files.insert(contents.files.identity(&path)) {
             return Ok(());
         }
-        let bytes = source::read(&path).map_err(|error| error.in_file(&path))?;
+        let files = contents.files.clone();
+        let bytes = files.read(&path).map_err(|error| error.in_file(&path))?;
         self.bytes += bytes.len();
         let found = text::decode(&bytes).and_then(|text| mtl::read(&text, &path, contents));
         for (name, material) in found.map_err(|error| error.in_file(&path))? {

@@ -15,7 +15,7 @@ use self::freeform::FreeForm;
 use self::materials::Materials;
 use self::normals::SmoothingGroups;
 use super::contents::{check_room, linear_colors};
-use super::{Contents, Result, text};
+use super::{Contents, Files, Result, text};
 use crate::scene::Diagnostic;
 use crate::spline::{Curve, Fit, Kind, Spacing};
 
@@ -272,10 +272,10 @@ fn resolve(word: &str, count: usize) -> std::result::Result<usize, String> {
     })
 }
 
-pub(super) fn read(text: &str, path: &Path) -> Result<Contents> {
+pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<Contents> {
     let mut materials = Materials::default();
     let mut corners = Corners::default();
-    let mut contents = Contents::new("obj");
+    let mut contents = Contents::among(files, "obj");
     let mut tables = Tables::default();
     let mut free_form = FreeForm::default();
     let mut groups = SmoothingGroups::default();

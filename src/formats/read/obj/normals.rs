@@ -1,10 +1,10 @@
 //! OBJ's smoothing groups, as the normals that they stand for.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use glam::{DVec3, Vec3};
 
+use crate::hashed::HashMap;
 use crate::mesh::Polygons;
 
 /// Each `s` statement: the first face after it, and its group, or `None` if that is off.
@@ -45,7 +45,7 @@ impl SmoothingGroups {
         }
 
         let vertices = polygons.faces.corners();
-        let mut sums: HashMap<(u32, u32), DVec3, foldhash::fast::RandomState> = HashMap::default();
+        let mut sums: HashMap<(u32, u32), DVec3> = HashMap::default();
         for (corners, group, area) in &faces {
             for (&vertex, group) in vertices[corners.clone()].iter().zip(group.iter().cycle()) {
                 *sums.entry((vertex, *group)).or_default() += *area;

@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use self::header::{Element, Scalar, header};
 use super::contents::{check_room, linear_colors};
-use super::{Contents, Result, text};
+use super::{Contents, Files, Result, text};
 use crate::scene::{Diagnostic, Material};
 
 const END: &[u8] = b"end_header";
@@ -191,7 +191,7 @@ fn strip_triangles(indices: &[f64]) -> impl Iterator<Item = [f64; 3]> {
 }
 
 /// `text` is the whole file, or its header if the values are `binary`.
-pub(super) fn read(text: &str, binary: &[u8], path: &Path) -> Result<Contents> {
+pub(super) fn read(text: &str, binary: &[u8], files: &Files, path: &Path) -> Result<Contents> {
     let mut lines = text::raw_lines(text);
     let header = header(&mut lines)?;
     let mut values = Values {
@@ -201,7 +201,7 @@ pub(super) fn read(text: &str, binary: &[u8], path: &Path) -> Result<Contents> {
         line: None,
     };
     let mut reader = Reader {
-        contents: Contents::new("ply"),
+        contents: Contents::among(files, "ply"),
         materials: Vec::new(),
         uvs: Vec::new(),
         colors: Vec::new(),

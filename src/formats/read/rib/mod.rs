@@ -10,7 +10,6 @@ mod surfaces;
 mod trims;
 mod variables;
 
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -20,7 +19,8 @@ use glam::DMat4;
 use self::objects::{Definition, Group};
 use self::requests::Request;
 use self::state::{State, detail_range};
-use super::{Contents, Instances, Result, source, text};
+use super::{Contents, Files, Instances, Result, source, text};
+use crate::hashed::{HashMap, HashSet};
 use crate::scene::{Axis, Diagnostic};
 
 /// Archives within archives.
@@ -48,9 +48,14 @@ pub(super) fn recognizes(word: &str) -> bool {
             .any(|known| known == name)
 }
 
-pub(super) fn read(text: &str, path: &Path, instances: Instances) -> Result<Contents> {
+pub(super) fn read(
+    text: &str,
+    files: &Files,
+    path: &Path,
+    instances: Instances,
+) -> Result<Contents> {
     let mut reader = Reader {
-        contents: Contents::new("rib"),
+        contents: Contents::among(files, "rib"),
         budget: Budget {
             steps: Budget::STEPS,
             bytes: source::MAX_UNPACKED_SIZE as usize,
@@ -59,9 +64,9 @@ pub(super) fn read(text: &str, path: &Path, instances: Instances) -> Result<Cont
         group: None,
         state: State::default(),
         saved: Vec::new(),
-        archives: HashMap::new(),
-        objects: HashMap::new(),
-        files: HashMap::new(),
+        archives: HashMap::default(),
+        objects: HashMap::default(),
+        files: HashMap::default(),
         open: Vec::new(),
         ignored: IGNORED.split(' ').collect(),
         finished: false,
@@ -71,9 +76,7 @@ pub(super) fn read(text: &str, path: &Path, instances: Instances) -> Result<Cont
         path: path.into(),
         requests: requests::parse(text, &mut reader.budget)?,
     });
-    reader
-        .files
-        .extend(path.canonicalize().ok().map(|path| (path, file.clone())));
+    reader.files.insert(files.identity(path), file.clone());
     reader.run(&Block::whole(file))?;
     Ok(reader.contents)
 }
@@ -351,8 +354,11 @@ impl Reader {
             return Ok(Some(inline.clone()));
         }
         self.budget.spend(Budget::LOOKUP, request.line)?;
-        let Some(path) =
-            source::beside(from, &name).map_err(|error| request.error(error.message))?
+        let Some(path) = self
+            .contents
+            .files
+            .beside(from, &name)
+            .map_err(|error| request.error(error.message))?
         else {
             let warning = request.error(format_args!(
                 "{} is missing, and is skipped",
@@ -361,7 +367,7 @@ impl Reader {
             self.contents.warn(warning.in_file(from));
             return Ok(None);
         };
-        let key = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let key = self.contents.files.identity(&path);
         if !self.files.contains_key(&key) {
             let requests = self.load(&path).map_err(|error| error.in_file(&path))?;
             self.files
@@ -371,7 +377,7 @@ impl Reader {
     }
 
     fn load(&mut self, path: &Path) -> Result<Vec<Request>> {
-        let bytes = source::read(path)?;
+        let bytes = self.contents.files.read(path)?;
         let bytes = source::unpack(&bytes)?;
         let too_large = || {
             Diagnostic::new(format!(

@@ -4,8 +4,8 @@ use glam::{DVec2, DVec3, DVec4};
 
 use super::Result;
 use super::requests::Request;
-use crate::spline::BezierPatch;
 use crate::spline::tensor::Tile;
+use crate::spline::{BezierPatch, angles};
 
 pub(super) const NAMES: [&str; 7] = [
     "Sphere",
@@ -26,7 +26,7 @@ pub(super) fn tiles(request: &Request) -> Result<Vec<Tile<DVec4>>> {
     let (profile, degrees): (Vec<Segment>, f64) = match request.name.as_str() {
         "Sphere" => {
             let [radius, bottom, top, degrees] = request.exactly()?;
-            let latitude = |z: f64| (z / radius).clamp(-1.0, 1.0).asin().to_degrees();
+            let latitude = |z: f64| angles::asin((z / radius).clamp(-1.0, 1.0)).to_degrees();
             (
                 meridian(0.0, radius, [latitude(bottom), latitude(top)]),
                 degrees,
@@ -121,14 +121,14 @@ fn arcs([start, end]: [f64; 2]) -> Vec<[DVec3; 3]> {
     let point = |steps: f64| {
         // Exact at the quarters, so that a pole is a point and a full turn closes.
         let degrees = (start + steps * step) % 360.0;
-        let point = DVec2::from_angle(degrees.to_radians());
+        let point = angles::direction(degrees.to_radians());
         if degrees % 90.0 == 0.0 {
             point.round()
         } else {
             point
         }
     };
-    let weight = (step / 2.0).to_radians().cos();
+    let weight = angles::cos((step / 2.0).to_radians());
     let arc = |k: f64| {
         [
             point(k).extend(1.0),

@@ -8,7 +8,8 @@ use super::file::Entity;
 use super::styles::Styles;
 use super::units::Space;
 use super::value::Value;
-use crate::patch::solid::{EdgeUse, Face, Map, Stretch, Surface, lifted, rectangle, reverse};
+use crate::hashed::HashMap;
+use crate::patch::solid::{EdgeUse, Face, Stretch, Surface, lifted, rectangle, reverse};
 
 /// The kinds of items that are made of faces.
 const KINDS: [&str; 12] = [
@@ -43,9 +44,9 @@ struct Reader<'a> {
     styles: &'a Styles<'a>,
     part: Part,
     /// By their entities. A side of a polygon goes by its two vertices.
-    vertices: Map<u64, u32>,
-    edges: Map<u64, EdgeUse>,
-    sides: Map<[u32; 2], EdgeUse>,
+    vertices: HashMap<u64, u32>,
+    edges: HashMap<u64, EdgeUse>,
+    sides: HashMap<[u32; 2], EdgeUse>,
 }
 
 pub(super) fn read(
@@ -58,9 +59,9 @@ pub(super) fn read(
         space,
         styles,
         part: Part::default(),
-        vertices: Map::default(),
-        edges: Map::default(),
-        sides: Map::default(),
+        vertices: HashMap::default(),
+        edges: HashMap::default(),
+        sides: HashMap::default(),
     };
     let context = Context {
         is_turned: false,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::super::cad::{Effort, Outcome};
 use super::super::{Result, text};
 use super::value::{Value, digits, end_of_text, skip_blanks};
-use crate::patch::solid::Map;
+use crate::hashed::HashMap;
 use crate::scene::Diagnostic;
 
 pub(super) struct File<'a> {
@@ -21,7 +21,7 @@ pub(super) struct File<'a> {
 struct Places {
     /// By number, up to `limit`. An empty range stands for none.
     low: Vec<Range<u32>>,
-    high: Map<u64, Range<u32>>,
+    high: HashMap<u64, Range<u32>>,
     limit: u64,
 }
 
@@ -88,7 +88,7 @@ impl<'a> File<'a> {
             bytes,
             places: Places {
                 low: Vec::new(),
-                high: Map::default(),
+                high: HashMap::default(),
                 limit: bytes.len() as u64 / 8,
             },
             notable: Vec::new(),

@@ -9,8 +9,8 @@ use super::file::Entity;
 use super::styles::Styles;
 use super::units::{Space, triple};
 use super::value::Value;
+use crate::hashed::HashMap;
 use crate::patch::check_point;
-use crate::patch::solid::Map;
 use crate::scene::Material;
 
 pub(super) fn is_mesh(entity: &Entity) -> bool {
@@ -28,9 +28,9 @@ struct Reader<'a> {
     space: Space<'a>,
     geometry: Geometry,
     /// Faces often share one list of points.
-    lists: Map<u64, Vec<DVec3>>,
+    lists: HashMap<u64, Vec<DVec3>>,
     /// By position, because faces have no other way to meet.
-    vertices: Map<[u64; 3], u32>,
+    vertices: HashMap<[u64; 3], u32>,
 }
 
 /// A face that cannot be read is counted and named.
@@ -43,8 +43,8 @@ pub(super) fn read(
     let mut reader = Reader {
         space,
         geometry: Geometry::default(),
-        lists: Map::default(),
-        vertices: Map::default(),
+        lists: HashMap::default(),
+        vertices: HashMap::default(),
     };
     let faces: Vec<Entity> = match is_face(item) {
         true => vec![*item],

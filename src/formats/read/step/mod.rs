@@ -18,7 +18,7 @@ use self::products::{Products, Representation};
 use self::styles::Styles;
 use super::cad::{self, Outcome};
 use super::{Contents, Result, text};
-use crate::patch::solid::Map;
+use crate::hashed::HashSet;
 use crate::scene::{Axis, Diagnostic, Unit};
 
 /// What names another file that holds a part.
@@ -59,7 +59,7 @@ struct Item<'a> {
 fn items<'a>(products: &'a Products<'a>, roots: &[usize]) -> Vec<Item<'a>> {
     let mut items = Vec::new();
     let mut is_exact = vec![false; products.nodes.len()];
-    let mut known: Map<(usize, u64), ()> = Map::default();
+    let mut known: HashSet<(usize, u64)> = HashSet::default();
     for owner in products.within(roots) {
         for &entity in &owner.items {
             let is_surface_set =
@@ -67,7 +67,7 @@ fn items<'a>(products: &'a Products<'a>, roots: &[usize]) -> Vec<Item<'a>> {
             let has_faces = faces::has_faces(&entity);
             is_exact[owner.node] |= has_faces;
             let is_shape = has_faces || is_surface_set || meshes::is_mesh(&entity);
-            if is_shape && known.insert((owner.node, entity.id), ()).is_none() {
+            if is_shape && known.insert((owner.node, entity.id)) {
                 items.push(Item { entity, owner });
             }
         }

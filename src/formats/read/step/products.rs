@@ -6,7 +6,9 @@ use super::super::cad::{Child, Node, Outcome};
 use super::file::{Entity, File};
 use super::units::Space;
 use super::value::Value;
-use crate::patch::solid::{Map, Unions};
+use crate::hashed::{HashMap, HashSet};
+use crate::mesh::Unions;
+use crate::order::sort_by_number;
 
 pub(super) const KINDS: [&str; 4] = [
     "SHAPE_DEFINITION_REPRESENTATION",
@@ -30,10 +32,10 @@ pub(super) struct Products<'a> {
     /// One for each representation, of which only the first of each related set is used.
     pub nodes: Vec<Node>,
     /// By entity: the number of a representation, and the node of a product's definition.
-    numbers: Map<u64, usize>,
-    definitions: Map<u64, usize>,
+    numbers: HashMap<u64, usize>,
+    definitions: HashMap<u64, usize>,
     /// The usages that have been placed.
-    placed: Map<u64, ()>,
+    placed: HashSet<u64>,
 }
 
 impl<'a> Products<'a> {
@@ -42,9 +44,9 @@ impl<'a> Products<'a> {
             file,
             representations: Vec::new(),
             nodes: Vec::new(),
-            numbers: Map::default(),
-            definitions: Map::default(),
-            placed: Map::default(),
+            numbers: HashMap::default(),
+            definitions: HashMap::default(),
+            placed: HashSet::default(),
         };
         products.gather();
         products.relate();
@@ -61,7 +63,7 @@ impl<'a> Products<'a> {
 
     fn gather(&mut self) {
         let file = self.file;
-        let mut spaces: Map<Option<u64>, Space> = Map::default();
+        let mut spaces: HashMap<Option<u64>, Space> = HashMap::default();
         for &entity in &file.notable {
             let values = match entity.kind {
                 "" => entity
@@ -74,7 +76,7 @@ impl<'a> Products<'a> {
             };
             self.numbers.insert(entity.id, self.nodes.len());
             let mut items: Vec<Entity> = items.items().flat_map(|item| file.get(item)).collect();
-            items.sort_by_key(|item| item.id);
+            sort_by_number(&mut items, |item| item.id as f64);
             self.representations.push(Representation {
                 entity,
                 items,
@@ -97,7 +99,7 @@ impl<'a> Products<'a> {
     /// A relationship that places nothing makes two representations one shape.
     fn relate(&mut self) {
         let links = self.file.all("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION");
-        let placing: Map<Option<u64>, ()> = links
+        let placing: HashMap<Option<u64>, ()> = links
             .map(|link| (link.body.first::<1>()[0].id(), ()))
             .collect();
         let mut unions = Unions::new(self.nodes.len());
@@ -191,7 +193,7 @@ impl<'a> Products<'a> {
                 std::mem::swap(&mut child, &mut parent);
                 transform = transform.inverse();
             }
-            self.placed.insert(usage.id, ());
+            self.placed.insert(usage.id);
         }
         self.add_child(parent, child, transform);
         Ok(())
@@ -243,12 +245,12 @@ impl<'a> Products<'a> {
             }
         }
         // An assembly may say the same both ways.
-        let mut known: Map<[usize; 2], ()> = Map::default();
+        let mut known: HashSet<[usize; 2]> = HashSet::default();
         for (parent, node) in self.nodes.iter().enumerate() {
-            known.extend(node.children.iter().map(|child| ([parent, child.node], ())));
+            known.extend(node.children.iter().map(|child| [parent, child.node]));
         }
         for (parent, child, transform) in children {
-            if !known.contains_key(&[parent, child]) {
+            if !known.contains(&[parent, child]) {
                 self.add_child(parent, child, transform);
             }
         }
@@ -261,7 +263,7 @@ impl<'a> Products<'a> {
         for usage in self.file.all("NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
             if let [Some(parent), Some(child)] = self.ends(usage)
                 && !is_child[child]
-                && !self.placed.contains_key(&usage.id)
+                && !self.placed.contains(&usage.id)
             {
                 self.add_child(parent, child, DAffine3::IDENTITY);
             }

@@ -4,14 +4,14 @@ use glam::{Vec3, Vec4};
 
 use super::file::File;
 use super::value::Value;
-use crate::patch::solid::Map;
+use crate::hashed::HashMap;
 
 pub(super) const KINDS: [&str; 2] = ["STYLED_ITEM", "OVER_RIDING_STYLED_ITEM"];
 
 pub(super) struct Styles<'a> {
     file: &'a File<'a>,
     /// For each item, its lists of styles. The last that has a colour holds.
-    lists: Map<u64, Vec<Value<'a>>>,
+    lists: HashMap<u64, Vec<Value<'a>>>,
 }
 
 /// What a search through some styles has found.
@@ -24,7 +24,7 @@ struct Look {
 
 impl<'a> Styles<'a> {
     pub fn new(file: &'a File<'a>) -> Self {
-        let mut lists: Map<u64, Vec<Value>> = Map::default();
+        let mut lists: HashMap<u64, Vec<Value>> = HashMap::default();
         for styled in KINDS.iter().flat_map(|kind| file.all(kind)) {
             let [_, styles, item] = styled.body.first();
             if let Some(item) = item.id() {

@@ -1,7 +1,7 @@
 //! The values of an entity, as slices of the file that are only parsed when they are asked for.
 
 use super::super::cad::Outcome;
-use super::super::text;
+use super::super::{encoding, text};
 
 /// A number, a string, a reference, an enumeration, a list, or a type's name and a list.
 #[derive(Clone, Copy, Debug, Default)]
@@ -168,14 +168,7 @@ impl<'a> Value<'a> {
         let Some(bytes) = self.0[..end.min(MAX_LENGTH)].strip_prefix(b"'") else {
             return String::new();
         };
-        let raw = match str::from_utf8(bytes) {
-            Ok(raw) => raw.into(),
-            Err(_) => {
-                encoding_rs::WINDOWS_1252
-                    .decode_without_bom_handling(bytes)
-                    .0
-            }
-        };
+        let raw = encoding::decode_bytes(bytes);
         unescape(&raw.replace(['\r', '\n'], "").replace("''", "'"))
             .trim()
             .to_owned()

@@ -1,6 +1,6 @@
 //! Materials as glTF has them, with their textures.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::io;
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::buffer::Buffer;
 use crate::formats::encoded;
+use crate::hashed::HashMap;
 use crate::scene::{Alpha, Filter, Finish, Levels, Map, Material, Sampler, Texture, Wrap};
 
 /// What the materials refer to.

@@ -3,7 +3,7 @@
 mod buffer;
 mod materials;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::mem::offset_of;
 use std::ops::Range;
@@ -15,6 +15,7 @@ use self::buffer::{Buffer, INDICES, VERTICES};
 use self::materials::Lists;
 use super::export::{Copy, Export, ObjectMesh};
 use super::{Output, write_words};
+use crate::hashed::HashMap;
 use crate::tessellate::{TriangleMesh, Vertex};
 
 /// The primitives of an object without their materials, each after the object's number for that.

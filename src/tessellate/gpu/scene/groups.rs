@@ -4,11 +4,10 @@
 //! of the one below. An instance takes the highest rung that is fine enough for its nearest point.
 //! Only one for which that would be a large mesh gets its own, made for the view.
 
-use std::collections::HashMap;
-
 use super::instances::{Instance, Sighting};
 use super::object::{Object, Smooth};
 use super::slots::{Key, Slots};
+use crate::hashed::HashMap;
 use crate::tessellate::frustum::Frustum;
 use crate::tessellate::{Detail, View};
 
@@ -121,7 +120,7 @@ impl Census<'_> {
 
     /// Every sighting in one group. Those on a ladder go `climb` rungs higher than they should.
     pub fn groups(&self, near: &[u32], climb: i32) -> Vec<Group> {
-        let mut places: HashMap<MeshKey, usize, foldhash::fast::RandomState> = HashMap::default();
+        let mut places: HashMap<MeshKey, usize> = HashMap::default();
         let mut groups: Vec<Group> = Vec::new();
         for sighting in self.sightings {
             let key = MeshKey {

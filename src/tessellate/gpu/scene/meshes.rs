@@ -1,9 +1,8 @@
 //! The meshes of a scene: those that the frame draws, and those that a later one may.
 
-use std::collections::HashMap;
-
 use super::groups::MeshKey;
 use super::object::{Object, Shape, Smooth};
+use crate::hashed::HashMap;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::batch::HostMesh;
@@ -77,7 +76,7 @@ impl Meshes {
             device: device.clone(),
             queue: queue.clone(),
             pool: Pool::default(),
-            held: HashMap::new(),
+            held: HashMap::default(),
             frame: 0,
             has_worked: false,
         }

@@ -1,0 +1,60 @@
+//! Compiles the tessellator's pipelines on another thread, while the CPU makes the triangles.
+
+use std::thread::JoinHandle;
+
+use crate::render::{Gpu, Model, Processor, RenderError, Subject};
+use crate::viewer::{Controls, WarmUp};
+
+#[derive(Default)]
+pub(super) struct Compiler(Option<JoinHandle<()>>);
+
+impl WarmUp for Compiler {
+    fn start(&mut self, gpu: &Gpu, subject: &Subject, controls: &Controls) {
+        if self.0.is_some() {
+            return;
+        }
+        let gpu = gpu.clone();
+        let mut subject = subject.clone();
+        let controls = controls.clone();
+        self.0 = Some(std::thread::spawn(move || {
+            // The window meets any error again in its own first frame on the GPU, and reports it.
+            let _ = compile(&gpu, &mut subject, &controls);
+        }));
+    }
+
+    fn is_done(&self) -> bool {
+        self.0.as_ref().is_some_and(JoinHandle::is_finished)
+    }
+}
+
+impl Drop for Compiler {
+    /// A driver may crash if the process ends while it compiles.
+    fn drop(&mut self) {
+        if let Some(thread) = self.0.take() {
+            let _ = thread.join();
+        }
+    }
+}
+
+fn compile(gpu: &Gpu, subject: &mut Subject, controls: &Controls) -> Result<(), RenderError> {
+    let mut record = |gpu: &Gpu| {
+        let mut encoder = gpu.encoder();
+        let mut model = Model::new(gpu, subject, Processor::Gpu);
+        model
+            .update(
+                &mut encoder,
+                subject,
+                &controls.options(),
+                controls.camera.eye(),
+                &controls.style,
+            )
+            .map(|_| encoder)
+    };
+    // A software adapter compiles a shader when it first runs it, and holds up its queue meanwhile.
+    // Running it on a device of its own fills the driver's cache instead.
+    if gpu.is_software() {
+        let other = Gpu::headless()?;
+        other.finish(record(&other)?)?;
+    }
+    record(gpu).map(drop)
+}

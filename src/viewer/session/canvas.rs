@@ -1,0 +1,149 @@
+//! The picture of the model. It is drawn again only when it would differ, so the panel alone costs little.
+
+use crate::render::{
+    Camera, Gpu, Image, Model, Painter, Processor, RenderError, Style, Subject, Work,
+};
+use crate::tessellate::Options;
+use crate::viewer::panel::Figures;
+use crate::viewer::state::{App, Controls};
+
+/// Compiles the tessellator's pipelines in the background, while the CPU makes the triangles.
+pub(crate) trait WarmUp {
+    /// Prepares `gpu` to show `subject` as `controls` ask. Only the first call counts.
+    fn start(&mut self, gpu: &Gpu, subject: &Subject, controls: &Controls);
+    fn is_done(&self) -> bool;
+}
+
+pub(super) struct Canvas {
+    gpu: Gpu,
+    painter: Painter,
+    model: Option<Model>,
+    /// The generation of the model's document, and the processor that was asked for.
+    made_for: (u64, Processor),
+    /// Started with the first model. Until it is done, the CPU stands in for [`Processor::Auto`].
+    warm_up: Option<Box<dyn WarmUp>>,
+    is_standing_in: bool,
+    /// What the picture was drawn with, and whether there was a limit surface by then.
+    drawn_with: Option<(Camera, Style, Options, bool)>,
+    pub picture: Option<wgpu::TextureView>,
+}
+
+impl Canvas {
+    pub fn new(gpu: &Gpu, warm_up: Option<Box<dyn WarmUp>>) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            painter: Painter::new(gpu),
+            model: None,
+            made_for: (0, Processor::Auto),
+            warm_up,
+            is_standing_in: false,
+            drawn_with: None,
+            picture: None,
+        }
+    }
+
+    /// Brings the picture up to date. Returns what that took, unless it already was.
+    pub fn draw(&mut self, app: &mut App) -> Result<Option<Work>, RenderError> {
+        if app.is_starting() {
+            return Ok(None);
+        }
+        let controls = &app.controls;
+        let subject = &mut app.document.subject;
+        if self.made_for != (app.generation, controls.processor) {
+            self.made_for = (app.generation, controls.processor);
+            self.model = None;
+        }
+        let options = controls.options();
+        let drawn_with = self.drawn_with.take();
+        let wanted = Some((
+            controls.camera,
+            controls.style,
+            options,
+            subject.is_smoothed(),
+        ));
+        let model = match &mut self.model {
+            Some(_) if drawn_with == wanted && !subject.has_changed() => {
+                self.drawn_with = wanted;
+                return Ok(None);
+            }
+            Some(model) => model,
+            none => {
+                self.is_standing_in =
+                    controls.processor == Processor::Auto && self.warm_up.is_some();
+                let processor = if self.is_standing_in {
+                    Processor::Cpu
+                } else {
+                    controls.processor
+                };
+                none.insert(Model::new(&self.gpu, subject, processor))
+            }
+        };
+        if self.is_standing_in
+            && self
+                .warm_up
+                .as_ref()
+                .is_some_and(|warm_up| warm_up.is_done())
+        {
+            self.is_standing_in = false;
+            model.switch_to(Processor::Auto);
+        }
+        let mut encoder = self.gpu.encoder();
+        let work = model.update(
+            &mut encoder,
+            subject,
+            &options,
+            controls.camera.eye(),
+            &controls.style,
+        );
+        if work.is_ok() {
+            self.picture =
+                Some(
+                    self.painter
+                        .draw(&mut encoder, model, &controls.camera, &controls.style),
+                );
+            self.drawn_with = wanted;
+        }
+        // Also after a refusal, because another part of the model may have recorded its pass.
+        self.gpu.queue.submit([encoder.finish()]);
+        if self.is_standing_in
+            && let Some(warm_up) = &mut self.warm_up
+        {
+            warm_up.start(&self.gpu, subject, controls);
+        }
+        if let Some(note) = model.note.take() {
+            app.tell(note);
+        }
+        work.map(Some)
+    }
+
+    /// Draws the picture, and returns what reads it back and saves it.
+    pub fn screenshot(&mut self, app: &mut App) -> Option<impl Future<Output = ()> + use<>> {
+        let save = app.screenshot_saver();
+        let controls = &app.controls;
+        let requested = Image::request(
+            &mut self.painter,
+            (self.model.as_mut()?, &mut app.document.subject),
+            &controls.options(),
+            &controls.camera,
+            &controls.style,
+        );
+        Some(async move {
+            match requested {
+                Ok(image) => save(image.await),
+                Err(error) => save(Err(error)),
+            }
+        })
+    }
+
+    pub fn figures(&mut self) -> Option<Figures> {
+        let model = self.model.as_mut()?;
+        Some(Figures {
+            adapter: self.gpu.name(),
+            patches: model.patch_count(),
+            statistics: model.statistics(),
+            compute: model.compute_time(),
+            draw: self.painter.clock.latest(),
+            memory: model.memory() + self.painter.memory(),
+        })
+    }
+}

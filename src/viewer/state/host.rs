@@ -1,0 +1,40 @@
+//! What the viewer needs of its platform.
+
+use std::any::Any;
+use std::path::{Path, PathBuf};
+
+use super::{Command, Mode, Source};
+use crate::render::Image;
+use crate::scene::Assembly;
+
+/// The world outside the window. Each error is a sentence for the user.
+pub(crate) trait Host: Send + Sync {
+    /// Reads models as one.
+    fn load(&self, sources: &[Source]) -> Result<Assembly, String>;
+    /// Writes the patches or the cage.
+    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String>;
+    /// Writes them where nothing is in the way, because there is no way left to ask.
+    fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String>;
+    fn export(&self, model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String>;
+    fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String>;
+    /// Shows the system's file dialog and waits. The list is empty if the user cancels, and `None` if there is no dialog.
+    fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>>;
+    /// Calls `changed` from any thread whenever one of `files` changes, until the result is dropped.
+    fn watch(
+        &self,
+        _files: &[&Path],
+        _changed: Box<dyn Fn() + Send>,
+    ) -> Result<Box<dyn Any>, String> {
+        Err("this system does not tell of them".into())
+    }
+    /// Whether `command` means anything here. If not, it has no key and is in no menu.
+    fn offers(&self, _command: &Command) -> bool {
+        true
+    }
+    /// Whether it shows the notice and the activity itself, so that the panel need not.
+    fn shows_notices(&self) -> bool {
+        false
+    }
+    /// Prints a line on the terminal.
+    fn report(&self, text: &str);
+}
