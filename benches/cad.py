@@ -23,6 +23,10 @@ from OCP.TDocStd import TDocStd_Document
 RUNS = 3
 
 
+def silence_opencascade() -> None:
+    Message.DefaultMessenger_s().ChangePrinters().Clear()
+
+
 def time_opencascade(model: Path, tolerance: float) -> float:
     start = time.perf_counter()
     if model.suffix == ".step":
@@ -69,7 +73,7 @@ def peak_megabytes(teaset: str, model: Path, tolerance: float, folder: Path) -> 
 
 
 def main(teaset: str, corpus: Path, folder: Path) -> None:
-    Message.DefaultMessenger_s().ChangePrinters().Clear()
+    silence_opencascade()
     lines = (corpus / "expected/cad.jsonl").read_text().splitlines()
     tolerances = {corpus / right["file"]: 1e-3 * right["diagonal"] for right in map(json.loads, lines)}
     ours = theirs = 0.0

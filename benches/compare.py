@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 TEASET = ROOT / "target/release/teaset"
@@ -29,6 +30,9 @@ RACES = [
      ["opensubdiv-gl-patches", "opensubdiv-gl-stencils", "gpu-naive", "gpu-store-only"]),
     ("Level 7 on the adapter", "gpu at level 7", ["gpu-naive at level 7", "gpu-store-only at level 7"]),
     ("Level 63 on the CPU", "cpu", ["curvo", "opensubdiv-cpu-patches", "opensubdiv-cpu-stencils", "cpu-fill"]),
+    ("Level 7 on the CPU", "cpu at level 7", ["cpu-fill at level 7"]),
+    ("Each vertex at 0.001 on the adapter", "gpu-adaptive for as many", ["gpu"]),
+    ("Each vertex at 0.001 on the CPU", "cpu-adaptive for as many", ["cpu"]),
     ("Teapot to 0.001 on the CPU", "cpu-adaptive", ["opencascade-watson", "opencascade-delabella"]),
     ("Teapot to 0.001 on the adapter", "gpu-adaptive", ["opencascade-watson", "opencascade-delabella"]),
     ("Reading a 100 MB OBJ", "teaset info", ["assimp info --raw"]),
@@ -73,9 +77,12 @@ def evaluate(program: Path, path: Path, patches: list[Patch]) -> Times:
     return times
 
 
+def measure(path: Path, *options: object) -> list[dict[str, Any]]:
+    return list(json.loads(output(TEASET, "bench", path, "--json", *options))["results"])
+
+
 def bench(path: Path, *options: object) -> Times:
-    results = json.loads(output(TEASET, "bench", path, "--json", *options))["results"]
-    return {result["name"]: result["median_ms"] for result in results}
+    return {result["name"]: result["median_ms"] for result in measure(path, *options)}
 
 
 def read(*command: object) -> tuple[float, int]:
@@ -95,7 +102,12 @@ def one_round(folder: Path, patches: list[Patch], facts: dict[str, str]) -> Time
     for name, elapsed, triangles in map(str.split, meshed.splitlines()):
         times[name], facts[name] = float(elapsed), f"{int(triangles):,} triangles"
     times |= evaluate(PEERS / "opensubdiv_evaluate", many, patches)
-    times |= bench(many, "--level", LEVEL)
+    for result in measure(many, "--level", LEVEL, "--tolerance", TOLERANCE):
+        if "adaptive" in result["name"]:
+            share = result["vertices"] / (len(patches) * (LEVEL + 1) ** 2)
+            times[f"{result['name']} for as many"] = result["median_ms"] / share
+        else:
+            times[result["name"]] = result["median_ms"]
     times |= evaluate(PEERS / "release/curvo-peer", many, patches)
     times |= {f"{name} at level 7": elapsed for name, elapsed in bench(many, "--level", 7).items()}
     readers = {"teaset info": [TEASET, "info", large], "assimp info --raw": ["assimp", "info", large, "--raw"]}
@@ -108,7 +120,7 @@ def one_round(folder: Path, patches: list[Patch], facts: dict[str, str]) -> Time
 def plot(bars: list[tuple[str, str, float]]) -> str:
     """An SVG of the ratios on a logarithmic axis. Each bar has its race, its rival and its ratio."""
     def x(ratio: float) -> float:
-        return round(300 + 125 * math.log10(ratio), 1)
+        return round(380 + 110 * math.log10(ratio), 1)
 
     marks, y, last_title = [], 26, ""
     for title, rival, ratio in bars:
@@ -131,7 +143,7 @@ def plot(bars: list[tuple[str, str, float]]) -> str:
         ' font-family="sans-serif" font-size="12" fill="#223">',
         '<rect width="100%" height="100%" fill="#fff"/>',
         '<text x="10" y="22" font-size="14">'
-        'The speed of teaset over that of each rival. Grey rivals only store the bytes.</text>',
+        'The speed of teaset over that of each rival. Grey rivals are its own ceilings.</text>',
         *grid,
         *marks,
         "</svg>\n",
