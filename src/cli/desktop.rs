@@ -2,25 +2,16 @@
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use super::arguments::{Device, Picture, Tessellation};
 use super::input::{Reading, Strictness};
 use super::output::{self, Draft, Target};
 use super::refinement::Refinement;
-use super::{Outcome, console, meshing, watch};
+use super::{Outcome, console, dialog, meshing, watch};
 use crate::export::{Saving, Sidecars};
 use crate::render::Image;
 use crate::scene::{Assembly, Concern};
 use crate::viewer::{Host, Mode, Source};
-
-/// No person answers a dialog this quickly, so an empty answer by then means that there was none to show.
-const NO_DIALOG: Duration = Duration::from_millis(600);
-
-const EXTENSIONS: [&str; 16] = [
-    "step", "stp", "iges", "igs", "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf",
-    "glb", "gz", "txt",
-];
 
 pub(super) struct Desktop {
     /// What the command line named. Its options for a model apply to these, and to no other.
@@ -92,28 +83,7 @@ impl Host for Desktop {
     }
 
     fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>> {
-        let start = Instant::now();
-        let suggestion = std::path::absolute(Path::new(".").join(suggestion)).ok()?;
-        let dialog = rfd::AsyncFileDialog::new();
-        let chosen = match writing {
-            None => {
-                let dialog = dialog
-                    .add_filter("Models", &EXTENSIONS)
-                    .add_filter("All files", &["*"]);
-                pollster::block_on(dialog.set_directory(&suggestion).pick_files())
-            }
-            Some(extensions) => {
-                let dialog = extensions.iter().fold(dialog, |dialog, &extension| {
-                    dialog.add_filter(extension, &[extension])
-                });
-                let dialog = dialog
-                    .set_directory(suggestion.parent()?)
-                    .set_file_name(suggestion.file_name()?.to_string_lossy());
-                pollster::block_on(dialog.save_file()).map(|file| vec![file])
-            }
-        };
-        let paths = chosen.map(|files| files.iter().map(|file| file.path().into()).collect());
-        paths.or((start.elapsed() > NO_DIALOG).then(Vec::new))
+        dialog::choose(suggestion, writing)
     }
 
     fn watch(

@@ -6,6 +6,7 @@ mod choices;
 mod console;
 mod curve;
 mod desktop;
+mod dialog;
 mod displace;
 mod export;
 mod info;

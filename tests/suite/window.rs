@@ -1,6 +1,9 @@
 //! The real window, on a virtual display.
 #![cfg(target_os = "linux")]
 
+use std::os::unix::net::UnixListener;
+use std::time::Duration;
+
 use teaset::glam::{DVec3, dvec3};
 use teaset::{Patch, Scene, formats};
 
@@ -87,6 +90,23 @@ fn a_user_orbits_sets_the_level_drags_a_point_undoes_saves_loads_and_resizes() {
     });
     desktop.xdotool("key Escape");
     desktop.assert_exits();
+}
+
+#[test]
+fn a_desktop_whose_file_dialog_is_slow_to_fail_gets_the_prompt() {
+    let folder = Folder::new();
+    let address = format!("unix:path={}", folder.path("bus").display());
+    let bus = UnixListener::bind(folder.path("bus")).unwrap();
+    std::thread::spawn(move || {
+        for _caller in bus.incoming() {
+            std::thread::sleep(Duration::from_secs(2));
+        }
+    });
+    let line = format!("DBUS_SESSION_BUS_ADDRESS={address} {PLAIN}");
+    let desktop = Desktop::open(folder, &line);
+    desktop.give_path("ctrl+s", "saved.bpt");
+    let saved = read(&desktop, "saved.bpt").patches.unwrap();
+    assert_eq!(saved.into_patches(), shapes::teapot().into_patches());
 }
 
 #[test]
