@@ -45,13 +45,12 @@ impl Solid {
         let origin = origin_for(bounds);
         let reach = (bounds.center() - origin).length() + bounds.diagonal();
         let rounding = f64::from(f32::EPSILON) / 2.0 * reach;
-        let too_fine = |smallest: f64| TessellateError::Tolerance {
-            tolerance,
-            smallest: rounded_up(smallest),
-        };
         let smallest = FINEST * bounds.diagonal() + rounding;
         if !(tolerance >= smallest && tolerance > 0.0 && tolerance.is_finite()) {
-            return Err(too_fine(smallest));
+            return Err(TessellateError::Tolerance {
+                tolerance,
+                smallest: rounded_up(smallest),
+            });
         }
         // Past this, small faces would lose their shape, and nothing would be saved.
         let coarsest = 0.02 * bounds.diagonal();
@@ -60,10 +59,13 @@ impl Solid {
             &Fineness::new((tolerance - rounding).min(coarsest), angle),
         );
         let failures = meshing.failures();
-        if tolerance < 1e-4 * bounds.diagonal()
-            && failures.iter().any(|&(_, flaw)| flaw == Flaw::TooFine)
-        {
-            return Err(too_fine(4.0 * tolerance));
+        // At a usual tolerance, one face that is too large is damaged, and the rest are worth having.
+        let is_fine = tolerance < 1e-4 * bounds.diagonal();
+        let is_fatal =
+            |flaw: Flaw| flaw == Flaw::SolidTooLarge || is_fine && flaw == Flaw::FaceTooLarge;
+        if let Some((face, flaw)) = failures.iter().find(|&&(_, flaw)| is_fatal(flaw)) {
+            let cause = format!("{flaw}; ask for a coarser mesh");
+            return Err(TessellateError::Face(*face, cause));
         }
         let mut mesh = self.gather(&meshing, origin);
         mesh.statistics = Statistics {

@@ -162,6 +162,43 @@ fn trims_and_fine_meshes() {
 }
 
 #[test]
+fn vertices_of_a_face_and_of_a_solid() {
+    // The plate with a hole, on a crumpled sheet of 40 × 40 control points.
+    let plate = include_str!("../inputs/trimmed/plate.obj");
+    let (loops, _) = plate.split_once("v -0.5").unwrap();
+    let points = repeated(1600, |k| format!("v {} {} {}\n", k % 40, k / 40, k * k % 7));
+    let numbers = repeated(1600, |k| format!(" {}", k + 1));
+    let knots = repeated(44, |k| format!(" {}", (k.clamp(3, 40) - 3) as f64 / 37.0));
+    let sheet = format!(
+        "{loops}{points}cstype bspline\ndeg 3 3\nsurf 0 1 0 1{numbers}\nparm u{knots}\nparm v{knots}\n\
+         trim 0 4 1\nhole 0 4 2\nend\n"
+    );
+    assert_refused(
+        "export input --tolerance 2e-4 -o out.stl",
+        sheet,
+        "it takes more than the limit of 2,097,152 vertices",
+    );
+
+    // Discs that all have one circle for their edge, which takes a thousand vertices in each.
+    let count = 50_000;
+    let faces = repeated(count, |k| {
+        format!("#{}=ADVANCED_FACE('',(#904),#905,.T.);", 1000 + k)
+    });
+    let list = repeated(count, |k| format!("#{},", 1000 + k));
+    let discs = format!(
+        "#900=CIRCLE('',#10,4.);#901=EDGE_CURVE('',#12,#12,#900,.T.);#902=ORIENTED_EDGE('',*,*,#901,.T.);\
+         #903=EDGE_LOOP('',(#902));#904=FACE_BOUND('',#903,.T.);#905=PLANE('',#10);{faces}\
+         #17=CLOSED_SHELL('',({list}#16));"
+    );
+    let step = String::from_utf8(seed("step/void.step")).unwrap();
+    assert_refused(
+        "export input --tolerance 2.5e-5 -o out.stl",
+        step.replace("#17=CLOSED_SHELL('',(#16));", &discs),
+        "its solid takes more than the limit of 8,388,608 vertices",
+    );
+}
+
+#[test]
 fn a_finely_meshed_face_takes_under_a_kilobyte_for_each_triangle() {
     let folder = Folder::new();
     folder.write("input", seed("step/void.step"));

@@ -15,7 +15,7 @@ use crate::hashed::HashMap;
 const ROUNDS: u32 = 8;
 
 /// The most corners in all webs of a solid.
-const MAX_CORNERS: usize = 1 << 23;
+pub(super) const MAX_CORNERS: usize = 1 << 23;
 
 pub(crate) struct Meshing {
     pub(super) samples: Vec<Samples>,
@@ -28,10 +28,14 @@ pub(crate) struct Meshing {
 impl Meshing {
     /// Only the edges are within the tolerance, and there are no flips.
     pub fn unrefined(solid: &Solid, fineness: &Fineness) -> Self {
-        let mut meshing = Self {
-            samples: sample(solid, fineness),
-            webs: solid.faces.iter().map(|_| Err(Flaw::Tangled)).collect(),
+        let untriangulated = |samples: Vec<Samples>, flaw: Flaw| Self {
+            samples,
+            webs: solid.faces.iter().map(|_| Err(flaw)).collect(),
             flips: Vec::new(),
+        };
+        let mut meshing = match sample(solid, fineness) {
+            Ok(samples) => untriangulated(samples, Flaw::Tangled),
+            Err(flaw) => return untriangulated(Vec::new(), flaw),
         };
         meshing.part_twins(solid);
         meshing.triangulate(solid, fineness);
@@ -51,7 +55,7 @@ impl Meshing {
                 return;
             };
             if corners.load(Ordering::Relaxed) > MAX_CORNERS {
-                *outcome = Err(Flaw::TooFine);
+                *outcome = Err(Flaw::SolidTooLarge);
                 return;
             }
             let refined = refine::refine(web, &face.surface, fineness);
@@ -165,7 +169,9 @@ impl Meshing {
 }
 
 /// The chords beside a face that bends both ways leave some of the tolerance for its triangles.
-fn sample(solid: &Solid, fineness: &Fineness) -> Vec<Samples> {
+///
+/// It stops as soon as the edges alone would give the webs too many corners.
+fn sample(solid: &Solid, fineness: &Fineness) -> Result<Vec<Samples>, Flaw> {
     let mut shares = vec![0.97; solid.edges.len()];
     for face in solid
         .faces
@@ -176,14 +182,24 @@ fn sample(solid: &Solid, fineness: &Fineness) -> Vec<Samples> {
             shares[step.edge as usize] = 0.8;
         }
     }
-    let of_edge = |(edge, share): (&Edge, f64)| {
+    let uses = solid.use_counts();
+    let corners = AtomicUsize::new(0);
+    let of_edge = |(number, edge): (usize, &Edge)| {
         let ends = edge.vertices.map(|vertex| solid.vertices[vertex as usize]);
-        Samples::new(edge, ends, share * fineness.tolerance, fineness)
+        let samples = Samples::new(edge, ends, shares[number] * fineness.tolerance, fineness);
+        let own = samples
+            .segment_count()
+            .saturating_mul(uses[number] as usize);
+        let before = corners.fetch_add(own, Ordering::Relaxed);
+        if before.saturating_add(own) > MAX_CORNERS {
+            return Err(Flaw::SolidTooLarge);
+        }
+        Ok(samples)
     };
     solid
         .edges
         .par_iter()
-        .zip(shares)
+        .enumerate()
         .with_min_len(64)
         .map(of_edge)
         .collect()

@@ -10,6 +10,7 @@
 //! fit                a coarse web as bicubic patches, which a frame refines like any others
 //! ```
 
+mod apexes;
 pub(crate) mod approximate;
 mod build;
 mod chart;
@@ -49,6 +50,7 @@ pub(crate) use self::trim::{lifted, rectangle, signed_area};
 pub(crate) use self::web::sides;
 use crate::hashed::HashMap;
 use crate::spline::angles;
+use crate::words::grouped;
 
 /// Trimmed faces that share edges: a CAD part, or an open shell.
 ///
@@ -211,8 +213,16 @@ pub(crate) enum Flaw {
     Tangled,
     #[error("its edges are far from its surface")]
     Astray,
-    #[error("it takes too many triangles")]
-    TooFine,
+    #[error(
+        "it takes more than the limit of {} vertices",
+        grouped(refine::MAX_CORNERS)
+    )]
+    FaceTooLarge,
+    #[error(
+        "its solid takes more than the limit of {} vertices",
+        grouped(mesher::MAX_CORNERS)
+    )]
+    SolidTooLarge,
 }
 
 impl Solid {

@@ -15,7 +15,10 @@ use super::{Fineness, Flaw};
 use crate::spline::Bounds;
 
 /// The most corners in one face.
-const MAX_CORNERS: usize = 1 << 21;
+pub(super) const MAX_CORNERS: usize = 1 << 21;
+
+/// After each so many new corners, a face asks whether it can still keep to that limit.
+const FORECAST_INTERVAL: usize = 1 << 15;
 
 struct Refiner<'a> {
     web: &'a mut Web,
@@ -136,6 +139,7 @@ impl Refiner<'_> {
     fn split_all(&mut self) -> Result<(), Flaw> {
         // Positive numbers are in the order of their bits.
         let mut worst: BinaryHeap<(u64, [u32; 3])> = BinaryHeap::new();
+        let mut next_forecast = self.web.corners.len() + FORECAST_INTERVAL;
         loop {
             for triangle in std::mem::take(&mut self.fresh) {
                 if self.exists(triangle) {
@@ -146,8 +150,13 @@ impl Refiner<'_> {
             let Some((_, triangle)) = worst.pop() else {
                 return Ok(());
             };
-            if self.web.corners.len() > MAX_CORNERS {
-                return Err(Flaw::TooFine);
+            let mut corners = self.web.corners.len();
+            if corners >= next_forecast {
+                next_forecast += FORECAST_INTERVAL;
+                corners += self.corners_to_come(&worst);
+            }
+            if corners > MAX_CORNERS {
+                return Err(Flaw::FaceTooLarge);
             }
             // A cusp would go on for ever. The face is kept, and its error says how far it came.
             if self.web.corners.len() > self.most_corners {
@@ -160,6 +169,17 @@ impl Refiner<'_> {
                 self.settle(0);
             }
         }
+    }
+
+    /// A low estimate. At best a triangle bends only one way, and then half of it has a quarter of its
+    /// strain. Each new corner adds two triangles.
+    fn corners_to_come(&self, worst: &BinaryHeap<(u64, [u32; 3])>) -> usize {
+        let added: f64 = worst
+            .iter()
+            .filter(|&&(_, triangle)| self.exists(triangle))
+            .map(|&(strain, _)| f64::from_bits(strain).sqrt() - 1.0)
+            .sum();
+        (added / 2.0).min(MAX_CORNERS as f64) as usize
     }
 
     fn split(

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
+use super::apexes::Apexes;
 use super::chart::{Spot, Step};
 use super::surface::Surface;
 use crate::hashed::HashMap;
@@ -21,8 +22,7 @@ pub(crate) struct Corner {
 #[derive(Debug, Default)]
 pub(crate) struct Web {
     pub corners: Vec<Corner>,
-    /// For each side of each triangle, counter-clockwise, the third corner.
-    apexes: HashMap<[u32; 2], u32>,
+    apexes: Apexes,
     /// The sides that are chords of edges.
     pub(super) steps: HashMap<[u32; 2], Step>,
     /// For those whose curves bend into the face, a point that their triangles must hold.
@@ -73,7 +73,7 @@ impl Web {
 
     /// The third corner of the triangle on the left of the side from `a` to `b`.
     pub fn apex(&self, a: u32, b: u32) -> Option<u32> {
-        self.apexes.get(&[a, b]).copied()
+        self.apexes.get([a, b])
     }
 
     /// Whether a side has no triangle on its right, or must stay for another reason.
@@ -83,7 +83,7 @@ impl Web {
 
     pub fn replace(&mut self, old: &[[u32; 3]], new: &[[u32; 3]]) {
         for [a, b, _] in old.iter().copied().flat_map(sides) {
-            self.apexes.remove(&[a, b]);
+            self.apexes.remove([a, b]);
         }
         for [a, b, c] in new.iter().copied().flat_map(sides) {
             self.apexes.insert([a, b], c);
@@ -92,7 +92,7 @@ impl Web {
 
     /// Without the ears.
     pub fn triangles(&self) -> Vec<[u32; 3]> {
-        let all = self.apexes.iter().map(|(&[a, b], &c)| [a, b, c]);
+        let all = self.apexes.iter();
         let mut triangles: Vec<[u32; 3]> = all.filter(|[a, b, c]| a < b && a < c).collect();
         triangles.sort_unstable();
         triangles

@@ -99,14 +99,13 @@ impl<'a> Products<'a> {
     /// A relationship that places nothing makes two representations one shape.
     fn relate(&mut self) {
         let links = self.file.all("CONTEXT_DEPENDENT_SHAPE_REPRESENTATION");
-        let placing: HashMap<Option<u64>, ()> = links
-            .map(|link| (link.body.first::<1>()[0].id(), ()))
-            .collect();
+        let placing: HashSet<Option<u64>> =
+            links.map(|link| link.body.first::<1>()[0].id()).collect();
         let mut unions = Unions::new(self.nodes.len());
         for relationship in self.file.all("SHAPE_REPRESENTATION_RELATIONSHIP") {
             let [_, _, a, b] = relationship.body.first();
             if let (Some(a), Some(b)) = (self.find(a), self.find(b))
-                && !placing.contains_key(&Some(relationship.id))
+                && !placing.contains(&Some(relationship.id))
             {
                 unions.unite(a.node as u32, b.node as u32);
             }
