@@ -161,24 +161,32 @@ fn trims_and_fine_meshes() {
     );
 }
 
+/// A face is known to be past this limit only when some of its triangles are there, so it has more time.
 #[test]
-fn vertices_of_a_face_and_of_a_solid() {
-    // The plate with a hole, on a crumpled sheet of 40 × 40 control points.
+fn vertices_of_a_face() {
+    // The plate with a hole, on a crumpled sheet of 150 × 150 control points.
     let plate = include_str!("../inputs/trimmed/plate.obj");
     let (loops, _) = plate.split_once("v -0.5").unwrap();
-    let points = repeated(1600, |k| format!("v {} {} {}\n", k % 40, k / 40, k * k % 7));
-    let numbers = repeated(1600, |k| format!(" {}", k + 1));
-    let knots = repeated(44, |k| format!(" {}", (k.clamp(3, 40) - 3) as f64 / 37.0));
+    let points = repeated(150 * 150, |k| {
+        format!("v {} {} {}\n", k % 150, k / 150, k * k % 7 * 8)
+    });
+    let numbers = repeated(150 * 150, |k| format!(" {}", k + 1));
+    let knots = repeated(154, |k| {
+        format!(" {}", (k.clamp(3, 150) - 3) as f64 / 147.0)
+    });
     let sheet = format!(
         "{loops}{points}cstype bspline\ndeg 3 3\nsurf 0 1 0 1{numbers}\nparm u{knots}\nparm v{knots}\n\
          trim 0 4 1\nhole 0 4 2\nend\n"
     );
-    assert_refused(
-        "export input --tolerance 2e-4 -o out.stl",
-        sheet,
-        "it takes more than the limit of 2,097,152 vertices",
-    );
+    let folder = Folder::new();
+    folder.write("input", sheet);
+    let line = "export input --tolerance 5e-4 -o out.stl";
+    let message = folder.capped_error("ulimit -v 2000000; ulimit -t 300", line);
+    assert!(message.contains("limit of 2,097,152 vertices"), "{message}");
+}
 
+#[test]
+fn vertices_of_a_solid() {
     // Discs that all have one circle for their edge, which takes a thousand vertices in each.
     let count = 50_000;
     let faces = repeated(count, |k| {

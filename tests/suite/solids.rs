@@ -10,6 +10,7 @@ use teaset::{EdgeUse, Options, PatchError, Solid, TrimmedFace};
 use crate::support::devices::Device;
 use crate::support::measure::{area, farthest, normal, open_edges, volume};
 use crate::support::seeded;
+use crate::support::shapes::Random;
 
 /// The square from −1.5 to 1.5 at this height. Its parameters are x and y.
 fn plane(z: f64) -> NurbsSurface {
@@ -40,6 +41,31 @@ fn wall() -> NurbsSurface {
 fn circle(center: DVec2, radius: f64, start: f64) -> Nurbs<DVec2> {
     let spoke = radius * DVec2::from_angle(start);
     Nurbs::circle(center, spoke, spoke.perp()).unwrap()
+}
+
+/// Bumps of random heights on a grid, with a flat border. Its parameters are x and y, from 1 to `count` − 2.
+fn terrain(count: usize, random: &mut Random) -> NurbsSurface {
+    let knots = Knots::new(3, (0..count + 4).map(|k| k as f64 - 2.0)).unwrap();
+    let is_inner = |k: usize| (3..count - 3).contains(&k);
+    let points = (0..count * count).map(|k| {
+        let [i, j] = [k / count, k % count];
+        let height = random.between(-1.0, 1.0) * f64::from(is_inner(i) && is_inner(j));
+        dvec3(i as f64, j as f64, height)
+    });
+    NurbsSurface::new([knots.clone(), knots], points).unwrap()
+}
+
+/// To a point of the `terrain` near the foot, so it is never too small.
+fn distance_to(terrain: &NurbsSurface, point: DVec3) -> f64 {
+    let [start, end] = terrain.knots()[0].domain();
+    let mut foot = point;
+    let mut least = f64::MAX;
+    for _ in 0..4 {
+        let jet = terrain.jet(foot.x.clamp(start, end), foot.y.clamp(start, end));
+        least = least.min(point.distance(jet.point));
+        foot = point - (point - jet.point).project_onto(jet.u.cross(jet.v));
+    }
+    least
 }
 
 fn can_of_shared_edges() -> Solid {
@@ -102,6 +128,16 @@ proptest! {
         let mesh = can.tessellate(0.001, None).unwrap();
         prop_assert_eq!(open_edges(&mesh), 0);
         prop_assert!((volume(&mesh) - TAU).abs() < 0.001 * 4.0 * PI);
+    }
+
+    #[test]
+    fn a_face_of_many_bumps_is_within_its_tolerance(seed: u64, count in 20..36usize, tolerance in 0.02..0.06) {
+        let surface = terrain(count, &mut Random(seed));
+        let hole = vec![circle(DVec2::splat(count as f64 / 2.0), 4.0, 0.0)];
+        let face = TrimmedFace::new(surface.clone(), &[], &[hole]).unwrap();
+        let mesh = Solid::sewn([face]).tessellate(tolerance, None).unwrap();
+        prop_assert!(mesh.statistics.error.unwrap() <= tolerance);
+        prop_assert!(farthest(&mesh, |point| distance_to(&surface, point)) <= tolerance);
     }
 
     #[test]

@@ -2,6 +2,9 @@
 //!
 //! Sides are flipped toward the directions in which the surface is straight. The worst triangle gets
 //! a new corner, again and again. Then each corner that can be done without is taken out.
+//!
+//! Among many bumps those flips mislead. A long side whose middle happens to be on the surface looks
+//! straight, and comes back as often as it is split. So where splitting *stalls*, Delaunay's rule takes over.
 
 use std::collections::BinaryHeap;
 
@@ -12,6 +15,7 @@ use super::gauge::{Gauge, Reading};
 use super::surface::Surface;
 use super::web::{Web, sides};
 use super::{Fineness, Flaw};
+use crate::hashed::HashSet;
 use crate::spline::Bounds;
 
 /// The most corners in one face.
@@ -30,6 +34,8 @@ struct Refiner<'a> {
     /// What a sound face could need at most. Only cusps and damaged numbers come near these.
     most_corners: usize,
     flips_left: usize,
+    /// The corners round which splitting has stalled.
+    stalled: HashSet<u32>,
 }
 
 pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> Result<(), Flaw> {
@@ -53,6 +59,7 @@ pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> R
     let mut refiner = Refiner {
         flips_left: web.corners.len().pow(2).min(1 << 24),
         most_corners,
+        stalled: HashSet::default(),
         web,
         gauge: Gauge::new(surface, fineness, size),
         fresh,
@@ -118,22 +125,41 @@ impl Refiner<'_> {
         let least = 1e-4 * (web.area(old[0]).abs() + web.area(old[1]).abs());
         let is_sound =
             |triangle: [u32; 3]| web.area(triangle) > least && web.holds_bulges(triangle);
-        let folds = |gauge: &Gauge, pair: [[u32; 3]; 2]| {
-            pair.into_iter()
-                .any(|triangle| gauge.is_folded(web, triangle))
-        };
         // A triangle whose corners are on one line hides a corner from the side that passes it.
         let is_sliver = web.area(old[0]) < 1e-5 * web.area(old[1])
             || web.area(old[1]) < 1e-5 * web.area(old[0]);
         let is_better = new.into_iter().all(is_sound)
             && self.may_join(c, d)
-            && (is_sliver
-                || self.gauge.cost(web, c, d) < 0.999 * self.gauge.cost(web, a, b)
-                    && (!folds(&self.gauge, new) || folds(&self.gauge, old)));
+            && (is_sliver || self.prefers(old, new));
         if is_better {
             self.replace(&old, &new);
         }
         is_better
+    }
+
+    /// Whether the `new` pair of triangles is better than the `old`. Each has its diagonal as in [`Self::flip`].
+    fn prefers(&mut self, old: [[u32; 3]; 2], new: [[u32; 3]; 2]) -> bool {
+        let web = &*self.web;
+        let [[a, b, c], [_, _, d]] = old;
+        if let Surface::Sheet(sheet) = self.gauge.surface
+            && [a, b, c, d]
+                .iter()
+                .any(|corner| self.stalled.contains(corner))
+        {
+            // Delaunay flips a side if the two angles opposite it are more than a half turn.
+            let scale = sheet.line_density();
+            let cotangent = |triangle: [u32; 3]| {
+                let [from, to, apex] = web.places(triangle).map(|place| scale * place);
+                (from - apex).dot(to - apex) / (from - apex).perp_dot(to - apex).abs()
+            };
+            return cotangent(old[0]) + cotangent(old[1]) < -1e-6;
+        }
+        let folds = |gauge: &Gauge, pair: [[u32; 3]; 2]| {
+            pair.into_iter()
+                .any(|triangle| gauge.is_folded(web, triangle))
+        };
+        self.gauge.cost(web, c, d) < 0.999 * self.gauge.cost(web, a, b)
+            && (!folds(&self.gauge, new) || folds(&self.gauge, old))
     }
 
     fn split_all(&mut self) -> Result<(), Flaw> {
@@ -164,7 +190,6 @@ impl Refiner<'_> {
             }
             if self.exists(triangle) {
                 let reading = self.measure(triangle);
-                self.flips_left += 32;
                 self.split(triangle, reading);
                 self.settle(0);
             }
@@ -206,9 +231,28 @@ impl Refiner<'_> {
             }
         });
         // A long side is split even between slivers, if it strays.
-        if area > self.least_area || span > 1e3 * self.least_area && error > self.gauge.allowed {
+        let strays = error > self.gauge.allowed;
+        let has_room = area > self.least_area || span > 1e3 * self.least_area && strays;
+        let corners = old.as_flattened();
+        let stalls = strays
+            && matches!(self.gauge.surface, Surface::Sheet(_))
+            && (!has_room || self.is_near_any(uv, corners, error / 2.0));
+        if stalls && corners.iter().any(|corner| !self.stalled.contains(corner)) {
+            self.stalled.extend(corners);
+            self.fresh.extend(old);
+        } else if has_room {
             self.insert(&old, uv, usize::from(side.is_some()));
+        } else {
+            return;
         }
+        self.flips_left += 32;
+    }
+
+    /// Whether the surface at `uv` is within `reach` of one of the `corners`.
+    fn is_near_any(&self, uv: DVec2, corners: &[u32], reach: f64) -> bool {
+        let point = self.gauge.surface.at(uv);
+        let is_near = |&corner: &u32| self.web.corner(corner).position.distance(point) < reach;
+        corners.iter().any(is_near)
     }
 
     /// Joins a new corner to the sides of the `old` triangles, but for the first `skipped` of each.

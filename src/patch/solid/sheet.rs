@@ -62,6 +62,14 @@ impl Sheet {
         self.nurbs.knots()[axis].domain()
     }
 
+    /// How many of its lines there are in one unit of u, and of v.
+    pub fn line_density(&self) -> DVec2 {
+        DVec2::from([0, 1].map(|axis| {
+            let [start, end] = self.domain(axis);
+            self.lines[axis].len() as f64 / (end - start)
+        }))
+    }
+
     /// Finds out whether the two sides at the ends of `axis` meet, or are points.
     fn inspect_sides(&mut self, axis: usize) {
         const SHARES: [f64; 6] = [0.0, 0.17, 0.38, 0.61, 0.83, 1.0];
