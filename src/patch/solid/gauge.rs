@@ -14,6 +14,16 @@ use crate::hashed::HashMap;
 /// A gauge forgets its sides, or its triangles, when it knows so many. Most are long gone by then.
 const MOST_REMEMBERED: usize = 100_000;
 
+/// The weights of six more points of a triangle: toward each corner, and toward each side.
+const SPREAD: [[f64; 3]; 6] = [
+    [0.64, 0.18, 0.18],
+    [0.18, 0.64, 0.18],
+    [0.18, 0.18, 0.64],
+    [0.16, 0.42, 0.42],
+    [0.42, 0.16, 0.42],
+    [0.42, 0.42, 0.16],
+];
+
 /// Where a side or a triangle is worst.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Reading {
@@ -23,6 +33,8 @@ pub(super) struct Reading {
     pub uv: DVec2,
     /// The side that it is on, unless it is inside.
     pub side: Option<[u32; 2]>,
+    /// Of a side: whether its height is far from a parabola, so that a triangle's [`summit`] is in doubt.
+    is_uneven: bool,
 }
 
 /// What is known of a side.
@@ -127,6 +139,7 @@ impl<'a> Gauge<'a> {
         let side = [a.min(b), a.max(b)];
         let mut error = sag.middle.abs();
         let mut worst = 0.5;
+        let mut is_uneven = false;
         let parts = self.parts(web, side);
         // Strides that are prime to `parts` spread the first few samples over the whole side.
         let stride =
@@ -139,9 +152,11 @@ impl<'a> Gauge<'a> {
                 break;
             }
             let share = k as f64 / parts as f64;
-            let height = self.height(web, side, [1.0 - share, share]).abs();
-            if height > error {
-                error = height;
+            let height = self.height(web, side, [1.0 - share, share]);
+            let parabola = 4.0 * share * (1.0 - share) * sag.middle;
+            is_uneven |= (height - parabola).abs() > 0.25 * self.allowed;
+            if height.abs() > error {
+                error = height.abs();
                 worst = share;
             }
         }
@@ -155,6 +170,7 @@ impl<'a> Gauge<'a> {
             error,
             uv: web.blend(side, [1.0 - worst, worst]),
             side: Some(side),
+            is_uneven,
         };
         let reading_known = Sag {
             reading: Some(reading),
@@ -214,6 +230,7 @@ impl<'a> Gauge<'a> {
         is_fixed: impl Fn(u32, u32) -> bool,
     ) -> Reading {
         let mut worst = Reading::default();
+        let mut is_uneven = false;
         let mut longest: Option<(f64, Reading)> = None;
         for [a, b, _] in sides(triangle)
             .into_iter()
@@ -221,6 +238,7 @@ impl<'a> Gauge<'a> {
         {
             let reading = self.side(web, a, b);
             worst = worse(worst, reading);
+            is_uneven |= reading.is_uneven;
             let length = web.corner(a).position.distance(web.corner(b).position);
             if longest.is_none_or(|(most, _)| length > most) {
                 longest = Some((length, reading));
@@ -243,16 +261,19 @@ impl<'a> Gauge<'a> {
         if let Some(&inside) = self.insides.get(&key) {
             return worse(worst, inside);
         }
-        let inside = self.inside(web, triangle);
+        let inside = self.inside(web, triangle, is_uneven);
         remember(&mut self.insides, key, inside);
         worse(worst, inside)
     }
 
-    fn inside(&mut self, web: &Web, triangle: [u32; 3]) -> Reading {
+    fn inside(&mut self, web: &Web, triangle: [u32; 3], is_uneven: bool) -> Reading {
         let mut worst = Reading::default();
         let middles = sides(triangle).map(|[a, b, _]| self.sag(web, a, b).middle);
         let mut probes = vec![[1.0 / 3.0; 3]];
         probes.extend(summit(middles));
+        if is_uneven {
+            probes.extend(SPREAD);
+        }
         self.add_crossings(web, triangle, &mut probes);
         for weights in probes {
             let error = self.height(web, triangle, weights).abs();
@@ -262,7 +283,7 @@ impl<'a> Gauge<'a> {
                 strain: error / self.allowed,
                 error,
                 uv: web.blend(triangle, inward),
-                side: None,
+                ..Reading::default()
             };
             worst = worse(worst, reading);
             if worst.strain > 1.0 {
