@@ -33,6 +33,15 @@ struct Slab {
     inward: f32,
 }
 
+// What earlier frames have found of each choice for each face of a cage. It is cleared when points move.
+struct Finding {
+    // The error, or if the search stopped short then less.
+    error: f32,
+    is_exact: u32,
+}
+
+@group(0) @binding(37) var<storage, read_write> findings: array<Finding>;
+
 var<private> slab: Slab;
 var<private> effort: u32;
 
@@ -128,19 +137,34 @@ fn add_part(piece: FaceInfo, block: vec4u, part: vec4u) {
     }
 }
 
-// In the mesh's units. UNBOUNDED if it is more than `allowed`.
+fn is_hopeful(error: f32, allowed: f32) -> bool {
+    return error <= allowed && effort <= MAX_EFFORT;
+}
+
+fn overlap(a: vec4u, b: vec4u) -> bool {
+    return all(max(a.xy, b.xy) < min(a.zw, b.zw));
+}
+
+// The first piece from `first` on that covers some of `block`, or else their number.
+fn next_piece(info: FaceInfo, block: vec4u, first: u32) -> u32 {
+    let piece_count = layout_of(info).piece_count;
+    var piece = first;
+    while piece < piece_count && !overlap(area_of(info, piece), block) {
+        piece++;
+    }
+    return piece;
+}
+
+// In the mesh's units. It stops short once that is more than `allowed`, or the effort is spent.
 fn block_error(info: FaceInfo, block: vec4u, allowed: f32) -> f32 {
     let piece_count = layout_of(info).piece_count;
     effort += 200u + piece_count;
-    var is_allowed = start_slab(info, block) && slab_error() <= allowed;
-    for (var piece = 0u; piece < piece_count && is_allowed; piece++) {
-        let area = area_of(info, piece);
-        let low = max(area.xy, block.xy);
-        let high = min(area.zw, block.zw);
-        if any(low >= high) {
-            continue;
-        }
+    let is_convex = start_slab(info, block);
+    var piece = next_piece(info, block, select(piece_count, 0u, is_convex && is_hopeful(slab_error(), allowed)));
+    while piece < piece_count {
         load_piece(info, piece);
+        let low = max(focused_area.xy, block.xy);
+        let high = min(focused_area.zw, block.zw);
         // The hull of a half is much closer to the surface than that of the whole.
         let halves = 1u + vec2u(2u * (high - low) > block.zw - block.xy) * u32(KERNEL != GENERAL);
         let size = (high - low) / halves;
@@ -148,15 +172,15 @@ fn block_error(info: FaceInfo, block: vec4u, allowed: f32) -> f32 {
             let index = vec2u(which % halves.x, which / halves.x);
             add_part(with_piece(info, piece), block, vec4u(low + index * size, high - (halves - 1u - index) * size));
         }
-        is_allowed = slab_error() <= allowed && effort <= MAX_EFFORT;
+        piece = next_piece(info, block, select(piece_count, piece + 1u, is_hopeful(slab_error(), allowed)));
     }
-    return select(UNBOUNDED, slab_error(), is_allowed);
+    return select(UNBOUNDED, slab_error(), is_convex && slab_error() < UNBOUNDED);
 }
 
 // The same for a face that is cut into so many blocks.
 fn error_of_blocks(info: FaceInfo, counts: vec2u, allowed: f32) -> f32 {
     var worst = 0.0;
-    for (var block = 0u; block < counts.x * counts.y && worst < UNBOUNDED; block++) {
+    for (var block = 0u; block < counts.x * counts.y && is_hopeful(worst, allowed); block++) {
         let index = vec2u(block % counts.x, block / counts.x);
         let high = select((index + 1u) * (ONE / counts), vec2u(ONE), index + 1u == counts);
         worst = max(worst, block_error(info, vec4u(index * (ONE / counts), high), allowed));
@@ -182,35 +206,111 @@ fn use_blocks(plan_id: u32, count: u32, rate: u32, is_whole: bool, error: f32) {
     rulers[plan_id] = Ruler(rate | (plan.least_rate << LEAST_SHIFT), 1.0);
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
-    let id = invocation(invocation_id);
-    if id >= settings.face_count {
-        return;
-    }
-    let info = face_info(id);
+// The segments that so many blocks take.
+fn rates_of(info: FaceInfo, counts: vec2u) -> vec2u {
+    return counts * ((info.least_rate + counts - 1u) / counts);
+}
+
+// How many of the choices take fewer cells than the face's rulers do.
+fn saving_choices(id: u32, info: FaceInfo) -> u32 {
     let cells = f32(wanted(rulers[2u * id]) * wanted(rulers[2u * id + 1u]));
-    if info.kernel != KERNEL || cells == 0.0 {
-        return;
-    }
-    let bound = bounds[id];
-    let depth = depth_of(box_extent(bound, 1.0), 0.0);
-    let allowed = allowed_at(bound, depth) * settings.unit;
     // Blocks pay off on a cage's faces. They cannot keep the zones of a close-up.
     let tries_several = KERNEL == CUBIC && info.has_caps != 0u && plans[2u * id].zone_count == 0u;
-    for (var choice = 0u; choice < select(1u, CHOICE_COUNT, tries_several); choice++) {
-        let counts = CHOICES[choice];
-        let rates = counts * ((info.least_rate + counts - 1u) / counts);
-        if SAVING * f32(rates.x * rates.y) > cells {
-            break;
+    var count = 0u;
+    var is_saving = true;
+    for (var choice = 0u; choice < select(1u, CHOICE_COUNT, tries_several) && is_saving; choice++) {
+        let rates = rates_of(info, CHOICES[choice]);
+        is_saving = SAVING * f32(rates.x * rates.y) <= cells;
+        count += u32(is_saving);
+    }
+    return count;
+}
+
+// Sections that share a seam must choose alike, and so cannot have pasts of their own.
+fn remembers(info: FaceInfo) -> bool {
+    return info.has_caps != 0u && settings.is_alone != 0u;
+}
+
+fn finding_of(id: u32, info: FaceInfo, choice: u32) -> Finding {
+    if remembers(info) {
+        return findings[CHOICE_COUNT * id + choice];
+    }
+    return Finding();
+}
+
+// This member's first choice in `range` that is not known to fail, or else a number past it.
+fn next_choice(id: u32, info: FaceInfo, range: vec2u, allowed: f32) -> u32 {
+    var choice = range.x;
+    while choice < range.y && finding_of(id, info, choice).error > allowed {
+        choice += TEAM;
+    }
+    return choice;
+}
+
+// Mesa counts the loops of neighbouring invocations together, so they can pass its limit although
+// each keeps to its effort. From then on every loop ends after one round.
+fn loops_still_run(info: FaceInfo) -> bool {
+    var rounds = 0u;
+    while rounds <= info.degree_u {
+        rounds++;
+    }
+    return rounds > 1u;
+}
+
+struct Found {
+    // CHOICE_COUNT if there is none.
+    choice: u32,
+    error: f32,
+}
+
+// This member's first choice before `end` whose error is allowed.
+fn search(id: u32, info: FaceInfo, end: u32, allowed: f32) -> Found {
+    var found = Found(CHOICE_COUNT, 0.0);
+    var choice = next_choice(id, info, vec2u(member, end), allowed);
+    while choice < end {
+        var finding = finding_of(id, info, choice);
+        if finding.is_exact == 0u {
+            finding.error = error_of_blocks(info, CHOICES[choice], allowed);
+            finding.is_exact = u32(is_hopeful(finding.error, allowed) && loops_still_run(info));
+            if remembers(info) {
+                findings[CHOICE_COUNT * id + choice] = finding;
+            }
         }
-        let error = error_of_blocks(info, counts, allowed);
-        if error < UNBOUNDED {
-            let seen = seen_error(bound, error / settings.unit, depth);
-            use_blocks(2u * id, counts.x, rates.x, choice == 0u, seen);
-            use_blocks(2u * id + 1u, counts.y, rates.y, choice == 0u, seen);
-            break;
+        if finding.is_exact != 0u {
+            found = Found(choice, finding.error);
         }
+        choice = next_choice(id, info, vec2u(select(choice + TEAM, end, finding.is_exact != 0u), end), allowed);
+    }
+    return found;
+}
+
+// The members of a team share the choices of one face.
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
+    join_team(invocation_id);
+    let id = min(team, settings.face_count - 1u);
+    let info = face_info(id);
+    let is_wanted = team < settings.face_count && info.kernel == KERNEL;
+    let bound = bounds[id];
+    let depth = depth_of(box_extent(bound, 1.0), 0.0);
+    var found = Found(CHOICE_COUNT, 0.0);
+    if is_wanted {
+        found = search(id, info, saving_choices(id, info), allowed_at(bound, depth) * settings.unit);
+    }
+    // All have read the rulers before one writes them.
+    if TEAM > 1u {
+        storageBarrier();
+    }
+    let first = u32(-team_max(vec4f(-f32(found.choice))).x);
+    if !is_wanted || member != first % TEAM {
+        return;
+    }
+    if first < CHOICE_COUNT {
+        let counts = CHOICES[first];
+        let rates = rates_of(info, counts);
+        let seen = seen_error(bound, found.error / settings.unit, depth);
+        use_blocks(2u * id, counts.x, rates.x, first == 0u, seen);
+        use_blocks(2u * id + 1u, counts.y, rates.y, first == 0u, seen);
     }
     atomicMax(&tally.error, bitcast<u32>(plans[2u * id].error));
 }

@@ -18,6 +18,10 @@ fn wobble(a: Line, b: Line) -> f32 {
     return abs(b.drift - a.drift) * to_unit(b.position - a.position) / 8.0;
 }
 
+fn bands_of(peak: Peak) -> vec4f {
+    return vec4f(peak.bands[0], peak.bands[1], peak.bands[2], peak.bands[3]);
+}
+
 // Sums and extremes along one axis.
 struct Axis {
     length: f32,
@@ -33,16 +37,16 @@ struct Axis {
 fn axis_of(range: vec2u) -> Axis {
     var axis = Axis();
     axis.least_tapered = 1e30;
-    var a = lines[range.x];
+    var a = line_at(range.x);
     for (var index = range.x; index + 1u < range.y; index++) {
-        let b = lines[index + 1u];
+        let b = line_at(index + 1u);
         let span = span_between(a, b);
-        let found = spans[index];
+        let peak = peaks[index];
         axis.length += span.length;
-        axis.plain_weight += sqrt(largest(found.bands)) * span.length;
-        axis.tapered_weight += sqrt(found.length) * span.length;
-        axis.least_tapered = min(axis.least_tapered, found.length);
-        axis.most_tapered = max(axis.most_tapered, found.length);
+        axis.plain_weight += sqrt(largest(bands_of(peak))) * span.length;
+        axis.tapered_weight += sqrt(peak.tapered) * span.length;
+        axis.least_tapered = min(axis.least_tapered, peak.tapered);
+        axis.most_tapered = max(axis.most_tapered, peak.tapered);
         axis.most_growth = max(axis.most_growth, abs(span.growth));
         axis.most_wobble = max(axis.most_wobble, wobble(a, b));
         a = b;
@@ -69,9 +73,9 @@ fn width_at(line: Line, has_pole: bool) -> f32 {
 }
 
 fn widths_of(range: vec2u, has_pole: bool, total: f32) -> Widths {
-    var a = lines[range.x];
+    var a = line_at(range.x);
     let first = width_at(a, has_pole);
-    let last = width_at(lines[range.y - 1u], has_pole);
+    let last = width_at(line_at(range.y - 1u), has_pole);
     var widths = Widths(first, first, 1.0, 0.0, 1.0, a.width);
     var lowest = 1.0;
     var highest = 1.0;
@@ -80,7 +84,7 @@ fn widths_of(range: vec2u, has_pole: bool, total: f32) -> Widths {
     var valley = 1e30;
     var neck = 1.0;
     for (var index = range.x + 1u; index < range.y; index++) {
-        let b = lines[index];
+        let b = line_at(index);
         let step = to_unit(b.position - a.position);
         let growth = max(abs(a.taper), abs(b.taper)) * step;
         let curving = (growth * growth + abs(b.taper - a.taper) * step) / 8.0 + f32(has_pole) * step * growth / 4.0;
@@ -164,7 +168,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     for (var piece = 0u; piece < piece_count; piece++) {
         let own = hulls[info.first_piece + piece];
         hull = Hull(min(hull.low, own.low), max(hull.twist, own.twist), max(hull.high, own.high), max(hull.slack, own.slack));
-        stray = max(stray, nets[with_piece(info, piece + 1u).net - 1u].x * f32(info.has_caps));
+        stray = max(stray, from_nets(with_piece(info, piece + 1u).net - 1u).x * f32(info.has_caps));
     }
 
     let u = axis_of(lines_of(info, 0u));
@@ -178,26 +182,44 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
 
     var bound = Bound(hull.low, 1.0, hull.high, stray / settings.unit, vec2f(), vec2f(), 0.0);
     if is_tapered && (info.poles & 1u) != 0u && stray == 0.0 {
-        let shares = near_pole(taper, u.least_tapered, to_unit(lines[lines_of(info, 1u).x + 1u].position));
+        let shares = near_pole(taper, u.least_tapered, to_unit(line_at(lines_of(info, 1u).x + 1u).position));
         bound.narrowest = shares.x;
         bound.widening = shares.y;
     }
     for (var axis = 0u; axis < 2u; axis++) {
         let range = lines_of(info, axis);
         var weight = 0.0;
+        var a = line_at(range.x);
         for (var index = range.x; index + 1u < range.y; index++) {
-            let found = spans[index];
-            let tapered = vec4f(found.length * taper.factors[axis] + taper.additions[axis]);
-            var span = span_between(lines[index], lines[index + 1u]);
-            let margin = convexity(span.growth) * exp(wobbles[axis] + wobble(lines[index], lines[index + 1u]));
-            span.bands = select(found.bands, tapered, is_tapered) * margin;
+            let b = line_at(index + 1u);
+            var span = span_between(a, b);
+            if is_tapered {
+                span.bands = vec4f(peaks[index].tapered * taper.factors[axis] + taper.additions[axis]);
+            } else {
+                span.bands = bands_of(peaks[index]);
+            }
+            span.bands *= convexity(span.growth) * exp(wobbles[axis] + wobble(a, b));
             weight += sqrt(largest(span.bands)) * span.length;
-            spans[index] = span;
+            store_span(index, span);
+            a = b;
         }
-        var walker = walker_over(range.x, range.y - range.x - 1u);
-        let is_own = vec2u(axis) == vec2u(0u, 1u);
-        bound.whole = select(bound.whole, vec2f(gap(&walker, 0u, ONE)), is_own);
-        bound.weight = select(bound.weight, vec2f(weight), is_own);
+        bound.weight = vec2f(bound.weight.y, weight);
     }
     bounds[id] = bound;
+}
+
+// Completes each bound with the errors of its two profiles as one segment.
+@compute @workgroup_size(WORKGROUP)
+fn wholes(@builtin(global_invocation_id) invocation_id: vec3u) {
+    let id = invocation(invocation_id);
+    if id >= settings.face_count {
+        return;
+    }
+    var whole = vec2f();
+    for (var axis = 0u; axis < 2u; axis++) {
+        let range = lines_of(face_info(id), axis);
+        var walker = walker_over(range.x, range.y - range.x - 1u);
+        whole = vec2f(whole.y, gap(&walker, 0u, ONE));
+    }
+    bounds[id].whole = whole;
 }

@@ -14,7 +14,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     info = face_info(job.id);
     shape = stored_shape(job.id);
     write_grid();
-    write_ring();
+    let run = run_of(shape, job.index);
+    let is_ladder = shape.ladder != NO_LADDER;
+    write_ring(select(run, within(run, shape.ladder), is_ladder));
+    if is_ladder {
+        write_fans(run);
+    }
 }
 
 // Two triangles for each cell of the job's strip.
@@ -59,6 +64,8 @@ struct Rail {
     first_inner: u32,
     stride: u32,
     steps: u32,
+    // Its first vertex as a walk the other way numbers it.
+    far_end: u32,
     // The slot of its triangle 0, and the triangles that are written: from x up to y.
     first_slot: u32,
     kept: vec2u,
@@ -67,6 +74,15 @@ struct Rail {
 
 fn first_on(side: u32) -> u32 {
     return sum(shape.sides * sides_before(side));
+}
+
+fn side_of(segment: u32) -> u32 {
+    return u32(segment >= first_on(1u)) + u32(segment >= first_on(2u)) + u32(segment >= first_on(3u));
+}
+
+// The segments of `run` that are on `side`.
+fn within(run: vec2u, side: u32) -> vec2u {
+    return clamp(run, vec2u(first_on(side)), vec2u(first_on(side + 1u)));
 }
 
 fn rail_of(side: u32) -> Rail {
@@ -79,14 +95,16 @@ fn rail_of(side: u32) -> Rail {
         let count = steps + shape.sides[side] * (1u - poles[side]);
         let skipped = u32(shape.sides[before] > 1u) | poles[before];
         let kept = vec2u(skipped, count - u32(shape.sides[side + 1u] > 1u));
-        return Rail(side, first, end, first_on(side + 3u), NONE, steps, 0u - skipped, kept, poles[side] != 0u);
+        let far_end = first_on(side + 3u);
+        return Rail(side, first, end, far_end, NONE, steps, far_end, 0u - skipped, kept, poles[side] != 0u);
     }
     let inner = shape.cells - 1u;
     let counts = inner.xyxy - 1u;
     let before = sum((shape.sides * (1u - poles) + counts) * sides_before(side));
     let corner = inner_vertex(shape, vec4u(1u, inner.xx, 1u)[side], vec4u(1u, 1u, inner.yy)[side]);
     let strides = vec4u(inner_steps(shape), 0u - inner_steps(shape));
-    return Rail(side, first, end, corner, strides[side], counts[side], before, vec2u(0u, NONE), poles[side] != 0u);
+    let steps = counts[side];
+    return Rail(side, first, end, corner, strides[side], steps, steps + 1u, before, vec2u(0u, NONE), poles[side] != 0u);
 }
 
 // The border closes on its vertex 0.
@@ -99,38 +117,52 @@ fn rail_vertex(rail: Rail, step: u32) -> u32 {
     return select(on_border(vertex), vertex, shape.ladder == NO_LADDER);
 }
 
-// Twice the middle of a step of the rail, measured along the outer side.
-fn twice_rail_middle(rail: Rail, step: u32) -> u32 {
-    if shape.ladder == NO_LADDER {
-        let grid = grid_marks(job, shape, rail.side & 1u);
-        return mark_toward(grid, rail.side >= 2u, step + 1u) + mark_toward(grid, rail.side >= 2u, step + 2u);
-    }
-    let segment = rail.first_inner - step - 1u;
+// A walk that goes against the rail, and is at the part that has `step`. A line of the grid is one part.
+fn walk_against(rail: Rail, step: u32) -> Walk {
     var walk = start_walk(info);
-    walk_to(&walk, job, shape, segment);
-    return 2u * ONE - along_side(walk, segment) - along_side(walk, segment + 1u);
+    if shape.ladder == NO_LADDER {
+        walk.part.end = ONE;
+        walk.part.reversed = u32(rail.side < 2u);
+        walk.marks = grid_marks(job, shape, rail.side & 1u);
+    } else {
+        walk_to(&walk, job, shape, rail.far_end - min(step + 1u, rail.steps));
+    }
+    return walk;
 }
 
-// The step of the rail that is nearest to the middle of a segment. Where a seam has the marks of its
-// face that is a tie, and it leans to the one that gives the diagonal of the inner cells. Under a
-// bound on the error it leans only past the rounding.
-// It is no step before `least`, and most often that or the next.
-fn apex_of(rail: Rail, walk: Walk, segment: u32, least: u32) -> u32 {
-    let start = along_side(walk, segment);
-    let end = along_side(walk, segment + 1u);
-    let lean = (end - start) >> select(16u, 6u, IS_EVEN);
-    let twice_middle = start + end + select(0u - lean, lean, (rail.side & 1u) == 0u);
-    var low = least;
-    var high = rail.steps;
-    while low < high {
-        let step = select((low + high) / 2u, low, low < least + 2u);
-        let is_past = twice_middle >= twice_rail_middle(rail, step);
-        low = select(low, step + 1u, is_past);
-        high = select(step, high, is_past);
-    }
+// How far along the outer side the rail is after so many steps.
+fn along_rail(rail: Rail, against: Walk, steps: u32) -> u32 {
+    return ONE - along_side(against, rail.far_end - min(steps, rail.steps));
+}
+
+// Whether a step of the rail comes before a segment's own triangle. `outer` and `inner` say where the
+// two start and end. Where a seam has the marks of its face their middles tie, and it leans to the
+// diagonal of the inner cells. Under a bound on the error it leans only past the rounding.
+fn is_step_first(rail: Rail, segment: u32, outer: vec2u, step: u32, inner: vec2u) -> bool {
+    let lean = (outer.y - outer.x) >> select(16u, 6u, IS_EVEN);
+    let is_before = inner.x + inner.y <= outer.x + outer.y + select(0u - lean, lean, (rail.side & 1u) == 0u);
     // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
     let leaves_pole = shape.ladder == 1u && info.poles != 0u;
-    return select(low, select(max(low, 1u), 0u, segment == rail.first_outer), leaves_pole);
+    let from_pole = (segment > rail.first_outer) & ((step == 0u) | is_before);
+    return (step < rail.steps) & select(is_before, from_pole, leaves_pole);
+}
+
+// The steps of the rail that come before a segment's own triangle, by bisection.
+fn apex_of(rail: Rail, segment: u32) -> u32 {
+    var walk = start_walk(info);
+    walk_to(&walk, job, shape, segment);
+    let outer = vec2u(along_side(walk, segment), along_side(walk, segment + 1u));
+    var low = 0u;
+    var high = rail.steps;
+    while low < high {
+        let step = (low + high) / 2u;
+        let against = walk_against(rail, step);
+        let inner = vec2u(along_rail(rail, against, step), along_rail(rail, against, step + 1u));
+        let is_first = is_step_first(rail, segment, outer, step, inner);
+        low = select(low, step + 1u, is_first);
+        high = select(step, high, is_first);
+    }
+    return low;
 }
 
 fn write_triangle(slot: u32, corners: vec3u) {
@@ -138,65 +170,71 @@ fn write_triangle(slot: u32, corners: vec3u) {
     triangles[job.offsets[TRIANGLES] + slot] = wound(placed.x, placed.y, placed.z);
 }
 
-// The triangles on the job's run of the border.
-fn write_ring() {
-    let run = run_of(shape, job.index);
+// The triangle that follows the rung from border vertex `segment` to the rail's vertex `step`. Its
+// base is that step, or else that segment.
+fn write_after_rung(rail: Rail, segment: u32, step: u32, is_step: bool) {
+    let index = step + select(segment - rail.first_outer, 0u, rail.is_collapsed);
+    let second = select(on_border(segment + 1u), rail_vertex(rail, step + 1u), is_step);
+    if (is_step | !rail.is_collapsed) & (index >= rail.kept.x) & (index < rail.kept.y) {
+        write_triangle(rail.first_slot + index, vec3u(on_border(segment), second, rail_vertex(rail, step)));
+    }
+}
+
+// Each of the `segments` writes the steps before it and its own triangle. The last of a side also
+// writes the steps that are left.
+fn write_ring(segments: vec2u) {
+    var segment = segments.x;
+    var step = 0u;
+    let first_rail = rail_of(side_of(segment));
+    if segment < segments.y && segment > first_rail.first_outer {
+        step = apex_of(first_rail, segment - 1u);
+    }
     var walk = start_walk(info);
-    var reached = 0u;
-    // One segment early, to learn where the run before this one stopped.
-    for (var segment = select(max(run.x, 1u) - 1u, run.y, run.x == run.y); segment < run.y; segment++) {
+    while segment < segments.y {
+        // As far as both stay on one part.
         walk_to(&walk, job, shape, segment);
-        let side = walk.part.side;
-        let is_end = shape.ladder != NO_LADDER && ((side ^ shape.ladder) & 1u) != 0u;
-        let is_fan = is_end && shape.sides[side] > 1u && segment >= run.x;
-        if shape.ladder == NO_LADDER || side == shape.ladder || is_fan {
-            let rail = rail_of(select(side, shape.ladder, is_fan));
-            // A fan's tip follows from the apex of the ladder's segment beside it.
-            let is_after = side == rail.side + 1u;
-            var base = walk;
-            let base_segment = select(segment, select(rail.first_outer, rail.end_outer - 1u, is_after), is_fan);
-            if is_fan {
-                base = start_walk(info);
-                walk_to(&base, job, shape, base_segment);
+        let rail = rail_of(walk.part.side);
+        let against = walk_against(rail, step);
+        let end_segment = min(segments.y, walk_end(walk));
+        let end_step = select(NONE, rail.far_end - against.first, rail.far_end - against.first < rail.steps);
+        var starts = vec2u(along_side(walk, segment), along_rail(rail, against, step));
+        while (segment < end_segment) & (step < end_step) {
+            let outer = vec2u(starts.x, along_side(walk, segment + 1u));
+            let inner = vec2u(starts.y, along_rail(rail, against, step + 1u));
+            let is_step = is_step_first(rail, segment, outer, step, inner);
+            write_after_rung(rail, segment, step, is_step);
+            starts = select(vec2u(outer.y, inner.x), vec2u(outer.x, inner.y), is_step);
+            step += u32(is_step);
+            segment += u32(!is_step);
+        }
+        if segment == rail.end_outer {
+            for (; step < rail.steps; step++) {
+                write_after_rung(rail, segment, step, true);
             }
-            let before = select(reached, 0u, is_fan || segment == rail.first_outer);
-            let apex = apex_of(rail, base, base_segment, before);
-            if is_fan {
-                write_fan(rail, side, segment, apex);
-            } else if segment >= run.x {
-                write_segment(rail, segment, before, apex);
-            }
-            reached = apex;
+            step = 0u;
         }
     }
 }
 
-// Writes the triangles from inner vertex `reached` up to `segment`, its own, and after the last one
-// those that are left.
-fn write_segment(rail: Rail, segment: u32, reached: u32, apex: u32) {
-    let last = select(apex, rail.steps, segment + 1u == rail.end_outer);
-    for (var step = reached; step <= last; step++) {
-        // Before the segment's own triangle the fan turns about its start, and after it about its end.
-        let past = u32(step > apex);
-        let is_own = step == apex;
-        let second = select(rail_vertex(rail, step - past + 1u), on_border(segment + 1u), is_own);
-        let index = select(segment - rail.first_outer + step, step - past, rail.is_collapsed);
-        if !(is_own && rail.is_collapsed) && index >= rail.kept.x && index < rail.kept.y {
-            write_triangle(rail.first_slot + index, vec3u(on_border(segment + past), second, rail_vertex(rail, step - past)));
+// The triangles on those segments of `run` that are on an end of a ladder.
+fn write_fans(run: vec2u) {
+    let rail = rail_of(shape.ladder);
+    var slot = rail.kept.y - rail.kept.x;
+    for (var end = 0u; end < 2u; end++) {
+        let side = (rail.side + select(1u, 3u, end == 0u)) & 3u;
+        let own = within(run, side);
+        if shape.sides[side] > 1u && own.x < own.y {
+            // The tip follows from the apex of the ladder's segment beside the fan.
+            let apex = apex_of(rail, select(rail.end_outer - 1u, rail.first_outer, end == 0u));
+            let first_tip = select(rail_vertex(rail, 1u), rail.first_outer + 1u, apex == 0u);
+            let last_tip = select(rail_vertex(rail, rail.steps - 1u), rail.end_outer - 1u, apex == rail.steps);
+            let tip = select(last_tip, first_tip, end == 0u);
+            for (var segment = own.x; segment < own.y; segment++) {
+                write_triangle(slot + segment - first_on(side), vec3u(segment, on_border(segment + 1u), tip));
+            }
         }
+        slot += select(0u, shape.sides[side], shape.sides[side] > 1u);
     }
-}
-
-// The triangle on one segment of an end of a ladder.
-fn write_fan(rail: Rail, side: u32, segment: u32, apex: u32) {
-    var slot = rail.kept.y - rail.kept.x + segment - first_on(side);
-    var tip = select(rail_vertex(rail, 1u), rail.first_outer + 1u, apex == 0u);
-    if side == rail.side + 1u {
-        let before = shape.sides[(rail.side + 3u) & 3u];
-        slot += select(0u, before, before > 1u);
-        tip = select(rail_vertex(rail, rail.steps - 1u), rail.end_outer - 1u, apex == rail.steps);
-    }
-    write_triangle(slot, vec3u(segment, on_border(segment + 1u), tip));
 }
 
 fn wound(a: u32, b: u32, c: u32) -> Triangle {

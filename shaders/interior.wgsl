@@ -7,30 +7,31 @@ fn write_strip(job: Job, info: FaceInfo, shape: Shape) {
     let strip = strip_of(shape, job.index);
     let columns = grid_marks(job, shape, 0u);
     let rows = grid_marks(job, shape, 1u);
-    for (var column = strip.first.x; column < strip.end.x; column++) {
-        let u = inner_mark(columns, column);
-        var texture = vec4f();
-        if IS_LONE {
-            set_column(to_unit(u));
-            texture = texture_column(placement, to_unit(u));
+    var column = strip.first.x;
+    var row = strip.first.y;
+    while column < strip.end.x {
+        // Down the column, for as long as it stays in one piece.
+        var at = vec2u(inner_mark(columns, column), inner_mark(rows, row));
+        let piece = locate(info, at);
+        if !IS_LONE {
+            focus_on(info, piece);
         }
-        var vertex = job.offsets[VERTICES] + inner_vertex(shape, column, strip.first.y);
-        for (var row = strip.first.y; row < strip.end.y; row++) {
-            let at = vec2u(u, inner_mark(rows, row));
-            var v = to_unit(at.y);
-            if !IS_LONE {
-                let is_new = focus(info, at);
-                let own = local_in(focused_area, at);
-                if is_new || row == strip.first.y {
-                    set_column(own.x);
-                    texture = texture_column(placement, own.x);
-                }
-                v = own.y;
-            }
+        let u = local_in(focused_area, at).x;
+        set_column(u);
+        let texture = texture_column(placement, u);
+        var vertex = job.offsets[VERTICES] + inner_vertex(shape, column, row);
+        var is_in_piece = true;
+        while (row < strip.end.y) & is_in_piece {
+            let v = local_in(focused_area, at).y;
             let jet = jet_at(v);
             let normal = unit(cross(jet.u, jet.v));
             vertices[vertex] = pack_vertex(place(placement, jet.position), normal, texture.xy + texture.zw * v);
             vertex += inner_steps(shape).y;
+            row++;
+            at.y = inner_mark(rows, row);
+            is_in_piece = locate(info, at) == piece;
         }
+        column += u32(row == strip.end.y);
+        row = select(row, strip.first.y, row == strip.end.y);
     }
 }

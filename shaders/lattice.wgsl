@@ -16,14 +16,24 @@ fn sample_line(info: FaceInfo, axis: u32, position: u32) -> Line {
     var products = vec2f();
     var squares = vec2f(1e-30);
     var bend = 1e-20;
+    if IS_LONE {
+        set_line(axis == 1u, to_unit(position));
+    }
     for (var sixths = 1u; sixths < 6u; sixths += 2u) {
-        let point = vec2u(position, sixths * (ONE / 6u));
-        let jet = jet_on_face(info, select(point, point.yx, axis == 1u));
+        let across = sixths * (ONE / 6u);
+        let point = select(vec2u(position, across), vec2u(across, position), axis == 1u);
+        if !IS_LONE {
+            if focus(info, point) || sixths == 1u {
+                set_line(axis == 1u, local_in(focused_area, point)[axis]);
+            }
+        }
+        // On the line, u runs along the axis and v across it.
+        let jet = jet_at(local_in(focused_area, point)[1u - axis]);
         let scale = placement.scale / settings.unit;
         let per = 1.0 / select(focused_size(), focused_size().yx, axis == 1u);
-        let tangent = select(jet.u, jet.v, axis == 1u) * (scale * per.x);
-        let other = select(jet.v, jet.u, axis == 1u) * (scale * per.y);
-        let second = select(jet.uu, jet.vv, axis == 1u) * (scale * per.x * per.x);
+        let tangent = jet.u * (scale * per.x);
+        let other = jet.v * (scale * per.y);
+        let second = jet.uu * (scale * per.x * per.x);
         let mixed = jet.uv * (scale * per.x * per.y);
         var twist = mixed;
         if axis == 1u && (info.poles & 1u) != 0u {
@@ -47,9 +57,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let axis = team & 1u;
     let info = face_info(min(team / 2u, settings.face_count - 1u));
     let own = select(vec2u(), lines_of(info, axis), team < 2u * settings.face_count && info.kernel == KERNEL);
+    if IS_LONE {
+        load_piece(info, 0u);
+    }
     if TEAM > 1u {
         for (var index = own.x + member; index < own.y; index += TEAM) {
-            lines[index] = sample_line(info, axis, line_position(info, index));
+            // The peaks have no use yet, and carry the samples to the first member.
+            let line = sample_line(info, axis, line_position(info, index));
+            peaks[index].bands = array(line.drift, line.taper, line.bend, 0.0);
         }
         storageBarrier();
     }
@@ -69,7 +84,8 @@ fn integrate(info: FaceInfo, axis: u32, own: vec2u) {
         // Alone, it samples as it goes, and need not load a line again.
         var line: Line;
         if TEAM > 1u {
-            line = lines[index];
+            let sample = peaks[index].bands;
+            line = Line(position, sample[0], 0.0, sample[1], 0.0, sample[2]);
         } else {
             line = sample_line(info, axis, position);
         }
@@ -77,8 +93,8 @@ fn integrate(info: FaceInfo, axis: u32, own: vec2u) {
         line.taper = limited(line.taper, limit, last.width);
         line.speed = last.speed * exp((last.drift + line.drift) / 2.0 * before);
         line.width = last.width * exp((last.taper + line.taper) / 2.0 * before);
-        lines[index] = line;
-        spans[index] = Span();
+        store_line(index, line);
+        peaks[index] = Peak();
         last = line;
         position = next;
     }

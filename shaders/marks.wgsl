@@ -1,5 +1,5 @@
-// Places the marks of each ruler. If the budget leaves it fewer than it wants, they are spread as
-// those would be, and their error is measured.
+// `place` writes the marks of each ruler. If the budget leaves it fewer than it wants, they are
+// spread as those would be, and `measure` finds their error.
 
 // The worst error of a ruler's segments on one face, over what is allowed there.
 fn excess(start: Walker, own: Marks) -> f32 {
@@ -33,40 +33,70 @@ fn place_marks(start: March, ruler: Ruler, own: Marks) {
         }
         for (; index < own.segments && index * steps <= step * own.segments; index++) {
             let short = f32(step * own.segments - index * steps) / f32(own.segments);
-            marks[own.first + index - 1u] = next - u32(short * f32(next - position));
+            to_marks(own.first + index - 1u, next - u32(short * f32(next - position)));
         }
         position = next;
     }
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
-    let id = invocation(invocation_id);
+// A ruler as this frame has it. Without segments there is nothing to do.
+struct Task {
+    ruler: Ruler,
+    march: March,
+    marks: Marks,
+}
+
+fn task_of(id: u32) -> Task {
+    var task = Task();
     if id >= seam_ruler(settings.seam_count) {
-        return;
+        return task;
     }
+    task.ruler = rulers[id];
     let count = segments(id, page.scale);
-    if count == 0u {
+    if id < seam_ruler(0u) {
+        let before = (id & 1u) * (max(segments(id & ~1u, page.scale), 2u) - 1u);
+        task.marks = marks_from(offsets[id / 2u][MARKS] + before, count);
+        task.march = march_of_face(id, plans[id]);
+    } else {
+        task.marks = marks_from(offsets[id - settings.face_count][MARKS], count);
+        task.march = march_of_seam(id - seam_ruler(0u));
+    }
+    return task;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn place(@builtin(global_invocation_id) invocation_id: vec3u) {
+    let id = invocation(invocation_id);
+    var task = task_of(id);
+    // A face with one segment has a line in the middle, which a ladder does not use.
+    let is_of_face = id < seam_ruler(0u);
+    if is_of_face && task.marks.segments == 1u {
+        task.marks.segments = 2u;
+    }
+    // A face in blocks has zones, and other rulers than were counted.
+    let has_zones = is_of_face && task.march.first.zone_count > 0u;
+    let is_as_counted = all(page.scale == FULL_SCALE) && task.marks.segments == wanted(task.ruler) && !has_zones;
+    if is_as_counted && task.marks.segments <= settings.kept_count + 1u {
+        for (var index = 0u; index + 1u < task.marks.segments; index++) {
+            to_marks(task.marks.first + index, kept_marks[first_kept(id, task.ruler.tightening) + index]);
+        }
+    } else {
+        place_marks(task.march, task.ruler, task.marks);
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn measure(@builtin(global_invocation_id) invocation_id: vec3u) {
+    let id = invocation(invocation_id);
+    if all(page.scale == FULL_SCALE) && wanted(rulers[id]) < MAX_RATE {
         return;
     }
-    var march: March;
-    var own: Marks;
-    if id < seam_ruler(0u) {
-        // A face with one segment has a line in the middle, which a ladder does not use.
-        let before = (id & 1u) * (max(segments(id & ~1u, page.scale), 2u) - 1u);
-        own = marks_from(offsets[id / 2u][MARKS] + before, max(count, 2u));
-        march = march_of_face(plans[id]);
-    } else {
-        own = marks_from(offsets[id - settings.face_count][MARKS], count);
-        march = march_of_seam(id - seam_ruler(0u));
-    }
-    let ruler = rulers[id];
-    place_marks(march, ruler, own);
-    if any(page.scale != FULL_SCALE) || wanted(ruler) == MAX_RATE {
-        own.segments = count;
-        let errors = march.errors * vec2f(excess(march.first, own), excess(march.second, own));
+    let task = task_of(id);
+    if task.marks.segments > 0u {
+        let march = task.march;
+        let errors = march.errors * vec2f(excess(march.first, task.marks), excess(march.second, task.marks));
         // What a face has left unused by tightening, it has promised to its seams.
-        let share = select(1.0, ruler.tightening, id < seam_ruler(0u));
+        let share = select(1.0, task.ruler.tightening, id < seam_ruler(0u));
         atomicMax(&tally.error, bitcast<u32>(max(errors.x, errors.y) / share));
     }
 }

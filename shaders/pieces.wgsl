@@ -1,5 +1,5 @@
 // Bounds what is left of each piece's second derivatives beside its face's model, and raises the
-// face's spans to that. docs/error-bound.md derives every term.
+// face's peaks to that. docs/error-bound.md derives every term.
 //
 // The piece is sampled where the lattice's lines cross, in tiles that a team shares. Its fourth
 // derivatives bound what lies between the samples.
@@ -7,10 +7,10 @@
 // The most spans each way in a tile.
 const TILE = 4u;
 
-// The spans again, as words that several pieces can raise at once.
-@group(0) @binding(14) var<storage, read_write> span_words: array<atomic<u32>>;
-const SPAN_WORDS = 8u;
-const LENGTH_WORD = 6u;
+// The peaks again, as words that several pieces can raise at once.
+@group(0) @binding(35) var<storage, read_write> peak_words: array<atomic<u32>>;
+const PEAK_WORDS = 5u;
+const TAPERED_WORD = 4u;
 
 // Bounds on the lengths of the piece's derivatives, each row from most in u to most in v.
 struct Magnitudes {
@@ -94,11 +94,11 @@ fn spans_beside(index: u32) -> vec4f {
 }
 
 // `across` are the first and the last line of the tile on the other axis.
-fn raise_span(span: u32, across: vec2u, plain: vec4f, tapered: f32) {
+fn raise_peak(span: u32, across: vec2u, plain: vec4f, tapered: f32) {
     for (var band = across.x >> 28u; band <= (across.y - 1u) >> 28u; band++) {
-        atomicMax(&span_words[SPAN_WORDS * span + band], bitcast<u32>(plain[band]));
+        atomicMax(&peak_words[PEAK_WORDS * span + band], bitcast<u32>(plain[band]));
     }
-    atomicMax(&span_words[SPAN_WORDS * span + LENGTH_WORD], bitcast<u32>(tapered));
+    atomicMax(&peak_words[PEAK_WORDS * span + TAPERED_WORD], bitcast<u32>(tapered));
 }
 
 // What is found on one column of a tile.
@@ -136,24 +136,24 @@ fn sample_column(u: Station, span_count: u32) -> Column {
 fn sample_tile(first: vec2u, last: vec2u) {
     let span_count = last.y - first.y;
     for (var index = 0u; index <= span_count; index++) {
-        rows[index] = lines[first.y + index];
+        rows[index] = line_at(first.y + index);
     }
     // For the spans in v: a column for each band, and the densities with a taper.
     var plain = mat4x4f();
     var tapered = vec4f();
     var previous = Column();
-    var before = lines[first.x];
+    var before = line_at(first.x);
     var line = before;
     let start = line.position;
     for (var index = first.x; index <= last.x; index++) {
         var after = line;
         if index < last.x {
-            after = lines[index + 1u];
+            after = line_at(index + 1u);
         }
         let found = sample_column(station_of(before, line, after, 0u), span_count);
         if index > first.x {
             let across = vec2u(rows[0].position, rows[span_count].position);
-            raise_span(index - 1u, across, max(previous.bands_u, found.bands_u), max(previous.tapered_u, found.tapered_u));
+            raise_peak(index - 1u, across, max(previous.bands_u, found.bands_u), max(previous.tapered_u, found.tapered_u));
         }
         let bands = bands_between(before, after);
         plain = mat4x4f(
@@ -169,12 +169,12 @@ fn sample_tile(first: vec2u, last: vec2u) {
     }
     for (var span = 0u; span < span_count; span++) {
         let bands = vec4f(plain[0][span], plain[1][span], plain[2][span], plain[3][span]);
-        raise_span(first.y + span, vec2u(start, line.position), bands, tapered[span]);
+        raise_peak(first.y + span, vec2u(start, line.position), bands, tapered[span]);
     }
 }
 
 // The line among `range` that is at `position`.
-fn line_at(range: vec2u, position: u32) -> u32 {
+fn find_line(range: vec2u, position: u32) -> u32 {
     if IS_LONE {
         return select(range.y - 1u, range.x, position == 0u);
     }
@@ -182,7 +182,7 @@ fn line_at(range: vec2u, position: u32) -> u32 {
     var high = range.y - 1u;
     while low < high {
         let middle = (low + high) / 2u;
-        let is_before = lines[middle].position < position;
+        let is_before = line_at(middle).position < position;
         low = select(low, middle + 1u, is_before);
         high = select(middle, high, is_before);
     }
@@ -208,8 +208,8 @@ fn sample_tiles(info: FaceInfo) {
     tapering_axis = taper_axis(info);
     let in_u = lines_of(info, 0u);
     let in_v = lines_of(info, 1u);
-    let first = vec2u(line_at(in_u, focused_area.x), line_at(in_v, focused_area.y));
-    let last = vec2u(line_at(in_u, focused_area.z), line_at(in_v, focused_area.w));
+    let first = vec2u(find_line(in_u, focused_area.x), find_line(in_v, focused_area.y));
+    let last = vec2u(find_line(in_u, focused_area.z), find_line(in_v, focused_area.w));
     let counts = (last - first + TILE - 1u) / TILE;
     for (var tile = member; tile < counts.x * counts.y; tile += TEAM) {
         let start = first + TILE * vec2u(tile % counts.x, tile / counts.x);

@@ -25,7 +25,7 @@ fn needed_at(plan_id: u32, whole: f32, weight: f32, allowed: f32) -> f32 {
     var trial = plans[plan_id];
     trial.allowed = allowed;
     trial.least_rate = 1u;
-    return count_segments(march_of_face(trial), 1.0).exact;
+    return count_segments(march_of_face(plan_id, trial), 1.0).exact;
 }
 
 // Chooses the axis that goes first, and its allowed error, so that rounding up wastes least.
@@ -114,7 +114,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
             plans[own].allowed = unless_enough(allowed - used, bound.whole[axis]);
         }
         let plan = plans[own];
-        let march = march_of_face(plan);
+        let march = march_of_face(own, plan);
         let count = even_count(march);
         rulers[own] = ruler_of(march, count);
         let used_by_other = used;

@@ -19,8 +19,8 @@ fn side_curve(info: FaceInfo, side: u32) -> SideCurve {
     let stride = vec4u(1u, row, 0xffffffffu, 0u - row)[side];
     let degree = select(info.degree_u, info.degree_v, (side & 1u) != 0u);
     let at = first + stride * min(vec4u(0u, 1u, 2u, 3u), vec4u(degree));
-    let cubic = cubic_of(mat4x4f(nets[at.x], nets[at.y], nets[at.z], nets[at.w]));
-    return SideCurve(first, stride, degree, info.kernel != CUBIC, cubic, nets[info.net]);
+    let cubic = cubic_of(mat4x4f(from_nets(at.x), from_nets(at.y), from_nets(at.z), from_nets(at.w)));
+    return SideCurve(first, stride, degree, info.kernel != CUBIC, cubic, from_nets(info.net));
 }
 
 fn side_position(curve: SideCurve, along: f32) -> vec3f {
@@ -28,7 +28,7 @@ fn side_position(curve: SideCurve, along: f32) -> vec3f {
     if KERNEL == GENERAL && curve.degree != 3u {
         var horner = start_horner();
         for (var i = 0u; i <= curve.degree; i++) {
-            horner = feed(horner, curve.degree, i, nets[curve.first + i * curve.stride], along);
+            horner = feed(horner, curve.degree, i, from_nets(curve.first + i * curve.stride), along);
         }
         point = horner.sums.value;
     }
@@ -74,6 +74,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
             let t = local_in(area_of(info, piece), at)[part.side & 1u];
             along = select(t, 1.0 - t, part.side >= 2u);
         }
-        seam_points[first_slot + point] = side_position(curve, along);
+        to_seam_points(first_slot + point, side_position(curve, along));
     }
 }

@@ -37,7 +37,9 @@ struct StepRange {
 @group(0) @binding(25) var<storage> term_starts: array<u32>;
 @group(0) @binding(26) var<storage> terms: array<Term>;
 @group(0) @binding(27) var<storage, read_write> points: array<vec4f>;
-@group(0) @binding(28) var<storage, read_write> new_nets: array<vec4f>;
+
+// A piece is bicubic, or quartic both ways.
+const MAX_NET_POINTS = 25u;
 
 fn blend(own: Step, stencil: u32) -> vec3f {
     var total = vec3f();
@@ -71,21 +73,22 @@ fn pack(@builtin(global_invocation_id) id: vec3u) {
     let first = own.output + NET_HEADER;
     let anchor = blend(own, 0u);
     var size = 1e-6 * settings.least_tolerance;
+    var net: array<vec3f, MAX_NET_POINTS>;
     for (var k = 1u; k < own.count; k++) {
         let point = blend(own, k) - anchor;
         size = max(size, length(point));
-        new_nets[first + k] = vec4f(point, 1.0);
+        net[k] = point;
     }
     let exponent = frexp(size).exp - 1;
     for (var k = 1u; k < own.count; k++) {
-        new_nets[first + k] = vec4f(new_nets[first + k].xyz * ldexp(1.0, -exponent), 1.0);
+        to_nets(first + k, vec4f(net[k] * ldexp(1.0, -exponent), 1.0));
     }
-    new_nets[own.output] = vec4f(points[own.input].xyz + anchor, ldexp(1.0, exponent));
+    to_nets(own.output, vec4f(points[own.input].xyz + anchor, ldexp(1.0, exponent)));
 
     var radius = 0.0;
     let center = points[own.supports + 1u + own.center].xyz;
     for (var k = 0u; k < own.support_count; k++) {
         radius = max(radius, distance(points[own.supports + 1u + k].xyz, center));
     }
-    new_nets[first + own.count] = vec4f(own.factor * radius);
+    to_nets(first + own.count, vec4f(own.factor * radius));
 }

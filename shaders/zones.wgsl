@@ -33,7 +33,7 @@ fn choose(@builtin(global_invocation_id) invocation_id: vec3u) {
         plans[2u * id + axis] =
             Plan(range.x, range.y - range.x - 1u, 0u, 0u, UNBOUNDED, UNBOUNDED, 0.0, info.least_rate, vec2u(), 0u, 0u);
     }
-    if settings.has_zones != 0u && is_close_up(bounds[id]) {
+    if settings.is_alone != 0u && is_close_up(bounds[id]) {
         // One that finds no room is cut as finely all over as its nearest point needs.
         let slot = atomicAdd(&tally.close_ups, 1u);
         if slot < MAX_CLOSE_UPS {

@@ -150,7 +150,7 @@ fn bound_by_net(piece: FaceInfo) -> f32 {
     }
     var least_weight = 1.0;
     for (var k = 0u; k < (piece.degree_u + 1u) * (piece.degree_v + 1u); k++) {
-        least_weight = min(least_weight, nets[piece.net + NET_HEADER + k].w);
+        least_weight = min(least_weight, from_nets(piece.net + NET_HEADER + k).w);
     }
     // The whole net comes last, and leaves its differences behind.
     for (var left = 1u + WITHOUT_V * piece.separable; left > 0u; left--) {
@@ -183,7 +183,7 @@ fn box_of_net(piece: FaceInfo) -> mat2x3f {
     var low = vec3f(UNBOUNDED);
     var high = -low;
     for (var k = 0u; k < (piece.degree_u + 1u) * (piece.degree_v + 1u); k++) {
-        let point = euclidean(nets[piece.net + NET_HEADER + k]);
+        let point = euclidean(from_nets(piece.net + NET_HEADER + k));
         low = min(low, point);
         high = max(high, point);
     }

@@ -15,7 +15,10 @@ fn load_piece(info: FaceInfo, piece: u32) {
 
 // Loads the piece under `at`, and returns whether it is another than before.
 fn focus(info: FaceInfo, at: vec2u) -> bool {
-    let piece = locate(info, at);
+    return focus_on(info, locate(info, at));
+}
+
+fn focus_on(info: FaceInfo, piece: u32) -> bool {
     let is_new = with_piece(info, piece).net != focused_net;
     if is_new {
         load_piece(info, piece);
@@ -23,17 +26,12 @@ fn focus(info: FaceInfo, at: vec2u) -> bool {
     return is_new;
 }
 
-// In the units and parameters of the piece under `at`, which is left loaded.
-fn jet_on_face(info: FaceInfo, at: vec2u) -> Jet {
+// The piece under `at` is left loaded.
+fn position_on_face(info: FaceInfo, at: vec2u) -> vec3f {
     focus(info, at);
     let own = local_in(focused_area, at);
     set_column(own.x);
-    return jet_at(own.y);
-}
-
-fn position_on_face(info: FaceInfo, at: vec2u) -> vec3f {
-    let jet = jet_on_face(info, at);
-    return place(placement, jet.position);
+    return place(placement, jet_at(own.y).position);
 }
 
 // The size of the loaded piece in its face's parameters.

@@ -14,7 +14,7 @@ struct Layout {
 }
 
 fn layout_of(info: FaceInfo) -> Layout {
-    let header = faces[info.layout_id];
+    let header = from_faces(info.layout_id);
     return Layout(header.x, header.y, header.zw);
 }
 
@@ -23,7 +23,7 @@ fn area_of(info: FaceInfo, piece: u32) -> vec4u {
     if IS_LONE {
         return vec4u(0u, 0u, ONE, ONE);
     }
-    return faces[info.layout_id + 1u + piece];
+    return from_faces(info.layout_id + 1u + piece);
 }
 
 fn locate(info: FaceInfo, at: vec2u) -> u32 {
@@ -36,7 +36,7 @@ fn locate(info: FaceInfo, at: vec2u) -> u32 {
     let header = layout_of(info);
     var branch = select(header.fork_count - 1u, LEAF, header.fork_count == 0u);
     while branch < LEAF {
-        let fork = faces[info.layout_id + 1u + header.piece_count + branch];
+        let fork = from_faces(info.layout_id + 1u + header.piece_count + branch);
         branch = select(fork.w, fork.z, coordinates[fork.x] < fork.y);
     }
     return branch - LEAF;
@@ -51,6 +51,9 @@ fn with_piece(info: FaceInfo, piece: u32) -> FaceInfo {
 
 // A piece's own parameters at the face's.
 fn local_in(area: vec4u, at: vec2u) -> vec2f {
+    if IS_LONE {
+        return vec2f(to_unit(at.x), to_unit(at.y));
+    }
     return vec2f(vec2i(at - area.xy)) * (1.0 / vec2f(area.zw - area.xy));
 }
 
@@ -65,7 +68,7 @@ fn lines_of(info: FaceInfo, axis: u32) -> vec2u {
 fn line_position(info: FaceInfo, line: u32) -> u32 {
     let header = layout_of(info);
     let index = line - info.first_line;
-    return faces[info.layout_id + 1u + header.piece_count + header.fork_count + index / 4u][index % 4u];
+    return from_faces(info.layout_id + 1u + header.piece_count + header.fork_count + index / 4u)[index % 4u];
 }
 
 // The point that lies so far `along` a side.

@@ -1,7 +1,16 @@
 // Divides a ruler into the fewest segments that its faces allow.
 
+// Counting keeps the first marks that it finds, so that marks.wgsl seldom has to march again. Each
+// ruler has two lists: one at the full error, and one for the last tightening that was tried.
+@group(0) @binding(36) var<storage, read_write> kept_marks: array<u32>;
+
+fn first_kept(ruler: u32, tightening: f32) -> u32 {
+    return (2u * ruler + u32(tightening < 1.0)) * settings.kept_count;
+}
+
 // The walkers of one ruler: one for each face that has a say.
 struct March {
+    ruler: u32,
     first: Walker,
     second: Walker,
     // The error that each face has if it keeps to the plan.
@@ -11,8 +20,8 @@ struct March {
     is_dense: bool,
 }
 
-fn march_of_face(plan: Plan) -> March {
-    return March(walker_of(plan), Walker(), vec2f(plan.error, 0.0), plan.least_rate, plan.is_dense != 0u);
+fn march_of_face(ruler: u32, plan: Plan) -> March {
+    return March(ruler, walker_of(plan), Walker(), vec2f(plan.error, 0.0), plan.least_rate, plan.is_dense != 0u);
 }
 
 // Its least rate is 0 if both faces are culled.
@@ -26,6 +35,7 @@ fn march_of_seam(seam: u32) -> March {
         second = plans[2u * second_part.face + (second_part.side & 1u)];
     }
     return March(
+        seam_ruler(seam),
         walker_on_seam(first, first_part),
         walker_on_seam(second, second_part),
         vec2f(first.error, second.error),
@@ -72,6 +82,9 @@ fn count_segments(start: March, tightening: f32) -> Count {
     var position = 0u;
     while position < ONE && count.segments < MAX_RATE {
         let next = next_mark(&march, position, tightening);
+        if count.segments < settings.kept_count {
+            kept_marks[first_kept(start.ruler, tightening) + count.segments] = next.end;
+        }
         count.inner = vec2u(min(count.inner.x, next.end), position);
         count.exact = f32(count.segments) + next.share;
         count.segments++;

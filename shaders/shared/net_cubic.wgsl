@@ -6,7 +6,7 @@ var<private> net: array<mat4x4f, 4>;
 var<private> column: array<Cubic, 3>;
 
 fn load_row(first: u32) -> mat4x4f {
-    return mat4x4f(nets[first], nets[first + 1u], nets[first + 2u], nets[first + 3u]);
+    return mat4x4f(from_nets(first), from_nets(first + 1u), from_nets(first + 2u), from_nets(first + 3u));
 }
 
 fn load_net(info: FaceInfo) {

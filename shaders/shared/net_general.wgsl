@@ -25,7 +25,7 @@ fn set_line(along_u: bool, at: f32) {
     for (var j = 0u; j <= degrees.y; j++) {
         var row = start_horner();
         for (var i = 0u; i <= degrees.x; i++) {
-            row = feed(row, degrees.x, i, nets[net.net + NET_HEADER + dot(vec2u(i, j), strides)], at);
+            row = feed(row, degrees.x, i, from_nets(net.net + NET_HEADER + dot(vec2u(i, j), strides)), at);
         }
         column_value[j] = row.sums.value;
         column_first[j] = row.sums.first;

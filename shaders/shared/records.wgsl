@@ -27,9 +27,14 @@ struct Span {
     start: u32,
     end: u32,
     // Its length in the model, whose speed grows by e to the power `growth` over it.
-    // Until bounds.wgsl has run, `length` holds the density with a taper.
     length: f32,
     growth: f32,
+}
+
+// The highest densities that the pieces have found on a span: for each band, and with a taper.
+struct Peak {
+    bands: array<f32, 4>,
+    tapered: f32,
 }
 
 // What is known of one piece.
@@ -85,8 +90,6 @@ struct Plan {
     unused: u32,
 }
 
-@group(0) @binding(13) var<storage, read_write> lines: array<Line>;
-@group(0) @binding(14) var<storage, read_write> spans: array<Span>;
 @group(0) @binding(15) var<storage, read_write> hulls: array<Hull>;
 @group(0) @binding(16) var<storage, read_write> bounds: array<Bound>;
 // The faces that get zones in this frame.
@@ -94,3 +97,26 @@ struct Plan {
 @group(0) @binding(18) var<storage, read_write> zones: array<Zone>;
 // Two for each face.
 @group(0) @binding(19) var<storage, read_write> plans: array<Plan>;
+// One for each line.
+@group(0) @binding(35) var<storage, read_write> peaks: array<Peak>;
+
+fn line_at(index: u32) -> Line {
+    let a = from_lines(2u * index);
+    let b = bitcast<vec4f>(from_lines(2u * index + 1u));
+    return Line(a.x, bitcast<f32>(a.y), bitcast<f32>(a.z), bitcast<f32>(a.w), b.x, b.y);
+}
+
+fn store_line(index: u32, line: Line) {
+    to_lines(2u * index, vec4u(line.position, bitcast<vec3u>(vec3f(line.drift, line.speed, line.taper))));
+    to_lines(2u * index + 1u, bitcast<vec4u>(vec4f(line.width, line.bend, 0.0, 0.0)));
+}
+
+fn span_at(index: u32) -> Span {
+    let b = from_spans(2u * index + 1u);
+    return Span(bitcast<vec4f>(from_spans(2u * index)), b.x, b.y, bitcast<f32>(b.z), bitcast<f32>(b.w));
+}
+
+fn store_span(index: u32, span: Span) {
+    to_spans(2u * index, bitcast<vec4u>(span.bands));
+    to_spans(2u * index + 1u, vec4u(span.start, span.end, bitcast<vec2u>(vec2f(span.length, span.growth))));
+}

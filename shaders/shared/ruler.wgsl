@@ -40,7 +40,7 @@ fn inner_mark(own: Marks, index: u32) -> u32 {
     if IS_EVEN {
         return index * own.step;
     }
-    return marks[own.first + index - 1u];
+    return from_marks(own.first + index - 1u);
 }
 
 fn mark(own: Marks, index: u32) -> u32 {

@@ -52,8 +52,8 @@ struct Placement {
 }
 
 fn placement_of(info: FaceInfo) -> Placement {
-    let anchor = nets[info.net];
-    return Placement(anchor.xyz, anchor.w, nets[info.net + 1u], nets[info.net + 2u]);
+    let anchor = from_nets(info.net);
+    return Placement(anchor.xyz, anchor.w, from_nets(info.net + 1u), from_nets(info.net + 2u));
 }
 
 fn place(placement: Placement, position: vec3f) -> vec3f {
@@ -72,7 +72,7 @@ fn texture_at(placement: Placement, at: vec2f) -> vec2f {
 }
 
 fn point_at(info: FaceInfo, i: u32, j: u32) -> vec4f {
-    return nets[info.net + NET_HEADER + j * (info.degree_u + 1u) + i];
+    return from_nets(info.net + NET_HEADER + j * (info.degree_u + 1u) + i);
 }
 
 fn euclidean(point: vec4f) -> vec3f {

@@ -1,4 +1,4 @@
-// The buffers that all tessellation stages share. Each struct has a Rust twin of the same name.
+// The tables that all tessellation stages share. Each struct has a Rust twin of the same name.
 //
 // Two rules hold in every stage, because of Mesa's software drivers. An invocation runs fewer than
 // 65,535 loop iterations in all, or its loops silently end. And a search tests at the top of its
@@ -148,10 +148,12 @@ struct Settings {
     // The faces after these are the neighbours of an excerpt, and get no triangles.
     drawn_count: u32,
     // 0 if other sections share seams with this one. They might not agree on which faces are close-ups.
-    has_zones: u32,
+    is_alone: u32,
     // 1 to wind the triangles the other way.
     is_mirrored: u32,
-    unused: vec2u,
+    // The marks of a ruler that counting keeps. See march.wgsl.
+    kept_count: u32,
+    unused: u32,
 }
 
 // The faces whose triangles go into one vertex and one index buffer.
@@ -200,53 +202,42 @@ struct Triangle {
     c: u32,
 }
 
+// The other tables are in in_buffers.wgsl.
 @group(0) @binding(0) var<uniform> settings: Settings;
 @group(0) @binding(1) var<uniform> page: Page;
-@group(0) @binding(2) var<storage> nets: array<vec4f>;
-// The faces, then the surface of each one's texture coordinates if there are any, then the layouts.
-@group(0) @binding(3) var<storage> faces: array<vec4u>;
-// The parts. Then the two parts on each seam, of which the first gives it its shape, and the part
-// that each corner starts.
-@group(0) @binding(4) var<storage> parts: array<vec4u>;
 // Two for each face, then one for each seam.
 @group(0) @binding(5) var<storage, read_write> rulers: array<Ruler>;
-@group(0) @binding(6) var<storage, read_write> marks: array<u32>;
-@group(0) @binding(7) var<storage, read_write> shapes: array<vec4u>;
 // For each face, then each seam, then the end: the sum of the sizes before it.
 @group(0) @binding(8) var<storage, read_write> offsets: array<vec4u>;
-// Every corner, then the points inside each seam.
-@group(0) @binding(9) var<storage, read_write> seam_points: array<vec3f>;
 @group(0) @binding(10) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(11) var<storage, read_write> triangles: array<Triangle>;
 @group(0) @binding(12) var<storage, read_write> tally: Tally;
 
-// These tables are read four words at a time. Some compilers would otherwise make a load of each field.
-
 fn face_info(id: u32) -> FaceInfo {
-    let a = faces[4u * id];
-    let b = faces[4u * id + 1u];
-    let c = faces[4u * id + 2u];
-    let d = faces[4u * id + 3u];
+    let a = from_faces(4u * id);
+    let b = from_faces(4u * id + 1u);
+    let c = from_faces(4u * id + 2u);
+    let d = from_faces(4u * id + 3u);
     return FaceInfo(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w, c.x, c.y, c.z, c.w, d.x, d.y, d.z, d.w);
 }
 
 fn part_at(id: u32) -> Part {
-    let a = parts[2u * id];
-    let b = parts[2u * id + 1u];
+    let a = from_parts(2u * id);
+    let b = from_parts(2u * id + 1u);
     return Part(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w);
 }
 
 // The parts of a seam or, counting on from the seams, of a corner.
 fn parts_on(seam: u32) -> vec2u {
-    return parts[2u * settings.part_count + seam].xy;
+    return from_parts(2u * settings.part_count + seam).xy;
 }
 
 fn stored_shape(id: u32) -> Shape {
-    let b = shapes[2u * id + 1u];
-    return Shape(shapes[2u * id], b.xy, b.z, b.w);
+    let b = from_shapes(2u * id + 1u);
+    return Shape(from_shapes(2u * id), b.xy, b.z, b.w);
 }
 
 fn store_shape(id: u32, shape: Shape) {
-    shapes[2u * id] = shape.sides;
-    shapes[2u * id + 1u] = vec4u(shape.cells, shape.border, shape.ladder);
+    to_shapes(2u * id, shape.sides);
+    to_shapes(2u * id + 1u, vec4u(shape.cells, shape.border, shape.ladder));
 }

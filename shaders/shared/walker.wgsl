@@ -59,7 +59,7 @@ struct Walker {
 }
 
 fn leg_of(walker: Walker, index: u32) -> Leg {
-    let span = spans[walker.first_span + select(index, walker.span_count - 1u - index, walker.backward)];
+    let span = span_at(walker.first_span + select(index, walker.span_count - 1u - index, walker.backward));
     let ends = select(vec2u(span.start, span.end), ONE - vec2u(span.end, span.start), walker.backward);
     let growth = select(span.growth, -span.growth, walker.backward);
     return Leg(ends.x, ends.y, span.length, growth, largest(span.bands * walker.bands));

@@ -31,7 +31,10 @@ fn each_shared_struct_has_the_same_layout_on_both_sides() {
         Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, is_mirrored, diagonal, unused },
         Look { transforms, id, maps, normal_scale, unused },
     }
-    let (tables, _) = parse(include_str!("../../shaders/shared/tables.wgsl"));
+    let (tables, _) = parse(concat!(
+        include_str!("../../shaders/shared/tables.wgsl"),
+        include_str!("../../shaders/shared/in_buffers.wgsl")
+    ));
     assert!(
         layout(&tables, "Page")
             .1

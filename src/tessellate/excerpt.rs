@@ -45,6 +45,7 @@ impl Packed {
             kernels: whole.kernels.clone(),
             is_lone: whole.is_lone,
             team: whole.team,
+            kept_count: whole.kept_count,
             drawn_count: faces.len(),
             ..Tables::default()
         };

@@ -48,8 +48,8 @@ impl JobSize {
     /// A few threads, for which loading a net costs more than evaluating many vertices.
     pub const SOFTWARE: Self = Self {
         strip_rows: 64,
-        strip_columns: 16,
-        run_length: 64,
+        strip_columns: 32,
+        run_length: 128,
         largest_team: 1,
         by_columns: true,
     };

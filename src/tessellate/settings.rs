@@ -29,9 +29,10 @@ pub(crate) struct Settings {
     pub max_vertices: u32,
     pub part_count: u32,
     pub drawn_count: u32,
-    pub has_zones: u32,
+    pub is_alone: u32,
     pub is_mirrored: u32,
-    pub unused: [u32; 2],
+    pub kept_count: u32,
+    pub unused: u32,
 }
 
 impl Settings {
@@ -45,7 +46,7 @@ impl Settings {
             unit: precision.unit as f32,
             max_triangles: 2 * MAX_VERTICES,
             max_vertices: MAX_VERTICES,
-            has_zones: 1,
+            is_alone: 1,
             ..Self::zeroed()
         };
         settings.for_tables(&tables.summary())
@@ -61,6 +62,7 @@ impl Settings {
             piece_count: summary.piece_count as u32,
             part_count: summary.part_count as u32,
             drawn_count: summary.drawn_count as u32,
+            kept_count: summary.kept_count,
             ..self
         }
     }

@@ -13,6 +13,10 @@ use crate::patch::outline::Outline;
 
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// The most marks that the GPU keeps from counting: of all rulers together, and of each.
+const KEPT_IN_ALL: usize = 1 << 20;
+const KEPT_OF_EACH: usize = 64;
+
 /// Which code evaluates a face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Kernel {
@@ -144,11 +148,13 @@ pub(crate) struct Tables {
     pub patch_count: usize,
     /// The faces after these are the neighbours of an excerpt.
     pub drawn_count: usize,
-    /// Whether every face is one piece. An excerpt takes this, `team` and `kernels` from its whole, so that
-    /// the same code computes a seam in every excerpt.
+    /// Whether every face is one piece. An excerpt takes this, the next two and `kernels` from its whole, so
+    /// that the same code computes a seam in every excerpt.
     pub is_lone: bool,
     /// How many invocations one piece has work for while it is bounded.
     pub team: u32,
+    /// How many marks of each ruler the GPU keeps from counting.
+    pub kept_count: u32,
 }
 
 /// As much of some [`Tables`] as it takes to size buffers and to record the stages.
@@ -164,14 +170,22 @@ pub(crate) struct Summary {
     pub line_count: usize,
     pub kernels: Vec<Kernel>,
     pub has_textures: bool,
+    /// Whether its faces are those of a cage.
+    pub has_caps: bool,
     pub is_lone: bool,
     pub team: u32,
+    pub kept_count: u32,
 }
 
 impl Summary {
     /// Of the table of offsets: one for each face and each seam, and one for their end.
     pub fn entry_count(&self) -> u32 {
         (self.face_count + self.seam_count + 1) as u32
+    }
+
+    /// Of the table of kept marks, which has two lists for each ruler.
+    pub fn kept_length(&self) -> usize {
+        2 * self.ruler_count * self.kept_count as usize
     }
 }
 
@@ -209,6 +223,7 @@ impl Tables {
             _ if tables.line_count >= 16 * tables.faces.len() => 4,
             _ => 1,
         };
+        tables.kept_count = (KEPT_IN_ALL / tables.ruler_count().max(1)).min(KEPT_OF_EACH) as u32;
         tables
     }
 
@@ -223,9 +238,11 @@ impl Tables {
             piece_count: self.piece_count,
             line_count: self.line_count,
             kernels: self.kernels.clone(),
+            has_caps: self.faces.first().is_some_and(|info| info.has_caps != 0),
             has_textures: !self.textures.is_empty(),
             is_lone: self.is_lone,
             team: self.team,
+            kept_count: self.kept_count,
         }
     }
 

@@ -1,7 +1,7 @@
 //! A surface on a device that the program brings, from frame to frame.
 
 use teaset::glam::{DVec3, dvec3};
-use teaset::{GpuTessellator, Options, TessellateError};
+use teaset::{GpuTessellator, Options, PatchSet, TessellateError};
 
 use crate::support::devices::gpu;
 use crate::support::{measure, shapes};
@@ -53,6 +53,23 @@ fn moved_points_keep_the_tolerance_the_seams_and_the_buffers() {
         surface.batches()[0].vertices == batch.vertices
             && surface.batches()[0].indices == batch.indices
     );
+}
+
+#[test]
+fn any_run_of_moved_patches_arrives_wherever_it_lies_in_a_large_set() {
+    let gpu = gpu();
+    for tessellator in [&gpu.tessellator, &gpu.other_tessellator] {
+        let mut set = PatchSet::new(shapes::sheet(30, 30)).unwrap();
+        let mut surface = tessellator.upload(&set).unwrap();
+        set.map_points(|point| point + DVec3::Z).unwrap();
+        // A row of a table in a texture holds the nets of 215 patches and a half.
+        for run in [0..215, 215..216, 216..300, 300..900] {
+            surface.update(&set, run).unwrap();
+        }
+        gpu.frame(&mut surface, &Options::level(3)).unwrap();
+        let (distance, _) = measure::vertex_errors(&set, &surface.read_mesh().unwrap());
+        assert!(distance < 1e-4, "{distance}");
+    }
 }
 
 #[test]

@@ -153,6 +153,37 @@ fn a_close_up_of_an_extraordinary_vertex_keeps_its_pixel_error() {
     }
 }
 
+/// A search for blocks that gave up in a first frame can get further in a later one, and save triangles.
+#[test]
+fn earlier_frames_of_a_cage_cost_neither_accuracy_nor_triangles() {
+    let surface = surface_of(&tidy(&cube()), Scheme::CatmullClark);
+    let gpu = gpu();
+    for tessellator in [&gpu.tessellator, &gpu.other_tessellator] {
+        let mut used = tessellator.upload_limit(&surface).unwrap();
+        for height in [0.01, 2.0, 0.01] {
+            let mut cage = tidy(&cube());
+            for point in cage.positions_mut() {
+                *point *= dvec3(2.0, 2.0, height);
+            }
+            let points = samples(&cage, &mut Random(3));
+            used.move_cage(cage.positions()).unwrap();
+            for tolerance in [0.02, 0.003, 0.3, 0.05] {
+                let mut fresh = tessellator.upload_limit(&surface).unwrap();
+                fresh.move_cage(cage.positions()).unwrap();
+                let [later, first] = [&mut used, &mut fresh].map(|uploaded| {
+                    gpu.frame(uploaded, &Options::tolerance(tolerance)).unwrap();
+                    uploaded.read_mesh().unwrap()
+                });
+                assert_true_to(&cage, &points, &later, tolerance);
+                assert!(
+                    later.triangles.len() <= first.triangles.len(),
+                    "{height} at {tolerance}"
+                );
+            }
+        }
+    }
+}
+
 #[test]
 fn texture_coordinates_keep_to_their_islands_and_cost_no_triangles() {
     let plain = cube();

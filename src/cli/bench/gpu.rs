@@ -15,11 +15,16 @@ pub(super) fn entries<'a>(
     level: u32,
     adaptive: Option<Options>,
 ) -> Outcome<Vec<Entry<'a>>> {
+    let tessellator = gpu.tessellator()?;
+    let for_baselines = tessellator.for_baselines();
     let entry = |name: &'static str,
                  set: &'a PatchSet,
                  options: Options,
                  baseline: Option<Baseline>| {
-        let mut surface = gpu.tessellator()?.upload(set)?;
+        let mut surface = match baseline {
+            None => tessellator.upload(set)?,
+            Some(_) => for_baselines.upload(set)?,
+        };
         let mut encoder = gpu.encoder();
         surface.record(&mut encoder, &options)?;
         // Whatever is checked at the end must have been written by a timed run.

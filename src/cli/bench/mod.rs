@@ -169,7 +169,11 @@ impl Bench {
 
     /// The patches to time, with their own (u, v) as texture coordinates so that the output can be checked.
     fn patches(&self) -> Outcome<PatchSet> {
-        let model = self.input.load(Concern::Picture)?;
+        let mut model = self.input.load(Concern::Picture)?;
+        // Once for each solid, and not for each copy of it.
+        for failure in model.fit(None, None) {
+            console::warn(failure);
+        }
         let set = model
             .flattened()
             .map_err(Failure::new)?

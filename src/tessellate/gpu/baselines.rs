@@ -1,10 +1,12 @@
 //! What `teaset bench` compares the tessellator with. The driver of `baselines.wgsl`.
 
-use super::GpuSurface;
-use super::buffers::{Jobs, Slot};
-use super::pipelines::Variant;
+use super::buffers::Jobs;
+use super::pipelines::{Pipelines, Variant};
 use super::section::{Output, Section};
+use super::slot::Slot;
 use super::stage::{Shader, Stage};
+use super::store::Storage;
+use super::{GpuSurface, GpuTessellator};
 use crate::tessellate::pattern::VERTICES;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +32,17 @@ impl Baseline {
             entry,
             &[Slot::Page, Slot::Nets, Slot::Faces, Slot::Vertices],
         )
+    }
+}
+
+impl GpuTessellator {
+    /// The same with every table in a buffer, where the obvious kernel has its nets.
+    pub(crate) fn for_baselines(&self) -> Self {
+        let own = &self.pipelines;
+        let pipelines = Pipelines::new(&own.device, &own.queue, own.jobs, Storage::Buffers);
+        Self {
+            pipelines: pipelines.into(),
+        }
     }
 }
 

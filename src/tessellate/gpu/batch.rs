@@ -1,7 +1,9 @@
 use std::ops::Range;
 
-use super::buffers::{Buffers, Launch, Page, Slot, binding_limit};
+use super::buffers::{Buffers, Launch, Page};
 use super::pool::Pool;
+use super::slot::Slot;
+use super::store::{Storage, Store, binding_limit};
 use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES, pages};
 use crate::tessellate::{Detail, Options, TessellateError, Vertex};
 
@@ -58,8 +60,8 @@ impl Batch {
     }
 
     pub(super) fn give_back(self, pool: &mut Pool) {
-        pool.take_back(Slot::Vertices, self.vertices);
-        pool.take_back(Slot::Triangles, self.indices);
+        pool.take_back(Slot::Vertices, Store::Buffer(self.vertices));
+        pool.take_back(Slot::Triangles, Store::Buffer(self.indices));
     }
 }
 
@@ -82,7 +84,7 @@ impl HostMesh<'_> {
         queue: &wgpu::Queue,
         pool: &mut Pool,
     ) -> Result<Vec<Batch>, TessellateError> {
-        let mut shared = Buffers::new(device, queue);
+        let mut shared = Buffers::new(device, queue, Storage::Buffers);
         match self.faces {
             Some(faces) => shared.reserve_offsets(self.offsets.len(), faces.iter().copied())?,
             None => shared.reserve_offsets(self.offsets.len(), 0..self.offsets.len() as u32 - 1)?,

@@ -3,106 +3,15 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use wgpu::BufferUsages;
 
 use super::pipelines::{Pipelines, Variant};
+use super::slot::Slot;
 use super::stage::{DISPATCH_ROW, Stage, WORKGROUP};
+use super::store::{Storage, Store, binding_limit};
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::{JOBS, Pattern, VERTICES};
 use crate::tessellate::ruler::Scale;
-
-/// A binding. The numbers match the shaders.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Slot {
-    Settings,
-    Page,
-    Nets,
-    Faces,
-    Parts,
-    Rulers,
-    Marks,
-    Shapes,
-    Offsets,
-    SeamPoints,
-    Vertices,
-    Triangles,
-    Tally,
-    Lines,
-    Spans,
-    Hulls,
-    Bounds,
-    CloseUps,
-    Zones,
-    Plans,
-    BlockTotals,
-    /// The buffer of [`Slot::Page`], for the one stage that writes it.
-    NextPage,
-    Launch,
-    StepRange,
-    Steps,
-    TermStarts,
-    Terms,
-    Points,
-    /// The buffer of [`Slot::Nets`], for the one stage that writes it.
-    NewNets,
-    Totals,
-}
-
-impl Slot {
-    pub fn binding_type(self) -> wgpu::BufferBindingType {
-        match self {
-            Self::Settings | Self::Page | Self::StepRange => wgpu::BufferBindingType::Uniform,
-            Self::Nets
-            | Self::Faces
-            | Self::Parts
-            | Self::Steps
-            | Self::TermStarts
-            | Self::Terms => wgpu::BufferBindingType::Storage { read_only: true },
-            _ => wgpu::BufferBindingType::Storage { read_only: false },
-        }
-    }
-
-    fn usage(self) -> BufferUsages {
-        let special = match self {
-            Self::Settings | Self::Page | Self::StepRange => BufferUsages::UNIFORM,
-            Self::Vertices => BufferUsages::VERTEX,
-            Self::Triangles => BufferUsages::INDEX,
-            Self::Launch => BufferUsages::INDIRECT,
-            _ => BufferUsages::empty(),
-        };
-        special | BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST
-    }
-
-    fn description(self) -> &'static str {
-        match self {
-            Self::Nets | Self::NewNets => "the control points",
-            Self::StepRange | Self::TermStarts | Self::Terms | Self::Steps | Self::Points => {
-                "the stencils"
-            }
-            Self::Faces
-            | Self::Bounds
-            | Self::Shapes
-            | Self::Lines
-            | Self::Spans
-            | Self::Hulls
-            | Self::Plans => "the table of faces",
-            Self::Parts | Self::Rulers | Self::Offsets => "the table of seams",
-            Self::SeamPoints | Self::Marks => "the points on seams",
-            Self::Vertices => "the vertices of one face",
-            Self::Triangles => "the triangles of one face",
-            Self::Settings
-            | Self::Page
-            | Self::NextPage
-            | Self::Tally
-            | Self::CloseUps
-            | Self::Zones
-            | Self::BlockTotals
-            | Self::Totals
-            | Self::Launch => "a frame's state",
-        }
-    }
-}
 
 /// The fields of this and the next two structs are described in the shaders.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -180,6 +89,14 @@ pub(super) struct Tally {
 /// See `budget.wgsl`.
 pub(super) type Totals = [u32; 96];
 
+/// These two are in `shared/records.wgsl`.
+pub(super) type PackedLine = [[u32; 4]; 2];
+pub(super) type Peak = [f32; 5];
+
+/// These two are in `blocks.wgsl`.
+pub(super) type Finding = [u32; 2];
+pub(super) const CHOICE_COUNT: u32 = 20;
+
 /// How many invocations a dispatch has.
 #[derive(Clone, Copy)]
 pub(super) enum Jobs {
@@ -188,51 +105,48 @@ pub(super) enum Jobs {
     Launched(usize),
 }
 
-/// The largest buffer that `device` can bind.
-pub(super) fn binding_limit(device: &wgpu::Device) -> u64 {
-    let limits = device.limits();
-    limits
-        .max_storage_buffer_binding_size
-        .min(limits.max_buffer_size)
-        .min(u32::MAX.into())
-}
-
-/// A buffer for each slot, and the bind groups made from them so far. A clone shares the buffers.
+/// A store for each slot, and the bind groups made from them so far. A clone shares the stores.
 #[derive(Clone, Debug)]
 pub(super) struct Buffers {
     device: wgpu::Device,
     queue: wgpu::Queue,
-    buffers: HashMap<Slot, wgpu::Buffer>,
+    storage: Storage,
+    stores: HashMap<Slot, Store>,
     groups: HashMap<Stage, wgpu::BindGroup>,
 }
 
 impl Buffers {
-    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, storage: Storage) -> Self {
         Self {
             device: device.clone(),
             queue: queue.clone(),
-            buffers: HashMap::default(),
+            storage,
+            stores: HashMap::default(),
             groups: HashMap::default(),
         }
     }
 
+    pub fn store(&self, slot: Slot) -> &Store {
+        &self.stores[&slot.owner()]
+    }
+
+    /// For a slot that never has a texture.
     pub fn get(&self, slot: Slot) -> &wgpu::Buffer {
-        &self.buffers[&match slot {
-            Slot::NextPage => Slot::Page,
-            Slot::NewNets => Slot::Nets,
-            _ => slot,
-        }]
+        match self.store(slot) {
+            Store::Buffer(buffer) => buffer,
+            Store::Texture(_) => unreachable!("{slot:?} is only for shaders"),
+        }
     }
 
     pub fn has(&self, slot: Slot) -> bool {
-        self.buffers.contains_key(&slot)
+        self.stores.contains_key(&slot)
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &wgpu::Buffer> {
-        self.buffers.values()
+    pub fn all(&self) -> impl Iterator<Item = Store> {
+        self.stores.values().cloned()
     }
 
-    /// Gives `slot` a new buffer of `count` zeroed records.
+    /// Gives `slot` a new store of `count` zeroed records.
     pub fn reserve<T>(&mut self, slot: Slot, count: usize) -> Result<(), TessellateError> {
         // A binding cannot be empty.
         let bytes = count.max(1) as u64 * size_of::<T>() as u64;
@@ -245,24 +159,27 @@ impl Buffers {
             });
         }
         let label = format!("teaset {slot:?}");
-        let descriptor = wgpu::BufferDescriptor {
-            label: Some(&label),
-            size: bytes,
-            usage: slot.usage(),
-            mapped_at_creation: false,
+        let store = match slot.format(self.storage) {
+            Some(format) => Store::texture(&self.device, &label, format, bytes),
+            None => Store::Buffer(self.device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some(&label),
+                size: bytes,
+                usage: slot.usage(),
+                mapped_at_creation: false,
+            })),
         };
-        self.set(slot, self.device.create_buffer(&descriptor));
+        self.set(slot, store);
         Ok(())
     }
 
-    pub fn set(&mut self, slot: Slot, buffer: wgpu::Buffer) {
-        self.buffers.insert(slot, buffer);
+    pub fn set(&mut self, slot: Slot, store: Store) {
+        self.stores.insert(slot, store);
         self.groups.clear();
     }
 
-    pub fn take(&mut self, slot: Slot) -> Option<wgpu::Buffer> {
+    pub fn take(&mut self, slot: Slot) -> Option<Store> {
         self.groups.clear();
-        self.buffers.remove(&slot)
+        self.stores.remove(&slot)
     }
 
     /// Gives [`Slot::Offsets`] room for so many `entries`. After them, from the end backward, it
@@ -278,7 +195,7 @@ impl Buffers {
         Ok(())
     }
 
-    /// Gives `slot` a new buffer that holds `records`.
+    /// Gives `slot` a new store that holds `records`.
     pub fn fill<T: Pod>(&mut self, slot: Slot, records: &[T]) -> Result<(), TessellateError> {
         self.reserve::<T>(slot, records.len())?;
         self.write(slot, 0, records);
@@ -287,8 +204,8 @@ impl Buffers {
 
     /// Overwrites records from `first` on, ahead of the next submission.
     pub fn write<T: Pod>(&self, slot: Slot, first: usize, records: &[T]) {
-        self.queue.write_buffer(
-            self.get(slot),
+        self.store(slot).write(
+            &self.queue,
             (first * size_of::<T>()) as u64,
             bytemuck::cast_slice(records),
         );
@@ -314,7 +231,7 @@ impl Buffers {
         if !self.groups.contains_key(&stage) {
             let entry = |slot: Slot| wgpu::BindGroupEntry {
                 binding: slot as u32,
-                resource: self.get(slot).as_entire_binding(),
+                resource: self.store(slot).binding(),
             };
             let entries: Vec<wgpu::BindGroupEntry> = stage.bindings().map(entry).collect();
             let descriptor = wgpu::BindGroupDescriptor {

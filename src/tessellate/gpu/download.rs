@@ -1,13 +1,14 @@
 //! Brings a mesher's triangles to main memory, as one mesh of the whole surface.
 
 use super::Batch;
-use super::buffers::{Launch, Slot, Tally};
+use super::buffers::{Launch, Tally};
 use super::geometry::Geometry;
 use super::mesher::{Mesher, Workshop};
 use super::output::{Fixed, Phase};
 use super::pipelines::Pipelines;
 use super::readback::{self, read_buffer};
 use super::section::{Output, Section};
+use super::slot::Slot;
 use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
 use crate::tessellate::ruler::Ruler;

@@ -2,10 +2,12 @@
 
 use glam::DVec3;
 
-use super::buffers::{Buffers, Slot, binding_limit};
+use super::buffers::Buffers;
 use super::output::Recorder;
 use super::pipelines::Pipelines;
+use super::slot::Slot;
 use super::stencils::GpuStencils;
+use super::store::{Store, binding_limit};
 use super::upload::{largest_buffer, upload};
 use crate::patch::{LimitSurface, PatchSet, check_point};
 use crate::spline::Bounds;
@@ -73,7 +75,7 @@ impl Geometry {
     pub fn whole(&mut self, pipelines: &Pipelines) -> Result<Buffers, TessellateError> {
         let whole = match self.whole.take() {
             Some(whole) => whole,
-            None => upload(&pipelines.device, &pipelines.queue, &self.packed)?,
+            None => upload(pipelines, &self.packed)?,
         };
         Ok(self.whole.insert(whole).clone())
     }
@@ -158,7 +160,7 @@ impl Geometry {
         }
     }
 
-    pub fn buffers(&self) -> impl Iterator<Item = &wgpu::Buffer> {
+    pub fn stores(&self) -> impl Iterator<Item = Store> {
         let stencils = self.stencils.as_ref().map(GpuStencils::buffers);
         stencils
             .or(self.whole.as_ref())

@@ -4,13 +4,15 @@ use glam::Vec4;
 
 use super::Batch;
 use super::batch::capacity;
-use super::buffers::{Buffers, Slot, binding_limit};
+use super::buffers::Buffers;
 use super::geometry::Geometry;
 use super::output::{Fixed, Phase};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
 use super::readback::Reports;
 use super::section::{Output, Section};
+use super::slot::Slot;
+use super::store::{Store, binding_limit};
 use crate::spline::Bounds;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::pattern::{Pattern, Size};
@@ -275,7 +277,7 @@ impl Mesher {
     pub(super) fn write_settings(&self, section: usize, settings: Settings) {
         let section = &self.sections[section];
         let settings = Settings {
-            has_zones: (self.sections.len() == 1).into(),
+            is_alone: (self.sections.len() == 1).into(),
             is_mirrored: self.is_mirrored.into(),
             ..settings.for_tables(&section.summary)
         };
@@ -287,6 +289,9 @@ impl Mesher {
         for adaptive in self.sections.iter().filter_map(Section::adaptive) {
             encoder.clear_buffer(adaptive.buffers.get(Slot::Tally), 0, None);
             encoder.clear_buffer(adaptive.buffers.get(Slot::Totals), 0, None);
+            if !adaptive.is_bounded {
+                encoder.clear_buffer(adaptive.buffers.get(Slot::Findings), 0, None);
+            }
         }
     }
 
@@ -358,8 +363,8 @@ impl Mesher {
         }
     }
 
-    pub fn buffers(&self) -> impl Iterator<Item = &wgpu::Buffer> {
-        self.sections.iter().flat_map(Section::buffers)
+    pub fn stores(&self) -> impl Iterator<Item = Store> {
+        self.sections.iter().flat_map(Section::stores)
     }
 }
 

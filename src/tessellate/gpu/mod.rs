@@ -14,8 +14,10 @@ mod pool;
 mod readback;
 mod scene;
 mod section;
+mod slot;
 mod stage;
 mod stencils;
+mod store;
 mod surface;
 mod upload;
 
@@ -32,6 +34,7 @@ pub use surface::GpuSurface;
 
 use self::geometry::Geometry;
 use self::pipelines::Pipelines;
+use self::store::Storage;
 use super::packed::Packed;
 use super::pattern::JobSize;
 use super::{Options, TessellateError, TriangleMesh};
@@ -44,7 +47,7 @@ use crate::patch::{LimitSurface, PatchSet};
 pub enum Tuning {
     /// Many small jobs, for a real GPU.
     Hardware,
-    /// Few large jobs, for an adapter that runs on the CPU.
+    /// Few large jobs, for an adapter that runs on the CPU. On llvmpipe, tables are kept in textures.
     Software,
 }
 
@@ -80,9 +83,9 @@ impl GpuTessellator {
         queue: &wgpu::Queue,
         tuning: Tuning,
     ) -> Result<Self, TessellateError> {
-        let jobs = match tuning {
-            Tuning::Hardware => JobSize::HARDWARE,
-            Tuning::Software => JobSize::SOFTWARE,
+        let (jobs, storage) = match tuning {
+            Tuning::Hardware => (JobSize::HARDWARE, Storage::Buffers),
+            Tuning::Software => (JobSize::SOFTWARE, Storage::for_software(device)),
         };
         let limits = device.limits();
         if limits.max_storage_buffers_per_shader_stage < 8
@@ -91,7 +94,7 @@ impl GpuTessellator {
             return Err(TessellateError::Unsupported);
         }
         Ok(Self {
-            pipelines: Arc::new(Pipelines::new(device, queue, jobs)),
+            pipelines: Arc::new(Pipelines::new(device, queue, jobs, storage)),
         })
     }
 

@@ -7,17 +7,19 @@ use glam::Vec4;
 
 use super::Batch;
 use super::batch::{capacity, reserve_page};
-use super::buffers::{Buffers, Jobs, Launch, Page, Slot, Totals};
+use super::buffers::{
+    Buffers, CHOICE_COUNT, Finding, Jobs, Launch, PackedLine, Page, Peak, Totals,
+};
 use super::pipelines::{Pipelines, Variant};
 use super::pool::{OUTPUTS, Pool};
 use super::readback::read_buffer;
-use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
+use super::slot::Slot;
+use super::stage::{SCAN_BLOCK, Shader, Stage, WORKGROUP};
 use crate::tessellate::pattern::{JOBS, Pattern, Shape, Size, VERTICES, pages};
 use crate::tessellate::records::{
-    Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
+    Bound, Hull, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
 };
 use crate::tessellate::ruler::Ruler;
-
 use crate::tessellate::tables::{Kernel, Summary, Tables};
 use crate::tessellate::{TessellateError, Vertex};
 
@@ -31,8 +33,14 @@ pub(super) struct Recorder<'a, 'pass> {
 }
 
 impl Recorder<'_, '_> {
-    fn team(&self) -> u32 {
-        self.summary.team.min(self.pipelines.jobs.largest_team)
+    /// The invocations that share an axis, a piece or a face in `stage`.
+    fn team(&self, stage: Stage) -> u32 {
+        let wanted = match stage.shader {
+            Shader::Blocks if self.summary.has_caps => CHOICE_COUNT.next_power_of_two(),
+            Shader::Blocks => 1,
+            _ => self.summary.team,
+        };
+        wanted.min(self.pipelines.jobs.largest_team)
     }
 
     fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
@@ -41,7 +49,7 @@ impl Recorder<'_, '_> {
             kernel,
             is_lone: self.summary.is_lone,
             is_even: self.is_even,
-            team: self.team(),
+            team: self.team(stage),
             jobs: job_size,
         });
         buffers.dispatch(self.pass, self.pipelines, stage, variant, jobs);
@@ -56,6 +64,12 @@ impl Recorder<'_, '_> {
         for &kernel in &self.summary.kernels {
             self.run_as(buffers, stage, kernel, jobs);
         }
+    }
+
+    /// The same with so many teams.
+    fn run_teams(&mut self, buffers: &mut Buffers, stage: Stage, teams: usize) {
+        let jobs = Jobs::Known(teams as u32 * self.team(stage));
+        self.run_kernels(buffers, stage, jobs);
     }
 
     fn vertices(&mut self, buffers: &mut Buffers, jobs: Jobs) {
@@ -143,6 +157,19 @@ impl Fixed {
     }
 }
 
+/// What a section needs only while it is being bounded, so that several can share it.
+pub(super) const BOUNDING: [Slot; 3] = [Slot::Lines, Slot::Peaks, Slot::Hulls];
+
+pub(super) fn reserve_for_bounding(
+    buffers: &mut Buffers,
+    lines: usize,
+    pieces: usize,
+) -> Result<(), TessellateError> {
+    buffers.reserve::<PackedLine>(Slot::Lines, lines)?;
+    buffers.reserve::<Peak>(Slot::Peaks, lines)?;
+    buffers.reserve::<Hull>(Slot::Hulls, pieces)
+}
+
 #[derive(Debug)]
 pub(super) struct Adaptive {
     pub buffers: Buffers,
@@ -187,8 +214,7 @@ impl Adaptive {
         let faces = summary.face_count;
         let close_ups = faces.min(MAX_CLOSE_UPS as usize);
         if !buffers.has(Slot::Lines) {
-            buffers.reserve::<Line>(Slot::Lines, summary.line_count)?;
-            buffers.reserve::<Hull>(Slot::Hulls, summary.piece_count)?;
+            reserve_for_bounding(&mut buffers, summary.line_count, summary.piece_count)?;
         }
         buffers.reserve::<Span>(Slot::Spans, summary.line_count)?;
         buffers.reserve::<Bound>(Slot::Bounds, faces)?;
@@ -198,6 +224,9 @@ impl Adaptive {
         buffers.write(Slot::Zones, 0, &even);
         buffers.reserve::<Plan>(Slot::Plans, 2 * faces)?;
         buffers.reserve::<Ruler>(Slot::Rulers, summary.ruler_count)?;
+        buffers.reserve::<u32>(Slot::KeptMarks, summary.kept_length())?;
+        let choices = if summary.has_caps { CHOICE_COUNT } else { 0 };
+        buffers.reserve::<Finding>(Slot::Findings, faces * choices as usize)?;
         buffers.reserve::<Shape>(Slot::Shapes, faces)?;
         buffers.reserve::<[u32; 4]>(
             Slot::BlockTotals,
@@ -236,8 +265,8 @@ impl Adaptive {
     pub fn give_back(&mut self, pool: &mut Pool) {
         self.room = Size::default();
         for slot in OUTPUTS {
-            if let Some(buffer) = self.buffers.take(slot) {
-                pool.take_back(slot, buffer);
+            if let Some(store) = self.buffers.take(slot) {
+                pool.take_back(slot, store);
             }
         }
     }
@@ -254,6 +283,7 @@ impl Adaptive {
             Phase::Marks => {
                 let rulers = Jobs::Known(summary.ruler_count as u32);
                 recorder.run(&mut self.buffers, Stage::MARKS, rulers);
+                recorder.run(&mut self.buffers, Stage::EXCESS, rulers);
             }
             Phase::Fill => {
                 let [seam_jobs, jobs] = [0, 1].map(Jobs::Launched);
@@ -270,14 +300,10 @@ impl Adaptive {
         let face_count = summary.face_count as u32;
         let faces = Jobs::Known(face_count);
         if !std::mem::replace(&mut self.is_bounded, true) {
-            let team = recorder.team();
-            recorder.run_kernels(buffers, Stage::LATTICE, Jobs::Known(2 * face_count * team));
-            recorder.run_kernels(
-                buffers,
-                Stage::PIECES,
-                Jobs::Known(summary.piece_count as u32 * team),
-            );
+            recorder.run_teams(buffers, Stage::LATTICE, 2 * summary.face_count);
+            recorder.run_teams(buffers, Stage::PIECES, summary.piece_count);
             recorder.run(buffers, Stage::BOUNDS, faces);
+            recorder.run(buffers, Stage::WHOLES, faces);
         }
         recorder.run(buffers, Stage::CHOOSE, faces);
         if has_zones {
@@ -285,7 +311,7 @@ impl Adaptive {
             recorder.run_kernels(buffers, Stage::ZONES, Jobs::Known(workgroups * WORKGROUP));
         }
         recorder.run(buffers, Stage::RATES, faces);
-        recorder.run_kernels(buffers, Stage::BLOCKS, faces);
+        recorder.run_teams(buffers, Stage::BLOCKS, summary.face_count);
         let neighbors = summary.face_count - summary.drawn_count;
         recorder.run(
             buffers,

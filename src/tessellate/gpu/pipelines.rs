@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::displace::Kernels;
 use super::stage::{Shader, Stage};
+use super::store::Storage;
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::JobSize;
@@ -16,7 +17,7 @@ pub(super) struct Variant {
     pub kernel: Kernel,
     pub is_lone: bool,
     pub is_even: bool,
-    /// The invocations that share a piece or an axis.
+    /// The invocations that share an axis, a piece or a face.
     pub team: u32,
     pub jobs: JobSize,
 }
@@ -44,6 +45,7 @@ pub(super) struct Pipelines {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub jobs: JobSize,
+    pub storage: Storage,
     /// Those that displace by any map.
     pub for_maps: OnceLock<Result<Arc<Kernels>, TessellateError>>,
     modules: Cache<(Shader, Kernel), wgpu::ShaderModule>,
@@ -52,13 +54,19 @@ pub(super) struct Pipelines {
 }
 
 impl Pipelines {
-    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, jobs: JobSize) -> Self {
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        jobs: JobSize,
+        storage: Storage,
+    ) -> Self {
         let device = device.clone();
         let queue = queue.clone();
         Self {
             device,
             queue,
             jobs,
+            storage,
             for_maps: OnceLock::new(),
             modules: Cache::new(),
             layouts: Cache::new(),
@@ -71,11 +79,7 @@ impl Pipelines {
             let entries = stage.bindings().map(|slot| wgpu::BindGroupLayoutEntry {
                 binding: slot as u32,
                 visibility: wgpu::ShaderStages::COMPUTE,
-                ty: wgpu::BindingType::Buffer {
-                    ty: slot.binding_type(),
-                    has_dynamic_offset: false,
-                    min_binding_size: None,
-                },
+                ty: slot.binding_type(self.storage),
                 count: None,
             });
             let entries: Vec<wgpu::BindGroupLayoutEntry> = entries.collect();
@@ -98,7 +102,8 @@ impl Pipelines {
             stage.shader, stage.entry, variant.kernel
         );
         let module = self.modules.get((stage.shader, variant.kernel), || {
-            let source = wgpu::ShaderSource::Wgsl(stage.shader.source(variant.kernel).into());
+            let source =
+                wgpu::ShaderSource::Wgsl(stage.shader.source(variant.kernel, self.storage).into());
             self.device
                 .create_shader_module(wgpu::ShaderModuleDescriptor {
                     label: Some(&label),

@@ -1,6 +1,8 @@
 //! The buffers for triangles that no mesh is using, which the next mesh of any object takes.
 
-use super::buffers::{Buffers, Slot};
+use super::buffers::Buffers;
+use super::slot::Slot;
+use super::store::Store;
 use crate::tessellate::TessellateError;
 
 /// The slots whose size follows that of the mesh.
@@ -14,7 +16,7 @@ pub(super) const OUTPUTS: [Slot; 4] = [
 #[derive(Debug, Default)]
 pub(super) struct Pool {
     /// The oldest first.
-    spare: Vec<(Slot, wgpu::Buffer)>,
+    spare: Vec<(Slot, Store)>,
 }
 
 impl Pool {
@@ -26,8 +28,8 @@ impl Pool {
         count: usize,
     ) -> Result<(), TessellateError> {
         let bytes = (count.max(1) * size_of::<T>()) as u64;
-        let suits = |(kind, buffer): &(Slot, wgpu::Buffer)| {
-            *kind == slot && (bytes..=2 * bytes).contains(&buffer.size())
+        let suits = |(kind, store): &(Slot, Store)| {
+            *kind == slot && (bytes..=2 * bytes).contains(&store.size())
         };
         match self.spare.iter().rposition(suits) {
             Some(found) => buffers.set(slot, self.spare.remove(found).1),
@@ -36,8 +38,8 @@ impl Pool {
         Ok(())
     }
 
-    pub fn take_back(&mut self, slot: Slot, buffer: wgpu::Buffer) {
-        self.spare.push((slot, buffer));
+    pub fn take_back(&mut self, slot: Slot, store: Store) {
+        self.spare.push((slot, store));
     }
 
     /// Frees the oldest, until few are left and they take at most `bytes`.
@@ -45,12 +47,12 @@ impl Pool {
         const MAX_BUFFERS: usize = 64;
         self.spare
             .drain(..self.spare.len().saturating_sub(MAX_BUFFERS));
-        while self.buffers().map(wgpu::Buffer::size).sum::<u64>() > bytes {
+        while self.stores().map(Store::size).sum::<u64>() > bytes {
             self.spare.remove(0);
         }
     }
 
-    pub fn buffers(&self) -> impl Iterator<Item = &wgpu::Buffer> {
-        self.spare.iter().map(|(_, buffer)| buffer)
+    pub fn stores(&self) -> impl Iterator<Item = &Store> {
+        self.spare.iter().map(|(_, store)| store)
     }
 }

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use bytemuck::Pod;
 
-use super::buffers::{Buffers, Launch, Slot, Tally};
+use super::buffers::{Buffers, Launch, Tally};
 use super::section::MAX_SECTIONS;
+use super::slot::Slot;
 use crate::tessellate::settings::Goal;
 use crate::tessellate::{Statistics, TessellateError};
 

@@ -3,17 +3,18 @@
 use std::sync::OnceLock;
 
 use super::Batch;
-use super::buffers::{Buffers, Slot, Tally, binding_limit};
+use super::buffers::{Buffers, Tally};
 use super::geometry::Geometry;
-use super::output::{Adaptive, Fixed, Phase, Recorder};
+use super::output::{Adaptive, BOUNDING, Fixed, Phase, Recorder, reserve_for_bounding};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
+use super::slot::Slot;
+use super::store::{Store, binding_limit};
 use super::upload::{largest_buffer, upload};
 use crate::tessellate::TessellateError;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::Size;
-use crate::tessellate::records::{Hull, Line};
 use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::{Summary, Tables};
 
@@ -70,7 +71,6 @@ impl Section {
         };
         sections[0].model.reserve::<Tally>(Slot::Tally, 1)?;
         let mut shared = vec![Slot::Tally];
-        // A section needs these only while it is being bounded.
         if sections.len() > 1 {
             let most = |count: fn(&Summary) -> usize| {
                 sections
@@ -81,14 +81,13 @@ impl Section {
             };
             let lines = most(|summary| summary.line_count);
             let pieces = most(|summary| summary.piece_count);
-            sections[0].model.reserve::<Line>(Slot::Lines, lines)?;
-            sections[0].model.reserve::<Hull>(Slot::Hulls, pieces)?;
-            shared.extend([Slot::Lines, Slot::Hulls]);
+            reserve_for_bounding(&mut sections[0].model, lines, pieces)?;
+            shared.extend(BOUNDING);
         }
         for slot in shared {
-            let buffer = sections[0].model.get(slot).clone();
+            let store = sections[0].model.store(slot).clone();
             for section in &mut sections[1..] {
-                section.model.set(slot, buffer.clone());
+                section.model.set(slot, store.clone());
             }
         }
         Ok(sections)
@@ -124,7 +123,7 @@ impl Section {
                 waiting.extend([second, first]);
                 continue;
             }
-            let model = upload(&pipelines.device, &pipelines.queue, &packed)?;
+            let model = upload(pipelines, &packed)?;
             // Until it is submitted, an upload is held twice. A large surface cannot afford that.
             if count > 1 {
                 pipelines.queue.submit([]);
@@ -237,7 +236,7 @@ impl Section {
         }
     }
 
-    pub fn buffers(&self) -> Vec<&wgpu::Buffer> {
+    pub fn stores(&self) -> Vec<Store> {
         match &self.output {
             Output::None => self.model.all().collect(),
             Output::Fixed(fixed) => fixed

@@ -1,7 +1,8 @@
 //! The compute stages: for each, its shader, its entry point, and the buffers that it binds.
 
-use super::buffers::Slot::{self, *};
 use super::pipelines::Variant;
+use super::slot::Slot::{self, *};
+use super::store::Storage;
 use crate::tessellate::pattern::JobSize;
 use crate::tessellate::tables::Kernel;
 
@@ -40,7 +41,11 @@ pub(super) enum Shader {
 
 impl Shader {
     /// The file after the shared parts that it uses. WGSL has no imports.
-    pub fn source(self, kernel: Kernel) -> String {
+    pub fn source(self, kernel: Kernel, storage: Storage) -> String {
+        let stores = match storage {
+            Storage::Buffers => wgsl!("shared/in_buffers"),
+            Storage::Textures => wgsl!("shared/in_textures"),
+        };
         let net = if kernel == Kernel::General {
             wgsl!("shared/net_general")
         } else {
@@ -77,7 +82,14 @@ impl Shader {
             Self::Bounds => &[layout, &walker, taper, wgsl!("bounds")],
             Self::Zones => &[&face, &walker, view, wgsl!("zones")],
             Self::Rates => &[&march, view, wgsl!("rates")],
-            Self::Blocks => &[&face, records, wgsl!("shared/ruler"), view, wgsl!("blocks")],
+            Self::Blocks => &[
+                &face,
+                records,
+                wgsl!("shared/ruler"),
+                view,
+                team,
+                wgsl!("blocks"),
+            ],
             Self::Agree => &[&march, wgsl!("agree")],
             Self::Budget => &[&pattern, wgsl!("budget")],
             Self::Scan => &[wgsl!("scan")],
@@ -94,7 +106,7 @@ impl Shader {
             Self::Indices => &[&jobs, wgsl!("indices")],
             Self::Baselines => &[&surface, wgsl!("baselines")],
         };
-        [wgsl!("shared/tables"), &parts.concat()].concat()
+        [wgsl!("shared/tables"), stores, &parts.concat()].concat()
     }
 }
 
@@ -103,7 +115,7 @@ impl Shader {
 pub(super) struct Stage {
     pub shader: Shader,
     pub entry: &'static str,
-    /// The storage buffers, at most eight, and the page if it reads that. Every stage also gets the settings.
+    /// The tables, at most eight, and the page if it reads that. Every stage also gets the settings.
     pub slots: &'static [Slot],
 }
 
@@ -118,13 +130,14 @@ impl Stage {
         "pack",
         &[StepRange, Steps, TermStarts, Terms, Points, NewNets],
     );
-    pub const LATTICE: Self = Self::new(Shader::Lattice, "main", &[Nets, Faces, Lines, Spans]);
-    pub const PIECES: Self = Self::new(Shader::Pieces, "main", &[Nets, Faces, Lines, Spans, Hulls]);
+    pub const LATTICE: Self = Self::new(Shader::Lattice, "main", &[Nets, Faces, NewLines, Peaks]);
+    pub const PIECES: Self = Self::new(Shader::Pieces, "main", &[Nets, Faces, Lines, Peaks, Hulls]);
     pub const BOUNDS: Self = Self::new(
         Shader::Bounds,
         "main",
-        &[Nets, Faces, Lines, Spans, Hulls, Bounds],
+        &[Nets, Faces, Lines, Peaks, Hulls, NewSpans, Bounds],
     );
+    pub const WHOLES: Self = Self::new(Shader::Bounds, "wholes", &[Faces, Spans, Bounds]);
     pub const CHOOSE: Self = Self::new(
         Shader::Zones,
         "choose",
@@ -138,14 +151,18 @@ impl Stage {
     pub const RATES: Self = Self::new(
         Shader::Rates,
         "main",
-        &[Faces, Spans, Bounds, Zones, Plans, Rulers, Tally],
+        &[Faces, Spans, Bounds, Zones, Plans, Rulers, KeptMarks, Tally],
     );
     pub const BLOCKS: Self = Self::new(
         Shader::Blocks,
         "main",
-        &[Nets, Faces, Bounds, Plans, Rulers, Tally],
+        &[Nets, Faces, Bounds, Plans, Rulers, Findings, Tally],
     );
-    pub const AGREE: Self = Self::new(Shader::Agree, "main", &[Parts, Spans, Zones, Plans, Rulers]);
+    pub const AGREE: Self = Self::new(
+        Shader::Agree,
+        "main",
+        &[Parts, Spans, Zones, Plans, Rulers, KeptMarks],
+    );
     pub const BUDGET: [Self; 3] = [
         Self::budget("full"),
         Self::budget("octaves"),
@@ -162,7 +179,14 @@ impl Stage {
     );
     pub const MARKS: Self = Self::new(
         Shader::Marks,
-        "main",
+        "place",
+        &[
+            Page, Parts, Spans, Zones, Plans, Rulers, KeptMarks, Offsets, NewMarks,
+        ],
+    );
+    pub const EXCESS: Self = Self::new(
+        Shader::Marks,
+        "measure",
         &[
             Page, Parts, Spans, Zones, Plans, Rulers, Offsets, Marks, Tally,
         ],
@@ -170,7 +194,7 @@ impl Stage {
     pub const SEAMS: Self = Self::new(
         Shader::Seams,
         "main",
-        &[Page, Nets, Faces, Parts, Marks, Offsets, SeamPoints],
+        &[Page, Nets, Faces, Parts, Marks, Offsets, NewSeamPoints],
     );
     pub const VERTICES: Self = Self::new(
         Shader::Vertices,
@@ -202,7 +226,7 @@ impl Stage {
         Self::new(
             Shader::Budget,
             entry,
-            &[Faces, Parts, Rulers, Shapes, Offsets, Tally, Totals],
+            &[Faces, Parts, Rulers, NewShapes, Offsets, Tally, Totals],
         )
     }
 
@@ -225,7 +249,10 @@ impl Stage {
         if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces)) {
             own.jobs = JobSize::HARDWARE;
         }
-        if !matches!(self.shader, Shader::Lattice | Shader::Pieces) {
+        if !matches!(
+            self.shader,
+            Shader::Lattice | Shader::Pieces | Shader::Blocks
+        ) {
             own.team = 1;
         }
         own

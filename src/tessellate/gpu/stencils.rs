@@ -3,8 +3,9 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec4};
 
-use super::buffers::{Buffers, Jobs, Slot};
+use super::buffers::{Buffers, Jobs};
 use super::output::Recorder;
+use super::slot::Slot;
 use super::stage::Stage;
 use crate::patch::LimitSurface;
 use crate::patch::limit::{Stencils, Unfolded};

@@ -3,16 +3,18 @@
 use std::collections::HashSet;
 
 use super::Baseline;
-use super::buffers::{Launch, Page, Slot, Tally};
+use super::buffers::{CHOICE_COUNT, Finding, Launch, Page, Peak, Tally};
 use super::pipelines::{Variant, constants};
+use super::slot::Slot;
 use super::stage::{DISPATCH_ROW, SCAN_BLOCK, Shader, Stage, WORKGROUP};
 use super::stencils::{Step, StepRange, Term};
+use super::store::{Storage, TABLE_WIDTH};
 use crate::Vertex;
 use crate::patch::layout::{Fork, ONE};
 use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::pattern::{JobSize, Shape};
 use crate::tessellate::records::{
-    Bound, Hull, Line, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
+    Bound, Hull, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
 };
 use crate::tessellate::ruler::{MAX_RATE, Ruler};
 use crate::tessellate::settings::Settings;
@@ -26,6 +28,7 @@ fn stages() -> Vec<Stage> {
         Stage::LATTICE,
         Stage::PIECES,
         Stage::BOUNDS,
+        Stage::WHOLES,
         Stage::CHOOSE,
         Stage::ZONES,
         Stage::RATES,
@@ -37,6 +40,7 @@ fn stages() -> Vec<Stage> {
         Stage::SCAN_SPREAD,
         Stage::PUBLISH,
         Stage::MARKS,
+        Stage::EXCESS,
         Stage::SEAMS,
         Stage::VERTICES,
         Stage::TEXTURE,
@@ -71,11 +75,13 @@ fn every_stage_is_valid_for_every_back_end_in_every_variant() {
     let mut programs = Vec::new();
     for stage in stages() {
         for variant in variants(stage) {
-            programs.push(Program {
-                source: stage.shader.source(variant.kernel),
-                entry: Some(stage.entry),
-                constants: constants(variant).to_vec(),
-            });
+            for storage in [Storage::Buffers, Storage::Textures] {
+                programs.push(Program {
+                    source: stage.shader.source(variant.kernel, storage),
+                    entry: Some(stage.entry),
+                    constants: constants(variant).to_vec(),
+                });
+            }
         }
     }
     check(&programs);
@@ -84,7 +90,7 @@ fn every_stage_is_valid_for_every_back_end_in_every_variant() {
 #[test]
 fn every_stage_binds_what_it_uses_within_the_default_limit() {
     for stage in stages() {
-        let (module, info) = parse(&stage.shader.source(Kernel::General));
+        let (module, info) = parse(&stage.shader.source(Kernel::General, Storage::Buffers));
         let index = module
             .entry_points
             .iter()
@@ -114,7 +120,7 @@ fn every_stage_binds_what_it_uses_within_the_default_limit() {
 
 #[test]
 fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
-    let (module, _) = parse(&Shader::Budget.source(Kernel::Cubic));
+    let (module, _) = parse(&Shader::Budget.source(Kernel::Cubic, Storage::Buffers));
     assert_twins! {
         &module,
         FaceInfo { net, kernel, first_part, poles, degree_u, degree_v, part_count, least_rate, net_size, layout_id, first_piece, first_line, separable, has_caps, patch_count, first_patch },
@@ -124,21 +130,24 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
         Tally { error, visible_patches, close_ups, over },
         Launch { draw, dispatches, vertices, coarsened },
-        Settings { planes, depth, eye, nearest_depth, tolerance, least_tolerance, unit, face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, part_count, drawn_count, has_zones, is_mirrored, unused },
+        Settings { planes, depth, eye, nearest_depth, tolerance, least_tolerance, unit, face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, part_count, drawn_count, is_alone, is_mirrored, kept_count, unused },
     }
     assert_eq!(layout(&module, "Vertex").0, size_of::<Vertex>());
     assert_eq!(layout(&module, "Triangle").0, size_of::<[u32; 3]>());
+    let (module, _) = parse(&Shader::Rates.source(Kernel::Cubic, Storage::Buffers));
+    assert_eq!(layout(&module, "Peak").0, size_of::<Peak>());
     assert_twins! {
-        &parse(&Shader::Rates.source(Kernel::Cubic)).0,
-        Line { position, drift, speed, taper, width, bend },
+        &module,
         Span { bands, start, end, length, growth },
         Hull { low, twist, high, slack },
         Bound { low, narrowest, high, stray, whole, weight, widening },
         Zone { start, end, allowed, error },
         Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, unused },
     }
+    let (module, _) = parse(&Shader::Blocks.source(Kernel::Cubic, Storage::Buffers));
+    assert_eq!(layout(&module, "Finding").0, size_of::<Finding>());
     assert_twins! {
-        &parse(&Shader::Stencils.source(Kernel::Cubic)).0,
+        &parse(&Shader::Stencils.source(Kernel::Cubic, Storage::Buffers)).0,
         Term { point, weight },
         Step { input, output, first, count, supports, support_count, center, factor },
         StepRange { first, end, unused },
@@ -147,13 +156,15 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
 
 #[test]
 fn shared_constants_agree() {
-    let modules = [Shader::Scan, Shader::Bounds, Shader::Rates]
-        .map(|shader| parse(&shader.source(Kernel::Cubic)).0);
+    let modules = [Shader::Scan, Shader::Bounds, Shader::Rates, Shader::Blocks]
+        .map(|shader| parse(&shader.source(Kernel::Cubic, Storage::Textures)).0);
     let twins = [
         ("ONE", ONE),
         ("LEAF", Fork::LEAF),
         ("WORKGROUP", WORKGROUP),
         ("DISPATCH_ROW", DISPATCH_ROW),
+        ("TABLE_WIDTH", TABLE_WIDTH),
+        ("CHOICE_COUNT", CHOICE_COUNT),
         ("BLOCK", SCAN_BLOCK),
         ("NET_HEADER", NET_HEADER as u32),
         ("MAX_RATE", MAX_RATE),

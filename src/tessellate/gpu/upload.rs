@@ -2,7 +2,9 @@
 
 use bytemuck::cast_slice;
 
-use super::buffers::{Buffers, Slot};
+use super::buffers::Buffers;
+use super::pipelines::Pipelines;
+use super::slot::Slot;
 use crate::patch::layout::Layout;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::records::Span;
@@ -23,17 +25,14 @@ pub(super) fn largest_buffer(tables: &Tables) -> u64 {
         (entries, size_of::<Entry>()),
         (tables.line_count, size_of::<Span>()),
         (tables.parts.len(), size_of::<Vertex>()),
+        (tables.summary().kept_length(), size_of::<u32>()),
     ];
     let bytes = lengths.map(|(count, size)| count as u64 * size as u64);
     bytes.into_iter().max().unwrap_or(0)
 }
 
 /// The buffers that do not depend on the options.
-pub(super) fn upload(
-    device: &wgpu::Device,
-    queue: &wgpu::Queue,
-    packed: &Packed,
-) -> Result<Buffers, TessellateError> {
+pub(super) fn upload(pipelines: &Pipelines, packed: &Packed) -> Result<Buffers, TessellateError> {
     let tables = &packed.tables;
     let lattices = tables.layouts.iter().flat_map(|layout| &layout.lattice);
     if let Some(lines) = lattices.map(Vec::len).find(|&lines| lines > MAX_LINES) {
@@ -44,7 +43,7 @@ pub(super) fn upload(
             limit,
         });
     }
-    let mut buffers = Buffers::new(device, queue);
+    let mut buffers = Buffers::new(&pipelines.device, &pipelines.queue, pipelines.storage);
     buffers.fill(Slot::Nets, &packed.nets)?;
     buffers.fill(Slot::Faces, &faces(tables))?;
     buffers.fill(Slot::Parts, &parts(tables))?;

@@ -9,9 +9,9 @@ use wgpu::BufferUsages;
 
 use self::kernels::Kernel;
 pub(super) use self::kernels::Kernels;
-use super::buffers::binding_limit;
 use super::pipelines::Pipelines;
 use super::readback::{block_on, read_buffer, staging_buffer};
+use super::store::binding_limit;
 use super::{Batch, GpuTessellator};
 use crate::patch::PatchSet;
 use crate::tessellate::displace::{

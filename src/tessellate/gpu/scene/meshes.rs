@@ -9,6 +9,7 @@ use crate::tessellate::gpu::batch::HostMesh;
 use crate::tessellate::gpu::displace::Displacer;
 use crate::tessellate::gpu::mesher::Mesher;
 use crate::tessellate::gpu::pool::Pool;
+use crate::tessellate::gpu::store::Store;
 use crate::tessellate::gpu::{Batch, write_changes};
 use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
 
@@ -231,20 +232,20 @@ impl Meshes {
         self.frame += 1;
     }
 
-    pub fn buffers(&self) -> Vec<&wgpu::Buffer> {
-        let mut buffers: Vec<&wgpu::Buffer> = self.pool.buffers().collect();
+    pub fn stores(&self) -> Vec<Store> {
+        let mut stores: Vec<Store> = self.pool.stores().cloned().collect();
         for (mesh, _) in self.held.values() {
-            buffers.extend(
-                mesh.batches()
-                    .iter()
-                    .flat_map(|batch| [&batch.vertices, &batch.indices]),
-            );
+            for batch in mesh.batches() {
+                stores.extend([&batch.vertices, &batch.indices].map(Store::from));
+            }
             match mesh {
-                Mesh::Gpu(mesher) => buffers.extend(mesher.buffers()),
-                Mesh::Displaced(displacer, _) => buffers.extend(displacer.buffers()),
+                Mesh::Gpu(mesher) => stores.extend(mesher.stores()),
+                Mesh::Displaced(displacer, _) => {
+                    stores.extend(displacer.buffers().map(Store::from))
+                }
                 Mesh::Cpu(_) => {}
             }
         }
-        buffers
+        stores
     }
 }

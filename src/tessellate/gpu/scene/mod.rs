@@ -22,6 +22,7 @@ pub use self::placement::Placement;
 use self::slots::{Key, Slots};
 use super::geometry::Geometry;
 use super::pipelines::Pipelines;
+use super::store::Store;
 use super::{Batch, GpuTessellator};
 use crate::patch::{LimitSurface, PatchSet, check_transform};
 
@@ -459,27 +460,27 @@ impl GpuScene {
         counts.sum()
     }
 
-    /// The bytes of all its buffers.
+    /// The bytes of all its buffers and textures.
     pub fn memory(&self) -> u64 {
-        let mut buffers = self.meshes.buffers();
-        buffers.extend(&self.placements);
+        let mut stores = self.meshes.stores();
+        stores.extend(self.placements.iter().map(Store::from));
         for smooth in self
             .objects
             .iter()
             .filter_map(|(_, object)| object.smooth())
         {
-            buffers.extend(smooth.geometry.buffers());
+            stores.extend(smooth.geometry.stores());
         }
         for displaced in self
             .objects
             .iter()
             .filter_map(|(_, object)| object.displaced())
         {
-            buffers.extend(displaced.buffers());
+            stores.extend(displaced.buffers().map(Store::from));
         }
-        buffers.sort_unstable();
-        buffers.dedup();
-        buffers.into_iter().map(wgpu::Buffer::size).sum()
+        stores.sort_unstable();
+        stores.dedup();
+        stores.iter().map(Store::size).sum()
     }
 }
 

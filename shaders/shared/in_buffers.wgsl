@@ -1,0 +1,38 @@
+// The tables that are read most, in storage buffers. in_textures.wgsl has the same functions.
+// A stage reads a table or writes it, but never both.
+
+@group(0) @binding(2) var<storage> nets: array<vec4f>;
+// The faces, then the surface of each one's texture coordinates if there are any, then the layouts.
+@group(0) @binding(3) var<storage> faces: array<vec4u>;
+// The parts. Then the two parts on each seam, of which the first gives it its shape, and the part
+// that each corner starts.
+@group(0) @binding(4) var<storage> parts: array<vec4u>;
+@group(0) @binding(6) var<storage> marks: array<u32>;
+@group(0) @binding(7) var<storage> shapes: array<vec4u>;
+// Every corner, then the points inside each seam.
+@group(0) @binding(9) var<storage> seam_points: array<vec3f>;
+@group(0) @binding(13) var<storage> lines: array<vec4u>;
+@group(0) @binding(14) var<storage> spans: array<vec4u>;
+
+fn from_nets(index: u32) -> vec4f { return nets[index]; }
+fn from_faces(index: u32) -> vec4u { return faces[index]; }
+fn from_parts(index: u32) -> vec4u { return parts[index]; }
+fn from_marks(index: u32) -> u32 { return marks[index]; }
+fn from_shapes(index: u32) -> vec4u { return shapes[index]; }
+fn from_seam_points(index: u32) -> vec3f { return seam_points[index]; }
+fn from_lines(index: u32) -> vec4u { return lines[index]; }
+fn from_spans(index: u32) -> vec4u { return spans[index]; }
+
+@group(0) @binding(28) var<storage, read_write> new_nets: array<vec4f>;
+@group(0) @binding(30) var<storage, read_write> new_marks: array<u32>;
+@group(0) @binding(31) var<storage, read_write> new_shapes: array<vec4u>;
+@group(0) @binding(32) var<storage, read_write> new_seam_points: array<vec3f>;
+@group(0) @binding(33) var<storage, read_write> new_lines: array<vec4u>;
+@group(0) @binding(34) var<storage, read_write> new_spans: array<vec4u>;
+
+fn to_nets(index: u32, entry: vec4f) { new_nets[index] = entry; }
+fn to_marks(index: u32, entry: u32) { new_marks[index] = entry; }
+fn to_shapes(index: u32, entry: vec4u) { new_shapes[index] = entry; }
+fn to_seam_points(index: u32, entry: vec3f) { new_seam_points[index] = entry; }
+fn to_lines(index: u32, entry: vec4u) { new_lines[index] = entry; }
+fn to_spans(index: u32, entry: vec4u) { new_spans[index] = entry; }
