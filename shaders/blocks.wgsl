@@ -15,7 +15,7 @@ const CHOICES = array<vec2u, CHOICE_COUNT>(
 // Blocks put marks on their seams that a neighbour may not need, so they must save this factor.
 const SAVING = 1.15;
 // The search is given up after so many steps, which keeps it within Mesa's limit on loops.
-const MAX_EFFORT = 30000u;
+const MOST_STEPS = 30000u;
 
 // A convex quadrilateral in a plane, and how far some points are from it.
 struct Slab {
@@ -59,7 +59,7 @@ fn start_slab(info: FaceInfo, block: vec4u) -> bool {
     }
     let origin = corners[0];
     let offsets = mat4x3f(vec3f(), corners[1] - origin, corners[2] - origin, corners[3] - origin);
-    let diagonals = mat2x3f(offsets[2], offsets[3] - offsets[1]) * (1.0 / settings.unit);
+    let diagonals = mat2x3f(offsets[2], offsets[3] - offsets[1]) * (1.0 / member.unit);
     let first = diagonals[0] / max(length(diagonals[0]), 1e-18);
     let across = cross(first, diagonals[1] / max(length(diagonals[1]), 1e-18));
     let axes = mat3x3f(first, cross(unit(across), first), unit(across));
@@ -138,7 +138,7 @@ fn add_part(piece: FaceInfo, block: vec4u, part: vec4u) {
 }
 
 fn is_hopeful(error: f32, allowed: f32) -> bool {
-    return error <= allowed && effort <= MAX_EFFORT;
+    return error <= allowed && effort <= MOST_STEPS;
 }
 
 fn overlap(a: vec4u, b: vec4u) -> bool {
@@ -238,7 +238,7 @@ fn finding_of(id: u32, info: FaceInfo, choice: u32) -> Finding {
     return Finding();
 }
 
-// This member's first choice in `range` that is not known to fail, or else a number past it.
+// This invocation's first choice in `range` that is not known to fail, or else a number past it.
 fn next_choice(id: u32, info: FaceInfo, range: vec2u, allowed: f32) -> u32 {
     var choice = range.x;
     while choice < range.y && finding_of(id, info, choice).error > allowed {
@@ -263,10 +263,10 @@ struct Found {
     error: f32,
 }
 
-// This member's first choice before `end` whose error is allowed.
+// This invocation's first choice before `end` whose error is allowed.
 fn search(id: u32, info: FaceInfo, end: u32, allowed: f32) -> Found {
     var found = Found(CHOICE_COUNT, 0.0);
-    var choice = next_choice(id, info, vec2u(member, end), allowed);
+    var choice = next_choice(id, info, vec2u(rank, end), allowed);
     while choice < end {
         var finding = finding_of(id, info, choice);
         if finding.is_exact == 0u {
@@ -284,33 +284,34 @@ fn search(id: u32, info: FaceInfo, end: u32, allowed: f32) -> Found {
     return found;
 }
 
-// The members of a team share the choices of one face.
+// The invocations of a team share the choices of one face.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     join_team(invocation_id);
     let id = min(team, settings.face_count - 1u);
     let info = face_info(id);
     let is_wanted = team < settings.face_count && info.kernel == KERNEL;
+    load_member(info.member);
     let bound = bounds[id];
     let depth = depth_of(box_extent(bound, 1.0), 0.0);
     var found = Found(CHOICE_COUNT, 0.0);
     if is_wanted {
-        found = search(id, info, saving_choices(id, info), allowed_at(bound, depth) * settings.unit);
+        found = search(id, info, saving_choices(id, info), allowed_at(bound, depth) * member.unit);
     }
     // All have read the rulers before one writes them.
     if TEAM > 1u {
         storageBarrier();
     }
     let first = u32(-team_max(vec4f(-f32(found.choice))).x);
-    if !is_wanted || member != first % TEAM {
+    if !is_wanted || rank != first % TEAM {
         return;
     }
     if first < CHOICE_COUNT {
         let counts = CHOICES[first];
         let rates = rates_of(info, counts);
-        let seen = seen_error(bound, found.error / settings.unit, depth);
+        let seen = seen_error(bound, found.error / member.unit, depth);
         use_blocks(2u * id, counts.x, rates.x, first == 0u, seen);
         use_blocks(2u * id + 1u, counts.y, rates.y, first == 0u, seen);
     }
-    atomicMax(&tally.error, bitcast<u32>(plans[2u * id].error));
+    report_error(plans[2u * id].error);
 }

@@ -24,8 +24,7 @@ fn write_run(job: Job, info: FaceInfo, shape: Shape, run: vec2u) -> vec2u {
         let first = vertex;
         for (; vertex < min(run.y, walk_end(walk)); vertex++) {
             let index = vertex - walk.first;
-            let on_seam = walk.seam_start + select(index, walk.marks.segments - index, part.reversed != 0u);
-            let position = from_seam_points(select(on_seam, part.corner, index == 0u || part.seam == NONE));
+            let position = from_seam_points(seam_point_of(walk, vertex));
             let on_face = side_point(part.side, along_side(walk, vertex));
             if !IS_LONE {
                 if focus(info, on_face) || vertex == first {

@@ -162,6 +162,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
         return;
     }
     let info = face_info(id);
+    load_member(info.member);
     var hull = hulls[info.first_piece];
     var stray = 0.0;
     let piece_count = layout_of(info).piece_count;
@@ -180,7 +181,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let is_tapered = hull.twist < UNBOUNDED && (taper.weights.x + least) * (taper.weights.y + least) < 0.95 * plain_cost;
     let wobbles = vec2f(u.most_wobble, v.most_wobble);
 
-    var bound = Bound(hull.low, 1.0, hull.high, stray / settings.unit, vec2f(), vec2f(), 0.0);
+    var bound = Bound(hull.low, 1.0, hull.high, stray / member.unit, vec2f(), vec2f(), 0.0);
     if is_tapered && (info.poles & 1u) != 0u && stray == 0.0 {
         let shares = near_pole(taper, u.least_tapered, to_unit(line_at(lines_of(info, 1u).x + 1u).position));
         bound.narrowest = shares.x;

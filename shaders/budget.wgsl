@@ -6,8 +6,12 @@
 const OCTAVES = 13u;
 const COARSEST = Scale(0u, 0u);
 
-// This section's triangles and vertices, for 16 rungs a round. They start each frame as zeros.
-@group(0) @binding(29) var<storage, read_write> totals: array<atomic<u32>, 96>;
+// This section's triangles, its vertices, and the triangles of all instances, for 16 rungs a round.
+// They start each frame as zeros.
+@group(0) @binding(29) var<storage, read_write> totals: array<atomic<u32>, 144>;
+// A workgroup's share of one round's. The last counts the patches in view.
+var<workgroup> group_totals: array<atomic<u32>, WORKGROUP>;
+const PATCHES = WORKGROUP - 1u;
 
 fn first_fit(round: u32) -> u32 {
     return firstTrailingBit(~atomicLoad(&tally.over[round]));
@@ -42,36 +46,61 @@ fn chosen_scale() -> Scale {
     return rung_scale(2u, first_fit(2u));
 }
 
-fn count_round(round: u32, id: u32) {
-    if id >= settings.face_count {
-        return;
-    }
+// Adds `count` to a total, and returns whether that passes `limit`, which is below 2³¹. A total may
+// wrap around, but only after some invocation has seen it pass.
+fn passes_in_group(slot: u32, count: u32, limit: u32) -> bool {
+    let own = min(count, limit + 1u);
+    return atomicAdd(&group_totals[slot], own) + own > limit;
+}
+
+// The workgroup adds up first, so that few invocations contend for the totals.
+fn count_round(round: u32, id: u32, lane: u32) {
+    atomicStore(&group_totals[lane], 0u);
+    workgroupBarrier();
     let rungs = rung_count(round);
-    for (var rung = 0u; rung < rungs; rung++) {
-        let sizes = sizes_of(shape_of(id, rung_scale(round, rung)), face_info(id).poles);
-        // A total may wrap around, but only after some invocation has seen it pass the budget.
-        let slot = 2u * (16u * round + rung);
-        let triangle_total = atomicAdd(&totals[slot], sizes[TRIANGLES]) + sizes[TRIANGLES];
-        let vertex_total = atomicAdd(&totals[slot + 1u], sizes[VERTICES]) + sizes[VERTICES];
-        if triangle_total > settings.max_triangles || vertex_total > settings.max_vertices {
-            atomicOr(&tally.over[round], 1u << rung);
+    let limits = vec3u(settings.max_triangles, settings.max_vertices, settings.budget);
+    if id < settings.drawn_count {
+        let info = face_info(id);
+        load_member(info.member);
+        for (var rung = 0u; rung < rungs; rung++) {
+            let sizes = sizes_of(shape_of(id, rung_scale(round, rung)), info.poles);
+            let is_over = passes_in_group(3u * rung, sizes[TRIANGLES], limits.x)
+                | passes_in_group(3u * rung + 1u, sizes[VERTICES], limits.y)
+                | passes_in_group(3u * rung + 2u, of_instances(sizes[TRIANGLES]), limits.z);
+            if is_over {
+                atomicOr(&tally.over[round], 1u << rung);
+            }
+        }
+        if round == 0u && rulers[2u * id].demand != 0u {
+            atomicAdd(&group_totals[PATCHES], of_instances(info.patch_count));
         }
     }
+    workgroupBarrier();
+    let total = atomicLoad(&group_totals[lane]);
+    if lane < 3u * rungs {
+        let limit = limits[lane % 3u];
+        let own = min(total, limit + 1u);
+        if atomicAdd(&totals[48u * round + lane], own) + own > limit {
+            atomicOr(&tally.over[round], 1u << (lane / 3u));
+        }
+    } else if lane == PATCHES && total > 0u {
+        atomicAdd(&tally.visible_patches, total);
+    }
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn full(@builtin(global_invocation_id) id: vec3u) {
-    count_round(0u, invocation(id));
+fn full(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+    count_round(0u, invocation(id), lane);
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn octaves(@builtin(global_invocation_id) id: vec3u) {
-    count_round(1u, invocation(id));
+fn octaves(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+    count_round(1u, invocation(id), lane);
 }
 
 @compute @workgroup_size(WORKGROUP)
-fn sixteenths(@builtin(global_invocation_id) id: vec3u) {
-    count_round(2u, invocation(id));
+fn sixteenths(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+    count_round(2u, invocation(id), lane);
 }
 
 // Writes the shape of each face, and the size of each face and seam for scan.wgsl to sum.
@@ -85,39 +114,16 @@ fn lay_out(@builtin(global_invocation_id) invocation_id: vec3u) {
         store_shape(id, shape);
         offsets[id] = sizes_of(shape, face_info(id).poles);
     } else if id < end {
-        let points = max(segments(seam_ruler(id - settings.face_count), scale), 1u) - 1u;
-        offsets[id] = vec4u(points, 0u, divide_up(points, RUN_LENGTH), points);
+        offsets[id] = seam_sizes(segments(seam_ruler(id - settings.face_count), scale));
     } else if id == end {
         offsets[id] = vec4u();
     }
 }
 
-// What the GPU tells itself and the CPU about a frame.
-struct Launch {
-    // Index count, instance count, first index, base vertex, first instance.
-    draw: array<u32, 5>,
-    // Workgroup counts for the corners with the seams' jobs, and for the faces' jobs.
-    dispatches: array<array<u32, 3>, 2>,
-    vertices: u32,
-    coarsened: u32,
-}
-
-@group(0) @binding(21) var<storage, read_write> next_page: Page;
-@group(0) @binding(22) var<storage, read_write> launch: Launch;
-
-// An indirect dispatch with too many workgroups in a row would silently run nothing.
-fn workgroups(jobs: u32) -> array<u32, 3> {
-    let groups = divide_up(jobs, WORKGROUP);
-    return array(min(groups, DISPATCH_ROW), divide_up(groups, DISPATCH_ROW), 1u);
-}
-
-@compute @workgroup_size(1)
-fn publish() {
-    let size = offsets[settings.face_count];
-    let seam_jobs = offsets[settings.face_count + settings.seam_count][JOBS] - size[JOBS];
-    next_page = Page(vec4u(), size, 0u, settings.face_count, chosen_scale(), size[VERTICES], size[JOBS], seam_jobs, 0u);
-    launch.draw[0] = 3u * size[TRIANGLES];
-    launch.dispatches = array(workgroups(settings.corner_count + seam_jobs), workgroups(size[JOBS]));
-    launch.vertices = size[VERTICES];
-    launch.coarsened = first_fit(0u);
+@compute @workgroup_size(WORKGROUP)
+fn publish(@builtin(global_invocation_id) id: vec3u) {
+    publish_member(invocation(id));
+    if invocation(id) == 0u {
+        publish_page(chosen_scale(), first_fit(0u) != 0u);
+    }
 }

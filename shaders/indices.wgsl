@@ -12,6 +12,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     job = find_face_job(invocation(id));
     info = face_info(job.id);
+    load_member(info.member);
     shape = stored_shape(job.id);
     write_grid();
     let run = run_of(shape, job.index);
@@ -238,6 +239,6 @@ fn write_fans(run: vec2u) {
 }
 
 fn wound(a: u32, b: u32, c: u32) -> Triangle {
-    let rest = select(vec2u(b, c), vec2u(c, b), settings.is_mirrored != 0u);
+    let rest = select(vec2u(b, c), vec2u(c, b), member.is_mirrored != 0u);
     return Triangle(a, rest.x, rest.y);
 }

@@ -29,7 +29,7 @@ fn sample_line(info: FaceInfo, axis: u32, position: u32) -> Line {
         }
         // On the line, u runs along the axis and v across it.
         let jet = jet_at(local_in(focused_area, point)[1u - axis]);
-        let scale = placement.scale / settings.unit;
+        let scale = placement.scale / member.unit;
         let per = 1.0 / select(focused_size(), focused_size().yx, axis == 1u);
         let tangent = jet.u * (scale * per.x);
         let other = jet.v * (scale * per.y);
@@ -56,19 +56,20 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     join_team(id);
     let axis = team & 1u;
     let info = face_info(min(team / 2u, settings.face_count - 1u));
+    load_member(info.member);
     let own = select(vec2u(), lines_of(info, axis), team < 2u * settings.face_count && info.kernel == KERNEL);
     if IS_LONE {
         load_piece(info, 0u);
     }
     if TEAM > 1u {
-        for (var index = own.x + member; index < own.y; index += TEAM) {
-            // The peaks have no use yet, and carry the samples to the first member.
+        for (var index = own.x + rank; index < own.y; index += TEAM) {
+            // The peaks have no use yet, and carry the samples to the team's first.
             let line = sample_line(info, axis, line_position(info, index));
             peaks[index].bands = array(line.drift, line.taper, line.bend, 0.0);
         }
         storageBarrier();
     }
-    if member == 0u {
+    if rank == 0u {
         integrate(info, axis, own);
     }
 }

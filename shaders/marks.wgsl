@@ -97,6 +97,6 @@ fn measure(@builtin(global_invocation_id) invocation_id: vec3u) {
         let errors = march.errors * vec2f(excess(march.first, task.marks), excess(march.second, task.marks));
         // What a face has left unused by tightening, it has promised to its seams.
         let share = select(1.0, task.ruler.tightening, id < seam_ruler(0u));
-        atomicMax(&tally.error, bitcast<u32>(max(errors.x, errors.y) / share));
+        report_error(max(errors.x, errors.y) / share);
     }
 }

@@ -66,7 +66,7 @@ fn majorant(a: vec3f, b: vec3f, c: vec3f, bends: vec2f, shares: vec2f) -> vec2f 
 fn densities(jet: Jet, u: Station, v: Station) -> vec4f {
     let slack = slack_of(u, v);
     let size = focused_size();
-    let scale = placement.scale / settings.unit;
+    let scale = placement.scale / member.unit;
     let along_u = jet.uu - u.drift * jet.u;
     let along_v = jet.vv - v.drift * jet.v;
     let bends = vec2f(length(along_u), length(along_v));
@@ -202,7 +202,7 @@ fn face_of_piece(id: u32) -> u32 {
     return low;
 }
 
-// Samples this member's share of the tiles of the loaded piece.
+// Samples this invocation's share of the tiles of the loaded piece.
 fn sample_tiles(info: FaceInfo) {
     has_pole = (info.poles & 1u) != 0u;
     tapering_axis = taper_axis(info);
@@ -211,7 +211,7 @@ fn sample_tiles(info: FaceInfo) {
     let first = vec2u(find_line(in_u, focused_area.x), find_line(in_v, focused_area.y));
     let last = vec2u(find_line(in_u, focused_area.z), find_line(in_v, focused_area.w));
     let counts = (last - first + TILE - 1u) / TILE;
-    for (var tile = member; tile < counts.x * counts.y; tile += TEAM) {
+    for (var tile = rank; tile < counts.x * counts.y; tile += TEAM) {
         let start = first + TILE * vec2u(tile % counts.x, tile / counts.x);
         sample_tile(start, min(start + TILE, last));
     }
@@ -221,6 +221,7 @@ fn sample_tiles(info: FaceInfo) {
 fn main(@builtin(global_invocation_id) id: vec3u) {
     join_team(id);
     let info = face_info(face_of_piece(min(team, settings.piece_count - 1u)));
+    load_member(info.member);
     let is_wanted = team < settings.piece_count && info.kernel == KERNEL;
     let piece = with_piece(info, team - info.first_piece);
     var corners = mat2x3f();
@@ -233,7 +234,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         sample_tiles(info);
     }
     let most = team_max(vec4f(leftovers, 0.0, 0.0));
-    if is_wanted && member == 0u {
+    if is_wanted && rank == 0u {
         // The taper's model is exact only for one pole, on the piece itself.
         let twist = select(most.x, UNBOUNDED, info.poles > 1u || (has_pole && focused_area.y > 0u));
         hulls[team] = Hull(place(placement, corners[0]), twist, place(placement, corners[1]), most.y);

@@ -58,7 +58,7 @@ fn share_error(id: u32, bound: Bound, allowed: f32) -> u32 {
     return first;
 }
 
-// The worst error over depth of a close-up's zones, or −1 if none is in view.
+// The worst error of a close-up's zones, or −1 if none is in view.
 fn error_of_zones(id: u32) -> f32 {
     var worst = -1.0;
     for (var axis = 0u; axis < 2u; axis++) {
@@ -78,6 +78,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     if id >= settings.face_count {
         return;
     }
+    load_member(face_info(id).member);
     let bound = bounds[id];
     let extent = box_extent(bound, 1.0);
     let depth = depth_of(extent, 0.0);
@@ -126,5 +127,4 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
             plans[own ^ 1u].allowed_on_seams = unless_enough(max(allowed - used, used_by_other), bound.whole[1u - axis]);
         }
     }
-    atomicAdd(&tally.visible_patches, face_info(id).patch_count);
 }

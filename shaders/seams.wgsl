@@ -35,34 +35,18 @@ fn side_position(curve: SideCurve, along: f32) -> vec3f {
     return curve.anchor.xyz + curve.anchor.w * select(point.xyz, point.xyz / point.w, curve.rational);
 }
 
-// The first invocations take a corner each, and the rest a run of a seam.
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     if invocation(id) >= settings.corner_count + page.seam_jobs {
         return;
     }
-    let is_corner = invocation(id) < settings.corner_count;
-    var entry = settings.seam_count + invocation(id);
-    // Point k of the run goes to `first_slot + k`. A seam's point 0 is a corner, and has no place among its own.
-    var first_slot = invocation(id);
-    var run = vec2u(0u, 1u);
-    var own = Marks(0u, 1u, 0u);
-    if !is_corner {
-        let first = settings.face_count;
-        let number = invocation(id) - settings.corner_count;
-        let job = find_job(first, first + settings.seam_count, page.seam_job_base, page.seam_jobs, number);
-        entry = job.id - first;
-        first_slot = settings.corner_count + job.offsets[VERTICES] - page.seam_point_base - 1u;
-        run = 1u + vec2u(job.index, job.index + 1u) * RUN_LENGTH;
-        own = seam_marks(entry);
-        run.y = min(run.y, own.segments);
-    }
-    let part = part_at(parts_on(entry).x);
+    let run = find_seam_run(invocation(id));
+    let part = run.part;
     let info = face_info(part.face);
     var curve = side_curve(info, part.side);
     var piece = 0u;
-    for (var point = run.x; point < run.y; point++) {
-        let on_part = select(inner_mark(own, max(point, 1u)), 0u, is_corner);
+    for (var point = run.points.x; point < run.points.y; point++) {
+        let on_part = select(inner_mark(run.marks, max(point, 1u)), 0u, point == 0u);
         var along = to_unit(part.start) + to_unit(part.end - part.start) * to_unit(on_part);
         if !IS_LONE {
             let at = side_point(part.side, min(part.start + multiply_fixed(on_part, part.end - part.start), ONE));
@@ -74,6 +58,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
             let t = local_in(area_of(info, piece), at)[part.side & 1u];
             along = select(t, 1.0 - t, part.side >= 2u);
         }
-        to_seam_points(first_slot + point, side_position(curve, along));
+        to_seam_points(run.first_slot + point, side_position(curve, along));
     }
 }

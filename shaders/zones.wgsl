@@ -33,11 +33,12 @@ fn choose(@builtin(global_invocation_id) invocation_id: vec3u) {
         plans[2u * id + axis] =
             Plan(range.x, range.y - range.x - 1u, 0u, 0u, UNBOUNDED, UNBOUNDED, 0.0, info.least_rate, vec2u(), 0u, 0u);
     }
+    load_member(info.member);
     if settings.is_alone != 0u && is_close_up(bounds[id]) {
-        // One that finds no room is cut as finely all over as its nearest point needs.
         let slot = atomicAdd(&tally.close_ups, 1u);
-        if slot < MAX_CLOSE_UPS {
+        if slot < settings.zone_room {
             close_ups[slot] = id;
+            atomicMax(&launch.close_ups[0], slot + 1u);
         }
     }
 }
@@ -52,15 +53,6 @@ var<workgroup> gaps: array<array<f32, MAX_ZONES>, 2>;
 var<workgroup> depths: array<array<atomic<u32>, MAX_ZONES>, 2>;
 // Where the cuts cross, u fastest.
 var<workgroup> points: array<vec3f, MAX_CUTS * MAX_CUTS>;
-
-// A cell that passes close under the camera reaches behind it, where depth says nothing. What is
-// visible of it is still as far from the eye as its plane is.
-fn depth_by_distance(corners: mat4x3f, margin: f32) -> f32 {
-    let normal = unit(cross(unit(corners[2] - corners[0]), unit(corners[3] - corners[1])));
-    let eye = settings.eye.xyz;
-    let heights = normal * mat4x3f(corners[0] - eye, corners[1] - eye, corners[2] - eye, corners[3] - eye);
-    return (max(-largest(-heights), -largest(heights)) - margin) * settings.eye.w;
-}
 
 fn measure_zones(id: u32, lane: u32) {
     let axis = min(lane / MAX_ZONES, 1u);
@@ -88,7 +80,7 @@ fn look(bound: Bound, lane: u32) {
         let lower = either(extent_of(corners[0]), extent_of(corners[1]));
         let extent = either(lower, either(extent_of(corners[2]), extent_of(corners[3])));
         let share = min(bound.narrowest + bound.widening * to_unit(cuts[1][j + 1u]), 1.0);
-        let margin = (share * gaps[0][i] + gaps[1][j] + bound.stray) * settings.unit;
+        let margin = (share * gaps[0][i] + gaps[1][j] + bound.stray) * member.unit;
         if is_visible(extent, margin) {
             let depth = max(depth_of(extent, margin), depth_by_distance(corners, margin));
             // In u, a cell near a pole counts as farther than it is.
@@ -169,7 +161,9 @@ fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     if lane == 0u {
         let listed = close_ups[group.x];
-        let is_own = group.x < atomicLoad(&tally.close_ups) && face_info(listed).kernel == KERNEL;
+        // Which slot a face has depends on the order of invocations, so nothing else may. If some
+        // found no room, all are cut as finely all over as their nearest points need.
+        let is_own = atomicLoad(&tally.close_ups) <= settings.zone_room && face_info(listed).kernel == KERNEL;
         chosen = select(NONE, listed, is_own);
     }
     if lane < 2u {
@@ -181,6 +175,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     if id == NONE {
         return;
     }
+    load_member(face_info(id).member);
     let bound = bounds[id];
     for (var round = 1u; round <= ROUNDS; round++) {
         measure_zones(id, lane);

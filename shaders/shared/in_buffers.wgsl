@@ -13,6 +13,8 @@
 @group(0) @binding(9) var<storage> seam_points: array<vec3f>;
 @group(0) @binding(13) var<storage> lines: array<vec4u>;
 @group(0) @binding(14) var<storage> spans: array<vec4u>;
+// See cage/trees.wgsl.
+@group(0) @binding(24) var<storage> trees: array<vec4u>;
 
 fn from_nets(index: u32) -> vec4f { return nets[index]; }
 fn from_faces(index: u32) -> vec4u { return faces[index]; }
@@ -22,15 +24,14 @@ fn from_shapes(index: u32) -> vec4u { return shapes[index]; }
 fn from_seam_points(index: u32) -> vec3f { return seam_points[index]; }
 fn from_lines(index: u32) -> vec4u { return lines[index]; }
 fn from_spans(index: u32) -> vec4u { return spans[index]; }
+fn from_trees(index: u32) -> vec4u { return trees[index]; }
 
-@group(0) @binding(28) var<storage, read_write> new_nets: array<vec4f>;
 @group(0) @binding(30) var<storage, read_write> new_marks: array<u32>;
 @group(0) @binding(31) var<storage, read_write> new_shapes: array<vec4u>;
 @group(0) @binding(32) var<storage, read_write> new_seam_points: array<vec3f>;
 @group(0) @binding(33) var<storage, read_write> new_lines: array<vec4u>;
 @group(0) @binding(34) var<storage, read_write> new_spans: array<vec4u>;
 
-fn to_nets(index: u32, entry: vec4f) { new_nets[index] = entry; }
 fn to_marks(index: u32, entry: u32) { new_marks[index] = entry; }
 fn to_shapes(index: u32, entry: vec4u) { new_shapes[index] = entry; }
 fn to_seam_points(index: u32, entry: vec3f) { new_seam_points[index] = entry; }

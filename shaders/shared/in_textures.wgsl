@@ -1,10 +1,4 @@
-// The tables of in_buffers.wgsl, in textures: a texel for each entry, row after row.
-
-const TABLE_WIDTH = 4096u;
-
-fn texel(index: u32) -> vec2u {
-    return vec2u(index % TABLE_WIDTH, index / TABLE_WIDTH);
-}
+// The tables of in_buffers.wgsl, in textures.
 
 @group(0) @binding(2) var nets: texture_2d<u32>;
 @group(0) @binding(3) var faces: texture_2d<u32>;
@@ -14,6 +8,7 @@ fn texel(index: u32) -> vec2u {
 @group(0) @binding(9) var seam_points: texture_2d<u32>;
 @group(0) @binding(13) var lines: texture_2d<u32>;
 @group(0) @binding(14) var spans: texture_2d<u32>;
+@group(0) @binding(24) var trees: texture_2d<u32>;
 
 fn from_nets(index: u32) -> vec4f { return bitcast<vec4f>(textureLoad(nets, texel(index), 0)); }
 fn from_faces(index: u32) -> vec4u { return textureLoad(faces, texel(index), 0); }
@@ -23,15 +18,14 @@ fn from_shapes(index: u32) -> vec4u { return textureLoad(shapes, texel(index), 0
 fn from_seam_points(index: u32) -> vec3f { return bitcast<vec3f>(textureLoad(seam_points, texel(index), 0).xyz); }
 fn from_lines(index: u32) -> vec4u { return textureLoad(lines, texel(index), 0); }
 fn from_spans(index: u32) -> vec4u { return textureLoad(spans, texel(index), 0); }
+fn from_trees(index: u32) -> vec4u { return textureLoad(trees, texel(index), 0); }
 
-@group(0) @binding(28) var new_nets: texture_storage_2d<rgba32uint, write>;
 @group(0) @binding(30) var new_marks: texture_storage_2d<r32uint, write>;
 @group(0) @binding(31) var new_shapes: texture_storage_2d<rgba32uint, write>;
 @group(0) @binding(32) var new_seam_points: texture_storage_2d<rgba32uint, write>;
 @group(0) @binding(33) var new_lines: texture_storage_2d<rgba32uint, write>;
 @group(0) @binding(34) var new_spans: texture_storage_2d<rgba32uint, write>;
 
-fn to_nets(index: u32, entry: vec4f) { textureStore(new_nets, texel(index), bitcast<vec4u>(entry)); }
 fn to_marks(index: u32, entry: u32) { textureStore(new_marks, texel(index), vec4u(entry)); }
 fn to_shapes(index: u32, entry: vec4u) { textureStore(new_shapes, texel(index), entry); }
 fn to_seam_points(index: u32, entry: vec3f) { textureStore(new_seam_points, texel(index), bitcast<vec4u>(entry.xyzz)); }

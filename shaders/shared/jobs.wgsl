@@ -116,3 +116,37 @@ fn along_side(walk: Walk, vertex: u32) -> u32 {
     let on_part = mark_toward(walk.marks, walk.part.reversed != 0u, vertex - walk.first);
     return walk.part.start + multiply_fixed(on_part, walk.part.end - walk.part.start);
 }
+
+// The index among the seam points of a border vertex of the walk's part.
+fn seam_point_of(walk: Walk, vertex: u32) -> u32 {
+    let index = vertex - walk.first;
+    let on_seam = walk.seam_start + select(index, walk.marks.segments - index, walk.part.reversed != 0u);
+    return select(on_seam, walk.part.corner, index == 0u || walk.part.seam == NONE);
+}
+
+// A corner, or some of the points inside a seam.
+struct SeamRun {
+    // The part that gives them their shape, and its marks.
+    part: Part,
+    marks: Marks,
+    // From x up to y. A corner is mark 0 of its part.
+    points: vec2u,
+    // Point k goes to `first_slot + k`. A seam's point 0 is a corner, and has no place among its own.
+    first_slot: u32,
+}
+
+// The first jobs take a corner each, and the rest a run of a seam.
+fn find_seam_run(number: u32) -> SeamRun {
+    var entry = settings.seam_count + number;
+    var run = SeamRun(Part(), Marks(0u, 1u, 0u), vec2u(0u, 1u), number);
+    if number >= settings.corner_count {
+        let first = settings.face_count;
+        let job = find_job(first, first + settings.seam_count, page.seam_job_base, page.seam_jobs, number - settings.corner_count);
+        entry = job.id - first;
+        run.first_slot = settings.corner_count + job.offsets[VERTICES] - page.seam_point_base - 1u;
+        run.marks = seam_marks(entry);
+        run.points = min(1u + vec2u(job.index, job.index + 1u) * RUN_LENGTH, vec2u(run.marks.segments));
+    }
+    run.part = part_at(parts_on(entry).x);
+    return run;
+}

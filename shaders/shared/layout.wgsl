@@ -70,9 +70,3 @@ fn line_position(info: FaceInfo, line: u32) -> u32 {
     let index = line - info.first_line;
     return from_faces(info.layout_id + 1u + header.piece_count + header.fork_count + index / 4u)[index % 4u];
 }
-
-// The point that lies so far `along` a side.
-fn side_point(side: u32, along: u32) -> vec2u {
-    let point = select(vec2u(along, 0u), vec2u(ONE, along), (side & 1u) != 0u);
-    return select(point, ONE - point, side >= 2u);
-}

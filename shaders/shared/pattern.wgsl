@@ -42,6 +42,11 @@ fn shape_of(id: u32, scale: Scale) -> Shape {
         let ruler = select(seam_ruler(part.seam), 2u * id + (part.side & 1u), part.seam == NONE);
         sides += vec4u(vec4u(0u, 1u, 2u, 3u) == vec4u(part.side)) * segments(ruler, scale);
     }
+    return shape_with(info, cells, sides);
+}
+
+// For a face whose rulers have so many `cells`, and whose `sides` so many segments.
+fn shape_with(info: FaceInfo, cells: vec2u, sides: vec4u) -> Shape {
     let is_simple = info.poles <= 1u && info.part_count <= MAX_LADDER_PARTS;
     // A pole cannot be the tip of a fan along the side that leaves it.
     let on_first = is_simple && cells.y == 1u && (info.poles == 0u || sides.y + sides.w == 2u);
@@ -86,4 +91,10 @@ fn sizes_of(shape: Shape, poles: u32) -> vec4u {
         max(strip_counts(shape).x * strip_counts(shape).y, divide_up(shape.border, RUN_LENGTH)),
         shape.cells.x + shape.cells.y - 2u,
     );
+}
+
+// Those of a seam with so many segments.
+fn seam_sizes(count: u32) -> vec4u {
+    let points = max(count, 1u) - 1u;
+    return vec4u(points, 0u, divide_up(points, RUN_LENGTH), points);
 }

@@ -1,9 +1,6 @@
 // What the adaptive stages tell each other. docs/error-bound.md explains the quantities.
 
-// Stands for infinity, and survives being squared.
-const UNBOUNDED = 1e15;
 const MAX_ZONES = 16u;
-const MAX_CLOSE_UPS = 256u;
 // The list of zones starts with one equal zone, then two, and so on to eight, for blocks.wgsl.
 const EVEN_ZONES = 36u;
 
@@ -47,7 +44,7 @@ struct Hull {
     slack: f32,
 }
 
-// What is known of one face. Errors are in the settings' unit.
+// What is known of one face. Errors are in its member's unit.
 struct Bound {
     low: vec3f,
     // Within v of a pole, only narrowest + widening · v of the error in u arises. Without one, all of it.
@@ -67,7 +64,7 @@ struct Zone {
     end: u32,
     // UNBOUNDED if none of it is in view.
     allowed: f32,
-    // Over depth.
+    // In the unit that was asked for.
     error: f32,
 }
 
@@ -80,7 +77,7 @@ struct Plan {
     zone_count: u32,
     allowed: f32,
     allowed_on_seams: f32,
-    // Of the face, over depth.
+    // Of the face, in the unit that was asked for.
     error: f32,
     // 0 if the face is culled.
     least_rate: u32,

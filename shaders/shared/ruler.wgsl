@@ -13,6 +13,11 @@ fn seam_ruler(seam: u32) -> u32 {
     return 2u * settings.face_count + seam;
 }
 
+// After the seams' rulers, each corner of a cage has one that says whether a face in view needs it.
+fn corner_ruler(corner: u32) -> u32 {
+    return seam_ruler(settings.seam_count + corner);
+}
+
 fn wanted(ruler: Ruler) -> u32 {
     return ruler.demand & ((1u << LEAST_SHIFT) - 1u);
 }

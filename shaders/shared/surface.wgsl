@@ -36,12 +36,6 @@ fn jet_at(v: f32) -> Jet {
     );
 }
 
-// A patch with no area has no normal, but a vertex must hold one.
-fn unit(normal: vec3f) -> vec3f {
-    let squared = dot(normal, normal);
-    return select(vec3f(0.0, 0.0, 1.0), normal * inverseSqrt(squared), squared > 1e-28);
-}
-
 // Where a net lies in the model and in the texture.
 struct Placement {
     anchor: vec3f,

@@ -8,6 +8,8 @@
 // Positions along a side or a ruler are fixed-point numbers, so that every invocation agrees on them.
 const ONE = 1u << 30u;
 const NONE = 0xffffffffu;
+// Stands for infinity, and survives being squared.
+const UNBOUNDED = 1e15;
 
 // Kernels: which code evaluates a face.
 const CUBIC = 0u;
@@ -32,6 +34,8 @@ override BY_COLUMNS: bool = false;
 // The invocations that share a piece: a power of two. With 1 there is no barrier, which suits a
 // software adapter. See team.wgsl.
 override TEAM: u32 = 1u;
+// A face of a cage is split no further after so many iterations. Only Mesa's software drivers need that.
+override MAX_EFFORT: u32 = 0xffffffffu;
 
 const WORKGROUP = 64u;
 // Larger dispatches wrap into rows of this many workgroups.
@@ -39,6 +43,19 @@ const DISPATCH_ROW = 32768u;
 
 fn invocation(id: vec3u) -> u32 {
     return id.y * (DISPATCH_ROW * WORKGROUP) + id.x;
+}
+
+// An indirect dispatch with too many workgroups in a row would silently run nothing.
+fn workgroups(jobs: u32) -> vec3u {
+    let groups = divide_up(jobs, WORKGROUP);
+    return vec3u(min(groups, DISPATCH_ROW), divide_up(groups, DISPATCH_ROW), 1u);
+}
+
+// A table in a texture has a texel for each entry, row after row.
+const TABLE_WIDTH = 4096u;
+
+fn texel(index: u32) -> vec2u {
+    return vec2u(index % TABLE_WIDTH, index / TABLE_WIDTH);
 }
 
 fn divide_up(a: u32, b: u32) -> u32 {
@@ -60,6 +77,18 @@ fn largest(v: vec4f) -> f32 {
     return max(max(v.x, v.y), max(v.z, v.w));
 }
 
+// A patch with no area has no normal, but a vertex must hold one.
+fn unit(normal: vec3f) -> vec3f {
+    let squared = dot(normal, normal);
+    return select(vec3f(0.0, 0.0, 1.0), normal * inverseSqrt(squared), squared > 1e-28);
+}
+
+// The point that lies so far `along` a side.
+fn side_point(side: u32, along: u32) -> vec2u {
+    let point = select(vec2u(along, 0u), vec2u(ONE, along), (side & 1u) != 0u);
+    return select(point, ONE - point, side >= 2u);
+}
+
 // A net starts with its anchor and scale, and the texture coordinates of its corners. The
 // homogeneous control points follow, u fastest, measured from the anchor in units of the scale.
 // In a face that may have caps, a last entry says how far the piece strays from the true surface.
@@ -67,7 +96,8 @@ const NET_HEADER = 3u;
 
 // A face is a square of parameters, which one or more pieces cover.
 struct FaceInfo {
-    // Of its first piece. The others follow, `net_size` apart.
+    // Of its first piece. The others follow, `net_size` apart. A face with patch trees has its first
+    // tree here instead, and their number in `net_size`.
     net: u32,
     kernel: u32,
     first_part: u32,
@@ -89,7 +119,8 @@ struct FaceInfo {
     has_caps: u32,
     // The patches that it stands for in statistics and meshes.
     patch_count: u32,
-    first_patch: u32,
+    // Which mesh it is part of. See member.wgsl.
+    member: u32,
 }
 
 // A stretch of a side that lies on one seam. A face's parts run counter-clockwise from its corner 0.
@@ -125,35 +156,27 @@ struct Shape {
 }
 
 struct Settings {
-    // The view's clipping planes, with unit normals that point inward.
-    planes: array<vec4f, 6>,
-    // The clip-space w of a point: its distance in front of a perspective camera.
-    depth: vec4f,
-    // The eye, and the least depth of a visible point at distance 1 from it. That is 0 for an
-    // orthographic camera.
-    eye: vec4f,
-    nearest_depth: f32,
-    // A point at depth w may be off by max(tolerance · w, least_tolerance).
-    tolerance: f32,
-    least_tolerance: f32,
-    // The length that bounds are measured in.
-    unit: f32,
     face_count: u32,
     seam_count: u32,
     corner_count: u32,
     piece_count: u32,
+    // What the buffers hold, and how many triangles all instances together may draw.
     max_triangles: u32,
     max_vertices: u32,
+    budget: u32,
     part_count: u32,
     // The faces after these are the neighbours of an excerpt, and get no triangles.
     drawn_count: u32,
     // 0 if other sections share seams with this one. They might not agree on which faces are close-ups.
     is_alone: u32,
-    // 1 to wind the triangles the other way.
-    is_mirrored: u32,
     // The marks of a ruler that counting keeps. See march.wgsl.
     kept_count: u32,
-    unused: u32,
+    member_count: u32,
+    // The close-ups that there is room for, or for cages the zones of each ruler.
+    zone_room: u32,
+    // Of all cages, with their refined points.
+    point_count: u32,
+    unused: vec2u,
 }
 
 // The faces whose triangles go into one vertex and one index buffer.
@@ -179,9 +202,12 @@ const MARKS = 3u;
 
 // What the adaptive stages add up. It starts each frame as zeros, and all sections share it.
 struct Tally {
-    // The bits of the worst error over depth. Positive floats order like their bits.
+    // The bits of the worst error, in the unit that was asked for. Positive floats order like their bits.
     error: atomic<u32>,
+    // These three count every instance.
     visible_patches: atomic<u32>,
+    triangles: atomic<u32>,
+    vertices: atomic<u32>,
     close_ups: atomic<u32>,
     // For each round of the search in budget.wgsl: a bit for each rung that is over the budget.
     over: array<atomic<u32>, 3>,
@@ -212,6 +238,13 @@ struct Triangle {
 @group(0) @binding(10) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(11) var<storage, read_write> triangles: array<Triangle>;
 @group(0) @binding(12) var<storage, read_write> tally: Tally;
+
+// Invocations contend for the tally only while they have something new to say.
+fn report_error(error: f32) {
+    if bitcast<u32>(error) > atomicLoad(&tally.error) {
+        atomicMax(&tally.error, bitcast<u32>(error));
+    }
+}
 
 fn face_info(id: u32) -> FaceInfo {
     let a = from_faces(4u * id);

@@ -3,18 +3,18 @@
 
 // The team of this invocation among all, and its place in that.
 var<private> team: u32;
-var<private> member: u32;
+var<private> rank: u32;
 
 var<workgroup> offers: array<vec4f, WORKGROUP>;
 
 fn join_team(id: vec3u) {
     team = invocation(id) / TEAM;
-    member = invocation(id) % TEAM;
+    rank = invocation(id) % TEAM;
 }
 
-// The largest of what the members have, lane by lane.
+// The largest of what the team's invocations have, lane by lane.
 fn team_max(own: vec4f) -> vec4f {
-    let lane = (team * TEAM + member) % WORKGROUP;
+    let lane = (team * TEAM + rank) % WORKGROUP;
     var most = own;
     if TEAM > 1u {
         for (var reach = 1u; reach < TEAM; reach *= 2u) {

@@ -1,4 +1,4 @@
-// What the camera sees of a face, and the error that it allows.
+// What the camera sees of some points, and the error that it allows.
 
 // Of some points: the greatest distance inside each clipping plane, and the least depth.
 struct Extent {
@@ -7,48 +7,39 @@ struct Extent {
     depth: f32,
 }
 
-fn plane_rows(first: u32) -> mat3x4f {
-    return mat3x4f(settings.planes[first], settings.planes[first + 1u], settings.planes[first + 2u]);
-}
-
 fn extent_of(point: vec3f) -> Extent {
     let p = vec4f(point, 1.0);
-    return Extent(p * plane_rows(0u), p * plane_rows(3u), dot(p, settings.depth));
+    return Extent(p * member.lower, p * member.upper, dot(p, member.depth));
 }
 
 fn either(a: Extent, b: Extent) -> Extent {
     return Extent(max(a.lower, b.lower), max(a.upper, b.upper), min(a.depth, b.depth));
 }
 
-// The extent of a face's box. With `direction` −1: the planes' least distances and the greatest depth.
-fn box_extent(bound: Bound, direction: f32) -> Extent {
-    let middle = extent_of((bound.low + bound.high) / 2.0);
-    let h = vec4f(direction * ((bound.high - bound.low) / 2.0 + bound.stray * settings.unit), 0.0);
-    let lower = plane_rows(0u);
-    let upper = plane_rows(3u);
-    return Extent(
-        middle.lower + h * mat3x4f(abs(lower[0]), abs(lower[1]), abs(lower[2])),
-        middle.upper + h * mat3x4f(abs(upper[0]), abs(upper[1]), abs(upper[2])),
-        middle.depth - dot(h, abs(settings.depth)),
-    );
-}
-
 // Whether anything within `margin` of the points can be inside every plane. Rounding gets a margin too.
 fn is_visible(extent: Extent, margin: f32) -> bool {
-    return all(min(extent.lower, extent.upper) >= vec3f(-margin - 8.0 * settings.least_tolerance));
+    return all(min(extent.lower, extent.upper) >= vec3f(-margin - 8.0 * member.least_tolerance));
 }
 
 fn depth_of(extent: Extent, margin: f32) -> f32 {
-    return max(extent.depth - margin * length(settings.depth.xyz), settings.nearest_depth);
+    return max(extent.depth - margin * length(member.depth.xyz), member.nearest_depth);
 }
 
-// The error that is left for a face's triangles at `depth`, in the bounds' unit.
-fn allowed_at(bound: Bound, depth: f32) -> f32 {
-    let total = min(max(settings.tolerance * depth, settings.least_tolerance) / settings.unit, UNBOUNDED / 2.0);
-    return max(total - bound.stray, total / 8.0);
+// A cell that passes close under the camera reaches behind it, where depth says nothing. What is
+// visible of it is still as far from the eye as its plane is.
+fn depth_by_distance(corners: mat4x3f, margin: f32) -> f32 {
+    let normal = unit(cross(unit(corners[2] - corners[0]), unit(corners[3] - corners[1])));
+    let eye = member.eye.xyz;
+    let heights = normal * mat4x3f(corners[0] - eye, corners[1] - eye, corners[2] - eye, corners[3] - eye);
+    return (max(-largest(-heights), -largest(heights)) - margin) * member.eye.w;
 }
 
-// The error over depth of a face whose triangles have this `error`.
-fn seen_error(bound: Bound, error: f32, depth: f32) -> f32 {
-    return (error + bound.stray) * settings.unit / depth;
+// The error that is allowed at `depth`, in the member's unit.
+fn tolerance_at(depth: f32) -> f32 {
+    return min(max(member.tolerance * depth, member.least_tolerance) / member.unit, UNBOUNDED / 2.0);
+}
+
+// What an `error` in the member's unit comes to at `depth`, in the unit that was asked for.
+fn asked_error(error: f32, depth: f32) -> f32 {
+    return member.gain * (error * member.unit / depth) + member.noise;
 }

@@ -38,6 +38,26 @@ pub(super) struct Refinement {
 }
 
 impl Refinement {
+    /// The names of all its options.
+    pub const OPTIONS: [&str; 7] = [
+        "subdivide",
+        "scheme",
+        "smooth",
+        "crease_angle",
+        "keep_triangles",
+        "animation",
+        "time",
+    ];
+
+    /// `--smooth`, and with `is_playing` also `--animation 0`.
+    pub fn smooth(is_playing: bool) -> Self {
+        Self {
+            smooth: true,
+            animation: is_playing.then(|| "0".into()),
+            ..Self::default()
+        }
+    }
+
     /// Which warnings matter, to a command that otherwise has this `concern`.
     pub fn concern(&self, concern: Concern) -> Concern {
         if self.smooth || self.subdivide.is_some() {

@@ -172,13 +172,13 @@ impl Render {
 }
 
 /// Settles [`Processor::Auto`] for so many `frames`. The CPU has made a few meshes before the GPU's
-/// pipelines are compiled, and it always beats an adapter that itself runs on the CPU.
+/// pipelines are compiled.
 fn quicker(processor: Processor, gpu: &Gpu, frames: usize) -> Processor {
     const FEW_FRAMES: usize = 8;
-    if processor == Processor::Auto && (frames <= FEW_FRAMES || gpu.is_software()) {
+    if processor == Processor::Auto && frames <= FEW_FRAMES {
         Processor::Cpu
     } else {
-        processor
+        gpu.quicker(processor)
     }
 }
 

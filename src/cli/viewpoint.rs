@@ -9,7 +9,7 @@ use crate::render::{Camera, Subject};
 use crate::scene::Axis;
 use crate::spline::Bounds;
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub(super) struct Viewpoint {
     /// The size in pixels [default: 1280x720]
     #[arg(long, value_name = "WxH", value_parser = resolution, help_heading = "Picture")]

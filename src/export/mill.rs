@@ -181,7 +181,7 @@ impl Mill<'_> {
             } else {
                 smooth.limit
             };
-            let packed = Packed::of_limit(&limit, &limit.unfolded_for(&self.options_for(placing)?));
+            let packed = Packed::of_limit(&limit, &self.options_for(placing)?, None);
             parts.push(self.surface(packed, paint, placing)?);
         } else if let Some((mesh, paint)) = scene.triangles().map_err(ExportError::other)? {
             parts.push(ObjectMesh::new(mesh, paint));

@@ -40,21 +40,41 @@ impl Curvature {
         encoder: &mut wgpu::CommandEncoder,
         batches: impl Iterator<Item = (&'a Batch, f64)>,
     ) {
-        let mut old = std::mem::take(&mut self.sums).into_iter();
+        let mut old = std::mem::take(&mut self.sums);
+        let mut cleared: Vec<(&wgpu::Buffer, wgpu::Buffer)> = Vec::new();
         for (batch, diagonal) in batches {
-            let diagonal = gpu.filled(
-                "diagonal",
-                &[diagonal as f32; 4],
-                wgpu::BufferUsages::UNIFORM,
-            );
-            let vertices = batch.vertices.size() as usize / size_of::<Vertex>();
-            let size = vertices.next_multiple_of(2) * size_of::<[i32; 2]>();
-            let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
-            let sums = old.next().filter(|sums| sums.size() == size as u64);
-            let sums = sums.unwrap_or_else(|| gpu.buffer("curvature", size, usage));
-            encoder.clear_buffer(&sums, 0, None);
+            let corners = (batch.triangles.as_ref())
+                .map(|triangles| batch.in_buffer(0..3 * triangles.len() as u32));
+            let words = [
+                (diagonal as f32).to_bits(),
+                if corners.is_some() {
+                    u32::MAX
+                } else {
+                    (batch.arguments() / 4) as u32
+                },
+                corners.as_ref().map_or(0, |corners| corners.start),
+                corners.as_ref().map_or(0, |corners| corners.end),
+            ];
+            let extent = gpu.filled("extent", &words, wgpu::BufferUsages::UNIFORM);
+            // Batches that share their vertices share their sums.
+            let shared = cleared
+                .iter()
+                .find(|(vertices, _)| **vertices == batch.vertices);
+            let sums = shared.map(|(_, sums)| sums.clone()).unwrap_or_else(|| {
+                let vertices = batch.vertices.size() as usize / size_of::<Vertex>();
+                let size = vertices.next_multiple_of(2) * size_of::<[i32; 2]>();
+                let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST;
+                let sums = match old.iter().find(|sums| sums.size() == size as u64).cloned() {
+                    Some(sums) => sums,
+                    None => gpu.buffer("curvature", size, usage),
+                };
+                old.retain(|other| *other != sums);
+                encoder.clear_buffer(&sums, 0, None);
+                cleared.push((&batch.vertices, sums.clone()));
+                sums
+            });
             let buffers = [
-                &diagonal,
+                &extent,
                 &batch.vertices,
                 &batch.indices,
                 &batch.indirect,

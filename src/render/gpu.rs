@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::Processor;
 use super::RenderError;
 use crate::tessellate::gpu::block_on;
 use crate::tessellate::{GpuScene, GpuTessellator, TessellateError};
@@ -168,6 +169,15 @@ impl Gpu {
         waited
             .map(drop)
             .map_err(|error| RenderError::Device(error.to_string()))
+    }
+
+    /// Settles [`Processor::Auto`] for the CPU if the adapter itself runs on that, and so is slower.
+    pub fn quicker(&self, processor: Processor) -> Processor {
+        if processor == Processor::Auto && self.is_software() {
+            Processor::Cpu
+        } else {
+            processor
+        }
     }
 
     pub fn is_software(&self) -> bool {

@@ -14,7 +14,6 @@ use crate::hashed::HashMap;
 use crate::scene::{Paint, Relief, srgb};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::check_budget;
-use crate::tessellate::packed::Packed;
 use crate::tessellate::{Detail, GpuScene, InstanceId, ObjectId, Options, Statistics};
 use crate::time::Instant;
 
@@ -91,7 +90,7 @@ impl Model {
     pub fn switch_to(&mut self, processor: Processor) {
         self.processor = processor;
         self.scene.set_processor(processor);
-        // Whether a limit surface needs its stencils depends on that.
+        // Whether a cage's patch trees are small enough depends on that.
         for object in 0..self.parts.len() {
             if self.parts[object].is_smooth {
                 let old = self.parts[object].mesh.take();
@@ -276,9 +275,7 @@ impl Model {
                 }
                 return Ok(());
             }
-            Some(id) if is_smooth && self.scene.move_cage(id, mesh.positions()).is_ok() => {
-                return Ok(());
-            }
+            Some(id) if is_smooth => return Ok(self.scene.move_cage(id, mesh.positions())?),
             // A figure keeps its vertices, and so their colours.
             Some(id) if !is_smooth && subject.scene(object).figure.is_some() => {
                 if let Some(figure) = &mut subject.assembly.objects[object].scene.figure {
@@ -297,7 +294,7 @@ impl Model {
         let old = parts.mesh.take();
         self.remove(old);
         let id = match is_smooth {
-            true => self.add_limit_surface(subject, object, current.is_some())?,
+            true => self.add_limit_surface(subject, object)?,
             false => self.add_polygons(subject, object)?,
         };
         self.parts[object].mesh = id.map(|id| self.place(id, subject, object)).transpose()?;
@@ -329,29 +326,18 @@ impl Model {
         Ok(Some(id))
     }
 
-    /// Its stencils go to the GPU only once it `has_moved`, or is known to.
     fn add_limit_surface(
         &mut self,
         subject: &mut Subject,
         object: usize,
-        has_moved: bool,
     ) -> Result<Option<ObjectId>, RenderError> {
         if let Some(relief) = subject.relief_of_limit(object) {
             return Ok(Some(self.add_relief(relief, subject, object)));
         }
-        let moves = self.processor != Processor::Cpu
-            && (has_moved || subject.assembly.lead() == Some(object));
         let Some(smooth) = subject.smooth_now(object) else {
             return Ok(None);
         };
-        let limit = &smooth.limit;
-        let id = match moves.then(|| self.scene.add_limit(limit)) {
-            Some(Ok(id)) => id,
-            // Stencils that are too large for the device stay on the CPU.
-            _ => self
-                .scene
-                .add_packed(Packed::of_limit(limit, &limit.unfolded_for_frames()))?,
-        };
+        let id = self.scene.add_limit(&smooth.limit)?;
         let paint = smooth.paint();
         self.paint(id, subject, object, &paint, 32);
         Ok(Some(id))
@@ -442,6 +428,25 @@ impl Model {
         Ok(())
     }
 
+    /// Gives the instance at this `place` among those of a smooth `object` a pose of its own.
+    pub fn set_pose(
+        &mut self,
+        object: usize,
+        place: usize,
+        positions: &[DVec3],
+    ) -> Result<(), RenderError> {
+        if let Some(part) = &self.parts[object].mesh {
+            self.scene
+                .set_pose(part.instances[place], Some(positions))?;
+        }
+        Ok(())
+    }
+
+    /// See [`GpuScene::warm_up`].
+    pub fn warm_up(&self) {
+        self.scene.warm_up();
+    }
+
     /// Of all that is shown. See [`GpuScene::statistics`].
     pub fn statistics(&mut self) -> Option<Statistics> {
         self.scene.statistics()
@@ -455,6 +460,11 @@ impl Model {
     /// How long the newest tessellation took, if that is known.
     pub fn compute_time(&self) -> Option<Duration> {
         self.cpu_time.or_else(|| self.clock.latest())
+    }
+
+    /// The bytes that the tessellator has for it.
+    pub fn scene_memory(&self) -> u64 {
+        self.scene.memory()
     }
 
     /// The bytes of its buffers and textures.

@@ -137,11 +137,14 @@ pub(super) fn passes(calls: Vec<Call>, most_triangles: u64) -> Vec<Vec<Call>> {
 }
 
 impl Call<'_> {
-    /// Those of one instance, or as many as there is room for if only the GPU knows.
+    /// Those of one instance, or as many as there may be if only the GPU knows.
     fn triangles_each(&self) -> u64 {
         match &self.triangles {
             Some(triangles) => triangles.len() as u64,
-            None => self.batch.indices.size() / size_of::<[u32; 3]>() as u64,
+            None => self.batch.window.map_or(
+                self.batch.indices.size() / size_of::<[u32; 3]>() as u64,
+                |window| window.expected_triangles,
+            ),
         }
     }
 
@@ -179,9 +182,9 @@ impl Call<'_> {
         ) {
             pass.set_vertex_buffer(0, placements);
             match corners {
-                Some(corners) => pass.draw(corners, instances),
+                Some(corners) => pass.draw(self.batch.in_buffer(corners), instances),
                 // The arguments of an indexed draw start like those of a plain one.
-                None => pass.draw_indirect(&self.batch.indirect, 0),
+                None => pass.draw_indirect(&self.batch.indirect, self.batch.arguments()),
             }
         } else {
             pass.set_vertex_buffer(1, placements);

@@ -9,7 +9,7 @@ use super::cpu::bound_of;
 use super::frustum::Frustum;
 use super::packed::Packed;
 use super::records::Bound;
-use super::settings::Settings;
+use super::settings::Metric;
 use super::tree::Tree;
 use super::{Detail, View};
 use crate::spline::Bounds;
@@ -118,7 +118,7 @@ impl Clusters {
         &self,
         packed: &Packed,
         clusters: &[u32],
-        settings: &Settings,
+        metric: &Metric,
         detail: Detail,
     ) -> f64 {
         /// A face that is larger than this many screens takes no more, as most of it is not seen.
@@ -129,11 +129,11 @@ impl Clusters {
             _ => 0.0,
         };
         let of_face = |bound: &Bound| {
-            let Some(depth) = settings.box_depth(bound, 1.0) else {
+            let Some(depth) = metric.box_depth(bound, 1.0) else {
                 return 0.0;
             };
-            let least = least_share * bound.low.distance(bound.high) / settings.unit;
-            let allowed = settings.allowed(bound, depth).max(least);
+            let least = least_share * bound.low.distance(bound.high) / metric.unit;
+            let allowed = metric.allowed(bound, depth).max(least);
             let exact = (bound.weight / (4.0 * allowed).sqrt()).as_dvec2();
             let mut rates = exact + 2.0;
             // Among so many faces, rounding up evens out, and most need only one segment.

@@ -77,6 +77,11 @@ pub enum TessellateError {
         "the surface has no cage, or there is not one finite position for each of its vertices"
     )]
     Cage,
+    /// The cage is one of the few whose instances cannot have poses of their own.
+    #[error(
+        "this cage has too many kinds of crease, or too high a valence, for its instances to have poses of their own; add it once for each pose"
+    )]
+    OwnPose,
     /// The object or the instance has been removed from the scene.
     #[error("the scene has no such object or instance")]
     NotInScene,

@@ -93,6 +93,14 @@ impl Frustum {
             .all(|plane| plane.dot(center) + plane.xyz().abs().dot(half) >= 0.0)
     }
 
+    /// Whether all of a box is in view.
+    pub fn holds(&self, bounds: Bounds) -> bool {
+        self.sees(Bounds {
+            min: bounds.max,
+            max: bounds.min,
+        })
+    }
+
     /// The least depth of a box that `transform` places, or `None` if it is out of view.
     pub fn least_depth(&self, bounds: Bounds, transform: &DAffine3) -> Option<f64> {
         let center = transform.transform_point3(bounds.center()).extend(1.0);

@@ -6,8 +6,12 @@
 //! the mesh                 seams → vertices → texture → indices
 //! ```
 //!
+//! That is the *tight* way to choose rates. Frames of a cage take the *quick* way of `cpu/cage`
+//! instead, and share the pattern, the seams and the indices.
+//!
 //! `cpu/` has one file for each shader, with the same name. The files here serve both.
 
+mod cage;
 mod clusters;
 pub(crate) mod cpu;
 pub(crate) mod displace;
@@ -15,6 +19,7 @@ mod error;
 mod excerpt;
 mod frustum;
 pub(crate) mod gpu;
+mod merge;
 mod mesh;
 pub(crate) mod nets;
 mod options;

@@ -47,9 +47,21 @@ impl Precision {
         precision
     }
 
-    /// For nets that are made in `f64` from a cage within `bounds`.
-    pub fn of_cage(bounds: Bounds) -> Self {
-        Self::new(bounds).for_cage(bounds, 0)
+    /// For nets that are made in `f64` from a cage within `bounds`. They are measured from `origin`,
+    /// or else from one that suits them.
+    pub fn of_cage(bounds: Bounds, origin: Option<DVec3>) -> Self {
+        let mut precision = Self::new(bounds);
+        precision.origin = origin.unwrap_or(precision.origin);
+        precision.cover(bounds);
+        precision.noise = 12.0 * precision.resolution;
+        precision
+    }
+
+    /// For nets that are made in `f32` instead, by patch trees of this `accuracy`.
+    pub fn of_pose(bounds: Bounds, origin: Option<DVec3>, accuracy: f64) -> Self {
+        let mut precision = Self::of_cage(bounds, origin);
+        precision.noise = 32.0 * precision.resolution + accuracy * bounds.diagonal();
+        precision
     }
 
     /// Takes account of `patches` as they are now.
@@ -72,18 +84,6 @@ impl Precision {
             .abs()
             .max((bounds.max - self.origin).abs());
         self.resolution = Self::ROUNDING * reach.length();
-    }
-
-    /// The precision once the nets are made from a cage within `bounds`, in so many `stages` that
-    /// each round.
-    #[must_use]
-    pub fn for_cage(mut self, bounds: Bounds, stages: usize) -> Self {
-        self.cover(bounds);
-        let roundings = if stages == 0 { 12 } else { stages + 32 };
-        Self {
-            noise: roundings as f64 * self.resolution,
-            ..self
-        }
     }
 }
 

@@ -20,7 +20,7 @@ use crate::spline::Bounds;
 const UNEVEN_SPANS: u32 = 64;
 /// And the most for high degrees, which would pass Mesa's loop limit.
 const GENERAL_SPANS: u32 = 16;
-/// For a frame, caps are unfolded until they are this small beside the model, or there are this
+/// For a frame without patch trees, caps are unfolded until they are this small beside the model, or there are this
 /// many pieces.
 const FINEST_ACCURACY: f64 = 3e-7;
 const MOST_PIECES_FOR_A_FRAME: usize = 300_000;
@@ -123,17 +123,36 @@ impl Packed {
         }
     }
 
-    /// `unfolded` is of `surface`.
-    pub fn of_limit(surface: &LimitSurface, unfolded: &Unfolded) -> Self {
+    /// With all pieces that `options` may need in the present pose, for the tight way. It is measured
+    /// from `origin`, or else from one that suits it.
+    pub fn of_limit(surface: &LimitSurface, options: &Options, origin: Option<DVec3>) -> Self {
+        Self::of_roots(surface, Some(&surface.unfolded_for(options)), origin)
+    }
+
+    /// Deep enough for any close-up, for a cage whose patch trees would be too large.
+    pub fn of_limit_for_frames(surface: &LimitSurface, origin: DVec3) -> Self {
+        Self::of_roots(surface, Some(&surface.unfolded_for_frames()), Some(origin))
+    }
+
+    /// Only what holds in every pose: the seams, and the nets of the texture coordinates.
+    pub fn of_topology(surface: &LimitSurface) -> Self {
+        Self::of_roots(surface, None, None)
+    }
+
+    fn of_roots(
+        surface: &LimitSurface,
+        unfolded: Option<&Unfolded>,
+        origin: Option<DVec3>,
+    ) -> Self {
         let analysis = &surface.analysis;
         let degree = [analysis.degree(); 2];
         let blank = FaceInfo::new(Kernel::new(degree, false), degree, true);
         let mut faces = Vec::with_capacity(analysis.roots.len());
         let mut first_patch = 0;
-        for (root, &choice) in unfolded.choices.iter().enumerate() {
+        for root in 0..analysis.roots.len() {
             let patch_count = surface.unfolded.recipe(root).pieces.len() as u32;
             faces.push(FaceInfo {
-                layout_id: choice as u32,
+                layout_id: unfolded.map_or(0, |unfolded| unfolded.choices[root] as u32),
                 first_patch,
                 patch_count,
                 ..blank
@@ -147,7 +166,8 @@ impl Packed {
                 .map(|recipe| recipe.layout.clone())
                 .collect()
         };
-        let mut tables = Tables::new(faces, layouts(unfolded), &surface.outline());
+        let own_layouts = unfolded.map_or_else(|| vec![Layout::default()], layouts);
+        let mut tables = Tables::new(faces, own_layouts, &surface.outline());
         tables.shares = shares(surface, &tables);
         let shape_length = tables.net_length;
         if let Some(texture) = surface.texture() {
@@ -162,11 +182,13 @@ impl Packed {
             }
         }
 
-        let precision = Precision::of_cage(surface.bounds());
+        let precision = Precision::of_cage(surface.bounds(), origin);
         let mut nets = bytemuck::zeroed_vec(tables.net_length);
         let (shape_nets, texture_nets) = nets.split_at_mut(shape_length);
-        let slots = nets::shares(&tables, &tables.faces, shape_nets);
-        pack_roots(analysis, unfolded, surface.cage(), precision.origin, slots);
+        if let Some(unfolded) = unfolded {
+            let slots = nets::shares(&tables, &tables.faces, shape_nets);
+            pack_roots(analysis, unfolded, surface.cage(), precision.origin, slots);
+        }
         if let Some(texture) = surface.texture() {
             let slots = nets::shares(&tables, &tables.textures, texture_nets);
             pack_roots(
@@ -229,7 +251,7 @@ impl Packed {
 
 impl LimitSurface {
     /// Unfolded as deep as `options` need.
-    pub(crate) fn unfolded_for(&self, options: &Options) -> Arc<Unfolded> {
+    fn unfolded_for(&self, options: &Options) -> Arc<Unfolded> {
         let accuracy = match options.detail {
             Detail::Level(_) => self.accuracy(),
             Detail::Tolerance(tolerance) => {
@@ -237,7 +259,7 @@ impl LimitSurface {
             }
             Detail::PixelError(..) => return self.unfolded_for_frames().into(),
         };
-        if accuracy == self.accuracy() && !self.has_moved() {
+        if accuracy == self.accuracy() && self.cage() == self.rest_pose() {
             return self.unfolded.clone();
         }
         self.analysis
@@ -246,7 +268,7 @@ impl LimitSurface {
     }
 
     /// Unfolded deep enough for any close-up.
-    pub(crate) fn unfolded_for_frames(&self) -> Unfolded {
+    fn unfolded_for_frames(&self) -> Unfolded {
         let accuracy = FINEST_ACCURACY * self.bounds().diagonal();
         let most_pieces = MOST_PIECES_FOR_A_FRAME.max(self.unfolded.piece_count());
         self.analysis

@@ -161,6 +161,11 @@ pub(crate) struct Size {
 }
 
 impl Size {
+    pub const LARGEST: Self = Self {
+        vertices: MAX_VERTICES as u64,
+        triangles: 2 * MAX_VERTICES as u64,
+    };
+
     /// Counts the mesh that `rulers` make at `scale`, without laying it out.
     pub fn of(tables: &Tables, rulers: &[Ruler], scale: Scale) -> Self {
         let size = |(id, info): (usize, &FaceInfo)| {
@@ -174,10 +179,7 @@ impl Size {
             .par_iter()
             .enumerate()
             .with_min_len(1024);
-        faces.map(size).reduce(Self::default, |a, b| Self {
-            vertices: a.vertices + b.vertices,
-            triangles: a.triangles + b.triangles,
-        })
+        faces.map(size).reduce(Self::default, |a, b| a + b)
     }
 
     /// The smallest mesh that an adaptive mode can make with nothing culled.
@@ -199,6 +201,52 @@ impl Size {
 
     pub fn fits(self, limit: Self) -> bool {
         self.vertices <= limit.vertices && self.triangles <= limit.triangles
+    }
+
+    #[must_use]
+    pub fn min(self, other: Self) -> Self {
+        Self {
+            vertices: self.vertices.min(other.vertices),
+            triangles: self.triangles.min(other.triangles),
+        }
+    }
+
+    #[must_use]
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            vertices: self.vertices.max(other.vertices),
+            triangles: self.triangles.max(other.triangles),
+        }
+    }
+
+    #[must_use]
+    pub fn times(self, factor: f64) -> Self {
+        Self {
+            vertices: (self.vertices as f64 * factor) as u64,
+            triangles: (self.triangles as f64 * factor) as u64,
+        }
+    }
+
+    /// Fails unless this, the size of a coarsest mesh, fits `budget`.
+    pub fn check_budget(self, budget: Self) -> Result<(), TessellateError> {
+        if self.fits(budget) {
+            return Ok(());
+        }
+        Err(TessellateError::Budget {
+            budget: budget.triangles.min(u32::MAX.into()) as u32,
+            coarsest: self.triangles,
+        })
+    }
+}
+
+impl std::ops::Add for Size {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            vertices: self.vertices.saturating_add(other.vertices),
+            triangles: self.triangles.saturating_add(other.triangles),
+        }
     }
 }
 
@@ -238,7 +286,8 @@ impl Stretch<'_> {
     }
 
     /// The index among the seam points of its vertex `index`.
-    fn seam_point(&self, index: u32) -> usize {
+    #[inline]
+    pub fn seam_point(&self, index: u32) -> usize {
         let along = if self.part.reversed == 0 {
             index
         } else {

@@ -7,9 +7,8 @@ use crate::patch::layout::ONE;
 
 /// Stands for infinity, and survives being squared.
 pub(crate) const UNBOUNDED: f32 = 1e15;
-/// The most zones in one direction of a close-up, and the most close-ups in a frame on the GPU.
+/// The most zones in one direction of a close-up.
 pub(crate) const MAX_ZONES: usize = 16;
-pub(crate) const MAX_CLOSE_UPS: u32 = 256;
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]

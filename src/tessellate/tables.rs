@@ -58,6 +58,7 @@ pub(crate) struct FaceInfo {
     pub separable: u32,
     pub has_caps: u32,
     pub patch_count: u32,
+    /// On the GPU, the face's member takes this place.
     pub first_patch: u32,
 }
 
@@ -146,6 +147,8 @@ pub(crate) struct Tables {
     pub net_length: usize,
     /// Of the patch set that the faces stand for.
     pub patch_count: usize,
+    /// For each face of merged tables, which of their members it is from.
+    pub members: Vec<u32>,
     /// The faces after these are the neighbours of an excerpt.
     pub drawn_count: usize,
     /// Whether every face is one piece. An excerpt takes this, the next two and `kernels` from its whole, so
@@ -178,6 +181,22 @@ pub(crate) struct Summary {
 }
 
 impl Summary {
+    /// Whether its faces have patch trees in place of pieces.
+    pub fn has_trees(&self) -> bool {
+        self.piece_count == 0
+    }
+
+    /// One that needs the same variants of the stages as the two would, if they were merged.
+    #[must_use]
+    pub fn with_variants_of(mut self, other: Self) -> Self {
+        self.kernels.extend(other.kernels);
+        self.kernels.sort_unstable();
+        self.kernels.dedup();
+        self.is_lone &= other.is_lone;
+        self.team = self.team.max(other.team);
+        self
+    }
+
     /// Of the table of offsets: one for each face and each seam, and one for their end.
     pub fn entry_count(&self) -> u32 {
         (self.face_count + self.seam_count + 1) as u32
@@ -216,15 +235,19 @@ impl Tables {
         tables.kernels = Kernel::ALL.into_iter().filter(needed).collect();
         tables.drawn_count = tables.faces.len();
         tables.is_lone = tables.piece_count == tables.faces.len();
-        // About one member for each tile of 4 × 4 spans: a lattice of 32 spans each way has 66 lines, and 64 tiles.
+        // About one invocation for each tile of 4 × 4 spans: a lattice of 32 spans each way has 66 lines, and 64 tiles.
         tables.team = match tables.line_count / tables.piece_count.max(1) {
             64.. => 64,
             32.. => 16,
             _ if tables.line_count >= 16 * tables.faces.len() => 4,
             _ => 1,
         };
-        tables.kept_count = (KEPT_IN_ALL / tables.ruler_count().max(1)).min(KEPT_OF_EACH) as u32;
+        tables.choose_kept_count();
         tables
+    }
+
+    pub fn choose_kept_count(&mut self) {
+        self.kept_count = (KEPT_IN_ALL / self.ruler_count().max(1)).min(KEPT_OF_EACH) as u32;
     }
 
     pub fn summary(&self) -> Summary {

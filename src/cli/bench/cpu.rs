@@ -82,6 +82,8 @@ impl Contender for Tessellation<'_> {
     fn run(&mut self) -> Outcome<Timing> {
         time(|| {
             if self.adaptive {
+                let all: Vec<usize> = (0..self.set.patches().len()).collect();
+                self.packed.repack(self.set, &all);
                 self.mesher.forget_bounds();
                 self.pattern = self.mesher.plan(&self.packed, &self.options)?.0;
                 self.mesher.triangulate(&self.packed, &self.pattern);

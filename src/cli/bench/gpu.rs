@@ -79,7 +79,9 @@ struct Frame<'a> {
 
 impl Contender for Frame<'_> {
     fn run(&mut self) -> Outcome<Timing> {
+        let begun = Instant::now();
         let mut encoder = self.gpu.encoder();
+        let is_adaptive = !matches!(self.options.detail, Detail::Level(_));
         let timestamp_writes = self.clock.compute_pass();
         if let Some(baseline) = self.baseline {
             let pass = &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
@@ -88,11 +90,16 @@ impl Contender for Frame<'_> {
             });
             self.surface.record_baseline(pass, baseline);
         } else {
-            self.surface.mark_moved();
+            if is_adaptive {
+                self.surface.update(self.set, 0..self.set.patches().len())?;
+            } else {
+                self.surface.mark_moved();
+            }
             self.surface
                 .record_timed(&mut encoder, &self.options, timestamp_writes)?;
         }
-        let start = Instant::now();
+        // The adaptive chain is timed with all that moved points cost: packing, uploading and recording.
+        let start = if is_adaptive { begun } else { Instant::now() };
         self.gpu.finish(encoder)?;
         let wall = start.elapsed();
         let mut encoder = self.gpu.encoder();

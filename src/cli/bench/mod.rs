@@ -5,28 +5,34 @@ mod cpu;
 mod frame;
 mod gpu;
 mod report;
+mod standard;
 
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use glam::{DVec2, DVec3};
 use indicatif::ProgressBar;
 
+use self::report::Report;
 use super::arguments::{Device, level, positive};
 use super::input::Input;
+use super::refinement::Refinement;
 use super::viewpoint::Viewpoint;
 use super::{Failure, Outcome, console};
 use crate::patch::{Patch, PatchSet};
 use crate::render::Gpu;
-use crate::scene::Concern;
+use crate::scene::{Assembly, Concern};
 use crate::tessellate::Options;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::packed::Packed;
 
 const LEVELS: [u32; 4] = [7, 15, 31, 63];
+/// The copies of the built-in model that are evaluated.
+const TEAPOTS: u32 = 16;
 
 #[derive(Args)]
 #[command(mut_arg("files", |file| file.help("The model [default: 16 teapots, which is 512 patches]")))]
+#[command(group = ArgGroup::new("of_frames").args(Refinement::OPTIONS).multiple(true).requires("pixel_error"))]
 pub(super) struct Bench {
     #[command(flatten)]
     input: Input,
@@ -39,6 +45,12 @@ pub(super) struct Bench {
     /// Measure a frame of the model at this error, from culling to indices, for a camera that moves a little
     #[arg(long, value_name = "PX", value_parser = positive, allow_hyphen_values = true, conflicts_with_all = ["level", "tolerance"])]
     pixel_error: Option<f64>,
+    /// With --pixel-error: so many near instances, each in a pose of its own if the model is a smooth rig
+    #[arg(long, value_name = "N", requires = "pixel_error", value_parser = clap::value_parser!(u32).range(1..=100_000), allow_negative_numbers = true)]
+    crowd: Option<u32>,
+    /// Run a fixed set on built-in models for about a minute, and print it as Markdown to send in
+    #[arg(long, exclusive = true)]
+    report: bool,
     /// Measure only this device
     #[arg(
         long,
@@ -53,6 +65,8 @@ pub(super) struct Bench {
     json: bool,
     #[command(flatten)]
     viewpoint: Viewpoint,
+    #[command(flatten)]
+    refinement: Refinement,
 }
 
 /// The wall time from submission to completion, and the GPU's own clock if it has one.
@@ -87,23 +101,66 @@ struct Measurement {
 
 impl Bench {
     pub fn run(self) -> Outcome {
-        if let Some(pixels) = self.pixel_error {
-            return self.run_frames(pixels);
+        if self.report {
+            return console::print(standard::run()?);
         }
-        let patches = self.patches()?;
-        let rational = with_weights(&patches)?;
-        let gpu = match (self.device, self.device != Device::Cpu) {
-            (_, false) => None,
-            (Device::Gpu, _) => Some(Gpu::headless()?),
-            _ => Gpu::headless()
+        let model = self.input.load(self.refinement.concern(Concern::Picture))?;
+        if let Some(pixels) = self.pixel_error {
+            let gpu = Gpu::headless()?;
+            let frames = frame::Task {
+                refinement: &self.refinement,
+                viewpoint: &self.viewpoint,
+                pixels,
+                crowd: self.crowd,
+                device: self.device,
+            };
+            return self.print(&frames.run(&gpu, model)?);
+        }
+        let copies = if self.input.files.is_empty() {
+            TEAPOTS
+        } else {
+            1
+        };
+        let patches = patches_of(model, copies)?;
+        let gpu = match self.device {
+            Device::Cpu => None,
+            Device::Gpu => Some(Gpu::headless()?),
+            Device::Auto => Gpu::headless()
                 .inspect_err(|error| console::warn(error))
                 .ok(),
         };
+        let evaluation = Evaluation {
+            level: self.level,
+            tolerance: self.tolerance,
+            device: self.device,
+        };
+        self.print(&evaluation.run(gpu.as_ref(), &patches)?)
+    }
+
+    fn print(&self, report: &Report) -> Outcome {
+        if self.json {
+            console::print(report.json())
+        } else {
+            console::print(report.table())
+        }
+    }
+}
+
+/// Times the evaluation of patches, at levels or beside the adaptive chain.
+struct Evaluation {
+    level: Option<u32>,
+    tolerance: Option<f64>,
+    device: Device,
+}
+
+impl Evaluation {
+    fn run<'a>(&self, gpu: Option<&'a Gpu>, patches: &PatchSet) -> Outcome<Report<'a>> {
+        let rational = with_weights(patches)?;
         let adaptive = self
             .tolerance
             .map(|tolerance| {
                 CpuMesher::default().plan(
-                    &Packed::of_patches(&patches, None),
+                    &Packed::of_patches(patches, None),
                     &Options::tolerance(tolerance),
                 )
             })
@@ -133,8 +190,8 @@ impl Bench {
                     .with_max_triangles((size.triangles + size.triangles / 8) as u32)
             });
             let mut entries = Vec::new();
-            if let Some(gpu) = &gpu {
-                match gpu::entries(gpu, [&patches, &rational], level, adaptive) {
+            if let Some(gpu) = gpu {
+                match gpu::entries(gpu, [patches, &rational], level, adaptive) {
                     Ok(on_gpu) => entries.extend(on_gpu),
                     Err(failure) if self.device == Device::Auto => console::report(&format!(
                         "note: measuring only the CPU: {}",
@@ -144,65 +201,55 @@ impl Bench {
                 }
             }
             if self.device != Device::Gpu {
-                entries.extend(cpu::entries(&patches, level, adaptive)?);
+                entries.extend(cpu::entries(patches, level, adaptive)?);
             }
             results.extend(race(entries, &progress)?);
         }
         progress.finish_and_clear();
-        let report = report::Report {
-            gpu: gpu.as_ref(),
+        Ok(Report {
+            gpu,
             patches: patches.patches().len(),
             tolerance: self.tolerance,
             frame: None,
             results,
-        };
-        self.print(&report)
+        })
     }
+}
 
-    fn print(&self, report: &report::Report) -> Outcome {
-        if self.json {
-            console::print(report.json())
-        } else {
-            console::print(report.table())
-        }
+/// So many `copies` of the patches of `model`, with their own (u, v) as texture coordinates so that
+/// the output can be checked.
+fn patches_of(mut model: Assembly, copies: u32) -> Outcome<PatchSet> {
+    // Once for each solid, and not for each copy of it.
+    for failure in model.fit(None, None) {
+        console::warn(failure);
     }
-
-    /// The patches to time, with their own (u, v) as texture coordinates so that the output can be checked.
-    fn patches(&self) -> Outcome<PatchSet> {
-        let mut model = self.input.load(Concern::Picture)?;
-        // Once for each solid, and not for each copy of it.
-        for failure in model.fit(None, None) {
-            console::warn(failure);
-        }
-        let set = model
-            .flattened()
-            .map_err(Failure::new)?
-            .patches
-            .ok_or_else(|| {
-                Failure::new(
-                    "the model has no patches; `export --smooth --patches` makes some of a mesh",
-                )
-            })?;
-        let copies = if self.input.files.is_empty() { 16 } else { 1 };
-        let copy = |k: u32| {
-            let offset = DVec3::new(f64::from(k % 4) * 7.0, f64::from(k / 4) * 5.0, 0.0);
-            set.patches().iter().map(move |patch| {
-                let moved = Patch::new(
-                    patch.degree(),
-                    patch.points().iter().map(|&point| point + offset),
-                )?;
-                let plain = moved.with_uvs([DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]);
-                patch.weights().map_or(Ok(plain.clone()), |weights| {
-                    plain.with_weights(weights.iter().copied())
-                })
+    let set = model
+        .flattened()
+        .map_err(Failure::new)?
+        .patches
+        .ok_or_else(|| {
+            Failure::new(
+                "the model has no patches; `export --smooth --patches` makes some of a mesh",
+            )
+        })?;
+    let copy = |k: u32| {
+        let offset = DVec3::new(f64::from(k % 4) * 7.0, f64::from(k / 4) * 5.0, 0.0);
+        set.patches().iter().map(move |patch| {
+            let moved = Patch::new(
+                patch.degree(),
+                patch.points().iter().map(|&point| point + offset),
+            )?;
+            let plain = moved.with_uvs([DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y]);
+            patch.weights().map_or(Ok(plain.clone()), |weights| {
+                plain.with_weights(weights.iter().copied())
             })
-        };
-        (0..copies)
-            .flat_map(copy)
-            .collect::<Result<Vec<Patch>, _>>()
-            .and_then(PatchSet::new)
-            .map_err(Failure::new)
-    }
+        })
+    };
+    (0..copies)
+        .flat_map(copy)
+        .collect::<Result<Vec<Patch>, _>>()
+        .and_then(PatchSet::new)
+        .map_err(Failure::new)
 }
 
 /// The same patches made rational. A weight follows from its point's position, so seams stay closed.

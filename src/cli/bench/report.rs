@@ -22,20 +22,38 @@ pub(super) struct Report<'a> {
     pub gpu: Option<&'a Gpu>,
     pub patches: usize,
     pub tolerance: Option<f64>,
-    /// For whole frames: the pixel error asked for, and what the last one came to.
-    pub frame: Option<(f64, Statistics)>,
+    pub frame: Option<FrameReport>,
     pub results: Vec<Measurement>,
+}
+
+/// For whole frames: the pixel error asked for, and what the last one came to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct FrameReport {
+    pub pixels: f64,
+    pub statistics: Statistics,
+    pub dispatches: u64,
+    /// Of the scene's buffers and textures.
+    pub bytes: u64,
 }
 
 fn milliseconds(duration: Duration) -> f64 {
     duration.as_secs_f64() * 1e3
 }
 
+/// Two cells of a Markdown table.
+fn times(result: &Measurement) -> String {
+    let on_gpu =
+        (result.median.gpu).map_or("n/a".into(), |time| format!("{:.3}", milliseconds(time)));
+    format!("{:.3} | {on_gpu}", milliseconds(result.median.wall))
+}
+
 impl Report<'_> {
     /// Whether a rate comes from the GPU's clock. On hardware the wall time is mostly the
     /// submission; a software adapter keeps the wall time, which it can be compared with the CPU by.
     fn is_by_timestamps(&self, result: &Measurement) -> bool {
+        // The GPU's clock would leave out the packing and uploading of moved points.
         self.frame.is_none()
+            && result.level.is_some()
             && result.median.gpu.is_some()
             && self.gpu.is_some_and(|gpu| !gpu.is_software())
     }
@@ -60,7 +78,15 @@ impl Report<'_> {
                 "million_vertices_per_second": self.speed(result),
                 "clock": if self.is_by_timestamps(result) { "gpu" } else { "wall" },
             });
-            if let Some((pixels, statistics)) = self.frame {
+            if let Some(FrameReport {
+                pixels,
+                statistics,
+                dispatches,
+                bytes,
+            }) = self.frame
+            {
+                entry["dispatches"] = dispatches.into();
+                entry["bytes"] = bytes.into();
                 entry["pixel_error"] = pixels.into();
                 entry["triangles"] = statistics.triangles.into();
                 entry["visible_patches"] = statistics.visible_patches.into();
@@ -102,12 +128,51 @@ impl Report<'_> {
         lines.join("\n")
     }
 
+    pub const EVALUATION_HEADER: &'static str = "| Name | Detail | Vertices | Wall | GPU | Million vertices a second |\n|---|---|--:|--:|--:|--:|";
+    pub const FRAME_HEADER: &'static str = "| Scene | Name | Triangles | Dispatches | MB | Wall | GPU |\n|---|---|--:|--:|--:|--:|--:|";
+
+    /// The rows of a Markdown table under [`Report::EVALUATION_HEADER`].
+    pub fn evaluation_rows(&self) -> impl Iterator<Item = String> {
+        self.results.iter().map(|result| {
+            let detail = match (result.level, self.tolerance) {
+                (Some(level), _) => format!("level {level}"),
+                (None, tolerance) => format!("within {}", tolerance.unwrap_or_default()),
+            };
+            let (name, vertices) = (result.name, grouped(result.vertices));
+            format!(
+                "| `{name}` | {detail} | {vertices} | {} | {:.1} |",
+                times(result),
+                self.speed(result)
+            )
+        })
+    }
+
+    /// Those under [`Report::FRAME_HEADER`], for a scene of this `title`.
+    pub fn frame_rows(&self, title: &str) -> impl Iterator<Item = String> {
+        let frame = self.frame.unwrap_or_default();
+        self.results.iter().map(move |result| {
+            format!(
+                "| {title} | `{}` | {} | {} | {:.1} | {} |",
+                result.name,
+                grouped(frame.statistics.triangles),
+                frame.dispatches,
+                frame.bytes as f64 / 1e6,
+                times(result),
+            )
+        })
+    }
+
     fn outcome(&self) -> String {
-        let Some((_, statistics)) = self.frame else {
+        let Some(FrameReport {
+            statistics,
+            dispatches,
+            ..
+        }) = self.frame
+        else {
             return "every output was checked".into();
         };
         format!(
-            "{} in view, as {} triangles within {} px",
+            "{} in view, as {} triangles within {} px, in {dispatches} dispatches",
             grouped(statistics.visible_patches),
             grouped(statistics.triangles),
             rounded_up(statistics.error.unwrap_or(0.0))

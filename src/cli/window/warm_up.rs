@@ -37,24 +37,10 @@ impl Drop for Compiler {
 }
 
 fn compile(gpu: &Gpu, subject: &mut Subject, controls: &Controls) -> Result<(), RenderError> {
-    let mut record = |gpu: &Gpu| {
-        let mut encoder = gpu.encoder();
-        let mut model = Model::new(gpu, subject, Processor::Gpu);
-        model
-            .update(
-                &mut encoder,
-                subject,
-                &controls.options(),
-                controls.camera.eye(),
-                &controls.style,
-            )
-            .map(|_| encoder)
-    };
-    // A software adapter compiles a shader when it first runs it, and holds up its queue meanwhile.
-    // Running it on a device of its own fills the driver's cache instead.
-    if gpu.is_software() {
-        let other = Gpu::headless()?;
-        other.finish(record(&other)?)?;
-    }
-    record(gpu).map(drop)
+    let mut model = Model::new(gpu, subject, Processor::Gpu);
+    let (options, eye) = (controls.options(), controls.camera.eye());
+    // The model has its objects only once it has recorded a frame.
+    model.update(&mut gpu.encoder(), subject, &options, eye, &controls.style)?;
+    model.warm_up();
+    Ok(())
 }

@@ -29,9 +29,9 @@ pub(crate) struct Root {
     pub polygon: FaceId,
     /// The vertices that shape that polygon.
     pub supports: Arc<[u32]>,
-    node: NodeId,
+    pub(super) node: NodeId,
     /// For a quarter: from those to its own supports.
-    first_step: Option<StencilsId>,
+    pub(super) first_step: Option<StencilsId>,
     /// For each corner: a vertex of the cage, or after those the middle of a polygon.
     corners: [Option<usize>; 4],
     /// For each side, unless it is collapsed.
@@ -75,7 +75,7 @@ impl Root {
 /// What holds in every pose.
 #[derive(Clone, Debug)]
 pub(crate) struct Analysis {
-    nodes: Nodes,
+    pub(super) nodes: Nodes,
     pub roots: Vec<Root>,
     /// The number of places that a corner can be at.
     corner_count: usize,

@@ -8,26 +8,33 @@ mod analysis;
 mod bezier;
 mod cap;
 mod crease;
+mod domain;
 mod evaluate;
 mod lines;
 mod neighborhood;
 mod node;
 mod patches;
+mod proxy;
 mod recipe;
 mod star;
 mod stencils;
 mod study;
 mod texture;
+mod trees;
 mod triangle;
+mod weights;
 
+use std::any::Any;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
 pub(crate) use self::analysis::{Analysis, Unfolded};
-
+pub(crate) use self::proxy::MODE_COUNT;
 pub(crate) use self::stencils::Stencils;
 use self::texture::Texture;
+pub(crate) use self::trees::{NET_ROWS, PatchTrees, Tree, TreeNode};
 use super::outline::Outline;
 use super::{Patch, PatchError, PatchSet, check_point};
 use crate::mesh::{FaceId, MeshError, PolygonMesh, Scheme};
@@ -42,12 +49,14 @@ pub(crate) const MAX_PIECES: usize = 1 << 22;
 ///
 /// [`LimitSurface::tessellate`] and [`GpuTessellator::upload_limit`](crate::GpuTessellator::upload_limit)
 /// mesh it face by face, so creases and extraordinary vertices cost only the triangles that their
-/// shape needs. On the GPU, moving the cage costs one small upload.
+/// shape needs. On the GPU, moving the cage costs one small upload. Clones share all that does not
+/// depend on the pose.
 #[derive(Clone, Debug)]
 pub struct LimitSurface {
     /// With its boundary rule applied, in the pose that was analysed.
     cage: Arc<PolygonMesh>,
     positions: Vec<DVec3>,
+    is_moving: bool,
     pub(crate) analysis: Arc<Analysis>,
     /// At the accuracy that was asked for. Its pieces are the patches.
     pub(crate) unfolded: Arc<Unfolded>,
@@ -56,7 +65,17 @@ pub struct LimitSurface {
     texture: Arc<OnceLock<Option<Texture>>>,
     patches: OnceLock<PatchSet>,
     faces: OnceLock<Vec<FaceId>>,
+    /// What the tessellator keeps for all poses, and so for all clones. Only it knows the type.
+    tables: Arc<OnceLock<Box<dyn Shared>>>,
 }
+
+/// A value that takes none of its traits away from a [`LimitSurface`].
+pub(crate) trait Shared:
+    Any + std::fmt::Debug + Send + Sync + RefUnwindSafe + UnwindSafe
+{
+}
+
+impl<T: Any + std::fmt::Debug + Send + Sync + RefUnwindSafe + UnwindSafe> Shared for T {}
 
 impl LimitSurface {
     /// Analyses `cage` for Catmull and Clark's scheme.
@@ -106,6 +125,7 @@ impl LimitSurface {
         }
         Ok(Self {
             positions: cage.positions.clone(),
+            is_moving: false,
             cage: Arc::new(cage),
             analysis: Arc::new(analysis),
             unfolded: Arc::new(unfolded),
@@ -113,6 +133,7 @@ impl LimitSurface {
             texture: Arc::default(),
             patches: OnceLock::new(),
             faces: OnceLock::new(),
+            tables: Arc::default(),
         })
     }
 
@@ -149,9 +170,9 @@ impl LimitSurface {
         })
     }
 
-    /// Whether the cage is in another pose than the one that was analysed.
-    pub(crate) fn has_moved(&self) -> bool {
-        self.positions != self.cage.positions
+    /// Whether the cage has ever been moved.
+    pub(crate) fn is_moving(&self) -> bool {
+        self.is_moving
     }
 
     /// The positions of the cage's vertices.
@@ -172,6 +193,7 @@ impl LimitSurface {
             check_point(position)?;
         }
         self.positions.copy_from_slice(positions);
+        self.is_moving = true;
         if let Some(mut set) = self.patches.take() {
             let (points, stray) = self.patch_points();
             let mut points = points.into_iter();
@@ -202,8 +224,40 @@ impl LimitSurface {
     pub(crate) fn without_texture(self) -> Self {
         Self {
             texture: Arc::new(None.into()),
+            tables: Arc::default(),
             ..self
         }
+    }
+
+    /// A clone that has not made its patches, and so is quick to move.
+    #[must_use]
+    pub(crate) fn without_patches(&self) -> Self {
+        Self {
+            cage: self.cage.clone(),
+            positions: self.positions.clone(),
+            analysis: self.analysis.clone(),
+            unfolded: self.unfolded.clone(),
+            texture: self.texture.clone(),
+            patches: OnceLock::new(),
+            faces: OnceLock::new(),
+            tables: self.tables.clone(),
+            ..*self
+        }
+    }
+
+    /// The tessellator's tables, from `make` on the first call.
+    pub(crate) fn tables<T: Shared>(&self, make: impl FnOnce() -> T) -> &T {
+        // Not under the lock: `make` waits for other threads, and may take on their work meanwhile.
+        if self.tables.get().is_none() {
+            let _ = self.tables.set(Box::new(make()));
+        }
+        let tables = self.tables.get().map(|tables| &**tables as &dyn Any);
+        (tables.and_then(<dyn Any>::downcast_ref)).expect("the tables are always of one type")
+    }
+
+    /// The positions that were analysed.
+    pub(crate) fn rest_pose(&self) -> &[DVec3] {
+        &self.cage.positions
     }
 
     /// Which roots meet.

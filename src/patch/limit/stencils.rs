@@ -33,17 +33,6 @@ impl Stencils {
         stencils
     }
 
-    /// Those that only pick these `points`.
-    pub fn choosing(points: &[u32]) -> Self {
-        Self {
-            ends: (1..=points.len() as u32).collect(),
-            terms: points
-                .iter()
-                .map(|&point| Term { point, weight: 1.0 })
-                .collect(),
-        }
-    }
-
     /// The terms of one stencil.
     pub fn terms_of(&self, number: u32) -> &[Term] {
         let start = self.ends[..number as usize].last().copied().unwrap_or(0);

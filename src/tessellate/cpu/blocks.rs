@@ -9,7 +9,7 @@ use super::net::{Net, euclidean};
 use crate::patch::layout::Rectangle;
 use crate::tessellate::records::{Bound, Plan, UNBOUNDED, block_border, first_even_zone};
 use crate::tessellate::ruler::Ruler;
-use crate::tessellate::settings::Settings;
+use crate::tessellate::settings::Metric;
 use crate::tessellate::tables::Kernel;
 
 /// The numbers of blocks in u and v that are tried, fewest first.
@@ -44,18 +44,18 @@ const MAX_EFFORT: u32 = 30_000;
 pub(super) fn simplify(
     face: &Face,
     bound: &Bound,
-    settings: &Settings,
+    metric: &Metric,
     plans: &mut [Plan; 2],
     rulers: &mut [Marked; 2],
 ) {
-    let Some(depth) = settings.box_depth(bound, 1.0) else {
+    let Some(depth) = metric.box_depth(bound, 1.0) else {
         return;
     };
     let cells = (rulers[0].ruler.wanted() * rulers[1].ruler.wanted()) as f32;
     let least_rate = face.info.least_rate;
     let mut search = Search {
         face,
-        allowed: settings.allowed(bound, depth) * settings.unit,
+        allowed: metric.allowed(bound, depth) * metric.unit,
         effort: 0,
     };
     let tries_several =
@@ -78,7 +78,7 @@ pub(super) fn simplify(
             if counts == [1, 1] {
                 plan.allowed = UNBOUNDED;
                 plan.allowed_on_seams = UNBOUNDED;
-                plan.error = settings.seen_error(bound, error / settings.unit, depth);
+                plan.error = metric.seen_error(bound, error / metric.unit, depth);
             } else if plan.allowed < UNBOUNDED {
                 // What the profile allows is still needed, should the budget take blocks away.
                 plan.allowed *= rulers[axis].ruler.tightening;

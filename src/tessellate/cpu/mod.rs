@@ -5,6 +5,7 @@ mod blocks;
 mod border;
 mod bounds;
 mod budget;
+pub(super) mod cage;
 mod derivatives;
 mod face;
 mod indices;
@@ -55,10 +56,23 @@ impl LimitSurface {
     /// cage. In [`TriangleMesh::patch_starts`], the vertices of a face all count as those of its
     /// first patch.
     ///
+    /// A cage in the pose that was analysed gets the fewest triangles that meet a tolerance. After
+    /// [`move_cage`](Self::move_cage), and for a pixel error, the rates are chosen many times as
+    /// quickly, and take more triangles. The first such call makes tables, which all clones share.
+    ///
     /// # Errors
     /// As for [`tessellate()`].
     pub fn tessellate(&self, options: &Options) -> Result<TriangleMesh, TessellateError> {
-        Packed::of_limit(self, &self.unfolded_for(options)).mesh(options)
+        if (self.is_moving() || options.detail.view().is_some())
+            && let Some(tables) = self.cage_tables()
+        {
+            match tables.mesh(&tables.pose(self.cage(), None)?, options) {
+                // The tight way works in `f64` for longer, and reaches a little further.
+                Err(TessellateError::Tolerance { .. }) => {}
+                outcome => return outcome,
+            }
+        }
+        Packed::of_limit(self, options, None).mesh(options)
     }
 }
 
@@ -119,12 +133,12 @@ impl CpuMesher {
             return Ok((pattern, statistics));
         }
         let coarsest = *self.coarsest.get_or_insert_with(|| Size::coarsest(tables));
-        let goal = Goal::new(tables, &packed.precision, coarsest, options)?;
+        let goal = Goal::new(&packed.precision, coarsest, options)?;
         // One visit to the thread pool for all stages, so that its threads stay awake between them.
         let (pattern, error) = rayon::scope(|_| {
             self.bounded
                 .get_or_insert_with(|| Bounded::new(packed))
-                .plan(packed, &goal.settings)
+                .plan(packed, &goal)
         });
         let statistics = pattern.statistics(tables, Some(goal.error(error)));
         Ok((pattern, statistics))

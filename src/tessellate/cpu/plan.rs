@@ -9,7 +9,7 @@ use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{JobSize, Pattern};
 use crate::tessellate::records::{Bound, Plan, Span, UNBOUNDED, Zone, even_zones};
 use crate::tessellate::ruler::{MAX_RATE, Ruler, Scale};
-use crate::tessellate::settings::Settings;
+use crate::tessellate::settings::{Goal, Metric};
 
 const FACES_TO_A_JOB: usize = 8;
 /// The most marks that are kept from counting, of all rulers together. A mesh over its budget could want far more.
@@ -45,10 +45,11 @@ impl Bounded {
         Self { bounds, spans }
     }
 
-    /// The pattern that `settings` ask for, and its worst error over depth.
-    pub fn plan(&self, packed: &Packed, settings: &Settings) -> (Pattern, f32) {
+    /// The pattern that `goal` asks for, and its worst error over depth.
+    pub fn plan(&self, packed: &Packed, goal: &Goal) -> (Pattern, f32) {
+        let metric = &goal.metric;
         let tables = &packed.tables;
-        let (mut plans, zones) = self.start_plans(packed, settings);
+        let (mut plans, zones) = self.start_plans(packed, metric);
         let profiles = Profiles {
             spans: &self.spans,
             zones: &zones,
@@ -64,14 +65,8 @@ impl Bounded {
         let mut marked: Vec<[Marked; 2]> = Vec::new();
         faces
             .map(|((plans, bound), info)| {
-                let mut rulers = rates::choose(profiles, bound, settings, plans);
-                blocks::simplify(
-                    &Face::new(packed, info),
-                    bound,
-                    settings,
-                    plans,
-                    &mut rulers,
-                );
+                let mut rulers = rates::choose(profiles, bound, metric, plans);
+                blocks::simplify(&Face::new(packed, info), bound, metric, plans, &mut rulers);
                 rulers.map(|ruler| ruler.within(most_kept))
             })
             .collect_into_vec(&mut marked);
@@ -84,7 +79,7 @@ impl Bounded {
 
         let mut rulers: Vec<Ruler> = marked.iter().map(|marked| marked.ruler).collect();
         rulers[2 * tables.drawn_count..plans.len()].fill(Ruler::CULLED);
-        let scale = budget::fit(tables, &rulers, settings.budget());
+        let scale = budget::fit(tables, &rulers, goal.budget);
         let mut pattern = Pattern::new(tables, rulers, scale, JobSize::HARDWARE);
         let mut marks = vec![0; pattern.mark_count()];
         let mut rest = marks.as_mut_slice();
@@ -124,10 +119,10 @@ impl Bounded {
     }
 
     /// The plans of each face with its spans and zones, and the zones of all close-ups.
-    fn start_plans(&self, packed: &Packed, settings: &Settings) -> (Vec<[Plan; 2]>, Vec<Zone>) {
+    fn start_plans(&self, packed: &Packed, metric: &Metric) -> (Vec<[Plan; 2]>, Vec<Zone>) {
         let faces = packed.tables.faces.par_iter().zip(&self.bounds).enumerate();
         let close_ups: Vec<(usize, [Vec<Zone>; 2])> = faces
-            .filter(|(_, (_, bound))| zones::is_close_up(settings, bound))
+            .filter(|(_, (_, bound))| zones::is_close_up(metric, bound))
             .map(|(id, (info, bound))| {
                 (
                     id,
@@ -135,7 +130,7 @@ impl Bounded {
                         &Face::new(packed, info),
                         bound,
                         &self.spans[info.first_line as usize..],
-                        settings,
+                        metric,
                     ),
                 )
             })

@@ -6,7 +6,7 @@ use glam::Vec2;
 use super::march::{March, Marked, Profiles};
 use crate::patch::layout::ONE;
 use crate::tessellate::records::{Bound, Plan, UNBOUNDED};
-use crate::tessellate::settings::Settings;
+use crate::tessellate::settings::Metric;
 
 /// A ruler with more segments than this is marched only once.
 const DENSE: f32 = 40.0;
@@ -19,7 +19,7 @@ const MAX_SEGMENTS: f32 = 2000.0;
 pub(super) fn choose(
     profiles: Profiles,
     bound: &Bound,
-    settings: &Settings,
+    metric: &Metric,
     plans: &mut [Plan; 2],
 ) -> [Marked; 2] {
     let zones =
@@ -28,12 +28,12 @@ pub(super) fn choose(
         && zones(&plans[0])
             .iter()
             .all(|zone| zone.allowed == UNBOUNDED);
-    let Some(depth) = settings.box_depth(bound, 1.0).filter(|_| !is_hidden) else {
+    let Some(depth) = metric.box_depth(bound, 1.0).filter(|_| !is_hidden) else {
         *plans = [Plan::default(); 2];
         return [Marked::CULLED; 2];
     };
     let most_weight = bound.weight.max_element() / MAX_SEGMENTS;
-    let mut allowed = settings.allowed(bound, depth);
+    let mut allowed = metric.allowed(bound, depth);
     let coarsest = bound.whole.element_sum();
     let mut first = 0;
     let mut is_shared = false;
@@ -46,12 +46,12 @@ pub(super) fn choose(
             .map(|zone| zone.error)
             .fold(0.0, f32::max)
     } else if coarsest <= allowed {
-        settings.seen_error(bound, coarsest, depth)
+        metric.seen_error(bound, coarsest, depth)
     } else {
         allowed = allowed.max(most_weight * most_weight / 4.0);
         first = share(profiles, bound, allowed, plans);
         is_shared = true;
-        settings.seen_error(bound, allowed, depth)
+        metric.seen_error(bound, allowed, depth)
     };
 
     // What the first axis leaves goes to the second, and what each leaves to the other's seams.

@@ -33,9 +33,14 @@ impl<'a, T: Send> Shares<'a, T> {
     }
 
     /// Calls `fill` for runs of them, on all threads.
-    pub fn spread(mut self, fill: &(impl Fn(Self) + Sync)) {
+    pub fn spread(self, fill: &(impl Fn(Self) + Sync)) {
+        self.spread_by(GRAIN, fill);
+    }
+
+    /// For costlier output, of which a run has about `grain`.
+    pub fn spread_by(mut self, grain: usize, fill: &(impl Fn(Self) + Sync)) {
         let count = self.entries.len();
-        if count < 2 || self.output.len() <= GRAIN {
+        if count < 2 || self.output.len() <= grain {
             return fill(self);
         }
         // A kernel may take a face in each lane.
@@ -45,7 +50,10 @@ impl<'a, T: Send> Shares<'a, T> {
             count / 2
         };
         let first = self.split_off(half);
-        rayon::join(|| first.spread(fill), || self.spread(fill));
+        rayon::join(
+            || first.spread_by(grain, fill),
+            || self.spread_by(grain, fill),
+        );
     }
 }
 

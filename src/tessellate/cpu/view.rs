@@ -3,11 +3,12 @@
 use glam::{Vec3, Vec4};
 
 use crate::tessellate::records::{Bound, UNBOUNDED};
-use crate::tessellate::settings::Settings;
+use crate::tessellate::settings::Metric;
 
-impl Settings {
+impl Metric {
     /// The least depth of a convex shape, or `None` if it is outside the view.
     /// `support` gives the greatest value that a linear function takes on the shape.
+    #[inline]
     fn least_depth(&self, support: impl Fn(Vec4) -> f32) -> Option<f32> {
         let is_visible = self
             .planes
@@ -41,10 +42,23 @@ impl Settings {
         Some(depth.max((heights.min_element().max(-heights.max_element()) - margin) * self.eye.w))
     }
 
+    /// Whether the hull of `corners` is all in view, and less than twice as deep as `depth`.
+    pub(super) fn sees_evenly(&self, corners: [Vec3; 4], depth: f32) -> bool {
+        corners.into_iter().all(|corner| {
+            let is_inside = |plane: &Vec4| plane.dot(corner.extend(1.0)) >= 0.0;
+            self.planes.iter().all(is_inside) && self.depth.dot(corner.extend(1.0)) <= 2.0 * depth
+        })
+    }
+
+    /// The error that is allowed at `depth`, in the bounds' unit.
+    #[inline]
+    pub fn tolerance_at(&self, depth: f32) -> f32 {
+        ((self.tolerance * depth).max(self.least_tolerance) / self.unit).min(UNBOUNDED / 2.0)
+    }
+
     /// The error that is left for a face's triangles at `depth`, in the bounds' unit.
     pub fn allowed(&self, bound: &Bound, depth: f32) -> f32 {
-        let total =
-            ((self.tolerance * depth).max(self.least_tolerance) / self.unit).min(UNBOUNDED / 2.0);
+        let total = self.tolerance_at(depth);
         (total - bound.stray).max(total / 8.0)
     }
 

@@ -8,7 +8,7 @@ use super::walker::Walker;
 use crate::patch::layout::ONE;
 use crate::tessellate::records::{Bound, MAX_ZONES, Span, UNBOUNDED, Zone};
 use crate::tessellate::ruler::to_unit;
-use crate::tessellate::settings::Settings;
+use crate::tessellate::settings::Metric;
 
 /// A zone with no more segments than this is not worth halving.
 const FEW_SEGMENTS: f32 = 10.0;
@@ -17,12 +17,12 @@ const MAX_SEGMENTS: f32 = 120.0;
 const ROUNDS: usize = 10;
 
 /// Whether a face needs many triangles, and is partly off screen or much nearer at one end.
-pub(super) fn is_close_up(settings: &Settings, bound: &Bound) -> bool {
-    let Some(depth) = settings.box_depth(bound, 1.0) else {
+pub(super) fn is_close_up(metric: &Metric, bound: &Bound) -> bool {
+    let Some(depth) = metric.box_depth(bound, 1.0) else {
         return false;
     };
-    let allowed = settings.allowed(bound, depth);
-    let is_evenly_seen = settings
+    let allowed = metric.allowed(bound, depth);
+    let is_evenly_seen = metric
         .box_depth(bound, -1.0)
         .is_some_and(|farthest| farthest <= 2.0 * depth);
     let segments = bound.weight.max_element() / (4.0 * allowed).sqrt();
@@ -40,12 +40,7 @@ struct Axis {
 
 /// The zones in u and in v. The densest are halved, round after round, so that lines gather where
 /// the camera is. `spans` are the face's own.
-pub(super) fn find(
-    face: &Face,
-    bound: &Bound,
-    spans: &[Span],
-    settings: &Settings,
-) -> [Vec<Zone>; 2] {
+pub(super) fn find(face: &Face, bound: &Bound, spans: &[Span], metric: &Metric) -> [Vec<Zone>; 2] {
     let mut axes = [0, 1].map(|_| Axis {
         cuts: vec![0, ONE],
         gaps: Vec::new(),
@@ -62,19 +57,19 @@ pub(super) fn find(
                 .collect();
             axis.depths = vec![UNBOUNDED; axis.gaps.len()];
         }
-        look(face, bound, settings, &mut axes);
+        look(face, bound, metric, &mut axes);
         if round == ROUNDS {
             break;
         }
-        let halved_u = axes[0].halve_densest(bound, settings);
-        let halved_v = axes[1].halve_densest(bound, settings);
+        let halved_u = axes[0].halve_densest(bound, metric);
+        let halved_v = axes[1].halve_densest(bound, metric);
         if !halved_u && !halved_v {
             break;
         }
     }
     let [along_u, mut along_v]: [Vec<Zone>; 2] = axes.map(|axis| {
         (0..axis.gaps.len())
-            .map(|index| axis.zone(index, bound, settings))
+            .map(|index| axis.zone(index, bound, metric))
             .collect()
     });
     // A far zone in v also gets what the zones in u leave of their half.
@@ -94,7 +89,7 @@ pub(super) fn find(
 }
 
 /// Lowers the depths of the zones to those of their visible cells.
-fn look(face: &Face, bound: &Bound, settings: &Settings, [along_u, along_v]: &mut [Axis; 2]) {
+fn look(face: &Face, bound: &Bound, metric: &Metric, [along_u, along_v]: &mut [Axis; 2]) {
     let points_at = |u: u32| -> Vec<Vec3> {
         along_v
             .cuts
@@ -106,9 +101,9 @@ fn look(face: &Face, bound: &Bound, settings: &Settings, [along_u, along_v]: &mu
     for (i, [left, right]) in points.array_windows().enumerate() {
         for j in 0..along_v.gaps.len() {
             let share = (bound.narrowest + bound.widening * to_unit(along_v.cuts[j + 1])).min(1.0);
-            let margin = (share * along_u.gaps[i] + along_v.gaps[j] + bound.stray) * settings.unit;
+            let margin = (share * along_u.gaps[i] + along_v.gaps[j] + bound.stray) * metric.unit;
             if let Some(depth) =
-                settings.cell_depth([left[j], right[j], right[j + 1], left[j + 1]], margin)
+                metric.cell_depth([left[j], right[j], right[j + 1], left[j + 1]], margin)
             {
                 along_u.depths[i] = along_u.depths[i].min(depth / share);
                 along_v.depths[j] = along_v.depths[j].min(depth);
@@ -118,7 +113,7 @@ fn look(face: &Face, bound: &Bound, settings: &Settings, [along_u, along_v]: &mu
 }
 
 impl Axis {
-    fn zone(&self, index: usize, bound: &Bound, settings: &Settings) -> Zone {
+    fn zone(&self, index: usize, bound: &Bound, metric: &Metric) -> Zone {
         let mut zone = Zone {
             start: self.cuts[index],
             end: self.cuts[index + 1],
@@ -127,17 +122,17 @@ impl Axis {
         };
         let depth = self.depths[index];
         if depth < UNBOUNDED {
-            zone.allowed = (settings.allowed(bound, depth) / 2.0)
+            zone.allowed = (metric.allowed(bound, depth) / 2.0)
                 .max(self.gaps[index] / (MAX_SEGMENTS * MAX_SEGMENTS));
-            zone.error = settings.seen_error(bound, 2.0 * zone.allowed, depth);
+            zone.error = metric.seen_error(bound, 2.0 * zone.allowed, depth);
         }
         zone
     }
 
     /// Halves the two zones that have the most segments, and says whether there was any to halve.
-    fn halve_densest(&mut self, bound: &Bound, settings: &Settings) -> bool {
+    fn halve_densest(&mut self, bound: &Bound, metric: &Metric) -> bool {
         let squared_segments = |index: usize| {
-            2.0 * self.gaps[index] / settings.allowed(bound, self.depths[index])
+            2.0 * self.gaps[index] / metric.allowed(bound, self.depths[index])
                 * f32::from(self.depths[index] < UNBOUNDED)
         };
         let mut demands: Vec<f32> = (0..self.gaps.len()).map(squared_segments).collect();

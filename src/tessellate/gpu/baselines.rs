@@ -1,11 +1,13 @@
 //! What `teaset bench` compares the tessellator with. The driver of `baselines.wgsl`.
 
 use super::buffers::Jobs;
+use super::output::Output;
 use super::pipelines::{Pipelines, Variant};
-use super::section::{Output, Section};
+use super::section::Section;
 use super::slot::Slot;
 use super::stage::{Shader, Stage};
 use super::store::Storage;
+use super::surface::Tight;
 use super::{GpuSurface, GpuTessellator};
 use crate::tessellate::pattern::VERTICES;
 
@@ -49,21 +51,24 @@ impl GpuTessellator {
 impl GpuSurface {
     /// Overwrites the vertices of the last recording, which must have been at a level.
     pub(crate) fn record_baseline(&mut self, pass: &mut wgpu::ComputePass, baseline: Baseline) {
+        let Some(Tight { geometry, mesher }) = &mut self.tight else {
+            return;
+        };
         let [
             Section {
                 output: Output::Fixed(fixed),
                 ..
             },
-        ] = &mut self.mesher.sections[..]
+        ] = &mut mesher.sections[..]
         else {
             return;
         };
         for (page, buffers) in &mut fixed.pages {
             let vertices = page.size[VERTICES];
             let (kernels, jobs) = match baseline {
-                Baseline::Naive => (&self.geometry.packed.tables.kernels[..], vertices),
+                Baseline::Naive => (&geometry.packed.tables.kernels[..], vertices),
                 Baseline::StoreOnly => (
-                    &self.geometry.packed.tables.kernels[..1],
+                    &geometry.packed.tables.kernels[..1],
                     vertices.div_ceil(Baseline::STORES),
                 ),
             };
@@ -83,6 +88,6 @@ impl GpuSurface {
                 );
             }
         }
-        self.mark_moved();
+        geometry.pose += 1;
     }
 }

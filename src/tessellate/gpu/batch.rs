@@ -23,6 +23,19 @@ pub struct Batch {
     pub(crate) patch_tables: [wgpu::Buffer; 2],
     /// Which triangles of the mesh these are, unless only the GPU knows.
     pub(crate) triangles: Option<Range<u32>>,
+    /// Set if it shares its buffers with other meshes.
+    pub(crate) window: Option<Window>,
+}
+
+/// Where a batch is in buffers that it shares.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Window {
+    /// The byte of [`Batch::indirect`] at which its arguments start.
+    pub arguments: u64,
+    /// Its first index, if the CPU knows its triangles.
+    pub first_index: u32,
+    /// About how many triangles it has, if only the GPU knows.
+    pub expected_triangles: u64,
 }
 
 impl Batch {
@@ -41,9 +54,20 @@ impl Batch {
         pass.set_vertex_buffer(0, self.vertices.slice(..));
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
         match corners {
-            Some(corners) => pass.draw_indexed(corners, 0, instances),
-            None => pass.draw_indexed_indirect(&self.indirect, 0),
+            Some(corners) => pass.draw_indexed(self.in_buffer(corners), 0, instances),
+            None => pass.draw_indexed_indirect(&self.indirect, self.arguments()),
         }
+    }
+
+    /// Where these `corners` of its triangles are among the indices.
+    pub(crate) fn in_buffer(&self, corners: Range<u32>) -> Range<u32> {
+        let first = self.window.map_or(0, |window| window.first_index);
+        first + corners.start..first + corners.end
+    }
+
+    /// Where its arguments are in [`Batch::indirect`].
+    pub(crate) fn arguments(&self) -> u64 {
+        self.window.map_or(0, |window| window.arguments)
     }
 
     /// `page` is what `buffers` hold, if the CPU knows.
@@ -56,6 +80,7 @@ impl Batch {
             indirect: get(Slot::Launch),
             patch_tables: [get(Slot::Page), get(Slot::Offsets)],
             triangles: page.map(range),
+            window: None,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The buffers that the stages bind, and the records in them that only the GPU driver knows.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -58,11 +59,15 @@ impl Page {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Launch {
-    pub draw: [u32; 5],
-    pub dispatches: [[u32; 3]; 2],
-    pub vertices: u32,
+    pub draw: DrawArguments,
+    pub seams: [u32; 3],
+    pub faces: [u32; 3],
+    pub close_ups: [u32; 3],
     pub coarsened: u32,
 }
+
+/// Those of `draw_indexed_indirect`.
+pub(super) type DrawArguments = [u32; 5];
 
 impl Launch {
     /// Where the number of instances is.
@@ -72,6 +77,7 @@ impl Launch {
     pub fn drawing(triangles: u32) -> Self {
         Self {
             draw: [3 * triangles, 1, 0, 0, 0],
+            close_ups: [0, 1, 1],
             ..Self::zeroed()
         }
     }
@@ -82,12 +88,14 @@ impl Launch {
 pub(super) struct Tally {
     pub error: f32,
     pub visible_patches: u32,
+    pub triangles: u32,
+    pub vertices: u32,
     pub close_ups: u32,
     pub over: [u32; 3],
 }
 
-/// See `budget.wgsl`.
-pub(super) type Totals = [u32; 96];
+/// See `budget.wgsl`. The lists of `cage/rounds.wgsl` are shorter.
+pub(super) type Totals = [u32; 144];
 
 /// These two are in `shared/records.wgsl`.
 pub(super) type PackedLine = [[u32; 4]; 2];
@@ -101,8 +109,8 @@ pub(super) const CHOICE_COUNT: u32 = 20;
 #[derive(Clone, Copy)]
 pub(super) enum Jobs {
     Known(u32),
-    /// As many as the GPU wrote into this entry of [`Launch::dispatches`].
-    Launched(usize),
+    /// As many workgroups as the GPU wrote into this buffer, at this byte.
+    Launched(Slot, usize),
 }
 
 /// A store for each slot, and the bind groups made from them so far. A clone shares the stores.
@@ -211,11 +219,6 @@ impl Buffers {
         );
     }
 
-    /// Likewise, but sends only where `new` differs from `old`.
-    pub fn write_changes<T: Pod>(&self, slot: Slot, old: &[T], new: &[T]) {
-        super::write_changes(&self.queue, self.get(slot), old, new);
-    }
-
     /// Runs `stage` on these buffers.
     pub fn dispatch(
         &mut self,
@@ -244,6 +247,7 @@ impl Buffers {
         }
         pass.set_pipeline(&pipelines.get(stage, variant));
         pass.set_bind_group(0, &self.groups[&stage], &[]);
+        pipelines.dispatches.fetch_add(1, Ordering::Relaxed);
         match jobs {
             Jobs::Known(count) => {
                 let groups = count.div_ceil(WORKGROUP);
@@ -253,10 +257,8 @@ impl Buffers {
                     1,
                 );
             }
-            Jobs::Launched(entry) => {
-                let offset =
-                    std::mem::offset_of!(Launch, dispatches) + entry * size_of::<[u32; 3]>();
-                pass.dispatch_workgroups_indirect(self.get(Slot::Launch), offset as u64);
+            Jobs::Launched(slot, offset) => {
+                pass.dispatch_workgroups_indirect(self.get(slot), offset as u64);
             }
         }
     }

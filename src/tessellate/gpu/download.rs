@@ -4,10 +4,10 @@ use super::Batch;
 use super::buffers::{Launch, Tally};
 use super::geometry::Geometry;
 use super::mesher::{Mesher, Workshop};
-use super::output::{Fixed, Phase};
+use super::output::{Adaptive, Fixed, Output, Phase};
 use super::pipelines::Pipelines;
 use super::readback::{self, read_buffer};
-use super::section::{Output, Section};
+use super::section::Section;
 use super::slot::Slot;
 use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
@@ -18,9 +18,13 @@ use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMe
 
 /// The triangles of one section.
 #[derive(Default)]
-struct Download {
-    vertices: Vec<Vertex>,
-    triangles: Vec<[u32; 3]>,
+pub(super) struct Download {
+    pub vertices: Vec<Vertex>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+pub(super) fn nothing_recorded() -> TessellateError {
+    TessellateError::ReadBack("no pass has been recorded".into())
 }
 
 impl Mesher {
@@ -30,20 +34,23 @@ impl Mesher {
         geometry: &Geometry,
         pipelines: &Pipelines,
     ) -> Result<TriangleMesh, TessellateError> {
-        let nothing = || TessellateError::ReadBack("no pass has been recorded".into());
         if self.form != geometry.form {
-            return Err(nothing());
+            return Err(nothing_recorded());
         }
         let statistics = match self.fixed_statistics(geometry) {
             Some(statistics) => statistics,
-            None => self.read_statistics(pipelines).await?.ok_or_else(nothing)?,
+            None => self
+                .read_statistics(pipelines)
+                .await?
+                .ok_or_else(nothing_recorded)?,
         };
         let packed = &geometry.packed;
         let mut excerpts = Vec::new();
         for section in &self.sections {
-            let (pattern, download) = read_section(section, geometry, pipelines)
-                .await?
-                .ok_or_else(nothing)?;
+            let (pattern, download) =
+                read_output(&section.output, section.tables(geometry), pipelines)
+                    .await?
+                    .ok_or_else(nothing_recorded)?;
             let Some(excerpt) = &section.excerpt else {
                 let Download {
                     vertices,
@@ -79,18 +86,8 @@ impl Mesher {
         &self,
         pipelines: &Pipelines,
     ) -> Result<Option<Statistics>, TessellateError> {
-        let mut launches: Vec<Launch> = Vec::new();
-        let mut tally: Option<Tally> = None;
-        for adaptive in self.sections.iter().filter_map(Section::adaptive) {
-            launches.extend(adaptive.read::<Launch>(pipelines, Slot::Launch, 1).await?);
-            if tally.is_none() {
-                tally = adaptive.read(pipelines, Slot::Tally, 1).await?.pop();
-            }
-        }
-        Ok(self
-            .goal
-            .zip(tally)
-            .map(|(goal, tally)| readback::statistics(&goal, &launches, &tally)))
+        let sections: Vec<&Adaptive> = self.sections.iter().filter_map(Section::adaptive).collect();
+        read_statistics(pipelines, &sections).await
     }
 
     /// Plans first and waits, so that the mesh gets buffers of its own size, as many as it takes.
@@ -118,19 +115,14 @@ impl Mesher {
         options: &Options,
     ) -> Result<Statistics, TessellateError> {
         let packed = &shop.geometry.packed;
-        let goal = Goal::new(
-            &packed.tables,
-            &packed.precision,
-            shop.geometry.coarsest,
-            options,
-        )?;
+        let goal = Goal::new(&packed.precision, shop.geometry.coarsest, options)?;
         self.select(shop, options.detail)?;
         self.goal = Some(goal);
         let estimates = match self.sections.len() {
             1 => vec![0.0],
             _ => self.estimates(shop.geometry, &goal, options.detail),
         };
-        let budget = goal.settings.budget();
+        let budget = goal.budget;
         let triangles = self.shares(budget.triangles, &estimates);
         let vertices = self.shares(budget.vertices, &estimates);
         for index in 0..self.sections.len() {
@@ -144,7 +136,7 @@ impl Mesher {
                 section.coarsest,
             )?;
             section.make_adaptive(None, shop.pool)?;
-            self.write_settings(index, own.settings);
+            self.write_settings(index, &own);
         }
         self.submit(shop, &self.plan());
 
@@ -200,22 +192,36 @@ impl Mesher {
     }
 }
 
-/// `None` if it has no output.
-async fn read_section(
-    section: &Section,
-    geometry: &Geometry,
+/// Of a mesh whose `sections` share a tally. `None` if there is none.
+pub(super) async fn read_statistics(
+    pipelines: &Pipelines,
+    sections: &[&Adaptive],
+) -> Result<Option<Statistics>, TessellateError> {
+    let Some(first) = sections.first() else {
+        return Ok(None);
+    };
+    let tally: Vec<Tally> = first.read(pipelines, Slot::Tally, 1).await?;
+    let mut launches: Vec<Launch> = Vec::new();
+    for adaptive in sections {
+        launches.extend(adaptive.read::<Launch>(pipelines, Slot::Launch, 1).await?);
+    }
+    Ok(Some(readback::statistics(&launches, &tally[0])))
+}
+
+/// `None` if there is no output.
+pub(super) async fn read_output(
+    output: &Output,
+    tables: &Tables,
     pipelines: &Pipelines,
 ) -> Result<Option<(Pattern, Download)>, TessellateError> {
-    let (pattern, sizes) = match &section.output {
+    let (pattern, sizes) = match output {
         Output::None => return Ok(None),
         Output::Fixed(fixed) => (
             fixed.pattern.clone(),
             fixed.pages.iter().map(|(page, _)| page.size).collect(),
         ),
         Output::Adaptive(adaptive) => {
-            let pattern = adaptive
-                .read_pattern(pipelines, section.tables(geometry))
-                .await?;
+            let pattern = adaptive.read_pattern(pipelines, tables).await?;
             let size = pattern.total();
             (pattern, vec![size])
         }
@@ -224,7 +230,7 @@ async fn read_section(
         vertices: Vec::with_capacity(pattern.total()[VERTICES] as usize),
         triangles: Vec::with_capacity(pattern.total()[TRIANGLES] as usize),
     };
-    for (batch, size) in section.batches().iter().zip(sizes) {
+    for (batch, size) in output.batches().iter().zip(sizes) {
         download.append(pipelines, batch, size).await?;
     }
     Ok(Some((pattern, download)))

@@ -6,22 +6,18 @@ use super::Batch;
 use super::batch::capacity;
 use super::buffers::Buffers;
 use super::geometry::Geometry;
-use super::output::{Fixed, Phase};
+use super::output::{Fixed, Output, Phase};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
-use super::readback::Reports;
-use super::section::{Output, Section};
+use super::room::{self, Feedback};
+use super::section::Section;
+use super::settings::{Member, Settings};
 use super::slot::Slot;
 use super::store::{Store, binding_limit};
-use crate::spline::Bounds;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::pattern::{Pattern, Size};
-use crate::tessellate::settings::{Goal, Settings};
+use crate::tessellate::settings::Goal;
 use crate::tessellate::{Detail, Options, Statistics, TessellateError};
-
-/// In triangles.
-const SMALL_BUDGET: u64 = 1 << 17;
-const MOST_SPARE: u64 = 1 << 17;
 
 /// What a mesher works with.
 pub(super) struct Workshop<'a> {
@@ -46,12 +42,7 @@ pub(super) struct Mesher {
     pub batches: Vec<Batch>,
     /// Whether it is prepared for a mesh that has not been recorded.
     is_due: bool,
-    frame: u64,
-    reports: Option<Reports>,
-    /// The first frame with the present room, if that is less than the budget allows.
-    thrifty_since: Option<u64>,
-    /// How often the room has turned out too small. Each time quadruples the estimate.
-    misses: i32,
+    feedback: Feedback,
 }
 
 impl Mesher {
@@ -70,34 +61,20 @@ impl Mesher {
         options: &Options,
     ) -> Result<bool, TessellateError> {
         let has_moved = self.pose != shop.geometry.pose;
-        if self.was_cramped() || has_moved || self.options != Some(*options) {
+        if self.feedback.was_cramped() || has_moved || self.options != Some(*options) {
             match options.detail {
                 Detail::Level(level) => self.prepare_level(shop, level)?,
                 _ => self.prepare_adaptive(shop, options)?,
             }
             self.options = Some(*options);
-            self.batches = self.sections.iter().flat_map(Section::batches).collect();
+            self.batches = self
+                .sections
+                .iter()
+                .flat_map(|section| section.output.batches())
+                .collect();
             self.is_due = true;
         }
         Ok(self.is_due)
-    }
-
-    /// Whether a frame has been made coarser for want of room that the budget would have allowed.
-    fn was_cramped(&mut self) -> bool {
-        let Some(reports) = &mut self.reports else {
-            return false;
-        };
-        let is_coarsened = reports
-            .collect()
-            .is_some_and(|statistics| statistics.coarsened);
-        let was_cramped = is_coarsened
-            && self.thrifty_since.is_some()
-            && reports.latest_frame() >= self.thrifty_since;
-        if was_cramped {
-            self.misses += 1;
-            self.thrifty_since = None;
-        }
-        was_cramped
     }
 
     /// Brings the sections up to date with the geometry, and with what `detail` can see of it.
@@ -107,10 +84,10 @@ impl Mesher {
         detail: Detail,
     ) -> Result<(), TessellateError> {
         let geometry = &mut *shop.geometry;
-        let view = detail.view().filter(|_| geometry.moved_cage.is_none());
-        let selection = geometry
-            .clusters
-            .select(&geometry.packed, view, self.selection.as_ref());
+        let selection =
+            geometry
+                .clusters
+                .select(&geometry.packed, detail.view(), self.selection.as_ref());
         let has_moved = self.pose != geometry.pose;
         let has_copies = self
             .sections
@@ -122,7 +99,7 @@ impl Mesher {
         {
             let sections = Section::all(geometry, shop.pipelines, &selection)?;
             for old in std::mem::replace(&mut self.sections, sections) {
-                old.give_back(shop.pool);
+                old.output.give_back(shop.pool);
             }
             self.selection = Some(selection);
             self.options = None;
@@ -162,17 +139,16 @@ impl Mesher {
                 seam_points,
             )?);
         }
-        let packed = &shop.geometry.packed;
-        let settings = Settings::new(&packed.tables, &packed.precision);
+        let goal = Goal::unbounded(&shop.geometry.packed.precision);
         for (index, pattern) in patterns.into_iter().enumerate() {
-            self.write_settings(index, settings);
+            self.write_settings(index, &goal);
             let section = &mut self.sections[index];
             let tables = section.tables(shop.geometry);
             let fixed = Fixed::new(shop.pipelines, &section.model, tables, pattern, shop.pool)?;
             section.output = Output::Fixed(fixed);
         }
         self.goal = None;
-        self.reports = None;
+        self.feedback.forget();
         Ok(())
     }
 
@@ -186,61 +162,36 @@ impl Mesher {
             .max_triangles
             .unwrap_or(Options::default_budget(packed.tables.faces.len()));
         let options = options.with_max_triangles(budget);
-        let goal = Goal::new(
-            &packed.tables,
-            &packed.precision,
-            shop.geometry.coarsest,
-            &options,
-        )?;
+        let goal = Goal::new(&packed.precision, shop.geometry.coarsest, &options)?;
         self.select(shop, options.detail)?;
 
         let estimates = self.estimates(shop.geometry, &goal, options.detail);
-        let shares = self.shares(goal.settings.budget().triangles, &estimates);
+        let shares = self.shares(goal.budget.triangles, &estimates);
         let capacity = capacity(&shop.pipelines.device);
         let mut is_thrifty = false;
         let mut has_grown = false;
         for (index, (share, estimate)) in shares.into_iter().zip(estimates).enumerate() {
             let section = &mut self.sections[index];
-            let faces = section.summary.drawn_count as u64;
-            // A ladder has two more vertices than triangles. Any larger face has fewer, but for
-            // those on its poles.
-            let size_for = |triangles: u64| Size {
-                triangles: triangles.min(capacity.triangles),
-                vertices: (triangles + 3 * faces)
-                    .max(section.coarsest.vertices)
-                    .min(capacity.vertices),
+            let size_for = |triangles: u64| {
+                room::size_for(triangles, section.summary.drawn_count, section.coarsest)
+                    .min(capacity)
             };
-            // A small budget gets all its room at once, and so keeps its buffers.
-            let least = if share <= SMALL_BUDGET {
-                share
-            } else {
-                section.coarsest.triangles
-            };
-            let needed = (estimate as u64).max(least).min(share);
             let held = section
                 .adaptive()
                 .map_or(Size::default(), |adaptive| adaptive.room);
-            let room = if size_for(needed).fits(held) && held.triangles / 2 <= share {
-                held
-            } else {
-                // With some to spare, so that a camera that comes closer seldom needs more.
-                size_for((needed + (needed / 2).min(MOST_SPARE)).min(share))
-            };
             let allowed = size_for(share);
+            let room = room::choose(size_for(estimate as u64), section.coarsest, allowed, held);
             let mut own = goal;
             own.limit(allowed, section.coarsest)?;
             own.limit(room, section.coarsest)?;
             is_thrifty |= !allowed.fits(room);
             has_grown |= room != held;
             section.make_adaptive(Some(room), shop.pool)?;
-            self.write_settings(index, own.settings);
+            self.write_settings(index, &own);
         }
-        if has_grown || !is_thrifty || self.thrifty_since.is_none() {
-            self.thrifty_since = is_thrifty.then_some(self.frame + 1);
-        }
+        self.feedback
+            .note_room(&shop.pipelines.device, is_thrifty, has_grown);
         self.goal = Some(goal);
-        self.reports
-            .get_or_insert_with(|| Reports::new(&shop.pipelines.device));
         Ok(())
     }
 
@@ -249,16 +200,13 @@ impl Mesher {
         let Geometry {
             packed, clusters, ..
         } = geometry;
-        let factor = 4f64.powi(self.misses);
-        if let Some(bounds) = geometry.moved_cage {
-            return vec![factor * ample_for_cage(geometry, goal, bounds)];
-        }
+        let factor = self.feedback.caution();
         let estimate = |section: &Section| {
             let seen = match &section.excerpt {
                 Some(excerpt) => &excerpt.clusters,
                 None => &clusters.seen(packed, detail.view()),
             };
-            factor * clusters.ample_triangles(packed, seen, &goal.settings, detail)
+            factor * clusters.ample_triangles(packed, seen, &goal.metric, detail)
         };
         self.sections.iter().map(estimate).collect()
     }
@@ -274,38 +222,36 @@ impl Mesher {
         self.sections.iter().zip(estimates).map(share).collect()
     }
 
-    pub(super) fn write_settings(&self, section: usize, settings: Settings) {
+    /// For a level, only the metric's unit counts.
+    pub(super) fn write_settings(&self, section: usize, goal: &Goal) {
         let section = &self.sections[section];
         let settings = Settings {
             is_alone: (self.sections.len() == 1).into(),
+            ..Settings::new(&section.summary, goal.budget, goal.budget.triangles)
+        };
+        let member = Member {
             is_mirrored: self.is_mirrored.into(),
-            ..settings.for_tables(&section.summary)
+            end_face: section.summary.drawn_count as u32,
+            ..Member::new(goal)
         };
         section.model.write(Slot::Settings, 0, &[settings]);
+        section.model.write(Slot::Members, 0, &[member]);
     }
 
     /// Must come before the pass.
     pub fn clear(&self, encoder: &mut wgpu::CommandEncoder) {
-        for adaptive in self.sections.iter().filter_map(Section::adaptive) {
-            encoder.clear_buffer(adaptive.buffers.get(Slot::Tally), 0, None);
-            encoder.clear_buffer(adaptive.buffers.get(Slot::Totals), 0, None);
-            if !adaptive.is_bounded {
-                encoder.clear_buffer(adaptive.buffers.get(Slot::Findings), 0, None);
+        for section in &self.sections {
+            if let Some(adaptive) = section.adaptive() {
+                adaptive.clear(encoder, &section.summary);
             }
         }
     }
 
-    pub fn record(
-        &mut self,
-        geometry: &mut Geometry,
-        pipelines: &Pipelines,
-        pass: &mut wgpu::ComputePass,
-    ) {
-        geometry.record(pass, pipelines);
+    pub fn record(&mut self, pipelines: &Pipelines, pass: &mut wgpu::ComputePass) {
         self.record_phases(pipelines, pass, &self.plan());
         self.record_phases(pipelines, pass, &[Phase::Marks, Phase::Fill]);
         self.is_due = false;
-        self.frame += 1;
+        self.feedback.count_frame();
     }
 
     pub(super) fn plan(&self) -> [Phase; 5] {
@@ -329,19 +275,13 @@ impl Mesher {
     pub fn request_report(&mut self, encoder: &mut wgpu::CommandEncoder) {
         let adaptive = self.sections.iter().filter_map(Section::adaptive);
         let sections: Vec<&Buffers> = adaptive.map(|adaptive| &adaptive.buffers).collect();
-        if let (Some(reports), Some(goal), false) =
-            (&mut self.reports, &self.goal, sections.is_empty())
-        {
-            reports.request(encoder, &sections, self.frame, goal);
-        }
+        self.feedback.request(encoder, &sections);
     }
 
     /// Of the newest mesh that is known. The device must have been polled.
     pub fn statistics(&mut self, geometry: &Geometry) -> Option<Statistics> {
-        match &mut self.reports {
-            Some(reports) => reports.collect(),
-            None => self.fixed_statistics(geometry),
-        }
+        self.fixed_statistics(geometry)
+            .or_else(|| self.feedback.statistics())
     }
 
     pub(super) fn fixed_statistics(&self, geometry: &Geometry) -> Option<Statistics> {
@@ -359,28 +299,11 @@ impl Mesher {
 
     pub fn give_back(self, pool: &mut Pool) {
         for section in self.sections {
-            section.give_back(pool);
+            section.output.give_back(pool);
         }
     }
 
     pub fn stores(&self) -> impl Iterator<Item = Store> {
         self.sections.iter().flat_map(Section::stores)
     }
-}
-
-/// The estimate for a cage that has moved into `bounds`. Only the GPU knows how its faces bend now,
-/// so this takes them to bend far more than they did.
-fn ample_for_cage(geometry: &Geometry, goal: &Goal, bounds: Bounds) -> f64 {
-    const BENDING: f64 = 8.0;
-    const LEAST: f64 = 65_536.0;
-    let origin = geometry.packed.precision.origin;
-    let center = (bounds.center() - origin).extend(1.0);
-    let depth = goal.settings.depth.as_dvec4();
-    let least_depth = depth.dot(center) - depth.truncate().abs().dot(bounds.max - bounds.min) / 2.0;
-    let tolerance = f64::from(goal.settings.tolerance) * least_depth.max(0.0);
-    let growth = (bounds.diagonal() / geometry.clusters.hull().diagonal()).max(1.0);
-    let appetite = geometry.clusters.appetite(&geometry.packed);
-    let extra = appetite.extra_triangles(tolerance / (BENDING * growth));
-    // At the eye there is no bound, and the budget decides.
-    (LEAST + 4.0 * geometry.coarsest.triangles as f64 + extra).min(u32::MAX.into())
 }

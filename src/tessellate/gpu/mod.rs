@@ -3,6 +3,7 @@
 mod baselines;
 mod batch;
 mod buffers;
+mod chain;
 mod changes;
 mod displace;
 mod download;
@@ -12,16 +13,20 @@ mod output;
 mod pipelines;
 mod pool;
 mod readback;
+mod room;
+mod roster;
 mod scene;
 mod section;
+mod settings;
 mod slot;
 mod stage;
-mod stencils;
 mod store;
 mod surface;
+mod trees;
 mod upload;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 pub(crate) use baselines::Baseline;
 pub use batch::Batch;
@@ -53,7 +58,8 @@ pub enum Tuning {
 
 /// The compute pipelines for one device. Make one, and [upload](GpuTessellator::upload) any number of surfaces with it.
 ///
-/// Each pipeline is compiled when it is first needed. Clones share them.
+/// Each pipeline is compiled when it is first needed, or by [`GpuSurface::warm_up`] or
+/// [`GpuScene::warm_up`]. Clones share them.
 #[derive(Clone, Debug)]
 pub struct GpuTessellator {
     pipelines: Arc<Pipelines>,
@@ -98,6 +104,23 @@ impl GpuTessellator {
         })
     }
 
+    /// A tessellator that compiles its pipelines through `cache`, which must be of the same device. It
+    /// shares none with this one.
+    #[must_use]
+    pub fn with_pipeline_cache(&self, cache: &wgpu::PipelineCache) -> Self {
+        let own = &self.pipelines;
+        let mut pipelines = Pipelines::new(&own.device, &own.queue, own.jobs, own.storage);
+        pipelines.cache = Some(cache.clone());
+        Self {
+            pipelines: pipelines.into(),
+        }
+    }
+
+    /// How many dispatches have been recorded with it and its clones.
+    pub(crate) fn dispatch_count(&self) -> u64 {
+        self.pipelines.dispatches.load(Ordering::Relaxed)
+    }
+
     /// Copies `patches` to the GPU. Of a set that is larger than a buffer, what a view needs is
     /// copied when it is recorded.
     ///
@@ -112,14 +135,13 @@ impl GpuTessellator {
         Ok(GpuSurface::new(self.pipelines.clone(), geometry))
     }
 
-    /// Copies a limit surface to the GPU, with its stencils, so that [`GpuSurface::move_cage`] can animate it.
-    /// It is meshed as by [`LimitSurface::tessellate`].
+    /// Copies a limit surface to the GPU, so that [`GpuSurface::move_cage`] can animate it.
+    /// It is meshed as by [`LimitSurface::tessellate`]. Surfaces from clones of it share their tables.
     ///
     /// # Errors
-    /// If its control points or its stencils do not fit in a buffer.
+    /// If its tables do not fit in a buffer.
     pub fn upload_limit(&self, surface: &LimitSurface) -> Result<GpuSurface, TessellateError> {
-        let geometry = Geometry::movable(surface, &self.pipelines)?;
-        Ok(GpuSurface::new(self.pipelines.clone(), geometry))
+        GpuSurface::of_limit(self.pipelines.clone(), surface)
     }
 
     /// An empty scene, for many objects and their instances.

@@ -3,24 +3,27 @@
 //! A [`Fixed`] mesh follows a pattern that the CPU knows, and may span many batches.
 //! An [`Adaptive`] one is laid out by the GPU in every frame, in one batch whose room is set beforehand.
 
+use std::mem::offset_of;
+
 use glam::Vec4;
 
 use super::Batch;
 use super::batch::{capacity, reserve_page};
 use super::buffers::{
-    Buffers, CHOICE_COUNT, Finding, Jobs, Launch, PackedLine, Page, Peak, Totals,
+    Buffers, CHOICE_COUNT, DrawArguments, Finding, Jobs, Launch, PackedLine, Page, Peak, Totals,
 };
-use super::pipelines::{Pipelines, Variant};
+use super::pipelines::Pipelines;
 use super::pool::{OUTPUTS, Pool};
 use super::readback::read_buffer;
+use super::settings::zone_room;
 use super::slot::Slot;
-use super::stage::{SCAN_BLOCK, Shader, Stage, WORKGROUP};
+use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
+use super::store::Store;
+use crate::tessellate::cpu::cage::count::ROUNDS;
 use crate::tessellate::pattern::{JOBS, Pattern, Shape, Size, VERTICES, pages};
-use crate::tessellate::records::{
-    Bound, Hull, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
-};
+use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::Ruler;
-use crate::tessellate::tables::{Kernel, Summary, Tables};
+use crate::tessellate::tables::{Summary, Tables};
 use crate::tessellate::{TessellateError, Vertex};
 
 /// A compute pass over one surface.
@@ -33,60 +36,90 @@ pub(super) struct Recorder<'a, 'pass> {
 }
 
 impl Recorder<'_, '_> {
-    /// The invocations that share an axis, a piece or a face in `stage`.
-    fn team(&self, stage: Stage) -> u32 {
-        let wanted = match stage.shader {
-            Shader::Blocks if self.summary.has_caps => CHOICE_COUNT.next_power_of_two(),
-            Shader::Blocks => 1,
-            _ => self.summary.team,
-        };
-        wanted.min(self.pipelines.jobs.largest_team)
-    }
-
-    fn run_as(&mut self, buffers: &mut Buffers, stage: Stage, kernel: Kernel, jobs: Jobs) {
-        let job_size = self.pipelines.jobs.fitted_to(self.summary);
-        let variant = stage.variant(Variant {
-            kernel,
-            is_lone: self.summary.is_lone,
-            is_even: self.is_even,
-            team: self.team(stage),
-            jobs: job_size,
-        });
-        buffers.dispatch(self.pass, self.pipelines, stage, variant, jobs);
-    }
-
+    /// Runs a stage, once for each kernel that it tells apart and the surface needs. Where a team
+    /// shares each job, known jobs are counted in teams.
     pub fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
-        self.run_as(buffers, stage, Kernel::Cubic, jobs);
-    }
-
-    /// Runs a stage that evaluates faces, once for each kernel that the surface needs.
-    fn run_kernels(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
-        for &kernel in &self.summary.kernels {
-            self.run_as(buffers, stage, kernel, jobs);
+        for variant in stage.variants(self.summary, self.pipelines.jobs, self.is_even) {
+            let invocations = match jobs {
+                Jobs::Known(count) => Jobs::Known(count * variant.team),
+                Jobs::Launched(..) => jobs,
+            };
+            buffers.dispatch(self.pass, self.pipelines, stage, variant, invocations);
         }
-    }
-
-    /// The same with so many teams.
-    fn run_teams(&mut self, buffers: &mut Buffers, stage: Stage, teams: usize) {
-        let jobs = Jobs::Known(teams as u32 * self.team(stage));
-        self.run_kernels(buffers, stage, jobs);
     }
 
     fn vertices(&mut self, buffers: &mut Buffers, jobs: Jobs) {
-        self.run_kernels(buffers, Stage::VERTICES, jobs);
-        if self.summary.has_textures {
-            self.run_kernels(buffers, Stage::TEXTURE, jobs);
-        }
+        let has_trees = self.summary.has_trees();
+        self.run(
+            buffers,
+            if has_trees {
+                Stage::CAGE_VERTICES
+            } else {
+                Stage::VERTICES
+            },
+            jobs,
+        );
+        self.run(buffers, Stage::TEXTURE, jobs);
     }
 
     fn seams(&mut self, buffers: &mut Buffers, jobs: Jobs) {
-        // One pipeline serves every seam. It has a loop for other degrees only if there are any.
-        let kernel = if self.summary.kernels.contains(&Kernel::General) {
-            Kernel::General
-        } else {
-            Kernel::Cubic
-        };
-        self.run_as(buffers, Stage::SEAMS, kernel, jobs);
+        let has_trees = self.summary.has_trees();
+        self.run(
+            buffers,
+            if has_trees {
+                Stage::CAGE_SEAMS
+            } else {
+                Stage::SEAMS
+            },
+            jobs,
+        );
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) enum Output {
+    #[default]
+    None,
+    Fixed(Fixed),
+    Adaptive(Adaptive),
+}
+
+impl Output {
+    pub fn adaptive(&self) -> Option<&Adaptive> {
+        match self {
+            Self::Adaptive(adaptive) => Some(adaptive),
+            _ => None,
+        }
+    }
+
+    pub fn batches(&self) -> Vec<Batch> {
+        match self {
+            Self::None => Vec::new(),
+            Self::Fixed(fixed) => fixed.batches(),
+            Self::Adaptive(adaptive) => vec![Batch::of(&adaptive.buffers, None)],
+        }
+    }
+
+    pub fn give_back(self, pool: &mut Pool) {
+        match self {
+            Self::None => {}
+            Self::Fixed(fixed) => {
+                for batch in fixed.batches() {
+                    batch.give_back(pool);
+                }
+            }
+            Self::Adaptive(mut adaptive) => adaptive.give_back(pool),
+        }
+    }
+
+    pub fn stores(&self) -> Vec<Store> {
+        match self {
+            Self::None => Vec::new(),
+            Self::Fixed(fixed) => {
+                (fixed.pages.iter().flat_map(|(_, buffers)| buffers.all())).collect()
+            }
+            Self::Adaptive(adaptive) => adaptive.buffers.all().collect(),
+        }
     }
 }
 
@@ -113,6 +146,7 @@ impl Fixed {
         let is_even = !shared.has(Slot::Marks);
         if is_even {
             shared.reserve::<u32>(Slot::Marks, 0)?;
+            shared.reserve::<Ruler>(Slot::Rulers, 0)?;
         }
         shared.fill(Slot::Shapes, &pattern.shapes)?;
         shared.write(Slot::Offsets, 0, &pattern.offsets);
@@ -209,12 +243,44 @@ impl Phase {
 impl Adaptive {
     /// Makes room for the pattern, but not yet for a mesh. `model` has a tally, and room for the
     /// offsets.
-    pub fn new(model: &Buffers, summary: &Summary) -> Result<Self, TessellateError> {
+    pub fn new(
+        model: &Buffers,
+        summary: &Summary,
+        members: usize,
+    ) -> Result<Self, TessellateError> {
         let mut buffers = model.clone();
+        if summary.has_trees() {
+            let zones = 2 * summary.face_count * zone_room(summary) as usize;
+            buffers.reserve::<u32>(Slot::Zones, zones)?;
+            buffers.reserve::<Totals>(Slot::Plans, 1)?;
+            buffers.reserve::<Ruler>(Slot::Rulers, summary.ruler_count + summary.corner_count)?;
+        } else {
+            Self::reserve_for_profiles(&mut buffers, summary)?;
+        }
+        buffers.reserve::<Shape>(Slot::Shapes, summary.face_count)?;
+        buffers.reserve::<[u32; 4]>(
+            Slot::BlockTotals,
+            summary.entry_count().div_ceil(SCAN_BLOCK) as usize,
+        )?;
+        buffers.reserve::<Totals>(Slot::Totals, 1)?;
+        buffers.reserve::<Page>(Slot::Page, 1)?;
+        buffers.reserve::<DrawArguments>(Slot::Draws, members)?;
+        buffers.fill(Slot::Launch, &[Launch::drawing(0)])?;
+        Ok(Self {
+            buffers,
+            room: Size::default(),
+            is_bounded: false,
+        })
+    }
+
+    fn reserve_for_profiles(
+        buffers: &mut Buffers,
+        summary: &Summary,
+    ) -> Result<(), TessellateError> {
         let faces = summary.face_count;
-        let close_ups = faces.min(MAX_CLOSE_UPS as usize);
+        let close_ups = zone_room(summary) as usize;
         if !buffers.has(Slot::Lines) {
-            reserve_for_bounding(&mut buffers, summary.line_count, summary.piece_count)?;
+            reserve_for_bounding(buffers, summary.line_count, summary.piece_count)?;
         }
         buffers.reserve::<Span>(Slot::Spans, summary.line_count)?;
         buffers.reserve::<Bound>(Slot::Bounds, faces)?;
@@ -226,20 +292,23 @@ impl Adaptive {
         buffers.reserve::<Ruler>(Slot::Rulers, summary.ruler_count)?;
         buffers.reserve::<u32>(Slot::KeptMarks, summary.kept_length())?;
         let choices = if summary.has_caps { CHOICE_COUNT } else { 0 };
-        buffers.reserve::<Finding>(Slot::Findings, faces * choices as usize)?;
-        buffers.reserve::<Shape>(Slot::Shapes, faces)?;
-        buffers.reserve::<[u32; 4]>(
-            Slot::BlockTotals,
-            summary.entry_count().div_ceil(SCAN_BLOCK) as usize,
-        )?;
-        buffers.reserve::<Totals>(Slot::Totals, 1)?;
-        buffers.reserve::<Page>(Slot::Page, 1)?;
-        buffers.fill(Slot::Launch, &[Launch::drawing(0)])?;
-        Ok(Self {
-            buffers,
-            room: Size::default(),
-            is_bounded: false,
-        })
+        buffers.reserve::<Finding>(Slot::Findings, faces * choices as usize)
+    }
+
+    /// Zeroes what a frame adds up. It must come before the pass.
+    pub fn clear(&self, encoder: &mut wgpu::CommandEncoder, summary: &Summary) {
+        let buffers = &self.buffers;
+        encoder.clear_buffer(buffers.get(Slot::Tally), 0, None);
+        encoder.clear_buffer(buffers.get(Slot::Totals), 0, None);
+        if summary.has_trees() {
+            encoder.clear_buffer(buffers.get(Slot::Plans), 0, None);
+            return;
+        }
+        let close_ups = offset_of!(Launch, close_ups) as u64;
+        encoder.clear_buffer(buffers.get(Slot::Launch), close_ups, Some(4));
+        if !self.is_bounded {
+            encoder.clear_buffer(buffers.get(Slot::Findings), 0, None);
+        }
     }
 
     /// Exchanges its buffers for some that hold a mesh of this size.
@@ -279,19 +348,50 @@ impl Adaptive {
                 let faces = Jobs::Known(summary.face_count as u32);
                 recorder.run(&mut self.buffers, Stage::BUDGET[round], faces);
             }
-            Phase::LayOut => self.lay_out(recorder),
+            Phase::LayOut => {
+                let entries = Jobs::Known(summary.entry_count());
+                recorder.run(&mut self.buffers, Stage::LAY_OUT, entries);
+                self.scan(recorder, Stage::PUBLISH);
+            }
             Phase::Marks => {
                 let rulers = Jobs::Known(summary.ruler_count as u32);
                 recorder.run(&mut self.buffers, Stage::MARKS, rulers);
                 recorder.run(&mut self.buffers, Stage::EXCESS, rulers);
             }
             Phase::Fill => {
-                let [seam_jobs, jobs] = [0, 1].map(Jobs::Launched);
+                let seam_jobs = Jobs::Launched(Slot::Launch, offset_of!(Launch, seams));
+                let jobs = Jobs::Launched(Slot::Launch, offset_of!(Launch, faces));
                 recorder.seams(&mut self.buffers, seam_jobs);
                 recorder.vertices(&mut self.buffers, jobs);
                 recorder.run(&mut self.buffers, Stage::INDICES, jobs);
             }
         }
+    }
+
+    /// All stages for faces with patch trees, once their points have been made.
+    pub fn record_cages(&mut self, recorder: &mut Recorder) {
+        let summary = recorder.summary;
+        let face_count = summary.face_count as u32;
+        // One more invocation ends the offsets.
+        recorder.run(&mut self.buffers, Stage::PLAN, Jobs::Known(face_count));
+        recorder.run(&mut self.buffers, Stage::COUNT, Jobs::Known(face_count + 1));
+        for round in 1..ROUNDS as usize {
+            let launch = round * size_of::<[u32; 3]>();
+            recorder.run(
+                &mut self.buffers,
+                Stage::PLAN,
+                Jobs::Launched(Slot::Totals, launch),
+            );
+            recorder.run(
+                &mut self.buffers,
+                Stage::COUNT,
+                Jobs::Launched(Slot::Plans, launch),
+            );
+        }
+        self.scan(recorder, Stage::PUBLISH_CAGES);
+        let rulers = Jobs::Known(summary.ruler_count as u32);
+        recorder.run(&mut self.buffers, Stage::CAGE_MARKS, rulers);
+        self.record(recorder, Phase::Fill);
     }
 
     fn rate(&mut self, recorder: &mut Recorder, has_zones: bool) {
@@ -300,18 +400,22 @@ impl Adaptive {
         let face_count = summary.face_count as u32;
         let faces = Jobs::Known(face_count);
         if !std::mem::replace(&mut self.is_bounded, true) {
-            recorder.run_teams(buffers, Stage::LATTICE, 2 * summary.face_count);
-            recorder.run_teams(buffers, Stage::PIECES, summary.piece_count);
+            recorder.run(buffers, Stage::LATTICE, Jobs::Known(2 * face_count));
+            recorder.run(
+                buffers,
+                Stage::PIECES,
+                Jobs::Known(summary.piece_count as u32),
+            );
             recorder.run(buffers, Stage::BOUNDS, faces);
             recorder.run(buffers, Stage::WHOLES, faces);
         }
         recorder.run(buffers, Stage::CHOOSE, faces);
         if has_zones {
-            let workgroups = face_count.min(MAX_CLOSE_UPS);
-            recorder.run_kernels(buffers, Stage::ZONES, Jobs::Known(workgroups * WORKGROUP));
+            let close_ups = Jobs::Launched(Slot::Launch, offset_of!(Launch, close_ups));
+            recorder.run(buffers, Stage::ZONES, close_ups);
         }
         recorder.run(buffers, Stage::RATES, faces);
-        recorder.run_teams(buffers, Stage::BLOCKS, summary.face_count);
+        recorder.run(buffers, Stage::BLOCKS, faces);
         let neighbors = summary.face_count - summary.drawn_count;
         recorder.run(
             buffers,
@@ -320,17 +424,18 @@ impl Adaptive {
         );
     }
 
-    fn lay_out(&mut self, recorder: &mut Recorder) {
+    /// Sums the sizes into offsets, and then runs `publish`.
+    fn scan(&mut self, recorder: &mut Recorder, publish: Stage) {
         let buffers = &mut self.buffers;
         let entries = recorder.summary.entry_count();
         let blocks = entries.div_ceil(SCAN_BLOCK);
-        recorder.run(buffers, Stage::LAY_OUT, Jobs::Known(entries));
         recorder.run(buffers, Stage::SCAN_BLOCKS, Jobs::Known(blocks * WORKGROUP));
         if blocks > 1 {
             recorder.run(buffers, Stage::SCAN_TOTALS, Jobs::Known(WORKGROUP));
             recorder.run(buffers, Stage::SCAN_SPREAD, Jobs::Known(entries));
         }
-        recorder.run(buffers, Stage::PUBLISH, Jobs::Known(1));
+        let members = buffers.get(Slot::Draws).size() / size_of::<DrawArguments>() as u64;
+        recorder.run(buffers, publish, Jobs::Known(members as u32));
     }
 
     /// Reads the plan back, and lays its rulers out again on the CPU, which counts exactly as the GPU

@@ -1,15 +1,17 @@
 //! Compiles each compute pipeline when it is first needed, and keeps it.
 
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use super::displace::Kernels;
 use super::stage::{Shader, Stage};
 use super::store::Storage;
+use super::trees::GpuTrees;
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::JobSize;
-use crate::tessellate::tables::Kernel;
+use crate::tessellate::tables::{Kernel, Summary};
 
 /// The pipeline constants that vary within one device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +48,14 @@ pub(super) struct Pipelines {
     pub queue: wgpu::Queue,
     pub jobs: JobSize,
     pub storage: Storage,
+    /// Whether an invocation's loops may end after 65,535 iterations, as in Mesa's software drivers.
+    pub has_loop_limit: bool,
+    /// The driver's, if the caller has given one.
+    pub cache: Option<wgpu::PipelineCache>,
+    /// How many have been recorded.
+    pub dispatches: AtomicU64,
+    /// Those that some mesh is using, so that the next can share them.
+    pub trees: Mutex<Vec<Weak<GpuTrees>>>,
     /// Those that displace by any map.
     pub for_maps: OnceLock<Result<Arc<Kernels>, TessellateError>>,
     modules: Cache<(Shader, Kernel), wgpu::ShaderModule>,
@@ -63,6 +73,11 @@ impl Pipelines {
         let device = device.clone();
         let queue = queue.clone();
         Self {
+            has_loop_limit: jobs == JobSize::SOFTWARE
+                || device.adapter_info().name.contains("llvmpipe"),
+            cache: None,
+            dispatches: AtomicU64::new(0),
+            trees: Mutex::default(),
             device,
             queue,
             jobs,
@@ -96,6 +111,27 @@ impl Pipelines {
             .get((stage, variant), || self.compile(stage, variant))
     }
 
+    /// Compiles all that the faces of `summary` can need, whatever the options.
+    pub fn warm_up(&self, summary: &Summary) {
+        let own: &[Stage] = if summary.has_trees() {
+            &Stage::OF_TREES
+        } else {
+            &Stage::OF_PIECES
+        };
+        for &stage in own.iter().chain(&Stage::OF_BOTH) {
+            for is_even in [false, true] {
+                for variant in stage.variants(summary, self.jobs, is_even) {
+                    self.get(stage, variant);
+                }
+            }
+        }
+    }
+
+    #[cfg(test)]
+    pub fn compiled_count(&self) -> usize {
+        self.pipelines.0.lock().unwrap().len()
+    }
+
     fn compile(&self, stage: Stage, variant: Variant) -> wgpu::ComputePipeline {
         let label = format!(
             "teaset {:?} {} {:?}",
@@ -124,16 +160,19 @@ impl Pipelines {
                 module: &module,
                 entry_point: Some(stage.entry),
                 compilation_options: wgpu::PipelineCompilationOptions {
-                    constants: &constants(variant),
+                    constants: &constants(variant, self.has_loop_limit),
                     // The stages with workgroup memory write it before reading.
                     zero_initialize_workgroup_memory: false,
                 },
-                cache: None,
+                cache: self.cache.as_ref(),
             })
     }
 }
 
-pub(super) fn constants(variant: Variant) -> [(&'static str, f64); 8] {
+pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 9] {
+    /// That leaves room for the tiles that are waiting, and for lanes that are out of step.
+    const MAX_EFFORT: u32 = 36_000;
+    let effort = if has_loop_limit { MAX_EFFORT } else { u32::MAX };
     let jobs = variant.jobs;
     [
         ("KERNEL", (variant.kernel as u32).into()),
@@ -143,6 +182,7 @@ pub(super) fn constants(variant: Variant) -> [(&'static str, f64); 8] {
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
         ("BY_COLUMNS", jobs.by_columns.into()),
+        ("MAX_EFFORT", effort.into()),
         ("RUN_LENGTH", jobs.run_length.into()),
     ]
 }

@@ -8,7 +8,6 @@ use bytemuck::Pod;
 use super::buffers::{Buffers, Launch, Tally};
 use super::section::MAX_SECTIONS;
 use super::slot::Slot;
-use crate::tessellate::settings::Goal;
 use crate::tessellate::{Statistics, TessellateError};
 
 pub(super) fn staging_buffer(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
@@ -86,15 +85,12 @@ fn failed(cause: impl ToString) -> TessellateError {
 }
 
 /// Of a mesh with a launch for each of its sections.
-pub(super) fn statistics(goal: &Goal, launches: &[Launch], tally: &Tally) -> Statistics {
+pub(super) fn statistics(launches: &[Launch], tally: &Tally) -> Statistics {
     Statistics {
-        vertices: launches.iter().map(|launch| launch.vertices as usize).sum(),
-        triangles: launches
-            .iter()
-            .map(|launch| launch.draw[0] as usize / 3)
-            .sum(),
+        vertices: tally.vertices as usize,
+        triangles: tally.triangles as usize,
         visible_patches: tally.visible_patches as usize,
-        error: Some(goal.error(tally.error)),
+        error: Some(tally.error.into()),
         coarsened: launches.iter().any(|launch| launch.coarsened != 0),
     }
 }
@@ -118,8 +114,8 @@ impl Drop for Pending {
 struct Report {
     buffer: wgpu::Buffer,
     state: Arc<AtomicU8>,
-    /// The frame that it is about, and what that frame was asked for.
-    subject: Option<(u64, Goal)>,
+    /// The frame that it is about.
+    subject: Option<u64>,
 }
 
 /// A ring of small buffers that carry the statistics of adaptive frames back, a frame or two late.
@@ -151,13 +147,10 @@ impl Reports {
         encoder: &mut wgpu::CommandEncoder,
         sections: &[&Buffers],
         frame: u64,
-        goal: &Goal,
     ) {
         self.collect();
         let is_free = |report: &Report| report.state.load(Ordering::Acquire) == FREE;
-        let on_its_way = |report: &Report| {
-            !is_free(report) && report.subject.is_some_and(|(about, _)| about == frame)
-        };
+        let on_its_way = |report: &Report| !is_free(report) && report.subject == Some(frame);
         if self.latest.is_some_and(|(about, _)| about == frame) || self.ring.iter().any(on_its_way)
         {
             return;
@@ -173,7 +166,7 @@ impl Reports {
             encoder.copy_buffer_to_buffer(launch, 0, &report.buffer, offset, launch.size());
             offset += launch.size();
         }
-        report.subject = Some((frame, *goal));
+        report.subject = Some(frame);
         report.state.store(PENDING, Ordering::Release);
         let pending = Pending(report.state.clone());
         encoder.map_buffer_on_submit(&report.buffer, wgpu::MapMode::Read, .., move |result| {
@@ -196,14 +189,13 @@ impl Reports {
             .iter()
             .filter(|report| report.state.load(Ordering::Acquire) == MAPPED)
         {
-            if let (Some((frame, goal)), Ok(bytes)) =
-                (&report.subject, report.buffer.get_mapped_range(..))
+            if let (Some(frame), Ok(bytes)) = (&report.subject, report.buffer.get_mapped_range(..))
                 && self.latest.is_none_or(|(latest, _)| latest < *frame)
             {
                 let (tally, launches) = bytes.split_at(size_of::<Tally>());
                 let launches: Vec<Launch> = bytemuck::pod_collect_to_vec(launches);
                 let tally = bytemuck::pod_read_unaligned(tally);
-                self.latest = Some((*frame, statistics(goal, &launches, &tally)));
+                self.latest = Some((*frame, statistics(&launches, &tally)));
             }
             report.buffer.unmap();
             report.state.store(FREE, Ordering::Release);

@@ -2,12 +2,12 @@
 
 use std::sync::OnceLock;
 
-use super::Batch;
 use super::buffers::{Buffers, Tally};
 use super::geometry::Geometry;
-use super::output::{Adaptive, BOUNDING, Fixed, Phase, Recorder, reserve_for_bounding};
+use super::output::{Adaptive, BOUNDING, Output, Phase, Recorder, reserve_for_bounding};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
+use super::settings::{Member, Settings};
 use super::slot::Slot;
 use super::store::{Store, binding_limit};
 use super::upload::{largest_buffer, upload};
@@ -15,7 +15,6 @@ use crate::tessellate::TessellateError;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::Size;
-use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::{Summary, Tables};
 
 /// At the default limits, enough for more patches than a mesh can have.
@@ -27,13 +26,6 @@ pub(super) struct Excerpt {
     tables: OnceLock<Tables>,
     pub sources: Sources,
     pub clusters: Vec<u32>,
-}
-
-#[derive(Debug)]
-pub(super) enum Output {
-    None,
-    Fixed(Fixed),
-    Adaptive(Adaptive),
 }
 
 #[derive(Debug)]
@@ -151,6 +143,7 @@ impl Section {
     ) -> Result<Self, TessellateError> {
         let entries = summary.entry_count() as usize;
         model.reserve::<Settings>(Slot::Settings, 1)?;
+        model.reserve::<Member>(Slot::Members, 1)?;
         match &excerpt {
             Some(excerpt) => {
                 model.reserve_offsets(entries, excerpt.sources.faces.iter().copied())?
@@ -177,10 +170,7 @@ impl Section {
     }
 
     pub fn adaptive(&self) -> Option<&Adaptive> {
-        match &self.output {
-            Output::Adaptive(adaptive) => Some(adaptive),
-            _ => None,
-        }
+        self.output.adaptive()
     }
 
     /// Makes its output adaptive, with `room` for a mesh unless that is `None`.
@@ -190,7 +180,7 @@ impl Section {
         pool: &mut Pool,
     ) -> Result<(), TessellateError> {
         if self.adaptive().is_none() {
-            self.output = Output::Adaptive(Adaptive::new(&self.model, &self.summary)?);
+            self.output = Output::Adaptive(Adaptive::new(&self.model, &self.summary, 1)?);
         }
         match (&mut self.output, room) {
             (Output::Adaptive(adaptive), Some(room)) if adaptive.room != room => {
@@ -216,35 +206,7 @@ impl Section {
         }
     }
 
-    pub fn batches(&self) -> Vec<Batch> {
-        match &self.output {
-            Output::None => Vec::new(),
-            Output::Fixed(fixed) => fixed.batches(),
-            Output::Adaptive(adaptive) => vec![Batch::of(&adaptive.buffers, None)],
-        }
-    }
-
-    pub fn give_back(self, pool: &mut Pool) {
-        match self.output {
-            Output::None => {}
-            Output::Fixed(fixed) => {
-                for batch in fixed.batches() {
-                    batch.give_back(pool);
-                }
-            }
-            Output::Adaptive(mut adaptive) => adaptive.give_back(pool),
-        }
-    }
-
     pub fn stores(&self) -> Vec<Store> {
-        match &self.output {
-            Output::None => self.model.all().collect(),
-            Output::Fixed(fixed) => fixed
-                .pages
-                .iter()
-                .flat_map(|(_, buffers)| buffers.all())
-                .collect(),
-            Output::Adaptive(adaptive) => adaptive.buffers.all().collect(),
-        }
+        self.model.all().chain(self.output.stores()).collect()
     }
 }

@@ -5,7 +5,7 @@ use wgpu::BufferUsages;
 use super::store::Storage;
 
 /// A binding. The numbers match the shaders. Those whose names start with `New` or `Next` are for
-/// writing the table of another.
+/// writing the table of another, and those with `Finished` for only reading it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Slot {
     Settings,
@@ -31,12 +31,12 @@ pub(super) enum Slot {
     BlockTotals,
     NextPage,
     Launch,
-    StepRange,
-    Steps,
-    TermStarts,
-    Terms,
+    Members,
+    Trees,
+    Poses,
+    Draws,
     Points,
-    NewNets,
+    NewPoints,
     Totals,
     NewMarks,
     NewShapes,
@@ -46,6 +46,8 @@ pub(super) enum Slot {
     Peaks,
     KeptMarks,
     Findings,
+    FinishedTotals,
+    FinishedPlans,
 }
 
 impl Slot {
@@ -53,7 +55,9 @@ impl Slot {
     pub fn owner(self) -> Self {
         match self {
             Self::NextPage => Self::Page,
-            Self::NewNets => Self::Nets,
+            Self::NewPoints => Self::Points,
+            Self::FinishedTotals => Self::Totals,
+            Self::FinishedPlans => Self::Plans,
             Self::NewMarks => Self::Marks,
             Self::NewShapes => Self::Shapes,
             Self::NewSeamPoints => Self::SeamPoints,
@@ -65,8 +69,16 @@ impl Slot {
 
     /// Whether it reads one of the tables of `shared/in_buffers.wgsl`.
     fn is_read_most(self) -> bool {
-        use Slot::{Faces, Lines, Marks, Nets, Parts, SeamPoints, Shapes, Spans};
-        [Nets, Faces, Parts, Marks, Shapes, SeamPoints, Lines, Spans].contains(&self)
+        use Slot::{Faces, Lines, Marks, Nets, Parts, SeamPoints, Shapes, Spans, Trees};
+        [
+            Nets, Faces, Parts, Marks, Shapes, SeamPoints, Lines, Spans, Trees,
+        ]
+        .contains(&self)
+    }
+
+    /// Whether it reads a table that is a texture on every adapter.
+    fn is_always_sampled(self) -> bool {
+        matches!(self, Self::Members | Self::Poses | Self::Points)
     }
 
     /// The format of its texture, unless it has a buffer.
@@ -75,7 +87,8 @@ impl Slot {
             Self::Marks => wgpu::TextureFormat::R32Uint,
             _ => wgpu::TextureFormat::Rgba32Uint,
         };
-        (storage == Storage::Textures && self.owner().is_read_most()).then_some(format)
+        let is_texture = storage == Storage::Textures && self.owner().is_read_most();
+        (is_texture || self.owner().is_always_sampled()).then_some(format)
     }
 
     pub fn binding_type(self, storage: Storage) -> wgpu::BindingType {
@@ -86,7 +99,7 @@ impl Slot {
                 has_dynamic_offset: false,
                 min_binding_size: None,
             },
-            Some(_) if self.is_read_most() => wgpu::BindingType::Texture {
+            Some(_) if self == self.owner() => wgpu::BindingType::Texture {
                 sample_type: wgpu::TextureSampleType::Uint,
                 view_dimension,
                 multisampled: false,
@@ -101,10 +114,10 @@ impl Slot {
 
     fn buffer_type(self) -> wgpu::BufferBindingType {
         let read_only = match self {
-            Self::Settings | Self::Page | Self::StepRange => {
+            Self::Settings | Self::Page => {
                 return wgpu::BufferBindingType::Uniform;
             }
-            Self::Steps | Self::TermStarts | Self::Terms => true,
+            Self::FinishedTotals | Self::FinishedPlans => true,
             _ => self.is_read_most(),
         };
         wgpu::BufferBindingType::Storage { read_only }
@@ -112,10 +125,10 @@ impl Slot {
 
     pub fn usage(self) -> BufferUsages {
         let special = match self {
-            Self::Settings | Self::Page | Self::StepRange => BufferUsages::UNIFORM,
+            Self::Settings | Self::Page => BufferUsages::UNIFORM,
             Self::Vertices => BufferUsages::VERTEX,
             Self::Triangles => BufferUsages::INDEX,
-            Self::Launch => BufferUsages::INDIRECT,
+            Self::Launch | Self::Draws | Self::Totals | Self::Plans => BufferUsages::INDIRECT,
             _ => BufferUsages::empty(),
         };
         special | BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST
@@ -124,9 +137,8 @@ impl Slot {
     pub fn description(self) -> &'static str {
         match self {
             Self::Nets => "the control points",
-            Self::StepRange | Self::TermStarts | Self::Terms | Self::Steps | Self::Points => {
-                "the stencils"
-            }
+            Self::Trees => "the patch trees",
+            Self::Poses | Self::Points => "the points of the cages",
             Self::Faces
             | Self::Bounds
             | Self::Shapes
@@ -135,6 +147,7 @@ impl Slot {
             | Self::Findings
             | Self::Spans
             | Self::Hulls
+            | Self::Zones
             | Self::Plans => "the table of faces",
             Self::Parts | Self::Rulers | Self::Offsets => "the table of seams",
             Self::SeamPoints | Self::Marks | Self::KeptMarks => "the points on seams",

@@ -1,10 +1,11 @@
 //! The compute stages: for each, its shader, its entry point, and the buffers that it binds.
 
+use super::buffers::CHOICE_COUNT;
 use super::pipelines::Variant;
 use super::slot::Slot::{self, *};
 use super::store::Storage;
 use crate::tessellate::pattern::JobSize;
-use crate::tessellate::tables::Kernel;
+use crate::tessellate::tables::{Kernel, Summary};
 
 /// These two match `shared/tables.wgsl`.
 pub(super) const WORKGROUP: u32 = 64;
@@ -21,7 +22,6 @@ macro_rules! wgsl {
 /// One WGSL file with entry points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shader {
-    Stencils,
     Lattice,
     Pieces,
     Bounds,
@@ -37,6 +37,11 @@ pub(super) enum Shader {
     Texture,
     Indices,
     Baselines,
+    Refine,
+    Plan,
+    Count,
+    CageMarks,
+    CageSurface,
 }
 
 impl Shader {
@@ -66,9 +71,20 @@ impl Shader {
         };
         let walker = [records, wgsl!("shared/walker")].concat();
         let march = [&walker, wgsl!("shared/ruler"), wgsl!("shared/march")].concat();
-        let view = wgsl!("shared/view");
+        let view = [wgsl!("shared/view"), wgsl!("shared/face_view")].concat();
+        let publish = wgsl!("shared/publish");
+        // The pieces of Loop's scheme are not cubic.
+        let (scheme, tiles) = if kernel == Kernel::Cubic {
+            (
+                wgsl!("cage/bicubic"),
+                concat!(wgsl!("cage/slab"), wgsl!("cage/bicubic_tiles")),
+            )
+        } else {
+            (wgsl!("cage/quartic"), wgsl!("cage/quartic_tiles"))
+        };
+        let trees = [wgsl!("cage/trees"), scheme].concat();
+        let zones = [&pattern, wgsl!("cage/zones"), wgsl!("cage/rounds")].concat();
         let parts: &[&str] = match self {
-            Self::Stencils => &[wgsl!("stencils")],
             Self::Lattice => &[&face, records, team, wgsl!("lattice")],
             Self::Pieces => &[
                 &face,
@@ -80,18 +96,18 @@ impl Shader {
                 wgsl!("pieces"),
             ],
             Self::Bounds => &[layout, &walker, taper, wgsl!("bounds")],
-            Self::Zones => &[&face, &walker, view, wgsl!("zones")],
-            Self::Rates => &[&march, view, wgsl!("rates")],
+            Self::Zones => &[&face, &walker, &view, publish, wgsl!("zones")],
+            Self::Rates => &[&march, &view, wgsl!("rates")],
             Self::Blocks => &[
                 &face,
                 records,
                 wgsl!("shared/ruler"),
-                view,
+                &view,
                 team,
                 wgsl!("blocks"),
             ],
             Self::Agree => &[&march, wgsl!("agree")],
-            Self::Budget => &[&pattern, wgsl!("budget")],
+            Self::Budget => &[&pattern, publish, wgsl!("budget")],
             Self::Scan => &[wgsl!("scan")],
             Self::Marks => &[&march, wgsl!("marks")],
             Self::Seams => &[wgsl!("shared/curve"), layout, &jobs, wgsl!("seams")],
@@ -105,8 +121,26 @@ impl Shader {
             Self::Texture => &[&face, &jobs, wgsl!("texture")],
             Self::Indices => &[&jobs, wgsl!("indices")],
             Self::Baselines => &[&surface, wgsl!("baselines")],
+            Self::Refine => &[wgsl!("cage/refine")],
+            Self::Plan => &[
+                &trees,
+                &zones,
+                wgsl!("shared/view"),
+                wgsl!("cage/bend"),
+                tiles,
+                wgsl!("cage/plan"),
+            ],
+            Self::Count => &[&zones, publish, wgsl!("cage/count")],
+            Self::CageMarks => &[&zones, wgsl!("cage/marks")],
+            Self::CageSurface => &[&trees, &jobs, wgsl!("cage/surface")],
         };
-        [wgsl!("shared/tables"), stores, &parts.concat()].concat()
+        [
+            wgsl!("shared/tables"),
+            stores,
+            wgsl!("shared/member"),
+            &parts.concat(),
+        ]
+        .concat()
     }
 }
 
@@ -115,21 +149,12 @@ impl Shader {
 pub(super) struct Stage {
     pub shader: Shader,
     pub entry: &'static str,
-    /// The tables, at most eight, and the page if it reads that. Every stage also gets the settings.
+    /// The tables, at most eight, and the page if it reads that. Every stage also gets the settings and
+    /// the members.
     pub slots: &'static [Slot],
 }
 
 impl Stage {
-    pub const REFINE: Self = Self::new(
-        Shader::Stencils,
-        "refine",
-        &[StepRange, Steps, TermStarts, Terms, Points],
-    );
-    pub const PACK: Self = Self::new(
-        Shader::Stencils,
-        "pack",
-        &[StepRange, Steps, TermStarts, Terms, Points, NewNets],
-    );
     pub const LATTICE: Self = Self::new(Shader::Lattice, "main", &[Nets, Faces, NewLines, Peaks]);
     pub const PIECES: Self = Self::new(Shader::Pieces, "main", &[Nets, Faces, Lines, Peaks, Hulls]);
     pub const BOUNDS: Self = Self::new(
@@ -141,7 +166,7 @@ impl Stage {
     pub const CHOOSE: Self = Self::new(
         Shader::Zones,
         "choose",
-        &[Faces, Bounds, Plans, CloseUps, Tally],
+        &[Faces, Bounds, Plans, CloseUps, Tally, Launch],
     );
     pub const ZONES: Self = Self::new(
         Shader::Zones,
@@ -151,7 +176,7 @@ impl Stage {
     pub const RATES: Self = Self::new(
         Shader::Rates,
         "main",
-        &[Faces, Spans, Bounds, Zones, Plans, Rulers, KeptMarks, Tally],
+        &[Faces, Spans, Bounds, Zones, Plans, Rulers, KeptMarks],
     );
     pub const BLOCKS: Self = Self::new(
         Shader::Blocks,
@@ -175,7 +200,7 @@ impl Stage {
     pub const PUBLISH: Self = Self::new(
         Shader::Budget,
         "publish",
-        &[Offsets, Tally, NextPage, Launch],
+        &[Offsets, Tally, NextPage, Launch, Draws],
     );
     pub const MARKS: Self = Self::new(
         Shader::Marks,
@@ -214,6 +239,115 @@ impl Stage {
         &[Page, Faces, Parts, Marks, Shapes, Offsets, Triangles],
     );
 
+    pub const REFINE: Self = Self::new(Shader::Refine, "main", &[Trees, Poses, NewPoints]);
+    pub const PLAN: Self = Self::new(
+        Shader::Plan,
+        "main",
+        &[
+            Faces,
+            Trees,
+            Points,
+            Zones,
+            Rulers,
+            Tally,
+            Plans,
+            FinishedTotals,
+        ],
+    );
+    pub const COUNT: Self = Self::new(
+        Shader::Count,
+        "main",
+        &[
+            Faces,
+            Parts,
+            Zones,
+            Rulers,
+            NewShapes,
+            Offsets,
+            Totals,
+            FinishedPlans,
+        ],
+    );
+    pub const PUBLISH_CAGES: Self = Self::new(
+        Shader::Count,
+        "publish",
+        &[
+            Offsets,
+            Tally,
+            NextPage,
+            Launch,
+            Draws,
+            Totals,
+            FinishedPlans,
+        ],
+    );
+    pub const CAGE_MARKS: Self = Self::new(
+        Shader::CageMarks,
+        "main",
+        &[Faces, Parts, Zones, Rulers, Offsets, NewMarks],
+    );
+    pub const CAGE_SEAMS: Self = Self::new(
+        Shader::CageSurface,
+        "seams",
+        &[
+            Page,
+            Faces,
+            Parts,
+            Trees,
+            Points,
+            Marks,
+            Rulers,
+            Offsets,
+            NewSeamPoints,
+        ],
+    );
+    pub const CAGE_VERTICES: Self = Self::new(
+        Shader::CageSurface,
+        "main",
+        &[
+            Page, Faces, Parts, Trees, Points, Marks, Shapes, Offsets, SeamPoints, Vertices,
+        ],
+    );
+
+    /// The stages that only faces with pieces take.
+    pub const OF_PIECES: [Self; 18] = [
+        Self::LATTICE,
+        Self::PIECES,
+        Self::BOUNDS,
+        Self::WHOLES,
+        Self::CHOOSE,
+        Self::ZONES,
+        Self::RATES,
+        Self::BLOCKS,
+        Self::AGREE,
+        Self::BUDGET[0],
+        Self::BUDGET[1],
+        Self::BUDGET[2],
+        Self::LAY_OUT,
+        Self::PUBLISH,
+        Self::MARKS,
+        Self::EXCESS,
+        Self::SEAMS,
+        Self::VERTICES,
+    ];
+    /// Those that only faces with patch trees take.
+    pub const OF_TREES: [Self; 7] = [
+        Self::REFINE,
+        Self::PLAN,
+        Self::COUNT,
+        Self::PUBLISH_CAGES,
+        Self::CAGE_MARKS,
+        Self::CAGE_SEAMS,
+        Self::CAGE_VERTICES,
+    ];
+    pub const OF_BOTH: [Self; 5] = [
+        Self::SCAN_BLOCKS,
+        Self::SCAN_TOTALS,
+        Self::SCAN_SPREAD,
+        Self::TEXTURE,
+        Self::INDICES,
+    ];
+
     pub const fn new(shader: Shader, entry: &'static str, slots: &'static [Slot]) -> Self {
         Self {
             shader,
@@ -232,6 +366,40 @@ impl Stage {
 
     const fn scan(entry: &'static str) -> Self {
         Self::new(Shader::Scan, entry, &[Offsets, BlockTotals])
+    }
+
+    /// The variants that it runs in, one after another, for the faces of `summary`.
+    pub fn variants(self, summary: &Summary, jobs: JobSize, is_even: bool) -> Vec<Variant> {
+        let kernels: &[Kernel] = match self.shader {
+            _ if self == Self::CHOOSE => &[Kernel::Cubic],
+            Shader::Texture if !summary.has_textures => &[],
+            Shader::Lattice
+            | Shader::Pieces
+            | Shader::Zones
+            | Shader::Blocks
+            | Shader::Vertices
+            | Shader::Texture
+            | Shader::Plan
+            | Shader::CageSurface => &summary.kernels,
+            // One pipeline serves every seam. It has a loop for other degrees only if there are any.
+            Shader::Seams if summary.kernels.contains(&Kernel::General) => &[Kernel::General],
+            _ => &[Kernel::Cubic],
+        };
+        let team = match self.shader {
+            Shader::Blocks if summary.has_caps => CHOICE_COUNT.next_power_of_two(),
+            Shader::Blocks => 1,
+            _ => summary.team,
+        };
+        let variant = |&kernel: &Kernel| {
+            self.variant(Variant {
+                kernel,
+                is_lone: summary.is_lone,
+                is_even,
+                team: team.min(jobs.largest_team),
+                jobs: jobs.fitted_to(summary),
+            })
+        };
+        kernels.iter().map(variant).collect()
     }
 
     /// `variant`, but with the constants that this stage does not read all alike, so that it is
@@ -259,6 +427,8 @@ impl Stage {
     }
 
     pub fn bindings(self) -> impl Iterator<Item = Slot> {
-        std::iter::once(Slot::Settings).chain(self.slots.iter().copied())
+        [Slot::Settings, Slot::Members]
+            .into_iter()
+            .chain(self.slots.iter().copied())
     }
 }

@@ -2,7 +2,7 @@
 
 use wgpu::TextureUsages;
 
-/// The texels in a row of a table. It matches `shared/in_textures.wgsl`.
+/// The texels in a row of a table. It matches `shared/tables.wgsl`.
 pub(super) const TABLE_WIDTH: u32 = 4096;
 
 /// Where the tables that are read most are kept.

@@ -5,13 +5,19 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Batch;
+use super::chain::{Chain, Request};
+use super::download::nothing_recorded;
 use super::geometry::Geometry;
 use super::mesher::{Mesher, Workshop};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
 use super::readback::block_on;
-use crate::patch::PatchSet;
-use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
+use super::roster::Source;
+use super::trees::{GpuTrees, tables_for};
+use crate::patch::{LimitSurface, PatchSet};
+use crate::tessellate::cage::{CageTables, Pose};
+use crate::tessellate::packed::Packed;
+use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh, origin_for};
 
 /// A patch set or a limit surface on the GPU, and the triangles last made from it.
 ///
@@ -20,23 +26,102 @@ use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
 #[derive(Debug)]
 pub struct GpuSurface {
     pub(super) pipelines: Arc<Pipelines>,
-    pub(super) geometry: Geometry,
-    pub(super) mesher: Mesher,
+    origin: DVec3,
+    /// Patches always have this. A cage has it while its last mesh was made the tight way.
+    pub(super) tight: Option<Tight>,
+    cage: Option<Box<Cage>>,
+}
+
+/// Faces with all their pieces, and their mesh.
+#[derive(Debug)]
+pub(super) struct Tight {
+    pub geometry: Geometry,
+    pub mesher: Mesher,
+}
+
+#[derive(Debug)]
+struct Cage {
+    surface: LimitSurface,
+    /// `None` for a cage that the device has no room to mesh the quick way.
+    quick: Option<Quick>,
+    /// The tolerance that the tight way has pieces for in this pose: 0 if they suit any frame.
+    packed_for: Option<f64>,
+}
+
+#[derive(Debug)]
+struct Quick {
+    tables: Arc<CageTables>,
+    /// Held from the start, so that the first frame need not upload them.
+    _trees: Arc<GpuTrees>,
+    pose: Arc<Pose>,
+    chain: Chain,
+}
+
+impl Tight {
+    fn new(geometry: Geometry) -> Self {
+        Self {
+            geometry,
+            mesher: Mesher::default(),
+        }
+    }
+
+    fn prepare(
+        &mut self,
+        pipelines: &Pipelines,
+        options: &Options,
+    ) -> Result<bool, TessellateError> {
+        let mut shop = Workshop {
+            geometry: &mut self.geometry,
+            pipelines,
+            pool: &mut Pool::default(),
+        };
+        self.mesher.prepare(&mut shop, options)
+    }
 }
 
 impl GpuSurface {
     pub(super) fn new(pipelines: Arc<Pipelines>, geometry: Geometry) -> Self {
         Self {
             pipelines,
-            geometry,
-            mesher: Mesher::default(),
+            origin: geometry.packed.precision.origin,
+            tight: Some(Tight::new(geometry)),
+            cage: None,
         }
+    }
+
+    pub(super) fn of_limit(
+        pipelines: Arc<Pipelines>,
+        surface: &LimitSurface,
+    ) -> Result<Self, TessellateError> {
+        let origin = origin_for(surface.bounds());
+        let quick = match tables_for(surface, Some(&pipelines)) {
+            Some(tables) => Some(Quick {
+                _trees: GpuTrees::shared(&pipelines, std::slice::from_ref(&tables))?,
+                pose: tables.pose(surface.cage(), Some(origin))?.into(),
+                tables,
+                chain: Chain::default(),
+            }),
+            None => None,
+        };
+        let cage = Cage {
+            surface: surface.without_patches(),
+            quick,
+            packed_for: None,
+        };
+        Ok(Self {
+            pipelines,
+            origin,
+            tight: None,
+            cage: Some(cage.into()),
+        })
     }
 
     /// The point that vertex positions are measured from: zero, unless the model lies more than eight times its size
     /// from there. Add it to your model matrix in `f64`, and a far-off model draws as cleanly as any other.
     pub fn origin(&self) -> DVec3 {
-        self.geometry.packed.precision.origin
+        self.tight
+            .as_ref()
+            .map_or(self.origin, |tight| tight.geometry.packed.precision.origin)
     }
 
     /// Uploads the control points of the `changed` patches. `patches` is the set that was uploaded,
@@ -50,20 +135,45 @@ impl GpuSurface {
         changed: impl IntoIterator<Item = usize>,
     ) -> Result<(), TessellateError> {
         let changed: Vec<usize> = changed.into_iter().collect();
-        self.geometry.update(patches, &changed)
+        match &mut self.tight {
+            Some(tight) if self.cage.is_none() => tight.geometry.update(patches, &changed),
+            _ if changed.is_empty() => Ok(()),
+            _ => Err(TessellateError::DifferentPatches),
+        }
     }
 
-    /// Uploads those vertices of a limit surface's cage that have moved. The next recording makes the patches from them.
+    /// Gives a limit surface's cage another pose. The next recording uploads it, and makes the pieces that it needs.
     ///
     /// # Errors
     /// Unless the surface came from [`upload_limit`](super::GpuTessellator::upload_limit), and there is one position
     /// within range for each vertex.
     pub fn move_cage(&mut self, positions: &[DVec3]) -> Result<(), TessellateError> {
-        self.geometry.move_cage(positions)
+        let cage = self.cage.as_mut().ok_or(TessellateError::Cage)?;
+        (cage.surface.move_cage(positions)).map_err(|_| TessellateError::Cage)?;
+        cage.packed_for = None;
+        if let Some(quick) = &mut cage.quick {
+            quick.pose = quick.tables.pose(positions, Some(self.origin))?.into();
+        }
+        Ok(())
     }
 
+    /// Compiles the pipelines that its frames can need, which [`record`](Self::record) would otherwise do. That can
+    /// take seconds, so call it while loading. All surfaces of one tessellator share them.
+    pub fn warm_up(&self) {
+        if let Some(quick) = self.cage.as_ref().and_then(|cage| cage.quick.as_ref()) {
+            self.pipelines
+                .warm_up(&quick.tables.packed.tables.summary());
+        } else if let Some(tight) = &self.tight {
+            self.pipelines
+                .warm_up(&tight.geometry.packed.tables.summary());
+        }
+    }
+
+    /// Makes the next recording evaluate the nets again, as if they had moved.
     pub(crate) fn mark_moved(&mut self) {
-        self.geometry.pose += 1;
+        if let Some(tight) = &mut self.tight {
+            tight.geometry.pose += 1;
+        }
     }
 
     /// Records the compute pass that brings the triangles up to date, and returns whether there was anything to do.
@@ -88,28 +198,100 @@ impl GpuSurface {
         options: &Options,
         timestamps: Option<wgpu::ComputePassTimestampWrites>,
     ) -> Result<bool, TessellateError> {
-        let mut shop = Workshop {
-            geometry: &mut self.geometry,
-            pipelines: &self.pipelines,
-            pool: &mut Pool::default(),
+        let is_due = self.prepare(options)?;
+        let descriptor = wgpu::ComputePassDescriptor {
+            label: Some("teaset"),
+            timestamp_writes: timestamps,
         };
-        let is_due = self.mesher.prepare(&mut shop, options)?;
-        if is_due {
-            self.mesher.clear(encoder);
-            let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-                label: Some("teaset"),
-                timestamp_writes: timestamps,
-            });
-            self.mesher
-                .record(&mut self.geometry, &self.pipelines, &mut pass);
+        if let Some(Tight { mesher, .. }) = &mut self.tight {
+            if is_due {
+                mesher.clear(encoder);
+                mesher.record(
+                    &self.pipelines,
+                    &mut encoder.begin_compute_pass(&descriptor),
+                );
+            }
+            mesher.request_report(encoder);
+        } else if let Some(Quick { chain, .. }) =
+            self.cage.as_mut().and_then(|cage| cage.quick.as_mut())
+        {
+            if is_due {
+                chain.clear(encoder);
+                chain.record(
+                    &self.pipelines,
+                    &mut encoder.begin_compute_pass(&descriptor),
+                );
+            }
+            chain.request_report(encoder);
         }
-        self.mesher.request_report(encoder);
         Ok(is_due)
+    }
+
+    /// Chooses the way to the mesh, and returns whether there is anything to record.
+    fn prepare(&mut self, options: &Options) -> Result<bool, TessellateError> {
+        let pipelines = &self.pipelines;
+        let Some(cage) = &mut self.cage else {
+            return (self.tight.as_mut())
+                .map_or(Ok(false), |tight| tight.prepare(pipelines, options));
+        };
+        // A cage at rest has time for the fewest triangles that meet a tolerance.
+        let tolerance = match options.detail {
+            Detail::Tolerance(tolerance) if !cage.surface.is_moving() => tolerance,
+            _ => 0.0,
+        };
+        if let Some(quick) = cage.quick.as_mut().filter(|_| tolerance == 0.0) {
+            let request = Request {
+                source: Source::Cage(quick.tables.clone()),
+                pose: Some(quick.pose.clone()),
+                detail: options.detail,
+                is_mirrored: false,
+                instances: 1,
+                gain: 1.0,
+                expected_triangles: 0.0,
+            };
+            let budget = (options.max_triangles)
+                .unwrap_or(Options::default_budget(quick.tables.face_count()));
+            let is_due = (quick.chain).prepare(
+                pipelines,
+                &mut Pool::default(),
+                vec![request],
+                budget.into(),
+            )?;
+            self.tight = None;
+            return Ok(is_due);
+        }
+        if let Some(tight) = self
+            .tight
+            .as_mut()
+            .filter(|_| cage.packed_for == Some(tolerance))
+        {
+            return tight.prepare(pipelines, options);
+        }
+        let packed = if tolerance == 0.0 {
+            Packed::of_limit_for_frames(&cage.surface, self.origin)
+        } else {
+            Packed::of_limit(&cage.surface, options, Some(self.origin))
+        };
+        let mut tight = Tight::new(Geometry::new(packed));
+        tight.prepare(pipelines, options)?;
+        self.tight = Some(tight);
+        cage.packed_for = Some(tolerance);
+        if let Some(quick) = &mut cage.quick {
+            quick.chain = Chain::default();
+        }
+        Ok(true)
+    }
+
+    fn chain(&self) -> Option<&Chain> {
+        Some(&self.cage.as_ref()?.quick.as_ref()?.chain)
     }
 
     /// The buffers to draw. Ask again after each [`record`](Self::record), which may replace them.
     pub fn batches(&self) -> &[Batch] {
-        &self.mesher.batches
+        match &self.tight {
+            Some(tight) => &tight.mesher.batches,
+            None => self.chain().map_or(&[], |chain| chain.batches(0)),
+        }
     }
 
     /// Draws every batch. See [`Batch::draw`].
@@ -123,7 +305,10 @@ impl GpuSurface {
     /// the answer is a frame or two old, and `None` at first.
     pub fn statistics(&mut self) -> Option<Statistics> {
         self.pipelines.device.poll(wgpu::PollType::Poll).ok()?;
-        self.mesher.statistics(&self.geometry)
+        match &mut self.tight {
+            Some(tight) => tight.mesher.statistics(&tight.geometry),
+            None => self.cage.as_mut()?.quick.as_mut()?.chain.statistics(),
+        }
     }
 
     /// Waits for the GPU, and copies the triangles to main memory. Submit the last recording first.
@@ -139,19 +324,32 @@ impl GpuSurface {
     /// # Errors
     /// As for [`read_mesh`](Self::read_mesh).
     pub async fn read_mesh_async(&self) -> Result<TriangleMesh, TessellateError> {
-        self.mesher.read_mesh(&self.geometry, &self.pipelines).await
+        match (&self.tight, self.chain()) {
+            (Some(tight), _) => {
+                tight
+                    .mesher
+                    .read_mesh(&tight.geometry, &self.pipelines)
+                    .await
+            }
+            (_, Some(chain)) => chain.read_mesh(&self.pipelines, self.origin).await,
+            _ => Err(nothing_recorded()),
+        }
     }
 
-    /// A mesh of any size, for one reading.
+    /// A mesh of patches of any size, for one reading.
     pub(crate) async fn into_mesh(
-        mut self,
+        self,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
+        let Tight {
+            mut geometry,
+            mesher,
+        } = self.tight.ok_or_else(nothing_recorded)?;
         let mut shop = Workshop {
-            geometry: &mut self.geometry,
+            geometry: &mut geometry,
             pipelines: &self.pipelines,
             pool: &mut Pool::default(),
         };
-        self.mesher.into_mesh(&mut shop, options).await
+        mesher.into_mesh(&mut shop, options).await
     }
 }

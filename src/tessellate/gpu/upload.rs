@@ -8,14 +8,13 @@ use super::slot::Slot;
 use crate::patch::layout::Layout;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::records::Span;
-use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::{FaceInfo, NONE, Tables};
 use crate::tessellate::{TessellateError, Vertex};
 
 /// One invocation goes through the lines of a lattice, and must stay under Mesa's loop limit.
 const MAX_LINES: usize = 256;
 
-type Entry = [u32; 4];
+pub(super) type Entry = [u32; 4];
 
 /// The bytes of the largest buffer that a surface needs, at its coarsest.
 pub(super) fn largest_buffer(tables: &Tables) -> u64 {
@@ -33,9 +32,22 @@ pub(super) fn largest_buffer(tables: &Tables) -> u64 {
 
 /// The buffers that do not depend on the options.
 pub(super) fn upload(pipelines: &Pipelines, packed: &Packed) -> Result<Buffers, TessellateError> {
-    let tables = &packed.tables;
+    let mut buffers = Buffers::new(&pipelines.device, &pipelines.queue, pipelines.storage);
+    buffers.fill(Slot::Nets, &packed.nets)?;
+    add_tables(pipelines, &packed.tables, &mut buffers)?;
+    Ok(buffers)
+}
+
+/// Gives `buffers` the faces and the parts.
+pub(super) fn add_tables(
+    pipelines: &Pipelines,
+    tables: &Tables,
+    buffers: &mut Buffers,
+) -> Result<(), TessellateError> {
     let lattices = tables.layouts.iter().flat_map(|layout| &layout.lattice);
-    if let Some(lines) = lattices.map(Vec::len).find(|&lines| lines > MAX_LINES) {
+    if let Some(lines) = lattices.map(Vec::len).find(|&lines| lines > MAX_LINES)
+        && pipelines.has_loop_limit
+    {
         let [bytes, limit] = [lines, MAX_LINES].map(|lines| (lines * size_of::<u32>()) as u64);
         return Err(TessellateError::TooLargeForDevice {
             what: "the lattice of one face",
@@ -43,12 +55,8 @@ pub(super) fn upload(pipelines: &Pipelines, packed: &Packed) -> Result<Buffers, 
             limit,
         });
     }
-    let mut buffers = Buffers::new(&pipelines.device, &pipelines.queue, pipelines.storage);
-    buffers.fill(Slot::Nets, &packed.nets)?;
     buffers.fill(Slot::Faces, &faces(tables))?;
-    buffers.fill(Slot::Parts, &parts(tables))?;
-    buffers.fill(Slot::Settings, &[Settings::new(tables, &packed.precision)])?;
-    Ok(buffers)
+    buffers.fill(Slot::Parts, &parts(tables))
 }
 
 /// The faces, their textures, and the layouts that both now point to.
@@ -62,9 +70,11 @@ fn faces(tables: &Tables) -> Vec<Entry> {
     }
     let slots = bytemuck::cast_slice_mut::<Entry, u32>(&mut entries)
         .chunks_exact_mut(size_of::<FaceInfo>() / 4);
-    for (slot, info) in slots.zip(tables.faces.iter().chain(&tables.textures)) {
+    let infos = tables.faces.iter().chain(&tables.textures);
+    for (face, (slot, info)) in slots.zip(infos).enumerate() {
         slot.copy_from_slice(cast_slice(&[FaceInfo {
             layout_id: starts[info.layout_id as usize],
+            first_patch: tables.members.get(face).copied().unwrap_or(0),
             ..*info
         }]));
     }

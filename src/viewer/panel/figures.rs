@@ -13,6 +13,8 @@ use crate::words::{grouped, milliseconds, printable, rounded_up};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Figures {
     pub adapter: String,
+    /// Whether the CPU makes the triangles.
+    pub is_on_cpu: bool,
     pub patches: usize,
     pub statistics: Option<Statistics>,
     pub compute: Option<Duration>,
@@ -73,6 +75,7 @@ fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
             if coarsened { ", over budget" } else { "" }
         )
     });
+    let device = if figures.is_on_cpu { "CPU" } else { "GPU" };
     let culled = figures.patches.saturating_sub(visible_patches);
     vec![
         (
@@ -85,7 +88,10 @@ fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
         ),
         ("Triangles", grouped(triangles)),
         ("Error", error.unwrap_or("not bounded".into())),
-        ("Compute", time(figures.compute)),
+        (
+            "Compute",
+            format!("{} on the {device}", time(figures.compute)),
+        ),
         ("Draw", time(figures.draw)),
         (
             "Memory",

@@ -68,12 +68,12 @@ impl Canvas {
             }
             Some(model) => model,
             none => {
-                self.is_standing_in =
-                    controls.processor == Processor::Auto && self.warm_up.is_some();
+                let quicker = self.gpu.quicker(controls.processor);
+                self.is_standing_in = quicker == Processor::Auto && self.warm_up.is_some();
                 let processor = if self.is_standing_in {
                     Processor::Cpu
                 } else {
-                    controls.processor
+                    quicker
                 };
                 none.insert(Model::new(&self.gpu, subject, processor))
             }
@@ -139,6 +139,7 @@ impl Canvas {
         let model = self.model.as_mut()?;
         Some(Figures {
             adapter: self.gpu.name(),
+            is_on_cpu: model.processor == Processor::Cpu,
             patches: model.patch_count(),
             statistics: model.statistics(),
             compute: model.compute_time(),

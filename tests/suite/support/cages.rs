@@ -2,11 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use teaset::TriangleMesh;
 use teaset::glam::{DVec3, dvec3};
 use teaset::mesh::{PolygonMesh, Polygons, Repairs};
 
-use super::measure::nearest_on_triangle;
+pub use super::distance::strays;
 use super::shapes::Random;
 
 /// From -1 to 1. Bits 0, 1 and 2 of a vertex's number are its x, y and z.
@@ -121,25 +120,4 @@ pub fn gap(points: &[DVec3], others: &[DVec3], reach: f64) -> f64 {
             .fold(f64::INFINITY, f64::min)
     };
     points.iter().map(nearest).fold(0.0, f64::max)
-}
-
-/// How many of `points` are farther than `reach` from the mesh.
-pub fn strays(points: &[DVec3], mesh: &TriangleMesh, reach: f64) -> usize {
-    let mut points: Vec<(DVec3, bool)> = points.iter().map(|&point| (point, true)).collect();
-    points.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
-    for triangle in &mesh.triangles {
-        let [a, b, c] = triangle.map(|vertex| mesh.position(vertex));
-        let low = a.min(b).min(c) - reach;
-        let high = a.max(b).max(c) + reach;
-        let first = points.partition_point(|(point, _)| point.x < low.x);
-        for (point, is_stray) in points[first..]
-            .iter_mut()
-            .take_while(|(point, _)| point.x <= high.x)
-        {
-            if *is_stray && point.clamp(low, high) == *point {
-                *is_stray = nearest_on_triangle([a, b, c], *point).distance(*point) > reach;
-            }
-        }
-    }
-    points.iter().filter(|(_, is_stray)| *is_stray).count()
 }

@@ -5,6 +5,8 @@ use std::collections::HashSet;
 use teaset::glam::{DMat2, DVec2, DVec3, Vec2, Vec3, dvec2};
 use teaset::{Patch, PatchSet, TriangleMesh};
 
+pub use super::distance::nearest_on_triangle;
+
 pub fn patch_of(mesh: &TriangleMesh, vertex: u32) -> usize {
     mesh.patch_starts.partition_point(|&start| start <= vertex) - 1
 }
@@ -228,32 +230,6 @@ fn nearest_on_patch(patch: &Patch, point: DVec3, mut at: DVec2) -> DVec3 {
         }
     }
     best
-}
-
-pub fn nearest_on_triangle([a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
-    let normal = (b - a).cross(c - a);
-    let sides = [(a, b), (b, c), (c, a)];
-    if sides
-        .iter()
-        .all(|&(start, end)| (end - start).cross(point - start).dot(normal) > 0.0)
-    {
-        return point - (point - a).project_onto(normal);
-    }
-    let on_side = |(start, end): (DVec3, DVec3)| {
-        start.lerp(
-            end,
-            ((point - start).dot(end - start) / start.distance_squared(end).max(1e-300))
-                .clamp(0.0, 1.0),
-        )
-    };
-    sides
-        .map(on_side)
-        .into_iter()
-        .min_by(|p, q| {
-            p.distance_squared(point)
-                .total_cmp(&q.distance_squared(point))
-        })
-        .unwrap()
 }
 
 /// The largest size of `distance` at the corners, the middles of the edges, and the centre of each triangle.

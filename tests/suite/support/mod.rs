@@ -2,6 +2,7 @@ pub mod cages;
 #[cfg(target_os = "linux")]
 pub mod desktop;
 pub mod devices;
+pub mod distance;
 pub mod exercise;
 pub mod measure;
 pub mod mutation;

@@ -3,6 +3,7 @@
 use super::super::readback::block_on;
 use crate::tessellate::TessellateError;
 use crate::tessellate::displace::{Source, unusable};
+use crate::tessellate::gpu::pipelines::Pipelines;
 
 const SHARED: &str = concat!(
     include_str!("../../../../shaders/displace/ground.wgsl"),
@@ -54,16 +55,18 @@ fn shader(function: Option<&str>) -> String {
 }
 
 impl Kernels {
-    pub fn new(device: &wgpu::Device, source: &Source) -> Result<Self, TessellateError> {
+    pub fn new(pipelines: &Pipelines, source: &Source) -> Result<Self, TessellateError> {
         let Source::Function { wgsl, .. } = source else {
-            return Ok(Self::compile(device, None));
+            return Ok(Self::compile(pipelines, None));
         };
         // A browser cannot wait for the verdict, and gives it in its console.
         if cfg!(target_family = "wasm") {
-            return Ok(Self::compile(device, Some(wgsl)));
+            return Ok(Self::compile(pipelines, Some(wgsl)));
         }
-        let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
-        let kernels = Self::compile(device, Some(wgsl));
+        let scope = pipelines
+            .device
+            .push_error_scope(wgpu::ErrorFilter::Validation);
+        let kernels = Self::compile(pipelines, Some(wgsl));
         block_on(async {
             scope
                 .pop()
@@ -72,7 +75,8 @@ impl Kernels {
         })
     }
 
-    fn compile(device: &wgpu::Device, function: Option<&str>) -> Self {
+    fn compile(pipelines: &Pipelines, function: Option<&str>) -> Self {
+        let device = &pipelines.device;
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some("teaset displacement"),
             source: wgpu::ShaderSource::Wgsl(shader(function).into()),
@@ -109,7 +113,7 @@ impl Kernels {
                 module: &module,
                 entry_point: Some(name),
                 compilation_options: Default::default(),
-                cache: None,
+                cache: pipelines.cache.as_ref(),
             })
         };
         Self {

@@ -116,8 +116,7 @@ impl Displaced {
             ]);
         }
         if self.source.is_none() {
-            let compile =
-                || Kernels::new(&pipelines.device, &self.displacement.source).map(Arc::new);
+            let compile = || Kernels::new(pipelines, &self.displacement.source).map(Arc::new);
             self.source = Some(match &*self.displacement.source {
                 Source::Map(map) => {
                     let kernels = pipelines.for_maps.get_or_init(compile).clone()?;
@@ -173,12 +172,13 @@ impl Displacer {
             batch: Batch {
                 vertices: new(room * TRIANGLE_BYTES, BufferUsages::VERTEX)?,
                 indices: new(room * size_of::<[u32; 3]>() as u64, BufferUsages::INDEX)?,
-                indirect: filled(pipelines, &[0u32, 1], BufferUsages::INDIRECT)?,
+                indirect: filled(pipelines, &[0u32, 1, 0, 0, 0], BufferUsages::INDIRECT)?,
                 patch_tables: [
                     filled(pipelines, &page, BufferUsages::UNIFORM)?,
                     filled(pipelines, &offsets, plain)?,
                 ],
                 triangles: None,
+                window: None,
             },
             work: [
                 new(size_of::<Demand>() as u64, BufferUsages::UNIFORM)?,
@@ -256,6 +256,9 @@ impl Displacer {
             .chain(rounds)
             .chain(end)
         {
+            pipelines
+                .dispatches
+                .fetch_add(1, std::sync::atomic::Ordering::Relaxed);
             pass.set_pipeline(&kernels.all[kernel as usize]);
             pass.set_bind_group(0, &groups[kernel as usize], &[]);
             match kernel {

@@ -4,20 +4,14 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec3};
 
+use super::chains::Chained;
 use super::groups::{Census, Group, Kind, MeshKey};
 use super::instances::Sighting;
-use super::meshes::Mesh;
-use super::object::{Object, Smooth};
+use super::object::Cost;
 use super::{GpuScene, Placement, Processor};
 use crate::spline::Bounds;
 use crate::tessellate::frustum::Frustum;
-use crate::tessellate::gpu::buffers::Launch;
-use crate::tessellate::gpu::mesher::Workshop;
 use crate::tessellate::{Detail, Options, TessellateError};
-
-/// The most meshes that the GPU makes for a frame. The smallest beyond that are quicker to make on
-/// the CPU than to record.
-const MAX_ON_GPU: usize = 64;
 
 /// So many rungs span every tolerance that `f32` can meet.
 const MAX_CLIMB: i32 = 40;
@@ -31,13 +25,28 @@ pub(super) struct Shown {
     pub gain: f64,
 }
 
+/// A mesh that the GPU is to make.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Order {
+    pub key: MeshKey,
+    /// With its share of the budget.
+    pub options: Options,
+    pub instances: u32,
+    /// From the error of its mesh to that of the frame.
+    pub gain: f64,
+    /// About how many triangles it takes.
+    pub triangles: f64,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Frame {
     pub shown: Vec<Shown>,
-    /// The options for each mesh that the GPU makes.
-    on_gpu: Vec<(MeshKey, Options)>,
-    /// The same for those that are displaced, with the number of their instances.
-    displaced: Vec<(MeshKey, Options, u32)>,
+    /// The meshes that the GPU makes.
+    pub on_gpu: Vec<Order>,
+    /// Those of them that share chains have been moved here.
+    pub chained: Vec<Chained>,
+    /// Those that are displaced, with their options and the number of their instances.
+    pub displaced: Vec<(MeshKey, Options, u32)>,
     pub placements: Vec<Placement>,
     /// Whether instances took higher rungs than they should, to fit the budget.
     pub is_coarsened: bool,
@@ -69,7 +78,7 @@ impl GpuScene {
                 && self
                     .objects
                     .iter()
-                    .any(|(_, object)| object.smooth().is_some() || object.displaced().is_some()),
+                    .any(|(_, object)| object.cost().is_some() || object.displaced().is_some()),
             ..Frame::default()
         };
         let rest = self.share_among_displaced(&groups, rest, &mut frame)?;
@@ -77,36 +86,36 @@ impl GpuScene {
         for group in groups {
             self.place(group, origin, &mut frame);
         }
+        self.share_chains(&mut frame);
         self.upload_placements(&frame.placements)?;
         Ok(frame)
     }
 
     fn default_budget(&self) -> u64 {
         let faces = self.objects.iter().filter_map(|(_, object)| {
-            Some(object.shown as u64 * object.smooth()?.geometry.packed.tables.faces.len() as u64)
+            Some(object.shown as u64 * object.cost()?.tables.faces.len() as u64)
         });
         Options::budget_for(faces.sum())
     }
 
-    fn smooth_of(&self, group: &Group) -> Option<&Smooth> {
-        self.objects[group.key.object].smooth()
+    fn cost_of(&self, group: &Group) -> Option<Cost<'_>> {
+        self.objects[group.key.object].cost()
     }
 
     /// Whether the CPU makes the group's mesh, and so counts it before the others get their shares.
     fn is_on_ladder(&self, group: &Group) -> bool {
-        matches!(group.key.kind, Kind::Rung(_))
-            && self
-                .smooth_of(group)
-                .is_some_and(|smooth| smooth.geometry.moved_cage.is_none())
+        let is_moving = self.objects[group.key.object]
+            .cage()
+            .is_some_and(|cage| cage.is_moving);
+        matches!(group.key.kind, Kind::Rung(_)) && !is_moving && group.key.posed_by.is_none()
     }
 
     /// The triangles that a group draws at its coarsest, with so much of its appetite.
     fn triangles(&self, group: &Group, share: f64) -> f64 {
-        let Some(smooth) = self.smooth_of(group) else {
+        let Some(cost) = self.cost_of(group) else {
             return 0.0;
         };
-        group.members.len() as f64
-            * (smooth.geometry.coarsest.triangles as f64 + share * group.appetite)
+        group.members.len() as f64 * (cost.coarsest + share * group.appetite)
     }
 
     /// Makes the groups, and the meshes of those on a ladder, as many rungs higher as it takes to
@@ -117,10 +126,9 @@ impl GpuScene {
         detail: Detail,
         budget: u64,
     ) -> Result<(Vec<Group>, i32, f64), TessellateError> {
-        let near = self.census(sightings, detail).near();
         let mut climb = 0;
         loop {
-            let groups = self.census(sightings, detail).groups(&near, climb);
+            let groups = self.census(sightings, detail).groups(climb);
             let coarsest: f64 = groups.iter().map(|group| self.triangles(group, 0.0)).sum();
             if coarsest > budget as f64 && !matches!(detail, Detail::Level(_)) {
                 return Err(TessellateError::Budget {
@@ -172,7 +180,11 @@ impl GpuScene {
             .objects
             .get_mut(group.key.object)
             .ok_or(TessellateError::NotInScene)?;
-        Ok(self.meshes.on_cpu(group.key, object, options)?.triangles)
+        let pose = self.instances.pose_for(group.key, object);
+        Ok(self
+            .meshes
+            .on_cpu(group.key, object, pose, options)?
+            .triangles)
     }
 
     fn is_displaced(&self, group: &Group) -> bool {
@@ -194,7 +206,7 @@ impl GpuScene {
         if displaced.is_empty() {
             return Ok(budget);
         }
-        let has_others = groups.iter().any(|group| self.smooth_of(group).is_some());
+        let has_others = groups.iter().any(|group| self.cost_of(group).is_some());
         let rest = if has_others { budget / 2.0 } else { 0.0 };
         for &group in &displaced {
             let share = (budget - rest) / (displaced.len() * group.members.len()) as f64;
@@ -218,11 +230,10 @@ impl GpuScene {
         budget: f64,
         frame: &mut Frame,
     ) -> Result<(), TessellateError> {
-        let mut groups: Vec<&Group> = groups
+        let groups: Vec<&Group> = groups
             .iter()
             .filter(|group| !self.is_on_ladder(group) && !self.is_displaced(group))
             .collect();
-        groups.sort_by(|a, b| b.appetite.total_cmp(&a.appetite));
         let weight =
             |group: &Group| self.triangles(group, 0.0) + self.triangles(group, 1.0).min(1e18);
         let total: f64 = groups.iter().map(|group| weight(group)).sum();
@@ -239,12 +250,14 @@ impl GpuScene {
         let shares: Vec<Options> = groups.iter().map(share).collect();
 
         for (group, options) in groups.into_iter().zip(shares) {
-            let is_for_gpu = self.smooth_of(group).is_some_and(|smooth| {
-                smooth.geometry.moved_cage.is_some()
-                    || self.processor != Processor::Cpu && frame.on_gpu.len() < MAX_ON_GPU
-            });
-            if is_for_gpu {
-                frame.on_gpu.push((group.key, options));
+            if self.processor != Processor::Cpu && self.cost_of(group).is_some() {
+                frame.on_gpu.push(Order {
+                    key: group.key,
+                    options,
+                    instances: group.members.len() as u32,
+                    gain: group.gain_of_mesh(),
+                    triangles: self.triangles(group, 1.0) / group.members.len() as f64,
+                });
             } else {
                 self.make_on_cpu(group, &options)?;
             }
@@ -255,16 +268,17 @@ impl GpuScene {
     fn place(&self, group: Group, origin: DVec3, frame: &mut Frame) {
         let object = &self.objects[group.key.object];
         let from_vertices = DAffine3::from_translation(object.origin());
-        let bounds = Bounds {
-            min: object.bounds.min - object.origin(),
-            max: object.bounds.max - object.origin(),
-        };
         let first = frame.placements.len() as u32;
         for instance in group
             .members
             .iter()
             .filter_map(|&index| self.instances.slots.at(index))
         {
+            let own = instance.own_bounds(&self.objects);
+            let bounds = Bounds {
+                min: own.min - object.origin(),
+                max: own.max - object.origin(),
+            };
             let mut transform = instance.transform * from_vertices;
             transform.translation -= origin;
             frame
@@ -274,11 +288,7 @@ impl GpuScene {
         frame.shown.push(Shown {
             key: group.key,
             placements: first..frame.placements.len() as u32,
-            gain: if let Kind::Own(_) = group.key.kind {
-                1.0
-            } else {
-                group.gain
-            },
+            gain: group.gain_of_mesh(),
         });
     }
 
@@ -306,85 +316,5 @@ impl GpuScene {
             .queue
             .write_buffer(buffer, 0, bytemuck::cast_slice(placements));
         Ok(())
-    }
-
-    /// Records the meshes of the frame that the GPU makes. Returns whether any was due.
-    pub(super) fn record_meshes(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
-    ) -> Result<bool, TessellateError> {
-        let mut has_displaced = false;
-        for (key, options, instances) in self.frame.displaced.clone() {
-            has_displaced |= self.record_displaced(encoder, key, &options, instances)?;
-        }
-        if self.frame.on_gpu.is_empty() {
-            return Ok(has_displaced);
-        }
-        let pipelines = self
-            .pipelines
-            .as_deref()
-            .ok_or(TessellateError::Unsupported)?;
-        let mut due = Vec::new();
-        for (key, options) in &self.frame.on_gpu {
-            if let Some(smooth) = self
-                .objects
-                .get_mut(key.object)
-                .and_then(Object::smooth_mut)
-            {
-                let (mesher, pool) = self.meshes.on_gpu(*key);
-                let geometry = &mut smooth.geometry;
-                if mesher.prepare(
-                    &mut Workshop {
-                        geometry,
-                        pipelines,
-                        pool,
-                    },
-                    options,
-                )? {
-                    due.push(*key);
-                }
-            }
-        }
-        for &key in &due {
-            self.meshes.on_gpu(key).0.clear(encoder);
-        }
-        if !due.is_empty() {
-            let descriptor = wgpu::ComputePassDescriptor {
-                label: Some("teaset"),
-                timestamp_writes,
-            };
-            let mut pass = encoder.begin_compute_pass(&descriptor);
-            for &key in &due {
-                if let Some(smooth) = self
-                    .objects
-                    .get_mut(key.object)
-                    .and_then(Object::smooth_mut)
-                {
-                    self.meshes
-                        .on_gpu(key)
-                        .0
-                        .record(&mut smooth.geometry, pipelines, &mut pass);
-                }
-            }
-        }
-        for shown in &self.frame.shown {
-            if let Some((Mesh::Gpu(mesher), _)) = self.meshes.held.get_mut(&shown.key) {
-                mesher.request_report(encoder);
-                let count = shown.placements.len() as u32;
-                for batch in mesher
-                    .batches
-                    .iter()
-                    .filter(|batch| batch.triangles.is_none())
-                {
-                    self.meshes.queue.write_buffer(
-                        &batch.indirect,
-                        Launch::INSTANCE_COUNT,
-                        &count.to_le_bytes(),
-                    );
-                }
-            }
-        }
-        Ok(has_displaced || !due.is_empty())
     }
 }

@@ -2,12 +2,16 @@
 //!
 //! For a pixel error, an object has a *ladder* of meshes, each *rung* of it for twice the tolerance
 //! of the one below. An instance takes the highest rung that is fine enough for its nearest point.
-//! Only one for which that would be a large mesh gets its own, made for the view.
+//! Only one for which that would be a large mesh gets its own, made for the view. So does one with a
+//! pose of its own.
+
+use glam::DVec3;
 
 use super::instances::{Instance, Sighting};
-use super::object::{Object, Smooth};
+use super::object::Object;
 use super::slots::{Key, Slots};
 use crate::hashed::HashMap;
+use crate::tessellate::cage::Pose;
 use crate::tessellate::frustum::Frustum;
 use crate::tessellate::{Detail, View};
 
@@ -18,9 +22,6 @@ const FEW_INSTANCES: usize = 4;
 
 /// At this many times its size, a tolerance leaves any object its coarsest mesh.
 const TOP_RUNG: f64 = 64.0;
-
-/// The most instances with a mesh of their own. Each costs all the stages in every frame.
-const MAX_OWN: usize = 64;
 
 /// What tells the meshes of one object apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,6 +41,8 @@ pub(super) struct MeshKey {
     pub object: Key,
     pub kind: Kind,
     pub is_mirrored: bool,
+    /// The instance whose pose it has, unless it has the object's.
+    pub posed_by: Option<u32>,
 }
 
 /// Instances that are drawn with one mesh.
@@ -55,6 +58,17 @@ pub(super) struct Group {
     pub appetite: f64,
 }
 
+impl Group {
+    /// From the error of its mesh to that of the frame. A mesh made for the view is in pixels already.
+    pub fn gain_of_mesh(&self) -> f64 {
+        if let Kind::Own(_) = self.key.kind {
+            1.0
+        } else {
+            self.gain
+        }
+    }
+}
+
 /// What is asked of a frame, and of which instances.
 pub(super) struct Census<'a> {
     pub objects: &'a Slots<Object>,
@@ -64,51 +78,43 @@ pub(super) struct Census<'a> {
 }
 
 impl Census<'_> {
-    /// The instances that get a mesh of their own, in order.
-    pub fn near(&self) -> Vec<u32> {
+    /// The instances that get a mesh of their own, in order, if the others go `climb` rungs higher
+    /// than they should. So the budget limits how many there are.
+    fn near(&self, climb: i32) -> Vec<u32> {
         let Detail::PixelError(pixels, view) = self.detail else {
             return Vec::new();
         };
         let is_alone = |sighting: &Sighting| {
+            let others = self.sightings.iter();
             self.sightings.len() <= FEW_INSTANCES
-                && self
-                    .sightings
-                    .iter()
+                && others
                     .filter(|other| other.object == sighting.object)
                     .count()
                     == 1
         };
-        let mut near: Vec<(f64, u32)> = Vec::new();
-        for sighting in self.sightings {
+        let is_near = |sighting: &&Sighting| {
             let object = &self.objects[sighting.object];
-            // The instances of a displaced object share the mesh that the nearest needs.
-            if object.displaced().is_some()
-                && object.shown == 1
-                && Frustum::new(&self.view_of(sighting, &view), object.origin()).is_some()
-            {
-                near.push((f64::MAX, sighting.instance));
-            }
-            let Some(smooth) = object.smooth() else {
-                continue;
+            let frustum = || Frustum::new(&self.view_of(sighting, &view), DVec3::ZERO);
+            let pays = match object.cost() {
+                // The instances of a displaced object share the mesh that the nearest needs.
+                None => object.displaced().is_some() && object.shown == 1,
+                Some(_) if sighting.has_pose || is_alone(sighting) => true,
+                Some(cost) => {
+                    let extra = object.extra_triangles(pixels / sighting.gain * 2f64.powi(climb));
+                    // A mesh that is large only for its many faces gains only by culling them.
+                    let is_cut = || frustum().is_some_and(|frustum| !frustum.holds(object.bounds));
+                    cost.coarsest + extra > LARGE_MESH && (extra > cost.coarsest || is_cut())
+                }
             };
-            let triangles = smooth.geometry.coarsest.triangles as f64
-                + smooth.extra_triangles(pixels / sighting.gain);
-            let origin = smooth.geometry.packed.precision.origin;
             // A transform that flattens the object leaves no view of it.
-            if (triangles > LARGE_MESH || is_alone(sighting))
-                && Frustum::new(&self.view_of(sighting, &view), origin).is_some()
-            {
-                near.push((triangles, sighting.instance));
-            }
-        }
-        near.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let mut near: Vec<u32> = near
-            .into_iter()
-            .take(MAX_OWN)
-            .map(|(_, instance)| instance)
-            .collect();
-        near.sort_unstable();
-        near
+            pays && Frustum::new(&self.view_of(sighting, &view), object.origin()).is_some()
+        };
+        let near = self.sightings.iter().filter(is_near);
+        near.map(|sighting| sighting.instance).collect()
+    }
+
+    fn pose_of(&self, sighting: &Sighting) -> Option<&Pose> {
+        self.instances.at(sighting.instance)?.pose.as_deref()
     }
 
     fn view_of(&self, sighting: &Sighting, view: &View) -> View {
@@ -119,7 +125,8 @@ impl Census<'_> {
     }
 
     /// Every sighting in one group. Those on a ladder go `climb` rungs higher than they should.
-    pub fn groups(&self, near: &[u32], climb: i32) -> Vec<Group> {
+    pub fn groups(&self, climb: i32) -> Vec<Group> {
+        let near = &self.near(climb);
         let mut places: HashMap<MeshKey, usize> = HashMap::default();
         let mut groups: Vec<Group> = Vec::new();
         for sighting in self.sightings {
@@ -127,6 +134,7 @@ impl Census<'_> {
                 object: sighting.object,
                 kind: self.kind(sighting, near, climb),
                 is_mirrored: sighting.is_mirrored,
+                posed_by: sighting.has_pose.then_some(sighting.instance),
             };
             let place = *places.entry(key).or_insert(groups.len());
             if place == groups.len() {
@@ -146,8 +154,8 @@ impl Census<'_> {
             }
         }
         for group in &mut groups {
-            if let Some(smooth) = self.objects[group.key.object].smooth() {
-                self.specify(group, smooth);
+            if let Some(cost) = self.objects[group.key.object].cost() {
+                self.specify(group, cost.coarsest);
             } else if let (Kind::Only, Detail::Tolerance(asked) | Detail::PixelError(asked, _)) =
                 (group.key.kind, self.detail)
             {
@@ -159,12 +167,15 @@ impl Census<'_> {
 
     fn kind(&self, sighting: &Sighting, near: &[u32], climb: i32) -> Kind {
         let object = &self.objects[sighting.object];
-        match (object.smooth(), self.detail) {
+        match (object.cost(), self.detail) {
             _ if near.binary_search(&sighting.instance).is_ok() => Kind::Own(sighting.instance),
             (None, _) | (_, Detail::Level(_)) => Kind::Only,
             (_, Detail::Tolerance(_)) => Kind::Scale((sighting.gain.log2() - 1e-9).ceil() as i32),
-            (Some(smooth), Detail::PixelError(pixels, _)) => {
-                let finest = 4.0 * smooth.geometry.packed.precision.noise;
+            (Some(cost), Detail::PixelError(pixels, _)) => {
+                let finest = 4.0
+                    * self
+                        .pose_of(sighting)
+                        .map_or(cost.noise, |pose| pose.precision.noise);
                 let coarsest = TOP_RUNG * object.bounds.diagonal();
                 let tolerance = (pixels / sighting.gain * 2f64.powi(climb))
                     .min(coarsest)
@@ -174,25 +185,25 @@ impl Census<'_> {
         }
     }
 
-    /// Fills in the detail and the appetite.
-    fn specify(&self, group: &mut Group, smooth: &Smooth) {
-        let diagonal = self.objects[group.key.object].bounds.diagonal();
+    /// Fills in the detail and the appetite of a group whose `coarsest` mesh has so many triangles.
+    fn specify(&self, group: &mut Group, coarsest: f64) {
+        let object = &self.objects[group.key.object];
+        let diagonal = object.bounds.diagonal();
         let tolerance = match (group.key.kind, self.detail) {
             (Kind::Rung(rung), _) => 2f64.powi(rung),
             (_, Detail::Tolerance(tolerance)) => (tolerance / group.gain).min(f64::MAX),
             // Of an instance that is larger than the screen, only a part is meshed.
             (_, Detail::PixelError(pixels, view)) => {
                 let tolerance = pixels * (1.0 / group.gain).max(diagonal / (2.0 * view.diagonal()));
-                group.appetite = smooth.extra_triangles(tolerance);
+                group.appetite = object.extra_triangles(tolerance);
                 return;
             }
             (_, Detail::Level(level)) => {
-                group.appetite =
-                    smooth.geometry.coarsest.triangles as f64 * f64::from(level).powi(2);
+                group.appetite = coarsest * f64::from(level).powi(2);
                 return;
             }
         };
         group.detail = Detail::Tolerance(tolerance);
-        group.appetite = smooth.extra_triangles(tolerance);
+        group.appetite = object.extra_triangles(tolerance);
     }
 }

@@ -1,10 +1,14 @@
 //! The instances of a scene, and which of them a view shows.
 
+use std::sync::Arc;
+
 use glam::DAffine3;
 
+use super::groups::MeshKey;
 use super::object::Object;
 use super::slots::{Key, Slots};
 use crate::spline::{Bounds, stretch};
+use crate::tessellate::cage::Pose;
 use crate::tessellate::frustum::Frustum;
 use crate::tessellate::tree::Tree;
 
@@ -16,6 +20,8 @@ pub(super) struct Instance {
     stretch: f64,
     pub is_hidden: bool,
     pub tag: u32,
+    /// Of an instance of a cage, if it does not follow its object.
+    pub pose: Option<Arc<Pose>>,
 }
 
 impl Instance {
@@ -26,6 +32,7 @@ impl Instance {
             stretch: stretch(&transform.matrix3),
             is_hidden: false,
             tag: 0,
+            pose: None,
         }
     }
 
@@ -34,8 +41,13 @@ impl Instance {
         self.stretch = stretch(&transform.matrix3);
     }
 
+    /// In its object's coordinates.
+    pub fn own_bounds(&self, objects: &Slots<Object>) -> Bounds {
+        (self.pose.as_ref()).map_or(objects[self.object].bounds, |pose| pose.bounds)
+    }
+
     fn bounds(&self, objects: &Slots<Object>) -> Bounds {
-        objects[self.object].bounds.placed(&self.transform)
+        self.own_bounds(objects).placed(&self.transform)
     }
 }
 
@@ -45,6 +57,7 @@ pub(super) struct Sighting {
     pub instance: u32,
     pub object: Key,
     pub is_mirrored: bool,
+    pub has_pose: bool,
     /// The most that an error of 1 in the object comes to, in pixels or in the scene's units.
     pub gain: f64,
 }
@@ -66,6 +79,14 @@ impl Instances {
             tree.grow(item, self.slots[key].bounds(objects));
             self.moves += 1;
         }
+    }
+
+    /// The pose of the mesh at `key`, if `object` is a cage.
+    pub fn pose_for(&self, key: MeshKey, object: &Object) -> Option<Arc<Pose>> {
+        let own = key
+            .posed_by
+            .and_then(|instance| self.slots.at(instance)?.pose.as_ref());
+        Some(own.unwrap_or(&object.cage()?.pose).clone())
     }
 
     pub fn of_object(&self, object: Key) -> Vec<Key> {
@@ -100,8 +121,7 @@ impl Instances {
             let magnification = match frustum {
                 Some(frustum) => {
                     frustum.gain
-                        / frustum
-                            .least_depth(objects[instance.object].bounds, &instance.transform)?
+                        / frustum.least_depth(instance.own_bounds(objects), &instance.transform)?
                 }
                 None => 1.0,
             };
@@ -109,6 +129,7 @@ impl Instances {
                 instance: index,
                 object: instance.object,
                 is_mirrored: instance.transform.matrix3.determinant() < 0.0,
+                has_pose: instance.pose.is_some(),
                 gain: magnification * instance.stretch,
             })
         };

@@ -1,8 +1,11 @@
 //! The meshes of a scene: those that the frame draws, and those that a later one may.
 
+use std::sync::Arc;
+
 use super::groups::MeshKey;
 use super::object::{Object, Shape, Smooth};
 use crate::hashed::HashMap;
+use crate::tessellate::cage::Pose;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::batch::HostMesh;
@@ -20,6 +23,7 @@ pub(super) struct Uploaded {
     pub statistics: Statistics,
     /// The version of the object, and the options unless it is a mesh anyway.
     made_for: (u64, Option<Options>),
+    pose: Option<Arc<Pose>>,
 }
 
 #[derive(Debug)]
@@ -67,6 +71,8 @@ pub(super) struct Meshes {
     /// Each with the last frame that asked for it.
     pub held: HashMap<MeshKey, (Mesh, u64)>,
     frame: u64,
+    /// The memory that the meshes of cages reuse.
+    cpu: CpuMesher,
     /// Whether the CPU has tessellated since this was last reset.
     pub has_worked: bool,
 }
@@ -79,6 +85,7 @@ impl Meshes {
             pool: Pool::default(),
             held: HashMap::default(),
             frame: 0,
+            cpu: CpuMesher::default(),
             has_worked: false,
         }
     }
@@ -95,11 +102,12 @@ impl Meshes {
         (mesher, &mut self.pool)
     }
 
-    /// Has the CPU make the mesh for `key`, unless it has.
+    /// Has the CPU make the mesh for `key`, unless it has. A cage comes with its `pose`.
     pub fn on_cpu(
         &mut self,
         key: MeshKey,
         object: &mut Object,
+        pose: Option<Arc<Pose>>,
         options: &Options,
     ) -> Result<Statistics, TessellateError> {
         let made_for = (
@@ -108,11 +116,29 @@ impl Meshes {
         );
         if let Some((Mesh::Cpu(uploaded), used)) = self.held.get_mut(&key)
             && uploaded.made_for == made_for
+            && uploaded.pose.as_ref().map(Arc::as_ptr) == pose.as_ref().map(Arc::as_ptr)
         {
             *used = self.frame;
             return Ok(uploaded.statistics);
         }
         let (batches, statistics) = match &mut object.shape {
+            Shape::Cage(cage) => {
+                let pose = pose.as_ref().unwrap_or(&cage.pose);
+                let (pattern, statistics) =
+                    self.cpu.tessellate_cage(&cage.tables, pose, options)?;
+                self.has_worked = true;
+                let mesh = HostMesh {
+                    offsets: pattern.face_offsets(),
+                    faces: None,
+                    vertices: &self.cpu.vertices,
+                    triangles: &self.cpu.triangles,
+                    is_mirrored: key.is_mirrored,
+                };
+                (
+                    mesh.upload(&self.device, &self.queue, &mut self.pool)?,
+                    statistics,
+                )
+            }
             Shape::Smooth(smooth) => self.tessellate(smooth, options, key.is_mirrored)?,
             Shape::Displaced(displaced) => {
                 let mesh = displaced.ground.mesh(&displaced.displacement, options)?;
@@ -128,6 +154,7 @@ impl Meshes {
                     batches,
                     statistics,
                     made_for,
+                    pose,
                 }
                 .into(),
             ),

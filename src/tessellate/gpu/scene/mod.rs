@@ -1,5 +1,6 @@
 //! Many objects and their instances, with one pool of memory and one budget.
 
+mod chains;
 mod displaced;
 mod frame;
 mod groups;
@@ -13,21 +14,23 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
+use self::chains::Chains;
 use self::frame::Frame;
 use self::groups::{Kind, MeshKey};
 use self::instances::{Instance, Instances};
 use self::meshes::{Mesh, Meshes};
-use self::object::{Object, Shape, Smooth};
+use self::object::{Cage, Object, Shape, Smooth};
 pub use self::placement::Placement;
 use self::slots::{Key, Slots};
 use super::geometry::Geometry;
 use super::pipelines::Pipelines;
 use super::store::Store;
+use super::trees::tables_for;
 use super::{Batch, GpuTessellator};
 use crate::patch::{LimitSurface, PatchSet, check_transform};
-
 use crate::tessellate::packed::Packed;
-use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
+use crate::tessellate::tables::{Summary, Tables};
+use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh, origin_for};
 
 /// An object of a [`GpuScene`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,9 +73,10 @@ pub(crate) struct Draw<'a> {
 
 /// Objects on the GPU, and any number of instances of them, with one pool of memory and one budget.
 ///
-/// A frame costs what is in view. Far instances share meshes and are drawn instanced, and only near
-/// ones are tessellated for the view. Adding, moving, hiding or removing an instance uploads no
-/// geometry.
+/// Instances out of view are culled. Far ones share meshes and are drawn instanced. Near ones, and
+/// those with a pose of their own, are tessellated for the view, in one chain of dispatches for all
+/// patches and one for all cages. Adding, moving, hiding or removing an instance uploads no control
+/// points, unless it changes which objects are near.
 ///
 /// ```no_run
 /// # use teaset::{GpuTessellator, Options, PatchSet, View, glam::*, wgpu};
@@ -99,6 +103,7 @@ pub struct GpuScene {
     objects: Slots<Object>,
     instances: Instances,
     meshes: Meshes,
+    chains: Chains,
     frame: Frame,
     placements: Option<wgpu::Buffer>,
     /// What the frame was planned for, unless anything has changed since.
@@ -117,13 +122,13 @@ impl GpuScene {
             objects: Slots::default(),
             instances: Instances::default(),
             meshes: Meshes::new(device, queue),
+            chains: Chains::default(),
             frame: Frame::default(),
             placements: None,
             planned_for: None,
         }
     }
 
-    /// A cage that has moved stays with the GPU.
     pub(crate) fn set_processor(&mut self, processor: Processor) {
         self.processor = processor;
         self.planned_for = None;
@@ -147,17 +152,31 @@ impl GpuScene {
         Ok(self.add(Shape::Smooth(Smooth::new(geometry).into())))
     }
 
-    /// Adds a limit surface, which [`move_cage`](Self::move_cage) can animate.
+    /// Adds a limit surface, which [`move_cage`](Self::move_cage) and [`set_pose`](Self::set_pose)
+    /// can animate. Objects from clones of one surface share their tables.
     ///
     /// # Errors
     /// As for [`GpuTessellator::upload_limit`].
     pub fn add_limit(&mut self, surface: &LimitSurface) -> Result<ObjectId, TessellateError> {
+        let origin = origin_for(surface.bounds());
         let pipelines = self
             .pipelines
-            .as_ref()
-            .ok_or(TessellateError::Unsupported)?;
-        let geometry = Geometry::movable(surface, pipelines)?;
-        Ok(self.add(Shape::Smooth(Smooth::new(geometry).into())))
+            .as_deref()
+            .filter(|_| self.processor != Processor::Cpu);
+        let shape = match tables_for(surface, pipelines) {
+            Some(tables) => Shape::Cage(Box::new(Cage {
+                pose: tables.pose(surface.cage(), Some(origin))?.into(),
+                tables,
+                is_moving: false,
+            })),
+            None => {
+                let packed = Packed::of_limit_for_frames(surface, origin);
+                let mut smooth = Smooth::new(Geometry::new(packed));
+                smooth.limit = Some(surface.without_patches());
+                Shape::Smooth(smooth.into())
+            }
+        };
+        Ok(self.add(shape))
     }
 
     /// Adds triangles that are drawn as they are, outside the budget. They must be as a tessellator
@@ -180,6 +199,7 @@ impl GpuScene {
             .shown
             .retain(|shown| shown.key.object != object.0);
         self.meshes.held.retain(|key, _| key.object != object.0);
+        self.chains.forget(object.0);
         self.planned_for = None;
     }
 
@@ -197,6 +217,7 @@ impl GpuScene {
         let smooth = self
             .object(object)?
             .smooth_mut()
+            .filter(|smooth| smooth.limit.is_none())
             .ok_or(TessellateError::DifferentPatches)?;
         smooth.geometry.update(patches, &changed)?;
         if changed.is_empty() {
@@ -206,7 +227,8 @@ impl GpuScene {
         self.follow(object)
     }
 
-    /// Like [`GpuSurface::move_cage`](super::GpuSurface::move_cage), for all instances of `object`.
+    /// Like [`GpuSurface::move_cage`](super::GpuSurface::move_cage), for all instances of `object` that
+    /// have no pose of their own.
     ///
     /// # Errors
     /// As there, or if there is no such object.
@@ -215,12 +237,75 @@ impl GpuScene {
         object: ObjectId,
         positions: &[DVec3],
     ) -> Result<(), TessellateError> {
-        let smooth = self
-            .object(object)?
-            .smooth_mut()
-            .ok_or(TessellateError::Cage)?;
-        smooth.geometry.move_cage(positions)?;
+        let own = self.object(object)?;
+        let origin = own.origin();
+        match &mut own.shape {
+            Shape::Cage(cage) => {
+                cage.pose = cage.tables.pose(positions, Some(origin))?.into();
+                cage.is_moving = true;
+            }
+            Shape::Smooth(smooth) => {
+                let limit = smooth.limit.as_mut().ok_or(TessellateError::Cage)?;
+                limit
+                    .move_cage(positions)
+                    .map_err(|_| TessellateError::Cage)?;
+                smooth
+                    .geometry
+                    .replace(Packed::of_limit_for_frames(limit, origin));
+                smooth.follow_geometry();
+            }
+            _ => return Err(TessellateError::Cage),
+        }
         self.follow(object)
+    }
+
+    /// Gives an instance of a limit surface a pose of its own, with a position for each vertex of the
+    /// cage. With `None` it follows its object again. All poses share the object's tables.
+    ///
+    /// # Errors
+    /// As for [`move_cage`](Self::move_cage), or if there is no such instance.
+    pub fn set_pose(
+        &mut self,
+        instance: InstanceId,
+        positions: Option<&[DVec3]>,
+    ) -> Result<(), TessellateError> {
+        let key = self.instance(instance)?.object;
+        let object = &self.objects[key];
+        let pose = match (positions, &object.shape) {
+            (None, _) => None,
+            (Some(positions), Shape::Cage(cage)) => {
+                Some(cage.tables.pose(positions, Some(object.origin()))?.into())
+            }
+            (_, Shape::Smooth(smooth)) if smooth.limit.is_some() => {
+                return Err(TessellateError::OwnPose);
+            }
+            _ => return Err(TessellateError::Cage),
+        };
+        self.instance(instance)?.pose = pose;
+        self.instances.refit(instance.0, &self.objects);
+        Ok(())
+    }
+
+    /// Compiles the pipelines that frames of its present objects can need, which
+    /// [`record`](Self::record) would otherwise do. That can take seconds, so call it while loading.
+    pub fn warm_up(&self) {
+        let Some(pipelines) = &self.pipelines else {
+            return;
+        };
+        let tables: Vec<&Tables> = self
+            .objects
+            .iter()
+            .filter_map(|(_, object)| Some(object.cost()?.tables))
+            .collect();
+        let summaries: Vec<Summary> = tables.into_iter().map(Tables::summary).collect();
+        for summary in &summaries {
+            pipelines.warm_up(summary);
+        }
+        // Patches that share a chain take the variants that suit them all.
+        let of_patches = summaries.into_iter().filter(|summary| !summary.has_caps);
+        if let Some(shared) = of_patches.reduce(Summary::with_variants_of) {
+            pipelines.warm_up(&shared);
+        }
     }
 
     /// Gives an object other triangles.
@@ -238,6 +323,7 @@ impl GpuScene {
                 object: object.0,
                 kind: Kind::Only,
                 is_mirrored: false,
+                posed_by: None,
             };
             self.meshes.rewrite(key, own.version, old, &mesh);
         }
@@ -396,7 +482,10 @@ impl GpuScene {
                 object: ObjectId(shown.key.object),
                 center: (object.bounds.center() - object.origin()).as_vec3(),
                 diagonal: object.bounds.diagonal(),
-                batches: self.meshes.held.get(&shown.key)?.0.batches(),
+                batches: match self.chains.batches(shown.key) {
+                    Some(batches) => batches,
+                    None => self.meshes.held.get(&shown.key)?.0.batches(),
+                },
                 buffer: self
                     .placements
                     .as_ref()?
@@ -431,7 +520,11 @@ impl GpuScene {
             coarsened: self.frame.is_coarsened,
             ..Statistics::default()
         };
+        total = total.and(self.chains.statistics()?);
         for shown in &self.frame.shown {
+            if self.chains.batches(shown.key).is_some() {
+                continue;
+            }
             let one = match &mut self.meshes.held.get_mut(&shown.key)?.0 {
                 Mesh::Gpu(mesher) => {
                     mesher.statistics(&self.objects[shown.key.object].smooth()?.geometry)?
@@ -450,12 +543,7 @@ impl GpuScene {
             let displaced = object
                 .displaced()
                 .map(|displaced| displaced.ground.tiles.len());
-            Some(
-                object.shown
-                    * displaced.or(object
-                        .smooth()
-                        .map(|smooth| smooth.geometry.packed.tables.patch_count))?,
-            )
+            Some(object.shown * displaced.or(object.cost().map(|cost| cost.tables.patch_count))?)
         });
         counts.sum()
     }
@@ -463,6 +551,7 @@ impl GpuScene {
     /// The bytes of all its buffers and textures.
     pub fn memory(&self) -> u64 {
         let mut stores = self.meshes.stores();
+        stores.extend(self.chains.stores());
         stores.extend(self.placements.iter().map(Store::from));
         for smooth in self
             .objects

@@ -1,15 +1,18 @@
 //! What instances are instances of.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
+use crate::patch::LimitSurface;
 use crate::spline::Bounds;
 use crate::tessellate::TriangleMesh;
+use crate::tessellate::cage::{CageTables, Pose};
 use crate::tessellate::clusters::Appetite;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::displace::Displaced;
 use crate::tessellate::gpu::geometry::Geometry;
+use crate::tessellate::tables::Tables;
 
 #[derive(Debug)]
 pub(super) struct Smooth {
@@ -17,6 +20,8 @@ pub(super) struct Smooth {
     /// For the meshes of the whole that the CPU makes.
     pub cpu: CpuMesher,
     appetite: OnceLock<Appetite>,
+    /// If the faces are those of a cage that has no patch trees. It is packed again when it moves.
+    pub limit: Option<LimitSurface>,
 }
 
 impl Smooth {
@@ -25,6 +30,7 @@ impl Smooth {
             geometry,
             cpu: CpuMesher::default(),
             appetite: OnceLock::new(),
+            limit: None,
         }
     }
 
@@ -34,8 +40,7 @@ impl Smooth {
         self.appetite.take();
     }
 
-    /// About how many triangles meet `tolerance`, beyond those of the coarsest mesh.
-    pub fn extra_triangles(&self, tolerance: f64) -> f64 {
+    fn extra_triangles(&self, tolerance: f64) -> f64 {
         let Geometry {
             clusters, packed, ..
         } = &self.geometry;
@@ -45,8 +50,29 @@ impl Smooth {
     }
 }
 
+/// A limit surface that is meshed the quick way.
+#[derive(Debug)]
+pub(super) struct Cage {
+    pub tables: Arc<CageTables>,
+    /// That of the instances which have none of their own. All poses have its origin.
+    pub pose: Arc<Pose>,
+    /// Whether it has ever been moved.
+    pub is_moving: bool,
+}
+
+/// What the scene needs to know of an object that it tessellates, to share out meshes and the budget.
+#[derive(Clone, Copy)]
+pub(super) struct Cost<'a> {
+    pub tables: &'a Tables,
+    /// The triangles of its coarsest mesh.
+    pub coarsest: f64,
+    /// See [`Precision::noise`](crate::tessellate::nets::Precision::noise).
+    pub noise: f64,
+}
+
 #[derive(Debug)]
 pub(super) enum Shape {
+    Cage(Box<Cage>),
     Smooth(Box<Smooth>),
     Displaced(Box<Displaced>),
     /// Triangles that are drawn as they are.
@@ -81,6 +107,47 @@ impl Object {
         }
     }
 
+    pub fn cage(&self) -> Option<&Cage> {
+        match &self.shape {
+            Shape::Cage(cage) => Some(cage),
+            _ => None,
+        }
+    }
+
+    /// `None` unless it has patches or a cage.
+    pub fn cost(&self) -> Option<Cost<'_>> {
+        let (packed, coarsest, precision) = match &self.shape {
+            Shape::Cage(cage) => (
+                &cage.tables.packed,
+                cage.tables.coarsest,
+                cage.pose.precision,
+            ),
+            Shape::Smooth(smooth) => {
+                let geometry = &smooth.geometry;
+                (
+                    &geometry.packed,
+                    geometry.coarsest,
+                    geometry.packed.precision,
+                )
+            }
+            _ => return None,
+        };
+        Some(Cost {
+            tables: &packed.tables,
+            coarsest: coarsest.triangles as f64,
+            noise: precision.noise,
+        })
+    }
+
+    /// About how many triangles meet `tolerance`, beyond those of the coarsest mesh.
+    pub fn extra_triangles(&self, tolerance: f64) -> f64 {
+        match &self.shape {
+            Shape::Cage(cage) => cage.tables.appetite / tolerance,
+            Shape::Smooth(smooth) => smooth.extra_triangles(tolerance),
+            _ => 0.0,
+        }
+    }
+
     pub fn displaced(&self) -> Option<&Displaced> {
         match &self.shape {
             Shape::Displaced(displaced) => Some(displaced),
@@ -98,6 +165,7 @@ impl Object {
     /// The point that its vertices are measured from.
     pub fn origin(&self) -> DVec3 {
         match &self.shape {
+            Shape::Cage(cage) => cage.pose.precision.origin,
             Shape::Smooth(smooth) => smooth.geometry.packed.precision.origin,
             Shape::Displaced(displaced) => displaced.ground.origin,
             Shape::Mesh(mesh) => mesh.origin,
@@ -108,6 +176,7 @@ impl Object {
 impl Shape {
     pub fn bounds(&self) -> Bounds {
         match self {
+            Self::Cage(cage) => cage.pose.bounds,
             Self::Smooth(smooth) => smooth.geometry.bounds(),
             Self::Displaced(displaced) => displaced
                 .ground

@@ -1,0 +1,127 @@
+// The tiles of a face in Catmull and Clark's scheme: the nodes of its trees, and quarters of leaves.
+
+// A proxy may be a little less flat than is allowed, and the surface still flat enough.
+const HOPEFUL = 1.25;
+
+fn net_corners() -> mat4x3f {
+    return mat4x3f(net.points[0][0], net.points[0][3], net.points[3][3], net.points[3][0]);
+}
+
+// The weights of a cubic's control points in its blossom.
+fn blossom(x: f32, y: f32, z: f32) -> vec4f {
+    let pair = vec4f((1.0 - x) * (1.0 - y), x + y - 2.0 * x * y, x * y, 0.0);
+    return pair * (1.0 - z) + pair.wxyz * z;
+}
+
+// Cuts the net down to its parameters from `a` to `b` in u, and transposes it.
+fn restrict_rows(a: f32, b: f32) {
+    net.points = array(
+        column_of(blossom(a, a, a)),
+        column_of(blossom(a, a, b)),
+        column_of(blossom(a, b, b)),
+        column_of(blossom(b, b, b)),
+    );
+}
+
+// Cuts the net, which covers `whole`, down to `area`.
+fn restrict_net(whole: vec4u, area: vec4u) {
+    let local = vec4f(area - whole.xyxy) / vec2f(whole.zw - whole.xy).xyxy;
+    restrict_rows(local.x, local.z);
+    restrict_rows(local.y, local.w);
+    let first = net.points[0][0];
+    let shift = mat4x3f(first, first, first, first);
+    net.anchor += first;
+    net.points = array(net.points[0] - shift, net.points[1] - shift, net.points[2] - shift, net.points[3] - shift);
+}
+
+// Takes in the second differences along a row, and returns its first ones.
+fn add_row(row: mat4x3f) -> mat3x3f {
+    let steps = mat3x3f(row[1] - row[0], row[2] - row[1], row[3] - row[2]);
+    add_along_u(6.0 * (steps[1] - steps[0]));
+    add_along_u(6.0 * (steps[2] - steps[1]));
+    return steps;
+}
+
+fn add_columns(differences: mat4x3f) {
+    add_along_v(6.0 * differences[0]);
+    add_along_v(6.0 * differences[1]);
+    add_along_v(6.0 * differences[2]);
+    add_along_v(6.0 * differences[3]);
+}
+
+fn add_twists(differences: mat3x3f) {
+    add_twist(9.0 * differences[0]);
+    add_twist(9.0 * differences[1]);
+    add_twist(9.0 * differences[2]);
+}
+
+// Makes `bend` that of the net.
+fn survey(axes: mat3x3f) {
+    bend = Bend();
+    bend.residual = residual_along(axes);
+    let rows = array(axes * net.points[0], axes * net.points[1], axes * net.points[2], axes * net.points[3]);
+    let steps = array(add_row(rows[0]), add_row(rows[1]), add_row(rows[2]), add_row(rows[3]));
+    add_columns((rows[2] - rows[1]) - (rows[1] - rows[0]));
+    add_columns((rows[3] - rows[2]) - (rows[2] - rows[1]));
+    add_twists(steps[1] - steps[0]);
+    add_twists(steps[2] - steps[1]);
+    add_twists(steps[3] - steps[2]);
+}
+
+// Each turn of the loop makes one net, so that all lanes make theirs together. It is that of a new
+// tile, or of a node below it: where only the residual of a proxy keeps a tile from being one flat
+// block, the proxy's children take its place.
+fn plan_tiles(info: FaceInfo) {
+    var cursor = first_cursor(info);
+    var node = node_at(cursor.node);
+    var tile = Tile(node.area, 0u);
+    var sight = Sight();
+    var slab = Slab();
+    var reach = Reach();
+    // The node whose net is next, and the place after all those of the tile.
+    var probe = cursor;
+    var end = cursor;
+    while !is_done(info, cursor) {
+        let probed = node_at(probe.node);
+        load_net(tree_at(probe.tree), probed, true);
+        if tile.splits > 0u {
+            restrict_net(node.area, tile.area);
+        }
+        if is_same_place(probe, cursor) {
+            // A tile starts where an earlier one ends.
+            cut_at(tile.area.zw);
+            let corners = net_corners();
+            let axes = axes_of(corners);
+            survey(axes);
+            sight = sight_of(corners + mat4x3f(net.anchor, net.anchor, net.anchor, net.anchor));
+            slab = slab_of(axes);
+            reach = Reach();
+            end = advanced(info, cursor, node, false);
+        }
+
+        let own = reach_of(slab, probed.area.yzwx == node.area.yzwx);
+        let with_residual = max(reach, own + residual_reach(slab));
+        let is_tried = slab.is_convex & sight.is_visible & (error_at(vec2u(1u)) > sight.allowed);
+        let is_within = is_tried & (error_of(with_residual) <= sight.allowed);
+        let is_hopeful = is_tried & has_children(info, probe, probed) & (effort < MAX_EFFORT)
+            & (error_of(max(reach, own)) <= HOPEFUL * sight.allowed);
+        reach = select(reach, with_residual, is_within);
+        probe = advanced(info, probe, probed, !is_within);
+        let is_flat = is_within & is_same_place(probe, end);
+        if is_flat | !(is_within | is_hopeful) {
+            let descends = has_children(info, cursor, node);
+            let is_settled = settle(tile, sight, select(UNBOUNDED, error_of(reach), is_flat), descends);
+            if is_settled {
+                tile = next_quarter(tile, node.area);
+            } else if !descends {
+                tile = first_quarter(tile);
+            }
+            if tile.splits == 0u {
+                cursor = advanced(info, cursor, node, !is_settled);
+                node = node_at(cursor.node);
+                tile.area = node.area;
+            }
+            probe = cursor;
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The quick way to mesh a cage, from its patch trees. Each file is the twin of one in `shaders/cage`.
+//!
+//! ```text
+//! refine → plan → count → marks → surface (seams, then vertices) → texture → indices
+//! ```
+
+mod bend;
+mod bicubic;
+pub(in crate::tessellate) mod count;
+mod plan;
+mod quartic;
+mod refine;
+mod slab;
+mod surface;
+mod trees;
+pub(in crate::tessellate) mod zones;
+
+use fearless_simd::Level;
+
+use self::count::Plans;
+use self::plan::Planner;
+use self::trees::Forest;
+use super::CpuMesher;
+use crate::tessellate::cage::{CageTables, Pose};
+use crate::tessellate::pattern::{JobSize, Pattern, Size};
+use crate::tessellate::ruler::Scale;
+use crate::tessellate::settings::{Goal, Metric, check_tolerance};
+use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh};
+
+impl CageTables {
+    /// Makes a mesh on the CPU.
+    pub fn mesh(&self, pose: &Pose, options: &Options) -> Result<TriangleMesh, TessellateError> {
+        let mut mesher = CpuMesher::default();
+        let (pattern, statistics) = mesher.tessellate_cage(self, pose, options)?;
+        check_tolerance(options, &statistics)?;
+        Ok(pattern.mesh(
+            &self.packed.tables,
+            pose.precision.origin,
+            mesher.vertices,
+            mesher.triangles,
+            statistics,
+        ))
+    }
+
+    /// The sizes that `metric` asks for of so many `samples` of the faces. Another `seed` takes others.
+    pub fn sample(&self, pose: &Pose, metric: &Metric, samples: usize, seed: usize) -> Vec<Size> {
+        /// Steps of the golden ratio fall in with no pattern in the order of the faces.
+        const STEP: f64 = 0.618_033_988_749_895;
+        let count = self.face_count();
+        let faces: Vec<usize> = if samples >= count {
+            (0..count).collect()
+        } else {
+            let face = |k: usize| ((k as f64 * STEP).fract() * count as f64) as usize;
+            (seed..seed + samples).map(face).collect()
+        };
+        let points = refine::around(self, pose, &faces);
+        let mut planner = Planner::new(Forest::new(Level::new(), self, &points), metric, 1.0);
+        let size = |face: usize| {
+            planner.plan(face)?;
+            let [columns, rows] =
+                (planner.zones.each_ref()).map(|zones| u64::from(zones::total(zones)));
+            // A seam is often finer than its face.
+            let seams = (columns + rows).div_ceil(2);
+            Some(Size {
+                vertices: (columns + 1) * (rows + 1) + seams,
+                triangles: 2 * columns * rows + seams,
+            })
+        };
+        faces
+            .into_iter()
+            .map(size)
+            .map(Option::unwrap_or_default)
+            .collect()
+    }
+}
+
+impl CpuMesher {
+    /// Fills [`CpuMesher::vertices`] and [`CpuMesher::triangles`].
+    pub fn tessellate_cage(
+        &mut self,
+        cage: &CageTables,
+        pose: &Pose,
+        options: &Options,
+    ) -> Result<(Pattern, Statistics), TessellateError> {
+        let tables = &cage.packed.tables;
+        let mut work = || {
+            let points = refine::all(cage, pose);
+            let forest = Forest::new(Level::new(), cage, &points);
+            let (pattern, statistics) = match options.detail {
+                Detail::Level(level) => {
+                    let pattern = Pattern::uniform(tables, level, JobSize::HARDWARE, u64::MAX)?;
+                    let statistics = pattern.statistics(tables, None);
+                    (pattern, statistics)
+                }
+                _ => fit(forest, &Goal::new(&pose.precision, cage.coarsest, options)?),
+            };
+            surface::evaluate(forest, pose, &pattern, self);
+            self.triangulate(&cage.packed, &pattern);
+            Ok((pattern, statistics))
+        };
+        // One visit to the thread pool for all stages, so that its threads stay awake between them.
+        if cage.face_count() < 2 * count::FACES_TO_A_JOB {
+            work()
+        } else {
+            rayon::scope(|_| work())
+        }
+    }
+}
+
+/// Plans with more and more slack in the error, until the mesh fits the budget.
+fn fit(forest: Forest, goal: &Goal) -> (Pattern, Statistics) {
+    let tables = &forest.cage.packed.tables;
+    let mut slack = 1.0;
+    for round in 0.. {
+        let plans = Plans::new(forest, &goal.metric, slack);
+        let (rulers, size) = plans.count(tables);
+        if size.fits(goal.budget) || round + 1 == count::ROUNDS {
+            let mut pattern = Pattern::new(tables, rulers, Scale::FULL, JobSize::HARDWARE);
+            pattern.marks = Some(plans.marks(tables, &pattern));
+            let statistics = Statistics {
+                coarsened: round > 0,
+                ..pattern.statistics(tables, Some(goal.error(plans.error)))
+            };
+            return (pattern, statistics);
+        }
+        slack = count::next_slack(round, slack, size, goal.budget, plans.visible_count);
+    }
+    unreachable!("the last round returns")
+}

@@ -1,0 +1,279 @@
+//! Finds nodes in the patch trees of a face, and makes their nets.
+
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use glam::{Mat3A, UVec2, Vec2, Vec3A, Vec4};
+
+use super::{bicubic, quartic};
+use crate::mesh::Scheme;
+use crate::patch::limit::{MODE_COUNT, NET_ROWS, Tree, TreeNode};
+use crate::tessellate::cage::CageTables;
+
+/// The control points of a node, in the pose's unit.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Net {
+    pub anchor: Vec3A,
+    /// Measured from the anchor.
+    pub points: [Vec3A; NET_ROWS],
+    /// These two say how far it may be from the surface, if that was asked for. The first is the
+    /// sum of each mode times its transpose.
+    spread: Mat3A,
+    tail: f32,
+}
+
+impl Net {
+    /// How far it may be from the surface along each of the `axes`, which are the matrix's rows.
+    #[inline]
+    pub fn residual(&self, axes: Mat3A) -> Vec3A {
+        let turned = axes * self.spread;
+        let squares =
+            turned.x_axis * axes.x_axis + turned.y_axis * axes.y_axis + turned.z_axis * axes.z_axis;
+        squares.abs().sqrt() + self.tail
+    }
+}
+
+/// A point of a net, measured from its anchor, and two tangents there.
+pub(super) struct Jet {
+    pub position: Vec3A,
+    pub tangents: [Vec3A; 2],
+}
+
+/// The patch trees of a cage, with the points of one pose.
+#[derive(Clone, Copy)]
+pub(super) struct Forest<'a> {
+    level: Level,
+    pub cage: &'a CageTables,
+    points: &'a [Vec4],
+}
+
+impl<'a> Forest<'a> {
+    pub fn new(level: Level, cage: &'a CageTables, points: &'a [Vec4]) -> Self {
+        Self {
+            level,
+            cage,
+            points,
+        }
+    }
+
+    #[inline]
+    pub fn is_loop(&self) -> bool {
+        self.cage.scheme == Scheme::Loop
+    }
+
+    #[inline]
+    pub fn node(&self, index: u32) -> &'a TreeNode {
+        &self.cage.trees.nodes[index as usize]
+    }
+
+    /// The net of `node`, and its residual if `has_residual`.
+    pub fn net(&self, tree: &Tree, node: &TreeNode, has_residual: bool, net: &mut Net) {
+        dispatch!(self.level, simd => match has_residual && node.kind == TreeNode::PROXY {
+            true => self.multiply::<_, 3>(simd, tree, node, net),
+            false => self.multiply::<_, 2>(simd, tree, node, net),
+        });
+    }
+
+    /// Multiplies the supports by the first 8 · `EIGHTS` rows of the node's matrix.
+    #[inline(always)]
+    fn multiply<S: Simd, const EIGHTS: usize>(
+        &self,
+        simd: S,
+        tree: &Tree,
+        node: &TreeNode,
+        net: &mut Net,
+    ) {
+        let trees = &self.cage.trees;
+        let supports = trees.supports_of(tree);
+        let height = NET_ROWS + MODE_COUNT * usize::from(node.kind == TreeNode::PROXY);
+        let columns = trees.weights[node.weights as usize..].as_flattened();
+        let first = self.points[supports[0] as usize];
+        let mut sums = [[f32x8::splat(simd, 0.0); 3]; EIGHTS];
+        let mut reach = Vec4::ZERO;
+        for (k, &support) in supports.iter().enumerate().skip(1) {
+            let offset = self.points[support as usize] - first;
+            reach = reach.max(offset.abs());
+            let column = &columns[k * height..][..8 * EIGHTS];
+            for eight in 0..EIGHTS {
+                let weights = f32x8::from_slice(simd, &column[8 * eight..][..8]);
+                for axis in 0..3 {
+                    let factor = f32x8::splat(simd, offset[axis]);
+                    sums[eight][axis] = weights.mul_add(factor, sums[eight][axis]);
+                }
+            }
+        }
+        for row in 0..NET_ROWS {
+            let [x, y, z] = &sums[row / 8];
+            net.points[row] = Vec3A::new(x[row % 8], y[row % 8], z[row % 8]);
+        }
+        net.anchor = Vec3A::from_vec4(first) + std::mem::take(&mut net.points[0]);
+        (net.spread, net.tail) = (Mat3A::ZERO, 0.0);
+        if let Some([x, y, z]) = sums.get(2) {
+            for k in 0..MODE_COUNT {
+                let mode = Vec3A::new(x[k], y[k], z[k]);
+                net.spread += Mat3A::from_cols(mode * mode.x, mode * mode.y, mode * mode.z);
+            }
+            net.tail = node.tail * reach.length();
+        }
+    }
+
+    /// The face's (u, v) in the coordinates that the areas of nodes have.
+    #[inline]
+    fn place(&self, at: UVec2) -> UVec2 {
+        if self.is_loop() {
+            quartic::place(at)
+        } else {
+            at
+        }
+    }
+
+    #[inline]
+    fn holds(&self, node: &TreeNode, place: UVec2) -> bool {
+        if self.is_loop() {
+            quartic::holds(node.area, place)
+        } else {
+            place.cmpge(node.area.low).all() && place.cmple(node.area.high).all()
+        }
+    }
+
+    /// The leaf of `face` that holds `place`, and its tree.
+    fn locate(&self, face: usize, place: UVec2) -> (&'a Tree, &'a TreeNode) {
+        let trees = self.cage.trees.of_face(face);
+        let tree = match trees {
+            [_, quadrants @ .., last] => (quadrants.iter())
+                .find(|tree| self.holds(self.node(tree.root), place))
+                .unwrap_or(last),
+            _ => &trees[0],
+        };
+        let mut index = tree.first_node;
+        loop {
+            let node = self.node(index);
+            match self.holds(node, place) {
+                true if node.size == 1 => return (tree, node),
+                true => index += 1,
+                false => index += node.size,
+            }
+        }
+    }
+
+    #[inline]
+    pub fn jet(&self, net: &Net, local: Vec2) -> Jet {
+        if self.is_loop() {
+            quartic::jet(&net.points, local)
+        } else {
+            bicubic::jet(&net.points, local)
+        }
+    }
+}
+
+/// A place in a depth-first walk over the trees of a face. The quadrants count as the children of
+/// the lone node before them.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor<'a> {
+    forest: Forest<'a>,
+    trees: &'a [Tree],
+    /// The tree, and the node counted from its root. Later places compare greater.
+    pub place: (usize, u32),
+}
+
+impl<'a> Cursor<'a> {
+    #[inline]
+    pub fn new(forest: Forest<'a>, face: usize) -> Self {
+        Self {
+            forest,
+            trees: forest.cage.trees.of_face(face),
+            place: (0, 0),
+        }
+    }
+
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.place.0 == self.trees.len()
+    }
+
+    #[inline]
+    pub fn node(&self) -> &'a TreeNode {
+        self.forest
+            .node(self.trees[self.place.0].root + self.place.1)
+    }
+
+    /// Makes the node's net, with its residual.
+    #[inline]
+    pub fn load(&self, net: &mut Net) {
+        self.forest
+            .net(&self.trees[self.place.0], self.node(), true, net);
+    }
+
+    #[inline]
+    fn has_quadrants(&self) -> bool {
+        self.place.0 == 0 && self.trees.len() > 1
+    }
+
+    #[inline]
+    pub fn has_children(&self) -> bool {
+        self.has_quadrants() || self.node().size > 1
+    }
+
+    /// Goes to the first child.
+    #[inline]
+    pub fn descend(&mut self) {
+        self.advance(1);
+    }
+
+    /// Goes past the node and all below it.
+    #[inline]
+    pub fn skip(&mut self) {
+        if self.has_quadrants() {
+            self.place.0 = self.trees.len();
+        } else {
+            self.advance(self.node().size);
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, nodes: u32) {
+        self.place.1 += nodes;
+        if self.place.1 == self.forest.node(self.trees[self.place.0].root).size {
+            self.place = (self.place.0 + 1, 0);
+        }
+    }
+}
+
+/// Evaluates faces anywhere, by keeping the leaf that was last needed.
+pub(super) struct Evaluator<'a> {
+    forest: Forest<'a>,
+    /// The face and the leaf that `net` is of.
+    loaded: Option<(usize, &'a TreeNode)>,
+    pub net: Net,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(forest: Forest<'a>) -> Self {
+        Self {
+            forest,
+            loaded: None,
+            net: Net::default(),
+        }
+    }
+
+    /// Makes the net under the (u, v) `at` of `face`, and returns the net's own parameters there.
+    #[inline]
+    pub fn focus(&mut self, face: usize, at: UVec2) -> Vec2 {
+        let place = self.forest.place(at);
+        let node = match self.loaded {
+            Some((own, node)) if own == face && self.forest.holds(node, place) => node,
+            _ => {
+                let (tree, node) = self.forest.locate(face, place);
+                self.forest.net(tree, node, false, &mut self.net);
+                self.loaded = Some((face, node));
+                node
+            }
+        };
+        let from_low = |to: UVec2| to.wrapping_sub(node.area.low).as_ivec2().as_vec2();
+        from_low(place) / from_low(node.area.high)
+    }
+
+    #[inline]
+    pub fn position(&mut self, face: usize, at: UVec2) -> Vec3A {
+        let local = self.focus(face, at);
+        self.net.anchor + self.forest.jet(&self.net, local).position
+    }
+}

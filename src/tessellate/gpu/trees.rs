@@ -1,0 +1,147 @@
+//! The patch trees of some cages on the GPU, in the form that `cage/trees.wgsl` reads.
+
+use std::sync::{Arc, PoisonError, Weak};
+
+use bytemuck::{cast, cast_slice};
+
+use super::buffers::Buffers;
+use super::pipelines::Pipelines;
+use super::slot::Slot;
+use super::store::binding_limit;
+use super::upload::{Entry, largest_buffer};
+use crate::patch::LimitSurface;
+use crate::patch::limit::{Tree, TreeNode};
+use crate::tessellate::TessellateError;
+use crate::tessellate::cage::CageTables;
+
+/// An invocation makes many nets, and its loops over their supports must stay under Mesa's limit.
+/// This allows a valence of about 500.
+const MOST_SUPPORTS: u32 = 1024;
+
+/// The tables of `surface`, unless they are too large, here or for the device of `pipelines`.
+pub(super) fn tables_for(
+    surface: &LimitSurface,
+    pipelines: Option<&Pipelines>,
+) -> Option<Arc<CageTables>> {
+    let tables = surface.cage_tables()?;
+    let fits = |pipelines: &Pipelines| {
+        let is_long = |tree: &Tree| 4 * tree.support_count > MOST_SUPPORTS;
+        let bytes = bytes_of_trees(tables).max(largest_buffer(&tables.packed.tables));
+        bytes <= binding_limit(&pipelines.device)
+            && !(pipelines.has_loop_limit && tables.trees.trees.iter().any(is_long))
+    };
+    pipelines.is_none_or(fits).then(|| tables.clone())
+}
+
+/// At least what a cage takes in the table of trees.
+pub(super) fn bytes_of_trees(cage: &CageTables) -> u64 {
+    let trees = &cage.trees;
+    let stencils = 2 * trees.refinement.ends.len() + trees.refinement.terms.len() / 2;
+    let entries =
+        trees.trees.len() + trees.supports.len() + 2 * trees.nodes.len() + trees.weights.len();
+    ((entries + stencils) * size_of::<Entry>()) as u64
+}
+
+/// Where the records of one cage start in the table.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Starts {
+    pub trees: u32,
+    pub stencils: u32,
+}
+
+/// All that does not depend on the pose or the view, however many meshes are made of it.
+#[derive(Debug)]
+pub(super) struct GpuTrees {
+    cages: Vec<Arc<CageTables>>,
+    pub starts: Vec<Starts>,
+    /// The trees, and the nets of the texture coordinates.
+    pub buffers: Buffers,
+}
+
+impl GpuTrees {
+    /// Those of these `cages`, in this order. They are uploaded unless some mesh already has them.
+    pub fn shared(
+        pipelines: &Pipelines,
+        cages: &[Arc<CageTables>],
+    ) -> Result<Arc<Self>, TessellateError> {
+        let mut known = pipelines
+            .trees
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        known.retain(|trees| trees.strong_count() > 0);
+        let addresses =
+            |cages: &[Arc<CageTables>]| cages.iter().map(Arc::as_ptr).collect::<Vec<_>>();
+        let mut alive = known.iter().filter_map(Weak::upgrade);
+        if let Some(trees) = alive.find(|trees| addresses(&trees.cages) == addresses(cages)) {
+            return Ok(trees);
+        }
+        let trees = Arc::new(Self::new(pipelines, cages)?);
+        known.push(Arc::downgrade(&trees));
+        Ok(trees)
+    }
+
+    fn new(pipelines: &Pipelines, cages: &[Arc<CageTables>]) -> Result<Self, TessellateError> {
+        let mut entries = Vec::new();
+        let starts = cages
+            .iter()
+            .map(|cage| push_cage(cage, &mut entries))
+            .collect();
+        let nets: Vec<_> = cages
+            .iter()
+            .map(|cage| cage.packed.nets.as_slice())
+            .collect();
+        let mut buffers = Buffers::new(&pipelines.device, &pipelines.queue, pipelines.storage);
+        buffers.fill(Slot::Trees, &entries)?;
+        buffers.fill(Slot::Nets, &nets.concat())?;
+        Ok(Self {
+            cages: cages.to_vec(),
+            starts,
+            buffers,
+        })
+    }
+}
+
+fn push_cage(cage: &CageTables, entries: &mut Vec<Entry>) -> Starts {
+    let trees = &cage.trees;
+    let weights = entries.len() as u32;
+    entries.extend_from_slice(cast_slice(&trees.weights));
+    let supports = entries.len() as u32;
+    entries.extend_from_slice(&trees.supports);
+    let nodes = entries.len() as u32;
+    for node in &trees.nodes {
+        let placed = TreeNode {
+            weights: weights + node.weights,
+            ..*node
+        };
+        entries.extend(cast::<TreeNode, [Entry; 2]>(placed));
+    }
+    let first_tree = entries.len() as u32;
+    entries.extend(trees.trees.iter().map(|tree| {
+        cast::<Tree, Entry>(Tree {
+            first_node: nodes + 2 * tree.first_node,
+            root: nodes + 2 * tree.root,
+            first_support: supports + tree.first_support,
+            ..*tree
+        })
+    }));
+
+    // `cage/refine.wgsl` describes these.
+    let stencils = entries.len();
+    let count = trees.refinement.ends.len();
+    entries.resize(stencils + count, [0; 4]);
+    for number in 0..count {
+        let start = entries.len() as u32;
+        for pair in trees.refinement.terms_of(number as u32).chunks(2) {
+            let [a, b] = [0, 1].map(|k| {
+                pair.get(k)
+                    .map_or((pair[0].point, 0.0), |term| (term.point, term.weight))
+            });
+            entries.push([a.0, (a.1 as f32).to_bits(), b.0, (b.1 as f32).to_bits()]);
+        }
+        entries[stencils + number] = [start, entries.len() as u32, 0, 0];
+    }
+    Starts {
+        trees: first_tree,
+        stencils: stencils as u32,
+    }
+}
