@@ -78,8 +78,8 @@ fn add_to_totals(round: u32, sum: u32) {
     }
     let limits = vec3u(settings.max_triangles, settings.max_vertices, settings.budget);
     let is_over = max(total, count) > select(limits[sum / 2u], 0u, sum % 2u == 1u);
-    if is_over && round + 1u < ROUNDS {
-        let groups = workgroups(settings.face_count);
+    if is_over && round + 1u < settings.rounds {
+        let groups = workgroups(divide_up(settings.face_count, PLAN_GROUP) * WORKGROUP);
         atomicStore(&totals[3u * round + 3u], groups.x);
         atomicStore(&totals[3u * round + 4u], groups.y);
         atomicStore(&totals[3u * round + 5u], groups.z);

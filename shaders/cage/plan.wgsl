@@ -166,7 +166,7 @@ fn slack_after(round: u32) -> f32 {
     let of_drawn = excess(sums + DRAWN_SUM, settings.budget, 2u * counted[sums + DRAWN_FACE_SUM]);
     let factor = 1.07 * largest(vec4f(of_triangles, of_vertices, of_drawn, 1.0));
     let next = planned.slack[round] * exp2(min(log2(factor) * f32(1u << round), 50.0));
-    return select(min(next, UNBOUNDED), UNBOUNDED, round + 2u >= ROUNDS);
+    return select(min(next, UNBOUNDED), UNBOUNDED, round + 2u >= settings.rounds);
 }
 
 fn store_ruler(ruler: u32, count: u32) {
@@ -177,9 +177,9 @@ fn store_ruler(ruler: u32, count: u32) {
     rulers[ruler] = Ruler(total, f32(count));
 }
 
-@compute @workgroup_size(WORKGROUP)
+@compute @workgroup_size(PLAN_GROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    face = invocation(id);
+    face = id.y * (DISPATCH_ROW * PLAN_GROUP) + id.x;
     let round = counted[COUNTED_ROUNDS];
     slack = 1.0;
     for (var before = max(round, 1u) - 1u; before < round; before++) {

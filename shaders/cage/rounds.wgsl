@@ -4,6 +4,7 @@
 // `plan` and `count` take turns, and each writes the other's workgroup counts for the rounds after
 // the first. Those start as zeros, so a round that is not needed runs nothing.
 
+// The most that the settings ask for.
 const ROUNDS = 5u;
 
 // What `plan` writes, and `count` reads.

@@ -43,14 +43,16 @@ fn vertex_at(at: vec2u) -> Vertex {
     let local = local_at(at);
     let size = net_size();
     let scale = 1.0 / max(max(size.x, size.y), max(size.z, 1e-30));
-    let jet = jet_at(local);
-    var area = cross(jet.u * scale, jet.v * scale);
-    if dot(area, area) < VANISHING * VANISHING {
-        let inward = jet_at(mix(local, vec2f(0.4), INWARD_STEP));
-        area = cross(inward.u * scale, inward.v * scale);
+    var position = vec3f();
+    var area = vec3f();
+    // A loop, because Mesa would run both sides of a branch.
+    for (var step = 0.0; step <= INWARD_STEP && dot(area, area) < VANISHING * VANISHING; step += INWARD_STEP) {
+        let jet = jet_at(mix(local, vec2f(0.4), step));
+        position = select(position, jet.position, step == 0.0);
+        area = cross(jet.u * scale, jet.v * scale);
     }
     let uv = vec2f(to_unit(at.x), to_unit(at.y));
-    return pack_vertex((net.anchor + jet.position) * member.unit, unit(area), uv);
+    return pack_vertex((net.anchor + position) * member.unit, unit(area), uv);
 }
 
 // Positions are copied from the seams. Normals are the face's own, so a crease stays sharp.

@@ -22,9 +22,6 @@ struct TreeNode {
     tail: f32,
 }
 
-// A texture on every adapter, because some stages have no storage buffer to spare.
-@group(0) @binding(27) var points: texture_2d<u32>;
-
 fn tree_at(entry: u32) -> Tree {
     let a = from_trees(entry);
     return Tree(a.x, a.y, a.z, a.w);
@@ -36,7 +33,7 @@ fn node_at(entry: u32) -> TreeNode {
 }
 
 fn support_at(index: u32) -> vec3f {
-    return bitcast<vec3f>(textureLoad(points, texel(member.first_point + index), 0).xyz);
+    return from_points(member.first_point + index);
 }
 
 // The control points of a node, in its member's unit. Every index into it is a constant, so that it

@@ -34,6 +34,8 @@ override BY_COLUMNS: bool = false;
 // The invocations that share a piece: a power of two. With 1 there is no barrier, which suits a
 // software adapter. See team.wgsl.
 override TEAM: u32 = 1u;
+// The faces of a cage that one workgroup plans. A software adapter gives a workgroup to one thread.
+override PLAN_GROUP: u32 = 64u;
 // A face of a cage is split no further after so many iterations. Only Mesa's software drivers need that.
 override MAX_EFFORT: u32 = 0xffffffffu;
 
@@ -176,7 +178,9 @@ struct Settings {
     zone_room: u32,
     // Of all cages, with their refined points.
     point_count: u32,
-    unused: vec2u,
+    // The most times that cages are planned. See cage/rounds.wgsl.
+    rounds: u32,
+    unused: u32,
 }
 
 // The faces whose triangles go into one vertex and one index buffer.

@@ -1,10 +1,11 @@
 //! A cage made ready for the quick way to choose rates: what all poses share, and one pose.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DVec3, Vec4};
 
 use super::TessellateError;
+use super::excerpt::Sources;
 use super::nets::Precision;
 use super::packed::Packed;
 use super::pattern::Size;
@@ -27,8 +28,11 @@ pub(crate) struct CageTables {
     pub trees: PatchTrees,
     pub coarsest: Size,
     pub vertex_count: usize,
-    /// See [`CageTables::appetite_in`]. It is of the pose that was analysed.
+    /// About how many triangles it takes at rest beyond the coarsest mesh, times the tolerance.
     pub appetite: f64,
+    /// For each face: its most supports in fours, and the nets that it usually takes.
+    costs: Vec<(u32, u32)>,
+    in_lanes: OnceLock<(Packed, Sources)>,
 }
 
 /// Where the vertices of a cage are.
@@ -62,24 +66,54 @@ impl CageTables {
             trees: trees?,
             vertex_count: rest_pose.len(),
             appetite: 0.0,
+            costs: Vec::new(),
+            in_lanes: OnceLock::new(),
         };
-        tables.appetite = tables.appetite_in(&tables.pose(rest_pose, None).ok()?);
+        tables.rehearse(&tables.pose(rest_pose, None).ok()?);
         Some(tables)
     }
 
-    /// About how many triangles `pose` takes beyond the coarsest mesh, times the tolerance.
-    fn appetite_in(&self, pose: &Pose) -> f64 {
-        let tolerance = 5e-4 * pose.bounds.diagonal();
+    /// Plans `pose` for a usual picture, to learn which faces are costly.
+    fn rehearse(&mut self, pose: &Pose) {
+        let tolerance = 7e-4 * pose.bounds.diagonal();
         let metric = Metric {
             tolerance: tolerance as f32,
             ..Metric::new(&pose.precision)
         };
-        let sizes = self.sample(pose, &metric, 256, 0);
-        let extra: u64 = sizes
+        let faces: Vec<usize> = (0..self.face_count()).collect();
+        let demands = self.demands(pose, &metric, &faces);
+        let extra = demands
             .iter()
-            .map(|size| size.triangles.saturating_sub(2))
-            .sum();
-        tolerance * extra as f64 * self.face_count() as f64 / sizes.len() as f64
+            .map(|demand| demand.size.triangles.saturating_sub(3));
+        self.appetite = tolerance * extra.sum::<u64>() as f64;
+        for (face, demand) in demands.iter().enumerate() {
+            let trees = self.trees.of_face(face);
+            let supports = trees.iter().map(|tree| tree.support_count).max();
+            self.costs.push((supports.unwrap_or(0), demand.net_count));
+        }
+        let costs = &self.costs;
+        (self.packed.tables).give_seams_to_cheapest(|face| costs[face].0 * costs[face].1);
+    }
+
+    /// The faces in the order in which a GPU takes them. Its lanes wait for the slowest among them,
+    /// so faces of like cost go together. A software adapter gives each thread a stretch of the
+    /// whole, so those groups are dealt out evenly.
+    pub fn in_lanes(&self) -> &(Packed, Sources) {
+        const LANES: usize = 8;
+        const STRETCHES: [usize; 4] = [0, 3, 1, 2];
+        self.in_lanes.get_or_init(|| {
+            let mut faces: Vec<u32> = (0..self.face_count() as u32).collect();
+            faces.sort_by_key(|&face| std::cmp::Reverse(self.costs[face as usize]));
+            let stretch = |first: usize| {
+                faces
+                    .chunks(LANES)
+                    .skip(first)
+                    .step_by(STRETCHES.len())
+                    .flatten()
+            };
+            let order = STRETCHES.into_iter().flat_map(stretch);
+            self.packed.excerpt(order.copied().collect())
+        })
     }
 
     pub fn face_count(&self) -> usize {

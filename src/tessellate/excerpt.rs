@@ -53,6 +53,22 @@ impl Packed {
         let mut all_faces = Numbering::default();
         let mut seams = Numbering::default();
         let mut corners = Numbering::default();
+        // Seams and corners come in the order of the faces that they are computed from.
+        for &face in &faces {
+            let first = whole.faces[face as usize].first_part;
+            for (id, part) in (first..).zip(whole.parts_of(face as usize)) {
+                if whole
+                    .seams
+                    .get(part.seam as usize)
+                    .is_some_and(|seam| seam[0] == id)
+                {
+                    seams.number(part.seam);
+                }
+                if whole.corners[part.corner as usize] == id {
+                    corners.number(part.corner);
+                }
+            }
+        }
         for &face in &faces {
             let first_part = tables.parts.len() as u32;
             infos.push(FaceInfo {

@@ -32,6 +32,8 @@ pub(crate) struct JobSize {
     pub run_length: u32,
     /// The most invocations that share the bounding of one piece.
     pub largest_team: u32,
+    /// The faces of a cage that one workgroup plans.
+    pub plan_group: u32,
     /// Whether inner grids are stored column by column. The CPU stages store them row by row.
     pub by_columns: bool,
 }
@@ -43,6 +45,7 @@ impl JobSize {
         strip_columns: 1,
         run_length: 4,
         largest_team: 64,
+        plan_group: 64,
         by_columns: false,
     };
     /// A few threads, for which loading a net costs more than evaluating many vertices.
@@ -51,6 +54,7 @@ impl JobSize {
         strip_columns: 32,
         run_length: 128,
         largest_team: 1,
+        plan_group: 8,
         by_columns: true,
     };
 

@@ -250,6 +250,25 @@ impl Tables {
         self.kept_count = (KEPT_IN_ALL / self.ruler_count().max(1)).min(KEPT_OF_EACH) as u32;
     }
 
+    /// Has each seam and each corner computed from that of its faces which has the least `cost`.
+    pub fn give_seams_to_cheapest(&mut self, cost: impl Fn(usize) -> u32) {
+        let cost_of = |part: &Part| cost(part.face as usize);
+        for seam in self.seams.iter_mut().filter(|seam| seam[1] != NONE) {
+            let [first, second] = seam.map(|part| part as usize);
+            if cost_of(&self.parts[second]) < cost_of(&self.parts[first]) {
+                seam.reverse();
+                self.parts[first].reversed = 1;
+                self.parts[second].reversed = 0;
+            }
+        }
+        for (id, part) in (0..).zip(&self.parts).filter(|(_, part)| part.seam != NONE) {
+            let owner = &mut self.corners[part.corner as usize];
+            if cost_of(part) < cost_of(&self.parts[*owner as usize]) {
+                *owner = id;
+            }
+        }
+    }
+
     pub fn summary(&self) -> Summary {
         Summary {
             face_count: self.faces.len(),

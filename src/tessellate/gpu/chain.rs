@@ -7,7 +7,8 @@ use glam::{DVec3, Vec4};
 use super::Batch;
 use super::batch::{Window, capacity};
 use super::buffers::{DrawArguments, Jobs};
-use super::download::{nothing_recorded, read_output, read_statistics};
+use super::download::{merge, nothing_recorded, read_output, read_statistics};
+use super::estimate::Estimate;
 use super::output::{Adaptive, Fixed, Output, Phase, Recorder};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
@@ -18,6 +19,7 @@ use super::slot::Slot;
 use super::stage::Stage;
 use super::store::{Store, binding_limit};
 use crate::tessellate::cage::Pose;
+use crate::tessellate::cpu::cage::count::ROUNDS;
 use crate::tessellate::nets::Precision;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
 use crate::tessellate::records::UNBOUNDED;
@@ -72,6 +74,8 @@ pub(super) struct Chain {
     budget: u64,
     seats: Vec<usize>,
     batches: Vec<Vec<Batch>>,
+    /// The most times that its cages are planned.
+    rounds: u32,
     /// Whether it is prepared for meshes that have not been recorded.
     is_due: bool,
     feedback: Feedback,
@@ -204,13 +208,17 @@ impl Chain {
         let Output::Adaptive(adaptive) = &mut self.output else {
             unreachable!("it has just been made so");
         };
-        let (each, expected) = expect(requests, &goals);
+        let estimate = Estimate::new(requests, &goals);
         let room = room::choose(
-            expected.times(self.feedback.caution()),
+            estimate.ample.times(self.feedback.caution()),
             coarsest,
             allowed,
             adaptive.room,
         );
+        // With so much to spare, rounds that look for a mesh which just fits would never run.
+        let is_roomy =
+            estimate.drawn.times(8.0).fits(room.min(allowed)) && self.feedback.caution() == 1.0;
+        self.rounds = if is_roomy { 2 } else { ROUNDS };
         let has_changed = room != adaptive.room;
         if has_changed {
             self.requests.clear();
@@ -233,7 +241,7 @@ impl Chain {
                 ..whole.clone()
             }]
         };
-        self.batches = self.seats.iter().zip(each).map(batch).collect();
+        self.batches = self.seats.iter().zip(estimate.each).map(batch).collect();
         self.write_members(requests, &goals, room, budget);
         Ok(())
     }
@@ -299,6 +307,7 @@ impl Chain {
         let settings = Settings {
             member_count: members.len() as u32,
             point_count: roster.point_count,
+            rounds: self.rounds,
             ..Settings::new(&roster.summary, room, budget)
         };
         roster.model.write(Slot::Settings, 0, &[settings]);
@@ -331,7 +340,7 @@ impl Chain {
             Output::None => {}
             Output::Fixed(fixed) => fixed.record(recorder),
             Output::Adaptive(adaptive) if roster.summary.has_trees() => {
-                adaptive.record_cages(recorder)
+                adaptive.record_cages(recorder, self.rounds)
             }
             Output::Adaptive(adaptive) => {
                 let has_views = self
@@ -388,21 +397,26 @@ impl Chain {
         each.reduce(Statistics::and)
     }
 
-    /// The last mesh that was recorded and submitted, of a chain with one seat.
+    /// The last mesh that was recorded and submitted, of a chain with one cage.
     pub async fn read_mesh(
         &self,
         pipelines: &Pipelines,
         origin: DVec3,
     ) -> Result<TriangleMesh, TessellateError> {
-        let request = self.requests.first().ok_or_else(nothing_recorded)?;
-        let tables = &request.source.packed().tables;
+        let request = self.requests.first();
+        let cage = request
+            .and_then(|request| request.source.cage())
+            .ok_or_else(nothing_recorded)?;
+        let (packed, sources) = cage.in_lanes();
         let statistics = match self.output.adaptive() {
             Some(adaptive) => read_statistics(pipelines, &[adaptive]).await?,
             None => self.fixed_statistics(),
         };
-        let mesh = read_output(&self.output, tables, pipelines).await?;
+        let mesh = read_output(&self.output, &packed.tables, pipelines).await?;
         let ((pattern, mesh), statistics) = mesh.zip(statistics).ok_or_else(nothing_recorded)?;
-        Ok(pattern.mesh(tables, origin, mesh.vertices, mesh.triangles, statistics))
+        let whole = &cage.packed.tables;
+        let (pattern, mesh) = merge(whole, pipelines, vec![(sources, pattern, mesh)]);
+        Ok(pattern.mesh(whole, origin, mesh.vertices, mesh.triangles, statistics))
     }
 
     pub fn give_back(self, pool: &mut Pool) {
@@ -413,63 +427,4 @@ impl Chain {
         let model = self.roster.iter().flat_map(|roster| roster.model.all());
         model.chain(self.output.stores()).collect()
     }
-}
-
-/// About how many triangles each of `requests` takes, and a size that all together are likely to fit.
-///
-/// For cages the CPU plans a sample of the faces in their present poses, so this follows any jump.
-fn expect(requests: &[Request], goals: &[Goal]) -> (Vec<f64>, Size) {
-    /// The sample has one face in so many, but no fewer than the next.
-    const SAMPLED_SHARE: usize = 128;
-    const FEWEST_SAMPLES: usize = 64;
-    /// For the few large faces that a sample misses, such as those nearest to the camera.
-    const LEAST_MARGIN: f64 = 32_768.0;
-    let faces: usize = requests
-        .iter()
-        .map(|request| request.source.face_count())
-        .sum();
-    let share = (faces / SAMPLED_SHARE).max(FEWEST_SAMPLES) as f64 / faces as f64;
-
-    let mut each = Vec::with_capacity(requests.len());
-    let mut total = Size::default();
-    let mut variance = 0.0;
-    let mut margin: f64 = 0.0;
-    let mut seed = 0;
-    for (request, goal) in requests.iter().zip(goals) {
-        let source = &request.source;
-        let size = if let Some((cage, pose)) = source.cage().zip(request.pose.as_ref()) {
-            let samples = (share * cage.face_count() as f64).ceil() as usize;
-            let sizes = cage.sample(pose, &goal.metric, samples, seed);
-            seed += samples;
-            let weight = cage.face_count() as f64 / sizes.len() as f64;
-            variance += sizes
-                .iter()
-                .map(|size| (weight * size.triangles as f64).powi(2))
-                .sum::<f64>();
-            margin = LEAST_MARGIN
-                + if goal.has_view {
-                    (8.0 * faces as f64).min(131_072.0)
-                } else {
-                    0.0
-                };
-            sizes
-                .into_iter()
-                .fold(Size::default(), |sum, size| sum + size)
-                .times(weight)
-        } else {
-            room::size_for(
-                request.expected_triangles as u64,
-                source.face_count(),
-                source.coarsest(),
-            )
-        };
-        each.push(size.triangles as f64);
-        total = total + size;
-    }
-    let margin = (margin + 3.0 * variance.sqrt()) as u64;
-    let margin = Size {
-        vertices: margin,
-        triangles: margin,
-    };
-    (each, total + margin)
 }

@@ -270,7 +270,7 @@ impl Download {
 }
 
 /// Puts each face of the `excerpts` in its place in the `whole`.
-fn merge(
+pub(super) fn merge(
     whole: &Tables,
     pipelines: &Pipelines,
     excerpts: Vec<(&Sources, Pattern, Download)>,

@@ -7,6 +7,7 @@ mod chain;
 mod changes;
 mod displace;
 mod download;
+mod estimate;
 mod geometry;
 mod mesher;
 mod output;

@@ -19,7 +19,6 @@ use super::settings::zone_room;
 use super::slot::Slot;
 use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
 use super::store::Store;
-use crate::tessellate::cpu::cage::count::ROUNDS;
 use crate::tessellate::pattern::{JOBS, Pattern, Shape, Size, VERTICES, pages};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::Ruler;
@@ -368,14 +367,20 @@ impl Adaptive {
         }
     }
 
-    /// All stages for faces with patch trees, once their points have been made.
-    pub fn record_cages(&mut self, recorder: &mut Recorder) {
+    /// All stages for faces with patch trees, once their points have been made. They are planned in
+    /// up to so many `rounds`.
+    pub fn record_cages(&mut self, recorder: &mut Recorder, rounds: u32) {
         let summary = recorder.summary;
         let face_count = summary.face_count as u32;
+        let groups = face_count.div_ceil(recorder.pipelines.jobs.plan_group);
+        recorder.run(
+            &mut self.buffers,
+            Stage::PLAN,
+            Jobs::Known(groups * WORKGROUP),
+        );
         // One more invocation ends the offsets.
-        recorder.run(&mut self.buffers, Stage::PLAN, Jobs::Known(face_count));
         recorder.run(&mut self.buffers, Stage::COUNT, Jobs::Known(face_count + 1));
-        for round in 1..ROUNDS as usize {
+        for round in 1..rounds as usize {
             let launch = round * size_of::<[u32; 3]>();
             recorder.run(
                 &mut self.buffers,

@@ -169,7 +169,7 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 9] {
+pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 10] {
     /// That leaves room for the tiles that are waiting, and for lanes that are out of step.
     const MAX_EFFORT: u32 = 36_000;
     let effort = if has_loop_limit { MAX_EFFORT } else { u32::MAX };
@@ -183,6 +183,7 @@ pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static st
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
         ("BY_COLUMNS", jobs.by_columns.into()),
         ("MAX_EFFORT", effort.into()),
+        ("PLAN_GROUP", jobs.plan_group.into()),
         ("RUN_LENGTH", jobs.run_length.into()),
     ]
 }

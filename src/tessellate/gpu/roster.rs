@@ -41,7 +41,7 @@ impl Source {
     pub fn packed(&self) -> &Packed {
         match self {
             Self::Patches(selected) => &selected.packed,
-            Self::Cage(cage) => &cage.packed,
+            Self::Cage(cage) => &cage.in_lanes().0,
         }
     }
 
@@ -146,17 +146,15 @@ impl Roster {
             member.first_face = face_numbers.len() as u32;
             match &source {
                 Source::Patches(selected) => face_numbers.extend(&selected.faces),
-                Source::Cage(cage) => face_numbers.extend(0..cage.face_count() as u32),
+                Source::Cage(cage) => face_numbers.extend(&cage.in_lanes().1.faces),
             }
             member.end_face = face_numbers.len() as u32;
             if let Some((cage, trees)) = source.cage().zip(trees.as_ref()) {
                 let starts = trees.starts[number];
                 let infos = &mut tables.faces[member.first_face as usize..];
-                for (info, &[start, end]) in
-                    infos.iter_mut().zip(cage.trees.face_starts.array_windows())
-                {
-                    info.net = starts.trees + start;
-                    info.net_size = end - start;
+                for (info, &face) in infos.iter_mut().zip(&cage.in_lanes().1.faces) {
+                    info.net = starts.trees + cage.trees.face_starts[face as usize];
+                    info.net_size = cage.trees.of_face(face as usize).len() as u32;
                 }
                 member.first_point = point_count;
                 member.first_vertex = vertex_count;

@@ -25,7 +25,8 @@ pub(super) struct Settings {
     pub member_count: u32,
     pub zone_room: u32,
     pub point_count: u32,
-    pub unused: [u32; 2],
+    pub rounds: u32,
+    pub unused: u32,
 }
 
 impl Settings {

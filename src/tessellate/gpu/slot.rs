@@ -99,6 +99,15 @@ impl Slot {
                 has_dynamic_offset: false,
                 min_binding_size: None,
             },
+            Some(format)
+                if storage == Storage::Textures && matches!(self, Self::Trees | Self::Points) =>
+            {
+                wgpu::BindingType::StorageTexture {
+                    access: wgpu::StorageTextureAccess::ReadOnly,
+                    format,
+                    view_dimension,
+                }
+            }
             Some(_) if self == self.owner() => wgpu::BindingType::Texture {
                 sample_type: wgpu::TextureSampleType::Uint,
                 view_dimension,

@@ -77,10 +77,13 @@ impl Shader {
         let (scheme, tiles) = if kernel == Kernel::Cubic {
             (
                 wgsl!("cage/bicubic"),
-                concat!(wgsl!("cage/slab"), wgsl!("cage/bicubic_tiles")),
+                [wgsl!("cage/slab"), wgsl!("cage/bicubic_tiles")].concat(),
             )
         } else {
-            (wgsl!("cage/quartic"), wgsl!("cage/quartic_tiles"))
+            (
+                wgsl!("cage/quartic"),
+                wgsl!("cage/quartic_tiles").to_owned(),
+            )
         };
         let trees = [wgsl!("cage/trees"), scheme].concat();
         let zones = [&pattern, wgsl!("cage/zones"), wgsl!("cage/rounds")].concat();
@@ -127,7 +130,7 @@ impl Shader {
                 &zones,
                 wgsl!("shared/view"),
                 wgsl!("cage/bend"),
-                tiles,
+                &tiles,
                 wgsl!("cage/plan"),
             ],
             Self::Count => &[&zones, publish, wgsl!("cage/count")],
@@ -414,7 +417,7 @@ impl Stage {
         if !self.slots.contains(&Nets) || self.shader == Shader::Texture {
             own.is_lone = false;
         }
-        if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces)) {
+        if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces) || self == Self::PLAN) {
             own.jobs = JobSize::HARDWARE;
         }
         if !matches!(

@@ -22,8 +22,8 @@ impl Storage {
         let capacity = u64::from(TABLE_WIDTH) * rows * size_of::<u32>() as u64;
         let is_able = limits.max_texture_dimension_2d >= TABLE_WIDTH
             && capacity >= binding_limit(device)
-            && limits.max_sampled_textures_per_shader_stage >= 8
-            && limits.max_storage_textures_per_shader_stage >= 1;
+            && limits.max_sampled_textures_per_shader_stage >= 9
+            && limits.max_storage_textures_per_shader_stage >= 3;
         if is_able && device.adapter_info().name.contains("llvmpipe") {
             Self::Textures
         } else {

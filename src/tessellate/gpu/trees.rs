@@ -88,7 +88,7 @@ impl GpuTrees {
             .collect();
         let nets: Vec<_> = cages
             .iter()
-            .map(|cage| cage.packed.nets.as_slice())
+            .map(|cage| cage.in_lanes().0.nets.as_slice())
             .collect();
         let mut buffers = Buffers::new(&pipelines.device, &pipelines.queue, pipelines.storage);
         buffers.fill(Slot::Trees, &entries)?;

@@ -17,66 +17,96 @@ fn blossom(x: f32, y: f32, z: f32) -> Vec4 {
     pair * (1.0 - z) + pair.wxyz() * z
 }
 
-#[inline]
-fn combine(points: [Vec3A; 4], weights: Vec4) -> Vec3A {
-    points[0] * weights.x + points[1] * weights.y + points[2] * weights.z + points[3] * weights.w
+/// The weights of a cubic's control points at `t`, and those of a third of its derivative.
+#[inline(always)]
+fn cubic_weights(t: f32) -> (Vec4, Vec4) {
+    let s = 1.0 - t;
+    let pair = Vec4::new(s * s, 2.0 * s * t, t * t, 0.0);
+    (pair * s + pair.wxyz() * t, pair.wxyz() - pair)
 }
 
-#[inline]
-fn row(points: &Points, j: usize) -> [Vec3A; 4] {
-    std::array::from_fn(|i| points[4 * j + i])
+#[inline(always)]
+fn combine(points: &[Vec3A], weights: Vec4) -> Vec3A {
+    points[0] * weights.x + points[1] * weights.y + (points[2] * weights.z + points[3] * weights.w)
+}
+
+/// The column of a net that `weights` make of its rows.
+#[inline(always)]
+fn column(points: &Points, weights: Vec4) -> [Vec3A; 4] {
+    [
+        combine(&points[..4], weights),
+        combine(&points[4..8], weights),
+        combine(&points[8..12], weights),
+        combine(&points[12..], weights),
+    ]
 }
 
 /// The tangents are a third of the derivatives.
-#[inline]
+#[inline(always)]
 pub(super) fn jet(points: &Points, at: Vec2) -> Jet {
-    let weights = |t: f32| {
-        let s = 1.0 - t;
-        let pair = Vec4::new(s * s, 2.0 * s * t, t * t, 0.0);
-        (pair * s + pair.wxyz() * t, pair.wxyz() - pair)
-    };
-    let (along_u, slope_u) = weights(at.x);
-    let (along_v, slope_v) = weights(at.y);
-    let column = std::array::from_fn(|j| combine(row(points, j), along_u));
-    let slopes = std::array::from_fn(|j| combine(row(points, j), slope_u));
+    let (along_u, slope_u) = cubic_weights(at.x);
+    let (along_v, slope_v) = cubic_weights(at.y);
+    let curve = column(points, along_u);
     Jet {
-        position: combine(column, along_v),
-        tangents: [combine(slopes, along_v), combine(column, slope_v)],
+        position: combine(&curve, along_v),
+        tangents: [
+            combine(&column(points, slope_u), along_v),
+            combine(&curve, slope_v),
+        ],
     }
 }
 
 /// Cuts a net down to its parameters from `low` to `high`.
 pub(super) fn restrict(net: &mut Net, low: Vec2, high: Vec2) {
+    let mut points = net.points();
     for (a, b) in [(low.x, high.x), (low.y, high.y)] {
-        let weights =
-            [[a, a, a], [a, a, b], [a, b, b], [b, b, b]].map(|[x, y, z]| blossom(x, y, z));
         // Each pass also transposes.
-        net.points = std::array::from_fn(|k| combine(row(&net.points, k % 4), weights[k / 4]));
+        let old = points;
+        let places = [[a, a, a], [a, a, b], [a, b, b], [b, b, b]];
+        for (row, [x, y, z]) in points.chunks_exact_mut(4).zip(places) {
+            row.copy_from_slice(&column(&old, blossom(x, y, z)));
+        }
     }
-    let first = net.points[0];
-    net.anchor += first;
-    net.points = net.points.map(|point| point - first);
+    for (index, &point) in points.iter().enumerate() {
+        let own = if index == 0 { point } else { point - points[0] };
+        for (axis, coordinates) in net.coordinates.iter_mut().enumerate() {
+            coordinates[index] = own[axis];
+        }
+    }
+    net.anchor_on_first();
 }
 
+#[inline(always)]
 pub(super) fn survey(net: &Net) -> Survey {
-    let corners = CORNERS.map(|k| net.points[k]);
+    let mut points = net.points();
+    let [a, b, c, d] = CORNERS;
+    let corners = [points[a], points[b], points[c], points[d]];
     let axes = axes_of(corners);
-    let points = net.points.map(|point| axes * point);
+    for point in &mut points {
+        *point = axes * *point;
+    }
     let mut bend = Bend::default();
     bend.residual = net.residual(axes);
-    for (axis, [along, across]) in [[1, 4], [4, 1]].into_iter().enumerate() {
-        for line in 0..4 {
-            for start in 0..2 {
-                let [a, b, c] = [0, 1, 2].map(|k| points[line * across + (start + k) * along]);
-                bend.add(axis, 6.0 * ((c - b) - (b - a)));
-            }
+    let second = |k: usize, step: usize| {
+        6.0 * ((points[k + 2 * step] - points[k + step]) - (points[k + step] - points[k]))
+    };
+    for line in 0..4 {
+        for start in 0..2 {
+            bend.add(0, second(4 * line + start, 1));
+            bend.add(1, second(4 * start + line, 4));
         }
     }
     for k in [0, 1, 2, 4, 5, 6, 8, 9, 10] {
         bend.add_twist(9.0 * ((points[k + 5] - points[k + 4]) - (points[k + 1] - points[k])));
     }
+    let anchor = net.anchor;
     Survey {
-        corners: corners.map(|corner| net.anchor + corner),
+        corners: [
+            anchor + corners[0],
+            anchor + corners[1],
+            anchor + corners[2],
+            anchor + corners[3],
+        ],
         axes,
         bend,
     }

@@ -42,36 +42,36 @@ impl CageTables {
         ))
     }
 
-    /// The sizes that `metric` asks for of so many `samples` of the faces. Another `seed` takes others.
-    pub fn sample(&self, pose: &Pose, metric: &Metric, samples: usize, seed: usize) -> Vec<Size> {
-        /// Steps of the golden ratio fall in with no pattern in the order of the faces.
-        const STEP: f64 = 0.618_033_988_749_895;
-        let count = self.face_count();
-        let faces: Vec<usize> = if samples >= count {
-            (0..count).collect()
-        } else {
-            let face = |k: usize| ((k as f64 * STEP).fract() * count as f64) as usize;
-            (seed..seed + samples).map(face).collect()
-        };
-        let points = refine::around(self, pose, &faces);
+    /// What `metric` asks of these `faces`.
+    pub fn demands(&self, pose: &Pose, metric: &Metric, faces: &[usize]) -> Vec<Demand> {
+        let points = refine::around(self, pose, faces);
         let mut planner = Planner::new(Forest::new(Level::new(), self, &points), metric, 1.0);
-        let size = |face: usize| {
-            planner.plan(face)?;
+        let demand = |&face: &usize| {
+            let is_visible = planner.plan(face).is_some();
             let [columns, rows] =
                 (planner.zones.each_ref()).map(|zones| u64::from(zones::total(zones)));
             // A seam is often finer than its face.
             let seams = (columns + rows).div_ceil(2);
-            Some(Size {
+            let size = Size {
                 vertices: (columns + 1) * (rows + 1) + seams,
                 triangles: 2 * columns * rows + seams,
-            })
+            };
+            Demand {
+                size: if is_visible { size } else { Size::default() },
+                net_count: planner.net_count,
+            }
         };
-        faces
-            .into_iter()
-            .map(size)
-            .map(Option::unwrap_or_default)
-            .collect()
+        faces.iter().map(demand).collect()
     }
+}
+
+/// What planning tells of one face.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Demand {
+    /// About that of its mesh.
+    pub size: Size,
+    /// The nets that planning took.
+    pub net_count: u32,
 }
 
 impl CpuMesher {

@@ -1,6 +1,7 @@
 //! Cuts a face into *tiles*, culls them, and gives its two rulers the zones that they need.
 //! docs/error-bound.md derives the bound.
 
+use fearless_simd::dispatch;
 use glam::{BVec4A, Mat3A, UVec2, Vec3, Vec3A};
 
 use super::bend::Bend;
@@ -62,6 +63,8 @@ pub(super) struct Planner<'a> {
     net: Net,
     /// Of the face that was last planned, in u and in v.
     pub zones: [Vec<Zone>; 2],
+    /// The nets that it took.
+    pub net_count: u32,
     /// The worst error over depth of its tiles that are in view.
     error: Option<f32>,
 }
@@ -75,6 +78,7 @@ impl<'a> Planner<'a> {
             face: 0,
             net: Net::default(),
             zones: Default::default(),
+            net_count: 0,
             error: None,
         }
     }
@@ -83,6 +87,7 @@ impl<'a> Planner<'a> {
     pub fn plan(&mut self, face: usize) -> Option<f32> {
         self.face = face;
         self.error = None;
+        self.net_count = 0;
         for zones in &mut self.zones {
             zones.clear();
             zones.push(Zone {
@@ -154,13 +159,13 @@ impl<'a> Planner<'a> {
         let survey = match region {
             Region::Node(cursor) => {
                 let area = cursor.node().area;
-                cursor.load(&mut self.net);
+                self.load(cursor);
                 if tile != area {
                     bicubic::restrict(&mut self.net, area.local(tile.low), area.local(tile.high));
                 }
-                bicubic::survey(&self.net)
+                dispatch!(self.forest.level, _simd => bicubic::survey(&self.net))
             }
-            Region::Band => quartic::survey(self.forest, self.face, tile),
+            Region::Band => quartic::survey(self.forest, self.face, tile, &mut self.net_count),
         };
 
         let metric = self.metric;
@@ -216,7 +221,7 @@ impl<'a> Planner<'a> {
     /// The error of the tile whose net is loaded as one flat block, if that is `allowed`. Where only
     /// the residual of a proxy stands in the way, its children take its place.
     fn flat_error(&mut self, mut cursor: Cursor, axes: Mat3A, allowed: f32) -> Option<f32> {
-        let slab = Slab::new(&self.net, axes)?;
+        let slab = Slab::new(self.forest.level, &self.net, axes)?;
         let tile = cursor.node().area;
         let mut end = cursor;
         end.skip();
@@ -241,8 +246,13 @@ impl<'a> Planner<'a> {
             if cursor.place == end.place {
                 return Some(error_of(reach));
             }
-            cursor.load(&mut self.net);
+            self.load(cursor);
         }
+    }
+
+    fn load(&mut self, cursor: Cursor) {
+        cursor.load(&mut self.net);
+        self.net_count += 1;
     }
 
     /// A split adds at most two zones to a ruler, and its parts must start on a zone's grain. The

@@ -79,7 +79,7 @@ fn add_net(bend: &mut Bend, net: &Net, axes: Mat3A, size: f32, across: Vec2, out
     bend.residual = bend.residual.max(net.residual(axes));
     let scale = 12.0 / (size * size);
     for [i, j] in [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]] {
-        let point = |di: usize, dj: usize| net.points[index(i + di, j + dj)];
+        let point = |di: usize, dj: usize| net.point(index(i + di, j + dj));
         let steps = [point(1, 0) - point(0, 0), point(0, 1) - point(0, 0)];
         let xx = axes * (point(2, 0) - point(1, 0) - steps[0]) * scale;
         let xy = axes * (point(1, 1) - point(0, 1) - steps[0]) * scale;
@@ -96,7 +96,8 @@ fn add_net(bend: &mut Bend, net: &Net, axes: Mat3A, size: f32, across: Vec2, out
 }
 
 /// Surveys the pieces that overlap `tile`, with caps of at most half its height. Together they are C1.
-pub(super) fn survey(forest: Forest, face: usize, tile: Rectangle) -> Survey {
+/// It adds them to `net_count`.
+pub(super) fn survey(forest: Forest, face: usize, tile: Rectangle, net_count: &mut u32) -> Survey {
     let mut evaluator = Evaluator::new(forest);
     let corners = tile.corners().map(|at| evaluator.position(face, at));
     let axes = axes_of(corners.map(|corner| corner - corners[0]));
@@ -122,6 +123,7 @@ pub(super) fn survey(forest: Forest, face: usize, tile: Rectangle) -> Survey {
             cursor.descend();
         } else {
             cursor.load(&mut net);
+            *net_count += 1;
             add_net(
                 &mut survey.bend,
                 &net,

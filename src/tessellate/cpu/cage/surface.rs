@@ -1,10 +1,12 @@
 //! Evaluates the seams, and then the vertices of each face, from the leaves that lie under them.
 
+use fearless_simd::dispatch;
 use glam::{UVec2, Vec2, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use super::trees::{Evaluator, Forest, Jet};
 use crate::patch::layout::{ONE, multiply_fixed};
+use crate::simd::larger;
 use crate::tessellate::Vertex;
 use crate::tessellate::cage::Pose;
 use crate::tessellate::cpu::face::{Face, side_point};
@@ -36,11 +38,11 @@ pub(super) fn evaluate(forest: Forest, pose: &Pose, pattern: &Pattern, mesher: &
         0..tables.faces.len(),
         &mut mesher.vertices,
     );
-    faces.spread_by(1024, &|faces| {
+    faces.spread_by(512, &|faces| {
         let mut evaluator = Evaluator::new(forest);
-        for (face, vertices) in faces {
+        dispatch!(forest.level, _simd => for (face, vertices) in faces {
             writer.write_face(&mut evaluator, face, &mesher.seam_points, vertices);
-        }
+        });
     });
 }
 
@@ -99,6 +101,7 @@ impl Writer<'_> {
         (position * self.unit).extend(0.0)
     }
 
+    #[inline(always)]
     fn write_face(
         &self,
         evaluator: &mut Evaluator,
@@ -129,29 +132,21 @@ impl Writer<'_> {
     }
 
     /// It has its face's parameters as texture coordinates.
-    #[inline]
+    #[inline(always)]
     fn vertex(&self, evaluator: &mut Evaluator, face: usize, at: UVec2) -> Vertex {
         let local = evaluator.focus(face, at);
-        let net = &evaluator.net;
-        let jet = self.forest.jet(net, local);
-        // These two are corners in either scheme.
-        let far = if self.forest.is_loop() {
-            [10, 14]
-        } else {
-            [3, 12]
-        };
-        let size = net.points[far[0]].abs().max(net.points[far[1]].abs());
-        let scale = size.max_element().max(1e-30).recip();
+        let jet = evaluator.jet(local);
+        let scale = larger(evaluator.size(), 1e-30).recip();
         let area = |jet: &Jet| (jet.tangents[0] * scale).cross(jet.tangents[1] * scale);
         let mut normal = area(&jet);
         if normal.length_squared() < VANISHING * VANISHING {
             let inward = local.lerp(Vec2::splat(0.4), INWARD_STEP);
-            normal = area(&self.forest.jet(net, inward));
+            normal = area(&evaluator.jet(inward));
         }
         Vertex {
-            position: ((net.anchor + jet.position) * self.unit).into(),
+            position: (jet.position * self.unit).into(),
             normal: normal.normalize_or(Vec3A::Z).into(),
-            uv: (at.as_vec2() / ONE as f32).into(),
+            uv: (at.as_ivec2().as_vec2() / ONE as f32).into(),
         }
     }
 }

@@ -12,8 +12,8 @@ use crate::tessellate::cage::CageTables;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Net {
     pub anchor: Vec3A,
-    /// Measured from the anchor.
-    pub points: [Vec3A; NET_ROWS],
+    /// The x, the y and the z of each, measured from the anchor.
+    pub coordinates: [[f32; NET_ROWS]; 3],
     /// These two say how far it may be from the surface, if that was asked for. The first is the
     /// sum of each mode times its transpose.
     spread: Mat3A,
@@ -21,6 +21,30 @@ pub(super) struct Net {
 }
 
 impl Net {
+    #[inline(always)]
+    pub fn point(&self, index: usize) -> Vec3A {
+        let [x, y, z] = &self.coordinates;
+        Vec3A::new(x[index], y[index], z[index])
+    }
+
+    #[inline(always)]
+    pub fn points(&self) -> [Vec3A; NET_ROWS] {
+        let mut points = [Vec3A::ZERO; NET_ROWS];
+        for (index, point) in points.iter_mut().enumerate() {
+            *point = self.point(index);
+        }
+        points
+    }
+
+    /// Makes the first point the anchor. The others are measured from it already.
+    #[inline(always)]
+    pub fn anchor_on_first(&mut self) {
+        self.anchor += self.point(0);
+        for axis in &mut self.coordinates {
+            axis[0] = 0.0;
+        }
+    }
+
     /// How far it may be from the surface along each of the `axes`, which are the matrix's rows.
     #[inline]
     pub fn residual(&self, axes: Mat3A) -> Vec3A {
@@ -31,7 +55,7 @@ impl Net {
     }
 }
 
-/// A point of a net, measured from its anchor, and two tangents there.
+/// A point of a net, and two tangents there.
 pub(super) struct Jet {
     pub position: Vec3A,
     pub tangents: [Vec3A; 2],
@@ -40,7 +64,7 @@ pub(super) struct Jet {
 /// The patch trees of a cage, with the points of one pose.
 #[derive(Clone, Copy)]
 pub(super) struct Forest<'a> {
-    level: Level,
+    pub level: Level,
     pub cage: &'a CageTables,
     points: &'a [Vec4],
 }
@@ -100,11 +124,12 @@ impl<'a> Forest<'a> {
                 }
             }
         }
-        for row in 0..NET_ROWS {
-            let [x, y, z] = &sums[row / 8];
-            net.points[row] = Vec3A::new(x[row % 8], y[row % 8], z[row % 8]);
+        for (axis, own) in net.coordinates.iter_mut().enumerate() {
+            own[..8].copy_from_slice(sums[0][axis].as_slice());
+            own[8..].copy_from_slice(sums[1][axis].as_slice());
         }
-        net.anchor = Vec3A::from_vec4(first) + std::mem::take(&mut net.points[0]);
+        net.anchor = Vec3A::from_vec4(first);
+        net.anchor_on_first();
         (net.spread, net.tail) = (Mat3A::ZERO, 0.0);
         if let Some([x, y, z]) = sums.get(2) {
             for k in 0..MODE_COUNT {
@@ -125,7 +150,7 @@ impl<'a> Forest<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn holds(&self, node: &TreeNode, place: UVec2) -> bool {
         if self.is_loop() {
             quartic::holds(node.area, place)
@@ -151,15 +176,6 @@ impl<'a> Forest<'a> {
                 true => index += 1,
                 false => index += node.size,
             }
-        }
-    }
-
-    #[inline]
-    pub fn jet(&self, net: &Net, local: Vec2) -> Jet {
-        if self.is_loop() {
-            quartic::jet(&net.points, local)
-        } else {
-            bicubic::jet(&net.points, local)
         }
     }
 }
@@ -242,7 +258,8 @@ pub(super) struct Evaluator<'a> {
     forest: Forest<'a>,
     /// The face and the leaf that `net` is of.
     loaded: Option<(usize, &'a TreeNode)>,
-    pub net: Net,
+    net: Net,
+    points: [Vec3A; NET_ROWS],
 }
 
 impl<'a> Evaluator<'a> {
@@ -251,11 +268,12 @@ impl<'a> Evaluator<'a> {
             forest,
             loaded: None,
             net: Net::default(),
+            points: [Vec3A::ZERO; NET_ROWS],
         }
     }
 
     /// Makes the net under the (u, v) `at` of `face`, and returns the net's own parameters there.
-    #[inline]
+    #[inline(always)]
     pub fn focus(&mut self, face: usize, at: UVec2) -> Vec2 {
         let place = self.forest.place(at);
         let node = match self.loaded {
@@ -263,6 +281,7 @@ impl<'a> Evaluator<'a> {
             _ => {
                 let (tree, node) = self.forest.locate(face, place);
                 self.forest.net(tree, node, false, &mut self.net);
+                self.points = self.net.points();
                 self.loaded = Some((face, node));
                 node
             }
@@ -271,9 +290,34 @@ impl<'a> Evaluator<'a> {
         from_low(place) / from_low(node.area.high)
     }
 
-    #[inline]
+    /// At the parameters of the net in focus.
+    #[inline(always)]
+    pub fn jet(&self, local: Vec2) -> Jet {
+        let jet = if self.forest.is_loop() {
+            quartic::jet(&self.points, local)
+        } else {
+            bicubic::jet(&self.points, local)
+        };
+        Jet {
+            position: self.net.anchor + jet.position,
+            ..jet
+        }
+    }
+
+    /// About the size of the net in focus, by two corners that are next to its first.
+    #[inline(always)]
+    pub fn size(&self) -> f32 {
+        let [a, b] = if self.forest.is_loop() {
+            [10, 14]
+        } else {
+            [3, 12]
+        };
+        self.points[a].abs().max(self.points[b].abs()).max_element()
+    }
+
+    #[inline(always)]
     pub fn position(&mut self, face: usize, at: UVec2) -> Vec3A {
         let local = self.focus(face, at);
-        self.net.anchor + self.forest.jet(&self.net, local).position
+        self.jet(local).position
     }
 }
