@@ -206,9 +206,17 @@ pub(crate) fn layout(module: &naga::Module, name: &str) -> (usize, Vec<(String, 
 /// Asserts that Rust structs are laid out like the WGSL structs of the same names.
 macro_rules! assert_twins {
     ($module:expr, $($name:ident { $($field:ident),* }),* $(,)?) => {$(
-        let fields = vec![$((stringify!($field).to_owned(), std::mem::offset_of!($name, $field))),*];
+        let fields = $crate::wgsl::offsets!($name { $($field),* });
         assert_eq!($crate::wgsl::layout($module, stringify!($name)), (size_of::<$name>(), fields));
     )*};
 }
 
 pub(crate) use assert_twins;
+
+/// The name and the offset of each of these fields of a Rust struct.
+macro_rules! offsets {
+    ($name:ident { $($field:ident),* }) => {
+        vec![$((stringify!($field).to_owned(), std::mem::offset_of!($name, $field))),*]
+    };
+}
+pub(crate) use offsets;

@@ -111,7 +111,7 @@ fn sample_grid(cells: u32) -> mat2x4f {
     let step = 1.0 / f32(max(cells, 1u));
     var lower = vec4f(0.0, 0.0, 0.0, -UNBOUNDED);
     var upper = vec4f();
-    for (var i = member; cells > 0u && i <= cells; i += TEAM) {
+    for (var i = team; cells > 0u && i <= cells; i += TEAM) {
         set_column(f32(i) * step);
         for (var j = 0u; j <= cells; j++) {
             let jet = jet_at(f32(j) * step);

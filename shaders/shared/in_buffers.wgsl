@@ -16,7 +16,7 @@
 // See cage/trees.wgsl.
 @group(0) @binding(24) var<storage> trees: array<vec4u>;
 // See cage/refine.wgsl. It is a texture because some stages have no storage buffer to spare.
-@group(0) @binding(27) var points: texture_2d<u32>;
+@group(0) @binding(27) var cage_points: texture_2d<u32>;
 
 fn from_nets(index: u32) -> vec4f { return nets[index]; }
 fn from_faces(index: u32) -> vec4u { return faces[index]; }
@@ -27,7 +27,7 @@ fn from_seam_points(index: u32) -> vec3f { return seam_points[index]; }
 fn from_lines(index: u32) -> vec4u { return lines[index]; }
 fn from_spans(index: u32) -> vec4u { return spans[index]; }
 fn from_trees(index: u32) -> vec4u { return trees[index]; }
-fn from_points(index: u32) -> vec3f { return bitcast<vec3f>(textureLoad(points, texel(index), 0).xyz); }
+fn from_points(index: u32) -> vec3f { return bitcast<vec3f>(textureLoad(cage_points, texel(index), 0).xyz); }
 
 @group(0) @binding(30) var<storage, read_write> new_marks: array<u32>;
 @group(0) @binding(31) var<storage, read_write> new_shapes: array<vec4u>;

@@ -11,7 +11,7 @@
 // These two are read more than all others together, and Mesa 22 reads a storage texture over twice as
 // fast again. A stage may have only four.
 @group(0) @binding(24) var trees: texture_storage_2d<rgba32uint, read>;
-@group(0) @binding(27) var points: texture_storage_2d<rgba32uint, read>;
+@group(0) @binding(27) var cage_points: texture_storage_2d<rgba32uint, read>;
 
 fn from_nets(index: u32) -> vec4f { return bitcast<vec4f>(textureLoad(nets, texel(index), 0)); }
 fn from_faces(index: u32) -> vec4u { return textureLoad(faces, texel(index), 0); }
@@ -22,7 +22,7 @@ fn from_seam_points(index: u32) -> vec3f { return bitcast<vec3f>(textureLoad(sea
 fn from_lines(index: u32) -> vec4u { return textureLoad(lines, texel(index), 0); }
 fn from_spans(index: u32) -> vec4u { return textureLoad(spans, texel(index), 0); }
 fn from_trees(index: u32) -> vec4u { return textureLoad(trees, texel(index)); }
-fn from_points(index: u32) -> vec3f { return bitcast<vec3f>(textureLoad(points, texel(index)).xyz); }
+fn from_points(index: u32) -> vec3f { return bitcast<vec3f>(textureLoad(cage_points, texel(index)).xyz); }
 
 @group(0) @binding(30) var new_marks: texture_storage_2d<r32uint, write>;
 @group(0) @binding(31) var new_shapes: texture_storage_2d<rgba32uint, write>;

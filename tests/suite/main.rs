@@ -18,6 +18,7 @@ mod limit;
 #[cfg(target_os = "linux")]
 mod limits;
 mod mesh_files;
+mod moving;
 mod outlines;
 mod patch_set;
 mod pixels;

@@ -178,3 +178,5 @@ impl GpuTessellator {
 
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod work_tests;

@@ -1,52 +1,29 @@
 //! What needs the driver's private parts: the text of the shaders.
 
 use std::collections::HashSet;
+use std::mem::offset_of;
 
 use super::Baseline;
 use super::buffers::{CHOICE_COUNT, Finding, Launch, Page, Peak, Tally};
 use super::pipelines::{Variant, constants};
+use super::settings::{Member, Settings};
 use super::slot::Slot;
 use super::stage::{DISPATCH_ROW, SCAN_BLOCK, Shader, Stage, WORKGROUP};
-use super::stencils::{Step, StepRange, Term};
 use super::store::{Storage, TABLE_WIDTH};
 use crate::Vertex;
 use crate::patch::layout::{Fork, ONE};
+use crate::patch::limit::{Tree, TreeNode};
+use crate::tessellate::cpu::cage::count::ROUNDS;
+use crate::tessellate::cpu::cage::zones::{GRAIN, MAX_SEGMENTS};
 use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::pattern::{JobSize, Shape};
-use crate::tessellate::records::{
-    Bound, Hull, MAX_CLOSE_UPS, MAX_ZONES, Plan, Span, Zone, even_zones,
-};
+use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::{MAX_RATE, Ruler};
-use crate::tessellate::settings::Settings;
 use crate::tessellate::tables::{FaceInfo, Kernel, Part};
-use crate::wgsl::{Program, assert_twins, check, layout, parse};
+use crate::wgsl::{Program, assert_twins, check, layout, offsets, parse};
 
 fn stages() -> Vec<Stage> {
-    let mut stages = vec![
-        Stage::REFINE,
-        Stage::PACK,
-        Stage::LATTICE,
-        Stage::PIECES,
-        Stage::BOUNDS,
-        Stage::WHOLES,
-        Stage::CHOOSE,
-        Stage::ZONES,
-        Stage::RATES,
-        Stage::BLOCKS,
-        Stage::AGREE,
-        Stage::LAY_OUT,
-        Stage::SCAN_BLOCKS,
-        Stage::SCAN_TOTALS,
-        Stage::SCAN_SPREAD,
-        Stage::PUBLISH,
-        Stage::MARKS,
-        Stage::EXCESS,
-        Stage::SEAMS,
-        Stage::VERTICES,
-        Stage::TEXTURE,
-        Stage::INDICES,
-    ];
-    stages.extend(Stage::BUDGET);
+    let mut stages = [&Stage::OF_PIECES[..], &Stage::OF_TREES, &Stage::OF_BOTH].concat();
     stages.extend([Baseline::Naive, Baseline::StoreOnly].map(Baseline::stage));
     stages
 }
@@ -79,7 +56,7 @@ fn every_stage_is_valid_for_every_back_end_in_every_variant() {
                 programs.push(Program {
                     source: stage.shader.source(variant.kernel, storage),
                     entry: Some(stage.entry),
-                    constants: constants(variant).to_vec(),
+                    constants: constants(variant, storage == Storage::Textures).to_vec(),
                 });
             }
         }
@@ -107,14 +84,16 @@ fn every_stage_binds_what_it_uses_within_the_default_limit() {
                 global.name
             );
         }
-        assert!(
-            stage
-                .slots
-                .iter()
-                .filter(|&&slot| slot != Slot::Page)
-                .count()
-                <= 8
-        );
+        let is_storage_buffer = |slot: &Slot| {
+            matches!(
+                slot.binding_type(Storage::Buffers),
+                wgpu::BindingType::Buffer {
+                    ty: wgpu::BufferBindingType::Storage { .. },
+                    ..
+                }
+            )
+        };
+        assert!(stage.bindings().filter(is_storage_buffer).count() <= 8);
     }
 }
 
@@ -123,15 +102,58 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     let (module, _) = parse(&Shader::Budget.source(Kernel::Cubic, Storage::Buffers));
     assert_twins! {
         &module,
-        FaceInfo { net, kernel, first_part, poles, degree_u, degree_v, part_count, least_rate, net_size, layout_id, first_piece, first_line, separable, has_caps, patch_count, first_patch },
         Part { face, side, start, end, seam, reversed, corner, unused },
         Ruler { demand, tightening },
         Shape { sides, cells, border, ladder },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
-        Tally { error, visible_patches, close_ups, over },
-        Launch { draw, dispatches, vertices, coarsened },
-        Settings { planes, depth, eye, nearest_depth, tolerance, least_tolerance, unit, face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, part_count, drawn_count, is_alone, is_mirrored, kept_count, unused },
+        Tally { error, visible_patches, triangles, vertices, close_ups, over },
+        Launch { draw, seams, faces, close_ups, coarsened },
+        Settings { face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, budget, part_count, drawn_count, is_alone, kept_count, member_count, zone_room, point_count, rounds, unused },
     }
+    // The GPU's copy has the face's member in place of its first patch.
+    let (size, mut fields) = layout(&module, "FaceInfo");
+    assert_eq!(
+        fields.pop(),
+        Some(("member".into(), offset_of!(FaceInfo, first_patch)))
+    );
+    assert_eq!(size, size_of::<FaceInfo>());
+    assert_eq!(
+        fields,
+        offsets!(FaceInfo {
+            net,
+            kernel,
+            first_part,
+            poles,
+            degree_u,
+            degree_v,
+            part_count,
+            least_rate,
+            net_size,
+            layout_id,
+            first_piece,
+            first_line,
+            separable,
+            has_caps,
+            patch_count
+        })
+    );
+    let (size, fields) = layout(&module, "Member");
+    assert_eq!(size, size_of::<Member>());
+    assert_eq!(
+        fields[8..],
+        offsets!(Member {
+            gain,
+            noise,
+            instances,
+            is_mirrored,
+            first_face,
+            end_face,
+            first_point,
+            first_vertex,
+            vertex_count,
+            first_stencil
+        })
+    );
     assert_eq!(layout(&module, "Vertex").0, size_of::<Vertex>());
     assert_eq!(layout(&module, "Triangle").0, size_of::<[u32; 3]>());
     let (module, _) = parse(&Shader::Rates.source(Kernel::Cubic, Storage::Buffers));
@@ -147,17 +169,22 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     let (module, _) = parse(&Shader::Blocks.source(Kernel::Cubic, Storage::Buffers));
     assert_eq!(layout(&module, "Finding").0, size_of::<Finding>());
     assert_twins! {
-        &parse(&Shader::Stencils.source(Kernel::Cubic, Storage::Buffers)).0,
-        Term { point, weight },
-        Step { input, output, first, count, supports, support_count, center, factor },
-        StepRange { first, end, unused },
+        &parse(&Shader::Plan.source(Kernel::Cubic, Storage::Buffers)).0,
+        Tree { first_node, root, first_support, support_count },
+        TreeNode { area, weights, size, kind, tail },
     }
 }
 
 #[test]
 fn shared_constants_agree() {
-    let modules = [Shader::Scan, Shader::Bounds, Shader::Rates, Shader::Blocks]
-        .map(|shader| parse(&shader.source(Kernel::Cubic, Storage::Textures)).0);
+    let modules = [
+        Shader::Scan,
+        Shader::Bounds,
+        Shader::Rates,
+        Shader::Blocks,
+        Shader::Plan,
+    ]
+    .map(|shader| parse(&shader.source(Kernel::Cubic, Storage::Textures)).0);
     let twins = [
         ("ONE", ONE),
         ("LEAF", Fork::LEAF),
@@ -169,7 +196,12 @@ fn shared_constants_agree() {
         ("NET_HEADER", NET_HEADER as u32),
         ("MAX_RATE", MAX_RATE),
         ("MAX_ZONES", MAX_ZONES as u32),
-        ("MAX_CLOSE_UPS", MAX_CLOSE_UPS),
+        ("EXACT", TreeNode::EXACT),
+        ("PROXY", TreeNode::PROXY),
+        ("FORK", TreeNode::FORK),
+        ("GRAIN", GRAIN),
+        ("MAX_SEGMENTS", MAX_SEGMENTS),
+        ("ROUNDS", ROUNDS),
         ("EVEN_ZONES", even_zones().len() as u32),
         ("RATIONAL_CUBIC", Kernel::RationalCubic as u32),
         ("GENERAL", Kernel::General as u32),

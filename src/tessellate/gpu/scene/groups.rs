@@ -2,8 +2,8 @@
 //!
 //! For a pixel error, an object has a *ladder* of meshes, each *rung* of it for twice the tolerance
 //! of the one below. An instance takes the highest rung that is fine enough for its nearest point.
-//! Only one for which that would be a large mesh gets its own, made for the view. So does one with a
-//! pose of its own.
+//! Only one for which that would be a large mesh gets its own, made for the view. So does one that
+//! shares its moving pose with no other.
 
 use glam::DVec3;
 
@@ -95,10 +95,12 @@ impl Census<'_> {
         let is_near = |sighting: &&Sighting| {
             let object = &self.objects[sighting.object];
             let frustum = || Frustum::new(&self.view_of(sighting, &view), DVec3::ZERO);
+            let moves_alone = sighting.has_pose
+                || object.shown == 1 && object.cage().is_some_and(|cage| cage.is_moving);
             let pays = match object.cost() {
                 // The instances of a displaced object share the mesh that the nearest needs.
                 None => object.displaced().is_some() && object.shown == 1,
-                Some(_) if sighting.has_pose || is_alone(sighting) => true,
+                Some(_) if moves_alone || is_alone(sighting) => true,
                 Some(cost) => {
                     let extra = object.extra_triangles(pixels / sighting.gain * 2f64.powi(climb));
                     // A mesh that is large only for its many faces gains only by culling them.

@@ -1,0 +1,223 @@
+//! Cages that move, which take the quick way to their rates, and crowds of them.
+
+use proptest::prelude::*;
+use teaset::glam::dcamera::rh::proj::directx as projection;
+use teaset::glam::dcamera::rh::view::look_at_mat4;
+use teaset::glam::{DAffine3, DQuat, DVec3, dvec3};
+use teaset::mesh::{PolygonMesh, Polygons, Scheme};
+use teaset::{GpuScene, LimitSurface, Options, Statistics, TessellateError, TriangleMesh, View};
+
+use crate::support::cages::{self, cube, fan, strays, tidy, torus};
+use crate::support::devices::{Device, Gpu, gpu};
+use crate::support::distance::strays_both_ways;
+use crate::support::program::Folder;
+use crate::support::shapes::{Random, teapot};
+use crate::support::{measure, seeded};
+
+fn surface_of(cage: &PolygonMesh, scheme: Scheme) -> LimitSurface {
+    LimitSurface::with_scheme(cage, scheme, LimitSurface::accuracy_for(cage, None)).unwrap()
+}
+
+/// Twisted and shaken, so that it is far from the pose that the surface was made in.
+fn jump(points: &[DVec3], random: &mut Random) -> Vec<DVec3> {
+    let twist = random.between(-0.6, 0.6);
+    let moved = |&point: &DVec3| {
+        DQuat::from_rotation_z(twist * point.z) * point * dvec3(1.0, 0.6, 1.5)
+            + 0.3 * random.vector()
+    };
+    points.iter().map(moved).collect()
+}
+
+/// A mesh of `cage` in `pose`, made as an export would be. It shares nothing with the quick way
+/// but the analysis of the cage.
+fn fine_mesh(cage: &PolygonMesh, scheme: Scheme, pose: &[DVec3], tolerance: f64) -> TriangleMesh {
+    let mut posed = cage.clone();
+    posed.positions_mut().copy_from_slice(pose);
+    let surface = surface_of(&posed, scheme);
+    surface.tessellate(&Options::tolerance(tolerance)).unwrap()
+}
+
+/// Asserts that every device keeps `tolerance` both ways after a jump, and leaves no crack.
+fn assert_true_after_a_jump(cage: &PolygonMesh, scheme: Scheme, tolerance: f64, seed: u64) {
+    let mut surface = surface_of(cage, scheme);
+    let pose = jump(surface.cage(), &mut Random(seed));
+    surface.move_cage(&pose).unwrap();
+    let fine = fine_mesh(cage, scheme, &pose, tolerance / 8.0);
+    for device in Device::ALL {
+        let options = Options::tolerance(tolerance).with_max_triangles(200_000);
+        let mesh = device.limit_mesh(&surface, &options);
+        let error = mesh.statistics.error.unwrap();
+        assert!(error <= tolerance, "{device:?}: {error} for {tolerance}");
+        assert_eq!(strays_both_ways(&mesh, &fine, error), [0, 0], "{device:?}");
+        assert_eq!(
+            measure::open_edges(&mesh) == 0,
+            cage.topology().boundary_loops().is_empty(),
+            "{device:?}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    #[test]
+    fn a_cage_keeps_its_tolerance_after_a_jump(seed: u64, tolerance in 0.01..0.08) {
+        let cage = cages::random(&mut Random(seed));
+        assert_true_after_a_jump(&cage, Scheme::CatmullClark, tolerance, seed);
+    }
+}
+
+#[test]
+fn a_loop_cage_keeps_its_tolerance_after_a_jump() {
+    let cube = cube();
+    let halves = |face: &[u32]| [[face[0], face[1], face[2]], [face[0], face[2], face[3]]];
+    let mut closed = Polygons::new(cube.positions.clone(), cube.faces.iter().flat_map(halves));
+    closed.creases = vec![([0, 1], 10.0), ([1, 3], 1.5)];
+    for (seed, tables) in [(1, closed), (2, fan(7))] {
+        assert_true_after_a_jump(&tidy(&tables), Scheme::Loop, 0.02, seed);
+    }
+}
+
+#[test]
+fn a_pole_of_high_valence_keeps_its_tolerance_after_a_jump() {
+    assert_true_after_a_jump(&tidy(&fan(40)), Scheme::CatmullClark, 0.03, 3);
+}
+
+#[test]
+fn over_budget_a_moved_cage_is_coarser_and_states_its_error() {
+    let cage = tidy(&torus(6, [0, 0]));
+    let mut surface = surface_of(&cage, Scheme::CatmullClark);
+    let pose = jump(surface.cage(), &mut Random(4));
+    surface.move_cage(&pose).unwrap();
+    let fine = fine_mesh(&cage, Scheme::CatmullClark, &pose, 0.002);
+    for device in Device::ALL {
+        let mesh = device.limit_mesh(&surface, &Options::tolerance(1e-4).with_max_triangles(3000));
+        assert!(mesh.statistics.coarsened, "{device:?}");
+        assert!((1000..=3000).contains(&mesh.triangles.len()), "{device:?}");
+        assert_eq!(measure::open_edges(&mesh), 0);
+        let error = mesh.statistics.error.unwrap();
+        assert_eq!(strays_both_ways(&mesh, &fine, error), [0, 0], "{device:?}");
+    }
+}
+
+#[test]
+fn a_level_of_a_moved_cage_lies_on_its_new_surface() {
+    let cage = cages::random(&mut Random(11));
+    let mut surface = surface_of(&cage, Scheme::CatmullClark);
+    let pose = jump(surface.cage(), &mut Random(5));
+    surface.move_cage(&pose).unwrap();
+    let fine = fine_mesh(&cage, Scheme::CatmullClark, &pose, 0.001);
+    for device in Device::ALL {
+        let mesh = device.limit_mesh(&surface, &Options::level(6));
+        let vertices = Vec::from_iter(mesh.distinct_positions().map(|id| mesh.position(id)));
+        assert_eq!(strays(&vertices, &fine, 0.0011), 0, "{device:?}");
+    }
+}
+
+fn frame(gpu: &Gpu, scene: &mut GpuScene, options: &Options) -> Statistics {
+    let mut encoder = gpu.device.create_command_encoder(&Default::default());
+    scene.record(&mut encoder, options, DVec3::ZERO).unwrap();
+    gpu.queue.submit([encoder.finish()]);
+    let wait = wgpu::PollType::wait_indefinitely();
+    gpu.device.poll(wait).unwrap();
+    scene.statistics().unwrap()
+}
+
+fn from_above() -> Options {
+    let camera = projection::perspective_infinite_reverse(0.7, 1.0, 0.01)
+        * look_at_mat4(dvec3(0.0, -4.0, 14.0), DVec3::ZERO, DVec3::Y);
+    Options::pixel_error(0.5, View::new(camera, [512; 2]))
+}
+
+#[test]
+fn an_instance_in_its_own_pose_is_meshed_like_an_object_in_that_pose() {
+    let gpu = gpu();
+    let surface = surface_of(&tidy(&torus(6, [0, 0])), Scheme::CatmullClark);
+    let poses = [6, 7].map(|seed| jump(surface.cage(), &mut Random(seed)));
+    let alone = poses.each_ref().map(|pose| {
+        let mut scene = gpu.tessellator.scene();
+        let object = scene.add_limit(&surface).unwrap();
+        scene.add_instance(object, DAffine3::IDENTITY).unwrap();
+        scene.move_cage(object, pose).unwrap();
+        frame(&gpu, &mut scene, &from_above()).triangles
+    });
+    assert_ne!(alone[0], alone[1]);
+
+    let mut scene = gpu.tessellator.scene();
+    let object = scene.add_limit(&surface).unwrap();
+    let instances = [0, 1].map(|_| scene.add_instance(object, DAffine3::IDENTITY).unwrap());
+    let at_rest = frame(&gpu, &mut scene, &Options::tolerance(0.01)).triangles;
+    for (instance, pose) in instances.into_iter().zip(&poses) {
+        scene.set_pose(instance, Some(pose)).unwrap();
+    }
+    let together = frame(&gpu, &mut scene, &from_above()).triangles;
+    assert_eq!(together, alone[0] + alone[1]);
+
+    // Neither a refused pose nor a move of the object changes them.
+    let refused = scene.set_pose(instances[1], Some(&poses[0][1..]));
+    assert!(matches!(refused, Err(TessellateError::Cage)));
+    scene.move_cage(object, surface.cage()).unwrap();
+    assert_eq!(frame(&gpu, &mut scene, &from_above()).triangles, together);
+
+    for instance in instances {
+        scene.set_pose(instance, None).unwrap();
+    }
+    let following = frame(&gpu, &mut scene, &Options::tolerance(0.01));
+    assert_eq!(following.triangles, at_rest);
+}
+
+#[test]
+fn patches_take_no_pose() {
+    let gpu = gpu();
+    let mut scene = gpu.tessellator.scene();
+    let object = scene.add_patches(&teapot()).unwrap();
+    let instance = scene.add_instance(object, DAffine3::IDENTITY).unwrap();
+    let refused = scene.set_pose(instance, Some(&[DVec3::ZERO]));
+    assert!(matches!(refused, Err(TessellateError::Cage)));
+}
+
+#[test]
+fn objects_of_one_surface_share_its_tables() {
+    let gpu = gpu();
+    // Creases of many sharpnesses make its tables large beside its mesh.
+    let mut tables = torus(12, [0, 0]);
+    let mut random = Random(8);
+    for face in tables.faces.clone().iter() {
+        let sharpness = random.between(0.5, 4.0) as f32;
+        tables.creases.push(([face[0], face[1]], sharpness));
+    }
+    let surface = surface_of(&tidy(&tables), Scheme::CatmullClark);
+    let [one, eight] = [1, 8].map(|count| {
+        let mut scene = gpu.tessellator.scene();
+        for _ in 0..count {
+            let object = scene.add_limit(&surface).unwrap();
+            scene.add_instance(object, DAffine3::IDENTITY).unwrap();
+            let pose = jump(surface.cage(), &mut random);
+            scene.move_cage(object, &pose).unwrap();
+        }
+        let statistics = frame(&gpu, &mut scene, &Options::level(2));
+        assert_eq!(statistics.triangles, count * 144 * 8);
+        scene.memory()
+    });
+    assert!(eight < 2 * one, "{eight} bytes beside {one}");
+}
+
+#[test]
+fn a_crowd_takes_as_many_dispatches_as_one_character() {
+    let model = concat!(env!("CARGO_MANIFEST_DIR"), "/models/tentacle.glb");
+    let [one, crowd] = [1, 70].map(|count| {
+        let command =
+            format!("bench {model} --smooth --pixel-error 1 --resolution 160x90 --crowd {count}");
+        let report = Folder::new().json(&command);
+        let mut results = report["results"].as_array().unwrap().iter();
+        let frame = results
+            .find(|result| result["name"] == "gpu-frame")
+            .unwrap();
+        ["dispatches", "bytes"].map(|key| frame[key].as_u64().unwrap())
+    });
+    assert!(
+        (1..=40).contains(&one[0]) && (1..=40).contains(&crowd[0]),
+        "{one:?} {crowd:?}"
+    );
+    assert!(crowd[1] < 40 << 20, "{crowd:?}");
+}
