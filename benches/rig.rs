@@ -1,4 +1,4 @@
-//! Times skinning, and what a new pose of a smooth figure costs the CPU. `cargo bench --bench rig -- MODEL.glb`
+//! Times skinning. `cargo bench --bench rig`
 
 use std::error::Error;
 use std::hint::black_box;
@@ -6,9 +6,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 use teaset::glam::{DAffine3, DMat4, DQuat, DVec3, Mat4, vec3};
-use teaset::mesh::Scheme;
 use teaset::rig::{Joint, Node, Skeleton, Skin, SkinVertex, Transform};
-use teaset::{GpuTessellator, LimitSurface};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -53,7 +51,7 @@ fn plain_loop(
     }
 }
 
-fn skinning() -> Result<()> {
+fn main() -> Result<()> {
     let bend = Transform {
         rotation: DQuat::from_rotation_z(0.01),
         ..Transform::from_translation(0.01 * DVec3::X)
@@ -127,59 +125,4 @@ fn skinning() -> Result<()> {
         looped / skinned
     );
     Ok(())
-}
-
-fn new_pose(path: &str) -> Result<()> {
-    let scene = teaset::formats::read(path)?;
-    let cage = scene.cage().ok_or("the file has no faces")?.into_owned();
-    let mut figure = scene
-        .figure
-        .filter(|figure| !figure.clips.is_empty())
-        .ok_or("the file has no animation")?;
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
-    let adapter = pollster::block_on(instance.request_adapter(&Default::default()))?;
-    let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
-    let limit = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, None))?;
-    let (mut surface, mut time) = (
-        GpuTessellator::new(&device, &queue)?.upload_limit(&limit)?,
-        0.0,
-    );
-
-    let [updated, subdivided] = medians([
-        &mut || {
-            time += 0.01;
-            figure.set_time(Some(0), time).expect("there is a clip");
-            surface
-                .move_cage(figure.cage().expect("the pose is in range"))
-                .expect("it is the same cage");
-            queue.submit([]);
-        },
-        &mut || {
-            drop(black_box(
-                cage.subdivided(Scheme::CatmullClark, 4)
-                    .expect("the cage is small"),
-            ));
-        },
-    ]);
-    println!(
-        "Posing, skinning and uploading a cage of {} vertices: {updated:.3} ms",
-        cage.positions().len()
-    );
-    println!(
-        "  subdividing it 4 times / that: {subdivided:.2} ms, {:.0}",
-        subdivided / updated
-    );
-    Ok(())
-}
-
-fn main() -> Result<()> {
-    skinning()?;
-    let model = std::env::args()
-        .skip(1)
-        .find(|argument| argument != "--bench");
-    new_pose(
-        model
-            .as_deref()
-            .unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/models/tentacle.glb")),
-    )
 }
