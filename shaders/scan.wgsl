@@ -9,10 +9,6 @@ const BLOCK = WORKGROUP * PER_INVOCATION;
 
 var<workgroup> partial: array<vec4u, WORKGROUP>;
 
-fn entry_count() -> u32 {
-    return settings.face_count + settings.seam_count + 1u;
-}
-
 // The sum of `own` over the invocations before this one in its workgroup.
 fn sum_before(lane: u32, own: vec4u) -> vec4u {
     var total = own;
@@ -30,7 +26,7 @@ fn sum_before(lane: u32, own: vec4u) -> vec4u {
 @compute @workgroup_size(WORKGROUP)
 fn blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let first = group.x * BLOCK + lane * PER_INVOCATION;
-    let end = min(first + PER_INVOCATION, entry_count());
+    let end = min(first + PER_INVOCATION, settings.entry_count);
     var own = vec4u();
     for (var k = first; k < end; k++) {
         own += offsets[k];
@@ -48,7 +44,7 @@ fn blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
 
 @compute @workgroup_size(WORKGROUP)
 fn totals(@builtin(local_invocation_index) lane: u32) {
-    let count = divide_up(entry_count(), BLOCK);
+    let count = divide_up(settings.entry_count, BLOCK);
     let share = divide_up(count, WORKGROUP);
     let end = min((lane + 1u) * share, count);
     var own = vec4u();
@@ -66,7 +62,7 @@ fn totals(@builtin(local_invocation_index) lane: u32) {
 @compute @workgroup_size(WORKGROUP)
 fn spread(@builtin(global_invocation_id) id: vec3u) {
     let entry = invocation(id);
-    if entry < entry_count() {
+    if entry < settings.entry_count {
         offsets[entry] += block_totals[entry / BLOCK];
     }
 }

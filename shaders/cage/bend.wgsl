@@ -70,9 +70,11 @@ fn rates_for(allowed: f32) -> vec2u {
             high = select(high, middle, is_enough);
             low = select(middle + 1u, low, is_enough);
             effort++;
+            if low == high { break; }
         }
         let found = select(vec2u(few, low), vec2u(low, few), is_swapped);
         best = select(best, found, (low < failure) & (cost_of(found) < cost_of(best)));
+        if few == most_few { break; }
     }
     return best;
 }

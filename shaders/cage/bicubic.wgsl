@@ -9,14 +9,15 @@ fn holds(area: vec4u, place: vec2u) -> bool {
     return all(vec4u(area.xy, place) <= vec4u(place, area.zw));
 }
 
-// Of two corners that are next to the first.
-fn net_size() -> vec3f {
-    return max(abs(net.points[0][3]), abs(net.points[3][0]));
+// Which quadrant of a face holds `place`.
+fn quadrant_of(place: vec2u) -> u32 {
+    let is_far = place > vec2u(ONE / 2u);
+    return select(u32(is_far.x), 3u - u32(is_far.x), is_far.y);
 }
 
-// The column of the net that `weights` make of its rows.
-fn column_of(weights: vec4f) -> mat4x3f {
-    return mat4x3f(net.points[0] * weights, net.points[1] * weights, net.points[2] * weights, net.points[3] * weights);
+// Of one value for each point of a net, those of the two corners that are next to the first.
+fn next_corners(values: mat4x4f) -> vec2f {
+    return vec2f(values[0][3], values[3][0]);
 }
 
 // A cubic's weights at `t`, and those of a third of its derivative.
@@ -26,9 +27,17 @@ fn cubic_weights(t: f32) -> mat2x4f {
     return mat2x4f(pair * s + pair.wxyz * t, pair.wxyz - pair);
 }
 
-fn jet_at(at: vec2f) -> Jet {
-    let along_u = cubic_weights(at.x);
-    let along_v = cubic_weights(at.y);
-    let column = column_of(along_u[0]);
-    return Jet(column * along_v[0], column_of(along_u[1]) * along_v[0], column * along_v[1]);
+fn basis_of_row(along_u: mat2x4f, weight: f32, slope: f32) -> mat3x4f {
+    return mat3x4f(along_u[0] * weight, along_u[1] * weight, along_u[0] * slope);
+}
+
+fn basis_at(at: vec2f) -> Basis {
+    let u = cubic_weights(at.x);
+    let v = cubic_weights(at.y);
+    return Basis(
+        basis_of_row(u, v[0].x, v[1].x),
+        basis_of_row(u, v[0].y, v[1].y),
+        basis_of_row(u, v[0].z, v[1].z),
+        basis_of_row(u, v[0].w, v[1].w),
+    );
 }

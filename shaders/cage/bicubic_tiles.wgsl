@@ -1,8 +1,5 @@
 // The tiles of a face in Catmull and Clark's scheme: the nodes of its trees, and quarters of leaves.
 
-// A proxy may be a little less flat than is allowed, and the surface still flat enough.
-const HOPEFUL = 1.25;
-
 fn net_corners() -> mat4x3f {
     return mat4x3f(net.points[0][0], net.points[0][3], net.points[3][3], net.points[3][0]);
 }
@@ -11,6 +8,11 @@ fn net_corners() -> mat4x3f {
 fn blossom(x: f32, y: f32, z: f32) -> vec4f {
     let pair = vec4f((1.0 - x) * (1.0 - y), x + y - 2.0 * x * y, x * y, 0.0);
     return pair * (1.0 - z) + pair.wxyz * z;
+}
+
+// The column of the net that `weights` make of its rows.
+fn column_of(weights: vec4f) -> mat4x3f {
+    return mat4x3f(net.points[0] * weights, net.points[1] * weights, net.points[2] * weights, net.points[3] * weights);
 }
 
 // Cuts the net down to its parameters from `a` to `b` in u, and transposes it.
@@ -55,11 +57,10 @@ fn add_twists(differences: mat3x3f) {
     add_twist(9.0 * differences[2]);
 }
 
-// Makes `bend` that of the net.
-fn survey(axes: mat3x3f) {
+// Makes `bend` that of a net with these `rows` and this `residual`.
+fn survey(rows: array<mat4x3f, 4>, residual: vec3f) {
     bend = Bend();
-    bend.residual = residual_along(axes);
-    let rows = array(axes * net.points[0], axes * net.points[1], axes * net.points[2], axes * net.points[3]);
+    bend.residual = residual;
     let steps = array(add_row(rows[0]), add_row(rows[1]), add_row(rows[2]), add_row(rows[3]));
     add_columns((rows[2] - rows[1]) - (rows[1] - rows[0]));
     add_columns((rows[3] - rows[2]) - (rows[2] - rows[1]));
@@ -83,34 +84,39 @@ fn plan_tiles(info: FaceInfo) {
     var end = cursor;
     while !is_done(info, cursor) {
         let probed = node_at(probe.node);
-        load_net(tree_at(probe.tree), probed, true);
+        load_net(tree_at(probe.tree), probed);
         if tile.splits > 0u {
             restrict_net(node.area, tile.area);
         }
-        if is_same_place(probe, cursor) {
+        let is_new = is_same_place(probe, cursor);
+        if is_new {
+            slab = slab_of(axes_of(net_corners()));
+        }
+        let rows = array(slab.axes * net.points[0], slab.axes * net.points[1], slab.axes * net.points[2], slab.axes * net.points[3]);
+        let modes = modes_in(slab.axes);
+        if is_new {
             // A tile starts where an earlier one ends.
             cut_at(tile.area.zw);
-            let corners = net_corners();
-            let axes = axes_of(corners);
-            survey(axes);
-            sight = sight_of(corners + mat4x3f(net.anchor, net.anchor, net.anchor, net.anchor));
-            slab = slab_of(axes);
+            survey(rows, residual_of(modes));
+            sight = sight_of(net_corners() + mat4x3f(net.anchor, net.anchor, net.anchor, net.anchor));
             reach = Reach();
             end = advanced(info, cursor, node, false);
         }
 
-        let own = reach_of(slab, probed.area.yzwx == node.area.yzwx);
-        let with_residual = max(reach, own + residual_reach(slab));
+        let own = reach_of(slab, rows, probed.area.yzwx == node.area.yzwx);
+        let widened = farther(reach, with_residual(slab, modes, own));
         let is_tried = slab.is_convex & sight.is_visible & (error_at(vec2u(1u)) > sight.allowed);
-        let is_within = is_tried & (error_of(with_residual) <= sight.allowed);
+        let is_within = is_tried & (error_of(slab, widened) <= sight.allowed);
         let is_hopeful = is_tried & has_children(info, probe, probed) & (effort < MAX_EFFORT)
-            & (error_of(max(reach, own)) <= HOPEFUL * sight.allowed);
-        reach = select(reach, with_residual, is_within);
+            & (error_of(slab, farther(reach, own)) <= sight.allowed);
+        if is_within {
+            reach = widened;
+        }
         probe = advanced(info, probe, probed, !is_within);
         let is_flat = is_within & is_same_place(probe, end);
         if is_flat | !(is_within | is_hopeful) {
             let descends = has_children(info, cursor, node);
-            let is_settled = settle(tile, sight, select(UNBOUNDED, error_of(reach), is_flat), descends);
+            let is_settled = settle(tile, sight, select(UNBOUNDED, error_of(slab, widened), is_flat), descends);
             if is_settled {
                 tile = next_quarter(tile, node.area);
             } else if !descends {
@@ -123,5 +129,6 @@ fn plan_tiles(info: FaceInfo) {
             }
             probe = cursor;
         }
+        if is_done(info, cursor) { break; }
     }
 }

@@ -55,6 +55,7 @@ fn count_face(id: u32) {
     let sizes = sizes_of(shape, info.poles);
     store_shape(id, shape);
     offsets[id] = sizes;
+    offsets[interior_entry(id)] = vec4u(sizes[VERTICES] - shape.border, 0u, 0u, 0u);
     if is_visible {
         let is_too_fine = any(sides > vec4u(TOO_FINE)) | any(cells > vec2u(TOO_FINE));
         add_to_group(TRIANGLE_SUM, select(sizes[TRIANGLES], 1u << 30u, is_too_fine));
@@ -97,6 +98,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u, @builtin(local_invo
         count_face(id);
     } else if id == settings.face_count {
         offsets[settings.face_count + settings.seam_count] = vec4u();
+        offsets[interior_entry(id)] = vec4u();
         atomicStore(&totals[COUNTED_ROUNDS], planned.round + 1u);
     }
     workgroupBarrier();
@@ -111,6 +113,9 @@ fn publish(@builtin(global_invocation_id) id: vec3u) {
     if invocation(id) == 0u {
         let round = planned.round;
         publish_page(FULL_SCALE, round > 0u);
+        let points = offsets[interior_entry(settings.face_count)][VERTICES] - offsets[settings.face_count][VERTICES];
+        let groups = workgroups(settings.corner_count + points);
+        launch.seams = array(groups.x, groups.y, groups.z);
         atomicStore(&tally.visible_patches, atomicLoad(&totals[first_sum(round) + PATCH_SUM]));
     }
 }

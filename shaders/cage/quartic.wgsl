@@ -19,49 +19,34 @@ fn holds(area: vec4u, place: vec2u) -> bool {
     return (min(offset.x, offset.y) >= 0) & (offset.x <= abs(size) - offset.y);
 }
 
-// Of two corners that are next to the first.
-fn net_size() -> vec3f {
-    return max(abs(net.points[2][2]), abs(net.points[3][2]));
+// Which quadrant of a face holds `place`: that at one of its corners, or the middle one.
+fn quadrant_of(place: vec2u) -> u32 {
+    let half = ONE / 2u;
+    return select(select(select(3u, 2u, place.y >= half), 1u, place.x >= half), 0u, place.x + place.y <= half);
 }
 
-// Six points of the net that are themselves a triangle, in three rows.
-struct Quadratic {
-    tip: vec3f,
-    middle: mat2x3f,
-    base: mat3x3f,
+// Of one value for each point of a net, those of the two corners that are next to the first.
+fn next_corners(values: mat4x4f) -> vec2f {
+    return vec2f(values[2][2], values[3][2]);
 }
 
-// The one whose tip is point `k`, which is a constant from 0 to 5.
-fn quadratic_at(k: u32) -> Quadratic {
-    let p = net.points;
-    switch k {
-        case 0u: { return Quadratic(p[0][0], mat2x3f(p[0][1], p[0][2]), mat3x3f(p[0][3], p[1][0], p[1][1])); }
-        case 1u: { return Quadratic(p[0][1], mat2x3f(p[0][3], p[1][0]), mat3x3f(p[1][2], p[1][3], p[2][0])); }
-        case 2u: { return Quadratic(p[0][2], mat2x3f(p[1][0], p[1][1]), mat3x3f(p[1][3], p[2][0], p[2][1])); }
-        case 3u: { return Quadratic(p[0][3], mat2x3f(p[1][2], p[1][3]), mat3x3f(p[2][2], p[2][3], p[3][0])); }
-        case 4u: { return Quadratic(p[1][0], mat2x3f(p[1][3], p[2][0]), mat3x3f(p[2][3], p[3][0], p[3][1])); }
-        default: { return Quadratic(p[1][1], mat2x3f(p[2][0], p[2][1]), mat3x3f(p[3][0], p[3][1], p[3][2])); }
-    }
+// The weights of four points, from those of the cubic net's points that each comes from: the one
+// with its own number, and the two in the row before it. The tangents are a quarter of the derivatives.
+fn raised(own: vec4f, right: vec4f, left: vec4f, at: vec2f) -> mat3x4f {
+    return mat3x4f(own * (1.0 - at.x - at.y) + right * at.x + left * at.y, right - own, left - own);
 }
 
-fn mix_triangle(a: vec3f, b: vec3f, c: vec3f, at: vec2f) -> vec3f {
-    return a + at.x * (b - a) + at.y * (c - a);
-}
-
-// De Casteljau's algorithm. The tangents are half of the derivatives.
-fn quadratic_jet(own: Quadratic, at: vec2f) -> Jet {
-    let a = mix_triangle(own.tip, own.middle[0], own.middle[1], at);
-    let b = mix_triangle(own.middle[0], own.base[0], own.base[1], at);
-    let c = mix_triangle(own.middle[1], own.base[1], own.base[2], at);
-    return Jet(mix_triangle(a, b, c, at), b - a, c - a);
-}
-
-fn two_steps(k: u32, at: vec2f) -> vec3f {
-    return quadratic_jet(quadratic_at(k), at).position;
-}
-
-fn jet_at(at: vec2f) -> Jet {
-    let middle = mat2x3f(two_steps(1u, at), two_steps(2u, at));
-    let base = mat3x3f(two_steps(3u, at), two_steps(4u, at), two_steps(5u, at));
-    return quadratic_jet(Quadratic(two_steps(0u, at), middle, base), at);
+fn basis_at(at: vec2f) -> Basis {
+    let t = 1.0 - at.x - at.y;
+    // The weights of a cubic net, row by row.
+    let a = t * t * t;
+    let b = 3.0 * t * t * at;
+    let c = 3.0 * t * vec3f(at.x * at.x, 2.0 * at.x * at.y, at.y * at.y);
+    let d = vec4f(at.x * at.x * vec2f(at.x, 3.0 * at.y), at.y * at.y * vec2f(3.0 * at.x, at.y));
+    return Basis(
+        raised(vec4f(a, b, c.x), vec4f(0.0, a, 0.0, b.x), vec4f(0.0, 0.0, a, 0.0), at),
+        raised(vec4f(c.yz, d.xy), vec4f(b.y, 0.0, c.xy), vec4f(b, 0.0, c.x), at),
+        raised(vec4f(d.zw, 0.0, 0.0), vec4f(c.z, 0.0, d.xy), vec4f(c.yz, 0.0, d.x), at),
+        raised(vec4f(), vec4f(d.zw, 0.0, 0.0), vec4f(d.yzw, 0.0), at),
+    );
 }

@@ -17,6 +17,26 @@ fn overlaps(area: vec4u, tile: vec4f) -> bool {
     return all(min(a, min(b, c)) - margin < tile.zw) & all(max(a, max(b, c)) + margin > tile.xy);
 }
 
+// Six points of the net that are themselves a triangle, in three rows.
+struct Quadratic {
+    tip: vec3f,
+    middle: mat2x3f,
+    base: mat3x3f,
+}
+
+// The one whose tip is point `k`, which is a constant from 0 to 5.
+fn quadratic_at(k: u32) -> Quadratic {
+    let p = net.points;
+    switch k {
+        case 0u: { return Quadratic(p[0][0], mat2x3f(p[0][1], p[0][2]), mat3x3f(p[0][3], p[1][0], p[1][1])); }
+        case 1u: { return Quadratic(p[0][1], mat2x3f(p[0][3], p[1][0]), mat3x3f(p[1][2], p[1][3], p[2][0])); }
+        case 2u: { return Quadratic(p[0][2], mat2x3f(p[1][0], p[1][1]), mat3x3f(p[1][3], p[2][0], p[2][1])); }
+        case 3u: { return Quadratic(p[0][3], mat2x3f(p[1][2], p[1][3]), mat3x3f(p[2][2], p[2][3], p[3][0])); }
+        case 4u: { return Quadratic(p[1][0], mat2x3f(p[1][3], p[2][0]), mat3x3f(p[2][3], p[3][0], p[3][1])); }
+        default: { return Quadratic(p[1][1], mat2x3f(p[2][0], p[2][1]), mat3x3f(p[3][0], p[3][1], p[3][2])); }
+    }
+}
+
 fn second_derivative(hessian: mat3x3f, a: vec2f, b: vec2f) -> vec3f {
     return hessian * vec3f(a.x * b.x, a.x * b.y + a.y * b.x, a.y * b.y);
 }
@@ -40,11 +60,10 @@ fn add_hessian(own: Quadratic, axes: mat3x3f, across: vec2f, outward: mat2x2f) {
 
 fn corners_of(info: FaceInfo, area: vec4u) -> mat4x3f {
     var corners = mat4x3f();
-    is_focused = false;
     for (var corner = 0u; corner < 4u; corner++) {
         let at = select(area.xy, area.zw, vec2(corner == 1u || corner == 2u, corner >= 2u));
-        focus(info, at);
-        corners = mat4x3f(corners[1], corners[2], corners[3], net.anchor + jet_at(local_at(at)).position);
+        corners = mat4x3f(corners[1], corners[2], corners[3], jet_of(leaf_at(info, at)).vectors[0]);
+        if corner == 3u { break; }
     }
     return corners;
 }
@@ -64,8 +83,8 @@ fn survey(info: FaceInfo, area: vec4u, axes: mat3x3f) {
         let is_in = overlaps(node.area, tile);
         let is_coarse = (node.kind == FORK) | (has_children(info, cursor, node) & (side > (area.w - area.y) / 2u));
         if is_in & !is_coarse {
-            load_net(tree_at(cursor.tree), node, true);
-            bend.residual = max(bend.residual, residual_along(axes));
+            load_net(tree_at(cursor.tree), node);
+            bend.residual = max(bend.residual, residual_of(modes_in(axes)));
             let scaled = axes * (12.0 / (to_unit(side) * to_unit(side)));
             add_hessian(quadratic_at(0u), scaled, across, outward);
             add_hessian(quadratic_at(1u), scaled, across, outward);
@@ -76,6 +95,7 @@ fn survey(info: FaceInfo, area: vec4u, axes: mat3x3f) {
         }
         cursor = advanced(info, cursor, node, is_in & is_coarse);
         effort += 2u;
+        if is_done(info, cursor) { break; }
     }
 }
 
@@ -108,5 +128,6 @@ fn plan_tiles(info: FaceInfo) {
                 tile = Tile(vec4u(0u, 0u, ONE, height), halvings);
             }
         }
+        if height == 0u { break; }
     }
 }

@@ -6,6 +6,8 @@
 const EXACT = 0u;
 const PROXY = 1u;
 const FORK = 2u;
+// See src/patch/limit/proxy.rs.
+const CORNER_ACCURACY = 2e-4;
 
 struct Tree {
     first_node: u32,
@@ -36,6 +38,25 @@ fn support_at(index: u32) -> vec3f {
     return from_points(member.first_point + index);
 }
 
+// The four supports at `entry`, measured from `first`.
+fn supports_from(entry: u32, first: vec3f) -> mat4x3f {
+    let numbers = from_trees(entry);
+    return mat4x3f(support_at(numbers.x) - first, support_at(numbers.y) - first, support_at(numbers.z) - first, support_at(numbers.w) - first);
+}
+
+fn weights_at(entry: u32) -> vec4f {
+    return bitcast<vec4f>(from_trees(entry));
+}
+
+// The entries that the matrix of `node` has for each support.
+fn height_of(node: TreeNode) -> u32 {
+    return select(4u, 6u, node.kind == PROXY);
+}
+
+// What the points of a net weigh at one place, four to a matrix. Its columns are for the position, and
+// for the two tangents.
+alias Basis = array<mat3x4f, 4>;
+
 // The control points of a node, in its member's unit. Every index into it is a constant, so that it
 // stays in registers.
 struct Net {
@@ -45,52 +66,44 @@ struct Net {
     // These two say how far it may be from the surface.
     modes: array<mat4x3f, 2>,
     tail: f32,
+    // The same for its corners alone.
+    corner_error: f32,
 }
 
 var<private> net: Net;
 // About the iterations of all loops so far.
 var<private> effort: u32;
 
-fn weighted(offset: vec3f, entry: u32) -> mat4x3f {
-    let weights = bitcast<vec4f>(from_trees(entry));
-    return mat4x3f(offset * weights.x, offset * weights.y, offset * weights.z, offset * weights.w);
+// The terms that four supports give to four points. Their weights are `height` apart from `entry` on.
+fn weighted(offsets: mat4x3f, entry: u32, height: u32) -> mat4x3f {
+    let weights = mat4x4f(weights_at(entry), weights_at(entry + height), weights_at(entry + 2u * height), weights_at(entry + 3u * height));
+    return offsets * transpose(weights);
 }
 
-// Adds the terms of one support, whose weights start at `column`.
-fn add_support(offset: vec3f, column: u32, has_residual: bool) {
-    net.points[0] += weighted(offset, column);
-    net.points[1] += weighted(offset, column + 1u);
-    net.points[2] += weighted(offset, column + 2u);
-    net.points[3] += weighted(offset, column + 3u);
-    if has_residual {
-        net.modes[0] += weighted(offset, column + 4u);
-        net.modes[1] += weighted(offset, column + 5u);
-    }
-}
-
-// Makes the net of `node`, and its residual if `has_residual`.
-fn load_net(tree: Tree, node: TreeNode, has_residual: bool) {
-    let is_proxy = node.kind == PROXY;
-    let height = select(4u, 6u, is_proxy);
+// Makes the net of `node`, and its residual.
+fn load_net(tree: Tree, node: TreeNode) {
+    let height = height_of(node);
     let first = support_at(from_trees(tree.first_support).x);
     net = Net();
     var reach = vec3f();
     for (var four = 0u; four < tree.support_count; four++) {
-        let numbers = from_trees(tree.first_support + four);
-        let a = support_at(numbers.x) - first;
-        let b = support_at(numbers.y) - first;
-        let c = support_at(numbers.z) - first;
-        let d = support_at(numbers.w) - first;
+        let offsets = supports_from(tree.first_support + four, first);
         let column = node.weights + 4u * four * height;
-        add_support(a, column, has_residual && is_proxy);
-        add_support(b, column + height, has_residual && is_proxy);
-        add_support(c, column + 2u * height, has_residual && is_proxy);
-        add_support(d, column + 3u * height, has_residual && is_proxy);
-        reach = max(reach, max(max(abs(a), abs(b)), max(abs(c), abs(d))));
+        net.points[0] += weighted(offsets, column, height);
+        net.points[1] += weighted(offsets, column + 1u, height);
+        net.points[2] += weighted(offsets, column + 2u, height);
+        net.points[3] += weighted(offsets, column + 3u, height);
+        if node.kind == PROXY {
+            net.modes[0] += weighted(offsets, column + 4u, height);
+            net.modes[1] += weighted(offsets, column + 5u, height);
+        }
+        reach = max(reach, max(max(abs(offsets[0]), abs(offsets[1])), max(abs(offsets[2]), abs(offsets[3]))));
+        if four + 1u == tree.support_count { break; }
     }
     net.anchor = first + net.points[0][0];
     net.points[0][0] = vec3f();
     net.tail = node.tail * length(reach);
+    net.corner_error = min(node.tail, CORNER_ACCURACY) * length(reach);
     effort += tree.support_count + 2u;
 }
 
@@ -98,9 +111,14 @@ fn sum_of_squares(vectors: mat4x3f) -> vec3f {
     return vectors[0] * vectors[0] + vectors[1] * vectors[1] + vectors[2] * vectors[2] + vectors[3] * vectors[3];
 }
 
-// How far the net may be from the surface along each of the `axes`, which are the matrix's rows.
-fn residual_along(axes: mat3x3f) -> vec3f {
-    return sqrt(sum_of_squares(axes * net.modes[0]) + sum_of_squares(axes * net.modes[1])) + net.tail;
+// The modes of the net in these `axes`, which are the matrix's rows.
+fn modes_in(axes: mat3x3f) -> array<mat4x3f, 2> {
+    return array(axes * net.modes[0], axes * net.modes[1]);
+}
+
+// How far the net may be from the surface along each of the axes that its `modes` are in.
+fn residual_of(modes: array<mat4x3f, 2>) -> vec3f {
+    return sqrt(sum_of_squares(modes[0]) + sum_of_squares(modes[1])) + net.tail;
 }
 
 // A place in a depth-first walk over the trees of a face. The quadrants count as the children of the
@@ -140,48 +158,4 @@ fn advanced(info: FaceInfo, cursor: Cursor, node: TreeNode, descends: bool) -> C
     let tree = select(cursor.tree + u32(leaves_tree), end, has_quadrants(info, cursor) & !descends);
     let first = select(tree_at(tree).root, 0u, tree == end);
     return Cursor(tree, select(next, first, leaves_tree));
-}
-
-// A point of a net, measured from its anchor, and two tangents there.
-struct Jet {
-    position: vec3f,
-    u: vec3f,
-    v: vec3f,
-}
-
-// The area of the leaf whose net was last made by `focus`. At first it holds nothing.
-var<private> focused_area: vec4u;
-var<private> is_focused: bool;
-
-fn is_in_focus(at: vec2u) -> bool {
-    return is_focused & holds(focused_area, place_of(at));
-}
-
-// Makes the net of the leaf under the face's (u, v) `at`, unless that is in focus.
-fn focus(info: FaceInfo, at: vec2u) {
-    if is_in_focus(at) {
-        return;
-    }
-    let place = place_of(at);
-    var entry = info.net + u32(info.net_size > 1u);
-    var tree = tree_at(entry);
-    while entry + 1u < info.net + info.net_size && !holds(node_at(tree.root).area, place) {
-        entry++;
-        tree = tree_at(entry);
-    }
-    var index = tree.first_node;
-    var node = node_at(index);
-    while node.size > 1u || !holds(node.area, place) {
-        index += 2u * select(node.size, 1u, holds(node.area, place));
-        node = node_at(index);
-        effort++;
-    }
-    load_net(tree, node, false);
-    focused_area = node.area;
-    is_focused = true;
-}
-
-// The parameters that the net in focus has at the face's.
-fn local_at(at: vec2u) -> vec2f {
-    return vec2f(vec2i(place_of(at) - focused_area.xy)) / vec2f(vec2i(focused_area.zw - focused_area.xy));
 }

@@ -5,7 +5,7 @@
 // The faces, then the surface of each one's texture coordinates if there are any, then the layouts.
 @group(0) @binding(3) var<storage> faces: array<vec4u>;
 // The parts. Then the two parts on each seam, of which the first gives it its shape, and the part
-// that each corner starts.
+// that each corner starts. For cages, each of those entries also says which words list all its parts.
 @group(0) @binding(4) var<storage> parts: array<vec4u>;
 @group(0) @binding(6) var<storage> marks: array<u32>;
 @group(0) @binding(7) var<storage> shapes: array<vec4u>;

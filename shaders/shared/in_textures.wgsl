@@ -1,21 +1,20 @@
 // The tables of in_buffers.wgsl, in textures.
 
 @group(0) @binding(2) var nets: texture_2d<u32>;
-@group(0) @binding(3) var faces: texture_2d<u32>;
-@group(0) @binding(4) var parts: texture_2d<u32>;
 @group(0) @binding(6) var marks: texture_2d<u32>;
 @group(0) @binding(7) var shapes: texture_2d<u32>;
 @group(0) @binding(9) var seam_points: texture_2d<u32>;
 @group(0) @binding(13) var lines: texture_2d<u32>;
 @group(0) @binding(14) var spans: texture_2d<u32>;
-// These two are read more than all others together, and Mesa 22 reads a storage texture over twice as
-// fast again. A stage may have only four.
+// Mesa 22 reads a storage texture over twice as fast again. A stage may have only four.
+@group(0) @binding(3) var faces: texture_storage_2d<rgba32uint, read>;
+@group(0) @binding(4) var parts: texture_storage_2d<rgba32uint, read>;
 @group(0) @binding(24) var trees: texture_storage_2d<rgba32uint, read>;
 @group(0) @binding(27) var cage_points: texture_storage_2d<rgba32uint, read>;
 
 fn from_nets(index: u32) -> vec4f { return bitcast<vec4f>(textureLoad(nets, texel(index), 0)); }
-fn from_faces(index: u32) -> vec4u { return textureLoad(faces, texel(index), 0); }
-fn from_parts(index: u32) -> vec4u { return textureLoad(parts, texel(index), 0); }
+fn from_faces(index: u32) -> vec4u { return textureLoad(faces, texel(index)); }
+fn from_parts(index: u32) -> vec4u { return textureLoad(parts, texel(index)); }
 fn from_marks(index: u32) -> u32 { return textureLoad(marks, texel(index), 0).x; }
 fn from_shapes(index: u32) -> vec4u { return textureLoad(shapes, texel(index), 0); }
 fn from_seam_points(index: u32) -> vec3f { return bitcast<vec3f>(textureLoad(seam_points, texel(index), 0).xyz); }

@@ -4,6 +4,7 @@ struct Launch {
     // For all faces: index count, instance count, first index, base vertex, first instance.
     draw: array<u32, 5>,
     // Workgroup counts for the corners with the seams' jobs, for the faces' jobs, and for the close-ups.
+    // For cages the first is for all points.
     seams: array<u32, 3>,
     faces: array<u32, 3>,
     close_ups: array<atomic<u32>, 3>,

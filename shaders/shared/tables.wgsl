@@ -4,6 +4,9 @@
 // 65,535 loop iterations in all, or its loops silently end. And a search tests at the top of its
 // loop: on GL, a value that is loaded just before a `break` is lost while other lanes go on.
 // A third is for Microsoft's FXC: a vector's component is never written through a variable index.
+//
+// Those drivers also run the whole body of a loop once more after its test has failed in every lane.
+// So a loop with a costly body and few turns repeats its test at the bottom.
 
 // Positions along a side or a ruler are fixed-point numbers, so that every invocation agrees on them.
 const ONE = 1u << 30u;
@@ -22,6 +25,8 @@ override KERNEL: u32 = CUBIC;
 override IS_LONE: bool = true;
 // Whether all marks are evenly spaced, as at a level, so that none is ever loaded.
 override IS_EVEN: bool = true;
+// Whether some face of a cage has a surface of texture coordinates.
+override HAS_TEXTURES: bool = false;
 
 // How much one invocation does. A hardware GPU wants many small jobs, a software adapter few large ones.
 override STRIP_ROWS: u32 = 16u;
@@ -137,7 +142,8 @@ struct Part {
     reversed: u32,
     // The corner point that it starts at.
     corner: u32,
-    unused: u32,
+    // Of a cage: whether the faces at its seam, or at its corner, may have normals of their own.
+    sharp: u32,
 }
 
 // How many segments one direction of a face, or a seam, wants. See ruler.wgsl.
@@ -180,7 +186,8 @@ struct Settings {
     point_count: u32,
     // The most times that cages are planned. See cage/rounds.wgsl.
     rounds: u32,
-    unused: u32,
+    // Of `offsets`.
+    entry_count: u32,
 }
 
 // The faces whose triangles go into one vertex and one index buffer.
@@ -237,7 +244,8 @@ struct Triangle {
 @group(0) @binding(1) var<uniform> page: Page;
 // Two for each face, then one for each seam.
 @group(0) @binding(5) var<storage, read_write> rulers: array<Ruler>;
-// For each face, then each seam, then the end: the sum of the sizes before it.
+// For each face, then each seam, then the end: the sum of the sizes before it. For cages it goes on
+// with the VERTICES inside each face, and their end.
 @group(0) @binding(8) var<storage, read_write> offsets: array<vec4u>;
 @group(0) @binding(10) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(11) var<storage, read_write> triangles: array<Triangle>;
@@ -262,6 +270,10 @@ fn part_at(id: u32) -> Part {
     let a = from_parts(2u * id);
     let b = from_parts(2u * id + 1u);
     return Part(a.x, a.y, a.z, a.w, b.x, b.y, b.z, b.w);
+}
+
+fn interior_entry(face: u32) -> u32 {
+    return settings.face_count + settings.seam_count + 1u + face;
 }
 
 // The parts of a seam or, counting on from the seams, of a corner.

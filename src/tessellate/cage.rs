@@ -10,6 +10,7 @@ use super::nets::Precision;
 use super::packed::Packed;
 use super::pattern::Size;
 use super::settings::Metric;
+use super::tables::{NONE, Part, Tables};
 use crate::mesh::Scheme;
 use crate::patch::limit::PatchTrees;
 use crate::patch::{LimitSurface, check_point};
@@ -55,10 +56,11 @@ impl LimitSurface {
 impl CageTables {
     fn new(surface: &LimitSurface) -> Option<Self> {
         let rest_pose = surface.rest_pose();
-        let (trees, packed) = rayon::join(
+        let (trees, mut packed) = rayon::join(
             || PatchTrees::new(&surface.analysis, rest_pose.len(), MOST_BYTES_OF_TREES),
             || Packed::of_topology(surface),
         );
+        mark_sharp_parts(surface, &mut packed.tables);
         let mut tables = Self {
             scheme: surface.analysis.scheme(),
             coarsest: Size::coarsest(&packed.tables),
@@ -145,6 +147,25 @@ impl CageTables {
             precision,
             bounds,
         })
+    }
+}
+
+/// Finds the seams and the corners where the faces that meet may have different normals.
+fn mark_sharp_parts(surface: &LimitSurface, tables: &mut Tables) {
+    let mut is_sharp_corner = vec![false; tables.corners.len()];
+    for part in tables.parts.iter_mut().filter(|part| part.seam != NONE) {
+        let (face, side) = (part.face as usize, part.side as usize);
+        let is_border = tables.seams[part.seam as usize][1] == NONE;
+        if is_border || surface.is_crease(face, side) {
+            part.sharp = Part::SHARP_SEAM;
+        }
+        is_sharp_corner[part.corner as usize] |=
+            part.sharp != 0 || part.start == 0 && surface.starts_at_tip(face, side);
+    }
+    for part in &mut tables.parts {
+        if is_sharp_corner[part.corner as usize] {
+            part.sharp |= Part::SHARP_CORNER;
+        }
     }
 }
 

@@ -132,6 +132,10 @@ impl Shape {
         }
     }
 
+    pub fn inner_count(&self) -> u32 {
+        self.inner()[0] * self.inner()[1]
+    }
+
     pub fn ring_triangles(&self, info: &FaceInfo) -> u32 {
         let outer: u32 = (0..4)
             .filter(|&side| !info.is_pole(side))
@@ -543,7 +547,7 @@ impl Pattern {
                     ids.push(*id);
                 }
             }
-            let inner = shape.inner()[0] * shape.inner()[1];
+            let inner = shape.inner_count();
             ids.extend(next..next + inner);
             next += inner;
         }

@@ -113,7 +113,13 @@ pub(crate) struct Part {
     pub seam: u32,
     pub reversed: u32,
     pub corner: u32,
-    pub unused: u32,
+    pub sharp: u32,
+}
+
+impl Part {
+    /// The bits of [`Part::sharp`].
+    pub const SHARP_SEAM: u32 = 1;
+    pub const SHARP_CORNER: u32 = 2;
 }
 
 /// How many of a level's segments a ruler has. A polygon's quarters share each edge of the cage.
@@ -197,9 +203,11 @@ impl Summary {
         self
     }
 
-    /// Of the table of offsets: one for each face and each seam, and one for their end.
+    /// Of the table of offsets: one for each face and each seam, and one for their end. With
+    /// trees, the same again for the inside of each face.
     pub fn entry_count(&self) -> u32 {
-        (self.face_count + self.seam_count + 1) as u32
+        let interiors = usize::from(self.has_trees()) * (self.face_count + 1);
+        (self.face_count + self.seam_count + 1 + interiors) as u32
     }
 
     /// Of the table of kept marks, which has two lists for each ruler.
@@ -300,7 +308,7 @@ impl Tables {
                 seam: NONE,
                 reversed: side / 2,
                 corner: NONE,
-                unused: 0,
+                sharp: 0,
             };
             let before = self.parts.len();
             for edge in outline.mesh.face_edges(FaceId::new(face)) {

@@ -3,7 +3,7 @@
 //! Every side is a stretch of a *line*: an edge of the cage, or a cut through a polygon. Those on
 //! the two sides of a line are cut wherever either has a corner, and the parts are glued.
 
-use crate::mesh::{DirectedEdge, Gluing};
+use crate::mesh::{DirectedEdge, EdgeId, Gluing, WingedEdge};
 use crate::patch::layout::ONE;
 use crate::patch::{Side, SidePart};
 
@@ -29,6 +29,21 @@ impl Track {
         } else {
             track.reversed()
         }
+    }
+
+    /// The edge of `cage` that it runs along, unless it cuts through a polygon.
+    pub fn edge(self, cage: &WingedEdge) -> Option<DirectedEdge> {
+        let line = self.line as usize;
+        let edge = (line < cage.edges().len()).then(|| EdgeId::new(line).forward())?;
+        Some(if self.ends[0] < self.ends[1] {
+            edge
+        } else {
+            edge.reversed()
+        })
+    }
+
+    pub fn starts_at_end_of_line(self) -> bool {
+        self.ends[0] == 0 || self.ends[0] == ONE
     }
 
     #[must_use]

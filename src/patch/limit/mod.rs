@@ -31,13 +31,13 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 pub(crate) use self::analysis::{Analysis, Unfolded};
-pub(crate) use self::proxy::MODE_COUNT;
+pub(crate) use self::proxy::{CORNER_ACCURACY, MODE_COUNT};
 pub(crate) use self::stencils::Stencils;
 use self::texture::Texture;
 pub(crate) use self::trees::{NET_ROWS, PatchTrees, Tree, TreeNode};
 use super::outline::Outline;
 use super::{Patch, PatchError, PatchSet, check_point};
-use crate::mesh::{FaceId, MeshError, PolygonMesh, Scheme};
+use crate::mesh::{FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, Scheme};
 use crate::spline::Bounds;
 
 /// Caps may take a tolerance divided by this.
@@ -273,13 +273,34 @@ impl LimitSurface {
             .tracks
             .map(|track| track.and_then(lines::Track::which_half))
     }
+
+    /// Whether a side of a root lies on an infinitely sharp edge.
+    pub(crate) fn is_crease(&self, root: usize, side: usize) -> bool {
+        let track = self.analysis.roots[root].tracks[side];
+        let edge = track.and_then(|track| track.edge(&self.cage.topology));
+        edge.is_some_and(|edge| self.cage.edge_sharpness(edge.edge()) >= INFINITELY_SHARP)
+    }
+
+    /// Whether a side of a root starts at a vertex that has no tangent plane even without creases:
+    /// one that is infinitely sharp, or has only two edges.
+    pub(crate) fn starts_at_tip(&self, root: usize, side: usize) -> bool {
+        let topology = &self.cage.topology;
+        let track = self.analysis.roots[root].tracks[side];
+        let edge = track
+            .filter(|track| track.starts_at_end_of_line())
+            .and_then(|track| track.edge(topology));
+        edge.map(|edge| topology.start(edge)).is_some_and(|vertex| {
+            self.cage.vertex_sharpness(vertex) >= INFINITELY_SHARP
+                || topology.vertex_edges(vertex).nth(2).is_none()
+        })
+    }
 }
 
 /// Subdivision diverges at a vertex with one edge, so such a vertex is made a corner.
 fn pin_spikes(cage: &mut PolygonMesh) {
     for vertex in cage.topology.vertices() {
         if cage.topology.vertex_edges(vertex).take(2).count() == 1 {
-            cage.set_vertex_sharpness(vertex, crate::mesh::INFINITELY_SHARP);
+            cage.set_vertex_sharpness(vertex, INFINITELY_SHARP);
         }
     }
 }

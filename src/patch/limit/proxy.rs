@@ -15,6 +15,8 @@ pub(crate) const MODE_COUNT: usize = 8;
 /// A proxy is compared with all pieces, down to caps that are this near the surface, beside the
 /// radius of the proxy's supports.
 const CAP_ACCURACY: f64 = 1e-4;
+/// So this is how near its corners are, beside the radius of any points that make those supports.
+pub(crate) const CORNER_ACCURACY: f32 = 2.0 * CAP_ACCURACY as f32;
 const MAX_DEPTH: u32 = 40;
 /// Where a bicubic proxy meets the surface, both ways. Chebyshev's points keep the residual even.
 const SAMPLES: [f64; 4] = [0.0, 0.25, 0.75, 1.0];

@@ -81,6 +81,7 @@ impl GpuSurface {
                         kernel,
                         is_lone: true,
                         is_even: true,
+                        has_textures: false,
                         team: 1,
                         jobs: self.pipelines.jobs,
                     },

@@ -48,30 +48,8 @@ impl Recorder<'_, '_> {
     }
 
     fn vertices(&mut self, buffers: &mut Buffers, jobs: Jobs) {
-        let has_trees = self.summary.has_trees();
-        self.run(
-            buffers,
-            if has_trees {
-                Stage::CAGE_VERTICES
-            } else {
-                Stage::VERTICES
-            },
-            jobs,
-        );
+        self.run(buffers, Stage::VERTICES, jobs);
         self.run(buffers, Stage::TEXTURE, jobs);
-    }
-
-    fn seams(&mut self, buffers: &mut Buffers, jobs: Jobs) {
-        let has_trees = self.summary.has_trees();
-        self.run(
-            buffers,
-            if has_trees {
-                Stage::CAGE_SEAMS
-            } else {
-                Stage::SEAMS
-            },
-            jobs,
-        );
     }
 }
 
@@ -149,10 +127,18 @@ impl Fixed {
         }
         shared.fill(Slot::Shapes, &pattern.shapes)?;
         shared.write(Slot::Offsets, 0, &pattern.offsets);
-        shared.reserve::<Vec4>(
-            Slot::SeamPoints,
-            tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
-        )?;
+        if tables.summary().has_trees() {
+            shared.write(
+                Slot::Offsets,
+                pattern.offsets.len(),
+                &interior_offsets(&pattern),
+            );
+        } else {
+            shared.reserve::<Vec4>(
+                Slot::SeamPoints,
+                tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
+            )?;
+        }
         let pages = pages(pattern.face_offsets(), capacity(&pipelines.device)).into_iter();
         let pages = pages
             .map(|faces| Page::of_pattern(&pattern, faces))
@@ -173,21 +159,38 @@ impl Fixed {
     }
 
     pub fn record(&mut self, recorder: &mut Recorder) {
+        let corner_count = recorder.summary.corner_count as u32;
         for (index, (page, buffers)) in self.pages.iter_mut().enumerate() {
-            if index == 0 {
-                recorder.seams(
-                    buffers,
-                    Jobs::Known(recorder.summary.corner_count as u32 + page.seam_jobs),
-                );
-            }
             let jobs = Jobs::Known(page.size[JOBS]);
-            recorder.vertices(buffers, jobs);
+            if recorder.summary.has_trees() {
+                let shapes = &self.pattern.shapes[page.first_face as usize..page.end_face as usize];
+                let inside: u32 = shapes.iter().map(Shape::inner_count).sum();
+                let points = corner_count + self.pattern.seam_total()[VERTICES] + inside;
+                recorder.run(buffers, Stage::CAGE_POINTS, Jobs::Known(points));
+            } else {
+                if index == 0 {
+                    let seam_jobs = Jobs::Known(corner_count + page.seam_jobs);
+                    recorder.run(buffers, Stage::SEAMS, seam_jobs);
+                }
+                recorder.vertices(buffers, jobs);
+            }
             if !self.has_triangles {
                 recorder.run(buffers, Stage::INDICES, jobs);
             }
         }
         self.has_triangles = true;
     }
+}
+
+/// The entries that follow the offsets of a cage's `pattern`. See `shared/tables.wgsl`.
+fn interior_offsets(pattern: &Pattern) -> Vec<[u32; 4]> {
+    let mut total = pattern.offsets[pattern.offsets.len() - 1];
+    let mut offsets = vec![total];
+    for shape in &pattern.shapes {
+        total[VERTICES] += shape.inner_count();
+        offsets.push(total);
+    }
+    offsets
 }
 
 /// What a section needs only while it is being bounded, so that several can share it.
@@ -322,8 +325,10 @@ impl Adaptive {
         let vertices = room.vertices as usize;
         // A mark is a vertex or a point of a seam, but for those of a ladder's unused grid.
         pool.lend::<u32>(buffers, Slot::Marks, 2 * (vertices + summary.face_count))?;
-        // Every point inside a seam is a vertex of some face.
-        pool.lend::<Vec4>(buffers, Slot::SeamPoints, summary.corner_count + vertices)?;
+        if !summary.has_trees() {
+            // Every point inside a seam is a vertex of some face.
+            pool.lend::<Vec4>(buffers, Slot::SeamPoints, summary.corner_count + vertices)?;
+        }
         pool.lend::<Vertex>(buffers, Slot::Vertices, vertices)?;
         pool.lend::<[u32; 3]>(buffers, Slot::Triangles, room.triangles as usize)?;
         self.room = room;
@@ -360,8 +365,12 @@ impl Adaptive {
             Phase::Fill => {
                 let seam_jobs = Jobs::Launched(Slot::Launch, offset_of!(Launch, seams));
                 let jobs = Jobs::Launched(Slot::Launch, offset_of!(Launch, faces));
-                recorder.seams(&mut self.buffers, seam_jobs);
-                recorder.vertices(&mut self.buffers, jobs);
+                if summary.has_trees() {
+                    recorder.run(&mut self.buffers, Stage::CAGE_POINTS, seam_jobs);
+                } else {
+                    recorder.run(&mut self.buffers, Stage::SEAMS, seam_jobs);
+                    recorder.vertices(&mut self.buffers, jobs);
+                }
                 recorder.run(&mut self.buffers, Stage::INDICES, jobs);
             }
         }

@@ -19,6 +19,7 @@ pub(super) struct Variant {
     pub kernel: Kernel,
     pub is_lone: bool,
     pub is_even: bool,
+    pub has_textures: bool,
     /// The invocations that share an axis, a piece or a face.
     pub team: u32,
     pub jobs: JobSize,
@@ -169,7 +170,7 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 10] {
+pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 11] {
     /// That leaves room for the tiles that are waiting, and for lanes that are out of step.
     const MAX_EFFORT: u32 = 36_000;
     let effort = if has_loop_limit { MAX_EFFORT } else { u32::MAX };
@@ -178,6 +179,7 @@ pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static st
         ("KERNEL", (variant.kernel as u32).into()),
         ("IS_LONE", variant.is_lone.into()),
         ("IS_EVEN", variant.is_even.into()),
+        ("HAS_TEXTURES", variant.has_textures.into()),
         ("TEAM", variant.team.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),

@@ -26,7 +26,7 @@ pub(super) struct Settings {
     pub zone_room: u32,
     pub point_count: u32,
     pub rounds: u32,
-    pub unused: u32,
+    pub entry_count: u32,
 }
 
 impl Settings {
@@ -48,6 +48,7 @@ impl Settings {
             kept_count: summary.kept_count,
             member_count: 1,
             zone_room: zone_room(summary),
+            entry_count: summary.entry_count(),
             ..Self::zeroed()
         }
     }

@@ -100,7 +100,8 @@ impl Slot {
                 min_binding_size: None,
             },
             Some(format)
-                if storage == Storage::Textures && matches!(self, Self::Trees | Self::Points) =>
+                if storage == Storage::Textures
+                    && matches!(self, Self::Faces | Self::Parts | Self::Trees | Self::Points) =>
             {
                 wgpu::BindingType::StorageTexture {
                     access: wgpu::StorageTextureAccess::ReadOnly,

@@ -41,7 +41,7 @@ pub(super) enum Shader {
     Plan,
     Count,
     CageMarks,
-    CageSurface,
+    CagePoints,
 }
 
 impl Shader {
@@ -85,7 +85,7 @@ impl Shader {
                 wgsl!("cage/quartic_tiles").to_owned(),
             )
         };
-        let trees = [wgsl!("cage/trees"), scheme].concat();
+        let trees = [wgsl!("cage/trees"), scheme, wgsl!("cage/sample")].concat();
         let zones = [&pattern, wgsl!("cage/zones"), wgsl!("cage/rounds")].concat();
         let parts: &[&str] = match self {
             Self::Lattice => &[&face, records, team, wgsl!("lattice")],
@@ -135,7 +135,13 @@ impl Shader {
             ],
             Self::Count => &[&zones, publish, wgsl!("cage/count")],
             Self::CageMarks => &[&zones, wgsl!("cage/marks")],
-            Self::CageSurface => &[&trees, &jobs, wgsl!("cage/surface")],
+            Self::CagePoints => &[
+                &trees,
+                &jobs,
+                layout,
+                wgsl!("cage/texture"),
+                wgsl!("cage/points"),
+            ],
         };
         [
             wgsl!("shared/tables"),
@@ -289,31 +295,16 @@ impl Stage {
         "main",
         &[Faces, Parts, Zones, Rulers, Offsets, NewMarks],
     );
-    pub const CAGE_SEAMS: Self = Self::new(
-        Shader::CageSurface,
-        "seams",
-        &[
-            Page,
-            Faces,
-            Parts,
-            Trees,
-            Points,
-            Marks,
-            Rulers,
-            Offsets,
-            NewSeamPoints,
-        ],
-    );
-    pub const CAGE_VERTICES: Self = Self::new(
-        Shader::CageSurface,
+    pub const CAGE_POINTS: Self = Self::new(
+        Shader::CagePoints,
         "main",
         &[
-            Page, Faces, Parts, Trees, Points, Marks, Shapes, Offsets, SeamPoints, Vertices,
+            Page, Faces, Parts, Trees, Points, Marks, Rulers, Shapes, Offsets, Vertices,
         ],
     );
 
     /// The stages that only faces with pieces take.
-    pub const OF_PIECES: [Self; 18] = [
+    pub const OF_PIECES: [Self; 19] = [
         Self::LATTICE,
         Self::PIECES,
         Self::BOUNDS,
@@ -332,22 +323,21 @@ impl Stage {
         Self::EXCESS,
         Self::SEAMS,
         Self::VERTICES,
+        Self::TEXTURE,
     ];
     /// Those that only faces with patch trees take.
-    pub const OF_TREES: [Self; 7] = [
+    pub const OF_TREES: [Self; 6] = [
         Self::REFINE,
         Self::PLAN,
         Self::COUNT,
         Self::PUBLISH_CAGES,
         Self::CAGE_MARKS,
-        Self::CAGE_SEAMS,
-        Self::CAGE_VERTICES,
+        Self::CAGE_POINTS,
     ];
-    pub const OF_BOTH: [Self; 5] = [
+    pub const OF_BOTH: [Self; 4] = [
         Self::SCAN_BLOCKS,
         Self::SCAN_TOTALS,
         Self::SCAN_SPREAD,
-        Self::TEXTURE,
         Self::INDICES,
     ];
 
@@ -383,7 +373,7 @@ impl Stage {
             | Shader::Vertices
             | Shader::Texture
             | Shader::Plan
-            | Shader::CageSurface => &summary.kernels,
+            | Shader::CagePoints => &summary.kernels,
             // One pipeline serves every seam. It has a loop for other degrees only if there are any.
             Shader::Seams if summary.kernels.contains(&Kernel::General) => &[Kernel::General],
             _ => &[Kernel::Cubic],
@@ -398,6 +388,7 @@ impl Stage {
                 kernel,
                 is_lone: summary.is_lone,
                 is_even,
+                has_textures: summary.has_textures,
                 team: team.min(jobs.largest_team),
                 jobs: jobs.fitted_to(summary),
             })
@@ -417,6 +408,7 @@ impl Stage {
         if !self.slots.contains(&Nets) || self.shader == Shader::Texture {
             own.is_lone = false;
         }
+        own.has_textures &= self == Self::CAGE_POINTS;
         if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces) || self == Self::PLAN) {
             own.jobs = JobSize::HARDWARE;
         }

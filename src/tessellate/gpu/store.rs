@@ -23,7 +23,7 @@ impl Storage {
         let is_able = limits.max_texture_dimension_2d >= TABLE_WIDTH
             && capacity >= binding_limit(device)
             && limits.max_sampled_textures_per_shader_stage >= 9
-            && limits.max_storage_textures_per_shader_stage >= 3;
+            && limits.max_storage_textures_per_shader_stage >= 4;
         if is_able && device.adapter_info().name.contains("llvmpipe") {
             Self::Textures
         } else {

@@ -38,6 +38,7 @@ fn variants(stage: Stage) -> HashSet<Variant> {
                     kernel,
                     is_lone,
                     is_even,
+                    has_textures: is_lone == is_even,
                     team: jobs.largest_team,
                     jobs,
                 }));
@@ -102,13 +103,13 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     let (module, _) = parse(&Shader::Budget.source(Kernel::Cubic, Storage::Buffers));
     assert_twins! {
         &module,
-        Part { face, side, start, end, seam, reversed, corner, unused },
+        Part { face, side, start, end, seam, reversed, corner, sharp },
         Ruler { demand, tightening },
         Shape { sides, cells, border, ladder },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
         Tally { error, visible_patches, triangles, vertices, close_ups, over },
         Launch { draw, seams, faces, close_ups, coarsened },
-        Settings { face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, budget, part_count, drawn_count, is_alone, kept_count, member_count, zone_room, point_count, rounds, unused },
+        Settings { face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, budget, part_count, drawn_count, is_alone, kept_count, member_count, zone_room, point_count, rounds, entry_count },
     }
     // The GPU's copy has the face's member in place of its first patch.
     let (size, mut fields) = layout(&module, "FaceInfo");
@@ -183,6 +184,7 @@ fn shared_constants_agree() {
         Shader::Rates,
         Shader::Blocks,
         Shader::Plan,
+        Shader::CagePoints,
     ]
     .map(|shader| parse(&shader.source(Kernel::Cubic, Storage::Textures)).0);
     let twins = [
@@ -199,6 +201,8 @@ fn shared_constants_agree() {
         ("EXACT", TreeNode::EXACT),
         ("PROXY", TreeNode::PROXY),
         ("FORK", TreeNode::FORK),
+        ("SHARP_SEAM", Part::SHARP_SEAM),
+        ("SHARP_CORNER", Part::SHARP_CORNER),
         ("GRAIN", GRAIN),
         ("MAX_SEGMENTS", MAX_SEGMENTS),
         ("ROUNDS", ROUNDS),

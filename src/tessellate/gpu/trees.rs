@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, PoisonError, Weak};
 
-use bytemuck::{cast, cast_slice};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
+use glam::{Vec2, Vec4Swizzles};
 
 use super::buffers::Buffers;
 use super::pipelines::Pipelines;
@@ -13,6 +14,8 @@ use crate::patch::LimitSurface;
 use crate::patch::limit::{Tree, TreeNode};
 use crate::tessellate::TessellateError;
 use crate::tessellate::cage::CageTables;
+use crate::tessellate::nets::NET_HEADER;
+use crate::tessellate::packed::Packed;
 
 /// An invocation makes many nets, and its loops over their supports must stay under Mesa's limit.
 /// This allows a valence of about 500.
@@ -39,7 +42,7 @@ pub(super) fn bytes_of_trees(cage: &CageTables) -> u64 {
     let stencils = 2 * trees.refinement.ends.len() + trees.refinement.terms.len() / 2;
     let entries =
         trees.trees.len() + trees.supports.len() + 2 * trees.nodes.len() + trees.weights.len();
-    ((entries + stencils) * size_of::<Entry>()) as u64
+    ((cage.packed.nets.len() + entries + stencils) * size_of::<Entry>()) as u64
 }
 
 /// Where the records of one cage start in the table.
@@ -54,7 +57,7 @@ pub(super) struct Starts {
 pub(super) struct GpuTrees {
     cages: Vec<Arc<CageTables>>,
     pub starts: Vec<Starts>,
-    /// The trees, and the nets of the texture coordinates.
+    /// Its one table also has the nets of the texture coordinates.
     pub buffers: Buffers,
 }
 
@@ -81,23 +84,42 @@ impl GpuTrees {
     }
 
     fn new(pipelines: &Pipelines, cages: &[Arc<CageTables>]) -> Result<Self, TessellateError> {
+        // The nets come first, so that the faces find them where they would in a table of nets.
         let mut entries = Vec::new();
+        for cage in cages {
+            push_texture_nets(&cage.in_lanes().0, &mut entries);
+        }
         let starts = cages
             .iter()
             .map(|cage| push_cage(cage, &mut entries))
             .collect();
-        let nets: Vec<_> = cages
-            .iter()
-            .map(|cage| cage.in_lanes().0.nets.as_slice())
-            .collect();
         let mut buffers = Buffers::new(&pipelines.device, &pipelines.queue, pipelines.storage);
         buffers.fill(Slot::Trees, &entries)?;
-        buffers.fill(Slot::Nets, &nets.concat())?;
         Ok(Self {
             cages: cages.to_vec(),
             starts,
             buffers,
         })
+    }
+}
+
+/// `cage/texture.wgsl` describes their form.
+fn push_texture_nets(packed: &Packed, entries: &mut Vec<Entry>) {
+    let start = entries.len();
+    entries.resize(start + packed.nets.len(), [0; 4]);
+    for info in &packed.tables.textures {
+        let order = info.degree_u as usize + 1;
+        for piece in 0..packed.tables.layout(info).pieces.len() {
+            let range = info.net_range(piece);
+            let (header, points) = packed.nets[range.clone()].split_at(NET_HEADER);
+            let slots: &mut [Vec2] = cast_slice_mut(&mut entries[start..][range]);
+            let rows = slots.chunks_mut(order.next_multiple_of(2));
+            for (slots, row) in rows.zip(points.chunks_exact(order)) {
+                for (slot, point) in slots.iter_mut().zip(row) {
+                    *slot = header[0].xy() + header[0].w * point.xy();
+                }
+            }
+        }
     }
 }
 

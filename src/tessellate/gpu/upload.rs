@@ -18,7 +18,8 @@ pub(super) type Entry = [u32; 4];
 
 /// The bytes of the largest buffer that a surface needs, at its coarsest.
 pub(super) fn largest_buffer(tables: &Tables) -> u64 {
-    let entries = 2 * tables.parts.len() + tables.seams.len() + tables.corners.len();
+    let rings = tables.parts.len().div_ceil(4);
+    let entries = 2 * tables.parts.len() + tables.seams.len() + tables.corners.len() + rings;
     let lengths = [
         (tables.net_length, size_of::<Entry>()),
         (entries, size_of::<Entry>()),
@@ -103,12 +104,29 @@ fn push_layout(layout: &Layout, entries: &mut Vec<Entry>) {
 /// The parts, and which of them each seam and corner has.
 fn parts(tables: &Tables) -> Vec<Entry> {
     let mut entries: Vec<Entry> = cast_slice(&tables.parts).to_vec();
-    entries.extend(
-        tables
-            .seams
-            .iter()
-            .map(|&[first, second]| [first, second, 0, 0]),
-    );
+    for &[first, second] in &tables.seams {
+        let word = 4 * entries.len() as u32;
+        entries.push([first, second, word, word + 1 + u32::from(second != NONE)]);
+    }
+    let first_corner = entries.len();
     entries.extend(tables.corners.iter().map(|&part| [part, NONE, 0, 0]));
+    if tables.summary().has_trees() {
+        push_rings(tables, first_corner, &mut entries);
+    }
     entries
+}
+
+/// Lists all parts that start at each corner, with the one that gives it its position first.
+fn push_rings(tables: &Tables, first_corner: usize, entries: &mut Vec<Entry>) {
+    let corner_of = |id: u32| tables.parts[id as usize].corner as usize;
+    let mut ids: Vec<u32> = (0..tables.parts.len() as u32).collect();
+    ids.sort_by_key(|&id| (corner_of(id), tables.corners[corner_of(id)] != id));
+    let mut word = 4 * entries.len() as u32;
+    for ring in ids.chunk_by(|&a, &b| corner_of(a) == corner_of(b)) {
+        let end = word + ring.len() as u32;
+        entries[first_corner + corner_of(ring[0])][2..].copy_from_slice(&[word, end]);
+        word = end;
+    }
+    ids.resize(ids.len().next_multiple_of(4), NONE);
+    entries.extend_from_slice(cast_slice(&ids));
 }

@@ -106,8 +106,8 @@ fn after_a_warm_up_a_crowd_compiles_nothing_and_a_level_plans_nothing() {
     let adaptive = moved_frame(0.9, &looking(dvec3(3.0, -9.0, 2.0), DVec3::ZERO));
     assert!((1..=40).contains(&adaptive), "{adaptive}");
     moved_frame(0.8, &Options::level(4));
-    // The refined points, the seams and the vertices.
-    assert_eq!(moved_frame(0.7, &Options::level(4)), 3);
+    // The refined points, and the vertices.
+    assert_eq!(moved_frame(0.7, &Options::level(4)), 2);
     assert_eq!(tessellator.pipelines.compiled_count(), compiled);
 }
 

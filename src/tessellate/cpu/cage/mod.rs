@@ -1,17 +1,17 @@
 //! The quick way to mesh a cage, from its patch trees. Each file is the twin of one in `shaders/cage`.
 //!
 //! ```text
-//! refine → plan → count → marks → surface (seams, then vertices) → texture → indices
+//! refine → plan → count → marks → points → indices
 //! ```
 
 mod bend;
 mod bicubic;
 pub(in crate::tessellate) mod count;
 mod plan;
+mod points;
 mod quartic;
 mod refine;
 mod slab;
-mod surface;
 mod trees;
 pub(in crate::tessellate) mod zones;
 
@@ -94,7 +94,7 @@ impl CpuMesher {
                 }
                 _ => fit(forest, &Goal::new(&pose.precision, cage.coarsest, options)?),
             };
-            surface::evaluate(forest, pose, &pattern, self);
+            points::evaluate(forest, pose, &pattern, self);
             self.triangulate(&cage.packed, &pattern);
             Ok((pattern, statistics))
         };

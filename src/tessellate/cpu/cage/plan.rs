@@ -1,11 +1,11 @@
 //! Cuts a face into *tiles*, culls them, and gives its two rulers the zones that they need.
 //! docs/error-bound.md derives the bound.
 
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch};
 use glam::{BVec4A, Mat3A, UVec2, Vec3, Vec3A};
 
 use super::bend::Bend;
-use super::slab::{Reach, Slab, error_of};
+use super::slab::{Reach, Slab};
 use super::trees::{Cursor, Forest, Net};
 use super::zones::{self, GRAIN, MAX_SEGMENTS, MAX_ZONES, Zone};
 use super::{bicubic, quartic};
@@ -16,9 +16,7 @@ use crate::tessellate::settings::Metric;
 /// A proxy is split if its residual takes more than this share of the allowed error, or if it needs
 /// more cells than this. Its bend is greatest in one corner, and says little of the rest.
 const RESIDUAL_SHARE: f32 = 0.5;
-const FEW_CELLS: u32 = 6;
-/// A proxy may be a little less flat than is allowed, and the surface still flat enough.
-const HOPEFUL: f32 = 1.25;
+const FEW_CELLS: u32 = 9;
 /// A tile with more segments than this is split, once or twice, so that marks gather where it bends.
 const MANY_SEGMENTS: u32 = 6;
 const FREE_SPLITS: u32 = 2;
@@ -150,6 +148,17 @@ impl<'a> Planner<'a> {
 
     /// Gives `tile` its segments, or returns false if it is better split.
     fn settle(&mut self, region: Region, tile: Rectangle, splits: u32) -> bool {
+        dispatch!(self.forest.level, simd => self.settle_with(simd, region, tile, splits))
+    }
+
+    #[inline(always)]
+    fn settle_with<S: Simd>(
+        &mut self,
+        simd: S,
+        region: Region,
+        tile: Rectangle,
+        splits: u32,
+    ) -> bool {
         let ranges = [0, 1].map(|axis| [tile.low[axis], tile.high[axis]]);
         if tile != Rectangle::WHOLE {
             for (zones, range) in self.zones.iter_mut().zip(ranges) {
@@ -163,7 +172,7 @@ impl<'a> Planner<'a> {
                 if tile != area {
                     bicubic::restrict(&mut self.net, area.local(tile.low), area.local(tile.high));
                 }
-                dispatch!(self.forest.level, _simd => bicubic::survey(&self.net))
+                bicubic::survey(&self.net)
             }
             Region::Band => quartic::survey(self.forest, self.face, tile, &mut self.net_count),
         };
@@ -187,7 +196,7 @@ impl<'a> Planner<'a> {
             && let Region::Node(cursor) = region
         {
             error = self
-                .flat_error(cursor, survey.axes, allowed)
+                .flat_error(simd, cursor, survey.axes, allowed)
                 .unwrap_or(error);
         }
 
@@ -220,12 +229,19 @@ impl<'a> Planner<'a> {
 
     /// The error of the tile whose net is loaded as one flat block, if that is `allowed`. Where only
     /// the residual of a proxy stands in the way, its children take its place.
-    fn flat_error(&mut self, mut cursor: Cursor, axes: Mat3A, allowed: f32) -> Option<f32> {
-        let slab = Slab::new(self.forest.level, &self.net, axes)?;
+    #[inline(always)]
+    fn flat_error<S: Simd>(
+        &mut self,
+        simd: S,
+        mut cursor: Cursor,
+        axes: Mat3A,
+        allowed: f32,
+    ) -> Option<f32> {
+        let slab = Slab::new(&self.net, axes)?;
         let tile = cursor.node().area;
         let mut end = cursor;
         end.skip();
-        let mut reach = Reach::ZERO;
+        let mut reach = Reach::default();
         loop {
             let Rectangle { low, high } = cursor.node().area;
             let on_sides = BVec4A::new(
@@ -234,17 +250,17 @@ impl<'a> Planner<'a> {
                 high.y == tile.high.y,
                 low.x == tile.low.x,
             );
-            let [own, residual] = slab.reach(&self.net, on_sides);
-            if error_of(reach.max(own + residual)) <= allowed {
-                reach = reach.max(own + residual);
+            let [own, with_residual] = slab.reach(simd, &self.net, on_sides);
+            if slab.error(reach.max(with_residual)) <= allowed {
+                reach = reach.max(with_residual);
                 cursor.skip();
-            } else if cursor.has_children() && error_of(reach.max(own)) <= HOPEFUL * allowed {
+            } else if cursor.has_children() && slab.error(reach.max(own)) <= allowed {
                 cursor.descend();
             } else {
                 return None;
             }
             if cursor.place == end.place {
-                return Some(error_of(reach));
+                return Some(slab.error(reach));
             }
             self.load(cursor);
         }

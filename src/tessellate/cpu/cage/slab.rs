@@ -3,111 +3,169 @@
 //! That is far less strict than its bend where the surface is flat but its parameters are not, as
 //! around an extraordinary vertex.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 use glam::{BVec4A, Mat3A, Vec2, Vec3A, Vec4, Vec4Swizzles};
 
 use super::bicubic::CORNERS;
 use super::trees::Net;
-use crate::simd::larger;
+use crate::patch::limit::{MODE_COUNT, NET_ROWS};
 
-/// The control points along each side of a net, and those inside it.
-const SIDES: [[usize; 4]; 4] = [
-    [0, 1, 2, 3],
-    [3, 7, 11, 15],
-    [15, 14, 13, 12],
-    [12, 8, 4, 0],
-];
-const INNER: [usize; 4] = [5, 6, 9, 10];
+/// Where the directions of a slab start among the lanes: out of each side, out of the corner at the
+/// end of each side, and then up and down.
+const SIDES: usize = 0;
+const TIPS: usize = 4;
+const HEIGHTS: usize = 8;
 
 /// A convex quadrilateral in a plane.
 pub(super) struct Slab {
-    level: Level,
     origin: Vec3A,
-    axes: Mat3A,
-    /// With an entry for each side: the x and the y of its start and of its unit direction.
-    starts: [Vec4; 2],
-    directions: [Vec4; 2],
-    lengths: Vec4,
+    /// The x, the y and the z of each direction.
+    directions: [[f32; 16]; 3],
+    /// How far the slab reaches from the origin in each.
+    extents: [f32; 16],
+    /// How far its corners may be from the surface's.
+    corner_error: f32,
 }
 
-/// How far a surface reaches above a slab's plane, below it, and outside its sides. The last is how
-/// far the surface's own sides sag into it.
-pub(super) type Reach = Vec4;
+/// How far a surface reaches from a slab.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reach {
+    /// Above its plane, and below it.
+    heights: Vec2,
+    /// For each side: outside it, past the corner at its end, and how far the surface's own side
+    /// sags into the slab.
+    outside: Vec4,
+    past_corners: Vec4,
+    sag: Vec4,
+}
 
-#[inline]
-pub(super) fn error_of(reach: Reach) -> f32 {
-    Vec2::new(reach.x + reach.y, reach.z + reach.w).length()
+impl Reach {
+    #[inline(always)]
+    #[must_use]
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            heights: self.heights.max(other.heights),
+            outside: self.outside.max(other.outside),
+            past_corners: self.past_corners.max(other.past_corners),
+            sag: self.sag.max(other.sag),
+        }
+    }
+}
+
+/// No value of a cubic is greater. Its two inner control points have at most three quarters of the weight.
+#[inline(always)]
+fn peak<S: Simd>([a, b, c, d]: [f32x16<S>; 4]) -> f32x16<S> {
+    let ends = a.max(d);
+    ends.max(b.max(c).mul_add(0.75, ends * 0.25))
+}
+
+#[inline(always)]
+fn four<S: Simd>(lanes: f32x16<S>, first: usize) -> Vec4 {
+    Vec4::from_slice(&lanes.as_slice()[first..])
 }
 
 impl Slab {
     /// On the corners of `net`, unless they are not convex in these `axes`.
-    pub fn new(level: Level, net: &Net, axes: Mat3A) -> Option<Self> {
-        let corners = CORNERS.map(|k| axes * net.point(k));
-        let starts = [0, 1].map(|axis| Vec4::from(corners.map(|corner| corner[axis])));
-        let [x, y] = starts.map(|start| start.yzwx() - start);
-        let lengths = (x * x + y * y).sqrt();
-        (x * y.yzwx()).cmpgt(y * x.yzwx()).all().then(|| Self {
-            level,
+    #[inline(always)]
+    pub fn new(net: &Net, axes: Mat3A) -> Option<Self> {
+        let [mut start_x, mut start_y] = [Vec4::ZERO; 2];
+        for (side, corner) in CORNERS.into_iter().enumerate() {
+            let start = axes * net.point(corner);
+            (start_x[side], start_y[side]) = (start.x, start.y);
+        }
+        let (end_x, end_y) = (start_x.yzwx(), start_y.yzwx());
+        let (x, y) = (end_x - start_x, end_y - start_y);
+        if !(x * y.yzwx()).cmpgt(y * x.yzwx()).all() {
+            return None;
+        }
+        let (x, y) = normalized(x, y);
+        // The sum of two normals and the difference of two sides both halve the angle, and one is long.
+        let (tip_x, tip_y) = normalized(y + y.yzwx() + x - x.yzwx(), y - y.yzwx() - x - x.yzwx());
+        let mut directions = [[0.0; 16]; 3];
+        for (axis, own) in directions.iter_mut().enumerate() {
+            let turned = axes.col(axis);
+            (y * turned.x - x * turned.y).write_to_slice(&mut own[SIDES..]);
+            (tip_x * turned.x + tip_y * turned.y).write_to_slice(&mut own[TIPS..]);
+            Vec4::new(turned.z, -turned.z, 0.0, 0.0).write_to_slice(&mut own[HEIGHTS..]);
+        }
+        let mut extents = [0.0; 16];
+        (y * start_x - x * start_y).write_to_slice(&mut extents[SIDES..]);
+        (tip_x * end_x + tip_y * end_y).write_to_slice(&mut extents[TIPS..]);
+        Some(Self {
             origin: net.anchor,
-            axes,
-            starts,
-            directions: [x / lengths, y / lengths],
-            lengths,
+            directions,
+            extents,
+            corner_error: net.corner_error,
         })
     }
 
-    /// The reach of `net`, which lies `on_sides` of the tile, and what its residual may add.
-    pub fn reach(&self, net: &Net, on_sides: BVec4A) -> [Reach; 2] {
-        let own = dispatch!(self.level, simd => self.reach_of_points(simd, net, on_sides));
-        let residual = net.residual(self.axes);
-        let sideways = residual.truncate().length();
-        [own, Vec4::new(residual.z, residual.z, sideways, sideways)]
-    }
-
-    /// With a control point in each lane.
+    /// How far apart a surface with this `reach` and its triangles can be.
     #[inline(always)]
-    fn reach_of_points<S: Simd>(&self, simd: S, net: &Net, on_sides: BVec4A) -> Reach {
-        let offset = net.anchor - self.origin;
-        let zero = f32x16::splat(simd, 0.0);
-        let mut turned = [zero; 3];
-        for axis in 0..3 {
-            let own = f32x16::from_slice(simd, &net.coordinates[axis]) + offset[axis];
-            for (row, sum) in turned.iter_mut().enumerate() {
-                *sum = own.mul_add(self.axes.col(axis)[row], *sum);
-            }
-        }
-        let [x, y, z] = turned;
-
-        let mut least_inside = f32x16::splat(simd, f32::MAX);
-        let mut least_square = least_inside;
-        let mut sag = 0.0;
-        for (side, [start, a, b, end]) in SIDES.into_iter().enumerate() {
-            let (x, y) = (x - self.starts[0][side], y - self.starts[1][side]);
-            let (along_x, along_y) = (self.directions[0][side], self.directions[1][side]);
-            let inside = y * along_x - x * along_y;
-            let along = x * along_x + y * along_y;
-            let past = along - along.max(zero).min(self.lengths[side]);
-            least_inside = least_inside.min(inside);
-            least_square = least_square.min(inside.mul_add(inside, past * past));
-            if on_sides.test(side) {
-                let ends = larger(inside[start], inside[end]);
-                let between = larger(inside[a], inside[b]);
-                sag = larger(sag, larger(ends, 0.25 * ends + 0.75 * between));
-            }
-        }
-        let outside = least_inside.simd_ge(zero).select(zero, least_square.sqrt());
-
-        // A cubic gives its two inner control points at most three quarters of the weight.
-        let reach = |k: usize| Vec3A::new(z[k], -z[k], outside[k]);
-        let [mut corner, mut border, mut inner] = [Vec3A::MIN; 3];
-        for ([start, a, b, _], within) in SIDES.into_iter().zip(INNER) {
-            corner = corner.max(reach(start));
-            border = border.max(reach(a).max(reach(b)));
-            inner = inner.max(reach(within));
-        }
-        let on_border = corner.max(0.25 * corner + 0.75 * border);
-        on_border
-            .max(0.0625 * corner + 0.375 * border + 0.5625 * inner)
-            .extend(sag)
+    pub fn error(&self, reach: Reach) -> f32 {
+        let (beside, past) = (reach.outside.max(reach.outside.yzwx()), reach.past_corners);
+        let at_corners = (beside * beside + past * past).sqrt() + self.corner_error;
+        let sideways = at_corners.max(reach.outside + reach.sag).max_element();
+        Vec2::new(reach.heights.element_sum(), sideways).length()
     }
+
+    /// Measures a vector in each direction.
+    #[inline(always)]
+    fn measure<S: Simd>(&self, simd: S, x: f32, y: f32, z: f32) -> f32x16<S> {
+        let [along_x, along_y, along_z] = &self.directions;
+        let sum = f32x16::from_slice(simd, along_x) * x;
+        let sum = f32x16::from_slice(simd, along_y).mul_add(y, sum);
+        f32x16::from_slice(simd, along_z).mul_add(z, sum)
+    }
+
+    /// The reach of `net`, which lies `on_sides` of the tile: without its residual, and with it.
+    #[inline(always)]
+    pub fn reach<S: Simd>(&self, simd: S, net: &Net, on_sides: BVec4A) -> [Reach; 2] {
+        let zero = f32x16::splat(simd, 0.0);
+        let [x, y, z] = &net.coordinates;
+        let mut p = [zero; NET_ROWS];
+        for k in 0..NET_ROWS {
+            p[k] = self.measure(simd, x[k], y[k], z[k]);
+        }
+        let farthest = peak([
+            peak([p[0], p[1], p[2], p[3]]),
+            peak([p[4], p[5], p[6], p[7]]),
+            peak([p[8], p[9], p[10], p[11]]),
+            peak([p[12], p[13], p[14], p[15]]),
+        ]);
+        let deepest = Vec4::new(
+            peak([-p[0], -p[1], -p[2], -p[3]])[SIDES],
+            peak([-p[3], -p[7], -p[11], -p[15]])[SIDES + 1],
+            peak([-p[12], -p[13], -p[14], -p[15]])[SIDES + 2],
+            peak([-p[0], -p[4], -p[8], -p[12]])[SIDES + 3],
+        );
+        let [x, y, z] = &net.modes;
+        let mut squares = zero;
+        for k in 0..MODE_COUNT {
+            let mode = self.measure(simd, x[k], y[k], z[k]);
+            squares = mode.mul_add(mode, squares);
+        }
+
+        let anchor = net.anchor - self.origin;
+        let anchor = self.measure(simd, anchor.x, anchor.y, anchor.z)
+            - f32x16::from_slice(simd, &self.extents);
+        let mut reaches = [Reach::default(); 2];
+        for (reach, margin) in reaches.iter_mut().zip([zero, squares.sqrt() + net.tail]) {
+            let farthest = anchor + farthest + margin;
+            let sag = deepest + four(margin - anchor, SIDES);
+            *reach = Reach {
+                heights: four(farthest, HEIGHTS).xy(),
+                outside: four(farthest, SIDES),
+                past_corners: four(farthest, TIPS),
+                sag: Vec4::select(on_sides, sag, Vec4::ZERO),
+            };
+        }
+        reaches
+    }
+}
+
+/// Four vectors of the plane, each with a length of 1.
+#[inline(always)]
+fn normalized(x: Vec4, y: Vec4) -> (Vec4, Vec4) {
+    let inverses = (x * x + y * y).max(Vec4::splat(1e-36)).sqrt().recip();
+    (x * inverses, y * inverses)
 }

@@ -5,7 +5,7 @@ use glam::{Mat3A, UVec2, Vec2, Vec3A, Vec4};
 
 use super::{bicubic, quartic};
 use crate::mesh::Scheme;
-use crate::patch::limit::{MODE_COUNT, NET_ROWS, Tree, TreeNode};
+use crate::patch::limit::{CORNER_ACCURACY, MODE_COUNT, NET_ROWS, Tree, TreeNode};
 use crate::tessellate::cage::CageTables;
 
 /// The control points of a node, in the pose's unit.
@@ -14,10 +14,12 @@ pub(super) struct Net {
     pub anchor: Vec3A,
     /// The x, the y and the z of each, measured from the anchor.
     pub coordinates: [[f32; NET_ROWS]; 3],
-    /// These two say how far it may be from the surface, if that was asked for. The first is the
-    /// sum of each mode times its transpose.
-    spread: Mat3A,
-    tail: f32,
+    /// These two say how far it may be from the surface, if that was asked for. The first has
+    /// the x, the y and the z of each mode.
+    pub modes: [[f32; MODE_COUNT]; 3],
+    pub tail: f32,
+    /// The same for its corners alone.
+    pub corner_error: f32,
 }
 
 impl Net {
@@ -46,12 +48,15 @@ impl Net {
     }
 
     /// How far it may be from the surface along each of the `axes`, which are the matrix's rows.
-    #[inline]
+    #[inline(always)]
     pub fn residual(&self, axes: Mat3A) -> Vec3A {
-        let turned = axes * self.spread;
-        let squares =
-            turned.x_axis * axes.x_axis + turned.y_axis * axes.y_axis + turned.z_axis * axes.z_axis;
-        squares.abs().sqrt() + self.tail
+        let [x, y, z] = &self.modes;
+        let mut squares = Vec3A::ZERO;
+        for k in 0..MODE_COUNT {
+            let turned = axes * Vec3A::new(x[k], y[k], z[k]);
+            squares += turned * turned;
+        }
+        squares.sqrt() + self.tail
     }
 }
 
@@ -130,13 +135,13 @@ impl<'a> Forest<'a> {
         }
         net.anchor = Vec3A::from_vec4(first);
         net.anchor_on_first();
-        (net.spread, net.tail) = (Mat3A::ZERO, 0.0);
-        if let Some([x, y, z]) = sums.get(2) {
-            for k in 0..MODE_COUNT {
-                let mode = Vec3A::new(x[k], y[k], z[k]);
-                net.spread += Mat3A::from_cols(mode * mode.x, mode * mode.y, mode * mode.z);
+        (net.modes, net.tail, net.corner_error) = Default::default();
+        if let Some(modes) = sums.get(2) {
+            for (own, sum) in net.modes.iter_mut().zip(modes) {
+                own.copy_from_slice(sum.as_slice());
             }
             net.tail = node.tail * reach.length();
+            net.corner_error = node.tail.min(CORNER_ACCURACY) * reach.length();
         }
     }
 

@@ -1,7 +1,9 @@
-//! Evaluates the seams, and then the vertices of each face, from the leaves that lie under them.
+//! Evaluates each point of the mesh once, from the leaf that lies under it: first the corners and the
+//! seams, which the faces copy, and then the insides. The twin of `points.wgsl`.
 
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::dispatch;
-use glam::{UVec2, Vec2, Vec3A, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::trees::{Evaluator, Forest, Jet};
@@ -13,35 +15,48 @@ use crate::tessellate::cpu::face::{Face, side_point};
 use crate::tessellate::cpu::shares::Shares;
 use crate::tessellate::cpu::{CpuMesher, resize, texture};
 use crate::tessellate::pattern::{Pattern, VERTICES};
-use crate::tessellate::tables::Part;
+use crate::tessellate::tables::{NONE, Part};
 
 /// Below this share of the square of a net's size, the cross product of its tangents is mostly rounding.
 const VANISHING: f32 = 2e-6;
 /// The normal is then taken so far toward the middle of the net.
 const INWARD_STEP: f32 = 1.0 / 512.0;
 
-/// Fills the seam points and the vertices of `mesher`.
+/// A point of the surface.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Sample {
+    position: Vec3,
+    normal: Vec3,
+    /// 0 if the tangents vanish there, so that the normal is from beside it.
+    is_regular: u32,
+}
+
+/// Fills the vertices of `mesher`.
 pub(super) fn evaluate(forest: Forest, pose: &Pose, pattern: &Pattern, mesher: &mut CpuMesher) {
     let tables = &forest.cage.packed.tables;
-    let seam_point_count = tables.corners.len() + pattern.seam_total()[VERTICES] as usize;
-    resize(&mut mesher.seam_points, seam_point_count);
-    resize(&mut mesher.vertices, pattern.total()[VERTICES] as usize);
     let writer = Writer {
         forest,
         pattern,
         unit: pose.precision.unit as f32,
     };
-    writer.write_seams(&mut mesher.seam_points);
+    let seam_point_count = tables.corners.len() + pattern.seam_total()[VERTICES] as usize;
+    let mut seam_points = bytemuck::zeroed_vec(seam_point_count);
+    let (corners, inside) = seam_points.split_at_mut(tables.corners.len());
+    writer.write_corners(corners);
+    writer.write_seams(inside);
+
+    resize(&mut mesher.vertices, pattern.total()[VERTICES] as usize);
     let faces = Shares::new(
         pattern,
         VERTICES,
         0..tables.faces.len(),
         &mut mesher.vertices,
     );
-    faces.spread_by(512, &|faces| {
+    faces.spread_by(1024, &|faces| {
         let mut evaluator = Evaluator::new(forest);
         dispatch!(forest.level, _simd => for (face, vertices) in faces {
-            writer.write_face(&mut evaluator, face, &mesher.seam_points, vertices);
+            writer.write_face(&mut evaluator, face, &seam_points, vertices);
         });
     });
 }
@@ -53,9 +68,8 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn write_seams(&self, points: &mut [Vec4]) {
+    fn write_corners(&self, corners: &mut [Sample]) {
         let tables = &self.forest.cage.packed.tables;
-        let (corners, inside) = points.split_at_mut(tables.corners.len());
         let mut is_needed = vec![false; corners.len()];
         for face in (0..tables.faces.len()).filter(|&face| self.pattern.shapes[face].border > 0) {
             for part in tables.parts_of(face) {
@@ -69,36 +83,30 @@ impl Writer<'_> {
         );
         runs.into_par_iter().for_each(|(points, parts, is_needed)| {
             let mut evaluator = Evaluator::new(self.forest);
-            for corner in (0..points.len()).filter(|&corner| is_needed[corner]) {
-                let part = &tables.parts[parts[corner] as usize];
-                points[corner] = self.point_of_part(&mut evaluator, part, 0);
-            }
+            dispatch!(self.forest.level, _simd => for corner in 0..points.len() {
+                if is_needed[corner] {
+                    let part = &tables.parts[parts[corner] as usize];
+                    points[corner] = self.sample_on(&mut evaluator, part, 0);
+                }
+            });
         });
+    }
+
+    fn write_seams(&self, points: &mut [Sample]) {
+        let tables = &self.forest.cage.packed.tables;
         let first = tables.faces.len();
-        let seams = Shares::new(
-            self.pattern,
-            VERTICES,
-            first..first + tables.seams.len(),
-            inside,
-        );
-        seams.spread_by(512, &|seams| {
+        let entries = first..first + tables.seams.len();
+        Shares::new(self.pattern, VERTICES, entries, points).spread_by(512, &|seams| {
             let mut evaluator = Evaluator::new(self.forest);
-            for (entry, points) in seams {
+            dispatch!(self.forest.level, _simd => for (entry, points) in seams {
                 let part = &tables.parts[tables.seams[entry - first][0] as usize];
                 let marks = self.pattern.seam(entry - first);
                 // Mark 0 is a corner, and has no place here.
                 for (index, point) in (1..).zip(points) {
-                    *point = self.point_of_part(&mut evaluator, part, marks.get(index));
+                    *point = self.sample_on(&mut evaluator, part, marks.get(index));
                 }
-            }
+            });
         });
-    }
-
-    #[inline]
-    fn point_of_part(&self, evaluator: &mut Evaluator, part: &Part, mark: u32) -> Vec4 {
-        let along = ONE.min(part.start + multiply_fixed(mark, part.end - part.start));
-        let position = evaluator.position(part.face as usize, side_point(part.side, along));
-        (position * self.unit).extend(0.0)
     }
 
     #[inline(always)]
@@ -106,24 +114,34 @@ impl Writer<'_> {
         &self,
         evaluator: &mut Evaluator,
         face: usize,
-        seam_points: &[Vec4],
+        seam_points: &[Sample],
         vertices: &mut [Vertex],
     ) {
         let packed = &self.forest.cage.packed;
         let shape = &self.pattern.shapes[face];
         let (outer, inner) = vertices.split_at_mut(shape.border as usize);
         for stretch in self.pattern.border(&packed.tables, face) {
+            let part = stretch.part;
             for (index, vertex) in (0..).zip(&mut outer[stretch.vertices()]) {
-                let at = side_point(stretch.part.side, stretch.along(index));
-                *vertex = self.vertex(evaluator, face, at);
-                vertex.position = seam_points[stretch.seam_point(index)].truncate().into();
+                let at = side_point(part.side, stretch.along(index));
+                let is_corner = index == 0 || part.seam == NONE;
+                let sharp = if is_corner {
+                    Part::SHARP_CORNER
+                } else {
+                    Part::SHARP_SEAM
+                };
+                let mut sample = seam_points[stretch.seam_point(index)];
+                if part.sharp & sharp != 0 || sample.is_regular == 0 {
+                    sample.normal = self.sample(evaluator, face, at).normal;
+                }
+                *vertex = sample.vertex(at);
             }
         }
-        let [columns, rows] = [0, 1].map(|axis| self.pattern.grid(face, axis));
+        let (columns, rows) = (self.pattern.grid(face, 0), self.pattern.grid(face, 1));
         for (row, line) in (1..).zip(inner.chunks_mut(columns.segments as usize - 1)) {
             for (column, vertex) in (1..).zip(line) {
                 let at = UVec2::new(columns.get(column), rows.get(row));
-                *vertex = self.vertex(evaluator, face, at);
+                *vertex = self.sample(evaluator, face, at).vertex(at);
             }
         }
         if let Some(info) = packed.tables.textures.get(face) {
@@ -131,21 +149,39 @@ impl Writer<'_> {
         }
     }
 
-    /// It has its face's parameters as texture coordinates.
     #[inline(always)]
-    fn vertex(&self, evaluator: &mut Evaluator, face: usize, at: UVec2) -> Vertex {
+    fn sample_on(&self, evaluator: &mut Evaluator, part: &Part, mark: u32) -> Sample {
+        let along = ONE.min(part.start + multiply_fixed(mark, part.end - part.start));
+        self.sample(evaluator, part.face as usize, side_point(part.side, along))
+    }
+
+    #[inline(always)]
+    fn sample(&self, evaluator: &mut Evaluator, face: usize, at: UVec2) -> Sample {
         let local = evaluator.focus(face, at);
         let jet = evaluator.jet(local);
         let scale = larger(evaluator.size(), 1e-30).recip();
         let area = |jet: &Jet| (jet.tangents[0] * scale).cross(jet.tangents[1] * scale);
         let mut normal = area(&jet);
-        if normal.length_squared() < VANISHING * VANISHING {
+        let is_regular = normal.length_squared() >= VANISHING * VANISHING;
+        if !is_regular {
             let inward = local.lerp(Vec2::splat(0.4), INWARD_STEP);
             normal = area(&evaluator.jet(inward));
         }
-        Vertex {
+        Sample {
             position: (jet.position * self.unit).into(),
             normal: normal.normalize_or(Vec3A::Z).into(),
+            is_regular: is_regular.into(),
+        }
+    }
+}
+
+impl Sample {
+    /// It has its face's parameters `at` as texture coordinates.
+    #[inline(always)]
+    fn vertex(self, at: UVec2) -> Vertex {
+        Vertex {
+            position: self.position.into(),
+            normal: self.normal.into(),
             uv: (at.as_ivec2().as_vec2() / ONE as f32).into(),
         }
     }

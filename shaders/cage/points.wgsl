@@ -1,0 +1,156 @@
+// Writes the vertices. An invocation takes one *point* of the mesh: a corner, a point inside a seam,
+// or one inside a face. It gives the same position to every face that meets there, so there is no
+// crack. They share the normal too, unless the surface is sharp there.
+
+// The bits of a part's `sharp`.
+const SHARP_SEAM = 1u;
+const SHARP_CORNER = 2u;
+
+struct Point {
+    // The words of the table of parts that list those at the point, from x up to y.
+    ring: vec2u,
+    // Which of its seam's marks it is. A corner is mark 0 of each of its parts.
+    index: u32,
+    marks: Marks,
+    // For a point inside a face. Otherwise the face is NONE.
+    inner: Site,
+}
+
+// Where a point is on one face, and which of the face's vertices it is.
+struct Site {
+    face: u32,
+    at: vec2u,
+    vertex: u32,
+}
+
+fn ring_of(seam_or_corner: u32) -> vec2u {
+    return from_parts(2u * settings.part_count + seam_or_corner).zw;
+}
+
+fn inner_site(face: u32, index: u32) -> Site {
+    let shape = stored_shape(face);
+    let width = max(select(shape.cells.x, shape.cells.y, BY_COLUMNS), 2u) - 1u;
+    let line = index / width;
+    let place = vec2u(index - line * width, line);
+    let cell = 1u + select(place, place.yx, BY_COLUMNS);
+    let job = Job(face, 0u, offsets[face]);
+    let at = vec2u(inner_mark(grid_marks(job, shape, 0u), cell.x), inner_mark(grid_marks(job, shape, 1u), cell.y));
+    return Site(face, at, shape.border + index);
+}
+
+// The entry among the seams and the interiors that has the point at `offset`, by bisection.
+fn entry_with(offset: u32) -> u32 {
+    var low = settings.face_count;
+    var high = interior_entry(page.end_face);
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        let is_before = offsets[middle][VERTICES] <= offset;
+        low = select(low, middle, is_before);
+        high = select(middle, high, is_before);
+    }
+    return low;
+}
+
+// The corners come first, then the points of all seams, then those inside the faces of the page.
+// Past them, and at a corner that is out of view, the ring is empty.
+fn find_point(number: u32) -> Point {
+    var point = Point(vec2u(), 0u, Marks(0u, 1u, 0u), Site(NONE, vec2u(), 0u));
+    if number < settings.corner_count {
+        var is_needed = true;
+        if !IS_EVEN {
+            // The next frame finds the corner's flag cleared.
+            is_needed = rulers[corner_ruler(number)].demand != 0u;
+            rulers[corner_ruler(number)].demand = 0u;
+        }
+        point.ring = select(vec2u(), ring_of(settings.seam_count + number), is_needed);
+        return point;
+    }
+    let seams_end = offsets[interior_entry(0u)][VERTICES];
+    var offset = page.seam_point_base + number - settings.corner_count;
+    offset += select(0u, offsets[interior_entry(page.first_face)][VERTICES] - seams_end, offset >= seams_end);
+    if offset < offsets[interior_entry(page.end_face)][VERTICES] {
+        let entry = entry_with(offset);
+        let index = offset - offsets[entry][VERTICES];
+        if offset < seams_end {
+            point.ring = ring_of(entry - settings.face_count);
+            point.index = index + 1u;
+            point.marks = seam_marks(entry - settings.face_count);
+        } else {
+            point.ring = vec2u(0u, 1u);
+            point.inner = inner_site(entry - interior_entry(0u), index);
+        }
+    }
+    return point;
+}
+
+fn part_in_ring(word: u32) -> Part {
+    return part_at(from_parts(word / 4u)[word % 4u]);
+}
+
+// The site of `point` on the face of `part`, whose vertex is counted from the start of the part.
+fn site_on(point: Point, on_seam: u32, part: Part) -> Site {
+    let is_reversed = (part.reversed != 0u) & (point.index > 0u);
+    let along = part.start + multiply_fixed(select(on_seam, ONE - on_seam, is_reversed), part.end - part.start);
+    let index = select(point.index, point.marks.segments - point.index, is_reversed);
+    let is_inner = point.inner.face != NONE;
+    return Site(
+        select(part.face, point.inner.face, is_inner),
+        select(side_point(part.side, along), point.inner.at, is_inner),
+        select(index, point.inner.vertex, is_inner),
+    );
+}
+
+// The border vertex that `part` starts with. A side has at most two parts.
+fn first_vertex_of(part: Part, shape: Shape) -> u32 {
+    var first = sum(shape.sides * sides_before(part.side));
+    if part.start > 0u {
+        let entry = settings.face_count + part.seam;
+        first += shape.sides[part.side] - (offsets[entry + 1u][VERTICES] - offsets[entry][VERTICES] + 1u);
+    }
+    return first;
+}
+
+// Writes the vertex of the point at `site`, or all those of a collapsed `part`.
+fn write_vertices(site: Site, part: Part, is_inner: bool, sample: Sample) {
+    let shape = stored_shape(site.face);
+    if (shape.sides.x == 0u) | (site.face < page.first_face) | (site.face >= page.end_face) {
+        return;
+    }
+    let start = offsets[site.face][VERTICES] - page.base[VERTICES];
+    let vertex = start + site.vertex + select(first_vertex_of(part, shape), 0u, is_inner);
+    let uv = texture_at(site.face, site.at);
+    vertices[vertex] = pack_vertex(sample.position, sample.normal, uv);
+    if KERNEL != CUBIC && part.seam == NONE && !is_inner {
+        let marks = marks_from(offsets[site.face][MARKS], shape.sides.x);
+        for (var index = 1u; index < shape.sides.x; index++) {
+            let own = select(vec2f(to_unit(inner_mark(marks, index)), 0.0), uv, has_texture(site.face));
+            vertices[vertex + index] = pack_vertex(sample.position, sample.normal, own);
+        }
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    let point = find_point(invocation(id));
+    let on_seam = mark(point.marks, point.index);
+    let is_inner = point.inner.face != NONE;
+    let sharp = select(SHARP_SEAM, SHARP_CORNER, point.index == 0u);
+    var position = vec3f();
+    var word = point.ring.x;
+    while word < point.ring.y {
+        let source = part_in_ring(word);
+        let site = site_on(point, on_seam, source);
+        var sample = sample_at(site.face, site.at);
+        position = select(position, sample.position, word == point.ring.x);
+        sample.position = position;
+        let is_shared = (sample.is_regular & ((source.sharp & sharp) == 0u)) | (effort > MAX_EFFORT);
+        let end = select(word + 1u, point.ring.y, is_shared);
+        while word < end {
+            let part = part_in_ring(word);
+            write_vertices(site_on(point, on_seam, part), part, is_inner, sample);
+            word++;
+            if word == end { break; }
+        }
+        if word == point.ring.y { break; }
+    }
+}
