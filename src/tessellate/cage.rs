@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DVec3, Vec4};
+use glam::{DVec3, Vec2, Vec4};
 
 use super::TessellateError;
+use super::cpu::cage::points::corner_uvs;
 use super::excerpt::Sources;
 use super::nets::Precision;
 use super::packed::Packed;
@@ -26,6 +27,8 @@ pub(crate) struct CageTables {
     pub scheme: Scheme,
     /// The seams and the texture coordinates. The faces have no nets here.
     pub packed: Packed,
+    /// The texture coordinates at the start of each part, if there are any.
+    pub corner_uvs: Vec<Vec2>,
     pub trees: PatchTrees,
     pub coarsest: Size,
     pub vertex_count: usize,
@@ -64,6 +67,7 @@ impl CageTables {
         let mut tables = Self {
             scheme: surface.analysis.scheme(),
             coarsest: Size::coarsest(&packed.tables),
+            corner_uvs: corner_uvs(&packed),
             packed,
             trees: trees?,
             vertex_count: rest_pose.len(),

@@ -49,6 +49,7 @@ impl<'a> Face<'a> {
     }
 
     /// The net under `at`, and the parameters that it covers.
+    #[inline]
     pub fn piece_at(&self, at: UVec2) -> (Net<'a>, Rectangle) {
         let piece = self.layout.locate(at);
         (self.net(piece), self.layout.pieces[piece])

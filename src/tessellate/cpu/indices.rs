@@ -7,6 +7,11 @@ use crate::tessellate::tables::Tables;
 pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: &mut [[u32; 3]]) {
     let shape = &pattern.shapes[face];
     let base = pattern.offsets[face][VERTICES];
+    if shape.border == 4 && shape.ladder != Shape::NO_LADDER && tables.faces[face].poles == 0 {
+        // A ladder with no rung, as most faces of a large cage are.
+        let halves = [[[0, 2, 3], [0, 1, 2]], [[1, 2, 0], [2, 3, 0]]][shape.ladder as usize];
+        return triangles.copy_from_slice(&halves.map(|half| half.map(|corner| base + corner)));
+    }
     let (outer, inner) = triangles.split_at_mut(shape.ring_triangles(&tables.faces[face]) as usize);
     let mut ring = Ring {
         tables,
@@ -106,17 +111,18 @@ impl Ring<'_> {
         let [before, after, far] = [(side + 3) % 4, side + 1, side + 2];
         let far_end = shape.first_on(far + 1);
         let position = |step: u32| {
+            if step == 0 || step == shape.sides[far] {
+                return step.min(1) * ONE;
+            }
             let vertex = far_end - step;
             let stretch = pattern
                 .border(tables, face)
                 .find(|stretch| stretch.vertices().contains(&(vertex as usize)));
-            stretch
-                .filter(|_| step > 0)
-                .map_or(0, |stretch| ONE - stretch.along(vertex - stretch.first))
+            stretch.map_or(0, |stretch| ONE - stretch.along(vertex - stretch.first))
         };
         let rail = Rail {
             steps: shape.sides[far],
-            vertex: |step: u32| (far_end - step) % shape.border,
+            vertex: |step: u32| wrapped(far_end - step, shape.border),
             position,
         };
 
@@ -148,11 +154,17 @@ impl Ring<'_> {
         for (end, tip) in [before, after].into_iter().zip(tips) {
             if shape.sides[end] > 1 {
                 for segment in shape.first_on(end)..shape.first_on(end + 1) {
-                    self.push([segment, (segment + 1) % shape.border, tip]);
+                    self.push([segment, wrapped(segment + 1, shape.border), tip]);
                 }
             }
         }
     }
+}
+
+/// A border of so many `vertices` closes on its vertex 0.
+#[inline(always)]
+fn wrapped(vertex: u32, vertices: u32) -> u32 {
+    if vertex == vertices { 0 } else { vertex }
 }
 
 /// Joins one side of a face to its `rail`. Each segment takes the vertex nearest to its middle.
@@ -171,8 +183,7 @@ fn join(
         position,
     } = rail;
     let border = pattern.shapes[face].border;
-    // The border closes on its vertex 0.
-    let outer = |vertex: u32| if vertex == border { 0 } else { vertex };
+    let outer = |vertex: u32| wrapped(vertex, border);
     let is_collapsed = tables.faces[face].is_pole(side);
     // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
     let leaves_pole = pattern.shapes[face].ladder == 1 && tables.faces[face].is_pole(0);

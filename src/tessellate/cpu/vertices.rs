@@ -93,7 +93,7 @@ impl Writer<'_> {
     #[inline]
     fn look_up_texture(&self, id: usize, vertices: &mut [Vertex]) {
         if let Some(info) = self.packed.tables.textures.get(id) {
-            texture::evaluate(&Face::new(self.packed, info), vertices);
+            texture::evaluate(Face::new(self.packed, info), vertices);
         }
     }
 }

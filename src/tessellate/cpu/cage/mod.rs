@@ -8,7 +8,7 @@ mod bend;
 mod bicubic;
 pub(in crate::tessellate) mod count;
 mod plan;
-mod points;
+pub(in crate::tessellate) mod points;
 mod quartic;
 mod refine;
 mod slab;

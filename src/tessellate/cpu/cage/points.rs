@@ -13,7 +13,9 @@ use crate::tessellate::Vertex;
 use crate::tessellate::cage::Pose;
 use crate::tessellate::cpu::face::{Face, side_point};
 use crate::tessellate::cpu::shares::Shares;
-use crate::tessellate::cpu::{CpuMesher, resize, texture};
+use crate::tessellate::cpu::texture::Sampler;
+use crate::tessellate::cpu::{CpuMesher, resize};
+use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{Pattern, VERTICES};
 use crate::tessellate::tables::{NONE, Part};
 
@@ -120,7 +122,10 @@ impl Writer<'_> {
         let packed = &self.forest.cage.packed;
         let shape = &self.pattern.shapes[face];
         let (outer, inner) = vertices.split_at_mut(shape.border as usize);
-        for stretch in self.pattern.border(&packed.tables, face) {
+        let texture = packed.tables.textures.get(face);
+        let mut sampler = texture.map(|info| Sampler::new(Face::new(packed, info)));
+        let first_part = packed.tables.faces[face].first_part as usize;
+        for (id, stretch) in (first_part..).zip(self.pattern.border(&packed.tables, face)) {
             let part = stretch.part;
             for (index, vertex) in (0..).zip(&mut outer[stretch.vertices()]) {
                 let at = side_point(part.side, stretch.along(index));
@@ -134,18 +139,21 @@ impl Writer<'_> {
                 if part.sharp & sharp != 0 || sample.is_regular == 0 {
                     sample.normal = self.sample(evaluator, face, at).normal;
                 }
-                *vertex = sample.vertex(at);
+                let known = self.forest.cage.corner_uvs.get(id).filter(|_| is_corner);
+                *vertex = sample.vertex(match known {
+                    Some(&uv) => uv,
+                    None => uv_at(&mut sampler, at),
+                });
             }
         }
         let (columns, rows) = (self.pattern.grid(face, 0), self.pattern.grid(face, 1));
         for (row, line) in (1..).zip(inner.chunks_mut(columns.segments as usize - 1)) {
             for (column, vertex) in (1..).zip(line) {
                 let at = UVec2::new(columns.get(column), rows.get(row));
-                *vertex = self.sample(evaluator, face, at).vertex(at);
+                *vertex = self
+                    .sample(evaluator, face, at)
+                    .vertex(uv_at(&mut sampler, at));
             }
-        }
-        if let Some(info) = packed.tables.textures.get(face) {
-            texture::evaluate(&Face::new(packed, info), vertices);
         }
     }
 
@@ -176,13 +184,32 @@ impl Writer<'_> {
 }
 
 impl Sample {
-    /// It has its face's parameters `at` as texture coordinates.
     #[inline(always)]
-    fn vertex(self, at: UVec2) -> Vertex {
+    fn vertex(self, uv: Vec2) -> Vertex {
         Vertex {
             position: self.position.into(),
             normal: self.normal.into(),
-            uv: (at.as_ivec2().as_vec2() / ONE as f32).into(),
+            uv: uv.into(),
         }
     }
+}
+
+/// A face with no texture has its parameters.
+#[inline(always)]
+fn uv_at(sampler: &mut Option<Sampler>, at: UVec2) -> Vec2 {
+    match sampler {
+        Some(sampler) => sampler.at(at),
+        None => at.as_ivec2().as_vec2() / ONE as f32,
+    }
+}
+
+/// The texture coordinates at the start of each part, if there are any. They lie on the deepest
+/// pieces, which are slow to find.
+pub(in crate::tessellate) fn corner_uvs(packed: &Packed) -> Vec<Vec2> {
+    let tables = &packed.tables;
+    let at_start = |part: &Part| {
+        let texture = Face::new(packed, tables.textures.get(part.face as usize)?);
+        Some(Sampler::new(texture).at(side_point(part.side, part.start)))
+    };
+    tables.parts.iter().map_while(at_start).collect()
 }
