@@ -40,7 +40,9 @@ fn write_grid() {
             triangles[slot + 1u] = wound(low, high + steps.x, high);
             low = high;
             slot += slots.y;
+            if row + 1u == end.y { break; }
         }
+        if column + 1u == end.x { break; }
     }
 }
 
@@ -162,6 +164,7 @@ fn apex_of(rail: Rail, segment: u32) -> u32 {
         let is_first = is_step_first(rail, segment, outer, step, inner);
         low = select(low, step + 1u, is_first);
         high = select(step, high, is_first);
+        if low == high { break; }
     }
     return low;
 }
@@ -207,6 +210,7 @@ fn write_ring(segments: vec2u) {
             starts = select(vec2u(outer.y, inner.x), vec2u(outer.x, inner.y), is_step);
             step += u32(is_step);
             segment += u32(!is_step);
+            if (segment == end_segment) | (step == end_step) { break; }
         }
         if segment == rail.end_outer {
             for (; step < rail.steps; step++) {
@@ -214,6 +218,7 @@ fn write_ring(segments: vec2u) {
             }
             step = 0u;
         }
+        if segment == segments.y { break; }
     }
 }
 
@@ -235,6 +240,7 @@ fn write_fans(run: vec2u) {
             }
         }
         slot += select(0u, shape.sides[side], shape.sides[side] > 1u);
+        if end == 1u { break; }
     }
 }
 

@@ -1,9 +1,11 @@
 // Turns sizes into offsets, in place: each entry becomes the sum of those before it.
 //
 // `blocks` sums within blocks, `totals` sums the blocks' totals, and `spread` adds those back.
+// A short list is one block, and needs only the first.
 
 const PER_INVOCATION = 8u;
 const BLOCK = WORKGROUP * PER_INVOCATION;
+const SHORT_LIST = 16u * BLOCK;
 
 @group(0) @binding(20) var<storage, read_write> block_totals: array<vec4u>;
 
@@ -25,8 +27,9 @@ fn sum_before(lane: u32, own: vec4u) -> vec4u {
 
 @compute @workgroup_size(WORKGROUP)
 fn blocks(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let first = group.x * BLOCK + lane * PER_INVOCATION;
-    let end = min(first + PER_INVOCATION, settings.entry_count);
+    let share = select(PER_INVOCATION, divide_up(settings.entry_count, WORKGROUP), settings.entry_count <= SHORT_LIST);
+    let first = group.x * BLOCK + lane * share;
+    let end = min(first + share, settings.entry_count);
     var own = vec4u();
     for (var k = first; k < end; k++) {
         own += offsets[k];

@@ -21,6 +21,7 @@ fn seam_segments(seam: u32) -> u32 {
     var count = 0u;
     while merge.position < ONE {
         count += next_zone(&merge).segments;
+        if merge.position == ONE { break; }
     }
     return count;
 }
@@ -32,7 +33,8 @@ fn count_face(id: u32) {
     let cells = vec2u(rulers[2u * id].demand, rulers[2u * id + 1u].demand);
     let is_visible = cells.x > 0u;
     var sides = vec4u();
-    for (var part_id = info.first_part; part_id < info.first_part + info.part_count; part_id++) {
+    let end = info.first_part + info.part_count;
+    for (var part_id = info.first_part; part_id < end; part_id++) {
         let part = part_at(part_id);
         // A collapsed side has no seam, and takes the ruler of its face.
         var count = cells.x;
@@ -47,6 +49,7 @@ fn count_face(id: u32) {
             rulers[corner_ruler(part.corner)].demand = 1u;
         }
         sides += vec4u(vec4u(0u, 1u, 2u, 3u) == vec4u(part.side)) * count;
+        if part_id + 1u == end { break; }
     }
     var shape = Shape();
     if is_visible {

@@ -29,5 +29,6 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
             to_marks(slot, start + step * index + rest * index / zone.segments);
             slot++;
         }
+        if slot == end { break; }
     }
 }

@@ -86,6 +86,7 @@ fn raise(ruler: u32, range: vec2u, count: u32) {
         start = zone.end;
         index++;
         effort++;
+        if start >= range.y { break; }
     }
 }
 
@@ -157,7 +158,7 @@ fn excess(sum: u32, limit: u32, least: u32) -> f32 {
 }
 
 // Beyond the one cell that each face has, triangles go as 1 / error if they are many, and fall more
-// slowly if they are few. So each round guesses more boldly than the last.
+// slowly if they are few. So each round guesses more boldly than the last, and a lone guess is bold.
 fn slack_after(round: u32) -> f32 {
     let sums = first_sum(round);
     let faces = counted[sums + FACE_SUM];
@@ -165,7 +166,8 @@ fn slack_after(round: u32) -> f32 {
     let of_vertices = excess(sums + VERTEX_SUM, settings.max_vertices, 4u * faces);
     let of_drawn = excess(sums + DRAWN_SUM, settings.budget, 2u * counted[sums + DRAWN_FACE_SUM]);
     let factor = 1.07 * largest(vec4f(of_triangles, of_vertices, of_drawn, 1.0));
-    let next = planned.slack[round] * exp2(min(log2(factor) * f32(1u << round), 50.0));
+    let boldness = select(f32(1u << round), 2.0, settings.rounds == 3u);
+    let next = planned.slack[round] * exp2(min(log2(factor) * boldness, 50.0));
     return select(min(next, UNBOUNDED), UNBOUNDED, round + 2u >= settings.rounds);
 }
 

@@ -47,6 +47,7 @@ fn entry_with(offset: u32) -> u32 {
         let is_before = offsets[middle][VERTICES] <= offset;
         low = select(low, middle, is_before);
         high = select(middle, high, is_before);
+        if high - low == 1u { break; }
     }
     return low;
 }

@@ -17,11 +17,15 @@ fn leaf_at(info: FaceInfo, at: vec2u) -> Leaf {
     let place = place_of(at);
     let tree = tree_at(info.net + select(0u, 1u + quadrant_of(place), info.net_size > 1u));
     var index = tree.first_node;
-    var node = node_at(index);
-    while node.size > 1u || !holds(node.area, place) {
-        index += 2u * select(node.size, 1u, holds(node.area, place));
+    var node = TreeNode();
+    var is_found = false;
+    while !is_found {
         node = node_at(index);
+        let is_inside = holds(node.area, place);
+        is_found = is_inside & (node.size == 1u);
+        index += 2u * select(node.size, 1u, is_inside);
         effort++;
+        if is_found { break; }
     }
     return Leaf(tree, node, vec2f(vec2i(place - node.area.xy)) / vec2f(vec2i(node.area.zw - node.area.xy)));
 }

@@ -90,6 +90,7 @@ fn follow(follower: ptr<function, Follower>, position: u32) {
         (*follower).length = (zone.end - start) << own.shift;
         (*follower).segments = zone.segments;
         (*follower).next += own.stride;
+        if (*follower).end > position { break; }
     }
 }
 

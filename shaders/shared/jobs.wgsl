@@ -108,6 +108,7 @@ fn walk_to(walk: ptr<function, Walk>, job: Job, shape: Shape, vertex: u32) {
         let ruler = select(on_seam, on_face, part.seam == NONE);
         let seam_start = settings.corner_count + start[VERTICES] - page.seam_point_base - 1u;
         *walk = Walk(part_id, part, marks_from(ruler.x, ruler.y), walk_end(*walk), seam_start);
+        if vertex < walk_end(*walk) { break; }
     }
 }
 

@@ -215,10 +215,15 @@ impl Chain {
             allowed,
             adaptive.room,
         );
-        // With so much to spare, rounds that look for a mesh which just fits would never run.
-        let is_roomy =
-            estimate.drawn.times(8.0).fits(room.min(allowed)) && self.feedback.caution() == 1.0;
-        self.rounds = if is_roomy { 2 } else { ROUNDS };
+        // With so much to spare, rounds that look for a mesh which just fits would never run. Where
+        // only the room may be short, one guess will do, because the next frame gets more.
+        let is_far_within =
+            |limit: Size| estimate.drawn.times(8.0).fits(limit) && self.feedback.caution() == 1.0;
+        self.rounds = match [room.min(allowed), allowed].map(is_far_within) {
+            [true, _] => 2,
+            [_, true] => 3,
+            _ => ROUNDS,
+        };
         let has_changed = room != adaptive.room;
         if has_changed {
             self.requests.clear();

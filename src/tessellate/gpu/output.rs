@@ -17,7 +17,7 @@ use super::pool::{OUTPUTS, Pool};
 use super::readback::read_buffer;
 use super::settings::zone_room;
 use super::slot::Slot;
-use super::stage::{SCAN_BLOCK, Stage, WORKGROUP};
+use super::stage::{SCAN_BLOCK, SHORT_LIST, Stage, WORKGROUP};
 use super::store::Store;
 use crate::tessellate::pattern::{JOBS, Pattern, Shape, Size, VERTICES, pages};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
@@ -442,7 +442,7 @@ impl Adaptive {
     fn scan(&mut self, recorder: &mut Recorder, publish: Stage) {
         let buffers = &mut self.buffers;
         let entries = recorder.summary.entry_count();
-        let blocks = entries.div_ceil(SCAN_BLOCK);
+        let blocks = if entries <= SHORT_LIST { 1 } else { entries.div_ceil(SCAN_BLOCK) };
         recorder.run(buffers, Stage::SCAN_BLOCKS, Jobs::Known(blocks * WORKGROUP));
         if blocks > 1 {
             recorder.run(buffers, Stage::SCAN_TOTALS, Jobs::Known(WORKGROUP));

@@ -12,6 +12,8 @@ pub(super) const WORKGROUP: u32 = 64;
 pub(super) const DISPATCH_ROW: u32 = 32768;
 /// The entries that one workgroup of `scan.wgsl` sums.
 pub(super) const SCAN_BLOCK: u32 = 8 * WORKGROUP;
+/// Or all of them, if there are no more than this.
+pub(super) const SHORT_LIST: u32 = 16 * SCAN_BLOCK;
 
 macro_rules! wgsl {
     ($name:literal) => {

@@ -8,7 +8,7 @@ use super::buffers::{CHOICE_COUNT, Finding, Launch, Page, Peak, Tally};
 use super::pipelines::{Variant, constants};
 use super::settings::{Member, Settings};
 use super::slot::Slot;
-use super::stage::{DISPATCH_ROW, SCAN_BLOCK, Shader, Stage, WORKGROUP};
+use super::stage::{DISPATCH_ROW, SCAN_BLOCK, SHORT_LIST, Shader, Stage, WORKGROUP};
 use super::store::{Storage, TABLE_WIDTH};
 use crate::Vertex;
 use crate::patch::layout::{Fork, ONE};
@@ -195,6 +195,7 @@ fn shared_constants_agree() {
         ("TABLE_WIDTH", TABLE_WIDTH),
         ("CHOICE_COUNT", CHOICE_COUNT),
         ("BLOCK", SCAN_BLOCK),
+("SHORT_LIST", SHORT_LIST),
         ("NET_HEADER", NET_HEADER as u32),
         ("MAX_RATE", MAX_RATE),
         ("MAX_ZONES", MAX_ZONES as u32),
