@@ -52,8 +52,13 @@ fn entry_with(offset: u32) -> u32 {
     return low;
 }
 
-// The corners come first, then the points of all seams, then those inside the faces of the page.
-// Past them, and at a corner that is out of view, the ring is empty.
+// Those inside all seams, and inside the faces before `face`.
+fn points_before(face: u32) -> u32 {
+    return offsets[interior_entry(face)][VERTICES] - page.seam_point_base;
+}
+
+// The corners come first, then the points of all seams, then those inside the faces of the page. A
+// corner that is out of view has an empty ring.
 fn find_point(number: u32) -> Point {
     var point = Point(vec2u(), 0u, Marks(0u, 1u, 0u), Site(NONE, vec2u(), 0u));
     if number < settings.corner_count {
@@ -66,20 +71,19 @@ fn find_point(number: u32) -> Point {
         point.ring = select(vec2u(), ring_of(settings.seam_count + number), is_needed);
         return point;
     }
-    let seams_end = offsets[interior_entry(0u)][VERTICES];
-    var offset = page.seam_point_base + number - settings.corner_count;
-    offset += select(0u, offsets[interior_entry(page.first_face)][VERTICES] - seams_end, offset >= seams_end);
-    if offset < offsets[interior_entry(page.end_face)][VERTICES] {
-        let entry = entry_with(offset);
-        let index = offset - offsets[entry][VERTICES];
-        if offset < seams_end {
-            point.ring = ring_of(entry - settings.face_count);
-            point.index = index + 1u;
-            point.marks = seam_marks(entry - settings.face_count);
-        } else {
-            point.ring = vec2u(0u, 1u);
-            point.inner = inner_site(entry - interior_entry(0u), index);
-        }
+    let own = number - settings.corner_count;
+    let is_on_seam = own < points_before(0u);
+    let offset = page.seam_point_base + own + select(points_before(page.first_face) - points_before(0u), 0u, is_on_seam);
+    let entry = entry_with(offset);
+    let index = offset - offsets[entry][VERTICES];
+    if is_on_seam {
+        point.ring = ring_of(entry - settings.face_count);
+        point.index = index + 1u;
+        point.marks = seam_marks(entry - settings.face_count);
+    } else {
+        // It has one site, and no part.
+        point.ring = vec2u(0u, 1u);
+        point.inner = inner_site(entry - interior_entry(0u), index);
     }
     return point;
 }
@@ -130,9 +134,22 @@ fn write_vertices(site: Site, part: Part, is_inner: bool, sample: Sample) {
     }
 }
 
+// A software adapter gives each thread a stretch of the workgroups, and the first points cost most. So
+// the first half of the workgroups takes every other run of points.
+fn dealt(number: u32, point_count: u32) -> u32 {
+    let group = number / WORKGROUP;
+    let half = divide_up(point_count, 2u * WORKGROUP);
+    return select(2u * group, 2u * (group - half) + 1u, group >= half) * WORKGROUP + number % WORKGROUP;
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let point = find_point(invocation(id));
+    let count = settings.corner_count + points_before(page.end_face) - points_before(page.first_face) + points_before(0u);
+    let number = dealt(invocation(id), count);
+    if number >= count {
+        return;
+    }
+    let point = find_point(number);
     let on_seam = mark(point.marks, point.index);
     let is_inner = point.inner.face != NONE;
     let sharp = select(SHARP_SEAM, SHARP_CORNER, point.index == 0u);
@@ -144,6 +161,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         var sample = sample_at(site.face, site.at);
         position = select(position, sample.position, word == point.ring.x);
         sample.position = position;
+        // Past Mesa's limit on loops, as at a tip with hundreds of faces, the rest share this normal.
         let is_shared = (sample.is_regular & ((source.sharp & sharp) == 0u)) | (effort > MAX_EFFORT);
         let end = select(word + 1u, point.ring.y, is_shared);
         while word < end {

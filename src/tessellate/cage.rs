@@ -20,6 +20,8 @@ use crate::spline::Bounds;
 /// A cage with larger patch trees is left to the tight way. They would not fit in a buffer at
 /// WebGPU's default limits. It takes thousands of creases, each with a sharpness of its own.
 const MOST_BYTES_OF_TREES: usize = 112 << 20;
+/// The work on a tile beside its net, where four supports of the net count as 1.
+const COST_OF_A_TILE: u32 = 3;
 
 /// What holds in every pose.
 #[derive(Debug)]
@@ -34,8 +36,8 @@ pub(crate) struct CageTables {
     pub vertex_count: usize,
     /// About how many triangles it takes at rest beyond the coarsest mesh, times the tolerance.
     pub appetite: f64,
-    /// For each face: its most supports in fours, and the nets that it usually takes.
-    costs: Vec<(u32, u32)>,
+    /// About the time that planning usually takes for each face.
+    costs: Vec<u32>,
     in_lanes: OnceLock<(Packed, Sources)>,
 }
 
@@ -95,10 +97,11 @@ impl CageTables {
         for (face, demand) in demands.iter().enumerate() {
             let trees = self.trees.of_face(face);
             let supports = trees.iter().map(|tree| tree.support_count).max();
-            self.costs.push((supports.unwrap_or(0), demand.net_count));
+            let of_one_net = supports.unwrap_or(0) + COST_OF_A_TILE;
+            self.costs.push(of_one_net * demand.net_count);
         }
         let costs = &self.costs;
-        (self.packed.tables).give_seams_to_cheapest(|face| costs[face].0 * costs[face].1);
+        (self.packed.tables).give_seams_to_cheapest(|face| costs[face]);
     }
 
     /// The faces in the order in which a GPU takes them. Its lanes wait for the slowest among them,

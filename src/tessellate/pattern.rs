@@ -61,7 +61,10 @@ impl JobSize {
     /// Smaller, if high degrees or the search for pieces would pass Mesa's loop limit.
     #[must_use]
     pub fn fitted_to(self, summary: &Summary) -> Self {
-        if summary.is_lone && !summary.has_textures && !summary.kernels.contains(&Kernel::General) {
+        let is_plain =
+            summary.is_lone && !summary.has_textures && !summary.kernels.contains(&Kernel::General);
+        // With trees, jobs only write triangles.
+        if is_plain || summary.has_trees() {
             return self;
         }
         Self {

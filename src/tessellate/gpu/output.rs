@@ -442,7 +442,11 @@ impl Adaptive {
     fn scan(&mut self, recorder: &mut Recorder, publish: Stage) {
         let buffers = &mut self.buffers;
         let entries = recorder.summary.entry_count();
-        let blocks = if entries <= SHORT_LIST { 1 } else { entries.div_ceil(SCAN_BLOCK) };
+        let blocks = if entries <= SHORT_LIST {
+            1
+        } else {
+            entries.div_ceil(SCAN_BLOCK)
+        };
         recorder.run(buffers, Stage::SCAN_BLOCKS, Jobs::Known(blocks * WORKGROUP));
         if blocks > 1 {
             recorder.run(buffers, Stage::SCAN_TOTALS, Jobs::Known(WORKGROUP));

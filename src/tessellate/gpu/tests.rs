@@ -195,7 +195,7 @@ fn shared_constants_agree() {
         ("TABLE_WIDTH", TABLE_WIDTH),
         ("CHOICE_COUNT", CHOICE_COUNT),
         ("BLOCK", SCAN_BLOCK),
-("SHORT_LIST", SHORT_LIST),
+        ("SHORT_LIST", SHORT_LIST),
         ("NET_HEADER", NET_HEADER as u32),
         ("MAX_RATE", MAX_RATE),
         ("MAX_ZONES", MAX_ZONES as u32),
