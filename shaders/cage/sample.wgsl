@@ -17,15 +17,11 @@ fn leaf_at(info: FaceInfo, at: vec2u) -> Leaf {
     let place = place_of(at);
     let tree = tree_at(info.net + select(0u, 1u + quadrant_of(place), info.net_size > 1u));
     var index = tree.first_node;
-    var node = TreeNode();
-    var is_found = false;
-    while !is_found {
+    var node = node_at(index);
+    while node.size > 1u || !holds(node.area, place) {
+        index += 2u * select(node.size, 1u, holds(node.area, place));
         node = node_at(index);
-        let is_inside = holds(node.area, place);
-        is_found = is_inside & (node.size == 1u);
-        index += 2u * select(node.size, 1u, is_inside);
         effort++;
-        if is_found { break; }
     }
     return Leaf(tree, node, vec2f(vec2i(place - node.area.xy)) / vec2f(vec2i(node.area.zw - node.area.xy)));
 }
@@ -88,7 +84,7 @@ fn sample_at(face: u32, at: vec2u) -> Sample {
     var leaf = leaf_at(info, at);
     var sample = Sample();
     // A loop, because Mesa would run both sides of a branch.
-    for (var step = 0u; step < 2u; step++) {
+    for (var step = 0u; step < 2u && !sample.is_regular; step++) {
         let jet = jet_of(leaf);
         let size = max(abs(jet.sides[0]), abs(jet.sides[1]));
         let scale = 1.0 / max(max(size.x, size.y), max(size.z, 1e-30));

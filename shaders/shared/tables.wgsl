@@ -6,7 +6,8 @@
 // A third is for Microsoft's FXC: a vector's component is never written through a variable index.
 //
 // Those drivers also run the whole body of a loop once more after its test has failed in every lane.
-// So a loop with a costly body and few turns repeats its test at the bottom.
+// So a loop with a costly body and few turns repeats its test at the bottom. The test at the top
+// must stay one that the compiler cannot drop, so it is never a flag that the bottom has just tested.
 
 // Positions along a side or a ruler are fixed-point numbers, so that every invocation agrees on them.
 const ONE = 1u << 30u;

@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use teaset::glam::dcamera::rh::proj::directx as projection;
 use teaset::glam::dcamera::rh::view::look_at_mat4;
-use teaset::glam::{DAffine3, DQuat, DVec3, dvec3};
+use teaset::glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, dvec3};
 use teaset::mesh::{PolygonMesh, Polygons, Scheme};
-use teaset::{GpuScene, LimitSurface, Options, Statistics, TessellateError, TriangleMesh, View};
+use teaset::{GpuScene, LimitSurface, Options, TessellateError, TriangleMesh, Vertex, View};
 
 use crate::support::cages::{self, cube, fan, strays, tidy, torus};
 use crate::support::devices::{Device, Gpu, gpu};
@@ -39,10 +39,18 @@ fn fine_mesh(cage: &PolygonMesh, scheme: Scheme, pose: &[DVec3], tolerance: f64)
 
 /// Asserts that every device keeps `tolerance` both ways after a jump, and leaves no crack.
 fn assert_true_after_a_jump(cage: &PolygonMesh, scheme: Scheme, tolerance: f64, seed: u64) {
+    assert_true_in(
+        cage,
+        scheme,
+        &jump(cage.positions(), &mut Random(seed)),
+        tolerance,
+    );
+}
+
+fn assert_true_in(cage: &PolygonMesh, scheme: Scheme, pose: &[DVec3], tolerance: f64) {
     let mut surface = surface_of(cage, scheme);
-    let pose = jump(surface.cage(), &mut Random(seed));
-    surface.move_cage(&pose).unwrap();
-    let fine = fine_mesh(cage, scheme, &pose, tolerance / 8.0);
+    surface.move_cage(pose).unwrap();
+    let fine = fine_mesh(cage, scheme, pose, tolerance / 8.0);
     for device in Device::ALL {
         let options = Options::tolerance(tolerance).with_max_triangles(200_000);
         let mesh = device.limit_mesh(&surface, &options);
@@ -65,6 +73,106 @@ proptest! {
         let cage = cages::random(&mut Random(seed));
         assert_true_after_a_jump(&cage, Scheme::CatmullClark, tolerance, seed);
     }
+
+    /// Its tiles are flat, have sharp corners and fold over, so all the error is sideways.
+    #[test]
+    fn a_cage_that_is_pressed_flat_keeps_its_outline(seed: u64, shear in -4.0..4.0, tolerance in 0.01..0.08) {
+        let cage = cages::random(&mut Random(seed));
+        let pressed = |point: &DVec3| dvec3(point.x + shear * point.y, 0.4 * (point.y + point.z), 0.0);
+        let pose = Vec::from_iter(cage.positions().iter().map(pressed));
+        assert_true_in(&cage, Scheme::CatmullClark, &pose, tolerance);
+    }
+
+    #[test]
+    fn a_moved_cage_has_the_vertices_of_one_that_was_made_so(seed: u64) {
+        let cage = cages::random(&mut Random(seed));
+        // Between just two faces, the surface has no normal to agree on.
+        let topology = cage.topology();
+        let has_normal = |vertex| topology.is_boundary_vertex(vertex) || topology.vertex_edges(vertex).count() > 2;
+        prop_assume!(topology.vertices().all(has_normal));
+        assert_same_vertices(&with_texture(&cage), Scheme::CatmullClark);
+    }
+}
+
+/// With coordinates that follow the positions, and a seam around every third face.
+fn with_texture(cage: &PolygonMesh) -> PolygonMesh {
+    let mut tables = cage.to_polygons();
+    for (number, face) in tables.faces.iter().enumerate() {
+        let shift = f64::from(number % 3 == 0);
+        let uv = |&vertex: &u32| {
+            let point = tables.positions[vertex as usize];
+            0.2 * point.truncate() + 0.1 * point.z + shift
+        };
+        tables.uvs.extend(face.iter().map(uv));
+    }
+    tidy(&tables)
+}
+
+/// Asserts that each vertex of either mesh has a twin in the other, in position, normal and texture.
+fn assert_twins(mesh: &TriangleMesh, other: &TriangleMesh, label: &str) {
+    for (own, other) in [(mesh, other), (other, mesh)] {
+        for (id, vertex) in (0..).zip(&own.vertices) {
+            let is_twin = |(other_id, twin): (u32, &Vertex)| {
+                own.position(id).distance(other.position(other_id)) < 1e-4
+                    && Vec3::from(vertex.normal).distance(twin.normal.into()) < 0.02
+                    && Vec2::from(vertex.uv).distance(twin.uv.into()) < 1e-4
+            };
+            assert!(
+                (0..).zip(&other.vertices).any(is_twin),
+                "{label}: {vertex:?}"
+            );
+        }
+    }
+}
+
+/// Compares the quick way with the tight one, in which each face finds its own normals.
+fn assert_same_vertices(cage: &PolygonMesh, scheme: Scheme) {
+    let options = Options::level(4);
+    let mut surface = LimitSurface::with_scheme(cage, scheme, 1e-6).unwrap();
+    let tight = surface.tessellate(&options).unwrap();
+    surface.move_cage(cage.positions()).unwrap();
+    for device in Device::ALL {
+        let mesh = device.limit_mesh(&surface, &options);
+        assert_twins(&mesh, &tight, &format!("{device:?}"));
+    }
+}
+
+#[test]
+fn a_moved_loop_cage_has_the_vertices_of_one_that_was_made_so() {
+    let mut tables = tidy(&torus(5, [1, 0])).triangulated().to_polygons();
+    tables.creases = vec![([6, 7], 10.0), ([7, 8], 10.0), ([11, 12], 1.5)];
+    assert_same_vertices(&with_texture(&tidy(&tables)), Scheme::Loop);
+}
+
+#[test]
+fn three_rows_of_points_in_one_place_make_a_crease() {
+    let point = |k: i32| dvec3((k % 7).into(), (k / 7).into(), 0.0);
+    let quad = |first: u32| [first, first + 1, first + 8, first + 7];
+    let firsts = (0..21).filter(|first| first % 7 < 6);
+    let mut cage = tidy(&Polygons::new((0..28).map(point), firsts.map(quad)));
+    for point in cage.positions_mut() {
+        *point = dvec3(point.x.min(2.0), point.y, point.x.max(4.0));
+    }
+    assert_same_vertices(&cage, Scheme::CatmullClark);
+}
+
+#[test]
+fn a_level_of_a_moved_cage_may_take_several_batches() {
+    let limits = wgpu::Limits {
+        max_storage_buffer_binding_size: 1 << 16,
+        ..Default::default()
+    };
+    let gpu = Gpu::with_limits(wgpu::Backends::PRIMARY, limits);
+    let mut surface = surface_of(&tidy(&torus(6, [0, 0])), Scheme::CatmullClark);
+    let pose = jump(surface.cage(), &mut Random(9));
+    surface.move_cage(&pose).unwrap();
+    let options = Options::level(11);
+    let mut uploaded = gpu.tessellator.upload_limit(&surface).unwrap();
+    gpu.frame(&mut uploaded, &options).unwrap();
+    assert!(uploaded.batches().len() > 2);
+    let mesh = uploaded.read_mesh().unwrap();
+    assert_eq!(measure::open_edges(&mesh), 0);
+    assert_twins(&mesh, &surface.tessellate(&options).unwrap(), "in batches");
 }
 
 #[test]
@@ -114,15 +222,6 @@ fn a_level_of_a_moved_cage_lies_on_its_new_surface() {
     }
 }
 
-fn frame(gpu: &Gpu, scene: &mut GpuScene, options: &Options) -> Statistics {
-    let mut encoder = gpu.device.create_command_encoder(&Default::default());
-    scene.record(&mut encoder, options, DVec3::ZERO).unwrap();
-    gpu.queue.submit([encoder.finish()]);
-    let wait = wgpu::PollType::wait_indefinitely();
-    gpu.device.poll(wait).unwrap();
-    scene.statistics().unwrap()
-}
-
 fn from_above() -> Options {
     let camera = projection::perspective_infinite_reverse(0.7, 1.0, 0.01)
         * look_at_mat4(dvec3(0.0, -4.0, 14.0), DVec3::ZERO, DVec3::Y);
@@ -139,30 +238,35 @@ fn an_instance_in_its_own_pose_is_meshed_like_an_object_in_that_pose() {
         let object = scene.add_limit(&surface).unwrap();
         scene.add_instance(object, DAffine3::IDENTITY).unwrap();
         scene.move_cage(object, pose).unwrap();
-        frame(&gpu, &mut scene, &from_above()).triangles
+        gpu.scene_frame(&mut scene, &from_above()).triangles
     });
     assert_ne!(alone[0], alone[1]);
 
     let mut scene = gpu.tessellator.scene();
     let object = scene.add_limit(&surface).unwrap();
     let instances = [0, 1].map(|_| scene.add_instance(object, DAffine3::IDENTITY).unwrap());
-    let at_rest = frame(&gpu, &mut scene, &Options::tolerance(0.01)).triangles;
+    let at_rest = gpu
+        .scene_frame(&mut scene, &Options::tolerance(0.01))
+        .triangles;
     for (instance, pose) in instances.into_iter().zip(&poses) {
         scene.set_pose(instance, Some(pose)).unwrap();
     }
-    let together = frame(&gpu, &mut scene, &from_above()).triangles;
+    let together = gpu.scene_frame(&mut scene, &from_above()).triangles;
     assert_eq!(together, alone[0] + alone[1]);
 
     // Neither a refused pose nor a move of the object changes them.
     let refused = scene.set_pose(instances[1], Some(&poses[0][1..]));
     assert!(matches!(refused, Err(TessellateError::Cage)));
     scene.move_cage(object, surface.cage()).unwrap();
-    assert_eq!(frame(&gpu, &mut scene, &from_above()).triangles, together);
+    assert_eq!(
+        gpu.scene_frame(&mut scene, &from_above()).triangles,
+        together
+    );
 
     for instance in instances {
         scene.set_pose(instance, None).unwrap();
     }
-    let following = frame(&gpu, &mut scene, &Options::tolerance(0.01));
+    let following = gpu.scene_frame(&mut scene, &Options::tolerance(0.01));
     assert_eq!(following.triangles, at_rest);
 }
 
@@ -195,7 +299,7 @@ fn objects_of_one_surface_share_its_tables() {
             let pose = jump(surface.cage(), &mut random);
             scene.move_cage(object, &pose).unwrap();
         }
-        let statistics = frame(&gpu, &mut scene, &Options::level(2));
+        let statistics = gpu.scene_frame(&mut scene, &Options::level(2));
         assert_eq!(statistics.triangles, count * 144 * 8);
         scene.memory()
     });

@@ -2,9 +2,9 @@
 
 use teaset::glam::{DAffine3, DMat4, DVec3, dvec3};
 use teaset::render::{Image, Renderer};
-use teaset::{Assembly, Axis, GpuScene, Options, Statistics, TessellateError, View, formats};
+use teaset::{Assembly, Axis, Options, TessellateError, View, formats};
 
-use crate::support::devices::{Gpu, gpu};
+use crate::support::devices::gpu;
 use crate::support::program::Folder;
 use crate::support::shapes::{sphere, teapot};
 
@@ -112,15 +112,6 @@ fn an_instance_ten_million_sizes_away_looks_as_it_does_at_the_origin() {
     }
 }
 
-fn frame(gpu: &Gpu, scene: &mut GpuScene, options: &Options) -> Statistics {
-    let mut encoder = gpu.device.create_command_encoder(&Default::default());
-    scene.record(&mut encoder, options, DVec3::ZERO).unwrap();
-    gpu.queue.submit([encoder.finish()]);
-    let wait = wgpu::PollType::wait_indefinitely();
-    gpu.device.poll(wait).unwrap();
-    scene.statistics().unwrap()
-}
-
 #[test]
 fn hidden_and_removed_instances_are_not_drawn() {
     let gpu = gpu();
@@ -133,10 +124,10 @@ fn hidden_and_removed_instances_are_not_drawn() {
     let options = Options::level(4);
     // Eight patches of 2 · 4² triangles, less four on each collapsed side.
     let one = 8 * 28;
-    assert_eq!(frame(&gpu, &mut scene, &options).triangles, 3 * one);
+    assert_eq!(gpu.scene_frame(&mut scene, &options).triangles, 3 * one);
     scene.set_hidden(instances[0], true).unwrap();
     scene.remove_instance(instances[1]);
-    assert_eq!(frame(&gpu, &mut scene, &options).triangles, one);
+    assert_eq!(gpu.scene_frame(&mut scene, &options).triangles, one);
     assert_eq!(
         scene.set_transform(instances[1], DAffine3::IDENTITY),
         Err(TessellateError::NotInScene)
@@ -157,9 +148,9 @@ fn a_thousand_instances_share_one_budget_and_little_memory() {
         * DMat4::from_scale(dvec3(0.008, 0.008, 0.01));
     let options = Options::pixel_error(0.1, View::new(from_above, [2000; 2]));
 
-    let free = frame(&gpu, &mut scene, &options.with_max_triangles(20_000_000));
+    let free = gpu.scene_frame(&mut scene, &options.with_max_triangles(20_000_000));
     assert!(!free.coarsened && free.error <= Some(0.1), "{free:?}");
-    let tight = frame(&gpu, &mut scene, &options.with_max_triangles(300_000));
+    let tight = gpu.scene_frame(&mut scene, &options.with_max_triangles(300_000));
     assert!(tight.coarsened && tight.error > Some(0.1), "{tight:?}");
     assert!(tight.triangles <= 300_000);
     assert!(scene.memory() < 8 << 20);

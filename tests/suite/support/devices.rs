@@ -2,9 +2,10 @@
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
+use teaset::glam::DVec3;
 use teaset::{
-    GpuSurface, GpuTessellator, LimitSurface, Options, PatchSet, TessellateError, TriangleMesh,
-    Tuning, tessellate,
+    GpuScene, GpuSurface, GpuTessellator, LimitSurface, Options, PatchSet, Statistics,
+    TessellateError, TriangleMesh, Tuning, tessellate,
 };
 
 pub struct Gpu {
@@ -18,6 +19,10 @@ pub struct Gpu {
 impl Gpu {
     /// With WebGPU's default limits and no features.
     fn open(backends: wgpu::Backends) -> Mutex<Self> {
+        Mutex::new(Self::with_limits(backends, wgpu::Limits::default()))
+    }
+
+    pub fn with_limits(backends: wgpu::Backends, required_limits: wgpu::Limits) -> Self {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
             backends,
             ..wgpu::InstanceDescriptor::new_without_display_handle()
@@ -26,8 +31,11 @@ impl Gpu {
         let adapter = adapter.unwrap_or_else(|error| {
             panic!("no adapter for {backends:?}; scripts/test installs one: {error}")
         });
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&Default::default())).unwrap();
+        let descriptor = wgpu::DeviceDescriptor {
+            required_limits,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
         let tessellator = GpuTessellator::new(&device, &queue).unwrap();
         let is_software = adapter.get_info().device_type == wgpu::DeviceType::Cpu;
         let other = if is_software {
@@ -36,12 +44,27 @@ impl Gpu {
             Tuning::Software
         };
         let other_tessellator = GpuTessellator::with_tuning(&device, &queue, other).unwrap();
-        Mutex::new(Self {
+        Self {
             device,
             queue,
             tessellator,
             other_tessellator,
-        })
+        }
+    }
+
+    fn run<T>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let recorded = record(&mut encoder);
+        self.queue.submit([encoder.finish()]);
+        let wait = wgpu::PollType::wait_indefinitely();
+        self.device.poll(wait).unwrap();
+        recorded
+    }
+
+    /// Records and submits a frame of `scene`.
+    pub fn scene_frame(&self, scene: &mut GpuScene, options: &Options) -> Statistics {
+        self.run(|encoder| scene.record(encoder, options, DVec3::ZERO).unwrap());
+        scene.statistics().unwrap()
     }
 
     /// Records and submits a frame. Returns whether there was anything to do.
@@ -50,13 +73,7 @@ impl Gpu {
         surface: &mut GpuSurface,
         options: &Options,
     ) -> Result<bool, TessellateError> {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let recorded = surface.record(&mut encoder, options);
-        self.queue.submit([encoder.finish()]);
-        self.device
-            .poll(wgpu::PollType::wait_indefinitely())
-            .unwrap();
-        recorded
+        self.run(|encoder| surface.record(encoder, options))
     }
 }
 
