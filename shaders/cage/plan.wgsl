@@ -48,23 +48,23 @@ fn next_quarter(tile: Tile, whole: vec4u) -> Tile {
 
 // Makes a zone of `ruler`, which has `count`, end at `position`. Returns how many it has then.
 fn cut(ruler: u32, count: u32, position: u32) -> u32 {
-    var index = first_zone(ruler);
+    var index = ruler;
     var start = 0u;
     var zone = zone_at(index);
     while zone.end < position {
         start = zone.end;
-        index++;
+        index += zone_step();
         zone = zone_at(index);
         effort++;
     }
     if position == start || position == zone.end {
         return count;
     }
-    for (var later = first_zone(ruler) + count; later > index + 1u; later--) {
-        zones[later] = zones[later - 1u];
+    for (var later = ruler + count * zone_step(); later > index + zone_step(); later -= zone_step()) {
+        zones[later] = zones[later - zone_step()];
     }
     store_zone(index, Zone(position, share(zone.segments, position - start, zone.end - start)));
-    store_zone(index + 1u, Zone(zone.end, share(zone.segments, zone.end - position, zone.end - start)));
+    store_zone(index + zone_step(), Zone(zone.end, share(zone.segments, zone.end - position, zone.end - start)));
     return count + 1u;
 }
 
@@ -75,7 +75,7 @@ fn cut_at(corner: vec2u) {
 
 // Makes the zones of `ruler` within `range` as fine as so many segments.
 fn raise(ruler: u32, range: vec2u, count: u32) {
-    var index = first_zone(ruler);
+    var index = ruler;
     var start = select(range.y, 0u, count > 1u);
     while start < range.y {
         let zone = zone_at(index);
@@ -84,7 +84,7 @@ fn raise(ruler: u32, range: vec2u, count: u32) {
             store_zone(index, Zone(zone.end, needed));
         }
         start = zone.end;
-        index++;
+        index += zone_step();
         effort++;
         if start >= range.y { break; }
     }
@@ -174,7 +174,7 @@ fn slack_after(round: u32) -> f32 {
 fn store_ruler(ruler: u32, count: u32) {
     var total = 0u;
     for (var index = 0u; index < count; index++) {
-        total += zone_at(first_zone(ruler) + index).segments;
+        total += zone_at(ruler + index * zone_step()).segments;
     }
     rulers[ruler] = Ruler(total, f32(count));
 }
@@ -198,8 +198,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let info = face_info(face);
     load_member(info.member);
-    store_zone(first_zone(2u * face), Zone(ONE, info.least_rate));
-    store_zone(first_zone(2u * face + 1u), Zone(ONE, info.least_rate));
+    store_zone(2u * face, Zone(ONE, info.least_rate));
+    store_zone(2u * face + 1u, Zone(ONE, info.least_rate));
     zone_counts = vec2u(1u);
     worst_error = -1.0;
     if member.instances > 0u {

@@ -18,8 +18,10 @@ struct Zone {
     segments: u32,
 }
 
-fn first_zone(ruler: u32) -> u32 {
-    return ruler * settings.zone_room;
+// The first zones of all rulers come first, then the second ones, and so on, because most have only
+// a few. So a ruler's number is that of its first zone, and this is the step to its next.
+fn zone_step() -> u32 {
+    return 2u * settings.face_count;
 }
 
 // The rulers of a cage are never tightened, so that field has the number of their zones.
@@ -44,10 +46,9 @@ fn share(count: u32, length: u32, whole: u32) -> u32 {
 
 // Follows the zones of a face along one of its rulers or seams.
 struct Follower {
-    // The next zone to load, and the step to the one after that.
+    // The next zone to load.
     next: u32,
-    stride: u32,
-    first: u32,
+    is_backward: bool,
     // Where the seam starts on the face, measured the way it goes.
     origin: u32,
     // 1 if it covers half of the face's side, and 0 if all.
@@ -59,18 +60,16 @@ struct Follower {
 }
 
 // One that has no say.
-const NO_FOLLOWER = Follower(0u, 0u, 0u, 0u, 0u, ONE, ONE, 0u);
+const NO_FOLLOWER = Follower(0u, false, 0u, 0u, ONE, ONE, 0u);
 
 // For the seam of `part`.
 fn follower_on(part: Part) -> Follower {
     let ruler = 2u * part.face + (part.side & 1u);
     let count = zone_count(ruler);
     let is_backward = (part.reversed != 0u) != (part.side >= 2u);
-    let first = first_zone(ruler);
     return Follower(
-        first + select(0u, count - 1u, is_backward),
-        select(1u, NONE, is_backward),
-        first,
+        ruler + select(0u, count - 1u, is_backward) * zone_step(),
+        is_backward,
         select(part.start, ONE - part.end, part.reversed != 0u),
         u32(part.end - part.start < ONE),
         select(0u, ONE, count == 0u),
@@ -84,12 +83,15 @@ fn follow(follower: ptr<function, Follower>, position: u32) {
     while (*follower).end <= position {
         let own = *follower;
         let zone = zone_at(own.next);
-        let start = select(zone_at(max(own.next, 1u) - 1u).end, 0u, own.next == own.first);
-        let far = select(zone.end, ONE - start, own.stride == NONE);
+        var start = 0u;
+        if own.next >= zone_step() {
+            start = zone_at(own.next - zone_step()).end;
+        }
+        let far = select(zone.end, ONE - start, own.is_backward);
         (*follower).end = min((max(far, own.origin) - own.origin) << own.shift, ONE);
         (*follower).length = (zone.end - start) << own.shift;
         (*follower).segments = zone.segments;
-        (*follower).next += own.stride;
+        (*follower).next += select(zone_step(), 0u - zone_step(), own.is_backward);
         if (*follower).end > position { break; }
     }
 }
@@ -118,8 +120,7 @@ fn merge_on(seam: u32) -> Merge {
 
 // For a face's own ruler.
 fn merge_of_one(ruler: u32) -> Merge {
-    let first = first_zone(ruler);
-    return Merge(Follower(first, 1u, first, 0u, 0u, 0u, ONE, 0u), NO_FOLLOWER, 1u, 0u);
+    return Merge(Follower(ruler, false, 0u, 0u, 0u, ONE, 0u), NO_FOLLOWER, 1u, 0u);
 }
 
 fn next_zone(merge: ptr<function, Merge>) -> Zone {

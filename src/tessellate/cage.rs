@@ -106,22 +106,23 @@ impl CageTables {
 
     /// The faces in the order in which a GPU takes them. Its lanes wait for the slowest among them,
     /// so faces of like cost go together. A software adapter gives each thread a stretch of the
-    /// whole, so those groups are dealt out evenly.
+    /// whole, so those groups are dealt out evenly. A face stays within its window of the cage's
+    /// order, where its neighbours are likely to be in the cache.
     pub fn in_lanes(&self) -> &(Packed, Sources) {
+        const WINDOW: usize = 2048;
         const LANES: usize = 8;
         const STRETCHES: [usize; 4] = [0, 3, 1, 2];
         self.in_lanes.get_or_init(|| {
             let mut faces: Vec<u32> = (0..self.face_count() as u32).collect();
-            faces.sort_by_key(|&face| std::cmp::Reverse(self.costs[face as usize]));
-            let stretch = |first: usize| {
-                faces
-                    .chunks(LANES)
-                    .skip(first)
-                    .step_by(STRETCHES.len())
-                    .flatten()
-            };
-            let order = STRETCHES.into_iter().flat_map(stretch);
-            self.packed.excerpt(order.copied().collect())
+            let mut order = Vec::with_capacity(faces.len());
+            for window in faces.chunks_mut(WINDOW) {
+                window.sort_by_key(|&face| std::cmp::Reverse(self.costs[face as usize]));
+                for first in STRETCHES {
+                    let groups = window.chunks(LANES).skip(first).step_by(STRETCHES.len());
+                    order.extend(groups.flatten());
+                }
+            }
+            self.packed.excerpt(order)
         })
     }
 
