@@ -3,8 +3,8 @@
 
 // A proxy is split if its residual takes more than this share of the allowed error, or if it needs
 // more cells than this. Its bend is greatest in one corner, and says little of the rest.
-const RESIDUAL_SHARE = 0.5;
-const FEW_CELLS = 9u;
+const RESIDUAL_SHARE = 0.6;
+const FEW_CELLS = 14u;
 // A tile with more segments than this is split, once or twice, so that marks gather where it bends.
 const MANY_SEGMENTS = 6u;
 const FREE_SPLITS = 2u;

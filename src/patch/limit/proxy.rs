@@ -18,6 +18,8 @@ const CAP_ACCURACY: f64 = 1e-4;
 /// So this is how near its corners are, beside the radius of any points that make those supports.
 pub(crate) const CORNER_ACCURACY: f32 = 2.0 * CAP_ACCURACY as f32;
 const MAX_DEPTH: u32 = 40;
+/// Any number gives a true bound. More make it little tighter.
+const ELLIPSOID_ROUNDS: usize = 8;
 /// Where a bicubic proxy meets the surface, both ways. Chebyshev's points keep the residual even.
 const SAMPLES: [f64; 4] = [0.0, 0.25, 0.75, 1.0];
 
@@ -100,10 +102,18 @@ impl<'a> Proxies<'a> {
             }
             _ => interpolate(&leaves),
         };
-        for leaf in &mut leaves {
+        let mut differences = Vec::with_capacity(leaves.len());
+        for mut leaf in leaves {
             leaf.net.subtract(&leaf.domain.restrict(scheme, &net));
+            // A large piece's control points overshoot most, and those of its quarters far less.
+            let size = (leaf.domain.far_corner() - leaf.domain.0[0]).abs();
+            if size.max_element() < 0.5 {
+                differences.push(leaf);
+            } else {
+                differences.extend((0..4).map(|index| leaf.quarter(scheme, index)));
+            }
         }
-        let residual = Some(enclose(leaves));
+        let residual = Some(enclose(differences));
         Proxy { net, residual }
     }
 
@@ -152,6 +162,17 @@ struct Leaf {
     stray: f64,
 }
 
+impl Leaf {
+    fn quarter(&self, scheme: Scheme, index: usize) -> Self {
+        let own = Domain::WHOLE.child(scheme, index);
+        Self {
+            net: own.restrict(scheme, &self.net),
+            domain: self.domain.child(scheme, index),
+            stray: self.stray,
+        }
+    }
+}
+
 /// The bicubic that meets `leaves` at the samples.
 fn interpolate(leaves: &[Leaf]) -> Weights {
     let mut values = Weights::zeros(16, leaves[0].net.columns());
@@ -177,7 +198,6 @@ fn enclose(mut differences: Vec<Leaf>) -> Residual {
     let mut modes = Weights::zeros(MODE_COUNT, differences[0].net.columns());
     let row_count = differences.len() * differences[0].net.rows().len();
     let mut coefficients = vec![[0.0; MODE_COUNT]; row_count];
-    let mut axes = [f64::MIN_POSITIVE; MODE_COUNT];
     for (mode, direction) in modes.rows_mut().enumerate() {
         let rows = differences.iter().flat_map(|leaf| leaf.net.rows());
         let longest = (rows.map(|row| (dot(row, row), row)))
@@ -186,8 +206,7 @@ fn enclose(mut differences: Vec<Leaf>) -> Residual {
         let Some((square, row)) = longest else {
             break;
         };
-        axes[mode] = square.sqrt();
-        add_scaled(direction, axes[mode].recip(), row);
+        add_scaled(direction, square.sqrt().recip(), row);
         let rows = differences.iter_mut().flat_map(|leaf| leaf.net.rows_mut());
         for (row, own) in rows.zip(&mut coefficients) {
             own[mode] = dot(row, direction);
@@ -195,12 +214,9 @@ fn enclose(mut differences: Vec<Leaf>) -> Residual {
         }
     }
 
-    let square =
-        |own: &[f64; MODE_COUNT]| (0..MODE_COUNT).map(|k| (own[k] / axes[k]).powi(2)).sum();
-    let scale = coefficients.iter().map(square).fold(0.0, f64::max).sqrt();
-    for (mode, axis) in modes.rows_mut().zip(axes) {
+    for (mode, axis) in modes.rows_mut().zip(axes_around(&coefficients)) {
         for weight in mode {
-            *weight *= scale * axis;
+            *weight *= axis;
         }
     }
     let tail = |leaf: &Leaf| leaf.stray + leaf.net.rows().map(total_size).fold(0.0, f64::max);
@@ -208,4 +224,31 @@ fn enclose(mut differences: Vec<Leaf>) -> Residual {
         modes,
         tail: differences.iter().map(tail).fold(0.0, f64::max),
     }
+}
+
+/// The axes of an ellipsoid that holds all `points`, and has nearly the least sum of their squares.
+///
+/// That ellipsoid touches a few points, and each of its axes goes as the fourth root of a weighted mean
+/// of their squares. So the weights move, round by round, to the points that lie farthest out.
+fn axes_around(points: &[[f64; MODE_COUNT]]) -> [f64; MODE_COUNT] {
+    let squares: Vec<[f64; MODE_COUNT]> = points.iter().map(|point| point.map(|x| x * x)).collect();
+    let mut weights = vec![1.0; points.len()];
+    let mut inverse_squares = [0.0; MODE_COUNT];
+    let mut farthest = 0.0;
+    for _ in 0..ELLIPSOID_ROUNDS {
+        let mut means = [1e-200; MODE_COUNT];
+        for (own, &weight) in squares.iter().zip(&weights) {
+            add_scaled(&mut means, weight, own);
+        }
+        inverse_squares = means.map(|mean| mean.sqrt().recip());
+        let distances: Vec<f64> = squares
+            .iter()
+            .map(|own| dot(own, &inverse_squares))
+            .collect();
+        farthest = distances.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        for (weight, distance) in weights.iter_mut().zip(distances) {
+            *weight = (*weight * distance / farthest).max(1e-30);
+        }
+    }
+    inverse_squares.map(|inverse| (farthest / inverse).sqrt())
 }

@@ -15,8 +15,8 @@ use crate::tessellate::settings::Metric;
 
 /// A proxy is split if its residual takes more than this share of the allowed error, or if it needs
 /// more cells than this. Its bend is greatest in one corner, and says little of the rest.
-const RESIDUAL_SHARE: f32 = 0.5;
-const FEW_CELLS: u32 = 9;
+const RESIDUAL_SHARE: f32 = 0.6;
+const FEW_CELLS: u32 = 14;
 /// A tile with more segments than this is split, once or twice, so that marks gather where it bends.
 const MANY_SEGMENTS: u32 = 6;
 const FREE_SPLITS: u32 = 2;
