@@ -151,3 +151,31 @@ fn small_buffers_split_a_mesh_and_a_device_without_compute_is_refused() {
         Err(TessellateError::TooLargeForDevice { .. })
     ));
 }
+
+/// Only Vulkan has such caches.
+#[cfg(target_os = "linux")]
+#[test]
+fn pipelines_that_go_through_a_cache_make_the_same_mesh() {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
+    let adapter = pollster::block_on(instance.request_adapter(&Default::default())).unwrap();
+    let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
+        required_features: wgpu::Features::PIPELINE_CACHE,
+        ..Default::default()
+    }))
+    .unwrap();
+    // SAFETY: only data from elsewhere can make a cache unsound, and this one starts with none.
+    let cache = unsafe {
+        device.create_pipeline_cache(&wgpu::PipelineCacheDescriptor {
+            label: None,
+            data: None,
+            fallback: false,
+        })
+    };
+    let plain = GpuTessellator::new(&device, &queue).unwrap();
+    let [expected, cached] = [&plain, &plain.with_pipeline_cache(&cache)].map(|own| {
+        own.tessellate(&shapes::sphere(), &Options::level(5))
+            .unwrap()
+    });
+    assert_eq!(cached.vertices, expected.vertices);
+    assert_eq!(cached.triangles, expected.triangles);
+}
