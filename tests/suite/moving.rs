@@ -5,7 +5,7 @@ use teaset::glam::dcamera::rh::proj::directx as projection;
 use teaset::glam::dcamera::rh::view::look_at_mat4;
 use teaset::glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, dvec3};
 use teaset::mesh::{PolygonMesh, Polygons, Scheme};
-use teaset::{GpuScene, LimitSurface, Options, TessellateError, TriangleMesh, Vertex, View};
+use teaset::{LimitSurface, Options, TessellateError, TriangleMesh, Vertex, View};
 
 use crate::support::cages::{self, cube, fan, strays, tidy, torus};
 use crate::support::devices::{Device, Gpu, gpu};
