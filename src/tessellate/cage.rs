@@ -65,13 +65,14 @@ impl CageTables {
             || PatchTrees::new(&surface.analysis, rest_pose.len(), MOST_BYTES_OF_TREES),
             || Packed::of_topology(surface),
         );
+        let trees = trees?;
         mark_sharp_parts(surface, &mut packed.tables);
         let mut tables = Self {
             scheme: surface.analysis.scheme(),
             coarsest: Size::coarsest(&packed.tables),
             corner_uvs: corner_uvs(&packed),
             packed,
-            trees: trees?,
+            trees,
             vertex_count: rest_pose.len(),
             appetite: 0.0,
             costs: Vec::new(),

@@ -106,6 +106,8 @@ pub(super) struct Fixed {
     pub pages: Vec<(Page, Buffers)>,
     /// Whether it has no marks.
     pub is_even: bool,
+    /// For cages: see [`interior_offsets`].
+    interiors: Vec<[u32; 4]>,
     /// Triangles follow from the pattern alone, so moving points leaves them as they are.
     has_triangles: bool,
 }
@@ -127,12 +129,10 @@ impl Fixed {
         }
         shared.fill(Slot::Shapes, &pattern.shapes)?;
         shared.write(Slot::Offsets, 0, &pattern.offsets);
+        let mut interiors = Vec::new();
         if tables.summary().has_trees() {
-            shared.write(
-                Slot::Offsets,
-                pattern.offsets.len(),
-                &interior_offsets(&pattern),
-            );
+            interiors = interior_offsets(&pattern);
+            shared.write(Slot::Offsets, pattern.offsets.len(), &interiors);
         } else {
             shared.reserve::<Vec4>(
                 Slot::SeamPoints,
@@ -147,6 +147,7 @@ impl Fixed {
             pages: pages.collect::<Result<_, TessellateError>>()?,
             pattern,
             is_even,
+            interiors,
             has_triangles: false,
         })
     }
@@ -163,8 +164,8 @@ impl Fixed {
         for (index, (page, buffers)) in self.pages.iter_mut().enumerate() {
             let jobs = Jobs::Known(page.size[JOBS]);
             if recorder.summary.has_trees() {
-                let shapes = &self.pattern.shapes[page.first_face as usize..page.end_face as usize];
-                let inside: u32 = shapes.iter().map(Shape::inner_count).sum();
+                let before = |face: u32| self.interiors[face as usize][VERTICES];
+                let inside = before(page.end_face) - before(page.first_face);
                 let points = corner_count + self.pattern.seam_total()[VERTICES] + inside;
                 recorder.run(buffers, Stage::CAGE_POINTS, Jobs::Known(points));
             } else {

@@ -38,6 +38,7 @@ fn variants(stage: Stage) -> HashSet<Variant> {
                     kernel,
                     is_lone,
                     is_even,
+                    // The one stage that reads this ignores `is_lone`, so it gets all four pairs.
                     has_textures: is_lone == is_even,
                     team: jobs.largest_team,
                     jobs,

@@ -18,14 +18,15 @@ pub(super) type Entry = [u32; 4];
 
 /// The bytes of the largest buffer that a surface needs, at its coarsest.
 pub(super) fn largest_buffer(tables: &Tables) -> u64 {
-    let rings = tables.parts.len().div_ceil(4);
+    let summary = tables.summary();
+    let rings = usize::from(summary.has_trees()) * tables.parts.len().div_ceil(4);
     let entries = 2 * tables.parts.len() + tables.seams.len() + tables.corners.len() + rings;
     let lengths = [
         (tables.net_length, size_of::<Entry>()),
         (entries, size_of::<Entry>()),
         (tables.line_count, size_of::<Span>()),
         (tables.parts.len(), size_of::<Vertex>()),
-        (tables.summary().kept_length(), size_of::<u32>()),
+        (summary.kept_length(), size_of::<u32>()),
     ];
     let bytes = lengths.map(|(count, size)| count as u64 * size as u64);
     bytes.into_iter().max().unwrap_or(0)
