@@ -215,9 +215,10 @@ fn rates_of(info: FaceInfo, counts: vec2u) -> vec2u {
 fn saving_choices(id: u32, info: FaceInfo) -> u32 {
     let cells = f32(wanted(rulers[2u * id]) * wanted(rulers[2u * id + 1u]));
     // Blocks pay off on a cage's faces. They cannot keep the zones of a close-up.
-    let tries_several = KERNEL == CUBIC && info.has_caps != 0u && plans[2u * id].zone_count == 0u;
+    let tries_several = KERNEL == CUBIC && (info.flags & HAS_CAPS) != 0u && plans[2u * id].zone_count == 0u;
     var count = 0u;
-    var is_saving = true;
+    // Nor can they follow the normal.
+    var is_saving = plans[2u * id].feature + plans[2u * id + 1u].feature == 0.0;
     for (var choice = 0u; choice < select(1u, CHOICE_COUNT, tries_several) && is_saving; choice++) {
         let rates = rates_of(info, CHOICES[choice]);
         is_saving = SAVING * f32(rates.x * rates.y) <= cells;
@@ -228,7 +229,7 @@ fn saving_choices(id: u32, info: FaceInfo) -> u32 {
 
 // Sections that share a seam must choose alike, and so cannot have pasts of their own.
 fn remembers(info: FaceInfo) -> bool {
-    return info.has_caps != 0u && settings.is_alone != 0u;
+    return (info.flags & HAS_CAPS) != 0u && settings.is_alone != 0u;
 }
 
 fn finding_of(id: u32, info: FaceInfo, choice: u32) -> Finding {

@@ -74,3 +74,25 @@ fn mend_normals(job: Job, info: FaceInfo, shape: Shape, lost: vec2u) {
         near = far;
     }
 }
+
+// Shades those roundings of creases as sharp that the face's marks pass over.
+fn sharpen_normals(job: Job, info: FaceInfo, shape: Shape, run: vec2u) {
+    let widest = unresolved_widths(shape, job.offsets[MARKS]);
+    var walk = start_walk(info);
+    for (var vertex = run.x; vertex < run.y && info.creases != 0u; vertex++) {
+        walk_to(&walk, job, shape, vertex);
+        let on_face = side_point(walk.part.side, along_side(walk, vertex));
+        let place = beyond_roundings(info.creases, on_face, widest);
+        if any(place != on_face) {
+            focus(info, place);
+            let at = local_in(focused_area, place);
+            set_column(at.x);
+            let jet = jet_at(at.y);
+            let area = cross(jet.u, jet.v);
+            let old = vertices[job.offsets[VERTICES] + vertex];
+            if dot(area, area) >= VANISHING * VANISHING {
+                vertices[job.offsets[VERTICES] + vertex] = pack_vertex(old.position_normal.xyz, normalize(area), old.normal_uv.zw);
+            }
+        }
+    }
+}

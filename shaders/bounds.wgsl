@@ -5,7 +5,7 @@
 fn span_between(a: Line, b: Line) -> Span {
     let step = to_unit(b.position - a.position);
     let growth = (a.drift + b.drift) / 2.0 * step;
-    return Span(vec4f(), a.position, b.position, step * a.speed * mean_exponential(growth), growth);
+    return Span(vec4f(), a.position, b.position, step * a.speed * mean_exponential(growth), growth, b.turn, step * (a.pace + b.pace) / 2.0);
 }
 
 // How far the square of the speed, taken straight between two lines, can be above the true one.
@@ -32,6 +32,8 @@ struct Axis {
     most_tapered: f32,
     most_growth: f32,
     most_wobble: f32,
+    turn: f32,
+    arc: f32,
 }
 
 fn axis_of(range: vec2u) -> Axis {
@@ -43,6 +45,8 @@ fn axis_of(range: vec2u) -> Axis {
         let span = span_between(a, b);
         let peak = peaks[index];
         axis.length += span.length;
+        axis.turn += span.turn;
+        axis.arc += span.arc;
         axis.plain_weight += sqrt(largest(bands_of(peak))) * span.length;
         axis.tapered_weight += sqrt(peak.tapered) * span.length;
         axis.least_tapered = min(axis.least_tapered, peak.tapered);
@@ -169,7 +173,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     for (var piece = 0u; piece < piece_count; piece++) {
         let own = hulls[info.first_piece + piece];
         hull = Hull(min(hull.low, own.low), max(hull.twist, own.twist), max(hull.high, own.high), max(hull.slack, own.slack));
-        stray = max(stray, from_nets(with_piece(info, piece + 1u).net - 1u).x * f32(info.has_caps));
+        stray = max(stray, from_nets(with_piece(info, piece + 1u).net - 1u).x * f32(info.flags & HAS_CAPS));
     }
 
     let u = axis_of(lines_of(info, 0u));
@@ -181,7 +185,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let is_tapered = hull.twist < UNBOUNDED && (taper.weights.x + least) * (taper.weights.y + least) < 0.95 * plain_cost;
     let wobbles = vec2f(u.most_wobble, v.most_wobble);
 
-    var bound = Bound(hull.low, 1.0, hull.high, stray / member.unit, vec2f(), vec2f(), 0.0);
+    var bound = Bound(hull.low, 1.0, hull.high, stray / member.unit, vec2f(), vec2f(), 0.0, vec2f());
     if is_tapered && (info.poles & 1u) != 0u && stray == 0.0 {
         let shares = near_pole(taper, u.least_tapered, to_unit(line_at(lines_of(info, 1u).x + 1u).position));
         bound.narrowest = shares.x;
@@ -190,6 +194,10 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     for (var axis = 0u; axis < 2u; axis++) {
         let range = lines_of(info, axis);
         var weight = 0.0;
+        // How far the normal is from where turning evenly would have it: now, and at the most each way.
+        let whole = select(vec2f(u.turn, u.arc), vec2f(v.turn, v.arc), axis == 1u);
+        var lead = 0.0;
+        var leads = vec2f();
         var a = line_at(range.x);
         for (var index = range.x; index + 1u < range.y; index++) {
             let b = line_at(index + 1u);
@@ -201,10 +209,13 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
             }
             span.bands *= convexity(span.growth) * exp(wobbles[axis] + wobble(a, b));
             weight += sqrt(largest(span.bands)) * span.length;
+            lead += span.turn - whole.x * (span.arc / max(whole.y, 1e-30));
+            leads = max(leads, vec2f(lead, -lead));
             store_span(index, span);
             a = b;
         }
         bound.weight = vec2f(bound.weight.y, weight);
+        bound.uneven = vec2f(bound.uneven.y, select(0.0, whole.y, leads.x + leads.y > NORMAL_ERROR));
     }
     bounds[id] = bound;
 }

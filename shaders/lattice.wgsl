@@ -5,17 +5,25 @@
 const MAX_GROWTH = 0.5;
 // And by about this factor over the whole face.
 const MAX_RATIO = 1e4;
+// A normal fades away as the cross product of the tangents falls below this.
+const LEAST_AREA = 1e-6;
 
 fn limited(rate: f32, limit: f32, value: f32) -> f32 {
     return clamp(rate, select(-limit, 0.0, value < 1.0 / MAX_RATIO), select(limit, 0.0, value > MAX_RATIO));
 }
 
-// The drift and the taper that best fit three points of a line, and their worst bend.
+// Those at the three points of the line that was sampled last.
+var<private> normals: mat3x3f;
+
+// The drift and the taper that best fit three points of a line, their worst bend, and how their normals
+// have turned from the last ones.
 fn sample_line(info: FaceInfo, axis: u32, position: u32) -> Line {
     // Each for the drift, and for the taper.
     var products = vec2f();
     var squares = vec2f(1e-30);
     var bend = 1e-20;
+    var turn = 0.0;
+    var pace = 0.0;
     if IS_LONE {
         set_line(axis == 1u, to_unit(position));
     }
@@ -46,9 +54,14 @@ fn sample_line(info: FaceInfo, axis: u32, position: u32) -> Line {
         squares += padded;
         let sideways = second - tangent * (dot(second, tangent) / padded.x);
         bend = max(bend, length(sideways) + 0.3 * length(mixed));
+        let own_turn = dot(normals[0], tangent) * inverseSqrt(padded.x);
+        turn = select(turn, own_turn, abs(own_turn) > abs(turn));
+        pace = max(pace, own.x);
+        let area = cross(jet.u, jet.v);
+        normals = mat3x3f(normals[1], normals[2], area * inverseSqrt(dot(area, area) + LEAST_AREA * LEAST_AREA));
     }
     let rates = products / squares;
-    return Line(position, rates.x, 0.0, rates.y, 0.0, bend);
+    return Line(position, rates.x, 0.0, rates.y, 0.0, bend, turn, sqrt(pace));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -64,8 +77,11 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if TEAM > 1u {
         for (var index = own.x + rank; index < own.y; index += TEAM) {
             // The peaks have no use yet, and carry the samples to the team's first.
-            let line = sample_line(info, axis, line_position(info, index));
-            peaks[index].bands = array(line.drift, line.taper, line.bend, 0.0);
+            var line = Line();
+            for (var sampled = max(index, own.x + 1u) - 1u; sampled <= index; sampled++) {
+                line = sample_line(info, axis, line_position(info, sampled));
+            }
+            peaks[index] = Peak(array(line.drift, line.taper, line.bend, line.turn), line.pace);
         }
         storageBarrier();
     }
@@ -76,7 +92,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
 // Limits the drifts and the tapers of the lines, and sums them into speeds and widths.
 fn integrate(info: FaceInfo, axis: u32, own: vec2u) {
-    var last = Line(0u, 0.0, 1.0, 0.0, 1.0, 0.0);
+    var last = Line(0u, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0);
     var position = 0u;
     for (var index = own.x; index < own.y; index++) {
         let next = line_position(info, min(index + 1u, own.y - 1u));
@@ -86,7 +102,7 @@ fn integrate(info: FaceInfo, axis: u32, own: vec2u) {
         var line: Line;
         if TEAM > 1u {
             let sample = peaks[index].bands;
-            line = Line(position, sample[0], 0.0, sample[1], 0.0, sample[2]);
+            line = Line(position, sample[0], 0.0, sample[1], 0.0, sample[2], sample[3], peaks[index].tapered);
         } else {
             line = sample_line(info, axis, position);
         }

@@ -18,4 +18,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     write_strip(job, info, shape);
     let lost = write_run(job, info, shape, run_of(shape, job.index));
     mend_normals(job, info, shape, lost);
+    if HAS_ROUNDINGS {
+        sharpen_normals(job, info, shape, run_of(shape, job.index));
+    }
 }

@@ -31,7 +31,7 @@ fn choose(@builtin(global_invocation_id) invocation_id: vec3u) {
     for (var axis = 0u; axis < 2u; axis++) {
         let range = lines_of(info, axis);
         plans[2u * id + axis] =
-            Plan(range.x, range.y - range.x - 1u, 0u, 0u, UNBOUNDED, UNBOUNDED, 0.0, info.least_rate, vec2u(), 0u, 0u);
+            Plan(range.x, range.y - range.x - 1u, 0u, 0u, UNBOUNDED, UNBOUNDED, 0.0, info.least_rate, vec2u(), 0u, 0.0);
     }
     load_member(info.member);
     if settings.is_alone != 0u && is_close_up(bounds[id]) {

@@ -1,8 +1,4 @@
-// The tiles of a face in Catmull and Clark's scheme: the nodes of its trees, and quarters of leaves.
-
-fn net_corners() -> mat4x3f {
-    return mat4x3f(net.points[0][0], net.points[0][3], net.points[3][3], net.points[3][0]);
-}
+// The tiles of a face in Catmull and Clark's scheme: the nodes of its trees, and parts of leaves.
 
 // The weights of a cubic's control points in its blossom.
 fn blossom(x: f32, y: f32, z: f32) -> vec4f {
@@ -36,98 +32,72 @@ fn restrict_net(whole: vec4u, area: vec4u) {
     net.points = array(net.points[0] - shift, net.points[1] - shift, net.points[2] - shift, net.points[3] - shift);
 }
 
-// Takes in the second differences along a row, and returns its first ones.
-fn add_row(row: mat4x3f) -> mat3x3f {
-    let steps = mat3x3f(row[1] - row[0], row[2] - row[1], row[3] - row[2]);
-    add_along_u(6.0 * (steps[1] - steps[0]));
-    add_along_u(6.0 * (steps[2] - steps[1]));
-    return steps;
+// The values and the derivatives of four cubics, in their middles.
+struct Halfway {
+    values: Fours,
+    derivatives: Fours,
 }
 
-fn add_columns(differences: mat4x3f) {
-    add_along_v(6.0 * differences[0]);
-    add_along_v(6.0 * differences[1]);
-    add_along_v(6.0 * differences[2]);
-    add_along_v(6.0 * differences[3]);
+fn halfway(a: Fours, b: Fours, c: Fours, d: Fours) -> Halfway {
+    return Halfway((a + d) * 0.125 + (b + c) * 0.375, (d + c - b - a) * 0.75);
 }
 
-fn add_twists(differences: mat3x3f) {
-    add_twist(9.0 * differences[0]);
-    add_twist(9.0 * differences[1]);
-    add_twist(9.0 * differences[2]);
+// The sums of the squares of the net's `modes`, measured along each of four `directions`.
+fn squares_along(directions: Fours, modes: mat4x3f) -> vec4f {
+    let along = directions * modes;
+    return along[0] * along[0] + along[1] * along[1] + along[2] * along[2] + along[3] * along[3];
 }
 
-// Makes `bend` that of a net with these `rows` and this `residual`.
-fn survey(rows: array<mat4x3f, 4>, residual: vec3f) {
-    bend = Bend();
-    bend.residual = residual;
-    let steps = array(add_row(rows[0]), add_row(rows[1]), add_row(rows[2]), add_row(rows[3]));
-    add_columns((rows[2] - rows[1]) - (rows[1] - rows[0]));
-    add_columns((rows[3] - rows[2]) - (rows[2] - rows[1]));
-    add_twists(steps[1] - steps[0]);
-    add_twists(steps[2] - steps[1]);
-    add_twists(steps[3] - steps[2]);
+fn survey_net() {
+    // Turned by right angles, the net has each side in turn as its first row.
+    let p = net.points;
+    let first = transpose(mat4x3f(p[0][0], p[0][3], p[3][3], p[3][0]));
+    let second = transpose(mat4x3f(p[0][1], p[1][3], p[3][2], p[2][0]));
+    let third = transpose(mat4x3f(p[0][2], p[2][3], p[3][1], p[1][0]));
+    let inner = transpose(mat4x3f(p[1][1], p[1][2], p[2][2], p[2][1]));
+    let middles = halfway(first, second, third, next(first));
+    let beside_middles = halfway(previous(third), inner, next(inner), next(second)).values;
+    let centre = halfway(middles.values, beside_middles, opposite(beside_middles), opposite(middles.values));
+
+    let scale = 1.0 / max(3.0 * largest(max(abs(first[0]), max(abs(first[1]), abs(first[2])))), 1e-30);
+    let along = (second - first) * 3.0;
+    let inward = (previous(third) - first) * 3.0;
+    let across = (beside_middles - middles.values) * 3.0;
+    start_survey(
+        net.anchor,
+        Jets(first, along, inward, crosses(along * scale, inward * scale)),
+        Jets(middles.values, middles.derivatives, across, crosses(middles.derivatives * scale, across * scale)),
+        centre.values,
+        crosses(previous(centre.derivatives) * scale, centre.derivatives * scale),
+    );
+    let normals = survey.corners.normals;
+    let squares = dots(transpose(net.modes[0]), transpose(net.modes[0])) + dots(transpose(net.modes[1]), transpose(net.modes[1]));
+    survey.residual = sqrt(dot(squares, vec4f(1.0))) + net.tail;
+    survey.normal_residual = sqrt(largest(squares_along(normals, net.modes[0]) + squares_along(normals, net.modes[1]))) + net.tail;
 }
 
-// Each turn of the loop makes one net, so that all lanes make theirs together. It is that of a new
-// tile, or of a node below it: where only the residual of a proxy keeps a tile from being one flat
-// block, the proxy's children take its place.
+// Each turn of the loop makes one net, so that all lanes make theirs together.
 fn plan_tiles(info: FaceInfo) {
     var cursor = first_cursor(info);
     var node = node_at(cursor.node);
-    var tile = Tile(node.area, 0u);
-    var sight = Sight();
-    var slab = Slab();
-    var reach = Reach();
-    // The node whose net is next, and the place after all those of the tile.
-    var probe = cursor;
-    var end = cursor;
+    var tile = Tile(node.area, vec2u());
     while !is_done(info, cursor) {
-        let probed = node_at(probe.node);
-        load_net(tree_at(probe.tree), probed);
-        if tile.splits > 0u {
+        load_net(tree_at(cursor.tree), node);
+        if is_part(tile) {
             restrict_net(node.area, tile.area);
         }
-        let is_new = is_same_place(probe, cursor);
-        if is_new {
-            slab = slab_of(axes_of(net_corners()));
+        survey_net();
+        let descends = has_children(info, cursor, node);
+        let is_halved = settle(tile, info.creases, descends);
+        if !any(is_halved) {
+            tile = tile_after(tile, node.area.xy);
+        } else if !descends {
+            tile = first_part_of(tile, is_halved);
         }
-        let rows = array(slab.axes * net.points[0], slab.axes * net.points[1], slab.axes * net.points[2], slab.axes * net.points[3]);
-        let modes = modes_in(slab.axes);
-        if is_new {
-            // A tile starts where an earlier one ends.
-            cut_at(tile.area.zw);
-            survey(rows, residual_of(modes));
-            sight = sight_of(net_corners() + mat4x3f(net.anchor, net.anchor, net.anchor, net.anchor));
-            reach = Reach();
-            end = advanced(info, cursor, node, false);
-        }
-
-        let own = reach_of(slab, rows, probed.area.yzwx == node.area.yzwx);
-        let widened = farther(reach, with_residual(slab, modes, own));
-        let is_tried = slab.is_convex & sight.is_visible & (error_at(vec2u(1u)) > sight.allowed);
-        let is_within = is_tried & (error_of(slab, widened) <= sight.allowed);
-        let is_hopeful = is_tried & has_children(info, probe, probed) & (effort < MAX_EFFORT)
-            & (error_of(slab, farther(reach, own)) <= sight.allowed);
-        if is_within {
-            reach = widened;
-        }
-        probe = advanced(info, probe, probed, !is_within);
-        let is_flat = is_within & is_same_place(probe, end);
-        if is_flat | !(is_within | is_hopeful) {
-            let descends = has_children(info, cursor, node);
-            let is_settled = settle(tile, sight, select(UNBOUNDED, error_of(slab, widened), is_flat), descends);
-            if is_settled {
-                tile = next_quarter(tile, node.area);
-            } else if !descends {
-                tile = first_quarter(tile);
-            }
-            if tile.splits == 0u {
-                cursor = advanced(info, cursor, node, !is_settled);
-                node = node_at(cursor.node);
-                tile.area = node.area;
-            }
-            probe = cursor;
+        if !is_part(tile) {
+            cursor = advanced(info, cursor, node, any(is_halved));
+            node = node_at(cursor.node);
+            tile.area = node.area;
         }
         if is_done(info, cursor) { break; }
     }

@@ -1,100 +1,77 @@
 // Cuts each face into *tiles*, culls them, and gives its two rulers the zones that they need.
-// docs/error-bound.md derives the bound. The tiles of each scheme come from `plan_tiles`.
+// docs/error-bound.md explains how. The tiles of each scheme come from `plan_tiles`.
 
 // A proxy is split if its residual takes more than this share of the allowed error, or if it needs
-// more cells than this. Its bend is greatest in one corner, and says little of the rest.
-const RESIDUAL_SHARE = 0.6;
-const FEW_CELLS = 14u;
+// more cells than this.
+const RESIDUAL_SHARE = 0.4;
+const FEW_CELLS = 14.0;
+// Sliding within the surface counts so much in a residual, in case the surface folds over.
+const SLIDING_WEIGHT = 0.1;
 // A tile with more segments than this is split, once or twice, so that marks gather where it bends.
-const MANY_SEGMENTS = 6u;
+const MANY_SEGMENTS = 6.0;
 const FREE_SPLITS = 2u;
+// A rough tile is halved at most so often, in u and v together.
+const MOST_HALVINGS = 10u;
 // A tile that is unevenly seen is split if it has more segments than this.
-const FEW_SEGMENTS = 10u;
+const FEW_SEGMENTS = 10.0;
 // And if it cannot be split, it gets no more than this.
-const MOST_IN_A_CLOSE_UP = 128u;
+const MOST_IN_A_CLOSE_UP = 128.0;
 
 @group(0) @binding(38) var<storage> counted: array<u32>;
 @group(0) @binding(19) var<storage, read_write> planned: Planned;
 
-// The face of this invocation, and the zones that its rulers have so far.
+// The face of this invocation, and the stretches that its rulers have so far.
 var<private> face: u32;
-var<private> zone_counts: vec2u;
+var<private> stretch_counts: vec2u;
 // The factor by which the budget has raised the allowed error.
 var<private> slack: f32;
 // Of its tiles that are in view, or −1 if there is none.
 var<private> worst_error: f32;
+// Whether some tile is out of view. No triangle may then reach from one tile into another.
+var<private> is_clipped: bool;
 
-// A part of a node or of a band, which has been quartered so many times.
+// All or part of a node, or in Loop's scheme of the face.
 struct Tile {
     area: vec4u,
-    splits: u32,
+    // For u and for v, a bit for each split that has made it, which is set if that halved the direction.
+    // The last split has the lowest bit.
+    halved: vec2u,
 }
 
-fn first_quarter(tile: Tile) -> Tile {
-    return Tile(vec4u(tile.area.xy, (tile.area.xy + tile.area.zw) / 2u), tile.splits + 1u);
+fn is_part(tile: Tile) -> bool {
+    return any(tile.halved != vec2u());
 }
 
-// The tile after `tile` and all its quarters, in the order of a Z. After the last comes `whole`.
-fn next_quarter(tile: Tile, whole: vec4u) -> Tile {
-    var size = tile.area.zw - tile.area.xy;
-    var index = (tile.area.xy - whole.xy) / size;
-    let levels = min(countTrailingZeros(~(index.x & index.y)), tile.splits);
-    index >>= vec2u(levels);
-    size <<= vec2u(levels);
-    index = select(index + vec2u(1u, 0u), vec2u(index.x - 1u, index.y + 1u), (index.x & 1u) != 0u);
-    let low = whole.xy + index * size;
-    return Tile(select(vec4u(low, low + size), whole, levels == tile.splits), tile.splits - levels);
+fn first_part_of(tile: Tile, is_halved: vec2<bool>) -> Tile {
+    let size = (tile.area.zw - tile.area.xy) >> vec2u(is_halved);
+    return Tile(vec4u(tile.area.xy, tile.area.xy + size), 2u * tile.halved + vec2u(is_halved));
 }
 
-// Makes a zone of `ruler`, which has `count`, end at `position`. Returns how many it has then.
-fn cut(ruler: u32, count: u32, position: u32) -> u32 {
-    var index = ruler;
-    var start = 0u;
-    var zone = zone_at(index);
-    while zone.end < position {
-        start = zone.end;
-        index += zone_step();
-        zone = zone_at(index);
-        effort++;
+// The tile after `tile` and all its parts, u fastest. After the last comes the whole, which starts at `origin`.
+fn tile_after(tile: Tile, origin: vec2u) -> Tile {
+    var low = tile.area.xy;
+    var size = tile.area.zw - low;
+    var halved = tile.halved;
+    var index = (low - origin) / size;
+    // Up to the nearest split that has a part left.
+    while any(halved != vec2u()) && all((halved & ~index & vec2u(1u)) == vec2u()) {
+        let last = halved & vec2u(1u);
+        low -= size * last;
+        size <<= last;
+        index >>= last;
+        halved >>= vec2u(1u);
     }
-    if position == start || position == zone.end {
-        return count;
-    }
-    for (var later = ruler + count * zone_step(); later > index + zone_step(); later -= zone_step()) {
-        zones[later] = zones[later - zone_step()];
-    }
-    store_zone(index, Zone(position, share(zone.segments, position - start, zone.end - start)));
-    store_zone(index + zone_step(), Zone(zone.end, share(zone.segments, zone.end - position, zone.end - start)));
-    return count + 1u;
-}
-
-// Makes zones end on both lines through `corner`.
-fn cut_at(corner: vec2u) {
-    zone_counts = vec2u(cut(2u * face, zone_counts.x, corner.x), cut(2u * face + 1u, zone_counts.y, corner.y));
-}
-
-// Makes the zones of `ruler` within `range` as fine as so many segments.
-fn raise(ruler: u32, range: vec2u, count: u32) {
-    var index = ruler;
-    var start = select(range.y, 0u, count > 1u);
-    while start < range.y {
-        let zone = zone_at(index);
-        let needed = share(count, zone.end - start, range.y - range.x);
-        if start >= range.x && needed > zone.segments {
-            store_zone(index, Zone(zone.end, needed));
-        }
-        start = zone.end;
-        index += zone_step();
-        effort++;
-        if start >= range.y { break; }
-    }
+    let is_first = (halved & ~index & vec2u(1u)) != vec2u();
+    let in_next_row = select(low, vec2u(low.x - size.x * (halved.x & 1u), low.y + size.y), is_first.y);
+    low = select(in_next_row, vec2u(low.x + size.x, low.y), is_first.x);
+    return Tile(vec4u(low, low + size), halved);
 }
 
 // A split adds at most two zones to a ruler, and its parts must start on a zone's grain. The strips
 // beside a crease always do: the sharpest is 2⁻¹⁰ of its face.
 fn can_split(tile: Tile) -> bool {
     let size = tile.area.zw - tile.area.xy;
-    let has_room = max(zone_counts.x, zone_counts.y) + 2u <= settings.zone_room;
+    let has_room = max(stretch_counts.x, stretch_counts.y) + 2u <= settings.zone_room;
     return ((size.x | size.y) % (2u * GRAIN) == 0u) & has_room & (effort < MAX_EFFORT);
 }
 
@@ -107,10 +84,10 @@ struct Sight {
     allowed: f32,
 }
 
-// For the tile that `bend` is of. Its `corners` are in the member's unit.
-fn sight_of(corners: mat4x3f) -> Sight {
-    let placed = corners * member.unit;
-    let margin = error_at(vec2u(1u)) * member.unit;
+fn sight_of_survey() -> Sight {
+    let anchors = mat4x3f(survey.anchor, survey.anchor, survey.anchor, survey.anchor);
+    let placed = (anchors + transpose(survey.corners.points)) * member.unit;
+    let margin = bulge() * member.unit;
     let a = extent_of(placed[0]);
     let b = extent_of(placed[1]);
     let c = extent_of(placed[2]);
@@ -122,34 +99,49 @@ fn sight_of(corners: mat4x3f) -> Sight {
     return Sight(is_visible(extent, margin), is_even, depth, min(slack * tolerance_at(depth), UNBOUNDED));
 }
 
-// Gives the tile that `bend` is of its segments, or returns false if it is better split. As one flat
-// block it has `flat_error`. If it `has_children`, a smaller tile has a smaller residual.
-fn settle(tile: Tile, sight: Sight, flat_error: f32, has_children: bool) -> bool {
+// Gives the tile that has been surveyed its segments, or else returns the directions in which it is
+// better split. If it `has_children`, those have smaller residuals.
+fn settle(tile: Tile, creases: u32, has_children: bool) -> vec2<bool> {
+    // A tile starts where an earlier one ends.
+    stretch_counts = vec2u(cut(2u * face, stretch_counts.x, tile.area.z), cut(2u * face + 1u, stretch_counts.y, tile.area.w));
+    let sight = sight_of_survey();
     if !sight.is_visible {
-        return true;
+        is_clipped = true;
+        return vec2(false);
     }
-    var error = min(error_at(vec2u(1u)), flat_error);
-    if error > sight.allowed {
-        let stray = 2.0 * length(bend.residual);
-        let can_descend = can_split(tile) & has_children;
-        if can_descend & (stray > RESIDUAL_SHARE * sight.allowed) {
-            return false;
-        }
-        var rates = rates_for(max(sight.allowed, 1.2 * stray));
-        let most = max(rates.x, rates.y);
-        let is_close_up = (most > FEW_SEGMENTS) & !sight.is_even;
-        let is_costly = (can_descend & (stray > 0.0) & (rates.x * rates.y > FEW_CELLS))
-            | ((most > MANY_SEGMENTS) & (tile.splits < FREE_SPLITS));
-        if can_split(tile) & (is_close_up | is_costly | (most == MAX_SEGMENTS)) {
-            return false;
-        }
-        rates = select(rates, min(rates, vec2u(MOST_IN_A_CLOSE_UP)), is_close_up);
-        error = min(error, error_at(rates));
-        raise(2u * face, tile.area.xz, rates.x);
-        raise(2u * face + 1u, tile.area.yw, rates.y);
+    let size = vec2f(tile.area.zw - tile.area.xy) / f32(ONE);
+    let is_outer = gaps_around(tile.area) == vec4u();
+    let rim = Rim(is_outer, is_outer & (crease_codes(creases, FIRST_SIDE) != vec4u()));
+    let may_slide = !any(rim.is_edge) & !survey.is_degenerate;
+    let stray = select(survey.residual, max(survey.normal_residual, SLIDING_WEIGHT * survey.residual), may_slide);
+    let left = max(sight.allowed - stray, 0.2 * stray);
+    let bend = bend_of(rim, left);
+    let for_positions = rates_for(bend, left, size);
+    let for_normals = shading_of(tile.area, creases, bend, sight.allowed, slack);
+
+    let is_one_cell = all(is_outer) & (error_at(bend, size) + stray <= sight.allowed);
+    let is_far_off = (stray > RESIDUAL_SHARE * sight.allowed) & !is_one_cell;
+    let is_costly = for_positions.x * for_positions.y > FEW_CELLS;
+    let descends = has_children & (is_far_off | is_costly | for_normals.has_wide_rounding);
+
+    let halvings = countOneBits(tile.halved);
+    let is_exact_enough = bend.is_wild & all(for_positions <= vec2f(1.0));
+    let is_rough = ((bend.is_rough & vec2(!is_exact_enough)) | for_normals.is_rough) & vec2(halvings.x + halvings.y < MOST_HALVINGS);
+    var rates = max(for_positions, for_normals.rates);
+    let most = max(rates.x, rates.y);
+    let is_close_up = (most > FEW_SEGMENTS) & !sight.is_even;
+    let is_dense = (most > MANY_SEGMENTS) & all(halvings < vec2u(FREE_SPLITS));
+    if can_split(tile) & (descends | any(is_rough) | is_close_up | is_dense | (most > f32(MAX_SEGMENTS))) {
+        return is_rough | vec2(!any(is_rough));
     }
-    worst_error = max(worst_error, asked_error(error, sight.depth));
-    return true;
+
+    rates = min(rates, vec2f(select(f32(MAX_SEGMENTS), MOST_IN_A_CLOSE_UP, is_close_up)));
+    // A division may be off by a bit, and a whole face has whole numbers.
+    let densities = select(rates / size, rates, size == vec2f(1.0));
+    raise(2u * face, tile.area.xz, densities.x);
+    raise(2u * face + 1u, tile.area.yw, densities.y);
+    worst_error = max(worst_error, asked_error(error_at(bend, rates) + stray, sight.depth));
+    return vec2(false);
 }
 
 fn excess(sum: u32, limit: u32, least: u32) -> f32 {
@@ -171,14 +163,6 @@ fn slack_after(round: u32) -> f32 {
     return select(min(next, UNBOUNDED), UNBOUNDED, round + 2u >= settings.rounds);
 }
 
-fn store_ruler(ruler: u32, count: u32) {
-    var total = 0u;
-    for (var index = 0u; index < count; index++) {
-        total += zone_at(ruler + index * zone_step()).segments;
-    }
-    rulers[ruler] = Ruler(total, f32(count));
-}
-
 @compute @workgroup_size(PLAN_GROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     face = id.y * (DISPATCH_ROW * PLAN_GROUP) + id.x;
@@ -198,15 +182,16 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let info = face_info(face);
     load_member(info.member);
-    store_zone(2u * face, Zone(ONE, info.least_rate));
-    store_zone(2u * face + 1u, Zone(ONE, info.least_rate));
-    zone_counts = vec2u(1u);
+    let least = Zone(ONE, code_of_density(f32(info.least_rate)));
+    store_zone(2u * face, least);
+    store_zone(2u * face + 1u, least);
+    stretch_counts = vec2u(1u);
     worst_error = -1.0;
     if member.instances > 0u {
         plan_tiles(info);
     }
     report_error(max(worst_error, 0.0));
-    let counts = select(zone_counts, vec2u(), worst_error < 0.0);
-    store_ruler(2u * face, counts.x);
-    store_ruler(2u * face + 1u, counts.y);
+    let counts = select(stretch_counts, vec2u(), worst_error < 0.0);
+    store_ruler(2u * face, counts.x, !is_clipped);
+    store_ruler(2u * face + 1u, counts.y, !is_clipped);
 }

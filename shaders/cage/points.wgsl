@@ -1,6 +1,6 @@
 // Writes the vertices. An invocation takes one *point* of the mesh: a corner, a point inside a seam,
 // or one inside a face. It gives the same position to every face that meets there, so there is no
-// crack. They share the normal too, unless the surface is sharp there.
+// crack. They share the normal too, unless the surface is sharp there, or is shaded so.
 
 // The bits of a part's `sharp`.
 const SHARP_SEAM = 1u;
@@ -105,6 +105,16 @@ fn site_on(point: Point, on_seam: u32, part: Part) -> Site {
     );
 }
 
+// Where the vertex at `site` takes its normal from. A level keeps the surface's own.
+fn place_of_normal(site: Site, is_inner: bool) -> vec2u {
+    if IS_EVEN || !HAS_ROUNDINGS {
+        return site.at;
+    }
+    let shape = stored_shape(site.face);
+    let place = beyond_roundings(face_info(site.face).creases, site.at, unresolved_widths(shape, offsets[site.face][MARKS]));
+    return select(place, site.at, is_inner | (shape.cells.x == 0u));
+}
+
 // The border vertex that `part` starts with. A side has at most two parts.
 fn first_vertex_of(part: Part, shape: Shape) -> u32 {
     var first = sum(shape.sides * sides_before(part.side));
@@ -116,7 +126,7 @@ fn first_vertex_of(part: Part, shape: Shape) -> u32 {
 }
 
 // Writes the vertex of the point at `site`, or all those of a collapsed `part`.
-fn write_vertices(site: Site, part: Part, is_inner: bool, sample: Sample) {
+fn write_vertices(site: Site, part: Part, is_inner: bool, position: vec3f, normal: vec3f) {
     let shape = stored_shape(site.face);
     if (shape.sides.x == 0u) | (site.face < page.first_face) | (site.face >= page.end_face) {
         return;
@@ -124,12 +134,12 @@ fn write_vertices(site: Site, part: Part, is_inner: bool, sample: Sample) {
     let start = offsets[site.face][VERTICES] - page.base[VERTICES];
     let vertex = start + site.vertex + select(first_vertex_of(part, shape), 0u, is_inner);
     let uv = texture_at(site.face, site.at);
-    vertices[vertex] = pack_vertex(sample.position, sample.normal, uv);
+    vertices[vertex] = pack_vertex(position, normal, uv);
     if KERNEL != CUBIC && part.seam == NONE && !is_inner {
         let marks = marks_from(offsets[site.face][MARKS], shape.sides.x);
         for (var index = 1u; index < shape.sides.x; index++) {
             let own = select(vec2f(to_unit(inner_mark(marks, index)), 0.0), uv, has_texture(site.face));
-            vertices[vertex + index] = pack_vertex(sample.position, sample.normal, own);
+            vertices[vertex + index] = pack_vertex(position, normal, own);
         }
     }
 }
@@ -153,22 +163,30 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let on_seam = mark(point.marks, point.index);
     let is_inner = point.inner.face != NONE;
     let sharp = select(SHARP_SEAM, SHARP_CORNER, point.index == 0u);
-    var position = vec3f();
+    // The point itself is sampled first, on its first face. Then a face that has a normal of its own samples that.
+    var exact = Sample();
+    var has_exact = false;
     var word = point.ring.x;
+    var part = part_in_ring(word);
+    var site = site_on(point, on_seam, part);
+    var place = place_of_normal(site, is_inner);
     while word < point.ring.y {
-        let source = part_in_ring(word);
-        let site = site_on(point, on_seam, source);
-        var sample = sample_at(site.face, site.at);
-        position = select(position, sample.position, word == point.ring.x);
-        sample.position = position;
-        // Past Mesa's limit on loops, as at a tip with hundreds of faces, the rest share this normal.
-        let is_shared = (sample.is_regular & ((source.sharp & sharp) == 0u)) | (effort > MAX_EFFORT);
-        let end = select(word + 1u, point.ring.y, is_shared);
-        while word < end {
-            let part = part_in_ring(word);
-            write_vertices(site_on(point, on_seam, part), part, is_inner, sample);
+        let sample = sample_at(site.face, select(site.at, place, has_exact));
+        var has_own = has_exact;
+        if !has_exact {
+            exact = sample;
+            has_exact = true;
+        }
+        let is_shared = exact.is_regular & ((part.sharp & sharp) == 0u);
+        // Past Mesa's limit on loops, as at a tip with hundreds of faces, the rest share the first normal.
+        while word < point.ring.y && (has_own | (effort > MAX_EFFORT) | (all(place == site.at) & (is_shared | (word == point.ring.x)))) {
+            write_vertices(site, part, is_inner, exact.position, select(exact.normal, sample.normal, has_own));
+            has_own = false;
             word++;
-            if word == end { break; }
+            if word == point.ring.y { break; }
+            part = part_in_ring(word);
+            site = site_on(point, on_seam, part);
+            place = place_of_normal(site, is_inner);
         }
         if word == point.ring.y { break; }
     }

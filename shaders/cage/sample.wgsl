@@ -70,6 +70,13 @@ fn jet_of(leaf: Leaf) -> Jet {
     return jet;
 }
 
+// The cross product of the tangents, over the square of the net's size.
+fn scaled_area(jet: Jet) -> vec3f {
+    let size = max(abs(jet.sides[0]), abs(jet.sides[1]));
+    let scale = 1.0 / max(max(size.x, size.y), max(size.z, 1e-30));
+    return cross(jet.vectors[1] * scale, jet.vectors[2] * scale);
+}
+
 struct Sample {
     position: vec3f,
     normal: vec3f,
@@ -86,9 +93,7 @@ fn sample_at(face: u32, at: vec2u) -> Sample {
     // A loop, because Mesa would run both sides of a branch.
     for (var step = 0u; step < 2u && !sample.is_regular; step++) {
         let jet = jet_of(leaf);
-        let size = max(abs(jet.sides[0]), abs(jet.sides[1]));
-        let scale = 1.0 / max(max(size.x, size.y), max(size.z, 1e-30));
-        let area = cross(jet.vectors[1] * scale, jet.vectors[2] * scale);
+        let area = scaled_area(jet);
         let is_regular = (step == 0u) & (dot(area, area) >= VANISHING * VANISHING);
         sample = Sample(select(sample.position, jet.vectors[0] * member.unit, step == 0u), unit(area), is_regular);
         leaf.local = mix(leaf.local, vec2f(0.4), INWARD_STEP);

@@ -6,8 +6,6 @@
 const EXACT = 0u;
 const PROXY = 1u;
 const FORK = 2u;
-// See src/patch/limit/proxy.rs.
-const CORNER_ACCURACY = 2e-4;
 
 struct Tree {
     first_node: u32,
@@ -66,8 +64,6 @@ struct Net {
     // These two say how far it may be from the surface.
     modes: array<mat4x3f, 2>,
     tail: f32,
-    // The same for its corners alone.
-    corner_error: f32,
 }
 
 var<private> net: Net;
@@ -103,22 +99,7 @@ fn load_net(tree: Tree, node: TreeNode) {
     net.anchor = first + net.points[0][0];
     net.points[0][0] = vec3f();
     net.tail = node.tail * length(reach);
-    net.corner_error = min(node.tail, CORNER_ACCURACY) * length(reach);
     effort += tree.support_count + 2u;
-}
-
-fn sum_of_squares(vectors: mat4x3f) -> vec3f {
-    return vectors[0] * vectors[0] + vectors[1] * vectors[1] + vectors[2] * vectors[2] + vectors[3] * vectors[3];
-}
-
-// The modes of the net in these `axes`, which are the matrix's rows.
-fn modes_in(axes: mat3x3f) -> array<mat4x3f, 2> {
-    return array(axes * net.modes[0], axes * net.modes[1]);
-}
-
-// How far the net may be from the surface along each of the axes that its `modes` are in.
-fn residual_of(modes: array<mat4x3f, 2>) -> vec3f {
-    return sqrt(sum_of_squares(modes[0]) + sum_of_squares(modes[1])) + net.tail;
 }
 
 // A place in a depth-first walk over the trees of a face. The quadrants count as the children of the
@@ -135,10 +116,6 @@ fn first_cursor(info: FaceInfo) -> Cursor {
 
 fn is_done(info: FaceInfo, cursor: Cursor) -> bool {
     return cursor.tree == info.net + info.net_size;
-}
-
-fn is_same_place(a: Cursor, b: Cursor) -> bool {
-    return (a.tree == b.tree) & (a.node == b.node);
 }
 
 fn has_quadrants(info: FaceInfo, cursor: Cursor) -> bool {

@@ -153,7 +153,7 @@ fn bound_by_net(piece: FaceInfo) -> f32 {
         least_weight = min(least_weight, from_nets(piece.net + NET_HEADER + k).w);
     }
     // The whole net comes last, and leaves its differences behind.
-    for (var left = 1u + WITHOUT_V * piece.separable; left > 0u; left--) {
+    for (var left = 1u + WITHOUT_V * u32((piece.flags & SEPARABLE) != 0u); left > 0u; left--) {
         apply_leibniz(left - 1u, bound_differences(piece, left - 1u), least_weight);
     }
     return least_weight;

@@ -16,6 +16,11 @@ struct Member {
     least_tolerance: f32,
     // The length that bounds, and the points of a cage, are measured in.
     unit: f32,
+    // 1 to keep blended normals near the surface's.
+    true_normals: u32,
+    // How far the normal of a cage may turn along an edge of a triangle, in radians, or 0 for no limit.
+    most_turn: f32,
+    unused: vec2f,
     // The error that the user sees is `gain` times the error over depth, plus `noise`.
     gain: f32,
     noise: f32,
@@ -40,7 +45,7 @@ struct Member {
 var<private> member: Member;
 
 fn member_entry(id: u32, index: u32) -> vec4u {
-    return textureLoad(members, texel(12u * id + index), 0);
+    return textureLoad(members, texel(13u * id + index), 0);
 }
 
 fn member_vector(id: u32, index: u32) -> vec4f {
@@ -51,12 +56,14 @@ fn load_member(id: u32) {
     let lower = mat3x4f(member_vector(id, 0u), member_vector(id, 1u), member_vector(id, 2u));
     let upper = mat3x4f(member_vector(id, 3u), member_vector(id, 4u), member_vector(id, 5u));
     let a = member_vector(id, 8u);
-    let b = member_entry(id, 9u);
-    let c = member_entry(id, 10u);
-    let d = member_entry(id, 11u);
+    let shading = member_entry(id, 9u);
+    let b = member_entry(id, 10u);
+    let c = member_entry(id, 11u);
+    let d = member_entry(id, 12u);
     member = Member(
         lower, upper, member_vector(id, 6u), member_vector(id, 7u),
         a.x, a.y, a.z, a.w,
+        shading.x, bitcast<f32>(shading.y), vec2f(),
         bitcast<f32>(b.x), bitcast<f32>(b.y), b.z, b.w,
         c.x, c.y, c.z, c.w,
         d.x, d.y,

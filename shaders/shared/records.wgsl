@@ -15,6 +15,10 @@ struct Line {
     width: f32,
     // Roughly how much the face bends along the axis.
     bend: f32,
+    // The angle by which the normal has turned along the axis since the line before, where that is
+    // greatest, and the face's true speed.
+    turn: f32,
+    pace: f32,
 }
 
 // The stretch of a face's profile that follows the line with the same index.
@@ -26,6 +30,9 @@ struct Span {
     // Its length in the model, whose speed grows by e to the power `growth` over it.
     length: f32,
     growth: f32,
+    // The angle by which the normal turns over it, and its true length in the member's unit.
+    turn: f32,
+    arc: f32,
 }
 
 // The highest densities that the pieces have found on a span: for each band, and with a taper.
@@ -56,6 +63,8 @@ struct Bound {
     whole: vec2f,
     weight: vec2f,
     widening: f32,
+    // In u and v: its true length if the normal turns too unevenly to be blended over all of it, or else 0.
+    uneven: vec2f,
 }
 
 // A stretch of one direction of a close-up, or of a face in blocks. Both its ends get a mark.
@@ -84,7 +93,8 @@ struct Plan {
     // The last band that triangles on the near side reach into, and the first for the far side.
     bands: vec2u,
     is_dense: u32,
-    unused: u32,
+    // With true normals on a direction that is uneven: the narrowest feature that counts. Otherwise 0.
+    feature: f32,
 }
 
 @group(0) @binding(15) var<storage, read_write> hulls: array<Hull>;
@@ -100,20 +110,22 @@ struct Plan {
 fn line_at(index: u32) -> Line {
     let a = from_lines(2u * index);
     let b = bitcast<vec4f>(from_lines(2u * index + 1u));
-    return Line(a.x, bitcast<f32>(a.y), bitcast<f32>(a.z), bitcast<f32>(a.w), b.x, b.y);
+    return Line(a.x, bitcast<f32>(a.y), bitcast<f32>(a.z), bitcast<f32>(a.w), b.x, b.y, b.z, b.w);
 }
 
 fn store_line(index: u32, line: Line) {
     to_lines(2u * index, vec4u(line.position, bitcast<vec3u>(vec3f(line.drift, line.speed, line.taper))));
-    to_lines(2u * index + 1u, bitcast<vec4u>(vec4f(line.width, line.bend, 0.0, 0.0)));
+    to_lines(2u * index + 1u, bitcast<vec4u>(vec4f(line.width, line.bend, line.turn, line.pace)));
 }
 
 fn span_at(index: u32) -> Span {
-    let b = from_spans(2u * index + 1u);
-    return Span(bitcast<vec4f>(from_spans(2u * index)), b.x, b.y, bitcast<f32>(b.z), bitcast<f32>(b.w));
+    let b = from_spans(3u * index + 1u);
+    let c = bitcast<vec4f>(from_spans(3u * index + 2u));
+    return Span(bitcast<vec4f>(from_spans(3u * index)), b.x, b.y, bitcast<f32>(b.z), bitcast<f32>(b.w), c.x, c.y);
 }
 
 fn store_span(index: u32, span: Span) {
-    to_spans(2u * index, bitcast<vec4u>(span.bands));
-    to_spans(2u * index + 1u, vec4u(span.start, span.end, bitcast<vec2u>(vec2f(span.length, span.growth))));
+    to_spans(3u * index, bitcast<vec4u>(span.bands));
+    to_spans(3u * index + 1u, vec4u(span.start, span.end, bitcast<vec2u>(vec2f(span.length, span.growth))));
+    to_spans(3u * index + 2u, bitcast<vec4u>(vec4f(span.turn, span.arc, 0.0, 0.0)));
 }

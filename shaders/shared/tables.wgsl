@@ -15,6 +15,11 @@ const NONE = 0xffffffffu;
 // Stands for infinity, and survives being squared.
 const UNBOUNDED = 1e15;
 
+// With true normals, rates aim to keep a blended normal within this angle of the surface's: 4 degrees.
+// But they pass over features that are narrower than so many times the allowed error.
+const NORMAL_ERROR = 0.06981317;
+const FEATURE_WIDTH = 2.0;
+
 // Kernels: which code evaluates a face.
 const CUBIC = 0u;
 const RATIONAL_CUBIC = 1u;
@@ -28,6 +33,8 @@ override IS_LONE: bool = true;
 override IS_EVEN: bool = true;
 // Whether some face of a cage has a surface of texture coordinates.
 override HAS_TEXTURES: bool = false;
+// Whether some face of a cage is beside a crease of finite sharpness.
+override HAS_ROUNDINGS: bool = false;
 
 // How much one invocation does. A hardware GPU wants many small jobs, a software adapter few large ones.
 override STRIP_ROWS: u32 = 16u;
@@ -102,6 +109,11 @@ fn side_point(side: u32, along: u32) -> vec2u {
 // In a face that may have caps, a last entry says how far the piece strays from the true surface.
 const NET_HEADER = 3u;
 
+// The bits of a face's `flags`. It is separable if it is rational, and each weight is a factor for its
+// row times one for its column.
+const HAS_CAPS = 1u;
+const SEPARABLE = 2u;
+
 // A face is a square of parameters, which one or more pieces cover.
 struct FaceInfo {
     // Of its first piece. The others follow, `net_size` apart. A face with patch trees has its first
@@ -122,9 +134,9 @@ struct FaceInfo {
     // Among the pieces of all faces, and among the lines of all lattices.
     first_piece: u32,
     first_line: u32,
-    // 1 if it is rational, and each weight is a factor for its row times one for its column.
-    separable: u32,
-    has_caps: u32,
+    flags: u32,
+    // See creases.wgsl.
+    creases: u32,
     // The patches that it stands for in statistics and meshes.
     patch_count: u32,
     // Which mesh it is part of. See member.wgsl.

@@ -56,10 +56,16 @@ struct Walker {
     zone: u32,
     stop: u32,
     allowed: f32,
+    // See Plan.
+    feature: f32,
+}
+
+fn span_of(walker: Walker, index: u32) -> Span {
+    return span_at(walker.first_span + select(index, walker.span_count - 1u - index, walker.backward));
 }
 
 fn leg_of(walker: Walker, index: u32) -> Leg {
-    let span = span_at(walker.first_span + select(index, walker.span_count - 1u - index, walker.backward));
+    let span = span_of(walker, index);
     let ends = select(vec2u(span.start, span.end), ONE - vec2u(span.end, span.start), walker.backward);
     let growth = select(span.growth, -span.growth, walker.backward);
     return Leg(ends.x, ends.y, span.length, growth, largest(span.bands * walker.bands));
@@ -67,7 +73,7 @@ fn leg_of(walker: Walker, index: u32) -> Leg {
 
 // One that allows any error. It starts before its first span and zone.
 fn walker_over(first_span: u32, span_count: u32) -> Walker {
-    return Walker(first_span, span_count, 0u, 0u, vec4f(1.0), false, 0u, ONE, NONE, Leg(), NONE, ONE, UNBOUNDED);
+    return Walker(first_span, span_count, 0u, 0u, vec4f(1.0), false, 0u, ONE, NONE, Leg(), NONE, ONE, UNBOUNDED, 0.0);
 }
 
 // For a ruler of the face itself.
@@ -77,6 +83,7 @@ fn walker_of(plan: Plan) -> Walker {
     walker.zone_count = plan.zone_count;
     walker.stop = select(ONE, 0u, plan.zone_count > 0u);
     walker.allowed = plan.allowed;
+    walker.feature = plan.feature;
     return walker;
 }
 
@@ -155,6 +162,31 @@ fn longest_step(walker: Walker, here: u32, allowed: f32) -> Reach {
     return Reach(end, walker.stop, (f32(phase) + sqrt(error / allowed)) / 2.0);
 }
 
+// How far a step from `here` toward `end` can go, so that the normal blended between its ends stays near
+// the surface's at each line that it crosses. Each of those narrows the range of rates at which the normal
+// may turn over the step. It ends on the last line before that range is left.
+fn even_until(walker: Walker, here: u32, end: u32) -> u32 {
+    var reached = here;
+    var goal = select(here, end, walker.feature > 0.0);
+    var farthest = end;
+    var turn = 0.0;
+    var arc = 1e-30;
+    var rates = vec2f(-UNBOUNDED, UNBOUNDED);
+    for (var index = walker.span; reached < goal && index < walker.span_count; index++) {
+        let span = span_of(walker, index);
+        let next = min(select(span.end, ONE - span.start, walker.backward), goal);
+        let share = f32(next - reached) / f32(span.end - span.start);
+        turn += share * span.turn;
+        arc += share * span.arc;
+        let is_off = (arc > walker.feature) & (reached > here) & ((turn < rates.x * arc) | (turn > rates.y * arc));
+        farthest = select(farthest, reached, is_off);
+        goal = select(goal, reached, is_off);
+        rates = vec2f(max(rates.x, (turn - NORMAL_ERROR) / arc), min(rates.y, (turn + NORMAL_ERROR) / arc));
+        reached = next;
+    }
+    return farthest;
+}
+
 // A place on the face as a position of the ruler, which has `position` at `here`.
 fn on_ruler(walker: Walker, position: u32, here: u32, there: u32) -> u32 {
     let step = f32(max(there, here) - here) * (f32(ONE) / f32(walker.extent));
@@ -173,7 +205,7 @@ fn reach(walker: ptr<function, Walker>, position: u32, tightening: f32) -> Reach
     if (*walker).allowed < UNBOUNDED {
         found = longest_step(*walker, here, (*walker).allowed * tightening);
     }
-    let end = on_ruler(*walker, position, here, found.end);
+    let end = on_ruler(*walker, position, here, even_until(*walker, here, found.end));
     return Reach(end, on_ruler(*walker, position, here, found.stop), found.share);
 }
 

@@ -7,7 +7,7 @@ use super::displace::Displace;
 use super::input::Strictness;
 use super::refinement::Refinement;
 use super::viewpoint::Viewpoint;
-use super::{Outcome, choices, console};
+use super::{Outcome, choices};
 use crate::export::Fineness;
 use crate::render::{Processor, Shading, Style, Subject};
 use crate::scene::{Assembly, Material};
@@ -126,10 +126,6 @@ impl Picture {
     /// The model as the options want it shown.
     pub fn prepare(&self, mut model: Assembly, strictness: Strictness) -> Outcome<Assembly> {
         let fineness = self.tessellation.fineness();
-        let has_cage = self.refinement.smooth || model.scenes().any(|scene| scene.is_cage);
-        if fineness.angle.is_some() && has_cage {
-            console::warn("--angle limits a cage's triangles only in an export");
-        }
         strictness.admit(&fineness.fit(&mut model, fineness.tolerance)?)?;
         if let Some(path) = &self.texture {
             let material = Material::textured(crate::formats::read_texture(path)?.into());
@@ -183,6 +179,7 @@ impl Picture {
             controls.frame(subject.whole_outline(&style));
         }
         controls.max_triangles = self.max_triangles;
+        controls.angle = self.tessellation.angle.map(f64::to_radians);
         controls.processor = self.tessellation.device.or(Processor::Auto);
         controls.playback = self.refinement.playback(subject.assembly())?;
         Ok(controls)

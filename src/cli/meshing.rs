@@ -6,6 +6,7 @@ use super::output::{self, Draft, Format, Target};
 use super::{Outcome, console};
 use crate::export::{Cpu, ExportError, Job, Mesher, Sidecars};
 use crate::formats::{self, MeshFormat, PatchFormat};
+use crate::patch::LimitSurface;
 use crate::render::Gpu;
 use crate::scene::Assembly;
 use crate::tessellate::displace::{Displacement, Ground};
@@ -101,6 +102,12 @@ impl Mesher for Gpu {
     fn surface(&self, packed: Packed, options: &Options) -> Result<TriangleMesh, ExportError> {
         let surface = self.tessellator()?.upload_packed(packed)?;
         let mesh = block_on(surface.into_mesh(options));
+        self.check().map_err(ExportError::other)?;
+        Ok(mesh?)
+    }
+
+    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh, ExportError> {
+        let mesh = block_on(self.tessellator()?.tessellate_limit(limit, options));
         self.check().map_err(ExportError::other)?;
         Ok(mesh?)
     }

@@ -127,9 +127,12 @@ impl Job {
         let polylines: Vec<Vec<DVec3>> = self.curves.iter().map(flatten).collect::<Result<_>>()?;
         let mill = Mill {
             mesher,
-            options: fineness
-                .level
-                .map_or(Options::tolerance(self.tolerance), Options::level),
+            options: match fineness.level {
+                Some(level) => Options::level(level),
+                // A tolerance that is asked for promises only positions.
+                None => Options::tolerance(self.tolerance)
+                    .with_true_normals(fineness.tolerance.is_none()),
+            },
             angle: fineness.angle_for(&self.model),
             format,
         };

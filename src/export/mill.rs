@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::{ExportError, Result};
 use crate::formats::{MeshFormat, ObjectMesh};
-use crate::patch::Solid;
 use crate::patch::solid::Flaw;
+use crate::patch::{LimitSurface, Solid};
 use crate::scene::{Assembly, Object, Paint, Relief, Scene, Smooth};
 use crate::tessellate::displace::{Displacement, Ground};
 use crate::tessellate::packed::Packed;
@@ -18,6 +18,7 @@ const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 /// What makes the triangles of patches.
 pub(crate) trait Mesher: Sync {
     fn surface(&self, packed: Packed, options: &Options) -> Result<TriangleMesh>;
+    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh>;
     fn relief(
         &self,
         ground: Ground,
@@ -33,6 +34,10 @@ pub(crate) struct Cpu;
 impl Mesher for Cpu {
     fn surface(&self, packed: Packed, options: &Options) -> Result<TriangleMesh> {
         Ok(packed.mesh(options)?)
+    }
+
+    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh> {
+        Ok(limit.tessellate(options)?)
     }
 
     fn relief(
@@ -181,8 +186,13 @@ impl Mill<'_> {
             } else {
                 smooth.limit
             };
-            let packed = Packed::of_limit(&limit, &self.options_for(placing)?, None);
-            parts.push(self.surface(packed, paint, placing)?);
+            let mesh = self.mesher.cage(&limit, &self.options_for(placing)?);
+            let first_patches = limit.patches_of_roots().map(|patches| patches.start);
+            parts.push(painted_by_face(
+                self.placed(mesh, placing)?,
+                first_patches,
+                paint,
+            ));
         } else if let Some((mesh, paint)) = scene.triangles().map_err(ExportError::other)? {
             parts.push(ObjectMesh::new(mesh, paint));
         }
@@ -211,9 +221,8 @@ impl Mill<'_> {
                 ),
             }));
         }
-        Ok(Options::tolerance(
-            ((tolerance - placing.rounding) / placing.stretch).min(f64::MAX),
-        ))
+        let own = ((tolerance - placing.rounding) / placing.stretch).min(f64::MAX);
+        Ok(self.options.at(Detail::Tolerance(own)))
     }
 
     fn relief(&self, relief: Relief, placing: Placing) -> Result<ObjectMesh<'static>> {
@@ -296,12 +305,21 @@ impl Mill<'_> {
             .map(|info| info.first_patch)
             .collect();
         let mesh = self.mesher.surface(packed, &options);
-        let mut mesh = self.placed(mesh, placing)?;
-        // The paint goes by face.
-        let starts = first_patches
-            .into_iter()
-            .map(|patch| mesh.patch_starts[patch as usize]);
-        mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
-        Ok(ObjectMesh::new(mesh, paint))
+        Ok(painted_by_face(
+            self.placed(mesh, placing)?,
+            first_patches,
+            paint,
+        ))
     }
+}
+
+/// For `paint` that goes by face, where each face starts with one of `first_patches`.
+fn painted_by_face(
+    mut mesh: TriangleMesh,
+    first_patches: impl IntoIterator<Item = u32>,
+    paint: Paint,
+) -> ObjectMesh<'static> {
+    let starts = (first_patches.into_iter()).map(|patch| mesh.patch_starts[patch as usize]);
+    mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
+    ObjectMesh::new(mesh, paint)
 }

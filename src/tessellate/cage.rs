@@ -12,7 +12,7 @@ use super::packed::Packed;
 use super::pattern::Size;
 use super::settings::Metric;
 use super::tables::{NONE, Part, Tables};
-use crate::mesh::Scheme;
+use crate::mesh::{INFINITELY_SHARP, Scheme};
 use crate::patch::limit::PatchTrees;
 use crate::patch::{LimitSurface, check_point};
 use crate::spline::Bounds;
@@ -99,7 +99,7 @@ impl CageTables {
             let trees = self.trees.of_face(face);
             let supports = trees.iter().map(|tree| tree.support_count).max();
             let of_one_net = supports.unwrap_or(0) + COST_OF_A_TILE;
-            self.costs.push(of_one_net * demand.net_count);
+            self.costs.push(of_one_net * demand.tile_count);
         }
         let costs = &self.costs;
         (self.packed.tables).give_seams_to_cheapest(|face| costs[face]);
@@ -164,8 +164,7 @@ fn mark_sharp_parts(surface: &LimitSurface, tables: &mut Tables) {
     let mut is_sharp_corner = vec![false; tables.corners.len()];
     for part in tables.parts.iter_mut().filter(|part| part.seam != NONE) {
         let (face, side) = (part.face as usize, part.side as usize);
-        let is_border = tables.seams[part.seam as usize][1] == NONE;
-        if is_border || surface.is_crease(face, side) {
+        if surface.side_sharpness(face, side) >= INFINITELY_SHARP {
             part.sharp = Part::SHARP_SEAM;
         }
         is_sharp_corner[part.corner as usize] |=

@@ -14,6 +14,7 @@
 mod cage;
 mod clusters;
 pub(crate) mod cpu;
+mod creases;
 pub(crate) mod displace;
 mod error;
 mod excerpt;

@@ -184,7 +184,7 @@ pub(crate) fn pack_piece(
 /// A box around a piece of the face `info`, from its net.
 pub(crate) fn hull_of_packed(net: &[Vec4], info: &FaceInfo) -> Bounds {
     let (points, rest) =
-        net[NET_HEADER..].split_at(net.len() - NET_HEADER - info.has_caps as usize);
+        net[NET_HEADER..].split_at(net.len() - NET_HEADER - usize::from(info.has_caps()));
     let mut low = Vec3::MAX;
     let mut high = Vec3::MIN;
     for point in points {

@@ -54,6 +54,12 @@ pub struct Options {
     /// Without a budget, a function that returns a mesh meets a tolerance or fails. A frame takes
     /// at most two million triangles, and eight more for each face of each instance.
     pub max_triangles: Option<u32>,
+    /// Whether a tolerance or a pixel error also keeps the normals, as triangles blend them, within a
+    /// few degrees of the surface's. That holds wherever a feature is over twice as wide as the
+    /// error. It starts out set only for a pixel error.
+    pub true_normals: bool,
+    /// For a cage: about the most that the normal turns along an edge of a triangle, in radians.
+    pub(crate) angle: Option<f64>,
 }
 
 impl Options {
@@ -81,6 +87,25 @@ impl Options {
         }
     }
 
+    /// Sets [`Options::true_normals`].
+    #[must_use]
+    pub fn with_true_normals(self, true_normals: bool) -> Self {
+        Self {
+            true_normals,
+            ..self
+        }
+    }
+
+    /// Asks the same of the normals at another `detail`, with no budget.
+    #[must_use]
+    pub(crate) fn at(self, detail: Detail) -> Self {
+        Self {
+            detail,
+            max_triangles: None,
+            ..self
+        }
+    }
+
     /// The budget for drawing so many `faces`, if none is given.
     pub(crate) fn default_budget(faces: usize) -> u32 {
         u32::try_from(Self::budget_for(faces as u64)).unwrap_or(u32::MAX)
@@ -97,6 +122,8 @@ impl From<Detail> for Options {
         Self {
             detail,
             max_triangles: None,
+            true_normals: detail.view().is_some(),
+            angle: None,
         }
     }
 }

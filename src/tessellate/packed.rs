@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec4};
 use rayon::prelude::*;
 
+use super::creases::Creases;
 use super::nets::{self, Precision};
 use super::tables::{FaceInfo, Kernel, Share, Tables};
 use super::{Detail, Options};
@@ -148,16 +149,14 @@ impl Packed {
         let degree = [analysis.degree(); 2];
         let blank = FaceInfo::new(Kernel::new(degree, false), degree, true);
         let mut faces = Vec::with_capacity(analysis.roots.len());
-        let mut first_patch = 0;
-        for root in 0..analysis.roots.len() {
-            let patch_count = surface.unfolded.recipe(root).pieces.len() as u32;
+        for (root, patches) in surface.patches_of_roots().enumerate() {
             faces.push(FaceInfo {
                 layout_id: unfolded.map_or(0, |unfolded| unfolded.choices[root] as u32),
-                first_patch,
-                patch_count,
+                first_patch: patches.start,
+                patch_count: patches.len() as u32,
+                creases: Creases::of_root(surface, root).0,
                 ..blank
             });
-            first_patch += patch_count;
         }
         let layouts = |unfolded: &Unfolded| -> Vec<Layout> {
             unfolded
@@ -294,15 +293,15 @@ fn face_of(set: &PatchSet, frames: &[Frame], patches: &[u32]) -> FaceInfo {
     let pieces = || patches.iter().map(|&id| &set.patches()[id as usize]);
     let first = &set.patches()[patches[0] as usize];
     let degree = frames[patches[0] as usize].degree(first);
-    let kernel = Kernel::new(degree, pieces().any(|patch| patch.weights().is_some()));
+    let is_rational = pieces().any(|patch| patch.weights().is_some());
+    let is_separable = is_rational && pieces().all(has_separable_weights);
+    let kernel = Kernel::new(degree, is_rational);
     FaceInfo {
         layout_id: match kernel {
             Kernel::General => 2,
             _ => first.has_uneven_weights().into(),
         },
-        separable: (pieces().any(|patch| patch.weights().is_some())
-            && pieces().all(has_separable_weights))
-        .into(),
+        flags: if is_separable { FaceInfo::SEPARABLE } else { 0 },
         patch_count: patches.len() as u32,
         first_patch: patches.iter().copied().min().unwrap_or_default(),
         ..FaceInfo::new(kernel, degree, false)

@@ -19,6 +19,8 @@ pub(crate) struct Line {
     pub taper: f32,
     pub width: f32,
     pub bend: f32,
+    pub turn: f32,
+    pub pace: f32,
 }
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -29,6 +31,9 @@ pub(crate) struct Span {
     pub end: u32,
     pub length: f32,
     pub growth: f32,
+    pub turn: f32,
+    pub arc: f32,
+    pub unused: [f32; 2],
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -50,7 +55,8 @@ pub(crate) struct Bound {
     pub whole: Vec2,
     pub weight: Vec2,
     pub widening: f32,
-    pub unused: [f32; 3],
+    pub unused: f32,
+    pub uneven: Vec2,
 }
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -75,7 +81,7 @@ pub(crate) struct Plan {
     pub least_rate: u32,
     pub bands: [u32; 2],
     pub is_dense: u32,
-    pub unused: u32,
+    pub feature: f32,
 }
 
 /// The most blocks in one direction of a face.

@@ -8,6 +8,11 @@ use super::nets::Precision;
 use super::pattern::Size;
 use super::{Detail, Options, Statistics, TessellateError};
 
+/// With true normals, rates aim to keep a blended normal within this angle of the surface's.
+pub(crate) const NORMAL_ERROR: f32 = 4f32.to_radians();
+/// But they pass over features that are narrower than so many times the allowed error.
+pub(crate) const FEATURE_WIDTH: f32 = 2.0;
+
 /// What a view shows of a surface, and the error that it allows there. The fields are described in
 /// `shared/member.wgsl`.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -20,6 +25,9 @@ pub(crate) struct Metric {
     pub tolerance: f32,
     pub least_tolerance: f32,
     pub unit: f32,
+    pub true_normals: u32,
+    pub most_turn: f32,
+    pub unused: [f32; 2],
 }
 
 impl Metric {
@@ -94,6 +102,8 @@ impl Goal {
             Detail::PixelError(pixels, _) => return Err(TessellateError::PixelError(pixels)),
         };
         goal.metric.tolerance = (Self::MARGIN * allowed).min(1e20) as f32;
+        goal.metric.true_normals = options.true_normals.into();
+        goal.metric.most_turn = options.angle.unwrap_or(0.0) as f32;
         let limit = Size {
             triangles: options.max_triangles.unwrap_or(u32::MAX).into(),
             ..goal.budget

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::creases::Creases;
 use super::nets::NET_HEADER;
 use super::pattern::Shape;
 use crate::mesh::{DirectedEdge, FaceId, WingedEdge};
@@ -55,14 +56,18 @@ pub(crate) struct FaceInfo {
     pub layout_id: u32,
     pub first_piece: u32,
     pub first_line: u32,
-    pub separable: u32,
-    pub has_caps: u32,
+    pub flags: u32,
+    pub creases: u32,
     pub patch_count: u32,
     /// On the GPU, the face's member takes this place.
     pub first_patch: u32,
 }
 
 impl FaceInfo {
+    /// The bits of [`FaceInfo::flags`].
+    pub const HAS_CAPS: u32 = 1;
+    pub const SEPARABLE: u32 = 2;
+
     /// One whose pieces have this `kernel` and `degree`.
     pub fn new(kernel: Kernel, degree: [usize; 2], has_caps: bool) -> Self {
         let [degree_u, degree_v] = if kernel == Kernel::General {
@@ -75,9 +80,14 @@ impl FaceInfo {
             degree_u: degree_u as u32,
             degree_v: degree_v as u32,
             net_size: (NET_HEADER + (degree_u + 1) * (degree_v + 1) + usize::from(has_caps)) as u32,
-            has_caps: has_caps.into(),
+            flags: if has_caps { Self::HAS_CAPS } else { 0 },
             ..Self::default()
         }
+    }
+
+    #[inline]
+    pub fn has_caps(&self) -> bool {
+        self.flags & Self::HAS_CAPS != 0
     }
 
     #[inline]
@@ -179,6 +189,8 @@ pub(crate) struct Summary {
     pub line_count: usize,
     pub kernels: Vec<Kernel>,
     pub has_textures: bool,
+    /// Whether some face is beside a crease of finite sharpness.
+    pub has_roundings: bool,
     /// Whether its faces are those of a cage.
     pub has_caps: bool,
     pub is_lone: bool,
@@ -288,7 +300,8 @@ impl Tables {
             piece_count: self.piece_count,
             line_count: self.line_count,
             kernels: self.kernels.clone(),
-            has_caps: self.faces.first().is_some_and(|info| info.has_caps != 0),
+            has_caps: self.faces.first().is_some_and(FaceInfo::has_caps),
+            has_roundings: (self.faces.iter()).any(|info| Creases(info.creases).has_roundings()),
             has_textures: !self.textures.is_empty(),
             is_lone: self.is_lone,
             team: self.team,

@@ -25,19 +25,20 @@ mod triangle;
 mod weights;
 
 use std::any::Any;
+use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
 pub(crate) use self::analysis::{Analysis, Unfolded};
-pub(crate) use self::proxy::{CORNER_ACCURACY, MODE_COUNT};
+pub(crate) use self::proxy::MODE_COUNT;
 pub(crate) use self::stencils::Stencils;
 use self::texture::Texture;
 pub(crate) use self::trees::{NET_ROWS, PatchTrees, Tree, TreeNode};
 use super::outline::Outline;
 use super::{Patch, PatchError, PatchSet, check_point};
-use crate::mesh::{FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, Scheme};
+use crate::mesh::{FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, Scheme, VertexId};
 use crate::spline::Bounds;
 
 /// Caps may take a tolerance divided by this.
@@ -170,6 +171,16 @@ impl LimitSurface {
         })
     }
 
+    /// The numbers of the patches of each root.
+    pub(crate) fn patches_of_roots(&self) -> impl Iterator<Item = Range<u32>> {
+        let mut end = 0;
+        (0..self.analysis.roots.len()).map(move |root| {
+            let start = end;
+            end += self.unfolded.recipe(root).pieces.len() as u32;
+            start..end
+        })
+    }
+
     /// Whether the cage has ever been moved.
     pub(crate) fn is_moving(&self) -> bool {
         self.is_moving
@@ -274,22 +285,52 @@ impl LimitSurface {
             .map(|track| track.and_then(lines::Track::which_half))
     }
 
-    /// Whether a side of a root lies on an infinitely sharp edge.
-    pub(crate) fn is_crease(&self, root: usize, side: usize) -> bool {
+    /// That of the edge that a side of a root lies on, as the root's own subdivision has it. Beside
+    /// a hole or the outside it is infinite.
+    pub(crate) fn side_sharpness(&self, root: usize, side: usize) -> f32 {
+        let topology = &self.cage.topology;
         let track = self.analysis.roots[root].tracks[side];
-        let edge = track.and_then(|track| track.edge(&self.cage.topology));
-        edge.is_some_and(|edge| self.cage.edge_sharpness(edge.edge()) >= INFINITELY_SHARP)
+        let Some(edge) = track.and_then(|track| track.edge(topology)) else {
+            return 0.0;
+        };
+        let beyond = topology.face(edge.reversed());
+        if beyond == FaceId::OUTSIDE || self.cage.is_hole(beyond) {
+            return INFINITELY_SHARP;
+        }
+        self.worn(root, self.cage.edge_sharpness(edge.edge()))
+    }
+
+    /// The greatest finite sharpness of the vertex that a side of a root starts at, and of its edges.
+    pub(crate) fn corner_sharpness(&self, root: usize, side: usize) -> f32 {
+        let Some(vertex) = self.start_of_side(root, side) else {
+            return 0.0;
+        };
+        let edges = self.cage.topology.vertex_edges(vertex);
+        let all = edges
+            .map(|edge| self.cage.edge_sharpness(edge.edge()))
+            .chain([self.cage.vertex_sharpness(vertex)]);
+        let finite = all.filter(|&sharpness| sharpness < INFINITELY_SHARP);
+        self.worn(root, finite.fold(0.0, f32::max))
+    }
+
+    /// The quarter of a polygon has had one step of subdivision.
+    fn worn(&self, root: usize, sharpness: f32) -> f32 {
+        let is_worn = self.analysis.roots[root].is_quarter() && sharpness < INFINITELY_SHARP;
+        sharpness - f32::from(is_worn)
+    }
+
+    /// The vertex of the cage that a side of a root starts at, if any.
+    fn start_of_side(&self, root: usize, side: usize) -> Option<VertexId> {
+        let track = self.analysis.roots[root].tracks[side];
+        let track = track.filter(|track| track.starts_at_end_of_line())?;
+        Some(self.cage.topology.start(track.edge(&self.cage.topology)?))
     }
 
     /// Whether a side of a root starts at a vertex that has no tangent plane even without creases:
     /// one that is infinitely sharp, or has only two edges.
     pub(crate) fn starts_at_tip(&self, root: usize, side: usize) -> bool {
         let topology = &self.cage.topology;
-        let track = self.analysis.roots[root].tracks[side];
-        let edge = track
-            .filter(|track| track.starts_at_end_of_line())
-            .and_then(|track| track.edge(topology));
-        edge.map(|edge| topology.start(edge)).is_some_and(|vertex| {
+        self.start_of_side(root, side).is_some_and(|vertex| {
             self.cage.vertex_sharpness(vertex) >= INFINITELY_SHARP
                 || topology.vertex_edges(vertex).nth(2).is_none()
         })

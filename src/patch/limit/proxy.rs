@@ -15,8 +15,6 @@ pub(crate) const MODE_COUNT: usize = 8;
 /// A proxy is compared with all pieces, down to caps that are this near the surface, beside the
 /// radius of the proxy's supports.
 const CAP_ACCURACY: f64 = 1e-4;
-/// So this is how near its corners are, beside the radius of any points that make those supports.
-pub(crate) const CORNER_ACCURACY: f32 = 2.0 * CAP_ACCURACY as f32;
 const MAX_DEPTH: u32 = 40;
 /// Any number gives a true bound. More make it little tighter.
 const ELLIPSOID_ROUNDS: usize = 8;

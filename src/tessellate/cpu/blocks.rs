@@ -51,6 +51,10 @@ pub(super) fn simplify(
     let Some(depth) = metric.box_depth(bound, 1.0) else {
         return;
     };
+    // Blocks cannot follow the normal.
+    if plans.iter().any(|plan| plan.feature > 0.0) {
+        return;
+    }
     let cells = (rulers[0].ruler.wanted() * rulers[1].ruler.wanted()) as f32;
     let least_rate = face.info.least_rate;
     let mut search = Search {
@@ -59,7 +63,7 @@ pub(super) fn simplify(
         effort: 0,
     };
     let tries_several =
-        face.info.has_caps != 0 && face.info.kernel() == Kernel::Cubic && plans[0].zone_count == 0;
+        face.info.has_caps() && face.info.kernel() == Kernel::Cubic && plans[0].zone_count == 0;
     let choices = if tries_several {
         &CHOICES[..]
     } else {

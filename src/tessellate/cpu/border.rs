@@ -2,9 +2,9 @@
 //! `border.wgsl`.
 
 use fearless_simd::{Level, prelude::*};
-use glam::{Vec2, Vec4, Vec4Swizzles};
+use glam::{UVec4, Vec2, Vec4, Vec4Swizzles};
 
-use super::face::Face;
+use super::face::{Face, side_point};
 use super::lanes::{
     Floats, LANES, Points, VANISHING_THIRDS, combine, cubic_weights, marks_from, normalize, store,
 };
@@ -13,6 +13,7 @@ use super::net::Net;
 use crate::patch::layout::ONE;
 use crate::simd::cross;
 use crate::tessellate::Vertex;
+use crate::tessellate::creases::Creases;
 use crate::tessellate::pattern::{Border, Stretch};
 use crate::tessellate::ruler::to_unit;
 
@@ -43,6 +44,28 @@ pub(super) fn by_lines(
             output,
         );
         copy_positions(&stretch, seam_points, output);
+    }
+}
+
+/// Shades the roundings of creases as sharp, up to the `widest` on each side.
+pub(super) fn sharpen_normals(
+    simd: Level,
+    face: &Face,
+    border: Border,
+    widest: UVec4,
+    vertices: &mut [Vertex],
+) {
+    for stretch in border {
+        for (index, vertex) in (0..).zip(&mut vertices[stretch.vertices()]) {
+            let at = side_point(stretch.part.side, stretch.along(index));
+            let place =
+                Creases(face.info.creases).beyond_roundings(at, widest, face.info.is_pole(0));
+            if place != at {
+                let mut sample = [Vertex::default()];
+                line::across_face(simd, face, 0, place.y, |_| place.x, &mut sample);
+                vertex.normal = sample[0].normal;
+            }
+        }
     }
 }
 

@@ -13,6 +13,7 @@ use crate::patch::layout::ONE;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::records::{Bound, Hull, Line, Span, UNBOUNDED};
 use crate::tessellate::ruler::to_unit;
+use crate::tessellate::settings::NORMAL_ERROR;
 use crate::tessellate::tables::FaceInfo;
 
 /// Fills the `bounds` of some faces, and their `spans`, of which there is one for each line of a lattice.
@@ -97,7 +98,9 @@ fn profile(face: &Face, unit: f32, lines: &[Line], hull: Hull, spans: &mut [Span
                 bands * convexity(span.growth) * (axes[axis].most_wobble + wobble(a, b)).exp();
             bound.weight[axis] += span.bands.max_element().sqrt() * span.length;
         }
-        bound.whole[axis] = Walker::over(&spans[..spans.len() - 1]).gap(0, ONE);
+        let spans = &spans[..spans.len() - 1];
+        bound.whole[axis] = Walker::over(spans).gap(0, ONE);
+        bound.uneven[axis] = uneven_length(spans);
     }
     bound
 }
@@ -116,11 +119,32 @@ fn span_between(a: &Line, b: &Line) -> Span {
     let step = to_unit(b.position - a.position);
     let growth = (a.drift + b.drift) / 2.0 * step;
     Span {
-        bands: Vec4::ZERO,
         start: a.position,
         end: b.position,
         length: step * a.speed * mean_exponential(growth),
         growth,
+        turn: b.turn,
+        arc: step * (a.pace + b.pace) / 2.0,
+        ..Span::default()
+    }
+}
+
+/// The true length of `spans` if the normal turns too unevenly to be blended over all of them, or else 0.
+fn uneven_length(spans: &[Span]) -> f32 {
+    let turn: f32 = spans.iter().map(|span| span.turn).sum();
+    let arc: f32 = spans.iter().map(|span| span.arc).sum();
+    let rate = turn / arc.max(1e-30);
+    // How far the normal is from where turning evenly would have it: now, and at the most each way.
+    let mut lead = 0.0;
+    let mut leads = Vec2::ZERO;
+    for span in spans {
+        lead += span.turn - rate * span.arc;
+        leads = leads.max(Vec2::new(lead, -lead));
+    }
+    if leads.element_sum() > NORMAL_ERROR {
+        arc
+    } else {
+        0.0
     }
 }
 

@@ -8,6 +8,7 @@ use super::lanes::{Floats, LANES, gather};
 use super::net::{MAX_ORDER, Net, euclidean};
 use crate::simd::square;
 use crate::tessellate::records::UNBOUNDED;
+use crate::tessellate::tables::FaceInfo;
 use crate::tessellate::tables::Kernel;
 
 /// The cells each way in which a rational piece is sampled. Very unequal weights get the second.
@@ -40,7 +41,7 @@ impl Derivatives {
         let row = net.info.degree()[0] + 1;
         for along_v in [true, false]
             .into_iter()
-            .filter(|_| net.info.separable != 0)
+            .filter(|_| net.info.flags & FaceInfo::SEPARABLE != 0)
         {
             let side =
                 |k: usize| euclidean(net.points[if along_v { k % row } else { k - k % row }]);

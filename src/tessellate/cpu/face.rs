@@ -38,10 +38,10 @@ impl<'a> Face<'a> {
 
     /// How far its caps may be from the true surface.
     pub fn stray(&self) -> f32 {
-        let pieces = if self.info.has_caps == 0 {
-            0
-        } else {
+        let pieces = if self.info.has_caps() {
             self.layout.pieces.len()
+        } else {
+            0
         };
         (0..pieces)
             .map(|piece| self.nets[self.info.net_range(piece).end - 1].x)

@@ -7,7 +7,7 @@ use super::jets::{self, Jets};
 use super::lanes::{Floats, LANES, gather};
 use super::walker::exponential;
 use crate::patch::layout::ONE;
-use crate::simd::{dot, length, square};
+use crate::simd::{cross, dot, length, square, vectors};
 use crate::tessellate::records::Line;
 use crate::tessellate::ruler::to_unit;
 
@@ -15,6 +15,8 @@ use crate::tessellate::ruler::to_unit;
 const MAX_GROWTH: f32 = 0.5;
 /// And by about this factor over the whole face.
 const MAX_RATIO: f32 = 1e4;
+/// A normal fades away as the cross product of the tangents falls below this.
+const LEAST_AREA: f32 = 1e-6;
 
 /// Where each line is sampled.
 const CROSSINGS: [u32; 3] = [ONE / 6, 3 * (ONE / 6), 5 * (ONE / 6)];
@@ -34,6 +36,7 @@ pub(super) fn fit<S: Simd>(
     };
     // Lines that are sampled in the same pieces share the lanes.
     let mut first = 0;
+    let mut normals = [[0.0; 3]; 3];
     while first < lines.len() {
         let pieces = pieces_on(first);
         let mut end = lines.len().min(first + LANES);
@@ -51,7 +54,7 @@ pub(super) fn fit<S: Simd>(
         };
         simd.vectorize(
             #[inline(always)]
-            || group.sample(simd, &mut lines[first..end], jets),
+            || group.sample(simd, &mut lines[first..end], &mut normals, jets),
         );
         first = end;
     }
@@ -86,6 +89,16 @@ fn limited(rate: f32, limit: f32, value: f32) -> f32 {
     rate.clamp(least, most)
 }
 
+/// Gives each of the first `count` lanes the value of the one before it. The first takes `carried`, which
+/// takes that of the last.
+#[inline(always)]
+fn shifted<S: Simd>(values: Floats<S>, carried: &mut f32, count: usize) -> Floats<S> {
+    let mut lanes = [*carried; LANES + 1];
+    lanes[1..].copy_from_slice(values.as_slice());
+    *carried = lanes[count];
+    Floats::from_slice(values.simd, &lanes[..LANES])
+}
+
 /// Up to eight lines, and the piece at each of their crossings.
 struct Group<'a> {
     face: &'a Face<'a>,
@@ -96,9 +109,16 @@ struct Group<'a> {
 }
 
 impl Group<'_> {
-    /// Gives the `lines` the drift and the taper that best fit their crossings, and their worst bend.
+    /// Gives the `lines` the drift and the taper that best fit their crossings, their worst bend,
+    /// and how their normals have turned. `normals` are those at the crossings of the line before.
     #[inline(always)]
-    fn sample<S: Simd>(&self, simd: S, lines: &mut [Line], jets: &mut Vec<Jets<S>>) {
+    fn sample<S: Simd>(
+        &self,
+        simd: S,
+        lines: &mut [Line],
+        normals: &mut [[f32; 3]; 3],
+        jets: &mut Vec<Jets<S>>,
+    ) {
         let axis = self.axis;
         let zero = Floats::splat(simd, 0.0);
         let mut drift = zero;
@@ -106,6 +126,8 @@ impl Group<'_> {
         let mut speed = zero + 1e-30;
         let mut width = zero + 1e-30;
         let mut bend = zero + 1e-20;
+        let mut turn = zero;
+        let mut pace = zero;
         let mut crossing = 0;
         for alike in self.pieces.chunk_by(|a, b| a == b) {
             let net = self.face.net(alike[0]);
@@ -119,7 +141,6 @@ impl Group<'_> {
             }) / size[axis];
             let across = CROSSINGS.map(|position| local(1 - axis, position));
             jets::sample(&net, axis, along, &across[crossing..][..alike.len()], jets);
-            crossing += alike.len();
 
             // From here on by the face's parameters, and in the bounds' unit.
             let scale = zero + net.scale / self.unit;
@@ -146,15 +167,31 @@ impl Group<'_> {
                 width += square(other) + floor;
                 let sideways = second - tangent * (pull / (square(tangent) + floor));
                 bend = bend.max(length(sideways) + length(mixed) * 0.3);
+
+                let area = cross(jet.u, jet.v);
+                let normal = area * (1.0 / (square(area) + LEAST_AREA * LEAST_AREA).sqrt());
+                let [x, y, z] = &mut normals[crossing];
+                let count = lines.len();
+                let before = vectors(
+                    shifted(normal.x, x, count),
+                    shifted(normal.y, y, count),
+                    shifted(normal.z, z, count),
+                );
+                let own_turn = dot(before, tangent) / (square(tangent) + floor).sqrt();
+                turn = own_turn.abs().simd_gt(turn.abs()).select(own_turn, turn);
+                pace = pace.max(square(tangent));
+                crossing += 1;
             }
         }
-        let [drifts, tapers] = [drift / speed, taper / width];
+        let [drifts, tapers, paces] = [drift / speed, taper / width, pace.sqrt()];
         for (lane, (line, &position)) in lines.iter_mut().zip(self.positions).enumerate() {
             *line = Line {
                 position,
                 drift: drifts[lane],
                 taper: tapers[lane],
                 bend: bend[lane],
+                turn: turn[lane],
+                pace: paces[lane],
                 ..Line::default()
             };
         }

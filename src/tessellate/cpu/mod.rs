@@ -56,14 +56,15 @@ impl LimitSurface {
     /// cage. In [`TriangleMesh::patch_starts`], the vertices of a face all count as those of its
     /// first patch.
     ///
-    /// A cage in the pose that was analysed gets the fewest triangles that meet a tolerance. After
-    /// [`move_cage`](Self::move_cage), and for a pixel error, the rates are chosen many times as
-    /// quickly, and take more triangles. The first such call makes tables, which all clones share.
+    /// For a tolerance alone, on a cage in the pose that was analysed, the error is proved. After
+    /// [`move_cage`](Self::move_cage), for a pixel error and with [`Options::true_normals`], it is
+    /// estimated from samples, with a margin. That is many times as quick, and wastes no triangles at
+    /// extraordinary vertices. The first such call makes tables, which all clones share.
     ///
     /// # Errors
     /// As for [`tessellate()`].
     pub fn tessellate(&self, options: &Options) -> Result<TriangleMesh, TessellateError> {
-        if (self.is_moving() || options.detail.view().is_some())
+        if self.takes_quick_way(options)
             && let Some(tables) = self.cage_tables()
         {
             match tables.mesh(&tables.pose(self.cage(), None)?, options) {
@@ -73,6 +74,10 @@ impl LimitSurface {
             }
         }
         Packed::of_limit(self, options, None).mesh(options)
+    }
+
+    pub(crate) fn takes_quick_way(&self, options: &Options) -> bool {
+        self.is_moving() || options.true_normals || options.detail.view().is_some()
     }
 }
 

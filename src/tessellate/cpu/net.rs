@@ -29,7 +29,7 @@ impl<'a> Net<'a> {
             anchor: header[0].truncate(),
             scale: header[0].w,
             texture: [header[1], header[2]],
-            points: &rest[..rest.len() - info.has_caps as usize],
+            points: &rest[..rest.len() - usize::from(info.has_caps())],
         }
     }
 

@@ -6,7 +6,7 @@ use glam::Vec2;
 use super::march::{March, Marked, Profiles};
 use crate::patch::layout::ONE;
 use crate::tessellate::records::{Bound, Plan, UNBOUNDED};
-use crate::tessellate::settings::Metric;
+use crate::tessellate::settings::{FEATURE_WIDTH, Metric};
 
 /// A ruler with more segments than this is marched only once.
 const DENSE: f32 = 40.0;
@@ -32,6 +32,12 @@ pub(super) fn choose(
         *plans = [Plan::default(); 2];
         return [Marked::CULLED; 2];
     };
+    let feature = FEATURE_WIDTH * metric.tolerance_at(depth);
+    for (plan, uneven) in plans.iter_mut().zip(bound.uneven.to_array()) {
+        if metric.true_normals != 0 && uneven > 2.0 * feature {
+            plan.feature = feature;
+        }
+    }
     let most_weight = bound.weight.max_element() / MAX_SEGMENTS;
     let mut allowed = metric.allowed(bound, depth);
     let coarsest = bound.whole.element_sum();

@@ -8,6 +8,7 @@ use super::lanes::LANES;
 use super::shares::Shares;
 use super::{border, interior, squares, texture};
 use crate::tessellate::Vertex;
+use crate::tessellate::creases::Creases;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::Pattern;
 use crate::tessellate::tables::Kernel;
@@ -83,6 +84,9 @@ impl Writer<'_> {
         }
         if !has_border {
             border::by_lines(self.level, &face, stretches(), self.seam_points, outer);
+        }
+        if let Some(widest) = pattern.unresolved_widths(id, Creases(face.info.creases)) {
+            border::sharpen_normals(self.level, &face, stretches(), widest, outer);
         }
         if !has_interior {
             interior::by_lines(self.level, &face, grid, inner);

@@ -6,6 +6,7 @@ use glam::Vec4;
 use crate::patch::layout::{ONE, multiply_fixed};
 use crate::simd::larger;
 use crate::tessellate::records::{Plan, Span, UNBOUNDED, Zone};
+use crate::tessellate::settings::NORMAL_ERROR;
 use crate::tessellate::tables::Part;
 
 /// The end of a zone this near is where the walker stands.
@@ -93,6 +94,7 @@ pub(super) struct Walker<'a> {
     origin: u32,
     extent: u32,
     allowed: f32,
+    feature: f32,
     span: usize,
     zone: usize,
     /// Where its last step ended. Most often the next starts there, and need not wait for the position.
@@ -110,6 +112,7 @@ impl<'a> Walker<'a> {
             origin: 0,
             extent: ONE,
             allowed: UNBOUNDED,
+            feature: 0.0,
             span: 0,
             zone: 0,
             landing: None,
@@ -121,6 +124,7 @@ impl<'a> Walker<'a> {
         Self {
             zones: &zones[plan.first_zone as usize..][..plan.zone_count as usize],
             allowed: plan.allowed,
+            feature: plan.feature,
             ..Self::over(&spans[plan.first_span as usize..][..plan.span_count as usize])
         }
     }
@@ -144,12 +148,17 @@ impl<'a> Walker<'a> {
     }
 
     #[inline(always)]
-    fn leg(&self, index: usize) -> Leg {
-        let span = &self.spans[if self.backward {
+    fn span(&self, index: usize) -> &Span {
+        &self.spans[if self.backward {
             self.spans.len() - 1 - index
         } else {
             index
-        }];
+        }]
+    }
+
+    #[inline(always)]
+    fn leg(&self, index: usize) -> Leg {
+        let span = self.span(index);
         let density = (span.bands * self.bands).max_element();
         let Span {
             start,
@@ -236,11 +245,14 @@ impl<'a> Walker<'a> {
         let here = self.on_face(position);
         self.go_to_zone(here);
         let (stop, allowed) = self.zone(self.zone);
-        let (end, share) = if allowed < UNBOUNDED {
+        let (mut end, share) = if allowed < UNBOUNDED {
             self.longest_step(here, allowed * tightening)
         } else {
             (ONE, 0.0)
         };
+        if self.feature > 0.0 {
+            end = self.even_until(here, end);
+        }
         let on_ruler = |there: u32| match self.extent {
             _ if there >= self.origin + self.extent => ONE,
             ONE => there,
@@ -253,6 +265,37 @@ impl<'a> Walker<'a> {
             stop: on_ruler(stop),
             share,
         }
+    }
+
+    /// How far a step from `here` toward `end` can go, so that the normal blended between its ends stays
+    /// near the surface's at each line that it crosses. Each of those narrows the range of rates at which
+    /// the normal may turn over the step. It ends on the last line before that range is left.
+    fn even_until(&mut self, here: u32, end: u32) -> u32 {
+        self.go_to_span(here);
+        let mut reached = here;
+        let mut turn = 0.0;
+        let mut arc = 1e-30;
+        let [mut slowest, mut fastest] = [-UNBOUNDED, UNBOUNDED];
+        for index in self.span..self.spans.len() {
+            if reached >= end {
+                break;
+            }
+            let span = self.span(index);
+            let next = self.leg(index).end.min(end);
+            let share = (next - reached) as f32 / (span.end - span.start) as f32;
+            turn += share * span.turn;
+            arc += share * span.arc;
+            if arc > self.feature
+                && reached > here
+                && (turn < slowest * arc || turn > fastest * arc)
+            {
+                return reached;
+            }
+            slowest = slowest.max((turn - NORMAL_ERROR) / arc);
+            fastest = fastest.min((turn + NORMAL_ERROR) / arc);
+            reached = next;
+        }
+        end
     }
 
     /// A chord is farthest from its curve where the two are parallel. The error grows to what is

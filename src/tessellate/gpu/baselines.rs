@@ -82,6 +82,7 @@ impl GpuSurface {
                         is_lone: true,
                         is_even: true,
                         has_textures: false,
+                        has_roundings: false,
                         team: 1,
                         jobs: self.pipelines.jobs,
                     },

@@ -24,7 +24,7 @@ use crate::tessellate::nets::Precision;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
 use crate::tessellate::records::UNBOUNDED;
 use crate::tessellate::settings::Goal;
-use crate::tessellate::{Detail, Statistics, TessellateError, TriangleMesh};
+use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh};
 
 /// One mesh to make.
 #[derive(Clone, Debug)]
@@ -32,8 +32,8 @@ pub(super) struct Request {
     pub source: Source,
     /// For a cage.
     pub pose: Option<Arc<Pose>>,
-    /// In the source's own coordinates.
-    pub detail: Detail,
+    /// In the source's own coordinates, and with no budget.
+    pub options: Options,
     pub is_mirrored: bool,
     /// How many times it is drawn.
     pub instances: u32,
@@ -53,7 +53,7 @@ impl Request {
         let terms = |own: &Self| {
             (
                 own.pose.as_ref().map(Arc::as_ptr),
-                own.detail,
+                own.options,
                 own.is_mirrored,
                 own.instances,
                 own.gain,
@@ -99,7 +99,7 @@ impl Chain {
                 .zip(&self.requests)
                 .all(|(new, old)| new.repeats(old));
         if self.feedback.was_cramped() || !repeats || budget != self.budget {
-            match requests[0].detail {
+            match requests[0].options.detail {
                 Detail::Level(level) => self.prepare_level(pipelines, pool, &requests, level)?,
                 _ => self.prepare_adaptive(pipelines, pool, &requests, budget)?,
             }
@@ -136,7 +136,7 @@ impl Chain {
     ) -> Result<(), TessellateError> {
         let is_alike = |(new, old): (&Request, &Request)| {
             new.source == old.source
-                && (new.detail, new.is_mirrored) == (old.detail, old.is_mirrored)
+                && (new.options.detail, new.is_mirrored) == (old.options.detail, old.is_mirrored)
         };
         if requests.len() != self.requests.len()
             || !requests.iter().zip(&self.requests).all(is_alike)
@@ -176,7 +176,7 @@ impl Chain {
         let mut drawn = Size::default();
         for request in requests {
             let own = request.source.coarsest();
-            goals.push(Goal::new(request.precision(), own, &request.detail.into())?);
+            goals.push(Goal::new(request.precision(), own, &request.options)?);
             coarsest = coarsest + own;
             drawn.triangles += own.triangles * u64::from(request.instances);
         }
@@ -351,7 +351,7 @@ impl Chain {
                 let has_views = self
                     .requests
                     .iter()
-                    .any(|request| request.detail.view().is_some());
+                    .any(|request| request.options.detail.view().is_some());
                 for phase in Phase::plan(has_views)
                     .into_iter()
                     .chain([Phase::Marks, Phase::Fill])

@@ -20,6 +20,7 @@ pub(super) struct Variant {
     pub is_lone: bool,
     pub is_even: bool,
     pub has_textures: bool,
+    pub has_roundings: bool,
     /// The invocations that share an axis, a piece or a face.
     pub team: u32,
     pub jobs: JobSize,
@@ -170,7 +171,7 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 11] {
+pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 12] {
     /// That leaves room for the tiles that are waiting, and for lanes that are out of step.
     const MAX_EFFORT: u32 = 36_000;
     let effort = if has_loop_limit { MAX_EFFORT } else { u32::MAX };
@@ -179,6 +180,7 @@ pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static st
         ("KERNEL", (variant.kernel as u32).into()),
         ("IS_LONE", variant.is_lone.into()),
         ("IS_EVEN", variant.is_even.into()),
+        ("HAS_ROUNDINGS", variant.has_roundings.into()),
         ("HAS_TEXTURES", variant.has_textures.into()),
         ("TEAM", variant.team.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),

@@ -74,18 +74,13 @@ impl Shader {
         let walker = [records, wgsl!("shared/walker")].concat();
         let march = [&walker, wgsl!("shared/ruler"), wgsl!("shared/march")].concat();
         let view = [wgsl!("shared/view"), wgsl!("shared/face_view")].concat();
+        let creases = wgsl!("shared/creases");
         let publish = wgsl!("shared/publish");
         // The pieces of Loop's scheme are not cubic.
         let (scheme, tiles) = if kernel == Kernel::Cubic {
-            (
-                wgsl!("cage/bicubic"),
-                [wgsl!("cage/slab"), wgsl!("cage/bicubic_tiles")].concat(),
-            )
+            (wgsl!("cage/bicubic"), wgsl!("cage/bicubic_tiles"))
         } else {
-            (
-                wgsl!("cage/quartic"),
-                wgsl!("cage/quartic_tiles").to_owned(),
-            )
+            (wgsl!("cage/quartic"), wgsl!("cage/quartic_tiles"))
         };
         let trees = [wgsl!("cage/trees"), scheme, wgsl!("cage/sample")].concat();
         let zones = [&pattern, wgsl!("cage/zones"), wgsl!("cage/rounds")].concat();
@@ -119,6 +114,7 @@ impl Shader {
             Self::Vertices => &[
                 &face,
                 &jobs,
+                creases,
                 wgsl!("interior"),
                 wgsl!("border"),
                 wgsl!("vertices"),
@@ -131,8 +127,13 @@ impl Shader {
                 &trees,
                 &zones,
                 wgsl!("shared/view"),
+                creases,
+                wgsl!("cage/fours"),
+                wgsl!("cage/survey"),
                 wgsl!("cage/bend"),
-                &tiles,
+                wgsl!("cage/shading"),
+                wgsl!("cage/density"),
+                tiles,
                 wgsl!("cage/plan"),
             ],
             Self::Count => &[&zones, publish, wgsl!("cage/count")],
@@ -141,6 +142,7 @@ impl Shader {
                 &trees,
                 &jobs,
                 layout,
+                creases,
                 wgsl!("cage/texture"),
                 wgsl!("cage/points"),
             ],
@@ -391,6 +393,7 @@ impl Stage {
                 is_lone: summary.is_lone,
                 is_even,
                 has_textures: summary.has_textures,
+                has_roundings: summary.has_roundings,
                 team: team.min(jobs.largest_team),
                 jobs: jobs.fitted_to(summary),
             })
@@ -411,6 +414,7 @@ impl Stage {
             own.is_lone = false;
         }
         own.has_textures &= self == Self::CAGE_POINTS;
+        own.has_roundings &= [Self::CAGE_POINTS, Self::VERTICES].contains(&self) && !own.is_even;
         if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces) || self == Self::PLAN) {
             own.jobs = JobSize::HARDWARE;
         }

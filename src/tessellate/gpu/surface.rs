@@ -234,16 +234,16 @@ impl GpuSurface {
             return (self.tight.as_mut())
                 .map_or(Ok(false), |tight| tight.prepare(pipelines, options));
         };
-        // A cage at rest has time for the fewest triangles that meet a tolerance.
+        // A cage at rest has time to prove a tolerance.
         let tolerance = match options.detail {
-            Detail::Tolerance(tolerance) if !cage.surface.is_moving() => tolerance,
+            Detail::Tolerance(tolerance) if !cage.surface.takes_quick_way(options) => tolerance,
             _ => 0.0,
         };
         if let Some(quick) = cage.quick.as_mut().filter(|_| tolerance == 0.0) {
             let request = Request {
                 source: Source::Cage(quick.tables.clone()),
                 pose: Some(quick.pose.clone()),
-                detail: options.detail,
+                options: options.at(options.detail),
                 is_mirrored: false,
                 instances: 1,
                 gain: 1.0,
@@ -333,6 +333,24 @@ impl GpuSurface {
             }
             (_, Some(chain)) => chain.read_mesh(&self.pipelines, self.origin).await,
             _ => Err(nothing_recorded()),
+        }
+    }
+
+    /// Records and reads a mesh, again if the buffers turn out too small. `None` if it stays coarsened.
+    pub(super) async fn settled_mesh(
+        &mut self,
+        options: &Options,
+    ) -> Result<Option<TriangleMesh>, TessellateError> {
+        loop {
+            let mut encoder = (self.pipelines.device).create_command_encoder(&Default::default());
+            if !self.record(&mut encoder, options)? {
+                return Ok(None);
+            }
+            self.pipelines.queue.submit([encoder.finish()]);
+            let mesh = self.read_mesh_async().await?;
+            if !mesh.statistics.coarsened {
+                return Ok(Some(mesh));
+            }
         }
     }
 

@@ -40,6 +40,7 @@ fn variants(stage: Stage) -> HashSet<Variant> {
                     is_even,
                     // The one stage that reads this ignores `is_lone`, so it gets all four pairs.
                     has_textures: is_lone == is_even,
+                    has_roundings: is_lone,
                     team: jobs.largest_team,
                     jobs,
                 }));
@@ -134,15 +135,15 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
             layout_id,
             first_piece,
             first_line,
-            separable,
-            has_caps,
+            flags,
+            creases,
             patch_count
         })
     );
     let (size, fields) = layout(&module, "Member");
     assert_eq!(size, size_of::<Member>());
     assert_eq!(
-        fields[8..],
+        fields[11..],
         offsets!(Member {
             gain,
             noise,
@@ -162,11 +163,11 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     assert_eq!(layout(&module, "Peak").0, size_of::<Peak>());
     assert_twins! {
         &module,
-        Span { bands, start, end, length, growth },
+        Span { bands, start, end, length, growth, turn, arc },
         Hull { low, twist, high, slack },
-        Bound { low, narrowest, high, stray, whole, weight, widening },
+        Bound { low, narrowest, high, stray, whole, weight, widening, uneven },
         Zone { start, end, allowed, error },
-        Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, unused },
+        Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, feature },
     }
     let (module, _) = parse(&Shader::Blocks.source(Kernel::Cubic, Storage::Buffers));
     assert_eq!(layout(&module, "Finding").0, size_of::<Finding>());

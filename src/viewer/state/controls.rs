@@ -65,6 +65,8 @@ pub(crate) struct Controls {
     pub mode: Mode,
     pub playback: Playback,
     pub max_triangles: Option<u32>,
+    /// See [`Options::angle`].
+    pub angle: Option<f64>,
     pub processor: Processor,
     /// Whether dragging a control point keeps smooth seams smooth.
     pub keep_smooth: bool,
@@ -89,6 +91,7 @@ impl Controls {
             mode,
             playback: Playback::default(),
             max_triangles: None,
+            angle: None,
             processor: Processor::Gpu,
             keep_smooth: true,
             frozen: None,
@@ -174,7 +177,8 @@ impl Controls {
             }
         };
         options.max_triangles = self.max_triangles;
-        options
+        options.angle = self.angle;
+        options.with_true_normals(true)
     }
 
     pub(super) fn run(&mut self, command: ViewCommand) {

@@ -2,13 +2,13 @@
 
 use glam::{Vec2, Vec3A, Vec4, Vec4Swizzles};
 
-use super::bend::{Bend, axes_of};
-use super::plan::Survey;
-use super::trees::{Jet, Net};
+use super::fours::Fours;
+use super::survey::{Jets, Survey};
+use super::trees::{Cursor, Jet, Net};
+use crate::patch::layout::Rectangle;
+use crate::patch::limit::TreeNode;
 
 type Points = [Vec3A; 16];
-
-pub(super) const CORNERS: [usize; 4] = [0, 3, 15, 12];
 
 /// The weights of a cubic's control points in its blossom.
 #[inline]
@@ -57,7 +57,7 @@ pub(super) fn jet(points: &Points, at: Vec2) -> Jet {
 }
 
 /// Cuts a net down to its parameters from `low` to `high`.
-pub(super) fn restrict(net: &mut Net, low: Vec2, high: Vec2) {
+fn restrict(net: &mut Net, low: Vec2, high: Vec2) {
     let mut points = net.points();
     for (a, b) in [(low.x, high.x), (low.y, high.y)] {
         // Each pass also transposes.
@@ -76,38 +76,65 @@ pub(super) fn restrict(net: &mut Net, low: Vec2, high: Vec2) {
     net.anchor_on_first();
 }
 
+/// Samples the part `area` of a node, whose net it makes in `net`.
 #[inline(always)]
-pub(super) fn survey(net: &Net) -> Survey {
-    let mut points = net.points();
-    let [a, b, c, d] = CORNERS;
-    let corners = [points[a], points[b], points[c], points[d]];
-    let axes = axes_of(corners);
-    for point in &mut points {
-        *point = axes * *point;
+pub(super) fn survey(node: Cursor, area: Rectangle, net: &mut Net) -> Survey {
+    node.load(net);
+    let whole = node.node().area;
+    if area != whole {
+        restrict(net, whole.local(area.low), whole.local(area.high));
     }
-    let mut bend = Bend::default();
-    bend.residual = net.residual(axes);
-    let second = |k: usize, step: usize| {
-        6.0 * ((points[k + 2 * step] - points[k + step]) - (points[k + step] - points[k]))
+    // Turned by right angles, the net has each side in turn as its first row.
+    let gather = |places: [usize; 4]| {
+        Fours::from_fn(|axis| Vec4::from(places.map(|place| net.coordinates[axis][place])))
     };
-    for line in 0..4 {
-        for start in 0..2 {
-            bend.add(0, second(4 * line + start, 1));
-            bend.add(1, second(4 * start + line, 4));
-        }
+    let first = gather([0, 3, 15, 12]);
+    let second = gather([1, 7, 14, 8]);
+    let third = gather([2, 11, 13, 4]);
+    let inner = gather([5, 6, 10, 9]);
+    let (middles, along) = halfway([first, second, third, first.next()]);
+    let (beside_middles, _) = halfway([third.previous(), inner, inner.next(), second.next()]);
+    let (centre, across) = halfway([
+        middles,
+        beside_middles,
+        beside_middles.opposite(),
+        middles.opposite(),
+    ]);
+
+    let size = first
+        .x
+        .abs()
+        .max(first.y.abs())
+        .max(first.z.abs())
+        .max_element();
+    let scale = (3.0 * size).max(1e-30).recip();
+    let area = |along: Fours, inward: Fours| (along * scale).cross(inward * scale);
+    let jets = |points: Fours, along: Fours, inward: Fours| Jets {
+        points,
+        along,
+        inward,
+        areas: area(along, inward),
+    };
+    let mut survey = Survey::new(
+        net.anchor,
+        jets(
+            first,
+            (second - first) * 3.0,
+            (third.previous() - first) * 3.0,
+        ),
+        jets(middles, along, (beside_middles - middles) * 3.0),
+        centre,
+        area(across.previous(), across),
+    );
+    if node.node().kind == TreeNode::PROXY {
+        survey.residual = net.residual();
+        survey.normal_residual = net.residual_along(survey.corners.normals);
     }
-    for k in [0, 1, 2, 4, 5, 6, 8, 9, 10] {
-        bend.add_twist(9.0 * ((points[k + 5] - points[k + 4]) - (points[k + 1] - points[k])));
-    }
-    let anchor = net.anchor;
-    Survey {
-        corners: [
-            anchor + corners[0],
-            anchor + corners[1],
-            anchor + corners[2],
-            anchor + corners[3],
-        ],
-        axes,
-        bend,
-    }
+    survey
+}
+
+/// The values and the derivatives of four cubics, in their middles.
+#[inline(always)]
+fn halfway([a, b, c, d]: [Fours; 4]) -> (Fours, Fours) {
+    ((a + d) * 0.125 + (b + c) * 0.375, (d + c - b - a) * 0.75)
 }

@@ -7,11 +7,14 @@
 mod bend;
 mod bicubic;
 pub(in crate::tessellate) mod count;
+mod density;
+mod fours;
 mod plan;
 pub(in crate::tessellate) mod points;
 mod quartic;
 mod refine;
-mod slab;
+mod shading;
+mod survey;
 mod trees;
 pub(in crate::tessellate) mod zones;
 
@@ -58,7 +61,7 @@ impl CageTables {
             };
             Demand {
                 size: if is_visible { size } else { Size::default() },
-                net_count: planner.net_count,
+                tile_count: planner.tile_count,
             }
         };
         faces.iter().map(demand).collect()
@@ -70,8 +73,8 @@ impl CageTables {
 pub(crate) struct Demand {
     /// About that of its mesh.
     pub size: Size,
-    /// The nets that planning took.
-    pub net_count: u32,
+    /// The tiles that planning took.
+    pub tile_count: u32,
 }
 
 impl CpuMesher {

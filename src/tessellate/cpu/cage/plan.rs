@@ -1,55 +1,52 @@
 //! Cuts a face into *tiles*, culls them, and gives its two rulers the zones that they need.
-//! docs/error-bound.md derives the bound.
+//! docs/error-bound.md explains how.
 
-use fearless_simd::{Simd, dispatch};
-use glam::{BVec4A, Mat3A, UVec2, Vec3, Vec3A};
+use fearless_simd::dispatch;
+use glam::{BVec2, BVec4A, UVec2, UVec4, Vec2, Vec3};
 
-use super::bend::Bend;
-use super::slab::{Reach, Slab};
+use super::bend::{Bend, Rim};
+use super::density::Densities;
+use super::shading::Shading;
+use super::survey::Survey;
 use super::trees::{Cursor, Forest, Net};
-use super::zones::{self, GRAIN, MAX_SEGMENTS, MAX_ZONES, Zone};
+use super::zones::{GRAIN, MAX_SEGMENTS, MAX_ZONES, Zone};
 use super::{bicubic, quartic};
 use crate::patch::layout::{ONE, Rectangle};
+use crate::tessellate::creases::{Creases, gaps_around};
 use crate::tessellate::records::UNBOUNDED;
-use crate::tessellate::settings::Metric;
+use crate::tessellate::settings::{FEATURE_WIDTH, Metric, NORMAL_ERROR};
 
 /// A proxy is split if its residual takes more than this share of the allowed error, or if it needs
-/// more cells than this. Its bend is greatest in one corner, and says little of the rest.
-const RESIDUAL_SHARE: f32 = 0.6;
-const FEW_CELLS: u32 = 14;
+/// more cells than this.
+const RESIDUAL_SHARE: f32 = 0.4;
+const FEW_CELLS: f32 = 14.0;
+/// Sliding within the surface counts so much in a residual, in case the surface folds over.
+const SLIDING_WEIGHT: f32 = 0.1;
 /// A tile with more segments than this is split, once or twice, so that marks gather where it bends.
-const MANY_SEGMENTS: u32 = 6;
+const MANY_SEGMENTS: f32 = 6.0;
 const FREE_SPLITS: u32 = 2;
+/// A rough tile is halved at most so often, in u and v together.
+const MOST_HALVINGS: u32 = 10;
 /// A tile that is unevenly seen is split if it has more segments than this.
-const FEW_SEGMENTS: u32 = 10;
+const FEW_SEGMENTS: f32 = 10.0;
 /// And if it cannot be split, it gets no more than this.
-const MOST_IN_A_CLOSE_UP: u32 = 128;
+const MOST_IN_A_CLOSE_UP: f32 = 128.0;
 
-/// What is known of the surface over a tile, in the pose's unit.
-pub(super) struct Survey {
-    pub corners: [Vec3A; 4],
-    /// Takes vectors to the axes that the bend is in.
-    pub axes: Mat3A,
-    pub bend: Bend,
-}
-
-/// What tiles are cut from.
 #[derive(Clone, Copy)]
-enum Region<'a> {
-    /// A node of a tree in Catmull and Clark's scheme.
-    Node(Cursor<'a>),
-    /// All of u, on one of Loop's faces.
-    Band,
+struct Tile<'a> {
+    /// In Catmull and Clark's scheme, the node that it is all or part of. Loop's tiles take their
+    /// samples from the leaves.
+    node: Option<Cursor<'a>>,
+    area: Rectangle,
+    /// How often that node, or the face, has been halved in u and in v.
+    halvings: UVec2,
 }
 
-impl Region<'_> {
-    /// Whether a smaller tile has a smaller residual.
-    fn has_children(self) -> bool {
-        match self {
-            Self::Node(cursor) => cursor.has_children(),
-            Self::Band => true,
-        }
-    }
+/// What the camera makes of a tile.
+struct Sight {
+    corners: [Vec3; 4],
+    depth: f32,
+    allowed: f32,
 }
 
 pub(super) struct Planner<'a> {
@@ -58,13 +55,17 @@ pub(super) struct Planner<'a> {
     /// The factor by which the budget has raised the allowed error.
     slack: f32,
     face: usize,
+    creases: Creases,
     net: Net,
+    densities: [Densities; 2],
     /// Of the face that was last planned, in u and in v.
     pub zones: [Vec<Zone>; 2],
-    /// The nets that it took.
-    pub net_count: u32,
+    /// The tiles that it took.
+    pub tile_count: u32,
     /// The worst error over depth of its tiles that are in view.
     error: Option<f32>,
+    /// Whether some tile is out of view. No triangle may then reach from one tile into another.
+    is_clipped: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -74,29 +75,38 @@ impl<'a> Planner<'a> {
             metric,
             slack,
             face: 0,
+            creases: Creases::default(),
             net: Net::default(),
+            densities: Default::default(),
             zones: Default::default(),
-            net_count: 0,
+            tile_count: 0,
             error: None,
+            is_clipped: false,
         }
     }
 
     /// Returns the face's error over depth, unless it is culled.
     pub fn plan(&mut self, face: usize) -> Option<f32> {
+        let info = &self.forest.cage.packed.tables.faces[face];
         self.face = face;
+        self.creases = Creases(info.creases);
         self.error = None;
-        self.net_count = 0;
-        for zones in &mut self.zones {
-            zones.clear();
-            zones.push(Zone {
-                end: ONE,
-                segments: self.forest.cage.packed.tables.faces[face].least_rate,
-            });
+        self.is_clipped = false;
+        self.tile_count = 0;
+        for densities in &mut self.densities {
+            densities.reset(info.least_rate);
         }
         if self.forest.is_loop() {
-            self.plan_bands();
+            self.plan_halves(Tile {
+                node: None,
+                area: Rectangle::WHOLE,
+                halvings: UVec2::ZERO,
+            });
         } else {
             self.plan_trees();
+        }
+        for (densities, zones) in self.densities.iter().zip(&mut self.zones) {
+            densities.to_zones(!self.is_clipped, zones);
         }
         self.error
     }
@@ -105,10 +115,14 @@ impl<'a> Planner<'a> {
     fn plan_trees(&mut self) {
         let mut cursor = Cursor::new(self.forest, self.face);
         while !cursor.is_done() {
-            let area = cursor.node().area;
+            let tile = Tile {
+                node: Some(cursor),
+                area: cursor.node().area,
+                halvings: UVec2::ZERO,
+            };
             if !cursor.has_children() {
-                self.plan_quarters(Region::Node(cursor), area, 0);
-            } else if !self.settle(Region::Node(cursor), area, 0) {
+                self.plan_halves(tile);
+            } else if self.settle(tile).any() {
                 cursor.descend();
                 continue;
             }
@@ -116,166 +130,157 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Halves the triangle at the face's first corner for as long as it is not enough.
-    fn plan_bands(&mut self) {
-        let band = |low: u32, high: u32| Rectangle {
-            low: UVec2::new(0, low),
-            high: UVec2::new(ONE, high),
-        };
-        let mut height = ONE;
-        let mut splits = 0;
-        while !self.settle(Region::Band, band(0, height), splits) {
-            self.plan_quarters(Region::Band, band(height / 2, height), 0);
-            height /= 2;
-            splits += 1;
+    /// Halves `tile` in u, in v or in both, for as long as it is not enough.
+    fn plan_halves(&mut self, tile: Tile) {
+        let halved = UVec2::from(self.settle(tile));
+        if halved == UVec2::ZERO {
+            return;
         }
-    }
-
-    /// Quarters `tile`, which so many `splits` have made of its region, for as long as it is not enough.
-    fn plan_quarters(&mut self, region: Region, tile: Rectangle, splits: u32) {
-        if !self.settle(region, tile, splits) {
-            let middle = (tile.low + tile.high) / 2;
-            let [a, b, c, d] = tile.corners();
-            for corner in [a, b, d, c] {
-                let quarter = Rectangle {
-                    low: corner.min(middle),
-                    high: corner.max(middle),
-                };
-                self.plan_quarters(region, quarter, splits + 1);
+        let size = (tile.area.high - tile.area.low) >> halved;
+        for row in 0..=halved.y {
+            for column in 0..=halved.x {
+                let low = tile.area.low + size * UVec2::new(column, row);
+                self.plan_halves(Tile {
+                    node: tile.node,
+                    area: Rectangle {
+                        low,
+                        high: low + size,
+                    },
+                    halvings: tile.halvings + halved,
+                });
             }
         }
     }
 
-    /// Gives `tile` its segments, or returns false if it is better split.
-    fn settle(&mut self, region: Region, tile: Rectangle, splits: u32) -> bool {
-        dispatch!(self.forest.level, simd => self.settle_with(simd, region, tile, splits))
-    }
-
-    #[inline(always)]
-    fn settle_with<S: Simd>(
-        &mut self,
-        simd: S,
-        region: Region,
-        tile: Rectangle,
-        splits: u32,
-    ) -> bool {
-        let ranges = [0, 1].map(|axis| [tile.low[axis], tile.high[axis]]);
-        if tile != Rectangle::WHOLE {
-            for (zones, range) in self.zones.iter_mut().zip(ranges) {
-                zones::cut(zones, range);
-            }
+    /// Gives `tile` its segments, or else returns the directions in which it is better split.
+    fn settle(&mut self, tile: Tile) -> BVec2 {
+        self.tile_count += 1;
+        if tile.area != Rectangle::WHOLE {
+            // A tile starts where an earlier one ends.
+            self.densities[0].cut(tile.area.high.x);
+            self.densities[1].cut(tile.area.high.y);
         }
-        let survey = match region {
-            Region::Node(cursor) => {
-                let area = cursor.node().area;
-                self.load(cursor);
-                if tile != area {
-                    bicubic::restrict(&mut self.net, area.local(tile.low), area.local(tile.high));
+        dispatch!(self.forest.level, _simd => {
+            let survey = match tile.node {
+                Some(node) => bicubic::survey(node, tile.area, &mut self.net),
+                None => quartic::survey(self.forest, self.face, tile.area),
+            };
+            match self.look_at(&survey) {
+                Some(sight) => self.settle_visible(tile, &survey, &sight),
+                None => {
+                    self.is_clipped = true;
+                    BVec2::FALSE
                 }
-                bicubic::survey(&self.net)
             }
-            Region::Band => quartic::survey(self.forest, self.face, tile, &mut self.net_count),
-        };
-
-        let metric = self.metric;
-        let stray = 2.0 * survey.bend.residual.length();
-        let mut error = survey.bend.error_at(UVec2::ONE);
-        let corners = survey
-            .corners
-            .map(|corner| Vec3::from(corner * metric.unit));
-        let depth = if metric.has_view() {
-            metric.cell_depth(corners, error * metric.unit)
-        } else {
-            Some(1.0)
-        };
-        let Some(depth) = depth else {
-            return true;
-        };
-        let allowed = (self.slack * metric.tolerance_at(depth)).min(UNBOUNDED);
-        if error > allowed
-            && let Region::Node(cursor) = region
-        {
-            error = self
-                .flat_error(simd, cursor, survey.axes, allowed)
-                .unwrap_or(error);
-        }
-
-        if error > allowed {
-            let can_split = self.can_split(tile);
-            let can_descend = can_split && region.has_children();
-            if can_descend && stray > RESIDUAL_SHARE * allowed {
-                return false;
-            }
-            let mut rates = survey.bend.rates(allowed.max(1.2 * stray));
-            let most = rates.max_element();
-            let is_close_up = most > FEW_SEGMENTS && !metric.sees_evenly(corners, depth);
-            let is_costly = can_descend && stray > 0.0 && rates.element_product() > FEW_CELLS
-                || most > MANY_SEGMENTS && splits < FREE_SPLITS;
-            if can_split && (is_close_up || is_costly || most == MAX_SEGMENTS) {
-                return false;
-            }
-            if is_close_up {
-                rates = rates.min(UVec2::splat(MOST_IN_A_CLOSE_UP));
-            }
-            error = error.min(survey.bend.error_at(rates));
-            for (axis, zones) in self.zones.iter_mut().enumerate() {
-                zones::raise(zones, ranges[axis], rates[axis]);
-            }
-        }
-        let seen = error * metric.unit / depth;
-        self.error = Some(self.error.map_or(seen, |worst| worst.max(seen)));
-        true
+        })
     }
 
-    /// The error of the tile whose net is loaded as one flat block, if that is `allowed`. Where only
-    /// the residual of a proxy stands in the way, its children take its place.
+    /// `None` if the tile is out of view.
     #[inline(always)]
-    fn flat_error<S: Simd>(
-        &mut self,
-        simd: S,
-        mut cursor: Cursor,
-        axes: Mat3A,
-        allowed: f32,
-    ) -> Option<f32> {
-        let slab = Slab::new(&self.net, axes)?;
-        let tile = cursor.node().area;
-        let mut end = cursor;
-        end.skip();
-        let mut reach = Reach::default();
-        loop {
-            let Rectangle { low, high } = cursor.node().area;
-            let on_sides = BVec4A::new(
-                low.y == tile.low.y,
-                high.x == tile.high.x,
-                high.y == tile.high.y,
-                low.x == tile.low.x,
-            );
-            let [own, with_residual] = slab.reach(simd, &self.net, on_sides);
-            if slab.error(reach.max(with_residual)) <= allowed {
-                reach = reach.max(with_residual);
-                cursor.skip();
-            } else if cursor.has_children() && slab.error(reach.max(own)) <= allowed {
-                cursor.descend();
-            } else {
-                return None;
-            }
-            if cursor.place == end.place {
-                return Some(slab.error(reach));
-            }
-            self.load(cursor);
-        }
+    fn look_at(&self, survey: &Survey) -> Option<Sight> {
+        let metric = self.metric;
+        let corners = [0, 1, 2, 3].map(|corner| {
+            Vec3::from((survey.anchor + survey.corners.points.lane(corner)) * metric.unit)
+        });
+        let depth = if metric.has_view() {
+            metric.cell_depth(corners, survey.bulge() * metric.unit)?
+        } else {
+            1.0
+        };
+        Some(Sight {
+            corners,
+            depth,
+            allowed: (self.slack * metric.tolerance_at(depth)).min(UNBOUNDED),
+        })
     }
 
-    fn load(&mut self, cursor: Cursor) {
-        cursor.load(&mut self.net);
-        self.net_count += 1;
+    #[inline(always)]
+    fn settle_visible(&mut self, tile: Tile, survey: &Survey, sight: &Sight) -> BVec2 {
+        let Rectangle { low, high } = tile.area;
+        let size = (high - low).as_vec2() / ONE as f32;
+        let can_split = self.can_split(tile.area);
+        let can_descend = can_split && tile.node.is_some_and(|node| node.has_children());
+
+        let rim = self.rim_of(tile.area);
+        let stray = if rim.is_edge.any() || survey.is_degenerate {
+            survey.residual
+        } else {
+            survey.normal_residual.max(SLIDING_WEIGHT * survey.residual)
+        };
+        let is_far_off = can_descend && stray > RESIDUAL_SHARE * sight.allowed;
+        if is_far_off && (size != Vec2::ONE || stray > sight.allowed) {
+            return BVec2::TRUE;
+        }
+        let left = (sight.allowed - stray).max(0.2 * stray);
+        let bend = Bend::new(survey, rim, left);
+        let for_positions = bend.rates(left, size);
+        let for_normals = self.shade(tile.area, survey, &bend, sight.allowed);
+        let is_costly = for_positions.element_product() > FEW_CELLS;
+        if is_far_off && bend.error_at(size) + stray > sight.allowed
+            || can_descend && (is_costly || for_normals.has_wide_rounding)
+        {
+            return BVec2::TRUE;
+        }
+
+        let is_exact_enough = bend.is_wild && for_positions.max_element() <= 1.0;
+        let is_rough = bend.is_rough & BVec2::splat(!is_exact_enough) | for_normals.is_rough;
+        if can_split && is_rough.any() && tile.halvings.element_sum() < MOST_HALVINGS {
+            return is_rough;
+        }
+        let rates = for_positions.max(for_normals.rates);
+        let most = rates.max_element();
+        let is_close_up =
+            most > FEW_SEGMENTS && !self.metric.sees_evenly(sight.corners, sight.depth);
+        let is_dense = most > MANY_SEGMENTS && tile.halvings.max_element() < FREE_SPLITS;
+        if can_split && (is_close_up || is_dense || most > MAX_SEGMENTS as f32) {
+            return BVec2::TRUE;
+        }
+
+        let limit = if is_close_up {
+            MOST_IN_A_CLOSE_UP
+        } else {
+            MAX_SEGMENTS as f32
+        };
+        let rates = rates.min(Vec2::splat(limit));
+        for (axis, densities) in self.densities.iter_mut().enumerate() {
+            densities.raise([low[axis], high[axis]], rates[axis] / size[axis]);
+        }
+        let seen = (bend.error_at(rates) + stray) * self.metric.unit / sight.depth;
+        self.error = Some(self.error.map_or(seen, |worst| worst.max(seen)));
+        BVec2::FALSE
+    }
+
+    /// What the normals ask of the tile over `area`, where positions are `allowed` this error.
+    #[inline(always)]
+    fn shade(&self, area: Rectangle, survey: &Survey, bend: &Bend, allowed: f32) -> Shading {
+        let mut shading = Shading::default();
+        if self.metric.true_normals != 0 {
+            let features = bend.lengths / (FEATURE_WIDTH * allowed);
+            let widths = self.creases.widest_in(area).as_vec2() / (area.high - area.low).as_vec2();
+            shading.has_wide_rounding = (widths * features).max_element() > 1.0;
+            shading.keep_error(survey, bend, self.slack * NORMAL_ERROR, features);
+        }
+        if self.metric.most_turn > 0.0 {
+            shading.keep_turning(bend, self.slack.sqrt() * self.metric.most_turn);
+        }
+        shading
+    }
+
+    #[inline(always)]
+    fn rim_of(&self, area: Rectangle) -> Rim {
+        let is_outer = BVec4A::from(<[bool; 4]>::from(gaps_around(area).cmpeq(UVec4::ZERO)));
+        let is_creased = BVec4A::from(<[bool; 4]>::from(self.creases.are_on_sides()));
+        Rim {
+            is_outer,
+            is_edge: is_outer & is_creased,
+        }
     }
 
     /// A split adds at most two zones to a ruler, and its parts must start on a zone's grain. The
     /// strips beside a crease always do: the sharpest is 2⁻¹⁰ of its face.
-    fn can_split(&self, tile: Rectangle) -> bool {
-        let size = tile.high - tile.low;
-        (size.x | size.y).is_multiple_of(2 * GRAIN)
-            && self.zones.iter().all(|zones| zones.len() + 2 <= MAX_ZONES)
+    fn can_split(&self, area: Rectangle) -> bool {
+        let size = area.high - area.low;
+        let has_room = |densities: &Densities| densities.stretch_count() + 2 <= MAX_ZONES;
+        (size.x | size.y).is_multiple_of(2 * GRAIN) && self.densities.iter().all(has_room)
     }
 }

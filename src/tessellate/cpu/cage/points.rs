@@ -6,22 +6,20 @@ use fearless_simd::dispatch;
 use glam::{UVec2, Vec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
-use super::trees::{Evaluator, Forest, Jet};
+use super::trees::{Evaluator, Forest, VANISHING};
 use crate::patch::layout::{ONE, multiply_fixed};
-use crate::simd::larger;
 use crate::tessellate::Vertex;
 use crate::tessellate::cage::Pose;
 use crate::tessellate::cpu::face::{Face, side_point};
 use crate::tessellate::cpu::shares::Shares;
 use crate::tessellate::cpu::texture::Sampler;
 use crate::tessellate::cpu::{CpuMesher, resize};
+use crate::tessellate::creases::Creases;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{Pattern, VERTICES};
 use crate::tessellate::tables::{NONE, Part};
 
-/// Below this share of the square of a net's size, the cross product of its tangents is mostly rounding.
-const VANISHING: f32 = 2e-6;
-/// The normal is then taken so far toward the middle of the net.
+/// Where the tangents vanish, the normal is taken so far toward the middle of the net.
 const INWARD_STEP: f32 = 1.0 / 512.0;
 
 /// A point of the surface.
@@ -124,7 +122,14 @@ impl Writer<'_> {
         let (outer, inner) = vertices.split_at_mut(shape.border as usize);
         let texture = packed.tables.textures.get(face);
         let mut sampler = texture.map(|info| Sampler::new(Face::new(packed, info)));
-        let first_part = packed.tables.faces[face].first_part as usize;
+        let info = &packed.tables.faces[face];
+        let creases = Creases(info.creases);
+        let unresolved = self.pattern.unresolved_widths(face, creases);
+        let place_of_normal = |at: UVec2| match unresolved {
+            Some(widest) => creases.beyond_roundings(at, widest, self.forest.is_loop()),
+            None => at,
+        };
+        let first_part = info.first_part as usize;
         for (id, stretch) in (first_part..).zip(self.pattern.border(&packed.tables, face)) {
             let part = stretch.part;
             for (index, vertex) in (0..).zip(&mut outer[stretch.vertices()]) {
@@ -136,8 +141,9 @@ impl Writer<'_> {
                     Part::SHARP_SEAM
                 };
                 let mut sample = seam_points[stretch.seam_point(index)];
-                if part.sharp & sharp != 0 || sample.is_regular == 0 {
-                    sample.normal = self.sample(evaluator, face, at).normal;
+                let place = place_of_normal(at);
+                if part.sharp & sharp != 0 || sample.is_regular == 0 || place != at {
+                    sample.normal = self.sample(evaluator, face, place).normal;
                 }
                 let known = self.forest.cage.corner_uvs.get(id).filter(|_| is_corner);
                 *vertex = sample.vertex(match known {
@@ -167,13 +173,11 @@ impl Writer<'_> {
     fn sample(&self, evaluator: &mut Evaluator, face: usize, at: UVec2) -> Sample {
         let local = evaluator.focus(face, at);
         let jet = evaluator.jet(local);
-        let scale = larger(evaluator.size(), 1e-30).recip();
-        let area = |jet: &Jet| (jet.tangents[0] * scale).cross(jet.tangents[1] * scale);
-        let mut normal = area(&jet);
+        let mut normal = evaluator.area(&jet);
         let is_regular = normal.length_squared() >= VANISHING * VANISHING;
         if !is_regular {
             let inward = local.lerp(Vec2::splat(0.4), INWARD_STEP);
-            normal = area(&evaluator.jet(inward));
+            normal = evaluator.area(&evaluator.jet(inward));
         }
         Sample {
             position: (jet.position * self.unit).into(),

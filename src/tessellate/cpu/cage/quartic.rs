@@ -2,13 +2,12 @@
 //!
 //! A face's side v = 0 is its first corner, so a tile is a trapezoid, and may overlap several nets.
 
-use glam::{Mat3A, UVec2, Vec2, Vec3A};
+use glam::{UVec2, Vec2, Vec3A, Vec4};
 
-use super::bend::{Bend, axes_of};
-use super::plan::Survey;
-use super::trees::{Cursor, Evaluator, Forest, Jet, Net};
+use super::fours::Fours;
+use super::survey::{Jets, Survey};
+use super::trees::{Evaluator, Forest, Jet};
 use crate::patch::layout::{ONE, Rectangle, multiply_fixed};
-use crate::patch::limit::TreeNode;
 
 /// The weights of the face's second and third corners at its (u, v).
 #[inline]
@@ -50,90 +49,60 @@ pub(super) fn jet(points: &[Vec3A; 16], at: Vec2) -> Jet {
     }
 }
 
-/// The least and the greatest (u, v) of a node's triangle, as fractions.
-fn reach(area: Rectangle) -> [Vec2; 2] {
-    let corners = [
-        area.low,
-        area.low.with_x(area.high.x),
-        area.low.with_y(area.high.y),
-    ];
-    // The tip has every u, and the other corners then have the first and the last.
-    let [a, b, c] = corners.map(|place| {
-        let v = (place.x + place.y) as f32;
-        Vec2::new(place.x as f32 / v.max(1.0), v / ONE as f32)
-    });
-    [a.min(b).min(c), a.max(b).max(c)]
+/// A point of the surface, with the derivatives by a tile's parameters.
+#[derive(Clone, Copy, Default)]
+struct Sample {
+    jet: Jet,
+    area: Vec3A,
 }
 
-/// Whether a node's triangle may have some of the inside of `tile`. In u, rounding gets a margin.
-fn overlaps(area: Rectangle, [low, high]: [Vec2; 2]) -> bool {
-    let [own_low, own_high] = reach(area);
-    let margin = |u: f32| if u == 0.0 || u == 1.0 { 0.0 } else { 2e-7 };
-    let across = own_low.x - margin(own_low.x) < high.x && own_high.x + margin(own_high.x) > low.x;
-    across && own_low.y < high.y && own_high.y > low.y
-}
-
-/// Takes in the second derivatives of `net`, which covers `size` of the face, along `across` and
-/// along each direction between the two `outward` ones.
-fn add_net(bend: &mut Bend, net: &Net, axes: Mat3A, size: f32, across: Vec2, outward: [Vec2; 2]) {
-    bend.residual = bend.residual.max(net.residual(axes));
-    let scale = 12.0 / (size * size);
-    for [i, j] in [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1], [0, 2]] {
-        let point = |di: usize, dj: usize| net.point(index(i + di, j + dj));
-        let steps = [point(1, 0) - point(0, 0), point(0, 1) - point(0, 0)];
-        let xx = axes * (point(2, 0) - point(1, 0) - steps[0]) * scale;
-        let xy = axes * (point(1, 1) - point(0, 1) - steps[0]) * scale;
-        let yy = axes * (point(0, 2) - point(0, 1) - steps[1]) * scale;
-        let form =
-            |a: Vec2, b: Vec2| xx * (a.x * b.x) + xy * (a.x * b.y + a.y * b.x) + yy * (a.y * b.y);
-        bend.add(0, form(across, across));
-        bend.add(1, form(outward[0], outward[1]));
-        for direction in outward {
-            bend.add(1, form(direction, direction));
-            bend.add_twist(form(across, direction));
-        }
-    }
-}
-
-/// Surveys the pieces that overlap `tile`, with caps of at most half its height. Together they are C1.
-/// It adds them to `net_count`.
-pub(super) fn survey(forest: Forest, face: usize, tile: Rectangle, net_count: &mut u32) -> Survey {
+/// Samples the surface over `area` of a face.
+#[inline(always)]
+pub(super) fn survey(forest: Forest, face: usize, area: Rectangle) -> Survey {
+    let size = (area.high - area.low).as_vec2() / ONE as f32;
+    let corners = area.corners();
     let mut evaluator = Evaluator::new(forest);
-    let corners = tile.corners().map(|at| evaluator.position(face, at));
-    let axes = axes_of(corners.map(|corner| corner - corners[0]));
-    let [low, high] = [tile.low, tile.high].map(|at| at.as_vec2() / ONE as f32);
-    let across = Vec2::new(1.0, -1.0) * high.y * (high.x - low.x);
-    let outward = [low.x, high.x].map(|u| Vec2::new(u, 1.0 - u) * (high.y - low.y));
-
-    let mut survey = Survey {
-        corners,
-        axes,
-        bend: Bend::default(),
-    };
-    let mut net = Net::default();
-    let mut cursor = Cursor::new(forest, face);
-    while !cursor.is_done() {
-        let node = cursor.node();
-        let size = node.area.high.x.abs_diff(node.area.low.x);
-        if !overlaps(node.area, [low, high]) {
-            cursor.skip();
-        } else if node.kind == TreeNode::FORK
-            || cursor.has_children() && 2 * size > tile.high.y - tile.low.y
-        {
-            cursor.descend();
-        } else {
-            cursor.load(&mut net);
-            *net_count += 1;
-            add_net(
-                &mut survey.bend,
-                &net,
-                axes,
-                size as f32 / ONE as f32,
-                across,
-                outward,
-            );
-            cursor.skip();
-        }
+    let mut samples = [Sample::default(); 9];
+    for (number, sample) in samples.iter_mut().enumerate() {
+        // The corners, the middles of the sides, and the centre.
+        let at = (corners[number % 4] + corners[(number + number / 4) % 4]) / 2;
+        let local = evaluator.focus(face, at);
+        let mut jet = evaluator.jet(local);
+        sample.area = evaluator.area(&jet);
+        let [x, y] = jet
+            .tangents
+            .map(|tangent| tangent * (4.0 / evaluator.side()));
+        let Vec2 { x: u, y: v } = at.as_vec2() / ONE as f32;
+        jet.tangents = [(x - y) * (v * size.x), y.lerp(x, u) * size.y];
+        sample.jet = jet;
     }
-    survey
+
+    let anchor = samples[8].jet.position;
+    let four = |first: usize, value: fn(&Sample) -> Vec3A| {
+        Fours::new([0, 1, 2, 3].map(|lane| value(&samples[(first + lane).min(8)])))
+    };
+    let points = |first: usize| four(first, |sample| sample.jet.position) - Fours::new([anchor; 4]);
+    // At an extraordinary vertex the derivatives have no bound.
+    let longest = 8.0 * points(0).lengths().max_element();
+    let limited =
+        |tangents: Fours| tangents * (longest / (tangents.lengths() + 1e-30)).min(Vec4::ONE);
+    let jets = |first: usize| {
+        let along_u = limited(four(first, |sample| sample.jet.tangents[0]));
+        let along_v = limited(four(first, |sample| sample.jet.tangents[1]));
+        let cosines = Vec4::new(1.0, 0.0, -1.0, 0.0);
+        let sines = Vec4::new(0.0, 1.0, 0.0, -1.0);
+        Jets {
+            points: points(first),
+            along: along_u * cosines + along_v * sines,
+            inward: along_v * cosines - along_u * sines,
+            areas: four(first, |sample| sample.area),
+        }
+    };
+    Survey::new(
+        anchor,
+        jets(0),
+        jets(4),
+        Fours::default(),
+        four(8, |sample| sample.area),
+    )
 }

@@ -1,12 +1,19 @@
 //! Finds nodes in the patch trees of a face, and makes their nets.
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
-use glam::{Mat3A, UVec2, Vec2, Vec3A, Vec4};
+use glam::{UVec2, Vec2, Vec3A, Vec4};
 
+use super::fours::Fours;
 use super::{bicubic, quartic};
 use crate::mesh::Scheme;
-use crate::patch::limit::{CORNER_ACCURACY, MODE_COUNT, NET_ROWS, Tree, TreeNode};
+use crate::patch::layout::Rectangle;
+use crate::patch::limit::{MODE_COUNT, NET_ROWS, Tree, TreeNode};
+use crate::simd::larger;
 use crate::tessellate::cage::CageTables;
+use crate::tessellate::ruler::to_unit;
+
+/// Below this length, an [`Evaluator::area`] is mostly rounding.
+pub(super) const VANISHING: f32 = 2e-6;
 
 /// The control points of a node, in the pose's unit.
 #[derive(Clone, Copy, Default)]
@@ -18,8 +25,6 @@ pub(super) struct Net {
     /// the x, the y and the z of each mode.
     pub modes: [[f32; MODE_COUNT]; 3],
     pub tail: f32,
-    /// The same for its corners alone.
-    pub corner_error: f32,
 }
 
 impl Net {
@@ -47,20 +52,35 @@ impl Net {
         }
     }
 
-    /// How far it may be from the surface along each of the `axes`, which are the matrix's rows.
+    /// How far it may be from the surface.
     #[inline(always)]
-    pub fn residual(&self, axes: Mat3A) -> Vec3A {
+    pub fn residual(&self) -> f32 {
+        let fours = self
+            .modes
+            .as_flattened()
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&four| Vec4::from(four));
+        let squares: Vec4 = fours.map(|four| four * four).sum();
+        squares.element_sum().sqrt() + self.tail
+    }
+
+    /// How far it may be from the surface along any of these unit `directions`.
+    #[inline(always)]
+    pub fn residual_along(&self, directions: Fours) -> f32 {
         let [x, y, z] = &self.modes;
-        let mut squares = Vec3A::ZERO;
+        let mut squares = Vec4::ZERO;
         for k in 0..MODE_COUNT {
-            let turned = axes * Vec3A::new(x[k], y[k], z[k]);
-            squares += turned * turned;
+            let along = directions.x * x[k] + directions.y * y[k] + directions.z * z[k];
+            squares += along * along;
         }
-        squares.sqrt() + self.tail
+        squares.max_element().sqrt() + self.tail
     }
 }
 
 /// A point of a net, and two tangents there.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Jet {
     pub position: Vec3A,
     pub tangents: [Vec3A; 2],
@@ -135,13 +155,12 @@ impl<'a> Forest<'a> {
         }
         net.anchor = Vec3A::from_vec4(first);
         net.anchor_on_first();
-        (net.modes, net.tail, net.corner_error) = Default::default();
+        (net.modes, net.tail) = Default::default();
         if let Some(modes) = sums.get(2) {
             for (own, sum) in net.modes.iter_mut().zip(modes) {
                 own.copy_from_slice(sum.as_slice());
             }
             net.tail = node.tail * reach.length();
-            net.corner_error = node.tail.min(CORNER_ACCURACY) * reach.length();
         }
     }
 
@@ -191,8 +210,8 @@ impl<'a> Forest<'a> {
 pub(super) struct Cursor<'a> {
     forest: Forest<'a>,
     trees: &'a [Tree],
-    /// The tree, and the node counted from its root. Later places compare greater.
-    pub place: (usize, u32),
+    /// The tree, and the node counted from its root.
+    place: (usize, u32),
 }
 
 impl<'a> Cursor<'a> {
@@ -309,20 +328,25 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// About the size of the net in focus, by two corners that are next to its first.
+    /// The cross product of the tangents of `jet`, over the square of the size of the net in focus.
     #[inline(always)]
-    pub fn size(&self) -> f32 {
+    pub fn area(&self, jet: &Jet) -> Vec3A {
+        // Two corners that are next to the first.
         let [a, b] = if self.forest.is_loop() {
             [10, 14]
         } else {
             [3, 12]
         };
-        self.points[a].abs().max(self.points[b].abs()).max_element()
+        let size = self.points[a].abs().max(self.points[b].abs()).max_element();
+        let scale = larger(size, 1e-30).recip();
+        (jet.tangents[0] * scale).cross(jet.tangents[1] * scale)
     }
 
+    /// The share of its face that a side of the net in focus has. It is negative for one of
+    /// Loop's triangles that is upside down.
     #[inline(always)]
-    pub fn position(&mut self, face: usize, at: UVec2) -> Vec3A {
-        let local = self.focus(face, at);
-        self.jet(local).position
+    pub fn side(&self) -> f32 {
+        let area = self.loaded.map_or(Rectangle::WHOLE, |(_, node)| node.area);
+        to_unit(area.high.x.wrapping_sub(area.low.x))
     }
 }

@@ -26,36 +26,6 @@ fn share(segments: u32, length: u32, whole: u32) -> u32 {
     (segments * (length / GRAIN)).div_ceil(whole / GRAIN)
 }
 
-/// Makes zones end at `low` and at `high`.
-pub(super) fn cut(zones: &mut Vec<Zone>, [low, high]: [u32; 2]) {
-    for position in [low, high] {
-        let index = zones.partition_point(|zone| zone.end < position);
-        let start = zones[..index].last().map_or(0, |zone| zone.end);
-        let Zone { end, segments } = zones[index];
-        if start < position && position < end {
-            zones[index].segments = share(segments, end - position, end - start);
-            let first = Zone {
-                end: position,
-                segments: share(segments, position - start, end - start),
-            };
-            zones.insert(index, first);
-        }
-    }
-}
-
-/// Makes the zones from `low` to `high`, which have been cut there, as fine as so many `segments`.
-pub(super) fn raise(zones: &mut [Zone], [low, high]: [u32; 2], segments: u32) {
-    let mut start = low;
-    for zone in zones
-        .iter_mut()
-        .filter(|zone| zone.end > low && zone.end <= high)
-    {
-        let needed = share(segments, zone.end - start, high - low);
-        zone.segments = zone.segments.max(needed);
-        start = zone.end;
-    }
-}
-
 #[inline]
 pub(super) fn total(zones: &[Zone]) -> u32 {
     zones.iter().map(|zone| zone.segments).sum()

@@ -71,7 +71,8 @@ impl GpuScene {
         let budget = options
             .max_triangles
             .map_or_else(|| self.default_budget(), u64::from);
-        let (groups, climb, rest) = self.climb_ladders(&sightings, options.detail, budget)?;
+        let (groups, climb, rest) =
+            self.climb_ladders(&sightings, options.at(options.detail), budget)?;
         let mut frame = Frame {
             is_coarsened: climb > 0,
             has_error: !matches!(options.detail, Detail::Level(_))
@@ -123,14 +124,14 @@ impl GpuScene {
     fn climb_ladders(
         &mut self,
         sightings: &[Sighting],
-        detail: Detail,
+        options: Options,
         budget: u64,
     ) -> Result<(Vec<Group>, i32, f64), TessellateError> {
         let mut climb = 0;
         loop {
-            let groups = self.census(sightings, detail).groups(climb);
+            let groups = self.census(sightings, options).groups(climb);
             let coarsest: f64 = groups.iter().map(|group| self.triangles(group, 0.0)).sum();
-            if coarsest > budget as f64 && !matches!(detail, Detail::Level(_)) {
+            if coarsest > budget as f64 && !matches!(options.detail, Detail::Level(_)) {
                 return Err(TessellateError::Budget {
                     budget: budget as u32,
                     coarsest: coarsest as u64,
@@ -155,7 +156,7 @@ impl GpuScene {
                 let mut rest = budget as f64;
                 for group in on_ladders {
                     rest -= group.members.len() as f64
-                        * self.make_on_cpu(group, &group.detail.into())? as f64;
+                        * self.make_on_cpu(group, &group.options)? as f64;
                 }
                 if rest >= reserved || climb == MAX_CLIMB {
                     return Ok((groups, climb, rest));
@@ -165,12 +166,12 @@ impl GpuScene {
         }
     }
 
-    fn census<'a>(&'a self, sightings: &'a [Sighting], detail: Detail) -> Census<'a> {
+    fn census<'a>(&'a self, sightings: &'a [Sighting], options: Options) -> Census<'a> {
         Census {
             objects: &self.objects,
             instances: &self.instances.slots,
             sightings,
-            detail,
+            options,
         }
     }
 
@@ -210,7 +211,7 @@ impl GpuScene {
         let rest = if has_others { budget / 2.0 } else { 0.0 };
         for &group in &displaced {
             let share = (budget - rest) / (displaced.len() * group.members.len()) as f64;
-            let options = Options::from(group.detail).with_max_triangles(share as u32);
+            let options = group.options.with_max_triangles(share as u32);
             if self.processor == Processor::Cpu {
                 self.make_on_cpu(group, &options)?;
             } else {
@@ -244,7 +245,8 @@ impl GpuScene {
                 .sum::<f64>();
         let share = |group: &&Group| {
             let triangles = self.triangles(group, 0.0) + spare.max(0.0) * (weight(group) / total);
-            Options::from(group.detail)
+            group
+                .options
                 .with_max_triangles((triangles / group.members.len() as f64) as u32)
         };
         let shares: Vec<Options> = groups.iter().map(share).collect();

@@ -13,7 +13,7 @@ use super::slots::{Key, Slots};
 use crate::hashed::HashMap;
 use crate::tessellate::cage::Pose;
 use crate::tessellate::frustum::Frustum;
-use crate::tessellate::{Detail, View};
+use crate::tessellate::{Detail, Options, View};
 
 /// A mesh of its own pays if a rung would have more triangles than this, or if the instance is one
 /// of so few in view and the only one of its object.
@@ -53,7 +53,7 @@ pub(super) struct Group {
     /// The largest of their gains.
     pub gain: f64,
     /// In the object's coordinates.
-    pub detail: Detail,
+    pub options: Options,
     /// About how many triangles that takes beyond those of the coarsest mesh.
     pub appetite: f64,
 }
@@ -74,14 +74,15 @@ pub(super) struct Census<'a> {
     pub objects: &'a Slots<Object>,
     pub instances: &'a Slots<Instance>,
     pub sightings: &'a [Sighting],
-    pub detail: Detail,
+    /// With no budget.
+    pub options: Options,
 }
 
 impl Census<'_> {
     /// The instances that get a mesh of their own, in order, if the others go `climb` rungs higher
     /// than they should. So the budget limits how many there are.
     fn near(&self, climb: i32) -> Vec<u32> {
-        let Detail::PixelError(pixels, view) = self.detail else {
+        let Detail::PixelError(pixels, view) = self.options.detail else {
             return Vec::new();
         };
         let is_alone = |sighting: &Sighting| {
@@ -144,24 +145,26 @@ impl Census<'_> {
                     key,
                     members: Vec::new(),
                     gain: 0.0,
-                    detail: self.detail,
+                    options: self.options,
                     appetite: 0.0,
                 });
             }
             let group = &mut groups[place];
             group.members.push(sighting.instance);
             group.gain = group.gain.max(sighting.gain);
-            if let (Kind::Own(_), Detail::PixelError(pixels, view)) = (key.kind, self.detail) {
-                group.detail = Detail::PixelError(pixels, self.view_of(sighting, &view));
+            if let (Kind::Own(_), Detail::PixelError(pixels, view)) =
+                (key.kind, self.options.detail)
+            {
+                group.options.detail = Detail::PixelError(pixels, self.view_of(sighting, &view));
             }
         }
         for group in &mut groups {
             if let Some(cost) = self.objects[group.key.object].cost() {
                 self.specify(group, cost.coarsest);
             } else if let (Kind::Only, Detail::Tolerance(asked) | Detail::PixelError(asked, _)) =
-                (group.key.kind, self.detail)
+                (group.key.kind, self.options.detail)
             {
-                group.detail = Detail::Tolerance((asked / group.gain).min(f64::MAX));
+                group.options.detail = Detail::Tolerance((asked / group.gain).min(f64::MAX));
             }
         }
         groups
@@ -169,7 +172,7 @@ impl Census<'_> {
 
     fn kind(&self, sighting: &Sighting, near: &[u32], climb: i32) -> Kind {
         let object = &self.objects[sighting.object];
-        match (object.cost(), self.detail) {
+        match (object.cost(), self.options.detail) {
             _ if near.binary_search(&sighting.instance).is_ok() => Kind::Own(sighting.instance),
             (None, _) | (_, Detail::Level(_)) => Kind::Only,
             (_, Detail::Tolerance(_)) => Kind::Scale((sighting.gain.log2() - 1e-9).ceil() as i32),
@@ -191,7 +194,7 @@ impl Census<'_> {
     fn specify(&self, group: &mut Group, coarsest: f64) {
         let object = &self.objects[group.key.object];
         let diagonal = object.bounds.diagonal();
-        let tolerance = match (group.key.kind, self.detail) {
+        let tolerance = match (group.key.kind, self.options.detail) {
             (Kind::Rung(rung), _) => 2f64.powi(rung),
             (_, Detail::Tolerance(tolerance)) => (tolerance / group.gain).min(f64::MAX),
             // Of an instance that is larger than the screen, only a part is meshed.
@@ -205,7 +208,7 @@ impl Census<'_> {
                 return;
             }
         };
-        group.detail = Detail::Tolerance(tolerance);
+        group.options.detail = Detail::Tolerance(tolerance);
         group.appetite = object.extra_triangles(tolerance);
     }
 }
