@@ -4,7 +4,6 @@
 // The worst error of a ruler's segments on one face, over what is allowed there.
 fn excess(start: Walker, own: Marks) -> f32 {
     var walker = start;
-    walker.bands = vec4f(1.0);
     var strictest = UNBOUNDED;
     for (var index = 0u; index < walker.zone_count; index++) {
         strictest = min(strictest, zones[walker.first_zone + index].allowed);
@@ -46,19 +45,30 @@ struct Task {
     marks: Marks,
 }
 
+// Those of a face's own ruler.
+fn marks_of_face(id: u32) -> Marks {
+    let before = (id & 1u) * (max(segments(id & ~1u, page.scale), 2u) - 1u);
+    return marks_from(offsets[id / 2u][MARKS] + before, segments(id, page.scale));
+}
+
+// The bands that the triangles on the seam of `part` reach into, with the marks that its face has got.
+fn bands_reached(part: Part) -> vec4f {
+    var across = marks_of_face(2u * part.face + 1u - (part.side & 1u));
+    across.segments = max(across.segments, 1u);
+    return bands_beside(part, vec2u(mark(across, 1u) - 1u, mark(across, across.segments - 1u)) >> vec2u(28u));
+}
+
 fn task_of(id: u32) -> Task {
     var task = Task();
     if id >= seam_ruler(settings.seam_count) {
         return task;
     }
     task.ruler = rulers[id];
-    let count = segments(id, page.scale);
     if id < seam_ruler(0u) {
-        let before = (id & 1u) * (max(segments(id & ~1u, page.scale), 2u) - 1u);
-        task.marks = marks_from(offsets[id / 2u][MARKS] + before, count);
+        task.marks = marks_of_face(id);
         task.march = march_of_face(id, plans[id]);
     } else {
-        task.marks = marks_from(offsets[id - settings.face_count][MARKS], count);
+        task.marks = marks_from(offsets[id - settings.face_count][MARKS], segments(id, page.scale));
         task.march = march_of_seam(id - seam_ruler(0u));
     }
     return task;
@@ -93,7 +103,12 @@ fn measure(@builtin(global_invocation_id) invocation_id: vec3u) {
     }
     let task = task_of(id);
     if task.marks.segments > 0u {
-        let march = task.march;
+        var march = task.march;
+        if id >= seam_ruler(0u) {
+            let ids = parts_on(id - seam_ruler(0u));
+            march.first.bands = bands_reached(part_at(ids.x));
+            march.second.bands = bands_reached(part_at(select(ids.y, ids.x, ids.y == NONE)));
+        }
         let errors = march.errors * vec2f(excess(march.first, task.marks), excess(march.second, task.marks));
         // What a face has left unused by tightening, it has promised to its seams.
         let share = select(1.0, task.ruler.tightening, id < seam_ruler(0u));

@@ -14,7 +14,7 @@
 //! let patches = PatchSet::new([Patch::new([2, 1], points)?])?;
 //!
 //! let mesh = tessellate(&patches, &Options::tolerance(0.001))?;
-//! assert!(mesh.statistics.error <= Some(0.001));
+//! assert!(mesh.statistics.error.is_some_and(|error| error <= 0.001));
 //! assert!(mesh.triangles.len() < 100);
 //! for vertex in &mesh.vertices {
 //!     let [x, _, z] = vertex.position;

@@ -87,12 +87,16 @@ fn walker_of(plan: Plan) -> Walker {
     return walker;
 }
 
+// 1 for each band from the side of `part` up to `reach`, which is as in a Plan.
+fn bands_beside(part: Part, reach: vec2u) -> vec4f {
+    let bands = vec4u(0u, 1u, 2u, 3u);
+    return select(vec4f(bands >= reach.yyyy), vec4f(bands <= reach.xxxx), part.side == 0u || part.side == 3u);
+}
+
 // For the seam of `part`, whose triangles reach only into the bands beside it.
 fn walker_on_seam(plan: Plan, part: Part) -> Walker {
     var walker = walker_of(plan);
-    let bands = vec4u(0u, 1u, 2u, 3u);
-    let is_near = part.side == 0u || part.side == 3u;
-    walker.bands = select(vec4f(bands >= plan.bands.yyyy), vec4f(bands <= plan.bands.xxxx), is_near);
+    walker.bands = bands_beside(part, plan.bands);
     walker.backward = (part.reversed != 0u) != (part.side >= 2u);
     walker.origin = select(part.start, ONE - part.end, part.reversed != 0u);
     walker.extent = part.end - part.start;

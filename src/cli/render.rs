@@ -13,7 +13,8 @@ use crate::render::{Camera, Gpu, Image, Model, Moment, Painter, Processor, Subje
 use crate::scene::Concern;
 use crate::spline::Bounds;
 use crate::tessellate::Statistics;
-use crate::viewer::{Controls, Mode};
+use crate::viewer::Controls;
+use crate::words::rounded_up;
 
 #[derive(Args)]
 pub(super) struct Render {
@@ -202,18 +203,21 @@ pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> 
 
 /// Warns if a picture misses the error asked for.
 fn warn_of_error(controls: &Controls, statistics: &Statistics) {
-    if let (Mode::Tolerance(asked) | Mode::PixelError(asked), Some(error)) =
-        (controls.mode, statistics.error)
-        && error > asked
-    {
-        let cause = if statistics.coarsened {
-            "to fit the budget (--max-triangles)"
-        } else {
-            "at the limit of f32"
-        };
+    let Some(shortfall) = controls.shortfall(statistics) else {
+        return;
+    };
+    let (asked, error) = (shortfall.asked, rounded_up(shortfall.error));
+    if statistics.coarsened {
+        // Triangles go as 1 / error, or more slowly while they are few. The rest is a margin.
+        let needed =
+            rounded_up(1.25 * statistics.triangles as f64 * shortfall.error / asked).ceil();
         console::warn(format_args!(
-            "{cause}, the error is {} instead of {asked}",
-            crate::words::rounded_up(error)
+            "to fit the budget (--max-triangles), the error is {error} instead of {asked}; that takes up to about {needed} triangles"
+        ));
+    } else {
+        let cause = shortfall.cause;
+        console::warn(format_args!(
+            "{cause}, the error is {error} instead of {asked}"
         ));
     }
 }

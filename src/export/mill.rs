@@ -186,7 +186,7 @@ impl Mill<'_> {
             } else {
                 smooth.limit
             };
-            let mesh = self.mesher.cage(&limit, &self.options_for(placing)?);
+            let mesh = self.cage(&limit, &self.options_for(placing)?);
             let first_patches = limit.patches_of_roots().map(|patches| patches.start);
             parts.push(painted_by_face(
                 self.placed(mesh, placing)?,
@@ -223,6 +223,25 @@ impl Mill<'_> {
         }
         let own = ((tolerance - placing.rounding) / placing.stretch).min(f64::MAX);
         Ok(self.options.at(Detail::Tolerance(own)))
+    }
+
+    /// A proof of a tolerance can take many times the triangles that the shape needs, at poles and on
+    /// flat caps. Such a mesh gives way to one whose error is estimated.
+    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh> {
+        /// With fewer triangles for each face, the tables for an estimate are not worth their time.
+        const MANY: usize = 128;
+        let mesh = self.mesher.cage(limit, options)?;
+        let count = mesh.triangles.len();
+        if let (Detail::Tolerance(tolerance), false) = (options.detail, options.true_normals)
+            && count > MANY * limit.patches_of_roots().count()
+            && let Some(tables) = limit.cage_tables()
+            && 2.0 * tables.estimated_triangles(tolerance) < count as f64
+            && let Ok(other) = self.mesher.cage(limit, &options.with_true_normals(true))
+            && 2 * other.triangles.len() < count
+        {
+            return Ok(other);
+        }
+        Ok(mesh)
     }
 
     fn relief(&self, relief: Relief, placing: Placing) -> Result<ObjectMesh<'static>> {

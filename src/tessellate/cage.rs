@@ -127,6 +127,11 @@ impl CageTables {
         })
     }
 
+    /// About how many it takes at rest.
+    pub fn estimated_triangles(&self, tolerance: f64) -> f64 {
+        self.coarsest.triangles as f64 + self.appetite / tolerance
+    }
+
     pub fn face_count(&self) -> usize {
         self.packed.tables.faces.len()
     }

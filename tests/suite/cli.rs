@@ -192,6 +192,13 @@ fn render_warns_when_the_budget_costs_accuracy() {
         run.status == 0 && run.stderr.starts_with("warning: to fit the budget"),
         "{run:?}"
     );
+    let advice = run.stderr.split("about ").nth(1).unwrap();
+    let budget = advice.split(' ').next().unwrap();
+    let run = Folder::new().run(&format!("render -o pot.png --max-triangles {budget}"));
+    assert!(
+        run.status == 0 && !run.stderr.contains("warning"),
+        "{run:?}"
+    );
 }
 
 #[test]

@@ -10,7 +10,9 @@ use crate::corpus::{corpus, files};
 use crate::subdivision::assert_sound;
 use crate::support::cages::{gap, strays, tidy};
 use crate::support::devices::Device;
+use crate::support::distance::strays_both_ways;
 use crate::support::measure;
+use crate::support::program::{Folder, Picture};
 
 fn load(path: &Path) -> PolygonMesh {
     formats::read(path)
@@ -163,6 +165,92 @@ fn cages_take_fewer_triangles_than_opensubdivs_uniform_meshes() {
             ratios.iter().product::<f64>() <= 0.8f64.powi(ratios.len() as i32),
             "{ratios:?}"
         );
+    }
+}
+
+#[test]
+fn the_estimate_of_the_quick_way_holds_both_ways() {
+    let Some(corpus) = corpus() else { return };
+    for path in files(corpus.join("cages/opensubdiv/shapes")) {
+        let name = stem(&path);
+        // These take too long, and so does a fine mesh of them.
+        if ["360", "100", "64"]
+            .iter()
+            .any(|valence| name.ends_with(valence))
+        {
+            continue;
+        }
+        let scheme = if name.starts_with("loop") {
+            Scheme::Loop
+        } else {
+            Scheme::CatmullClark
+        };
+        let cage = load(&path);
+        let tolerance = 3e-3 * cage.bounds().diagonal();
+        let surface = LimitSurface::with_scheme(&cage, scheme, tolerance / 96.0).unwrap();
+        let fine = surface
+            .tessellate(&Options::tolerance(tolerance / 8.0))
+            .unwrap();
+        let options = Options::tolerance(tolerance).with_true_normals(true);
+        let mesh = surface.tessellate(&options).unwrap();
+        assert_eq!(strays_both_ways(&mesh, &fine, tolerance), [0, 0], "{name}");
+    }
+}
+
+/// Of the pixels away from edges, the share that is over 5° from the true normal of every pixel beside it.
+fn share_of_wrong_normals(found: &Picture, truth: &Picture) -> f64 {
+    let normal = |picture: &Picture, pixel: usize| {
+        let [x, y, z, alpha] = picture.pixels[pixel].map(f64::from);
+        (alpha > 250.0).then(|| (DVec3::new(x, y, z) / 127.5 - 1.0).normalize())
+    };
+    let is_within = |a: DVec3, b: DVec3, degrees: f64| a.dot(b) > degrees.to_radians().cos();
+    let width = truth.width;
+    let mut verdicts = Vec::new();
+    for pixel in width + 1..truth.pixels.len() - width - 1 {
+        let around = (0..9).map(|k| normal(truth, pixel + k / 3 * width + k % 3 - width - 1));
+        if let (Some(own), Some(around)) =
+            (normal(found, pixel), around.collect::<Option<Vec<_>>>())
+            && around
+                .iter()
+                .all(|&other| is_within(around[4], other, 20.0))
+        {
+            verdicts.push(around.iter().any(|&other| is_within(own, other, 5.0)));
+        }
+    }
+    verdicts.iter().filter(|is_right| !**is_right).count() as f64 / verdicts.len() as f64
+}
+
+#[test]
+fn pictures_and_exports_of_creased_cages_have_opensubdivs_normals() {
+    let Some(corpus) = corpus() else { return };
+    let folder = Folder::new();
+    let table = std::fs::read_to_string(corpus.join("expected/normals.tsv")).unwrap();
+    for row in table.lines().skip(1) {
+        let [cage, position, target, most] = Vec::from_iter(row.split('\t'))[..] else {
+            panic!("{row}");
+        };
+        let truth =
+            Picture::read(corpus.join(format!("expected/normals/{}.png", stem(Path::new(cage)))));
+        std::fs::copy(corpus.join(cage), folder.path("cage.obj")).unwrap();
+        folder.json("export cage.obj --smooth -o mesh.ply");
+        let view = format!(
+            "--resolution 600x600 --camera-position={position} --camera-target={target} --up z"
+        );
+        for model in [
+            "cage.obj --smooth",
+            "cage.obj --smooth --device gpu",
+            "mesh.ply",
+        ] {
+            let (picture, report) = folder.render(&format!(
+                "render {model} {view} --shading normals --no-background"
+            ));
+            let wrong = share_of_wrong_normals(&picture, &truth);
+            assert!(wrong < 0.005, "{cage} as {model}: {wrong}");
+            assert!(
+                report["triangles"].as_u64().unwrap() <= most.parse().unwrap(),
+                "{cage}: {report}"
+            );
+        }
     }
 }
 

@@ -78,7 +78,7 @@ fn a_hill_and_one_bright_texel_are_within_the_tolerance_in_few_triangles() {
             .map(|vertex| vertex.position[2])
             .fold(0.0, f32::max);
         assert!((top - 0.05).abs() <= 0.0005, "the bright texel is there");
-        assert!(mesh.statistics.error <= Some(0.0005));
+        assert!(mesh.statistics.error.unwrap() <= 0.0005);
     }
 }
 
@@ -98,7 +98,7 @@ fn a_constant_map_makes_a_sphere_as_large_as_geometry_says() {
 #[test]
 fn noise_meets_its_tolerance_at_poles() {
     for mesh in meshes(&shapes::sphere(), &noise(), 0.004) {
-        assert!(mesh.statistics.error <= Some(0.004) && mesh.triangles.len() < 50_000);
+        assert!(mesh.statistics.error.unwrap() <= 0.004 && mesh.triangles.len() < 50_000);
         assert_eq!(open_edges(&mesh), 0);
     }
 }
@@ -223,7 +223,7 @@ fn the_rope_looks_the_same_from_each_device_and_unlike_its_plain_cage() {
     );
     let folder = Folder::new();
     let (cpu, report) = folder.render(&format!("{line} --device cpu"));
-    assert!(report["error"].as_f64() <= Some(0.5));
+    assert!(report["error"].as_f64().unwrap() <= 0.5);
     for backend in ["", ON_GL] {
         assert!(
             folder

@@ -7,18 +7,16 @@ use teaset::glam::dcamera::rh::proj::directx as projection;
 use teaset::glam::dcamera::rh::view::look_at_mat4;
 use teaset::glam::{DVec3, dvec2, dvec3};
 use teaset::mesh::{FaceId, PolygonMesh, Polygons, Scheme};
-use teaset::{LimitSurface, Options, TriangleMesh, View};
+use teaset::{Options, TriangleMesh, View};
 
-use crate::support::cages::{self, cube, gap, strays, tidy, torus};
+use crate::support::cages::{
+    self, cube, gap, strays, strays_from_surface, surface_of, tidy, torus,
+};
 use crate::support::devices::{Device, gpu};
 use crate::support::shapes::Random;
 use crate::support::{measure, seeded};
 
 const ROOM: u32 = 200_000;
-
-fn surface_of(cage: &PolygonMesh, scheme: Scheme) -> LimitSurface {
-    LimitSurface::with_scheme(cage, scheme, LimitSurface::accuracy_for(cage, None)).unwrap()
-}
 
 /// Exact points of every face: anywhere, on its sides, and ever closer to its corners.
 fn samples(cage: &PolygonMesh, random: &mut Random) -> Vec<DVec3> {
@@ -40,14 +38,27 @@ fn samples(cage: &PolygonMesh, random: &mut Random) -> Vec<DVec3> {
     points
 }
 
-/// Asserts that `points` are within the error that `mesh` states, and that it is closed if `cage` is.
-fn assert_true_to(cage: &PolygonMesh, points: &[DVec3], mesh: &TriangleMesh, tolerance: f64) {
+/// A finer mesh of `cage` than `tolerance` asks for.
+fn finer(cage: &PolygonMesh, scheme: Scheme, tolerance: f64) -> TriangleMesh {
+    let options = Options::tolerance(tolerance / 6.0).with_max_triangles(3 * ROOM);
+    surface_of(cage, scheme).tessellate(&options).unwrap()
+}
+
+/// Asserts that `mesh` is within the error that it states both ways: of the exact `points`, and of the
+/// `fine` mesh. It must be closed if `cage` is.
+fn assert_true_to(
+    cage: &PolygonMesh,
+    (points, fine): (&[DVec3], &TriangleMesh),
+    mesh: &TriangleMesh,
+    tolerance: f64,
+) {
     let error = mesh.statistics.error.unwrap();
     assert!(
         error <= tolerance || mesh.statistics.coarsened,
         "{error} for {tolerance}"
     );
     assert_eq!(strays(points, mesh, error), 0);
+    assert_eq!(strays_from_surface(mesh, fine, error), 0);
     assert_eq!(
         measure::open_edges(mesh) == 0,
         cage.topology().boundary_loops().is_empty()
@@ -153,7 +164,6 @@ fn a_close_up_of_an_extraordinary_vertex_keeps_its_pixel_error() {
     }
 }
 
-/// A search for blocks that gave up in a first frame can get further in a later one, and save triangles.
 #[test]
 fn earlier_frames_of_a_cage_cost_neither_accuracy_nor_triangles() {
     let surface = surface_of(&tidy(&cube()), Scheme::CatmullClark);
@@ -174,7 +184,8 @@ fn earlier_frames_of_a_cage_cost_neither_accuracy_nor_triangles() {
                     gpu.frame(uploaded, &Options::tolerance(tolerance)).unwrap();
                     uploaded.read_mesh().unwrap()
                 });
-                assert_true_to(&cage, &points, &later, tolerance);
+                let fine = finer(&cage, Scheme::CatmullClark, tolerance);
+                assert_true_to(&cage, (&points, &fine), &later, tolerance);
                 assert!(
                     later.triangles.len() <= first.triangles.len(),
                     "{height} at {tolerance}"
@@ -231,9 +242,10 @@ proptest! {
         let tolerance = 10f64.powf(-decades) * cage.bounds().diagonal();
         let surface = surface_of(&cage, Scheme::CatmullClark);
         let points = samples(&cage, &mut random);
+        let fine = finer(&cage, Scheme::CatmullClark, tolerance);
         for device in Device::ALL {
             let mesh = device.limit_mesh(&surface, &Options::tolerance(tolerance).with_max_triangles(ROOM));
-            assert_true_to(&cage, &points, &mesh, tolerance);
+            assert_true_to(&cage, (&points, &fine), &mesh, tolerance);
         }
     }
 
@@ -252,8 +264,9 @@ proptest! {
         let options = Options::tolerance(0.02).with_max_triangles(ROOM);
         gpu.frame(&mut uploaded, &options).unwrap();
         let points = samples(&cage, &mut random);
+        let fine = finer(&cage, Scheme::CatmullClark, 0.02);
         for mesh in [uploaded.read_mesh().unwrap(), surface.tessellate(&options).unwrap()] {
-            assert_true_to(&cage, &points, &mesh, 0.02);
+            assert_true_to(&cage, (&points, &fine), &mesh, 0.02);
         }
     }
 }
@@ -272,9 +285,10 @@ proptest! {
         let points = loop_limits(&cage.subdivided(Scheme::Loop, 4).unwrap().to_polygons());
         let tolerance = 10f64.powf(-decades) * cage.bounds().diagonal();
         let surface = surface_of(&cage, Scheme::Loop);
+        let fine = finer(&cage, Scheme::Loop, tolerance);
         for device in Device::ALL {
             let mesh = device.limit_mesh(&surface, &Options::tolerance(tolerance).with_max_triangles(ROOM));
-            assert_true_to(&cage, &points, &mesh, tolerance);
+            assert_true_to(&cage, (&points, &fine), &mesh, tolerance);
         }
     }
 

@@ -25,6 +25,7 @@ mod pixels;
 mod reading;
 mod rigs;
 mod scenes;
+mod shading;
 mod solids;
 mod splines;
 mod subdivision;

@@ -7,16 +7,12 @@ use teaset::glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, dvec3};
 use teaset::mesh::{PolygonMesh, Polygons, Scheme};
 use teaset::{LimitSurface, Options, TessellateError, TriangleMesh, Vertex, View};
 
-use crate::support::cages::{self, cube, fan, strays, tidy, torus};
+use crate::support::cages::{self, cube, fan, strays, surface_of, tidy, torus};
 use crate::support::devices::{Device, Gpu, gpu};
 use crate::support::distance::strays_both_ways;
 use crate::support::program::Folder;
 use crate::support::shapes::{Random, teapot};
 use crate::support::{measure, seeded};
-
-fn surface_of(cage: &PolygonMesh, scheme: Scheme) -> LimitSurface {
-    LimitSurface::with_scheme(cage, scheme, LimitSurface::accuracy_for(cage, None)).unwrap()
-}
 
 /// Twisted and shaken, so that it is far from the pose that the surface was made in.
 fn jump(points: &[DVec3], random: &mut Random) -> Vec<DVec3> {

@@ -71,7 +71,7 @@ fn a_camera_that_almost_touches_the_teapot_keeps_the_error_with_few_triangles() 
             for device in Device::ALL {
                 let mesh = checked_mesh(device, &set, camera, 0.5, 400_000);
                 assert!(
-                    mesh.statistics.error <= Some(0.5) && mesh.triangles.len() < 120_000,
+                    mesh.statistics.error.unwrap() <= 0.5 && mesh.triangles.len() < 120_000,
                     "{device:?}: {:?}",
                     mesh.statistics
                 );

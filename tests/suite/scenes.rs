@@ -149,7 +149,7 @@ fn a_thousand_instances_share_one_budget_and_little_memory() {
     let options = Options::pixel_error(0.1, View::new(from_above, [2000; 2]));
 
     let free = gpu.scene_frame(&mut scene, &options.with_max_triangles(20_000_000));
-    assert!(!free.coarsened && free.error <= Some(0.1), "{free:?}");
+    assert!(!free.coarsened && free.error.unwrap() <= 0.1, "{free:?}");
     let tight = gpu.scene_frame(&mut scene, &options.with_max_triangles(300_000));
     assert!(tight.coarsened && tight.error > Some(0.1), "{tight:?}");
     assert!(tight.triangles <= 300_000);

@@ -1,6 +1,6 @@
 //! Dense stencils: points as weighted sums of the supports of one neighbourhood.
 
-use glam::DMat4;
+use glam::{DMat4, DVec4};
 
 use super::Stencils;
 
@@ -114,7 +114,12 @@ pub(super) fn add_scaled(sum: &mut [f64], factor: f64, row: &[f64]) {
 }
 
 pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    // Four sums at once need not wait for each other.
+    let (fours, rest) = a.as_chunks();
+    let pairs = fours.iter().zip(b.as_chunks().0);
+    let sums: DVec4 = pairs.map(|(&a, &b)| DVec4::from(a) * DVec4::from(b)).sum();
+    let others = rest.iter().zip(&b[4 * fours.len()..]);
+    sums.element_sum() + others.map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// The sum of the sizes of the weights. If they add up to 0, the vector that they make is at most

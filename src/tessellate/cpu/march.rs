@@ -97,6 +97,14 @@ impl<'a> March<'a> {
         march
     }
 
+    /// For a ruler of a face, or after those of a seam.
+    pub fn of_ruler(profiles: Profiles<'a>, tables: &Tables, plans: &[Plan], ruler: usize) -> Self {
+        match plans.get(ruler) {
+            Some(plan) => Self::of_face(profiles, plan),
+            None => Self::of_seam(profiles, tables, plans, ruler - plans.len()),
+        }
+    }
+
     /// The mark after `position`, and how much of a full step that is.
     #[inline(always)]
     pub fn step(&mut self, position: u32, tightening: f32) -> (u32, f32) {

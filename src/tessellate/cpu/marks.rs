@@ -2,17 +2,13 @@
 
 use super::march::March;
 use crate::patch::layout::ONE;
-use crate::tessellate::ruler::{MAX_RATE, Marks, Ruler, Scale};
+use crate::tessellate::pattern::Pattern;
+use crate::tessellate::records::Plan;
+use crate::tessellate::ruler::{Marks, Ruler};
 
 /// Fills the `inner` marks. If they are not as many as the ruler wants, they are spread as those
-/// would be. Returns the error over depth, if that may be more than the faces have planned.
-pub(super) fn place(
-    march: &March,
-    ruler: Ruler,
-    scale: Scale,
-    is_seam: bool,
-    inner: &mut [u32],
-) -> f32 {
+/// would be.
+pub(super) fn place(march: &March, ruler: Ruler, inner: &mut [u32]) {
     let wanted = ruler.wanted();
     let segments = inner.len() as u32 + 1;
     let mut walking = march.clone();
@@ -37,21 +33,37 @@ pub(super) fn place(
         }
         position = next;
     }
-    if scale == Scale::FULL && wanted < MAX_RATE {
-        return 0.0;
+}
+
+/// The marks of a face's own ruler. One with a single segment has a line in the middle, which a ladder
+/// does not use.
+pub(super) fn of_face(pattern: &Pattern, ruler: usize) -> Marks<'_> {
+    match pattern.rulers[ruler].segments(pattern.scale) {
+        segments @ ..=1 => Marks::new(segments, None),
+        _ => pattern.grid(ruler / 2, ruler % 2),
     }
-    // A face with one segment has a line in the middle, which a ladder does not use.
-    let marks = Marks::new(ruler.segments(scale), Some(inner));
+}
+
+/// Gives each of `plans` the bands that the triangles on its seams reach into, with the marks of `pattern`.
+pub(super) fn find_bands(pattern: &Pattern, plans: &mut [Plan]) {
+    for (ruler, plan) in plans.iter_mut().enumerate() {
+        let across = of_face(pattern, ruler ^ 1);
+        if across.segments > 0 {
+            plan.bands = [
+                (across.get(1) - 1) >> 28,
+                across.get(across.segments - 1) >> 28,
+            ];
+        }
+    }
+}
+
+/// The error over depth of a ruler whose `marks` are fewer than it wants.
+pub(super) fn measure(march: March, marks: Marks) -> f32 {
     let mut worst = 0f32;
-    for (mut walker, planned) in march.walkers.clone().into_iter().flatten() {
+    for (mut walker, planned) in march.walkers.into_iter().flatten() {
         for segment in 0..marks.segments {
             worst = worst.max(planned * walker.excess(marks.get(segment), marks.get(segment + 1)));
         }
     }
-    // What a face has left unused by tightening, it has promised to its seams.
-    if is_seam {
-        worst
-    } else {
-        worst / ruler.tightening
-    }
+    worst
 }

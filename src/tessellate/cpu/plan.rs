@@ -10,6 +10,7 @@ use crate::tessellate::pattern::{JobSize, Pattern};
 use crate::tessellate::records::{Bound, Plan, Span, UNBOUNDED, Zone, even_zones};
 use crate::tessellate::ruler::{MAX_RATE, Ruler, Scale};
 use crate::tessellate::settings::{Goal, Metric};
+use crate::tessellate::tables::Tables;
 
 const FACES_TO_A_JOB: usize = 8;
 /// The most marks that are kept from counting, of all rulers together. A mesh over its budget could want far more.
@@ -91,31 +92,22 @@ impl Bounded {
             .chain(seam_segments)
             .filter_map(|segments| rest.split_off_mut(..segments.saturating_sub(1) as usize))
             .collect();
-        let errors = shares
+        let rulers = shares
             .into_par_iter()
             .zip(marked)
             .enumerate()
-            .with_min_len(128)
-            .map(|(ruler, (inner, marked))| {
-                let is_as_counted =
-                    scale == Scale::FULL && pattern.rulers[ruler].wanted() < MAX_RATE;
-                if is_as_counted && marked.marks.len() == inner.len() {
-                    inner.copy_from_slice(&marked.marks);
-                    return 0.0;
-                }
-                let march = match plans.get(ruler) {
-                    Some(plan) => March::of_face(profiles, plan),
-                    None => March::of_seam(profiles, tables, plans, ruler - plans.len()),
-                };
-                let is_seam = ruler >= plans.len();
-                marks::place(&march, pattern.rulers[ruler], scale, is_seam, inner)
-            });
-        let worst = errors.reduce(|| 0.0, f32::max);
+            .with_min_len(128);
+        rulers.for_each(|(ruler, (inner, marked))| {
+            if is_as_counted(&pattern, ruler) && marked.marks.len() == inner.len() {
+                inner.copy_from_slice(&marked.marks);
+            } else {
+                let march = March::of_ruler(profiles, tables, plans, ruler);
+                marks::place(&march, pattern.rulers[ruler], inner);
+            }
+        });
         pattern.marks = Some(marks);
-        (
-            pattern,
-            plans.iter().map(|plan| plan.error).fold(worst, f32::max),
-        )
+        let error = worst_error(profiles, tables, &pattern, plans);
+        (pattern, error)
     }
 
     /// The plans of each face with its spans and zones, and the zones of all close-ups.
@@ -169,4 +161,34 @@ impl Bounded {
         }
         (plans, zones)
     }
+}
+
+/// Whether a ruler has all the segments that it wants.
+fn is_as_counted(pattern: &Pattern, ruler: usize) -> bool {
+    pattern.scale == Scale::FULL && pattern.rulers[ruler].wanted() < MAX_RATE
+}
+
+/// The worst error over depth. It is what the faces have planned, unless rulers are short of segments.
+fn worst_error(profiles: Profiles, tables: &Tables, pattern: &Pattern, plans: &[Plan]) -> f32 {
+    let planned = plans.iter().map(|plan| plan.error).fold(0.0, f32::max);
+    let is_short = |ruler: &usize| !is_as_counted(pattern, *ruler);
+    let short: Vec<usize> = (0..pattern.rulers.len()).filter(is_short).collect();
+    if short.is_empty() {
+        return planned;
+    }
+    let mut plans = plans.to_vec();
+    marks::find_bands(pattern, &mut plans);
+    let measure = |ruler: usize| {
+        let march = March::of_ruler(profiles, tables, &plans, ruler);
+        match ruler.checked_sub(plans.len()) {
+            Some(seam) => marks::measure(march, pattern.seam(seam)),
+            // What a face has left unused by tightening, it has promised to its seams.
+            None => {
+                marks::measure(march, marks::of_face(pattern, ruler))
+                    / pattern.rulers[ruler].tightening
+            }
+        }
+    };
+    let errors = short.into_par_iter().with_min_len(128).map(measure);
+    errors.reduce(|| planned, f32::max)
 }

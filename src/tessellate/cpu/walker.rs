@@ -398,7 +398,6 @@ impl<'a> Walker<'a> {
 
     /// The error of a segment of a coarser ruler than was planned, over what is allowed there.
     pub fn excess(&mut self, from: u32, to: u32) -> f32 {
-        self.bands = Vec4::ONE;
         let gap = self.gap(from, to);
         let there = self.on_face(to);
         self.go_to_zone(self.on_face(from));

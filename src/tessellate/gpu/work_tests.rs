@@ -33,8 +33,8 @@ fn looking(eye: DVec3, target: DVec3) -> Options {
     Options::pixel_error(0.5, View::new(camera, [512; 2]))
 }
 
-/// The nets that planning makes, and about the triangles that it asks for.
-fn nets_and_triangles(options: &Options) -> (u64, u64) {
+/// The tiles that planning surveys, and about the triangles that it asks for.
+fn tiles_and_triangles(options: &Options) -> (u64, u64) {
     let surface = surface();
     let tables = surface.cage_tables().unwrap();
     let pose = tables.pose(surface.cage(), None).unwrap();
@@ -43,7 +43,7 @@ fn nets_and_triangles(options: &Options) -> (u64, u64) {
     (
         demands
             .iter()
-            .map(|demand| u64::from(demand.net_count))
+            .map(|demand| u64::from(demand.tile_count))
             .sum(),
         demands.iter().map(|demand| demand.size.triangles).sum(),
     )
@@ -52,13 +52,35 @@ fn nets_and_triangles(options: &Options) -> (u64, u64) {
 #[test]
 fn pieces_are_made_only_as_deep_as_the_view_needs() {
     let eye = dvec3(0.0, -50.0, 0.0);
-    assert_eq!(nets_and_triangles(&looking(eye, 2.0 * eye)), (6, 0));
-    assert_eq!(nets_and_triangles(&looking(1e3 * eye, DVec3::ZERO)).0, 6);
+    assert_eq!(tiles_and_triangles(&looking(eye, 2.0 * eye)), (6, 0));
+    assert_eq!(tiles_and_triangles(&looking(1e3 * eye, DVec3::ZERO)).0, 6);
     for tolerance in [1e-2, 1e-3, 1e-4] {
-        let (nets, triangles) = nets_and_triangles(&Options::tolerance(tolerance));
+        let (tiles, triangles) = tiles_and_triangles(&Options::tolerance(tolerance));
         assert!(
-            nets < triangles / 2,
-            "{nets} nets for {triangles} triangles"
+            tiles < triangles / 2,
+            "{tiles} tiles for {triangles} triangles"
+        );
+    }
+}
+
+#[test]
+fn the_normal_turns_by_at_most_the_angle_along_any_edge() {
+    for degrees in [3f32, 10.0] {
+        let mut options = looking(dvec3(0.0, -500.0, 0.0), DVec3::ZERO);
+        options.angle = Some(degrees.to_radians().into());
+        let mesh = surface().tessellate(&options).unwrap();
+        let turn = |&triangle: &[u32; 3]| {
+            let [a, b, c] =
+                triangle.map(|vertex| glam::Vec3::from(mesh.vertices[vertex as usize].normal));
+            a.angle_between(b)
+                .max(b.angle_between(c))
+                .max(c.angle_between(a))
+        };
+        let most = mesh.triangles.iter().map(turn).fold(0.0, f32::max);
+        assert!(
+            (0.5..1.1).contains(&(most.to_degrees() / degrees)),
+            "{} of {degrees}",
+            most.to_degrees()
         );
     }
 }

@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::{Playback, ViewCommand};
 use crate::render::{Camera, Processor, Shading, Style, Subject};
+use crate::tessellate::nets::Precision;
 use crate::tessellate::{Options, Statistics};
 use crate::words::short;
 
@@ -20,6 +21,13 @@ pub(crate) enum Mode {
     Level(u32),
     Tolerance(f64),
     PixelError(f64),
+}
+
+/// An error that is more than was asked for.
+pub(crate) struct Shortfall {
+    pub asked: f64,
+    pub error: f64,
+    pub cause: &'static str,
 }
 
 impl Mode {
@@ -210,20 +218,40 @@ impl Controls {
         }
     }
 
+    /// `None` if a frame with these `statistics` has the error that was asked for.
+    pub fn shortfall(&self, statistics: &Statistics) -> Option<Shortfall> {
+        /// A few roundings add up in a vertex, and the surface may be nearer than the camera's target.
+        const ROUNDINGS: f64 = 16.0;
+        let (asked, unit) = match self.mode {
+            Mode::Level(_) => return None,
+            Mode::Tolerance(distance) => (distance, 1.0),
+            Mode::PixelError(pixels) => (pixels, self.camera.pixel_size(self.camera.distance)),
+        };
+        let error = statistics.error.filter(|&error| error > asked)?;
+        let rounding = Precision::of_cage(self.camera.bounds, None).resolution;
+        let cause = if statistics.coarsened {
+            "over budget"
+        } else if error * unit <= ROUNDINGS * rounding {
+            "at the limit of f32"
+        } else {
+            "at the most segments that a face can have"
+        };
+        Some(Shortfall {
+            asked,
+            error,
+            cause,
+        })
+    }
+
     /// The model, the level or error, and the triangle count.
     pub(in crate::viewer) fn title(&self, model: &str, statistics: &Statistics) -> String {
-        let (mut detail, asked, unit) = match self.mode {
-            Mode::Level(level) => (format!("level {level}"), f64::MAX, ""),
-            Mode::Tolerance(distance) => (format!("tolerance {}", short(distance)), distance, ""),
-            Mode::PixelError(pixels) => (format!("error {} px", short(pixels)), pixels, " px"),
+        let (mut detail, unit) = match self.mode {
+            Mode::Level(level) => (format!("level {level}"), ""),
+            Mode::Tolerance(distance) => (format!("tolerance {}", short(distance)), ""),
+            Mode::PixelError(pixels) => (format!("error {} px", short(pixels)), " px"),
         };
-        if let Some(error) = statistics.error.filter(|&error| error > asked) {
-            let reason = if statistics.coarsened {
-                "over budget"
-            } else {
-                "at the limit of f32"
-            };
-            detail += &format!(" ({reason}: {}{unit})", short(error));
+        if let Some(Shortfall { cause, error, .. }) = self.shortfall(statistics) {
+            detail += &format!(" ({cause}: {}{unit})", short(error));
         }
         if self.frozen.is_some() {
             detail += ", frozen";
@@ -307,5 +335,27 @@ mod tests {
             controls.run(ViewCommand::Look(around, above));
             assert!(controls.camera.eye().normalize().distance(direction) < 1e-12);
         }
+    }
+
+    #[test]
+    fn a_shortfall_blames_f32_only_for_an_error_as_small_as_its_rounding() {
+        let controls = controls(Mode::PixelError(1e-6));
+        let cause = |error: f64, coarsened: bool| {
+            let statistics = Statistics {
+                error: Some(error),
+                coarsened,
+                ..Statistics::default()
+            };
+            controls
+                .shortfall(&statistics)
+                .map(|shortfall| shortfall.cause)
+        };
+        assert_eq!(cause(1e-6, false), None);
+        assert_eq!(cause(1e-5, false), Some("at the limit of f32"));
+        assert_eq!(cause(1e-5, true), Some("over budget"));
+        assert_eq!(
+            cause(3.0, false),
+            Some("at the most segments that a face can have")
+        );
     }
 }

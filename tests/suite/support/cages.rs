@@ -3,10 +3,16 @@
 use std::f64::consts::TAU;
 
 use teaset::glam::{DVec3, dvec3};
-use teaset::mesh::{PolygonMesh, Polygons, Repairs};
+use teaset::mesh::{PolygonMesh, Polygons, Repairs, Scheme};
+use teaset::{LimitSurface, TriangleMesh};
 
+use super::distance::middles;
 pub use super::distance::strays;
 use super::shapes::Random;
+
+pub fn surface_of(cage: &PolygonMesh, scheme: Scheme) -> LimitSurface {
+    LimitSurface::with_scheme(cage, scheme, LimitSurface::accuracy_for(cage, None)).unwrap()
+}
 
 /// From -1 to 1. Bits 0, 1 and 2 of a vertex's number are its x, y and z.
 pub fn cube() -> Polygons {
@@ -120,4 +126,14 @@ pub fn gap(points: &[DVec3], others: &[DVec3], reach: f64) -> f64 {
             .fold(f64::INFINITY, f64::min)
     };
     points.iter().map(nearest).fold(0.0, f64::max)
+}
+
+/// How many of a few thousand points all over `mesh` are over `error` from the surface. `fine` is a
+/// far finer mesh.
+pub fn strays_from_surface(mesh: &TriangleMesh, fine: &TriangleMesh, error: f64) -> usize {
+    let middles = middles(mesh);
+    // An odd step takes the middles of every kind in turn.
+    let step = (middles.len() / 20_000) | 1;
+    let some = Vec::from_iter(middles.into_iter().step_by(step));
+    strays(&some, fine, error + fine.statistics.error.unwrap())
 }
