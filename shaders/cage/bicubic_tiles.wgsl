@@ -80,6 +80,10 @@ fn survey_net() {
 fn plan_tiles(info: FaceInfo) {
     var cursor = first_cursor(info);
     var node = node_at(cursor.node);
+    if node.kind == FORK {
+        cursor = advanced(info, cursor, node, true);
+        node = node_at(cursor.node);
+    }
     var tile = Tile(node.area, vec2u());
     while !is_done(info, cursor) {
         load_net(tree_at(cursor.tree), node);

@@ -36,7 +36,7 @@ pub struct Statistics {
     pub triangles: usize,
     /// Patches that were not culled.
     pub visible_patches: usize,
-    /// The bound achieved, in the unit that was asked for. A level has none.
+    /// The error achieved, in the unit that was asked for. A level has none.
     pub error: Option<f64>,
     /// Whether the budget made the mesh coarser than was asked for.
     pub coarsened: bool,

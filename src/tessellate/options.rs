@@ -7,6 +7,7 @@ pub enum Detail {
     /// This many segments along every edge, from 1 to [`Detail::MAX_LEVEL`]. It promises no error.
     Level(u32),
     /// No point of the mesh is farther than this from the surface, nor the other way round, in model units.
+    /// [`LimitSurface::tessellate`](crate::LimitSurface::tessellate) says when that is an estimate.
     Tolerance(f64),
     /// The same in pixels, for what the view shows. Patches outside the view are left out.
     PixelError(f64, View),

@@ -94,7 +94,7 @@ impl<'a> Proxies<'a> {
         let mut leaves = Vec::new();
         self.collect(node, &supports, Domain::WHOLE, 0, &mut leaves);
         let net = match self.nodes.nodes[node].kind {
-            // Loop's tiles span several nodes, so they need a proxy that is C1 with those around it.
+            // Only the leaves of Loop's trees are sampled, and those must join the pieces around them.
             Kind::Split { cap: Some(cap), .. } if scheme == Scheme::Loop => {
                 supports.then(&self.nodes.stencils[cap.net])
             }

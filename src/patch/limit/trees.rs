@@ -5,7 +5,8 @@
 //!
 //! A face with several irregular corners would have a tree for each combination of them. Instead it
 //! has a lone node for the whole, and then a tree for each *quadrant*, whose supports are points of
-//! the cage after one step of subdivision.
+//! the cage after one step of subdivision. A scan can have thousands of kinds of lone node. Only the
+//! commonest get a net, and the other faces always start from their quadrants.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, UVec2};
@@ -28,6 +29,8 @@ const ACCURACY: f64 = 1e-7;
 const MAX_DEPTH: u32 = 27;
 /// A leaf that is no deeper than this is quick enough to search for.
 const SHALLOW: u32 = 2;
+/// So many kinds of lone node get a net, each of which takes milliseconds to make.
+const MOST_ROOTS: usize = 256;
 /// Trees are made so many at a time, which keeps a cage that is refused from filling the memory.
 const TREES_AT_ONCE: usize = 256;
 
@@ -91,6 +94,8 @@ enum Plant {
     Whole(NodeId),
     /// Only the root of a face that has quadrants.
     Root(NodeId),
+    /// The same, but with no net.
+    BareRoot,
     /// All levels of the quadrant with this number.
     Quadrant(NodeId, usize),
 }
@@ -111,8 +116,11 @@ impl PatchTrees {
             planter.add_face(analysis, root.node, root.first_step, &root.supports);
         }
         let Planter {
-            mut made, plants, ..
+            mut made,
+            mut plants,
+            ..
         } = planter;
+        strip_rare_roots(&mut plants, &made.trees);
         made.face_starts.push(made.trees.len() as u32);
 
         let proxies = Proxies::new(&analysis.nodes);
@@ -160,6 +168,23 @@ impl PatchTrees {
         self.nodes.extend(nodes);
         self.accuracy = self.accuracy.max(grown.accuracy);
         [first, root]
+    }
+}
+
+/// Leaves only the commonest roots their nets. `trees` have their numbers among the `plants`.
+fn strip_rare_roots(plants: &mut [Plant], trees: &[Tree]) {
+    let mut uses = vec![0u32; plants.len()];
+    for tree in trees {
+        uses[tree.root as usize] += 1;
+    }
+    let is_root = |&number: &u32| matches!(plants[number as usize], Plant::Root(_));
+    let roots = (0..plants.len() as u32).filter(is_root);
+    let mut roots: Vec<(u32, u32)> = roots
+        .map(|number| (uses[number as usize], number))
+        .collect();
+    roots.sort_unstable();
+    for &(_, number) in roots.iter().rev().skip(MOST_ROOTS) {
+        plants[number as usize] = Plant::BareRoot;
     }
 }
 
@@ -249,19 +274,23 @@ struct Grown {
 impl Grown {
     fn new(proxies: &Proxies, plant: Plant) -> Self {
         let scheme = proxies.nodes.scheme;
-        let (node, domain, levels) = match plant {
-            Plant::Whole(node) => (node, Domain::WHOLE, MAX_DEPTH),
-            Plant::Root(node) => (node, Domain::WHOLE, 0),
-            Plant::Quadrant(node, index) => {
-                (node, Domain::WHOLE.child(scheme, index), MAX_DEPTH - 1)
-            }
-        };
         let mut grown = Self {
             scheme,
             nodes: Vec::new(),
             matrices: Vec::new(),
             corner_leaves: Vec::new(),
             accuracy: 0.0,
+        };
+        let (node, domain, levels) = match plant {
+            Plant::Whole(node) => (node, Domain::WHOLE, MAX_DEPTH),
+            Plant::Root(node) => (node, Domain::WHOLE, 0),
+            Plant::Quadrant(node, index) => {
+                (node, Domain::WHOLE.child(scheme, index), MAX_DEPTH - 1)
+            }
+            Plant::BareRoot => {
+                grown.push(None, Domain::WHOLE);
+                return grown;
+            }
         };
         let supports = Weights::identity(proxies.nodes.support_count(node));
         grown.grow(proxies, node, &supports, domain, levels);

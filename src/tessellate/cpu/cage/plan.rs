@@ -12,6 +12,7 @@ use super::trees::{Cursor, Forest, Net};
 use super::zones::{GRAIN, MAX_SEGMENTS, MAX_ZONES, Zone};
 use super::{bicubic, quartic};
 use crate::patch::layout::{ONE, Rectangle};
+use crate::patch::limit::TreeNode;
 use crate::tessellate::creases::{Creases, gaps_around};
 use crate::tessellate::records::UNBOUNDED;
 use crate::tessellate::settings::{FEATURE_WIDTH, Metric, NORMAL_ERROR};
@@ -122,7 +123,7 @@ impl<'a> Planner<'a> {
             };
             if !cursor.has_children() {
                 self.plan_halves(tile);
-            } else if self.settle(tile).any() {
+            } else if cursor.node().kind == TreeNode::FORK || self.settle(tile).any() {
                 cursor.descend();
                 continue;
             }
