@@ -136,7 +136,6 @@ fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
         let allowed = half_allowed(bound, 0u, index);
         most_in_u = max(most_in_u, select(0.0, allowed, allowed < UNBOUNDED));
     }
-    var strictest = UNBOUNDED;
     for (var index = 0u; index < zone_counts[axis]; index++) {
         var zone = Zone(cuts[axis][index], cuts[axis][index + 1u], half_allowed(bound, axis, index), 0.0);
         if zone.allowed < UNBOUNDED {
@@ -146,12 +145,16 @@ fn store_zones(id: u32, bound: Bound, axis: u32, first: u32) {
             zone.allowed = min(max(zone.allowed, 2.0 * zone.allowed - most_in_u), UNBOUNDED / 2.0);
         }
         zones[first + index] = zone;
-        strictest = min(strictest, zone.allowed);
     }
     if axis == 0u && bound.narrowest < 1.0 {
-        // A budget may make triangles that reach far from the pole, which are measured against this.
-        plans[2u * id].allowed = strictest * bound.narrowest;
-        plans[2u * id].allowed_on_seams = strictest * bound.narrowest;
+        // A budget may make triangles that reach far from the pole. They are measured against the zones
+        // in v, which gain nothing from it.
+        var strictest = UNBOUNDED;
+        for (var index = 0u; index < zone_counts[1]; index++) {
+            strictest = min(strictest, half_allowed(bound, 1u, index));
+        }
+        plans[2u * id].allowed = strictest;
+        plans[2u * id].allowed_on_seams = strictest;
     }
     plans[2u * id + axis].first_zone = first;
     plans[2u * id + axis].zone_count = zone_counts[axis];

@@ -192,6 +192,13 @@ fn render_warns_when_the_budget_costs_accuracy() {
         run.status == 0 && run.stderr.starts_with("warning: to fit the budget"),
         "{run:?}"
     );
+    // Half of the triangles that the teapot takes leave it within a few times the error.
+    let needed = Folder::new().render("render").1["triangles"]
+        .as_u64()
+        .unwrap();
+    let (_, halved) = Folder::new().render(&format!("render --max-triangles {}", needed / 2));
+    assert!(halved["error"].as_f64().unwrap() < 2.0, "{halved}");
+
     let advice = run.stderr.split("about ").nth(1).unwrap();
     let budget = advice.split(' ').next().unwrap();
     let run = Folder::new().run(&format!("render -o pot.png --max-triangles {budget}"));

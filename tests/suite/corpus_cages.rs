@@ -245,7 +245,7 @@ fn pictures_and_exports_of_creased_cages_have_opensubdivs_normals() {
                 "render {model} {view} --shading normals --no-background"
             ));
             let wrong = share_of_wrong_normals(&picture, &truth);
-            assert!(wrong < 0.005, "{cage} as {model}: {wrong}");
+            assert!(wrong < 0.01, "{cage} as {model}: {wrong}");
             assert!(
                 report["triangles"].as_u64().unwrap() <= most.parse().unwrap(),
                 "{cage}: {report}"

@@ -143,15 +143,15 @@ impl Bounded {
         }
         let mut zones = even_zones();
         for (face, found) in close_ups {
-            let narrowest = self.bounds[face].narrowest;
-            if narrowest < 1.0 {
-                // A budget may make triangles that reach far from the pole, which are measured against this.
-                let strictest = found[0]
+            if self.bounds[face].narrowest < 1.0 {
+                // A budget may make triangles that reach far from the pole. They are measured against
+                // the zones in v, which gain nothing from it.
+                let strictest = found[1]
                     .iter()
                     .map(|zone| zone.allowed)
                     .fold(UNBOUNDED, f32::min);
-                plans[face][0].allowed = strictest * narrowest;
-                plans[face][0].allowed_on_seams = strictest * narrowest;
+                plans[face][0].allowed = strictest;
+                plans[face][0].allowed_on_seams = strictest;
             }
             for (plan, own) in plans[face].iter_mut().zip(found) {
                 plan.first_zone = zones.len() as u32;
