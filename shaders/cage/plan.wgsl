@@ -117,7 +117,7 @@ fn settle(tile: Tile, creases: u32, has_children: bool) -> vec2<bool> {
     let left = max(sight.allowed - stray, 0.2 * stray);
     let bend = bend_of(rim, left);
     let for_positions = rates_for(bend, left, size);
-    let for_normals = shading_of(tile.area, creases, bend, sight.allowed, slack);
+    let for_normals = shading_of(tile, creases, bend, sight.allowed, slack);
 
     let is_one_cell = all(is_outer) & (error_at(bend, size) + stray <= sight.allowed);
     let is_far_off = (stray > RESIDUAL_SHARE * sight.allowed) & !is_one_cell;

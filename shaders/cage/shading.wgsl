@@ -43,9 +43,10 @@ fn rates_for_error(bend: Bend, angle: f32) -> vec2f {
     return sqrt((along + twist * sqrt(sizes / sizes.yx)) / angle);
 }
 
-// For the tile over `area`, where positions are `allowed` this error after the budget has added its `slack`.
-fn shading_of(area: vec4u, creases: u32, bend: Bend, allowed: f32, slack: f32) -> Shading {
+// For `tile`, where positions are `allowed` this error after the budget has added its `slack`.
+fn shading_of(tile: Tile, creases: u32, bend: Bend, allowed: f32, slack: f32) -> Shading {
     var shading = Shading();
+    let area = tile.area;
     let is_uneven = bend.unevenness > vec2f(UNEVEN);
     if member.true_normals != 0u {
         // The tile has room for so many features each way, and gets no more segments than that.
@@ -53,7 +54,9 @@ fn shading_of(area: vec4u, creases: u32, bend: Bend, allowed: f32, slack: f32) -
         let widths = vec2f(widest_roundings_in(creases, area)) / vec2f(area.zw - area.xy);
         shading.has_wide_rounding = any(widths * features > vec2f(1.0));
         shading.is_rough = (is_uneven | bend.is_rough) & (features > vec2f(2.0));
-        shading.rates = select(min(rates_for_error(bend, slack * NORMAL_ERROR), features), vec2f(), bend.is_wild);
+        // A tile that halving has singled out keeps a segment, or a longer one would take in its turning.
+        let most = max(features, vec2f(tile.halved != vec2u()));
+        shading.rates = select(min(rates_for_error(bend, slack * NORMAL_ERROR), most), vec2f(), bend.is_wild);
     }
     if member.most_turn > 0.0 {
         // The turns are over half of the tile, and each direction takes half of the angle.

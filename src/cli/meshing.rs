@@ -106,10 +106,18 @@ impl Mesher for Gpu {
         Ok(mesh?)
     }
 
-    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh, ExportError> {
-        let mesh = block_on(self.tessellator()?.tessellate_limit(limit, options));
-        self.check().map_err(ExportError::other)?;
-        Ok(mesh?)
+    fn estimated(
+        &self,
+        limit: &LimitSurface,
+        options: &Options,
+        most: usize,
+    ) -> Option<TriangleMesh> {
+        if !limit.is_likely_within(options, most) {
+            return None;
+        }
+        let mut surface = self.tessellator().ok()?.upload_limit(limit).ok()?;
+        let mesh = block_on(surface.settled_mesh(options)).ok()?;
+        self.check().ok().and(mesh)
     }
 
     fn relief(

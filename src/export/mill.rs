@@ -18,7 +18,13 @@ const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 /// What makes the triangles of patches.
 pub(crate) trait Mesher: Sync {
     fn surface(&self, packed: Packed, options: &Options) -> Result<TriangleMesh>;
-    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh>;
+    /// The mesh of a cage the quick way, if that is likely to have fewer than `most` triangles.
+    fn estimated(
+        &self,
+        limit: &LimitSurface,
+        options: &Options,
+        most: usize,
+    ) -> Option<TriangleMesh>;
     fn relief(
         &self,
         ground: Ground,
@@ -36,8 +42,15 @@ impl Mesher for Cpu {
         Ok(packed.mesh(options)?)
     }
 
-    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh> {
-        Ok(limit.tessellate(options)?)
+    fn estimated(
+        &self,
+        limit: &LimitSurface,
+        options: &Options,
+        most: usize,
+    ) -> Option<TriangleMesh> {
+        limit
+            .is_likely_within(options, most)
+            .then(|| limit.tessellate(options).ok())?
     }
 
     fn relief(
@@ -230,18 +243,19 @@ impl Mill<'_> {
     fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh> {
         /// With fewer triangles for each face, the tables for an estimate are not worth their time.
         const MANY: usize = 128;
-        let mesh = self.mesher.cage(limit, options)?;
-        let count = mesh.triangles.len();
-        if let (Detail::Tolerance(tolerance), false) = (options.detail, options.true_normals)
-            && count > MANY * limit.patches_of_roots().count()
-            && let Some(tables) = limit.cage_tables()
-            && 2.0 * tables.estimated_triangles(tolerance) < count as f64
-            && let Ok(other) = self.mesher.cage(limit, &options.with_true_normals(true))
-            && 2 * other.triangles.len() < count
-        {
-            return Ok(other);
+        let proved = self
+            .mesher
+            .surface(Packed::of_limit(limit, options, None), options)?;
+        let count = proved.triangles.len();
+        if count <= MANY * limit.patches_of_roots().count() {
+            return Ok(proved);
         }
-        Ok(mesh)
+        let estimated = self
+            .mesher
+            .estimated(limit, &options.with_true_normals(true), count / 2);
+        Ok(estimated
+            .filter(|mesh| mesh.triangles.len() < count / 2)
+            .unwrap_or(proved))
     }
 
     fn relief(&self, relief: Relief, placing: Placing) -> Result<ObjectMesh<'static>> {

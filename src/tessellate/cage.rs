@@ -4,7 +4,6 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DVec3, Vec2, Vec4};
 
-use super::TessellateError;
 use super::cpu::cage::points::corner_uvs;
 use super::excerpt::Sources;
 use super::nets::Precision;
@@ -12,6 +11,7 @@ use super::packed::Packed;
 use super::pattern::Size;
 use super::settings::Metric;
 use super::tables::{NONE, Part, Tables};
+use super::{Detail, Options, TessellateError};
 use crate::mesh::{INFINITELY_SHARP, Scheme};
 use crate::patch::limit::PatchTrees;
 use crate::patch::{LimitSurface, check_point};
@@ -55,6 +55,16 @@ impl LimitSurface {
     /// They are made on the first call, and shared by all clones. `None` if they would be too large.
     pub(crate) fn cage_tables(&self) -> Option<&Arc<CageTables>> {
         self.tables(|| CageTables::new(self).map(Arc::new)).as_ref()
+    }
+
+    /// Whether `options` have a tolerance that the quick way is likely to meet with fewer than `most` triangles.
+    pub(crate) fn is_likely_within(&self, options: &Options, most: usize) -> bool {
+        let Detail::Tolerance(tolerance) = options.detail else {
+            return false;
+        };
+        self.cage_tables().is_some_and(|tables| {
+            tables.coarsest.triangles as f64 + tables.appetite / tolerance < most as f64
+        })
     }
 }
 
@@ -125,11 +135,6 @@ impl CageTables {
             }
             self.packed.excerpt(order)
         })
-    }
-
-    /// About how many it takes at rest.
-    pub fn estimated_triangles(&self, tolerance: f64) -> f64 {
-        self.coarsest.triangles as f64 + self.appetite / tolerance
     }
 
     pub fn face_count(&self) -> usize {

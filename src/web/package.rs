@@ -4,11 +4,40 @@ use std::path::PathBuf;
 
 use glam::{DAffine3, DMat4};
 
-use crate::export::{Cpu, Fineness, Job};
+use crate::export::{Cpu, ExportError, Fineness, Job, Mesher};
 use crate::formats::{self, Files, MeshFormat, ObjectMesh};
+use crate::patch::LimitSurface;
 use crate::scene::{Assembly, Concern, Instance, Material};
-use crate::tessellate::Detail;
+use crate::tessellate::displace::{Displacement, Ground};
+use crate::tessellate::packed::Packed;
+use crate::tessellate::{Detail, Options, TriangleMesh};
 use crate::words::name_of_file;
+
+/// The CPU without the quick way for cages, which would add over 100 kB to the wasm file.
+struct OnlyProved;
+
+impl Mesher for OnlyProved {
+    fn surface(&self, packed: Packed, options: &Options) -> Result<TriangleMesh, ExportError> {
+        Cpu.surface(packed, options)
+    }
+
+    fn estimated(&self, _: &LimitSurface, _: &Options, _: usize) -> Option<TriangleMesh> {
+        None
+    }
+
+    fn relief(
+        &self,
+        ground: Ground,
+        displacement: &Displacement,
+        options: &Options,
+    ) -> Result<TriangleMesh, ExportError> {
+        Cpu.relief(ground, displacement, options)
+    }
+
+    fn is_parallel(&self) -> bool {
+        Cpu.is_parallel()
+    }
+}
 
 /// The options of `teaset export` with these names.
 #[derive(Clone, Copy, Debug, Default)]
@@ -132,7 +161,7 @@ pub fn tessellate(
     if job.drop_curves()?.is_some() {
         warnings.push("the model's curves are left out".into());
     }
-    let meshes = job.meshes(MeshFormat::Glb, &Cpu)?;
+    let meshes = job.meshes(MeshFormat::Glb, &OnlyProved)?;
     warnings.extend(meshes.failures);
     let model = &meshes.model;
     let mut objects = Vec::new();

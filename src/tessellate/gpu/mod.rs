@@ -43,7 +43,6 @@ use self::pipelines::Pipelines;
 use self::store::Storage;
 use super::packed::Packed;
 use super::pattern::JobSize;
-use super::settings::check_tolerance;
 use super::{Options, TessellateError, TriangleMesh};
 use crate::patch::{LimitSurface, PatchSet};
 
@@ -174,24 +173,6 @@ impl GpuTessellator {
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
         self.upload(patches)?.into_mesh(options).await
-    }
-
-    /// The mesh of a cage, of any size.
-    pub(crate) async fn tessellate_limit(
-        &self,
-        surface: &LimitSurface,
-        options: &Options,
-    ) -> Result<TriangleMesh, TessellateError> {
-        // Only the tight way can spread a mesh over several buffers, and says why a tolerance fails.
-        if surface.takes_quick_way(options)
-            && let Ok(mut uploaded) = self.upload_limit(surface)
-            && let Ok(Some(mesh)) = uploaded.settled_mesh(options).await
-            && check_tolerance(options, &mesh.statistics).is_ok()
-        {
-            return Ok(mesh);
-        }
-        let packed = Packed::of_limit(surface, options, None);
-        self.upload_packed(packed)?.into_mesh(options).await
     }
 }
 

@@ -17,6 +17,7 @@ use super::trees::{GpuTrees, tables_for};
 use crate::patch::{LimitSurface, PatchSet};
 use crate::tessellate::cage::{CageTables, Pose};
 use crate::tessellate::packed::Packed;
+use crate::tessellate::settings::check_tolerance;
 use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh, origin_for};
 
 /// A patch set or a limit surface on the GPU, and the triangles last made from it.
@@ -337,7 +338,7 @@ impl GpuSurface {
     }
 
     /// Records and reads a mesh, again if the buffers turn out too small. `None` if it stays coarsened.
-    pub(super) async fn settled_mesh(
+    pub(crate) async fn settled_mesh(
         &mut self,
         options: &Options,
     ) -> Result<Option<TriangleMesh>, TessellateError> {
@@ -349,7 +350,7 @@ impl GpuSurface {
             self.pipelines.queue.submit([encoder.finish()]);
             let mesh = self.read_mesh_async().await?;
             if !mesh.statistics.coarsened {
-                return Ok(Some(mesh));
+                return check_tolerance(options, &mesh.statistics).map(|()| Some(mesh));
             }
         }
     }

@@ -215,7 +215,7 @@ impl<'a> Planner<'a> {
         let left = (sight.allowed - stray).max(0.2 * stray);
         let bend = Bend::new(survey, rim, left);
         let for_positions = bend.rates(left, size);
-        let for_normals = self.shade(tile.area, survey, &bend, sight.allowed);
+        let for_normals = self.shade(tile, survey, &bend, sight.allowed);
         let is_costly = for_positions.element_product() > FEW_CELLS;
         if is_far_off && bend.error_at(size) + stray > sight.allowed
             || can_descend && (is_costly || for_normals.has_wide_rounding)
@@ -251,14 +251,17 @@ impl<'a> Planner<'a> {
         BVec2::FALSE
     }
 
-    /// What the normals ask of the tile over `area`, where positions are `allowed` this error.
+    /// What the normals ask of `tile`, where positions are `allowed` this error.
     #[inline(always)]
-    fn shade(&self, area: Rectangle, survey: &Survey, bend: &Bend, allowed: f32) -> Shading {
+    fn shade(&self, tile: Tile, survey: &Survey, bend: &Bend, allowed: f32) -> Shading {
         let mut shading = Shading::default();
+        let area = tile.area;
         if self.metric.true_normals != 0 {
             let features = bend.lengths / (FEATURE_WIDTH * allowed);
             let widths = self.creases.widest_in(area).as_vec2() / (area.high - area.low).as_vec2();
             shading.has_wide_rounding = (widths * features).max_element() > 1.0;
+            // A tile that halving has singled out keeps a segment, or a longer one would take in its turning.
+            let features = features.max(tile.halvings.min(UVec2::ONE).as_vec2());
             shading.keep_error(survey, bend, self.slack * NORMAL_ERROR, features);
         }
         if self.metric.most_turn > 0.0 {
