@@ -30,7 +30,7 @@ const MAX_DEPTH: u32 = 27;
 /// A leaf that is no deeper than this is quick enough to search for.
 const SHALLOW: u32 = 2;
 /// So many kinds of lone node get a net, each of which takes milliseconds to make.
-const MOST_ROOTS: usize = 256;
+const MOST_ROOTS: usize = 1024;
 /// Trees are made so many at a time, which keeps a cage that is refused from filling the memory.
 const TREES_AT_ONCE: usize = 256;
 
