@@ -218,7 +218,7 @@ fn saving_choices(id: u32, info: FaceInfo) -> u32 {
     let tries_several = KERNEL == CUBIC && (info.flags & HAS_CAPS) != 0u && plans[2u * id].zone_count == 0u;
     var count = 0u;
     // Nor can they follow the normal.
-    var is_saving = plans[2u * id].feature + plans[2u * id + 1u].feature == 0.0;
+    var is_saving = plans[2u * id].feature_width + plans[2u * id + 1u].feature_width == 0.0;
     for (var choice = 0u; choice < select(1u, CHOICE_COUNT, tries_several) && is_saving; choice++) {
         let rates = rates_of(info, CHOICES[choice]);
         is_saving = SAVING * f32(rates.x * rates.y) <= cells;

@@ -84,10 +84,10 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let depth = depth_of(extent, 0.0);
     var allowed = allowed_at(bound, depth);
     let coarsest = bound.whole.x + bound.whole.y;
-    let feature = FEATURE_WIDTH * tolerance_at(depth);
-    let features = select(vec2f(), vec2f(feature), (bound.uneven > vec2f(2.0 * feature)) & vec2(member.true_normals != 0u));
-    plans[2u * id].feature = features.x;
-    plans[2u * id + 1u].feature = features.y;
+    let feature_width = FEATURE_WIDTH * tolerance_at(depth);
+    let feature_widths = select(vec2f(), vec2f(feature_width), (bound.uneven > vec2f(2.0 * feature_width)) & vec2(member.true_normals != 0u));
+    plans[2u * id].feature_width = feature_widths.x;
+    plans[2u * id + 1u].feature_width = feature_widths.y;
     var first = 0u;
     var is_shared = false;
     var error = seen_error(bound, coarsest, depth);

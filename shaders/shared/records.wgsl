@@ -94,7 +94,7 @@ struct Plan {
     bands: vec2u,
     is_dense: u32,
     // With true normals on a direction that is uneven: the narrowest feature that counts. Otherwise 0.
-    feature: f32,
+    feature_width: f32,
 }
 
 @group(0) @binding(15) var<storage, read_write> hulls: array<Hull>;

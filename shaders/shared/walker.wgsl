@@ -57,7 +57,7 @@ struct Walker {
     stop: u32,
     allowed: f32,
     // See Plan.
-    feature: f32,
+    feature_width: f32,
 }
 
 fn span_of(walker: Walker, index: u32) -> Span {
@@ -83,7 +83,7 @@ fn walker_of(plan: Plan) -> Walker {
     walker.zone_count = plan.zone_count;
     walker.stop = select(ONE, 0u, plan.zone_count > 0u);
     walker.allowed = plan.allowed;
-    walker.feature = plan.feature;
+    walker.feature_width = plan.feature_width;
     return walker;
 }
 
@@ -171,7 +171,7 @@ fn longest_step(walker: Walker, here: u32, allowed: f32) -> Reach {
 // may turn over the step. It ends on the last line before that range is left.
 fn even_until(walker: Walker, here: u32, end: u32) -> u32 {
     var reached = here;
-    var goal = select(here, end, walker.feature > 0.0);
+    var goal = select(here, end, walker.feature_width > 0.0);
     var farthest = end;
     var turn = 0.0;
     var arc = 1e-30;
@@ -182,7 +182,7 @@ fn even_until(walker: Walker, here: u32, end: u32) -> u32 {
         let share = f32(next - reached) / f32(span.end - span.start);
         turn += share * span.turn;
         arc += share * span.arc;
-        let is_off = (arc > walker.feature) & (reached > here) & ((turn < rates.x * arc) | (turn > rates.y * arc));
+        let is_off = (arc > walker.feature_width) & (reached > here) & ((turn < rates.x * arc) | (turn > rates.y * arc));
         farthest = select(farthest, reached, is_off);
         goal = select(goal, reached, is_off);
         rates = vec2f(max(rates.x, (turn - NORMAL_ERROR) / arc), min(rates.y, (turn + NORMAL_ERROR) / arc));

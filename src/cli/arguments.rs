@@ -7,10 +7,10 @@ use super::displace::Displace;
 use super::input::Strictness;
 use super::refinement::Refinement;
 use super::viewpoint::Viewpoint;
-use super::{Outcome, choices};
+use super::{Outcome, choices, console};
 use crate::export::Fineness;
 use crate::render::{Processor, Shading, Style, Subject};
-use crate::scene::{Assembly, Material};
+use crate::scene::{Assembly, Material, Object};
 use crate::tessellate::Detail;
 use crate::viewer::{Controls, Mode};
 
@@ -139,7 +139,15 @@ impl Picture {
             }
         }
         self.displace.apply(&mut model, self.refinement.smooth)?;
-        self.refinement.apply(model)
+        let mut model = self.refinement.apply(model)?;
+        for Object { name, scene, .. } in &mut model.objects {
+            if (self.refinement.smooth || scene.is_cage) && scene.snap_if_too_dense() {
+                console::report(&format!(
+                    "note: {name} has too many faces to tessellate, so they are drawn flat, with their corners on the limit surface"
+                ));
+            }
+        }
+        Ok(model)
     }
 
     /// A prepared model, ready to draw.

@@ -12,7 +12,7 @@ use crate::scene::Assembly;
 use crate::tessellate::displace::{Displacement, Ground};
 use crate::tessellate::gpu::block_on;
 use crate::tessellate::packed::Packed;
-use crate::tessellate::{Options, Statistics, TriangleMesh};
+use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
 use crate::words::grouped;
 
 pub(super) enum Written {
@@ -111,13 +111,21 @@ impl Mesher for Gpu {
         limit: &LimitSurface,
         options: &Options,
         most: usize,
-    ) -> Option<TriangleMesh> {
+    ) -> Result<Option<TriangleMesh>, ExportError> {
         if !limit.is_likely_within(options, most) {
-            return None;
+            return Ok(None);
         }
-        let mut surface = self.tessellator().ok()?.upload_limit(limit).ok()?;
-        let mesh = block_on(surface.settled_mesh(options)).ok()?;
-        self.check().ok().and(mesh)
+        let mesh = self
+            .tessellator()?
+            .upload_limit(limit)
+            .and_then(|mut surface| block_on(surface.settled_mesh(options)));
+        self.check().map_err(ExportError::other)?;
+        match mesh {
+            // The proved mesh has been made, so these are no reason to fail.
+            Err(TessellateError::Tolerance { .. }) => Ok(None),
+            Err(error) if error.may_be_a_device_limit() => Ok(None),
+            mesh => Ok(mesh?),
+        }
     }
 
     fn relief(

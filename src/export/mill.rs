@@ -18,13 +18,15 @@ const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 /// What makes the triangles of patches.
 pub(crate) trait Mesher: Sync {
     fn surface(&self, packed: Packed, options: &Options) -> Result<TriangleMesh>;
-    /// The mesh of a cage the quick way, if that is likely to have fewer than `most` triangles.
+    /// The mesh of a cage the quick way. `None` if that cannot make it, or is unlikely to have fewer
+    /// than `most` triangles. Each mesher judges that itself, since it takes the quick way's tables,
+    /// which the npm package leaves out.
     fn estimated(
         &self,
         limit: &LimitSurface,
         options: &Options,
         most: usize,
-    ) -> Option<TriangleMesh>;
+    ) -> Result<Option<TriangleMesh>>;
     fn relief(
         &self,
         ground: Ground,
@@ -47,10 +49,11 @@ impl Mesher for Cpu {
         limit: &LimitSurface,
         options: &Options,
         most: usize,
-    ) -> Option<TriangleMesh> {
-        limit
-            .is_likely_within(options, most)
-            .then(|| limit.tessellate(options).ok())?
+    ) -> Result<Option<TriangleMesh>> {
+        if !limit.is_likely_within(options, most) {
+            return Ok(None);
+        }
+        Ok(limit.tessellate(options).ok())
     }
 
     fn relief(
@@ -164,7 +167,7 @@ impl Mill<'_> {
         else if let Some((packed, paint)) =
             scene.packed_patches(!matches!(self.options.detail, Detail::Level(_)))
         {
-            let mut part = self.surface(packed, paint, placing)?;
+            let mut part = self.surface(packed, None, paint, placing)?;
             if let (Some(error), Some(fitting)) =
                 (&mut part.mesh.to_mut().statistics.error, &scene.fitting)
             {
@@ -199,13 +202,8 @@ impl Mill<'_> {
             } else {
                 smooth.limit
             };
-            let mesh = self.cage(&limit, &self.options_for(placing)?);
-            let first_patches = limit.patches_of_roots().map(|patches| patches.start);
-            parts.push(painted_by_face(
-                self.placed(mesh, placing)?,
-                first_patches,
-                paint,
-            ));
+            let packed = Packed::of_limit(&limit, &self.options_for(placing)?, None);
+            parts.push(self.surface(packed, Some(&limit), paint, placing)?);
         } else if let Some((mesh, paint)) = scene.triangles().map_err(ExportError::other)? {
             parts.push(ObjectMesh::new(mesh, paint));
         }
@@ -240,19 +238,20 @@ impl Mill<'_> {
 
     /// A proof of a tolerance can take many times the triangles that the shape needs, at poles and on
     /// flat caps. Such a mesh gives way to one whose error is estimated.
-    fn cage(&self, limit: &LimitSurface, options: &Options) -> Result<TriangleMesh> {
+    fn leaner(
+        &self,
+        proved: TriangleMesh,
+        limit: &LimitSurface,
+        options: &Options,
+    ) -> Result<TriangleMesh> {
         /// With fewer triangles for each face, the tables for an estimate are not worth their time.
         const MANY: usize = 128;
-        let proved = self
-            .mesher
-            .surface(Packed::of_limit(limit, options, None), options)?;
         let count = proved.triangles.len();
-        if count <= MANY * limit.patches_of_roots().count() {
+        if count <= MANY * limit.analysis.roots.len() {
             return Ok(proved);
         }
-        let estimated = self
-            .mesher
-            .estimated(limit, &options.with_true_normals(true), count / 2);
+        let options = options.with_true_normals(true);
+        let estimated = self.mesher.estimated(limit, &options, count / 2)?;
         Ok(estimated
             .filter(|mesh| mesh.triangles.len() < count / 2)
             .unwrap_or(proved))
@@ -324,9 +323,11 @@ impl Mill<'_> {
         Ok(mesh)
     }
 
+    /// The mesh of `packed` faces, whose `paint` goes by face. They may be those of a `limit` surface.
     fn surface(
         &self,
         packed: Packed,
+        limit: Option<&LimitSurface>,
         paint: Paint,
         placing: Placing,
     ) -> Result<ObjectMesh<'static>> {
@@ -337,22 +338,15 @@ impl Mill<'_> {
             .iter()
             .map(|info| info.first_patch)
             .collect();
-        let mesh = self.mesher.surface(packed, &options);
-        Ok(painted_by_face(
-            self.placed(mesh, placing)?,
-            first_patches,
-            paint,
-        ))
+        let mut mesh = self.mesher.surface(packed, &options);
+        if let Some(limit) = limit {
+            mesh = mesh.and_then(|proved| self.leaner(proved, limit, &options));
+        }
+        let mut mesh = self.placed(mesh, placing)?;
+        let starts = first_patches
+            .into_iter()
+            .map(|patch| mesh.patch_starts[patch as usize]);
+        mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
+        Ok(ObjectMesh::new(mesh, paint))
     }
-}
-
-/// For `paint` that goes by face, where each face starts with one of `first_patches`.
-fn painted_by_face(
-    mut mesh: TriangleMesh,
-    first_patches: impl IntoIterator<Item = u32>,
-    paint: Paint,
-) -> ObjectMesh<'static> {
-    let starts = (first_patches.into_iter()).map(|patch| mesh.patch_starts[patch as usize]);
-    mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
-    ObjectMesh::new(mesh, paint)
 }

@@ -261,7 +261,7 @@ impl Assembly {
     ) -> Result<Vec<Option<Smooth>>, PatchError> {
         let objects = self.objects.par_iter().zip(self.stretches());
         let smooth = |(object, stretch): (&Object, f64)| {
-            if !(all || object.scene.is_cage) {
+            if !(all || object.scene.is_cage) || object.scene.is_snapped {
                 return Ok(None);
             }
             match Smooth::of(

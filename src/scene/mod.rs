@@ -1,6 +1,7 @@
 //! What a file becomes.
 
 mod assembly;
+mod dense;
 mod diagnostic;
 mod figure;
 mod flatten;
@@ -61,6 +62,8 @@ pub struct Scene {
     pub(crate) scheme: Scheme,
     /// Whether the file says that the mesh is a cage, so that it is always shown smooth.
     pub(crate) is_cage: bool,
+    /// Whether the mesh's vertices have been moved onto its limit surface, so that it is not smoothed again.
+    pub(crate) is_snapped: bool,
     /// Linear, with alpha, at the corners of each patch. It is empty if there are none.
     pub(crate) patch_colors: Vec<[Vec4; 4]>,
     /// See [`Assembly::is_left_handed`].
@@ -87,6 +90,7 @@ impl Scene {
             warnings: Vec::new(),
             scheme: Scheme::CatmullClark,
             is_cage: false,
+            is_snapped: false,
             patch_colors: Vec::new(),
             is_left_handed: false,
             solid: None,

@@ -107,6 +107,12 @@ impl Options {
         }
     }
 
+    /// For one part of a frame, whose budget is that of the whole.
+    #[must_use]
+    pub(crate) fn without_budget(self) -> Self {
+        self.at(self.detail)
+    }
+
     /// The budget for drawing so many `faces`, if none is given.
     pub(crate) fn default_budget(faces: usize) -> u32 {
         u32::try_from(Self::budget_for(faces as u64)).unwrap_or(u32::MAX)

@@ -81,7 +81,7 @@ pub(crate) struct Plan {
     pub least_rate: u32,
     pub bands: [u32; 2],
     pub is_dense: u32,
-    pub feature: f32,
+    pub feature_width: f32,
 }
 
 /// The most blocks in one direction of a face.

@@ -21,8 +21,13 @@ impl Mesher for OnlyProved {
         Cpu.surface(packed, options)
     }
 
-    fn estimated(&self, _: &LimitSurface, _: &Options, _: usize) -> Option<TriangleMesh> {
-        None
+    fn estimated(
+        &self,
+        _: &LimitSurface,
+        _: &Options,
+        _: usize,
+    ) -> Result<Option<TriangleMesh>, ExportError> {
+        Ok(None)
     }
 
     fn relief(

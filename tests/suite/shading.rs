@@ -8,7 +8,7 @@ use teaset::glam::{DVec3, dvec3};
 use teaset::mesh::{FaceId, PolygonMesh, Polygons, Scheme};
 use teaset::{LimitSurface, Options, TriangleMesh, View};
 
-use crate::support::cages::{cube, fan, surface_of, tidy};
+use crate::support::cages::{cube, fan, surface_of, tidy, torus};
 use crate::support::devices::Device;
 use crate::support::distance::{nearest_on_triangle, strays_both_ways};
 use crate::support::measure;
@@ -299,4 +299,36 @@ fn over_budget_the_stated_error_is_near_the_true_one() {
             );
         }
     }
+}
+
+#[test]
+fn a_scan_too_dense_to_tessellate_is_drawn_like_its_limit_surface() {
+    const SIZE: usize = 420;
+    let mut cage = torus(SIZE as u32, [0, 0]);
+    let obj = |cage: &Polygons| {
+        let points = cage.positions.iter();
+        let points =
+            points.map(|point| format!("v {:.5} {:.5} {:.5}\n", point.x, point.y, point.z));
+        let halves = cage
+            .faces
+            .iter()
+            .flat_map(|quad| [[0, 1, 2], [0, 2, 3]].map(|half| half.map(|k| quad[k] + 1)));
+        let faces = halves.map(|[a, b, c]| format!("f {a} {b} {c}\n"));
+        points.chain(faces).collect::<String>()
+    };
+    let folder = Folder::new();
+    folder.write("clean.obj", obj(&cage));
+    // Ridges three faces wide, which show in the polygons. Subdivision takes most of their height.
+    for (k, position) in cage.positions.iter_mut().enumerate() {
+        position.z += 0.004 * [1.0, -1.0, 0.0][k % 3];
+    }
+    folder.write("scan.obj", obj(&cage));
+
+    let render = |words: &str| folder.render(&format!("render {words} --resolution 800x600"));
+    let (clean, _) = render("clean.obj");
+    let (rough, _) = render("scan.obj");
+    let (smooth, summary) = render("scan.obj --smooth --keep-triangles");
+    assert_eq!(summary["triangles"], 2 * SIZE * SIZE);
+    let differences = [&smooth, &rough].map(|picture| picture.difference(&clean));
+    assert!(differences[0] < 0.5 * differences[1], "{differences:?}");
 }

@@ -37,6 +37,15 @@ pub(super) fn worn(sharpness: f32) -> f32 {
     }
 }
 
+/// The weight of each neighbour in Loop's rule for a smooth vertex of this `valence`.
+fn loop_weight(valence: f64) -> f64 {
+    if valence == 6.0 {
+        1.0 / 16.0
+    } else {
+        (0.625 - (0.375 + 0.25 * (TAU / valence).cos()).powi(2)) / valence
+    }
+}
+
 impl<'a> Masks<'a> {
     pub fn new(mesh: &'a PolygonMesh, scheme: Scheme) -> Self {
         Self { mesh, scheme }
@@ -72,6 +81,38 @@ impl<'a> Masks<'a> {
         let mut sum = P::default();
         self.edge(edge, |source, weight| sum = sum + value(source) * weight);
         sum
+    }
+
+    /// Where `vertex` ends up, if it keeps the rule that it has after one step. The weights are
+    /// for the points of that step, whose faces are all quads, or all triangles.
+    pub fn limit_point<P: Point>(&self, vertex: VertexId, value: impl Fn(Source) -> P) -> P {
+        let topology = &self.mesh.topology;
+        let own = self.vertex_point(vertex, &value);
+        let middle = |edge: DirectedEdge| self.edge_point(edge.edge(), &value);
+        let sharpness = worn(self.mesh.vertex_sharpness(vertex));
+        match self.rule(vertex, sharpness, |edge| self.half_sharpness(edge)) {
+            Rule::Corner => own,
+            Rule::Crease([a, b]) => (middle(a) + own * 4.0 + middle(b)) * (1.0 / 6.0),
+            Rule::Smooth => {
+                let n = topology.vertex_edges(vertex).count() as f64;
+                let (mut sum, total) = match self.scheme {
+                    Scheme::CatmullClark => (own * (n * n), n * (n + 5.0)),
+                    Scheme::Loop => {
+                        let weight = 0.375 / loop_weight(n);
+                        (own * weight, weight + n)
+                    }
+                };
+                for edge in topology.vertex_edges(vertex) {
+                    sum = match self.scheme {
+                        Scheme::CatmullClark => {
+                            sum + middle(edge) * 4.0 + value(Source::Center(topology.face(edge)))
+                        }
+                        Scheme::Loop => sum + middle(edge),
+                    };
+                }
+                sum * total.recip()
+            }
+        }
     }
 
     /// The sharpness of the half of `edge` at its start.
@@ -199,11 +240,7 @@ impl<'a> Masks<'a> {
                 let n = topology.vertex_edges(vertex).count() as f64;
                 let (neighbor, has_centers) = match self.scheme {
                     Scheme::CatmullClark => (1.0 / (n * n), true),
-                    Scheme::Loop if n == 6.0 => (1.0 / 16.0, false),
-                    Scheme::Loop => (
-                        (0.625 - (0.375 + 0.25 * (TAU / n).cos()).powi(2)) / n,
-                        false,
-                    ),
+                    Scheme::Loop => (loop_weight(n), false),
                 };
                 for edge in topology.vertex_edges(vertex) {
                     add(Source::Corner(edge.reversed()), share * neighbor);

@@ -1,5 +1,6 @@
 //! Catmull-Clark and Loop subdivision, by the rules that OpenSubdiv documents.
 
+mod limit;
 mod masks;
 mod split;
 

@@ -52,7 +52,7 @@ pub(super) fn simplify(
         return;
     };
     // Blocks cannot follow the normal.
-    if plans.iter().any(|plan| plan.feature > 0.0) {
+    if plans.iter().any(|plan| plan.feature_width > 0.0) {
         return;
     }
     let cells = (rulers[0].ruler.wanted() * rulers[1].ruler.wanted()) as f32;

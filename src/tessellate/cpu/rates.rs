@@ -32,10 +32,10 @@ pub(super) fn choose(
         *plans = [Plan::default(); 2];
         return [Marked::CULLED; 2];
     };
-    let feature = FEATURE_WIDTH * metric.tolerance_at(depth);
+    let feature_width = FEATURE_WIDTH * metric.tolerance_at(depth);
     for (plan, uneven) in plans.iter_mut().zip(bound.uneven.to_array()) {
-        if metric.true_normals != 0 && uneven > 2.0 * feature {
-            plan.feature = feature;
+        if metric.true_normals != 0 && uneven > 2.0 * feature_width {
+            plan.feature_width = feature_width;
         }
     }
     let most_weight = bound.weight.max_element() / MAX_SEGMENTS;

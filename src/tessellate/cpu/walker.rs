@@ -94,7 +94,7 @@ pub(super) struct Walker<'a> {
     origin: u32,
     extent: u32,
     allowed: f32,
-    feature: f32,
+    feature_width: f32,
     span: usize,
     zone: usize,
     /// Where its last step ended. Most often the next starts there, and need not wait for the position.
@@ -112,7 +112,7 @@ impl<'a> Walker<'a> {
             origin: 0,
             extent: ONE,
             allowed: UNBOUNDED,
-            feature: 0.0,
+            feature_width: 0.0,
             span: 0,
             zone: 0,
             landing: None,
@@ -124,7 +124,7 @@ impl<'a> Walker<'a> {
         Self {
             zones: &zones[plan.first_zone as usize..][..plan.zone_count as usize],
             allowed: plan.allowed,
-            feature: plan.feature,
+            feature_width: plan.feature_width,
             ..Self::over(&spans[plan.first_span as usize..][..plan.span_count as usize])
         }
     }
@@ -250,7 +250,7 @@ impl<'a> Walker<'a> {
         } else {
             (ONE, 0.0)
         };
-        if self.feature > 0.0 {
+        if self.feature_width > 0.0 {
             end = self.even_until(here, end);
         }
         let on_ruler = |there: u32| match self.extent {
@@ -285,7 +285,7 @@ impl<'a> Walker<'a> {
             let share = (next - reached) as f32 / (span.end - span.start) as f32;
             turn += share * span.turn;
             arc += share * span.arc;
-            if arc > self.feature
+            if arc > self.feature_width
                 && reached > here
                 && (turn < slowest * arc || turn > fastest * arc)
             {

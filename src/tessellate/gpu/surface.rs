@@ -244,7 +244,7 @@ impl GpuSurface {
             let request = Request {
                 source: Source::Cage(quick.tables.clone()),
                 pose: Some(quick.pose.clone()),
-                options: options.at(options.detail),
+                options: options.without_budget(),
                 is_mirrored: false,
                 instances: 1,
                 gain: 1.0,

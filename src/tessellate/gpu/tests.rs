@@ -167,7 +167,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         Hull { low, twist, high, slack },
         Bound { low, narrowest, high, stray, whole, weight, widening, uneven },
         Zone { start, end, allowed, error },
-        Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, feature },
+        Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, feature_width },
     }
     let (module, _) = parse(&Shader::Blocks.source(Kernel::Cubic, Storage::Buffers));
     assert_eq!(layout(&module, "Finding").0, size_of::<Finding>());

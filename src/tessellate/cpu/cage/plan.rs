@@ -195,19 +195,16 @@ impl<'a> Planner<'a> {
         })
     }
 
+    /// A tile is split if its proxy is too coarse, if it bends too unevenly for one pair of rates, or
+    /// if it needs many segments. Those are tried in that order.
     #[inline(always)]
     fn settle_visible(&mut self, tile: Tile, survey: &Survey, sight: &Sight) -> BVec2 {
-        let Rectangle { low, high } = tile.area;
-        let size = (high - low).as_vec2() / ONE as f32;
+        let size = (tile.area.high - tile.area.low).as_vec2() / ONE as f32;
         let can_split = self.can_split(tile.area);
         let can_descend = can_split && tile.node.is_some_and(|node| node.has_children());
 
         let rim = self.rim_of(tile.area);
-        let stray = if rim.is_edge.any() || survey.is_degenerate {
-            survey.residual
-        } else {
-            survey.normal_residual.max(SLIDING_WEIGHT * survey.residual)
-        };
+        let stray = stray_of(survey, rim);
         let is_far_off = can_descend && stray > RESIDUAL_SHARE * sight.allowed;
         if is_far_off && (size != Vec2::ONE || stray > sight.allowed) {
             return BVec2::TRUE;
@@ -243,12 +240,18 @@ impl<'a> Planner<'a> {
             MAX_SEGMENTS as f32
         };
         let rates = rates.min(Vec2::splat(limit));
-        for (axis, densities) in self.densities.iter_mut().enumerate() {
-            densities.raise([low[axis], high[axis]], rates[axis] / size[axis]);
-        }
-        let seen = (bend.error_at(rates) + stray) * self.metric.unit / sight.depth;
-        self.error = Some(self.error.map_or(seen, |worst| worst.max(seen)));
+        self.keep(tile.area, rates / size, bend.error_at(rates) + stray, sight);
         BVec2::FALSE
+    }
+
+    /// Takes a tile as it is, with so many segments for each unit of u and of v, which leave this `error`.
+    #[inline(always)]
+    fn keep(&mut self, area: Rectangle, per_unit: Vec2, error: f32, sight: &Sight) {
+        for (axis, densities) in self.densities.iter_mut().enumerate() {
+            densities.raise([area.low[axis], area.high[axis]], per_unit[axis]);
+        }
+        let seen = error * self.metric.unit / sight.depth;
+        self.error = Some(self.error.map_or(seen, |worst| worst.max(seen)));
     }
 
     /// What the normals ask of `tile`, where positions are `allowed` this error.
@@ -286,5 +289,16 @@ impl<'a> Planner<'a> {
         let size = area.high - area.low;
         let has_room = |densities: &Densities| densities.stretch_count() + 2 <= MAX_ZONES;
         (size.x | size.y).is_multiple_of(2 * GRAIN) && self.densities.iter().all(has_room)
+    }
+}
+
+/// How far a tile's proxy may be from the surface. Sliding within the surface hardly shows, except
+/// at an edge, or where there is no normal.
+#[inline(always)]
+fn stray_of(survey: &Survey, rim: Rim) -> f32 {
+    if rim.is_edge.any() || survey.is_degenerate {
+        survey.residual
+    } else {
+        survey.normal_residual.max(SLIDING_WEIGHT * survey.residual)
     }
 }

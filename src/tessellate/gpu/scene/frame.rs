@@ -72,7 +72,7 @@ impl GpuScene {
             .max_triangles
             .map_or_else(|| self.default_budget(), u64::from);
         let (groups, climb, rest) =
-            self.climb_ladders(&sightings, options.at(options.detail), budget)?;
+            self.climb_ladders(&sightings, options.without_budget(), budget)?;
         let mut frame = Frame {
             is_coarsened: climb > 0,
             has_error: !matches!(options.detail, Detail::Level(_))
