@@ -5,7 +5,8 @@ use teaset::glam::dcamera::rh::proj::directx as projection;
 use teaset::glam::dcamera::rh::view::look_at_mat4;
 use teaset::glam::{DAffine3, DQuat, DVec3, Vec2, Vec3, dvec3};
 use teaset::mesh::{PolygonMesh, Polygons, Scheme};
-use teaset::{LimitSurface, Options, TessellateError, TriangleMesh, Vertex, View};
+use teaset::render::Renderer;
+use teaset::{LimitSurface, Options, TessellateError, TriangleMesh, Vertex, View, formats};
 
 use crate::support::cages::{self, cube, fan, strays, surface_of, tidy, torus};
 use crate::support::devices::{Device, Gpu, gpu};
@@ -169,6 +170,35 @@ fn a_level_of_a_moved_cage_may_take_several_batches() {
     let mesh = uploaded.read_mesh().unwrap();
     assert_eq!(measure::open_edges(&mesh), 0);
     assert_twins(&mesh, &surface.tessellate(&options).unwrap(), "in batches");
+}
+
+#[test]
+fn a_renderer_leaves_a_cage_to_the_cpu_if_its_trees_do_not_fit_the_device() {
+    let limits = wgpu::Limits {
+        max_storage_buffer_binding_size: 1 << 18,
+        ..Default::default()
+    };
+    let gpu = Gpu::with_limits(wgpu::Backends::PRIMARY, limits);
+    let model = formats::parse(include_bytes!("../../models/anvil.obj"), "anvil.obj").unwrap();
+
+    let surface = surface_of(model.mesh.as_ref().unwrap(), Scheme::CatmullClark);
+    let mut scene = gpu.tessellator.scene();
+    let object = scene.add_limit(&surface).unwrap();
+    let instance = scene.add_instance(object, DAffine3::IDENTITY).unwrap();
+    let outcome = scene.set_pose(instance, Some(surface.cage()));
+    assert_eq!(outcome, Err(TessellateError::OwnPose), "the trees fit");
+
+    let statistics = |mut renderer: Renderer| {
+        renderer.set_smooth(true).unwrap();
+        let camera = renderer.camera([200; 2]);
+        let options = Options::pixel_error(0.5, camera.view());
+        renderer.image(&camera, &options).unwrap();
+        renderer.statistics().unwrap()
+    };
+    assert_eq!(
+        statistics(Renderer::new(&gpu.device, &gpu.queue, model.clone()).unwrap()),
+        statistics(Renderer::headless(model).unwrap())
+    );
 }
 
 #[test]

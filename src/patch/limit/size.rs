@@ -5,30 +5,58 @@ use crate::mesh::{FaceId, PolygonMesh, Scheme, VertexId};
 
 /// Whether the limit surface of `cage` has more than [`MAX_PIECES`] at any accuracy.
 pub(crate) fn is_too_dense(cage: &PolygonMesh, scheme: Scheme) -> bool {
-    fewest_pieces(cage, scheme) > MAX_PIECES
+    let pieces = match scheme {
+        Scheme::CatmullClark => fewest_pieces(cage, scheme),
+        Scheme::Loop => fewest_pieces(&cage.triangulated(), scheme),
+    };
+    pieces > MAX_PIECES
 }
 
-/// A root is one piece if it has at most one extraordinary vertex, and otherwise at least four.
+/// Faces are split until each part has at most one extraordinary vertex, and only quads around it,
+/// or in Loop's scheme triangles. Creases can only add to that.
 fn fewest_pieces(cage: &PolygonMesh, scheme: Scheme) -> usize {
     let topology = &cage.topology;
-    let regular_valence = if scheme == Scheme::Loop { 6 } else { 4 };
+    let (regular_valence, regular_sides) = match scheme {
+        Scheme::CatmullClark => (4, 4),
+        Scheme::Loop => (6, 3),
+    };
     let is_extraordinary = |vertex: VertexId| {
         let edges = || topology.vertex_edges(vertex);
         edges().count() != regular_valence && edges().all(|edge| !topology.is_boundary(edge.edge()))
     };
     let extraordinary: Vec<bool> = topology.vertices().map(is_extraordinary).collect();
+    let corners = |face: FaceId| topology.face_vertices(face).map(VertexId::index);
+    let extraordinary_corners =
+        |face: FaceId| corners(face).filter(|&corner| extraordinary[corner]);
+
+    // How often the faces around each vertex are split toward it. They must all agree.
+    let mut depths = vec![0u8; extraordinary.len()];
+    for face in topology.faces() {
+        if corners(face).count() != regular_sides {
+            // Its middle becomes an extraordinary vertex in the first step.
+            for corner in corners(face) {
+                depths[corner] = 1 + u8::from(extraordinary[corner]);
+            }
+        } else if extraordinary_corners(face).count() > 1 {
+            for corner in extraordinary_corners(face) {
+                depths[corner] = depths[corner].max(1);
+            }
+        }
+    }
+
     let pieces_of = |face: FaceId| {
-        let corners = || topology.face_vertices(face);
-        let sides = corners().count();
-        let count = corners()
-            .filter(|vertex| extraordinary[vertex.index()])
-            .count();
-        match (scheme, sides) {
-            (Scheme::Loop, 3) | (Scheme::CatmullClark, 4) if count > 1 => 4,
-            (Scheme::CatmullClark, 4) => 1,
-            (Scheme::Loop, _) => sides.saturating_sub(2),
-            // There is a root for each corner, and the middle of the polygon is extraordinary too.
-            (Scheme::CatmullClark, _) => sides + 3 * count,
+        let sides = corners(face).count();
+        let deeper_than = |depth: u8| {
+            corners(face)
+                .filter(|&corner| depths[corner] > depth)
+                .count()
+        };
+        if sides != regular_sides {
+            sides * if deeper_than(1) > 0 { 4 } else { 1 }
+        } else if deeper_than(0) > 0 {
+            4 + 3 * deeper_than(1)
+        } else {
+            1
         }
     };
     let faces = topology.faces().filter(|&face| !cage.is_hole(face));
@@ -48,12 +76,27 @@ mod tests {
         let corners = [DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z];
         let faces = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
         let tetrahedron = PolygonMesh::new(&Polygons::new(corners, faces)).unwrap().0;
-        let schemes = [Scheme::CatmullClark, Scheme::Loop];
-        for (first, steps) in schemes.into_iter().zip([2, 1]).chain([(Scheme::Loop, 0)]) {
-            let cage = tetrahedron.subdivided(first, steps).unwrap();
-            for (cage, scheme) in [cage.clone(), cage.triangulated()].iter().zip(schemes) {
-                let coarsest = LimitSurface::with_scheme(cage, scheme, f64::INFINITY).unwrap();
-                assert_eq!(fewest_pieces(cage, scheme), coarsest.faces().len());
+        let triangles = tetrahedron.subdivided(Scheme::Loop, 2).unwrap();
+        let quads = tetrahedron.subdivided(Scheme::CatmullClark, 3).unwrap();
+        // Every ninth quad is cut in two.
+        let mut faces = Vec::new();
+        for (number, quad) in quads.to_polygons().faces.iter().enumerate() {
+            if number % 9 == 0 {
+                faces.extend([quad[..3].to_vec(), vec![quad[0], quad[2], quad[3]]]);
+            } else {
+                faces.push(quad.to_vec());
+            }
+        }
+        let mixed = Polygons::new(quads.positions().iter().copied(), faces);
+        let mixed = PolygonMesh::new(&mixed).unwrap().0;
+
+        for cage in [tetrahedron, triangles, quads, mixed] {
+            for (cage, scheme) in [
+                (cage.triangulated(), Scheme::Loop),
+                (cage, Scheme::CatmullClark),
+            ] {
+                let coarsest = LimitSurface::with_scheme(&cage, scheme, f64::INFINITY).unwrap();
+                assert_eq!(fewest_pieces(&cage, scheme), coarsest.faces().len());
             }
         }
     }

@@ -29,11 +29,24 @@ pub(super) fn tables_for(
     let tables = surface.cage_tables()?;
     let fits = |pipelines: &Pipelines| {
         let is_long = |tree: &Tree| 4 * tree.support_count > MOST_SUPPORTS;
-        let bytes = bytes_of_trees(tables).max(largest_buffer(&tables.packed.tables));
-        bytes <= binding_limit(&pipelines.device)
+        check_size(tables, pipelines).is_ok()
             && !(pipelines.has_loop_limit && tables.trees.trees.iter().any(is_long))
     };
     pipelines.is_none_or(fits).then(|| tables.clone())
+}
+
+/// Fails if a table of `cage` does not fit in a buffer.
+pub(super) fn check_size(cage: &CageTables, pipelines: &Pipelines) -> Result<(), TessellateError> {
+    let bytes = bytes_of_trees(cage).max(largest_buffer(&cage.packed.tables));
+    let limit = binding_limit(&pipelines.device);
+    if bytes > limit {
+        return Err(TessellateError::TooLargeForDevice {
+            what: "the tables of a cage",
+            bytes,
+            limit,
+        });
+    }
+    Ok(())
 }
 
 /// At least what a cage takes in the table of trees.

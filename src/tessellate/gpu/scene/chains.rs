@@ -119,7 +119,7 @@ impl GpuScene {
             let request = Request {
                 source,
                 pose: self.instances.pose_for(order.key, object),
-                options: order.options.at(order.options.detail),
+                options: order.options.without_budget(),
                 is_mirrored: order.key.is_mirrored,
                 instances: order.instances,
                 gain: order.gain,

@@ -25,7 +25,7 @@ use self::slots::{Key, Slots};
 use super::geometry::Geometry;
 use super::pipelines::Pipelines;
 use super::store::Store;
-use super::trees::tables_for;
+use super::trees::{check_size, tables_for};
 use super::{Batch, GpuTessellator};
 use crate::patch::{LimitSurface, PatchSet, check_transform};
 use crate::tessellate::packed::Packed;
@@ -163,6 +163,12 @@ impl GpuScene {
             .pipelines
             .as_deref()
             .filter(|_| self.processor != Processor::Cpu);
+        // The quick way on the CPU serves a picture better than the tight way on the GPU.
+        if self.processor == Processor::Auto
+            && let (Some(tables), Some(pipelines)) = (surface.cage_tables(), pipelines)
+        {
+            check_size(tables, pipelines)?;
+        }
         let shape = match tables_for(surface, pipelines) {
             Some(tables) => Shape::Cage(Box::new(Cage {
                 pose: tables.pose(surface.cage(), Some(origin))?.into(),
