@@ -460,17 +460,17 @@ impl Pattern {
     #[inline(always)]
     fn marks_of(&self, ruler: usize, segments: u32) -> Marks<'_> {
         let faces = self.shapes.len();
-        let inner = self.marks.as_ref().map(|marks| {
-            let first = match ruler.checked_sub(2 * faces) {
-                Some(seam) => self.offsets[faces + seam][MARKS],
-                None => {
-                    self.offsets[ruler / 2][MARKS]
-                        + (ruler as u32 % 2) * (self.shapes[ruler / 2].cells[0] - 1)
-                }
-            };
-            &marks[first as usize..]
-        });
-        Marks::new(segments, inner)
+        let Some(marks) = &self.marks else {
+            return Marks::new(segments, None);
+        };
+        let first = match ruler.checked_sub(2 * faces) {
+            Some(seam) => self.offsets[faces + seam][MARKS],
+            None => {
+                self.offsets[ruler / 2][MARKS]
+                    + (ruler as u32 % 2) * (self.shapes[ruler / 2].cells[0] - 1)
+            }
+        };
+        Marks::new(segments, Some(&marks[first as usize..]))
     }
 
     /// The lines of a face's grid in u (axis 0) or v.

@@ -95,17 +95,17 @@ impl Plans {
         &job.zones[job.starts[ruler] as usize..job.starts[ruler + 1] as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     fn of_seam(&self, tables: &Tables, seam: usize) -> impl Iterator<Item = Zone> {
         let mut least_rate = 0;
-        let followers = tables.seams[seam].map(|part| {
-            let part = tables.parts.get(part as usize)?;
-            least_rate = least_rate.max(tables.faces[part.face as usize].least_rate);
-            Follower::new(
-                self.of_face(part.face as usize, part.side as usize % 2),
-                part,
-            )
-        });
+        let mut followers = [None; 2];
+        for (follower, &part) in followers.iter_mut().zip(&tables.seams[seam]) {
+            if let Some(part) = tables.parts.get(part as usize) {
+                least_rate = least_rate.max(tables.faces[part.face as usize].least_rate);
+                let zones = self.of_face(part.face as usize, part.side as usize % 2);
+                *follower = Follower::new(zones, part);
+            }
+        }
         zones::merged(followers, least_rate)
     }
 

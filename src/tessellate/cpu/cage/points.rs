@@ -129,9 +129,11 @@ impl Writer<'_> {
             Some(widest) => creases.beyond_roundings(at, widest, self.forest.is_loop()),
             None => at,
         };
-        let first_part = info.first_part as usize;
-        for (id, stretch) in (first_part..).zip(self.pattern.border(&packed.tables, face)) {
+        let corner_uvs = self.forest.cage.corner_uvs.get(info.first_part as usize..);
+        let mut corner_uvs = corner_uvs.unwrap_or_default().iter();
+        for stretch in self.pattern.border(&packed.tables, face) {
             let part = stretch.part;
+            let corner_uv = corner_uvs.next();
             for (index, vertex) in (0..).zip(&mut outer[stretch.vertices()]) {
                 let at = side_point(part.side, stretch.along(index));
                 let is_corner = index == 0 || part.seam == NONE;
@@ -145,8 +147,7 @@ impl Writer<'_> {
                 if part.sharp & sharp != 0 || sample.is_regular == 0 || place != at {
                     sample.normal = self.sample(evaluator, face, place).normal;
                 }
-                let known = self.forest.cage.corner_uvs.get(id).filter(|_| is_corner);
-                *vertex = sample.vertex(match known {
+                *vertex = sample.vertex(match corner_uv.filter(|_| is_corner) {
                     Some(&uv) => uv,
                     None => uv_at(&mut sampler, at),
                 });

@@ -31,6 +31,14 @@ pub(super) fn total(zones: &[Zone]) -> u32 {
     zones.iter().map(|zone| zone.segments).sum()
 }
 
+/// A zone of a face, measured along one of its seams.
+struct SeamZone {
+    end: u32,
+    /// Of the whole zone, which may reach past the seam.
+    length: u32,
+    segments: u32,
+}
+
 /// Follows the zones of a face along one of its seams.
 #[derive(Clone, Copy)]
 pub(super) struct Follower<'a> {
@@ -63,9 +71,16 @@ impl<'a> Follower<'a> {
         })
     }
 
-    /// The zone after `position` of the seam: its end, its whole length, and its segments.
-    #[inline]
-    fn zone_after(&mut self, position: u32) -> (u32, u32, u32) {
+    /// The zone after `position` of the seam.
+    #[inline(always)]
+    fn zone_after(&mut self, position: u32) -> SeamZone {
+        if let [only] = self.zones {
+            return SeamZone {
+                end: ONE,
+                length: ONE << self.shift,
+                segments: only.segments,
+            };
+        }
         loop {
             let index = match self.is_backward {
                 false => self.passed,
@@ -80,15 +95,32 @@ impl<'a> Follower<'a> {
             };
             let end = (far.saturating_sub(self.origin) << self.shift).min(ONE);
             if end > position {
-                return (end, (zone.end - start) << self.shift, zone.segments);
+                return SeamZone {
+                    end,
+                    length: (zone.end - start) << self.shift,
+                    segments: zone.segments,
+                };
             }
             self.passed += 1;
         }
     }
 }
 
+/// What a face asks of its seam after `position`. One that has no say asks for a single segment.
+#[inline(always)]
+fn zone_after(follower: &mut Option<Follower>, position: u32) -> SeamZone {
+    match follower {
+        Some(follower) => follower.zone_after(position),
+        None => SeamZone {
+            end: ONE,
+            length: ONE,
+            segments: 1,
+        },
+    }
+}
+
 /// The zones of a seam, which are as fine as those of both its faces, and give it `least_rate`.
-#[inline]
+#[inline(always)]
 pub(super) fn merged<'a>(
     mut followers: [Option<Follower<'a>>; 2],
     least_rate: u32,
@@ -102,23 +134,20 @@ pub(super) fn merged<'a>(
         if start == ONE {
             return None;
         }
-        let [a, b] = followers.each_mut().map(|follower| match follower {
-            Some(follower) => follower.zone_after(start),
-            None => (ONE, ONE, 1),
-        });
-        let end = a.0.min(b.0);
-        let needed = [(a.2, a.1), (b.2, b.1), (least_rate, ONE)];
-        let [a, b, c] = needed.map(|(segments, whole)| share(segments, end - start, whole));
+        let [a, b] = &mut followers;
+        let (a, b) = (zone_after(a, start), zone_after(b, start));
+        let end = a.end.min(b.end);
+        let length = end - start;
+        let segments = share(a.segments, length, a.length)
+            .max(share(b.segments, length, b.length))
+            .max(share(least_rate, length, ONE));
         start = end;
-        Some(Zone {
-            end,
-            segments: a.max(b).max(c),
-        })
+        Some(Zone { end, segments })
     })
 }
 
 /// Fills `marks` with all marks of `zones` but the last.
-#[inline]
+#[inline(always)]
 pub(super) fn place_marks(zones: impl Iterator<Item = Zone>, marks: &mut [u32]) {
     let mut slots = marks.iter_mut();
     let mut start = 0;
