@@ -6,8 +6,8 @@
 //! the mesh                 seams → vertices → texture → indices
 //! ```
 //!
-//! That is the *tight* way to choose rates. It proves the error. Frames of a cage take the *quick* way of `cpu/cage`
-//! instead, which estimates it, and share the pattern, the seams and the indices.
+//! That is the *tight* way to choose rates. It proves the error. Frames of a cage take the *quick*
+//! way of `cpu/cage` instead, which estimates it. Both share the pattern, the seams and the indices.
 //!
 //! `cpu/` has one file for each shader, with the same name. The files here serve both.
 

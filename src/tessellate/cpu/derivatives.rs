@@ -8,8 +8,7 @@ use super::lanes::{Floats, LANES, gather};
 use super::net::{MAX_ORDER, Net, euclidean};
 use crate::simd::square;
 use crate::tessellate::records::UNBOUNDED;
-use crate::tessellate::tables::FaceInfo;
-use crate::tessellate::tables::Kernel;
+use crate::tessellate::tables::{FaceInfo, Kernel};
 
 /// The cells each way in which a rational piece is sampled. Very unequal weights get the second.
 const CELLS: [usize; 2] = [16, 64];
