@@ -153,13 +153,17 @@ fn three_rows_of_points_in_one_place_make_a_crease() {
     assert_same_vertices(&cage, Scheme::CatmullClark);
 }
 
-#[test]
-fn a_level_of_a_moved_cage_may_take_several_batches() {
+fn gpu_with_buffers_of(bytes: u64) -> Gpu {
     let limits = wgpu::Limits {
-        max_storage_buffer_binding_size: 1 << 16,
+        max_storage_buffer_binding_size: bytes,
         ..Default::default()
     };
-    let gpu = Gpu::with_limits(wgpu::Backends::PRIMARY, limits);
+    Gpu::with_limits(wgpu::Backends::PRIMARY, limits)
+}
+
+#[test]
+fn a_level_of_a_moved_cage_may_take_several_batches() {
+    let gpu = gpu_with_buffers_of(1 << 16);
     let mut surface = surface_of(&tidy(&torus(6, [0, 0])), Scheme::CatmullClark);
     let pose = jump(surface.cage(), &mut Random(9));
     surface.move_cage(&pose).unwrap();
@@ -174,11 +178,7 @@ fn a_level_of_a_moved_cage_may_take_several_batches() {
 
 #[test]
 fn a_renderer_leaves_a_cage_to_the_cpu_if_its_trees_do_not_fit_the_device() {
-    let limits = wgpu::Limits {
-        max_storage_buffer_binding_size: 1 << 18,
-        ..Default::default()
-    };
-    let gpu = Gpu::with_limits(wgpu::Backends::PRIMARY, limits);
+    let gpu = gpu_with_buffers_of(1 << 18);
     let model = formats::parse(include_bytes!("../../models/anvil.obj"), "anvil.obj").unwrap();
 
     let surface = surface_of(model.mesh.as_ref().unwrap(), Scheme::CatmullClark);

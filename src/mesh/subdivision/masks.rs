@@ -29,7 +29,7 @@ pub(crate) struct Masks<'a> {
 }
 
 /// A sharpness after one step.
-pub(super) fn worn(sharpness: f32) -> f32 {
+pub(crate) fn worn(sharpness: f32) -> f32 {
     if sharpness >= INFINITELY_SHARP {
         sharpness
     } else {

@@ -7,7 +7,7 @@ mod split;
 use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 
-pub(crate) use self::masks::{Masks, Source};
+pub(crate) use self::masks::{Masks, Source, worn};
 pub(crate) use self::split::Split;
 use super::{
     Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, VertexId,

@@ -40,6 +40,7 @@ use self::texture::Texture;
 pub(crate) use self::trees::{NET_ROWS, PatchTrees, Tree, TreeNode};
 use super::outline::Outline;
 use super::{Patch, PatchError, PatchSet, check_point};
+use crate::mesh::subdivision::worn;
 use crate::mesh::{FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, Scheme, VertexId};
 use crate::spline::Bounds;
 
@@ -299,7 +300,7 @@ impl LimitSurface {
         if beyond == FaceId::OUTSIDE || self.cage.is_hole(beyond) {
             return INFINITELY_SHARP;
         }
-        self.worn(root, self.cage.edge_sharpness(edge.edge()))
+        self.sharpness_in(root, self.cage.edge_sharpness(edge.edge()))
     }
 
     /// The greatest finite sharpness of the vertex that a side of a root starts at, and of its edges.
@@ -312,13 +313,16 @@ impl LimitSurface {
             .map(|edge| self.cage.edge_sharpness(edge.edge()))
             .chain([self.cage.vertex_sharpness(vertex)]);
         let finite = all.filter(|&sharpness| sharpness < INFINITELY_SHARP);
-        self.worn(root, finite.fold(0.0, f32::max))
+        self.sharpness_in(root, finite.fold(0.0, f32::max))
     }
 
-    /// The quarter of a polygon has had one step of subdivision.
-    fn worn(&self, root: usize, sharpness: f32) -> f32 {
-        let is_worn = self.analysis.roots[root].is_quarter() && sharpness < INFINITELY_SHARP;
-        sharpness - f32::from(is_worn)
+    /// What is left of the cage's `sharpness` in a root. The quarter of a polygon has had one step of subdivision.
+    fn sharpness_in(&self, root: usize, sharpness: f32) -> f32 {
+        if self.analysis.roots[root].is_quarter() {
+            worn(sharpness)
+        } else {
+            sharpness
+        }
     }
 
     /// The vertex of the cage that a side of a root starts at, if any.

@@ -5,6 +5,10 @@ use crate::mesh::{FaceId, PolygonMesh, Scheme, VertexId};
 
 /// Whether the limit surface of `cage` has more than [`MAX_PIECES`] at any accuracy.
 pub(crate) fn is_too_dense(cage: &PolygonMesh, scheme: Scheme) -> bool {
+    // A face comes to at most four pieces for each of its sides, so most cages need no count.
+    if 4 * 2 * cage.topology.edges().len() <= MAX_PIECES {
+        return false;
+    }
     let pieces = match scheme {
         Scheme::CatmullClark => fewest_pieces(cage, scheme),
         Scheme::Loop => fewest_pieces(&cage.triangulated(), scheme),

@@ -3,7 +3,7 @@ use std::ops::Range;
 use super::buffers::{Buffers, Launch, Page};
 use super::pool::Pool;
 use super::slot::Slot;
-use super::store::{Storage, Store, binding_limit};
+use super::store::{Storage, Store, binding_limit, check_binding};
 use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES, pages};
 use crate::tessellate::{Detail, Options, TessellateError, Vertex};
 
@@ -163,15 +163,7 @@ pub(crate) fn check_budget(
     };
     // A large mesh has about half as many vertices as triangles.
     let bytes = u64::from(triangles / 2) * size_of::<Vertex>() as u64;
-    let limit = binding_limit(device);
-    if bytes > limit {
-        return Err(TessellateError::TooLargeForDevice {
-            what: "the budget",
-            bytes,
-            limit,
-        });
-    }
-    Ok(())
+    check_binding(device, "the budget", bytes)
 }
 
 /// `shared`, with buffers of its own for a batch of this page.

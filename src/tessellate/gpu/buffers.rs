@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use super::pipelines::{Pipelines, Variant};
 use super::slot::Slot;
 use super::stage::{DISPATCH_ROW, Stage, WORKGROUP};
-use super::store::{Storage, Store, binding_limit};
+use super::store::{Storage, Store, check_binding};
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::{JOBS, Pattern, VERTICES};
@@ -158,14 +158,7 @@ impl Buffers {
     pub fn reserve<T>(&mut self, slot: Slot, count: usize) -> Result<(), TessellateError> {
         // A binding cannot be empty.
         let bytes = count.max(1) as u64 * size_of::<T>() as u64;
-        let limit = binding_limit(&self.device);
-        if bytes > limit {
-            return Err(TessellateError::TooLargeForDevice {
-                what: slot.description(),
-                bytes,
-                limit,
-            });
-        }
+        check_binding(&self.device, slot.description(), bytes)?;
         let label = format!("teaset {slot:?}");
         let store = match slot.format(self.storage) {
             Some(format) => Store::texture(&self.device, &label, format, bytes),

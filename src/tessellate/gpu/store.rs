@@ -2,6 +2,8 @@
 
 use wgpu::TextureUsages;
 
+use crate::tessellate::TessellateError;
+
 /// The texels in a row of a table. It matches `shared/tables.wgsl`.
 pub(super) const TABLE_WIDTH: u32 = 4096;
 
@@ -39,6 +41,19 @@ pub(super) fn binding_limit(device: &wgpu::Device) -> u64 {
         .max_storage_buffer_binding_size
         .min(limits.max_buffer_size)
         .min(u32::MAX.into())
+}
+
+/// Fails unless `device` can bind so many `bytes`. The error says `what` they are for.
+pub(super) fn check_binding(
+    device: &wgpu::Device,
+    what: &'static str,
+    bytes: u64,
+) -> Result<(), TessellateError> {
+    let limit = binding_limit(device);
+    if bytes > limit {
+        return Err(TessellateError::TooLargeForDevice { what, bytes, limit });
+    }
+    Ok(())
 }
 
 /// A clone shares the memory.

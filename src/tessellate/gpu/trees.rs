@@ -8,7 +8,7 @@ use glam::{Vec2, Vec4Swizzles};
 use super::buffers::Buffers;
 use super::pipelines::Pipelines;
 use super::slot::Slot;
-use super::store::binding_limit;
+use super::store::check_binding;
 use super::upload::{Entry, largest_buffer};
 use crate::patch::LimitSurface;
 use crate::patch::limit::{Tree, TreeNode};
@@ -38,15 +38,7 @@ pub(super) fn tables_for(
 /// Fails if a table of `cage` does not fit in a buffer.
 pub(super) fn check_size(cage: &CageTables, pipelines: &Pipelines) -> Result<(), TessellateError> {
     let bytes = bytes_of_trees(cage).max(largest_buffer(&cage.packed.tables));
-    let limit = binding_limit(&pipelines.device);
-    if bytes > limit {
-        return Err(TessellateError::TooLargeForDevice {
-            what: "the tables of a cage",
-            bytes,
-            limit,
-        });
-    }
-    Ok(())
+    check_binding(&pipelines.device, "the tables of a cage", bytes)
 }
 
 /// At least what a cage takes in the table of trees.

@@ -11,7 +11,7 @@ use self::kernels::Kernel;
 pub(super) use self::kernels::Kernels;
 use super::pipelines::Pipelines;
 use super::readback::{block_on, read_buffer, staging_buffer};
-use super::store::binding_limit;
+use super::store::{binding_limit, check_binding};
 use super::{Batch, GpuTessellator};
 use crate::patch::PatchSet;
 use crate::tessellate::displace::{
@@ -39,14 +39,7 @@ fn empty(
     size: u64,
     usage: BufferUsages,
 ) -> Result<wgpu::Buffer, TessellateError> {
-    let limit = binding_limit(device);
-    if size > limit {
-        return Err(TessellateError::TooLargeForDevice {
-            what: "a displaced surface or its map",
-            bytes: size,
-            limit,
-        });
-    }
+    check_binding(device, "a displaced surface or its map", size)?;
     Ok(device.create_buffer(&wgpu::BufferDescriptor {
         label: Some("teaset displacement"),
         size: size.max(64),
