@@ -155,6 +155,15 @@ test("a TypeScript program gets its types", () => {
   execFileSync(path("web/node_modules/.bin/tsc"), [...flags, "user.ts"], { cwd: folder, stdio: "inherit" });
 });
 
+test("the programs written against releases still compile and run", async () => {
+  for (const release of ["a08b116"]) {
+    writeFileSync(join(folder, `${release}.ts`), read(`tests/released/${release}/npm/program.ts`));
+    const flags = ["--strict", "--module", "nodenext", "--target", "es2022"];
+    execFileSync(path("web/node_modules/.bin/tsc"), [...flags, `${release}.ts`], { cwd: folder, stdio: "inherit" });
+    await import(pathToFileURL(join(folder, `${release}.js`)));
+  }
+});
+
 test("it works in a browser with no GPU", async (context) => {
   writeFileSync(join(folder, "index.html"), "<!doctype html><title>test</title>");
   const server = await serve(folder, 0);
