@@ -43,6 +43,7 @@
 //! # Features
 //!
 //! - `formats`: readers and writers for model files.
+//! - `outline`: the filled shapes of SVG drawings and of text, as curves or solids.
 //! - `render`: draws models with their materials, into an image or a texture of yours.
 //! - `viewer`: the viewer without its window, as the program and the web page share it. It has no public interface.
 //! - `cli` (default): the `teaset` program, with every native back end of wgpu.
@@ -60,7 +61,9 @@
     )
 )]
 
+mod brep;
 mod hashed;
+mod limit;
 pub mod mesh;
 mod order;
 mod patch;
@@ -76,6 +79,9 @@ mod export;
 pub mod formats;
 #[cfg(feature = "formats")]
 mod scene;
+
+#[cfg(feature = "outline")]
+pub mod outline;
 
 #[cfg(feature = "render")]
 pub mod render;
@@ -101,9 +107,9 @@ pub mod web {
 #[cfg(test)]
 mod wgsl;
 
-pub use patch::{
-    EdgeUse, LimitSurface, Patch, PatchError, PatchSet, Solid, TrimmedFace, construct,
-};
+pub use brep::{EdgeUse, Solid, TrimmedFace};
+pub use limit::LimitSurface;
+pub use patch::{Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
 pub use scene::{Assembly, Axis, Diagnostic, Figure, Instance, Material, Object, Scene, Texture};
 pub use tessellate::{

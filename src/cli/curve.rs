@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use glam::{DVec3, Vec3Swizzles};
 
-use super::outlines::{self, svg};
 use super::shape::Shape;
 use super::{Failure, Outcome, choices};
 use crate::formats::{self, Points};
+use crate::outline::Outline;
 use crate::scene::{Axis, Diagnostic, Scene};
 use crate::spline::{self, Fit, Kind, Spacing};
 use crate::viewer::Source;
@@ -35,7 +35,7 @@ pub(super) struct Curve {
 impl Curve {
     pub fn run(self) -> Outcome {
         let bytes = formats::read_bytes(&self.file).map_err(|error| error.in_file(&self.file))?;
-        if svg::recognizes(&bytes) {
+        if is_drawing(&bytes) {
             return self.drawing(&bytes);
         }
         let mut input = formats::parse_points(&bytes, &self.file, self.kind == Kind::Hermite)?;
@@ -93,19 +93,13 @@ impl Curve {
     }
 
     fn drawing(self, bytes: &[u8]) -> Outcome {
-        let drawing = svg::read(bytes).map_err(|cause| self.failure(cause))?;
-        let warnings: Vec<Diagnostic> = drawing
-            .warnings
-            .iter()
-            .map(|warning| Diagnostic::new(warning).in_file(&self.file))
-            .collect();
-        self.shape.strictness.admit(&warnings)?;
-        let regions = outlines::unite(&drawing.fills).map_err(|cause| self.failure(cause))?;
-        if regions.is_empty() {
+        let outline = Outline::from_svg(bytes).map_err(|cause| self.failure(cause))?;
+        self.shape.admit_warnings(&outline, &self.file)?;
+        if outline.is_empty() {
             return Err(self.failure("the drawing has no filled shape"));
         }
         self.shape
-            .finish_regions(&regions, Source::File(self.file).name())
+            .finish_outline(&outline, Source::File(self.file).name())
     }
 
     fn failure(&self, cause: impl ToString) -> Failure {
@@ -126,4 +120,10 @@ impl Curve {
             [&input.points, tangents].map(|list| [&list[..], &list[..again]].concat());
         spline::Curve::hermite(&points, &tangents)
     }
+}
+
+/// Whether a file is SVG, and not a table of points.
+fn is_drawing(bytes: &[u8]) -> bool {
+    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    text.trim_ascii_start().starts_with(b"<")
 }

@@ -6,7 +6,7 @@ use super::output::{self, Draft, Format, Target};
 use super::{Outcome, console};
 use crate::export::{Cpu, ExportError, Job, Mesher, Sidecars};
 use crate::formats::{self, MeshFormat, PatchFormat};
-use crate::patch::LimitSurface;
+use crate::limit::LimitSurface;
 use crate::render::Gpu;
 use crate::scene::Assembly;
 use crate::tessellate::displace::{Displacement, Ground};

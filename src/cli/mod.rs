@@ -12,7 +12,6 @@ mod export;
 mod info;
 mod input;
 mod meshing;
-mod outlines;
 mod output;
 mod plot;
 mod refinement;
@@ -29,7 +28,6 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-pub use self::outlines::extruded;
 use crate::export::ExportError;
 use crate::tessellate::TessellateError;
 

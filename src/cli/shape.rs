@@ -12,10 +12,11 @@ use super::input::{Reading, Strictness};
 use super::output::{Draft, Target};
 use super::plot::Plot;
 use super::{Failure, Outcome, choices, console, export, meshing, view};
-use crate::construct::{self, Ends, Region};
+use crate::construct::{self, Ends};
 use crate::formats;
+use crate::outline::Outline;
 use crate::patch::{PatchError, PatchSet};
-use crate::scene::{Assembly, Axis, Scene};
+use crate::scene::{Assembly, Axis, Diagnostic, Scene};
 use crate::spline::{Bounds, Curve};
 
 #[derive(Args)]
@@ -85,8 +86,15 @@ impl Shape {
         PatchSet::new(patches).map(Some)
     }
 
-    /// Extruded, they become solids. Any other surface is made of each contour by itself.
-    pub fn finish_regions(self, regions: &[Region], name: String) -> Outcome {
+    /// Reports the warnings of an outline that comes from `file`.
+    pub fn admit_warnings(&self, outline: &Outline, file: &Path) -> Outcome {
+        let in_file = |warning: &String| Diagnostic::new(warning).in_file(file);
+        let warnings: Vec<Diagnostic> = outline.warnings().iter().map(in_file).collect();
+        self.strictness.admit(&warnings)
+    }
+
+    /// An extruded outline becomes a solid. Any other surface is made of each contour by itself.
+    pub fn finish_outline(self, outline: &Outline, name: String) -> Outcome {
         let blank = Scene::empty("outlines", self.revolve.unwrap_or(Axis::Y));
         if let Some(offset) = self.extrude {
             if offset.z == 0.0 {
@@ -94,7 +102,7 @@ impl Shape {
                     "outlines lie in the plane z = 0, so --extrude needs a z, as in 0,0,1",
                 ));
             }
-            let solid = construct::prism(regions, offset, self.ends()).map_err(Failure::new)?;
+            let solid = outline.extrude(offset, self.ends()).map_err(Failure::new)?;
             return self.finish(
                 Scene {
                     solid: Some(solid.into()),
@@ -103,13 +111,7 @@ impl Shape {
                 name,
             );
         }
-        let curves = regions
-            .iter()
-            .flatten()
-            .map(|contour| Curve::new(contour.iter().cloned()));
-        let curves = curves
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(Failure::new)?;
+        let curves = outline.curves().map_err(Failure::new)?;
         for curve in &curves {
             self.check_profile(&curve.flatten_in_steps(4), true)
                 .map_err(Failure::new)?;

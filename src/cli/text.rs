@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::positive;
-use super::outlines::{self, font};
 use super::shape::Shape;
 use super::{Failure, Outcome};
 use crate::formats;
+use crate::outline::Outline;
 use crate::scene::Diagnostic;
 
 #[derive(Args)]
@@ -28,20 +28,13 @@ pub(super) struct Text {
 
 impl Text {
     pub fn run(self) -> Outcome {
-        let about_font = |cause: String| Diagnostic::new(cause).in_file(&self.font);
-        let bytes = formats::read_bytes(&self.font).map_err(|error| error.in_file(&self.font))?;
-        let (fills, warnings) =
-            font::set(&self.words.replace("\\n", "\n"), &bytes, self.size).map_err(about_font)?;
-        self.shape.strictness.admit(
-            &warnings
-                .into_iter()
-                .map(about_font)
-                .collect::<Vec<Diagnostic>>(),
-        )?;
-        let regions = outlines::unite(&fills).map_err(Failure::new)?;
-        if regions.is_empty() {
+        let font = formats::read_bytes(&self.font).map_err(|error| error.in_file(&self.font))?;
+        let outline = Outline::from_text(&self.words.replace("\\n", "\n"), &font, self.size)
+            .map_err(|cause| Diagnostic::new(cause).in_file(&self.font))?;
+        self.shape.admit_warnings(&outline, &self.font)?;
+        if outline.is_empty() {
             return Err(Failure::new("the text has no glyph with an outline"));
         }
-        self.shape.finish_regions(&regions, "text".into())
+        self.shape.finish_outline(&outline, "text".into())
     }
 }

@@ -4,9 +4,9 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::{ExportError, Result};
+use crate::brep::{Flaw, Solid};
 use crate::formats::{MeshFormat, ObjectMesh};
-use crate::patch::solid::Flaw;
-use crate::patch::{LimitSurface, Solid};
+use crate::limit::LimitSurface;
 use crate::scene::{Assembly, Object, Paint, Relief, Scene, Smooth};
 use crate::tessellate::displace::{Displacement, Ground};
 use crate::tessellate::packed::Packed;

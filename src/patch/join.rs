@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::frame::Frame;
 use super::layout::{ONE, from_fixed, to_fixed};
-use super::outline::Outline;
+use super::topology::FaceTopology;
 use super::{PatchSet, Side, SidePart};
 use crate::hashed::HashMap;
 use crate::mesh::{DirectedEdge, FaceId, Gluing};
@@ -61,7 +61,7 @@ struct Block {
 pub(crate) fn find_grids(set: &PatchSet, materials: &[u32]) -> Vec<Grid> {
     let count = set.patches().len();
     let frames = Frame::all(set);
-    let outline = Outline::of_patches(set, &frames);
+    let outline = FaceTopology::of_patches(set, &frames);
     let finder = Finder {
         set,
         frames: &frames,
@@ -156,7 +156,7 @@ fn is_close(a: f64, b: f64) -> bool {
 struct Finder<'a> {
     set: &'a PatchSet,
     frames: &'a [Frame],
-    outline: &'a Outline<'a>,
+    outline: &'a FaceTopology<'a>,
     materials: &'a [u32],
 }
 
@@ -355,10 +355,10 @@ fn borders(widths: &[f64]) -> Vec<u32> {
         .collect()
 }
 
-impl Outline<'_> {
+impl FaceTopology<'_> {
     /// The outline of `grids`, from that of their patches. Edges in a row between the same two
     /// faces become one seam.
-    pub fn joined(&self, grids: &[Grid]) -> Outline<'static> {
+    pub fn joined(&self, grids: &[Grid]) -> FaceTopology<'static> {
         let parts = self.on_grids(grids);
         let mut found: Vec<SidePart> = Vec::new();
         let mut gluing = Gluing {
@@ -395,7 +395,7 @@ impl Outline<'_> {
                 gluing.join(part, twin, true);
             }
         }
-        Outline::glued(found, &gluing)
+        FaceTopology::glued(found, &gluing)
     }
 
     /// By directed edge: the stretch of a grid's side that it is, unless it lies inside one.

@@ -22,7 +22,7 @@ pub struct PatchSet {
     /// By patch: how far its sides are from the seams and poles that they stand for.
     gaps: Vec<f64>,
     /// How far the patches may be from the surface that they stand for.
-    pub(super) approximation: f64,
+    pub(crate) approximation: f64,
     /// The same for each patch, on top of that. It is empty unless they stand for a solid.
     misfits: Vec<f64>,
     /// The faces, if some have more than one patch.
@@ -56,7 +56,7 @@ impl PatchSet {
     }
 
     /// A set whose seams are known, of patches that are wound alike and within `approximation` of what they stand for.
-    pub(super) fn with_seams(
+    pub(crate) fn with_seams(
         patches: Vec<Patch>,
         parts: Vec<SidePart>,
         gluing: &Gluing,
@@ -71,7 +71,7 @@ impl PatchSet {
     }
 
     /// The same, with a distance for each patch.
-    pub(super) fn fitted(
+    pub(crate) fn fitted(
         patches: Vec<Patch>,
         parts: Vec<SidePart>,
         gluing: &Gluing,
@@ -130,7 +130,7 @@ impl PatchSet {
 
     /// With these texture coordinates at the corners of its patches.
     #[must_use]
-    pub(super) fn with_uvs(mut self, uvs: impl Iterator<Item = [glam::DVec2; 4]>) -> Self {
+    pub(crate) fn with_uvs(mut self, uvs: impl Iterator<Item = [glam::DVec2; 4]>) -> Self {
         let textured = self
             .patches
             .into_iter()

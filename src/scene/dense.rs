@@ -1,7 +1,7 @@
 //! Meshes with too many faces for a limit surface, such as large scans.
 
 use super::Scene;
-use crate::patch::limit::is_too_dense;
+use crate::limit::is_too_dense;
 
 impl Scene {
     /// If the mesh is too dense for a limit surface, moves its vertices onto that surface, and returns true.

@@ -26,9 +26,9 @@ pub use self::material::{Material, Texture};
 pub(crate) use self::paint::{Colors, Paint, Smooth};
 pub(crate) use self::relief::Relief;
 pub(crate) use self::solids::Unit;
+use crate::brep::{Fitting, Solid};
 use crate::mesh::{PolygonMesh, Scheme};
-use crate::patch::solid::Fitting;
-use crate::patch::{Patch, PatchSet, Solid};
+use crate::patch::{Patch, PatchSet};
 use crate::rig::RigError;
 use crate::spline::{Bounds, Curve};
 

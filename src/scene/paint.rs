@@ -3,9 +3,10 @@
 use glam::{DVec4, Vec2, Vec4};
 
 use super::{Material, Scene};
+use crate::limit::LimitSurface;
 use crate::mesh::{DirectedEdge, PolygonMesh, Scheme};
+use crate::patch::PatchError;
 use crate::patch::join::find_grids;
-use crate::patch::{LimitSurface, PatchError};
 use crate::rig::RigError;
 use crate::tessellate::TriangleMesh;
 use crate::tessellate::packed::Packed;

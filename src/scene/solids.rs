@@ -6,8 +6,8 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::{Assembly, Axis, Diagnostic, Scene};
-use crate::patch::solid::Flaw;
-use crate::patch::{Patch, PatchError, PatchSet, Solid};
+use crate::brep::{Flaw, Solid};
+use crate::patch::{Patch, PatchError, PatchSet};
 
 /// Of a model whose file states a unit of length.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -12,9 +12,9 @@ use super::pattern::Size;
 use super::settings::Metric;
 use super::tables::{NONE, Part, Tables};
 use super::{Detail, Options, TessellateError};
+use crate::limit::{LimitSurface, PatchTrees};
 use crate::mesh::{INFINITELY_SHARP, Scheme};
-use crate::patch::limit::PatchTrees;
-use crate::patch::{LimitSurface, check_point};
+use crate::patch::check_point;
 use crate::spline::Bounds;
 
 /// A cage with larger patch trees is left to the tight way. They would not fit in a buffer at

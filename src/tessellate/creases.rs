@@ -14,8 +14,8 @@
 use glam::{BVec4, UVec2, UVec4};
 
 use super::pattern::Pattern;
+use crate::limit::LimitSurface;
 use crate::mesh::{INFINITELY_SHARP, Scheme};
-use crate::patch::LimitSurface;
 use crate::patch::layout::{ONE, Rectangle};
 
 /// A rounding is shaded as sharp if the cell beside it is so many times as wide.

@@ -9,12 +9,12 @@ use super::creases::Creases;
 use super::nets::{self, Precision};
 use super::tables::{FaceInfo, Kernel, Share, Tables};
 use super::{Detail, Options};
+use crate::limit::{Analysis, CAP_DIVISOR, LimitSurface, MAX_PIECES, Unfolded};
 use crate::patch::frame::Frame;
 use crate::patch::join::Grid;
 use crate::patch::layout::{Layout, lattice_spans};
-use crate::patch::limit::{Analysis, CAP_DIVISOR, MAX_PIECES, Unfolded};
-use crate::patch::outline::Outline;
-use crate::patch::{LimitSurface, Patch, PatchSet};
+use crate::patch::topology::FaceTopology;
+use crate::patch::{Patch, PatchSet};
 use crate::spline::Bounds;
 
 /// The spans of the lattice for very unequal weights, which make the bounds between samples loose.
@@ -50,7 +50,7 @@ impl Packed {
         let tables = Tables::new(
             faces.collect(),
             lone_layouts(set),
-            &Outline::of_patches(set, &frames),
+            &FaceTopology::of_patches(set, &frames),
         );
         let precision = Precision::of_patches(set);
         let mut nets = bytemuck::zeroed_vec(tables.net_length);
@@ -90,7 +90,7 @@ impl Packed {
         let tables = Tables::new(
             faces,
             layouts,
-            &Outline::of_patches(set, &frames).joined(grids),
+            &FaceTopology::of_patches(set, &frames).joined(grids),
         );
         let mut precision = Precision::of_patches(set);
         // The set measured its gaps from other owners of seams and corners.

@@ -3,9 +3,8 @@
 use glam::DVec3;
 
 use super::{Statistics, TessellateError, TriangleMesh, Vertex, origin_for};
+use crate::brep::{Fineness, Flaw, Meshing, Solid, Spot, sides};
 use crate::hashed::HashMap;
-use crate::patch::Solid;
-use crate::patch::solid::{Fineness, Flaw, Meshing, Spot, sides};
 use crate::words::rounded_up;
 
 /// The finest tolerance, relative to the solid's size.

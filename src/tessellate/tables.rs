@@ -10,7 +10,7 @@ use super::nets::NET_HEADER;
 use super::pattern::Shape;
 use crate::mesh::{DirectedEdge, FaceId, WingedEdge};
 use crate::patch::layout::{Layout, ONE, to_fixed};
-use crate::patch::outline::Outline;
+use crate::patch::topology::FaceTopology;
 
 pub(crate) const NONE: u32 = u32::MAX;
 
@@ -230,7 +230,7 @@ impl Summary {
 
 impl Tables {
     /// `faces` have what they know on their own, and get their places in the tables here.
-    pub fn new(faces: Vec<FaceInfo>, layouts: Vec<Layout>, outline: &Outline) -> Self {
+    pub fn new(faces: Vec<FaceInfo>, layouts: Vec<Layout>, outline: &FaceTopology) -> Self {
         let mesh = &*outline.mesh;
         let mut tables = Self {
             faces: Vec::with_capacity(faces.len()),
@@ -309,7 +309,7 @@ impl Tables {
         }
     }
 
-    fn add_face(&mut self, mut info: FaceInfo, outline: &Outline) {
+    fn add_face(&mut self, mut info: FaceInfo, outline: &FaceTopology) {
         let face = self.faces.len();
         let first_part = self.parts.len();
         for side in 0..4 {

@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat4};
 
 use crate::export::{Cpu, ExportError, Fineness, Job, Mesher};
 use crate::formats::{self, Files, MeshFormat, ObjectMesh};
-use crate::patch::LimitSurface;
+use crate::limit::LimitSurface;
 use crate::scene::{Assembly, Concern, Instance, Material};
 use crate::tessellate::displace::{Displacement, Ground};
 use crate::tessellate::packed::Packed;

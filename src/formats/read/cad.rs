@@ -5,9 +5,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use glam::{DAffine3, DVec3, Vec4};
 
 use super::Contents;
+use crate::brep::{Builder, Face, Solid};
 use crate::hashed::HashMap;
-use crate::patch::Solid;
-use crate::patch::solid::{Builder, Face};
 use crate::scene::{Instance, Material};
 
 /// Its error is the cause, in words.
@@ -229,5 +228,5 @@ pub(super) fn plane_through(points: &[DVec3]) -> Outcome<DAffine3> {
     let fan = |[a, b]: &[DVec3; 2]| (a - points[0]).cross(b - points[0]);
     let normal: DVec3 = points.array_windows().map(fan).sum();
     let normal = normal.try_normalize().ok_or("its loop has no area")?;
-    Ok(crate::patch::solid::frame(points[0], normal, DVec3::X))
+    Ok(crate::brep::frame(points[0], normal, DVec3::X))
 }

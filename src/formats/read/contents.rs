@@ -7,8 +7,9 @@ use glam::{DAffine3, DVec3, Vec3, Vec4};
 
 use super::geometry::Geometry;
 use super::{Files, Result, heights, image, text};
+use crate::brep::Solid;
 use crate::hashed::HashMap;
-use crate::patch::{Patch, PatchError, Solid, check_point, check_transform};
+use crate::patch::{Patch, PatchError, check_point, check_transform};
 use crate::scene::{
     Assembly, Axis, Concern, Diagnostic, Instance, Material, Object, Scene, Texture, Unit, srgb,
 };

@@ -4,9 +4,10 @@ use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use super::contents::linear_colors;
 use super::{Result, stl};
+use crate::brep::TrimmedFace;
 use crate::hashed::HashMap;
 use crate::mesh::{PolygonMesh, Polygons, Repairs, Scheme};
-use crate::patch::{Patch, PatchSet, TrimmedFace};
+use crate::patch::{Patch, PatchSet};
 use crate::scene::{Axis, Concern, Diagnostic, Figure, Material, Scene};
 use crate::spline::Curve;
 

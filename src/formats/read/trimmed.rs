@@ -1,7 +1,7 @@
 //! Sews the trimmed faces of OBJ and RIB into solids, with the plain patches that they meet.
 
 use super::geometry::Geometry;
-use crate::patch::{Solid, TrimmedFace};
+use crate::brep::{Solid, TrimmedFace};
 
 /// What a span of a trimming curve counts for, in control points.
 pub(super) const TRIM_COST: usize = 32;

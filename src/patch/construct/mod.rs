@@ -15,14 +15,12 @@
 //! ```
 
 mod caps;
-mod prism;
 mod rational;
 mod sweep;
 mod tube;
 
 use glam::{DVec3, DVec4};
 
-pub(crate) use self::prism::{Region, prism};
 pub(crate) use self::rational::from_tiles;
 pub use self::rational::rational;
 pub use self::sweep::{extrude, revolve};

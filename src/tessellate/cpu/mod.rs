@@ -40,7 +40,8 @@ use super::pattern::{JobSize, Pattern, Size, TRIANGLES, VERTICES};
 use super::records::{Bound, Span};
 use super::settings::{Goal, check_tolerance};
 use super::{Detail, Options, Statistics, TessellateError, TriangleMesh, Vertex};
-use crate::patch::{LimitSurface, PatchSet};
+use crate::limit::LimitSurface;
+use crate::patch::PatchSet;
 
 /// Makes a mesh on the CPU, with the same guarantees as the GPU. It runs on rayon's current thread
 /// pool.

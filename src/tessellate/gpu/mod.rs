@@ -29,22 +29,22 @@ mod upload;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-pub(crate) use baselines::Baseline;
-pub use batch::Batch;
-pub(crate) use batch::check_budget;
-pub(crate) use changes::write_changes;
-pub(crate) use readback::{block_on, read_buffer};
-pub(crate) use scene::{Draw, Processor};
-pub use scene::{GpuScene, InstanceId, ObjectId, Placement};
-pub use surface::GpuSurface;
-
+pub(crate) use self::baselines::Baseline;
+pub use self::batch::Batch;
+pub(crate) use self::batch::check_budget;
+pub(crate) use self::changes::write_changes;
 use self::geometry::Geometry;
 use self::pipelines::Pipelines;
+pub(crate) use self::readback::{block_on, read_buffer};
+pub(crate) use self::scene::{Draw, Processor};
+pub use self::scene::{GpuScene, InstanceId, ObjectId, Placement};
 use self::store::Storage;
+pub use self::surface::GpuSurface;
 use super::packed::Packed;
 use super::pattern::JobSize;
 use super::{Options, TessellateError, TriangleMesh};
-use crate::patch::{LimitSurface, PatchSet};
+use crate::limit::LimitSurface;
+use crate::patch::PatchSet;
 
 /// How work is shared among shader invocations. It changes the speed, and the order of vertices and
 /// triangles, but not the surface.

@@ -5,8 +5,9 @@ use glam::dcamera::rh::view::look_at_mat4;
 use glam::{DAffine3, DVec3, dvec3};
 
 use super::{GpuScene, GpuTessellator};
+use crate::limit::LimitSurface;
 use crate::mesh::{PolygonMesh, Polygons};
-use crate::patch::{LimitSurface, Patch, PatchSet};
+use crate::patch::{Patch, PatchSet};
 use crate::tessellate::settings::Goal;
 use crate::tessellate::{Options, View};
 

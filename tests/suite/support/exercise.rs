@@ -4,7 +4,10 @@
 use std::error::Error;
 use std::path::Path;
 
+use teaset::construct::Ends;
+use teaset::glam::DVec3;
 use teaset::mesh::Scheme;
+use teaset::outline::Outline;
 use teaset::spline::{Curve, Fit, Kind};
 use teaset::{LimitSurface, Options, PatchSet, Scene, Solid, TriangleMesh, formats, tessellate};
 
@@ -51,10 +54,15 @@ pub fn read(parser: &str, bytes: &[u8], folder: &Path) -> Outcome {
             formats::read_displacement(&path)?;
             Ok(())
         }
-        "svg" => use_solid(&teaset::cli::extruded(bytes, None)?),
-        "font" => use_solid(&teaset::cli::extruded(bytes, Some("AÄ\nOA"))?),
+        "svg" => use_outline(&Outline::from_svg(bytes)?),
+        "font" => use_outline(&Outline::from_text("AÄ\nOA", bytes, 1.0)?),
         _ => use_scene(formats::parse(bytes, path)?),
     }
+}
+
+fn use_outline(outline: &Outline) -> Outcome {
+    outline.curves()?;
+    use_solid(&outline.extrude(DVec3::Z, Ends::Capped)?)
 }
 
 fn use_scene(mut scene: Scene) -> Outcome {

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::super::cad::{MAX_DEPTH, Outcome, words};
 use super::file::{Entry, File, Record};
-use crate::patch::solid::{Path, Stretch, approximate};
+use crate::brep::{Path, Stretch, approximate};
+use crate::formats::read::cad::{MAX_DEPTH, Outcome, words};
 use crate::spline::{Euclidean, Knots, Nurbs, angles};
 
 impl File<'_> {

@@ -2,11 +2,11 @@
 
 use glam::{DAffine3, DVec3, Vec4};
 
-use super::super::cad::{Outcome, Part, words};
 use super::file::{Entry, File};
 use super::surfaces::Basis;
+use crate::brep::{EdgeUse, Face, Stretch, lifted, rectangle, signed_area};
+use crate::formats::read::cad::{Outcome, Part, words};
 use crate::hashed::HashMap;
-use crate::patch::solid::{EdgeUse, Face, Stretch, lifted, rectangle, signed_area};
 
 /// A loop, in space or in the parameters of its surface or both.
 #[derive(Default)]

@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 
 use glam::{DAffine3, DMat2, DVec2, DVec3};
 
-use super::super::cad::{Outcome, words};
 use super::curves::{self, piece_at, polynomial};
 use super::file::{Entry, File, Record};
+use crate::brep::{Stretch, Surface, approximate, frame};
+use crate::formats::read::cad::{Outcome, words};
 use crate::order::sort_by_number;
-use crate::patch::solid::{Stretch, Surface, approximate, frame};
 use crate::spline::{NurbsSurface, angles};
 
 /// How deep offsets may be of others. Deeper is taken for a cycle.

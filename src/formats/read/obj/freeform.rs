@@ -5,13 +5,12 @@ use glam::{DVec2, DVec4};
 
 use super::trims::{Region, Trims};
 use super::{Contents, Result, Statement, Tables, text};
-use crate::patch::solid::{Face, Stretch, rectangle};
+use crate::brep::{Face, Stretch, rectangle};
+use crate::formats::read::trimmed::TRIM_COST;
 use crate::patch::{Patch, construct};
 use crate::scene::Diagnostic;
 use crate::spline::tensor::{Rule, tiles};
 use crate::spline::{CubicBasis, Curve, Euclidean, Knots, Nurbs, NurbsSurface, SplineError};
-
-use crate::formats::read::trimmed::TRIM_COST;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Basis {

@@ -4,10 +4,10 @@
 use glam::{DVec3, DVec4};
 
 use super::{Result, Statement, place, text};
+use crate::brep::{Face, Stretch, TrimmedFace};
 use crate::formats::read::contents::check_room;
 use crate::formats::read::geometry::Geometry;
-use crate::patch::solid::{Face, Stretch};
-use crate::patch::{PatchError, TrimmedFace};
+use crate::patch::PatchError;
 use crate::scene::Diagnostic;
 
 /// What trims refer to. A flaw in it matters only once it is used.

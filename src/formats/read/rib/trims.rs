@@ -4,9 +4,9 @@ use glam::{DVec2, DVec4};
 
 use super::requests::Request;
 use super::{Result, text};
+use crate::brep::{Face, Stretch, TrimmedFace, encloses, rectangle};
 use crate::formats::read::trimmed::TRIM_COST;
-use crate::patch::solid::{Face, Stretch, encloses, rectangle};
-use crate::patch::{PatchError, TrimmedFace};
+use crate::patch::PatchError;
 use crate::spline::{Knots, Nurbs};
 
 /// Finding out which loop is within which takes time that grows with the square of this.

@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use super::super::cad::{Outcome, words};
 use super::units::Space;
 use super::value::Value;
-use crate::patch::solid::{Path, Stretch};
+use crate::brep::{Path, Stretch};
+use crate::formats::read::cad::{Outcome, words};
 use crate::spline::{Bounds, Knots, Nurbs};
 
 /// How deep curves and surfaces may be made of others. Deeper is taken for a cycle.

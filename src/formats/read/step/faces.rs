@@ -2,14 +2,14 @@
 
 use glam::{DVec3, Vec4};
 
-use super::super::cad::{self, Body, Outcome, Part, words};
 use super::curves::{MAX_DEPTH, Need};
 use super::file::Entity;
 use super::styles::Styles;
 use super::units::Space;
 use super::value::Value;
+use crate::brep::{EdgeUse, Face, Stretch, Surface, lifted, rectangle, reverse};
+use crate::formats::read::cad::{self, Body, Outcome, Part, words};
 use crate::hashed::HashMap;
-use crate::patch::solid::{EdgeUse, Face, Stretch, Surface, lifted, rectangle, reverse};
 
 /// The kinds of items that are made of faces.
 const KINDS: [&str; 12] = [

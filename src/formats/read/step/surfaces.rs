@@ -4,11 +4,11 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use glam::DVec3;
 
-use super::super::cad::{Outcome, words};
 use super::curves::{MAX_DEPTH, Need};
 use super::units::Space;
 use super::value::Value;
-use crate::patch::solid::{Stretch, Surface};
+use crate::brep::{Stretch, Surface};
+use crate::formats::read::cad::{Outcome, words};
 use crate::spline::Bounds;
 
 impl Space<'_> {
@@ -81,7 +81,7 @@ impl Space<'_> {
         if profile.is_line() {
             let along = self.profile(curve, &[])?.ends();
             let normal = (along[1] - along[0]).cross(axis);
-            return Ok(Surface::Plane(crate::patch::solid::frame(
+            return Ok(Surface::Plane(crate::brep::frame(
                 start.midpoint(end),
                 normal,
                 axis,

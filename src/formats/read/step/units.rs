@@ -2,10 +2,10 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::super::cad::Outcome;
 use super::file::File;
 use super::value::Value;
-use crate::patch::solid::frame;
+use crate::brep::frame;
+use crate::formats::read::cad::Outcome;
 
 /// Reads geometry in millimetres and radians.
 #[derive(Clone, Copy)]

@@ -5,8 +5,8 @@ use glam::{Vec2, Vec3A, Vec4, Vec4Swizzles};
 use super::fours::Fours;
 use super::survey::{Jets, Survey};
 use super::trees::{Cursor, Jet, Net};
+use crate::limit::TreeNode;
 use crate::patch::layout::Rectangle;
-use crate::patch::limit::TreeNode;
 
 type Points = [Vec3A; 16];
 

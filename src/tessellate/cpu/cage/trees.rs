@@ -1,13 +1,14 @@
 //! Finds nodes in the patch trees of a face, and makes their nets.
 
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8};
 use glam::{UVec2, Vec2, Vec3A, Vec4};
 
 use super::fours::Fours;
 use super::{bicubic, quartic};
+use crate::limit::{MODE_COUNT, NET_ROWS, Tree, TreeNode};
 use crate::mesh::Scheme;
 use crate::patch::layout::Rectangle;
-use crate::patch::limit::{MODE_COUNT, NET_ROWS, Tree, TreeNode};
 use crate::simd::larger;
 use crate::tessellate::cage::CageTables;
 use crate::tessellate::ruler::to_unit;

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
-use crate::patch::LimitSurface;
+use crate::limit::LimitSurface;
 use crate::spline::Bounds;
 use crate::tessellate::TriangleMesh;
 use crate::tessellate::cage::{CageTables, Pose};

@@ -7,8 +7,7 @@ use rayon::prelude::*;
 
 use super::{Edge, EdgeUse, Face, Solid, Stretch, reverse};
 use crate::hashed::HashMap;
-use crate::mesh::Unions;
-use crate::mesh::Welder;
+use crate::mesh::{Unions, Welder};
 use crate::order::sort_by_number;
 use crate::spline::Bounds;
 

@@ -7,7 +7,7 @@ use super::{PatchSet, Side, SidePart};
 use crate::mesh::{Gluing, WingedEdge};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Outline<'a> {
+pub(crate) struct FaceTopology<'a> {
     /// Its faces are the faces, and its edges the seams.
     pub mesh: Cow<'a, WingedEdge>,
     /// By directed edge: the stretch of a side of the face on its left, or `None` for the outside.
@@ -15,7 +15,7 @@ pub(crate) struct Outline<'a> {
     pub parts: Vec<Option<SidePart>>,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> FaceTopology<'a> {
     /// With each patch as a face, seen in its frame.
     pub fn of_patches(set: &'a PatchSet, frames: &[Frame]) -> Self {
         let in_frame = |part: SidePart| {

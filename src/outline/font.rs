@@ -44,11 +44,7 @@ impl OutlinePen for Pen {
 }
 
 /// `size` is that of the em. Also returns a warning for each character that the font lacks.
-pub(in crate::cli) fn set(
-    text: &str,
-    bytes: &[u8],
-    size: f64,
-) -> Result<(Vec<Fill>, Vec<String>), String> {
+pub(super) fn set(text: &str, bytes: &[u8], size: f64) -> Result<(Vec<Fill>, Vec<String>), String> {
     const NO_FONT: &str = "this is not a TrueType or OpenType font";
     let font = skrifa::FontRef::from_index(bytes, 0).or(Err(NO_FONT))?;
     let for_shaping = harfrust::Font::new(bytes.to_vec(), 0).ok_or(NO_FONT)?;

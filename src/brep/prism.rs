@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::Ends;
-use crate::patch::solid::{Builder, EdgeUse, Face, Stretch, Surface, frame};
-use crate::patch::{PatchError, Solid};
+use super::{Builder, EdgeUse, Face, Solid, Stretch, Surface, frame};
+use crate::patch::PatchError;
+use crate::patch::construct::Ends;
 use crate::spline::{Bezier, Knots, Nurbs};
 
 /// Closed contours in the plane z = 0: an outer one, and then its holes.

@@ -8,22 +8,14 @@ use usvg::{Group, ImageHrefResolver, Node};
 use super::Fill;
 use super::prune::prune;
 
-pub(in crate::cli) fn recognizes(bytes: &[u8]) -> bool {
-    bytes
-        .strip_prefix(b"\xef\xbb\xbf")
-        .unwrap_or(bytes)
-        .trim_ascii_start()
-        .starts_with(b"<")
-}
-
 #[derive(Default)]
-pub(in crate::cli) struct Drawing {
+pub(super) struct Drawing {
     pub fills: Vec<Fill>,
     /// Each says what is left out.
     pub warnings: Vec<&'static str>,
 }
 
-pub(in crate::cli) fn read(bytes: &[u8]) -> Result<Drawing, String> {
+pub(super) fn read(bytes: &[u8]) -> Result<Drawing, String> {
     let unreadable = |cause: &dyn std::fmt::Display| format!("the drawing cannot be read: {cause}");
     let pruned = prune(&String::from_utf8_lossy(bytes)).map_err(|cause| unreadable(&cause))?;
     let mut drawing = Drawing::default();

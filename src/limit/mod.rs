@@ -38,10 +38,10 @@ pub(crate) use self::size::is_too_dense;
 pub(crate) use self::stencils::Stencils;
 use self::texture::Texture;
 pub(crate) use self::trees::{NET_ROWS, PatchTrees, Tree, TreeNode};
-use super::outline::Outline;
-use super::{Patch, PatchError, PatchSet, check_point};
 use crate::mesh::subdivision::worn;
 use crate::mesh::{FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, Scheme, VertexId};
+use crate::patch::topology::FaceTopology;
+use crate::patch::{Patch, PatchError, PatchSet, check_point};
 use crate::spline::Bounds;
 
 /// Caps may take a tolerance divided by this.
@@ -275,10 +275,10 @@ impl LimitSurface {
     }
 
     /// Which roots meet.
-    pub(crate) fn outline(&self) -> Outline<'static> {
+    pub(crate) fn outline(&self) -> FaceTopology<'static> {
         let tracks: Vec<_> = self.analysis.roots.iter().map(|root| root.tracks).collect();
         let (parts, gluing) = lines::glue(&tracks);
-        Outline::glued(parts, &gluing)
+        FaceTopology::glued(parts, &gluing)
     }
 
     /// For each side of a root: which half of an edge of the cage it is, if it is one.

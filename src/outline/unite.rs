@@ -1,40 +1,21 @@
-//! Filled shapes in the plane z = 0, from drawings and from text.
-
-mod crossings;
-pub(super) mod font;
-mod prune;
-pub(super) mod svg;
+//! Turns fills that may overlap and cross into regions that do not.
 
 use glam::{DVec2, DVec3};
 use kurbo::{BezPath, PathSeg, Shape};
 use linesweeper::FillRule;
 use linesweeper::topology::{Contours, Topology};
 
-use crate::patch::Solid;
-use crate::patch::construct::{self, Ends, Region};
+use super::crossings;
+use super::fill::Fill;
+use crate::brep::Region;
 use crate::spline::Bezier;
 
-const MAX_SEGMENTS: usize = 1 << 17;
+pub(super) const MAX_SEGMENTS: usize = 1 << 17;
 /// Each becomes a corner, and there can be as many as pairs of segments.
-const MAX_CROSSINGS: usize = 1 << 17;
-
-/// A path whose contours are all closed.
-pub(super) struct Fill {
-    pub path: BezPath,
-    pub rule: FillRule,
-}
-
-/// A drawing, or some `words` in a font, extruded by 1. The fuzzer and the mutation test reach both readers here.
-pub fn extruded(bytes: &[u8], words: Option<&str>) -> Result<Solid, String> {
-    let fills = match words {
-        Some(words) => font::set(words, bytes, 1.0)?.0,
-        None => svg::read(bytes)?.fills,
-    };
-    construct::prism(&unite(&fills)?, DVec3::Z, Ends::Capped).map_err(|error| error.to_string())
-}
+pub(super) const MAX_CROSSINGS: usize = 1 << 17;
 
 /// What any of `fills` covers.
-pub(super) fn unite(fills: &[Fill]) -> Result<Vec<Region>, String> {
+pub(crate) fn unite(fills: &[Fill]) -> Result<Vec<Region>, String> {
     if fills
         .iter()
         .map(|fill| fill.path.elements().len())
@@ -101,7 +82,7 @@ pub(super) fn unite(fills: &[Fill]) -> Result<Vec<Region>, String> {
 }
 
 /// Those of a closed path, without any that are shorter than `least`.
-fn segments(path: &BezPath, least: f64) -> Vec<Bezier<DVec3>> {
+pub(super) fn segments(path: &BezPath, least: f64) -> Vec<Bezier<DVec3>> {
     let mut nets: Vec<Vec<DVec3>> = Vec::new();
     for segment in path.segments() {
         let points = match segment {

@@ -4,11 +4,11 @@ use glam::DVec2;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
-use super::chart::{Chart, Node, Request, Spot};
+use super::Flaw;
+use super::chart::{Chart, Node, Request, Spot, Surveyor};
 use super::path::Path;
 use super::surface::Surface;
 use super::web::{Corner, Web};
-use super::{Flaw, chart::Surveyor};
 use crate::hashed::{HashMap, HashSet};
 use crate::spline::Bounds;
 

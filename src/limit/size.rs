@@ -72,8 +72,8 @@ mod tests {
     use glam::DVec3;
 
     use super::*;
+    use crate::limit::LimitSurface;
     use crate::mesh::Polygons;
-    use crate::patch::LimitSurface;
 
     #[test]
     fn the_fewest_pieces_are_those_of_the_coarsest_surface() {
