@@ -12,7 +12,8 @@
 use glam::{DMat2, DVec2};
 
 use super::chart::{Chart, Node, Ring, Spot};
-use super::surface::{Pole, Surface, whole_periods};
+use super::pole::Pole;
+use super::surface::{Surface, whole_periods};
 use super::{Face, Fineness, Flaw};
 use crate::order::sort_by_number;
 

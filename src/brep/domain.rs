@@ -5,9 +5,10 @@ use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use super::Flaw;
-use super::chart::{Chart, Node, Request, Spot, Surveyor};
+use super::chart::{Chart, Node, Request, Spot};
 use super::path::Path;
 use super::surface::Surface;
+use super::unwrap::Surveyor;
 use super::web::{Corner, Web};
 use crate::hashed::{HashMap, HashSet};
 use crate::spline::Bounds;

@@ -2,16 +2,10 @@
 
 use glam::DVec3;
 
+use super::solid::Extent;
 use super::web::Web;
 use super::{Fineness, Meshing, Solid, Surface};
 use crate::spline::Bounds;
-
-#[derive(Clone, Debug)]
-pub(super) struct Extent {
-    bounds: Bounds,
-    /// Points of the faces that may reach past the edges.
-    summits: Vec<DVec3>,
-}
 
 impl Solid {
     /// A box around it, right to about a hundredth of its size.

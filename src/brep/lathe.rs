@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::surface::Pole;
+use super::pole::Pole;
 use crate::spline::{Tangents, angles};
 
 #[derive(Clone, Copy, Debug)]

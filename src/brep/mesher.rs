@@ -4,18 +4,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::chart::{Request, Surveyor};
+use super::chart::Request;
 use super::domain::{self, Outcome};
+use super::flaw::MAX_SOLID_CORNERS;
 use super::sample::Samples;
+use super::unwrap::Surveyor;
 use super::web::Web;
 use super::{Edge, Fineness, Flaw, Solid, orient, refine};
 use crate::hashed::HashMap;
 
 /// How often faces may ask for their edges to be divided further.
 const ROUNDS: u32 = 8;
-
-/// The most corners in all webs of a solid.
-pub(super) const MAX_CORNERS: usize = 1 << 23;
 
 pub(crate) struct Meshing {
     pub(super) samples: Vec<Samples>,
@@ -54,7 +53,7 @@ impl Meshing {
             let Ok(web) = outcome else {
                 return;
             };
-            if corners.load(Ordering::Relaxed) > MAX_CORNERS {
+            if corners.load(Ordering::Relaxed) > MAX_SOLID_CORNERS {
                 *outcome = Err(Flaw::SolidTooLarge);
                 return;
             }
@@ -191,7 +190,7 @@ fn sample(solid: &Solid, fineness: &Fineness) -> Result<Vec<Samples>, Flaw> {
             .segment_count()
             .saturating_mul(uses[number] as usize);
         let before = corners.fetch_add(own, Ordering::Relaxed);
-        if before.saturating_add(own) > MAX_CORNERS {
+        if before.saturating_add(own) > MAX_SOLID_CORNERS {
             return Err(Flaw::SolidTooLarge);
         }
         Ok(samples)

@@ -11,15 +11,13 @@ use std::collections::BinaryHeap;
 use glam::DVec2;
 
 use super::chart::Spot;
+use super::flaw::MAX_FACE_CORNERS;
 use super::gauge::{Gauge, Reading};
 use super::surface::Surface;
 use super::web::{Web, sides};
 use super::{Fineness, Flaw};
 use crate::hashed::HashSet;
 use crate::spline::Bounds;
-
-/// The most corners in one face.
-pub(super) const MAX_CORNERS: usize = 1 << 21;
 
 /// After each so many new corners, a face asks whether it can still keep to that limit.
 const FORECAST_INTERVAL: usize = 1 << 15;
@@ -181,7 +179,7 @@ impl Refiner<'_> {
                 next_forecast += FORECAST_INTERVAL;
                 corners += self.corners_to_come(&worst);
             }
-            if corners > MAX_CORNERS {
+            if corners > MAX_FACE_CORNERS {
                 return Err(Flaw::FaceTooLarge);
             }
             // A cusp would go on for ever. The face is kept, and its error says how far it came.
@@ -204,7 +202,7 @@ impl Refiner<'_> {
             .filter(|&&(_, triangle)| self.exists(triangle))
             .map(|&(strain, _)| f64::from_bits(strain).sqrt() - 1.0)
             .sum();
-        (added / 2.0).min(MAX_CORNERS as f64) as usize
+        (added / 2.0).min(MAX_FACE_CORNERS as f64) as usize
     }
 
     fn split(

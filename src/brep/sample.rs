@@ -1,11 +1,12 @@
 //! Divides each edge once, for all the faces that meet there.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use glam::DVec3;
 
 use super::path::{Path, Stretch, distance_to_chord};
-use super::{Edge, Fineness, approximate};
+use super::surface::Surface;
+use super::{Edge, approximate};
 use crate::spline::angles;
 
 /// More segments on one edge than any tolerance above rounding calls for.
@@ -182,4 +183,35 @@ pub(super) fn stray_of_cubic(path: &Path, range: [f64; 2]) -> f64 {
     (middle - point)
         .reject_from_normalized(tangent.normalize_or(DVec3::X))
         .length()
+}
+
+/// How fine a mesh is to be.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fineness {
+    pub tolerance: f64,
+    /// The most that the normal turns along a side, in radians.
+    pub angle: f64,
+    /// If sides are to become cubics: how far those may be from the surface.
+    pub misfit: Option<f64>,
+}
+
+impl Fineness {
+    pub fn new(tolerance: f64, angle: Option<f64>) -> Self {
+        Self {
+            tolerance,
+            angle: angle.unwrap_or(PI),
+            misfit: None,
+        }
+    }
+
+    pub(super) fn has_angle(&self) -> bool {
+        self.angle < PI
+    }
+
+    /// Of a side of this `length`, whose normals at both ends have this `cosine`. A sheet may have a
+    /// crease, across which no side would ever be short enough.
+    pub(super) fn turns_too_far(&self, cosine: f64, length: f64, surface: &Surface) -> bool {
+        let is_tiny = matches!(surface, Surface::Sheet(_)) && length < 0.25 * self.tolerance;
+        self.has_angle() && !is_tiny && cosine < angles::cos(self.angle) - 1e-7
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use glam::{DVec2, DVec3};
 
 use super::path::confine;
-use super::surface::Pole;
+use super::pole::Pole;
 use crate::spline::{Bounds, NurbsSurface, Tangents, angles};
 
 #[derive(Debug)]

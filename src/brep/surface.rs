@@ -7,6 +7,7 @@ use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3};
 
 use super::approximate;
 use super::lathe::{Lathe, Profile};
+use super::pole::Pole;
 use super::sheet::Sheet;
 use crate::spline::{Bounds, Knots, NurbsSurface, SplineError, Tangents, angles};
 
@@ -16,17 +17,6 @@ pub(crate) enum Surface {
     Plane(DAffine3),
     Lathe(Lathe),
     Sheet(Arc<Sheet>),
-}
-
-/// A line of parameters that is all one point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Pole {
-    /// The parameter that has `value` there.
-    pub axis: usize,
-    pub value: f64,
-    /// Whether that is the end of its range, and not the start.
-    pub is_high: bool,
-    pub point: DVec3,
 }
 
 impl From<NurbsSurface> for Surface {

@@ -6,7 +6,7 @@ use clap::Args;
 use glam::{DVec3, Vec3Swizzles};
 
 use super::shape::Shape;
-use super::{Failure, Outcome, choices};
+use super::{Failure, Outcome, values};
 use crate::formats::{self, Points};
 use crate::outline::Outline;
 use crate::scene::{Axis, Diagnostic, Scene};
@@ -19,13 +19,13 @@ pub(super) struct Curve {
     #[arg(value_name = "POINTS")]
     file: PathBuf,
     /// What sort of curve. For hermite, a line may give a tangent after its point
-    #[arg(long, value_parser = choices::kind(), default_value = "catmull-rom", help_heading = "Curve")]
+    #[arg(long, value_parser = values::kind(), default_value = "catmull-rom", help_heading = "Curve")]
     kind: Kind,
     /// Return to the first point
     #[arg(long, help_heading = "Curve")]
     closed: bool,
     /// How much parameter lies between two points
-    #[arg(long, value_parser = choices::spacing(), default_value = "centripetal", help_heading = "Curve")]
+    #[arg(long, value_parser = values::spacing(), default_value = "centripetal", help_heading = "Curve")]
     parameter: Spacing,
 
     #[command(flatten)]

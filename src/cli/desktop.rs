@@ -3,9 +3,10 @@
 use std::any::Any;
 use std::path::{Path, PathBuf};
 
-use super::arguments::{Device, Picture, Tessellation};
+use super::arguments::{Device, Tessellation};
 use super::input::{Reading, Strictness};
 use super::output::{self, Draft, Target};
+use super::picture::Picture;
 use super::refinement::Refinement;
 use super::{Outcome, console, dialog, meshing, watch};
 use crate::export::{Saving, Sidecars};

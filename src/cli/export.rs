@@ -10,7 +10,7 @@ use super::input::Input;
 use super::meshing::{self, Written};
 use super::output::Target;
 use super::refinement::Refinement;
-use super::{Outcome, choices, console};
+use super::{Outcome, console, values};
 use crate::render::Processor;
 use crate::scene::{Axis, Concern};
 use crate::words::grouped;
@@ -26,7 +26,7 @@ pub(super) struct Export {
     #[arg(long, conflicts_with_all = ["level", "tolerance", "angle", "displace"])]
     patches: bool,
     /// Which axis of the model is up. A .glb is turned so that this is y [default: guessed from the model]
-    #[arg(long, value_parser = choices::axis(), ignore_case = true)]
+    #[arg(long, value_parser = values::axis(), ignore_case = true)]
     up: Option<Axis>,
     /// Print the result as one JSON object
     #[arg(long)]

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::{Failure, Outcome, choices, console};
+use super::{Failure, Outcome, console, values};
 use crate::formats;
 use crate::scene::{Assembly, Concern};
 use crate::words::{name_of_file, printable};
@@ -45,7 +45,7 @@ pub(super) struct Reading {
     #[command(flatten)]
     pub strictness: Strictness,
     /// For files that state a unit: that of all lengths in options and results [default: mm]
-    #[arg(long, value_parser = choices::unit(), ignore_case = true)]
+    #[arg(long, value_parser = values::unit(), ignore_case = true)]
     pub unit: Option<f64>,
 }
 

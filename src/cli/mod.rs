@@ -2,23 +2,25 @@
 
 mod arguments;
 mod bench;
-mod choices;
 mod console;
 mod curve;
 mod desktop;
 mod dialog;
 mod displace;
 mod export;
+mod failure;
 mod info;
 mod input;
 mod meshing;
 mod output;
+mod picture;
 mod plot;
 mod refinement;
 mod render;
 mod sequence;
 mod shape;
 mod text;
+mod values;
 mod view;
 mod viewpoint;
 mod watch;
@@ -28,8 +30,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::export::ExportError;
-use crate::tessellate::TessellateError;
+use self::failure::{Failure, Outcome};
 
 /// Draws and meshes smooth surfaces, without cracks and within a stated error.
 ///
@@ -86,82 +87,9 @@ pub fn main() -> ExitCode {
             console::print(String::from_utf8_lossy(&script).trim_end())
         }
     };
-    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
-}
-
-/// Why a command stopped.
-#[derive(Debug)]
-struct Failure {
-    message: String,
-    status: u8,
-}
-
-type Outcome<T = ()> = Result<T, Failure>;
-
-impl Failure {
-    fn new(message: impl ToString) -> Self {
-        Self {
-            message: message.to_string(),
-            status: 1,
-        }
-    }
-
-    fn usage(message: impl ToString) -> Self {
-        Self {
-            message: message.to_string(),
-            status: 2,
-        }
-    }
-
-    fn report(self) -> ExitCode {
-        console::report(&format!("error: {}", self.message));
-        ExitCode::from(self.status)
-    }
-}
-
-impl From<Failure> for String {
-    fn from(failure: Failure) -> Self {
-        failure.message
-    }
-}
-
-impl From<TessellateError> for Failure {
-    fn from(error: TessellateError) -> Self {
-        match error {
-            TessellateError::Tolerance { tolerance, .. }
-                if !(tolerance.is_finite() && tolerance > 0.0) =>
-            {
-                Self::usage(error)
-            }
-            TessellateError::Budget { .. } => {
-                Self::new(format!("{error}; raise --max-triangles, or use --level 1"))
-            }
-            _ => Self::new(error),
-        }
-    }
-}
-
-impl From<ExportError> for Failure {
-    fn from(error: ExportError) -> Self {
-        match error {
-            ExportError::Tessellate(error) => error.into(),
-            ExportError::Usage(message) => Self::usage(message),
-            _ => Self::new(error),
-        }
-    }
-}
-
-impl From<crate::render::RenderError> for Failure {
-    fn from(error: crate::render::RenderError) -> Self {
-        match error {
-            crate::render::RenderError::Tessellate(error) => error.into(),
-            _ => Self::new(error),
-        }
-    }
-}
-
-impl From<crate::scene::Diagnostic> for Failure {
-    fn from(error: crate::scene::Diagnostic) -> Self {
-        Self::new(error)
-    }
+    let Err(failure) = outcome else {
+        return ExitCode::SUCCESS;
+    };
+    console::report(&format!("error: {}", failure.message));
+    ExitCode::from(failure.status)
 }

@@ -2,8 +2,8 @@
 
 use clap::{ArgGroup, Args};
 
-use super::arguments::positive;
-use super::{Failure, Outcome, choices, console};
+use super::values::{self, positive};
+use super::{Failure, Outcome, console};
 use crate::mesh::{MeshError, PolygonMesh, Scheme};
 use crate::render::Moment;
 use crate::scene::{Assembly, Concern, Object, Scene};
@@ -17,7 +17,7 @@ pub(super) struct Refinement {
     #[arg(long, value_name = "N")]
     subdivide: Option<u32>,
     /// The rules of --subdivide and --smooth [default: the file's, or else catmull-clark]
-    #[arg(long, value_parser = choices::scheme(), requires = "refined")]
+    #[arg(long, value_parser = values::scheme(), requires = "refined")]
     scheme: Option<Scheme>,
     /// Take a polygon mesh's limit surface
     #[arg(short, long)]

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::Picture;
 use super::input::Input;
 use super::output::Draft;
+use super::picture::Picture;
 use super::sequence::Sequence;
 use super::{Failure, Outcome, console};
 use crate::render::{Camera, Gpu, Image, Model, Moment, Painter, Processor, Subject};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use glam::DVec3;
 
-use super::arguments::vector;
+use super::values::vector;
 use super::{Failure, Outcome};
 use crate::render::{Camera, Moment};
 use crate::spline::{Curve, Fit, Kind};

@@ -6,12 +6,13 @@ use clap::Args;
 use glam::DVec3;
 use serde_json::json;
 
-use super::arguments::{Picture, positive, vector};
 use super::desktop::Desktop;
 use super::input::{Reading, Strictness};
 use super::output::{Draft, Target};
+use super::picture::Picture;
 use super::plot::Plot;
-use super::{Failure, Outcome, choices, console, export, meshing, view};
+use super::values::{self, positive, vector};
+use super::{Failure, Outcome, console, export, meshing, view};
 use crate::construct::{self, Ends};
 use crate::formats;
 use crate::outline::Outline;
@@ -34,7 +35,7 @@ pub(super) struct Shape {
     pub strictness: Strictness,
 
     /// Turn the curve about an axis. About z, two numbers a line are the radius and the height
-    #[arg(long, value_parser = choices::axis(), ignore_case = true, group = "surface", help_heading = "Surface")]
+    #[arg(long, value_parser = values::axis(), ignore_case = true, group = "surface", help_heading = "Surface")]
     pub revolve: Option<Axis>,
     /// Slide the curve along a vector
     #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, group = "surface", help_heading = "Surface")]

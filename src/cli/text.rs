@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::positive;
 use super::shape::Shape;
+use super::values::positive;
 use super::{Failure, Outcome};
 use crate::formats;
 use crate::outline::Outline;

@@ -5,9 +5,9 @@ use std::sync::{Arc, mpsc};
 
 use clap::Args;
 
-use super::arguments::Picture;
 use super::desktop::Desktop;
 use super::input::Reading;
+use super::picture::Picture;
 use super::window::{Display, WindowOptions};
 use super::{Failure, Outcome, console, render};
 use crate::render::Subject;

@@ -3,8 +3,8 @@
 use clap::Args;
 use glam::DVec3;
 
-use super::arguments::vector;
-use super::{Failure, Outcome, choices};
+use super::values::{self, vector};
+use super::{Failure, Outcome};
 use crate::render::{Camera, Subject};
 use crate::scene::Axis;
 use crate::spline::Bounds;
@@ -21,7 +21,7 @@ pub(super) struct Viewpoint {
     #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, help_heading = "Camera")]
     camera_target: Option<DVec3>,
     /// Which axis points up [default: guessed from the model]
-    #[arg(long, value_parser = choices::axis(), ignore_case = true, help_heading = "Camera")]
+    #[arg(long, value_parser = values::axis(), ignore_case = true, help_heading = "Camera")]
     pub up: Option<Axis>,
     /// Draw without perspective
     #[arg(long, help_heading = "Camera")]

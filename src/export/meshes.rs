@@ -61,7 +61,8 @@ impl Meshes {
 
         let mut warning = None;
         if self.statistics.error.is_none() {
-            warning = warning_of_rounding(export.rounding(format), self.model.bounds().diagonal());
+            warning =
+                warning_of_rounding(format.rounding_in(&export), self.model.bounds().diagonal());
         }
         let count = |mesh: &TriangleMesh| match format {
             MeshFormat::Glb => mesh.vertices.len(),

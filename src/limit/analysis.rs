@@ -314,3 +314,6 @@ impl Unfolded {
             .sum()
     }
 }
+
+/// About 1.5 GB of nets.
+pub(crate) const MAX_PIECES: usize = 1 << 22;

@@ -2,7 +2,6 @@
 
 use glam::DVec3;
 
-use super::node::{Child, Kind, Nodes};
 use super::stencils::impulse;
 use super::{Stencils, triangle};
 use crate::mesh::Scheme;
@@ -28,26 +27,32 @@ impl Stray {
     }
 }
 
-/// The net of the cap of a node whose child at `corner` is the node itself, and how far it strays.
+/// One of the four parts that a node is split into.
+pub(super) struct Quarter<'a> {
+    /// From the supports of the node to its own.
+    pub supports: &'a Stencils,
+    /// From those to its net, if it is regular.
+    pub net: Option<&'a Stencils>,
+}
+
+/// The net of the cap of a node whose child at `corner` is the node itself, and its error bound.
 /// The other `children` are regular.
 pub(super) fn analyze(
-    nodes: &Nodes,
-    children: &[Child],
+    scheme: Scheme,
+    children: &[Quarter],
     corner: usize,
     center: usize,
     mut net: Stencils,
 ) -> (Stencils, Stray) {
-    let support_count = nodes.support_count(children[corner].node);
-    let refine =
-        |child: usize, supports: &[f64]| nodes.stencils[children[child].supports].apply(supports);
-    let child_net = |cap: &Stencils, child: usize, supports: &[f64]| match nodes.nodes
-        [children[child].node]
-        .kind
-    {
-        Kind::Regular { net } => nodes.stencils[net].apply(&refine(child, supports)),
-        _ => cap.apply(&refine(child, supports)),
+    let support_count = children[corner].supports.ends.len();
+    let refine = |child: usize, supports: &[f64]| children[child].supports.apply(supports);
+    let child_net = |cap: &Stencils, child: usize, supports: &[f64]| {
+        children[child]
+            .net
+            .unwrap_or(cap)
+            .apply(&refine(child, supports))
     };
-    if nodes.scheme == Scheme::Loop {
+    if scheme == Scheme::Loop {
         net = Stencils::of_function(support_count, |supports| {
             let mut points = net.apply(supports);
             triangle::blend_cap(
@@ -65,7 +70,7 @@ pub(super) fn analyze(
     let mut radii = vec![vec![0.0; support_count]; STEPS];
     for support in (0..support_count).filter(|&support| support != center) {
         let mut supports = impulse(support_count, support);
-        let quarters = quarters(nodes.scheme, &net.apply(&supports));
+        let quarters = quarters(scheme, &net.apply(&supports));
         for (child, (sums, before)) in changes.iter_mut().zip(quarters).enumerate() {
             for (k, after) in child_net(&net, child, &supports).into_iter().enumerate() {
                 sums[k] += (after - before[k]).abs();

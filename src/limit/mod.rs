@@ -32,7 +32,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::DVec3;
 
-pub(crate) use self::analysis::{Analysis, Unfolded};
+pub(crate) use self::analysis::{Analysis, MAX_PIECES, Unfolded};
 pub(crate) use self::proxy::MODE_COUNT;
 pub(crate) use self::size::is_too_dense;
 pub(crate) use self::stencils::Stencils;
@@ -46,8 +46,6 @@ use crate::spline::Bounds;
 
 /// Caps may take a tolerance divided by this.
 pub(crate) const CAP_DIVISOR: f64 = 12.0;
-/// About 1.5 GB of nets.
-pub(crate) const MAX_PIECES: usize = 1 << 22;
 
 /// A cage's limit surface.
 ///

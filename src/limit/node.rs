@@ -215,10 +215,18 @@ impl Nodes {
             let Kind::Split { children, .. } = &self.nodes[node].kind else {
                 unreachable!("only a node that is split has a tip");
             };
+            let quarter = |child: &Child| cap::Quarter {
+                supports: &self.stencils[child.supports],
+                net: match self.nodes[child.node].kind {
+                    Kind::Regular { net } => Some(&self.stencils[net]),
+                    _ => None,
+                },
+            };
+            let quarters: Vec<cap::Quarter> = children.iter().map(quarter).collect();
             (
                 node,
                 tip.corner,
-                cap::analyze(self, children, tip.corner, tip.center, tip.net),
+                cap::analyze(self.scheme, &quarters, tip.corner, tip.center, tip.net),
             )
         };
         let caps: Vec<_> = tips.into_par_iter().map(analyze).collect();

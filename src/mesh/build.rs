@@ -1,33 +1,11 @@
 //! From tables to a winged-edge mesh, in linear time. No face is lost: what is not a surface is cut until it is.
 
+use super::error::Repairs;
 use super::sides::{Sides, bits};
 use super::{
     DirectedEdge, INFINITELY_SHARP, MeshError, PolygonMesh, Polygons, VertexId, WingedEdge,
 };
 use crate::hashed::{HashMap, HashSet};
-
-/// What had to be done to make a surface of some polygons.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Repairs {
-    /// Vertices on an open edge that were merged with another at exactly the same position.
-    pub welded_vertices: usize,
-    /// Faces that named a vertex twice in a row, and now name it once.
-    pub shortened_faces: usize,
-    /// Faces with fewer than three different vertices, which were set apart with vertices of their own.
-    pub detached_faces: usize,
-    /// Edges with more than two faces, which were cut open.
-    pub branching_edges: usize,
-    /// Vertices at which separate fans of faces met. Each fan got a copy, pinned so that they stay together.
-    pub split_vertices: usize,
-    /// Faces that were turned over to match their neighbours.
-    pub flipped_faces: usize,
-    /// Edges that were cut open because the surface has only one side there, like a Möbius strip.
-    pub twisted_edges: usize,
-    /// Faces with the same vertices as an earlier one. They were set apart, and subdivision leaves
-    /// them out.
-    pub repeated_faces: usize,
-}
 
 impl PolygonMesh {
     /// Builds the mesh, repairing what it must. Faces keep their order. So do vertices, but for those that are unused,

@@ -38,3 +38,26 @@ pub enum MeshError {
     #[error("{0}")]
     TooLarge(&'static str),
 }
+
+/// What had to be done to make a surface of some polygons.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Repairs {
+    /// Vertices on an open edge that were merged with another at exactly the same position.
+    pub welded_vertices: usize,
+    /// Faces that named a vertex twice in a row, and now name it once.
+    pub shortened_faces: usize,
+    /// Faces with fewer than three different vertices, which were set apart with vertices of their own.
+    pub detached_faces: usize,
+    /// Edges with more than two faces, which were cut open.
+    pub branching_edges: usize,
+    /// Vertices at which separate fans of faces met. Each fan got a copy, pinned so that they stay together.
+    pub split_vertices: usize,
+    /// Faces that were turned over to match their neighbours.
+    pub flipped_faces: usize,
+    /// Edges that were cut open because the surface has only one side there, like a Möbius strip.
+    pub twisted_edges: usize,
+    /// Faces with the same vertices as an earlier one. They were set apart, and subdivision leaves
+    /// them out.
+    pub repeated_faces: usize,
+}

@@ -1,11 +1,13 @@
-use super::Patch;
+pub(super) const MAX_DEGREE: usize = 15;
+pub(super) const MAX_COORDINATE: f64 = 1e15;
+pub(super) const MAX_WEIGHT_RATIO: f64 = 1e6;
 
 /// Why control points do not make a patch, or patches a set.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum PatchError {
-    /// A degree is 0 or above [`Patch::MAX_DEGREE`].
-    #[error("degree {0} is out of range: it must be from 1 to {max}", max = Patch::MAX_DEGREE)]
+    /// A degree is 0 or above [`Patch::MAX_DEGREE`](crate::Patch::MAX_DEGREE).
+    #[error("degree {0} is out of range: it must be from 1 to {max}", max = MAX_DEGREE)]
     Degree(usize),
     /// The number of points or weights does not fit the degrees.
     #[error("the degrees call for {expected} control points, but there are {found}")]
@@ -16,14 +18,14 @@ pub enum PatchError {
         /// How many were given.
         found: usize,
     },
-    /// A coordinate is not finite, or beyond [`Patch::MAX_COORDINATE`].
-    #[error("coordinate {0:e} is out of range: it must be finite and at most {max:e} in size", max = Patch::MAX_COORDINATE)]
+    /// A coordinate is not finite, or beyond [`Patch::MAX_COORDINATE`](crate::Patch::MAX_COORDINATE).
+    #[error("coordinate {0:e} is out of range: it must be finite and at most {max:e} in size", max = MAX_COORDINATE)]
     Coordinate(f64),
     /// A weight is not a positive number.
     #[error("weight {0} is not a positive number")]
     Weight(f64),
-    /// The largest weight is more than [`Patch::MAX_WEIGHT_RATIO`] times the smallest.
-    #[error("one weight is {0:e} times another, and the limit is {max:e}", max = Patch::MAX_WEIGHT_RATIO)]
+    /// The largest weight is more than [`Patch::MAX_WEIGHT_RATIO`](crate::Patch::MAX_WEIGHT_RATIO) times the smallest.
+    #[error("one weight is {0:e} times another, and the limit is {max:e}", max = MAX_WEIGHT_RATIO)]
     WeightRatio(f64),
     /// There are no patches.
     #[error("there are no patches")]

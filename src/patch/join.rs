@@ -10,6 +10,7 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::frame::Frame;
+use super::grid::Grid;
 use super::layout::{ONE, from_fixed, to_fixed};
 use super::topology::FaceTopology;
 use super::{PatchSet, Side, SidePart};
@@ -26,21 +27,6 @@ const MAX_STRETCH: f64 = 1024.0;
 const MAX_KINK: f64 = 0.2;
 /// Faces are cut where that saves triangles at this tolerance, relative to the diagonal.
 const USUAL_TOLERANCE: f64 = 5e-4;
-
-/// A face of patches.
-#[derive(Clone, Debug)]
-pub(crate) struct Grid {
-    /// With u fastest.
-    pub patches: Vec<u32>,
-    /// Where they start and end in the face's u and v.
-    pub borders: [Vec<u32>; 2],
-}
-
-impl Grid {
-    pub fn first_patch(&self) -> u32 {
-        self.patches.iter().copied().min().unwrap_or_default()
-    }
-}
 
 /// What lies across the sides of a patch at u = 1 and at v = 1, if it may be joined.
 #[derive(Clone, Copy)]
@@ -451,5 +437,20 @@ fn continues(parts: &[Option<SidePart>], first: DirectedEdge, second: DirectedEd
         (None, None) => true,
         (Some(a), Some(b)) => ratio(a, b).is_some_and(|theirs| (own * theirs).ln().abs() < 1e-6),
         _ => false,
+    }
+}
+
+impl PatchSet {
+    /// The same set, with each smooth grid of patches as one *face*: those of a NURBS surface, say,
+    /// or of a surface of revolution. A triangle may then span patches, so flat regions get few.
+    ///
+    /// A level counts the segments along the edges of faces. In a mesh, the vertices of a face all
+    /// count as those of its first patch. Moving a point parts the patches again.
+    #[must_use]
+    pub fn joined(self) -> Self {
+        Self {
+            grids: Some(find_grids(&self, &[])),
+            ..self
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Finds T-junctions: sides that coincide with only a stretch of another.
+//! Finds all seams, and among them the T-junctions: sides that coincide with only a stretch of another.
 //!
 //! Where two open pieces leave a point along the same curve, the longer is cut at the end of the shorter.
 //! What is left of it is open again, and is looked at in turn.
@@ -12,9 +12,10 @@ use std::collections::VecDeque;
 
 use glam::DVec3;
 
-use super::SidePart;
 use super::seams::{Piece, Search};
+use super::{Patch, SidePart};
 use crate::hashed::HashMap;
+use crate::mesh::{Gluing, Welder};
 use crate::spline::{Bounds, Euclidean};
 
 /// Points where more open pieces meet are passed over, which keeps the time linear.
@@ -25,7 +26,7 @@ const MIN_LENGTH: f64 = 1.0 / 1500.0;
 /// A piece, and which of its ends is meant.
 type End = (usize, usize);
 
-pub(super) fn join(search: &mut Search) {
+fn join(search: &mut Search) {
     let mut open: HashMap<u32, Vec<End>> = HashMap::default();
     let mut queue = VecDeque::new();
     for (index, piece) in search
@@ -133,4 +134,22 @@ fn fraction_covered(search: &Search, along: SidePart, prefix: SidePart) -> Optio
         t = (t - miss(t).dot(tangent) / tangent.length_squared()).clamp(0.0, 1.0);
     }
     (miss(t).length() <= search.tolerance).then_some(t)
+}
+
+/// Cuts the sides of `patches` into parts that each meet at most one other, and says which.
+///
+/// Parts come patch by patch, counter-clockwise. A collapsed side has none.
+pub(super) fn find_seams(
+    patches: &[Patch],
+    tolerance: f64,
+    near: DVec3,
+) -> (Vec<SidePart>, Gluing) {
+    let mut search = Search {
+        patches,
+        tolerance,
+        pieces: Vec::with_capacity(4 * patches.len()),
+    };
+    search.join_whole_sides(Welder::new(tolerance, near));
+    join(&mut search);
+    search.into_gluing()
 }

@@ -5,6 +5,7 @@ mod continuity;
 mod error;
 mod facing;
 pub(crate) mod frame;
+pub(crate) mod grid;
 pub(crate) mod join;
 mod junctions;
 pub(crate) mod layout;
@@ -16,8 +17,9 @@ mod surface;
 pub(crate) mod topology;
 
 pub use self::error::PatchError;
-pub(crate) use self::pull::{PointId, Pull};
+pub(crate) use self::pull::Pull;
 pub use self::set::PatchSet;
+pub(crate) use self::set::PointId;
 pub(crate) use self::side::{Side, SidePart};
 pub use self::surface::Patch;
 pub(crate) use self::surface::{check_point, check_transform};

@@ -6,13 +6,11 @@
 
 use glam::DVec3;
 
-use super::{Patch, PatchSet, Side, SidePart};
+use super::set::PointId;
+use super::{Patch, PatchError, PatchSet, Side, SidePart};
 use crate::hashed::HashMap;
 use crate::mesh::{EdgeId, FaceId};
 use crate::spline::Bezier;
-
-/// A patch, and one of its control points.
-pub(crate) type PointId = (usize, usize);
 
 /// A weighted sum of control points.
 type Sum<Id = PointId> = Vec<(Id, f64)>;
@@ -310,4 +308,27 @@ fn settle(sums: &[&Sum<usize>], free: &[bool], shares: &mut [f64]) -> f64 {
         .map(f64::abs)
         .max_by(f64::total_cmp)
         .unwrap_or(0.0)
+}
+
+impl PatchSet {
+    /// Moves one control point, and with it those that must follow for the seams and poles to stay closed: its twins on
+    /// other patches, and at a T-junction more. Returns the patches that changed, in order.
+    ///
+    /// # Errors
+    /// If there is no such point, or a coordinate is out of range.
+    pub fn move_point(
+        &mut self,
+        patch: usize,
+        point: usize,
+        to: DVec3,
+    ) -> Result<Vec<usize>, PatchError> {
+        let exists = self
+            .patches
+            .get(patch)
+            .is_some_and(|patch| point < patch.points().len());
+        let held = exists
+            .then_some((patch, point))
+            .ok_or(PatchError::NoSuchPoint { patch, point })?;
+        self.swap_points(&mut Pull::new(self, held, false).to(to))
+    }
 }

@@ -1,8 +1,6 @@
 //! Finds which sides of which patches coincide, by position, in linear expected time.
 
-use glam::DVec3;
-
-use super::{Patch, Side, SidePart, junctions};
+use super::{Patch, Side, SidePart};
 use crate::hashed::HashMap;
 use crate::mesh::{Gluing, Twin, Welder};
 
@@ -22,23 +20,9 @@ pub(super) struct Search<'a> {
     pub pieces: Vec<Piece>,
 }
 
-/// Cuts the sides of `patches` into parts that each meet at most one other, and says which.
-///
-/// Parts come patch by patch, counter-clockwise. A collapsed side has none.
-pub(super) fn find(patches: &[Patch], tolerance: f64, near: DVec3) -> (Vec<SidePart>, Gluing) {
-    let mut search = Search {
-        patches,
-        tolerance,
-        pieces: Vec::with_capacity(4 * patches.len()),
-    };
-    search.join_whole_sides(Welder::new(tolerance, near));
-    junctions::join(&mut search);
-    search.into_gluing()
-}
-
 impl Search<'_> {
     /// Sides can only coincide if their ends and middles do, so those make a key to look each other up by.
-    fn join_whole_sides(&mut self, mut welder: Welder) {
+    pub(super) fn join_whole_sides(&mut self, mut welder: Welder) {
         /// Keeps the time linear when many different curves share a key.
         const MAX_CANDIDATES: usize = 8;
         let mut waiting: HashMap<[u32; 3], Vec<usize>> = HashMap::default();
@@ -113,7 +97,7 @@ impl Search<'_> {
         true
     }
 
-    fn into_gluing(self) -> (Vec<SidePart>, Gluing) {
+    pub(super) fn into_gluing(self) -> (Vec<SidePart>, Gluing) {
         let mut order: Vec<usize> = (0..self.pieces.len()).collect();
         // Only pieces cut at junctions are out of place, so this sort has next to nothing to do.
         order.sort_by_key(|&piece| {

@@ -3,9 +3,9 @@ use std::collections::BTreeSet;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::join::{Grid, find_grids};
+use super::grid::Grid;
 use super::surface::check_point;
-use super::{Patch, PatchError, PointId, Pull, Side, SidePart, facing, seams};
+use super::{Patch, PatchError, Side, SidePart, facing, junctions};
 use crate::mesh::{DirectedEdge, EdgeId, FaceId, Gluing, VertexId, WingedEdge};
 use crate::spline::Bounds;
 
@@ -14,21 +14,21 @@ use crate::spline::Bounds;
 /// A side of a patch is one or more edges of the mesh (several at a T-junction), or none if it is collapsed to a point.
 #[derive(Clone, Debug)]
 pub struct PatchSet {
-    patches: Vec<Patch>,
-    mesh: WingedEdge,
+    pub(super) patches: Vec<Patch>,
+    pub(super) mesh: WingedEdge,
     /// By directed edge: the stretch of a side on its left, or `None` for the outside.
-    parts: Vec<Option<SidePart>>,
-    flipped: Vec<bool>,
+    pub(super) parts: Vec<Option<SidePart>>,
+    pub(super) flipped: Vec<bool>,
     /// By patch: how far its sides are from the seams and poles that they stand for.
-    gaps: Vec<f64>,
+    pub(super) gaps: Vec<f64>,
     /// How far the patches may be from the surface that they stand for.
     pub(crate) approximation: f64,
     /// The same for each patch, on top of that. It is empty unless they stand for a solid.
-    misfits: Vec<f64>,
+    pub(super) misfits: Vec<f64>,
     /// The faces, if some have more than one patch.
-    grids: Option<Vec<Grid>>,
-    bounds: Bounds,
-    cuts: usize,
+    pub(super) grids: Option<Vec<Grid>>,
+    pub(super) bounds: Bounds,
+    pub(super) cuts: usize,
 }
 
 impl PatchSet {
@@ -42,7 +42,7 @@ impl PatchSet {
     pub fn new(patches: impl IntoIterator<Item = Patch>) -> Result<Self, PatchError> {
         let patches: Vec<Patch> = patches.into_iter().collect();
         let bounds = extent(&patches)?;
-        let (found, mut gluing) = seams::find(
+        let (found, mut gluing) = junctions::find_seams(
             &patches,
             Self::SEAM_TOLERANCE * bounds.diagonal(),
             bounds.center(),
@@ -115,19 +115,6 @@ impl PatchSet {
         set
     }
 
-    /// The same set, with each smooth grid of patches as one *face*: those of a NURBS surface, say,
-    /// or of a surface of revolution. A triangle may then span patches, so flat regions get few.
-    ///
-    /// A level counts the segments along the edges of faces. In a mesh, the vertices of a face all
-    /// count as those of its first patch. Moving a point parts the patches again.
-    #[must_use]
-    pub fn joined(self) -> Self {
-        Self {
-            grids: Some(find_grids(&self, &[])),
-            ..self
-        }
-    }
-
     /// With these texture coordinates at the corners of its patches.
     #[must_use]
     pub(crate) fn with_uvs(mut self, uvs: impl Iterator<Item = [glam::DVec2; 4]>) -> Self {
@@ -190,27 +177,6 @@ impl PatchSet {
     /// The number of seams left open because the surface has only one side there, like a Möbius strip.
     pub fn twisted_seams(&self) -> usize {
         self.cuts
-    }
-
-    /// Moves one control point, and with it those that must follow for the seams and poles to stay closed: its twins on
-    /// other patches, and at a T-junction more. Returns the patches that changed, in order.
-    ///
-    /// # Errors
-    /// If there is no such point, or a coordinate is out of range.
-    pub fn move_point(
-        &mut self,
-        patch: usize,
-        point: usize,
-        to: DVec3,
-    ) -> Result<Vec<usize>, PatchError> {
-        let exists = self
-            .patches
-            .get(patch)
-            .is_some_and(|patch| point < patch.points().len());
-        let held = exists
-            .then_some((patch, point))
-            .ok_or(PatchError::NoSuchPoint { patch, point })?;
-        self.swap_points(&mut Pull::new(self, held, false).to(to))
     }
 
     /// Exchanges the positions of control points with those given. Returns the patches that changed, in order.
@@ -365,3 +331,6 @@ fn extent(patches: &[Patch]) -> Result<Bounds, PatchError> {
 fn hull(patches: &[Patch]) -> Option<Bounds> {
     Bounds::around(patches.iter().flat_map(Patch::points).copied())
 }
+
+/// A patch, and one of its control points.
+pub(crate) type PointId = (usize, usize);

@@ -1,6 +1,6 @@
 use glam::{DAffine3, DVec2, DVec3, DVec4};
 
-use super::PatchError;
+use super::{PatchError, error};
 use crate::spline::{BezierPatch, Euclidean};
 
 /// One Bézier patch, rational or not, of degree 1 to 15 in each direction.
@@ -16,12 +16,12 @@ pub struct Patch {
 }
 
 impl Patch {
-    /// The highest degree in each direction.
-    pub const MAX_DEGREE: usize = 15;
-    /// The largest coordinate, chosen so that squared lengths fit in `f32`.
-    pub const MAX_COORDINATE: f64 = 1e15;
-    /// The most that one weight of a patch may exceed another by.
-    pub const MAX_WEIGHT_RATIO: f64 = 1e6;
+    /// The highest degree in each direction: 15.
+    pub const MAX_DEGREE: usize = error::MAX_DEGREE;
+    /// The largest coordinate: 10¹⁵, so that squared lengths fit in `f32`.
+    pub const MAX_COORDINATE: f64 = error::MAX_COORDINATE;
+    /// The most that one weight of a patch may exceed another by: a million times.
+    pub const MAX_WEIGHT_RATIO: f64 = error::MAX_WEIGHT_RATIO;
 
     const UNIT_SQUARE: [DVec2; 4] = [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y];
 

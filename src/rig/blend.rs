@@ -1,10 +1,12 @@
 //! The skinning kernel. A joint's whole matrix is one vector of sixteen lanes, so an influence costs one multiply-add.
 //! Sixteen blended matrices are then transposed, and the rest is done for sixteen vertices at once.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::SkinVertex;
 use crate::simd::{Vectors, cross, dot, square, vectors};
 
 pub(super) const LANES: usize = 16;
@@ -139,4 +141,13 @@ fn shuffle<S: Simd, const N: usize>(rows: [f32x16<S>; N]) -> [f32x16<S>; N] {
         (shuffled[2 * k], shuffled[2 * k + 1]) = rows[k].interleave(rows[k + N / 2]);
     }
     shuffled
+}
+
+/// A position and a normal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+#[allow(missing_docs)]
+pub struct SkinVertex {
+    pub position: Vec3,
+    pub normal: Vec3,
 }

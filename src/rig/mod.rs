@@ -23,10 +23,11 @@ mod ik;
 mod skeleton;
 mod skin;
 
-pub use clip::{Channel, Clip, Interpolation, Property};
-pub use ik::{Freedom, Ik, Reach};
-pub use skeleton::{Node, Pose, Skeleton, Transform};
-pub use skin::{Joint, Morph, Skin, SkinVertex};
+pub use self::blend::SkinVertex;
+pub use self::clip::{Channel, Clip, Interpolation, Property};
+pub use self::ik::{Freedom, Ik, Reach};
+pub use self::skeleton::{Node, Pose, Skeleton, Transform};
+pub use self::skin::{Joint, Morph, Skin};
 
 /// Why a rig, or a request to one, makes no sense.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,20 +1,10 @@
 //! Vertices that follow a pose: morph targets first, and then linear blend skinning.
 
-use bytemuck::{Pod, Zeroable};
-use glam::{DAffine3, DMat4, DVec3, Vec3};
+use glam::{DAffine3, DMat4, DVec3};
 
-use super::blend::{self, Block, Influences, LANES, Matrix};
+use super::blend::{self, Block, Influences, LANES, Matrix, SkinVertex};
 use super::{Pose, RigError, check_index};
 use crate::hashed::HashMap;
-
-/// A position and a normal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-#[repr(C)]
-#[allow(missing_docs)]
-pub struct SkinVertex {
-    pub position: Vec3,
-    pub normal: Vec3,
-}
 
 /// A node that moves vertices.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,5 @@
 use super::point::project_derivatives;
-use super::tensor::Span;
-use super::{Bezier, Bounds, Euclidean, Join, SplineError};
+use super::{Bezier, Bounds, Euclidean, Join, Span, SplineError};
 
 /// A chain of Bézier segments, rational or not: the form that every kind of curve here can take exactly.
 ///

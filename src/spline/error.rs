@@ -1,3 +1,5 @@
+pub(super) const MAX_DEGREE: usize = 127;
+
 /// Why numbers do not make a curve or a surface.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -46,7 +48,7 @@ pub enum SplineError {
     #[error("parameter {0} is outside the domain")]
     OutsideDomain(f64),
     /// A degree is out of range.
-    #[error("degree {0} is out of range: it must be from 1 to {max}", max = super::Knots::MAX_DEGREE)]
+    #[error("degree {0} is out of range: it must be from 1 to {max}", max = MAX_DEGREE)]
     Degree(usize),
     /// The weights sum to zero somewhere.
     #[error("the weights make the shape pass through infinity")]

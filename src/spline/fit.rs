@@ -2,8 +2,7 @@
 
 use super::error::{check_count, check_finite};
 use super::tangents::{self, Chain};
-use super::tensor::Span;
-use super::{Bezier, Curve, Euclidean, Knots, Nurbs, Point, SplineError};
+use super::{Bezier, Curve, Euclidean, Knots, Nurbs, Point, Span, SplineError};
 
 /// What sort of curve to make of points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

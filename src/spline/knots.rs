@@ -1,5 +1,4 @@
 use super::error::check_finite;
-use super::tensor::Span;
 use super::{Bezier, Point, SplineError};
 
 /// A degree and a knot vector: clamped or not, uniform or not, with repeated knots or without.
@@ -11,7 +10,7 @@ pub struct Knots {
 
 impl Knots {
     /// The highest degree.
-    pub const MAX_DEGREE: usize = 127;
+    pub const MAX_DEGREE: usize = super::error::MAX_DEGREE;
 
     /// The knots of a spline with `values.len() − degree − 1` control points.
     ///
@@ -181,4 +180,10 @@ impl Knots {
             ),
         }
     }
+}
+
+/// One Bézier piece of a longer curve, and the parameters of that curve which it covers.
+pub(crate) struct Span<P> {
+    pub range: [f64; 2],
+    pub curve: Bezier<P>,
 }

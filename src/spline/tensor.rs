@@ -1,13 +1,8 @@
 //! Turns a grid of control points into Bézier patches, given a rule for each direction.
 
+use super::knots::Span;
 use super::{Bezier, BezierPatch, CubicBasis, Knots, Point};
 use crate::order::sort_by_number;
-
-/// One Bézier piece of a longer curve, and the parameters of that curve which it covers.
-pub(crate) struct Span<P> {
-    pub range: [f64; 2],
-    pub curve: Bezier<P>,
-}
 
 /// How a row of control points describes a curve.
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DVec3, Vec2, Vec4};
 
-use super::cpu::cage::points::corner_uvs;
+use super::cpu::texture::corner_uvs;
 use super::excerpt::Sources;
 use super::nets::Precision;
 use super::packed::Packed;

@@ -13,13 +13,12 @@
 
 use glam::{BVec4, UVec2, UVec4};
 
-use super::pattern::Pattern;
 use crate::limit::LimitSurface;
 use crate::mesh::{INFINITELY_SHARP, Scheme};
 use crate::patch::layout::{ONE, Rectangle};
 
 /// A rounding is shaded as sharp if the cell beside it is so many times as wide.
-const CELL_OVER_ROUNDING: u32 = 3;
+pub(super) const CELL_OVER_ROUNDING: u32 = 3;
 
 /// Four bits for each side of a face, and then for each corner: the whole part of the sharpness
 /// there. A corner has one only if it is rounded by creases that the face's sides are not.
@@ -115,26 +114,6 @@ impl Creases {
             UVec2::new(insets.w, insets.x),
             ONE - UVec2::new(insets.y, insets.z),
         )
-    }
-}
-
-impl Pattern {
-    /// For each side of a face with these `creases`, the widest rounding there that its marks pass over.
-    /// `None` if it has none, and at a level, which keeps the surface's own normals.
-    #[inline]
-    pub fn unresolved_widths(&self, face: usize, creases: Creases) -> Option<UVec4> {
-        if !creases.has_roundings() || self.marks.is_none() || self.shapes[face].border == 0 {
-            return None;
-        }
-        let [columns, rows] = [0, 1].map(|axis| self.grid(face, axis));
-        let inner_grid = Rectangle {
-            low: UVec2::new(columns.get(1), rows.get(1)),
-            high: UVec2::new(
-                columns.get(columns.segments - 1),
-                rows.get(rows.segments - 1),
-            ),
-        };
-        Some(gaps_around(inner_grid) / CELL_OVER_ROUNDING)
     }
 }
 

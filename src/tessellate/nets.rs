@@ -6,15 +6,11 @@
 
 use glam::{DVec2, DVec3, DVec4, Vec3, Vec4};
 
-use super::tables::{FaceInfo, Tables};
+use super::tables::{FaceInfo, NET_HEADER, Tables};
 use crate::patch::frame::Frame;
 use crate::patch::layout::{Rectangle, to_parameters};
 use crate::patch::{Patch, PatchSet};
 use crate::spline::{BezierPatch, Bounds};
-
-/// The anchor with the scale, and the texture coordinates at u = 0 and at u = 1, come before the
-/// points. In a face that may have caps, how far the piece strays comes after them.
-pub(crate) const NET_HEADER: usize = 3;
 
 /// What `f32` and the closing of seams cost in accuracy, and the measures that it is relative to.
 #[derive(Clone, Copy, Debug)]

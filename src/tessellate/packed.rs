@@ -11,7 +11,7 @@ use super::tables::{FaceInfo, Kernel, Share, Tables};
 use super::{Detail, Options};
 use crate::limit::{Analysis, CAP_DIVISOR, LimitSurface, MAX_PIECES, Unfolded};
 use crate::patch::frame::Frame;
-use crate::patch::join::Grid;
+use crate::patch::grid::Grid;
 use crate::patch::layout::{Layout, lattice_spans};
 use crate::patch::topology::FaceTopology;
 use crate::patch::{Patch, PatchSet};

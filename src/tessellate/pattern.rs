@@ -6,13 +6,14 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::DVec3;
+use glam::{DVec3, UVec2, UVec4};
 use rayon::prelude::*;
 
+use super::creases::{CELL_OVER_ROUNDING, Creases, gaps_around};
 use super::ruler::{Marks, Ruler, Scale};
-use super::tables::{FaceInfo, Kernel, NONE, Part, Share, Summary, Tables};
+use super::tables::{FaceInfo, Kernel, MAX_LADDER_PARTS, NONE, Part, Share, Summary, Tables};
 use super::{Detail, Statistics, TessellateError, TriangleMesh, Vertex};
-use crate::patch::layout::{ONE, multiply_fixed};
+use crate::patch::layout::{ONE, Rectangle, multiply_fixed};
 
 /// The most vertices in one mesh: with its triangles, about 3.7 GB.
 pub(crate) const MAX_VERTICES: u32 = 1 << 26;
@@ -89,8 +90,6 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub const NO_LADDER: u32 = 4;
-    /// A ladder looks its far side up part by part, so it has few.
-    pub const MAX_LADDER_PARTS: u32 = 12;
 
     fn new(tables: &Tables, rulers: &[Ruler], scale: Scale, face: usize) -> Self {
         let cells = [0, 1].map(|axis| rulers[2 * face + axis].segments(scale));
@@ -102,7 +101,7 @@ impl Shape {
             sides[part.side as usize] += rulers[tables.ruler_of(part)].segments(scale);
         }
         let info = &tables.faces[face];
-        let is_simple = info.poles <= 1 && info.part_count <= Self::MAX_LADDER_PARTS;
+        let is_simple = info.poles <= 1 && info.part_count <= MAX_LADDER_PARTS;
         // A pole cannot be the tip of a fan along the side that leaves it.
         let on_first = is_simple && cells[1] == 1 && (info.poles == 0 || sides[1] + sides[3] == 2);
         let on_second = is_simple && cells[0] == 1;
@@ -582,4 +581,24 @@ pub(crate) fn pages(offsets: &[[u32; 4]], limit: Size) -> Vec<Range<usize>> {
         first += count;
     }
     pages
+}
+
+impl Pattern {
+    /// For each side of a face with these `creases`, the widest rounding there that its marks pass over.
+    /// `None` if it has none, and at a level, which keeps the surface's own normals.
+    #[inline]
+    pub fn unresolved_widths(&self, face: usize, creases: Creases) -> Option<UVec4> {
+        if !creases.has_roundings() || self.marks.is_none() || self.shapes[face].border == 0 {
+            return None;
+        }
+        let [columns, rows] = [0, 1].map(|axis| self.grid(face, axis));
+        let inner_grid = Rectangle {
+            low: UVec2::new(columns.get(1), rows.get(1)),
+            high: UVec2::new(
+                columns.get(columns.segments - 1),
+                rows.get(rows.segments - 1),
+            ),
+        };
+        Some(gaps_around(inner_grid) / CELL_OVER_ROUNDING)
+    }
 }

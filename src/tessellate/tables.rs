@@ -6,12 +6,12 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::creases::Creases;
-use super::nets::NET_HEADER;
-use super::pattern::Shape;
 use crate::mesh::{DirectedEdge, FaceId, WingedEdge};
 use crate::patch::layout::{Layout, ONE, to_fixed};
 use crate::patch::topology::FaceTopology;
 
+/// A ladder looks its far side up part by part, so it has few.
+pub(crate) const MAX_LADDER_PARTS: u32 = 12;
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// The most marks that the GPU keeps from counting: of all rulers together, and of each.
@@ -439,7 +439,7 @@ fn least_rates(mesh: &WingedEdge) -> Vec<u32> {
     }
     for face in mesh.faces() {
         // A face with more edges than a ladder may have is filled from a grid inside it.
-        let limit = Shape::MAX_LADDER_PARTS as usize;
+        let limit = MAX_LADDER_PARTS as usize;
         let mut edges: Vec<DirectedEdge> = mesh.face_edges(face).take(limit + 1).collect();
         if edges.len() > limit {
             edges.clear();
@@ -473,3 +473,7 @@ fn least_rates(mesh: &WingedEdge) -> Vec<u32> {
     }
     least
 }
+
+/// The anchor with the scale, and the texture coordinates at u = 0 and at u = 1, come before the
+/// points. In a face that may have caps, how far the piece strays comes after them.
+pub(crate) const NET_HEADER: usize = 3;

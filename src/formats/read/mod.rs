@@ -17,6 +17,7 @@ mod obj;
 mod off;
 mod ply;
 mod points;
+mod result;
 mod rib;
 mod source;
 mod step;
@@ -34,11 +35,10 @@ pub use self::heights::read_displacement;
 pub use self::image::read_texture;
 pub(crate) use self::points::parse_points;
 pub use self::points::{Points, read_points};
+use self::result::Result;
 pub(crate) use self::source::read as read_bytes;
 use self::table::Table;
 use crate::scene::{Assembly, Diagnostic, Scene};
-
-type Result<T> = std::result::Result<T, Diagnostic>;
 
 const TEAPOT: &[u8] = include_bytes!("../../../models/teapot.bpt");
 

@@ -309,14 +309,4 @@ impl<'a> Export<'a> {
         }
         Cow::Owned(mesh)
     }
-
-    /// The most that `format` moves a vertex by rounding it.
-    pub fn rounding(&self, format: super::MeshFormat) -> f64 {
-        let far = self
-            .copies
-            .iter()
-            .filter(|copy| self.origin_of(copy) != glam::DVec3::ZERO);
-        far.map(|copy| format.rounding(&self.placed(copy)))
-            .fold(0.0, f64::max)
-    }
 }

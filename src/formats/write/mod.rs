@@ -4,6 +4,7 @@ mod export;
 mod glb;
 mod mtl;
 mod obj;
+mod output;
 mod patches;
 mod ply;
 mod png;
@@ -15,6 +16,7 @@ use std::path::Path;
 
 pub(crate) use self::export::{Export, ObjectMesh};
 pub(crate) use self::mtl::write_materials;
+use self::output::{Output, write_words};
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
 pub(crate) use self::png::{encoded, write_png};
 pub(crate) use self::scene::write_scene;
@@ -67,6 +69,14 @@ impl MeshFormat {
         output.flush()
     }
 
+    /// The most that this format moves a vertex of `export` by rounding it.
+    pub(crate) fn rounding_in(self, export: &Export) -> f64 {
+        let copies = export.copies.iter();
+        let far = copies.filter(|copy| export.origin_of(copy) != glam::DVec3::ZERO);
+        far.map(|copy| self.rounding(&export.placed(copy)))
+            .fold(0.0, f64::max)
+    }
+
     /// How much farther from the surface this format puts the vertices of `mesh`. Only STL does, and only for a model
     /// far from the origin, because it has no room for more than `f32`.
     pub fn rounding(self, mesh: &TriangleMesh) -> f64 {
@@ -84,17 +94,4 @@ impl MeshFormat {
 
 fn extension(path: &Path) -> Option<String> {
     Some(path.extension()?.to_str()?.to_ascii_lowercase())
-}
-
-type Output<'a> = BufWriter<&'a mut dyn Write>;
-
-/// Writes 32-bit words in little-endian order, as all three binary formats want them.
-fn write_words<T: bytemuck::Pod>(output: &mut Output, records: &[T]) -> io::Result<()> {
-    if cfg!(target_endian = "little") {
-        return output.write_all(bytemuck::cast_slice(records));
-    }
-    for word in bytemuck::cast_slice::<T, u32>(records) {
-        output.write_all(&word.to_le_bytes())?;
-    }
-    Ok(())
 }

@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use super::Scheme;
 use crate::mesh::{DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, PolygonMesh, VertexId};
 use crate::spline::Point;
 
@@ -256,4 +255,15 @@ impl<'a> Masks<'a> {
             share * own,
         );
     }
+}
+
+/// How faces are split, and where the new vertices go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Each face becomes a quad for each of its corners.
+    #[default]
+    CatmullClark,
+    /// Each triangle becomes four. Other polygons are triangulated first.
+    Loop,
 }

@@ -7,45 +7,13 @@ mod split;
 use glam::{DVec2, DVec3, Vec4};
 use rayon::prelude::*;
 
+pub use self::masks::Scheme;
 pub(crate) use self::masks::{Masks, Source, worn};
 pub(crate) use self::split::Split;
+use self::split::{GRAIN, each, fill};
 use super::{
     Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, VertexId,
 };
-
-/// How faces are split, and where the new vertices go.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Scheme {
-    /// Each face becomes a quad for each of its corners.
-    #[default]
-    CatmullClark,
-    /// Each triangle becomes four. Other polygons are triangulated first.
-    Loop,
-}
-
-/// Less than this is quicker to do than to hand to another thread.
-const GRAIN: usize = 4096;
-
-/// `make(k)` for each k below `count`, on all threads.
-fn each<T: Send>(
-    count: usize,
-    make: impl Fn(usize) -> T + Send + Sync,
-) -> impl IndexedParallelIterator<Item = T> {
-    (0..count).into_par_iter().with_min_len(GRAIN).map(make)
-}
-
-/// Sets each `items[k]` to `make(k)`, on all threads.
-fn fill<T: Send>(items: &mut [T], make: impl Fn(usize) -> T + Sync) {
-    items
-        .par_chunks_mut(GRAIN)
-        .enumerate()
-        .for_each(|(chunk, items)| {
-            for (k, item) in (chunk * GRAIN..).zip(items) {
-                *item = make(k);
-            }
-        });
-}
 
 impl PolygonMesh {
     /// The most faces that subdivision makes, which take about 3 GB.

@@ -13,7 +13,7 @@
 
 use rayon::prelude::*;
 
-use super::{Scheme, each};
+use super::Scheme;
 use crate::mesh::winged_edge::Edge;
 use crate::mesh::{DirectedEdge, EdgeId, FaceId, VertexId, WingedEdge};
 
@@ -225,4 +225,27 @@ impl<'a> Split<'a> {
 
 fn swapped<T>([a, b]: [T; 2]) -> [T; 2] {
     [b, a]
+}
+
+/// Less than this is quicker to do than to hand to another thread.
+pub(super) const GRAIN: usize = 4096;
+
+/// `make(k)` for each k below `count`, on all threads.
+pub(super) fn each<T: Send>(
+    count: usize,
+    make: impl Fn(usize) -> T + Send + Sync,
+) -> impl IndexedParallelIterator<Item = T> {
+    (0..count).into_par_iter().with_min_len(GRAIN).map(make)
+}
+
+/// Sets each `items[k]` to `make(k)`, on all threads.
+pub(super) fn fill<T: Send>(items: &mut [T], make: impl Fn(usize) -> T + Sync) {
+    items
+        .par_chunks_mut(GRAIN)
+        .enumerate()
+        .for_each(|(chunk, items)| {
+            for (k, item) in (chunk * GRAIN..).zip(items) {
+                *item = make(k);
+            }
+        });
 }

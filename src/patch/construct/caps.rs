@@ -107,3 +107,13 @@ pub(super) fn tiles(fans: impl Iterator<Item = BezierPatch<DVec4>>) -> Vec<Tile<
         })
         .collect()
 }
+
+/// What to do about the openings at the ends of a swept surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ends {
+    /// Leave them.
+    Open,
+    /// Close them with flat caps, which makes the surface that of a solid.
+    Capped,
+}

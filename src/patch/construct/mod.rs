@@ -21,6 +21,7 @@ mod tube;
 
 use glam::{DVec3, DVec4};
 
+pub use self::caps::Ends;
 pub(crate) use self::rational::from_tiles;
 pub use self::rational::rational;
 pub use self::sweep::{extrude, revolve};
@@ -28,16 +29,6 @@ pub use self::tube::tube;
 use super::{Patch, PatchError};
 use crate::spline::tensor::{Rule, Tile, tiles};
 use crate::spline::{CubicBasis, NurbsSurface, SplineError};
-
-/// What to do about the openings at the ends of a swept surface.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ends {
-    /// Leave them.
-    Open,
-    /// Close them with flat caps, which makes the surface that of a solid.
-    Capped,
-}
 
 /// The exact Bézier patches of a NURBS surface, one for each pair of knot spans.
 ///

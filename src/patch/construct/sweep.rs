@@ -4,8 +4,8 @@ use glam::{DVec2, DVec3, DVec4};
 
 use super::{Ends, caps, from_tiles};
 use crate::patch::{Patch, PatchError};
-use crate::spline::tensor::{Span, Tile};
-use crate::spline::{Bezier, BezierPatch, Curve, Nurbs, SplineError};
+use crate::spline::tensor::Tile;
+use crate::spline::{Bezier, BezierPatch, Curve, Nurbs, Span, SplineError};
 
 /// Turns `profile` once around the line through the origin along `axis`. The circles are exact.
 ///

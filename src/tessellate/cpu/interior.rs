@@ -2,16 +2,17 @@
 //!
 //! Each lane takes a column, as an invocation does on the GPU.
 
-use fearless_simd::{Level, prelude::*};
+use fearless_simd::Level;
+use fearless_simd::prelude::*;
 use glam::Vec4;
 
 use super::face::Face;
 use super::lanes::{
     Floats, LANES, Points, VANISHING_THIRDS, blend, combine, cubic_weights, marks_from, normalize,
-    place, store,
+    store,
 };
 use super::line;
-use super::net::Net;
+use super::net::{Net, place};
 use crate::simd::{Vectors, cross};
 use crate::tessellate::Vertex;
 use crate::tessellate::ruler::{Marks, to_unit};

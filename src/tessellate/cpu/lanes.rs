@@ -4,10 +4,10 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use fearless_simd::{f32x4, f32x8, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x8};
 use glam::Vec4;
 
-use super::net::Net;
 use crate::simd::{Vectors, square, vectors};
 use crate::tessellate::Vertex;
 use crate::tessellate::ruler::{Marks, to_unit};
@@ -181,16 +181,6 @@ pub(super) fn normalize<S: Simd>(areas: &mut [Vectors<Floats<S>>], least: &mut F
         *least = least.min(squared);
         *area = *area * (1.0 / squared.sqrt());
     }
-}
-
-/// From the net's units to the mesh's.
-#[inline(always)]
-pub(super) fn place<S: Simd>(net: &Net, position: Vectors<Floats<S>>) -> Vectors<Floats<S>> {
-    vectors(
-        position.x.mul_add(net.scale, net.anchor.x),
-        position.y.mul_add(net.scale, net.anchor.y),
-        position.z.mul_add(net.scale, net.anchor.z),
-    )
 }
 
 /// Interleaves two rows within each half of their lanes, which every instruction set does quickly.

@@ -2,12 +2,13 @@
 //!
 //! It reduces the net to one curve and its derivatives, and then costs a curve for each vertex.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::face::{Face, point_on};
-use super::lanes::{Floats, LANES, VANISHING, bernstein, combine, place, store};
-use super::net::{MAX_ORDER, Net};
+use super::lanes::{Floats, LANES, VANISHING, bernstein, combine, store};
+use super::net::{MAX_ORDER, Net, place};
 use crate::simd::{cross, square};
 use crate::tessellate::Vertex;
 use crate::tessellate::tables::Kernel;

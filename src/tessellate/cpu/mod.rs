@@ -24,7 +24,7 @@ mod seams;
 mod shares;
 mod squares;
 mod stations;
-mod texture;
+pub(super) mod texture;
 mod vertices;
 mod view;
 mod walker;

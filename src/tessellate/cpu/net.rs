@@ -1,11 +1,12 @@
 //! The control points of a piece, and one point of it at a time.
 
+use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3, Vec3A, Vec4};
 
-use super::lanes::bernstein;
+use super::lanes::{Floats, bernstein};
 use crate::patch::Patch;
-use crate::tessellate::nets::NET_HEADER;
-use crate::tessellate::tables::{FaceInfo, Kernel};
+use crate::simd::{Vectors, vectors};
+use crate::tessellate::tables::{FaceInfo, Kernel, NET_HEADER};
 
 pub(super) const MAX_ORDER: usize = Patch::MAX_DEGREE + 1;
 
@@ -101,4 +102,14 @@ pub(super) fn curve_at(degree: usize, t: f32, point: impl Fn(usize) -> Vec4) -> 
 #[inline]
 pub(super) fn euclidean(point: Vec4) -> Vec3A {
     Vec3A::from_vec4(point) / point.w
+}
+
+/// From the net's units to the mesh's.
+#[inline(always)]
+pub(super) fn place<S: Simd>(net: &Net, position: Vectors<Floats<S>>) -> Vectors<Floats<S>> {
+    vectors(
+        position.x.mul_add(net.scale, net.anchor.x),
+        position.y.mul_add(net.scale, net.anchor.y),
+        position.z.mul_add(net.scale, net.anchor.z),
+    )
 }

@@ -1,12 +1,13 @@
 //! Computes every corner and every point inside a seam, once. The twin of `seams.wgsl`.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use glam::Vec4;
 use rayon::prelude::*;
 
 use super::face::{Face, side_point};
-use super::lanes::{LANES, combine, cubic_weights, marks_from, place, store_points};
-use super::net::{Net, curve_at};
+use super::lanes::{LANES, combine, cubic_weights, marks_from, store_points};
+use super::net::{Net, curve_at, place};
 use super::shares::Shares;
 use crate::patch::layout::{ONE, multiply_fixed};
 use crate::tessellate::packed::Packed;

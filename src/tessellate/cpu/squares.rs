@@ -4,7 +4,8 @@
 //! then *squares*: one polynomial bicubic piece, with one seam on each side and the same even grid. So all lanes can
 //! walk that grid together, border and all.
 
-use fearless_simd::{f32x4, prelude::*, u32x8};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, u32x8};
 use glam::Vec4;
 
 use super::face::Face;
@@ -14,10 +15,9 @@ use super::lanes::{
 };
 use crate::simd::{Vectors, cross, vectors};
 use crate::tessellate::Vertex;
-use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::Pattern;
-use crate::tessellate::tables::{Kernel, NONE};
+use crate::tessellate::tables::{Kernel, NET_HEADER, NONE};
 
 /// A larger face is quicker by itself, because it then writes its memory in order.
 const MAX_SEGMENTS: u32 = 15;

@@ -2,11 +2,12 @@
 
 use glam::{UVec2, Vec2, Vec3A, Vec4};
 
-use super::face::Face;
+use super::face::{Face, side_point};
 use super::net::Net;
 use crate::patch::layout::{ONE, Rectangle};
 use crate::tessellate::Vertex;
-use crate::tessellate::tables::Kernel;
+use crate::tessellate::packed::Packed;
+use crate::tessellate::tables::{Kernel, Part};
 
 /// `vertices` come with their face's parameters in place of texture coordinates.
 pub(super) fn evaluate(texture: Face, vertices: &mut [Vertex]) {
@@ -58,4 +59,15 @@ fn on_bicubic(points: &[Vec4; 16], at: Vec2) -> Vec3A {
         sum += (first + (row[2] * weights[2].x + row[3] * weights[3].x)) * across.y;
     }
     Vec3A::from_vec4(sum)
+}
+
+/// The texture coordinates at the start of each part, if there are any. They lie on the deepest
+/// pieces, which are slow to find.
+pub(in crate::tessellate) fn corner_uvs(packed: &Packed) -> Vec<Vec2> {
+    let tables = &packed.tables;
+    let at_start = |part: &Part| {
+        let texture = Face::new(packed, tables.textures.get(part.face as usize)?);
+        Some(Sampler::new(texture).at(side_point(part.side, part.start)))
+    };
+    tables.parts.iter().map_while(at_start).collect()
 }

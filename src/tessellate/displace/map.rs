@@ -4,7 +4,6 @@
 
 use glam::{IVec2, Vec2};
 
-use super::unusable;
 use crate::tessellate::TessellateError;
 
 /// The finest level of extremes has blocks of 2 to this power on a side.
@@ -190,6 +189,10 @@ fn shrunk(size: IVec2, shift: u32, extremes: impl Fn(usize) -> [f32; 2]) -> Vec<
         }
     }
     level
+}
+
+pub(crate) fn unusable(cause: impl ToString) -> TessellateError {
+    TessellateError::Displacement(cause.to_string())
 }
 
 #[cfg(test)]

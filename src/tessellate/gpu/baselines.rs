@@ -2,10 +2,10 @@
 
 use super::buffers::Jobs;
 use super::output::Output;
-use super::pipelines::{Pipelines, Variant};
+use super::pipelines::Pipelines;
 use super::section::Section;
 use super::slot::Slot;
-use super::stage::{Shader, Stage};
+use super::stage::{Shader, Stage, Variant};
 use super::store::Storage;
 use super::surface::Tight;
 use super::{GpuSurface, GpuTessellator};

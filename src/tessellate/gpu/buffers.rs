@@ -1,13 +1,11 @@
 //! The buffers that the stages bind, and the records in them that only the GPU driver knows.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::pipelines::{Pipelines, Variant};
 use super::slot::Slot;
-use super::stage::{DISPATCH_ROW, Stage, WORKGROUP};
+use super::stage::Stage;
 use super::store::{Storage, Store, check_binding};
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
@@ -103,7 +101,6 @@ pub(super) type Peak = [f32; 5];
 
 /// These two are in `blocks.wgsl`.
 pub(super) type Finding = [u32; 2];
-pub(super) const CHOICE_COUNT: u32 = 20;
 
 /// How many invocations a dispatch has.
 #[derive(Clone, Copy)]
@@ -116,11 +113,11 @@ pub(super) enum Jobs {
 /// A store for each slot, and the bind groups made from them so far. A clone shares the stores.
 #[derive(Clone, Debug)]
 pub(super) struct Buffers {
-    device: wgpu::Device,
+    pub(super) device: wgpu::Device,
     queue: wgpu::Queue,
     storage: Storage,
     stores: HashMap<Slot, Store>,
-    groups: HashMap<Stage, wgpu::BindGroup>,
+    pub(super) groups: HashMap<Stage, wgpu::BindGroup>,
 }
 
 impl Buffers {
@@ -211,48 +208,7 @@ impl Buffers {
             bytemuck::cast_slice(records),
         );
     }
-
-    /// Runs `stage` on these buffers.
-    pub fn dispatch(
-        &mut self,
-        pass: &mut wgpu::ComputePass,
-        pipelines: &Pipelines,
-        stage: Stage,
-        variant: Variant,
-        jobs: Jobs,
-    ) {
-        if matches!(jobs, Jobs::Known(0)) {
-            return;
-        }
-        if !self.groups.contains_key(&stage) {
-            let entry = |slot: Slot| wgpu::BindGroupEntry {
-                binding: slot as u32,
-                resource: self.store(slot).binding(),
-            };
-            let entries: Vec<wgpu::BindGroupEntry> = stage.bindings().map(entry).collect();
-            let descriptor = wgpu::BindGroupDescriptor {
-                label: None,
-                layout: &pipelines.layout(stage),
-                entries: &entries,
-            };
-            self.groups
-                .insert(stage, self.device.create_bind_group(&descriptor));
-        }
-        pass.set_pipeline(&pipelines.get(stage, variant));
-        pass.set_bind_group(0, &self.groups[&stage], &[]);
-        pipelines.dispatches.fetch_add(1, Ordering::Relaxed);
-        match jobs {
-            Jobs::Known(count) => {
-                let groups = count.div_ceil(WORKGROUP);
-                pass.dispatch_workgroups(
-                    groups.min(DISPATCH_ROW),
-                    groups.div_ceil(DISPATCH_ROW),
-                    1,
-                );
-            }
-            Jobs::Launched(slot, offset) => {
-                pass.dispatch_workgroups_indirect(self.get(slot), offset as u64);
-            }
-        }
-    }
 }
+
+/// At the default limits, enough for more patches than a mesh can have.
+pub(super) const MAX_SECTIONS: usize = 64;

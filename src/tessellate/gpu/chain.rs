@@ -1,7 +1,5 @@
 //! One chain of dispatches that makes any number of meshes, into one pair of buffers.
 
-use std::sync::Arc;
-
 use glam::{DVec3, Vec4};
 
 use super::Batch;
@@ -12,56 +10,18 @@ use super::estimate::Estimate;
 use super::output::{Adaptive, Fixed, Output, Phase, Recorder};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
+use super::request::Request;
 use super::room::{self, Feedback};
 use super::roster::{Roster, Source};
 use super::settings::{Member, Settings};
 use super::slot::Slot;
 use super::stage::Stage;
 use super::store::{Store, binding_limit};
-use crate::tessellate::cage::Pose;
 use crate::tessellate::cpu::cage::count::ROUNDS;
-use crate::tessellate::nets::Precision;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
 use crate::tessellate::records::UNBOUNDED;
 use crate::tessellate::settings::Goal;
-use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh};
-
-/// One mesh to make.
-#[derive(Clone, Debug)]
-pub(super) struct Request {
-    pub source: Source,
-    /// For a cage.
-    pub pose: Option<Arc<Pose>>,
-    /// In the source's own coordinates, and with no budget.
-    pub options: Options,
-    pub is_mirrored: bool,
-    /// How many times it is drawn.
-    pub instances: u32,
-    /// From the error of the mesh to that of the frame.
-    pub gain: f64,
-    /// For patches: more than they are likely to take.
-    pub expected_triangles: f64,
-}
-
-impl Request {
-    fn precision(&self) -> &Precision {
-        (self.pose.as_ref()).map_or(&self.source.packed().precision, |pose| &pose.precision)
-    }
-
-    /// Whether it asks for the same mesh as `other`.
-    fn repeats(&self, other: &Self) -> bool {
-        let terms = |own: &Self| {
-            (
-                own.pose.as_ref().map(Arc::as_ptr),
-                own.options,
-                own.is_mirrored,
-                own.instances,
-                own.gain,
-            )
-        };
-        self.source == other.source && terms(self) == terms(other)
-    }
-}
+use crate::tessellate::{Detail, Statistics, TessellateError, TriangleMesh};
 
 /// In each frame: [`prepare`](Self::prepare), then if there is work [`clear`](Self::clear) and
 /// [`record`](Self::record), then [`request_report`](Self::request_report).

@@ -2,7 +2,7 @@
 //!
 //! For cages the CPU plans a sample of the faces in their present poses, so this follows any jump.
 
-use super::chain::Request;
+use super::request::Request;
 use super::room;
 use crate::tessellate::pattern::Size;
 use crate::tessellate::settings::Goal;

@@ -14,6 +14,7 @@ mod output;
 mod pipelines;
 mod pool;
 mod readback;
+mod request;
 mod room;
 mod roster;
 mod scene;
@@ -23,8 +24,10 @@ mod slot;
 mod stage;
 mod store;
 mod surface;
+mod tree_table;
 mod trees;
 mod upload;
+mod wait;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -35,11 +38,12 @@ pub(crate) use self::batch::check_budget;
 pub(crate) use self::changes::write_changes;
 use self::geometry::Geometry;
 use self::pipelines::Pipelines;
-pub(crate) use self::readback::{block_on, read_buffer};
+pub(crate) use self::readback::read_buffer;
 pub(crate) use self::scene::{Draw, Processor};
 pub use self::scene::{GpuScene, InstanceId, ObjectId, Placement};
 use self::store::Storage;
 pub use self::surface::GpuSurface;
+pub(crate) use self::wait::block_on;
 use super::packed::Packed;
 use super::pattern::JobSize;
 use super::{Options, TessellateError, TriangleMesh};
@@ -143,11 +147,6 @@ impl GpuTessellator {
     /// If its tables do not fit in a buffer.
     pub fn upload_limit(&self, surface: &LimitSurface) -> Result<GpuSurface, TessellateError> {
         GpuSurface::of_limit(self.pipelines.clone(), surface)
-    }
-
-    /// An empty scene, for many objects and their instances.
-    pub fn scene(&self) -> GpuScene {
-        GpuScene::new(&self.pipelines.device, &self.pipelines.queue, Some(self))
     }
 
     /// Makes a mesh on the GPU and waits for it, like [`tessellate`](super::tessellate) on the CPU.

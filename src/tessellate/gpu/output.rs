@@ -10,14 +10,14 @@ use glam::Vec4;
 use super::Batch;
 use super::batch::{capacity, reserve_page};
 use super::buffers::{
-    Buffers, CHOICE_COUNT, DrawArguments, Finding, Jobs, Launch, PackedLine, Page, Peak, Totals,
+    Buffers, DrawArguments, Finding, Jobs, Launch, PackedLine, Page, Peak, Totals,
 };
 use super::pipelines::Pipelines;
 use super::pool::{OUTPUTS, Pool};
 use super::readback::read_buffer;
 use super::settings::zone_room;
 use super::slot::Slot;
-use super::stage::{SCAN_BLOCK, SHORT_LIST, Stage, WORKGROUP};
+use super::stage::{CHOICE_COUNT, SCAN_BLOCK, SHORT_LIST, Stage, WORKGROUP};
 use super::store::Store;
 use crate::tessellate::pattern::{JOBS, Pattern, Shape, Size, VERTICES, pages};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};

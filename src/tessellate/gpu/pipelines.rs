@@ -1,30 +1,19 @@
 //! Compiles each compute pipeline when it is first needed, and keeps it.
 
 use std::hash::Hash;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
+use super::buffers::{Buffers, Jobs};
 use super::displace::Kernels;
-use super::stage::{Shader, Stage};
+use super::slot::Slot;
+use super::stage::{DISPATCH_ROW, Shader, Stage, Variant, WORKGROUP};
 use super::store::Storage;
-use super::trees::GpuTrees;
+use super::tree_table::GpuTrees;
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::JobSize;
 use crate::tessellate::tables::{Kernel, Summary};
-
-/// The pipeline constants that vary within one device.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Variant {
-    pub kernel: Kernel,
-    pub is_lone: bool,
-    pub is_even: bool,
-    pub has_textures: bool,
-    pub has_roundings: bool,
-    /// The invocations that share an axis, a piece or a face.
-    pub team: u32,
-    pub jobs: JobSize,
-}
 
 #[derive(Debug)]
 struct Cache<K, V>(Mutex<HashMap<K, V>>);
@@ -190,4 +179,50 @@ pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static st
         ("PLAN_GROUP", jobs.plan_group.into()),
         ("RUN_LENGTH", jobs.run_length.into()),
     ]
+}
+
+impl Buffers {
+    /// Runs `stage` on these buffers.
+    pub fn dispatch(
+        &mut self,
+        pass: &mut wgpu::ComputePass,
+        pipelines: &Pipelines,
+        stage: Stage,
+        variant: Variant,
+        jobs: Jobs,
+    ) {
+        if matches!(jobs, Jobs::Known(0)) {
+            return;
+        }
+        if !self.groups.contains_key(&stage) {
+            let entry = |slot: Slot| wgpu::BindGroupEntry {
+                binding: slot as u32,
+                resource: self.store(slot).binding(),
+            };
+            let entries: Vec<wgpu::BindGroupEntry> = stage.bindings().map(entry).collect();
+            let descriptor = wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &pipelines.layout(stage),
+                entries: &entries,
+            };
+            self.groups
+                .insert(stage, self.device.create_bind_group(&descriptor));
+        }
+        pass.set_pipeline(&pipelines.get(stage, variant));
+        pass.set_bind_group(0, &self.groups[&stage], &[]);
+        pipelines.dispatches.fetch_add(1, Ordering::Relaxed);
+        match jobs {
+            Jobs::Known(count) => {
+                let groups = count.div_ceil(WORKGROUP);
+                pass.dispatch_workgroups(
+                    groups.min(DISPATCH_ROW),
+                    groups.div_ceil(DISPATCH_ROW),
+                    1,
+                );
+            }
+            Jobs::Launched(slot, offset) => {
+                pass.dispatch_workgroups_indirect(self.get(slot), offset as u64);
+            }
+        }
+    }
 }

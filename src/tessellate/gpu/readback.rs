@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use bytemuck::Pod;
 
-use super::buffers::{Buffers, Launch, Tally};
-use super::section::MAX_SECTIONS;
+use super::buffers::{Buffers, Launch, MAX_SECTIONS, Tally};
 use super::slot::Slot;
+use super::wait::failed;
 use crate::tessellate::{Statistics, TessellateError};
 
 pub(super) fn staging_buffer(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
@@ -66,22 +66,6 @@ async fn wait_on_another_thread(device: &wgpu::Device) -> Result<(), TessellateE
     std::thread::Builder::new().spawn(wait).map_err(failed)?;
     done.await.map_err(failed)?.map_err(failed)?;
     Ok(())
-}
-
-/// Waits for a read-back on this thread, which a browser does not allow.
-pub(crate) fn block_on<T>(
-    read: impl Future<Output = Result<T, TessellateError>>,
-) -> Result<T, TessellateError> {
-    if cfg!(target_family = "wasm") {
-        return Err(failed(
-            "a browser cannot wait; use the `async` form of this function",
-        ));
-    }
-    pollster::block_on(read)
-}
-
-fn failed(cause: impl ToString) -> TessellateError {
-    TessellateError::ReadBack(cause.to_string())
 }
 
 /// Of a mesh with a launch for each of its sections.

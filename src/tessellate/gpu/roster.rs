@@ -12,7 +12,7 @@ use super::buffers::{Buffers, Tally};
 use super::pipelines::Pipelines;
 use super::settings::{Member, Settings};
 use super::slot::Slot;
-use super::trees::GpuTrees;
+use super::tree_table::GpuTrees;
 use super::upload::add_tables;
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;

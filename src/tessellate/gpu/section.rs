@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::buffers::{Buffers, Tally};
+use super::buffers::{Buffers, MAX_SECTIONS, Tally};
 use super::geometry::Geometry;
 use super::output::{Adaptive, BOUNDING, Output, Phase, Recorder, reserve_for_bounding};
 use super::pipelines::Pipelines;
@@ -16,9 +16,6 @@ use crate::tessellate::clusters::Selection;
 use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::Size;
 use crate::tessellate::tables::{Summary, Tables};
-
-/// At the default limits, enough for more patches than a mesh can have.
-pub(super) const MAX_SECTIONS: usize = 64;
 
 #[derive(Debug)]
 pub(super) struct Excerpt {

@@ -1,7 +1,7 @@
 //! The compute stages: for each, its shader, its entry point, and the buffers that it binds.
 
-use super::buffers::CHOICE_COUNT;
-use super::pipelines::Variant;
+use std::hash::Hash;
+
 use super::slot::Slot::{self, *};
 use super::store::Storage;
 use crate::tessellate::pattern::JobSize;
@@ -433,3 +433,18 @@ impl Stage {
             .chain(self.slots.iter().copied())
     }
 }
+
+/// The pipeline constants that vary within one device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Variant {
+    pub kernel: Kernel,
+    pub is_lone: bool,
+    pub is_even: bool,
+    pub has_textures: bool,
+    pub has_roundings: bool,
+    /// The invocations that share an axis, a piece or a face.
+    pub team: u32,
+    pub jobs: JobSize,
+}
+
+pub(super) const CHOICE_COUNT: u32 = 20;

@@ -4,22 +4,23 @@ use std::collections::HashSet;
 use std::mem::offset_of;
 
 use super::Baseline;
-use super::buffers::{CHOICE_COUNT, Finding, Launch, Page, Peak, Tally};
-use super::pipelines::{Variant, constants};
+use super::buffers::{Finding, Launch, Page, Peak, Tally};
+use super::pipelines::constants;
 use super::settings::{Member, Settings};
 use super::slot::Slot;
-use super::stage::{DISPATCH_ROW, SCAN_BLOCK, SHORT_LIST, Shader, Stage, WORKGROUP};
+use super::stage::{
+    CHOICE_COUNT, DISPATCH_ROW, SCAN_BLOCK, SHORT_LIST, Shader, Stage, Variant, WORKGROUP,
+};
 use super::store::{Storage, TABLE_WIDTH};
 use crate::Vertex;
 use crate::limit::{Tree, TreeNode};
 use crate::patch::layout::{Fork, ONE};
 use crate::tessellate::cpu::cage::count::ROUNDS;
 use crate::tessellate::cpu::cage::zones::{GRAIN, MAX_SEGMENTS};
-use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::pattern::{JobSize, Shape};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::{MAX_RATE, Ruler};
-use crate::tessellate::tables::{FaceInfo, Kernel, Part};
+use crate::tessellate::tables::{FaceInfo, Kernel, NET_HEADER, Part};
 use crate::wgsl::{Program, assert_twins, check, layout, offsets, parse};
 
 fn stages() -> Vec<Stage> {

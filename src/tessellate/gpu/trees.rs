@@ -9,12 +9,13 @@ use super::buffers::Buffers;
 use super::pipelines::Pipelines;
 use super::slot::Slot;
 use super::store::check_binding;
+use super::tree_table::{GpuTrees, Starts};
 use super::upload::{Entry, largest_buffer};
 use crate::limit::{LimitSurface, Tree, TreeNode};
 use crate::tessellate::TessellateError;
 use crate::tessellate::cage::CageTables;
-use crate::tessellate::nets::NET_HEADER;
 use crate::tessellate::packed::Packed;
+use crate::tessellate::tables::NET_HEADER;
 
 /// An invocation makes many nets, and its loops over their supports must stay under Mesa's limit.
 /// This allows a valence of about 500.
@@ -47,22 +48,6 @@ pub(super) fn bytes_of_trees(cage: &CageTables) -> u64 {
     let entries =
         trees.trees.len() + trees.supports.len() + 2 * trees.nodes.len() + trees.weights.len();
     ((cage.packed.nets.len() + entries + stencils) * size_of::<Entry>()) as u64
-}
-
-/// Where the records of one cage start in the table.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Starts {
-    pub trees: u32,
-    pub stencils: u32,
-}
-
-/// All that does not depend on the pose or the view, however many meshes are made of it.
-#[derive(Debug)]
-pub(super) struct GpuTrees {
-    cages: Vec<Arc<CageTables>>,
-    pub starts: Vec<Starts>,
-    /// Its one table also has the nets of the texture coordinates.
-    pub buffers: Buffers,
 }
 
 impl GpuTrees {

@@ -5,6 +5,7 @@ mod events;
 mod figures;
 mod fingers;
 mod keys;
+mod layout;
 mod menu;
 mod objects;
 mod settings;
@@ -12,7 +13,8 @@ mod settings;
 use egui::{Color32, CursorIcon, Rect, Ui};
 
 pub(super) use self::figures::Figures;
-use self::fingers::Fingers;
+pub(super) use self::layout::Layout;
+use self::layout::{row, section, table};
 use super::state::{App, Hover};
 
 /// The width of the side panel in points. A window less than twice as wide has it under the
@@ -21,26 +23,6 @@ const WIDTH: f32 = 250.0;
 
 /// The share of the height that it then takes.
 const SHARE_BELOW: f32 = 0.3;
-
-/// What one frame leaves for the input of the next.
-#[derive(Clone, Copy)]
-pub(super) struct Layout {
-    /// Where the model goes, in points.
-    pub picture: Rect,
-    /// Whether a field or a menu takes the keys. egui forgets that as soon as it sees Escape.
-    is_typing: bool,
-    fingers: Fingers,
-}
-
-impl Default for Layout {
-    fn default() -> Self {
-        Self {
-            picture: Rect::NOTHING,
-            is_typing: false,
-            fingers: Fingers::default(),
-        }
-    }
-}
 
 /// Takes the input of one frame, and lays it out.
 pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, mut last: Layout) -> Layout {
@@ -113,26 +95,4 @@ pub(super) fn new_context() -> egui::Context {
         style.interaction.selectable_labels = false;
     });
     context
-}
-
-/// A titled part of the panel that can be folded away.
-fn section(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
-    egui::CollapsingHeader::new(egui::RichText::new(title).strong())
-        .default_open(true)
-        .show_unindented(ui, |ui| ui.push_id(title, contents));
-    ui.separator();
-}
-
-/// Two columns, of names and of values.
-fn table(ui: &mut Ui, rows: impl FnOnce(&mut Ui)) {
-    egui::Grid::new("rows")
-        .num_columns(2)
-        .min_col_width(66.0)
-        .show(ui, rows);
-}
-
-fn row(ui: &mut Ui, name: &str, value: impl FnOnce(&mut Ui)) {
-    ui.label(name);
-    ui.horizontal(value);
-    ui.end_row();
 }

@@ -11,29 +11,13 @@ use std::time::Duration;
 use self::canvas::Canvas;
 pub(crate) use self::canvas::WarmUp;
 use self::compositor::{Compositor, Overlay};
-pub(crate) use self::screen::SurfaceSource;
 use self::screen::{Acquired, Screen};
-use crate::render::{Gpu, RenderError, Work};
+pub(crate) use self::screen::{SurfaceSource, ViewerError};
+use super::panel::{self, Figures, Layout};
+use super::state::App;
+use crate::render::{Gpu, Work};
 use crate::time::Instant;
-use crate::viewer::panel::{self, Figures, Layout};
-use crate::viewer::state::App;
 use crate::words::milliseconds;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum ViewerError {
-    #[error("cannot open a window: {0}")]
-    NoDisplay(String),
-    #[error("the window failed: {0}")]
-    Window(String),
-    #[error(transparent)]
-    Render(#[from] RenderError),
-}
-
-impl ViewerError {
-    pub fn window(cause: impl ToString) -> Self {
-        Self::Window(cause.to_string())
-    }
-}
 
 pub(crate) struct Session {
     pub context: egui::Context,

@@ -2,8 +2,7 @@
 
 use wgpu::CurrentSurfaceTexture;
 
-use super::ViewerError;
-use crate::render::Gpu;
+use crate::render::{Gpu, RenderError};
 
 /// Gives the window or the canvas to draw in, as often as a surface is needed for it.
 pub(crate) type SurfaceSource = Box<dyn Fn() -> wgpu::SurfaceTarget<'static>>;
@@ -94,5 +93,21 @@ impl Screen {
             }
         };
         Ok(Acquired::Frame(frame))
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ViewerError {
+    #[error("cannot open a window: {0}")]
+    NoDisplay(String),
+    #[error("the window failed: {0}")]
+    Window(String),
+    #[error(transparent)]
+    Render(#[from] RenderError),
+}
+
+impl ViewerError {
+    pub fn window(cause: impl ToString) -> Self {
+        Self::Window(cause.to_string())
     }
 }

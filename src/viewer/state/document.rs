@@ -1,10 +1,10 @@
 //! The model that is open: where it came from, and what has been done to it.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::history::History;
-use super::parts::Parts;
 use crate::formats::{self, Files};
 use crate::render::Subject;
 use crate::scene::{Assembly, Concern, Diagnostic};
@@ -109,4 +109,21 @@ impl Document {
             saved_as: None,
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Selection {
+    /// With all its instances.
+    Object(usize),
+    Instance(usize),
+}
+
+/// How the tree of objects stands.
+#[derive(Debug, Default)]
+pub(crate) struct Parts {
+    pub selection: Option<Selection>,
+    /// The objects whose instances are listed.
+    pub open: BTreeSet<usize>,
+    /// Whether the list has yet to scroll to the selection.
+    pub seeks_selection: bool,
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
-use super::files::FileDone;
+use super::file_state::FileDone;
 use crate::patch::PatchError;
 use crate::scene::Smooth;
 

@@ -1,27 +1,9 @@
 //! The objects and instances of a document: which is selected, and which are shown.
 
-use std::collections::BTreeSet;
-
+use super::document::Selection;
 use super::{Controls, Document, PartCommand};
 use crate::scene::Instance;
 use crate::spline::Bounds;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Selection {
-    /// With all its instances.
-    Object(usize),
-    Instance(usize),
-}
-
-/// How the tree of objects stands.
-#[derive(Debug, Default)]
-pub(crate) struct Parts {
-    pub selection: Option<Selection>,
-    /// The objects whose instances are listed.
-    pub open: BTreeSet<usize>,
-    /// Whether the list has yet to scroll to the selection.
-    pub seeks_selection: bool,
-}
 
 impl Document {
     /// Whether there is anything to tell apart.

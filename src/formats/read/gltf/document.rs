@@ -7,7 +7,7 @@ use std::path::Path;
 use base64::Engine;
 
 use super::json::Json;
-use super::{Files, Result, compressed, text};
+use super::{Files, Result, meshopt, text};
 use crate::scene::Diagnostic;
 
 /// The most that a file may decode to, in all: numbers of accessors, and bytes of buffers over 8.
@@ -136,12 +136,14 @@ impl<'a> Document<'a> {
     /// The bytes of the buffer view that `index` refers to, and its stride or 0.
     pub fn view(&self, index: &Json) -> Result<(&[u8], usize)> {
         let (index, view) = self.entry("bufferViews", index)?;
-        let bytes = match compressed::MESHOPT
+        let bytes = match meshopt::MESHOPT
             .iter()
             .find_map(|name| view.extension(name))
         {
             Some(packing) => cached(&self.views[index], || {
-                compressed::meshopt(self, &packing, self.slice(&packing)?)
+                meshopt::decode(&packing, self.slice(&packing)?, |count| {
+                    self.reserve(count, &packing)
+                })
             })?,
             None => self.slice(&view)?,
         };

@@ -5,10 +5,10 @@ use glam::{DAffine3, DQuat, DVec3, DVec4};
 
 use super::document::Document;
 use super::json::Json;
-use super::materials::{self, Paint};
 use super::meshes::{Builder, Use};
 use super::nodes::{self, Hierarchy};
-use super::{Contents, Instances, Result};
+use super::textures::Paint;
+use super::{Contents, Instances, Result, materials};
 use crate::formats::read::geometry::Geometry;
 use crate::hashed::HashMap;
 use crate::rig::{Node, Skeleton, Transform};

@@ -1,24 +1,16 @@
 //! glTF's materials.
 
-use glam::{DAffine2, DVec3, DVec4, Vec3, Vec4};
+use glam::{DVec3, DVec4, Vec3};
 
 use super::document::Document;
 use super::json::Json;
 use super::specular::{self, SPECULAR_GLOSSINESS};
-use super::textures::Textures;
+use super::textures::{Paint, Textures, based_on, factor};
 use super::{Contents, Result};
-use crate::scene::{Alpha, Finish, Map, Material, srgb};
+use crate::scene::{Alpha, Finish, Material};
 
 pub(super) const UNLIT: &str = "KHR_materials_unlit";
 pub(super) const EMISSIVE_STRENGTH: &str = "KHR_materials_emissive_strength";
-
-/// A material, and how a primitive's texture coordinates are read for it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Paint {
-    pub material: u32,
-    pub uv_set: usize,
-    pub uv_transform: DAffine2,
-}
 
 /// One for each material of the file.
 pub(super) fn paints(document: &Document, contents: &mut Contents) -> Result<Vec<Paint>> {
@@ -32,22 +24,6 @@ pub(super) fn paints(document: &Document, contents: &mut Contents) -> Result<Vec
         });
     }
     Ok(paints)
-}
-
-/// With this linear colour and alpha, and this map of them.
-pub(super) fn based_on(color: Vec4, map: Option<Map>) -> Material {
-    Material {
-        color: Some(srgb::from_linear(color.truncate())),
-        opacity: color.w.clamp(0.0, 1.0),
-        sampler: map.as_ref().map(|map| map.sampler).unwrap_or_default(),
-        texture: map.map(|map| map.texture),
-        ..Material::default()
-    }
-}
-
-/// A number from 0 to 1, which is 1 if it is missing.
-pub(super) fn factor(owner: &Json, key: &str) -> Result<f32> {
-    Ok(owner.number_or(key, 1.0)?.clamp(0.0, 1.0) as f32)
 }
 
 fn material(json: &Json, textures: &mut Textures) -> Result<Material> {

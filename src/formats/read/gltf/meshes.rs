@@ -5,11 +5,11 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, DVec4, Vec2, Vec3, Vec4};
 
 use super::accessor::{Rows, checked_index};
-use super::compressed::{DRACO, Draco};
 use super::document::Document;
+use super::draco::{DRACO, Draco};
 use super::json::Json;
-use super::materials::Paint;
 use super::nodes::affine;
+use super::textures::Paint;
 use super::{Contents, Result};
 use crate::hashed::HashMap;
 use crate::rig::{Joint, Morph, SkinVertex};

@@ -1,12 +1,13 @@
 //! glTF 2.0, as JSON or as GLB. The JSON is read as it is needed, so damage in a part that is not drawn does no harm.
 
 mod accessor;
-mod compressed;
 mod document;
+mod draco;
 mod instances;
 mod json;
 mod materials;
 mod meshes;
+mod meshopt;
 mod nodes;
 mod specular;
 mod textures;
@@ -74,7 +75,7 @@ pub(super) fn read(
 fn check_extension(extension: &Json, contents: &mut Contents) -> Result<()> {
     let name = extension.text()?;
     let supported = [
-        compressed::DRACO,
+        draco::DRACO,
         instances::INSTANCING,
         materials::UNLIT,
         materials::EMISSIVE_STRENGTH,
@@ -83,7 +84,7 @@ fn check_extension(extension: &Json, contents: &mut Contents) -> Result<()> {
         textures::WEBP,
         "KHR_mesh_quantization",
     ];
-    if supported.contains(&name) || compressed::MESHOPT.contains(&name) {
+    if supported.contains(&name) || meshopt::MESHOPT.contains(&name) {
         return Ok(());
     }
     let unsupported = extension.error(format_args!("{} is not supported", text::quote(name)));

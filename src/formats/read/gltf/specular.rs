@@ -5,8 +5,7 @@ use rayon::prelude::*;
 
 use super::Result;
 use super::json::Json;
-use super::materials::{based_on, factor};
-use super::textures::Textures;
+use super::textures::{Textures, based_on, factor};
 use crate::scene::{Finish, Map, Material, Texture, srgb};
 
 pub(super) const SPECULAR_GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";

@@ -3,14 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DVec2, Vec4};
 
 use super::document::Document;
 use super::json::Json;
-use super::materials::Paint;
 use super::{Contents, Result, image};
 use crate::hashed::HashMap;
-use crate::scene::{Filter, Levels, Map, Sampler, Texture, Wrap};
+use crate::scene::{Filter, Levels, Map, Material, Sampler, Texture, Wrap, srgb};
 
 pub(super) const TRANSFORM: &str = "KHR_texture_transform";
 pub(super) const WEBP: &str = "EXT_texture_webp";
@@ -127,4 +126,28 @@ fn sampler(json: &Json) -> Result<Sampler> {
         },
         ..Sampler::default()
     })
+}
+
+/// A material, and how a primitive's texture coordinates are read for it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Paint {
+    pub material: u32,
+    pub uv_set: usize,
+    pub uv_transform: DAffine2,
+}
+
+/// With this linear colour and alpha, and this map of them.
+pub(super) fn based_on(color: Vec4, map: Option<Map>) -> Material {
+    Material {
+        color: Some(srgb::from_linear(color.truncate())),
+        opacity: color.w.clamp(0.0, 1.0),
+        sampler: map.as_ref().map(|map| map.sampler).unwrap_or_default(),
+        texture: map.map(|map| map.texture),
+        ..Material::default()
+    }
+}
+
+/// A number from 0 to 1, which is 1 if it is missing.
+pub(super) fn factor(owner: &Json, key: &str) -> Result<f32> {
+    Ok(owner.number_or(key, 1.0)?.clamp(0.0, 1.0) as f32)
 }

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Contents, Result, mtl, text};
+use super::mtl::{self, without_remark};
+use super::{Contents, Result, text};
 use crate::formats::read::source;
 use crate::hashed::{HashMap, HashSet};
 use crate::scene::{Diagnostic, Material};
@@ -112,16 +113,4 @@ impl Materials {
             }
         }
     }
-}
-
-/// The names of files, without a comment that may follow them.
-pub(super) fn without_remark(names: &str) -> &str {
-    let is_after_extension = |&(mark, _): &(usize, &str)| {
-        let before = names[..mark].trim_end();
-        before
-            .rsplit_once('.')
-            .is_some_and(|(_, extension)| (3..=4).contains(&extension.len()))
-    };
-    let mark = names.match_indices('#').take(8).find(is_after_extension);
-    mark.map_or(names, |(mark, _)| names[..mark].trim_end())
 }

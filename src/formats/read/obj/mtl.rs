@@ -4,7 +4,6 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use super::materials::without_remark;
 use super::{Contents, Result, text};
 use crate::scene::{Alpha, Diagnostic, Finish, Map, Material, Sampler, Texture, Wrap, srgb};
 use crate::tessellate::Displacement;
@@ -356,4 +355,16 @@ fn holds_normals(texture: &Texture) -> bool {
     };
     let is_blue = |[red, green, blue, _]: &&[u8; 4]| blue.saturating_sub(*red.max(green)) > 32;
     2 * samples().filter(is_blue).count() > samples().count()
+}
+
+/// The names of files, without a comment that may follow them.
+pub(super) fn without_remark(names: &str) -> &str {
+    let is_after_extension = |&(mark, _): &(usize, &str)| {
+        let before = names[..mark].trim_end();
+        before
+            .rsplit_once('.')
+            .is_some_and(|(_, extension)| (3..=4).contains(&extension.len()))
+    };
+    let mark = names.match_indices('#').take(8).find(is_after_extension);
+    mark.map_or(names, |(mark, _)| names[..mark].trim_end())
 }

@@ -1,5 +1,6 @@
 //! RenderMan's RIB, as text: its shapes, attributes, objects and archives, up to the end of the first frame.
 
+mod blocks;
 mod objects;
 mod polygons;
 mod quadrics;
@@ -10,14 +11,13 @@ mod surfaces;
 mod trims;
 mod variables;
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use glam::DMat4;
 
-use self::objects::{Definition, Group};
-use self::requests::Request;
+use self::blocks::{Block, Definition, File, Group};
+use self::requests::{Budget, Request};
 use self::state::{State, detail_range};
 use super::{Contents, Files, Instances, Result, source, text};
 use crate::hashed::{HashMap, HashSet};
@@ -41,7 +41,7 @@ pub(super) fn recognizes(word: &str) -> bool {
         Surface TextureCoordinates Matte Detail DetailRange Orientation ReverseOrientation \
         ClippingPlane ColorSamples Resource";
     let name = word.split(['[', '"']).next().unwrap_or_default();
-    shapes::is_shape(name)
+    is_shape(name)
         || STARTS
             .split(' ')
             .chain(IGNORED.split(' '))
@@ -79,54 +79,6 @@ pub(super) fn read(
     reader.files.insert(files.identity(path), file.clone());
     reader.run(&Block::whole(file))?;
     Ok(reader.contents)
-}
-
-/// Limits the work of a file that includes others, which could otherwise double with each line.
-struct Budget {
-    steps: usize,
-    bytes: usize,
-}
-
-impl Budget {
-    /// Each request and argument counts when it is read, and each time that it is carried out.
-    const STEPS: usize = 1 << 23;
-    /// What a look at the disk counts for.
-    const LOOKUP: usize = 16;
-
-    fn spend(&mut self, steps: usize, line: usize) -> Result<()> {
-        let message = || {
-            format!(
-                "the file and its archives come to more than the limit of {} requests and arguments",
-                Self::STEPS
-            )
-        };
-        self.steps = self
-            .steps
-            .checked_sub(steps)
-            .ok_or_else(|| Diagnostic::at(line, message()))?;
-        Ok(())
-    }
-}
-
-struct File {
-    path: PathBuf,
-    requests: Vec<Request>,
-}
-
-/// Requests to carry out: a file, an inline archive or an object.
-#[derive(Clone)]
-struct Block {
-    file: Rc<File>,
-    range: Range<usize>,
-}
-
-impl Block {
-    fn whole(file: Rc<File>) -> Self {
-        Self {
-            range: 0..file.requests.len(),
-            file,
-        }
-    }
 }
 
 struct Reader {
@@ -173,8 +125,7 @@ impl Reader {
                     self.include(request, &archive)?;
                 }
             }
-            name if !self.state.is_drawn
-                && (name == "ObjectInstance" || shapes::is_shape(name)) => {}
+            name if !self.state.is_drawn && (name == "ObjectInstance" || is_shape(name)) => {}
             "ObjectInstance" => match request.handle()? {
                 name if self.objects.contains_key(&name) => self.instantiate(&name, request)?,
                 _ => self.contents.warn(Diagnostic {
@@ -182,7 +133,7 @@ impl Reader {
                     ..place()
                 }),
             },
-            name if shapes::is_shape(name) => self.add_shape(request, &place())?,
+            name if is_shape(name) => self.add_shape(request, &place())?,
             "Surface" => self.set_shader(request, &place()),
             "Detail" => self.choose_detail(&block.file.requests[index + 1..block.range.end])?,
             "Matte" if request.numbers().all(|flag| flag == 0.0) => {}
@@ -392,4 +343,10 @@ impl Reader {
             .ok_or_else(too_large)?;
         requests::parse(&text::decode(&bytes)?, &mut self.budget)
     }
+}
+
+fn is_shape(name: &str) -> bool {
+    ["Patch", "PatchMesh", "NuPatch"].contains(&name)
+        || quadrics::NAMES.contains(&name)
+        || polygons::NAMES.contains(&name)
 }

@@ -4,47 +4,12 @@ use std::rc::Rc;
 
 use glam::{DAffine3, DMat4, DVec4, Vec3};
 
+use super::blocks::{Group, Part, Target};
 use super::requests::Request;
 use super::state::State;
-use super::{Block, Instances, Reader, Result};
+use super::{Instances, Reader, Result};
 use crate::formats::read::geometry::Geometry;
 use crate::scene::Instance;
-
-/// An `ObjectBegin`, and what it has turned out to hold under each state that it inherited.
-pub(super) struct Definition {
-    pub block: Block,
-    pub readings: Vec<(State, Rc<Group>)>,
-}
-
-/// What an object holds: its own shapes, and instances of other objects.
-#[derive(Default)]
-pub(super) struct Group {
-    parts: Vec<Part>,
-    /// Of the instances that it comes to, and of the groups within each other.
-    count: usize,
-    depth: usize,
-}
-
-pub(super) struct Part {
-    pub target: Target,
-    pub transform: DAffine3,
-    pub color: Option<Vec3>,
-    pub name: Rc<str>,
-}
-
-pub(super) enum Target {
-    Object(usize),
-    Group(Rc<Group>),
-}
-
-impl Target {
-    fn count(&self) -> usize {
-        match self {
-            Self::Object(_) => 1,
-            Self::Group(group) => group.count,
-        }
-    }
-}
 
 impl Reader {
     /// Carries out an `ObjectInstance` of the object `name`, which is defined.

@@ -112,7 +112,7 @@ impl Request {
 }
 
 /// Splits `text` into requests. Each request and argument costs one of `budget`.
-pub(super) fn parse(text: &str, budget: &mut super::Budget) -> Result<Vec<Request>> {
+pub(super) fn parse(text: &str, budget: &mut Budget) -> Result<Vec<Request>> {
     let mut requests: Vec<Request> = Vec::new();
     let mut tokens = Tokens {
         rest: text.trim_end_matches(['\0', '\x1a']),
@@ -234,4 +234,31 @@ impl<'a> Tokens<'a> {
 /// A backslash outside a string can only continue a line.
 fn is_space(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\\' | '\u{feff}')
+}
+
+/// Limits the work of a file that includes others, which could otherwise double with each line.
+pub(super) struct Budget {
+    pub(super) steps: usize,
+    pub(super) bytes: usize,
+}
+
+impl Budget {
+    /// Each request and argument counts when it is read, and each time that it is carried out.
+    pub(super) const STEPS: usize = 1 << 23;
+    /// What a look at the disk counts for.
+    pub(super) const LOOKUP: usize = 16;
+
+    pub(super) fn spend(&mut self, steps: usize, line: usize) -> Result<()> {
+        let message = || {
+            format!(
+                "the file and its archives come to more than the limit of {} requests and arguments",
+                Self::STEPS
+            )
+        };
+        self.steps = self
+            .steps
+            .checked_sub(steps)
+            .ok_or_else(|| Diagnostic::at(line, message()))?;
+        Ok(())
+    }
 }

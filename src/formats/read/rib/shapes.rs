@@ -2,22 +2,15 @@
 
 use glam::DAffine3;
 
-use super::objects::{Part, Target};
+use super::blocks::{Part, Target};
 use super::requests::Request;
-use super::surfaces::Grid;
-use super::variables::{self, Lattice};
-use super::{Instances, Reader, Result, polygons, quadrics};
+use super::surfaces::{Grid, Lattice};
+use super::{Instances, Reader, Result, polygons, quadrics, variables};
 use crate::brep::Face;
 use crate::formats::read::geometry::Geometry;
 use crate::patch::{Patch, construct};
 use crate::scene::Diagnostic;
 use crate::spline::tensor::Tile;
-
-pub(super) fn is_shape(name: &str) -> bool {
-    ["Patch", "PatchMesh", "NuPatch"].contains(&name)
-        || quadrics::NAMES.contains(&name)
-        || polygons::NAMES.contains(&name)
-}
 
 impl Reader {
     /// `place` is where the request is.

@@ -1,9 +1,8 @@
 //! RIB's `Patch`, `PatchMesh` and `NuPatch`, whose points all run u fastest.
 
-use glam::{DVec3, DVec4};
+use glam::{DVec2, DVec3, DVec4};
 
 use super::requests::{Argument, Request};
-use super::variables::Lattice;
 use super::{Result, text};
 use crate::patch::construct;
 use crate::spline::tensor::{Rule, Tile, tiles};
@@ -215,4 +214,33 @@ fn knots(request: &Request, numbers: &mut impl Iterator<Item = f64>) -> Result<(
     let knots =
         Knots::new(order.saturating_sub(1), values).map_err(|error| request.error(error))?;
     Ok((count, Rule::Spline(knots, [start, end])))
+}
+
+/// A grid that values may be given on, u fastest.
+#[derive(Clone, Copy)]
+pub(super) struct Lattice {
+    /// How many stretches lie between its lines, and whether the last leads back to the first.
+    pub spans: [usize; 2],
+    pub is_closed: [bool; 2],
+}
+
+impl Lattice {
+    pub const CORNERS: Self = Self {
+        spans: [1; 2],
+        is_closed: [false; 2],
+    };
+
+    pub(super) fn counts(self) -> [usize; 2] {
+        [0, 1].map(|axis| self.spans[axis] + usize::from(!self.is_closed[axis]))
+    }
+
+    /// The stretch that `at` lies in, and how far along it.
+    pub(super) fn locate(self, at: DVec2) -> ([usize; 2], DVec2) {
+        let spans = DVec2::from(self.spans.map(|spans| spans as f64));
+        let cell = (at * spans).floor().min(spans - 1.0).max(DVec2::ZERO);
+        (
+            cell.to_array().map(|index| index as usize),
+            at * spans - cell,
+        )
+    }
 }

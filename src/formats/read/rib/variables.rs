@@ -1,41 +1,13 @@
 //! The colours and texture coordinates that a RIB surface carries, and which patches get which.
 
-use glam::{DVec2, DVec3, Vec4};
+use glam::{DVec3, Vec4};
 
 use super::requests::Request;
 use super::state::{State, with_opacity};
+use super::surfaces::Lattice;
 use crate::formats::read::contents::linear_color;
 use crate::patch::Patch;
 use crate::scene::Material;
-
-/// A grid that values may be given on, u fastest.
-#[derive(Clone, Copy)]
-pub(super) struct Lattice {
-    /// How many stretches lie between its lines, and whether the last leads back to the first.
-    pub spans: [usize; 2],
-    pub is_closed: [bool; 2],
-}
-
-impl Lattice {
-    pub const CORNERS: Self = Self {
-        spans: [1; 2],
-        is_closed: [false; 2],
-    };
-
-    fn counts(self) -> [usize; 2] {
-        [0, 1].map(|axis| self.spans[axis] + usize::from(!self.is_closed[axis]))
-    }
-
-    /// The stretch that `at` lies in, and how far along it.
-    fn locate(self, at: DVec2) -> ([usize; 2], DVec2) {
-        let spans = DVec2::from(self.spans.map(|spans| spans as f64));
-        let cell = (at * spans).floor().min(spans - 1.0).max(DVec2::ZERO);
-        (
-            cell.to_array().map(|index| index as usize),
-            at * spans - cell,
-        )
-    }
-}
 
 /// A parameter of a surface, of up to three numbers a value.
 struct Variable {

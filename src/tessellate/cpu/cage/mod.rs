@@ -6,12 +6,14 @@
 
 mod bend;
 mod bicubic;
+mod bicubic_tiles;
 pub(in crate::tessellate) mod count;
 mod density;
 mod fours;
 mod plan;
 pub(in crate::tessellate) mod points;
 mod quartic;
+mod quartic_tiles;
 mod refine;
 mod shading;
 mod survey;

@@ -10,7 +10,7 @@ use super::shading::Shading;
 use super::survey::Survey;
 use super::trees::{Cursor, Forest, Net};
 use super::zones::{GRAIN, MAX_SEGMENTS, MAX_ZONES, Zone};
-use super::{bicubic, quartic};
+use super::{bicubic_tiles, quartic_tiles};
 use crate::limit::TreeNode;
 use crate::patch::layout::{ONE, Rectangle};
 use crate::tessellate::creases::{Creases, gaps_around};
@@ -163,8 +163,8 @@ impl<'a> Planner<'a> {
         }
         dispatch!(self.forest.level, _simd => {
             let survey = match tile.node {
-                Some(node) => bicubic::survey(node, tile.area, &mut self.net),
-                None => quartic::survey(self.forest, self.face, tile.area),
+                Some(node) => bicubic_tiles::survey(node, tile.area, &mut self.net),
+                None => quartic_tiles::survey(self.forest, self.face, tile.area),
             };
             match self.look_at(&survey) {
                 Some(sight) => self.settle_visible(tile, &survey, &sight),

@@ -15,7 +15,6 @@ use crate::tessellate::cpu::shares::Shares;
 use crate::tessellate::cpu::texture::Sampler;
 use crate::tessellate::cpu::{CpuMesher, resize};
 use crate::tessellate::creases::Creases;
-use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::{Pattern, VERTICES};
 use crate::tessellate::tables::{NONE, Part};
 
@@ -206,15 +205,4 @@ fn uv_at(sampler: &mut Option<Sampler>, at: UVec2) -> Vec2 {
         Some(sampler) => sampler.at(at),
         None => at.as_ivec2().as_vec2() / ONE as f32,
     }
-}
-
-/// The texture coordinates at the start of each part, if there are any. They lie on the deepest
-/// pieces, which are slow to find.
-pub(in crate::tessellate) fn corner_uvs(packed: &Packed) -> Vec<Vec2> {
-    let tables = &packed.tables;
-    let at_start = |part: &Part| {
-        let texture = Face::new(packed, tables.textures.get(part.face as usize)?);
-        Some(Sampler::new(texture).at(side_point(part.side, part.start)))
-    };
-    tables.parts.iter().map_while(at_start).collect()
 }

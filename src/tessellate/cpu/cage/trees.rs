@@ -4,8 +4,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
 use glam::{UVec2, Vec2, Vec3A, Vec4};
 
+use super::bicubic::{self, Jet};
 use super::fours::Fours;
-use super::{bicubic, quartic};
+use super::quartic;
 use crate::limit::{MODE_COUNT, NET_ROWS, Tree, TreeNode};
 use crate::mesh::Scheme;
 use crate::patch::layout::Rectangle;
@@ -78,13 +79,6 @@ impl Net {
         }
         squares.max_element().sqrt() + self.tail
     }
-}
-
-/// A point of a net, and two tangents there.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Jet {
-    pub position: Vec3A,
-    pub tangents: [Vec3A; 2],
 }
 
 /// The patch trees of a cage, with the points of one pose.

@@ -1,9 +1,8 @@
 //! The pipelines of `shaders/displace/`.
 
-use super::super::readback::block_on;
 use crate::tessellate::TessellateError;
 use crate::tessellate::displace::{Source, unusable};
-use crate::tessellate::gpu::pipelines::Pipelines;
+use crate::tessellate::gpu::wait::block_on;
 
 const SHARED: &str = concat!(
     include_str!("../../../../shaders/displace/ground.wgsl"),
@@ -55,18 +54,20 @@ fn shader(function: Option<&str>) -> String {
 }
 
 impl Kernels {
-    pub fn new(pipelines: &Pipelines, source: &Source) -> Result<Self, TessellateError> {
+    pub fn new(
+        device: &wgpu::Device,
+        cache: Option<&wgpu::PipelineCache>,
+        source: &Source,
+    ) -> Result<Self, TessellateError> {
         let Source::Function { wgsl, .. } = source else {
-            return Ok(Self::compile(pipelines, None));
+            return Ok(Self::compile(device, cache, None));
         };
         // A browser cannot wait for the verdict, and gives it in its console.
         if cfg!(target_family = "wasm") {
-            return Ok(Self::compile(pipelines, Some(wgsl)));
+            return Ok(Self::compile(device, cache, Some(wgsl)));
         }
-        let scope = pipelines
-            .device
-            .push_error_scope(wgpu::ErrorFilter::Validation);
-        let kernels = Self::compile(pipelines, Some(wgsl));
+        let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let kernels = Self::compile(device, cache, Some(wgsl));
         block_on(async {
             scope
                 .pop()
@@ -75,8 +76,11 @@ impl Kernels {
         })
     }
 
-    fn compile(pipelines: &Pipelines, function: Option<&str>) -> Self {
-        let device = &pipelines.device;
+    fn compile(
+        device: &wgpu::Device,
+        cache: Option<&wgpu::PipelineCache>,
+        function: Option<&str>,
+    ) -> Self {
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some("teaset displacement"),
             source: wgpu::ShaderSource::Wgsl(shader(function).into()),
@@ -113,7 +117,7 @@ impl Kernels {
                 module: &module,
                 entry_point: Some(name),
                 compilation_options: Default::default(),
-                cache: pipelines.cache.as_ref(),
+                cache,
             })
         };
         Self {

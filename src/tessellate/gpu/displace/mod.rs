@@ -10,8 +10,9 @@ use wgpu::BufferUsages;
 use self::kernels::Kernel;
 pub(super) use self::kernels::Kernels;
 use super::pipelines::Pipelines;
-use super::readback::{block_on, read_buffer, staging_buffer};
+use super::readback::{read_buffer, staging_buffer};
 use super::store::{binding_limit, check_binding};
+use super::wait::block_on;
 use super::{Batch, GpuTessellator};
 use crate::patch::PatchSet;
 use crate::tessellate::displace::{
@@ -109,7 +110,14 @@ impl Displaced {
             ]);
         }
         if self.source.is_none() {
-            let compile = || Kernels::new(pipelines, &self.displacement.source).map(Arc::new);
+            let compile = || {
+                Kernels::new(
+                    &pipelines.device,
+                    pipelines.cache.as_ref(),
+                    &self.displacement.source,
+                )
+                .map(Arc::new)
+            };
             self.source = Some(match &*self.displacement.source {
                 Source::Map(map) => {
                     let kernels = pipelines.for_maps.get_or_init(compile).clone()?;

@@ -1,6 +1,6 @@
 //! The displaced objects of a scene.
 
-use super::groups::MeshKey;
+use super::mesh_key::MeshKey;
 use super::meshes::Mesh;
 use super::object::Shape;
 use super::{GpuScene, ObjectId};

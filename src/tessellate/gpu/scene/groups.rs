@@ -8,8 +8,9 @@
 use glam::DVec3;
 
 use super::instances::{Instance, Sighting};
+use super::mesh_key::{Kind, MeshKey};
 use super::object::Object;
-use super::slots::{Key, Slots};
+use super::slots::Slots;
 use crate::hashed::HashMap;
 use crate::tessellate::cage::Pose;
 use crate::tessellate::frustum::Frustum;
@@ -22,28 +23,6 @@ const FEW_INSTANCES: usize = 4;
 
 /// At this many times its size, a tolerance leaves any object its coarsest mesh.
 const TOP_RUNG: f64 = 64.0;
-
-/// What tells the meshes of one object apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
-    /// There is only one: at a level, or as it was given.
-    Only,
-    /// For instances that are enlarged by up to this power of two, at a tolerance.
-    Scale(i32),
-    /// For a tolerance of this power of two.
-    Rung(i32),
-    /// For this instance.
-    Own(u32),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct MeshKey {
-    pub object: Key,
-    pub kind: Kind,
-    pub is_mirrored: bool,
-    /// The instance whose pose it has, unless it has the object's.
-    pub posed_by: Option<u32>,
-}
 
 /// Instances that are drawn with one mesh.
 #[derive(Debug)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::groups::MeshKey;
+use super::mesh_key::MeshKey;
 use super::object::Object;
 use super::slots::{Key, Slots};
 use crate::spline::{Bounds, stretch};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::groups::MeshKey;
+use super::mesh_key::MeshKey;
 use super::object::{Object, Shape, Smooth};
 use crate::hashed::HashMap;
 use crate::tessellate::cage::Pose;

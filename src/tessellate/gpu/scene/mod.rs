@@ -1,13 +1,16 @@
 //! Many objects and their instances, with one pool of memory and one budget.
 
 mod chains;
+mod dispatch;
 mod displaced;
 mod frame;
 mod groups;
 mod instances;
+mod mesh_key;
 mod meshes;
 mod object;
 mod placement;
+mod plan;
 mod slots;
 
 use std::sync::Arc;
@@ -16,8 +19,8 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use self::chains::Chains;
 use self::frame::Frame;
-use self::groups::{Kind, MeshKey};
 use self::instances::{Instance, Instances};
+use self::mesh_key::{Kind, MeshKey};
 use self::meshes::{Mesh, Meshes};
 use self::object::{Cage, Object, Shape, Smooth};
 pub use self::placement::Placement;
@@ -601,5 +604,12 @@ impl<'a> Draw<'a> {
                 .map(|triangles| 0..3 * triangles.len() as u32);
             batch.draw_corners(pass, corners, 0..self.placements.len() as u32);
         }
+    }
+}
+
+impl GpuTessellator {
+    /// An empty scene, for many objects and their instances.
+    pub fn scene(&self) -> GpuScene {
+        GpuScene::new(&self.pipelines.device, &self.pipelines.queue, Some(self))
     }
 }

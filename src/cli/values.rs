@@ -1,11 +1,13 @@
-//! The words for the library's enums. They live here so that clap stays out of the library's public interface.
+//! Parses the values of options. The words for the library's enums live here so that clap stays out of the library's public interface.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use glam::DVec3;
 
 use crate::mesh::Scheme;
 use crate::render::Shading;
 use crate::scene::Axis;
 use crate::spline::{Kind, Spacing};
+use crate::tessellate::Detail;
 
 pub(super) fn axis() -> impl TypedValueParser<Value = Axis> {
     one_of(
@@ -122,4 +124,46 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
             .map(|&(_, value)| value)
             .ok_or("no such choice")
     })
+}
+
+pub(super) fn level(text: &str) -> Result<u32, String> {
+    let level = text
+        .parse()
+        .ok()
+        .filter(|level| (1..=Detail::MAX_LEVEL).contains(level));
+    level.ok_or_else(|| {
+        format!(
+            "the level must be a whole number from 1 to {}",
+            Detail::MAX_LEVEL
+        )
+    })
+}
+
+pub(super) fn angle(text: &str) -> Result<f64, &'static str> {
+    let degrees = text
+        .parse()
+        .ok()
+        .filter(|degrees| (1.0..=180.0).contains(degrees));
+    degrees.ok_or("it must be a number from 1 to 180")
+}
+
+pub(super) fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite() && *value > 0.0)
+        .ok_or("it must be a positive number")
+}
+
+pub(super) fn vector(text: &str) -> Result<DVec3, &'static str> {
+    let coordinate = |part: &str| {
+        part.trim()
+            .parse()
+            .ok()
+            .filter(|x: &f64| x.abs() <= crate::Patch::MAX_COORDINATE)
+    };
+    let parts: Option<Vec<f64>> = text.split(',').map(coordinate).collect();
+    parts
+        .and_then(|parts| <[f64; 3]>::try_from(parts).ok())
+        .map(DVec3::from)
+        .ok_or("it must be three numbers, such as 4,-6,2.5")
 }

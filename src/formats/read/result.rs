@@ -1,0 +1,5 @@
+//! What every reader returns.
+
+use crate::scene::Diagnostic;
+
+pub(super) type Result<T> = std::result::Result<T, Diagnostic>;

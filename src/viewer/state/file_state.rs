@@ -1,0 +1,72 @@
+//! Where opening, saving and exporting stand: what is under way, and what the user is being asked.
+
+use std::any::Any;
+use std::path::PathBuf;
+
+use super::document::Stamp;
+use super::{Controls, Document};
+
+/// What a path is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Open,
+    Save,
+    Export,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Question {
+    /// Whether to save the edits before they are lost.
+    Save,
+    /// Stands in for the system's file dialog. It has what has been typed so far.
+    Path(Purpose, String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Answer {
+    Yes,
+    No,
+    Cancel,
+}
+
+pub(super) enum FileDone {
+    /// The first model with its settings, or `None` if it could not be read.
+    Started(Option<Box<(Document, Controls)>>),
+    /// With the number of its request.
+    Loaded(u64, Result<Box<Document>, String>),
+    Chosen(Purpose, PathBuf, Option<Vec<PathBuf>>),
+    Exported(Result<PathBuf, String>),
+    Photographed(Result<PathBuf, String>),
+    Touched,
+}
+
+/// What ends the document.
+pub(super) enum Departure {
+    Show(Box<Document>),
+    Quit,
+}
+
+#[derive(Default)]
+pub(super) struct Files {
+    /// Loads that were started, and the newest that has ended. Only the newest of all counts.
+    pub(super) started: u64,
+    pub(super) ended: u64,
+    /// Whether the first model is still being read.
+    pub(super) is_starting: bool,
+    pub(super) exporting: usize,
+    pub(super) choosing: bool,
+    /// What waits until the edits are saved or given up.
+    pub(super) departure: Option<Departure>,
+    /// The document before this one, until this one has been drawn.
+    pub replaced: Option<Box<(Document, Controls)>>,
+    /// With `--watch`: the watcher, and how the sources were when they were last read or written.
+    pub(super) watching: Option<(Box<dyn Any>, Vec<Stamp>)>,
+}
+
+impl Files {
+    pub fn activity(&self) -> Option<&'static str> {
+        (self.is_starting || self.started > self.ended)
+            .then_some("Loading…")
+            .or((self.exporting > 0).then_some("Exporting…"))
+    }
+}
