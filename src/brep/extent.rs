@@ -58,10 +58,7 @@ impl Solid {
         let bounds = Bounds::around(summits.iter().copied())
             .into_iter()
             .chain(inner);
-        let nothing = Bounds {
-            min: DVec3::ZERO,
-            max: DVec3::ZERO,
-        };
+        let nothing = Bounds::ORIGIN;
         Extent {
             bounds: bounds.reduce(Bounds::union).unwrap_or(nothing),
             summits,

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use glam::{DVec3, Vec3Swizzles};
 
-use super::shape::Shape;
+use super::shaping::Shaping;
 use super::{Failure, Outcome, values};
 use crate::formats::{self, Points};
 use crate::outline::Outline;
-use crate::scene::{Axis, Diagnostic, Scene};
+use crate::scene::{Axis, Diagnostic, SceneObject, Shape};
 use crate::spline::{self, Fit, Kind, Spacing};
 use crate::viewer::Source;
 
@@ -29,7 +29,7 @@ pub(super) struct Curve {
     parameter: Spacing,
 
     #[command(flatten)]
-    shape: Shape,
+    shaping: Shaping,
 }
 
 impl Curve {
@@ -39,8 +39,8 @@ impl Curve {
             return self.drawing(&bytes);
         }
         let mut input = formats::parse_points(&bytes, &self.file, self.kind == Kind::Hermite)?;
-        self.shape.strictness.admit(&input.warnings)?;
-        if input.dimension == 2 && self.shape.revolve == Some(Axis::Z) {
+        self.shaping.strictness.admit(&input.warnings)?;
+        if input.dimension == 2 && self.shaping.revolve == Some(Axis::Z) {
             for point in input
                 .points
                 .iter_mut()
@@ -49,37 +49,28 @@ impl Curve {
                 *point = point.xzy();
             }
         }
-        self.shape
+        self.shaping
             .check_profile(&input.points, self.closed)
             .map_err(|cause| self.failure(cause))?;
         let curve = self.fit(&input).map_err(|error| self.failure(error))?;
         let surface = self
-            .shape
+            .shaping
             .surface(std::slice::from_ref(&curve))
             .map_err(|error| self.failure(error))?;
         let name = Source::File(self.file.clone()).name();
         let up = self
-            .shape
+            .shaping
             .revolve
             .unwrap_or(if input.dimension == 2 && surface.is_none() {
                 Axis::Y
             } else {
                 Axis::Z
             });
-        let Some(output) = self.shape.output.as_ref().filter(|_| surface.is_none()) else {
-            let curves = if self.shape.output.is_none() {
-                vec![curve]
-            } else {
-                Vec::new()
-            };
-            return self.shape.finish(
-                Scene {
-                    patches: surface,
-                    curves,
-                    ..Scene::empty("points", up)
-                },
-                name,
-            );
+        let Some(output) = self.shaping.output.as_ref().filter(|_| surface.is_none()) else {
+            // The viewer also shows the curve that the surface was made of.
+            let curves = Vec::from_iter(self.shaping.output.is_none().then_some(curve));
+            let object = SceneObject::new("points", Shape::of(surface, None, curves));
+            return self.shaping.finish(object, up, name);
         };
         // The points are the control polygon of a B-spline. Any other curve shows that of its Bézier form.
         let control_polygon = match self.kind {
@@ -88,17 +79,17 @@ impl Curve {
             }
             _ => curve.control_polygon(),
         };
-        self.shape
+        self.shaping
             .write_curves(&[curve], &input.points, &control_polygon, &name, output)
     }
 
     fn drawing(self, bytes: &[u8]) -> Outcome {
         let outline = Outline::from_svg(bytes).map_err(|cause| self.failure(cause))?;
-        self.shape.admit_warnings(&outline, &self.file)?;
+        self.shaping.admit_warnings(&outline, &self.file)?;
         if outline.is_empty() {
             return Err(self.failure("the drawing has no filled shape"));
         }
-        self.shape
+        self.shaping
             .finish_outline(&outline, Source::File(self.file).name())
     }
 

@@ -9,9 +9,9 @@ use super::output::{self, Draft, Target};
 use super::picture::Picture;
 use super::refinement::Refinement;
 use super::{Outcome, console, dialog, meshing, watch};
-use crate::export::{Saving, Sidecars};
+use crate::export::Saving;
 use crate::render::Image;
-use crate::scene::{Assembly, Concern};
+use crate::scene::{Concern, SceneGraph};
 use crate::viewer::{Host, Mode, Source};
 
 pub(super) struct Desktop {
@@ -22,13 +22,13 @@ pub(super) struct Desktop {
 }
 
 impl Desktop {
-    pub fn read(&self, sources: &[Source]) -> Outcome<Assembly> {
+    pub fn read(&self, sources: &[Source]) -> Outcome<SceneGraph> {
         let concern = self.picture.refinement.concern(Concern::Picture);
         let read = |source: &Source| match source {
             Source::File(path) => self.reading.load(path, concern),
             other => Ok(other.read()?),
         };
-        let model = Assembly::together(sources.iter().map(read).collect::<Outcome<_>>()?);
+        let model = SceneGraph::together(sources.iter().map(read).collect::<Outcome<_>>()?);
         if sources == self.sources {
             self.picture.prepare(model, self.reading.strictness)
         } else {
@@ -38,26 +38,26 @@ impl Desktop {
 }
 
 impl Host for Desktop {
-    fn load(&self, sources: &[Source]) -> Result<Assembly, String> {
+    fn load(&self, sources: &[Source]) -> Result<SceneGraph, String> {
         Ok(self.read(sources)?)
     }
 
-    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String> {
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String> {
         let draft = Draft::new(path)?;
-        let saving = saving(model, path)?;
+        let saving = Saving::new(model, &output::sidecars(path))?;
         // Unlike an export, it cannot be made again, so this waits until it is on the disk.
         Ok(draft.commit(|file| saving.write(file).and_then(|()| file.sync_all()))?)
     }
 
-    fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String> {
+    fn rescue(&self, model: &SceneGraph, name: &str) -> Result<PathBuf, String> {
         let draft = Draft::anywhere(&format!("{name}-rescued.obj"))?;
-        let saving = saving(model, draft.path())?;
+        let saving = Saving::new(model, &output::sidecars(draft.path()))?;
         Ok(draft.commit_beside(|file| saving.write(file))?)
     }
 
     fn export(
         &self,
-        mut model: Assembly,
+        model: SceneGraph,
         smooth: bool,
         mode: Mode,
         path: &Path,
@@ -68,7 +68,6 @@ impl Host for Desktop {
             angle: None,
             device: Device::Auto,
         };
-        model.unfit();
         meshing::write(
             model,
             smooth,
@@ -99,12 +98,4 @@ impl Host for Desktop {
     fn report(&self, text: &str) {
         console::report(text);
     }
-}
-
-fn saving(model: &Assembly, path: &Path) -> Outcome<Saving> {
-    let sidecars = Sidecars {
-        model: path,
-        keep: &output::keep,
-    };
-    Ok(Saving::new(model, &sidecars)?)
 }

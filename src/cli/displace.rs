@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{Failure, Outcome, console};
 use crate::formats;
-use crate::scene::{Assembly, Scene};
+use crate::scene::{SceneGraph, Shape};
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Displacement")]
@@ -24,14 +24,13 @@ pub(super) struct Displace {
 
 impl Displace {
     /// `smooth` says whether polygon meshes are taken as cages.
-    pub fn apply(&self, model: &mut Assembly, smooth: bool) -> Outcome {
+    pub fn apply(&self, model: &mut SceneGraph, smooth: bool) -> Outcome {
         if let Some(path) = &self.displace {
-            let is_smooth = |scene: &Scene| {
-                scene.patches.is_some()
-                    || scene.solid().is_some()
-                    || scene.mesh.is_some() && (smooth || scene.is_cage)
+            let is_smooth = |part: &Shape| match part {
+                Shape::Mesh(mesh) => mesh.is_smooth(smooth),
+                _ => matches!(part, Shape::Patches(_) | Shape::Trimmed(_)),
             };
-            if !model.scenes().any(is_smooth) {
+            if !model.parts_mut().any(|part| is_smooth(part)) {
                 console::warn(
                     "only smooth surfaces are displaced; for a polygon mesh, add --smooth",
                 );
@@ -41,7 +40,7 @@ impl Displace {
             for material in model
                 .objects
                 .iter_mut()
-                .flat_map(|object| &mut object.scene.materials)
+                .flat_map(|object| &mut object.materials)
             {
                 material.displacement = Some(displacement.clone());
             }

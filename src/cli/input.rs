@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{Failure, Outcome, console, values};
 use crate::formats;
-use crate::scene::{Assembly, Concern};
+use crate::scene::{Assembly, Concern, SceneGraph};
 use crate::words::{name_of_file, printable};
 
 /// The bytes from which reading takes long enough to show that it goes on.
@@ -23,9 +23,9 @@ pub(super) struct Input {
 
 impl Input {
     /// Each file as it is, or else the teapot.
-    pub fn load_each(&self, concern: Concern) -> Outcome<Vec<Assembly>> {
+    pub fn load_each(&self, concern: Concern) -> Outcome<Vec<SceneGraph>> {
         if self.files.is_empty() {
-            return Ok(vec![formats::teapot().into()]);
+            return Ok(vec![Assembly::from(formats::teapot()).graph]);
         }
         self.files
             .iter()
@@ -34,8 +34,8 @@ impl Input {
     }
 
     /// All files together, ready to tessellate.
-    pub fn load(&self, concern: Concern) -> Outcome<Assembly> {
-        Ok(Assembly::together(self.load_each(concern)?))
+    pub fn load(&self, concern: Concern) -> Outcome<SceneGraph> {
+        Ok(SceneGraph::together(self.load_each(concern)?))
     }
 }
 
@@ -58,18 +58,18 @@ pub(super) struct Strictness {
 
 impl Reading {
     /// Reads `path`, and reports the warnings that are of `concern`. It keeps only those.
-    pub fn load(&self, path: &Path, concern: Concern) -> Outcome<Assembly> {
+    pub fn load(&self, path: &Path, concern: Concern) -> Outcome<SceneGraph> {
         let progress = console::progress("{spinner} reading {msg} ({elapsed})");
         if path.metadata().is_ok_and(|file| file.len() > LARGE_FILE) {
             progress.set_message(printable(&path.to_string_lossy()));
             console::keep_ticking(&progress);
         }
-        let mut assembly = formats::read_assembly(path)?;
+        let mut model = formats::read_graph(&formats::Files::Disk, path)?;
         progress.finish_and_clear();
-        assembly.set_unit(self.unit.unwrap_or(1.0));
-        assembly.adopt(&name_of_file(path), concern);
-        self.strictness.admit(&assembly.warnings)?;
-        Ok(assembly)
+        model.set_unit(self.unit.unwrap_or(1.0));
+        model.adopt(&name_of_file(path), concern);
+        self.strictness.admit(&model.warnings)?;
+        Ok(model)
     }
 }
 

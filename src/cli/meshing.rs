@@ -2,13 +2,13 @@
 
 use super::arguments::{Device, Tessellation};
 use super::input::Strictness;
-use super::output::{self, Draft, Format, Target};
+use super::output::{self, Draft, Target};
 use super::{Outcome, console};
-use crate::export::{Cpu, ExportError, Job, Mesher, Sidecars};
+use crate::export::{Cpu, ExportError, Exporter, Format, MeshFile, Mesher};
 use crate::formats::{self, MeshFormat, PatchFormat};
 use crate::limit::LimitSurface;
 use crate::render::Gpu;
-use crate::scene::Assembly;
+use crate::scene::SceneGraph;
 use crate::tessellate::displace::{Displacement, Ground};
 use crate::tessellate::gpu::block_on;
 use crate::tessellate::packed::Packed;
@@ -28,49 +28,54 @@ pub(super) enum Written {
 
 /// Writes the model, with its polygon meshes as they are or else `smooth`.
 pub(super) fn write(
-    model: Assembly,
+    model: SceneGraph,
     smooth: bool,
     target: Target,
     tessellation: &Tessellation,
     strictness: Strictness,
 ) -> Outcome<Written> {
     let on_gpu = tessellation.device == Device::Gpu;
-    let needs_patches = on_gpu || matches!(target.format, Format::Patches(_));
-    let mut job = Job::new(model, smooth, tessellation.fineness(), needs_patches)?;
-    strictness.admit(&job.failures)?;
-    let holds_curves = matches!(
+    let mut exporter = Exporter::new(
+        model,
+        smooth,
+        tessellation.fineness(),
         target.format,
-        Format::Mesh(MeshFormat::Obj) | Format::Patches(PatchFormat::Obj)
-    );
-    if !holds_curves && let Some(warning) = job.drop_curves()? {
+        on_gpu,
+    )?;
+    strictness.admit(&exporter.failures)?;
+    if let Some(warning) = exporter.drop_curves()? {
         console::warn(warning);
     }
     match target.format {
-        Format::Patches(format) => write_patches(&job, format, target.draft),
-        Format::Mesh(format) if on_gpu && job.has_patches() => {
-            write_mesh(job, format, target.draft, &Gpu::headless()?, strictness)
-        }
-        Format::Mesh(format) => write_mesh(job, format, target.draft, &Cpu, strictness),
+        Format::Patches(format) => write_patches(&exporter, format, target.draft),
+        Format::Mesh(format) if on_gpu && exporter.has_patches() => write_mesh(
+            &exporter,
+            format,
+            target.draft,
+            &Gpu::headless()?,
+            strictness,
+        ),
+        Format::Mesh(format) => write_mesh(&exporter, format, target.draft, &Cpu, strictness),
     }
 }
 
-fn write_patches(job: &Job, format: PatchFormat, draft: Draft) -> Outcome<Written> {
-    let patches = job.patches()?;
+fn write_patches(exporter: &Exporter, format: PatchFormat, draft: Draft) -> Outcome<Written> {
+    let patches = exporter.patches()?;
     draft.commit(|file| {
         format.write(&patches, file)?;
-        for curve in &job.curves {
+        for curve in &exporter.curves {
             formats::write_curve(curve, file)?;
         }
         Ok(())
     })?;
     Ok(Written::Patches {
         patches: patches.len(),
-        curves: job.curves.len(),
+        curves: exporter.curves.len(),
     })
 }
 
 fn write_mesh(
-    job: Job,
+    exporter: &Exporter,
     format: MeshFormat,
     draft: Draft,
     mesher: &dyn Mesher,
@@ -79,13 +84,10 @@ fn write_mesh(
     let progress = console::progress("{spinner} {msg} {bytes} written ({elapsed})")
         .with_message("tessellating,");
     console::keep_ticking(&progress);
-    let mut meshes = job.meshes(format, mesher)?;
-    progress.suspend(|| strictness.admit(&meshes.failures))?;
-    let failed_faces = meshes.failed_faces();
-    let file = meshes.file(&Sidecars {
-        model: draft.path(),
-        keep: &output::keep,
-    })?;
+    let (meshes, failures) = exporter.tessellate(mesher)?;
+    progress.suspend(|| strictness.admit(&failures))?;
+    let failed_faces = exporter.model.failed_faces + failures.len();
+    let file = MeshFile::new(exporter, meshes, format, &output::sidecars(draft.path()))?;
     if let Some(warning) = &file.warning {
         progress.suspend(|| console::warn(warning));
     }
@@ -128,7 +130,7 @@ impl Mesher for Gpu {
         }
     }
 
-    fn relief(
+    fn displaced(
         &self,
         ground: Ground,
         displacement: &Displacement,

@@ -18,7 +18,7 @@ mod plot;
 mod refinement;
 mod render;
 mod sequence;
-mod shape;
+mod shaping;
 mod text;
 mod values;
 mod view;

@@ -8,13 +8,8 @@ use std::sync::{Mutex, Once, PoisonError};
 use tempfile::NamedTempFile;
 
 use super::{Failure, Outcome};
+use crate::export::{Format, Sidecars};
 use crate::formats::{MeshFormat, PatchFormat};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Format {
-    Mesh(MeshFormat),
-    Patches(PatchFormat),
-}
 
 /// A file for a model, which is ready to be written.
 pub(super) struct Target {
@@ -153,7 +148,7 @@ impl Draft {
 }
 
 /// Writes a file that goes beside a model. It overwrites no other. Returns its name.
-pub(super) fn keep(path: &Path, bytes: &[u8]) -> Result<String, String> {
+fn keep(path: &Path, bytes: &[u8]) -> Result<String, String> {
     let path = Draft::new(path)?.keep(bytes)?;
     Ok(path
         .file_name()
@@ -173,4 +168,9 @@ fn discard_drafts_and_exit() {
         drop(std::fs::remove_file(path));
     }
     std::process::exit(130);
+}
+
+/// For the files that go beside `model`.
+pub(super) fn sidecars(model: &Path) -> Sidecars<'_> {
+    Sidecars { model, keep: &keep }
 }

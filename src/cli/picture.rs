@@ -10,7 +10,7 @@ use super::values::{self, positive};
 use super::viewpoint::Viewpoint;
 use super::{Outcome, console};
 use crate::render::{Processor, Shading, Style, Subject};
-use crate::scene::{Assembly, Material, Object};
+use crate::scene::{Material, SceneGraph};
 use crate::viewer::{Controls, Mode};
 
 /// How a model is shown, in a window or in an image.
@@ -76,13 +76,13 @@ pub(super) struct Picture {
 
 impl Picture {
     /// The model as the options want it shown.
-    pub fn prepare(&self, mut model: Assembly, strictness: Strictness) -> Outcome<Assembly> {
+    pub fn prepare(&self, mut model: SceneGraph, strictness: Strictness) -> Outcome<SceneGraph> {
         let fineness = self.tessellation.fineness();
         strictness.admit(&fineness.fit(&mut model, fineness.tolerance)?)?;
         if let Some(path) = &self.texture {
             let material = Material::textured(crate::formats::read_texture(path)?.into());
             for object in &mut model.objects {
-                for own in &mut object.scene.materials {
+                for own in &mut object.materials {
                     *own = Material {
                         displacement: own.displacement.take(),
                         ..material.clone()
@@ -92,8 +92,14 @@ impl Picture {
         }
         self.displace.apply(&mut model, self.refinement.smooth)?;
         let mut model = self.refinement.apply(model)?;
-        for Object { name, scene, .. } in &mut model.objects {
-            if (self.refinement.smooth || scene.is_cage) && scene.snap_if_too_dense() {
+        for object in &mut model.objects {
+            if object.displacement().is_none()
+                && let Some(mesh) = object.shape.mesh_mut()
+                && mesh.is_smooth(self.refinement.smooth)
+                && mesh.snap_if_too_dense()
+            {
+                object.rig = None;
+                let name = &object.name;
                 console::report(&format!(
                     "note: {name} has too many faces to tessellate, so they are drawn flat, with their corners on the limit surface"
                 ));
@@ -103,8 +109,8 @@ impl Picture {
     }
 
     /// A prepared model, ready to draw.
-    pub fn subject(&self, model: Assembly) -> Outcome<Subject> {
-        Ok(Subject::prepared(
+    pub fn subject(&self, model: SceneGraph) -> Outcome<Subject> {
+        Ok(Subject::new(
             model,
             self.refinement.smooth,
             self.tessellation.tolerance,
@@ -141,7 +147,7 @@ impl Picture {
         controls.max_triangles = self.max_triangles;
         controls.angle = self.tessellation.angle.map(f64::to_radians);
         controls.processor = self.tessellation.device.or(Processor::Auto);
-        controls.playback = self.refinement.playback(subject.assembly())?;
+        controls.playback = self.refinement.playback(subject.graph())?;
         Ok(controls)
     }
 }

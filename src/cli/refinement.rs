@@ -6,7 +6,7 @@ use super::values::{self, positive};
 use super::{Failure, Outcome, console};
 use crate::mesh::{MeshError, PolygonMesh, Scheme};
 use crate::render::Moment;
-use crate::scene::{Assembly, Concern, Object, Scene};
+use crate::scene::{Concern, Mesh, SceneGraph, SceneObject, Smoothing};
 use crate::viewer::Playback;
 
 #[derive(Args, Default)]
@@ -67,7 +67,7 @@ impl Refinement {
         }
     }
 
-    pub fn apply(&self, mut model: Assembly) -> Outcome<Assembly> {
+    pub fn apply(&self, mut model: SceneGraph) -> Outcome<SceneGraph> {
         let Playback { moment, clips, .. } = self.playback(&model)?;
         if clips.is_empty() && self.animation.is_some() {
             return Err(Failure::new("the model has no animations"));
@@ -75,21 +75,15 @@ impl Refinement {
             console::warn("the model has no animations, so --time does nothing");
         }
         let is_refined = self.smooth || self.subdivide.is_some() || self.crease_angle.is_some();
-        if is_refined && model.scenes().all(|scene| scene.mesh.is_none()) {
+        if is_refined && !model.has_meshes() {
             console::warn("the model has no polygon mesh to refine");
         }
         let lead = model.lead();
         for (number, object) in model.objects.iter_mut().enumerate() {
-            self.pose(
-                &mut object.scene,
-                if lead == Some(number) {
-                    moment
-                } else {
-                    Moment::default()
-                },
-            )?;
+            let own = Some(moment).filter(|_| lead == Some(number));
+            self.pose(object, own.unwrap_or_default())?;
         }
-        if model.scenes().any(|scene| scene.figure.is_some()) && model.bounds().diagonal() == 0.0 {
+        if model.any(|object| object.rig.is_some()) && model.bounds().diagonal() == 0.0 {
             return Err(Failure::new(
                 "in this pose the model shrinks to a point; give a --time at which it has a size",
             ));
@@ -100,24 +94,26 @@ impl Refinement {
         Ok(model)
     }
 
-    fn pose(&self, scene: &mut Scene, moment: Moment) -> Outcome {
-        scene.scheme = self.scheme.unwrap_or(scene.scheme);
-        scene.pairs_triangles &= !self.keep_triangles && scene.scheme != Scheme::Loop;
-        if let (Some(mesh), Some(degrees)) = (&mut scene.mesh, self.crease_angle) {
-            mesh.crease_by_angle(degrees.to_radians());
-            mesh.normals = Vec::new();
-            scene.shading_angle = degrees.min(180.0).to_radians();
+    fn pose(&self, object: &mut SceneObject, moment: Moment) -> Outcome {
+        if let Some(mesh) = object.shape.mesh_mut() {
+            mesh.scheme = self.scheme.unwrap_or(mesh.scheme);
+            mesh.pairs_triangles &= !self.keep_triangles && mesh.scheme != Scheme::Loop;
+            if let Some(degrees) = self.crease_angle {
+                mesh.polygons_mut().crease_by_angle(degrees.to_radians());
+                mesh.polygons_mut().normals = Vec::new();
+                mesh.shading_angle = degrees.min(180.0).to_radians();
+            }
         }
         if self.subdivide.unwrap_or(0) == 0 {
-            scene.settle_cage();
+            object.settle_cage();
         }
-        scene
+        object
             .set_time(moment.clip, moment.time)
             .map_err(Failure::new)
     }
 
     /// A clip that is named with no time is to be played.
-    pub fn playback(&self, model: &Assembly) -> Outcome<Playback> {
+    pub fn playback(&self, model: &SceneGraph) -> Outcome<Playback> {
         let clips = Playback::of(model).clips;
         if clips.is_empty() {
             return Ok(Playback::default());
@@ -156,22 +152,26 @@ impl Refinement {
     }
 }
 
-fn subdivide(model: &mut Assembly, steps: u32) -> Outcome {
-    let first_faces = |scene: &Scene| Some(scene.mesh.as_ref()?.faces_after_one_step(scene.scheme));
+fn subdivide(model: &mut SceneGraph, steps: u32) -> Outcome {
+    let first_faces = |mesh: &Mesh| mesh.polygons.faces_after_one_step(mesh.scheme);
     let as_option = |error: MeshError| match error {
         MeshError::TooManySteps { steps, faces, most } => Failure::new(format!(
             "{steps} subdivision steps would make {faces:.1e} faces; the most that fits is --subdivide {most}"
         )),
         _ => Failure::new(error),
     };
-    PolygonMesh::check_steps(model.scenes().filter_map(first_faces).sum(), steps)
-        .map_err(as_option)?;
-    for Object { scene, .. } in &mut model.objects {
-        if let Some(mesh) = &mut scene.mesh {
-            *mesh = mesh.subdivided(scene.scheme, steps).map_err(as_option)?;
-            scene.shading_angle = std::f64::consts::PI;
-            scene.figure = None;
-            scene.is_cage = false;
+    let meshes = model
+        .objects
+        .iter()
+        .filter_map(|object| object.shape.mesh());
+    PolygonMesh::check_steps(meshes.map(first_faces).sum(), steps).map_err(as_option)?;
+    for object in &mut model.objects {
+        if let Some(mesh) = object.shape.mesh_mut() {
+            let refined = mesh.polygons.subdivided(mesh.scheme, steps);
+            mesh.polygons = refined.map_err(as_option)?.into();
+            mesh.shading_angle = std::f64::consts::PI;
+            mesh.smoothing = Smoothing::OnRequest;
+            object.rig = None;
         }
     }
     Ok(())

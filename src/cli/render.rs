@@ -45,13 +45,13 @@ impl Render {
             )));
         }
         let mut draft = Some(Draft::new(&self.sequence.name(&self.output, 0))?);
-        let assembly = self.picture.prepare(
+        let model = self.picture.prepare(
             self.input
                 .load(self.picture.refinement.concern(Concern::Picture))?,
             self.input.reading.strictness,
         )?;
         let gpu = Gpu::headless()?;
-        let mut subject = self.picture.subject(assembly)?;
+        let mut subject = self.picture.subject(model)?;
         let mut controls = self.picture.controls(&mut subject, false)?;
         let moments = self.sequence.moments(&controls.playback);
         let mut model = Model::new(
@@ -124,7 +124,7 @@ impl Render {
         console::summarize(
             &last,
             &statistics,
-            subject.assembly().failed_faces,
+            subject.graph().failed_faces,
             model.processor,
             unit,
             self.json,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::shape::Shape;
+use super::shaping::Shaping;
 use super::values::positive;
 use super::{Failure, Outcome};
 use crate::formats;
@@ -23,7 +23,7 @@ pub(super) struct Text {
     #[arg(long, value_name = "EM", value_parser = positive, default_value = "1", allow_hyphen_values = true)]
     size: f64,
     #[command(flatten)]
-    shape: Shape,
+    shaping: Shaping,
 }
 
 impl Text {
@@ -31,10 +31,10 @@ impl Text {
         let font = formats::read_bytes(&self.font).map_err(|error| error.in_file(&self.font))?;
         let outline = Outline::from_text(&self.words.replace("\\n", "\n"), &font, self.size)
             .map_err(|cause| Diagnostic::new(cause).in_file(&self.font))?;
-        self.shape.admit_warnings(&outline, &self.font)?;
+        self.shaping.admit_warnings(&outline, &self.font)?;
         if outline.is_empty() {
             return Err(Failure::new("the text has no glyph with an outline"));
         }
-        self.shape.finish_outline(&outline, "text".into())
+        self.shaping.finish_outline(&outline, "text".into())
     }
 }

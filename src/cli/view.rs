@@ -11,7 +11,7 @@ use super::picture::Picture;
 use super::window::{Display, WindowOptions};
 use super::{Failure, Outcome, console, render};
 use crate::render::Subject;
-use crate::scene::Assembly;
+use crate::scene::SceneGraph;
 use crate::viewer::{App, Controls, Document, Host, Source, ViewerError};
 
 #[derive(Args)]
@@ -57,7 +57,7 @@ impl View {
 
 /// Opens the viewer, and runs `read` behind it. Where there is no display, it draws a picture.
 pub(super) fn show(
-    read: impl FnOnce(&Desktop) -> Outcome<Assembly> + Send + 'static,
+    read: impl FnOnce(&Desktop) -> Outcome<SceneGraph> + Send + 'static,
     name: String,
     desktop: Desktop,
     window: WindowOptions,

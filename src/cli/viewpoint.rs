@@ -36,7 +36,7 @@ impl Viewpoint {
 
     /// A camera that frames `bounds`, but for what the options say of it.
     pub fn camera(&self, subject: &Subject, bounds: Bounds) -> Outcome<Camera> {
-        let up = self.up.unwrap_or(subject.assembly().up);
+        let up = self.up.unwrap_or(subject.graph().up);
         let mut camera = Camera::of(subject, up, self.resolution.unwrap_or([1280, 720]));
         camera.orthographic = self.orthographic;
         camera.bounds = bounds;

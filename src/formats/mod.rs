@@ -3,10 +3,10 @@
 mod read;
 mod write;
 
-pub(crate) use read::{Files, parse_points, read_among, read_bytes};
+pub(crate) use read::{Files, parse_points, read_bytes, read_graph};
 pub use read::{
     Points, parse, parse_assembly, read, read_assembly, read_displacement, read_points,
     read_texture, teapot,
 };
-pub(crate) use write::{Export, ObjectMesh, encoded, write_materials, write_png, write_scene};
+pub(crate) use write::{Export, ObjectMesh, encoded, write_materials, write_object, write_png};
 pub use write::{MeshFormat, PatchFormat, write_curve, write_polyline};

@@ -25,8 +25,7 @@ impl PolygonMesh {
             return None;
         }
         let mut around = Neighborhood::cut_from(self, self.topology.face_edges(face).next()?);
-        around.mesh.apply_boundary_rule();
-        super::pin_spikes(&mut around.mesh);
+        super::pin_boundary_and_spikes(&mut around.mesh);
         let mut at = DVec2::new(u, v);
         let mut origin = DVec3::ZERO;
         for level in 0.. {

@@ -100,18 +100,27 @@ impl LimitSurface {
         scheme: Scheme,
         accuracy: f64,
     ) -> Result<Self, PatchError> {
+        Self::of_shared(cage.clone().into(), scheme, accuracy)
+    }
+
+    /// [`LimitSurface::with_scheme`], which copies `cage` only if it has to change it.
+    pub(crate) fn of_shared(
+        mut cage: Arc<PolygonMesh>,
+        scheme: Scheme,
+        accuracy: f64,
+    ) -> Result<Self, PatchError> {
         for &position in cage.positions() {
             check_point(position)?;
         }
         let is_triangle = |face: FaceId| cage.topology.face_edges(face).nth(3).is_none();
-        let needs_triangles = scheme == Scheme::Loop && !cage.topology.faces().all(is_triangle);
-        let mut cage = if needs_triangles {
-            cage.triangulated()
-        } else {
-            cage.clone()
-        };
-        cage.apply_boundary_rule();
-        pin_spikes(&mut cage);
+        if scheme == Scheme::Loop && !cage.topology.faces().all(is_triangle) {
+            cage = cage.triangulated().into();
+        }
+        let topology = &cage.topology;
+        let is_open = topology.edges().any(|edge| topology.is_boundary(edge));
+        if is_open || !cage.repeats.is_empty() || spikes(&cage).next().is_some() {
+            pin_boundary_and_spikes(Arc::make_mut(&mut cage));
+        }
         let analysis = Analysis::new(&cage, scheme)?;
         if analysis.roots.is_empty() {
             return Err(PatchError::Empty);
@@ -128,7 +137,7 @@ impl LimitSurface {
         Ok(Self {
             positions: cage.positions.clone(),
             is_moving: false,
-            cage: Arc::new(cage),
+            cage,
             analysis: Arc::new(analysis),
             unfolded: Arc::new(unfolded),
             accuracy,
@@ -267,9 +276,9 @@ impl LimitSurface {
         (tables.and_then(<dyn Any>::downcast_ref)).expect("the tables are always of one type")
     }
 
-    /// The positions that were analysed.
-    pub(crate) fn rest_pose(&self) -> &[DVec3] {
-        &self.cage.positions
+    /// The cage as it was analysed, with the boundary rule applied.
+    pub(crate) fn rest_cage(&self) -> &PolygonMesh {
+        &self.cage
     }
 
     /// Which roots meet.
@@ -341,11 +350,15 @@ impl LimitSurface {
     }
 }
 
-/// Subdivision diverges at a vertex with one edge, so such a vertex is made a corner.
-fn pin_spikes(cage: &mut PolygonMesh) {
-    for vertex in cage.topology.vertices() {
-        if cage.topology.vertex_edges(vertex).take(2).count() == 1 {
-            cage.set_vertex_sharpness(vertex, INFINITELY_SHARP);
-        }
+/// The vertices with one edge. Subdivision diverges there, unless they are made corners.
+fn spikes(cage: &PolygonMesh) -> impl Iterator<Item = VertexId> {
+    let is_spike = |&vertex: &VertexId| cage.topology.vertex_edges(vertex).take(2).count() == 1;
+    cage.topology.vertices().filter(is_spike)
+}
+
+fn pin_boundary_and_spikes(cage: &mut PolygonMesh) {
+    cage.apply_boundary_rule();
+    for vertex in spikes(cage).collect::<Vec<VertexId>>() {
+        cage.set_vertex_sharpness(vertex, INFINITELY_SHARP);
     }
 }

@@ -58,7 +58,7 @@ impl Camera {
     /// The same for the box of `subject`, in its handedness.
     pub(crate) fn of(subject: &Subject, up: Axis, size: [u32; 2]) -> Self {
         let mut camera = Self {
-            is_left_handed: subject.assembly().is_left_handed,
+            is_left_handed: subject.graph().is_left_handed,
             ..Self::framing(subject.bounds(), up, size)
         };
         camera.frame_box(subject.bounds());

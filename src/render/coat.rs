@@ -8,7 +8,7 @@ use glam::{Vec3, Vec4};
 use super::Gpu;
 use super::looks::Looks;
 use crate::hashed::HashMap;
-use crate::scene::{Alpha, Colors, Material, Paint, srgb};
+use crate::scene::{Alpha, Colors, Material, MaterialTable, srgb};
 use crate::tessellate::TriangleMesh;
 
 /// The most stretches of one mesh that are drawn apart. With more, every look gets all triangles.
@@ -46,7 +46,7 @@ impl Coat {
         gpu: &Gpu,
         looks: &mut Looks,
         materials: &[Material],
-        paint: &Paint,
+        paint: &MaterialTable,
         squares: u32,
     ) -> Self {
         let default = Material::default();

@@ -5,7 +5,9 @@ use glam::{DVec3, Vec3Swizzles};
 
 use super::{Style, Subject};
 use crate::hashed::HashMap;
-use crate::patch::{Patch, PatchSet};
+use crate::limit::LimitSurface;
+use crate::patch::Patch;
+use crate::scene::{Base, Surface};
 use crate::spline::{Bounds, Euclidean};
 use crate::tessellate::Options;
 
@@ -24,7 +26,7 @@ impl Subject {
         let share = PATIENCE / instances.len().max(1);
         let mut points = Vec::new();
         for &instance in instances {
-            let object = self.assembly.instances[instance].object;
+            let object = self.graph().instances[instance].object;
             let own = of_objects.entry(object).or_insert_with(|| match share {
                 ..256 => self.bounds_of_object(object).corners().into(),
                 _ => thinned(
@@ -32,7 +34,7 @@ impl Subject {
                     (share / 2).isqrt().min(64),
                 ),
             });
-            let transform = self.assembly.instances[instance].transform;
+            let transform = self.graph().instances[instance].transform;
             points.extend(own.iter().map(|&point| transform.transform_point3(point)));
         }
         thinned(points, 128)
@@ -41,27 +43,28 @@ impl Subject {
     fn surface_points(&mut self, object: usize, style: &Style) -> Vec<DVec3> {
         const FEW_FACES: usize = 2000;
         let mut points = Vec::new();
-        let shows_smooth = self.shows_smooth(object, style.smooth) && !style.control_net;
-        let smooth = shows_smooth.then(|| self.smooth_now(object)).flatten();
-        let is_quick =
-            |smooth: &&crate::scene::Smooth| smooth.limit.analysis.roots.len() <= FEW_FACES;
-        let mesh = smooth.filter(is_quick).and_then(|smooth| {
-            smooth
-                .limit
-                .clone()
+        let object = self.posed_object(object, style.smooth);
+        let limit = object
+            .surfaces(style.smooth)
+            .filter_map(Surface::base)
+            .find_map(Base::limit);
+        let quick =
+            limit.filter(|limit| !style.control_net && limit.analysis.roots.len() <= FEW_FACES);
+        let coarse = |limit: &LimitSurface| {
+            limit
+                .without_patches()
                 .without_texture()
                 .tessellate(&Options::level(4))
                 .ok()
-        });
-        let scene = self.scene(object);
-        match mesh {
+        };
+        match quick.and_then(coarse) {
             Some(mesh) => points.extend(
                 mesh.distinct_positions()
                     .map(|vertex| mesh.position(vertex)),
             ),
-            None => points.extend(scene.mesh.iter().flat_map(|mesh| mesh.positions())),
+            None => points.extend(object.shape.vertices()),
         }
-        let patches = scene.patches.as_ref().map_or(&[][..], PatchSet::patches);
+        let patches = object.shape.patch_list();
         for patch in patches {
             match patches.len() {
                 ..=FEW_FACES if style.control_net => points.extend(patch.points()),
@@ -74,7 +77,7 @@ impl Subject {
                 ),
             }
         }
-        for curve in &scene.curves {
+        for curve in object.shape.curves() {
             points.extend(curve.flatten_in_steps(8));
             points.extend(if style.control_net {
                 curve.control_polygon()

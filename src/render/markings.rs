@@ -4,6 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::lines::{Line, Lines};
 use super::{Gpu, Shading, Style, Subject, overlays};
+use crate::scene::{Base, Surface};
 
 /// Once an overlay has so many lines, further instances go without.
 const MAX_LINES: usize = 1 << 21;
@@ -62,7 +63,7 @@ impl Markings {
         let is_smooth = style.smooth && subject.is_smoothed();
         let has_changed = subject.has_changed() || is_smooth != self.is_smooth;
         self.is_smooth = is_smooth;
-        self.is_cad = subject.assembly.is_cad();
+        self.is_cad = subject.graph().is_cad();
         let mut sent = 0;
         for overlay in Overlay::ALL {
             // These cannot be edited.
@@ -89,7 +90,7 @@ impl Markings {
             let mut own = None;
             for place in 0..subject.instances_of(object).len() {
                 let instance = subject.instances_of(object)[place];
-                let transform = subject.assembly.instances[instance].transform;
+                let transform = subject.graph().instances[instance].transform;
                 if subject.is_hidden(instance) || lines.len() > MAX_LINES {
                     continue;
                 }
@@ -115,38 +116,25 @@ impl Markings {
         object: usize,
         origin: DVec3,
     ) -> Vec<Line> {
-        let is_smooth = subject.shows_smooth(object, self.is_smooth);
-        let scene = subject.scene(object);
+        let object = match overlay {
+            Overlay::Seams => subject.posed_object(object, self.is_smooth),
+            _ => subject.object(object),
+        };
+        let surfaces = object.surfaces(self.is_smooth);
         match overlay {
-            Overlay::Curves => overlays::curves(scene, origin),
-            Overlay::FaceEdges => overlays::face_edges(scene, origin),
-            Overlay::Skeleton => scene
-                .figure
+            Overlay::Curves => overlays::curves(&object.shape, origin),
+            Overlay::FaceEdges => overlays::face_edges(&object.shape, origin),
+            Overlay::Skeleton => object
+                .rig
                 .as_ref()
-                .map_or(Vec::new(), |figure| overlays::skeleton(figure, origin)),
+                .map_or(Vec::new(), |rig| overlays::skeleton(rig, origin)),
             Overlay::ControlNet => {
-                let smooth = subject.objects[object]
-                    .smooth
-                    .as_ref()
-                    .filter(|_| is_smooth);
-                overlays::control_net(
-                    scene,
-                    smooth.map(|smooth| &smooth.cage).or(scene.mesh.as_ref()),
-                    origin,
-                )
+                let limit = surfaces.filter_map(Surface::base).find_map(Base::limit);
+                overlays::control_net(&object.shape, limit, origin)
             }
-            Overlay::Seams => {
-                let mut lines = scene
-                    .patches
-                    .as_ref()
-                    .map_or(Vec::new(), |set| overlays::patch_seams(set, origin));
-                if let Some(mesh) = scene.mesh.as_ref().filter(|_| !is_smooth) {
-                    lines.extend(overlays::mesh_seams(mesh, scene.shading_angle, origin));
-                } else if let Some(smooth) = subject.smooth_now(object) {
-                    lines.extend(overlays::limit_seams(smooth, origin));
-                }
-                lines
-            }
+            Overlay::Seams => surfaces
+                .flat_map(|surface| overlays::seams(surface, origin))
+                .collect(),
         }
     }
 

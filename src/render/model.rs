@@ -11,10 +11,12 @@ use super::markings::Markings;
 use super::subject::Changes;
 use super::{Clock, Gpu, Processor, RenderError, Style, Subject};
 use crate::hashed::HashMap;
-use crate::scene::{Paint, Relief, srgb};
+use crate::scene::{Base, MaterialTable, Patches, Shape, Surface, srgb};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::check_budget;
-use crate::tessellate::{Detail, GpuScene, InstanceId, ObjectId, Options, Statistics};
+use crate::tessellate::{
+    Detail, GpuScene, InstanceId, ObjectId, Options, Statistics, TriangleMesh,
+};
 use crate::time::Instant;
 
 /// What it took to bring a model up to date.
@@ -27,21 +29,46 @@ pub(crate) struct Work {
     pub line_bytes: usize,
 }
 
-/// One source of triangles in an object: its patches, its polygons, or their limit surface.
+/// One of an object's surfaces, as the GPU's scene has it.
 struct Part {
     id: ObjectId,
+    form: Form,
     /// In the order of the object's.
     instances: Vec<InstanceId>,
+}
+
+/// What kind of [`Surface`] a part was made of. It can follow the changes of no other kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    /// They may be joined into faces.
+    Patches {
+        is_joined: bool,
+    },
+    Limit,
+    Displaced,
+    Polygons,
 }
 
 #[derive(Default)]
 struct Parts {
     patches: Option<Part>,
-    /// Whether those are joined into faces, and whether that is no longer worth a try.
-    is_joined: bool,
-    stays_apart: bool,
     mesh: Option<Part>,
-    is_smooth: bool,
+    /// Whether joining the patches into faces is no longer worth a try.
+    stays_apart: bool,
+}
+
+impl Parts {
+    fn of(&mut self, surface: Surface) -> &mut Option<Part> {
+        if is_of_patches(surface) {
+            &mut self.patches
+        } else {
+            &mut self.mesh
+        }
+    }
+}
+
+fn is_of_patches(surface: Surface) -> bool {
+    matches!(surface.base(), Some(Base::Patches(_)))
 }
 
 pub(crate) struct Model {
@@ -92,10 +119,10 @@ impl Model {
         self.scene.set_processor(processor);
         // Whether a cage's patch trees are small enough depends on that.
         for object in 0..self.parts.len() {
-            if self.parts[object].is_smooth {
-                let old = self.parts[object].mesh.take();
-                self.remove(old);
-            }
+            let smooth = self.parts[object]
+                .mesh
+                .take_if(|part| part.form != Form::Polygons);
+            self.remove(smooth);
         }
     }
 
@@ -108,13 +135,24 @@ impl Model {
         style: &Style,
     ) -> Result<(), RenderError> {
         // Each pose makes the overlays again, and they need the patches.
-        if subject.assembly.lead().is_some() {
+        if subject.graph().lead().is_some() {
             return Ok(());
         }
         self.markings.update(&self.gpu, subject, style);
         for object in 0..self.parts.len() {
-            self.update_patches(subject, object, &BTreeSet::new(), options)?;
-            subject.assembly.objects[object].scene.patches = None;
+            let mut surfaces = subject.object(object).surfaces(false);
+            if let Some(patches) = surfaces.find(|&surface| is_of_patches(surface)) {
+                self.update_part(subject, object, patches, options, &mut None)?;
+            }
+            drop(surfaces);
+            let shape = &mut subject.object_mut(object).shape;
+            for part in shape.parts_mut() {
+                match part {
+                    Shape::Patches(_) => *part = Shape::Compound(Vec::new()),
+                    Shape::Trimmed(trimmed) => trimmed.patches = None,
+                    _ => {}
+                }
+            }
         }
         Ok(())
     }
@@ -164,20 +202,22 @@ impl Model {
             line_bytes: self.markings.update(&self.gpu, subject, style),
             ..Work::default()
         };
-        // The changes are kept until all have been followed.
-        let changes = subject.changes.clone();
-        let unchanged = BTreeSet::new();
         for object in 0..self.parts.len() {
-            let moved = changes.patches.get(&object).unwrap_or(&unchanged);
-            work.control_points += self.update_patches(subject, object, moved, options)?;
-            self.update_mesh(subject, object, changes.meshes.contains(&object), style)?;
-            if changes.displacement {
-                self.update_displacement(subject, object)?;
+            // A cage that the GPU has needs only its new positions, and not the CPU's limit surface.
+            let mesh = self.parts[object].mesh.as_ref();
+            if mesh.is_none_or(|part| part.form != Form::Limit) {
+                subject.posed_object(object, style.smooth);
+            }
+            let mut triangles = subject.objects[object].triangles.take();
+            for surface in subject.object(object).surfaces(style.smooth) {
+                work.control_points +=
+                    self.update_part(subject, object, surface, options, &mut triangles)?;
             }
         }
-        for &instance in &changes.instances {
+        for &instance in &subject.changes.instances {
             self.update_instance(subject, instance)?;
         }
+        // The changes are kept until all have been followed.
         subject.changes = Changes::default();
 
         let start = Instant::now();
@@ -194,195 +234,133 @@ impl Model {
         Ok(work)
     }
 
-    /// Returns the control points that were uploaded because they had moved.
-    fn update_patches(
+    /// Brings the part for one `surface` of an object up to date, or makes it. `triangles` are any that
+    /// were made ahead. Returns the control points that were uploaded because they had moved.
+    fn update_part(
         &mut self,
         subject: &Subject,
-        object: usize,
-        moved: &BTreeSet<usize>,
+        number: usize,
+        surface: Surface,
         options: &Options,
+        triangles: &mut Option<(TriangleMesh, MaterialTable)>,
     ) -> Result<usize, RenderError> {
-        let scene = subject.scene(object);
-        let Some(set) = &scene.patches else {
-            return Ok(0);
+        let object = subject.object(number);
+        let changes = &subject.changes;
+        let unchanged = BTreeSet::new();
+        let moved = changes.patches.get(&number).unwrap_or(&unchanged);
+        let has_moved = match is_of_patches(surface) {
+            true => !moved.is_empty(),
+            false => changes.meshes.contains(&number),
         };
-        if scene.displacement().is_some() {
-            let current = self.parts[object].patches.as_ref().map(|part| part.id);
-            let relief =
-                (current.is_none() || !moved.is_empty()).then(|| scene.relief_of_patches());
-            match (current, relief.flatten()) {
-                (Some(id), Some(relief)) => self.scene.set_ground(id, relief.ground)?,
-                (None, Some(relief)) => {
-                    let id = self.add_relief(relief, subject, object);
-                    self.parts[object].patches = Some(self.place(id, subject, object)?);
-                }
-                (_, None) => {}
-            }
-            return Ok(0);
-        }
-        let parts = &mut self.parts[object];
+        let parts = &mut self.parts[number];
         // An edit may take the smoothness out of a face.
         parts.stays_apart |= !moved.is_empty();
         let may_join = !parts.stays_apart && !matches!(options.detail, Detail::Level(_));
-        if let Some(part) = parts
-            .patches
-            .as_ref()
-            .filter(|_| parts.is_joined == may_join)
-        {
-            self.scene.update(part.id, set, moved.iter().copied())?;
-            return Ok(moved
-                .iter()
-                .map(|&patch| set.patches()[patch].points().len())
-                .sum());
+        let current = parts.of(surface).as_ref().map(|part| (part.form, part.id));
+        match (surface, current) {
+            (Surface::Patches(Patches { set, .. }), Some((Form::Patches { is_joined }, id)))
+                if is_joined == may_join =>
+            {
+                self.scene.update(id, set, moved.iter().copied())?;
+                return Ok(moved
+                    .iter()
+                    .map(|&patch| set.patches()[patch].points().len())
+                    .sum());
+            }
+            (Surface::Displaced(base, displacement), Some((Form::Displaced, id))) => {
+                if has_moved {
+                    self.scene
+                        .set_ground(id, base.for_displacing(&object.materials).0)?;
+                }
+                if changes.displacement {
+                    self.scene.set_displacement(id, displacement)?;
+                }
+            }
+            (Surface::Limit(_), Some((Form::Limit, _)))
+            | (Surface::Polygons(_), Some((Form::Polygons, _)))
+                if !has_moved => {}
+            (Surface::Limit(_), Some((Form::Limit, id))) => {
+                self.scene.move_cage(id, object.shape.vertices())?
+            }
+            // A rig keeps its vertices, and so their colours.
+            (Surface::Polygons(_), Some((Form::Polygons, id))) if let Some(rig) = &object.rig => {
+                let triangles = rig.skinned()?;
+                self.coats
+                    .entry(id)
+                    .and_modify(|coat| coat.find_runs(&triangles));
+                self.scene.replace_mesh(id, triangles)?;
+            }
+            _ => self.replace_part(subject, number, surface, may_join, triangles)?,
         }
-
-        let Some((packed, paint)) = scene.packed_patches(may_join) else {
-            return Ok(0);
-        };
-        parts.is_joined = packed.frames.is_empty();
-        parts.stays_apart |= may_join && !parts.is_joined;
-        let old = parts.patches.take();
-        self.remove(old);
-        let id = self.scene.add_packed(packed)?;
-        // A patch often spans the whole texture, and a face only a little of it.
-        self.paint(id, subject, object, &paint, 8);
-        self.parts[object].patches = Some(self.place(id, subject, object)?);
         Ok(0)
     }
 
-    fn update_mesh(
+    fn replace_part(
         &mut self,
-        subject: &mut Subject,
-        object: usize,
-        has_moved: bool,
-        style: &Style,
-    ) -> Result<(), RenderError> {
-        let is_smooth = subject.shows_smooth(object, style.smooth);
-        let parts = &mut self.parts[object];
-        let Some(mesh) = &subject.scene(object).mesh else {
-            return Ok(());
-        };
-        let current = parts
-            .mesh
-            .as_ref()
-            .filter(|_| parts.is_smooth == is_smooth)
-            .map(|part| part.id);
-        match current {
-            Some(_) if !has_moved => return Ok(()),
-            Some(id) if is_smooth && subject.scene(object).displacement().is_some() => {
-                if let Some(relief) = subject.relief_of_limit(object) {
-                    self.scene.set_ground(id, relief.ground)?;
-                }
-                return Ok(());
-            }
-            Some(id) if is_smooth => return Ok(self.scene.move_cage(id, mesh.positions())?),
-            // A figure keeps its vertices, and so their colours.
-            Some(id) if !is_smooth && subject.scene(object).figure.is_some() => {
-                if let Some(figure) = &mut subject.assembly.objects[object].scene.figure {
-                    let triangles = figure.triangles()?.clone();
-                    self.coats
-                        .entry(id)
-                        .and_modify(|coat| coat.find_runs(&triangles));
-                    self.scene.replace_mesh(id, triangles)?;
-                }
-                return Ok(());
-            }
-            _ => {}
-        }
-
-        parts.is_smooth = is_smooth;
-        let old = parts.mesh.take();
-        self.remove(old);
-        let id = match is_smooth {
-            true => self.add_limit_surface(subject, object)?,
-            false => self.add_polygons(subject, object)?,
-        };
-        self.parts[object].mesh = id.map(|id| self.place(id, subject, object)).transpose()?;
-        Ok(())
-    }
-
-    fn add_polygons(
-        &mut self,
-        subject: &mut Subject,
-        object: usize,
-    ) -> Result<Option<ObjectId>, RenderError> {
-        let made = match subject.objects[object].triangles.take() {
-            None => subject.assembly.objects[object].scene.triangles()?,
-            made => made,
-        };
-        let Some((triangles, paint)) = made else {
-            return Ok(None);
-        };
-        let mut coat = Coat::new(
-            &self.gpu,
-            &mut self.looks,
-            &subject.scene(object).materials,
-            &paint,
-            32,
-        );
-        coat.find_runs(&triangles);
-        let id = self.scene.add_mesh(triangles);
-        self.coats.insert(id, coat);
-        Ok(Some(id))
-    }
-
-    fn add_limit_surface(
-        &mut self,
-        subject: &mut Subject,
-        object: usize,
-    ) -> Result<Option<ObjectId>, RenderError> {
-        if let Some(relief) = subject.relief_of_limit(object) {
-            return Ok(Some(self.add_relief(relief, subject, object)));
-        }
-        let Some(smooth) = subject.smooth_now(object) else {
-            return Ok(None);
-        };
-        let id = self.scene.add_limit(&smooth.limit)?;
-        let paint = smooth.paint();
-        self.paint(id, subject, object, &paint, 32);
-        Ok(Some(id))
-    }
-
-    fn add_relief(&mut self, relief: Relief, subject: &Subject, object: usize) -> ObjectId {
-        let id = self.scene.add_ground(relief.ground, &relief.displacement);
-        let paint = Paint {
-            materials: relief.materials,
-            ..Paint::default()
-        };
-        self.paint(id, subject, object, &paint, 8);
-        id
-    }
-
-    fn update_displacement(&mut self, subject: &Subject, object: usize) -> Result<(), RenderError> {
-        let parts = &self.parts[object];
-        if let Some(displacement) = subject.scene(object).displacement() {
-            for part in parts
-                .patches
-                .iter()
-                .chain(parts.mesh.iter().filter(|_| parts.is_smooth))
-            {
-                self.scene.set_displacement(part.id, displacement)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn paint(
-        &mut self,
-        id: ObjectId,
         subject: &Subject,
-        object: usize,
-        paint: &Paint,
-        squares: u32,
-    ) {
-        let coat = Coat::new(
-            &self.gpu,
-            &mut self.looks,
-            &subject.scene(object).materials,
-            paint,
-            squares,
-        );
+        number: usize,
+        surface: Surface,
+        may_join: bool,
+        triangles: &mut Option<(TriangleMesh, MaterialTable)>,
+    ) -> Result<(), RenderError> {
+        let old = self.parts[number].of(surface).take();
+        self.remove(old);
+        let object = subject.object(number);
+        // A patch often spans the whole texture, and a face only a little of it.
+        let mut upload = |table: &MaterialTable, squares: u32| {
+            Coat::new(
+                &self.gpu,
+                &mut self.looks,
+                &object.materials,
+                table,
+                squares,
+            )
+        };
+        let (form, coat, id) = match surface {
+            Surface::Solid(_) => unreachable!("patches have been fitted to all solids"),
+            Surface::Patches(patches) => {
+                let (packed, table) = patches.packed(may_join);
+                let is_joined = packed.frames.is_empty();
+                self.parts[number].stays_apart |= may_join && !is_joined;
+                (
+                    Form::Patches { is_joined },
+                    upload(&table, 8),
+                    self.scene.add_packed(packed)?,
+                )
+            }
+            Surface::Limit(limit) => {
+                let table = MaterialTable::of_limit(limit);
+                (
+                    Form::Limit,
+                    upload(&table, 32),
+                    self.scene.add_limit(limit)?,
+                )
+            }
+            Surface::Displaced(base, displacement) => {
+                let (ground, table) = base.for_displacing(&object.materials);
+                (
+                    Form::Displaced,
+                    upload(&table, 8),
+                    self.scene.add_ground(ground, displacement),
+                )
+            }
+            Surface::Polygons(mesh) => {
+                let (triangles, table) = triangles
+                    .take()
+                    .map_or_else(|| object.triangles(mesh), Ok)?;
+                let mut coat = upload(&table, 32);
+                coat.find_runs(&triangles);
+                (Form::Polygons, coat, self.scene.add_mesh(triangles))
+            }
+        };
         self.coats.insert(id, coat);
+        let instances = self.place(id, subject, number)?;
+        *self.parts[number].of(surface) = Some(Part {
+            id,
+            form,
+            instances,
+        });
+        Ok(())
     }
 
     /// Gives `id` the instances of `object`.
@@ -391,10 +369,10 @@ impl Model {
         id: ObjectId,
         subject: &Subject,
         object: usize,
-    ) -> Result<Part, RenderError> {
+    ) -> Result<Vec<InstanceId>, RenderError> {
         let mut instances = Vec::new();
         for &number in subject.instances_of(object) {
-            let instance = &subject.assembly.instances[number];
+            let instance = &subject.graph().instances[number];
             let own = self.scene.add_instance(id, instance.transform)?;
             self.scene.set_hidden(own, subject.is_hidden(number))?;
             if let Some(color) = instance.color {
@@ -403,7 +381,7 @@ impl Model {
             }
             instances.push(own);
         }
-        Ok(Part { id, instances })
+        Ok(instances)
     }
 
     fn remove(&mut self, part: Option<Part>) {
@@ -414,7 +392,7 @@ impl Model {
     }
 
     fn update_instance(&mut self, subject: &Subject, number: usize) -> Result<(), RenderError> {
-        let instance = &subject.assembly.instances[number];
+        let instance = &subject.graph().instances[number];
         let place = subject
             .instances_of(instance.object)
             .partition_point(|&other| other < number);

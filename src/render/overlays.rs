@@ -4,10 +4,10 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::lines::{Line, Pen};
-
-use crate::mesh::{EdgeId, INFINITELY_SHARP, PolygonMesh};
+use crate::limit::LimitSurface;
+use crate::mesh::{EdgeId, INFINITELY_SHARP, PolygonMesh, VertexId};
 use crate::patch::PatchSet;
-use crate::scene::{Figure, Scene, Smooth};
+use crate::scene::{Base, Figure, Patches, Shape, Surface};
 use crate::spline::{Continuity, Euclidean};
 
 const CURVE: Pen = Pen {
@@ -52,13 +52,13 @@ const SMOOTH_SEAM: Pen = Pen {
 };
 
 /// Flattened finely enough for a view of a hundredth of the model.
-pub(super) fn curves(scene: &Scene, origin: DVec3) -> Vec<Line> {
-    if scene.curves.is_empty() {
+pub(super) fn curves(shape: &Shape, origin: DVec3) -> Vec<Line> {
+    if shape.curves().is_empty() {
         return Vec::new();
     }
-    let tolerance = 5e-6 * scene.bounds().diagonal();
+    let tolerance = 5e-6 * shape.bounds().diagonal();
     let mut lines = Vec::new();
-    for curve in &scene.curves {
+    for curve in shape.curves() {
         lines.extend(
             CURVE.polyline(
                 &curve
@@ -71,12 +71,12 @@ pub(super) fn curves(scene: &Scene, origin: DVec3) -> Vec<Line> {
     lines
 }
 
-/// `cage` gives the edges between the vertices of the scene's mesh.
-pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVec3) -> Vec<Line> {
-    let patches = scene.editable_patches();
-    let vertices = scene.mesh.as_ref().map_or(&[][..], PolygonMesh::positions);
-    let polygons: Vec<Vec<DVec3>> = scene
-        .curves
+/// If the shape's mesh is shown as a `limit` surface, the edges are those of its cage.
+pub(super) fn control_net(shape: &Shape, limit: Option<&LimitSurface>, origin: DVec3) -> Vec<Line> {
+    let patches = shape.editable_patches();
+    let vertices = shape.vertices();
+    let polygons: Vec<Vec<DVec3>> = shape
+        .curves()
         .iter()
         .map(|curve| curve.control_polygon())
         .collect();
@@ -114,7 +114,9 @@ pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVe
             .flatten()
             .map(|&point| CONTROL_POINT.dot(point, origin)),
     );
-    if let Some((cage, topology)) = cage.map(|cage| (cage, cage.topology())) {
+    if let Some(mesh) = shape.mesh() {
+        let cage = limit.map_or(&*mesh.polygons, LimitSurface::rest_cage);
+        let topology = cage.topology();
         let ends = |edge: EdgeId| {
             topology
                 .edge_vertices(edge)
@@ -122,11 +124,12 @@ pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVe
         };
         let length = |edge: EdgeId| ends(edge)[0].distance(ends(edge)[1]);
         let pen = |edge: EdgeId| {
-            if cage.edge_sharpness(edge) > 0.0 {
-                CREASE
-            } else {
-                NET
-            }
+            // A limit surface makes its whole boundary sharp, which is no crease of the user's.
+            let sharpness = match limit.is_some() && topology.is_boundary(edge) {
+                true => sharpness_between(&mesh.polygons, topology.edge_vertices(edge)),
+                false => cage.edge_sharpness(edge),
+            };
+            if sharpness > 0.0 { CREASE } else { NET }
         };
         lines.extend(
             topology
@@ -147,9 +150,16 @@ pub(super) fn control_net(scene: &Scene, cage: Option<&PolygonMesh>, origin: DVe
     lines
 }
 
+fn sharpness_between(mesh: &PolygonMesh, [start, end]: [VertexId; 2]) -> f32 {
+    let mut edges = mesh.topology().vertex_edges(start);
+    let edge = edges.find(|&edge| mesh.topology().end(edge) == end);
+    edge.map_or(0.0, |edge| mesh.edge_sharpness(edge.edge()))
+}
+
 /// The edges of a solid: those sides of its patches from which both faces take their points.
-pub(super) fn face_edges(scene: &Scene, origin: DVec3) -> Vec<Line> {
-    let (Some(set), Some(fitting)) = (&scene.patches, &scene.fitting) else {
+pub(super) fn face_edges(shape: &Shape, origin: DVec3) -> Vec<Line> {
+    let fitting = shape.trimmed().and_then(|trimmed| trimmed.fitting.as_ref());
+    let (Some(Patches { set, .. }), Some(fitting)) = (shape.patches(), fitting) else {
         return Vec::new();
     };
     along_edges(set, origin, |edge| {
@@ -170,7 +180,17 @@ pub(super) fn skeleton(figure: &Figure, origin: DVec3) -> Vec<Line> {
         .collect()
 }
 
-pub(super) fn patch_seams(set: &PatchSet, origin: DVec3) -> Vec<Line> {
+/// Coloured by how smooth they are.
+pub(super) fn seams(surface: Surface, origin: DVec3) -> Vec<Line> {
+    match (surface.base(), surface) {
+        (Some(Base::Patches(patches)), _) => patch_seams(&patches.set, origin),
+        (Some(Base::Limit(limit)), _) => limit_seams(limit, origin),
+        (None, Surface::Polygons(mesh)) => mesh_seams(&mesh.polygons, mesh.shading_angle, origin),
+        (None, _) => Vec::new(),
+    }
+}
+
+fn patch_seams(set: &PatchSet, origin: DVec3) -> Vec<Line> {
     along_edges(set, origin, |edge| {
         match set
             .join_along(edge, PatchSet::SMOOTHNESS)
@@ -184,7 +204,8 @@ pub(super) fn patch_seams(set: &PatchSet, origin: DVec3) -> Vec<Line> {
 }
 
 /// The cage's edges, on the surface. Their tags say how smooth they are.
-pub(super) fn limit_seams(Smooth { cage, limit }: &Smooth, origin: DVec3) -> Vec<Line> {
+fn limit_seams(limit: &LimitSurface, origin: DVec3) -> Vec<Line> {
+    let cage = limit.rest_cage();
     along_edges(limit.patches(), origin, |edge| {
         let faces = limit
             .patches()
@@ -207,7 +228,7 @@ pub(super) fn limit_seams(Smooth { cage, limit }: &Smooth, origin: DVec3) -> Vec
 }
 
 /// The edges that are open, and those that are shaded sharp.
-pub(super) fn mesh_seams(mesh: &PolygonMesh, shading_angle: f64, origin: DVec3) -> Vec<Line> {
+fn mesh_seams(mesh: &PolygonMesh, shading_angle: f64, origin: DVec3) -> Vec<Line> {
     let topology = mesh.topology();
     let mut creased = mesh.clone();
     creased.crease_by_angle(shading_angle);

@@ -61,7 +61,7 @@ impl Renderer {
     }
 
     fn on(gpu: &Gpu, assembly: Assembly, processor: Processor) -> Result<Self, RenderError> {
-        let mut subject = Subject::prepared(assembly, false, None)?;
+        let mut subject = Subject::of_assembly(assembly, false, None)?;
         Ok(Self {
             model: Model::new(gpu, &mut subject, processor),
             subject,
@@ -73,14 +73,14 @@ impl Renderer {
 
     /// What it draws.
     pub fn assembly(&self) -> &Assembly {
-        self.subject.assembly()
+        &self.subject.assembly
     }
 
     /// A camera for a picture of `size` pixels, which all that is shown fills.
     pub fn camera(&mut self, size: [u32; 2]) -> Camera {
         let mut camera = Camera::of(
             &self.subject,
-            self.assembly().up,
+            self.assembly().up(),
             size.map(|side| side.max(1)),
         );
         camera.frame(&self.subject.whole_outline(&self.style));
@@ -99,7 +99,7 @@ impl Renderer {
     pub fn set_smooth(&mut self, is_smooth: bool) -> Result<(), RenderError> {
         if is_smooth && !self.subject.is_smoothed() {
             self.subject
-                .set_smoothed(self.assembly().smoothed(true, None)?);
+                .set_smoothed(self.subject.graph().analyze_cages(true, None, &[])?);
         }
         self.style.smooth = is_smooth;
         Ok(())
@@ -140,7 +140,7 @@ impl Renderer {
 
     fn check(&self, instance: usize) -> Result<(), TessellateError> {
         self.assembly()
-            .instances
+            .instances()
             .get(instance)
             .map(drop)
             .ok_or(TessellateError::NotInScene)

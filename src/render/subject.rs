@@ -1,4 +1,4 @@
-//! An assembly as it stands now: posed, perhaps edited, and with what has been worked out from it.
+//! A scene graph as it stands now: posed, perhaps edited, and with some instances hidden.
 //! Nothing here is on the GPU, so all of it outlives a device.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -6,8 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{DAffine3, DQuat, DVec3};
 
 use super::RenderError;
+use crate::limit::LimitSurface;
 use crate::patch::{PointId, check_point};
-use crate::scene::{Assembly, Paint, Relief, Scene, Smooth};
+use crate::scene::{Assembly, MaterialTable, SceneGraph, SceneObject, Shape};
 use crate::spline::Bounds;
 use crate::tessellate::{Displacement, TriangleMesh};
 
@@ -52,21 +53,20 @@ pub(super) struct Changes {
 
 /// What is known of one object.
 #[derive(Clone)]
-pub(super) struct State {
-    pub instances: Vec<usize>,
-    pub bounds: Bounds,
-    pub smooth: Option<Smooth>,
-    /// The mesh's triangles, if they were made ahead of the first frame.
-    pub triangles: Option<(TriangleMesh, Paint)>,
+pub(super) struct ObjectState {
+    instances: Vec<usize>,
+    bounds: Bounds,
+    /// Its mesh's triangles, if they were made ahead of the first frame.
+    pub triangles: Option<(TriangleMesh, MaterialTable)>,
     nudges: Vec<Nudge>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Subject {
+    /// The graph, in the wrapping that a [`Renderer`](super::Renderer) hands out.
     pub(super) assembly: Assembly,
-    pub(super) objects: Vec<State>,
+    pub(super) objects: Vec<ObjectState>,
     hidden: Vec<bool>,
-
     /// Whether every mesh has its limit surface.
     is_smoothed: bool,
     moment: Option<Moment>,
@@ -75,69 +75,74 @@ pub(crate) struct Subject {
 }
 
 impl Subject {
-    pub fn new(mut assembly: Assembly) -> Self {
-        let failures = assembly.fit(None, None);
-        assembly.warnings.extend(failures);
-        let state = |(scene, instances): (&Scene, Vec<usize>)| State {
-            instances,
-            bounds: scene.bounds(),
-            smooth: None,
-            triangles: None,
-            nudges: vec![
-                Nudge::default();
-                scene
-                    .figure
-                    .as_ref()
-                    .map_or(0, |figure| figure.skeleton.nodes().len())
-            ],
-        };
-        Self {
-            objects: assembly
-                .scenes()
-                .zip(assembly.instances_by_object())
-                .map(state)
-                .collect(),
-            hidden: vec![false; assembly.instances.len()],
-
-            is_smoothed: false,
-            bounds: assembly.bounds(),
-            assembly,
-            moment: None,
-            changes: Changes::default(),
-        }
-    }
-
     /// Does the slow work for showing the meshes as they are, or `smooth` within `tolerance`.
-    pub fn prepared(
-        assembly: Assembly,
+    pub fn new(
+        graph: SceneGraph,
         smooth: bool,
         tolerance: Option<f64>,
     ) -> Result<Self, RenderError> {
-        let surfaces = assembly.smoothed(smooth, tolerance)?;
-        let mut subject = Self {
-            is_smoothed: smooth,
-            ..Self::new(assembly)
-        };
-        let objects = subject
-            .assembly
-            .objects
-            .iter_mut()
-            .zip(&mut subject.objects);
-        for ((object, state), surface) in objects.zip(surfaces) {
-            if surface.is_none() && object.scene.figure.is_none() {
-                state.triangles = object.scene.triangles()?;
-            }
-            state.smooth = surface;
+        Self::of_assembly(Assembly::of_graph(graph), smooth, tolerance)
+    }
+
+    pub(super) fn of_assembly(
+        mut assembly: Assembly,
+        smooth: bool,
+        tolerance: Option<f64>,
+    ) -> Result<Self, RenderError> {
+        let graph = assembly.graph_mut();
+        graph.add_limit_surfaces(graph.analyze_cages(smooth, tolerance, &[])?);
+        let failures = graph.fit(None, None);
+        graph.warnings.extend(failures);
+        let mut objects = Vec::new();
+        for (object, instances) in graph.objects.iter().zip(graph.instances_by_object()) {
+            let node_count = object
+                .rig
+                .as_ref()
+                .map_or(0, |rig| rig.skeleton.nodes().len());
+            let mesh = object.shape.mesh();
+            let still = mesh.filter(|mesh| mesh.limit.is_none() && object.rig.is_none());
+            objects.push(ObjectState {
+                instances,
+                bounds: object.shape.bounds(),
+                triangles: still.map(|mesh| object.triangles(mesh)).transpose()?,
+                nudges: vec![Nudge::default(); node_count],
+            });
         }
-        Ok(subject)
+        Ok(Self {
+            objects,
+            hidden: vec![false; graph.instances.len()],
+            is_smoothed: smooth,
+            moment: None,
+            bounds: graph.bounds(),
+            changes: Changes::default(),
+            assembly,
+        })
     }
 
-    pub fn assembly(&self) -> &Assembly {
-        &self.assembly
+    pub fn graph(&self) -> &SceneGraph {
+        &self.assembly.graph
     }
 
-    pub fn scene(&self, object: usize) -> &Scene {
-        &self.assembly.objects[object].scene
+    pub fn object(&self, object: usize) -> &SceneObject {
+        &self.graph().objects[object]
+    }
+
+    pub(super) fn object_mut(&mut self, object: usize) -> &mut SceneObject {
+        &mut self.assembly.graph_mut().objects[object]
+    }
+
+    /// An object whose surfaces are all in its present pose, if meshes are shown `smooth` or not.
+    pub fn posed_object(&mut self, object: usize, smooth: bool) -> &SceneObject {
+        // Nothing that the assembly's views show changes here.
+        let object = &mut self.assembly.graph.objects[object];
+        if let Some(mesh) = object
+            .shape
+            .mesh_mut()
+            .filter(|mesh| mesh.is_smooth(smooth))
+        {
+            mesh.update_limit();
+        }
+        object
     }
 
     pub fn instances_of(&self, object: usize) -> &[usize] {
@@ -146,10 +151,7 @@ impl Subject {
 
     /// Hidden instances included.
     pub fn bounds(&self) -> Bounds {
-        let reach = self
-            .assembly
-            .displacement()
-            .map_or(0.0, Displacement::reach);
+        let reach = self.graph().displacement().map_or(0.0, Displacement::reach);
         Bounds {
             min: self.bounds.min - reach,
             max: self.bounds.max + reach,
@@ -166,7 +168,7 @@ impl Subject {
     }
 
     pub fn bounds_of(&self, instance: usize) -> Bounds {
-        let instance = &self.assembly.instances[instance];
+        let instance = &self.graph().instances[instance];
         self.objects[instance.object]
             .bounds
             .placed(&instance.transform)
@@ -195,69 +197,55 @@ impl Subject {
     }
 
     pub fn set_transform(&mut self, instance: usize, transform: DAffine3) {
-        self.assembly.instances[instance].transform = transform;
+        self.assembly.graph.instances[instance].transform = transform;
         self.changes.instances.push(instance);
         self.bounds = self.bounds.union(self.bounds_of(instance));
     }
 
     /// Of every displacement.
     pub fn set_displacement_scale(&mut self, scale: f64) {
-        for displacement in self.assembly.displacements_mut() {
+        for displacement in self.assembly.graph_mut().displacements_mut() {
             displacement.scale = scale;
         }
         self.changes.displacement = true;
     }
 
-    /// The assembly without its hidden instances.
-    pub fn shown_assembly(&self) -> Assembly {
-        let mut assembly = self.assembly.clone();
+    /// The graph without its hidden instances, and without what was made of its shapes for frames.
+    pub fn graph_for_export(&self) -> SceneGraph {
+        let mut graph = self.graph().clone();
         let mut hidden = self.hidden.iter();
-        assembly.instances.retain(|_| hidden.next() == Some(&false));
-        assembly
+        graph.instances.retain(|_| hidden.next() == Some(&false));
+        let mut failed_fits = 0;
+        for part in graph.parts_mut() {
+            match part {
+                Shape::Mesh(mesh) => mesh.limit = None,
+                Shape::Trimmed(trimmed) => {
+                    trimmed.patches = None;
+                    failed_fits += trimmed
+                        .fitting
+                        .take()
+                        .map_or(0, |fitting| fitting.failures.len());
+                }
+                _ => {}
+            }
+        }
+        graph.failed_faces = graph.failed_faces.saturating_sub(failed_fits);
+        graph
     }
 
     pub fn is_smoothed(&self) -> bool {
         self.is_smoothed
     }
 
-    /// Takes the limit surfaces of all meshes.
-    pub fn set_smoothed(&mut self, surfaces: Vec<Option<Smooth>>) {
-        for (state, surface) in self.objects.iter_mut().zip(surfaces) {
-            state.smooth = state.smooth.take().or(surface);
-        }
+    /// Takes the limit surfaces of all meshes that had none.
+    pub fn set_smoothed(&mut self, surfaces: Vec<Option<LimitSurface>>) {
+        self.assembly.graph.add_limit_surfaces(surfaces);
         self.is_smoothed = true;
     }
 
-    /// Whether an object's mesh is shown as its limit surface, if all are to be `smooth` or not.
-    pub fn shows_smooth(&self, object: usize, smooth: bool) -> bool {
-        (smooth || self.scene(object).is_cage) && self.objects[object].smooth.is_some()
-    }
-
-    /// The limit surface of an object's mesh as it is now, once it has been analysed.
-    pub fn smooth_now(&mut self, object: usize) -> Option<&Smooth> {
-        let smooth = self.objects[object].smooth.as_mut()?;
-        let positions = self.assembly.objects[object]
-            .scene
-            .mesh
-            .as_ref()?
-            .positions();
-        if smooth.limit.cage() != positions {
-            smooth.limit.move_cage(positions).ok()?;
-        }
-        Some(smooth)
-    }
-
-    /// That surface, if it is displaced.
-    pub fn relief_of_limit(&mut self, object: usize) -> Option<Relief> {
-        self.scene(object).displacement()?;
-        self.smooth_now(object)?;
-        self.scene(object)
-            .relief_of_limit(self.objects[object].smooth.as_ref()?)
-    }
-
-    /// Poses the figure that has clips, if there is one, and returns the box around the model.
+    /// Poses the rig that has clips, if there is one, and returns the box around the model.
     pub fn set_moment(&mut self, moment: Moment) -> Result<Bounds, RenderError> {
-        if let Some(lead) = self.assembly.lead()
+        if let Some(lead) = self.graph().lead()
             && self.moment.replace(moment) != Some(moment)
         {
             self.pose(lead)?;
@@ -267,24 +255,19 @@ impl Subject {
     }
 
     fn pose(&mut self, object: usize) -> Result<(), RenderError> {
-        let moment = self.moment.filter(|_| self.assembly.lead() == Some(object));
+        let moment = self.moment.filter(|_| self.graph().lead() == Some(object));
         let Moment { clip, time } = moment.unwrap_or_default();
-        let scene = &mut self.assembly.objects[object].scene;
-        let Some(figure) = &mut scene.figure else {
+        let posed = &mut self.assembly.graph_mut().objects[object];
+        let Some(rig) = &mut posed.rig else {
             return Ok(());
         };
-        figure.set_time(clip, time)?;
-        for (local, nudge) in figure
-            .pose
-            .locals
-            .iter_mut()
-            .zip(&self.objects[object].nudges)
-        {
+        rig.set_time(clip, time)?;
+        for (local, nudge) in rig.pose.locals.iter_mut().zip(&self.objects[object].nudges) {
             local.translation += nudge.shift;
             local.rotation *= nudge.turn;
         }
-        figure.skeleton.update(&mut figure.pose);
-        scene.follow_figure()?;
+        rig.skeleton.update(&mut rig.pose);
+        posed.follow_rig()?;
         self.changes.meshes.insert(object);
         Ok(())
     }
@@ -292,48 +275,42 @@ impl Subject {
     /// Makes the edit, and returns the one that undoes it. If it fails, nothing has changed.
     pub fn apply(&mut self, mut edit: Edit) -> Result<Edit, RenderError> {
         let object = edit.object;
-        match (&mut edit.values, &mut self.assembly.objects[object].scene) {
-            (
-                Values::Points(points),
-                Scene {
-                    patches: Some(set), ..
-                },
-            ) => {
-                let changed = set.swap_points(points)?;
-                self.changes
-                    .patches
-                    .entry(object)
-                    .or_default()
-                    .extend(changed);
+        let shape = &mut self.assembly.graph_mut().objects[object].shape;
+        match &mut edit.values {
+            Values::Points(points) => {
+                if let [Shape::Patches(patches), ..] = shape.parts_mut() {
+                    let changed = patches.set.swap_points(points)?;
+                    self.changes
+                        .patches
+                        .entry(object)
+                        .or_default()
+                        .extend(changed);
+                }
             }
-            (
-                Values::Vertices(vertices),
-                Scene {
-                    mesh: Some(mesh), ..
-                },
-            ) => {
+            Values::Vertices(vertices) => {
                 for &(_, position) in vertices.iter() {
                     check_point(position)?;
                 }
-                swap(mesh.positions_mut(), vertices);
+                if let Some(mesh) = shape.mesh_mut() {
+                    swap(mesh.polygons_mut().positions_mut(), vertices);
+                }
                 self.changes.meshes.insert(object);
                 self.objects[object].triangles = None;
             }
-            (Values::Nodes(nudges), _) => {
+            Values::Nodes(nudges) => {
                 swap(&mut self.objects[object].nudges, nudges);
                 if let Err(error) = self.pose(object) {
                     swap(&mut self.objects[object].nudges, nudges);
                     return self.pose(object).and(Err(error));
                 }
             }
-            _ => {}
         }
         self.measure(object);
         Ok(edit)
     }
 
     fn measure(&mut self, object: usize) {
-        self.objects[object].bounds = self.scene(object).bounds();
+        self.objects[object].bounds = self.object(object).shape.bounds();
         let all = (0..self.hidden.len())
             .map(|instance| self.bounds_of(instance))
             .reduce(Bounds::union);

@@ -59,7 +59,7 @@ fn a_picture_is_the_same_in_one_pass_and_in_many() {
         assembly.add_instance("", object, turn).unwrap();
     }
     let gpu = Gpu::headless().unwrap();
-    let mut subject = Subject::new(assembly);
+    let mut subject = Subject::new(assembly.graph, false, None).unwrap();
     let camera = Camera::framing(subject.bounds(), Axis::Z, [96, 96]);
     let style = Style::default();
     let mut model = Model::new(&gpu, &mut subject, Processor::Cpu);

@@ -36,7 +36,12 @@ pub struct Skin {
     sets: usize,
     morphs: Vec<Morph>,
     origin: DVec3,
-    /// Room for a frame's work.
+    scratch: Scratch,
+}
+
+/// Room for the work on one pose.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scratch {
     palette: Vec<Matrix>,
     morphed: Vec<Block>,
 }
@@ -104,8 +109,6 @@ impl Skin {
         }
         influences.resize(rest.len() * LANES * sets, Influences::default());
         let morphs = Vec::new();
-        let palette = vec![Matrix::default(); joints.len()];
-        let morphed = Vec::new();
         Self {
             joints,
             groups: Vec::new(),
@@ -115,8 +118,7 @@ impl Skin {
             sets,
             morphs,
             origin: DVec3::ZERO,
-            palette,
-            morphed,
+            scratch: Scratch::default(),
         }
     }
 
@@ -129,16 +131,7 @@ impl Skin {
         for &(vertex, _) in moved {
             check_index("vertex", vertex as usize, self.count)?;
         }
-        let morphed = if morphs.is_empty() {
-            Vec::new()
-        } else {
-            self.rest.clone()
-        };
-        Ok(Self {
-            morphs,
-            morphed,
-            ..self
-        })
+        Ok(Self { morphs, ..self })
     }
 
     /// Measures the positions that it writes from `origin`, which keeps a far-off model precise.
@@ -214,19 +207,33 @@ impl Skin {
     /// # Errors
     /// If `output` has another length than the vertices, or the pose lacks a node.
     pub fn apply(&mut self, pose: &Pose, output: &mut [SkinVertex]) -> Result<(), RigError> {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let outcome = self.apply_with(&mut scratch, pose, output);
+        self.scratch = scratch;
+        outcome
+    }
+
+    pub(crate) fn apply_with(
+        &self,
+        scratch: &mut Scratch,
+        pose: &Pose,
+        output: &mut [SkinVertex],
+    ) -> Result<(), RigError> {
         if output.len() != self.count {
             return Err(RigError::Invalid(
                 "the output must have room for exactly the skin's vertices",
             ));
         }
-        for (matrix, joint) in self.palette.iter_mut().zip(&self.joints) {
+        let Scratch { palette, morphed } = scratch;
+        palette.clear();
+        for joint in &self.joints {
             let world = pose
                 .worlds()
                 .get(joint.node)
                 .ok_or(RigError::Index("node", joint.node))?;
             let mut whole = *world * joint.inverse_bind;
             whole.translation -= self.origin;
-            *matrix = Matrix(DMat4::from(whole).as_mat4().to_cols_array());
+            palette.push(Matrix(DMat4::from(whole).as_mat4().to_cols_array()));
         }
         let weights = self.morphs.iter().map(|morph| {
             pose.morph_weights
@@ -241,20 +248,16 @@ impl Skin {
             .peekable();
         let is_morphed = active.peek().is_some();
         if is_morphed {
-            self.morphed.copy_from_slice(&self.rest);
+            morphed.clone_from(&self.rest);
         }
         for (morph, weight) in active {
             for &(vertex, offset) in &morph.offsets {
-                add(&mut self.morphed, vertex as usize, offset, weight);
+                add(morphed, vertex as usize, offset, weight);
             }
         }
-        let input = if is_morphed {
-            &self.morphed
-        } else {
-            &self.rest
-        };
+        let input = if is_morphed { &*morphed } else { &self.rest };
         blend::skin(
-            (&self.palette, &self.groups),
+            (palette, &self.groups),
             &self.influences,
             self.sets,
             input,

@@ -52,22 +52,6 @@ impl Posed {
         let output = skin.vertices().collect();
         Self(skin, output)
     }
-
-    fn apply(&mut self, pose: &Pose) -> Result<&[SkinVertex], RigError> {
-        self.0.apply(pose, &mut self.1)?;
-        let in_range = |vertex: &SkinVertex| {
-            vertex
-                .position
-                .abs()
-                .cmple(Vec3::splat(crate::Patch::MAX_COORDINATE as f32))
-                .all()
-        };
-        self.1
-            .iter()
-            .all(in_range)
-            .then_some(&self.1[..])
-            .ok_or(RigError::Invalid("the pose puts a vertex out of range"))
-    }
 }
 
 /// What a reader collects for a [`Figure`].
@@ -292,33 +276,32 @@ impl Figure {
     /// # Errors
     /// If the pose is of another skeleton, or puts a vertex out of range.
     pub fn triangles(&mut self) -> Result<&TriangleMesh, RigError> {
-        let TriangleMesh {
-            vertices,
-            triangles,
-            ..
-        } = &mut self.mesh;
-        for (vertex, posed) in vertices.iter_mut().zip(self.skin.apply(&self.pose)?) {
-            vertex.position = posed.position.into();
-            vertex.normal = posed.normal.into();
-        }
-        for piece in &mut self.pieces {
-            let triangles = &mut triangles[piece.triangles.clone()];
-            if piece.mirrored != self.skin.0.is_mirrored(&self.pose, piece.vertices.start) {
-                for triangle in triangles.iter_mut() {
-                    triangle.swap(1, 2);
-                }
-                piece.mirrored ^= true;
-            }
-            for triangle in triangles.iter().take_while(|_| piece.flat) {
-                let [a, b, c] = triangle
-                    .map(|vertex| Vec3::from(vertices[vertex as usize].position).as_dvec3());
-                let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3().into();
-                for &vertex in triangle {
-                    vertices[vertex as usize].normal = normal;
-                }
-            }
-        }
+        let Posed(skin, output) = &mut self.skin;
+        skin_triangles(skin, &self.pose, output, &mut self.pieces, &mut self.mesh)?;
         Ok(&self.mesh)
+    }
+
+    /// A copy of what [`Figure::triangles`] gives.
+    pub(crate) fn skinned(&self) -> Result<TriangleMesh, RigError> {
+        let Posed(skin, output) = &self.skin;
+        let mut pieces = self.pieces.clone();
+        let mut mesh = self.mesh.clone();
+        skin_triangles(
+            skin,
+            &self.pose,
+            &mut output.clone(),
+            &mut pieces,
+            &mut mesh,
+        )?;
+        Ok(mesh)
+    }
+
+    /// Moves the vertices of `mesh`, which is its cage, into its pose.
+    pub(crate) fn move_mesh(&mut self, mesh: &mut PolygonMesh) -> Result<(), RigError> {
+        for (position, &posed) in mesh.positions_mut().iter_mut().zip(self.cage()?) {
+            *position = posed;
+        }
+        Ok(())
     }
 
     /// Skins only the cage: the vertices of [`Scene::mesh`](super::Scene::mesh) and of [`Scene::cage`](super::Scene::cage).
@@ -327,10 +310,57 @@ impl Figure {
     /// # Errors
     /// As for [`Figure::triangles`].
     pub fn cage(&mut self) -> Result<&[DVec3], RigError> {
-        let posed = self.cage_skin.apply(&self.pose)?;
-        for (position, posed) in self.cage.iter_mut().zip(posed) {
+        let Posed(skin, posed) = &mut self.cage_skin;
+        skin_within_range(skin, &self.pose, posed)?;
+        for (position, posed) in self.cage.iter_mut().zip(&*posed) {
             *position = self.mesh.origin + posed.position.as_dvec3();
         }
         Ok(&self.cage)
     }
+}
+
+fn skin_within_range(skin: &Skin, pose: &Pose, output: &mut [SkinVertex]) -> Result<(), RigError> {
+    skin.apply_with(&mut Default::default(), pose, output)?;
+    let limit = Vec3::splat(crate::Patch::MAX_COORDINATE as f32);
+    if !output
+        .iter()
+        .all(|vertex| vertex.position.abs().cmple(limit).all())
+    {
+        return Err(RigError::Invalid("the pose puts a vertex out of range"));
+    }
+    Ok(())
+}
+
+/// Brings `mesh` into `pose`, by way of `output`. Those `pieces` that the pose mirrors are turned over.
+fn skin_triangles(
+    skin: &Skin,
+    pose: &Pose,
+    output: &mut [SkinVertex],
+    pieces: &mut [Piece],
+    mesh: &mut TriangleMesh,
+) -> Result<(), RigError> {
+    skin_within_range(skin, pose, output)?;
+    let vertices = &mut mesh.vertices;
+    for (vertex, posed) in vertices.iter_mut().zip(output) {
+        vertex.position = posed.position.into();
+        vertex.normal = posed.normal.into();
+    }
+    for piece in pieces {
+        let triangles = &mut mesh.triangles[piece.triangles.clone()];
+        if piece.mirrored != skin.is_mirrored(pose, piece.vertices.start) {
+            for triangle in triangles.iter_mut() {
+                triangle.swap(1, 2);
+            }
+            piece.mirrored ^= true;
+        }
+        for triangle in triangles.iter().take_while(|_| piece.flat) {
+            let [a, b, c] =
+                triangle.map(|vertex| Vec3::from(vertices[vertex as usize].position).as_dvec3());
+            let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3().into();
+            for &vertex in triangle {
+                vertices[vertex as usize].normal = normal;
+            }
+        }
+    }
+    Ok(())
 }

@@ -45,6 +45,12 @@ impl<P: Point> Bounds<P> {
 }
 
 impl Bounds {
+    /// The box of something that is empty.
+    pub(crate) const ORIGIN: Self = Self {
+        min: DVec3::ZERO,
+        max: DVec3::ZERO,
+    };
+
     /// The smallest box around this one as `transform` places it.
     #[must_use]
     pub(crate) fn placed(self, transform: &DAffine3) -> Self {

@@ -70,7 +70,7 @@ impl LimitSurface {
 
 impl CageTables {
     fn new(surface: &LimitSurface) -> Option<Self> {
-        let rest_pose = surface.rest_pose();
+        let rest_pose = surface.rest_cage().positions();
         let (trees, mut packed) = rayon::join(
             || PatchTrees::new(&surface.analysis, rest_pose.len(), MOST_BYTES_OF_TREES),
             || Packed::of_topology(surface),

@@ -258,7 +258,7 @@ impl LimitSurface {
             }
             Detail::PixelError(..) => return self.unfolded_for_frames().into(),
         };
-        if accuracy == self.accuracy() && self.cage() == self.rest_pose() {
+        if accuracy == self.accuracy() && self.cage() == self.rest_cage().positions() {
             return self.unfolded.clone();
         }
         self.analysis

@@ -4,12 +4,10 @@ use std::path::PathBuf;
 
 use glam::{DAffine3, DMat4};
 
-use crate::export::{Cpu, ExportError, Fineness, Job, Mesher};
+use crate::export::{ExportError, Exporter, Fineness, Format, Mesher};
 use crate::formats::{self, Files, MeshFormat, ObjectMesh};
 use crate::limit::LimitSurface;
-use crate::scene::{Assembly, Concern, Instance, Material};
-use crate::tessellate::displace::{Displacement, Ground};
-use crate::tessellate::packed::Packed;
+use crate::scene::{Concern, Instance, SceneGraph};
 use crate::tessellate::{Detail, Options, TriangleMesh};
 use crate::words::name_of_file;
 
@@ -17,10 +15,6 @@ use crate::words::name_of_file;
 struct OnlyProved;
 
 impl Mesher for OnlyProved {
-    fn surface(&self, packed: Packed, options: &Options) -> Result<TriangleMesh, ExportError> {
-        Cpu.surface(packed, options)
-    }
-
     fn estimated(
         &self,
         _: &LimitSurface,
@@ -28,19 +22,6 @@ impl Mesher for OnlyProved {
         _: usize,
     ) -> Result<Option<TriangleMesh>, ExportError> {
         Ok(None)
-    }
-
-    fn relief(
-        &self,
-        ground: Ground,
-        displacement: &Displacement,
-        options: &Options,
-    ) -> Result<TriangleMesh, ExportError> {
-        Cpu.relief(ground, displacement, options)
-    }
-
-    fn is_parallel(&self) -> bool {
-        Cpu.is_parallel()
     }
 }
 
@@ -149,7 +130,7 @@ pub fn tessellate(
 ) -> Result<Model, String> {
     let fineness = settings.fineness()?;
     let mut model =
-        formats::read_among(&Files::given(files), &path).map_err(|error| error.to_string())?;
+        formats::read_graph(&Files::given(files), &path).map_err(|error| error.to_string())?;
     model.set_unit(settings.unit.unwrap_or(1.0));
     let concern = if settings.smooth {
         Concern::Cage
@@ -157,25 +138,22 @@ pub fn tessellate(
         Concern::Topology
     };
     model.adopt(&name_of_file(&path), concern);
-    let mut model = Assembly::together(vec![model]);
+    let mut model = SceneGraph::together(vec![model]);
     model.rest().map_err(|error| error.to_string())?;
     let mut warnings: Vec<String> = model.warnings.iter().map(ToString::to_string).collect();
 
-    let mut job = Job::new(model, settings.smooth, fineness, false)?;
-    warnings.extend(job.failures.iter().map(ToString::to_string));
-    if job.drop_curves()?.is_some() {
+    let format = Format::Mesh(MeshFormat::Glb);
+    let mut exporter = Exporter::new(model, settings.smooth, fineness, format, false)?;
+    warnings.extend(exporter.failures.iter().map(ToString::to_string));
+    if exporter.drop_curves()?.is_some() {
         warnings.push("the model's curves are left out".into());
     }
-    let meshes = job.meshes(MeshFormat::Glb, &OnlyProved)?;
-    warnings.extend(meshes.failures);
-    let model = &meshes.model;
+    let (meshes, failures) = exporter.tessellate(&OnlyProved)?;
+    warnings.extend(failures);
+    let error = exporter.statistics(&meshes).error;
+    let model = &exporter.model;
     let mut objects = Vec::new();
-    for ((mesh, object), numbers) in meshes
-        .objects
-        .into_iter()
-        .zip(&model.objects)
-        .zip(model.instances_by_object())
-    {
+    for (mesh, numbers) in meshes.into_iter().zip(model.instances_by_object()) {
         if !mesh.mesh.triangles.is_empty() && !numbers.is_empty() {
             let instances: Vec<&Instance> = numbers
                 .iter()
@@ -183,18 +161,13 @@ pub fn tessellate(
                 .collect();
             // Instances of another colour need groups of their own.
             for alike in by_color(instances) {
-                objects.push(Object::new(
-                    &object.name,
-                    &mesh,
-                    &object.scene.materials,
-                    &alike,
-                ));
+                objects.push(Object::new(&mesh, &alike));
             }
         }
     }
     Ok(Model {
         objects,
-        error: meshes.statistics.error,
+        error,
         warnings,
         up: model.up as usize,
     })
@@ -218,15 +191,10 @@ fn by_color(instances: Vec<&Instance>) -> Vec<Vec<&Instance>> {
 }
 
 impl Object {
-    fn new(
-        name: &str,
-        painted: &ObjectMesh,
-        materials: &[Material],
-        instances: &[&Instance],
-    ) -> Self {
-        let mesh = &*painted.mesh;
+    fn new(source: &ObjectMesh, instances: &[&Instance]) -> Self {
+        let mesh = &*source.mesh;
         let mut object = Self {
-            name: name.into(),
+            name: source.name.into(),
             positions: mesh
                 .vertices
                 .iter()
@@ -238,12 +206,12 @@ impl Object {
                 .flat_map(|vertex| vertex.normal)
                 .collect(),
             uvs: mesh.vertices.iter().flat_map(|vertex| vertex.uv).collect(),
-            colors: bytemuck::cast_slice(&painted.colors).to_vec(),
+            colors: bytemuck::cast_slice(&source.colors).to_vec(),
             indices: mesh.triangles.as_flattened().to_vec(),
             ..Self::default()
         };
         for (start, triangle) in (0..).step_by(3).zip(&mesh.triangles) {
-            let material = materials.get(painted.number_at(triangle[0]) as usize);
+            let material = source.materials.get(source.number_at(triangle[0]) as usize);
             let own = material.and_then(|material| material.color);
             let color = own.or(instances[0].color).map(Into::into);
             match object.groups.last_mut() {

@@ -7,10 +7,10 @@ use std::time::Duration;
 
 pub use egui;
 
-use crate::export::{Cpu, Fineness, Job, Saving, Sidecars};
+use crate::export::{Cpu, Exporter, Fineness, Format, MeshFile, Saving, Sidecars};
 use crate::formats::{self, Files, MeshFormat};
 use crate::render::{Camera, Image, Processor, Style, Subject};
-use crate::scene::Assembly;
+use crate::scene::{Assembly, SceneGraph};
 use crate::time::Instant;
 use crate::viewer::{
     App, Command, Controls, Document, FileCommand, Host, Mode, Request, Scheduling, Session,
@@ -92,13 +92,14 @@ impl Viewer {
     /// One that draws on `screen`.
     pub fn new(Screen(session): Screen) -> Self {
         let source = Source::BuiltIn("teapot");
-        let mut subject = Subject::new(formats::teapot().into());
+        let mut subject = Subject::new(Assembly::from(formats::teapot()).graph, false, None)
+            .expect("the teapot has no cage to fail on");
         let style = Style {
             grid: true,
             axes: true,
             ..Style::default()
         };
-        let camera = Camera::of(&subject, subject.assembly().up, [1280, 720]);
+        let camera = Camera::of(&subject, subject.graph().up, [1280, 720]);
         let mut controls = Controls::new(camera, style, Mode::DEFAULT);
         controls.frame(subject.whole_outline(&style));
         controls.processor = Processor::Auto;
@@ -257,30 +258,30 @@ impl Browser {
 }
 
 impl Host for Browser {
-    fn load(&self, sources: &[Source]) -> Result<Assembly, String> {
-        let files: Result<Vec<Assembly>, _> = sources.iter().map(Source::read).collect();
-        let mut model = Assembly::together(files.map_err(|error| error.to_string())?);
+    fn load(&self, sources: &[Source]) -> Result<SceneGraph, String> {
+        let files: Result<Vec<SceneGraph>, _> = sources.iter().map(Source::read).collect();
+        let mut model = SceneGraph::together(files.map_err(|error| error.to_string())?);
         model.rest().map_err(|error| error.to_string())?;
         let failures = Fineness::default().fit(&mut model, None)?;
         model.warnings.extend(failures);
         Ok(model)
     }
 
-    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String> {
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String> {
         self.deliver(path, |sidecars, bytes| {
             Ok(Saving::new(model, sidecars)?.write(bytes))
         })
         .map(drop)
     }
 
-    fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String> {
+    fn rescue(&self, model: &SceneGraph, name: &str) -> Result<PathBuf, String> {
         let path = PathBuf::from(format!("{name}-rescued.obj"));
         self.save(model, &path).map(|()| path)
     }
 
     fn export(
         &self,
-        mut model: Assembly,
+        model: SceneGraph,
         smooth: bool,
         mode: Mode,
         path: &Path,
@@ -296,14 +297,11 @@ impl Host for Browser {
             tolerance: mode.tolerance(),
             angle: None,
         };
-        model.unfit();
-        let mut job = Job::new(model, smooth, fineness, false)?;
-        if format != MeshFormat::Obj {
-            job.drop_curves()?;
-        }
-        let mut meshes = job.meshes(format, &Cpu)?;
+        let mut exporter = Exporter::new(model, smooth, fineness, Format::Mesh(format), false)?;
+        exporter.drop_curves()?;
+        let (meshes, _) = exporter.tessellate(&Cpu)?;
         self.deliver(path, |sidecars, bytes| {
-            Ok(meshes.file(sidecars)?.write(bytes))
+            Ok(MeshFile::new(&exporter, meshes, format, sidecars)?.write(bytes))
         })
         .map(drop)
     }

@@ -9,7 +9,7 @@ use crate::cli::arguments::Device;
 use crate::cli::{Failure, Outcome, console};
 use crate::patch::{Patch, PatchSet};
 use crate::render::Gpu;
-use crate::scene::Assembly;
+use crate::scene::SceneGraph;
 use crate::tessellate::Options;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::packed::Packed;
@@ -90,23 +90,21 @@ impl Evaluation {
 
 /// So many `copies` of the patches of `model`, with their own (u, v) as texture coordinates so that
 /// the output can be checked.
-pub(super) fn patches_of(mut model: Assembly, copies: u32) -> Outcome<PatchSet> {
+pub(super) fn patches_of(mut model: SceneGraph, copies: u32) -> Outcome<PatchSet> {
     // Once for each solid, and not for each copy of it.
     for failure in model.fit(None, None) {
         console::warn(failure);
     }
-    let set = model
-        .flattened()
-        .map_err(Failure::new)?
-        .patches
-        .ok_or_else(|| {
-            Failure::new(
-                "the model has no patches; `export --smooth --patches` makes some of a mesh",
-            )
-        })?;
+    let whole = model.flattened().map_err(Failure::new)?;
+    let patches = whole.shape.patch_list();
+    if patches.is_empty() {
+        return Err(Failure::new(
+            "the model has no patches; `export --smooth --patches` makes some of a mesh",
+        ));
+    }
     let copy = |k: u32| {
         let offset = DVec3::new(f64::from(k % 4) * 7.0, f64::from(k / 4) * 5.0, 0.0);
-        set.patches().iter().map(move |patch| {
+        patches.iter().map(move |patch| {
             let moved = Patch::new(
                 patch.degree(),
                 patch.points().iter().map(|&point| point + offset),

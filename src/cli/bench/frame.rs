@@ -11,7 +11,7 @@ use crate::cli::refinement::Refinement;
 use crate::cli::viewpoint::Viewpoint;
 use crate::cli::{Failure, Outcome, console};
 use crate::render::{Camera, Gpu, Model, Processor, Style, Subject};
-use crate::scene::{Assembly, Figure, Instance, Scene};
+use crate::scene::{Figure, Instance, SceneGraph, Surface};
 use crate::tessellate::Options;
 use crate::viewer::Playback;
 
@@ -28,7 +28,7 @@ pub(super) struct Task<'a> {
 }
 
 impl Task<'_> {
-    pub fn run<'a>(&self, gpu: &'a Gpu, model: Assembly) -> Outcome<Report<'a>> {
+    pub fn run<'a>(&self, gpu: &'a Gpu, model: SceneGraph) -> Outcome<Report<'a>> {
         let mut model = self.refinement.apply(model)?;
         let mut playback = self.refinement.playback(&model)?;
         let style = Style {
@@ -40,7 +40,7 @@ impl Task<'_> {
             playback.moment.clip = playback.moment.clip.or(model.lead().map(|_| 0));
         }
         playback.playing = playback.moment.clip.is_some();
-        let mut subject = Subject::prepared(model, style.smooth, None)?;
+        let mut subject = Subject::new(model, style.smooth, None)?;
         let mut camera = self.viewpoint.camera(&subject, subject.bounds())?;
         if self.viewpoint.is_free() {
             camera.frame(&subject.whole_outline(&style));
@@ -49,7 +49,9 @@ impl Task<'_> {
             Device::Cpu => ("cpu-frame", Processor::Cpu),
             _ => ("gpu-frame", Processor::Gpu),
         };
-        let patches = subject.assembly().total(Scene::patch_count);
+        let patches = subject
+            .graph()
+            .total(|object| object.shape.patch_list().len());
         let last = Cell::new(FrameReport {
             pixels: self.pixels,
             ..FrameReport::default()
@@ -83,7 +85,7 @@ impl Task<'_> {
     }
 
     /// Sets so many copies of `model` in rows and columns that face the camera, so that all are near.
-    fn multiply(&self, model: &mut Assembly, count: u32) {
+    fn multiply(&self, model: &mut SceneGraph, count: u32) {
         let bounds = model.bounds();
         let size = self.viewpoint.resolution.unwrap_or([1280, 720]);
         let up = self.viewpoint.up.unwrap_or(model.up);
@@ -115,10 +117,11 @@ struct Crowd {
 
 impl Crowd {
     fn of(subject: &Subject, style: &Style) -> Option<Self> {
-        let object = subject.assembly().lead()?;
-        let scene = subject.scene(object);
-        let figure = scene.figure.clone()?;
-        (subject.shows_smooth(object, style.smooth) && scene.displacement().is_none())
+        let object = subject.graph().lead()?;
+        let figure = subject.object(object).rig.clone()?;
+        let mut surfaces = subject.object(object).surfaces(style.smooth);
+        surfaces
+            .any(|surface| matches!(surface, Surface::Limit(_)))
             .then_some(Self { object, figure })
     }
 }

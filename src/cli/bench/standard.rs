@@ -7,7 +7,7 @@ use crate::cli::viewpoint::Viewpoint;
 use crate::cli::{Failure, Outcome};
 use crate::formats;
 use crate::render::Gpu;
-use crate::scene::Assembly;
+use crate::scene::{Assembly, SceneGraph};
 use crate::viewer::BUILT_IN;
 
 const PIXELS: f64 = 0.5;
@@ -17,7 +17,7 @@ pub(super) fn run() -> Outcome<String> {
     let mut lines = heading(&gpu);
     lines.push(format!("## Evaluating {TEAPOTS} teapots\n"));
     lines.push(Report::EVALUATION_HEADER.into());
-    let teapots = patches_of(formats::teapot().into(), TEAPOTS)?;
+    let teapots = patches_of(Assembly::from(formats::teapot()).graph, TEAPOTS)?;
     for (level, tolerance) in [(Some(7), None), (Some(63), None), (None, Some(0.001))] {
         let evaluation = Evaluation {
             level,
@@ -77,8 +77,8 @@ fn heading(gpu: &Gpu) -> Vec<String> {
     ]
 }
 
-fn built_in(name: &str) -> Outcome<Assembly> {
+fn built_in(name: &str) -> Outcome<SceneGraph> {
     let (_, bytes) = (BUILT_IN.iter().find(|(own, _)| *own == name))
         .ok_or_else(|| Failure::new(format!("there is no built-in model `{name}`")))?;
-    Ok(formats::parse_assembly(bytes, name)?)
+    Ok(formats::parse_assembly(bytes, name)?.graph)
 }

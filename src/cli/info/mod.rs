@@ -11,9 +11,9 @@ use serde_json::{Value, json};
 use self::solids::Solids;
 use super::input::Input;
 use super::{Outcome, console};
-use crate::mesh::{EdgeId, PolygonMesh, WingedEdge};
+use crate::mesh::{EdgeId, WingedEdge};
 use crate::patch::PatchSet;
-use crate::scene::{Assembly, Concern, Scene, Unit};
+use crate::scene::{Concern, SceneGraph, SceneObject, Unit};
 use crate::words::printable;
 
 #[derive(Args)]
@@ -30,7 +30,7 @@ impl Info {
         let files = self.input.load_each(Concern::Topology)?;
         let objects = files.iter().map(|file| file.objects.len()).sum();
         let instances = files.iter().map(|file| file.instances.len()).sum();
-        let mut model = Assembly::together(files);
+        let mut model = SceneGraph::together(files);
         let failures = model.fit(None, None);
         self.input.reading.strictness.admit(&failures)?;
         model.warnings.extend(failures);
@@ -75,33 +75,31 @@ struct Census {
 }
 
 impl Census {
-    fn of(model: &Assembly) -> Self {
+    fn of(model: &SceneGraph) -> Self {
         let mut census = Self {
-            has_polygons: model.scenes().any(|scene| scene.mesh.is_some()),
+            has_polygons: model.has_meshes(),
             solids: Solids::of(model),
             ..Self::default()
         };
-        for (scene, instances) in model.scenes().zip(model.instances_by_object()) {
-            census.add(scene, instances.len());
+        for (object, instances) in model.objects.iter().zip(model.instances_by_object()) {
+            census.add(object, instances.len());
         }
         census
     }
 
-    fn add(&mut self, scene: &Scene, copies: usize) {
-        self.curves += copies * scene.curves.len();
-        self.joints += scene
-            .figure
-            .as_ref()
-            .map_or(0, |figure| figure.joints.len());
-        if scene.solid().is_some() {
+    fn add(&mut self, object: &SceneObject, copies: usize) {
+        let shape = &object.shape;
+        self.curves += copies * shape.curves().len();
+        self.joints += object.rig.as_ref().map_or(0, |rig| rig.joints.len());
+        if shape.trimmed().is_some() {
             return;
         }
-        if let Some(set) = &scene.patches {
-            self.add_patches(set, copies);
+        if let Some(patches) = shape.patches() {
+            self.add_patches(&patches.set, copies);
         }
         let topology = match self.has_polygons {
-            true => scene.mesh.as_ref().map(PolygonMesh::topology),
-            false => scene.patches.as_ref().map(PatchSet::topology),
+            true => shape.mesh().map(|mesh| mesh.polygons.topology()),
+            false => shape.patches().map(|patches| patches.set.topology()),
         };
         if let Some(topology) = topology {
             self.add_topology(topology, copies);
@@ -149,7 +147,7 @@ impl Census {
         self.genus += copies * topology.genus_given(components, loops);
     }
 
-    fn json(&self, model: &Assembly) -> Value {
+    fn json(&self, model: &SceneGraph) -> Value {
         let bounds = model.bounds();
         let mut report = json!({
             "format": model.format,
@@ -175,7 +173,7 @@ impl Census {
             "bounds": [bounds.min.to_array(), bounds.max.to_array()],
             "warnings": model.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         });
-        if model.has_solids() || model.is_cad() {
+        if model.any(|object| object.shape.trimmed().is_some()) || model.is_cad() {
             report["unit"] = model.unit.map(|unit| Unit::name(unit.of_file)).into();
             report["solids"] = self.solids.closed.into();
             report["failed_faces"] = model.failed_faces.into();
@@ -185,7 +183,7 @@ impl Census {
         report
     }
 
-    fn lines(&self, model: &Assembly) -> Vec<String> {
+    fn lines(&self, model: &SceneGraph) -> Vec<String> {
         let mut lines = vec![format!("format    {}", model.format)];
         if self.instances > 1 {
             lines.push(format!(

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 use rayon::prelude::*;
 
 use crate::patch::Patch;
-use crate::scene::{Assembly, Instance, Unit};
+use crate::scene::{Instance, SceneGraph, Trimmed, Unit};
 use crate::spline::stretch;
 use crate::words::short;
 
@@ -25,15 +25,15 @@ pub(super) struct Solids {
 
 impl Solids {
     /// They must have their patches.
-    pub fn of(model: &Assembly) -> Self {
+    pub fn of(model: &SceneGraph) -> Self {
         let mut all = Self::default();
-        for (scene, instances) in model.scenes().zip(model.instances_by_object()) {
-            let Some(solid) = scene.solid() else {
+        for (object, instances) in model.objects.iter().zip(model.instances_by_object()) {
+            let Some(Trimmed { solid, fitting, .. }) = object.shape.trimmed() else {
                 continue;
             };
             let open_edges = solid.open_edges();
-            let patches = scene.patches.as_ref().map_or(&[][..], |set| set.patches());
-            let center = scene.bounds().center();
+            let patches = object.shape.patch_list();
+            let center = object.shape.bounds().center();
             let measure = |matrix: DMat3| -> [f64; 2] {
                 let parts: Vec<[f64; 2]> = patches
                     .par_iter()
@@ -65,13 +65,13 @@ impl Solids {
                 all.open_edges += open_edges;
                 all.gap = all
                     .gap
-                    .max(scale * scene.fitting.as_ref().map_or(0.0, |fitting| fitting.gap));
+                    .max(scale * fitting.as_ref().map_or(0.0, |fitting| fitting.gap));
             }
         }
         all
     }
 
-    pub fn lines(&self, model: &Assembly) -> Vec<String> {
+    pub fn lines(&self, model: &SceneGraph) -> Vec<String> {
         let mut lines = Vec::new();
         if let Some(unit) = model.unit {
             let [of_file, of_model] = [unit.of_file, unit.of_model].map(Unit::name);

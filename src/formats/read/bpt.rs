@@ -2,11 +2,11 @@
 //! counts for degrees, or leave the degrees out, which makes them Berkeley's `.bez`: bicubic patches to the end.
 
 use super::table::{Table, points};
-use super::{Contents, Result, text};
+use super::{Result, SceneBuilder, text};
 use crate::patch::Patch;
 use crate::scene::Diagnostic;
 
-pub(super) fn read(table: &Table) -> Result<Contents> {
+pub(super) fn read(table: &Table) -> Result<SceneBuilder> {
     let width = |index: usize| table.row(index).map_or(0, |row| row.numbers.len());
     match (width(0), width(1)) {
         (1, second) if second > 0 && second % 3 == 0 => bicubics(table),
@@ -34,7 +34,7 @@ fn patch_count(table: &Table) -> Result<usize> {
 }
 
 /// Each patch starts with two sizes, which are degrees or else point counts.
-fn with_sizes(table: &Table, counted: bool) -> Result<Contents> {
+fn with_sizes(table: &Table, counted: bool) -> Result<SceneBuilder> {
     let count = counted.then(|| patch_count(table)).transpose()?;
     let mut patches = Vec::new();
     let mut other = Vec::new();
@@ -49,7 +49,7 @@ fn with_sizes(table: &Table, counted: bool) -> Result<Contents> {
         other_reading?;
         patches = other;
     }
-    Ok(Contents::with_patches("bpt", patches))
+    Ok(SceneBuilder::with_patches("bpt", patches))
 }
 
 /// Reads patches whose sizes exceed their degrees by `excess`.
@@ -102,7 +102,7 @@ fn sized_patches(
     }
 }
 
-fn bicubics(table: &Table) -> Result<Contents> {
+fn bicubics(table: &Table) -> Result<SceneBuilder> {
     let count = patch_count(table)?;
     let has_points_by_row = table.row(1).is_some_and(|row| row.numbers.len() % 3 == 0);
     let odd_row = table
@@ -122,11 +122,11 @@ fn bicubics(table: &Table) -> Result<Contents> {
             patches.len()
         )
     });
-    let mut contents = Contents::with_patches("berkeley", patches);
+    let mut scene = SceneBuilder::with_patches("berkeley", patches);
     if let Some(message) = message {
-        contents.warn(Diagnostic::at(table.line_of(0), message));
+        scene.warn(Diagnostic::at(table.line_of(0), message));
     }
-    Ok(contents)
+    Ok(scene)
 }
 
 fn patch(table: &Table, first: usize, degree: [usize; 2], ordinal: usize) -> Result<Patch> {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::{DAffine3, DVec3, Vec4};
 
-use super::Contents;
+use super::SceneBuilder;
 use crate::brep::{Builder, Face, Solid};
 use crate::hashed::HashMap;
 use crate::scene::{Instance, Material};
@@ -120,16 +120,16 @@ impl Body {
     }
 
     /// Returns the numbers of its objects.
-    pub fn add_to(self, contents: &mut Contents, name: &str) -> Vec<usize> {
+    pub fn add_to(self, scene: &mut SceneBuilder, name: &str) -> Vec<usize> {
         for failure in self.failures {
-            contents.fail_face(failure);
+            scene.fail_face(failure);
         }
         let solids = self
             .solids
             .into_iter()
             .filter(|solid| solid.face_count() > 0);
         solids
-            .map(|solid| contents.add_solid(name, solid, self.materials.clone()))
+            .map(|solid| scene.add_solid(name, solid, self.materials.clone()))
             .collect()
     }
 }
@@ -151,7 +151,7 @@ pub(super) struct Child {
 }
 
 /// Places the objects of `roots`, and of all nodes within them.
-pub(super) fn place(nodes: &[Node], roots: &[usize], contents: &mut Contents) -> Outcome<()> {
+pub(super) fn place(nodes: &[Node], roots: &[usize], scene: &mut SceneBuilder) -> Outcome<()> {
     let mut counts = vec![None; nodes.len()];
     for node in 0..nodes.len() {
         count(nodes, node, 0, &mut counts)?;
@@ -161,35 +161,45 @@ pub(super) fn place(nodes: &[Node], roots: &[usize], contents: &mut Contents) ->
         .flatten()
         .map(|tally| tally.instances)
         .collect();
-    contents.check_instance_room(
+    scene.check_instance_room(
         roots
             .iter()
             .fold(0, |sum, &root| counts[root].saturating_add(sum)),
     )?;
-    let whole = |&root: &usize| (root, DAffine3::IDENTITY, None, nodes[root].name.as_str());
-    let mut ahead: Vec<(usize, DAffine3, Option<Vec4>, &str)> =
-        roots.iter().rev().map(whole).collect();
-    while let Some((node, transform, color, name)) = ahead.pop() {
-        for &object in &nodes[node].objects {
-            contents.add_instance(Instance {
-                color: color.map(Vec4::truncate),
-                ..Instance::new(name, object, transform)
+    // What is still to be placed, each with its parent in the scene's tree.
+    let at_top = |&node: &usize| {
+        (
+            None,
+            Child {
+                node,
+                transform: DAffine3::IDENTITY,
+                color: None,
+            },
+        )
+    };
+    let mut ahead: Vec<(Option<usize>, Child)> = roots.iter().rev().map(at_top).collect();
+    while let Some((parent, placed)) = ahead.pop() {
+        let node = &nodes[placed.node];
+        let parent = scene.graph.add_node(parent, &node.name);
+        for &object in &node.objects {
+            scene.add_instance(Instance {
+                color: placed.color.map(Vec4::truncate),
+                parent,
+                ..Instance::new(scene.graph.name_of_node(parent), object, placed.transform)
             })?;
         }
-        for child in nodes[node]
+        for child in node
             .children
             .iter()
             .rev()
             .filter(|child| counts[child.node] > 0)
         {
-            let own = nodes[child.node].name.as_str();
-            let name = if own.is_empty() { name } else { own };
-            ahead.push((
-                child.node,
-                transform * child.transform,
-                child.color.or(color),
-                name,
-            ));
+            let inner = Child {
+                node: child.node,
+                transform: placed.transform * child.transform,
+                color: child.color.or(placed.color),
+            };
+            ahead.push((parent, inner));
         }
     }
     Ok(())

@@ -2,9 +2,9 @@
 
 use glam::{DVec2, DVec3, DVec4, Vec2, Vec4};
 
-use super::contents::linear_color;
+use super::colors::linear_color;
 use super::table::Table;
-use super::{Contents, Result, text};
+use super::{Result, SceneBuilder, text};
 use crate::patch::construct;
 use crate::scene::{Diagnostic, Material};
 use crate::spline::BezierPatch;
@@ -61,11 +61,11 @@ pub(super) fn recognizes(word: &str) -> bool {
         || Layout::of(word).is_some()
 }
 
-pub(super) fn read(text: &str) -> Result<Contents> {
+pub(super) fn read(text: &str) -> Result<SceneBuilder> {
     let (layout, numbers) = split_header(text)?;
     let table = Table::parse(&numbers)?;
     let sizes = layout.sizes();
-    let mut contents = Contents::new("geomview");
+    let mut scene = SceneBuilder::new("geomview");
     let size = sizes.iter().sum();
     for (index, numbers) in table.numbers.chunks(size).enumerate() {
         if numbers.len() < size {
@@ -83,8 +83,8 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         });
         let line = table.line_of(index * size);
         let mut patches = construct::rational(&net).map_err(|error| Diagnostic::at(line, error))?;
-        contents.reserve(net.points().len(), line)?;
-        contents.reserve_excess(&patches, net.points().len(), line)?;
+        scene.reserve(net.points().len(), line)?;
+        scene.reserve_excess(&patches, net.points().len(), line)?;
         let corner_colors: Vec<Vec4> = colors
             .chunks(4)
             .map(|rgba| linear_color(DVec3::from_slice(rgba), 1.0))
@@ -114,11 +114,11 @@ pub(super) fn read(text: &str) -> Result<Contents> {
             };
             patches = patches.into_iter().map(textured).collect();
         }
-        let material = contents.material_like(material);
-        contents.geometry.add_patches(patches, material);
-        contents.geometry.set_patch_colors(&gradients);
+        let material = scene.material_like(material);
+        scene.shape.add_patches(patches, material);
+        scene.shape.set_patch_colors(&gradients);
     }
-    Ok(contents)
+    Ok(scene)
 }
 
 /// Finds the keyword, past any `appearance { … }`, and returns the rest with its lines where they were.

@@ -2,11 +2,11 @@
 
 mod aerofoil;
 mod bpt;
+mod builder;
 mod cad;
-mod contents;
+mod colors;
 mod encoding;
 mod files;
-mod geometry;
 mod geomview;
 mod gltf;
 mod heights;
@@ -17,6 +17,7 @@ mod obj;
 mod off;
 mod ply;
 mod points;
+mod repairs;
 mod result;
 mod rib;
 mod source;
@@ -29,7 +30,7 @@ mod trimmed;
 
 use std::path::Path;
 
-use self::contents::{Contents, Instances};
+use self::builder::{Instances, SceneBuilder};
 pub(crate) use self::files::Files;
 pub use self::heights::read_displacement;
 pub use self::image::read_texture;
@@ -38,7 +39,7 @@ pub use self::points::{Points, read_points};
 use self::result::Result;
 pub(crate) use self::source::read as read_bytes;
 use self::table::Table;
-use crate::scene::{Assembly, Diagnostic, Scene};
+use crate::scene::{Assembly, Diagnostic, Scene, SceneGraph};
 
 const TEAPOT: &[u8] = include_bytes!("../../../models/teapot.bpt");
 
@@ -61,29 +62,15 @@ pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
 /// As for [`read`].
 pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
-    let mut assembly = finish(contents(bytes, &Files::Disk, path, Instances::Copied), path)?;
-    let failures = assembly.fit(None, None).into_iter();
-    assembly.warnings.extend(failures.map(|failure| Diagnostic {
-        path: path.into(),
-        ..failure
-    }));
-    let scene = match assembly.as_scene() {
-        Some(_) => {
-            assembly
-                .objects
-                .swap_remove(assembly.instances[0].object)
-                .scene
-        }
-        None => assembly
-            .flattened()
-            .map_err(|error| Diagnostic::new(error).in_file(path))?,
-    };
-    Ok(Scene {
-        up: assembly.up,
-        is_left_handed: assembly.is_left_handed,
-        warnings: assembly.warnings,
-        ..scene
-    })
+    let mut graph = finish(
+        unpack_and_read(bytes, &Files::Disk, path, Instances::Copied),
+        path,
+    )?;
+    for mut failure in graph.fit(None, None) {
+        failure.path = path.into();
+        graph.warnings.push(failure);
+    }
+    Scene::of_graph(graph).map_err(|error| Diagnostic::new(error).in_file(path))
 }
 
 /// Like [`read`], but each object is stored once, with instances that place it.
@@ -91,16 +78,16 @@ pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
 /// # Errors
 /// As for [`read`].
 pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
-    read_among(&Files::Disk, path.as_ref())
+    read_graph(&Files::Disk, path.as_ref()).map(Assembly::of_graph)
 }
 
-/// The same among `files`.
-pub(crate) fn read_among(files: &Files, path: &Path) -> Result<Assembly> {
+/// Reads the model at `path` among `files`.
+pub(crate) fn read_graph(files: &Files, path: &Path) -> Result<SceneGraph> {
     let bytes = files.read(path).map_err(|error| error.in_file(path))?;
-    let contents = contents(&bytes, files, path, Instances::Kept);
+    let scene = unpack_and_read(&bytes, files, path, Instances::Kept);
     // A large file and the model made from it need not be in memory together.
     drop(bytes);
-    finish(contents, path)
+    finish(scene, path)
 }
 
 /// Like [`parse`], but each object is stored once, with instances that place it.
@@ -109,19 +96,18 @@ pub(crate) fn read_among(files: &Files, path: &Path) -> Result<Assembly> {
 /// As for [`read`].
 pub fn parse_assembly(bytes: &[u8], path: impl AsRef<Path>) -> Result<Assembly> {
     let path = path.as_ref();
-    finish(contents(bytes, &Files::Disk, path, Instances::Kept), path)
+    finish(
+        unpack_and_read(bytes, &Files::Disk, path, Instances::Kept),
+        path,
+    )
+    .map(Assembly::of_graph)
 }
 
-fn finish(contents: Result<Contents>, path: &Path) -> Result<Assembly> {
-    let mut assembly = contents
-        .and_then(Contents::into_assembly)
-        .map_err(|error| error.in_file(path))?;
-    assembly.warnings = assembly
-        .warnings
-        .into_iter()
-        .map(|warning| warning.in_file(path))
-        .collect();
-    Ok(assembly)
+fn finish(scene: Result<SceneBuilder>, path: &Path) -> Result<SceneGraph> {
+    let in_file = |diagnostic: Diagnostic| diagnostic.in_file(path);
+    let mut graph = scene.and_then(SceneBuilder::finish).map_err(in_file)?;
+    graph.warnings = graph.warnings.into_iter().map(in_file).collect();
+    Ok(graph)
 }
 
 /// Martin Newell's teapot.
@@ -129,15 +115,25 @@ pub fn teapot() -> Scene {
     parse(TEAPOT, "teapot").expect("the built-in teapot is well-formed")
 }
 
-fn contents(bytes: &[u8], files: &Files, path: &Path, instances: Instances) -> Result<Contents> {
+fn unpack_and_read(
+    bytes: &[u8],
+    files: &Files,
+    path: &Path,
+    instances: Instances,
+) -> Result<SceneBuilder> {
     let bytes = source::unpack(bytes)?;
-    let mut contents = by_format(&bytes, files, path, instances)?;
-    contents.is_ours =
+    let mut scene = by_format(&bytes, files, path, instances)?;
+    scene.is_ours =
         memchr::memmem::find(&bytes[..bytes.len().min(80)], b"Written by teaset").is_some();
-    Ok(contents)
+    Ok(scene)
 }
 
-fn by_format(bytes: &[u8], files: &Files, path: &Path, instances: Instances) -> Result<Contents> {
+fn by_format(
+    bytes: &[u8],
+    files: &Files,
+    path: &Path,
+    instances: Instances,
+) -> Result<SceneBuilder> {
     if bytes.starts_with(b"glTF") {
         return gltf::read_binary(bytes, files, path, instances);
     }

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::table::{Row, Table};
-use super::{Contents, Result, text};
+use super::{Result, SceneBuilder, text};
 use crate::patch::Patch;
 use crate::scene::Diagnostic;
 
@@ -12,7 +12,7 @@ pub(super) fn recognizes(table: &Table) -> bool {
     width(0) == 1 && width(1) == 16
 }
 
-pub(super) fn read(table: &Table) -> Result<Contents> {
+pub(super) fn read(table: &Table) -> Result<SceneBuilder> {
     let mut rows = table.rows();
     let index_rows = section(table, &mut rows, ["patch", "patches"], 16)?;
     let point_rows = section(table, &mut rows, ["point", "points"], 3)?;
@@ -45,7 +45,7 @@ pub(super) fn read(table: &Table) -> Result<Contents> {
             .collect::<Result<Vec<DVec3>>>()?;
         Patch::new([3, 3], points).map_err(|error| Diagnostic::at(row.line, error))
     };
-    Ok(Contents::with_patches(
+    Ok(SceneBuilder::with_patches(
         "newell",
         index_rows.iter().map(patch).collect::<Result<_>>()?,
     ))

@@ -2,8 +2,8 @@
 
 use glam::{DVec2, DVec3, Vec3};
 
-use super::contents::linear_colors;
-use super::{Contents, Result, text};
+use super::colors::{color_faces, linear_colors};
+use super::{Result, SceneBuilder, text};
 use crate::scene::Diagnostic;
 
 /// What the keyword `[ST][C][N][4][n]OFF` says of each vertex.
@@ -155,7 +155,7 @@ impl Rows for Binary<'_> {
     }
 }
 
-pub(super) fn read(text: &str) -> Result<Contents> {
+pub(super) fn read(text: &str) -> Result<SceneBuilder> {
     let mut lines = text::lines(text).peekable();
     let mut keyword = Keyword::default();
     let mut counts = Vec::new();
@@ -176,15 +176,15 @@ pub(super) fn read(text: &str) -> Result<Contents> {
         counts,
     };
     let (shape, faces) = read_counts(keyword, &mut rows)?;
-    let mut contents = read_rows(shape, faces, &mut rows)?;
+    let mut scene = read_rows(shape, faces, &mut rows)?;
     if let Some((line, _)) = rows.lines.next() {
         let cause = format!("there is more after the last of the {faces} faces; it is left out");
-        contents.warn(Diagnostic::at(line, cause));
+        scene.warn(Diagnostic::at(line, cause));
     }
-    Ok(contents)
+    Ok(scene)
 }
 
-pub(super) fn read_binary(keyword: Keyword, values: &[u8]) -> Result<Contents> {
+pub(super) fn read_binary(keyword: Keyword, values: &[u8]) -> Result<SceneBuilder> {
     let mut rows = Binary(values.as_chunks().0.iter());
     let (shape, faces) = read_counts(keyword, &mut rows)?;
     // The number of edges is not used.
@@ -222,7 +222,7 @@ fn read_counts(keyword: Keyword, rows: &mut impl Rows) -> Result<(Vertices, usiz
     Ok((vertices, faces))
 }
 
-fn read_rows(vertices: Vertices, faces: usize, rows: &mut impl Rows) -> Result<Contents> {
+fn read_rows(vertices: Vertices, faces: usize, rows: &mut impl Rows) -> Result<SceneBuilder> {
     let Vertices {
         keyword,
         dimension,
@@ -238,7 +238,7 @@ fn read_rows(vertices: Vertices, faces: usize, rows: &mut impl Rows) -> Result<C
             .map(|&color| DVec3::from(color).as_vec3())
     };
 
-    let mut contents = Contents::new("off");
+    let mut scene = SceneBuilder::new("off");
     let mut vertex_colors: Vec<Option<Vec3>> = Vec::new();
     let mut normals: Vec<Vec3> = Vec::new();
     let mut uvs: Vec<DVec2> = Vec::new();
@@ -259,7 +259,7 @@ fn read_rows(vertices: Vertices, faces: usize, rows: &mut impl Rows) -> Result<C
         };
         let z = if dimension == 3 { numbers[2] } else { 0.0 };
         let position = DVec3::new(numbers[0], numbers[1], z) / weight;
-        contents
+        scene
             .add_vertex(position)
             .map_err(|cause| rows.error(cause))?;
         if keyword.has_uv {
@@ -292,20 +292,20 @@ fn read_rows(vertices: Vertices, faces: usize, rows: &mut impl Rows) -> Result<C
                 numbers[0]
             ))
         })?;
-        contents
+        scene
             .check_corners(corners)
             .map_err(|cause| rows.error(cause))?;
         let line = rows.error(String::new()).line.unwrap_or(1);
-        if contents.add_face(corners.iter().map(|&corner| corner as u32), line)? {
+        if scene.add_face(corners.iter().map(|&corner| corner as u32), line)? {
             let corners = || corners.iter().map(|&corner| corner as usize);
-            let geometry = &mut contents.geometry;
-            geometry.set_face_uvs(corners().filter_map(|corner| uvs.get(corner).copied()));
-            geometry.set_face_normals(corners().filter_map(|corner| normals.get(corner).copied()));
-            geometry
+            let shape = &mut scene.shape;
+            shape.set_face_uvs(corners().filter_map(|corner| uvs.get(corner).copied()));
+            shape.set_face_normals(corners().filter_map(|corner| normals.get(corner).copied()));
+            shape
                 .set_face_colors(corners().filter_map(|corner| vertex_colors.get(corner).copied()));
             face_colors.push(color_of(color));
         }
     }
-    contents.geometry.paint_faces(&face_colors);
-    Ok(contents)
+    color_faces(&mut scene.shape.polygons, &face_colors);
+    Ok(scene)
 }

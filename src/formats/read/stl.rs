@@ -2,9 +2,8 @@
 
 use glam::{DVec3, Vec3};
 
-use super::{Contents, Result, text};
-use crate::hashed::HashMap;
-use crate::mesh::{PolygonMesh, Polygons, Welder};
+use super::colors::color_faces;
+use super::{Result, SceneBuilder, text};
 use crate::scene::Diagnostic;
 
 const HEADER: usize = 84;
@@ -37,31 +36,32 @@ pub(super) fn is_binary(bytes: &[u8], named_stl: bool) -> bool {
     })
 }
 
-pub(super) fn read_binary(bytes: &[u8]) -> Result<Contents> {
-    let mut contents = Contents::new("stl");
+pub(super) fn read_binary(bytes: &[u8]) -> Result<SceneBuilder> {
+    let mut scene = SceneBuilder::new("stl");
+    scene.shape.closes_gaps = true;
     let palette = Palette::of(&bytes[..HEADER - 4]);
     let mut colors = Vec::new();
-    for (index, record) in records(bytes, &mut contents)?.iter().enumerate() {
+    for (index, record) in records(bytes, &mut scene)?.iter().enumerate() {
         let coordinate = |k: usize| f32::from_le_bytes(record.as_chunks().0[3 + k]);
         for first in [0, 3, 6] {
             let corner = Vec3::from([0, 1, 2].map(|axis| coordinate(first + axis)));
-            contents
+            scene
                 .add_vertex(corner.as_dvec3())
                 .map_err(|error| Diagnostic::new(format!("triangle {}: {error}", index + 1)))?;
         }
-        contents
-            .geometry
+        scene
+            .shape
             .polygons
             .faces
             .push((0..3).map(|k| 3 * index as u32 + k));
         colors.push(u16::from_le_bytes([record[48], record[49]]));
     }
-    contents.geometry.paint_faces(&palette.colors(&colors));
-    Ok(contents)
+    color_faces(&mut scene.shape.polygons, &palette.colors(&colors));
+    Ok(scene)
 }
 
 /// The length of the file is trusted over its count, if it comes to whole triangles.
-fn records<'a>(bytes: &'a [u8], contents: &mut Contents) -> Result<&'a [[u8; RECORD]]> {
+fn records<'a>(bytes: &'a [u8], scene: &mut SceneBuilder) -> Result<&'a [[u8; RECORD]]> {
     let count = count(bytes).unwrap_or(0);
     let (mut records, rest) = bytes[HEADER..].as_chunks::<RECORD>();
     // Some writers pad the file to a whole block.
@@ -89,7 +89,7 @@ fn records<'a>(bytes: &'a [u8], contents: &mut Contents) -> Result<&'a [[u8; REC
         ),
         _ => format!("the count is {count}, but the file holds {found} triangles; all are read"),
     };
-    contents.warn(Diagnostic::new(cause));
+    scene.warn(Diagnostic::new(cause));
     Ok(records)
 }
 
@@ -138,8 +138,9 @@ pub(super) fn recognizes(word: &str, text: &str) -> bool {
 }
 
 /// Any white space parts the words, which may be in any case.
-pub(super) fn read_text(text: &str) -> Result<Contents> {
-    let mut contents = Contents::new("stl");
+pub(super) fn read_text(text: &str) -> Result<SceneBuilder> {
+    let mut scene = SceneBuilder::new("stl");
+    scene.shape.closes_gaps = true;
     let mut words = text::words(text::raw_lines(text)).peekable();
     let mut first = 0;
     let mut last_line = 1;
@@ -152,7 +153,7 @@ pub(super) fn read_text(text: &str) -> Result<Contents> {
         {
             keyword += &rest.to_ascii_lowercase();
         }
-        let end = contents.geometry.polygons.positions.len() as u32;
+        let end = scene.shape.polygons.positions.len() as u32;
         match keyword.as_str() {
             "vertex" => {
                 let mut coordinate = || {
@@ -161,13 +162,13 @@ pub(super) fn read_text(text: &str) -> Result<Contents> {
                     text::number(word, line)
                 };
                 let position = DVec3::new(coordinate()?, coordinate()?, coordinate()?);
-                contents
+                scene
                     .add_vertex(position)
                     .map_err(|error| Diagnostic::at(line, error))?;
             }
             "endloop" | "endfacet" => {
                 if keyword == "endloop" || first < end {
-                    contents.add_face(std::mem::replace(&mut first, end)..end, line)?;
+                    scene.add_face(std::mem::replace(&mut first, end)..end, line)?;
                 }
                 is_in_facet = false;
             }
@@ -202,72 +203,20 @@ pub(super) fn read_text(text: &str) -> Result<Contents> {
         is_in_solid |= is_in_facet;
         last_line = line;
     }
-    if is_in_facet || first as usize != contents.geometry.polygons.positions.len() {
+    if is_in_facet || first as usize != scene.shape.polygons.positions.len() {
         return Err(Diagnostic::at(last_line, "the file ends inside a facet"));
     }
     if is_in_solid {
-        contents.warn(Diagnostic::at(
+        scene.warn(Diagnostic::at(
             last_line,
             "the file ends without `endsolid`, so it may be cut short",
         ));
     }
-    Ok(contents)
+    Ok(scene)
 }
 
 fn is_keyword(word: &str) -> bool {
     ["outer", "outerloop", "loop", "vertex", "facet"]
         .iter()
         .any(|keyword| word.eq_ignore_ascii_case(keyword))
-}
-
-/// Moves together the ends of open edges that differ only in their last bits or digits. `mesh` was
-/// built from `polygons`. Returns whether any moved.
-pub(super) fn close_gaps(mesh: &PolygonMesh, polygons: &mut Polygons) -> bool {
-    /// Of the largest coordinate: some steps of an `f32`, or one in the seventh digit.
-    const ROUNDING: f64 = 1.5e-6;
-    let topology = mesh.topology();
-    let open_edges = topology.edges().filter(|&edge| topology.is_boundary(edge));
-    let open: Vec<[DVec3; 2]> = open_edges
-        .map(|edge| {
-            topology
-                .edge_vertices(edge)
-                .map(|vertex| mesh.positions()[vertex.index()])
-        })
-        .collect();
-    let mut lengths: Vec<f64> = open
-        .iter()
-        .map(|[a, b]| a.distance(*b))
-        .filter(|&length| length > 0.0)
-        .collect();
-    if lengths.is_empty() {
-        return false;
-    }
-    // Far from the origin, rounding is as large as real edges, which must not collapse.
-    let rank = lengths.len() / 50;
-    let short = *lengths.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let bounds = mesh.bounds();
-    let largest = bounds.min.abs().max(bounds.max.abs()).max_element();
-    let mut welder = Welder::new(
-        (ROUNDING * largest).min(short / 4.0).max(f64::MIN_POSITIVE),
-        bounds.center(),
-    );
-
-    let bits = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
-    let mut places = Vec::new();
-    let mut moves = HashMap::default();
-    for &point in open.as_flattened() {
-        match places.get(welder.weld(point) as usize) {
-            None => places.push(point),
-            Some(&place) if place != point => drop(moves.insert(bits(point), place)),
-            Some(_) => {}
-        }
-    }
-    for position in polygons
-        .positions
-        .iter_mut()
-        .take_while(|_| !moves.is_empty())
-    {
-        *position = moves.get(&bits(*position)).copied().unwrap_or(*position);
-    }
-    !moves.is_empty()
 }

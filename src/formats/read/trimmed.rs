@@ -1,7 +1,7 @@
 //! Sews the trimmed faces of OBJ and RIB into solids, with the plain patches that they meet.
 
-use super::geometry::Geometry;
 use crate::brep::{Solid, TrimmedFace};
+use crate::scene::ShapeBuilder;
 
 /// What a span of a trimming curve counts for, in control points.
 pub(super) const TRIM_COST: usize = 32;
@@ -12,7 +12,7 @@ const MAX_PATCHES: usize = 20_000;
 /// While it is sewn, a plain patch is known by this plus its number. Lines are fewer.
 const FIRST_PATCH: u64 = 1 << 40;
 
-impl Geometry {
+impl ShapeBuilder {
     /// The patches that meet no trimmed face stay.
     pub fn take_solids(&mut self) -> Vec<Solid> {
         let mut faces = std::mem::take(&mut self.trimmed);

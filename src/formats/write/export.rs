@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, Vec3, Vec4};
 
 use crate::hashed::HashMap;
-use crate::scene::{Colors, Instance, Material, Paint, Texture};
+use crate::scene::{Colors, Instance, Material, MaterialTable, Texture};
 use crate::spline::{Bounds, normal_matrix};
 use crate::tessellate::{TriangleMesh, origin_for};
 
@@ -30,9 +30,9 @@ impl<'a> ObjectMesh<'a> {
         }
     }
 
-    /// The patches of `mesh` are the faces of `paint`.
-    pub fn new(mesh: TriangleMesh, paint: Paint) -> Self {
-        let colors = match paint.colors {
+    /// The patches of `mesh` are the faces of `table`.
+    pub fn new(mesh: TriangleMesh, table: MaterialTable) -> Self {
+        let colors = match table.colors {
             Colors::None => Vec::new(),
             Colors::ByVertex(colors) => colors,
             Colors::ByFace(gradients) => {
@@ -48,7 +48,7 @@ impl<'a> ObjectMesh<'a> {
         };
         Self {
             mesh: Cow::Owned(mesh),
-            numbers: paint.materials,
+            numbers: table.materials,
             colors,
             ..Self::default()
         }
@@ -192,6 +192,7 @@ impl<'a> Export<'a> {
             object,
             transform,
             color,
+            ..
         } in instances
         {
             let own = &export.objects[*object];

@@ -4,11 +4,11 @@ mod export;
 mod glb;
 mod mtl;
 mod obj;
+mod object;
 mod output;
 mod patches;
 mod ply;
 mod png;
-mod scene;
 mod stl;
 
 use std::io::{self, BufWriter, Write};
@@ -16,10 +16,10 @@ use std::path::Path;
 
 pub(crate) use self::export::{Export, ObjectMesh};
 pub(crate) use self::mtl::write_materials;
+pub(crate) use self::object::write_object;
 use self::output::{Output, write_words};
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
 pub(crate) use self::png::{encoded, write_png};
-pub(crate) use self::scene::write_scene;
 use crate::scene::Instance;
 use crate::tessellate::TriangleMesh;
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use egui::Ui;
 
 use super::{section, table};
+use crate::scene::{SceneObject, Trimmed, name_of_face};
 use crate::tessellate::Statistics;
 use crate::viewer::state::{App, Handle, Hover, Mode, Place};
 use crate::words::{grouped, milliseconds, printable, rounded_up};
@@ -31,7 +32,7 @@ pub(super) fn show(ui: &mut Ui, app: &App, figures: &Figures, hover: Hover) {
     section(ui, "Under the pointer", |ui| {
         lines(ui, under_pointer(app, hover));
     });
-    let warnings = &app.document.subject.assembly().warnings;
+    let warnings = &app.document.subject.graph().warnings;
     if !warnings.is_empty() {
         section(ui, &format!("Warnings ({})", warnings.len()), |ui| {
             for warning in warnings {
@@ -107,8 +108,7 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
         .spot
         .map(|spot| spot.instance)
         .or(hover.hit.map(|hit| hit.instance));
-    let scene =
-        instance.map(|instance| subject.scene(subject.assembly().instances[instance].object));
+    let object = instance.map(|instance| subject.graph().object_of(instance));
     let what = match (
         hover.spot.map(|spot| spot.handle),
         hover.hit.map(|hit| hit.place),
@@ -116,14 +116,14 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
         (Some(Handle::Point((patch, point))), _) => ("Point", format!("{point} of patch {patch}")),
         (Some(Handle::Vertex(vertex)), _) => ("Vertex", vertex.to_string()),
         (Some(Handle::Joint(node)), _) => {
-            let name = scene
-                .and_then(|scene| scene.figure.as_ref())
+            let name = object
+                .and_then(|object| object.rig.as_ref())
                 .map_or("", |figure| &figure.skeleton.nodes()[node].name);
             ("Joint", format!("{node} {}", printable(name)))
         }
         (_, Some(Place::Patch(patch, at))) => {
-            match scene.and_then(|scene| scene.face_of_patch(patch)) {
-                Some((name, kind)) => ("Face", format!("{name}, {kind}")),
+            match object.and_then(|object| face_of_patch(object, patch)) {
+                Some(face) => ("Face", face),
                 None => ("Patch", format!("{patch} at ({:.3}, {:.3})", at.x, at.y)),
             }
         }
@@ -144,7 +144,7 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
             )
         }),
     ];
-    let is_cad = subject.assembly().is_cad();
+    let is_cad = subject.graph().is_cad();
     if app.document.has_parts() || is_cad {
         let name = instance.map(|instance| {
             (
@@ -155,4 +155,12 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
         lines.push(name.unwrap_or_default());
     }
     lines
+}
+
+/// The name and the kind of surface of the face of a solid that a patch stands for.
+fn face_of_patch(object: &SceneObject, patch: usize) -> Option<String> {
+    let Trimmed { solid, fitting, .. } = object.shape.trimmed()?;
+    let face = *fitting.as_ref()?.faces.get(patch)? as usize;
+    let name = name_of_face(solid, face, object.format);
+    Some(format!("{name}, {}", solid.faces[face].surface.name()))
 }

@@ -41,7 +41,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
 /// What each row is of.
 fn rows(document: &Document) -> Vec<Selection> {
     let mut rows = Vec::new();
-    for object in 0..document.subject.assembly().objects.len() {
+    for object in 0..document.subject.graph().objects.len() {
         let instances = document.subject.instances_of(object);
         if instances.len() > 1 {
             rows.push(Selection::Object(object));
@@ -76,7 +76,7 @@ fn list(ui: &mut Ui, app: &mut App) {
 
 fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
     let document = &mut app.document;
-    let assembly = document.subject.assembly();
+    let model = document.subject.graph();
     let indent = ui.spacing().indent;
     let name = match selection {
         Selection::Object(object) => {
@@ -87,7 +87,7 @@ fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
             if arrow.clicked() && !document.parts.open.remove(&object) {
                 document.parts.open.insert(object);
             }
-            let name = Some(assembly.objects[object].name.as_str()).filter(|name| !name.is_empty());
+            let name = Some(model.objects[object].name.as_str()).filter(|name| !name.is_empty());
             format!(
                 "{} × {}",
                 name.unwrap_or("object"),
@@ -97,7 +97,7 @@ fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
         Selection::Instance(instance) => {
             let siblings = document
                 .subject
-                .instances_of(assembly.instances[instance].object);
+                .instances_of(model.instances[instance].object);
             ui.add_space(if siblings.len() > 1 {
                 2.0 * indent
             } else {

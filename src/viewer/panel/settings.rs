@@ -4,20 +4,16 @@ use egui::{ComboBox, DragValue, Slider, SliderClamping, Ui};
 
 use super::{row, section, table};
 use crate::render::{Moment, Processor, Shading};
-use crate::scene::Scene;
 use crate::tessellate::{Detail, Options};
 use crate::viewer::state::{App, Command, Controls, Mode, ViewCommand};
 
 fn displacement(ui: &mut Ui, app: &mut App) {
-    let assembly = app.document.subject.assembly();
-    let Some(mut scale) = assembly
-        .displacement()
-        .map(|displacement| displacement.scale)
-    else {
+    let model = app.document.subject.graph();
+    let Some(mut scale) = model.displacement().map(|displacement| displacement.scale) else {
         return;
     };
     let most = 10.0
-        * assembly.default_displacement_scale(app.document.subject.undisplaced_bounds().diagonal());
+        * model.default_displacement_scale(app.document.subject.undisplaced_bounds().diagonal());
     section(ui, "Displacement", |ui| {
         let slider =
             egui::Slider::new(&mut scale, -most..=most).clamping(egui::SliderClamping::Never);
@@ -30,11 +26,14 @@ fn displacement(ui: &mut Ui, app: &mut App) {
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
     displacement(ui, app);
     let controls = &mut app.controls;
-    let assembly = app.document.subject.assembly();
-    let any = |has: fn(&Scene) -> bool| assembly.scenes().any(has);
+    let model = app.document.subject.graph();
     section(ui, "Tessellation", |ui| {
         table(ui, |ui| {
-            tessellation(ui, controls, assembly.total(Scene::patch_count))
+            tessellation(
+                ui,
+                controls,
+                model.total(|object| object.shape.patch_list().len()),
+            )
         });
         ui.horizontal(|ui| {
             let mut frozen = controls.frozen.is_some();
@@ -46,18 +45,18 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
                 controls.frozen = frozen.then_some(controls.camera);
             }
             let smooth = egui::Checkbox::new(&mut controls.style.smooth, "Smooth");
-            ui.add_enabled(any(|scene| scene.mesh.is_some()), smooth)
+            ui.add_enabled(model.has_meshes(), smooth)
                 .on_hover_text("The mesh's limit surface (S)");
         });
     });
     section(ui, "Display", |ui| {
         shading(ui, &mut controls.style.shading);
         let style = &mut controls.style;
-        let has_rig = any(|scene| scene.figure.is_some());
-        let has_patches = any(|scene| scene.patches.is_some());
-        let is_cad = assembly.is_cad();
+        let has_rig = model.any(|object| object.rig.is_some());
+        let has_patches = model.any(|object| object.shape.patches().is_some());
+        let is_cad = model.is_cad();
         let mut face_edges = style.face_edges.unwrap_or(is_cad);
-        if any(|scene| scene.solid().is_some())
+        if model.any(|object| object.shape.trimmed().is_some())
             && ui.checkbox(&mut face_edges, "Edges of faces").changed()
         {
             style.face_edges = Some(face_edges);

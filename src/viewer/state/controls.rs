@@ -132,7 +132,7 @@ impl Controls {
     /// The same for another model. For a new version of the `same` one, the camera and the clip stay.
     pub(super) fn adapted(&self, subject: &mut Subject, same: bool) -> Self {
         let mut controls = Self {
-            playback: Playback::of(subject.assembly()),
+            playback: Playback::of(subject.graph()),
             ..self.clone()
         };
         let old = &self.playback;
@@ -151,7 +151,7 @@ impl Controls {
             ..
         } = self.camera;
         controls.camera =
-            Camera::of(subject, subject.assembly().up, size).with_orthographic(orthographic);
+            Camera::of(subject, subject.graph().up, size).with_orthographic(orthographic);
         controls.frame(subject.whole_outline(&controls.style));
         controls.frozen = None;
         for mode in [&mut controls.mode, &mut controls.other_mode] {

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use super::history::History;
 use crate::formats::{self, Files};
 use crate::render::Subject;
-use crate::scene::{Assembly, Concern, Diagnostic};
+use crate::scene::{Concern, Diagnostic, SceneGraph};
 use crate::viewer::BUILT_IN;
 use crate::words::name_of_file;
 
@@ -51,13 +51,14 @@ impl Source {
     }
 
     /// Reads it, and keeps the warnings that matter to a picture.
-    pub fn read(&self) -> Result<Assembly, Diagnostic> {
+    pub fn read(&self) -> Result<SceneGraph, Diagnostic> {
         let mut model = match self {
-            Self::File(path) => formats::read_assembly(path),
-            Self::Given(files, path) => formats::read_among(files, path),
+            Self::File(path) => formats::read_graph(&Files::Disk, path),
+            Self::Given(files, path) => formats::read_graph(files, path),
             Self::BuiltIn(name) => {
                 let model = BUILT_IN.into_iter().find(|(other, _)| other == name);
                 formats::parse_assembly(model.unwrap_or_default().1, name)
+                    .map(|assembly| assembly.graph)
             }
         }?;
         model.adopt(&self.name(), Concern::Picture);

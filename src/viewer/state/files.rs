@@ -9,8 +9,9 @@ use super::document::Stamp;
 use super::file_state::{Answer, Departure, FileDone, Purpose, Question};
 use super::jobs::{Done, Scheduling};
 use super::{App, Command, Controls, Document, FileCommand, Host, Mode, Pointer, Request, Source};
+use crate::export::Saving;
 use crate::render::{Camera, Style, Subject};
-use crate::scene::{Assembly, Axis};
+use crate::scene::{Axis, SceneGraph};
 use crate::spline::Bounds;
 
 impl App {
@@ -21,7 +22,8 @@ impl App {
         host: Arc<dyn Host>,
         scheduling: Scheduling,
     ) -> Self {
-        let nothing = Subject::new(Assembly::new(Axis::Z));
+        let nothing = Subject::new(SceneGraph::default(), false, None)
+            .expect("an empty scene has nothing to fail");
         let bounds = Bounds {
             min: DVec3::NEG_ONE,
             max: DVec3::ONE,
@@ -116,7 +118,7 @@ impl App {
         if !self.document.history.is_saved() {
             let rescued = self
                 .host
-                .rescue(self.document.subject.assembly(), &self.document.name);
+                .rescue(self.document.subject.graph(), &self.document.name);
             self.host.report(&rescued.map_or_else(
                 |error| format!("warning: {error}"),
                 |path| format!("the edits are in {}", path.display()),
@@ -169,8 +171,8 @@ impl App {
             .tolerance()
             .filter(|_| sources == self.document.sources);
         self.jobs.start(move || {
-            let prepare = |model: Assembly| {
-                Subject::prepared(model, smooth, tolerance).map_err(|error| error.to_string())
+            let prepare = |model: SceneGraph| {
+                Subject::new(model, smooth, tolerance).map_err(|error| error.to_string())
             };
             let subject = host.load(&sources).and_then(prepare);
             Done::File(FileDone::Loaded(
@@ -234,8 +236,7 @@ impl App {
     ) -> Option<&'static [&'static str]> {
         match purpose {
             Purpose::Open => None,
-            Purpose::Save if self.document.subject.assembly().fits_bpt() => Some(&["bpt", "obj"]),
-            Purpose::Save => Some(&["obj"]),
+            Purpose::Save => Some(Saving::extensions_for(self.document.subject.graph())),
             Purpose::Export => Some(&["glb", "obj", "ply", "stl"]),
         }
     }
@@ -278,7 +279,7 @@ impl App {
             (Purpose::Save, Some(path)) => self.save(path),
             (Purpose::Export, Some(path)) => {
                 let host = self.host.clone();
-                let model = self.document.subject.shown_assembly();
+                let model = self.document.subject.graph_for_export();
                 let smooth = self.controls.style.smooth;
                 let mode = self.controls.mode;
                 self.files.exporting += 1;
@@ -292,7 +293,7 @@ impl App {
     }
 
     fn save(&mut self, path: PathBuf) {
-        let saved = self.host.save(self.document.subject.assembly(), &path);
+        let saved = self.host.save(self.document.subject.graph(), &path);
         self.conclude(saved.clone().map(|()| path.clone()));
         if saved.is_err() {
             self.files.departure = None;

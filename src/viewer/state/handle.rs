@@ -7,7 +7,7 @@ use super::ray::Ray;
 use crate::patch::{PointId, Pull};
 use crate::render::{Camera, Edit, Nudge, RenderError, Style, Subject, Values};
 use crate::rig::{Ik, Pose};
-use crate::scene::{Figure, Scene};
+use crate::scene::{Figure, SceneObject};
 use crate::spline::Bounds;
 
 /// The radius of the sphere around a handle, in logical pixels.
@@ -24,38 +24,33 @@ pub(crate) enum Handle {
 
 impl Handle {
     /// In its object.
-    pub fn position(self, scene: &Scene) -> Option<DVec3> {
+    pub fn position(self, object: &SceneObject) -> Option<DVec3> {
         match self {
-            Self::Point((patch, point)) => scene
-                .patches
-                .as_ref()?
-                .patches()
+            Self::Point((patch, point)) => object
+                .shape
+                .patch_list()
                 .get(patch)?
                 .points()
                 .get(point)
                 .copied(),
-            Self::Vertex(vertex) => scene.mesh.as_ref()?.positions().get(vertex).copied(),
-            Self::Joint(node) => Some(scene.figure.as_ref()?.pose.worlds().get(node)?.translation),
+            Self::Vertex(vertex) => object.shape.vertices().get(vertex).copied(),
+            Self::Joint(node) => Some(object.rig.as_ref()?.pose.worlds().get(node)?.translation),
         }
     }
 
-    /// Those of `scene` that `style` shows.
-    fn shown<'a>(scene: &'a Scene, style: &'a Style) -> impl Iterator<Item = Self> + 'a {
-        let patches = scene.editable_patches().iter().enumerate();
+    /// Those of `object` that `style` shows.
+    fn shown<'a>(object: &'a SceneObject, style: &'a Style) -> impl Iterator<Item = Self> + 'a {
+        let patches = object.shape.editable_patches().iter().enumerate();
         let points = patches.flat_map(|(id, patch)| {
             (0..patch.points().len()).map(move |point| Self::Point((id, point)))
         });
         // The vertices of a rig follow its joints.
-        let vertices = scene
-            .mesh
-            .iter()
-            .filter(|_| scene.figure.is_none())
-            .flat_map(|mesh| 0..mesh.positions().len());
+        let vertices = (0..object.shape.vertices().len()).take_while(|_| object.rig.is_none());
         let net = points
             .chain(vertices.map(Self::Vertex))
             .take_while(|_| style.control_net);
-        let joints = scene
-            .figure
+        let joints = object
+            .rig
             .iter()
             .filter(|_| style.skeleton)
             .flat_map(Figure::handles)
@@ -74,8 +69,8 @@ pub(crate) struct Spot {
 impl Spot {
     /// In the scene.
     pub fn position(self, subject: &Subject) -> Option<DVec3> {
-        let instance = subject.assembly().instances.get(self.instance)?;
-        let position = self.handle.position(subject.scene(instance.object))?;
+        let instance = subject.graph().instances.get(self.instance)?;
+        let position = self.handle.position(subject.object(instance.object))?;
         Some(instance.transform.transform_point3(position))
     }
 
@@ -105,12 +100,8 @@ impl Spot {
             .map(|(_, instance)| instance);
         // The joints of a rig may lie well outside its mesh.
         let is_rig = |&instance: &usize| {
-            let figure = &subject
-                .scene(subject.assembly().instances[instance].object)
-                .figure;
-            figure
-                .as_ref()
-                .is_some_and(|figure| figure.skeleton.nodes().len() > 1)
+            let rig = subject.graph().object_of(instance).rig.as_ref();
+            rig.is_some_and(|rig| rig.skeleton.nodes().len() > 1)
         };
         let rigs = subject
             .shown()
@@ -118,8 +109,7 @@ impl Spot {
             .filter(is_rig);
         let mut best: Option<(f64, Self)> = None;
         for instance in rigs.chain(near).take(MAX_INSTANCES) {
-            let scene = subject.scene(subject.assembly().instances[instance].object);
-            for handle in Handle::shown(scene, style) {
+            for handle in Handle::shown(subject.graph().object_of(instance), style) {
                 let spot = Self { instance, handle };
                 let Some(center) = spot.position(subject) else {
                     continue;
@@ -159,16 +149,16 @@ enum Held {
 impl Grip {
     /// `None` also in an instance that is flattened.
     pub fn of(spot: Spot, subject: &Subject, keep_smooth: bool) -> Option<Self> {
-        let instance = &subject.assembly().instances[spot.instance];
+        let instance = &subject.graph().instances[spot.instance];
         let object = instance.object;
         let to_object = Some(instance.transform.inverse()).filter(DAffine3::is_finite)?;
-        let scene = subject.scene(object);
+        let SceneObject { shape, rig, .. } = subject.object(object);
         let held = match spot.handle {
             Handle::Point(point) => {
-                Held::Points(Pull::new(scene.patches.as_ref()?, point, keep_smooth))
+                Held::Points(Pull::new(&shape.patches()?.set, point, keep_smooth))
             }
             Handle::Vertex(vertex) => {
-                let positions = scene.mesh.as_ref()?.positions();
+                let positions = shape.vertices();
                 Held::Vertices(
                     (0..positions.len())
                         .filter(|&other| positions[other] == positions[vertex])
@@ -176,7 +166,7 @@ impl Grip {
                 )
             }
             Handle::Joint(tip) => {
-                let figure = scene.figure.as_ref()?;
+                let figure = rig.as_ref()?;
                 let nodes = std::iter::once(tip).chain(chain_above(figure, tip));
                 let nudges = nodes
                     .map(|node| (node, subject.nudge(object, node)))
@@ -201,7 +191,7 @@ impl Grip {
     pub fn to(&self, goal: DVec3, subject: &Subject) -> Result<Edit, RenderError> {
         let goal = self.to_object.transform_point3(goal);
         let size = subject.bounds_of_object(self.object).diagonal();
-        let values = match (&self.held, &subject.scene(self.object).figure) {
+        let values = match (&self.held, &subject.object(self.object).rig) {
             (Held::Points(pull), _) => Values::Points(pull.to(goal)),
             (Held::Vertices(vertices), _) => {
                 Values::Vertices(vertices.iter().map(|&vertex| (vertex, goal)).collect())

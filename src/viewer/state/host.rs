@@ -5,17 +5,23 @@ use std::path::{Path, PathBuf};
 
 use super::{Command, Mode, Source};
 use crate::render::Image;
-use crate::scene::Assembly;
+use crate::scene::SceneGraph;
 
 /// The world outside the window. Each error is a sentence for the user.
 pub(crate) trait Host: Send + Sync {
     /// Reads models as one.
-    fn load(&self, sources: &[Source]) -> Result<Assembly, String>;
+    fn load(&self, sources: &[Source]) -> Result<SceneGraph, String>;
     /// Writes the patches or the cage.
-    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String>;
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String>;
     /// Writes them where nothing is in the way, because there is no way left to ask.
-    fn rescue(&self, model: &Assembly, name: &str) -> Result<PathBuf, String>;
-    fn export(&self, model: Assembly, smooth: bool, mode: Mode, path: &Path) -> Result<(), String>;
+    fn rescue(&self, model: &SceneGraph, name: &str) -> Result<PathBuf, String>;
+    fn export(
+        &self,
+        model: SceneGraph,
+        smooth: bool,
+        mode: Mode,
+        path: &Path,
+    ) -> Result<(), String>;
     fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String>;
     /// Shows the system's file dialog and waits. The list is empty if the user cancels, and `None` if there is no dialog.
     fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>>;

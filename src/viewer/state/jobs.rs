@@ -5,8 +5,8 @@ use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 
 use super::file_state::FileDone;
+use crate::limit::LimitSurface;
 use crate::patch::PatchError;
-use crate::scene::Smooth;
 
 /// Where slow work is done.
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub(crate) enum Scheduling {
 
 pub(super) enum Done {
     /// With the generation of the document that it is for.
-    Smoothed(u64, Result<Vec<Option<Smooth>>, PatchError>),
+    Smoothed(u64, Result<Vec<Option<LimitSurface>>, PatchError>),
     File(FileDone),
 }
 

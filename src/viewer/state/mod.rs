@@ -33,8 +33,8 @@ use self::jobs::{Done, Jobs};
 pub(super) use self::pick::Place;
 pub(crate) use self::playback::Playback;
 pub(super) use self::pointer::{Button, Gesture, Hover, Pointer};
+use crate::limit::LimitSurface;
 use crate::render::{Image, Moment, Processor, RenderError};
-use crate::scene::Smooth;
 
 /// A line for the user. It stays until the next one, or until it is dismissed.
 #[derive(Clone, Debug, PartialEq)]
@@ -167,18 +167,14 @@ impl App {
             ..
         } = &mut self.controls;
         let subject = &mut self.document.subject;
-        let has_mesh = || {
-            subject
-                .assembly()
-                .scenes()
-                .any(|scene| scene.mesh.is_some())
-        };
-        if style.smooth && !subject.is_smoothed() && !self.smoothing && has_mesh() {
-            let assembly = subject.assembly().clone();
+        if style.smooth && !subject.is_smoothed() && !self.smoothing && subject.graph().has_meshes()
+        {
+            let model = subject.graph().clone();
             let tolerance = mode.tolerance();
             let generation = self.generation;
-            self.jobs
-                .start(move || Done::Smoothed(generation, assembly.smoothed(true, tolerance)));
+            self.jobs.start(move || {
+                Done::Smoothed(generation, model.analyze_cages(true, tolerance, &[]))
+            });
             self.smoothing = true;
         }
         playback.advance(seconds);
@@ -192,7 +188,7 @@ impl App {
         }
     }
 
-    fn take_smooth(&mut self, smooth: Result<Vec<Option<Smooth>>, crate::PatchError>) {
+    fn take_smooth(&mut self, smooth: Result<Vec<Option<LimitSurface>>, crate::PatchError>) {
         self.smoothing = false;
         match smooth {
             Ok(smooth) => self.document.subject.set_smoothed(smooth),

@@ -8,15 +8,14 @@ use crate::spline::Bounds;
 impl Document {
     /// Whether there is anything to tell apart.
     pub fn has_parts(&self) -> bool {
-        self.subject.assembly().instances.len() > 1
+        self.subject.graph().instances.len() > 1
     }
 
     /// What to call an instance: by its own name, or else by its object's and its place among that one's.
     pub fn name_of(&self, instance: usize) -> String {
-        let assembly = self.subject.assembly();
-        let Instance { name, object, .. } = &assembly.instances[instance];
-        let of_object =
-            Some(assembly.objects[*object].name.as_str()).filter(|name| !name.is_empty());
+        let model = self.subject.graph();
+        let Instance { name, object, .. } = &model.instances[instance];
+        let of_object = Some(model.objects[*object].name.as_str()).filter(|name| !name.is_empty());
         let of_object = of_object.unwrap_or("object");
         match self.subject.instances_of(*object) {
             _ if !name.is_empty() => name.clone(),
@@ -40,7 +39,7 @@ impl Document {
         if let Some(Selection::Instance(instance)) = selection {
             self.parts
                 .open
-                .insert(self.subject.assembly().instances[instance].object);
+                .insert(self.subject.graph().instances[instance].object);
         }
         self.parts.selection = selection;
         self.parts.seeks_selection = true;
@@ -70,7 +69,7 @@ impl Document {
     }
 
     pub(super) fn run(&mut self, command: PartCommand, controls: &mut Controls) {
-        let all = 0..self.subject.assembly().instances.len();
+        let all = 0..self.subject.graph().instances.len();
         match (command, self.parts.selection) {
             (PartCommand::Hide, Some(selection)) => {
                 self.set_hidden(selection, !self.chosen().is_empty())

@@ -7,6 +7,7 @@ use super::ray::Ray;
 use crate::mesh::{FaceId, PolygonMesh, triangulate};
 use crate::patch::PatchSet;
 use crate::render::Subject;
+use crate::scene::{Base, Surface};
 use crate::spline::Bounds;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +50,7 @@ pub(super) fn surface(ray: &Ray, subject: &mut Subject, smooth: bool) -> Option<
         if entry > limit {
             break;
         }
-        let placement = &subject.assembly().instances[instance];
+        let placement = &subject.graph().instances[instance];
         let own = ray.for_placed(&placement.transform);
         let found = object(&own, placement.object, subject, smooth)
             .filter(|&(distance, _)| distance < limit);
@@ -66,23 +67,16 @@ pub(super) fn surface(ray: &Ray, subject: &mut Subject, smooth: bool) -> Option<
 }
 
 fn object(ray: &Ray, object: usize, subject: &mut Subject, smooth: bool) -> Option<(f64, Place)> {
-    let is_smooth = subject.shows_smooth(object, smooth);
-    let on_mesh = match is_smooth.then(|| subject.smooth_now(object)).flatten() {
-        Some(smooth) => patches(ray, smooth.limit.patches(), |patch, _| {
-            Place::Face(smooth.limit.faces()[patch].index())
+    let on_surface = |surface: Surface| match (surface.base(), surface) {
+        (Some(Base::Patches(own)), _) => patches(ray, &own.set, Place::Patch),
+        (Some(Base::Limit(limit)), _) => patches(ray, limit.patches(), |patch, _| {
+            Place::Face(limit.faces()[patch].index())
         }),
-        None => subject
-            .scene(object)
-            .mesh
-            .as_ref()
-            .and_then(|mesh| faces(ray, mesh)),
+        (None, Surface::Polygons(mesh)) => faces(ray, &mesh.polygons),
+        (None, _) => None,
     };
-    let on_patches = subject
-        .scene(object)
-        .patches
-        .as_ref()
-        .and_then(|set| patches(ray, set, Place::Patch));
-    on_mesh.into_iter().chain(on_patches).min_by(nearer)
+    let surfaces = subject.posed_object(object, smooth).surfaces(smooth);
+    surfaces.filter_map(on_surface).min_by(nearer)
 }
 
 fn nearer<T>(a: &(f64, T), b: &(f64, T)) -> std::cmp::Ordering {

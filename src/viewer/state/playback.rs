@@ -1,7 +1,7 @@
 //! Which clip is shown, and how its time passes.
 
 use crate::render::Moment;
-use crate::scene::Assembly;
+use crate::scene::SceneGraph;
 use crate::words::printable;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -14,8 +14,8 @@ pub(crate) struct Playback {
 
 impl Playback {
     /// At rest.
-    pub fn of(assembly: &Assembly) -> Self {
-        let clips = assembly.clips().iter();
+    pub fn of(model: &SceneGraph) -> Self {
+        let clips = model.clips().iter();
         Self {
             clips: clips
                 .map(|clip| (printable(&clip.name), clip.duration()))

@@ -13,24 +13,24 @@ use crate::formats;
 use crate::mesh::EdgeId;
 use crate::patch::{Patch, PatchSet};
 use crate::render::{Camera, Style, Subject};
-use crate::scene::{Assembly, Axis, Scene};
+use crate::scene::{Assembly, Axis, SceneGraph, SceneObject};
 use crate::spline::Continuity;
 use crate::viewer::BUILT_IN;
 
 /// Knows the built-in models, has no file dialog, and keeps what is saved.
 #[derive(Default)]
-struct Shelf(Mutex<Vec<(PathBuf, Scene)>>);
+struct Shelf(Mutex<Vec<(PathBuf, SceneObject)>>);
 
 impl Host for Shelf {
-    fn load(&self, sources: &[Source]) -> Result<Assembly, String> {
+    fn load(&self, sources: &[Source]) -> Result<SceneGraph, String> {
         let found = BUILT_IN
             .into_iter()
             .find(|(name, _)| *name == sources[0].name())
             .ok_or("no such file")?;
-        Ok(formats::parse_assembly(found.1, found.0).unwrap())
+        Ok(formats::parse_assembly(found.1, found.0).unwrap().graph)
     }
 
-    fn save(&self, model: &Assembly, path: &Path) -> Result<(), String> {
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String> {
         path.extension().ok_or("the disk is full")?;
         self.0
             .lock()
@@ -39,12 +39,12 @@ impl Host for Shelf {
         Ok(())
     }
 
-    fn rescue(&self, model: &Assembly, _: &str) -> Result<PathBuf, String> {
+    fn rescue(&self, model: &SceneGraph, _: &str) -> Result<PathBuf, String> {
         self.save(model, Path::new("rescued.obj"))
             .map(|()| "rescued.obj".into())
     }
 
-    fn export(&self, _: Assembly, _: bool, _: Mode, _: &Path) -> Result<(), String> {
+    fn export(&self, _: SceneGraph, _: bool, _: Mode, _: &Path) -> Result<(), String> {
         Err("the disk is full".into())
     }
 
@@ -67,11 +67,13 @@ struct User {
 
 impl User {
     fn of(name: &'static str) -> Self {
-        Self::with(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap())
+        Self::with(Assembly::of_graph(
+            Shelf::default().load(&[Source::BuiltIn(name)]).unwrap(),
+        ))
     }
 
     fn with(model: impl Into<Assembly>) -> Self {
-        let scene: Assembly = model.into();
+        let scene = model.into().graph;
         let style = Style {
             control_net: true,
             skeleton: true,
@@ -85,7 +87,11 @@ impl User {
         controls.playback = Playback::of(&scene);
         let shelf = Arc::new(Shelf::default());
         let (sender, woken) = mpsc::channel();
-        let document = Document::new("first".into(), Vec::new(), Subject::new(scene));
+        let document = Document::new(
+            "first".into(),
+            Vec::new(),
+            Subject::new(scene, false, None).unwrap(),
+        );
         let mut app = App::new(
             document,
             controls,
@@ -97,19 +103,19 @@ impl User {
         Self { app, shelf, woken }
     }
 
-    fn scene(&self) -> &Scene {
-        self.app.document.subject.scene(0)
+    fn object(&self) -> &SceneObject {
+        self.app.document.subject.object(0)
     }
 
     fn patches(&self) -> Vec<Patch> {
-        self.scene().patches.as_ref().unwrap().patches().to_vec()
+        self.object().shape.patch_list().to_vec()
     }
 
     fn pixel_of(&self, handle: Handle) -> DVec2 {
         self.app
             .controls
             .camera
-            .project(handle.position(self.scene()).unwrap())
+            .project(handle.position(self.object()).unwrap())
     }
 
     fn hover(&mut self, pixel: DVec2) -> Hover {
@@ -202,15 +208,15 @@ proptest! {
         pick: prop::sample::Index,
         point: prop::sample::Index,
     ) {
-        let mut subject = Subject::new(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap());
-        let before = subject.scene(0).patches.clone().unwrap();
+        let mut subject = Subject::new(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap(), false, None).unwrap();
+        let before = subject.object(0).shape.patches().unwrap().set.clone();
         let patch = pick.index(before.patches().len());
         let handle = Handle::Point((patch, point.index(before.patches()[patch].points().len())));
-        let goal = handle.position(subject.scene(0)).unwrap() + dvec3(0.01, -0.02, 0.015);
+        let goal = handle.position(subject.object(0)).unwrap() + dvec3(0.01, -0.02, 0.015);
         subject.apply(handle::Grip::of(handle::Spot { instance: 0, handle }, &subject, true).unwrap().to(goal, &subject).unwrap()).unwrap();
 
-        prop_assert_eq!(handle.position(subject.scene(0)), Some(goal));
-        let after = subject.scene(0).patches.as_ref().unwrap();
+        prop_assert_eq!(handle.position(subject.object(0)), Some(goal));
+        let after = &subject.object(0).shape.patches().unwrap().set;
         let again = PatchSet::new(after.patches().to_vec()).unwrap();
         prop_assert_eq!([again.open_edges(), again.collapsed_sides()], [before.open_edges(), before.collapsed_sides()]);
         let is_smooth = |set: &PatchSet, edge: EdgeId| set.join_along(edge, 2e-3).is_some_and(|join| join.continuity > Continuity::C0);
@@ -274,13 +280,13 @@ fn a_point_follows_the_pointer_and_undo_and_redo_restore_it_exactly() {
 fn a_click_is_no_edit_an_axis_holds_a_drag_and_escape_takes_it_back() {
     let mut user = User::of("teapot");
     let before = user.patches();
-    let start = INNER.position(user.scene()).unwrap();
+    let start = INNER.position(user.object()).unwrap();
     user.drag(INNER, DVec2::X);
     assert!(!user.app.document.history.can_undo());
 
     user.hold(user.pixel_of(INNER), dvec2(80.0, -30.0));
     user.app.run(Command::Lock(Axis::Z));
-    let step = INNER.position(user.scene()).unwrap() - start;
+    let step = INNER.position(user.object()).unwrap() - start;
     assert!(step.truncate() == DVec2::ZERO && step.z > 0.0);
     user.app.run(Command::Cancel);
     assert!(user.patches() == before && user.app.requests.is_empty());
@@ -292,13 +298,13 @@ fn a_cage_vertex_moves_alone_and_the_limit_surface_is_picked_where_it_now_is() {
     user.app.run(Command::View(ViewCommand::Smooth));
     user.app.advance(0.0);
     user.wait();
-    let before = user.scene().mesh.as_ref().unwrap().positions().to_vec();
+    let before = user.object().shape.vertices().to_vec();
     let top = (0..before.len())
         .map(Handle::Vertex)
         .min_by(|&a, &b| user.pixel_of(a).y.total_cmp(&user.pixel_of(b).y))
         .unwrap();
     user.drag(top, dvec2(0.0, -900.0));
-    let cage = user.scene().mesh.clone().unwrap();
+    let cage = user.object().shape.mesh().unwrap().polygons.clone();
     assert_eq!(
         cage.positions()
             .iter()
@@ -330,8 +336,8 @@ fn a_cage_vertex_moves_alone_and_the_limit_surface_is_picked_where_it_now_is() {
 fn a_joint_reaches_the_pointer_without_stretching_a_bone_and_its_turn_outlasts_a_clip() {
     let mut user = User::of("tentacle");
     let joints: Vec<Handle> = user
-        .scene()
-        .figure
+        .object()
+        .rig
         .as_ref()
         .unwrap()
         .handles()
@@ -340,12 +346,12 @@ fn a_joint_reaches_the_pointer_without_stretching_a_bone_and_its_turn_outlasts_a
     let places = |user: &User| {
         joints
             .iter()
-            .map(|joint| joint.position(user.scene()).unwrap())
+            .map(|joint| joint.position(user.object()).unwrap())
             .collect::<Vec<DVec3>>()
     };
     let tip = joints[joints.len() - 1];
     let rest = places(&user);
-    let cage = user.scene().mesh.clone().unwrap();
+    let cage = user.object().shape.mesh().unwrap().polygons.clone();
     let goal = user.pixel_of(tip) + dvec2(200.0, 250.0);
     user.drag(tip, dvec2(200.0, 250.0));
     let posed = places(&user);
@@ -356,10 +362,7 @@ fn a_joint_reaches_the_pointer_without_stretching_a_bone_and_its_turn_outlasts_a
             .zip(rest.windows(2))
             .all(|(a, b)| (a[0].distance(a[1]) - b[0].distance(b[1])).abs() < 1e-9)
     );
-    assert_ne!(
-        user.scene().mesh.as_ref().unwrap().positions(),
-        cage.positions()
-    );
+    assert_ne!(user.object().shape.vertices(), cage.positions());
 
     for seconds in [0.4, 0.0] {
         user.app.run(Command::View(ViewCommand::NextClip));
@@ -444,7 +447,7 @@ fn edits_are_given_up_only_when_the_user_says_so() {
     assert!(
         saved
             .iter()
-            .all(|(_, scene)| scene.patches.as_ref().unwrap().patches() == edited)
+            .all(|(_, scene)| scene.shape.patch_list() == edited)
     );
 
     user.drag(Handle::Point((0, 0)), dvec2(50.0, 0.0));

@@ -8,21 +8,23 @@ use super::json::Json;
 use super::meshes::{Builder, Use};
 use super::nodes::{self, Hierarchy};
 use super::textures::Paint;
-use super::{Contents, Instances, Result, materials};
-use crate::formats::read::geometry::Geometry;
+use super::{Instances, Result, SceneBuilder, materials};
 use crate::hashed::HashMap;
 use crate::rig::{Node, Skeleton, Transform};
-use crate::scene::{Diagnostic, Figure, Instance};
+use crate::scene::{Diagnostic, Figure, Instance, SceneGraph, ShapeBuilder};
 
 pub(super) const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+
+/// Each instance has a copy of its name.
+const MAX_NAME: usize = 128;
 
 pub(super) fn read(
     document: &Document,
     hierarchy: Hierarchy,
     instances: Instances,
-    contents: &mut Contents,
+    scene: &mut SceneBuilder,
 ) -> Result<()> {
-    let paints = materials::paints(document, contents)?;
+    let paints = materials::paints(document, scene)?;
     let nodes = document.root.get("nodes");
     let shown: Vec<usize> = hierarchy
         .shown
@@ -37,6 +39,7 @@ pub(super) fn read(
 
     let mut figure = Builder::new(document, &paints)?;
     let mut objects: HashMap<usize, Option<usize>> = HashMap::default();
+    let mut groups = HashMap::default();
     for node in shown {
         let json = nodes.item(node);
         let (number, mesh) = document.entry("meshes", &json.get("mesh"))?;
@@ -56,34 +59,62 @@ pub(super) fn read(
                         skin: skin.map(|(skin, _)| skin),
                         weights,
                     },
-                    contents,
+                    scene,
                 )?;
             }
             continue;
         }
         let object = match objects.get(&number) {
             Some(&known) => known,
-            None => add_object(document, &mesh, &paints, contents)?,
+            None => add_object(document, &mesh, &paints, scene)?,
         };
         objects.insert(number, object);
-        contents
+        scene
             .check_instance_room(copies.len())
             .map_err(|cause| json.error(cause))?;
+        let parent = add_ancestors(
+            node,
+            hierarchy.skeleton.nodes(),
+            &mut groups,
+            &mut scene.graph,
+        );
         for (object, offset) in object.into_iter().cycle().zip(copies) {
-            let name = &json.name()[..json.name().floor_char_boundary(128)];
-            let instance = Instance::new(name, object, rest_pose.worlds()[node] * offset);
-            contents
+            let name = &json.name()[..json.name().floor_char_boundary(MAX_NAME)];
+            let instance = Instance {
+                parent,
+                ..Instance::new(name, object, rest_pose.worlds()[node] * offset)
+            };
+            scene
                 .add_instance(instance)
                 .map_err(|cause| json.error(cause))?;
         }
     }
 
-    let clips = nodes::clips(document, &hierarchy, contents)?;
+    let clips = nodes::clips(document, &hierarchy, scene)?;
     if let Some((body, joints)) = figure.finish()? {
         let figure = Figure::new(hierarchy.skeleton, joints, clips, body);
-        contents.geometry.figure = Some(figure.map_err(Diagnostic::new)?);
+        scene.shape.figure = Some(figure.map_err(Diagnostic::new)?);
     }
     Ok(())
+}
+
+/// Puts the ancestors of `node` into the scene's tree, and returns its parent there. `known` has those
+/// that were put there before, by their numbers in the file.
+fn add_ancestors(
+    node: usize,
+    nodes: &[Node],
+    known: &mut HashMap<usize, Option<usize>>,
+    graph: &mut SceneGraph,
+) -> Option<usize> {
+    let ancestors = std::iter::successors(nodes[node].parent, |&above| nodes[above].parent);
+    let new: Vec<usize> = ancestors
+        .take_while(|above| !known.contains_key(above))
+        .collect();
+    for &above in new.iter().rev() {
+        let parent = nodes[above].parent.and_then(|parent| known[&parent]);
+        known.insert(above, graph.add_node(parent, &nodes[above].name));
+    }
+    nodes[node].parent.and_then(|parent| known[&parent])
 }
 
 /// Makes an object of a mesh, unless it has no triangles. It is a figure of one node, which keeps
@@ -92,7 +123,7 @@ fn add_object(
     document: &Document,
     mesh: &Json,
     paints: &[Paint],
-    contents: &mut Contents,
+    scene: &mut SceneBuilder,
 ) -> Result<Option<usize>> {
     let mut builder = Builder::without_skins(document, paints);
     builder.add(
@@ -103,7 +134,7 @@ fn add_object(
             skin: None,
             weights: 0..0,
         },
-        contents,
+        scene,
     )?;
     let Some((body, joints)) = builder.finish()? else {
         return Ok(None);
@@ -112,11 +143,11 @@ fn add_object(
         .map_err(|error| mesh.error(error))?;
     let figure =
         Figure::new(skeleton, joints, Vec::new(), body).map_err(|error| mesh.error(error))?;
-    let geometry = Geometry {
+    let shape = ShapeBuilder {
         figure: Some(figure),
-        ..Geometry::default()
+        ..ShapeBuilder::default()
     };
-    contents.add_object(mesh.name(), geometry).map(Some)
+    scene.add_object(mesh.name(), shape).map(Some)
 }
 
 /// By node: whether a skin, a morph target, a clip or a joint above it can move its mesh.

@@ -6,20 +6,20 @@ use super::document::Document;
 use super::json::Json;
 use super::specular::{self, SPECULAR_GLOSSINESS};
 use super::textures::{Paint, Textures, based_on, factor};
-use super::{Contents, Result};
+use super::{Result, SceneBuilder};
 use crate::scene::{Alpha, Finish, Material};
 
 pub(super) const UNLIT: &str = "KHR_materials_unlit";
 pub(super) const EMISSIVE_STRENGTH: &str = "KHR_materials_emissive_strength";
 
 /// One for each material of the file.
-pub(super) fn paints(document: &Document, contents: &mut Contents) -> Result<Vec<Paint>> {
-    let mut textures = Textures::new(document, contents);
+pub(super) fn paints(document: &Document, scene: &mut SceneBuilder) -> Result<Vec<Paint>> {
+    let mut textures = Textures::new(document, scene);
     let mut paints = Vec::new();
     for json in document.root.get("materials").items() {
         let material = material(&json, &mut textures)?;
         paints.push(Paint {
-            material: textures.contents.add_material(material),
+            material: textures.scene.add_material(material),
             ..textures.paint.take().unwrap_or_default()
         });
     }

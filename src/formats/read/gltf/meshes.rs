@@ -10,7 +10,7 @@ use super::draco::{DRACO, Draco};
 use super::json::Json;
 use super::nodes::affine;
 use super::textures::Paint;
-use super::{Contents, Result};
+use super::{Result, SceneBuilder};
 use crate::hashed::HashMap;
 use crate::rig::{Joint, Morph, SkinVertex};
 use crate::scene::{Body, Piece};
@@ -64,7 +64,7 @@ impl<'a> Builder<'a> {
         Ok(builder)
     }
 
-    pub fn add(&mut self, mesh: &Json<'a>, usage: &Use, contents: &mut Contents) -> Result<()> {
+    pub fn add(&mut self, mesh: &Json<'a>, usage: &Use, scene: &mut SceneBuilder) -> Result<()> {
         let document = self.document;
         let body = &mut self.body;
         document.reserve(VERTEX_COST, mesh)?;
@@ -76,7 +76,7 @@ impl<'a> Builder<'a> {
         for json in mesh.get("primitives").items() {
             document.reserve(8 * VERTEX_COST, &json)?;
             let Some(primitive) = Primitive::new(document, json)? else {
-                contents.warn(
+                scene.warn(
                     document
                         .root
                         .get("meshes")

@@ -16,7 +16,7 @@ use std::path::Path;
 
 use self::document::Document;
 use self::json::Json;
-use super::{Contents, Files, Instances, Result, image, text};
+use super::{Files, Instances, Result, SceneBuilder, image, text};
 use crate::scene::Diagnostic;
 
 const MAX_VALUES: usize = 1 << 22;
@@ -26,7 +26,7 @@ pub(super) fn read_binary(
     files: &Files,
     path: &Path,
     instances: Instances,
-) -> Result<Contents> {
+) -> Result<SceneBuilder> {
     let (json, binary) = document::split_glb(bytes)?;
     read(
         String::from_utf8_lossy(json).trim_end_matches('\0'),
@@ -43,7 +43,7 @@ pub(super) fn read(
     files: &Files,
     path: &Path,
     instances: Instances,
-) -> Result<Contents> {
+) -> Result<SceneBuilder> {
     // Every value follows one of these, and takes far more memory than its text.
     if json
         .bytes()
@@ -58,21 +58,21 @@ pub(super) fn read(
     let value = serde_json::from_str(json)
         .map_err(|error| Diagnostic::new(format!("the JSON is damaged: {error}")))?;
     let document = Document::new(Json::root(&value), binary, files, path);
-    let mut contents = Contents::among(files, "gltf");
+    let mut scene = SceneBuilder::among(files, "gltf");
     let version = document.root.get("asset").get("version").text()?;
     if version.split('.').next() != Some("2") {
         return Err(document::unsupported_version(version));
     }
     for extension in document.root.get("extensionsRequired").items() {
-        check_extension(&extension, &mut contents)?;
+        check_extension(&extension, &mut scene)?;
     }
     let hierarchy = nodes::hierarchy(&document)?;
-    instances::read(&document, hierarchy, instances, &mut contents)?;
-    Ok(contents)
+    instances::read(&document, hierarchy, instances, &mut scene)?;
+    Ok(scene)
 }
 
 /// A required extension that only changes how the model looks is worth no more than a warning.
-fn check_extension(extension: &Json, contents: &mut Contents) -> Result<()> {
+fn check_extension(extension: &Json, scene: &mut SceneBuilder) -> Result<()> {
     let name = extension.text()?;
     let supported = [
         draco::DRACO,
@@ -94,6 +94,6 @@ fn check_extension(extension: &Json, contents: &mut Contents) -> Result<()> {
     if !is_cosmetic {
         return Err(unsupported);
     }
-    contents.warn(unsupported);
+    scene.warn(unsupported);
     Ok(())
 }

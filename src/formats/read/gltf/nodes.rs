@@ -6,7 +6,7 @@ use glam::{DAffine3, DMat4, DQuat, DVec4};
 
 use super::document::Document;
 use super::json::Json;
-use super::{Contents, Result};
+use super::{Result, SceneBuilder};
 use crate::rig::{Channel, Clip, Interpolation, Node, Property, RigError, Skeleton, Transform};
 
 pub(super) struct Hierarchy {
@@ -121,14 +121,14 @@ pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
 pub(super) fn clips(
     document: &Document,
     hierarchy: &Hierarchy,
-    contents: &mut Contents,
+    scene: &mut SceneBuilder,
 ) -> Result<Vec<Clip>> {
     let clip = |(index, animation): (usize, Json)| {
         let mut all = Vec::new();
         for channel in animation.get("channels").items() {
             match channels(document, hierarchy, &animation, &channel)? {
                 Some(channels) => all.extend(channels),
-                None => contents.warn(
+                None => scene.warn(
                     document
                         .root
                         .get("animations")

@@ -24,7 +24,7 @@ pub(super) fn converted(json: &Json, textures: &mut Textures) -> Result<Material
     let diffuse_map = textures.map(json, "diffuseTexture")?;
     let specular_map = textures.map(json, "specularGlossinessTexture")?;
 
-    let has_room = textures.contents.check_texture_room().is_ok();
+    let has_room = textures.scene.check_texture_room().is_ok();
     let Some(specular_map) = specular_map.filter(|_| has_room) else {
         // A diffuse map colours only what is no metal, so with one the surface is taken for that.
         let specular = if diffuse_map.is_some() {
@@ -69,7 +69,7 @@ pub(super) fn converted(json: &Json, textures: &mut Textures) -> Result<Material
         .map(convert)
         .unzip();
     let mut map = |pixels: Vec<[u8; 4]>| Map {
-        texture: textures.contents.keep_texture(Texture::new(size, pixels)),
+        texture: textures.scene.keep_texture(Texture::new(size, pixels)),
         sampler: largest.sampler,
     };
     Ok(Material {

@@ -7,7 +7,7 @@ use glam::{DAffine2, DVec2, Vec4};
 
 use super::document::Document;
 use super::json::Json;
-use super::{Contents, Result, image};
+use super::{Result, SceneBuilder, image};
 use crate::hashed::HashMap;
 use crate::scene::{Filter, Levels, Map, Material, Sampler, Texture, Wrap, srgb};
 
@@ -16,17 +16,17 @@ pub(super) const WEBP: &str = "EXT_texture_webp";
 
 pub(super) struct Textures<'a> {
     pub document: &'a Document<'a>,
-    pub contents: &'a mut Contents,
+    pub scene: &'a mut SceneBuilder,
     images: HashMap<usize, Option<Arc<Texture>>>,
     /// A vertex has one pair of texture coordinates: those that the material's first map asks for.
     pub paint: Option<Paint>,
 }
 
 impl<'a> Textures<'a> {
-    pub fn new(document: &'a Document<'a>, contents: &'a mut Contents) -> Self {
+    pub fn new(document: &'a Document<'a>, scene: &'a mut SceneBuilder) -> Self {
         Self {
             document,
-            contents,
+            scene,
             images: HashMap::default(),
             paint: None,
         }
@@ -51,7 +51,7 @@ impl<'a> Textures<'a> {
         });
         if paint.uv_set != uv_set {
             let cause = "a map that needs a second set of texture coordinates is skipped";
-            self.contents
+            self.scene
                 .warn(self.document.root.get("materials").error(cause));
             return Ok(None);
         }
@@ -74,7 +74,7 @@ impl<'a> Textures<'a> {
     fn image(&mut self, entry: &Json) -> Result<Option<Arc<Texture>>> {
         let webp = entry.extension(WEBP).and_then(|webp| webp.find("source"));
         let Some(source) = webp.or(entry.find("source")) else {
-            self.contents
+            self.scene
                 .warn(entry.error("the texture is not PNG, JPEG or WebP, and is skipped"));
             return Ok(None);
         };
@@ -82,7 +82,7 @@ impl<'a> Textures<'a> {
         if !self.images.contains_key(&index) {
             let texture = self
                 .load(&image)
-                .map_err(|error| self.contents.warn(error))
+                .map_err(|error| self.scene.warn(error))
                 .ok();
             self.images.insert(index, texture);
         }
@@ -90,14 +90,14 @@ impl<'a> Textures<'a> {
     }
 
     fn load(&mut self, image: &Json) -> Result<Arc<Texture>> {
-        self.contents.check_texture_room()?;
+        self.scene.check_texture_room()?;
         let bytes: Cow<[u8]> = match image.find("uri") {
             Some(uri) => self.document.load(&uri)?.into(),
             None => self.document.view(&image.get("bufferView"))?.0.into(),
         };
         self.document.reserve(bytes.len() / 8, image)?;
         let texture = image::decode(&bytes).map_err(|error| image.error(error.message))?;
-        Ok(self.contents.keep_texture(texture))
+        Ok(self.scene.keep_texture(texture))
     }
 }
 

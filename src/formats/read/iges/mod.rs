@@ -11,18 +11,18 @@ use rayon::prelude::*;
 pub(super) use self::file::recognizes;
 use self::file::{Entry, File};
 use super::cad::{self, Body, Child, Node, Outcome};
-use super::{Contents, Result, text};
+use super::{Result, SceneBuilder, text};
 use crate::hashed::{HashMap, HashSet};
 use crate::order::sort_by_number;
 use crate::scene::{Axis, Diagnostic, Unit};
 
-pub(super) fn read(bytes: &[u8]) -> Result<Contents> {
+pub(super) fn read(bytes: &[u8]) -> Result<SceneBuilder> {
     let file = File::new(bytes)?;
-    let mut contents = Contents::new("iges");
-    contents.up = Some(Axis::Z);
-    contents.unit = Some(Unit::of_file(file.millimetres));
-    read_shapes(&file, &mut contents).map_err(Diagnostic::new)?;
-    Ok(contents)
+    let mut scene = SceneBuilder::new("iges");
+    scene.up = Some(Axis::Z);
+    scene.graph.unit = Some(Unit::of_file(file.millimetres));
+    read_shapes(&file, &mut scene).map_err(Diagnostic::new)?;
+    Ok(scene)
 }
 
 impl File<'_> {
@@ -204,7 +204,7 @@ impl Structure<'_> {
     }
 }
 
-fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
+fn read_shapes(file: &File, scene: &mut SceneBuilder) -> Outcome<()> {
     let mut is_part = vec![false; file.entries.len()];
     for &entry in &file.entries {
         for part in file
@@ -266,21 +266,21 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         .collect();
     file.effort.spend(0)?;
     for (&(node, _), body) in jobs.iter().zip(bodies) {
-        let objects = body.add_to(contents, &nodes[node].name);
+        let objects = body.add_to(scene, &nodes[node].name);
         nodes[node].objects.extend(objects);
     }
     if let Some(&link) = file.entries.iter().find(|entry| entry.kind == 416) {
-        contents.warn(Diagnostic::new(format!(
+        scene.warn(Diagnostic::new(format!(
             "the file refers to other files for its parts, such as {}, and those are not read",
             text::quote(&file.record(link)?.text())
         )));
     }
     if nodes.iter().all(|node| node.objects.is_empty()) {
-        contents.warn(Diagnostic::new(
+        scene.warn(Diagnostic::new(
             "the file has no solids or faces; teaset does not draw its curves and points",
         ));
     }
-    cad::place(&nodes, &[0], contents)
+    cad::place(&nodes, &[0], scene)
 }
 
 fn read_body(file: &File, entries: &[Member]) -> Body {

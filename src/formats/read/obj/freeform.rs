@@ -4,7 +4,7 @@
 use glam::{DVec2, DVec4};
 
 use super::trims::{Region, Trims};
-use super::{Contents, Result, Statement, Tables, text};
+use super::{Result, SceneBuilder, Statement, Tables, text};
 use crate::brep::{Face, Stretch, rectangle};
 use crate::formats::read::trimmed::TRIM_COST;
 use crate::patch::{Patch, construct};
@@ -61,7 +61,7 @@ impl FreeForm {
         keyword: &str,
         statement: &mut Statement,
         tables: &Tables,
-        contents: &mut Contents,
+        scene: &mut SceneBuilder,
     ) -> Result<()> {
         if keyword == "parm" {
             let axis = statement.words.next().unwrap_or_default();
@@ -87,7 +87,7 @@ impl FreeForm {
                 .as_mut()
                 .filter(|element| element.directions.len() == 2)
             else {
-                contents.warn(
+                scene.warn(
                     statement.error(format!("`{keyword}` belongs to no surface, and is skipped")),
                 );
                 return Ok(());
@@ -96,16 +96,16 @@ impl FreeForm {
                 .trims
                 .add_loop(keyword == "hole", statement, &mut surface.regions)
             {
-                Ok(spans) => contents.reserve(TRIM_COST * spans, statement.line),
+                Ok(spans) => scene.reserve(TRIM_COST * spans, statement.line),
                 Err(cause) => {
-                    contents
+                    scene
                         .warn(statement.error(format!("a loop is not applied: {}", cause.message)));
                     Ok(())
                 }
             };
         }
         // Many files have no `end`, so whatever comes next closes an element too.
-        self.finish(contents)?;
+        self.finish(scene)?;
         match keyword {
             "cstype" => {
                 self.rational = statement.words.clone().next() == Some("rat");
@@ -135,9 +135,9 @@ impl FreeForm {
                     ))
                 })?;
             }
-            "surf" | "curv" => self.open(keyword, statement, tables, contents)?,
+            "surf" | "curv" => self.open(keyword, statement, tables, scene)?,
             "curv2" => {
-                let opened = self.open(keyword, statement, tables, contents);
+                let opened = self.open(keyword, statement, tables, scene);
                 if self.element.is_none() {
                     let unread =
                         statement.error("teaset does not read this kind of trimming curve");
@@ -154,7 +154,7 @@ impl FreeForm {
         keyword: &str,
         statement: &mut Statement,
         tables: &Tables,
-        contents: &mut Contents,
+        scene: &mut SceneBuilder,
     ) -> Result<()> {
         let dimensions = if keyword == "surf" { 2 } else { 1 };
         let is_flat = keyword == "curv2";
@@ -165,7 +165,7 @@ impl FreeForm {
         {
             Ok(basis) => *basis,
             Err(name) => {
-                contents.skip(name, statement.error(""));
+                scene.skip(name, statement.error(""));
                 return Ok(());
             }
         };
@@ -199,7 +199,7 @@ impl FreeForm {
         }
         let (mut points, uvs) = match is_flat {
             true => (self.trims.points(statement)?, None),
-            false => tables.references(statement, contents)?,
+            false => tables.references(statement, scene)?,
         };
         if !self.rational {
             for point in &mut points {
@@ -219,11 +219,11 @@ impl FreeForm {
         Ok(())
     }
 
-    pub fn finish(&mut self, contents: &mut Contents) -> Result<()> {
+    pub fn finish(&mut self, scene: &mut SceneBuilder) -> Result<()> {
         match self.element.take() {
             Some(element) if element.is_flat => self.trims.curves.push(element.flat_curve()),
-            Some(element) if element.is_trimmed() => element.build_trimmed(contents)?,
-            Some(element) => element.build(contents)?,
+            Some(element) if element.is_trimmed() => element.build_trimmed(scene)?,
+            Some(element) => element.build(scene)?,
             None => {}
         }
         Ok(())
@@ -301,9 +301,9 @@ impl Element {
             .map_err(|cause| Diagnostic::at(self.line, cause))
     }
 
-    fn build_trimmed(self, contents: &mut Contents) -> Result<()> {
+    fn build_trimmed(self, scene: &mut SceneBuilder) -> Result<()> {
         let (mut directions, points) = self.spline()?;
-        contents.reserve(points.len(), self.line)?;
+        scene.reserve(points.len(), self.line)?;
         let (v, range_v) = directions.remove(1);
         let (u, range_u) = directions.remove(0);
         let rows = u.point_count();
@@ -320,14 +320,14 @@ impl Element {
         };
         let border = rectangle([range_u, range_v]);
         for region in self.regions {
-            if let Err(cause) = region.add_to(&mut contents.geometry, &face, &border) {
-                contents.fail_face(format!("face on line {} is left out: {cause}", self.line));
+            if let Err(cause) = region.add_to(&mut scene.shape, &face, &border) {
+                scene.fail_face(format!("face on line {} is left out: {cause}", self.line));
             }
         }
         Ok(())
     }
 
-    fn build(self, contents: &mut Contents) -> Result<()> {
+    fn build(self, scene: &mut SceneBuilder) -> Result<()> {
         let error = |message: &dyn ToString| Diagnostic::at(self.line, message.to_string());
         let (rules, counts) = self.rules()?;
         let misses = |direction: &Direction| {
@@ -338,7 +338,7 @@ impl Element {
             })
         };
         if self.directions.iter().any(misses) {
-            contents.warn(error(
+            scene.warn(error(
                 &"the range of parameters is empty or outside the knots, so all of it is taken",
             ));
         }
@@ -349,7 +349,7 @@ impl Element {
                 product.saturating_mul(rule.size(count))
             });
         // The work for each point grows with the degree, which only a curve can make much of.
-        contents.reserve(
+        scene.reserve(
             size.saturating_mul(1 + self.directions[0].degree / 16),
             self.line,
         )?;
@@ -360,16 +360,16 @@ impl Element {
             .map(|point| point.truncate().lift(point.w))
             .collect();
         match <[Rule; 2]>::try_from(rules) {
-            Err(rules) => contents
-                .geometry
+            Err(rules) => scene
+                .shape
                 .curves
                 .push(Curve::from_spans(rules[0].spans(&lifted)).map_err(|cause| error(&cause))?),
             Ok(rules) => {
                 let patches = self
                     .surface(&lifted, [counts[0], counts[1]], &rules)
                     .map_err(|cause| error(&cause))?;
-                contents.reserve_excess(&patches, size, self.line)?;
-                contents.geometry.add_patches(patches, self.material);
+                scene.reserve_excess(&patches, size, self.line)?;
+                scene.shape.add_patches(patches, self.material);
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::mtl::{self, without_remark};
-use super::{Contents, Result, text};
+use super::{Result, SceneBuilder, text};
 use crate::formats::read::source;
 use crate::hashed::{HashMap, HashSet};
 use crate::scene::{Diagnostic, Material};
@@ -26,15 +26,15 @@ pub(super) struct Materials {
 
 impl Materials {
     /// The number of the material `name` in the scene.
-    pub fn number(&mut self, name: &str, contents: &mut Contents) -> u32 {
+    pub fn number(&mut self, name: &str, scene: &mut SceneBuilder) -> u32 {
         *self
             .numbers
             .entry(name.to_owned())
-            .or_insert_with(|| contents.add_material(Material::default()))
+            .or_insert_with(|| scene.add_material(Material::default()))
     }
 
     /// Reads the libraries that a `mtllib` names: one whose name has spaces, or several. Trouble is only a warning.
-    pub fn load(&mut self, names: &str, line: usize, model: &Path, contents: &mut Contents) {
+    pub fn load(&mut self, names: &str, line: usize, model: &Path, scene: &mut SceneBuilder) {
         let is_full = |materials: &Self| {
             materials.libraries.len() >= MAX_LIBRARIES || materials.bytes > MAX_BYTES
         };
@@ -42,7 +42,7 @@ impl Materials {
             return;
         }
         let is_one = is_full(self)
-            || contents
+            || scene
                 .files
                 .beside(model, names)
                 .is_ok_and(|found| found.is_some());
@@ -57,12 +57,12 @@ impl Materials {
                 let cause = format!(
                     "material libraries past the limit of {MAX_LIBRARIES}, or 256 MiB, are left out"
                 );
-                return contents.warn(Diagnostic::at(line, cause));
+                return scene.warn(Diagnostic::at(line, cause));
             }
             if self.libraries.insert(name.to_owned())
-                && let Err(error) = self.load_one(name, model, contents)
+                && let Err(error) = self.load_one(name, model, scene)
             {
-                contents.warn(if error.line.is_some() {
+                scene.warn(if error.line.is_some() {
                     error
                 } else {
                     Diagnostic::at(line, error.message)
@@ -71,31 +71,31 @@ impl Materials {
         }
     }
 
-    fn load_one(&mut self, name: &str, model: &Path, contents: &mut Contents) -> Result<()> {
+    fn load_one(&mut self, name: &str, model: &Path, scene: &mut SceneBuilder) -> Result<()> {
         let missing = || {
             Diagnostic::new(format!(
                 "the material library {} is missing",
                 text::quote(name)
             ))
         };
-        let path = contents.files.seek(model, name)?.ok_or_else(missing)?;
-        if !self.files.insert(contents.files.identity(&path)) {
+        let path = scene.files.seek(model, name)?.ok_or_else(missing)?;
+        if !self.files.insert(scene.files.identity(&path)) {
             return Ok(());
         }
-        let files = contents.files.clone();
+        let files = scene.files.clone();
         let bytes = files.read(&path).map_err(|error| error.in_file(&path))?;
         self.bytes += bytes.len();
-        let found = text::decode(&bytes).and_then(|text| mtl::read(&text, &path, contents));
+        let found = text::decode(&bytes).and_then(|text| mtl::read(&text, &path, scene));
         for (name, material) in found.map_err(|error| error.in_file(&path))? {
-            let number = self.number(&name, contents);
-            contents.materials[number as usize] = material;
+            let number = self.number(&name, scene);
+            scene.materials[number as usize] = material;
             self.defined.push(name);
         }
         Ok(())
     }
 
     /// A name that no library has may be that of one after all, if what follows `#` is a comment.
-    pub fn finish(self, contents: &mut Contents) {
+    pub fn finish(self, scene: &mut SceneBuilder) {
         let defined: HashSet<&str> = self.defined.iter().map(String::as_str).collect();
         let bare = |name: &'_ str| name.split('#').next().unwrap_or_default().trim().to_owned();
         let by_bare_name: HashMap<String, u32> = self
@@ -109,7 +109,7 @@ impl Materials {
                 && is_plain
                 && let Some(&meant) = by_bare_name.get(&bare(name))
             {
-                contents.materials[number as usize] = contents.materials[meant as usize].clone();
+                scene.materials[number as usize] = scene.materials[meant as usize].clone();
             }
         }
     }

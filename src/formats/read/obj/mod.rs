@@ -16,8 +16,8 @@ use self::freeform::FreeForm;
 use self::materials::Materials;
 use self::normals::SmoothingGroups;
 use self::tables::{Corners, Statement, Tables, place};
-use super::contents::linear_colors;
-use super::{Contents, Files, Result, text};
+use super::colors::linear_colors;
+use super::{Files, Result, SceneBuilder, text};
 use crate::scene::Diagnostic;
 use crate::spline::{Curve, Fit, Kind, Spacing};
 
@@ -46,10 +46,10 @@ pub(super) fn recognizes(word: &str) -> bool {
         || is_ignored(word)
 }
 
-pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<Contents> {
+pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<SceneBuilder> {
     let mut materials = Materials::default();
     let mut corners = Corners::default();
-    let mut contents = Contents::among(files, "obj");
+    let mut scene = SceneBuilder::among(files, "obj");
     let mut tables = Tables::default();
     let mut free_form = FreeForm::default();
     let mut groups = SmoothingGroups::default();
@@ -60,59 +60,59 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<Contents> {
             words: text::Words(&content),
         };
         match statement.words.next().unwrap_or_default() {
-            "v" => tables.add_vertex(&mut statement, &mut contents)?,
+            "v" => tables.add_vertex(&mut statement, &mut scene)?,
             "f" => {
-                tables.corners(&mut statement, &mut contents, &mut corners)?;
-                if contents.add_face(corners.vertices.iter().copied(), line)? {
-                    let geometry = &mut contents.geometry;
-                    geometry.set_face_uvs(corners.uvs.iter().copied());
-                    geometry.set_face_normals(corners.normals.iter().copied());
-                    geometry.set_face_material(tables.material);
+                tables.corners(&mut statement, &mut scene, &mut corners)?;
+                if scene.add_face(corners.vertices.iter().copied(), line)? {
+                    let shape = &mut scene.shape;
+                    shape.set_face_uvs(corners.uvs.iter().copied());
+                    shape.set_face_normals(corners.normals.iter().copied());
+                    shape.set_face_material(tables.material);
                 }
             }
-            "t" => tags::read(&mut statement, &mut contents)?,
+            "t" => tags::read(&mut statement, &mut scene)?,
             keyword @ "mtllib" => {
-                materials.load(content[keyword.len()..].trim(), line, path, &mut contents);
+                materials.load(content[keyword.len()..].trim(), line, path, &mut scene);
             }
             keyword @ "usemtl" => {
-                tables.material = materials.number(content[keyword.len()..].trim(), &mut contents);
+                tables.material = materials.number(content[keyword.len()..].trim(), &mut scene);
             }
             "vt" => tables.add_uv(&mut statement)?,
             "vn" => tables.add_normal(&mut statement)?,
             "s" => groups.start(
                 statement.words.next().unwrap_or_default(),
-                contents.geometry.polygons.faces.len(),
+                scene.shape.polygons.faces.len(),
             ),
             "l" => {
                 let points: Vec<DVec3> = tables
-                    .references(&mut statement, &mut contents)?
+                    .references(&mut statement, &mut scene)?
                     .0
                     .iter()
                     .map(|point| point.truncate())
                     .collect();
-                contents.reserve(2 * points.len(), line)?;
+                scene.reserve(2 * points.len(), line)?;
                 match Curve::fit(&points, Fit::new(Kind::Linear).spacing(Spacing::Uniform)) {
-                    Ok(curve) => contents.geometry.curves.push(curve),
+                    Ok(curve) => scene.shape.curves.push(curve),
                     Err(_) => {
-                        contents.warn(statement.error("a line has no length, and is skipped"));
+                        scene.warn(statement.error("a line has no length, and is skipped"));
                     }
                 }
             }
             keyword @ ("cstype" | "deg" | "surf" | "curv" | "curv2" | "parm" | "end" | "vp"
             | "trim" | "hole") => {
-                free_form.take(keyword, &mut statement, &tables, &mut contents)?;
+                free_form.take(keyword, &mut statement, &tables, &mut scene)?;
             }
 
             keyword if is_ignored(keyword) => {}
             keyword if keyword.starts_with(|first: char| first.is_ascii_alphabetic()) => {
-                contents.skip(keyword, statement.error(""));
+                scene.skip(keyword, statement.error(""));
             }
             word => return Err(text::unexpected(word, line, "a statement")),
         }
     }
-    free_form.finish(&mut contents)?;
-    materials.finish(&mut contents);
-    let polygons = &mut contents.geometry.polygons;
+    free_form.finish(&mut scene)?;
+    materials.finish(&mut scene);
+    let polygons = &mut scene.shape.polygons;
     groups.apply(polygons);
     if !tables.colors.is_empty() {
         tables.colors.resize(polygons.positions.len(), None);
@@ -130,10 +130,10 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<Contents> {
             first.message,
             tables.damaged.len()
         );
-        contents.warn(Diagnostic {
+        scene.warn(Diagnostic {
             message,
             ..first.clone()
         });
     }
-    Ok(contents)
+    Ok(scene)
 }

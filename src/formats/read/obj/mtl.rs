@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use super::{Contents, Result, text};
+use super::{Result, SceneBuilder, text};
 use crate::scene::{Alpha, Diagnostic, Finish, Map, Material, Sampler, Texture, Wrap, srgb};
 use crate::tessellate::Displacement;
 
@@ -28,13 +28,13 @@ struct Entry {
 pub(super) fn read(
     library: &str,
     path: &Path,
-    contents: &mut Contents,
+    scene: &mut SceneBuilder,
 ) -> Result<Vec<(String, Material)>> {
     let (factors, entries) = split(library)?;
     let (factors, _) = tobj::load_mtl_buf(&mut factors.as_bytes()).map_err(Diagnostic::new)?;
     let mut reader = Reader {
         path,
-        contents,
+        scene,
         is_ours: library.starts_with("# Written by teaset"),
     };
     let convert = |(factors, entry): (tobj::Material, Entry)| {
@@ -166,7 +166,7 @@ impl<'a> Statement<'a> {
 
 struct Reader<'a> {
     path: &'a Path,
-    contents: &'a mut Contents,
+    scene: &'a mut SceneBuilder,
     /// Then every statement means what it says.
     is_ours: bool,
 }
@@ -174,16 +174,14 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn map(&mut self, line: Option<&String>) -> Option<Map> {
         let Statement { sampler, name, .. } = Statement::parse(line?);
-        let texture = self.contents.texture(self.path, without_remark(name))?;
+        let texture = self.scene.texture(self.path, without_remark(name))?;
         Some(Map { texture, sampler })
     }
 
     /// Without `-mm` its scale is left open, to be set from the model's size.
     fn displacement(&mut self, line: &str) -> Option<Displacement> {
         let Statement { levels, name, .. } = Statement::parse(line);
-        let mut displacement = self
-            .contents
-            .displacement(self.path, without_remark(name))?;
+        let mut displacement = self.scene.displacement(self.path, without_remark(name))?;
         displacement.scale = levels.map_or(f64::NAN, |levels| levels.y.into());
         if let Some(levels) = levels.filter(|levels| levels.y != 0.0) {
             displacement.midlevel = (-levels.x / levels.y).into();
@@ -276,8 +274,8 @@ impl Reader<'_> {
                 .as_ref()
                 .is_some_and(|own| std::sync::Arc::ptr_eq(own, mask)))
         {
-            if let Err(error) = self.contents.check_texture_room() {
-                return self.contents.warn(error);
+            if let Err(error) = self.scene.check_texture_room() {
+                return self.scene.warn(error);
             }
             let base = material.texture.take();
             let size = base
@@ -295,7 +293,7 @@ impl Reader<'_> {
             let pixels = (0..size[0] as usize * size[1] as usize)
                 .map(pixel)
                 .collect();
-            material.texture = Some(self.contents.keep_texture(Texture::new(size, pixels)));
+            material.texture = Some(self.scene.keep_texture(Texture::new(size, pixels)));
             if base.is_none() {
                 material.sampler = map.sampler;
             }
@@ -320,9 +318,9 @@ impl Reader<'_> {
             .iter()
             .flatten()
             .max_by_key(|map| map.texture.pixels.len())?;
-        self.contents
+        self.scene
             .check_texture_room()
-            .map_err(|error| self.contents.warn(error))
+            .map_err(|error| self.scene.warn(error))
             .ok()?;
         let size = largest.texture.size;
         let channel = |map: &Option<Map>, index: usize, channel: usize| {
@@ -339,7 +337,7 @@ impl Reader<'_> {
         };
         let pixels = (0..largest.texture.pixels.len()).map(pixel).collect();
         Some(Map {
-            texture: self.contents.keep_texture(Texture::new(size, pixels)),
+            texture: self.scene.keep_texture(Texture::new(size, pixels)),
             sampler: largest.sampler,
         })
     }

@@ -2,8 +2,8 @@
 
 use glam::{DVec2, DVec3, DVec4, Vec3};
 
-use crate::formats::read::contents::check_room;
-use crate::formats::read::{Contents, Result, text};
+use crate::formats::read::builder::check_room;
+use crate::formats::read::{Result, SceneBuilder, text};
 use crate::scene::Diagnostic;
 
 /// What statements refer to, beside the positions.
@@ -60,11 +60,11 @@ impl Tables {
     pub(super) fn add_vertex(
         &mut self,
         statement: &mut Statement,
-        contents: &mut Contents,
+        scene: &mut SceneBuilder,
     ) -> Result<()> {
         /// With more than this, the file is not worth reading on.
         const MAX_DAMAGED: usize = 1 << 16;
-        let index = contents.geometry.polygons.positions.len();
+        let index = scene.shape.polygons.positions.len();
         let mut read = || {
             let position = DVec3::new(
                 statement.number("x")?,
@@ -93,12 +93,12 @@ impl Tables {
                 self.colors.resize(index, None);
                 self.colors.push(Some(DVec3::from(color).as_vec3()));
             }
-            contents
+            scene
                 .add_vertex(position)
                 .map_err(|error| statement.error(error))
         };
         if let Err(error) = read() {
-            contents.geometry.polygons.positions.push(DVec3::ZERO);
+            scene.shape.polygons.positions.push(DVec3::ZERO);
             self.damaged.push((index, error));
         }
         if self.damaged.len() > MAX_DAMAGED {
@@ -147,7 +147,7 @@ impl Tables {
     pub(super) fn corners(
         &self,
         statement: &mut Statement,
-        contents: &mut Contents,
+        scene: &mut SceneBuilder,
         corners: &mut Corners,
     ) -> Result<()> {
         corners.vertices.clear();
@@ -156,7 +156,7 @@ impl Tables {
         for word in statement.words.by_ref() {
             let (vertex, rest) = split_at_slash(word);
             let (uv, normal) = split_at_slash(rest);
-            let index = resolve(vertex, contents.geometry.polygons.positions.len());
+            let index = resolve(vertex, scene.shape.polygons.positions.len());
             let index = index.map_err(|message| Diagnostic::at(statement.line, message))?;
             if let Ok(place) = self
                 .damaged
@@ -169,7 +169,7 @@ impl Tables {
             corners.vertices.push(index as u32);
             match (!uv.is_empty()).then(|| place(uv, self.uvs.len())) {
                 Some(Some(index)) => corners.uvs.push(self.uvs[index]),
-                Some(None) => contents.warn(Diagnostic::at(
+                Some(None) => scene.warn(Diagnostic::at(
                     statement.line,
                     "a texture index is out of range, so its coordinates are left out",
                 )),
@@ -192,12 +192,12 @@ impl Tables {
     pub(super) fn references(
         &self,
         statement: &mut Statement,
-        contents: &mut Contents,
+        scene: &mut SceneBuilder,
     ) -> Result<(Vec<DVec4>, Option<Vec<DVec2>>)> {
         let mut corners = Corners::default();
-        self.corners(statement, contents, &mut corners)?;
+        self.corners(statement, scene, &mut corners)?;
         let point = |&vertex: &u32| {
-            contents.geometry.polygons.positions[vertex as usize]
+            scene.shape.polygons.positions[vertex as usize]
                 .extend(self.weights.get(vertex as usize).copied().unwrap_or(1.0))
         };
         Ok((

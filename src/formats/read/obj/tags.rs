@@ -1,9 +1,9 @@
 //! OpenSubdiv's tags: `t name integers/floats/strings`, followed by that many of each. Indices count from 0.
 
-use super::{Contents, Result, Statement, text};
+use super::{Result, SceneBuilder, Statement, text};
 use crate::formats::read::tags;
 
-pub(super) fn read(statement: &mut Statement, contents: &mut Contents) -> Result<()> {
+pub(super) fn read(statement: &mut Statement, scene: &mut SceneBuilder) -> Result<()> {
     let name = statement.words.next().unwrap_or_default();
     let counts = statement.words.next().unwrap_or_default();
     let counts: Vec<usize> = counts
@@ -31,14 +31,8 @@ pub(super) fn read(statement: &mut Statement, contents: &mut Contents) -> Result
         .iter()
         .map(|word| text::number(word, statement.line))
         .collect::<Result<Vec<f64>>>()?;
-    if !tags::apply(
-        name,
-        &integers,
-        &floats,
-        strings,
-        &mut contents.geometry.polygons,
-    ) {
-        contents.skip(
+    if !tags::apply(name, &integers, &floats, strings, &mut scene.shape.polygons) {
+        scene.skip(
             &format!("t {name} {}", words.join(" ")),
             statement.error(""),
         );

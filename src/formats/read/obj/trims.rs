@@ -5,10 +5,9 @@ use glam::{DVec3, DVec4};
 
 use super::{Result, Statement, place, text};
 use crate::brep::{Face, Stretch, TrimmedFace};
-use crate::formats::read::contents::check_room;
-use crate::formats::read::geometry::Geometry;
+use crate::formats::read::builder::check_room;
 use crate::patch::PatchError;
-use crate::scene::Diagnostic;
+use crate::scene::{Diagnostic, ShapeBuilder};
 
 /// What trims refer to. A flaw in it matters only once it is used.
 #[derive(Default)]
@@ -115,7 +114,7 @@ impl Region {
     /// `border` is that of the surface's range.
     pub fn add_to(
         self,
-        geometry: &mut Geometry,
+        shape: &mut ShapeBuilder,
         face: &Face,
         border: &[Stretch],
     ) -> std::result::Result<(), PatchError> {
@@ -124,15 +123,15 @@ impl Region {
         } else {
             self.outer
         };
-        geometry.trimmed.push(TrimmedFace::with_loops(
+        shape.trimmed.push(TrimmedFace::with_loops(
             face.clone(),
             outer.clone(),
             self.holes.clone(),
         )?);
         let other = TrimmedFace::with_loops_by_angle(face.clone(), outer, self.holes);
-        geometry
+        shape
             .retrimmed
-            .extend(other.map(|other| (geometry.trimmed.len() - 1, other)));
+            .extend(other.map(|other| (shape.trimmed.len() - 1, other)));
         Ok(())
     }
 }

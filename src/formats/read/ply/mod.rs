@@ -7,8 +7,9 @@ use std::path::Path;
 use glam::{DVec2, DVec3, Vec3, Vec4};
 
 use self::header::{Element, Scalar, header};
-use super::contents::{check_room, linear_colors};
-use super::{Contents, Files, Result, text};
+use super::builder::check_room;
+use super::colors::{color_faces, linear_colors};
+use super::{Files, Result, SceneBuilder, text};
 use crate::scene::{Diagnostic, Material};
 
 const END: &[u8] = b"end_header";
@@ -128,7 +129,7 @@ fn first(record: &[Vec<f64>], property: usize) -> f64 {
 }
 
 struct Reader {
-    contents: Contents,
+    scene: SceneBuilder,
     /// Of each texture.
     materials: Vec<u32>,
     uvs: Vec<DVec2>,
@@ -146,35 +147,33 @@ impl Reader {
         line: usize,
     ) -> Result<()> {
         if !self
-            .contents
+            .scene
             .add_face(corners.iter().map(|&corner| corner as u32), line)?
         {
             return Ok(());
         }
-        let geometry = &mut self.contents.geometry;
+        let shape = &mut self.scene.shape;
         let vertices = || corners.iter().map(|&corner| corner as usize);
         match columns.corner_uvs.map(|property| &record[property]) {
             Some(own) if own.len() == 2 * corners.len() => {
-                geometry.set_face_uvs(own.chunks_exact(2).map(DVec2::from_slice));
+                shape.set_face_uvs(own.chunks_exact(2).map(DVec2::from_slice));
             }
-            _ => {
-                geometry.set_face_uvs(vertices().filter_map(|vertex| self.uvs.get(vertex).copied()))
-            }
+            _ => shape.set_face_uvs(vertices().filter_map(|vertex| self.uvs.get(vertex).copied())),
         }
-        geometry.set_face_colors(vertices().filter_map(|vertex| self.colors.get(vertex).copied()));
+        shape.set_face_colors(vertices().filter_map(|vertex| self.colors.get(vertex).copied()));
         let texture = text::whole(
             columns
                 .texture
                 .map_or(0.0, |property| first(record, property)),
         );
-        geometry.set_face_material(
+        shape.set_face_material(
             *texture
                 .and_then(|texture| self.materials.get(texture))
                 .unwrap_or(&0),
         );
         if let Some(color) = columns.color(record) {
             self.face_colors
-                .resize(geometry.polygons.faces.len() - 1, None);
+                .resize(shape.polygons.faces.len() - 1, None);
             self.face_colors.push(Some(color));
         }
         Ok(())
@@ -191,7 +190,7 @@ fn strip_triangles(indices: &[f64]) -> impl Iterator<Item = [f64; 3]> {
 }
 
 /// `text` is the whole file, or its header if the values are `binary`.
-pub(super) fn read(text: &str, binary: &[u8], files: &Files, path: &Path) -> Result<Contents> {
+pub(super) fn read(text: &str, binary: &[u8], files: &Files, path: &Path) -> Result<SceneBuilder> {
     let mut lines = text::raw_lines(text);
     let header = header(&mut lines)?;
     let mut values = Values {
@@ -201,17 +200,17 @@ pub(super) fn read(text: &str, binary: &[u8], files: &Files, path: &Path) -> Res
         line: None,
     };
     let mut reader = Reader {
-        contents: Contents::among(files, "ply"),
+        scene: SceneBuilder::among(files, "ply"),
         materials: Vec::new(),
         uvs: Vec::new(),
         colors: Vec::new(),
         face_colors: Vec::new(),
     };
     for name in &header.textures {
-        let material = reader.contents.texture(path, name).map(Material::textured);
+        let material = reader.scene.texture(path, name).map(Material::textured);
         reader
             .materials
-            .push(material.map_or(0, |material| reader.contents.add_material(material)));
+            .push(material.map_or(0, |material| reader.scene.add_material(material)));
     }
 
     for element in header
@@ -232,7 +231,7 @@ pub(super) fn read(text: &str, binary: &[u8], files: &Files, path: &Path) -> Res
                     let position = columns
                         .position
                         .map(|property| property.map_or(0.0, scalar));
-                    reader.contents.add_vertex(position.into()).map_err(error)?;
+                    reader.scene.add_vertex(position.into()).map_err(error)?;
                     reader
                         .uvs
                         .extend(columns.uv.map(|(u, v)| DVec2::new(scalar(u), scalar(v))));
@@ -240,14 +239,14 @@ pub(super) fn read(text: &str, binary: &[u8], files: &Files, path: &Path) -> Res
                 }
                 ("face", Some(indices)) => {
                     reader
-                        .contents
+                        .scene
                         .check_corners(&record[indices])
                         .map_err(error)?;
                     reader.add_face(&record[indices], &columns, &record, line)?;
                 }
                 ("tristrips", Some(indices)) => {
                     for triangle in strip_triangles(&record[indices]) {
-                        reader.contents.check_corners(&triangle).map_err(error)?;
+                        reader.scene.check_corners(&triangle).map_err(error)?;
                         reader.add_face(&triangle, &columns, &record, line)?;
                     }
                 }
@@ -257,18 +256,18 @@ pub(super) fn read(text: &str, binary: &[u8], files: &Files, path: &Path) -> Res
         reader.colors.extend(linear_colors(&colors));
     }
 
-    let mut contents = reader.contents;
-    contents.geometry.paint_faces(&reader.face_colors);
+    let mut scene = reader.scene;
+    color_faces(&mut scene.shape.polygons, &reader.face_colors);
     let surplus = match header.big_endian {
         None => values.words.next().map(|(line, _)| Some(line)),
         Some(_) => (!values.binary.trim_ascii().is_empty()).then_some(None),
     };
     if let Some(line) = surplus {
         let cause = "there are more values than the header declares; they are left out";
-        contents.warn(Diagnostic {
+        scene.warn(Diagnostic {
             line,
             ..Diagnostic::new(cause)
         });
     }
-    Ok(contents)
+    Ok(scene)
 }

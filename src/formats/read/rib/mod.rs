@@ -19,7 +19,7 @@ use glam::DMat4;
 use self::blocks::{Block, Definition, File, Group};
 use self::requests::{Budget, Request};
 use self::state::{State, detail_range};
-use super::{Contents, Files, Instances, Result, source, text};
+use super::{Files, Instances, Result, SceneBuilder, source, text};
 use crate::hashed::{HashMap, HashSet};
 use crate::scene::{Axis, Diagnostic};
 
@@ -53,9 +53,9 @@ pub(super) fn read(
     files: &Files,
     path: &Path,
     instances: Instances,
-) -> Result<Contents> {
+) -> Result<SceneBuilder> {
     let mut reader = Reader {
-        contents: Contents::among(files, "rib"),
+        scene: SceneBuilder::among(files, "rib"),
         budget: Budget {
             steps: Budget::STEPS,
             bytes: source::MAX_UNPACKED_SIZE as usize,
@@ -71,18 +71,18 @@ pub(super) fn read(
         ignored: IGNORED.split(' ').collect(),
         finished: false,
     };
-    reader.contents.is_left_handed = true;
+    reader.scene.graph.is_left_handed = true;
     let file = Rc::new(File {
         path: path.into(),
         requests: requests::parse(text, &mut reader.budget)?,
     });
     reader.files.insert(files.identity(path), file.clone());
     reader.run(&Block::whole(file))?;
-    Ok(reader.contents)
+    Ok(reader.scene)
 }
 
 struct Reader {
-    contents: Contents,
+    scene: SceneBuilder,
     budget: Budget,
     instances: Instances,
     /// Of the object that is being read, if one is.
@@ -128,7 +128,7 @@ impl Reader {
             name if !self.state.is_drawn && (name == "ObjectInstance" || is_shape(name)) => {}
             "ObjectInstance" => match request.handle()? {
                 name if self.objects.contains_key(&name) => self.instantiate(&name, request)?,
-                _ => self.contents.warn(Diagnostic {
+                _ => self.scene.warn(Diagnostic {
                     message: "`ObjectInstance` names no object, and is skipped".into(),
                     ..place()
                 }),
@@ -144,14 +144,14 @@ impl Reader {
                     .iter()
                     .find(|request| request.name == "WorldBegin")
                 {
-                    self.contents.warn(
+                    self.scene.warn(
                         Diagnostic::at(next.line, "only the first frame is read")
                             .in_file(&block.file.path),
                     );
                 }
             }
             name if self.change_state(request)? || self.ignored.contains(name) => {}
-            name => self.contents.skip(name, place()),
+            name => self.scene.skip(name, place()),
         }
         Ok(index + 1)
     }
@@ -182,11 +182,11 @@ impl Reader {
             "WorldBegin" => {
                 // What came before places the camera, which is left-handed, with y up.
                 let up = state.transform.row(1).truncate().abs();
-                self.contents.up = Some([Axis::X, Axis::Y, Axis::Z][up.max_position()]);
-                self.contents.is_left_handed = state.transform.determinant() >= 0.0;
+                self.scene.up = Some([Axis::X, Axis::Y, Axis::Z][up.max_position()]);
+                self.scene.graph.is_left_handed = state.transform.determinant() >= 0.0;
                 state.transform = DMat4::IDENTITY;
             }
-            _ => return state.change(request, self.contents.is_left_handed),
+            _ => return state.change(request, self.scene.graph.is_left_handed),
         }
         Ok(true)
     }
@@ -196,12 +196,12 @@ impl Reader {
             let name = text::quote(request.string(0).unwrap_or_default());
             let message =
                 format!("the shader {name} is not run, so its surfaces have their plain colour");
-            self.contents.warn(Diagnostic {
+            self.scene.warn(Diagnostic {
                 message,
                 ..place.clone()
             });
         } else if let Some(name) = request.text("texturename").filter(|name| !name.is_empty()) {
-            self.state.material.texture = self.contents.texture(&place.path, name);
+            self.state.material.texture = self.scene.texture(&place.path, name);
             // Without coordinates of its own, a surface has its parameters, which run down an image.
             let corners = [
                 glam::DVec2::ZERO,
@@ -271,7 +271,7 @@ impl Reader {
                     ..inside
                 },
             )?,
-            name => self.contents.skip(
+            name => self.scene.skip(
                 name,
                 Diagnostic::at(request.line, "").in_file(&block.file.path),
             ),
@@ -306,7 +306,7 @@ impl Reader {
         }
         self.budget.spend(Budget::LOOKUP, request.line)?;
         let Some(path) = self
-            .contents
+            .scene
             .files
             .beside(from, &name)
             .map_err(|error| request.error(error.message))?
@@ -315,10 +315,10 @@ impl Reader {
                 "{} is missing, and is skipped",
                 text::quote(&name)
             ));
-            self.contents.warn(warning.in_file(from));
+            self.scene.warn(warning.in_file(from));
             return Ok(None);
         };
-        let key = self.contents.files.identity(&path);
+        let key = self.scene.files.identity(&path);
         if !self.files.contains_key(&key) {
             let requests = self.load(&path).map_err(|error| error.in_file(&path))?;
             self.files
@@ -328,7 +328,7 @@ impl Reader {
     }
 
     fn load(&mut self, path: &Path) -> Result<Vec<Request>> {
-        let bytes = self.contents.files.read(path)?;
+        let bytes = self.scene.files.read(path)?;
         let bytes = source::unpack(&bytes)?;
         let too_large = || {
             Diagnostic::new(format!(

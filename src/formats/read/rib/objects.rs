@@ -8,8 +8,7 @@ use super::blocks::{Group, Part, Target};
 use super::requests::Request;
 use super::state::State;
 use super::{Instances, Reader, Result};
-use crate::formats::read::geometry::Geometry;
-use crate::scene::Instance;
+use crate::scene::{Instance, ShapeBuilder};
 
 impl Reader {
     /// Carries out an `ObjectInstance` of the object `name`, which is defined.
@@ -48,13 +47,13 @@ impl Reader {
     fn read_group(&mut self, name: &str, inherited: State, request: &Request) -> Result<Rc<Group>> {
         let block = self.objects[name].block.clone();
         self.state = inherited.clone();
-        let outer_geometry = std::mem::take(&mut self.contents.geometry);
+        let outer_geometry = std::mem::take(&mut self.scene.shape);
         let outer_group = self.group.replace(Group::default());
         self.include(request, &block)?;
 
-        let geometry = std::mem::replace(&mut self.contents.geometry, outer_geometry);
-        if !geometry.is_empty() {
-            let target = Target::Object(self.add_object(name, geometry, request)?);
+        let shape = std::mem::replace(&mut self.scene.shape, outer_geometry);
+        if !shape.is_empty() {
+            let target = Target::Object(self.add_object(name, shape, request)?);
             self.place(
                 Part {
                     target,
@@ -75,14 +74,14 @@ impl Reader {
     pub(super) fn add_object(
         &mut self,
         name: &str,
-        geometry: Geometry,
+        shape: ShapeBuilder,
         request: &Request,
     ) -> Result<usize> {
         /// Finding its seams costs about as much as this many requests.
         const COST: usize = 64;
         self.budget.spend(COST, request.line)?;
-        self.contents
-            .add_object(name, geometry)
+        self.scene
+            .add_object(name, shape)
             .map_err(|error| request.error(error.message))
     }
 
@@ -90,12 +89,12 @@ impl Reader {
     pub(super) fn place(&mut self, part: Part, request: &Request) -> Result<()> {
         let count = part.target.count();
         let held = self.group.as_ref().map_or(0, |group| group.count);
-        self.contents
+        self.scene
             .check_instance_room(held + count)
             .map_err(|cause| request.error(cause))?;
         let Some(group) = &mut self.group else {
             return self
-                .expand(&part, DAffine3::IDENTITY, None, "")
+                .expand(&part, DAffine3::IDENTITY, None, None)
                 .map_err(|cause| request.error(cause));
         };
         if let Target::Group(inner) = &part.target {
@@ -118,28 +117,26 @@ impl Reader {
         part: &Part,
         outer: DAffine3,
         color: Option<Vec3>,
-        name: &str,
+        parent: Option<usize>,
     ) -> std::result::Result<(), String> {
         /// Each instance has a copy of its name.
         const MAX_NAME: usize = 128;
         let transform = outer * part.transform;
         let color = part.color.or(color);
-        let name = if part.name.is_empty() {
-            name
-        } else {
-            &part.name
-        };
+        let name = &part.name[..part.name.floor_char_boundary(MAX_NAME)];
+        let parent = self.scene.graph.add_node(parent, name);
         match &part.target {
             Target::Object(object) => {
-                let name = &name[..name.floor_char_boundary(MAX_NAME)];
-                self.contents.add_instance(Instance {
+                let name = self.scene.graph.name_of_node(parent);
+                self.scene.add_instance(Instance {
                     color,
+                    parent,
                     ..Instance::new(name, *object, transform)
                 })
             }
             Target::Group(group) => {
                 for inner in &group.parts {
-                    self.expand(inner, transform, color, name)?;
+                    self.expand(inner, transform, color, parent)?;
                 }
                 Ok(())
             }

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 use super::requests::Request;
 use super::state::State;
 use super::{Result, text, variables};
-use crate::formats::read::contents::linear_color;
+use crate::formats::read::colors::linear_color;
 use crate::formats::read::tags;
 use crate::mesh::{Boundary, Polygons, Scheme};
 use crate::patch::check_point;

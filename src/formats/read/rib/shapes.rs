@@ -7,9 +7,8 @@ use super::requests::Request;
 use super::surfaces::{Grid, Lattice};
 use super::{Instances, Reader, Result, polygons, quadrics, variables};
 use crate::brep::Face;
-use crate::formats::read::geometry::Geometry;
 use crate::patch::{Patch, construct};
-use crate::scene::Diagnostic;
+use crate::scene::{Diagnostic, ShapeBuilder};
 use crate::spline::tensor::Tile;
 
 impl Reader {
@@ -21,12 +20,12 @@ impl Reader {
             self.add_surface(request)?
         };
         let Some(skipped) = skipped else {
-            self.contents
+            self.scene
                 .skip(&format!("{} without P or Pw", request.name), place.clone());
             return Ok(());
         };
         for name in skipped {
-            self.contents
+            self.scene
                 .skip(&format!("{} with this {name}", request.name), place.clone());
         }
         Ok(())
@@ -38,14 +37,14 @@ impl Reader {
         let (tiles, lattices, size) = if quadrics::NAMES.contains(&request.name.as_str()) {
             let tiles = quadrics::tiles(request)?;
             let size = 9 * tiles.len();
-            self.contents.reserve(size, request.line)?;
+            self.scene.reserve(size, request.line)?;
             (tiles, [Lattice::CORNERS; 2], size)
         } else {
             let grid = Grid::of(request, self.state.bases)?;
             let Some((numbers, dimension)) = grid.points(request)? else {
                 return Ok(None);
             };
-            self.contents.reserve(grid.size(), request.line)?;
+            self.scene.reserve(grid.size(), request.line)?;
             if !self.state.trims.is_empty() {
                 trimmed = grid.nurbs(numbers, dimension, &self.state.transform);
             }
@@ -57,7 +56,7 @@ impl Reader {
         };
         let patches = construct::from_tiles(tiles.into_iter().map(placed).collect());
         let mut patches = patches.map_err(|error| request.error(error))?;
-        self.contents.reserve_excess(&patches, size, request.line)?;
+        self.scene.reserve_excess(&patches, size, request.line)?;
 
         let mut decoration = variables::decorate(request, &self.state, lattices, &mut patches);
         if self.state.turns_over() {
@@ -68,7 +67,7 @@ impl Reader {
                 *colors = Patch::with_u_reversed(*colors);
             }
         }
-        let material = self.contents.material_like(decoration.material);
+        let material = self.scene.material_like(decoration.material);
         if let Some((surface, ranges)) = trimmed {
             let face = Face {
                 is_reversed: self.state.turns_over(),
@@ -80,22 +79,21 @@ impl Reader {
                     .map(|[a, b, c, d]| [a, b, d, c]),
                 ..Face::on(surface.into())
             };
-            self.contents
-                .reserve(self.state.trims.cost(), request.line)?;
+            self.scene.reserve(self.state.trims.cost(), request.line)?;
             match self
                 .state
                 .trims
                 .faces(&face, ranges, self.state.keeps_outside)
             {
-                Ok(faces) => self.contents.geometry.trimmed.extend(faces),
-                Err(cause) => self.contents.fail_face(format!(
+                Ok(faces) => self.scene.shape.trimmed.extend(faces),
+                Err(cause) => self.scene.fail_face(format!(
                     "face on line {} is left out: {cause}",
                     request.line
                 )),
             }
         } else {
-            self.contents.geometry.add_patches(patches, material);
-            self.contents.geometry.set_patch_colors(&decoration.colors);
+            self.scene.shape.add_patches(patches, material);
+            self.scene.shape.set_patch_colors(&decoration.colors);
         }
         Ok(Some(
             decoration.skipped.into_iter().map(str::to_owned).collect(),
@@ -108,20 +106,20 @@ impl Reader {
             return Ok(None);
         };
         let size = mesh.polygons.positions.len() + mesh.polygons.faces.corners().len() / 2;
-        self.contents.reserve(size, request.line)?;
-        let material = self.contents.material_like(mesh.material);
+        self.scene.reserve(size, request.line)?;
+        let material = self.scene.material_like(mesh.material);
         if mesh.scheme.is_some()
             && self.instances == Instances::Kept
             && !mesh.polygons.faces.is_empty()
         {
             mesh.polygons.materials = vec![material; mesh.polygons.faces.len()];
-            let geometry = Geometry {
+            let shape = ShapeBuilder {
                 polygons: mesh.polygons,
                 scheme: mesh.scheme,
-                ..Geometry::default()
+                ..ShapeBuilder::default()
             };
             let name = self.state.name.clone();
-            let object = self.add_object(&name, geometry, request)?;
+            let object = self.add_object(&name, shape, request)?;
             self.place(
                 Part {
                     target: Target::Object(object),
@@ -132,7 +130,7 @@ impl Reader {
                 request,
             )?;
         } else {
-            let polygons = &mut self.contents.geometry.polygons;
+            let polygons = &mut self.scene.shape.polygons;
             if mesh.scheme.is_some() {
                 polygons.rules = mesh.polygons.rules;
             }

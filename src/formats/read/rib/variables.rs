@@ -5,7 +5,7 @@ use glam::{DVec3, Vec4};
 use super::requests::Request;
 use super::state::{State, with_opacity};
 use super::surfaces::Lattice;
-use crate::formats::read::contents::linear_color;
+use crate::formats::read::colors::linear_color;
 use crate::patch::Patch;
 use crate::scene::Material;
 

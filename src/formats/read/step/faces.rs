@@ -273,11 +273,11 @@ impl Reader<'_> {
             return Ok(known);
         }
         let entity = self.space.file.get(value)?;
-        let [_, start, end, geometry, is_forward] = entity.body.first();
+        let [_, start, end, shape, is_forward] = entity.body.first();
         match entity.kind {
             _ if depth > MAX_DEPTH => Err(format!("#{} refers to itself", entity.id)),
             "ORIENTED_EDGE" | "SEAM_EDGE" => {
-                let edge = self.edge_use(geometry, depth + 1)?;
+                let edge = self.edge_use(shape, depth + 1)?;
                 Ok(if is_forward.is_true() {
                     edge
                 } else {
@@ -287,7 +287,7 @@ impl Reader<'_> {
             "EDGE_CURVE" => {
                 let vertices = [self.vertex(start)?, self.vertex(end)?];
                 let ends = vertices.map(|vertex| self.part.builder.vertex(vertex));
-                let stretch = self.course(geometry, ends, is_forward.is_true())?;
+                let stretch = self.course(shape, ends, is_forward.is_true())?;
                 let edge = self.part.builder.add_edge(stretch, vertices);
                 self.edges.insert(entity.id, edge);
                 Ok(edge)

@@ -2,16 +2,16 @@
 
 use glam::{DVec3, Vec4};
 
-use super::super::cad::Outcome;
-use super::super::geometry::Geometry;
-use super::super::{Contents, contents::check_room};
 use super::file::Entity;
 use super::styles::Styles;
 use super::units::{Space, triple};
 use super::value::Value;
+use crate::formats::read::SceneBuilder;
+use crate::formats::read::builder::check_room;
+use crate::formats::read::cad::Outcome;
 use crate::hashed::HashMap;
 use crate::patch::check_point;
-use crate::scene::Material;
+use crate::scene::{Material, ShapeBuilder};
 
 pub(super) fn is_mesh(entity: &Entity) -> bool {
     matches!(entity.kind, "TESSELLATED_SOLID" | "TESSELLATED_SHELL") || is_face(entity)
@@ -26,7 +26,7 @@ fn is_face(entity: &Entity) -> bool {
 
 struct Reader<'a> {
     space: Space<'a>,
-    geometry: Geometry,
+    shape: ShapeBuilder,
     /// Faces often share one list of points.
     lists: HashMap<u64, Vec<DVec3>>,
     /// By position, because faces have no other way to meet.
@@ -38,11 +38,11 @@ pub(super) fn read(
     item: &Entity,
     space: Space,
     styles: &Styles,
-    contents: &mut Contents,
-) -> Geometry {
+    scene: &mut SceneBuilder,
+) -> ShapeBuilder {
     let mut reader = Reader {
         space,
-        geometry: Geometry::default(),
+        shape: ShapeBuilder::default(),
         lists: HashMap::default(),
         vertices: HashMap::default(),
     };
@@ -62,15 +62,15 @@ pub(super) fn read(
         let color = styles
             .color_of(face.id)
             .or_else(|| styles.color_of(item.id));
-        let material = contents.material_like(Material {
+        let material = scene.material_like(Material {
             color: color.map(Vec4::truncate),
             ..Material::default()
         });
         if let Err(cause) = reader.add(face, material) {
-            contents.fail_face(format!("face #{} is left out: {cause}", face.id));
+            scene.fail_face(format!("face #{} is left out: {cause}", face.id));
         }
     }
-    reader.geometry
+    reader.shape
 }
 
 impl Reader<'_> {
@@ -120,11 +120,11 @@ impl Reader<'_> {
             corners.push((point, normal.map(|normal| normal.as_vec3())));
         }
         check_room(
-            self.geometry.polygons.faces.corners().len() + corners.len(),
+            self.shape.polygons.faces.corners().len() + corners.len(),
             "corners of faces",
         )?;
         for triangle in corners.as_chunks::<3>().0 {
-            let positions = &mut self.geometry.polygons.positions;
+            let positions = &mut self.shape.polygons.positions;
             let [a, b, c] = triangle.map(|(point, _)| {
                 *self
                     .vertices
@@ -136,10 +136,10 @@ impl Reader<'_> {
             });
             // Strips turn corners with triangles that have no area.
             if a != b && b != c && c != a {
-                self.geometry.polygons.faces.push([a, b, c]);
-                self.geometry
+                self.shape.polygons.faces.push([a, b, c]);
+                self.shape
                     .set_face_normals(triangle.iter().map(|corner| corner.1.unwrap_or_default()));
-                self.geometry.set_face_material(material);
+                self.shape.set_face_material(material);
             }
         }
         Ok(())

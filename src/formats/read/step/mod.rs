@@ -17,7 +17,7 @@ use self::file::{Entity, File};
 use self::products::{Products, Representation};
 use self::styles::Styles;
 use super::cad::{self, Outcome};
-use super::{Contents, Result, text};
+use super::{Result, SceneBuilder, text};
 use crate::hashed::HashSet;
 use crate::scene::{Axis, Diagnostic, Unit};
 
@@ -35,7 +35,7 @@ pub(super) fn recognizes(bytes: &[u8]) -> bool {
     value::skip_blanks(without_mark(bytes)).starts_with(b"ISO-10303-21")
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Contents> {
+pub(super) fn read(bytes: &[u8]) -> Result<SceneBuilder> {
     let is_notable = |kind: &str| {
         products::is_representation(kind)
             || products::KINDS.contains(&kind)
@@ -43,10 +43,10 @@ pub(super) fn read(bytes: &[u8]) -> Result<Contents> {
             || LINKS.contains(&kind)
     };
     let file = File::index(without_mark(bytes), is_notable)?;
-    let mut contents = Contents::new("step");
-    contents.up = Some(Axis::Z);
-    read_shapes(&file, &mut contents).map_err(Diagnostic::new)?;
-    Ok(contents)
+    let mut scene = SceneBuilder::new("step");
+    scene.up = Some(Axis::Z);
+    read_shapes(&file, &mut scene).map_err(Diagnostic::new)?;
+    Ok(scene)
 }
 
 /// A solid, a shell or a mesh.
@@ -76,7 +76,7 @@ fn items<'a>(products: &'a Products<'a>, roots: &[usize]) -> Vec<Item<'a>> {
     items
 }
 
-fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
+fn read_shapes(file: &File, scene: &mut SceneBuilder) -> Outcome<()> {
     let products = Products::new(file)?;
     let styles = Styles::new(file);
     let mut roots = products.roots(true);
@@ -84,7 +84,7 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         roots = products.roots(false);
     }
     let items = items(&products, &roots);
-    contents.unit = items
+    scene.graph.unit = items
         .first()
         .map(|item| Unit::of_file(item.owner.space.millimetres));
 
@@ -104,14 +104,14 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
     for (Item { entity, owner }, body) in items.iter().zip(bodies) {
         let name = &products.nodes[owner.node].name;
         if let Some(body) = body {
-            objects[owner.node].extend(body.add_to(contents, name));
+            objects[owner.node].extend(body.add_to(scene, name));
             continue;
         }
-        let geometry = meshes::read(entity, owner.space, &styles, contents);
-        if !geometry.is_empty() {
+        let shape = meshes::read(entity, owner.space, &styles, scene);
+        if !shape.is_empty() {
             objects[owner.node].push(
-                contents
-                    .add_object(name, geometry)
+                scene
+                    .add_object(name, shape)
                     .map_err(|error| error.message)?,
             );
         }
@@ -129,14 +129,14 @@ fn read_shapes(file: &File, contents: &mut Contents) -> Outcome<()> {
         .next()
         .filter(|_| has_empty_part)
     {
-        contents.warn(Diagnostic::new(format!(
+        scene.warn(Diagnostic::new(format!(
             "the file refers to other files for its parts, such as {}, and those are not read; export the assembly as one file",
             text::quote(&link.body.first::<1>()[0].text())
         )));
     }
-    cad::place(&nodes, &roots, contents)?;
+    cad::place(&nodes, &roots, scene)?;
     if nodes.iter().all(|node| node.objects.is_empty()) {
-        contents.warn(Diagnostic::new(
+        scene.warn(Diagnostic::new(
             "the file has no solids, faces or meshes; teaset does not draw its curves and points",
         ));
     }

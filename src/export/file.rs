@@ -1,52 +1,40 @@
-//! The meshes of a model, and the file that they become.
+//! The file that the meshes of a model become.
 
 use std::io::{self, Write};
 
 use glam::DVec3;
 
-use super::{Result, Sidecars};
+use super::{Exporter, Result, Sidecars};
 use crate::formats::{self, Export, MeshFormat, ObjectMesh};
-use crate::scene::Assembly;
+use crate::spline::Curve;
 use crate::tessellate::{Statistics, TriangleMesh};
 use crate::words::rounded_up;
-
-pub(crate) struct Meshes {
-    pub model: Assembly,
-    pub(super) format: MeshFormat,
-    /// One for each of the model's objects.
-    pub objects: Vec<ObjectMesh<'static>>,
-    pub(super) polylines: Vec<Vec<DVec3>>,
-    /// With every instance counted.
-    pub statistics: Statistics,
-    /// A warning for each face that could not be meshed.
-    pub failures: Vec<String>,
-}
 
 /// A file whose materials and images are in place, so that only its own bytes are left to write.
 pub(crate) struct MeshFile<'a> {
     format: MeshFormat,
     export: Export<'a>,
-    polylines: &'a [Vec<DVec3>],
+    polylines: Vec<Vec<DVec3>>,
     /// With the vertices counted as this format stores them.
     pub statistics: Statistics,
     pub warning: Option<String>,
 }
 
-impl Meshes {
-    pub fn failed_faces(&self) -> usize {
-        self.model.failed_faces + self.failures.len()
-    }
-
-    /// Hands the meshes over to their file, and writes what goes beside it.
-    pub fn file(&mut self, sidecars: &Sidecars) -> Result<MeshFile<'_>> {
-        let format = self.format;
-        let mut objects: Vec<ObjectMesh> = std::mem::take(&mut self.objects);
-        for (mesh, object) in objects.iter_mut().zip(&self.model.objects) {
-            mesh.name = &object.name;
-            mesh.materials = &object.scene.materials;
-        }
-        let mut export = Export::new(objects, &self.model.instances);
-        export.upright = self.model.upright();
+impl<'a> MeshFile<'a> {
+    /// Takes the `meshes` that `exporter` has made, and writes what goes beside their file.
+    pub fn new(
+        exporter: &Exporter,
+        meshes: Vec<ObjectMesh<'a>>,
+        format: MeshFormat,
+        sidecars: &Sidecars,
+    ) -> Result<Self> {
+        let model = &exporter.model;
+        let flatten = |curve: &Curve<DVec3>| exporter.fineness.flatten(curve, exporter.tolerance);
+        let polylines: Vec<Vec<DVec3>> =
+            exporter.curves.iter().map(flatten).collect::<Result<_>>()?;
+        let mut statistics = exporter.statistics(&meshes);
+        let mut export = Export::new(meshes, &model.instances);
+        export.upright = model.upright();
         match format {
             MeshFormat::Obj if export.materials.len() > 1 => {
                 export.library = Some(sidecars.write_library(&export.materials)?);
@@ -60,32 +48,26 @@ impl Meshes {
         }
 
         let mut warning = None;
-        if self.statistics.error.is_none() {
-            warning =
-                warning_of_rounding(format.rounding_in(&export), self.model.bounds().diagonal());
+        if statistics.error.is_none() {
+            warning = warning_of_rounding(format.rounding_in(&export), model.bounds().diagonal());
         }
         let count = |mesh: &TriangleMesh| match format {
             MeshFormat::Glb => mesh.vertices.len(),
             _ => mesh.distinct_positions().count(),
         };
-        let vertices = export.total(count) + self.polylines.iter().map(Vec::len).sum::<usize>();
-        Ok(MeshFile {
+        statistics.vertices = export.total(count) + polylines.iter().map(Vec::len).sum::<usize>();
+        Ok(Self {
             format,
             export,
-            polylines: &self.polylines,
-            statistics: Statistics {
-                vertices,
-                ..self.statistics
-            },
+            polylines,
+            statistics,
             warning,
         })
     }
-}
 
-impl MeshFile<'_> {
     pub fn write(&self, mut output: impl Write) -> io::Result<()> {
         self.format.write_export(&self.export, &mut output)?;
-        for polyline in self.polylines {
+        for polyline in &self.polylines {
             formats::write_polyline(polyline, &mut output)?;
         }
         Ok(())

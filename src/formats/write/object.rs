@@ -1,4 +1,4 @@
-//! A whole scene as OBJ, so that it reads back as it is: polygons with their tags, patches, curves and materials.
+//! A whole object as OBJ, so that it reads back as it is: polygons with their tags, patches, curves and materials.
 
 use std::io::{self, BufWriter, Write};
 
@@ -7,11 +7,11 @@ use super::patches::push_surface;
 use super::write_curve;
 use crate::hashed::HashMap;
 use crate::mesh::{Boundary, Polygons, Rules};
-use crate::scene::{Scene, srgb};
+use crate::scene::{SceneObject, srgb};
 
-/// `library` names the file from [`write_materials`](super::write_materials), if the scene needs one.
-pub(crate) fn write_scene(
-    scene: &Scene,
+/// `library` names the file from [`write_materials`](super::write_materials), if the object needs one.
+pub(crate) fn write_object(
+    object: &SceneObject,
     library: Option<&str>,
     output: impl Write,
 ) -> io::Result<()> {
@@ -24,21 +24,21 @@ pub(crate) fn write_scene(
     file.text
         .extend(library.map(|library| format!("mtllib {library}\n")));
     // Tags count from the file's first vertex, so the polygons come first.
-    if let Some(mesh) = &scene.mesh {
-        file.polygons(&mesh.to_polygons())?;
+    if let Some(mesh) = object.shape.mesh() {
+        file.polygons(&mesh.polygons.to_polygons())?;
     }
-    for (id, patch) in scene
-        .patches
-        .iter()
-        .flat_map(|set| set.patches())
-        .enumerate()
-    {
-        file.use_material(scene.patch_materials.get(id));
+    for (id, patch) in object.shape.patch_list().iter().enumerate() {
+        file.use_material(
+            object
+                .shape
+                .patches()
+                .and_then(|patches| patches.materials.get(id)),
+        );
         push_surface(&mut file.text, patch);
         file.spill()?;
     }
     file.spill()?;
-    for curve in &scene.curves {
+    for curve in object.shape.curves() {
         write_curve(curve, &mut file.output)?;
     }
     file.output.flush()

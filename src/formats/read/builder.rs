@@ -1,17 +1,17 @@
-//! What a reader has found so far.
+//! What every reader builds its scene with.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec3, Vec4};
+use glam::{DAffine3, DVec3};
 
-use super::geometry::Geometry;
-use super::{Files, Result, heights, image, text};
+use super::{Files, Result, heights, image, repairs, text};
 use crate::brep::Solid;
 use crate::hashed::HashMap;
 use crate::patch::{Patch, PatchError, check_point, check_transform};
 use crate::scene::{
-    Assembly, Axis, Concern, Diagnostic, Instance, Material, Object, Scene, Texture, Unit, srgb,
+    Axis, Concern, Diagnostic, Instance, Material, SceneGraph, SceneObject, Shape, ShapeBuilder,
+    Texture, Trimmed,
 };
 use crate::tessellate::Displacement;
 
@@ -25,33 +25,11 @@ const MAX_ELEMENTS: usize = 1 << 25;
 const MAX_INSTANCES: usize = 1 << 21;
 
 /// What becomes of a file's instances.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Instances {
     /// Everything goes into one object.
-    #[default]
     Copied,
     Kept,
-}
-
-/// A colour in sRGB, in which `full` is the most, as a linear one. Any that is no number is white.
-pub(super) fn linear_color(color: DVec3, full: f64) -> Vec4 {
-    if !color.is_finite() {
-        return Vec4::ONE;
-    }
-    srgb::to_linear((color / full).clamp(DVec3::ZERO, DVec3::ONE).as_vec3()).extend(1.0)
-}
-
-/// Colours that run either to 1 or to 255, whichever holds them all, as linear ones.
-pub(super) fn linear_colors(colors: &[Option<Vec3>]) -> Vec<Vec4> {
-    let is_in_bytes = colors
-        .iter()
-        .flatten()
-        .any(|color| color.is_finite() && color.max_element() > 1.5);
-    let full = if is_in_bytes { 255.0 } else { 1.0 };
-    let convert = |color: &Option<Vec3>| {
-        color.map_or(Vec4::ONE, |color| linear_color(color.as_dvec3(), full))
-    };
-    colors.iter().map(convert).collect()
 }
 
 /// Fails if a list has no room for another of `what`.
@@ -65,15 +43,14 @@ pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), S
     }
 }
 
+/// A scene graph while it is read, with what keeps it within the limits.
 #[derive(Default)]
-pub(super) struct Contents {
-    format: &'static str,
+pub(super) struct SceneBuilder {
+    pub graph: SceneGraph,
     /// Where the files are that the model refers to.
     pub files: Files,
     /// Of the object that is being read. What is left here at the end is placed once, as it is.
-    pub geometry: Geometry,
-    objects: Vec<Object>,
-    instances: Vec<Instance>,
+    pub shape: ShapeBuilder,
     pub materials: Vec<Material>,
     /// By the file that names them and that name, and by where they were found.
     named_textures: HashMap<(PathBuf, String), Option<Arc<Texture>>>,
@@ -81,10 +58,8 @@ pub(super) struct Contents {
     /// The first map of heights that is named.
     heights: Option<(String, Option<Displacement>)>,
     texture_pixels: usize,
+    /// Which way is up, if the file says so.
     pub up: Option<Axis>,
-    pub is_left_handed: bool,
-    pub unit: Option<Unit>,
-    failed_faces: usize,
     /// Whether teaset wrote the file.
     pub is_ours: bool,
     control_points: usize,
@@ -94,10 +69,10 @@ pub(super) struct Contents {
     skipped: Option<Diagnostic>,
 }
 
-impl Contents {
+impl SceneBuilder {
     pub fn new(format: &'static str) -> Self {
         Self {
-            format,
+            graph: SceneGraph::new(format, Axis::Z),
             materials: vec![Material::default()],
             ..Self::default()
         }
@@ -113,9 +88,9 @@ impl Contents {
 
     pub fn with_patches(format: &'static str, patches: Vec<Patch>) -> Self {
         Self {
-            geometry: Geometry {
+            shape: ShapeBuilder {
                 patches,
-                ..Geometry::default()
+                ..ShapeBuilder::default()
             },
             ..Self::new(format)
         }
@@ -179,7 +154,7 @@ impl Contents {
         texture
     }
 
-    /// Likewise for a map of heights. A model has one.
+    /// The map of heights that the file at `from` calls `name`. A model has only one.
     pub fn displacement(&mut self, from: &Path, name: &str) -> Option<Displacement> {
         if self.heights.is_none() {
             let missing = || Diagnostic::new(format!("the map {} is missing", text::quote(name)));
@@ -234,22 +209,22 @@ impl Contents {
         Ok(())
     }
 
-    /// Counts a texture toward that limit.
+    /// Counts a texture toward the limit on their size.
     pub fn keep_texture(&mut self, texture: Texture) -> Arc<Texture> {
         self.texture_pixels += texture.pixels.len();
         texture.into()
     }
 
     pub fn add_vertex(&mut self, position: DVec3) -> std::result::Result<(), String> {
-        check_room(self.geometry.polygons.positions.len(), "vertices")?;
+        check_room(self.shape.polygons.positions.len(), "vertices")?;
         check_point(position).map_err(|error| error.to_string())?;
-        self.geometry.polygons.positions.push(position);
+        self.shape.polygons.positions.push(position);
         Ok(())
     }
 
     /// Checks that `corners` are numbers of the vertices so far, counted from 0.
     pub fn check_corners(&self, corners: &[f64]) -> std::result::Result<(), String> {
-        let count = self.geometry.polygons.positions.len();
+        let count = self.shape.polygons.positions.len();
         match corners
             .iter()
             .find(|&&corner| text::whole(corner).is_none_or(|corner| corner >= count))
@@ -268,11 +243,11 @@ impl Contents {
         line: usize,
     ) -> Result<bool> {
         let is_face = corners.len() >= 3;
-        let total = self.geometry.polygons.faces.corners().len() + corners.len();
+        let total = self.shape.polygons.faces.corners().len() + corners.len();
         check_room(total.saturating_sub(1), "corners of faces")
             .map_err(|cause| Diagnostic::at(line, cause))?;
         if is_face {
-            self.geometry.polygons.faces.push(corners);
+            self.shape.polygons.faces.push(corners);
         } else {
             self.warn(Diagnostic::at(
                 line,
@@ -320,59 +295,75 @@ impl Contents {
 
     /// Counts a face that is left out, and warns of it.
     pub fn fail_face(&mut self, message: String) {
-        self.failed_faces += 1;
+        self.graph.failed_faces += 1;
         self.warn(Diagnostic::new(message));
     }
 
     /// Makes an object of `solid`, and returns its number.
     pub fn add_solid(&mut self, name: &str, solid: Solid, materials: Vec<Material>) -> usize {
-        let scene = Scene {
-            format: self.format,
-            materials,
-            ..solid.into()
-        };
-        self.objects.push(Object {
+        let shape = Shape::Trimmed(Trimmed::new(solid));
+        self.graph.add_object(SceneObject {
             name: name.into(),
-            scene,
-        });
-        self.objects.len() - 1
+            materials,
+            ..SceneObject::new(self.graph.format, shape)
+        })
     }
 
-    /// Makes an object of `geometry`, and returns its number. Its trimmed faces become patches.
-    pub fn add_object(&mut self, name: &str, mut geometry: Geometry) -> Result<usize> {
-        for solid in geometry.take_solids() {
-            let mut scene = Scene {
-                format: self.format,
-                ..solid.into()
-            };
-            scene.fit(None, None);
-            for &failure in scene.fitting.iter().flat_map(|fitting| &fitting.failures) {
-                self.fail_face(scene.describe(failure));
+    /// Makes an object of `shape`, and returns its number. Its trimmed faces become patches.
+    pub fn add_object(&mut self, name: &str, mut shape: ShapeBuilder) -> Result<usize> {
+        for solid in shape.take_solids() {
+            let mut object =
+                SceneObject::new(self.graph.format, Shape::Trimmed(Trimmed::new(solid)));
+            for failure in object.fit(None, None) {
+                self.fail_face(failure);
             }
-            let patches = scene
-                .patches
-                .into_iter()
-                .flat_map(crate::PatchSet::into_patches);
-            for (patch, material) in patches.zip(scene.patch_materials) {
+            let Some(patches) = object.shape.patches() else {
+                continue;
+            };
+            for (patch, &material) in patches.set.patches().iter().zip(&patches.materials) {
                 self.reserve(patch.points().len(), 0)?;
-                geometry.add_patches([patch], material);
+                shape.add_patches([patch.clone()], material);
             }
         }
-        let materials = geometry.own_materials(&self.materials);
-        let mut scene = geometry.into_scene(self.format, materials, false)?;
-        for warning in std::mem::take(&mut scene.warnings) {
+        let materials = shape.own_materials(&self.materials);
+        let (object, warnings) = self.build(shape, materials, false)?;
+        for warning in warnings {
             self.warn(warning);
         }
-        self.objects.push(Object {
-            name: name.into(),
-            scene,
-        });
-        Ok(self.objects.len() - 1)
+        let name = name.into();
+        Ok(self.graph.add_object(SceneObject { name, ..object }))
+    }
+
+    /// Also returns the warnings about repairs. A file that `is_ours` has nothing wrong with it.
+    fn build(
+        &self,
+        shape: ShapeBuilder,
+        materials: Vec<Material>,
+        is_ours: bool,
+    ) -> Result<(SceneObject, Vec<Diagnostic>)> {
+        let (object, repairs) =
+            shape
+                .build(self.graph.format, materials)
+                .map_err(|error| match error {
+                    PatchError::Mesh(error) => Diagnostic::new(format!("a tag is wrong: {error}")),
+                    _ => Diagnostic::new(error),
+                })?;
+        let mut warnings = repairs::report(repairs, is_ours || object.rig.is_some());
+        if let Some(count @ 1..) = object
+            .shape
+            .patches()
+            .map(|patches| patches.set.twisted_seams())
+        {
+            let cause =
+                format!("the surface has only one side, so {count} of its seams were left open");
+            warnings.push(Diagnostic::new(cause));
+        }
+        Ok((object, warnings))
     }
 
     /// Fails unless there is room for `count` more instances.
     pub fn check_instance_room(&self, count: usize) -> std::result::Result<(), String> {
-        if self.instances.len().saturating_add(count) > MAX_INSTANCES {
+        if self.graph.instances.len().saturating_add(count) > MAX_INSTANCES {
             return Err(format!(
                 "the model has more than the limit of {MAX_INSTANCES} instances"
             ));
@@ -383,14 +374,14 @@ impl Contents {
     pub fn add_instance(&mut self, instance: Instance) -> std::result::Result<(), String> {
         self.check_instance_room(1)?;
         check_transform(&instance.transform).map_err(|error| error.to_string())?;
-        self.instances.push(instance);
+        self.graph.instances.push(instance);
         Ok(())
     }
 
     /// Why there is nothing to show.
     fn emptiness(self) -> Diagnostic {
         let first_warning = self.warnings.into_iter().next().map(|(warning, _)| warning);
-        let cause = match self.geometry.polygons.positions.len() {
+        let cause = match self.shape.polygons.positions.len() {
             0 => "there are no patches, faces or curves".into(),
             count => format!(
                 "there are {count} vertices but no faces, patches or curves: this is a point cloud, which teaset does not draw"
@@ -401,84 +392,60 @@ impl Contents {
             .unwrap_or(Diagnostic::new(cause))
     }
 
-    pub fn into_assembly(mut self) -> Result<Assembly> {
-        if self.geometry.is_empty() && self.instances.is_empty() {
+    pub fn finish(mut self) -> Result<SceneGraph> {
+        if self.shape.is_empty() && self.graph.instances.is_empty() {
             return Err(self.emptiness());
         }
-        for solid in self.geometry.take_solids() {
+        let in_place = |object: usize| Instance::new("", object, DAffine3::IDENTITY);
+        let mut shape = std::mem::take(&mut self.shape);
+        for solid in shape.take_solids() {
             let object = self.add_solid("", solid, self.materials.clone());
-            self.instances
-                .push(Instance::new("", object, DAffine3::IDENTITY));
+            self.graph.instances.push(in_place(object));
         }
-        let mut repairs = Vec::new();
-        if !self.geometry.is_empty() {
-            let mut scene = self
-                .geometry
-                .into_scene(self.format, self.materials, self.is_ours)?;
-            repairs = std::mem::take(&mut scene.warnings);
-            self.instances
-                .insert(0, Instance::new("", self.objects.len(), DAffine3::IDENTITY));
-            self.objects.push(Object {
-                name: String::new(),
-                scene,
-            });
+        self.graph
+            .warnings
+            .extend(self.warnings.drain(..).map(with_count));
+        if !shape.is_empty() {
+            let materials = std::mem::take(&mut self.materials);
+            let (object, repairs) = self.build(shape, materials, self.is_ours)?;
+            let object = self.graph.add_object(object);
+            self.graph.instances.insert(0, in_place(object));
+            self.graph.warnings.extend(repairs);
         }
-        let counted = |(warning, count): (Diagnostic, usize)| match (count, warning.line) {
-            (1, _) => warning,
-            (_, line) => {
-                let since = if line.is_some() {
-                    ", from this line on"
-                } else {
-                    ""
-                };
-                Diagnostic {
-                    message: format!("{} ({count} times{since})", warning.message),
-                    ..warning
-                }
-            }
-        };
-        let mut assembly = Assembly {
-            format: self.format,
-            objects: self.objects,
-            instances: self.instances,
-            up: Axis::Z,
-            unit: self.unit,
-            failed_faces: self.failed_faces,
-            is_left_handed: self.is_left_handed,
-            warnings: self
-                .warnings
-                .into_iter()
-                .map(counted)
-                .chain(repairs)
-                .collect(),
-        };
-        let bounds = assembly.bounds();
+
+        let mut graph = self.graph;
+        let bounds = graph.bounds();
         if bounds.diagonal() == 0.0 {
             return Err(Diagnostic::new(PatchError::NoExtent));
         }
-        if assembly.as_scene().is_none() {
+        if graph.only_object().is_none() {
             check_point(bounds.min)
                 .and(check_point(bounds.max))
                 .map_err(Diagnostic::new)?;
         }
-        let scale = assembly.default_displacement_scale(bounds.diagonal());
-        for displacement in assembly
+        let scale = graph.default_displacement_scale(bounds.diagonal());
+        for displacement in graph
             .displacements_mut()
             .filter(|displacement| displacement.scale.is_nan())
         {
             displacement.scale = scale;
         }
-        // Polygon modellers put y up, but printers z.
-        let has_polygons = assembly.scenes().any(|scene| scene.mesh.is_some());
-        let by_format = has_polygons.then_some(if self.format == "stl" {
-            Axis::Z
-        } else {
-            Axis::Y
-        });
-        assembly.up = self
-            .up
-            .or(by_format)
-            .unwrap_or_else(|| Axis::guess_up(bounds));
-        Ok(assembly)
+        graph.up = match self.up {
+            Some(up) => up,
+            // Polygon modellers put y up, but printers z.
+            None if graph.format == "stl" => Axis::Z,
+            None if graph.has_meshes() => Axis::Y,
+            None => Axis::guess_up(bounds),
+        };
+        Ok(graph)
     }
+}
+
+/// Has a warning say how often it came up.
+fn with_count((mut warning, count): (Diagnostic, usize)) -> Diagnostic {
+    if count > 1 {
+        let since = warning.line.map_or("", |_| ", from this line on");
+        warning.message += &format!(" ({count} times{since})");
+    }
+    warning
 }

@@ -17,11 +17,11 @@ use crate::construct::{self, Ends};
 use crate::formats;
 use crate::outline::Outline;
 use crate::patch::{PatchError, PatchSet};
-use crate::scene::{Assembly, Axis, Diagnostic, Scene};
+use crate::scene::{Axis, Diagnostic, Patches, SceneGraph, SceneObject, Shape, Trimmed};
 use crate::spline::{Bounds, Curve};
 
 #[derive(Args)]
-pub(super) struct Shape {
+pub(super) struct Shaping {
     /// A plot (.svg), a curve (.obj), or a surface (.obj, .ply, .stl, .glb) [default: open the viewer]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
@@ -51,7 +51,7 @@ pub(super) struct Shape {
     picture: Picture,
 }
 
-impl Shape {
+impl Shaping {
     pub fn check_profile(&self, points: &[DVec3], closed: bool) -> Result<(), &'static str> {
         if self
             .revolve
@@ -72,7 +72,7 @@ impl Shape {
         }
     }
 
-    pub fn surface(&self, curves: &[Curve<DVec3>]) -> Result<Option<PatchSet>, PatchError> {
+    pub fn surface(&self, curves: &[Curve<DVec3>]) -> Result<Option<Shape>, PatchError> {
         let mut patches = Vec::new();
         for curve in curves {
             patches.extend(match (self.revolve, self.extrude, self.tube) {
@@ -84,7 +84,9 @@ impl Shape {
                 _ => return Ok(None),
             });
         }
-        PatchSet::new(patches).map(Some)
+        Ok(Some(Shape::Patches(Patches::plain(PatchSet::new(
+            patches,
+        )?))))
     }
 
     /// Reports the warnings of an outline that comes from `file`.
@@ -96,7 +98,8 @@ impl Shape {
 
     /// An extruded outline becomes a solid. Any other surface is made of each contour by itself.
     pub fn finish_outline(self, outline: &Outline, name: String) -> Outcome {
-        let blank = Scene::empty("outlines", self.revolve.unwrap_or(Axis::Y));
+        const FORMAT: &str = "outlines";
+        let up = self.revolve.unwrap_or(Axis::Y);
         if let Some(offset) = self.extrude {
             if offset.z == 0.0 {
                 return Err(Failure::usage(
@@ -104,13 +107,12 @@ impl Shape {
                 ));
             }
             let solid = outline.extrude(offset, self.ends()).map_err(Failure::new)?;
-            return self.finish(
-                Scene {
-                    solid: Some(solid.into()),
-                    ..blank
-                },
-                name,
-            );
+            let shape = Shape::Trimmed(Trimmed::new(solid));
+            let object = SceneObject {
+                name: name.clone(),
+                ..SceneObject::new(FORMAT, shape)
+            };
+            return self.finish(object, up, name);
         }
         let curves = outline.curves().map_err(Failure::new)?;
         for curve in &curves {
@@ -119,17 +121,14 @@ impl Shape {
         }
         match (self.surface(&curves).map_err(Failure::new)?, &self.output) {
             (None, Some(output)) => self.write_curves(&curves, &[], &[], &name, output),
-            (None, None) => self.finish(Scene { curves, ..blank }, name),
-            (patches, _) => self.finish(Scene { patches, ..blank }, name),
+            (None, None) => self.finish(SceneObject::new(FORMAT, Shape::Curves(curves)), up, name),
+            (Some(surface), _) => self.finish(SceneObject::new(FORMAT, surface), up, name),
         }
     }
 
     /// Writes a surface, or opens the viewer.
-    pub fn finish(self, scene: Scene, name: String) -> Outcome {
-        let mut model = Assembly::from(scene);
-        if model.has_solids() {
-            model.objects[0].name = name.clone();
-        }
+    pub fn finish(self, object: SceneObject, up: Axis, name: String) -> Outcome {
+        let mut model = SceneGraph::of_object(object, up);
         let Some(output) = &self.output else {
             let model = self.picture.prepare(model, self.strictness)?;
             let desktop = Desktop {

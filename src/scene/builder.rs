@@ -1,18 +1,21 @@
-//! The shape of one object as a reader gathers it, and how that becomes a scene.
+//! Gathers the shape of one object: from a file, or from copies of other objects.
 
-use glam::{DVec2, DVec3, Vec3, Vec4};
+use glam::{DAffine3, DVec2, DVec3, Vec3, Vec4};
 
-use super::contents::linear_colors;
-use super::{Result, stl};
+use super::figure::Figure;
+use super::material::Material;
+use super::mesh::{Mesh, Smoothing};
+use super::object::SceneObject;
+use super::patches::Patches;
+use super::shape::Shape;
 use crate::brep::TrimmedFace;
 use crate::hashed::HashMap;
-use crate::mesh::{PolygonMesh, Polygons, Repairs, Scheme};
-use crate::patch::{Patch, PatchSet};
-use crate::scene::{Axis, Concern, Diagnostic, Figure, Material, Scene};
+use crate::mesh::{PolygonMesh, Polygons, Repairs, Scheme, close_gaps};
+use crate::patch::{Patch, PatchError, PatchSet};
 use crate::spline::Curve;
 
 #[derive(Default)]
-pub(super) struct Geometry {
+pub(crate) struct ShapeBuilder {
     pub patches: Vec<Patch>,
     /// These two, and the lists of the polygons' corners, end with the last that is not blank.
     pub patch_materials: Vec<u32>,
@@ -21,6 +24,8 @@ pub(super) struct Geometry {
     /// Another reading of some of those, with their numbers. It holds if it leaves fewer edges open.
     pub retrimmed: Vec<(usize, TrimmedFace)>,
     pub polygons: Polygons,
+    /// Whether the ends of open edges are welded if they differ only by rounding.
+    pub closes_gaps: bool,
     /// If the file says that the polygons are a cage.
     pub scheme: Option<Scheme>,
     /// With its cage, which takes the place of the polygons.
@@ -28,7 +33,7 @@ pub(super) struct Geometry {
     pub curves: Vec<Curve<DVec3>>,
 }
 
-impl Geometry {
+impl ShapeBuilder {
     pub fn is_empty(&self) -> bool {
         self.patches.is_empty()
             && self.trimmed.is_empty()
@@ -62,32 +67,16 @@ impl Geometry {
         extend_from(&mut self.polygons.uvs, first, DVec2::ZERO, finite);
     }
 
-    /// Likewise for linear colours. Faces without are white.
+    /// Gives the newest face linear colours. Faces without are white.
     pub fn set_face_colors(&mut self, colors: impl Iterator<Item = Vec4>) {
         let first = self.newest_corner();
         extend_from(&mut self.polygons.colors, first, Vec4::ONE, colors);
     }
 
-    /// Likewise for normals. Faces without have theirs worked out.
+    /// Gives the newest face normals. Faces without have theirs worked out.
     pub fn set_face_normals(&mut self, normals: impl Iterator<Item = Vec3>) {
         let first = self.newest_corner();
         extend_from(&mut self.polygons.normals, first, Vec3::ZERO, normals);
-    }
-
-    /// Gives faces their colours, which run to 1 or to 255, in place of those of their vertices.
-    pub fn paint_faces(&mut self, colors: &[Option<Vec3>]) {
-        if colors.iter().all(Option::is_none) {
-            return;
-        }
-        let polygons = &mut self.polygons;
-        polygons
-            .colors
-            .resize(polygons.faces.corners().len(), Vec4::ONE);
-        for (face, color) in linear_colors(colors).into_iter().enumerate() {
-            if colors[face].is_some() {
-                polygons.colors[polygons.faces.range(face)].fill(color);
-            }
-        }
     }
 
     pub fn set_face_material(&mut self, material: u32) {
@@ -106,7 +95,7 @@ impl Geometry {
             .start
     }
 
-    /// Renumbers the materials so that it needs only some of `all`, and returns those.
+    /// Renumbers its materials so that it needs only some of `all`, and returns those.
     pub fn own_materials(&mut self, all: &[Material]) -> Vec<Material> {
         let mut own = vec![all[0].clone()];
         let mut numbers = HashMap::from_iter([(0, 0)]);
@@ -128,13 +117,47 @@ impl Geometry {
         own
     }
 
-    /// Its warnings are those about repairs. A file that `is_ours` has nothing wrong with it.
-    pub fn into_scene(
+    /// Adds a copy of `shape`, whose materials are numbered from `first_material` on. Of trimmed
+    /// faces it takes the patches that have been fitted.
+    pub fn add_copy(
+        &mut self,
+        shape: &Shape,
+        transform: &DAffine3,
+        first_material: u32,
+    ) -> Result<(), PatchError> {
+        if let Some(patches) = shape.patches() {
+            for (id, patch) in patches.set.patches().iter().enumerate() {
+                self.patches.push(patch.placed(transform)?);
+                self.patch_materials
+                    .push(first_material + patches.material(id));
+            }
+            let mut colors = patches.colors.clone();
+            if transform.matrix3.determinant() < 0.0 {
+                colors = colors.into_iter().map(Patch::with_u_reversed).collect();
+            }
+            self.set_patch_colors(&colors[..colors.len().min(patches.set.patches().len())]);
+        }
+        if let Some(mesh) = shape.mesh() {
+            let mut polygons = mesh.polygons.to_polygons();
+            polygons.transform(transform);
+            if self.polygons.faces.is_empty() {
+                self.polygons.rules = polygons.rules;
+            }
+            self.polygons.append(&polygons, first_material);
+        }
+        let curves = shape.curves().iter();
+        self.curves
+            .extend(curves.map(|curve| curve.placed(transform)));
+        Ok(())
+    }
+
+    /// Finds the seams and the edges. Also returns the repairs that the polygons needed. Any trimmed
+    /// faces must have been taken out before.
+    pub fn build(
         mut self,
         format: &'static str,
         materials: Vec<Material>,
-        is_ours: bool,
-    ) -> Result<Scene> {
+    ) -> Result<(SceneObject, Repairs), PatchError> {
         let polygons = &mut self.polygons;
         let corners = polygons.faces.corners().len();
         pad(&mut self.patch_materials, self.patches.len(), 0);
@@ -144,43 +167,41 @@ impl Geometry {
         pad(&mut polygons.colors, corners, Vec4::ONE);
         pad(&mut polygons.normals, corners, Vec3::ZERO);
 
-        let mut scene = Scene {
-            patch_materials: self.patch_materials,
-            patch_colors: self.patch_colors,
-            materials,
-            curves: self.curves,
-            is_cage: self.scheme.is_some(),
+        let (rig, mut built) = match self.figure {
+            Some((figure, cage, repairs)) => (Some(figure), Some((cage, repairs))),
+            None if polygons.faces.is_empty() => (None, None),
+            None => (None, Some(PolygonMesh::new(polygons)?)),
+        };
+        if let Some((mesh, _)) = built.as_ref().filter(|_| self.closes_gaps)
+            && close_gaps(mesh, polygons)
+        {
+            built = Some(PolygonMesh::new(polygons)?);
+        }
+        let (mesh, repairs) = built.unzip();
+        let mesh = mesh.map(|polygons| Mesh {
+            polygons: polygons.into(),
+            shading_angle: Mesh::SHADING_ANGLE,
             pairs_triangles: self.scheme.is_none(),
             scheme: self.scheme.unwrap_or_default(),
-            ..Scene::empty(format, Axis::Z)
-        };
-        if let Some((figure, cage, repairs)) = self.figure {
-            scene.figure = Some(figure);
-            scene.mesh = Some(cage);
-            scene.warnings = report(repairs, true);
-        } else if !polygons.faces.is_empty() {
-            let build = |polygons: &Polygons| {
-                PolygonMesh::new(polygons)
-                    .map_err(|error| Diagnostic::new(format!("a tag is wrong: {error}")))
-            };
-            let mut built = build(polygons)?;
-            if format == "stl" && stl::close_gaps(&built.0, polygons) {
-                built = build(polygons)?;
-            }
-            scene.mesh = Some(built.0);
-            scene.warnings = report(built.1, is_ours);
-        }
+            smoothing: self
+                .scheme
+                .map_or(Smoothing::OnRequest, |_| Smoothing::Always),
+            limit: None,
+        });
+        let mut patches = None;
         if !self.patches.is_empty() {
-            let set = PatchSet::new(self.patches).map_err(Diagnostic::new)?;
-            if let count @ 1.. = set.twisted_seams() {
-                let cause = format!(
-                    "the surface has only one side, so {count} of its seams were left open"
-                );
-                scene.warnings.push(Diagnostic::new(cause));
-            }
-            scene.patches = Some(set);
+            patches = Some(Shape::Patches(Patches {
+                materials: self.patch_materials,
+                colors: self.patch_colors,
+                ..Patches::plain(PatchSet::new(self.patches)?)
+            }));
         }
-        Ok(scene)
+        let object = SceneObject {
+            rig,
+            materials,
+            ..SceneObject::new(format, Shape::of(patches, mesh, self.curves))
+        };
+        Ok((object, repairs.unwrap_or_default()))
     }
 }
 
@@ -203,55 +224,4 @@ fn pad<T: Copy>(list: &mut Vec<T>, length: usize, blank: T) {
     if !list.is_empty() {
         list.resize(length, blank);
     }
-}
-
-/// Welding is what reading some formats means, and gets no warning. Cuts do not show in a picture. A file that `is_sound`, such as a
-/// glTF whose own triangles are drawn, was repaired only to make a cage.
-fn report(repairs: Repairs, is_sound: bool) -> Vec<Diagnostic> {
-    let changes = [
-        (
-            repairs.shortened_faces,
-            "faces that named a vertex twice in a row were shortened",
-        ),
-        (
-            repairs.detached_faces,
-            "faces with fewer than three different vertices were set apart",
-        ),
-        (
-            repairs.flipped_faces,
-            "faces were turned over to match their neighbours",
-        ),
-    ];
-    let cuts = [
-        (
-            repairs.repeated_faces,
-            "faces that repeat another were set apart, and are not subdivided",
-        ),
-        (
-            repairs.branching_edges,
-            "edges with more than two faces were cut open",
-        ),
-        (
-            repairs.split_vertices,
-            "vertices where separate fans of faces meet were split and pinned",
-        ),
-        (
-            repairs.twisted_edges,
-            "edges were cut open where the surface has only one side",
-        ),
-    ];
-    let mut warnings = Vec::new();
-    for (counts, concern) in [
-        (&changes[..], Concern::Picture),
-        (&cuts[..], Concern::Topology),
-    ] {
-        let concern = if is_sound { Concern::Cage } else { concern };
-        for (count, repair) in counts.iter().filter(|(count, _)| *count > 0) {
-            warnings.push(Diagnostic {
-                concern,
-                ..Diagnostic::new(format!("{repair}: {count}"))
-            });
-        }
-    }
-    warnings
 }

@@ -1,0 +1,227 @@
+//! Makes the mesh of each object, fine enough wherever its instances put it.
+
+use rayon::prelude::*;
+
+use super::exporter::{Exporter, Format, MAX_COPIED_TRIANGLES, check_copies, surfaces};
+use super::placing::Placing;
+use super::{ExportError, Mesher, Result};
+use crate::brep::{Flaw, Solid};
+use crate::formats::{MeshFormat, ObjectMesh};
+use crate::limit::LimitSurface;
+use crate::scene::{Base, Instance, MaterialTable, Surface, describe_failure};
+use crate::tessellate::packed::Packed;
+use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh};
+use crate::words::rounded_up;
+
+impl Exporter {
+    /// A mesh for each object, and a warning for each face that fails.
+    pub fn tessellate(&self, mesher: &dyn Mesher) -> Result<(Vec<ObjectMesh<'_>>, Vec<String>)> {
+        let share = if mesher.is_parallel() { 1 } else { usize::MAX };
+        let (meshes, failures): (Vec<ObjectMesh>, Vec<Vec<String>>) = (0..self.placings.len())
+            .into_par_iter()
+            .with_min_len(share)
+            .with_max_len(share)
+            .map(|number| self.mesh_object(number, mesher))
+            .collect::<Result<_>>()?;
+        let failures = failures.concat();
+        let triangles = self.statistics(&meshes).triangles;
+        if triangles == 0 && self.curves.is_empty() {
+            let cause = failures
+                .first()
+                .map_or(String::new(), |first| format!(" ({first})"));
+            return Err(ExportError::Other(format!(
+                "the model has no area, so there are no triangles to write{cause}"
+            )));
+        }
+        if self.format != Format::Mesh(MeshFormat::Glb) {
+            let stored = meshes.iter().map(|own| own.mesh.triangles.len()).sum();
+            check_copies(triangles, stored, MAX_COPIED_TRIANGLES, "triangles")?;
+        }
+        Ok((meshes, failures))
+    }
+
+    /// Of the `meshes` of its objects, with every instance counted and the error of the worst.
+    pub fn statistics(&self, meshes: &[ObjectMesh]) -> Statistics {
+        let of_instance = |instance: &Instance| meshes[instance.object].mesh.statistics;
+        let all = self.model.instances.iter().map(of_instance);
+        all.fold(Statistics::default(), Statistics::and)
+    }
+
+    fn mesh_object(
+        &self,
+        number: usize,
+        mesher: &dyn Mesher,
+    ) -> Result<(ObjectMesh<'_>, Vec<String>)> {
+        let object = &self.model.objects[number];
+        let placing = self.placings[number];
+        let mut whole: Option<ObjectMesh> = None;
+        let mut failures = Vec::new();
+        let mut fail = |cause: String| failures.push(format!("{}: {cause}", object.name));
+        for surface in surfaces(object) {
+            let (mesh, table) = match surface {
+                Surface::Solid(solid) => self.mesh_solid(solid, placing, &mut |failure| {
+                    fail(describe_failure(solid, failure, object.format));
+                })?,
+                Surface::Patches(patches) => {
+                    // At a level, each patch of a file keeps its own edges.
+                    let (packed, table) = patches.packed(self.fineness.level.is_none());
+                    let mut mesh = self.mesh_faces(packed, None, placing, mesher)?;
+                    if let (Some(error), Some(gap)) = (&mut mesh.statistics.error, patches.gap) {
+                        *error += gap * placing.stretch;
+                    }
+                    (mesh, table)
+                }
+                // Only the mesher of solids can keep to an angle.
+                Surface::Limit(limit) if self.fineness.angle.is_some() => {
+                    let solid =
+                        Solid::of_patches(limit.patches(), &Base::Limit(limit).materials())?;
+                    self.mesh_solid(&solid, placing, &mut |(patch, flaw)| {
+                        fail(format!("patch {patch} is left out: {flaw}"));
+                    })?
+                }
+                Surface::Limit(limit) => {
+                    let mut limit = limit.without_patches();
+                    if self.format == Format::Mesh(MeshFormat::Stl) {
+                        limit = limit.without_texture();
+                    }
+                    let packed = Packed::of_limit(&limit, &self.options_for(placing)?, None);
+                    let mesh = self.mesh_faces(packed, Some(&limit), placing, mesher)?;
+                    (mesh, MaterialTable::of_limit(&limit))
+                }
+                Surface::Displaced(base, displacement) => {
+                    let (ground, table) = base.for_displacing(&object.materials);
+                    let mesh = mesher.displaced(ground, displacement, &self.options_for(placing)?);
+                    (self.placed(mesh, placing)?, table)
+                }
+                Surface::Polygons(mesh) => object.triangles(mesh).map_err(ExportError::other)?,
+            };
+            let part = ObjectMesh::new(mesh, table);
+            match &mut whole {
+                Some(whole) => whole.append(part),
+                None => whole = Some(part),
+            }
+        }
+        let mut whole = whole.unwrap_or_default();
+        whole.name = &object.name;
+        whole.materials = &object.materials;
+        Ok((whole, failures))
+    }
+
+    /// Straight from its faces. It calls `fail` for each that it has to leave out.
+    fn mesh_solid(
+        &self,
+        solid: &Solid,
+        placing: Placing,
+        fail: &mut dyn FnMut((usize, Flaw)),
+    ) -> Result<(TriangleMesh, MaterialTable)> {
+        let Detail::Tolerance(tolerance) = self.options_for(placing)?.detail else {
+            unreachable!("at a level, a solid has patches and no angle is given");
+        };
+        let made = solid.mesh(tolerance, self.fineness.angle_for(&self.model));
+        for &failure in made.iter().flat_map(|(_, failures)| failures) {
+            fail(failure);
+        }
+        let mesh = made.map(|(mesh, _)| mesh).map_err(ExportError::from);
+        let materials = solid.faces.iter().map(|face| face.material).collect();
+        Ok((
+            self.placed(mesh, placing)?,
+            MaterialTable::without_colors(materials),
+        ))
+    }
+
+    /// The mesh of `packed` faces, with those in the place of its patches. They may be those of a `limit` surface.
+    fn mesh_faces(
+        &self,
+        packed: Packed,
+        limit: Option<&LimitSurface>,
+        placing: Placing,
+        mesher: &dyn Mesher,
+    ) -> Result<TriangleMesh> {
+        let options = self.options_for(placing)?;
+        let first_patches: Vec<u32> = packed
+            .tables
+            .faces
+            .iter()
+            .map(|info| info.first_patch)
+            .collect();
+        let mut mesh = mesher.surface(packed, &options);
+        if let Some(limit) = limit {
+            mesh = mesh.and_then(|proved| leaner(proved, limit, &options, mesher));
+        }
+        let mut mesh = self.placed(mesh, placing)?;
+        let starts = first_patches
+            .into_iter()
+            .map(|patch| mesh.patch_starts[patch as usize]);
+        mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
+        Ok(mesh)
+    }
+
+    /// For the mesh of an object, in its own coordinates.
+    fn options_for(&self, placing: Placing) -> Result<Options> {
+        let mut tolerance = self.tolerance;
+        if let Some(level) = self.fineness.level {
+            return Ok(Options::level(level));
+        }
+        // The tessellator refuses any other tolerance in words of its own.
+        if tolerance.is_finite() && tolerance > 0.0 {
+            if tolerance < 2.0 * placing.rounding {
+                let smallest = rounded_up(2.0 * placing.rounding);
+                return Err(ExportError::other(match self.format {
+                    Format::Mesh(MeshFormat::Stl) => format!(
+                        "STL holds only f32, which this far from the origin cannot meet a tolerance under {smallest}; write .obj, .ply or .glb"
+                    ),
+                    _ => format!(
+                        "tolerance {tolerance:?} cannot be met; where its instances are, f32 allows {smallest} at best"
+                    ),
+                }));
+            }
+            tolerance = ((tolerance - placing.rounding) / placing.stretch).min(f64::MAX);
+        }
+        // A tolerance that is asked for promises only positions.
+        Ok(Options::tolerance(tolerance).with_true_normals(self.fineness.tolerance.is_none()))
+    }
+
+    /// States the error of an object's mesh, or the tolerance that it failed at, for the model as a whole.
+    fn placed(&self, mesh: Result<TriangleMesh>, placing: Placing) -> Result<TriangleMesh> {
+        let to_model = |error: f64| error * placing.stretch + placing.rounding;
+        let mut mesh = mesh.map_err(|error| match error {
+            ExportError::Tessellate(TessellateError::Tolerance {
+                tolerance,
+                smallest,
+            }) if tolerance != self.tolerance => {
+                let tolerance = self.tolerance;
+                let smallest = rounded_up(1.01 * to_model(smallest));
+                TessellateError::Tolerance {
+                    tolerance,
+                    smallest,
+                }
+                .into()
+            }
+            error => error,
+        })?;
+        mesh.statistics.error = mesh.statistics.error.map(to_model);
+        mesh.remove_degenerate_triangles();
+        Ok(mesh)
+    }
+}
+
+/// A proof of a tolerance can take many times the triangles that the shape needs, at poles and on
+/// flat caps. Such a mesh gives way to one whose error is estimated.
+fn leaner(
+    proved: TriangleMesh,
+    limit: &LimitSurface,
+    options: &Options,
+    mesher: &dyn Mesher,
+) -> Result<TriangleMesh> {
+    /// With fewer triangles for each face, the tables for an estimate are not worth their time.
+    const MANY: usize = 128;
+    let count = proved.triangles.len();
+    if count <= MANY * limit.analysis.roots.len() {
+        return Ok(proved);
+    }
+    let options = options.with_true_normals(true);
+    let estimated = mesher.estimated(limit, &options, count / 2)?;
+    Ok(estimated
+        .filter(|mesh| mesh.triangles.len() < count / 2)
+        .unwrap_or(proved))
+}

@@ -1,0 +1,310 @@
+//! A tree of named nodes, whose leaves are instances of shared objects.
+
+use glam::{DAffine3, DMat3, DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::axis::Axis;
+use super::diagnostic::{Concern, Diagnostic};
+use super::object::SceneObject;
+use super::unit::Unit;
+use crate::rig::{Clip, RigError};
+use crate::spline::{Bounds, stretch};
+use crate::tessellate::Displacement;
+
+/// Groups past so many nodes are merged into their parents.
+const MAX_NODES: usize = 1 << 22;
+
+/// A group of instances and of other nodes, such as a sub-assembly.
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    name: String,
+    parent: Option<usize>,
+}
+
+/// A copy of an object that takes no room of its own.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Instance {
+    /// It may be empty.
+    pub name: String,
+    /// The number of its object.
+    pub object: usize,
+    /// From the object's coordinates to the assembly's. It may mirror, and scale unevenly.
+    pub transform: DAffine3,
+    /// In sRGB, for the faces of the object that have no colour.
+    pub(crate) color: Option<Vec3>,
+    /// The node that it belongs to, unless it is at the top of the tree.
+    pub(crate) parent: Option<usize>,
+}
+
+impl Instance {
+    pub(crate) fn new(name: impl Into<String>, object: usize, transform: DAffine3) -> Self {
+        Self {
+            name: name.into(),
+            object,
+            transform,
+            color: None,
+            parent: None,
+        }
+    }
+}
+
+/// The contents of model files. Readers multiply out the transforms and the colours of nested groups,
+/// so an instance says by itself where it is.
+#[derive(Clone, Debug)]
+pub(crate) struct SceneGraph {
+    pub format: &'static str,
+    pub nodes: Vec<Node>,
+    pub instances: Vec<Instance>,
+    pub objects: Vec<SceneObject>,
+    pub up: Axis,
+    /// Whether z points away from a viewer who sees x to the right and y up, as in RIB.
+    pub is_left_handed: bool,
+    pub warnings: Vec<Diagnostic>,
+    pub unit: Option<Unit>,
+    /// Faces of solids that could not be read or meshed. Each counts once, however often it is placed.
+    pub failed_faces: usize,
+}
+
+impl Default for SceneGraph {
+    fn default() -> Self {
+        Self::new("", Axis::Z)
+    }
+}
+
+impl SceneGraph {
+    pub fn new(format: &'static str, up: Axis) -> Self {
+        Self {
+            format,
+            nodes: Vec::new(),
+            instances: Vec::new(),
+            objects: Vec::new(),
+            up,
+            is_left_handed: false,
+            warnings: Vec::new(),
+            unit: None,
+            failed_faces: 0,
+        }
+    }
+
+    /// One object, placed once.
+    pub fn of_object(object: SceneObject, up: Axis) -> Self {
+        let mut graph = Self::new(object.format, up);
+        graph.objects.push(object);
+        graph
+            .instances
+            .push(Instance::new("", 0, DAffine3::IDENTITY));
+        graph
+    }
+
+    /// Returns the number of the object.
+    pub fn add_object(&mut self, object: SceneObject) -> usize {
+        self.objects.push(object);
+        self.objects.len() - 1
+    }
+
+    /// Returns the parent for the members of a group. One with no name gets no node, and leaves them to its own `parent`.
+    pub fn add_node(&mut self, parent: Option<usize>, name: &str) -> Option<usize> {
+        if name.is_empty() || self.nodes.len() == MAX_NODES {
+            return parent;
+        }
+        let name = name.into();
+        self.nodes.push(Node { name, parent });
+        Some(self.nodes.len() - 1)
+    }
+
+    /// The top of the tree has an empty name.
+    pub fn name_of_node(&self, node: Option<usize>) -> &str {
+        node.map_or("", |node| &self.nodes[node].name)
+    }
+
+    pub fn object_of(&self, instance: usize) -> &SceneObject {
+        &self.objects[self.instances[instance].object]
+    }
+
+    /// Whether any object `has` something.
+    pub fn any(&self, has: fn(&SceneObject) -> bool) -> bool {
+        self.objects.iter().any(has)
+    }
+
+    pub fn has_meshes(&self) -> bool {
+        self.any(|object| object.shape.mesh().is_some())
+    }
+
+    /// A box around every instance.
+    pub fn bounds(&self) -> Bounds {
+        /// So many points of turned instances are looked at. After that their boxes stand in.
+        const PATIENCE: usize = 1 << 22;
+        let boxes = self.boxes();
+        let mut patience = PATIENCE;
+        let mut all: Option<Bounds> = None;
+        for Instance {
+            object, transform, ..
+        } in &self.instances
+        {
+            let shape = &self.objects[*object].shape;
+            let is_square =
+                |axis: &[f64; 3]| axis.iter().filter(|&&entry| entry != 0.0).count() <= 1;
+            let is_turned = !transform
+                .matrix3
+                .transpose()
+                .to_cols_array_2d()
+                .iter()
+                .all(is_square);
+            let mut exact = None;
+            if is_turned && patience > 0 && shape.curves().is_empty() {
+                let points = shape
+                    .points()
+                    .inspect(|_| patience = patience.saturating_sub(1));
+                exact = Bounds::around(points.map(|point| transform.transform_point3(point)));
+            }
+            let bounds = exact.unwrap_or_else(|| boxes[*object].placed(transform));
+            all = Some(all.map_or(bounds, |all| all.union(bounds)));
+        }
+        all.unwrap_or(Bounds::ORIGIN)
+    }
+
+    /// A box around each object, in its own coordinates.
+    pub fn boxes(&self) -> Vec<Bounds> {
+        self.objects
+            .par_iter()
+            .map(|object| object.shape.bounds())
+            .collect()
+    }
+
+    /// Takes the user's word for which way is up. With y, the coordinates are taken as they are.
+    pub fn set_up(&mut self, up: Option<Axis>) {
+        self.up = up.unwrap_or(self.up);
+        self.is_left_handed &= up != Some(Axis::Y);
+    }
+
+    /// What turns the model so that y is up, mirrors it if it is left-handed, and measures it in
+    /// metres if it has a unit.
+    pub fn upright(&self) -> DMat3 {
+        let metres = self.unit.map_or(1.0, |unit| unit.of_model / 1e3);
+        metres * self.up.frame(self.is_left_handed).transpose()
+    }
+
+    /// Measures it in a unit of so many millimetres, if its file states one.
+    pub fn set_unit(&mut self, millimetres: f64) {
+        let Some(unit) = &mut self.unit else {
+            return;
+        };
+        let scale = std::mem::replace(&mut unit.of_model, millimetres) / millimetres;
+        for instance in &mut self.instances {
+            instance.transform = DAffine3::from_scale(DVec3::splat(scale)) * instance.transform;
+        }
+    }
+
+    /// Whether it has come from a CAD system's own format.
+    pub fn is_cad(&self) -> bool {
+        self.unit.is_some()
+    }
+
+    /// The object that plays when the user picks a clip: the first whose rig has any.
+    pub fn lead(&self) -> Option<usize> {
+        let mut rigs = self.objects.iter().map(|object| object.rig.as_ref());
+        rigs.position(|rig| rig.is_some_and(|rig| !rig.clips.is_empty()))
+    }
+
+    /// The clips of [`SceneGraph::lead`].
+    pub fn clips(&self) -> &[Clip] {
+        let rig = self.lead().and_then(|lead| self.objects[lead].rig.as_ref());
+        rig.map_or(&[], |rig| &rig.clips)
+    }
+
+    /// Gets each rig ready to be posed, and leaves it at rest.
+    pub fn rest(&mut self) -> Result<(), RigError> {
+        for object in &mut self.objects {
+            object.settle_cage();
+            object.set_time(None, 0.0)?;
+        }
+        Ok(())
+    }
+
+    pub fn displacement(&self) -> Option<&Displacement> {
+        self.objects.iter().find_map(SceneObject::displacement)
+    }
+
+    pub fn displacements_mut(&mut self) -> impl Iterator<Item = &mut Displacement> {
+        let materials = self
+            .objects
+            .iter_mut()
+            .flat_map(|object| &mut object.materials);
+        materials.filter_map(|material| material.displacement.as_mut())
+    }
+
+    /// A hundredth of the `diagonal` of its box, in the units of its objects.
+    pub fn default_displacement_scale(&self, diagonal: f64) -> f64 {
+        0.01 * diagonal * self.unit.map_or(1.0, |unit| unit.of_model)
+    }
+
+    /// The number of its one object, if it does nothing but show that as it is.
+    pub fn only_object(&self) -> Option<usize> {
+        match &self.instances[..] {
+            [only] if only.transform == DAffine3::IDENTITY && only.color.is_none() => {
+                Some(only.object)
+            }
+            _ => None,
+        }
+    }
+
+    /// The numbers of each object's instances.
+    pub fn instances_by_object(&self) -> Vec<Vec<usize>> {
+        let mut lists = vec![Vec::new(); self.objects.len()];
+        for (index, instance) in self.instances.iter().enumerate() {
+            lists[instance.object].push(index);
+        }
+        lists
+    }
+
+    /// For each object, the most that an instance stretches a length.
+    pub fn stretches(&self) -> Vec<f64> {
+        let mut most = vec![0.0; self.objects.len()];
+        for instance in &self.instances {
+            most[instance.object] = stretch(&instance.transform.matrix3).max(most[instance.object]);
+        }
+        most
+    }
+
+    /// The sum of `count` over the objects, with every instance counted.
+    pub fn total(&self, count: fn(&SceneObject) -> usize) -> usize {
+        let counts: Vec<usize> = self.objects.iter().map(count).collect();
+        self.instances
+            .iter()
+            .map(|instance| counts[instance.object])
+            .sum()
+    }
+
+    /// Gives `name` to the objects that have none, and keeps only the warnings that are of `concern`.
+    pub fn adopt(&mut self, name: &str, concern: Concern) {
+        self.warnings.retain(|warning| warning.concern <= concern);
+        for object in &mut self.objects {
+            if object.name.is_empty() {
+                object.name = name.into();
+            }
+        }
+    }
+
+    /// Adds all of `other`. If its handedness differs, it is mirrored, so that it looks as it did.
+    pub fn append(&mut self, mut other: Self) {
+        let mirror = DAffine3::from_scale(other.up.mirror());
+        let renumbered = |node: Option<usize>| node.map(|node| node + self.nodes.len());
+        for node in &mut other.nodes {
+            node.parent = renumbered(node.parent);
+        }
+        for instance in &mut other.instances {
+            instance.parent = renumbered(instance.parent);
+            instance.object += self.objects.len();
+            if other.is_left_handed != self.is_left_handed {
+                instance.transform = mirror * instance.transform;
+            }
+        }
+        self.nodes.extend(other.nodes);
+        self.objects.extend(other.objects);
+        self.instances.extend(other.instances);
+        self.warnings.extend(other.warnings);
+        self.unit = self.unit.or(other.unit);
+        self.failed_faces += other.failed_faces;
+    }
+}
