@@ -1,4 +1,4 @@
-// Gives each seam a ruler that both its faces allow. The neighbours of an excerpt have then had
+// Gives each seam a ruler that both its faces allow. The faces in the halo of a chunk have then had
 // their say, and are culled.
 
 @compute @workgroup_size(WORKGROUP)
@@ -8,9 +8,9 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
         let march = march_of_seam(id);
         rulers[seam_ruler(id)] = ruler_of(march, even_count(march));
     }
-    let neighbor = settings.drawn_count + id;
-    if neighbor < settings.face_count {
-        rulers[2u * neighbor] = Ruler();
-        rulers[2u * neighbor + 1u] = Ruler();
+    let halo_face = settings.drawn_count + id;
+    if halo_face < settings.face_count {
+        rulers[2u * halo_face] = Ruler();
+        rulers[2u * halo_face + 1u] = Ruler();
     }
 }

@@ -227,7 +227,7 @@ fn saving_choices(id: u32, info: FaceInfo) -> u32 {
     return count;
 }
 
-// Sections that share a seam must choose alike, and so cannot have pasts of their own.
+// Chunks that share a seam must choose alike, and so cannot have pasts of their own.
 fn remembers(info: FaceInfo) -> bool {
     return (info.flags & HAS_CAPS) != 0u && settings.is_alone != 0u;
 }

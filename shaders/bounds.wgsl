@@ -168,12 +168,12 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let info = face_info(id);
     load_member(info.member);
     var hull = hulls[info.first_piece];
-    var stray = 0.0;
+    var error_bound = 0.0;
     let piece_count = layout_of(info).piece_count;
     for (var piece = 0u; piece < piece_count; piece++) {
         let own = hulls[info.first_piece + piece];
         hull = Hull(min(hull.low, own.low), max(hull.twist, own.twist), max(hull.high, own.high), max(hull.slack, own.slack));
-        stray = max(stray, from_nets(with_piece(info, piece + 1u).net - 1u).x * f32(info.flags & HAS_CAPS));
+        error_bound = max(error_bound, from_nets(with_piece(info, piece + 1u).net - 1u).x * f32(info.flags & HAS_CAPS));
     }
 
     let u = axis_of(lines_of(info, 0u));
@@ -185,8 +185,8 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let is_tapered = hull.twist < UNBOUNDED && (taper.weights.x + least) * (taper.weights.y + least) < 0.95 * plain_cost;
     let wobbles = vec2f(u.most_wobble, v.most_wobble);
 
-    var bound = Bound(hull.low, 1.0, hull.high, stray / member.unit, vec2f(), vec2f(), 0.0, vec2f());
-    if is_tapered && (info.poles & 1u) != 0u && stray == 0.0 {
+    var bound = Bound(hull.low, 1.0, hull.high, error_bound / member.unit, vec2f(), vec2f(), 0.0, vec2f());
+    if is_tapered && (info.poles & 1u) != 0u && error_bound == 0.0 {
         let shares = near_pole(taper, u.least_tapered, to_unit(line_at(lines_of(info, 1u).x + 1u).position));
         bound.narrowest = shares.x;
         bound.widening = shares.y;

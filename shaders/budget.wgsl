@@ -6,7 +6,7 @@
 const OCTAVES = 13u;
 const COARSEST = Scale(0u, 0u);
 
-// This section's triangles, its vertices, and the triangles of all instances, for 16 rungs a round.
+// This chunk's triangles, its vertices, and the triangles of all instances, for 16 candidates a round.
 // They start each frame as zeros.
 @group(0) @binding(29) var<storage, read_write> totals: array<atomic<u32>, 144>;
 // A workgroup's share of one round's. The last counts the patches in view.
@@ -14,10 +14,10 @@ var<workgroup> group_totals: array<atomic<u32>, WORKGROUP>;
 const PATCHES = WORKGROUP - 1u;
 
 fn first_fit(round: u32) -> u32 {
-    return firstTrailingBit(~atomicLoad(&tally.over[round]));
+    return firstTrailingBit(~atomicLoad(&counters.over[round]));
 }
 
-fn rung_count(round: u32) -> u32 {
+fn candidate_count(round: u32) -> u32 {
     if round == 0u {
         return 1u;
     }
@@ -27,12 +27,12 @@ fn rung_count(round: u32) -> u32 {
     return select(select(15u, 0u, first_fit(1u) == OCTAVES), OCTAVES, round == 1u);
 }
 
-// In round 2, rung 15 is the end of the octave, which round 1 has shown to fit.
-fn rung_scale(round: u32, rung: u32) -> Scale {
+// In round 2, candidate 15 is the end of the octave, which round 1 has shown to fit.
+fn candidate_scale(round: u32, candidate: u32) -> Scale {
     switch round {
         case 0u: { return FULL_SCALE; }
-        case 1u: { return Scale(FULL_SCALE.x, FULL_SCALE.y + 1u + rung); }
-        default: { return Scale(FULL_SCALE.x - 1u - rung, FULL_SCALE.y + first_fit(1u)); }
+        case 1u: { return Scale(FULL_SCALE.x, FULL_SCALE.y + 1u + candidate); }
+        default: { return Scale(FULL_SCALE.x - 1u - candidate, FULL_SCALE.y + first_fit(1u)); }
     }
 }
 
@@ -43,7 +43,7 @@ fn chosen_scale() -> Scale {
     if first_fit(1u) == OCTAVES {
         return COARSEST;
     }
-    return rung_scale(2u, first_fit(2u));
+    return candidate_scale(2u, first_fit(2u));
 }
 
 // Adds `count` to a total, and returns whether that passes `limit`, which is below 2³¹. A total may
@@ -57,18 +57,18 @@ fn passes_in_group(slot: u32, count: u32, limit: u32) -> bool {
 fn count_round(round: u32, id: u32, lane: u32) {
     atomicStore(&group_totals[lane], 0u);
     workgroupBarrier();
-    let rungs = rung_count(round);
+    let candidates = candidate_count(round);
     let limits = vec3u(settings.max_triangles, settings.max_vertices, settings.budget);
     if id < settings.drawn_count {
         let info = face_info(id);
         load_member(info.member);
-        for (var rung = 0u; rung < rungs; rung++) {
-            let sizes = sizes_of(shape_of(id, rung_scale(round, rung)), info.poles);
-            let is_over = passes_in_group(3u * rung, sizes[TRIANGLES], limits.x)
-                | passes_in_group(3u * rung + 1u, sizes[VERTICES], limits.y)
-                | passes_in_group(3u * rung + 2u, of_instances(sizes[TRIANGLES]), limits.z);
+        for (var candidate = 0u; candidate < candidates; candidate++) {
+            let sizes = sizes_of(shape_of(id, candidate_scale(round, candidate)), info.poles);
+            let is_over = passes_in_group(3u * candidate, sizes[TRIANGLES], limits.x)
+                | passes_in_group(3u * candidate + 1u, sizes[VERTICES], limits.y)
+                | passes_in_group(3u * candidate + 2u, of_instances(sizes[TRIANGLES]), limits.z);
             if is_over {
-                atomicOr(&tally.over[round], 1u << rung);
+                atomicOr(&counters.over[round], 1u << candidate);
             }
         }
         if round == 0u && rulers[2u * id].demand != 0u {
@@ -77,14 +77,14 @@ fn count_round(round: u32, id: u32, lane: u32) {
     }
     workgroupBarrier();
     let total = atomicLoad(&group_totals[lane]);
-    if lane < 3u * rungs {
+    if lane < 3u * candidates {
         let limit = limits[lane % 3u];
         let own = min(total, limit + 1u);
         if atomicAdd(&totals[48u * round + lane], own) + own > limit {
-            atomicOr(&tally.over[round], 1u << (lane / 3u));
+            atomicOr(&counters.over[round], 1u << (lane / 3u));
         }
     } else if lane == PATCHES && total > 0u {
-        atomicAdd(&tally.visible_patches, total);
+        atomicAdd(&counters.visible_patches, total);
     }
 }
 

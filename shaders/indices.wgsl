@@ -16,9 +16,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     shape = stored_shape(job.id);
     write_grid();
     let run = run_of(shape, job.index);
-    let is_ladder = shape.ladder != NO_LADDER;
-    write_ring(select(run, within(run, shape.ladder), is_ladder));
-    if is_ladder {
+    let is_ribbon = shape.ribbon != NO_RIBBON;
+    write_ring(select(run, within(run, shape.ribbon), is_ribbon));
+    if is_ribbon {
         write_fans(run);
     }
 }
@@ -56,7 +56,7 @@ fn write_grid() {
 // triangle within one segment of one of the two. Segment j with apex a is triangle j + a, so a run
 // finds its place without a walk from the start.
 //
-// A ladder is one such side, whose inner vertices are the far side. An end of it that has several
+// A ribbon is one such side, whose inner vertices are the far side. An end of it that has several
 // segments takes the place of the first or the last triangle, as a fan. The fans come last.
 struct Rail {
     side: u32,
@@ -92,7 +92,7 @@ fn rail_of(side: u32) -> Rail {
     let poles = pole_flags(info.poles);
     let first = first_on(side);
     let end = first + shape.sides[side];
-    if shape.ladder != NO_LADDER {
+    if shape.ribbon != NO_RIBBON {
         let before = (side + 3u) & 3u;
         let steps = shape.sides[side + 2u];
         let count = steps + shape.sides[side] * (1u - poles[side]);
@@ -117,13 +117,13 @@ fn on_border(vertex: u32) -> u32 {
 
 fn rail_vertex(rail: Rail, step: u32) -> u32 {
     let vertex = rail.first_inner + step * rail.stride;
-    return select(on_border(vertex), vertex, shape.ladder == NO_LADDER);
+    return select(on_border(vertex), vertex, shape.ribbon == NO_RIBBON);
 }
 
 // A walk that goes against the rail, and is at the part that has `step`. A line of the grid is one part.
 fn walk_against(rail: Rail, step: u32) -> Walk {
     var walk = start_walk(info);
-    if shape.ladder == NO_LADDER {
+    if shape.ribbon == NO_RIBBON {
         walk.part.end = ONE;
         walk.part.reversed = u32(rail.side < 2u);
         walk.marks = grid_marks(job, shape, rail.side & 1u);
@@ -144,8 +144,8 @@ fn along_rail(rail: Rail, against: Walk, steps: u32) -> u32 {
 fn is_step_first(rail: Rail, segment: u32, outer: vec2u, step: u32, inner: vec2u) -> bool {
     let lean = (outer.y - outer.x) >> select(16u, 6u, IS_EVEN);
     let is_before = inner.x + inner.y <= outer.x + outer.y + select(0u - lean, lean, (rail.side & 1u) == 0u);
-    // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
-    let leaves_pole = shape.ladder == 1u && info.poles != 0u;
+    // Both sides of a ribbon may leave one pole. Then only the first cross edge is joined to it.
+    let leaves_pole = shape.ribbon == 1u && info.poles != 0u;
     let from_pole = (segment > rail.first_outer) & ((step == 0u) | is_before);
     return (step < rail.steps) & select(is_before, from_pole, leaves_pole);
 }
@@ -174,9 +174,9 @@ fn write_triangle(slot: u32, corners: vec3u) {
     triangles[job.offsets[TRIANGLES] + slot] = wound(placed.x, placed.y, placed.z);
 }
 
-// The triangle that follows the rung from border vertex `segment` to the rail's vertex `step`. Its
+// The triangle that follows the cross edge from border vertex `segment` to the rail's vertex `step`. Its
 // base is that step, or else that segment.
-fn write_after_rung(rail: Rail, segment: u32, step: u32, is_step: bool) {
+fn write_after_cross_edge(rail: Rail, segment: u32, step: u32, is_step: bool) {
     let index = step + select(segment - rail.first_outer, 0u, rail.is_collapsed);
     let second = select(on_border(segment + 1u), rail_vertex(rail, step + 1u), is_step);
     if (is_step | !rail.is_collapsed) & (index >= rail.kept.x) & (index < rail.kept.y) {
@@ -206,7 +206,7 @@ fn write_ring(segments: vec2u) {
             let outer = vec2u(starts.x, along_side(walk, segment + 1u));
             let inner = vec2u(starts.y, along_rail(rail, against, step + 1u));
             let is_step = is_step_first(rail, segment, outer, step, inner);
-            write_after_rung(rail, segment, step, is_step);
+            write_after_cross_edge(rail, segment, step, is_step);
             starts = select(vec2u(outer.y, inner.x), vec2u(outer.x, inner.y), is_step);
             step += u32(is_step);
             segment += u32(!is_step);
@@ -214,7 +214,7 @@ fn write_ring(segments: vec2u) {
         }
         if segment == rail.end_outer {
             for (; step < rail.steps; step++) {
-                write_after_rung(rail, segment, step, true);
+                write_after_cross_edge(rail, segment, step, true);
             }
             step = 0u;
         }
@@ -222,15 +222,15 @@ fn write_ring(segments: vec2u) {
     }
 }
 
-// The triangles on those segments of `run` that are on an end of a ladder.
+// The triangles on those segments of `run` that are on an end of a ribbon.
 fn write_fans(run: vec2u) {
-    let rail = rail_of(shape.ladder);
+    let rail = rail_of(shape.ribbon);
     var slot = rail.kept.y - rail.kept.x;
     for (var end = 0u; end < 2u; end++) {
         let side = (rail.side + select(1u, 3u, end == 0u)) & 3u;
         let own = within(run, side);
         if shape.sides[side] > 1u && own.x < own.y {
-            // The tip follows from the apex of the ladder's segment beside the fan.
+            // The tip follows from the apex of the ribbon's segment beside the fan.
             let apex = apex_of(rail, select(rail.end_outer - 1u, rail.first_outer, end == 0u));
             let first_tip = select(rail_vertex(rail, 1u), rail.first_outer + 1u, apex == 0u);
             let last_tip = select(rail_vertex(rail, rail.steps - 1u), rail.end_outer - 1u, apex == rail.steps);

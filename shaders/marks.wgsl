@@ -78,7 +78,7 @@ fn task_of(id: u32) -> Task {
 fn place(@builtin(global_invocation_id) invocation_id: vec3u) {
     let id = invocation(invocation_id);
     var task = task_of(id);
-    // A face with one segment has a line in the middle, which a ladder does not use.
+    // A face with one segment has a line in the middle, which a ribbon does not use.
     let is_of_face = id < seam_ruler(0u);
     if is_of_face && task.marks.segments == 1u {
         task.marks.segments = 2u;

@@ -36,7 +36,7 @@ struct Slack {
 }
 
 fn slack_of(u: Station, v: Station) -> Slack {
-    // How far the first and the second derivatives stray from their bilinear interpolants.
+    // How far the first and the second derivatives deviate from their bilinear interpolants.
     let tangents = magnitudes.third.xy * u.sag + magnitudes.third.zw * v.sag;
     let seconds = magnitudes.fourth_u * u.sag + magnitudes.fourth_v * v.sag;
     let changes = vec3f(u.drift_change, u.taper_change + v.taper_change, v.drift_change) * magnitudes.second / 4.0;

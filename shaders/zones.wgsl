@@ -35,7 +35,7 @@ fn choose(@builtin(global_invocation_id) invocation_id: vec3u) {
     }
     load_member(info.member);
     if settings.is_alone != 0u && is_close_up(bounds[id]) {
-        let slot = atomicAdd(&tally.close_ups, 1u);
+        let slot = atomicAdd(&counters.close_ups, 1u);
         if slot < settings.zone_room {
             close_ups[slot] = id;
             atomicMax(&launch.close_ups[0], slot + 1u);
@@ -80,7 +80,7 @@ fn look(bound: Bound, lane: u32) {
         let lower = either(extent_of(corners[0]), extent_of(corners[1]));
         let extent = either(lower, either(extent_of(corners[2]), extent_of(corners[3])));
         let share = min(bound.narrowest + bound.widening * to_unit(cuts[1][j + 1u]), 1.0);
-        let margin = (share * gaps[0][i] + gaps[1][j] + bound.stray) * member.unit;
+        let margin = (share * gaps[0][i] + gaps[1][j] + bound.error_bound) * member.unit;
         if is_visible(extent, margin) {
             let depth = max(depth_of(extent, margin), depth_by_distance(corners, margin));
             // In u, a cell near a pole counts as farther than it is.
@@ -166,7 +166,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let listed = close_ups[group.x];
         // Which slot a face has depends on the order of invocations, so nothing else may. If some
         // found no room, all are cut as finely all over as their nearest points need.
-        let is_own = atomicLoad(&tally.close_ups) <= settings.zone_room && face_info(listed).kernel == KERNEL;
+        let is_own = atomicLoad(&counters.close_ups) <= settings.zone_room && face_info(listed).kernel == KERNEL;
         chosen = select(NONE, listed, is_own);
     }
     if lane < 2u {

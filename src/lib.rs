@@ -52,14 +52,6 @@
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(
-        dead_code,
-        unused_imports,
-        reason = "a layer keeps what it offers to those above it"
-    )
-)]
 
 mod brep;
 mod hashed;

@@ -27,7 +27,7 @@ struct Bend {
     twist: vec4f,
     // Of the longest row in each direction.
     lengths: vec2f,
-    // About the angle by which the normals of a row stray from turning evenly.
+    // About the angle by which the normals of a row deviate from turning evenly.
     unevenness: vec2f,
     // The least cosine between neighbouring normals on a row.
     agreement: vec2f,

@@ -119,6 +119,6 @@ fn publish(@builtin(global_invocation_id) id: vec3u) {
         let points = offsets[interior_entry(settings.face_count)][VERTICES] - offsets[settings.face_count][VERTICES];
         let groups = workgroups(settings.corner_count + points);
         launch.seams = array(groups.x, groups.y, groups.z);
-        atomicStore(&tally.visible_patches, atomicLoad(&totals[first_sum(round) + PATCH_SUM]));
+        atomicStore(&counters.visible_patches, atomicLoad(&totals[first_sum(round) + PATCH_SUM]));
     }
 }

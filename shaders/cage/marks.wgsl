@@ -12,7 +12,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     var slot = offsets[select(id - settings.face_count, id / 2u, is_of_face)][MARKS];
     if is_of_face {
         slot += (id & 1u) * (max(rulers[id & ~1u].demand, 2u) - 1u);
-        // A face with one segment has a line in the middle, which a ladder does not use.
+        // A face with one segment has a line in the middle, which a ribbon does not use.
         if count == 1u {
             to_marks(slot, ONE / 2u);
         }

@@ -113,14 +113,14 @@ fn settle(tile: Tile, creases: u32, has_children: bool) -> vec2<bool> {
     let is_outer = gaps_around(tile.area) == vec4u();
     let rim = Rim(is_outer, is_outer & (crease_codes(creases, FIRST_SIDE) != vec4u()));
     let may_slide = !any(rim.is_edge) & !survey.is_degenerate;
-    let stray = select(survey.residual, max(survey.normal_residual, SLIDING_WEIGHT * survey.residual), may_slide);
-    let left = max(sight.allowed - stray, 0.2 * stray);
+    let error_bound = select(survey.residual, max(survey.normal_residual, SLIDING_WEIGHT * survey.residual), may_slide);
+    let left = max(sight.allowed - error_bound, 0.2 * error_bound);
     let bend = bend_of(rim, left);
     let for_positions = rates_for(bend, left, size);
     let for_normals = shading_of(tile, creases, bend, sight.allowed, slack);
 
-    let is_one_cell = all(is_outer) & (error_at(bend, size) + stray <= sight.allowed);
-    let is_far_off = (stray > RESIDUAL_SHARE * sight.allowed) & !is_one_cell;
+    let is_one_cell = all(is_outer) & (error_at(bend, size) + error_bound <= sight.allowed);
+    let is_far_off = (error_bound > RESIDUAL_SHARE * sight.allowed) & !is_one_cell;
     let is_costly = for_positions.x * for_positions.y > FEW_CELLS;
     let descends = has_children & (is_far_off | is_costly | for_normals.has_wide_rounding);
 
@@ -140,7 +140,7 @@ fn settle(tile: Tile, creases: u32, has_children: bool) -> vec2<bool> {
     let densities = select(rates / size, rates, size == vec2f(1.0));
     raise(2u * face, tile.area.xz, densities.x);
     raise(2u * face + 1u, tile.area.yw, densities.y);
-    worst_error = max(worst_error, asked_error(error_at(bend, rates) + stray, sight.depth));
+    worst_error = max(worst_error, asked_error(error_at(bend, rates) + error_bound, sight.depth));
     return vec2(false);
 }
 

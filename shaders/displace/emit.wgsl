@@ -1,10 +1,10 @@
 // Writes the triangles tile after tile, each with vertices of its own.
 
 @compute @workgroup_size(64)
-fn tally(@builtin(global_invocation_id) id: vec3u) {
+fn count(@builtin(global_invocation_id) id: vec3u) {
     if id.x < state.count {
         triangles[id.x].slot = atomicAdd(&offsets[4u * triangles[id.x].tile + 1u], 1u);
-        atomicMax(&state.strain, bitcast<u32>(max(triangles[id.x].strain, 0.0)));
+        atomicMax(&state.error_ratio, bitcast<u32>(max(triangles[id.x].error_ratio, 0.0)));
         for (var corner = 3u * id.x; corner < 3u * id.x + 3u; corner++) {
             indices[corner] = corner;
         }

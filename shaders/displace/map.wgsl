@@ -61,7 +61,7 @@ fn range_over(low: vec2f, high: vec2f) -> f32 {
 }
 
 // Within each cell that a side crosses, the difference is a parabola.
-fn stray_of_side(start: vec2f, end: vec2f, first: f32, last: f32) -> f32 {
+fn error_bound_of_side(start: vec2f, end: vec2f, first: f32, last: f32) -> f32 {
     let step = end - start;
     let mirrored = select(start, -start, step < vec2f());
     let pace = 1.0 / max(abs(step), vec2f(1e-12));
@@ -93,7 +93,7 @@ fn cross_2d(a: vec2f, b: vec2f) -> f32 {
 
 // The most that the values differ, over a triangle, from the plane through those at its corners.
 // A bound that is under `enough` is not made any tighter.
-fn stray_over(uvs: mat3x2f, enough: f32) -> f32 {
+fn error_bound_over(uvs: mat3x2f, enough: f32) -> f32 {
     let a = place_in_map(uvs[0]);
     let b = place_in_map(uvs[1]);
     let c = place_in_map(uvs[2]);
@@ -107,7 +107,7 @@ fn stray_over(uvs: mat3x2f, enough: f32) -> f32 {
     let own = vec3f(filtered(a), filtered(b), filtered(c));
     var worst = 0.0;
     for (var k = 0; k < 3; k++) {
-        worst = max(worst, stray_of_side(corners[k], corners[(k + 1) % 3], own[k], own[(k + 1) % 3]));
+        worst = max(worst, error_bound_of_side(corners[k], corners[(k + 1) % 3], own[k], own[(k + 1) % 3]));
     }
     let area = cross_2d(b - a, c - a);
     for (var y = i32(ceil(low.y)); y <= i32(floor(high.y)) && area != 0.0; y++) {

@@ -29,7 +29,7 @@ fn longest(lengths: vec3f) -> f32 {
     return max(lengths.x, max(lengths.y, lengths.z));
 }
 
-// Sets the triangle's strain, and returns which of its sides to split.
+// Sets the triangle's error ratio, and returns which of its sides to split.
 fn measure(id: u32) -> vec3<bool> {
     let tile = triangles[id].tile;
     var corners: array<Sample, 3>;
@@ -50,9 +50,9 @@ fn measure(id: u32) -> vec3<bool> {
     let depths = demand.depth.xyz * positions + demand.depth.w;
     let depth = min(depths.x, min(depths.y, depths.z));
     let gain = abs(tiles[tile].share * demand.scale);
-    let stray = gain * stray_over(uvs, 0.25 * allowed_at(depth) / max(gain, 1e-20));
+    let error_bound = gain * error_bound_over(uvs, 0.25 * allowed_at(depth) / max(gain, 1e-20));
     let sag = sag_of(tile, places, uvs, lifts, positions);
-    var error = sag + stray;
+    var error = sag + error_bound;
 
     var is_outside = false;
     for (var k = 0; k < 6; k++) {
@@ -62,7 +62,7 @@ fn measure(id: u32) -> vec3<bool> {
     let is_step = jump > 0.5 * allowed;
     let least_error = max(tiles[tile].gap + demand.rounding, select(jump, 0.0, is_step));
     error += least_error;
-    triangles[id].strain = select(error / allowed, 0.0, is_outside);
+    triangles[id].error_ratio = select(error / allowed, 0.0, is_outside);
 
     var sides: array<vec3f, 3>;
     for (var k = 0; k < 3; k++) {
@@ -77,7 +77,7 @@ fn measure(id: u32) -> vec3<bool> {
     let goal = max(allowed, 1.5 * least_error);
     let is_wanted = !is_outside && (error > goal || (is_step && longest(in_space) > 16.0 * max(jump, least_error)));
     // Sides are measured where the error comes from. Near a pole the two differ widely.
-    let lengths = select(in_space, vec3f(sides[0].z, sides[1].z, sides[2].z), stray > sag && error > goal);
+    let lengths = select(in_space, vec3f(sides[0].z, sides[1].z, sides[2].z), error_bound > sag && error > goal);
     let least = select(0.999, 0.6, error > 4.0 * goal) * longest(lengths);
     return vec3(is_wanted) & (lengths >= vec3f(least)) & (spans > vec3f(1e-6));
 }

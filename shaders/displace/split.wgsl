@@ -61,7 +61,7 @@ fn half_of(triangle: Triangle, side: u32, is_second: bool) -> Triangle {
 
 @compute @workgroup_size(64)
 fn mark(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= state.count || triangles[id.x].strain >= 0.0 || demand.even_rounds != NONE {
+    if id.x >= state.count || triangles[id.x].error_ratio >= 0.0 || demand.even_rounds != NONE {
         return;
     }
     let wanted = measure(id.x);

@@ -11,7 +11,7 @@ const SEAMS = 7u;
 
 override SHADING: u32 = LIT;
 
-struct Frame {
+struct FrameUniforms {
     // Both take a position relative to the eye. Subtracting the eye first is exact near the camera,
     // which keeps a close-up steady.
     clip_from_relative: mat4x4f,
@@ -30,7 +30,7 @@ struct Frame {
     unused: vec2u,
 }
 
-@group(0) @binding(0) var<uniform> frame: Frame;
+@group(0) @binding(0) var<uniform> frame: FrameUniforms;
 
 fn to_clip(position: vec3f) -> vec4f {
     return frame.clip_from_relative * vec4f(position - frame.eye, 1.0);

@@ -1,4 +1,4 @@
-// Draws the triangles in one of three ways. *Plain* is for the default material, and *painted* for
+// Draws the triangles in one of three ways. *Plain* is for the default material, and *with material* for
 // any other. *Pulled* takes one triangle at a time, which lets each know its edges.
 
 const CLAY = vec3f(0.42, 0.43, 0.45);
@@ -29,7 +29,7 @@ fn plain_fragment(point: Plain, @builtin(front_facing) winding: bool) -> @locati
     return vec4f(shade(instance_color(point.tag, PORCELAIN), seen), 1.0);
 }
 
-struct Painted {
+struct WithMaterial {
     @builtin(position) clip: vec4f,
     @location(0) normal: vec3f,
     @location(1) in_view: vec3f,
@@ -41,9 +41,9 @@ struct Painted {
     @location(5) @interpolate(flat, either) material: vec2u,
 }
 
-fn painted(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placement: Placement) -> Painted {
+fn with_material(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placement: Placement) -> WithMaterial {
     let plain = placed(position, normal, placement);
-    var point = Painted(plain.clip, plain.normal, plain.in_view, uv, vec4f(PORCELAIN, 1.0), vec2f(), vec2u());
+    var point = WithMaterial(plain.clip, plain.normal, plain.in_view, uv, vec4f(PORCELAIN, 1.0), vec2f(), vec2u());
     if SHADING == LIT {
         var face = 0u;
         if header().material_stride != 0u || header().colored == COLORED_BY_FACE {
@@ -52,12 +52,12 @@ fn painted(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placement: Pl
         let material = material_of(face);
         point.color = base_color(material, face, vertex, uv, placement.tag);
         point.material = vec2u(material.emission, material.finish);
-        // Another draw call has the faces of other looks.
-        point.clip = select(vec4f(2.0, 2.0, 2.0, 1.0), point.clip, material.look == look.id);
+        // Another draw call has the faces of other bind groups.
+        point.clip = select(vec4f(2.0, 2.0, 2.0, 1.0), point.clip, material.group == group.id);
     } else if SHADING == BY_PATCH {
         point.color = vec4f(patch_color(face_of(vertex)), 1.0);
     } else if SHADING == CURVATURE {
-        let pairs = vec4f(bitcast<vec4i>(coat[vertex / 2u]));
+        let pairs = vec4f(bitcast<vec4i>(gpu_table[vertex / 2u]));
         let sums = select(pairs.xy, pairs.zw, vertex % 2u == 1u);
         point.color = vec4f(sums.x / max(sums.y, 1.0));
     } else if SHADING == NORMALS {
@@ -71,14 +71,14 @@ fn painted(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placement: Pl
 }
 
 @vertex
-fn painted_vertex(
+fn material_vertex(
     @builtin(vertex_index) vertex: u32,
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
     placement: Placement,
-) -> Painted {
-    return painted(vertex, position, normal, uv, placement);
+) -> WithMaterial {
+    return with_material(vertex, position, normal, uv, placement);
 }
 
 // Two for each vertex.
@@ -88,17 +88,17 @@ fn painted_vertex(
 // Drawn without an index buffer, so that each corner knows its place in its triangle.
 // That gives edges on any device, with no line mode and no second pass to fight the first for depth.
 @vertex
-fn pulled_vertex(@builtin(vertex_index) corner: u32, placement: Placement) -> Painted {
+fn pulled_vertex(@builtin(vertex_index) corner: u32, placement: Placement) -> WithMaterial {
     let vertex = indices[corner];
     let front = vertices[2u * vertex];
     let back = vertices[2u * vertex + 1u];
-    var point = painted(vertex, front.xyz, vec3f(front.w, back.xy), back.zw, placement);
+    var point = with_material(vertex, front.xyz, vec3f(front.w, back.xy), back.zw, placement);
     point.barycentric = vec2f(vec2u(corner % 3u) == vec2u(0u, 1u));
     return point;
 }
 
 @fragment
-fn painted_fragment(point: Painted, @builtin(front_facing) winding: bool) -> @location(0) vec4f {
+fn material_fragment(point: WithMaterial, @builtin(front_facing) winding: bool) -> @location(0) vec4f {
     let weights = vec3f(point.barycentric, 1.0 - point.barycentric.x - point.barycentric.y);
     let across = dpdx(weights);
     let down = dpdy(weights);

@@ -99,7 +99,7 @@ fn apply_leibniz(remainder: u32, radius: f32, least_weight: f32) {
     }
 }
 
-// How far the derivative at `index` strays from its bilinear interpolant between samples so many
+// How far the derivative at `index` deviates from its bilinear interpolant between samples so many
 // `steps` apart.
 fn between_samples(index: u32, steps: vec2f) -> f32 {
     return dot(vec2f(derivative[index + UU], derivative[index + VV]), steps * steps) / 8.0;

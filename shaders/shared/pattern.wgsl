@@ -8,11 +8,11 @@
 //     |/   \ | /   \  |
 //   0 o------o--------o 1
 //
-// A face that is one cell wide has no inner grid. It is a ladder from one side to the opposite one.
+// A face that is one cell wide has no inner grid. It is a ribbon from one side to the opposite one.
 
-const NO_LADDER = 4u;
-// A ladder looks its far side up part by part, so it has few.
-const MAX_LADDER_PARTS = 12u;
+const NO_RIBBON = 4u;
+// A ribbon looks its far side up part by part, so it has few.
+const MAX_RIBBON_PARTS = 12u;
 
 fn sum(v: vec4u) -> u32 {
     return v.x + v.y + v.z + v.w;
@@ -47,29 +47,29 @@ fn shape_of(id: u32, scale: Scale) -> Shape {
 
 // For a face whose rulers have so many `cells`, and whose `sides` so many segments.
 fn shape_with(info: FaceInfo, cells: vec2u, sides: vec4u) -> Shape {
-    let is_simple = info.poles <= 1u && info.part_count <= MAX_LADDER_PARTS;
+    let is_simple = info.poles <= 1u && info.part_count <= MAX_RIBBON_PARTS;
     // A pole cannot be the tip of a fan along the side that leaves it.
     let on_first = is_simple && cells.y == 1u && (info.poles == 0u || sides.y + sides.w == 2u);
     let on_second = is_simple && cells.x == 1u;
-    var ladder = NO_LADDER;
+    var ribbon = NO_RIBBON;
     if on_first && !(on_second && sides.y + sides.w > sides.x + sides.z) {
-        ladder = 0u;
+        ribbon = 0u;
     } else if on_second {
-        ladder = 1u;
+        ribbon = 1u;
     }
-    return Shape(sides, max(cells, vec2u(2u)), sum(sides), ladder);
+    return Shape(sides, max(cells, vec2u(2u)), sum(sides), ribbon);
 }
 
 // The inner grid's vertices in u and v.
 fn inner_size(shape: Shape) -> vec2u {
-    return select(vec2u(), shape.cells - 1u, shape.ladder == NO_LADDER);
+    return select(vec2u(), shape.cells - 1u, shape.ribbon == NO_RIBBON);
 }
 
 // Every segment of the border and every side of the inner grid is the base of one triangle, but for
 // collapsed ones.
 fn ring_triangles(shape: Shape, poles: u32) -> u32 {
     let outer = shape.border - sum(shape.sides * pole_flags(poles));
-    return select(outer - 2u, outer + 2u * (shape.cells.x + shape.cells.y - 4u), shape.ladder == NO_LADDER);
+    return select(outer - 2u, outer + 2u * (shape.cells.x + shape.cells.y - 4u), shape.ribbon == NO_RIBBON);
 }
 
 // The strips across and down the inner grid.

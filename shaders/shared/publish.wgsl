@@ -34,7 +34,7 @@ fn publish_member(id: u32) {
         let start = offsets[member.first_face];
         let size = offsets[member.end_face] - start;
         draws[id] = array(3u * size[TRIANGLES], member.instances, 3u * start[TRIANGLES], 0u, 0u);
-        atomicAdd(&tally.triangles, of_instances(size[TRIANGLES]));
-        atomicAdd(&tally.vertices, of_instances(size[VERTICES]));
+        atomicAdd(&counters.triangles, of_instances(size[TRIANGLES]));
+        atomicAdd(&counters.vertices, of_instances(size[VERTICES]));
     }
 }

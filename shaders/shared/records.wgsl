@@ -58,7 +58,7 @@ struct Bound {
     narrowest: f32,
     high: vec3f,
     // How far its caps may be from the true surface.
-    stray: f32,
+    error_bound: f32,
     // In u and v: the error of one segment, and about √(8 · error) times the number of many.
     whole: vec2f,
     weight: vec2f,

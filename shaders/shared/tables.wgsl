@@ -106,7 +106,7 @@ fn side_point(side: u32, along: u32) -> vec2u {
 
 // A net starts with its anchor and scale, and the texture coordinates of its corners. The
 // homogeneous control points follow, u fastest, measured from the anchor in units of the scale.
-// In a face that may have caps, a last entry says how far the piece strays from the true surface.
+// In a face that may have caps, a last entry says how far the piece deviates from the true surface.
 const NET_HEADER = 3u;
 
 // The bits of a face's `flags`. It is separable if it is rational, and each weight is a factor for its
@@ -173,7 +173,7 @@ struct Shape {
     sides: vec4u,
     cells: vec2u,
     border: u32,
-    ladder: u32,
+    ribbon: u32,
 }
 
 struct Settings {
@@ -186,9 +186,9 @@ struct Settings {
     max_vertices: u32,
     budget: u32,
     part_count: u32,
-    // The faces after these are the neighbours of an excerpt, and get no triangles.
+    // The faces after these are the halo of a chunk, and get no triangles.
     drawn_count: u32,
-    // 0 if other sections share seams with this one. They might not agree on which faces are close-ups.
+    // 0 if other chunks share seams with this one. They might not agree on which faces are close-ups.
     is_alone: u32,
     // The marks of a ruler that counting keeps. See march.wgsl.
     kept_count: u32,
@@ -224,8 +224,8 @@ const TRIANGLES = 1u;
 const JOBS = 2u;
 const MARKS = 3u;
 
-// What the adaptive stages add up. It starts each frame as zeros, and all sections share it.
-struct Tally {
+// What the adaptive stages add up. It starts each frame as zeros, and all chunks share it.
+struct Counters {
     // The bits of the worst error, in the unit that was asked for. Positive floats order like their bits.
     error: atomic<u32>,
     // These three count every instance.
@@ -233,7 +233,7 @@ struct Tally {
     triangles: atomic<u32>,
     vertices: atomic<u32>,
     close_ups: atomic<u32>,
-    // For each round of the search in budget.wgsl: a bit for each rung that is over the budget.
+    // For each round of the search in budget.wgsl: a bit for each candidate that is over the budget.
     over: array<atomic<u32>, 3>,
 }
 
@@ -262,12 +262,12 @@ struct Triangle {
 @group(0) @binding(8) var<storage, read_write> offsets: array<vec4u>;
 @group(0) @binding(10) var<storage, read_write> vertices: array<Vertex>;
 @group(0) @binding(11) var<storage, read_write> triangles: array<Triangle>;
-@group(0) @binding(12) var<storage, read_write> tally: Tally;
+@group(0) @binding(12) var<storage, read_write> counters: Counters;
 
-// Invocations contend for the tally only while they have something new to say.
+// Invocations contend for the counters only while they have something new to say.
 fn report_error(error: f32) {
-    if bitcast<u32>(error) > atomicLoad(&tally.error) {
-        atomicMax(&tally.error, bitcast<u32>(error));
+    if bitcast<u32>(error) > atomicLoad(&counters.error) {
+        atomicMax(&counters.error, bitcast<u32>(error));
     }
 }
 
@@ -301,5 +301,5 @@ fn stored_shape(id: u32) -> Shape {
 
 fn store_shape(id: u32, shape: Shape) {
     to_shapes(2u * id, shape.sides);
-    to_shapes(2u * id + 1u, vec4u(shape.cells, shape.border, shape.ladder));
+    to_shapes(2u * id + 1u, vec4u(shape.cells, shape.border, shape.ribbon));
 }

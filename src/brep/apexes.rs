@@ -1,4 +1,4 @@
-//! For each side of each triangle of a web, counter-clockwise, the third corner.
+//! For each side of each triangle of a triangulation, counter-clockwise, the third corner.
 //!
 //! The sides that leave a corner are kept together. Refining looks up many round a few corners, and in one
 //! large hash table each of them would miss the cache.

@@ -58,22 +58,22 @@ impl Builder {
         loops.iter().flatten().flat_map(outline).collect()
     }
 
-    /// A sheet with no loops is taken whole.
+    /// A NURBS surface with no loops is taken whole.
     pub fn add_face(&mut self, mut face: Face) -> Result<(), PatchError> {
-        if let Surface::Sheet(sheet) = &face.surface {
-            check_point(sheet.hull.min).and(check_point(sheet.hull.max))?;
+        if let Surface::Nurbs(nurbs) = &face.surface {
+            check_point(nurbs.hull.min).and(check_point(nurbs.hull.max))?;
             if face.loops.is_empty() {
-                let border = rectangle([sheet.domain(0), sheet.domain(1)]);
+                let border = rectangle([nurbs.domain(0), nurbs.domain(1)]);
                 let curves = lifted(&border, |uv| face.surface.at(uv))?;
                 face.loops.push(self.add_loose_loop(&curves));
                 face.is_oriented = false;
             }
         }
         check_point(face.surface.at(glam::DVec2::ONE))?;
-        if let Surface::Lathe(lathe) = &face.surface
-            && lathe.crosses_axis()
+        if let Surface::Revolution(revolution) = &face.surface
+            && revolution.crosses_axis()
         {
-            face.surface = Surface::Lathe(lathe.through(&self.outline(&face.loops)));
+            face.surface = Surface::Revolution(revolution.through(&self.outline(&face.loops)));
         }
         for uses in &mut face.loops {
             self.mend(uses)?;
@@ -205,12 +205,12 @@ impl Solid {
         }
         let count = builder.solid.edges.len();
         for (number, (surface, loops)) in faces.into_iter().enumerate() {
-            if let Some(stray) = loops
+            if let Some(invalid) = loops
                 .iter()
                 .flatten()
                 .find(|step| step.edge as usize >= count)
             {
-                return Err(PatchError::NoSuchEdge(stray.edge));
+                return Err(PatchError::NoSuchEdge(invalid.edge));
             }
             builder.add_face(Face {
                 loops,

@@ -11,7 +11,7 @@
 
 use glam::{DMat2, DVec2};
 
-use super::chart::{Chart, Node, Ring, Spot};
+use super::domain::{Node, Ring, Spot, UvDomain};
 use super::pole::Pole;
 use super::surface::{Surface, whole_periods};
 use super::{Face, Fineness, Flaw};
@@ -39,19 +39,19 @@ struct Cutter<'a> {
     left: Vec<Vec<Node>>,
 }
 
-/// Leaves a chart as it is, unless its face goes round the surface.
-pub(super) fn open(chart: &mut Chart, face: &Face, fineness: &Fineness) -> Result<(), Flaw> {
+/// Leaves a UV domain as it is, unless its face goes round the surface.
+pub(super) fn open(domain: &mut UvDomain, face: &Face, fineness: &Fineness) -> Result<(), Flaw> {
     let surface = &face.surface;
     let periods = surface.periods();
     let poles = surface.poles();
-    let winding = chart
+    let winding = domain
         .rings
         .iter()
         .map(|ring| ring.winding)
         .find(|&by| by != DVec2::ZERO);
     let axis = match winding {
         Some(winding) => usize::from(winding.x == 0.0),
-        None if is_all_but_holes(chart, face, &poles) => usize::from(periods.x == 0.0),
+        None if is_all_but_holes(domain, face, &poles) => usize::from(periods.x == 0.0),
         None => return Ok(()),
     };
     let to_uv = [DMat2::IDENTITY, DMat2::from_cols(DVec2::Y, DVec2::NEG_X)][axis];
@@ -60,15 +60,15 @@ pub(super) fn open(chart: &mut Chart, face: &Face, fineness: &Fineness) -> Resul
         fineness,
         to_uv,
         periods: (to_uv * periods).abs(),
-        scale: (to_uv * chart.scale).abs(),
-        own_count: chart.own_count,
+        scale: (to_uv * domain.scale).abs(),
+        own_count: domain.own_count,
         holes: Vec::new(),
         chords: Vec::new(),
         right: Vec::new(),
         left: Vec::new(),
     };
     let mut winders = Vec::new();
-    for mut ring in chart.rings.drain(..) {
+    for mut ring in domain.rings.drain(..) {
         turn(&mut ring, to_uv.transpose());
         let has_pole = ring.nodes.iter().any(|node| node.pole.is_some());
         if ring.winding == DVec2::ZERO {
@@ -85,17 +85,17 @@ pub(super) fn open(chart: &mut Chart, face: &Face, fineness: &Fineness) -> Resul
     }
     let [lower, upper] = cutter.ends(winders, &poles)?;
     let ring = cutter.join(lower, upper)?;
-    chart.own_count = cutter.own_count;
-    chart.rings = cutter.holes;
-    chart.rings.push(ring);
-    for ring in &mut chart.rings {
+    domain.own_count = cutter.own_count;
+    domain.rings = cutter.holes;
+    domain.rings.push(ring);
+    for ring in &mut domain.rings {
         turn(ring, to_uv);
     }
     Ok(())
 }
 
 /// Whether the surface has no border, and all rings are holes in it.
-fn is_all_but_holes(chart: &Chart, face: &Face, poles: &[Pole]) -> bool {
+fn is_all_but_holes(domain: &UvDomain, face: &Face, poles: &[Pole]) -> bool {
     let periods = face.surface.periods();
     let is_closed = periods.min_element() > 0.0 || periods.max_element() > 0.0 && poles.len() == 2;
     // A ring with a seam goes all the way round, and is no hole whichever way it runs.
@@ -104,7 +104,7 @@ fn is_all_but_holes(chart: &Chart, face: &Face, poles: &[Pole]) -> bool {
         let has_seam = (periods.cmpgt(DVec2::ZERO) & extent.cmpgt(0.999 * periods)).any();
         face.is_oriented && ring.area() < 0.0 && !has_seam
     };
-    is_closed && chart.rings.iter().all(is_hole)
+    is_closed && domain.rings.iter().all(is_hole)
 }
 
 fn turn(ring: &mut Ring, by: DMat2) {
@@ -271,7 +271,7 @@ impl Cutter<'_> {
             };
             is_short && (0..count).all(is_fine)
         };
-        let mut count = if matches!(surface, Surface::Sheet(_)) {
+        let mut count = if matches!(surface, Surface::Nurbs(_)) {
             3
         } else {
             1

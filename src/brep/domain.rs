@@ -1,394 +1,146 @@
-//! The first triangles of a face: Delaunay's, between the rings of its chart.
+//! Lays the loops of a face out in the plane of its parameters.
+//!
+//! A *ring* is a loop in that plane, with the face on its left. On a closed surface a loop may
+//! *wind*: it ends a period from where it began. `cut.rs` opens such a face up.
 
-use glam::DVec2;
-use spade::handles::FixedVertexHandle;
-use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
+use glam::{DVec2, DVec3};
 
-use super::Flaw;
-use super::chart::{Chart, Node, Request, Spot};
-use super::path::Path;
-use super::surface::Surface;
-use super::unwrap::Surveyor;
-use super::web::{Corner, Web};
-use crate::hashed::{HashMap, HashSet};
+use super::pole::Pole;
 use crate::spline::Bounds;
 
-/// A step of a ring, between two corners of the web.
-type Chord = [u32; 2];
-
-/// The rings as corners of a web, while they are untangled.
-struct Domain<'a> {
-    surveyor: &'a Surveyor<'a>,
-    web: Web,
-    rings: Vec<Vec<u32>>,
-    /// From parameters to the plane that is triangulated.
-    center: DVec2,
-    scale: DVec2,
-    /// The pairs of chords that have been compared, in search of what they cross.
-    comparisons: usize,
+/// Which point of the solid's mesh something is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Spot {
+    Vertex(u32),
+    /// An edge, and one of its inner samples.
+    OnEdge(u32, u32),
+    /// One that only this face has.
+    Own(u32),
 }
 
-struct Site {
-    place: DVec2,
-    corner: u32,
+/// A chord of an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Segment {
+    pub edge: u32,
+    pub index: u32,
 }
 
-impl HasPosition for Site {
-    type Scalar = f64;
-
-    fn position(&self) -> Point2<f64> {
-        spade::mitigate_underflow(Point2::new(self.place.x, self.place.y))
-    }
+/// A segment, in the direction of a ring.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Step {
+    pub segment: Segment,
+    pub is_forward: bool,
 }
 
-/// A web of the face, or else the segments to split before the next try.
-pub(super) enum Outcome {
-    Web(Box<Web>),
-    Requests(Vec<Request>),
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node {
+    pub spot: Spot,
+    pub position: DVec3,
+    pub uv: DVec2,
+    pub pole: Option<Pole>,
+    /// What leads to the next node, unless that is a cut.
+    pub step: Option<Step>,
 }
 
-/// In the last `round`s it asks for less, and in the end for nothing.
-pub(super) fn triangulate(surveyor: &Surveyor, rounds_left: u32) -> Result<Outcome, Flaw> {
-    /// A face that asks for more is past helping.
-    const MAX_REQUESTS: usize = 4096;
-    let mut chart = surveyor.chart()?;
-    if rounds_left > 0 && !chart.requests.is_empty() {
-        return Ok(Outcome::Requests(std::mem::take(&mut chart.requests)));
-    }
-    let mut domain = Domain::new(surveyor, chart);
-    for _ in 0..64 {
-        let tangles = domain.fill()?;
-        if tangles.is_empty() {
-            let requests = if rounds_left > 4 {
-                domain.crowded_bulges()
-            } else {
-                Vec::new()
-            };
-            return Ok(match requests.is_empty() {
-                true => Outcome::Web(domain.web.into()),
-                false => Outcome::Requests(requests),
-            });
-        }
-        let mut chords: Vec<Chord> = tangles.as_flattened().to_vec();
-        // The way round a pole gets out of the way once the steps to that are shorter.
-        if chords
-            .iter()
-            .any(|chord| !domain.web.steps.contains_key(chord))
-        {
-            chords.extend(
-                domain
-                    .web
-                    .fans
-                    .iter()
-                    .flat_map(|&[a, b, c]| [[a, b], [b, c]]),
-            );
-        }
-        let requests = domain.requests(chords.iter());
-        if rounds_left > 0 && (1..MAX_REQUESTS).contains(&requests.len()) {
-            return Ok(Outcome::Requests(requests));
-        }
-        domain.clip(&tangles);
-    }
-    Err(Flaw::Tangled)
+#[derive(Clone, Debug, Default)]
+pub(super) struct Ring {
+    pub nodes: Vec<Node>,
+    /// What the parameters have gained after going round once.
+    pub winding: DVec2,
 }
 
-impl<'a> Domain<'a> {
-    fn new(surveyor: &'a Surveyor<'a>, chart: Chart) -> Self {
-        let surface = &surveyor.face.surface;
-        let nodes = chart.rings.iter().flat_map(|ring| &ring.nodes);
-        let bounds = Bounds::around(nodes.map(|node| node.uv)).expect("a chart has a ring");
-        let extent = (bounds.max - bounds.min).max(surface.periods());
-        let mut domain = Self {
-            surveyor,
-            web: Web::new(chart.own_count),
-            rings: Vec::new(),
-            center: bounds.center(),
-            scale: chart.scale / (extent * chart.scale).length().max(f64::MIN_POSITIVE),
-            comparisons: 0,
-        };
-        // A point that rings pass twice is one corner, unless it is on both sides of a seam.
-        let mut known: HashMap<Spot, u32> = HashMap::default();
-        for ring in &chart.rings {
-            let mut corners = Vec::with_capacity(ring.nodes.len());
-            for node in &ring.nodes {
-                let is_here = |&corner: &u32| {
-                    let offset = domain.web.corner(corner).uv - node.uv;
-                    node.pole.is_none() && offset.abs().cmple(1e-3 * extent).all()
-                };
-                let corner = known.get(&node.spot).copied().filter(is_here);
-                let corner = corner.unwrap_or_else(|| domain.add(node));
-                known.insert(node.spot, corner);
-                corners.push(corner);
-            }
-            for (k, node) in ring.nodes.iter().enumerate() {
-                let chord = [corners[k], corners[(k + 1) % corners.len()]];
-                domain.web.steps.extend(node.step.map(|step| (chord, step)));
-            }
-            domain.rings.push(corners);
-        }
-        domain.cap_poles();
-        if surveyor.fineness.misfit.is_some() {
-            domain.find_bulges();
-        }
-        domain
-    }
-
-    fn add(&mut self, node: &Node) -> u32 {
-        let surface = &self.surveyor.face.surface;
-        let foot = surface.at(node.uv);
-        let normal = surface.normal(node.uv);
-        self.web.gap = self.web.gap.max(foot.distance(node.position));
-        self.web.add_corner(Corner {
-            spot: node.spot,
-            position: node.position,
-            uv: node.uv,
-            normal,
-            height: (node.position - foot).dot(normal),
-            pole: node.pole.map(|pole| pole.axis),
-        })
-    }
-
-    /// A pole has no one place in the plane. So it gets a small fan, and the ring goes round that.
-    fn cap_poles(&mut self) {
-        let surface = &self.surveyor.face.surface;
-        for ring in 0..self.rings.len() {
-            let old = std::mem::take(&mut self.rings[ring]);
-            for (k, &corner) in old.iter().enumerate() {
-                let Corner { uv, pole, .. } = *self.web.corner(corner);
-                let Some(axis) = pole else {
-                    self.rings[ring].push(corner);
-                    continue;
-                };
-                let others = self.web.corners.iter().filter(|other| other.pole.is_none());
-                let depths = others.map(|other| other.uv[axis] - uv[axis]);
-                let depth = depths
-                    .min_by(|a, b| a.abs().total_cmp(&b.abs()))
-                    .unwrap_or(0.0);
-                let before = old[(k + old.len() - 1) % old.len()];
-                let after = old[(k + 1) % old.len()];
-                let [from, to] = [before, after].map(|corner| self.web.corner(corner).uv);
-                let steps = ((to - from).abs() / surface.longest_step())[1 - axis];
-                let count = (steps.ceil() as usize).clamp(2, 8);
-                let mut last = before;
-                for k in 1..count {
-                    let mut place = from.lerp(to, k as f64 / count as f64);
-                    place[axis] = uv[axis] + depth / 2.0;
-                    let next = self.web.add_own(surface, place);
-                    self.rings[ring].push(next);
-                    self.web.fans.push([last, corner, next]);
-                    last = next;
-                }
-                self.web.fans.push([last, corner, after]);
-            }
-        }
-    }
-
-    /// Notes where the curves of the rings reach into the face, past their chords.
-    fn find_bulges(&mut self) {
-        let Surveyor {
-            solid,
-            face,
-            samples,
-            ..
-        } = self.surveyor;
-        for (&chord, step) in &self.web.steps {
-            let [a, b] = chord.map(|corner| self.web.corner(corner));
-            let path = &solid.edges[step.segment.edge as usize].stretch.path;
-            let is_straight = matches!(
-                (path, &face.surface),
-                (Path::Line { .. }, Surface::Plane(_))
-            );
-            if is_straight || a.pole.is_some() || b.pole.is_some() {
-                continue;
-            }
-            let [start, end] =
-                samples[step.segment.edge as usize].range(step.segment.index as usize);
-            let middle = a.uv.midpoint(b.uv);
-            let on_curve =
-                face.surface
-                    .project(path.at(start.midpoint(end)), Some(middle), f64::MAX);
-            let along = (b.uv - a.uv) * self.scale;
-            let depth = along.perp_dot((on_curve - middle) * self.scale) / along.length_squared();
-            if depth > 1e-5 {
-                // The tangents at its ends meet about twice as far in as its middle.
-                let apex = middle + 2.1 * depth * along.perp() / self.scale;
-                self.web.bulges.insert(chord, apex);
-            }
-        }
-    }
-
-    fn crowded_bulges(&self) -> Vec<Request> {
-        let is_crowded = |&&[a, b]: &&Chord| {
-            self.web
-                .apex(a, b)
-                .is_some_and(|c| !self.web.holds_bulges([a, b, c]))
-        };
-        self.requests(self.web.bulges.keys().filter(is_crowded))
-    }
-
-    fn requests<'b>(&self, chords: impl Iterator<Item = &'b Chord>) -> Vec<Request> {
-        let steps = chords.filter_map(|chord| self.web.steps.get(chord));
-        let request = |step: &super::chart::Step| Request {
+impl Node {
+    pub fn request(&self) -> Option<Request> {
+        self.step.map(|step| Request {
             segment: step.segment,
             near: None,
-        };
-        steps.map(request).collect()
-    }
-
-    fn place(&self, corner: u32) -> DVec2 {
-        (self.web.corner(corner).uv - self.center) * self.scale
-    }
-
-    fn chords(&self) -> Vec<Chord> {
-        let of_ring = |ring: &Vec<u32>| -> Vec<Chord> {
-            (0..ring.len())
-                .map(|k| [ring[k], ring[(k + 1) % ring.len()]])
-                .collect()
-        };
-        let mut chords: Vec<Chord> = self.rings.iter().flat_map(of_ring).collect();
-        chords.retain(|[a, b]| a != b);
-        chords
-    }
-
-    /// Gives the web its triangles. If chords cross or touch, it returns those pairs instead.
-    fn fill(&mut self) -> Result<Vec<[Chord; 2]>, Flaw> {
-        let chords = self.chords();
-        let mut corners: Vec<u32> = chords.iter().map(|chord| chord[0]).collect();
-        corners.sort_unstable();
-        corners.dedup();
-        let sites = corners.into_iter().map(|corner| Site {
-            place: self.place(corner),
-            corner,
-        });
-        let mut plane = ConstrainedDelaunayTriangulation::<Site>::bulk_load(sites.collect())
-            .or(Err(Flaw::NotFinite))?;
-        let mut handles: Vec<Option<FixedVertexHandle>> = vec![None; self.web.corners.len()];
-        for vertex in plane.vertices() {
-            handles[vertex.data().corner as usize] = Some(vertex.fix());
-        }
-        let mut missing = Vec::new();
-        for &chord in &chords {
-            let is_laid = match chord.map(|corner| handles[corner as usize]) {
-                [Some(a), Some(b)] => plane.try_add_constraint(a, b).len() == 1,
-                _ => false,
-            };
-            missing.extend((!is_laid).then_some(chord));
-        }
-        /// Loops that cross so often are past helping.
-        const MAX_COMPARISONS: usize = 1 << 24;
-        self.comparisons = self
-            .comparisons
-            .saturating_add(missing.len().saturating_mul(chords.len()));
-        if self.comparisons > MAX_COMPARISONS {
-            return Err(Flaw::Tangled);
-        }
-        if !missing.is_empty() {
-            return Ok(missing
-                .iter()
-                .map(|&chord| [chord, self.obstacle(chord, &chords)])
-                .collect());
-        }
-
-        // The face is all that can be reached from the left of a chord without crossing one.
-        let borders: HashSet<Chord> = chords.iter().copied().collect();
-        let mut is_inside = vec![false; plane.num_all_faces()];
-        let mut triangles = Vec::with_capacity(chords.len());
-        for &chord in &chords {
-            let [a, b] = chord.map(|corner| handles[corner as usize]);
-            let first = a
-                .zip(b)
-                .and_then(|(a, b)| plane.get_edge_from_neighbors(a, b));
-            let mut front = Vec::from_iter(first);
-            while let Some(edge) = front.pop() {
-                let Some(face) = edge.face().as_inner() else {
-                    return Ok(vec![[chord; 2]]);
-                };
-                if std::mem::replace(&mut is_inside[face.index()], true) {
-                    continue;
-                }
-                triangles.push(face.vertices().map(|vertex| vertex.data().corner));
-                for side in face.adjacent_edges() {
-                    let ends = side.vertices().map(|vertex| vertex.data().corner);
-                    if !side.is_constraint_edge() {
-                        front.push(side.rev());
-                    } else if !borders.contains(&ends) {
-                        return Ok(vec![[chord, [ends[1], ends[0]]]]);
-                    }
-                }
-            }
-        }
-        triangles.append(&mut self.web.fans);
-        self.web.replace(&[], &triangles);
-        Ok(Vec::new())
-    }
-
-    /// The other chord that is nearest to `chord`, among those that share no corner with it.
-    fn obstacle(&self, chord: Chord, chords: &[Chord]) -> Chord {
-        let [a, b] = chord.map(|corner| self.place(corner));
-        let distance = |[c, d]: [DVec2; 2]| {
-            let crosses = (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0
-                && (d - c).perp_dot(a - c) * (d - c).perp_dot(b - c) < 0.0;
-            let to_chord = |[point, start, end]: [DVec2; 3]| {
-                super::path::distance_to_chord(
-                    point.extend(0.0),
-                    start.extend(0.0),
-                    end.extend(0.0),
-                )
-            };
-            let ends = [[a, c, d], [b, c, d], [c, a, b], [d, a, b]].map(to_chord);
-            if crosses {
-                0.0
-            } else {
-                ends.into_iter().fold(f64::MAX, f64::min)
-            }
-        };
-        let mut nearest = chord;
-        let mut least = f64::INFINITY;
-        for other in chords {
-            let ends @ [c, d] = other.map(|corner| self.place(corner));
-            // The gap between their boxes turns nearly all down.
-            let gap = (c.min(d) - a.max(b)).max(a.min(b) - c.max(d)).max_element();
-            if gap >= least || other.iter().any(|corner| chord.contains(corner)) {
-                continue;
-            }
-            let own = distance(ends);
-            if own < least {
-                nearest = *other;
-                least = own;
-            }
-        }
-        nearest
-    }
-
-    /// Takes the flattest corner of each tangle out of its ring. The *ear* that this cuts off is kept
-    /// as a triangle, whichever way it faces, so that the mesh stays closed.
-    fn clip(&mut self, tangles: &[[Chord; 2]]) {
-        for tangle in tangles {
-            let mut flattest: Option<(f64, usize, usize)> = None;
-            for (number, ring) in self.rings.iter().enumerate() {
-                for k in (0..ring.len()).filter(|&k| tangle.as_flattened().contains(&ring[k])) {
-                    let [a, b, c] = ear(ring, k).map(|corner| self.web.corner(corner).position);
-                    let height =
-                        (a - b).cross(c - b).length() / a.distance(c).max(f64::MIN_POSITIVE);
-                    if flattest.is_none_or(|(least, ..)| height < least) {
-                        flattest = Some((height, number, k));
-                    }
-                }
-            }
-            let Some((_, number, k)) = flattest else {
-                continue;
-            };
-            let ring = &mut self.rings[number];
-            self.web.ears.push(ear(ring, k));
-            ring.remove(k);
-            if ring.len() < 3 {
-                ring.clear();
-            }
-        }
+        })
     }
 }
 
-/// Corner `k` of a ring, between its neighbours.
-pub(super) fn ear(ring: &[u32], k: usize) -> [u32; 3] {
-    [ring.len() - 1, 0, 1].map(|offset| ring[(k + offset) % ring.len()])
+impl Ring {
+    /// The parameters at both ends of each step.
+    pub fn chords(&self) -> impl Iterator<Item = [DVec2; 2]> {
+        (0..self.nodes.len()).map(|k| [self.nodes[k].uv, self.uv(k + 1)])
+    }
+
+    /// Of node `k`, which may be in a later round.
+    pub fn uv(&self, k: usize) -> DVec2 {
+        self.nodes[k % self.nodes.len()].uv + (k / self.nodes.len()) as f64 * self.winding
+    }
+
+    /// Positive if it is counter-clockwise. A pole counts as the line that it is.
+    pub fn area(&self) -> f64 {
+        let corners = self.corners();
+        let origin = corners[0];
+        let pairs = corners.array_windows();
+        pairs
+            .map(|[a, b]| (a - origin).perp_dot(b - origin))
+            .sum::<f64>()
+            / 2.0
+    }
+
+    pub(super) fn corners(&self) -> Vec<DVec2> {
+        let mut corners = Vec::with_capacity(self.nodes.len());
+        for (k, node) in self.nodes.iter().enumerate() {
+            corners.push(node.uv);
+            if let Some(pole) = node.pole {
+                let mut leaving = self.uv(k + 1);
+                leaving[pole.axis] = pole.value;
+                corners.push(leaving);
+            }
+        }
+        corners
+    }
+
+    pub fn reverse(&mut self) {
+        let steps: Vec<Option<Step>> = self.nodes.iter().map(|node| node.step).collect();
+        for (k, node) in self.nodes.iter_mut().enumerate() {
+            node.step = steps[(k + steps.len() - 1) % steps.len()].map(|step| Step {
+                is_forward: !step.is_forward,
+                ..step
+            });
+        }
+        self.nodes.reverse();
+        self.winding = -self.winding;
+    }
+
+    pub fn shift(&mut self, by: DVec2) {
+        for node in &mut self.nodes {
+            node.uv += by;
+        }
+    }
+
+    pub fn bounds(&self) -> Bounds<DVec2> {
+        Bounds::around(self.nodes.iter().map(|node| node.uv)).expect("a ring has nodes")
+    }
+}
+
+pub(crate) fn encloses(corners: &[DVec2], point: DVec2) -> bool {
+    let mut is_inside = false;
+    for (k, &a) in corners.iter().enumerate() {
+        let b = corners[(k + 1) % corners.len()];
+        if (a.y > point.y) != (b.y > point.y) {
+            is_inside ^= ((b - a).perp_dot(point - a) > 0.0) == (b.y > a.y);
+        }
+    }
+    is_inside
+}
+
+/// The rings of one face, none of which winds.
+#[derive(Debug)]
+pub(super) struct UvDomain {
+    pub rings: Vec<Ring>,
+    /// Of u and of v, so that Delaunay's triangles come out long where the surface is straight.
+    pub scale: DVec2,
+    /// How many points of its own it has numbered.
+    pub own_count: u32,
+    pub requests: Vec<Request>,
+}
+
+/// A wish for a segment to be split: in its middle, or else where it is nearest to a point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Request {
+    pub segment: Segment,
+    pub near: Option<DVec3>,
 }

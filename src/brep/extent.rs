@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::solid::Extent;
-use super::web::Web;
+use super::triangulation::Triangulation;
 use super::{Fineness, Meshing, Solid, Surface};
 use crate::spline::Bounds;
 
@@ -51,8 +51,12 @@ impl Solid {
         if let Some(outer) = outer.filter(|_| !bulging.is_empty()) {
             let part = self.part(&bulging);
             let meshing = Meshing::unrefined(&part, &Fineness::new(0.01 * outer.diagonal(), None));
-            for (face, web) in part.faces.iter().zip(&meshing.webs) {
-                summits.extend(web.iter().flat_map(|web| extremes(web, &face.surface)));
+            for (face, triangulation) in part.faces.iter().zip(&meshing.triangulations) {
+                summits.extend(
+                    triangulation
+                        .iter()
+                        .flat_map(|triangulation| extremes(triangulation, &face.surface)),
+                );
             }
         }
         let bounds = Bounds::around(summits.iter().copied())
@@ -67,9 +71,9 @@ impl Solid {
 }
 
 /// Of some points all over a face, those that are farthest along each axis and each diagonal.
-fn extremes(web: &Web, surface: &Surface) -> Vec<DVec3> {
+fn extremes(triangulation: &Triangulation, surface: &Surface) -> Vec<DVec3> {
     const POINTS: f64 = 200.0;
-    let triangles = web.triangles();
+    let triangles = triangulation.triangles();
     let steps = (2.0 * POINTS / triangles.len() as f64)
         .sqrt()
         .clamp(2.0, 16.0) as u32;
@@ -78,7 +82,7 @@ fn extremes(web: &Web, surface: &Surface) -> Vec<DVec3> {
         for i in 0..steps {
             for j in 0..steps - i {
                 let weights = [i, j, steps - 1 - i - j].map(|k| f64::from(k) + 1.0 / 3.0);
-                points.push(surface.at(web.blend(triangle, weights)));
+                points.push(surface.at(triangulation.blend(triangle, weights)));
             }
         }
     }

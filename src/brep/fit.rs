@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::chart::{Segment, Spot};
+use super::domain::{Segment, Spot};
 use super::tile::{Tile, Tiler};
-use super::web::{Web, sides};
+use super::triangulation::{Triangulation, sides};
 use super::{Fineness, Flaw, Meshing, Solid, Surface};
 use crate::hashed::{HashMap, HashSet};
 use crate::mesh::Gluing;
@@ -66,25 +66,29 @@ impl Solid {
         };
         let mut meshing = Meshing::new(self, &fineness);
         let samples = &meshing.samples;
-        let faces = meshing.webs.par_iter_mut().zip(&self.faces).with_max_len(1);
+        let faces = meshing
+            .triangulations
+            .par_iter_mut()
+            .zip(&self.faces)
+            .with_max_len(1);
         let tiles: Vec<Vec<Tile>> = faces
-            .map(|(web, face)| {
-                let Ok(web) = web else {
+            .map(|(triangulation, face)| {
+                let Ok(triangulation) = triangulation else {
                     return Vec::new();
                 };
                 let flat = flat_corners(&Tiler {
                     solid: self,
                     face,
                     samples,
-                    web,
+                    triangulation,
                 });
-                split_corners(web, &face.surface, &flat);
+                split_corners(triangulation, &face.surface, &flat);
                 tiles(
                     &Tiler {
                         solid: self,
                         face,
                         samples,
-                        web,
+                        triangulation,
                     },
                     misfit,
                 )
@@ -96,7 +100,7 @@ impl Solid {
 
 /// Triangles whose first corner is where one curve goes on into another. A patch has no normal there.
 fn flat_corners(tiler: &Tiler) -> Vec<[u32; 3]> {
-    let steps = &tiler.web.steps;
+    let steps = &tiler.triangulation.steps;
     let is_flat = |&[a, b, c]: &[u32; 3]| {
         steps.contains_key(&[a, b]) && steps.contains_key(&[c, a]) && {
             let (sine, cosine) = tiler.opening([a, b, c]);
@@ -104,7 +108,7 @@ fn flat_corners(tiler: &Tiler) -> Vec<[u32; 3]> {
         }
     };
     tiler
-        .web
+        .triangulation
         .triangles()
         .into_iter()
         .flat_map(sides)
@@ -113,40 +117,48 @@ fn flat_corners(tiler: &Tiler) -> Vec<[u32; 3]> {
 }
 
 /// Runs a new side into each of those corners.
-fn split_corners(web: &mut Web, surface: &Surface, triangles: &[[u32; 3]]) {
+fn split_corners(triangulation: &mut Triangulation, surface: &Surface, triangles: &[[u32; 3]]) {
     for &triangle @ [a, b, c] in triangles {
-        if web.apex(a, b) != Some(c) {
+        if triangulation.apex(a, b) != Some(c) {
             continue;
         }
-        let split = |d: u32, web: &mut Web| {
-            let m = web.add_own(surface, web.blend([b, c], [0.5; 2]));
-            web.replace(
+        let split = |d: u32, triangulation: &mut Triangulation| {
+            let m = triangulation.add_own(surface, triangulation.blend([b, c], [0.5; 2]));
+            triangulation.replace(
                 &[triangle, [c, b, d]],
                 &[[a, b, m], [c, a, m], [b, d, m], [d, c, m]],
             );
         };
-        if let Some(d) = web.apex(c, b).filter(|_| !web.is_border(b, c)) {
-            split(d, web);
+        if let Some(d) = triangulation
+            .apex(c, b)
+            .filter(|_| !triangulation.is_border(b, c))
+        {
+            split(d, triangulation);
         } else {
-            let m = web.add_own(surface, web.blend(triangle, [1.0 / 3.0; 3]));
-            web.replace(&[triangle], &[[a, b, m], [b, c, m], [c, a, m]]);
+            let m = triangulation.add_own(surface, triangulation.blend(triangle, [1.0 / 3.0; 3]));
+            triangulation.replace(&[triangle], &[[a, b, m], [b, c, m], [c, a, m]]);
         }
     }
 }
 
 /// Joins triangles into quads where those are convex and fit well, along the longest sides first.
 fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
-    let web = tiler.web;
-    let triangles = web.triangles();
-    let length = |&[a, b, _]: &[u32; 3]| web.corner(a).position.distance(web.corner(b).position);
+    let triangulation = tiler.triangulation;
+    let triangles = triangulation.triangles();
+    let length = |&[a, b, _]: &[u32; 3]| {
+        triangulation
+            .corner(a)
+            .position
+            .distance(triangulation.corner(b).position)
+    };
     let mut diagonals: Vec<[u32; 3]> = triangles.iter().copied().flat_map(sides).collect();
-    diagonals.retain(|&[a, b, _]| a < b && !web.is_border(a, b));
+    diagonals.retain(|&[a, b, _]| a < b && !triangulation.is_border(a, b));
     sort_by_number(&mut diagonals, |diagonal| -length(diagonal));
 
     let mut tiles = Vec::new();
     let mut taken: HashSet<[u32; 2]> = HashSet::default();
     for [a, b, c] in diagonals {
-        let Some(d) = web.apex(b, a) else {
+        let Some(d) = triangulation.apex(b, a) else {
             continue;
         };
         let corners = [a, d, b, c];
@@ -155,7 +167,7 @@ fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
             || taken.contains(&[b, a])
             || corners
                 .iter()
-                .any(|&corner| web.corner(corner).pole.is_some())
+                .any(|&corner| triangulation.corner(corner).pole.is_some())
             || !(is_convex([a, d, c]) && is_convex([b, c, d]))
         {
             continue;
@@ -170,17 +182,17 @@ fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
     let single = triangles
         .into_iter()
         .filter(|&[a, b, _]| !taken.contains(&[a, b]));
-    for triangle in single.chain(web.ears.iter().copied()) {
+    for triangle in single.chain(triangulation.ears.iter().copied()) {
         // The side that is a point goes to a pole, or else opposite the edge that bends most, or
         // else opposite the shortest side.
         let rank = |side @ &[a, b, c]: &[u32; 3]| {
-            let bend = if web.steps.contains_key(&[a, b]) {
+            let bend = if triangulation.steps.contains_key(&[a, b]) {
                 tiler.rail(a, b).bend()
             } else {
                 0.0
             };
             (
-                web.corner(c).pole.is_some(),
+                triangulation.corner(c).pole.is_some(),
                 (1e3 * bend) as u32,
                 !length(side).to_bits(),
             )
@@ -209,8 +221,8 @@ fn glue(meshing: &Meshing, tiles: &[Vec<Tile>]) -> (Option<PatchSet>, Fitting) {
     };
     // By what they have in common, and whether they run the way of that.
     let mut waiting: HashMap<(Seam, bool), u32> = HashMap::default();
-    for (face, (web, tiles)) in meshing.webs.iter().zip(tiles).enumerate() {
-        let Ok(web) = web else {
+    for (face, (triangulation, tiles)) in meshing.triangulations.iter().zip(tiles).enumerate() {
+        let Ok(triangulation) = triangulation else {
             continue;
         };
         let flipped = meshing.flips[face];
@@ -234,7 +246,7 @@ fn glue(meshing: &Meshing, tiles: &[Vec<Tile>]) -> (Option<PatchSet>, Fitting) {
                 if from == to {
                     continue;
                 }
-                let (seam, is_forward) = seam(web, face, chord);
+                let (seam, is_forward) = seam(triangulation, face, chord);
                 borders[side.index()] = matches!(seam, Seam::Edge(_));
                 let own = parts.len() as u32;
                 parts.push(SidePart {
@@ -261,10 +273,10 @@ fn glue(meshing: &Meshing, tiles: &[Vec<Tile>]) -> (Option<PatchSet>, Fitting) {
 }
 
 /// Also returns whether the chord runs the way of its seam.
-fn seam(web: &Web, face: usize, chord: [u32; 2]) -> (Seam, bool) {
-    if let Some(step) = web.steps.get(&chord) {
+fn seam(triangulation: &Triangulation, face: usize, chord: [u32; 2]) -> (Seam, bool) {
+    if let Some(step) = triangulation.steps.get(&chord) {
         return (Seam::Edge(step.segment), step.is_forward);
     }
-    let [from, to] = chord.map(|corner| web.corner(corner).spot);
+    let [from, to] = chord.map(|corner| triangulation.corner(corner).spot);
     (Seam::Inner(face, from.min(to), from.max(to)), from < to)
 }

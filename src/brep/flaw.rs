@@ -5,7 +5,7 @@ use crate::words::grouped;
 /// The most corners in one face.
 pub(super) const MAX_FACE_CORNERS: usize = 1 << 21;
 
-/// The most corners in all webs of a solid.
+/// The most corners in all triangulations of a solid.
 pub(super) const MAX_SOLID_CORNERS: usize = 1 << 23;
 
 /// Why a face has no triangles.
@@ -22,7 +22,7 @@ pub(crate) enum Flaw {
     #[error("its loops cross each other")]
     Tangled,
     #[error("its edges are far from its surface")]
-    Astray,
+    OffSurface,
     #[error(
         "it takes more than the limit of {} vertices",
         grouped(MAX_FACE_CORNERS)

@@ -1,13 +1,13 @@
-//! Measures how far the sides and the triangles of a web are from its surface.
+//! Measures how far the sides and the triangles of a triangulation are from its surface.
 //!
-//! Each measure is a *strain*: 1 is as much as is allowed.
+//! Each measure is an *error ratio*: 1 is as much as is allowed.
 
 use std::hash::Hash;
 
 use glam::{DVec2, DVec3};
 
 use super::surface::Surface;
-use super::web::{Web, sides};
+use super::triangulation::{Triangulation, sides};
 use super::{Fineness, approximate};
 use crate::hashed::HashMap;
 
@@ -27,7 +27,7 @@ const SPREAD: [[f64; 3]; 6] = [
 /// Where a side or a triangle is worst.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Reading {
-    pub strain: f64,
+    pub error_ratio: f64,
     /// The distance from the surface.
     pub error: f64,
     pub uv: DVec2,
@@ -60,7 +60,7 @@ pub(super) struct Gauge<'a> {
 
 /// The share of the tolerance that samples may reach, on a surface whose bending is known and on any.
 fn sampled_share(surface: &Surface) -> f64 {
-    if matches!(surface, Surface::Sheet(_)) {
+    if matches!(surface, Surface::Nurbs(_)) {
         0.9
     } else {
         0.98
@@ -81,25 +81,30 @@ impl<'a> Gauge<'a> {
     }
 
     /// The height of a point between corners, less what it owes to the gaps at those.
-    fn height<const N: usize>(&self, web: &Web, corners: [u32; N], weights: [f64; N]) -> f64 {
+    fn height<const N: usize>(
+        &self,
+        triangulation: &Triangulation,
+        corners: [u32; N],
+        weights: [f64; N],
+    ) -> f64 {
         let mut point = DVec3::ZERO;
         let mut gap = 0.0;
         for (corner, weight) in corners.into_iter().zip(weights) {
-            point += weight * web.corner(corner).position;
-            gap += weight * web.corner(corner).height;
+            point += weight * triangulation.corner(corner).position;
+            gap += weight * triangulation.corner(corner).height;
         }
         self.surface
-            .height(point, web.blend(corners, weights), self.allowed)
+            .height(point, triangulation.blend(corners, weights), self.allowed)
             - gap
     }
 
-    fn sag(&mut self, web: &Web, a: u32, b: u32) -> Sag {
+    fn sag(&mut self, triangulation: &Triangulation, a: u32, b: u32) -> Sag {
         let key = [a.min(b), a.max(b)];
         if let Some(&sag) = self.sags.get(&key) {
             return sag;
         }
         let sag = Sag {
-            middle: self.height(web, key, [0.5; 2]),
+            middle: self.height(triangulation, key, [0.5; 2]),
             reading: None,
         };
         remember(&mut self.sags, key, sag);
@@ -107,32 +112,35 @@ impl<'a> Gauge<'a> {
     }
 
     /// How much of the longest step a side takes.
-    fn reach(&self, web: &Web, side: [u32; 2]) -> f64 {
-        let span = web.blend(side, [0.0, 1.0]) - web.blend(side, [1.0, 0.0]);
+    fn reach(&self, triangulation: &Triangulation, side: [u32; 2]) -> f64 {
+        let span = triangulation.blend(side, [0.0, 1.0]) - triangulation.blend(side, [1.0, 0.0]);
         (span.abs() / self.longest).max_element()
     }
 
     /// The less, the better a side is to have. It is mostly its error, but among straight sides the
     /// short ones win.
-    pub fn cost(&mut self, web: &Web, a: u32, b: u32) -> f64 {
-        let length = web.corner(a).position.distance(web.corner(b).position);
-        let turn = web
+    pub fn cost(&mut self, triangulation: &Triangulation, a: u32, b: u32) -> f64 {
+        let length = triangulation
+            .corner(a)
+            .position
+            .distance(triangulation.corner(b).position);
+        let turn = triangulation
             .normal(self.surface, [a, b])
-            .distance(web.normal(self.surface, [b, a]));
-        let overreach = (self.reach(web, [a, b]) - 1.0).max(0.0);
+            .distance(triangulation.normal(self.surface, [b, a]));
+        let overreach = (self.reach(triangulation, [a, b]) - 1.0).max(0.0);
         let weight = if self.fineness.has_angle() {
             0.03
         } else {
             0.01
         };
-        self.sag(web, a, b).middle.abs()
+        self.sag(triangulation, a, b).middle.abs()
             + weight * turn * length
             + 1e-4 * length * length / self.size
             + overreach * self.size
     }
 
-    pub fn side(&mut self, web: &Web, a: u32, b: u32) -> Reading {
-        let sag = self.sag(web, a, b);
+    pub fn side(&mut self, triangulation: &Triangulation, a: u32, b: u32) -> Reading {
+        let sag = self.sag(triangulation, a, b);
         if let Some(reading) = sag.reading {
             return reading;
         }
@@ -140,7 +148,7 @@ impl<'a> Gauge<'a> {
         let mut error = sag.middle.abs();
         let mut worst = 0.5;
         let mut is_uneven = false;
-        let parts = self.parts(web, side);
+        let parts = self.parts(triangulation, side);
         // Strides that are prime to `parts` spread the first few samples over the whole side.
         let stride =
             (3 * parts / 8..).find(|&stride| (2..=stride).all(|k| stride % k + parts % k > 0));
@@ -152,7 +160,7 @@ impl<'a> Gauge<'a> {
                 break;
             }
             let share = k as f64 / parts as f64;
-            let height = self.height(web, side, [1.0 - share, share]);
+            let height = self.height(triangulation, side, [1.0 - share, share]);
             let parabola = 4.0 * share * (1.0 - share) * sag.middle;
             is_uneven |= (height - parabola).abs() > 0.25 * self.allowed;
             if height.abs() > error {
@@ -160,15 +168,15 @@ impl<'a> Gauge<'a> {
                 worst = share;
             }
         }
-        let mut strain = error / self.allowed;
-        if strain <= 1.0 {
-            strain = strain.max(self.other_strain(web, side, error));
+        let mut error_ratio = error / self.allowed;
+        if error_ratio <= 1.0 {
+            error_ratio = error_ratio.max(self.other_error_ratio(triangulation, side, error));
             worst = 0.5;
         }
         let reading = Reading {
-            strain,
+            error_ratio,
             error,
-            uv: web.blend(side, [1.0 - worst, worst]),
+            uv: triangulation.blend(side, [1.0 - worst, worst]),
             side: Some(side),
             is_uneven,
         };
@@ -181,15 +189,15 @@ impl<'a> Gauge<'a> {
     }
 
     /// Into how many a side is divided to be measured. It is even.
-    fn parts(&self, web: &Web, side: [u32; 2]) -> usize {
-        let Surface::Sheet(sheet) = self.surface else {
+    fn parts(&self, triangulation: &Triangulation, side: [u32; 2]) -> usize {
+        let Surface::Nurbs(nurbs) = self.surface else {
             return 6;
         };
-        let [a, b] = [[1.0, 0.0], [0.0, 1.0]].map(|weights| web.blend(side, weights));
+        let [a, b] = [[1.0, 0.0], [0.0, 1.0]].map(|weights| triangulation.blend(side, weights));
         let crossed = |axis: usize| {
-            let [start, end] = sheet.domain(axis);
-            let lines = &sheet.lines[axis];
-            let [from, to] = [a, b].map(|uv| sheet.confined(uv)[axis]);
+            let [start, end] = nurbs.domain(axis);
+            let lines = &nurbs.lines[axis];
+            let [from, to] = [a, b].map(|uv| nurbs.confined(uv)[axis]);
             if from == a[axis] && to == b[axis] {
                 let before = |t: f64| lines.partition_point(|&line| line < t);
                 before(from).abs_diff(before(to))
@@ -201,18 +209,26 @@ impl<'a> Gauge<'a> {
     }
 
     /// What else than its `error` may be wrong with a side.
-    fn other_strain(&self, web: &Web, side @ [a, b]: [u32; 2], error: f64) -> f64 {
-        let length = web.corner(a).position.distance(web.corner(b).position);
-        let cosine = web
+    fn other_error_ratio(
+        &self,
+        triangulation: &Triangulation,
+        side @ [a, b]: [u32; 2],
+        error: f64,
+    ) -> f64 {
+        let length = triangulation
+            .corner(a)
+            .position
+            .distance(triangulation.corner(b).position);
+        let cosine = triangulation
             .normal(self.surface, [a, b])
-            .dot(web.normal(self.surface, [b, a]));
+            .dot(triangulation.normal(self.surface, [b, a]));
         let misfits = |misfit: f64| {
-            let uv = |share: f64| web.blend(side, [1.0 - share, share]);
+            let uv = |share: f64| triangulation.blend(side, [1.0 - share, share]);
             let middle = approximate::middle(approximate::NODES.map(|t| self.surface.at(uv(t))));
             self.surface.height(middle, uv(0.5), misfit).abs() > misfit
         };
         // A crease would never fit, so fitting stops at sides that are well within the tolerance.
-        let is_wrong = self.reach(web, side) > 1.0
+        let is_wrong = self.reach(triangulation, side) > 1.0
             || self.fineness.turns_too_far(cosine, length, self.surface)
             || error > self.allowed / 16.0 && self.fineness.misfit.is_some_and(misfits);
         if is_wrong {
@@ -225,7 +241,7 @@ impl<'a> Gauge<'a> {
     /// The worst place of a triangle. The sides for which `is_fixed` holds are left out.
     pub fn triangle(
         &mut self,
-        web: &Web,
+        triangulation: &Triangulation,
         triangle: [u32; 3],
         is_fixed: impl Fn(u32, u32) -> bool,
     ) -> Reading {
@@ -236,20 +252,23 @@ impl<'a> Gauge<'a> {
             .into_iter()
             .filter(|&[a, b, _]| !is_fixed(a, b))
         {
-            let reading = self.side(web, a, b);
+            let reading = self.side(triangulation, a, b);
             worst = worse(worst, reading);
             is_uneven |= reading.is_uneven;
-            let length = web.corner(a).position.distance(web.corner(b).position);
+            let length = triangulation
+                .corner(a)
+                .position
+                .distance(triangulation.corner(b).position);
             if longest.is_none_or(|(most, _)| length > most) {
                 longest = Some((length, reading));
             }
         }
-        if worst.strain > 1.0 {
+        if worst.error_ratio > 1.0 {
             return worst;
         }
-        if let Some((_, reading)) = longest.filter(|_| self.is_folded(web, triangle)) {
+        if let Some((_, reading)) = longest.filter(|_| self.is_folded(triangulation, triangle)) {
             return Reading {
-                strain: 1.001,
+                error_ratio: 1.001,
                 ..reading
             };
         }
@@ -261,32 +280,37 @@ impl<'a> Gauge<'a> {
         if let Some(&inside) = self.insides.get(&key) {
             return worse(worst, inside);
         }
-        let inside = self.inside(web, triangle, is_uneven);
+        let inside = self.inside(triangulation, triangle, is_uneven);
         remember(&mut self.insides, key, inside);
         worse(worst, inside)
     }
 
-    fn inside(&mut self, web: &Web, triangle: [u32; 3], is_uneven: bool) -> Reading {
+    fn inside(
+        &mut self,
+        triangulation: &Triangulation,
+        triangle: [u32; 3],
+        is_uneven: bool,
+    ) -> Reading {
         let mut worst = Reading::default();
-        let middles = sides(triangle).map(|[a, b, _]| self.sag(web, a, b).middle);
+        let middles = sides(triangle).map(|[a, b, _]| self.sag(triangulation, a, b).middle);
         let mut probes = vec![[1.0 / 3.0; 3]];
         probes.extend(summit(middles));
         if is_uneven {
             probes.extend(SPREAD);
         }
-        self.add_crossings(web, triangle, &mut probes);
+        self.add_crossings(triangulation, triangle, &mut probes);
         for weights in probes {
-            let error = self.height(web, triangle, weights).abs();
+            let error = self.height(triangulation, triangle, weights).abs();
             // A point that is close to a side would leave a sliver there.
             let inward = weights.map(|weight| 0.85 * weight + 0.05);
             let reading = Reading {
-                strain: error / self.allowed,
+                error_ratio: error / self.allowed,
                 error,
-                uv: web.blend(triangle, inward),
+                uv: triangulation.blend(triangle, inward),
                 ..Reading::default()
             };
             worst = worse(worst, reading);
-            if worst.strain > 1.0 {
+            if worst.error_ratio > 1.0 {
                 break;
             }
         }
@@ -294,10 +318,10 @@ impl<'a> Gauge<'a> {
     }
 
     /// Whether a triangle is wound one way in the parameters, and plainly the other way in space.
-    pub fn is_folded(&self, web: &Web, triangle: [u32; 3]) -> bool {
-        let [a, b, c] = triangle.map(|corner| web.corner(corner).position);
+    pub fn is_folded(&self, triangulation: &Triangulation, triangle: [u32; 3]) -> bool {
+        let [a, b, c] = triangle.map(|corner| triangulation.corner(corner).position);
         let normal: DVec3 = sides(triangle)
-            .map(|side| web.normal(self.surface, side))
+            .map(|side| triangulation.normal(self.surface, side))
             .iter()
             .sum();
         let length = a.distance(b).max(b.distance(c)).max(c.distance(a));
@@ -305,18 +329,23 @@ impl<'a> Gauge<'a> {
         width < -0.1 * self.allowed
     }
 
-    /// Adds the weights of the points in a triangle where the lines of a sheet cross.
-    fn add_crossings(&self, web: &Web, triangle: [u32; 3], probes: &mut Vec<[f64; 3]>) {
-        let Surface::Sheet(sheet) = self.surface else {
+    /// Adds the weights of the points in a triangle where the lines of a NURBS surface cross.
+    fn add_crossings(
+        &self,
+        triangulation: &Triangulation,
+        triangle: [u32; 3],
+        probes: &mut Vec<[f64; 3]>,
+    ) {
+        let Surface::Nurbs(nurbs) = self.surface else {
             return;
         };
-        let places = web.places(triangle);
+        let places = triangulation.places(triangle);
         let center = (places[0] + places[1] + places[2]) / 3.0;
-        let [a, b, c] = places.map(|place| place + sheet.confined(center) - center);
+        let [a, b, c] = places.map(|place| place + nurbs.confined(center) - center);
         let low = a.min(b).min(c);
         let high = a.max(b).max(c);
         let [lines_u, lines_v] = [0, 1].map(|axis| {
-            let lines = &sheet.lines[axis];
+            let lines = &nurbs.lines[axis];
             let start = lines.partition_point(|&line| line <= low[axis]);
             &lines[start..start.max(lines.partition_point(|&line| line < high[axis]))]
         });
@@ -344,7 +373,7 @@ fn remember<K: Eq + Hash, V>(known: &mut HashMap<K, V>, key: K, value: V) {
 fn worse(a: Reading, b: Reading) -> Reading {
     Reading {
         error: a.error.max(b.error),
-        ..if b.strain > a.strain { b } else { a }
+        ..if b.error_ratio > a.error_ratio { b } else { a }
     }
 }
 

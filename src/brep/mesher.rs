@@ -1,15 +1,15 @@
-//! Makes the webs of all faces of a solid, which agree on the points of their edges.
+//! Makes the triangulations of all faces of a solid, which agree on the points of their edges.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::chart::Request;
-use super::domain::{self, Outcome};
+use super::delaunay::{self, Outcome};
+use super::domain::Request;
 use super::flaw::MAX_SOLID_CORNERS;
 use super::sample::Samples;
-use super::unwrap::Surveyor;
-use super::web::Web;
+use super::triangulation::Triangulation;
+use super::unwrap::Unwrapper;
 use super::{Edge, Fineness, Flaw, Solid, orient, refine};
 use crate::hashed::HashMap;
 
@@ -19,7 +19,7 @@ const ROUNDS: u32 = 8;
 pub(crate) struct Meshing {
     pub(super) samples: Vec<Samples>,
     /// For each face.
-    pub webs: Vec<Result<Web, Flaw>>,
+    pub triangulations: Vec<Result<Triangulation, Flaw>>,
     /// Whether the outside of each face is against the normal of its surface.
     pub flips: Vec<bool>,
 }
@@ -29,7 +29,7 @@ impl Meshing {
     pub fn unrefined(solid: &Solid, fineness: &Fineness) -> Self {
         let untriangulated = |samples: Vec<Samples>, flaw: Flaw| Self {
             samples,
-            webs: solid.faces.iter().map(|_| Err(flaw)).collect(),
+            triangulations: solid.faces.iter().map(|_| Err(flaw)).collect(),
             flips: Vec::new(),
         };
         let mut meshing = match sample(solid, fineness) {
@@ -45,31 +45,34 @@ impl Meshing {
         let mut meshing = Self::unrefined(solid, fineness);
         let corners = AtomicUsize::new(0);
         let faces = meshing
-            .webs
+            .triangulations
             .par_iter_mut()
             .zip(&solid.faces)
             .with_max_len(1);
         faces.for_each(|(outcome, face)| {
-            let Ok(web) = outcome else {
+            let Ok(triangulation) = outcome else {
                 return;
             };
             if corners.load(Ordering::Relaxed) > MAX_SOLID_CORNERS {
                 *outcome = Err(Flaw::SolidTooLarge);
                 return;
             }
-            let refined = refine::refine(web, &face.surface, fineness);
-            corners.fetch_add(web.corners.len(), Ordering::Relaxed);
+            let refined = refine::refine(triangulation, &face.surface, fineness);
+            corners.fetch_add(triangulation.corners.len(), Ordering::Relaxed);
             if let Err(flaw) = refined {
                 *outcome = Err(flaw);
             }
         });
-        meshing.flips = orient::flips(solid, &meshing.webs);
+        meshing.flips = orient::flips(solid, &meshing.triangulations);
         meshing
     }
 
     /// The faces that have no triangles.
     pub fn failures(&self) -> Vec<(usize, Flaw)> {
-        let flaws = self.webs.iter().map(|web| web.as_ref().err().copied());
+        let flaws = self
+            .triangulations
+            .iter()
+            .map(|triangulation| triangulation.as_ref().err().copied());
         flaws
             .enumerate()
             .filter_map(|(face, flaw)| Some((face, flaw?)))
@@ -78,7 +81,11 @@ impl Meshing {
 
     /// The most that the solid's edges miss its faces and its vertices.
     pub fn gap(&self) -> f64 {
-        let of_faces = self.webs.iter().flatten().map(|web| web.gap);
+        let of_faces = self
+            .triangulations
+            .iter()
+            .flatten()
+            .map(|triangulation| triangulation.gap);
         of_faces
             .chain(self.samples.iter().map(|samples| samples.gap))
             .fold(0.0, f64::max)
@@ -86,7 +93,11 @@ impl Meshing {
 
     /// The most that triangles are from the faces, and chords from the edges.
     pub fn error(&self) -> f64 {
-        let of_faces = self.webs.iter().flatten().map(|web| web.error + web.gap);
+        let of_faces = self
+            .triangulations
+            .iter()
+            .flatten()
+            .map(|triangulation| triangulation.error + triangulation.gap);
         let of_edges = self.samples.iter().map(|samples| samples.sag + samples.gap);
         of_faces.chain(of_edges).fold(0.0, f64::max)
     }
@@ -116,21 +127,23 @@ impl Meshing {
         let mut pending: Vec<usize> = (0..solid.faces.len()).collect();
         for rounds_left in (0..=ROUNDS).rev() {
             let attempt = |&face: &usize| {
-                let surveyor = Surveyor {
+                let unwrapper = Unwrapper {
                     solid,
                     face: &solid.faces[face],
                     samples: &self.samples,
                     fineness,
                 };
-                domain::triangulate(&surveyor, rounds_left)
+                delaunay::triangulate(&unwrapper, rounds_left)
             };
             let outcomes: Vec<_> = pending.par_iter().map(attempt).collect();
             let mut requests = Vec::new();
             for (&face, outcome) in pending.iter().zip(outcomes) {
                 match outcome {
-                    Ok(Outcome::Web(web)) => self.webs[face] = Ok(*web),
+                    Ok(Outcome::Triangulation(triangulation)) => {
+                        self.triangulations[face] = Ok(*triangulation)
+                    }
                     Ok(Outcome::Requests(more)) => requests.extend(more),
-                    Err(flaw) => self.webs[face] = Err(flaw),
+                    Err(flaw) => self.triangulations[face] = Err(flaw),
                 }
             }
             if requests.is_empty() {
@@ -169,7 +182,7 @@ impl Meshing {
 
 /// The chords beside a face that bends both ways leave some of the tolerance for its triangles.
 ///
-/// It stops as soon as the edges alone would give the webs too many corners.
+/// It stops as soon as the edges alone would give the triangulations too many corners.
 fn sample(solid: &Solid, fineness: &Fineness) -> Result<Vec<Samples>, Flaw> {
     let mut shares = vec![0.97; solid.edges.len()];
     for face in solid

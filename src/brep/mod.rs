@@ -3,44 +3,44 @@
 //! ```text
 //! build, trim, sew   faces that share edges
 //! sample             each edge divided once, for all its faces
-//! chart, cut         a face's loops in the plane of its parameters
-//! domain             Delaunay's triangles between them: a web
-//! gauge, refine      the web within the tolerance
+//! UV domain, cut         a face's loops in the plane of its parameters
+//! domain             Delaunay's triangles between them: a triangulation
+//! gauge, refine      the triangulation within the tolerance
 //! mesher, orient     all of that for a solid, with its faces wound alike
-//! fit                a coarse web as bicubic patches, which a frame refines like any others
+//! fit                a coarse triangulation as bicubic patches, which a frame refines like any others
 //! ```
 
 mod apexes;
 pub(crate) mod approximate;
 mod build;
-mod chart;
 mod cut;
+mod delaunay;
 mod domain;
 mod extent;
 mod fit;
 mod flaw;
 mod gauge;
-mod lathe;
 mod loops;
 mod mesher;
+mod nurbs;
 mod orient;
 mod path;
 mod pole;
 mod prism;
 mod refine;
+mod revolution;
 mod sample;
 mod sew;
-mod sheet;
 mod solid;
 mod surface;
 mod swept;
 mod tile;
+mod triangulation;
 mod trim;
 mod unwrap;
-mod web;
 
 pub(crate) use self::build::Builder;
-pub(crate) use self::chart::{Spot, encloses};
+pub(crate) use self::domain::{Spot, encloses};
 pub(crate) use self::fit::Fitting;
 pub(crate) use self::flaw::Flaw;
 pub(crate) use self::loops::{lifted, rectangle, signed_area};
@@ -52,5 +52,5 @@ use self::solid::Edge;
 pub use self::solid::{EdgeUse, Solid};
 pub(crate) use self::solid::{Face, reverse};
 pub(crate) use self::surface::{Surface, frame};
+pub(crate) use self::triangulation::sides;
 pub use self::trim::TrimmedFace;
-pub(crate) use self::web::sides;

@@ -4,14 +4,14 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use super::web::Web;
+use super::triangulation::Triangulation;
 use super::{Flaw, Solid};
 use crate::spline::Bounds;
 
 /// For each face, whether its outside is against the normal of its surface.
-pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
+pub(super) fn flips(solid: &Solid, triangulations: &[Result<Triangulation, Flaw>]) -> Vec<bool> {
     let counts = solid.use_counts();
-    let neighbors = neighbors(&counts, webs);
+    let neighbors = neighbors(&counts, triangulations);
     let mut flips: Vec<bool> = solid.faces.iter().map(|face| face.is_reversed).collect();
     let mut is_seen = vec![false; flips.len()];
     let mut shells = Vec::new();
@@ -39,13 +39,13 @@ pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
             }
         }
         let is_whole = |&face: &usize| {
-            webs[face].is_ok()
+            triangulations[face].is_ok()
                 && solid.faces[face]
                     .uses()
                     .all(|step| counts[step.edge as usize] == 2)
         };
         if component.iter().all(is_whole) {
-            shells.extend(Shell::new(component, webs, &flips));
+            shells.extend(Shell::new(component, triangulations, &flips));
         }
     }
     /// Finding voids takes time that grows with the square of this.
@@ -65,16 +65,19 @@ pub(super) fn flips(solid: &Solid, webs: &[Result<Web, Flaw>]) -> Vec<bool> {
     flips
 }
 
-/// For each face, those across its edges, and whether their webs are wound like its own.
-fn neighbors(counts: &[u32], webs: &[Result<Web, Flaw>]) -> Vec<Vec<(usize, bool)>> {
+/// For each face, those across its edges, and whether their triangulations are wound like its own.
+fn neighbors(
+    counts: &[u32],
+    triangulations: &[Result<Triangulation, Flaw>],
+) -> Vec<Vec<(usize, bool)>> {
     let mut firsts: Vec<Option<(usize, bool)>> = vec![None; counts.len()];
-    let mut neighbors = vec![Vec::new(); webs.len()];
-    for (face, web) in webs.iter().enumerate() {
+    let mut neighbors = vec![Vec::new(); triangulations.len()];
+    for (face, triangulation) in triangulations.iter().enumerate() {
         // Where loops cross, their directions tell nothing.
-        let sound = web
+        let sound = triangulation
             .iter()
-            .filter(|web| web.ears.len() + 2 < web.corners.len());
-        for step in sound.flat_map(|web| web.steps.values()) {
+            .filter(|triangulation| triangulation.ears.len() + 2 < triangulation.corners.len());
+        for step in sound.flat_map(|triangulation| triangulation.steps.values()) {
             let edge = step.segment.edge as usize;
             if step.segment.index == 0
                 && counts[edge] == 2
@@ -96,12 +99,16 @@ struct Shell {
 }
 
 impl Shell {
-    fn new(faces: Vec<usize>, webs: &[Result<Web, Flaw>], flips: &[bool]) -> Option<Self> {
+    fn new(
+        faces: Vec<usize>,
+        triangulations: &[Result<Triangulation, Flaw>],
+        flips: &[bool],
+    ) -> Option<Self> {
         let mut triangles = Vec::new();
         for &face in &faces {
-            let web = webs[face].as_ref().ok()?;
-            for triangle in web.triangles() {
-                let [a, b, c] = triangle.map(|corner| web.corner(corner).position);
+            let triangulation = triangulations[face].as_ref().ok()?;
+            for triangle in triangulation.triangles() {
+                let [a, b, c] = triangle.map(|corner| triangulation.corner(corner).position);
                 triangles.push(if flips[face] { [a, c, b] } else { [a, b, c] });
             }
         }

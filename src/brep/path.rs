@@ -167,8 +167,8 @@ impl Stretch {
             .points()
             .iter()
             .map(|point| point.truncate() / point.w);
-        let strays = points.map(|point| distance_to_chord(point, start, end));
-        let is_straight = strays.fold(0.0, f64::max) <= 1e-9 * start.distance(end);
+        let distances = points.map(|point| distance_to_chord(point, start, end));
+        let is_straight = distances.fold(0.0, f64::max) <= 1e-9 * start.distance(end);
         if is_straight {
             Self::line(start, end)
         } else {

@@ -1,4 +1,4 @@
-//! Brings the web of a curved face within the tolerance, with few triangles.
+//! Brings the triangulation of a curved face within the tolerance, with few triangles.
 //!
 //! Sides are flipped toward the directions in which the surface is straight. The worst triangle gets
 //! a new corner, again and again. Then each corner that can be done without is taken out.
@@ -10,11 +10,11 @@ use std::collections::BinaryHeap;
 
 use glam::DVec2;
 
-use super::chart::Spot;
+use super::domain::Spot;
 use super::flaw::MAX_FACE_CORNERS;
 use super::gauge::{Gauge, Reading};
 use super::surface::Surface;
-use super::web::{Web, sides};
+use super::triangulation::{Triangulation, sides};
 use super::{Fineness, Flaw};
 use crate::hashed::HashSet;
 use crate::spline::Bounds;
@@ -23,7 +23,7 @@ use crate::spline::Bounds;
 const FORECAST_INTERVAL: usize = 1 << 15;
 
 struct Refiner<'a> {
-    web: &'a mut Web,
+    triangulation: &'a mut Triangulation,
     gauge: Gauge<'a>,
     /// Triangles that have been made since they were last measured. Some are gone again.
     fresh: Vec<[u32; 3]>,
@@ -36,29 +36,36 @@ struct Refiner<'a> {
     stalled: HashSet<u32>,
 }
 
-pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> Result<(), Flaw> {
-    let positions = web.corners.iter().map(|corner| corner.position);
+pub(super) fn refine(
+    triangulation: &mut Triangulation,
+    surface: &Surface,
+    fineness: &Fineness,
+) -> Result<(), Flaw> {
+    let positions = triangulation.corners.iter().map(|corner| corner.position);
     let size = Bounds::around(positions).map_or(0.0, |bounds| bounds.diagonal());
     if matches!(surface, Surface::Plane(_)) || size == 0.0 {
         return Ok(());
     }
-    if web.gap > (0.1 * size).max(4.0 * fineness.tolerance) {
-        return Err(Flaw::Astray);
+    if triangulation.gap > (0.1 * size).max(4.0 * fineness.tolerance) {
+        return Err(Flaw::OffSurface);
     }
     let points = match surface {
-        Surface::Sheet(sheet) => sheet.nurbs.points().len(),
+        Surface::Nurbs(nurbs) => nurbs.surface.points().len(),
         _ => 0,
     };
     let plenty = 20.0 * size / fineness.tolerance + 200.0 / fineness.angle.powi(2);
     let most_corners = ((plenty * (1.0 + points as f64 / 64.0).min(8.0)) as usize)
-        .saturating_add(8 * web.corners.len());
-    let fresh = web.triangles();
-    let area: f64 = fresh.iter().map(|&triangle| web.area(triangle)).sum();
+        .saturating_add(8 * triangulation.corners.len());
+    let fresh = triangulation.triangles();
+    let area: f64 = fresh
+        .iter()
+        .map(|&triangle| triangulation.area(triangle))
+        .sum();
     let mut refiner = Refiner {
-        flips_left: web.corners.len().pow(2).min(1 << 24),
+        flips_left: triangulation.corners.len().pow(2).min(1 << 24),
         most_corners,
         stalled: HashSet::default(),
-        web,
+        triangulation,
         gauge: Gauge::new(surface, fineness, size),
         fresh,
         least_area: 1e-5 * area * (fineness.tolerance / size).min(1e-2),
@@ -66,25 +73,29 @@ pub(super) fn refine(web: &mut Web, surface: &Surface, fineness: &Fineness) -> R
     refiner.settle(0);
     refiner.split_all()?;
     refiner.thin_out();
-    for triangle in refiner.web.triangles() {
-        refiner.web.error = refiner.web.error.max(refiner.measure(triangle).error);
+    for triangle in refiner.triangulation.triangles() {
+        refiner.triangulation.error = refiner
+            .triangulation
+            .error
+            .max(refiner.measure(triangle).error);
     }
     Ok(())
 }
 
 impl Refiner<'_> {
     fn exists(&self, [a, b, c]: [u32; 3]) -> bool {
-        self.web.apex(a, b) == Some(c)
+        self.triangulation.apex(a, b) == Some(c)
     }
 
     fn measure(&mut self, triangle: [u32; 3]) -> Reading {
-        let web = &*self.web;
-        self.gauge
-            .triangle(web, triangle, |a, b| web.is_border(a, b))
+        let triangulation = &*self.triangulation;
+        self.gauge.triangle(triangulation, triangle, |a, b| {
+            triangulation.is_border(a, b)
+        })
     }
 
     fn replace(&mut self, old: &[[u32; 3]], new: &[[u32; 3]]) {
-        self.web.replace(old, new);
+        self.triangulation.replace(old, new);
         self.fresh.extend(new);
     }
 
@@ -106,26 +117,34 @@ impl Refiner<'_> {
 
     /// Whether `a` and `b` can be joined by a new side.
     fn may_join(&self, a: u32, b: u32) -> bool {
-        let [from, to] = [a, b].map(|corner| self.web.corner(corner));
+        let [from, to] = [a, b].map(|corner| self.triangulation.corner(corner));
         from.spot != to.spot
             && (from.pole.is_none() || to.pole.is_none())
-            && self.web.apex(a, b).or(self.web.apex(b, a)).is_none()
+            && self
+                .triangulation
+                .apex(a, b)
+                .or(self.triangulation.apex(b, a))
+                .is_none()
     }
 
     /// Tries the side from `a` to `b` of a triangle.
     fn flip(&mut self, [a, b, c]: [u32; 3]) -> bool {
-        let web = &*self.web;
-        let Some(d) = web.apex(b, a).filter(|_| !web.is_border(a, b)) else {
+        let triangulation = &*self.triangulation;
+        let Some(d) = triangulation
+            .apex(b, a)
+            .filter(|_| !triangulation.is_border(a, b))
+        else {
             return false;
         };
         let old = [[a, b, c], [b, a, d]];
         let new = [[c, a, d], [d, b, c]];
-        let least = 1e-4 * (web.area(old[0]).abs() + web.area(old[1]).abs());
-        let is_sound =
-            |triangle: [u32; 3]| web.area(triangle) > least && web.holds_bulges(triangle);
+        let least = 1e-4 * (triangulation.area(old[0]).abs() + triangulation.area(old[1]).abs());
+        let is_sound = |triangle: [u32; 3]| {
+            triangulation.area(triangle) > least && triangulation.holds_bulges(triangle)
+        };
         // A triangle whose corners are on one line hides a corner from the side that passes it.
-        let is_sliver = web.area(old[0]) < 1e-5 * web.area(old[1])
-            || web.area(old[1]) < 1e-5 * web.area(old[0]);
+        let is_sliver = triangulation.area(old[0]) < 1e-5 * triangulation.area(old[1])
+            || triangulation.area(old[1]) < 1e-5 * triangulation.area(old[0]);
         let is_better = new.into_iter().all(is_sound)
             && self.may_join(c, d)
             && (is_sliver || self.prefers(old, new));
@@ -137,44 +156,44 @@ impl Refiner<'_> {
 
     /// Whether the `new` pair of triangles is better than the `old`. Each has its diagonal as in [`Self::flip`].
     fn prefers(&mut self, old: [[u32; 3]; 2], new: [[u32; 3]; 2]) -> bool {
-        let web = &*self.web;
+        let triangulation = &*self.triangulation;
         let [[a, b, c], [_, _, d]] = old;
-        if let Surface::Sheet(sheet) = self.gauge.surface
+        if let Surface::Nurbs(nurbs) = self.gauge.surface
             && [a, b, c, d]
                 .iter()
                 .any(|corner| self.stalled.contains(corner))
         {
             // Delaunay flips a side if the two angles opposite it are more than a half turn.
-            let scale = sheet.line_density();
+            let scale = nurbs.line_density();
             let cotangent = |triangle: [u32; 3]| {
-                let [from, to, apex] = web.places(triangle).map(|place| scale * place);
+                let [from, to, apex] = triangulation.places(triangle).map(|place| scale * place);
                 (from - apex).dot(to - apex) / (from - apex).perp_dot(to - apex).abs()
             };
             return cotangent(old[0]) + cotangent(old[1]) < -1e-6;
         }
         let folds = |gauge: &Gauge, pair: [[u32; 3]; 2]| {
             pair.into_iter()
-                .any(|triangle| gauge.is_folded(web, triangle))
+                .any(|triangle| gauge.is_folded(triangulation, triangle))
         };
-        self.gauge.cost(web, c, d) < 0.999 * self.gauge.cost(web, a, b)
+        self.gauge.cost(triangulation, c, d) < 0.999 * self.gauge.cost(triangulation, a, b)
             && (!folds(&self.gauge, new) || folds(&self.gauge, old))
     }
 
     fn split_all(&mut self) -> Result<(), Flaw> {
         // Positive numbers are in the order of their bits.
         let mut worst: BinaryHeap<(u64, [u32; 3])> = BinaryHeap::new();
-        let mut next_forecast = self.web.corners.len() + FORECAST_INTERVAL;
+        let mut next_forecast = self.triangulation.corners.len() + FORECAST_INTERVAL;
         loop {
             for triangle in std::mem::take(&mut self.fresh) {
                 if self.exists(triangle) {
-                    let strain = self.measure(triangle).strain;
-                    worst.extend((strain > 1.0).then_some((strain.to_bits(), triangle)));
+                    let error_ratio = self.measure(triangle).error_ratio;
+                    worst.extend((error_ratio > 1.0).then_some((error_ratio.to_bits(), triangle)));
                 }
             }
             let Some((_, triangle)) = worst.pop() else {
                 return Ok(());
             };
-            let mut corners = self.web.corners.len();
+            let mut corners = self.triangulation.corners.len();
             if corners >= next_forecast {
                 next_forecast += FORECAST_INTERVAL;
                 corners += self.corners_to_come(&worst);
@@ -183,7 +202,7 @@ impl Refiner<'_> {
                 return Err(Flaw::FaceTooLarge);
             }
             // A cusp would go on for ever. The face is kept, and its error says how far it came.
-            if self.web.corners.len() > self.most_corners {
+            if self.triangulation.corners.len() > self.most_corners {
                 return Ok(());
             }
             if self.exists(triangle) {
@@ -195,12 +214,12 @@ impl Refiner<'_> {
     }
 
     /// A low estimate. At best a triangle bends only one way, and then half of it has a quarter of its
-    /// strain. Each new corner adds two triangles.
+    /// error ratio. Each new corner adds two triangles.
     fn corners_to_come(&self, worst: &BinaryHeap<(u64, [u32; 3])>) -> usize {
         let added: f64 = worst
             .iter()
             .filter(|&&(_, triangle)| self.exists(triangle))
-            .map(|&(strain, _)| f64::from_bits(strain).sqrt() - 1.0)
+            .map(|&(error_ratio, _)| f64::from_bits(error_ratio).sqrt() - 1.0)
             .sum();
         (added / 2.0).min(MAX_FACE_CORNERS as f64) as usize
     }
@@ -216,24 +235,27 @@ impl Refiner<'_> {
             None => vec![triangle],
             Some([a, b]) => [[a, b], [b, a]]
                 .into_iter()
-                .filter_map(|[a, b]| Some([a, b, self.web.apex(a, b)?]))
+                .filter_map(|[a, b]| Some([a, b, self.triangulation.apex(a, b)?]))
                 .collect(),
         };
-        let area: f64 = old.iter().map(|&triangle| self.web.area(triangle)).sum();
+        let area: f64 = old
+            .iter()
+            .map(|&triangle| self.triangulation.area(triangle))
+            .sum();
         let span = side.map_or(0.0, |side| {
-            let [a, b] = side.map(|corner| self.web.corner(corner));
+            let [a, b] = side.map(|corner| self.triangulation.corner(corner));
             if a.position.distance(b.position) > 4.0 * error {
                 (a.uv - b.uv).length_squared()
             } else {
                 0.0
             }
         });
-        // A long side is split even between slivers, if it strays.
-        let strays = error > self.gauge.allowed;
-        let has_room = area > self.least_area || span > 1e3 * self.least_area && strays;
+        // A long side is split even between slivers, if it deviates.
+        let error_bounds = error > self.gauge.allowed;
+        let has_room = area > self.least_area || span > 1e3 * self.least_area && error_bounds;
         let corners = old.as_flattened();
-        let stalls = strays
-            && matches!(self.gauge.surface, Surface::Sheet(_))
+        let stalls = error_bounds
+            && matches!(self.gauge.surface, Surface::Nurbs(_))
             && (!has_room || self.is_near_any(uv, corners, error / 2.0));
         if stalls && corners.iter().any(|corner| !self.stalled.contains(corner)) {
             self.stalled.extend(corners);
@@ -249,13 +271,14 @@ impl Refiner<'_> {
     /// Whether the surface at `uv` is within `reach` of one of the `corners`.
     fn is_near_any(&self, uv: DVec2, corners: &[u32], reach: f64) -> bool {
         let point = self.gauge.surface.at(uv);
-        let is_near = |&corner: &u32| self.web.corner(corner).position.distance(point) < reach;
+        let is_near =
+            |&corner: &u32| self.triangulation.corner(corner).position.distance(point) < reach;
         corners.iter().any(is_near)
     }
 
     /// Joins a new corner to the sides of the `old` triangles, but for the first `skipped` of each.
     fn insert(&mut self, old: &[[u32; 3]], uv: DVec2, skipped: usize) {
-        let corner = self.web.add_own(self.gauge.surface, uv);
+        let corner = self.triangulation.add_own(self.gauge.surface, uv);
         let rim = old
             .iter()
             .flat_map(|&triangle| sides(triangle).into_iter().skip(skipped));
@@ -265,19 +288,19 @@ impl Refiner<'_> {
 
     /// Takes out the inner corners that are not needed, the oldest first.
     fn thin_out(&mut self) {
-        let mut neighbors = vec![None; self.web.corners.len()];
-        for [a, b, _] in self.web.triangles().into_iter().flat_map(sides) {
+        let mut neighbors = vec![None; self.triangulation.corners.len()];
+        for [a, b, _] in self.triangulation.triangles().into_iter().flat_map(sides) {
             neighbors[a as usize] = Some(b);
         }
         for corner in 0..neighbors.len() as u32 {
-            if matches!(self.web.corner(corner).spot, Spot::Own(_))
+            if matches!(self.triangulation.corner(corner).spot, Spot::Own(_))
                 && let Some(first) = neighbors[corner as usize]
                 && let Some(rim) = self.rim(corner, first)
                 && let Some(new) = self.refill(&rim)
             {
                 let spoke = |k: usize| [corner, rim[k], rim[(k + 1) % rim.len()]];
                 let old: Vec<[u32; 3]> = (0..rim.len()).map(spoke).collect();
-                self.web.replace(&old, &new);
+                self.triangulation.replace(&old, &new);
                 for [a, b, _] in new.into_iter().flat_map(sides) {
                     neighbors[a as usize] = Some(b);
                 }
@@ -290,7 +313,7 @@ impl Refiner<'_> {
         const MOST: usize = 24;
         let mut rim = vec![first];
         while rim.len() < MOST {
-            match self.web.apex(corner, rim[rim.len() - 1])? {
+            match self.triangulation.apex(corner, rim[rim.len() - 1])? {
                 next if next == first => return Some(rim),
                 next => rim.push(next),
             }
@@ -305,17 +328,17 @@ impl Refiner<'_> {
         while rim.len() > 3 {
             let mut cheapest: Option<(f64, usize)> = None;
             for k in 0..rim.len() {
-                let ear @ [a, _, c] = super::domain::ear(&rim, k);
+                let ear @ [a, _, c] = super::delaunay::ear(&rim, k);
                 if self.is_sound(ear) && self.may_join(a, c) {
-                    let cost = self.gauge.cost(self.web, a, c);
+                    let cost = self.gauge.cost(self.triangulation, a, c);
                     cheapest = cheapest
                         .filter(|(least, _)| *least <= cost)
                         .or(Some((cost, k)));
                 }
             }
             let (_, k) = cheapest?;
-            let ear @ [a, _, c] = super::domain::ear(&rim, k);
-            if self.gauge.side(self.web, a, c).strain > 1.0 {
+            let ear @ [a, _, c] = super::delaunay::ear(&rim, k);
+            if self.gauge.side(self.triangulation, a, c).error_ratio > 1.0 {
                 return None;
             }
             triangles.push(ear);
@@ -325,16 +348,22 @@ impl Refiner<'_> {
             .ok()
             .filter(|&last| self.is_sound(last))?;
         triangles.push(last);
-        let web = &*self.web;
-        let is_fixed = |a: u32, b: u32| web.apex(a, b).is_some() && web.is_border(a, b);
+        let triangulation = &*self.triangulation;
+        let is_fixed =
+            |a: u32, b: u32| triangulation.apex(a, b).is_some() && triangulation.is_border(a, b);
         let is_fine = |&triangle: &[u32; 3]| {
-            !self.gauge.is_folded(web, triangle)
-                && self.gauge.triangle(web, triangle, is_fixed).strain <= 1.0
+            !self.gauge.is_folded(triangulation, triangle)
+                && self
+                    .gauge
+                    .triangle(triangulation, triangle, is_fixed)
+                    .error_ratio
+                    <= 1.0
         };
         triangles.iter().all(is_fine).then_some(triangles)
     }
 
     fn is_sound(&self, triangle: [u32; 3]) -> bool {
-        self.web.area(triangle) > self.least_area && self.web.holds_bulges(triangle)
+        self.triangulation.area(triangle) > self.least_area
+            && self.triangulation.holds_bulges(triangle)
     }
 }

@@ -149,9 +149,10 @@ fn polyline(stretch: &Stretch, sag: f64, turn: f64) -> Vec<Probe> {
         let start = &probes[probes.len() - 1];
         let middle = probe(start.t.midpoint(end.t));
         // Each half of the piece sags a quarter as much as the whole, and bends half as much.
-        let stray = distance_to_chord(middle.point, start.point, end.point);
-        let bends = 4.0 * stray > turn * start.point.distance(end.point) && stray > 1e-3 * sag;
-        if (stray > 4.0 * sag || bends) && depth < MAX_DEPTH && probes.len() < 4 * MAX_SEGMENTS {
+        let distance = distance_to_chord(middle.point, start.point, end.point);
+        let bends =
+            4.0 * distance > turn * start.point.distance(end.point) && distance > 1e-3 * sag;
+        if (distance > 4.0 * sag || bends) && depth < MAX_DEPTH && probes.len() < 4 * MAX_SEGMENTS {
             ahead.extend([(end, depth + 1), (middle, depth + 1)]);
         } else {
             probes.extend([middle, end]);
@@ -167,7 +168,7 @@ fn fitting(stretch: &Stretch, parameters: &[f64], misfit: f64) -> Vec<f64> {
     let mut ahead: Vec<(f64, u32)> = parameters[1..].iter().rev().map(|&t| (t, 0)).collect();
     while let Some((end, depth)) = ahead.pop() {
         let start = fine[fine.len() - 1];
-        if depth < MAX_DEPTH && stray_of_cubic(&stretch.path, [start, end]) > misfit {
+        if depth < MAX_DEPTH && error_of_cubic(&stretch.path, [start, end]) > misfit {
             ahead.extend([(end, depth + 1), (start.midpoint(end), depth + 1)]);
         } else {
             fine.push(end);
@@ -177,7 +178,7 @@ fn fitting(stretch: &Stretch, parameters: &[f64], misfit: f64) -> Vec<f64> {
 }
 
 /// How far the middle of the cubic that stands for a part of `path` is from it.
-pub(super) fn stray_of_cubic(path: &Path, range: [f64; 2]) -> f64 {
+pub(super) fn error_of_cubic(path: &Path, range: [f64; 2]) -> f64 {
     let middle = approximate::middle(approximate::nodes(range).map(|t| path.at(t)));
     let [point, tangent] = path.tangent(range[0].midpoint(range[1]));
     (middle - point)
@@ -208,10 +209,10 @@ impl Fineness {
         self.angle < PI
     }
 
-    /// Of a side of this `length`, whose normals at both ends have this `cosine`. A sheet may have a
+    /// Of a side of this `length`, whose normals at both ends have this `cosine`. A NURBS surface may have a
     /// crease, across which no side would ever be short enough.
     pub(super) fn turns_too_far(&self, cosine: f64, length: f64, surface: &Surface) -> bool {
-        let is_tiny = matches!(surface, Surface::Sheet(_)) && length < 0.25 * self.tolerance;
+        let is_tiny = matches!(surface, Surface::Nurbs(_)) && length < 0.25 * self.tolerance;
         self.has_angle() && !is_tiny && cosine < angles::cos(self.angle) - 1e-7
     }
 }

@@ -73,7 +73,7 @@ pub(crate) struct Face {
     /// What its file calls it: the number of an entity, or of a line.
     pub entity: u64,
     pub material: u32,
-    /// The texture coordinates at the corners of a sheet, in the order of a patch's.
+    /// The texture coordinates at the corners of a NURBS surface, in the order of a patch's.
     pub uvs: Option<[DVec2; 4]>,
 }
 
@@ -102,11 +102,11 @@ impl Face {
 
     /// The texture coordinates at these parameters.
     pub fn texture_at(&self, uv: DVec2) -> DVec2 {
-        let Surface::Sheet(sheet) = &self.surface else {
+        let Surface::Nurbs(nurbs) = &self.surface else {
             return uv;
         };
         let [u, v] = [0, 1].map(|axis| {
-            let [start, end] = sheet.domain(axis);
+            let [start, end] = nurbs.domain(axis);
             (uv[axis] - start) / (end - start)
         });
         match self.uvs {

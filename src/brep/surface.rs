@@ -6,22 +6,22 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3};
 
 use super::approximate;
-use super::lathe::{Lathe, Profile};
+use super::nurbs::SearchableNurbs;
 use super::pole::Pole;
-use super::sheet::Sheet;
+use super::revolution::{Profile, Revolution};
 use crate::spline::{Bounds, Knots, NurbsSurface, SplineError, Tangents, angles};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Surface {
     /// The xy plane of a rigid, right-handed frame.
     Plane(DAffine3),
-    Lathe(Lathe),
-    Sheet(Arc<Sheet>),
+    Revolution(Revolution),
+    Nurbs(Arc<SearchableNurbs>),
 }
 
 impl From<NurbsSurface> for Surface {
-    fn from(nurbs: NurbsSurface) -> Self {
-        Self::Sheet(Sheet::new(nurbs).into())
+    fn from(surface: NurbsSurface) -> Self {
+        Self::Nurbs(SearchableNurbs::new(surface).into())
     }
 }
 
@@ -39,13 +39,13 @@ impl Surface {
     pub fn cone(frame: DAffine3, radius: f64, half_angle: f64) -> Self {
         let direction = DVec2::new(angles::sin(half_angle), angles::cos(half_angle));
         let profile = Profile::Line { radius, direction };
-        Self::Lathe(Lathe { frame, profile })
+        Self::Revolution(Revolution { frame, profile })
     }
 
     /// A sphere, if the `major` radius is 0.
     pub fn torus(frame: DAffine3, major: f64, minor: f64) -> Self {
         let profile = Profile::Circle { major, minor };
-        Self::Lathe(Lathe { frame, profile })
+        Self::Revolution(Revolution { frame, profile })
     }
 
     /// The surface that lies `distance` along its normals, with the same parameters.
@@ -53,7 +53,7 @@ impl Surface {
         let lift = |frame: &DAffine3, by: f64| *frame * DAffine3::from_translation(DVec3::Z * by);
         Ok(match self {
             Self::Plane(frame) => Self::Plane(lift(frame, distance)),
-            Self::Lathe(Lathe { frame, profile }) => match *profile {
+            Self::Revolution(Revolution { frame, profile }) => match *profile {
                 Profile::Circle { major, minor } => Self::torus(*frame, major, minor + distance),
                 Profile::Line { radius, direction } => Self::cone(
                     lift(frame, -distance * direction.x),
@@ -61,16 +61,16 @@ impl Surface {
                     angles::atan2(direction.x, direction.y),
                 ),
             },
-            Self::Sheet(sheet) => {
-                let [u, v] = sheet.nurbs.knots().each_ref().map(Knots::breaks);
-                let point = |uv: DVec2| sheet.tangents(uv).point + distance * sheet.normal(uv);
+            Self::Nurbs(nurbs) => {
+                let [u, v] = nurbs.surface.knots().each_ref().map(Knots::breaks);
+                let point = |uv: DVec2| nurbs.tangents(uv).point + distance * nurbs.normal(uv);
                 approximate::surface([&u, &v], point)?.into()
             }
         })
     }
 
-    /// The transform of any but a sheet must keep shapes. Normals follow the parameters, except that
-    /// a mirrored plane or lathe keeps its side.
+    /// The transform of any but a NURBS surface must keep shapes. Normals follow the parameters, except that
+    /// a mirrored plane or surface of revolution keeps its side.
     pub fn placed(&self, transform: &DAffine3) -> Result<Self, SplineError> {
         let scale = transform.matrix3.x_axis.length();
         let moved = |old: &DAffine3| {
@@ -80,7 +80,7 @@ impl Surface {
         Ok(match self {
             _ if *transform == DAffine3::IDENTITY => self.clone(),
             Self::Plane(frame) => Self::Plane(moved(frame)),
-            Self::Lathe(Lathe { frame, profile }) => match *profile {
+            Self::Revolution(Revolution { frame, profile }) => match *profile {
                 Profile::Circle { major, minor } => {
                     Self::torus(moved(frame), scale * major, scale * minor)
                 }
@@ -90,10 +90,10 @@ impl Surface {
                     angles::atan2(direction.x, direction.y),
                 ),
             },
-            Self::Sheet(sheet) => {
+            Self::Nurbs(nurbs) => {
                 let matrix = DMat4::from(*transform);
-                let points = sheet.nurbs.points().iter().map(|&point| matrix * point);
-                NurbsSurface::homogeneous(sheet.nurbs.knots().clone(), points)?.into()
+                let points = nurbs.surface.points().iter().map(|&point| matrix * point);
+                NurbsSurface::homogeneous(nurbs.surface.knots().clone(), points)?.into()
             }
         })
     }
@@ -101,8 +101,8 @@ impl Surface {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Plane(_) => "plane",
-            Self::Lathe(lathe) => lathe.name(),
-            Self::Sheet(_) => "B-spline surface",
+            Self::Revolution(revolution) => revolution.name(),
+            Self::Nurbs(_) => "B-spline surface",
         }
     }
 
@@ -110,15 +110,15 @@ impl Surface {
     pub fn is_doubly_curved(&self) -> bool {
         match self {
             Self::Plane(_) => false,
-            Self::Lathe(lathe) => matches!(lathe.profile, Profile::Circle { .. }),
-            Self::Sheet(_) => true,
+            Self::Revolution(revolution) => matches!(revolution.profile, Profile::Circle { .. }),
+            Self::Nurbs(_) => true,
         }
     }
 
-    /// The ranges of u and v, if it is a sheet.
+    /// The ranges of u and v, if it is a NURBS surface.
     pub fn domain(&self) -> Option<[[f64; 2]; 2]> {
         match self {
-            Self::Sheet(sheet) => Some([sheet.domain(0), sheet.domain(1)]),
+            Self::Nurbs(nurbs) => Some([nurbs.domain(0), nurbs.domain(1)]),
             _ => None,
         }
     }
@@ -126,7 +126,7 @@ impl Surface {
     /// A box around all of it, unless it has no end.
     pub fn hull(&self) -> Option<Bounds> {
         match self {
-            Self::Lathe(Lathe {
+            Self::Revolution(Revolution {
                 frame,
                 profile: Profile::Circle { major, minor },
             }) => {
@@ -137,7 +137,7 @@ impl Surface {
                 };
                 Some(around.placed(frame))
             }
-            Self::Sheet(sheet) => Some(sheet.hull),
+            Self::Nurbs(nurbs) => Some(nurbs.hull),
             _ => None,
         }
     }
@@ -149,8 +149,8 @@ impl Surface {
                 u: frame.x_axis,
                 v: frame.y_axis,
             },
-            Self::Lathe(lathe) => lathe.tangents(uv),
-            Self::Sheet(sheet) => sheet.tangents(uv),
+            Self::Revolution(revolution) => revolution.tangents(uv),
+            Self::Nurbs(nurbs) => nurbs.tangents(uv),
         }
     }
 
@@ -161,8 +161,8 @@ impl Surface {
     pub fn normal(&self, uv: DVec2) -> DVec3 {
         match self {
             Self::Plane(frame) => frame.z_axis,
-            Self::Lathe(lathe) => lathe.normal(uv),
-            Self::Sheet(sheet) => sheet.normal(uv),
+            Self::Revolution(revolution) => revolution.normal(uv),
+            Self::Nurbs(nurbs) => nurbs.normal(uv),
         }
     }
 
@@ -170,10 +170,12 @@ impl Surface {
     pub fn periods(&self) -> DVec2 {
         match self {
             Self::Plane(_) => DVec2::ZERO,
-            Self::Lathe(lathe) => DVec2::new(TAU, if lathe.is_ring() { TAU } else { 0.0 }),
-            Self::Sheet(sheet) => DVec2::from([0, 1].map(|axis| {
-                let [start, end] = sheet.domain(axis);
-                if sheet.is_closed[axis] {
+            Self::Revolution(revolution) => {
+                DVec2::new(TAU, if revolution.is_ring() { TAU } else { 0.0 })
+            }
+            Self::Nurbs(nurbs) => DVec2::from([0, 1].map(|axis| {
+                let [start, end] = nurbs.domain(axis);
+                if nurbs.is_closed[axis] {
                     end - start
                 } else {
                     0.0
@@ -188,7 +190,7 @@ impl Surface {
         let periods = self.periods();
         let steps = DVec2::select(periods.cmpgt(DVec2::ZERO), 0.3 * periods, DVec2::INFINITY);
         match self {
-            Self::Lathe(_) if self.is_doubly_curved() => steps.with_y(1.2 * FRAC_PI_2),
+            Self::Revolution(_) if self.is_doubly_curved() => steps.with_y(1.2 * FRAC_PI_2),
             _ => steps,
         }
     }
@@ -196,24 +198,24 @@ impl Surface {
     pub fn poles(&self) -> Vec<Pole> {
         match self {
             Self::Plane(_) => Vec::new(),
-            Self::Lathe(lathe) => lathe.poles(),
-            Self::Sheet(sheet) => sheet.poles.clone(),
+            Self::Revolution(revolution) => revolution.poles(),
+            Self::Nurbs(nurbs) => nurbs.poles.clone(),
         }
     }
 
     /// The parameters of the nearest point: of all that are equal to them, those nearest to `near`.
-    /// A sheet is searched from there, and all over only if that ends more than `slack` away.
+    /// A NURBS surface is searched from there, and all over only if that ends more than `slack` away.
     pub fn project(&self, point: DVec3, near: Option<DVec2>, slack: f64) -> DVec2 {
         let uv = match self {
             Self::Plane(frame) => {
                 let offset = point - frame.translation;
                 return DVec2::new(offset.dot(frame.x_axis), offset.dot(frame.y_axis));
             }
-            Self::Lathe(lathe) => lathe.project(point),
-            Self::Sheet(sheet) => match near.map(|near| sheet.descend(point, near)) {
+            Self::Revolution(revolution) => revolution.project(point),
+            Self::Nurbs(nurbs) => match near.map(|near| nurbs.descend(point, near)) {
                 Some(close) if close.distance <= slack => close.uv,
                 close => {
-                    let far = sheet.search(point);
+                    let far = nurbs.search(point);
                     let close = close.filter(|close| close.distance < 2.0 * far.distance);
                     close.unwrap_or(far).uv
                 }
@@ -226,8 +228,8 @@ impl Surface {
     pub fn height(&self, point: DVec3, uv: DVec2, scale: f64) -> f64 {
         match self {
             Self::Plane(frame) => (point - frame.translation).dot(frame.z_axis),
-            Self::Lathe(lathe) => lathe.height(point),
-            Self::Sheet(sheet) => sheet.height(point, uv, scale),
+            Self::Revolution(revolution) => revolution.height(point),
+            Self::Nurbs(nurbs) => nurbs.height(point, uv, scale),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The bicubic patch that stands for a triangle of a web, or for two.
+//! The bicubic patch that stands for a triangle of a triangulation, or for two.
 //!
 //! Its sides follow the edges' curves, or straight lines of parameters. Its inner points are on
 //! the surface, at the parameters that Coons' blend of those sides gives.
@@ -8,8 +8,8 @@ use std::ops::{Add, Mul, Sub};
 use glam::{DVec2, DVec3};
 
 use super::approximate::{self, NODES};
-use super::sample::{Samples, stray_of_cubic};
-use super::web::Web;
+use super::sample::{Samples, error_of_cubic};
+use super::triangulation::Triangulation;
 use super::{Face, Solid, Surface};
 use crate::patch::{Patch, PatchError};
 
@@ -27,7 +27,7 @@ struct Pin {
 pub(super) struct Rail {
     pins: [Pin; 4],
     /// How far it is from its edge's curve.
-    stray: f64,
+    error_bound: f64,
 }
 
 impl Rail {
@@ -50,7 +50,7 @@ pub(super) struct Tiler<'a> {
     pub solid: &'a Solid,
     pub face: &'a Face,
     pub samples: &'a [Samples],
-    pub web: &'a Web,
+    pub triangulation: &'a Triangulation,
 }
 
 pub(super) struct Tile {
@@ -66,19 +66,22 @@ pub(super) struct Tile {
 impl Tiler<'_> {
     pub fn rail(&self, a: u32, b: u32) -> Rail {
         let surface = &self.face.surface;
-        let ends = [a, b].map(|corner| self.web.corner(corner).position);
-        let uvs = NODES.map(|t| self.web.blend([a, b], [1.0 - t, t]));
+        let ends = [a, b].map(|corner| self.triangulation.corner(corner).position);
+        let uvs = NODES.map(|t| self.triangulation.blend([a, b], [1.0 - t, t]));
         let lifts = [ends[0] - surface.at(uvs[0]), ends[1] - surface.at(uvs[3])];
         let mut pins = [0, 1, 2, 3].map(|k| Pin {
             position: ends[k / 2],
             uv: uvs[k],
             lift: lifts[0].lerp(lifts[1], NODES[k]),
         });
-        let Some(step) = self.web.steps.get(&[a, b]) else {
+        let Some(step) = self.triangulation.steps.get(&[a, b]) else {
             for pin in &mut pins[1..3] {
                 pin.position = surface.at(pin.uv) + pin.lift;
             }
-            return Rail { pins, stray: 0.0 };
+            return Rail {
+                pins,
+                error_bound: 0.0,
+            };
         };
         let edge = step.segment.edge as usize;
         let path = &self.solid.edges[edge].stretch.path;
@@ -99,7 +102,7 @@ impl Tiler<'_> {
         }
         Rail {
             pins,
-            stray: stray_of_cubic(path, range),
+            error_bound: error_of_cubic(path, range),
         }
     }
 
@@ -109,7 +112,7 @@ impl Tiler<'_> {
         let back = self.rail(c, a).curve();
         let [out, back] = [out[1] - out[0], back[2] - back[3]].map(DVec3::normalize_or_zero);
         (
-            out.cross(back).dot(self.web.corner(a).normal),
+            out.cross(back).dot(self.triangulation.corner(a).normal),
             out.dot(back),
         )
     }
@@ -141,7 +144,10 @@ impl Tiler<'_> {
         let net = approximate::net_through(pins.map(|row| row.map(|pin| pin.position)));
 
         let is_plane = matches!(surface, Surface::Plane(_));
-        let mut misfit = rails.iter().map(|rail| rail.stray).fold(0.0, f64::max);
+        let mut misfit = rails
+            .iter()
+            .map(|rail| rail.error_bound)
+            .fold(0.0, f64::max);
         if !is_plane {
             misfit = misfit.max(self.misfit(&pins));
         }
@@ -204,7 +210,7 @@ fn collapsed(from: Pin, to: Pin) -> Rail {
     };
     Rail {
         pins: NODES.map(pin),
-        stray: 0.0,
+        error_bound: 0.0,
     }
 }
 

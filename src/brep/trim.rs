@@ -52,11 +52,15 @@ impl TrimmedFace {
         outer: Vec<Stretch>,
         holes: Vec<Vec<Stretch>>,
     ) -> Option<Self> {
-        let Surface::Sheet(sheet) = &face.surface else {
+        let Surface::Nurbs(nurbs) = &face.surface else {
             return None;
         };
-        let arcs =
-            [0, 1].map(|axis| Some((sheet.half_angles(axis)?, sheet.nurbs.knots()[axis].breaks())));
+        let arcs = [0, 1].map(|axis| {
+            Some((
+                nurbs.half_angles(axis)?,
+                nurbs.surface.knots()[axis].breaks(),
+            ))
+        });
         if arcs.iter().all(Option::is_none) {
             return None;
         }
@@ -123,7 +127,7 @@ impl TrimmedFace {
     }
 }
 
-/// A loop may stray a little past its surface, or go round a closed one a few times. One that is far
+/// A loop may reach a little past its surface, or go round a closed one a few times. One that is far
 /// outside would be lifted into thousands of meaningless pieces.
 fn check_reach(surface: &Surface, curves: &[Stretch]) -> Result<(), PatchError> {
     const MAX_WIDTHS: f64 = 100.0;

@@ -2,24 +2,24 @@
 
 use glam::{DVec2, DVec3};
 
-use super::chart::{Chart, Node, Request, Ring, Segment, Spot, Step, encloses};
+use super::domain::{Node, Request, Ring, Segment, Spot, Step, UvDomain, encloses};
 use super::pole::Pole;
 use super::sample::Samples;
 use super::surface::{Surface, whole_periods};
 use super::{EdgeUse, Face, Fineness, Flaw, Solid, cut};
 use crate::spline::Bounds;
 
-/// What it takes to chart one face.
-pub(super) struct Surveyor<'a> {
+/// What it takes to unwrap one face.
+pub(super) struct Unwrapper<'a> {
     pub solid: &'a Solid,
     pub face: &'a Face,
     pub samples: &'a [Samples],
     pub fineness: &'a Fineness,
 }
 
-impl Surveyor<'_> {
+impl Unwrapper<'_> {
     /// A file may have a face's loops the wrong way round, which shows at a pole.
-    pub fn chart(&self) -> Result<Chart, Flaw> {
+    pub fn domain(&self) -> Result<UvDomain, Flaw> {
         let is_reversed = self.face.is_reversed;
         self.attempt(is_reversed)
             .or_else(|flaw| self.attempt(!is_reversed).or(Err(flaw)))
@@ -29,7 +29,7 @@ impl Surveyor<'_> {
         &self.face.surface
     }
 
-    fn attempt(&self, is_reversed: bool) -> Result<Chart, Flaw> {
+    fn attempt(&self, is_reversed: bool) -> Result<UvDomain, Flaw> {
         let mut rings: Vec<Ring> = Vec::new();
         for uses in &self.face.loops {
             let mut ring = self.gather(uses);
@@ -50,15 +50,15 @@ impl Surveyor<'_> {
             self.project(ring, &poles, size)?;
             self.request_shorter_steps(ring, &poles, &mut requests);
         }
-        let mut chart = Chart {
+        let mut domain = UvDomain {
             scale: self.scale(&rings, size),
             rings,
             own_count: 0,
             requests,
         };
-        cut::open(&mut chart, self.face, self.fineness)?;
-        self.nest(&mut chart)?;
-        Ok(chart)
+        cut::open(&mut domain, self.face, self.fineness)?;
+        self.nest(&mut domain)?;
+        Ok(domain)
     }
 
     /// The samples of a loop, with no parameters yet.
@@ -120,7 +120,7 @@ impl Surveyor<'_> {
     fn project(&self, ring: &mut Ring, poles: &[Pole], size: f64) -> Result<(), Flaw> {
         let surface = self.surface();
         let periods = surface.periods();
-        let is_sheet = matches!(surface, Surface::Sheet(_));
+        let is_nurbs = matches!(surface, Surface::Nurbs(_));
         let count = ring.nodes.len();
         let mut slack = 1e-5 * size;
         ring.nodes[0].uv = surface.project(ring.nodes[0].position, None, slack);
@@ -152,7 +152,7 @@ impl Surveyor<'_> {
             } else {
                 ring.nodes[k].uv = uv;
             }
-            if is_sheet {
+            if is_nurbs {
                 let miss = surface.at(uv).distance(node.position);
                 slack = (2.0 * miss).clamp(1e-5 * size, 1e-3 * size);
             }
@@ -223,14 +223,14 @@ impl Surveyor<'_> {
     }
 
     /// Takes the largest ring for the outer one, and moves the others into it as holes.
-    fn nest(&self, chart: &mut Chart) -> Result<(), Flaw> {
-        let areas: Vec<f64> = chart.rings.iter().map(Ring::area).collect();
+    fn nest(&self, domain: &mut UvDomain) -> Result<(), Flaw> {
+        let areas: Vec<f64> = domain.rings.iter().map(Ring::area).collect();
         let by_size = |a: &usize, b: &usize| areas[*a].abs().total_cmp(&areas[*b].abs());
         let largest = (0..areas.len()).max_by(by_size).ok_or(Flaw::NoLoops)?;
-        let outer = chart.rings[largest].clone();
+        let outer = domain.rings[largest].clone();
         let corners = outer.corners();
         let periods = self.surface().periods();
-        for (k, ring) in chart.rings.iter_mut().enumerate() {
+        for (k, ring) in domain.rings.iter_mut().enumerate() {
             let mut is_hole = false;
             if k != largest {
                 let center = ring.bounds().center();
@@ -254,7 +254,7 @@ impl Surveyor<'_> {
                 is_hole = shift.is_some();
                 ring.shift(shift.unwrap_or_default());
                 if !is_hole {
-                    self.request_room(&outer, ring.nodes[0].position, &mut chart.requests);
+                    self.request_room(&outer, ring.nodes[0].position, &mut domain.requests);
                 }
             }
             if (areas[k] < 0.0) != is_hole {

@@ -9,7 +9,7 @@ use crate::formats::{self, MeshFormat, PatchFormat};
 use crate::limit::LimitSurface;
 use crate::render::Gpu;
 use crate::scene::SceneGraph;
-use crate::tessellate::displace::{Displacement, Ground};
+use crate::tessellate::displace::{BaseSurface, Displacement};
 use crate::tessellate::gpu::block_on;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
@@ -132,13 +132,13 @@ impl Mesher for Gpu {
 
     fn displaced(
         &self,
-        ground: Ground,
+        base: BaseSurface,
         displacement: &Displacement,
         options: &Options,
     ) -> Result<TriangleMesh, ExportError> {
         let mesh = block_on(
             self.tessellator()?
-                .displace_ground(ground, displacement, options),
+                .displace_base(base, displacement, options),
         );
         self.check().map_err(ExportError::other)?;
         Ok(mesh?)

@@ -9,7 +9,7 @@ use super::refinement::Refinement;
 use super::values::{self, positive};
 use super::viewpoint::Viewpoint;
 use super::{Outcome, console};
-use crate::render::{Processor, Shading, Style, Subject};
+use crate::render::{Processor, SceneState, Shading, Style};
 use crate::scene::{Material, SceneGraph};
 use crate::viewer::{Controls, Mode};
 
@@ -109,15 +109,15 @@ impl Picture {
     }
 
     /// A prepared model, ready to draw.
-    pub fn subject(&self, model: SceneGraph) -> Outcome<Subject> {
-        Ok(Subject::new(
+    pub fn scene(&self, model: SceneGraph) -> Outcome<SceneState> {
+        Ok(SceneState::new(
             model,
             self.refinement.smooth,
             self.tessellation.tolerance,
         )?)
     }
 
-    pub fn controls(&self, subject: &mut Subject, in_window: bool) -> Outcome<Controls> {
+    pub fn controls(&self, scene: &mut SceneState, in_window: bool) -> Outcome<Controls> {
         let level = self.tessellation.level.map(Mode::Level);
         let tolerance = self.tessellation.tolerance.map(Mode::Tolerance);
         let mode = level
@@ -136,18 +136,15 @@ impl Picture {
             background: !self.no_background,
             ..Style::default()
         };
-        let mut controls = Controls::new(
-            self.viewpoint.camera(subject, subject.bounds())?,
-            style,
-            mode,
-        );
+        let mut controls =
+            Controls::new(self.viewpoint.camera(scene, scene.bounds())?, style, mode);
         if self.viewpoint.is_free() {
-            controls.frame(subject.whole_outline(&style));
+            controls.frame(scene.whole_outline(&style));
         }
         controls.max_triangles = self.max_triangles;
         controls.angle = self.tessellation.angle.map(f64::to_radians);
         controls.processor = self.tessellation.device.or(Processor::Auto);
-        controls.playback = self.refinement.playback(subject.graph())?;
+        controls.playback = self.refinement.playback(scene.graph())?;
         Ok(controls)
     }
 }

@@ -9,7 +9,7 @@ use super::output::Draft;
 use super::picture::Picture;
 use super::sequence::Sequence;
 use super::{Failure, Outcome, console};
-use crate::render::{Camera, Gpu, Image, Model, Moment, Painter, Processor, Subject};
+use crate::render::{Camera, Gpu, GpuModel, Image, MainPass, Moment, Processor, SceneState};
 use crate::scene::Concern;
 use crate::spline::Bounds;
 use crate::tessellate::Statistics;
@@ -51,28 +51,28 @@ impl Render {
             self.input.reading.strictness,
         )?;
         let gpu = Gpu::headless()?;
-        let mut subject = self.picture.subject(model)?;
-        let mut controls = self.picture.controls(&mut subject, false)?;
+        let mut scene = self.picture.scene(model)?;
+        let mut controls = self.picture.controls(&mut scene, false)?;
         let moments = self.sequence.moments(&controls.playback);
-        let mut model = Model::new(
+        let mut model = GpuModel::new(
             &gpu,
-            &mut subject,
+            &mut scene,
             quicker(controls.processor, &gpu, moments.len()),
         );
-        let mut painter = Painter::new(&gpu);
-        let first = self.first_camera(&mut subject, &controls, &moments)?;
+        let mut main_pass = MainPass::new(&gpu);
+        let first = self.first_camera(&mut scene, &controls, &moments)?;
         let cameras = self.sequence.cameras(first, &controls.playback)?;
-        model.take_patches(&mut subject, &controls.options(), &controls.style)?;
+        model.take_patches(&mut scene, &controls.options(), &controls.style)?;
 
         let progress = console::progress("{bar} {pos}/{len} frames, {eta} left");
         progress.set_length(moments.len() as u64);
         let mut all = Vec::new();
         for (frame, (moment, camera)) in moments.into_iter().zip(cameras).enumerate() {
             controls.camera = camera;
-            subject.set_moment(moment)?;
+            scene.set_moment(moment)?;
             let image = Image::render(
-                &mut painter,
-                (&mut model, &mut subject),
+                &mut main_pass,
+                (&mut model, &mut scene),
                 &controls.options(),
                 &camera,
                 &controls.style,
@@ -124,7 +124,7 @@ impl Render {
         console::summarize(
             &last,
             &statistics,
-            subject.graph().failed_faces,
+            scene.graph().failed_faces,
             model.processor,
             unit,
             self.json,
@@ -134,25 +134,25 @@ impl Render {
     /// One that shows the model in every frame.
     fn first_camera(
         &self,
-        subject: &mut Subject,
+        scene: &mut SceneState,
         controls: &Controls,
         moments: &[Moment],
     ) -> Outcome<Camera> {
         if moments.len() == 1 && !self.sequence.moves_camera() {
             return Ok(controls.camera);
         }
-        let bounds = self.stage(subject, controls, moments)?;
-        self.picture.viewpoint.camera(subject, bounds)
+        let bounds = self.stage(scene, controls, moments)?;
+        self.picture.viewpoint.camera(scene, bounds)
     }
 
     /// A box that holds the model in every frame, seen from any side if the camera goes around it.
     fn stage(
         &self,
-        subject: &mut Subject,
+        scene: &mut SceneState,
         controls: &Controls,
         moments: &[Moment],
     ) -> Outcome<Bounds> {
-        let mut poses = moments.iter().map(|&moment| subject.set_moment(moment));
+        let mut poses = moments.iter().map(|&moment| scene.set_moment(moment));
         let bounds = poses.try_fold(controls.camera.bounds, |all, pose| {
             pose.map(|pose| all.union(pose))
         })?;
@@ -183,14 +183,14 @@ fn quicker(processor: Processor, gpu: &Gpu, frames: usize) -> Processor {
     }
 }
 
-/// One picture of the subject.
-pub(super) fn draw(mut subject: Subject, controls: &Controls) -> Outcome<Image> {
+/// One picture of the scene.
+pub(super) fn draw(mut scene: SceneState, controls: &Controls) -> Outcome<Image> {
     let gpu = Gpu::headless()?;
-    let mut model = Model::new(&gpu, &mut subject, quicker(controls.processor, &gpu, 1));
-    let painter = &mut Painter::new(&gpu);
+    let mut model = GpuModel::new(&gpu, &mut scene, quicker(controls.processor, &gpu, 1));
+    let main_pass = &mut MainPass::new(&gpu);
     let image = Image::render(
-        painter,
-        (&mut model, &mut subject),
+        main_pass,
+        (&mut model, &mut scene),
         &controls.options(),
         &controls.camera,
         &controls.style,

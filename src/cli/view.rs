@@ -10,7 +10,7 @@ use super::input::Reading;
 use super::picture::Picture;
 use super::window::{Display, WindowOptions};
 use super::{Failure, Outcome, console, render};
-use crate::render::Subject;
+use crate::render::SceneState;
 use crate::scene::SceneGraph;
 use crate::viewer::{App, Controls, Document, Host, Source, ViewerError};
 
@@ -63,17 +63,17 @@ pub(super) fn show(
     window: WindowOptions,
     watch: bool,
 ) -> Outcome {
-    let prepare = move |desktop: &Desktop, in_window: bool| -> Outcome<(Subject, Controls)> {
-        let mut subject = desktop.picture.subject(read(desktop)?)?;
-        let controls = desktop.picture.controls(&mut subject, in_window)?;
-        Ok((subject, controls))
+    let prepare = move |desktop: &Desktop, in_window: bool| -> Outcome<(SceneState, Controls)> {
+        let mut scene = desktop.picture.scene(read(desktop)?)?;
+        let controls = desktop.picture.controls(&mut scene, in_window)?;
+        Ok((scene, controls))
     };
     let display = match Display::connect() {
         Ok(display) => display,
         Err(error) => {
-            let (subject, controls) = prepare(&desktop, false)?;
+            let (scene, controls) = prepare(&desktop, false)?;
             let path = desktop
-                .screenshot(&render::draw(subject, &controls)?, &name)
+                .screenshot(&render::draw(scene, &controls)?, &name)
                 .map_err(Failure::new)?;
             console::report(&format!("{error}, so here is a picture instead"));
             return console::print(format_args!("wrote {}", path.display()));
@@ -87,8 +87,8 @@ pub(super) fn show(
     let host = desktop.clone();
     let (report_failure, failures) = mpsc::channel();
     let first = move || match prepare(&desktop, true) {
-        Ok((subject, controls)) => Some((
-            Document::new(name, desktop.sources.clone(), subject),
+        Ok((scene, controls)) => Some((
+            Document::new(name, desktop.sources.clone(), scene),
             controls,
         )),
         Err(failure) => {

@@ -5,7 +5,7 @@ use glam::DVec3;
 
 use super::values::{self, vector};
 use super::{Failure, Outcome};
-use crate::render::{Camera, Subject};
+use crate::render::{Camera, SceneState};
 use crate::scene::Axis;
 use crate::spline::Bounds;
 
@@ -35,9 +35,9 @@ impl Viewpoint {
     }
 
     /// A camera that frames `bounds`, but for what the options say of it.
-    pub fn camera(&self, subject: &Subject, bounds: Bounds) -> Outcome<Camera> {
-        let up = self.up.unwrap_or(subject.graph().up);
-        let mut camera = Camera::of(subject, up, self.resolution.unwrap_or([1280, 720]));
+    pub fn camera(&self, scene: &SceneState, bounds: Bounds) -> Outcome<Camera> {
+        let up = self.up.unwrap_or(scene.graph().up);
+        let mut camera = Camera::of(scene, up, self.resolution.unwrap_or([1280, 720]));
         camera.orthographic = self.orthographic;
         camera.bounds = bounds;
         camera.frame_box(bounds);

@@ -2,7 +2,7 @@
 
 use super::Result;
 use crate::limit::LimitSurface;
-use crate::tessellate::displace::{Displacement, Ground};
+use crate::tessellate::displace::{BaseSurface, Displacement};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::{Options, TriangleMesh};
 
@@ -14,11 +14,11 @@ pub(crate) trait Mesher: Sync {
 
     fn displaced(
         &self,
-        ground: Ground,
+        base: BaseSurface,
         displacement: &Displacement,
         options: &Options,
     ) -> Result<TriangleMesh> {
-        Ok(ground.mesh(displacement, options)?)
+        Ok(base.mesh(displacement, options)?)
     }
 
     /// The mesh of a cage the quick way. `None` if that cannot make it, or is unlikely to have fewer

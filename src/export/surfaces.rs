@@ -89,8 +89,9 @@ impl Exporter {
                     (mesh, MaterialTable::of_limit(&limit))
                 }
                 Surface::Displaced(base, displacement) => {
-                    let (ground, table) = base.for_displacing(&object.materials);
-                    let mesh = mesher.displaced(ground, displacement, &self.options_for(placing)?);
+                    let (undisplaced, table) = base.for_displacing(&object.materials);
+                    let mesh =
+                        mesher.displaced(undisplaced, displacement, &self.options_for(placing)?);
                     (self.placed(mesh, placing)?, table)
                 }
                 Surface::Polygons(mesh) => object.triangles(mesh).map_err(ExportError::other)?,

@@ -215,7 +215,7 @@ impl Analysis {
             let mut level = u32::from(own.is_quarter());
             while let Kind::Split { children, cap } = &self.nodes.nodes[node].kind {
                 if let Some(cap) = cap.filter(|cap| cap.corner == corner)
-                    && (level >= MAX_DEPTH || cap.stray.of(&supports) <= accuracy)
+                    && (level >= MAX_DEPTH || cap.error_bound.of(&supports) <= accuracy)
                 {
                     levels[corner] = level;
                     break;

@@ -12,13 +12,13 @@ const STEPS: usize = 8;
 
 /// At equal parameters, the cap is within `factor` times the radius of its supports of the surface.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Stray {
+pub(crate) struct ErrorBound {
     /// The support that the radius is measured from.
     pub center: usize,
     pub factor: f64,
 }
 
-impl Stray {
+impl ErrorBound {
     pub fn of(self, supports: &[DVec3]) -> f64 {
         let squares = supports
             .iter()
@@ -43,7 +43,7 @@ pub(super) fn analyze(
     corner: usize,
     center: usize,
     mut net: Stencils,
-) -> (Stencils, Stray) {
+) -> (Stencils, ErrorBound) {
     let support_count = children[corner].supports.ends.len();
     let refine = |child: usize, supports: &[f64]| children[child].supports.apply(supports);
     let child_net = |cap: &Stencils, child: usize, supports: &[f64]| {
@@ -101,7 +101,7 @@ pub(super) fn analyze(
         terms.map(|term| term.weight.abs()).sum::<f64>()
     });
     let factor = factor.min(1.0 + sizes.fold(0.0, f64::max));
-    (net, Stray { center, factor })
+    (net, ErrorBound { center, factor })
 }
 
 /// The nets of the four quarters of a net, in the order of a node's children.

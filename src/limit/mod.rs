@@ -216,10 +216,10 @@ impl LimitSurface {
         self.positions.copy_from_slice(positions);
         self.is_moving = true;
         if let Some(mut set) = self.patches.take() {
-            let (points, stray) = self.patch_points();
+            let (points, error_bound) = self.patch_points();
             let mut points = points.into_iter();
             set.map_points(|old| points.next().unwrap_or(old))?;
-            set.approximation = stray;
+            set.approximation = error_bound;
             self.patches = set.into();
         }
         Ok(())

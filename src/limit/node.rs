@@ -30,7 +30,7 @@ pub(super) struct Cap {
     /// Where that vertex is in the face.
     pub corner: usize,
     pub net: StencilsId,
-    pub stray: cap::Stray,
+    pub error_bound: cap::ErrorBound,
 }
 
 #[derive(Clone, Debug)]
@@ -230,10 +230,14 @@ impl Nodes {
             )
         };
         let caps: Vec<_> = tips.into_par_iter().map(analyze).collect();
-        for (node, corner, (net, stray)) in caps {
+        for (node, corner, (net, error_bound)) in caps {
             let net = self.keep(net);
             if let Kind::Split { cap, .. } = &mut self.nodes[node].kind {
-                *cap = Some(Cap { corner, net, stray });
+                *cap = Some(Cap {
+                    corner,
+                    net,
+                    error_bound,
+                });
             }
         }
     }

@@ -26,7 +26,7 @@ impl LimitSurface {
     }
 
     pub(super) fn make_patches(&self) -> PatchSet {
-        let (points, stray) = self.patch_points();
+        let (points, error_bound) = self.patch_points();
         let degree = self.analysis.degree();
         let mut nets = points.chunks_exact((degree + 1) * (degree + 1));
         let mut patches = Vec::new();
@@ -51,10 +51,10 @@ impl LimitSurface {
             }
         }
         let (parts, gluing) = lines::glue(&tracks);
-        PatchSet::with_seams(patches, parts, &gluing, stray)
+        PatchSet::with_seams(patches, parts, &gluing, error_bound)
     }
 
-    /// The control points of all patches, and how far the worst cap strays.
+    /// The control points of all patches, and how far the worst cap deviates.
     pub(super) fn patch_points(&self) -> (Vec<DVec3>, f64) {
         let order = self.analysis.degree() + 1;
         // A triangle becomes a patch whose side v = 0 is its first corner.
@@ -77,7 +77,7 @@ impl LimitSurface {
                 let transposed =
                     (0..net.len()).map(|k| origin + net[k % order * order + k / order]);
                 points.extend(transposed.map(|point| point.clamp(-limit, limit)));
-                worst = worst.max(piece.stray(&lists));
+                worst = worst.max(piece.error_bound(&lists));
             }
         }
         (points, worst)

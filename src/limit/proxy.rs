@@ -125,17 +125,18 @@ impl<'a> Proxies<'a> {
         leaves: &mut Vec<Leaf>,
     ) {
         let stencils = &self.nodes.stencils;
-        let leaf = |net: StencilsId, domain: Domain, stray: f64| Leaf {
+        let leaf = |net: StencilsId, domain: Domain, error_bound: f64| Leaf {
             net: supports.then(&stencils[net]),
             domain,
-            stray,
+            error_bound,
         };
         match self.nodes.nodes[node].kind {
             Kind::Regular { net } => return leaves.push(leaf(net, domain, 0.0)),
             Kind::Split { cap: Some(cap), .. } => {
-                let stray = cap.stray.factor * supports.radius_around(cap.stray.center);
-                if stray <= CAP_ACCURACY || depth >= MAX_DEPTH {
-                    return leaves.push(leaf(cap.net, domain, stray));
+                let error_bound =
+                    cap.error_bound.factor * supports.radius_around(cap.error_bound.center);
+                if error_bound <= CAP_ACCURACY || depth >= MAX_DEPTH {
+                    return leaves.push(leaf(cap.net, domain, error_bound));
                 }
             }
             _ => {}
@@ -157,7 +158,7 @@ struct Leaf {
     net: Weights,
     domain: Domain,
     /// How far it may be from the surface, beside the radius of the node's supports.
-    stray: f64,
+    error_bound: f64,
 }
 
 impl Leaf {
@@ -166,7 +167,7 @@ impl Leaf {
         Self {
             net: own.restrict(scheme, &self.net),
             domain: self.domain.child(scheme, index),
-            stray: self.stray,
+            error_bound: self.error_bound,
         }
     }
 }
@@ -217,7 +218,7 @@ fn enclose(mut differences: Vec<Leaf>) -> Residual {
             *weight *= axis;
         }
     }
-    let tail = |leaf: &Leaf| leaf.stray + leaf.net.rows().map(total_size).fold(0.0, f64::max);
+    let tail = |leaf: &Leaf| leaf.error_bound + leaf.net.rows().map(total_size).fold(0.0, f64::max);
     Residual {
         modes,
         tail: differences.iter().map(tail).fold(0.0, f64::max),

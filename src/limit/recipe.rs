@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DMat2, DVec2, DVec3, UVec2};
 
-use super::cap::Stray;
+use super::cap::ErrorBound;
 use super::node::{Child, Kind, NodeId, Nodes, StencilsId};
 use super::{Stencils, triangle};
 use crate::hashed::HashMap;
@@ -24,17 +24,17 @@ pub(crate) struct Step {
 pub(crate) struct Piece {
     /// Makes its net, with u fastest.
     pub net: Step,
-    /// For a cap: the list of its supports, and how to tell from them how far it strays.
-    pub stray: Option<(usize, Stray)>,
+    /// For a cap: the list of its supports, and how to tell from them how far it deviates.
+    pub error_bound: Option<(usize, ErrorBound)>,
     /// Its corners: in the face's (u, v) if there are four, or else as places in a triangle.
     pub(super) corners: Vec<UVec2>,
 }
 
 impl Piece {
     /// How far it may be from the true surface.
-    pub fn stray(&self, lists: &[Vec<DVec3>]) -> f64 {
-        self.stray
-            .map_or(0.0, |(list, stray)| stray.of(&lists[list]))
+    pub fn error_bound(&self, lists: &[Vec<DVec3>]) -> f64 {
+        self.error_bound
+            .map_or(0.0, |(list, error_bound)| error_bound.of(&lists[list]))
     }
 }
 
@@ -127,12 +127,12 @@ impl<'a> Unfolder<'a> {
         }
     }
 
-    /// The net of a node that is one piece here, and how that strays if it is a cap.
-    fn leaf(&self, visit: Visit) -> Option<(StencilsId, Option<(usize, Stray)>)> {
+    /// The net of a node that is one piece here, and how that deviates if it is a cap.
+    fn leaf(&self, visit: Visit) -> Option<(StencilsId, Option<(usize, ErrorBound)>)> {
         match self.nodes.nodes[visit.node].kind {
             Kind::Regular { net } => Some((net, None)),
             Kind::Split { cap: Some(cap), .. } if visit.depth >= self.depths[cap.corner] => {
-                Some((cap.net, Some((visit.list, cap.stray))))
+                Some((cap.net, Some((visit.list, cap.error_bound))))
             }
             _ => None,
         }
@@ -156,17 +156,19 @@ impl<'a> Unfolder<'a> {
 
     /// Returns the branch to the pieces of `visit`.
     fn quad(&mut self, visit: Visit, area: Rectangle) -> u32 {
-        let piece = |stencils: StencilsId, stray: Option<(usize, Stray)>, area: Rectangle| Piece {
+        let piece = |stencils: StencilsId,
+                     error_bound: Option<(usize, ErrorBound)>,
+                     area: Rectangle| Piece {
             net: Step {
                 input: visit.list,
                 stencils,
             },
-            stray,
+            error_bound,
             corners: area.corners().into(),
         };
-        if let Some((net, stray)) = self.leaf(visit) {
+        if let Some((net, error_bound)) = self.leaf(visit) {
             return self.add_piece(
-                piece(net, stray, area),
+                piece(net, error_bound, area),
                 area,
                 [self.spans_at(visit.depth); 2],
             );
@@ -214,7 +216,7 @@ impl<'a> Unfolder<'a> {
     /// Likewise for Loop's scheme. The face's first corner is its side v = 0.
     fn triangle(&mut self, visit: Visit, corners: [DVec2; 3]) -> u32 {
         let fixed = corners.map(|place| UVec2::new(to_fixed(place.x), to_fixed(place.y)));
-        if let Some((net, stray)) = self.leaf(visit) {
+        if let Some((net, error_bound)) = self.leaf(visit) {
             let area = rectangle_around(corners);
             let input = self.add_step(visit.list, net);
             let stencils = *self.squares.entry(fixed).or_insert_with(|| {
@@ -229,7 +231,7 @@ impl<'a> Unfolder<'a> {
             });
             let piece = Piece {
                 net: Step { input, stencils },
-                stray,
+                error_bound,
                 corners: fixed.into(),
             };
             return self.add_piece(piece, area, [1, self.spans_at(visit.depth)]);

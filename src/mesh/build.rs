@@ -239,12 +239,13 @@ fn check(polygons: &Polygons) -> Result<(), MeshError> {
         .iter()
         .flat_map(|(ends, _)| ends)
         .chain(corners.iter().map(|(vertex, _)| vertex));
-    let stray_vertex = faces
+    let invalid_vertex = faces
         .corners()
         .iter()
         .chain(tagged)
         .find(|&&vertex| vertex as usize >= positions.len());
-    if let Some(&index) = stray_vertex.or(holes.iter().find(|&&face| face as usize >= faces.len()))
+    if let Some(&index) =
+        invalid_vertex.or(holes.iter().find(|&&face| face as usize >= faces.len()))
     {
         return Err(MeshError::Index(index as usize));
     }

@@ -23,10 +23,10 @@ pub(crate) struct Gluing {
 pub(crate) struct Orientation {
     /// For each face, whether to reverse it.
     pub flipped: Vec<bool>,
-    /// For each face, the connected piece that it is in.
-    pub pieces: Vec<u32>,
+    /// For each face, the connected component that it is in.
+    pub components: Vec<u32>,
     pub piece_count: usize,
-    /// Edges that were cut open because their piece has only one side, like a Möbius strip.
+    /// Edges that were cut open because their component has only one side, like a Möbius strip.
     pub cuts: usize,
 }
 
@@ -41,7 +41,7 @@ impl Gluing {
         self.twins[b as usize] = Some(Twin { side: a, opposed });
     }
 
-    /// Winds each piece like its first face, and unglues the sides where that cannot be done.
+    /// Winds each component like its first face, and unglues the sides where that cannot be done.
     pub fn orient(&mut self) -> Orientation {
         const UNSEEN: u32 = u32::MAX;
         let faces = self.face_starts.len() - 1;
@@ -50,16 +50,16 @@ impl Gluing {
             owners[self.sides_of(face)].fill(face as u32);
         }
         let mut flipped = vec![false; faces];
-        let mut pieces = vec![UNSEEN; faces];
+        let mut components = vec![UNSEEN; faces];
         let mut piece_count = 0;
         let mut cuts = 0;
         // Breadth first, so that the cuts form one short line where the two fronts meet.
         let mut front = std::collections::VecDeque::new();
         for seed in 0..faces {
-            if pieces[seed] != UNSEEN {
+            if components[seed] != UNSEEN {
                 continue;
             }
-            pieces[seed] = piece_count as u32;
+            components[seed] = piece_count as u32;
             piece_count += 1;
             front.push_back(seed);
             while let Some(face) = front.pop_front() {
@@ -69,8 +69,8 @@ impl Gluing {
                     };
                     let neighbor = owners[twin.side as usize] as usize;
                     let wanted = flipped[face] == twin.opposed;
-                    if pieces[neighbor] == UNSEEN {
-                        pieces[neighbor] = pieces[face];
+                    if components[neighbor] == UNSEEN {
+                        components[neighbor] = components[face];
                         flipped[neighbor] = wanted;
                         front.push_back(neighbor);
                     } else if flipped[neighbor] != wanted {
@@ -83,7 +83,7 @@ impl Gluing {
         }
         Orientation {
             flipped,
-            pieces,
+            components,
             piece_count,
             cuts,
         }

@@ -155,56 +155,63 @@ impl Sides {
         if !orientation.flipped.contains(&true) {
             return;
         }
-        let pieces = self.pieces(orientation, position);
-        let mut hosts: Vec<&Piece> = pieces.iter().filter(|piece| !piece.is_open).collect();
+        let components = self.components(orientation, position);
+        let mut hosts: Vec<&Component> = components
+            .iter()
+            .filter(|component| !component.is_open)
+            .collect();
         sort_by_number(&mut hosts, |host| -host.volume.abs());
         hosts.truncate(MAX_HOSTS);
 
-        let is_wrong = |piece: &Piece| {
-            if piece.is_open || piece.turned == 0 {
-                piece.turned > piece.kept
-            } else if !hosts.iter().any(|host| host.encloses(piece)) {
-                piece.volume < 0.0
-            } else if piece.turned == piece.kept {
-                piece.volume > 0.0
+        let is_wrong = |component: &Component| {
+            if component.is_open || component.turned == 0 {
+                component.turned > component.kept
+            } else if !hosts.iter().any(|host| host.encloses(component)) {
+                component.volume < 0.0
+            } else if component.turned == component.kept {
+                component.volume > 0.0
             } else {
-                piece.turned > piece.kept
+                component.turned > component.kept
             }
         };
-        let wrong: Vec<bool> = pieces.iter().map(is_wrong).collect();
-        for (flipped, &piece) in orientation.flipped.iter_mut().zip(&orientation.pieces) {
-            *flipped ^= wrong[piece as usize];
+        let wrong: Vec<bool> = components.iter().map(is_wrong).collect();
+        for (flipped, &component) in orientation.flipped.iter_mut().zip(&orientation.components) {
+            *flipped ^= wrong[component as usize];
         }
     }
 
-    fn pieces(&self, orientation: &Orientation, position: impl Fn(u32) -> DVec3) -> Vec<Piece> {
-        let mut pieces = vec![Piece::default(); orientation.piece_count];
+    fn components(
+        &self,
+        orientation: &Orientation,
+        position: impl Fn(u32) -> DVec3,
+    ) -> Vec<Component> {
+        let mut components = vec![Component::default(); orientation.piece_count];
         let point = |vertex: u32| position(vertex) - position(self.vertices[0]);
         for (face, &flipped) in orientation.flipped.iter().enumerate() {
-            let piece = &mut pieces[orientation.pieces[face] as usize];
+            let component = &mut components[orientation.components[face] as usize];
             let sides = self.gluing.sides_of(face);
             let first = point(self.vertices[sides.start]);
             for side in sides.clone() {
                 let start = point(self.vertices[side]);
                 let volume = first.dot(start.cross(point(self.ends[side])));
-                piece.volume += if flipped { -volume } else { volume };
+                component.volume += if flipped { -volume } else { volume };
                 let own = Bounds {
                     min: start,
                     max: start,
                 };
-                piece.bounds = Some(piece.bounds.map_or(own, |bounds| bounds.union(own)));
+                component.bounds = Some(component.bounds.map_or(own, |bounds| bounds.union(own)));
             }
-            piece.turned += usize::from(flipped);
-            piece.kept += usize::from(!flipped);
-            piece.is_open |= self.gluing.twins[sides].contains(&None);
+            component.turned += usize::from(flipped);
+            component.kept += usize::from(!flipped);
+            component.is_open |= self.gluing.twins[sides].contains(&None);
         }
-        pieces
+        components
     }
 }
 
 /// Faces that hang together, once they are wound alike.
 #[derive(Clone, Default)]
-struct Piece {
+struct Component {
     kept: usize,
     turned: usize,
     volume: f64,
@@ -212,7 +219,7 @@ struct Piece {
     is_open: bool,
 }
 
-impl Piece {
+impl Component {
     /// Whether its box does.
     fn encloses(&self, other: &Self) -> bool {
         self.bounds.zip(other.bounds).is_some_and(|(outer, inner)| {

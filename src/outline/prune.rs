@@ -104,13 +104,13 @@ fn check_entities(text: &str) -> Result<(), String> {
 
 /// A selector of several words is tried with every choice of so many ancestors.
 fn check_styles(document: &Document, size: Size) -> Result<(), String> {
-    let sheets = document
+    let styles = document
         .descendants()
         .filter(|node| node.has_tag_name("style"));
     let mut tries = 0.0;
-    for rule in sheets
-        .filter_map(|sheet| sheet.text())
-        .flat_map(|sheet| sheet.split('}'))
+    for rule in styles
+        .filter_map(|style| style.text())
+        .flat_map(|style| style.split('}'))
     {
         let (selectors, declarations) = rule.split_once('{').unwrap_or_default();
         for selector in selectors.split(',') {

@@ -59,13 +59,13 @@ impl Moments {
 
 /// Turns whole pieces over so that they face outward.
 ///
-/// A piece that wraps around nothing, such as a sheet or a lid, has no outside. It keeps the winding that most of it
+/// A piece that wraps around nothing, such as a plate or a lid, has no outside. It keeps the winding that most of it
 /// was given, unless the pieces that do have an outside show that the model winds the other way.
 pub(super) fn face_outward(patches: &[Patch], orientation: &mut Orientation, origin: DVec3) {
     let mut pieces = vec![Moments::default(); orientation.piece_count];
     for ((patch, &piece), &flipped) in patches
         .iter()
-        .zip(&orientation.pieces)
+        .zip(&orientation.components)
         .zip(&orientation.flipped)
     {
         pieces[piece as usize].add(patch, flipped, origin);
@@ -75,7 +75,7 @@ pub(super) fn face_outward(patches: &[Patch], orientation: &mut Orientation, ori
         .filter_map(|piece| Some(piece.outwardness()? * piece.as_given))
         .sum();
     let habit = if habit < 0.0 { -1.0 } else { 1.0 };
-    for (flipped, &piece) in orientation.flipped.iter_mut().zip(&orientation.pieces) {
+    for (flipped, &piece) in orientation.flipped.iter_mut().zip(&orientation.components) {
         let piece = &pieces[piece as usize];
         *flipped ^= piece.outwardness().unwrap_or(habit * piece.as_given) < 0.0;
     }

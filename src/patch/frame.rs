@@ -6,12 +6,12 @@ use super::{Patch, PatchSet, Side};
 use crate::spline::BezierPatch;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct UvFrame {
     pub flipped: bool,
     quarter_turns: u8,
 }
 
-impl Frame {
+impl UvFrame {
     /// The frame of each patch.
     pub fn all(set: &PatchSet) -> Vec<Self> {
         (0..set.patches().len())

@@ -9,7 +9,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::frame::Frame;
+use super::frame::UvFrame;
 use super::grid::Grid;
 use super::layout::{ONE, from_fixed, to_fixed};
 use super::topology::FaceTopology;
@@ -46,7 +46,7 @@ struct Block {
 /// stay apart.
 pub(crate) fn find_grids(set: &PatchSet, materials: &[u32]) -> Vec<Grid> {
     let count = set.patches().len();
-    let frames = Frame::all(set);
+    let frames = UvFrame::all(set);
     let outline = FaceTopology::of_patches(set, &frames);
     let finder = Finder {
         set,
@@ -141,7 +141,7 @@ fn is_close(a: f64, b: f64) -> bool {
 
 struct Finder<'a> {
     set: &'a PatchSet,
-    frames: &'a [Frame],
+    frames: &'a [UvFrame],
     outline: &'a FaceTopology<'a>,
     materials: &'a [u32],
 }

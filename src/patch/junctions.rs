@@ -12,7 +12,7 @@ use std::collections::VecDeque;
 
 use glam::DVec3;
 
-use super::seams::{Piece, Search};
+use super::seams::{HalfSeam, Search};
 use super::{Patch, SidePart};
 use crate::hashed::HashMap;
 use crate::mesh::{Gluing, Welder};
@@ -82,7 +82,7 @@ fn try_cut(search: &mut Search, long: End, short: End) -> Option<u32> {
     {
         return None;
     }
-    let leaving = |piece: Piece, end: usize| {
+    let leaving = |piece: HalfSeam, end: usize| {
         if end == 0 {
             piece.part
         } else {

@@ -6,7 +6,7 @@ use crate::mesh::{Gluing, Twin, Welder};
 
 /// A stretch of a side, with the one that it coincides with.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Piece {
+pub(super) struct HalfSeam {
     pub part: SidePart,
     /// The welded points at its start and end.
     pub ends: [u32; 2],
@@ -17,7 +17,7 @@ pub(super) struct Piece {
 pub(super) struct Search<'a> {
     pub patches: &'a [Patch],
     pub tolerance: f64,
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<HalfSeam>,
 }
 
 impl Search<'_> {
@@ -42,7 +42,7 @@ impl Search<'_> {
                 };
                 let ends = [corners[side.index()], corners[(side.index() + 1) % 4]];
                 let piece = self.pieces.len();
-                self.pieces.push(Piece {
+                self.pieces.push(HalfSeam {
                     part,
                     ends,
                     twin: None,

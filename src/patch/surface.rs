@@ -221,11 +221,11 @@ impl Patch {
 }
 
 pub(crate) fn check_point(point: DVec3) -> Result<(), PatchError> {
-    let stray = point
+    let error_bound = point
         .to_array()
         .into_iter()
         .find(|x| x.is_nan() || x.abs() > Patch::MAX_COORDINATE);
-    stray.map_or(Ok(()), |x| Err(PatchError::Coordinate(x)))
+    error_bound.map_or(Ok(()), |x| Err(PatchError::Coordinate(x)))
 }
 
 pub(crate) fn check_transform(transform: &DAffine3) -> Result<(), PatchError> {

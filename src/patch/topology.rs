@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::frame::Frame;
+use super::frame::UvFrame;
 use super::{PatchSet, Side, SidePart};
 use crate::mesh::{Gluing, WingedEdge};
 
@@ -17,7 +17,7 @@ pub(crate) struct FaceTopology<'a> {
 
 impl<'a> FaceTopology<'a> {
     /// With each patch as a face, seen in its frame.
-    pub fn of_patches(set: &'a PatchSet, frames: &[Frame]) -> Self {
+    pub fn of_patches(set: &'a PatchSet, frames: &[UvFrame]) -> Self {
         let in_frame = |part: SidePart| {
             let frame = frames[part.patch as usize];
             let side = Side::ALL

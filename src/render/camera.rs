@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use glam::dcamera::rh::proj::directx as projection;
 use glam::{DMat3, DMat4, DVec2, DVec3};
 
-use super::Subject;
+use super::SceneState;
 use crate::scene::Axis;
 use crate::spline::Bounds;
 use crate::tessellate::View;
@@ -55,13 +55,13 @@ impl Camera {
         camera
     }
 
-    /// The same for the box of `subject`, in its handedness.
-    pub(crate) fn of(subject: &Subject, up: Axis, size: [u32; 2]) -> Self {
+    /// The same for the box of `scene`, in its handedness.
+    pub(crate) fn of(scene: &SceneState, up: Axis, size: [u32; 2]) -> Self {
         let mut camera = Self {
-            is_left_handed: subject.graph().is_left_handed,
-            ..Self::framing(subject.bounds(), up, size)
+            is_left_handed: scene.graph().is_left_handed,
+            ..Self::framing(scene.bounds(), up, size)
         };
-        camera.frame_box(subject.bounds());
+        camera.frame_box(scene.bounds());
         camera
     }
 
@@ -143,7 +143,7 @@ impl Camera {
 
     /// Moves the eye to `eye`, which must [differ from the target](Camera::can_look_from).
     pub(crate) fn look_from(&mut self, eye: DVec3) {
-        let offset = self.ground().transpose() * (eye - self.target);
+        let offset = self.upright_axes().transpose() * (eye - self.target);
         self.distance = offset.length();
         self.elevation = offset.y.atan2(offset.x.hypot(offset.z));
         self.azimuth = (offset.x + 0.0).atan2(offset.z + 0.0);
@@ -217,13 +217,13 @@ impl Camera {
 
     /// The camera's right, up and backward, in the model.
     pub(crate) fn rotation(&self) -> DMat3 {
-        self.ground()
+        self.upright_axes()
             * DMat3::from_rotation_y(self.azimuth)
             * DMat3::from_rotation_x(-self.elevation)
     }
 
     /// The same for the view from the front.
-    fn ground(&self) -> DMat3 {
+    fn upright_axes(&self) -> DMat3 {
         self.up.frame(self.is_left_handed)
     }
 

@@ -3,7 +3,7 @@
 
 use glam::{DVec3, Vec3Swizzles};
 
-use super::{Style, Subject};
+use super::{SceneState, Style};
 use crate::hashed::HashMap;
 use crate::limit::LimitSurface;
 use crate::patch::Patch;
@@ -14,7 +14,7 @@ use crate::tessellate::Options;
 /// About the most points that are looked at. Beyond that, boxes stand in for objects.
 const PATIENCE: usize = 1 << 20;
 
-impl Subject {
+impl SceneState {
     /// Of all that is shown.
     pub fn whole_outline(&mut self, style: &Style) -> Vec<DVec3> {
         self.outline(&self.shown().collect::<Vec<usize>>(), style)

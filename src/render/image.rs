@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::gpu::wait_for;
-use super::{Camera, Model, Painter, RenderError, Style, Subject};
+use super::{Camera, GpuModel, MainPass, RenderError, SceneState, Style};
 use crate::scene::srgb;
 use crate::tessellate::Options;
 use crate::tessellate::gpu::read_buffer;
@@ -19,26 +19,26 @@ pub struct Image {
 }
 
 impl Image {
-    /// Tessellates and draws the subject, and waits for the result.
+    /// Tessellates and draws the scene, and waits for the result.
     pub(crate) fn render(
-        painter: &mut Painter,
-        shown: (&mut Model, &mut Subject),
+        main_pass: &mut MainPass,
+        shown: (&mut GpuModel, &mut SceneState),
         options: &Options,
         camera: &Camera,
         style: &Style,
     ) -> Result<Self, RenderError> {
-        wait_for(Self::request(painter, shown, options, camera, style)?)
+        wait_for(Self::request(main_pass, shown, options, camera, style)?)
     }
 
     /// Submits the same work, and returns what reads the result back.
     pub(crate) fn request(
-        painter: &mut Painter,
-        (model, subject): (&mut Model, &mut Subject),
+        main_pass: &mut MainPass,
+        (model, scene): (&mut GpuModel, &mut SceneState),
         options: &Options,
         camera: &Camera,
         style: &Style,
     ) -> Result<impl Future<Output = Result<Self, RenderError>> + use<>, RenderError> {
-        let gpu = painter.gpu.clone();
+        let gpu = main_pass.gpu.clone();
         let [width, height] = camera.size;
         // The pixels come back through one buffer.
         let limits = gpu.device.limits();
@@ -53,8 +53,8 @@ impl Image {
         let buffer = gpu.buffer("image", stride as usize * height as usize, usage);
 
         let mut encoder = gpu.encoder();
-        model.update(&mut encoder, subject, options, camera.eye(), style)?;
-        let texture = painter
+        model.update(&mut encoder, scene, options, camera.eye(), style)?;
+        let texture = main_pass
             .draw(&mut encoder, model, camera, style)
             .texture()
             .clone();

@@ -3,38 +3,37 @@
 mod blit;
 mod camera;
 mod clock;
-mod coat;
 mod curvature;
 mod framing;
 mod gpu;
 mod guides;
 mod image;
 mod lines;
-mod looks;
-mod markings;
+mod main_pass;
+mod material_groups;
+mod material_table;
 mod model;
+mod overlay_buffers;
 mod overlays;
-mod painter;
 mod pipelines;
 mod renderer;
+mod scene_state;
 mod style;
-mod subject;
 mod surfaces;
 #[cfg(test)]
 mod tests;
 mod textures;
 
-pub(crate) use blit::Blit;
-pub use camera::Camera;
-pub(crate) use clock::Clock;
-pub(crate) use gpu::Gpu;
-pub use image::Image;
-pub(crate) use model::{Model, Work};
-pub(crate) use painter::Painter;
-pub use renderer::Renderer;
-pub(crate) use style::{Shading, Style};
-pub(crate) use subject::{Edit, Moment, Nudge, Subject, Values};
-
+pub(crate) use self::blit::Blit;
+pub use self::camera::Camera;
+pub(crate) use self::clock::Clock;
+pub(crate) use self::gpu::Gpu;
+pub use self::image::Image;
+pub(crate) use self::main_pass::MainPass;
+pub(crate) use self::model::{GpuModel, Work};
+pub use self::renderer::Renderer;
+pub(crate) use self::scene_state::{Edit, Moment, Nudge, SceneState, Values};
+pub(crate) use self::style::{Shading, Style};
 pub(crate) use crate::tessellate::gpu::Processor;
 
 /// Why nothing could be drawn.

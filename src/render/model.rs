@@ -1,15 +1,15 @@
-//! A subject on the GPU. Each of its surfaces is made when it is first shown, and then follows its changes.
+//! A scene on the GPU. Each of its surfaces is made when it is first shown, and then follows its changes.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
 
 use glam::DVec3;
 
-use super::coat::{Coat, packed};
-use super::looks::Looks;
-use super::markings::Markings;
-use super::subject::Changes;
-use super::{Clock, Gpu, Processor, RenderError, Style, Subject};
+use super::material_groups::MaterialGroups;
+use super::material_table::{GpuMaterialTable, packed};
+use super::overlay_buffers::OverlayBuffers;
+use super::scene_state::Changes;
+use super::{Clock, Gpu, Processor, RenderError, SceneState, Style};
 use crate::hashed::HashMap;
 use crate::scene::{Base, MaterialTable, Patches, Shape, Surface, srgb};
 use crate::spline::Bounds;
@@ -71,18 +71,18 @@ fn is_of_patches(surface: Surface) -> bool {
     matches!(surface.base(), Some(Base::Patches(_)))
 }
 
-pub(crate) struct Model {
+pub(crate) struct GpuModel {
     gpu: Gpu,
     /// Never [`Processor::Auto`] again once it has fallen back.
     pub processor: Processor,
     /// Why it has fallen back to the CPU, until someone takes this to tell the user.
     pub note: Option<String>,
-    pub(super) scene: GpuScene,
+    pub(super) gpu_scene: GpuScene,
     /// By object.
     parts: Vec<Parts>,
-    pub(super) looks: Looks,
-    pub(super) coats: HashMap<ObjectId, Coat>,
-    pub(super) markings: Markings,
+    pub(super) material_groups: MaterialGroups,
+    pub(super) material_tables: HashMap<ObjectId, GpuMaterialTable>,
+    pub(super) overlays: OverlayBuffers,
     /// The model's box when it was made. The grid stays with it.
     pub(super) home: Bounds,
     clock: Clock,
@@ -90,33 +90,31 @@ pub(crate) struct Model {
     cpu_time: Option<Duration>,
 }
 
-impl Model {
-    pub fn new(gpu: &Gpu, subject: &mut Subject, processor: Processor) -> Self {
-        subject.changes = Changes::default();
+impl GpuModel {
+    pub fn new(gpu: &Gpu, scene: &mut SceneState, processor: Processor) -> Self {
+        scene.changes = Changes::default();
         let mut model = Self {
             gpu: gpu.clone(),
             processor,
             note: None,
-            scene: gpu.scene(),
+            gpu_scene: gpu.scene(),
             parts: Vec::new(),
-            looks: Looks::new(gpu),
-            coats: HashMap::default(),
-            markings: Markings::new(subject.bounds().center()),
-            home: subject.bounds(),
+            material_groups: MaterialGroups::new(gpu),
+            material_tables: HashMap::default(),
+            overlays: OverlayBuffers::new(scene.bounds().center()),
+            home: scene.bounds(),
             clock: Clock::new(gpu),
             cpu_time: Some(Duration::ZERO),
         };
         model.switch_to(processor);
-        model
-            .parts
-            .resize_with(subject.objects.len(), Parts::default);
+        model.parts.resize_with(scene.objects.len(), Parts::default);
         model
     }
 
     /// Has the triangles made by `processor` from now on.
     pub fn switch_to(&mut self, processor: Processor) {
         self.processor = processor;
-        self.scene.set_processor(processor);
+        self.gpu_scene.set_processor(processor);
         // Whether a cage's patch trees are small enough depends on that.
         for object in 0..self.parts.len() {
             let smooth = self.parts[object]
@@ -126,26 +124,26 @@ impl Model {
         }
     }
 
-    /// Frees the subject's patches as soon as the model has its own form of them. Afterwards
+    /// Frees the scene's patches as soon as the model has its own form of them. Afterwards
     /// only the camera may change.
     pub fn take_patches(
         &mut self,
-        subject: &mut Subject,
+        scene: &mut SceneState,
         options: &Options,
         style: &Style,
     ) -> Result<(), RenderError> {
         // Each pose makes the overlays again, and they need the patches.
-        if subject.graph().lead().is_some() {
+        if scene.graph().lead().is_some() {
             return Ok(());
         }
-        self.markings.update(&self.gpu, subject, style);
+        self.overlays.update(&self.gpu, scene, style);
         for object in 0..self.parts.len() {
-            let mut surfaces = subject.object(object).surfaces(false);
+            let mut surfaces = scene.object(object).surfaces(false);
             if let Some(patches) = surfaces.find(|&surface| is_of_patches(surface)) {
-                self.update_part(subject, object, patches, options, &mut None)?;
+                self.update_part(scene, object, patches, options, &mut None)?;
             }
             drop(surfaces);
-            let shape = &mut subject.object_mut(object).shape;
+            let shape = &mut scene.object_mut(object).shape;
             for part in shape.parts_mut() {
                 match part {
                     Shape::Patches(_) => *part = Shape::Compound(Vec::new()),
@@ -157,22 +155,22 @@ impl Model {
         Ok(())
     }
 
-    /// Follows the subject, and records what brings the triangles up to date for a camera at `eye`.
-    /// A mesh is shown smooth only once the subject has its limit surface.
+    /// Follows the scene, and records what brings the triangles up to date for a camera at `eye`.
+    /// A mesh is shown smooth only once the scene has its limit surface.
     pub fn update(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        subject: &mut Subject,
+        scene: &mut SceneState,
         options: &Options,
         eye: DVec3,
         style: &Style,
     ) -> Result<Work, RenderError> {
-        match self.try_update(encoder, subject, options, eye, style) {
+        match self.try_update(encoder, scene, options, eye, style) {
             Err(RenderError::Tessellate(limit))
                 if self.processor == Processor::Auto && limit.may_be_a_device_limit() =>
             {
                 self.switch_to(Processor::Cpu);
-                let outcome = self.try_update(encoder, subject, options, eye, style);
+                let outcome = self.try_update(encoder, scene, options, eye, style);
                 if outcome.is_ok() {
                     self.note = Some(format!(
                         "using the CPU, because on the GPU {}",
@@ -190,7 +188,7 @@ impl Model {
     fn try_update(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        subject: &mut Subject,
+        scene: &mut SceneState,
         options: &Options,
         eye: DVec3,
         style: &Style,
@@ -199,30 +197,30 @@ impl Model {
             check_budget(&self.gpu.device, options)?;
         }
         let mut work = Work {
-            line_bytes: self.markings.update(&self.gpu, subject, style),
+            line_bytes: self.overlays.update(&self.gpu, scene, style),
             ..Work::default()
         };
         for object in 0..self.parts.len() {
             // A cage that the GPU has needs only its new positions, and not the CPU's limit surface.
             let mesh = self.parts[object].mesh.as_ref();
             if mesh.is_none_or(|part| part.form != Form::Limit) {
-                subject.posed_object(object, style.smooth);
+                scene.posed_object(object, style.smooth);
             }
-            let mut triangles = subject.objects[object].triangles.take();
-            for surface in subject.object(object).surfaces(style.smooth) {
+            let mut triangles = scene.objects[object].triangles.take();
+            for surface in scene.object(object).surfaces(style.smooth) {
                 work.control_points +=
-                    self.update_part(subject, object, surface, options, &mut triangles)?;
+                    self.update_part(scene, object, surface, options, &mut triangles)?;
             }
         }
-        for &instance in &subject.changes.instances {
-            self.update_instance(subject, instance)?;
+        for &instance in &scene.changes.instances {
+            self.update_instance(scene, instance)?;
         }
         // The changes are kept until all have been followed.
-        subject.changes = Changes::default();
+        scene.changes = Changes::default();
 
         let start = Instant::now();
         let tessellated =
-            self.scene
+            self.gpu_scene
                 .record_timed(encoder, options, eye, self.clock.compute_pass())?;
         if tessellated.on_gpu {
             self.clock.request(encoder);
@@ -238,14 +236,14 @@ impl Model {
     /// were made ahead. Returns the control points that were uploaded because they had moved.
     fn update_part(
         &mut self,
-        subject: &Subject,
+        scene: &SceneState,
         number: usize,
         surface: Surface,
         options: &Options,
         triangles: &mut Option<(TriangleMesh, MaterialTable)>,
     ) -> Result<usize, RenderError> {
-        let object = subject.object(number);
-        let changes = &subject.changes;
+        let object = scene.object(number);
+        let changes = &scene.changes;
         let unchanged = BTreeSet::new();
         let moved = changes.patches.get(&number).unwrap_or(&unchanged);
         let has_moved = match is_of_patches(surface) {
@@ -261,7 +259,7 @@ impl Model {
             (Surface::Patches(Patches { set, .. }), Some((Form::Patches { is_joined }, id)))
                 if is_joined == may_join =>
             {
-                self.scene.update(id, set, moved.iter().copied())?;
+                self.gpu_scene.update(id, set, moved.iter().copied())?;
                 return Ok(moved
                     .iter()
                     .map(|&patch| set.patches()[patch].points().len())
@@ -269,35 +267,35 @@ impl Model {
             }
             (Surface::Displaced(base, displacement), Some((Form::Displaced, id))) => {
                 if has_moved {
-                    self.scene
-                        .set_ground(id, base.for_displacing(&object.materials).0)?;
+                    self.gpu_scene
+                        .set_base(id, base.for_displacing(&object.materials).0)?;
                 }
                 if changes.displacement {
-                    self.scene.set_displacement(id, displacement)?;
+                    self.gpu_scene.set_displacement(id, displacement)?;
                 }
             }
             (Surface::Limit(_), Some((Form::Limit, _)))
             | (Surface::Polygons(_), Some((Form::Polygons, _)))
                 if !has_moved => {}
             (Surface::Limit(_), Some((Form::Limit, id))) => {
-                self.scene.move_cage(id, object.shape.vertices())?
+                self.gpu_scene.move_cage(id, object.shape.vertices())?
             }
             // A rig keeps its vertices, and so their colours.
             (Surface::Polygons(_), Some((Form::Polygons, id))) if let Some(rig) = &object.rig => {
                 let triangles = rig.skinned()?;
-                self.coats
+                self.material_tables
                     .entry(id)
-                    .and_modify(|coat| coat.find_runs(&triangles));
-                self.scene.replace_mesh(id, triangles)?;
+                    .and_modify(|gpu_table| gpu_table.find_runs(&triangles));
+                self.gpu_scene.replace_mesh(id, triangles)?;
             }
-            _ => self.replace_part(subject, number, surface, may_join, triangles)?,
+            _ => self.replace_part(scene, number, surface, may_join, triangles)?,
         }
         Ok(0)
     }
 
     fn replace_part(
         &mut self,
-        subject: &Subject,
+        scene: &SceneState,
         number: usize,
         surface: Surface,
         may_join: bool,
@@ -305,18 +303,18 @@ impl Model {
     ) -> Result<(), RenderError> {
         let old = self.parts[number].of(surface).take();
         self.remove(old);
-        let object = subject.object(number);
+        let object = scene.object(number);
         // A patch often spans the whole texture, and a face only a little of it.
         let mut upload = |table: &MaterialTable, squares: u32| {
-            Coat::new(
+            GpuMaterialTable::new(
                 &self.gpu,
-                &mut self.looks,
+                &mut self.material_groups,
                 &object.materials,
                 table,
                 squares,
             )
         };
-        let (form, coat, id) = match surface {
+        let (form, gpu_table, id) = match surface {
             Surface::Solid(_) => unreachable!("patches have been fitted to all solids"),
             Surface::Patches(patches) => {
                 let (packed, table) = patches.packed(may_join);
@@ -325,7 +323,7 @@ impl Model {
                 (
                     Form::Patches { is_joined },
                     upload(&table, 8),
-                    self.scene.add_packed(packed)?,
+                    self.gpu_scene.add_packed(packed)?,
                 )
             }
             Surface::Limit(limit) => {
@@ -333,28 +331,32 @@ impl Model {
                 (
                     Form::Limit,
                     upload(&table, 32),
-                    self.scene.add_limit(limit)?,
+                    self.gpu_scene.add_limit(limit)?,
                 )
             }
             Surface::Displaced(base, displacement) => {
-                let (ground, table) = base.for_displacing(&object.materials);
+                let (undisplaced, table) = base.for_displacing(&object.materials);
                 (
                     Form::Displaced,
                     upload(&table, 8),
-                    self.scene.add_ground(ground, displacement),
+                    self.gpu_scene.add_base(undisplaced, displacement),
                 )
             }
             Surface::Polygons(mesh) => {
                 let (triangles, table) = triangles
                     .take()
                     .map_or_else(|| object.triangles(mesh), Ok)?;
-                let mut coat = upload(&table, 32);
-                coat.find_runs(&triangles);
-                (Form::Polygons, coat, self.scene.add_mesh(triangles))
+                let mut gpu_table = upload(&table, 32);
+                gpu_table.find_runs(&triangles);
+                (
+                    Form::Polygons,
+                    gpu_table,
+                    self.gpu_scene.add_mesh(triangles),
+                )
             }
         };
-        self.coats.insert(id, coat);
-        let instances = self.place(id, subject, number)?;
+        self.material_tables.insert(id, gpu_table);
+        let instances = self.place(id, scene, number)?;
         *self.parts[number].of(surface) = Some(Part {
             id,
             form,
@@ -367,16 +369,16 @@ impl Model {
     fn place(
         &mut self,
         id: ObjectId,
-        subject: &Subject,
+        scene: &SceneState,
         object: usize,
     ) -> Result<Vec<InstanceId>, RenderError> {
         let mut instances = Vec::new();
-        for &number in subject.instances_of(object) {
-            let instance = &subject.graph().instances[number];
-            let own = self.scene.add_instance(id, instance.transform)?;
-            self.scene.set_hidden(own, subject.is_hidden(number))?;
+        for &number in scene.instances_of(object) {
+            let instance = &scene.graph().instances[number];
+            let own = self.gpu_scene.add_instance(id, instance.transform)?;
+            self.gpu_scene.set_hidden(own, scene.is_hidden(number))?;
             if let Some(color) = instance.color {
-                self.scene
+                self.gpu_scene
                     .set_tag(own, packed(srgb::to_linear(color).extend(1.0)))?;
             }
             instances.push(own);
@@ -386,22 +388,22 @@ impl Model {
 
     fn remove(&mut self, part: Option<Part>) {
         if let Some(part) = part {
-            self.scene.remove_object(part.id);
-            self.coats.remove(&part.id);
+            self.gpu_scene.remove_object(part.id);
+            self.material_tables.remove(&part.id);
         }
     }
 
-    fn update_instance(&mut self, subject: &Subject, number: usize) -> Result<(), RenderError> {
-        let instance = &subject.graph().instances[number];
-        let place = subject
+    fn update_instance(&mut self, scene: &SceneState, number: usize) -> Result<(), RenderError> {
+        let instance = &scene.graph().instances[number];
+        let place = scene
             .instances_of(instance.object)
             .partition_point(|&other| other < number);
         let parts = &self.parts[instance.object];
         for part in parts.patches.iter().chain(&parts.mesh) {
-            self.scene
+            self.gpu_scene
                 .set_transform(part.instances[place], instance.transform)?;
-            self.scene
-                .set_hidden(part.instances[place], subject.is_hidden(number))?;
+            self.gpu_scene
+                .set_hidden(part.instances[place], scene.is_hidden(number))?;
         }
         Ok(())
     }
@@ -414,7 +416,7 @@ impl Model {
         positions: &[DVec3],
     ) -> Result<(), RenderError> {
         if let Some(part) = &self.parts[object].mesh {
-            self.scene
+            self.gpu_scene
                 .set_pose(part.instances[place], Some(positions))?;
         }
         Ok(())
@@ -422,17 +424,17 @@ impl Model {
 
     /// See [`GpuScene::warm_up`].
     pub fn warm_up(&self) {
-        self.scene.warm_up();
+        self.gpu_scene.warm_up();
     }
 
     /// Of all that is shown. See [`GpuScene::statistics`].
     pub fn statistics(&mut self) -> Option<Statistics> {
-        self.scene.statistics()
+        self.gpu_scene.statistics()
     }
 
     /// The patches that are shown, in view or not.
     pub fn patch_count(&self) -> usize {
-        self.scene.patch_count()
+        self.gpu_scene.patch_count()
     }
 
     /// How long the newest tessellation took, if that is known.
@@ -442,12 +444,19 @@ impl Model {
 
     /// The bytes that the tessellator has for it.
     pub fn scene_memory(&self) -> u64 {
-        self.scene.memory()
+        self.gpu_scene.memory()
     }
 
     /// The bytes of its buffers and textures.
     pub fn memory(&self) -> u64 {
-        let coats: u64 = self.coats.values().map(|coat| coat.records.size()).sum();
-        self.scene.memory() + coats + self.markings.memory() + self.looks.memory()
+        let material_tables: u64 = self
+            .material_tables
+            .values()
+            .map(|gpu_table| gpu_table.records.size())
+            .sum();
+        self.gpu_scene.memory()
+            + material_tables
+            + self.overlays.memory()
+            + self.material_groups.memory()
     }
 }

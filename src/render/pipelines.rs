@@ -13,8 +13,8 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/frame.wgsl"),
     include_str!("../../shaders/render/light.wgsl"),
     include_str!("../../shaders/render/shadings.wgsl"),
-    include_str!("../../shaders/render/paint.wgsl"),
-    include_str!("../../shaders/render/look.wgsl"),
+    include_str!("../../shaders/render/material_table.wgsl"),
+    include_str!("../../shaders/render/material_groups.wgsl"),
     include_str!("../../shaders/render/surface.wgsl"),
     include_str!("../../shaders/render/lines.wgsl"),
 );
@@ -26,7 +26,7 @@ pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth3
 /// The fields are described in `frame.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Frame {
+pub(super) struct FrameUniforms {
     pub clip_from_relative: Mat4,
     pub view_from_relative: Mat4,
     pub eye: Vec3,
@@ -43,7 +43,7 @@ pub(super) struct Frame {
 pub(super) struct Layouts {
     pub frame: wgpu::BindGroupLayout,
     pub batch: wgpu::BindGroupLayout,
-    pub look: wgpu::BindGroupLayout,
+    pub group: wgpu::BindGroupLayout,
 }
 
 impl Layouts {
@@ -85,7 +85,7 @@ impl Layouts {
         Self {
             frame: layout(&[uniform]),
             batch: layout(&[storage, storage, uniform, storage, storage]),
-            look: layout(&[&[uniform][..], &map, &map, &map, &map].concat()),
+            group: layout(&[&[uniform][..], &map, &map, &map, &map].concat()),
         }
     }
 }
@@ -93,7 +93,7 @@ impl Layouts {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Pipeline {
     Plain,
-    Painted {
+    WithMaterial {
         /// Without an index buffer, and in this shading.
         pulled: Option<Shading>,
         /// With blending, and without these faces.
@@ -117,19 +117,21 @@ impl Pipeline {
         let indexed = [Some(Vertex::LAYOUT), Some(Placement::LAYOUT)];
         let (entries, buffers) = match self {
             Self::Plain => (["plain_vertex", "plain_fragment"], &indexed[..]),
-            Self::Painted { pulled: None, .. } => {
-                (["painted_vertex", "painted_fragment"], &indexed[..])
+            Self::WithMaterial { pulled: None, .. } => {
+                (["material_vertex", "material_fragment"], &indexed[..])
             }
-            Self::Painted { .. } => (["pulled_vertex", "painted_fragment"], &indexed[1..]),
+            Self::WithMaterial { .. } => (["pulled_vertex", "material_fragment"], &indexed[1..]),
             _ => (["line_vertex", "line_fragment"], &[Some(Line::LAYOUT)][..]),
         };
         let groups = [
             Some(&layouts.frame),
             Some(&layouts.batch),
-            Some(&layouts.look),
+            Some(&layouts.group),
         ];
         let (shading, cull_mode, groups) = match self {
-            Self::Painted { pulled, blended } => (pulled.unwrap_or_default(), blended, &groups[..]),
+            Self::WithMaterial { pulled, blended } => {
+                (pulled.unwrap_or_default(), blended, &groups[..])
+            }
             _ => (Shading::Lit, None, &groups[..1]),
         };
         let constants = [
@@ -141,7 +143,7 @@ impl Pipeline {
             constants: &constants,
             ..Default::default()
         };
-        let is_lines = !matches!(self, Self::Plain | Self::Painted { .. });
+        let is_lines = !matches!(self, Self::Plain | Self::WithMaterial { .. });
         let is_blended = is_lines || cull_mode.is_some();
         let layout = gpu
             .device

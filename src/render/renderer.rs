@@ -3,7 +3,7 @@
 use glam::DAffine3;
 
 use super::{
-    Blit, Camera, Gpu, Image, Model, Moment, Painter, Processor, RenderError, Style, Subject,
+    Blit, Camera, Gpu, GpuModel, Image, MainPass, Moment, Processor, RenderError, SceneState, Style,
 };
 use crate::patch::check_transform;
 use crate::scene::Assembly;
@@ -21,9 +21,9 @@ use crate::tessellate::{Options, Statistics, TessellateError};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Renderer {
-    subject: Subject,
-    model: Model,
-    painter: Painter,
+    scene: SceneState,
+    model: GpuModel,
+    main_pass: MainPass,
     style: Style,
     blit: Option<Blit>,
 }
@@ -61,11 +61,11 @@ impl Renderer {
     }
 
     fn on(gpu: &Gpu, assembly: Assembly, processor: Processor) -> Result<Self, RenderError> {
-        let mut subject = Subject::of_assembly(assembly, false, None)?;
+        let mut scene = SceneState::of_assembly(assembly, false, None)?;
         Ok(Self {
-            model: Model::new(gpu, &mut subject, processor),
-            subject,
-            painter: Painter::new(gpu),
+            model: GpuModel::new(gpu, &mut scene, processor),
+            scene,
+            main_pass: MainPass::new(gpu),
             style: Style::default(),
             blit: None,
         })
@@ -73,17 +73,17 @@ impl Renderer {
 
     /// What it draws.
     pub fn assembly(&self) -> &Assembly {
-        &self.subject.assembly
+        &self.scene.assembly
     }
 
     /// A camera for a picture of `size` pixels, which all that is shown fills.
     pub fn camera(&mut self, size: [u32; 2]) -> Camera {
         let mut camera = Camera::of(
-            &self.subject,
+            &self.scene,
             self.assembly().up(),
             size.map(|side| side.max(1)),
         );
-        camera.frame(&self.subject.whole_outline(&self.style));
+        camera.frame(&self.scene.whole_outline(&self.style));
         camera
     }
 
@@ -97,9 +97,9 @@ impl Renderer {
     /// # Errors
     /// If such a surface cannot be made.
     pub fn set_smooth(&mut self, is_smooth: bool) -> Result<(), RenderError> {
-        if is_smooth && !self.subject.is_smoothed() {
-            self.subject
-                .set_smoothed(self.subject.graph().analyze_cages(true, None, &[])?);
+        if is_smooth && !self.scene.is_smoothed() {
+            self.scene
+                .set_smoothed(self.scene.graph().analyze_cages(true, None, &[])?);
         }
         self.style.smooth = is_smooth;
         Ok(())
@@ -110,7 +110,7 @@ impl Renderer {
     /// # Errors
     /// If it has no such clip, or the pose puts a vertex out of range.
     pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RenderError> {
-        self.subject.set_moment(Moment { clip, time }).map(drop)
+        self.scene.set_moment(Moment { clip, time }).map(drop)
     }
 
     /// Moves one of the assembly's instances.
@@ -124,7 +124,7 @@ impl Renderer {
     ) -> Result<(), RenderError> {
         self.check(instance)?;
         check_transform(&transform).map_err(|_| TessellateError::Transform)?;
-        self.subject.set_transform(instance, transform);
+        self.scene.set_transform(instance, transform);
         Ok(())
     }
 
@@ -134,7 +134,7 @@ impl Renderer {
     /// If there is no such instance.
     pub fn set_hidden(&mut self, instance: usize, is_hidden: bool) -> Result<(), RenderError> {
         self.check(instance)?;
-        self.subject.set_hidden(instance, is_hidden);
+        self.scene.set_hidden(instance, is_hidden);
         Ok(())
     }
 
@@ -173,18 +173,15 @@ impl Renderer {
             return Err(RenderError::Target);
         }
         let camera = &self.clipping(camera);
-        self.model.update(
-            encoder,
-            &mut self.subject,
-            options,
-            camera.eye(),
-            &self.style,
-        )?;
-        let picture = self.painter.draw(encoder, &self.model, camera, &self.style);
+        self.model
+            .update(encoder, &mut self.scene, options, camera.eye(), &self.style)?;
+        let picture = self
+            .main_pass
+            .draw(encoder, &self.model, camera, &self.style);
         self.blit.take_if(|blit| blit.format != target.format());
         let blit = self
             .blit
-            .get_or_insert_with(|| Blit::new(&self.painter.gpu, target.format()));
+            .get_or_insert_with(|| Blit::new(&self.main_pass.gpu, target.format()));
         blit.draw(encoder, target, Some(&picture), [0.0; 2]);
         Ok(())
     }
@@ -196,8 +193,8 @@ impl Renderer {
     pub fn image(&mut self, camera: &Camera, options: &Options) -> Result<Image, RenderError> {
         let camera = &self.clipping(camera);
         Image::render(
-            &mut self.painter,
-            (&mut self.model, &mut self.subject),
+            &mut self.main_pass,
+            (&mut self.model, &mut self.scene),
             options,
             camera,
             &self.style,
@@ -207,7 +204,7 @@ impl Renderer {
     /// `camera`, with planes that follow the model as it is now.
     fn clipping(&self, camera: &Camera) -> Camera {
         let mut camera = *camera;
-        camera.bounds = camera.bounds.union(self.subject.bounds());
+        camera.bounds = camera.bounds.union(self.scene.bounds());
         camera
     }
 

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec3};
 
-use super::coat::{Layer, Run};
+use super::material_table::{Layer, Run};
 use super::pipelines::Pipeline;
-use super::{Camera, Model, Shading, Style};
+use super::{Camera, GpuModel, Shading, Style};
 use crate::tessellate::Batch;
 use crate::tessellate::gpu::Draw;
 
@@ -17,7 +17,7 @@ pub(super) struct Call<'a> {
     pub batch: &'a Batch,
     /// Which of the frame's batches that is.
     pub batch_number: usize,
-    pub look: u32,
+    pub group: u32,
     /// Of the batch, unless only the GPU knows how many it has.
     triangles: Option<Range<u32>>,
     /// Among the draw's.
@@ -25,12 +25,12 @@ pub(super) struct Call<'a> {
 }
 
 /// What is opaque comes first. Then what blends, from far to near, and the back of each before its front.
-pub(super) fn calls<'a>(model: &'a Model, camera: &Camera, style: &Style) -> Vec<Call<'a>> {
+pub(super) fn calls<'a>(model: &'a GpuModel, camera: &Camera, style: &Style) -> Vec<Call<'a>> {
     /// Beyond so many, instances that blend are drawn together, in no order.
     const MAX_SORTED: usize = 4096;
     let pulled = (style.edges || style.shading != Shading::Lit).then_some(style.shading);
     let whole = [Layer {
-        look: 0,
+        group: 0,
         is_blended: false,
         runs: None,
     }];
@@ -38,21 +38,21 @@ pub(super) fn calls<'a>(model: &'a Model, camera: &Camera, style: &Style) -> Vec
     let mut calls = Vec::new();
     let mut blended: Vec<(f64, Call)> = Vec::new();
     let batches = model
-        .scene
+        .gpu_scene
         .draws()
         .flat_map(|draw| draw.batches.iter().map(move |batch| (draw, batch)));
     for (batch_number, (draw, batch)) in batches.enumerate() {
-        let coat = &model.coats[&draw.object];
+        let gpu_table = &model.material_tables[&draw.object];
         let pipeline = match pulled {
-            None if coat.is_plain => Pipeline::Plain,
-            _ => Pipeline::Painted {
+            None if gpu_table.is_plain => Pipeline::Plain,
+            _ => Pipeline::WithMaterial {
                 pulled,
                 blended: None,
             },
         };
         let count = draw.placements.len() as u32;
         for layer in if style.shading == Shading::Lit {
-            &coat.layers[..]
+            &gpu_table.layers[..]
         } else {
             &whole
         } {
@@ -62,7 +62,7 @@ pub(super) fn calls<'a>(model: &'a Model, camera: &Camera, style: &Style) -> Vec
                     draw,
                     batch,
                     batch_number,
-                    look: layer.look,
+                    group: layer.group,
                     triangles: triangles.clone(),
                     instances,
                 };
@@ -91,7 +91,7 @@ pub(super) fn calls<'a>(model: &'a Model, camera: &Camera, style: &Style) -> Vec
     }
     for (_, call) in blended {
         calls.extend(culled.map(|face| Call {
-            pipeline: Pipeline::Painted {
+            pipeline: Pipeline::WithMaterial {
                 pulled,
                 blended: Some(face),
             },
@@ -175,7 +175,7 @@ impl Call<'_> {
             .map(|triangles| 3 * triangles.start..3 * triangles.end);
         if matches!(
             self.pipeline,
-            Pipeline::Painted {
+            Pipeline::WithMaterial {
                 pulled: Some(_),
                 ..
             }

@@ -1,9 +1,11 @@
 use glam::{DAffine3, dvec3};
 
-use super::looks::Look;
-use super::pipelines::Frame;
-use super::{Camera, Gpu, Image, Model, Painter, Processor, Shading, Style, Subject};
-use super::{blit, curvature, pipelines, surfaces};
+use super::material_groups::MaterialGroup;
+use super::pipelines::{self, FrameUniforms};
+use super::{
+    Camera, Gpu, GpuModel, Image, MainPass, Processor, SceneState, Shading, Style, blit, curvature,
+    surfaces,
+};
 use crate::scene::{Assembly, Axis};
 use crate::tessellate::Options;
 use crate::wgsl::{Program, assert_twins, check, layout, parse};
@@ -28,8 +30,8 @@ fn each_shared_struct_has_the_same_layout_on_both_sides() {
     let (drawing, _) = parse(pipelines::SOURCE);
     assert_twins! {
         &drawing,
-        Frame { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, is_mirrored, diagonal, unused },
-        Look { transforms, id, maps, normal_scale, unused },
+        FrameUniforms { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, is_mirrored, diagonal, unused },
+        MaterialGroup { transforms, id, maps, normal_scale, unused },
     }
     let (tables, _) = parse(concat!(
         include_str!("../../shaders/shared/tables.wgsl"),
@@ -59,17 +61,17 @@ fn a_picture_is_the_same_in_one_pass_and_in_many() {
         assembly.add_instance("", object, turn).unwrap();
     }
     let gpu = Gpu::headless().unwrap();
-    let mut subject = Subject::new(assembly.graph, false, None).unwrap();
-    let camera = Camera::framing(subject.bounds(), Axis::Z, [96, 96]);
+    let mut scene = SceneState::new(assembly.graph, false, None).unwrap();
+    let camera = Camera::framing(scene.bounds(), Axis::Z, [96, 96]);
     let style = Style::default();
-    let mut model = Model::new(&gpu, &mut subject, Processor::Cpu);
-    let mut painter = Painter::new(&gpu);
+    let mut model = GpuModel::new(&gpu, &mut scene, Processor::Cpu);
+    let mut main_pass = MainPass::new(&gpu);
 
     // An instance has 32 triangles.
     let [whole, in_threes] = [(u64::MAX, 1), (96, 4)].map(|(most_triangles, passes)| {
-        painter.most_triangles_in_a_pass = most_triangles;
-        let shown = (&mut model, &mut subject);
-        let image = Image::render(&mut painter, shown, &Options::level(4), &camera, &style);
+        main_pass.most_triangles_in_a_pass = most_triangles;
+        let shown = (&mut model, &mut scene);
+        let image = Image::render(&mut main_pass, shown, &Options::level(4), &camera, &style);
         let calls = surfaces::calls(&model, &camera, &style);
         assert_eq!(surfaces::passes(calls, most_triangles).len(), passes);
         image.unwrap()

@@ -105,7 +105,12 @@ impl ShapeBuilder {
             .chain(&mut self.polygons.materials)
             .collect();
         if let Some((figure, cage, _)) = &mut self.figure {
-            uses.extend(figure.pieces.iter_mut().map(|piece| &mut piece.material));
+            uses.extend(
+                figure
+                    .submeshes
+                    .iter_mut()
+                    .map(|submesh| &mut submesh.material),
+            );
             uses.extend(&mut cage.materials);
         }
         for number in uses {

@@ -26,14 +26,14 @@ pub struct Figure {
     cage_skin: Posed,
     cage: Vec<DVec3>,
     mesh: TriangleMesh,
-    pub(crate) pieces: Vec<Piece>,
+    pub(crate) submeshes: Vec<Submesh>,
     /// Linear, with alpha, for each vertex of the triangles. It is empty if there are none.
     pub(crate) colors: Vec<Vec4>,
 }
 
 /// A run of triangles with vertices of its own.
 #[derive(Clone, Debug)]
-pub(crate) struct Piece {
+pub(crate) struct Submesh {
     pub vertices: Range<usize>,
     pub triangles: Range<usize>,
     pub material: u32,
@@ -65,7 +65,7 @@ pub(crate) struct Body {
     pub colors: Vec<Vec4>,
     pub morphs: Vec<Morph>,
     pub triangles: Vec<[u32; 3]>,
-    pub pieces: Vec<Piece>,
+    pub submeshes: Vec<Submesh>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -137,9 +137,9 @@ impl Figure {
         let skin = Skin::new(body.joints, &body.vertices, &padded.collect::<Vec<_>>())?
             .with_morphs(body.morphs)?;
         let starts = body
-            .pieces
+            .submeshes
             .iter()
-            .map(|piece| piece.vertices.start)
+            .map(|submesh| submesh.vertices.start)
             .chain([body.uvs.len()]);
         let mesh = TriangleMesh {
             vertices: body
@@ -164,7 +164,7 @@ impl Figure {
         let cage_skin = Posed::new(skin.select(&[])?);
         let skin = Posed::new(skin);
         let cage = Vec::new();
-        let pieces = body.pieces;
+        let submeshes = body.submeshes;
         let colors = body.colors;
         let mut figure = Self {
             skeleton,
@@ -175,7 +175,7 @@ impl Figure {
             cage_skin,
             cage,
             mesh,
-            pieces,
+            submeshes,
             colors,
         };
         let mut bounds = figure.bounds()?;
@@ -220,9 +220,9 @@ impl Figure {
                 .map(|&vertex| DVec2::from(mesh.vertices[vertex as usize].uv.map(f64::from)))
                 .collect(),
             materials: self
-                .pieces
+                .submeshes
                 .iter()
-                .flat_map(|piece| piece.triangles.clone().map(|_| piece.material))
+                .flat_map(|submesh| submesh.triangles.clone().map(|_| submesh.material))
                 .collect(),
             ..Polygons::new(
                 firsts.iter().map(|&vertex| mesh.position(vertex)),
@@ -277,20 +277,26 @@ impl Figure {
     /// If the pose is of another skeleton, or puts a vertex out of range.
     pub fn triangles(&mut self) -> Result<&TriangleMesh, RigError> {
         let Posed(skin, output) = &mut self.skin;
-        skin_triangles(skin, &self.pose, output, &mut self.pieces, &mut self.mesh)?;
+        skin_triangles(
+            skin,
+            &self.pose,
+            output,
+            &mut self.submeshes,
+            &mut self.mesh,
+        )?;
         Ok(&self.mesh)
     }
 
     /// A copy of what [`Figure::triangles`] gives.
     pub(crate) fn skinned(&self) -> Result<TriangleMesh, RigError> {
         let Posed(skin, output) = &self.skin;
-        let mut pieces = self.pieces.clone();
+        let mut submeshes = self.submeshes.clone();
         let mut mesh = self.mesh.clone();
         skin_triangles(
             skin,
             &self.pose,
             &mut output.clone(),
-            &mut pieces,
+            &mut submeshes,
             &mut mesh,
         )?;
         Ok(mesh)
@@ -331,12 +337,12 @@ fn skin_within_range(skin: &Skin, pose: &Pose, output: &mut [SkinVertex]) -> Res
     Ok(())
 }
 
-/// Brings `mesh` into `pose`, by way of `output`. Those `pieces` that the pose mirrors are turned over.
+/// Brings `mesh` into `pose`, by way of `output`. Those `submeshes` that the pose mirrors are turned over.
 fn skin_triangles(
     skin: &Skin,
     pose: &Pose,
     output: &mut [SkinVertex],
-    pieces: &mut [Piece],
+    submeshes: &mut [Submesh],
     mesh: &mut TriangleMesh,
 ) -> Result<(), RigError> {
     skin_within_range(skin, pose, output)?;
@@ -345,15 +351,15 @@ fn skin_triangles(
         vertex.position = posed.position.into();
         vertex.normal = posed.normal.into();
     }
-    for piece in pieces {
-        let triangles = &mut mesh.triangles[piece.triangles.clone()];
-        if piece.mirrored != skin.is_mirrored(pose, piece.vertices.start) {
+    for submesh in submeshes {
+        let triangles = &mut mesh.triangles[submesh.triangles.clone()];
+        if submesh.mirrored != skin.is_mirrored(pose, submesh.vertices.start) {
             for triangle in triangles.iter_mut() {
                 triangle.swap(1, 2);
             }
-            piece.mirrored ^= true;
+            submesh.mirrored ^= true;
         }
-        for triangle in triangles.iter().take_while(|_| piece.flat) {
+        for triangle in triangles.iter().take_while(|_| submesh.flat) {
             let [a, b, c] =
                 triangle.map(|vertex| Vec3::from(vertices[vertex as usize].position).as_dvec3());
             let normal = (b - a).cross(c - a).normalize_or(DVec3::Z).as_vec3().into();

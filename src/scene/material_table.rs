@@ -32,7 +32,7 @@ pub(crate) struct Gradient {
 }
 
 impl Gradient {
-    /// The twin of `gradient_at` in `render/paint.wgsl`.
+    /// The twin of `gradient_at` in `render/material_table.wgsl`.
     pub fn at(&self, uv: Vec2) -> Vec4 {
         let [a, b, c, d] = self.uvs;
         let mut place = Vec2::splat(0.5);

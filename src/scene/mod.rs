@@ -29,7 +29,7 @@ pub(crate) use self::builder::ShapeBuilder;
 pub(crate) use self::diagnostic::Concern;
 pub use self::diagnostic::Diagnostic;
 pub use self::figure::Figure;
-pub(crate) use self::figure::{Body, Piece};
+pub(crate) use self::figure::{Body, Submesh};
 pub use self::flat_scene::Scene;
 pub use self::graph::Instance;
 pub(crate) use self::graph::SceneGraph;

@@ -68,7 +68,10 @@ impl SceneObject {
         let (triangles, materials, colors) = match &self.rig {
             Some(rig) => (
                 rig.skinned()?,
-                rig.pieces.iter().map(|piece| piece.material).collect(),
+                rig.submeshes
+                    .iter()
+                    .map(|submesh| submesh.material)
+                    .collect(),
                 rig.colors.clone(),
             ),
             None => TriangleMesh::with_materials(&mesh.polygons, mesh.shading_angle),

@@ -9,7 +9,7 @@ use super::shape::Shape;
 use crate::brep::Solid;
 use crate::limit::LimitSurface;
 use crate::patch::PatchSet;
-use crate::tessellate::displace::{Displacement, Ground};
+use crate::tessellate::displace::{BaseSurface, Displacement};
 
 /// What a shape is tessellated as.
 #[derive(Clone, Copy)]
@@ -94,16 +94,16 @@ impl<'a> Base<'a> {
     }
 
     /// Ready to be displaced, wherever its object's `materials` ask for that.
-    pub fn for_displacing(self, materials: &[Material]) -> (Ground, MaterialTable) {
+    pub fn for_displacing(self, materials: &[Material]) -> (BaseSurface, MaterialTable) {
         let numbers = self.materials();
         let is_displaced = |patch: usize| {
             let material = materials.get(numbers[patch] as usize);
             material.is_some_and(|material| material.displacement.is_some())
         };
-        let ground = match self {
-            Self::Patches(patches) => Ground::new(&patches.set, is_displaced),
-            Self::Limit(limit) => Ground::new(&limit.textured_patches(), is_displaced),
+        let surface = match self {
+            Self::Patches(patches) => BaseSurface::new(&patches.set, is_displaced),
+            Self::Limit(limit) => BaseSurface::new(&limit.textured_patches(), is_displaced),
         };
-        (ground, MaterialTable::without_colors(numbers))
+        (surface, MaterialTable::without_colors(numbers))
     }
 }

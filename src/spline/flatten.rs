@@ -79,7 +79,7 @@ impl<P: Euclidean> Curve<P> {
     }
 }
 
-/// How far `points` stray from the straight line between the first and the last.
+/// How far `points` deviate from the straight line between the first and the last.
 fn distance_from_chord<P: Point>(points: &[P]) -> f64 {
     let start = points[0];
     let chord = points[points.len() - 1] - points[0];

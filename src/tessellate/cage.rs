@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{DVec3, Vec2, Vec4};
 
+use super::chunk::Sources;
 use super::cpu::texture::corner_uvs;
-use super::excerpt::Sources;
 use super::nets::Precision;
 use super::packed::Packed;
 use super::pattern::Size;
@@ -35,7 +35,7 @@ pub(crate) struct CageTables {
     pub coarsest: Size,
     pub vertex_count: usize,
     /// About how many triangles it takes at rest beyond the coarsest mesh, times the tolerance.
-    pub appetite: f64,
+    pub triangle_estimate: f64,
     /// About the time that planning usually takes for each face.
     costs: Vec<u32>,
     in_lanes: OnceLock<(Packed, Sources)>,
@@ -63,7 +63,7 @@ impl LimitSurface {
             return false;
         };
         self.cage_tables().is_some_and(|tables| {
-            tables.coarsest.triangles as f64 + tables.appetite / tolerance < most as f64
+            tables.coarsest.triangles as f64 + tables.triangle_estimate / tolerance < most as f64
         })
     }
 }
@@ -84,7 +84,7 @@ impl CageTables {
             packed,
             trees,
             vertex_count: rest_pose.len(),
-            appetite: 0.0,
+            triangle_estimate: 0.0,
             costs: Vec::new(),
             in_lanes: OnceLock::new(),
         };
@@ -104,7 +104,7 @@ impl CageTables {
         let extra = demands
             .iter()
             .map(|demand| demand.size.triangles.saturating_sub(3));
-        self.appetite = tolerance * extra.sum::<u64>() as f64;
+        self.triangle_estimate = tolerance * extra.sum::<u64>() as f64;
         for (face, demand) in demands.iter().enumerate() {
             let trees = self.trees.of_face(face);
             let supports = trees.iter().map(|tree| tree.support_count).max();
@@ -133,7 +133,7 @@ impl CageTables {
                     order.extend(groups.flatten());
                 }
             }
-            self.packed.excerpt(order)
+            self.packed.chunk(order)
         })
     }
 

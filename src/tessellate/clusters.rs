@@ -5,12 +5,12 @@ use std::sync::OnceLock;
 use glam::DVec2;
 use rayon::prelude::*;
 
+use super::bvh::Bvh;
 use super::cpu::bound_of;
 use super::frustum::Frustum;
 use super::packed::Packed;
 use super::records::Bound;
 use super::settings::Metric;
-use super::tree::Tree;
 use super::{Detail, View};
 use crate::spline::Bounds;
 
@@ -31,7 +31,7 @@ pub(crate) enum Selection {
 /// Each leaf of the tree is a cluster.
 #[derive(Debug)]
 pub(crate) struct Clusters {
-    tree: Tree,
+    bvh: Bvh,
     /// Of the faces of each cluster, from when it is first seen.
     bounds: Vec<OnceLock<Vec<Bound>>>,
 }
@@ -42,34 +42,34 @@ impl Clusters {
             .into_par_iter()
             .with_min_len(256);
         let hulls: Vec<Bounds> = faces.map(|face| packed.hull(face)).collect();
-        let tree = Tree::new(&hulls);
+        let bvh = Bvh::new(&hulls);
         Self {
-            bounds: vec![OnceLock::new(); tree.leaf_count()],
-            tree,
+            bounds: vec![OnceLock::new(); bvh.leaf_count()],
+            bvh,
         }
     }
 
     /// A box around the surface, measured from its origin.
     pub fn hull(&self) -> Bounds {
-        self.tree.bounds()
+        self.bvh.bounds()
     }
 
     /// Follows a face whose points have moved.
     pub fn update(&mut self, packed: &Packed, face: usize) {
-        self.tree.grow(face, packed.hull(face));
-        self.bounds[self.tree.leaf_of(face) as usize].take();
+        self.bvh.grow(face, packed.hull(face));
+        self.bounds[self.bvh.leaf_of(face) as usize].take();
     }
 
     /// Those that may be in view. With no view, all.
     pub fn seen(&self, packed: &Packed, view: Option<View>) -> Vec<u32> {
         let frustum = view.and_then(|view| Frustum::new(&view, packed.precision.origin));
-        self.tree.seen(frustum.as_ref())
+        self.bvh.seen(frustum.as_ref())
     }
 
     pub fn faces(&self, clusters: &[u32]) -> Vec<u32> {
         clusters
             .iter()
-            .flat_map(|&cluster| self.tree.items(cluster))
+            .flat_map(|&cluster| self.bvh.items(cluster))
             .copied()
             .collect()
     }
@@ -81,12 +81,12 @@ impl Clusters {
         view: Option<View>,
         last: Option<&Selection>,
     ) -> Selection {
-        let Some(view) = view.filter(|_| self.tree.item_count() > FEW_FACES) else {
+        let Some(view) = view.filter(|_| self.bvh.item_count() > FEW_FACES) else {
             return Selection::Whole;
         };
         let seen = self.seen(packed, Some(view));
         let will_do = |last: &&Selection| match last {
-            Selection::Whole => 6 * seen.len() >= self.tree.leaf_count(),
+            Selection::Whole => 6 * seen.len() >= self.bvh.leaf_count(),
             Selection::Clusters(held) => {
                 held.len() <= 4 * seen.len() + 4
                     && seen
@@ -100,14 +100,14 @@ impl Clusters {
         let near = self.seen(packed, Some(view.widened(WIDENING)));
         match near.len() {
             0 => Selection::Clusters(vec![0]),
-            count if 2 * count >= self.tree.leaf_count() => Selection::Whole,
+            count if 2 * count >= self.bvh.leaf_count() => Selection::Whole,
             _ => Selection::Clusters(near),
         }
     }
 
     fn bounds(&self, packed: &Packed, cluster: u32) -> &[Bound] {
         self.bounds[cluster as usize].get_or_init(|| {
-            let faces = self.tree.items(cluster).iter();
+            let faces = self.bvh.items(cluster).iter();
             faces.map(|&face| bound_of(packed, face as usize)).collect()
         })
     }
@@ -158,31 +158,31 @@ impl Clusters {
     }
 
     /// From a sample of the faces.
-    pub fn appetite(&self, packed: &Packed) -> Appetite {
+    pub fn triangle_estimate(&self, packed: &Packed) -> TriangleEstimate {
         const SAMPLES: usize = 32;
-        let mut appetite = Appetite::default();
-        let count = self.tree.leaf_count();
+        let mut triangle_estimate = TriangleEstimate::default();
+        let count = self.bvh.leaf_count();
         let step = count.div_ceil(SAMPLES);
         for cluster in (step / 2..count).step_by(step) {
             for bound in self.bounds(packed, cluster as u32) {
                 let weight = bound.weight.as_dvec2() * (packed.precision.unit / 4.0).sqrt();
-                appetite.area += step as f64 * weight.element_product();
-                appetite.border += step as f64 * weight.element_sum();
+                triangle_estimate.area += step as f64 * weight.element_product();
+                triangle_estimate.border += step as f64 * weight.element_sum();
             }
         }
-        appetite
+        triangle_estimate
     }
 }
 
 /// How the triangles of a whole surface grow as a tolerance shrinks.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Appetite {
+pub(crate) struct TriangleEstimate {
     /// The sums over its faces of the product, and of the sum, of their two rates at tolerance 1.
     area: f64,
     border: f64,
 }
 
-impl Appetite {
+impl TriangleEstimate {
     /// About how many it takes beyond those of its coarsest mesh.
     pub fn extra_triangles(self, tolerance: f64) -> f64 {
         2.0 * self.area / tolerance + self.border / tolerance.sqrt()

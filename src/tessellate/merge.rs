@@ -15,7 +15,7 @@ impl Tables {
     /// The faces of each of `members`, which are numbers among `sources`. The members of one source
     /// share its layouts and its nets, which follow those of the source before.
     ///
-    /// The neighbours of all excerpts come last.
+    /// The halos of all chunks come last.
     pub fn merged(sources: &[&Self], members: &[usize]) -> Self {
         let is_needed = |kernel: &Kernel| sources.iter().any(|own| own.kernels.contains(kernel));
         let mut all = Self {
@@ -37,14 +37,14 @@ impl Tables {
         let has_textures = sources.iter().any(|own| !own.textures.is_empty());
         let has_shares = sources.iter().any(|own| !own.shares.is_empty());
 
-        let mut neighbors: Vec<(FaceInfo, u32)> = Vec::new();
+        let mut halo: Vec<(FaceInfo, u32)> = Vec::new();
         let mut seam_shares = Vec::new();
         for (member, &source) in (0..).zip(members) {
             let own = sources[source];
             let (first_layout, first_net) = starts[source];
             let first_part = all.parts.len();
             let first_face = all.faces.len();
-            let first_neighbor = all.drawn_count + neighbors.len();
+            let first_in_halo = all.drawn_count + halo.len();
             let placed = |info: &FaceInfo| FaceInfo {
                 net: first_net + info.net,
                 layout_id: first_layout + info.layout_id,
@@ -54,7 +54,7 @@ impl Tables {
             let (drawn, others) = own.faces.split_at(own.drawn_count);
             all.faces.extend(drawn.iter().map(placed));
             all.members.resize(all.faces.len(), member);
-            neighbors.extend(others.iter().map(|info| (placed(info), member)));
+            halo.extend(others.iter().map(|info| (placed(info), member)));
             all.textures.extend(own.textures.iter().map(placed));
             if has_textures {
                 all.textures.resize(all.faces.len(), FaceInfo::default());
@@ -72,7 +72,7 @@ impl Tables {
             all.parts.extend(own.parts.iter().map(|part| Part {
                 face: match part.face.checked_sub(drawn.len() as u32) {
                     None => shifted(part.face, first_face),
-                    Some(neighbor) => shifted(neighbor, first_neighbor),
+                    Some(halo_face) => shifted(halo_face, first_in_halo),
                 },
                 seam: shifted(part.seam, all.seams.len()),
                 corner: shifted(part.corner, all.corners.len()),
@@ -83,7 +83,7 @@ impl Tables {
                 .extend(own.seams.iter().map(|parts| parts.each_ref().map(part)));
             all.corners.extend(own.corners.iter().map(part));
         }
-        for (info, member) in neighbors {
+        for (info, member) in halo {
             all.faces.push(info);
             all.members.push(member);
         }

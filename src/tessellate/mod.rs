@@ -11,13 +11,14 @@
 //!
 //! `cpu/` has one file for each shader, with the same name. The files here serve both.
 
+mod bvh;
 mod cage;
+mod chunk;
 mod clusters;
 pub(crate) mod cpu;
 mod creases;
 pub(crate) mod displace;
 mod error;
-mod excerpt;
 mod frustum;
 pub(crate) mod gpu;
 mod merge;
@@ -32,7 +33,6 @@ pub(crate) mod ruler;
 pub(crate) mod settings;
 mod solid;
 pub(crate) mod tables;
-mod tree;
 
 pub use cpu::tessellate;
 pub use displace::Displacement;

@@ -7,7 +7,7 @@
 use glam::{DVec2, DVec3, DVec4, Vec3, Vec4};
 
 use super::tables::{FaceInfo, NET_HEADER, Tables};
-use crate::patch::frame::Frame;
+use crate::patch::frame::UvFrame;
 use crate::patch::layout::{Rectangle, to_parameters};
 use crate::patch::{Patch, PatchSet};
 use crate::spline::{BezierPatch, Bounds};
@@ -108,7 +108,7 @@ pub(crate) fn shares<'a>(
 /// Writes the net of `patch`, a piece of the face `info`, into `slot`.
 pub(crate) fn pack_patch(
     patch: &Patch,
-    frame: Frame,
+    frame: UvFrame,
     info: &FaceInfo,
     origin: DVec3,
     slot: &mut [Vec4],
@@ -160,7 +160,7 @@ pub(crate) fn pack_piece(
     net: &[DVec3],
     offset: DVec3,
     area: Rectangle,
-    stray: f64,
+    error_bound: f64,
     slot: &mut [Vec4],
 ) {
     let scale = power_of_two(hull(net).diagonal() / 2.0);
@@ -174,7 +174,7 @@ pub(crate) fn pack_piece(
     for (slot, point) in points.iter_mut().zip(net) {
         *slot = ((point - net[0]) / scale).extend(1.0).as_vec4();
     }
-    points[net.len()] = Vec4::splat(stray as f32);
+    points[net.len()] = Vec4::splat(error_bound as f32);
 }
 
 /// A box around a piece of the face `info`, from its net.
@@ -189,10 +189,12 @@ pub(crate) fn hull_of_packed(net: &[Vec4], info: &FaceInfo) -> Bounds {
     }
     let anchor = net[0].truncate().as_dvec3();
     let scale = f64::from(net[0].w);
-    let stray = rest.first().map_or(0.0, |stray| f64::from(stray.x));
+    let error_bound = rest
+        .first()
+        .map_or(0.0, |error_bound| f64::from(error_bound.x));
     Bounds {
-        min: anchor + scale * low.as_dvec3() - stray,
-        max: anchor + scale * high.as_dvec3() + stray,
+        min: anchor + scale * low.as_dvec3() - error_bound,
+        max: anchor + scale * high.as_dvec3() + error_bound,
     }
 }
 

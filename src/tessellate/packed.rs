@@ -10,7 +10,7 @@ use super::nets::{self, Precision};
 use super::tables::{FaceInfo, Kernel, Share, Tables};
 use super::{Detail, Options};
 use crate::limit::{Analysis, CAP_DIVISOR, LimitSurface, MAX_PIECES, Unfolded};
-use crate::patch::frame::Frame;
+use crate::patch::frame::UvFrame;
 use crate::patch::grid::Grid;
 use crate::patch::layout::{Layout, lattice_spans};
 use crate::patch::topology::FaceTopology;
@@ -32,7 +32,7 @@ pub(crate) struct Packed {
     pub nets: Vec<Vec4>,
     pub precision: Precision,
     /// Of each patch, if each is a face of its own. Only then can patches be packed again.
-    pub frames: Vec<Frame>,
+    pub frames: Vec<UvFrame>,
 }
 
 impl Packed {
@@ -45,7 +45,7 @@ impl Packed {
     }
 
     fn lone(set: &PatchSet) -> Self {
-        let frames = Frame::all(set);
+        let frames = UvFrame::all(set);
         let faces = (0..set.patches().len() as u32).map(|patch| face_of(set, &frames, &[patch]));
         let tables = Tables::new(
             faces.collect(),
@@ -73,7 +73,7 @@ impl Packed {
     }
 
     fn joined(set: &PatchSet, grids: &[Grid]) -> Self {
-        let frames = Frame::all(set);
+        let frames = UvFrame::all(set);
         let mut layouts = lone_layouts(set);
         let mut faces = Vec::with_capacity(grids.len());
         for grid in grids {
@@ -289,7 +289,7 @@ fn lone_layouts(set: &PatchSet) -> Vec<Layout> {
 }
 
 /// The face whose pieces are these `patches`, with the layout of a lone one.
-fn face_of(set: &PatchSet, frames: &[Frame], patches: &[u32]) -> FaceInfo {
+fn face_of(set: &PatchSet, frames: &[UvFrame], patches: &[u32]) -> FaceInfo {
     let pieces = || patches.iter().map(|&id| &set.patches()[id as usize]);
     let first = &set.patches()[patches[0] as usize];
     let degree = frames[patches[0] as usize].degree(first);
@@ -340,7 +340,7 @@ fn pack_roots(
             {
                 net.clear();
                 unfolded.stencils[piece.net.stencils].apply_into(&lists[piece.net.input], &mut net);
-                nets::pack_piece(&net, start - origin, area, piece.stray(&lists), slot);
+                nets::pack_piece(&net, start - origin, area, piece.error_bound(&lists), slot);
             }
         });
 }

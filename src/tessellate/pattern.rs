@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::creases::{CELL_OVER_ROUNDING, Creases, gaps_around};
 use super::ruler::{Marks, Ruler, Scale};
-use super::tables::{FaceInfo, Kernel, MAX_LADDER_PARTS, NONE, Part, Share, Summary, Tables};
+use super::tables::{FaceInfo, Kernel, MAX_RIBBON_PARTS, NONE, Part, Share, Summary, Tables};
 use super::{Detail, Statistics, TessellateError, TriangleMesh, Vertex};
 use crate::patch::layout::{ONE, Rectangle, multiply_fixed};
 
@@ -84,12 +84,12 @@ pub(crate) struct Shape {
     /// The cells of the grid in u and v: at least two, but none for a culled face.
     pub cells: [u32; 2],
     pub border: u32,
-    /// The side on which a ladder stands, or [`Shape::NO_LADDER`].
-    pub ladder: u32,
+    /// The side on which a ribbon stands, or [`Shape::NO_RIBBON`].
+    pub ribbon: u32,
 }
 
 impl Shape {
-    pub const NO_LADDER: u32 = 4;
+    pub const NO_RIBBON: u32 = 4;
 
     fn new(tables: &Tables, rulers: &[Ruler], scale: Scale, face: usize) -> Self {
         let cells = [0, 1].map(|axis| rulers[2 * face + axis].segments(scale));
@@ -101,22 +101,22 @@ impl Shape {
             sides[part.side as usize] += rulers[tables.ruler_of(part)].segments(scale);
         }
         let info = &tables.faces[face];
-        let is_simple = info.poles <= 1 && info.part_count <= MAX_LADDER_PARTS;
+        let is_simple = info.poles <= 1 && info.part_count <= MAX_RIBBON_PARTS;
         // A pole cannot be the tip of a fan along the side that leaves it.
         let on_first = is_simple && cells[1] == 1 && (info.poles == 0 || sides[1] + sides[3] == 2);
         let on_second = is_simple && cells[0] == 1;
-        let ladder = if on_first && !(on_second && sides[1] + sides[3] > sides[0] + sides[2]) {
+        let ribbon = if on_first && !(on_second && sides[1] + sides[3] > sides[0] + sides[2]) {
             0
         } else if on_second {
             1
         } else {
-            Self::NO_LADDER
+            Self::NO_RIBBON
         };
         Self {
             sides,
             cells: cells.map(|cells| cells.max(2)),
             border: sides.iter().sum(),
-            ladder,
+            ribbon,
         }
     }
 
@@ -127,7 +127,7 @@ impl Shape {
 
     /// The inner grid's vertices in u and v.
     pub fn inner(&self) -> [u32; 2] {
-        if self.ladder == Self::NO_LADDER {
+        if self.ribbon == Self::NO_RIBBON {
             self.cells.map(|cells| cells - 1)
         } else {
             [0; 2]
@@ -143,7 +143,7 @@ impl Shape {
             .filter(|&side| !info.is_pole(side))
             .map(|side| self.sides[side])
             .sum();
-        if self.ladder == Self::NO_LADDER {
+        if self.ribbon == Self::NO_RIBBON {
             outer + 2 * (self.cells[0] + self.cells[1] - 4)
         } else {
             outer.saturating_sub(2)

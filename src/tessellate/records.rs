@@ -51,7 +51,7 @@ pub(crate) struct Bound {
     pub low: Vec3,
     pub narrowest: f32,
     pub high: Vec3,
-    pub stray: f32,
+    pub error_bound: f32,
     pub whole: Vec2,
     pub weight: Vec2,
     pub widening: f32,

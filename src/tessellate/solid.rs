@@ -83,16 +83,22 @@ impl Solid {
             ..TriangleMesh::default()
         };
         let mut ids: HashMap<(usize, Spot), u32> = HashMap::default();
-        for (number, (face, web)) in self.faces.iter().zip(&meshing.webs).enumerate() {
+        for (number, (face, triangulation)) in
+            self.faces.iter().zip(&meshing.triangulations).enumerate()
+        {
             mesh.patch_starts.push(mesh.vertices.len() as u32);
-            let Ok(web) = web else {
+            let Ok(triangulation) = triangulation else {
                 continue;
             };
             let sign = if meshing.flips[number] { -1.0 } else { 1.0 };
-            let mut vertices: Vec<Option<u32>> = vec![None; web.corners.len()];
-            for triangle in web.triangles().into_iter().chain(web.ears.iter().copied()) {
+            let mut vertices: Vec<Option<u32>> = vec![None; triangulation.corners.len()];
+            for triangle in triangulation
+                .triangles()
+                .into_iter()
+                .chain(triangulation.ears.iter().copied())
+            {
                 let mut made = sides(triangle).map(|seen @ [own, ..]| {
-                    let corner = web.corner(own);
+                    let corner = triangulation.corner(own);
                     // A pole has a vertex for each triangle, because its normal may differ.
                     if let (Some(vertex), None) = (vertices[own as usize], corner.pole) {
                         return vertex;
@@ -105,10 +111,12 @@ impl Solid {
                     let next = ids.len() as u32;
                     mesh.position_ids
                         .push(*ids.entry((owner, corner.spot)).or_insert(next));
-                    let uv = face.texture_at(web.blend(seen, [1.0, 0.0, 0.0]));
+                    let uv = face.texture_at(triangulation.blend(seen, [1.0, 0.0, 0.0]));
                     mesh.vertices.push(Vertex {
                         position: (corner.position - origin).as_vec3().into(),
-                        normal: (sign * web.normal(&face.surface, seen)).as_vec3().into(),
+                        normal: (sign * triangulation.normal(&face.surface, seen))
+                            .as_vec3()
+                            .into(),
                         uv: uv.as_vec2().into(),
                     });
                     *vertices[own as usize].insert(mesh.vertices.len() as u32 - 1)

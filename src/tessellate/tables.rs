@@ -10,8 +10,8 @@ use crate::mesh::{DirectedEdge, FaceId, WingedEdge};
 use crate::patch::layout::{Layout, ONE, to_fixed};
 use crate::patch::topology::FaceTopology;
 
-/// A ladder looks its far side up part by part, so it has few.
-pub(crate) const MAX_LADDER_PARTS: u32 = 12;
+/// A ribbon looks its far side up part by part, so it has few.
+pub(crate) const MAX_RIBBON_PARTS: u32 = 12;
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// The most marks that the GPU keeps from counting: of all rulers together, and of each.
@@ -165,10 +165,10 @@ pub(crate) struct Tables {
     pub patch_count: usize,
     /// For each face of merged tables, which of their members it is from.
     pub members: Vec<u32>,
-    /// The faces after these are the neighbours of an excerpt.
+    /// The faces after these are the halo of a chunk.
     pub drawn_count: usize,
-    /// Whether every face is one piece. An excerpt takes this, the next two and `kernels` from its whole, so
-    /// that the same code computes a seam in every excerpt.
+    /// Whether every face is one piece. A chunk takes this, the next two and `kernels` from its whole, so
+    /// that the same code computes a seam in every chunk.
     pub is_lone: bool,
     /// How many invocations one piece has work for while it is bounded.
     pub team: u32,
@@ -438,8 +438,8 @@ fn least_rates(mesh: &WingedEdge) -> Vec<u32> {
         }
     }
     for face in mesh.faces() {
-        // A face with more edges than a ladder may have is filled from a grid inside it.
-        let limit = MAX_LADDER_PARTS as usize;
+        // A face with more edges than a ribbon may have is filled from a grid inside it.
+        let limit = MAX_RIBBON_PARTS as usize;
         let mut edges: Vec<DirectedEdge> = mesh.face_edges(face).take(limit + 1).collect();
         if edges.len() > limit {
             edges.clear();
@@ -475,5 +475,5 @@ fn least_rates(mesh: &WingedEdge) -> Vec<u32> {
 }
 
 /// The anchor with the scale, and the texture coordinates at u = 0 and at u = 1, come before the
-/// points. In a face that may have caps, how far the piece strays comes after them.
+/// points. In a face that may have caps, how far the piece deviates comes after them.
 pub(crate) const NET_HEADER: usize = 3;

@@ -9,7 +9,7 @@ pub use egui;
 
 use crate::export::{Cpu, Exporter, Fineness, Format, MeshFile, Saving, Sidecars};
 use crate::formats::{self, Files, MeshFormat};
-use crate::render::{Camera, Image, Processor, Style, Subject};
+use crate::render::{Camera, Image, Processor, SceneState, Style};
 use crate::scene::{Assembly, SceneGraph};
 use crate::time::Instant;
 use crate::viewer::{
@@ -92,18 +92,18 @@ impl Viewer {
     /// One that draws on `screen`.
     pub fn new(Screen(session): Screen) -> Self {
         let source = Source::BuiltIn("teapot");
-        let mut subject = Subject::new(Assembly::from(formats::teapot()).graph, false, None)
+        let mut scene = SceneState::new(Assembly::from(formats::teapot()).graph, false, None)
             .expect("the teapot has no cage to fail on");
         let style = Style {
             grid: true,
             axes: true,
             ..Style::default()
         };
-        let camera = Camera::of(&subject, subject.graph().up, [1280, 720]);
+        let camera = Camera::of(&scene, scene.graph().up, [1280, 720]);
         let mut controls = Controls::new(camera, style, Mode::DEFAULT);
-        controls.frame(subject.whole_outline(&style));
+        controls.frame(scene.whole_outline(&style));
         controls.processor = Processor::Auto;
-        let document = Document::new(source.name(), vec![source], subject);
+        let document = Document::new(source.name(), vec![source], scene);
         let browser = Arc::new(Browser::default());
         let app = App::new(
             document,

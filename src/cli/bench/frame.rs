@@ -10,7 +10,7 @@ use super::{Contender, Device, Entry, Timing, race};
 use crate::cli::refinement::Refinement;
 use crate::cli::viewpoint::Viewpoint;
 use crate::cli::{Failure, Outcome, console};
-use crate::render::{Camera, Gpu, Model, Processor, Style, Subject};
+use crate::render::{Camera, Gpu, GpuModel, Processor, SceneState, Style};
 use crate::scene::{Figure, Instance, SceneGraph, Surface};
 use crate::tessellate::Options;
 use crate::viewer::Playback;
@@ -40,16 +40,16 @@ impl Task<'_> {
             playback.moment.clip = playback.moment.clip.or(model.lead().map(|_| 0));
         }
         playback.playing = playback.moment.clip.is_some();
-        let mut subject = Subject::new(model, style.smooth, None)?;
-        let mut camera = self.viewpoint.camera(&subject, subject.bounds())?;
+        let mut scene = SceneState::new(model, style.smooth, None)?;
+        let mut camera = self.viewpoint.camera(&scene, scene.bounds())?;
         if self.viewpoint.is_free() {
-            camera.frame(&subject.whole_outline(&style));
+            camera.frame(&scene.whole_outline(&style));
         }
         let (name, processor) = match self.device {
             Device::Cpu => ("cpu-frame", Processor::Cpu),
             _ => ("gpu-frame", Processor::Gpu),
         };
-        let patches = subject
+        let patches = scene
             .graph()
             .total(|object| object.shape.patch_list().len());
         let last = Cell::new(FrameReport {
@@ -58,9 +58,9 @@ impl Task<'_> {
         });
         let mut frames = Frames {
             gpu,
-            model: Model::new(gpu, &mut subject, processor),
-            crowd: self.crowd.and_then(|_| Crowd::of(&subject, &style)),
-            subject,
+            model: GpuModel::new(gpu, &mut scene, processor),
+            crowd: self.crowd.and_then(|_| Crowd::of(&scene, &style)),
+            scene,
             style,
             playback,
             camera,
@@ -116,10 +116,10 @@ struct Crowd {
 }
 
 impl Crowd {
-    fn of(subject: &Subject, style: &Style) -> Option<Self> {
-        let object = subject.graph().lead()?;
-        let figure = subject.object(object).rig.clone()?;
-        let mut surfaces = subject.object(object).surfaces(style.smooth);
+    fn of(scene: &SceneState, style: &Style) -> Option<Self> {
+        let object = scene.graph().lead()?;
+        let figure = scene.object(object).rig.clone()?;
+        let mut surfaces = scene.object(object).surfaces(style.smooth);
         surfaces
             .any(|surface| matches!(surface, Surface::Limit(_)))
             .then_some(Self { object, figure })
@@ -128,8 +128,8 @@ impl Crowd {
 
 struct Frames<'a> {
     gpu: &'a Gpu,
-    model: Model,
-    subject: Subject,
+    model: GpuModel,
+    scene: SceneState,
     style: Style,
     playback: Playback,
     crowd: Option<Crowd>,
@@ -143,11 +143,11 @@ impl Frames<'_> {
     fn pose(&mut self) -> Outcome {
         let Some(Crowd { object, figure }) = &mut self.crowd else {
             if self.playback.playing {
-                self.subject.set_moment(self.playback.moment)?;
+                self.scene.set_moment(self.playback.moment)?;
             }
             return Ok(());
         };
-        let count = self.subject.instances_of(*object).len();
+        let count = self.scene.instances_of(*object).len();
         let duration = self.playback.clip().map_or(0.0, |(_, duration)| *duration);
         for instance in 0..count {
             let lead = duration * instance as f64 / count as f64;
@@ -168,7 +168,7 @@ impl Frames<'_> {
         let mut encoder = self.gpu.encoder();
         let work = (self.model).update(
             &mut encoder,
-            &mut self.subject,
+            &mut self.scene,
             &options,
             camera.eye(),
             &self.style,

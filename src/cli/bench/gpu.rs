@@ -40,7 +40,7 @@ pub(super) fn entries<'a>(
                 "at this tolerance the mesh is larger than a frame's buffers can be; choose a larger one",
             ));
         }
-        let contender = Box::new(Frame {
+        let contender = Box::new(MovingFrame {
             gpu,
             set,
             surface,
@@ -68,7 +68,7 @@ pub(super) fn entries<'a>(
 }
 
 /// A frame in which every control point has moved, or a baseline in its place.
-struct Frame<'a> {
+struct MovingFrame<'a> {
     gpu: &'a Gpu,
     set: &'a PatchSet,
     surface: GpuSurface,
@@ -77,7 +77,7 @@ struct Frame<'a> {
     clock: Clock,
 }
 
-impl Contender for Frame<'_> {
+impl Contender for MovingFrame<'_> {
     fn run(&mut self) -> Outcome<Timing> {
         let begun = Instant::now();
         let mut encoder = self.gpu.encoder();

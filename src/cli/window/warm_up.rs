@@ -2,23 +2,23 @@
 
 use std::thread::JoinHandle;
 
-use crate::render::{Gpu, Model, Processor, RenderError, Subject};
+use crate::render::{Gpu, GpuModel, Processor, RenderError, SceneState};
 use crate::viewer::{Controls, WarmUp};
 
 #[derive(Default)]
 pub(super) struct Compiler(Option<JoinHandle<()>>);
 
 impl WarmUp for Compiler {
-    fn start(&mut self, gpu: &Gpu, subject: &Subject, controls: &Controls) {
+    fn start(&mut self, gpu: &Gpu, scene: &SceneState, controls: &Controls) {
         if self.0.is_some() {
             return;
         }
         let gpu = gpu.clone();
-        let mut subject = subject.clone();
+        let mut scene = scene.clone();
         let controls = controls.clone();
         self.0 = Some(std::thread::spawn(move || {
             // The window meets any error again in its own first frame on the GPU, and reports it.
-            let _ = compile(&gpu, &mut subject, &controls);
+            let _ = compile(&gpu, &mut scene, &controls);
         }));
     }
 
@@ -36,11 +36,11 @@ impl Drop for Compiler {
     }
 }
 
-fn compile(gpu: &Gpu, subject: &mut Subject, controls: &Controls) -> Result<(), RenderError> {
-    let mut model = Model::new(gpu, subject, Processor::Gpu);
+fn compile(gpu: &Gpu, scene: &mut SceneState, controls: &Controls) -> Result<(), RenderError> {
+    let mut model = GpuModel::new(gpu, scene, Processor::Gpu);
     let (options, eye) = (controls.options(), controls.camera.eye());
     // The model has its objects only once it has recorded a frame.
-    model.update(&mut gpu.encoder(), subject, &options, eye, &controls.style)?;
+    model.update(&mut gpu.encoder(), scene, &options, eye, &controls.style)?;
     model.warm_up();
     Ok(())
 }

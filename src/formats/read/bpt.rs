@@ -136,10 +136,10 @@ fn patch(table: &Table, first: usize, degree: [usize; 2], ordinal: usize) -> Res
         .get(..needed)
         .ok_or_else(|| table.ends_inside(ordinal, rest.len(), needed))?;
     Patch::new(degree, points(numbers)).map_err(|error| {
-        let stray = numbers
+        let invalid = numbers
             .iter()
             .position(|number| number.abs() > Patch::MAX_COORDINATE);
-        Diagnostic::at(table.line_of(first + stray.unwrap_or(0)), error)
+        Diagnostic::at(table.line_of(first + invalid.unwrap_or(0)), error)
     })
 }
 

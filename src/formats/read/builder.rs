@@ -229,8 +229,8 @@ impl SceneBuilder {
             .iter()
             .find(|&&corner| text::whole(corner).is_none_or(|corner| corner >= count))
         {
-            Some(stray) => Err(format!(
-                "index {stray} is out of range: there are {count} vertices, numbered from 0"
+            Some(invalid) => Err(format!(
+                "index {invalid} is out of range: there are {count} vertices, numbered from 0"
             )),
             None => Ok(()),
         }

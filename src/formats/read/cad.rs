@@ -159,7 +159,7 @@ pub(super) fn place(nodes: &[Node], roots: &[usize], scene: &mut SceneBuilder) -
     let counts: Vec<usize> = counts
         .into_iter()
         .flatten()
-        .map(|tally| tally.instances)
+        .map(|subtree| subtree.instances)
         .collect();
     scene.check_instance_room(
         roots
@@ -206,31 +206,36 @@ pub(super) fn place(nodes: &[Node], roots: &[usize], scene: &mut SceneBuilder) -
 }
 
 #[derive(Clone, Copy)]
-struct Tally {
+struct Subtree {
     instances: usize,
     height: usize,
 }
 
-fn count(nodes: &[Node], node: usize, depth: usize, known: &mut [Option<Tally>]) -> Outcome<Tally> {
-    if depth + known[node].map_or(0, |tally| tally.height) > MAX_DEPTH {
+fn count(
+    nodes: &[Node],
+    node: usize,
+    depth: usize,
+    known: &mut [Option<Subtree>],
+) -> Outcome<Subtree> {
+    if depth + known[node].map_or(0, |subtree| subtree.height) > MAX_DEPTH {
         return Err(format!(
             "the assembly of entity {} contains itself, or is nested deeper than the limit of {MAX_DEPTH}",
             nodes[node].entity
         ));
     }
-    if let Some(tally) = known[node] {
-        return Ok(tally);
+    if let Some(subtree) = known[node] {
+        return Ok(subtree);
     }
-    let mut tally = Tally {
+    let mut subtree = Subtree {
         instances: nodes[node].objects.len(),
         height: 0,
     };
     for child in &nodes[node].children {
         let inner = count(nodes, child.node, depth + 1, known)?;
-        tally.instances = tally.instances.saturating_add(inner.instances);
-        tally.height = tally.height.max(inner.height + 1);
+        subtree.instances = subtree.instances.saturating_add(inner.instances);
+        subtree.height = subtree.height.max(inner.height + 1);
     }
-    Ok(*known[node].insert(tally))
+    Ok(*known[node].insert(subtree))
 }
 
 /// The plane of a flat loop through `points`, which is counter-clockwise in it.

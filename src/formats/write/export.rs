@@ -146,8 +146,8 @@ pub(super) struct Copy {
     pub name: String,
     pub object: usize,
     pub transform: DAffine3,
-    /// Which of [`Export::looks`] it has.
-    pub look: usize,
+    /// Which of [`Export::material_tables`] it has.
+    pub material_table: usize,
 }
 
 pub(crate) struct Export<'a> {
@@ -157,7 +157,7 @@ pub(crate) struct Export<'a> {
     /// Those that are used. The first is the default.
     pub materials: Vec<Material>,
     /// Each takes the numbers of an object's materials to those of the file's.
-    pub(super) looks: Vec<HashMap<u32, u32>>,
+    pub(super) material_tables: Vec<HashMap<u32, u32>>,
     /// What makes the model right-handed with y up, for the formats that ask for that.
     pub upright: DMat3,
     /// The name of the MTL file, and those of the images of [`Export::textures`], once they are written.
@@ -178,13 +178,13 @@ impl<'a> Export<'a> {
             objects,
             copies: Vec::new(),
             materials: vec![Material::default()],
-            looks: Vec::new(),
+            material_tables: Vec::new(),
             upright: DMat3::IDENTITY,
             library: None,
             image_names: Vec::new(),
         };
         let bits = |color: Option<Vec3>| color.map(|color| color.to_array().map(f32::to_bits));
-        let mut looks = HashMap::default();
+        let mut material_tables = HashMap::default();
         // The file's materials, by their colours.
         let mut known: HashMap<Option<[u32; 3]>, Vec<u32>> = HashMap::from_iter([(None, vec![0])]);
         for Instance {
@@ -196,10 +196,10 @@ impl<'a> Export<'a> {
         } in instances
         {
             let own = &export.objects[*object];
-            let look = *looks
+            let material_table = *material_tables
                 .entry((*object, bits(*color)))
-                .or_insert(export.looks.len());
-            if look == export.looks.len() {
+                .or_insert(export.material_tables.len());
+            if material_table == export.material_tables.len() {
                 let mut numbers = HashMap::default();
                 for number in (0..own.mesh.patch_starts.len().saturating_sub(1).max(1))
                     .map(|patch| own.number_of(patch))
@@ -227,13 +227,13 @@ impl<'a> Export<'a> {
                         })
                     });
                 }
-                export.looks.push(numbers);
+                export.material_tables.push(numbers);
             }
             export.copies.push(Copy {
                 name: name.clone(),
                 object: *object,
                 transform: *transform,
-                look,
+                material_table,
             });
         }
         export
@@ -244,7 +244,7 @@ impl<'a> Export<'a> {
         if self.materials.len() == 1 {
             return 0;
         }
-        *self.looks[copy.look]
+        *self.material_tables[copy.material_table]
             .get(&self.objects[copy.object].number_at(vertex))
             .unwrap_or(&0)
     }

@@ -9,8 +9,8 @@ use crate::spline::{Bezier, Curve, Euclidean, SplineError};
 
 /// The most that one piece of the path turns, in radians.
 const MAX_TURN: f64 = 0.25;
-/// The most that a piece strays from the path, relative to the radius.
-const MAX_STRAY: f64 = 1e-4;
+/// The most that a piece deviates from the path, relative to the radius.
+const MAX_ERROR: f64 = 1e-4;
 
 /// A round tube of `radius` around `path`, which does not twist. Corners up to a right angle are
 /// mitred, and sharper ones are rounded.
@@ -63,7 +63,7 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
     } else {
         0.0
     };
-    let twist = mismatch / pieces.iter().map(Piece::length).sum::<f64>();
+    let twist = mismatch / pieces.iter().map(Segment::length).sum::<f64>();
 
     let mut tiles = Vec::new();
     let mut distance = 0.0;
@@ -107,7 +107,7 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
 
 /// Puts a turn on the spot at each corner that is sharper than a right angle, whose mitre would
 /// reach far out.
-fn with_turns(pieces: Vec<Piece>, closed: bool, radius: f64) -> Result<Vec<Piece>, PatchError> {
+fn with_turns(pieces: Vec<Segment>, closed: bool, radius: f64) -> Result<Vec<Segment>, PatchError> {
     const STEPS: u32 = 4;
     let mut all = Vec::with_capacity(pieces.len());
     for (k, piece) in pieces.iter().enumerate() {
@@ -128,7 +128,7 @@ fn with_turns(pieces: Vec<Piece>, closed: bool, radius: f64) -> Result<Vec<Piece
         let after = |steps: u32| {
             DQuat::from_axis_angle(across.normalize(), step * f64::from(steps)) * arrival
         };
-        all.extend((0..STEPS).map(|k| Piece {
+        all.extend((0..STEPS).map(|k| Segment {
             ends: [piece.ends[1]; 2],
             directions: [after(k), after(k + 1)],
             turn: Some(radius * step),
@@ -139,7 +139,7 @@ fn with_turns(pieces: Vec<Piece>, closed: bool, radius: f64) -> Result<Vec<Piece
 
 /// A stretch of the path as a cubic at nearly constant speed, whatever the path's own parameters do.
 #[derive(Clone, Copy)]
-struct Piece {
+struct Segment {
     ends: [DVec3; 2],
     directions: [DVec3; 2],
     /// If it only turns on the spot: how far the outside of the tube goes.
@@ -155,7 +155,7 @@ struct Motion {
     turning: DVec3,
 }
 
-impl Piece {
+impl Segment {
     fn length(&self) -> f64 {
         self.turn
             .unwrap_or_else(|| self.ends[0].distance(self.ends[1]))
@@ -247,7 +247,7 @@ impl Piece {
 }
 
 /// Halves `segment` until pieces follow it closely enough. What has no length gets none.
-fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Piece>) {
+fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Segment>) {
     const MAX_DEPTH: u32 = 12;
     let polygon = segment.map(DVec3::project);
     let points = polygon.points();
@@ -268,7 +268,7 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
         .rev()
         .find_map(|point| away(ends[1], point))
         .unwrap_or_default();
-    let piece = Piece {
+    let piece = Segment {
         ends,
         directions: [leaving, -arriving].map(DVec3::normalize_or_zero),
         turn: None,
@@ -287,7 +287,7 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
                 let [at, velocity, _] = cubic.derivatives(t);
                 (t + (point - at).dot(velocity) / velocity.length_squared()).clamp(0.0, 1.0)
             });
-            cubic.at(nearest).distance(point) <= MAX_STRAY * radius
+            cubic.at(nearest).distance(point) <= MAX_ERROR * radius
         })
     };
     // A bend much smaller than the tube cannot show, and is left as a corner.
@@ -298,7 +298,7 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Pie
             follow(half, radius, depth + 1, pieces);
         }
     } else if chord != DVec3::ZERO {
-        pieces.push(Piece {
+        pieces.push(Segment {
             ends,
             directions: [chord; 2],
             turn: None,

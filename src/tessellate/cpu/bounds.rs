@@ -75,12 +75,12 @@ fn profile(face: &Face, unit: f32, lines: &[Line], hull: Hull, spans: &mut [Span
     let mut bound = Bound {
         low: hull.low,
         high: hull.high,
-        stray: face.stray() / unit,
+        error_bound: face.error_bound() / unit,
         narrowest: 1.0,
         ..Bound::default()
     };
 
-    if is_tapered && face.info.is_pole(0) && bound.stray == 0.0 {
+    if is_tapered && face.info.is_pole(0) && bound.error_bound == 0.0 {
         let first_step = to_unit(face.layout.lattice[1][1]);
         (bound.narrowest, bound.widening) = taper.near_pole(axes[0].least_tapered, first_step);
     }

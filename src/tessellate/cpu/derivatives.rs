@@ -126,7 +126,7 @@ impl Derivatives {
         ((self.homogeneous[a][b].x + terms.sum::<f32>()) / self.least_weight).min(UNBOUNDED)
     }
 
-    /// How far a derivative strays from its bilinear interpolant between samples so many `steps` apart.
+    /// How far a derivative deviates from its bilinear interpolant between samples so many `steps` apart.
     fn between_samples(&self, a: usize, b: usize, steps: Vec2) -> f32 {
         Vec2::new(self.surface[a + 2][b], self.surface[a][b + 2]).dot(steps * steps) / 8.0
     }

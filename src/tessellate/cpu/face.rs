@@ -37,7 +37,7 @@ impl<'a> Face<'a> {
     }
 
     /// How far its caps may be from the true surface.
-    pub fn stray(&self) -> f32 {
+    pub fn error_bound(&self) -> f32 {
         let pieces = if self.info.has_caps() {
             self.layout.pieces.len()
         } else {

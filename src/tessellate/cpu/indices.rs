@@ -7,9 +7,9 @@ use crate::tessellate::tables::Tables;
 pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: &mut [[u32; 3]]) {
     let shape = &pattern.shapes[face];
     let base = pattern.offsets[face][VERTICES];
-    if shape.border == 4 && shape.ladder != Shape::NO_LADDER && tables.faces[face].poles == 0 {
-        // A ladder with no rung, as most faces of a large cage are.
-        let halves = [[[0, 2, 3], [0, 1, 2]], [[1, 2, 0], [2, 3, 0]]][shape.ladder as usize];
+    if shape.border == 4 && shape.ribbon != Shape::NO_RIBBON && tables.faces[face].poles == 0 {
+        // A ribbon with no cross edge, as most faces of a large cage are.
+        let halves = [[[0, 2, 3], [0, 1, 2]], [[1, 2, 0], [2, 3, 0]]][shape.ribbon as usize];
         return triangles.copy_from_slice(&halves.map(|half| half.map(|corner| base + corner)));
     }
     let (outer, inner) = triangles.split_at_mut(shape.ring_triangles(&tables.faces[face]) as usize);
@@ -21,10 +21,10 @@ pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: 
         base,
         slots: outer.iter_mut(),
     };
-    if shape.ladder == Shape::NO_LADDER {
+    if shape.ribbon == Shape::NO_RIBBON {
         ring.write_around_grid();
     } else {
-        ring.write_ladder();
+        ring.write_ribbon();
     }
     if inner.is_empty() {
         return;
@@ -46,7 +46,7 @@ pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: 
     }
 }
 
-/// The vertices that one side is joined to: a side of the inner grid, or the far side of a ladder.
+/// The vertices that one side is joined to: a side of the inner grid, or the far side of a ribbon.
 struct Rail<V, P> {
     steps: u32,
     /// The vertex after so many steps, and how far along the side it is.
@@ -99,7 +99,7 @@ impl Ring<'_> {
         }
     }
 
-    fn write_ladder(&mut self) {
+    fn write_ribbon(&mut self) {
         let Self {
             tables,
             pattern,
@@ -107,7 +107,7 @@ impl Ring<'_> {
             shape,
             ..
         } = *self;
-        let side = shape.ladder as usize;
+        let side = shape.ribbon as usize;
         let [before, after, far] = [(side + 3) % 4, side + 1, side + 2];
         let far_end = shape.first_on(far + 1);
         let position = |step: u32| {
@@ -185,8 +185,8 @@ fn join(
     let border = pattern.shapes[face].border;
     let outer = |vertex: u32| wrapped(vertex, border);
     let is_collapsed = tables.faces[face].is_pole(side);
-    // Both sides of a ladder may leave one pole. Then only the first rung is joined to it.
-    let leaves_pole = pattern.shapes[face].ladder == 1 && tables.faces[face].is_pole(0);
+    // Both sides of a ribbon may leave one pole. Then only the first cross edge is joined to it.
+    let leaves_pole = pattern.shapes[face].ribbon == 1 && tables.faces[face].is_pole(0);
     let first_segment = pattern.shapes[face].first_on(side);
     let mut apex = 0;
     // Where the rail's step from the apex starts and ends.

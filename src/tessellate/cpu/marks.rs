@@ -35,7 +35,7 @@ pub(super) fn place(march: &March, ruler: Ruler, inner: &mut [u32]) {
     }
 }
 
-/// The marks of a face's own ruler. One with a single segment has a line in the middle, which a ladder
+/// The marks of a face's own ruler. One with a single segment has a line in the middle, which a ribbon
 /// does not use.
 pub(super) fn of_face(pattern: &Pattern, ruler: usize) -> Marks<'_> {
     match pattern.rulers[ruler].segments(pattern.scale) {

@@ -188,7 +188,7 @@ impl<S: Simd> Sampler<'_, S> {
         }
     }
 
-    /// How far that derivative strays from its bilinear interpolant, in the cells around a crossing.
+    /// How far that derivative deviates from its bilinear interpolant, in the cells around a crossing.
     #[inline(always)]
     fn between(
         &self,

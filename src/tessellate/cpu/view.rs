@@ -21,7 +21,7 @@ impl Metric {
     /// the view.
     pub fn box_depth(&self, bound: &Bound, sign: f32) -> Option<f32> {
         let center = bound.low.midpoint(bound.high);
-        let half = sign * ((bound.high - bound.low) / 2.0 + bound.stray * self.unit);
+        let half = sign * ((bound.high - bound.low) / 2.0 + bound.error_bound * self.unit);
         self.least_depth(|plane| plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(half))
     }
 
@@ -59,11 +59,11 @@ impl Metric {
     /// The error that is left for a face's triangles at `depth`, in the bounds' unit.
     pub fn allowed(&self, bound: &Bound, depth: f32) -> f32 {
         let total = self.tolerance_at(depth);
-        (total - bound.stray).max(total / 8.0)
+        (total - bound.error_bound).max(total / 8.0)
     }
 
     /// The error over depth of a face whose triangles have this `error`.
     pub(super) fn seen_error(&self, bound: &Bound, error: f32, depth: f32) -> f32 {
-        (error + bound.stray) * self.unit / depth
+        (error + bound.error_bound) * self.unit / depth
     }
 }

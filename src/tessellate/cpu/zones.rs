@@ -101,7 +101,8 @@ fn look(face: &Face, bound: &Bound, metric: &Metric, [along_u, along_v]: &mut [A
     for (i, [left, right]) in points.array_windows().enumerate() {
         for j in 0..along_v.gaps.len() {
             let share = (bound.narrowest + bound.widening * to_unit(along_v.cuts[j + 1])).min(1.0);
-            let margin = (share * along_u.gaps[i] + along_v.gaps[j] + bound.stray) * metric.unit;
+            let margin =
+                (share * along_u.gaps[i] + along_v.gaps[j] + bound.error_bound) * metric.unit;
             if let Some(depth) =
                 metric.cell_depth([left[j], right[j], right[j + 1], left[j + 1]], margin)
             {

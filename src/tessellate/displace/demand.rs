@@ -3,13 +3,13 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec4, IVec2, Vec4};
 
-use super::ground::{Ground, NONE};
+use super::base::{BaseSurface, NONE};
 use super::{Displacement, Source};
 use crate::tessellate::frustum::Frustum;
 use crate::tessellate::{Detail, Options, TessellateError};
 use crate::words::rounded_up;
 
-/// What is asked of a mesh. The fields are described in `displace/ground.wgsl`.
+/// What is asked of a mesh. The fields are described in `displace/base.wgsl`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Demand {
@@ -32,16 +32,16 @@ pub(crate) struct Demand {
 impl Demand {
     /// `most` is the most triangles that there is room for.
     pub fn new(
-        ground: &Ground,
+        base: &BaseSurface,
         displacement: &Displacement,
         options: &Options,
         most: u32,
     ) -> Result<Self, TessellateError> {
         displacement.check()?;
-        let bounds = ground.bounds_within(displacement.reach());
-        let reach = (bounds.min - ground.origin)
+        let bounds = base.bounds_within(displacement.reach());
+        let reach = (bounds.min - base.origin)
             .abs()
-            .max((bounds.max - ground.origin).abs());
+            .max((bounds.max - base.origin).abs());
         let rounding = 2.0 * f64::from(f32::EPSILON) * reach.length();
         let (map_size, curvature) = match &*displacement.source {
             Source::Map(map) => (map.size, 0.0),
@@ -61,11 +61,11 @@ impl Demand {
             room: options
                 .max_triangles
                 .map_or(most, |budget| budget.min(most)),
-            tile_count: ground.tiles.len() as u32,
+            tile_count: base.tiles.len() as u32,
             is_mirrored: 0,
             curvature,
         };
-        let coarsest = ground.triangles.len() as u64;
+        let coarsest = base.triangles.len() as u64;
         match options.detail {
             Detail::Level(level) if !(1..=Detail::MAX_LEVEL).contains(&level) => {
                 return Err(TessellateError::Level(level));
@@ -96,7 +96,7 @@ impl Demand {
                 return Err(TessellateError::PixelError(pixels));
             }
             Detail::PixelError(pixels, view) => {
-                let frustum = Frustum::new(&view, ground.origin).ok_or(TessellateError::View)?;
+                let frustum = Frustum::new(&view, base.origin).ok_or(TessellateError::View)?;
                 demand.planes = frustum.planes.map(|plane: DVec4| plane.as_vec4());
                 demand.depth = frustum.depth.as_vec4();
                 demand.nearest_depth = frustum.nearest_depth as f32;

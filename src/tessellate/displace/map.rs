@@ -110,7 +110,7 @@ impl HeightMap {
 
     /// The most that it differs, over a triangle, from the plane through its values at the corners.
     /// A bound that is under `enough` is not made any tighter.
-    pub(super) fn stray(&self, corners @ [a, b, c]: [Vec2; 3], enough: f32) -> f32 {
+    pub(super) fn error_bound(&self, corners @ [a, b, c]: [Vec2; 3], enough: f32) -> f32 {
         let low = a.min(b).min(c);
         let high = a.max(b).max(c);
         let range = self.range(low, high);
@@ -124,7 +124,7 @@ impl HeightMap {
         let values = corners.map(|corner| self.value(corner));
         let mut worst: f32 = 0.0;
         for k in 0..3 {
-            worst = worst.max(self.stray_of_side(
+            worst = worst.max(self.error_bound_of_side(
                 [corners[k], corners[(k + 1) % 3]],
                 [values[k], values[(k + 1) % 3]],
             ));
@@ -147,7 +147,7 @@ impl HeightMap {
     }
 
     /// Within each cell that a side crosses, the difference is a parabola.
-    fn stray_of_side(&self, [start, end]: [Vec2; 2], [first, last]: [f32; 2]) -> f32 {
+    fn error_bound_of_side(&self, [start, end]: [Vec2; 2], [first, last]: [f32; 2]) -> f32 {
         let step = end - start;
         let direction = step.signum();
         let pace = step.abs().max(Vec2::splat(1e-12)).recip();
@@ -205,7 +205,7 @@ mod tests {
         #![proptest_config(crate::seeded(200))]
 
         #[test]
-        fn no_point_of_a_triangle_strays_more_than_the_bound(
+        fn no_point_of_a_triangle_is_farther_off_than_the_bound(
             corners in prop::array::uniform3(prop::array::uniform2(-1.0f32..1.0)),
             shift in prop::array::uniform2(-90.0f32..90.0),
             size in prop::sample::select(vec![0.4f32, 3.0, 15.0, 70.0]),
@@ -213,7 +213,7 @@ mod tests {
             let values = (0..45 * 37).map(|k: u32| if k % 97 == 5 { 1.0 } else { (k % 7) as f32 / 70.0 });
             let map = HeightMap::new([45, 37], values.collect()).unwrap();
             let corners = corners.map(|corner| size * Vec2::from(corner) + Vec2::from(shift));
-            let bound = map.stray(corners, 0.0);
+            let bound = map.error_bound(corners, 0.0);
             for (i, j) in (0..=40).flat_map(|i| (0..=40 - i).map(move |j| (i, j))) {
                 let weights = [i, j, 40 - i - j].map(|k| k as f32 / 40.0);
                 let place: Vec2 = (0..3).map(|k| weights[k] * corners[k]).sum();

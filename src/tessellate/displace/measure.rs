@@ -3,9 +3,9 @@
 use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::ground::{NONE, Triangle};
+use super::base::{NONE, Triangle};
 use super::split::{self, Marks};
-use super::surface::{Relief, Sample};
+use super::surface::{DisplacedSurface, Sample};
 
 fn distance_to_line(point: Vec3, start: Vec3, end: Vec3) -> f32 {
     (point - start)
@@ -13,7 +13,7 @@ fn distance_to_line(point: Vec3, start: Vec3, end: Vec3) -> f32 {
         .length()
 }
 
-impl Relief<'_> {
+impl DisplacedSurface<'_> {
     /// Measures the triangles that are new, and returns the sides that they want split.
     pub fn mark(&self, triangles: &mut [Triangle], round: u32) -> Marks {
         let wishes = |triangle: &mut Triangle| {
@@ -26,13 +26,13 @@ impl Relief<'_> {
         };
         let new = triangles
             .par_iter_mut()
-            .filter(|triangle| triangle.strain < 0.0);
+            .filter(|triangle| triangle.error_ratio < 0.0);
         new.flat_map_iter(wishes).collect()
     }
 
     /// How far the surface would be from the triangle if its heights were those of a plane.
     fn sag(&self, triangle: &Triangle, corners: &[Sample; 3]) -> f32 {
-        let tile = &self.ground.tiles[triangle.tile as usize];
+        let tile = &self.base.tiles[triangle.tile as usize];
         let positions = corners.map(|corner| corner.displaced());
         // A point of that surface, and what the bending of texture coordinates adds to its height.
         let probe = |weights: [f32; 3]| {
@@ -66,10 +66,10 @@ impl Relief<'_> {
         1.2 * worst
     }
 
-    /// Sets the triangle's strain, and returns which of its sides to split.
+    /// Sets the triangle's error ratio, and returns which of its sides to split.
     fn measure(&self, triangle: &mut Triangle) -> [bool; 3] {
         let demand = self.demand;
-        let tile = &self.ground.tiles[triangle.tile as usize];
+        let tile = &self.base.tiles[triangle.tile as usize];
         let corners = triangle
             .points
             .map(|point| self.sample(triangle.tile, point.place));
@@ -80,12 +80,12 @@ impl Relief<'_> {
             .fold(f32::MAX, f32::min);
         let gain = (tile.share * demand.scale).abs();
         let places = corners.map(|corner| self.map.place(corner.uv));
-        let stray = gain
+        let error_bound = gain
             * self
                 .map
-                .stray(places, 0.25 * demand.allowed(depth) / gain.max(1e-30));
+                .error_bound(places, 0.25 * demand.allowed(depth) / gain.max(1e-30));
         let sag = self.sag(triangle, &corners);
-        let mut error = sag + stray;
+        let mut error = sag + error_bound;
 
         let mut jump: f32 = 0.0;
         for (&point, own) in triangle
@@ -106,14 +106,14 @@ impl Relief<'_> {
                 .all(|position| plane.dot(position.extend(1.0)) < -2.0 * (error + jump))
         };
         if demand.planes.iter().any(is_outside) {
-            triangle.strain = 0.0;
+            triangle.error_ratio = 0.0;
             return [false; 3];
         }
         let allowed = demand.allowed(depth - error * demand.depth.truncate().length());
         let floor = tile.gap + demand.rounding;
         let is_step = jump > 0.5 * allowed;
         error += if is_step { floor } else { floor.max(jump) };
-        triangle.strain = error / allowed;
+        triangle.error_ratio = error / allowed;
 
         let side = |k: usize| [corners[k], corners[(k + 1) % 3]];
         let in_space = [0, 1, 2].map(side).map(|[from, to]| {
@@ -127,7 +127,7 @@ impl Relief<'_> {
         let in_map = [0, 1, 2]
             .map(side)
             .map(|[from, to]| ((to.uv - from.uv) * demand.map_size.as_vec2()).length());
-        let lengths = if stray > sag && error > goal {
+        let lengths = if error_bound > sag && error > goal {
             in_map
         } else {
             in_space

@@ -2,9 +2,9 @@
 //!
 //! The files here have twins of the same names in `shaders/displace/`, which `gpu/displace.rs` drives.
 
+mod base;
 mod demand;
 mod displacement;
-mod ground;
 mod map;
 mod measure;
 mod split;
@@ -13,12 +13,12 @@ mod weld;
 
 use rayon::prelude::*;
 
+pub(crate) use self::base::{BaseSurface, Triangle};
 pub(crate) use self::demand::Demand;
 pub use self::displacement::Displacement;
 pub(crate) use self::displacement::Source;
-pub(crate) use self::ground::{Ground, Triangle};
 pub(crate) use self::map::{HeightMap, unusable};
-use self::surface::Relief;
+use self::surface::DisplacedSurface;
 pub(crate) use self::weld::weld;
 use super::{Detail, Options, Statistics, TessellateError, TriangleMesh};
 use crate::patch::PatchSet;
@@ -39,11 +39,11 @@ impl PatchSet {
         displacement: &Displacement,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
-        Ground::new(self, |_| true).mesh(displacement, options)
+        BaseSurface::new(self, |_| true).mesh(displacement, options)
     }
 }
 
-impl Ground {
+impl BaseSurface {
     pub fn mesh(
         &self,
         displacement: &Displacement,
@@ -53,15 +53,15 @@ impl Ground {
             return Err(unusable("a function needs a GPU"));
         };
         let demand = Demand::new(self, displacement, options, MAX_TRIANGLES)?;
-        let relief = Relief {
-            ground: self,
+        let surface = DisplacedSurface {
+            base: self,
             map,
             demand: &demand,
         };
         let mut triangles = self.triangles.clone();
         let mut coarsened = false;
         for round in 0..ROUNDS {
-            let marks = relief.mark(&mut triangles, round);
+            let marks = surface.mark(&mut triangles, round);
             if marks.is_empty() {
                 break;
             }
@@ -78,23 +78,23 @@ impl Ground {
                 .flat_map_iter(|triangle| split::split(triangle, &marks))
                 .collect();
         }
-        let strain = triangles
+        let error_ratio = triangles
             .iter()
-            .map(|triangle| triangle.strain)
+            .map(|triangle| triangle.error_ratio)
             .fold(0.0, f32::max);
-        let statistics = self.statistics(options, triangles.len(), strain, coarsened);
+        let statistics = self.statistics(options, triangles.len(), error_ratio, coarsened);
         check_result(options, &statistics)?;
         Ok(weld(self, &triangles, statistics, |triangle, corner| {
-            relief.vertex(triangle, corner)
+            surface.vertex(triangle, corner)
         }))
     }
 
-    /// `strain` is the greatest ratio of an error to what is allowed.
+    /// `error_ratio` is the greatest ratio of an error to what is allowed.
     pub fn statistics(
         &self,
         options: &Options,
         triangles: usize,
-        strain: f32,
+        error_ratio: f32,
         coarsened: bool,
     ) -> Statistics {
         Statistics {
@@ -104,7 +104,7 @@ impl Ground {
             error: match options.detail {
                 Detail::Level(_) => None,
                 Detail::Tolerance(asked) | Detail::PixelError(asked, _) => {
-                    Some(asked * f64::from(strain))
+                    Some(asked * f64::from(error_ratio))
                 }
             },
             coarsened,

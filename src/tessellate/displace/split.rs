@@ -1,7 +1,7 @@
 //! Splits triangles along the sides that have been marked. Both triangles of a side find it under
 //! the same key, so the mesh is without cracks after every round.
 
-use super::ground::{INSIDE, NONE, ON_POLE, ON_SEAM, Point, Triangle};
+use super::base::{INSIDE, NONE, ON_POLE, ON_SEAM, Point, Triangle};
 use crate::hashed::HashSet;
 
 pub(super) type Key = [u32; 3];

@@ -2,12 +2,12 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::ground::{Ground, NONE, Point, Tile, Triangle};
+use super::base::{BaseSurface, NONE, Point, Tile, Triangle};
 use super::{Demand, HeightMap};
 use crate::tessellate::Vertex;
 
-pub(super) struct Relief<'a> {
-    pub ground: &'a Ground,
+pub(super) struct DisplacedSurface<'a> {
+    pub base: &'a BaseSurface,
     pub map: &'a HeightMap,
     pub demand: &'a Demand,
 }
@@ -51,14 +51,14 @@ pub(super) fn texture_at(tile: &Tile, place: Vec2) -> Vec2 {
     a.lerp(b, place.x).lerp(d.lerp(c, place.x), place.y)
 }
 
-impl Relief<'_> {
+impl DisplacedSurface<'_> {
     /// The point and its two derivatives.
     fn jet(&self, tile: &Tile, place: Vec2) -> [Vec3; 3] {
         let columns = tile.degrees >> 8;
         let row = |i: u32| {
             let point = |j: u32| {
                 [
-                    self.ground.nets[(tile.net + i * (columns + 1) + j) as usize],
+                    self.base.nets[(tile.net + i * (columns + 1) + j) as usize],
                     Vec4::ZERO,
                 ]
             };
@@ -75,7 +75,7 @@ impl Relief<'_> {
     }
 
     pub fn sample(&self, tile: u32, place: Vec2) -> Sample {
-        let tile = &self.ground.tiles[tile as usize];
+        let tile = &self.base.tiles[tile as usize];
         let [base, mut u, mut v] = self.jet(tile, place);
         if u.cross(v).length() <= 1e-4 * (u.length_squared() + v.length_squared()) {
             [_, u, v] = self.jet(tile, place.lerp(Vec2::splat(0.5), 1e-3));
@@ -98,7 +98,7 @@ impl Relief<'_> {
         if point.border == NONE {
             return self.sample(tile, point.place).displaced();
         }
-        let borders = &self.ground.borders;
+        let borders = &self.base.borders;
         let on = |border: u32, along: f32| {
             let border = &borders[border as usize];
             self.sample(border.tile, border.start.lerp(border.end, along))
@@ -125,7 +125,7 @@ impl Relief<'_> {
     /// Its normal takes the slope of the heights over about a texel.
     pub fn vertex(&self, triangle: &Triangle, corner: usize) -> Vertex {
         let point = triangle.points[corner];
-        let tile = &self.ground.tiles[triangle.tile as usize];
+        let tile = &self.base.tiles[triangle.tile as usize];
         let own = self.sample(triangle.tile, point.place);
         let tangent = |axis: usize| {
             let texels = (texture_at(tile, point.place + Vec2::AXES[axis]) - own.uv)

@@ -2,20 +2,20 @@
 
 use rayon::prelude::*;
 
-use super::ground::{Ground, NONE, Triangle};
+use super::base::{BaseSurface, NONE, Triangle};
 use super::split::{Key, key_of_point};
 use crate::hashed::HashMap;
 use crate::tessellate::{Statistics, TriangleMesh, Vertex};
 
 /// `triangles` come patch after patch. `vertex` gives that of a corner of one.
 pub(crate) fn weld(
-    ground: &Ground,
+    base: &BaseSurface,
     triangles: &[Triangle],
     statistics: Statistics,
     vertex: impl Fn(&Triangle, usize) -> Vertex + Sync,
 ) -> TriangleMesh {
     let mut mesh = TriangleMesh {
-        origin: ground.origin,
+        origin: base.origin,
         ..TriangleMesh::default()
     };
     let mut sources: Vec<(&Triangle, usize)> = Vec::new();
@@ -30,7 +30,7 @@ pub(crate) fn weld(
                 let point = triangle.points[corner];
                 *own.entry(point.place.to_array().map(f32::to_bits))
                     .or_insert_with(|| {
-                        let id = match ground.borders.get(point.border as usize) {
+                        let id = match base.borders.get(point.border as usize) {
                             None => id_count,
                             Some(border) if point.along == 0.0 => *shared
                                 .entry([NONE, NONE, border.corner])
@@ -53,7 +53,7 @@ pub(crate) fn weld(
         }
     }
     mesh.patch_starts
-        .resize(ground.tiles.len() + 1, sources.len() as u32);
+        .resize(base.tiles.len() + 1, sources.len() as u32);
     mesh.vertices = sources
         .par_iter()
         .map(|&(triangle, corner)| vertex(triangle, corner))

@@ -1,9 +1,9 @@
 //! What `teaset bench` compares the tessellator with. The driver of `baselines.wgsl`.
 
 use super::buffers::Jobs;
+use super::chunk::Chunk;
 use super::output::Output;
 use super::pipelines::Pipelines;
-use super::section::Section;
 use super::slot::Slot;
 use super::stage::{Shader, Stage, Variant};
 use super::store::Storage;
@@ -55,11 +55,11 @@ impl GpuSurface {
             return;
         };
         let [
-            Section {
+            Chunk {
                 output: Output::Fixed(fixed),
                 ..
             },
-        ] = &mut mesher.sections[..]
+        ] = &mut mesher.chunks[..]
         else {
             return;
         };

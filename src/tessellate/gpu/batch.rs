@@ -94,7 +94,7 @@ impl Batch {
 pub(super) struct HostMesh<'a> {
     /// Where each face starts, and then where the last ends.
     pub offsets: &'a [[u32; 4]],
-    /// The number of each face in the whole surface, if this is an excerpt.
+    /// The number of each face in the whole surface, if this is a chunk.
     pub faces: Option<&'a [u32]>,
     pub vertices: &'a [Vertex],
     pub triangles: &'a [[u32; 3]],

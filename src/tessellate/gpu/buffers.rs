@@ -83,7 +83,7 @@ impl Launch {
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Tally {
+pub(super) struct Counters {
     pub error: f32,
     pub visible_patches: u32,
     pub triangles: u32,
@@ -211,4 +211,4 @@ impl Buffers {
 }
 
 /// At the default limits, enough for more patches than a mesh can have.
-pub(super) const MAX_SECTIONS: usize = 64;
+pub(super) const MAX_CHUNKS: usize = 64;

@@ -1,22 +1,22 @@
 //! Brings a mesher's triangles to main memory, as one mesh of the whole surface.
 
 use super::Batch;
-use super::buffers::{Launch, Tally};
+use super::buffers::{Counters, Launch};
+use super::chunk::Chunk;
 use super::geometry::Geometry;
-use super::mesher::{Mesher, Workshop};
+use super::mesher::{Context, Mesher};
 use super::output::{Adaptive, Fixed, Output, Phase};
 use super::pipelines::Pipelines;
 use super::readback::{self, read_buffer};
-use super::section::Section;
 use super::slot::Slot;
-use crate::tessellate::excerpt::Sources;
+use crate::tessellate::chunk::Sources;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
 use crate::tessellate::ruler::Ruler;
 use crate::tessellate::settings::{Goal, check_tolerance};
 use crate::tessellate::tables::Tables;
 use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh, Vertex};
 
-/// The triangles of one section.
+/// The triangles of one chunk.
 #[derive(Default)]
 pub(super) struct Download {
     pub vertices: Vec<Vertex>,
@@ -45,13 +45,12 @@ impl Mesher {
                 .ok_or_else(nothing_recorded)?,
         };
         let packed = &geometry.packed;
-        let mut excerpts = Vec::new();
-        for section in &self.sections {
-            let (pattern, download) =
-                read_output(&section.output, section.tables(geometry), pipelines)
-                    .await?
-                    .ok_or_else(nothing_recorded)?;
-            let Some(excerpt) = &section.excerpt else {
+        let mut chunks = Vec::new();
+        for chunk in &self.chunks {
+            let (pattern, download) = read_output(&chunk.output, chunk.tables(geometry), pipelines)
+                .await?
+                .ok_or_else(nothing_recorded)?;
+            let Some(subset) = &chunk.subset else {
                 let Download {
                     vertices,
                     triangles,
@@ -64,7 +63,7 @@ impl Mesher {
                     statistics,
                 ));
             };
-            excerpts.push((&excerpt.sources, pattern, download));
+            chunks.push((&subset.sources, pattern, download));
         }
         let (
             pattern,
@@ -72,7 +71,7 @@ impl Mesher {
                 vertices,
                 triangles,
             },
-        ) = merge(&packed.tables, pipelines, excerpts);
+        ) = merge(&packed.tables, pipelines, chunks);
         Ok(pattern.mesh(
             &packed.tables,
             packed.precision.origin,
@@ -86,126 +85,126 @@ impl Mesher {
         &self,
         pipelines: &Pipelines,
     ) -> Result<Option<Statistics>, TessellateError> {
-        let sections: Vec<&Adaptive> = self.sections.iter().filter_map(Section::adaptive).collect();
-        read_statistics(pipelines, &sections).await
+        let chunks: Vec<&Adaptive> = self.chunks.iter().filter_map(Chunk::adaptive).collect();
+        read_statistics(pipelines, &chunks).await
     }
 
     /// Plans first and waits, so that the mesh gets buffers of its own size, as many as it takes.
     pub async fn into_mesh(
         mut self,
-        shop: &mut Workshop<'_>,
+        context: &mut Context<'_>,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
         let mut error = None;
         if let Detail::Level(_) = options.detail {
-            self.prepare(shop, options)?;
+            self.prepare(context, options)?;
         } else {
-            error = self.settle(shop, options).await?.error;
+            error = self.settle(context, options).await?.error;
         }
-        self.submit(shop, &[Phase::Fill]);
-        let mut mesh = self.read_mesh(shop.geometry, shop.pipelines).await?;
+        self.submit(context, &[Phase::Fill]);
+        let mut mesh = self.read_mesh(context.geometry, context.pipelines).await?;
         mesh.statistics.error = error;
         Ok(mesh)
     }
 
-    /// Runs the adaptive stages up to the marks, and gives each section the fixed output for them.
+    /// Runs the adaptive stages up to the marks, and gives each chunk the fixed output for them.
     async fn settle(
         &mut self,
-        shop: &mut Workshop<'_>,
+        context: &mut Context<'_>,
         options: &Options,
     ) -> Result<Statistics, TessellateError> {
-        let packed = &shop.geometry.packed;
-        let goal = Goal::new(&packed.precision, shop.geometry.coarsest, options)?;
-        self.select(shop, options.detail)?;
+        let packed = &context.geometry.packed;
+        let goal = Goal::new(&packed.precision, context.geometry.coarsest, options)?;
+        self.select(context, options.detail)?;
         self.goal = Some(goal);
-        let estimates = match self.sections.len() {
+        let estimates = match self.chunks.len() {
             1 => vec![0.0],
-            _ => self.estimates(shop.geometry, &goal, options.detail),
+            _ => self.estimates(context.geometry, &goal, options.detail),
         };
         let budget = goal.budget;
         let triangles = self.shares(budget.triangles, &estimates);
         let vertices = self.shares(budget.vertices, &estimates);
-        for index in 0..self.sections.len() {
-            let section = &mut self.sections[index];
+        for index in 0..self.chunks.len() {
+            let chunk = &mut self.chunks[index];
             let mut own = goal;
             own.limit(
                 Size {
                     triangles: triangles[index],
                     vertices: vertices[index],
                 },
-                section.coarsest,
+                chunk.coarsest,
             )?;
-            section.make_adaptive(None, shop.pool)?;
+            chunk.make_adaptive(None, context.pool)?;
             self.write_settings(index, &own);
         }
-        self.submit(shop, &self.plan());
+        self.submit(context, &self.plan());
 
         let mut patterns = Vec::new();
-        for section in &mut self.sections {
-            let Some(adaptive) = section.adaptive() else {
+        for chunk in &mut self.chunks {
+            let Some(adaptive) = chunk.adaptive() else {
                 continue;
             };
             let pattern = adaptive
-                .read_pattern(shop.pipelines, section.tables(shop.geometry))
+                .read_pattern(context.pipelines, chunk.tables(context.geometry))
                 .await?;
-            if let Output::Adaptive(adaptive) = &mut section.output {
+            if let Output::Adaptive(adaptive) = &mut chunk.output {
                 adaptive
                     .buffers
                     .reserve::<u32>(Slot::Marks, pattern.mark_count())?;
             }
             patterns.push(pattern);
         }
-        self.submit(shop, &[Phase::Marks]);
+        self.submit(context, &[Phase::Marks]);
         let statistics = self
-            .read_statistics(shop.pipelines)
+            .read_statistics(context.pipelines)
             .await?
             .unwrap_or_default();
         check_tolerance(options, &statistics)?;
 
-        for (section, pattern) in self.sections.iter_mut().zip(patterns) {
-            let Some(adaptive) = section.adaptive() else {
+        for (chunk, pattern) in self.chunks.iter_mut().zip(patterns) {
+            let Some(adaptive) = chunk.adaptive() else {
                 continue;
             };
-            let tables = section.tables(shop.geometry);
+            let tables = chunk.tables(context.geometry);
             let fixed = Fixed::new(
-                shop.pipelines,
+                context.pipelines,
                 &adaptive.buffers,
                 tables,
                 pattern,
-                shop.pool,
+                context.pool,
             )?;
-            section.output = Output::Fixed(fixed);
+            chunk.output = Output::Fixed(fixed);
         }
         Ok(statistics)
     }
 
     /// Submits a pass of its own.
-    fn submit(&mut self, shop: &Workshop, phases: &[Phase]) {
-        let mut encoder = shop
+    fn submit(&mut self, context: &Context, phases: &[Phase]) {
+        let mut encoder = context
             .pipelines
             .device
             .create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        self.record_phases(shop.pipelines, &mut pass, phases);
+        self.record_phases(context.pipelines, &mut pass, phases);
         drop(pass);
-        shop.pipelines.queue.submit([encoder.finish()]);
+        context.pipelines.queue.submit([encoder.finish()]);
     }
 }
 
-/// Of a mesh whose `sections` share a tally. `None` if there is none.
+/// Of a mesh whose `chunks` share their counters. `None` if there is none.
 pub(super) async fn read_statistics(
     pipelines: &Pipelines,
-    sections: &[&Adaptive],
+    chunks: &[&Adaptive],
 ) -> Result<Option<Statistics>, TessellateError> {
-    let Some(first) = sections.first() else {
+    let Some(first) = chunks.first() else {
         return Ok(None);
     };
-    let tally: Vec<Tally> = first.read(pipelines, Slot::Tally, 1).await?;
+    let counters: Vec<Counters> = first.read(pipelines, Slot::Counters, 1).await?;
     let mut launches: Vec<Launch> = Vec::new();
-    for adaptive in sections {
+    for adaptive in chunks {
         launches.extend(adaptive.read::<Launch>(pipelines, Slot::Launch, 1).await?);
     }
-    Ok(Some(readback::statistics(&launches, &tally[0])))
+    Ok(Some(readback::statistics(&launches, &counters[0])))
 }
 
 /// `None` if there is no output.
@@ -269,14 +268,14 @@ impl Download {
     }
 }
 
-/// Puts each face of the `excerpts` in its place in the `whole`.
+/// Puts each face of the `chunks` in its place in the `whole`.
 pub(super) fn merge(
     whole: &Tables,
     pipelines: &Pipelines,
-    excerpts: Vec<(&Sources, Pattern, Download)>,
+    chunks: Vec<(&Sources, Pattern, Download)>,
 ) -> (Pattern, Download) {
     let mut rulers = vec![Ruler::CULLED; whole.ruler_count()];
-    for (sources, pattern, _) in &excerpts {
+    for (sources, pattern, _) in &chunks {
         let (of_faces, of_seams) = pattern.rulers.split_at(2 * pattern.shapes.len());
         for (&face, pair) in sources.faces.iter().zip(of_faces.chunks_exact(2)) {
             rulers[2 * face as usize..][..2].copy_from_slice(pair);
@@ -285,12 +284,12 @@ pub(super) fn merge(
             rulers[2 * whole.faces.len() + seam as usize] = ruler;
         }
     }
-    let merged = Pattern::new(whole, rulers, excerpts[0].1.scale, pipelines.jobs);
+    let merged = Pattern::new(whole, rulers, chunks[0].1.scale, pipelines.jobs);
     let mut all = Download {
         vertices: bytemuck::zeroed_vec(merged.total()[VERTICES] as usize),
         triangles: bytemuck::zeroed_vec(merged.total()[TRIANGLES] as usize),
     };
-    for (sources, pattern, download) in excerpts {
+    for (sources, pattern, download) in chunks {
         for (&face, &[start, end]) in sources.faces.iter().zip(pattern.offsets.array_windows()) {
             let place = merged.offsets[face as usize];
             let vertices = &download.vertices[start[VERTICES] as usize..end[VERTICES] as usize];

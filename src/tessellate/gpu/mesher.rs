@@ -5,12 +5,12 @@ use glam::Vec4;
 use super::Batch;
 use super::batch::capacity;
 use super::buffers::Buffers;
+use super::chunk::Chunk;
 use super::geometry::Geometry;
 use super::output::{Fixed, Output, Phase};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
 use super::room::{self, Feedback};
-use super::section::Section;
 use super::settings::{Member, Settings};
 use super::slot::Slot;
 use super::store::{Store, binding_limit};
@@ -20,7 +20,7 @@ use crate::tessellate::settings::Goal;
 use crate::tessellate::{Detail, Options, Statistics, TessellateError};
 
 /// What a mesher works with.
-pub(super) struct Workshop<'a> {
+pub(super) struct Context<'a> {
     pub geometry: &'a mut Geometry,
     pub pipelines: &'a Pipelines,
     pub pool: &'a mut Pool,
@@ -31,9 +31,9 @@ pub(super) struct Workshop<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Mesher {
     is_mirrored: bool,
-    pub(super) sections: Vec<Section>,
+    pub(super) chunks: Vec<Chunk>,
     selection: Option<Selection>,
-    /// Those of the geometry when the sections were last prepared.
+    /// Those of the geometry when the chunks were last prepared.
     pose: u64,
     pub(super) form: u64,
     options: Option<Options>,
@@ -57,55 +57,52 @@ impl Mesher {
     /// Makes the buffers and writes the settings. Returns whether there is anything to record.
     pub fn prepare(
         &mut self,
-        shop: &mut Workshop,
+        context: &mut Context,
         options: &Options,
     ) -> Result<bool, TessellateError> {
-        let has_moved = self.pose != shop.geometry.pose;
+        let has_moved = self.pose != context.geometry.pose;
         if self.feedback.was_cramped() || has_moved || self.options != Some(*options) {
             match options.detail {
-                Detail::Level(level) => self.prepare_level(shop, level)?,
-                _ => self.prepare_adaptive(shop, options)?,
+                Detail::Level(level) => self.prepare_level(context, level)?,
+                _ => self.prepare_adaptive(context, options)?,
             }
             self.options = Some(*options);
             self.batches = self
-                .sections
+                .chunks
                 .iter()
-                .flat_map(|section| section.output.batches())
+                .flat_map(|chunk| chunk.output.batches())
                 .collect();
             self.is_due = true;
         }
         Ok(self.is_due)
     }
 
-    /// Brings the sections up to date with the geometry, and with what `detail` can see of it.
+    /// Brings the chunks up to date with the geometry, and with what `detail` can see of it.
     pub(super) fn select(
         &mut self,
-        shop: &mut Workshop,
+        context: &mut Context,
         detail: Detail,
     ) -> Result<(), TessellateError> {
-        let geometry = &mut *shop.geometry;
+        let geometry = &mut *context.geometry;
         let selection =
             geometry
                 .clusters
                 .select(&geometry.packed, detail.view(), self.selection.as_ref());
         let has_moved = self.pose != geometry.pose;
-        let has_copies = self
-            .sections
-            .iter()
-            .any(|section| section.excerpt.is_some());
+        let has_copies = self.chunks.iter().any(|chunk| chunk.subset.is_some());
         if self.selection.as_ref() != Some(&selection)
             || self.form != geometry.form
             || has_moved && has_copies
         {
-            let sections = Section::all(geometry, shop.pipelines, &selection)?;
-            for old in std::mem::replace(&mut self.sections, sections) {
-                old.output.give_back(shop.pool);
+            let chunks = Chunk::all(geometry, context.pipelines, &selection)?;
+            for old in std::mem::replace(&mut self.chunks, chunks) {
+                old.output.give_back(context.pool);
             }
             self.selection = Some(selection);
             self.options = None;
         }
-        for section in &mut self.sections {
-            if let Output::Adaptive(adaptive) = &mut section.output {
+        for chunk in &mut self.chunks {
+            if let Output::Adaptive(adaptive) = &mut chunk.output {
                 adaptive.is_bounded &= !has_moved;
             }
         }
@@ -114,38 +111,44 @@ impl Mesher {
         Ok(())
     }
 
-    fn prepare_level(&mut self, shop: &mut Workshop, level: u32) -> Result<(), TessellateError> {
+    fn prepare_level(&mut self, context: &mut Context, level: u32) -> Result<(), TessellateError> {
         let detail = Detail::Level(level);
-        let jobs = shop
+        let jobs = context
             .pipelines
             .jobs
-            .fitted_to(&shop.geometry.packed.tables.summary());
-        let is_whole = matches!(&self.sections[..], [Section { excerpt: None, .. }]);
+            .fitted_to(&context.geometry.packed.tables.summary());
+        let is_whole = matches!(&self.chunks[..], [Chunk { subset: None, .. }]);
         if !is_whole {
             // A level that is refused must leave the last triangles as they are.
-            Pattern::uniform(&shop.geometry.packed.tables, level, jobs, u64::MAX)?;
+            Pattern::uniform(&context.geometry.packed.tables, level, jobs, u64::MAX)?;
         }
-        self.select(shop, detail)?;
+        self.select(context, detail)?;
         if self.options.is_some_and(|options| options.detail == detail) {
             return Ok(());
         }
-        let seam_points = binding_limit(&shop.pipelines.device) / size_of::<Vec4>() as u64;
+        let seam_points = binding_limit(&context.pipelines.device) / size_of::<Vec4>() as u64;
         let mut patterns = Vec::new();
-        for section in &self.sections {
+        for chunk in &self.chunks {
             patterns.push(Pattern::uniform(
-                section.tables(shop.geometry),
+                chunk.tables(context.geometry),
                 level,
                 jobs,
                 seam_points,
             )?);
         }
-        let goal = Goal::unbounded(&shop.geometry.packed.precision);
+        let goal = Goal::unbounded(&context.geometry.packed.precision);
         for (index, pattern) in patterns.into_iter().enumerate() {
             self.write_settings(index, &goal);
-            let section = &mut self.sections[index];
-            let tables = section.tables(shop.geometry);
-            let fixed = Fixed::new(shop.pipelines, &section.model, tables, pattern, shop.pool)?;
-            section.output = Output::Fixed(fixed);
+            let chunk = &mut self.chunks[index];
+            let tables = chunk.tables(context.geometry);
+            let fixed = Fixed::new(
+                context.pipelines,
+                &chunk.model,
+                tables,
+                pattern,
+                context.pool,
+            )?;
+            chunk.output = Output::Fixed(fixed);
         }
         self.goal = None;
         self.feedback.forget();
@@ -154,95 +157,94 @@ impl Mesher {
 
     fn prepare_adaptive(
         &mut self,
-        shop: &mut Workshop,
+        context: &mut Context,
         options: &Options,
     ) -> Result<(), TessellateError> {
-        let packed = &shop.geometry.packed;
+        let packed = &context.geometry.packed;
         let budget = options
             .max_triangles
             .unwrap_or(Options::default_budget(packed.tables.faces.len()));
         let options = options.with_max_triangles(budget);
-        let goal = Goal::new(&packed.precision, shop.geometry.coarsest, &options)?;
-        self.select(shop, options.detail)?;
+        let goal = Goal::new(&packed.precision, context.geometry.coarsest, &options)?;
+        self.select(context, options.detail)?;
 
-        let estimates = self.estimates(shop.geometry, &goal, options.detail);
+        let estimates = self.estimates(context.geometry, &goal, options.detail);
         let shares = self.shares(goal.budget.triangles, &estimates);
-        let capacity = capacity(&shop.pipelines.device);
+        let capacity = capacity(&context.pipelines.device);
         let mut is_thrifty = false;
         let mut has_grown = false;
         for (index, (share, estimate)) in shares.into_iter().zip(estimates).enumerate() {
-            let section = &mut self.sections[index];
+            let chunk = &mut self.chunks[index];
             let size_for = |triangles: u64| {
-                room::size_for(triangles, section.summary.drawn_count, section.coarsest)
-                    .min(capacity)
+                room::size_for(triangles, chunk.summary.drawn_count, chunk.coarsest).min(capacity)
             };
-            let held = section
+            let held = chunk
                 .adaptive()
                 .map_or(Size::default(), |adaptive| adaptive.room);
             let allowed = size_for(share);
-            let room = room::choose(size_for(estimate as u64), section.coarsest, allowed, held);
+            let room = room::choose(size_for(estimate as u64), chunk.coarsest, allowed, held);
             let mut own = goal;
-            own.limit(allowed, section.coarsest)?;
-            own.limit(room, section.coarsest)?;
+            own.limit(allowed, chunk.coarsest)?;
+            own.limit(room, chunk.coarsest)?;
             is_thrifty |= !allowed.fits(room);
             has_grown |= room != held;
-            section.make_adaptive(Some(room), shop.pool)?;
+            chunk.make_adaptive(Some(room), context.pool)?;
             self.write_settings(index, &own);
         }
         self.feedback
-            .note_room(&shop.pipelines.device, is_thrifty, has_grown);
+            .note_room(&context.pipelines.device, is_thrifty, has_grown);
         self.goal = Some(goal);
         Ok(())
     }
 
-    /// For each section, more triangles than it is likely to take.
+    /// For each chunk, more triangles than it is likely to take.
     pub(super) fn estimates(&self, geometry: &Geometry, goal: &Goal, detail: Detail) -> Vec<f64> {
         let Geometry {
             packed, clusters, ..
         } = geometry;
         let factor = self.feedback.caution();
-        let estimate = |section: &Section| {
-            let seen = match &section.excerpt {
-                Some(excerpt) => &excerpt.clusters,
+        let estimate = |chunk: &Chunk| {
+            let seen = match &chunk.subset {
+                Some(subset) => &subset.clusters,
                 None => &clusters.seen(packed, detail.view()),
             };
             factor * clusters.ample_triangles(packed, seen, &goal.metric, detail)
         };
-        self.sections.iter().map(estimate).collect()
+        self.chunks.iter().map(estimate).collect()
     }
 
-    /// Gives each section its coarsest mesh, and the rest of `budget` by their `estimates`.
+    /// Gives each chunk its coarsest mesh, and the rest of `budget` by their `estimates`.
     pub(super) fn shares(&self, budget: u64, estimates: &[f64]) -> Vec<u64> {
-        let least = |section: &Section| section.coarsest.triangles;
-        let rest = budget.saturating_sub(self.sections.iter().map(least).sum());
+        let least = |chunk: &Chunk| chunk.coarsest.triangles;
+        let rest = budget.saturating_sub(self.chunks.iter().map(least).sum());
         let total: f64 = estimates.iter().map(|estimate| estimate + 1.0).sum();
-        let share = |(section, estimate): (&Section, &f64)| {
-            least(section) + (rest as f64 * ((estimate + 1.0) / total)) as u64
+        let share = |(chunk, estimate): (&Chunk, &f64)| {
+            least(chunk) + (rest as f64 * ((estimate + 1.0) / total)) as u64
         };
-        self.sections.iter().zip(estimates).map(share).collect()
+        self.chunks.iter().zip(estimates).map(share).collect()
     }
 
     /// For a level, only the metric's unit counts.
-    pub(super) fn write_settings(&self, section: usize, goal: &Goal) {
-        let section = &self.sections[section];
+    pub(super) fn write_settings(&self, chunk: usize, goal: &Goal) {
+        let chunk = &self.chunks[chunk];
         let settings = Settings {
-            is_alone: (self.sections.len() == 1).into(),
-            ..Settings::new(&section.summary, goal.budget, goal.budget.triangles)
+            is_alone: (self.chunks.len() == 1).into(),
+            ..Settings::new(&chunk.summary, goal.budget, goal.budget.triangles)
         };
         let member = Member {
             is_mirrored: self.is_mirrored.into(),
-            end_face: section.summary.drawn_count as u32,
+            end_face: chunk.summary.drawn_count as u32,
             ..Member::new(goal)
         };
-        section.model.write(Slot::Settings, 0, &[settings]);
-        section.model.write(Slot::Members, 0, &[member]);
+        chunk.model.write(Slot::Settings, 0, &[settings]);
+        chunk.model.write(Slot::Members, 0, &[member]);
     }
 
     /// Must come before the pass.
     pub fn clear(&self, encoder: &mut wgpu::CommandEncoder) {
-        for section in &self.sections {
-            if let Some(adaptive) = section.adaptive() {
-                adaptive.clear(encoder, &section.summary);
+        for chunk in &self.chunks {
+            if let Some(adaptive) = chunk.adaptive() {
+                adaptive.clear(encoder, &chunk.summary);
             }
         }
     }
@@ -255,7 +257,7 @@ impl Mesher {
     }
 
     pub(super) fn plan(&self) -> [Phase; 5] {
-        Phase::plan(self.sections.len() == 1 && self.goal.is_some_and(|goal| goal.has_view))
+        Phase::plan(self.chunks.len() == 1 && self.goal.is_some_and(|goal| goal.has_view))
     }
 
     pub(super) fn record_phases(
@@ -265,17 +267,17 @@ impl Mesher {
         phases: &[Phase],
     ) {
         for &phase in phases {
-            for section in &mut self.sections {
-                section.record(pipelines, pass, phase);
+            for chunk in &mut self.chunks {
+                chunk.record(pipelines, pass, phase);
             }
         }
     }
 
     /// Asks for the statistics of the last mesh that was recorded.
     pub fn request_report(&mut self, encoder: &mut wgpu::CommandEncoder) {
-        let adaptive = self.sections.iter().filter_map(Section::adaptive);
-        let sections: Vec<&Buffers> = adaptive.map(|adaptive| &adaptive.buffers).collect();
-        self.feedback.request(encoder, &sections);
+        let adaptive = self.chunks.iter().filter_map(Chunk::adaptive);
+        let chunks: Vec<&Buffers> = adaptive.map(|adaptive| &adaptive.buffers).collect();
+        self.feedback.request(encoder, &chunks);
     }
 
     /// Of the newest mesh that is known. The device must have been polled.
@@ -285,25 +287,20 @@ impl Mesher {
     }
 
     pub(super) fn fixed_statistics(&self, geometry: &Geometry) -> Option<Statistics> {
-        let statistics = self
-            .sections
-            .iter()
-            .filter_map(|section| match &section.output {
-                Output::Fixed(fixed) => {
-                    Some(fixed.pattern.statistics(section.tables(geometry), None))
-                }
-                _ => None,
-            });
+        let statistics = self.chunks.iter().filter_map(|chunk| match &chunk.output {
+            Output::Fixed(fixed) => Some(fixed.pattern.statistics(chunk.tables(geometry), None)),
+            _ => None,
+        });
         statistics.reduce(Statistics::and)
     }
 
     pub fn give_back(self, pool: &mut Pool) {
-        for section in self.sections {
-            section.output.give_back(pool);
+        for chunk in self.chunks {
+            chunk.output.give_back(pool);
         }
     }
 
     pub fn stores(&self) -> impl Iterator<Item = Store> {
-        self.sections.iter().flat_map(Section::stores)
+        self.chunks.iter().flat_map(Chunk::stores)
     }
 }

@@ -194,7 +194,7 @@ fn interior_offsets(pattern: &Pattern) -> Vec<[u32; 4]> {
     offsets
 }
 
-/// What a section needs only while it is being bounded, so that several can share it.
+/// What a chunk needs only while it is being bounded, so that several can share it.
 pub(super) const BOUNDING: [Slot; 3] = [Slot::Lines, Slot::Peaks, Slot::Hulls];
 
 pub(super) fn reserve_for_bounding(
@@ -216,8 +216,8 @@ pub(super) struct Adaptive {
     pub is_bounded: bool,
 }
 
-/// The stages of an adaptive mesh, in groups. All sections finish one group before any starts the
-/// next, because they agree through their tally on how far to coarsen.
+/// The stages of an adaptive mesh, in groups. All chunks finish one group before any starts the
+/// next, because they agree through their counters on how far to coarsen.
 #[derive(Clone, Copy)]
 pub(super) enum Phase {
     Rates {
@@ -225,13 +225,13 @@ pub(super) enum Phase {
     },
     Budget(usize),
     LayOut,
-    /// These complete the tally.
+    /// These complete the counters.
     Marks,
     Fill,
 }
 
 impl Phase {
-    /// Everything up to the pattern. The tally and the totals must be cleared first.
+    /// Everything up to the pattern. The counters and the totals must be cleared first.
     pub fn plan(has_zones: bool) -> [Self; 5] {
         [
             Self::Rates { has_zones },
@@ -244,7 +244,7 @@ impl Phase {
 }
 
 impl Adaptive {
-    /// Makes room for the pattern, but not yet for a mesh. `model` has a tally, and room for the
+    /// Makes room for the pattern, but not yet for a mesh. `model` has the counters, and room for the
     /// offsets.
     pub fn new(
         model: &Buffers,
@@ -301,7 +301,7 @@ impl Adaptive {
     /// Zeroes what a frame adds up. It must come before the pass.
     pub fn clear(&self, encoder: &mut wgpu::CommandEncoder, summary: &Summary) {
         let buffers = &self.buffers;
-        encoder.clear_buffer(buffers.get(Slot::Tally), 0, None);
+        encoder.clear_buffer(buffers.get(Slot::Counters), 0, None);
         encoder.clear_buffer(buffers.get(Slot::Totals), 0, None);
         if summary.has_trees() {
             encoder.clear_buffer(buffers.get(Slot::Plans), 0, None);
@@ -324,7 +324,7 @@ impl Adaptive {
         self.give_back(pool);
         let buffers = &mut self.buffers;
         let vertices = room.vertices as usize;
-        // A mark is a vertex or a point of a seam, but for those of a ladder's unused grid.
+        // A mark is a vertex or a point of a seam, but for those of a ribbon's unused grid.
         pool.lend::<u32>(buffers, Slot::Marks, 2 * (vertices + summary.face_count))?;
         if !summary.has_trees() {
             // Every point inside a seam is a vertex of some face.
@@ -431,11 +431,11 @@ impl Adaptive {
         }
         recorder.run(buffers, Stage::RATES, faces);
         recorder.run(buffers, Stage::BLOCKS, faces);
-        let neighbors = summary.face_count - summary.drawn_count;
+        let halo = summary.face_count - summary.drawn_count;
         recorder.run(
             buffers,
             Stage::AGREE,
-            Jobs::Known(summary.seam_count.max(neighbors) as u32),
+            Jobs::Known(summary.seam_count.max(halo) as u32),
         );
     }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use bytemuck::Pod;
 
-use super::buffers::{Buffers, Launch, MAX_SECTIONS, Tally};
+use super::buffers::{Buffers, Counters, Launch, MAX_CHUNKS};
 use super::slot::Slot;
 use super::wait::failed;
 use crate::tessellate::{Statistics, TessellateError};
@@ -68,13 +68,13 @@ async fn wait_on_another_thread(device: &wgpu::Device) -> Result<(), TessellateE
     Ok(())
 }
 
-/// Of a mesh with a launch for each of its sections.
-pub(super) fn statistics(launches: &[Launch], tally: &Tally) -> Statistics {
+/// Of a mesh with a launch for each of its chunks.
+pub(super) fn statistics(launches: &[Launch], counters: &Counters) -> Statistics {
     Statistics {
-        vertices: tally.vertices as usize,
-        triangles: tally.triangles as usize,
-        visible_patches: tally.visible_patches as usize,
-        error: Some(tally.error.into()),
+        vertices: counters.vertices as usize,
+        triangles: counters.triangles as usize,
+        visible_patches: counters.visible_patches as usize,
+        error: Some(counters.error.into()),
         coarsened: launches.iter().any(|launch| launch.coarsened != 0),
     }
 }
@@ -99,7 +99,7 @@ struct Report {
     buffer: wgpu::Buffer,
     state: Arc<AtomicU8>,
     /// The frame that it is about.
-    subject: Option<u64>,
+    of_frame: Option<u64>,
 }
 
 /// A ring of small buffers that carry the statistics of adaptive frames back, a frame or two late.
@@ -113,11 +113,11 @@ pub(super) struct Reports {
 impl Reports {
     /// For a mesh of up to [`MAX_SECTIONS`].
     pub fn new(device: &wgpu::Device) -> Self {
-        let size = (size_of::<Tally>() + MAX_SECTIONS * size_of::<Launch>()) as u64;
+        let size = (size_of::<Counters>() + MAX_CHUNKS * size_of::<Launch>()) as u64;
         let report = |_| Report {
             buffer: staging_buffer(device, size),
             state: Arc::new(FREE.into()),
-            subject: None,
+            of_frame: None,
         };
         Self {
             ring: std::array::from_fn(report),
@@ -126,15 +126,10 @@ impl Reports {
     }
 
     /// Asks for the statistics of `frame`, unless they are on their way or the ring is full.
-    pub fn request(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        sections: &[&Buffers],
-        frame: u64,
-    ) {
+    pub fn request(&mut self, encoder: &mut wgpu::CommandEncoder, chunks: &[&Buffers], frame: u64) {
         self.collect();
         let is_free = |report: &Report| report.state.load(Ordering::Acquire) == FREE;
-        let on_its_way = |report: &Report| !is_free(report) && report.subject == Some(frame);
+        let on_its_way = |report: &Report| !is_free(report) && report.of_frame == Some(frame);
         if self.latest.is_some_and(|(about, _)| about == frame) || self.ring.iter().any(on_its_way)
         {
             return;
@@ -142,15 +137,15 @@ impl Reports {
         let Some(report) = self.ring.iter_mut().find(|report| is_free(report)) else {
             return;
         };
-        let mut offset = size_of::<Tally>() as u64;
+        let mut offset = size_of::<Counters>() as u64;
         encoder.clear_buffer(&report.buffer, 0, None);
-        encoder.copy_buffer_to_buffer(sections[0].get(Slot::Tally), 0, &report.buffer, 0, offset);
-        for section in sections {
-            let launch = section.get(Slot::Launch);
+        encoder.copy_buffer_to_buffer(chunks[0].get(Slot::Counters), 0, &report.buffer, 0, offset);
+        for chunk in chunks {
+            let launch = chunk.get(Slot::Launch);
             encoder.copy_buffer_to_buffer(launch, 0, &report.buffer, offset, launch.size());
             offset += launch.size();
         }
-        report.subject = Some(frame);
+        report.of_frame = Some(frame);
         report.state.store(PENDING, Ordering::Release);
         let pending = Pending(report.state.clone());
         encoder.map_buffer_on_submit(&report.buffer, wgpu::MapMode::Read, .., move |result| {
@@ -173,13 +168,13 @@ impl Reports {
             .iter()
             .filter(|report| report.state.load(Ordering::Acquire) == MAPPED)
         {
-            if let (Some(frame), Ok(bytes)) = (&report.subject, report.buffer.get_mapped_range(..))
+            if let (Some(frame), Ok(bytes)) = (&report.of_frame, report.buffer.get_mapped_range(..))
                 && self.latest.is_none_or(|(latest, _)| latest < *frame)
             {
-                let (tally, launches) = bytes.split_at(size_of::<Tally>());
+                let (counters, launches) = bytes.split_at(size_of::<Counters>());
                 let launches: Vec<Launch> = bytemuck::pod_collect_to_vec(launches);
-                let tally = bytemuck::pod_read_unaligned(tally);
-                self.latest = Some((*frame, statistics(&launches, &tally)));
+                let counters = bytemuck::pod_read_unaligned(counters);
+                self.latest = Some((*frame, statistics(&launches, &counters)));
             }
             report.buffer.unmap();
             report.state.store(FREE, Ordering::Release);

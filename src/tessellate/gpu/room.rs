@@ -10,7 +10,7 @@ use crate::tessellate::pattern::Size;
 const SMALL_BUDGET: u64 = 1 << 17;
 const MOST_SPARE: u64 = 1 << 17;
 
-/// The largest mesh of so many `faces` that has so many `triangles`. A ladder has two more vertices
+/// The largest mesh of so many `faces` that has so many `triangles`. A ribbon has two more vertices
 /// than triangles. Any larger face has fewer, but for those on its poles.
 pub(super) fn size_for(triangles: u64, faces: usize, coarsest: Size) -> Size {
     Size {
@@ -88,10 +88,10 @@ impl Feedback {
         self.frame += 1;
     }
 
-    /// Asks for the statistics of the last frame, which these `sections` made.
-    pub fn request(&mut self, encoder: &mut wgpu::CommandEncoder, sections: &[&Buffers]) {
-        if let Some(reports) = self.reports.as_mut().filter(|_| !sections.is_empty()) {
-            reports.request(encoder, sections, self.frame);
+    /// Asks for the statistics of the last frame, which these `chunks` made.
+    pub fn request(&mut self, encoder: &mut wgpu::CommandEncoder, chunks: &[&Buffers]) {
+        if let Some(reports) = self.reports.as_mut().filter(|_| !chunks.is_empty()) {
+            reports.request(encoder, chunks, self.frame);
         }
     }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 use glam::Vec4;
 
-use super::buffers::{Buffers, Tally};
+use super::buffers::{Buffers, Counters};
 use super::pipelines::Pipelines;
 use super::settings::{Member, Settings};
 use super::slot::Slot;
@@ -177,7 +177,7 @@ impl Roster {
         model.reserve::<Vec4>(Slot::Points, point_count as usize)?;
         model.reserve::<Member>(Slot::Members, seats.len())?;
         model.reserve::<Settings>(Slot::Settings, 1)?;
-        model.reserve::<Tally>(Slot::Tally, 1)?;
+        model.reserve::<Counters>(Slot::Counters, 1)?;
         Ok(Self {
             seats,
             summary,

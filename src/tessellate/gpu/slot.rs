@@ -20,7 +20,7 @@ pub(super) enum Slot {
     SeamPoints,
     Vertices,
     Triangles,
-    Tally,
+    Counters,
     Lines,
     Spans,
     Hulls,

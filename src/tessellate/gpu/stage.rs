@@ -179,12 +179,12 @@ impl Stage {
     pub const CHOOSE: Self = Self::new(
         Shader::Zones,
         "choose",
-        &[Faces, Bounds, Plans, CloseUps, Tally, Launch],
+        &[Faces, Bounds, Plans, CloseUps, Counters, Launch],
     );
     pub const ZONES: Self = Self::new(
         Shader::Zones,
         "main",
-        &[Nets, Faces, Spans, Bounds, Plans, CloseUps, Zones, Tally],
+        &[Nets, Faces, Spans, Bounds, Plans, CloseUps, Zones, Counters],
     );
     pub const RATES: Self = Self::new(
         Shader::Rates,
@@ -194,7 +194,7 @@ impl Stage {
     pub const BLOCKS: Self = Self::new(
         Shader::Blocks,
         "main",
-        &[Nets, Faces, Bounds, Plans, Rulers, Findings, Tally],
+        &[Nets, Faces, Bounds, Plans, Rulers, Findings, Counters],
     );
     pub const AGREE: Self = Self::new(
         Shader::Agree,
@@ -213,7 +213,7 @@ impl Stage {
     pub const PUBLISH: Self = Self::new(
         Shader::Budget,
         "publish",
-        &[Offsets, Tally, NextPage, Launch, Draws],
+        &[Offsets, Counters, NextPage, Launch, Draws],
     );
     pub const MARKS: Self = Self::new(
         Shader::Marks,
@@ -226,7 +226,7 @@ impl Stage {
         Shader::Marks,
         "measure",
         &[
-            Page, Parts, Spans, Zones, Plans, Rulers, Offsets, Marks, Tally,
+            Page, Parts, Spans, Zones, Plans, Rulers, Offsets, Marks, Counters,
         ],
     );
     pub const SEAMS: Self = Self::new(
@@ -262,7 +262,7 @@ impl Stage {
             Points,
             Zones,
             Rulers,
-            Tally,
+            Counters,
             Plans,
             FinishedTotals,
         ],
@@ -286,7 +286,7 @@ impl Stage {
         "publish",
         &[
             Offsets,
-            Tally,
+            Counters,
             NextPage,
             Launch,
             Draws,
@@ -357,7 +357,7 @@ impl Stage {
         Self::new(
             Shader::Budget,
             entry,
-            &[Faces, Parts, Rulers, NewShapes, Offsets, Tally, Totals],
+            &[Faces, Parts, Rulers, NewShapes, Offsets, Counters, Totals],
         )
     }
 

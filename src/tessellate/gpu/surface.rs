@@ -8,7 +8,7 @@ use super::Batch;
 use super::chain::Chain;
 use super::download::nothing_recorded;
 use super::geometry::Geometry;
-use super::mesher::{Mesher, Workshop};
+use super::mesher::{Context, Mesher};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
 use super::request::Request;
@@ -74,12 +74,12 @@ impl Tight {
         pipelines: &Pipelines,
         options: &Options,
     ) -> Result<bool, TessellateError> {
-        let mut shop = Workshop {
+        let mut context = Context {
             geometry: &mut self.geometry,
             pipelines,
             pool: &mut Pool::default(),
         };
-        self.mesher.prepare(&mut shop, options)
+        self.mesher.prepare(&mut context, options)
     }
 }
 
@@ -367,11 +367,11 @@ impl GpuSurface {
             mut geometry,
             mesher,
         } = self.tight.ok_or_else(nothing_recorded)?;
-        let mut shop = Workshop {
+        let mut context = Context {
             geometry: &mut geometry,
             pipelines: &self.pipelines,
             pool: &mut Pool::default(),
         };
-        mesher.into_mesh(&mut shop, options).await
+        mesher.into_mesh(&mut context, options).await
     }
 }

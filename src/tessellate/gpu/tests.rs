@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::mem::offset_of;
 
 use super::Baseline;
-use super::buffers::{Finding, Launch, Page, Peak, Tally};
+use super::buffers::{Counters, Finding, Launch, Page, Peak};
 use super::pipelines::constants;
 use super::settings::{Member, Settings};
 use super::slot::Slot;
@@ -108,9 +108,9 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         &module,
         Part { face, side, start, end, seam, reversed, corner, sharp },
         Ruler { demand, tightening },
-        Shape { sides, cells, border, ladder },
+        Shape { sides, cells, border, ribbon },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
-        Tally { error, visible_patches, triangles, vertices, close_ups, over },
+        Counters { error, visible_patches, triangles, vertices, close_ups, over },
         Launch { draw, seams, faces, close_ups, coarsened },
         Settings { face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, budget, part_count, drawn_count, is_alone, kept_count, member_count, zone_room, point_count, rounds, entry_count },
     }
@@ -166,7 +166,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         &module,
         Span { bands, start, end, length, growth, turn, arc },
         Hull { low, twist, high, slack },
-        Bound { low, narrowest, high, stray, whole, weight, widening, uneven },
+        Bound { low, narrowest, high, error_bound, whole, weight, widening, uneven },
         Zone { start, end, allowed, error },
         Plan { first_span, span_count, first_zone, zone_count, allowed, allowed_on_seams, error, least_rate, bands, is_dense, feature_width },
     }

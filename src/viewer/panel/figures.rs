@@ -32,7 +32,7 @@ pub(super) fn show(ui: &mut Ui, app: &App, figures: &Figures, hover: Hover) {
     section(ui, "Under the pointer", |ui| {
         lines(ui, under_pointer(app, hover));
     });
-    let warnings = &app.document.subject.graph().warnings;
+    let warnings = &app.document.scene.graph().warnings;
     if !warnings.is_empty() {
         section(ui, &format!("Warnings ({})", warnings.len()), |ui| {
             for warning in warnings {
@@ -103,12 +103,12 @@ fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
 
 /// Always as many lines, so that the panel does not jump.
 fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
-    let subject = &app.document.subject;
+    let scene = &app.document.scene;
     let instance = hover
         .spot
         .map(|spot| spot.instance)
         .or(hover.hit.map(|hit| hit.instance));
-    let object = instance.map(|instance| subject.graph().object_of(instance));
+    let object = instance.map(|instance| scene.graph().object_of(instance));
     let what = match (
         hover.spot.map(|spot| spot.handle),
         hover.hit.map(|hit| hit.place),
@@ -132,7 +132,7 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
     };
     let position = hover
         .spot
-        .and_then(|spot| spot.position(subject))
+        .and_then(|spot| spot.position(scene))
         .or(hover.hit.map(|hit| hit.position));
     let digits = (3.0 - app.controls.camera.bounds.diagonal().log10().floor()).max(0.0) as usize;
     let mut lines = vec![
@@ -144,7 +144,7 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
             )
         }),
     ];
-    let is_cad = subject.graph().is_cad();
+    let is_cad = scene.graph().is_cad();
     if app.document.has_parts() || is_cad {
         let name = instance.map(|instance| {
             (

@@ -65,7 +65,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, mut last: Layo
 fn mark_handle(ui: &Ui, app: &App, hover: Hover, picture: Rect) {
     let Some(position) = hover
         .spot
-        .and_then(|spot| spot.position(&app.document.subject))
+        .and_then(|spot| spot.position(&app.document.scene))
     else {
         return;
     };

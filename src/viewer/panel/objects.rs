@@ -41,8 +41,8 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
 /// What each row is of.
 fn rows(document: &Document) -> Vec<Selection> {
     let mut rows = Vec::new();
-    for object in 0..document.subject.graph().objects.len() {
-        let instances = document.subject.instances_of(object);
+    for object in 0..document.scene.graph().objects.len() {
+        let instances = document.scene.instances_of(object);
         if instances.len() > 1 {
             rows.push(Selection::Object(object));
         }
@@ -76,7 +76,7 @@ fn list(ui: &mut Ui, app: &mut App) {
 
 fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
     let document = &mut app.document;
-    let model = document.subject.graph();
+    let model = document.scene.graph();
     let indent = ui.spacing().indent;
     let name = match selection {
         Selection::Object(object) => {
@@ -91,12 +91,12 @@ fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
             format!(
                 "{} × {}",
                 name.unwrap_or("object"),
-                grouped(document.subject.instances_of(object).len())
+                grouped(document.scene.instances_of(object).len())
             )
         }
         Selection::Instance(instance) => {
             let siblings = document
-                .subject
+                .scene
                 .instances_of(model.instances[instance].object);
             ui.add_space(if siblings.len() > 1 {
                 2.0 * indent
@@ -110,7 +110,7 @@ fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
     let mut is_shown = document
         .members(selection)
         .iter()
-        .any(|&instance| !document.subject.is_hidden(instance));
+        .any(|&instance| !document.scene.is_hidden(instance));
     if ui
         .checkbox(&mut is_shown, "")
         .on_hover_text("Shown")

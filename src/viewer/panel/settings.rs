@@ -8,17 +8,17 @@ use crate::tessellate::{Detail, Options};
 use crate::viewer::state::{App, Command, Controls, Mode, ViewCommand};
 
 fn displacement(ui: &mut Ui, app: &mut App) {
-    let model = app.document.subject.graph();
+    let model = app.document.scene.graph();
     let Some(mut scale) = model.displacement().map(|displacement| displacement.scale) else {
         return;
     };
-    let most = 10.0
-        * model.default_displacement_scale(app.document.subject.undisplaced_bounds().diagonal());
+    let most =
+        10.0 * model.default_displacement_scale(app.document.scene.undisplaced_bounds().diagonal());
     section(ui, "Displacement", |ui| {
         let slider =
             egui::Slider::new(&mut scale, -most..=most).clamping(egui::SliderClamping::Never);
         if ui.add(slider.text("Scale")).changed() && scale.abs() <= 100.0 * most {
-            app.document.subject.set_displacement_scale(scale);
+            app.document.scene.set_displacement_scale(scale);
         }
     });
 }
@@ -26,7 +26,7 @@ fn displacement(ui: &mut Ui, app: &mut App) {
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
     displacement(ui, app);
     let controls = &mut app.controls;
-    let model = app.document.subject.graph();
+    let model = app.document.scene.graph();
     section(ui, "Tessellation", |ui| {
         table(ui, |ui| {
             tessellation(

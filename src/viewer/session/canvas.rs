@@ -1,7 +1,7 @@
 //! The picture of the model. It is drawn again only when it would differ, so the panel alone costs little.
 
 use crate::render::{
-    Camera, Gpu, Image, Model, Painter, Processor, RenderError, Style, Subject, Work,
+    Camera, Gpu, GpuModel, Image, MainPass, Processor, RenderError, SceneState, Style, Work,
 };
 use crate::tessellate::Options;
 use crate::viewer::panel::Figures;
@@ -9,15 +9,15 @@ use crate::viewer::state::{App, Controls};
 
 /// Compiles the tessellator's pipelines in the background, while the CPU makes the triangles.
 pub(crate) trait WarmUp {
-    /// Prepares `gpu` to show `subject` as `controls` ask. Only the first call counts.
-    fn start(&mut self, gpu: &Gpu, subject: &Subject, controls: &Controls);
+    /// Prepares `gpu` to show `scene` as `controls` ask. Only the first call counts.
+    fn start(&mut self, gpu: &Gpu, scene: &SceneState, controls: &Controls);
     fn is_done(&self) -> bool;
 }
 
 pub(super) struct Canvas {
     gpu: Gpu,
-    painter: Painter,
-    model: Option<Model>,
+    main_pass: MainPass,
+    model: Option<GpuModel>,
     /// The generation of the model's document, and the processor that was asked for.
     made_for: (u64, Processor),
     /// Started with the first model. Until it is done, the CPU stands in for [`Processor::Auto`].
@@ -32,7 +32,7 @@ impl Canvas {
     pub fn new(gpu: &Gpu, warm_up: Option<Box<dyn WarmUp>>) -> Self {
         Self {
             gpu: gpu.clone(),
-            painter: Painter::new(gpu),
+            main_pass: MainPass::new(gpu),
             model: None,
             made_for: (0, Processor::Auto),
             warm_up,
@@ -48,7 +48,7 @@ impl Canvas {
             return Ok(None);
         }
         let controls = &app.controls;
-        let subject = &mut app.document.subject;
+        let scene = &mut app.document.scene;
         if self.made_for != (app.generation, controls.processor) {
             self.made_for = (app.generation, controls.processor);
             self.model = None;
@@ -59,10 +59,10 @@ impl Canvas {
             controls.camera,
             controls.style,
             options,
-            subject.is_smoothed(),
+            scene.is_smoothed(),
         ));
         let model = match &mut self.model {
-            Some(_) if drawn_with == wanted && !subject.has_changed() => {
+            Some(_) if drawn_with == wanted && !scene.has_changed() => {
                 self.drawn_with = wanted;
                 return Ok(None);
             }
@@ -75,7 +75,7 @@ impl Canvas {
                 } else {
                     quicker
                 };
-                none.insert(Model::new(&self.gpu, subject, processor))
+                none.insert(GpuModel::new(&self.gpu, scene, processor))
             }
         };
         if self.is_standing_in
@@ -90,7 +90,7 @@ impl Canvas {
         let mut encoder = self.gpu.encoder();
         let work = model.update(
             &mut encoder,
-            subject,
+            scene,
             &options,
             controls.camera.eye(),
             &controls.style,
@@ -98,7 +98,7 @@ impl Canvas {
         if work.is_ok() {
             self.picture =
                 Some(
-                    self.painter
+                    self.main_pass
                         .draw(&mut encoder, model, &controls.camera, &controls.style),
                 );
             self.drawn_with = wanted;
@@ -108,7 +108,7 @@ impl Canvas {
         if self.is_standing_in
             && let Some(warm_up) = &mut self.warm_up
         {
-            warm_up.start(&self.gpu, subject, controls);
+            warm_up.start(&self.gpu, scene, controls);
         }
         if let Some(note) = model.note.take() {
             app.tell(note);
@@ -121,8 +121,8 @@ impl Canvas {
         let save = app.screenshot_saver();
         let controls = &app.controls;
         let requested = Image::request(
-            &mut self.painter,
-            (self.model.as_mut()?, &mut app.document.subject),
+            &mut self.main_pass,
+            (self.model.as_mut()?, &mut app.document.scene),
             &controls.options(),
             &controls.camera,
             &controls.style,
@@ -143,8 +143,8 @@ impl Canvas {
             patches: model.patch_count(),
             statistics: model.statistics(),
             compute: model.compute_time(),
-            draw: self.painter.clock.latest(),
-            memory: model.memory() + self.painter.memory(),
+            draw: self.main_pass.clock.latest(),
+            memory: model.memory() + self.main_pass.memory(),
         })
     }
 }

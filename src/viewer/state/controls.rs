@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{Playback, ViewCommand};
-use crate::render::{Camera, Processor, Shading, Style, Subject};
+use crate::render::{Camera, Processor, SceneState, Shading, Style};
 use crate::tessellate::nets::Precision;
 use crate::tessellate::{Options, Statistics};
 use crate::words::short;
@@ -130,14 +130,14 @@ impl Controls {
     }
 
     /// The same for another model. For a new version of the `same` one, the camera and the clip stay.
-    pub(super) fn adapted(&self, subject: &mut Subject, same: bool) -> Self {
+    pub(super) fn adapted(&self, scene: &mut SceneState, same: bool) -> Self {
         let mut controls = Self {
-            playback: Playback::of(subject.graph()),
+            playback: Playback::of(scene.graph()),
             ..self.clone()
         };
         let old = &self.playback;
         if same {
-            controls.camera.bounds = subject.bounds();
+            controls.camera.bounds = scene.bounds();
             if old.moment.clip < Some(controls.playback.clips.len()) {
                 controls.playback.moment = old.moment;
                 controls.playback.playing = old.playing;
@@ -150,13 +150,12 @@ impl Controls {
             bounds,
             ..
         } = self.camera;
-        controls.camera =
-            Camera::of(subject, subject.graph().up, size).with_orthographic(orthographic);
-        controls.frame(subject.whole_outline(&controls.style));
+        controls.camera = Camera::of(scene, scene.graph().up, size).with_orthographic(orthographic);
+        controls.frame(scene.whole_outline(&controls.style));
         controls.frozen = None;
         for mode in [&mut controls.mode, &mut controls.other_mode] {
             if let Mode::Tolerance(distance) = mode {
-                *distance *= subject.bounds().diagonal() / bounds.diagonal();
+                *distance *= scene.bounds().diagonal() / bounds.diagonal();
             }
         }
         controls

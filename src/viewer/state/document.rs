@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use super::history::History;
 use crate::formats::{self, Files};
-use crate::render::Subject;
+use crate::render::SceneState;
 use crate::scene::{Concern, Diagnostic, SceneGraph};
 use crate::viewer::BUILT_IN;
 use crate::words::name_of_file;
@@ -91,7 +91,7 @@ pub(crate) struct Document {
     pub name: String,
     /// Empty for a model that cannot be read again.
     pub(super) sources: Vec<Source>,
-    pub(in crate::viewer) subject: Subject,
+    pub(in crate::viewer) scene: SceneState,
     pub(in crate::viewer) history: History,
     pub(in crate::viewer) parts: Parts,
     /// Where the user last saved it. Never a source unless they chose that, because saving keeps the shape but not
@@ -100,11 +100,11 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub fn new(name: String, sources: Vec<Source>, subject: Subject) -> Self {
+    pub fn new(name: String, sources: Vec<Source>, scene: SceneState) -> Self {
         Self {
             name,
             sources,
-            subject,
+            scene,
             history: History::default(),
             parts: Parts::default(),
             saved_as: None,

@@ -10,7 +10,7 @@ use super::file_state::{Answer, Departure, FileDone, Purpose, Question};
 use super::jobs::{Done, Scheduling};
 use super::{App, Command, Controls, Document, FileCommand, Host, Mode, Pointer, Request, Source};
 use crate::export::Saving;
-use crate::render::{Camera, Style, Subject};
+use crate::render::{Camera, SceneState, Style};
 use crate::scene::{Axis, SceneGraph};
 use crate::spline::Bounds;
 
@@ -22,7 +22,7 @@ impl App {
         host: Arc<dyn Host>,
         scheduling: Scheduling,
     ) -> Self {
-        let nothing = Subject::new(SceneGraph::default(), false, None)
+        let nothing = SceneState::new(SceneGraph::default(), false, None)
             .expect("an empty scene has nothing to fail");
         let bounds = Bounds {
             min: DVec3::NEG_ONE,
@@ -118,7 +118,7 @@ impl App {
         if !self.document.history.is_saved() {
             let rescued = self
                 .host
-                .rescue(self.document.subject.graph(), &self.document.name);
+                .rescue(self.document.scene.graph(), &self.document.name);
             self.host.report(&rescued.map_or_else(
                 |error| format!("warning: {error}"),
                 |path| format!("the edits are in {}", path.display()),
@@ -172,12 +172,12 @@ impl App {
             .filter(|_| sources == self.document.sources);
         self.jobs.start(move || {
             let prepare = |model: SceneGraph| {
-                Subject::new(model, smooth, tolerance).map_err(|error| error.to_string())
+                SceneState::new(model, smooth, tolerance).map_err(|error| error.to_string())
             };
-            let subject = host.load(&sources).and_then(prepare);
+            let scene = host.load(&sources).and_then(prepare);
             Done::File(FileDone::Loaded(
                 number,
-                subject.map(|subject| Document::new(name, sources, subject).into()),
+                scene.map(|scene| Document::new(name, sources, scene).into()),
             ))
         });
     }
@@ -196,7 +196,7 @@ impl App {
         match self.files.departure.take() {
             Some(Departure::Show(mut document)) => {
                 let is_same = document.sources == self.document.sources;
-                let controls = self.controls.adapted(&mut document.subject, is_same);
+                let controls = self.controls.adapted(&mut document.scene, is_same);
                 let old = self.replace(*document, controls);
                 self.files.replaced.get_or_insert(old.into());
                 self.notice = None;
@@ -236,7 +236,7 @@ impl App {
     ) -> Option<&'static [&'static str]> {
         match purpose {
             Purpose::Open => None,
-            Purpose::Save => Some(Saving::extensions_for(self.document.subject.graph())),
+            Purpose::Save => Some(Saving::extensions_for(self.document.scene.graph())),
             Purpose::Export => Some(&["glb", "obj", "ply", "stl"]),
         }
     }
@@ -279,7 +279,7 @@ impl App {
             (Purpose::Save, Some(path)) => self.save(path),
             (Purpose::Export, Some(path)) => {
                 let host = self.host.clone();
-                let model = self.document.subject.graph_for_export();
+                let model = self.document.scene.graph_for_export();
                 let smooth = self.controls.style.smooth;
                 let mode = self.controls.mode;
                 self.files.exporting += 1;
@@ -293,7 +293,7 @@ impl App {
     }
 
     fn save(&mut self, path: PathBuf) {
-        let saved = self.host.save(self.document.subject.graph(), &path);
+        let saved = self.host.save(self.document.scene.graph(), &path);
         self.conclude(saved.clone().map(|()| path.clone()));
         if saved.is_err() {
             self.files.departure = None;

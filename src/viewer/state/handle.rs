@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3};
 use super::pick;
 use super::ray::Ray;
 use crate::patch::{PointId, Pull};
-use crate::render::{Camera, Edit, Nudge, RenderError, Style, Subject, Values};
+use crate::render::{Camera, Edit, Nudge, RenderError, SceneState, Style, Values};
 use crate::rig::{Ik, Pose};
 use crate::scene::{Figure, SceneObject};
 use crate::spline::Bounds;
@@ -68,9 +68,9 @@ pub(crate) struct Spot {
 
 impl Spot {
     /// In the scene.
-    pub fn position(self, subject: &Subject) -> Option<DVec3> {
-        let instance = subject.graph().instances.get(self.instance)?;
-        let position = self.handle.position(subject.object(instance.object))?;
+    pub fn position(self, scene: &SceneState) -> Option<DVec3> {
+        let instance = scene.graph().instances.get(self.instance)?;
+        let position = self.handle.position(scene.object(instance.object))?;
         Some(instance.transform.transform_point3(position))
     }
 
@@ -79,7 +79,7 @@ impl Spot {
     pub(super) fn under(
         ray: &Ray,
         cover: f64,
-        subject: &Subject,
+        scene: &SceneState,
         camera: &Camera,
         style: &Style,
     ) -> Option<Self> {
@@ -95,23 +95,20 @@ impl Spot {
         };
         let margin =
             |bounds: Bounds| radius_at(bounds.center() - backward * bounds.diagonal()).abs();
-        let near = pick::instances(ray, subject, margin)
+        let near = pick::instances(ray, scene, margin)
             .into_iter()
             .map(|(_, instance)| instance);
         // The joints of a rig may lie well outside its mesh.
         let is_rig = |&instance: &usize| {
-            let rig = subject.graph().object_of(instance).rig.as_ref();
+            let rig = scene.graph().object_of(instance).rig.as_ref();
             rig.is_some_and(|rig| rig.skeleton.nodes().len() > 1)
         };
-        let rigs = subject
-            .shown()
-            .take_while(|_| style.skeleton)
-            .filter(is_rig);
+        let rigs = scene.shown().take_while(|_| style.skeleton).filter(is_rig);
         let mut best: Option<(f64, Self)> = None;
         for instance in rigs.chain(near).take(MAX_INSTANCES) {
-            for handle in Handle::shown(subject.graph().object_of(instance), style) {
+            for handle in Handle::shown(scene.graph().object_of(instance), style) {
                 let spot = Self { instance, handle };
-                let Some(center) = spot.position(subject) else {
+                let Some(center) = spot.position(scene) else {
                     continue;
                 };
                 let radius = radius_at(center);
@@ -148,11 +145,11 @@ enum Held {
 
 impl Grip {
     /// `None` also in an instance that is flattened.
-    pub fn of(spot: Spot, subject: &Subject, keep_smooth: bool) -> Option<Self> {
-        let instance = &subject.graph().instances[spot.instance];
+    pub fn of(spot: Spot, scene: &SceneState, keep_smooth: bool) -> Option<Self> {
+        let instance = &scene.graph().instances[spot.instance];
         let object = instance.object;
         let to_object = Some(instance.transform.inverse()).filter(DAffine3::is_finite)?;
-        let SceneObject { shape, rig, .. } = subject.object(object);
+        let SceneObject { shape, rig, .. } = scene.object(object);
         let held = match spot.handle {
             Handle::Point(point) => {
                 Held::Points(Pull::new(&shape.patches()?.set, point, keep_smooth))
@@ -169,7 +166,7 @@ impl Grip {
                 let figure = rig.as_ref()?;
                 let nodes = std::iter::once(tip).chain(chain_above(figure, tip));
                 let nudges = nodes
-                    .map(|node| (node, subject.nudge(object, node)))
+                    .map(|node| (node, scene.nudge(object, node)))
                     .collect();
                 Held::Limb(
                     Limb {
@@ -188,10 +185,10 @@ impl Grip {
     }
 
     /// The edit that takes the handle from where it was gripped to `goal`, or as near as it can go.
-    pub fn to(&self, goal: DVec3, subject: &Subject) -> Result<Edit, RenderError> {
+    pub fn to(&self, goal: DVec3, scene: &SceneState) -> Result<Edit, RenderError> {
         let goal = self.to_object.transform_point3(goal);
-        let size = subject.bounds_of_object(self.object).diagonal();
-        let values = match (&self.held, &subject.object(self.object).rig) {
+        let size = scene.bounds_of_object(self.object).diagonal();
+        let values = match (&self.held, &scene.object(self.object).rig) {
             (Held::Points(pull), _) => Values::Points(pull.to(goal)),
             (Held::Vertices(vertices), _) => {
                 Values::Vertices(vertices.iter().map(|&vertex| (vertex, goal)).collect())

@@ -1,6 +1,6 @@
 //! Undo and redo.
 
-use crate::render::{Edit, RenderError, Subject};
+use crate::render::{Edit, RenderError, SceneState};
 
 #[derive(Debug)]
 pub(crate) struct History {
@@ -26,8 +26,12 @@ impl Default for History {
 
 impl History {
     /// Makes an edit that is yet to be closed or cancelled. It must set the same things as any before it.
-    pub(super) fn try_out(&mut self, subject: &mut Subject, edit: Edit) -> Result<(), RenderError> {
-        let inverse = subject.apply(edit)?;
+    pub(super) fn try_out(
+        &mut self,
+        scene: &mut SceneState,
+        edit: Edit,
+    ) -> Result<(), RenderError> {
+        let inverse = scene.apply(edit)?;
         self.open.get_or_insert(inverse);
         Ok(())
     }
@@ -41,18 +45,18 @@ impl History {
         }
     }
 
-    pub(super) fn cancel(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
+    pub(super) fn cancel(&mut self, scene: &mut SceneState) -> Result<(), RenderError> {
         self.open
             .take()
-            .map_or(Ok(()), |inverse| subject.apply(inverse).map(drop))
+            .map_or(Ok(()), |inverse| scene.apply(inverse).map(drop))
     }
 
-    pub(super) fn undo(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
-        step(subject, &mut self.back, &mut self.forward)
+    pub(super) fn undo(&mut self, scene: &mut SceneState) -> Result<(), RenderError> {
+        step(scene, &mut self.back, &mut self.forward)
     }
 
-    pub(super) fn redo(&mut self, subject: &mut Subject) -> Result<(), RenderError> {
-        step(subject, &mut self.forward, &mut self.back)
+    pub(super) fn redo(&mut self, scene: &mut SceneState) -> Result<(), RenderError> {
+        step(scene, &mut self.forward, &mut self.back)
     }
 
     pub fn can_undo(&self) -> bool {
@@ -73,12 +77,12 @@ impl History {
 }
 
 fn step(
-    subject: &mut Subject,
+    scene: &mut SceneState,
     from: &mut Vec<Edit>,
     to: &mut Vec<Edit>,
 ) -> Result<(), RenderError> {
     if let Some(edit) = from.last() {
-        to.push(subject.apply(edit.clone())?);
+        to.push(scene.apply(edit.clone())?);
         from.pop();
     }
     Ok(())

@@ -109,8 +109,8 @@ impl App {
             Command::Cancel | Command::Undo if held => self.pointer.cancel(document),
             // Anything else that touches the document waits until the point is let go.
             Command::Redo | Command::File(_) | Command::Part(_) if held => Ok(()),
-            Command::Undo => document.history.undo(&mut document.subject),
-            Command::Redo => document.history.redo(&mut document.subject),
+            Command::Undo => document.history.undo(&mut document.scene),
+            Command::Redo => document.history.redo(&mut document.scene),
             command => return self.run_plain(command),
         };
         if let Err(error) = outcome {
@@ -166,10 +166,9 @@ impl App {
             mode,
             ..
         } = &mut self.controls;
-        let subject = &mut self.document.subject;
-        if style.smooth && !subject.is_smoothed() && !self.smoothing && subject.graph().has_meshes()
-        {
-            let model = subject.graph().clone();
+        let scene = &mut self.document.scene;
+        if style.smooth && !scene.is_smoothed() && !self.smoothing && scene.graph().has_meshes() {
+            let model = scene.graph().clone();
             let tolerance = mode.tolerance();
             let generation = self.generation;
             self.jobs.start(move || {
@@ -178,7 +177,7 @@ impl App {
             self.smoothing = true;
         }
         playback.advance(seconds);
-        match subject.set_moment(playback.moment) {
+        match scene.set_moment(playback.moment) {
             Ok(bounds) => camera.bounds = bounds,
             Err(error) => {
                 playback.moment = Moment::default();
@@ -191,7 +190,7 @@ impl App {
     fn take_smooth(&mut self, smooth: Result<Vec<Option<LimitSurface>>, crate::PatchError>) {
         self.smoothing = false;
         match smooth {
-            Ok(smooth) => self.document.subject.set_smoothed(smooth),
+            Ok(smooth) => self.document.scene.set_smoothed(smooth),
             Err(error) => {
                 self.controls.style.smooth = false;
                 self.warn(error);
@@ -232,7 +231,7 @@ impl App {
             mode,
             max_triangles,
             processor,
-            style.smooth && self.document.subject.is_smoothed(),
+            style.smooth && self.document.scene.is_smoothed(),
         )
     }
 

@@ -8,16 +8,16 @@ use crate::spline::Bounds;
 impl Document {
     /// Whether there is anything to tell apart.
     pub fn has_parts(&self) -> bool {
-        self.subject.graph().instances.len() > 1
+        self.scene.graph().instances.len() > 1
     }
 
     /// What to call an instance: by its own name, or else by its object's and its place among that one's.
     pub fn name_of(&self, instance: usize) -> String {
-        let model = self.subject.graph();
+        let model = self.scene.graph();
         let Instance { name, object, .. } = &model.instances[instance];
         let of_object = Some(model.objects[*object].name.as_str()).filter(|name| !name.is_empty());
         let of_object = of_object.unwrap_or("object");
-        match self.subject.instances_of(*object) {
+        match self.scene.instances_of(*object) {
             _ if !name.is_empty() => name.clone(),
             [_] => of_object.into(),
             siblings => format!(
@@ -29,7 +29,7 @@ impl Document {
 
     pub fn members(&self, selection: Selection) -> Vec<usize> {
         match selection {
-            Selection::Object(object) => self.subject.instances_of(object).to_vec(),
+            Selection::Object(object) => self.scene.instances_of(object).to_vec(),
             Selection::Instance(instance) => vec![instance],
         }
     }
@@ -39,7 +39,7 @@ impl Document {
         if let Some(Selection::Instance(instance)) = selection {
             self.parts
                 .open
-                .insert(self.subject.graph().instances[instance].object);
+                .insert(self.scene.graph().instances[instance].object);
         }
         self.parts.selection = selection;
         self.parts.seeks_selection = true;
@@ -47,7 +47,7 @@ impl Document {
 
     pub fn set_hidden(&mut self, selection: Selection, is_hidden: bool) {
         for instance in self.members(selection) {
-            self.subject.set_hidden(instance, is_hidden);
+            self.scene.set_hidden(instance, is_hidden);
         }
     }
 
@@ -57,19 +57,19 @@ impl Document {
             .parts
             .selection
             .map_or(Vec::new(), |selection| self.members(selection));
-        members.retain(|&instance| !self.subject.is_hidden(instance));
+        members.retain(|&instance| !self.scene.is_hidden(instance));
         members
     }
 
     pub(super) fn selection_bounds(&self) -> Option<Bounds> {
         self.chosen()
             .into_iter()
-            .map(|instance| self.subject.bounds_of(instance))
+            .map(|instance| self.scene.bounds_of(instance))
             .reduce(Bounds::union)
     }
 
     pub(super) fn run(&mut self, command: PartCommand, controls: &mut Controls) {
-        let all = 0..self.subject.graph().instances.len();
+        let all = 0..self.scene.graph().instances.len();
         match (command, self.parts.selection) {
             (PartCommand::Hide, Some(selection)) => {
                 self.set_hidden(selection, !self.chosen().is_empty())
@@ -77,21 +77,21 @@ impl Document {
             (PartCommand::Isolate, Some(selection)) => {
                 let members = self.members(selection);
                 for instance in all {
-                    self.subject
+                    self.scene
                         .set_hidden(instance, members.binary_search(&instance).is_err());
                 }
             }
             (PartCommand::ShowAll, _) => {
                 for instance in all {
-                    self.subject.set_hidden(instance, false);
+                    self.scene.set_hidden(instance, false);
                 }
             }
             (PartCommand::Frame, _) => {
                 let mut instances = self.chosen();
                 if instances.is_empty() {
-                    instances.extend(self.subject.shown());
+                    instances.extend(self.scene.shown());
                 }
-                controls.frame(self.subject.outline(&instances, &controls.style));
+                controls.frame(self.scene.outline(&instances, &controls.style));
             }
             (_, None) => {}
         }

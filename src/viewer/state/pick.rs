@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::ray::Ray;
 use crate::mesh::{FaceId, PolygonMesh, triangulate};
 use crate::patch::PatchSet;
-use crate::render::Subject;
+use crate::render::SceneState;
 use crate::scene::{Base, Surface};
 use crate::spline::Bounds;
 
@@ -30,30 +30,30 @@ pub(crate) struct Hit {
 /// to those, nearest first.
 pub(super) fn instances(
     ray: &Ray,
-    subject: &Subject,
+    scene: &SceneState,
     margin: impl Fn(Bounds) -> f64,
 ) -> Vec<(f64, usize)> {
     let entry = |instance: usize| {
-        let bounds = subject.bounds_of(instance);
+        let bounds = scene.bounds_of(instance);
         Some((ray.bounds(bounds, margin(bounds))?, instance))
     };
-    let mut found: Vec<(f64, usize)> = subject.shown().filter_map(entry).collect();
+    let mut found: Vec<(f64, usize)> = scene.shown().filter_map(entry).collect();
     found.sort_by(nearer);
     found
 }
 
 /// It takes the true surface, not the triangles that happen to be drawn.
-pub(super) fn surface(ray: &Ray, subject: &mut Subject, smooth: bool) -> Option<Hit> {
+pub(super) fn surface(ray: &Ray, scene: &mut SceneState, smooth: bool) -> Option<Hit> {
     let mut nearest: Option<Hit> = None;
-    for (entry, instance) in instances(ray, subject, |bounds| 1e-9 * bounds.diagonal()) {
+    for (entry, instance) in instances(ray, scene, |bounds| 1e-9 * bounds.diagonal()) {
         let limit = nearest.map_or(f64::INFINITY, |hit| hit.distance);
         if entry > limit {
             break;
         }
-        let placement = &subject.graph().instances[instance];
+        let placement = &scene.graph().instances[instance];
         let own = ray.for_placed(&placement.transform);
-        let found = object(&own, placement.object, subject, smooth)
-            .filter(|&(distance, _)| distance < limit);
+        let found =
+            object(&own, placement.object, scene, smooth).filter(|&(distance, _)| distance < limit);
         if let Some((distance, place)) = found {
             nearest = Some(Hit {
                 instance,
@@ -66,7 +66,7 @@ pub(super) fn surface(ray: &Ray, subject: &mut Subject, smooth: bool) -> Option<
     nearest
 }
 
-fn object(ray: &Ray, object: usize, subject: &mut Subject, smooth: bool) -> Option<(f64, Place)> {
+fn object(ray: &Ray, object: usize, scene: &mut SceneState, smooth: bool) -> Option<(f64, Place)> {
     let on_surface = |surface: Surface| match (surface.base(), surface) {
         (Some(Base::Patches(own)), _) => patches(ray, &own.set, Place::Patch),
         (Some(Base::Limit(limit)), _) => patches(ray, limit.patches(), |patch, _| {
@@ -75,7 +75,7 @@ fn object(ray: &Ray, object: usize, subject: &mut Subject, smooth: bool) -> Opti
         (None, Surface::Polygons(mesh)) => faces(ray, &mesh.polygons),
         (None, _) => None,
     };
-    let surfaces = subject.posed_object(object, smooth).surfaces(smooth);
+    let surfaces = scene.posed_object(object, smooth).surfaces(smooth);
     surfaces.filter_map(on_surface).min_by(nearer)
 }
 

@@ -159,20 +159,20 @@ impl Pointer {
         let Some(ray) = self.position.map(|pixel| Ray::through(camera, pixel)) else {
             return Hover::default();
         };
-        let hit = pick::surface(&ray, &mut document.subject, style.smooth);
+        let hit = pick::surface(&ray, &mut document.scene, style.smooth);
         let cover = hit.map_or(f64::INFINITY, |hit| hit.distance);
         Hover {
             hit,
-            spot: Spot::under(&ray, cover, &document.subject, camera, style),
+            spot: Spot::under(&ray, cover, &document.scene, camera, style),
         }
     }
 
     fn take_hold(&self, controls: &Controls, document: &mut Document) -> Option<Hold> {
         let spot = self.pick(controls, document).spot?;
-        let start = (spot.position(&document.subject)?, self.position?);
+        let start = (spot.position(&document.scene)?, self.position?);
         Some(Hold {
             spot,
-            grip: Grip::of(spot, &document.subject, controls.keep_smooth)?,
+            grip: Grip::of(spot, &document.scene, controls.keep_smooth)?,
             start,
             lock: None,
             has_moved: false,
@@ -196,8 +196,8 @@ impl Pointer {
             let seen = 1.0 - camera.rotation().z_axis[axis as usize].powi(2);
             DVec3::AXES[axis as usize] * (after - before) / seen.max(0.02)
         });
-        let edit = hold.grip.to(from + step, &document.subject)?;
-        document.history.try_out(&mut document.subject, edit)
+        let edit = hold.grip.to(from + step, &document.scene)?;
+        document.history.try_out(&mut document.scene, edit)
     }
 
     pub(super) fn lock(
@@ -215,6 +215,6 @@ impl Pointer {
     /// Lets go, and puts the handle back.
     pub(super) fn cancel(&mut self, document: &mut Document) -> Result<(), RenderError> {
         self.drag = None;
-        document.history.cancel(&mut document.subject)
+        document.history.cancel(&mut document.scene)
     }
 }

@@ -12,7 +12,7 @@ use super::*;
 use crate::formats;
 use crate::mesh::EdgeId;
 use crate::patch::{Patch, PatchSet};
-use crate::render::{Camera, Style, Subject};
+use crate::render::{Camera, SceneState, Style};
 use crate::scene::{Assembly, Axis, SceneGraph, SceneObject};
 use crate::spline::Continuity;
 use crate::viewer::BUILT_IN;
@@ -90,7 +90,7 @@ impl User {
         let document = Document::new(
             "first".into(),
             Vec::new(),
-            Subject::new(scene, false, None).unwrap(),
+            SceneState::new(scene, false, None).unwrap(),
         );
         let mut app = App::new(
             document,
@@ -104,7 +104,7 @@ impl User {
     }
 
     fn object(&self) -> &SceneObject {
-        self.app.document.subject.object(0)
+        self.app.document.scene.object(0)
     }
 
     fn patches(&self) -> Vec<Patch> {
@@ -208,15 +208,15 @@ proptest! {
         pick: prop::sample::Index,
         point: prop::sample::Index,
     ) {
-        let mut subject = Subject::new(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap(), false, None).unwrap();
-        let before = subject.object(0).shape.patches().unwrap().set.clone();
+        let mut scene = SceneState::new(Shelf::default().load(&[Source::BuiltIn(name)]).unwrap(), false, None).unwrap();
+        let before = scene.object(0).shape.patches().unwrap().set.clone();
         let patch = pick.index(before.patches().len());
         let handle = Handle::Point((patch, point.index(before.patches()[patch].points().len())));
-        let goal = handle.position(subject.object(0)).unwrap() + dvec3(0.01, -0.02, 0.015);
-        subject.apply(handle::Grip::of(handle::Spot { instance: 0, handle }, &subject, true).unwrap().to(goal, &subject).unwrap()).unwrap();
+        let goal = handle.position(scene.object(0)).unwrap() + dvec3(0.01, -0.02, 0.015);
+        scene.apply(handle::Grip::of(handle::Spot { instance: 0, handle }, &scene, true).unwrap().to(goal, &scene).unwrap()).unwrap();
 
-        prop_assert_eq!(handle.position(subject.object(0)), Some(goal));
-        let after = &subject.object(0).shape.patches().unwrap().set;
+        prop_assert_eq!(handle.position(scene.object(0)), Some(goal));
+        let after = &scene.object(0).shape.patches().unwrap().set;
         let again = PatchSet::new(after.patches().to_vec()).unwrap();
         prop_assert_eq!([again.open_edges(), again.collapsed_sides()], [before.open_edges(), before.collapsed_sides()]);
         let is_smooth = |set: &PatchSet, edge: EdgeId| set.join_along(edge, 2e-3).is_some_and(|join| join.continuity > Continuity::C0);

@@ -7,7 +7,7 @@ use super::document::Document;
 use super::json::Json;
 use super::meshes::{Builder, Use};
 use super::nodes::{self, Hierarchy};
-use super::textures::Paint;
+use super::textures::MaterialUse;
 use super::{Instances, Result, SceneBuilder, materials};
 use crate::hashed::HashMap;
 use crate::rig::{Node, Skeleton, Transform};
@@ -24,7 +24,7 @@ pub(super) fn read(
     instances: Instances,
     scene: &mut SceneBuilder,
 ) -> Result<()> {
-    let paints = materials::paints(document, scene)?;
+    let material_uses = materials::material_uses(document, scene)?;
     let nodes = document.root.get("nodes");
     let shown: Vec<usize> = hierarchy
         .shown
@@ -37,7 +37,7 @@ pub(super) fn read(
     let moving = moving_nodes(document, &hierarchy);
     let rest_pose = hierarchy.skeleton.rest_pose();
 
-    let mut figure = Builder::new(document, &paints)?;
+    let mut figure = Builder::new(document, &material_uses)?;
     let mut objects: HashMap<usize, Option<usize>> = HashMap::default();
     let mut groups = HashMap::default();
     for node in shown {
@@ -66,7 +66,7 @@ pub(super) fn read(
         }
         let object = match objects.get(&number) {
             Some(&known) => known,
-            None => add_object(document, &mesh, &paints, scene)?,
+            None => add_object(document, &mesh, &material_uses, scene)?,
         };
         objects.insert(number, object);
         scene
@@ -122,10 +122,10 @@ fn add_ancestors(
 fn add_object(
     document: &Document,
     mesh: &Json,
-    paints: &[Paint],
+    material_uses: &[MaterialUse],
     scene: &mut SceneBuilder,
 ) -> Result<Option<usize>> {
-    let mut builder = Builder::without_skins(document, paints);
+    let mut builder = Builder::without_skins(document, material_uses);
     builder.add(
         mesh,
         &Use {

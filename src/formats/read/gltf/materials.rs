@@ -5,7 +5,7 @@ use glam::{DVec3, DVec4, Vec3};
 use super::document::Document;
 use super::json::Json;
 use super::specular::{self, SPECULAR_GLOSSINESS};
-use super::textures::{Paint, Textures, based_on, factor};
+use super::textures::{MaterialUse, Textures, based_on, factor};
 use super::{Result, SceneBuilder};
 use crate::scene::{Alpha, Finish, Material};
 
@@ -13,17 +13,20 @@ pub(super) const UNLIT: &str = "KHR_materials_unlit";
 pub(super) const EMISSIVE_STRENGTH: &str = "KHR_materials_emissive_strength";
 
 /// One for each material of the file.
-pub(super) fn paints(document: &Document, scene: &mut SceneBuilder) -> Result<Vec<Paint>> {
+pub(super) fn material_uses(
+    document: &Document,
+    scene: &mut SceneBuilder,
+) -> Result<Vec<MaterialUse>> {
     let mut textures = Textures::new(document, scene);
-    let mut paints = Vec::new();
+    let mut material_uses = Vec::new();
     for json in document.root.get("materials").items() {
         let material = material(&json, &mut textures)?;
-        paints.push(Paint {
+        material_uses.push(MaterialUse {
             material: textures.scene.add_material(material),
-            ..textures.paint.take().unwrap_or_default()
+            ..textures.material_use.take().unwrap_or_default()
         });
     }
-    Ok(paints)
+    Ok(material_uses)
 }
 
 fn material(json: &Json, textures: &mut Textures) -> Result<Material> {

@@ -1,4 +1,4 @@
-//! Primitives, as pieces of one body.
+//! Primitives, as submeshes of one body.
 
 use std::ops::Range;
 
@@ -9,11 +9,11 @@ use super::document::Document;
 use super::draco::{DRACO, Draco};
 use super::json::Json;
 use super::nodes::affine;
-use super::textures::Paint;
+use super::textures::MaterialUse;
 use super::{Result, SceneBuilder};
 use crate::hashed::HashMap;
 use crate::rig::{Joint, Morph, SkinVertex};
-use crate::scene::{Body, Piece};
+use crate::scene::{Body, Submesh};
 
 /// What a vertex of a figure costs, in numbers, beside those of its accessors.
 const VERTEX_COST: usize = 32;
@@ -38,24 +38,24 @@ pub(super) struct Use {
 
 pub(super) struct Builder<'a> {
     document: &'a Document<'a>,
-    paints: &'a [Paint],
+    material_uses: &'a [MaterialUse],
     body: Body,
     /// The joints of each skin among the body's.
     skins: Vec<Range<usize>>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn without_skins(document: &'a Document<'a>, paints: &'a [Paint]) -> Self {
+    pub fn without_skins(document: &'a Document<'a>, material_uses: &'a [MaterialUse]) -> Self {
         Self {
             document,
-            paints,
+            material_uses,
             body: Body::default(),
             skins: Vec::new(),
         }
     }
 
-    pub fn new(document: &'a Document<'a>, paints: &'a [Paint]) -> Result<Self> {
-        let mut builder = Self::without_skins(document, paints);
+    pub fn new(document: &'a Document<'a>, material_uses: &'a [MaterialUse]) -> Result<Self> {
+        let mut builder = Self::without_skins(document, material_uses);
         for skin in document.root.get("skins").items() {
             builder
                 .skins
@@ -96,10 +96,12 @@ impl<'a> Builder<'a> {
                 .json
                 .find("material")
                 .map(|index| document.entry("materials", &index));
-            let paint = material
+            let material_use = material
                 .transpose()?
-                .map_or(Paint::default(), |(index, _)| self.paints[index]);
-            primitive.add_to(body, &binding, paint)?;
+                .map_or(MaterialUse::default(), |(index, _)| {
+                    self.material_uses[index]
+                });
+            primitive.add_to(body, &binding, material_use)?;
         }
         Ok(())
     }
@@ -107,7 +109,7 @@ impl<'a> Builder<'a> {
     /// The body and the nodes that are joints of a skin, unless there are no triangles.
     pub fn finish(self) -> Result<Option<(Body, Vec<usize>)>> {
         let mut body = self.body;
-        if body.pieces.is_empty() {
+        if body.submeshes.is_empty() {
             return Ok(None);
         }
         if !body.colors.is_empty() {
@@ -268,7 +270,7 @@ impl<'a> Primitive<'a> {
         })
     }
 
-    fn add_to(&self, body: &mut Body, binding: &Binding, paint: Paint) -> Result<()> {
+    fn add_to(&self, body: &mut Body, binding: &Binding, material_use: MaterialUse) -> Result<()> {
         // Only the rows that a triangle uses become vertices. Without normals, every corner is one.
         let first = body.vertices.len();
         let first_triangle = body.triangles.len();
@@ -295,10 +297,10 @@ impl<'a> Primitive<'a> {
         let rows = || sources.iter().copied();
 
         body.vertices.extend(rows().map(self.vertices(None)?));
-        let uvs = self.rows(None, &format!("TEXCOORD_{}", paint.uv_set), &[2])?;
+        let uvs = self.rows(None, &format!("TEXCOORD_{}", material_use.uv_set), &[2])?;
         body.uvs.extend(rows().map(|row| {
             let uv = uvs.as_ref().map(|uvs| {
-                paint
+                material_use
                     .uv_transform
                     .transform_point2(uvs.row(row).into())
                     .as_vec2()
@@ -337,10 +339,10 @@ impl<'a> Primitive<'a> {
         }
         let vertices = first..body.vertices.len();
         let triangles = first_triangle..body.triangles.len();
-        body.pieces.push(Piece {
+        body.submeshes.push(Submesh {
             vertices,
             triangles,
-            material: paint.material,
+            material: material_use.material,
             flat,
             mirrored: false,
         });

@@ -19,7 +19,7 @@ pub(super) struct Textures<'a> {
     pub scene: &'a mut SceneBuilder,
     images: HashMap<usize, Option<Arc<Texture>>>,
     /// A vertex has one pair of texture coordinates: those that the material's first map asks for.
-    pub paint: Option<Paint>,
+    pub material_use: Option<MaterialUse>,
 }
 
 impl<'a> Textures<'a> {
@@ -28,7 +28,7 @@ impl<'a> Textures<'a> {
             document,
             scene,
             images: HashMap::default(),
-            paint: None,
+            material_use: None,
         }
     }
 
@@ -44,12 +44,12 @@ impl<'a> Textures<'a> {
             -extension.number_or("rotation", 0.0)?,
             extension.numbers_or("offset", [0.0; 2])?.into(),
         );
-        let paint = *self.paint.get_or_insert(Paint {
+        let material_use = *self.material_use.get_or_insert(MaterialUse {
             material: 0,
             uv_set,
             uv_transform,
         });
-        if paint.uv_set != uv_set {
+        if material_use.uv_set != uv_set {
             let cause = "a map that needs a second set of texture coordinates is skipped";
             self.scene
                 .warn(self.document.root.get("materials").error(cause));
@@ -64,8 +64,9 @@ impl<'a> Textures<'a> {
         // glTF counts v from the top.
         let flip =
             DAffine2::from_translation(DVec2::Y) * DAffine2::from_scale(DVec2::new(1.0, -1.0));
-        let relative = (flip * uv_transform * paint.uv_transform.inverse() * flip).as_affine2();
-        if uv_transform != paint.uv_transform && relative.is_finite() {
+        let relative =
+            (flip * uv_transform * material_use.uv_transform.inverse() * flip).as_affine2();
+        if uv_transform != material_use.uv_transform && relative.is_finite() {
             sampler.transform = relative;
         }
         Ok(self.image(&entry)?.map(|texture| Map { texture, sampler }))
@@ -130,7 +131,7 @@ fn sampler(json: &Json) -> Result<Sampler> {
 
 /// A material, and how a primitive's texture coordinates are read for it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Paint {
+pub(super) struct MaterialUse {
     pub material: u32,
     pub uv_set: usize,
     pub uv_transform: DAffine2,

@@ -45,14 +45,14 @@ impl Basis {
     }
 
     pub fn placed(self, transform: DAffine3) -> Outcome<Self> {
-        // Its normal follows its parameters, but that of a mirrored plane or lathe keeps its side.
-        let is_sheet = matches!(self.surface, Surface::Sheet(_));
+        // Its normal follows its parameters, but that of a mirrored plane or surface of revolution keeps its side.
+        let is_nurbs = matches!(self.surface, Surface::Nurbs(_));
         let at = self.at;
         Ok(Self {
             surface: self.surface.placed(&transform).map_err(words)?,
             at: Box::new(move |uv| transform.transform_point3(at(uv))),
             domain: self.domain,
-            is_reversed: self.is_reversed != (!is_sheet && transform.matrix3.determinant() < 0.0),
+            is_reversed: self.is_reversed != (!is_nurbs && transform.matrix3.determinant() < 0.0),
         })
     }
 }
@@ -174,11 +174,11 @@ impl File<'_> {
     fn extruded(&self, record: &mut Record) -> Outcome<Basis> {
         let profile = self.curve(record.integer()?)?;
         let offset = record.point()? - profile.point(0.0);
-        let sheet = Surface::extruded(&profile, [DVec3::ZERO, offset]).map_err(words)?;
+        let nurbs = Surface::extruded(&profile, [DVec3::ZERO, offset]).map_err(words)?;
         Ok(Basis {
             at: Box::new(move |uv| profile.point(uv.x) + uv.y * offset),
             domain: Some([[0.0, 1.0]; 2]),
-            ..Basis::plain(sheet)
+            ..Basis::plain(nurbs)
         })
     }
 

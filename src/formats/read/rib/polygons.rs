@@ -88,13 +88,13 @@ impl Topology {
         if topology.loops.contains(&0) || topology.sizes.iter().any(|&size| size < 3) {
             return Err(request.error("a face has fewer than three corners"));
         }
-        if let Some(stray) = topology
+        if let Some(invalid) = topology
             .vertices
             .iter()
             .find(|&&vertex| vertex >= point_count)
         {
             return Err(request.error(format_args!(
-                "index {stray} is out of range: there are {point_count} points, numbered from 0"
+                "index {invalid} is out of range: there are {point_count} points, numbered from 0"
             )));
         }
         Ok(topology)

@@ -206,13 +206,16 @@ impl Reader<'_> {
                 let surface = space.surface(basis, &Vec::new, 0)?.0;
                 let [u, v] = match &surface {
                     Surface::Plane(_) => [space.millimetres; 2],
-                    Surface::Lathe(_) if surface.is_doubly_curved() => [space.radians; 2],
+                    Surface::Revolution(_) if surface.is_doubly_curved() => [space.radians; 2],
                     // A cone's v is its height.
-                    Surface::Lathe(lathe) => {
-                        let rise = lathe.tangents(glam::DVec2::ZERO).v.dot(lathe.frame.z_axis);
+                    Surface::Revolution(revolution) => {
+                        let rise = revolution
+                            .tangents(glam::DVec2::ZERO)
+                            .v
+                            .dot(revolution.frame.z_axis);
                         [space.radians, space.millimetres / rise]
                     }
-                    Surface::Sheet(_) => [1.0; 2],
+                    Surface::Nurbs(_) => [1.0; 2],
                 };
                 let ranges = [
                     [u * first.number()?, u * second.number()?],

@@ -94,8 +94,8 @@ impl Space<'_> {
         let own = heights(&profile.outline().collect::<Vec<DVec3>>())?;
         let margin = 0.05 * (wanted.diagonal() + own.diagonal());
         let offsets = [wanted.min - own.max - margin, wanted.max - own.min + margin];
-        let sheet = Surface::extruded(&profile, offsets.map(|offset| offset * axis));
-        Ok(sheet.map_err(words)?.into())
+        let nurbs = Surface::extruded(&profile, offsets.map(|offset| offset * axis));
+        Ok(nurbs.map_err(words)?.into())
     }
 
     fn revolution(&self, curve: Value, axis: Value, outline: &[DVec3]) -> Outcome<(Surface, bool)> {

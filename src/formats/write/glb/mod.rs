@@ -25,7 +25,7 @@ type Primitives = Vec<(u32, Value)>;
 struct Writer {
     buffer: Buffer,
     meshes: Vec<Value>,
-    /// By object, and the number of each mesh by the look of its copies.
+    /// By object, and the number of each mesh by the material table of its copies.
     primitives: HashMap<usize, Primitives>,
     shared: HashMap<usize, usize>,
 }
@@ -127,7 +127,10 @@ impl Writer {
         let mut node =
             match node_for(copy.transform * DAffine3::from_translation(object.mesh.origin)) {
                 Some(mut node) => {
-                    let mesh = *self.shared.entry(copy.look).or_insert(self.meshes.len());
+                    let mesh = *self
+                        .shared
+                        .entry(copy.material_table)
+                        .or_insert(self.meshes.len());
                     if mesh == self.meshes.len() {
                         let primitives = self
                             .primitives
@@ -159,12 +162,15 @@ impl Writer {
 }
 
 fn mesh_of(primitives: Primitives, export: &Export, copy: &Copy) -> Value {
-    let painted = |(number, mut primitive): (u32, Value)| {
-        primitive["material"] = (*export.looks[copy.look].get(&number).unwrap_or(&0)).into();
+    let with_material = |(number, mut primitive): (u32, Value)| {
+        primitive["material"] = (*export.material_tables[copy.material_table]
+            .get(&number)
+            .unwrap_or(&0))
+        .into();
         primitive
     };
     let mut mesh =
-        json!({"primitives": primitives.into_iter().map(painted).collect::<Vec<Value>>()});
+        json!({"primitives": primitives.into_iter().map(with_material).collect::<Vec<Value>>()});
     let name = export.objects[copy.object].name;
     if !name.is_empty() {
         mesh["name"] = name.into();

@@ -35,7 +35,7 @@ pub(super) struct Bend {
     twist: Vec4,
     /// Of the longest row in each direction.
     pub lengths: Vec2,
-    /// About the angle by which the normals of a row stray from turning evenly.
+    /// About the angle by which the normals of a row deviate from turning evenly.
     pub unevenness: Vec2,
     /// The least cosine between neighbouring normals on a row.
     pub agreement: Vec2,

@@ -131,7 +131,7 @@ impl Plans {
 
     /// The inner marks of all rulers of `pattern`.
     pub fn marks(&self, tables: &Tables, pattern: &Pattern) -> Vec<u32> {
-        // A face with one segment has a line in the middle, which a ladder does not use.
+        // A face with one segment has a line in the middle, which a ribbon does not use.
         let mut marks = vec![ONE / 2; pattern.mark_count()];
         let face_count = tables.faces.len();
         let entries = 0..face_count + tables.seams.len();

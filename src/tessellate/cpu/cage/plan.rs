@@ -204,17 +204,17 @@ impl<'a> Planner<'a> {
         let can_descend = can_split && tile.node.is_some_and(|node| node.has_children());
 
         let rim = self.rim_of(tile.area);
-        let stray = stray_of(survey, rim);
-        let is_far_off = can_descend && stray > RESIDUAL_SHARE * sight.allowed;
-        if is_far_off && (size != Vec2::ONE || stray > sight.allowed) {
+        let error_bound = error_bound_of(survey, rim);
+        let is_far_off = can_descend && error_bound > RESIDUAL_SHARE * sight.allowed;
+        if is_far_off && (size != Vec2::ONE || error_bound > sight.allowed) {
             return BVec2::TRUE;
         }
-        let left = (sight.allowed - stray).max(0.2 * stray);
+        let left = (sight.allowed - error_bound).max(0.2 * error_bound);
         let bend = Bend::new(survey, rim, left);
         let for_positions = bend.rates(left, size);
         let for_normals = self.shade(tile, survey, &bend, sight.allowed);
         let is_costly = for_positions.element_product() > FEW_CELLS;
-        if is_far_off && bend.error_at(size) + stray > sight.allowed
+        if is_far_off && bend.error_at(size) + error_bound > sight.allowed
             || can_descend && (is_costly || for_normals.has_wide_rounding)
         {
             return BVec2::TRUE;
@@ -240,7 +240,12 @@ impl<'a> Planner<'a> {
             MAX_SEGMENTS as f32
         };
         let rates = rates.min(Vec2::splat(limit));
-        self.keep(tile.area, rates / size, bend.error_at(rates) + stray, sight);
+        self.keep(
+            tile.area,
+            rates / size,
+            bend.error_at(rates) + error_bound,
+            sight,
+        );
         BVec2::FALSE
     }
 
@@ -295,7 +300,7 @@ impl<'a> Planner<'a> {
 /// How far a tile's proxy may be from the surface. Sliding within the surface hardly shows, except
 /// at an edge, or where there is no normal.
 #[inline(always)]
-fn stray_of(survey: &Survey, rim: Rim) -> f32 {
+fn error_bound_of(survey: &Survey, rim: Rim) -> f32 {
     if rim.is_edge.any() || survey.is_degenerate {
         survey.residual
     } else {

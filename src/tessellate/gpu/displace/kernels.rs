@@ -5,7 +5,7 @@ use crate::tessellate::displace::{Source, unusable};
 use crate::tessellate::gpu::wait::block_on;
 
 const SHARED: &str = concat!(
-    include_str!("../../../../shaders/displace/ground.wgsl"),
+    include_str!("../../../../shaders/displace/base.wgsl"),
     include_str!("../../../../shaders/displace/surface.wgsl"),
     include_str!("../../../../shaders/displace/measure.wgsl"),
     include_str!("../../../../shaders/displace/split.wgsl"),
@@ -22,7 +22,7 @@ pub(super) enum Kernel {
     Split,
     Advance,
     LaunchAll,
-    Tally,
+    Count,
     Scan,
     Emit,
 }
@@ -34,7 +34,7 @@ const ENTRIES: [(&str, &[u32]); 8] = [
     ("split", &[0, 5, 6, 7]),
     ("advance", &[0, 7, 8]),
     ("launch_all", &[7, 8, 12]),
-    ("tally", &[5, 7, 9, 11]),
+    ("count", &[5, 7, 9, 11]),
     ("scan", &[0, 9]),
     ("emit", &[0, 1, 2, 3, 4, 5, 7, 9, 10]),
 ];
@@ -158,7 +158,7 @@ fn the_shaders_are_valid_for_every_back_end_and_agree_on_their_records() {
             points,
             tile,
             sides,
-            strain,
+            error_ratio,
             slot
         },
         Demand {

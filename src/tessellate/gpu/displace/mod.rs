@@ -16,14 +16,14 @@ use super::wait::block_on;
 use super::{Batch, GpuTessellator};
 use crate::patch::PatchSet;
 use crate::tessellate::displace::{
-    Demand, Displacement, Ground, ROUNDS, Source, Triangle, check_result, weld,
+    BaseSurface, Demand, Displacement, ROUNDS, Source, Triangle, check_result, weld,
 };
 use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh, Vertex};
 
 /// Each triangle has three vertices of its own.
 const TRIANGLE_BYTES: u64 = 3 * size_of::<Vertex>() as u64;
 
-/// The fields are described in `displace/ground.wgsl`.
+/// The fields are described in `displace/base.wgsl`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 struct State {
@@ -31,7 +31,7 @@ struct State {
     round: u32,
     extra: u32,
     written: u32,
-    strain: f32,
+    error_ratio: f32,
     coarsened: u32,
 }
 
@@ -64,7 +64,7 @@ fn filled<T: Pod>(
 /// A surface and what displaces it. Each goes to the GPU when it is first needed there.
 #[derive(Debug)]
 pub(super) struct Displaced {
-    pub ground: Ground,
+    pub base: BaseSurface,
     pub displacement: Displacement,
     /// The nets, the tiles, the borders and the coarsest triangles.
     tables: Option<[wgpu::Buffer; 4]>,
@@ -72,17 +72,17 @@ pub(super) struct Displaced {
 }
 
 impl Displaced {
-    pub fn new(ground: Ground, displacement: Displacement) -> Self {
+    pub fn new(base: BaseSurface, displacement: Displacement) -> Self {
         Self {
-            ground,
+            base,
             displacement,
             tables: None,
             source: None,
         }
     }
 
-    pub fn set_ground(&mut self, ground: Ground) {
-        self.ground = ground;
+    pub fn set_base(&mut self, base: BaseSurface) {
+        self.base = base;
         self.tables = None;
     }
 
@@ -95,13 +95,13 @@ impl Displaced {
     pub fn upload(&mut self, pipelines: &Pipelines) -> Result<(), TessellateError> {
         let plain = BufferUsages::empty();
         if self.tables.is_none() {
-            let Ground {
+            let BaseSurface {
                 nets,
                 tiles,
                 borders,
                 triangles,
                 ..
-            } = &self.ground;
+            } = &self.base;
             self.tables = Some([
                 filled(pipelines, nets, plain)?,
                 filled(pipelines, tiles, plain)?,
@@ -158,14 +158,14 @@ impl Displacer {
         options: &Options,
     ) -> Result<Demand, TessellateError> {
         let most = (binding_limit(&pipelines.device) / TRIANGLE_BYTES).min(1 << 21) as u32;
-        Demand::new(&surface.ground, &surface.displacement, options, most)
+        Demand::new(&surface.base, &surface.displacement, options, most)
     }
 
     pub fn new(pipelines: &Pipelines, demand: &Demand) -> Result<Self, TessellateError> {
         let new = |size: u64, usage: BufferUsages| empty(&pipelines.device, size, usage);
         let plain = BufferUsages::empty();
         let room = u64::from(demand.room);
-        // The tables of `render/paint.wgsl`: from its end backward, the second has the numbers of the faces.
+        // The tables of `render/material_table.wgsl`: from its end backward, the second has the numbers of the faces.
         let page = [[0; 4], [0; 4], [0, demand.tile_count, 0, 0]];
         let mut offsets = vec![[0; 4]; demand.tile_count as usize + 3];
         offsets.extend((0..demand.tile_count).rev().map(|tile| [tile, 0, 0, 0]));
@@ -227,7 +227,7 @@ impl Displacer {
         ];
         let groups = kernels.bind(&pipelines.device, buffers);
         let first = State {
-            count: surface.ground.triangles.len() as u32,
+            count: surface.base.triangles.len() as u32,
             ..State::zeroed()
         };
         pipelines
@@ -242,12 +242,17 @@ impl Displacer {
             0,
             triangles,
             0,
-            size_of_val(&surface.ground.triangles[..]) as u64,
+            size_of_val(&surface.base.triangles[..]) as u64,
         );
 
         let round = [Kernel::Count, Kernel::Split, Kernel::Advance, Kernel::Mark];
         let rounds = std::iter::repeat_n(round, ROUNDS as usize - 1).flatten();
-        let end = [Kernel::LaunchAll, Kernel::Tally, Kernel::Scan, Kernel::Emit];
+        let end = [
+            Kernel::LaunchAll,
+            Kernel::Count,
+            Kernel::Scan,
+            Kernel::Emit,
+        ];
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some("teaset displacement"),
             timestamp_writes: None,
@@ -272,7 +277,7 @@ impl Displacer {
         Ok(())
     }
 
-    /// Has the statistics of the last recording sent back. `asked` are those of its options, for a strain of 1.
+    /// Has the statistics of the last recording sent back. `asked` are those of its options, for an error ratio of 1.
     pub fn request_report(
         &mut self,
         device: &wgpu::Device,
@@ -292,7 +297,9 @@ impl Displacer {
             let statistics = Statistics {
                 vertices: 3 * state.count as usize,
                 triangles: state.count as usize,
-                error: asked.error.map(|error| error * f64::from(state.strain)),
+                error: asked
+                    .error
+                    .map(|error| error * f64::from(state.error_ratio)),
                 coarsened: state.coarsened != 0,
                 ..asked
             };
@@ -340,18 +347,18 @@ impl GpuTessellator {
         displacement: &Displacement,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
-        self.displace_ground(Ground::new(patches, |_| true), displacement, options)
+        self.displace_base(BaseSurface::new(patches, |_| true), displacement, options)
             .await
     }
 
-    pub(crate) async fn displace_ground(
+    pub(crate) async fn displace_base(
         &self,
-        ground: Ground,
+        base: BaseSurface,
         displacement: &Displacement,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
         let pipelines @ Pipelines { device, queue, .. } = &*self.pipelines;
-        let mut surface = Displaced::new(ground, displacement.clone());
+        let mut surface = Displaced::new(base, displacement.clone());
         let demand = Displacer::demand(pipelines, &surface, options)?;
         let mut displacer = Displacer::new(pipelines, &demand)?;
         let mut encoder = device.create_command_encoder(&Default::default());
@@ -361,10 +368,12 @@ impl GpuTessellator {
         let mut states: Vec<State> = Vec::new();
         read_buffer(device, queue, &displacer.work[3], 1, &mut states).await?;
         let count = states[0].count as usize;
-        let statistics =
-            surface
-                .ground
-                .statistics(options, count, states[0].strain, states[0].coarsened != 0);
+        let statistics = surface.base.statistics(
+            options,
+            count,
+            states[0].error_ratio,
+            states[0].coarsened != 0,
+        );
         check_result(options, &statistics)?;
         let mut triangles: Vec<Triangle> = Vec::new();
         let mut vertices: Vec<[Vertex; 3]> = Vec::new();
@@ -387,7 +396,7 @@ impl GpuTessellator {
             )
         });
         Ok(weld(
-            &surface.ground,
+            &surface.base,
             &triangles,
             statistics,
             |triangle, corner| vertices[triangle.slot as usize][corner],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::GpuScene;
 use super::chains::{Chains, Chosen};
-use super::frame::{Chained, Frame, Order};
+use super::frame::{Chained, FramePlan, Order};
 use super::mesh_key::MeshKey;
 use super::meshes::Mesh;
 use super::object::{Object, Smooth};
@@ -15,7 +15,7 @@ use crate::tessellate::clusters::Selection;
 use crate::tessellate::gpu::batch::capacity;
 use crate::tessellate::gpu::buffers::Launch;
 use crate::tessellate::gpu::chain::Chain;
-use crate::tessellate::gpu::mesher::Workshop;
+use crate::tessellate::gpu::mesher::Context;
 use crate::tessellate::gpu::request::Request;
 use crate::tessellate::gpu::roster::{Selected, Source};
 use crate::tessellate::gpu::store::binding_limit;
@@ -31,7 +31,7 @@ pub(super) const MOST_SHARED_FACES: usize = 1 << 15;
 
 impl GpuScene {
     /// Moves the orders of `frame` into chains, but for patches that would be alone in one.
-    pub(super) fn share_chains(&mut self, frame: &mut Frame) {
+    pub(super) fn share_chains(&mut self, frame: &mut FramePlan) {
         let is_of_patches = |order: &&Order| self.objects[order.key.object].smooth().is_some();
         let may_share_patches = frame.on_gpu.iter().filter(is_of_patches).count() > 1;
         let mut last = std::mem::take(&mut self.chains.chosen);
@@ -154,7 +154,7 @@ impl GpuScene {
                 continue;
             };
             let (mesher, pool) = self.meshes.on_gpu(order.key);
-            let mut shop = Workshop {
+            let mut context = Context {
                 geometry: &mut smooth.geometry,
                 pipelines: self
                     .pipelines
@@ -162,7 +162,7 @@ impl GpuScene {
                     .ok_or(TessellateError::Unsupported)?,
                 pool,
             };
-            if mesher.prepare(&mut shop, &order.options)? {
+            if mesher.prepare(&mut context, &order.options)? {
                 due.push(order.key);
             }
         }
@@ -247,9 +247,9 @@ pub(super) fn choose(
     if let Some(last) = last.filter(|last| last.selection == selection) {
         return Some(last);
     }
-    let excerpt = |faces: Vec<u32>| {
+    let chunk = |faces: Vec<u32>| {
         let (packed, sources) =
-            (faces.len() <= MOST_SHARED_FACES).then(|| geometry.packed.excerpt(faces))?;
+            (faces.len() <= MOST_SHARED_FACES).then(|| geometry.packed.chunk(faces))?;
         Some(Arc::new(Selected {
             coarsest: Size::coarsest(&packed.tables),
             packed,
@@ -258,10 +258,10 @@ pub(super) fn choose(
     };
     let key = (order.key.object, object.version);
     let selected = match &selection {
-        Selection::Clusters(clusters) => excerpt(geometry.clusters.faces(clusters))?,
+        Selection::Clusters(clusters) => chunk(geometry.clusters.faces(clusters))?,
         Selection::Whole if wholes.contains_key(&key) => wholes[&key].clone(),
         Selection::Whole => {
-            let whole = excerpt((0..geometry.packed.tables.faces.len() as u32).collect())?;
+            let whole = chunk((0..geometry.packed.tables.faces.len() as u32).collect())?;
             wholes.entry(key).or_insert(whole).clone()
         }
     };

@@ -5,7 +5,7 @@ use super::meshes::Mesh;
 use super::object::Shape;
 use super::{GpuScene, ObjectId};
 use crate::patch::PatchSet;
-use crate::tessellate::displace::{Displacement, Ground};
+use crate::tessellate::displace::{BaseSurface, Displacement};
 use crate::tessellate::gpu::buffers::Launch;
 use crate::tessellate::gpu::displace::{Displaced, Displacer};
 use crate::tessellate::{Options, TessellateError};
@@ -21,7 +21,8 @@ impl GpuScene {
         patches: &PatchSet,
         displacement: &Displacement,
     ) -> Result<ObjectId, TessellateError> {
-        let mut displaced = Displaced::new(Ground::new(patches, |_| true), displacement.clone());
+        let mut displaced =
+            Displaced::new(BaseSurface::new(patches, |_| true), displacement.clone());
         displaced.upload(
             self.pipelines
                 .as_ref()
@@ -30,9 +31,9 @@ impl GpuScene {
         Ok(self.add(Shape::Displaced(displaced.into())))
     }
 
-    pub(crate) fn add_ground(&mut self, ground: Ground, displacement: &Displacement) -> ObjectId {
+    pub(crate) fn add_base(&mut self, base: BaseSurface, displacement: &Displacement) -> ObjectId {
         self.add(Shape::Displaced(
-            Displaced::new(ground, displacement.clone()).into(),
+            Displaced::new(base, displacement.clone()).into(),
         ))
     }
 
@@ -50,12 +51,12 @@ impl GpuScene {
         self.follow(object)
     }
 
-    pub(crate) fn set_ground(
+    pub(crate) fn set_base(
         &mut self,
         object: ObjectId,
-        ground: Ground,
+        base: BaseSurface,
     ) -> Result<(), TessellateError> {
-        self.displaced(object)?.set_ground(ground);
+        self.displaced(object)?.set_base(base);
         self.follow(object)
     }
 
@@ -103,7 +104,7 @@ impl GpuScene {
             displacer.request_report(
                 &pipelines.device,
                 encoder,
-                surface.ground.statistics(options, 0, 1.0, false),
+                surface.base.statistics(options, 0, 1.0, false),
             );
         }
         pipelines.queue.write_buffer(

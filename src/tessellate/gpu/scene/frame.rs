@@ -31,7 +31,7 @@ pub(super) struct Order {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Frame {
+pub(super) struct FramePlan {
     pub shown: Vec<Shown>,
     /// The meshes that the GPU makes.
     pub on_gpu: Vec<Order>,
@@ -40,7 +40,7 @@ pub(super) struct Frame {
     /// Those that are displaced, with their options and the number of their instances.
     pub displaced: Vec<(MeshKey, Options, u32)>,
     pub placements: Vec<Placement>,
-    /// Whether instances took higher rungs than they should, to fit the budget.
+    /// Whether instances took coarser LODs than they should, to fit the budget.
     pub is_coarsened: bool,
     pub has_error: bool,
 }

@@ -8,9 +8,9 @@ use super::mesh_key::MeshKey;
 use super::object::Object;
 use super::slots::{Key, Slots};
 use crate::spline::{Bounds, stretch};
+use crate::tessellate::bvh::Bvh;
 use crate::tessellate::cage::Pose;
 use crate::tessellate::frustum::Frustum;
-use crate::tessellate::tree::Tree;
 
 #[derive(Debug)]
 pub(super) struct Instance {
@@ -53,7 +53,7 @@ impl Instance {
 
 /// An instance that is to be drawn.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sighting {
+pub(super) struct VisibleInstance {
     pub instance: u32,
     pub object: Key,
     pub is_mirrored: bool,
@@ -66,7 +66,7 @@ pub(super) struct Sighting {
 pub(super) struct Instances {
     pub slots: Slots<Instance>,
     /// Over the places that there were when it was built. Later ones are looked at one by one.
-    tree: Option<Tree>,
+    bvh: Option<Bvh>,
     /// How often it has been loosened since.
     moves: usize,
 }
@@ -75,8 +75,8 @@ impl Instances {
     /// Takes note that an instance is new in its place, or that it or its object has moved.
     pub fn refit(&mut self, key: Key, objects: &Slots<Object>) {
         let item = key.index as usize;
-        if let Some(tree) = self.tree.as_mut().filter(|tree| item < tree.item_count()) {
-            tree.grow(item, self.slots[key].bounds(objects));
+        if let Some(bvh) = self.bvh.as_mut().filter(|bvh| item < bvh.item_count()) {
+            bvh.grow(item, self.slots[key].bounds(objects));
             self.moves += 1;
         }
     }
@@ -98,22 +98,26 @@ impl Instances {
     }
 
     /// Those in view. With no frustum, all that are not hidden.
-    pub fn seen(&mut self, objects: &Slots<Object>, frustum: Option<&Frustum>) -> Vec<Sighting> {
+    pub fn seen(
+        &mut self,
+        objects: &Slots<Object>,
+        frustum: Option<&Frustum>,
+    ) -> Vec<VisibleInstance> {
         let mut candidates = Vec::new();
         let mut covered = 0;
         if frustum.is_some()
-            && let Some(tree) = self.fresh_tree(objects)
+            && let Some(bvh) = self.fresh_tree(objects)
         {
-            for leaf in tree.seen(frustum) {
-                candidates.extend_from_slice(tree.items(leaf));
+            for leaf in bvh.seen(frustum) {
+                candidates.extend_from_slice(bvh.items(leaf));
             }
-            covered = tree.item_count();
+            covered = bvh.item_count();
         }
         candidates.extend(covered as u32..self.slots.places() as u32);
         // What is drawn first wins a tie in depth, which must not depend on the tree.
         candidates.sort_unstable();
 
-        let sighting = |index: u32| {
+        let visible = |index: u32| {
             let instance = self
                 .slots
                 .at(index)
@@ -125,7 +129,7 @@ impl Instances {
                 }
                 None => 1.0,
             };
-            Some(Sighting {
+            Some(VisibleInstance {
                 instance: index,
                 object: instance.object,
                 is_mirrored: instance.transform.matrix3.determinant() < 0.0,
@@ -133,14 +137,14 @@ impl Instances {
                 gain: magnification * instance.stretch,
             })
         };
-        candidates.into_iter().filter_map(sighting).collect()
+        candidates.into_iter().filter_map(visible).collect()
     }
 
     /// Builds the tree again once enough has changed to pay for that.
-    fn fresh_tree(&mut self, objects: &Slots<Object>) -> Option<&Tree> {
+    fn fresh_tree(&mut self, objects: &Slots<Object>) -> Option<&Bvh> {
         const FEW: usize = 64;
         let places = self.slots.places();
-        let covered = self.tree.as_ref().map_or(0, Tree::item_count);
+        let covered = self.bvh.as_ref().map_or(0, Bvh::item_count);
         if places - covered > FEW + places / 64 || self.moves > FEW + places / 4 {
             let anywhere = self.slots.iter().next()?.1.bounds(objects);
             let bounds = |index: u32| {
@@ -149,9 +153,9 @@ impl Instances {
                     .map_or(anywhere, |instance| instance.bounds(objects))
             };
             let boxes: Vec<Bounds> = (0..places as u32).map(bounds).collect();
-            self.tree = Some(Tree::new(&boxes));
+            self.bvh = Some(Bvh::new(&boxes));
             self.moves = 0;
         }
-        self.tree.as_ref()
+        self.bvh.as_ref()
     }
 }

@@ -10,7 +10,7 @@ pub(super) enum Kind {
     /// For instances that are enlarged by up to this power of two, at a tolerance.
     Scale(i32),
     /// For a tolerance of this power of two.
-    Rung(i32),
+    Lod(i32),
     /// For this instance.
     Own(u32),
 }

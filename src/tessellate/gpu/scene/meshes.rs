@@ -141,7 +141,7 @@ impl Meshes {
             }
             Shape::Smooth(smooth) => self.tessellate(smooth, options, key.is_mirrored)?,
             Shape::Displaced(displaced) => {
-                let mesh = displaced.ground.mesh(&displaced.displacement, options)?;
+                let mesh = displaced.base.mesh(&displaced.displacement, options)?;
                 self.has_worked = true;
                 (self.upload(&mesh, key.is_mirrored)?, mesh.statistics)
             }
@@ -176,11 +176,11 @@ impl Meshes {
     ) -> Result<(Vec<Batch>, Statistics), TessellateError> {
         let whole = &smooth.geometry.packed;
         let clusters = &smooth.geometry.clusters;
-        let excerpt = match clusters.select(whole, options.detail.view(), None) {
+        let subset = match clusters.select(whole, options.detail.view(), None) {
             Selection::Whole => None,
-            Selection::Clusters(seen) => Some(whole.excerpt(clusters.faces(&seen))),
+            Selection::Clusters(seen) => Some(whole.chunk(clusters.faces(&seen))),
         };
-        let (packed, mesher) = match &excerpt {
+        let (packed, mesher) = match &subset {
             Some((packed, _)) => (packed, &mut CpuMesher::default()),
             None => (whole, &mut smooth.cpu),
         };
@@ -190,7 +190,7 @@ impl Meshes {
         self.has_worked = true;
         let mesh = HostMesh {
             offsets: &pattern.offsets[..=packed.tables.drawn_count],
-            faces: excerpt.as_ref().map(|(_, sources)| &sources.faces[..]),
+            faces: subset.as_ref().map(|(_, sources)| &sources.faces[..]),
             vertices: &std::mem::take(&mut mesher.vertices),
             triangles: &std::mem::take(&mut mesher.triangles),
             is_mirrored,

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec3};
 
 use self::chains::Chains;
-use self::frame::Frame;
+use self::frame::FramePlan;
 use self::instances::{Instance, Instances};
 use self::mesh_key::{Kind, MeshKey};
 use self::meshes::{Mesh, Meshes};
@@ -108,7 +108,7 @@ pub struct GpuScene {
     instances: Instances,
     meshes: Meshes,
     chains: Chains,
-    frame: Frame,
+    frame: FramePlan,
     placements: Option<wgpu::Buffer>,
     /// What the frame was planned for, unless anything has changed since.
     planned_for: Option<(Options, DVec3)>,
@@ -127,7 +127,7 @@ impl GpuScene {
             instances: Instances::default(),
             meshes: Meshes::new(device, queue),
             chains: Chains::default(),
-            frame: Frame::default(),
+            frame: FramePlan::default(),
             placements: None,
             planned_for: None,
         }
@@ -467,12 +467,12 @@ impl GpuScene {
         }
         let is_new = self.planned_for.take() != Some((*options, origin));
         if is_new {
-            self.frame = Frame::default();
+            self.frame = FramePlan::default();
             self.frame = self.plan(options, origin)?;
         }
         let on_gpu = self
             .record_meshes(encoder, timestamps)
-            .inspect_err(|_| self.frame = Frame::default())?;
+            .inspect_err(|_| self.frame = FramePlan::default())?;
         if is_new {
             self.meshes.end_frame();
         }
@@ -552,7 +552,7 @@ impl GpuScene {
         let counts = self.objects.iter().filter_map(|(_, object)| {
             let displaced = object
                 .displaced()
-                .map(|displaced| displaced.ground.tiles.len());
+                .map(|displaced| displaced.base.tiles.len());
             Some(object.shown * displaced.or(object.cost().map(|cost| cost.tables.patch_count))?)
         });
         counts.sum()

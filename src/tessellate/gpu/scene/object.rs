@@ -8,7 +8,7 @@ use crate::limit::LimitSurface;
 use crate::spline::Bounds;
 use crate::tessellate::TriangleMesh;
 use crate::tessellate::cage::{CageTables, Pose};
-use crate::tessellate::clusters::Appetite;
+use crate::tessellate::clusters::TriangleEstimate;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::displace::Displaced;
 use crate::tessellate::gpu::geometry::Geometry;
@@ -19,7 +19,7 @@ pub(super) struct Smooth {
     pub geometry: Geometry,
     /// For the meshes of the whole that the CPU makes.
     pub cpu: CpuMesher,
-    appetite: OnceLock<Appetite>,
+    triangle_estimate: OnceLock<TriangleEstimate>,
     /// If the faces are those of a cage that has no patch trees. It is packed again when it moves.
     pub limit: Option<LimitSurface>,
 }
@@ -29,7 +29,7 @@ impl Smooth {
         Self {
             geometry,
             cpu: CpuMesher::default(),
-            appetite: OnceLock::new(),
+            triangle_estimate: OnceLock::new(),
             limit: None,
         }
     }
@@ -37,15 +37,15 @@ impl Smooth {
     /// Forgets what no longer holds once points have moved.
     pub fn follow_geometry(&mut self) {
         self.cpu = CpuMesher::default();
-        self.appetite.take();
+        self.triangle_estimate.take();
     }
 
     fn extra_triangles(&self, tolerance: f64) -> f64 {
         let Geometry {
             clusters, packed, ..
         } = &self.geometry;
-        self.appetite
-            .get_or_init(|| clusters.appetite(packed))
+        self.triangle_estimate
+            .get_or_init(|| clusters.triangle_estimate(packed))
             .extra_triangles(tolerance)
     }
 }
@@ -142,7 +142,7 @@ impl Object {
     /// About how many triangles meet `tolerance`, beyond those of the coarsest mesh.
     pub fn extra_triangles(&self, tolerance: f64) -> f64 {
         match &self.shape {
-            Shape::Cage(cage) => cage.tables.appetite / tolerance,
+            Shape::Cage(cage) => cage.tables.triangle_estimate / tolerance,
             Shape::Smooth(smooth) => smooth.extra_triangles(tolerance),
             _ => 0.0,
         }
@@ -167,7 +167,7 @@ impl Object {
         match &self.shape {
             Shape::Cage(cage) => cage.pose.precision.origin,
             Shape::Smooth(smooth) => smooth.geometry.packed.precision.origin,
-            Shape::Displaced(displaced) => displaced.ground.origin,
+            Shape::Displaced(displaced) => displaced.base.origin,
             Shape::Mesh(mesh) => mesh.origin,
         }
     }
@@ -178,9 +178,9 @@ impl Shape {
         match self {
             Self::Cage(cage) => cage.pose.bounds,
             Self::Smooth(smooth) => smooth.geometry.bounds(),
-            Self::Displaced(displaced) => displaced
-                .ground
-                .bounds_within(displaced.displacement.reach()),
+            Self::Displaced(displaced) => {
+                displaced.base.bounds_within(displaced.displacement.reach())
+            }
             Self::Mesh(mesh) => {
                 let points = (0..mesh.vertices.len() as u32).map(|vertex| mesh.position(vertex));
                 Bounds::around(points).unwrap_or(Bounds {

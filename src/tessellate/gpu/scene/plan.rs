@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, DVec3};
 
-use super::frame::{Frame, Order, Shown};
+use super::frame::{FramePlan, Order, Shown};
 use super::groups::{Census, Group};
-use super::instances::Sighting;
+use super::instances::VisibleInstance;
 use super::mesh_key::Kind;
 use super::object::Cost;
 use super::{GpuScene, Placement, Processor};
@@ -12,7 +12,7 @@ use crate::spline::Bounds;
 use crate::tessellate::frustum::Frustum;
 use crate::tessellate::{Detail, Options, TessellateError};
 
-/// So many rungs span every tolerance that `f32` can meet.
+/// So many LODs span every tolerance that `f32` can meet.
 pub(super) const MAX_CLIMB: i32 = 40;
 
 impl GpuScene {
@@ -21,7 +21,7 @@ impl GpuScene {
         &mut self,
         options: &Options,
         origin: DVec3,
-    ) -> Result<Frame, TessellateError> {
+    ) -> Result<FramePlan, TessellateError> {
         let frustum = match options.detail {
             Detail::PixelError(pixels, view) if pixels.is_finite() && pixels > 0.0 => {
                 Some(Frustum::new(&view, DVec3::ZERO).ok_or(TessellateError::View)?)
@@ -29,20 +29,20 @@ impl GpuScene {
             Detail::PixelError(pixels, _) => return Err(TessellateError::PixelError(pixels)),
             _ => None,
         };
-        let sightings = self.instances.seen(&self.objects, frustum.as_ref());
+        let all_visible = self.instances.seen(&self.objects, frustum.as_ref());
         let budget = options
             .max_triangles
             .map_or_else(|| self.default_budget(), u64::from);
         let (groups, climb, rest) =
-            self.climb_ladders(&sightings, options.without_budget(), budget)?;
-        let mut frame = Frame {
+            self.climb_ribbons(&all_visible, options.without_budget(), budget)?;
+        let mut frame = FramePlan {
             is_coarsened: climb > 0,
             has_error: !matches!(options.detail, Detail::Level(_))
                 && self
                     .objects
                     .iter()
                     .any(|(_, object)| object.cost().is_some() || object.displaced().is_some()),
-            ..Frame::default()
+            ..FramePlan::default()
         };
         let rest = self.share_among_displaced(&groups, rest, &mut frame)?;
         self.share_out(&groups, rest, &mut frame)?;
@@ -66,32 +66,32 @@ impl GpuScene {
     }
 
     /// Whether the CPU makes the group's mesh, and so counts it before the others get their shares.
-    fn is_on_ladder(&self, group: &Group) -> bool {
+    fn is_on_ribbon(&self, group: &Group) -> bool {
         let is_moving = self.objects[group.key.object]
             .cage()
             .is_some_and(|cage| cage.is_moving);
-        matches!(group.key.kind, Kind::Rung(_)) && !is_moving && group.key.posed_by.is_none()
+        matches!(group.key.kind, Kind::Lod(_)) && !is_moving && group.key.posed_by.is_none()
     }
 
-    /// The triangles that a group draws at its coarsest, with so much of its appetite.
+    /// The triangles that a group draws at its coarsest, with so much of its triangle estimate.
     fn triangles(&self, group: &Group, share: f64) -> f64 {
         let Some(cost) = self.cost_of(group) else {
             return 0.0;
         };
-        group.members.len() as f64 * (cost.coarsest + share * group.appetite)
+        group.members.len() as f64 * (cost.coarsest + share * group.triangle_estimate)
     }
 
-    /// Makes the groups, and the meshes of those on a ladder, as many rungs higher as it takes to
+    /// Makes the groups, and the meshes of those in a LOD chain, as many LODs coarser as it takes to
     /// fit `budget`. Also returns that number, and what is left for the other groups.
-    fn climb_ladders(
+    fn climb_ribbons(
         &mut self,
-        sightings: &[Sighting],
+        all_visible: &[VisibleInstance],
         options: Options,
         budget: u64,
     ) -> Result<(Vec<Group>, i32, f64), TessellateError> {
         let mut climb = 0;
         loop {
-            let groups = self.census(sightings, options).groups(climb);
+            let groups = self.census(all_visible, options).groups(climb);
             let coarsest: f64 = groups.iter().map(|group| self.triangles(group, 0.0)).sum();
             if coarsest > budget as f64 && !matches!(options.detail, Detail::Level(_)) {
                 return Err(TessellateError::Budget {
@@ -99,13 +99,13 @@ impl GpuScene {
                     coarsest: coarsest as u64,
                 });
             }
-            let (on_ladders, others): (Vec<&Group>, Vec<&Group>) =
-                groups.iter().partition(|group| self.is_on_ladder(group));
-            if on_ladders.is_empty() {
+            let (on_ribbons, others): (Vec<&Group>, Vec<&Group>) =
+                groups.iter().partition(|group| self.is_on_ribbon(group));
+            if on_ribbons.is_empty() {
                 return Ok((groups, 0, budget as f64));
             }
 
-            // An appetite may be a few times too large, and must not coarsen a frame that fits.
+            // An estimate may be a few times too large, and must not coarsen a frame that fits.
             let wanted = |groups: &[&Group], share: f64| -> f64 {
                 groups
                     .iter()
@@ -113,10 +113,10 @@ impl GpuScene {
                     .sum()
             };
             let reserved = wanted(&others, 0.5f64.powi(climb + 1));
-            let is_worth_a_try = reserved + wanted(&on_ladders, 0.25) <= budget as f64;
+            let is_worth_a_try = reserved + wanted(&on_ribbons, 0.25) <= budget as f64;
             if is_worth_a_try || climb == MAX_CLIMB {
                 let mut rest = budget as f64;
-                for group in on_ladders {
+                for group in on_ribbons {
                     rest -= group.members.len() as f64
                         * self.make_on_cpu(group, &group.options)? as f64;
                 }
@@ -128,11 +128,11 @@ impl GpuScene {
         }
     }
 
-    fn census<'a>(&'a self, sightings: &'a [Sighting], options: Options) -> Census<'a> {
+    fn census<'a>(&'a self, all_visible: &'a [VisibleInstance], options: Options) -> Census<'a> {
         Census {
             objects: &self.objects,
             instances: &self.instances.slots,
-            sightings,
+            all_visible,
             options,
         }
     }
@@ -154,13 +154,13 @@ impl GpuScene {
         self.objects[group.key.object].displaced().is_some()
     }
 
-    /// Their appetites are not known, so the displaced groups share evenly: all of `budget`, or half
+    /// Their triangle estimates are not known, so the displaced groups share evenly: all of `budget`, or half
     /// if there are others. Returns what is left.
     fn share_among_displaced(
         &mut self,
         groups: &[Group],
         budget: f64,
-        frame: &mut Frame,
+        frame: &mut FramePlan,
     ) -> Result<f64, TessellateError> {
         let displaced: Vec<&Group> = groups
             .iter()
@@ -185,17 +185,17 @@ impl GpuScene {
         Ok(rest)
     }
 
-    /// Gives each group that is not on a ladder its coarsest mesh, and the rest of `budget` by its
-    /// appetite. The CPU makes its meshes at once.
+    /// Gives each group that is not in a LOD chain its coarsest mesh, and the rest of `budget` by its
+    /// triangle estimate. The CPU makes its meshes at once.
     fn share_out(
         &mut self,
         groups: &[Group],
         budget: f64,
-        frame: &mut Frame,
+        frame: &mut FramePlan,
     ) -> Result<(), TessellateError> {
         let groups: Vec<&Group> = groups
             .iter()
-            .filter(|group| !self.is_on_ladder(group) && !self.is_displaced(group))
+            .filter(|group| !self.is_on_ribbon(group) && !self.is_displaced(group))
             .collect();
         let weight =
             |group: &Group| self.triangles(group, 0.0) + self.triangles(group, 1.0).min(1e18);
@@ -229,7 +229,7 @@ impl GpuScene {
         Ok(())
     }
 
-    fn place(&self, group: Group, origin: DVec3, frame: &mut Frame) {
+    fn place(&self, group: Group, origin: DVec3, frame: &mut FramePlan) {
         let object = &self.objects[group.key.object];
         let from_vertices = DAffine3::from_translation(object.origin());
         let first = frame.placements.len() as u32;

@@ -1,4 +1,4 @@
-//! The maps of materials, bound for drawing. The driver of `render/look.wgsl`.
+//! The maps of materials, bound for drawing. The driver of `render/material_groups.wgsl`.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::scene::{Alpha, Map, Material, Sampler, Texture};
 /// The fields are described in the shader.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Look {
+pub(super) struct MaterialGroup {
     pub transforms: [Vec4; 8],
     pub id: u32,
     pub maps: u32,
@@ -23,7 +23,7 @@ pub(super) struct Look {
     pub unused: u32,
 }
 
-/// What tells two looks apart.
+/// What tells two material bind groups apart.
 #[derive(PartialEq)]
 struct Features {
     samplers: [Option<Sampler>; 4],
@@ -31,7 +31,7 @@ struct Features {
     is_blended: bool,
 }
 
-pub(super) struct Looks {
+pub(super) struct MaterialGroups {
     gpu: Gpu,
     layout: wgpu::BindGroupLayout,
     textures: Textures,
@@ -43,21 +43,21 @@ pub(super) struct Looks {
     known: HashMap<[usize; 4], Vec<(Features, u32)>>,
 }
 
-impl Looks {
+impl MaterialGroups {
     pub fn new(gpu: &Gpu) -> Self {
-        let mut looks = Self {
+        let mut material_groups = Self {
             gpu: gpu.clone(),
-            layout: Layouts::new(gpu).look,
+            layout: Layouts::new(gpu).group,
             textures: Textures::default(),
             blank: Texture::new([1, 1], vec![[255; 4]]).into(),
             groups: Vec::new(),
             known: HashMap::default(),
         };
-        looks.number(&Material::default());
-        looks
+        material_groups.number(&Material::default());
+        material_groups
     }
 
-    /// The number of the look that `material` has.
+    /// The number of the bind group that `material` has.
     pub fn number(&mut self, material: &Material) -> u32 {
         let maps = material.maps();
         let addresses = maps.each_ref().map(|map| {
@@ -79,17 +79,17 @@ impl Looks {
         alike.push((features, id));
         let group = self.bind(
             maps,
-            Look {
+            MaterialGroup {
                 id,
                 normal_scale: material.normal_scale,
-                ..Look::zeroed()
+                ..MaterialGroup::zeroed()
             },
         );
         self.groups.push(group);
         id
     }
 
-    fn bind(&mut self, maps: [Option<Map>; 4], mut look: Look) -> wgpu::BindGroup {
+    fn bind(&mut self, maps: [Option<Map>; 4], mut group: MaterialGroup) -> wgpu::BindGroup {
         const CHANNELS: [Channels; 4] = [
             Channels::Color,
             Channels::Data,
@@ -99,21 +99,21 @@ impl Looks {
         let gpu = &self.gpu;
         let mut bound = Vec::new();
         for (index, map) in maps.into_iter().enumerate() {
-            look.maps |= u32::from(map.is_some()) << index;
+            group.maps |= u32::from(map.is_some()) << index;
             let map = map.unwrap_or_else(|| Map {
                 texture: self.blank.clone(),
                 sampler: Sampler::default(),
             });
             let [u, v, shift] = map.sampler.transform.to_cols_array_2d();
-            look.transforms[2 * index] = Vec4::new(u[0], v[0], shift[0], 0.0);
+            group.transforms[2 * index] = Vec4::new(u[0], v[0], shift[0], 0.0);
             // An image's rows count from its top.
-            look.transforms[2 * index + 1] = Vec4::new(-u[1], -v[1], 1.0 - shift[1], 0.0);
+            group.transforms[2 * index + 1] = Vec4::new(-u[1], -v[1], 1.0 - shift[1], 0.0);
             bound.push((
                 self.textures.view(gpu, &map.texture, CHANNELS[index]),
                 sampler(gpu, &map.sampler),
             ));
         }
-        let uniform = gpu.filled("look", &[look], wgpu::BufferUsages::UNIFORM);
+        let uniform = gpu.filled("material group", &[group], wgpu::BufferUsages::UNIFORM);
         let mut resources = vec![uniform.as_entire_binding()];
         for (view, sampler) in &bound {
             resources.extend([

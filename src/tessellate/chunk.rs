@@ -1,7 +1,7 @@
 //! Some faces of a surface, as a surface of their own.
 //!
-//! An excerpt also holds its *neighbours*: the other faces that have a say in its seams and
-//! corners. They are rated like any face, but get no triangles. So two excerpts that share a seam
+//! A chunk also holds its *halo*: the other faces that have a say in its seams and
+//! corners. They are rated like any face, but get no triangles. So two chunks that share a seam
 //! compute it from the same numbers, and leave no crack between them.
 
 use glam::Vec4;
@@ -10,15 +10,15 @@ use super::packed::Packed;
 use super::tables::{FaceInfo, NONE, Part, Tables};
 use crate::hashed::HashMap;
 
-/// Which faces and seams of the whole those of an excerpt are.
+/// Which faces and seams of the whole those of a chunk are.
 #[derive(Debug)]
 pub(crate) struct Sources {
-    /// Without the neighbours.
+    /// Without the halo.
     pub faces: Vec<u32>,
     pub seams: Vec<u32>,
 }
 
-/// Numbers things of the whole in the order in which the excerpt meets them.
+/// Numbers things of the whole in the order in which the chunk meets them.
 #[derive(Default)]
 struct Numbering {
     numbers: HashMap<u32, u32>,
@@ -39,7 +39,7 @@ impl Numbering {
 
 impl Packed {
     /// The surface of these `faces`, in this order.
-    pub fn excerpt(&self, faces: Vec<u32>) -> (Self, Sources) {
+    pub fn chunk(&self, faces: Vec<u32>) -> (Self, Sources) {
         let whole = &self.tables;
         let mut tables = Tables {
             kernels: whole.kernels.clone(),
@@ -85,7 +85,7 @@ impl Packed {
             }
         }
 
-        // A neighbour brings only the parts that are needed of it.
+        // A face of the halo brings only the parts that are needed of it.
         let mut find_part = |id: u32| {
             let Some(part) = whole.parts.get(id as usize) else {
                 return NONE;
@@ -112,12 +112,12 @@ impl Packed {
                 .corners
                 .push(find_part(whole.corners[corner as usize]));
         }
-        for &neighbor in &all_faces.sources[faces.len()..] {
+        for &halo_face in &all_faces.sources[faces.len()..] {
             infos.push(FaceInfo {
                 first_part: 0,
                 part_count: 0,
                 patch_count: 0,
-                ..whole.faces[neighbor as usize]
+                ..whole.faces[halo_face as usize]
             });
         }
 
@@ -133,14 +133,14 @@ impl Packed {
                     .push(whole.shares[2 * whole.faces.len() + seam as usize]);
             }
         }
-        let excerpt = Self {
+        let chunk = Self {
             nets: self.copy_faces(&infos, &faces, &mut tables),
             tables,
             precision: self.precision,
             frames: Vec::new(),
         };
         (
-            excerpt,
+            chunk,
             Sources {
                 faces,
                 seams: seams.sources,

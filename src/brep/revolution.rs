@@ -20,7 +20,7 @@ pub(crate) enum Profile {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Lathe {
+pub(crate) struct Revolution {
     /// Rigid and right-handed. Its z is the axis.
     pub frame: DAffine3,
     pub profile: Profile,
@@ -67,7 +67,7 @@ impl Profile {
     }
 }
 
-impl Lathe {
+impl Revolution {
     pub fn name(&self) -> &'static str {
         match self.profile {
             Profile::Line { direction, .. } if direction.x == 0.0 => "cylinder",

@@ -1,8 +1,8 @@
-//! The faces that one set of buffers holds: all of a surface, or an excerpt.
+//! The faces that one set of buffers holds: all of a surface, or a subset of it.
 
 use std::sync::OnceLock;
 
-use super::buffers::{Buffers, MAX_SECTIONS, Tally};
+use super::buffers::{Buffers, Counters, MAX_CHUNKS};
 use super::geometry::Geometry;
 use super::output::{Adaptive, BOUNDING, Output, Phase, Recorder, reserve_for_bounding};
 use super::pipelines::Pipelines;
@@ -12,13 +12,13 @@ use super::slot::Slot;
 use super::store::{Store, binding_limit};
 use super::upload::{largest_buffer, upload};
 use crate::tessellate::TessellateError;
+use crate::tessellate::chunk::Sources;
 use crate::tessellate::clusters::Selection;
-use crate::tessellate::excerpt::Sources;
 use crate::tessellate::pattern::Size;
 use crate::tessellate::tables::{Summary, Tables};
 
 #[derive(Debug)]
-pub(super) struct Excerpt {
+pub(super) struct Subset {
     /// An adaptive frame does without them, so they are made again only if they are asked for.
     tables: OnceLock<Tables>,
     pub sources: Sources,
@@ -26,8 +26,8 @@ pub(super) struct Excerpt {
 }
 
 #[derive(Debug)]
-pub(super) struct Section {
-    pub excerpt: Option<Excerpt>,
+pub(super) struct Chunk {
+    pub subset: Option<Subset>,
     pub summary: Summary,
     pub coarsest: Size,
     /// The buffers that do not depend on the options. The settings and offsets are its own.
@@ -35,14 +35,14 @@ pub(super) struct Section {
     pub output: Output,
 }
 
-impl Section {
-    /// As few sections as hold `selection`. They share a tally.
+impl Chunk {
+    /// As few chunks as hold `selection`. They share their counters.
     pub fn all(
         geometry: &mut Geometry,
         pipelines: &Pipelines,
         selection: &Selection,
     ) -> Result<Vec<Self>, TessellateError> {
-        let mut sections = match selection {
+        let mut chunks = match selection {
             Selection::Whole if geometry.fits(pipelines) => {
                 let model = geometry.whole(pipelines)?;
                 vec![Self::new(
@@ -58,28 +58,28 @@ impl Section {
             }
             Selection::Clusters(clusters) => Self::of_clusters(geometry, pipelines, clusters)?,
         };
-        sections[0].model.reserve::<Tally>(Slot::Tally, 1)?;
-        let mut shared = vec![Slot::Tally];
-        if sections.len() > 1 {
+        chunks[0].model.reserve::<Counters>(Slot::Counters, 1)?;
+        let mut shared = vec![Slot::Counters];
+        if chunks.len() > 1 {
             let most = |count: fn(&Summary) -> usize| {
-                sections
+                chunks
                     .iter()
-                    .map(|section| count(&section.summary))
+                    .map(|chunk| count(&chunk.summary))
                     .max()
                     .unwrap_or(0)
             };
             let lines = most(|summary| summary.line_count);
             let pieces = most(|summary| summary.piece_count);
-            reserve_for_bounding(&mut sections[0].model, lines, pieces)?;
+            reserve_for_bounding(&mut chunks[0].model, lines, pieces)?;
             shared.extend(BOUNDING);
         }
         for slot in shared {
-            let store = sections[0].model.store(slot).clone();
-            for section in &mut sections[1..] {
-                section.model.set(slot, store.clone());
+            let store = chunks[0].model.store(slot).clone();
+            for chunk in &mut chunks[1..] {
+                chunk.model.set(slot, store.clone());
             }
         }
-        Ok(sections)
+        Ok(chunks)
     }
 
     fn of_clusters(
@@ -90,17 +90,17 @@ impl Section {
         let tables = &geometry.packed.tables;
         let limit = binding_limit(&pipelines.device);
         let share = geometry.clusters.faces(clusters).len() as f64 / tables.faces.len() as f64;
-        // That leaves room for neighbours, and for a mesh that is finer than the coarsest.
+        // That leaves room for the halo, and for a mesh that is finer than the coarsest.
         let count = (1.5 * share * largest_buffer(tables) as f64 / limit as f64).ceil() as usize;
         let mut waiting: Vec<&[u32]> = clusters
             .chunks(clusters.len().div_ceil(count))
             .rev()
             .collect();
-        let mut sections = Vec::new();
+        let mut chunks = Vec::new();
         while let Some(clusters) = waiting.pop() {
-            let (packed, sources) = geometry.packed.excerpt(geometry.clusters.faces(clusters));
+            let (packed, sources) = geometry.packed.chunk(geometry.clusters.faces(clusters));
             let bytes = largest_buffer(&packed.tables);
-            if sections.len() + waiting.len() >= MAX_SECTIONS {
+            if chunks.len() + waiting.len() >= MAX_CHUNKS {
                 return Err(TessellateError::TooLargeForDevice {
                     what: "the control points",
                     bytes: largest_buffer(tables),
@@ -117,38 +117,36 @@ impl Section {
             if count > 1 {
                 pipelines.queue.submit([]);
             }
-            let excerpt = Excerpt {
+            let subset = Subset {
                 tables: OnceLock::new(),
                 sources,
                 clusters: clusters.to_vec(),
             };
-            sections.push(Self::new(
+            chunks.push(Self::new(
                 model,
-                Some(excerpt),
+                Some(subset),
                 packed.tables.summary(),
                 Size::coarsest(&packed.tables),
             )?);
         }
-        Ok(sections)
+        Ok(chunks)
     }
 
     fn new(
         mut model: Buffers,
-        excerpt: Option<Excerpt>,
+        subset: Option<Subset>,
         summary: Summary,
         coarsest: Size,
     ) -> Result<Self, TessellateError> {
         let entries = summary.entry_count() as usize;
         model.reserve::<Settings>(Slot::Settings, 1)?;
         model.reserve::<Member>(Slot::Members, 1)?;
-        match &excerpt {
-            Some(excerpt) => {
-                model.reserve_offsets(entries, excerpt.sources.faces.iter().copied())?
-            }
+        match &subset {
+            Some(subset) => model.reserve_offsets(entries, subset.sources.faces.iter().copied())?,
             None => model.reserve_offsets(entries, 0..summary.face_count as u32)?,
         }
         Ok(Self {
-            excerpt,
+            subset,
             summary,
             coarsest,
             model,
@@ -157,11 +155,11 @@ impl Section {
     }
 
     pub fn tables<'a>(&'a self, geometry: &'a Geometry) -> &'a Tables {
-        let Some(excerpt) = &self.excerpt else {
+        let Some(subset) = &self.subset else {
             return &geometry.packed.tables;
         };
-        excerpt.tables.get_or_init(|| {
-            let (packed, _) = geometry.packed.excerpt(excerpt.sources.faces.clone());
+        subset.tables.get_or_init(|| {
+            let (packed, _) = geometry.packed.chunk(subset.sources.faces.clone());
             packed.tables
         })
     }

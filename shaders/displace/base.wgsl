@@ -65,7 +65,7 @@ struct Triangle {
     // Two bits for each side.
     sides: u32,
     // Its error over what is allowed. It is negative until it has been measured.
-    strain: f32,
+    error_ratio: f32,
     // Its place among the triangles that are drawn.
     slot: u32,
 }
@@ -81,7 +81,7 @@ struct State {
     extra: atomic<u32>,
     written: atomic<u32>,
     // The bits of the greatest.
-    strain: atomic<u32>,
+    error_ratio: atomic<u32>,
     coarsened: u32,
 }
 

@@ -1,11 +1,11 @@
-// A *look* is what materials must share to be drawn together: their maps, and whether they blend.
+// A *material bind group* is what materials must share to be drawn together: their maps, and whether they blend.
 
 const COLOR_MAP = 1u;
 const FINISH_MAP = 2u;
 const NORMAL_MAP = 4u;
 const EMISSION_MAP = 8u;
 
-struct Look {
+struct MaterialGroup {
     // For each map, two rows that take (u, v, 1) to its place in the image.
     transforms: array<vec4f, 8>,
     id: u32,
@@ -14,7 +14,7 @@ struct Look {
     unused: u32,
 }
 
-@group(2) @binding(0) var<uniform> look: Look;
+@group(2) @binding(0) var<uniform> group: MaterialGroup;
 @group(2) @binding(1) var color_map: texture_2d<f32>;
 @group(2) @binding(2) var color_sampler: sampler;
 @group(2) @binding(3) var finish_map: texture_2d<f32>;
@@ -26,7 +26,7 @@ struct Look {
 
 fn in_map(map: u32, uv: vec2f) -> vec2f {
     let point = vec3f(uv, 1.0);
-    return vec2f(dot(look.transforms[2u * map].xyz, point), dot(look.transforms[2u * map + 1u].xyz, point));
+    return vec2f(dot(group.transforms[2u * map].xyz, point), dot(group.transforms[2u * map + 1u].xyz, point));
 }
 
 // The frame of a normal map comes from how the position and the place in the map change from pixel
@@ -46,7 +46,7 @@ fn mapped_normal(normal: vec3f, position: vec3f, uv: vec2f) -> vec3f {
     }
     let x = normalize(tangent);
     let y = cross(normal, x) * select(-1.0, 1.0, dot(cross(normal, x), up) >= 0.0);
-    return normalize(look.normal_scale * (texel.x * x + texel.y * y) + max(texel.z, 1e-3) * normal);
+    return normalize(group.normal_scale * (texel.x * x + texel.y * y) + max(texel.z, 1e-3) * normal);
 }
 
 // The light that leaves a point with this base colour, premultiplied by its alpha. That is negative
@@ -56,16 +56,16 @@ fn light_material(material: Material, base: vec4f, uv: vec2f, normal: vec3f, in_
     var finish = unpack4x8unorm(material.finish).xyz;
     var emission = unpack_color(material.emission).rgb;
     var own_normal = normalize(normal);
-    if (look.maps & COLOR_MAP) != 0u {
+    if (group.maps & COLOR_MAP) != 0u {
         color *= textureSample(color_map, color_sampler, in_map(0u, uv));
     }
-    if (look.maps & FINISH_MAP) != 0u {
+    if (group.maps & FINISH_MAP) != 0u {
         finish *= vec3f(textureSample(finish_map, finish_sampler, in_map(1u, uv)).bg, 1.0);
     }
-    if (look.maps & NORMAL_MAP) != 0u {
+    if (group.maps & NORMAL_MAP) != 0u {
         own_normal = mapped_normal(own_normal, in_view, uv);
     }
-    if (look.maps & EMISSION_MAP) != 0u {
+    if (group.maps & EMISSION_MAP) != 0u {
         emission *= textureSample(emission_map, emission_sampler, in_map(3u, uv)).rgb;
     }
 

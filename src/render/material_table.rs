@@ -1,4 +1,4 @@
-//! The paint of one surface on the GPU. The driver of `render/paint.wgsl`.
+//! The material table of one surface on the GPU. The driver of `render/material_table.wgsl`.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -6,15 +6,15 @@ use std::ops::Range;
 use glam::{Vec3, Vec4};
 
 use super::Gpu;
-use super::looks::Looks;
+use super::material_groups::MaterialGroups;
 use crate::hashed::HashMap;
 use crate::scene::{Alpha, Colors, Material, MaterialTable, srgb};
 use crate::tessellate::TriangleMesh;
 
-/// The most stretches of one mesh that are drawn apart. With more, every look gets all triangles.
+/// The most stretches of one mesh that are drawn apart. With more, every bind group gets all triangles.
 const MAX_RUNS: usize = 4096;
 
-/// Triangles that follow each other in a mesh, and have one look.
+/// Triangles that follow each other in a mesh, and have one material bind group.
 #[derive(Clone, Debug)]
 pub(super) struct Run {
     pub triangles: Range<u32>,
@@ -22,16 +22,16 @@ pub(super) struct Run {
     pub center: Vec3,
 }
 
-/// The faces of a surface that have one look.
+/// The faces of a surface that have one material bind group.
 #[derive(Debug)]
 pub(super) struct Layer {
-    pub look: u32,
+    pub group: u32,
     pub is_blended: bool,
     /// Where they are among the triangles, if that is known. The shader drops any others.
     pub runs: Option<Vec<Run>>,
 }
 
-pub(super) struct Coat {
+pub(super) struct GpuMaterialTable {
     pub records: wgpu::Buffer,
     /// Whether all of it has the default material.
     pub is_plain: bool,
@@ -40,25 +40,25 @@ pub(super) struct Coat {
     layer_of: Vec<u32>,
 }
 
-impl Coat {
+impl GpuMaterialTable {
     /// `squares` is the number of the checker's for each unit of texture coordinates.
     pub fn new(
         gpu: &Gpu,
-        looks: &mut Looks,
+        material_groups: &mut MaterialGroups,
         materials: &[Material],
-        paint: &MaterialTable,
+        table: &MaterialTable,
         squares: u32,
     ) -> Self {
         let default = Material::default();
         let material = |number: u32| materials.get(number as usize).unwrap_or(&default);
-        let is_uniform = paint
+        let is_uniform = table
             .materials
             .iter()
-            .all(|&number| number == paint.materials[0]);
+            .all(|&number| number == table.materials[0]);
         let numbers = if is_uniform {
-            &[paint.materials.first().copied().unwrap_or(0)][..]
+            &[table.materials.first().copied().unwrap_or(0)][..]
         } else {
-            &paint.materials
+            &table.materials
         };
 
         let mut layers: Vec<Layer> = Vec::new();
@@ -67,13 +67,13 @@ impl Coat {
         let mut known: HashMap<u32, [u32; 4]> = HashMap::default();
         let mut records = vec![[(!is_uniform).into(), 0, 1 + numbers.len() as u32, squares]];
         for &number in numbers {
-            let own = *known
-                .entry(number)
-                .or_insert_with(|| record(material(number), looks.number(material(number))));
+            let own = *known.entry(number).or_insert_with(|| {
+                record(material(number), material_groups.number(material(number)))
+            });
             let layer = *places.entry(own[3]).or_insert(layers.len());
             if layer == layers.len() {
                 layers.push(Layer {
-                    look: own[3],
+                    group: own[3],
                     is_blended: material(number).alpha == Alpha::Blend,
                     runs: None,
                 });
@@ -81,11 +81,11 @@ impl Coat {
             layer_of.push(layer as u32);
             records.push(own);
         }
-        records[0][1] = push_colors(&paint.colors, &mut records);
+        records[0][1] = push_colors(&table.colors, &mut records);
         Self {
             is_plain: records[0][1] == 0
                 && known.keys().all(|&number| *material(number) == default),
-            records: gpu.filled("coat", &records, wgpu::BufferUsages::STORAGE),
+            records: gpu.filled("material table", &records, wgpu::BufferUsages::STORAGE),
             layers,
             layer_of,
         }
@@ -133,7 +133,7 @@ pub(super) fn packed(color: Vec4) -> u32 {
 }
 
 /// The shader's `Material`.
-fn record(material: &Material, look: u32) -> [u32; 4] {
+fn record(material: &Material, group: u32) -> [u32; 4] {
     let flags = [
         material.color.is_some() || material.texture.is_some(),
         material.finish.is_some(),
@@ -161,7 +161,7 @@ fn record(material: &Material, look: u32) -> [u32; 4] {
         packed(color),
         packed(material.emission.extend(0.0)) | flags,
         u32::from_le_bytes(finish),
-        look,
+        group,
     ]
 }
 

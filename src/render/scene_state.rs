@@ -62,7 +62,7 @@ pub(super) struct ObjectState {
 }
 
 #[derive(Clone)]
-pub(crate) struct Subject {
+pub(crate) struct SceneState {
     /// The graph, in the wrapping that a [`Renderer`](super::Renderer) hands out.
     pub(super) assembly: Assembly,
     pub(super) objects: Vec<ObjectState>,
@@ -74,7 +74,7 @@ pub(crate) struct Subject {
     pub(super) changes: Changes,
 }
 
-impl Subject {
+impl SceneState {
     /// Does the slow work for showing the meshes as they are, or `smooth` within `tolerance`.
     pub fn new(
         graph: SceneGraph,

@@ -9,8 +9,8 @@ use super::pole::Pole;
 use crate::spline::{Bounds, NurbsSurface, Tangents, angles};
 
 #[derive(Debug)]
-pub(crate) struct Sheet {
-    pub nurbs: NurbsSurface,
+pub(crate) struct SearchableNurbs {
+    pub surface: NurbsSurface,
     /// Around its control points.
     pub hull: Bounds,
     /// In u and in v. The parameter then goes on round it.
@@ -22,22 +22,22 @@ pub(crate) struct Sheet {
     seeds: OnceLock<Vec<(DVec2, DVec3)>>,
 }
 
-/// The point of a sheet that is nearest to another.
+/// The point of a NURBS surface that is nearest to another.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Foot {
     pub uv: DVec2,
     pub distance: f64,
 }
 
-impl Sheet {
-    pub fn new(nurbs: NurbsSurface) -> Self {
-        let points = nurbs
+impl SearchableNurbs {
+    pub fn new(surface: NurbsSurface) -> Self {
+        let points = surface
             .points()
             .iter()
             .map(|point| point.truncate() / point.w);
         let hull = Bounds::around(points).expect("a surface has control points");
-        let knots = nurbs.knots().each_ref();
-        let mut sheet = Self {
+        let knots = surface.knots().each_ref();
+        let mut nurbs = Self {
             // A span of a dense spline has too little to say to need a line of its own inside.
             lines: knots.map(|knots| {
                 knots.divided(if knots.point_count() > 32 * knots.degree() {
@@ -46,20 +46,20 @@ impl Sheet {
                     knots.degree() / 2 + 1
                 })
             }),
-            nurbs,
+            surface,
             hull,
             is_closed: [false; 2],
             poles: Vec::new(),
             seeds: OnceLock::new(),
         };
         for axis in 0..2 {
-            sheet.inspect_sides(axis);
+            nurbs.inspect_sides(axis);
         }
-        sheet
+        nurbs
     }
 
     pub fn domain(&self, axis: usize) -> [f64; 2] {
-        self.nurbs.knots()[axis].domain()
+        self.surface.knots()[axis].domain()
     }
 
     /// How many of its lines there are in one unit of u, and of v.
@@ -78,7 +78,7 @@ impl Sheet {
             SHARES.map(|share| {
                 let mut uv = DVec2::splat(from + share * (to - from));
                 uv[axis] = value;
-                self.nurbs.tangents(uv).point
+                self.surface.tangents(uv).point
             })
         };
         let apart = |a: [DVec3; 6], b: [DVec3; 6]| {
@@ -105,9 +105,9 @@ impl Sheet {
 
     /// For each span along `axis`, half of the angle that it turns, if they are all circular arcs.
     pub fn half_angles(&self, axis: usize) -> Option<Vec<f64>> {
-        let knots = &self.nurbs.knots()[axis];
+        let knots = &self.surface.knots()[axis];
         let stride = if axis == 0 {
-            self.nurbs.knots()[1].point_count()
+            self.surface.knots()[1].point_count()
         } else {
             1
         };
@@ -116,7 +116,7 @@ impl Sheet {
             return None;
         }
         let half_angle = |span: usize| {
-            let [a, b, c] = [0, 1, 2].map(|k| self.nurbs.points()[(2 * span + k) * stride].w);
+            let [a, b, c] = [0, 1, 2].map(|k| self.surface.points()[(2 * span + k) * stride].w);
             ((a - c).abs() < 1e-6 * a && (1e-3..0.9999).contains(&(b / a)))
                 .then(|| angles::acos(b / a))
         };
@@ -131,7 +131,7 @@ impl Sheet {
     }
 
     pub fn tangents(&self, uv: DVec2) -> Tangents {
-        self.nurbs.tangents(self.confined(uv))
+        self.surface.tangents(self.confined(uv))
     }
 
     /// Where the tangents vanish or are parallel, it is the normal a little toward the middle.
@@ -244,13 +244,13 @@ impl Sheet {
     fn make_seeds(&self) -> Vec<(DVec2, DVec3)> {
         const MOST: usize = 1024;
         let counts = self
-            .nurbs
+            .surface
             .knots()
             .each_ref()
             .map(|knots| knots.point_count().max(4) as f64);
         let thinning = (counts[0] * counts[1] / MOST as f64).sqrt().max(1.0);
         let [lines_u, lines_v] = [0, 1].map(|axis| {
-            let knots = &self.nurbs.knots()[axis];
+            let knots = &self.surface.knots()[axis];
             let spans = knots.breaks().len() - 1;
             let marks = knots.divided((counts[axis] as usize).div_ceil(spans));
             let middles = marks.array_windows().map(|[a, b]| a.midpoint(*b));
@@ -261,7 +261,7 @@ impl Sheet {
         for &u in &lines_u {
             for &v in &lines_v {
                 let uv = DVec2::new(u, v);
-                seeds.push((uv, self.nurbs.tangents(uv).point));
+                seeds.push((uv, self.surface.tangents(uv).point));
             }
         }
         seeds

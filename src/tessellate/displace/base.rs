@@ -1,5 +1,5 @@
 //! The surface before it is displaced, in the form that both devices read. The fields of the records
-//! are described in `displace/ground.wgsl`.
+//! are described in `displace/base.wgsl`.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec2, DVec3, Vec2, Vec3, Vec4};
@@ -49,7 +49,7 @@ pub(crate) struct Triangle {
     pub points: [Point; 3],
     pub tile: u32,
     pub sides: u32,
-    pub strain: f32,
+    pub error_ratio: f32,
     pub slot: u32,
 }
 
@@ -64,7 +64,7 @@ impl Triangle {
             points,
             tile,
             sides: kinds[0] | kinds[1] << 2 | kinds[2] << 4,
-            strain: -1.0,
+            error_ratio: -1.0,
             slot: 0,
         }
     }
@@ -75,7 +75,7 @@ impl Triangle {
 }
 
 #[derive(Debug)]
-pub(crate) struct Ground {
+pub(crate) struct BaseSurface {
     pub origin: DVec3,
     pub bounds: Bounds,
     pub nets: Vec<Vec4>,
@@ -96,10 +96,10 @@ fn place(part: SidePart, t: f64) -> DVec2 {
     CORNERS[part.side.index()].lerp(CORNERS[part.side.index() + 1], part.parameter(t))
 }
 
-impl Ground {
+impl BaseSurface {
     /// `is_displaced` is asked of each patch.
     pub fn new(set: &PatchSet, is_displaced: impl Fn(usize) -> bool) -> Self {
-        let mut ground = Self {
+        let mut base = Self {
             origin: origin_for(set.bounds()),
             bounds: set.bounds(),
             nets: Vec::new(),
@@ -110,20 +110,20 @@ impl Ground {
         for (id, patch) in set.patches().iter().enumerate() {
             let anchor = patch.points()[0];
             let [u, v] = patch.degree();
-            ground.tiles.push(Tile {
-                anchor: (anchor - ground.origin).as_vec3(),
+            base.tiles.push(Tile {
+                anchor: (anchor - base.origin).as_vec3(),
                 share: is_displaced(id).into(),
                 uvs: patch.uvs().map(|uv| uv.as_vec2()),
-                net: ground.nets.len() as u32,
+                net: base.nets.len() as u32,
                 degrees: (u | v << 8) as u32,
                 sign: if set.is_flipped(id) { -1.0 } else { 1.0 },
                 gap: set.gap(id) as f32,
             });
             let points = (0..patch.points().len()).map(|k| patch.homogeneous_point(k, anchor));
-            ground.nets.extend(points.map(|point| point.as_vec4()));
-            ground.add_triangles(set, id);
+            base.nets.extend(points.map(|point| point.as_vec4()));
+            base.add_triangles(set, id);
         }
-        ground
+        base
     }
 
     /// A fan around the middle of a patch.

@@ -1,9 +1,9 @@
-//! The overlays of a subject on the GPU: each object's lines, copied to where its instances are.
+//! The overlays of a scene on the GPU: each object's lines, copied to where its instances are.
 
 use glam::{DAffine3, DVec3};
 
 use super::lines::{Line, Lines};
-use super::{Gpu, Shading, Style, Subject, overlays};
+use super::{Gpu, SceneState, Shading, Style, overlays};
 use crate::scene::{Base, Surface};
 
 /// Once an overlay has so many lines, further instances go without.
@@ -38,7 +38,7 @@ impl Overlay {
     }
 }
 
-pub(super) struct Markings {
+pub(super) struct OverlayBuffers {
     /// What the lines are measured from.
     pub origin: DVec3,
     /// Of each [`Overlay`], and whether they are up to date.
@@ -48,7 +48,7 @@ pub(super) struct Markings {
     is_cad: bool,
 }
 
-impl Markings {
+impl OverlayBuffers {
     pub fn new(origin: DVec3) -> Self {
         Self {
             origin,
@@ -59,22 +59,22 @@ impl Markings {
     }
 
     /// Makes those that `style` shows, unless they are up to date. Returns the bytes uploaded.
-    pub fn update(&mut self, gpu: &Gpu, subject: &mut Subject, style: &Style) -> usize {
-        let is_smooth = style.smooth && subject.is_smoothed();
-        let has_changed = subject.has_changed() || is_smooth != self.is_smooth;
+    pub fn update(&mut self, gpu: &Gpu, scene: &mut SceneState, style: &Style) -> usize {
+        let is_smooth = style.smooth && scene.is_smoothed();
+        let has_changed = scene.has_changed() || is_smooth != self.is_smooth;
         self.is_smooth = is_smooth;
-        self.is_cad = subject.graph().is_cad();
+        self.is_cad = scene.graph().is_cad();
         let mut sent = 0;
         for overlay in Overlay::ALL {
             // These cannot be edited.
             let is_stale = if matches!(overlay, Overlay::Curves | Overlay::FaceEdges) {
-                !subject.changes.instances.is_empty()
+                !scene.changes.instances.is_empty()
             } else {
                 has_changed
             };
             self.overlays[overlay as usize].1 &= !is_stale;
             if overlay.is_shown(style, self.is_cad) && !self.overlays[overlay as usize].1 {
-                let lines = self.lines(overlay, subject);
+                let lines = self.lines(overlay, scene);
                 let (buffers, is_fresh) = &mut self.overlays[overlay as usize];
                 sent += buffers.set(gpu, lines);
                 *is_fresh = true;
@@ -83,24 +83,23 @@ impl Markings {
         sent
     }
 
-    fn lines(&self, overlay: Overlay, subject: &mut Subject) -> Vec<Line> {
+    fn lines(&self, overlay: Overlay, scene: &mut SceneState) -> Vec<Line> {
         let mut lines = Vec::new();
-        for object in 0..subject.objects.len() {
-            let center = subject.bounds_of_object(object).center();
+        for object in 0..scene.objects.len() {
+            let center = scene.bounds_of_object(object).center();
             let mut own = None;
-            for place in 0..subject.instances_of(object).len() {
-                let instance = subject.instances_of(object)[place];
-                let transform = subject.graph().instances[instance].transform;
-                if subject.is_hidden(instance) || lines.len() > MAX_LINES {
+            for place in 0..scene.instances_of(object).len() {
+                let instance = scene.instances_of(object)[place];
+                let transform = scene.graph().instances[instance].transform;
+                if scene.is_hidden(instance) || lines.len() > MAX_LINES {
                     continue;
                 }
                 // Lines that an edit leaves alone then stay the same to the bit, and are not sent again.
                 if transform == DAffine3::IDENTITY {
-                    lines.extend(self.lines_of(overlay, subject, object, self.origin));
+                    lines.extend(self.lines_of(overlay, scene, object, self.origin));
                     continue;
                 }
-                let own =
-                    own.get_or_insert_with(|| self.lines_of(overlay, subject, object, center));
+                let own = own.get_or_insert_with(|| self.lines_of(overlay, scene, object, center));
                 let mut transform = transform * DAffine3::from_translation(center);
                 transform.translation -= self.origin;
                 lines.extend(own.iter().map(|line| line.placed(&transform)));
@@ -112,13 +111,13 @@ impl Markings {
     fn lines_of(
         &self,
         overlay: Overlay,
-        subject: &mut Subject,
+        scene: &mut SceneState,
         object: usize,
         origin: DVec3,
     ) -> Vec<Line> {
         let object = match overlay {
-            Overlay::Seams => subject.posed_object(object, self.is_smooth),
-            _ => subject.object(object),
+            Overlay::Seams => scene.posed_object(object, self.is_smooth),
+            _ => scene.object(object),
         };
         let surfaces = object.surfaces(self.is_smooth);
         match overlay {

@@ -14,7 +14,7 @@ const LEAF_SIZE: usize = 16;
 /// A complete binary tree. Node 1 is the root, the children of node k are 2k and 2k + 1, and the
 /// second half of the nodes are the leaves.
 #[derive(Debug)]
-pub(crate) struct Tree {
+pub(crate) struct Bvh {
     nodes: Vec<Bounds>,
     /// Leaf after leaf.
     items: Vec<u32>,
@@ -22,7 +22,7 @@ pub(crate) struct Tree {
     leaves: Vec<u32>,
 }
 
-impl Tree {
+impl Bvh {
     /// Over at least one item, each in its box.
     pub fn new(boxes: &[Bounds]) -> Self {
         let leaf_count = boxes.len().div_ceil(LEAF_SIZE).next_power_of_two();
@@ -30,24 +30,24 @@ impl Tree {
         let start = |leaf: usize| start_of(leaf, leaf_count, boxes.len());
         split(&mut centers, 0..leaf_count, &start);
 
-        let mut tree = Self {
+        let mut bvh = Self {
             nodes: vec![boxes[0]; 2 * leaf_count],
             items: centers.into_par_iter().map(|(_, item)| item).collect(),
             leaves: vec![0; boxes.len()],
         };
         for leaf in 0..leaf_count {
-            let items = &tree.items[start(leaf)..start(leaf + 1)];
+            let items = &bvh.items[start(leaf)..start(leaf + 1)];
             let mut bounds = boxes[items[0] as usize];
             for &item in items {
                 bounds = bounds.union(boxes[item as usize]);
-                tree.leaves[item as usize] = leaf as u32;
+                bvh.leaves[item as usize] = leaf as u32;
             }
-            tree.nodes[leaf_count + leaf] = bounds;
+            bvh.nodes[leaf_count + leaf] = bounds;
         }
         for node in (1..leaf_count).rev() {
-            tree.nodes[node] = tree.nodes[2 * node].union(tree.nodes[2 * node + 1]);
+            bvh.nodes[node] = bvh.nodes[2 * node].union(bvh.nodes[2 * node + 1]);
         }
-        tree
+        bvh
     }
 
     pub fn item_count(&self) -> usize {
@@ -151,14 +151,14 @@ mod tests {
         ) {
             let around = |center: DVec3| Bounds { min: center - 0.1, max: center + 0.1 };
             let mut boxes: Vec<Bounds> = centers.iter().map(|&at| around(at.into())).collect();
-            let mut tree = Tree::new(&boxes);
+            let mut bvh = Bvh::new(&boxes);
             let moved = moved.index(boxes.len());
             boxes[moved] = around(DVec3::splat(0.5));
-            tree.grow(moved, boxes[moved]);
+            bvh.grow(moved, boxes[moved]);
 
             let frustum = Frustum::new(&View::new(DMat4::IDENTITY, [8, 8]), DVec3::ZERO);
-            let leaves = tree.seen(frustum.as_ref());
-            let found: Vec<u32> = leaves.iter().flat_map(|&leaf| tree.items(leaf)).copied().collect();
+            let leaves = bvh.seen(frustum.as_ref());
+            let found: Vec<u32> = leaves.iter().flat_map(|&leaf| bvh.items(leaf)).copied().collect();
             for (item, bounds) in (0..).zip(&boxes) {
                 let is_in_view = bounds.max.cmpge(DVec3::new(-1.0, -1.0, 0.0)).all()
                     && bounds.min.cmple(DVec3::ONE).all();

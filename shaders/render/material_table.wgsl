@@ -14,7 +14,7 @@ struct PageStart {
 // Where each face starts. From the end backward: the number that it has in its whole surface.
 @group(1) @binding(3) var<storage> offsets: array<vec4u>;
 // A `Header`, the materials, and the colours. For curvature, the sums of `curvature.wgsl` instead.
-@group(1) @binding(4) var<storage> coat: array<vec4u>;
+@group(1) @binding(4) var<storage> gpu_table: array<vec4u>;
 
 const COLORED_BY_VERTEX = 1u;
 const COLORED_BY_FACE = 2u;
@@ -42,11 +42,11 @@ struct Material {
     emission: u32,
     // Metallic, roughness, and the alpha below which nothing is drawn.
     finish: u32,
-    look: u32,
+    group: u32,
 }
 
 fn header() -> Header {
-    let words = coat[0];
+    let words = gpu_table[0];
     return Header(words.x, words.y, words.z, words.w);
 }
 
@@ -60,7 +60,7 @@ fn face_of(vertex: u32) -> u32 {
 }
 
 fn material_of(face: u32) -> Material {
-    let words = coat[1u + face * header().material_stride];
+    let words = gpu_table[1u + face * header().material_stride];
     return Material(words.x, words.y, words.z, words.w);
 }
 
@@ -81,8 +81,8 @@ fn cross_2d(a: vec2f, b: vec2f) -> f32 {
 
 // Finds where `uv` is between the corners of a face by Newton's method, and mixes their colours.
 fn gradient_at(first: u32, uv: vec2f) -> vec4f {
-    let low = bitcast<vec4f>(coat[first + 1u]);
-    let high = bitcast<vec4f>(coat[first + 2u]);
+    let low = bitcast<vec4f>(gpu_table[first + 1u]);
+    let high = bitcast<vec4f>(gpu_table[first + 2u]);
     var place = vec2f(0.5);
     for (var step = 0; step < 4; step++) {
         let along_u = mix(low.zw - low.xy, high.xy - high.zw, place.y);
@@ -93,7 +93,7 @@ fn gradient_at(first: u32, uv: vec2f) -> vec4f {
             place = saturate(place + vec2f(cross_2d(miss, along_v), cross_2d(along_u, miss)) / area);
         }
     }
-    let colors = coat[first];
+    let colors = gpu_table[first];
     let start = mix(unpack_color(colors.x), unpack_color(colors.y), place.x);
     return mix(start, mix(unpack_color(colors.w), unpack_color(colors.z), place.x), place.y);
 }
@@ -106,7 +106,7 @@ fn base_color(material: Material, face: u32, vertex: u32, uv: vec2f, tag: u32) -
     }
     if head.colored == COLORED_BY_VERTEX {
         let index = page.base.x + vertex;
-        color *= unpack_color(coat[head.first_color + index / 4u][index % 4u]);
+        color *= unpack_color(gpu_table[head.first_color + index / 4u][index % 4u]);
     } else if head.colored == COLORED_BY_FACE {
         color *= gradient_at(head.first_color + 3u * face, uv);
     }

@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::apexes::Apexes;
-use super::chart::{Spot, Step};
+use super::domain::{Spot, Step};
 use super::surface::Surface;
 use crate::hashed::HashMap;
 
@@ -20,7 +20,7 @@ pub(crate) struct Corner {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Web {
+pub(crate) struct Triangulation {
     pub corners: Vec<Corner>,
     apexes: Apexes,
     /// The sides that are chords of edges.
@@ -41,7 +41,7 @@ pub(crate) fn sides([a, b, c]: [u32; 3]) -> [[u32; 3]; 3] {
     [[a, b, c], [b, c, a], [c, a, b]]
 }
 
-impl Web {
+impl Triangulation {
     pub fn new(own_count: u32) -> Self {
         Self {
             own_count,

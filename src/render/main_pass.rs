@@ -5,10 +5,12 @@ use wgpu::TextureUsages;
 
 use super::curvature::Curvature;
 use super::lines::Lines;
-use super::markings::Overlay;
-use super::pipelines::{COLOR_FORMAT, DEPTH_FORMAT, Frame, Layouts, Pipeline, SAMPLES, SOURCE};
-use super::surfaces::Call;
-use super::{Camera, Clock, Gpu, Model, Shading, Style, guides, surfaces};
+use super::overlay_buffers::Overlay;
+use super::pipelines::{
+    COLOR_FORMAT, DEPTH_FORMAT, FrameUniforms, Layouts, Pipeline, SAMPLES, SOURCE,
+};
+use super::surfaces::{self, Call};
+use super::{Camera, Clock, Gpu, GpuModel, Shading, Style, guides};
 use crate::hashed::HashMap;
 
 const BACKGROUND: wgpu::Color = wgpu::Color {
@@ -52,7 +54,7 @@ impl Place {
     }
 }
 
-pub(crate) struct Painter {
+pub(crate) struct MainPass {
     pub(super) gpu: Gpu,
     module: wgpu::ShaderModule,
     layouts: Layouts,
@@ -70,12 +72,12 @@ pub(crate) struct Painter {
     pub clock: Clock,
 }
 
-impl Painter {
+impl MainPass {
     pub fn new(gpu: &Gpu) -> Self {
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
         let layouts = Layouts::new(gpu);
         let frames = std::array::from_fn(|_| {
-            let buffer = gpu.buffer("frame", size_of::<Frame>(), usage);
+            let buffer = gpu.buffer("frame", size_of::<FrameUniforms>(), usage);
             let group = gpu.bind(&layouts.frame, [buffer.as_entire_binding()]);
             (buffer, group)
         });
@@ -100,11 +102,11 @@ impl Painter {
     }
 
     /// Draws the model's last triangles, and returns the picture: sRGB, premultiplied, and of the camera's size.
-    /// It is the painter's own, and the next call overwrites it.
+    /// It is the pass's own, and the next call overwrites it.
     pub fn draw(
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
-        model: &Model,
+        model: &GpuModel,
         camera: &Camera,
         style: &Style,
     ) -> wgpu::TextureView {
@@ -113,7 +115,7 @@ impl Painter {
         if style.shading == Shading::Curvature {
             let curvature = &mut self.curvature;
             let batches = model
-                .scene
+                .gpu_scene
                 .draws()
                 .flat_map(|draw| draw.batches.iter().map(move |batch| (batch, draw.diagonal)));
             let curvature = curvature.get_or_insert_with(|| Curvature::new(&self.gpu));
@@ -168,7 +170,7 @@ impl Painter {
         })
     }
 
-    fn draw_surfaces(&mut self, pass: &mut wgpu::RenderPass, model: &Model, calls: &[Call]) {
+    fn draw_surfaces(&mut self, pass: &mut wgpu::RenderPass, model: &GpuModel, calls: &[Call]) {
         let mut groups: HashMap<usize, wgpu::BindGroup> = HashMap::default();
         for call in calls {
             self.select(pass, call.pipeline, SURFACES);
@@ -176,18 +178,18 @@ impl Painter {
                 let group = groups.entry(call.batch_number).or_insert_with(|| {
                     let batch = call.batch;
                     let [page, offsets] = &batch.patch_tables;
-                    let coat = match &self.curvature {
+                    let gpu_table = match &self.curvature {
                         Some(curvature) => &curvature.sums[call.batch_number],
-                        None => &model.coats[&call.draw.object].records,
+                        None => &model.material_tables[&call.draw.object].records,
                     };
-                    let buffers = [&batch.vertices, &batch.indices, page, offsets, coat];
+                    let buffers = [&batch.vertices, &batch.indices, page, offsets, gpu_table];
                     self.gpu.bind(
                         &self.layouts.batch,
                         buffers.map(wgpu::Buffer::as_entire_binding),
                     )
                 });
                 pass.set_bind_group(1, &*group, &[]);
-                pass.set_bind_group(2, &model.looks.groups[call.look as usize], &[]);
+                pass.set_bind_group(2, &model.material_groups.groups[call.group as usize], &[]);
             }
             call.issue(pass);
         }
@@ -196,12 +198,12 @@ impl Painter {
     fn draw_lines(
         &mut self,
         pass: &mut wgpu::RenderPass,
-        model: &Model,
+        model: &GpuModel,
         camera: &Camera,
         style: &Style,
     ) {
         let from = |origin: DVec3| frame(model, origin, camera, style);
-        let frame = from(model.markings.origin);
+        let frame = from(model.overlays.origin);
         self.write_frame(LINES, frame);
         if style.grid {
             self.guides[0].set(&self.gpu, guides::grid(model.home, camera.up));
@@ -218,7 +220,7 @@ impl Painter {
             (Overlay::Skeleton, Pipeline::TopLines),
         ];
         for (overlay, pipeline) in layers {
-            if let Some(lines) = model.markings.get(overlay, style) {
+            if let Some(lines) = model.overlays.get(overlay, style) {
                 self.select(pass, pipeline, LINES);
                 lines.draw(pass);
             }
@@ -237,7 +239,7 @@ impl Painter {
                 * Mat4::from_scale(Vec3::new(x, y, 0.0));
             self.write_frame(
                 AXES,
-                Frame {
+                FrameUniforms {
                     clip_from_relative: from_pixels,
                     eye: Vec3::ZERO,
                     ..frame
@@ -269,7 +271,7 @@ impl Painter {
             .sum()
     }
 
-    fn write_frame(&self, slot: usize, frame: Frame) {
+    fn write_frame(&self, slot: usize, frame: FrameUniforms) {
         self.gpu
             .queue
             .write_buffer(&self.frames[slot].0, 0, bytemuck::bytes_of(&frame));
@@ -317,11 +319,11 @@ impl Painter {
 }
 
 /// The frame for positions that are measured from `origin`.
-fn frame(model: &Model, origin: DVec3, camera: &Camera, style: &Style) -> Frame {
+fn frame(model: &GpuModel, origin: DVec3, camera: &Camera, style: &Style) -> FrameUniforms {
     // What rounding the eye to f32 loses goes into the matrices.
     let eye = (camera.eye() - origin).as_vec3();
     let view_from_relative = camera.view_from(origin + eye.as_dvec3());
-    Frame {
+    FrameUniforms {
         clip_from_relative: (camera.clip_from_view() * view_from_relative).as_mat4(),
         view_from_relative: view_from_relative.as_mat4(),
         eye,
