@@ -177,7 +177,7 @@ fn block_error(info: FaceInfo, block: vec4u, allowed: f32) -> f32 {
     return select(UNBOUNDED, slab_error(), is_convex && slab_error() < UNBOUNDED);
 }
 
-// The same for a face that is cut into so many blocks.
+// The largest `block_error` in a face that is cut into so many blocks.
 fn error_of_blocks(info: FaceInfo, counts: vec2u, allowed: f32) -> f32 {
     var worst = 0.0;
     for (var block = 0u; block < counts.x * counts.y && is_hopeful(worst, allowed); block++) {
@@ -227,7 +227,7 @@ fn saving_choices(id: u32, info: FaceInfo) -> u32 {
     return count;
 }
 
-// Chunks that share a seam must choose alike, and so cannot have pasts of their own.
+// Chunks that share a seam must choose alike, so they keep nothing from earlier frames.
 fn remembers(info: FaceInfo) -> bool {
     return (info.flags & HAS_CAPS) != 0u && settings.is_alone != 0u;
 }

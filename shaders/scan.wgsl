@@ -1,4 +1,5 @@
-// Turns sizes into offsets, in place: each entry becomes the sum of those before it.
+// An exclusive prefix sum, in place, which turns sizes into offsets:
+// each entry becomes the sum of those before it.
 //
 // `blocks` sums within blocks, `totals` sums the blocks' totals, and `spread` adds those back.
 // A short list is one block, and needs only the first.

@@ -37,7 +37,7 @@ pub(crate) fn printable(text: &str) -> String {
     escaped(text, char::escape_default)
 }
 
-/// The same, with `spell` for the notation.
+/// Like [`printable`], with `spell` for the notation.
 pub(crate) fn escaped<T: ToString>(text: &str, spell: impl Fn(char) -> T) -> String {
     let mut result = String::with_capacity(text.len());
     for character in text.chars() {

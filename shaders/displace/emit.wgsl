@@ -1,7 +1,7 @@
 // Writes the triangles tile after tile, each with vertices of its own.
 
 @compute @workgroup_size(64)
-fn count(@builtin(global_invocation_id) id: vec3u) {
+fn count_by_tile(@builtin(global_invocation_id) id: vec3u) {
     if id.x < state.count {
         triangles[id.x].slot = atomicAdd(&offsets[4u * triangles[id.x].tile + 1u], 1u);
         atomicMax(&state.error_ratio, bitcast<u32>(max(triangles[id.x].error_ratio, 0.0)));

@@ -6,7 +6,7 @@ const FINE_CELLS = 64u;
 
 // By 5 · (order in u) + (order in v): bounds on the derivatives of the homogeneous x (lane 0) and w (lane 1).
 var<private> homogeneous: array<vec2f, 25>;
-// The same for the surface itself.
+// By 5 · (order in u) + (order in v): bounds on the derivatives of the surface itself.
 var<private> derivative: array<f32, 25>;
 const UU = 10u;
 const VV = 2u;

@@ -69,7 +69,7 @@ fn next_mark(march: ptr<function, March>, position: u32, tightening: f32) -> Rea
 // What a march has found.
 struct Count {
     segments: u32,
-    // The same with only a fraction for the last.
+    // The number of segments, of which the last counts only as a fraction.
     exact: f32,
     // The marks next to the ends.
     inner: vec2u,

@@ -10,7 +10,7 @@ struct Line {
     // How fast the logarithm of the speed grows along the axis, and the speed itself.
     drift: f32,
     speed: f32,
-    // The same for the face's width across the axis. Beside a pole the width has a factor v more.
+    // How fast the logarithm of the face's width grows, and that width. Beside a pole it has a factor v more.
     taper: f32,
     width: f32,
     // Roughly how much the face bends along the axis.

@@ -52,7 +52,7 @@ fn mark(own: Marks, index: u32) -> u32 {
     return select(select(inner_mark(own, max(index, 1u)), 0u, index == 0u), ONE, index == own.segments);
 }
 
-// The same, counted and measured from the far end if `reversed`.
+// A mark, counted and measured from the far end if `reversed`.
 fn mark_toward(own: Marks, reversed: bool, index: u32) -> u32 {
     let position = mark(own, select(index, own.segments - index, reversed));
     return select(position, ONE - position, reversed);

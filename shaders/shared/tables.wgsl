@@ -224,7 +224,7 @@ const TRIANGLES = 1u;
 const JOBS = 2u;
 const MARKS = 3u;
 
-// What the adaptive stages add up. It starts each frame as zeros, and all chunks share it.
+// What the adaptive stages add up. All chunks share these counters, which start each frame at 0.
 struct Counters {
     // The bits of the worst error, in the unit that was asked for. Positive floats order like their bits.
     error: atomic<u32>,
@@ -264,7 +264,7 @@ struct Triangle {
 @group(0) @binding(11) var<storage, read_write> triangles: array<Triangle>;
 @group(0) @binding(12) var<storage, read_write> counters: Counters;
 
-// Invocations contend for the counters only while they have something new to say.
+// Invocations contend for an atomic only if they would change it.
 fn report_error(error: f32) {
     if bitcast<u32>(error) > atomicLoad(&counters.error) {
         atomicMax(&counters.error, bitcast<u32>(error));

@@ -8,7 +8,7 @@ fn mean_exponential(z: f32) -> f32 {
     return 1.0 + z * (1.0 / 2.0 + z * (1.0 / 6.0 + z * (1.0 / 24.0 + z * (1.0 / 120.0 + z * (1.0 / 720.0 + z / 5040.0)))));
 }
 
-// ln(1 + x) / x, likewise.
+// ln(1 + x) / x, in a form that keeps its digits near 0.
 fn mean_logarithm(x: f32) -> f32 {
     let y = x / (2.0 + x);
     let square = y * y;
@@ -52,7 +52,7 @@ struct Walker {
     // The span that it is in, kept loaded.
     span: u32,
     leg: Leg,
-    // Likewise the zone, its end, and the error allowed in it.
+    // The zone that it is in, its end, and the error allowed in it.
     zone: u32,
     stop: u32,
     allowed: f32,

@@ -26,13 +26,13 @@ pub(super) fn through([a, b, c, d]: [DVec3; 4]) -> [DVec3; 4] {
     ]
 }
 
-/// The middle of that cubic.
+/// The middle of the cubic through `nodes`.
 pub(super) fn middle(nodes: [DVec3; 4]) -> DVec3 {
     let [a, b, c, d] = through(nodes);
     (a + 3.0 * (b + c) + d) / 8.0
 }
 
-/// The same for a bicubic patch, row after row.
+/// The control points of the bicubic patch through `nodes`, row after row.
 pub(super) fn net_through(nodes: [[DVec3; 4]; 4]) -> [[DVec3; 4]; 4] {
     let rows = nodes.map(through);
     let columns = [0, 1, 2, 3].map(|j| through(rows.map(|row| row[j])));
@@ -102,7 +102,7 @@ pub(crate) fn curve(
     Nurbs::new(bezier_knots(&marks)?, points)
 }
 
-/// Likewise for a surface, with marks in u and in v.
+/// A spline surface with the parameters of a function, which is smooth between its marks in u and in v.
 pub(crate) fn surface(
     marks: [&[f64]; 2],
     point: impl Fn(DVec2) -> DVec3,

@@ -47,9 +47,9 @@ pub(super) enum Outcome {
     Requests(Vec<Request>),
 }
 
-/// In the last `round`s it asks for less, and in the end for nothing.
+/// As the rounds run out it asks for fewer splits, and in the end for none.
 pub(super) fn triangulate(unwrapper: &Unwrapper, rounds_left: u32) -> Result<Outcome, Flaw> {
-    /// A face that asks for more is past helping.
+    /// A face that asks for more splits than this cannot be mended by splitting.
     const MAX_REQUESTS: usize = 4096;
     let mut domain = unwrapper.domain()?;
     if rounds_left > 0 && !domain.requests.is_empty() {
@@ -70,7 +70,7 @@ pub(super) fn triangulate(unwrapper: &Unwrapper, rounds_left: u32) -> Result<Out
             });
         }
         let mut chords: Vec<Chord> = tangles.as_flattened().to_vec();
-        // The way round a pole gets out of the way once the steps to that are shorter.
+        // The detour around a pole stops crossing the ring once the steps that lead to it are shorter.
         if chords
             .iter()
             .any(|chord| !untangler.triangulation.steps.contains_key(chord))
@@ -282,7 +282,7 @@ impl<'a> Untangler<'a> {
             };
             missing.extend((!is_laid).then_some(chord));
         }
-        /// Loops that cross so often are past helping.
+        /// Loops that cross more often than this are given up.
         const MAX_COMPARISONS: usize = 1 << 24;
         self.comparisons = self
             .comparisons
@@ -354,7 +354,7 @@ impl<'a> Untangler<'a> {
         let mut least = f64::INFINITY;
         for other in chords {
             let ends @ [c, d] = other.map(|corner| self.place(corner));
-            // The gap between their boxes turns nearly all down.
+            // Nearly all chords are rejected by the gap between their boxes.
             let gap = (c.min(d) - a.max(b)).max(a.min(b) - c.max(d)).max_element();
             if gap >= least || other.iter().any(|corner| chord.contains(corner)) {
                 continue;

@@ -1,4 +1,4 @@
-//! Lays the loops of a face out in the plane of its parameters.
+//! A face's UV domain: its loops in the plane of its parameters.
 //!
 //! A *ring* is a loop in that plane, with the face on its left. On a closed surface a loop may
 //! *wind*: it ends a period from where it began. `cut.rs` opens such a face up.

@@ -1,10 +1,10 @@
-//! Trimmed faces, and the solids that they bound.
+//! Trimmed faces, and the solids that they bound: a boundary representation, or B-rep.
 //!
 //! ```text
 //! build, trim, sew   faces that share edges
 //! sample             each edge divided once, for all its faces
-//! UV domain, cut         a face's loops in the plane of its parameters
-//! domain             Delaunay's triangles between them: a triangulation
+//! unwrap, cut        a face's loops in its UV domain
+//! delaunay           the first triangulation between them
 //! gauge, refine      the triangulation within the tolerance
 //! mesher, orient     all of that for a solid, with its faces wound alike
 //! fit                a coarse triangulation as bicubic patches, which a frame refines like any others
@@ -26,7 +26,6 @@ mod nurbs;
 mod orient;
 mod path;
 mod pole;
-mod prism;
 mod refine;
 mod revolution;
 mod sample;
@@ -46,7 +45,6 @@ pub(crate) use self::flaw::Flaw;
 pub(crate) use self::loops::{lifted, rectangle, signed_area};
 pub(crate) use self::mesher::Meshing;
 pub(crate) use self::path::{Path, Stretch};
-pub(crate) use self::prism::{Region, prism};
 pub(crate) use self::sample::Fineness;
 use self::solid::Edge;
 pub use self::solid::{EdgeUse, Solid};

@@ -36,7 +36,7 @@ impl TrimmedFace {
         Self::with_loops(Face::on(surface.into()), flat(outer)?, holes)
     }
 
-    /// The same, for loops in the plane z = 0.
+    /// [`TrimmedFace::new`] for loops in the plane z = 0.
     pub(crate) fn with_loops(
         face: Face,
         outer: Vec<Stretch>,
@@ -45,7 +45,7 @@ impl TrimmedFace {
         Self::with_mapped_loops(face, outer, holes, |uv| uv)
     }
 
-    /// The same, if the surface has circular arcs, and the loops' parameters grow evenly with the
+    /// For a surface with circular arcs, if the loops' parameters grow evenly with the
     /// angle on those. Rhino writes the trims of spheres and cylinders so.
     pub(crate) fn with_loops_by_angle(
         face: Face,

@@ -118,7 +118,7 @@ impl Draft {
         self.find_name(|_| false)
     }
 
-    /// Likewise, but a file that already holds exactly these bytes will do.
+    /// Writes `bytes` under the first free name, unless a file on the way already holds exactly those.
     fn keep(self, bytes: &[u8]) -> Outcome<PathBuf> {
         self.file
             .as_file()

@@ -91,7 +91,7 @@ impl LimitSurface {
         Self::with_scheme(cage, Scheme::CatmullClark, accuracy)
     }
 
-    /// The same for any scheme. For Loop's, the faces are those of [`PolygonMesh::triangulated`].
+    /// Analyses `cage` for any `scheme`. For Loop's, the faces are those of [`PolygonMesh::triangulated`].
     ///
     /// # Errors
     /// As for [`LimitSurface::new`].

@@ -52,7 +52,7 @@ impl Proxy {
         }
     }
 
-    /// The same in terms of the supports of an ancestor, from which `supports` makes its own.
+    /// This proxy in terms of the supports of an ancestor, from which `supports` makes its own.
     #[must_use]
     pub fn of(&self, supports: &Weights) -> Self {
         Self {

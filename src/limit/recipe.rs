@@ -213,7 +213,7 @@ impl<'a> Unfolder<'a> {
         }
     }
 
-    /// Likewise for Loop's scheme. The face's first corner is its side v = 0.
+    /// Returns the branch to the pieces of `visit`, in Loop's scheme. The face's first corner is its side v = 0.
     fn triangle(&mut self, visit: Visit, corners: [DVec2; 3]) -> u32 {
         let fixed = corners.map(|place| UVec2::new(to_fixed(place.x), to_fixed(place.y)));
         if let Some((net, error_bound)) = self.leaf(visit) {

@@ -94,7 +94,7 @@ enum Plant {
     Whole(NodeId),
     /// Only the root of a face that has quadrants.
     Root(NodeId),
-    /// The same, but with no net.
+    /// Only the root of a face that has quadrants, and with no net.
     BareRoot,
     /// All levels of the quadrant with this number.
     Quadrant(NodeId, usize),

@@ -59,7 +59,7 @@ impl WingedEdge {
         self.genus_given(self.components(), self.boundary_loops().len())
     }
 
-    /// The same, for one who has counted those already.
+    /// The genus, for a caller who has counted the components and the boundary loops already.
     pub(crate) fn genus_given(&self, components: usize, boundary_loops: usize) -> usize {
         (2 * components as i64 - boundary_loops as i64 - self.euler_characteristic()) as usize / 2
     }

@@ -42,7 +42,7 @@ pub struct PolygonMesh {
     pub(crate) positions: Vec<DVec3>,
     /// By directed edge, for the corner at its start. This and the lists below are empty if they have nothing to say.
     pub(crate) uvs: Vec<DVec2>,
-    /// Likewise: linear colours with alpha, and the normals that the file gave, or zero.
+    /// By directed edge: linear colours with alpha, and the normals that the file gave, or zero.
     pub(crate) colors: Vec<Vec4>,
     pub(crate) normals: Vec<Vec3>,
     /// By face: whether it repeats an earlier one. Subdivision takes it for a hole.

@@ -3,6 +3,7 @@
 mod crossings;
 mod fill;
 mod font;
+mod prism;
 mod prune;
 mod svg;
 mod unite;
@@ -10,7 +11,8 @@ mod unite;
 use glam::DVec3;
 
 use self::fill::Fill;
-use crate::brep::{self, Region, Solid};
+use self::prism::Region;
+use crate::brep::{self, Solid};
 use crate::patch::check_point;
 use crate::patch::construct::Ends;
 use crate::spline::Curve;
@@ -101,6 +103,6 @@ impl Outline {
                 "outlines lie in the plane z = 0, so the offset needs a z",
             ));
         }
-        brep::prism(&self.regions, offset, ends).map_err(OutlineError::new)
+        prism::prism(&self.regions, offset, ends).map_err(OutlineError::new)
     }
 }

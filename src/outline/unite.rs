@@ -7,7 +7,7 @@ use linesweeper::topology::{Contours, Topology};
 
 use super::crossings;
 use super::fill::Fill;
-use crate::brep::Region;
+use super::prism::Region;
 use crate::spline::Bezier;
 
 pub(super) const MAX_SEGMENTS: usize = 1 << 17;

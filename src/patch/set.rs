@@ -23,7 +23,7 @@ pub struct PatchSet {
     pub(super) gaps: Vec<f64>,
     /// How far the patches may be from the surface that they stand for.
     pub(crate) approximation: f64,
-    /// The same for each patch, on top of that. It is empty unless they stand for a solid.
+    /// How far each patch may be beyond `approximation`. It is empty unless they stand for a solid.
     pub(super) misfits: Vec<f64>,
     /// The faces, if some have more than one patch.
     pub(super) grids: Option<Vec<Grid>>,
@@ -70,7 +70,7 @@ impl PatchSet {
         }
     }
 
-    /// The same, with a distance for each patch.
+    /// Patches with known seams that stand for a solid, with the distance of each from that.
     pub(crate) fn fitted(
         patches: Vec<Patch>,
         parts: Vec<SidePart>,

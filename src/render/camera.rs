@@ -55,7 +55,7 @@ impl Camera {
         camera
     }
 
-    /// The same for the box of `scene`, in its handedness.
+    /// A camera that frames the box of `scene`, in its handedness.
     pub(crate) fn of(scene: &SceneState, up: Axis, size: [u32; 2]) -> Self {
         let mut camera = Self {
             is_left_handed: scene.graph().is_left_handed,
@@ -222,7 +222,7 @@ impl Camera {
             * DMat3::from_rotation_x(-self.elevation)
     }
 
-    /// The same for the view from the front.
+    /// Right, up and backward in the model, for the view from the front.
     fn upright_axes(&self) -> DMat3 {
         self.up.frame(self.is_left_handed)
     }

@@ -1,4 +1,4 @@
-//! The public face of this module.
+//! [`Renderer`]: the public way to draw a model.
 
 use glam::DAffine3;
 
@@ -51,7 +51,7 @@ impl Renderer {
         )
     }
 
-    /// The same on a device of its own, for images. A back end of wgpu must be enabled.
+    /// Prepares to draw images on a device of its own. A back end of wgpu must be enabled.
     ///
     /// # Errors
     /// As for [`Renderer::new`], or if there is no adapter.

@@ -35,7 +35,7 @@ impl Freedom {
         }
     }
 
-    /// The same, from `least` to `greatest` radians.
+    /// Limits the turn to between `least` and `greatest` radians.
     #[must_use]
     pub fn limited(self, least: f64, greatest: f64) -> Self {
         Self {

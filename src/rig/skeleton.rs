@@ -26,7 +26,7 @@ impl Transform {
         }
     }
 
-    /// The same as a matrix.
+    /// This transform as a matrix.
     pub fn matrix(&self) -> DAffine3 {
         DAffine3::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
     }

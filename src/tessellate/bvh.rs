@@ -1,4 +1,4 @@
-//! A tree of boxes, which finds what is in view without visiting the rest.
+//! A bounding volume hierarchy (BVH), which finds what is in view without visiting the rest.
 
 use std::ops::Range;
 

@@ -9,7 +9,7 @@ pub enum Detail {
     /// No point of the mesh is farther than this from the surface, nor the other way round, in model units.
     /// [`LimitSurface::tessellate`](crate::LimitSurface::tessellate) says when that is an estimate.
     Tolerance(f64),
-    /// The same in pixels, for what the view shows. Patches outside the view are left out.
+    /// A tolerance in pixels, for what the view shows. Patches outside the view are left out.
     PixelError(f64, View),
 }
 
@@ -118,7 +118,7 @@ impl Options {
         u32::try_from(Self::budget_for(faces as u64)).unwrap_or(u32::MAX)
     }
 
-    /// The same for a scene, which may draw more than a mesh can hold.
+    /// The default budget for a scene, which may draw more than a mesh can hold.
     pub(crate) fn budget_for(faces: u64) -> u64 {
         2_000_000 + 8 * faces
     }

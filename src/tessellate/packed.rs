@@ -19,7 +19,7 @@ use crate::spline::Bounds;
 
 /// The spans of the lattice for very unequal weights, which make the bounds between samples loose.
 const UNEVEN_SPANS: u32 = 64;
-/// And the most for high degrees, which would pass Mesa's loop limit.
+/// The most spans of the lattice for high degrees. More would pass Mesa's loop limit.
 const GENERAL_SPANS: u32 = 16;
 /// For a frame without patch trees, caps are unfolded until they are this small beside the model, or there are this
 /// many pieces.

@@ -17,7 +17,7 @@ impl TriangleMesh {
         Self::with_materials(mesh, crease_angle).0
     }
 
-    /// The same, with the material of each run, and the colour of each vertex if there are any.
+    /// The triangles of `mesh`, the material of each run of them, and the colour of each vertex if there are any.
     pub(crate) fn with_materials(
         mesh: &PolygonMesh,
         crease_angle: f64,

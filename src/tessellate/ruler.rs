@@ -1,5 +1,5 @@
 //! A *ruler* divides one direction of a face, or a seam, into segments. Its *marks* are where they
-//! meet. The twin of `shared/ruler.wgsl`.
+//! meet, and their number is its *rate*: the tessellation factor. The twin of `shared/ruler.wgsl`.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -94,7 +94,7 @@ impl<'a> Marks<'a> {
         }
     }
 
-    /// The same, counted and measured from the far end if `reversed`.
+    /// A mark, counted and measured from the far end if `reversed`.
     #[inline]
     pub fn toward(self, reversed: bool, index: u32) -> u32 {
         if reversed {

@@ -31,7 +31,7 @@ impl Solid {
         }
     }
 
-    /// The same, but the faces that fail are left out and returned.
+    /// Makes a mesh without the faces that fail, and returns those too.
     pub(crate) fn mesh(
         &self,
         tolerance: f64,

@@ -18,7 +18,7 @@ pub(super) struct Solids {
     pub open_edges: usize,
     pub vertices: usize,
     pub area: f64,
-    /// Of those that are closed.
+    /// Only closed solids count.
     pub volume: f64,
     gap: f64,
 }

@@ -53,7 +53,7 @@ impl Files {
         Ok(Cow::Borrowed(bytes))
     }
 
-    /// The same for all paths to one file.
+    /// A key that all paths to one file share.
     pub(super) fn identity(&self, path: &Path) -> PathBuf {
         match self {
             Self::Disk => path.canonicalize().unwrap_or_else(|_| path.into()),
@@ -86,7 +86,7 @@ impl Files {
         }
     }
 
-    /// The same for a texture or a material library, whose path is often that of another computer. If
+    /// Finds a texture or a material library, whose path is often that of another computer. If
     /// there is nothing at that path, its last parts are looked for beside the model, in any case.
     pub(super) fn seek(&self, from: &Path, name: &str) -> Result<Option<PathBuf>> {
         let exact = self.beside(from, name);
@@ -109,7 +109,7 @@ impl Files {
     }
 }
 
-/// Of those with the name that `wanted` ends in, the one that shares most of its folders. Files
+/// Of the `files` with the name that `wanted` ends in, the one that shares most of its folders. Files
 /// that are picked one by one have lost theirs.
 fn most_alike(files: &BTreeMap<PathBuf, Vec<u8>>, wanted: &Path) -> Option<PathBuf> {
     let mut plain = PathBuf::new();

@@ -38,7 +38,7 @@ pub fn read_points(path: impl AsRef<Path>, with_tangents: bool) -> Result<Points
     parse_points(&bytes, path, with_tangents)
 }
 
-/// The same from memory. `path` names it in messages.
+/// Reads points from memory. `path` names it in messages.
 pub(crate) fn parse_points(bytes: &[u8], path: &Path, with_tangents: bool) -> Result<Points> {
     let mut points = text::decode(bytes)
         .and_then(|text| parse(&text, with_tangents))

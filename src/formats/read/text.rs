@@ -70,7 +70,7 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
     lines_with_names(text, |_| false)
 }
 
-/// The same for a format in which the lines that `has_name` picks end in a name. That may hold `#`,
+/// [`lines`] for a format in which the lines that `has_name` picks end in a name. That may hold `#`,
 /// so there a comment must have a space on both sides of its mark.
 pub(super) fn lines_with_names(
     text: &str,

@@ -20,7 +20,7 @@ pub(super) type Floats<S> = f32x8<S>;
 /// Below this, the square of ∂u × ∂v is mostly rounding. It is relative to the patch's size, because nets are scaled
 /// to about 1.
 pub(super) const VANISHING: f32 = 2e-5 * 2e-5;
-/// The same for a third of each derivative.
+/// [`VANISHING`] for a third of each derivative.
 pub(super) const VANISHING_THIRDS: f32 = VANISHING / 81.0;
 
 /// A homogeneous point in each lane. The compiler drops a `w` that goes unused.

@@ -21,7 +21,7 @@ pub(super) struct Profiles<'a> {
 #[derive(Default)]
 pub(super) struct Count {
     pub segments: u32,
-    /// The same with only a fraction for the last.
+    /// The number of segments, of which the last counts only as a fraction.
     pub exact: f32,
     /// Those between the ends.
     pub marks: Vec<u32>,

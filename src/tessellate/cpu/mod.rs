@@ -158,7 +158,7 @@ impl CpuMesher {
             tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
         );
         resize(&mut self.vertices, pattern.total()[VERTICES] as usize);
-        // Likewise.
+        // Both stages share one visit to the thread pool.
         rayon::scope(|_| {
             let level = fearless_simd::Level::new();
             seams::evaluate(level, packed, pattern, &mut self.seam_points);

@@ -68,7 +68,7 @@ impl<'a> Net<'a> {
         self.anchor + self.scale * Vec3::from(position)
     }
 
-    /// The same for a homogeneous point.
+    /// From a homogeneous point in the net's units to a position in the mesh's.
     #[inline]
     pub fn project(&self, point: Vec4) -> Vec3 {
         self.place(if self.info.kernel() == Kernel::Cubic {

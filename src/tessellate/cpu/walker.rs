@@ -22,13 +22,13 @@ pub(super) fn mean_exponential(z: f32) -> f32 {
     low + square * square * high
 }
 
-/// eᶻ, likewise.
+/// eᶻ, for z up to ½, by the series of [`mean_exponential`].
 #[inline]
 pub(super) fn exponential(z: f32) -> f32 {
     1.0 + z * mean_exponential(z)
 }
 
-/// ln(1 + x) / x, likewise.
+/// ln(1 + x) / x, in a form that keeps its digits near 0.
 #[inline]
 fn mean_logarithm(x: f32) -> f32 {
     let inverse = 1.0 / (2.0 + x);

@@ -23,7 +23,7 @@ fn middle(triangle: &Triangle, side: usize) -> Point {
     }
 }
 
-/// The same for a point inside a seam from both its patches.
+/// A point inside a seam has one key, from whichever of its two patches it is seen.
 pub(super) fn key_of_point(tile: u32, point: Point) -> Key {
     if point.along == 0.0 {
         return [tile, point.place.x.to_bits(), point.place.y.to_bits()];

@@ -38,7 +38,7 @@ impl Baseline {
 }
 
 impl GpuTessellator {
-    /// The same with every table in a buffer, where the obvious kernel has its nets.
+    /// A tessellator with every table in a buffer, where the obvious kernel has its nets.
     pub(crate) fn for_baselines(&self) -> Self {
         let own = &self.pipelines;
         let pipelines = Pipelines::new(&own.device, &own.queue, own.jobs, Storage::Buffers);

@@ -85,7 +85,7 @@ impl GpuTessellator {
         Self::with_tuning(device, queue, tuning)
     }
 
-    /// The same, but with a tuning of your choice in place of the one that suits the adapter.
+    /// [`GpuTessellator::new`] with a tuning of your choice in place of the one that suits the adapter.
     ///
     /// # Errors
     /// As for [`GpuTessellator::new`].
@@ -162,7 +162,7 @@ impl GpuTessellator {
         block_on(self.tessellate_async(patches, options))
     }
 
-    /// The same without blocking, as a browser needs. Any executor will do.
+    /// [`GpuTessellator::tessellate`] without blocking, as a browser needs. Any executor will do.
     ///
     /// # Errors
     /// As for [`tessellate`](Self::tessellate).

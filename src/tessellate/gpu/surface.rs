@@ -323,7 +323,7 @@ impl GpuSurface {
         block_on(self.read_mesh_async())
     }
 
-    /// The same without blocking, as a browser needs. Any executor will do.
+    /// [`GpuSurface::read_mesh`] without blocking, as a browser needs. Any executor will do.
     ///
     /// # Errors
     /// As for [`read_mesh`](Self::read_mesh).

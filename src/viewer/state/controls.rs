@@ -129,7 +129,7 @@ impl Controls {
         }
     }
 
-    /// The same for another model. For a new version of the `same` one, the camera and the clip stay.
+    /// These controls, adapted to another model. For a new version of the `same` one, the camera and the clip stay.
     pub(super) fn adapted(&self, scene: &mut SceneState, same: bool) -> Self {
         let mut controls = Self {
             playback: Playback::of(scene.graph()),

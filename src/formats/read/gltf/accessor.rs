@@ -84,7 +84,7 @@ impl Document<'_> {
         })
     }
 
-    /// The same, for an accessor whose numbers `decode` gets from elsewhere, given their width.
+    /// The rows of an accessor whose numbers `decode` gets from elsewhere, given their width.
     pub fn decoded_rows(
         &self,
         index: &Json,

@@ -227,7 +227,7 @@ pub(super) fn place(word: &str, count: usize) -> Option<usize> {
     usize::try_from(place).ok().filter(|&place| place < count)
 }
 
-/// The same for a vertex, with the cause of a failure.
+/// The [`place`] of a vertex, or else why there is none.
 #[inline]
 pub(super) fn resolve(word: &str, count: usize) -> std::result::Result<usize, String> {
     place(word, count).ok_or_else(|| match word.parse::<i64>() {

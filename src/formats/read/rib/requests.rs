@@ -74,7 +74,7 @@ impl Request {
         self.list(self.place_of(name)? + 1)
     }
 
-    /// The same for one whose value is a string.
+    /// The value of a parameter that is a string.
     pub fn text(&self, name: &str) -> Option<&str> {
         self.string(self.place_of(name)? + 1)
     }

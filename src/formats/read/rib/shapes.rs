@@ -100,7 +100,8 @@ impl Reader {
         ))
     }
 
-    /// Likewise. A cage has rules of its own, and so is an object of its own.
+    /// Returns the parameters that were skipped, or `None` if the whole mesh was.
+    /// A cage has rules of its own, and so is an object of its own.
     fn add_mesh(&mut self, request: &Request) -> Result<Option<Vec<String>>> {
         let Some(mut mesh) = polygons::read(request, &self.state)? else {
             return Ok(None);

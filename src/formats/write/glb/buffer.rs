@@ -36,7 +36,7 @@ impl Buffer {
         self.views.len() - 1
     }
 
-    /// The same for a file.
+    /// Adds the bytes of a file, and returns the number of their view.
     pub fn add_bytes(&mut self, bytes: &[u8]) -> usize {
         let word = |chunk: &[u8]| {
             u32::from_le_bytes(std::array::from_fn(|k| chunk.get(k).copied().unwrap_or(0)))

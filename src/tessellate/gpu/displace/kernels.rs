@@ -22,7 +22,7 @@ pub(super) enum Kernel {
     Split,
     Advance,
     LaunchAll,
-    Count,
+    CountByTile,
     Scan,
     Emit,
 }
@@ -34,7 +34,7 @@ const ENTRIES: [(&str, &[u32]); 8] = [
     ("split", &[0, 5, 6, 7]),
     ("advance", &[0, 7, 8]),
     ("launch_all", &[7, 8, 12]),
-    ("count", &[5, 7, 9, 11]),
+    ("count_by_tile", &[5, 7, 9, 11]),
     ("scan", &[0, 9]),
     ("emit", &[0, 1, 2, 3, 4, 5, 7, 9, 10]),
 ];

@@ -249,7 +249,7 @@ impl Displacer {
         let rounds = std::iter::repeat_n(round, ROUNDS as usize - 1).flatten();
         let end = [
             Kernel::LaunchAll,
-            Kernel::Count,
+            Kernel::CountByTile,
             Kernel::Scan,
             Kernel::Emit,
         ];
@@ -337,7 +337,7 @@ impl GpuTessellator {
         block_on(self.displace_async(patches, displacement, options))
     }
 
-    /// The same without blocking, as a browser needs.
+    /// [`GpuTessellator::displace`] without blocking, as a browser needs.
     ///
     /// # Errors
     /// As for [`displace`](Self::displace).

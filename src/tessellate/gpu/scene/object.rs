@@ -1,4 +1,4 @@
-//! What instances are instances of.
+//! The objects of a scene: what its instances place.
 
 use std::sync::{Arc, OnceLock};
 
