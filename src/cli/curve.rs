@@ -7,7 +7,8 @@ use glam::{DVec3, Vec3Swizzles};
 
 use super::shaping::Shaping;
 use super::{Failure, Outcome, values};
-use crate::formats::{self, Points};
+use crate::formats::read::points::parse_points;
+use crate::formats::{Files, Points};
 use crate::outline::Outline;
 use crate::scene::{Axis, Diagnostic, SceneObject, Shape};
 use crate::spline::{self, Fit, Kind, Spacing};
@@ -34,11 +35,13 @@ pub(super) struct Curve {
 
 impl Curve {
     pub fn run(self) -> Outcome {
-        let bytes = formats::read_bytes(&self.file).map_err(|error| error.in_file(&self.file))?;
+        let bytes = Files::Disk
+            .read(&self.file)
+            .map_err(|error| error.in_file(&self.file))?;
         if is_drawing(&bytes) {
             return self.drawing(&bytes);
         }
-        let mut input = formats::parse_points(&bytes, &self.file, self.kind == Kind::Hermite)?;
+        let mut input = parse_points(&bytes, &self.file, self.kind == Kind::Hermite)?;
         self.shaping.strictness.admit(&input.warnings)?;
         if input.dimension == 2 && self.shaping.revolve == Some(Axis::Z) {
             for point in input

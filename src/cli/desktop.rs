@@ -9,7 +9,7 @@ use super::output::{self, Draft, Target};
 use super::picture::Picture;
 use super::refinement::Refinement;
 use super::{Outcome, console, dialog, meshing, watch};
-use crate::export::Saving;
+use crate::export::save::Saving;
 use crate::render::Image;
 use crate::scene::{Concern, SceneGraph};
 use crate::viewer::{Host, Mode, Source};

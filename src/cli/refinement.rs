@@ -6,8 +6,9 @@ use super::values::{self, positive};
 use super::{Failure, Outcome, console};
 use crate::mesh::{MeshError, PolygonMesh, Scheme};
 use crate::render::Moment;
-use crate::scene::{Concern, Mesh, SceneGraph, SceneObject, Smoothing};
-use crate::viewer::Playback;
+use crate::scene::mesh::{Mesh, Smoothing};
+use crate::scene::{Concern, SceneGraph, SceneObject};
+use crate::viewer::state::Playback;
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Polygon meshes")]

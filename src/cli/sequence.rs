@@ -10,7 +10,7 @@ use super::values::vector;
 use super::{Failure, Outcome};
 use crate::render::{Camera, Moment};
 use crate::spline::{Curve, Fit, Kind};
-use crate::viewer::Playback;
+use crate::viewer::state::Playback;
 
 #[derive(Args)]
 #[command(next_help_heading = "Sequence")]

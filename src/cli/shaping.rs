@@ -17,7 +17,8 @@ use crate::construct::{self, Ends};
 use crate::formats;
 use crate::outline::Outline;
 use crate::patch::{PatchError, PatchSet};
-use crate::scene::{Axis, Diagnostic, Patches, SceneGraph, SceneObject, Shape, Trimmed};
+use crate::scene::patches::Patches;
+use crate::scene::{Axis, Diagnostic, SceneGraph, SceneObject, Shape, Trimmed};
 use crate::spline::{Bounds, Curve};
 
 #[derive(Args)]

@@ -7,7 +7,7 @@ use clap::Args;
 use super::shaping::Shaping;
 use super::values::positive;
 use super::{Failure, Outcome};
-use crate::formats;
+use crate::formats::Files;
 use crate::outline::Outline;
 use crate::scene::Diagnostic;
 
@@ -28,7 +28,9 @@ pub(super) struct Text {
 
 impl Text {
     pub fn run(self) -> Outcome {
-        let font = formats::read_bytes(&self.font).map_err(|error| error.in_file(&self.font))?;
+        let font = Files::Disk
+            .read(&self.font)
+            .map_err(|error| error.in_file(&self.font))?;
         let outline = Outline::from_text(&self.words.replace("\\n", "\n"), &font, self.size)
             .map_err(|cause| Diagnostic::new(cause).in_file(&self.font))?;
         self.shaping.admit_warnings(&outline, &self.font)?;

@@ -12,7 +12,8 @@ use super::window::{Display, WindowOptions};
 use super::{Failure, Outcome, console, render};
 use crate::render::SceneState;
 use crate::scene::SceneGraph;
-use crate::viewer::{App, Controls, Document, Host, Source, ViewerError};
+use crate::viewer::session::ViewerError;
+use crate::viewer::{App, Controls, Document, Host, Source};
 
 #[derive(Args)]
 pub(super) struct View {

@@ -66,3 +66,10 @@ fn resolution(text: &str) -> Result<[u32; 2], &'static str> {
         .and_then(|(width, height)| Some([side(width)?, side(height)?]));
     size.ok_or("it must be a width and a height from 1 to 65535, such as 1280x720")
 }
+
+impl Camera {
+    /// Whether `eye` is far enough from the target to give a direction.
+    pub(crate) fn can_look_from(&self, eye: DVec3) -> bool {
+        eye.distance(self.target) > 1e-9 * self.scale()
+    }
+}

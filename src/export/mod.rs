@@ -3,19 +3,17 @@
 
 mod error;
 mod exporter;
-mod file;
+pub(crate) mod file;
 mod fineness;
-mod mesher;
+pub(crate) mod mesher;
 mod placing;
-mod save;
+pub(crate) mod save;
 mod sidecar;
 mod surfaces;
 
 pub(crate) use self::error::ExportError;
 use self::error::Result;
 pub(crate) use self::exporter::{Exporter, Format};
-pub(crate) use self::file::MeshFile;
 pub(crate) use self::fineness::Fineness;
-pub(crate) use self::mesher::{Cpu, Mesher};
-pub(crate) use self::save::Saving;
+pub(crate) use self::mesher::Mesher;
 pub(crate) use self::sidecar::Sidecars;

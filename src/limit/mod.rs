@@ -16,7 +16,7 @@ mod node;
 mod patches;
 mod proxy;
 mod recipe;
-mod size;
+pub(crate) mod size;
 mod star;
 mod stencils;
 mod study;
@@ -34,7 +34,6 @@ use glam::DVec3;
 
 pub(crate) use self::analysis::{Analysis, MAX_PIECES, Unfolded};
 pub(crate) use self::proxy::MODE_COUNT;
-pub(crate) use self::size::is_too_dense;
 pub(crate) use self::stencils::Stencils;
 use self::texture::Texture;
 pub(crate) use self::trees::{NET_ROWS, PatchTrees, Tree, TreeNode};

@@ -17,7 +17,7 @@ mod census;
 mod convert;
 mod edit;
 mod error;
-mod gaps;
+pub(crate) mod gaps;
 mod gluing;
 mod handles;
 mod implicit;
@@ -34,7 +34,6 @@ mod winged_edge;
 
 pub use self::edit::Removed;
 pub use self::error::{MeshError, Repairs};
-pub(crate) use self::gaps::close_gaps;
 pub(crate) use self::gluing::{Gluing, Orientation, Twin};
 pub use self::handles::{DirectedEdge, EdgeId, FaceId, VertexId};
 pub use self::implicit::implicit_cage;

@@ -12,7 +12,7 @@ use glam::DVec3;
 
 use self::fill::Fill;
 use self::prism::Region;
-use crate::brep::{self, Solid};
+use crate::brep::Solid;
 use crate::patch::check_point;
 use crate::patch::construct::Ends;
 use crate::spline::Curve;

@@ -112,7 +112,7 @@ impl Camera {
     }
 
     /// The size that the limits of a close-up are relative to.
-    fn scale(&self) -> f64 {
+    pub(crate) fn scale(&self) -> f64 {
         self.bounds.diagonal().min(self.smallest)
     }
 
@@ -136,12 +136,7 @@ impl Camera {
         }
     }
 
-    /// Whether `eye` is far enough from the target to give a direction.
-    pub(crate) fn can_look_from(&self, eye: DVec3) -> bool {
-        eye.distance(self.target) > 1e-9 * self.scale()
-    }
-
-    /// Moves the eye to `eye`, which must [differ from the target](Camera::can_look_from).
+    /// Moves the eye to `eye`, which must differ from the target.
     pub(crate) fn look_from(&mut self, eye: DVec3) {
         let offset = self.upright_axes().transpose() * (eye - self.target);
         self.distance = offset.length();

@@ -6,7 +6,7 @@ use super::gpu::wait_for;
 use super::{Camera, GpuModel, MainPass, RenderError, SceneState, Style};
 use crate::scene::srgb;
 use crate::tessellate::Options;
-use crate::tessellate::gpu::read_buffer;
+use crate::tessellate::gpu::readback::read_buffer;
 
 /// A picture in main memory.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,7 +92,7 @@ impl Image {
     /// # Errors
     /// If `output` fails.
     pub fn write_png(&self, output: impl Write) -> io::Result<()> {
-        crate::formats::write_png(self.size, &self.pixels, output)
+        crate::formats::write::png::write_png(self.size, &self.pixels, output)
     }
 }
 

@@ -12,12 +12,12 @@ mod lines;
 mod main_pass;
 mod material_groups;
 mod material_table;
-mod model;
+pub(crate) mod model;
 mod overlay_buffers;
 mod overlays;
 mod pipelines;
 mod renderer;
-mod scene_state;
+pub(crate) mod scene_state;
 mod style;
 mod surfaces;
 #[cfg(test)]
@@ -30,11 +30,11 @@ pub(crate) use self::clock::Clock;
 pub(crate) use self::gpu::Gpu;
 pub use self::image::Image;
 pub(crate) use self::main_pass::MainPass;
-pub(crate) use self::model::{GpuModel, Work};
+pub(crate) use self::model::GpuModel;
 pub use self::renderer::Renderer;
-pub(crate) use self::scene_state::{Edit, Moment, Nudge, SceneState, Values};
+pub(crate) use self::scene_state::{Moment, SceneState};
 pub(crate) use self::style::{Shading, Style};
-pub(crate) use crate::tessellate::gpu::Processor;
+pub(crate) use crate::tessellate::gpu::scene::Processor;
 
 /// Why nothing could be drawn.
 #[derive(Debug, thiserror::Error)]

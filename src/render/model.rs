@@ -11,9 +11,10 @@ use super::overlay_buffers::OverlayBuffers;
 use super::scene_state::Changes;
 use super::{Clock, Gpu, Processor, RenderError, SceneState, Style};
 use crate::hashed::HashMap;
-use crate::scene::{Base, MaterialTable, Patches, Shape, Surface, srgb};
+use crate::scene::patches::Patches;
+use crate::scene::{Base, MaterialTable, Shape, Surface, srgb};
 use crate::spline::Bounds;
-use crate::tessellate::gpu::check_budget;
+use crate::tessellate::gpu::batch::check_budget;
 use crate::tessellate::{
     Detail, GpuScene, InstanceId, ObjectId, Options, Statistics, TriangleMesh,
 };
@@ -77,7 +78,7 @@ pub(crate) struct GpuModel {
     pub processor: Processor,
     /// Why it has fallen back to the CPU, until someone takes this to tell the user.
     pub note: Option<String>,
-    pub(super) gpu_scene: GpuScene,
+    pub gpu_scene: GpuScene,
     /// By object.
     parts: Vec<Parts>,
     pub(super) material_groups: MaterialGroups,
@@ -422,29 +423,14 @@ impl GpuModel {
         Ok(())
     }
 
-    /// See [`GpuScene::warm_up`].
-    pub fn warm_up(&self) {
-        self.gpu_scene.warm_up();
-    }
-
     /// Of all that is shown. See [`GpuScene::statistics`].
     pub fn statistics(&mut self) -> Option<Statistics> {
         self.gpu_scene.statistics()
     }
 
-    /// The patches that are shown, in view or not.
-    pub fn patch_count(&self) -> usize {
-        self.gpu_scene.patch_count()
-    }
-
     /// How long the newest tessellation took, if that is known.
     pub fn compute_time(&self) -> Option<Duration> {
         self.cpu_time.or_else(|| self.clock.latest())
-    }
-
-    /// The bytes that the tessellator has for it.
-    pub fn scene_memory(&self) -> u64 {
-        self.gpu_scene.memory()
     }
 
     /// The bytes of its buffers and textures.

@@ -7,7 +7,8 @@ use super::lines::{Line, Pen};
 use crate::limit::LimitSurface;
 use crate::mesh::{EdgeId, INFINITELY_SHARP, PolygonMesh, VertexId};
 use crate::patch::PatchSet;
-use crate::scene::{Base, Figure, Patches, Shape, Surface};
+use crate::scene::patches::Patches;
+use crate::scene::{Base, Figure, Shape, Surface};
 use crate::spline::{Continuity, Euclidean};
 
 const CURVE: Pen = Pen {

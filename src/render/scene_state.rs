@@ -7,7 +7,8 @@ use glam::{DAffine3, DQuat, DVec3};
 
 use super::RenderError;
 use crate::limit::LimitSurface;
-use crate::patch::{PointId, check_point};
+use crate::patch::check_point;
+use crate::patch::set::PointId;
 use crate::scene::{Assembly, MaterialTable, SceneGraph, SceneObject, Shape};
 use crate::spline::Bounds;
 use crate::tessellate::{Displacement, TriangleMesh};

@@ -8,7 +8,7 @@ use super::material_table::{Layer, Run};
 use super::pipelines::Pipeline;
 use super::{Camera, GpuModel, Shading, Style};
 use crate::tessellate::Batch;
-use crate::tessellate::gpu::Draw;
+use crate::tessellate::gpu::scene::Draw;
 
 /// One draw call.
 pub(super) struct Call<'a> {

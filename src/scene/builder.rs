@@ -10,7 +10,8 @@ use super::patches::Patches;
 use super::shape::Shape;
 use crate::brep::TrimmedFace;
 use crate::hashed::HashMap;
-use crate::mesh::{PolygonMesh, Polygons, Repairs, Scheme, close_gaps};
+use crate::mesh::gaps::close_gaps;
+use crate::mesh::{PolygonMesh, Polygons, Repairs, Scheme};
 use crate::patch::{Patch, PatchError, PatchSet};
 use crate::spline::Curve;
 

@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use crate::limit::{LimitSurface, is_too_dense};
+use crate::limit::LimitSurface;
+use crate::limit::size::is_too_dense;
 use crate::mesh::{PolygonMesh, Scheme};
 use crate::patch::PatchError;
 

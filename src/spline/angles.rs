@@ -4,7 +4,7 @@
 //! otherwise give the part another mesh on another system or in a browser.
 
 use glam::DVec2;
-pub(crate) use libm::{acos, asin, atan, atan2, cos, cosh, sin, sinh, tan};
+pub(crate) use libm::{acos, atan, atan2, cos, cosh, sin, sinh, tan};
 
 /// The unit vector at `angle` from x toward y.
 pub(crate) fn direction(angle: f64) -> DVec2 {

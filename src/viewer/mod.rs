@@ -5,12 +5,11 @@
 
 mod built_in;
 mod panel;
-mod session;
-mod state;
+pub(crate) mod session;
+pub(crate) mod state;
 
-pub(crate) use built_in::BUILT_IN;
-pub(crate) use session::{Session, SurfaceSource, ViewerError, WarmUp};
-pub(crate) use state::{
-    App, Command, Controls, Document, FileCommand, Host, Mode, Playback, Request, Scheduling,
-    Source,
+pub(crate) use self::built_in::BUILT_IN;
+pub(crate) use self::session::{Session, SurfaceSource};
+pub(crate) use self::state::{
+    App, Command, Controls, Document, FileCommand, Host, Mode, Request, Scheduling, Source,
 };

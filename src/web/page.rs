@@ -7,7 +7,10 @@ use std::time::Duration;
 
 pub use egui;
 
-use crate::export::{Cpu, Exporter, Fineness, Format, MeshFile, Saving, Sidecars};
+use crate::export::file::MeshFile;
+use crate::export::mesher::Cpu;
+use crate::export::save::Saving;
+use crate::export::{Exporter, Fineness, Format, Sidecars};
 use crate::formats::{self, Files, MeshFormat};
 use crate::render::{Camera, Image, Processor, SceneState, Style};
 use crate::scene::{Assembly, SceneGraph};

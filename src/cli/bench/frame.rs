@@ -13,7 +13,7 @@ use crate::cli::{Failure, Outcome, console};
 use crate::render::{Camera, Gpu, GpuModel, Processor, SceneState, Style};
 use crate::scene::{Figure, Instance, SceneGraph, Surface};
 use crate::tessellate::Options;
-use crate::viewer::Playback;
+use crate::viewer::state::Playback;
 
 /// Clips move on by this before each run.
 const SECONDS: f64 = 1.0 / 60.0;

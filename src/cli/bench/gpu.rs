@@ -6,7 +6,7 @@ use super::{Contender, Entry, Timing, check};
 use crate::cli::{Failure, Outcome};
 use crate::patch::PatchSet;
 use crate::render::{Clock, Gpu};
-use crate::tessellate::gpu::Baseline;
+use crate::tessellate::gpu::baselines::Baseline;
 use crate::tessellate::{Detail, GpuSurface, Options};
 
 pub(super) fn entries<'a>(

@@ -7,7 +7,8 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use super::warm_up::Compiler;
-use crate::viewer::{App, Session, ViewerError};
+use crate::viewer::session::ViewerError;
+use crate::viewer::{App, Session};
 
 pub(super) struct Frame {
     pub egui: egui_winit::State,

@@ -14,7 +14,8 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
 use self::frame::Frame;
-use crate::viewer::{App, Command, Request, Scheduling, ViewerError};
+use crate::viewer::session::ViewerError;
+use crate::viewer::{App, Command, Request, Scheduling};
 
 /// How often in a row a device that fails is replaced before giving up.
 const MAX_RESTARTS: u32 = 2;

@@ -3,7 +3,8 @@
 use std::thread::JoinHandle;
 
 use crate::render::{Gpu, GpuModel, Processor, RenderError, SceneState};
-use crate::viewer::{Controls, WarmUp};
+use crate::viewer::Controls;
+use crate::viewer::session::WarmUp;
 
 #[derive(Default)]
 pub(super) struct Compiler(Option<JoinHandle<()>>);
@@ -41,6 +42,6 @@ fn compile(gpu: &Gpu, scene: &mut SceneState, controls: &Controls) -> Result<(),
     let (options, eye) = (controls.options(), controls.camera.eye());
     // The model has its objects only once it has recorded a frame.
     model.update(&mut gpu.encoder(), scene, &options, eye, &controls.style)?;
-    model.warm_up();
+    model.gpu_scene.warm_up();
     Ok(())
 }

@@ -42,7 +42,7 @@ impl Files {
         Self::Given(Arc::new(files.into_iter().collect()))
     }
 
-    pub(super) fn read(&self, path: &Path) -> Result<Cow<'_, [u8]>> {
+    pub(crate) fn read(&self, path: &Path) -> Result<Cow<'_, [u8]>> {
         let Self::Given(files) = self else {
             return source::read(path).map(Cow::Owned);
         };

@@ -8,7 +8,7 @@ mod object;
 mod output;
 mod patches;
 mod ply;
-mod png;
+pub(crate) mod png;
 mod stl;
 
 use std::io::{self, BufWriter, Write};
@@ -19,7 +19,7 @@ pub(crate) use self::mtl::write_materials;
 pub(crate) use self::object::write_object;
 use self::output::{Output, write_words};
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
-pub(crate) use self::png::{encoded, write_png};
+pub(crate) use self::png::encoded;
 use crate::scene::Instance;
 use crate::tessellate::TriangleMesh;
 

@@ -1,7 +1,7 @@
 //! The tessellator on the GPU: the driver of the compute shaders in `shaders/`.
 
-mod baselines;
-mod batch;
+pub(crate) mod baselines;
+pub(crate) mod batch;
 mod buffers;
 mod chain;
 mod changes;
@@ -14,11 +14,11 @@ mod mesher;
 mod output;
 mod pipelines;
 mod pool;
-mod readback;
+pub(crate) mod readback;
 mod request;
 mod room;
 mod roster;
-mod scene;
+pub(crate) mod scene;
 mod settings;
 mod slot;
 mod stage;
@@ -32,14 +32,10 @@ mod wait;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-pub(crate) use self::baselines::Baseline;
 pub use self::batch::Batch;
-pub(crate) use self::batch::check_budget;
 pub(crate) use self::changes::write_changes;
 use self::geometry::Geometry;
 use self::pipelines::Pipelines;
-pub(crate) use self::readback::read_buffer;
-pub(crate) use self::scene::{Draw, Processor};
 pub use self::scene::{GpuScene, InstanceId, ObjectId, Placement};
 use self::store::Storage;
 pub use self::surface::GpuSurface;

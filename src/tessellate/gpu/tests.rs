@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::mem::offset_of;
 
-use super::Baseline;
+use super::baselines::Baseline;
 use super::buffers::{Counters, Finding, Launch, Page, Peak};
 use super::pipelines::constants;
 use super::settings::{Member, Settings};

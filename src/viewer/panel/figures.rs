@@ -5,7 +5,8 @@ use std::time::Duration;
 use egui::Ui;
 
 use super::{section, table};
-use crate::scene::{SceneObject, Trimmed, name_of_face};
+use crate::scene::trimmed::name_of_face;
+use crate::scene::{SceneObject, Trimmed};
 use crate::tessellate::Statistics;
 use crate::viewer::state::{App, Handle, Hover, Mode, Place};
 use crate::words::{grouped, milliseconds, printable, rounded_up};

@@ -1,7 +1,8 @@
 //! The picture of the model. It is drawn again only when it would differ, so the panel alone costs little.
 
+use crate::render::model::Work;
 use crate::render::{
-    Camera, Gpu, GpuModel, Image, MainPass, Processor, RenderError, SceneState, Style, Work,
+    Camera, Gpu, GpuModel, Image, MainPass, Processor, RenderError, SceneState, Style,
 };
 use crate::tessellate::Options;
 use crate::viewer::panel::Figures;
@@ -140,7 +141,7 @@ impl Canvas {
         Some(Figures {
             adapter: self.gpu.name(),
             is_on_cpu: model.processor == Processor::Cpu,
-            patches: model.patch_count(),
+            patches: model.gpu_scene.patch_count(),
             statistics: model.statistics(),
             compute: model.compute_time(),
             draw: self.main_pass.clock.latest(),

@@ -15,7 +15,8 @@ use self::screen::{Acquired, Screen};
 pub(crate) use self::screen::{SurfaceSource, ViewerError};
 use super::panel::{self, Figures, Layout};
 use super::state::App;
-use crate::render::{Gpu, Work};
+use crate::render::Gpu;
+use crate::render::model::Work;
 use crate::time::Instant;
 use crate::words::milliseconds;
 

@@ -9,7 +9,7 @@ use super::document::Stamp;
 use super::file_state::{Answer, Departure, FileDone, Purpose, Question};
 use super::jobs::{Done, Scheduling};
 use super::{App, Command, Controls, Document, FileCommand, Host, Mode, Pointer, Request, Source};
-use crate::export::Saving;
+use crate::export::save::Saving;
 use crate::render::{Camera, SceneState, Style};
 use crate::scene::{Axis, SceneGraph};
 use crate::spline::Bounds;

@@ -4,8 +4,10 @@ use glam::{DAffine3, DVec3};
 
 use super::pick;
 use super::ray::Ray;
-use crate::patch::{PointId, Pull};
-use crate::render::{Camera, Edit, Nudge, RenderError, SceneState, Style, Values};
+use crate::patch::pull::Pull;
+use crate::patch::set::PointId;
+use crate::render::scene_state::{Edit, Nudge, Values};
+use crate::render::{Camera, RenderError, SceneState, Style};
 use crate::rig::{Ik, Pose};
 use crate::scene::{Figure, SceneObject};
 use crate::spline::Bounds;

@@ -1,6 +1,7 @@
 //! Undo and redo.
 
-use crate::render::{Edit, RenderError, SceneState};
+use crate::render::scene_state::Edit;
+use crate::render::{RenderError, SceneState};
 
 #[derive(Debug)]
 pub(crate) struct History {

@@ -478,7 +478,8 @@ fn no_drag_on_the_corpus_bike_touches_a_hundredth_of_its_patches() {
         .patches
         .unwrap();
     let touched = |point: usize| {
-        let moved = crate::patch::Pull::new(&set, (point / 16, point % 16), true).to(DVec3::ZERO);
+        let moved =
+            crate::patch::pull::Pull::new(&set, (point / 16, point % 16), true).to(DVec3::ZERO);
         moved
             .into_iter()
             .map(|((patch, _), _)| patch)

@@ -4,7 +4,8 @@ use glam::{DAffine3, DVec3, Vec4};
 
 use super::file::{Entry, File};
 use super::surfaces::Basis;
-use crate::brep::{EdgeUse, Face, Stretch, lifted, rectangle, signed_area};
+use crate::brep::loops::signed_area;
+use crate::brep::{EdgeUse, Face, Stretch, lifted, rectangle};
 use crate::formats::read::cad::{Outcome, Part, words};
 use crate::hashed::HashMap;
 

@@ -26,7 +26,7 @@ pub(super) fn tiles(request: &Request) -> Result<Vec<Tile<DVec4>>> {
     let (profile, degrees): (Vec<Segment>, f64) = match request.name.as_str() {
         "Sphere" => {
             let [radius, bottom, top, degrees] = request.exactly()?;
-            let latitude = |z: f64| angles::asin((z / radius).clamp(-1.0, 1.0)).to_degrees();
+            let latitude = |z: f64| libm::asin((z / radius).clamp(-1.0, 1.0)).to_degrees();
             (
                 meridian(0.0, radius, [latitude(bottom), latitude(top)]),
                 degrees,

@@ -4,7 +4,8 @@ use glam::{DVec2, DVec4};
 
 use super::requests::Request;
 use super::{Result, text};
-use crate::brep::{Face, Stretch, TrimmedFace, encloses, rectangle};
+use crate::brep::domain::encloses;
+use crate::brep::{Face, Stretch, TrimmedFace, rectangle};
 use crate::formats::read::trimmed::TRIM_COST;
 use crate::patch::PatchError;
 use crate::spline::{Knots, Nurbs};
