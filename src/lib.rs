@@ -53,34 +53,53 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
-mod brep;
+// The layers, from the bottom up. Some have items that only an optional layer above them uses. Each
+// of those names the feature that uses all of it, and from there on nothing in it may be dead.
 mod hashed;
-mod limit;
-pub mod mesh;
 mod order;
-mod patch;
-pub mod rig;
 mod simd;
-pub mod spline;
-mod tessellate;
+#[cfg(feature = "render")]
+mod time;
+#[cfg_attr(not(feature = "viewer"), expect(dead_code))]
 mod words;
 
+#[cfg_attr(not(feature = "formats"), expect(dead_code))]
+pub mod spline;
+
+#[cfg_attr(not(feature = "formats"), expect(dead_code))]
+pub mod mesh;
+#[cfg_attr(not(feature = "formats"), expect(dead_code))]
+pub mod rig;
+
+#[cfg_attr(not(feature = "render"), expect(dead_code))]
+mod patch;
+
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+mod brep;
+#[cfg_attr(not(feature = "formats"), expect(dead_code))]
+mod limit;
+
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+mod tessellate;
+
 #[cfg(feature = "formats")]
-mod export;
-#[cfg(feature = "formats")]
-pub mod formats;
-#[cfg(feature = "formats")]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod scene;
 
+#[cfg(feature = "formats")]
+pub mod formats;
 #[cfg(feature = "outline")]
 pub mod outline;
 
+#[cfg(feature = "formats")]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+mod export;
 #[cfg(feature = "render")]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub mod render;
-#[cfg(feature = "render")]
-mod time;
 
 #[cfg(feature = "viewer")]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 mod viewer;
 
 #[cfg(feature = "cli")]

@@ -210,7 +210,7 @@ impl Contender for Frames<'_> {
             .ok_or_else(|| Failure::new("the GPU did not report on its frame"))?;
         self.last.set(FrameReport {
             statistics,
-            bytes: self.model.scene_memory(),
+            bytes: self.model.gpu_scene.memory(),
             ..self.last.get()
         });
         Ok(statistics.vertices)
