@@ -44,11 +44,8 @@ pub(super) fn open(domain: &mut UvDomain, face: &Face, fineness: &Fineness) -> R
     let surface = &face.surface;
     let periods = surface.periods();
     let poles = surface.poles();
-    let winding = domain
-        .rings
-        .iter()
-        .map(|ring| ring.winding)
-        .find(|&by| by != DVec2::ZERO);
+    let mut windings = domain.rings.iter().map(|ring| ring.winding);
+    let winding = windings.find(|&by| by != DVec2::ZERO);
     let axis = match winding {
         Some(winding) => usize::from(winding.x == 0.0),
         None if is_all_but_holes(domain, face, &poles) => usize::from(periods.x == 0.0),
@@ -151,11 +148,8 @@ impl Cutter<'_> {
     fn ends(&mut self, mut winders: Vec<Ring>, poles: &[Pole]) -> Result<[End; 2], Flaw> {
         let pole = |is_upper: bool| {
             let fits = |pole: &&Pole| (pole.is_high == (pole.axis == 1)) == is_upper;
-            poles
-                .iter()
-                .find(fits)
-                .map(|&pole| End::Pole(pole))
-                .ok_or(Flaw::Direction)
+            let pole = poles.iter().find(fits).ok_or(Flaw::Direction)?;
+            Ok(End::Pole(*pole))
         };
         if winders.is_empty() && self.periods.y > 0.0 {
             let girdle = self.girdle()?;
@@ -271,11 +265,8 @@ impl Cutter<'_> {
             };
             is_short && (0..count).all(is_fine)
         };
-        let mut count = if matches!(surface, Surface::Nurbs(_)) {
-            3
-        } else {
-            1
-        };
+        let is_nurbs = matches!(surface, Surface::Nurbs(_));
+        let mut count = if is_nurbs { 3 } else { 1 };
         while count < MOST && !fits(count) {
             count += 1 + count / 8;
         }

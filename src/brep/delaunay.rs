@@ -75,13 +75,8 @@ pub(super) fn triangulate(unwrapper: &Unwrapper, rounds_left: u32) -> Result<Out
             .iter()
             .any(|chord| !untangler.triangulation.steps.contains_key(chord))
         {
-            chords.extend(
-                untangler
-                    .triangulation
-                    .fans
-                    .iter()
-                    .flat_map(|&[a, b, c]| [[a, b], [b, c]]),
-            );
+            let fans = untangler.triangulation.fans.iter();
+            chords.extend(fans.flat_map(|&[a, b, c]| [[a, b], [b, c]]));
         }
         let requests = untangler.requests(chords.iter());
         if rounds_left > 0 && (1..MAX_REQUESTS).contains(&requests.len()) {
@@ -336,12 +331,9 @@ impl<'a> Untangler<'a> {
         let distance = |[c, d]: [DVec2; 2]| {
             let crosses = (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0
                 && (d - c).perp_dot(a - c) * (d - c).perp_dot(b - c) < 0.0;
-            let to_chord = |[point, start, end]: [DVec2; 3]| {
-                super::path::distance_to_chord(
-                    point.extend(0.0),
-                    start.extend(0.0),
-                    end.extend(0.0),
-                )
+            let to_chord = |points: [DVec2; 3]| {
+                let [point, start, end] = points.map(|point| point.extend(0.0));
+                super::path::distance_to_chord(point, start, end)
             };
             let ends = [[a, c, d], [b, c, d], [c, a, b], [d, a, b]].map(to_chord);
             if crosses {

@@ -95,10 +95,8 @@ fn extremes(triangulation: &Triangulation, surface: &Surface) -> Vec<DVec3> {
         .flat_map(|axis| [axis, -axis])
         .chain(cube.corners());
     let farthest = |direction: DVec3| {
-        points
-            .iter()
-            .copied()
-            .max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+        let by_reach = |a: &DVec3, b: &DVec3| a.dot(direction).total_cmp(&b.dot(direction));
+        points.iter().copied().max_by(by_reach)
     };
     directions
         .filter_map(farthest)

@@ -107,13 +107,8 @@ fn flat_corners(tiler: &Tiler) -> Vec<[u32; 3]> {
             sine < 0.15 && cosine < 0.0
         }
     };
-    tiler
-        .triangulation
-        .triangles()
-        .into_iter()
-        .flat_map(sides)
-        .filter(is_flat)
-        .collect()
+    let triangles = tiler.triangulation.triangles().into_iter();
+    triangles.flat_map(sides).filter(is_flat).collect()
 }
 
 /// Runs a new side into each of those corners.
@@ -145,12 +140,8 @@ fn split_corners(triangulation: &mut Triangulation, surface: &Surface, triangles
 fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
     let triangulation = tiler.triangulation;
     let triangles = triangulation.triangles();
-    let length = |&[a, b, _]: &[u32; 3]| {
-        triangulation
-            .corner(a)
-            .position
-            .distance(triangulation.corner(b).position)
-    };
+    let position = |corner: u32| triangulation.corner(corner).position;
+    let length = |&[a, b, _]: &[u32; 3]| position(a).distance(position(b));
     let mut diagonals: Vec<[u32; 3]> = triangles.iter().copied().flat_map(sides).collect();
     diagonals.retain(|&[a, b, _]| a < b && !triangulation.is_border(a, b));
     sort_by_number(&mut diagonals, |diagonal| -length(diagonal));
@@ -191,11 +182,8 @@ fn tiles(tiler: &Tiler, misfit: f64) -> Vec<Tile> {
             } else {
                 0.0
             };
-            (
-                triangulation.corner(c).pole.is_some(),
-                (1e3 * bend) as u32,
-                !length(side).to_bits(),
-            )
+            let is_pole = triangulation.corner(c).pole.is_some();
+            (is_pole, (1e3 * bend) as u32, !length(side).to_bits())
         };
         let [a, b, c] = sides(triangle)
             .into_iter()

@@ -128,11 +128,8 @@ impl<'a> Gauge<'a> {
             .normal(self.surface, [a, b])
             .distance(triangulation.normal(self.surface, [b, a]));
         let overreach = (self.reach(triangulation, [a, b]) - 1.0).max(0.0);
-        let weight = if self.fineness.has_angle() {
-            0.03
-        } else {
-            0.01
-        };
+        let has_angle = self.fineness.has_angle();
+        let weight = if has_angle { 0.03 } else { 0.01 };
         self.sag(triangulation, a, b).middle.abs()
             + weight * turn * length
             + 1e-4 * length * length / self.size

@@ -110,11 +110,8 @@ impl Meshing {
             if self.samples[number].segment_count() == 1
                 && let Some(other) = chords.insert([a.min(b), a.max(b)], number)
             {
-                let curved = if edge.stretch.is_line() {
-                    other
-                } else {
-                    number
-                };
+                let is_line = edge.stretch.is_line();
+                let curved = if is_line { other } else { number };
                 let edge = &solid.edges[curved];
                 if self.samples[curved].segment_count() == 1 {
                     self.samples[curved].split(edge, 0, edge.stretch.parameter(0.5));
@@ -208,11 +205,6 @@ fn sample(solid: &Solid, fineness: &Fineness) -> Result<Vec<Samples>, Flaw> {
         }
         Ok(samples)
     };
-    solid
-        .edges
-        .par_iter()
-        .enumerate()
-        .with_min_len(64)
-        .map(of_edge)
-        .collect()
+    let edges = solid.edges.par_iter().enumerate();
+    edges.with_min_len(64).map(of_edge).collect()
 }

@@ -106,11 +106,8 @@ impl SearchableNurbs {
     /// For each span along `axis`, half of the angle that it turns, if they are all circular arcs.
     pub fn half_angles(&self, axis: usize) -> Option<Vec<f64>> {
         let knots = &self.surface.knots()[axis];
-        let stride = if axis == 0 {
-            self.surface.knots()[1].point_count()
-        } else {
-            1
-        };
+        let row = self.surface.knots()[1].point_count();
+        let stride = if axis == 0 { row } else { 1 };
         let spans = knots.breaks().len() - 1;
         if knots.degree() != 2 || knots.point_count() != 2 * spans + 1 {
             return None;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use super::triangulation::Triangulation;
-use super::{Flaw, Solid};
+use super::{EdgeUse, Flaw, Solid};
 use crate::spline::Bounds;
 
 /// For each face, whether its outside is against the normal of its surface.
@@ -38,12 +38,9 @@ pub(super) fn flips(solid: &Solid, triangulations: &[Result<Triangulation, Flaw>
                 flips[face] ^= true;
             }
         }
-        let is_whole = |&face: &usize| {
-            triangulations[face].is_ok()
-                && solid.faces[face]
-                    .uses()
-                    .all(|step| counts[step.edge as usize] == 2)
-        };
+        let is_shared = |step: EdgeUse| counts[step.edge as usize] == 2;
+        let is_whole =
+            |&face: &usize| triangulations[face].is_ok() && solid.faces[face].uses().all(is_shared);
         if component.iter().all(is_whole) {
             shells.extend(Shell::new(component, triangulations, &flips));
         }

@@ -134,11 +134,8 @@ impl Stretch {
         };
         let sign = if is_rising { 1.0 } else { -1.0 };
         let length = (sign * (to - from)).rem_euclid(period);
-        let length = if length < 1e-9 * period {
-            period
-        } else {
-            length
-        };
+        let is_closed = length < 1e-9 * period;
+        let length = if is_closed { period } else { length };
         self.over([from, from + sign * length])
     }
 
@@ -162,11 +159,8 @@ impl Stretch {
             return self;
         };
         let [start, end] = self.ends();
-        let points = spline
-            .nurbs
-            .points()
-            .iter()
-            .map(|point| point.truncate() / point.w);
+        let weighted = spline.nurbs.points().iter();
+        let points = weighted.map(|point| point.truncate() / point.w);
         let distances = points.map(|point| distance_to_chord(point, start, end));
         let is_straight = distances.fold(0.0, f64::max) <= 1e-9 * start.distance(end);
         if is_straight {
@@ -406,13 +400,8 @@ impl Stretch {
         }
         let mut marks = vec![0.0];
         for (k, piece) in pieces.iter().enumerate() {
-            marks.extend(
-                piece
-                    .shares()
-                    .into_iter()
-                    .skip(1)
-                    .map(|share| k as f64 + share),
-            );
+            let shares = piece.shares().into_iter().skip(1);
+            marks.extend(shares.map(|share| k as f64 + share));
         }
         let point = |t: f64| {
             let k = (t as usize).min(pieces.len() - 1);

@@ -118,13 +118,9 @@ impl Refiner<'_> {
     /// Whether `a` and `b` can be joined by a new side.
     fn may_join(&self, a: u32, b: u32) -> bool {
         let [from, to] = [a, b].map(|corner| self.triangulation.corner(corner));
-        from.spot != to.spot
-            && (from.pole.is_none() || to.pole.is_none())
-            && self
-                .triangulation
-                .apex(a, b)
-                .or(self.triangulation.apex(b, a))
-                .is_none()
+        let is_side =
+            self.triangulation.apex(a, b).is_some() || self.triangulation.apex(b, a).is_some();
+        from.spot != to.spot && (from.pole.is_none() || to.pole.is_none()) && !is_side
     }
 
     /// Tries the side from `a` to `b` of a triangle.
@@ -352,9 +348,9 @@ impl Refiner<'_> {
         let is_fixed =
             |a: u32, b: u32| triangulation.apex(a, b).is_some() && triangulation.is_border(a, b);
         let is_fine = |&triangle: &[u32; 3]| {
-            !self.gauge.is_folded(triangulation, triangle)
-                && self
-                    .gauge
+            let gauge = &mut self.gauge;
+            !gauge.is_folded(triangulation, triangle)
+                && gauge
                     .triangle(triangulation, triangle, is_fixed)
                     .error_ratio
                     <= 1.0

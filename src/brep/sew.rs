@@ -151,12 +151,8 @@ impl Solid {
         let find = |&(number, _): &(u32, usize)| {
             let Edge { stretch, vertices } = self.edge(number);
             let bounds = Bounds::around(stretch.outline())?;
-            let margin = tolerance
-                + if stretch.is_line() {
-                    0.0
-                } else {
-                    0.05 * bounds.diagonal()
-                };
+            let bulge = if stretch.is_line() { 0.0 } else { 0.05 };
+            let margin = tolerance + bulge * bounds.diagonal();
             let low = bounds.min - margin;
             let high = bounds.max + margin;
             let first = ends.partition_point(|end| end.0 < SWEEP.dot(low));

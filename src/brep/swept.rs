@@ -63,11 +63,8 @@ impl Surface {
             }
             Path::Ellipse { center, x, y } if is_flat(x) && is_flat(y) => {
                 let major = across(center).dot(spoke);
-                let major = if major.abs() < 1e-7 * x.length() {
-                    0.0
-                } else {
-                    major
-                };
+                let is_sphere = major.abs() < 1e-7 * x.length();
+                let major = if is_sphere { 0.0 } else { major };
                 let is_round = (x.length() - y.length()).abs() < 1e-7 * x.length();
                 is_round.then(|| Self::torus(at(center), major, x.length()))?
             }

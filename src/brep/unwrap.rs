@@ -294,11 +294,8 @@ pub(super) fn leave(
     turns_back: bool,
 ) -> Result<DVec2, Flaw> {
     let along = 1 - pole.axis;
-    let direction = if pole.is_high == (pole.axis == 0) {
-        1.0
-    } else {
-        -1.0
-    };
+    let is_forward = pole.is_high == (pole.axis == 0);
+    let direction = if is_forward { 1.0 } else { -1.0 };
     let mut length = direction * (onward[along] - arrival[along]);
     if periods[along] > 0.0 {
         length = length.rem_euclid(periods[along]);

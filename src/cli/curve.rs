@@ -61,14 +61,9 @@ impl Curve {
             .surface(std::slice::from_ref(&curve))
             .map_err(|error| self.failure(error))?;
         let name = Source::File(self.file.clone()).name();
-        let up = self
-            .shaping
-            .revolve
-            .unwrap_or(if input.dimension == 2 && surface.is_none() {
-                Axis::Y
-            } else {
-                Axis::Z
-            });
+        let is_flat = input.dimension == 2 && surface.is_none();
+        let usual = if is_flat { Axis::Y } else { Axis::Z };
+        let up = self.shaping.revolve.unwrap_or(usual);
         let Some(output) = self.shaping.output.as_ref().filter(|_| surface.is_none()) else {
             // The viewer also shows the curve that the surface was made of.
             let curves = Vec::from_iter(self.shaping.output.is_none().then_some(curve));
@@ -102,12 +97,8 @@ impl Curve {
 
     fn fit(&self, input: &Points) -> Result<spline::Curve<DVec3>, spline::SplineError> {
         let Some(tangents) = &input.tangents else {
-            return spline::Curve::fit(
-                &input.points,
-                Fit::new(self.kind)
-                    .spacing(self.parameter)
-                    .closed(self.closed),
-            );
+            let fit = Fit::new(self.kind).spacing(self.parameter);
+            return spline::Curve::fit(&input.points, fit.closed(self.closed));
         };
         let again = usize::from(self.closed && input.points.first() != input.points.last());
         let [points, tangents] =

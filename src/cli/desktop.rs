@@ -68,13 +68,8 @@ impl Host for Desktop {
             angle: None,
             device: Device::Auto,
         };
-        meshing::write(
-            model,
-            smooth,
-            Target::new(path, false)?,
-            &tessellation,
-            Strictness::default(),
-        )?;
+        let target = Target::new(path, false)?;
+        meshing::write(model, smooth, target, &tessellation, Strictness::default())?;
         Ok(())
     }
 

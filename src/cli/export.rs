@@ -48,13 +48,9 @@ impl Export {
         )?;
         model.set_up(self.up);
         self.displace.apply(&mut model, self.refinement.smooth)?;
-        let written = meshing::write(
-            model,
-            self.refinement.smooth,
-            target,
-            &self.tessellation,
-            self.input.reading.strictness,
-        )?;
+        let smooth = self.refinement.smooth;
+        let strictness = self.input.reading.strictness;
+        let written = meshing::write(model, smooth, target, &self.tessellation, strictness)?;
         summarize(&self.output, written, &self.tessellation, self.json)
     }
 }

@@ -37,13 +37,8 @@ pub(super) fn write(
     strictness: Strictness,
 ) -> Outcome<Written> {
     let on_gpu = tessellation.device == Device::Gpu;
-    let mut exporter = Exporter::new(
-        model,
-        smooth,
-        tessellation.fineness(),
-        target.format,
-        on_gpu,
-    )?;
+    let fineness = tessellation.fineness();
+    let mut exporter = Exporter::new(model, smooth, fineness, target.format, on_gpu)?;
     strictness.admit(&exporter.failures)?;
     if let Some(warning) = exporter.drop_curves()? {
         console::warn(warning);

@@ -67,11 +67,8 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     if let Some(Command::Export(_) | Command::Info(_)) = cli.command {
         // This thread only waits otherwise, and waking it costs more than a small file's work.
-        drop(
-            rayon::ThreadPoolBuilder::new()
-                .use_current_thread()
-                .build_global(),
-        );
+        let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
+        drop(pool.build_global());
     }
     let outcome = match cli.command {
         None => cli.view.run(),

@@ -150,11 +150,8 @@ impl Draft {
 /// Writes a file that goes beside a model. It overwrites no other. Returns its name.
 fn keep(path: &Path, bytes: &[u8]) -> Result<String, String> {
     let path = Draft::new(path)?.keep(bytes)?;
-    Ok(path
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned())
+    let name = path.file_name().unwrap_or_default();
+    Ok(name.to_string_lossy().into_owned())
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {

@@ -110,11 +110,8 @@ impl Picture {
 
     /// A prepared model, ready to draw.
     pub fn scene(&self, model: SceneGraph) -> Outcome<SceneState> {
-        Ok(SceneState::new(
-            model,
-            self.refinement.smooth,
-            self.tessellation.tolerance,
-        )?)
+        let tolerance = self.tessellation.tolerance;
+        Ok(SceneState::new(model, self.refinement.smooth, tolerance)?)
     }
 
     pub fn controls(&self, scene: &mut SceneState, in_window: bool) -> Outcome<Controls> {

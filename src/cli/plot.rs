@@ -44,24 +44,17 @@ impl Plot<'_> {
         let high = bounds.center() + half;
         let size = 2.0 * (half * scale + MARGIN);
         let place = |point: DVec2| DVec2::new(point.x - low.x, high.y - point.y) * scale + MARGIN;
-        let list = |points: &[DVec3]| {
-            points
-                .iter()
-                .map(|point| place(flat(point)))
-                .map(|at| format!("{:.3},{:.3} ", at.x, at.y))
-                .collect::<String>()
+        let pair = |point: &DVec3| {
+            let DVec2 { x, y } = place(flat(point));
+            format!("{x:.3},{y:.3} ")
         };
+        let list = |points: &[DVec3]| points.iter().map(pair).collect::<String>();
         let dots = |points: &[DVec3], radius: f64| {
-            points
-                .iter()
-                .map(|point| place(flat(point)))
-                .map(|at| {
-                    format!(
-                        "<circle cx=\"{:.3}\" cy=\"{:.3}\" r=\"{radius}\"/>\n",
-                        at.x, at.y
-                    )
-                })
-                .collect::<String>()
+            let dot = |point: &DVec3| {
+                let DVec2 { x, y } = place(flat(point));
+                format!("<circle cx=\"{x:.3}\" cy=\"{y:.3}\" r=\"{radius}\"/>\n")
+            };
+            points.iter().map(dot).collect::<String>()
         };
 
         // Grid lines at 1, 2 or 5 times a power of ten.

@@ -135,12 +135,8 @@ impl Refinement {
                     ))
                 })
         };
-        let clip = self
-            .animation
-            .as_ref()
-            .map(find)
-            .transpose()?
-            .or(self.time.map(|_| 0));
+        let named = self.animation.as_ref().map(find).transpose()?;
+        let clip = named.or(self.time.map(|_| 0));
         let moment = Moment {
             clip,
             time: self.time.unwrap_or(0.0),

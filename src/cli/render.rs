@@ -115,20 +115,11 @@ impl Render {
                 self.sequence.name(&self.output, 0).display()
             ));
         }
-        let unit = if self.picture.tessellation.tolerance.is_some() {
-            ""
-        } else {
-            " px"
-        };
+        let is_in_pixels = self.picture.tessellation.tolerance.is_none();
+        let unit = if is_in_pixels { " px" } else { "" };
         let last = self.sequence.name(&self.output, all.len() - 1);
-        console::summarize(
-            &last,
-            &statistics,
-            scene.graph().failed_faces,
-            model.processor,
-            unit,
-            self.json,
-        )
+        let failed = scene.graph().failed_faces;
+        console::summarize(&last, &statistics, failed, model.processor, unit, self.json)
     }
 
     /// One that shows the model in every frame.

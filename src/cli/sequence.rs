@@ -69,11 +69,8 @@ impl Sequence {
     pub fn cameras(&self, first: Camera, playback: &Playback) -> Outcome<Vec<Camera>> {
         let frames = self.frames.unwrap_or(1) as usize;
         if self.camera_path.is_empty() {
-            let step = if self.turns(playback) {
-                TAU / frames as f64
-            } else {
-                0.0
-            };
+            let turn = if self.turns(playback) { TAU } else { 0.0 };
+            let step = turn / frames as f64;
             return Ok((0..frames)
                 .map(|k| Camera {
                     azimuth: first.azimuth + step * k as f64,

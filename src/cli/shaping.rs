@@ -145,13 +145,8 @@ impl Shaping {
         model.set_up(self.picture.viewpoint.up);
         self.picture.displace.apply(&mut model, false)?;
         let detail = &self.picture.tessellation;
-        let written = meshing::write(
-            model,
-            false,
-            Target::new(output, self.patches)?,
-            detail,
-            self.strictness,
-        )?;
+        let target = Target::new(output, self.patches)?;
+        let written = meshing::write(model, false, target, detail, self.strictness)?;
         export::summarize(output, written, detail, self.json)
     }
 
@@ -183,12 +178,8 @@ impl Shaping {
             .map(Curve::hull)
             .reduce(Bounds::union)
             .map_or(0.0, |hull| hull.diagonal());
-        let polylines = || {
-            curves
-                .iter()
-                .map(|curve| Ok(detail.fineness().flatten(curve, 5e-5 * diagonal)?))
-                .collect::<Outcome<Vec<_>>>()
-        };
+        let flatten = |curve: &Curve<DVec3>| detail.fineness().flatten(curve, 5e-5 * diagonal);
+        let polylines = || curves.iter().map(flatten).collect::<Result<Vec<_>, _>>();
         if is_plot {
             let plot = Plot {
                 title,
@@ -238,11 +229,8 @@ fn crosses_axis(points: &[DVec3], closed: bool, axis: DVec3) -> bool {
         .iter()
         .map(|point| point.reject_from_normalized(axis))
         .collect();
-    let slack = 1e-3
-        * radii
-            .iter()
-            .map(|radius| radius.length())
-            .fold(0.0, f64::max);
+    let lengths = radii.iter().map(|radius| radius.length());
+    let slack = 1e-3 * lengths.fold(0.0, f64::max);
     radii.retain(|radius| radius.length() > slack);
     radii.extend(radii.first().copied().filter(|_| closed));
     // Twice the area over the base is how far the line between two passes from the axis.

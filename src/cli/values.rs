@@ -118,11 +118,8 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     choices: [(PossibleValue, T); N],
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.clone().map(|(word, _)| word)).try_map(move |typed| {
-        choices
-            .iter()
-            .find(|(word, _)| word.matches(&typed, true))
-            .map(|&(_, value)| value)
-            .ok_or("no such choice")
+        let chosen = choices.iter().find(|(word, _)| word.matches(&typed, true));
+        chosen.map(|&(_, value)| value).ok_or("no such choice")
     })
 }
 
@@ -131,12 +128,8 @@ pub(super) fn level(text: &str) -> Result<u32, String> {
         .parse()
         .ok()
         .filter(|level| (1..=Detail::MAX_LEVEL).contains(level));
-    level.ok_or_else(|| {
-        format!(
-            "the level must be a whole number from 1 to {}",
-            Detail::MAX_LEVEL
-        )
-    })
+    let most = Detail::MAX_LEVEL;
+    level.ok_or_else(|| format!("the level must be a whole number from 1 to {most}"))
 }
 
 pub(super) fn angle(text: &str) -> Result<f64, &'static str> {
@@ -155,12 +148,8 @@ pub(super) fn positive(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn vector(text: &str) -> Result<DVec3, &'static str> {
-    let coordinate = |part: &str| {
-        part.trim()
-            .parse()
-            .ok()
-            .filter(|x: &f64| x.abs() <= crate::Patch::MAX_COORDINATE)
-    };
+    let is_in_range = |x: &f64| x.abs() <= crate::Patch::MAX_COORDINATE;
+    let coordinate = |part: &str| part.trim().parse().ok().filter(is_in_range);
     let parts: Option<Vec<f64>> = text.split(',').map(coordinate).collect();
     parts
         .and_then(|parts| <[f64; 3]>::try_from(parts).ok())

@@ -55,12 +55,8 @@ impl Viewpoint {
 }
 
 fn resolution(text: &str) -> Result<[u32; 2], &'static str> {
-    let side = |side: &str| {
-        side.trim()
-            .parse()
-            .ok()
-            .filter(|side| (1..=u16::MAX.into()).contains(side))
-    };
+    let is_in_range = |side: &u32| (1..=u16::MAX.into()).contains(side);
+    let side = |side: &str| side.trim().parse().ok().filter(is_in_range);
     let size = text
         .split_once(['x', 'X', '×', ','])
         .and_then(|(width, height)| Some([side(width)?, side(height)?]));

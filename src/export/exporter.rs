@@ -113,12 +113,8 @@ impl Exporter {
                     "polygons are not patches; add --smooth to write those of their limit surface",
                 )
             })?;
-            of_objects.push(
-                bases
-                    .into_iter()
-                    .flat_map(|base| base.patches().patches())
-                    .collect(),
-            );
+            let sets = bases.into_iter().map(Base::patches);
+            of_objects.push(sets.flat_map(|set| set.patches()).collect());
         }
         let instances = &self.model.instances;
         let total = instances

@@ -29,10 +29,8 @@ pub(super) fn placings(model: &SceneGraph, is_stl: bool) -> Vec<Placing> {
         let bounds = boxes[instance.object].placed(&instance.transform);
         let origin = origin_for(bounds);
         let reach = |origin: DVec3| {
-            (bounds.min - origin)
-                .abs()
-                .max((bounds.max - origin).abs())
-                .length()
+            let farthest = (bounds.min - origin).abs().max((bounds.max - origin).abs());
+            farthest.length()
         };
         let mut rounding = 0.0;
         if instance.transform != DAffine3::IDENTITY {

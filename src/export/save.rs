@@ -66,13 +66,9 @@ impl Saving {
 fn fits_bpt(object: &SceneObject) -> bool {
     let shape = &object.shape;
     let is_plain = |patch: &Patch| patch.weights().is_none() && !patch.is_textured();
-    shape.mesh().is_none()
-        && shape.curves().is_empty()
-        && !has_materials(object)
-        && shape
-            .patches()
-            .is_none_or(|patches| patches.colors.is_empty())
-        && shape.patch_list().iter().all(is_plain)
+    let has_colors = shape.patches().is_some_and(|own| !own.colors.is_empty());
+    let has_others = shape.mesh().is_some() || !shape.curves().is_empty();
+    !(has_colors || has_others || has_materials(object)) && shape.patch_list().iter().all(is_plain)
 }
 
 fn has_materials(object: &SceneObject) -> bool {

@@ -46,12 +46,8 @@ impl Sidecars<'_> {
     fn write(&self, bytes: &[u8], extension: &str) -> Result<String> {
         // OBJ has no way to quote a name, and takes one that starts with a dash for an option.
         let is_unsafe = |character: char| !(character.is_alphanumeric() || character == '-');
-        let stem = self
-            .model
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .replace(is_unsafe, "_");
+        let stem = self.model.file_stem().unwrap_or_default();
+        let stem = stem.to_string_lossy().replace(is_unsafe, "_");
         let name = format!(
             "{}{stem}.{extension}",
             if stem.starts_with('-') { "_" } else { "" }

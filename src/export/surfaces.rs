@@ -139,12 +139,8 @@ impl Exporter {
         mesher: &dyn Mesher,
     ) -> Result<TriangleMesh> {
         let options = self.options_for(placing)?;
-        let first_patches: Vec<u32> = packed
-            .tables
-            .faces
-            .iter()
-            .map(|info| info.first_patch)
-            .collect();
+        let faces = packed.tables.faces.iter();
+        let first_patches: Vec<u32> = faces.map(|info| info.first_patch).collect();
         let mut mesh = mesher.surface(packed, &options);
         if let Some(limit) = limit {
             mesh = mesh.and_then(|proved| leaner(proved, limit, &options, mesher));

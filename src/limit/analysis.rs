@@ -189,13 +189,8 @@ impl Analysis {
     pub fn supports(&self, root: usize, positions: &[DVec3]) -> (DVec3, Vec<DVec3>) {
         let vertices = &self.roots[root].supports;
         let origin = positions[vertices[0] as usize];
-        (
-            origin,
-            vertices
-                .iter()
-                .map(|&vertex| positions[vertex as usize] - origin)
-                .collect(),
-        )
+        let relative = |&vertex: &u32| positions[vertex as usize] - origin;
+        (origin, vertices.iter().map(relative).collect())
     }
 
     /// The level of subdivision at which the cap at each corner of a root is within `accuracy`.

@@ -76,12 +76,8 @@ fn add_terms(stars: &Stars, point: Control, share: f64, terms: &mut Vec<(u32, f6
                 }
             } else {
                 for spoke in spokes {
-                    add_terms(
-                        stars,
-                        Control::Inner(spoke),
-                        share / star.valence as f64,
-                        terms,
-                    );
+                    let of_spoke = share / star.valence as f64;
+                    add_terms(stars, Control::Inner(spoke), of_spoke, terms);
                 }
             }
         }

@@ -47,10 +47,8 @@ pub(super) fn analyze(
     let support_count = children[corner].supports.ends.len();
     let refine = |child: usize, supports: &[f64]| children[child].supports.apply(supports);
     let child_net = |cap: &Stencils, child: usize, supports: &[f64]| {
-        children[child]
-            .net
-            .unwrap_or(cap)
-            .apply(&refine(child, supports))
+        let net = children[child].net.unwrap_or(cap);
+        net.apply(&refine(child, supports))
     };
     if scheme == Scheme::Loop {
         net = Stencils::of_function(support_count, |supports| {

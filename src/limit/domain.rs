@@ -55,12 +55,8 @@ impl Domain {
         }
         let [along_u, along_v] = [0, 1].map(|axis| {
             let (a, b) = (self.0[0][axis], self.far_corner()[axis]);
-            DMat4::from_cols(
-                blossom([a, a, a]),
-                blossom([a, a, b]),
-                blossom([a, b, b]),
-                blossom([b, b, b]),
-            )
+            let columns = [[a, a, a], [a, a, b], [a, b, b], [b, b, b]].map(blossom);
+            DMat4::from_cols(columns[0], columns[1], columns[2], columns[3])
         });
         net.transformed(along_u, along_v)
     }

@@ -35,11 +35,8 @@ impl Track {
     pub fn edge(self, cage: &WingedEdge) -> Option<DirectedEdge> {
         let line = self.line as usize;
         let edge = (line < cage.edges().len()).then(|| EdgeId::new(line).forward())?;
-        Some(if self.ends[0] < self.ends[1] {
-            edge
-        } else {
-            edge.reversed()
-        })
+        let is_forward = self.ends[0] < self.ends[1];
+        Some(if is_forward { edge } else { edge.reversed() })
     }
 
     pub fn starts_at_end_of_line(self) -> bool {

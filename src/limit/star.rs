@@ -72,11 +72,8 @@ impl<'a> Stars<'a> {
 
     /// Those of the corners of the face with these `edges`.
     pub fn of_face(mesh: &'a PolygonMesh, scheme: Scheme, edges: &[DirectedEdge]) -> Self {
-        Self::new(
-            mesh,
-            scheme,
-            edges.iter().map(|&edge| mesh.topology.start(edge)),
-        )
+        let corners = edges.iter().map(|&edge| mesh.topology.start(edge));
+        Self::new(mesh, scheme, corners)
     }
 
     pub fn at(&self, edge: DirectedEdge) -> Star {

@@ -73,11 +73,8 @@ pub(super) fn to_square(corners: [DVec2; 4]) -> Stencils {
     let point = |net: &[f64], i: usize, j: usize| -> f64 {
         let term = |both: usize| {
             let share = BINOMIAL[i][both] * BINOMIAL[4 - i][j - both] / BINOMIAL[4][j];
-            share
-                * blossom(
-                    net,
-                    repeated(corners, [4 + both - i - j, i - both, both, j - both]),
-                )
+            let counts = [4 + both - i - j, i - both, both, j - both];
+            share * blossom(net, repeated(corners, counts))
         };
         ((i + j).saturating_sub(4)..=i.min(j)).map(term).sum()
     };

@@ -121,14 +121,11 @@ impl PolygonMesh {
             _ => sides.repeats(),
         };
         if !repeats.is_empty() {
-            let faces = polygons
-                .faces
-                .iter()
-                .zip(&repeats)
-                .map(|(face, &is_repeat)| {
-                    face.iter()
-                        .map(move |vertex| vertex + count * u32::from(is_repeat))
-                });
+            let flagged = polygons.faces.iter().zip(&repeats);
+            let faces = flagged.map(|(face, &is_repeat)| {
+                let offset = count * u32::from(is_repeat);
+                face.iter().map(move |vertex| vertex + offset)
+            });
             merged.extend(merged.clone().into_iter().map(|vertex| vertex + count));
             sides = Sides::new(&faces.collect(), &merged);
         }
@@ -165,11 +162,8 @@ impl PolygonMesh {
         let repeated_faces = repeats.iter().filter(|&&is_repeat| is_repeat).count();
         mesh.repeats = repeats;
         let split_vertices = mesh.sharpen(polygons, &merged, &sources);
-        let flipped_faces = orientation
-            .flipped
-            .iter()
-            .filter(|&&flipped| flipped)
-            .count();
+        let flipped = orientation.flipped.iter().filter(|&&is_flipped| is_flipped);
+        let flipped_faces = flipped.count();
         let twisted_edges = orientation.cuts;
         (
             mesh,

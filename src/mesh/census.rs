@@ -29,11 +29,8 @@ impl WingedEdge {
     /// Vertices less edges plus faces.
     pub fn euler_characteristic(&self) -> i64 {
         // A face with no edge is a whole sphere: it has one vertex that the mesh does not hold.
-        let bubbles = self
-            .faces
-            .iter()
-            .filter(|&&edge| edge == DirectedEdge::NONE)
-            .count();
+        let is_bubble = |&&edge: &&DirectedEdge| edge == DirectedEdge::NONE;
+        let bubbles = self.faces.iter().filter(is_bubble).count();
         (self.vertices.len() + bubbles + self.faces.len()) as i64 - self.edges.len() as i64
     }
 
@@ -69,13 +66,8 @@ impl WingedEdge {
     /// # Errors
     /// With the first rule that does not hold.
     pub fn validate(&self) -> Result<(), MeshError> {
-        let require = |holds: bool, rule: &'static str| {
-            if holds {
-                Ok(())
-            } else {
-                Err(MeshError::Invalid(rule))
-            }
-        };
+        let require =
+            |holds: bool, rule: &'static str| holds.then_some(()).ok_or(MeshError::Invalid(rule));
         let exists = |edge: DirectedEdge| edge.edge().index() < self.edges.len();
         for edge in self.directed_edges() {
             let next = self.next(edge);

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{FaceId, MeshError, PolygonMesh, Polygons, Repairs, VertexId, Welder};
+use super::{EdgeId, FaceId, MeshError, PolygonMesh, Polygons, Repairs, VertexId, Welder};
 use crate::hashed::HashMap;
 use crate::spline::Bounds;
 
@@ -11,12 +11,10 @@ impl PolygonMesh {
     pub fn to_polygons(&self) -> Polygons {
         let topology = &self.topology;
         let number = |vertex: VertexId| vertex.index() as u32;
-        let creases = topology.edges().map(|edge| {
-            (
-                topology.edge_vertices(edge).map(number),
-                self.edge_sharpness(edge),
-            )
-        });
+        let ends = |edge: EdgeId| topology.edge_vertices(edge).map(number);
+        let creases = topology
+            .edges()
+            .map(|edge| (ends(edge), self.edge_sharpness(edge)));
         let corners = topology
             .vertices()
             .map(|vertex| (number(vertex), self.vertex_sharpness(vertex)));
@@ -62,12 +60,8 @@ impl PolygonMesh {
         if !corners().all(DVec3::is_finite) {
             return Err(MeshError::NotFinite);
         }
-        let mut welder = Welder::new(
-            tolerance
-                .max(1e-14 * bounds.diagonal())
-                .max(f64::MIN_POSITIVE),
-            bounds.center(),
-        );
+        let least = (1e-14 * bounds.diagonal()).max(f64::MIN_POSITIVE);
+        let mut welder = Welder::new(tolerance.max(least), bounds.center());
         let mut polygons = Polygons::default();
         for face in faces {
             polygons.faces.push(face.as_ref().iter().map(|&corner| {
@@ -83,15 +77,11 @@ impl PolygonMesh {
 
     /// The positions of each face's corners.
     pub fn to_independent_faces(&self) -> Vec<Vec<DVec3>> {
-        self.topology
-            .faces()
-            .map(|face| {
-                self.topology
-                    .face_edges(face)
-                    .map(|edge| self.start_position(edge))
-                    .collect()
-            })
-            .collect()
+        let corners = |face: FaceId| {
+            let edges = self.topology.face_edges(face);
+            edges.map(|edge| self.start_position(edge)).collect()
+        };
+        self.topology.faces().map(corners).collect()
     }
 
     /// For each vertex, its neighbours counter-clockwise, with a `None` where the outside lies between two.

@@ -187,22 +187,21 @@ impl WingedEdge {
                 || self.vertex_faces(apex).count()
                     < if self.is_boundary_vertex(apex) { 2 } else { 4 }
         };
+        let end = self.end(edge);
+        let common_neighbors = self
+            .vertex_vertices(end)
+            .filter(|other| neighbors.contains(other));
+        let common_faces = self
+            .vertex_edges(end)
+            .filter(|&leaving| around.contains(&self.face(leaving)));
         let is_sound = neighbors.len() == valence
             && around.len() == valence
             && faces[0] != faces[1]
             && !neighbors.contains(&self.start(edge))
-            && self
-                .vertex_vertices(self.end(edge))
-                .filter(|other| neighbors.contains(other))
-                .count()
-                == triangles().count()
-            && self
-                .vertex_edges(self.end(edge))
-                .filter(|&leaving| around.contains(&self.face(leaving)))
-                .count()
-                == 2
+            && common_neighbors.count() == triangles().count()
+            && common_faces.count() == 2
             && !triangles().any(would_dangle)
-            && valence + self.vertex_edges(self.end(edge)).count() >= 4 + triangles().count();
+            && valence + self.vertex_edges(end).count() >= 4 + triangles().count();
         if is_sound {
             Ok(())
         } else {

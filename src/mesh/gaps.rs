@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{PolygonMesh, Polygons, Welder};
+use super::{EdgeId, PolygonMesh, Polygons, VertexId, Welder};
 use crate::hashed::HashMap;
 
 /// Moves together the ends of open edges that differ only in their last bits or digits. `mesh` was
@@ -12,13 +12,9 @@ pub(crate) fn close_gaps(mesh: &PolygonMesh, polygons: &mut Polygons) -> bool {
     const ROUNDING: f64 = 1.5e-6;
     let topology = mesh.topology();
     let open_edges = topology.edges().filter(|&edge| topology.is_boundary(edge));
-    let open: Vec<[DVec3; 2]> = open_edges
-        .map(|edge| {
-            topology
-                .edge_vertices(edge)
-                .map(|vertex| mesh.positions()[vertex.index()])
-        })
-        .collect();
+    let position = |vertex: VertexId| mesh.positions()[vertex.index()];
+    let ends = |edge: EdgeId| topology.edge_vertices(edge).map(position);
+    let open: Vec<[DVec3; 2]> = open_edges.map(ends).collect();
     let mut lengths: Vec<f64> = open
         .iter()
         .map(|[a, b]| a.distance(*b))

@@ -151,18 +151,13 @@ impl Polygons {
             (0..other.faces.len())
                 .map(|face| first_material + other.materials.get(face).copied().unwrap_or(0)),
         );
-        self.creases.extend(
-            other
-                .creases
-                .iter()
-                .map(|&(ends, sharpness)| (ends.map(|end| end + vertices), sharpness)),
-        );
-        self.corners.extend(
-            other
-                .corners
-                .iter()
-                .map(|&(vertex, sharpness)| (vertex + vertices, sharpness)),
-        );
+        for &(ends, sharpness) in &other.creases {
+            self.creases
+                .push((ends.map(|end| end + vertices), sharpness));
+        }
+        for &(vertex, sharpness) in &other.corners {
+            self.corners.push((vertex + vertices, sharpness));
+        }
         self.holes
             .extend(other.holes.iter().map(|face| face + faces as u32));
     }

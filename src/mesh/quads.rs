@@ -19,13 +19,8 @@ impl PolygonMesh {
         for face in self.topology.faces() {
             let mut leaving: Vec<DirectedEdge> = self.topology.face_edges(face).collect();
             triangles.clear();
-            triangulate(
-                &leaving
-                    .iter()
-                    .map(|&edge| self.start_position(edge))
-                    .collect::<Vec<DVec3>>(),
-                &mut triangles,
-            );
+            let positions = leaving.iter().map(|&edge| self.start_position(edge));
+            triangulate(&positions.collect::<Vec<DVec3>>(), &mut triangles);
             // In the order of the corners that they span, each triangle is an ear of what is left.
             for triangle in &mut triangles {
                 triangle.sort_unstable();
@@ -129,12 +124,8 @@ impl PolygonMesh {
                 let is_free = !path.contains(&neighbor)
                     && diagonals[neighbor.index()].is_none_or(|diagonal| {
                         path.push(neighbor);
-                        path.extend(
-                            topology
-                                .edge_faces(diagonal)
-                                .into_iter()
-                                .find(|&other| other != neighbor),
-                        );
+                        let mut beside = topology.edge_faces(diagonal).into_iter();
+                        path.extend(beside.find(|&other| other != neighbor));
                         exchanges > 0 && self.find_partner(path, exchanges - 1, diagonals)
                     });
                 if is_free {
@@ -180,13 +171,8 @@ impl PolygonMesh {
             let arriving = corners[(k + 1) % 4] - corners[k];
             let leaving = corners[(k + 2) % 4] - corners[(k + 1) % 4];
             let turn = arriving.cross(leaving);
-            (turn
-                .length()
-                .copysign(turn.dot(left_area + right_area))
-                .atan2(arriving.dot(leaving))
-                .to_degrees()
-                - 90.0)
-                .abs()
+            let sine = turn.length().copysign(turn.dot(left_area + right_area));
+            (sine.atan2(arriving.dot(leaving)).to_degrees() - 90.0).abs()
         });
         // Exporters write the halves of a quad one after the other, which says more than any angle.
         let in_order = left.index().abs_diff(right.index()) == 1;

@@ -43,12 +43,9 @@ impl Sides {
                     corner + 1
                 }
             };
-            sides.origins.extend(
-                range
-                    .clone()
-                    .filter(|&corner| vertex(corner) != vertex(after(corner)))
-                    .map(|corner| corner as u32),
-            );
+            let is_kept = |&corner: &usize| vertex(corner) != vertex(after(corner));
+            let kept = range.clone().filter(is_kept);
+            sides.origins.extend(kept.map(|corner| corner as u32));
             let detached = sides.origins.len() - first < 3;
             if detached {
                 sides
@@ -75,10 +72,8 @@ impl Sides {
     /// Sorts the sides by their lower vertex, by counting, and then the few of each by their higher.
     fn find_twins(&mut self, vertex_count: usize) {
         let ends = |side: usize| {
-            (
-                self.vertices[side].min(self.ends[side]),
-                self.vertices[side].max(self.ends[side]),
-            )
+            let [start, end] = [self.vertices[side], self.ends[side]];
+            (start.min(end), start.max(end))
         };
         let mut buckets = Buckets::new(
             vertex_count,

@@ -4,14 +4,8 @@ use glam::DVec3;
 /// They lie inside its outline, even if it is concave.
 pub(crate) fn triangulate(corners: &[DVec3], triangles: &mut Vec<[usize; 3]>) {
     let count = corners.len();
-    let around = |k: usize| {
-        [
-            corners[(k + count - 1) % count],
-            corners[k],
-            corners[(k + 1) % count],
-        ]
-        .map(|corner| corner - corners[0])
-    };
+    let around =
+        |k: usize| [k + count - 1, k, k + 1].map(|place| corners[place % count] - corners[0]);
     let normal: DVec3 = if count > 3 {
         (0..count).map(around).map(|[_, a, b]| a.cross(b)).sum()
     } else {

@@ -77,11 +77,8 @@ pub(super) fn set(text: &str, bytes: &[u8], size: f64) -> Result<(Vec<Fill>, Vec
                 .and_then(|rest| rest.chars().next())
                 .unwrap_or_default();
             let name = || {
-                format!(
-                    "`{}` (U+{:04X})",
-                    printable(&character.to_string()),
-                    u32::from(character)
-                )
+                let shown = printable(&character.to_string());
+                format!("`{shown}` (U+{:04X})", u32::from(character))
             };
             let Some(outline) = outlines
                 .get(glyph.glyph_id.into())

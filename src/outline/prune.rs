@@ -114,11 +114,8 @@ fn check_styles(document: &Document, size: Size) -> Result<(), String> {
     {
         let (selectors, declarations) = rule.split_once('{').unwrap_or_default();
         for selector in selectors.split(',') {
-            let words = selector
-                .split_whitespace()
-                .count()
-                .saturating_sub(1)
-                .min(size.depth / 2);
+            let ancestors = selector.split_whitespace().count().saturating_sub(1);
+            let words = ancestors.min(size.depth / 2);
             let choices: f64 = (0..words)
                 .map(|k| (size.depth - k) as f64 / (k + 1) as f64)
                 .product();
@@ -211,12 +208,7 @@ impl<'a> Scale<'a> {
 /// An arc takes the more segments the larger it is.
 fn has_huge_number(path: &str) -> bool {
     const DIGITS: usize = 15;
-    let is_long = |number: &str| {
-        number
-            .split('.')
-            .next()
-            .is_some_and(|whole| whole.len() > 2 * DIGITS)
-    };
+    let is_long = |number: &str| number.find('.').unwrap_or(number.len()) > 2 * DIGITS;
     let is_raised = |rest: &str| {
         let exponent = rest
             .trim_start_matches('+')
@@ -282,11 +274,8 @@ impl Writer<'_> {
         match Role::of(node) {
             Role::Kept => self.copy(node),
             Role::Replaced(name, child) => {
-                let _ = write!(
-                    self.text,
-                    "<{name} id=\"{}\"><{child}/></{name}>",
-                    escaped(id)
-                );
+                let id = escaped(id);
+                let _ = write!(self.text, "<{name} id=\"{id}\"><{child}/></{name}>");
             }
             Role::Dropped(warning) => self.warnings.extend(warning),
             Role::Unapplied(warning) if self.linked.contains(id) => self.warnings.push(warning),

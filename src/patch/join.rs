@@ -168,11 +168,8 @@ impl Finder<'_> {
         let shared_corners = [[[1, 0], [2, 3]], [[3, 0], [2, 1]]][axis];
         let degree = self.frames[patch].degree(own);
         let poles = pair.map(|id| {
-            self.set
-                .collapsed(id)
-                .into_iter()
-                .filter(|&side| side)
-                .count()
+            let sides = self.set.collapsed(id).into_iter();
+            sides.filter(|&is_collapsed| is_collapsed).count()
         });
         let is_alike = degree == self.frames[other].degree(theirs)
             && degree.iter().all(|&degree| degree <= MAX_DEGREE)

@@ -82,12 +82,9 @@ fn try_cut(search: &mut Search, long: End, short: End) -> Option<u32> {
     {
         return None;
     }
-    let leaving = |piece: HalfSeam, end: usize| {
-        if end == 0 {
-            piece.part
-        } else {
-            piece.part.reversed()
-        }
+    let leaving = |piece: HalfSeam, end: usize| match end {
+        0 => piece.part,
+        _ => piece.part.reversed(),
     };
     let along = leaving(host, long.1);
     let prefix = leaving(guest, short.1);

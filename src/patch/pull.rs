@@ -271,15 +271,12 @@ fn combined(sums: &[(&Sum, f64)]) -> Sum {
 /// Changes the `free` shares as little as will bring `sums` nearest to zero, by conjugate gradients on the normal
 /// equations. Returns the largest sum that is left.
 fn settle(sums: &[&Sum<usize>], free: &[bool], shares: &mut [f64]) -> f64 {
-    let values = |shares: &[f64]| -> Vec<f64> {
-        sums.iter()
-            .map(|sum| {
-                sum.iter()
-                    .map(|&(point, weight)| shares[point] * weight)
-                    .sum()
-            })
-            .collect()
+    let value = |sum: &Sum<usize>, shares: &[f64]| -> f64 {
+        sum.iter()
+            .map(|&(point, weight)| shares[point] * weight)
+            .sum()
     };
+    let values = |shares: &[f64]| Vec::from_iter(sums.iter().map(|sum| value(sum, shares)));
     let square = |vector: &[f64]| vector.iter().map(|x| x * x).sum::<f64>();
     let mut direction = vec![0.0; shares.len()];
     let mut last = f64::INFINITY;
@@ -303,11 +300,8 @@ fn settle(sums: &[&Sum<usize>], free: &[bool], shares: &mut [f64]) -> f64 {
         }
         last = slope;
     }
-    values(shares)
-        .into_iter()
-        .map(f64::abs)
-        .max_by(f64::total_cmp)
-        .unwrap_or(0.0)
+    let sizes = values(shares).into_iter().map(f64::abs);
+    sizes.max_by(f64::total_cmp).unwrap_or(0.0)
 }
 
 impl PatchSet {

@@ -118,11 +118,8 @@ impl PatchSet {
     /// With these texture coordinates at the corners of its patches.
     #[must_use]
     pub(crate) fn with_uvs(mut self, uvs: impl Iterator<Item = [glam::DVec2; 4]>) -> Self {
-        let textured = self
-            .patches
-            .into_iter()
-            .zip(uvs)
-            .map(|(patch, uvs)| patch.with_uvs(uvs));
+        let pairs = self.patches.into_iter().zip(uvs);
+        let textured = pairs.map(|(patch, uvs)| patch.with_uvs(uvs));
         self.patches = textured.collect();
         self
     }
@@ -211,13 +208,8 @@ impl PatchSet {
     /// # Errors
     /// If a coordinate goes out of range. Nothing is moved then.
     pub fn map_points(&mut self, map: impl FnMut(DVec3) -> DVec3) -> Result<(), PatchError> {
-        let moved: Vec<DVec3> = self
-            .patches
-            .iter()
-            .flat_map(Patch::points)
-            .copied()
-            .map(map)
-            .collect();
+        let control_points = self.patches.iter().flat_map(Patch::points);
+        let moved: Vec<DVec3> = control_points.copied().map(map).collect();
         for &point in &moved {
             check_point(point)?;
         }

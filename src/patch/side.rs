@@ -108,11 +108,8 @@ impl SidePart {
 
     /// A bound on the distance between points at equal fractions of the two parts.
     pub fn gap(self, other: Self, patches: &[Patch]) -> f64 {
-        let origin = self
-            .side
-            .points(&patches[self.patch as usize])
-            .next()
-            .unwrap_or_default();
+        let patch = &patches[self.patch as usize];
+        let origin = self.side.points(patch).next().unwrap_or_default();
         let [a, b] = [self, other].map(|part| part.curve(patches, origin));
         let degree = a.degree().max(b.degree());
         let [a, b] = [a, b].map(|curve| {

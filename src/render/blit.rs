@@ -80,22 +80,11 @@ impl Blit {
         if let Some(picture) = picture {
             let size = picture.texture().size();
             let layout = self.pipeline.get_bind_group_layout(0);
-            pass.set_viewport(
-                corner[0],
-                corner[1],
-                size.width as f32,
-                size.height as f32,
-                0.0,
-                1.0,
-            );
+            let [width, height] = [size.width as f32, size.height as f32];
+            pass.set_viewport(corner[0], corner[1], width, height, 0.0, 1.0);
             pass.set_pipeline(&self.pipeline);
-            pass.set_bind_group(
-                0,
-                &self
-                    .gpu
-                    .bind(&layout, [wgpu::BindingResource::TextureView(picture)]),
-                &[],
-            );
+            let picture = wgpu::BindingResource::TextureView(picture);
+            pass.set_bind_group(0, &self.gpu.bind(&layout, [picture]), &[]);
             pass.draw(0..3, 0..1);
         }
         pass

@@ -234,14 +234,9 @@ impl Camera {
         if self.orthographic {
             let half = half * self.distance;
             let middle = self.rotation().z_axis.dot(eye - self.bounds.center());
-            return projection::orthographic(
-                -half.x,
-                half.x,
-                -half.y,
-                half.y,
-                middle + 1.5 * diagonal,
-                middle - 1.5 * diagonal,
-            );
+            let far = middle + 1.5 * diagonal;
+            let near = middle - 1.5 * diagonal;
+            return projection::orthographic(-half.x, half.x, -half.y, half.y, far, near);
         }
         let clearance = eye.distance(eye.clamp(self.bounds.min, self.bounds.max));
         // That leaves room for the grid, which reaches out from the model.

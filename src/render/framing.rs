@@ -51,11 +51,8 @@ impl SceneState {
         let quick =
             limit.filter(|limit| !style.control_net && limit.analysis.roots.len() <= FEW_FACES);
         let coarse = |limit: &LimitSurface| {
-            limit
-                .without_patches()
-                .without_texture()
-                .tessellate(&Options::level(4))
-                .ok()
+            let plain = limit.without_patches().without_texture();
+            plain.tessellate(&Options::level(4)).ok()
         };
         match quick.and_then(coarse) {
             Some(mesh) => points.extend(
@@ -79,11 +76,9 @@ impl SceneState {
         }
         for curve in object.shape.curves() {
             points.extend(curve.flatten_in_steps(8));
-            points.extend(if style.control_net {
-                curve.control_polygon()
-            } else {
-                Vec::new()
-            });
+            if style.control_net {
+                points.extend(curve.control_polygon());
+            }
         }
         points
     }

@@ -231,12 +231,8 @@ async fn choose_adapter(
         DeviceType::Cpu => 3,
     };
     suitable.min_by_key(rank).cloned().ok_or_else(|| {
-        let names = adapters
-            .iter()
-            .map(wgpu::Adapter::get_info)
-            .map(describe)
-            .collect::<Vec<_>>()
-            .join(", ");
+        let infos = adapters.iter().map(wgpu::Adapter::get_info);
+        let names = infos.map(describe).collect::<Vec<_>>().join(", ");
         RenderError::NoAdapter {
             found: if names.is_empty() {
                 names

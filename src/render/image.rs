@@ -77,12 +77,10 @@ impl Image {
             let count = buffer.size() as usize / 4;
             read_buffer(&gpu.device, &gpu.queue, &buffer, count, &mut padded).await?;
             let rows = padded.chunks_exact(stride as usize / 4);
+            let pixels = rows.flat_map(|row| &row[..width as usize]).copied();
             Ok(Self {
                 size: [width, height],
-                pixels: rows
-                    .flat_map(|row| &row[..width as usize])
-                    .map(|&pixel| straighten(pixel))
-                    .collect(),
+                pixels: pixels.map(straighten).collect(),
             })
         })
     }

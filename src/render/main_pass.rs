@@ -256,19 +256,10 @@ impl MainPass {
         let bytes = |target: &wgpu::Texture| {
             4 * u64::from(target.width() * target.height()) * u64::from(target.sample_count())
         };
-        let targets = self
-            .targets
-            .iter()
-            .flatten()
-            .map(|view| bytes(view.texture()));
-        targets
-            .chain(
-                self.curvature
-                    .iter()
-                    .flat_map(|curvature| &curvature.sums)
-                    .map(wgpu::Buffer::size),
-            )
-            .sum()
+        let views = self.targets.iter().flatten();
+        let targets = views.map(|view| bytes(view.texture()));
+        let sums = self.curvature.iter().flat_map(|curvature| &curvature.sums);
+        targets.chain(sums.map(wgpu::Buffer::size)).sum()
     }
 
     fn write_frame(&self, slot: usize, frame: FrameUniforms) {

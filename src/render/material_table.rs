@@ -141,11 +141,8 @@ fn record(material: &Material, group: u32) -> [u32; 4] {
         material.is_single_sided,
         material.alpha == Alpha::Blend,
     ];
-    let flags: u32 = flags
-        .into_iter()
-        .zip(24..)
-        .map(|(flag, bit)| u32::from(flag) << bit)
-        .sum();
+    let bits = flags.into_iter().zip(24..);
+    let flags: u32 = bits.map(|(flag, bit)| u32::from(flag) << bit).sum();
     let cutoff = if let Alpha::Mask(cutoff) = material.alpha {
         cutoff
     } else {

@@ -305,15 +305,10 @@ impl GpuModel {
         let old = self.parts[number].of(surface).take();
         self.remove(old);
         let object = scene.object(number);
-        // A patch often spans the whole texture, and a face only a little of it.
+        let groups = &mut self.material_groups;
+        // The checker gets fewer `squares` on patches, each of which often spans the whole texture.
         let mut upload = |table: &MaterialTable, squares: u32| {
-            GpuMaterialTable::new(
-                &self.gpu,
-                &mut self.material_groups,
-                &object.materials,
-                table,
-                squares,
-            )
+            GpuMaterialTable::new(&self.gpu, groups, &object.materials, table, squares)
         };
         let (form, gpu_table, id) = match surface {
             Surface::Solid(_) => unreachable!("patches have been fitted to all solids"),
@@ -329,11 +324,8 @@ impl GpuModel {
             }
             Surface::Limit(limit) => {
                 let table = MaterialTable::of_limit(limit);
-                (
-                    Form::Limit,
-                    upload(&table, 32),
-                    self.gpu_scene.add_limit(limit)?,
-                )
+                let id = self.gpu_scene.add_limit(limit)?;
+                (Form::Limit, upload(&table, 32), id)
             }
             Surface::Displaced(base, displacement) => {
                 let (undisplaced, table) = base.for_displacing(&object.materials);
@@ -349,11 +341,8 @@ impl GpuModel {
                     .map_or_else(|| object.triangles(mesh), Ok)?;
                 let mut gpu_table = upload(&table, 32);
                 gpu_table.find_runs(&triangles);
-                (
-                    Form::Polygons,
-                    gpu_table,
-                    self.gpu_scene.add_mesh(triangles),
-                )
+                let id = self.gpu_scene.add_mesh(triangles);
+                (Form::Polygons, gpu_table, id)
             }
         };
         self.material_tables.insert(id, gpu_table);

@@ -60,14 +60,9 @@ pub(super) fn curves(shape: &Shape, origin: DVec3) -> Vec<Line> {
     let tolerance = 5e-6 * shape.bounds().diagonal();
     let mut lines = Vec::new();
     for curve in shape.curves() {
-        lines.extend(
-            CURVE.polyline(
-                &curve
-                    .flatten(tolerance)
-                    .unwrap_or_else(|_| curve.flatten_in_steps(4)),
-                origin,
-            ),
-        );
+        let points = curve.flatten(tolerance);
+        let points = points.unwrap_or_else(|_| curve.flatten_in_steps(4));
+        lines.extend(CURVE.polyline(&points, origin));
     }
     lines
 }
@@ -98,23 +93,14 @@ pub(super) fn control_net(shape: &Shape, limit: Option<&LimitSurface>, origin: D
             .zip(&points[row..])
             .map(|(&a, &b)| NET.line([a, b], origin));
         lines.extend(along.chain(across).map(|line| line.spaced(spacing)));
-        dots.extend(
-            points
-                .iter()
-                .map(|&point| CONTROL_POINT.dot(point, origin).spaced(spacing)),
-        );
+        let dot = |&point: &DVec3| CONTROL_POINT.dot(point, origin).spaced(spacing);
+        dots.extend(points.iter().map(dot));
     }
-    lines.extend(
-        polygons
-            .iter()
-            .flat_map(|polygon| NET.polyline(polygon, origin)),
-    );
-    dots.extend(
-        polygons
-            .iter()
-            .flatten()
-            .map(|&point| CONTROL_POINT.dot(point, origin)),
-    );
+    for polygon in &polygons {
+        lines.extend(NET.polyline(polygon, origin));
+    }
+    let dot = |&point: &DVec3| CONTROL_POINT.dot(point, origin);
+    dots.extend(polygons.iter().flatten().map(dot));
     if let Some(mesh) = shape.mesh() {
         let cage = limit.map_or(&*mesh.polygons, LimitSurface::rest_cage);
         let topology = cage.topology();
@@ -236,14 +222,8 @@ fn mesh_seams(mesh: &PolygonMesh, shading_angle: f64, origin: DVec3) -> Vec<Line
     let line = |edge: EdgeId| {
         let sharp = (creased.edge_sharpness(edge) >= INFINITELY_SHARP).then_some(CREASED_SEAM);
         let pen = topology.is_boundary(edge).then_some(OPEN_SEAM).or(sharp)?;
-        Some(
-            pen.line(
-                topology
-                    .edge_vertices(edge)
-                    .map(|vertex| mesh.positions()[vertex.index()]),
-                origin,
-            ),
-        )
+        let position = |vertex: VertexId| mesh.positions()[vertex.index()];
+        Some(pen.line(topology.edge_vertices(edge).map(position), origin))
     };
     topology.edges().filter_map(line).collect()
 }
@@ -262,11 +242,7 @@ fn along_edges(
             .or(set.part(edge.forward().reversed()))?;
         let curve = part.curve(set.patches(), origin);
         // A segment's error falls with the square of its length, so this leaves about the same on every edge.
-        let net: Vec<DVec3> = curve
-            .points()
-            .iter()
-            .map(|&point| DVec3::project(point))
-            .collect();
+        let net: Vec<DVec3> = curve.points().iter().copied().map(DVec3::project).collect();
         let chord = (net[net.len() - 1] - net[0]).normalize_or_zero();
         let bulge = net
             .iter()

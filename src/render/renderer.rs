@@ -44,11 +44,8 @@ impl Renderer {
         queue: &wgpu::Queue,
         assembly: impl Into<Assembly>,
     ) -> Result<Self, RenderError> {
-        Self::on(
-            &Gpu::borrowed(device, queue),
-            assembly.into(),
-            Processor::Auto,
-        )
+        let gpu = Gpu::borrowed(device, queue);
+        Self::on(&gpu, assembly.into(), Processor::Auto)
     }
 
     /// Prepares to draw images on a device of its own. A back end of wgpu must be enabled.
@@ -139,11 +136,8 @@ impl Renderer {
     }
 
     fn check(&self, instance: usize) -> Result<(), TessellateError> {
-        self.assembly()
-            .instances()
-            .get(instance)
-            .map(drop)
-            .ok_or(TessellateError::NotInScene)
+        let found = self.assembly().instances().get(instance);
+        found.map(drop).ok_or(TessellateError::NotInScene)
     }
 
     /// Records the passes that tessellate the model and draw it over all of `target`, with
@@ -192,13 +186,8 @@ impl Renderer {
     /// If the picture is too large, or the device fails. Also as for [`GpuScene::record`](crate::GpuScene::record).
     pub fn image(&mut self, camera: &Camera, options: &Options) -> Result<Image, RenderError> {
         let camera = &self.clipping(camera);
-        Image::render(
-            &mut self.main_pass,
-            (&mut self.model, &mut self.scene),
-            options,
-            camera,
-            &self.style,
-        )
+        let shown = (&mut self.model, &mut self.scene);
+        Image::render(&mut self.main_pass, shown, options, camera, &self.style)
     }
 
     /// `camera`, with planes that follow the model as it is now.

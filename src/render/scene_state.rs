@@ -281,11 +281,8 @@ impl SceneState {
             Values::Points(points) => {
                 if let [Shape::Patches(patches), ..] = shape.parts_mut() {
                     let changed = patches.set.swap_points(points)?;
-                    self.changes
-                        .patches
-                        .entry(object)
-                        .or_default()
-                        .extend(changed);
+                    let known = self.changes.patches.entry(object).or_default();
+                    known.extend(changed);
                 }
             }
             Values::Vertices(vertices) => {

@@ -83,12 +83,9 @@ fn upload(gpu: &Gpu, source: &Texture, channels: Channels) -> wgpu::TextureView 
             bytes_per_row: Some(4 * image.size[0]),
             ..Default::default()
         };
-        gpu.queue.write_texture(
-            place,
-            image.pixels.as_flattened(),
-            layout,
-            extent(image.size),
-        );
+        let bytes = image.pixels.as_flattened();
+        gpu.queue
+            .write_texture(place, bytes, layout, extent(image.size));
         image = Cow::Owned(halved(&image, channels));
     }
     texture.create_view(&Default::default())

@@ -120,13 +120,8 @@ impl<'a> Ik<'a> {
     ) -> Result<Self, RigError> {
         check_index("node", tip, skeleton.nodes().len())?;
         let nodes = skeleton.lineage(tip).skip(1).take(length);
-        Self::new(
-            skeleton,
-            pose,
-            nodes
-                .flat_map(|node| DVec3::AXES.map(|axis| Freedom::new(node, axis)))
-                .collect(),
-        )
+        let freedoms = nodes.flat_map(|node| DVec3::AXES.map(|axis| Freedom::new(node, axis)));
+        Self::new(skeleton, pose, freedoms.collect())
     }
 
     /// The angle of each freedom.
@@ -137,11 +132,9 @@ impl<'a> Ik<'a> {
     /// Turns each freedom to its angle, or as far as its limits allow, and updates `pose`.
     pub fn set_angles(&mut self, angles: &[f64], pose: &mut Pose) {
         for ((own, freedom), &angle) in self.angles.iter_mut().zip(&self.freedoms).zip(angles) {
-            *own = if angle.is_finite() {
-                freedom.clamp(angle)
-            } else {
-                *own
-            };
+            if angle.is_finite() {
+                *own = freedom.clamp(angle);
+            }
         }
         pose.locals
             .resize(self.skeleton.nodes().len(), super::Transform::IDENTITY);
@@ -228,12 +221,8 @@ impl<'a> Ik<'a> {
                 ((descent * start.len() + k).pow(2) as f64 * std::f64::consts::SQRT_2).fract();
             angle + share * (least + random * (greatest - least) - angle)
         };
-        self.freedoms
-            .iter()
-            .zip(start)
-            .enumerate()
-            .map(scatter)
-            .collect()
+        let starts = self.freedoms.iter().zip(start);
+        starts.enumerate().map(scatter).collect()
     }
 
     /// Goes downhill from `angles`, and returns the sum of squared distances where it ends.
@@ -259,14 +248,8 @@ impl<'a> Ik<'a> {
             angles.clone_from(&self.angles);
             // The damping is relative to the cost, so it needs no units, and fades as the targets come near.
             let step = self.step(pose, targets, damping * least);
-            self.set_angles(
-                &angles
-                    .iter()
-                    .zip(step)
-                    .map(|(angle, step)| angle + step)
-                    .collect::<Vec<f64>>(),
-                pose,
-            );
+            let stepped = angles.iter().zip(step).map(|(angle, step)| angle + step);
+            self.set_angles(&stepped.collect::<Vec<f64>>(), pose);
             match cost(pose) {
                 lower if lower < least => (least, damping) = (lower, damping / 2.0),
                 _ => {
@@ -299,11 +282,8 @@ impl<'a> Ik<'a> {
         };
         let columns: Vec<Vec<f64>> = (0..self.freedoms.len()).map(column).collect();
         let entry = |i: usize, j: usize| {
-            columns
-                .iter()
-                .map(|column| column[i] * column[j])
-                .sum::<f64>()
-                + if i == j { damping } else { 0.0 }
+            let product: f64 = columns.iter().map(|column| column[i] * column[j]).sum();
+            product + if i == j { damping } else { 0.0 }
         };
         let pulls = solve_positive_definite(entry, errors);
         columns.iter().map(|column| dot(column, &pulls)).collect()

@@ -165,12 +165,8 @@ impl Skin {
             .iter()
             .map(|&vertex| self.vertex(vertex as usize))
             .collect();
-        let selected = Self::pack(
-            self.joints.clone(),
-            &rest,
-            vertices.iter().flat_map(own).copied().collect(),
-            self.sets,
-        );
+        let influences = vertices.iter().flat_map(own).copied().collect();
+        let selected = Self::pack(self.joints.clone(), &rest, influences, self.sets);
         Self {
             groups: self.groups.clone(),
             origin: self.origin,
@@ -240,12 +236,8 @@ impl Skin {
                 .get(morph.weight)
                 .map_or(0.0, |&weight| weight as f32)
         });
-        let mut active = self
-            .morphs
-            .iter()
-            .zip(weights)
-            .filter(|&(_, weight)| weight != 0.0)
-            .peekable();
+        let weighted = self.morphs.iter().zip(weights);
+        let mut active = weighted.filter(|&(_, weight)| weight != 0.0).peekable();
         let is_morphed = active.peek().is_some();
         if is_morphed {
             morphed.clone_from(&self.rest);
@@ -256,13 +248,8 @@ impl Skin {
             }
         }
         let input = if is_morphed { &*morphed } else { &self.rest };
-        blend::skin(
-            (palette, &self.groups),
-            &self.influences,
-            self.sets,
-            input,
-            output,
-        );
+        let matrices = (&palette[..], &self.groups[..]);
+        blend::skin(matrices, &self.influences, self.sets, input, output);
         Ok(())
     }
 }

@@ -106,12 +106,8 @@ impl ShapeBuilder {
             .chain(&mut self.polygons.materials)
             .collect();
         if let Some((figure, cage, _)) = &mut self.figure {
-            uses.extend(
-                figure
-                    .submeshes
-                    .iter_mut()
-                    .map(|submesh| &mut submesh.material),
-            );
+            let submeshes = figure.submeshes.iter_mut();
+            uses.extend(submeshes.map(|submesh| &mut submesh.material));
             uses.extend(&mut cage.materials);
         }
         for number in uses {

@@ -108,11 +108,8 @@ impl Body {
                 way = *ways.entry((weights, motion)).or_insert(next);
             }
             let next = places.len() as u32;
-            ids.push(
-                *places
-                    .entry((bits(self.vertices[vertex].position), way))
-                    .or_insert(next),
-            );
+            let place = (bits(self.vertices[vertex].position), way);
+            ids.push(*places.entry(place).or_insert(next));
         }
         ids
     }
@@ -128,12 +125,11 @@ impl Figure {
     ) -> Result<(Self, PolygonMesh, Repairs), FigureError> {
         let position_ids = body.position_ids();
         let most = body.influences.iter().map(Vec::len).max().unwrap_or(1);
-        let padded = body.influences.iter().flat_map(|own| {
-            own.iter()
-                .copied()
-                .chain([(0, 0.0)].into_iter().cycle())
-                .take(most)
-        });
+        let padding = std::iter::repeat((0, 0.0));
+        let padded = body
+            .influences
+            .iter()
+            .flat_map(|own| own.iter().copied().chain(padding.clone()).take(most));
         let skin = Skin::new(body.joints, &body.vertices, &padded.collect::<Vec<_>>())?
             .with_morphs(body.morphs)?;
         let starts = body
@@ -211,25 +207,16 @@ impl Figure {
         let firsts = self.mesh.distinct_positions().collect::<Vec<u32>>();
         let mesh = &self.mesh;
         let corners = mesh.triangles.as_flattened().iter();
+        let color = |&vertex: &u32| self.colors.get(vertex as usize).copied();
+        let uv = |&vertex: &u32| DVec2::from(mesh.vertices[vertex as usize].uv.map(f64::from));
+        let materials = |submesh: &Submesh| vec![submesh.material; submesh.triangles.len()];
+        let face = |triangle: &[u32; 3]| triangle.map(|vertex| mesh.position_ids[vertex as usize]);
+        let positions = firsts.iter().map(|&vertex| mesh.position(vertex));
         let tables = Polygons {
-            colors: corners
-                .clone()
-                .filter_map(|&vertex| self.colors.get(vertex as usize).copied())
-                .collect(),
-            uvs: corners
-                .map(|&vertex| DVec2::from(mesh.vertices[vertex as usize].uv.map(f64::from)))
-                .collect(),
-            materials: self
-                .submeshes
-                .iter()
-                .flat_map(|submesh| submesh.triangles.clone().map(|_| submesh.material))
-                .collect(),
-            ..Polygons::new(
-                firsts.iter().map(|&vertex| mesh.position(vertex)),
-                mesh.triangles
-                    .iter()
-                    .map(|triangle| triangle.map(|vertex| mesh.position_ids[vertex as usize])),
-            )
+            colors: corners.clone().filter_map(color).collect(),
+            uvs: corners.map(uv).collect(),
+            materials: self.submeshes.iter().flat_map(materials).collect(),
+            ..Polygons::new(positions, mesh.triangles.iter().map(face))
         };
         let (cage, repairs, ids) = PolygonMesh::unwelded(&tables)?;
         let sources: Vec<u32> = ids.into_iter().map(|id| firsts[id as usize]).collect();
@@ -277,13 +264,8 @@ impl Figure {
     /// If the pose is of another skeleton, or puts a vertex out of range.
     pub fn triangles(&mut self) -> Result<&TriangleMesh, RigError> {
         let Posed(skin, output) = &mut self.skin;
-        skin_triangles(
-            skin,
-            &self.pose,
-            output,
-            &mut self.submeshes,
-            &mut self.mesh,
-        )?;
+        let submeshes = &mut self.submeshes;
+        skin_triangles(skin, &self.pose, output, submeshes, &mut self.mesh)?;
         Ok(&self.mesh)
     }
 
@@ -292,13 +274,8 @@ impl Figure {
         let Posed(skin, output) = &self.skin;
         let mut submeshes = self.submeshes.clone();
         let mut mesh = self.mesh.clone();
-        skin_triangles(
-            skin,
-            &self.pose,
-            &mut output.clone(),
-            &mut submeshes,
-            &mut mesh,
-        )?;
+        let output = &mut output.clone();
+        skin_triangles(skin, &self.pose, output, &mut submeshes, &mut mesh)?;
         Ok(mesh)
     }
 

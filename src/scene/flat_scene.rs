@@ -62,12 +62,8 @@ impl Scene {
     /// The mesh as a cage for a limit surface: with its triangles paired, if they seem to have been quads.
     pub fn cage(&self) -> Option<Cow<'_, PolygonMesh>> {
         let mesh = self.mesh.as_ref()?;
-        Some(
-            self.pairs_triangles
-                .then(|| mesh.with_triangles_paired())
-                .flatten()
-                .map_or(Cow::Borrowed(mesh), Cow::Owned),
-        )
+        let paired = self.pairs_triangles.then(|| mesh.with_triangles_paired());
+        Some(paired.flatten().map_or(Cow::Borrowed(mesh), Cow::Owned))
     }
 
     /// Poses the figure, if there is one, and moves the mesh with it. See [`Figure::set_time`].

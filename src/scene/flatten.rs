@@ -92,17 +92,13 @@ impl SceneGraph {
         // Instances that lie on top of each other do not continue each other.
         let mut places = HashSet::default();
         let are_distinct = self.instances.iter().all(|instance| {
-            places.insert((
-                instance.object,
-                instance.transform.to_cols_array().map(f64::to_bits),
-            ))
+            let bits = instance.transform.to_cols_array().map(f64::to_bits);
+            places.insert((instance.object, bits))
         });
         // Nor does one so far from the rest that they shrink to points beside it.
         let collapsed = |object: &SceneObject| {
-            object
-                .shape
-                .patches()
-                .map_or(0, |own| own.set.collapsed_sides())
+            let patches = object.shape.patches();
+            patches.map_or(0, |own| own.set.collapsed_sides())
         };
         match whole {
             Some(whole)

@@ -145,12 +145,8 @@ impl SceneGraph {
             let shape = &self.objects[*object].shape;
             let is_square =
                 |axis: &[f64; 3]| axis.iter().filter(|&&entry| entry != 0.0).count() <= 1;
-            let is_turned = !transform
-                .matrix3
-                .transpose()
-                .to_cols_array_2d()
-                .iter()
-                .all(is_square);
+            let rows = transform.matrix3.transpose().to_cols_array_2d();
+            let is_turned = !rows.iter().all(is_square);
             let mut exact = None;
             if is_turned && patience > 0 && shape.curves().is_empty() {
                 let points = shape

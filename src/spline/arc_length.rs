@@ -18,12 +18,8 @@ impl<P: Euclidean> Curve<P> {
         };
         let tolerance = 1e-11 * self.hull().diagonal();
         let mut total = 0.0;
-        let mut pending: Vec<(f64, f64, u32)> = self
-            .breaks()
-            .windows(2)
-            .rev()
-            .map(|pair| (pair[0], pair[1], 0))
-            .collect();
+        let breaks = self.breaks().windows(2).rev();
+        let mut pending: Vec<(f64, f64, u32)> = breaks.map(|pair| (pair[0], pair[1], 0)).collect();
         while let Some((start, end, depth)) = pending.pop() {
             let middle = start.midpoint(end);
             let halves = table.between(start, middle) + table.between(middle, end);

@@ -65,11 +65,8 @@ impl<P: Point> Bezier<P> {
     /// It loses digits at high degrees.
     pub fn matrix_at(&self, t: f64) -> P {
         let coefficients = (0..=self.degree()).map(|power| {
-            sum(self
-                .points
-                .iter()
-                .enumerate()
-                .map(|(i, &point)| point * basis_matrix(self.degree(), power, i)))
+            let term = |(i, &point): (usize, &P)| point * basis_matrix(self.degree(), power, i);
+            sum(self.points.iter().enumerate().map(term))
         });
         coefficients.rfold(P::default(), |higher, coefficient| higher * t + coefficient)
     }

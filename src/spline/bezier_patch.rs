@@ -54,13 +54,8 @@ impl<P: Point> BezierPatch<P> {
         points: impl IntoIterator<Item = P>,
     ) -> Result<Self, SplineError> {
         let points: Vec<P> = points.into_iter().collect();
-        check_count(
-            "control points",
-            degree[0]
-                .saturating_add(1)
-                .saturating_mul(degree[1].saturating_add(1)),
-            points.len(),
-        )?;
+        let [rows, columns] = degree.map(|degree| degree.saturating_add(1));
+        check_count("control points", rows.saturating_mul(columns), points.len())?;
         check_finite(&points).map(|()| Self { degree, points })
     }
 
@@ -85,22 +80,16 @@ impl<P: Point> BezierPatch<P> {
 
     /// The point at `(u, v)`, by de Casteljau's algorithm along each row and then across the rows.
     pub fn at(&self, u: f64, v: f64) -> P {
-        de_casteljau(
-            self.rows()
-                .map(|row| de_casteljau(row.iter().copied(), |_| v)),
-            |_| u,
-        )
+        let along_v = |row: &[P]| de_casteljau(row.iter().copied(), |_| v);
+        de_casteljau(self.rows().map(along_v), |_| u)
     }
 
     /// The point at `(u, v)`, as the sum of the control points times products of Bernstein polynomials.
     pub fn bernstein_at(&self, u: f64, v: f64) -> P {
         let weights = bernstein(self.degree[0], u)
             .flat_map(|across| bernstein(self.degree[1], v).map(move |along| across * along));
-        sum(self
-            .points
-            .iter()
-            .zip(weights)
-            .map(|(&point, weight)| point * weight))
+        let terms = self.points.iter().zip(weights);
+        sum(terms.map(|(&point, weight)| point * weight))
     }
 
     /// The point at `(u, v)`, as U M G Mᵀ Vᵀ: powers of the parameters, basis matrices and the control net.

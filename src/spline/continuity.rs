@@ -119,24 +119,15 @@ impl Join {
     pub fn between<P: Point>(before: [P; 3], after: [P; 3], tolerance: f64) -> Self {
         // A curve that stops arrives against its acceleration, and leaves along it.
         let direction = |[_, first, second]: [P; 3], sign: f64| {
-            unit(if first.length() > 1e-12 * second.length() {
-                first
-            } else {
-                second * sign
-            })
+            let has_speed = first.length() > 1e-12 * second.length();
+            unit(if has_speed { first } else { second * sign })
         };
         let curvature = |[_, first, second]: [P; 3]| {
             (second - unit(first) * second.dot(unit(first))) * first.dot(first).recip()
         };
         let angle = angle_between(direction(before, -1.0), direction(after, 1.0));
-        Conditions::of(
-            before,
-            after,
-            angle,
-            [before, after].map(curvature),
-            tolerance,
-        )
-        .join(tolerance)
+        let curvatures = [before, after].map(curvature);
+        Conditions::of(before, after, angle, curvatures, tolerance).join(tolerance)
     }
 
     /// The join along a seam, from pairs of jets at the same points of it. In each, u crosses the seam from the first
@@ -144,13 +135,8 @@ impl Join {
     pub(crate) fn across(samples: impl Iterator<Item = [Jet; 2]>, tolerance: f64) -> Option<Self> {
         let normal = |jet: &Jet| {
             let area = jet.u.cross(jet.v);
-            unit(
-                if area.length() > 1e-12 * jet.uu.length() * jet.v.length() {
-                    area
-                } else {
-                    jet.uu.cross(jet.v)
-                },
-            )
+            let has_area = area.length() > 1e-12 * jet.uu.length() * jet.v.length();
+            unit(if has_area { area } else { jet.uu.cross(jet.v) })
         };
         // The normal curvature at right angles to the seam. Along the seam, and between, it agrees if the normals do.
         let curvature = |jet: &Jet| -> DVec3 {
@@ -166,13 +152,8 @@ impl Join {
                 ..jets[0]
             };
             let angle = angle_between(normal(&arriving), normal(&jets[1]));
-            Conditions::of(
-                before,
-                after,
-                angle,
-                jets.each_ref().map(curvature),
-                tolerance,
-            )
+            let curvatures = jets.each_ref().map(curvature);
+            Conditions::of(before, after, angle, curvatures, tolerance)
         };
         samples
             .map(conditions)

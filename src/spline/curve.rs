@@ -1,3 +1,5 @@
+use glam::DVec4;
+
 use super::point::project_derivatives;
 use super::{Bezier, Bounds, Euclidean, Join, Span, SplineError};
 
@@ -115,12 +117,8 @@ impl<P: Euclidean> Curve<P> {
 
     /// The control points of every segment, in order, with the one at each break only once.
     pub fn control_polygon(&self) -> Vec<P> {
-        let mut points: Vec<P> = self
-            .segments
-            .iter()
-            .flat_map(Bezier::points)
-            .map(|&point| P::project(point))
-            .collect();
+        let weighted = self.segments.iter().flat_map(Bezier::points);
+        let mut points: Vec<P> = weighted.map(|&point| P::project(point)).collect();
         points.dedup();
         points
     }
@@ -141,11 +139,8 @@ impl<P: Euclidean> Curve<P> {
     pub fn joins(&self, tolerance: f64) -> Vec<Join> {
         let count = self.segments.len();
         let join = |k: usize| {
-            Join::between(
-                self.segment_derivatives(k, 1.0),
-                self.segment_derivatives((k + 1) % count, 0.0),
-                tolerance,
-            )
+            let after = self.segment_derivatives((k + 1) % count, 0.0);
+            Join::between(self.segment_derivatives(k, 1.0), after, tolerance)
         };
         (0..count - usize::from(!self.is_closed()))
             .map(join)
@@ -155,12 +150,9 @@ impl<P: Euclidean> Curve<P> {
     /// The curve on the images of the control points, which is its image if `map` is affine.
     pub fn map<Q: Euclidean>(&self, map: impl Fn(P) -> Q) -> Curve<Q> {
         let lifted = |point: P::Homogeneous| map(P::project(point)).lift(P::separate(point).1);
+        let segments = self.segments.iter().map(|segment| segment.map(lifted));
         Curve {
-            segments: self
-                .segments
-                .iter()
-                .map(|segment| segment.map(lifted))
-                .collect(),
+            segments: segments.collect(),
             breaks: self.breaks.clone(),
         }
     }
@@ -170,12 +162,9 @@ impl Curve<glam::DVec3> {
     #[must_use]
     pub(crate) fn placed(&self, transform: &glam::DAffine3) -> Self {
         let matrix = glam::DMat4::from(*transform);
+        let place = |segment: &Bezier<DVec4>| segment.map(|point| matrix * point);
         Self {
-            segments: self
-                .segments
-                .iter()
-                .map(|segment| segment.map(|point| matrix * point))
-                .collect(),
+            segments: self.segments.iter().map(place).collect(),
             breaks: self.breaks.clone(),
         }
     }

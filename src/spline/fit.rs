@@ -87,12 +87,8 @@ impl Spacing {
             *t += self.interval((pair[1] - pair[0]).length());
             Some(*t)
         });
-        points
-            .first()
-            .map(|_| 0.0)
-            .into_iter()
-            .chain(steps)
-            .collect()
+        let start = points.first().map(|_| 0.0);
+        start.into_iter().chain(steps).collect()
     }
 }
 
@@ -173,12 +169,9 @@ impl<P: Euclidean> Curve<P> {
         Self::through(chain, |k, width| {
             let start = chain.points[k];
             let end = chain.points[k + 1];
-            Bezier::from_points([
-                start,
-                start + tangents[k] * (width / 3.0),
-                end - tangents[k + 1] * (width / 3.0),
-                end,
-            ])
+            let leaving = tangents[k] * (width / 3.0);
+            let arriving = tangents[k + 1] * (width / 3.0);
+            Bezier::from_points([start, start + leaving, end - arriving, end])
         })
     }
 
@@ -191,14 +184,8 @@ impl<P: Euclidean> Curve<P> {
             range,
             curve: segment(k, range[1] - range[0]).map(|point| point.lift(1.0)),
         };
-        Self::from_spans(
-            chain
-                .parameters
-                .array_windows()
-                .enumerate()
-                .map(span)
-                .collect(),
-        )
+        let ranges = chain.parameters.array_windows();
+        Self::from_spans(ranges.enumerate().map(span).collect())
     }
 }
 
@@ -219,12 +206,8 @@ fn b_spline<P: Euclidean>(chain: &Chain<P>) -> Result<Curve<P>, SplineError> {
     let points = &chain.points;
     // A repeated point is meant to sharpen the curve, and must not lose its span.
     let least = 1e-3 * chain.parameters[legs] / legs as f64;
-    let breaks: Vec<f64> = chain
-        .parameters
-        .iter()
-        .zip(0..)
-        .map(|(t, k)| t + least * f64::from(k))
-        .collect();
+    let numbered = chain.parameters.iter().zip(0..);
+    let breaks: Vec<f64> = numbered.map(|(t, k)| t + least * f64::from(k)).collect();
     let nurbs = match (chain.closed, legs) {
         (true, _) => Nurbs::new(
             Knots::periodic(3, &breaks)?,

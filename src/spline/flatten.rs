@@ -26,10 +26,8 @@ impl<P: Euclidean> Curve<P> {
     pub fn flatten_by_length(&self, length: f64) -> Result<Vec<P>, SplineError> {
         // A control polygon is never shorter than its curve.
         self.halve_until(length, 1e-7, |points| {
-            points
-                .windows(2)
-                .map(|pair| (pair[1] - pair[0]).length())
-                .sum()
+            let legs = points.windows(2).map(|pair| (pair[1] - pair[0]).length());
+            legs.sum()
         })
     }
 
@@ -53,24 +51,16 @@ impl<P: Euclidean> Curve<P> {
             return Err(SplineError::Length(limit));
         }
         let mut polyline = vec![P::project(self.segments()[0].points()[0])];
-        let mut pending: Vec<(Bezier<P::Homogeneous>, u32)> = self
-            .segments()
-            .iter()
-            .rev()
-            .map(|segment| (segment.clone(), 0))
-            .collect();
+        let backward = self.segments().iter().rev();
+        let mut pending: Vec<(Bezier<P::Homogeneous>, u32)> =
+            backward.map(|segment| (segment.clone(), 0)).collect();
         while let Some((piece, depth)) = pending.pop() {
             let points = piece.map(P::project);
             if measure(points.points()) <= limit {
                 polyline.push(points.points()[piece.degree()]);
             } else if polyline.len() < MAX_POINTS && depth < f64::MANTISSA_DIGITS {
-                pending.extend(
-                    piece
-                        .split(0.5)
-                        .into_iter()
-                        .rev()
-                        .map(|half| (half, depth + 1)),
-                );
+                let [first, second] = piece.split(0.5);
+                pending.extend([(second, depth + 1), (first, depth + 1)]);
             } else {
                 return Err(SplineError::Length(limit));
             }

@@ -44,12 +44,8 @@ impl Knots {
         let repeats = |end: Option<&f64>| {
             std::iter::repeat_n(end.copied(), degree.min(Self::MAX_DEGREE)).flatten()
         };
-        Self::new(
-            degree,
-            repeats(first)
-                .chain(breaks.iter().copied())
-                .chain(repeats(last)),
-        )
+        let values = repeats(first).chain(breaks.iter().copied());
+        Self::new(degree, values.chain(repeats(last)))
     }
 
     /// Knots that repeat with the period of `breaks`. The spline closes smoothly if its last `degree` control points

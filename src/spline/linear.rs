@@ -8,11 +8,8 @@ pub(crate) fn stretch(matrix: &DMat3) -> f64 {
     let square = matrix.transpose() * *matrix;
     let mean = (square.x_axis.x + square.y_axis.y + square.z_axis.z) / 3.0;
     let deviation = square - DMat3::IDENTITY * mean;
-    let squares: f64 = deviation
-        .to_cols_array()
-        .iter()
-        .map(|entry| entry * entry)
-        .sum();
+    let entries = deviation.to_cols_array();
+    let squares: f64 = entries.iter().map(|entry| entry * entry).sum();
     let spread = (squares / 6.0).sqrt();
     if spread <= 1e-12 * mean {
         return mean.sqrt();

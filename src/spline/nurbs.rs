@@ -30,11 +30,8 @@ impl<P: Euclidean> Nurbs<P> {
         points: impl IntoIterator<Item = P::Homogeneous>,
     ) -> Result<Self, SplineError> {
         let points: Vec<P::Homogeneous> = points.into_iter().collect();
-        check_count(
-            "control points for these knots",
-            knots.point_count(),
-            points.len(),
-        )?;
+        let expected = knots.point_count();
+        check_count("control points for these knots", expected, points.len())?;
         check_finite(&points).map(|()| Self { knots, points })
     }
 

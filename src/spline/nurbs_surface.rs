@@ -121,11 +121,10 @@ impl NurbsSurface {
 
     fn from_fn(knots: [Knots; 2], point: impl Fn(usize, usize) -> DVec4) -> Self {
         let [rows, columns] = knots.each_ref().map(Knots::point_count);
+        let points = (0..rows * columns).map(|k| point(k / columns, k % columns));
         Self {
             knots,
-            points: (0..rows * columns)
-                .map(|k| point(k / columns, k % columns))
-                .collect(),
+            points: points.collect(),
         }
     }
 
@@ -138,10 +137,7 @@ impl NurbsSurface {
             .knots
             .each_ref()
             .map(|knots| Rule::Spline(knots.clone(), knots.domain()));
-        tiles(
-            self.knots.each_ref().map(Knots::point_count),
-            &rules,
-            |i, j| self.point(i, j),
-        )
+        let counts = self.knots.each_ref().map(Knots::point_count);
+        tiles(counts, &rules, |i, j| self.point(i, j))
     }
 }

@@ -30,25 +30,20 @@ impl<P: Point> Chain<P> {
         let last = self.points.len() - 2;
         let (before_first, after_last) = if self.closed { (last, 0) } else { (0, last) };
         (0..=last + 1).map(move |k| {
-            [
-                k.checked_sub(1).unwrap_or(before_first),
-                if k > last { after_last } else { k },
-            ]
-            .map(|k| self.leg(k))
+            let before = k.checked_sub(1).unwrap_or(before_first);
+            let after = if k > last { after_last } else { k };
+            [self.leg(before), self.leg(after)]
         })
     }
 }
 
 /// The slope of the parabola through each point and its neighbours.
 pub(super) fn catmull_rom<P: Point>(chain: &Chain<P>) -> Vec<P> {
-    chain
-        .legs_around()
-        .map(|[before, after]| {
-            before
-                .slope
-                .mix(after.slope, before.width / (before.width + after.width))
-        })
-        .collect()
+    let tangent = |[before, after]: [Leg<P>; 2]| {
+        let share = before.width / (before.width + after.width);
+        before.slope.mix(after.slope, share)
+    };
+    chain.legs_around().map(tangent).collect()
 }
 
 /// Catmull-Rom's slopes, limited in each coordinate to what keeps a cubic monotone: none where the points turn,
@@ -59,11 +54,8 @@ pub(super) fn monotone<P: Point>(chain: &Chain<P>) -> Vec<P> {
         let lowest = before.slope.max(after.slope).min(P::default()) * 3.0;
         slope.min(highest).max(lowest)
     };
-    catmull_rom(chain)
-        .into_iter()
-        .zip(chain.legs_around())
-        .map(limit)
-        .collect()
+    let tangents = catmull_rom(chain).into_iter();
+    tangents.zip(chain.legs_around()).map(limit).collect()
 }
 
 /// The slopes that make the second derivative continuous, and zero at open ends. It takes linear time.

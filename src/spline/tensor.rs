@@ -76,12 +76,8 @@ impl Rule {
     pub fn size(&self, count: usize) -> usize {
         match self {
             Self::Spline(knots, _) => {
-                (knots.degree() + 1)
-                    * knots
-                        .values()
-                        .windows(2)
-                        .filter(|pair| pair[0] < pair[1])
-                        .count()
+                let spans = knots.values().windows(2).filter(|pair| pair[0] < pair[1]);
+                (knots.degree() + 1) * spans.count()
             }
             Self::Cubic { step, .. } => 4 * count.div_ceil((*step).max(1)),
             Self::Linear { .. } => 2 * count,
@@ -107,12 +103,8 @@ pub(crate) fn tiles<P: Point>(
     let mut tiles = Vec::new();
     for (band, along) in rows.first().into_iter().flatten().enumerate() {
         let column = |j: usize| {
-            rules[0].spans(
-                &rows
-                    .iter()
-                    .map(|row| row[band].curve.points()[j])
-                    .collect::<Vec<P>>(),
-            )
+            let points: Vec<P> = rows.iter().map(|row| row[band].curve.points()[j]).collect();
+            rules[0].spans(&points)
         };
         let columns: Vec<Vec<Span<P>>> = (0..=along.curve.degree()).map(column).collect();
         for (k, across) in columns[0].iter().enumerate() {

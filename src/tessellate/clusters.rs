@@ -67,11 +67,8 @@ impl Clusters {
     }
 
     pub fn faces(&self, clusters: &[u32]) -> Vec<u32> {
-        clusters
-            .iter()
-            .flat_map(|&cluster| self.bvh.items(cluster))
-            .copied()
-            .collect()
+        let faces = clusters.iter().flat_map(|&cluster| self.bvh.items(cluster));
+        faces.copied().collect()
     }
 
     /// What `view` needs. That is `last`, while it holds all that is in view and not far more.
@@ -147,14 +144,9 @@ impl Clusters {
             2.5 * rates.element_product()
         };
         let clusters = clusters.par_iter().with_min_len(8);
-        clusters
-            .map(|&cluster| {
-                self.bounds(packed, cluster)
-                    .iter()
-                    .map(of_face)
-                    .sum::<f64>()
-            })
-            .sum()
+        let of_cluster =
+            |&cluster: &u32| -> f64 { self.bounds(packed, cluster).iter().map(of_face).sum() };
+        clusters.map(of_cluster).sum()
     }
 
     /// From a sample of the faces.

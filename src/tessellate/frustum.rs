@@ -62,10 +62,8 @@ impl Frustum {
         // its corners.
         let eye = inverse * DVec4::Z;
         let edge = |corner: DVec2| {
-            (x - corner.x * w)
-                .xyz()
-                .cross((y - corner.y * w).xyz())
-                .normalize()
+            let [across, up] = [x - corner.x * w, y - corner.y * w];
+            across.xyz().cross(up.xyz()).normalize()
         };
         let slowest = CORNERS
             .into_iter()

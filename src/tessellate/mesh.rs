@@ -145,12 +145,9 @@ impl TriangleMesh {
         };
         self.vertices
             .extend(other.vertices.iter().zip(0..).map(moved));
-        self.triangles.extend(
-            other
-                .triangles
-                .iter()
-                .map(|triangle| triangle.map(|vertex| vertex + first)),
-        );
+        let renumbered = |triangle: &[u32; 3]| triangle.map(|vertex| vertex + first);
+        self.triangles
+            .extend(other.triangles.iter().map(renumbered));
         self.position_ids
             .extend(other.position_ids.iter().map(|id| id + first_id));
         self.patch_starts.pop();

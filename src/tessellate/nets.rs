@@ -126,12 +126,8 @@ pub(crate) fn pack_patch(
         }
     };
     let (header, points) = slot.split_at_mut(NET_HEADER);
-    write_header(
-        header,
-        center - origin,
-        scale,
-        std::array::from_fn(|k| frame.uv(patch, k)),
-    );
+    let uvs = std::array::from_fn(|k| frame.uv(patch, k));
+    write_header(header, center - origin, scale, uvs);
 
     let [m, n] = frame.degree(patch);
     let heaviest = patch
@@ -165,12 +161,8 @@ pub(crate) fn pack_piece(
 ) {
     let scale = power_of_two(hull(net).diagonal() / 2.0);
     let (header, points) = slot.split_at_mut(NET_HEADER);
-    write_header(
-        header,
-        offset + net[0],
-        scale,
-        area.corners().map(to_parameters),
-    );
+    let uvs = area.corners().map(to_parameters);
+    write_header(header, offset + net[0], scale, uvs);
     for (slot, point) in points.iter_mut().zip(net) {
         *slot = ((point - net[0]) / scale).extend(1.0).as_vec4();
     }

@@ -56,13 +56,8 @@ impl Packed {
         let mut nets = bytemuck::zeroed_vec(tables.net_length);
         let slots = nets::shares(&tables, &tables.faces, &mut nets).into_par_iter();
         slots.enumerate().with_min_len(256).for_each(|(id, slot)| {
-            nets::pack_patch(
-                &set.patches()[id],
-                frames[id],
-                &tables.faces[id],
-                precision.origin,
-                slot,
-            );
+            let patch = &set.patches()[id];
+            nets::pack_patch(patch, frames[id], &tables.faces[id], precision.origin, slot);
         });
         Self {
             tables,
@@ -107,13 +102,8 @@ impl Packed {
                     .chunks_exact_mut(info.net_size as usize)
                     .zip(&grid.patches)
                 {
-                    nets::pack_patch(
-                        &set.patches()[id as usize],
-                        frames[id as usize],
-                        info,
-                        precision.origin,
-                        slot,
-                    );
+                    let patch = &set.patches()[id as usize];
+                    nets::pack_patch(patch, frames[id as usize], info, precision.origin, slot);
                 }
             });
         Self {
@@ -159,11 +149,8 @@ impl Packed {
             });
         }
         let layouts = |unfolded: &Unfolded| -> Vec<Layout> {
-            unfolded
-                .recipes
-                .iter()
-                .map(|recipe| recipe.layout.clone())
-                .collect()
+            let recipes = unfolded.recipes.iter();
+            recipes.map(|recipe| recipe.layout.clone()).collect()
         };
         let own_layouts = unfolded.map_or_else(|| vec![Layout::default()], layouts);
         let mut tables = Tables::new(faces, own_layouts, &surface.outline());
@@ -222,13 +209,8 @@ impl Packed {
         for &id in ids {
             let info = &self.tables.faces[id];
             let slot = &mut self.nets[info.net_range(0)];
-            nets::pack_patch(
-                &set.patches()[id],
-                self.frames[id],
-                info,
-                self.precision.origin,
-                slot,
-            );
+            let patch = &set.patches()[id];
+            nets::pack_patch(patch, self.frames[id], info, self.precision.origin, slot);
         }
         self.precision.include(set, ids.iter().copied());
     }

@@ -195,10 +195,8 @@ impl Size {
     /// The smallest mesh that an adaptive mode can make with nothing culled.
     pub fn coarsest(tables: &Tables) -> Self {
         let least = |part: u32| {
-            tables
-                .parts
-                .get(part as usize)
-                .map_or(0, |part| tables.faces[part.face as usize].least_rate)
+            let part = tables.parts.get(part as usize);
+            part.map_or(0, |part| tables.faces[part.face as usize].least_rate)
         };
         let faces = tables.faces.iter().flat_map(|info| [info.least_rate; 2]);
         let seams = tables.seams.iter().map(|&[a, b]| least(a).max(least(b)));
@@ -441,11 +439,8 @@ impl Pattern {
     }
 
     pub fn statistics(&self, tables: &Tables, error: Option<f64>) -> Statistics {
-        let visible = self
-            .shapes
-            .iter()
-            .zip(&tables.faces)
-            .filter(|(shape, _)| shape.border > 0);
+        let faces = self.shapes.iter().zip(&tables.faces);
+        let visible = faces.filter(|(shape, _)| shape.border > 0);
         Statistics {
             vertices: self.total()[VERTICES] as usize,
             triangles: self.total()[TRIANGLES] as usize,

@@ -102,10 +102,8 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
     let topology = mesh.topology();
     let areas: Vec<DVec3> = topology.faces().map(|face| mesh.face_area(face)).collect();
     let area = |edge: &DirectedEdge| {
-        areas
-            .get(topology.face(*edge).index())
-            .copied()
-            .unwrap_or_default()
+        let face = topology.face(*edge);
+        areas.get(face.index()).copied().unwrap_or_default()
     };
     let cosine = crease_angle.cos();
     let is_crease = |edge: &DirectedEdge| {
@@ -117,12 +115,7 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
             || topology.is_boundary(edge.edge())
             || mesh.edge_sharpness(edge.edge()) >= INFINITELY_SHARP
     };
-    let given = |edge: &DirectedEdge| {
-        mesh.normals
-            .get(edge.index())
-            .copied()
-            .unwrap_or(Vec3::ZERO)
-    };
+    let given = |edge: &DirectedEdge| *mesh.normals.get(edge.index()).unwrap_or(&Vec3::ZERO);
     let looks = |edge: &DirectedEdge| (mesh.uv(*edge), mesh.colors.get(edge.index()), given(edge));
     let mut wedge_of = vec![0; 2 * topology.edges().len()];
     let mut normals = Vec::new();
@@ -130,12 +123,8 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
     for vertex in topology.vertices() {
         let sectors = topology.sectors(vertex, &mut fan, is_crease);
         for sector in sectors.filter(|sector| topology.face(sector[0]) != FaceId::OUTSIDE) {
-            let normal = sector
-                .iter()
-                .map(area)
-                .sum::<DVec3>()
-                .normalize_or(DVec3::Z)
-                .as_vec3();
+            let sum: DVec3 = sector.iter().map(area).sum();
+            let normal = sum.normalize_or(DVec3::Z).as_vec3();
             for wedge in sector.chunk_by(|a, b| looks(a) == looks(b)) {
                 for edge in wedge {
                     wedge_of[edge.index()] = normals.len() as u32;

@@ -70,11 +70,8 @@ impl FaceInfo {
 
     /// One whose pieces have this `kernel` and `degree`.
     pub fn new(kernel: Kernel, degree: [usize; 2], has_caps: bool) -> Self {
-        let [degree_u, degree_v] = if kernel == Kernel::General {
-            degree
-        } else {
-            [3; 2]
-        };
+        let is_general = kernel == Kernel::General;
+        let [degree_u, degree_v] = if is_general { degree } else { [3; 2] };
         Self {
             kernel: kernel as u32,
             degree_u: degree_u as u32,

@@ -108,12 +108,8 @@ impl Viewer {
         controls.processor = Processor::Auto;
         let document = Document::new(source.name(), vec![source], scene);
         let browser = Arc::new(Browser::default());
-        let app = App::new(
-            document,
-            controls,
-            browser.clone(),
-            Scheduling::BetweenFrames,
-        );
+        let host = browser.clone();
+        let app = App::new(document, controls, host, Scheduling::BetweenFrames);
         Self {
             app,
             session,
@@ -198,13 +194,8 @@ impl Viewer {
 
     /// Those that have come up since the last call.
     pub fn take_errands(&mut self) -> Vec<Errand> {
-        std::mem::take(
-            &mut self
-                .browser
-                .errands
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner),
-        )
+        let errands = &self.browser.errands;
+        std::mem::take(&mut errands.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
@@ -289,12 +280,8 @@ impl Host for Browser {
         mode: Mode,
         path: &Path,
     ) -> Result<(), String> {
-        let format = MeshFormat::of(path).ok_or_else(|| {
-            format!(
-                "{}: a mesh is written as .obj, .ply, .stl or .glb",
-                path.display()
-            )
-        })?;
+        let rule = "a mesh is written as .obj, .ply, .stl or .glb";
+        let format = MeshFormat::of(path).ok_or_else(|| format!("{}: {rule}", path.display()))?;
         let fineness = Fineness {
             level: mode.level(),
             tolerance: mode.tolerance(),

@@ -97,12 +97,8 @@ impl Contender for Tessellation<'_> {
         let patch_of = |vertex: usize| {
             check::patch_of(&self.pattern.offsets, |offset| offset[VERTICES], vertex)
         };
-        check::vertices(
-            self.set,
-            self.packed.precision.origin,
-            &self.mesher.vertices,
-            patch_of,
-        )
+        let origin = self.packed.precision.origin;
+        check::vertices(self.set, origin, &self.mesher.vertices, patch_of)
     }
 }
 

@@ -28,22 +28,15 @@ pub(super) struct Evaluation {
 impl Evaluation {
     pub(super) fn run<'a>(&self, gpu: Option<&'a Gpu>, patches: &PatchSet) -> Outcome<Report<'a>> {
         let rational = with_weights(patches)?;
-        let adaptive = self
-            .tolerance
-            .map(|tolerance| {
-                CpuMesher::default().plan(
-                    &Packed::of_patches(patches, None),
-                    &Options::tolerance(tolerance),
-                )
-            })
-            .transpose()?;
+        let plan = |tolerance: f64| {
+            let packed = Packed::of_patches(patches, None);
+            CpuMesher::default().plan(&packed, &Options::tolerance(tolerance))
+        };
+        let adaptive = self.tolerance.map(plan).transpose()?;
         let adaptive = adaptive.map(|(_, statistics)| statistics);
         let like_adaptive = adaptive.map(|size| {
-            ((size.vertices as f64 / patches.patches().len() as f64)
-                .sqrt()
-                .round() as u32)
-                .clamp(2, 513)
-                - 1
+            let per_patch = size.vertices as f64 / patches.patches().len() as f64;
+            (per_patch.sqrt().round() as u32).clamp(2, 513) - 1
         });
         let levels = self
             .level

@@ -166,13 +166,9 @@ impl Frames<'_> {
         camera.pan(2.0 * DVec2::from_angle(self.runs.into()));
         let options = Options::pixel_error(self.last.get().pixels, camera.view());
         let mut encoder = self.gpu.encoder();
-        let work = (self.model).update(
-            &mut encoder,
-            &mut self.scene,
-            &options,
-            camera.eye(),
-            &self.style,
-        )?;
+        let eye = camera.eye();
+        let work =
+            (self.model).update(&mut encoder, &mut self.scene, &options, eye, &self.style)?;
         self.gpu.finish(encoder)?;
         Ok(work.tessellated && self.model.processor == Processor::Gpu)
     }

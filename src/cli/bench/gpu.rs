@@ -7,7 +7,7 @@ use crate::cli::{Failure, Outcome};
 use crate::patch::PatchSet;
 use crate::render::{Clock, Gpu};
 use crate::tessellate::gpu::baselines::Baseline;
-use crate::tessellate::{Detail, GpuSurface, Options};
+use crate::tessellate::{Detail, GpuSurface, Options, Vertex};
 
 pub(super) fn entries<'a>(
     gpu: &'a Gpu,
@@ -120,11 +120,8 @@ impl Contender for MovingFrame<'_> {
                 if mesh.vertices.len()
                     != self.set.patches().len() * (level as usize + 1).pow(2) =>
             {
-                Ok(mesh
-                    .vertices
-                    .iter()
-                    .filter(|vertex| vertex.normal != [0.0; 3])
-                    .count())
+                let is_written = |vertex: &&Vertex| vertex.normal != [0.0; 3];
+                Ok(mesh.vertices.iter().filter(is_written).count())
             }
             _ => check::vertices(self.set, mesh.origin, &mesh.vertices, |vertex| {
                 check::patch_of(&mesh.patch_starts, |&start| start, vertex)

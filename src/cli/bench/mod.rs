@@ -79,11 +79,8 @@ impl Bench {
             };
             return self.print(&frames.run(&gpu, model)?);
         }
-        let copies = if self.input.files.is_empty() {
-            TEAPOTS
-        } else {
-            1
-        };
+        let is_built_in = self.input.files.is_empty();
+        let copies = if is_built_in { TEAPOTS } else { 1 };
         let patches = patches_of(model, copies)?;
         let gpu = match self.device {
             Device::Cpu => None,

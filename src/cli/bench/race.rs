@@ -55,19 +55,14 @@ pub(super) fn race(mut entries: Vec<Entry>, progress: &ProgressBar) -> Outcome<V
         progress.inc(1);
     }
     let measure = |(mut entry, timings): (Entry, Vec<Timing>)| {
-        let failed = |failure: Failure| {
-            Failure::new(format!(
-                "the output of `{}` is wrong: {}",
-                entry.name, failure.message
-            ))
+        let name = entry.name;
+        let failed = |Failure { message, .. }| {
+            Failure::new(format!("the output of `{name}` is wrong: {message}"))
         };
         let vertices = entry.contender.check().map_err(failed)?;
         let wall = median(timings.iter().map(|timing| timing.wall).collect());
-        let gpu = timings
-            .iter()
-            .map(|timing| timing.gpu)
-            .collect::<Option<_>>()
-            .map(median);
+        let on_gpu: Option<_> = timings.iter().map(|timing| timing.gpu).collect();
+        let gpu = on_gpu.map(median);
         Ok(Measurement {
             name: entry.name,
             level: entry.level,

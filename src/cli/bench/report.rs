@@ -189,11 +189,8 @@ impl Report<'_> {
                 && result.level.is_none_or(|level| other.level == Some(level))
         };
         let ratios = self.results.iter().filter(same_race).map(|other| {
-            format!(
-                "{:.2}× {}",
-                self.speed(result) / self.speed(other),
-                other.name
-            )
+            let ratio = self.speed(result) / self.speed(other);
+            format!("{ratio:.2}× {}", other.name)
         });
         let line = format!(
             "{:15} {:>5} {:>11} {:>9.3} {:>9} {:>12.1}  {}",

@@ -198,11 +198,8 @@ impl Census {
                 .iter()
                 .map(|(degree, count)| format!("{count} of degree {degree}"))
                 .collect();
-            lines.push(format!(
-                "patches   {}: {}",
-                self.patches,
-                degrees.join(", ")
-            ));
+            let degrees = degrees.join(", ");
+            lines.push(format!("patches   {}: {degrees}", self.patches));
             lines.push(format!(
                 "edges     {} shared, {} open, {} collapsed",
                 self.shared_edges, self.open_edges, self.collapsed_edges
@@ -255,11 +252,8 @@ impl Census {
             ));
         }
         let bounds = model.bounds();
-        lines.push(format!(
-            "bounds    {} to {}",
-            bounds.min.as_vec3(),
-            bounds.max.as_vec3()
-        ));
+        let [min, max] = [bounds.min, bounds.max].map(|corner| corner.as_vec3());
+        lines.push(format!("bounds    {min} to {max}"));
         lines.push(format!("diagonal  {}", bounds.diagonal() as f32));
         lines
     }

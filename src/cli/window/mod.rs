@@ -45,12 +45,8 @@ impl Display {
         }
         // winit starts its message with a place in its own source.
         let cause = |error: winit::error::EventLoopError| {
-            error
-                .to_string()
-                .rsplit(": ")
-                .next()
-                .unwrap_or_default()
-                .to_owned()
+            let message = error.to_string();
+            message.rsplit(": ").next().unwrap_or_default().to_owned()
         };
         let mut builder = EventLoop::builder();
         // The default menu takes Cmd+Q and quits at once. Without it the key arrives like any other.
@@ -234,12 +230,8 @@ impl ApplicationHandler for Handler {
         let soon = session
             .awaits_figures
             .then(|| Instant::now() + Duration::from_millis(10));
-        event_loop.set_control_flow(
-            soon.into_iter()
-                .chain(session.due)
-                .min()
-                .map_or(ControlFlow::Wait, ControlFlow::WaitUntil),
-        );
+        let due = soon.into_iter().chain(session.due).min();
+        event_loop.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {

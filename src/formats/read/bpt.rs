@@ -25,12 +25,8 @@ pub(super) fn read(table: &Table) -> Result<SceneBuilder> {
 
 fn patch_count(table: &Table) -> Result<usize> {
     let count = table.numbers[0];
-    text::whole(count).ok_or_else(|| {
-        Diagnostic::at(
-            table.line_of(0),
-            format!("expected the number of patches, found {count}"),
-        )
-    })
+    let cause = || format!("expected the number of patches, found {count}");
+    text::whole(count).ok_or_else(|| Diagnostic::at(table.line_of(0), cause()))
 }
 
 /// Each patch starts with two sizes, which are degrees or else point counts.
@@ -64,13 +60,9 @@ fn sized_patches(
         let line = table.line_of(next);
         let ordinal = patches.len() + 1;
         if count.is_some_and(|count| ordinal > count) {
-            return Err(Diagnostic::at(
-                line,
-                format!(
-                    "there is more after the last of the {} patches",
-                    ordinal - 1
-                ),
-            ));
+            let last = ordinal - 1;
+            let cause = format!("there is more after the last of the {last} patches");
+            return Err(Diagnostic::at(line, cause));
         }
         let degree = |index: usize| {
             let size = *table
@@ -116,12 +108,9 @@ fn bicubics(table: &Table) -> Result<SceneBuilder> {
     let patches = starts
         .map(|(first, ordinal)| patch(table, first, [3, 3], ordinal))
         .collect::<Result<Vec<Patch>>>()?;
-    let message = (patches.len() != count).then(|| {
-        format!(
-            "the file announces {count} patches, but holds {}",
-            patches.len()
-        )
-    });
+    let held = patches.len();
+    let message =
+        (held != count).then(|| format!("the file announces {count} patches, but holds {held}"));
     let mut scene = SceneBuilder::with_patches("berkeley", patches);
     if let Some(message) = message {
         scene.warn(Diagnostic::at(table.line_of(0), message));
@@ -145,12 +134,8 @@ fn patch(table: &Table, first: usize, degree: [usize; 2], ordinal: usize) -> Res
 
 /// The first line that is neither two sizes nor whole points. A number lost there only shows further on.
 fn misshapen_row(table: &Table) -> Option<Diagnostic> {
-    let is_sizes = |numbers: &[f64]| {
-        numbers.len() == 2
-            && numbers
-                .iter()
-                .all(|&size| size >= 1.0 && size.fract() == 0.0)
-    };
+    let is_size = |&size: &f64| size >= 1.0 && size.fract() == 0.0;
+    let is_sizes = |numbers: &[f64]| numbers.len() == 2 && numbers.iter().all(is_size);
     let row = table
         .rows()
         .skip(1)

@@ -116,14 +116,8 @@ impl SceneBuilder {
         reserved: usize,
         line: usize,
     ) -> Result<()> {
-        self.reserve(
-            4 * patches
-                .iter()
-                .map(|patch| patch.points().len())
-                .sum::<usize>()
-                .saturating_sub(reserved),
-            line,
-        )
+        let points: usize = patches.iter().map(|patch| patch.points().len()).sum();
+        self.reserve(4 * points.saturating_sub(reserved), line)
     }
 
     pub fn add_material(&mut self, material: Material) -> u32 {

@@ -94,12 +94,8 @@ impl Files {
             return exact;
         }
         let is_plain = |part: &&str| !matches!(*part, "" | "." | "..") && !part.contains(':');
-        let mut parts: Vec<&str> = name
-            .trim_matches('"')
-            .rsplit(['/', '\\'])
-            .take_while(is_plain)
-            .take(3)
-            .collect();
+        let from_the_end = name.trim_matches('"').rsplit(['/', '\\']);
+        let mut parts: Vec<&str> = from_the_end.take_while(is_plain).take(3).collect();
         parts.reverse();
         let found = match self {
             Self::Disk => near(from, &parts),

@@ -105,13 +105,8 @@ pub(super) fn read(text: &str) -> Result<SceneBuilder> {
         }
         if layout.textured {
             let [a, b, c, d] = [0, 2, 4, 6].map(|k| DVec2::from_slice(&uvs[k..]));
-            let textured = |patch: crate::Patch| {
-                patch.clone().with_uvs(
-                    patch
-                        .uvs()
-                        .map(|at| a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y)),
-                )
-            };
+            let within = |at: glam::DVec2| a.lerp(b, at.x).lerp(c.lerp(d, at.x), at.y);
+            let textured = |patch: crate::Patch| patch.clone().with_uvs(patch.uvs().map(within));
             patches = patches.into_iter().map(textured).collect();
         }
         let material = scene.material_like(material);

@@ -32,14 +32,11 @@ fn decode(bytes: &[u8]) -> Result<Displacement> {
         [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes)?,
         [0xff, 0xd8, ..] | [b'R', b'I', b'F', b'F', ..] => {
             let texture = image::decode(bytes)?;
-            (
-                texture.size,
-                texture
-                    .pixels
-                    .iter()
-                    .map(|pixel| f32::from(pixel[0]) / 255.0)
-                    .collect(),
-            )
+            let red = texture
+                .pixels
+                .iter()
+                .map(|pixel| f32::from(pixel[0]) / 255.0);
+            (texture.size, red.collect())
         }
         _ => {
             return Err(Diagnostic::new(

@@ -122,12 +122,6 @@ fn texture(size: [u32; 2], samples: &[u8]) -> Result<Texture> {
         [grey, alpha] => [grey, grey, grey, alpha],
         _ => [samples[0], samples[0], samples[0], 255],
     };
-    Ok(Texture::new(
-        size,
-        samples
-            .chunks_exact(channels)
-            .take(count)
-            .map(pixel)
-            .collect(),
-    ))
+    let pixels = samples.chunks_exact(channels).take(count).map(pixel);
+    Ok(Texture::new(size, pixels.collect()))
 }

@@ -17,32 +17,21 @@ pub(super) fn read(table: &Table) -> Result<SceneBuilder> {
     let index_rows = section(table, &mut rows, ["patch", "patches"], 16)?;
     let point_rows = section(table, &mut rows, ["point", "points"], 3)?;
     if let Some(row) = rows.next() {
-        return Err(Diagnostic::at(
-            row.line,
-            format!(
-                "there is more after the last of the {} points",
-                point_rows.len()
-            ),
-        ));
+        let count = point_rows.len();
+        let cause = format!("there is more after the last of the {count} points");
+        return Err(Diagnostic::at(row.line, cause));
     }
     let patch = |row: &Row| {
         let point = |&index: &f64| {
             let point = text::whole(index).and_then(|index| point_rows.get(index.checked_sub(1)?));
-            let message = || {
-                format!(
-                    "index {index} is out of range: points are numbered from 1 to {}",
-                    point_rows.len()
-                )
-            };
+            let last = point_rows.len();
+            let message =
+                || format!("index {index} is out of range: points are numbered from 1 to {last}");
             point
                 .map(|point| DVec3::from_slice(point.numbers))
                 .ok_or_else(|| Diagnostic::at(row.line, message()))
         };
-        let points = row
-            .numbers
-            .iter()
-            .map(point)
-            .collect::<Result<Vec<DVec3>>>()?;
+        let points: Vec<DVec3> = row.numbers.iter().map(point).collect::<Result<_>>()?;
         Patch::new([3, 3], points).map_err(|error| Diagnostic::at(row.line, error))
     };
     Ok(SceneBuilder::with_patches(
@@ -63,12 +52,8 @@ fn section<'a>(
         .next()
         .ok_or_else(|| ends(format!("before the number of {many}")))?;
     let count = text::whole(header.numbers[0]).filter(|_| header.numbers.len() == 1);
-    let count = count.ok_or_else(|| {
-        Diagnostic::at(
-            header.line,
-            format!("expected the number of {many}, alone on its line"),
-        )
-    })?;
+    let cause = || format!("expected the number of {many}, alone on its line");
+    let count = count.ok_or_else(|| Diagnostic::at(header.line, cause()))?;
     let mut section = Vec::new();
     while section.len() < count {
         let row = rows

@@ -94,11 +94,8 @@ impl<'a, I: Iterator<Item = (usize, std::borrow::Cow<'a, str>)>> Rows for Text<I
     fn face(&mut self) -> Option<Result<Vec<f64>>> {
         let (line, content) = self.lines.next()?;
         self.line = line;
-        Some(
-            text::Words(&content)
-                .map(|word| text::any_number(word, line))
-                .collect(),
-        )
+        let words = text::Words(&content);
+        Some(words.map(|word| text::any_number(word, line)).collect())
     }
 
     fn count(&mut self) -> Option<Result<f64>> {
@@ -286,12 +283,8 @@ fn read_rows(vertices: Vertices, faces: usize, rows: &mut impl Rows) -> Result<S
             rows.error(format!("the file ends after {index} of its {faces} faces"))
         })??;
         let halves = text::whole(numbers[0]).and_then(|count| numbers[1..].split_at_checked(count));
-        let (corners, color) = halves.ok_or_else(|| {
-            rows.error(format!(
-                "a face of {} corners needs that many indices",
-                numbers[0]
-            ))
-        })?;
+        let cause = || format!("a face of {} corners needs that many indices", numbers[0]);
+        let (corners, color) = halves.ok_or_else(|| rows.error(cause()))?;
         scene
             .check_corners(corners)
             .map_err(|cause| rows.error(cause))?;

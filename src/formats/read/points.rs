@@ -43,11 +43,8 @@ pub(crate) fn parse_points(bytes: &[u8], path: &Path, with_tangents: bool) -> Re
     let mut points = text::decode(bytes)
         .and_then(|text| parse(&text, with_tangents))
         .map_err(|error| error.in_file(path))?;
-    points.warnings = points
-        .warnings
-        .into_iter()
-        .map(|warning| warning.in_file(path))
-        .collect();
+    let warnings = points.warnings.into_iter();
+    points.warnings = warnings.map(|warning| warning.in_file(path)).collect();
     Ok(points)
 }
 
@@ -92,15 +89,10 @@ fn parse(text: &str, with_tangents: bool) -> Result<Points> {
             .map_err(|message| Diagnostic::at(line, message)),
         None => Ok((line, unwrapped(&content).to_owned())),
     };
-    let table = Table::parse(&text::renumbered(
-        lines.map(numbers).collect::<Result<Vec<_>>>()?,
-    ))
-    .map_err(|error| {
-        if error.line.is_some() {
-            error
-        } else {
-            Diagnostic::new("the file holds no points")
-        }
+    let rows = lines.map(numbers).collect::<Result<Vec<_>>>()?;
+    let table = Table::parse(&text::renumbered(rows)).map_err(|error| match error.line {
+        Some(_) => error,
+        None => Diagnostic::new("the file holds no points"),
     })?;
 
     let first = table.rows().next().expect("a table has a row");
@@ -131,14 +123,9 @@ fn parse(text: &str, with_tangents: bool) -> Result<Points> {
         ));
     }
     if let Some(row) = table.rows().find(|row| row.numbers.len() != width) {
-        return Err(Diagnostic::at(
-            row.line,
-            format!(
-                "this line has {} numbers, but line {} has {width}",
-                row.numbers.len(),
-                first.line
-            ),
-        ));
+        let [count, other] = [row.numbers.len(), first.line];
+        let cause = format!("this line has {count} numbers, but line {other} has {width}");
+        return Err(Diagnostic::at(row.line, cause));
     }
     if let Some(index) = table
         .numbers
@@ -151,11 +138,8 @@ fn parse(text: &str, with_tangents: bool) -> Result<Points> {
         ));
     }
     let point = |numbers: &[f64]| {
-        DVec3::new(
-            numbers[0],
-            numbers[1],
-            if dimension == 3 { numbers[2] } else { 0.0 },
-        )
+        let z = if dimension == 3 { numbers[2] } else { 0.0 };
+        DVec3::new(numbers[0], numbers[1], z)
     };
     let read = |offset: usize| {
         table
@@ -207,11 +191,8 @@ fn is_heading(line: &str) -> bool {
 fn bare_name(cell: &str) -> String {
     const FILLERS: [&str; 6] = ["coord", "coordinate", "pos", "position", "axis", "value"];
     const UNITS: [&str; 7] = ["mm", "cm", "m", "in", "inch", "ft", "c"];
-    let name = cell
-        .split(['(', '['])
-        .next()
-        .unwrap_or_default()
-        .to_lowercase();
+    let without_unit = cell.split(['(', '[']).next().unwrap_or_default();
+    let name = without_unit.to_lowercase();
     let mut words: Vec<&str> = name
         .split(|character: char| !character.is_alphanumeric())
         .collect();
@@ -244,12 +225,8 @@ impl Columns {
                 names.push(bare_name(cell));
             }
         }
-        let find = |wanted: &[&str]| {
-            wanted
-                .iter()
-                .map(|wanted| names.iter().position(|name| name == wanted))
-                .collect::<Option<Vec<usize>>>()
-        };
+        let column_of = |wanted: &&str| names.iter().position(|name| name == wanted);
+        let find = |wanted: &[&str]| wanted.iter().map(column_of).collect::<Option<Vec<usize>>>();
         let known = [&["x", "y", "z"][..], &["x", "y"], &["radius", "height"]]
             .into_iter()
             .find_map(find);
@@ -295,18 +272,12 @@ impl Columns {
                 self.count
             ));
         }
+        let is_filled = |cell: &&str| !cell.trim_matches(['"', ' ']).is_empty();
         let cell = |&column: &usize| {
-            cells
-                .get(column)
-                .copied()
-                .filter(|cell| !cell.trim_matches(['"', ' ']).is_empty())
-                .ok_or_else(|| format!("cell {} is empty", column + 1))
+            let filled = cells.get(column).copied().filter(is_filled);
+            filled.ok_or_else(|| format!("cell {} is empty", column + 1))
         };
-        Ok(self
-            .wanted
-            .iter()
-            .map(cell)
-            .collect::<std::result::Result<Vec<&str>, String>>()?
-            .join(&self.separator.unwrap_or(' ').to_string()))
+        let wanted: std::result::Result<Vec<&str>, String> = self.wanted.iter().map(cell).collect();
+        Ok(wanted?.join(&self.separator.unwrap_or(' ').to_string()))
     }
 }

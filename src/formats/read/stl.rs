@@ -17,18 +17,12 @@ fn count(bytes: &[u8]) -> Option<usize> {
 /// count, nor in what would be its first triangles.
 pub(super) fn is_binary(bytes: &[u8], named_stl: bool) -> bool {
     let is_utf16 = || {
-        bytes[..HEADER]
-            .iter()
-            .filter(|&&byte| byte == 0)
-            .count()
-            .abs_diff(HEADER / 2)
-            <= 2
+        let zeros = bytes[..HEADER].iter().filter(|&&byte| byte == 0).count();
+        zeros.abs_diff(HEADER / 2) <= 2
     };
     let has_zero = || {
-        bytes[HEADER - 4..]
-            .iter()
-            .take(4 + 2 * RECORD)
-            .any(|&byte| byte == 0)
+        let mut first_records = bytes[HEADER - 4..].iter().take(4 + 2 * RECORD);
+        first_records.any(|&byte| byte == 0)
     };
     count(bytes).is_some_and(|count| {
         bytes.len() as u64 == HEADER as u64 + RECORD as u64 * count as u64
@@ -49,11 +43,8 @@ pub(super) fn read_binary(bytes: &[u8]) -> Result<SceneBuilder> {
                 .add_vertex(corner.as_dvec3())
                 .map_err(|error| Diagnostic::new(format!("triangle {}: {error}", index + 1)))?;
         }
-        scene
-            .shape
-            .polygons
-            .faces
-            .push((0..3).map(|k| 3 * index as u32 + k));
+        let corners = (0..3).map(|k| 3 * index as u32 + k);
+        scene.shape.polygons.faces.push(corners);
         colors.push(u16::from_le_bytes([record[48], record[49]]));
     }
     color_faces(&mut scene.shape.polygons, &palette.colors(&colors));

@@ -75,11 +75,8 @@ impl Table {
 
     /// The line of number `index`, or the last line if there is no such number.
     pub fn line_of(&self, index: usize) -> usize {
-        self.rows[self
-            .rows
-            .partition_point(|&(first, _)| first as usize <= index)
-            - 1]
-        .1 as usize
+        let after = self.rows.partition_point(|row| row.0 as usize <= index);
+        self.rows[after - 1].1 as usize
     }
 
     pub fn last_line(&self) -> usize {

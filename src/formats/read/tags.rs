@@ -12,10 +12,8 @@ pub(super) fn apply(
 ) -> bool {
     // One sharpness serves all, or there is one for each.
     let sharpness = |k: usize| {
-        floats
-            .get(k)
-            .or(floats.first())
-            .map_or(crate::mesh::INFINITELY_SHARP, |&sharpness| sharpness as f32)
+        let given = floats.get(k).or(floats.first());
+        given.map_or(crate::mesh::INFINITELY_SHARP, |&sharpness| sharpness as f32)
     };
 
     match (name, integers, strings) {

@@ -170,11 +170,8 @@ fn respelled(word: &str) -> Option<f64> {
     {
         return Some(f64::NAN);
     }
-    word.replace('\u{2212}', "-")
-        .replace(['d', 'D'], "e")
-        .replace(',', ".")
-        .parse()
-        .ok()
+    let plain = word.replace('\u{2212}', "-").replace(['d', 'D'], "e");
+    plain.replace(',', ".").parse().ok()
 }
 
 /// Every word of `lines`, with its line.

@@ -19,11 +19,8 @@ impl ShapeBuilder {
         if faces.is_empty() {
             return Vec::new();
         }
-        let tried = self
-            .patches
-            .iter()
-            .enumerate()
-            .filter(|_| self.patches.len() <= MAX_PATCHES);
+        let is_few = self.patches.len() <= MAX_PATCHES;
+        let tried = self.patches.iter().enumerate().filter(|_| is_few);
         for (number, patch) in tried {
             if let Ok(mut whole) = TrimmedFace::of_patch(patch) {
                 whole.face.entity = FIRST_PATCH + number as u64;

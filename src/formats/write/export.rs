@@ -262,11 +262,8 @@ impl<'a> Export<'a> {
 
     /// The sum of `count` over the objects, with every copy counted.
     pub fn total(&self, count: impl Fn(&TriangleMesh) -> usize) -> usize {
-        let counts: Vec<usize> = self
-            .objects
-            .iter()
-            .map(|object| count(&object.mesh))
-            .collect();
+        let meshes = self.objects.iter().map(|object| &*object.mesh);
+        let counts: Vec<usize> = meshes.map(count).collect();
         self.copies.iter().map(|copy| counts[copy.object]).sum()
     }
 

@@ -25,11 +25,8 @@ pub(crate) fn write_materials(
         }
         let glows = material.emission != Vec3::ZERO;
         if glows {
-            push_line(
-                &mut text,
-                "Ke",
-                srgb::from_linear(material.emission).to_array(),
-            );
+            let emission = srgb::from_linear(material.emission);
+            push_line(&mut text, "Ke", emission.to_array());
         }
         if let Some(finish) = material.finish {
             push_line(&mut text, "Pr", [finish.roughness]);

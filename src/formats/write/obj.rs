@@ -25,12 +25,8 @@ pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
             let is_unsafe = |character: char| {
                 character.is_whitespace() || character.is_control() || "#\\".contains(character)
             };
-            writeln!(
-                output,
-                "o {}_{}",
-                name.unwrap_or("object").replace(is_unsafe, "_"),
-                number + 1
-            )?;
+            let name = name.unwrap_or("object").replace(is_unsafe, "_");
+            writeln!(output, "o {name}_{}", number + 1)?;
         }
         write_copy(export, copy, &mut written, output)?;
     }

@@ -28,12 +28,8 @@ pub(crate) fn write_object(
         file.polygons(&mesh.polygons.to_polygons())?;
     }
     for (id, patch) in object.shape.patch_list().iter().enumerate() {
-        file.use_material(
-            object
-                .shape
-                .patches()
-                .and_then(|patches| patches.materials.get(id)),
-        );
+        let patches = object.shape.patches();
+        file.use_material(patches.and_then(|patches| patches.materials.get(id)));
         push_surface(&mut file.text, patch);
         file.spill()?;
     }
@@ -147,10 +143,7 @@ fn tags(polygons: &Polygons) -> impl Iterator<Item = String> {
         .corners
         .iter()
         .map(|(vertex, sharpness)| format!("t corner 1/1/0 {vertex} {sharpness}\n"));
-    rules.chain(creases).chain(corners).chain(
-        polygons
-            .holes
-            .iter()
-            .map(|face| format!("t hole 1/0/0 {face}\n")),
-    )
+    let hole = |face: &u32| format!("t hole 1/0/0 {face}\n");
+    let holes = polygons.holes.iter().map(hole);
+    rules.chain(creases).chain(corners).chain(holes)
 }

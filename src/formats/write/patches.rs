@@ -73,14 +73,9 @@ pub(super) fn push_surface(text: &mut String, patch: &Patch) {
         let k = i * (n + 1) + j;
         let u = i as f64 / m as f64;
         let v = j as f64 / n as f64;
-        push_line(
-            text,
-            "v",
-            patch.points()[k]
-                .to_array()
-                .into_iter()
-                .chain(patch.weights().map(|weights| weights[k])),
-        );
+        let position = patch.points()[k].to_array().into_iter();
+        let weight = patch.weights().map(|weights| weights[k]);
+        push_line(text, "v", position.chain(weight));
         if textured {
             push_line(text, "vt", a.lerp(b, u).lerp(d.lerp(c, u), v).to_array());
         }
@@ -98,16 +93,11 @@ pub(super) fn push_surface(text: &mut String, patch: &Patch) {
 
 /// References to the last `count` vertices, which hold wherever in a file they stand.
 fn newest(count: usize, textured: bool) -> String {
-    (1..=count)
-        .rev()
-        .map(|back| {
-            if textured {
-                format!(" -{back}/-{back}")
-            } else {
-                format!(" -{back}")
-            }
-        })
-        .collect()
+    let reference = |back: usize| match textured {
+        true => format!(" -{back}/-{back}"),
+        false => format!(" -{back}"),
+    };
+    (1..=count).rev().map(reference).collect()
 }
 
 /// Writes `curve` exactly, as a free-form B-spline in OBJ. It can follow other OBJ text in the same file.
@@ -115,12 +105,8 @@ fn newest(count: usize, textured: bool) -> String {
 /// # Errors
 /// If `output` fails.
 pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<()> {
-    let degree = curve
-        .segments()
-        .iter()
-        .map(|segment| segment.degree())
-        .max()
-        .unwrap_or(1);
+    let degrees = curve.segments().iter().map(|segment| segment.degree());
+    let degree = degrees.max().unwrap_or(1);
     let mut points = Vec::new();
     let mut knots = Vec::new();
     for (segment, &start) in curve.segments().iter().zip(curve.breaks()) {
@@ -135,14 +121,8 @@ pub fn write_curve(curve: &Curve<DVec3>, mut output: impl Write) -> io::Result<(
     let rational = points.iter().any(|point| (point.w - 1.0).abs() > 1e-13);
     let mut text = String::new();
     for &point in &points {
-        push_line(
-            &mut text,
-            "v",
-            DVec3::project(point)
-                .to_array()
-                .into_iter()
-                .chain(rational.then_some(point.w)),
-        );
+        let position = DVec3::project(point).to_array().into_iter();
+        push_line(&mut text, "v", position.chain(rational.then_some(point.w)));
     }
     let [start, end] = curve.domain();
     let rational = if rational { "rat " } else { "" };

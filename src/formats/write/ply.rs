@@ -32,11 +32,8 @@ struct Writer<'a> {
 
 pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
     let writer = Writer::new(export);
-    let counts: Vec<u32> = export
-        .copies
-        .iter()
-        .map(|copy| writer.point_count(copy))
-        .collect();
+    let copies = export.copies.iter();
+    let counts: Vec<u32> = copies.map(|copy| writer.point_count(copy)).collect();
     writer.write_header(counts.iter().sum(), output)?;
     for copy in &export.copies {
         writer.write_points(copy, output)?;
@@ -126,11 +123,8 @@ impl<'a> Writer<'a> {
         } else {
             "uint"
         };
-        writeln!(
-            output,
-            "element face {}",
-            self.export.total(TriangleMesh::face_count)
-        )?;
+        let face_count = self.export.total(TriangleMesh::face_count);
+        writeln!(output, "element face {face_count}")?;
         writeln!(
             output,
             "property list {length} int vertex_indices\nproperty list {length} float texcoord"
@@ -179,12 +173,8 @@ impl<'a> Writer<'a> {
         for (index, normal) in points.firsts.into_iter().zip(normals) {
             let vertex = &mesh.vertices[index as usize];
             if self.is_far {
-                output.write_all(
-                    mesh.position(index)
-                        .to_array()
-                        .map(f64::to_le_bytes)
-                        .as_flattened(),
-                )?;
+                let coordinates = mesh.position(index).to_array().map(f64::to_le_bytes);
+                output.write_all(coordinates.as_flattened())?;
             } else {
                 write_words(output, &vertex.position)?;
             }

@@ -22,14 +22,8 @@ pub(crate) fn write_png(
 /// A texture as a file, and that file's extension: `png` or `jpg`.
 pub(crate) fn encoded(texture: &Texture) -> io::Result<(Cow<'_, [u8]>, &'static str)> {
     if let Some(file) = &texture.file {
-        return Ok((
-            Cow::Borrowed(file),
-            if file.starts_with(&[0xff]) {
-                "jpg"
-            } else {
-                "png"
-            },
-        ));
+        let is_jpeg = file.starts_with(&[0xff]);
+        return Ok((Cow::Borrowed(file), if is_jpeg { "jpg" } else { "png" }));
     }
     let mut bytes = Vec::new();
     write_png(texture.size, &texture.pixels, &mut bytes)?;

@@ -60,13 +60,10 @@ impl<'a> Masks<'a> {
     }
 
     pub fn center<P: Point>(&self, face: FaceId, corner: impl Fn(DirectedEdge) -> P) -> P {
-        let (sum, count) = self
-            .mesh
-            .topology
-            .face_edges(face)
-            .fold((P::default(), 0.0), |(sum, count), edge| {
-                (sum + corner(edge), count + 1.0)
-            });
+        let edges = self.mesh.topology.face_edges(face);
+        let (sum, count) = edges.fold((P::default(), 0.0), |(sum, count), edge| {
+            (sum + corner(edge), count + 1.0)
+        });
         sum * f64::recip(count)
     }
 
@@ -152,30 +149,20 @@ impl<'a> Masks<'a> {
             * match self.scheme {
                 Scheme::Loop => 0.125,
                 Scheme::CatmullClark if self.mesh.rules.smooth_triangles => {
-                    both.iter()
-                        .map(|&side| {
-                            if topology.is_triangle(side) {
-                                0.47
-                            } else {
-                                0.25
-                            }
-                        })
-                        .sum::<f64>()
-                        / 2.0
+                    let weight = |is_triangle: bool| if is_triangle { 0.47 } else { 0.25 };
+                    let weights = both.iter().map(|&side| weight(topology.is_triangle(side)));
+                    weights.sum::<f64>() / 2.0
                 }
                 Scheme::CatmullClark => 0.25,
             };
         for side in both {
             add(Source::Corner(side), 0.5 - across);
             if across > 0.0 {
-                add(
-                    if self.scheme == Scheme::Loop {
-                        Source::Corner(topology.previous(side))
-                    } else {
-                        Source::Center(topology.face(side))
-                    },
-                    across,
-                );
+                let source = match self.scheme {
+                    Scheme::Loop => Source::Corner(topology.previous(side)),
+                    Scheme::CatmullClark => Source::Center(topology.face(side)),
+                };
+                add(source, across);
             }
         }
     }

@@ -71,11 +71,8 @@ impl PolygonMesh {
     /// Turns the boundary rule into sharpness and holes, after which the masks need not know about boundaries.
     pub(crate) fn apply_boundary_rule(&mut self) {
         if !self.repeats.is_empty() {
-            self.holes = self
-                .topology
-                .faces()
-                .map(|face| self.is_left_out(face))
-                .collect();
+            let faces = self.topology.faces();
+            self.holes = faces.map(|face| self.is_left_out(face)).collect();
         }
         for edge in self.topology.edges() {
             if !self.topology.is_boundary(edge) {

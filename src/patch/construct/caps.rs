@@ -60,12 +60,8 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
                     sound[from] = faces(&outline[from], apex);
                     fans.push(fan(&outline[from], apex));
                 } else {
-                    fans.push(fan(
-                        &Bezier::from_points(
-                            [from, to].map(|corner| start(&outline[corner]).extend(1.0)),
-                        ),
-                        apex,
-                    ));
+                    let ends = [from, to].map(|corner| start(&outline[corner]).extend(1.0));
+                    fans.push(fan(&Bezier::from_points(ends), apex));
                 }
             }
         }
@@ -89,12 +85,9 @@ pub(super) fn fill(mut outline: Vec<Bezier<DVec4>>) -> Vec<BezierPatch<DVec4>> {
 
 /// Straight lines from `apex` to every point of `curve`.
 fn fan(curve: &Bezier<DVec4>, apex: DVec3) -> BezierPatch<DVec4> {
-    BezierPatch::from_fn([curve.degree(), 1], |i, j| {
-        if j == 0 {
-            curve.points()[i]
-        } else {
-            apex.lift(curve.points()[i].w)
-        }
+    BezierPatch::from_fn([curve.degree(), 1], |i, j| match j {
+        0 => curve.points()[i],
+        _ => apex.lift(curve.points()[i].w),
     })
 }
 

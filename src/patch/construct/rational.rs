@@ -81,10 +81,8 @@ fn with_positive_weights(net: &BezierPatch<DVec4>) -> Option<Result<Patch, Patch
         })
     };
     let raised = |by: usize| {
-        net.elevated_to(
-            net.degree()
-                .map(|degree| (degree + by).min(Patch::MAX_DEGREE)),
-        )
+        let raise = |degree: usize| (degree + by).min(Patch::MAX_DEGREE);
+        net.elevated_to(net.degree().map(raise))
     };
     convert(net).or_else(|| (1..=3).find_map(|by| convert(&raised(by))))
 }

@@ -34,12 +34,9 @@ pub fn revolve(profile: &Curve<DVec3>, axis: DVec3, ends: Ends) -> Result<Vec<Pa
         });
     }
     let size = 1e-9 * profile.hull().diagonal();
-    spans.retain(|span| {
-        span.curve
-            .points()
-            .iter()
-            .any(|point| point.truncate().reject_from_normalized(axis).length() > size * point.w)
-    });
+    let radius = |point: &DVec4| point.truncate().reject_from_normalized(axis).length();
+    let is_off_axis = |point: &DVec4| radius(point) > size * point.w;
+    spans.retain(|span| span.curve.points().iter().any(is_off_axis));
     if spans.is_empty() {
         return Err(PatchError::NoExtent);
     }
@@ -51,17 +48,11 @@ pub fn revolve(profile: &Curve<DVec3>, axis: DVec3, ends: Ends) -> Result<Vec<Pa
             axis.cross(point.truncate()).extend(0.0),
         ]
     };
-    from_tiles(
-        spans
-            .iter()
-            .flat_map(|span| {
-                ring(
-                    span.range,
-                    &span.curve.points().iter().map(circle).collect::<Vec<_>>(),
-                )
-            })
-            .collect(),
-    )
+    let ring_of = |span: &Span<DVec4>| {
+        let circles: Vec<_> = span.curve.points().iter().map(circle).collect();
+        ring(span.range, &circles)
+    };
+    from_tiles(spans.iter().flat_map(ring_of).collect())
 }
 
 /// Slides `profile` along `offset`. Only a closed profile has ends to cap.
@@ -151,12 +142,9 @@ fn spans(curve: &Curve<DVec3>) -> Vec<Span<DVec4>> {
             b - db / 5.0,
             b,
         ]);
-        let misses = quintic
-            .elevated_to(curve.degree())
-            .points()
-            .iter()
-            .zip(curve.points())
-            .any(|(a, b)| a.distance(*b) > tolerance * b.w);
+        let raised = quintic.elevated_to(curve.degree());
+        let mut pairs = raised.points().iter().zip(curve.points());
+        let misses = pairs.any(|(a, b)| a.distance(*b) > tolerance * b.w);
         if misses && depth < 10 {
             let [before, after] = curve.split(0.5);
             let middle = start.midpoint(end);

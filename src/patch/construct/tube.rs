@@ -82,23 +82,13 @@ pub fn tube(path: &Curve<DVec3>, radius: f64, ends: Ends) -> Result<Vec<Patch>, 
         ));
         if ends == Ends::Capped && !closed {
             let center = |[center, ..]: [DVec4; 3]| [center, DVec4::ZERO, DVec4::ZERO];
-            tiles.extend(
-                (k == 0)
-                    .then(|| ring([-radius, 0.0], &[center(leaving[0]), leaving[0]]))
-                    .into_iter()
-                    .flatten(),
-            );
-            tiles.extend(
-                (k + 1 == pieces.len())
-                    .then(|| {
-                        ring(
-                            [range[1], range[1] + radius],
-                            &[arriving[0], center(arriving[0])],
-                        )
-                    })
-                    .into_iter()
-                    .flatten(),
-            );
+            if k == 0 {
+                tiles.extend(ring([-radius, 0.0], &[center(leaving[0]), leaving[0]]));
+            }
+            if k + 1 == pieces.len() {
+                let circles = [arriving[0], center(arriving[0])];
+                tiles.extend(ring([range[1], range[1] + radius], &circles));
+            }
         }
         distance = range[1];
     }
@@ -169,12 +159,8 @@ impl Segment {
                     .cos()
                     .powi(2));
         let [start, end] = self.ends;
-        Bezier::from_points([
-            start,
-            start + self.directions[0] * handle,
-            end - self.directions[1] * handle,
-            end,
-        ])
+        let [leaving, arriving] = self.directions.map(|direction| direction * handle);
+        Bezier::from_points([start, start + leaving, end - arriving, end])
     }
 
     fn motion(&self, end: usize) -> Motion {
@@ -263,11 +249,8 @@ fn follow(segment: &Bezier<DVec4>, radius: f64, depth: u32, pieces: &mut Vec<Seg
         .iter()
         .find_map(|point| away(ends[0], point))
         .unwrap_or_default();
-    let arriving = points
-        .iter()
-        .rev()
-        .find_map(|point| away(ends[1], point))
-        .unwrap_or_default();
+    let arriving = points.iter().rev().find_map(|point| away(ends[1], point));
+    let arriving = arriving.unwrap_or_default();
     let piece = Segment {
         ends,
         directions: [leaving, -arriving].map(DVec3::normalize_or_zero),

@@ -107,10 +107,8 @@ impl Search<'_> {
     /// The error of so many blocks, if it is allowed.
     fn error(&mut self, counts: UVec2) -> Option<f32> {
         let border = |index: UVec2| {
-            UVec2::new(
-                block_border(index.x, counts.x),
-                block_border(index.y, counts.y),
-            )
+            let x = block_border(index.x, counts.x);
+            UVec2::new(x, block_border(index.y, counts.y))
         };
         let mut worst = 0f32;
         for block in 0..counts.element_product() {
@@ -166,12 +164,8 @@ impl Search<'_> {
                     if part == area {
                         slab.add(&net, net.points, block, part);
                     } else {
-                        slab.add(
-                            &net,
-                            &segment(&net, area.local(part.low), area.local(part.high)),
-                            block,
-                            part,
-                        );
+                        let own = segment(&net, area.local(part.low), area.local(part.high));
+                        slab.add(&net, &own, block, part);
                     }
                 }
             }
@@ -309,10 +303,7 @@ impl Slab {
     }
 
     fn error(&self) -> f32 {
-        Vec2::new(
-            self.highest - self.lowest,
-            self.squared_outside.sqrt() + self.inward,
-        )
-        .length()
+        let outside = self.squared_outside.sqrt() + self.inward;
+        Vec2::new(self.highest - self.lowest, outside).length()
     }
 }

@@ -35,14 +35,8 @@ pub(super) fn by_lines(
                 ONE - stretch.along(index)
             }
         };
-        line::across_face(
-            simd,
-            face,
-            side % 2,
-            [0, ONE, ONE, 0][side],
-            position,
-            output,
-        );
+        let level = [0, ONE, ONE, 0][side];
+        line::across_face(simd, face, side % 2, level, position, output);
         copy_positions(&stretch, seam_points, output);
     }
 }
@@ -101,12 +95,8 @@ pub(super) fn of_bicubic<S: Simd>(
 
         let output = &mut vertices[stretch.vertices()];
         for (index, chunk) in output.chunks_mut(LANES).enumerate() {
-            let marks = marks_from(
-                simd,
-                stretch.marks,
-                part.reversed != 0,
-                (index * LANES) as u32,
-            );
+            let first = (index * LANES) as u32;
+            let marks = marks_from(simd, stretch.marks, part.reversed != 0, first);
             let t = marks.mul_add(to_unit(part.end - part.start), to_unit(part.start));
             let (mut cubic, quadratic) = cubic_weights(t);
             if starts_at_pole {

@@ -47,14 +47,8 @@ fn sample<S: Simd>(
     room: &mut Room<S>,
 ) -> Hull {
     for axis in 0..2 {
-        lattice::fit(
-            simd,
-            face,
-            axis,
-            unit,
-            &mut lines[face.lines(axis)],
-            &mut room.jets,
-        );
+        let own = &mut lines[face.lines(axis)];
+        lattice::fit(simd, face, axis, unit, own, &mut room.jets);
     }
     spans.fill(Span::default());
     let pieces = 0..face.layout.pieces.len();
@@ -273,13 +267,9 @@ struct Widths {
 
 impl Widths {
     fn new(lines: &[Line], has_pole: bool, length: f32) -> Self {
-        let width = |line: &Line| {
-            line.width
-                * if has_pole {
-                    to_unit(line.position)
-                } else {
-                    1.0
-                }
+        let width = |line: &Line| match has_pole {
+            true => line.width * to_unit(line.position),
+            false => line.width,
         };
         let first = width(&lines[0]);
         let last = width(&lines[lines.len() - 1]);

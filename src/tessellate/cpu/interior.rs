@@ -55,12 +55,8 @@ pub(super) fn of_bicubic<S: Simd>(
             }
             normalize(&mut normals[..count], &mut least);
             for lane in 0..count {
-                strip.write(
-                    net,
-                    v[lane],
-                    normals[lane],
-                    &mut block[lane * width..][..width],
-                );
+                let row = &mut block[lane * width..][..width];
+                strip.write(net, v[lane], normals[lane], row);
             }
         }
         return least.reduce_min() >= VANISHING_THIRDS;

@@ -84,13 +84,8 @@ fn evaluate(simd: Level, net: &Net, line: &Line, vertices: &mut [Vertex]) {
     // way to the middle show the order of the zero by their ratio. With that divided out, they are extrapolated back.
     let [mut near, mut far] = [[Vertex::default(); RUN]; 2];
     sample(simd, net, line, INWARD_STEP, &mut near[..vertices.len()]);
-    sample(
-        simd,
-        net,
-        line,
-        2.0 * INWARD_STEP,
-        &mut far[..vertices.len()],
-    );
+    let output = &mut far[..vertices.len()];
+    sample(simd, net, line, 2.0 * INWARD_STEP, output);
     for (index, vertex) in vertices.iter_mut().enumerate() {
         if vertex.normal != [0.0; 3] {
             continue;
@@ -151,12 +146,8 @@ fn kernel<S: Simd, const N: usize, const RATIONAL: bool>(
             .simd_le(0.5)
             .select(Floats::splat(simd, inward), Floats::splat(simd, -inward));
 
-        let (values, slopes) = bernstein::<_, N>(
-            degree,
-            t,
-            Floats::splat(simd, 1.0) - t,
-            Floats::splat(simd, 1.0),
-        );
+        let one = Floats::splat(simd, 1.0);
+        let (values, slopes) = bernstein::<_, N>(degree, t, one - t, one);
         let point = combine(&curves.points[..=degree], &values);
         let a = combine(&curves.steps[..degree], &slopes);
         let b = combine(&curves.slopes[..=degree], &values);
@@ -204,12 +195,9 @@ impl<const N: usize> Curves<N> {
         let [m, n] = if N == 4 { [3, 3] } else { net.info.degree() };
         let (degree, other) = if axis == 0 { (m, n) } else { (n, m) };
         let points = &net.points[..(m + 1) * (n + 1)];
-        let at = |i: usize, j: usize| {
-            points[if axis == 0 {
-                j * (m + 1) + i
-            } else {
-                i * (m + 1) + j
-            }]
+        let at = |i: usize, j: usize| match axis {
+            0 => points[j * (m + 1) + i],
+            _ => points[i * (m + 1) + j],
         };
         let (values, slopes) = bernstein::<f32, N>(other, across, 1.0 - across, 1.0);
         let mut curves = Self {

@@ -92,11 +92,8 @@ impl Bounded {
             .chain(seam_segments)
             .filter_map(|segments| rest.split_off_mut(..segments.saturating_sub(1) as usize))
             .collect();
-        let rulers = shares
-            .into_par_iter()
-            .zip(marked)
-            .enumerate()
-            .with_min_len(128);
+        let pairs = shares.into_par_iter().zip(marked);
+        let rulers = pairs.enumerate().with_min_len(128);
         rulers.for_each(|(ruler, (inner, marked))| {
             if is_as_counted(&pattern, ruler) && marked.marks.len() == inner.len() {
                 inner.copy_from_slice(&marked.marks);
@@ -116,14 +113,10 @@ impl Bounded {
         let close_ups: Vec<(usize, [Vec<Zone>; 2])> = faces
             .filter(|(_, (_, bound))| zones::is_close_up(metric, bound))
             .map(|(id, (info, bound))| {
+                let spans = &self.spans[info.first_line as usize..];
                 (
                     id,
-                    zones::find(
-                        &Face::new(packed, info),
-                        bound,
-                        &self.spans[info.first_line as usize..],
-                        metric,
-                    ),
+                    zones::find(&Face::new(packed, info), bound, spans, metric),
                 )
             })
             .collect();

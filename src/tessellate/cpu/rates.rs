@@ -46,11 +46,8 @@ pub(super) fn choose(
     let error = if plans[0].zone_count > 0 {
         plans[0].is_dense = 1;
         plans[1].is_dense = 1;
-        plans
-            .iter()
-            .flat_map(zones)
-            .map(|zone| zone.error)
-            .fold(0.0, f32::max)
+        let errors = plans.iter().flat_map(zones).map(|zone| zone.error);
+        errors.fold(0.0, f32::max)
     } else if coarsest <= allowed {
         metric.seen_error(bound, coarsest, depth)
     } else {

@@ -404,11 +404,9 @@ impl<'a> Walker<'a> {
         let (end, mut allowed) = self.zone(self.zone);
         // A triangle over several zones may cut through the view, whichever they are.
         if there > end + SAME_PLACE {
-            allowed = self
-                .zones
-                .iter()
-                .map(|zone| zone.allowed)
-                .fold(allowed, f32::min);
+            for zone in self.zones {
+                allowed = allowed.min(zone.allowed);
+            }
         }
         gap / allowed.min(self.allowed)
     }

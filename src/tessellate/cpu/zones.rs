@@ -91,11 +91,8 @@ pub(super) fn find(face: &Face, bound: &Bound, spans: &[Span], metric: &Metric) 
 /// Lowers the depths of the zones to those of their visible cells.
 fn look(face: &Face, bound: &Bound, metric: &Metric, [along_u, along_v]: &mut [Axis; 2]) {
     let points_at = |u: u32| -> Vec<Vec3> {
-        along_v
-            .cuts
-            .iter()
-            .map(|&v| face.position(UVec2::new(u, v)))
-            .collect()
+        let point = |&v: &u32| face.position(UVec2::new(u, v));
+        along_v.cuts.iter().map(point).collect()
     };
     let points: Vec<Vec<Vec3>> = along_u.cuts.iter().map(|&u| points_at(u)).collect();
     for (i, [left, right]) in points.array_windows().enumerate() {

@@ -128,11 +128,8 @@ impl BaseSurface {
 
     /// A fan around the middle of a patch.
     fn add_triangles(&mut self, set: &PatchSet, patch: usize) {
-        let edges: Vec<u32> = set
-            .topology()
-            .face_edges(FaceId::new(patch))
-            .map(number)
-            .collect();
+        let around = set.topology().face_edges(FaceId::new(patch));
+        let edges: Vec<u32> = around.map(number).collect();
         let middle = Point {
             place: Vec2::splat(0.5),
             border: NONE,

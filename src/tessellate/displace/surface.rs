@@ -57,10 +57,8 @@ impl DisplacedSurface<'_> {
         let columns = tile.degrees >> 8;
         let row = |i: u32| {
             let point = |j: u32| {
-                [
-                    self.base.nets[(tile.net + i * (columns + 1) + j) as usize],
-                    Vec4::ZERO,
-                ]
+                let index = tile.net + i * (columns + 1) + j;
+                [self.base.nets[index as usize], Vec4::ZERO]
             };
             bezier(columns, place.y, point).map(|lanes| lanes[0])
         };
@@ -138,15 +136,9 @@ impl DisplacedSurface<'_> {
             own.tangents[axis] + rise / (ends[1] - ends[0])[axis]
         };
         let [u, v] = [0, 1].map(|axis| tangent(axis).normalize_or_zero());
-        let is_pole = own.tangents[0].cross(own.tangents[1]).length()
-            < 1e-2
-                * own
-                    .tangents
-                    .map(Vec3::length_squared)
-                    .into_iter()
-                    .sum::<f32>()
-            && point.border != NONE
-            && point.along == 0.0;
+        let [u, v] = own.tangents;
+        let has_no_area = u.cross(v).length() < 1e-2 * (u.length_squared() + v.length_squared());
+        let is_pole = has_no_area && point.border != NONE && point.along == 0.0;
         let normal = if is_pole {
             own.normal
         } else {

@@ -169,12 +169,8 @@ impl Chain {
             unreachable!("it has just been made so");
         };
         let estimate = Estimate::new(requests, &goals);
-        let room = room::choose(
-            estimate.ample.times(self.feedback.caution()),
-            coarsest,
-            allowed,
-            adaptive.room,
-        );
+        let expected = estimate.ample.times(self.feedback.caution());
+        let room = room::choose(expected, coarsest, allowed, adaptive.room);
         // With so much to spare, rounds that look for a mesh which just fits would never run. Where
         // only the room may be short, one guess will do, because the next frame gets more.
         let is_far_within =
@@ -237,11 +233,8 @@ impl Chain {
                 .filter_map(|page| share(member, page))
                 .collect()
         };
-        roster
-            .seats
-            .iter()
-            .map(|seat| of_seat(&seat.member))
-            .collect()
+        let members = roster.seats.iter().map(|seat| &seat.member);
+        members.map(of_seat).collect()
     }
 
     fn write_members(&mut self, requests: &[Request], goals: &[Goal], room: Size, budget: u64) {
@@ -296,11 +289,8 @@ impl Chain {
             summary: &roster.summary,
             is_even: self.output.adaptive().is_none(),
         };
-        recorder.run(
-            &mut roster.model,
-            Stage::REFINE,
-            Jobs::Known(roster.point_count),
-        );
+        let jobs = Jobs::Known(roster.point_count);
+        recorder.run(&mut roster.model, Stage::REFINE, jobs);
         match &mut self.output {
             Output::None => {}
             Output::Fixed(fixed) => fixed.record(recorder),

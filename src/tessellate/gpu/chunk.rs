@@ -45,12 +45,8 @@ impl Chunk {
         let mut chunks = match selection {
             Selection::Whole if geometry.fits(pipelines) => {
                 let model = geometry.whole(pipelines)?;
-                vec![Self::new(
-                    model,
-                    None,
-                    geometry.packed.tables.summary(),
-                    geometry.coarsest,
-                )?]
+                let summary = geometry.packed.tables.summary();
+                vec![Self::new(model, None, summary, geometry.coarsest)?]
             }
             Selection::Whole => {
                 let clusters = geometry.clusters.seen(&geometry.packed, None);
@@ -62,11 +58,8 @@ impl Chunk {
         let mut shared = vec![Slot::Counters];
         if chunks.len() > 1 {
             let most = |count: fn(&Summary) -> usize| {
-                chunks
-                    .iter()
-                    .map(|chunk| count(&chunk.summary))
-                    .max()
-                    .unwrap_or(0)
+                let counts = chunks.iter().map(|chunk| count(&chunk.summary));
+                counts.max().unwrap_or(0)
             };
             let lines = most(|summary| summary.line_count);
             let pieces = most(|summary| summary.piece_count);
@@ -122,12 +115,9 @@ impl Chunk {
                 sources,
                 clusters: clusters.to_vec(),
             };
-            chunks.push(Self::new(
-                model,
-                Some(subset),
-                packed.tables.summary(),
-                Size::coarsest(&packed.tables),
-            )?);
+            let summary = packed.tables.summary();
+            let coarsest = Size::coarsest(&packed.tables);
+            chunks.push(Self::new(model, Some(subset), summary, coarsest)?);
         }
         Ok(chunks)
     }

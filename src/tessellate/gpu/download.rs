@@ -166,13 +166,8 @@ impl Mesher {
                 continue;
             };
             let tables = chunk.tables(context.geometry);
-            let fixed = Fixed::new(
-                context.pipelines,
-                &adaptive.buffers,
-                tables,
-                pattern,
-                context.pool,
-            )?;
+            let source = &adaptive.buffers;
+            let fixed = Fixed::new(context.pipelines, source, tables, pattern, context.pool)?;
             chunk.output = Output::Fixed(fixed);
         }
         Ok(statistics)
@@ -245,22 +240,10 @@ impl Download {
         let Pipelines { device, queue, .. } = pipelines;
         let base = self.vertices.len() as u32;
         let first = self.triangles.len();
-        read_buffer(
-            device,
-            queue,
-            &batch.vertices,
-            size[VERTICES] as usize,
-            &mut self.vertices,
-        )
-        .await?;
-        read_buffer(
-            device,
-            queue,
-            &batch.indices,
-            size[TRIANGLES] as usize,
-            &mut self.triangles,
-        )
-        .await?;
+        let count = size[VERTICES] as usize;
+        read_buffer(device, queue, &batch.vertices, count, &mut self.vertices).await?;
+        let count = size[TRIANGLES] as usize;
+        read_buffer(device, queue, &batch.indices, count, &mut self.triangles).await?;
         for index in self.triangles[first..].as_flattened_mut() {
             *index += base;
         }

@@ -38,12 +38,8 @@ impl Estimate {
                 return glance;
             }
         }
-        Self::of_sample(
-            requests,
-            goals,
-            faces,
-            (faces / SAMPLED_SHARE).max(FEWEST_SAMPLES),
-        )
+        let samples = (faces / SAMPLED_SHARE).max(FEWEST_SAMPLES);
+        Self::of_sample(requests, goals, faces, samples)
     }
 
     /// From about so many `samples` of all `faces`.

@@ -67,11 +67,8 @@ impl Mesher {
                 _ => self.prepare_adaptive(context, options)?,
             }
             self.options = Some(*options);
-            self.batches = self
-                .chunks
-                .iter()
-                .flat_map(|chunk| chunk.output.batches())
-                .collect();
+            let outputs = self.chunks.iter().map(|chunk| &chunk.output);
+            self.batches = outputs.flat_map(Output::batches).collect();
             self.is_due = true;
         }
         Ok(self.is_due)
@@ -129,25 +126,16 @@ impl Mesher {
         let seam_points = binding_limit(&context.pipelines.device) / size_of::<Vec4>() as u64;
         let mut patterns = Vec::new();
         for chunk in &self.chunks {
-            patterns.push(Pattern::uniform(
-                chunk.tables(context.geometry),
-                level,
-                jobs,
-                seam_points,
-            )?);
+            let tables = chunk.tables(context.geometry);
+            patterns.push(Pattern::uniform(tables, level, jobs, seam_points)?);
         }
         let goal = Goal::unbounded(&context.geometry.packed.precision);
         for (index, pattern) in patterns.into_iter().enumerate() {
             self.write_settings(index, &goal);
             let chunk = &mut self.chunks[index];
             let tables = chunk.tables(context.geometry);
-            let fixed = Fixed::new(
-                context.pipelines,
-                &chunk.model,
-                tables,
-                pattern,
-                context.pool,
-            )?;
+            let source = &chunk.model;
+            let fixed = Fixed::new(context.pipelines, source, tables, pattern, context.pool)?;
             chunk.output = Output::Fixed(fixed);
         }
         self.goal = None;

@@ -383,25 +383,16 @@ impl Adaptive {
         let summary = recorder.summary;
         let face_count = summary.face_count as u32;
         let groups = face_count.div_ceil(recorder.pipelines.jobs.plan_group);
-        recorder.run(
-            &mut self.buffers,
-            Stage::PLAN,
-            Jobs::Known(groups * WORKGROUP),
-        );
+        let jobs = Jobs::Known(groups * WORKGROUP);
+        recorder.run(&mut self.buffers, Stage::PLAN, jobs);
         // One more invocation ends the offsets.
         recorder.run(&mut self.buffers, Stage::COUNT, Jobs::Known(face_count + 1));
         for round in 1..rounds as usize {
             let launch = round * size_of::<[u32; 3]>();
-            recorder.run(
-                &mut self.buffers,
-                Stage::PLAN,
-                Jobs::Launched(Slot::Totals, launch),
-            );
-            recorder.run(
-                &mut self.buffers,
-                Stage::COUNT,
-                Jobs::Launched(Slot::Plans, launch),
-            );
+            let jobs = Jobs::Launched(Slot::Totals, launch);
+            recorder.run(&mut self.buffers, Stage::PLAN, jobs);
+            let jobs = Jobs::Launched(Slot::Plans, launch);
+            recorder.run(&mut self.buffers, Stage::COUNT, jobs);
         }
         self.scan(recorder, Stage::PUBLISH_CAGES);
         let rulers = Jobs::Known(summary.ruler_count as u32);
@@ -416,11 +407,8 @@ impl Adaptive {
         let faces = Jobs::Known(face_count);
         if !std::mem::replace(&mut self.is_bounded, true) {
             recorder.run(buffers, Stage::LATTICE, Jobs::Known(2 * face_count));
-            recorder.run(
-                buffers,
-                Stage::PIECES,
-                Jobs::Known(summary.piece_count as u32),
-            );
+            let piece_jobs = Jobs::Known(summary.piece_count as u32);
+            recorder.run(buffers, Stage::PIECES, piece_jobs);
             recorder.run(buffers, Stage::BOUNDS, faces);
             recorder.run(buffers, Stage::WHOLES, faces);
         }
@@ -432,11 +420,8 @@ impl Adaptive {
         recorder.run(buffers, Stage::RATES, faces);
         recorder.run(buffers, Stage::BLOCKS, faces);
         let halo = summary.face_count - summary.drawn_count;
-        recorder.run(
-            buffers,
-            Stage::AGREE,
-            Jobs::Known(summary.seam_count.max(halo) as u32),
-        );
+        let seam_jobs = Jobs::Known(summary.seam_count.max(halo) as u32);
+        recorder.run(buffers, Stage::AGREE, seam_jobs);
     }
 
     /// Sums the sizes into offsets, and then runs `publish`.
@@ -468,12 +453,8 @@ impl Adaptive {
             .read(pipelines, Slot::Rulers, tables.ruler_count())
             .await?;
         let page: Page = self.read(pipelines, Slot::Page, 1).await?[0];
-        let pattern = Pattern::new(
-            tables,
-            rulers,
-            page.scale,
-            pipelines.jobs.fitted_to(&tables.summary()),
-        );
+        let jobs = pipelines.jobs.fitted_to(&tables.summary());
+        let pattern = Pattern::new(tables, rulers, page.scale, jobs);
         if pattern.total() != page.size {
             return Err(TessellateError::ReadBack(
                 "the device counted a different mesh from the one it planned".into(),
@@ -489,14 +470,8 @@ impl Adaptive {
         count: usize,
     ) -> Result<Vec<T>, TessellateError> {
         let mut records = Vec::new();
-        read_buffer(
-            &pipelines.device,
-            &pipelines.queue,
-            self.buffers.get(slot),
-            count,
-            &mut records,
-        )
-        .await?;
+        let Pipelines { device, queue, .. } = pipelines;
+        read_buffer(device, queue, self.buffers.get(slot), count, &mut records).await?;
         Ok(records)
     }
 }

@@ -24,12 +24,8 @@ impl<K: Eq + Hash, V: Clone> Cache<K, V> {
     }
 
     fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(key)
-            .or_insert_with(make)
-            .clone()
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(key).or_insert_with(make).clone()
     }
 }
 

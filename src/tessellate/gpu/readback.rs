@@ -44,11 +44,8 @@ pub(crate) async fn read_buffer<T: Pod>(
     wait_on_another_thread(device).await?;
     mapped.await.map_err(failed)?.map_err(failed)?;
     let bytes = staging.get_mapped_range(..).map_err(failed)?;
-    records.extend(
-        bytes
-            .chunks_exact(size_of::<T>())
-            .map(bytemuck::pod_read_unaligned::<T>),
-    );
+    let of_each = bytes.chunks_exact(size_of::<T>());
+    records.extend(of_each.map(bytemuck::pod_read_unaligned::<T>));
     Ok(())
 }
 

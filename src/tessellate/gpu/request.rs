@@ -32,13 +32,8 @@ impl Request {
     /// Whether it asks for the same mesh as `other`.
     pub(super) fn repeats(&self, other: &Self) -> bool {
         let terms = |own: &Self| {
-            (
-                own.pose.as_ref().map(Arc::as_ptr),
-                own.options,
-                own.is_mirrored,
-                own.instances,
-                own.gain,
-            )
+            let pose = own.pose.as_ref().map(Arc::as_ptr);
+            (pose, own.options, own.is_mirrored, own.instances, own.gain)
         };
         self.source == other.source && terms(self) == terms(other)
     }

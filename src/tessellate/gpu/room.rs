@@ -13,11 +13,10 @@ const MOST_SPARE: u64 = 1 << 17;
 /// The largest mesh of so many `faces` that has so many `triangles`. A ribbon has two more vertices
 /// than triangles. Any larger face has fewer, but for those on its poles.
 pub(super) fn size_for(triangles: u64, faces: usize, coarsest: Size) -> Size {
+    let vertices = triangles.saturating_add(3 * faces as u64);
     Size {
         triangles,
-        vertices: triangles
-            .saturating_add(3 * faces as u64)
-            .max(coarsest.vertices),
+        vertices: vertices.max(coarsest.vertices),
     }
 }
 

@@ -255,12 +255,8 @@ impl GpuSurface {
             };
             let budget = (options.max_triangles)
                 .unwrap_or(Options::default_budget(quick.tables.face_count()));
-            let is_due = (quick.chain).prepare(
-                pipelines,
-                &mut Pool::default(),
-                vec![request],
-                budget.into(),
-            )?;
+            let pool = &mut Pool::default();
+            let is_due = (quick.chain).prepare(pipelines, pool, vec![request], budget.into())?;
             self.tight = None;
             return Ok(is_due);
         }

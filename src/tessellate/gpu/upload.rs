@@ -86,15 +86,13 @@ fn faces(tables: &Tables) -> Vec<Entry> {
 /// `shared/layout.wgsl` describes the form.
 fn push_layout(layout: &Layout, entries: &mut Vec<Entry>) {
     let [along_u, along_v] = &layout.lattice;
-    entries.push(
-        [
-            layout.pieces.len(),
-            layout.forks.len(),
-            along_u.len(),
-            along_v.len(),
-        ]
-        .map(|count| count as u32),
-    );
+    let counts = [
+        layout.pieces.len(),
+        layout.forks.len(),
+        along_u.len(),
+        along_v.len(),
+    ];
+    entries.push(counts.map(|count| count as u32));
     entries.extend_from_slice(cast_slice(&layout.pieces));
     entries.extend_from_slice(cast_slice(&layout.forks));
     let mut positions = layout.lattice.concat();

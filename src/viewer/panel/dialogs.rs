@@ -59,14 +59,11 @@ fn notice(context: &Context, app: &mut App, picture: Rect) {
     let shown = area.show(context, |ui| {
         egui::Frame::popup(ui.style()).show(ui, |ui| {
             ui.set_max_width((picture.width() - 40.0).max(1.0));
-            ui.colored_label(
-                if is_error {
-                    egui::Color32::LIGHT_RED
-                } else {
-                    ui.visuals().text_color()
-                },
-                text,
-            );
+            let color = match is_error {
+                true => egui::Color32::LIGHT_RED,
+                false => ui.visuals().text_color(),
+            };
+            ui.colored_label(color, text);
         });
     });
     app.notice.take_if(|_| shown.response.clicked());
@@ -100,14 +97,10 @@ fn keys(ui: &mut Ui, host: &dyn Host) {
 
 fn ask_to_save(ui: &mut Ui, name: &str) -> Option<Answer> {
     ui.heading(format!("Save the edits to {name}?"));
-    buttons(
-        ui,
-        &[
-            ("Save", Key::Enter, Answer::Yes),
-            ("Discard", Key::D, Answer::No),
-            ("Cancel", Key::Escape, Answer::Cancel),
-        ],
-    )
+    let save = ("Save", Key::Enter, Answer::Yes);
+    let discard = ("Discard", Key::D, Answer::No);
+    let cancel = ("Cancel", Key::Escape, Answer::Cancel);
+    buttons(ui, &[save, discard, cancel])
 }
 
 fn ask_for_path(
@@ -122,12 +115,8 @@ fn ask_for_path(
         Purpose::Export => ("Export the mesh", "Export"),
     };
     ui.heading(heading);
-    ui.add(
-        egui::TextEdit::singleline(text)
-            .hint_text("Path")
-            .desired_width(f32::INFINITY),
-    )
-    .request_focus();
+    let field = egui::TextEdit::singleline(text).hint_text("Path");
+    ui.add(field.desired_width(f32::INFINITY)).request_focus();
     if extensions.len() > 1 {
         ui.horizontal(|ui| choose_extension(ui, extensions, text));
     }
@@ -138,17 +127,9 @@ fn ask_for_path(
             "There is already a file of this name.",
         );
     }
-    buttons(
-        ui,
-        &[
-            (
-                if replaces { "Replace" } else { verb },
-                Key::Enter,
-                Answer::Yes,
-            ),
-            ("Cancel", Key::Escape, Answer::Cancel),
-        ],
-    )
+    let verb = if replaces { "Replace" } else { verb };
+    let cancel = ("Cancel", Key::Escape, Answer::Cancel);
+    buttons(ui, &[(verb, Key::Enter, Answer::Yes), cancel])
 }
 
 fn choose_extension(ui: &mut Ui, extensions: &[&str], text: &mut String) {

@@ -19,12 +19,8 @@ pub(super) fn deliver(context: &Context, app: &mut App, layout: &mut Layout) {
     let events = context.input(|input| input.raw.events.clone());
     let dropped = context.input(|input| input.raw.dropped_files.clone());
     if !dropped.is_empty() {
-        app.run(Command::File(FileCommand::Load(
-            dropped
-                .iter()
-                .map(|file| Source::File(file.path().into()))
-                .collect(),
-        )));
+        let sources = dropped.iter().map(|file| Source::File(file.path().into()));
+        app.run(Command::File(FileCommand::Load(sources.collect())));
     }
     if app.question.is_some() {
         *fingers = Fingers::default();

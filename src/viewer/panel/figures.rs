@@ -70,35 +70,24 @@ fn frame(figures: &Figures, mode: Mode) -> Vec<(&'static str, String)> {
     } else {
         ""
     };
-    let error = error.map(|error| {
-        format!(
-            "{}{unit}{}",
-            rounded_up(error),
-            if coarsened { ", over budget" } else { "" }
-        )
-    });
+    let remark = if coarsened { ", over budget" } else { "" };
+    let error = error.map(|error| format!("{}{unit}{remark}", rounded_up(error)));
     let device = if figures.is_on_cpu { "CPU" } else { "GPU" };
     let culled = figures.patches.saturating_sub(visible_patches);
+    let patches = format!(
+        "{} drawn, {} culled",
+        grouped(visible_patches),
+        grouped(culled)
+    );
+    let compute = format!("{} on the {device}", time(figures.compute));
+    let memory = format!("{:.1} MiB", figures.memory as f64 / f64::from(1 << 20));
     vec![
-        (
-            "Patches",
-            format!(
-                "{} drawn, {} culled",
-                grouped(visible_patches),
-                grouped(culled)
-            ),
-        ),
+        ("Patches", patches),
         ("Triangles", grouped(triangles)),
         ("Error", error.unwrap_or("not bounded".into())),
-        (
-            "Compute",
-            format!("{} on the {device}", time(figures.compute)),
-        ),
+        ("Compute", compute),
         ("Draw", time(figures.draw)),
-        (
-            "Memory",
-            format!("{:.1} MiB", figures.memory as f64 / f64::from(1 << 20)),
-        ),
+        ("Memory", memory),
     ]
 }
 
@@ -136,23 +125,17 @@ fn under_pointer(app: &App, hover: Hover) -> Vec<(&'static str, String)> {
         .and_then(|spot| spot.position(scene))
         .or(hover.hit.map(|hit| hit.position));
     let digits = (3.0 - app.controls.camera.bounds.diagonal().log10().floor()).max(0.0) as usize;
-    let mut lines = vec![
-        what,
-        position.map_or(("", String::new()), |at| {
-            (
-                "Position",
-                format!("{:.digits$}  {:.digits$}  {:.digits$}", at.x, at.y, at.z),
-            )
-        }),
-    ];
+    let position = position.map(|glam::DVec3 { x, y, z }| {
+        (
+            "Position",
+            format!("{x:.digits$}  {y:.digits$}  {z:.digits$}"),
+        )
+    });
+    let mut lines = vec![what, position.unwrap_or_default()];
     let is_cad = scene.graph().is_cad();
     if app.document.has_parts() || is_cad {
-        let name = instance.map(|instance| {
-            (
-                if is_cad { "Part" } else { "Instance" },
-                printable(&app.document.name_of(instance)),
-            )
-        });
+        let label = if is_cad { "Part" } else { "Instance" };
+        let name = instance.map(|instance| (label, printable(&app.document.name_of(instance))));
         lines.push(name.unwrap_or_default());
     }
     lines

@@ -9,11 +9,8 @@ use crate::viewer::state::{App, Command, FileCommand, PartCommand, Source, ViewC
 pub(super) fn show(ui: &mut Ui, app: &mut App) {
     egui::MenuBar::new().ui(ui, |ui| {
         ui.menu_button("File", |ui| {
-            items(
-                ui,
-                app,
-                [FileCommand::Open, FileCommand::Reload].map(Command::File),
-            );
+            let commands = [FileCommand::Open, FileCommand::Reload];
+            items(ui, app, commands.map(Command::File));
             ui.separator();
             items(
                 ui,
@@ -52,25 +49,15 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
                 sides.map(|(around, above)| Command::View(ViewCommand::Look(around, above))),
             );
             ui.separator();
-            items(
-                ui,
-                app,
-                [
-                    Command::View(ViewCommand::Orthographic),
-                    Command::Part(PartCommand::Frame),
-                ],
-            );
+            let orthographic = Command::View(ViewCommand::Orthographic);
+            items(ui, app, [orthographic, Command::Part(PartCommand::Frame)]);
             if app.document.has_parts() {
-                items(
-                    ui,
-                    app,
-                    [
-                        PartCommand::Hide,
-                        PartCommand::Isolate,
-                        PartCommand::ShowAll,
-                    ]
-                    .map(Command::Part),
-                );
+                let commands = [
+                    PartCommand::Hide,
+                    PartCommand::Isolate,
+                    PartCommand::ShowAll,
+                ];
+                items(ui, app, commands.map(Command::Part));
             }
             ui.separator();
             items(ui, app, [Command::Panel, Command::ResetDevice]);

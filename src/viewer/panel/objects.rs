@@ -98,11 +98,8 @@ fn row(ui: &mut Ui, app: &mut App, selection: Selection) {
             let siblings = document
                 .scene
                 .instances_of(model.instances[instance].object);
-            ui.add_space(if siblings.len() > 1 {
-                2.0 * indent
-            } else {
-                indent
-            });
+            let depth = if siblings.len() > 1 { 2.0 } else { 1.0 };
+            ui.add_space(depth * indent);
             document.name_of(instance)
         }
     };

@@ -28,13 +28,8 @@ pub(super) fn show(ui: &mut Ui, app: &mut App) {
     let controls = &mut app.controls;
     let model = app.document.scene.graph();
     section(ui, "Tessellation", |ui| {
-        table(ui, |ui| {
-            tessellation(
-                ui,
-                controls,
-                model.total(|object| object.shape.patch_list().len()),
-            )
-        });
+        let patch_count = model.total(|object| object.shape.patch_list().len());
+        table(ui, |ui| tessellation(ui, controls, patch_count));
         ui.horizontal(|ui| {
             let mut frozen = controls.frozen.is_some();
             if ui
@@ -130,13 +125,8 @@ fn tessellation(ui: &mut Ui, controls: &mut Controls, patches: usize) {
             Mode::PixelError(pixels) => Slider::new(pixels, 0.02..=50.0).suffix(" px"),
         };
         let digits = |value: f64, _| crate::words::short(value).to_string();
-        ui.add(
-            slider
-                .logarithmic(true)
-                .clamping(SliderClamping::Edits)
-                .custom_formatter(digits)
-                .update_while_editing(false),
-        );
+        let slider = slider.logarithmic(true).clamping(SliderClamping::Edits);
+        ui.add(slider.custom_formatter(digits).update_while_editing(false));
     });
     row(ui, "Budget", |ui| {
         let mut budget = controls

@@ -56,12 +56,8 @@ impl Canvas {
         }
         let options = controls.options();
         let drawn_with = self.drawn_with.take();
-        let wanted = Some((
-            controls.camera,
-            controls.style,
-            options,
-            scene.is_smoothed(),
-        ));
+        let is_smoothed = scene.is_smoothed();
+        let wanted = Some((controls.camera, controls.style, options, is_smoothed));
         let model = match &mut self.model {
             Some(_) if drawn_with == wanted && !scene.has_changed() => {
                 self.drawn_with = wanted;
@@ -89,13 +85,8 @@ impl Canvas {
             model.switch_to(Processor::Auto);
         }
         let mut encoder = self.gpu.encoder();
-        let work = model.update(
-            &mut encoder,
-            scene,
-            &options,
-            controls.camera.eye(),
-            &controls.style,
-        );
+        let eye = controls.camera.eye();
+        let work = model.update(&mut encoder, scene, &options, eye, &controls.style);
         if work.is_ok() {
             self.picture =
                 Some(

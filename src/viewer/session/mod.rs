@@ -88,11 +88,8 @@ impl Session {
     ) -> Result<egui::PlatformOutput, ViewerError> {
         let start = Instant::now();
         self.screen.gpu.check()?;
-        app.advance(
-            self.played_at
-                .take()
-                .map_or(0.0, |then| (start - then).as_secs_f64()),
-        );
+        let passed = self.played_at.take().map(|then| start - then);
+        app.advance(passed.unwrap_or_default().as_secs_f64());
         let (overlay, output) = self.run_panel(app, input);
         // Input may have moved the time, or asked for a limit surface.
         app.advance(0.0);
@@ -122,12 +119,8 @@ impl Session {
         if !app.is_starting() {
             app.accept();
         }
-        self.compositor.draw(
-            &frame.texture,
-            self.canvas.picture.as_ref(),
-            corner.into(),
-            &overlay,
-        )?;
+        let picture = self.canvas.picture.as_ref();
+        (self.compositor).draw(&frame.texture, picture, corner.into(), &overlay)?;
         let in_flight = self.in_flight.clone();
         in_flight.fetch_add(1, Ordering::AcqRel);
         self.screen.gpu.queue.on_submitted_work_done(move || {
@@ -210,11 +203,8 @@ impl Session {
         else {
             return "frame: panel".into();
         };
-        let _ = self
-            .screen
-            .gpu
-            .device
-            .poll(wgpu::PollType::wait_indefinitely());
+        let device = &self.screen.gpu.device;
+        let _ = device.poll(wgpu::PollType::wait_indefinitely());
         let total = start.elapsed();
         let figures = self.canvas.figures().unwrap_or_default();
         let ms = |time: Option<Duration>| time.map_or("? ms".into(), milliseconds);

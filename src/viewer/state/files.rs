@@ -30,12 +30,8 @@ impl App {
         };
         let camera = Camera::framing(bounds, Axis::Z, [1, 1]);
         let controls = Controls::new(camera, Style::default(), Mode::DEFAULT);
-        let mut app = Self::new(
-            Document::new(String::new(), Vec::new(), nothing),
-            controls,
-            host,
-            scheduling,
-        );
+        let document = Document::new(String::new(), Vec::new(), nothing);
+        let mut app = Self::new(document, controls, host, scheduling);
         app.files.is_starting = true;
         app.jobs
             .start(move || Done::File(FileDone::Started(first().map(Box::new))));
@@ -129,12 +125,8 @@ impl App {
     /// From now on, reads the sources again whenever they change.
     pub fn watch(&mut self) {
         let deliver = self.jobs.courier();
-        let files: Vec<&Path> = self
-            .document
-            .sources
-            .iter()
-            .filter_map(Source::path)
-            .collect();
+        let sources = self.document.sources.iter();
+        let files: Vec<&Path> = sources.filter_map(Source::path).collect();
         let changed = Box::new(move || deliver(Done::File(FileDone::Touched)));
         match self.host.watch(&files, changed) {
             Ok(watcher) => {
@@ -222,11 +214,8 @@ impl App {
 
     /// Returns whether there was a document to go back to.
     pub(super) fn restore_replaced(&mut self) -> bool {
-        self.files
-            .replaced
-            .take()
-            .map(|old| self.replace(old.0, old.1))
-            .is_some()
+        let replaced = self.files.replaced.take();
+        replaced.map(|old| self.replace(old.0, old.1)).is_some()
     }
 
     /// The formats that can be written, the best first.
@@ -251,12 +240,8 @@ impl App {
             saved_as,
             ..
         } = &self.document;
-        let beside = |file: String| {
-            sources
-                .iter()
-                .find_map(Source::path)
-                .map_or(file.clone().into(), |path| path.with_file_name(file))
-        };
+        let first = sources.iter().find_map(Source::path);
+        let beside = |file: String| first.unwrap_or(Path::new("")).with_file_name(file);
         let extensions = self.extensions_for(purpose);
         let suggestion = match (purpose, extensions) {
             (Purpose::Save, Some([first, ..])) => saved_as

@@ -51,12 +51,8 @@ impl Handle {
         let net = points
             .chain(vertices.map(Self::Vertex))
             .take_while(|_| style.control_net);
-        let joints = object
-            .rig
-            .iter()
-            .filter(|_| style.skeleton)
-            .flat_map(Figure::handles)
-            .map(Self::Joint);
+        let rig = object.rig.iter().filter(|_| style.skeleton);
+        let joints = rig.flat_map(Figure::handles).map(Self::Joint);
         net.chain(joints)
     }
 }
@@ -210,11 +206,8 @@ impl Grip {
 /// The joints that turn for `tip`: its parent, and on up to where the skeleton forks.
 fn chain_above(figure: &Figure, tip: usize) -> impl Iterator<Item = usize> {
     let forks = |node: usize| {
-        figure
-            .handles()
-            .filter(|&child| figure.handle_above(child) == Some(node))
-            .count()
-            > 1
+        let is_child = |&child: &usize| figure.handle_above(child) == Some(node);
+        figure.handles().filter(is_child).count() > 1
     };
     let above = move |&node: &usize| {
         figure

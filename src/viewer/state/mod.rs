@@ -227,12 +227,8 @@ impl App {
             style,
             ..
         } = self.controls;
-        (
-            mode,
-            max_triangles,
-            processor,
-            style.smooth && self.document.scene.is_smoothed(),
-        )
+        let is_smooth = style.smooth && self.document.scene.is_smoothed();
+        (mode, max_triangles, processor, is_smooth)
     }
 
     /// Takes note that the document has been drawn with the present settings.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::ray::Ray;
 use crate::mesh::{FaceId, PolygonMesh, triangulate};
-use crate::patch::PatchSet;
+use crate::patch::{Patch, PatchSet};
 use crate::render::SceneState;
 use crate::scene::{Base, Surface};
 use crate::spline::Bounds;
@@ -88,17 +88,12 @@ fn patches(
     set: &PatchSet,
     place: impl Fn(usize, DVec2) -> Place,
 ) -> Option<(f64, Place)> {
-    let hulls = set
-        .patches()
-        .par_iter()
-        .with_min_len(1024)
-        .enumerate()
-        .filter_map(|(id, patch)| {
-            Some((
-                ray.hull(patch.points().iter().map(|&point| ray.local(point)))?,
-                id,
-            ))
-        });
+    let entry = |(id, patch): (usize, &Patch)| {
+        let points = patch.points().iter().map(|&point| ray.local(point));
+        Some((ray.hull(points)?, id))
+    };
+    let all = set.patches().par_iter().with_min_len(1024);
+    let hulls = all.enumerate().filter_map(entry);
     let mut hulls: Vec<(f64, usize)> = hulls.collect();
     hulls.sort_unstable_by(nearer);
     let mut nearest: Option<(f64, Place)> = None;
@@ -131,10 +126,7 @@ fn faces(ray: &Ray, mesh: &PolygonMesh) -> Option<(f64, Place)> {
         hits.map(|(distance, _)| (distance, Place::Face(face.index())))
             .min_by(nearer)
     };
-    (0..mesh.topology().faces().len())
-        .into_par_iter()
-        .with_min_len(4096)
-        .map(FaceId::new)
-        .filter_map(hit)
-        .min_by(nearer)
+    let all = (0..mesh.topology().faces().len()).into_par_iter();
+    let hits = all.with_min_len(4096).map(FaceId::new).filter_map(hit);
+    hits.min_by(nearer)
 }

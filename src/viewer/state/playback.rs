@@ -1,6 +1,7 @@
 //! Which clip is shown, and how its time passes.
 
 use crate::render::Moment;
+use crate::rig::Clip;
 use crate::scene::SceneGraph;
 use crate::words::printable;
 
@@ -16,10 +17,9 @@ impl Playback {
     /// At rest.
     pub fn of(model: &SceneGraph) -> Self {
         let clips = model.clips().iter();
+        let described = |clip: &Clip| (printable(&clip.name), clip.duration());
         Self {
-            clips: clips
-                .map(|clip| (printable(&clip.name), clip.duration()))
-                .collect(),
+            clips: clips.map(described).collect(),
             ..Self::default()
         }
     }

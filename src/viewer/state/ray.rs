@@ -110,13 +110,8 @@ impl Ray {
             if size > FLAT {
                 let corners = [DVec2::ZERO, DVec2::Y, DVec2::X, DVec2::ONE]
                     .map(|step| corner + step * size / 2.0);
-                pieces.extend(
-                    net.split(0.5, 0.5)
-                        .into_iter()
-                        .flatten()
-                        .zip(corners)
-                        .map(|(net, at)| (net, at, size / 2.0)),
-                );
+                let quarters = net.split(0.5, 0.5).into_iter().flatten().zip(corners);
+                pieces.extend(quarters.map(|(net, at)| (net, at, size / 2.0)));
                 continue;
             }
             let halves = [

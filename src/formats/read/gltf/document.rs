@@ -25,14 +25,8 @@ pub(super) fn split_glb(bytes: &[u8]) -> Result<(&[u8], &[u8])> {
     let json = chunk(12).ok_or_else(cut_short)?;
     let next = 20 + json.len();
     let has_binary = bytes.get(next + 4..next + 8) == Some(b"BIN\0");
-    Ok((
-        json,
-        if has_binary {
-            chunk(next).ok_or_else(cut_short)?
-        } else {
-            &[]
-        },
-    ))
+    let binary = has_binary.then(|| chunk(next).ok_or_else(cut_short));
+    Ok((json, binary.transpose()?.unwrap_or_default()))
 }
 
 pub(super) fn unsupported_version(version: &str) -> Diagnostic {

@@ -30,12 +30,8 @@ impl<'a> Draco<'a> {
     }
 
     pub fn indices(&self) -> Vec<f64> {
-        self.0
-            .faces()
-            .as_flattened()
-            .iter()
-            .map(|point| point.0.into())
-            .collect()
+        let corners = self.0.faces().as_flattened();
+        corners.iter().map(|point| point.0.into()).collect()
     }
 
     /// The attribute `name`, whose accessor `index` refers to. It may be one that is not compressed.

@@ -26,12 +26,8 @@ pub(super) fn read(
 ) -> Result<()> {
     let material_uses = materials::material_uses(document, scene)?;
     let nodes = document.root.get("nodes");
-    let shown: Vec<usize> = hierarchy
-        .shown
-        .iter()
-        .copied()
-        .filter(|&node| nodes.item(node).find("mesh").is_some())
-        .collect();
+    let has_mesh = |&node: &usize| nodes.item(node).find("mesh").is_some();
+    let shown: Vec<usize> = hierarchy.shown.iter().copied().filter(has_mesh).collect();
     let is_one_model =
         matches!(shown[..], [only] if nodes.item(only).extension(INSTANCING).is_none());
     let moving = moving_nodes(document, &hierarchy);
@@ -72,12 +68,8 @@ pub(super) fn read(
         scene
             .check_instance_room(copies.len())
             .map_err(|cause| json.error(cause))?;
-        let parent = add_ancestors(
-            node,
-            hierarchy.skeleton.nodes(),
-            &mut groups,
-            &mut scene.graph,
-        );
+        let skeleton = hierarchy.skeleton.nodes();
+        let parent = add_ancestors(node, skeleton, &mut groups, &mut scene.graph);
         for (object, offset) in object.into_iter().cycle().zip(copies) {
             let name = &json.name()[..json.name().floor_char_boundary(MAX_NAME)];
             let instance = Instance {
@@ -153,11 +145,8 @@ fn add_object(
 /// By node: whether a skin, a morph target, a clip or a joint above it can move its mesh.
 fn moving_nodes(document: &Document, hierarchy: &Hierarchy) -> Vec<bool> {
     let nodes = document.root.get("nodes");
-    let joints = document
-        .root
-        .get("skins")
-        .items()
-        .flat_map(|skin| skin.get("joints").items());
+    let skins = document.root.get("skins").items();
+    let joints = skins.flat_map(|skin| skin.get("joints").items());
     let channels = document
         .root
         .get("animations")
@@ -172,13 +161,8 @@ fn moving_nodes(document: &Document, hierarchy: &Hierarchy) -> Vec<bool> {
     let mut moving = vec![false; nodes.len()];
     while let Some(node) = waiting.pop() {
         if !std::mem::replace(&mut moving[node], true) {
-            waiting.extend(
-                nodes
-                    .item(node)
-                    .get("children")
-                    .items()
-                    .filter_map(|child| child.index_in(&nodes).ok()),
-            );
+            let children = nodes.item(node).get("children").items();
+            waiting.extend(children.filter_map(|child| child.index_in(&nodes).ok()));
         }
     }
     for (node, json) in nodes.items().enumerate() {
@@ -213,14 +197,13 @@ fn copies(document: &Document, node: &Json) -> Result<Vec<DAffine3>> {
         let rotation = rotations
             .as_ref()
             .map_or(DVec4::W, |rows| rows.row(row).into());
+        let scale = scales.as_ref().map(|rows| rows.row(row).into());
+        let shift = translations.as_ref().map(|rows| rows.row(row).into());
+        let turn = DQuat::from_vec4(rotation.normalize_or(DVec4::W));
         DAffine3::from_scale_rotation_translation(
-            scales
-                .as_ref()
-                .map_or(DVec3::ONE, |rows| rows.row(row).into()),
-            DQuat::from_vec4(rotation.normalize_or(DVec4::W)),
-            translations
-                .as_ref()
-                .map_or(DVec3::ZERO, |rows| rows.row(row).into()),
+            scale.unwrap_or(DVec3::ONE),
+            turn,
+            shift.unwrap_or_default(),
         )
     };
     Ok((0..count).map(copy).collect())

@@ -76,12 +76,8 @@ impl<'a> Builder<'a> {
         for json in mesh.get("primitives").items() {
             document.reserve(8 * VERTEX_COST, &json)?;
             let Some(primitive) = Primitive::new(document, json)? else {
-                scene.warn(
-                    document
-                        .root
-                        .get("meshes")
-                        .error("a primitive that has no triangles is skipped"),
-                );
+                let meshes = document.root.get("meshes");
+                scene.warn(meshes.error("a primitive that has no triangles is skipped"));
                 continue;
             };
             let skin = usage
@@ -238,13 +234,8 @@ impl<'a> Primitive<'a> {
             (Some(draco), None) => draco.rows(self.document, name, &index, widths)?,
             _ => self.document.rows(&index, widths)?,
         };
-        let cause = || {
-            index.error(format_args!(
-                "it has {} values for {} vertices",
-                rows.len(),
-                self.count
-            ))
-        };
+        let [found, count] = [rows.len(), self.count];
+        let cause = || index.error(format_args!("it has {found} values for {count} vertices"));
         if rows.len() == self.count {
             Ok(Some(rows))
         } else {
@@ -287,11 +278,9 @@ impl<'a> Primitive<'a> {
             sources.extend((place == next).then_some(row));
             (first + place) as u32
         };
-        body.triangles.extend(
-            self.triangles
-                .iter()
-                .map(|triangle| triangle.map(&mut place)),
-        );
+        let triangles = self.triangles.iter();
+        body.triangles
+            .extend(triangles.map(|triangle| triangle.map(&mut place)));
         self.document
             .reserve(VERTEX_COST * sources.len(), &self.json)?;
         let rows = || sources.iter().copied();
@@ -299,12 +288,10 @@ impl<'a> Primitive<'a> {
         body.vertices.extend(rows().map(self.vertices(None)?));
         let uvs = self.rows(None, &format!("TEXCOORD_{}", material_use.uv_set), &[2])?;
         body.uvs.extend(rows().map(|row| {
-            let uv = uvs.as_ref().map(|uvs| {
-                material_use
-                    .uv_transform
-                    .transform_point2(uvs.row(row).into())
-                    .as_vec2()
-            });
+            let transform = material_use.uv_transform;
+            let uv = uvs
+                .as_ref()
+                .map(|uvs| transform.transform_point2(uvs.row(row).into()).as_vec2());
             // glTF counts v from the top.
             uv.filter(|uv| uv.is_finite())
                 .map_or(Vec2::ZERO, |uv| Vec2::new(uv.x, 1.0 - uv.y))

@@ -28,13 +28,8 @@ pub(super) fn read_binary(
     instances: Instances,
 ) -> Result<SceneBuilder> {
     let (json, binary) = document::split_glb(bytes)?;
-    read(
-        String::from_utf8_lossy(json).trim_end_matches('\0'),
-        binary,
-        files,
-        path,
-        instances,
-    )
+    let json = String::from_utf8_lossy(json);
+    read(json.trim_end_matches('\0'), binary, files, path, instances)
 }
 
 pub(super) fn read(

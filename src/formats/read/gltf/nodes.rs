@@ -56,11 +56,8 @@ fn node(json: &Json) -> Result<Node> {
 
 pub(super) fn hierarchy(document: &Document) -> Result<Hierarchy> {
     let list = document.root.get("nodes");
-    let mut nodes = list
-        .clone()
-        .items()
-        .map(|json| node(&json))
-        .collect::<Result<Vec<Node>>>()?;
+    let items = list.clone().items();
+    let mut nodes: Vec<Node> = items.map(|json| node(&json)).collect::<Result<_>>()?;
     let mut children = vec![Vec::new(); nodes.len()];
     let mut weights = Vec::new();
     let mut rest_weights = Vec::new();
@@ -146,13 +143,8 @@ pub(super) fn clips(
             all,
         ))
     };
-    document
-        .root
-        .get("animations")
-        .items()
-        .enumerate()
-        .map(clip)
-        .collect()
+    let animations = document.root.get("animations").items();
+    animations.enumerate().map(clip).collect()
 }
 
 /// A channel for each property that the file's channel moves, or `None` if it targets something else.
@@ -206,10 +198,6 @@ fn channels(
         Channel::new(property, interpolation, times.numbers.clone(), values)
             .map_err(|error| sampler.error(error))
     };
-    properties
-        .iter()
-        .enumerate()
-        .map(channel)
-        .collect::<Result<_>>()
-        .map(Some)
+    let channels = properties.iter().enumerate().map(channel);
+    channels.collect::<Result<_>>().map(Some)
 }

@@ -117,11 +117,8 @@ fn sweep(center: DVec3, radii: DVec2, start: DVec2, end: DVec2) -> Stretch {
         y: radii.y * DVec3::Y,
     };
     let first = angle(start).rem_euclid(TAU);
-    let first = if first > TAU - 1e-7 {
-        first - TAU
-    } else {
-        first
-    };
+    let is_round = first > TAU - 1e-7;
+    let first = if is_round { first - TAU } else { first };
     Stretch {
         path,
         range: [0.0, TAU],
@@ -135,12 +132,8 @@ fn arc(record: &mut Record) -> Outcome<Stretch> {
     let start = DVec2::from(record.array()?);
     let end = DVec2::from(record.array()?);
     let radius = center.distance(start).max(f64::MIN_POSITIVE);
-    Ok(sweep(
-        center.extend(height),
-        DVec2::splat(radius),
-        start,
-        end,
-    ))
+    let radii = DVec2::splat(radius);
+    Ok(sweep(center.extend(height), radii, start, end))
 }
 
 /// a x² + b x y + c y² + d x + e y + f = 0

@@ -102,12 +102,9 @@ impl<'a> File<'a> {
             ));
         }
         let entry = |(k, [(first, number), (second, _)]): (usize, &[(&[u8], usize); 2])| {
-            Entry::new(2 * k as u64 + 1, first, second).ok_or_else(|| {
-                Diagnostic::at(
-                    *number,
-                    "the file is damaged: a field of the directory is not a number",
-                )
-            })
+            let cause = "the file is damaged: a field of the directory is not a number";
+            Entry::new(2 * k as u64 + 1, first, second)
+                .ok_or_else(|| Diagnostic::at(*number, cause))
         };
         let (delimiters, millimetres) = settings(global);
         Ok(Self {
@@ -274,15 +271,9 @@ impl Record {
             fast_float2::parse(bytes)
         };
         let number = fast_float2::parse::<f64, _>(field).or_else(|_| respelled());
-        number
-            .ok()
-            .filter(|number| number.is_finite())
-            .ok_or_else(|| {
-                format!(
-                    "entity {entity} has {} for a number",
-                    text::quote(&String::from_utf8_lossy(field))
-                )
-            })
+        let found = || text::quote(&String::from_utf8_lossy(field));
+        let finite = number.ok().filter(|number| number.is_finite());
+        finite.ok_or_else(|| format!("entity {entity} has {} for a number", found()))
     }
 
     pub fn number(&mut self) -> Outcome<f64> {

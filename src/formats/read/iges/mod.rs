@@ -35,12 +35,8 @@ impl File<'_> {
                 [1, 2, 4].map(|bit| f32::from(PLAIN[entry.color as usize - 1] & bit != 0)),
             ),
             ..=-1 => {
-                self.record(self.entry(entry.color).ok()?)
-                    .ok()?
-                    .point()
-                    .ok()?
-                    .as_vec3()
-                    / 100.0
+                let mut percentages = self.record(self.entry(entry.color).ok()?).ok()?;
+                percentages.point().ok()?.as_vec3() / 100.0
             }
             _ => return None,
         };
@@ -231,11 +227,8 @@ fn read_shapes(file: &File, scene: &mut SceneBuilder) -> Outcome<()> {
         numbers: HashMap::default(),
         ahead: Vec::new(),
     };
-    structure.add_node(
-        String::new(),
-        0,
-        roots.iter().map(|entry| entry.number as i64).collect(),
-    );
+    let pointers = roots.iter().map(|entry| entry.number as i64);
+    structure.add_node(String::new(), 0, pointers.collect());
     while let Some((node, pointers)) = structure.ahead.pop() {
         structure.fill(node, pointers)?;
         if node == 0 {
@@ -252,13 +245,8 @@ fn read_shapes(file: &File, scene: &mut SceneBuilder) -> Outcome<()> {
     } = structure;
     let mut jobs: Vec<(usize, &[Member])> = Vec::new();
     for (node, members) in members.iter().enumerate() {
-        jobs.extend(
-            members
-                .solids
-                .chunks(1)
-                .chain([&members.loose[..]])
-                .map(|entries| (node, entries)),
-        );
+        let bodies = members.solids.chunks(1).chain([&members.loose[..]]);
+        jobs.extend(bodies.map(|entries| (node, entries)));
     }
     let bodies: Vec<Body> = jobs
         .par_iter()

@@ -84,11 +84,8 @@ impl File<'_> {
         let values: [f64; 4] = record.array()?;
         let frame = |axis: usize, x: usize| -> Outcome<DAffine3> {
             let axis = self.direction(values[axis] as i64, DVec3::Z)?;
-            Ok(frame(
-                origin,
-                axis,
-                self.direction(values[x] as i64, DVec3::X)?,
-            ))
+            let first_axis = self.direction(values[x] as i64, DVec3::X)?;
+            Ok(frame(origin, axis, first_axis))
         };
         let radius = |place: usize| {
             Some(values[place])

@@ -128,12 +128,9 @@ impl FreeForm {
                 };
                 let degrees: Option<Vec<usize>> =
                     statement.numbers()?.into_iter().map(degree).collect();
-                self.degrees = degrees.ok_or_else(|| {
-                    statement.error(format!(
-                        "a degree must be a whole number from 1 to {}",
-                        Knots::MAX_DEGREE
-                    ))
-                })?;
+                let most = Knots::MAX_DEGREE;
+                let cause = || format!("a degree must be a whole number from 1 to {most}");
+                self.degrees = degrees.ok_or_else(|| statement.error(cause()))?;
             }
             "surf" | "curv" => self.open(keyword, statement, tables, scene)?,
             "curv2" => {
@@ -268,19 +265,10 @@ impl Element {
                 "only `bspline` and `bezier` elements can trim, or be trimmed",
             )),
         };
-        let directions = self
-            .rules()?
-            .0
-            .into_iter()
-            .map(knots)
-            .collect::<Result<_>>()?;
-        Ok((
-            directions,
-            self.points
-                .iter()
-                .map(|point| point.truncate().lift(point.w))
-                .collect(),
-        ))
+        let rules = self.rules()?.0;
+        let directions = rules.into_iter().map(knots).collect::<Result<_>>()?;
+        let lift = |point: &DVec4| point.truncate().lift(point.w);
+        Ok((directions, self.points.iter().map(lift).collect()))
     }
 
     /// Some writers give every surface its own border as a loop.
@@ -342,12 +330,11 @@ impl Element {
                 &"the range of parameters is empty or outside the knots, so all of it is taken",
             ));
         }
-        let size = rules
+        let sizes = rules
             .iter()
             .zip(&counts)
-            .fold(1usize, |product, (rule, &count)| {
-                product.saturating_mul(rule.size(count))
-            });
+            .map(|(rule, &count)| rule.size(count));
+        let size = sizes.fold(1, usize::saturating_mul);
         // The work for each point grows with the degree, which only a curve can make much of.
         scene.reserve(
             size.saturating_mul(1 + self.directions[0].degree / 16),
@@ -385,13 +372,8 @@ impl Element {
         let nets = tiles(counts, rules, |i, j| lifted[at(i, j)]);
         let order = || (0..counts[0]).flat_map(|i| (0..counts[1]).map(move |j| at(i, j)));
         // A single Bézier patch keeps its numbers to the last digit, which dividing by the weights would not.
-        let is_bezier = nets.len() == 1
-            && nets[0]
-                .net
-                .points()
-                .iter()
-                .copied()
-                .eq(order().map(|k| lifted[k]));
+        let given = order().map(|k| lifted[k]);
+        let is_bezier = nets.len() == 1 && given.eq(nets[0].net.points().iter().copied());
         let patches = if is_bezier && self.points.iter().all(|point| point.w > 0.0) {
             let points = order().map(|k| self.points[k].truncate());
             vec![
@@ -443,15 +425,9 @@ impl Direction {
                 let inner = values[1..values.len() - 1]
                     .iter()
                     .flat_map(|&value| std::iter::repeat_n(value, self.degree));
-                Knots::clamped(
-                    self.degree,
-                    &[
-                        &values[..1],
-                        &inner.collect::<Vec<f64>>(),
-                        &values[values.len() - 1..],
-                    ]
-                    .concat(),
-                )?
+                let inner: Vec<f64> = inner.collect();
+                let breaks = [&values[..1], &inner, &values[values.len() - 1..]].concat();
+                Knots::clamped(self.degree, &breaks)?
             }
         };
         let range = self.clipped(knots.domain()).unwrap_or(knots.domain());

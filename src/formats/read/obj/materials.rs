@@ -72,12 +72,8 @@ impl Materials {
     }
 
     fn load_one(&mut self, name: &str, model: &Path, scene: &mut SceneBuilder) -> Result<()> {
-        let missing = || {
-            Diagnostic::new(format!(
-                "the material library {} is missing",
-                text::quote(name)
-            ))
-        };
+        let quoted = text::quote(name);
+        let missing = || Diagnostic::new(format!("the material library {quoted} is missing"));
         let path = scene.files.seek(model, name)?.ok_or_else(missing)?;
         if !self.files.insert(scene.files.identity(&path)) {
             return Ok(());

@@ -84,12 +84,8 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<SceneBuilde
                 scene.shape.polygons.faces.len(),
             ),
             "l" => {
-                let points: Vec<DVec3> = tables
-                    .references(&mut statement, &mut scene)?
-                    .0
-                    .iter()
-                    .map(|point| point.truncate())
-                    .collect();
+                let weighted = tables.references(&mut statement, &mut scene)?.0;
+                let points: Vec<DVec3> = weighted.iter().map(|point| point.truncate()).collect();
                 scene.reserve(2 * points.len(), line)?;
                 match Curve::fit(&points, Fit::new(Kind::Linear).spacing(Spacing::Uniform)) {
                     Ok(curve) => scene.shape.curves.push(curve),
@@ -117,12 +113,8 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<SceneBuilde
     if !tables.colors.is_empty() {
         tables.colors.resize(polygons.positions.len(), None);
         let colors = linear_colors(&tables.colors);
-        polygons.colors = polygons
-            .faces
-            .corners()
-            .iter()
-            .map(|&vertex| colors[vertex as usize])
-            .collect();
+        let corners = polygons.faces.corners().iter();
+        polygons.colors = corners.map(|&vertex| colors[vertex as usize]).collect();
     }
     if let Some((_, first)) = tables.damaged.first() {
         let message = format!(

@@ -225,11 +225,8 @@ impl Reader<'_> {
         let emission = factors
             .emissive
             .map(|color| srgb::to_linear(Vec3::from(color).clamp(Vec3::ZERO, Vec3::ONE)));
-        let blank = if material.emission_map.is_some() {
-            Vec3::ONE
-        } else {
-            Vec3::ZERO
-        };
+        let has_map = material.emission_map.is_some();
+        let blank = if has_map { Vec3::ONE } else { Vec3::ZERO };
         material.emission = emission
             .filter(|&color| color != Vec3::ZERO)
             .unwrap_or(blank);
@@ -328,12 +325,8 @@ impl Reader<'_> {
                 .map_or(255, |map| map.texture.under(index, size)[channel])
         };
         let pixel = |index: usize| {
-            [
-                255,
-                channel(&maps[0], index, 1),
-                channel(&maps[1], index, 2),
-                255,
-            ]
+            let [green, blue] = [0, 1].map(|map| channel(&maps[map], index, map + 1));
+            [255, green, blue, 255]
         };
         let pixels = (0..largest.texture.pixels.len()).map(pixel).collect();
         Some(Map {
@@ -345,12 +338,8 @@ impl Reader<'_> {
 
 /// Whether an image is mostly the blue of normals that point straight out. Heights are grey.
 fn holds_normals(texture: &Texture) -> bool {
-    let samples = || {
-        texture
-            .pixels
-            .iter()
-            .step_by(texture.pixels.len().div_ceil(1021))
-    };
+    let step = texture.pixels.len().div_ceil(1021);
+    let samples = || texture.pixels.iter().step_by(step);
     let is_blue = |[red, green, blue, _]: &&[u8; 4]| blue.saturating_sub(*red.max(green)) > 32;
     2 * samples().filter(is_blue).count() > samples().count()
 }

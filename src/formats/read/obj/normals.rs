@@ -23,12 +23,8 @@ impl SmoothingGroups {
 
     /// Gives normals to the faces that have none. In a group, they share one at each vertex.
     pub fn apply(&self, polygons: &mut Polygons) {
-        let ends = self
-            .0
-            .iter()
-            .skip(1)
-            .map(|&(first, _)| first)
-            .chain([polygons.faces.len()]);
+        let starts = self.0.iter().map(|&(first, _)| first);
+        let ends = starts.skip(1).chain([polygons.faces.len()]);
         let lacks_normals = |face: &usize| {
             let first = polygons.normals.get(polygons.faces.range(*face).start);
             first.is_none_or(|&normal| normal == Vec3::ZERO)

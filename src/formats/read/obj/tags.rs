@@ -20,13 +20,11 @@ pub(super) fn read(statement: &mut Statement, scene: &mut SceneBuilder) -> Resul
     let (floats, strings) = rest
         .split_at_checked(counts.get(1).copied().unwrap_or(0))
         .ok_or_else(malformed)?;
-    let integers = integers
-        .iter()
-        .map(|word| {
-            word.parse()
-                .map_err(|_| text::unexpected(word, statement.line, "an index"))
-        })
-        .collect::<Result<Vec<u32>>>()?;
+    let index = |word: &&str| {
+        word.parse()
+            .map_err(|_| text::unexpected(word, statement.line, "an index"))
+    };
+    let integers: Vec<u32> = integers.iter().map(index).collect::<Result<_>>()?;
     let floats = floats
         .iter()
         .map(|word| text::number(word, statement.line))

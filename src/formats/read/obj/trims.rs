@@ -42,11 +42,8 @@ impl Trims {
         let line = statement.line;
         let point = |word: &str| Ok(item(&self.points, word, line, "`vp`")?.extend(0.0));
         let with_weight = |point: DVec4| DVec4::new(point.x, point.y, 0.0, point.z);
-        statement
-            .words
-            .by_ref()
-            .map(|word| point(word).map(with_weight))
-            .collect()
+        let words = statement.words.by_ref();
+        words.map(|word| point(word).map(with_weight)).collect()
     }
 
     /// Reads a `trim` or a `hole`. Returns how many spans its curves have.
@@ -80,13 +77,9 @@ impl Trims {
 fn item<T: Clone>(list: &[Result<T>], word: &str, line: usize, what: &str) -> Result<T> {
     let missing = || {
         let count = list.len();
-        Diagnostic::at(
-            line,
-            format!(
-                "{} is not the index of a {what}: there are {count} so far",
-                text::quote(word)
-            ),
-        )
+        let word = text::quote(word);
+        let cause = format!("{word} is not the index of a {what}: there are {count} so far");
+        Diagnostic::at(line, cause)
     };
     list[place(word, list.len()).ok_or_else(missing)?].clone()
 }
@@ -103,13 +96,8 @@ impl Region {
             .outer
             .iter()
             .flat_map(|curve| [0.3, 0.5].map(|share| curve.point(share)));
-        self.holes.is_empty()
-            && middles.all(is_on_border)
-            && self
-                .outer
-                .iter()
-                .flat_map(Stretch::outline)
-                .all(is_on_border)
+        let mut outer = self.outer.iter().flat_map(Stretch::outline);
+        self.holes.is_empty() && middles.all(is_on_border) && outer.all(is_on_border)
     }
     /// `border` is that of the surface's range.
     pub fn add_to(

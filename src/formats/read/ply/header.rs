@@ -42,12 +42,8 @@ pub(super) fn header<'a>(lines: &mut impl Iterator<Item = (usize, &'a str)>) -> 
         let mut words: Vec<&str> = content.split_whitespace().collect();
         // Only the name of a texture can hold this mark.
         if words.first() != Some(&"comment") {
-            words.truncate(
-                words
-                    .iter()
-                    .position(|word| word.starts_with('#'))
-                    .unwrap_or(words.len()),
-            );
+            let comment = words.iter().position(|word| word.starts_with('#'));
+            words.truncate(comment.unwrap_or(words.len()));
         }
         let scalar = |name: &str| {
             Scalar::named(name)

@@ -14,7 +14,7 @@ mod variables;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use glam::DMat4;
+use glam::{DMat4, DVec2};
 
 use self::blocks::{Block, Definition, File, Group};
 use self::requests::{Budget, Request};
@@ -41,11 +41,8 @@ pub(super) fn recognizes(word: &str) -> bool {
         Surface TextureCoordinates Matte Detail DetailRange Orientation ReverseOrientation \
         ClippingPlane ColorSamples Resource";
     let name = word.split(['[', '"']).next().unwrap_or_default();
-    is_shape(name)
-        || STARTS
-            .split(' ')
-            .chain(IGNORED.split(' '))
-            .any(|known| known == name)
+    let mut others = STARTS.split(' ').chain(IGNORED.split(' '));
+    is_shape(name) || others.any(|known| known == name)
 }
 
 pub(super) fn read(
@@ -203,12 +200,7 @@ impl Reader {
         } else if let Some(name) = request.text("texturename").filter(|name| !name.is_empty()) {
             self.state.material.texture = self.scene.texture(&place.path, name);
             // Without coordinates of its own, a surface has its parameters, which run down an image.
-            let corners = [
-                glam::DVec2::ZERO,
-                glam::DVec2::X,
-                glam::DVec2::Y,
-                glam::DVec2::ONE,
-            ];
+            let corners = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
             self.state.texture_coordinates.get_or_insert(corners);
         }
     }
@@ -336,11 +328,8 @@ impl Reader {
                 source::MAX_UNPACKED_SIZE >> 20
             ))
         };
-        self.budget.bytes = self
-            .budget
-            .bytes
-            .checked_sub(bytes.len())
-            .ok_or_else(too_large)?;
+        let left = self.budget.bytes.checked_sub(bytes.len());
+        self.budget.bytes = left.ok_or_else(too_large)?;
         requests::parse(&text::decode(&bytes)?, &mut self.budget)
     }
 }

@@ -44,12 +44,8 @@ fn wholes(request: &Request, index: usize) -> Result<Vec<usize>> {
     let wholes = request
         .list(index)
         .and_then(|list| list.iter().copied().map(text::whole).collect());
-    wholes.ok_or_else(|| {
-        request.error(format_args!(
-            "argument {} must be an array of whole numbers",
-            index + 1
-        ))
-    })
+    let cause = || format!("argument {} must be an array of whole numbers", index + 1);
+    wholes.ok_or_else(|| request.error(cause()))
 }
 
 impl Topology {
@@ -143,11 +139,8 @@ fn around_holes(corners: &[DVec3], holes: &[usize]) -> Vec<[usize; 3]> {
     let mut found = Vec::<usize>::new();
     earcut::Earcut::new().earcut(flat, holes, &mut found);
     let wound = |&[a, b, c]: &[usize; 3]| {
-        if area(a, b, c).dot(normal) < 0.0 {
-            [a, c, b]
-        } else {
-            [a, b, c]
-        }
+        let is_reversed = area(a, b, c).dot(normal) < 0.0;
+        if is_reversed { [a, c, b] } else { [a, b, c] }
     };
     found.as_chunks().0.iter().map(wound).collect()
 }
@@ -171,11 +164,8 @@ pub(super) fn read(request: &Request, state: &State) -> Result<Option<Mesh>> {
     }
     let faces = topology.polygons(&polygons.positions);
     for (corners, _) in &faces {
-        polygons.faces.push(
-            corners
-                .iter()
-                .map(|&corner| topology.vertices[corner] as u32),
-        );
+        let vertex = |&corner: &usize| topology.vertices[corner] as u32;
+        polygons.faces.push(corners.iter().map(vertex));
     }
 
     let mut skipped: Vec<String> = variables::skipped_opacity(request)
@@ -261,22 +251,15 @@ impl Mesh {
         };
         let malformed =
             || request.error("the tags need counts of their arguments, and that many of each kind");
-        let kinds = if request.name.starts_with("Hierarchical") {
-            3
-        } else {
-            2
-        };
+        let is_hierarchical = request.name.starts_with("Hierarchical");
+        let kinds = if is_hierarchical { 3 } else { 2 };
         let counts = wholes(request, 4)?;
         let integers: Vec<u32> = wholes(request, 5)?
             .into_iter()
             .map(|integer| integer as u32)
             .collect();
-        let strings: Vec<&str> = request
-            .strings(7)
-            .unwrap_or_default()
-            .iter()
-            .map(String::as_str)
-            .collect();
+        let strings = request.strings(7).unwrap_or_default();
+        let strings: Vec<&str> = strings.iter().map(String::as_str).collect();
         let mut integers = &integers[..];
         let mut floats = request.list(6).ok_or_else(malformed)?;
         let mut strings = &strings[..];

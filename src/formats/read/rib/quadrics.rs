@@ -80,12 +80,8 @@ pub(super) fn tiles(request: &Request) -> Result<Vec<Tile<DVec4>>> {
             let net = BezierPatch::from_fn([2, segment.len() - 1], |across, along| {
                 let point = segment[along];
                 let turned = arc[across].truncate().rotate(DVec2::new(point.x, point.y));
-                DVec4::new(
-                    turned.x,
-                    turned.y,
-                    point.z * arc[across].z,
-                    point.w * arc[across].z,
-                )
+                let weight = arc[across].z;
+                DVec4::new(turned.x, turned.y, point.z * weight, point.w * weight)
             });
             tiles.push(Tile {
                 ranges: [i, j].map(|k| [k as f64, (k + 1) as f64]),
@@ -99,12 +95,8 @@ pub(super) fn tiles(request: &Request) -> Result<Vec<Tile<DVec4>>> {
 /// An arc in the plane y = 0, around a point at `distance` from the axis.
 fn meridian(distance: f64, radius: f64, degrees: [f64; 2]) -> Vec<Segment> {
     let place = |point: DVec3| {
-        DVec4::new(
-            distance * point.z + radius * point.x,
-            0.0,
-            radius * point.y,
-            point.z,
-        )
+        let x = distance * point.z + radius * point.x;
+        DVec4::new(x, 0.0, radius * point.y, point.z)
     };
     arcs(degrees)
         .into_iter()

@@ -24,24 +24,18 @@ impl Request {
 
     /// Every number before the parameter list, however it is bracketed.
     pub fn numbers(&self) -> impl Iterator<Item = f64> {
-        let lists = self.arguments.iter().map_while(|argument| {
-            if let Argument::Numbers(numbers) = argument {
-                Some(numbers)
-            } else {
-                None
-            }
+        let lists = self.arguments.iter().map_while(|argument| match argument {
+            Argument::Numbers(numbers) => Some(numbers),
+            _ => None,
         });
         lists.flatten().copied()
     }
 
     pub fn exactly<const N: usize>(&self) -> Result<[f64; N]> {
         let numbers: Vec<f64> = self.numbers().collect();
-        numbers.try_into().map_err(|numbers: Vec<f64>| {
-            self.error(format_args!(
-                "expected {N} numbers, found {}",
-                numbers.len()
-            ))
-        })
+        let found = numbers.len();
+        let wrong = |_| self.error(format_args!("expected {N} numbers, found {found}"));
+        numbers.try_into().map_err(wrong)
     }
 
     pub fn string(&self, index: usize) -> Option<&str> {
@@ -170,12 +164,8 @@ pub(super) fn parse(text: &str, budget: &mut Budget) -> Result<Vec<Request>> {
         }
         budget.spend(arguments.len() - count, line)?;
     }
-    bracket.map_or(Ok(requests), |line| {
-        Err(Diagnostic::at(
-            line,
-            "the file ends inside the array that starts here",
-        ))
-    })
+    let cause = "the file ends inside the array that starts here";
+    bracket.map_or(Ok(requests), |line| Err(Diagnostic::at(line, cause)))
 }
 
 struct Tokens<'a> {

@@ -69,11 +69,8 @@ pub(super) fn read(request: &Request) -> Result<Trims> {
 impl Trims {
     fn nested(loops: Vec<Vec<Stretch>>) -> Self {
         let outline = |curves: &Vec<Stretch>| -> Vec<DVec2> {
-            curves
-                .iter()
-                .flat_map(Stretch::outline)
-                .map(|point| point.truncate())
-                .collect()
+            let points = curves.iter().flat_map(Stretch::outline);
+            points.map(|point| point.truncate()).collect()
         };
         let outlines: Vec<Vec<DVec2>> = loops.iter().map(outline).collect();
         let around = |inner: usize| {

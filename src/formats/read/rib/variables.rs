@@ -68,25 +68,16 @@ impl Variable {
 
 /// The values of `Cs`, if the request has any.
 pub(super) fn colors(request: &Request) -> Option<Vec<DVec3>> {
-    Some(
-        request
-            .parameter("Cs")?
-            .chunks_exact(3)
-            .map(DVec3::from_slice)
-            .collect(),
-    )
+    let colors = request.parameter("Cs")?.chunks_exact(3);
+    Some(colors.map(DVec3::from_slice).collect())
 }
 
 /// The values of `st`, or of `s` and `t`, with z = 0. RIB counts t from the top of an image.
 pub(super) fn texture_coordinates(request: &Request) -> Option<Vec<DVec3>> {
     let point = |s: f64, t: f64| DVec3::new(s, 1.0 - t, 0.0);
     if let Some(pairs) = request.parameter("st") {
-        return Some(
-            pairs
-                .chunks_exact(2)
-                .map(|pair| point(pair[0], pair[1]))
-                .collect(),
-        );
+        let pairs = pairs.chunks_exact(2);
+        return Some(pairs.map(|pair| point(pair[0], pair[1])).collect());
     }
     let pairs = request.parameter("s")?.iter().zip(request.parameter("t")?);
     Some(pairs.map(|(&s, &t)| point(s, t)).collect())

@@ -153,11 +153,8 @@ impl Space<'_> {
         ) else {
             return Ok(if is_forward { whole } else { whole.reversed() });
         };
-        let unit = if matches!(whole.path, Path::Ellipse { .. }) {
-            self.radians
-        } else {
-            1.0
-        };
+        let is_angle = matches!(whole.path, Path::Ellipse { .. });
+        let unit = if is_angle { self.radians } else { 1.0 };
         Ok(whole.onward([unit * start, unit * end], is_forward))
     }
 }

@@ -98,12 +98,9 @@ impl Reader<'_> {
             | "OPEN_SHELL"
             | "CONNECTED_FACE_SET" => first.items().collect(),
             "GEOMETRIC_SET" => {
-                let is_surface = |&item: &Value| {
-                    self.space
-                        .file
-                        .get(item)
-                        .is_ok_and(|item| is_bounded_surface(&item))
-                };
+                let file = self.space.file;
+                let is_surface =
+                    |&item: &Value| file.get(item).is_ok_and(|item| is_bounded_surface(&item));
                 first.items().filter(is_surface).collect()
             }
             "" if has_faces(entity) => {

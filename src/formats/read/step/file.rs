@@ -104,21 +104,13 @@ impl<'a> File<'a> {
             if bytes[start..].starts_with(b"END-ISO-10303-21") {
                 return Ok(file);
             }
-            let end = end_of_statement(bytes, start).ok_or_else(|| {
-                error(
-                    start,
-                    "the file is cut short: it ends before `END-ISO-10303-21`",
-                )
-            })?;
+            let cause = "the file is cut short: it ends before `END-ISO-10303-21`";
+            let end = end_of_statement(bytes, start).ok_or_else(|| error(start, cause))?;
             if bytes[start] == b'#' {
+                let cause = "the file is damaged: expected an entity's number and `=`";
                 let (id, rest) = digits(&bytes[start + 1..])
                     .and_then(|(id, rest)| Some((id, skip_blanks(rest).strip_prefix(b"=")?)))
-                    .ok_or_else(|| {
-                        error(
-                            start,
-                            "the file is damaged: expected an entity's number and `=`",
-                        )
-                    })?;
+                    .ok_or_else(|| error(start, cause))?;
                 let first = offset(skip_blanks(rest)).min(end);
                 if !file.places.insert(id, first as u32..end as u32) {
                     return Err(error(

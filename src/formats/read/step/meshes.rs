@@ -112,11 +112,8 @@ impl Reader<'_> {
             let point = place.and_then(|place| points.get(place.wrapping_sub(1)));
             let point = *point.ok_or_else(|| format!("index {index} is out of range"))?;
             check_point(point).map_err(|error| error.to_string())?;
-            let normal = normals.get(if normals.len() == 1 {
-                0
-            } else {
-                index.wrapping_sub(1)
-            });
+            let is_shared = normals.len() == 1;
+            let normal = normals.get(if is_shared { 0 } else { index.wrapping_sub(1) });
             corners.push((point, normal.map(|normal| normal.as_vec3())));
         }
         check_room(

@@ -94,11 +94,8 @@ fn read_shapes(file: &File, scene: &mut SceneBuilder) -> Outcome<()> {
             .then(|| faces::read(entity, owner.space, &styles, color))
             .transpose()
     };
-    let bodies = items
-        .par_iter()
-        .with_max_len(1)
-        .map(read_faces)
-        .collect::<Outcome<Vec<_>>>()?;
+    let bodies = items.par_iter().with_max_len(1).map(read_faces);
+    let bodies: Vec<_> = bodies.collect::<Outcome<_>>()?;
     file.effort.spend(0)?;
     let mut objects = vec![Vec::new(); products.nodes.len()];
     for (Item { entity, owner }, body) in items.iter().zip(bodies) {

@@ -81,11 +81,8 @@ impl Space<'_> {
         if profile.is_line() {
             let along = self.profile(curve, &[])?.ends();
             let normal = (along[1] - along[0]).cross(axis);
-            return Ok(Surface::Plane(crate::brep::frame(
-                start.midpoint(end),
-                normal,
-                axis,
-            )));
+            let plane = crate::brep::frame(start.midpoint(end), normal, axis);
+            return Ok(Surface::Plane(plane));
         }
         let heights = |points: &[DVec3]| {
             Bounds::around(points.iter().map(|point| point.dot(axis))).ok_or("it has no loop")
@@ -107,18 +104,11 @@ impl Space<'_> {
             return Ok(exact);
         }
         // The outline is turned to the side that the profile is on.
-        let side = rough
-            .outline()
-            .map(across)
-            .sum::<DVec3>()
-            .normalize_or_zero();
+        let offsets: DVec3 = rough.outline().map(across).sum();
+        let side = offsets.normalize_or_zero();
         let turned = |&point: &DVec3| point - across(point) + across(point).length() * side;
         let profile = self.profile(curve, &outline.iter().map(turned).collect::<Vec<DVec3>>())?;
-        Ok((
-            Surface::revolved(&profile, &frame, TAU)
-                .map_err(words)?
-                .into(),
-            true,
-        ))
+        let surface = Surface::revolved(&profile, &frame, TAU).map_err(words)?;
+        Ok((surface.into(), true))
     }
 }

@@ -70,11 +70,8 @@ impl<'a> Space<'a> {
                 } else {
                     DVec3::Y
                 };
-                Ok(frame(
-                    self.point(origin)?,
-                    axis,
-                    self.direction(x, default)?,
-                ))
+                let origin = self.point(origin)?;
+                Ok(frame(origin, axis, self.direction(x, default)?))
             }
             "CARTESIAN_TRANSFORMATION_OPERATOR_3D" => {
                 // Writers differ in how many names come first.

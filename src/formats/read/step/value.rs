@@ -133,13 +133,8 @@ impl<'a> Value<'a> {
             (number.is_finite() && skip_blanks(&bytes[length..]).is_empty()).then_some(number)
         };
         // A line may end in the middle of it.
-        let unbroken = || {
-            bytes
-                .iter()
-                .copied()
-                .filter(|byte| !b"\r\n".contains(byte))
-                .collect::<Vec<u8>>()
-        };
+        let is_no_break = |byte: &u8| !b"\r\n".contains(byte);
+        let unbroken = || Vec::from_iter(bytes.iter().copied().filter(is_no_break));
         let number = parse(bytes).or_else(|| parse(&unbroken()));
         number.map_or_else(|| self.unexpected("a number"), Ok)
     }

@@ -79,11 +79,8 @@ pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
     for (key, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
         document[key] = list.into();
     }
-    let text = format!(
-        "{{\"nodes\":[{}],{}",
-        nodes.join(","),
-        &document.to_string()[1..]
-    );
+    let rest = &document.to_string()[1..];
+    let text = format!("{{\"nodes\":[{}],{rest}", nodes.join(","));
     write_chunks(text.into_bytes(), &buffer.words, output)
 }
 

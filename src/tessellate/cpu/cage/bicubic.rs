@@ -41,12 +41,10 @@ pub(super) fn jet(points: &Points, at: Vec2) -> Jet {
     let (along_u, slope_u) = cubic_weights(at.x);
     let (along_v, slope_v) = cubic_weights(at.y);
     let curve = column(points, along_u);
+    let tangent_u = combine(&column(points, slope_u), along_v);
     Jet {
         position: combine(&curve, along_v),
-        tangents: [
-            combine(&column(points, slope_u), along_v),
-            combine(&curve, slope_v),
-        ],
+        tangents: [tangent_u, combine(&curve, slope_v)],
     }
 }
 

@@ -54,12 +54,8 @@ pub(super) fn survey(node: Cursor, area: Rectangle, net: &mut Net) -> Survey {
         middles.opposite(),
     ]);
 
-    let size = first
-        .x
-        .abs()
-        .max(first.y.abs())
-        .max(first.z.abs())
-        .max_element();
+    let sizes = first.x.abs().max(first.y.abs()).max(first.z.abs());
+    let size = sizes.max_element();
     let scale = (3.0 * size).max(1e-30).recip();
     let area = |along: Fours, inward: Fours| (along * scale).cross(inward * scale);
     let jets = |points: Fours, along: Fours, inward: Fours| Jets {

@@ -240,12 +240,8 @@ impl<'a> Planner<'a> {
             MAX_SEGMENTS as f32
         };
         let rates = rates.min(Vec2::splat(limit));
-        self.keep(
-            tile.area,
-            rates / size,
-            bend.error_at(rates) + error_bound,
-            sight,
-        );
+        let error = bend.error_at(rates) + error_bound;
+        self.keep(tile.area, rates / size, error, sight);
         BVec2::FALSE
     }
 

@@ -46,12 +46,8 @@ pub(super) fn evaluate(forest: Forest, pose: &Pose, pattern: &Pattern, mesher: &
     writer.write_seams(inside);
 
     resize(&mut mesher.vertices, pattern.total()[VERTICES] as usize);
-    let faces = Shares::new(
-        pattern,
-        VERTICES,
-        0..tables.faces.len(),
-        &mut mesher.vertices,
-    );
+    let all = 0..tables.faces.len();
+    let faces = Shares::new(pattern, VERTICES, all, &mut mesher.vertices);
     faces.spread_by(1024, &|faces| {
         let mut evaluator = Evaluator::new(forest);
         dispatch!(forest.level, _simd => for (face, vertices) in faces {

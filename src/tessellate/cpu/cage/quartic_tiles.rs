@@ -57,11 +57,6 @@ pub(super) fn survey(forest: Forest, face: usize, area: Rectangle) -> Survey {
             areas: four(first, |sample| sample.area),
         }
     };
-    Survey::new(
-        anchor,
-        jets(0),
-        jets(4),
-        Fours::default(),
-        four(8, |sample| sample.area),
-    )
+    let areas = four(8, |sample| sample.area);
+    Survey::new(anchor, jets(0), jets(4), Fours::default(), areas)
 }

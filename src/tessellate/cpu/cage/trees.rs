@@ -57,13 +57,8 @@ impl Net {
     /// How far it may be from the surface.
     #[inline(always)]
     pub fn residual(&self) -> f32 {
-        let fours = self
-            .modes
-            .as_flattened()
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&four| Vec4::from(four));
+        let (fours, _) = self.modes.as_flattened().as_chunks();
+        let fours = fours.iter().map(|&four| Vec4::from(four));
         let squares: Vec4 = fours.map(|four| four * four).sum();
         squares.element_sum().sqrt() + self.tail
     }

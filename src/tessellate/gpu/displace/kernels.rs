@@ -68,12 +68,8 @@ impl Kernels {
         }
         let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
         let kernels = Self::compile(device, cache, Some(wgsl));
-        block_on(async {
-            scope
-                .pop()
-                .await
-                .map_or(Ok(kernels), |error| Err(unusable(error)))
-        })
+        let error = block_on(async { Ok(scope.pop().await) })?;
+        error.map_or(Ok(kernels), |error| Err(unusable(error)))
     }
 
     fn compile(

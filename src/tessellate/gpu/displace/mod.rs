@@ -5,6 +5,7 @@ mod kernels;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
+use glam::Vec2;
 use wgpu::BufferUsages;
 
 use self::kernels::Kernel;
@@ -110,14 +111,9 @@ impl Displaced {
             ]);
         }
         if self.source.is_none() {
-            let compile = || {
-                Kernels::new(
-                    &pipelines.device,
-                    pipelines.cache.as_ref(),
-                    &self.displacement.source,
-                )
-                .map(Arc::new)
-            };
+            let Pipelines { device, cache, .. } = pipelines;
+            let source = &self.displacement.source;
+            let compile = || Kernels::new(device, cache.as_ref(), source).map(Arc::new);
             self.source = Some(match &*self.displacement.source {
                 Source::Map(map) => {
                     let kernels = pipelines.for_maps.get_or_init(compile).clone()?;
@@ -237,13 +233,8 @@ impl Displacer {
             .queue
             .write_buffer(state, 0, bytemuck::bytes_of(&first));
         encoder.clear_buffer(marks, 0, None);
-        encoder.copy_buffer_to_buffer(
-            coarsest,
-            0,
-            triangles,
-            0,
-            size_of_val(&surface.base.triangles[..]) as u64,
-        );
+        let bytes = size_of_val(&surface.base.triangles[..]) as u64;
+        encoder.copy_buffer_to_buffer(coarsest, 0, triangles, 0, bytes);
 
         let round = [Kernel::Count, Kernel::Split, Kernel::Advance, Kernel::Mark];
         let rounds = std::iter::repeat_n(round, ROUNDS as usize - 1).flatten();
@@ -368,38 +359,19 @@ impl GpuTessellator {
         let mut states: Vec<State> = Vec::new();
         read_buffer(device, queue, &displacer.work[3], 1, &mut states).await?;
         let count = states[0].count as usize;
-        let statistics = surface.base.statistics(
-            options,
-            count,
-            states[0].error_ratio,
-            states[0].coarsened != 0,
-        );
+        let is_coarsened = states[0].coarsened != 0;
+        let statistics =
+            (surface.base).statistics(options, count, states[0].error_ratio, is_coarsened);
         check_result(options, &statistics)?;
         let mut triangles: Vec<Triangle> = Vec::new();
         let mut vertices: Vec<[Vertex; 3]> = Vec::new();
         read_buffer(device, queue, &displacer.work[1], count, &mut triangles).await?;
-        read_buffer(
-            device,
-            queue,
-            &displacer.batch.vertices,
-            count,
-            &mut vertices,
-        )
-        .await?;
+        let source = &displacer.batch.vertices;
+        read_buffer(device, queue, source, count, &mut vertices).await?;
         // The GPU's own order differs from run to run.
-        triangles.sort_by_cached_key(|triangle| {
-            (
-                triangle.tile,
-                triangle
-                    .points
-                    .map(|point| point.place.to_array().map(f32::to_bits)),
-            )
-        });
-        Ok(weld(
-            &surface.base,
-            &triangles,
-            statistics,
-            |triangle, corner| vertices[triangle.slot as usize][corner],
-        ))
+        let bits = |place: Vec2| place.to_array().map(f32::to_bits);
+        triangles.sort_by_cached_key(|own| (own.tile, own.points.map(|point| bits(point.place))));
+        let vertex = |triangle: &Triangle, corner: usize| vertices[triangle.slot as usize][corner];
+        Ok(weld(&surface.base, &triangles, statistics, vertex))
     }
 }

@@ -23,11 +23,8 @@ impl GpuScene {
     ) -> Result<ObjectId, TessellateError> {
         let mut displaced =
             Displaced::new(BaseSurface::new(patches, |_| true), displacement.clone());
-        displaced.upload(
-            self.pipelines
-                .as_ref()
-                .ok_or(TessellateError::Unsupported)?,
-        )?;
+        let pipelines = self.pipelines.as_ref();
+        displaced.upload(pipelines.ok_or(TessellateError::Unsupported)?)?;
         Ok(self.add(Shape::Displaced(displaced.into())))
     }
 

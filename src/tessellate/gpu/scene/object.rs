@@ -124,11 +124,8 @@ impl Object {
             ),
             Shape::Smooth(smooth) => {
                 let geometry = &smooth.geometry;
-                (
-                    &geometry.packed,
-                    geometry.coarsest,
-                    geometry.packed.precision,
-                )
+                let packed = &geometry.packed;
+                (packed, geometry.coarsest, packed.precision)
             }
             _ => return None,
         };

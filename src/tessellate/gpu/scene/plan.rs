@@ -107,10 +107,8 @@ impl GpuScene {
 
             // An estimate may be a few times too large, and must not coarsen a frame that fits.
             let wanted = |groups: &[&Group], share: f64| -> f64 {
-                groups
-                    .iter()
-                    .map(|group| self.triangles(group, share))
-                    .sum()
+                let counts = groups.iter().map(|group| self.triangles(group, share));
+                counts.sum()
             };
             let reserved = wanted(&others, 0.5f64.powi(climb + 1));
             let is_worth_a_try = reserved + wanted(&on_ribbons, 0.25) <= budget as f64;
@@ -200,11 +198,8 @@ impl GpuScene {
         let weight =
             |group: &Group| self.triangles(group, 0.0) + self.triangles(group, 1.0).min(1e18);
         let total: f64 = groups.iter().map(|group| weight(group)).sum();
-        let spare = budget
-            - groups
-                .iter()
-                .map(|group| self.triangles(group, 0.0))
-                .sum::<f64>();
+        let least = groups.iter().map(|group| self.triangles(group, 0.0));
+        let spare = budget - least.sum::<f64>();
         let share = |group: &&Group| {
             let triangles = self.triangles(group, 0.0) + spare.max(0.0) * (weight(group) / total);
             group
