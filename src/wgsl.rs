@@ -71,8 +71,8 @@ impl Program {
     }
 }
 
-/// Asserts that naga translates each program to SPIR-V, MSL and HLSL, that it keeps clear of what
-/// is slow in FXC, and that Tint has nothing to say about it.
+/// Asserts that naga translates each program to SPIR-V, MSL and HLSL, and that it keeps clear of
+/// what is slow in FXC.
 pub(crate) fn check(programs: &[Program]) {
     for program in programs {
         let (module, info) = parse(&program.source);
@@ -86,6 +86,10 @@ pub(crate) fn check(programs: &[Program]) {
             translate(&module, &info, entry, &program.constants);
         }
     }
+}
+
+/// Asserts that Tint has nothing to say about any program. That takes Node.js, so its tests are `ignore`d.
+pub(crate) fn check_with_tint(programs: &[Program]) {
     assert_eq!(tint(programs).concat(), [""; 0]);
 }
 
@@ -155,7 +159,7 @@ fn tint(programs: &[Program]) -> Vec<Vec<String>> {
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .spawn();
-    let mut node = node.expect("Node.js, which scripts/test installs");
+    let mut node = node.expect("Node.js, which scripts/check installs");
     let request: Vec<serde_json::Value> = programs.iter().map(as_json).collect();
     // If it has failed, its own message says more than the broken pipe.
     let _ = serde_json::to_writer(
@@ -165,7 +169,7 @@ fn tint(programs: &[Program]) -> Vec<Vec<String>> {
     let output = node.wait_with_output().unwrap();
     assert!(
         output.status.success(),
-        "scripts/test installs Tint: {}",
+        "scripts/check installs Tint: {}",
         String::from_utf8_lossy(&output.stderr)
     );
     let answers: Vec<Vec<String>> = serde_json::from_slice(&output.stdout).unwrap();
@@ -174,9 +178,14 @@ fn tint(programs: &[Program]) -> Vec<Vec<String>> {
 }
 
 #[test]
-fn the_checks_find_what_they_are_for() {
+#[ignore = "needs Node.js: scripts/check runs it"]
+fn tint_finds_what_naga_lets_pass() {
     let mixed = Program::whole("fn f(a: u32) -> u32 { return a >> 1u & 2u; }", &[]);
     assert!(tint(&[mixed])[0][0].contains("parenthesis"));
+}
+
+#[test]
+fn a_write_through_a_variable_component_is_found() {
     let (module, info) = parse(
         "fn f(k: u32) { var v: array<vec2f, 2>; if k > 0u { v[k][k] = 1.0; } }
 fn g(k: u32) { var v: array<vec2f, 2>; v[k].x = v[k][k]; }",

@@ -60,8 +60,11 @@ impl Outline {
     /// Lines of `text` in a TrueType or OpenType `font`, whose em has this `size`. The first baseline is y = 0.
     ///
     /// # Errors
-    /// If the font is damaged, or the text is past a limit.
+    /// If the font is damaged, the size is not positive, or the text is past a limit.
     pub fn from_text(text: &str, font: &[u8], size: f64) -> Result<Self, OutlineError> {
+        if !(size.is_finite() && size > 0.0) {
+            return Err(OutlineError::new("the size must be a positive number"));
+        }
         let (fills, warnings) = font::set(text, font, size).map_err(OutlineError)?;
         Self::united(&fills, warnings)
     }

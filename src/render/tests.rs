@@ -8,11 +8,10 @@ use super::{
 };
 use crate::scene::{Assembly, Axis};
 use crate::tessellate::Options;
-use crate::wgsl::{Program, assert_twins, check, layout, parse};
+use crate::wgsl::{Program, assert_twins, check, check_with_tint, layout, parse};
 use crate::{Patch, PatchSet};
 
-#[test]
-fn the_shaders_are_valid_for_every_back_end() {
+fn programs() -> Vec<Program> {
     let mut programs = vec![Program::whole(curvature::SOURCE, &[])];
     for shading in Shading::ALL {
         for is_grid in [0.0, 1.0] {
@@ -22,7 +21,18 @@ fn the_shaders_are_valid_for_every_back_end() {
     }
     programs
         .extend([0.0, 1.0].map(|encodes| Program::whole(blit::SOURCE, &[("ENCODES", encodes)])));
-    check(&programs);
+    programs
+}
+
+#[test]
+fn the_shaders_are_valid_for_every_back_end() {
+    check(&programs());
+}
+
+#[test]
+#[ignore = "needs Node.js: scripts/check runs it"]
+fn tint_accepts_the_shaders() {
+    check_with_tint(&programs());
 }
 
 #[test]

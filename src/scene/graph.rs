@@ -17,8 +17,8 @@ const MAX_NODES: usize = 1 << 22;
 /// A group of instances and of other nodes, such as a sub-assembly.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
-    name: String,
-    parent: Option<usize>,
+    pub name: String,
+    pub parent: Option<usize>,
 }
 
 /// A copy of an object that takes no room of its own.

@@ -23,6 +23,9 @@ mod surface;
 pub(crate) mod trimmed;
 mod unit;
 
+#[cfg(test)]
+mod tests;
+
 pub use self::assembly::{Assembly, Object};
 pub use self::axis::Axis;
 pub(crate) use self::builder::ShapeBuilder;

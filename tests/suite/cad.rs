@@ -1,7 +1,6 @@
 //! STEP and IGES. The files are the seeds, whose first comments say what they hold.
 
 use std::f64::consts::{PI, SQRT_2};
-use std::path::PathBuf;
 
 use serde_json::Value;
 use teaset::glam::Vec3;
@@ -317,7 +316,7 @@ fn the_edges_of_faces_are_drawn_by_default() {
 
 #[test]
 fn the_corpus_has_the_faces_the_areas_and_the_volumes_that_open_cascade_finds() {
-    let Some(corpus) = std::env::var_os("TEASET_CORPUS").map(PathBuf::from) else {
+    let Some(corpus) = crate::corpus::corpus() else {
         return;
     };
     for line in std::fs::read_to_string(corpus.join("expected/cad.jsonl"))

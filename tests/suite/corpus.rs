@@ -1,5 +1,6 @@
-//! Public models, in the folder that `TEASET_CORPUS` names. Without it, these tests have nothing to look at.
+//! Public models, in the folder that `TEASET_CORPUS` names. Without it, these tests say that they are skipped.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use teaset::{Options, PatchSet, formats};
@@ -8,7 +9,15 @@ use crate::support::devices::Device;
 use crate::support::{measure, shapes};
 
 pub fn corpus() -> Option<PathBuf> {
-    std::env::var_os("TEASET_CORPUS").map(PathBuf::from)
+    let folder = std::env::var_os("TEASET_CORPUS");
+    if folder.is_none() {
+        // The harness would hide what `eprintln!` prints in a test that passes.
+        let test = std::thread::current();
+        let name = test.name().unwrap_or_default();
+        let note = format!("skipped {name}: TEASET_CORPUS is not set\n");
+        std::io::stderr().write_all(note.as_bytes()).unwrap();
+    }
+    folder.map(PathBuf::from)
 }
 
 pub fn files(folder: PathBuf) -> Vec<PathBuf> {

@@ -6,6 +6,9 @@ use kurbo::Shape;
 use skrifa::MetadataProvider;
 use skrifa::instance::Size;
 use skrifa::outline::pen::PathElement;
+use teaset::construct::Ends;
+use teaset::glam::DVec3;
+use teaset::outline::Outline;
 use teaset::spline::Bounds;
 use teaset::{TriangleMesh, formats};
 
@@ -165,5 +168,36 @@ fn text_is_closed_and_has_the_area_of_its_glyphs() {
                 .error(&format!("text 茶 --font {font} -o out.obj"), 1)
                 .contains("no glyph for `茶` (U+8336)")
         );
+    }
+}
+
+#[test]
+fn a_library_user_gets_the_contours_and_the_solid_of_a_frame() {
+    let frame = br#"<svg xmlns="http://www.w3.org/2000/svg">
+        <path fill-rule="evenodd" stroke="red" d="M0 0h5v4h-5z M1 1h3v2h-3z"/></svg>"#;
+    let outline = Outline::from_svg(frame).unwrap();
+    assert_eq!(
+        outline.warnings(),
+        ["strokes are left out; convert them to paths"]
+    );
+    let curves = outline.curves().unwrap();
+    assert_eq!(curves.len(), 2);
+    for (curve, perimeter) in curves.iter().zip([18.0, 10.0]) {
+        assert!((curve.arc_length().total() - perimeter).abs() < 1e-6);
+    }
+    let solid = outline.extrude(2.0 * DVec3::Z, Ends::Capped).unwrap();
+    let mesh = solid.tessellate(0.01, None).unwrap();
+    assert_eq!(open_edges(&mesh), 0);
+    assert!((volume(&mesh) - 2.0 * (20.0 - 6.0)).abs() < 1e-4);
+
+    for offset in [DVec3::X, DVec3::NAN, DVec3::splat(1e300)] {
+        assert!(outline.extrude(offset, Ends::Capped).is_err(), "{offset}");
+    }
+    assert!(Outline::from_svg(b"<svg").is_err());
+    assert!(Outline::from_text("a", b"no font", 1.0).is_err());
+    let font = include_bytes!("../seeds/font/cubic.otf");
+    for size in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        let error = Outline::from_text("A", font, size).unwrap_err();
+        assert!(error.to_string().contains("size"), "{size}: {error}");
     }
 }

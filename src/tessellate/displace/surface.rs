@@ -136,8 +136,8 @@ impl DisplacedSurface<'_> {
             own.tangents[axis] + rise / (ends[1] - ends[0])[axis]
         };
         let [u, v] = [0, 1].map(|axis| tangent(axis).normalize_or_zero());
-        let [u, v] = own.tangents;
-        let has_no_area = u.cross(v).length() < 1e-2 * (u.length_squared() + v.length_squared());
+        let squares: f32 = own.tangents.map(Vec3::length_squared).into_iter().sum();
+        let has_no_area = own.tangents[0].cross(own.tangents[1]).length() < 1e-2 * squares;
         let is_pole = has_no_area && point.border != NONE && point.along == 0.0;
         let normal = if is_pole {
             own.normal

@@ -21,7 +21,7 @@ use crate::tessellate::pattern::{JobSize, Shape};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::{MAX_RATE, Ruler};
 use crate::tessellate::tables::{FaceInfo, Kernel, NET_HEADER, Part};
-use crate::wgsl::{Program, assert_twins, check, layout, offsets, parse};
+use crate::wgsl::{Program, assert_twins, check, check_with_tint, layout, offsets, parse};
 
 fn stages() -> Vec<Stage> {
     let mut stages = [&Stage::OF_PIECES[..], &Stage::OF_TREES, &Stage::OF_BOTH].concat();
@@ -51,8 +51,8 @@ fn variants(stage: Stage) -> HashSet<Variant> {
     variants
 }
 
-#[test]
-fn every_stage_is_valid_for_every_back_end_in_every_variant() {
+/// Every stage in every variant.
+fn programs() -> Vec<Program> {
     let mut programs = Vec::new();
     for stage in stages() {
         for variant in variants(stage) {
@@ -65,7 +65,18 @@ fn every_stage_is_valid_for_every_back_end_in_every_variant() {
             }
         }
     }
-    check(&programs);
+    programs
+}
+
+#[test]
+fn every_stage_is_valid_for_every_back_end_in_every_variant() {
+    check(&programs());
+}
+
+#[test]
+#[ignore = "needs Node.js: scripts/check runs it"]
+fn tint_accepts_every_stage_in_every_variant() {
+    check_with_tint(&programs());
 }
 
 #[test]

@@ -471,7 +471,9 @@ fn a_new_edit_after_undoing_past_a_save_is_unsaved() {
 #[test]
 fn no_drag_on_the_corpus_bike_touches_a_hundredth_of_its_patches() {
     let Some(corpus) = std::env::var_os("TEASET_CORPUS") else {
-        return;
+        // The harness would hide what `eprintln!` prints in a test that passes.
+        let note = b"skipped the drags on the corpus's bike: TEASET_CORPUS is not set\n";
+        return std::io::Write::write_all(&mut std::io::stderr(), note).unwrap();
     };
     let set = formats::read(Path::new(&corpus).join("patches/rib/bike.rib"))
         .unwrap()

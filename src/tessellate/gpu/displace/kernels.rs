@@ -142,36 +142,51 @@ impl Kernels {
     }
 }
 
-#[test]
-fn the_shaders_are_valid_for_every_back_end_and_agree_on_their_records() {
+#[cfg(test)]
+mod tests {
+    use super::shader;
     use crate::tessellate::displace::{Demand, Triangle};
-    use crate::wgsl::{Program, assert_twins, check, parse};
-    let function = "fn height(uv: vec2f, parameters: vec4f) -> f32 { return uv.x; }";
-    check(&[None, Some(function)].map(|function| Program::whole(&shader(function), &[])));
-    assert_twins!(
-        &parse(&shader(None)).0,
-        Triangle {
-            points,
-            tile,
-            sides,
-            error_ratio,
-            slot
-        },
-        Demand {
-            planes,
-            depth,
-            parameters,
-            map_size,
-            scale,
-            midlevel,
-            tolerance,
-            nearest_depth,
-            rounding,
-            even_rounds,
-            room,
-            tile_count,
-            is_mirrored,
-            curvature
-        },
-    );
+    use crate::wgsl::{Program, assert_twins, check, check_with_tint, parse};
+
+    fn programs() -> [Program; 2] {
+        let function = "fn height(uv: vec2f, parameters: vec4f) -> f32 { return uv.x; }";
+        [None, Some(function)].map(|function| Program::whole(&shader(function), &[]))
+    }
+
+    #[test]
+    #[ignore = "needs Node.js: scripts/check runs it"]
+    fn tint_accepts_the_shaders() {
+        check_with_tint(&programs());
+    }
+
+    #[test]
+    fn the_shaders_are_valid_for_every_back_end_and_agree_on_their_records() {
+        check(&programs());
+        assert_twins!(
+            &parse(&shader(None)).0,
+            Triangle {
+                points,
+                tile,
+                sides,
+                error_ratio,
+                slot
+            },
+            Demand {
+                planes,
+                depth,
+                parameters,
+                map_size,
+                scale,
+                midlevel,
+                tolerance,
+                nearest_depth,
+                rounding,
+                even_rounds,
+                room,
+                tile_count,
+                is_mirrored,
+                curvature
+            },
+        );
+    }
 }
