@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::program::{Folder, Picture, bpt};
+use crate::support::program::{Folder, bpt};
 use crate::support::shapes;
 
 /// Leaves wgpu only a back end that this platform lacks.
@@ -180,7 +180,7 @@ fn with_no_display_the_viewer_draws_a_picture_and_overwrites_nothing() {
         "{run:?}"
     );
     assert!(
-        Picture::read(folder.path("teapot-2.png")).coverage() > 0.05
+        crate::support::program::Picture::read(folder.path("teapot-2.png")).coverage() > 0.05
             && folder.read("teapot.png") == "precious"
     );
 }

@@ -111,6 +111,7 @@ fn what_a_drawing_leaves_out_is_named() {
 }
 
 /// By Green's theorem, of glyphs whose contours do not overlap.
+#[cfg(target_os = "linux")]
 fn area_of_glyphs(text: &str, bytes: &[u8], size: f32) -> f64 {
     let font = skrifa::FontRef::new(bytes).unwrap();
     let mut elements: Vec<PathElement> = Vec::new();
