@@ -39,8 +39,8 @@ pub struct Solid {
 
 #[derive(Clone, Debug)]
 pub(super) struct Edge {
-    pub(super) stretch: Stretch,
-    pub(super) vertices: [u32; 2],
+    pub stretch: Stretch,
+    pub vertices: [u32; 2],
 }
 
 /// An edge of a [`Solid`], as one step of a loop.
@@ -182,7 +182,7 @@ impl Solid {
 
 #[derive(Clone, Debug)]
 pub(super) struct Extent {
-    pub(super) bounds: Bounds,
+    pub bounds: Bounds,
     /// Points of the faces that may reach past the edges.
-    pub(super) summits: Vec<DVec3>,
+    pub summits: Vec<DVec3>,
 }

@@ -6,8 +6,8 @@ use crate::tessellate::TessellateError;
 /// Why a command stopped.
 #[derive(Debug)]
 pub(super) struct Failure {
-    pub(super) message: String,
-    pub(super) status: u8,
+    pub message: String,
+    pub status: u8,
 }
 
 pub(super) type Outcome<T = ()> = Result<T, Failure>;

@@ -20,7 +20,7 @@ const BACKGROUND: wgpu::Color = wgpu::Color {
     a: 1.0,
 };
 
-/// Each of these has a [`Frame`], because each has its own origin.
+/// Each of these has a [`FrameUniforms`], because each has its own origin.
 const SURFACES: usize = 0;
 const LINES: usize = 1;
 const SELECTION: usize = 2;

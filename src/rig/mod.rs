@@ -21,7 +21,7 @@ mod blend;
 mod clip;
 mod ik;
 mod skeleton;
-mod skin;
+pub(crate) mod skin;
 
 pub use self::blend::SkinVertex;
 pub use self::clip::{Channel, Clip, Interpolation, Property};

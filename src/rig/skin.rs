@@ -36,7 +36,8 @@ pub struct Skin {
     sets: usize,
     morphs: Vec<Morph>,
     origin: DVec3,
-    scratch: Scratch,
+    /// It has its full size from the start, so that no pose allocates.
+    pub(crate) scratch: Scratch,
 }
 
 /// Room for the work on one pose.
@@ -109,6 +110,10 @@ impl Skin {
         }
         influences.resize(rest.len() * LANES * sets, Influences::default());
         let morphs = Vec::new();
+        let scratch = Scratch {
+            palette: vec![Matrix::default(); joints.len()],
+            morphed: Vec::new(),
+        };
         Self {
             joints,
             groups: Vec::new(),
@@ -118,7 +123,7 @@ impl Skin {
             sets,
             morphs,
             origin: DVec3::ZERO,
-            scratch: Scratch::default(),
+            scratch,
         }
     }
 
@@ -126,10 +131,13 @@ impl Skin {
     ///
     /// # Errors
     /// If one moves a vertex that does not exist.
-    pub fn with_morphs(self, morphs: Vec<Morph>) -> Result<Self, RigError> {
+    pub fn with_morphs(mut self, morphs: Vec<Morph>) -> Result<Self, RigError> {
         let moved = morphs.iter().flat_map(|morph| &morph.offsets);
         for &(vertex, _) in moved {
             check_index("vertex", vertex as usize, self.count)?;
+        }
+        if !morphs.is_empty() {
+            self.scratch.morphed = self.rest.clone();
         }
         Ok(Self { morphs, ..self })
     }
@@ -209,6 +217,7 @@ impl Skin {
         outcome
     }
 
+    /// [`Skin::apply`] in a copy of its `scratch`, for a caller who shares the skin.
     pub(crate) fn apply_with(
         &self,
         scratch: &mut Scratch,
@@ -221,15 +230,14 @@ impl Skin {
             ));
         }
         let Scratch { palette, morphed } = scratch;
-        palette.clear();
-        for joint in &self.joints {
+        for (matrix, joint) in palette.iter_mut().zip(&self.joints) {
             let world = pose
                 .worlds()
                 .get(joint.node)
                 .ok_or(RigError::Index("node", joint.node))?;
             let mut whole = *world * joint.inverse_bind;
             whole.translation -= self.origin;
-            palette.push(Matrix(DMat4::from(whole).as_mat4().to_cols_array()));
+            *matrix = Matrix(DMat4::from(whole).as_mat4().to_cols_array());
         }
         let weights = self.morphs.iter().map(|morph| {
             pose.morph_weights
@@ -240,7 +248,7 @@ impl Skin {
         let mut active = weighted.filter(|&(_, weight)| weight != 0.0).peekable();
         let is_morphed = active.peek().is_some();
         if is_morphed {
-            morphed.clone_from(&self.rest);
+            morphed.copy_from_slice(&self.rest);
         }
         for (morph, weight) in active {
             for &(vertex, offset) in &morph.offsets {

@@ -6,6 +6,7 @@ use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
 use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
+use crate::rig::skin::Scratch;
 use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
 use crate::spline::Bounds;
 use crate::tessellate::{Statistics, TriangleMesh, Vertex, origin_for};
@@ -22,8 +23,10 @@ pub struct Figure {
     pub clips: Vec<Clip>,
     /// What [`Figure::triangles`] and [`Figure::cage`] follow.
     pub pose: Pose,
-    skin: Posed,
-    cage_skin: Posed,
+    skin: Skin,
+    posed: Posed,
+    cage_skin: Skin,
+    posed_cage: Posed,
     cage: Vec<DVec3>,
     mesh: TriangleMesh,
     pub(crate) submeshes: Vec<Submesh>,
@@ -43,14 +46,29 @@ pub(crate) struct Submesh {
     pub mirrored: bool,
 }
 
-/// A skin, with room for its output.
+/// Room for skinning, with the vertices of the last pose.
 #[derive(Clone, Debug)]
-struct Posed(Skin, Vec<SkinVertex>);
+struct Posed {
+    scratch: Scratch,
+    vertices: Vec<SkinVertex>,
+}
 
 impl Posed {
-    fn new(skin: Skin) -> Self {
-        let output = skin.vertices().collect();
-        Self(skin, output)
+    fn new(skin: &Skin) -> Self {
+        Self {
+            scratch: skin.scratch.clone(),
+            vertices: skin.vertices().collect(),
+        }
+    }
+
+    fn apply(&mut self, skin: &Skin, pose: &Pose) -> Result<&[SkinVertex], RigError> {
+        skin.apply_with(&mut self.scratch, pose, &mut self.vertices)?;
+        let limit = Vec3::splat(crate::Patch::MAX_COORDINATE as f32);
+        let is_in_range = |vertex: &SkinVertex| vertex.position.abs().cmple(limit).all();
+        if !self.vertices.iter().all(is_in_range) {
+            return Err(RigError::Invalid("the pose puts a vertex out of range"));
+        }
+        Ok(&self.vertices)
     }
 }
 
@@ -157,8 +175,7 @@ impl Figure {
             ..TriangleMesh::default()
         };
         let pose = skeleton.rest_pose();
-        let cage_skin = Posed::new(skin.select(&[])?);
-        let skin = Posed::new(skin);
+        let cage_skin = skin.select(&[])?;
         let cage = Vec::new();
         let submeshes = body.submeshes;
         let colors = body.colors;
@@ -167,7 +184,9 @@ impl Figure {
             joints,
             clips,
             pose,
+            posed: Posed::new(&skin),
             skin,
+            posed_cage: Posed::new(&cage_skin),
             cage_skin,
             cage,
             mesh,
@@ -177,7 +196,7 @@ impl Figure {
         let mut bounds = figure.bounds()?;
         figure.mesh.origin = origin_for(bounds);
         if figure.mesh.origin != DVec3::ZERO {
-            figure.skin.0.set_origin(figure.mesh.origin);
+            figure.skin.set_origin(figure.mesh.origin);
             bounds = figure.bounds()?;
         }
         if bounds.diagonal() == 0.0 {
@@ -221,7 +240,8 @@ impl Figure {
         let (cage, repairs, ids) = PolygonMesh::unwelded(&tables)?;
         let sources: Vec<u32> = ids.into_iter().map(|id| firsts[id as usize]).collect();
 
-        self.cage_skin = Posed::new(self.skin.0.select(&sources)?);
+        self.cage_skin = self.skin.select(&sources)?;
+        self.posed_cage = Posed::new(&self.cage_skin);
         self.cage = cage.positions().to_vec();
         Ok((cage, repairs))
     }
@@ -263,19 +283,19 @@ impl Figure {
     /// # Errors
     /// If the pose is of another skeleton, or puts a vertex out of range.
     pub fn triangles(&mut self) -> Result<&TriangleMesh, RigError> {
-        let Posed(skin, output) = &mut self.skin;
-        let submeshes = &mut self.submeshes;
-        skin_triangles(skin, &self.pose, output, submeshes, &mut self.mesh)?;
+        let Self { skin, pose, .. } = self;
+        let posed = self.posed.apply(skin, pose)?;
+        move_triangles(skin, pose, posed, &mut self.submeshes, &mut self.mesh);
         Ok(&self.mesh)
     }
 
     /// A copy of what [`Figure::triangles`] gives.
     pub(crate) fn skinned(&self) -> Result<TriangleMesh, RigError> {
-        let Posed(skin, output) = &self.skin;
+        let mut room = self.posed.clone();
+        let posed = room.apply(&self.skin, &self.pose)?;
         let mut submeshes = self.submeshes.clone();
         let mut mesh = self.mesh.clone();
-        let output = &mut output.clone();
-        skin_triangles(skin, &self.pose, output, &mut submeshes, &mut mesh)?;
+        move_triangles(&self.skin, &self.pose, posed, &mut submeshes, &mut mesh);
         Ok(mesh)
     }
 
@@ -293,38 +313,24 @@ impl Figure {
     /// # Errors
     /// As for [`Figure::triangles`].
     pub fn cage(&mut self) -> Result<&[DVec3], RigError> {
-        let Posed(skin, posed) = &mut self.cage_skin;
-        skin_within_range(skin, &self.pose, posed)?;
-        for (position, posed) in self.cage.iter_mut().zip(&*posed) {
+        let posed = self.posed_cage.apply(&self.cage_skin, &self.pose)?;
+        for (position, posed) in self.cage.iter_mut().zip(posed) {
             *position = self.mesh.origin + posed.position.as_dvec3();
         }
         Ok(&self.cage)
     }
 }
 
-fn skin_within_range(skin: &Skin, pose: &Pose, output: &mut [SkinVertex]) -> Result<(), RigError> {
-    skin.apply_with(&mut Default::default(), pose, output)?;
-    let limit = Vec3::splat(crate::Patch::MAX_COORDINATE as f32);
-    if !output
-        .iter()
-        .all(|vertex| vertex.position.abs().cmple(limit).all())
-    {
-        return Err(RigError::Invalid("the pose puts a vertex out of range"));
-    }
-    Ok(())
-}
-
-/// Brings `mesh` into `pose`, by way of `output`. Those `submeshes` that the pose mirrors are turned over.
-fn skin_triangles(
+/// Gives `mesh` the `posed` vertices of `skin`. Those `submeshes` that the pose mirrors are turned over.
+fn move_triangles(
     skin: &Skin,
     pose: &Pose,
-    output: &mut [SkinVertex],
+    posed: &[SkinVertex],
     submeshes: &mut [Submesh],
     mesh: &mut TriangleMesh,
-) -> Result<(), RigError> {
-    skin_within_range(skin, pose, output)?;
+) {
     let vertices = &mut mesh.vertices;
-    for (vertex, posed) in vertices.iter_mut().zip(output) {
+    for (vertex, posed) in vertices.iter_mut().zip(posed) {
         vertex.position = posed.position.into();
         vertex.normal = posed.normal.into();
     }
@@ -345,5 +351,4 @@ fn skin_triangles(
             }
         }
     }
-    Ok(())
 }

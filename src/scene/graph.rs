@@ -1,5 +1,7 @@
 //! A tree of named nodes, whose leaves are instances of shared objects.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
@@ -17,7 +19,8 @@ const MAX_NODES: usize = 1 << 22;
 /// A group of instances and of other nodes, such as a sub-assembly.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
-    pub name: String,
+    /// A group that is placed many times has one copy of its name.
+    pub name: Arc<str>,
     pub parent: Option<usize>,
 }
 
@@ -104,11 +107,10 @@ impl SceneGraph {
     }
 
     /// Returns the parent for the members of a group. One with no name gets no node, and leaves them to its own `parent`.
-    pub fn add_node(&mut self, parent: Option<usize>, name: &str) -> Option<usize> {
+    pub fn add_node(&mut self, parent: Option<usize>, name: Arc<str>) -> Option<usize> {
         if name.is_empty() || self.nodes.len() == MAX_NODES {
             return parent;
         }
-        let name = name.into();
         self.nodes.push(Node { name, parent });
         Some(self.nodes.len() - 1)
     }

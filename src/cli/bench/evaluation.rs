@@ -20,9 +20,9 @@ pub(super) const TEAPOTS: u32 = 16;
 
 /// Times the evaluation of patches, at levels or beside the adaptive chain.
 pub(super) struct Evaluation {
-    pub(super) level: Option<u32>,
-    pub(super) tolerance: Option<f64>,
-    pub(super) device: Device,
+    pub level: Option<u32>,
+    pub tolerance: Option<f64>,
+    pub device: Device,
 }
 
 impl Evaluation {

@@ -9,8 +9,8 @@ use crate::cli::{Failure, Outcome};
 /// The wall time from submission to completion, and the GPU's own clock if it has one.
 #[derive(Clone, Copy)]
 pub(super) struct Timing {
-    pub(super) wall: Duration,
-    pub(super) gpu: Option<Duration>,
+    pub wall: Duration,
+    pub gpu: Option<Duration>,
 }
 
 /// One thing to time.
@@ -22,18 +22,18 @@ pub(super) trait Contender {
 }
 
 pub(super) struct Entry<'a> {
-    pub(super) name: &'static str,
+    pub name: &'static str,
     /// `None` for the adaptive chain.
-    pub(super) level: Option<u32>,
-    pub(super) contender: Box<dyn Contender + 'a>,
+    pub level: Option<u32>,
+    pub contender: Box<dyn Contender + 'a>,
 }
 
 pub(super) struct Measurement {
-    pub(super) name: &'static str,
-    pub(super) level: Option<u32>,
-    pub(super) vertices: usize,
-    pub(super) runs: usize,
-    pub(super) median: Timing,
+    pub name: &'static str,
+    pub level: Option<u32>,
+    pub vertices: usize,
+    pub runs: usize,
+    pub median: Timing,
 }
 
 pub(super) const MIN_RUNS: usize = 7;

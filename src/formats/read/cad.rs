@@ -1,5 +1,6 @@
 //! What the readers of STEP and IGES have in common.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::{DAffine3, DVec3, Vec4};
@@ -166,6 +167,7 @@ pub(super) fn place(nodes: &[Node], roots: &[usize], scene: &mut SceneBuilder) -
             .iter()
             .fold(0, |sum, &root| counts[root].saturating_add(sum)),
     )?;
+    let names: Vec<Arc<str>> = nodes.iter().map(|node| node.name[..].into()).collect();
     // What is still to be placed, each with its parent in the scene's tree.
     let at_top = |&node: &usize| {
         (
@@ -180,7 +182,7 @@ pub(super) fn place(nodes: &[Node], roots: &[usize], scene: &mut SceneBuilder) -
     let mut ahead: Vec<(Option<usize>, Child)> = roots.iter().rev().map(at_top).collect();
     while let Some((parent, placed)) = ahead.pop() {
         let node = &nodes[placed.node];
-        let parent = scene.graph.add_node(parent, &node.name);
+        let parent = scene.graph.add_node(parent, names[placed.node].clone());
         for &object in &node.objects {
             scene.add_instance(Instance {
                 color: placed.color.map(Vec4::truncate),

@@ -113,11 +113,11 @@ pub(super) enum Jobs {
 /// A store for each slot, and the bind groups made from them so far. A clone shares the stores.
 #[derive(Clone, Debug)]
 pub(super) struct Buffers {
-    pub(super) device: wgpu::Device,
+    pub device: wgpu::Device,
     queue: wgpu::Queue,
     storage: Storage,
     stores: HashMap<Slot, Store>,
-    pub(super) groups: HashMap<Stage, wgpu::BindGroup>,
+    pub groups: HashMap<Stage, wgpu::BindGroup>,
 }
 
 impl Buffers {

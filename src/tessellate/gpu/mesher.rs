@@ -31,14 +31,14 @@ pub(super) struct Context<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Mesher {
     is_mirrored: bool,
-    pub(super) chunks: Vec<Chunk>,
+    pub chunks: Vec<Chunk>,
     selection: Option<Selection>,
     /// Those of the geometry when the chunks were last prepared.
     pose: u64,
-    pub(super) form: u64,
+    pub form: u64,
     options: Option<Options>,
     /// Unless the options ask for a level.
-    pub(super) goal: Option<Goal>,
+    pub goal: Option<Goal>,
     pub batches: Vec<Batch>,
     /// Whether it is prepared for a mesh that has not been recorded.
     is_due: bool,

@@ -108,7 +108,7 @@ pub(super) struct Reports {
 }
 
 impl Reports {
-    /// For a mesh of up to [`MAX_SECTIONS`].
+    /// For a mesh of up to [`MAX_CHUNKS`].
     pub fn new(device: &wgpu::Device) -> Self {
         let size = (size_of::<Counters>() + MAX_CHUNKS * size_of::<Launch>()) as u64;
         let report = |_| Report {

@@ -15,7 +15,7 @@ pub(super) struct Starts {
 /// All that does not depend on the pose or the view, however many meshes are made of it.
 #[derive(Debug)]
 pub(super) struct GpuTrees {
-    pub(super) cages: Vec<Arc<CageTables>>,
+    pub cages: Vec<Arc<CageTables>>,
     pub starts: Vec<Starts>,
     /// Its one table also has the nets of the texture coordinates.
     pub buffers: Buffers,

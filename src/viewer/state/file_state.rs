@@ -49,18 +49,18 @@ pub(super) enum Departure {
 #[derive(Default)]
 pub(super) struct Files {
     /// Loads that were started, and the newest that has ended. Only the newest of all counts.
-    pub(super) started: u64,
-    pub(super) ended: u64,
+    pub started: u64,
+    pub ended: u64,
     /// Whether the first model is still being read.
-    pub(super) is_starting: bool,
-    pub(super) exporting: usize,
-    pub(super) choosing: bool,
+    pub is_starting: bool,
+    pub exporting: usize,
+    pub choosing: bool,
     /// What waits until the edits are saved or given up.
-    pub(super) departure: Option<Departure>,
+    pub departure: Option<Departure>,
     /// The document before this one, until this one has been drawn.
     pub replaced: Option<Box<(Document, Controls)>>,
     /// With `--watch`: the watcher, and how the sources were when they were last read or written.
-    pub(super) watching: Option<(Box<dyn Any>, Vec<Stamp>)>,
+    pub watching: Option<(Box<dyn Any>, Vec<Stamp>)>,
 }
 
 impl Files {

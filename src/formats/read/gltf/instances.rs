@@ -104,7 +104,7 @@ fn add_ancestors(
         .collect();
     for &above in new.iter().rev() {
         let parent = nodes[above].parent.and_then(|parent| known[&parent]);
-        known.insert(above, graph.add_node(parent, &nodes[above].name));
+        known.insert(above, graph.add_node(parent, nodes[above].name[..].into()));
     }
     nodes[node].parent.and_then(|parent| known[&parent])
 }

@@ -12,27 +12,27 @@ pub(super) struct Tables {
     /// A vertex's fourth number, which is not multiplied into its coordinates. The list ends with the last that has one.
     weights: Vec<f64>,
     /// The vertices that could not be read, in order. That is an error once one of them is used.
-    pub(super) damaged: Vec<(usize, Diagnostic)>,
+    pub damaged: Vec<(usize, Diagnostic)>,
     uvs: Vec<DVec2>,
     /// Zero where one could not be read.
     normals: Vec<Vec3>,
     /// Of the vertices, up to the last that has one.
-    pub(super) colors: Vec<Option<Vec3>>,
-    pub(super) material: u32,
+    pub colors: Vec<Option<Vec3>>,
+    pub material: u32,
 }
 
 /// The vertices that a statement names, with their texture coordinates and normals if all have valid ones.
 #[derive(Default)]
 pub(super) struct Corners {
-    pub(super) vertices: Vec<u32>,
-    pub(super) uvs: Vec<DVec2>,
-    pub(super) normals: Vec<Vec3>,
+    pub vertices: Vec<u32>,
+    pub uvs: Vec<DVec2>,
+    pub normals: Vec<Vec3>,
 }
 
 /// One statement, without its keyword.
 pub(super) struct Statement<'a> {
-    pub(super) line: usize,
-    pub(super) words: text::Words<'a>,
+    pub line: usize,
+    pub words: text::Words<'a>,
 }
 
 impl Statement<'_> {

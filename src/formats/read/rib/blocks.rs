@@ -10,15 +10,15 @@ use super::requests::Request;
 use super::state::State;
 
 pub(super) struct File {
-    pub(super) path: PathBuf,
-    pub(super) requests: Vec<Request>,
+    pub path: PathBuf,
+    pub requests: Vec<Request>,
 }
 
 /// Requests to carry out: a file, an inline archive or an object.
 #[derive(Clone)]
 pub(super) struct Block {
-    pub(super) file: Rc<File>,
-    pub(super) range: Range<usize>,
+    pub file: Rc<File>,
+    pub range: Range<usize>,
 }
 
 impl Block {
@@ -39,10 +39,10 @@ pub(super) struct Definition {
 /// What an object holds: its own shapes, and instances of other objects.
 #[derive(Default)]
 pub(super) struct Group {
-    pub(super) parts: Vec<Part>,
+    pub parts: Vec<Part>,
     /// Of the instances that it comes to, and of the groups within each other.
-    pub(super) count: usize,
-    pub(super) depth: usize,
+    pub count: usize,
+    pub depth: usize,
 }
 
 pub(super) struct Part {

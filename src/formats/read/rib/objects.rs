@@ -124,7 +124,7 @@ impl Reader {
         let transform = outer * part.transform;
         let color = part.color.or(color);
         let name = &part.name[..part.name.floor_char_boundary(MAX_NAME)];
-        let parent = self.scene.graph.add_node(parent, name);
+        let parent = self.scene.graph.add_node(parent, name.into());
         match &part.target {
             Target::Object(object) => {
                 let name = self.scene.graph.name_of_node(parent);

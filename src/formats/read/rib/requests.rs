@@ -228,8 +228,8 @@ fn is_space(character: char) -> bool {
 
 /// Limits the work of a file that includes others, which could otherwise double with each line.
 pub(super) struct Budget {
-    pub(super) steps: usize,
-    pub(super) bytes: usize,
+    pub steps: usize,
+    pub bytes: usize,
 }
 
 impl Budget {

@@ -17,18 +17,18 @@ use crate::tessellate::gpu::store::Store;
 #[derive(Debug)]
 pub(super) struct Chosen {
     /// That of the object.
-    pub(super) version: u64,
-    pub(super) selection: Selection,
-    pub(super) selected: Arc<Selected>,
+    pub version: u64,
+    pub selection: Selection,
+    pub selected: Arc<Selected>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Chains {
     /// In the order of the last frame's.
-    pub(super) chains: Vec<(Family, Chain)>,
+    pub chains: Vec<(Family, Chain)>,
     /// The chain that has each mesh of the last frame, and the number of its request there.
-    pub(super) places: HashMap<MeshKey, (usize, usize)>,
-    pub(super) chosen: HashMap<MeshKey, Chosen>,
+    pub places: HashMap<MeshKey, (usize, usize)>,
+    pub chosen: HashMap<MeshKey, Chosen>,
 }
 
 impl Chains {

@@ -51,10 +51,10 @@ pub(super) type Family = Option<Scheme>;
 /// What one chain is asked for.
 #[derive(Debug)]
 pub(super) struct Chained {
-    pub(super) family: Family,
-    pub(super) keys: Vec<MeshKey>,
-    pub(super) requests: Vec<Request>,
-    pub(super) budget: u64,
+    pub family: Family,
+    pub keys: Vec<MeshKey>,
+    pub requests: Vec<Request>,
+    pub budget: u64,
     /// About how full it is, as a share of the largest buffers.
-    pub(super) load: f64,
+    pub load: f64,
 }
