@@ -70,7 +70,7 @@ fn measure_zones(id: u32, lane: u32) {
 }
 
 // Lowers the depths of the zones to those of their visible cells.
-fn look(bound: Bound, lane: u32) {
+fn lower_depths(bound: Bound, lane: u32) {
     let width = zone_counts[0] + 1u;
     for (var cell = lane; cell < zone_counts[0] * zone_counts[1]; cell += WORKGROUP) {
         let i = cell % zone_counts[0];
@@ -183,7 +183,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     for (var round = 1u; round <= ROUNDS; round++) {
         measure_zones(id, lane);
         workgroupBarrier();
-        look(bound, lane);
+        lower_depths(bound, lane);
         workgroupBarrier();
         if lane < 2u && round < ROUNDS {
             halve_densest(bound, lane);

@@ -85,9 +85,8 @@ impl Shaping {
                 _ => return Ok(None),
             });
         }
-        Ok(Some(Shape::Patches(Patches::plain(PatchSet::new(
-            patches,
-        )?))))
+        let set = PatchSet::new(patches)?;
+        Ok(Some(Shape::Patches(Patches::plain(set))))
     }
 
     /// Reports the warnings of an outline that comes from `file`.

@@ -1,4 +1,5 @@
-//! Parses the values of options. The words for the library's enums live here so that clap stays out of the library's public interface.
+//! Parses the values of options. The words for the library's enums live here,
+//! so that clap stays out of the library's public interface.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use glam::DVec3;

@@ -17,7 +17,8 @@ impl PolygonMesh {
         Self::build(polygons, true).map(|(mesh, repairs, _)| (mesh, repairs))
     }
 
-    /// Builds a mesh in which vertices that are at one place stay apart. Also returns the vertex of the tables that each came from.
+    /// Builds a mesh in which vertices that are at one place stay apart.
+    /// Also returns the vertex of the tables that each came from.
     pub(crate) fn unwelded(polygons: &Polygons) -> Result<(Self, Repairs, Vec<u32>), MeshError> {
         let (mesh, repairs, sources) = Self::build(polygons, false)?;
         Ok((

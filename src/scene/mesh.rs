@@ -53,8 +53,8 @@ impl Mesh {
         paired.flatten().map_or(self.polygons.clone(), Arc::new)
     }
 
-    /// Analyses the cage, which can take seconds. Unless it `needs_uvs`, a cage with colours loses
-    /// them, because colours are placed best by the faces' own parameters.
+    /// Analyses the cage, which can take seconds. Unless it `needs_uvs`, a cage with colours loses its
+    /// texture coordinates, because colours are placed best by the faces' own parameters.
     pub fn analyze(
         &self,
         tolerance: Option<f64>,

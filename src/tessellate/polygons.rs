@@ -116,7 +116,8 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
             || mesh.edge_sharpness(edge.edge()) >= INFINITELY_SHARP
     };
     let given = |edge: &DirectedEdge| *mesh.normals.get(edge.index()).unwrap_or(&Vec3::ZERO);
-    let looks = |edge: &DirectedEdge| (mesh.uv(*edge), mesh.colors.get(edge.index()), given(edge));
+    let attributes =
+        |edge: &DirectedEdge| (mesh.uv(*edge), mesh.colors.get(edge.index()), given(edge));
     let mut wedge_of = vec![0; 2 * topology.edges().len()];
     let mut normals = Vec::new();
     let mut fan = Vec::new();
@@ -125,7 +126,7 @@ fn wedges(mesh: &PolygonMesh, crease_angle: f64) -> (Vec<u32>, Vec<[f32; 3]>) {
         for sector in sectors.filter(|sector| topology.face(sector[0]) != FaceId::OUTSIDE) {
             let sum: DVec3 = sector.iter().map(area).sum();
             let normal = sum.normalize_or(DVec3::Z).as_vec3();
-            for wedge in sector.chunk_by(|a, b| looks(a) == looks(b)) {
+            for wedge in sector.chunk_by(|a, b| attributes(a) == attributes(b)) {
                 for edge in wedge {
                     wedge_of[edge.index()] = normals.len() as u32;
                 }

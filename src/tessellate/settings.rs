@@ -96,7 +96,7 @@ impl Goal {
                 tolerance - goal.noise
             }
             Detail::PixelError(pixels, view) if pixels.is_finite() && pixels > 0.0 => {
-                goal.look(&Frustum::new(&view, precision.origin).ok_or(TessellateError::View)?);
+                goal.set_view(&Frustum::new(&view, precision.origin).ok_or(TessellateError::View)?);
                 pixels / goal.gain
             }
             Detail::PixelError(pixels, _) => return Err(TessellateError::PixelError(pixels)),
@@ -118,7 +118,7 @@ impl Goal {
         coarsest.check_budget(self.budget)
     }
 
-    fn look(&mut self, frustum: &Frustum) {
+    fn set_view(&mut self, frustum: &Frustum) {
         self.gain = frustum.gain;
         self.has_view = true;
         self.metric.planes = frustum.planes.map(|plane| plane.as_vec4());

@@ -57,7 +57,7 @@ pub(super) fn find(face: &Face, bound: &Bound, spans: &[Span], metric: &Metric) 
                 .collect();
             axis.depths = vec![UNBOUNDED; axis.gaps.len()];
         }
-        look(face, bound, metric, &mut axes);
+        lower_depths(face, bound, metric, &mut axes);
         if round == ROUNDS {
             break;
         }
@@ -89,7 +89,7 @@ pub(super) fn find(face: &Face, bound: &Bound, spans: &[Span], metric: &Metric) 
 }
 
 /// Lowers the depths of the zones to those of their visible cells.
-fn look(face: &Face, bound: &Bound, metric: &Metric, [along_u, along_v]: &mut [Axis; 2]) {
+fn lower_depths(face: &Face, bound: &Bound, metric: &Metric, [along_u, along_v]: &mut [Axis; 2]) {
     let points_at = |u: u32| -> Vec<Vec3> {
         let point = |&v: &u32| face.position(UVec2::new(u, v));
         along_v.cuts.iter().map(point).collect()

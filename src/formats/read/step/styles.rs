@@ -16,7 +16,7 @@ pub(super) struct Styles<'a> {
 
 /// What a search through some styles has found.
 #[derive(Default)]
-struct Look {
+struct Appearance {
     color: Option<Vec3>,
     transparency: f32,
     visits: usize,
@@ -42,23 +42,23 @@ impl<'a> Styles<'a> {
             .rev()
             .take(8)
             .find_map(|&styles| {
-                let mut look = Look::default();
-                self.search(styles, &mut look);
-                Some(look.color?.extend(1.0 - look.transparency))
+                let mut appearance = Appearance::default();
+                self.search(styles, &mut appearance);
+                Some(appearance.color?.extend(1.0 - appearance.transparency))
             })
     }
 
     /// Goes through a reference, or a list of them. The styles of curves and points are passed over.
-    fn search(&self, value: Value, look: &mut Look) {
+    fn search(&self, value: Value, appearance: &mut Appearance) {
         /// Also ends a cycle.
         const MAX_VISITS: usize = 96;
-        look.visits += 1;
-        if look.visits > MAX_VISITS {
+        appearance.visits += 1;
+        if appearance.visits > MAX_VISITS {
             return;
         }
         let Some(entity) = value.id().and_then(|id| self.file.entity(id).ok()) else {
             for item in value.items().take(MAX_VISITS) {
-                self.search(item, look);
+                self.search(item, appearance);
             }
             return;
         };
@@ -66,21 +66,25 @@ impl<'a> Styles<'a> {
         let share = |value: Value| value.number().unwrap_or(0.0).clamp(0.0, 1.0) as f32;
         match entity.kind {
             "COLOUR_RGB" => {
-                look.color = look
+                appearance.color = appearance
                     .color
                     .or(Some([second, third, fourth].map(share).into()))
             }
-            "DRAUGHTING_PRE_DEFINED_COLOUR" => look.color = look.color.or(named(&first.text())),
-            "SURFACE_STYLE_TRANSPARENT" => look.transparency = share(first),
-            "PRESENTATION_STYLE_ASSIGNMENT" | "SURFACE_STYLE_FILL_AREA" => self.search(first, look),
+            "DRAUGHTING_PRE_DEFINED_COLOUR" => {
+                appearance.color = appearance.color.or(named(&first.text()))
+            }
+            "SURFACE_STYLE_TRANSPARENT" => appearance.transparency = share(first),
+            "PRESENTATION_STYLE_ASSIGNMENT" | "SURFACE_STYLE_FILL_AREA" => {
+                self.search(first, appearance)
+            }
             "SURFACE_STYLE_USAGE"
             | "SURFACE_SIDE_STYLE"
             | "FILL_AREA_STYLE"
             | "FILL_AREA_STYLE_COLOUR"
-            | "SURFACE_STYLE_RENDERING" => self.search(second, look),
+            | "SURFACE_STYLE_RENDERING" => self.search(second, appearance),
             "SURFACE_STYLE_RENDERING_WITH_PROPERTIES" => {
-                self.search(second, look);
-                self.search(third, look);
+                self.search(second, appearance);
+                self.search(third, appearance);
             }
             _ => {}
         }
