@@ -120,10 +120,7 @@ impl<'a> Gauge<'a> {
     /// The less, the better a side is to have. It is mostly its error, but among straight sides the
     /// short ones win.
     pub fn cost(&mut self, triangulation: &Triangulation, a: u32, b: u32) -> f64 {
-        let length = triangulation
-            .corner(a)
-            .position
-            .distance(triangulation.corner(b).position);
+        let length = triangulation.length([a, b]);
         let turn = triangulation
             .normal(self.surface, [a, b])
             .distance(triangulation.normal(self.surface, [b, a]));
@@ -212,10 +209,7 @@ impl<'a> Gauge<'a> {
         side @ [a, b]: [u32; 2],
         error: f64,
     ) -> f64 {
-        let length = triangulation
-            .corner(a)
-            .position
-            .distance(triangulation.corner(b).position);
+        let length = triangulation.length([a, b]);
         let cosine = triangulation
             .normal(self.surface, [a, b])
             .dot(triangulation.normal(self.surface, [b, a]));
@@ -252,10 +246,7 @@ impl<'a> Gauge<'a> {
             let reading = self.side(triangulation, a, b);
             worst = worse(worst, reading);
             is_uneven |= reading.is_uneven;
-            let length = triangulation
-                .corner(a)
-                .position
-                .distance(triangulation.corner(b).position);
+            let length = triangulation.length([a, b]);
             if longest.is_none_or(|(most, _)| length > most) {
                 longest = Some((length, reading));
             }

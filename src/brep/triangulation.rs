@@ -53,6 +53,11 @@ impl Triangulation {
         &self.corners[corner as usize]
     }
 
+    /// Of a side, in space.
+    pub fn length(&self, [a, b]: [u32; 2]) -> f64 {
+        self.corner(a).position.distance(self.corner(b).position)
+    }
+
     pub fn add_corner(&mut self, corner: Corner) -> u32 {
         self.corners.push(corner);
         self.corners.len() as u32 - 1
