@@ -49,8 +49,11 @@ impl SceneGraph {
         let mut materials = Vec::new();
         // By an object and the colour of its instance.
         let mut first_materials = HashMap::default();
+        let mut fitted = HashMap::default();
         for instance in &self.instances {
-            let object = self.objects[instance.object].fitted();
+            let object = fitted
+                .entry(instance.object)
+                .or_insert_with(|| self.objects[instance.object].fitted());
             let color = instance
                 .color
                 .map(|color| color.to_array().map(f32::to_bits));
