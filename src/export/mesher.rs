@@ -22,7 +22,8 @@ pub(crate) trait Mesher: Sync {
     }
 
     /// The mesh of a cage the quick way. `None` if that cannot make it, or is unlikely to have fewer
-    /// than `most` triangles.
+    /// than `most` triangles. There is no default, and each mesher judges the count itself, so that
+    /// the npm package can leave the quick way out.
     fn estimated(
         &self,
         limit: &LimitSurface,
