@@ -8,12 +8,12 @@ const INWARD_STEP = 1.0 / 2048.0;
 
 // Returns the least range of the run that holds every vertex whose normal is lost. Those have a
 // normal of zero.
-fn write_run(job: Job, info: FaceInfo, shape: Shape, run: vec2u) -> vec2u {
+fn write_run(job: Job, info: FaceInfo, pattern: FacePattern, run: vec2u) -> vec2u {
     var walk = start_walk(info);
     var lost = vec2u(NONE, 0u);
     var vertex = run.x;
     while vertex < run.y {
-        walk_to(&walk, job, shape, vertex);
+        walk_to(&walk, job, pattern, vertex);
         let part = walk.part;
         let along_u = (part.side & 1u) == 0u;
         let is_far = part.side == 1u || part.side == 2u;
@@ -50,12 +50,12 @@ fn write_run(job: Job, info: FaceInfo, shape: Shape, run: vec2u) -> vec2u {
 // Where the cross product vanishes otherwise, the normal is the limit from inside. Two samples on
 // the way to the middle show the order of the zero by their ratio. With that divided out, they are
 // extrapolated back.
-fn mend_normals(job: Job, info: FaceInfo, shape: Shape, lost: vec2u) {
+fn mend_normals(job: Job, info: FaceInfo, pattern: FacePattern, lost: vec2u) {
     var walk = start_walk(info);
     var near = vec3f();
     for (var sample = 2u * min(lost.x, lost.y); sample < 2u * lost.y; sample++) {
         let vertex = sample / 2u;
-        walk_to(&walk, job, shape, vertex);
+        walk_to(&walk, job, pattern, vertex);
         let on_face = side_point(walk.part.side, along_side(walk, vertex));
         if !IS_LONE {
             focus(info, on_face);
@@ -76,11 +76,11 @@ fn mend_normals(job: Job, info: FaceInfo, shape: Shape, lost: vec2u) {
 }
 
 // Shades those roundings of creases as sharp that the face's marks pass over.
-fn sharpen_normals(job: Job, info: FaceInfo, shape: Shape, run: vec2u) {
-    let widest = unresolved_widths(shape, job.offsets[MARKS]);
+fn sharpen_normals(job: Job, info: FaceInfo, pattern: FacePattern, run: vec2u) {
+    let widest = unresolved_widths(pattern, job.offsets[MARKS]);
     var walk = start_walk(info);
     for (var vertex = run.x; vertex < run.y && info.creases != 0u; vertex++) {
-        walk_to(&walk, job, shape, vertex);
+        walk_to(&walk, job, pattern, vertex);
         let on_face = side_point(walk.part.side, along_side(walk, vertex));
         let place = beyond_roundings(info.creases, on_face, widest);
         if any(place != on_face) {

@@ -63,7 +63,7 @@ fn count_round(round: u32, id: u32, lane: u32) {
         let info = face_info(id);
         load_member(info.member);
         for (var candidate = 0u; candidate < candidates; candidate++) {
-            let sizes = sizes_of(shape_of(id, candidate_scale(round, candidate)), info.poles);
+            let sizes = sizes_of(pattern_of(id, candidate_scale(round, candidate)), info.poles);
             let is_over = passes_in_group(3u * candidate, sizes[TRIANGLES], limits.x)
                 | passes_in_group(3u * candidate + 1u, sizes[VERTICES], limits.y)
                 | passes_in_group(3u * candidate + 2u, of_instances(sizes[TRIANGLES]), limits.z);
@@ -103,16 +103,16 @@ fn sixteenths(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocatio
     count_round(2u, invocation(id), lane);
 }
 
-// Writes the shape of each face, and the size of each face and seam for scan.wgsl to sum.
+// Writes the pattern of each face, and the size of each face and seam for scan.wgsl to sum.
 @compute @workgroup_size(WORKGROUP)
 fn lay_out(@builtin(global_invocation_id) invocation_id: vec3u) {
     let id = invocation(invocation_id);
     let end = settings.face_count + settings.seam_count;
     let scale = chosen_scale();
     if id < settings.face_count {
-        let shape = shape_of(id, scale);
-        store_shape(id, shape);
-        offsets[id] = sizes_of(shape, face_info(id).poles);
+        let pattern = pattern_of(id, scale);
+        store_pattern(id, pattern);
+        offsets[id] = sizes_of(pattern, face_info(id).poles);
     } else if id < end {
         offsets[id] = seam_sizes(segments(seam_ruler(id - settings.face_count), scale));
     } else if id == end {

@@ -3,7 +3,7 @@
 // The face of this invocation.
 var<private> job: Job;
 var<private> info: FaceInfo;
-var<private> shape: Shape;
+var<private> pattern: FacePattern;
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -13,11 +13,11 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     job = find_face_job(invocation(id));
     info = face_info(job.id);
     load_member(info.member);
-    shape = stored_shape(job.id);
+    pattern = stored_pattern(job.id);
     write_grid();
-    let run = run_of(shape, job.index);
-    let is_ribbon = shape.ribbon != NO_RIBBON;
-    write_ring(select(run, within(run, shape.ribbon), is_ribbon));
+    let run = run_of(pattern, job.index);
+    let is_ribbon = pattern.ribbon != NO_RIBBON;
+    write_ring(select(run, within(run, pattern.ribbon), is_ribbon));
     if is_ribbon {
         write_fans(run);
     }
@@ -25,14 +25,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
 // Two triangles for each cell of the job's strip.
 fn write_grid() {
-    let strip = strip_of(shape, job.index);
-    let first = job.offsets[TRIANGLES] + ring_triangles(shape, info.poles);
-    let cells = shape.cells - 2u;
-    let steps = inner_steps(shape);
+    let strip = strip_of(pattern, job.index);
+    let first = job.offsets[TRIANGLES] + ring_triangles(pattern, info.poles);
+    let cells = pattern.cells - 2u;
+    let steps = inner_steps(pattern);
     let slots = 2u * select(vec2u(1u, cells.x), vec2u(cells.y, 1u), BY_COLUMNS);
     let end = min(strip.end, cells + 1u);
     for (var column = strip.first.x; column < end.x; column++) {
-        var low = job.offsets[VERTICES] + inner_vertex(shape, column, strip.first.y);
+        var low = job.offsets[VERTICES] + inner_vertex(pattern, column, strip.first.y);
         var slot = first + dot(vec2u(column, strip.first.y) - 1u, slots);
         for (var row = strip.first.y; row < end.y; row++) {
             let high = low + steps.y;
@@ -76,7 +76,7 @@ struct Rail {
 }
 
 fn first_on(side: u32) -> u32 {
-    return sum(shape.sides * sides_before(side));
+    return sum(pattern.sides * sides_before(side));
 }
 
 fn side_of(segment: u32) -> u32 {
@@ -91,44 +91,44 @@ fn within(run: vec2u, side: u32) -> vec2u {
 fn rail_of(side: u32) -> Rail {
     let poles = pole_flags(info.poles);
     let first = first_on(side);
-    let end = first + shape.sides[side];
-    if shape.ribbon != NO_RIBBON {
+    let end = first + pattern.sides[side];
+    if pattern.ribbon != NO_RIBBON {
         let before = (side + 3u) & 3u;
-        let steps = shape.sides[side + 2u];
-        let count = steps + shape.sides[side] * (1u - poles[side]);
-        let skipped = u32(shape.sides[before] > 1u) | poles[before];
-        let kept = vec2u(skipped, count - u32(shape.sides[side + 1u] > 1u));
+        let steps = pattern.sides[side + 2u];
+        let count = steps + pattern.sides[side] * (1u - poles[side]);
+        let skipped = u32(pattern.sides[before] > 1u) | poles[before];
+        let kept = vec2u(skipped, count - u32(pattern.sides[side + 1u] > 1u));
         let far_end = first_on(side + 3u);
         return Rail(side, first, end, far_end, NONE, steps, far_end, 0u - skipped, kept, poles[side] != 0u);
     }
-    let inner = shape.cells - 1u;
+    let inner = pattern.cells - 1u;
     let counts = inner.xyxy - 1u;
-    let before = sum((shape.sides * (1u - poles) + counts) * sides_before(side));
-    let corner = inner_vertex(shape, vec4u(1u, inner.xx, 1u)[side], vec4u(1u, 1u, inner.yy)[side]);
-    let strides = vec4u(inner_steps(shape), 0u - inner_steps(shape));
+    let before = sum((pattern.sides * (1u - poles) + counts) * sides_before(side));
+    let corner = inner_vertex(pattern, vec4u(1u, inner.xx, 1u)[side], vec4u(1u, 1u, inner.yy)[side]);
+    let strides = vec4u(inner_steps(pattern), 0u - inner_steps(pattern));
     let steps = counts[side];
     return Rail(side, first, end, corner, strides[side], steps, steps + 1u, before, vec2u(0u, NONE), poles[side] != 0u);
 }
 
 // The border closes on its vertex 0.
 fn on_border(vertex: u32) -> u32 {
-    return select(vertex, 0u, vertex == shape.border);
+    return select(vertex, 0u, vertex == pattern.border);
 }
 
 fn rail_vertex(rail: Rail, step: u32) -> u32 {
     let vertex = rail.first_inner + step * rail.stride;
-    return select(on_border(vertex), vertex, shape.ribbon == NO_RIBBON);
+    return select(on_border(vertex), vertex, pattern.ribbon == NO_RIBBON);
 }
 
 // A walk that goes against the rail, and is at the part that has `step`. A line of the grid is one part.
 fn walk_against(rail: Rail, step: u32) -> Walk {
     var walk = start_walk(info);
-    if shape.ribbon == NO_RIBBON {
+    if pattern.ribbon == NO_RIBBON {
         walk.part.end = ONE;
         walk.part.reversed = u32(rail.side < 2u);
-        walk.marks = grid_marks(job, shape, rail.side & 1u);
+        walk.marks = grid_marks(job, pattern, rail.side & 1u);
     } else {
-        walk_to(&walk, job, shape, rail.far_end - min(step + 1u, rail.steps));
+        walk_to(&walk, job, pattern, rail.far_end - min(step + 1u, rail.steps));
     }
     return walk;
 }
@@ -145,7 +145,7 @@ fn is_step_first(rail: Rail, segment: u32, outer: vec2u, step: u32, inner: vec2u
     let lean = (outer.y - outer.x) >> select(16u, 6u, IS_EVEN);
     let is_before = inner.x + inner.y <= outer.x + outer.y + select(0u - lean, lean, (rail.side & 1u) == 0u);
     // Both sides of a ribbon may leave one pole. Then only the first cross edge is joined to it.
-    let leaves_pole = shape.ribbon == 1u && info.poles != 0u;
+    let leaves_pole = pattern.ribbon == 1u && info.poles != 0u;
     let from_pole = (segment > rail.first_outer) & ((step == 0u) | is_before);
     return (step < rail.steps) & select(is_before, from_pole, leaves_pole);
 }
@@ -153,7 +153,7 @@ fn is_step_first(rail: Rail, segment: u32, outer: vec2u, step: u32, inner: vec2u
 // The steps of the rail that come before a segment's own triangle, by bisection.
 fn apex_of(rail: Rail, segment: u32) -> u32 {
     var walk = start_walk(info);
-    walk_to(&walk, job, shape, segment);
+    walk_to(&walk, job, pattern, segment);
     let outer = vec2u(along_side(walk, segment), along_side(walk, segment + 1u));
     var low = 0u;
     var high = rail.steps;
@@ -196,7 +196,7 @@ fn write_ring(segments: vec2u) {
     var walk = start_walk(info);
     while segment < segments.y {
         // As far as both stay on one part.
-        walk_to(&walk, job, shape, segment);
+        walk_to(&walk, job, pattern, segment);
         let rail = rail_of(walk.part.side);
         let against = walk_against(rail, step);
         let end_segment = min(segments.y, walk_end(walk));
@@ -224,12 +224,12 @@ fn write_ring(segments: vec2u) {
 
 // The triangles on those segments of `run` that are on an end of a ribbon.
 fn write_fans(run: vec2u) {
-    let rail = rail_of(shape.ribbon);
+    let rail = rail_of(pattern.ribbon);
     var slot = rail.kept.y - rail.kept.x;
     for (var end = 0u; end < 2u; end++) {
         let side = (rail.side + select(1u, 3u, end == 0u)) & 3u;
         let own = within(run, side);
-        if shape.sides[side] > 1u && own.x < own.y {
+        if pattern.sides[side] > 1u && own.x < own.y {
             // The tip follows from the apex of the ribbon's segment beside the fan.
             let apex = apex_of(rail, select(rail.end_outer - 1u, rail.first_outer, end == 0u));
             let first_tip = select(rail_vertex(rail, 1u), rail.first_outer + 1u, apex == 0u);
@@ -239,7 +239,7 @@ fn write_fans(run: vec2u) {
                 write_triangle(slot + segment - first_on(side), vec3u(segment, on_border(segment + 1u), tip));
             }
         }
-        slot += select(0u, shape.sides[side], shape.sides[side] > 1u);
+        slot += select(0u, pattern.sides[side], pattern.sides[side] > 1u);
         if end == 1u { break; }
     }
 }

@@ -11,14 +11,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if info.kernel != KERNEL {
         return;
     }
-    let shape = stored_shape(job.id);
+    let pattern = stored_pattern(job.id);
     if IS_LONE {
         load_piece(info, 0u);
     }
-    write_strip(job, info, shape);
-    let lost = write_run(job, info, shape, run_of(shape, job.index));
-    mend_normals(job, info, shape, lost);
+    write_strip(job, info, pattern);
+    let lost = write_run(job, info, pattern, run_of(pattern, job.index));
+    mend_normals(job, info, pattern, lost);
     if HAS_ROUNDINGS {
-        sharpen_normals(job, info, shape, run_of(shape, job.index));
+        sharpen_normals(job, info, pattern, run_of(pattern, job.index));
     }
 }

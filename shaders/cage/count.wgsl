@@ -51,14 +51,14 @@ fn count_face(id: u32) {
         sides += vec4u(vec4u(0u, 1u, 2u, 3u) == vec4u(part.side)) * count;
         if part_id + 1u == end { break; }
     }
-    var shape = Shape();
+    var pattern = FacePattern();
     if is_visible {
-        shape = shape_with(info, cells, sides);
+        pattern = pattern_with(info, cells, sides);
     }
-    let sizes = sizes_of(shape, info.poles);
-    store_shape(id, shape);
+    let sizes = sizes_of(pattern, info.poles);
+    store_pattern(id, pattern);
     offsets[id] = sizes;
-    offsets[interior_entry(id)] = vec4u(sizes[VERTICES] - shape.border, 0u, 0u, 0u);
+    offsets[interior_entry(id)] = vec4u(sizes[VERTICES] - pattern.border, 0u, 0u, 0u);
     if is_visible {
         let is_too_fine = any(sides > vec4u(TOO_FINE)) | any(cells > vec2u(TOO_FINE));
         add_to_group(TRIANGLE_SUM, select(sizes[TRIANGLES], 1u << 30u, is_too_fine));

@@ -28,14 +28,14 @@ fn ring_of(seam_or_corner: u32) -> vec2u {
 }
 
 fn inner_site(face: u32, index: u32) -> Site {
-    let shape = stored_shape(face);
-    let width = max(select(shape.cells.x, shape.cells.y, BY_COLUMNS), 2u) - 1u;
+    let pattern = stored_pattern(face);
+    let width = max(select(pattern.cells.x, pattern.cells.y, BY_COLUMNS), 2u) - 1u;
     let line = index / width;
     let place = vec2u(index - line * width, line);
     let cell = 1u + select(place, place.yx, BY_COLUMNS);
     let job = Job(face, 0u, offsets[face]);
-    let at = vec2u(inner_mark(grid_marks(job, shape, 0u), cell.x), inner_mark(grid_marks(job, shape, 1u), cell.y));
-    return Site(face, at, shape.border + index);
+    let at = vec2u(inner_mark(grid_marks(job, pattern, 0u), cell.x), inner_mark(grid_marks(job, pattern, 1u), cell.y));
+    return Site(face, at, pattern.border + index);
 }
 
 // The entry among the seams and the interiors that has the point at `offset`, by bisection.
@@ -110,34 +110,34 @@ fn place_of_normal(site: Site, is_inner: bool) -> vec2u {
     if IS_EVEN || !HAS_ROUNDINGS {
         return site.at;
     }
-    let shape = stored_shape(site.face);
-    let place = beyond_roundings(face_info(site.face).creases, site.at, unresolved_widths(shape, offsets[site.face][MARKS]));
-    return select(place, site.at, is_inner | (shape.cells.x == 0u));
+    let pattern = stored_pattern(site.face);
+    let place = beyond_roundings(face_info(site.face).creases, site.at, unresolved_widths(pattern, offsets[site.face][MARKS]));
+    return select(place, site.at, is_inner | (pattern.cells.x == 0u));
 }
 
 // The border vertex that `part` starts with. A side has at most two parts.
-fn first_vertex_of(part: Part, shape: Shape) -> u32 {
-    var first = sum(shape.sides * sides_before(part.side));
+fn first_vertex_of(part: Part, pattern: FacePattern) -> u32 {
+    var first = sum(pattern.sides * sides_before(part.side));
     if part.start > 0u {
         let entry = settings.face_count + part.seam;
-        first += shape.sides[part.side] - (offsets[entry + 1u][VERTICES] - offsets[entry][VERTICES] + 1u);
+        first += pattern.sides[part.side] - (offsets[entry + 1u][VERTICES] - offsets[entry][VERTICES] + 1u);
     }
     return first;
 }
 
 // Writes the vertex of the point at `site`, or all those of a collapsed `part`.
 fn write_vertices(site: Site, part: Part, is_inner: bool, position: vec3f, normal: vec3f) {
-    let shape = stored_shape(site.face);
-    if (shape.sides.x == 0u) | (site.face < page.first_face) | (site.face >= page.end_face) {
+    let pattern = stored_pattern(site.face);
+    if (pattern.sides.x == 0u) | (site.face < page.first_face) | (site.face >= page.end_face) {
         return;
     }
     let start = offsets[site.face][VERTICES] - page.base[VERTICES];
-    let vertex = start + site.vertex + select(first_vertex_of(part, shape), 0u, is_inner);
+    let vertex = start + site.vertex + select(first_vertex_of(part, pattern), 0u, is_inner);
     let uv = texture_at(site.face, site.at);
     vertices[vertex] = pack_vertex(position, normal, uv);
     if KERNEL != CUBIC && part.seam == NONE && !is_inner {
-        let marks = marks_from(offsets[site.face][MARKS], shape.sides.x);
-        for (var index = 1u; index < shape.sides.x; index++) {
+        let marks = marks_from(offsets[site.face][MARKS], pattern.sides.x);
+        for (var index = 1u; index < pattern.sides.x; index++) {
             let own = select(vec2f(to_unit(inner_mark(marks, index)), 0.0), uv, has_texture(site.face));
             vertices[vertex + index] = pack_vertex(position, normal, own);
         }

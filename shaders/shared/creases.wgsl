@@ -56,8 +56,8 @@ fn beyond_roundings(creases: u32, at: vec2u, widest: vec4u) -> vec2u {
 }
 
 // For each side of a face, the widest rounding there that its marks pass over. They start at `first_mark`.
-fn unresolved_widths(shape: Shape, first_mark: u32) -> vec4u {
-    let rows = first_mark + shape.cells.x - 1u;
-    let inner_grid = vec4u(from_marks(first_mark), from_marks(rows), from_marks(rows - 1u), from_marks(rows + shape.cells.y - 2u));
+fn unresolved_widths(pattern: FacePattern, first_mark: u32) -> vec4u {
+    let rows = first_mark + pattern.cells.x - 1u;
+    let inner_grid = vec4u(from_marks(first_mark), from_marks(rows), from_marks(rows - 1u), from_marks(rows + pattern.cells.y - 2u));
     return gaps_around(inner_grid) / CELL_OVER_ROUNDING;
 }

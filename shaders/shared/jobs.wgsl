@@ -33,8 +33,8 @@ fn find_face_job(number: u32) -> Job {
 }
 
 // The border vertices of run `index`, from x up to y.
-fn run_of(shape: Shape, index: u32) -> vec2u {
-    return min(vec2u(index, index + 1u) * RUN_LENGTH, vec2u(shape.border));
+fn run_of(pattern: FacePattern, index: u32) -> vec2u {
+    return min(vec2u(index, index + 1u) * RUN_LENGTH, vec2u(pattern.border));
 }
 
 // Columns and rows are the lines of the grid, so the inner ones start at 1.
@@ -43,12 +43,12 @@ struct Strip {
     end: vec2u,
 }
 
-fn strip_of(shape: Shape, index: u32) -> Strip {
-    let counts = strip_counts(shape);
+fn strip_of(pattern: FacePattern, index: u32) -> Strip {
+    let counts = strip_counts(pattern);
     if index >= counts.x * counts.y {
         return Strip();
     }
-    let inner = shape.cells - 1u;
+    let inner = pattern.cells - 1u;
     let band = index / counts.x;
     let cell = vec2u(index - band * counts.x, band);
     // Equal shares, so that no invocation waits for another.
@@ -56,17 +56,17 @@ fn strip_of(shape: Shape, index: u32) -> Strip {
 }
 
 // From a vertex of the inner grid to the next in u, and to the next in v.
-fn inner_steps(shape: Shape) -> vec2u {
-    return select(vec2u(1u, shape.cells.x - 1u), vec2u(shape.cells.y - 1u, 1u), BY_COLUMNS);
+fn inner_steps(pattern: FacePattern) -> vec2u {
+    return select(vec2u(1u, pattern.cells.x - 1u), vec2u(pattern.cells.y - 1u, 1u), BY_COLUMNS);
 }
 
-fn inner_vertex(shape: Shape, column: u32, row: u32) -> u32 {
-    return shape.border + dot(vec2u(column, row) - 1u, inner_steps(shape));
+fn inner_vertex(pattern: FacePattern, column: u32, row: u32) -> u32 {
+    return pattern.border + dot(vec2u(column, row) - 1u, inner_steps(pattern));
 }
 
 // The lines of a face's grid in u (axis 0) or v.
-fn grid_marks(job: Job, shape: Shape, axis: u32) -> Marks {
-    return marks_from(job.offsets[MARKS] + axis * (shape.cells.x - 1u), shape.cells[axis]);
+fn grid_marks(job: Job, pattern: FacePattern, axis: u32) -> Marks {
+    return marks_from(job.offsets[MARKS] + axis * (pattern.cells.x - 1u), pattern.cells[axis]);
 }
 
 fn seam_marks(seam: u32) -> Marks {
@@ -96,14 +96,14 @@ fn walk_end(walk: Walk) -> u32 {
 }
 
 // Walks on to the part on which border vertex `vertex` starts a segment.
-fn walk_to(walk: ptr<function, Walk>, job: Job, shape: Shape, vertex: u32) {
+fn walk_to(walk: ptr<function, Walk>, job: Job, pattern: FacePattern, vertex: u32) {
     while vertex >= walk_end(*walk) {
         let part_id = (*walk).part_id + 1u;
         let part = part_at(part_id);
         let seam = select(part.seam, 0u, part.seam == NONE);
         let start = offsets[settings.face_count + seam];
         // A collapsed side has no seam, and takes the ruler of its face.
-        let on_face = vec2u(grid_marks(job, shape, part.side & 1u).first, shape.sides[part.side]);
+        let on_face = vec2u(grid_marks(job, pattern, part.side & 1u).first, pattern.sides[part.side]);
         let on_seam = vec2u(start[MARKS], offsets[settings.face_count + seam + 1u][MARKS] - start[MARKS] + 1u);
         let ruler = select(on_seam, on_face, part.seam == NONE);
         let seam_start = settings.corner_count + start[VERTICES] - page.seam_point_base - 1u;

@@ -29,11 +29,11 @@ fn sides_before(side: u32) -> vec4u {
 }
 
 // A culled face has no cells.
-fn shape_of(id: u32, scale: Scale) -> Shape {
+fn pattern_of(id: u32, scale: Scale) -> FacePattern {
     let info = face_info(id);
     let cells = vec2u(segments(2u * id, scale), segments(2u * id + 1u, scale));
     if cells.x == 0u {
-        return Shape();
+        return FacePattern();
     }
     var sides = vec4u();
     for (var k = 0u; k < info.part_count; k++) {
@@ -42,11 +42,11 @@ fn shape_of(id: u32, scale: Scale) -> Shape {
         let ruler = select(seam_ruler(part.seam), 2u * id + (part.side & 1u), part.seam == NONE);
         sides += vec4u(vec4u(0u, 1u, 2u, 3u) == vec4u(part.side)) * segments(ruler, scale);
     }
-    return shape_with(info, cells, sides);
+    return pattern_with(info, cells, sides);
 }
 
 // For a face whose rulers have so many `cells`, and whose `sides` so many segments.
-fn shape_with(info: FaceInfo, cells: vec2u, sides: vec4u) -> Shape {
+fn pattern_with(info: FaceInfo, cells: vec2u, sides: vec4u) -> FacePattern {
     let is_simple = info.poles <= 1u && info.part_count <= MAX_RIBBON_PARTS;
     // A pole cannot be the tip of a fan along the side that leaves it.
     let on_first = is_simple && cells.y == 1u && (info.poles == 0u || sides.y + sides.w == 2u);
@@ -57,39 +57,39 @@ fn shape_with(info: FaceInfo, cells: vec2u, sides: vec4u) -> Shape {
     } else if on_second {
         ribbon = 1u;
     }
-    return Shape(sides, max(cells, vec2u(2u)), sum(sides), ribbon);
+    return FacePattern(sides, max(cells, vec2u(2u)), sum(sides), ribbon);
 }
 
 // The inner grid's vertices in u and v.
-fn inner_size(shape: Shape) -> vec2u {
-    return select(vec2u(), shape.cells - 1u, shape.ribbon == NO_RIBBON);
+fn inner_size(pattern: FacePattern) -> vec2u {
+    return select(vec2u(), pattern.cells - 1u, pattern.ribbon == NO_RIBBON);
 }
 
 // Every segment of the border and every side of the inner grid is the base of one triangle, but for
 // collapsed ones.
-fn ring_triangles(shape: Shape, poles: u32) -> u32 {
-    let outer = shape.border - sum(shape.sides * pole_flags(poles));
-    return select(outer - 2u, outer + 2u * (shape.cells.x + shape.cells.y - 4u), shape.ribbon == NO_RIBBON);
+fn ring_triangles(pattern: FacePattern, poles: u32) -> u32 {
+    let outer = pattern.border - sum(pattern.sides * pole_flags(poles));
+    return select(outer - 2u, outer + 2u * (pattern.cells.x + pattern.cells.y - 4u), pattern.ribbon == NO_RIBBON);
 }
 
 // The strips across and down the inner grid.
-fn strip_counts(shape: Shape) -> vec2u {
-    let inner = inner_size(shape);
+fn strip_counts(pattern: FacePattern) -> vec2u {
+    let inner = inner_size(pattern);
     return vec2u(divide_up(inner.x, STRIP_COLUMNS), divide_up(inner.y, STRIP_ROWS));
 }
 
 // Vertices, triangles, jobs and marks.
-fn sizes_of(shape: Shape, poles: u32) -> vec4u {
-    if shape.cells.x == 0u {
+fn sizes_of(pattern: FacePattern, poles: u32) -> vec4u {
+    if pattern.cells.x == 0u {
         return vec4u();
     }
-    let inner = inner_size(shape);
+    let inner = inner_size(pattern);
     let grid = max(inner, vec2u(1u)) - 1u;
     return vec4u(
-        shape.border + inner.x * inner.y,
-        ring_triangles(shape, poles) + 2u * grid.x * grid.y,
-        max(strip_counts(shape).x * strip_counts(shape).y, divide_up(shape.border, RUN_LENGTH)),
-        shape.cells.x + shape.cells.y - 2u,
+        pattern.border + inner.x * inner.y,
+        ring_triangles(pattern, poles) + 2u * grid.x * grid.y,
+        max(strip_counts(pattern).x * strip_counts(pattern).y, divide_up(pattern.border, RUN_LENGTH)),
+        pattern.cells.x + pattern.cells.y - 2u,
     );
 }
 

@@ -169,7 +169,7 @@ struct Ruler {
 alias Scale = vec2u;
 
 // How one face is cut into triangles. See pattern.wgsl.
-struct Shape {
+struct FacePattern {
     sides: vec4u,
     cells: vec2u,
     border: u32,
@@ -294,12 +294,12 @@ fn parts_on(seam: u32) -> vec2u {
     return from_parts(2u * settings.part_count + seam).xy;
 }
 
-fn stored_shape(id: u32) -> Shape {
-    let b = from_shapes(2u * id + 1u);
-    return Shape(from_shapes(2u * id), b.xy, b.z, b.w);
+fn stored_pattern(id: u32) -> FacePattern {
+    let b = from_face_patterns(2u * id + 1u);
+    return FacePattern(from_face_patterns(2u * id), b.xy, b.z, b.w);
 }
 
-fn store_shape(id: u32, shape: Shape) {
-    to_shapes(2u * id, shape.sides);
-    to_shapes(2u * id + 1u, vec4u(shape.cells, shape.border, shape.ribbon));
+fn store_pattern(id: u32, pattern: FacePattern) {
+    to_face_patterns(2u * id, pattern.sides);
+    to_face_patterns(2u * id + 1u, vec4u(pattern.cells, pattern.border, pattern.ribbon));
 }

@@ -43,7 +43,7 @@ pub(crate) struct CageTables {
 
 /// Where the vertices of a cage are.
 #[derive(Clone, Debug)]
-pub(crate) struct Pose {
+pub(crate) struct CagePose {
     /// Measured from the precision's origin, in its unit.
     pub points: Vec<Vec4>,
     pub precision: Precision,
@@ -93,7 +93,7 @@ impl CageTables {
     }
 
     /// Plans `pose` for a usual picture, to learn which faces are costly.
-    fn rehearse(&mut self, pose: &Pose) {
+    fn rehearse(&mut self, pose: &CagePose) {
         let tolerance = 7e-4 * pose.bounds.diagonal();
         let metric = Metric {
             tolerance: tolerance as f32,
@@ -152,7 +152,7 @@ impl CageTables {
         &self,
         positions: &[DVec3],
         origin: Option<DVec3>,
-    ) -> Result<Pose, TessellateError> {
+    ) -> Result<CagePose, TessellateError> {
         let bounds = bounds_of_cage(positions, self.vertex_count)?;
         let precision = Precision::of_pose(bounds, origin, self.trees.accuracy);
         let scale = precision.unit.recip();
@@ -161,7 +161,7 @@ impl CageTables {
                 .as_vec3()
                 .extend(0.0)
         };
-        Ok(Pose {
+        Ok(CagePose {
             points: positions.iter().map(point).collect(),
             precision,
             bounds,

@@ -76,19 +76,20 @@ impl JobSize {
     }
 }
 
+/// How one face is cut into triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Shape {
+pub(crate) struct FacePattern {
     /// The segments along each side.
     pub sides: [u32; 4],
     /// The cells of the grid in u and v: at least two, but none for a culled face.
     pub cells: [u32; 2],
     pub border: u32,
-    /// The side on which a ribbon stands, or [`Shape::NO_RIBBON`].
+    /// The side on which a ribbon stands, or [`FacePattern::NO_RIBBON`].
     pub ribbon: u32,
 }
 
-impl Shape {
+impl FacePattern {
     pub const NO_RIBBON: u32 = 4;
 
     fn new(tables: &Tables, rulers: &[Ruler], scale: Scale, face: usize) -> Self {
@@ -179,7 +180,7 @@ impl Size {
     /// Counts the mesh that `rulers` make at `scale`, without laying it out.
     pub fn of(tables: &Tables, rulers: &[Ruler], scale: Scale) -> Self {
         let size = |(id, info): (usize, &FaceInfo)| {
-            let sizes = Shape::new(tables, rulers, scale, id).sizes(info, JobSize::HARDWARE);
+            let sizes = FacePattern::new(tables, rulers, scale, id).sizes(info, JobSize::HARDWARE);
             Self {
                 vertices: sizes[VERTICES].into(),
                 triangles: sizes[TRIANGLES].into(),
@@ -346,7 +347,7 @@ pub(crate) struct Pattern {
     /// Two for each face, then one for each seam.
     pub rulers: Vec<Ruler>,
     pub scale: Scale,
-    pub shapes: Vec<Shape>,
+    pub faces: Vec<FacePattern>,
     /// For each face, then each seam, then the end: the sum of the sizes before it.
     pub offsets: Vec<[u32; 4]>,
     /// The inner marks of all rulers, once they are placed. Without them all rulers are even.
@@ -356,19 +357,19 @@ pub(crate) struct Pattern {
 impl Pattern {
     /// Lays out rulers whose mesh has at most [`MAX_VERTICES`].
     pub fn new(tables: &Tables, rulers: Vec<Ruler>, scale: Scale, jobs: JobSize) -> Self {
-        let faces = (0..tables.faces.len()).into_par_iter().with_min_len(1024);
-        let shapes: Vec<Shape> = faces
-            .map(|id| Shape::new(tables, &rulers, scale, id))
+        let ids = (0..tables.faces.len()).into_par_iter().with_min_len(1024);
+        let faces: Vec<FacePattern> = ids
+            .map(|id| FacePattern::new(tables, &rulers, scale, id))
             .collect();
-        let face_sizes = shapes
+        let face_sizes = faces
             .iter()
             .zip(&tables.faces)
-            .map(|(shape, info)| shape.sizes(info, jobs));
-        let seam_sizes = rulers[2 * shapes.len()..].iter().map(|ruler| {
+            .map(|(face_pattern, info)| face_pattern.sizes(info, jobs));
+        let seam_sizes = rulers[2 * faces.len()..].iter().map(|ruler| {
             let points = ruler.segments(scale).saturating_sub(1);
             [points, 0, points.div_ceil(jobs.run_length), points]
         });
-        let mut offsets = Vec::with_capacity(shapes.len() + tables.seams.len() + 1);
+        let mut offsets = Vec::with_capacity(faces.len() + tables.seams.len() + 1);
         let mut total = [0; 4];
         for size in face_sizes.chain(seam_sizes) {
             offsets.push(total);
@@ -378,7 +379,7 @@ impl Pattern {
         Self {
             rulers,
             scale,
-            shapes,
+            faces,
             offsets,
             marks: None,
         }
@@ -426,7 +427,7 @@ impl Pattern {
     /// The sizes of all faces together.
     #[inline]
     pub fn total(&self) -> [u32; 4] {
-        self.offsets[self.shapes.len()]
+        self.offsets[self.faces.len()]
     }
 
     /// The sizes of all seams together.
@@ -439,8 +440,8 @@ impl Pattern {
     }
 
     pub fn statistics(&self, tables: &Tables, error: Option<f64>) -> Statistics {
-        let faces = self.shapes.iter().zip(&tables.faces);
-        let visible = faces.filter(|(shape, _)| shape.border > 0);
+        let faces = self.faces.iter().zip(&tables.faces);
+        let visible = faces.filter(|(face_pattern, _)| face_pattern.border > 0);
         Statistics {
             vertices: self.total()[VERTICES] as usize,
             triangles: self.total()[TRIANGLES] as usize,
@@ -453,7 +454,7 @@ impl Pattern {
     /// The marks of a ruler that has so many `segments`.
     #[inline(always)]
     fn marks_of(&self, ruler: usize, segments: u32) -> Marks<'_> {
-        let faces = self.shapes.len();
+        let faces = self.faces.len();
         let Some(marks) = &self.marks else {
             return Marks::new(segments, None);
         };
@@ -461,7 +462,7 @@ impl Pattern {
             Some(seam) => self.offsets[faces + seam][MARKS],
             None => {
                 self.offsets[ruler / 2][MARKS]
-                    + (ruler as u32 % 2) * (self.shapes[ruler / 2].cells[0] - 1)
+                    + (ruler as u32 % 2) * (self.faces[ruler / 2].cells[0] - 1)
             }
         };
         Marks::new(segments, Some(&marks[first as usize..]))
@@ -470,12 +471,12 @@ impl Pattern {
     /// The lines of a face's grid in u (axis 0) or v.
     #[inline]
     pub fn grid(&self, face: usize, axis: usize) -> Marks<'_> {
-        self.marks_of(2 * face + axis, self.shapes[face].cells[axis])
+        self.marks_of(2 * face + axis, self.faces[face].cells[axis])
     }
 
     #[inline(always)]
     pub fn seam(&self, seam: usize) -> Marks<'_> {
-        let ruler = 2 * self.shapes.len() + seam;
+        let ruler = 2 * self.faces.len() + seam;
         self.marks_of(ruler, self.rulers[ruler].segments(self.scale))
     }
 
@@ -483,14 +484,14 @@ impl Pattern {
     #[inline(always)]
     pub fn seam_start(&self, tables: &Tables, seam: u32) -> u32 {
         let before =
-            self.offsets[self.shapes.len() + seam as usize][VERTICES] - self.total()[VERTICES];
+            self.offsets[self.faces.len() + seam as usize][VERTICES] - self.total()[VERTICES];
         tables.corners.len() as u32 + before - 1
     }
 
     /// The border of a face, counter-clockwise from its corner 0. A culled face has none.
     #[inline]
     pub fn border<'a>(&'a self, tables: &'a Tables, face: usize) -> Border<'a> {
-        let parts = if self.shapes[face].border > 0 {
+        let parts = if self.faces[face].border > 0 {
             tables.parts_of(face)
         } else {
             &[]
@@ -533,7 +534,7 @@ impl Pattern {
         let mut seam_ids = vec![NONE; tables.corners.len() + self.seam_total()[VERTICES] as usize];
         let mut ids = Vec::with_capacity(self.total()[VERTICES] as usize);
         let mut next = 0;
-        for (face, shape) in self.shapes.iter().enumerate() {
+        for (face, face_pattern) in self.faces.iter().enumerate() {
             for stretch in self.border(tables, face) {
                 for index in 0..stretch.marks.segments {
                     let id = &mut seam_ids[stretch.seam_point(index)];
@@ -544,7 +545,7 @@ impl Pattern {
                     ids.push(*id);
                 }
             }
-            let inner = shape.inner_count();
+            let inner = face_pattern.inner_count();
             ids.extend(next..next + inner);
             next += inner;
         }
@@ -553,7 +554,7 @@ impl Pattern {
 
     /// The offsets of each face, and then their total.
     pub fn face_offsets(&self) -> &[[u32; 4]] {
-        &self.offsets[..=self.shapes.len()]
+        &self.offsets[..=self.faces.len()]
     }
 }
 
@@ -583,7 +584,7 @@ impl Pattern {
     /// `None` if it has none, and at a level, which keeps the surface's own normals.
     #[inline]
     pub fn unresolved_widths(&self, face: usize, creases: Creases) -> Option<UVec4> {
-        if !creases.has_roundings() || self.marks.is_none() || self.shapes[face].border == 0 {
+        if !creases.has_roundings() || self.marks.is_none() || self.faces[face].border == 0 {
             return None;
         }
         let [columns, rows] = [0, 1].map(|axis| self.grid(face, axis));

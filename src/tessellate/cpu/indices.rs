@@ -1,27 +1,31 @@
 //! Writes the triangles of a face, in the same order as `indices.wgsl`, which draws them.
 
 use crate::patch::layout::ONE;
-use crate::tessellate::pattern::{Pattern, Shape, VERTICES};
+use crate::tessellate::pattern::{FacePattern, Pattern, VERTICES};
 use crate::tessellate::tables::Tables;
 
 pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: &mut [[u32; 3]]) {
-    let shape = &pattern.shapes[face];
+    let face_pattern = &pattern.faces[face];
     let base = pattern.offsets[face][VERTICES];
-    if shape.border == 4 && shape.ribbon != Shape::NO_RIBBON && tables.faces[face].poles == 0 {
+    if face_pattern.border == 4
+        && face_pattern.ribbon != FacePattern::NO_RIBBON
+        && tables.faces[face].poles == 0
+    {
         // A ribbon with no cross edge, as most faces of a large cage are.
-        let halves = [[[0, 2, 3], [0, 1, 2]], [[1, 2, 0], [2, 3, 0]]][shape.ribbon as usize];
+        let halves = [[[0, 2, 3], [0, 1, 2]], [[1, 2, 0], [2, 3, 0]]][face_pattern.ribbon as usize];
         return triangles.copy_from_slice(&halves.map(|half| half.map(|corner| base + corner)));
     }
-    let (outer, inner) = triangles.split_at_mut(shape.ring_triangles(&tables.faces[face]) as usize);
+    let (outer, inner) =
+        triangles.split_at_mut(face_pattern.ring_triangles(&tables.faces[face]) as usize);
     let mut ring = Ring {
         tables,
         pattern,
         face,
-        shape,
+        face_pattern,
         base,
         slots: outer.iter_mut(),
     };
-    if shape.ribbon == Shape::NO_RIBBON {
+    if face_pattern.ribbon == FacePattern::NO_RIBBON {
         ring.write_around_grid();
     } else {
         ring.write_ribbon();
@@ -29,9 +33,9 @@ pub(super) fn write(tables: &Tables, pattern: &Pattern, face: usize, triangles: 
     if inner.is_empty() {
         return;
     }
-    let width = shape.inner()[0];
+    let width = face_pattern.inner()[0];
     let row_length = 2 * (width as usize - 1);
-    for (low, cell) in (base + shape.border..).zip(inner[..row_length].as_chunks_mut().0) {
+    for (low, cell) in (base + face_pattern.border..).zip(inner[..row_length].as_chunks_mut().0) {
         *cell = [
             [low, low + 1, low + width + 1],
             [low, low + width + 1, low + width],
@@ -58,7 +62,7 @@ struct Ring<'a> {
     tables: &'a Tables,
     pattern: &'a Pattern,
     face: usize,
-    shape: &'a Shape,
+    face_pattern: &'a FacePattern,
     base: u32,
     slots: std::slice::IterMut<'a, [u32; 3]>,
 }
@@ -77,10 +81,10 @@ impl Ring<'_> {
     }
 
     fn write_around_grid(&mut self) {
-        let [width, height] = self.shape.inner();
+        let [width, height] = self.face_pattern.inner();
         for side in 0..4 {
-            let first =
-                self.shape.border + [0, width - 1, width * height - 1, width * (height - 1)][side];
+            let first = self.face_pattern.border
+                + [0, width - 1, width * height - 1, width * (height - 1)][side];
             let stride = [1, width as i32, -1, -(width as i32)][side];
             let lines = self.pattern.grid(self.face, side % 2);
             let rail = Rail {
@@ -104,14 +108,14 @@ impl Ring<'_> {
             tables,
             pattern,
             face,
-            shape,
+            face_pattern,
             ..
         } = *self;
-        let side = shape.ribbon as usize;
+        let side = face_pattern.ribbon as usize;
         let [before, after, far] = [(side + 3) % 4, side + 1, side + 2];
-        let far_end = shape.first_on(far + 1);
+        let far_end = face_pattern.first_on(far + 1);
         let position = |step: u32| {
-            if step == 0 || step == shape.sides[far] {
+            if step == 0 || step == face_pattern.sides[far] {
                 return step.min(1) * ONE;
             }
             let vertex = far_end - step;
@@ -121,18 +125,18 @@ impl Ring<'_> {
             stretch.map_or(0, |stretch| ONE - stretch.along(vertex - stretch.first))
         };
         let rail = Rail {
-            steps: shape.sides[far],
-            vertex: |step: u32| wrapped(far_end - step, shape.border),
+            steps: face_pattern.sides[far],
+            vertex: |step: u32| wrapped(far_end - step, face_pattern.border),
             position,
         };
 
         // An end with more than one segment becomes a fan, and a collapsed one has no area.
         let info = &tables.faces[face];
-        let last = shape.sides[far]
+        let last = face_pattern.sides[far]
             + if info.is_pole(side) {
                 0
             } else {
-                shape.sides[side]
+                face_pattern.sides[side]
             }
             - 1;
         let mut tips = [0; 2];
@@ -142,19 +146,24 @@ impl Ring<'_> {
                 tips[0] = b;
             }
             if index == last {
-                tips[1] = if a < shape.first_on(after) { a } else { c };
+                tips[1] = if a < face_pattern.first_on(after) {
+                    a
+                } else {
+                    c
+                };
             }
-            let is_replaced = index == 0 && (shape.sides[before] > 1 || info.is_pole(before))
-                || index == last && shape.sides[after] > 1;
+            let is_replaced = index == 0
+                && (face_pattern.sides[before] > 1 || info.is_pole(before))
+                || index == last && face_pattern.sides[after] > 1;
             if !is_replaced {
                 self.push(triangle);
             }
             index += 1;
         });
         for (end, tip) in [before, after].into_iter().zip(tips) {
-            if shape.sides[end] > 1 {
-                for segment in shape.first_on(end)..shape.first_on(end + 1) {
-                    self.push([segment, wrapped(segment + 1, shape.border), tip]);
+            if face_pattern.sides[end] > 1 {
+                for segment in face_pattern.first_on(end)..face_pattern.first_on(end + 1) {
+                    self.push([segment, wrapped(segment + 1, face_pattern.border), tip]);
                 }
             }
         }
@@ -182,12 +191,12 @@ fn join(
         vertex,
         position,
     } = rail;
-    let border = pattern.shapes[face].border;
+    let border = pattern.faces[face].border;
     let outer = |vertex: u32| wrapped(vertex, border);
     let is_collapsed = tables.faces[face].is_pole(side);
     // Both sides of a ribbon may leave one pole. Then only the first cross edge is joined to it.
-    let leaves_pole = pattern.shapes[face].ribbon == 1 && tables.faces[face].is_pole(0);
-    let first_segment = pattern.shapes[face].first_on(side);
+    let leaves_pole = pattern.faces[face].ribbon == 1 && tables.faces[face].is_pole(0);
+    let first_segment = pattern.faces[face].first_on(side);
     let mut apex = 0;
     // Where the rail's step from the apex starts and ends.
     let mut step = [position(0), position(steps.min(1))];

@@ -84,7 +84,10 @@ impl Bounded {
         let mut pattern = Pattern::new(tables, rulers, scale, JobSize::HARDWARE);
         let mut marks = vec![0; pattern.mark_count()];
         let mut rest = marks.as_mut_slice();
-        let cells = pattern.shapes.iter().flat_map(|shape| shape.cells);
+        let cells = pattern
+            .faces
+            .iter()
+            .flat_map(|face_pattern| face_pattern.cells);
         let seam_segments = pattern.rulers[plans.len()..]
             .iter()
             .map(|ruler| ruler.segments(scale));

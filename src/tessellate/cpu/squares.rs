@@ -25,12 +25,12 @@ const MAX_SEGMENTS: u32 = 15;
 /// The segments along each side of a face, if it is a square.
 #[inline]
 pub(super) fn segments(face: &Face, pattern: &Pattern, id: usize) -> Option<usize> {
-    let shape = &pattern.shapes[id];
-    let count = shape.cells[0];
+    let face_pattern = &pattern.faces[id];
+    let count = face_pattern.cells[0];
     let is_square = pattern.marks.is_none()
         && count <= MAX_SEGMENTS
-        && shape.cells[1] == count
-        && shape.sides == [count; 4]
+        && face_pattern.cells[1] == count
+        && face_pattern.sides == [count; 4]
         && face.info.part_count == 4
         && face.info.kernel() == Kernel::Cubic
         && face.is_lone();

@@ -68,7 +68,7 @@ impl Writer<'_> {
     fn write_face(&self, id: usize, vertices: &mut [Vertex]) {
         let pattern = self.pattern;
         let face = self.face(id);
-        let (outer, inner) = vertices.split_at_mut(pattern.shapes[id].border as usize);
+        let (outer, inner) = vertices.split_at_mut(pattern.faces[id].border as usize);
         let stretches = || pattern.border(&self.packed.tables, id);
         let grid = [pattern.grid(id, 0), pattern.grid(id, 1)];
 

@@ -4,7 +4,7 @@ use super::Batch;
 use super::buffers::{Counters, Launch};
 use super::chunk::Chunk;
 use super::geometry::Geometry;
-use super::mesher::{Context, Mesher};
+use super::mesher::{Context, GpuMesher};
 use super::output::{Adaptive, Fixed, Output, Phase};
 use super::pipelines::Pipelines;
 use super::readback::{self, read_buffer};
@@ -27,7 +27,7 @@ pub(super) fn nothing_recorded() -> TessellateError {
     TessellateError::ReadBack("no pass has been recorded".into())
 }
 
-impl Mesher {
+impl GpuMesher {
     /// The last mesh that was recorded and submitted.
     pub async fn read_mesh(
         &self,
@@ -259,7 +259,7 @@ pub(super) fn merge(
 ) -> (Pattern, Download) {
     let mut rulers = vec![Ruler::CULLED; whole.ruler_count()];
     for (sources, pattern, _) in &chunks {
-        let (of_faces, of_seams) = pattern.rulers.split_at(2 * pattern.shapes.len());
+        let (of_faces, of_seams) = pattern.rulers.split_at(2 * pattern.faces.len());
         for (&face, pair) in sources.faces.iter().zip(of_faces.chunks_exact(2)) {
             rulers[2 * face as usize..][..2].copy_from_slice(pair);
         }

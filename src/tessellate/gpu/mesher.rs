@@ -29,7 +29,7 @@ pub(super) struct Context<'a> {
 /// In each frame: [`prepare`](Self::prepare), then if there is work [`clear`](Self::clear) and
 /// [`record`](Self::record), then [`request_report`](Self::request_report).
 #[derive(Debug, Default)]
-pub(super) struct Mesher {
+pub(super) struct GpuMesher {
     is_mirrored: bool,
     pub chunks: Vec<Chunk>,
     selection: Option<Selection>,
@@ -45,7 +45,7 @@ pub(super) struct Mesher {
     feedback: Feedback,
 }
 
-impl Mesher {
+impl GpuMesher {
     /// With the triangles wound the other way if `is_mirrored`.
     pub fn new(is_mirrored: bool) -> Self {
         Self {

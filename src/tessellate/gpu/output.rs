@@ -19,7 +19,7 @@ use super::settings::zone_room;
 use super::slot::Slot;
 use super::stage::{CHOICE_COUNT, SCAN_BLOCK, SHORT_LIST, Stage, WORKGROUP};
 use super::store::Store;
-use crate::tessellate::pattern::{JOBS, Pattern, Shape, Size, VERTICES, pages};
+use crate::tessellate::pattern::{FacePattern, JOBS, Pattern, Size, VERTICES, pages};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::Ruler;
 use crate::tessellate::tables::{Summary, Tables};
@@ -127,7 +127,7 @@ impl Fixed {
             shared.reserve::<u32>(Slot::Marks, 0)?;
             shared.reserve::<Ruler>(Slot::Rulers, 0)?;
         }
-        shared.fill(Slot::Shapes, &pattern.shapes)?;
+        shared.fill(Slot::FacePatterns, &pattern.faces)?;
         shared.write(Slot::Offsets, 0, &pattern.offsets);
         let mut interiors = Vec::new();
         if tables.summary().has_trees() {
@@ -187,8 +187,8 @@ impl Fixed {
 fn interior_offsets(pattern: &Pattern) -> Vec<[u32; 4]> {
     let mut total = pattern.offsets[pattern.offsets.len() - 1];
     let mut offsets = vec![total];
-    for shape in &pattern.shapes {
-        total[VERTICES] += shape.inner_count();
+    for face_pattern in &pattern.faces {
+        total[VERTICES] += face_pattern.inner_count();
         offsets.push(total);
     }
     offsets
@@ -260,7 +260,7 @@ impl Adaptive {
         } else {
             Self::reserve_for_profiles(&mut buffers, summary)?;
         }
-        buffers.reserve::<Shape>(Slot::Shapes, summary.face_count)?;
+        buffers.reserve::<FacePattern>(Slot::FacePatterns, summary.face_count)?;
         buffers.reserve::<[u32; 4]>(
             Slot::BlockTotals,
             summary.entry_count().div_ceil(SCAN_BLOCK) as usize,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::roster::Source;
 use crate::tessellate::Options;
-use crate::tessellate::cage::Pose;
+use crate::tessellate::cage::CagePose;
 use crate::tessellate::nets::Precision;
 
 /// One mesh to make.
@@ -12,7 +12,7 @@ use crate::tessellate::nets::Precision;
 pub(super) struct Request {
     pub source: Source,
     /// For a cage.
-    pub pose: Option<Arc<Pose>>,
+    pub pose: Option<Arc<CagePose>>,
     /// In the source's own coordinates, and with no budget.
     pub options: Options,
     pub is_mirrored: bool,

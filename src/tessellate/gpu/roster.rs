@@ -16,7 +16,7 @@ use super::tree_table::GpuTrees;
 use super::upload::add_tables;
 use crate::hashed::HashMap;
 use crate::tessellate::TessellateError;
-use crate::tessellate::cage::{CageTables, Pose};
+use crate::tessellate::cage::{CagePose, CageTables};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::Size;
 use crate::tessellate::tables::{Summary, Tables};
@@ -80,7 +80,7 @@ pub(super) struct Seat {
     /// With only its places in the tables filled in.
     pub member: Member,
     /// The one that has been uploaded.
-    pose: Option<Arc<Pose>>,
+    pose: Option<Arc<CagePose>>,
 }
 
 #[derive(Debug)]
@@ -207,7 +207,7 @@ impl Roster {
     }
 
     /// Uploads `pose` for a seat, unless it has it.
-    pub fn set_pose(&mut self, seat: usize, pose: &Arc<Pose>) {
+    pub fn set_pose(&mut self, seat: usize, pose: &Arc<CagePose>) {
         let seat = &mut self.seats[seat];
         if !seat.pose.as_ref().is_some_and(|own| Arc::ptr_eq(own, pose)) {
             (self.model).write(Slot::Poses, seat.member.first_vertex as usize, &pose.points);

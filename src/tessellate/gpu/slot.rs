@@ -15,7 +15,7 @@ pub(super) enum Slot {
     Parts,
     Rulers,
     Marks,
-    Shapes,
+    FacePatterns,
     Offsets,
     SeamPoints,
     Vertices,
@@ -39,7 +39,7 @@ pub(super) enum Slot {
     NewPoints,
     Totals,
     NewMarks,
-    NewShapes,
+    NewFacePatterns,
     NewSeamPoints,
     NewLines,
     NewSpans,
@@ -59,7 +59,7 @@ impl Slot {
             Self::FinishedTotals => Self::Totals,
             Self::FinishedPlans => Self::Plans,
             Self::NewMarks => Self::Marks,
-            Self::NewShapes => Self::Shapes,
+            Self::NewFacePatterns => Self::FacePatterns,
             Self::NewSeamPoints => Self::SeamPoints,
             Self::NewLines => Self::Lines,
             Self::NewSpans => Self::Spans,
@@ -69,9 +69,17 @@ impl Slot {
 
     /// Whether it reads one of the tables of `shared/in_buffers.wgsl`.
     fn is_read_most(self) -> bool {
-        use Slot::{Faces, Lines, Marks, Nets, Parts, SeamPoints, Shapes, Spans, Trees};
+        use Slot::{FacePatterns, Faces, Lines, Marks, Nets, Parts, SeamPoints, Spans, Trees};
         [
-            Nets, Faces, Parts, Marks, Shapes, SeamPoints, Lines, Spans, Trees,
+            Nets,
+            Faces,
+            Parts,
+            Marks,
+            FacePatterns,
+            SeamPoints,
+            Lines,
+            Spans,
+            Trees,
         ]
         .contains(&self)
     }
@@ -151,7 +159,7 @@ impl Slot {
             Self::Poses | Self::Points => "the points of the cages",
             Self::Faces
             | Self::Bounds
-            | Self::Shapes
+            | Self::FacePatterns
             | Self::Lines
             | Self::Peaks
             | Self::Findings

@@ -238,7 +238,15 @@ impl Stage {
         Shader::Vertices,
         "main",
         &[
-            Page, Nets, Faces, Parts, Marks, Shapes, Offsets, SeamPoints, Vertices,
+            Page,
+            Nets,
+            Faces,
+            Parts,
+            Marks,
+            FacePatterns,
+            Offsets,
+            SeamPoints,
+            Vertices,
         ],
     );
     pub const TEXTURE: Self = Self::new(
@@ -249,7 +257,7 @@ impl Stage {
     pub const INDICES: Self = Self::new(
         Shader::Indices,
         "main",
-        &[Page, Faces, Parts, Marks, Shapes, Offsets, Triangles],
+        &[Page, Faces, Parts, Marks, FacePatterns, Offsets, Triangles],
     );
 
     pub const REFINE: Self = Self::new(Shader::Refine, "main", &[Trees, Poses, NewPoints]);
@@ -275,7 +283,7 @@ impl Stage {
             Parts,
             Zones,
             Rulers,
-            NewShapes,
+            NewFacePatterns,
             Offsets,
             Totals,
             FinishedPlans,
@@ -303,7 +311,16 @@ impl Stage {
         Shader::CagePoints,
         "main",
         &[
-            Page, Faces, Parts, Trees, Points, Marks, Rulers, Shapes, Offsets, Vertices,
+            Page,
+            Faces,
+            Parts,
+            Trees,
+            Points,
+            Marks,
+            Rulers,
+            FacePatterns,
+            Offsets,
+            Vertices,
         ],
     );
 
@@ -357,7 +374,15 @@ impl Stage {
         Self::new(
             Shader::Budget,
             entry,
-            &[Faces, Parts, Rulers, NewShapes, Offsets, Counters, Totals],
+            &[
+                Faces,
+                Parts,
+                Rulers,
+                NewFacePatterns,
+                Offsets,
+                Counters,
+                Totals,
+            ],
         )
     }
 

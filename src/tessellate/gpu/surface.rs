@@ -8,7 +8,7 @@ use super::Batch;
 use super::chain::Chain;
 use super::download::nothing_recorded;
 use super::geometry::Geometry;
-use super::mesher::{Context, Mesher};
+use super::mesher::{Context, GpuMesher};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
 use super::request::Request;
@@ -18,7 +18,7 @@ use super::trees::tables_for;
 use super::wait::block_on;
 use crate::limit::LimitSurface;
 use crate::patch::PatchSet;
-use crate::tessellate::cage::{CageTables, Pose};
+use crate::tessellate::cage::{CagePose, CageTables};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::settings::check_tolerance;
 use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMesh, origin_for};
@@ -40,7 +40,7 @@ pub struct GpuSurface {
 #[derive(Debug)]
 pub(super) struct Tight {
     pub geometry: Geometry,
-    pub mesher: Mesher,
+    pub mesher: GpuMesher,
 }
 
 #[derive(Debug)]
@@ -57,7 +57,7 @@ struct Quick {
     tables: Arc<CageTables>,
     /// Held from the start, so that the first frame need not upload them.
     _trees: Arc<GpuTrees>,
-    pose: Arc<Pose>,
+    pose: Arc<CagePose>,
     chain: Chain,
 }
 
@@ -65,7 +65,7 @@ impl Tight {
     fn new(geometry: Geometry) -> Self {
         Self {
             geometry,
-            mesher: Mesher::default(),
+            mesher: GpuMesher::default(),
         }
     }
 

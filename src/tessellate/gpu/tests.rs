@@ -17,7 +17,7 @@ use crate::limit::{Tree, TreeNode};
 use crate::patch::layout::{Fork, ONE};
 use crate::tessellate::cpu::cage::count::ROUNDS;
 use crate::tessellate::cpu::cage::zones::{GRAIN, MAX_SEGMENTS};
-use crate::tessellate::pattern::{JobSize, Shape};
+use crate::tessellate::pattern::{FacePattern, JobSize};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::{MAX_RATE, Ruler};
 use crate::tessellate::tables::{FaceInfo, Kernel, NET_HEADER, Part};
@@ -119,7 +119,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         &module,
         Part { face, side, start, end, seam, reversed, corner, sharp },
         Ruler { demand, tightening },
-        Shape { sides, cells, border, ribbon },
+        FacePattern { sides, cells, border, ribbon },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
         Counters { error, visible_patches, triangles, vertices, close_ups, over },
         Launch { draw, seams, faces, close_ups, coarsened },

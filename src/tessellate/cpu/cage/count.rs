@@ -141,7 +141,7 @@ impl Plans {
                     zones::place_marks(self.of_seam(tables, seam), marks);
                     continue;
                 }
-                let halves = marks.split_at_mut(pattern.shapes[entry].cells[0] as usize - 1);
+                let halves = marks.split_at_mut(pattern.faces[entry].cells[0] as usize - 1);
                 for (axis, marks) in <[_; 2]>::from(halves).into_iter().enumerate() {
                     if pattern.rulers[2 * entry + axis].wanted() > 1 {
                         zones::place_marks(self.of_face(entry, axis).iter().copied(), marks);

@@ -26,7 +26,7 @@ use self::count::Plans;
 use self::plan::Planner;
 use self::trees::Forest;
 use super::CpuMesher;
-use crate::tessellate::cage::{CageTables, Pose};
+use crate::tessellate::cage::{CagePose, CageTables};
 use crate::tessellate::pattern::{JobSize, Pattern, Size};
 use crate::tessellate::ruler::Scale;
 use crate::tessellate::settings::{Goal, Metric, check_tolerance};
@@ -34,7 +34,11 @@ use crate::tessellate::{Detail, Options, Statistics, TessellateError, TriangleMe
 
 impl CageTables {
     /// Makes a mesh on the CPU.
-    pub fn mesh(&self, pose: &Pose, options: &Options) -> Result<TriangleMesh, TessellateError> {
+    pub fn mesh(
+        &self,
+        pose: &CagePose,
+        options: &Options,
+    ) -> Result<TriangleMesh, TessellateError> {
         let mut mesher = CpuMesher::default();
         let (pattern, statistics) = mesher.tessellate_cage(self, pose, options)?;
         check_tolerance(options, &statistics)?;
@@ -48,7 +52,7 @@ impl CageTables {
     }
 
     /// What `metric` asks of these `faces`.
-    pub fn demands(&self, pose: &Pose, metric: &Metric, faces: &[usize]) -> Vec<Demand> {
+    pub fn demands(&self, pose: &CagePose, metric: &Metric, faces: &[usize]) -> Vec<Demand> {
         let points = refine::around(self, pose, faces);
         let mut planner = Planner::new(Forest::new(Level::new(), self, &points), metric, 1.0);
         let demand = |&face: &usize| {
@@ -84,7 +88,7 @@ impl CpuMesher {
     pub fn tessellate_cage(
         &mut self,
         cage: &CageTables,
-        pose: &Pose,
+        pose: &CagePose,
         options: &Options,
     ) -> Result<(Pattern, Statistics), TessellateError> {
         let tables = &cage.packed.tables;

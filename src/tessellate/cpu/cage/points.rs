@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::trees::{Evaluator, Forest, VANISHING};
 use crate::patch::layout::{ONE, multiply_fixed};
 use crate::tessellate::Vertex;
-use crate::tessellate::cage::Pose;
+use crate::tessellate::cage::CagePose;
 use crate::tessellate::cpu::face::{Face, side_point};
 use crate::tessellate::cpu::shares::Shares;
 use crate::tessellate::cpu::texture::Sampler;
@@ -32,7 +32,7 @@ struct Sample {
 }
 
 /// Fills the vertices of `mesher`.
-pub(super) fn evaluate(forest: Forest, pose: &Pose, pattern: &Pattern, mesher: &mut CpuMesher) {
+pub(super) fn evaluate(forest: Forest, pose: &CagePose, pattern: &Pattern, mesher: &mut CpuMesher) {
     let tables = &forest.cage.packed.tables;
     let writer = Writer {
         forest,
@@ -66,7 +66,7 @@ impl Writer<'_> {
     fn write_corners(&self, corners: &mut [Sample]) {
         let tables = &self.forest.cage.packed.tables;
         let mut is_needed = vec![false; corners.len()];
-        for face in (0..tables.faces.len()).filter(|&face| self.pattern.shapes[face].border > 0) {
+        for face in (0..tables.faces.len()).filter(|&face| self.pattern.faces[face].border > 0) {
             for part in tables.parts_of(face) {
                 is_needed[part.corner as usize] = true;
             }
@@ -113,8 +113,8 @@ impl Writer<'_> {
         vertices: &mut [Vertex],
     ) {
         let packed = &self.forest.cage.packed;
-        let shape = &self.pattern.shapes[face];
-        let (outer, inner) = vertices.split_at_mut(shape.border as usize);
+        let face_pattern = &self.pattern.faces[face];
+        let (outer, inner) = vertices.split_at_mut(face_pattern.border as usize);
         let texture = packed.tables.textures.get(face);
         let mut sampler = texture.map(|info| Sampler::new(Face::new(packed, info)));
         let info = &packed.tables.faces[face];

@@ -12,7 +12,7 @@ use super::mesh_key::{Kind, MeshKey};
 use super::object::Object;
 use super::slots::Slots;
 use crate::hashed::HashMap;
-use crate::tessellate::cage::Pose;
+use crate::tessellate::cage::CagePose;
 use crate::tessellate::frustum::Frustum;
 use crate::tessellate::{Detail, Options, View};
 
@@ -95,7 +95,7 @@ impl Census<'_> {
         near.map(|visible| visible.instance).collect()
     }
 
-    fn pose_of(&self, visible: &VisibleInstance) -> Option<&Pose> {
+    fn pose_of(&self, visible: &VisibleInstance) -> Option<&CagePose> {
         self.instances.at(visible.instance)?.pose.as_deref()
     }
 

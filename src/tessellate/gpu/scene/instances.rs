@@ -9,7 +9,7 @@ use super::object::Object;
 use super::slots::{Key, Slots};
 use crate::spline::{Bounds, stretch};
 use crate::tessellate::bvh::Bvh;
-use crate::tessellate::cage::Pose;
+use crate::tessellate::cage::CagePose;
 use crate::tessellate::frustum::Frustum;
 
 #[derive(Debug)]
@@ -21,7 +21,7 @@ pub(super) struct Instance {
     pub is_hidden: bool,
     pub tag: u32,
     /// Of an instance of a cage, if it does not follow its object.
-    pub pose: Option<Arc<Pose>>,
+    pub pose: Option<Arc<CagePose>>,
 }
 
 impl Instance {
@@ -82,7 +82,7 @@ impl Instances {
     }
 
     /// The pose of the mesh at `key`, if `object` is a cage.
-    pub fn pose_for(&self, key: MeshKey, object: &Object) -> Option<Arc<Pose>> {
+    pub fn pose_for(&self, key: MeshKey, object: &Object) -> Option<Arc<CagePose>> {
         let own = key
             .posed_by
             .and_then(|instance| self.slots.at(instance)?.pose.as_ref());

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::mesh_key::MeshKey;
 use super::object::{Object, Shape, Smooth};
 use crate::hashed::HashMap;
-use crate::tessellate::cage::Pose;
+use crate::tessellate::cage::CagePose;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::batch::HostMesh;
 use crate::tessellate::gpu::displace::Displacer;
-use crate::tessellate::gpu::mesher::Mesher;
+use crate::tessellate::gpu::mesher::GpuMesher;
 use crate::tessellate::gpu::pool::Pool;
 use crate::tessellate::gpu::store::Store;
 use crate::tessellate::gpu::{Batch, write_changes};
@@ -23,12 +23,12 @@ pub(super) struct Uploaded {
     pub statistics: Statistics,
     /// The version of the object, and the options unless it is a mesh anyway.
     made_for: (u64, Option<Options>),
-    pose: Option<Arc<Pose>>,
+    pose: Option<Arc<CagePose>>,
 }
 
 #[derive(Debug)]
 pub(super) enum Mesh {
-    Gpu(Box<Mesher>),
+    Gpu(Box<GpuMesher>),
     Cpu(Box<Uploaded>),
     /// With the version of the object, and the options, that it was made for.
     Displaced(Box<Displacer>, (u64, Options)),
@@ -91,9 +91,9 @@ impl Meshes {
     }
 
     /// The mesher for `key`, and the pool to prepare it with.
-    pub fn on_gpu(&mut self, key: MeshKey) -> (&mut Mesher, &mut Pool) {
+    pub fn on_gpu(&mut self, key: MeshKey) -> (&mut GpuMesher, &mut Pool) {
         if !matches!(self.held.get(&key), Some((Mesh::Gpu(_), _))) {
-            self.put(key, Mesh::Gpu(Mesher::new(key.is_mirrored).into()));
+            self.put(key, Mesh::Gpu(GpuMesher::new(key.is_mirrored).into()));
         }
         let Some((Mesh::Gpu(mesher), used)) = self.held.get_mut(&key) else {
             unreachable!("it has just been put there");
@@ -107,7 +107,7 @@ impl Meshes {
         &mut self,
         key: MeshKey,
         object: &mut Object,
-        pose: Option<Arc<Pose>>,
+        pose: Option<Arc<CagePose>>,
         options: &Options,
     ) -> Result<Statistics, TessellateError> {
         let made_for = (

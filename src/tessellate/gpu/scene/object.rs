@@ -7,7 +7,7 @@ use glam::DVec3;
 use crate::limit::LimitSurface;
 use crate::spline::Bounds;
 use crate::tessellate::TriangleMesh;
-use crate::tessellate::cage::{CageTables, Pose};
+use crate::tessellate::cage::{CagePose, CageTables};
 use crate::tessellate::clusters::TriangleEstimate;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::displace::Displaced;
@@ -55,7 +55,7 @@ impl Smooth {
 pub(super) struct Cage {
     pub tables: Arc<CageTables>,
     /// That of the instances which have none of their own. All poses have its origin.
-    pub pose: Arc<Pose>,
+    pub pose: Arc<CagePose>,
     /// Whether it has ever been moved.
     pub is_moving: bool,
 }
