@@ -294,7 +294,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     let is_wanted = team < settings.face_count && info.kernel == KERNEL;
     load_member(info.member);
     let bound = bounds[id];
-    let depth = depth_of(box_extent(bound, 1.0), 0.0);
+    let depth = face_sight(bound).depth;
     var found = Found(CHOICE_COUNT, 0.0);
     if is_wanted {
         found = search(id, info, saving_choices(id, info), allowed_at(bound, depth) * member.unit);

@@ -80,8 +80,8 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     }
     load_member(face_info(id).member);
     let bound = bounds[id];
-    let extent = box_extent(bound, 1.0);
-    let depth = depth_of(extent, 0.0);
+    let sight = face_sight(bound);
+    let depth = sight.depth;
     var allowed = allowed_at(bound, depth);
     let coarsest = bound.whole.x + bound.whole.y;
     let feature_width = FEATURE_WIDTH * tolerance_at(depth);
@@ -91,7 +91,7 @@ fn main(@builtin(global_invocation_id) invocation_id: vec3u) {
     var first = 0u;
     var is_shared = false;
     var error = seen_error(bound, coarsest, depth);
-    if !is_visible(extent, 0.0) {
+    if !sight.is_visible {
         error = -1.0;
     } else if plans[2u * id].zone_count > 0u {
         error = error_of_zones(id);

@@ -12,13 +12,9 @@ const MAX_CUTS = MAX_ZONES + 1u;
 
 // Whether a face needs many triangles, and is partly off screen or much nearer at one end.
 fn is_close_up(bound: Bound) -> bool {
-    let outer = box_extent(bound, 1.0);
-    let inner = box_extent(bound, -1.0);
-    let depth = depth_of(outer, 0.0);
-    let allowed = allowed_at(bound, depth);
-    let is_evenly_seen = is_visible(inner, 0.0) && inner.depth <= 2.0 * depth;
-    let rate = max(bound.weight.x, bound.weight.y) / sqrt(4.0 * allowed);
-    return is_visible(outer, 0.0) && !is_evenly_seen && rate > FEW_SEGMENTS;
+    let sight = face_sight(bound);
+    let rate = max(bound.weight.x, bound.weight.y) / sqrt(4.0 * allowed_at(bound, sight.depth));
+    return sight.is_visible && !sight.is_even && rate > FEW_SEGMENTS;
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -77,15 +73,13 @@ fn lower_depths(bound: Bound, lane: u32) {
         let j = cell / zone_counts[0];
         let low = j * width + i;
         let corners = mat4x3f(points[low], points[low + 1u], points[low + width + 1u], points[low + width]);
-        let lower = either(extent_of(corners[0]), extent_of(corners[1]));
-        let extent = either(lower, either(extent_of(corners[2]), extent_of(corners[3])));
         let share = min(bound.narrowest + bound.widening * to_unit(cuts[1][j + 1u]), 1.0);
         let margin = (share * gaps[0][i] + gaps[1][j] + bound.error_bound) * member.unit;
-        if is_visible(extent, margin) {
-            let depth = max(depth_of(extent, margin), depth_by_distance(corners, margin));
+        let sight = cell_sight(corners, margin);
+        if sight.is_visible {
             // In u, a cell near a pole counts as farther than it is.
-            atomicMin(&depths[0][i], bitcast<u32>(depth / share));
-            atomicMin(&depths[1][j], bitcast<u32>(depth));
+            atomicMin(&depths[0][i], bitcast<u32>(sight.depth / share));
+            atomicMin(&depths[1][j], bitcast<u32>(sight.depth));
         }
     }
 }

@@ -122,11 +122,13 @@ pub use brep::{EdgeUse, Solid, TrimmedFace};
 pub use limit::LimitSurface;
 pub use patch::{Patch, PatchError, PatchSet, construct};
 #[cfg(feature = "formats")]
-pub use scene::{Assembly, Axis, Diagnostic, Figure, Instance, Material, Object, Scene, Texture};
+pub use scene::{
+    AddedObject, Assembly, Axis, Diagnostic, Figure, Instance, Material, Object, Scene, Texture,
+};
 pub use tessellate::{
-    Batch, Detail, Displacement, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId,
-    Options, Placement, Statistics, TessellateError, TriangleMesh, Tuning, Vertex, View,
-    tessellate,
+    Attribute, Batch, Detail, Displacement, Draw, GpuScene, GpuSurface, GpuTessellator, InstanceId,
+    ObjectId, Options, Placement, Statistics, Streams, TessellateError, TriangleMesh, Tuning,
+    Vertex, View, tessellate,
 };
 pub use {glam, wgpu};
 

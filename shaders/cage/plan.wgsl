@@ -75,28 +75,9 @@ fn can_split(tile: Tile) -> bool {
     return ((size.x | size.y) % (2u * GRAIN) == 0u) & has_room & (effort < MAX_EFFORT);
 }
 
-// What the camera makes of a tile.
-struct Sight {
-    is_visible: bool,
-    // Whether it is all in view, and less than twice as deep at one end as at the other.
-    is_even: bool,
-    depth: f32,
-    allowed: f32,
-}
-
 fn sight_of_survey() -> Sight {
     let anchors = mat4x3f(survey.anchor, survey.anchor, survey.anchor, survey.anchor);
-    let placed = (anchors + transpose(survey.corners.points)) * member.unit;
-    let margin = bulge() * member.unit;
-    let a = extent_of(placed[0]);
-    let b = extent_of(placed[1]);
-    let c = extent_of(placed[2]);
-    let d = extent_of(placed[3]);
-    let extent = either(either(a, b), either(c, d));
-    let depth = max(depth_of(extent, margin), depth_by_distance(placed, margin));
-    let inside = min(min(min(a.lower, a.upper), min(b.lower, b.upper)), min(min(c.lower, c.upper), min(d.lower, d.upper)));
-    let is_even = all(inside >= vec3f()) & (largest(vec4f(a.depth, b.depth, c.depth, d.depth)) <= 2.0 * depth);
-    return Sight(is_visible(extent, margin), is_even, depth, min(slack * tolerance_at(depth), UNBOUNDED));
+    return cell_sight((anchors + transpose(survey.corners.points)) * member.unit, bulge() * member.unit);
 }
 
 // Gives the tile that has been surveyed its segments, or else returns the directions in which it is
@@ -109,18 +90,19 @@ fn settle(tile: Tile, creases: u32, has_children: bool) -> vec2<bool> {
         is_clipped = true;
         return vec2(false);
     }
+    let allowed = min(slack * tolerance_at(sight.depth), UNBOUNDED);
     let size = vec2f(tile.area.zw - tile.area.xy) / f32(ONE);
     let is_outer = gaps_around(tile.area) == vec4u();
     let rim = Rim(is_outer, is_outer & (crease_codes(creases, FIRST_SIDE) != vec4u()));
     let may_slide = !any(rim.is_edge) & !survey.is_degenerate;
     let error_bound = select(survey.residual, max(survey.normal_residual, SLIDING_WEIGHT * survey.residual), may_slide);
-    let left = max(sight.allowed - error_bound, 0.2 * error_bound);
+    let left = max(allowed - error_bound, 0.2 * error_bound);
     let bend = bend_of(rim, left);
     let for_positions = rates_for(bend, left, size);
-    let for_normals = shading_of(tile, creases, bend, sight.allowed, slack);
+    let for_normals = shading_of(tile, creases, bend, allowed, slack);
 
-    let is_one_cell = all(is_outer) & (error_at(bend, size) + error_bound <= sight.allowed);
-    let is_far_off = (error_bound > RESIDUAL_SHARE * sight.allowed) & !is_one_cell;
+    let is_one_cell = all(is_outer) & (error_at(bend, size) + error_bound <= allowed);
+    let is_far_off = (error_bound > RESIDUAL_SHARE * allowed) & !is_one_cell;
     let is_costly = for_positions.x * for_positions.y > FEW_CELLS;
     let descends = has_children & (is_far_off | is_costly | for_normals.has_wide_rounding);
 

@@ -29,13 +29,7 @@ fn ring_of(seam_or_corner: u32) -> vec2u {
 
 fn inner_site(face: u32, index: u32) -> Site {
     let pattern = stored_pattern(face);
-    let width = max(select(pattern.cells.x, pattern.cells.y, BY_COLUMNS), 2u) - 1u;
-    let line = index / width;
-    let place = vec2u(index - line * width, line);
-    let cell = 1u + select(place, place.yx, BY_COLUMNS);
-    let job = Job(face, 0u, offsets[face]);
-    let at = vec2u(inner_mark(grid_marks(job, pattern, 0u), cell.x), inner_mark(grid_marks(job, pattern, 1u), cell.y));
-    return Site(face, at, pattern.border + index);
+    return Site(face, inner_point(Job(face, 0u, offsets[face]), pattern, index), pattern.border + index);
 }
 
 // The entry among the seams and the interiors that has the point at `offset`, by bisection.

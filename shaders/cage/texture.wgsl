@@ -18,11 +18,22 @@ fn on_curve(points: mat4x2f, fifth: vec2f, t: f32) -> vec2f {
     return points * (s * vec4f(s * s * s, 4.0 * s * s * t, 6.0 * s * t * t, 4.0 * t * t * t)) + fifth * (t * t * t * t);
 }
 
-fn on_row(net: u32, row: u32, u: f32) -> vec2f {
+// The control points of one row of a net.
+struct Row {
+    four: mat4x2f,
+    fifth: vec2f,
+}
+
+fn row_at(net: u32, row: u32) -> Row {
     let first = net + row * select(3u, 2u, KERNEL == CUBIC);
     let a = weights_at(first);
     let b = weights_at(first + 1u);
-    return on_curve(mat4x2f(a.xy, a.zw, b.xy, b.zw), weights_at(first + 2u).xy, u);
+    return Row(mat4x2f(a.xy, a.zw, b.xy, b.zw), weights_at(first + 2u).xy);
+}
+
+fn on_row(net: u32, row: u32, u: f32) -> vec2f {
+    let points = row_at(net, row);
+    return on_curve(points.four, points.fifth, u);
 }
 
 // A face with no texture has its parameters.

@@ -10,6 +10,8 @@ const CHECKER = 6u;
 const SEAMS = 7u;
 
 override SHADING: u32 = LIT;
+// Whether the target's format leaves the conversion to sRGB to the shader.
+override ENCODES: bool = false;
 
 struct FrameUniforms {
     // Both take a position relative to the eye. Subtracting the eye first is exact near the camera,
@@ -42,4 +44,12 @@ fn toward_eye(in_view: vec3f) -> vec3f {
 
 fn is_front(is_counter_clockwise: bool) -> bool {
     return is_counter_clockwise != (frame.is_mirrored != 0u);
+}
+
+// `color` is linear, and premultiplied by its alpha.
+fn for_target(color: vec4f) -> vec4f {
+    if ENCODES {
+        return vec4f(to_srgb(color.rgb / max(color.a, 1e-6)), 1.0) * color.a;
+    }
+    return color;
 }

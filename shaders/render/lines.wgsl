@@ -4,6 +4,8 @@
 override OPACITY: f32 = 1.0;
 // The grid fades out this many diagonals from the model's middle.
 override IS_GRID: bool = false;
+// The frame's depth is always reversed here. A target's need not be.
+override IS_DEPTH_REVERSED: bool = true;
 const REACH = 0.95;
 
 struct Stroke {
@@ -51,6 +53,7 @@ fn line_vertex(
     var clip = select(a, b, side.x > 0.0);
     // A little toward the camera, so that a line on the surface is not half buried in it.
     clip += vec4f(offset * vec2f(2.0, -2.0) * clip.w, 0.002 * clip.z * f32(!IS_GRID && clip.z < 0.99 * clip.w), 0.0);
+    clip.z = select(clip.w - clip.z, clip.z, IS_DEPTH_REVERSED);
     return Stroke(clip, ends, color, radius, mix(start, end, select(cuts.x, 1.0 - cuts.y, side.x > 0.0)) / frame.diagonal);
 }
 
@@ -60,5 +63,6 @@ fn line_fragment(stroke: Stroke) -> @location(0) vec4f {
     let offset = stroke.clip.xy - stroke.ends.xy;
     let nearest = span * saturate(dot(offset, span) / max(dot(span, span), 1e-6));
     let fade = select(1.0, 1.0 - smoothstep(0.45 * REACH, REACH, length(stroke.place)), IS_GRID);
-    return vec4f(stroke.color, 1.0) * OPACITY * fade * clamp(stroke.radius + 0.5 - distance(offset, nearest), 0.0, min(2.0 * stroke.radius, 1.0));
+    let coverage = clamp(stroke.radius + 0.5 - distance(offset, nearest), 0.0, min(2.0 * stroke.radius, 1.0));
+    return for_target(vec4f(stroke.color, 1.0) * OPACITY * fade * coverage);
 }

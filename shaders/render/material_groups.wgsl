@@ -37,7 +37,7 @@ fn mapped_normal(normal: vec3f, position: vec3f, uv: vec2f) -> vec3f {
     let steps = mat2x3f(dpdx(position), dpdy(position)) * (1.0 / max(abs(position.z), 1e-30));
     let across = dpdx(at);
     let down = dpdy(at);
-    let side = sign(cross_2d(across, down));
+    let side = sign(across.x * down.y - across.y * down.x);
     let right = side * (steps[0] * down.y - steps[1] * across.y);
     let up = side * (steps[0] * down.x - steps[1] * across.x);
     let tangent = right - normal * dot(normal, right);

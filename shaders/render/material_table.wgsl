@@ -2,19 +2,12 @@
 
 const PORCELAIN = vec3f(0.80, 0.76, 0.68);
 
-// The start of the tessellator's record of a batch.
-struct PageStart {
-    base: vec4u,
-    size: vec4u,
-    first_face: u32,
-    end_face: u32,
-}
-
-@group(1) @binding(2) var<uniform> page: PageStart;
-// Where each face starts. From the end backward: the number that it has in its whole surface.
-@group(1) @binding(3) var<storage> offsets: array<vec4u>;
-// A `Header`, the materials, and the colours. For curvature, the sums of `curvature.wgsl` instead.
-@group(1) @binding(4) var<storage> gpu_table: array<vec4u>;
+// Three numbers for each vertex, if any table needs them. See `Streams::with_sites`.
+@group(1) @binding(2) var<storage> sites: array<f32>;
+// A `Header`, the materials, the colours, and the faces. For curvature, the sums of `curvature.wgsl` instead.
+@group(1) @binding(3) var<storage> gpu_table: array<vec4u>;
+// The number that the batch's first vertex has in its whole mesh.
+@group(1) @binding(4) var<uniform> first_vertex: vec4u;
 
 const COLORED_BY_VERTEX = 1u;
 const COLORED_BY_FACE = 2u;
@@ -22,11 +15,13 @@ const COLORED_BY_FACE = 2u;
 struct Header {
     // 1 if there is a material for each face, and 0 if there is one for all.
     material_stride: u32,
-    // By vertex, each colour is a word. By face, the corners' colours are followed by their texture coordinates.
+    // By vertex, each colour is a word. By face, each corner's is.
     colored: u32,
     first_color: u32,
     // The checker's squares for each unit of texture coordinates.
     squares: u32,
+    // Where there is a word for each face that a site can name, or 0 if those are the table's own.
+    first_face: u32,
 }
 
 const HAS_COLOR = 1u << 24u;
@@ -47,20 +42,39 @@ struct Material {
 
 fn header() -> Header {
     let words = gpu_table[0];
-    return Header(words.x, words.y, words.z, words.w);
+    return Header(words.x, words.y, words.z, words.w, gpu_table[1].x);
 }
 
-fn face_of(vertex: u32) -> u32 {
-    var range = vec2u(page.first_face, page.end_face);
-    while range.y - range.x > 1u {
-        let middle = (range.x + range.y) / 2u;
-        range = select(vec2u(middle, range.y), vec2u(range.x, middle), offsets[middle].x > page.base.x + vertex);
+// The low bits of a face's word. Above them is its first face in the table.
+const IS_TRIANGLE = 1u;
+const HAS_QUARTERS = 2u;
+
+// Which of the table's faces a vertex is on, and what each corner of that weighs there.
+struct OnFace {
+    face: u32,
+    weights: vec4f,
+}
+
+fn face_of(vertex: u32) -> OnFace {
+    let v = sites[3u * vertex + 1u];
+    var u = sites[3u * vertex];
+    var face = u32(sites[3u * vertex + 2u]);
+    if header().first_face != 0u {
+        let word = gpu_table[header().first_face + face / 4u][face % 4u];
+        face = word >> 2u;
+        if (word & IS_TRIANGLE) != 0u {
+            return OnFace(face, vec4f(1.0 - u - v, 0.0, u, v));
+        }
+        if (word & HAS_QUARTERS) != 0u {
+            face += u32(u);
+            u = fract(u);
+        }
     }
-    return offsets[arrayLength(&offsets) - 1u - range.x].x;
+    return OnFace(face, vec4f(1.0 - u, u, u, 1.0 - u) * vec4f(1.0 - v, 1.0 - v, v, v));
 }
 
 fn material_of(face: u32) -> Material {
-    let words = gpu_table[1u + face * header().material_stride];
+    let words = gpu_table[2u + face * header().material_stride];
     return Material(words.x, words.y, words.z, words.w);
 }
 
@@ -75,40 +89,21 @@ fn instance_color(tag: u32, otherwise: vec3f) -> vec3f {
     return mix(otherwise, color.rgb, color.a);
 }
 
-fn cross_2d(a: vec2f, b: vec2f) -> f32 {
-    return a.x * b.y - a.y * b.x;
+fn gradient_at(colors: vec4u, weights: vec4f) -> vec4f {
+    return mat4x4f(unpack_color(colors.x), unpack_color(colors.y), unpack_color(colors.z), unpack_color(colors.w)) * weights;
 }
 
-// Finds where `uv` is between the corners of a face by Newton's method, and mixes their colours.
-fn gradient_at(first: u32, uv: vec2f) -> vec4f {
-    let low = bitcast<vec4f>(gpu_table[first + 1u]);
-    let high = bitcast<vec4f>(gpu_table[first + 2u]);
-    var place = vec2f(0.5);
-    for (var step = 0; step < 4; step++) {
-        let along_u = mix(low.zw - low.xy, high.xy - high.zw, place.y);
-        let along_v = mix(high.zw - low.xy, high.xy - low.zw, place.x);
-        let miss = uv - (mix(low.xy, high.zw, place.y) + along_u * place.x);
-        let area = cross_2d(along_u, along_v);
-        if abs(area) > 1e-20 {
-            place = saturate(place + vec2f(cross_2d(miss, along_v), cross_2d(along_u, miss)) / area);
-        }
-    }
-    let colors = gpu_table[first];
-    let start = mix(unpack_color(colors.x), unpack_color(colors.y), place.x);
-    return mix(start, mix(unpack_color(colors.w), unpack_color(colors.z), place.x), place.y);
-}
-
-fn base_color(material: Material, face: u32, vertex: u32, uv: vec2f, tag: u32) -> vec4f {
+fn base_color(material: Material, on: OnFace, vertex: u32, tag: u32) -> vec4f {
     let head = header();
     var color = unpack_color(material.color);
     if (material.emission & HAS_COLOR) == 0u {
         color = vec4f(instance_color(tag, select(vec3f(1.0), PORCELAIN, head.colored == 0u)), color.a);
     }
     if head.colored == COLORED_BY_VERTEX {
-        let index = page.base.x + vertex;
+        let index = first_vertex.x + vertex;
         color *= unpack_color(gpu_table[head.first_color + index / 4u][index % 4u]);
     } else if head.colored == COLORED_BY_FACE {
-        color *= gradient_at(head.first_color + 3u * face, uv);
+        color *= gradient_at(gpu_table[head.first_color + on.face], on.weights);
     }
     return color;
 }

@@ -20,7 +20,5 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
 @fragment
 fn fragment(corner: Corner) -> @location(0) vec4f {
     let texel = textureLoad(picture, vec2u(corner.uv * vec2f(textureDimensions(picture))), 0);
-    let linear = texel.rgb;
-    let encoded = select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear <= vec3f(0.0031308));
-    return vec4f(select(linear, encoded, ENCODES), texel.a);
+    return vec4f(select(texel.rgb, to_srgb(texel.rgb), ENCODES), texel.a);
 }

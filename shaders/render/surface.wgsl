@@ -26,7 +26,7 @@ fn plain_vertex(@location(0) position: vec3f, @location(1) normal: vec3f, placem
 @fragment
 fn plain_fragment(point: Plain, @builtin(front_facing) winding: bool) -> @location(0) vec4f {
     let seen = facing(point.normal, toward_eye(point.in_view), is_front(winding));
-    return vec4f(shade(instance_color(point.tag, PORCELAIN), seen), 1.0);
+    return for_target(vec4f(shade(instance_color(point.tag, PORCELAIN), seen), 1.0));
 }
 
 struct WithMaterial {
@@ -45,17 +45,17 @@ fn with_material(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placeme
     let plain = placed(position, normal, placement);
     var point = WithMaterial(plain.clip, plain.normal, plain.in_view, uv, vec4f(PORCELAIN, 1.0), vec2f(), vec2u());
     if SHADING == LIT {
-        var face = 0u;
+        var on = OnFace();
         if header().material_stride != 0u || header().colored == COLORED_BY_FACE {
-            face = face_of(vertex);
+            on = face_of(vertex);
         }
-        let material = material_of(face);
-        point.color = base_color(material, face, vertex, uv, placement.tag);
+        let material = material_of(on.face);
+        point.color = base_color(material, on, vertex, placement.tag);
         point.material = vec2u(material.emission, material.finish);
         // Another draw call has the faces of other bind groups.
         point.clip = select(vec4f(2.0, 2.0, 2.0, 1.0), point.clip, material.group == group.id);
     } else if SHADING == BY_PATCH {
-        point.color = vec4f(patch_color(face_of(vertex)), 1.0);
+        point.color = vec4f(patch_color(face_of(vertex).face), 1.0);
     } else if SHADING == CURVATURE {
         let pairs = vec4f(bitcast<vec4i>(gpu_table[vertex / 2u]));
         let sums = select(pairs.xy, pairs.zw, vertex % 2u == 1u);
@@ -128,5 +128,5 @@ fn material_fragment(point: WithMaterial, @builtin(front_facing) winding: bool) 
     let distances = weights * inverseSqrt(max(across * across + down * down, vec3f(1e-20)));
     let to_edge = min(min(distances.x, distances.y), distances.z) / frame.pixel_scale;
     let edge = f32(frame.edges) * saturate(1.0 - to_edge);
-    return mix(color, vec4f(0.01, 0.015, 0.03, 1.0), 0.85 * edge);
+    return for_target(mix(color, vec4f(0.01, 0.015, 0.03, 1.0), 0.85 * edge));
 }

@@ -1,16 +1,40 @@
-// What the camera sees of a face's bound, and the error that it allows.
+// What the cameras see of a face's bound, and the error that they allow.
 
-// The extent of a face's box. With `direction` −1: the planes' least distances and the greatest depth.
-fn box_extent(bound: Bound, direction: f32) -> Extent {
-    let middle = extent_of((bound.low + bound.high) / 2.0);
-    let h = vec4f(direction * ((bound.high - bound.low) / 2.0 + bound.error_bound * member.unit), 0.0);
-    let lower = member.lower;
-    let upper = member.upper;
+// The extent of a box. If `half` its size is negative: the planes' least distances and the greatest depth.
+fn box_extent(view: View, center: vec3f, half: vec3f) -> Extent {
+    let middle = extent_of(view, center);
+    let h = vec4f(half, 0.0);
+    let lower = view.lower;
+    let upper = view.upper;
     return Extent(
         middle.lower + h * mat3x4f(abs(lower[0]), abs(lower[1]), abs(lower[2])),
         middle.upper + h * mat3x4f(abs(upper[0]), abs(upper[1]), abs(upper[2])),
-        middle.depth - dot(h, abs(member.depth)),
+        middle.depth - dot(h, abs(view.depth)),
     );
+}
+
+fn box_sight_in(view: View, center: vec3f, half: vec3f) -> Sight {
+    let outer = box_extent(view, center, half);
+    let inner = box_extent(view, center, -half);
+    let depth = depth_of(view, outer, 0.0);
+    return Sight(is_visible(outer, 0.0), is_visible(inner, 0.0) & (inner.depth <= 2.0 * depth), depth);
+}
+
+fn face_sight(bound: Bound) -> Sight {
+    let center = (bound.low + bound.high) / 2.0;
+    let half = (bound.high - bound.low) / 2.0 + bound.error_bound * member.unit;
+    var sight = box_sight_in(own_view(), center, half);
+    if HAS_OTHER_VIEWS {
+        for (var index = 0u; index < member.view_count; index++) {
+            let view = other_view(index);
+            var other = box_sight_in(view, center, half);
+            if view.sees_all_around {
+                other = turned_toward(view, other, center - half, center + half);
+            }
+            sight = stricter(sight, other);
+        }
+    }
+    return sight;
 }
 
 // The error that is left for a face's triangles at `depth`, in the bounds' unit.

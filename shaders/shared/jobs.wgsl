@@ -69,6 +69,15 @@ fn grid_marks(job: Job, pattern: FacePattern, axis: u32) -> Marks {
     return marks_from(job.offsets[MARKS] + axis * (pattern.cells.x - 1u), pattern.cells[axis]);
 }
 
+// The (u, v) of the inner grid's vertex `index`.
+fn inner_point(job: Job, pattern: FacePattern, index: u32) -> vec2u {
+    let width = max(select(pattern.cells.x, pattern.cells.y, BY_COLUMNS), 2u) - 1u;
+    let line = index / width;
+    let place = vec2u(index - line * width, line);
+    let cell = 1u + select(place, place.yx, BY_COLUMNS);
+    return vec2u(inner_mark(grid_marks(job, pattern, 0u), cell.x), inner_mark(grid_marks(job, pattern, 1u), cell.y));
+}
+
 fn seam_marks(seam: u32) -> Marks {
     let first = offsets[settings.face_count + seam][MARKS];
     return marks_from(first, offsets[settings.face_count + seam + 1u][MARKS] - first + 1u);

@@ -26,13 +26,17 @@ fn area_of(info: FaceInfo, piece: u32) -> vec4u {
     return from_faces(info.layout_id + 1u + piece);
 }
 
+// u and v; and for a triangle, whose tip is the side v = 0, the weights of its other corners.
+fn fork_coordinates(at: vec2u) -> vec4u {
+    let second = multiply_fixed(at.x, at.y);
+    return vec4u(at, second, at.y - second);
+}
+
 fn locate(info: FaceInfo, at: vec2u) -> u32 {
     if IS_LONE {
         return 0u;
     }
-    // u and v; and for a triangle, whose tip is the side v = 0, the weights of its other corners.
-    let second = multiply_fixed(at.x, at.y);
-    let coordinates = vec4u(at, second, at.y - second);
+    let coordinates = fork_coordinates(at);
     let header = layout_of(info);
     var branch = select(header.fork_count - 1u, LEAF, header.fork_count == 0u);
     while branch < LEAF {

@@ -20,7 +20,9 @@ struct Member {
     true_normals: u32,
     // How far the normal of a cage may turn along an edge of a triangle, in radians, or 0 for no limit.
     most_turn: f32,
-    unused: vec2f,
+    // 1 for a view that has no planes, and measures depth by the distance from its eye.
+    sees_all_around: u32,
+    unused: f32,
     // The error that the user sees is `gain` times the error over depth, plus `noise`.
     gain: f32,
     noise: f32,
@@ -30,12 +32,20 @@ struct Member {
     is_mirrored: u32,
     first_face: u32,
     end_face: u32,
-    // The rest is for a cage: where its points and its vertices start, how many vertices it has, and
+    // For a cage: where its points and its vertices start, how many vertices it has, and
     // where the stencils of its other points are. See cage/refine.wgsl.
     first_point: u32,
     first_vertex: u32,
     vertex_count: u32,
     first_stencil: u32,
+    // The other views that it must be fine enough for. Each has a record like this, after those of all members.
+    first_view: u32,
+    view_count: u32,
+    // Where the field of its attributes starts, or NONE, and how many each vertex gets. See streams/field.wgsl.
+    attributes: u32,
+    attribute_count: u32,
+    // NONE if it has not moved since the last frame. For faces with pieces: where the field of their old nets starts.
+    motion: u32,
 }
 
 // A texture on every adapter, because some stages have no storage buffer to spare.
@@ -45,14 +55,14 @@ struct Member {
 var<private> member: Member;
 
 fn member_entry(id: u32, index: u32) -> vec4u {
-    return textureLoad(members, texel(13u * id + index), 0);
+    return textureLoad(members, texel(14u * id + index), 0);
 }
 
 fn member_vector(id: u32, index: u32) -> vec4f {
     return bitcast<vec4f>(member_entry(id, index));
 }
 
-fn load_member(id: u32) {
+fn member_at(id: u32) -> Member {
     let lower = mat3x4f(member_vector(id, 0u), member_vector(id, 1u), member_vector(id, 2u));
     let upper = mat3x4f(member_vector(id, 3u), member_vector(id, 4u), member_vector(id, 5u));
     let a = member_vector(id, 8u);
@@ -60,14 +70,20 @@ fn load_member(id: u32) {
     let b = member_entry(id, 10u);
     let c = member_entry(id, 11u);
     let d = member_entry(id, 12u);
-    member = Member(
+    let e = member_entry(id, 13u);
+    return Member(
         lower, upper, member_vector(id, 6u), member_vector(id, 7u),
         a.x, a.y, a.z, a.w,
-        shading.x, bitcast<f32>(shading.y), vec2f(),
+        shading.x, bitcast<f32>(shading.y), shading.z, 0.0,
         bitcast<f32>(b.x), bitcast<f32>(b.y), b.z, b.w,
         c.x, c.y, c.z, c.w,
-        d.x, d.y,
+        d.x, d.y, d.z, d.w,
+        e.x, e.y, e.z,
     );
+}
+
+fn load_member(id: u32) {
+    member = member_at(id);
 }
 
 // `count` for each of the member's instances. Past any budget it is only known to be large.

@@ -3,10 +3,11 @@
 struct Launch {
     // For all faces: index count, instance count, first index, base vertex, first instance.
     draw: array<u32, 5>,
-    // Workgroup counts for the corners with the seams' jobs, for the faces' jobs, and for the close-ups.
-    // For cages the first is for all points.
+    // Workgroup counts for the corners with the seams' jobs, for the faces' jobs, for their vertices, and
+    // for the close-ups. For cages the first is for all points.
     seams: array<u32, 3>,
     faces: array<u32, 3>,
+    vertices: array<u32, 3>,
     close_ups: array<atomic<u32>, 3>,
     coarsened: u32,
 }
@@ -22,9 +23,11 @@ fn publish_page(scale: Scale, is_coarsened: bool) {
     next_page = Page(vec4u(), size, 0u, settings.face_count, scale, size[VERTICES], size[JOBS], seam_jobs, 0u);
     let seams = workgroups(settings.corner_count + seam_jobs);
     let faces = workgroups(size[JOBS]);
+    let each_vertex = workgroups(size[VERTICES]);
     launch.draw[0] = 3u * size[TRIANGLES];
     launch.seams = array(seams.x, seams.y, seams.z);
     launch.faces = array(faces.x, faces.y, faces.z);
+    launch.vertices = array(each_vertex.x, each_vertex.y, each_vertex.z);
     launch.coarsened = u32(is_coarsened);
 }
 

@@ -35,6 +35,8 @@ override IS_EVEN: bool = true;
 override HAS_TEXTURES: bool = false;
 // Whether some face of a cage is beside a crease of finite sharpness.
 override HAS_ROUNDINGS: bool = false;
+// Whether a member can have views beside its own.
+override HAS_OTHER_VIEWS: bool = false;
 
 // How much one invocation does. A hardware GPU wants many small jobs, a software adapter few large ones.
 override STRIP_ROWS: u32 = 16u;

@@ -85,7 +85,7 @@ pub(crate) struct Analysis {
 
 impl Analysis {
     /// `cage` has had its boundary rule applied. For Loop's scheme it has only triangles.
-    pub(super) fn new(cage: &PolygonMesh, scheme: Scheme) -> Result<Self, MeshError> {
+    pub fn new(cage: &PolygonMesh, scheme: Scheme) -> Result<Self, MeshError> {
         let topology = &cage.topology;
         let valences = topology
             .vertices()

@@ -10,6 +10,7 @@ mod cap;
 mod crease;
 mod domain;
 mod evaluate;
+mod islands;
 mod lines;
 mod neighborhood;
 mod node;
@@ -23,6 +24,7 @@ mod study;
 mod texture;
 mod trees;
 mod triangle;
+mod values;
 mod weights;
 
 use std::any::Any;
@@ -33,10 +35,12 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 pub(crate) use self::analysis::{Analysis, MAX_PIECES, Unfolded};
+pub(crate) use self::islands::Islands;
 pub(crate) use self::proxy::MODE_COUNT;
 pub(crate) use self::stencils::Stencils;
 use self::texture::Texture;
 pub(crate) use self::trees::{NET_ROWS, PatchTrees, Tree, TreeNode};
+pub(crate) use self::values::RootValues;
 use crate::mesh::subdivision::worn;
 use crate::mesh::{FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, Scheme, VertexId};
 use crate::patch::topology::FaceTopology;

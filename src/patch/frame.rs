@@ -38,7 +38,7 @@ impl UvFrame {
     }
 
     /// The patch's own corner under corner `k` of the frame.
-    fn corner(self, k: usize) -> usize {
+    pub fn corner(self, k: usize) -> usize {
         (self.side(k as u32).index() + usize::from(self.flipped)) % 4
     }
 

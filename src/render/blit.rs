@@ -2,7 +2,26 @@
 
 use super::Gpu;
 
-pub(super) const SOURCE: &str = include_str!("../../shaders/render/picture.wgsl");
+pub(super) const SOURCE: &str = concat!(
+    include_str!("../../shaders/render/srgb.wgsl"),
+    include_str!("../../shaders/render/picture.wgsl"),
+);
+
+/// Whether a shader must convert to sRGB for `format`. One of floats is given linear light.
+pub(super) fn needs_encoding(format: wgpu::TextureFormat) -> bool {
+    use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
+    !(format.is_srgb() || matches!(format, Rgba16Float | Rgba32Float | Rg11b10Ufloat))
+}
+
+/// Of its first level and layer.
+pub(super) fn attachment_of(texture: &wgpu::Texture) -> wgpu::TextureView {
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(wgpu::TextureViewDimension::D2),
+        mip_level_count: Some(1),
+        array_layer_count: Some(1),
+        ..Default::default()
+    })
+}
 
 pub(crate) struct Blit {
     gpu: Gpu,
@@ -11,12 +30,9 @@ pub(crate) struct Blit {
 }
 
 impl Blit {
-    /// A format of floats is given linear light, and any other sRGB.
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        use wgpu::TextureFormat::{Rg11b10Ufloat, Rgba16Float, Rgba32Float};
         let module = &gpu.shader("picture", SOURCE);
-        let is_linear = matches!(format, Rgba16Float | Rgba32Float | Rg11b10Ufloat);
-        let constants = [("ENCODES", (!format.is_srgb() && !is_linear).into())];
+        let constants = [("ENCODES", needs_encoding(format).into())];
         let compilation_options = wgpu::PipelineCompilationOptions {
             constants: &constants,
             ..Default::default()
@@ -59,12 +75,7 @@ impl Blit {
         picture: Option<&wgpu::TextureView>,
         corner: [f32; 2],
     ) -> wgpu::RenderPass<'a> {
-        let view = target.create_view(&wgpu::TextureViewDescriptor {
-            dimension: Some(wgpu::TextureViewDimension::D2),
-            mip_level_count: Some(1),
-            array_layer_count: Some(1),
-            ..Default::default()
-        });
+        let view = attachment_of(target);
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: &view,

@@ -43,14 +43,13 @@ impl Curvature {
         let mut old = std::mem::take(&mut self.sums);
         let mut cleared: Vec<(&wgpu::Buffer, wgpu::Buffer)> = Vec::new();
         for (batch, diagonal) in batches {
-            let corners = (batch.triangles.as_ref())
-                .map(|triangles| batch.in_buffer(0..3 * triangles.len() as u32));
+            let corners = batch.index_range();
             let words = [
                 (diagonal as f32).to_bits(),
                 if corners.is_some() {
                     u32::MAX
                 } else {
-                    (batch.arguments() / 4) as u32
+                    (batch.indirect_offset() / 4) as u32
                 },
                 corners.as_ref().map_or(0, |corners| corners.start),
                 corners.as_ref().map_or(0, |corners| corners.end),

@@ -3,13 +3,13 @@
 use glam::{DVec3, Mat4, Vec3};
 use wgpu::TextureUsages;
 
+use super::blit::attachment_of;
 use super::curvature::Curvature;
 use super::lines::Lines;
 use super::overlay_buffers::Overlay;
-use super::pipelines::{
-    COLOR_FORMAT, DEPTH_FORMAT, FrameUniforms, Layouts, Pipeline, SAMPLES, SOURCE,
-};
+use super::pipelines::{FrameUniforms, Layouts, Pipeline, SOURCE, Target};
 use super::surfaces::{self, Call};
+use super::viewpoint::Viewpoint;
 use super::{Camera, Clock, Gpu, GpuModel, Shading, Style, guides};
 use crate::hashed::HashMap;
 
@@ -60,7 +60,11 @@ pub(crate) struct MainPass {
     layouts: Layouts,
     frames: [(wgpu::Buffer, wgpu::BindGroup); FRAMES],
     /// Each that has been needed.
-    pipelines: HashMap<Pipeline, wgpu::RenderPipeline>,
+    pipelines: HashMap<(Pipeline, Target), wgpu::RenderPipeline>,
+    /// What is being drawn into.
+    target: Target,
+    /// A uniform for each vertex that some batch has started at.
+    first_vertices: HashMap<u32, wgpu::Buffer>,
     /// The multisampled colour and depth, and the picture.
     targets: Option<[wgpu::TextureView; 3]>,
     curvature: Option<Curvature>,
@@ -89,6 +93,8 @@ impl MainPass {
             layouts,
             frames,
             pipelines: HashMap::default(),
+            target: Target::OWN,
+            first_vertices: HashMap::default(),
             targets: None,
             curvature: None,
             guides: Default::default(),
@@ -122,8 +128,10 @@ impl MainPass {
             curvature.record(&self.gpu, encoder, batches);
         }
         let targets = self.targets(camera.size);
-        self.write_frame(SURFACES, frame(model, camera.eye(), camera, style));
-        let calls = surfaces::calls(model, camera, style);
+        let viewpoint = &Viewpoint::of_camera(camera);
+        self.target = Target::OWN;
+        self.write_frame(SURFACES, frame(model, viewpoint.eye, viewpoint, style));
+        let calls = surfaces::calls(model, viewpoint, style);
         let passes = surfaces::passes(calls, self.most_triangles_in_a_pass);
         for (number, calls) in passes.iter().enumerate() {
             let place = Place {
@@ -133,12 +141,60 @@ impl MainPass {
             let mut pass = self.begin_pass(encoder, &targets, style, place);
             self.draw_surfaces(&mut pass, model, calls);
             if place.is_last {
-                self.draw_lines(&mut pass, model, camera, style);
+                self.draw_grid(&mut pass, model, camera, style);
+                self.draw_overlays(&mut pass, model, viewpoint, style);
+                self.draw_guides(&mut pass, model, camera, style);
             }
         }
         self.clock.request(encoder);
         let [.., picture] = targets;
         picture
+    }
+
+    /// Draws the model's last triangles and its overlays over what `color` and `depth` hold.
+    pub(super) fn draw_into(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        [color, depth]: [&wgpu::Texture; 2],
+        model: &GpuModel,
+        viewpoint: &Viewpoint,
+        style: &Style,
+    ) {
+        fn kept<T>() -> wgpu::Operations<T> {
+            wgpu::Operations {
+                load: wgpu::LoadOp::Load,
+                store: wgpu::StoreOp::Store,
+            }
+        }
+        self.target = Target {
+            color: color.format(),
+            depth: depth.format(),
+            samples: color.sample_count(),
+            is_depth_reversed: viewpoint.is_depth_reversed(),
+        };
+        self.write_frame(SURFACES, frame(model, viewpoint.eye, viewpoint, style));
+        let calls = surfaces::calls(model, viewpoint, style);
+        let passes = surfaces::passes(calls, self.most_triangles_in_a_pass);
+        for (number, calls) in passes.iter().enumerate() {
+            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                    view: &attachment_of(color),
+                    depth_slice: None,
+                    resolve_target: None,
+                    ops: kept(),
+                })],
+                depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+                    view: &attachment_of(depth),
+                    depth_ops: Some(kept()),
+                    stencil_ops: None,
+                }),
+                ..Default::default()
+            });
+            self.draw_surfaces(&mut pass, model, calls);
+            if number + 1 == passes.len() {
+                self.draw_overlays(&mut pass, model, viewpoint, style);
+            }
+        }
     }
 
     fn begin_pass<'a>(
@@ -177,12 +233,27 @@ impl MainPass {
             if call.pipeline != Pipeline::Plain {
                 let group = groups.entry(call.batch_number).or_insert_with(|| {
                     let batch = call.batch;
-                    let [page, offsets] = &batch.patch_tables;
+                    // Without sites, no shader reads them.
+                    let sites = batch.sites.as_ref().unwrap_or(&batch.vertices);
+                    let first_vertex = self
+                        .first_vertices
+                        .entry(batch.first_vertex)
+                        .or_insert_with(|| {
+                            let usage = wgpu::BufferUsages::UNIFORM;
+                            self.gpu
+                                .filled("first vertex", &[batch.first_vertex; 4], usage)
+                        });
                     let gpu_table = match &self.curvature {
                         Some(curvature) => &curvature.sums[call.batch_number],
                         None => &model.material_tables[&call.draw.object].records,
                     };
-                    let buffers = [&batch.vertices, &batch.indices, page, offsets, gpu_table];
+                    let buffers = [
+                        &batch.vertices,
+                        &batch.indices,
+                        sites,
+                        gpu_table,
+                        first_vertex,
+                    ];
                     self.gpu.bind(
                         &self.layouts.batch,
                         buffers.map(wgpu::Buffer::as_entire_binding),
@@ -195,21 +266,30 @@ impl MainPass {
         }
     }
 
-    fn draw_lines(
+    /// It has the frame that the overlays write.
+    fn draw_grid(
         &mut self,
         pass: &mut wgpu::RenderPass,
         model: &GpuModel,
         camera: &Camera,
         style: &Style,
     ) {
-        let from = |origin: DVec3| frame(model, origin, camera, style);
-        let frame = from(model.overlays.origin);
-        self.write_frame(LINES, frame);
         if style.grid {
             self.guides[0].set(&self.gpu, guides::grid(model.home, camera.up));
             self.select(pass, Pipeline::Grid, LINES);
             self.guides[0].draw(pass);
         }
+    }
+
+    fn draw_overlays(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        model: &GpuModel,
+        viewpoint: &Viewpoint,
+        style: &Style,
+    ) {
+        let viewpoint = &viewpoint.with_reversed_depth();
+        self.write_frame(LINES, frame(model, model.overlays.origin, viewpoint, style));
         let layers = [
             (Overlay::FaceEdges, Pipeline::VisibleLines),
             (Overlay::Seams, Pipeline::VisibleLines),
@@ -225,6 +305,17 @@ impl MainPass {
                 lines.draw(pass);
             }
         }
+    }
+
+    /// The brackets around the selection, and the axes.
+    fn draw_guides(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        model: &GpuModel,
+        camera: &Camera,
+        style: &Style,
+    ) {
+        let from = |origin: DVec3| frame(model, origin, &Viewpoint::of_camera(camera), style);
         if let Some(bounds) = style.selection {
             self.write_frame(SELECTION, from(bounds.center()));
             self.guides[2].set(&self.gpu, guides::brackets(bounds, bounds.center()));
@@ -234,6 +325,7 @@ impl MainPass {
             }
         }
         if style.axes {
+            let frame = from(model.overlays.origin);
             let [x, y] = frame.size.map(|pixels| 2.0 * style.pixel_scale / pixels);
             let from_pixels = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.5))
                 * Mat4::from_scale(Vec3::new(x, y, 0.0));
@@ -292,9 +384,9 @@ impl MainPass {
         let none = TextureUsages::empty();
         let read = TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING;
         let kinds = [
-            (COLOR_FORMAT, SAMPLES, none),
-            (DEPTH_FORMAT, SAMPLES, none),
-            (COLOR_FORMAT, 1, read),
+            (Target::OWN.color, Target::OWN.samples, none),
+            (Target::OWN.depth, Target::OWN.samples, none),
+            (Target::OWN.color, 1, read),
         ];
         self.targets
             .get_or_insert_with(|| kinds.map(create))
@@ -303,26 +395,30 @@ impl MainPass {
 
     /// Sets a pipeline, which is compiled when it is first needed, with the frame in `slot`.
     fn select(&mut self, pass: &mut wgpu::RenderPass, which: Pipeline, slot: usize) {
-        let compile = || which.compile(&self.gpu, &self.module, &self.layouts);
-        pass.set_pipeline(self.pipelines.entry(which).or_insert_with(compile));
+        let compile = || which.compile(&self.gpu, &self.module, &self.layouts, self.target);
+        pass.set_pipeline(
+            self.pipelines
+                .entry((which, self.target))
+                .or_insert_with(compile),
+        );
         pass.set_bind_group(0, &self.frames[slot].1, &[]);
     }
 }
 
 /// The frame for positions that are measured from `origin`.
-fn frame(model: &GpuModel, origin: DVec3, camera: &Camera, style: &Style) -> FrameUniforms {
+fn frame(model: &GpuModel, origin: DVec3, viewpoint: &Viewpoint, style: &Style) -> FrameUniforms {
     // What rounding the eye to f32 loses goes into the matrices.
-    let eye = (camera.eye() - origin).as_vec3();
-    let view_from_relative = camera.view_from(origin + eye.as_dvec3());
+    let eye = (viewpoint.eye - origin).as_vec3();
+    let view_from_relative = viewpoint.view_from(origin + eye.as_dvec3());
     FrameUniforms {
-        clip_from_relative: (camera.clip_from_view() * view_from_relative).as_mat4(),
+        clip_from_relative: (viewpoint.clip_from_view * view_from_relative).as_mat4(),
         view_from_relative: view_from_relative.as_mat4(),
         eye,
-        perspective: (!camera.orthographic).into(),
-        size: camera.size.map(|size| size as f32),
+        perspective: viewpoint.has_perspective().into(),
+        size: viewpoint.size.map(|size| size as f32),
         pixel_scale: style.pixel_scale,
         edges: style.edges.into(),
-        is_mirrored: camera.is_left_handed.into(),
+        is_mirrored: viewpoint.is_mirrored().into(),
         diagonal: model.home.diagonal() as f32,
         unused: [0; 2],
     }

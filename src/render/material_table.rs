@@ -10,6 +10,7 @@ use super::material_groups::MaterialGroups;
 use crate::hashed::HashMap;
 use crate::scene::{Alpha, Colors, Material, MaterialTable, srgb};
 use crate::tessellate::TriangleMesh;
+use crate::tessellate::streams::label::Label;
 
 /// The most stretches of one mesh that are drawn apart. With more, every bind group gets all triangles.
 const MAX_RUNS: usize = 4096;
@@ -35,18 +36,22 @@ pub(super) struct GpuMaterialTable {
     pub records: wgpu::Buffer,
     /// Whether all of it has the default material.
     pub is_plain: bool,
+    /// Whether its faces differ in material or in colour, so that a vertex needs its site.
+    pub is_by_face: bool,
     pub layers: Vec<Layer>,
     /// For each face, which of those it is in.
     layer_of: Vec<u32>,
 }
 
 impl GpuMaterialTable {
-    /// `squares` is the number of the checker's for each unit of texture coordinates.
+    /// `faces` are from [`faces_of_sites`](crate::scene::Tessellable::faces_of_sites). `squares` is the number
+    /// of the checker's for each unit of texture coordinates.
     pub fn new(
         gpu: &Gpu,
         material_groups: &mut MaterialGroups,
         materials: &[Material],
         table: &MaterialTable,
+        faces: &[(u32, u32)],
         squares: u32,
     ) -> Self {
         let default = Material::default();
@@ -65,7 +70,10 @@ impl GpuMaterialTable {
         let mut layer_of = Vec::new();
         let mut places = BTreeMap::new();
         let mut known: HashMap<u32, [u32; 4]> = HashMap::default();
-        let mut records = vec![[(!is_uniform).into(), 0, 1 + numbers.len() as u32, squares]];
+        let mut records = vec![
+            [(!is_uniform).into(), 0, 2 + numbers.len() as u32, squares],
+            [0; 4],
+        ];
         for &number in numbers {
             let own = *known.entry(number).or_insert_with(|| {
                 record(material(number), material_groups.number(material(number)))
@@ -82,7 +90,12 @@ impl GpuMaterialTable {
             records.push(own);
         }
         records[0][1] = push_colors(&table.colors, &mut records);
+        if !faces.is_empty() {
+            records[1][0] = records.len() as u32;
+            push_faces(faces, &mut records);
+        }
         Self {
+            is_by_face: !is_uniform || matches!(table.colors, Colors::ByFace(_)),
             is_plain: records[0][1] == 0
                 && known.keys().all(|&number| *material(number) == default),
             records: gpu.filled("material table", &records, wgpu::BufferUsages::STORAGE),
@@ -173,11 +186,18 @@ fn push_colors(colors: &Colors, records: &mut Vec<[u32; 4]>) -> u32 {
             1
         }
         Colors::ByFace(gradients) => {
-            for gradient in gradients {
-                records.push(gradient.colors.map(packed));
-                records.extend(bytemuck::cast::<_, [[u32; 4]; 2]>(gradient.uvs));
-            }
+            records.extend(gradients.iter().map(|gradient| gradient.colors.map(packed)));
             2
         }
     }
+}
+
+/// Adds a word for each face that a site can name.
+fn push_faces(faces: &[(u32, u32)], records: &mut Vec<[u32; 4]>) {
+    let word = |&(face, form): &(u32, u32)| {
+        let has = |flag: u32| u32::from(form & flag != 0);
+        face << 2 | has(Label::IS_QUARTER) << 1 | has(Label::IS_TRIANGLE)
+    };
+    let four = |faces: &[(u32, u32)]| std::array::from_fn(|k| faces.get(k).map_or(0, word));
+    records.extend(faces.chunks(4).map(four));
 }

@@ -23,6 +23,7 @@ mod surfaces;
 #[cfg(test)]
 mod tests;
 mod textures;
+mod viewpoint;
 
 pub(crate) use self::blit::Blit;
 pub use self::camera::Camera;
@@ -61,6 +62,11 @@ pub enum RenderError {
         "the target must be a render attachment of the camera's size, with one sample and a format of colours"
     )]
     Target,
+    /// The textures cannot be drawn into together.
+    #[error(
+        "the colour and the depth texture must be render attachments of one size and number of samples, with a format of colours that can be blended and one of depths"
+    )]
+    Attachments,
     /// The model cannot take this pose.
     #[error(transparent)]
     Pose(#[from] crate::rig::RigError),

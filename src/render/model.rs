@@ -9,14 +9,14 @@ use super::material_groups::MaterialGroups;
 use super::material_table::{GpuMaterialTable, packed};
 use super::overlay_buffers::OverlayBuffers;
 use super::scene_state::Changes;
-use super::{Clock, Gpu, Processor, RenderError, SceneState, Style};
+use super::{Clock, Gpu, Processor, RenderError, SceneState, Shading, Style};
 use crate::hashed::HashMap;
 use crate::scene::patches::Patches;
-use crate::scene::{Base, MaterialTable, Shape, Surface, srgb};
+use crate::scene::{Base, MaterialTable, Shape, Surface, Tessellable, srgb};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::batch::check_budget;
 use crate::tessellate::{
-    Detail, GpuScene, InstanceId, ObjectId, Options, Statistics, TriangleMesh,
+    Detail, GpuScene, InstanceId, ObjectId, Options, Statistics, Streams, TriangleMesh,
 };
 use crate::time::Instant;
 
@@ -219,6 +219,13 @@ impl GpuModel {
         // The changes are kept until all have been followed.
         scene.changes = Changes::default();
 
+        let is_by_face = self.material_tables.values().any(|table| table.is_by_face);
+        let mut streams = Streams::default();
+        if is_by_face || style.shading == Shading::Patch {
+            streams = streams.with_sites();
+        }
+        self.gpu_scene.set_streams(streams)?;
+
         let start = Instant::now();
         let tessellated =
             self.gpu_scene
@@ -305,46 +312,35 @@ impl GpuModel {
         let old = self.parts[number].of(surface).take();
         self.remove(old);
         let object = scene.object(number);
-        let groups = &mut self.material_groups;
-        // The checker gets fewer `squares` on patches, each of which often spans the whole texture.
-        let mut upload = |table: &MaterialTable, squares: u32| {
-            GpuMaterialTable::new(&self.gpu, groups, &object.materials, table, squares)
+        let (tessellable, table) = match triangles.take_if(|_| surface.base().is_none()) {
+            Some((mesh, table)) => (Tessellable::Triangles(mesh), table),
+            None => Tessellable::new(object, surface, may_join)?,
         };
-        let (form, gpu_table, id) = match surface {
-            Surface::Solid(_) => unreachable!("patches have been fitted to all solids"),
-            Surface::Patches(patches) => {
-                let (packed, table) = patches.packed(may_join);
+        // The checker gets fewer squares on patches, each of which often spans the whole texture.
+        let (form, squares) = match &tessellable {
+            Tessellable::Patches(packed) => {
                 let is_joined = packed.frames.is_empty();
                 self.parts[number].stays_apart |= may_join && !is_joined;
-                (
-                    Form::Patches { is_joined },
-                    upload(&table, 8),
-                    self.gpu_scene.add_packed(packed)?,
-                )
+                (Form::Patches { is_joined }, 8)
             }
-            Surface::Limit(limit) => {
-                let table = MaterialTable::of_limit(limit);
-                let id = self.gpu_scene.add_limit(limit)?;
-                (Form::Limit, upload(&table, 32), id)
-            }
-            Surface::Displaced(base, displacement) => {
-                let (undisplaced, table) = base.for_displacing(&object.materials);
-                (
-                    Form::Displaced,
-                    upload(&table, 8),
-                    self.gpu_scene.add_base(undisplaced, displacement),
-                )
-            }
-            Surface::Polygons(mesh) => {
-                let (triangles, table) = triangles
-                    .take()
-                    .map_or_else(|| object.triangles(mesh), Ok)?;
-                let mut gpu_table = upload(&table, 32);
-                gpu_table.find_runs(&triangles);
-                let id = self.gpu_scene.add_mesh(triangles);
-                (Form::Polygons, gpu_table, id)
-            }
+            Tessellable::Limit(_) => (Form::Limit, 32),
+            Tessellable::Displaced(..) => (Form::Displaced, 8),
+            Tessellable::Triangles(_) => (Form::Polygons, 32),
         };
+        let groups = &mut self.material_groups;
+        let faces = tessellable.faces_of_sites();
+        let mut gpu_table = GpuMaterialTable::new(
+            &self.gpu,
+            groups,
+            &object.materials,
+            &table,
+            &faces,
+            squares,
+        );
+        if let Tessellable::Triangles(mesh) = &tessellable {
+            gpu_table.find_runs(mesh);
+        }
+        let id = tessellable.add_to(&mut self.gpu_scene)?;
         self.material_tables.insert(id, gpu_table);
         let instances = self.place(id, scene, number)?;
         *self.parts[number].of(surface) = Some(Part {

@@ -4,12 +4,14 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec3};
 use wgpu::{BindingType, BufferBindingType, ShaderStages};
 
+use super::blit::needs_encoding;
 use super::lines::Line;
 use super::{Gpu, Shading};
 use crate::tessellate::{Placement, Vertex};
 
 pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/placement.wgsl"),
+    include_str!("../../shaders/render/srgb.wgsl"),
     include_str!("../../shaders/render/frame.wgsl"),
     include_str!("../../shaders/render/light.wgsl"),
     include_str!("../../shaders/render/shadings.wgsl"),
@@ -19,9 +21,24 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/lines.wgsl"),
 );
 
-pub(super) const SAMPLES: u32 = 4;
-pub(super) const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
-pub(super) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+/// What a pipeline must know of the textures that it draws into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Target {
+    pub color: wgpu::TextureFormat,
+    pub depth: wgpu::TextureFormat,
+    pub samples: u32,
+    pub is_depth_reversed: bool,
+}
+
+impl Target {
+    /// Of the pass's own textures.
+    pub const OWN: Self = Self {
+        color: wgpu::TextureFormat::Rgba8UnormSrgb,
+        depth: wgpu::TextureFormat::Depth32Float,
+        samples: 4,
+        is_depth_reversed: true,
+    };
+}
 
 /// The fields are described in `frame.wgsl`.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -84,7 +101,7 @@ impl Layouts {
         };
         Self {
             frame: layout(&[uniform]),
-            batch: layout(&[storage, storage, uniform, storage, storage]),
+            batch: layout(&[storage, storage, storage, storage, uniform]),
             group: layout(&[&[uniform][..], &map, &map, &map, &map].concat()),
         }
     }
@@ -112,6 +129,7 @@ impl Pipeline {
         gpu: &Gpu,
         module: &wgpu::ShaderModule,
         layouts: &Layouts,
+        target: Target,
     ) -> wgpu::RenderPipeline {
         use wgpu::{CompareFunction, PrimitiveTopology};
         let indexed = [Some(Vertex::LAYOUT), Some(Placement::LAYOUT)];
@@ -138,6 +156,8 @@ impl Pipeline {
             ("SHADING", (shading as u32).into()),
             ("OPACITY", if self == Self::HiddenLines { 0.1 } else { 1.0 }),
             ("IS_GRID", (self == Self::Grid).into()),
+            ("ENCODES", needs_encoding(target.color).into()),
+            ("IS_DEPTH_REVERSED", target.is_depth_reversed.into()),
         ];
         let compilation_options = wgpu::PipelineCompilationOptions {
             constants: &constants,
@@ -172,18 +192,20 @@ impl Pipeline {
                     ..Default::default()
                 },
                 depth_stencil: Some(wgpu::DepthStencilState {
-                    format: DEPTH_FORMAT,
+                    format: target.depth,
                     depth_write_enabled: Some(!is_blended),
-                    depth_compare: Some(match self {
-                        Self::HiddenLines => CompareFunction::Less,
-                        Self::TopLines => CompareFunction::Always,
-                        _ => CompareFunction::GreaterEqual,
+                    depth_compare: Some(match (self, target.is_depth_reversed) {
+                        (Self::TopLines, _) => CompareFunction::Always,
+                        (Self::HiddenLines, true) => CompareFunction::Less,
+                        (Self::HiddenLines, false) => CompareFunction::Greater,
+                        (_, true) => CompareFunction::GreaterEqual,
+                        (_, false) => CompareFunction::LessEqual,
                     }),
                     stencil: Default::default(),
                     bias: Default::default(),
                 }),
                 multisample: wgpu::MultisampleState {
-                    count: SAMPLES,
+                    count: target.samples,
                     ..Default::default()
                 },
                 fragment: Some(wgpu::FragmentState {
@@ -191,7 +213,7 @@ impl Pipeline {
                     entry_point: Some(entries[1]),
                     compilation_options,
                     targets: &[Some(wgpu::ColorTargetState {
-                        format: COLOR_FORMAT,
+                        format: target.color,
                         blend: is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
                         write_mask: wgpu::ColorWrites::ALL,
                     })],

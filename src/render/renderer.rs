@@ -1,12 +1,14 @@
 //! [`Renderer`]: the public way to draw a model.
 
-use glam::DAffine3;
+use glam::{DAffine3, DMat4};
 
+use super::viewpoint::Viewpoint;
 use super::{
     Blit, Camera, Gpu, GpuModel, Image, MainPass, Moment, Processor, RenderError, SceneState, Style,
 };
 use crate::patch::check_transform;
 use crate::scene::Assembly;
+use crate::tessellate::gpu::submission::{Fate, Submission};
 use crate::tessellate::{Options, Statistics, TessellateError};
 
 /// Draws an [`Assembly`] as the `teaset` program does, with its materials, in a studio's light.
@@ -26,6 +28,9 @@ pub struct Renderer {
     main_pass: MainPass,
     style: Style,
     blit: Option<Blit>,
+    /// That of the last drawing in a caller's encoder, and what it was drawn from.
+    submission: Submission,
+    last_viewpoint: Option<Viewpoint>,
 }
 
 impl std::fmt::Debug for Renderer {
@@ -65,6 +70,8 @@ impl Renderer {
             main_pass: MainPass::new(gpu),
             style: Style::default(),
             blit: None,
+            submission: Submission::default(),
+            last_viewpoint: None,
         })
     }
 
@@ -141,7 +148,7 @@ impl Renderer {
     }
 
     /// Records the passes that tessellate the model and draw it over all of `target`, with
-    /// premultiplied alpha. Submit `encoder` before the next call.
+    /// premultiplied alpha. Submit or drop `encoder` before drawing another picture.
     ///
     /// # Errors
     /// Unless `target` is a render attachment of the camera's size, with one sample and a format of
@@ -158,17 +165,13 @@ impl Renderer {
             Some(wgpu::TextureSampleType::Float { .. })
         );
         let will_do = [target.width(), target.height()] == camera.size
-            && target
-                .usage()
-                .contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
-            && target.dimension() == wgpu::TextureDimension::D2
+            && is_attachment(target)
             && target.sample_count() == 1;
         if !(will_do && has_colors) {
             return Err(RenderError::Target);
         }
         let camera = &self.clipping(camera);
-        self.model
-            .update(encoder, &mut self.scene, options, camera.eye(), &self.style)?;
+        self.update(encoder, Viewpoint::of_camera(camera), options)?;
         let picture = self
             .main_pass
             .draw(encoder, &self.model, camera, &self.style);
@@ -180,12 +183,86 @@ impl Renderer {
         Ok(())
     }
 
+    /// Like [`draw`](Self::draw), but as a part of your own picture: it draws over what `color` holds, and tests
+    /// and writes `depth`. They may have several samples.
+    ///
+    /// `view_from_model` is for a camera that looks along −z, or with a perspective also along +z. `clip_from_view`
+    /// says whether depth is reversed. For a pixel error, make the [`View`](crate::View) of their product.
+    ///
+    /// # Errors
+    /// If the textures do not suit each other, or a matrix cannot be inverted. Also as for
+    /// [`GpuScene::record`](crate::GpuScene::record).
+    pub fn draw_into(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        color: &wgpu::Texture,
+        depth: &wgpu::Texture,
+        view_from_model: DMat4,
+        clip_from_view: DMat4,
+        options: &Options,
+    ) -> Result<(), RenderError> {
+        let features = self.main_pass.gpu.device.features();
+        let flags = color.format().guaranteed_format_features(features).flags;
+        let shape =
+            |texture: &wgpu::Texture| [texture.width(), texture.height(), texture.sample_count()];
+        let will_do = is_attachment(color)
+            && is_attachment(depth)
+            && shape(color) == shape(depth)
+            && flags.contains(wgpu::TextureFormatFeatureFlags::BLENDABLE)
+            && color.format().has_color_aspect()
+            && depth.format().has_depth_aspect();
+        if !will_do {
+            return Err(RenderError::Attachments);
+        }
+        let size = [color.width(), color.height()];
+        let viewpoint = Viewpoint::of_matrices(view_from_model, clip_from_view, size);
+        let viewpoint = viewpoint.ok_or(TessellateError::View)?;
+        self.update(encoder, viewpoint, options)?;
+        (self.main_pass).draw_into(
+            encoder,
+            [color, depth],
+            &self.model,
+            &viewpoint,
+            &self.style,
+        );
+        Ok(())
+    }
+
+    /// Brings the triangles up to date in a caller's encoder.
+    fn update(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        viewpoint: Viewpoint,
+        options: &Options,
+    ) -> Result<(), RenderError> {
+        self.check_submission(viewpoint)?;
+        (self.model).update(
+            encoder,
+            &mut self.scene,
+            options,
+            viewpoint.eye,
+            &self.style,
+        )?;
+        self.submission.watch(&self.main_pass.gpu.device, encoder);
+        self.last_viewpoint = Some(viewpoint);
+        Ok(())
+    }
+
+    /// The matrices are written through the queue, so all drawings in one submission share them.
+    fn check_submission(&self, viewpoint: Viewpoint) -> Result<(), TessellateError> {
+        if self.submission.fate() == Fate::Pending && self.last_viewpoint != Some(viewpoint) {
+            return Err(TessellateError::Unsubmitted);
+        }
+        Ok(())
+    }
+
     /// Draws the model, and waits for the picture.
     ///
     /// # Errors
     /// If the picture is too large, or the device fails. Also as for [`GpuScene::record`](crate::GpuScene::record).
     pub fn image(&mut self, camera: &Camera, options: &Options) -> Result<Image, RenderError> {
         let camera = &self.clipping(camera);
+        self.check_submission(Viewpoint::of_camera(camera))?;
         let shown = (&mut self.model, &mut self.scene);
         Image::render(&mut self.main_pass, shown, options, camera, &self.style)
     }
@@ -201,4 +278,11 @@ impl Renderer {
     pub fn statistics(&mut self) -> Option<Statistics> {
         self.model.statistics()
     }
+}
+
+fn is_attachment(texture: &wgpu::Texture) -> bool {
+    texture
+        .usage()
+        .contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+        && texture.dimension() == wgpu::TextureDimension::D2
 }

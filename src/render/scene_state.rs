@@ -91,9 +91,7 @@ impl SceneState {
         tolerance: Option<f64>,
     ) -> Result<Self, RenderError> {
         let graph = assembly.graph_mut();
-        graph.add_limit_surfaces(graph.analyze_cages(smooth, tolerance, &[])?);
-        let failures = graph.fit(None, None);
-        graph.warnings.extend(failures);
+        graph.prepare_for_frames(smooth, tolerance)?;
         let mut objects = Vec::new();
         for (object, instances) in graph.objects.iter().zip(graph.instances_by_object()) {
             let node_count = object

@@ -6,9 +6,9 @@ use glam::{DVec3, Vec3};
 
 use super::material_table::{Layer, Run};
 use super::pipelines::Pipeline;
-use super::{Camera, GpuModel, Shading, Style};
-use crate::tessellate::Batch;
-use crate::tessellate::gpu::scene::Draw;
+use super::viewpoint::Viewpoint;
+use super::{GpuModel, Shading, Style};
+use crate::tessellate::{Batch, Draw};
 
 /// One draw call.
 pub(super) struct Call<'a> {
@@ -25,7 +25,11 @@ pub(super) struct Call<'a> {
 }
 
 /// What is opaque comes first. Then what blends, from far to near, and the back of each before its front.
-pub(super) fn calls<'a>(model: &'a GpuModel, camera: &Camera, style: &Style) -> Vec<Call<'a>> {
+pub(super) fn calls<'a>(
+    model: &'a GpuModel,
+    viewpoint: &Viewpoint,
+    style: &Style,
+) -> Vec<Call<'a>> {
     /// Beyond so many, instances that blend are drawn together, in no order.
     const MAX_SORTED: usize = 4096;
     let pulled = (style.edges || style.shading != Shading::Lit).then_some(style.shading);
@@ -34,7 +38,7 @@ pub(super) fn calls<'a>(model: &'a GpuModel, camera: &Camera, style: &Style) -> 
         is_blended: false,
         runs: None,
     }];
-    let backward = camera.rotation().z_axis;
+    let backward = viewpoint.backward();
     let mut calls = Vec::new();
     let mut blended: Vec<(f64, Call)> = Vec::new();
     let batches = model
@@ -86,7 +90,7 @@ pub(super) fn calls<'a>(model: &'a GpuModel, camera: &Camera, style: &Style) -> 
 
     blended.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut culled = [wgpu::Face::Front, wgpu::Face::Back];
-    if camera.is_left_handed {
+    if viewpoint.is_mirrored() {
         culled.reverse();
     }
     for (_, call) in blended {
@@ -184,7 +188,7 @@ impl Call<'_> {
             match corners {
                 Some(corners) => pass.draw(self.batch.in_buffer(corners), instances),
                 // The arguments of an indexed draw start like those of a plain one.
-                None => pass.draw_indirect(&self.batch.indirect, self.batch.arguments()),
+                None => pass.draw_indirect(&self.batch.indirect, self.batch.indirect_offset()),
             }
         } else {
             pass.set_vertex_buffer(1, placements);

@@ -2,20 +2,33 @@ use glam::{DAffine3, dvec3};
 
 use super::material_groups::MaterialGroup;
 use super::pipelines::{self, FrameUniforms};
+use super::viewpoint::Viewpoint;
 use super::{
     Camera, Gpu, GpuModel, Image, MainPass, Processor, SceneState, Shading, Style, blit, curvature,
     surfaces,
 };
 use crate::scene::{Assembly, Axis};
-use crate::tessellate::Options;
-use crate::wgsl::{Program, assert_twins, check, check_with_tint, layout, parse};
+use crate::tessellate::{Options, Placement, Streams};
+use crate::wgsl::{Program, assert_twins, check, check_with_tint, parse};
 use crate::{Patch, PatchSet};
 
 fn programs() -> Vec<Program> {
-    let mut programs = vec![Program::whole(curvature::SOURCE, &[])];
+    let of_scenes = [
+        Placement::WGSL,
+        Streams::WGSL,
+        "@compute @workgroup_size(1) fn main() {}",
+    ];
+    let mut programs = vec![
+        Program::whole(curvature::SOURCE, &[]),
+        Program::whole(&of_scenes.concat(), &[]),
+    ];
     for shading in Shading::ALL {
         for is_grid in [0.0, 1.0] {
-            let constants = [("SHADING", f64::from(shading as u32)), ("IS_GRID", is_grid)];
+            let constants = [
+                ("SHADING", f64::from(shading as u32)),
+                ("IS_GRID", is_grid),
+                ("ENCODES", is_grid),
+            ];
             programs.push(Program::whole(pipelines::SOURCE, &constants));
         }
     }
@@ -43,15 +56,6 @@ fn each_shared_struct_has_the_same_layout_on_both_sides() {
         FrameUniforms { clip_from_relative, view_from_relative, eye, perspective, size, pixel_scale, edges, is_mirrored, diagonal, unused },
         MaterialGroup { transforms, id, maps, normal_scale, unused },
     }
-    let (tables, _) = parse(concat!(
-        include_str!("../../shaders/shared/tables.wgsl"),
-        include_str!("../../shaders/shared/in_buffers.wgsl")
-    ));
-    assert!(
-        layout(&tables, "Page")
-            .1
-            .starts_with(&layout(&drawing, "PageStart").1)
-    );
 }
 
 #[test]
@@ -82,7 +86,7 @@ fn a_picture_is_the_same_in_one_pass_and_in_many() {
         main_pass.most_triangles_in_a_pass = most_triangles;
         let shown = (&mut model, &mut scene);
         let image = Image::render(&mut main_pass, shown, &Options::level(4), &camera, &style);
-        let calls = surfaces::calls(&model, &camera, &style);
+        let calls = surfaces::calls(&model, &Viewpoint::of_camera(&camera), &style);
         assert_eq!(surfaces::passes(calls, most_triangles).len(), passes);
         image.unwrap()
     });

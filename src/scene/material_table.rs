@@ -23,7 +23,7 @@ pub(crate) enum Colors {
     ByFace(Vec<Gradient>),
 }
 
-/// Colours at the corners of a face. A tessellated vertex knows only its texture coordinates, so
+/// Colours at the corners of a face. A vertex of an exported mesh has only its texture coordinates, so
 /// those of the corners tell where it is between them.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gradient {
@@ -32,7 +32,7 @@ pub(crate) struct Gradient {
 }
 
 impl Gradient {
-    /// The twin of `gradient_at` in `render/material_table.wgsl`.
+    /// Finds where `uv` is between the corners by Newton's method, and mixes their colours.
     pub fn at(&self, uv: Vec2) -> Vec4 {
         let [a, b, c, d] = self.uvs;
         let mut place = Vec2::splat(0.5);

@@ -3,6 +3,7 @@
 //!
 //! [`Scene`] and [`Assembly`] are the public views of these. Nothing else in the library works on them.
 
+mod added;
 mod assembly;
 mod axis;
 mod builder;
@@ -20,12 +21,14 @@ mod prepare;
 mod shape;
 pub(crate) mod srgb;
 mod surface;
+mod tessellable;
 pub(crate) mod trimmed;
 mod unit;
 
 #[cfg(test)]
 mod tests;
 
+pub use self::added::AddedObject;
 pub use self::assembly::{Assembly, Object};
 pub use self::axis::Axis;
 pub(crate) use self::builder::ShapeBuilder;
@@ -42,5 +45,6 @@ pub(crate) use self::material_table::{Colors, MaterialTable};
 pub(crate) use self::object::SceneObject;
 pub(crate) use self::shape::Shape;
 pub(crate) use self::surface::{Base, Surface};
+pub(crate) use self::tessellable::Tessellable;
 pub(crate) use self::trimmed::{Trimmed, describe_failure};
 pub(crate) use self::unit::Unit;

@@ -78,6 +78,18 @@ impl SceneGraph {
         self.objects.par_iter().enumerate().map(analyze).collect()
     }
 
+    /// Analyses the cages of meshes that are to be `smooth` within `tolerance`, and fits patches to solids.
+    pub fn prepare_for_frames(
+        &mut self,
+        smooth: bool,
+        tolerance: Option<f64>,
+    ) -> Result<(), PatchError> {
+        self.add_limit_surfaces(self.analyze_cages(smooth, tolerance, &[])?);
+        let failures = self.fit(None, None);
+        self.warnings.extend(failures);
+        Ok(())
+    }
+
     /// Takes what [`SceneGraph::analyze_cages`] has made.
     pub fn add_limit_surfaces(&mut self, surfaces: Vec<Option<LimitSurface>>) {
         for (object, surface) in self.objects.iter_mut().zip(surfaces) {

@@ -81,12 +81,13 @@ impl Bvh {
         }
     }
 
-    /// The leaves that may be in view, in order. With no frustum, all.
-    pub fn seen(&self, frustum: Option<&Frustum>) -> Vec<u32> {
+    /// The leaves that may be in some of `frustums`, in order. With none, all.
+    pub fn seen(&self, frustums: &[Frustum]) -> Vec<u32> {
         let mut seen = Vec::new();
         let mut waiting = vec![1];
         while let Some(node) = waiting.pop() {
-            if frustum.is_some_and(|frustum| !frustum.sees(self.nodes[node])) {
+            let sees = |frustum: &Frustum| frustum.sees(self.nodes[node]);
+            if !(frustums.is_empty() || frustums.iter().any(sees)) {
                 continue;
             }
             match node.checked_sub(self.leaf_count()) {
@@ -157,7 +158,7 @@ mod tests {
             bvh.grow(moved, boxes[moved]);
 
             let frustum = Frustum::new(&View::new(DMat4::IDENTITY, [8, 8]), DVec3::ZERO);
-            let leaves = bvh.seen(frustum.as_ref());
+            let leaves = bvh.seen(frustum.as_slice());
             let found: Vec<u32> = leaves.iter().flat_map(|&leaf| bvh.items(leaf)).copied().collect();
             for (item, bounds) in (0..).zip(&boxes) {
                 let is_in_view = bounds.max.cmpge(DVec3::new(-1.0, -1.0, 0.0)).all()

@@ -44,11 +44,23 @@ pub(crate) struct CageTables {
 /// Where the vertices of a cage are.
 #[derive(Clone, Debug)]
 pub(crate) struct CagePose {
-    /// Measured from the precision's origin, in its unit.
+    /// Measured from the precision's origin, in its unit. There are none if only the GPU has them.
     pub points: Vec<Vec4>,
+    pub in_buffer: Option<PositionsInBuffer>,
     pub precision: Precision,
     /// A box around the surface, in the cage's own coordinates.
     pub bounds: Bounds,
+}
+
+/// The positions of a cage's vertices in a caller's buffer. Sizes are in bytes.
+#[derive(Clone, Debug)]
+pub(crate) struct PositionsInBuffer {
+    pub buffer: wgpu::Buffer,
+    pub offset: u64,
+    pub size: u64,
+    pub stride: u64,
+    /// The buffer that they are copied to, and where they start in that.
+    pub copy: OnceLock<(Arc<wgpu::Buffer>, u64)>,
 }
 
 impl LimitSurface {
@@ -163,6 +175,7 @@ impl CageTables {
         };
         Ok(CagePose {
             points: positions.iter().map(point).collect(),
+            in_buffer: None,
             precision,
             bounds,
         })

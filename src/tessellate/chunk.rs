@@ -133,7 +133,9 @@ impl Packed {
                     .push(whole.shares[2 * whole.faces.len() + seam as usize]);
             }
         }
+        let labels = faces.iter().flat_map(|&face| self.labels_of(face as usize));
         let chunk = Self {
+            labels: labels.copied().collect(),
             nets: self.copy_faces(&infos, &faces, &mut tables),
             tables,
             precision: self.precision,

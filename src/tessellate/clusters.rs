@@ -60,10 +60,11 @@ impl Clusters {
         self.bounds[self.bvh.leaf_of(face) as usize].take();
     }
 
-    /// Those that may be in view. With no view, all.
-    pub fn seen(&self, packed: &Packed, view: Option<View>) -> Vec<u32> {
-        let frustum = view.and_then(|view| Frustum::new(&view, packed.precision.origin));
-        self.bvh.seen(frustum.as_ref())
+    /// Those that may be in some of `views`. With none, all.
+    pub fn seen(&self, packed: &Packed, views: &[View]) -> Vec<u32> {
+        let frustum = |view: &View| Frustum::new(view, packed.precision.origin);
+        let frustums: Vec<Frustum> = views.iter().filter_map(frustum).collect();
+        self.bvh.seen(&frustums)
     }
 
     pub fn faces(&self, clusters: &[u32]) -> Vec<u32> {
@@ -71,17 +72,12 @@ impl Clusters {
         faces.copied().collect()
     }
 
-    /// What `view` needs. That is `last`, while it holds all that is in view and not far more.
-    pub fn select(
-        &self,
-        packed: &Packed,
-        view: Option<View>,
-        last: Option<&Selection>,
-    ) -> Selection {
-        let Some(view) = view.filter(|_| self.bvh.item_count() > FEW_FACES) else {
+    /// What `views` need. That is `last`, while it holds all that is in view and not far more.
+    pub fn select(&self, packed: &Packed, views: &[View], last: Option<&Selection>) -> Selection {
+        if views.is_empty() || self.bvh.item_count() <= FEW_FACES {
             return Selection::Whole;
-        };
-        let seen = self.seen(packed, Some(view));
+        }
+        let seen = self.seen(packed, views);
         let will_do = |last: &&Selection| match last {
             Selection::Whole => 6 * seen.len() >= self.bvh.leaf_count(),
             Selection::Clusters(held) => {
@@ -94,7 +90,8 @@ impl Clusters {
         if let Some(last) = last.filter(will_do) {
             return last.clone();
         }
-        let near = self.seen(packed, Some(view.widened(WIDENING)));
+        let wider: Vec<View> = views.iter().map(|view| view.widened(WIDENING)).collect();
+        let near = self.seen(packed, &wider);
         match near.len() {
             0 => Selection::Clusters(vec![0]),
             count if 2 * count >= self.bvh.leaf_count() => Selection::Whole,
@@ -109,13 +106,13 @@ impl Clusters {
         })
     }
 
-    /// More triangles than `clusters` are likely to take. The GPU knows the true number only after
+    /// More triangles than `clusters` are likely to take for all `metrics`. The GPU knows the true number only after
     /// its buffers have been made.
     pub fn ample_triangles(
         &self,
         packed: &Packed,
         clusters: &[u32],
-        metric: &Metric,
+        metrics: &[Metric],
         detail: Detail,
     ) -> f64 {
         /// A face that is larger than this many screens takes no more, as most of it is not seen.
@@ -125,7 +122,7 @@ impl Clusters {
             Detail::PixelError(pixels, view) => (pixels / (SCREENS * view.diagonal())) as f32,
             _ => 0.0,
         };
-        let of_face = |bound: &Bound| {
+        let in_view = |bound: &Bound, metric: &Metric| {
             let Some(depth) = metric.box_depth(bound, 1.0) else {
                 return 0.0;
             };
@@ -142,6 +139,10 @@ impl Clusters {
                 };
             }
             2.5 * rates.element_product()
+        };
+        let of_face = |bound: &Bound| {
+            let each = metrics.iter().map(|metric| in_view(bound, metric));
+            each.fold(0.0, f64::max)
         };
         let clusters = clusters.par_iter().with_min_len(8);
         let of_cluster =

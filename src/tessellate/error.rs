@@ -88,6 +88,14 @@ pub enum TessellateError {
     /// A transform, or the point to measure from, is not finite.
     #[error("a transform holds a number that is not finite, or is out of range")]
     Transform,
+    /// A frame was recorded in an encoder that has not been submitted, so there can be no other yet.
+    #[error(
+        "the last recording has not been submitted; submit its encoder or drop it, and then record again"
+    )]
+    Unsubmitted,
+    /// Something else that was given, which the text names.
+    #[error("{0}")]
+    Invalid(String),
     /// The device did not hand back a result.
     #[error("could not read from the GPU: {0}")]
     ReadBack(String),

@@ -12,7 +12,7 @@ const CORNERS: [DVec2; 4] = [
     DVec2::new(-1.0, 1.0),
 ];
 
-/// The fields that `Settings` also has are described in `shared/tables.wgsl`.
+/// The fields that `Member` also has are described in `shared/member.wgsl`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Frustum {
     pub planes: [DVec4; 6],
@@ -21,6 +21,7 @@ pub(crate) struct Frustum {
     pub nearest_depth: f64,
     /// A step of length 1 at depth 1 moves a point's image by at most this many pixels.
     pub gain: f64,
+    pub sees_all_around: bool,
 }
 
 impl Frustum {
@@ -74,7 +75,12 @@ impl Frustum {
 
         let fits_f32 = (nearest_depth as f32).is_normal() && w.as_vec4().is_finite();
         fits_f32.then(|| Self {
-            planes: [w + x, w - x, w + y, w - y, z, w - z].map(unit),
+            planes: if view.sees_all_around {
+                [DVec4::W; 6]
+            } else {
+                [w + x, w - x, w + y, w - y, z, w - z].map(unit)
+            },
+            sees_all_around: view.sees_all_around,
             depth: w,
             eye: if has_eye { eye } else { DVec4::ZERO },
             nearest_depth,
@@ -106,20 +112,39 @@ impl Frustum {
         let axes = transform.matrix3.transpose();
         let greatest = |row: DVec4| row.dot(center) + (axes * row.xyz()).abs().dot(half);
         let is_seen = self.planes.iter().all(|&plane| greatest(plane) >= 0.0);
-        is_seen.then(|| (-greatest(-self.depth)).max(self.nearest_depth))
+        let mut least = self.nearest_depth;
+        if self.sees_all_around {
+            let (eye, placed) = (self.eye.xyz(), bounds.placed(transform));
+            least = least.max(eye.distance(eye.clamp(placed.min, placed.max)) * self.eye.w);
+        }
+        is_seen.then(|| (-greatest(-self.depth)).max(least))
     }
 }
 
 impl View {
     /// The same view of a model that `transform` places.
     pub(crate) fn of_placed(&self, transform: &DAffine3) -> Self {
-        Self::new(self.clip_from_model * DMat4::from(*transform), self.size)
+        Self {
+            clip_from_model: self.clip_from_model * DMat4::from(*transform),
+            ..*self
+        }
+    }
+
+    /// The same view, but it culls nothing.
+    pub(crate) fn all_around(&self) -> Self {
+        Self {
+            sees_all_around: true,
+            ..*self
+        }
     }
 
     /// A view that is `factor` times as wide and as high.
     pub(crate) fn widened(&self, factor: f64) -> Self {
         let shrink = DMat4::from_scale(DVec3::new(1.0 / factor, 1.0 / factor, 1.0));
-        Self::new(shrink * self.clip_from_model, self.size)
+        Self {
+            clip_from_model: shrink * self.clip_from_model,
+            ..*self
+        }
     }
 
     /// In pixels.

@@ -32,14 +32,16 @@ pub(crate) mod records;
 pub(crate) mod ruler;
 pub(crate) mod settings;
 mod solid;
+pub(crate) mod streams;
 pub(crate) mod tables;
 
 pub use cpu::tessellate;
 pub use displace::Displacement;
 pub use error::TessellateError;
 pub use gpu::{
-    Batch, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId, Placement, Tuning,
+    Batch, Draw, GpuScene, GpuSurface, GpuTessellator, InstanceId, ObjectId, Placement, Tuning,
 };
 pub use mesh::{Statistics, TriangleMesh, Vertex};
 pub(crate) use nets::origin_for;
 pub use options::{Detail, Options, View};
+pub use streams::{Attribute, Streams};

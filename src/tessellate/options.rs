@@ -30,6 +30,8 @@ impl Detail {
 pub struct View {
     pub(super) clip_from_model: DMat4,
     pub(super) size: [u32; 2],
+    /// Whether it culls nothing, and takes each point as if the camera had turned toward it.
+    pub(super) sees_all_around: bool,
 }
 
 impl View {
@@ -39,6 +41,7 @@ impl View {
         Self {
             clip_from_model,
             size,
+            sees_all_around: false,
         }
     }
 }

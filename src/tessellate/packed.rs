@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::creases::Creases;
 use super::nets::{self, Precision};
+use super::streams::label::Label;
 use super::tables::{FaceInfo, Kernel, Share, Tables};
 use super::{Detail, Options};
 use crate::limit::{Analysis, CAP_DIVISOR, LimitSurface, MAX_PIECES, Unfolded};
@@ -33,6 +34,8 @@ pub(crate) struct Packed {
     pub precision: Precision,
     /// Of each patch, if each is a face of its own. Only then can patches be packed again.
     pub frames: Vec<UvFrame>,
+    /// For each piece of patches, or each face of a limit surface. The halo of a chunk has none.
+    pub labels: Vec<Label>,
 }
 
 impl Packed {
@@ -63,6 +66,7 @@ impl Packed {
             tables,
             nets,
             precision,
+            labels: labels(set, &frames, &mut (0..frames.len() as u32)),
             frames,
         }
     }
@@ -106,11 +110,13 @@ impl Packed {
                     nets::pack_patch(patch, frames[id as usize], info, precision.origin, slot);
                 }
             });
+        let mut pieces = grids.iter().flat_map(|grid| &grid.patches).copied();
         Self {
             tables,
             nets,
             precision,
             frames: Vec::new(),
+            labels: labels(set, &frames, &mut pieces),
         }
     }
 
@@ -190,6 +196,7 @@ impl Packed {
             nets,
             precision,
             frames: Vec::new(),
+            labels: Label::of_roots(analysis),
         }
     }
 
@@ -219,6 +226,15 @@ impl Packed {
     pub fn nets_of(&self, info: &FaceInfo) -> &[Vec4] {
         let pieces = self.tables.layout(info).pieces.len();
         &self.nets[info.net as usize..info.net_range(pieces).start]
+    }
+
+    /// One for a face of a limit surface, or else one for each of its pieces.
+    pub fn labels_of(&self, face: usize) -> &[Label] {
+        let info = &self.tables.faces[face];
+        if info.has_caps() {
+            return &self.labels[face..=face];
+        }
+        &self.labels[info.first_piece as usize..][..self.tables.layout(info).pieces.len()]
     }
 
     /// A box around a face, measured from the origin.
@@ -255,6 +271,20 @@ impl LimitSurface {
         self.analysis
             .unfold_within(self.cage(), accuracy, most_pieces)
     }
+}
+
+/// Those of these `patches`.
+fn labels(
+    set: &PatchSet,
+    frames: &[UvFrame],
+    patches: &mut dyn Iterator<Item = u32>,
+) -> Vec<Label> {
+    let mut labels = Vec::with_capacity(frames.len());
+    for id in patches {
+        let patch = &set.patches()[id as usize];
+        labels.push(Label::of_patch(id, patch, frames[id as usize]));
+    }
+    labels
 }
 
 /// The layouts of a lone patch: the usual one, and those for uneven weights and for high degrees.

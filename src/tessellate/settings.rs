@@ -1,12 +1,12 @@
 //! Checks a tolerance or a pixel error, and turns it into the numbers that the adaptive stages work with.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec4;
+use glam::{DVec3, Vec4};
 
 use super::frustum::Frustum;
 use super::nets::Precision;
 use super::pattern::Size;
-use super::{Detail, Options, Statistics, TessellateError};
+use super::{Detail, Options, Statistics, TessellateError, View};
 
 /// With true normals, rates aim to keep a blended normal within this angle of the surface's.
 pub(crate) const NORMAL_ERROR: f32 = 4f32.to_radians();
@@ -27,7 +27,8 @@ pub(crate) struct Metric {
     pub unit: f32,
     pub true_normals: u32,
     pub most_turn: f32,
-    pub unused: [f32; 2],
+    pub sees_all_around: u32,
+    pub unused: f32,
 }
 
 impl Metric {
@@ -45,7 +46,19 @@ impl Metric {
 
     #[inline]
     pub fn has_view(&self) -> bool {
-        self.planes[0] != Vec4::W
+        self.planes[0] != Vec4::W || self.sees_all_around != 0
+    }
+
+    /// The same error in `frustum`, whose depths are multiplied by `scale`.
+    fn seen_in(self, frustum: &Frustum, scale: f64) -> Self {
+        Self {
+            planes: frustum.planes.map(|plane| plane.as_vec4()),
+            depth: (scale * frustum.depth).as_vec4(),
+            eye: frustum.eye.with_w(scale * frustum.eye.w).as_vec4(),
+            nearest_depth: (scale * frustum.nearest_depth) as f32,
+            sees_all_around: frustum.sees_all_around.into(),
+            ..self
+        }
     }
 }
 
@@ -121,10 +134,18 @@ impl Goal {
     fn set_view(&mut self, frustum: &Frustum) {
         self.gain = frustum.gain;
         self.has_view = true;
-        self.metric.planes = frustum.planes.map(|plane| plane.as_vec4());
-        self.metric.depth = frustum.depth.as_vec4();
-        self.metric.eye = frustum.eye.as_vec4();
-        self.metric.nearest_depth = frustum.nearest_depth as f32;
+        self.metric = self.metric.seen_in(frustum, 1.0);
+    }
+
+    /// Its own metric, and then one for the same pixel error in each of the other `views`. Their depths
+    /// are scaled so that one tolerance and one gain hold for all. Points are measured from `origin`.
+    pub fn metrics(&self, views: &[View], origin: DVec3) -> Result<Vec<Metric>, TessellateError> {
+        let mut metrics = vec![self.metric];
+        for view in views {
+            let frustum = Frustum::new(view, origin).ok_or(TessellateError::View)?;
+            metrics.push(self.metric.seen_in(&frustum, self.gain / frustum.gain));
+        }
+        Ok(metrics)
     }
 
     /// The error in the user's unit, from the worst error over depth that the stages measured.

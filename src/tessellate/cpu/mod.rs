@@ -22,6 +22,7 @@ mod plan;
 mod rates;
 mod seams;
 mod shares;
+pub(super) mod sites;
 mod squares;
 mod stations;
 pub(super) mod texture;

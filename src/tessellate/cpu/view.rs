@@ -22,7 +22,20 @@ impl Metric {
     pub fn box_depth(&self, bound: &Bound, sign: f32) -> Option<f32> {
         let center = bound.low.midpoint(bound.high);
         let half = sign * ((bound.high - bound.low) / 2.0 + bound.error_bound * self.unit);
-        self.least_depth(|plane| plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(half))
+        let depth = self.least_depth(|plane| {
+            plane.dot(center.extend(1.0)) + plane.truncate().abs().dot(half)
+        })?;
+        Some(self.turned_toward(depth, || [bound.low, bound.high]))
+    }
+
+    /// For a view that sees all around, the least `depth` of a box if the camera turned toward it.
+    #[inline]
+    fn turned_toward(&self, depth: f32, corners: impl Fn() -> [Vec3; 2]) -> f32 {
+        if self.sees_all_around == 0 {
+            return depth;
+        }
+        let ([low, high], eye) = (corners(), self.eye.truncate());
+        depth.max(eye.distance(eye.max(low).min(high)) * self.eye.w)
     }
 
     /// The least depth of what can be seen within `margin` of the hull of `corners`.
@@ -34,6 +47,11 @@ impl Metric {
                 .fold(f32::MIN, f32::max);
             farthest + margin * plane.truncate().length()
         })?;
+        let depth = self.turned_toward(depth, || {
+            let low = corners.into_iter().fold(Vec3::MAX, Vec3::min);
+            let high = corners.into_iter().fold(Vec3::MIN, Vec3::max);
+            [low - margin, high + margin]
+        });
         // A cell that passes close under the camera reaches behind it, where depth says nothing.
         // What is visible of it is still as far from the eye as its plane is.
         let [a, b] = [0, 1].map(|k| (corners[k + 2] - corners[k]).normalize_or(Vec3::Z));

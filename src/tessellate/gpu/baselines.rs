@@ -83,6 +83,7 @@ impl GpuSurface {
                         is_even: true,
                         has_textures: false,
                         has_roundings: false,
+                        has_other_views: false,
                         team: 1,
                         jobs: self.pipelines.jobs,
                     },

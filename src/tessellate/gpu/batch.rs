@@ -3,13 +3,14 @@ use std::ops::Range;
 use super::buffers::{Buffers, Launch, Page};
 use super::pool::Pool;
 use super::slot::Slot;
-use super::store::{Storage, Store, binding_limit, check_binding};
-use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES, pages};
-use crate::tessellate::{Detail, Options, TessellateError, Vertex};
+use super::store::{Store, check_binding};
+use crate::tessellate::pattern::{Size, TRIANGLES, VERTICES};
+use crate::tessellate::{Detail, Options, Streams, TessellateError, Vertex};
 
 /// Triangles that one draw call can take. A mesh has several batches when it is larger than one buffer binding.
 ///
-/// Each buffer can also be bound as storage, and copied from.
+/// Each buffer can also be bound as storage, and copied from. Those of [`Streams`] are there if they have been asked
+/// for, and have an entry for each of the vertices.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Batch {
@@ -17,10 +18,19 @@ pub struct Batch {
     pub vertices: wgpu::Buffer,
     /// A triangle list of `u32` indices, counter-clockwise from outside.
     pub indices: wgpu::Buffer,
-    /// Starts with the arguments of `draw_indexed_indirect`, the first of which is the number of indices.
+    /// Has the arguments of `draw_indexed_indirect`, the first of which is the number of indices. For a
+    /// [`GpuSurface`](crate::GpuSurface) it starts with them. For a scene, see [`Batch::index_range`].
     pub indirect: wgpu::Buffer,
-    /// Which patches these are, and where each starts, for shading by patch.
-    pub(crate) patch_tables: [wgpu::Buffer; 2],
+    /// Three `f32` each. See [`Streams::with_sites`].
+    pub sites: Option<wgpu::Buffer>,
+    /// Four `f32` each. See [`Streams::with_tangents`].
+    pub tangents: Option<wgpu::Buffer>,
+    /// Three `f32` each. See [`Streams::with_motion`].
+    pub previous_positions: Option<wgpu::Buffer>,
+    /// Four `f32` for each attribute of a vertex, and then those of the next. See [`Streams::with_attributes`].
+    pub attributes: Option<wgpu::Buffer>,
+    /// The number of its first vertex in the whole mesh.
+    pub(crate) first_vertex: u32,
     /// Which triangles of the mesh these are, unless only the GPU knows.
     pub(crate) triangles: Option<Range<u32>>,
     /// Set if it shares its buffers with other meshes.
@@ -39,9 +49,45 @@ pub(crate) struct Window {
 }
 
 impl Batch {
-    /// Draws the triangles with the pass's current pipeline, which takes [`Vertex::LAYOUT`] in vertex buffer 0.
+    /// Draws the triangles with the pass's current pipeline, which takes [`Vertex::LAYOUT`] in vertex buffer 0,
+    /// and any of the [`Streams`].
     pub fn draw(&self, pass: &mut wgpu::RenderPass) {
         self.draw_corners(pass, None, 0..1);
+    }
+
+    /// Which of [`Batch::indices`] are its own. `None` if only the GPU knows, as for most pixel errors. Then
+    /// [`Batch::indirect`] has them, from [`Batch::indirect_offset`] on.
+    pub fn index_range(&self) -> Option<Range<u32>> {
+        let triangles = self.triangles.as_ref()?;
+        Some(self.in_buffer(0..3 * triangles.len() as u32))
+    }
+
+    /// The byte of [`Batch::indirect`] at which its arguments start, if it has no [`Batch::index_range`].
+    pub fn indirect_offset(&self) -> u64 {
+        self.window.map_or(0, |window| window.arguments)
+    }
+
+    /// In the order of [`Slot::STREAMS`].
+    fn streams(&self) -> [Option<&wgpu::Buffer>; 4] {
+        [
+            &self.sites,
+            &self.tangents,
+            &self.previous_positions,
+            &self.attributes,
+        ]
+        .map(Option::as_ref)
+    }
+
+    /// Those whose size follows that of its mesh.
+    pub(super) fn outputs(&self) -> impl Iterator<Item = (Slot, &wgpu::Buffer)> {
+        let streams = Slot::STREAMS.into_iter().zip(self.streams());
+        let streams = streams.filter_map(|(slot, buffer)| Some((slot, buffer?)));
+        [
+            (Slot::Vertices, &self.vertices),
+            (Slot::Triangles, &self.indices),
+        ]
+        .into_iter()
+        .chain(streams)
     }
 
     /// Draws these `corners` of its triangles. Without them, the GPU's own arguments hold.
@@ -52,10 +98,15 @@ impl Batch {
         instances: Range<u32>,
     ) {
         pass.set_vertex_buffer(0, self.vertices.slice(..));
+        for (slot, stream) in (Streams::FIRST_BUFFER..).zip(self.streams()) {
+            if let Some(stream) = stream {
+                pass.set_vertex_buffer(slot, stream.slice(..));
+            }
+        }
         pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
         match corners {
             Some(corners) => pass.draw_indexed(self.in_buffer(corners), 0, instances),
-            None => pass.draw_indexed_indirect(&self.indirect, self.arguments()),
+            None => pass.draw_indexed_indirect(&self.indirect, self.indirect_offset()),
         }
     }
 
@@ -65,90 +116,29 @@ impl Batch {
         first + corners.start..first + corners.end
     }
 
-    /// Where its arguments are in [`Batch::indirect`].
-    pub(crate) fn arguments(&self) -> u64 {
-        self.window.map_or(0, |window| window.arguments)
-    }
-
     /// `page` is what `buffers` hold, if the CPU knows.
     pub(super) fn of(buffers: &Buffers, page: Option<&Page>) -> Self {
         let get = |slot: Slot| buffers.get(slot).clone();
+        let stream = |slot: Slot| buffers.has(slot).then(|| get(slot));
         let range = |page: &Page| page.base[TRIANGLES]..page.base[TRIANGLES] + page.size[TRIANGLES];
         Self {
             vertices: get(Slot::Vertices),
             indices: get(Slot::Triangles),
             indirect: get(Slot::Launch),
-            patch_tables: [get(Slot::Page), get(Slot::Offsets)],
+            sites: stream(Slot::Sites),
+            tangents: stream(Slot::Tangents),
+            previous_positions: stream(Slot::PreviousPositions),
+            attributes: stream(Slot::Attributes),
+            first_vertex: page.map_or(0, |page| page.base[VERTICES]),
             triangles: page.map(range),
             window: None,
         }
     }
 
     pub(super) fn give_back(self, pool: &mut Pool) {
-        pool.take_back(Slot::Vertices, Store::Buffer(self.vertices));
-        pool.take_back(Slot::Triangles, Store::Buffer(self.indices));
-    }
-}
-
-/// A mesh in main memory.
-pub(super) struct HostMesh<'a> {
-    /// Where each face starts, and then where the last ends.
-    pub offsets: &'a [[u32; 4]],
-    /// The number of each face in the whole surface, if this is a chunk.
-    pub faces: Option<&'a [u32]>,
-    pub vertices: &'a [Vertex],
-    pub triangles: &'a [[u32; 3]],
-    /// Whether to wind the triangles the other way.
-    pub is_mirrored: bool,
-}
-
-impl HostMesh<'_> {
-    pub fn upload(
-        &self,
-        device: &wgpu::Device,
-        queue: &wgpu::Queue,
-        pool: &mut Pool,
-    ) -> Result<Vec<Batch>, TessellateError> {
-        let mut shared = Buffers::new(device, queue, Storage::Buffers);
-        match self.faces {
-            Some(faces) => shared.reserve_offsets(self.offsets.len(), faces.iter().copied())?,
-            None => shared.reserve_offsets(self.offsets.len(), 0..self.offsets.len() as u32 - 1)?,
+        for (slot, buffer) in self.outputs() {
+            pool.take_back(slot, Store::from(buffer));
         }
-        shared.write(Slot::Offsets, 0, self.offsets);
-
-        let mut batches = Vec::new();
-        for faces in pages(self.offsets, capacity(device)) {
-            let page = Page::new(self.offsets, faces);
-            let buffers = reserve_page(&shared, page, pool)?;
-            let range = |lane: usize| {
-                page.base[lane] as usize..(page.base[lane] + page.size[lane]) as usize
-            };
-            let rebased = |triangle: &[u32; 3]| {
-                let [a, b, c] = triangle.map(|index| index - page.base[VERTICES]);
-                if self.is_mirrored {
-                    [a, c, b]
-                } else {
-                    [a, b, c]
-                }
-            };
-            let triangles: Vec<[u32; 3]> = self.triangles[range(TRIANGLES)]
-                .iter()
-                .map(rebased)
-                .collect();
-            buffers.write(Slot::Vertices, 0, &self.vertices[range(VERTICES)]);
-            buffers.write(Slot::Triangles, 0, &triangles);
-            batches.push(Batch::of(&buffers, Some(&page)));
-        }
-        Ok(batches)
-    }
-}
-
-/// The most that one batch holds on `device`.
-pub(super) fn capacity(device: &wgpu::Device) -> Size {
-    let limit = binding_limit(device);
-    Size {
-        vertices: limit / size_of::<Vertex>() as u64,
-        triangles: limit / size_of::<[u32; 3]>() as u64,
     }
 }
 
@@ -175,7 +165,10 @@ pub(super) fn reserve_page(
     let mut buffers = shared.clone();
     buffers.fill(Slot::Page, &[page])?;
     buffers.fill(Slot::Launch, &[Launch::drawing(page.size[TRIANGLES])])?;
-    pool.lend::<Vertex>(&mut buffers, Slot::Vertices, page.size[VERTICES] as usize)?;
-    pool.lend::<[u32; 3]>(&mut buffers, Slot::Triangles, page.size[TRIANGLES] as usize)?;
+    let size = Size {
+        vertices: page.size[VERTICES].into(),
+        triangles: page.size[TRIANGLES].into(),
+    };
+    pool.lend_mesh(&mut buffers, size)?;
     Ok(buffers)
 }

@@ -60,6 +60,7 @@ pub(super) struct Launch {
     pub draw: DrawArguments,
     pub seams: [u32; 3],
     pub faces: [u32; 3],
+    pub vertices: [u32; 3],
     pub close_ups: [u32; 3],
     pub coarsened: u32,
 }
@@ -155,6 +156,16 @@ impl Buffers {
     pub fn reserve<T>(&mut self, slot: Slot, count: usize) -> Result<(), TessellateError> {
         // A binding cannot be empty.
         let bytes = count.max(1) as u64 * size_of::<T>() as u64;
+        self.reserve_bytes(slot, bytes, wgpu::BufferUsages::empty())
+    }
+
+    /// Gives `slot` a new store of zeros. If that is a buffer, it has this `usage` beside its own.
+    pub fn reserve_bytes(
+        &mut self,
+        slot: Slot,
+        bytes: u64,
+        usage: wgpu::BufferUsages,
+    ) -> Result<(), TessellateError> {
         check_binding(&self.device, slot.description(), bytes)?;
         let label = format!("teaset {slot:?}");
         let store = match slot.format(self.storage) {
@@ -162,7 +173,7 @@ impl Buffers {
             None => Store::Buffer(self.device.create_buffer(&wgpu::BufferDescriptor {
                 label: Some(&label),
                 size: bytes,
-                usage: slot.usage(),
+                usage: slot.usage() | usage,
                 mapped_at_creation: false,
             })),
         };
@@ -178,19 +189,6 @@ impl Buffers {
     pub fn take(&mut self, slot: Slot) -> Option<Store> {
         self.groups.clear();
         self.stores.remove(&slot)
-    }
-
-    /// Gives [`Slot::Offsets`] room for so many `entries`. After them, from the end backward, it
-    /// has the number that each of `faces` has in the whole surface, for shading by face.
-    pub fn reserve_offsets(
-        &mut self,
-        entries: usize,
-        faces: impl DoubleEndedIterator<Item = u32>,
-    ) -> Result<(), TessellateError> {
-        let numbers: Vec<[u32; 4]> = faces.rev().map(|face| [face, 0, 0, 0]).collect();
-        self.reserve::<[u32; 4]>(Slot::Offsets, entries + numbers.len())?;
-        self.write(Slot::Offsets, entries, &numbers);
-        Ok(())
     }
 
     /// Gives `slot` a new store that holds `records`.

@@ -3,8 +3,8 @@
 use glam::{DVec3, Vec4};
 
 use super::Batch;
-use super::batch::{Window, capacity};
-use super::buffers::{DrawArguments, Jobs};
+use super::batch::Window;
+use super::buffers::DrawArguments;
 use super::download::{merge, nothing_recorded, read_output, read_statistics};
 use super::estimate::Estimate;
 use super::output::{Adaptive, Fixed, Output, Phase, Recorder};
@@ -15,12 +15,13 @@ use super::room::{self, Feedback};
 use super::roster::{Roster, Source};
 use super::settings::{Member, Settings};
 use super::slot::Slot;
-use super::stage::Stage;
+use super::stage::Spacing;
 use super::store::{Store, binding_limit};
+use super::stream_tables::FieldTables;
 use crate::tessellate::cpu::cage::count::ROUNDS;
 use crate::tessellate::pattern::{Pattern, Size, TRIANGLES, VERTICES};
 use crate::tessellate::records::UNBOUNDED;
-use crate::tessellate::settings::Goal;
+use crate::tessellate::settings::{Goal, Metric};
 use crate::tessellate::{Detail, Statistics, TessellateError, TriangleMesh};
 
 /// In each frame: [`prepare`](Self::prepare), then if there is work [`clear`](Self::clear) and
@@ -29,6 +30,7 @@ use crate::tessellate::{Detail, Statistics, TessellateError, TriangleMesh};
 pub(super) struct Chain {
     roster: Option<Roster>,
     output: Output,
+    fields: FieldTables,
     /// What it was last prepared for, with the seat and the batches of each request.
     requests: Vec<Request>,
     budget: u64,
@@ -59,10 +61,13 @@ impl Chain {
                 .zip(&self.requests)
                 .all(|(new, old)| new.repeats(old));
         if self.feedback.was_cramped() || !repeats || budget != self.budget {
+            let extras = requests.iter().map(|request| &request.extras);
+            self.fields.provide(pipelines, pool.streams, extras)?;
             match requests[0].options.detail {
                 Detail::Level(level) => self.prepare_level(pipelines, pool, &requests, level)?,
                 _ => self.prepare_adaptive(pipelines, pool, &requests, budget)?,
             }
+            self.fields.bind(&mut self.output);
             self.requests = requests;
             self.budget = budget;
             self.is_due = true;
@@ -70,15 +75,16 @@ impl Chain {
         Ok(self.is_due)
     }
 
-    /// Gives `sources` a roster of just their own seats.
+    /// Gives `sources` a roster of just their own seats, each with room for so many other `views`.
     fn reseat(
         &mut self,
         pipelines: &Pipelines,
         pool: &mut Pool,
         sources: Vec<Source>,
+        views: usize,
     ) -> Result<(), TessellateError> {
         let seats = (0..sources.len()).collect();
-        self.roster = Some(Roster::new(pipelines, sources)?);
+        self.roster = Some(Roster::new(pipelines, sources, pool.streams, views)?);
         self.seats = seats;
         self.requests.clear();
         self.batches.clear();
@@ -109,7 +115,7 @@ impl Chain {
             let jobs = pipelines.jobs.fitted_to(&tables.summary());
             let seam_points = binding_limit(&pipelines.device) / size_of::<Vec4>() as u64;
             let pattern = Pattern::uniform(&tables, level, jobs, seam_points)?;
-            self.reseat(pipelines, pool, sources)?;
+            self.reseat(pipelines, pool, sources, 0)?;
             let model = &self.roster.as_ref().expect("it has just been made").model;
             let fixed = Fixed::new(pipelines, model, &tables, pattern, pool)?;
             self.output = Output::Fixed(fixed);
@@ -120,7 +126,7 @@ impl Chain {
             .iter()
             .map(|request| Goal::unbounded(request.precision()))
             .collect();
-        self.write_members(requests, &goals, Size::default(), 0);
+        self.write_members(requests, &goals, &[], Size::default(), 0);
         Ok(())
     }
 
@@ -132,11 +138,14 @@ impl Chain {
         budget: u64,
     ) -> Result<(), TessellateError> {
         let mut goals = Vec::with_capacity(requests.len());
+        let mut metrics = Vec::with_capacity(requests.len());
         let mut coarsest = Size::default();
         let mut drawn = Size::default();
         for request in requests {
             let own = request.source.coarsest();
-            goals.push(Goal::new(request.precision(), own, &request.options)?);
+            let goal = Goal::new(request.precision(), own, &request.options)?;
+            metrics.push(goal.metrics(&request.extras.views, request.precision().origin)?);
+            goals.push(goal);
             coarsest = coarsest + own;
             drawn.triangles += own.triangles * u64::from(request.instances);
         }
@@ -145,20 +154,22 @@ impl Chain {
             .map(|request| request.source.clone())
             .collect();
         let faces = sources.iter().map(Source::face_count).sum();
-        let allowed = room::size_for(budget, faces, coarsest).min(capacity(&pipelines.device));
+        let allowed = room::size_for(budget, faces, coarsest).min(pool.capacity(&pipelines.device));
         drawn.check_budget(Size {
             triangles: budget,
             ..allowed
         })?;
         coarsest.check_budget(allowed)?;
 
+        let views = requests.iter().map(|request| request.extras.views.len());
+        let views = views.max().unwrap_or(0);
         match self
             .roster
             .as_ref()
-            .and_then(|roster| roster.assign(&sources))
+            .and_then(|roster| roster.assign(&sources, views))
         {
             Some(seats) => self.seats = seats,
-            None => self.reseat(pipelines, pool, sources)?,
+            None => self.reseat(pipelines, pool, sources, views)?,
         }
         let roster = self.roster.as_ref().expect("it has just been made");
         if self.output.adaptive().is_none() {
@@ -168,7 +179,7 @@ impl Chain {
         let Output::Adaptive(adaptive) = &mut self.output else {
             unreachable!("it has just been made so");
         };
-        let estimate = Estimate::new(requests, &goals);
+        let estimate = Estimate::new(requests, &metrics);
         let expected = estimate.ample.times(self.feedback.caution());
         let room = room::choose(expected, coarsest, allowed, adaptive.room);
         // With so much to spare, rounds that look for a mesh which just fits would never run. Where
@@ -203,7 +214,7 @@ impl Chain {
             }]
         };
         self.batches = self.seats.iter().zip(estimate.each).map(batch).collect();
-        self.write_members(requests, &goals, room, budget);
+        self.write_members(requests, &goals, &metrics, room, budget);
         Ok(())
     }
 
@@ -237,7 +248,15 @@ impl Chain {
         members.map(of_seat).collect()
     }
 
-    fn write_members(&mut self, requests: &[Request], goals: &[Goal], room: Size, budget: u64) {
+    /// Each request has a goal, and unless they ask for a level, the `metrics` of all its views.
+    fn write_members(
+        &mut self,
+        requests: &[Request],
+        goals: &[Goal],
+        metrics: &[Vec<Metric>],
+        room: Size,
+        budget: u64,
+    ) {
         let Some(roster) = &mut self.roster else {
             return;
         };
@@ -250,7 +269,7 @@ impl Chain {
             members.push(member);
         }
         for ((request, goal), &seat) in requests.iter().zip(goals).zip(&self.seats) {
-            members[seat] = Member {
+            let member = Member {
                 metric: goal.metric,
                 gain: (goal.gain * request.gain) as f32,
                 noise: (goal.noise * request.gain) as f32,
@@ -258,12 +277,21 @@ impl Chain {
                 is_mirrored: request.is_mirrored.into(),
                 ..members[seat]
             };
+            members[seat] = self.fields.described(member, &request.extras);
+            let unit = request.precision().unit;
             if let Some(pose) = &request.pose {
-                roster.set_pose(seat, pose);
+                roster.poses.load(seat, member.first_vertex, pose, unit);
+            }
+            let previous = (roster.previous_poses.as_mut()).zip(request.extras.motion.pose());
+            if let Some((poses, pose)) = previous {
+                poses.load(seat, member.first_vertex, pose, unit);
             }
         }
+        for (metrics, &seat) in metrics.iter().zip(&self.seats) {
+            Member::add_views(&mut members, seat, &metrics[1..]);
+        }
         let settings = Settings {
-            member_count: members.len() as u32,
+            member_count: roster.seats.len() as u32,
             point_count: roster.point_count,
             rounds: self.rounds,
             ..Settings::new(&roster.summary, room, budget)
@@ -283,14 +311,22 @@ impl Chain {
         let Some(roster) = &mut self.roster else {
             return;
         };
+        let any = |holds: fn(&Request) -> bool| self.requests.iter().any(holds);
         let recorder = &mut Recorder {
             pass,
             pipelines,
             summary: &roster.summary,
-            is_even: self.output.adaptive().is_none(),
+            spacing: match self.output {
+                Output::Adaptive(_) => Spacing::for_views(any(|own| !own.extras.views.is_empty())),
+                _ => Spacing::Even,
+            },
         };
-        let jobs = Jobs::Known(roster.point_count);
-        recorder.run(&mut roster.model, Stage::REFINE, jobs);
+        roster.poses.record(recorder);
+        if let Some(previous) = &mut roster.previous_poses
+            && any(|request| !request.extras.motion.is_still())
+        {
+            previous.record(recorder);
+        }
         match &mut self.output {
             Output::None => {}
             Output::Fixed(fixed) => fixed.record(recorder),
@@ -298,10 +334,7 @@ impl Chain {
                 adaptive.record_cages(recorder, self.rounds)
             }
             Output::Adaptive(adaptive) => {
-                let has_views = self
-                    .requests
-                    .iter()
-                    .any(|request| request.options.detail.view().is_some());
+                let has_views = any(|request| request.options.detail.view().is_some());
                 for phase in Phase::plan(has_views)
                     .into_iter()
                     .chain([Phase::Marks, Phase::Fill])
@@ -379,7 +412,7 @@ impl Chain {
     }
 
     pub fn stores(&self) -> Vec<Store> {
-        let model = self.roster.iter().flat_map(|roster| roster.model.all());
+        let model = self.roster.iter().flat_map(Roster::stores);
         model.chain(self.output.stores()).collect()
     }
 }

@@ -7,15 +7,17 @@ use super::geometry::Geometry;
 use super::output::{Adaptive, BOUNDING, Output, Phase, Recorder, reserve_for_bounding};
 use super::pipelines::Pipelines;
 use super::pool::Pool;
-use super::settings::{Member, Settings};
+use super::settings::Settings;
 use super::slot::Slot;
+use super::stage::Spacing;
 use super::store::{Store, binding_limit};
+use super::stream_tables::add_labels;
 use super::upload::{largest_buffer, upload};
-use crate::tessellate::TessellateError;
 use crate::tessellate::chunk::Sources;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::pattern::Size;
 use crate::tessellate::tables::{Summary, Tables};
+use crate::tessellate::{Streams, TessellateError};
 
 #[derive(Debug)]
 pub(super) struct Subset {
@@ -30,7 +32,7 @@ pub(super) struct Chunk {
     pub subset: Option<Subset>,
     pub summary: Summary,
     pub coarsest: Size,
-    /// The buffers that do not depend on the options. The settings and offsets are its own.
+    /// The buffers that do not depend on the options. The settings, members and offsets are its own.
     pub model: Buffers,
     pub output: Output,
 }
@@ -41,18 +43,22 @@ impl Chunk {
         geometry: &mut Geometry,
         pipelines: &Pipelines,
         selection: &Selection,
+        streams: Streams,
     ) -> Result<Vec<Self>, TessellateError> {
         let mut chunks = match selection {
             Selection::Whole if geometry.fits(pipelines) => {
-                let model = geometry.whole(pipelines)?;
+                let mut model = geometry.whole(pipelines)?;
+                add_labels(&mut model, streams, [&geometry.packed].into_iter())?;
                 let summary = geometry.packed.tables.summary();
                 vec![Self::new(model, None, summary, geometry.coarsest)?]
             }
             Selection::Whole => {
-                let clusters = geometry.clusters.seen(&geometry.packed, None);
-                Self::of_clusters(geometry, pipelines, &clusters)?
+                let clusters = geometry.clusters.seen(&geometry.packed, &[]);
+                Self::of_clusters(geometry, pipelines, &clusters, streams)?
             }
-            Selection::Clusters(clusters) => Self::of_clusters(geometry, pipelines, clusters)?,
+            Selection::Clusters(clusters) => {
+                Self::of_clusters(geometry, pipelines, clusters, streams)?
+            }
         };
         chunks[0].model.reserve::<Counters>(Slot::Counters, 1)?;
         let mut shared = vec![Slot::Counters];
@@ -79,6 +85,7 @@ impl Chunk {
         geometry: &Geometry,
         pipelines: &Pipelines,
         clusters: &[u32],
+        streams: Streams,
     ) -> Result<Vec<Self>, TessellateError> {
         let tables = &geometry.packed.tables;
         let limit = binding_limit(&pipelines.device);
@@ -105,7 +112,8 @@ impl Chunk {
                 waiting.extend([second, first]);
                 continue;
             }
-            let model = upload(pipelines, &packed)?;
+            let mut model = upload(pipelines, &packed)?;
+            add_labels(&mut model, streams, [&packed].into_iter())?;
             // Until it is submitted, an upload is held twice. A large surface cannot afford that.
             if count > 1 {
                 pipelines.queue.submit([]);
@@ -130,11 +138,7 @@ impl Chunk {
     ) -> Result<Self, TessellateError> {
         let entries = summary.entry_count() as usize;
         model.reserve::<Settings>(Slot::Settings, 1)?;
-        model.reserve::<Member>(Slot::Members, 1)?;
-        match &subset {
-            Some(subset) => model.reserve_offsets(entries, subset.sources.faces.iter().copied())?,
-            None => model.reserve_offsets(entries, 0..summary.face_count as u32)?,
-        }
+        model.reserve::<[u32; 4]>(Slot::Offsets, entries)?;
         Ok(Self {
             subset,
             summary,
@@ -176,13 +180,22 @@ impl Chunk {
     }
 
     /// A fixed output is all made in [`Phase::Fill`].
-    pub fn record(&mut self, pipelines: &Pipelines, pass: &mut wgpu::ComputePass, phase: Phase) {
-        let is_even = matches!(&self.output, Output::Fixed(fixed) if fixed.is_even);
+    pub fn record(
+        &mut self,
+        pipelines: &Pipelines,
+        pass: &mut wgpu::ComputePass,
+        phase: Phase,
+        has_other_views: bool,
+    ) {
+        let spacing = match &self.output {
+            Output::Fixed(fixed) if fixed.is_even => Spacing::Even,
+            _ => Spacing::for_views(has_other_views),
+        };
         let recorder = &mut Recorder {
             pass,
             pipelines,
             summary: &self.summary,
-            is_even,
+            spacing,
         };
         match (&mut self.output, phase) {
             (Output::Adaptive(adaptive), _) => adaptive.record(recorder, phase),

@@ -119,7 +119,7 @@ impl GpuMesher {
         self.goal = Some(goal);
         let estimates = match self.chunks.len() {
             1 => vec![0.0],
-            _ => self.estimates(context.geometry, &goal, options.detail),
+            _ => self.estimates(context, &[goal.metric], options.detail),
         };
         let budget = goal.budget;
         let triangles = self.shares(budget.triangles, &estimates);
@@ -135,7 +135,7 @@ impl GpuMesher {
                 chunk.coarsest,
             )?;
             chunk.make_adaptive(None, context.pool)?;
-            self.write_settings(index, &own);
+            self.write_settings(index, &own, &[], context.extras);
         }
         self.submit(context, &self.plan());
 

@@ -1,11 +1,15 @@
 //! How large the meshes of a chain are likely to be.
 //!
-//! For cages the CPU plans a sample of the faces in their present poses, so this follows any jump.
+//! For cages the CPU plans a sample of the faces in their present poses, so this follows any jump. Of a
+//! pose that only the GPU has, it knows only the box.
 
 use super::request::Request;
 use super::room;
+use crate::tessellate::Detail;
+use crate::tessellate::cage::{CagePose, CageTables};
 use crate::tessellate::pattern::Size;
-use crate::tessellate::settings::Goal;
+use crate::tessellate::records::Bound;
+use crate::tessellate::settings::Metric;
 
 /// A glance at so many faces tells a mesh that is far smaller than the margin.
 const GLANCE: usize = 8;
@@ -27,39 +31,55 @@ pub(super) struct Estimate {
 }
 
 impl Estimate {
-    pub fn new(requests: &[Request], goals: &[Goal]) -> Self {
+    /// Each request has the `metrics` of all its views.
+    pub fn new(requests: &[Request], metrics: &[Vec<Metric>]) -> Self {
         let faces: usize = requests
             .iter()
             .map(|request| request.source.face_count())
             .sum();
         if faces <= 4 * FEWEST_SAMPLES {
-            let glance = Self::of_sample(requests, goals, faces, GLANCE);
+            let glance = Self::of_sample(requests, metrics, faces, GLANCE);
             if 8.0 * glance.each.iter().sum::<f64>() <= MARGIN {
                 return glance;
             }
         }
         let samples = (faces / SAMPLED_SHARE).max(FEWEST_SAMPLES);
-        Self::of_sample(requests, goals, faces, samples)
+        Self::of_sample(requests, metrics, faces, samples)
     }
 
     /// From about so many `samples` of all `faces`.
-    fn of_sample(requests: &[Request], goals: &[Goal], faces: usize, samples: usize) -> Self {
+    fn of_sample(
+        requests: &[Request],
+        metrics: &[Vec<Metric>],
+        faces: usize,
+        samples: usize,
+    ) -> Self {
         let mut estimate = Self::default();
         let mut variance = 0.0;
         let mut margin: f64 = 0.0;
         let mut seed = 0;
-        for (request, goal) in requests.iter().zip(goals) {
+        for (request, metrics) in requests.iter().zip(metrics) {
             let source = &request.source;
             let size = if let Some((cage, pose)) = source.cage().zip(request.pose.as_ref()) {
                 let own = (samples * cage.face_count()).div_ceil(faces);
-                let demands =
-                    cage.demands(pose, &goal.metric, &sample(cage.face_count(), own, seed));
-                let sizes: Vec<Size> = demands.iter().map(|demand| demand.size).collect();
+                let faces_in_sample = sample(cage.face_count(), own, seed);
+                let mut sizes = vec![Size::default(); faces_in_sample.len()];
+                for metric in metrics {
+                    if pose.in_buffer.is_some() {
+                        let face = mean_face(cage, pose, metric, request.options.detail);
+                        sizes = vec![sizes[0].max(face); sizes.len()];
+                        continue;
+                    }
+                    let demands = cage.demands(pose, metric, &faces_in_sample);
+                    for (size, demand) in sizes.iter_mut().zip(demands) {
+                        *size = size.max(demand.size);
+                    }
+                }
                 seed += own;
                 let weight = cage.face_count() as f64 / sizes.len() as f64;
                 let square = |size: &Size| (weight * size.triangles as f64).powi(2);
                 variance += sizes.iter().map(square).sum::<f64>();
-                let for_view = if goal.has_view {
+                let for_view = if metrics[0].has_view() {
                     8.0 * faces as f64
                 } else {
                     0.0
@@ -85,6 +105,27 @@ impl Estimate {
         estimate.ample = estimate.ample + margin;
         estimate
     }
+}
+
+/// About the size of a face's mesh, if the cage bends as it does at rest and all of it is as near as its box.
+fn mean_face(cage: &CageTables, pose: &CagePose, metric: &Metric, detail: Detail) -> Size {
+    let origin = pose.precision.origin;
+    let bound = Bound {
+        low: (pose.bounds.min - origin).as_vec3(),
+        high: (pose.bounds.max - origin).as_vec3(),
+        ..Bound::default()
+    };
+    let Some(depth) = metric.box_depth(&bound, 1.0) else {
+        return Size::default();
+    };
+    let mut tolerance = f64::from(metric.tolerance_at(depth) * metric.unit);
+    if let Detail::PixelError(pixels, view) = detail {
+        // Of a cage that is larger than the screen, only a part is meshed.
+        tolerance = tolerance.max(pixels * pose.bounds.diagonal() / (2.0 * view.diagonal()));
+    }
+    let triangles = cage.coarsest.triangles as f64 + cage.triangle_estimate / tolerance;
+    let triangles = (triangles / cage.face_count() as f64).ceil() as u64 + 2;
+    room::size_for(triangles, 1, Size::default())
 }
 
 /// So many `samples` of `count` faces, or else all. Another `seed` takes others.

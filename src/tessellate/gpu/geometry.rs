@@ -1,5 +1,7 @@
 //! A surface as it is stored: once, however many meshes are made of it.
 
+use std::collections::BTreeSet;
+
 use super::buffers::Buffers;
 use super::pipelines::Pipelines;
 use super::slot::Slot;
@@ -19,6 +21,8 @@ pub(super) struct Geometry {
     pub clusters: Clusters,
     /// The buffers of all faces, once they are needed.
     whole: Option<Buffers>,
+    /// The faces whose nets have changed since they were uploaded there.
+    stale: BTreeSet<usize>,
     /// These count up whenever points move, and whenever the faces change.
     pub pose: u64,
     pub form: u64,
@@ -32,6 +36,7 @@ impl Geometry {
             clusters: Clusters::new(&packed),
             packed,
             whole: None,
+            stale: BTreeSet::new(),
             pose: 0,
             form: 0,
         }
@@ -92,15 +97,26 @@ impl Geometry {
             for &face in run {
                 self.clusters.update(&self.packed, face);
             }
-            if let Some(whole) = &self.whole {
-                let faces = &self.packed.tables.faces;
-                let start = faces[run[0]].net as usize;
-                let end = faces[run[run.len() - 1]].net_range(0).end;
-                whole.write(Slot::Nets, start, &self.packed.nets[start..end]);
+            if self.whole.is_some() {
+                self.stale.extend(run);
             }
             self.pose += 1;
         }
         Ok(())
+    }
+
+    /// Uploads the nets that have changed. That waits for the next recording, because a write through
+    /// the queue would also reach one that has yet to be submitted.
+    pub fn upload_changes(&mut self) {
+        let stale: Vec<usize> = std::mem::take(&mut self.stale).into_iter().collect();
+        let (Some(whole), faces) = (&self.whole, &self.packed.tables.faces) else {
+            return;
+        };
+        for run in stale.chunk_by(|a, b| a + 1 == *b) {
+            let start = faces[run[0]].net as usize;
+            let end = faces[run[run.len() - 1]].net_range(0).end;
+            whole.write(Slot::Nets, start, &self.packed.nets[start..end]);
+        }
     }
 
     /// Takes the place of the faces that it has.

@@ -3,9 +3,9 @@
 use glam::Vec4;
 
 use super::Batch;
-use super::batch::capacity;
 use super::buffers::Buffers;
 use super::chunk::Chunk;
+use super::extras::Extras;
 use super::geometry::Geometry;
 use super::output::{Fixed, Output, Phase};
 use super::pipelines::Pipelines;
@@ -14,9 +14,10 @@ use super::room::{self, Feedback};
 use super::settings::{Member, Settings};
 use super::slot::Slot;
 use super::store::{Store, binding_limit};
+use super::stream_tables::FieldTables;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::pattern::{Pattern, Size};
-use crate::tessellate::settings::Goal;
+use crate::tessellate::settings::{Goal, Metric};
 use crate::tessellate::{Detail, Options, Statistics, TessellateError};
 
 /// What a mesher works with.
@@ -24,6 +25,7 @@ pub(super) struct Context<'a> {
     pub geometry: &'a mut Geometry,
     pub pipelines: &'a Pipelines,
     pub pool: &'a mut Pool,
+    pub extras: &'a Extras,
 }
 
 /// In each frame: [`prepare`](Self::prepare), then if there is work [`clear`](Self::clear) and
@@ -37,6 +39,10 @@ pub(super) struct GpuMesher {
     pose: u64,
     pub form: u64,
     options: Option<Options>,
+    extras: Extras,
+    /// How many other views its chunks have room for.
+    view_room: usize,
+    fields: FieldTables,
     /// Unless the options ask for a level.
     pub goal: Option<Goal>,
     pub batches: Vec<Batch>,
@@ -61,12 +67,19 @@ impl GpuMesher {
         options: &Options,
     ) -> Result<bool, TessellateError> {
         let has_moved = self.pose != context.geometry.pose;
-        if self.feedback.was_cramped() || has_moved || self.options != Some(*options) {
+        let is_new = self.options != Some(*options) || self.extras != *context.extras;
+        if self.feedback.was_cramped() || has_moved || is_new {
+            let extras = [context.extras].into_iter();
+            (self.fields).provide(context.pipelines, context.pool.streams, extras)?;
             match options.detail {
                 Detail::Level(level) => self.prepare_level(context, level)?,
                 _ => self.prepare_adaptive(context, options)?,
             }
             self.options = Some(*options);
+            self.extras = context.extras.clone();
+            for chunk in &mut self.chunks {
+                self.fields.bind(&mut chunk.output);
+            }
             let outputs = self.chunks.iter().map(|chunk| &chunk.output);
             self.batches = outputs.flat_map(Output::batches).collect();
             self.is_due = true;
@@ -81,17 +94,28 @@ impl GpuMesher {
         detail: Detail,
     ) -> Result<(), TessellateError> {
         let geometry = &mut *context.geometry;
+        geometry.upload_changes();
+        let views = context.extras.all_views(detail);
         let selection =
-            geometry
-                .clusters
-                .select(&geometry.packed, detail.view(), self.selection.as_ref());
+            (geometry.clusters).select(&geometry.packed, &views, self.selection.as_ref());
         let has_moved = self.pose != geometry.pose;
         let has_copies = self.chunks.iter().any(|chunk| chunk.subset.is_some());
         if self.selection.as_ref() != Some(&selection)
             || self.form != geometry.form
             || has_moved && has_copies
+            || context.extras.views.len() > self.view_room
         {
-            let chunks = Chunk::all(geometry, context.pipelines, &selection)?;
+            let mut chunks = Chunk::all(
+                geometry,
+                context.pipelines,
+                &selection,
+                context.pool.streams,
+            )?;
+            let view_room = self.view_room.max(context.extras.views.len());
+            for chunk in &mut chunks {
+                (chunk.model).reserve::<Member>(Slot::Members, 1 + view_room)?;
+            }
+            self.view_room = view_room;
             for old in std::mem::replace(&mut self.chunks, chunks) {
                 old.output.give_back(context.pool);
             }
@@ -120,7 +144,11 @@ impl GpuMesher {
             Pattern::uniform(&context.geometry.packed.tables, level, jobs, u64::MAX)?;
         }
         self.select(context, detail)?;
+        let goal = Goal::unbounded(&context.geometry.packed.precision);
         if self.options.is_some_and(|options| options.detail == detail) {
+            for index in (0..self.chunks.len()).filter(|_| self.extras != *context.extras) {
+                self.write_settings(index, &goal, &[], context.extras);
+            }
             return Ok(());
         }
         let seam_points = binding_limit(&context.pipelines.device) / size_of::<Vec4>() as u64;
@@ -129,9 +157,8 @@ impl GpuMesher {
             let tables = chunk.tables(context.geometry);
             patterns.push(Pattern::uniform(tables, level, jobs, seam_points)?);
         }
-        let goal = Goal::unbounded(&context.geometry.packed.precision);
         for (index, pattern) in patterns.into_iter().enumerate() {
-            self.write_settings(index, &goal);
+            self.write_settings(index, &goal, &[], context.extras);
             let chunk = &mut self.chunks[index];
             let tables = chunk.tables(context.geometry);
             let source = &chunk.model;
@@ -154,11 +181,12 @@ impl GpuMesher {
             .unwrap_or(Options::default_budget(packed.tables.faces.len()));
         let options = options.with_max_triangles(budget);
         let goal = Goal::new(&packed.precision, context.geometry.coarsest, &options)?;
+        let metrics = goal.metrics(&context.extras.views, packed.precision.origin)?;
         self.select(context, options.detail)?;
 
-        let estimates = self.estimates(context.geometry, &goal, options.detail);
+        let estimates = self.estimates(context, &metrics, options.detail);
         let shares = self.shares(goal.budget.triangles, &estimates);
-        let capacity = capacity(&context.pipelines.device);
+        let capacity = context.pool.capacity(&context.pipelines.device);
         let mut is_thrifty = false;
         let mut has_grown = false;
         for (index, (share, estimate)) in shares.into_iter().zip(estimates).enumerate() {
@@ -177,7 +205,7 @@ impl GpuMesher {
             is_thrifty |= !allowed.fits(room);
             has_grown |= room != held;
             chunk.make_adaptive(Some(room), context.pool)?;
-            self.write_settings(index, &own);
+            self.write_settings(index, &own, &metrics[1..], context.extras);
         }
         self.feedback
             .note_room(&context.pipelines.device, is_thrifty, has_grown);
@@ -186,17 +214,22 @@ impl GpuMesher {
     }
 
     /// For each chunk, more triangles than it is likely to take.
-    pub(super) fn estimates(&self, geometry: &Geometry, goal: &Goal, detail: Detail) -> Vec<f64> {
+    pub(super) fn estimates(
+        &self,
+        context: &Context,
+        metrics: &[Metric],
+        detail: Detail,
+    ) -> Vec<f64> {
         let Geometry {
             packed, clusters, ..
-        } = geometry;
+        } = &*context.geometry;
         let factor = self.feedback.caution();
         let estimate = |chunk: &Chunk| {
             let seen = match &chunk.subset {
                 Some(subset) => &subset.clusters,
-                None => &clusters.seen(packed, detail.view()),
+                None => &clusters.seen(packed, &context.extras.all_views(detail)),
             };
-            factor * clusters.ample_triangles(packed, seen, &goal.metric, detail)
+            factor * clusters.ample_triangles(packed, seen, metrics, detail)
         };
         self.chunks.iter().map(estimate).collect()
     }
@@ -212,8 +245,14 @@ impl GpuMesher {
         self.chunks.iter().zip(estimates).map(share).collect()
     }
 
-    /// For a level, only the metric's unit counts.
-    pub(super) fn write_settings(&self, chunk: usize, goal: &Goal) {
+    /// For a level, only the metric's unit counts. `views` are the metrics of those in `extras`.
+    pub(super) fn write_settings(
+        &self,
+        chunk: usize,
+        goal: &Goal,
+        views: &[Metric],
+        extras: &Extras,
+    ) {
         let chunk = &self.chunks[chunk];
         let settings = Settings {
             is_alone: (self.chunks.len() == 1).into(),
@@ -224,8 +263,10 @@ impl GpuMesher {
             end_face: chunk.summary.drawn_count as u32,
             ..Member::new(goal)
         };
+        let mut members = vec![self.fields.described(member, extras)];
+        Member::add_views(&mut members, 0, views);
         chunk.model.write(Slot::Settings, 0, &[settings]);
-        chunk.model.write(Slot::Members, 0, &[member]);
+        chunk.model.write(Slot::Members, 0, &members);
     }
 
     /// Must come before the pass.
@@ -256,7 +297,7 @@ impl GpuMesher {
     ) {
         for &phase in phases {
             for chunk in &mut self.chunks {
-                chunk.record(pipelines, pass, phase);
+                chunk.record(pipelines, pass, phase, !self.extras.views.is_empty());
             }
         }
     }

@@ -8,7 +8,7 @@ use std::mem::offset_of;
 use glam::Vec4;
 
 use super::Batch;
-use super::batch::{capacity, reserve_page};
+use super::batch::reserve_page;
 use super::buffers::{
     Buffers, DrawArguments, Finding, Jobs, Launch, PackedLine, Page, Peak, Totals,
 };
@@ -17,28 +17,27 @@ use super::pool::{OUTPUTS, Pool};
 use super::readback::read_buffer;
 use super::settings::zone_room;
 use super::slot::Slot;
-use super::stage::{CHOICE_COUNT, SCAN_BLOCK, SHORT_LIST, Stage, WORKGROUP};
+use super::stage::{CHOICE_COUNT, SCAN_BLOCK, SHORT_LIST, Spacing, Stage, WORKGROUP};
 use super::store::Store;
+use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::{FacePattern, JOBS, Pattern, Size, VERTICES, pages};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::Ruler;
 use crate::tessellate::tables::{Summary, Tables};
-use crate::tessellate::{TessellateError, Vertex};
 
 /// A compute pass over one surface.
 pub(super) struct Recorder<'a, 'pass> {
     pub pass: &'a mut wgpu::ComputePass<'pass>,
     pub pipelines: &'a Pipelines,
     pub summary: &'a Summary,
-    /// Whether the marks are evenly spaced.
-    pub is_even: bool,
+    pub spacing: Spacing,
 }
 
 impl Recorder<'_, '_> {
     /// Runs a stage, once for each kernel that it tells apart and the surface needs. Where a team
     /// shares each job, known jobs are counted in teams.
     pub fn run(&mut self, buffers: &mut Buffers, stage: Stage, jobs: Jobs) {
-        for variant in stage.variants(self.summary, self.pipelines.jobs, self.is_even) {
+        for variant in stage.variants(self.summary, self.pipelines.jobs, self.spacing) {
             let invocations = match jobs {
                 Jobs::Known(count) => Jobs::Known(count * variant.team),
                 Jobs::Launched(..) => jobs,
@@ -50,6 +49,18 @@ impl Recorder<'_, '_> {
     fn vertices(&mut self, buffers: &mut Buffers, jobs: Jobs) {
         self.run(buffers, Stage::VERTICES, jobs);
         self.run(buffers, Stage::TEXTURE, jobs);
+    }
+
+    /// Writes the streams that `buffers` have room for. There is a job for each vertex.
+    fn streams(&mut self, buffers: &mut Buffers, jobs: Jobs) {
+        for (slot, stage) in Slot::STREAMS
+            .into_iter()
+            .zip(Stage::of_streams(self.summary))
+        {
+            if buffers.has(slot) {
+                self.run(buffers, stage, jobs);
+            }
+        }
     }
 }
 
@@ -86,6 +97,24 @@ impl Output {
                 }
             }
             Self::Adaptive(mut adaptive) => adaptive.give_back(pool),
+        }
+    }
+
+    /// Has its stages bind `store` at `slot`.
+    pub fn share(&mut self, slot: Slot, store: &Store) {
+        let share = |buffers: &mut Buffers| {
+            if !buffers.has(slot) || buffers.store(slot) != store {
+                buffers.set(slot, store.clone());
+            }
+        };
+        match self {
+            Self::None => {}
+            Self::Fixed(fixed) => {
+                for (_, buffers) in &mut fixed.pages {
+                    share(buffers);
+                }
+            }
+            Self::Adaptive(adaptive) => share(&mut adaptive.buffers),
         }
     }
 
@@ -139,7 +168,7 @@ impl Fixed {
                 tables.corners.len() + pattern.seam_total()[VERTICES] as usize,
             )?;
         }
-        let pages = pages(pattern.face_offsets(), capacity(&pipelines.device)).into_iter();
+        let pages = pages(pattern.face_offsets(), pool.capacity(&pipelines.device)).into_iter();
         let pages = pages
             .map(|faces| Page::of_pattern(&pattern, faces))
             .map(|page| Ok((page, reserve_page(&shared, page, pool)?)));
@@ -175,6 +204,7 @@ impl Fixed {
                 }
                 recorder.vertices(buffers, jobs);
             }
+            recorder.streams(buffers, Jobs::Known(page.size[VERTICES]));
             if !self.has_triangles {
                 recorder.run(buffers, Stage::INDICES, jobs);
             }
@@ -330,15 +360,14 @@ impl Adaptive {
             // Every point inside a seam is a vertex of some face.
             pool.lend::<Vec4>(buffers, Slot::SeamPoints, summary.corner_count + vertices)?;
         }
-        pool.lend::<Vertex>(buffers, Slot::Vertices, vertices)?;
-        pool.lend::<[u32; 3]>(buffers, Slot::Triangles, room.triangles as usize)?;
+        pool.lend_mesh(buffers, room)?;
         self.room = room;
         Ok(())
     }
 
     pub fn give_back(&mut self, pool: &mut Pool) {
         self.room = Size::default();
-        for slot in OUTPUTS {
+        for slot in OUTPUTS.into_iter().chain(Slot::STREAMS) {
             if let Some(store) = self.buffers.take(slot) {
                 pool.take_back(slot, store);
             }
@@ -372,6 +401,8 @@ impl Adaptive {
                     recorder.run(&mut self.buffers, Stage::SEAMS, seam_jobs);
                     recorder.vertices(&mut self.buffers, jobs);
                 }
+                let vertices = Jobs::Launched(Slot::Launch, offset_of!(Launch, vertices));
+                recorder.streams(&mut self.buffers, vertices);
                 recorder.run(&mut self.buffers, Stage::INDICES, jobs);
             }
         }

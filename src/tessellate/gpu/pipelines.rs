@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 use super::buffers::{Buffers, Jobs};
 use super::displace::Kernels;
 use super::slot::Slot;
-use super::stage::{DISPATCH_ROW, Shader, Stage, Variant, WORKGROUP};
+use super::stage::{DISPATCH_ROW, Shader, Spacing, Stage, Variant, WORKGROUP};
 use super::store::Storage;
 use super::tree_table::GpuTrees;
 use crate::hashed::HashMap;
-use crate::tessellate::TessellateError;
 use crate::tessellate::pattern::JobSize;
 use crate::tessellate::tables::{Kernel, Summary};
+use crate::tessellate::{Streams, TessellateError};
 
 #[derive(Debug)]
 struct Cache<K, V>(Mutex<HashMap<K, V>>);
@@ -79,7 +79,7 @@ impl Pipelines {
     pub fn layout(&self, stage: Stage) -> wgpu::BindGroupLayout {
         self.layouts.get(stage, || {
             let entries = stage.bindings().map(|slot| wgpu::BindGroupLayoutEntry {
-                binding: slot as u32,
+                binding: slot.in_shader() as u32,
                 visibility: wgpu::ShaderStages::COMPUTE,
                 ty: slot.binding_type(self.storage),
                 count: None,
@@ -98,16 +98,25 @@ impl Pipelines {
             .get((stage, variant), || self.compile(stage, variant))
     }
 
-    /// Compiles all that the faces of `summary` can need, whatever the options.
-    pub fn warm_up(&self, summary: &Summary) {
+    /// Compiles all that the faces of `summary` can need with these `streams`, whatever the options.
+    pub fn warm_up(&self, summary: &Summary, streams: Streams, has_other_views: bool) {
         let own: &[Stage] = if summary.has_trees() {
             &Stage::OF_TREES
         } else {
             &Stage::OF_PIECES
         };
-        for &stage in own.iter().chain(&Stage::OF_BOTH) {
-            for is_even in [false, true] {
-                for variant in stage.variants(summary, self.jobs, is_even) {
+        let mut stages = [own, &Stage::OF_BOTH].concat();
+        let of_streams = Stage::of_streams(summary)
+            .into_iter()
+            .zip(streams.strides());
+        stages.extend(of_streams.filter_map(|(stage, stride)| (stride > 0).then_some(stage)));
+        for stage in stages {
+            for spacing in [
+                Spacing::Even,
+                Spacing::ForOneView,
+                Spacing::for_views(has_other_views),
+            ] {
+                for variant in stage.variants(summary, self.jobs, spacing) {
                     self.get(stage, variant);
                 }
             }
@@ -156,7 +165,7 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 12] {
+pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 13] {
     /// That leaves room for the tiles that are waiting, and for lanes that are out of step.
     const MAX_EFFORT: u32 = 36_000;
     let effort = if has_loop_limit { MAX_EFFORT } else { u32::MAX };
@@ -167,6 +176,7 @@ pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static st
         ("IS_EVEN", variant.is_even.into()),
         ("HAS_ROUNDINGS", variant.has_roundings.into()),
         ("HAS_TEXTURES", variant.has_textures.into()),
+        ("HAS_OTHER_VIEWS", variant.has_other_views.into()),
         ("TEAM", variant.team.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
@@ -192,7 +202,7 @@ impl Buffers {
         }
         if !self.groups.contains_key(&stage) {
             let entry = |slot: Slot| wgpu::BindGroupEntry {
-                binding: slot as u32,
+                binding: slot.in_shader() as u32,
                 resource: self.store(slot).binding(),
             };
             let entries: Vec<wgpu::BindGroupEntry> = stage.bindings().map(entry).collect();

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::extras::Extras;
 use super::roster::Source;
 use crate::tessellate::Options;
 use crate::tessellate::cage::CagePose;
@@ -15,6 +16,7 @@ pub(super) struct Request {
     pub pose: Option<Arc<CagePose>>,
     /// In the source's own coordinates, and with no budget.
     pub options: Options,
+    pub extras: Extras,
     pub is_mirrored: bool,
     /// How many times it is drawn.
     pub instances: u32,
@@ -35,6 +37,6 @@ impl Request {
             let pose = own.pose.as_ref().map(Arc::as_ptr);
             (pose, own.options, own.is_mirrored, own.instances, own.gain)
         };
-        self.source == other.source && terms(self) == terms(other)
+        self.source == other.source && terms(self) == terms(other) && self.extras == other.extras
     }
 }

@@ -10,23 +10,24 @@ use glam::Vec4;
 
 use super::buffers::{Buffers, Counters};
 use super::pipelines::Pipelines;
+use super::poses::Poses;
 use super::settings::{Member, Settings};
 use super::slot::Slot;
+use super::store::Store;
+use super::stream_tables::add_labels;
 use super::tree_table::GpuTrees;
 use super::upload::add_tables;
 use crate::hashed::HashMap;
-use crate::tessellate::TessellateError;
-use crate::tessellate::cage::{CagePose, CageTables};
+use crate::tessellate::cage::CageTables;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::pattern::Size;
 use crate::tessellate::tables::{Summary, Tables};
+use crate::tessellate::{Streams, TessellateError};
 
 /// The faces of an object that a view needs.
 #[derive(Debug)]
 pub(super) struct Selected {
     pub packed: Packed,
-    /// The number that each has in the whole.
-    pub faces: Vec<u32>,
     pub coarsest: Size,
 }
 
@@ -79,8 +80,6 @@ pub(super) struct Seat {
     pub source: Source,
     /// With only its places in the tables filled in.
     pub member: Member,
-    /// The one that has been uploaded.
-    pose: Option<Arc<CagePose>>,
 }
 
 #[derive(Debug)]
@@ -90,6 +89,11 @@ pub(super) struct Roster {
     pub point_count: u32,
     /// The buffers that do not depend on the options.
     pub model: Buffers,
+    pub poses: Poses,
+    /// Those of the last frame, for cages with motion vectors.
+    pub previous_poses: Option<Poses>,
+    /// How many other views each seat can have.
+    view_room: usize,
     /// Held so that other chains can find and share them.
     _trees: Option<Arc<GpuTrees>>,
 }
@@ -115,8 +119,13 @@ fn merge(sources: &[Source], distinct: &[Source]) -> (Tables, Vec<usize>) {
 }
 
 impl Roster {
-    /// `sources` are all patches, or all cages of one scheme.
-    pub fn new(pipelines: &Pipelines, sources: Vec<Source>) -> Result<Self, TessellateError> {
+    /// `sources` are all patches, or all cages of one scheme. Each gets room for so many other views.
+    pub fn new(
+        pipelines: &Pipelines,
+        sources: Vec<Source>,
+        streams: Streams,
+        view_room: usize,
+    ) -> Result<Self, TessellateError> {
         let distinct = distinct(&sources);
         let (mut tables, numbers) = merge(&sources, &distinct);
         let cages: Vec<Arc<CageTables>> =
@@ -139,16 +148,12 @@ impl Roster {
         };
 
         let mut seats = Vec::with_capacity(sources.len());
-        let mut face_numbers: Vec<u32> = Vec::with_capacity(tables.drawn_count);
-        let [mut point_count, mut vertex_count] = [0; 2];
+        let [mut face_count, mut point_count, mut vertex_count] = [0; 3];
         for (source, number) in sources.into_iter().zip(numbers) {
             let mut member = Member::zeroed();
-            member.first_face = face_numbers.len() as u32;
-            match &source {
-                Source::Patches(selected) => face_numbers.extend(&selected.faces),
-                Source::Cage(cage) => face_numbers.extend(&cage.in_lanes().1.faces),
-            }
-            member.end_face = face_numbers.len() as u32;
+            member.first_face = face_count;
+            face_count += source.packed().tables.drawn_count as u32;
+            member.end_face = face_count;
             if let Some((cage, trees)) = source.cage().zip(trees.as_ref()) {
                 let starts = trees.starts[number];
                 let infos = &mut tables.faces[member.first_face as usize..];
@@ -163,26 +168,39 @@ impl Roster {
                 point_count += cage.point_count() as u32;
                 vertex_count += member.vertex_count;
             }
-            seats.push(Seat {
-                source,
-                member,
-                pose: None,
-            });
+            seats.push(Seat { source, member });
         }
 
         let summary = tables.summary();
         add_tables(pipelines, &tables, &mut model)?;
-        model.reserve_offsets(summary.entry_count() as usize, face_numbers.into_iter())?;
-        model.reserve::<Vec4>(Slot::Poses, vertex_count as usize)?;
-        model.reserve::<Vec4>(Slot::Points, point_count as usize)?;
-        model.reserve::<Member>(Slot::Members, seats.len())?;
+        add_labels(
+            &mut model,
+            streams,
+            seats.iter().map(|seat| seat.source.packed()),
+        )?;
+        model.reserve::<[u32; 4]>(Slot::Offsets, summary.entry_count() as usize)?;
+        model.reserve::<Member>(Slot::Members, seats.len() * (1 + view_room))?;
         model.reserve::<Settings>(Slot::Settings, 1)?;
         model.reserve::<Counters>(Slot::Counters, 1)?;
+        let new_poses = || Poses::new(&model, seats.len(), vertex_count, point_count);
+        let poses = new_poses()?;
+        let has_previous = streams.has_motion && trees.is_some();
+        let previous_poses = has_previous.then(new_poses).transpose()?;
+        model.set(Slot::Points, poses.buffers.store(Slot::Points).clone());
+        if let Some(previous) = &previous_poses {
+            model.set(
+                Slot::PreviousPoints,
+                previous.buffers.store(Slot::Points).clone(),
+            );
+        }
         Ok(Self {
             seats,
             summary,
             point_count,
             model,
+            poses,
+            previous_poses,
+            view_room,
             _trees: trees,
         })
     }
@@ -192,10 +210,11 @@ impl Roster {
         merge(sources, &distinct(sources)).0
     }
 
-    /// A seat for each of `sources`, unless it lacks some, or most of its faces would be idle.
-    pub fn assign(&self, sources: &[Source]) -> Option<Vec<usize>> {
+    /// A seat for each of `sources`, with room for so many other `views`, unless it lacks some, or most
+    /// of its faces would be idle.
+    pub fn assign(&self, sources: &[Source], views: usize) -> Option<Vec<usize>> {
         let faces: usize = sources.iter().map(Source::face_count).sum();
-        if self.summary.face_count > 3 * faces {
+        if self.summary.face_count > 3 * faces || views > self.view_room {
             return None;
         }
         let mut free: HashMap<usize, Vec<usize>> = HashMap::default();
@@ -206,12 +225,10 @@ impl Roster {
         sources.iter().map(seat).collect()
     }
 
-    /// Uploads `pose` for a seat, unless it has it.
-    pub fn set_pose(&mut self, seat: usize, pose: &Arc<CagePose>) {
-        let seat = &mut self.seats[seat];
-        if !seat.pose.as_ref().is_some_and(|own| Arc::ptr_eq(own, pose)) {
-            (self.model).write(Slot::Poses, seat.member.first_vertex as usize, &pose.points);
-            seat.pose = Some(pose.clone());
-        }
+    pub fn stores(&self) -> impl Iterator<Item = Store> {
+        let poses = std::iter::once(&self.poses).chain(&self.previous_poses);
+        self.model
+            .all()
+            .chain(poses.flat_map(|poses| poses.buffers.all()))
     }
 }

@@ -83,7 +83,12 @@ pub(super) struct Member {
     pub first_vertex: u32,
     pub vertex_count: u32,
     pub first_stencil: u32,
-    pub unused: [u32; 2],
+    pub first_view: u32,
+    pub view_count: u32,
+    pub attributes: u32,
+    pub attribute_count: u32,
+    pub motion: u32,
+    pub unused: u32,
 }
 
 impl Member {
@@ -96,5 +101,15 @@ impl Member {
             instances: 1,
             ..Self::zeroed()
         }
+    }
+
+    /// Gives member `index` of `members` these other views, whose records go at the end.
+    pub fn add_views(members: &mut Vec<Self>, index: usize, views: &[Metric]) {
+        members[index].first_view = members.len() as u32;
+        members[index].view_count = views.len() as u32;
+        members.extend(views.iter().map(|&metric| Self {
+            metric,
+            ..Self::zeroed()
+        }));
     }
 }

@@ -48,14 +48,45 @@ pub(super) enum Slot {
     Findings,
     FinishedTotals,
     FinishedPlans,
+    Sites,
+    Tangents,
+    Labels,
+    AttributeFields,
+    Positions,
+    Gathers,
+    NewPoses,
+    PreviousPositions,
+    Attributes,
+    MotionFields,
+    PreviousPoints,
 }
 
 impl Slot {
+    /// Those of [`Streams`](crate::Streams), in the order of their vertex buffers.
+    pub const STREAMS: [Self; 4] = [
+        Self::Sites,
+        Self::Tangents,
+        Self::PreviousPositions,
+        Self::Attributes,
+    ];
+
+    /// The slot whose place it takes in a shader. The last four have no numbers of their own.
+    pub fn in_shader(self) -> Self {
+        match self {
+            Self::PreviousPositions => Self::Sites,
+            Self::Attributes => Self::Tangents,
+            Self::MotionFields => Self::AttributeFields,
+            Self::PreviousPoints => Self::Points,
+            _ => self,
+        }
+    }
+
     /// The slot that owns its table.
     pub fn owner(self) -> Self {
         match self {
             Self::NextPage => Self::Page,
             Self::NewPoints => Self::Points,
+            Self::NewPoses => Self::Poses,
             Self::FinishedTotals => Self::Totals,
             Self::FinishedPlans => Self::Plans,
             Self::NewMarks => Self::Marks,
@@ -86,7 +117,8 @@ impl Slot {
 
     /// Whether it reads a table that is a texture on every adapter.
     fn is_always_sampled(self) -> bool {
-        matches!(self, Self::Members | Self::Poses | Self::Points)
+        use Slot::{AttributeFields, Labels, Members, Points, Poses};
+        [Members, Poses, Points, Labels, AttributeFields].contains(&self.in_shader())
     }
 
     /// The format of its texture, unless it has a buffer.
@@ -109,7 +141,10 @@ impl Slot {
             },
             Some(format)
                 if storage == Storage::Textures
-                    && matches!(self, Self::Faces | Self::Parts | Self::Trees | Self::Points) =>
+                    && matches!(
+                        self.in_shader(),
+                        Self::Faces | Self::Parts | Self::Trees | Self::Points
+                    ) =>
             {
                 wgpu::BindingType::StorageTexture {
                     access: wgpu::StorageTextureAccess::ReadOnly,
@@ -135,7 +170,7 @@ impl Slot {
             Self::Settings | Self::Page => {
                 return wgpu::BufferBindingType::Uniform;
             }
-            Self::FinishedTotals | Self::FinishedPlans => true,
+            Self::FinishedTotals | Self::FinishedPlans | Self::Positions | Self::Gathers => true,
             _ => self.is_read_most(),
         };
         wgpu::BufferBindingType::Storage { read_only }
@@ -145,6 +180,7 @@ impl Slot {
         let special = match self {
             Self::Settings | Self::Page => BufferUsages::UNIFORM,
             Self::Vertices => BufferUsages::VERTEX,
+            _ if Self::STREAMS.contains(&self) => BufferUsages::VERTEX,
             Self::Triangles => BufferUsages::INDEX,
             Self::Launch | Self::Draws | Self::Totals | Self::Plans => BufferUsages::INDIRECT,
             _ => BufferUsages::empty(),
@@ -157,7 +193,10 @@ impl Slot {
             Self::Nets => "the control points",
             Self::Trees => "the patch trees",
             Self::Poses | Self::Points => "the points of the cages",
+            Self::AttributeFields => "the attributes",
+            Self::MotionFields => "the last frame's control points",
             Self::Faces
+            | Self::Labels
             | Self::Bounds
             | Self::FacePatterns
             | Self::Lines
@@ -169,7 +208,7 @@ impl Slot {
             | Self::Plans => "the table of faces",
             Self::Parts | Self::Rulers | Self::Offsets => "the table of seams",
             Self::SeamPoints | Self::Marks | Self::KeptMarks => "the points on seams",
-            Self::Vertices => "the vertices of one face",
+            Self::Vertices | Self::Attributes => "the vertices of one face",
             Self::Triangles => "the triangles of one face",
             _ => "a frame's state",
         }

@@ -21,6 +21,13 @@ macro_rules! wgsl {
     };
 }
 
+/// The slots that `streams/location.wgsl` reads, and these.
+macro_rules! of_vertices {
+    ($($slot:ident),*) => {
+        &[Page, Faces, Parts, Marks, FacePatterns, Offsets, $($slot),*]
+    };
+}
+
 /// One WGSL file with entry points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Shader {
@@ -44,6 +51,13 @@ pub(super) enum Shader {
     Count,
     CageMarks,
     CagePoints,
+    Gather,
+    Sites,
+    Tangents,
+    CageTangents,
+    Motion,
+    CageMotion,
+    Attributes,
 }
 
 impl Shader {
@@ -84,6 +98,10 @@ impl Shader {
         };
         let trees = [wgsl!("cage/trees"), scheme, wgsl!("cage/sample")].concat();
         let zones = [&pattern, wgsl!("cage/zones"), wgsl!("cage/rounds")].concat();
+        let location = [&jobs, wgsl!("streams/location")].concat();
+        let labels = [&location, layout, wgsl!("streams/labels")].concat();
+        let field = [&labels, wgsl!("streams/field")].concat();
+        let tangents = [&location, wgsl!("streams/tangents")].concat();
         let parts: &[&str] = match self {
             Self::Lattice => &[&face, records, team, wgsl!("lattice")],
             Self::Pieces => &[
@@ -146,6 +164,19 @@ impl Shader {
                 wgsl!("cage/texture"),
                 wgsl!("cage/points"),
             ],
+            Self::Gather => &[wgsl!("cage/gather")],
+            Self::Sites => &[&labels, wgsl!("streams/sites")],
+            Self::Tangents => &[&face, &tangents, wgsl!("streams/piece_slopes")],
+            Self::CageTangents => &[
+                &trees,
+                layout,
+                wgsl!("cage/texture"),
+                &tangents,
+                wgsl!("streams/cage_slopes"),
+            ],
+            Self::Motion => &[&field, wgsl!("streams/motion")],
+            Self::CageMotion => &[&trees, &location, wgsl!("streams/cage_motion")],
+            Self::Attributes => &[&field, wgsl!("streams/attributes")],
         };
         [
             wgsl!("shared/tables"),
@@ -260,6 +291,7 @@ impl Stage {
         &[Page, Faces, Parts, Marks, FacePatterns, Offsets, Triangles],
     );
 
+    pub const GATHER: Self = Self::new(Shader::Gather, "main", &[Positions, Gathers, NewPoses]);
     pub const REFINE: Self = Self::new(Shader::Refine, "main", &[Trees, Poses, NewPoints]);
     pub const PLAN: Self = Self::new(
         Shader::Plan,
@@ -324,6 +356,43 @@ impl Stage {
         ],
     );
 
+    pub const SITES: Self = Self::new(Shader::Sites, "main", of_vertices![Labels, Sites]);
+    pub const TANGENTS: Self = Self::new(
+        Shader::Tangents,
+        "main",
+        of_vertices![Nets, Vertices, Tangents],
+    );
+    pub const CAGE_TANGENTS: Self = Self::new(
+        Shader::CageTangents,
+        "main",
+        of_vertices![Trees, Points, Vertices, Tangents],
+    );
+    pub const MOTION: Self = Self::new(
+        Shader::Motion,
+        "main",
+        of_vertices![Labels, MotionFields, Vertices, PreviousPositions],
+    );
+    pub const CAGE_MOTION: Self = Self::new(
+        Shader::CageMotion,
+        "main",
+        of_vertices![Trees, PreviousPoints, Vertices, PreviousPositions],
+    );
+    pub const ATTRIBUTES: Self = Self::new(
+        Shader::Attributes,
+        "main",
+        of_vertices![Labels, AttributeFields, Attributes],
+    );
+
+    /// For the faces of `summary`, the stage that writes each of [`Slot::STREAMS`].
+    pub fn of_streams(summary: &Summary) -> [Self; 4] {
+        let [tangents, motion] = if summary.has_trees() {
+            [Self::CAGE_TANGENTS, Self::CAGE_MOTION]
+        } else {
+            [Self::TANGENTS, Self::MOTION]
+        };
+        [Self::SITES, tangents, motion, Self::ATTRIBUTES]
+    }
+
     /// The stages that only faces with pieces take.
     pub const OF_PIECES: [Self; 19] = [
         Self::LATTICE,
@@ -347,7 +416,8 @@ impl Stage {
         Self::TEXTURE,
     ];
     /// Those that only faces with patch trees take.
-    pub const OF_TREES: [Self; 6] = [
+    pub const OF_TREES: [Self; 7] = [
+        Self::GATHER,
         Self::REFINE,
         Self::PLAN,
         Self::COUNT,
@@ -391,7 +461,7 @@ impl Stage {
     }
 
     /// The variants that it runs in, one after another, for the faces of `summary`.
-    pub fn variants(self, summary: &Summary, jobs: JobSize, is_even: bool) -> Vec<Variant> {
+    pub fn variants(self, summary: &Summary, jobs: JobSize, spacing: Spacing) -> Vec<Variant> {
         let kernels: &[Kernel] = match self.shader {
             _ if self == Self::CHOOSE => &[Kernel::Cubic],
             Shader::Texture if !summary.has_textures => &[],
@@ -402,7 +472,10 @@ impl Stage {
             | Shader::Vertices
             | Shader::Texture
             | Shader::Plan
-            | Shader::CagePoints => &summary.kernels,
+            | Shader::CagePoints
+            | Shader::Tangents
+            | Shader::CageTangents
+            | Shader::CageMotion => &summary.kernels,
             // One pipeline serves every seam. It has a loop for other degrees only if there are any.
             Shader::Seams if summary.kernels.contains(&Kernel::General) => &[Kernel::General],
             _ => &[Kernel::Cubic],
@@ -416,7 +489,8 @@ impl Stage {
             self.variant(Variant {
                 kernel,
                 is_lone: summary.is_lone,
-                is_even,
+                is_even: spacing == Spacing::Even,
+                has_other_views: spacing == Spacing::ForSeveralViews,
                 has_textures: summary.has_textures,
                 has_roundings: summary.has_roundings,
                 team: team.min(jobs.largest_team),
@@ -435,10 +509,15 @@ impl Stage {
             own.is_even = true;
         }
         // A texture has pieces even where the shape has none.
-        if !self.slots.contains(&Nets) || self.shader == Shader::Texture {
+        if !self.slots.contains(&Nets) || [Self::TEXTURE, Self::TANGENTS].contains(&self) {
             own.is_lone = false;
         }
-        own.has_textures &= self == Self::CAGE_POINTS;
+        own.has_textures &=
+            [Self::CAGE_POINTS, Self::TANGENTS, Self::CAGE_TANGENTS].contains(&self);
+        own.has_other_views &= matches!(
+            self.shader,
+            Shader::Zones | Shader::Rates | Shader::Blocks | Shader::Plan
+        );
         own.has_roundings &= [Self::CAGE_POINTS, Self::VERTICES].contains(&self) && !own.is_even;
         if !(self.slots.contains(&Offsets) && self.slots.contains(&Faces) || self == Self::PLAN) {
             own.jobs = JobSize::HARDWARE;
@@ -459,6 +538,25 @@ impl Stage {
     }
 }
 
+/// What the marks of a mesh follow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Spacing {
+    Even,
+    /// Or for none, as with a tolerance.
+    ForOneView,
+    ForSeveralViews,
+}
+
+impl Spacing {
+    pub fn for_views(has_other_views: bool) -> Self {
+        if has_other_views {
+            Self::ForSeveralViews
+        } else {
+            Self::ForOneView
+        }
+    }
+}
+
 /// The pipeline constants that vary within one device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Variant {
@@ -467,6 +565,7 @@ pub(super) struct Variant {
     pub is_even: bool,
     pub has_textures: bool,
     pub has_roundings: bool,
+    pub has_other_views: bool,
     /// The invocations that share an axis, a piece or a face.
     pub team: u32,
     pub jobs: JobSize,

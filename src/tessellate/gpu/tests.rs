@@ -6,6 +6,7 @@ use std::mem::offset_of;
 use super::baselines::Baseline;
 use super::buffers::{Counters, Finding, Launch, Page, Peak};
 use super::pipelines::constants;
+use super::poses::Gather;
 use super::settings::{Member, Settings};
 use super::slot::Slot;
 use super::stage::{
@@ -20,11 +21,20 @@ use crate::tessellate::cpu::cage::zones::{GRAIN, MAX_SEGMENTS};
 use crate::tessellate::pattern::{FacePattern, JobSize};
 use crate::tessellate::records::{Bound, Hull, MAX_ZONES, Plan, Span, Zone, even_zones};
 use crate::tessellate::ruler::{MAX_RATE, Ruler};
+use crate::tessellate::streams::label::Label;
 use crate::tessellate::tables::{FaceInfo, Kernel, NET_HEADER, Part};
 use crate::wgsl::{Program, assert_twins, check, check_with_tint, layout, offsets, parse};
 
 fn stages() -> Vec<Stage> {
     let mut stages = [&Stage::OF_PIECES[..], &Stage::OF_TREES, &Stage::OF_BOTH].concat();
+    stages.extend([
+        Stage::SITES,
+        Stage::TANGENTS,
+        Stage::CAGE_TANGENTS,
+        Stage::MOTION,
+        Stage::CAGE_MOTION,
+        Stage::ATTRIBUTES,
+    ]);
     stages.extend([Baseline::Naive, Baseline::StoreOnly].map(Baseline::stage));
     stages
 }
@@ -39,9 +49,10 @@ fn variants(stage: Stage) -> HashSet<Variant> {
                     kernel,
                     is_lone,
                     is_even,
-                    // The one stage that reads this ignores `is_lone`, so it gets all four pairs.
+                    // The stages that read this ignore `is_lone`, so they get all four pairs.
                     has_textures: is_lone == is_even,
                     has_roundings: is_lone,
+                    has_other_views: is_even,
                     team: jobs.largest_team,
                     jobs,
                 }));
@@ -92,7 +103,9 @@ fn every_stage_binds_what_it_uses_within_the_default_limit() {
             let Some(binding) = global.binding else {
                 continue;
             };
-            let is_bound = stage.bindings().any(|slot| slot as u32 == binding.binding);
+            let is_bound = stage
+                .bindings()
+                .any(|slot| slot.in_shader() as u32 == binding.binding);
             assert!(
                 is_bound || info.get_entry_point(index)[handle].is_empty(),
                 "{stage:?} uses {:?}",
@@ -122,7 +135,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         FacePattern { sides, cells, border, ribbon },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
         Counters { error, visible_patches, triangles, vertices, close_ups, over },
-        Launch { draw, seams, faces, close_ups, coarsened },
+        Launch { draw, seams, faces, vertices, close_ups, coarsened },
         Settings { face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, budget, part_count, drawn_count, is_alone, kept_count, member_count, zone_room, point_count, rounds, entry_count },
     }
     // The GPU's copy has the face's member in place of its first patch.
@@ -155,7 +168,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     let (size, fields) = layout(&module, "Member");
     assert_eq!(size, size_of::<Member>());
     assert_eq!(
-        fields[11..],
+        fields[12..],
         offsets!(Member {
             gain,
             noise,
@@ -166,7 +179,12 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
             first_point,
             first_vertex,
             vertex_count,
-            first_stencil
+            first_stencil,
+            first_view,
+            view_count,
+            attributes,
+            attribute_count,
+            motion
         })
     );
     assert_eq!(layout(&module, "Vertex").0, size_of::<Vertex>());
@@ -184,6 +202,10 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
     let (module, _) = parse(&Shader::Blocks.source(Kernel::Cubic, Storage::Buffers));
     assert_eq!(layout(&module, "Finding").0, size_of::<Finding>());
     assert_twins! {
+        &parse(&Shader::Gather.source(Kernel::Cubic, Storage::Buffers)).0,
+        Gather { start, first_word, stride, first_vertex, scale },
+    }
+    assert_twins! {
         &parse(&Shader::Plan.source(Kernel::Cubic, Storage::Buffers)).0,
         Tree { first_node, root, first_support, support_count },
         TreeNode { area, weights, size, kind, tail },
@@ -199,6 +221,7 @@ fn shared_constants_agree() {
         Shader::Blocks,
         Shader::Plan,
         Shader::CagePoints,
+        Shader::Sites,
     ]
     .map(|shader| parse(&shader.source(Kernel::Cubic, Storage::Textures)).0);
     let twins = [
@@ -218,6 +241,9 @@ fn shared_constants_agree() {
         ("FORK", TreeNode::FORK),
         ("SHARP_SEAM", Part::SHARP_SEAM),
         ("SHARP_CORNER", Part::SHARP_CORNER),
+        ("IS_TRIANGLE", Label::IS_TRIANGLE),
+        ("IS_QUARTER", Label::IS_QUARTER),
+        ("QUARTER_SHIFT", Label::QUARTER_SHIFT),
         ("GRAIN", GRAIN),
         ("MAX_SEGMENTS", MAX_SEGMENTS),
         ("ROUNDS", ROUNDS),

@@ -10,6 +10,7 @@ const SHARED: &str = concat!(
     include_str!("../../../../shaders/displace/measure.wgsl"),
     include_str!("../../../../shaders/displace/split.wgsl"),
     include_str!("../../../../shaders/displace/emit.wgsl"),
+    include_str!("../../../../shaders/displace/streams.wgsl"),
 );
 const MAP: &str = include_str!("../../../../shaders/displace/map.wgsl");
 const FUNCTION: &str = include_str!("../../../../shaders/displace/function.wgsl");
@@ -25,10 +26,11 @@ pub(super) enum Kernel {
     CountByTile,
     Scan,
     Emit,
+    EmitStreams,
 }
 
 /// Each entry point, and the bindings that it has. The first is a uniform, and up to 4 they are only read.
-const ENTRIES: [(&str, &[u32]); 8] = [
+const ENTRIES: [(&str, &[u32]); 9] = [
     ("mark", &[0, 1, 2, 3, 4, 5, 6, 7]),
     ("count", &[0, 5, 6, 7]),
     ("split", &[0, 5, 6, 7]),
@@ -37,6 +39,7 @@ const ENTRIES: [(&str, &[u32]); 8] = [
     ("count_by_tile", &[5, 7, 9, 11]),
     ("scan", &[0, 9]),
     ("emit", &[0, 1, 2, 3, 4, 5, 7, 9, 10]),
+    ("emit_streams", &[0, 1, 2, 5, 7, 10, 13, 14, 15]),
 ];
 
 #[derive(Debug)]
@@ -125,7 +128,7 @@ impl Kernels {
     pub(super) fn bind(
         &self,
         device: &wgpu::Device,
-        buffers: [&wgpu::Buffer; 13],
+        buffers: [&wgpu::Buffer; 16],
     ) -> Vec<wgpu::BindGroup> {
         let entry = |&binding: &u32| wgpu::BindGroupEntry {
             binding,

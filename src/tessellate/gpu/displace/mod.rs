@@ -11,15 +11,16 @@ use wgpu::BufferUsages;
 use self::kernels::Kernel;
 pub(super) use self::kernels::Kernels;
 use super::pipelines::Pipelines;
+use super::pool::Pool;
 use super::readback::{read_buffer, staging_buffer};
-use super::store::{binding_limit, check_binding};
+use super::store::check_binding;
 use super::wait::block_on;
 use super::{Batch, GpuTessellator};
 use crate::patch::PatchSet;
 use crate::tessellate::displace::{
     BaseSurface, Demand, Displacement, ROUNDS, Source, Triangle, check_result, weld,
 };
-use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh, Vertex};
+use crate::tessellate::{Options, Statistics, Streams, TessellateError, TriangleMesh, Vertex};
 
 /// Each triangle has three vertices of its own.
 const TRIANGLE_BYTES: u64 = 3 * size_of::<Vertex>() as u64;
@@ -137,8 +138,10 @@ impl Displaced {
 #[derive(Debug)]
 pub(super) struct Displacer {
     pub batch: Batch,
-    /// The demand, the triangles, the marks, the state and the workgroups.
-    work: [wgpu::Buffer; 5],
+    /// The demand, the triangles, the marks, the state, the workgroups, and where each tile starts.
+    work: [wgpu::Buffer; 6],
+    /// The sites, the tangents and the previous positions, or stand-ins for those that are not wanted.
+    streams: [wgpu::Buffer; 3],
     /// What it has room for.
     room: u32,
     tile_count: u32,
@@ -152,28 +155,39 @@ impl Displacer {
         pipelines: &Pipelines,
         surface: &Displaced,
         options: &Options,
+        streams: Streams,
     ) -> Result<Demand, TessellateError> {
-        let most = (binding_limit(&pipelines.device) / TRIANGLE_BYTES).min(1 << 21) as u32;
+        let vertices = Pool::new(streams).capacity(&pipelines.device).vertices;
+        let most = (vertices / 3).min(1 << 21) as u32;
         Demand::new(&surface.base, &surface.displacement, options, most)
     }
 
-    pub fn new(pipelines: &Pipelines, demand: &Demand) -> Result<Self, TessellateError> {
+    pub fn new(
+        pipelines: &Pipelines,
+        demand: &Demand,
+        streams: Streams,
+    ) -> Result<Self, TessellateError> {
         let new = |size: u64, usage: BufferUsages| empty(&pipelines.device, size, usage);
         let plain = BufferUsages::empty();
         let room = u64::from(demand.room);
-        // The tables of `render/material_table.wgsl`: from its end backward, the second has the numbers of the faces.
-        let page = [[0; 4], [0; 4], [0, demand.tile_count, 0, 0]];
-        let mut offsets = vec![[0; 4]; demand.tile_count as usize + 3];
-        offsets.extend((0..demand.tile_count).rev().map(|tile| [tile, 0, 0, 0]));
+        let for_vertices = BufferUsages::VERTEX | streams.usage;
+        let strides = streams.strides();
+        let [sites, tangents, previous, attributes] =
+            strides.map(|stride| new(3 * room * stride, for_vertices));
+        let [sites, tangents, previous, attributes] = [sites?, tangents?, previous?, attributes?];
+        let if_wanted =
+            |stream: usize, buffer: &wgpu::Buffer| (strides[stream] > 0).then(|| buffer.clone());
+        let for_indices = BufferUsages::INDEX | streams.usage;
         Ok(Self {
             batch: Batch {
-                vertices: new(room * TRIANGLE_BYTES, BufferUsages::VERTEX)?,
-                indices: new(room * size_of::<[u32; 3]>() as u64, BufferUsages::INDEX)?,
+                vertices: new(room * TRIANGLE_BYTES, for_vertices)?,
+                indices: new(room * size_of::<[u32; 3]>() as u64, for_indices)?,
                 indirect: filled(pipelines, &[0u32, 1, 0, 0, 0], BufferUsages::INDIRECT)?,
-                patch_tables: [
-                    filled(pipelines, &page, BufferUsages::UNIFORM)?,
-                    filled(pipelines, &offsets, plain)?,
-                ],
+                sites: if_wanted(0, &sites),
+                tangents: if_wanted(1, &tangents),
+                previous_positions: if_wanted(2, &previous),
+                attributes: if_wanted(3, &attributes),
+                first_vertex: 0,
                 triangles: None,
                 window: None,
             },
@@ -184,7 +198,9 @@ impl Displacer {
                 new(8 * room, plain)?,
                 new(0, plain)?,
                 new(0, BufferUsages::INDIRECT)?,
+                new(16 * (u64::from(demand.tile_count) + 1), plain)?,
             ],
+            streams: [sites, tangents, previous],
             room: demand.room,
             tile_count: demand.tile_count,
             report: Arc::default(),
@@ -209,17 +225,17 @@ impl Displacer {
         else {
             unreachable!("it has just been uploaded");
         };
-        let [settings, triangles, marks, state, workgroups] = &self.work;
+        let [settings, triangles, marks, state, workgroups, offsets] = &self.work;
+        let [sites, tangents, previous] = &self.streams;
         let Batch {
             vertices,
             indices,
             indirect,
-            patch_tables: [_, offsets],
             ..
         } = &self.batch;
         let buffers = [
             settings, nets, tiles, borders, values, triangles, marks, state, workgroups, offsets,
-            vertices, indices, indirect,
+            vertices, indices, indirect, sites, tangents, previous,
         ];
         let groups = kernels.bind(&pipelines.device, buffers);
         let first = State {
@@ -244,6 +260,13 @@ impl Displacer {
             Kernel::Scan,
             Kernel::Emit,
         ];
+        let Batch {
+            sites,
+            tangents,
+            previous_positions,
+            ..
+        } = &self.batch;
+        let has_streams = sites.is_some() || tangents.is_some() || previous_positions.is_some();
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
             label: Some("teaset displacement"),
             timestamp_writes: None,
@@ -252,6 +275,7 @@ impl Displacer {
             .into_iter()
             .chain(rounds)
             .chain(end)
+            .chain(has_streams.then_some(Kernel::EmitStreams))
         {
             pipelines
                 .dispatches
@@ -350,8 +374,8 @@ impl GpuTessellator {
     ) -> Result<TriangleMesh, TessellateError> {
         let pipelines @ Pipelines { device, queue, .. } = &*self.pipelines;
         let mut surface = Displaced::new(base, displacement.clone());
-        let demand = Displacer::demand(pipelines, &surface, options)?;
-        let mut displacer = Displacer::new(pipelines, &demand)?;
+        let demand = Displacer::demand(pipelines, &surface, options, Streams::default())?;
+        let mut displacer = Displacer::new(pipelines, &demand, Streams::default())?;
         let mut encoder = device.create_command_encoder(&Default::default());
         displacer.record(pipelines, &mut encoder, &mut surface, &demand)?;
         queue.submit([encoder.finish()]);

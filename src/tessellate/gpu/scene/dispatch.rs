@@ -12,7 +12,6 @@ use super::object::{Object, Smooth};
 use super::slots::Key;
 use crate::hashed::HashMap;
 use crate::tessellate::clusters::Selection;
-use crate::tessellate::gpu::batch::capacity;
 use crate::tessellate::gpu::buffers::Launch;
 use crate::tessellate::gpu::chain::Chain;
 use crate::tessellate::gpu::mesher::Context;
@@ -64,6 +63,7 @@ impl GpuScene {
                 source,
                 pose: self.instances.pose_for(order.key, object),
                 options: order.options.without_budget(),
+                extras: order.extras.clone(),
                 is_mirrored: order.key.is_mirrored,
                 instances: order.instances,
                 gain: order.gain,
@@ -85,7 +85,8 @@ impl GpuScene {
         // A cage has room for 64 zones in each face, at most, and the buffers have some to spare.
         let bytes = largest_buffer(&source.packed().tables).max(256 * source.face_count() as u64);
         let limit = binding_limit(device) as f64;
-        let load = (bytes as f64 / limit).max(triangles / capacity(device).vertices as f64);
+        let load = (bytes as f64 / limit)
+            .max(triangles / self.meshes.pool.capacity(device).vertices as f64);
 
         let load_in = |chain: &Chained| {
             let is_new = || chain.requests.iter().all(|other| other.source != *source);
@@ -161,6 +162,7 @@ impl GpuScene {
                     .as_deref()
                     .ok_or(TessellateError::Unsupported)?,
                 pool,
+                extras: &order.extras,
             };
             if mesher.prepare(&mut context, &order.options)? {
                 due.push(order.key);
@@ -181,6 +183,7 @@ impl GpuScene {
         }
         let chains = self.prepare_chains()?;
         let meshers = self.prepare_meshers()?;
+        self.pose_copies.record(&self.meshes.device, encoder);
         let is_due = !(chains.is_empty() && meshers.is_empty());
         if let Some(pipelines) = self.pipelines.as_deref().filter(|_| is_due) {
             for &index in &chains {
@@ -238,22 +241,20 @@ pub(super) fn choose(
         .filter(|smooth| smooth.limit.is_none())?
         .geometry;
     let last = last.filter(|last| last.version == object.version);
-    let view = order.options.detail.view();
     let selection = (geometry.clusters).select(
         &geometry.packed,
-        view,
+        &order.extras.all_views(order.options.detail),
         last.as_ref().map(|last| &last.selection),
     );
     if let Some(last) = last.filter(|last| last.selection == selection) {
         return Some(last);
     }
     let chunk = |faces: Vec<u32>| {
-        let (packed, sources) =
+        let (packed, _) =
             (faces.len() <= MOST_SHARED_FACES).then(|| geometry.packed.chunk(faces))?;
         Some(Arc::new(Selected {
             coarsest: Size::coarsest(&packed.tables),
             packed,
-            faces: sources.faces,
         }))
     };
     let key = (order.key.object, object.version);
@@ -276,13 +277,14 @@ pub(super) fn choose(
 pub(super) fn ample_triangles(smooth: &Smooth, order: &Order) -> f64 {
     let geometry = &smooth.geometry;
     let detail = order.options.detail;
-    let Ok(goal) = Goal::new(
-        &geometry.packed.precision,
-        geometry.coarsest,
-        &detail.into(),
-    ) else {
+    let precision = &geometry.packed.precision;
+    let goal = Goal::new(precision, geometry.coarsest, &detail.into());
+    let Ok(metrics) = goal.and_then(|goal| goal.metrics(&order.extras.views, precision.origin))
+    else {
         return 0.0;
     };
-    let seen = geometry.clusters.seen(&geometry.packed, detail.view());
-    (geometry.clusters).ample_triangles(&geometry.packed, &seen, &goal.metric, detail)
+    let seen = geometry
+        .clusters
+        .seen(&geometry.packed, &order.extras.all_views(detail));
+    (geometry.clusters).ample_triangles(&geometry.packed, &seen, &metrics, detail)
 }

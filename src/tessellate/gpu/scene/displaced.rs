@@ -86,13 +86,14 @@ impl GpuScene {
         let Shape::Displaced(surface) = &mut object.shape else {
             return Ok(false);
         };
-        let mut demand = Displacer::demand(pipelines, surface, options)?;
+        let streams = self.meshes.pool.streams;
+        let mut demand = Displacer::demand(pipelines, surface, options, streams)?;
         demand.is_mirrored = key.is_mirrored.into();
         let (mut displacer, made_for) = match self.meshes.held.remove(&key) {
             Some((Mesh::Displaced(displacer, made_for), _)) if displacer.serves(&demand) => {
                 (displacer, Some(made_for))
             }
-            _ => (Displacer::new(pipelines, &demand)?.into(), None),
+            _ => (Displacer::new(pipelines, &demand, streams)?.into(), None),
         };
         let wanted = (object.version, *options);
         let is_due = made_for != Some(wanted);

@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use super::Placement;
 use super::mesh_key::MeshKey;
+use super::placement::{Placement, PreviousPlacement};
+use super::slots::Key;
+use crate::hashed::HashMap;
 use crate::mesh::Scheme;
-use crate::tessellate::Options;
+use crate::tessellate::gpu::extras::{Extras, Motion};
 use crate::tessellate::gpu::request::Request;
+use crate::tessellate::{Options, View};
 
 /// A group as it was recorded.
 #[derive(Debug)]
@@ -18,11 +21,12 @@ pub(super) struct Shown {
 }
 
 /// A mesh that the GPU is to make.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub(super) struct Order {
     pub key: MeshKey,
     /// With its share of the budget.
     pub options: Options,
+    pub extras: Extras,
     pub instances: u32,
     /// From the error of its mesh to that of the frame.
     pub gain: f64,
@@ -40,6 +44,14 @@ pub(super) struct FramePlan {
     /// Those that are displaced, with their options and the number of their instances.
     pub displaced: Vec<(MeshKey, Options, u32)>,
     pub placements: Vec<Placement>,
+    /// One for each of those, if there are motion vectors.
+    pub previous_placements: Vec<PreviousPlacement>,
+    /// Beside that of the options.
+    pub other_views: Vec<View>,
+    /// Of the objects whose shape has changed since the last frame.
+    pub motions: HashMap<Key, Motion>,
+    /// Whether any motion vector may be other than zero, for a still camera.
+    pub has_motion: bool,
     /// Whether instances took coarser LODs than they should, to fit the budget.
     pub is_coarsened: bool,
     pub has_error: bool,

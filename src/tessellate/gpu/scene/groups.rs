@@ -55,6 +55,7 @@ pub(super) struct Census<'a> {
     pub all_visible: &'a [VisibleInstance],
     /// With no budget.
     pub options: Options,
+    pub has_other_views: bool,
 }
 
 impl Census<'_> {
@@ -78,8 +79,8 @@ impl Census<'_> {
             let moves_alone = visible.has_pose
                 || object.shown == 1 && object.cage().is_some_and(|cage| cage.is_moving);
             let pays = match object.cost() {
-                // The instances of a displaced object share the mesh that the nearest needs.
-                None => object.displaced().is_some() && object.shown == 1,
+                // The instances of a displaced object share the mesh that the nearest needs, and so do its views.
+                None => object.displaced().is_some() && object.shown == 1 && !self.has_other_views,
                 Some(_) if moves_alone || is_alone(visible) => true,
                 Some(cost) => {
                     let extra = object.extra_triangles(pixels / visible.gain * 2f64.powi(climb));

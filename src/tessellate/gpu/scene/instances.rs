@@ -97,18 +97,14 @@ impl Instances {
         own.map(|(key, _)| key).collect()
     }
 
-    /// Those in view. With no frustum, all that are not hidden.
-    pub fn seen(
-        &mut self,
-        objects: &Slots<Object>,
-        frustum: Option<&Frustum>,
-    ) -> Vec<VisibleInstance> {
+    /// Those in some of `frustums`. With none, all that are not hidden.
+    pub fn seen(&mut self, objects: &Slots<Object>, frustums: &[Frustum]) -> Vec<VisibleInstance> {
         let mut candidates = Vec::new();
         let mut covered = 0;
-        if frustum.is_some()
+        if !frustums.is_empty()
             && let Some(bvh) = self.fresh_tree(objects)
         {
-            for leaf in bvh.seen(frustum) {
+            for leaf in bvh.seen(frustums) {
                 candidates.extend_from_slice(bvh.items(leaf));
             }
             covered = bvh.item_count();
@@ -122,12 +118,14 @@ impl Instances {
                 .slots
                 .at(index)
                 .filter(|instance| !instance.is_hidden)?;
-            let magnification = match frustum {
-                Some(frustum) => {
-                    frustum.gain
-                        / frustum.least_depth(instance.own_bounds(objects), &instance.transform)?
-                }
-                None => 1.0,
+            let magnification = |frustum: &Frustum| {
+                let depth =
+                    frustum.least_depth(instance.own_bounds(objects), &instance.transform)?;
+                Some(frustum.gain / depth)
+            };
+            let magnification = match frustums {
+                [] => 1.0,
+                _ => frustums.iter().filter_map(magnification).reduce(f64::max)?,
             };
             Some(VisibleInstance {
                 instance: index,

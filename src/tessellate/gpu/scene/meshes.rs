@@ -2,19 +2,22 @@
 
 use std::sync::Arc;
 
+use glam::{Vec3, Vec4};
+
 use super::mesh_key::MeshKey;
 use super::object::{Object, Shape, Smooth};
 use crate::hashed::HashMap;
 use crate::tessellate::cage::CagePose;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::cpu::CpuMesher;
-use crate::tessellate::gpu::batch::HostMesh;
+use crate::tessellate::cpu::sites::sites;
 use crate::tessellate::gpu::displace::Displacer;
+use crate::tessellate::gpu::host_mesh::HostMesh;
 use crate::tessellate::gpu::mesher::GpuMesher;
 use crate::tessellate::gpu::pool::Pool;
 use crate::tessellate::gpu::store::Store;
 use crate::tessellate::gpu::{Batch, write_changes};
-use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
+use crate::tessellate::{Options, Statistics, Streams, TessellateError, TriangleMesh};
 
 /// A mesh that came from the CPU.
 #[derive(Debug)]
@@ -44,10 +47,8 @@ impl Mesh {
     }
 
     fn bytes(&self) -> u64 {
-        self.batches()
-            .iter()
-            .map(|batch| batch.vertices.size() + batch.indices.size())
-            .sum()
+        let buffers = self.batches().iter().flat_map(Batch::outputs);
+        buffers.map(|(_, buffer)| buffer.size()).sum()
     }
 
     fn give_back(self, pool: &mut Pool) {
@@ -78,11 +79,11 @@ pub(super) struct Meshes {
 }
 
 impl Meshes {
-    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, streams: Streams) -> Self {
         Self {
             device: device.clone(),
             queue: queue.clone(),
-            pool: Pool::default(),
+            pool: Pool::new(streams),
             held: HashMap::default(),
             frame: 0,
             cpu: CpuMesher::default(),
@@ -129,7 +130,8 @@ impl Meshes {
                 self.has_worked = true;
                 let mesh = HostMesh {
                     offsets: pattern.face_offsets(),
-                    faces: None,
+                    sites: &|| sites(&cage.tables.packed, &pattern),
+                    attributes: &[],
                     vertices: &self.cpu.vertices,
                     triangles: &self.cpu.triangles,
                     is_mirrored: key.is_mirrored,
@@ -143,9 +145,12 @@ impl Meshes {
             Shape::Displaced(displaced) => {
                 let mesh = displaced.base.mesh(&displaced.displacement, options)?;
                 self.has_worked = true;
-                (self.upload(&mesh, key.is_mirrored)?, mesh.statistics)
+                (self.upload(&mesh, &[], key.is_mirrored)?, mesh.statistics)
             }
-            Shape::Mesh(mesh) => (self.upload(mesh, key.is_mirrored)?, mesh.statistics),
+            Shape::Mesh(mesh) => (
+                self.upload(mesh, &object.vertex_attributes, key.is_mirrored)?,
+                mesh.statistics,
+            ),
         };
         self.put(
             key,
@@ -176,12 +181,12 @@ impl Meshes {
     ) -> Result<(Vec<Batch>, Statistics), TessellateError> {
         let whole = &smooth.geometry.packed;
         let clusters = &smooth.geometry.clusters;
-        let subset = match clusters.select(whole, options.detail.view(), None) {
+        let subset = match clusters.select(whole, options.detail.view().as_slice(), None) {
             Selection::Whole => None,
-            Selection::Clusters(seen) => Some(whole.chunk(clusters.faces(&seen))),
+            Selection::Clusters(seen) => Some(whole.chunk(clusters.faces(&seen)).0),
         };
         let (packed, mesher) = match &subset {
-            Some((packed, _)) => (packed, &mut CpuMesher::default()),
+            Some(packed) => (packed, &mut CpuMesher::default()),
             None => (whole, &mut smooth.cpu),
         };
         let (pattern, statistics) = mesher.plan(packed, options)?;
@@ -190,7 +195,8 @@ impl Meshes {
         self.has_worked = true;
         let mesh = HostMesh {
             offsets: &pattern.offsets[..=packed.tables.drawn_count],
-            faces: subset.as_ref().map(|(_, sources)| &sources.faces[..]),
+            sites: &|| sites(packed, &pattern),
+            attributes: &[],
             vertices: &std::mem::take(&mut mesher.vertices),
             triangles: &std::mem::take(&mut mesher.triangles),
             is_mirrored,
@@ -204,13 +210,23 @@ impl Meshes {
     fn upload(
         &mut self,
         mesh: &TriangleMesh,
+        attributes: &[Vec<Vec4>],
         is_mirrored: bool,
     ) -> Result<Vec<Batch>, TessellateError> {
         let offset = |&start: &u32| [start, mesh.first_triangle_from(start) as u32, 0, 0];
         let offsets: Vec<[u32; 4]> = mesh.patch_starts.iter().map(offset).collect();
+        let sites = || {
+            let mut sites = Vec::with_capacity(mesh.vertices.len());
+            for (patch, &end) in mesh.patch_starts.iter().skip(1).enumerate() {
+                sites.resize(end as usize, Vec3::Z * patch as f32);
+            }
+            sites.resize(mesh.vertices.len(), Vec3::ZERO);
+            sites
+        };
         let mesh = HostMesh {
             offsets: &offsets,
-            faces: None,
+            sites: &sites,
+            attributes,
             vertices: &mesh.vertices,
             triangles: &mesh.triangles,
             is_mirrored,
@@ -219,7 +235,7 @@ impl Meshes {
     }
 
     /// Sends only what differs between two shapes of the mesh at `key`, if they are laid out alike.
-    /// It is then of the object's next version.
+    /// It is then of the object's next version. Of its streams, only the sites still hold.
     pub fn rewrite(&mut self, key: MeshKey, version: u64, old: &TriangleMesh, new: &TriangleMesh) {
         if let Some((Mesh::Cpu(uploaded), _)) = self.held.get_mut(&key)
             && let [batch] = &uploaded.batches[..]
@@ -263,7 +279,7 @@ impl Meshes {
         let mut stores: Vec<Store> = self.pool.stores().cloned().collect();
         for (mesh, _) in self.held.values() {
             for batch in mesh.batches() {
-                stores.extend([&batch.vertices, &batch.indices].map(Store::from));
+                stores.extend(batch.outputs().map(|(_, buffer)| Store::from(buffer)));
             }
             match mesh {
                 Mesh::Gpu(mesher) => stores.extend(mesher.stores()),

@@ -3,38 +3,49 @@
 mod chains;
 mod dispatch;
 mod displaced;
+mod draw;
 mod frame;
 mod groups;
+mod inputs;
 mod instances;
 mod mesh_key;
 mod meshes;
 mod object;
+mod past;
 mod placement;
 mod plan;
+mod record;
 mod slots;
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DVec3};
 
 use self::chains::Chains;
+pub use self::draw::Draw;
 use self::frame::FramePlan;
 use self::instances::{Instance, Instances};
 use self::mesh_key::{Kind, MeshKey};
 use self::meshes::{Mesh, Meshes};
 use self::object::{Cage, Object, Shape, Smooth};
+use self::past::OldScene;
 pub use self::placement::Placement;
 use self::slots::{Key, Slots};
+use super::GpuTessellator;
+use super::extras::OtherViews;
 use super::geometry::Geometry;
+use super::history::{History, OldShape};
 use super::pipelines::Pipelines;
+use super::pose_copies::PoseCopies;
 use super::store::Store;
+use super::submission::Submission;
 use super::trees::{check_size, tables_for};
-use super::{Batch, GpuTessellator};
 use crate::limit::LimitSurface;
 use crate::patch::{PatchSet, check_transform};
+use crate::tessellate::cage::CagePose;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::tables::{Summary, Tables};
-use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh, origin_for};
+use crate::tessellate::{Options, Statistics, Streams, TessellateError, TriangleMesh, origin_for};
 
 /// An object of a [`GpuScene`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,19 +71,6 @@ impl Processor {
             Self::Cpu => "cpu",
         }
     }
-}
-
-/// Instances that are drawn with one mesh.
-#[derive(Clone, Copy)]
-pub(crate) struct Draw<'a> {
-    pub object: ObjectId,
-    /// The middle of its vertices, and the diagonal of their box.
-    pub center: Vec3,
-    pub diagonal: f64,
-    pub batches: &'a [Batch],
-    pub placements: &'a [Placement],
-    /// Where those are on the GPU.
-    buffer: wgpu::BufferSlice<'a>,
 }
 
 /// Objects on the GPU, and any number of instances of them, with one pool of memory and one budget.
@@ -110,8 +108,15 @@ pub struct GpuScene {
     chains: Chains,
     frame: FramePlan,
     placements: Option<wgpu::Buffer>,
+    previous_placements: Option<wgpu::Buffer>,
+    other_views: OtherViews,
+    history: History<OldScene>,
+    pose_copies: PoseCopies,
     /// What the frame was planned for, unless anything has changed since.
     planned_for: Option<(Options, DVec3)>,
+    /// That of the last recording, and whether that had any work for the GPU.
+    submission: Submission,
+    has_recorded_work: bool,
 }
 
 impl GpuScene {
@@ -125,11 +130,17 @@ impl GpuScene {
             processor: Processor::Gpu,
             objects: Slots::default(),
             instances: Instances::default(),
-            meshes: Meshes::new(device, queue),
+            meshes: Meshes::new(device, queue, Streams::default()),
             chains: Chains::default(),
             frame: FramePlan::default(),
             placements: None,
+            previous_placements: None,
+            other_views: OtherViews::default(),
+            history: History::default(),
+            pose_copies: PoseCopies::default(),
             planned_for: None,
+            submission: Submission::default(),
+            has_recorded_work: false,
         }
     }
 
@@ -177,6 +188,7 @@ impl GpuScene {
             Some(tables) => Shape::Cage(Box::new(Cage {
                 pose: tables.pose(surface.cage(), Some(origin))?.into(),
                 tables,
+                surface: surface.without_patches(),
                 is_moving: false,
             })),
             None => {
@@ -196,7 +208,9 @@ impl GpuScene {
     }
 
     fn add(&mut self, shape: Shape) -> ObjectId {
-        ObjectId(self.objects.insert(Object::new(shape)))
+        let key = self.objects.insert(Object::new(shape));
+        self.history.past.note_shape(key, OldShape::Absent);
+        ObjectId(key)
     }
 
     /// Removes an object and all its instances, if it is still there.
@@ -224,16 +238,19 @@ impl GpuScene {
         changed: impl IntoIterator<Item = usize>,
     ) -> Result<(), TessellateError> {
         let changed: Vec<usize> = changed.into_iter().collect();
+        let keeps_past = self.history.past.is_kept();
         let smooth = self
             .object(object)?
             .smooth_mut()
             .filter(|smooth| smooth.limit.is_none())
             .ok_or(TessellateError::DifferentPatches)?;
-        smooth.geometry.update(patches, &changed)?;
         if changed.is_empty() {
             return Ok(());
         }
+        let old = keeps_past.then(|| OldShape::of_patches(&smooth.geometry.packed, &changed));
+        smooth.geometry.update(patches, &changed)?;
         smooth.follow_geometry();
+        (self.history.past).note_shape(object.0, old.unwrap_or_default());
         self.follow(object)
     }
 
@@ -251,11 +268,12 @@ impl GpuScene {
         let origin = own.origin();
         match &mut own.shape {
             Shape::Cage(cage) => {
-                cage.pose = cage.tables.pose(positions, Some(origin))?.into();
-                cage.is_moving = true;
+                let pose = cage.tables.pose(positions, Some(origin))?;
+                self.pose_object(object, pose.into())
             }
             Shape::Smooth(smooth) => {
                 let limit = smooth.limit.as_mut().ok_or(TessellateError::Cage)?;
+                let old = OldShape::Cage(limit.cage().to_vec());
                 limit
                     .move_cage(positions)
                     .map_err(|_| TessellateError::Cage)?;
@@ -263,9 +281,24 @@ impl GpuScene {
                     .geometry
                     .replace(Packed::of_limit_for_frames(limit, origin));
                 smooth.follow_geometry();
+                self.history.past.note_shape(object.0, old);
+                self.follow(object)
             }
-            _ => return Err(TessellateError::Cage),
+            _ => Err(TessellateError::Cage),
         }
+    }
+
+    fn pose_object(
+        &mut self,
+        object: ObjectId,
+        pose: Arc<CagePose>,
+    ) -> Result<(), TessellateError> {
+        let Shape::Cage(cage) = &mut self.object(object)?.shape else {
+            return Err(TessellateError::Cage);
+        };
+        cage.is_moving = true;
+        let old = OldShape::Pose(std::mem::replace(&mut cage.pose, pose));
+        self.history.past.note_shape(object.0, old);
         self.follow(object)
     }
 
@@ -291,13 +324,31 @@ impl GpuScene {
             }
             _ => return Err(TessellateError::Cage),
         };
-        self.instance(instance)?.pose = pose;
+        self.pose_instance(instance, pose)
+    }
+
+    fn pose_instance(
+        &mut self,
+        instance: InstanceId,
+        pose: Option<Arc<CagePose>>,
+    ) -> Result<(), TessellateError> {
+        let own = self.instance(instance)?;
+        let (object, old) = (own.object, std::mem::replace(&mut own.pose, pose));
+        let past = &mut self.history.past;
+        let of_object = || match past.shapes.get(&object) {
+            Some(OldShape::Pose(pose)) => Some(pose.clone()),
+            _ => Some(self.objects[object].cage()?.pose.clone()),
+        };
+        if let Some(old) = old.or_else(of_object) {
+            past.note_pose(instance.0.index, OldShape::Pose(old));
+        }
         self.instances.refit(instance.0, &self.objects);
         Ok(())
     }
 
     /// Compiles the pipelines that frames of its present objects can need, which
-    /// [`record`](Self::record) would otherwise do. That can take seconds, so call it while loading.
+    /// [`record`](Self::record) would otherwise do. That can take seconds, so call it while loading, after
+    /// choosing its streams and views.
     pub fn warm_up(&self) {
         let Some(pipelines) = &self.pipelines else {
             return;
@@ -308,13 +359,14 @@ impl GpuScene {
             .filter_map(|(_, object)| Some(object.cost()?.tables))
             .collect();
         let summaries: Vec<Summary> = tables.into_iter().map(Tables::summary).collect();
+        let (streams, has_other_views) = (self.streams(), self.other_views.are_any());
         for summary in &summaries {
-            pipelines.warm_up(summary);
+            pipelines.warm_up(summary, streams, has_other_views);
         }
         // Patches that share a chain take the variants that suit them all.
         let of_patches = summaries.into_iter().filter(|summary| !summary.has_caps);
         if let Some(shared) = of_patches.reduce(Summary::with_variants_of) {
-            pipelines.warm_up(&shared);
+            pipelines.warm_up(&shared, streams, has_other_views);
         }
     }
 
@@ -377,6 +429,8 @@ impl GpuScene {
             .slots
             .insert(Instance::new(object.0, transform));
         self.instances.refit(key, &self.objects);
+        self.history.past.note_transform(key.index, None);
+        self.history.past.note_pose(key.index, OldShape::Absent);
         self.planned_for = None;
         Ok(InstanceId(key))
     }
@@ -399,7 +453,10 @@ impl GpuScene {
         transform: DAffine3,
     ) -> Result<(), TessellateError> {
         check_transform(&transform).map_err(|_| TessellateError::Transform)?;
-        self.instance(instance)?.set_transform(transform);
+        let own = self.instance(instance)?;
+        let old = own.transform;
+        own.set_transform(transform);
+        (self.history.past).note_transform(instance.0.index, Some(old));
         self.instances.refit(instance.0, &self.objects);
         Ok(())
     }
@@ -434,90 +491,6 @@ impl GpuScene {
     pub fn remove_instance(&mut self, instance: InstanceId) {
         if self.set_hidden(instance, true).is_ok() {
             self.instances.slots.remove(instance.0);
-        }
-    }
-
-    /// Records the compute pass that brings every mesh up to date, and returns whether anything was
-    /// tessellated. It never waits for the GPU. Submit `encoder` before recording this scene again.
-    ///
-    /// A tolerance is in the scene's units, and a view is of the scene. The budget is for all that
-    /// is drawn. Vertices will be measured from `origin`, for which the camera's position is best.
-    ///
-    /// # Errors
-    /// If the options are out of range, or not even the coarsest meshes fit the budget.
-    pub fn record(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        options: &Options,
-        origin: DVec3,
-    ) -> Result<bool, TessellateError> {
-        self.record_timed(encoder, options, origin, None)
-            .map(|work| work.on_cpu || work.on_gpu)
-    }
-
-    pub(crate) fn record_timed(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        options: &Options,
-        origin: DVec3,
-        timestamps: Option<wgpu::ComputePassTimestampWrites>,
-    ) -> Result<Tessellated, TessellateError> {
-        if !origin.is_finite() {
-            return Err(TessellateError::Transform);
-        }
-        let is_new = self.planned_for.take() != Some((*options, origin));
-        if is_new {
-            self.frame = FramePlan::default();
-            self.frame = self.plan(options, origin)?;
-        }
-        let on_gpu = self
-            .record_meshes(encoder, timestamps)
-            .inspect_err(|_| self.frame = FramePlan::default())?;
-        if is_new {
-            self.meshes.end_frame();
-        }
-        self.planned_for = Some((*options, origin));
-        Ok(Tessellated {
-            on_cpu: std::mem::take(&mut self.meshes.has_worked),
-            on_gpu,
-        })
-    }
-
-    pub(crate) fn draws(&self) -> impl Iterator<Item = Draw<'_>> {
-        self.frame.shown.iter().filter_map(|shown| {
-            let range = shown.placements.start as usize..shown.placements.end as usize;
-            let bytes = |index: usize| (index * size_of::<Placement>()) as u64;
-            let object = &self.objects[shown.key.object];
-            Some(Draw {
-                object: ObjectId(shown.key.object),
-                center: (object.bounds.center() - object.origin()).as_vec3(),
-                diagonal: object.bounds.diagonal(),
-                batches: match self.chains.batches(shown.key) {
-                    Some(batches) => batches,
-                    None => self.meshes.held.get(&shown.key)?.0.batches(),
-                },
-                buffer: self
-                    .placements
-                    .as_ref()?
-                    .slice(bytes(range.start)..bytes(range.end)),
-                placements: &self.frame.placements[range],
-            })
-        })
-    }
-
-    /// Draws the last recording with the pass's current pipeline, which takes
-    /// [`Vertex::LAYOUT`](crate::Vertex::LAYOUT) and [`Placement::LAYOUT`]. Triangles are
-    /// counter-clockwise from outside, in mirrored instances too.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass) {
-        for draw in self.draws() {
-            draw.draw(pass);
-        }
-    }
-
-    /// Like [`draw`](Self::draw), but only the instances of `object`.
-    pub fn draw_object(&self, pass: &mut wgpu::RenderPass, object: ObjectId) {
-        for draw in self.draws().filter(|draw| draw.object == object) {
-            draw.draw(pass);
         }
     }
 
@@ -562,7 +535,12 @@ impl GpuScene {
     pub fn memory(&self) -> u64 {
         let mut stores = self.meshes.stores();
         stores.extend(self.chains.stores());
-        stores.extend(self.placements.iter().map(Store::from));
+        let placements = self.placements.iter().chain(&self.previous_placements);
+        stores.extend(
+            placements
+                .chain(self.pose_copies.buffers())
+                .map(Store::from),
+        );
         for smooth in self
             .objects
             .iter()
@@ -580,30 +558,6 @@ impl GpuScene {
         stores.sort_unstable();
         stores.dedup();
         stores.iter().map(Store::size).sum()
-    }
-}
-
-/// Who had to tessellate for a frame.
-pub(crate) struct Tessellated {
-    pub on_cpu: bool,
-    pub on_gpu: bool,
-}
-
-impl<'a> Draw<'a> {
-    pub fn placements_from(&self, first: u32) -> wgpu::BufferSlice<'a> {
-        self.buffer
-            .slice(u64::from(first) * size_of::<Placement>() as u64..)
-    }
-
-    fn draw(&self, pass: &mut wgpu::RenderPass) {
-        pass.set_vertex_buffer(1, self.buffer);
-        for batch in self.batches {
-            let corners = batch
-                .triangles
-                .as_ref()
-                .map(|triangles| 0..3 * triangles.len() as u32);
-            batch.draw_corners(pass, corners, 0..self.placements.len() as u32);
-        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 
 use crate::limit::LimitSurface;
 use crate::spline::Bounds;
@@ -11,7 +11,10 @@ use crate::tessellate::cage::{CagePose, CageTables};
 use crate::tessellate::clusters::TriangleEstimate;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::gpu::displace::Displaced;
+use crate::tessellate::gpu::extras::Motion;
 use crate::tessellate::gpu::geometry::Geometry;
+use crate::tessellate::gpu::history::OldShape;
+use crate::tessellate::streams::field::Field;
 use crate::tessellate::tables::Tables;
 
 #[derive(Debug)]
@@ -54,6 +57,8 @@ impl Smooth {
 #[derive(Debug)]
 pub(super) struct Cage {
     pub tables: Arc<CageTables>,
+    /// In the pose that it was added in. Attributes are made from it.
+    pub surface: LimitSurface,
     /// That of the instances which have none of their own. All poses have its origin.
     pub pose: Arc<CagePose>,
     /// Whether it has ever been moved.
@@ -88,6 +93,9 @@ pub(super) struct Object {
     pub version: u64,
     /// How many of its instances are not hidden.
     pub shown: usize,
+    /// The caller's: over patches or a cage, or else each at the vertices of its triangles.
+    pub attributes: Option<Arc<Field>>,
+    pub vertex_attributes: Vec<Vec<Vec4>>,
 }
 
 impl Object {
@@ -97,6 +105,8 @@ impl Object {
             shape,
             version: 0,
             shown: 0,
+            attributes: None,
+            vertex_attributes: Vec::new(),
         }
     }
 
@@ -150,6 +160,12 @@ impl Object {
             Shape::Displaced(displaced) => Some(displaced),
             _ => None,
         }
+    }
+
+    /// Where it was in the last frame, if its shape was then this `old` one.
+    pub fn motion_from(&self, old: &OldShape) -> Motion {
+        let limit = self.smooth().and_then(|smooth| smooth.limit.as_ref());
+        old.motion(self.origin(), limit)
     }
 
     pub fn smooth_mut(&mut self) -> Option<&mut Smooth> {

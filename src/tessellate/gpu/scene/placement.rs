@@ -1,7 +1,7 @@
 //! What a vertex shader is told of each instance.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DVec3, Mat4, Vec3};
 
 use crate::spline::Bounds;
 
@@ -32,6 +32,17 @@ impl Placement {
     /// `place(placement, position)` and `place_normal(placement, normal)`.
     pub const WGSL: &'static str = include_str!("../../../../shaders/placement.wgsl");
 
+    /// Its number from [`GpuScene::set_tag`](super::GpuScene::set_tag).
+    pub fn tag(&self) -> u32 {
+        self.tag
+    }
+
+    /// What the shader's `place` does to a position, as a matrix.
+    pub fn matrix(&self) -> Mat4 {
+        let [x, y, z] = self.axes.map(|axis| Vec3::from_slice(&axis).extend(0.0));
+        Mat4::from_cols(x, y, z, self.place(Vec3::ZERO).extend(1.0))
+    }
+
     /// The twin of the shader's function.
     pub(crate) fn place(&self, position: Vec3) -> Vec3 {
         let term = |k: usize| Vec3::from_slice(&self.axes[k]) * (position[k] - self.axes[k][3]);
@@ -56,5 +67,27 @@ impl Placement {
                 .into(),
             tag,
         }
+    }
+}
+
+/// Where an instance was in the last frame. The fields are described in `streams.wgsl`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct PreviousPlacement([[f32; 4]; 3]);
+
+impl PreviousPlacement {
+    /// Its vertex buffer, which follows those of the streams.
+    pub const BUFFER: u32 = 6;
+    pub const LAYOUT: wgpu::VertexBufferLayout<'static> = wgpu::VertexBufferLayout {
+        array_stride: size_of::<Self>() as u64,
+        step_mode: wgpu::VertexStepMode::Instance,
+        attributes: &wgpu::vertex_attr_array![11 => Float32x4, 12 => Float32x4, 13 => Float32x4],
+    };
+
+    /// For the vertices of `present`, which `transform` took to where they were drawn.
+    pub fn new(transform: &DAffine3, present: &Placement) -> Self {
+        let pivot = Vec3::from(present.axes.map(|axis| axis[3]));
+        let offset = transform.transform_point3(pivot.as_dvec3());
+        Self([0, 1, 2].map(|k| transform.matrix3.col(k).extend(offset[k]).as_vec4().into()))
     }
 }

@@ -6,11 +6,16 @@ use super::frame::{FramePlan, Order, Shown};
 use super::groups::{Census, Group};
 use super::instances::VisibleInstance;
 use super::mesh_key::Kind;
-use super::object::Cost;
+use super::meshes::Meshes;
+use super::object::{Cost, Object};
+use super::placement::PreviousPlacement;
 use super::{GpuScene, Placement, Processor};
+use crate::hashed::HashMap;
 use crate::spline::Bounds;
 use crate::tessellate::frustum::Frustum;
-use crate::tessellate::{Detail, Options, TessellateError};
+use crate::tessellate::gpu::extras::Extras;
+use crate::tessellate::gpu::history::OldShape;
+use crate::tessellate::{Detail, Options, TessellateError, View};
 
 /// So many LODs span every tolerance that `f32` can meet.
 pub(super) const MAX_CLIMB: i32 = 40;
@@ -22,36 +27,96 @@ impl GpuScene {
         options: &Options,
         origin: DVec3,
     ) -> Result<FramePlan, TessellateError> {
-        let frustum = match options.detail {
-            Detail::PixelError(pixels, view) if pixels.is_finite() && pixels > 0.0 => {
-                Some(Frustum::new(&view, DVec3::ZERO).ok_or(TessellateError::View)?)
-            }
-            Detail::PixelError(pixels, _) => return Err(TessellateError::PixelError(pixels)),
-            _ => None,
-        };
-        let all_visible = self.instances.seen(&self.objects, frustum.as_ref());
+        if let Detail::PixelError(pixels, _) = options.detail
+            && !(pixels.is_finite() && pixels > 0.0)
+        {
+            return Err(TessellateError::PixelError(pixels));
+        }
+        let mut frame = self.start_frame(options.detail, origin);
+        let all_visible = self.visible_instances(options.detail, &frame.other_views)?;
         let budget = options
             .max_triangles
             .map_or_else(|| self.default_budget(), u64::from);
         let (groups, climb, rest) =
-            self.climb_ribbons(&all_visible, options.without_budget(), budget)?;
-        let mut frame = FramePlan {
-            is_coarsened: climb > 0,
-            has_error: !matches!(options.detail, Detail::Level(_))
-                && self
-                    .objects
-                    .iter()
-                    .any(|(_, object)| object.cost().is_some() || object.displaced().is_some()),
-            ..FramePlan::default()
-        };
+            self.climb_ribbons(&all_visible, options.without_budget(), budget, &frame)?;
+        frame.is_coarsened = climb > 0;
         let rest = self.share_among_displaced(&groups, rest, &mut frame)?;
         self.share_out(&groups, rest, &mut frame)?;
         for group in groups {
             self.place(group, origin, &mut frame);
         }
         self.share_chains(&mut frame);
-        self.upload_placements(&frame.placements)?;
+        upload(&self.meshes, &mut self.placements, &frame.placements)?;
+        if self.streams().has_motion {
+            upload(
+                &self.meshes,
+                &mut self.previous_placements,
+                &frame.previous_placements,
+            )?;
+        }
         Ok(frame)
+    }
+
+    /// With what does not depend on which instances are in view.
+    fn start_frame(&self, detail: Detail, origin: DVec3) -> FramePlan {
+        let past = &self.history.past;
+        let mut motions = HashMap::default();
+        for (&key, old) in &past.shapes {
+            let motion = self.objects.get(key).map(|object| object.motion_from(old));
+            motions.extend(motion.filter(|own| !own.is_still()).map(|own| (key, own)));
+        }
+        let is_tessellated =
+            |object: &Object| object.cost().is_some() || object.displaced().is_some();
+        FramePlan {
+            other_views: self.other_views.beside(detail),
+            motions,
+            has_motion: past.differs(origin),
+            has_error: !matches!(detail, Detail::Level(_))
+                && self
+                    .objects
+                    .iter()
+                    .any(|(_, object)| is_tessellated(object)),
+            ..FramePlan::default()
+        }
+    }
+
+    fn visible_instances(
+        &mut self,
+        detail: Detail,
+        other_views: &[View],
+    ) -> Result<Vec<VisibleInstance>, TessellateError> {
+        let mut frustums = Vec::new();
+        for view in detail.view().iter().chain(other_views) {
+            frustums.push(Frustum::new(view, DVec3::ZERO).ok_or(TessellateError::View)?);
+        }
+        let mut all_visible = self.instances.seen(&self.objects, &frustums);
+        let old_poses = &self.history.past.poses;
+        // One that has only just gone back to its object's pose has moved in a way of its own.
+        for visible in all_visible.iter_mut().filter(|_| !old_poses.is_empty()) {
+            visible.has_pose |= matches!(old_poses.get(&visible.instance), Some(OldShape::Pose(_)));
+        }
+        Ok(all_visible)
+    }
+
+    /// For the mesh of `group`.
+    fn extras(&self, group: &Group, frame: &FramePlan) -> Extras {
+        let object = &self.objects[group.key.object];
+        let mut views = Vec::new();
+        if let Kind::Own(index) = group.key.kind
+            && let Some(instance) = self.instances.slots.at(index)
+        {
+            let placed = |view: &View| view.of_placed(&instance.transform);
+            views.extend(frame.other_views.iter().map(placed));
+        }
+        let motion = match group.key.posed_by {
+            Some(index) => (self.history.past.poses.get(&index)).map(|old| object.motion_from(old)),
+            None => frame.motions.get(&group.key.object).cloned(),
+        };
+        Extras {
+            views,
+            attributes: object.attributes.clone(),
+            motion: motion.unwrap_or_default(),
+        }
     }
 
     fn default_budget(&self) -> u64 {
@@ -66,11 +131,13 @@ impl GpuScene {
     }
 
     /// Whether the CPU makes the group's mesh, and so counts it before the others get their shares.
-    fn is_on_ribbon(&self, group: &Group) -> bool {
-        let is_moving = self.objects[group.key.object]
-            .cage()
-            .is_some_and(|cage| cage.is_moving);
-        matches!(group.key.kind, Kind::Lod(_)) && !is_moving && group.key.posed_by.is_none()
+    /// Only the GPU evaluates attributes and old positions.
+    fn is_on_ribbon(&self, group: &Group, frame: &FramePlan) -> bool {
+        let object = &self.objects[group.key.object];
+        let is_moving = object.cage().is_some_and(|cage| cage.is_moving)
+            || group.key.posed_by.is_some()
+            || frame.motions.contains_key(&group.key.object);
+        matches!(group.key.kind, Kind::Lod(_)) && !is_moving && object.attributes.is_none()
     }
 
     /// The triangles that a group draws at its coarsest, with so much of its triangle estimate.
@@ -88,6 +155,7 @@ impl GpuScene {
         all_visible: &[VisibleInstance],
         options: Options,
         budget: u64,
+        frame: &FramePlan,
     ) -> Result<(Vec<Group>, i32, f64), TessellateError> {
         let mut climb = 0;
         loop {
@@ -99,8 +167,9 @@ impl GpuScene {
                     coarsest: coarsest as u64,
                 });
             }
-            let (on_ribbons, others): (Vec<&Group>, Vec<&Group>) =
-                groups.iter().partition(|group| self.is_on_ribbon(group));
+            let (on_ribbons, others): (Vec<&Group>, Vec<&Group>) = groups
+                .iter()
+                .partition(|group| self.is_on_ribbon(group, frame));
             if on_ribbons.is_empty() {
                 return Ok((groups, 0, budget as f64));
             }
@@ -132,6 +201,7 @@ impl GpuScene {
             instances: &self.instances.slots,
             all_visible,
             options,
+            has_other_views: self.other_views.are_any(),
         }
     }
 
@@ -193,7 +263,7 @@ impl GpuScene {
     ) -> Result<(), TessellateError> {
         let groups: Vec<&Group> = groups
             .iter()
-            .filter(|group| !self.is_on_ribbon(group) && !self.is_displaced(group))
+            .filter(|group| !self.is_on_ribbon(group, frame) && !self.is_displaced(group))
             .collect();
         let weight =
             |group: &Group| self.triangles(group, 0.0) + self.triangles(group, 1.0).min(1e18);
@@ -213,6 +283,7 @@ impl GpuScene {
                 frame.on_gpu.push(Order {
                     key: group.key,
                     options,
+                    extras: self.extras(group, frame),
                     instances: group.members.len() as u32,
                     gain: group.gain_of_mesh(),
                     triangles: self.triangles(group, 1.0) / group.members.len() as f64,
@@ -228,11 +299,11 @@ impl GpuScene {
         let object = &self.objects[group.key.object];
         let from_vertices = DAffine3::from_translation(object.origin());
         let first = frame.placements.len() as u32;
-        for instance in group
-            .members
-            .iter()
-            .filter_map(|&index| self.instances.slots.at(index))
-        {
+        let past = &self.history.past;
+        for &index in &group.members {
+            let Some(instance) = self.instances.slots.at(index) else {
+                continue;
+            };
             let own = instance.own_bounds(&self.objects);
             let bounds = Bounds {
                 min: own.min - object.origin(),
@@ -240,9 +311,14 @@ impl GpuScene {
             };
             let mut transform = instance.transform * from_vertices;
             transform.translation -= origin;
-            frame
-                .placements
-                .push(Placement::new(&transform, bounds, instance.tag));
+            let placement = Placement::new(&transform, bounds, instance.tag);
+            frame.placements.push(placement);
+            if self.streams().has_motion {
+                let old = past.transforms.get(&index).copied().flatten();
+                let mut old = old.unwrap_or(instance.transform) * from_vertices;
+                old.translation -= past.origin.unwrap_or(origin);
+                (frame.previous_placements).push(PreviousPlacement::new(&old, &placement));
+            }
         }
         frame.shown.push(Shown {
             key: group.key,
@@ -250,30 +326,33 @@ impl GpuScene {
             gain: group.gain_of_mesh(),
         });
     }
+}
 
-    fn upload_placements(&mut self, placements: &[Placement]) -> Result<(), TessellateError> {
-        let device = &self.meshes.device;
-        let bytes = size_of_val(placements) as u64;
-        let limit = device.limits().max_buffer_size;
-        if bytes > limit {
-            return Err(TessellateError::TooLargeForDevice {
-                what: "the instances in view",
-                bytes,
-                limit,
-            });
-        }
-        self.placements.take_if(|buffer| buffer.size() < bytes);
-        let buffer = self.placements.get_or_insert_with(|| {
-            device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some("teaset placements"),
-                size: bytes.next_power_of_two().clamp(1024, limit),
-                usage: wgpu::BufferUsages::VERTEX | wgpu::BufferUsages::COPY_DST,
-                mapped_at_creation: false,
-            })
+/// Writes `placements` into `buffer`, or into a larger one.
+fn upload<T: bytemuck::Pod>(
+    meshes: &Meshes,
+    buffer: &mut Option<wgpu::Buffer>,
+    placements: &[T],
+) -> Result<(), TessellateError> {
+    let Meshes { device, queue, .. } = meshes;
+    let bytes = size_of_val(placements) as u64;
+    let limit = device.limits().max_buffer_size;
+    if bytes > limit {
+        return Err(TessellateError::TooLargeForDevice {
+            what: "the instances in view",
+            bytes,
+            limit,
         });
-        self.meshes
-            .queue
-            .write_buffer(buffer, 0, bytemuck::cast_slice(placements));
-        Ok(())
     }
+    buffer.take_if(|buffer| buffer.size() < bytes);
+    let buffer = buffer.get_or_insert_with(|| {
+        device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("teaset placements"),
+            size: bytes.next_power_of_two().clamp(1024, limit),
+            usage: wgpu::BufferUsages::VERTEX | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        })
+    });
+    queue.write_buffer(buffer, 0, bytemuck::cast_slice(placements));
+    Ok(())
 }

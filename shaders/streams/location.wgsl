@@ -1,0 +1,44 @@
+// Finds where a vertex is on its face. Each stage in this folder has an invocation for each vertex of
+// the page, and writes one stream.
+
+struct Location {
+    face: u32,
+    at: vec2u,
+}
+
+fn face_with_vertex(number: u32) -> u32 {
+    var low = page.first_face;
+    var high = page.end_face;
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        let is_before = offsets[middle][VERTICES] <= number;
+        low = select(low, middle, is_before);
+        high = select(middle, high, is_before);
+    }
+    return low;
+}
+
+fn location_of(vertex: u32) -> Location {
+    let number = page.base[VERTICES] + vertex;
+    let face = face_with_vertex(number);
+    let job = Job(face, 0u, offsets[face]);
+    let pattern = stored_pattern(face);
+    let index = number - job.offsets[VERTICES];
+    if index >= pattern.border {
+        return Location(face, inner_point(job, pattern, index - pattern.border));
+    }
+    var walk = start_walk(face_info(face));
+    walk_to(&walk, job, pattern, index);
+    return Location(face, side_point(walk.part.side, min(along_side(walk, index), ONE)));
+}
+
+// For a stream with three numbers for each vertex.
+@group(0) @binding(40) var<storage, read_write> triples: array<f32>;
+// For one with four, or with several fours.
+@group(0) @binding(41) var<storage, read_write> quadruples: array<vec4f>;
+
+fn store_triple(vertex: u32, triple: vec3f) {
+    triples[3u * vertex] = triple.x;
+    triples[3u * vertex + 1u] = triple.y;
+    triples[3u * vertex + 2u] = triple.z;
+}
