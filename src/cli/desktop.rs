@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::{Device, Tessellation};
 use super::input::{Reading, Strictness};
+use super::meshing::Job;
 use super::output::{self, Draft, Target};
 use super::picture::Picture;
 use super::refinement::Refinement;
-use super::{Outcome, console, dialog, meshing, watch};
+use super::{Outcome, console, dialog, watch};
 use crate::export::save::Saving;
 use crate::render::Image;
 use crate::scene::{Concern, SceneGraph};
@@ -69,7 +70,11 @@ impl Host for Desktop {
             device: Device::Auto,
         };
         let target = Target::new(path, false)?;
-        meshing::write(model, smooth, target, &tessellation, Strictness::default())?;
+        let job = Job {
+            smooth,
+            ..Job::new(&tessellation, Strictness::default())
+        };
+        job.write(model, target)?;
         Ok(())
     }
 

@@ -7,12 +7,14 @@ use serde_json::json;
 
 use super::arguments::Tessellation;
 use super::input::Input;
-use super::meshing::{self, Written};
+use super::meshing::{Job, Written};
 use super::output::Target;
 use super::refinement::Refinement;
-use super::{Outcome, console, values};
+use super::{Failure, Outcome, console, values};
+use crate::export::Format;
+use crate::formats::MeshFormat;
 use crate::render::Processor;
-use crate::scene::{Axis, Concern};
+use crate::scene::{Axis, Concern, SceneGraph};
 use crate::words::grouped;
 
 #[derive(Args)]
@@ -25,6 +27,12 @@ pub(super) struct Export {
     /// Write the patches themselves, as .bpt or free-form .obj
     #[arg(long, conflicts_with_all = ["level", "tolerance", "angle", "displace"])]
     patches: bool,
+    /// Keep the skeleton, the weights, the morph targets and all clips, in a .glb
+    #[arg(long, conflicts_with_all = ["patches", "subdivide", "animation", "time", "angle", "displace"])]
+    animated: bool,
+    /// Write the finest mesh that has at most N triangles, or the one of --tolerance if that has fewer
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..), conflicts_with_all = ["level", "patches"])]
+    max_triangles: Option<u32>,
     /// Which axis of the model is up. A .glb is turned so that this is y [default: guessed from the model]
     #[arg(long, value_parser = values::axis(), ignore_case = true)]
     up: Option<Axis>,
@@ -40,18 +48,45 @@ pub(super) struct Export {
 }
 
 impl Export {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
         let target = Target::new(&self.output, self.patches)?;
-        let mut model = self.refinement.apply(
-            self.input
-                .load(self.refinement.concern(Concern::Topology))?,
-        )?;
+        if self.animated && target.format != Format::Mesh(MeshFormat::Glb) {
+            return Err(Failure::usage(format!(
+                "{}: only .glb can hold what --animated keeps",
+                self.output.display()
+            )));
+        }
+        self.input.reading.keeps_nodes = self.animated;
+        let model = self
+            .input
+            .load(self.refinement.concern(Concern::Topology))?;
+        let warning = self.warning_of_motion(&model);
+        let mut model = self.refinement.apply(model)?;
         model.set_up(self.up);
         self.displace.apply(&mut model, self.refinement.smooth)?;
-        let smooth = self.refinement.smooth;
-        let strictness = self.input.reading.strictness;
-        let written = meshing::write(model, smooth, target, &self.tessellation, strictness)?;
+        let job = Job {
+            smooth: self.refinement.smooth,
+            animated: self.animated,
+            max_triangles: self.max_triangles.map(|count| count as usize),
+            ..Job::new(&self.tessellation, self.input.reading.strictness)
+        };
+        let written = job.write(model, target)?;
+        if let Some(warning) = warning {
+            console::warn(warning);
+        }
         summarize(&self.output, written, &self.tessellation, self.json)
+    }
+
+    fn warning_of_motion(&self, model: &SceneGraph) -> Option<String> {
+        match (model.motion_in_words(), self.animated) {
+            (Some(motion), false) => Some(format!(
+                "this is one pose, without the model's {motion}; --animated keeps all that in a .glb"
+            )),
+            (None, true) => {
+                Some("the model has no skin, morph targets or clips for --animated to keep".into())
+            }
+            _ => None,
+        }
     }
 }
 

@@ -47,6 +47,9 @@ pub(super) struct Reading {
     /// For files that state a unit: that of all lengths in options and results [default: mm]
     #[arg(long, value_parser = values::unit(), ignore_case = true)]
     pub unit: Option<f64>,
+    /// Whether meshes that stand still stay on the nodes of their file, too.
+    #[arg(skip)]
+    pub keeps_nodes: bool,
 }
 
 #[derive(Args, Clone, Copy, Default)]
@@ -64,7 +67,12 @@ impl Reading {
             progress.set_message(printable(&path.to_string_lossy()));
             console::keep_ticking(&progress);
         }
-        let mut model = formats::read_graph(&formats::Files::Disk, path)?;
+        let read = if self.keeps_nodes {
+            formats::read_rigs
+        } else {
+            formats::read_graph
+        };
+        let mut model = read(&formats::Files::Disk, path)?;
         progress.finish_and_clear();
         model.set_unit(self.unit.unwrap_or(1.0));
         model.adopt(&name_of_file(path), concern);

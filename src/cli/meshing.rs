@@ -4,6 +4,7 @@ use super::arguments::{Device, Tessellation};
 use super::input::Strictness;
 use super::output::{self, Draft, Target};
 use super::{Outcome, console};
+use crate::export::baking::AnimatedFile;
 use crate::export::file::MeshFile;
 use crate::export::mesher::Cpu;
 use crate::export::{ExportError, Exporter, Format, Mesher};
@@ -28,31 +29,87 @@ pub(super) enum Written {
     },
 }
 
-/// Writes the model, with its polygon meshes as they are or else `smooth`.
-pub(super) fn write(
-    model: SceneGraph,
-    smooth: bool,
-    target: Target,
-    tessellation: &Tessellation,
-    strictness: Strictness,
-) -> Outcome<Written> {
-    let on_gpu = tessellation.device == Device::Gpu;
-    let fineness = tessellation.fineness();
-    let mut exporter = Exporter::new(model, smooth, fineness, target.format, on_gpu)?;
-    strictness.admit(&exporter.failures)?;
-    if let Some(warning) = exporter.drop_curves()? {
-        console::warn(warning);
-    }
-    match target.format {
-        Format::Patches(format) => write_patches(&exporter, format, target.draft),
-        Format::Mesh(format) if on_gpu && exporter.has_patches() => write_mesh(
-            &exporter,
-            format,
-            target.draft,
-            &Gpu::headless()?,
+/// How a model is to be written.
+pub(super) struct Job<'a> {
+    pub tessellation: &'a Tessellation,
+    pub strictness: Strictness,
+    /// Whether polygon meshes are taken as cages.
+    pub smooth: bool,
+    /// Whether rigs are kept, which takes a GLB file.
+    pub animated: bool,
+    pub max_triangles: Option<usize>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(tessellation: &'a Tessellation, strictness: Strictness) -> Self {
+        Self {
+            tessellation,
             strictness,
-        ),
-        Format::Mesh(format) => write_mesh(&exporter, format, target.draft, &Cpu, strictness),
+            smooth: false,
+            animated: false,
+            max_triangles: None,
+        }
+    }
+
+    pub fn write(&self, model: SceneGraph, target: Target) -> Outcome<Written> {
+        let on_gpu = self.tessellation.device == Device::Gpu;
+        let fineness = self.tessellation.fineness();
+        let mut exporter = if self.animated {
+            Exporter::for_baking(model, self.smooth, fineness, on_gpu)?
+        } else {
+            Exporter::new(model, self.smooth, fineness, target.format, on_gpu)?
+        };
+        self.strictness.admit(&exporter.failures)?;
+        if let Some(warning) = exporter.drop_curves()? {
+            console::warn(warning);
+        }
+        match target.format {
+            Format::Patches(format) => write_patches(&exporter, format, target.draft),
+            Format::Mesh(format) if on_gpu && exporter.has_patches() => {
+                self.write_mesh(exporter, format, target.draft, &Gpu::headless()?)
+            }
+            Format::Mesh(format) => self.write_mesh(exporter, format, target.draft, &Cpu),
+        }
+    }
+
+    fn write_mesh(
+        &self,
+        mut exporter: Exporter,
+        format: MeshFormat,
+        draft: Draft,
+        mesher: &dyn Mesher,
+    ) -> Outcome<Written> {
+        let progress = console::progress("{spinner} {msg} {bytes} written ({elapsed})")
+            .with_message("tessellating,");
+        console::keep_ticking(&progress);
+        if let Some(budget) = self.max_triangles {
+            exporter.spend(budget, mesher)?;
+        }
+        let (meshes, failures) = exporter.tessellate(mesher)?;
+        progress.suspend(|| self.strictness.admit(&failures))?;
+        let failed_faces = exporter.model.failed_faces + failures.len();
+        let announce = |statistics: Statistics| {
+            progress.set_message(format!("{} triangles,", grouped(statistics.triangles)));
+            statistics
+        };
+        let statistics;
+        if self.animated {
+            let file = AnimatedFile::new(&exporter, meshes)?;
+            statistics = announce(file.statistics);
+            draft.commit(|output| file.write(progress.wrap_write(output)))?;
+        } else {
+            let file = MeshFile::new(&exporter, meshes, format, &output::sidecars(draft.path()))?;
+            if let Some(warning) = &file.warning {
+                progress.suspend(|| console::warn(warning));
+            }
+            statistics = announce(file.statistics);
+            draft.commit(|output| file.write(progress.wrap_write(output)))?;
+        }
+        progress.finish_and_clear();
+        Ok(Written::Mesh {
+            statistics,
+            failed_faces,
+        })
     }
 }
 
@@ -68,32 +125,6 @@ fn write_patches(exporter: &Exporter, format: PatchFormat, draft: Draft) -> Outc
     Ok(Written::Patches {
         patches: patches.len(),
         curves: exporter.curves.len(),
-    })
-}
-
-fn write_mesh(
-    exporter: &Exporter,
-    format: MeshFormat,
-    draft: Draft,
-    mesher: &dyn Mesher,
-    strictness: Strictness,
-) -> Outcome<Written> {
-    let progress = console::progress("{spinner} {msg} {bytes} written ({elapsed})")
-        .with_message("tessellating,");
-    console::keep_ticking(&progress);
-    let (meshes, failures) = exporter.tessellate(mesher)?;
-    progress.suspend(|| strictness.admit(&failures))?;
-    let failed_faces = exporter.model.failed_faces + failures.len();
-    let file = MeshFile::new(exporter, meshes, format, &output::sidecars(draft.path()))?;
-    if let Some(warning) = &file.warning {
-        progress.suspend(|| console::warn(warning));
-    }
-    progress.set_message(format!("{} triangles,", grouped(file.statistics.triangles)));
-    draft.commit(|output| file.write(progress.wrap_write(output)))?;
-    progress.finish_and_clear();
-    Ok(Written::Mesh {
-        statistics: file.statistics,
-        failed_faces,
     })
 }
 

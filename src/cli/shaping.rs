@@ -8,11 +8,12 @@ use serde_json::json;
 
 use super::desktop::Desktop;
 use super::input::{Reading, Strictness};
+use super::meshing::Job;
 use super::output::{Draft, Target};
 use super::picture::Picture;
 use super::plot::Plot;
 use super::values::{self, positive, vector};
-use super::{Failure, Outcome, console, export, meshing, view};
+use super::{Failure, Outcome, console, export, view};
 use crate::construct::{self, Ends};
 use crate::formats;
 use crate::outline::Outline;
@@ -136,7 +137,7 @@ impl Shaping {
                 picture: self.picture,
                 reading: Reading {
                     strictness: self.strictness,
-                    unit: None,
+                    ..Reading::default()
                 },
             };
             return view::show(|_| Ok(model), name, desktop, Default::default(), false);
@@ -145,7 +146,7 @@ impl Shaping {
         self.picture.displace.apply(&mut model, false)?;
         let detail = &self.picture.tessellation;
         let target = Target::new(output, self.patches)?;
-        let written = meshing::write(model, false, target, detail, self.strictness)?;
+        let written = Job::new(detail, self.strictness).write(model, target)?;
         export::summarize(output, written, detail, self.json)
     }
 

@@ -31,6 +31,8 @@ pub(crate) struct Exporter {
     pub(super) tolerance: f64,
     /// For each object.
     pub(super) placings: Vec<Placing>,
+    /// If so, the smooth mesh of a figure has the (u, v) of its faces as texture coordinates, for baking.
+    pub(super) keeps_rigs: bool,
     /// Where their instances place them.
     pub curves: Vec<Curve<DVec3>>,
     /// The faces of solids for which there are no patches.
@@ -41,15 +43,24 @@ impl Exporter {
     /// Takes polygon meshes as they are, or else `smooth`. Solids are meshed straight from their
     /// faces where that is possible, unless the mesh is to be made `on_gpu`.
     pub fn new(
-        mut model: SceneGraph,
+        model: SceneGraph,
         smooth: bool,
         fineness: Fineness,
         format: Format,
         on_gpu: bool,
     ) -> Result<Self> {
-        let tolerance = fineness
-            .tolerance
-            .unwrap_or_else(|| TOLERANCE * model.bounds().diagonal());
+        let tolerance = default_tolerance(&model, fineness);
+        Self::with_tolerance(model, smooth, fineness, tolerance, format, on_gpu)
+    }
+
+    pub(super) fn with_tolerance(
+        mut model: SceneGraph,
+        smooth: bool,
+        fineness: Fineness,
+        tolerance: f64,
+        format: Format,
+        on_gpu: bool,
+    ) -> Result<Self> {
         let meets_tolerance = matches!(format, Format::Mesh(_)) && fineness.level.is_none();
         let mut failures = Vec::new();
         if on_gpu || !meets_tolerance || model.displacement().is_some() {
@@ -73,6 +84,7 @@ impl Exporter {
             fineness,
             tolerance,
             placings,
+            keeps_rigs: false,
             curves,
             failures,
         })
@@ -131,6 +143,12 @@ impl Exporter {
         }
         Ok(patches)
     }
+}
+
+/// That of `fineness`, if it has one.
+pub(super) fn default_tolerance(model: &SceneGraph, fineness: Fineness) -> f64 {
+    let of_model = || TOLERANCE * model.bounds().diagonal();
+    fineness.tolerance.unwrap_or_else(of_model)
 }
 
 /// An exporter has analysed only those meshes that are to be smooth.

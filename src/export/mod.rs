@@ -1,6 +1,8 @@
 //! From a model to triangles or patches, and from those to the bytes of a file. Nothing here knows
 //! where the bytes go, so the command line, the viewer and the npm package all export alike.
 
+pub(crate) mod baking;
+mod budget;
 mod error;
 mod exporter;
 pub(crate) mod file;

@@ -81,7 +81,8 @@ impl Exporter {
                 }
                 Surface::Limit(limit) => {
                     let mut limit = limit.without_patches();
-                    if self.format == Format::Mesh(MeshFormat::Stl) {
+                    let is_baked = self.keeps_rigs && object.rig.is_some();
+                    if is_baked || self.format == Format::Mesh(MeshFormat::Stl) {
                         limit = limit.without_texture();
                     }
                     let packed = Packed::of_limit(&limit, &self.options_for(placing)?, None);

@@ -3,10 +3,12 @@
 pub(crate) mod read;
 pub(crate) mod write;
 
-pub(crate) use self::read::{Files, read_graph};
+pub(crate) use self::read::{Files, read_graph, read_rigs};
 pub use self::read::{
     Points, parse, parse_assembly, read, read_assembly, read_displacement, read_points,
     read_texture, teapot,
 };
-pub(crate) use self::write::{Export, ObjectMesh, encoded, write_materials, write_object};
+pub(crate) use self::write::{
+    Export, ObjectMesh, Rigged, encoded, write_animated, write_materials, write_object,
+};
 pub use self::write::{MeshFormat, PatchFormat, write_curve, write_polyline};

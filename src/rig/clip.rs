@@ -34,10 +34,10 @@ pub enum Interpolation {
 /// The keys of one property.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
-    property: Property,
-    interpolation: Interpolation,
-    times: Vec<f64>,
-    values: Vec<DVec4>,
+    pub(crate) property: Property,
+    pub(crate) interpolation: Interpolation,
+    pub(crate) times: Vec<f64>,
+    pub(crate) values: Vec<DVec4>,
 }
 
 impl Channel {

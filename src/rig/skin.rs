@@ -188,6 +188,29 @@ impl Skin {
         (0..self.count).map(|index| self.vertex(index))
     }
 
+    /// The joints that [`Skin::influences`] refer to.
+    pub fn joints(&self) -> &[Joint] {
+        &self.joints
+    }
+
+    /// The (joint, weight) pairs of a vertex. The weights are over 0, and sum to 1.
+    ///
+    /// # Panics
+    /// If there is no such vertex.
+    pub fn influences(&self, vertex: usize) -> impl Iterator<Item = (u32, f32)> + '_ {
+        let sets = &self.influences[..self.count * self.sets][vertex * self.sets..][..self.sets];
+        let pairs =
+            |&(group, weights): &Influences| self.groups[group as usize].into_iter().zip(weights);
+        sets.iter()
+            .flat_map(pairs)
+            .filter(|&(_, weight)| weight > 0.0)
+    }
+
+    /// Its morph targets. Several may have the same weight.
+    pub fn morphs(&self) -> &[Morph] {
+        &self.morphs
+    }
+
     fn vertex(&self, index: usize) -> SkinVertex {
         bytemuck::cast(self.rest[index / LANES].map(|row| row[index % LANES]))
     }

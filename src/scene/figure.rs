@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
+use super::attachment::{Attachment, NamedSkin};
+use super::material_table::{Colors, MaterialTable};
 use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
 use crate::rig::skin::Scratch;
@@ -28,8 +30,12 @@ pub struct Figure {
     cage_skin: Skin,
     posed_cage: Posed,
     cage: Vec<DVec3>,
+    /// For each vertex of the cage, one of the triangles at its place.
+    pub(crate) cage_sources: Vec<u32>,
     mesh: TriangleMesh,
     pub(crate) submeshes: Vec<Submesh>,
+    pub(crate) attachments: Vec<Attachment>,
+    pub(crate) skins: Vec<NamedSkin>,
     /// Linear, with alpha, for each vertex of the triangles. It is empty if there are none.
     pub(crate) colors: Vec<Vec4>,
 }
@@ -40,6 +46,8 @@ pub(crate) struct Submesh {
     pub vertices: Range<usize>,
     pub triangles: Range<usize>,
     pub material: u32,
+    /// Among [`Figure::attachments`].
+    pub attachment: usize,
     /// It has no normals, so each triangle has its own vertices and is shaded flat.
     pub flat: bool,
     /// Its triangles are wound the other way now than in the file.
@@ -84,6 +92,8 @@ pub(crate) struct Body {
     pub morphs: Vec<Morph>,
     pub triangles: Vec<[u32; 3]>,
     pub submeshes: Vec<Submesh>,
+    pub attachments: Vec<Attachment>,
+    pub skins: Vec<NamedSkin>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -189,8 +199,11 @@ impl Figure {
             posed_cage: Posed::new(&cage_skin),
             cage_skin,
             cage,
+            cage_sources: Vec::new(),
             mesh,
             submeshes,
+            attachments: body.attachments,
+            skins: body.skins,
             colors,
         };
         let mut bounds = figure.bounds()?;
@@ -243,7 +256,40 @@ impl Figure {
         self.cage_skin = self.skin.select(&sources)?;
         self.posed_cage = Posed::new(&self.cage_skin);
         self.cage = cage.positions().to_vec();
+        self.cage_sources = sources;
         Ok((cage, repairs))
+    }
+
+    /// The weights and the morph targets of the vertices of [`Figure::triangles`].
+    pub fn skin(&self) -> &Skin {
+        &self.skin
+    }
+
+    /// Those of the vertices of [`Figure::cage`], for a caller who skins it in a shader. A vertex is moved by its
+    /// morph targets, and then by the weighted sum of `pose.worlds()[joint.node] * joint.inverse_bind`.
+    pub fn cage_skin(&self) -> &Skin {
+        &self.cage_skin
+    }
+
+    /// See [`TriangleMesh::position_ids`].
+    pub(crate) fn position_ids(&self) -> &[u32] {
+        &self.mesh.position_ids
+    }
+
+    /// The number of the submesh that has a vertex of the triangles.
+    pub(crate) fn submesh_at(&self, vertex: u32) -> usize {
+        let is_before = |submesh: &Submesh| submesh.vertices.end <= vertex as usize;
+        self.submeshes.partition_point(is_before)
+    }
+
+    /// For a mesh with a patch for each submesh. `colors` are for its vertices, unless there are none.
+    pub(crate) fn material_table(&self, colors: Vec<Vec4>) -> MaterialTable {
+        let materials = self.submeshes.iter().map(|submesh| submesh.material);
+        let mut table = MaterialTable::without_colors(materials.collect());
+        if !colors.is_empty() {
+            table.colors = Colors::ByVertex(colors);
+        }
+        table
     }
 
     /// The nodes that the viewer shows: the joints or, in a figure that has no skin, all.
@@ -285,7 +331,8 @@ impl Figure {
     pub fn triangles(&mut self) -> Result<&TriangleMesh, RigError> {
         let Self { skin, pose, .. } = self;
         let posed = self.posed.apply(skin, pose)?;
-        move_triangles(skin, pose, posed, &mut self.submeshes, &mut self.mesh);
+        let is_mirrored = |vertex: usize| skin.is_mirrored(pose, vertex);
+        move_triangles(posed, &is_mirrored, &mut self.submeshes, &mut self.mesh);
         Ok(&self.mesh)
     }
 
@@ -293,10 +340,30 @@ impl Figure {
     pub(crate) fn skinned(&self) -> Result<TriangleMesh, RigError> {
         let mut room = self.posed.clone();
         let posed = room.apply(&self.skin, &self.pose)?;
-        let mut submeshes = self.submeshes.clone();
+        let is_mirrored = |vertex: usize| self.skin.is_mirrored(&self.pose, vertex);
         let mut mesh = self.mesh.clone();
-        move_triangles(&self.skin, &self.pose, posed, &mut submeshes, &mut mesh);
+        move_triangles(posed, &is_mirrored, &mut self.submeshes.clone(), &mut mesh);
         Ok(mesh)
+    }
+
+    /// The triangles as the file has them, before any node or joint moves them.
+    pub(crate) fn unposed(&self) -> TriangleMesh {
+        let with_unit_normal = |vertex: SkinVertex| SkinVertex {
+            normal: vertex.normal.normalize_or(Vec3::Z),
+            ..vertex
+        };
+        let vertices: Vec<SkinVertex> = self.skin.vertices().map(with_unit_normal).collect();
+        let mut mesh = TriangleMesh {
+            origin: DVec3::ZERO,
+            ..self.mesh.clone()
+        };
+        move_triangles(
+            &vertices,
+            &|_| false,
+            &mut self.submeshes.clone(),
+            &mut mesh,
+        );
+        mesh
     }
 
     /// Moves the vertices of `mesh`, which is its cage, into its pose.
@@ -321,11 +388,10 @@ impl Figure {
     }
 }
 
-/// Gives `mesh` the `posed` vertices of `skin`. Those `submeshes` that the pose mirrors are turned over.
+/// Gives `mesh` the `posed` vertices. Those `submeshes` whose first vertex `is_mirrored` are turned over.
 fn move_triangles(
-    skin: &Skin,
-    pose: &Pose,
     posed: &[SkinVertex],
+    is_mirrored: &dyn Fn(usize) -> bool,
     submeshes: &mut [Submesh],
     mesh: &mut TriangleMesh,
 ) {
@@ -336,7 +402,7 @@ fn move_triangles(
     }
     for submesh in submeshes {
         let triangles = &mut mesh.triangles[submesh.triangles.clone()];
-        if submesh.mirrored != skin.is_mirrored(pose, submesh.vertices.start) {
+        if submesh.mirrored != is_mirrored(submesh.vertices.start) {
             for triangle in triangles.iter_mut() {
                 triangle.swap(1, 2);
             }

@@ -211,6 +211,29 @@ impl SceneGraph {
         rig.map_or(&[], |rig| &rig.clips)
     }
 
+    /// What a mesh that stands still loses of it, such as "skin and 3 clips".
+    pub fn motion_in_words(&self) -> Option<String> {
+        let rigs = || self.objects.iter().filter_map(|object| object.rig.as_ref());
+        let mut parts = Vec::new();
+        if rigs().any(|rig| rig.attachments.iter().any(|own| own.skin.is_some())) {
+            parts.push("skin".to_owned());
+        }
+        if rigs().any(|rig| !rig.skin().morphs().is_empty()) {
+            parts.push("morph targets".to_owned());
+        }
+        match rigs().map(|rig| rig.clips.len()).sum() {
+            0usize => {}
+            1 => parts.push("1 clip".to_owned()),
+            count => parts.push(format!("{count} clips")),
+        }
+        let last = parts.pop()?;
+        Some(if parts.is_empty() {
+            last
+        } else {
+            format!("{} and {last}", parts.join(", "))
+        })
+    }
+
     /// Gets each rig ready to be posed, and leaves it at rest.
     pub fn rest(&mut self) -> Result<(), RigError> {
         for object in &mut self.objects {

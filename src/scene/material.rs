@@ -15,6 +15,8 @@ pub struct Material {
     /// With v = 0 at its bottom. Unless the file says otherwise, it repeats beyond the texture
     /// coordinates 0 to 1.
     pub texture: Option<Arc<Texture>>,
+    /// It may be empty.
+    pub(crate) name: Arc<str>,
     pub(crate) sampler: Sampler,
     /// It multiplies the alpha of the texture.
     pub(crate) opacity: f32,
@@ -40,6 +42,7 @@ impl Default for Material {
         Self {
             color: None,
             texture: None,
+            name: Arc::default(),
             sampler: Sampler::default(),
             opacity: 1.0,
             alpha: Alpha::Opaque,

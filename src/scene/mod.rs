@@ -5,6 +5,7 @@
 
 mod added;
 mod assembly;
+mod attachment;
 mod axis;
 mod builder;
 mod diagnostic;
@@ -30,6 +31,7 @@ mod tests;
 
 pub use self::added::AddedObject;
 pub use self::assembly::{Assembly, Object};
+pub(crate) use self::attachment::{Attachment, NamedMesh, NamedSkin};
 pub use self::axis::Axis;
 pub(crate) use self::builder::ShapeBuilder;
 pub(crate) use self::diagnostic::Concern;
@@ -41,7 +43,7 @@ pub use self::graph::Instance;
 pub(crate) use self::graph::SceneGraph;
 pub(crate) use self::material::{Alpha, Filter, Finish, Levels, Map, Sampler, Wrap};
 pub use self::material::{Material, Texture};
-pub(crate) use self::material_table::{Colors, MaterialTable};
+pub(crate) use self::material_table::{Colors, Gradient, MaterialTable};
 pub(crate) use self::object::SceneObject;
 pub(crate) use self::shape::Shape;
 pub(crate) use self::surface::{Base, Surface};

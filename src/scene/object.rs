@@ -65,17 +65,11 @@ impl SceneObject {
 
     /// The polygons of its `mesh` as they are, or its rig's triangles as they were authored.
     pub fn triangles(&self, mesh: &Mesh) -> Result<(TriangleMesh, MaterialTable), RigError> {
-        let (triangles, materials, colors) = match &self.rig {
-            Some(rig) => (
-                rig.skinned()?,
-                rig.submeshes
-                    .iter()
-                    .map(|submesh| submesh.material)
-                    .collect(),
-                rig.colors.clone(),
-            ),
-            None => TriangleMesh::with_materials(&mesh.polygons, mesh.shading_angle),
-        };
+        if let Some(rig) = &self.rig {
+            return Ok((rig.skinned()?, rig.material_table(rig.colors.clone())));
+        }
+        let (triangles, materials, colors) =
+            TriangleMesh::with_materials(&mesh.polygons, mesh.shading_angle);
         let mut table = MaterialTable::without_colors(materials);
         if !colors.is_empty() {
             table.colors = Colors::ByVertex(colors);

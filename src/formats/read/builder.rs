@@ -30,6 +30,8 @@ pub(super) enum Instances {
     /// Everything goes into one object.
     Copied,
     Kept,
+    /// They are kept, but all meshes of a file that has a skeleton stay on their nodes, in one figure.
+    OnSkeleton,
 }
 
 /// Fails if a list has no room for another of `what`.

@@ -81,8 +81,17 @@ pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
 
 /// Reads the model at `path` among `files`.
 pub(crate) fn read_graph(files: &Files, path: &Path) -> Result<SceneGraph> {
+    read_with(files, path, Instances::Kept)
+}
+
+/// Like [`read_graph`], for a model that is to be written with its own nodes.
+pub(crate) fn read_rigs(files: &Files, path: &Path) -> Result<SceneGraph> {
+    read_with(files, path, Instances::OnSkeleton)
+}
+
+fn read_with(files: &Files, path: &Path, instances: Instances) -> Result<SceneGraph> {
     let bytes = files.read(path).map_err(|error| error.in_file(path))?;
-    let scene = unpack_and_read(&bytes, files, path, Instances::Kept);
+    let scene = unpack_and_read(&bytes, files, path, instances);
     // A large file and the model made from it need not be in memory together.
     drop(bytes);
     finish(scene, path)

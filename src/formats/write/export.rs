@@ -244,9 +244,13 @@ impl<'a> Export<'a> {
         if self.materials.len() == 1 {
             return 0;
         }
-        *self.material_tables[copy.material_table]
-            .get(&self.objects[copy.object].number_at(vertex))
-            .unwrap_or(&0)
+        self.material_of(copy, self.objects[copy.object].number_at(vertex))
+    }
+
+    /// The number in the file of the material that has this `number` in the object of `copy`.
+    pub(super) fn material_of(&self, copy: &Copy, number: u32) -> u32 {
+        let table = &self.material_tables[copy.material_table];
+        table.get(&number).copied().unwrap_or(0)
     }
 
     /// The images of the base colours, each once.

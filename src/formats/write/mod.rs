@@ -15,6 +15,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub(crate) use self::export::{Export, ObjectMesh};
+pub(crate) use self::glb::{Rigged, write_animated};
 pub(crate) use self::mtl::write_materials;
 pub(crate) use self::object::write_object;
 use self::output::{Output, write_words};

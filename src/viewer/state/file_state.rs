@@ -35,7 +35,8 @@ pub(super) enum FileDone {
     /// With the number of its request.
     Loaded(u64, Result<Box<Document>, String>),
     Chosen(Purpose, PathBuf, Option<Vec<PathBuf>>),
-    Exported(Result<PathBuf, String>),
+    /// With what the file lacks of the model's motion, if anything.
+    Exported(Result<PathBuf, String>, Option<String>),
     Photographed(Result<PathBuf, String>),
     Touched,
 }

@@ -83,9 +83,15 @@ impl App {
                 }
             }
             FileDone::Photographed(outcome) => self.conclude(outcome),
-            FileDone::Exported(outcome) => {
+            FileDone::Exported(outcome, lost_motion) => {
                 self.files.exporting -= 1;
-                self.conclude(outcome);
+                match (outcome, lost_motion) {
+                    (Ok(path), Some(motion)) => self.warn(format!(
+                        "wrote one pose to {}, without the model's {motion}; `teaset export --animated` keeps all that",
+                        path.display()
+                    )),
+                    (outcome, _) => self.conclude(outcome),
+                }
             }
             FileDone::Touched if self.restamp() => self.load(self.document.sources.clone()),
             FileDone::Touched => {}
@@ -265,13 +271,13 @@ impl App {
             (Purpose::Export, Some(path)) => {
                 let host = self.host.clone();
                 let model = self.document.scene.graph_for_export();
+                let lost_motion = self.document.scene.graph().motion_in_words();
                 let smooth = self.controls.style.smooth;
                 let mode = self.controls.mode;
                 self.files.exporting += 1;
                 self.jobs.start_writing(move || {
-                    Done::File(FileDone::Exported(
-                        host.export(model, smooth, mode, &path).map(|()| path),
-                    ))
+                    let written = host.export(model, smooth, mode, &path).map(|()| path);
+                    Done::File(FileDone::Exported(written, lost_motion))
                 });
             }
         }

@@ -1,17 +1,19 @@
 //! Sorts the meshes of a glTF file: those that stand still are objects with instances, and those
 //! that move are one figure.
 
+use std::sync::Arc;
+
 use glam::{DAffine3, DQuat, DVec3, DVec4};
 
 use super::document::Document;
 use super::json::Json;
-use super::meshes::{Builder, Use};
+use super::meshes::Builder;
 use super::nodes::{self, Hierarchy};
 use super::textures::MaterialUse;
 use super::{Instances, Result, SceneBuilder, materials};
 use crate::hashed::HashMap;
 use crate::rig::{Node, Skeleton, Transform};
-use crate::scene::{Diagnostic, Figure, Instance, SceneGraph, ShapeBuilder};
+use crate::scene::{Attachment, Diagnostic, Figure, Instance, NamedMesh, SceneGraph, ShapeBuilder};
 
 pub(super) const INSTANCING: &str = "EXT_mesh_gpu_instancing";
 
@@ -36,11 +38,13 @@ pub(super) fn read(
     let mut figure = Builder::new(document, &material_uses)?;
     let mut objects: HashMap<usize, Option<usize>> = HashMap::default();
     let mut groups = HashMap::default();
+    let mut names = HashMap::default();
     for node in shown {
         let json = nodes.item(node);
         let (number, mesh) = document.entry("meshes", &json.get("mesh"))?;
         let copies = copies(document, &json)?;
-        if instances == Instances::Copied || is_one_model || moving[node] {
+        if instances != Instances::Kept || is_one_model || moving[node] {
+            let named = names.entry(number).or_insert_with(|| named(number, &mesh));
             for offset in copies {
                 let skin = json
                     .find("skin")
@@ -49,9 +53,10 @@ pub(super) fn read(
                 let weights = hierarchy.weights[node].clone();
                 figure.add(
                     &mesh,
-                    &Use {
+                    &Attachment {
                         node,
                         offset,
+                        mesh: named.clone(),
                         skin: skin.map(|(skin, _)| skin),
                         weights,
                     },
@@ -90,6 +95,17 @@ pub(super) fn read(
     Ok(())
 }
 
+fn named(number: usize, mesh: &Json) -> Arc<NamedMesh> {
+    // glTF has no place for the names of morph targets, and all programs put them here.
+    let targets = mesh.get("extras").get("targetNames").items();
+    let text = |name: Json| name.text().unwrap_or_default().to_owned();
+    Arc::new(NamedMesh {
+        number,
+        name: mesh.name().to_owned(),
+        target_names: targets.map(text).collect(),
+    })
+}
+
 /// Puts the ancestors of `node` into the scene's tree, and returns its parent there. `known` has those
 /// that were put there before, by their numbers in the file.
 fn add_ancestors(
@@ -120,9 +136,10 @@ fn add_object(
     let mut builder = Builder::without_skins(document, material_uses);
     builder.add(
         mesh,
-        &Use {
+        &Attachment {
             node: 0,
             offset: DAffine3::IDENTITY,
+            mesh: named(0, mesh),
             skin: None,
             weights: 0..0,
         },

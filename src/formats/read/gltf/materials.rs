@@ -55,6 +55,7 @@ fn material(json: &Json, textures: &mut Textures) -> Result<Material> {
     // Without its map, a factor would light up the whole surface.
     let has_lost_map = emission_map.is_none() && json.find("emissiveTexture").is_some();
     Ok(Material {
+        name: json.name().into(),
         alpha: match json.get("alphaMode").text() {
             Ok("MASK") => Alpha::Mask(json.number_or("alphaCutoff", 0.5)?.clamp(0.0, 2.0) as f32),
             Ok("BLEND") => Alpha::Blend,

@@ -13,7 +13,7 @@ use super::textures::MaterialUse;
 use super::{Result, SceneBuilder};
 use crate::hashed::HashMap;
 use crate::rig::{Joint, Morph, SkinVertex};
-use crate::scene::{Body, Submesh};
+use crate::scene::{Attachment, Body, NamedSkin, Submesh};
 
 /// What a vertex of a figure costs, in numbers, beside those of its accessors.
 const VERTEX_COST: usize = 32;
@@ -24,24 +24,13 @@ struct Binding {
     joints: Range<usize>,
     is_skinned: bool,
     weights: Range<usize>,
-}
-
-/// One copy of a mesh.
-pub(super) struct Use {
-    /// The node that carries it, and where it is in that node.
-    pub node: usize,
-    pub offset: DAffine3,
-    pub skin: Option<usize>,
-    /// Its morph weights among those of a pose.
-    pub weights: Range<usize>,
+    attachment: usize,
 }
 
 pub(super) struct Builder<'a> {
     document: &'a Document<'a>,
     material_uses: &'a [MaterialUse],
     body: Body,
-    /// The joints of each skin among the body's.
-    skins: Vec<Range<usize>>,
 }
 
 impl<'a> Builder<'a> {
@@ -50,21 +39,25 @@ impl<'a> Builder<'a> {
             document,
             material_uses,
             body: Body::default(),
-            skins: Vec::new(),
         }
     }
 
     pub fn new(document: &'a Document<'a>, material_uses: &'a [MaterialUse]) -> Result<Self> {
         let mut builder = Self::without_skins(document, material_uses);
         for skin in document.root.get("skins").items() {
-            builder
-                .skins
-                .push(add_joints(document, &skin, &mut builder.body.joints)?);
+            let joints = add_joints(document, &skin, &mut builder.body.joints)?;
+            let name = skin.name().to_owned();
+            builder.body.skins.push(NamedSkin { name, joints });
         }
         Ok(builder)
     }
 
-    pub fn add(&mut self, mesh: &Json<'a>, usage: &Use, scene: &mut SceneBuilder) -> Result<()> {
+    pub fn add(
+        &mut self,
+        mesh: &Json<'a>,
+        usage: &Attachment,
+        scene: &mut SceneBuilder,
+    ) -> Result<()> {
         let document = self.document;
         let body = &mut self.body;
         document.reserve(VERTEX_COST, mesh)?;
@@ -73,6 +66,8 @@ impl<'a> Builder<'a> {
             inverse_bind: usage.offset,
         });
         let own = body.joints.len() - 1..body.joints.len();
+        // For the primitives that have no joints, and for those that have.
+        let mut attachments = [None; 2];
         for json in mesh.get("primitives").items() {
             document.reserve(8 * VERTEX_COST, &json)?;
             let Some(primitive) = Primitive::new(document, json)? else {
@@ -83,8 +78,16 @@ impl<'a> Builder<'a> {
             let skin = usage
                 .skin
                 .filter(|_| primitive.attributes.find("JOINTS_0").is_some());
+            let attachment = attachments[usize::from(skin.is_some())].get_or_insert_with(|| {
+                body.attachments.push(Attachment {
+                    skin,
+                    ..usage.clone()
+                });
+                body.attachments.len() - 1
+            });
             let binding = Binding {
-                joints: skin.map_or(&own, |skin| &self.skins[skin]).clone(),
+                attachment: *attachment,
+                joints: skin.map_or(&own, |skin| &body.skins[skin].joints).clone(),
                 is_skinned: skin.is_some(),
                 weights: usage.weights.clone(),
             };
@@ -117,7 +120,7 @@ impl<'a> Builder<'a> {
         self.document
             .reserve(padding, &self.document.root.get("meshes"))?;
 
-        let skinned = self.skins.last().map_or(0, |skin| skin.end);
+        let skinned = body.skins.last().map_or(0, |skin| skin.joints.end);
         let mut joints: Vec<usize> = body.joints[..skinned]
             .iter()
             .map(|joint| joint.node)
@@ -330,6 +333,7 @@ impl<'a> Primitive<'a> {
             vertices,
             triangles,
             material: material_use.material,
+            attachment: binding.attachment,
             flat,
             mirrored: false,
         });

@@ -110,7 +110,7 @@ impl Reader {
         self.scene.reserve(size, request.line)?;
         let material = self.scene.material_like(mesh.material);
         if mesh.scheme.is_some()
-            && self.instances == Instances::Kept
+            && self.instances != Instances::Copied
             && !mesh.polygons.faces.is_empty()
         {
             mesh.polygons.materials = vec![material; mesh.polygons.faces.len()];

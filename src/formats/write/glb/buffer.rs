@@ -1,9 +1,14 @@
 //! The binary chunk of a GLB file, with its views and accessors.
 
+use glam::Vec3;
 use serde_json::{Value, json};
 
 pub(super) const VERTICES: Option<u32> = Some(34962);
 pub(super) const INDICES: Option<u32> = Some(34963);
+
+pub(super) const UNSIGNED_SHORT: u32 = 5123;
+pub(super) const UNSIGNED_INT: u32 = 5125;
+pub(super) const FLOAT: u32 = 5126;
 
 #[derive(Default)]
 pub(super) struct Buffer {
@@ -48,8 +53,6 @@ impl Buffer {
 
     /// Adds an accessor of floats or, for a scalar, of indices. Returns its number.
     pub fn access(&mut self, view: usize, offset: usize, kind: &str, count: usize) -> usize {
-        const FLOAT: u32 = 5126;
-        const UNSIGNED_INT: u32 = 5125;
         let component = if kind == "SCALAR" {
             UNSIGNED_INT
         } else {
@@ -58,5 +61,27 @@ impl Buffer {
         let accessor = json!({"bufferView": view, "byteOffset": offset, "componentType": component, "count": count, "type": kind});
         self.accessors.push(accessor);
         self.accessors.len() - 1
+    }
+
+    /// Adds `records` with an accessor of their own, and returns its number. Each is some whole words.
+    pub fn list<T: bytemuck::Pod>(
+        &mut self,
+        records: &[T],
+        component: u32,
+        kind: &str,
+        target: Option<u32>,
+    ) -> usize {
+        let view = self.add(records.iter().copied(), target);
+        let accessor = self.access(view, 0, kind, records.len());
+        self.accessors[accessor]["componentType"] = component.into();
+        accessor
+    }
+
+    /// States the box around the `values` of an accessor, as positions must.
+    pub fn set_range(&mut self, accessor: usize, values: impl Iterator<Item = Vec3>) {
+        let grow = |[min, max]: [Vec3; 2], value| [min.min(value), max.max(value)];
+        let [min, max] = values.fold([Vec3::MAX, Vec3::MIN], grow);
+        self.accessors[accessor]["min"] = json!(min.to_array());
+        self.accessors[accessor]["max"] = json!(max.to_array());
     }
 }

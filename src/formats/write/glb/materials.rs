@@ -49,6 +49,9 @@ impl Lists {
                 "roughnessFactor": roughness,
             },
         });
+        if !material.name.is_empty() {
+            json["name"] = material.name[..].into();
+        }
         match material.alpha {
             Alpha::Opaque => {}
             Alpha::Blend => json["alphaMode"] = "BLEND".into(),
