@@ -211,7 +211,7 @@ impl Skin {
         &self.morphs
     }
 
-    fn vertex(&self, index: usize) -> SkinVertex {
+    pub(crate) fn vertex(&self, index: usize) -> SkinVertex {
         bytemuck::cast(self.rest[index / LANES].map(|row| row[index % LANES]))
     }
 

@@ -1,17 +1,17 @@
 //! Meshes that keep their rigs. Each is made in the bind pose, where its skin and its nodes expect it.
-//!
-//! The limit of a skinned cage is not quite the skinned limit of the cage, so a smooth mesh that is
-//! played strays a little from the true surface where joints bend.
 
 mod bind_pose;
 mod morphs;
 mod sampling;
+mod source;
 mod twins;
+mod weights;
 
 use std::borrow::Cow;
 use std::io::{self, Write};
 
 use self::bind_pose::Scales;
+use self::source::Source;
 use super::exporter::{default_tolerance, surfaces};
 use super::{ExportError, Exporter, Fineness, Format, Result};
 use crate::formats::{self, Export, MeshFormat, ObjectMesh, Rigged};
@@ -83,7 +83,12 @@ fn bake<'a>(
     let limit = surfaces(object).find_map(|surface| surface.base()?.limit());
     let (triangles, colors, skin) = match limit {
         Some(limit) => {
-            let baked = sampling::bake(figure, limit, &mesh.mesh).map_err(ExportError::other)?;
+            let baked = sampling::bake(&Source {
+                figure,
+                limit,
+                mesh: &mesh.mesh,
+            })
+            .map_err(ExportError::other)?;
             (baked.mesh, baked.colors, Cow::Owned(baked.skin))
         }
         None => (

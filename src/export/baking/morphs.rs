@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use glam::{DVec3, Quat, Vec3};
 use rayon::prelude::*;
 
-use super::sampling::{Sample, Source};
+use super::sampling::Sample;
+use super::source::Source;
 use crate::hashed::HashMap;
 use crate::rig::{Morph, SkinVertex};
 
