@@ -14,7 +14,7 @@ use crate::support::{measure, seeded};
 use crate::topology::census;
 
 /// Adds an accessor of floats, with a buffer of its own, and returns its number.
-fn floats(model: &mut Value, kind: &str, numbers: &[f32]) -> usize {
+pub fn floats(model: &mut Value, kind: &str, numbers: &[f32]) -> usize {
     let index = model["accessors"].as_array().unwrap().len();
     let bytes = Vec::from_iter(numbers.iter().flat_map(|x| x.to_le_bytes()));
     let count = numbers.len()

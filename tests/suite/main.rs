@@ -1,6 +1,7 @@
 //! Every test that uses teaset from outside, in one binary so that it links once.
 
 mod adaptive;
+mod baking;
 mod cad;
 mod cli;
 mod corpus;
@@ -9,6 +10,7 @@ mod corpus_rigs;
 mod curves;
 mod dialects;
 mod displacement;
+mod engines;
 mod faces;
 mod gltf;
 mod hostile;
@@ -28,6 +30,7 @@ mod scenes;
 mod shading;
 mod solids;
 mod splines;
+mod streams;
 mod subdivision;
 mod support;
 mod topology;

@@ -2,11 +2,13 @@
 
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
+use bytemuck::Pod;
 use teaset::glam::DVec3;
 use teaset::{
     GpuScene, GpuSurface, GpuTessellator, LimitSurface, Options, PatchSet, Statistics,
     TessellateError, TriangleMesh, Tuning, tessellate,
 };
+use wgpu::util::DeviceExt;
 
 pub struct Gpu {
     pub device: wgpu::Device,
@@ -52,13 +54,79 @@ impl Gpu {
         }
     }
 
-    fn run<T>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
+    /// Submits what `record` records, and waits for it.
+    pub fn run<T>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> T) -> T {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let recorded = record(&mut encoder);
         self.queue.submit([encoder.finish()]);
         let wait = wgpu::PollType::wait_indefinitely();
         self.device.poll(wait).unwrap();
         recorded
+    }
+
+    pub fn buffer<T: Pod>(&self, contents: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.device
+            .create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                label: None,
+                contents: bytemuck::cast_slice(contents),
+                usage,
+            })
+    }
+
+    /// A square one, to draw into and to read.
+    pub fn target(&self, size: u32, format: wgpu::TextureFormat) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size: wgpu::Extent3d {
+                width: size,
+                height: size,
+                depth_or_array_layers: 1,
+            },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
+            view_formats: &[],
+        })
+    }
+
+    /// What `copy` puts into a buffer of `size` bytes.
+    fn fetch<T: Pod>(
+        &self,
+        size: u64,
+        copy: impl FnOnce(&mut wgpu::CommandEncoder, &wgpu::Buffer),
+    ) -> Vec<T> {
+        let staging = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage: wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        self.run(|encoder| {
+            copy(encoder, &staging);
+            encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., Result::unwrap);
+        });
+        bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..).unwrap()[..])
+    }
+
+    pub fn read<T: Pod>(&self, buffer: &wgpu::Buffer) -> Vec<T> {
+        self.fetch(buffer.size(), |encoder, staging| {
+            encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, None);
+        })
+    }
+
+    /// Its rows must be multiples of 256 bytes.
+    pub fn read_texture<T: Pod>(&self, texture: &wgpu::Texture) -> Vec<T> {
+        let row = texture.width() * size_of::<T>() as u32;
+        self.fetch((row * texture.height()).into(), |encoder, buffer| {
+            let layout = wgpu::TexelCopyBufferLayout {
+                bytes_per_row: Some(row),
+                ..Default::default()
+            };
+            let destination = wgpu::TexelCopyBufferInfo { buffer, layout };
+            encoder.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size());
+        })
     }
 
     /// Records and submits a frame of `scene`.

@@ -6,8 +6,10 @@ pub mod distance;
 pub mod exercise;
 pub mod measure;
 pub mod mutation;
+pub mod probe;
 pub mod program;
 pub mod shapes;
+pub mod stage;
 
 use proptest::test_runner::{Config, RngSeed};
 
