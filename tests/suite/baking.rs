@@ -113,13 +113,20 @@ fn a_baked_model_keeps_its_names_and_moves_as_its_smooth_surface_does() {
             );
             assert!((measure::volume(&played) / measure::volume(&right) - 1.0).abs() < 0.02);
             assert_eq!(measure::open_edges(&played), 0, "{options} {pose}");
-            for &[a, b, c] in &played.triangles {
-                let [at_a, at_b, at_c] = [a, b, c].map(|vertex| played.position(vertex));
-                let facing = (at_b - at_a).cross(at_c - at_a).normalize();
-                assert!(
-                    facing.dot(measure::normal(&played, a)) > 0.95,
-                    "{options} {pose}"
-                );
+            // Polygons have several normals at one place.
+            for vertex in (0..played.vertices.len() as u32).filter(|_| !options.is_empty()) {
+                let distance = |&other: &u32| {
+                    right
+                        .position(other)
+                        .distance(played.position(vertex))
+                        .to_bits()
+                };
+                let nearest = (0..right.vertices.len() as u32)
+                    .min_by_key(distance)
+                    .unwrap();
+                let agreement =
+                    measure::normal(&played, vertex).dot(measure::normal(&right, nearest));
+                assert!(agreement > 0.97, "{options} {pose}: {agreement}");
             }
         }
         assert!(summary["error"].as_f64().unwrap_or(0.0) <= 0.005);

@@ -30,6 +30,7 @@ mod scenes;
 mod shading;
 mod solids;
 mod splines;
+mod stream_paths;
 mod streams;
 mod subdivision;
 mod support;

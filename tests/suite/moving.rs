@@ -153,7 +153,7 @@ fn three_rows_of_points_in_one_place_make_a_crease() {
     assert_same_vertices(&cage, Scheme::CatmullClark);
 }
 
-fn gpu_with_buffers_of(bytes: u64) -> Gpu {
+pub fn gpu_with_buffers_of(bytes: u64) -> Gpu {
     let limits = wgpu::Limits {
         max_storage_buffer_binding_size: bytes,
         ..Default::default()

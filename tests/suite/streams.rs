@@ -13,7 +13,7 @@ use crate::support::shapes::{Random, mapped, sheet, sphere, teapot};
 use crate::support::stage::{Drawn, Stage, Subject, drawn};
 
 /// A level, a tolerance and a pixel error, for a model about 6 across.
-fn all_options() -> [Options; 3] {
+pub fn all_options() -> [Options; 3] {
     let eye = dvec3(6.0, -11.0, 7.0);
     let camera = perspective(0.7, 1.0, 0.1, 100.0) * look_at_mat4(eye, DVec3::ZERO, DVec3::Z);
     [
@@ -33,11 +33,11 @@ fn random_cages() -> [PolygonMesh; 3] {
     [3, 8, 21].map(|seed| cages::random(&mut Random(seed)))
 }
 
-fn on_patches(set: &PatchSet, site: Vec3) -> DVec3 {
+pub fn on_patches(set: &PatchSet, site: Vec3) -> DVec3 {
     set.patches()[site.z as usize].position(site.x.into(), site.y.into())
 }
 
-fn on_cage(cage: &PolygonMesh, site: Vec3) -> DVec3 {
+pub fn on_cage(cage: &PolygonMesh, site: Vec3) -> DVec3 {
     let face = cage.topology().faces().nth(site.z as usize).unwrap();
     cage.limit_at(face, site.x.into(), site.y.into()).unwrap().0
 }
@@ -48,7 +48,7 @@ fn with_positions(cage: &PolygonMesh, positions: &[DVec3]) -> PolygonMesh {
     other
 }
 
-fn jolted(cage: &PolygonMesh, random: &mut Random) -> PolygonMesh {
+pub fn jolted(cage: &PolygonMesh, random: &mut Random) -> PolygonMesh {
     let positions = cage
         .positions()
         .iter()
@@ -57,7 +57,7 @@ fn jolted(cage: &PolygonMesh, random: &mut Random) -> PolygonMesh {
 }
 
 /// The greatest `miss` of any vertex.
-fn worst(vertices: &[Drawn], miss: impl Fn(&Drawn) -> f64) -> f64 {
+pub fn worst(vertices: &[Drawn], miss: impl Fn(&Drawn) -> f64) -> f64 {
     let misses = vertices.iter().map(miss);
     misses.max_by(f64::total_cmp).unwrap().abs()
 }

@@ -159,6 +159,12 @@ pub fn gpu() -> MutexGuard<'static, Gpu> {
     NATIVE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Without a GL driver, the same as [`gpu`].
+pub fn gl() -> MutexGuard<'static, Gpu> {
+    let own = if HAS_GL { &GL } else { &NATIVE };
+    own.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Device {
     Cpu,
@@ -178,11 +184,7 @@ impl Device {
         upload: impl Fn(&GpuTessellator) -> Result<GpuSurface, TessellateError>,
         options: &Options,
     ) -> Result<TriangleMesh, TessellateError> {
-        let gpu = if self == Self::Gl && HAS_GL {
-            GL.lock().unwrap_or_else(PoisonError::into_inner)
-        } else {
-            gpu()
-        };
+        let gpu = if self == Self::Gl { gl() } else { gpu() };
         let mut surface = upload(if self == Self::Retuned {
             &gpu.other_tessellator
         } else {
