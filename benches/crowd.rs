@@ -12,7 +12,8 @@ use teaset::glam::{DAffine3, DMat4, DQuat, DVec3, Vec3};
 use teaset::mesh::{PolygonMesh, Scheme};
 use teaset::rig::{Joint, Skin, SkinVertex};
 use teaset::{
-    Figure, GpuScene, GpuTessellator, InstanceId, LimitSurface, Options, Placement, Vertex, View,
+    Attribute, Figure, GpuScene, GpuTessellator, InstanceId, LimitSurface, Options, Placement,
+    Streams, Vertex, View,
 };
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -290,9 +291,18 @@ impl Smooth {
         surface: &LimitSurface,
         cast: &Cast,
         options: Options,
+        streams: Streams,
     ) -> Result<Self> {
         let mut scene = tessellator.scene();
+        scene.set_streams(streams)?;
         let object = scene.add_limit(surface)?;
+        if streams == streams.with_attributes(1) {
+            let values = surface
+                .cage()
+                .iter()
+                .map(|point| point.as_vec3().extend(1.0));
+            scene.set_attributes(object, &[Attribute::PerPoint(&Vec::from_iter(values))])?;
+        }
         let instances = cast
             .places
             .iter()
@@ -375,13 +385,26 @@ fn main() -> Result<()> {
     let tessellator = GpuTessellator::new(&canvas.device, &canvas.queue)?;
     let surface = LimitSurface::new(&cage, LimitSurface::accuracy_for(&cage, None))?;
     let mut plain = Plain::new(&canvas, &cage, &cast.figure)?;
-    let details = [
-        Options::level(4),
-        Options::pixel_error(0.5, View::new(camera, SIZE)),
+    let pixels = Options::pixel_error(0.5, View::new(camera, SIZE));
+    let none = Streams::default();
+    let kinds = [
+        ("level 4", Options::level(4), none),
+        ("half a pixel", pixels, none),
+        ("  with sites", pixels, none.with_sites()),
+        ("  with tangents", pixels, none.with_tangents()),
+        ("  with motion", pixels, none.with_motion()),
+        ("  with an attribute", pixels, none.with_attributes(1)),
     ];
-    let [level, pixels] =
-        details.map(|options| Smooth::new(&tessellator, &surface, &cast, options));
-    let mut ours = [level?, pixels?];
+    let mut ours = Vec::new();
+    for (_, options, streams) in kinds {
+        ours.push(Smooth::new(
+            &tessellator,
+            &surface,
+            &cast,
+            options,
+            streams,
+        )?);
+    }
 
     // The first round compiles the pipelines, and does not count.
     let mut rounds = Vec::new();
@@ -400,7 +423,7 @@ fn main() -> Result<()> {
     let triangles = COUNT as u64 * plain.indices.size() / 12;
     let time = median(rounds().map(|times| times[0]));
     println!("  subdivided twice, skinned on the CPU {time:7.1} ms        {triangles:7} triangles");
-    for (column, (name, smooth)) in (1..).zip(["level 4", "half a pixel"].iter().zip(&mut ours)) {
+    for (column, (name, smooth)) in (1..).zip(kinds.map(|(name, ..)| name).iter().zip(&mut ours)) {
         let statistics = smooth.scene.statistics().ok_or("the GPU did not report")?;
         if statistics.coarsened || statistics.error.is_some_and(|error| error > 0.5) {
             return Err(format!("the frame misses its error: {statistics:?}").into());

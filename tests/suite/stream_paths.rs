@@ -93,8 +93,8 @@ fn every_batch_has_its_streams() {
 
 #[test]
 fn a_cage_with_too_high_a_valence_for_trees_has_its_streams() {
-    let gpu = gpu_with_buffers_of(1 << 22);
-    let cage = tidy(&fan(100));
+    let gpu = gpu_with_buffers_of(10 << 20);
+    let cage = tidy(&fan(240));
     let mut scene = gpu.tessellator.scene();
     let object = scene
         .add_limit(&surface_of(&cage, Scheme::CatmullClark))

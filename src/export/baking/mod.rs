@@ -3,8 +3,8 @@
 mod bind_pose;
 mod morphs;
 mod sampling;
+mod smooth;
 mod source;
-mod twins;
 mod weights;
 
 use std::borrow::Cow;
@@ -83,7 +83,7 @@ fn bake<'a>(
     let limit = surfaces(object).find_map(|surface| surface.base()?.limit());
     let (triangles, colors, skin) = match limit {
         Some(limit) => {
-            let baked = sampling::bake(&Source {
+            let baked = smooth::bake(&Source {
                 figure,
                 limit,
                 mesh: &mesh.mesh,
