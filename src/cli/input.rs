@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{Failure, Outcome, console, values};
+use crate::export::baking;
 use crate::formats;
 use crate::scene::{Assembly, Concern, SceneGraph};
 use crate::words::{name_of_file, printable};
@@ -68,7 +69,7 @@ impl Reading {
             console::keep_ticking(&progress);
         }
         let read = if self.keeps_nodes {
-            formats::read_rigs
+            baking::read
         } else {
             formats::read_graph
         };

@@ -3,7 +3,7 @@
 pub(crate) mod read;
 pub(crate) mod write;
 
-pub(crate) use self::read::{Files, read_graph, read_rigs};
+pub(crate) use self::read::{Files, Instances, read_graph, read_graph_with};
 pub use self::read::{
     Points, parse, parse_assembly, read, read_assembly, read_displacement, read_points,
     read_texture, teapot,

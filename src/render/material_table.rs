@@ -44,7 +44,7 @@ pub(super) struct GpuMaterialTable {
 }
 
 impl GpuMaterialTable {
-    /// `faces` are from [`faces_of_sites`](crate::scene::Tessellable::faces_of_sites). `squares` is the number
+    /// `faces` are from [`faces_of_sites`](crate::scene::tessellable::Tessellable::faces_of_sites). `squares` is the number
     /// of the checker's for each unit of texture coordinates.
     pub fn new(
         gpu: &Gpu,

@@ -12,7 +12,8 @@ use super::scene_state::Changes;
 use super::{Clock, Gpu, Processor, RenderError, SceneState, Shading, Style};
 use crate::hashed::HashMap;
 use crate::scene::patches::Patches;
-use crate::scene::{Base, MaterialTable, Shape, Surface, Tessellable, srgb};
+use crate::scene::tessellable::Tessellable;
+use crate::scene::{Base, MaterialTable, Shape, Surface, srgb};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::batch::check_budget;
 use crate::tessellate::{

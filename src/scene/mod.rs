@@ -22,7 +22,7 @@ mod prepare;
 mod shape;
 pub(crate) mod srgb;
 mod surface;
-mod tessellable;
+pub(crate) mod tessellable;
 pub(crate) mod trimmed;
 mod unit;
 
@@ -47,6 +47,5 @@ pub(crate) use self::material_table::{Colors, Gradient, MaterialTable};
 pub(crate) use self::object::SceneObject;
 pub(crate) use self::shape::Shape;
 pub(crate) use self::surface::{Base, Surface};
-pub(crate) use self::tessellable::Tessellable;
 pub(crate) use self::trimmed::{Trimmed, describe_failure};
 pub(crate) use self::unit::Unit;

@@ -9,14 +9,20 @@ mod weights;
 
 use std::borrow::Cow;
 use std::io::{self, Write};
+use std::path::Path;
 
 use self::bind_pose::Scales;
 use self::source::Source;
 use super::exporter::{default_tolerance, surfaces};
 use super::{ExportError, Exporter, Fineness, Format, Result};
-use crate::formats::{self, Export, MeshFormat, ObjectMesh, Rigged};
-use crate::scene::{Figure, SceneGraph, SceneObject};
+use crate::formats::{self, Export, Files, Instances, MeshFormat, ObjectMesh, Rigged};
+use crate::scene::{Diagnostic, Figure, SceneGraph, SceneObject};
 use crate::tessellate::Statistics;
+
+/// Reads a model so that all its meshes stay on their nodes.
+pub(crate) fn read(files: &Files, path: &Path) -> std::result::Result<SceneGraph, Diagnostic> {
+    formats::read_graph_with(files, path, Instances::OnSkeleton)
+}
 
 impl Exporter {
     /// Like [`Exporter::new`], for an [`AnimatedFile`]. The model must be at rest.

@@ -26,7 +26,7 @@ const MAX_INSTANCES: usize = 1 << 21;
 
 /// What becomes of a file's instances.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Instances {
+pub(crate) enum Instances {
     /// Everything goes into one object.
     Copied,
     Kept,

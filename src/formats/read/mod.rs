@@ -30,7 +30,8 @@ mod trimmed;
 
 use std::path::Path;
 
-use self::builder::{Instances, SceneBuilder};
+pub(crate) use self::builder::Instances;
+use self::builder::SceneBuilder;
 pub(crate) use self::files::Files;
 pub use self::heights::read_displacement;
 pub use self::image::read_texture;
@@ -81,15 +82,15 @@ pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
 
 /// Reads the model at `path` among `files`.
 pub(crate) fn read_graph(files: &Files, path: &Path) -> Result<SceneGraph> {
-    read_with(files, path, Instances::Kept)
+    read_graph_with(files, path, Instances::Kept)
 }
 
-/// Like [`read_graph`], for a model that is to be written with its own nodes.
-pub(crate) fn read_rigs(files: &Files, path: &Path) -> Result<SceneGraph> {
-    read_with(files, path, Instances::OnSkeleton)
-}
-
-fn read_with(files: &Files, path: &Path, instances: Instances) -> Result<SceneGraph> {
+/// Like [`read_graph`], with a choice of what becomes of `instances`.
+pub(crate) fn read_graph_with(
+    files: &Files,
+    path: &Path,
+    instances: Instances,
+) -> Result<SceneGraph> {
     let bytes = files.read(path).map_err(|error| error.in_file(path))?;
     let scene = unpack_and_read(&bytes, files, path, instances);
     // A large file and the model made from it need not be in memory together.

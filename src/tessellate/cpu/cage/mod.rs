@@ -53,7 +53,7 @@ impl CageTables {
 
     /// What `metric` asks of these `faces`.
     pub fn demands(&self, pose: &CagePose, metric: &Metric, faces: &[usize]) -> Vec<Demand> {
-        let points = refine::around(self, pose, faces);
+        let points = refine::around(self, &pose.points, faces);
         let mut planner = Planner::new(Forest::new(Level::new(), self, &points), metric, 1.0);
         let demand = |&face: &usize| {
             let is_visible = planner.plan(face).is_some();
@@ -92,8 +92,10 @@ impl CpuMesher {
         options: &Options,
     ) -> Result<(Pattern, Statistics), TessellateError> {
         let tables = &cage.packed.tables;
+        // The rest of a pose may hold a buffer, which in a browser no other thread can share.
+        let (vertices, precision) = (&pose.points, &pose.precision);
         let mut work = || {
-            let points = refine::all(cage, pose);
+            let points = refine::all(cage, vertices);
             let forest = Forest::new(Level::new(), cage, &points);
             let (pattern, statistics) = match options.detail {
                 Detail::Level(level) => {
@@ -101,9 +103,9 @@ impl CpuMesher {
                     let statistics = pattern.statistics(tables, None);
                     (pattern, statistics)
                 }
-                _ => fit(forest, &Goal::new(&pose.precision, cage.coarsest, options)?),
+                _ => fit(forest, &Goal::new(precision, cage.coarsest, options)?),
             };
-            points::evaluate(forest, pose, &pattern, self);
+            points::evaluate(forest, precision.unit, &pattern, self);
             self.triangulate(&cage.packed, &pattern);
             Ok((pattern, statistics))
         };

@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use super::trees::{Evaluator, Forest, VANISHING};
 use crate::patch::layout::{ONE, multiply_fixed};
 use crate::tessellate::Vertex;
-use crate::tessellate::cage::CagePose;
 use crate::tessellate::cpu::face::{Face, side_point};
 use crate::tessellate::cpu::shares::Shares;
 use crate::tessellate::cpu::texture::Sampler;
@@ -32,12 +31,12 @@ struct Sample {
 }
 
 /// Fills the vertices of `mesher`.
-pub(super) fn evaluate(forest: Forest, pose: &CagePose, pattern: &Pattern, mesher: &mut CpuMesher) {
+pub(super) fn evaluate(forest: Forest, unit: f64, pattern: &Pattern, mesher: &mut CpuMesher) {
     let tables = &forest.cage.packed.tables;
     let writer = Writer {
         forest,
         pattern,
-        unit: pose.precision.unit as f32,
+        unit: unit as f32,
     };
     let seam_point_count = tables.corners.len() + pattern.seam_total()[VERTICES] as usize;
     let mut seam_points = bytemuck::zeroed_vec(seam_point_count);

@@ -3,10 +3,10 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
-use crate::tessellate::cage::{CagePose, CageTables};
+use crate::tessellate::cage::CageTables;
 
 /// The cage's vertices, and all refined points.
-pub(super) fn all(cage: &CageTables, pose: &CagePose) -> Vec<Vec4> {
+pub(super) fn all(cage: &CageTables, pose: &[Vec4]) -> Vec<Vec4> {
     let mut points = with_room(cage, pose);
     let refined = points[cage.vertex_count..].par_iter_mut().enumerate();
     refined
@@ -16,7 +16,7 @@ pub(super) fn all(cage: &CageTables, pose: &CagePose) -> Vec<Vec4> {
 }
 
 /// The cage's vertices, and those refined points that support `faces`.
-pub(super) fn around(cage: &CageTables, pose: &CagePose, faces: &[usize]) -> Vec<Vec4> {
+pub(super) fn around(cage: &CageTables, pose: &[Vec4], faces: &[usize]) -> Vec<Vec4> {
     let mut points = with_room(cage, pose);
     for tree in faces.iter().flat_map(|&face| cage.trees.of_face(face)) {
         for &support in cage.trees.supports_of(tree) {
@@ -28,20 +28,20 @@ pub(super) fn around(cage: &CageTables, pose: &CagePose, faces: &[usize]) -> Vec
     points
 }
 
-fn with_room(cage: &CageTables, pose: &CagePose) -> Vec<Vec4> {
+fn with_room(cage: &CageTables, pose: &[Vec4]) -> Vec<Vec4> {
     let mut points = bytemuck::zeroed_vec(cage.point_count());
-    points[..cage.vertex_count].copy_from_slice(&pose.points);
+    points[..cage.vertex_count].copy_from_slice(pose);
     points
 }
 
 /// The sum is taken from its first point, so that it rounds only once at the scale of the cage.
 #[inline]
-fn apply(cage: &CageTables, pose: &CagePose, stencil: usize) -> Vec4 {
+fn apply(cage: &CageTables, pose: &[Vec4], stencil: usize) -> Vec4 {
     let terms = cage.trees.refinement.terms_of(stencil as u32);
-    let first = pose.points[terms[0].point as usize];
+    let first = pose[terms[0].point as usize];
     let mut offset = Vec4::ZERO;
     for term in &terms[1..] {
-        offset += term.weight as f32 * (pose.points[term.point as usize] - first);
+        offset += term.weight as f32 * (pose[term.point as usize] - first);
     }
     first + offset
 }
