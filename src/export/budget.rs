@@ -39,7 +39,9 @@ impl Exporter {
             }
             let is_full = |trial: Trial| trial.triangles as f64 >= ENOUGH * budget as f64;
             let bounds = [too_fine, best.map(|trial| trial.tolerance)];
-            let next = next_tolerance(last, budget, bounds).clamp(finest, coarsest);
+            let next = next_tolerance(last, budget, bounds)
+                .max(finest)
+                .min(coarsest);
             if best.is_some_and(is_full) || (next / last.tolerance).ln().abs() < 1e-3 {
                 break;
             }
