@@ -92,19 +92,34 @@ fn every_batch_has_its_streams() {
 }
 
 #[test]
-fn a_cage_with_too_high_a_valence_for_trees_has_its_streams() {
-    let gpu = gpu_with_buffers_of(10 << 20);
-    let cage = tidy(&fan(240));
+fn a_cage_with_too_high_a_valence_for_trees_has_sites_and_motion() {
+    let gpu = gpu();
+    let cage = tidy(&fan(600));
     let mut scene = gpu.tessellator.scene();
     let object = scene
         .add_limit(&surface_of(&cage, Scheme::CatmullClark))
         .unwrap();
     let instance = scene.add_instance(object, DAffine3::IDENTITY).unwrap();
-    assert_eq!(
-        scene.set_pose(instance, Some(cage.positions())),
-        Err(TessellateError::OwnPose)
-    );
-    check_cage(&gpu, &cage, &[Options::level(3), Options::tolerance(0.05)]);
+    // Only Mesa's software drivers have that limit.
+    if gpu.device.adapter_info().name.contains("llvmpipe") {
+        let refusal = scene.set_pose(instance, Some(cage.positions()));
+        assert_eq!(refusal, Err(TessellateError::OwnPose));
+    }
+
+    let moved = jolted(&cage, &mut Random(1));
+    let limit = surface_of(&cage, Scheme::CatmullClark);
+    for make in [Stage::surface, Stage::scene] {
+        let mut stage = make(&gpu.tessellator, Subject::Cage(&limit), all_streams());
+        stage.frame(&gpu, &Options::level(1));
+        stage.move_cage(moved.positions());
+        stage.frame(&gpu, &Options::level(3));
+        let vertices = Vec::from_iter(stage.drawn(&gpu).into_iter().step_by(997));
+        let most = worst(&vertices, |own| {
+            own.position().distance(on_cage(&moved, own.site))
+                + own.previous.distance(on_cage(&cage, own.site))
+        });
+        assert!(most < 0.01, "{most}");
+    }
 }
 
 #[test]
