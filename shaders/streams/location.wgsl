@@ -1,5 +1,5 @@
-// Finds where a vertex is on its face. Each stage in this folder has an invocation for each vertex of
-// the page, and writes one stream.
+// Finds where each vertex of the page is on its face. Each stage in this folder writes one stream, and
+// brings its own `write_stream`.
 
 struct Location {
     face: u32,
@@ -30,6 +30,14 @@ fn location_of(vertex: u32) -> Location {
     var walk = start_walk(face_info(face));
     walk_to(&walk, job, pattern, index);
     return Location(face, side_point(walk.part.side, min(along_side(walk, index), ONE)));
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    let vertex = invocation(id);
+    if vertex < page.size[VERTICES] {
+        write_stream(vertex, location_of(vertex));
+    }
 }
 
 // For a stream with three numbers for each vertex.

@@ -19,11 +19,7 @@ fn parameters_of(label: Label) -> vec2f {
     return origin + (corner_of(label.form, 1u) - origin) * u + (corner_of(label.form, 3u) - origin) * v;
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let vertex = invocation(id);
-    if vertex < page.size[VERTICES] {
-        let label = label_at(location_of(vertex));
-        store_triple(vertex, vec3f(parameters_of(label), f32(label.face)));
-    }
+fn write_stream(vertex: u32, location: Location) {
+    let label = label_at(location);
+    store_triple(vertex, vec3f(parameters_of(label), f32(label.face)));
 }

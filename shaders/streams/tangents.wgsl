@@ -34,13 +34,8 @@ fn tangent_of(slopes: Slopes, normal: vec3f) -> vec4f {
     return select(vec4f(), vec4f(tangent * inverseSqrt(squared), side), squared > 1e-10);
 }
 
-@compute @workgroup_size(WORKGROUP)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let vertex = invocation(id);
-    if vertex >= page.size[VERTICES] {
-        return;
-    }
-    var location = location_of(vertex);
+fn write_stream(vertex: u32, start: Location) {
+    var location = start;
     if face_info(location.face).kernel != KERNEL {
         return;
     }

@@ -11,7 +11,7 @@ use crate::spline::Curve;
 use crate::words::grouped;
 
 /// The default tolerance, relative to the model's diagonal.
-const TOLERANCE: f64 = 1e-3;
+pub(super) const TOLERANCE: f64 = 1e-3;
 
 /// The most that the copies of instances may add to a file: about what can be read back.
 pub(super) const MAX_COPIED_TRIANGLES: usize = 1 << 25;

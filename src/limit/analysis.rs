@@ -187,9 +187,18 @@ impl Analysis {
 
     /// The supports of a root, measured from the first, which is returned too.
     pub fn supports(&self, root: usize, positions: &[DVec3]) -> (DVec3, Vec<DVec3>) {
+        self.values_at_supports(root, |vertex| positions[vertex])
+    }
+
+    /// Like [`Analysis::supports`], for any `value` at each vertex.
+    pub(super) fn values_at_supports(
+        &self,
+        root: usize,
+        value: impl Fn(usize) -> DVec3,
+    ) -> (DVec3, Vec<DVec3>) {
         let vertices = &self.roots[root].supports;
-        let origin = positions[vertices[0] as usize];
-        let relative = |&vertex: &u32| positions[vertex as usize] - origin;
+        let origin = value(vertices[0] as usize);
+        let relative = |&vertex: &u32| value(vertex as usize) - origin;
         (origin, vertices.iter().map(relative).collect())
     }
 

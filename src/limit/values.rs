@@ -23,16 +23,14 @@ impl<'a> RootValues<'a> {
         root: usize,
         value: impl Fn(usize) -> DVec3,
     ) -> Self {
-        let vertices = &analysis.roots[root].supports;
-        let origin = value(vertices[0] as usize);
-        let supports = vertices.iter().map(|&own| value(own as usize) - origin);
+        let (origin, supports) = analysis.values_at_supports(root, value);
         let recipe = unfolded.recipe(root);
         Self {
             unfolded,
             recipe,
             degree: analysis.degree(),
             origin,
-            lists: recipe.lists(&unfolded.stencils, supports.collect()),
+            lists: recipe.lists(&unfolded.stencils, supports),
         }
     }
 

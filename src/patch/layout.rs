@@ -58,6 +58,11 @@ pub(crate) fn to_parameters(at: UVec2) -> DVec2 {
     at.as_dvec2() / f64::from(ONE)
 }
 
+/// The nearest point of a face, in fixed point.
+pub(crate) fn from_parameters(at: Vec2) -> UVec2 {
+    (at.clamp(Vec2::ZERO, Vec2::ONE) * ONE as f32).as_uvec2()
+}
+
 /// A node of the tree that finds the piece under a point. Each branch is another fork, or a piece
 /// with [`Fork::LEAF`] set.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
 use super::attachment::{Attachment, NamedSkin};
-use super::material_table::{Colors, MaterialTable};
+use super::material_table::MaterialTable;
 use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
 use crate::rig::skin::Scratch;
@@ -285,11 +285,7 @@ impl Figure {
     /// For a mesh with a patch for each submesh. `colors` are for its vertices, unless there are none.
     pub(crate) fn material_table(&self, colors: Vec<Vec4>) -> MaterialTable {
         let materials = self.submeshes.iter().map(|submesh| submesh.material);
-        let mut table = MaterialTable::without_colors(materials.collect());
-        if !colors.is_empty() {
-            table.colors = Colors::ByVertex(colors);
-        }
-        table
+        MaterialTable::with_vertex_colors(materials.collect(), colors)
     }
 
     /// The nodes that the viewer shows: the joints or, in a figure that has no skin, all.

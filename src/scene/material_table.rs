@@ -57,6 +57,15 @@ impl MaterialTable {
         Self { materials, colors }
     }
 
+    /// There may be no `colors`.
+    pub fn with_vertex_colors(materials: Vec<u32>, colors: Vec<Vec4>) -> Self {
+        if colors.is_empty() {
+            return Self::without_colors(materials);
+        }
+        let colors = Colors::ByVertex(colors);
+        Self { materials, colors }
+    }
+
     /// For the faces that the tessellator makes of a cage.
     pub fn of_limit(limit: &LimitSurface) -> Self {
         let cage = limit.rest_cage();

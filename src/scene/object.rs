@@ -2,7 +2,7 @@
 
 use super::figure::Figure;
 use super::material::Material;
-use super::material_table::{Colors, MaterialTable};
+use super::material_table::MaterialTable;
 use super::mesh::Mesh;
 use super::shape::Shape;
 use crate::rig::RigError;
@@ -70,10 +70,7 @@ impl SceneObject {
         }
         let (triangles, materials, colors) =
             TriangleMesh::with_materials(&mesh.polygons, mesh.shading_angle);
-        let mut table = MaterialTable::without_colors(materials);
-        if !colors.is_empty() {
-            table.colors = Colors::ByVertex(colors);
-        }
+        let table = MaterialTable::with_vertex_colors(materials, colors);
         Ok((triangles, table))
     }
 }

@@ -318,7 +318,7 @@ fn the_previous_position_is_the_same_site_on_the_last_frames_surface_whatever_th
         let limit = surface_of(&cage, Scheme::CatmullClark);
         for (name, mut stage) in Stage::all(&gpu, Subject::Cage(&limit), streams) {
             let mut before = cage.clone();
-            // It stands still, then moves twice, and then stands still again.
+            // It stands still, then moves three times, and then stands still again.
             for (step, options) in all_options().iter().cycle().take(5).enumerate() {
                 let mut now = before.clone();
                 if (1..=3).contains(&step) {

@@ -29,8 +29,7 @@ const names = (document, list) => (document[list] ?? []).map((entry) => entry.na
 for (const model of models) {
   for (const [options, limit] of [
     [[], 1e-4],
-    // The tentacle's cage is far coarser than any character's.
-    [["--smooth"], model.endsWith("tentacle.glb") ? 0.025 : 0.02],
+    [["--smooth"], 0.02],
   ]) {
     test(`${[basename(model), ...options].join(" ")} is valid, and plays as teaset poses it`, async (context) => {
       const baked = join(folder, "baked.glb");
@@ -49,13 +48,13 @@ for (const model of models) {
       assert.deepEqual(names(after, "animations"), clips);
 
       const loaded = await load(baked);
-      const stride = Math.ceil(clips.length / Number(process.env.TEASET_CLIPS ?? 3));
+      const stride = Math.ceil(clips.length / 3);
       let most = 0;
       for (let clip = 0; clip < clips.length; clip += stride) {
         const time = 0.4 * loaded.animations[clip].duration;
         const posed = join(folder, "posed.glb");
         teaset("export", model, ...options, "--animation", clips[clip], "--time", String(time), "-o", posed);
-        const gap = distance(triangles(loaded, loaded.animations[clip], time), triangles(await load(posed)), 0.025);
+        const gap = distance(triangles(loaded, loaded.animations[clip], time), triangles(await load(posed)), 0.02);
         assert.ok(gap <= limit, `in ${clips[clip]}, they are ${gap} of the diagonal apart`);
         most = Math.max(most, gap);
       }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use glam::{DVec3, UVec2, Vec2};
+use glam::{DVec3, UVec2};
 
 use crate::limit::{LimitSurface, RootValues};
-use crate::patch::layout::ONE;
+use crate::patch::layout::from_parameters;
 use crate::scene::Figure;
 use crate::tessellate::TriangleMesh;
 
@@ -23,8 +23,7 @@ impl Source<'_> {
 
     /// The (u, v) of a vertex in its root.
     pub fn place(&self, vertex: usize) -> UVec2 {
-        let at = Vec2::from(self.mesh.vertices[vertex].uv).clamp(Vec2::ZERO, Vec2::ONE);
-        (at * ONE as f32).as_uvec2()
+        from_parameters(self.mesh.vertices[vertex].uv.into())
     }
 
     /// The limit over `root` of a `value` at each vertex of the cage.

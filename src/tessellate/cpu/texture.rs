@@ -4,7 +4,7 @@ use glam::{UVec2, Vec2, Vec3A, Vec4};
 
 use super::face::{Face, side_point};
 use super::net::Net;
-use crate::patch::layout::{ONE, Rectangle};
+use crate::patch::layout::{Rectangle, from_parameters};
 use crate::tessellate::Vertex;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::tables::{Kernel, Part};
@@ -13,7 +13,7 @@ use crate::tessellate::tables::{Kernel, Part};
 pub(super) fn evaluate(texture: Face, vertices: &mut [Vertex]) {
     let mut sampler = Sampler::new(texture);
     for vertex in vertices {
-        let at = (Vec2::from(vertex.uv).clamp(Vec2::ZERO, Vec2::ONE) * ONE as f32).as_uvec2();
+        let at = from_parameters(vertex.uv.into());
         vertex.uv = sampler.at(at).into();
     }
 }

@@ -75,15 +75,13 @@ impl Geometry {
         }
     }
 
-    /// See [`GpuSurface::update`](super::GpuSurface::update).
+    /// See [`GpuSurface::update`](super::GpuSurface::update). At least one patch has `changed`.
     pub fn update(&mut self, patches: &PatchSet, changed: &[usize]) -> Result<(), TessellateError> {
         let count = patches.patches().len();
         let has_faces = self.packed.frames.is_empty() && count == self.packed.tables.patch_count;
         if has_faces && changed.iter().all(|&patch| patch < count) {
             // The pieces of a face may no longer fit together smoothly.
-            if !changed.is_empty() {
-                self.replace(Packed::of_patches(patches, patches.grids()));
-            }
+            self.replace(Packed::of_patches(patches, patches.grids()));
             return Ok(());
         }
         if !changed

@@ -51,13 +51,15 @@ impl Buffer {
         view
     }
 
-    /// Adds an accessor of floats or, for a scalar, of indices. Returns its number.
-    pub fn access(&mut self, view: usize, offset: usize, kind: &str, count: usize) -> usize {
-        let component = if kind == "SCALAR" {
-            UNSIGNED_INT
-        } else {
-            FLOAT
-        };
+    /// Adds an accessor, and returns its number.
+    pub fn access(
+        &mut self,
+        view: usize,
+        offset: usize,
+        component: u32,
+        kind: &str,
+        count: usize,
+    ) -> usize {
         let accessor = json!({"bufferView": view, "byteOffset": offset, "componentType": component, "count": count, "type": kind});
         self.accessors.push(accessor);
         self.accessors.len() - 1
@@ -72,9 +74,7 @@ impl Buffer {
         target: Option<u32>,
     ) -> usize {
         let view = self.add(records.iter().copied(), target);
-        let accessor = self.access(view, 0, kind, records.len());
-        self.accessors[accessor]["componentType"] = component.into();
-        accessor
+        self.access(view, 0, component, kind, records.len())
     }
 
     /// States the box around the `values` of an accessor, as positions must.

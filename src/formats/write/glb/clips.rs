@@ -1,5 +1,7 @@
 //! Clips as glTF's animations.
 
+use std::ops::Range;
+
 use glam::{DVec4, Vec4Swizzles};
 use serde_json::{Value, json};
 
@@ -8,11 +10,10 @@ use crate::hashed::HashMap;
 use crate::rig::{Channel, Clip, Interpolation, Property};
 
 /// Where the nodes of a figure are among those of the file.
-pub(super) struct Targets<'a> {
+pub(super) struct Targets {
     pub first_node: usize,
-    /// Each node that has a mesh with morph targets: its number, its first weight among those of a
-    /// pose, and its weights at rest.
-    pub morphed: Vec<(usize, usize, &'a [f64])>,
+    /// Each node that has a mesh with morph targets: its number, and its weights among those of a pose.
+    pub morphed: Vec<(usize, Range<usize>)>,
 }
 
 /// The accessors of lists of times, by their bits. The channels of a clip mostly have the same.
@@ -53,15 +54,17 @@ pub(super) fn animation(
         add(targets.first_node + node, path, channel, output, buffer);
     }
     // glTF has one channel for all the weights of a node, so they have come with the same keys.
-    for &(node, first, rest) in &targets.morphed {
-        let all = (first..first + rest.len()).map(|weight| by_weight.get(&weight).copied());
+    for (node, weights) in &targets.morphed {
+        let all = weights
+            .clone()
+            .map(|weight| by_weight.get(&weight).copied());
         let Some(all) = all.collect::<Option<Vec<&Channel>>>() else {
             continue;
         };
         let row = |key: usize| all.iter().map(move |own| own.values[key].x as f32);
         let values: Vec<f32> = (0..all[0].values.len()).flat_map(row).collect();
         let output = buffer.list(&values, FLOAT, "SCALAR", None);
-        add(node, "weights", all[0], output, buffer);
+        add(*node, "weights", all[0], output, buffer);
     }
     (!channels.is_empty())
         .then(|| json!({"name": clip.name, "channels": channels, "samplers": samplers}))

@@ -8,6 +8,7 @@ use glam::{Affine2, Vec2, Vec3};
 use serde_json::{Value, json};
 
 use super::buffer::Buffer;
+use super::names::named;
 use crate::formats::encoded;
 use crate::hashed::HashMap;
 use crate::scene::{Alpha, Filter, Finish, Levels, Map, Material, Sampler, Texture, Wrap};
@@ -49,9 +50,6 @@ impl Lists {
                 "roughnessFactor": roughness,
             },
         });
-        if !material.name.is_empty() {
-            json["name"] = material.name[..].into();
-        }
         match material.alpha {
             Alpha::Opaque => {}
             Alpha::Blend => json["alphaMode"] = "BLEND".into(),
@@ -83,7 +81,7 @@ impl Lists {
         if let Some(map) = emission {
             json["emissiveTexture"] = self.usage(&map, buffer)?;
         }
-        Ok(json)
+        Ok(named(json, &material.name))
     }
 
     fn extension(&mut self, name: &'static str) -> &'static str {

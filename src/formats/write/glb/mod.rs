@@ -5,6 +5,7 @@ mod clips;
 mod deformation;
 mod document;
 mod materials;
+mod names;
 mod primitives;
 mod rigs;
 
@@ -14,6 +15,7 @@ use glam::DAffine3;
 use serde_json::{Value, json};
 
 use self::document::{Document, node_for, too_large};
+use self::names::named;
 use self::primitives::{Primitives, primitives};
 pub(crate) use self::rigs::{Rigged, write_animated};
 use super::Output;
@@ -45,7 +47,7 @@ impl Statics {
         }
         let Document { buffer, meshes, .. } = document;
         let transform = copy.transform * DAffine3::from_translation(object.mesh.origin);
-        let mut node = match node_for(transform) {
+        let node = match node_for(transform) {
             Some(mut node) => {
                 let mesh = *self
                     .shared
@@ -70,11 +72,8 @@ impl Statics {
         if buffer.words.len() > 1 << 30 {
             return Err(too_large());
         }
-        if !copy.name.is_empty() {
-            node["name"] = copy.name.as_str().into();
-        }
         document.roots.push(document.nodes.len());
-        document.nodes.push(node.to_string());
+        document.nodes.push(named(node, &copy.name).to_string());
         Ok(())
     }
 }
@@ -84,11 +83,7 @@ fn mesh_of(primitives: Primitives, export: &Export, copy: &Copy) -> Value {
         primitive["material"] = export.material_of(copy, number).into();
         primitive
     };
-    let mut mesh =
+    let mesh =
         json!({"primitives": primitives.into_iter().map(with_material).collect::<Vec<Value>>()});
-    let name = export.objects[copy.object].name;
-    if !name.is_empty() {
-        mesh["name"] = name.into();
-    }
-    mesh
+    named(mesh, export.objects[copy.object].name)
 }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use glam::Vec3;
 use serde_json::{Value, json};
 
-use super::buffer::{Buffer, FLOAT, INDICES, VERTICES};
+use super::buffer::{Buffer, FLOAT, INDICES, UNSIGNED_INT, VERTICES};
 use crate::formats::ObjectMesh;
 use crate::tessellate::streams::tangents::tangents;
 use crate::tessellate::{TriangleMesh, Vertex};
@@ -75,15 +75,15 @@ pub(super) fn primitive(
         ..*vertex
     };
     let view = buffer.add(vertices().map(flipped), VERTICES);
-    let position = buffer.access(view, offset_of!(Vertex, position), "VEC3", count);
+    let position = buffer.access(view, offset_of!(Vertex, position), FLOAT, "VEC3", count);
     buffer.set_range(
         position,
         vertices().map(|vertex| Vec3::from(vertex.position)),
     );
     let mut attributes = json!({
         "POSITION": position,
-        "NORMAL": buffer.access(view, offset_of!(Vertex, normal), "VEC3", count),
-        "TEXCOORD_0": buffer.access(view, offset_of!(Vertex, uv), "VEC2", count),
+        "NORMAL": buffer.access(view, offset_of!(Vertex, normal), FLOAT, "VEC3", count),
+        "TEXCOORD_0": buffer.access(view, offset_of!(Vertex, uv), FLOAT, "VEC2", count),
     });
     if !object.colors.is_empty() {
         let colors = runs
@@ -93,7 +93,7 @@ pub(super) fn primitive(
             colors.map(|color| color.to_array().map(|channel| channel.clamp(0.0, 1.0))),
             VERTICES,
         );
-        attributes["COLOR_0"] = buffer.access(view, 0, "VEC4", count).into();
+        attributes["COLOR_0"] = buffer.access(view, 0, FLOAT, "VEC4", count).into();
     }
 
     let mut end = 0;
@@ -114,5 +114,5 @@ pub(super) fn primitive(
         buffer.add(triangles, INDICES)
     };
     let corners = runs.iter().map(|run| 3 * run.triangles.len()).sum();
-    json!({"attributes": attributes, "indices": buffer.access(view, 0, "SCALAR", corners)})
+    json!({"attributes": attributes, "indices": buffer.access(view, 0, UNSIGNED_INT, "SCALAR", corners)})
 }

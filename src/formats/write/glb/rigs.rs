@@ -10,6 +10,7 @@ use super::buffer::FLOAT;
 use super::clips::{self, Inputs, Targets};
 use super::deformation::{add_influences, target};
 use super::document::{Document, node_for};
+use super::names::named;
 use super::primitives::{Run, primitive};
 use crate::formats::write::export::{Copy, Export};
 use crate::hashed::HashMap;
@@ -101,7 +102,7 @@ impl RigWriter<'_> {
             let weights = &rest[attachment.weights.clone()];
             if !weights.is_empty() {
                 node["weights"] = weights.into();
-                morphed.push((first_node + carrier, attachment.weights.start, weights));
+                morphed.push((first_node + carrier, attachment.weights.clone()));
             }
         }
 
@@ -272,13 +273,6 @@ fn node_of(node: &Node) -> Value {
     }
     if node.rest.scale != Transform::IDENTITY.scale {
         json["scale"] = json!(node.rest.scale.to_array());
-    }
-    json
-}
-
-fn named(mut json: Value, name: &str) -> Value {
-    if !name.is_empty() {
-        json["name"] = name.into();
     }
     json
 }
