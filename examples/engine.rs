@@ -9,7 +9,6 @@
 mod character;
 #[path = "engine/passes.rs"]
 mod passes;
-#[path = "engine/plumbing.rs"]
 mod plumbing;
 #[path = "engine/skinning.rs"]
 mod skinning;

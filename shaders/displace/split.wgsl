@@ -1,148 +1,113 @@
-// Splits triangles along the sides that have been marked. Both triangles of a side find it under
-// the same key, so the mesh is without cracks after every round.
+// A round: it measures the cells that are queued, halves those that are too far off, and queues their halves.
+// No cell needs to know its neighbours for that.
 
-fn kind_of(triangle: Triangle, side: u32) -> u32 {
-    return (triangle.sides >> (2u * (side % 3u))) & 3u;
+// The slot that the `number`th request of this frame gets.
+fn pair_slot(number: u32) -> u32 {
+    let free = atomicLoad(&totals.free_pairs);
+    return select(occupancy.cells.w + 2u * (number - free), lists[in_free_pairs(min(number, free))], number < free);
 }
 
-fn point_of(triangle: Triangle, corner: u32) -> Point {
-    var points = triangle.points;
-    return points[corner % 3u];
-}
-
-fn middle_of(triangle: Triangle, side: u32) -> Point {
-    let a = point_of(triangle, side);
-    let b = point_of(triangle, side + 1u);
-    let kind = kind_of(triangle, side);
-    let along = 0.5 * (a.along + select(b.along, 1.0, b.along == 0.0));
-    return Point(0.5 * (a.place + b.place), select(a.border, NONE, kind == INSIDE), select(0.0, along, kind == ON_SEAM));
-}
-
-fn scrambled(word: u32) -> u32 {
-    let once = (word ^ (word >> 16u)) * 0x7feb352du;
-    let twice = (once ^ (once >> 15u)) * 0x846ca68bu;
-    return twice ^ (twice >> 16u);
-}
-
-// Which bit of `marks` a side has.
-fn bit_of(triangle: Triangle, side: u32) -> u32 {
-    let point = middle_of(triangle, side);
-    var key = vec3u(triangle.tile, bitcast<vec2u>(point.place));
-    if point.along != 0.0 {
-        key = vec3u(NONE, point.border / 2u, bitcast<u32>(select(1.0 - point.along, point.along, point.border % 2u == 0u)));
+// Gives the `number`th request of this frame a vertex, if there is room. One with no face is of no use, and is freed later.
+fn add_vertex(number: u32, location: Location) {
+    if number < vertices_in_room() {
+        let free = atomicLoad(&totals.free_vertices);
+        let vertex = select(occupancy.vertex_slots.w + number - free, lists[in_free_vertices(number)], number < free);
+        records[vertex] = VertexRecord(location.face, location.at.x, location.at.y, INSIDE);
+        lists[in_live_vertices(atomicLoad(&totals.kept_vertices) + number)] = vertex;
     }
-    return scrambled(scrambled(scrambled(key.x) + key.y) + key.z) % (32u * arrayLength(&marks));
 }
 
-fn is_marked(triangle: Triangle, side: u32) -> bool {
-    let bit = bit_of(triangle, side);
-    return (atomicLoad(&marks[bit / 32u]) & (1u << (bit % 32u))) != 0u;
-}
-
-fn marked_sides(triangle: Triangle) -> vec3<bool> {
-    // A level takes every side, and none by chance.
-    if demand.even_rounds != NONE {
-        return vec3(state.round < demand.even_rounds);
+// Makes a vertex at both ends of a cut, and their twins, or else none at all. A neighbour may have made one of them
+// already, which `adopt` finds out.
+fn add_ends(face: u32, ends: vec4u) -> bool {
+    var twin_faces = vec2u();
+    var twins = vec4u();
+    for (var end = 0u; end < 2u; end++) {
+        let sharing = sharing_at(Location(face, select(ends.xy, ends.zw, end == 1u)));
+        twin_faces = vec2u(twin_faces.y, select(NONE, sharing.other.face, (sharing.kind & ON_SEAM) != 0u));
+        twins = vec4u(twins.zw, sharing.other.at);
+        if end == 1u { break; }
     }
-    return vec3(is_marked(triangle, 0u), is_marked(triangle, 1u), is_marked(triangle, 2u));
-}
-
-// The first keeps the side before `side` as its last, and the second the one after as its middle one.
-fn half_of(triangle: Triangle, side: u32, is_second: bool) -> Triangle {
-    let middle = middle_of(triangle, side);
-    let apex = point_of(triangle, side + 2u);
-    if is_second {
-        let sides = kind_of(triangle, side) | (kind_of(triangle, side + 1u) << 2u);
-        return Triangle(array(middle, point_of(triangle, side + 1u), apex), triangle.tile, sides, -1.0, 0u);
+    let faces = vec4u(face, face, twin_faces);
+    let count = dot(vec4u(faces != vec4u(NONE)), vec4u(1u));
+    var number = atomicAdd(&totals.taken_vertices, count);
+    let fits = number + count <= vertices_in_room();
+    let points = Quad(vec4u(ends.xz, twins.xz), vec4u(ends.yw, twins.yw));
+    for (var index = 0u; index < 4u; index++) {
+        if faces[index] != NONE {
+            add_vertex(number, Location(select(FREE, faces[index], fits), corner_at(points, index)));
+            number++;
+        }
+        if index == 3u { break; }
     }
-    let sides = kind_of(triangle, side) | (kind_of(triangle, side + 2u) << 4u);
-    return Triangle(array(point_of(triangle, side), middle, apex), triangle.tile, sides, -1.0, 0u);
+    return fits;
 }
 
-@compute @workgroup_size(64)
-fn mark(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= state.count || triangles[id.x].error_ratio >= 0.0 || demand.even_rounds != NONE {
+fn write_half(half: u32, quad: Quad, face: u32, parent: u32) {
+    cells[half].us = quad.us;
+    cells[half].vs = quad.vs;
+    cells[half].face = face;
+    cells[half].parent = parent;
+    cells[half].state = 0u;
+}
+
+// Returns the first half, or 0 for want of room.
+fn halve(cell: u32, quad: Quad, face: u32, is_along_v: bool) -> u32 {
+    let number = atomicAdd(&totals.taken_pairs, 1u);
+    if number >= min(pairs_in_room(occupancy), pairs_in_budget()) {
+        atomicOr(&totals.shortages, select(OUT_OF_ROOM, OUT_OF_BUDGET, number >= pairs_in_budget()));
+        return 0u;
+    }
+    let first = pair_slot(number);
+    let outline = outline_of(face);
+    let side = u32(is_along_v);
+    let near = middle_of(outline, corner_at(quad, side), corner_at(quad, side + 1u));
+    let far = middle_of(outline, corner_at(quad, side + 2u), corner_at(quad, side + 3u));
+    let fits = add_ends(face, vec4u(near, far));
+
+    // The corners that each half does not take from the cell are those of the cut.
+    let cut = Quad(
+        select(vec4u(near.x, near.x, far.x, far.x), vec4u(far.x, near.x, near.x, far.x), is_along_v),
+        select(vec4u(near.y, near.y, far.y, far.y), vec4u(far.y, near.y, near.y, far.y), is_along_v),
+    );
+    let is_cut_off = vec4(false, !is_along_v, true, is_along_v);
+    let parent = select(FREE, cell, fits);
+    write_half(first, Quad(select(quad.us, cut.us, is_cut_off), select(quad.vs, cut.vs, is_cut_off)), face, parent);
+    write_half(first + 1u, Quad(select(cut.us, quad.us, is_cut_off), select(cut.vs, quad.vs, is_cut_off)), face, parent);
+    if !fits {
+        atomicOr(&totals.shortages, OUT_OF_ROOM);
+        return 0u;
+    }
+    enqueue(rounds.number + 1u, rounds.first + rounds.launches[rounds.number].w, first, 2u);
+    return first;
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= rounds.launches[rounds.number].w {
         return;
     }
-    let wanted = measure(id.x);
-    for (var side = 0u; side < 3u; side++) {
-        if wanted[side] {
-            let bit = bit_of(triangles[id.x], side);
-            atomicOr(&marks[bit / 32u], 1u << (bit % 32u));
+    load_member(0u);
+    let cell = lists[in_queue(rounds.first + id.x)];
+    let quad = quad_of(cell);
+    let face = cells[cell].face;
+    let found = measure(face, quad);
+    let ratio = error_ratio_of(found.error, found.positions, found.margin);
+    cells[cell].error = found.error;
+    cells[cell].margin = found.margin;
+    cells[cell].error_ratio = ratio;
+
+    // A cell that has halves keeps them, and the way that it was cut.
+    let old = cells[cell].state;
+    let has_halves = (old & FIRST_HALF) != 0u;
+    let kept = select(0u, FIRST_HALF | HALVES_ALONG_V, has_halves) | HAS_VERTICES;
+    var state = (old & kept) | ((found.flags | IS_MEASURED) & ~kept);
+    if !has_halves & (ratio > demand.slack) & ((state & CAN_BE_HALVED) != 0u) {
+        if rounds.number + 1u < settings.rounds {
+            state |= halve(cell, quad, face, (state & HALVES_ALONG_V) != 0u);
+        } else {
+            atomicOr(&totals.shortages, OUT_OF_ROUNDS);
         }
     }
-}
-
-@compute @workgroup_size(64)
-fn count(@builtin(global_invocation_id) id: vec3u) {
-    if id.x < state.count {
-        let extra = dot(vec3u(marked_sides(triangles[id.x])), vec3u(1u));
-        if extra > 0u {
-            atomicAdd(&state.extra, extra);
-        }
-    }
-}
-
-fn has_room() -> bool {
-    return state.count + atomicLoad(&state.extra) <= demand.room;
-}
-
-fn append(triangle: Triangle) {
-    triangles[state.count + atomicAdd(&state.written, 1u)] = triangle;
-}
-
-// Halves a triangle across its longest marked side, and each half again if its outer side is marked.
-@compute @workgroup_size(64)
-fn split(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= state.count || !has_room() {
-        return;
-    }
-    let triangle = triangles[id.x];
-    let marked = marked_sides(triangle);
-    var side = NONE;
-    var longest = 0.0;
-    for (var k = 0u; k < 3u; k++) {
-        let span = point_of(triangle, k).place - point_of(triangle, k + 1u).place;
-        if marked[k] && dot(span, span) >= longest {
-            longest = dot(span, span);
-            side = k;
-        }
-    }
-    if side == NONE {
-        return;
-    }
-    var before = half_of(triangle, side, false);
-    var after = half_of(triangle, side, true);
-    if marked[(side + 2u) % 3u] {
-        append(half_of(before, 2u, true));
-        before = half_of(before, 2u, false);
-    }
-    if marked[(side + 1u) % 3u] {
-        append(half_of(after, 1u, true));
-        after = half_of(after, 1u, false);
-    }
-    triangles[id.x] = before;
-    append(after);
-}
-
-fn launch_for(invocations: u32) {
-    workgroups = array((invocations + 63u) / 64u, 1u, 1u);
-}
-
-// Ends a round. Once one has split nothing, the rest have no work.
-@compute @workgroup_size(1)
-fn advance() {
-    let written = atomicExchange(&state.written, 0u);
-    state.coarsened |= u32(!has_room());
-    state.count += written;
-    state.round++;
-    atomicStore(&state.extra, 0u);
-    launch_for(select(0u, state.count, written > 0u));
-}
-
-// Comes before the rounds, and after them.
-@compute @workgroup_size(1)
-fn launch_all() {
-    launch_for(state.count);
-    launch[0] = 3u * state.count;
+    cells[cell].state = state;
 }

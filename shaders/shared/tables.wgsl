@@ -37,6 +37,8 @@ override HAS_TEXTURES: bool = false;
 override HAS_ROUNDINGS: bool = false;
 // Whether a member can have views beside its own.
 override HAS_OTHER_VIEWS: bool = false;
+// Whether a displaced surface has changed since some of its cells were measured.
+override IS_MOVING: bool = false;
 
 // How much one invocation does. A hardware GPU wants many small jobs, a software adapter few large ones.
 override STRIP_ROWS: u32 = 16u;
@@ -237,6 +239,11 @@ struct Counters {
     close_ups: atomic<u32>,
     // For each round of the search in budget.wgsl: a bit for each candidate that is over the budget.
     over: array<atomic<u32>, 3>,
+    // Of a displaced mesh: the cells that have halves, its triangles if none were out of view, and
+    // why it is coarser than it should be. See displace/state.wgsl.
+    split_count: u32,
+    unculled_triangles: u32,
+    shortages: u32,
 }
 
 struct Vertex {

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{Failure, Outcome, console};
 use crate::formats;
-use crate::scene::{SceneGraph, Shape};
+use crate::scene::{DEFAULT_HEIGHT, SceneGraph, SceneObject};
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Displacement")]
@@ -26,17 +26,8 @@ impl Displace {
     /// `smooth` says whether polygon meshes are taken as cages.
     pub fn apply(&self, model: &mut SceneGraph, smooth: bool) -> Outcome {
         if let Some(path) = &self.displace {
-            let is_smooth = |part: &Shape| match part {
-                Shape::Mesh(mesh) => mesh.is_smooth(smooth),
-                _ => matches!(part, Shape::Patches(_) | Shape::Trimmed(_)),
-            };
-            if !model.parts_mut().any(|part| is_smooth(part)) {
-                console::warn(
-                    "only smooth surfaces are displaced; for a polygon mesh, add --smooth",
-                );
-            }
             let mut displacement = formats::read_displacement(path)?;
-            displacement.scale = model.default_displacement_scale(model.bounds().diagonal());
+            displacement.scale = DEFAULT_HEIGHT * model.bounds().diagonal();
             for material in model
                 .objects
                 .iter_mut()
@@ -45,20 +36,24 @@ impl Displace {
                 material.displacement = Some(displacement.clone());
             }
         }
-        if self.displace_scale.or(self.displace_midlevel).is_some()
-            && model.displacement().is_none()
-        {
+        let is_displaced = model.any(SceneObject::is_displaced);
+        if self.displace_scale.or(self.displace_midlevel).is_some() && !is_displaced {
             return Err(Failure::usage(
                 "the model has no map of heights; give one with --displace",
             ));
         }
-        let unit = model.unit.map_or(1.0, |unit| unit.of_model);
+        let stays_flat = |object: &SceneObject| {
+            let mesh = object.shape.mesh();
+            object.is_displaced() && mesh.is_some_and(|mesh| !mesh.is_smooth(smooth))
+        };
+        if model.objects.iter().any(stays_flat) {
+            console::warn("only smooth surfaces are displaced; for a polygon mesh, add --smooth");
+        }
         for displacement in model.displacements_mut() {
-            displacement.scale = self
-                .displace_scale
-                .map_or(displacement.scale, |scale| unit * scale);
+            displacement.scale = self.displace_scale.unwrap_or(displacement.scale);
             displacement.midlevel = self.displace_midlevel.unwrap_or(displacement.midlevel);
         }
+        model.settle_displaced_instances();
         Ok(())
     }
 }

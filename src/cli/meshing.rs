@@ -12,7 +12,7 @@ use crate::formats::{self, MeshFormat, PatchFormat};
 use crate::limit::LimitSurface;
 use crate::render::Gpu;
 use crate::scene::SceneGraph;
-use crate::tessellate::displace::{BaseSurface, Displacement};
+use crate::tessellate::displace::DisplacementTable;
 use crate::tessellate::gpu::block_on;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::{Options, Statistics, TessellateError, TriangleMesh};
@@ -160,14 +160,11 @@ impl Mesher for Gpu {
 
     fn displaced(
         &self,
-        base: BaseSurface,
-        displacement: &Displacement,
+        packed: Packed,
+        table: DisplacementTable,
         options: &Options,
     ) -> Result<TriangleMesh, ExportError> {
-        let mesh = block_on(
-            self.tessellator()?
-                .displace_base(base, displacement, options),
-        );
+        let mesh = block_on(self.tessellator()?.displace_packed(packed, table, options));
         self.check().map_err(ExportError::other)?;
         Ok(mesh?)
     }

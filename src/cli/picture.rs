@@ -93,7 +93,7 @@ impl Picture {
         self.displace.apply(&mut model, self.refinement.smooth)?;
         let mut model = self.refinement.apply(model)?;
         for object in &mut model.objects {
-            if object.displacement().is_none()
+            if !object.is_displaced()
                 && let Some(mesh) = object.shape.mesh_mut()
                 && mesh.is_smooth(self.refinement.smooth)
                 && mesh.snap_if_too_dense()

@@ -63,7 +63,7 @@ impl Exporter {
     ) -> Result<Self> {
         let meets_tolerance = matches!(format, Format::Mesh(_)) && fineness.level.is_none();
         let mut failures = Vec::new();
-        if on_gpu || !meets_tolerance || model.displacement().is_some() {
+        if on_gpu || !meets_tolerance || model.any(SceneObject::is_displaced) {
             failures = fineness.fit(&mut model, Some(tolerance))?;
         } else if fineness.angle.is_some() {
             model.make_solids()?;

@@ -2,7 +2,7 @@
 
 use super::Result;
 use crate::limit::LimitSurface;
-use crate::tessellate::displace::{BaseSurface, Displacement};
+use crate::tessellate::displace::DisplacementTable;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::{Options, TriangleMesh};
 
@@ -14,11 +14,11 @@ pub(crate) trait Mesher: Sync {
 
     fn displaced(
         &self,
-        base: BaseSurface,
-        displacement: &Displacement,
+        packed: Packed,
+        table: DisplacementTable,
         options: &Options,
     ) -> Result<TriangleMesh> {
-        Ok(base.mesh(displacement, options)?)
+        Ok(packed.displaced(&table, options)?)
     }
 
     /// The mesh of a cage the quick way. `None` if that cannot make it, or is unlikely to have fewer

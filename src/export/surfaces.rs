@@ -89,11 +89,19 @@ impl Exporter {
                     let mesh = self.mesh_faces(packed, Some(&limit), placing, mesher)?;
                     (mesh, MaterialTable::of_limit(&limit))
                 }
-                Surface::Displaced(base, displacement) => {
-                    let (undisplaced, table) = base.for_displacing(&object.materials);
-                    let mesh =
-                        mesher.displaced(undisplaced, displacement, &self.options_for(placing)?);
-                    (self.placed(mesh, placing)?, table)
+                Surface::Displaced(base) => {
+                    let options = self.options_for(placing)?;
+                    let (packed, table) = match base {
+                        Base::Patches(patches) => patches.packed(false),
+                        Base::Limit(limit) => (
+                            Packed::of_limit_to_displace(limit, &options),
+                            MaterialTable::of_limit(limit),
+                        ),
+                    };
+                    let first_patches = first_patches(&packed);
+                    let displacements = object.displacement_table(&table.materials);
+                    let mesh = mesher.displaced(packed, displacements, &options);
+                    (by_faces(self.placed(mesh, placing)?, &first_patches), table)
                 }
                 Surface::Polygons(mesh) => object.triangles(mesh).map_err(ExportError::other)?,
             };
@@ -140,18 +148,12 @@ impl Exporter {
         mesher: &dyn Mesher,
     ) -> Result<TriangleMesh> {
         let options = self.options_for(placing)?;
-        let faces = packed.tables.faces.iter();
-        let first_patches: Vec<u32> = faces.map(|info| info.first_patch).collect();
+        let first_patches = first_patches(&packed);
         let mut mesh = mesher.surface(packed, &options);
         if let Some(limit) = limit {
             mesh = mesh.and_then(|proved| leaner(proved, limit, &options, mesher));
         }
-        let mut mesh = self.placed(mesh, placing)?;
-        let starts = first_patches
-            .into_iter()
-            .map(|patch| mesh.patch_starts[patch as usize]);
-        mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
-        Ok(mesh)
+        Ok(by_faces(self.placed(mesh, placing)?, &first_patches))
     }
 
     /// For the mesh of an object, in its own coordinates.
@@ -201,6 +203,18 @@ impl Exporter {
         mesh.remove_degenerate_triangles();
         Ok(mesh)
     }
+}
+
+fn first_patches(packed: &Packed) -> Vec<u32> {
+    let faces = packed.tables.faces.iter();
+    faces.map(|info| info.first_patch).collect()
+}
+
+/// `mesh`, with the faces that have these `first_patches` in the place of its patches.
+fn by_faces(mut mesh: TriangleMesh, first_patches: &[u32]) -> TriangleMesh {
+    let starts = (first_patches.iter()).map(|&patch| mesh.patch_starts[patch as usize]);
+    mesh.patch_starts = starts.chain([mesh.vertices.len() as u32]).collect();
+    mesh
 }
 
 /// A proof of a tolerance can take many times the triangles that the shape needs, at poles and on

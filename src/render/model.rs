@@ -205,7 +205,7 @@ impl GpuModel {
         for object in 0..self.parts.len() {
             // A cage that the GPU has needs only its new positions, and not the CPU's limit surface.
             let mesh = self.parts[object].mesh.as_ref();
-            if mesh.is_none_or(|part| part.form != Form::Limit) {
+            if mesh.is_none_or(|part| part.form == Form::Polygons) {
                 scene.posed_object(object, style.smooth);
             }
             let mut triangles = scene.objects[object].triangles.take();
@@ -274,13 +274,19 @@ impl GpuModel {
                     .map(|&patch| set.patches()[patch].points().len())
                     .sum());
             }
-            (Surface::Displaced(base, displacement), Some((Form::Displaced, id))) => {
-                if has_moved {
-                    self.gpu_scene
-                        .set_base(id, base.for_displacing(&object.materials).0)?;
-                }
+            (Surface::Displaced(base), Some((Form::Displaced, id))) => {
                 if changes.displacement {
-                    self.gpu_scene.set_displacement(id, displacement)?;
+                    let table = object.displacement_table(&[]);
+                    self.gpu_scene.set_displacements(id, table.displacements)?;
+                }
+                match base {
+                    Base::Patches(patches) => {
+                        (self.gpu_scene).update(id, &patches.set, moved.iter().copied())?
+                    }
+                    Base::Limit(_) if has_moved => {
+                        self.gpu_scene.move_cage(id, object.shape.vertices())?
+                    }
+                    Base::Limit(_) => {}
                 }
             }
             (Surface::Limit(_), Some((Form::Limit, _)))
@@ -325,7 +331,8 @@ impl GpuModel {
                 (Form::Patches { is_joined }, 8)
             }
             Tessellable::Limit(_) => (Form::Limit, 32),
-            Tessellable::Displaced(..) => (Form::Displaced, 8),
+            Tessellable::DisplacedPatches(..) => (Form::Displaced, 8),
+            Tessellable::DisplacedLimit(..) => (Form::Displaced, 32),
             Tessellable::Triangles(_) => (Form::Polygons, 32),
         };
         let groups = &mut self.material_groups;

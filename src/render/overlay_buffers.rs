@@ -68,7 +68,7 @@ impl OverlayBuffers {
         for overlay in Overlay::ALL {
             // These cannot be edited.
             let is_stale = if matches!(overlay, Overlay::Curves | Overlay::FaceEdges) {
-                !scene.changes.instances.is_empty()
+                !scene.changes.instances.is_empty() || scene.changes.displacement
             } else {
                 has_changed
             };
@@ -122,7 +122,7 @@ impl OverlayBuffers {
         let surfaces = object.surfaces(self.is_smooth);
         match overlay {
             Overlay::Curves => overlays::curves(&object.shape, origin),
-            Overlay::FaceEdges => overlays::face_edges(&object.shape, origin),
+            Overlay::FaceEdges => overlays::face_edges(object, origin),
             Overlay::Skeleton => object
                 .rig
                 .as_ref()
@@ -132,7 +132,7 @@ impl OverlayBuffers {
                 overlays::control_net(&object.shape, limit, origin)
             }
             Overlay::Seams => surfaces
-                .flat_map(|surface| overlays::seams(surface, origin))
+                .flat_map(|surface| overlays::seams(object, surface, origin))
                 .collect(),
         }
     }

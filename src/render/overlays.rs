@@ -8,8 +8,10 @@ use crate::limit::LimitSurface;
 use crate::mesh::{EdgeId, INFINITELY_SHARP, PolygonMesh, VertexId};
 use crate::patch::PatchSet;
 use crate::scene::patches::Patches;
-use crate::scene::{Base, Figure, Shape, Surface};
+use crate::scene::{Base, Figure, SceneObject, Shape, Surface};
 use crate::spline::{Continuity, Euclidean};
+use crate::tessellate::Options;
+use crate::tessellate::tables::{Part, Tables};
 
 const CURVE: Pen = Pen {
     color: [1.0, 0.72, 0.2],
@@ -144,12 +146,14 @@ fn sharpness_between(mesh: &PolygonMesh, [start, end]: [VertexId; 2]) -> f32 {
 }
 
 /// The edges of a solid: those sides of its patches from which both faces take their points.
-pub(super) fn face_edges(shape: &Shape, origin: DVec3) -> Vec<Line> {
+pub(super) fn face_edges(object: &SceneObject, origin: DVec3) -> Vec<Line> {
+    let shape = &object.shape;
     let fitting = shape.trimmed().and_then(|trimmed| trimmed.fitting.as_ref());
-    let (Some(Patches { set, .. }), Some(fitting)) = (shape.patches(), fitting) else {
+    let (Some(patches), Some(fitting)) = (shape.patches(), fitting) else {
         return Vec::new();
     };
-    along_edges(set, origin, |edge| {
+    let set = &patches.set;
+    along_patch_edges(object, patches, origin, |edge| {
         let part = set
             .part(edge.forward())
             .or(set.part(edge.forward().reversed()))?;
@@ -168,18 +172,21 @@ pub(super) fn skeleton(figure: &Figure, origin: DVec3) -> Vec<Line> {
 }
 
 /// Coloured by how smooth they are.
-pub(super) fn seams(surface: Surface, origin: DVec3) -> Vec<Line> {
+pub(super) fn seams(object: &SceneObject, surface: Surface, origin: DVec3) -> Vec<Line> {
     match (surface.base(), surface) {
-        (Some(Base::Patches(patches)), _) => patch_seams(&patches.set, origin),
+        (Some(Base::Patches(patches)), _) => patch_seams(object, patches, origin),
+        (Some(Base::Limit(limit)), Surface::Displaced(_)) => {
+            displaced_limit_seams(object, limit, origin)
+        }
         (Some(Base::Limit(limit)), _) => limit_seams(limit, origin),
         (None, Surface::Polygons(mesh)) => mesh_seams(&mesh.polygons, mesh.shading_angle, origin),
         (None, _) => Vec::new(),
     }
 }
 
-fn patch_seams(set: &PatchSet, origin: DVec3) -> Vec<Line> {
-    along_edges(set, origin, |edge| {
-        match set
+fn patch_seams(object: &SceneObject, patches: &Patches, origin: DVec3) -> Vec<Line> {
+    along_patch_edges(object, patches, origin, |edge| {
+        match (patches.set)
             .join_along(edge, PatchSet::SMOOTHNESS)
             .map(|join| join.continuity)
         {
@@ -214,6 +221,21 @@ fn limit_seams(limit: &LimitSurface, origin: DVec3) -> Vec<Line> {
     })
 }
 
+fn displaced_limit_seams(object: &SceneObject, limit: &LimitSurface, origin: DVec3) -> Vec<Line> {
+    let polygon = |part: &Part| limit.analysis.roots[part.face as usize].polygon;
+    let base = Base::Limit(limit);
+    along_displaced_seams(object, base, origin, |tables, seam| {
+        let part = &tables.parts[tables.seams[seam][0] as usize];
+        let sharpness = limit.side_sharpness(part.face as usize, part.side as usize);
+        match tables.other_part(part) {
+            None => Some(OPEN_SEAM),
+            Some(other) if polygon(other) == polygon(part) => None,
+            Some(_) if sharpness >= INFINITELY_SHARP => Some(CREASED_SEAM),
+            Some(_) => Some(SMOOTH_SEAM),
+        }
+    })
+}
+
 /// The edges that are open, and those that are shaded sharp.
 fn mesh_seams(mesh: &PolygonMesh, shading_angle: f64, origin: DVec3) -> Vec<Line> {
     let topology = mesh.topology();
@@ -226,6 +248,43 @@ fn mesh_seams(mesh: &PolygonMesh, shading_angle: f64, origin: DVec3) -> Vec<Line
         Some(pen.line(topology.edge_vertices(edge).map(position), origin))
     };
     topology.edges().filter_map(line).collect()
+}
+
+/// On the `patches` of `object`, as it displaces them.
+fn along_patch_edges(
+    object: &SceneObject,
+    patches: &Patches,
+    origin: DVec3,
+    pen: impl Fn(EdgeId) -> Option<Pen> + Sync,
+) -> Vec<Line> {
+    if !object.is_displaced() {
+        return along_edges(&patches.set, origin, pen);
+    }
+    let base = Base::Patches(patches);
+    along_displaced_seams(object, base, origin, |_, seam| pen(EdgeId::new(seam)))
+}
+
+/// There are none if the surface cannot be displaced, which its mesh reports.
+fn along_displaced_seams(
+    object: &SceneObject,
+    base: Base,
+    origin: DVec3,
+    pen: impl Fn(&Tables, usize) -> Option<Pen>,
+) -> Vec<Line> {
+    /// Relative to the size of the shape. A map has far more to follow than a plain edge.
+    const ACCURACY: f64 = 5e-5;
+    let tolerance = ACCURACY * object.shape.bounds().diagonal();
+    let options = Options::tolerance(tolerance).with_true_normals(true);
+    let lines = base.displaced(object, &options, |surface| {
+        let mut lines = Vec::new();
+        for (seam, points) in surface.seam_lines(tolerance)?.iter().enumerate() {
+            if let Some(pen) = pen(surface.tables(), seam) {
+                lines.extend(pen.polyline(points, origin));
+            }
+        }
+        Ok(lines)
+    });
+    lines.unwrap_or_default()
 }
 
 fn along_edges(

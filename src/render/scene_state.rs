@@ -11,7 +11,7 @@ use crate::patch::check_point;
 use crate::patch::set::PointId;
 use crate::scene::{Assembly, MaterialTable, SceneGraph, SceneObject, Shape};
 use crate::spline::Bounds;
-use crate::tessellate::{Displacement, TriangleMesh};
+use crate::tessellate::TriangleMesh;
 
 /// A time in a clip, or with no clip the rest pose.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -72,6 +72,8 @@ pub(crate) struct SceneState {
     is_smoothed: bool,
     moment: Option<Moment>,
     bounds: Bounds,
+    /// The first scale of each displacement, over the largest of those.
+    displacement_shares: Vec<f64>,
     pub(super) changes: Changes,
 }
 
@@ -107,7 +109,15 @@ impl SceneState {
                 nudges: vec![Nudge::default(); node_count],
             });
         }
+        let scales = || graph.displacements().map(|displacement| displacement.scale);
+        let largest = scales().max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let share = |scale: f64| {
+            largest
+                .filter(|&own| own != 0.0)
+                .map_or(1.0, |own| scale / own)
+        };
         Ok(Self {
+            displacement_shares: scales().map(share).collect(),
             objects,
             hidden: vec![false; graph.instances.len()],
             is_smoothed: smooth,
@@ -150,7 +160,7 @@ impl SceneState {
 
     /// Hidden instances included.
     pub fn bounds(&self) -> Bounds {
-        let reach = self.graph().displacement().map_or(0.0, Displacement::reach);
+        let reach = self.graph().greatest_height();
         Bounds {
             min: self.bounds.min - reach,
             max: self.bounds.max + reach,
@@ -201,10 +211,18 @@ impl SceneState {
         self.bounds = self.bounds.union(self.bounds_of(instance));
     }
 
-    /// Of every displacement.
+    /// That of the displacement whose scale was the largest when the model was opened.
+    pub fn displacement_scale(&self) -> Option<f64> {
+        let mut all = self.graph().displacements().zip(&self.displacement_shares);
+        let (displacement, _) = all.find(|&(_, &share)| share == 1.0)?;
+        Some(displacement.scale)
+    }
+
+    /// The other displacements keep their ratios to that one.
     pub fn set_displacement_scale(&mut self, scale: f64) {
-        for displacement in self.assembly.graph_mut().displacements_mut() {
-            displacement.scale = scale;
+        let displacements = self.assembly.graph_mut().displacements_mut();
+        for (displacement, share) in displacements.zip(&self.displacement_shares) {
+            displacement.scale = share * scale;
         }
         self.changes.displacement = true;
     }

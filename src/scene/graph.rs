@@ -11,7 +11,6 @@ use super::object::SceneObject;
 use super::unit::Unit;
 use crate::rig::{Clip, RigError};
 use crate::spline::{Bounds, stretch};
-use crate::tessellate::Displacement;
 
 /// Groups past so many nodes are merged into their parents.
 const MAX_NODES: usize = 1 << 22;
@@ -241,23 +240,6 @@ impl SceneGraph {
             object.set_time(None, 0.0)?;
         }
         Ok(())
-    }
-
-    pub fn displacement(&self) -> Option<&Displacement> {
-        self.objects.iter().find_map(SceneObject::displacement)
-    }
-
-    pub fn displacements_mut(&mut self) -> impl Iterator<Item = &mut Displacement> {
-        let materials = self
-            .objects
-            .iter_mut()
-            .flat_map(|object| &mut object.materials);
-        materials.filter_map(|material| material.displacement.as_mut())
-    }
-
-    /// A hundredth of the `diagonal` of its box, in the units of its objects.
-    pub fn default_displacement_scale(&self, diagonal: f64) -> f64 {
-        0.01 * diagonal * self.unit.map_or(1.0, |unit| unit.of_model)
     }
 
     /// The number of its one object, if it does nothing but show that as it is.

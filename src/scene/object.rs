@@ -1,12 +1,14 @@
 //! A shape with its materials and its rig, which is stored once however often it is placed.
 
+use glam::DMat3;
+
 use super::figure::Figure;
 use super::material::Material;
 use super::material_table::MaterialTable;
 use super::mesh::Mesh;
 use super::shape::Shape;
 use crate::rig::RigError;
-use crate::tessellate::{Displacement, TriangleMesh};
+use crate::tessellate::TriangleMesh;
 
 #[derive(Clone, Debug)]
 pub(crate) struct SceneObject {
@@ -19,6 +21,8 @@ pub(crate) struct SceneObject {
     pub rig: Option<Figure>,
     /// What patches and faces refer to. The first is for those that name none.
     pub materials: Vec<Material>,
+    /// If it is displaced: what takes a step in the model to its own coordinates, but for a rotation.
+    pub from_model: DMat3,
 }
 
 impl SceneObject {
@@ -30,13 +34,13 @@ impl SceneObject {
             shape,
             rig: None,
             materials: vec![Material::default()],
+            from_model: DMat3::IDENTITY,
         }
     }
 
-    /// An object has one: that of the first material with any.
-    pub fn displacement(&self) -> Option<&Displacement> {
+    pub fn is_displaced(&self) -> bool {
         let mut materials = self.materials.iter();
-        materials.find_map(|material| material.displacement.as_ref())
+        materials.any(|material| material.displacement.is_some())
     }
 
     /// Chooses the creases and quads of a rigged mesh now, so that every pose has the same.

@@ -1,7 +1,5 @@
 //! The choice among kinds of surface. Exports, frames, picking and overlays all start from it.
 
-use super::material::Material;
-use super::material_table::MaterialTable;
 use super::mesh::Mesh;
 use super::object::SceneObject;
 use super::patches::Patches;
@@ -9,7 +7,6 @@ use super::shape::Shape;
 use crate::brep::Solid;
 use crate::limit::LimitSurface;
 use crate::patch::PatchSet;
-use crate::tessellate::displace::{BaseSurface, Displacement};
 
 /// What a shape is tessellated as.
 #[derive(Clone, Copy)]
@@ -18,7 +15,8 @@ pub(crate) enum Surface<'a> {
     Solid(&'a Solid),
     Patches(&'a Patches),
     Limit(&'a LimitSurface),
-    Displaced(Base<'a>, &'a Displacement),
+    /// See [`SceneObject::displacement_table`].
+    Displaced(Base<'a>),
     /// See [`SceneObject::triangles`].
     Polygons(&'a Mesh),
 }
@@ -34,7 +32,7 @@ impl SceneObject {
     /// One for each part of its shape but curves, if the user wants meshes `smooth` or not. A mesh
     /// stays polygons until its limit surface has been analysed.
     pub fn surfaces(&self, smooth: bool) -> impl Iterator<Item = Surface<'_>> {
-        let displacement = self.displacement();
+        let is_displaced = self.is_displaced();
         self.shape.parts().iter().filter_map(move |part| {
             let base = match part {
                 Shape::Patches(patches) => Base::Patches(patches),
@@ -48,10 +46,10 @@ impl SceneObject {
                 },
                 Shape::Curves(_) | Shape::Compound(_) => return None,
             };
-            Some(match (base, displacement) {
-                (_, Some(displacement)) => Surface::Displaced(base, displacement),
-                (Base::Patches(patches), None) => Surface::Patches(patches),
-                (Base::Limit(limit), None) => Surface::Limit(limit),
+            Some(match base {
+                _ if is_displaced => Surface::Displaced(base),
+                Base::Patches(patches) => Surface::Patches(patches),
+                Base::Limit(limit) => Surface::Limit(limit),
             })
         })
     }
@@ -63,7 +61,7 @@ impl<'a> Surface<'a> {
         match self {
             Self::Patches(patches) => Some(Base::Patches(patches)),
             Self::Limit(limit) => Some(Base::Limit(limit)),
-            Self::Displaced(base, _) => Some(base),
+            Self::Displaced(base) => Some(base),
             Self::Solid(_) | Self::Polygons(_) => None,
         }
     }
@@ -91,19 +89,5 @@ impl<'a> Base<'a> {
             Self::Limit(limit) => limit.rest_cage().material(limit.faces()[patch]),
         };
         (0..self.patches().patches().len()).map(material).collect()
-    }
-
-    /// Ready to be displaced, wherever its object's `materials` ask for that.
-    pub fn for_displacing(self, materials: &[Material]) -> (BaseSurface, MaterialTable) {
-        let numbers = self.materials();
-        let is_displaced = |patch: usize| {
-            let material = materials.get(numbers[patch] as usize);
-            material.is_some_and(|material| material.displacement.is_some())
-        };
-        let surface = match self {
-            Self::Patches(patches) => BaseSurface::new(&patches.set, is_displaced),
-            Self::Limit(limit) => BaseSurface::new(&limit.textured_patches(), is_displaced),
-        };
-        (surface, MaterialTable::without_colors(numbers))
     }
 }

@@ -2,10 +2,10 @@
 
 use super::material_table::MaterialTable;
 use super::object::SceneObject;
-use super::surface::Surface;
+use super::surface::{Base, Surface};
 use crate::limit::LimitSurface;
 use crate::rig::RigError;
-use crate::tessellate::displace::{BaseSurface, Displacement};
+use crate::tessellate::displace::DisplacementTable;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::streams::label::Label;
 use crate::tessellate::{GpuScene, ObjectId, TessellateError, TriangleMesh};
@@ -13,7 +13,8 @@ use crate::tessellate::{GpuScene, ObjectId, TessellateError, TriangleMesh};
 pub(crate) enum Tessellable<'a> {
     Patches(Packed),
     Limit(&'a LimitSurface),
-    Displaced(BaseSurface, &'a Displacement),
+    DisplacedPatches(Packed, DisplacementTable),
+    DisplacedLimit(&'a LimitSurface, DisplacementTable),
     Triangles(TriangleMesh),
 }
 
@@ -32,9 +33,15 @@ impl<'a> Tessellable<'a> {
                 (Self::Patches(packed), table)
             }
             Surface::Limit(limit) => (Self::Limit(limit), MaterialTable::of_limit(limit)),
-            Surface::Displaced(base, displacement) => {
-                let (undisplaced, table) = base.for_displacing(&object.materials);
-                (Self::Displaced(undisplaced, displacement), table)
+            Surface::Displaced(Base::Patches(patches)) => {
+                let (packed, table) = patches.packed(false);
+                let displacements = object.displacement_table(&table.materials);
+                (Self::DisplacedPatches(packed, displacements), table)
+            }
+            Surface::Displaced(Base::Limit(limit)) => {
+                let table = MaterialTable::of_limit(limit);
+                let displacements = object.displacement_table(&table.materials);
+                (Self::DisplacedLimit(limit, displacements), table)
             }
             Surface::Polygons(mesh) => {
                 let (triangles, table) = object.triangles(mesh)?;
@@ -56,7 +63,7 @@ impl<'a> Tessellable<'a> {
                     }
                 }
             }
-            Self::Limit(limit) => {
+            Self::Limit(limit) | Self::DisplacedLimit(limit, _) => {
                 faces.resize(limit.rest_cage().topology().faces().len(), (0, 0));
                 for label in Label::of_roots(&limit.analysis).iter().rev() {
                     faces[label.face as usize] = (label.domain, label.form);
@@ -71,7 +78,11 @@ impl<'a> Tessellable<'a> {
         match self {
             Self::Patches(packed) => scene.add_packed(packed),
             Self::Limit(limit) => scene.add_limit(limit),
-            Self::Displaced(base, displacement) => Ok(scene.add_base(base, displacement)),
+            Self::DisplacedPatches(packed, table) => scene.add_displaced_packed(packed, table),
+            Self::DisplacedLimit(limit, table) => {
+                let object = scene.add_limit(limit)?;
+                scene.displace(object, table)
+            }
             Self::Triangles(mesh) => Ok(scene.add_mesh(mesh)),
         }
     }

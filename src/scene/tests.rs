@@ -77,7 +77,7 @@ fn a_mesh_is_its_limit_surface_once_that_is_wanted_and_analysed() {
     let kind = |model: &SceneGraph, smooth: bool| match model.objects[0].surfaces(smooth).next() {
         Some(Surface::Polygons(_)) => "polygons",
         Some(Surface::Limit(_)) => "limit",
-        Some(Surface::Displaced(Base::Limit(_), _)) => "displaced",
+        Some(Surface::Displaced(Base::Limit(_))) => "displaced",
         _ => "other",
     };
     let mut model = seed("models/anvil.obj");

@@ -71,6 +71,11 @@ impl Creases {
         self.0 != 0 && (self.widths(0) | self.widths(4)) != UVec4::ZERO
     }
 
+    /// The whole part of the sharpness of each side, if it is rounded. Otherwise 0.
+    pub fn roundings_of_sides(self) -> UVec4 {
+        self.codes(0) % Self::SHARP
+    }
+
     /// Whether the surface ends at each side, or may turn sharply there.
     #[inline]
     pub fn are_on_sides(self) -> BVec4 {

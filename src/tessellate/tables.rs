@@ -402,6 +402,20 @@ impl Tables {
         &self.layouts[info.layout_id as usize]
     }
 
+    /// The part on the other side of the seam that `part` lies on.
+    pub fn other_part(&self, part: &Part) -> Option<&Part> {
+        let other = self.seams.get(part.seam as usize)?[1 - part.reversed as usize];
+        self.parts.get(other as usize)
+    }
+
+    /// All parts in the order of the corners that they start at, with the one that gives a corner its position first.
+    pub fn rings(&self) -> Vec<u32> {
+        let corner_of = |id: u32| self.parts[id as usize].corner as usize;
+        let mut ids: Vec<u32> = (0..self.parts.len() as u32).collect();
+        ids.sort_by_key(|&id| (corner_of(id), self.corners[corner_of(id)] != id));
+        ids
+    }
+
     /// Two for each face, then one for each seam.
     pub fn ruler_count(&self) -> usize {
         2 * self.faces.len() + self.seams.len()

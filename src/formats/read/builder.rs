@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+use super::heights::Form;
 use super::{Files, Result, heights, image, repairs, text};
 use crate::brep::Solid;
 use crate::hashed::HashMap;
 use crate::patch::{Patch, PatchError, check_point, check_transform};
 use crate::scene::{
-    Axis, Concern, Diagnostic, Instance, Material, SceneGraph, SceneObject, Shape, ShapeBuilder,
-    Texture, Trimmed,
+    Axis, Concern, DEFAULT_HEIGHT, Diagnostic, Instance, Material, SceneGraph, SceneObject, Shape,
+    ShapeBuilder, Texture, Trimmed,
 };
 use crate::tessellate::Displacement;
 
@@ -57,8 +58,8 @@ pub(super) struct SceneBuilder {
     /// By the file that names them and that name, and by where they were found.
     named_textures: HashMap<(PathBuf, String), Option<Arc<Texture>>>,
     textures: HashMap<PathBuf, Arc<Texture>>,
-    /// The first map of heights that is named.
-    heights: Option<(String, Option<Displacement>)>,
+    /// By the file that names them, that name, and how they are read.
+    heights: HashMap<(PathBuf, String, Form), Option<Displacement>>,
     texture_pixels: usize,
     /// Which way is up, if the file says so.
     pub up: Option<Axis>,
@@ -150,31 +151,29 @@ impl SceneBuilder {
         texture
     }
 
-    /// The map of heights that the file at `from` calls `name`. A model has only one.
-    pub fn displacement(&mut self, from: &Path, name: &str) -> Option<Displacement> {
-        if self.heights.is_none() {
-            let missing = || Diagnostic::new(format!("the map {} is missing", text::quote(name)));
-            let map = self
-                .files
-                .seek(from, name)
-                .and_then(|path| heights::read(&self.files, &path.ok_or_else(missing)?));
-            let map = map.map_err(|error| {
-                self.warn(Diagnostic {
-                    concern: Concern::Cage,
-                    ..error.in_file(from)
-                })
-            });
-            self.heights = Some((name.into(), map.ok()));
+    /// The map of heights that the file at `from` calls `name`. If it cannot be had, that is a warning.
+    pub fn displacement(&mut self, from: &Path, name: &str, form: Form) -> Option<Displacement> {
+        let key = (from.to_owned(), name.to_owned(), form);
+        if let Some(known) = self.heights.get(&key) {
+            return known.clone();
         }
-        let (first, map) = self.heights.clone()?;
-        if first != name {
-            let warning = Diagnostic::new("only the first `disp` map is applied").in_file(from);
+        let map = self.load_heights(from, name, form).map_err(|error| {
             self.warn(Diagnostic {
                 concern: Concern::Cage,
-                ..warning
-            });
-        }
-        map.filter(|_| first == name)
+                ..error.in_file(from)
+            })
+        });
+        self.heights.insert(key, map.clone().ok());
+        map.ok()
+    }
+
+    fn load_heights(&mut self, from: &Path, name: &str, form: Form) -> Result<Displacement> {
+        let missing = || Diagnostic::new(format!("the map {} is missing", text::quote(name)));
+        let path = self.files.seek(from, name)?.ok_or_else(missing)?;
+        self.check_texture_room()?;
+        let (displacement, texels) = heights::read(&self.files, &path, form)?;
+        self.texture_pixels += texels;
+        Ok(displacement)
     }
 
     fn load_texture(&mut self, from: &Path, name: &str) -> Result<Arc<Texture>> {
@@ -419,13 +418,14 @@ impl SceneBuilder {
                 .and(check_point(bounds.max))
                 .map_err(Diagnostic::new)?;
         }
-        let scale = graph.default_displacement_scale(bounds.diagonal());
+        let scale = DEFAULT_HEIGHT * bounds.diagonal();
         for displacement in graph
             .displacements_mut()
             .filter(|displacement| displacement.scale.is_nan())
         {
             displacement.scale = scale;
         }
+        graph.settle_displaced_instances();
         graph.up = match self.up {
             Some(up) => up,
             // Polygon modellers put y up, but printers z.

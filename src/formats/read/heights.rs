@@ -10,33 +10,43 @@ use super::{Files, Result};
 use crate::scene::Diagnostic;
 use crate::tessellate::Displacement;
 
+/// The channel after red, green and blue.
+pub(super) const ALPHA: usize = 3;
+
+/// How an image becomes a map.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Form {
+    /// If the image has no such channel, its first stands in.
+    pub channel: usize,
+    /// In u and in v. Otherwise it repeats.
+    pub is_clamped: [bool; 2],
+}
+
 /// Reads a map of heights from a PNG, JPEG, WebP or EXR file. Its values are those of the first
 /// channel, taken as linear: from 0 to 1, or in EXR as they are.
 ///
 /// # Errors
 /// As for [`read_texture`](super::read_texture), or if a value is not finite.
 pub fn read_displacement(path: impl AsRef<Path>) -> Result<Displacement> {
-    read(&Files::Disk, path.as_ref())
+    Ok(read(&Files::Disk, path.as_ref(), Form::default())?.0)
 }
 
-pub(super) fn read(files: &Files, path: &Path) -> Result<Displacement> {
+/// Also returns the number of its texels.
+pub(super) fn read(files: &Files, path: &Path, form: Form) -> Result<(Displacement, usize)> {
     files
         .read(path)
-        .and_then(|bytes| decode(&bytes))
+        .and_then(|bytes| decode(&bytes, form))
         .map_err(|error| error.in_file(path))
 }
 
-fn decode(bytes: &[u8]) -> Result<Displacement> {
+fn decode(bytes: &[u8], form: Form) -> Result<(Displacement, usize)> {
     let (size, values) = match bytes {
-        [0x89, b'P', ..] => png(bytes)?,
-        [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes)?,
+        [0x89, b'P', ..] => png(bytes, form.channel)?,
+        [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes, form.channel)?,
         [0xff, 0xd8, ..] | [b'R', b'I', b'F', b'F', ..] => {
             let texture = image::decode(bytes)?;
-            let red = texture
-                .pixels
-                .iter()
-                .map(|pixel| f32::from(pixel[0]) / 255.0);
-            (texture.size, red.collect())
+            let value = |pixel: &[u8; 4]| f32::from(pixel[form.channel]) / 255.0;
+            (texture.size, texture.pixels.iter().map(value).collect())
         }
         _ => {
             return Err(Diagnostic::new(
@@ -44,10 +54,12 @@ fn decode(bytes: &[u8]) -> Result<Displacement> {
             ));
         }
     };
-    Displacement::map(size, values).map_err(Diagnostic::new)
+    let texels = values.len();
+    let map = Displacement::wrapped_map(size, values, form.is_clamped.into());
+    Ok((map.map_err(Diagnostic::new)?, texels))
 }
 
-fn png(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
+fn png(bytes: &[u8], channel: usize) -> Result<([u32; 2], Vec<f32>)> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(png::Transformations::EXPAND);
     let mut reader = decoder.read_info().map_err(damaged)?;
@@ -56,14 +68,20 @@ fn png(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
     let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
     let frame = reader.next_frame(&mut samples).map_err(damaged)?;
     let is_wide = frame.bit_depth == png::BitDepth::Sixteen;
+    let sample = match (frame.color_type.samples(), channel) {
+        (2, ALPHA) => 1,
+        (1 | 2, _) | (3, ALPHA) => 0,
+        _ => channel,
+    };
     let value = |pixel: &[u8]| {
-        f32::from(u16::from_be_bytes([pixel[0], pixel[usize::from(is_wide)]])) / 65_535.0
+        let bytes = &pixel[sample << u8::from(is_wide)..];
+        f32::from(u16::from_be_bytes([bytes[0], bytes[usize::from(is_wide)]])) / 65_535.0
     };
     let stride = frame.color_type.samples() << u8::from(is_wide);
     Ok((size, samples.chunks_exact(stride).map(value).collect()))
 }
 
-fn exr(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
+fn exr(bytes: &[u8], channel: usize) -> Result<([u32; 2], Vec<f32>)> {
     const MAX_SAMPLES: usize = 1 << 28;
     let chunks = exr::block::read(Cursor::new(bytes), false).map_err(damaged)?;
     let sides = |size: exr::math::Vec2<usize>| {
@@ -90,7 +108,7 @@ fn exr(bytes: &[u8]) -> Result<([u32; 2], Vec<f32>)> {
     // Channels are stored by name, so alpha and blue come first.
     let channels = &layer.channel_data.list;
     let named = |name: &str| channels.iter().find(|channel| channel.name.eq(name));
-    let channel = named("R")
+    let channel = named(["R", "G", "B", "A"][channel])
         .or(named("Y"))
         .or(channels.last())
         .ok_or_else(|| damaged("it has no channel"))?;

@@ -84,7 +84,7 @@ pub(super) fn point_on(axis: usize, along: u32, across: u32) -> UVec2 {
 
 /// The point that lies so far `along` a side.
 #[inline]
-pub(super) fn side_point(side: u32, along: u32) -> UVec2 {
+pub(in crate::tessellate) fn side_point(side: u32, along: u32) -> UVec2 {
     match side {
         0 => UVec2::new(along, 0),
         1 => UVec2::new(ONE, along),

@@ -20,6 +20,7 @@ mod net;
 mod pieces;
 mod plan;
 mod rates;
+pub(super) mod sample;
 mod seams;
 mod shares;
 pub(super) mod sites;
@@ -34,6 +35,7 @@ mod zones;
 use glam::Vec4;
 
 use self::face::Face;
+pub(super) use self::face::side_point;
 use self::plan::Bounded;
 use self::shares::Shares;
 use super::packed::Packed;

@@ -39,7 +39,7 @@ impl Metric {
     }
 
     /// The least depth of what can be seen within `margin` of the hull of `corners`.
-    pub(super) fn cell_depth(&self, corners: [Vec3; 4], margin: f32) -> Option<f32> {
+    pub(in crate::tessellate) fn cell_depth(&self, corners: [Vec3; 4], margin: f32) -> Option<f32> {
         let depth = self.least_depth(|plane| {
             let farthest = corners
                 .iter()

@@ -1,119 +1,125 @@
-//! What the options ask of a displaced surface, in the form that the shaders read.
+//! What the options ask of a displaced surface.
 
-use bytemuck::{Pod, Zeroable};
-use glam::{DVec4, IVec2, Vec4};
+use glam::Vec3;
 
-use super::base::{BaseSurface, NONE};
-use super::{Displacement, Source};
-use crate::tessellate::frustum::Frustum;
-use crate::tessellate::{Detail, Options, TessellateError};
-use crate::words::rounded_up;
+use crate::patch::layout::ONE;
+use crate::tessellate::nets::Precision;
+use crate::tessellate::pattern::Size;
+use crate::tessellate::settings::{Goal, Metric};
+use crate::tessellate::tables::{Share, Tables};
+use crate::tessellate::{Detail, Options, TessellateError, View};
 
-/// What is asked of a mesh. The fields are described in `displace/base.wgsl`.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
+/// Halving a cell adds two vertices, and each of those up to two triangles.
+pub(crate) const MOST_TRIANGLES_OF_A_SPLIT: u64 = 4;
+
+#[derive(Clone, Debug)]
 pub(crate) struct Demand {
-    pub planes: [Vec4; 6],
-    pub depth: Vec4,
-    pub parameters: Vec4,
-    pub map_size: IVec2,
-    pub scale: f32,
-    pub midlevel: f32,
-    pub tolerance: f32,
-    pub nearest_depth: f32,
-    pub rounding: f32,
-    pub even_rounds: u32,
-    pub room: u32,
-    pub tile_count: u32,
-    pub is_mirrored: u32,
-    pub curvature: f32,
+    pub options: Options,
+    pub goal: Goal,
+    /// That of the goal, and then those of any other views.
+    pub metrics: Vec<Metric>,
+    /// At a level: the longest that a side of a cell may be, in its face's parameters. Otherwise 0.
+    pub spacing: u32,
+    /// The triangles that the faces have before any is halved, and the most that the mesh may have.
+    pub uncut_triangles: u64,
+    pub budget: u64,
+    /// The tolerance that the goal is for. It is more than was asked for if `f32` cannot meet that.
+    pub tolerance: Option<f64>,
 }
 
 impl Demand {
-    /// `most` is the most triangles that there is room for.
+    /// For the faces of `tables`, of whose cells at most `most_splits` can be halved.
     pub fn new(
-        base: &BaseSurface,
-        displacement: &Displacement,
+        tables: &Tables,
+        precision: &Precision,
         options: &Options,
-        most: u32,
+        other_views: &[View],
+        most_splits: u64,
     ) -> Result<Self, TessellateError> {
-        displacement.check()?;
-        let bounds = base.bounds_within(displacement.reach());
-        let reach = (bounds.min - base.origin)
-            .abs()
-            .max((bounds.max - base.origin).abs());
-        let rounding = 2.0 * f64::from(f32::EPSILON) * reach.length();
-        let (map_size, curvature) = match &*displacement.source {
-            Source::Map(map) => (map.size, 0.0),
-            Source::Function { curvature, .. } => (IVec2::splat(1 << 12), *curvature),
-        };
         let mut demand = Self {
-            planes: [Vec4::W; 6],
-            depth: Vec4::W,
-            parameters: displacement.parameters,
-            map_size,
-            scale: displacement.scale as f32,
-            midlevel: displacement.midlevel as f32,
-            tolerance: 0.0,
-            nearest_depth: 1.0,
-            rounding: rounding as f32,
-            even_rounds: NONE,
-            room: options
-                .max_triangles
-                .map_or(most, |budget| budget.min(most)),
-            tile_count: base.tiles.len() as u32,
-            is_mirrored: 0,
-            curvature,
+            options: *options,
+            goal: Goal::unbounded(precision),
+            metrics: Vec::new(),
+            spacing: 0,
+            uncut_triangles: (tables.parts.len() - 2 * tables.faces.len()) as u64,
+            budget: u64::MAX,
+            tolerance: None,
         };
-        let coarsest = base.triangles.len() as u64;
-        match options.detail {
-            Detail::Level(level) if !(1..=Detail::MAX_LEVEL).contains(&level) => {
-                return Err(TessellateError::Level(level));
-            }
-            Detail::Level(level) => {
-                demand.room = most;
-                demand.even_rounds = level.next_power_of_two().ilog2();
-                if coarsest << (2 * demand.even_rounds) > u64::from(most) {
-                    let highest = 1 << (u64::from(most) / coarsest.max(1)).max(1).ilog(4);
-                    return Err(TessellateError::LevelTooHigh { level, highest });
-                }
-            }
-            Detail::Tolerance(tolerance) => {
-                let smallest = if options.max_triangles.is_some() {
-                    f64::MIN_POSITIVE
-                } else {
-                    4.0 * rounding
-                };
-                if !(smallest..f64::INFINITY).contains(&tolerance) {
-                    return Err(TessellateError::Tolerance {
-                        tolerance,
-                        smallest: rounded_up(4.0 * rounding),
-                    });
-                }
-                demand.tolerance = tolerance.clamp(1e-30, 1e30) as f32;
-            }
-            Detail::PixelError(pixels, _) if !(pixels.is_finite() && pixels > 0.0) => {
-                return Err(TessellateError::PixelError(pixels));
-            }
-            Detail::PixelError(pixels, view) => {
-                let frustum = Frustum::new(&view, base.origin).ok_or(TessellateError::View)?;
-                demand.planes = frustum.planes.map(|plane: DVec4| plane.as_vec4());
-                demand.depth = frustum.depth.as_vec4();
-                demand.nearest_depth = frustum.nearest_depth as f32;
-                demand.tolerance = (pixels / frustum.gain) as f32;
-            }
+        if let Detail::Level(level) = options.detail {
+            demand.spacing = spacing_at(level, tables, most_splits)?;
+            demand.goal.metric.tolerance = 1.0;
+            demand.metrics.push(demand.goal.metric);
+            return Ok(demand);
         }
-        if coarsest > u64::from(demand.room) {
-            return Err(TessellateError::Budget {
-                budget: demand.room,
-                coarsest,
-            });
+        let mut possible = options.without_budget();
+        if let Detail::Tolerance(tolerance) = &mut possible.detail {
+            if *tolerance > 0.0 {
+                *tolerance = tolerance.max(precision.smallest_tolerance());
+            }
+            demand.tolerance = Some(*tolerance);
+        }
+        demand.goal = Goal::new(precision, Size::default(), &possible)?;
+        demand.metrics = demand.goal.metrics(other_views, precision.origin)?;
+        if let Some(budget) = options.max_triangles {
+            demand.budget = budget.into();
+            let coarsest = coarsest_triangles(tables);
+            if coarsest > demand.budget {
+                return Err(TessellateError::Budget { budget, coarsest });
+            }
         }
         Ok(demand)
     }
 
-    /// The error that is allowed at `depth`.
-    pub(super) fn allowed(&self, depth: f32) -> f32 {
-        self.tolerance * depth.max(self.nearest_depth)
+    /// How many cells can be halved within the budget, at the least.
+    pub fn splits_in_budget(&self) -> u64 {
+        (self.budget - self.uncut_triangles) / MOST_TRIANGLES_OF_A_SPLIT
     }
+
+    /// Whether it must be met or refused, because it has no budget to excuse a miss.
+    pub fn is_binding(&self) -> bool {
+        self.tolerance.is_some() && self.options.max_triangles.is_none()
+    }
+
+    /// The least depth in any view of what is within `margin` of the hull of `corners`.
+    pub(super) fn depth(&self, corners: [Vec3; 4], margin: f32) -> Option<f32> {
+        let depths = self.metrics.iter();
+        let depths = depths.filter_map(|metric| metric.cell_depth(corners, margin));
+        depths.reduce(f32::min)
+    }
+
+    /// The longest that a side of a cell of `face` may be, however flat that is.
+    pub(super) fn longest_side(&self, tables: &Tables, face: usize) -> u32 {
+        let longest = ONE / tables.faces[face].least_rate;
+        match self.spacing {
+            0 => longest,
+            spacing => longest.min(spacing << u32::from(is_quarter(tables, face))),
+        }
+    }
+}
+
+/// Whether a face is the quarter of a polygon, whose sides are half as long as its edges.
+pub(crate) fn is_quarter(tables: &Tables, face: usize) -> bool {
+    (tables.shares.get(2 * face)).is_some_and(|&share| share != Share::Whole)
+}
+
+/// At most so many triangles are in the coarsest displaced mesh of `tables`.
+pub(crate) fn coarsest_triangles(tables: &Tables) -> u64 {
+    let of_faces = tables.faces.iter().map(|info| {
+        let cells = u64::from(info.least_rate.next_power_of_two().pow(2));
+        u64::from(info.part_count - 2) + MOST_TRIANGLES_OF_A_SPLIT * (cells - 1)
+    });
+    of_faces.sum()
+}
+
+/// A level is rounded up to a power of two.
+fn spacing_at(level: u32, tables: &Tables, most_splits: u64) -> Result<u32, TessellateError> {
+    if !(1..=Detail::MAX_LEVEL).contains(&level) {
+        return Err(TessellateError::Level(level));
+    }
+    let cells_of_a_face = (most_splits / tables.faces.len().max(1) as u64).max(1);
+    let highest = 1 << cells_of_a_face.ilog(4);
+    if level > highest {
+        return Err(TessellateError::LevelTooHigh { level, highest });
+    }
+    Ok(ONE / level.next_power_of_two())
 }

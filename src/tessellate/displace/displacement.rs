@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{Affine2, BVec2, Vec2, Vec4};
 
 use super::map::{HeightMap, unusable};
 use crate::tessellate::TessellateError;
@@ -33,6 +33,8 @@ pub struct Displacement {
     pub midlevel: f64,
     /// For a function: a time, say.
     pub parameters: Vec4,
+    /// It is applied to the texture coordinates first.
+    pub(crate) transform: Affine2,
 }
 
 #[derive(Debug)]
@@ -49,8 +51,8 @@ pub(crate) enum Source {
 impl PartialEq for Displacement {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.source, &other.source)
-            && (self.scale, self.midlevel, self.parameters)
-                == (other.scale, other.midlevel, other.parameters)
+            && (self.scale, self.midlevel) == (other.scale, other.midlevel)
+            && (self.parameters, self.transform) == (other.parameters, other.transform)
     }
 }
 
@@ -61,7 +63,17 @@ impl Displacement {
     /// # Errors
     /// If there is not one finite value for each texel, or a side is 0 or over 32,768.
     pub fn map(size: [u32; 2], values: Vec<f32>) -> Result<Self, TessellateError> {
-        Ok(Self::of(Source::Map(HeightMap::new(size, values)?), 0.5))
+        Self::wrapped_map(size, values, BVec2::FALSE)
+    }
+
+    /// A map whose last texels go on beyond its sides, along the axes where it `is_clamped`.
+    pub(crate) fn wrapped_map(
+        size: [u32; 2],
+        values: Vec<f32>,
+        is_clamped: BVec2,
+    ) -> Result<Self, TessellateError> {
+        let map = HeightMap::new(size, values, is_clamped)?;
+        Ok(Self::of(Source::Map(map), 0.5))
     }
 
     /// A function of your own, which only a GPU can run. `wgsl` defines
@@ -100,7 +112,22 @@ impl Displacement {
             scale: 1.0,
             midlevel,
             parameters: Vec4::ZERO,
+            transform: Affine2::IDENTITY,
         }
+    }
+
+    /// At the texture coordinates that its transform gives. The CPU cannot run a function, and takes
+    /// it as 0 when it counts triangles.
+    pub(super) fn value(&self, uv: Vec2) -> f32 {
+        match &*self.source {
+            Source::Map(map) => map.levels[0].value(map.levels[0].place(uv)),
+            Source::Function { .. } => 0.0,
+        }
+    }
+
+    /// The height that `value` stands for.
+    pub(super) fn height(&self, value: f32) -> f32 {
+        self.scale as f32 * (value - self.midlevel as f32)
     }
 
     /// The most that it moves a point.

@@ -1,153 +1,210 @@
-//! Points of the displaced surface.
+//! Points and normals of the displaced surface. The twin of `displace/surface.wgsl` and `displace/lift.wgsl`.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Mat3, UVec2, Vec2, Vec3};
 
-use super::base::{BaseSurface, NONE, Point, Tile, Triangle};
-use super::{Demand, HeightMap};
+use super::border::{Location, Sharing, part_under, sharing};
+use super::displacement::{Displacement, Source};
+use super::table::{DisplacementTable, MAX_MITER};
+use crate::patch::layout::ONE;
 use crate::tessellate::Vertex;
+use crate::tessellate::cpu::sample::{BasePoint, BaseSampler, BaseSurface};
+use crate::tessellate::nets::Precision;
+use crate::tessellate::tables::{NONE, Tables};
 
-pub(super) struct DisplacedSurface<'a> {
-    pub base: &'a BaseSurface,
-    pub map: &'a HeightMap,
-    pub demand: &'a Demand,
+/// The tangents at a vertex are differences over so much of its face.
+const TANGENT_STEP: u32 = ONE >> 8;
+
+pub(crate) struct DisplacedSurface<'a> {
+    pub base: BaseSurface<'a>,
+    pub table: &'a DisplacementTable,
 }
 
-/// A point of a patch, before it is displaced.
+impl DisplacedSurface<'_> {
+    pub fn tables(&self) -> &Tables {
+        &self.base.packed.tables
+    }
+
+    pub fn precision(&self) -> Precision {
+        self.table.precision(&self.base.precision)
+    }
+
+    pub(super) fn sampler(&self) -> Sampler<'_> {
+        Sampler {
+            tables: self.tables(),
+            table: self.table,
+            base: self.base.sampler(),
+            to_object: self.table.to_object.as_mat3(),
+        }
+    }
+}
+
+/// A point as its own face has it.
 #[derive(Clone, Copy)]
 pub(super) struct Sample {
-    pub base: Vec3,
-    pub normal: Vec3,
-    pub tangents: [Vec3; 2],
+    pub base: BasePoint,
+    /// The step that raises it by a height of 1.
+    pub lift: Vec3,
+    /// The texture coordinates that the displacement is looked up at, and what it has there.
     pub uv: Vec2,
+    pub value: f32,
     pub height: f32,
 }
 
 impl Sample {
-    pub fn displaced(&self) -> Vec3 {
-        self.base + self.height * self.normal
+    pub fn position(&self) -> Vec3 {
+        self.base.position + self.height * self.lift
     }
 }
 
-/// A Bézier curve and its derivative, by Horner's rule for the two curves of one degree less.
-fn bezier(degree: u32, t: f32, point: impl Fn(u32) -> [Vec4; 2]) -> [[Vec4; 2]; 2] {
-    let mut previous = point(0);
-    let mut sums = [[Vec4::ZERO; 2]; 2];
-    let mut weight = 1.0;
-    for k in 0..degree {
-        let next = point(k + 1);
-        for lane in 0..2 {
-            sums[0][lane] = (1.0 - t) * sums[0][lane] + weight * previous[lane].lerp(next[lane], t);
-            sums[1][lane] =
-                (1.0 - t) * sums[1][lane] + weight * degree as f32 * (next[lane] - previous[lane]);
-        }
-        weight *= t * (degree - 1 - k) as f32 / (k + 1) as f32;
-        previous = next;
-    }
-    sums
+/// One thread's way to sample a surface.
+pub(super) struct Sampler<'a> {
+    pub tables: &'a Tables,
+    pub table: &'a DisplacementTable,
+    base: BaseSampler<'a>,
+    to_object: Mat3,
 }
 
-pub(super) fn texture_at(tile: &Tile, place: Vec2) -> Vec2 {
-    let [a, b, c, d] = tile.uvs;
-    a.lerp(b, place.x).lerp(d.lerp(c, place.x), place.y)
-}
-
-impl DisplacedSurface<'_> {
-    /// The point and its two derivatives.
-    fn jet(&self, tile: &Tile, place: Vec2) -> [Vec3; 3] {
-        let columns = tile.degrees >> 8;
-        let row = |i: u32| {
-            let point = |j: u32| {
-                let index = tile.net + i * (columns + 1) + j;
-                [self.base.nets[index as usize], Vec4::ZERO]
-            };
-            bezier(columns, place.y, point).map(|lanes| lanes[0])
-        };
-        let [[value, along_v], [along_u, _]] = bezier(tile.degrees & 255, place.x, row);
-        let point = value.truncate() / value.w;
-        let slope = |along: Vec4| (along.truncate() - along.w * point) / value.w;
-        [tile.anchor + point, slope(along_u), slope(along_v)]
+impl Sampler<'_> {
+    /// The normal in the space where heights are lengths.
+    fn placed(&self, normal: Vec3) -> Vec3 {
+        (self.to_object.transpose() * normal).normalize_or_zero()
     }
 
-    pub fn height(&self, tile: &Tile, uv: Vec2) -> f32 {
-        tile.share * self.demand.scale * (self.map.value(self.map.place(uv)) - self.demand.midlevel)
-    }
-
-    pub fn sample(&self, tile: u32, place: Vec2) -> Sample {
-        let tile = &self.base.tiles[tile as usize];
-        let [base, mut u, mut v] = self.jet(tile, place);
-        if u.cross(v).length() <= 1e-4 * (u.length_squared() + v.length_squared()) {
-            [_, u, v] = self.jet(tile, place.lerp(Vec2::splat(0.5), 1e-3));
-        }
-        let uv = texture_at(tile, place);
-        Sample {
+    pub fn sample(&mut self, face: u32, at: UVec2) -> Sample {
+        let base = self.base.point(face as usize, at);
+        let mut sample = Sample {
             base,
-            normal: tile.sign
-                * u.normalize_or_zero()
-                    .cross(v.normalize_or_zero())
-                    .normalize_or(Vec3::Z),
-            tangents: [u, v],
-            uv,
-            height: self.height(tile, uv),
+            lift: self.to_object * self.placed(base.normal),
+            uv: base.uv,
+            value: 0.0,
+            height: 0.0,
+        };
+        if let Some(displacement) = self.table.of_face(face as usize) {
+            sample.uv = displacement.transform.transform_point2(base.uv);
+            sample.value = displacement.value(sample.uv);
+            sample.height = displacement.height(sample.value);
         }
+        sample
     }
 
-    /// Every patch gets the same position for a point of a seam, because one of them owns it.
-    pub fn position(&self, tile: u32, point: Point) -> Vec3 {
-        if point.border == NONE {
-            return self.sample(tile, point.place).displaced();
-        }
-        let borders = &self.base.borders;
-        let on = |border: u32, along: f32| {
-            let border = &borders[border as usize];
-            self.sample(border.tile, border.start.lerp(border.end, along))
+    pub fn height(&mut self, Location { face, at }: Location) -> f32 {
+        let Some(displacement) = self.table.of_face(face as usize) else {
+            return 0.0;
         };
-        if point.along == 0.0 {
-            let border = &borders[point.border as usize];
-            let owner = on(border.corner, 0.0);
-            return owner.base + owner.height * border.miter;
-        }
-        if borders[point.border as usize ^ 1].tile == NONE {
-            return on(point.border, point.along).displaced();
-        }
-        let along = if point.border.is_multiple_of(2) {
-            point.along
-        } else {
-            1.0 - point.along
-        };
-        let owner = on(point.border & !1, along);
-        let other = on(point.border | 1, 1.0 - along).normal;
-        owner.base
-            + owner.height * (owner.normal + other) / (1.0 + owner.normal.dot(other)).max(0.25)
+        let uv = self.base.uv(face as usize, at);
+        displacement.height(displacement.value(displacement.transform.transform_point2(uv)))
     }
 
-    /// Its normal takes the slope of the heights over about a texel.
-    pub fn vertex(&self, triangle: &Triangle, corner: usize) -> Vertex {
-        let point = triangle.points[corner];
-        let tile = &self.base.tiles[triangle.tile as usize];
-        let own = self.sample(triangle.tile, point.place);
-        let tangent = |axis: usize| {
-            let texels = (texture_at(tile, point.place + Vec2::AXES[axis]) - own.uv)
-                * self.demand.map_size.as_vec2();
-            let step = (0.5 / texels.length()).clamp(1e-4, 0.02) * Vec2::AXES[axis];
-            let ends = [point.place - step, point.place + step]
-                .map(|place| place.clamp(Vec2::ZERO, Vec2::ONE));
-            let [back, ahead] = ends.map(|place| self.sample(triangle.tile, place));
-            let rise = ahead.height * ahead.normal - back.height * back.normal;
-            own.tangents[axis] + rise / (ends[1] - ends[0])[axis]
-        };
-        let [u, v] = [0, 1].map(|axis| tangent(axis).normalize_or_zero());
-        let squares: f32 = own.tangents.map(Vec3::length_squared).into_iter().sum();
-        let has_no_area = own.tangents[0].cross(own.tangents[1]).length() < 1e-2 * squares;
-        let is_pole = has_no_area && point.border != NONE && point.along == 0.0;
-        let normal = if is_pole {
-            own.normal
-        } else {
-            (tile.sign * u.cross(v)).normalize_or(own.normal)
-        };
+    /// With the position that its own face gives it. Its normal takes the slope of the heights over one texel.
+    pub fn vertex(&mut self, location: Location) -> Vertex {
+        let own = self.sample(location.face, location.at);
         Vertex {
-            position: self.position(triangle.tile, point).into(),
-            normal: normal.into(),
-            uv: own.uv.into(),
+            position: own.position().into(),
+            normal: (self.normal(location, &own).unwrap_or(own.base.normal)).into(),
+            uv: own.base.uv.into(),
         }
+    }
+
+    /// `None` where the heights have no slope that can be told.
+    fn normal(&mut self, location: Location, own: &Sample) -> Option<Vec3> {
+        let displacement = self.table.of_face(location.face as usize)?;
+        let slope = displacement.scale as f32 * gradient(displacement, own.uv);
+        let normal = own.base.normal;
+        let [(base_u, along_u), (base_v, along_v)] = self.neighbours(location)?.map(|at| {
+            let other = self.sample(location.face, at);
+            let step = other.base.position - own.base.position;
+            let level = step + own.height * (other.lift - own.lift);
+            let rise = slope.dot(other.uv - own.uv) * own.lift;
+            let tangent = level.reject_from_normalized(normal) + rise;
+            (step.normalize_or_zero(), tangent.normalize_or_zero())
+        });
+        let turn = base_u.cross(base_v).dot(normal);
+        let displaced = (turn.signum() * along_u.cross(along_v)).try_normalize();
+        displaced.filter(|_| turn.abs() > 1e-3)
+    }
+
+    /// Two points of the face that are near `location`, in different directions.
+    fn neighbours(&self, location: Location) -> Option<[UVec2; 2]> {
+        let at = location.at;
+        if part_under(self.tables, location).is_some_and(|part| part.seam == NONE)
+            || at == UVec2::X * ONE && self.tables.faces[location.face as usize].is_pole(0)
+        {
+            // The texture of a cage closes at the tip of a triangle. Any other has no slope on a pole.
+            let beside_tip = [0, ONE].map(|u| UVec2::new(u, TANGENT_STEP));
+            return (!self.tables.textures.is_empty()).then_some(beside_tip);
+        }
+        let inward = |t: u32| match t < ONE / 2 {
+            true => t + TANGENT_STEP,
+            false => t - TANGENT_STEP,
+        };
+        Some([at.with_x(inward(at.x)), at.with_y(inward(at.y))])
+    }
+
+    /// The position that all faces give a point of the border. `rings` are those of the tables.
+    pub fn shared_position(&mut self, location: Location, rings: &[u32]) -> Vec3 {
+        let locations = match sharing(self.tables, location) {
+            Sharing::Alone => vec![location],
+            Sharing::Seam { twin, is_owner } if is_owner => vec![location, twin],
+            Sharing::Seam { twin, .. } => vec![twin, location],
+            Sharing::Corner(corner) => {
+                let part = |&id: &u32| &self.tables.parts[id as usize];
+                let first = rings.partition_point(|id| part(id).corner < corner);
+                let ring = rings[first..].iter().map(part);
+                let ring = ring.take_while(|part| part.corner == corner);
+                ring.map(Location::of_part).collect()
+            }
+        };
+        let owner = self.sample(locations[0].face, locations[0].at);
+        let mut miter = Miter::default();
+        for Location { face, at } in locations {
+            let normal = self.base.point(face as usize, at).normal;
+            miter.add(self.placed(normal));
+        }
+        owner.base.position + owner.height * (self.to_object * miter.step())
+    }
+}
+
+/// By the texture coordinates, over one texel.
+fn gradient(displacement: &Displacement, uv: Vec2) -> Vec2 {
+    let Source::Map(map) = &*displacement.source else {
+        return Vec2::ZERO;
+    };
+    let level = &map.levels[0];
+    let place = level.place(uv);
+    let rise = |axis: Vec2| level.value(place + 0.5 * axis) - level.value(place - 0.5 * axis);
+    Vec2::from(Vec2::AXES.map(rise)) * level.size.as_vec2()
+}
+
+/// Finds the step that comes nearest to raising each of some faces by 1, by least squares.
+struct Miter {
+    sum: Vec3,
+    squares: Mat3,
+}
+
+impl Default for Miter {
+    fn default() -> Self {
+        Self {
+            sum: Vec3::ZERO,
+            squares: Mat3::ZERO,
+        }
+    }
+}
+
+impl Miter {
+    /// Faces whose normals differ by less than about its root count as one.
+    const DAMPING: f32 = 1e-3;
+
+    fn add(&mut self, normal: Vec3) {
+        self.sum += normal;
+        self.squares += Mat3::from_cols(normal.x * normal, normal.y * normal, normal.z * normal);
+    }
+
+    /// It starts along the mean normal, which is right for one face or two, and corrects that once.
+    fn step(&self) -> Vec3 {
+        let along = self.sum.dot(self.squares * self.sum).max(1e-12);
+        let first = self.sum * (self.sum.length_squared() / along);
+        let damped = self.squares + Mat3::from_diagonal(Vec3::splat(Self::DAMPING));
+        let correction = damped.inverse() * (self.sum - self.squares * first);
+        (first + correction).clamp_length_max(MAX_MITER)
     }
 }

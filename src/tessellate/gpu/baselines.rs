@@ -78,6 +78,7 @@ impl GpuSurface {
                     &self.pipelines,
                     baseline.stage(),
                     Variant {
+                        is_moving: false,
                         kernel,
                         is_lone: true,
                         is_even: true,

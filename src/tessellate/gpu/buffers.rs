@@ -91,6 +91,9 @@ pub(super) struct Counters {
     pub vertices: u32,
     pub close_ups: u32,
     pub over: [u32; 3],
+    pub split_count: u32,
+    pub unculled_triangles: u32,
+    pub shortages: u32,
 }
 
 /// See `budget.wgsl`. The lists of `cage/rounds.wgsl` are shorter.

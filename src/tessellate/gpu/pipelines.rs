@@ -2,28 +2,28 @@
 
 use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Mutex, PoisonError, Weak};
 
 use super::buffers::{Buffers, Jobs};
-use super::displace::Kernels;
+use super::map_table::MapTable;
 use super::slot::Slot;
 use super::stage::{DISPATCH_ROW, Shader, Spacing, Stage, Variant, WORKGROUP};
 use super::store::Storage;
 use super::tree_table::GpuTrees;
 use crate::hashed::HashMap;
+use crate::tessellate::Streams;
 use crate::tessellate::pattern::JobSize;
 use crate::tessellate::tables::{Kernel, Summary};
-use crate::tessellate::{Streams, TessellateError};
 
 #[derive(Debug)]
-struct Cache<K, V>(Mutex<HashMap<K, V>>);
+pub(super) struct Cache<K, V>(Mutex<HashMap<K, V>>);
 
 impl<K: Eq + Hash, V: Clone> Cache<K, V> {
-    fn new() -> Self {
+    pub fn new() -> Self {
         Self(Mutex::default())
     }
 
-    fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
+    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         known.entry(key).or_insert_with(make).clone()
     }
@@ -43,8 +43,7 @@ pub(super) struct Pipelines {
     pub dispatches: AtomicU64,
     /// Those that some mesh is using, so that the next can share them.
     pub trees: Mutex<Vec<Weak<GpuTrees>>>,
-    /// Those that displace by any map.
-    pub for_maps: OnceLock<Result<Arc<Kernels>, TessellateError>>,
+    pub maps: Mutex<Vec<Weak<MapTable>>>,
     modules: Cache<(Shader, Kernel), wgpu::ShaderModule>,
     layouts: Cache<Stage, wgpu::BindGroupLayout>,
     pipelines: Cache<(Stage, Variant), wgpu::ComputePipeline>,
@@ -65,11 +64,11 @@ impl Pipelines {
             cache: None,
             dispatches: AtomicU64::new(0),
             trees: Mutex::default(),
+            maps: Mutex::default(),
             device,
             queue,
             jobs,
             storage,
-            for_maps: OnceLock::new(),
             modules: Cache::new(),
             layouts: Cache::new(),
             pipelines: Cache::new(),
@@ -129,19 +128,31 @@ impl Pipelines {
     }
 
     fn compile(&self, stage: Stage, variant: Variant) -> wgpu::ComputePipeline {
+        let module = self.modules.get((stage.shader, variant.kernel), || {
+            let source = stage.shader.source(variant.kernel, self.storage);
+            self.module(&format!("teaset {:?}", stage.shader), source)
+        });
+        self.compile_in(&module, stage, variant)
+    }
+
+    pub fn module(&self, label: &str, source: String) -> wgpu::ShaderModule {
+        (self.device).create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some(label),
+            source: wgpu::ShaderSource::Wgsl(source.into()),
+        })
+    }
+
+    /// `module` has the entry point of `stage`.
+    pub fn compile_in(
+        &self,
+        module: &wgpu::ShaderModule,
+        stage: Stage,
+        variant: Variant,
+    ) -> wgpu::ComputePipeline {
         let label = format!(
             "teaset {:?} {} {:?}",
             stage.shader, stage.entry, variant.kernel
         );
-        let module = self.modules.get((stage.shader, variant.kernel), || {
-            let source =
-                wgpu::ShaderSource::Wgsl(stage.shader.source(variant.kernel, self.storage).into());
-            self.device
-                .create_shader_module(wgpu::ShaderModuleDescriptor {
-                    label: Some(&label),
-                    source,
-                })
-        });
         let layout = self
             .device
             .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -153,7 +164,7 @@ impl Pipelines {
             .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(&label),
                 layout: Some(&layout),
-                module: &module,
+                module,
                 entry_point: Some(stage.entry),
                 compilation_options: wgpu::PipelineCompilationOptions {
                     constants: &constants(variant, self.has_loop_limit),
@@ -165,7 +176,7 @@ impl Pipelines {
     }
 }
 
-pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 13] {
+pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static str, f64); 14] {
     /// That leaves room for the tiles that are waiting, and for lanes that are out of step.
     const MAX_EFFORT: u32 = 36_000;
     let effort = if has_loop_limit { MAX_EFFORT } else { u32::MAX };
@@ -177,6 +188,7 @@ pub(super) fn constants(variant: Variant, has_loop_limit: bool) -> [(&'static st
         ("HAS_ROUNDINGS", variant.has_roundings.into()),
         ("HAS_TEXTURES", variant.has_textures.into()),
         ("HAS_OTHER_VIEWS", variant.has_other_views.into()),
+        ("IS_MOVING", variant.is_moving.into()),
         ("TEAM", variant.team.into()),
         ("STRIP_ROWS", jobs.strip_rows.into()),
         ("STRIP_COLUMNS", jobs.strip_columns.into()),
@@ -197,9 +209,20 @@ impl Buffers {
         variant: Variant,
         jobs: Jobs,
     ) {
-        if matches!(jobs, Jobs::Known(0)) {
-            return;
+        if !matches!(jobs, Jobs::Known(0)) {
+            self.dispatch_with(pass, pipelines, stage, &pipelines.get(stage, variant), jobs);
         }
+    }
+
+    /// Runs a `pipeline` of `stage` on these buffers.
+    pub fn dispatch_with(
+        &mut self,
+        pass: &mut wgpu::ComputePass,
+        pipelines: &Pipelines,
+        stage: Stage,
+        pipeline: &wgpu::ComputePipeline,
+        jobs: Jobs,
+    ) {
         if !self.groups.contains_key(&stage) {
             let entry = |slot: Slot| wgpu::BindGroupEntry {
                 binding: slot.in_shader() as u32,
@@ -214,7 +237,7 @@ impl Buffers {
             self.groups
                 .insert(stage, self.device.create_bind_group(&descriptor));
         }
-        pass.set_pipeline(&pipelines.get(stage, variant));
+        pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &self.groups[&stage], &[]);
         pipelines.dispatches.fetch_add(1, Ordering::Relaxed);
         match jobs {

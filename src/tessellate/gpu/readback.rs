@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable};
 
 use super::buffers::{Buffers, Counters, Launch, MAX_CHUNKS};
 use super::slot::Slot;
@@ -105,6 +105,8 @@ pub(super) struct Reports {
     ring: [Report; 3],
     /// The newest statistics that have arrived, and their frame.
     latest: Option<(u64, Statistics)>,
+    /// What those were made from.
+    counters: Counters,
 }
 
 impl Reports {
@@ -119,6 +121,7 @@ impl Reports {
         Self {
             ring: std::array::from_fn(report),
             latest: None,
+            counters: Counters::zeroed(),
         }
     }
 
@@ -158,6 +161,11 @@ impl Reports {
         self.latest.map(|(frame, _)| frame)
     }
 
+    /// That frame, and its counters.
+    pub fn latest_counters(&self) -> Option<(u64, Counters)> {
+        Some((self.latest_frame()?, self.counters))
+    }
+
     /// The newest statistics that have arrived.
     pub fn collect(&mut self) -> Option<Statistics> {
         for report in self
@@ -170,8 +178,8 @@ impl Reports {
             {
                 let (counters, launches) = bytes.split_at(size_of::<Counters>());
                 let launches: Vec<Launch> = bytemuck::pod_collect_to_vec(launches);
-                let counters = bytemuck::pod_read_unaligned(counters);
-                self.latest = Some((*frame, statistics(&launches, &counters)));
+                self.counters = bytemuck::pod_read_unaligned(counters);
+                self.latest = Some((*frame, statistics(&launches, &self.counters)));
             }
             report.buffer.unmap();
             report.state.store(FREE, Ordering::Release);

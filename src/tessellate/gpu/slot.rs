@@ -55,6 +55,21 @@ pub(super) enum Slot {
     Positions,
     Gathers,
     NewPoses,
+    Cells,
+    VertexRecords,
+    Lists,
+    Demand,
+    Occupancy,
+    FaceRecords,
+    Displacements,
+    Lifted,
+    Heights,
+    Rounds,
+    NextRounds,
+    NewLookup,
+    Lookup,
+    TakesAllVertices,
+    NextOccupancy,
     PreviousPositions,
     Attributes,
     MotionFields,
@@ -85,6 +100,8 @@ impl Slot {
     pub fn owner(self) -> Self {
         match self {
             Self::NextPage => Self::Page,
+            Self::NextOccupancy => Self::Occupancy,
+            Self::NewLookup => Self::Lookup,
             Self::NewPoints => Self::Points,
             Self::NewPoses => Self::Poses,
             Self::FinishedTotals => Self::Totals,
@@ -119,6 +136,15 @@ impl Slot {
     fn is_always_sampled(self) -> bool {
         use Slot::{AttributeFields, Labels, Members, Points, Poses};
         [Members, Poses, Points, Labels, AttributeFields].contains(&self.in_shader())
+            || matches!(
+                self,
+                Self::FaceRecords | Self::Displacements | Self::Heights
+            )
+    }
+
+    fn is_uniform(self) -> bool {
+        use Slot::{Demand, Occupancy, Page, Rounds, Settings, TakesAllVertices};
+        [Settings, Page, Demand, Occupancy, Rounds, TakesAllVertices].contains(&self)
     }
 
     /// The format of its texture, unless it has a buffer.
@@ -167,9 +193,8 @@ impl Slot {
 
     fn buffer_type(self) -> wgpu::BufferBindingType {
         let read_only = match self {
-            Self::Settings | Self::Page => {
-                return wgpu::BufferBindingType::Uniform;
-            }
+            _ if self.is_uniform() => return wgpu::BufferBindingType::Uniform,
+            Self::Lookup => true,
             Self::FinishedTotals | Self::FinishedPlans | Self::Positions | Self::Gathers => true,
             _ => self.is_read_most(),
         };
@@ -178,7 +203,11 @@ impl Slot {
 
     pub fn usage(self) -> BufferUsages {
         let special = match self {
-            Self::Settings | Self::Page => BufferUsages::UNIFORM,
+            // The buffers of the rounds take turns.
+            Self::Occupancy | Self::Rounds | Self::NextRounds => {
+                BufferUsages::UNIFORM | BufferUsages::INDIRECT
+            }
+            _ if self.is_uniform() => BufferUsages::UNIFORM,
             Self::Vertices => BufferUsages::VERTEX,
             _ if Self::STREAMS.contains(&self) => BufferUsages::VERTEX,
             Self::Triangles => BufferUsages::INDEX,

@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 
+use super::displace_shader::DisplaceShader;
 use super::slot::Slot::{self, *};
 use super::store::Storage;
 use crate::tessellate::pattern::JobSize;
@@ -58,15 +59,21 @@ pub(super) enum Shader {
     Motion,
     CageMotion,
     Attributes,
+    Displace(DisplaceShader),
+}
+
+/// `own` after the parts that every shader starts with.
+pub(super) fn with_shared_parts(storage: Storage, own: &str) -> String {
+    let stores = match storage {
+        Storage::Buffers => wgsl!("shared/in_buffers"),
+        Storage::Textures => wgsl!("shared/in_textures"),
+    };
+    [wgsl!("shared/tables"), stores, wgsl!("shared/member"), own].concat()
 }
 
 impl Shader {
     /// The file after the shared parts that it uses. WGSL has no imports.
     pub fn source(self, kernel: Kernel, storage: Storage) -> String {
-        let stores = match storage {
-            Storage::Buffers => wgsl!("shared/in_buffers"),
-            Storage::Textures => wgsl!("shared/in_textures"),
-        };
         let net = if kernel == Kernel::General {
             wgsl!("shared/net_general")
         } else {
@@ -98,7 +105,7 @@ impl Shader {
         };
         let trees = [wgsl!("cage/trees"), scheme, wgsl!("cage/sample")].concat();
         let zones = [&pattern, wgsl!("cage/zones"), wgsl!("cage/rounds")].concat();
-        let location = [&jobs, wgsl!("streams/location")].concat();
+        let location = [&jobs, wgsl!("streams/location"), wgsl!("streams/store")].concat();
         let labels = [&location, layout, wgsl!("streams/labels")].concat();
         let field = [&labels, wgsl!("streams/field")].concat();
         let tangents = [&location, wgsl!("streams/tangents")].concat();
@@ -177,14 +184,9 @@ impl Shader {
             Self::Motion => &[&field, wgsl!("streams/motion")],
             Self::CageMotion => &[&trees, &location, wgsl!("streams/cage_motion")],
             Self::Attributes => &[&field, wgsl!("streams/attributes")],
+            Self::Displace(shader) => &[&shader.source(kernel, false)],
         };
-        [
-            wgsl!("shared/tables"),
-            stores,
-            wgsl!("shared/member"),
-            &parts.concat(),
-        ]
-        .concat()
+        with_shared_parts(storage, &parts.concat())
     }
 }
 
@@ -491,6 +493,7 @@ impl Stage {
                 is_lone: summary.is_lone,
                 is_even: spacing == Spacing::Even,
                 has_other_views: spacing == Spacing::ForSeveralViews,
+                is_moving: false,
                 has_textures: summary.has_textures,
                 has_roundings: summary.has_roundings,
                 team: team.min(jobs.largest_team),
@@ -566,6 +569,7 @@ pub(super) struct Variant {
     pub has_textures: bool,
     pub has_roundings: bool,
     pub has_other_views: bool,
+    pub is_moving: bool,
     /// The invocations that share an axis, a piece or a face.
     pub team: u32,
     pub jobs: JobSize,

@@ -8,6 +8,7 @@ use super::output::Output;
 use super::pipelines::Pipelines;
 use super::settings::Member;
 use super::slot::Slot;
+use super::store::Store;
 use super::upload::Entry;
 use crate::tessellate::packed::Packed;
 use crate::tessellate::streams::field::Field;
@@ -116,16 +117,20 @@ impl FieldTables {
         Ok(())
     }
 
-    /// Has `output` read these tables.
-    pub fn bind(&self, output: &mut Output) {
+    /// Its tables, each with the slot that it is for.
+    pub fn stores(&self) -> impl Iterator<Item = (Slot, &Store)> {
         let tables = [
             (Slot::AttributeFields, &self.attributes),
             (Slot::MotionFields, &self.motion),
         ];
-        for (slot, table) in tables {
-            if let Some(table) = table {
-                output.share(slot, table.buffers.store(slot));
-            }
+        let tables = tables.into_iter();
+        tables.filter_map(|(slot, table)| Some((slot, table.as_ref()?.buffers.store(slot))))
+    }
+
+    /// Has `output` read these tables.
+    pub fn bind(&self, output: &mut Output) {
+        for (slot, store) in self.stores() {
+            output.share(slot, store);
         }
     }
 

@@ -53,6 +53,7 @@ fn variants(stage: Stage) -> HashSet<Variant> {
                     has_textures: is_lone == is_even,
                     has_roundings: is_lone,
                     has_other_views: is_even,
+                    is_moving: false,
                     team: jobs.largest_team,
                     jobs,
                 }));
@@ -92,37 +93,39 @@ fn tint_accepts_every_stage_in_every_variant() {
 
 #[test]
 fn every_stage_binds_what_it_uses_within_the_default_limit() {
-    for stage in stages() {
-        let (module, info) = parse(&stage.shader.source(Kernel::General, Storage::Buffers));
-        let index = module
-            .entry_points
-            .iter()
-            .position(|entry| entry.name == stage.entry)
-            .unwrap();
-        for (handle, global) in module.global_variables.iter() {
-            let Some(binding) = global.binding else {
-                continue;
-            };
-            let is_bound = stage
-                .bindings()
-                .any(|slot| slot.in_shader() as u32 == binding.binding);
-            assert!(
-                is_bound || info.get_entry_point(index)[handle].is_empty(),
-                "{stage:?} uses {:?}",
-                global.name
-            );
-        }
-        let is_storage_buffer = |slot: &Slot| {
-            matches!(
-                slot.binding_type(Storage::Buffers),
-                wgpu::BindingType::Buffer {
-                    ty: wgpu::BufferBindingType::Storage { .. },
-                    ..
-                }
-            )
+    stages().into_iter().for_each(assert_binds_what_it_uses);
+}
+
+pub(super) fn assert_binds_what_it_uses(stage: Stage) {
+    let (module, info) = parse(&stage.shader.source(Kernel::General, Storage::Buffers));
+    let index = module
+        .entry_points
+        .iter()
+        .position(|entry| entry.name == stage.entry)
+        .unwrap();
+    for (handle, global) in module.global_variables.iter() {
+        let Some(binding) = global.binding else {
+            continue;
         };
-        assert!(stage.bindings().filter(is_storage_buffer).count() <= 8);
+        let is_bound = stage
+            .bindings()
+            .any(|slot| slot.in_shader() as u32 == binding.binding);
+        assert!(
+            is_bound || info.get_entry_point(index)[handle].is_empty(),
+            "{stage:?} uses {:?}",
+            global.name
+        );
     }
+    let is_storage_buffer = |slot: &Slot| {
+        matches!(
+            slot.binding_type(Storage::Buffers),
+            wgpu::BindingType::Buffer {
+                ty: wgpu::BufferBindingType::Storage { .. },
+                ..
+            }
+        )
+    };
+    assert!(stage.bindings().filter(is_storage_buffer).count() <= 8);
 }
 
 #[test]
@@ -134,7 +137,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         Ruler { demand, tightening },
         FacePattern { sides, cells, border, ribbon },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
-        Counters { error, visible_patches, triangles, vertices, close_ups, over },
+        Counters { error, visible_patches, triangles, vertices, close_ups, over, split_count, unculled_triangles, shortages },
         Launch { draw, seams, faces, vertices, close_ups, coarsened },
         Settings { face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, budget, part_count, drawn_count, is_alone, kept_count, member_count, zone_room, point_count, rounds, entry_count },
     }
@@ -251,7 +254,11 @@ fn shared_constants_agree() {
         ("RATIONAL_CUBIC", Kernel::RationalCubic as u32),
         ("GENERAL", Kernel::General as u32),
     ];
-    for (name, value) in twins {
+    assert_constants(&modules, &twins);
+}
+
+pub(super) fn assert_constants(modules: &[naga::Module], twins: &[(&str, u32)]) {
+    for &(name, value) in twins {
         let found = modules.iter().find_map(|module| {
             let mut constants = module.constants.iter().map(|(_, constant)| constant);
             let constant = constants.find(|constant| constant.name.as_deref() == Some(name))?;

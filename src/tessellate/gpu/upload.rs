@@ -58,7 +58,12 @@ pub(super) fn add_tables(
         });
     }
     buffers.fill(Slot::Faces, &faces(tables))?;
-    buffers.fill(Slot::Parts, &parts(tables))
+    buffers.fill(Slot::Parts, &parts(tables, tables.summary().has_trees()))
+}
+
+/// Gives `buffers` the parts again, with those at each corner listed as they are for a cage.
+pub(super) fn add_rings(tables: &Tables, buffers: &mut Buffers) -> Result<(), TessellateError> {
+    buffers.fill(Slot::Parts, &parts(tables, true))
 }
 
 /// The faces, their textures, and the layouts that both now point to.
@@ -101,7 +106,7 @@ fn push_layout(layout: &Layout, entries: &mut Vec<Entry>) {
 }
 
 /// The parts, and which of them each seam and corner has.
-fn parts(tables: &Tables) -> Vec<Entry> {
+fn parts(tables: &Tables, has_rings: bool) -> Vec<Entry> {
     let mut entries: Vec<Entry> = cast_slice(&tables.parts).to_vec();
     for &[first, second] in &tables.seams {
         let word = 4 * entries.len() as u32;
@@ -109,17 +114,16 @@ fn parts(tables: &Tables) -> Vec<Entry> {
     }
     let first_corner = entries.len();
     entries.extend(tables.corners.iter().map(|&part| [part, NONE, 0, 0]));
-    if tables.summary().has_trees() {
+    if has_rings {
         push_rings(tables, first_corner, &mut entries);
     }
     entries
 }
 
-/// Lists all parts that start at each corner, with the one that gives it its position first.
+/// Lists all parts that start at each corner.
 fn push_rings(tables: &Tables, first_corner: usize, entries: &mut Vec<Entry>) {
     let corner_of = |id: u32| tables.parts[id as usize].corner as usize;
-    let mut ids: Vec<u32> = (0..tables.parts.len() as u32).collect();
-    ids.sort_by_key(|&id| (corner_of(id), tables.corners[corner_of(id)] != id));
+    let mut ids = tables.rings();
     let mut word = 4 * entries.len() as u32;
     for ring in ids.chunk_by(|&a, &b| corner_of(a) == corner_of(b)) {
         let end = word + ring.len() as u32;

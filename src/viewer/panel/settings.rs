@@ -4,16 +4,15 @@ use egui::{ComboBox, DragValue, Slider, SliderClamping, Ui};
 
 use super::{row, section, table};
 use crate::render::{Moment, Processor, Shading};
+use crate::scene::DEFAULT_HEIGHT;
 use crate::tessellate::{Detail, Options};
 use crate::viewer::state::{App, Command, Controls, Mode, ViewCommand};
 
 fn displacement(ui: &mut Ui, app: &mut App) {
-    let model = app.document.scene.graph();
-    let Some(mut scale) = model.displacement().map(|displacement| displacement.scale) else {
+    let Some(mut scale) = app.document.scene.displacement_scale() else {
         return;
     };
-    let most =
-        10.0 * model.default_displacement_scale(app.document.scene.undisplaced_bounds().diagonal());
+    let most = 10.0 * DEFAULT_HEIGHT * app.document.scene.undisplaced_bounds().diagonal();
     section(ui, "Displacement", |ui| {
         let slider =
             egui::Slider::new(&mut scale, -most..=most).clamping(egui::SliderClamping::Never);

@@ -108,6 +108,11 @@ impl Canvas {
         work.map(Some)
     }
 
+    /// Has the next frame update the model even if nothing has changed, since a mesh that was coarsened may get finer.
+    pub fn draw_again(&mut self) {
+        self.drawn_with = None;
+    }
+
     /// Draws the picture, and returns what reads it back and saves it.
     pub fn screenshot(&mut self, app: &mut App) -> Option<impl Future<Output = ()> + use<>> {
         let save = app.screenshot_saver();

@@ -176,8 +176,12 @@ impl Session {
             .figures()
             .filter(|figures| figures.statistics.is_some() && *figures != self.figures)
         {
+            let is_coarsened = figures.statistics.is_some_and(|own| own.coarsened);
+            if is_coarsened && self.figures.statistics != figures.statistics {
+                self.canvas.draw_again();
+            }
             self.figures = figures;
-            if app.shows_panel {
+            if app.shows_panel || is_coarsened {
                 self.due = Some(Instant::now());
             }
         }

@@ -7,8 +7,10 @@ use super::ray::Ray;
 use crate::mesh::{FaceId, PolygonMesh, triangulate};
 use crate::patch::{Patch, PatchSet};
 use crate::render::SceneState;
-use crate::scene::{Base, Surface};
+use crate::scene::{Base, SceneObject, Surface};
 use crate::spline::Bounds;
+use crate::tessellate::Options;
+use crate::tessellate::displace::MAX_MITER;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Place {
@@ -45,7 +47,8 @@ pub(super) fn instances(
 /// It takes the true surface, not the triangles that happen to be drawn.
 pub(super) fn surface(ray: &Ray, scene: &mut SceneState, smooth: bool) -> Option<Hit> {
     let mut nearest: Option<Hit> = None;
-    for (entry, instance) in instances(ray, scene, |bounds| 1e-9 * bounds.diagonal()) {
+    let reach = f64::from(MAX_MITER) * scene.graph().greatest_height();
+    for (entry, instance) in instances(ray, scene, |bounds| reach + 1e-9 * bounds.diagonal()) {
         let limit = nearest.map_or(f64::INFINITY, |hit| hit.distance);
         if entry > limit {
             break;
@@ -67,7 +70,10 @@ pub(super) fn surface(ray: &Ray, scene: &mut SceneState, smooth: bool) -> Option
 }
 
 fn object(ray: &Ray, object: usize, scene: &mut SceneState, smooth: bool) -> Option<(f64, Place)> {
+    let bounds = scene.bounds_of_object(object);
+    let object = scene.posed_object(object, smooth);
     let on_surface = |surface: Surface| match (surface.base(), surface) {
+        (_, Surface::Displaced(base)) => displaced(ray, object, base, bounds),
         (Some(Base::Patches(own)), _) => patches(ray, &own.set, Place::Patch),
         (Some(Base::Limit(limit)), _) => patches(ray, limit.patches(), |patch, _| {
             Place::Face(limit.faces()[patch].index())
@@ -75,8 +81,33 @@ fn object(ray: &Ray, object: usize, scene: &mut SceneState, smooth: bool) -> Opt
         (None, Surface::Polygons(mesh)) => faces(ray, &mesh.polygons),
         (None, _) => None,
     };
-    let surfaces = scene.posed_object(object, smooth).surfaces(smooth);
-    surfaces.filter_map(on_surface).min_by(nearer)
+    object
+        .surfaces(smooth)
+        .filter_map(on_surface)
+        .min_by(nearer)
+}
+
+/// The surface is meshed for a view that shows next to nothing beside the ray. `bounds` are those of its `base`.
+fn displaced(ray: &Ray, object: &SceneObject, base: Base, bounds: Bounds) -> Option<(f64, Place)> {
+    let bounds = object.displacement_table(&[]).around(bounds);
+    let options = Options::pixel_error(1.0, ray.narrow_view(bounds, 4e-6)).with_true_normals(false);
+    let nearest = base.displaced(object, &options, |surface| {
+        let made = surface.mesh(&options)?;
+        let sites = made.sites(surface.base.packed);
+        let hit = |&triangle: &[u32; 3]| {
+            let corners = triangle.map(|vertex| ray.local(made.mesh.position(vertex)));
+            let (distance, weights) = ray.triangle(corners, 1e-9)?;
+            let [a, b, c] = triangle.map(|vertex| sites[vertex as usize].as_dvec3());
+            let at = (a * weights.x + b * weights.y + c * weights.z).truncate();
+            let place = match base {
+                Base::Patches(_) => Place::Patch(a.z as usize, at),
+                Base::Limit(_) => Place::Face(a.z as usize),
+            };
+            Some((distance, place))
+        };
+        Ok(made.mesh.triangles.iter().filter_map(hit).min_by(nearer))
+    });
+    nearest.ok()?
 }
 
 fn nearer<T>(a: &(f64, T), b: &(f64, T)) -> std::cmp::Ordering {

@@ -5,6 +5,7 @@ use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4};
 use crate::patch::Patch;
 use crate::render::Camera;
 use crate::spline::{BezierPatch, Bounds, Euclidean};
+use crate::tessellate::View;
 
 /// Everything is first moved into the ray's own coordinates, where it is the z axis.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +51,15 @@ impl Ray {
     pub fn bounds(&self, bounds: Bounds, margin: f64) -> Option<f64> {
         let Bounds { min, max } = bounds.placed(&self.to_local);
         self.hull([min - margin, max + margin])
+    }
+
+    /// A view along it, of all of `bounds` that is within this `share` of their diagonal from it.
+    pub fn narrow_view(&self, bounds: Bounds, share: f64) -> View {
+        let local = bounds.placed(&self.to_local);
+        let (radius, near) = (share * local.diagonal(), local.min.z.max(self.start));
+        let sizes = DVec3::new(radius, radius, local.max.z + radius - near);
+        let to_clip = DMat4::from_scale(sizes.recip()) * DMat4::from_translation(-near * DVec3::Z);
+        View::new(to_clip * DMat4::from(self.to_local), [2; 2])
     }
 
     pub fn at(&self, distance: f64) -> DVec3 {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec3};
 
+use super::super::heights::{ALPHA, Form};
 use super::{Result, SceneBuilder, text};
 use crate::scene::{Alpha, Diagnostic, Finish, Map, Material, Sampler, Texture, Wrap, srgb};
 use crate::tessellate::Displacement;
@@ -114,6 +115,8 @@ struct Statement<'a> {
     strength: f32,
     /// The value of black, and what white adds to that.
     levels: Option<Vec2>,
+    /// That which holds its values, if it is a map of heights.
+    channel: usize,
     name: &'a str,
 }
 
@@ -123,6 +126,7 @@ impl<'a> Statement<'a> {
             sampler: Sampler::default(),
             strength: 1.0,
             levels: None,
+            channel: 0,
             name: line,
         };
         let mut scale = Vec2::ONE;
@@ -154,6 +158,9 @@ impl<'a> Statement<'a> {
                 ("-mm", _) => statement.levels = Some(pair(0.0).with_y(pair(1.0).y)),
                 ("-bm", _) => statement.strength = pair(1.0).x,
                 ("-clamp", Some("on")) => statement.sampler.wrap = [Wrap::Clamp; 2],
+                ("-imfchan", Some("g")) => statement.channel = 1,
+                ("-imfchan", Some("b")) => statement.channel = 2,
+                ("-imfchan", Some("m")) => statement.channel = ALPHA,
                 _ => {}
             }
             statement.name = words.0.trim();
@@ -180,11 +187,25 @@ impl Reader<'_> {
 
     /// Without `-mm` its scale is left open, to be set from the model's size.
     fn displacement(&mut self, line: &str) -> Option<Displacement> {
-        let Statement { levels, name, .. } = Statement::parse(line);
-        let mut displacement = self.scene.displacement(self.path, without_remark(name))?;
-        displacement.scale = levels.map_or(f64::NAN, |levels| levels.y.into());
-        if let Some(levels) = levels.filter(|levels| levels.y != 0.0) {
-            displacement.midlevel = (-levels.x / levels.y).into();
+        let statement = Statement::parse(line);
+        let form = Form {
+            channel: statement.channel,
+            is_clamped: statement.sampler.wrap.map(|wrap| wrap == Wrap::Clamp),
+        };
+        let name = without_remark(statement.name);
+        let mut displacement = self.scene.displacement(self.path, name, form)?;
+        displacement.transform = statement.sampler.transform;
+        match statement.levels.map(|levels| levels.as_dvec2().to_array()) {
+            None => displacement.scale = f64::NAN,
+            // With no gain, the map has no say.
+            Some([base, 0.0]) if base != 0.0 => {
+                displacement = Displacement::map([1, 1], vec![1.5]).ok()?;
+                displacement.scale = base;
+            }
+            Some([_, 0.0]) => displacement.scale = 0.0,
+            Some([base, gain]) => {
+                (displacement.scale, displacement.midlevel) = (gain, -base / gain)
+            }
         }
         Some(displacement)
     }

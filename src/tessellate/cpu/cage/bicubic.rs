@@ -50,7 +50,7 @@ pub(super) fn jet(points: &Points, at: Vec2) -> Jet {
 
 /// A point of a net, and two tangents there.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Jet {
+pub(in crate::tessellate::cpu) struct Jet {
     pub position: Vec3A,
     pub tangents: [Vec3A; 2],
 }

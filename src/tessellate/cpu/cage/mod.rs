@@ -14,10 +14,10 @@ mod plan;
 pub(in crate::tessellate) mod points;
 mod quartic;
 mod quartic_tiles;
-mod refine;
+pub(super) mod refine;
 mod shading;
 mod survey;
-mod trees;
+pub(super) mod trees;
 pub(in crate::tessellate) mod zones;
 
 use fearless_simd::Level;

@@ -1,12 +1,11 @@
 //! Evaluates each point of the mesh once, from the leaf that lies under it: first the corners and the
 //! seams, which the faces copy, and then the insides. The twin of `points.wgsl`.
 
-use bytemuck::{Pod, Zeroable};
 use fearless_simd::dispatch;
-use glam::{UVec2, Vec2, Vec3, Vec3A};
+use glam::{UVec2, Vec2};
 use rayon::prelude::*;
 
-use super::trees::{Evaluator, Forest, VANISHING};
+use super::trees::{Evaluator, Forest, Sample};
 use crate::patch::layout::{ONE, multiply_fixed};
 use crate::tessellate::Vertex;
 use crate::tessellate::cpu::face::{Face, side_point};
@@ -16,19 +15,6 @@ use crate::tessellate::cpu::{CpuMesher, resize};
 use crate::tessellate::creases::Creases;
 use crate::tessellate::pattern::{Pattern, VERTICES};
 use crate::tessellate::tables::{NONE, Part};
-
-/// Where the tangents vanish, the normal is taken so far toward the middle of the net.
-const INWARD_STEP: f32 = 1.0 / 512.0;
-
-/// A point of the surface.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Sample {
-    position: Vec3,
-    normal: Vec3,
-    /// 0 if the tangents vanish there, so that the normal is from beside it.
-    is_regular: u32,
-}
 
 /// Fills the vertices of `mesher`.
 pub(super) fn evaluate(forest: Forest, unit: f64, pattern: &Pattern, mesher: &mut CpuMesher) {
@@ -166,19 +152,7 @@ impl Writer<'_> {
 
     #[inline(always)]
     fn sample(&self, evaluator: &mut Evaluator, face: usize, at: UVec2) -> Sample {
-        let local = evaluator.focus(face, at);
-        let jet = evaluator.jet(local);
-        let mut normal = evaluator.area(&jet);
-        let is_regular = normal.length_squared() >= VANISHING * VANISHING;
-        if !is_regular {
-            let inward = local.lerp(Vec2::splat(0.4), INWARD_STEP);
-            normal = evaluator.area(&evaluator.jet(inward));
-        }
-        Sample {
-            position: (jet.position * self.unit).into(),
-            normal: normal.normalize_or(Vec3A::Z).into(),
-            is_regular: is_regular.into(),
-        }
+        evaluator.sample(face, at, self.unit)
     }
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::tessellate::cage::CageTables;
 
 /// The cage's vertices, and all refined points.
-pub(super) fn all(cage: &CageTables, pose: &[Vec4]) -> Vec<Vec4> {
+pub(in crate::tessellate::cpu) fn all(cage: &CageTables, pose: &[Vec4]) -> Vec<Vec4> {
     let mut points = with_room(cage, pose);
     let refined = points[cage.vertex_count..].par_iter_mut().enumerate();
     refined

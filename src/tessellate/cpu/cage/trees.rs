@@ -1,8 +1,9 @@
 //! Finds nodes in the patch trees of a face, and makes their nets.
 
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
-use glam::{UVec2, Vec2, Vec3A, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec3A, Vec4};
 
 use super::bicubic::{self, Jet};
 use super::fours::Fours;
@@ -16,6 +17,18 @@ use crate::tessellate::ruler::to_unit;
 
 /// Below this length, an [`Evaluator::area`] is mostly rounding.
 pub(super) const VANISHING: f32 = 2e-6;
+/// Where the tangents vanish, the normal is taken so far toward the middle of the net.
+const INWARD_STEP: f32 = 1.0 / 512.0;
+
+/// A point of the surface.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::tessellate::cpu) struct Sample {
+    pub position: Vec3,
+    pub normal: Vec3,
+    /// 0 if the tangents vanish there, so that the normal is from beside it.
+    pub is_regular: u32,
+}
 
 /// The control points of a node, in the pose's unit.
 #[derive(Clone, Copy, Default)]
@@ -78,7 +91,7 @@ impl Net {
 
 /// The patch trees of a cage, with the points of one pose.
 #[derive(Clone, Copy)]
-pub(super) struct Forest<'a> {
+pub(in crate::tessellate::cpu) struct Forest<'a> {
     pub level: Level,
     pub cage: &'a CageTables,
     points: &'a [Vec4],
@@ -104,7 +117,7 @@ impl<'a> Forest<'a> {
     }
 
     /// The net of `node`, and its residual if `has_residual`.
-    pub fn net(&self, tree: &Tree, node: &TreeNode, has_residual: bool, net: &mut Net) {
+    pub(super) fn net(&self, tree: &Tree, node: &TreeNode, has_residual: bool, net: &mut Net) {
         dispatch!(self.level, simd => match has_residual && node.kind == TreeNode::PROXY {
             true => self.multiply::<_, 3>(simd, tree, node, net),
             false => self.multiply::<_, 2>(simd, tree, node, net),
@@ -268,7 +281,7 @@ impl<'a> Cursor<'a> {
 }
 
 /// Evaluates faces anywhere, by keeping the leaf that was last needed.
-pub(super) struct Evaluator<'a> {
+pub(in crate::tessellate::cpu) struct Evaluator<'a> {
     forest: Forest<'a>,
     /// The face and the leaf that `net` is of.
     loaded: Option<(usize, &'a TreeNode)>,
@@ -302,6 +315,24 @@ impl<'a> Evaluator<'a> {
         };
         let from_low = |to: UVec2| to.wrapping_sub(node.area.low).as_ivec2().as_vec2();
         from_low(place) / from_low(node.area.high)
+    }
+
+    /// At the (u, v) `at` of `face`. The points of the pose are measured in `unit`.
+    #[inline(always)]
+    pub fn sample(&mut self, face: usize, at: UVec2, unit: f32) -> Sample {
+        let local = self.focus(face, at);
+        let jet = self.jet(local);
+        let mut normal = self.area(&jet);
+        let is_regular = normal.length_squared() >= VANISHING * VANISHING;
+        if !is_regular {
+            let inward = local.lerp(Vec2::splat(0.4), INWARD_STEP);
+            normal = self.area(&self.jet(inward));
+        }
+        Sample {
+            position: (jet.position * unit).into(),
+            normal: normal.normalize_or(Vec3A::Z).into(),
+            is_regular: is_regular.into(),
+        }
     }
 
     /// At the parameters of the net in focus.

@@ -177,20 +177,25 @@ impl GpuScene {
         encoder: &mut wgpu::CommandEncoder,
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites>,
     ) -> Result<bool, TessellateError> {
-        let mut has_displaced = false;
-        for (key, options, instances) in self.frame.displaced.clone() {
-            has_displaced |= self.record_displaced(encoder, key, &options, instances)?;
+        let mut displaced = Vec::new();
+        for index in 0..self.frame.displaced.len() {
+            if self.prepare_displaced(index)? {
+                displaced.push(self.frame.displaced[index].key);
+            }
         }
         let chains = self.prepare_chains()?;
         let meshers = self.prepare_meshers()?;
         self.pose_copies.record(&self.meshes.device, encoder);
-        let is_due = !(chains.is_empty() && meshers.is_empty());
+        let is_due = !(chains.is_empty() && meshers.is_empty() && displaced.is_empty());
         if let Some(pipelines) = self.pipelines.as_deref().filter(|_| is_due) {
             for &index in &chains {
                 self.chains.chains[index].1.clear(encoder);
             }
             for &key in &meshers {
                 self.meshes.on_gpu(key).0.clear(encoder);
+            }
+            for &key in &displaced {
+                self.meshes.displaced(key).0.clear(encoder);
             }
             let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
                 label: Some("teaset"),
@@ -202,10 +207,16 @@ impl GpuScene {
             for key in meshers {
                 self.meshes.on_gpu(key).0.record(pipelines, &mut pass);
             }
+            for key in displaced {
+                self.meshes.displaced(key).0.record(pipelines, &mut pass);
+            }
         }
 
         for (_, chain) in &mut self.chains.chains {
             chain.request_report(encoder);
+        }
+        for order in &self.frame.displaced {
+            self.meshes.displaced(order.key).0.request_report(encoder);
         }
         for order in &self.frame.on_gpu {
             if let Some((Mesh::Gpu(mesher), _)) = self.meshes.held.get_mut(&order.key) {
@@ -224,7 +235,7 @@ impl GpuScene {
                 }
             }
         }
-        Ok(has_displaced || is_due)
+        Ok(is_due)
     }
 }
 

@@ -7,6 +7,7 @@ use super::placement::{Placement, PreviousPlacement};
 use super::slots::Key;
 use crate::hashed::HashMap;
 use crate::mesh::Scheme;
+use crate::tessellate::gpu::displace::Displaced;
 use crate::tessellate::gpu::extras::{Extras, Motion};
 use crate::tessellate::gpu::request::Request;
 use crate::tessellate::{Options, View};
@@ -41,8 +42,8 @@ pub(super) struct FramePlan {
     pub on_gpu: Vec<Order>,
     /// Those of them that share chains have been moved here.
     pub chained: Vec<Chained>,
-    /// Those that are displaced, with their options and the number of their instances.
-    pub displaced: Vec<(MeshKey, Options, u32)>,
+    /// Those that it displaces.
+    pub displaced: Vec<Order>,
     pub placements: Vec<Placement>,
     /// One for each of those, if there are motion vectors.
     pub previous_placements: Vec<PreviousPlacement>,
@@ -50,6 +51,8 @@ pub(super) struct FramePlan {
     pub other_views: Vec<View>,
     /// Of the objects whose shape has changed since the last frame.
     pub motions: HashMap<Key, Motion>,
+    /// The displaced objects that have changed since the last frame, as they were then.
+    pub were_displaced: HashMap<Key, Displaced>,
     /// Whether any motion vector may be other than zero, for a still camera.
     pub has_motion: bool,
     /// Whether instances took coarser LODs than they should, to fit the budget.

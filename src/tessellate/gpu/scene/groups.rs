@@ -21,6 +21,10 @@ use crate::tessellate::{Detail, Options, View};
 const LARGE_MESH: f64 = 60_000.0;
 const FEW_INSTANCES: usize = 4;
 
+/// The triangles of a displaced mesh are not known beforehand. Of the instances that look half as large as
+/// the screen, up to so many get their own.
+const MOST_LARGE_DISPLACED: usize = 16;
+
 /// At this many times its size, a tolerance leaves any object its coarsest mesh.
 const COARSEST_LOD: f64 = 64.0;
 
@@ -55,7 +59,6 @@ pub(super) struct Census<'a> {
     pub all_visible: &'a [VisibleInstance],
     /// With no budget.
     pub options: Options,
-    pub has_other_views: bool,
 }
 
 impl Census<'_> {
@@ -73,14 +76,24 @@ impl Census<'_> {
                     .count()
                     == 1
         };
+        let size = |visible: &VisibleInstance| {
+            let object = &self.objects[visible.object];
+            f64::from(object.displaced.is_some()) * visible.gain * object.bounds.diagonal()
+        };
+        let mut sizes: Vec<f64> = self.all_visible.iter().map(size).collect();
+        sizes.retain(|&size| size > view.diagonal() / 2.0);
+        sizes.sort_unstable_by(|a, b| b.total_cmp(a));
+        let least_size = sizes.iter().take(MOST_LARGE_DISPLACED).next_back();
+        let is_large =
+            |visible: &VisibleInstance| least_size.is_some_and(|&least| size(visible) >= least);
         let is_near = |visible: &&VisibleInstance| {
             let object = &self.objects[visible.object];
             let frustum = || Frustum::new(&self.view_of(visible, &view), DVec3::ZERO);
             let moves_alone = visible.has_pose
                 || object.shown == 1 && object.cage().is_some_and(|cage| cage.is_moving);
             let pays = match object.cost() {
-                // The instances of a displaced object share the mesh that the nearest needs, and so do its views.
-                None => object.displaced().is_some() && object.shown == 1 && !self.has_other_views,
+                None if object.displaced.is_none() => false,
+                None => moves_alone || is_alone(visible) || is_large(visible),
                 Some(_) if moves_alone || is_alone(visible) => true,
                 Some(cost) => {
                     let extra = object.extra_triangles(pixels / visible.gain * 2f64.powi(climb));
@@ -139,12 +152,8 @@ impl Census<'_> {
             }
         }
         for group in &mut groups {
-            if let Some(cost) = self.objects[group.key.object].cost() {
+            if let Some(cost) = self.objects[group.key.object].cost_of_base() {
                 self.specify(group, cost.coarsest);
-            } else if let (Kind::Only, Detail::Tolerance(asked) | Detail::PixelError(asked, _)) =
-                (group.key.kind, self.options.detail)
-            {
-                group.options.detail = Detail::Tolerance((asked / group.gain).min(f64::MAX));
             }
         }
         groups
@@ -152,7 +161,7 @@ impl Census<'_> {
 
     fn kind(&self, visible: &VisibleInstance, near: &[u32], climb: i32) -> Kind {
         let object = &self.objects[visible.object];
-        match (object.cost(), self.options.detail) {
+        match (object.cost_of_base(), self.options.detail) {
             _ if near.binary_search(&visible.instance).is_ok() => Kind::Own(visible.instance),
             (None, _) | (_, Detail::Level(_)) => Kind::Only,
             (_, Detail::Tolerance(_)) => Kind::Scale((visible.gain.log2() - 1e-9).ceil() as i32),

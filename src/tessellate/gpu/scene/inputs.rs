@@ -18,7 +18,7 @@ use crate::tessellate::{Attribute, Streams, TessellateError, View};
 impl GpuScene {
     /// Like [`GpuSurface::set_streams`](crate::GpuSurface::set_streams), for all objects.
     ///
-    /// Motion covers the transforms of instances, poses and moved patches, but not yet changes of a displacement.
+    /// Motion covers the transforms of instances, poses, moved patches and changes of a displacement.
     ///
     /// # Errors
     /// As there.
@@ -55,7 +55,7 @@ impl GpuScene {
     /// Like [`GpuSurface::set_attributes`](crate::GpuSurface::set_attributes), for all instances of `object`.
     ///
     /// # Errors
-    /// As there, or if there is no such object, or it is displaced.
+    /// As there, or if there is no such object.
     pub fn set_attributes(
         &mut self,
         object: ObjectId,
@@ -77,17 +77,11 @@ impl GpuScene {
                 };
                 own.attributes = Some(field.into());
             }
-            Shape::Displaced(_) => {
-                let cause = "a displaced object cannot have attributes";
-                return Err(TessellateError::Invalid(cause.into()));
-            }
         }
         self.follow(object)
     }
 
     /// Like [`GpuSurface::set_other_views`](crate::GpuSurface::set_other_views). The `views` are of the scene.
-    ///
-    /// A displaced object is then as fine all over as its nearest point needs, within the budget.
     pub fn set_other_views(&mut self, views: &[View]) {
         if views != self.other_views.views {
             self.other_views.views = views.to_vec();

@@ -43,7 +43,8 @@ impl Instance {
 
     /// In its object's coordinates.
     pub fn own_bounds(&self, objects: &Slots<Object>) -> Bounds {
-        (self.pose.as_ref()).map_or(objects[self.object].bounds, |pose| pose.bounds)
+        let object = &objects[self.object];
+        (self.pose.as_ref()).map_or(object.bounds, |pose| object.around(pose.bounds))
     }
 
     fn bounds(&self, objects: &Slots<Object>) -> Bounds {

@@ -11,7 +11,7 @@ use crate::tessellate::cage::CagePose;
 use crate::tessellate::clusters::Selection;
 use crate::tessellate::cpu::CpuMesher;
 use crate::tessellate::cpu::sites::sites;
-use crate::tessellate::gpu::displace::Displacer;
+use crate::tessellate::gpu::displace::{Displaced, DisplacedMesher};
 use crate::tessellate::gpu::host_mesh::HostMesh;
 use crate::tessellate::gpu::mesher::GpuMesher;
 use crate::tessellate::gpu::pool::Pool;
@@ -33,8 +33,7 @@ pub(super) struct Uploaded {
 pub(super) enum Mesh {
     Gpu(Box<GpuMesher>),
     Cpu(Box<Uploaded>),
-    /// With the version of the object, and the options, that it was made for.
-    Displaced(Box<Displacer>, (u64, Options)),
+    Displaced(Box<DisplacedMesher>),
 }
 
 impl Mesh {
@@ -42,7 +41,7 @@ impl Mesh {
         match self {
             Self::Gpu(mesher) => &mesher.batches,
             Self::Cpu(uploaded) => &uploaded.batches,
-            Self::Displaced(displacer, _) => std::slice::from_ref(&displacer.batch),
+            Self::Displaced(mesher) => mesher.batches(),
         }
     }
 
@@ -54,7 +53,7 @@ impl Mesh {
     fn give_back(self, pool: &mut Pool) {
         match self {
             Self::Gpu(mesher) => mesher.give_back(pool),
-            Self::Displaced(..) => {}
+            Self::Displaced(mesher) => mesher.give_back(pool),
             Self::Cpu(uploaded) => {
                 for batch in uploaded.batches {
                     batch.give_back(pool);
@@ -103,6 +102,18 @@ impl Meshes {
         (mesher, &mut self.pool)
     }
 
+    /// The mesher of a displaced object for `key`, and the pool to prepare it with.
+    pub fn displaced(&mut self, key: MeshKey) -> (&mut DisplacedMesher, &mut Pool) {
+        if !matches!(self.held.get(&key), Some((Mesh::Displaced(_), _))) {
+            self.put(key, Mesh::Displaced(Box::default()));
+        }
+        let Some((Mesh::Displaced(mesher), used)) = self.held.get_mut(&key) else {
+            unreachable!("it has just been put there");
+        };
+        *used = self.frame;
+        (mesher, &mut self.pool)
+    }
+
     /// Has the CPU make the mesh for `key`, unless it has. A cage comes with its `pose`.
     pub fn on_cpu(
         &mut self,
@@ -123,6 +134,9 @@ impl Meshes {
             return Ok(uploaded.statistics);
         }
         let (batches, statistics) = match &mut object.shape {
+            _ if let Some(displaced) = &object.displaced => {
+                self.displace(displaced, pose.as_deref(), options, key.is_mirrored)?
+            }
             Shape::Cage(cage) => {
                 let pose = pose.as_ref().unwrap_or(&cage.pose);
                 let (pattern, statistics) =
@@ -142,15 +156,11 @@ impl Meshes {
                 )
             }
             Shape::Smooth(smooth) => self.tessellate(smooth, options, key.is_mirrored)?,
-            Shape::Displaced(displaced) => {
-                let mesh = displaced.base.mesh(&displaced.displacement, options)?;
-                self.has_worked = true;
-                (self.upload(&mesh, &[], key.is_mirrored)?, mesh.statistics)
+            Shape::Mesh(mesh) => {
+                let (sites, attributes) = (|| sites_of_runs(mesh), &object.vertex_attributes);
+                let batches = self.upload(mesh, &sites, attributes, key.is_mirrored)?;
+                (batches, mesh.statistics)
             }
-            Shape::Mesh(mesh) => (
-                self.upload(mesh, &object.vertex_attributes, key.is_mirrored)?,
-                mesh.statistics,
-            ),
         };
         self.put(
             key,
@@ -207,25 +217,33 @@ impl Meshes {
         ))
     }
 
+    fn displace(
+        &mut self,
+        displaced: &Displaced,
+        pose: Option<&CagePose>,
+        options: &Options,
+        is_mirrored: bool,
+    ) -> Result<(Vec<Batch>, Statistics), TessellateError> {
+        let surface = displaced.on_cpu(pose);
+        let made = surface.mesh(options)?;
+        self.has_worked = true;
+        let sites = || made.sites(surface.base.packed);
+        let batches = self.upload(&made.mesh, &sites, &[], is_mirrored)?;
+        Ok((batches, made.mesh.statistics))
+    }
+
     fn upload(
         &mut self,
         mesh: &TriangleMesh,
+        sites: &dyn Fn() -> Vec<Vec3>,
         attributes: &[Vec<Vec4>],
         is_mirrored: bool,
     ) -> Result<Vec<Batch>, TessellateError> {
         let offset = |&start: &u32| [start, mesh.first_triangle_from(start) as u32, 0, 0];
         let offsets: Vec<[u32; 4]> = mesh.patch_starts.iter().map(offset).collect();
-        let sites = || {
-            let mut sites = Vec::with_capacity(mesh.vertices.len());
-            for (patch, &end) in mesh.patch_starts.iter().skip(1).enumerate() {
-                sites.resize(end as usize, Vec3::Z * patch as f32);
-            }
-            sites.resize(mesh.vertices.len(), Vec3::ZERO);
-            sites
-        };
         let mesh = HostMesh {
             offsets: &offsets,
-            sites: &sites,
+            sites,
             attributes,
             vertices: &mesh.vertices,
             triangles: &mesh.triangles,
@@ -283,12 +301,20 @@ impl Meshes {
             }
             match mesh {
                 Mesh::Gpu(mesher) => stores.extend(mesher.stores()),
-                Mesh::Displaced(displacer, _) => {
-                    stores.extend(displacer.buffers().map(Store::from))
-                }
+                Mesh::Displaced(mesher) => stores.extend(mesher.stores()),
                 Mesh::Cpu(_) => {}
             }
         }
         stores
     }
+}
+
+/// Triangles that were given have no (u, v), and each of their runs counts as a face.
+fn sites_of_runs(mesh: &TriangleMesh) -> Vec<Vec3> {
+    let mut sites = Vec::with_capacity(mesh.vertices.len());
+    for (patch, &end) in mesh.patch_starts.iter().skip(1).enumerate() {
+        sites.resize(end as usize, Vec3::Z * patch as f32);
+    }
+    sites.resize(mesh.vertices.len(), Vec3::ZERO);
+    sites
 }

@@ -251,6 +251,7 @@ impl GpuScene {
         smooth.geometry.update(patches, &changed)?;
         smooth.follow_geometry();
         (self.history.past).note_shape(object.0, old.unwrap_or_default());
+        self.follow_pieces(object);
         self.follow(object)
     }
 
@@ -282,6 +283,7 @@ impl GpuScene {
                     .replace(Packed::of_limit_for_frames(limit, origin));
                 smooth.follow_geometry();
                 self.history.past.note_shape(object.0, old);
+                self.follow_pieces(object);
                 self.follow(object)
             }
             _ => Err(TessellateError::Cage),
@@ -363,6 +365,11 @@ impl GpuScene {
         for summary in &summaries {
             pipelines.warm_up(summary, streams, has_other_views);
         }
+        for (_, object) in self.objects.iter() {
+            if let Some(displaced) = &object.displaced {
+                displaced.warm_up(pipelines, streams, has_other_views);
+            }
+        }
         // Patches that share a chain take the variants that suit them all.
         let of_patches = summaries.into_iter().filter(|summary| !summary.has_caps);
         if let Some(shared) = of_patches.reduce(Summary::with_variants_of) {
@@ -403,7 +410,7 @@ impl GpuScene {
     fn follow(&mut self, id: ObjectId) -> Result<(), TessellateError> {
         let object = self.object(id)?;
         object.version += 1;
-        let bounds = object.shape.bounds();
+        let bounds = object.around(object.shape.bounds());
         if std::mem::replace(&mut object.bounds, bounds) != bounds {
             for key in self.instances.of_object(id.0) {
                 self.instances.refit(key, &self.objects);
@@ -513,7 +520,7 @@ impl GpuScene {
                     mesher.statistics(&self.objects[shown.key.object].smooth()?.geometry)?
                 }
                 Mesh::Cpu(uploaded) => uploaded.statistics,
-                Mesh::Displaced(displacer, _) => displacer.statistics()?,
+                Mesh::Displaced(mesher) => mesher.statistics()?,
             };
             total = total.and(one.of_copies(shown.placements.len(), shown.gain));
         }
@@ -523,10 +530,7 @@ impl GpuScene {
     /// The patches of all instances that are not hidden, in view or not.
     pub(crate) fn patch_count(&self) -> usize {
         let counts = self.objects.iter().filter_map(|(_, object)| {
-            let displaced = object
-                .displaced()
-                .map(|displaced| displaced.base.tiles.len());
-            Some(object.shown * displaced.or(object.cost().map(|cost| cost.tables.patch_count))?)
+            Some(object.shown * object.cost_of_base()?.tables.patch_count)
         });
         counts.sum()
     }
@@ -551,9 +555,9 @@ impl GpuScene {
         for displaced in self
             .objects
             .iter()
-            .filter_map(|(_, object)| object.displaced())
+            .filter_map(|(_, object)| object.displaced.as_ref())
         {
-            stores.extend(displaced.buffers().map(Store::from));
+            stores.extend(displaced.maps_on_gpu());
         }
         stores.sort_unstable();
         stores.dedup();

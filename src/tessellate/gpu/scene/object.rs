@@ -79,7 +79,6 @@ pub(super) struct Cost<'a> {
 pub(super) enum Shape {
     Cage(Box<Cage>),
     Smooth(Box<Smooth>),
-    Displaced(Box<Displaced>),
     /// Triangles that are drawn as they are.
     Mesh(Box<TriangleMesh>),
 }
@@ -87,6 +86,8 @@ pub(super) enum Shape {
 #[derive(Debug)]
 pub(super) struct Object {
     pub shape: Shape,
+    /// Set if its patches or its cage are displaced.
+    pub displaced: Option<Displaced>,
     /// In its own coordinates.
     pub bounds: Bounds,
     /// Counts up whenever its shape changes.
@@ -103,6 +104,7 @@ impl Object {
         Self {
             bounds: shape.bounds(),
             shape,
+            displaced: None,
             version: 0,
             shown: 0,
             attributes: None,
@@ -124,8 +126,18 @@ impl Object {
         }
     }
 
-    /// `None` unless it has patches or a cage.
+    /// A box around what it makes of a shape within `bounds`.
+    pub fn around(&self, bounds: Bounds) -> Bounds {
+        (self.displaced.as_ref()).map_or(bounds, |displaced| displaced.table.around(bounds))
+    }
+
+    /// `None` unless it has patches or a cage that are not displaced.
     pub fn cost(&self) -> Option<Cost<'_>> {
+        self.cost_of_base().filter(|_| self.displaced.is_none())
+    }
+
+    /// Before any displacement.
+    pub fn cost_of_base(&self) -> Option<Cost<'_>> {
         let (packed, coarsest, precision) = match &self.shape {
             Shape::Cage(cage) => (
                 &cage.tables.packed,
@@ -137,7 +149,7 @@ impl Object {
                 let packed = &geometry.packed;
                 (packed, geometry.coarsest, packed.precision)
             }
-            _ => return None,
+            Shape::Mesh(_) => return None,
         };
         Some(Cost {
             tables: &packed.tables,
@@ -146,19 +158,13 @@ impl Object {
         })
     }
 
-    /// About how many triangles meet `tolerance`, beyond those of the coarsest mesh.
+    /// About how many triangles meet `tolerance`, beyond those of the coarsest mesh. Those of a displaced object are not known.
     pub fn extra_triangles(&self, tolerance: f64) -> f64 {
         match &self.shape {
+            _ if self.displaced.is_some() => 0.0,
             Shape::Cage(cage) => cage.tables.triangle_estimate / tolerance,
             Shape::Smooth(smooth) => smooth.extra_triangles(tolerance),
-            _ => 0.0,
-        }
-    }
-
-    pub fn displaced(&self) -> Option<&Displaced> {
-        match &self.shape {
-            Shape::Displaced(displaced) => Some(displaced),
-            _ => None,
+            Shape::Mesh(_) => 0.0,
         }
     }
 
@@ -180,7 +186,6 @@ impl Object {
         match &self.shape {
             Shape::Cage(cage) => cage.pose.precision.origin,
             Shape::Smooth(smooth) => smooth.geometry.packed.precision.origin,
-            Shape::Displaced(displaced) => displaced.base.origin,
             Shape::Mesh(mesh) => mesh.origin,
         }
     }
@@ -191,9 +196,6 @@ impl Shape {
         match self {
             Self::Cage(cage) => cage.pose.bounds,
             Self::Smooth(smooth) => smooth.geometry.bounds(),
-            Self::Displaced(displaced) => {
-                displaced.base.bounds_within(displaced.displacement.reach())
-            }
             Self::Mesh(mesh) => {
                 let points = (0..mesh.vertices.len() as u32).map(|vertex| mesh.position(vertex));
                 Bounds::around(points).unwrap_or(Bounds {

@@ -7,7 +7,7 @@ use super::groups::{Census, Group};
 use super::instances::VisibleInstance;
 use super::mesh_key::Kind;
 use super::meshes::Meshes;
-use super::object::{Cost, Object};
+use super::object::Cost;
 use super::placement::PreviousPlacement;
 use super::{GpuScene, Placement, Processor};
 use crate::hashed::HashMap;
@@ -40,7 +40,7 @@ impl GpuScene {
         let (groups, climb, rest) =
             self.climb_ribbons(&all_visible, options.without_budget(), budget, &frame)?;
         frame.is_coarsened = climb > 0;
-        let rest = self.share_among_displaced(&groups, rest, &mut frame)?;
+        let rest = self.share_among_displaced(&groups, options.detail, rest, &mut frame)?;
         self.share_out(&groups, rest, &mut frame)?;
         for group in groups {
             self.place(group, origin, &mut frame);
@@ -65,17 +65,16 @@ impl GpuScene {
             let motion = self.objects.get(key).map(|object| object.motion_from(old));
             motions.extend(motion.filter(|own| !own.is_still()).map(|own| (key, own)));
         }
-        let is_tessellated =
-            |object: &Object| object.cost().is_some() || object.displaced().is_some();
         FramePlan {
             other_views: self.other_views.beside(detail),
             motions,
+            were_displaced: past.displaced.clone(),
             has_motion: past.differs(origin),
             has_error: !matches!(detail, Detail::Level(_))
                 && self
                     .objects
                     .iter()
-                    .any(|(_, object)| is_tessellated(object)),
+                    .any(|(_, object)| object.cost_of_base().is_some()),
             ..FramePlan::default()
         }
     }
@@ -98,7 +97,18 @@ impl GpuScene {
         Ok(all_visible)
     }
 
-    /// For the mesh of `group`.
+    /// For the GPU to make the mesh of `group`.
+    pub(super) fn order(&self, group: &Group, options: Options, frame: &FramePlan) -> Order {
+        Order {
+            key: group.key,
+            options,
+            extras: self.extras(group, frame),
+            instances: group.members.len() as u32,
+            gain: group.gain_of_mesh(),
+            triangles: self.triangles(group, 1.0) / group.members.len() as f64,
+        }
+    }
+
     fn extras(&self, group: &Group, frame: &FramePlan) -> Extras {
         let object = &self.objects[group.key.object];
         let mut views = Vec::new();
@@ -121,12 +131,12 @@ impl GpuScene {
 
     fn default_budget(&self) -> u64 {
         let faces = self.objects.iter().filter_map(|(_, object)| {
-            Some(object.shown as u64 * object.cost()?.tables.faces.len() as u64)
+            Some(object.shown as u64 * object.cost_of_base()?.tables.faces.len() as u64)
         });
         Options::budget_for(faces.sum())
     }
 
-    fn cost_of(&self, group: &Group) -> Option<Cost<'_>> {
+    pub(super) fn cost_of(&self, group: &Group) -> Option<Cost<'_>> {
         self.objects[group.key.object].cost()
     }
 
@@ -137,7 +147,8 @@ impl GpuScene {
         let is_moving = object.cage().is_some_and(|cage| cage.is_moving)
             || group.key.posed_by.is_some()
             || frame.motions.contains_key(&group.key.object);
-        matches!(group.key.kind, Kind::Lod(_)) && !is_moving && object.attributes.is_none()
+        let is_plain = object.attributes.is_none() && object.displaced.is_none();
+        matches!(group.key.kind, Kind::Lod(_)) && !is_moving && is_plain
     }
 
     /// The triangles that a group draws at its coarsest, with so much of its triangle estimate.
@@ -201,12 +212,15 @@ impl GpuScene {
             instances: &self.instances.slots,
             all_visible,
             options,
-            has_other_views: self.other_views.are_any(),
         }
     }
 
     /// Returns the number of triangles.
-    fn make_on_cpu(&mut self, group: &Group, options: &Options) -> Result<usize, TessellateError> {
+    pub(super) fn make_on_cpu(
+        &mut self,
+        group: &Group,
+        options: &Options,
+    ) -> Result<usize, TessellateError> {
         let object = self
             .objects
             .get_mut(group.key.object)
@@ -216,41 +230,6 @@ impl GpuScene {
             .meshes
             .on_cpu(group.key, object, pose, options)?
             .triangles)
-    }
-
-    fn is_displaced(&self, group: &Group) -> bool {
-        self.objects[group.key.object].displaced().is_some()
-    }
-
-    /// Their triangle estimates are not known, so the displaced groups share evenly: all of `budget`, or half
-    /// if there are others. Returns what is left.
-    fn share_among_displaced(
-        &mut self,
-        groups: &[Group],
-        budget: f64,
-        frame: &mut FramePlan,
-    ) -> Result<f64, TessellateError> {
-        let displaced: Vec<&Group> = groups
-            .iter()
-            .filter(|group| self.is_displaced(group))
-            .collect();
-        if displaced.is_empty() {
-            return Ok(budget);
-        }
-        let has_others = groups.iter().any(|group| self.cost_of(group).is_some());
-        let rest = if has_others { budget / 2.0 } else { 0.0 };
-        for &group in &displaced {
-            let share = (budget - rest) / (displaced.len() * group.members.len()) as f64;
-            let options = group.options.with_max_triangles(share as u32);
-            if self.processor == Processor::Cpu {
-                self.make_on_cpu(group, &options)?;
-            } else {
-                frame
-                    .displaced
-                    .push((group.key, options, group.members.len() as u32));
-            }
-        }
-        Ok(rest)
     }
 
     /// Gives each group that is not in a LOD chain its coarsest mesh, and the rest of `budget` by its
@@ -280,14 +259,8 @@ impl GpuScene {
 
         for (group, options) in groups.into_iter().zip(shares) {
             if self.processor != Processor::Cpu && self.cost_of(group).is_some() {
-                frame.on_gpu.push(Order {
-                    key: group.key,
-                    options,
-                    extras: self.extras(group, frame),
-                    instances: group.members.len() as u32,
-                    gain: group.gain_of_mesh(),
-                    triangles: self.triangles(group, 1.0) / group.members.len() as f64,
-                });
+                let order = self.order(group, options, frame);
+                frame.on_gpu.push(order);
             } else {
                 self.make_on_cpu(group, &options)?;
             }

@@ -62,8 +62,7 @@ impl GpuScene {
         }
         let on_gpu = self.record_meshes(encoder, timestamps).inspect_err(|_| {
             self.frame = FramePlan::default();
-            // Some of these may be in the encoder already, which the caller need not submit now.
-            (self.meshes.held).retain(|_, (mesh, _)| !matches!(mesh, Mesh::Displaced(..)));
+            self.forget_displaced();
         })?;
         if is_new {
             self.meshes.end_frame();
