@@ -24,7 +24,7 @@ const SIZE: [u32; 2] = [1280, 720];
 const PIXEL_ERROR: f64 = 0.5;
 /// In metres: how far the camera moves in each frame, and how high it is over the highest ground on its way.
 const STEP: f64 = 0.5;
-const CLEARANCE: f64 = 25.0;
+const CLEARANCE: f64 = 90.0;
 /// In radians for each frame.
 const TURN: f64 = 0.002;
 
@@ -59,7 +59,7 @@ impl Flight {
             colors: vec![(picture.clone(), None)],
             depth: Some(gpu.texture(SIZE, wgpu::TextureFormat::Depth32Float, 1)),
         };
-        let pass = Pass::new(
+        let mut pass = Pass::new(
             &gpu,
             &gpu.shader(&[Placement::WGSL, include_str!("terrain/draw.wgsl")].concat()),
             ("vertex", Some("fragment")),
@@ -67,6 +67,8 @@ impl Flight {
             target,
             [camera.as_entire_binding()],
         );
+        let [r, g, b, a] = [0.72, 0.8, 0.9, 1.0];
+        pass.background = wgpu::Color { r, g, b, a };
         Ok(Self {
             gpu,
             scene,
@@ -79,7 +81,7 @@ impl Flight {
     /// A real program records both passes into one encoder, and waits for neither.
     fn frame(&mut self, eye: DVec3, heading: f64) -> Outcome<Frame> {
         let aspect = f64::from(SIZE[0]) / f64::from(SIZE[1]);
-        let ahead = DVec2::from_angle(heading).extend(-0.2).normalize();
+        let ahead = DVec2::from_angle(heading).extend(-0.25).normalize();
         let camera = perspective(0.8, aspect, 0.5, 4000.0) * look_to_mat4(eye, ahead, DVec3::Z);
         let options = Options::pixel_error(PIXEL_ERROR, View::new(camera, SIZE));
         let tessellating = time(&self.gpu, |encoder| {

@@ -163,6 +163,8 @@ pub struct Pass {
     pipeline: wgpu::RenderPipeline,
     bindings: wgpu::BindGroup,
     target: Target,
+    /// What its colours are cleared to. It starts as transparent.
+    pub background: wgpu::Color,
 }
 
 impl Pass {
@@ -213,6 +215,7 @@ impl Pass {
             bindings: gpu.bind(&pipeline.get_bind_group_layout(0), resources),
             pipeline,
             target,
+            background: wgpu::Color::TRANSPARENT,
         }
     }
 
@@ -223,7 +226,10 @@ impl Pass {
                 view,
                 depth_slice: None,
                 resolve_target: resolved.as_ref(),
-                ops: Default::default(),
+                ops: wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(self.background),
+                    store: wgpu::StoreOp::Store,
+                },
             })
         });
         let depth = |view| wgpu::RenderPassDepthStencilAttachment {

@@ -19,8 +19,8 @@ fn vertex(@location(0) position: vec3f, @location(1) normal: vec3f, placement: P
 @fragment
 fn fragment(point: Point) -> @location(0) vec4f {
     let normal = normalize(point.normal);
-    let cover = mix(vec3f(0.33, 0.44, 0.22), vec3f(0.95), saturate((point.altitude - 215.0) / 30.0));
-    let ground = mix(vec3f(0.46, 0.42, 0.38), cover, saturate(8.0 * (normal.z - 0.7)));
+    let cover = mix(vec3f(0.33, 0.44, 0.22), vec3f(0.95), saturate((point.altitude - 135.0) / 20.0));
+    let ground = mix(vec3f(0.46, 0.42, 0.38), cover, saturate(8.0 * (normal.z - 0.75)));
     let lit = ground * (vec3f(0.3, 0.34, 0.42) + 0.85 * saturate(dot(normal, SUN)));
     let clearness = point.clip.w / (point.clip.w + 1.0 / 2500.0);
     return vec4f(mix(vec3f(0.72, 0.8, 0.9), lit, clearness), 1.0);

@@ -7,7 +7,7 @@ use crate::Outcome;
 
 /// In metres: the side of the square that it covers, and its height between the values 0 and 1.
 pub const SIDE: f64 = 2048.0;
-const HEIGHT: f64 = 330.0;
+const HEIGHT: f64 = 200.0;
 const TEXELS: u32 = 2048;
 
 /// A number from 0 to 1 for each point of a lattice.
@@ -35,7 +35,7 @@ fn value(uv: DVec2) -> f64 {
     for octave in 0..9 {
         let ridge = 1.0 - (2.0 * noise(uv, 4 << octave) - 1.0).abs();
         let roughness = if octave == 0 { 1.0 } else { 0.3 + sum };
-        sum += 0.5 * 0.47f64.powi(octave) * ridge * ridge * roughness;
+        sum += 0.5 * 0.45f64.powi(octave) * ridge * ridge * roughness;
     }
     sum
 }

@@ -9,11 +9,13 @@ fn settle() {
     let pairs = min(atomicLoad(&totals.taken_pairs), min(pairs_in_room(old), pairs_in_budget()));
     let free_vertices = atomicLoad(&totals.free_vertices);
     let added = min(atomicLoad(&totals.taken_vertices), vertices_in_room());
+    let cell_count = old.cells.w + 2u * (max(pairs, free_pairs) - free_pairs);
     next_occupancy = Occupancy(
-        launch_of(old.cells.w + 2u * (max(pairs, free_pairs) - free_pairs)),
-        launch_of(old.vertex_slots.w + max(added, free_vertices) - free_vertices),
-        launch_of(atomicLoad(&totals.kept_vertices) + added),
-        launch_of(added),
+        launch_of(cell_count, 1u),
+        launch_of(cell_count, demand.run_length),
+        launch_of(old.vertex_runs.w + max(added, free_vertices) - free_vertices, demand.run_length),
+        launch_of(atomicLoad(&totals.kept_vertices) + added, 1u),
+        launch_of(added, 1u),
     );
     counters.split_count = (old.cells.w - settings.face_count) / 2u - free_pairs + pairs;
 }
@@ -22,7 +24,7 @@ fn settle() {
 fn enlist(@builtin(global_invocation_id) id: vec3u) {
     let vertex = due_vertex(invocation(id));
     if vertex != NONE {
-        insert(vertex + 1u);
+        insert(vertex, location_of(vertex), false);
     }
 }
 

@@ -1,44 +1,48 @@
 // Finds a vertex by its location, in a hash table with linear probing. Each frame fills it anew.
 
-// An entry is 0, or one more than the number of a vertex. This bit marks one that earlier frames made.
+// An entry is 0, or has the number of a vertex with some bits of its hash, which spare most comparisons.
+const VERTEX_BITS = (1u << 22u) - 1u;
+const IS_TAKEN = 1u << 22u;
+const HASH_BITS = 0xffu << 23u;
+// It was made in an earlier frame.
 const IS_KEPT = 1u << 31u;
 
 @group(0) @binding(58) var<storage, read_write> new_lookup: array<atomic<u32>>;
 @group(0) @binding(59) var<storage> lookup: array<u32>;
 
-fn first_slot(location: Location) -> u32 {
+fn hash_of(location: Location) -> u32 {
     // Most coordinates end in many zeros, so their high bits are brought down before they are mixed.
     let folded = location.at ^ (location.at >> vec2u(15u));
     var mixed = (folded.x * 0x9e3779b1u + location.face) * 0x85ebca6bu;
     mixed = ((mixed ^ (mixed >> 15u)) + folded.y) * 0xc2b2ae35u;
     mixed = (mixed ^ (mixed >> 13u)) * 0x27d4eb2fu;
-    return (mixed ^ (mixed >> 16u)) & demand.lookup_mask;
+    return mixed ^ (mixed >> 16u);
 }
 
-fn vertex_in(entry: u32) -> u32 {
-    return max(entry & ~IS_KEPT, 1u) - 1u;
-}
-
-// The greater of two entries takes a slot, and the other goes on to the next, unless both are for one location.
-// So no new entry takes the place of one that is kept.
-fn insert(first_entry: u32) {
-    var entry = first_entry;
-    var slot = first_slot(location_of(vertex_in(entry)));
-    while entry != 0u {
-        let old = atomicMax(&new_lookup[slot], entry);
-        let is_double = is_same(location_of(vertex_in(old)), location_of(vertex_in(entry)));
-        entry = select(min(old, entry), 0u, is_double);
-        slot = (slot + 1u) & demand.lookup_mask;
+// The greater of two entries takes a slot, and the other goes on to the next. So a search meets a vertex
+// that `is_kept` before any new one at the same location.
+fn insert(vertex: u32, location: Location, is_kept: bool) {
+    let hash = hash_of(location);
+    var entry = select(0u, IS_KEPT, is_kept) | (hash & HASH_BITS) | IS_TAKEN | vertex;
+    for (var slot = hash; entry != 0u; slot++) {
+        entry = min(entry, atomicMax(&new_lookup[slot & demand.lookup_mask], entry));
     }
 }
 
 // NONE if there is no such vertex. Of several that the rounds have made for one location, it is always the same.
 fn find(location: Location) -> u32 {
-    var slot = first_slot(location);
-    var entry = lookup[slot];
-    while (entry != 0u) & !is_same(location_of(vertex_in(entry)), location) {
-        slot = (slot + 1u) & demand.lookup_mask;
-        entry = lookup[slot];
+    let hash = hash_of(location);
+    var found = NONE;
+    var slot = hash;
+    var entry = lookup[slot & demand.lookup_mask];
+    while (entry != 0u) & (found == NONE) {
+        if ((entry ^ hash) & HASH_BITS) == 0u && is_same(location_of(entry & VERTEX_BITS), location) {
+            found = entry & VERTEX_BITS;
+        } else {
+            slot++;
+            entry = lookup[slot & demand.lookup_mask];
+        }
+        if (entry == 0u) | (found != NONE) { break; }
     }
-    return select(vertex_in(entry), NONE, entry == 0u);
+    return found;
 }

@@ -58,6 +58,7 @@ fn facets_of(face: u32, quad: Quad, pole: u32, displacement: Displacement) -> Fa
     var middle = vec3f();
     for (var index = 0u; index < 5u; index++) {
         let at = select(corner_at(quad, index), toward(corner_at(quad, 0u), corner_at(quad, 2u), 0.5), index == 4u);
+        approach(face, at);
         let probe = with_height(base_probe(face, at, displacement), displacement);
         middle = position_of(probe);
         if index == 4u { break; }
@@ -96,6 +97,7 @@ fn survey_of(face: u32, facets: Facets, displacement: Displacement, edges: vec4u
         let ends = vec2u(line & 3u, (line + select(1u, 2u, line >= 4u)) & 3u);
         let triangle = u32(((line >= 2u) & (line <= 4u)) | (index == 17u));
         let at = toward(corner_at(facets.quad, ends.x), corner_at(facets.quad, ends.y), t);
+        approach(face, at);
         let probe = with_height(base_probe(face, at, displacement), displacement);
 
         // The line between the corners stands in for the plane where the texture coordinates tell nothing.

@@ -1,17 +1,18 @@
 // The first stages of a frame: they find which cells and vertices the view still needs, and free the rest.
 
 // A cell with halves is measured again if it may be this far under the error that is allowed.
-const LIKELY_FINE = 0.8;
+const LIKELY_FINE = 0.6;
 
 // Gives each cell its error ratio, from the error that it was measured with. No surface is evaluated.
 @compute @workgroup_size(WORKGROUP)
 fn judge(@builtin(global_invocation_id) id: vec3u) {
     let cell = invocation(id);
-    if cell >= occupancy.cells.w || cells[cell].parent == FREE {
+    if cell >= occupancy.cells.w {
         return;
     }
+    let parent = cells[cell].parent;
     let state = cells[cell].state;
-    if (state & IS_MEASURED) == 0u {
+    if (parent == FREE) | ((state & IS_MEASURED) == 0u) {
         return;
     }
     load_member(0u);
@@ -24,6 +25,7 @@ fn judge(@builtin(global_invocation_id) id: vec3u) {
     }
     let ratio = error_ratio_of(error + drift, positions_of(corners), cells[cell].margin + 2.0 * drift);
     cells[cell].error_ratio = ratio;
+    lists[in_chain(cell)] = select(FREE, parent, ratio > demand.slack);
     if IS_MOVING {
         let may_be_fine = ratio * (error - drift) < LIKELY_FINE * demand.slack * (error + drift);
         let is_in_doubt = (ratio > demand.slack) & (may_be_fine | ((state & FIRST_HALF) == 0u));
@@ -31,29 +33,24 @@ fn judge(@builtin(global_invocation_id) id: vec3u) {
     }
 }
 
-// Whether all cells above are still to be halved. One that another invocation has just freed was not needed either.
+// Whether all cells above are still to be halved.
 fn is_needed(parent: u32) -> bool {
     var above = parent;
     while above < FREE {
-        above = select(FREE, cells[above].parent, cells[above].error_ratio > demand.slack);
+        above = lists[in_chain(above)];
     }
     return above == NONE;
 }
 
-// Merges all that is under a cell which is fine by itself, and queues the leaves that are not.
-@compute @workgroup_size(WORKGROUP)
-fn prune(@builtin(global_invocation_id) id: vec3u) {
-    let cell = invocation(id);
-    if cell >= occupancy.cells.w {
-        return;
+fn free(cell: u32) {
+    cells[cell].parent = FREE;
+    if (cell - settings.face_count) % 2u == 0u {
+        lists[in_free_pairs(atomicAdd(&totals.free_pairs, 1u))] = cell;
     }
-    if !is_needed(cells[cell].parent) {
-        cells[cell].parent = FREE;
-        if (cell - settings.face_count) % 2u == 0u {
-            lists[in_free_pairs(atomicAdd(&totals.free_pairs, 1u))] = cell;
-        }
-        return;
-    }
+}
+
+// Merges its halves if it is fine by itself, and queues it if it is a leaf that is not.
+fn keep(cell: u32) {
     let state = cells[cell].state;
     let first_half = state & FIRST_HALF;
     let is_over = cells[cell].error_ratio > demand.slack;
@@ -71,24 +68,53 @@ fn prune(@builtin(global_invocation_id) id: vec3u) {
     }
 }
 
+// Frees all that is under a cell which needs no halves.
+@compute @workgroup_size(WORKGROUP)
+fn prune(@builtin(global_invocation_id) id: vec3u) {
+    let run = run_of_slots(invocation(id), occupancy.cells.w);
+    // The two halves of a pair have the same answer.
+    var last_parent = NONE;
+    var is_in_use = true;
+    for (var cell = run.x; cell < run.y; cell++) {
+        let parent = cells[cell].parent;
+        if parent != last_parent {
+            is_in_use = is_needed(parent);
+            last_parent = parent;
+        }
+        if is_in_use {
+            keep(cell);
+        } else {
+            free(cell);
+        }
+    }
+}
+
 // Keeps the vertices that a cut ends at, in their own face or in the one beyond a seam.
 @compute @workgroup_size(WORKGROUP)
 fn sweep(@builtin(global_invocation_id) id: vec3u) {
-    let vertex = invocation(id);
-    if vertex >= occupancy.vertex_slots.w {
-        return;
-    }
-    let record = records[vertex];
-    let twin = select(vertex, record.sharing & SHARED_WITH, (record.sharing & ON_SEAM) != 0u);
-    let is_stamped = (lists[in_stamps(vertex)] == demand.stamp) | (lists[in_stamps(twin)] == demand.stamp);
-    if (record.face != FREE) & (is_stamped | (vertex < settings.part_count)) {
-        insert(IS_KEPT | (vertex + 1u));
-        lists[in_live_vertices(atomicAdd(&totals.kept_vertices, 1u))] = vertex;
-        if record.sharing != INSIDE {
-            atomicAdd(&totals.border_vertices, 1u);
+    let run = run_of_slots(invocation(id), occupancy.vertex_runs.w);
+    // A bit for each slot of the run.
+    var kept = 0u;
+    var border_count = 0u;
+    for (var vertex = run.x; vertex < run.y; vertex++) {
+        let record = records[vertex];
+        let twin = select(vertex, record.sharing & SHARED_WITH, (record.sharing & ON_SEAM) != 0u);
+        let is_stamped = (lists[in_stamps(vertex)] == demand.stamp) | (lists[in_stamps(twin)] == demand.stamp);
+        if (record.face != FREE) & (is_stamped | (vertex < settings.part_count)) {
+            insert(vertex, Location(record.face, vec2u(record.u, record.v)), true);
+            kept |= 1u << (vertex - run.x);
+            border_count += u32(record.sharing != INSIDE);
+        } else {
+            records[vertex].face = FREE;
         }
-    } else {
-        records[vertex].face = FREE;
-        lists[in_free_vertices(atomicAdd(&totals.free_vertices, 1u))] = vertex;
+    }
+    atomicAdd(&totals.border_vertices, border_count);
+    var in_use = in_live_vertices(atomicAdd(&totals.kept_vertices, countOneBits(kept)));
+    var unused = in_free_vertices(atomicAdd(&totals.free_vertices, run.y - run.x - countOneBits(kept)));
+    for (var vertex = run.x; vertex < run.y; vertex++) {
+        let is_kept = (kept >> (vertex - run.x)) & 1u;
+        lists[select(unused, in_use, is_kept != 0u)] = vertex;
+        in_use += is_kept;
+        unused += 1u - is_kept;
     }
 }

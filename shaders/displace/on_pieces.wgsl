@@ -20,6 +20,11 @@ fn base_uv(face: u32, at: vec2u) -> vec2f {
     return parameters;
 }
 
+// Each point finds its own piece.
+fn approach(face: u32, at: vec2u) -> u32 {
+    return ONE;
+}
+
 // The position and the normal.
 fn base_point(face: u32, at: vec2u) -> mat2x3f {
     focus(face_info(face), at);

@@ -11,7 +11,7 @@ fn pair_slot(number: u32) -> u32 {
 fn add_vertex(number: u32, location: Location) {
     if number < vertices_in_room() {
         let free = atomicLoad(&totals.free_vertices);
-        let vertex = select(occupancy.vertex_slots.w + number - free, lists[in_free_vertices(number)], number < free);
+        let vertex = select(occupancy.vertex_runs.w + number - free, lists[in_free_vertices(number)], number < free);
         records[vertex] = VertexRecord(location.face, location.at.x, location.at.y, INSIDE);
         lists[in_live_vertices(atomicLoad(&totals.kept_vertices) + number)] = vertex;
     }
@@ -102,12 +102,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let has_halves = (old & FIRST_HALF) != 0u;
     let kept = select(0u, FIRST_HALF | HALVES_ALONG_V, has_halves) | HAS_VERTICES;
     var state = (old & kept) | ((found.flags | IS_MEASURED) & ~kept);
-    if !has_halves & (ratio > demand.slack) & ((state & CAN_BE_HALVED) != 0u) {
-        if rounds.number + 1u < settings.rounds {
-            state |= halve(cell, quad, face, (state & HALVES_ALONG_V) != 0u);
-        } else {
-            atomicOr(&totals.shortages, OUT_OF_ROUNDS);
-        }
+    let wants_halves = !has_halves & (ratio > demand.slack) & ((state & CAN_BE_HALVED) != 0u);
+    // No branch depends on uniforms alone, or Mesa 22 may compile the shader anew for each dispatch.
+    if wants_halves & (rounds.number + 1u < settings.rounds) {
+        state |= halve(cell, quad, face, (state & HALVES_ALONG_V) != 0u);
+    } else if wants_halves {
+        atomicOr(&totals.shortages, OUT_OF_ROUNDS);
     }
     cells[cell].state = state;
 }

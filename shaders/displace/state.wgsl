@@ -75,13 +75,17 @@ struct Demand {
     stamp: u32,
     // 0 if only the parameters of a function have changed, which leaves flat cells as they were measured.
     has_base_moved: u32,
-    unused: vec2u,
+    // So many slots are taken by one invocation of the stages that add up over them. It is at most 32.
+    run_length: u32,
+    unused: u32,
 }
 
-// How far the slots have been used. The `w` of a launch is its number of jobs, and the rest its workgroups.
+// How far the slots have been used. Each `w` is a count, and the rest are the workgroups for that.
 struct Occupancy {
     cells: vec4u,
-    vertex_slots: vec4u,
+    // The slots of cells, and those of vertices, a run at a time.
+    cell_runs: vec4u,
+    vertex_runs: vec4u,
     // The list of vertices in use, and the end of it that the last rounds added.
     all_vertices: vec4u,
     new_vertices: vec4u,
@@ -124,8 +128,10 @@ fn in_free_vertices(index: u32) -> u32 { return settings.max_vertices + index; }
 // For each vertex, the stamp of the last frame in which a cell needed it.
 fn in_stamps(index: u32) -> u32 { return 2u * settings.max_vertices + index; }
 fn in_free_pairs(index: u32) -> u32 { return 3u * settings.max_vertices + index; }
+// For each cell, its parent if the cell is to have halves, and otherwise FREE.
+fn in_chain(index: u32) -> u32 { return in_free_pairs(demand.pair_room + index); }
 // The cells to measure, round after round.
-fn in_queue(index: u32) -> u32 { return in_free_pairs(demand.pair_room + index); }
+fn in_queue(index: u32) -> u32 { return in_chain(settings.face_count + 2u * demand.pair_room + index); }
 
 fn location_of(vertex: u32) -> Location {
     let record = records[vertex];
@@ -136,8 +142,13 @@ fn is_same(a: Location, b: Location) -> bool {
     return (a.face == b.face) & all(a.at == b.at);
 }
 
-fn launch_of(jobs: u32) -> vec4u {
-    return vec4u(workgroups(jobs), jobs);
+fn launch_of(count: u32, to_a_job: u32) -> vec4u {
+    return vec4u(workgroups(divide_up(count, to_a_job)), count);
+}
+
+// The slots from x up to y are those of run `job`, if so many are used.
+fn run_of_slots(job: u32, count: u32) -> vec2u {
+    return min(vec2u(job, job + 1u) * demand.run_length, vec2u(count));
 }
 
 // 1 at `index`, and 0 elsewhere. A product with it picks a column of a matrix.

@@ -6,8 +6,9 @@ struct SideWalk {
     start: vec2u,
     end: vec2u,
     last_vertex: u32,
-    // The vertex that it is at, and about how far along the side that is, up to ONE.
+    // The vertex that it is at, its (u, v), and about how far along the side that is, up to ONE.
     vertex: u32,
+    at: vec2u,
     progress: u32,
 }
 
@@ -15,11 +16,13 @@ var<private> outline: Outline;
 var<private> own_face: u32;
 
 // To the next vertex. A stretch has any inside it only if its middle is one.
-fn walked(walk: SideWalk, is_wanted: bool) -> SideWalk {
-    var ends = vec4u(walk.start, walk.end);
-    var span = vec2u(0u, ONE);
+fn walked(walk: SideWalk) -> SideWalk {
+    // If halving has made the rest of the side one stretch, the search need not start from the whole.
+    let is_near_end = countOneBits(ONE - walk.progress) == 1u;
+    var ends = vec4u(select(walk.start, walk.at, is_near_end), walk.end);
+    var span = vec2u(select(0u, walk.progress, is_near_end), ONE);
     var vertex = walk.last_vertex;
-    var is_open = is_wanted;
+    var is_open = true;
     while is_open & (span.y - span.x > 1u) {
         let at = middle_of(outline, ends.xy, ends.zw);
         let found = find(Location(own_face, at));
@@ -33,12 +36,11 @@ fn walked(walk: SideWalk, is_wanted: bool) -> SideWalk {
         }
         if !is_open { break; }
     }
-    return SideWalk(walk.start, walk.end, walk.last_vertex, vertex, span.y);
+    return SideWalk(walk.start, walk.end, walk.last_vertex, vertex, ends.zw, span.y);
 }
 
-// At the first vertex after the corner `start`, on the way to the corner `end`.
-fn first_stop(quad: Quad, corners: vec4u, start: u32, end: u32, is_wanted: bool) -> SideWalk {
-    return walked(SideWalk(corner_at(quad, start), corner_at(quad, end), corners[end], NONE, 0u), is_wanted);
+fn walk_between(quad: Quad, corners: vec4u, start: u32, end: u32) -> SideWalk {
+    return SideWalk(corner_at(quad, start), corner_at(quad, end), corners[end], corners[start], corner_at(quad, start), 0u);
 }
 
 fn add_triangle(a: u32, b: u32, c: u32) {
@@ -54,80 +56,99 @@ fn either_walk(a: SideWalk, b: SideWalk, second: bool) -> SideWalk {
 }
 
 // Fills a triangle as a ladder between the two sides that run from its tip, and then as a fan over its base.
-fn fill(first_tip: u32, first_right: SideWalk, first_left: SideWalk, first_base: SideWalk) {
-    var tip = first_tip;
-    var right = first_right;
-    var left = first_left;
+// The walks are at their starts, but for a base with no hanging vertex, which is at its end.
+fn fill(first_right: SideWalk, first_left: SideWalk, first_base: SideWalk) {
+    var tip = first_left.vertex;
+    var right = walked(first_right);
+    var left = walked(first_left);
     var base = first_base;
-    var is_done = false;
+    var is_done = (min(right.progress, left.progress) == ONE) & (base.progress == ONE);
     for (var count = 0u; !is_done & (count < ONE); count++) {
         let is_on_base = min(right.progress, left.progress) == ONE;
-        add_triangle(tip, right.vertex, select(left.vertex, base.vertex, is_on_base));
-        is_done = is_on_base & (base.progress == ONE);
         let is_left = left.progress < right.progress;
         let own = either_walk(either_walk(right, left, is_left), base, is_on_base);
-        let next = walked(own, !is_done);
+        let next = walked(own);
+        if !is_on_base | (next.progress < ONE) {
+            add_triangle(tip, right.vertex, select(left.vertex, next.vertex, is_on_base));
+        }
         if is_on_base {
-            right.vertex = base.vertex;
+            right.vertex = select(next.vertex, right.vertex, next.progress == ONE);
             base = next;
         } else {
             tip = own.vertex;
             right = either_walk(next, right, is_left);
             left = either_walk(left, next, is_left);
         }
+        is_done = (min(right.progress, left.progress) == ONE) & (base.progress == ONE);
         if is_done { break; }
     }
+    add_triangle(tip, right.vertex, left.vertex);
 }
 
-// `quad` and `corners` are counted from the start of the diagonal.
-fn stitch(quad: Quad, corners: vec4u, is_triangle: bool) {
+fn stitch(cell: u32) {
+    own_face = cells[cell].face;
+    outline = outline_of(own_face);
+    let own_quad = quad_of(cell);
+    let is_triangle = pole_of(own_quad, outline.poles) != NONE;
+    let diagonal = (cells[cell].state >> DIAGONAL_SHIFT) & 3u;
+    let quad = Quad(turned(own_quad.us, diagonal), turned(own_quad.vs, diagonal));
+    let corners = turned(cells[cell].vertices, diagonal);
     for (var half = 0u; half < select(2u, 1u, is_triangle); half++) {
         let tip = 1u + 2u * half;
-        let right = first_stop(quad, corners, tip, (tip + 1u) & 3u, true);
-        let left = first_stop(quad, corners, select(tip, 0u, is_triangle), select(tip - 1u, 3u, is_triangle), true);
-        // The diagonal has no hanging vertex.
-        let base = first_stop(quad, corners, 2u, select(tip - 1u, 3u, is_triangle), is_triangle);
-        fill(corners[select(tip, 0u, is_triangle)], right, left, base);
+        let right = walk_between(quad, corners, tip, (tip + 1u) & 3u);
+        let left = walk_between(quad, corners, select(tip, 0u, is_triangle), select(tip - 1u, 3u, is_triangle));
+        var base = walk_between(quad, corners, 2u, 3u);
+        base.progress = select(ONE, 0u, is_triangle);
+        fill(right, left, base);
         if is_triangle | (half == 1u) { break; }
     }
 }
 
-// Gives a new cell its vertices, and one that has just been measured its bending.
-fn link(cell: u32, quad: Quad, state: u32) -> vec4u {
+// Gives a cell that has just been measured its vertices and its bending.
+fn link(cell: u32) {
+    let quad = quad_of(cell);
+    let state = cells[cell].state;
     var corners = cells[cell].vertices;
     for (var corner = 0u; corner < select(4u, 0u, (state & HAS_VERTICES) != 0u); corner++) {
-        corners = vec4u(corners.yzw, find(Location(own_face, corner_at(quad, corner))));
+        corners = vec4u(corners.yzw, find(Location(cells[cell].face, corner_at(quad, corner))));
     }
-    if (state & HAS_BENDING) == 0u {
-        cells[cell].vertices = corners;
-        store_bending(cell, bending_of(corners));
-        cells[cell].state = state | HAS_VERTICES | HAS_BENDING;
-    }
-    return corners;
+    cells[cell].vertices = corners;
+    store_bending(cell, bending_of(corners));
+    cells[cell].state = state | HAS_VERTICES | HAS_BENDING;
 }
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    let cell = invocation(id);
-    if cell >= occupancy.cells.w || cells[cell].parent == FREE {
-        return;
-    }
     load_member(0u);
-    let state = cells[cell].state;
-    let quad = quad_of(cell);
-    own_face = cells[cell].face;
-    let corners = link(cell, quad, state);
-    let ratio = cells[cell].error_ratio;
-    if (cell < settings.face_count) & (ratio >= 0.0) {
-        atomicAdd(&totals.visible_patches, face_info(own_face).patch_count);
+    let run = run_of_slots(invocation(id), occupancy.cells.w);
+    // A bit for each cell of the run that needs either. That keeps the lanes busier than if each took every cell in turn.
+    var to_link = 0u;
+    var to_stitch = 0u;
+    var worst = 0.0;
+    for (var cell = run.x; cell < run.y; cell++) {
+        let is_in_use = cells[cell].parent != FREE;
+        let state = cells[cell].state;
+        let ratio = cells[cell].error_ratio;
+        let is_drawn = is_in_use & ((state & FIRST_HALF) == 0u) & (ratio >= 0.0);
+        to_link |= u32(is_in_use & ((state & HAS_BENDING) == 0u)) << (cell - run.x);
+        to_stitch |= u32(is_drawn) << (cell - run.x);
+        worst = select(worst, max(worst, ratio), is_drawn);
     }
-    if ((state & FIRST_HALF) == 0u) & (ratio >= 0.0) {
-        if bitcast<u32>(ratio) > atomicLoad(&totals.error_ratio) {
-            atomicMax(&totals.error_ratio, bitcast<u32>(ratio));
-        }
-        outline = outline_of(own_face);
-        let diagonal = (state >> DIAGONAL_SHIFT) & 3u;
-        stitch(Quad(turned(quad.us, diagonal), turned(quad.vs, diagonal)), turned(corners, diagonal), pole_of(quad, outline.poles) != NONE);
+    if bitcast<u32>(worst) > atomicLoad(&totals.error_ratio) {
+        atomicMax(&totals.error_ratio, bitcast<u32>(worst));
+    }
+    for (var root = run.x; root < min(run.y, settings.face_count); root++) {
+        atomicAdd(&totals.visible_patches, select(0u, face_info(root).patch_count, cells[root].error_ratio >= 0.0));
+    }
+    while to_link != 0u {
+        link(run.x + firstTrailingBit(to_link));
+        to_link &= to_link - 1u;
+        if to_link == 0u { break; }
+    }
+    while to_stitch != 0u {
+        stitch(run.x + firstTrailingBit(to_stitch));
+        to_stitch &= to_stitch - 1u;
+        if to_stitch == 0u { break; }
     }
 }
 

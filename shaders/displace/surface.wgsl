@@ -14,7 +14,7 @@ struct Probe {
     height: f32,
 }
 
-// With no value and no height.
+// With no value and no height. The face has been approached near `at`.
 fn base_probe(face: u32, at: vec2u, displacement: Displacement) -> Probe {
     let own_uv = base_uv(face, at);
     let point = base_point(face, at);

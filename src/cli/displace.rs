@@ -23,6 +23,8 @@ pub(super) struct Displace {
 }
 
 impl Displace {
+    pub const OPTIONS: [&str; 3] = ["displace", "displace_scale", "displace_midlevel"];
+
     /// `smooth` says whether polygon meshes are taken as cages.
     pub fn apply(&self, model: &mut SceneGraph, smooth: bool) -> Outcome {
         if let Some(path) = &self.displace {

@@ -11,7 +11,7 @@ use crate::cli::refinement::Refinement;
 use crate::cli::viewpoint::Viewpoint;
 use crate::cli::{Failure, Outcome, console};
 use crate::render::{Camera, Gpu, GpuModel, Processor, SceneState, Style};
-use crate::scene::{Figure, Instance, SceneGraph, Surface};
+use crate::scene::{Base, Figure, Instance, SceneGraph};
 use crate::tessellate::Options;
 use crate::viewer::state::Playback;
 
@@ -121,7 +121,7 @@ impl Crowd {
         let figure = scene.object(object).rig.clone()?;
         let mut surfaces = scene.object(object).surfaces(style.smooth);
         surfaces
-            .any(|surface| matches!(surface, Surface::Limit(_)))
+            .any(|surface| surface.base().and_then(Base::limit).is_some())
             .then_some(Self { object, figure })
     }
 }

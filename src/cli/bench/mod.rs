@@ -15,6 +15,7 @@ use self::evaluation::{Evaluation, TEAPOTS, patches_of};
 use self::race::{Contender, Entry, Measurement, Timing, race};
 use self::report::Report;
 use super::arguments::Device;
+use super::displace::Displace;
 use super::input::Input;
 use super::refinement::Refinement;
 use super::values::{level, positive};
@@ -25,7 +26,7 @@ use crate::scene::Concern;
 
 #[derive(Args)]
 #[command(mut_arg("files", |file| file.help("The model [default: 16 teapots, which is 512 patches]")))]
-#[command(group = ArgGroup::new("of_frames").args(Refinement::OPTIONS).multiple(true).requires("pixel_error"))]
+#[command(group = ArgGroup::new("of_frames").args(Refinement::OPTIONS).args(Displace::OPTIONS).multiple(true).requires("pixel_error"))]
 pub(super) struct Bench {
     #[command(flatten)]
     input: Input,
@@ -60,6 +61,8 @@ pub(super) struct Bench {
     viewpoint: Viewpoint,
     #[command(flatten)]
     refinement: Refinement,
+    #[command(flatten)]
+    displace: Displace,
 }
 
 impl Bench {
@@ -67,8 +70,9 @@ impl Bench {
         if self.report {
             return console::print(standard::run()?);
         }
-        let model = self.input.load(self.refinement.concern(Concern::Picture))?;
+        let mut model = self.input.load(self.refinement.concern(Concern::Picture))?;
         if let Some(pixels) = self.pixel_error {
+            self.displace.apply(&mut model, self.refinement.smooth)?;
             let gpu = Gpu::headless()?;
             let frames = frame::Task {
                 refinement: &self.refinement,

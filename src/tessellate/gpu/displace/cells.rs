@@ -29,6 +29,8 @@ pub(super) struct CellBuffers {
     /// The pairs of cells that there is room for.
     pub room: u64,
     pub lookup_size: u64,
+    /// See [`Demand`].
+    pub run_length: u32,
     /// Those that it has outgrown, until their contents have been copied.
     outgrown: Option<Buffers>,
     /// The flag that makes a stage take all vertices.
@@ -37,7 +39,11 @@ pub(super) struct CellBuffers {
 
 impl CellBuffers {
     /// With no room yet, for the one seat of `roster`.
-    pub fn new(roster: &Roster, displaced: &Displaced) -> Result<Self, TessellateError> {
+    pub fn new(
+        pipelines: &Pipelines,
+        roster: &Roster,
+        displaced: &Displaced,
+    ) -> Result<Self, TessellateError> {
         let packed = displaced.source.packed();
         let mut main = roster.model.clone();
         if !roster.summary.has_trees() {
@@ -59,6 +65,7 @@ impl CellBuffers {
             main,
             room: 0,
             lookup_size: 0,
+            run_length: pipelines.jobs.run_length.min(u32::BITS),
             outgrown: None,
             takes_all,
         })
@@ -95,14 +102,17 @@ impl CellBuffers {
         self.give_back(pool);
         let (cells, size) = (capacity.cells(pairs), capacity.size(pairs));
         self.room = pairs;
-        self.lookup_size = (2 * size.vertices).next_power_of_two();
+        self.lookup_size = (size.vertices + size.vertices / 4 + 1).next_power_of_two();
         let main = &mut self.main;
         main.reserve::<Cell>(Slot::Cells, cells as usize)?;
         main.reserve::<VertexRecord>(Slot::VertexRecords, size.vertices as usize)?;
         main.reserve::<Lifted>(Slot::Lifted, size.vertices as usize)?;
         main.reserve::<u32>(Slot::Lookup, self.lookup_size as usize)?;
         // See `state.wgsl`.
-        main.reserve::<u32>(Slot::Lists, (3 * size.vertices + pairs + cells) as usize)?;
+        main.reserve::<u32>(
+            Slot::Lists,
+            (3 * size.vertices + pairs + 2 * cells) as usize,
+        )?;
         pool.lend_mesh(main, size)?;
         self.follow_main();
         Ok(())
@@ -117,7 +127,7 @@ impl CellBuffers {
         self.main.write(Slot::Cells, 0, &roots);
         self.main.write(Slot::VertexRecords, 0, &corners);
         self.main.write(Slot::Lists, 0, &in_use);
-        let occupancy = Occupancy::of_roots(roots.len(), corners.len());
+        let occupancy = Occupancy::of_roots(roots.len(), corners.len(), self.run_length);
         self.main.write(Slot::Occupancy, 0, &[occupancy]);
         self.outgrown = None;
     }

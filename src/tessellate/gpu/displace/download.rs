@@ -143,7 +143,7 @@ async fn read_mesh(
     statistics: Statistics,
 ) -> Result<TriangleMesh, TessellateError> {
     let occupancy: Vec<Occupancy> = read(pipelines, buffers, Slot::Occupancy, 1).await?;
-    let slots = occupancy[0].vertex_slots[3] as usize;
+    let slots = occupancy[0].vertex_runs[3] as usize;
     let records: Vec<VertexRecord> = read(pipelines, buffers, Slot::VertexRecords, slots).await?;
     let vertices: Vec<Vertex> = read(pipelines, buffers, Slot::Vertices, slots).await?;
     let mut triangles: Vec<[u32; 3]> =

@@ -2,10 +2,8 @@
 
 use std::mem::offset_of;
 
-use bytemuck::Zeroable;
-
 use super::cells::CellBuffers;
-use super::records::{self, MAX_ROUNDS, Occupancy};
+use super::records::{self, MAX_ROUNDS, OUT_OF_ROUNDS, Occupancy};
 use super::request::DisplacedRequest;
 use super::shape::Displaced;
 use super::sizing::{Capacity, Sizing};
@@ -30,6 +28,8 @@ use crate::tessellate::{Statistics, TessellateError};
 
 /// The rounds of a frame whose view is like the last. A cell can become 2¹² times as small each way in those.
 const USUAL_ROUNDS: u32 = 25;
+/// After a frame for which those were too few, so many get all rounds.
+const CAUTIOUS_FRAMES: u64 = 120;
 
 /// In each frame: [`prepare`](Self::prepare), then if there is work [`clear`](Self::clear) and
 /// [`record`](Self::record), then [`request_report`](Self::request_report).
@@ -42,6 +42,8 @@ pub(in crate::tessellate::gpu) struct DisplacedMesher {
     /// The frames that have been recorded, and the first whose report can still tell what to change.
     frame: u64,
     first_telling_frame: u64,
+    /// The frames up to this one get all rounds.
+    last_cautious_frame: u64,
     /// Set while it is prepared for a frame that has not been recorded.
     work: Option<Work>,
     batches: Vec<Batch>,
@@ -157,7 +159,7 @@ impl DisplacedMesher {
                     .map(std::sync::Arc::as_ptr);
         (kept.request, kept.demand) = (request, demand);
 
-        let rounds = if starts_again || is_cut {
+        let rounds = if starts_again || is_cut || self.frame < self.last_cautious_frame {
             MAX_ROUNDS
         } else {
             USUAL_ROUNDS
@@ -202,6 +204,9 @@ impl DisplacedMesher {
         let Some(Kept { demand, .. }) = &self.kept else {
             return false;
         };
+        if counters.shortages & OUT_OF_ROUNDS != 0 {
+            self.last_cautious_frame = self.frame + CAUTIOUS_FRAMES;
+        }
         let asked = demand.goal.error(demand.goal.metric.tolerance) as f32;
         let before = (self.sizing.room, self.sizing.slack);
         let is_unsettled = (self.sizing).follow_report(counters, counters.error / asked, demand);
@@ -308,7 +313,7 @@ impl Kept {
         let sources = vec![request.displaced.source.clone()];
         let roster = Roster::new(pipelines, sources, pool.streams, request.extras.views.len())?;
         Ok(Self {
-            buffers: CellBuffers::new(&roster, &request.displaced)?,
+            buffers: CellBuffers::new(pipelines, &roster, &request.displaced)?,
             fields: FieldTables::default(),
             stages: Stages::new(&roster.summary),
             roster,
@@ -384,7 +389,8 @@ impl Kept {
             spacing: demand.spacing,
             stamp: stamp as u32,
             has_base_moved: self.has_base_moved.into(),
-            ..Zeroable::zeroed()
+            run_length: self.buffers.run_length,
+            unused: 0,
         };
         let buffers = &self.buffers.main;
         buffers.write(Slot::Settings, 0, &[settings]);
@@ -453,13 +459,14 @@ impl Kept {
                 runner.run(due, stage, jobs);
             }
         }
-        runner.run(&mut buffers.main, stages::STITCH, CELLS);
+        runner.run(&mut buffers.main, stages::STITCH, CELL_RUNS);
         runner.run(&mut buffers.main, stages::PUBLISH, Jobs::Known(1));
     }
 }
 
 const CELLS: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, cells));
-const VERTEX_SLOTS: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, vertex_slots));
+const CELL_RUNS: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, cell_runs));
+const VERTEX_RUNS: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, vertex_runs));
 const ALL_VERTICES: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, all_vertices));
 const NEW_VERTICES: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, new_vertices));
 
@@ -489,8 +496,8 @@ impl Runner<'_, '_, '_> {
     /// Brings the cells up to date, and says which vertices there are.
     fn split_and_merge(&mut self, buffers: &mut CellBuffers, rounds: u32) {
         self.run(&mut buffers.main, stages::JUDGE, CELLS);
-        self.run(&mut buffers.odd_rounds, stages::PRUNE, CELLS);
-        self.run(&mut buffers.main, stages::SWEEP, VERTEX_SLOTS);
+        self.run(&mut buffers.odd_rounds, stages::PRUNE, CELL_RUNS);
+        self.run(&mut buffers.main, stages::SWEEP, VERTEX_RUNS);
         for round in 0..rounds as usize {
             let own = match round % 2 {
                 0 => &mut buffers.main,

@@ -94,27 +94,37 @@ pub(super) struct Demand {
     pub spacing: u32,
     pub stamp: u32,
     pub has_base_moved: u32,
-    pub unused: [u32; 2],
+    pub run_length: u32,
+    pub unused: u32,
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Occupancy {
     pub cells: [u32; 4],
-    pub vertex_slots: [u32; 4],
+    pub cell_runs: [u32; 4],
+    pub vertex_runs: [u32; 4],
     pub all_vertices: [u32; 4],
     pub new_vertices: [u32; 4],
 }
 
 impl Occupancy {
     /// With only so many roots, and the vertices of so many parts.
-    pub fn of_roots(faces: usize, parts: usize) -> Self {
-        let launch = |jobs: usize| [(jobs as u32).div_ceil(WORKGROUP), 1, 1, jobs as u32];
+    pub fn of_roots(faces: usize, parts: usize, run_length: u32) -> Self {
+        let launch = |count: usize, to_a_job: u32| {
+            [
+                (count as u32).div_ceil(to_a_job * WORKGROUP),
+                1,
+                1,
+                count as u32,
+            ]
+        };
         Self {
-            cells: launch(faces),
-            vertex_slots: launch(parts),
-            all_vertices: launch(parts),
-            new_vertices: launch(0),
+            cells: launch(faces, 1),
+            cell_runs: launch(faces, run_length),
+            vertex_runs: launch(parts, run_length),
+            all_vertices: launch(parts, 1),
+            new_vertices: launch(0, 1),
         }
     }
 }

@@ -20,7 +20,7 @@ const fn stage(shader: DisplaceShader, entry: &'static str, slots: &'static [Slo
 pub(super) const JUDGE: Stage = stage(
     DisplaceShader::Merge,
     "judge",
-    &[Demand, Occupancy, Cells, Vertices],
+    &[Demand, Occupancy, Cells, Lists, Vertices],
 );
 pub(super) const PRUNE: Stage = stage(
     DisplaceShader::Merge,

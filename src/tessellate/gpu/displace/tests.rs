@@ -95,8 +95,8 @@ fn records_and_constants_are_the_same_in_wgsl_and_rust() {
         &module,
         Cell { us, vs, vertices, face, parent, state, error_ratio, error, margin, size, twist, slopes },
         VertexRecord { face, u, v, sharing },
-        Demand { pair_room, lookup_mask, slack, spacing, stamp, has_base_moved, unused },
-        Occupancy { cells, vertex_slots, all_vertices, new_vertices },
+        Demand { pair_room, lookup_mask, slack, spacing, stamp, has_base_moved, run_length, unused },
+        Occupancy { cells, cell_runs, vertex_runs, all_vertices, new_vertices },
     }
     for (name, size) in [
         ("Lifted", size_of::<Lifted>()),
