@@ -6,6 +6,7 @@ struct Rounds {
     // That of the last round with any cell, and where its cells start in the queue.
     number: u32,
     first: u32,
+    unused: vec2u,
     // For each round: its workgroups, and the number of its cells.
     launches: array<vec4u, MAX_ROUNDS>,
 }
@@ -13,7 +14,8 @@ struct Rounds {
 struct NextRounds {
     number: u32,
     first: u32,
-    @align(16) launches: array<array<atomic<u32>, 4>, MAX_ROUNDS>,
+    unused: vec2u,
+    launches: array<array<atomic<u32>, 4>, MAX_ROUNDS>,
 }
 
 @group(0) @binding(56) var<uniform> rounds: Rounds;

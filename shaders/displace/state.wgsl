@@ -113,6 +113,8 @@ struct Totals {
 const OUT_OF_ROUNDS = 1u;
 const OUT_OF_ROOM = 2u;
 const OUT_OF_BUDGET = 4u;
+// Or why it was not stitched.
+const OUT_OF_LOOPS = 8u;
 
 @group(0) @binding(29) var<storage, read_write> totals: Totals;
 @group(0) @binding(47) var<storage, read_write> cells: array<Cell>;

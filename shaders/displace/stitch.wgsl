@@ -14,20 +14,33 @@ struct SideWalk {
 
 var<private> outline: Outline;
 var<private> own_face: u32;
+// Set if Mesa's limit has ended a loop, which takes many thousands of hanging vertices on one side.
+var<private> is_unfinished: bool;
+
+// Whether halving the side gives points that are evenly spaced, as it nearly always does.
+fn is_halved_evenly(walk: SideWalk) -> bool {
+    let length = max(walk.start, walk.end) - min(walk.start, walk.end);
+    return (outline.part_count == 4u) & (outline.roundings == 0u) & (countOneBits(length.x) + countOneBits(length.y) == 1u);
+}
 
 // To the next vertex. A stretch has any inside it only if its middle is one.
 fn walked(walk: SideWalk) -> SideWalk {
-    // If halving has made the rest of the side one stretch, the search need not start from the whole.
-    let is_near_end = countOneBits(ONE - walk.progress) == 1u;
-    var ends = vec4u(select(walk.start, walk.at, is_near_end), walk.end);
-    var span = vec2u(select(0u, walk.progress, is_near_end), ONE);
-    var vertex = walk.last_vertex;
+    // The search starts from the longest stretch that halving has made from here on, if it is known where that ends.
+    let longest = 1u << firstTrailingBit(walk.progress | ONE);
+    let is_last = walk.progress + longest == ONE;
+    let is_known = is_last | is_halved_evenly(walk);
+    let step = vec2i(walk.end - walk.start) >> vec2u(firstTrailingBit(ONE) - firstTrailingBit(longest));
+    let end = select(walk.at + vec2u(step), walk.end, is_last);
+    var ends = select(vec4u(walk.start, walk.end), vec4u(walk.at, end), is_known);
+    var span = select(vec2u(0u, ONE), vec2u(walk.progress, walk.progress + longest), is_known);
+    var vertex = select(NONE, walk.last_vertex, span.y == ONE);
     var is_open = true;
     while is_open & (span.y - span.x > 1u) {
-        let at = middle_of(outline, ends.xy, ends.zw);
+        // Unless it is known, the vertex at the end of the stretch is looked up first.
+        let at = select(middle_of(outline, ends.xy, ends.zw), ends.zw, vertex == NONE);
         let found = find(Location(own_face, at));
-        let progress = (span.x + span.y) / 2u;
-        is_open = (found != NONE) & any(at != ends.xy) & any(at != ends.zw);
+        let progress = select((span.x + span.y) / 2u, span.y, vertex == NONE);
+        is_open = (found != NONE) & any(at != ends.xy) & (any(at != ends.zw) | (vertex == NONE));
         if is_open {
             let is_ahead = progress > walk.progress;
             ends = select(vec4u(at, ends.zw), vec4u(ends.xy, at), is_ahead);
@@ -83,6 +96,7 @@ fn fill(first_right: SideWalk, first_left: SideWalk, first_base: SideWalk) {
         if is_done { break; }
     }
     add_triangle(tip, right.vertex, left.vertex);
+    is_unfinished |= !is_done;
 }
 
 fn stitch(cell: u32) {
@@ -149,6 +163,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         stitch(run.x + firstTrailingBit(to_stitch));
         to_stitch &= to_stitch - 1u;
         if to_stitch == 0u { break; }
+    }
+    if is_unfinished | (to_stitch != 0u) {
+        atomicOr(&totals.shortages, OUT_OF_LOOPS);
+        atomicMax(&totals.error_ratio, bitcast<u32>(f32(UNBOUNDED)));
     }
 }
 

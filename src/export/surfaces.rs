@@ -17,12 +17,13 @@ impl Exporter {
     /// A mesh for each object, and a warning for each face that fails.
     pub fn tessellate(&self, mesher: &dyn Mesher) -> Result<(Vec<ObjectMesh<'_>>, Vec<String>)> {
         let share = if mesher.is_parallel() { 1 } else { usize::MAX };
-        let (meshes, failures): (Vec<ObjectMesh>, Vec<Vec<String>>) = (0..self.placings.len())
+        let outcomes: Vec<Result<(ObjectMesh, Vec<String>)>> = (0..self.placings.len())
             .into_par_iter()
             .with_min_len(share)
             .with_max_len(share)
             .map(|number| self.mesh_object(number, mesher))
-            .collect::<Result<_>>()?;
+            .collect();
+        let (meshes, failures) = all_or_strictest(outcomes)?;
         let failures = failures.concat();
         let triangles = self.statistics(&meshes).triangles;
         if triangles == 0 && self.curves.is_empty() {
@@ -203,6 +204,24 @@ impl Exporter {
         mesh.remove_degenerate_triangles();
         Ok(mesh)
     }
+}
+
+/// Fails with the first error. If that refuses the tolerance, it names one that works for all objects.
+fn all_or_strictest<A, B>(outcomes: Vec<Result<(A, B)>>) -> Result<(Vec<A>, Vec<B>)> {
+    let named = outcomes.iter().filter_map(|outcome| match outcome {
+        Err(ExportError::Tessellate(TessellateError::Tolerance { smallest, .. })) => {
+            Some(*smallest)
+        }
+        _ => None,
+    });
+    let largest = named.fold(0.0, f64::max);
+    let all: Result<_> = outcomes.into_iter().collect();
+    all.map_err(|mut error| {
+        if let ExportError::Tessellate(TessellateError::Tolerance { smallest, .. }) = &mut error {
+            *smallest = largest;
+        }
+        error
+    })
 }
 
 fn first_patches(packed: &Packed) -> Vec<u32> {

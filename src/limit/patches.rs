@@ -14,7 +14,7 @@ use crate::patch::{Patch, PatchSet};
 
 impl LimitSurface {
     /// [`patches`](Self::patches), with the texture coordinates that a mesh of this surface has: those
-    /// of the cage, or else the (u, v) of each face. These are the ones to displace.
+    /// of the cage, or else the (u, v) of each face.
     pub fn textured_patches(&self) -> Cow<'_, PatchSet> {
         if self.texture().is_some() {
             return Cow::Borrowed(self.patches());

@@ -1,16 +1,19 @@
-use glam::{DAffine3, dvec3};
+use std::f32::consts::SQRT_2;
+
+use glam::{DAffine3, DVec3, Vec3, dvec3};
 
 use super::material_groups::MaterialGroup;
 use super::pipelines::{self, FrameUniforms};
 use super::viewpoint::Viewpoint;
 use super::{
     Camera, Gpu, GpuModel, Image, MainPass, Processor, SceneState, Shading, Style, blit, curvature,
-    surfaces,
+    overlays, surfaces,
 };
+use crate::formats::parse_assembly;
 use crate::scene::{Assembly, Axis};
 use crate::tessellate::{Options, Placement, Streams};
 use crate::wgsl::{Program, assert_twins, check, check_with_tint, parse};
-use crate::{Patch, PatchSet};
+use crate::{Displacement, Patch, PatchSet};
 
 fn programs() -> Vec<Program> {
     let of_scenes = [
@@ -100,4 +103,32 @@ fn a_picture_is_the_same_in_one_pass_and_in_many() {
             > 500
     );
     assert_eq!(whole, in_threes);
+}
+
+#[test]
+fn the_lines_on_seams_lie_on_the_displaced_surface() {
+    let patch = "1\n1 1\n0 0 0\n0 1 0\n1 0 0\n1 1 0\n";
+    let cage = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n";
+    for (name, file) in [("square.bpt", patch), ("square.obj", cage)] {
+        let mut model = parse_assembly(file.as_bytes(), name).unwrap().graph;
+        // It repeats, so the height goes from 0.25 at x = 0.25 up to 0.75 at x = 0.75, and down again.
+        let map = Displacement::map([2, 1], vec![0.75, 1.25]).unwrap();
+        model.objects[0].materials[0].displacement = Some(map);
+        model.add_limit_surfaces(model.analyze_cages(true, None, &[]).unwrap());
+        let object = &model.objects[0];
+        let lines = overlays::seams(object, object.surfaces(true).next().unwrap(), DVec3::ZERO);
+        let mut length = 0.0;
+        for line in &lines {
+            let numbers: &[f32] = bytemuck::cast_slice(std::slice::from_ref(line));
+            let [start, end] = [0, 3].map(|first| Vec3::from_slice(&numbers[first..]));
+            let middle = start.midpoint(end);
+            let height = 0.25 + ((middle.x + 0.25).fract() - 0.5).abs();
+            assert!((middle.z - height).abs() < 1e-3, "{name}: {middle}");
+            length += start.distance(end);
+        }
+        assert!(
+            (length - 2.0 - 2.0 * SQRT_2).abs() < 1e-3,
+            "{name}: {length}"
+        );
+    }
 }

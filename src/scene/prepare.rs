@@ -69,7 +69,9 @@ impl SceneGraph {
             };
             let margin = margins.get(number).unwrap_or(&0.0);
             let own = tolerance.map(|all| ((all - margin) / stretches[number]).min(f64::MAX));
-            match mesh.analyze(own, object.materials.iter().any(Material::has_maps)) {
+            let needs_uvs =
+                object.is_displaced() || object.materials.iter().any(Material::has_maps);
+            match mesh.analyze(own, needs_uvs) {
                 // One object with no surface does not keep the others from having theirs.
                 Err(PatchError::Empty | PatchError::NoExtent) if self.objects.len() > 1 => Ok(None),
                 outcome => outcome.map(Some),

@@ -7,8 +7,9 @@ use teaset::mesh::{Boundary, PolygonMesh, Scheme};
 use teaset::{LimitSurface, Options, formats};
 
 use crate::corpus::{corpus, files};
+use crate::displacement::constant;
 use crate::subdivision::assert_sound;
-use crate::support::cages::{gap, strays, tidy};
+use crate::support::cages::{gap, strays, surface_of, tidy};
 use crate::support::devices::Device;
 use crate::support::distance::strays_both_ways;
 use crate::support::measure;
@@ -260,5 +261,32 @@ fn every_mesh_loads_subdivides_and_smooths() {
     for path in cages(&corpus) {
         println!("{}", path.display());
         assert_sound(&load(&path));
+    }
+}
+
+#[test]
+fn a_map_of_no_height_leaves_public_cages_within_the_tolerance_in_few_triangles() {
+    let Some(corpus) = corpus() else { return };
+    let names = ["bishop", "car", "cubes_semisharp", "helmet", "pawn", "rook"];
+    let shapes = names.map(|name| format!("opensubdiv/shapes/catmark_{name}.obj"));
+    for name in shapes
+        .iter()
+        .map(String::as_str)
+        .chain(["spot/spot_control_mesh.obj"])
+    {
+        let cage = load(&corpus.join("cages").join(name));
+        let tolerance = 1e-3 * cage.bounds().diagonal();
+        let surface = surface_of(&cage, Scheme::CatmullClark);
+        let options = Options::tolerance(tolerance);
+        let mesh = surface.displaced(&constant(0.0), &options).unwrap();
+        let plain = surface.tessellate(&options).unwrap();
+        assert!(
+            2 * mesh.triangles.len() <= 3 * plain.triangles.len(),
+            "{name}"
+        );
+        let fine = surface
+            .tessellate(&Options::tolerance(tolerance / 12.0))
+            .unwrap();
+        assert_eq!(strays_both_ways(&mesh, &fine, tolerance), [0, 0], "{name}");
     }
 }

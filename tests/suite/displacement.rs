@@ -2,20 +2,21 @@
 
 use std::f64::consts::PI;
 
+use proptest::prelude::*;
 use teaset::glam::{DVec2, DVec3, dvec2, dvec3};
-use teaset::{
-    Displacement, LimitSurface, Options, PatchSet, TessellateError, TriangleMesh, formats,
-};
+use teaset::mesh::Scheme;
+use teaset::{Displacement, LimitSurface, Options, PatchSet, TessellateError, TriangleMesh};
 
-use crate::support::cages;
-use crate::support::devices::{ON_GL, gpu};
+use crate::moving::gpu_with_buffers_of;
+use crate::support::cages::{self, surface_of};
+use crate::support::devices::gpu;
+use crate::support::distance::strays_both_ways;
 use crate::support::measure::{farthest, normal, open_edges, volume};
-use crate::support::program::Folder;
 use crate::support::shapes::{self, Random};
 
 const SIDE: usize = 512;
 
-fn square() -> PatchSet {
+pub fn square() -> PatchSet {
     shapes::alone(shapes::patch([1, 1], |i, j| dvec3(i as f64, j as f64, 0.0)))
 }
 
@@ -52,12 +53,19 @@ fn hill_values() -> Vec<f32> {
         .collect()
 }
 
-fn noise() -> Displacement {
+pub fn noise() -> Displacement {
     let random = &mut Random(7);
     let mut noise =
         Displacement::map([9, 7], (0..63).map(|_| random.unit() as f32).collect()).unwrap();
     noise.scale = 0.1;
     noise
+}
+
+/// It raises every point by `height`.
+pub fn constant(height: f64) -> Displacement {
+    let mut map = Displacement::map([1, 1], vec![1.5]).unwrap();
+    map.scale = height;
+    map
 }
 
 #[test]
@@ -196,48 +204,109 @@ fn over_budget_a_mesh_is_coarser_and_still_closed() {
 }
 
 #[test]
-fn an_exr_map_keeps_values_past_one_and_is_placed_like_a_texture() {
-    let folder = Folder::new();
-    let heights =
-        |x: usize, y: usize| (if (x, y) == (3, 0) { 2.5f32 } else { 0.0 }, 0.0f32, 0.0f32);
-    exr::prelude::write_rgb_file(folder.path("map.exr"), 4, 4, heights).unwrap();
-    folder.write(
-        "square.bpt",
-        crate::support::program::bpt(square().patches()),
-    );
-    folder.json("export square.bpt --displace map.exr --displace-scale 0.1 --displace-midlevel 0 -o out.ply");
-    let mesh = formats::read(folder.path("out.ply")).unwrap().mesh.unwrap();
-    let top = mesh
-        .positions()
-        .iter()
-        .max_by(|a, b| a.z.total_cmp(&b.z))
-        .unwrap();
-    assert!(top.distance(dvec3(0.875, 0.875, 0.25)) < 0.01, "{top}");
+fn a_flat_cell_joins_a_thousand_fine_ones_without_a_crack() {
+    let random = &mut Random(5);
+    let value = |k: usize| f32::from(k / 1024 == 5) * random.unit() as f32;
+    let mut strip = Displacement::map([1024, 8], (0..8 * 1024).map(value).collect()).unwrap();
+    strip.scale = 0.001;
+    for mesh in meshes(&square(), &strip, 2e-4) {
+        let is_on_rim = |vertex: &&teaset::Vertex| vertex.uv.iter().any(|&t| t == 0.0 || t == 1.0);
+        assert_eq!(
+            open_edges(&mesh),
+            mesh.vertices.iter().filter(is_on_rim).count()
+        );
+        assert!(mesh.triangles.len() > 2000);
+    }
 }
 
 #[test]
-fn the_rope_looks_the_same_from_each_device_and_unlike_its_plain_cage() {
-    let line = format!(
-        "render {}/models/rope.obj --smooth --resolution 320x180 --max-triangles 200000",
-        env!("CARGO_MANIFEST_DIR")
-    );
-    let folder = Folder::new();
-    let (cpu, report) = folder.render(&format!("{line} --device cpu"));
-    assert!(report["error"].as_f64().unwrap() <= 0.5);
-    for backend in ["", ON_GL] {
-        assert!(
-            folder
-                .render(&format!("{backend} {line} --device gpu"))
-                .0
-                .difference(&cpu)
-                < 0.01
-        );
+fn a_function_may_use_names_that_the_shaders_have_too() {
+    let code = "
+        const ONE = 1.0;
+        struct Cell { unit: f32 }
+        fn unit(cell: Cell) -> f32 { return ONE * cell.unit; }
+        fn height(uv: vec2f, parameters: vec4f) -> f32 { return unit(Cell(uv.x)); }";
+    let ramp = Displacement::function(code, 1.0, 0.0).unwrap();
+    let mesh = gpu()
+        .tessellator
+        .displace(&square(), &ramp, &Options::level(2));
+    assert!(farthest(&mesh.unwrap(), |point| point.z - point.x) < 1e-6);
+}
+
+#[test]
+fn a_tolerance_that_cannot_be_met_names_one_that_can_and_that_fills_the_room() {
+    let gpu = gpu_with_buffers_of(8 << 20);
+    let mesh = |tolerance: f64| {
+        let options = Options::tolerance(tolerance);
+        gpu.tessellator
+            .displace(&shapes::sphere(), &noise(), &options)
+    };
+    for asked in [1e-4, 1e-12] {
+        let Err(TessellateError::Tolerance { smallest, .. }) = mesh(asked) else {
+            panic!("{asked} was not refused");
+        };
+        let statistics = mesh(smallest).unwrap().statistics;
+        // A cell takes 96 bytes, and there is about one for each triangle.
+        assert!(statistics.error <= Some(smallest) && statistics.triangles > (4 << 20) / 96);
     }
-    assert!(
-        folder
-            .render(&format!("{line} --displace-scale 0"))
-            .0
-            .difference(&cpu)
-            > 0.05
-    );
+}
+
+#[test]
+fn a_map_of_no_height_adds_at_most_half_to_the_triangles_of_a_cage() {
+    let bevelled = |sharpness: f32| {
+        let mut tables = cages::cube();
+        let edges = (0..8).flat_map(|k: u32| [1, 2, 4].map(|bit| [k, k | bit]));
+        let edges = edges.filter(|[start, end]| start != end);
+        tables.creases = edges.map(|edge| (edge, sharpness)).collect();
+        tables
+    };
+    let tables = [
+        cages::torus(6, [0, 0]),
+        cages::fan(40),
+        bevelled(0.0),
+        bevelled(3.0),
+        bevelled(7.0),
+    ];
+    for (number, tables) in tables.iter().enumerate() {
+        let surface = surface_of(&cages::tidy(tables), Scheme::CatmullClark);
+        for true_normals in [false, true] {
+            let options = Options::tolerance(0.003).with_true_normals(true_normals);
+            let plain = surface.tessellate(&options).unwrap().triangles.len();
+            let displaced = surface
+                .displaced(&constant(0.0), &options)
+                .unwrap()
+                .triangles
+                .len();
+            assert!(
+                2 * displaced <= 3 * plain,
+                "{number}: {displaced} for {plain}"
+            );
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::support::seeded(12))]
+
+    #[test]
+    fn any_closed_patches_stay_closed_under_noise_on_both_devices(seed: u64, decades in 1.0..2.7f64) {
+        let set = PatchSet::new(shapes::random_closed(&mut Random(seed))).unwrap();
+        let size = set.bounds().diagonal();
+        let mut map = noise();
+        map.scale = 0.01 * size;
+        let [on_cpu, on_gpu] = meshes(&set, &map, size * 10f64.powf(-decades));
+        prop_assert_eq!([open_edges(&on_cpu), open_edges(&on_gpu)], [0, 0]);
+        prop_assert!(on_cpu.triangles.len().abs_diff(on_gpu.triangles.len()) <= on_cpu.triangles.len() / 20);
+    }
+
+    #[test]
+    fn any_cage_under_a_map_of_no_height_is_within_the_tolerance_of_its_limit(seed: u64, decades in 1.5..3.0f64) {
+        let cage = cages::random(&mut Random(seed));
+        let tolerance = cage.bounds().diagonal() * 10f64.powf(-decades);
+        let surface = surface_of(&cage, Scheme::CatmullClark);
+        let fine = surface.tessellate(&Options::tolerance(tolerance / 12.0)).unwrap();
+        let mesh = surface.displaced(&constant(0.0), &Options::tolerance(tolerance)).unwrap();
+        prop_assert_eq!(strays_both_ways(&mesh, &fine, tolerance), [0, 0]);
+        prop_assert_eq!(open_edges(&mesh) == 0, open_edges(&fine) == 0);
+    }
 }

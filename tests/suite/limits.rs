@@ -217,7 +217,6 @@ fn a_finely_meshed_face_takes_under_a_kilobyte_for_each_triangle() {
     assert!(folder.path("out.stl").metadata().unwrap().len() > 50 * 200_000);
 }
 
-/// This limit is known to be passed only when the triangles are there, so it has more time.
 #[test]
 fn triangles_of_a_displaced_mesh() {
     let random = &mut Random(1);
@@ -230,8 +229,8 @@ fn triangles_of_a_displaced_mesh() {
     let folder = Folder::new();
     folder.write("input", png);
     let line = "export --displace input --device cpu --tolerance 1e-4 -o out.stl";
-    let message = folder.capped_error("ulimit -v 2000000; ulimit -t 300", line);
-    assert!(message.contains("more triangles than a mesh"), "{message}");
+    let message = folder.capped_error("ulimit -d 200000; ulimit -t 20", line);
+    assert!(message.contains("the smallest that works"), "{message}");
 }
 
 #[test]

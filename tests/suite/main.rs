@@ -9,6 +9,8 @@ mod corpus_cages;
 mod corpus_rigs;
 mod curves;
 mod dialects;
+mod displaced_files;
+mod displaced_frames;
 mod displacement;
 mod engines;
 mod faces;

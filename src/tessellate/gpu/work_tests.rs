@@ -9,7 +9,7 @@ use crate::limit::LimitSurface;
 use crate::mesh::{PolygonMesh, Polygons};
 use crate::patch::{Patch, PatchSet};
 use crate::tessellate::settings::Goal;
-use crate::tessellate::{Options, View};
+use crate::tessellate::{Displacement, Options, View};
 
 /// A cube, so that every vertex is extraordinary, with two creases.
 fn surface() -> LimitSurface {
@@ -154,4 +154,28 @@ fn a_hundred_near_patches_share_one_chain() {
     });
     assert!((1..=40).contains(&few), "{few}");
     assert_eq!(many, few);
+}
+
+#[test]
+fn after_a_warm_up_a_displaced_frame_compiles_nothing_and_takes_at_most_40_dispatches() {
+    let tessellator = tessellator();
+    let surface = surface();
+    let mut map = Displacement::map([2, 2], vec![0.0, 1.0, 0.3, 0.5]).unwrap();
+    map.scale = 0.02;
+    let mut scene = tessellator.scene();
+    let object = scene.add_displaced_limit(&surface, &map).unwrap();
+    scene.add_instance(object, DAffine3::IDENTITY).unwrap();
+    scene.warm_up();
+    let compiled = tessellator.pipelines.compiled_count();
+    for frame in 0..4 {
+        if frame > 1 {
+            let size = 1.0 + 0.01 * f64::from(frame);
+            let pose = Vec::from_iter(surface.cage().iter().map(|&point| size * point));
+            scene.move_cage(object, &pose).unwrap();
+        }
+        let eye = dvec3(3.0, -9.0, 2.0 + 0.1 * f64::from(frame));
+        let count = dispatches(&tessellator, &mut scene, &looking(eye, DVec3::ZERO));
+        assert!(frame == 0 || (1..=40).contains(&count), "{count}");
+    }
+    assert_eq!(tessellator.pipelines.compiled_count(), compiled);
 }

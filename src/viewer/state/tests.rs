@@ -242,6 +242,34 @@ fn a_face_is_picked_inside_its_outline_also_if_it_is_concave() {
 }
 
 #[test]
+fn a_displaced_surface_is_picked_where_it_is_drawn() {
+    let square = "v 0 0 0\nv 4 0 0\nv 4 4 0\nv 0 4 0\nf 1 2 3 4\n";
+    let cage = formats::parse_assembly(square.as_bytes(), "square.obj").unwrap();
+    let corners = [DVec3::ZERO, DVec3::Y, DVec3::X, dvec3(1.0, 1.0, 0.0)];
+    let patch = Patch::new([1, 1], corners.map(|corner| 4.0 * corner)).unwrap();
+    let patches = Assembly::from(crate::Scene::from(PatchSet::new([patch]).unwrap()));
+    for (mut model, is_cage) in [(cage.graph, true), (patches.graph, false)] {
+        // Between the middles of its texels, the height is 1 + (x − 1) / 2.
+        let mut ramp = crate::Displacement::map([2, 1], vec![1.0, 2.0]).unwrap();
+        ramp.midlevel = 0.0;
+        model.objects[0].materials[0].displacement = Some(ramp);
+        model.add_limit_surfaces(model.analyze_cages(true, None, &[]).unwrap());
+        let mut user = User::with(Assembly::of_graph(model));
+        user.app.controls.style.smooth = true;
+        let point = dvec3(2.2, 1.0, 1.6);
+        let hit = user
+            .hover(user.app.controls.camera.project(point))
+            .hit
+            .unwrap();
+        assert!(hit.position.distance(point) < 1e-3, "{hit:?}");
+        match hit.place {
+            Place::Face(face) => assert!(is_cage && face == 0),
+            Place::Patch(_, at) => assert!(at.distance(dvec2(0.55, 0.25)) < 1e-3),
+        }
+    }
+}
+
+#[test]
 fn a_double_click_centres_its_point_and_the_wheel_keeps_its_own_under_the_pointer() {
     let mut user = User::of("teapot");
     let pixel = dvec2(700.0, 700.0);

@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use super::mesher::{DisplacedMesher, demand_of};
-use super::records::{FREE, Occupancy, VertexRecord};
+use super::records::{FREE, OUT_OF_LOOPS, Occupancy, VertexRecord};
 use super::request::DisplacedRequest;
 use super::shape::Displaced;
 use super::sizing::Capacity;
 use crate::patch::PatchSet;
 use crate::spline::Bounds;
-use crate::tessellate::displace::{DisplacedMesh, Displacement, DisplacementTable, Location, Tree};
+use crate::tessellate::displace::{
+    DisplacedMesh, Displacement, DisplacementTable, Location, Tree, unusable,
+};
 use crate::tessellate::gpu::GpuTessellator;
-use crate::tessellate::gpu::buffers::Buffers;
+use crate::tessellate::gpu::buffers::{Buffers, Counters};
 use crate::tessellate::gpu::extras::Extras;
 use crate::tessellate::gpu::pipelines::Pipelines;
 use crate::tessellate::gpu::pool::Pool;
@@ -81,8 +83,13 @@ impl GpuTessellator {
         let statistics = mesher
             .statistics()
             .ok_or_else(|| failed("it sent no report"))?;
-        check_tolerance(options, &statistics)?;
         let buffers = mesher.buffers().expect("it has been prepared");
+        let counters: Vec<Counters> = read(pipelines, buffers, Slot::Counters, 1).await?;
+        if counters[0].shortages & OUT_OF_LOOPS != 0 {
+            let cause = "this software adapter cannot join so fine a part of the mesh to so coarse a one; tessellate on the CPU instead";
+            return Err(unusable(cause));
+        }
+        check_tolerance(options, &statistics)?;
         read_mesh(
             pipelines,
             buffers,

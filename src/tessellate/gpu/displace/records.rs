@@ -24,6 +24,7 @@ pub(super) const MAX_ROUNDS: u32 = 60;
 pub(super) const OUT_OF_ROUNDS: u32 = 1;
 pub(super) const OUT_OF_ROOM: u32 = 2;
 pub(super) const OUT_OF_BUDGET: u32 = 4;
+pub(super) const OUT_OF_LOOPS: u32 = 8;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]

@@ -14,9 +14,10 @@ use crate::tessellate::tables::Tables;
 /// The least room, in pairs of cells.
 const LEAST_ROOM: u64 = 2048;
 /// The room is so many times what is needed, when it is chosen.
-const HEADROOM: f64 = 1.6;
+const HEADROOM: f64 = 1.5;
 /// Over budget, the slack is chosen to fill this share of it.
 const AIM: f64 = 0.9;
+const NEARLY_FULL: f64 = 0.97;
 
 /// What the buffers of a mesh with some faces hold, by the pairs of cells that they do.
 #[derive(Clone, Copy, Debug, Default)]
@@ -139,24 +140,36 @@ impl Sizing {
         }
         // Cells count against the budget with the most triangles that they may add, so one that was not
         // nearly full has room for more in the next frame.
-        if lacks(OUT_OF_ROOM) || of_budget > if lacks(OUT_OF_BUDGET) { AIM } else { 1.0 } {
+        if lacks(OUT_OF_ROOM)
+            || of_budget
+                > if lacks(OUT_OF_BUDGET) {
+                    NEARLY_FULL
+                } else {
+                    1.0
+                }
+        {
             let halfway = (error_ratio / self.slack).sqrt().clamp(1.1, 4.0);
             let can_help = demand.spacing == 0 && self.slack < 1e12;
             self.slack *= if can_help { halfway } else { 1.0 };
             self.has_been_raised = true;
             return can_help;
         }
-        if splits > 0.8 * self.room as f64 || splits < 0.1 * self.room as f64 - LEAST_ROOM as f64 {
+        if splits > 0.85 * self.room as f64 || splits < 0.1 * self.room as f64 - LEAST_ROOM as f64 {
             self.room = self.room_for(splits, demand);
         }
         if lacks(OUT_OF_ROUNDS | OUT_OF_BUDGET) {
             return true;
         }
-        let is_sparse = fullness < if self.has_been_raised { 0.0 } else { AIM - 0.1 };
-        if self.slack > 1.0 && is_sparse {
+        if self.slack > 1.0 && !self.has_been_raised {
             // Triangles grow as one over the slack, or for a rough map as its square.
-            self.slack = (self.slack * (fullness / AIM).sqrt().max(0.25) as f32).max(1.0);
-            return true;
+            if fullness * f64::from(self.slack).powi(2) < NEARLY_FULL {
+                self.slack = 1.0;
+                return true;
+            }
+            if fullness < AIM - 0.05 {
+                self.slack = (self.slack * (fullness / AIM).sqrt().max(0.25) as f32).max(1.0);
+                return true;
+            }
         }
         false
     }

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::function::with_function;
 use super::records::{
-    AT_CORNER, Cell, Demand, FREE, Lifted, MAX_ROUNDS, OUT_OF_BUDGET, OUT_OF_ROOM, OUT_OF_ROUNDS,
-    Occupancy, Rounds, Totals, VertexRecord,
+    AT_CORNER, Cell, Demand, FREE, Lifted, MAX_ROUNDS, OUT_OF_BUDGET, OUT_OF_LOOPS, OUT_OF_ROOM,
+    OUT_OF_ROUNDS, Occupancy, Rounds, Totals, VertexRecord,
 };
 use super::stages::Stages;
 use crate::tessellate::gpu::displace_shader::{DisplaceShader, Evaluator};
@@ -113,6 +113,7 @@ fn records_and_constants_are_the_same_in_wgsl_and_rust() {
         ("OUT_OF_ROUNDS", OUT_OF_ROUNDS),
         ("OUT_OF_ROOM", OUT_OF_ROOM),
         ("OUT_OF_BUDGET", OUT_OF_BUDGET),
+        ("OUT_OF_LOOPS", OUT_OF_LOOPS),
     ];
     assert_constants(&[module], &twins);
 }
