@@ -7,8 +7,10 @@
 mod cells;
 mod download;
 mod function;
+mod kept;
 mod maps;
 mod mesher;
+mod record;
 mod records;
 mod request;
 mod shape;

@@ -70,6 +70,12 @@ impl DisplacedRequest {
             && rule(self.options) == rule(other.options)
     }
 
+    /// Whether a vertex that has not moved since `other` has the same streams.
+    pub(super) fn can_keep_streams_of(&self, other: &Self) -> bool {
+        let attributes = |own: &Self| own.extras.attributes.as_ref().map(Arc::as_ptr);
+        !self.has_motion() && !other.has_motion() && attributes(self) == attributes(other)
+    }
+
     /// Whether it may take a very different number of triangles from `other`, so that the reports of that tell little.
     pub(super) fn is_cut_from(&self, other: &Self) -> bool {
         let differ = |a: f64, b: f64| a.max(b) > 1.5 * a.min(b);
