@@ -11,7 +11,7 @@ from pathlib import Path
 
 # From the bottom up. docs/architecture.md describes them.
 LAYERS = [
-    "hashed order simd time wgsl words",
+    "hashed order parallel simd time wgsl words",
     "spline",
     "mesh rig",
     "patch",

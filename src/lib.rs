@@ -57,6 +57,7 @@
 // of those names the feature that uses all of it, and from there on nothing in it may be dead.
 mod hashed;
 mod order;
+mod parallel;
 mod simd;
 #[cfg(feature = "render")]
 mod time;

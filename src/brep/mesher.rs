@@ -12,6 +12,7 @@ use super::triangulation::Triangulation;
 use super::unwrap::Unwrapper;
 use super::{Edge, Fineness, Flaw, Solid, orient, refine};
 use crate::hashed::HashMap;
+use crate::parallel;
 
 /// How often faces may ask for their edges to be divided further.
 const ROUNDS: u32 = 8;
@@ -132,7 +133,7 @@ impl Meshing {
                 };
                 delaunay::triangulate(&unwrapper, rounds_left)
             };
-            let outcomes: Vec<_> = pending.par_iter().map(attempt).collect();
+            let outcomes = parallel::map(&pending, attempt);
             let mut requests = Vec::new();
             for (&face, outcome) in pending.iter().zip(outcomes) {
                 match outcome {

@@ -10,7 +10,6 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, UVec2};
-use rayon::prelude::*;
 
 use super::domain::{Domain, Portion};
 use super::node::{Kind, NodeId, StencilsId};
@@ -19,6 +18,7 @@ use super::weights::Weights;
 use super::{Analysis, Stencils};
 use crate::hashed::HashMap;
 use crate::mesh::Scheme;
+use crate::parallel;
 use crate::patch::layout::{Rectangle, to_fixed};
 
 /// The rows of a net. One of Loop's triangles uses 15.
@@ -128,7 +128,7 @@ impl PatchTrees {
         let mut matrices = HashMap::default();
         for plants in plants.chunks(TREES_AT_ONCE) {
             let grow = |&plant: &Plant| Grown::new(&proxies, plant);
-            for grown in plants.par_iter().map(grow).collect::<Vec<_>>() {
+            for grown in parallel::map(plants, grow) {
                 places.push(made.add_nodes(grown, &mut matrices));
             }
             if size_of_val(made.weights.as_slice()) > most_bytes {

@@ -17,6 +17,7 @@ use super::{PatchSet, Side, SidePart};
 use crate::hashed::HashMap;
 use crate::mesh::{DirectedEdge, FaceId, Gluing};
 use crate::order::sort_by_number;
+use crate::parallel;
 
 /// The most pieces along one side of a face, and their highest degree. Both limit a shader's loops.
 const MAX_SIDE: usize = 32;
@@ -265,11 +266,9 @@ impl Finder<'_> {
         if whole.iter().all(|range| range.len() == 1) {
             faces.push(whole);
         } else {
-            let rates: Vec<Vec<DVec2>> = block
-                .rows
-                .par_iter()
-                .map(|row| row.iter().map(|&patch| self.rates(patch)).collect())
-                .collect();
+            let rates: Vec<Vec<DVec2>> = parallel::map(&block.rows, |row| {
+                row.iter().map(|&patch| self.rates(patch)).collect()
+            });
             // A face that meets itself, or another on both sides, needs extra segments each way.
             let halvings = [0, 1].map(|axis| if self.is_closed(block, axis) { 2 } else { 0 });
             cheapest(&rates, whole, halvings, &mut faces);

@@ -8,7 +8,9 @@ use super::object::SceneObject;
 use super::surface::Base;
 use crate::hashed::HashMap;
 use crate::spline::stretch;
-use crate::tessellate::displace::{BaseSurface, DisplacedSurface, Displacement, DisplacementTable};
+use crate::tessellate::displace::{
+    BaseSurface, DisplacedSurface, Displacement, DisplacementTable, MAX_MITER,
+};
 use crate::tessellate::{Options, TessellateError};
 
 /// The default scale of a displacement, as a share of the diagonal of the model's box.
@@ -66,6 +68,11 @@ impl SceneGraph {
     pub fn greatest_height(&self) -> f64 {
         let heights = self.displacements().map(Displacement::reach);
         heights.fold(0.0, f64::max)
+    }
+
+    /// The most that any point moves, even at a sharp corner.
+    pub fn greatest_step(&self) -> f64 {
+        f64::from(MAX_MITER) * self.greatest_height()
     }
 
     /// Tells each displaced object how its instances stretch it. Those that stretch it in another way than its

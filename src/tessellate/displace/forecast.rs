@@ -3,14 +3,15 @@
 //! This is Knuth's estimate of the size of a search tree. A *probe* goes down from one leaf by
 //! random choices, and each cell on its way stands for as many as one over the chance of getting there.
 
-use rayon::prelude::*;
-
 use super::surface::Sampler;
 use super::tree::{Leaf, Tree};
+use crate::order::sort_by_number;
+use crate::parallel;
 use crate::tessellate::TessellateError;
 use crate::tessellate::{Detail, Options};
 use crate::words::rounded_up;
 
+const PROBES_TO_A_JOB: usize = 8;
 /// A tolerance is named if it is likely to take this share of the room. The rest is for the error of the estimate.
 const NAMED_SHARE: f64 = 0.7;
 
@@ -84,14 +85,16 @@ impl Tree<'_> {
                 starts.push(leaf);
             }
         }
-        let probe = |sampler: &mut Sampler, (number, leaf): (usize, &&Leaf)| {
-            let seed = (number as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            self.probe(sampler, **leaf, spacing / importance(leaf), Random(seed))
-        };
-        let all = starts.par_iter().enumerate();
-        let found: Vec<Vec<Splits>> = all.map_init(|| self.surface.sampler(), probe).collect();
-        let mut to_come = found.concat();
-        to_come.sort_by(|a, b| b.error_ratio.total_cmp(&a.error_ratio));
+        let mut to_come = parallel::map_runs(&starts, PROBES_TO_A_JOB, |first, leaves| {
+            let sampler = &mut self.surface.sampler();
+            let mut found = Vec::new();
+            for (number, &leaf) in (first as u64 + 1..).zip(leaves) {
+                let random = Random(number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+                found.extend(self.probe(sampler, *leaf, spacing / importance(leaf), random));
+            }
+            found
+        });
+        sort_by_number(&mut to_come, |splits| -f64::from(splits.error_ratio));
         let ratios = self.leaves.iter().map(|leaf| leaf.error_ratio);
         Forecast {
             done: self.split_count,

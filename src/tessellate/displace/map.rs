@@ -3,8 +3,8 @@
 //! A *place* is in the texels of one mip level, with the middle of the bottom left one at (0, 0).
 
 use glam::{BVec2, IVec2, Vec2};
-use rayon::prelude::*;
 
+use crate::parallel;
 use crate::tessellate::TessellateError;
 
 /// The first mip level is so many times as coarse as the map. Each further one is twice as coarse.
@@ -134,7 +134,7 @@ impl MipLevel {
             let values = columns.iter().map(|column| column[0].fine.on(&line));
             values.collect::<Vec<f32>>()
         };
-        coarse.values = rows.par_iter().flat_map_iter(values_of_row).collect();
+        coarse.values = parallel::map(&rows, values_of_row).concat();
         let errors_of_row = |row: &Vec<Station>| {
             let mut errors = vec![0f32; columns.len()];
             for y in row {
@@ -150,7 +150,7 @@ impl MipLevel {
             }
             errors
         };
-        coarse.errors = rows.par_iter().flat_map_iter(errors_of_row).collect();
+        coarse.errors = parallel::map(&rows, errors_of_row).concat();
         coarse
     }
 

@@ -1,14 +1,15 @@
 //! Makes a mesh in main memory of the vertices and triangles of either device.
 
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
 
 use super::border::{Location, owner, part_under};
 use super::stitch::{FaceVertices, Sides};
 use super::surface::Sampler;
 use super::tree::{Leaf, Tree};
 use crate::hashed::HashMap;
-use crate::patch::layout::to_parameters;
+use crate::order::sort_by_number;
+use crate::parallel;
+use crate::patch::layout::{ONE, to_parameters};
 use crate::tessellate::packed::Packed;
 use crate::tessellate::tables::{NONE, Tables};
 use crate::tessellate::{Detail, Statistics, TriangleMesh};
@@ -101,9 +102,10 @@ impl Tree<'_> {
     pub(super) fn into_mesh(mut self, is_coarsened: bool) -> DisplacedMesh {
         self.sort_points();
         self.leaves.retain(Leaf::is_visible);
-        self.leaves.par_sort_unstable_by_key(|leaf| {
-            let (face, at) = (leaf.cell.face, leaf.cell.corners[0]);
-            Location { face, at }.key()
+        // Face by face, and roughly row by row, which suits a vertex cache.
+        sort_by_number(&mut self.leaves, |leaf| {
+            let at = leaf.cell.corners[0] / (ONE >> 11);
+            (u64::from(leaf.cell.face) << 24 | u64::from(at.y << 12 | at.x)) as f64
         });
         let statistics = self.statistics(is_coarsened);
         let triangles = self.triangles();
@@ -134,7 +136,7 @@ impl Tree<'_> {
 
     /// Their corners are numbers among the points.
     fn triangles(&self) -> Vec<[u32; 3]> {
-        let stitch = |leaves: &[Leaf]| {
+        let stitch = |_, leaves: &[Leaf]| {
             let mut sides = Sides::default();
             let mut triangles = Vec::with_capacity(3 * leaves.len());
             for leaves in leaves.chunk_by(|a, b| a.cell.face == b.cell.face) {
@@ -153,8 +155,7 @@ impl Tree<'_> {
             }
             triangles
         };
-        let runs: Vec<Vec<[u32; 3]>> = self.leaves.par_chunks(1024).map(stitch).collect();
-        runs.concat()
+        parallel::map_runs(&self.leaves, 1024, stitch)
     }
 
     /// The position of a point on a border is computed for its first vertex, and the others copy it.
@@ -170,8 +171,10 @@ impl Tree<'_> {
             }
             vertex
         };
-        let all = locations.par_iter().enumerate().with_min_len(256);
-        mesh.vertices = all.map_init(|| self.surface.sampler(), vertex).collect();
+        mesh.vertices = parallel::map_runs(locations, 1024, |first, run| {
+            let sampler = &mut self.surface.sampler();
+            (first..).zip(run).map(|own| vertex(sampler, own)).collect()
+        });
         for number in 0..mesh.vertices.len() {
             mesh.vertices[number].position = mesh.vertices[first_of(number)].position;
         }

@@ -7,6 +7,8 @@ use super::border::{Location, Sharing, part_under, sharing};
 use super::cell::Cell;
 use super::demand::{Demand, MOST_TRIANGLES_OF_A_SPLIT};
 use super::surface::{DisplacedSurface, Sampler};
+use crate::order::sort_by_number;
+use crate::parallel;
 use crate::tessellate::records::UNBOUNDED;
 
 /// So many cells are worth a job of their own.
@@ -90,12 +92,15 @@ impl<'a> Tree<'a> {
                 false => Leaf::culled(Cell::whole(face)),
             }
         };
-        let faces = (0..tables.faces.len() as u32).into_par_iter();
-        let faces = faces.with_min_len(CELLS_TO_A_JOB);
+        let leaves = parallel::map_runs(&tables.faces, CELLS_TO_A_JOB, |first, infos| {
+            let sampler = &mut surface.sampler();
+            let faces = first..first + infos.len();
+            faces.map(|face| root(sampler, face as u32)).collect()
+        });
         Self {
             surface,
             demand,
-            leaves: faces.map_init(|| surface.sampler(), root).collect(),
+            leaves,
             split_count: 0,
             points: tables.parts.iter().map(Location::of_part).collect(),
             is_wanted: |_| true,
@@ -143,16 +148,20 @@ impl<'a> Tree<'a> {
         while !open.is_empty() {
             let room = (most_splits - self.split_count).min(open.len() as u64) as usize;
             if room < open.len() {
-                open.sort_by(|a, b| b.error_ratio.total_cmp(&a.error_ratio));
+                sort_by_number(&mut open, |leaf| -f64::from(leaf.error_ratio));
                 self.leaves.extend(open.drain(room..));
             }
             for leaf in &open {
                 self.add_cut(leaf);
             }
             let (surface, demand) = (self.surface, self.demand);
-            let all = open.par_iter().with_min_len(CELLS_TO_A_JOB);
-            let halves = |sampler: &mut Sampler, leaf: &Leaf| leaf.halves(sampler, demand);
-            let pairs: Vec<[Leaf; 2]> = all.map_init(|| surface.sampler(), halves).collect();
+            let pairs = parallel::map_runs(&open, CELLS_TO_A_JOB, |_, leaves| {
+                let sampler = &mut surface.sampler();
+                leaves
+                    .iter()
+                    .map(|leaf| leaf.halves(sampler, demand))
+                    .collect()
+            });
             open.clear();
             for mut leaf in pairs.into_flattened() {
                 leaf.axis = leaf.axis.filter(|_| (self.is_wanted)(&leaf.cell));

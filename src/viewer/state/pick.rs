@@ -10,7 +10,6 @@ use crate::render::SceneState;
 use crate::scene::{Base, SceneObject, Surface};
 use crate::spline::Bounds;
 use crate::tessellate::Options;
-use crate::tessellate::displace::MAX_MITER;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Place {
@@ -47,7 +46,7 @@ pub(super) fn instances(
 /// It takes the true surface, not the triangles that happen to be drawn.
 pub(super) fn surface(ray: &Ray, scene: &mut SceneState, smooth: bool) -> Option<Hit> {
     let mut nearest: Option<Hit> = None;
-    let reach = f64::from(MAX_MITER) * scene.graph().greatest_height();
+    let reach = scene.graph().greatest_step();
     for (entry, instance) in instances(ray, scene, |bounds| reach + 1e-9 * bounds.diagonal()) {
         let limit = nearest.map_or(f64::INFINITY, |hit| hit.distance);
         if entry > limit {

@@ -6,7 +6,6 @@ mod file;
 mod surfaces;
 
 use glam::{DAffine3, DVec3, Vec3, Vec4};
-use rayon::prelude::*;
 
 pub(super) use self::file::recognizes;
 use self::file::{Entry, File};
@@ -14,6 +13,7 @@ use super::cad::{self, Body, Child, Node, Outcome};
 use super::{Result, SceneBuilder, text};
 use crate::hashed::{HashMap, HashSet};
 use crate::order::sort_by_number;
+use crate::parallel;
 use crate::scene::{Axis, Diagnostic, Unit};
 
 pub(super) fn read(bytes: &[u8]) -> Result<SceneBuilder> {
@@ -248,10 +248,7 @@ fn read_shapes(file: &File, scene: &mut SceneBuilder) -> Outcome<()> {
         let bodies = members.solids.chunks(1).chain([&members.loose[..]]);
         jobs.extend(bodies.map(|entries| (node, entries)));
     }
-    let bodies: Vec<Body> = jobs
-        .par_iter()
-        .map(|&(_, entries)| read_body(file, entries))
-        .collect();
+    let bodies: Vec<Body> = parallel::map(&jobs, |&(_, entries)| read_body(file, entries));
     file.effort.spend(0)?;
     for (&(node, _), body) in jobs.iter().zip(bodies) {
         let objects = body.add_to(scene, &nodes[node].name);

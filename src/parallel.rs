@@ -1,0 +1,55 @@
+//! One parallel loop for jobs that are long. rayon's is compiled anew for each use, which a web page pays for.
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+/// What `job` makes of each of `items`, in their order. Any job may go to another thread.
+pub(crate) fn map<'a, Item: Sync, Made: Send>(
+    items: &'a [Item],
+    job: impl Fn(&'a Item) -> Made + Sync,
+) -> Vec<Made> {
+    let slots: Vec<Mutex<Option<Made>>> = items.iter().map(|_| Mutex::new(None)).collect();
+    for_each(items.len(), &|index| {
+        let made = job(&items[index]);
+        *slots[index].lock().expect("only this job has it") = Some(made);
+    });
+    let take = |slot: Mutex<Option<Made>>| slot.into_inner().ok().flatten();
+    slots.into_iter().filter_map(take).collect()
+}
+
+/// All that `job` makes of each run of `length` items, in their order. It also gets the index of the first.
+pub(crate) fn map_runs<Item: Sync, Made: Send>(
+    items: &[Item],
+    length: usize,
+    job: impl Fn(usize, &[Item]) -> Vec<Made> + Sync,
+) -> Vec<Made> {
+    let starts: Vec<usize> = (0..items.len()).step_by(length).collect();
+    let runs = map(&starts, |&start| {
+        job(start, &items[start..items.len().min(start + length)])
+    });
+    let mut all = Vec::with_capacity(runs.iter().map(Vec::len).sum());
+    for run in runs {
+        all.extend(run);
+    }
+    all
+}
+
+fn for_each(count: usize, job: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().with_max_len(1).for_each(job);
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(100))]
+
+        #[test]
+        fn runs_give_what_one_loop_would(items in prop::collection::vec(any::<u8>(), 0..200), length in 1..70_usize) {
+            let even_ones = |first: usize, run: &[u8]| Vec::from_iter((first..).zip(run.to_vec()).filter(|own| own.1 % 2 == 0));
+            prop_assert_eq!(super::map_runs(&items, length, even_ones), even_ones(0, &items));
+        }
+    }
+}
