@@ -48,3 +48,17 @@ fn error_ratio_of(error: f32, corners: mat4x3f, margin: f32) -> f32 {
     let sight = cell_sight(corners, margin);
     return select(-1.0, min(error / (member.tolerance * sight.depth), UNBOUNDED), sight.is_visible);
 }
+
+fn margin_of(cell: u32) -> f32 {
+    return unpack_short(cells[cell].margin_and_roughness).x;
+}
+
+// Returns the error ratio of the cell, whose corners are at these `positions`.
+fn store_error(cell: u32, error: f32, margin: f32, roughness: f32, positions: mat4x3f) -> f32 {
+    let pair = pack_short(vec2f(margin, roughness));
+    let ratio = error_ratio_of(error, positions, unpack_short(pair).x);
+    cells[cell].error = error;
+    cells[cell].margin_and_roughness = pair;
+    cells[cell].error_ratio = ratio;
+    return ratio;
+}

@@ -11,6 +11,8 @@ const BLURRED_WIDTH = 6.0;
 struct Measure {
     // It is fine wherever so much is allowed. In the mesh's units.
     error: f32,
+    // The share of that which comes from the heights alone, and so is the same in every pose.
+    roughness: f32,
     // It lies within this `margin` of the hull of these `positions`.
     positions: mat4x3f,
     margin: f32,
@@ -77,8 +79,15 @@ fn facets_of(face: u32, quad: Quad, pole: u32, displacement: Displacement) -> Fa
     return Facets(turned_quad, p * turn, own.base_normals * turn, own.uvs * turn, own.values * turn, own.longest_lift, first);
 }
 
-// Samples the sides and both diagonals. `edges` has a 1 for each side where the surface may end or turn sharply.
-fn survey_of(face: u32, facets: Facets, displacement: Displacement, edges: vec4u, roughness: Residuals) -> Survey {
+// A 1 for each side of a cell where the surface may end or turn sharply.
+fn edges_of(info: FaceInfo, quad: Quad) -> vec4u {
+    let is_patch = (info.flags & HAS_CAPS) == 0u;
+    return vec4u(sides_on_border(quad) & (vec4(is_patch) | (crease_codes(info.creases, FIRST_SIDE) != vec4u())));
+}
+
+// Samples the sides and both diagonals of the cell that `facets` were made of.
+fn survey_of(face: u32, cell: Quad, facets: Facets, displacement: Displacement, roughness: Residuals) -> Survey {
+    let edges = turned(edges_of(face_info(face), cell), facets.diagonal);
     let p = facets.positions;
     let areas = mat2x3f(cross(p[1] - p[0], p[2] - p[0]), cross(p[2] - p[0], p[3] - p[0]));
     let sizes = vec2f(dot(areas[0], direction_of(areas[0])), dot(areas[1], direction_of(areas[1])));
@@ -104,10 +113,10 @@ fn survey_of(face: u32, facets: Facets, displacement: Displacement, edges: vec4u
         let plane = plane_of(facets.uvs, facets.values, triangle);
         let weights = weights_in(plane, probe.uv);
         let on_line = dot(facets.values, mix(only(ends.x), only(ends.y), t));
-        let residual = probe.value - select(on_line, value_on(plane, weights), all(abs(weights) <= vec2f(2.0)));
-        let point = position_of(probe) - displacement.scale * residual * probe.lift;
+        let on_plane = select(on_line, value_on(plane, weights), all(abs(weights) <= vec2f(2.0)));
+        let point = probe.base + displacement.scale * (on_plane - displacement.midlevel) * probe.lift;
         let normal = select(first_normal, second_normal, triangle == 1u);
-        survey.roughness = widened(survey.roughness, vec2f(residual), line, only(triangle).xy);
+        survey.roughness = widened(survey.roughness, vec2f(probe.value - on_plane), line, only(triangle).xy);
         survey.sag = widened(survey.sag, vec2f(factor * dot(point - p[0], normal)), line, only(triangle).xy);
 
         let start = p * only(ends.x);
@@ -125,6 +134,25 @@ fn survey_of(face: u32, facets: Facets, displacement: Displacement, edges: vec4u
         if index == 17u { break; }
     }
     return survey;
+}
+
+fn sag_of(survey: Survey, is_triangle: bool) -> f32 {
+    return length(vec2f(error_of(survey.sag, is_triangle), largest(survey.sway)));
+}
+
+fn is_flat(survey: Survey) -> bool {
+    return survey.spread < 1e-5;
+}
+
+fn lengths_of(facets: Facets) -> vec4f {
+    let p = facets.positions;
+    return vec4f(distance(p[0], p[1]), distance(p[1], p[2]), distance(p[2], p[3]), distance(p[3], p[0]));
+}
+
+// For each axis, the error that counts for sides whose blended normals are wrong.
+fn blurred_widths(facets: Facets, survey: Survey) -> vec2f {
+    let is_blurred = (survey.blur > vec4f(NORMAL_ERROR)) & vec4(member.true_normals != 0u);
+    return by_axis(select(vec4f(), lengths_of(facets), is_blurred)) / BLURRED_WIDTH;
 }
 
 // The most that the heights on the border of a cell differ from those of the faces that own those points.
@@ -154,30 +182,30 @@ fn measure(face: u32, quad: Quad) -> Measure {
     let displacement = displacement_of(face);
     let pole = pole_of(quad, info.poles);
     let facets = facets_of(face, quad, pole, displacement);
-    let is_patch = (info.flags & HAS_CAPS) == 0u;
-    let edges = vec4u(sides_on_border(quad) & (vec4(is_patch) | (crease_codes(info.creases, FIRST_SIDE) != vec4u())));
     let roughness = roughness_over(displacement, facets.uvs, facets.values);
-    let survey = survey_of(face, facets, displacement, turned(edges, facets.diagonal), roughness.residuals);
+    let survey = survey_of(face, quad, facets, displacement, roughness.residuals);
 
     let gain = facets.longest_lift * abs(displacement.scale);
     let is_triangle = pole != NONE;
-    let own_error = gain * (error_of(survey.roughness, is_triangle) + roughness.slack) + length(vec2f(error_of(survey.sag, is_triangle), largest(survey.sway)));
-    let p = facets.positions;
+    let sag = sag_of(survey, is_triangle);
+    var of_heights = gain * (error_of(survey.roughness, is_triangle) + roughness.slack);
+    let own_error = of_heights + sag;
     let uvs = facets.uvs;
-    let lengths = vec4f(distance(p[0], p[1]), distance(p[1], p[2]), distance(p[2], p[3]), distance(p[3], p[0]));
     let in_map = vec4f(distance(uvs[0], uvs[1]), distance(uvs[1], uvs[2]), distance(uvs[2], uvs[3]), distance(uvs[3], uvs[0]));
-    let spans = by_axis(lengths);
+    let spans = by_axis(lengths_of(facets));
     var needs = by_axis(gain * of_sides(survey.roughness) + of_sides(survey.sag) + survey.sway);
     needs += PULL_OF_LENGTH * own_error * shares_of(spans) + gain * roughness.slack * shares_of(by_axis(in_map));
 
     let jump = facets.longest_lift * jump_of(face, quad);
-    var error = own_error + select(0.0, jump, jump <= own_error);
+    of_heights += select(0.0, jump, jump <= own_error);
+    var error = of_heights + sag;
     if (jump > own_error) & (max(spans.x, spans.y) > CELL_OVER_JUMP * jump) {
-        error = 2.0 * jump;
+        of_heights = 2.0 * jump;
+        error = of_heights;
         needs = spans;
     }
-    let widths = by_axis(select(vec4f(), lengths, survey.blur > vec4f(NORMAL_ERROR))) / BLURRED_WIDTH;
-    if (member.true_normals != 0u) & (max(widths.x, widths.y) > error) {
+    let widths = blurred_widths(facets, survey);
+    if max(widths.x, widths.y) > error {
         error = max(widths.x, widths.y);
         needs = widths;
     }
@@ -196,6 +224,6 @@ fn measure(face: u32, quad: Quad) -> Measure {
     }
     let shortest = min(sides.xy, sides.zw);
     let can_be_halved = (select(shortest.x, shortest.y, is_along_v) >= SHORTEST_SIDE) & (error > member.least_tolerance);
-    let flags = dot(vec3u(vec3(is_along_v, can_be_halved, survey.spread < 1e-5)), vec3u(HALVES_ALONG_V, CAN_BE_HALVED, IS_FLAT));
-    return Measure(error, p, margin, flags | (facets.diagonal << DIAGONAL_SHIFT));
+    let flags = dot(vec3u(vec3(is_along_v, can_be_halved, is_flat(survey))), vec3u(HALVES_ALONG_V, CAN_BE_HALVED, IS_FLAT));
+    return Measure(error, of_heights, facets.positions, margin, flags | (facets.diagonal << DIAGONAL_SHIFT));
 }

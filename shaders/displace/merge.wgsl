@@ -1,6 +1,6 @@
 // The first stages of a frame: they find which cells and vertices the view still needs, and free the rest.
 
-// A cell with halves is measured again if it may be this far under the error that is allowed.
+// A cell with halves is reviewed if it may be this far under the error that is allowed.
 const LIKELY_FINE = 0.6;
 
 // Gives each cell its error ratio, from the error that it was measured with. No surface is evaluated.
@@ -23,13 +23,15 @@ fn judge(@builtin(global_invocation_id) id: vec3u) {
         let has_moved = (demand.has_base_moved != 0u) | ((state & IS_FLAT) == 0u);
         drift = select(0.0, drift_of(cell, bending_of(corners)), has_moved & (error < UNBOUNDED));
     }
-    let ratio = error_ratio_of(error + drift, positions_of(corners), cells[cell].margin + 2.0 * drift);
+    let ratio = error_ratio_of(error + drift, positions_of(corners), margin_of(cell) + 2.0 * drift);
     cells[cell].error_ratio = ratio;
     lists[in_chain(cell)] = select(FREE, parent, ratio > demand.slack);
     if IS_MOVING {
         let may_be_fine = ratio * (error - drift) < LIKELY_FINE * demand.slack * (error + drift);
         let is_in_doubt = (ratio > demand.slack) & (may_be_fine | ((state & FIRST_HALF) == 0u));
-        cells[cell].state = state | select(0u, IS_STALE, is_in_doubt & (drift > member.least_tolerance));
+        if is_in_doubt & (drift > member.least_tolerance) {
+            enqueue(REVIEW, 0u, cell, 1u);
+        }
     }
 }
 
@@ -63,7 +65,7 @@ fn keep(cell: u32) {
         cells[cell].state = state - first_half;
     }
     let wants_halves = (first_half == 0u) & is_over & ((state & CAN_BE_HALVED) != 0u);
-    if wants_halves | ((state & (IS_MEASURED | IS_STALE)) != IS_MEASURED) {
+    if wants_halves | ((state & IS_MEASURED) == 0u) {
         enqueue(0u, 0u, cell, 1u);
     }
 }

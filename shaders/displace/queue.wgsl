@@ -1,6 +1,8 @@
 // The cells that each round is to measure. Two buffers take turns: a round is launched from one, and fills the other.
 
 const MAX_ROUNDS = 60u;
+// The cells to review have the launch after those of the rounds. They are done before the first.
+const REVIEW = MAX_ROUNDS;
 
 struct Rounds {
     // That of the last round with any cell, and where its cells start in the queue.
@@ -8,14 +10,14 @@ struct Rounds {
     first: u32,
     unused: vec2u,
     // For each round: its workgroups, and the number of its cells.
-    launches: array<vec4u, MAX_ROUNDS>,
+    launches: array<vec4u, REVIEW + 1u>,
 }
 
 struct NextRounds {
     number: u32,
     first: u32,
     unused: vec2u,
-    launches: array<array<atomic<u32>, 4>, MAX_ROUNDS>,
+    launches: array<array<atomic<u32>, 4>, REVIEW + 1u>,
 }
 
 @group(0) @binding(56) var<uniform> rounds: Rounds;

@@ -92,17 +92,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let quad = quad_of(cell);
     let face = cells[cell].face;
     let found = measure(face, quad);
-    let ratio = error_ratio_of(found.error, found.positions, found.margin);
-    cells[cell].error = found.error;
-    cells[cell].margin = found.margin;
-    cells[cell].error_ratio = ratio;
-
-    // A cell that has halves keeps them, and the way that it was cut.
-    let old = cells[cell].state;
-    let has_halves = (old & FIRST_HALF) != 0u;
-    let kept = select(0u, FIRST_HALF | HALVES_ALONG_V, has_halves) | HAS_VERTICES;
-    var state = (old & kept) | ((found.flags | IS_MEASURED) & ~kept);
-    let wants_halves = !has_halves & (ratio > demand.slack) & ((state & CAN_BE_HALVED) != 0u);
+    let ratio = store_error(cell, found.error, found.margin, found.roughness, found.positions);
+    var state = (cells[cell].state & HAS_VERTICES) | found.flags | IS_MEASURED;
+    let wants_halves = (ratio > demand.slack) & ((state & CAN_BE_HALVED) != 0u);
     // No branch depends on uniforms alone, or Mesa 22 may compile the shader anew for each dispatch.
     if wants_halves & (rounds.number + 1u < settings.rounds) {
         state |= halve(cell, quad, face, (state & HALVES_ALONG_V) != 0u);

@@ -17,10 +17,10 @@ struct Cell {
     state: u32,
     // Its error over what is allowed in this frame. It is negative if the cell is out of view.
     error_ratio: f32,
-    // See measure.wgsl.
+    // See measure.wgsl. The second is a short pair.
     error: f32,
-    margin: f32,
-    // How it was bent when those two were measured. See bending.wgsl.
+    margin_and_roughness: u32,
+    // How it was bent when those were measured. See bending.wgsl.
     size: f32,
     twist: f32,
     slopes: vec4u,
@@ -36,8 +36,6 @@ const IS_FLAT = 1u << 26u;
 const IS_MEASURED = 1u << 27u;
 const HAS_VERTICES = 1u << 28u;
 const HAS_BENDING = 1u << 29u;
-// It has moved so far that it is to be measured again.
-const IS_STALE = 1u << 30u;
 
 // A face, and a (u, v) on it. It names a vertex.
 struct Location {
@@ -167,4 +165,14 @@ fn triangles_of(vertex_count: u32, border_count: u32) -> u32 {
 fn direction_of(v: vec3f) -> vec3f {
     let scaled = v * (1.0 / largest(vec4f(abs(v), 1e-30)));
     return scaled * inverseSqrt(max(dot(scaled, scaled), 1e-30));
+}
+
+// The first 16 bits of each number, rounded away from 0. That keeps all of its range, and is within 1% of it.
+fn pack_short(pair: vec2f) -> u32 {
+    let bits = (bitcast<vec2u>(pair) + 0xffffu) >> vec2u(16u);
+    return bits.x | (bits.y << 16u);
+}
+
+fn unpack_short(bits: u32) -> vec2f {
+    return bitcast<vec2f>(vec2u(bits << 16u, bits & 0xffff0000u));
 }

@@ -18,8 +18,7 @@ struct Probe {
 fn base_probe(face: u32, at: vec2u, displacement: Displacement) -> Probe {
     let own_uv = base_uv(face, at);
     let point = base_point(face, at);
-    let lift = to_object() * direction_of(point[1] * to_object());
-    return Probe(point[0], point[1], lift, own_uv, displacement.transform * vec3f(own_uv, 1.0), 0.0, 0.0);
+    return Probe(point[0], point[1], lift_along(point[1]), own_uv, displacement.transform * vec3f(own_uv, 1.0), 0.0, 0.0);
 }
 
 fn with_height(base: Probe, displacement: Displacement) -> Probe {

@@ -36,12 +36,18 @@ fn to_object() -> mat3x3f {
     return mat3x3f(bitcast<vec3f>(from_displacements(0u).xyz), bitcast<vec3f>(from_displacements(1u).xyz), bitcast<vec3f>(from_displacements(2u).xyz));
 }
 
-// A point as its own face has it, for the vertices that share it.
+// The step that raises a point with this normal by a height of 1.
+fn lift_along(normal: vec3f) -> vec3f {
+    return to_object() * direction_of(normal * to_object());
+}
+
+// A point as its own face has it. Only `base` and `normal` depend on the pose.
 struct Lifted {
     base: vec3f,
     height: f32,
-    // In the space where heights are lengths.
     normal: vec3f,
+    // What its slope adds to the height over each step of the stencil in lift.wgsl, as a short pair.
+    rises: u32,
 }
 
 // One for each vertex.

@@ -34,7 +34,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     for (var word = ring.x; word < ring.y; word++) {
         let own = select(pair[word & 1u], from_parts(word / 4u)[word % 4u], is_at_corner);
         owner = select(owner, own, word == ring.x);
-        let normal = lifted[own].normal;
+        // In the space where heights are lengths.
+        let normal = direction_of(lifted[own].normal * to_object());
         normals += normal;
         squares += mat3x3f(normal.x * normal, normal.y * normal, normal.z * normal);
         if word + 1u == ring.y { break; }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use teaset::glam::dcamera::rh::{proj::directx::perspective, view::look_to_mat4};
-use teaset::glam::{DAffine3, DMat4, DVec2, DVec3, Vec4, dvec3};
+use teaset::glam::{DAffine3, DMat4, DVec2, DVec3, Vec3, Vec4, dvec3};
 use teaset::mesh::Scheme;
 use teaset::{
     Attribute, Displacement, GpuScene, GpuTessellator, ObjectId, Options, PatchSet, Statistics,
@@ -170,6 +170,44 @@ fn a_closed_surface_stays_closed_while_it_splits_merges_and_outgrows_its_room() 
     }
 }
 
+/// Hills and hollows that fall to the same height on all four sides, so that no seam jumps.
+fn dimples() -> Displacement {
+    let wave = |texel: u32| (std::f32::consts::TAU * texel as f32 / 15.0).sin();
+    let values = (0..256)
+        .map(|k| 0.5 + wave(k % 16) * wave(k / 16))
+        .collect();
+    let mut map = Displacement::map([16, 16], values).unwrap();
+    map.scale = 0.03;
+    map
+}
+
+#[test]
+fn vertices_that_follow_a_pose_are_those_that_it_would_be_given_anew() {
+    let gpu = gpu();
+    let cage = tidy(&cages::cube());
+    let pose = jolted(&cage, &mut Random(5));
+    let options = Options::level(8);
+    let [followed, fresh] = [true, false].map(|has_earlier_frame| {
+        let mut scene = gpu.tessellator.scene();
+        let surface = surface_of(&cage, Scheme::CatmullClark);
+        let object = scene.add_displaced_limit(&surface, &dimples()).unwrap();
+        scene.add_instance(object, DAffine3::IDENTITY).unwrap();
+        while has_earlier_frame
+            && gpu.run(|encoder| scene.record(encoder, &options, DVec3::ZERO).unwrap())
+        {}
+        scene.move_cage(object, pose.positions()).unwrap();
+        gpu.scene_frame(&mut scene, &options);
+        drawn_mesh(&gpu, &scene).vertices
+    });
+    assert_eq!(followed.len(), 6 * 9 * 9);
+    let apart = |a: [f32; 3], b: [f32; 3]| Vec3::from(a).distance(b.into());
+    for own in &followed {
+        assert!(fresh.iter().any(|other| own.uv == other.uv
+            && apart(own.position, other.position) < 1e-5
+            && apart(own.normal, other.normal) < 0.005));
+    }
+}
+
 #[test]
 fn a_moving_cage_is_closed_and_within_the_tolerance_in_every_pose() {
     const TOLERANCE: f64 = 0.004;
@@ -177,12 +215,16 @@ fn a_moving_cage_is_closed_and_within_the_tolerance_in_every_pose() {
     let mut creased = cages::cube();
     creased.creases = vec![([0, 1], 4.0), ([1, 3], 4.0), ([3, 2], 4.0)];
     let cages = [
-        (tidy(&creased), Scheme::CatmullClark),
-        (tidy(&cages::cube()).triangulated(), Scheme::Loop),
+        (tidy(&creased), Scheme::CatmullClark, constant(0.02)),
+        (tidy(&cages::cube()), Scheme::CatmullClark, dimples()),
+        (
+            tidy(&cages::cube()).triangulated(),
+            Scheme::Loop,
+            constant(0.02),
+        ),
     ];
-    for (cage, scheme) in cages {
+    for (cage, scheme, map) in cages {
         let mut surface = surface_of(&cage, scheme);
-        let map = constant(0.02);
         let mut scene = gpu.tessellator.scene();
         let object = scene.add_displaced_limit(&surface, &map).unwrap();
         scene.add_instance(object, DAffine3::IDENTITY).unwrap();

@@ -66,6 +66,7 @@ impl DisplaceShader {
                 border,
                 wgsl!("shared/creases", "displace/measure"),
                 wgsl!("displace/queue", "displace/room", "displace/split"),
+                wgsl!("displace/review"),
             ],
             Self::Adopt => &[
                 border,

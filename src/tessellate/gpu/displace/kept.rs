@@ -32,12 +32,21 @@ pub(super) struct KeptMesh {
     has_base_moved: bool,
 }
 
+/// What becomes of the vertices that a frame starts with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum OldVertices {
+    Stay,
+    /// They keep their heights in another pose.
+    Follow,
+    AreMadeAgain,
+}
+
 /// What a frame has to do beside splitting and merging.
 #[derive(Debug)]
 pub(super) struct Work {
     pub rounds: u32,
-    /// Whether all vertices are made again, and whether all get their streams again.
-    pub remakes_vertices: bool,
+    pub old_vertices: OldVertices,
+    /// Whether all vertices get their streams again.
     pub remakes_streams: bool,
     /// The buffers that make the vertices as they were in the last frame, if that was otherwise.
     pub previous: Option<Buffers>,
@@ -116,8 +125,15 @@ impl KeptMesh {
         if starts_again || has_changed {
             self.buffers.set_displacements(&request.displaced)?;
         }
-        let remakes_vertices = starts_again || has_other_room || has_changed || has_moved;
-        let remakes_streams = remakes_vertices || !request.can_keep_streams_of(&last);
+        let old_vertices = if starts_again || has_other_room || has_changed {
+            OldVertices::AreMadeAgain
+        } else if has_moved {
+            OldVertices::Follow
+        } else {
+            OldVertices::Stay
+        };
+        let remakes_streams =
+            old_vertices != OldVertices::Stay || !request.can_keep_streams_of(&last);
         let takes_all_rounds = starts_again || frame.takes_all_rounds;
         let rounds = if takes_all_rounds {
             MAX_ROUNDS
@@ -127,7 +143,7 @@ impl KeptMesh {
         self.write_settings(pipelines, pool, frame.sizing, rounds, frame.number)?;
         Ok(Work {
             rounds,
-            remakes_vertices,
+            old_vertices,
             remakes_streams,
             previous: self.previous_buffers(pipelines)?,
         })

@@ -3,8 +3,8 @@
 use std::mem::offset_of;
 
 use super::cells::CellBuffers;
-use super::kept::{KeptMesh, Work};
-use super::records::Occupancy;
+use super::kept::{KeptMesh, OldVertices, Work};
+use super::records::{Occupancy, REVIEW};
 use super::shape::Displaced;
 use super::stages::{self, Stages};
 use crate::tessellate::gpu::buffers::{Buffers, Jobs};
@@ -19,6 +19,11 @@ const CELL_RUNS: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, ce
 const VERTEX_RUNS: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, vertex_runs));
 const ALL_VERTICES: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, all_vertices));
 const NEW_VERTICES: Jobs = Jobs::Launched(Slot::Occupancy, offset_of!(Occupancy, new_vertices));
+
+/// The cells of one round, or those to review.
+fn queued_for(launch: u32) -> Jobs {
+    Jobs::Launched(Slot::Rounds, (1 + launch as usize) * size_of::<Entry>())
+}
 
 impl KeptMesh {
     pub fn record(&mut self, pipelines: &Pipelines, pass: &mut wgpu::ComputePass, mut work: Work) {
@@ -35,7 +40,7 @@ impl KeptMesh {
             summary: &roster.summary,
             spacing: Spacing::Even,
         };
-        if work.remakes_vertices && request.pose.is_some() {
+        if work.old_vertices != OldVertices::Stay && request.pose.is_some() {
             roster.poses.record(recorder);
         }
         if let (Some(poses), Some(_)) = (&mut roster.previous_poses, request.extras.motion.pose()) {
@@ -46,8 +51,14 @@ impl KeptMesh {
             stages,
             displaced: &request.displaced,
         };
-        if work.remakes_vertices {
-            runner.make_vertices(&mut buffers.all_vertices, ALL_VERTICES);
+        let all = &mut buffers.all_vertices;
+        match work.old_vertices {
+            OldVertices::Stay => {}
+            OldVertices::Follow => {
+                runner.run(all, stages.follow(), ALL_VERTICES);
+                runner.run(all, stages::WELD, ALL_VERTICES);
+            }
+            OldVertices::AreMadeAgain => runner.make_vertices(all, ALL_VERTICES),
         }
         runner.split_and_merge(buffers, work.rounds);
 
@@ -99,16 +110,18 @@ impl Runner<'_, '_, '_> {
 
     /// Brings the cells up to date, and says which vertices there are.
     fn split_and_merge(&mut self, buffers: &mut CellBuffers, rounds: u32) {
-        self.run(&mut buffers.main, stages::JUDGE, CELLS);
+        self.run(&mut buffers.odd_rounds, stages::JUDGE, CELLS);
+        if self.stages.is_moving {
+            self.run(&mut buffers.main, self.stages.review(), queued_for(REVIEW));
+        }
         self.run(&mut buffers.odd_rounds, stages::PRUNE, CELL_RUNS);
         self.run(&mut buffers.main, stages::SWEEP, VERTEX_RUNS);
-        for round in 0..rounds as usize {
+        for round in 0..rounds {
             let own = match round % 2 {
                 0 => &mut buffers.main,
                 _ => &mut buffers.odd_rounds,
             };
-            let jobs = Jobs::Launched(Slot::Rounds, (1 + round) * size_of::<Entry>());
-            self.run(own, self.stages.split(), jobs);
+            self.run(own, self.stages.split(), queued_for(round));
         }
         self.run(&mut buffers.main, stages::SETTLE, Jobs::Known(1));
         self.run(&mut buffers.main, stages::ENLIST, NEW_VERTICES);

@@ -19,6 +19,7 @@ pub(super) const AT_CORNER: u32 = 1 << 30;
 /// The number of a cell takes 22 bits.
 pub(super) const MOST_CELLS: u64 = (1 << 22) - WORKGROUP as u64;
 pub(super) const MAX_ROUNDS: u32 = 60;
+pub(super) const REVIEW: u32 = MAX_ROUNDS;
 
 /// The bits of [`Counters::shortages`](crate::tessellate::gpu::buffers::Counters::shortages).
 pub(super) const OUT_OF_ROUNDS: u32 = 1;
@@ -37,7 +38,7 @@ pub(super) struct Cell {
     pub state: u32,
     pub error_ratio: f32,
     pub error: f32,
-    pub margin: f32,
+    pub margin_and_roughness: u32,
     pub size: f32,
     pub twist: f32,
     pub slopes: [u32; 4],
@@ -130,8 +131,8 @@ impl Occupancy {
     }
 }
 
-/// See `queue.wgsl`: a header, and a launch for each round.
-pub(super) type Rounds = [Entry; 1 + MAX_ROUNDS as usize];
+/// See `queue.wgsl`: a header, a launch for each round, and one for the review.
+pub(super) type Rounds = [Entry; 2 + REVIEW as usize];
 /// See `table.wgsl`.
 pub(super) type Lifted = [f32; 8];
 pub(super) type Totals = [u32; 11];

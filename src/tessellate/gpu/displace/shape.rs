@@ -93,7 +93,7 @@ impl Displaced {
         let summary = self.source.packed().tables.summary();
         let mut stages = Stages::new(&summary);
         let of_streams = stages.of_streams().into_iter().zip(streams.strides());
-        let mut all = stages.of_mesh().to_vec();
+        let mut all = [&stages.of_mesh()[..], &stages.of_moving_mesh()].concat();
         all.extend(of_streams.filter_map(|(stage, stride)| (stride > 0).then_some(stage)));
         for [is_moving, has_more] in [[false; 2], [true, false], [false, true], [true; 2]] {
             stages.is_moving = is_moving;

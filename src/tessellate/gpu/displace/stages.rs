@@ -13,6 +13,22 @@ macro_rules! of_vertices {
     };
 }
 
+/// The slots that the evaluator of these `stages` reads, and these.
+macro_rules! with_evaluator {
+    ($stages:expr, of_vertices: $($slot:ident),*) => {
+        match $stages.evaluator {
+            Evaluator::Pieces => of_vertices![Faces, Nets, $($slot),*] as &[Slot],
+            Evaluator::Trees => of_vertices![Faces, Trees, Points, $($slot),*],
+        }
+    };
+    ($stages:expr, $($slot:ident),*) => {
+        match $stages.evaluator {
+            Evaluator::Pieces => &[Faces, Nets, $($slot),*] as &[Slot],
+            Evaluator::Trees => &[Faces, Trees, Points, $($slot),*],
+        }
+    };
+}
+
 const fn stage(shader: DisplaceShader, entry: &'static str, slots: &'static [Slot]) -> Stage {
     Stage::new(Shader::Displace(shader), entry, slots)
 }
@@ -20,7 +36,7 @@ const fn stage(shader: DisplaceShader, entry: &'static str, slots: &'static [Slo
 pub(super) const JUDGE: Stage = stage(
     DisplaceShader::Merge,
     "judge",
-    &[Demand, Occupancy, Cells, Lists, Vertices],
+    &[Demand, Occupancy, Cells, Lists, Vertices, NextRounds],
 );
 pub(super) const PRUNE: Stage = stage(
     DisplaceShader::Merge,
@@ -110,40 +126,55 @@ impl Stages {
     }
 
     pub fn split(&self) -> Stage {
-        macro_rules! with {
-            ($($slot:ident),*) => {
-                &[
-                    Demand, Occupancy, Rounds, NextRounds, Faces, FaceRecords, Parts, Displacements,
-                    Heights, Cells, VertexRecords, Lists, Totals, $($slot),*
-                ]
-            };
-        }
-        let slots: &[Slot] = match self.evaluator {
-            Evaluator::Pieces => with![Nets],
-            Evaluator::Trees => with![Trees, Points],
-        };
+        let slots = with_evaluator![
+            self,
+            Demand,
+            Occupancy,
+            Rounds,
+            NextRounds,
+            FaceRecords,
+            Parts,
+            Displacements,
+            Heights,
+            Cells,
+            VertexRecords,
+            Lists,
+            Totals
+        ];
         stage(DisplaceShader::Split(self.evaluator), "main", slots)
     }
 
+    pub fn review(&self) -> Stage {
+        let slots = with_evaluator![
+            self,
+            Demand,
+            Rounds,
+            FaceRecords,
+            Displacements,
+            Heights,
+            Cells,
+            Lists,
+            Lifted,
+            Vertices
+        ];
+        stage(DisplaceShader::Split(self.evaluator), "review", slots)
+    }
+
     pub fn lift(&self) -> Stage {
-        macro_rules! with {
-            ($($slot:ident),*) => {
-                of_vertices![Faces, FaceRecords, Displacements, Heights, Lifted, Vertices, $($slot),*]
-            };
-        }
-        let slots: &[Slot] = match self.evaluator {
-            Evaluator::Pieces => with![Nets],
-            Evaluator::Trees => with![Trees, Points],
-        };
+        let slots = with_evaluator![
+            self, of_vertices: FaceRecords, Displacements, Heights, Lifted, Vertices
+        ];
         stage(DisplaceShader::Lift(self.evaluator), "main", slots)
+    }
+
+    pub fn follow(&self) -> Stage {
+        let slots = with_evaluator![self, of_vertices: Displacements, Lifted, Vertices];
+        stage(DisplaceShader::Lift(self.evaluator), "follow", slots)
     }
 
     /// The stage that writes each of [`Slot::STREAMS`].
     pub fn of_streams(&self) -> [Stage; 4] {
-        let for_tangents: &[Slot] = match self.evaluator {
-            Evaluator::Pieces => of_vertices![Faces, Nets, Vertices, Tangents],
-            Evaluator::Trees => of_vertices![Faces, Trees, Points, Vertices, Tangents],
-        };
+        let for_tangents = with_evaluator![self, of_vertices: Vertices, Tangents];
         let for_attributes = of_vertices![Faces, Labels, AttributeFields, Attributes];
         [
             stage(
@@ -161,12 +192,17 @@ impl Stages {
         ]
     }
 
-    /// All but those of streams.
+    /// Those of a mesh that is still and has no streams.
     pub fn of_mesh(&self) -> [Stage; 11] {
         let (split, lift) = (self.split(), self.lift());
         [
             JUDGE, PRUNE, SWEEP, split, SETTLE, ENLIST, ADOPT, lift, WELD, STITCH, PUBLISH,
         ]
+    }
+
+    /// Those that only a moving mesh needs.
+    pub fn of_moving_mesh(&self) -> [Stage; 2] {
+        [self.follow(), self.review()]
     }
 
     /// The variants that `stage` runs in, one after another. The constants that it does not read are all
@@ -186,7 +222,8 @@ impl Stages {
             is_even: true,
             has_textures: evaluates && self.has_textures,
             has_roundings: halves && self.has_roundings,
-            has_other_views: self.has_other_views && [JUDGE, self.split()].contains(&stage),
+            has_other_views: self.has_other_views
+                && [JUDGE, self.review(), self.split()].contains(&stage),
             is_moving: self.is_moving && stage == JUDGE,
             team: 1,
             jobs: JobSize::HARDWARE,

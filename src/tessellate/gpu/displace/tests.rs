@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::function::with_function;
 use super::records::{
     AT_CORNER, Cell, Demand, FREE, Lifted, MAX_ROUNDS, OUT_OF_BUDGET, OUT_OF_LOOPS, OUT_OF_ROOM,
-    OUT_OF_ROUNDS, Occupancy, Rounds, Totals, VertexRecord,
+    OUT_OF_ROUNDS, Occupancy, REVIEW, Rounds, Totals, VertexRecord,
 };
 use super::stages::Stages;
 use crate::tessellate::gpu::displace_shader::{DisplaceShader, Evaluator};
@@ -41,7 +41,13 @@ fn variants() -> HashSet<(Stage, Variant)> {
                 has_other_views: has_more,
                 is_moving: has_more,
             };
-            for stage in stages.of_mesh().into_iter().chain(stages.of_streams()) {
+            for stage in [
+                &stages.of_mesh()[..],
+                &stages.of_moving_mesh(),
+                &stages.of_streams(),
+            ]
+            .concat()
+            {
                 all.extend(stages.variants(stage).into_iter().map(|own| (stage, own)));
             }
         }
@@ -93,7 +99,7 @@ fn records_and_constants_are_the_same_in_wgsl_and_rust() {
     let (module, _) = parse(&shader.source(Kernel::Cubic, Storage::Buffers));
     assert_twins! {
         &module,
-        Cell { us, vs, vertices, face, parent, state, error_ratio, error, margin, size, twist, slopes },
+        Cell { us, vs, vertices, face, parent, state, error_ratio, error, margin_and_roughness, size, twist, slopes },
         VertexRecord { face, u, v, sharing },
         Demand { pair_room, lookup_mask, slack, spacing, stamp, has_base_moved, run_length, unused },
         Occupancy { cells, cell_runs, vertex_runs, all_vertices, new_vertices },
@@ -110,6 +116,7 @@ fn records_and_constants_are_the_same_in_wgsl_and_rust() {
         ("FREE", FREE),
         ("AT_CORNER", AT_CORNER),
         ("MAX_ROUNDS", MAX_ROUNDS),
+        ("REVIEW", REVIEW),
         ("OUT_OF_ROUNDS", OUT_OF_ROUNDS),
         ("OUT_OF_ROOM", OUT_OF_ROOM),
         ("OUT_OF_BUDGET", OUT_OF_BUDGET),
