@@ -35,6 +35,14 @@ pub(crate) fn map_runs<Item: Sync, Made: Send>(
     all
 }
 
+/// Like [`map`], for shorter jobs, of which some make nothing.
+pub(crate) fn filter_map<Item: Sync, Made: Send>(
+    items: &[Item],
+    job: impl Fn(&Item) -> Option<Made> + Sync,
+) -> Vec<Made> {
+    map_runs(items, 16, |_, run| run.iter().filter_map(&job).collect())
+}
+
 fn for_each(count: usize, job: &(dyn Fn(usize) + Sync)) {
     (0..count).into_par_iter().with_max_len(1).for_each(job);
 }

@@ -3,12 +3,12 @@
 //! It takes the closest first: each round is ten times as lenient, and has only what is left.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::{Edge, EdgeUse, Face, Solid, Stretch, reverse};
 use crate::hashed::HashMap;
 use crate::mesh::{Unions, Welder};
 use crate::order::sort_by_number;
+use crate::parallel;
 use crate::spline::Bounds;
 
 /// Relative to the solid's size.
@@ -123,7 +123,7 @@ impl Solid {
                 },
             ))
         };
-        let matches: Vec<(u32, EdgeUse)> = candidates.par_iter().filter_map(compare).collect();
+        let matches: Vec<(u32, EdgeUse)> = parallel::filter_map(&candidates, compare);
         let mut is_taken = vec![false; self.edges.len()];
         let mut substitutes = HashMap::default();
         for (gone, kept) in matches {
@@ -179,7 +179,7 @@ impl Solid {
             sort_by_number(&mut cuts, |cut| along(cut.0));
             (!cuts.is_empty()).then_some((number, cuts))
         };
-        let found: Vec<(u32, Vec<(f64, u32)>)> = loose.par_iter().filter_map(find).collect();
+        let found: Vec<(u32, Vec<(f64, u32)>)> = parallel::filter_map(&loose, find);
 
         let mut substitutes = HashMap::default();
         for (number, mut cuts) in found {

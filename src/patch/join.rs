@@ -358,7 +358,9 @@ impl FaceTopology<'_> {
             let mut border: Vec<(DirectedEdge, SidePart)> = edges
                 .filter_map(|edge| Some((edge, parts[edge.index()]?)))
                 .collect();
-            border.sort_by_key(|(_, part)| (part.side, to_fixed(part.range[0])));
+            sort_by_number(&mut border, |(_, part)| {
+                2.0 * part.side.index() as f64 + part.range[0]
+            });
             for run in border.chunk_by(|a, b| continues(&parts, a.0, b.0)) {
                 let (first_edge, first) = run[0];
                 let (last_edge, last) = run[run.len() - 1];

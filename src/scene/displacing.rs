@@ -8,9 +8,7 @@ use super::object::SceneObject;
 use super::surface::Base;
 use crate::hashed::HashMap;
 use crate::spline::stretch;
-use crate::tessellate::displace::{
-    BaseSurface, DisplacedSurface, Displacement, DisplacementTable, MAX_MITER,
-};
+use crate::tessellate::displace::{BaseSurface, DisplacedSurface, Displacement, DisplacementTable};
 use crate::tessellate::{Options, TessellateError};
 
 /// The default scale of a displacement, as a share of the diagonal of the model's box.
@@ -72,7 +70,8 @@ impl SceneGraph {
 
     /// The most that any point moves, even at a sharp corner.
     pub fn greatest_step(&self) -> f64 {
-        f64::from(MAX_MITER) * self.greatest_height()
+        let steps = self.displacements().map(Displacement::greatest_step);
+        steps.fold(0.0, f64::max)
     }
 
     /// Tells each displaced object how its instances stretch it. Those that stretch it in another way than its

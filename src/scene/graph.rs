@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3, Vec3};
-use rayon::prelude::*;
 
 use super::axis::Axis;
 use super::diagnostic::{Concern, Diagnostic};
 use super::object::SceneObject;
 use super::unit::Unit;
+use crate::parallel;
 use crate::rig::{Clip, RigError};
 use crate::spline::{Bounds, stretch};
 
@@ -163,10 +163,7 @@ impl SceneGraph {
 
     /// A box around each object, in its own coordinates.
     pub fn boxes(&self) -> Vec<Bounds> {
-        self.objects
-            .par_iter()
-            .map(|object| object.shape.bounds())
-            .collect()
+        parallel::map(&self.objects, |object| object.shape.bounds())
     }
 
     /// Takes the user's word for which way is up. With y, the coordinates are taken as they are.

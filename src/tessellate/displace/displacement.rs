@@ -7,6 +7,9 @@ use glam::{Affine2, BVec2, Vec2, Vec4};
 use super::map::{HeightMap, unusable};
 use crate::tessellate::TessellateError;
 
+/// A sharp corner moves up to so many times its height.
+pub(super) const MAX_MITER: f32 = 3.0;
+
 /// Moves each point of a surface along its normal by `scale × (value − midlevel)`, where the value
 /// depends on the point's texture coordinates.
 ///
@@ -130,7 +133,12 @@ impl Displacement {
         self.scale as f32 * (value - self.midlevel as f32)
     }
 
-    /// The most that it moves a point.
+    /// The most that it moves any point, even at a sharp corner.
+    pub(crate) fn greatest_step(&self) -> f64 {
+        f64::from(MAX_MITER) * self.reach()
+    }
+
+    /// The most that it moves a point of a flat face.
     pub(crate) fn reach(&self) -> f64 {
         let extremes = match &*self.source {
             Source::Map(map) => map.extremes,

@@ -31,6 +31,6 @@ pub(crate) use self::halving::roundings;
 pub(crate) use self::map::unusable;
 pub(crate) use self::mesh::DisplacedMesh;
 pub(crate) use self::surface::DisplacedSurface;
-pub(crate) use self::table::{DisplacementTable, MAX_MITER};
+pub(crate) use self::table::DisplacementTable;
 pub(crate) use self::tree::Tree;
 pub(crate) use super::cpu::sample::BaseSurface;

@@ -9,9 +9,6 @@ use crate::spline::{Bounds, stretch};
 use crate::tessellate::TessellateError;
 use crate::tessellate::nets::Precision;
 
-/// A sharp corner moves up to so many times its height.
-pub(crate) const MAX_MITER: f32 = 3.0;
-
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct DisplacementTable {
     /// One for each material. A function is always alone here.
@@ -55,8 +52,11 @@ impl DisplacementTable {
 
     /// The most that it moves a point, in the object's units.
     pub fn reach(&self) -> f64 {
-        let height = self.all().map(Displacement::reach).fold(0.0, f64::max);
-        f64::from(MAX_MITER) * height * stretch(&self.to_object)
+        let height = self
+            .all()
+            .map(Displacement::greatest_step)
+            .fold(0.0, f64::max);
+        height * stretch(&self.to_object)
     }
 
     /// A box around all that it can make of a surface within `bounds`.

@@ -11,14 +11,13 @@ mod surfaces;
 mod units;
 mod value;
 
-use rayon::prelude::*;
-
 use self::file::{Entity, File};
 use self::products::{Products, Representation};
 use self::styles::Styles;
 use super::cad::{self, Outcome};
 use super::{Result, SceneBuilder, text};
 use crate::hashed::HashSet;
+use crate::parallel;
 use crate::scene::{Axis, Diagnostic, Unit};
 
 /// What names another file that holds a part.
@@ -94,7 +93,7 @@ fn read_shapes(file: &File, scene: &mut SceneBuilder) -> Outcome<()> {
             .then(|| faces::read(entity, owner.space, &styles, color))
             .transpose()
     };
-    let bodies = items.par_iter().with_max_len(1).map(read_faces);
+    let bodies = parallel::map(&items, read_faces).into_iter();
     let bodies: Vec<_> = bodies.collect::<Outcome<_>>()?;
     file.effort.spend(0)?;
     let mut objects = vec![Vec::new(); products.nodes.len()];
