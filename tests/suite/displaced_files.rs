@@ -25,6 +25,23 @@ fn points(folder: &Folder, name: &str) -> Vec<DVec3> {
 }
 
 #[test]
+fn a_displaced_material_that_no_face_has_changes_nothing() {
+    let folder = Folder::new();
+    folder.write("white.png", png(1, &[[255; 3]]));
+    let tile = "v 0 0 0\nv 1 0 0\nv 1 1 1\nv 0 1 0\nf 1 2 3 4\n";
+    folder.write("in.obj", format!("mtllib in.mtl\nusemtl plain\n{tile}"));
+    for flags in ["", "--smooth"] {
+        let [alone, beside] = ["", "newmtl rough\ndisp white.png\n"].map(|other| {
+            folder.write("in.mtl", format!("newmtl plain\n{other}"));
+            let run = folder.run(&format!("export in.obj {flags} --strict -o out.ply"));
+            assert_eq!(run.status, 0, "{run:?}");
+            points(&folder, "out.ply")
+        });
+        assert_eq!(alone, beside);
+    }
+}
+
+#[test]
 fn each_material_has_its_own_map_gain_and_options() {
     // Each with its height at u = 0, 0.5 and 1.
     let statements = [

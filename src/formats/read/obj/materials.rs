@@ -16,6 +16,8 @@ const MAX_BYTES: usize = source::MAX_UNPACKED_SIZE as usize;
 #[derive(Default)]
 pub(super) struct Materials {
     numbers: HashMap<String, u32>,
+    /// The numbers that have been asked for.
+    chosen: HashSet<u32>,
     /// In order, the names that a library has.
     defined: Vec<String>,
     /// The libraries that were named, the files that were read for them, and their size.
@@ -25,8 +27,15 @@ pub(super) struct Materials {
 }
 
 impl Materials {
+    /// The number of the material that a `usemtl` names.
+    pub fn choose(&mut self, name: &str, scene: &mut SceneBuilder) -> u32 {
+        let number = self.number(name, scene);
+        self.chosen.insert(number);
+        number
+    }
+
     /// The number of the material `name` in the scene.
-    pub fn number(&mut self, name: &str, scene: &mut SceneBuilder) -> u32 {
+    fn number(&mut self, name: &str, scene: &mut SceneBuilder) -> u32 {
         *self
             .numbers
             .entry(name.to_owned())
@@ -107,6 +116,14 @@ impl Materials {
             {
                 scene.materials[number as usize] = scene.materials[meant as usize].clone();
             }
+        }
+        // A library may serve many models, and its other materials do not make this one a displaced one.
+        for number in self
+            .numbers
+            .values()
+            .filter(|&number| !self.chosen.contains(number))
+        {
+            scene.materials[*number as usize].displacement = None;
         }
     }
 }

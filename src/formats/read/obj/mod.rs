@@ -75,7 +75,7 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<SceneBuilde
                 materials.load(content[keyword.len()..].trim(), line, path, &mut scene);
             }
             keyword @ "usemtl" => {
-                tables.material = materials.number(content[keyword.len()..].trim(), &mut scene);
+                tables.material = materials.choose(content[keyword.len()..].trim(), &mut scene);
             }
             "vt" => tables.add_uv(&mut statement)?,
             "vn" => tables.add_normal(&mut statement)?,
