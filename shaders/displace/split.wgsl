@@ -87,6 +87,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if id.x >= rounds.launches[rounds.number].w {
         return;
     }
+    if id.x == 0u {
+        atomicStore(&totals.rounds, rounds.number + 1u);
+    }
     load_member(0u);
     let cell = lists[in_queue(rounds.first + id.x)];
     let quad = quad_of(cell);

@@ -101,6 +101,7 @@ struct Totals {
     // Of both.
     border_vertices: atomic<u32>,
     triangles: atomic<u32>,
+    rounds: atomic<u32>,
     shortages: atomic<u32>,
     visible_patches: atomic<u32>,
     // The bits of the worst error ratio. Positive floats order like their bits.

@@ -183,5 +183,6 @@ fn publish() {
     atomicStore(&counters.triangles, triangle_count);
     atomicStore(&counters.vertices, vertex_count);
     counters.unculled_triangles = triangles_of(vertex_count, atomicLoad(&totals.border_vertices));
+    counters.rounds = atomicLoad(&totals.rounds);
     counters.shortages = atomicLoad(&totals.shortages);
 }

@@ -239,10 +239,11 @@ struct Counters {
     close_ups: atomic<u32>,
     // For each round of the search in budget.wgsl: a bit for each candidate that is over the budget.
     over: array<atomic<u32>, 3>,
-    // Of a displaced mesh: the cells that have halves, its triangles if none were out of view, and
-    // why it is coarser than it should be. See displace/state.wgsl.
+    // Of a displaced mesh: the cells that have halves, its triangles if none were out of view, the rounds
+    // that had any cell, and why it is coarser than it should be. See displace/state.wgsl.
     split_count: u32,
     unculled_triangles: u32,
+    rounds: u32,
     shortages: u32,
 }
 

@@ -93,6 +93,7 @@ pub(super) struct Counters {
     pub over: [u32; 3],
     pub split_count: u32,
     pub unculled_triangles: u32,
+    pub rounds: u32,
     pub shortages: u32,
 }
 

@@ -137,7 +137,7 @@ fn each_shared_struct_has_the_same_layout_in_wgsl_and_rust() {
         Ruler { demand, tightening },
         FacePattern { sides, cells, border, ribbon },
         Page { base, size, first_face, end_face, scale, seam_point_base, seam_job_base, seam_jobs, unused },
-        Counters { error, visible_patches, triangles, vertices, close_ups, over, split_count, unculled_triangles, shortages },
+        Counters { error, visible_patches, triangles, vertices, close_ups, over, split_count, unculled_triangles, rounds, shortages },
         Launch { draw, seams, faces, vertices, close_ups, coarsened },
         Settings { face_count, seam_count, corner_count, piece_count, max_triangles, max_vertices, budget, part_count, drawn_count, is_alone, kept_count, member_count, zone_room, point_count, rounds, entry_count },
     }

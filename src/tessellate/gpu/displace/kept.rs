@@ -16,9 +16,6 @@ use crate::tessellate::gpu::settings::{Member, Settings};
 use crate::tessellate::gpu::slot::Slot;
 use crate::tessellate::gpu::stream_tables::FieldTables;
 
-/// The rounds of a frame whose view is like the last. A cell can become 2¹² times as small each way in those.
-const USUAL_ROUNDS: u32 = 25;
-
 #[derive(Debug)]
 pub(super) struct KeptMesh {
     pub roster: Roster,
@@ -57,7 +54,8 @@ pub(super) struct PlannedFrame<'a> {
     /// From 1 on.
     pub number: u64,
     pub sizing: &'a Sizing,
-    pub takes_all_rounds: bool,
+    /// Unless it starts again.
+    pub rounds: u32,
     /// Whether to drop all cells first.
     pub starts_again: bool,
 }
@@ -134,11 +132,10 @@ impl KeptMesh {
         };
         let remakes_streams =
             old_vertices != OldVertices::Stay || !request.can_keep_streams_of(&last);
-        let takes_all_rounds = starts_again || frame.takes_all_rounds;
-        let rounds = if takes_all_rounds {
+        let rounds = if starts_again {
             MAX_ROUNDS
         } else {
-            USUAL_ROUNDS
+            frame.rounds
         };
         self.write_settings(pipelines, pool, frame.sizing, rounds, frame.number)?;
         Ok(Work {

@@ -1,8 +1,9 @@
 //! One displaced mesh on the GPU: when it is due, and what its reports tell the next frame.
 
 use super::kept::{KeptMesh, PlannedFrame, Work};
-use super::records::OUT_OF_ROUNDS;
+use super::records::{MAX_ROUNDS, OUT_OF_ROUNDS};
 use super::request::DisplacedRequest;
+use super::rounds::RoundCount;
 use super::shape::Displaced;
 use super::sizing::{Capacity, Sizing};
 use crate::tessellate::displace::demand::Demand;
@@ -15,9 +16,6 @@ use crate::tessellate::gpu::readback::Reports;
 use crate::tessellate::gpu::store::Store;
 use crate::tessellate::{Statistics, TessellateError};
 
-/// After a frame for which the usual rounds were too few, so many get all rounds.
-const CAUTIOUS_FRAMES: u64 = 120;
-
 /// In each frame: [`prepare`](Self::prepare), then if there is work [`clear`](Self::clear) and
 /// [`record`](Self::record), then [`request_report`](Self::request_report).
 #[derive(Debug, Default)]
@@ -25,12 +23,11 @@ pub(in crate::tessellate::gpu) struct DisplacedMesher {
     /// Made for the first request, and again whenever the faces are others.
     kept: Option<KeptMesh>,
     sizing: Sizing,
+    rounds: RoundCount,
     reports: Option<Reports>,
     /// The frames that have been recorded, and the first whose report can still tell what to change.
     frame: u64,
     first_telling_frame: u64,
-    /// The frames up to this one get all rounds.
-    last_cautious_frame: u64,
     /// Set while it is prepared for a frame that has not been recorded.
     work: Option<Work>,
     batches: Vec<Batch>,
@@ -77,7 +74,11 @@ impl DisplacedMesher {
         }
         let frame = PlannedFrame {
             number: self.frame + 1,
-            takes_all_rounds: is_cut || self.frame < self.last_cautious_frame,
+            rounds: if is_cut {
+                MAX_ROUNDS
+            } else {
+                self.rounds.get()
+            },
             starts_again: self.would_pass_budget(&demand),
             sizing: &self.sizing,
         };
@@ -121,9 +122,8 @@ impl DisplacedMesher {
         let Some(KeptMesh { demand, .. }) = &self.kept else {
             return false;
         };
-        if counters.shortages & OUT_OF_ROUNDS != 0 {
-            self.last_cautious_frame = self.frame + CAUTIOUS_FRAMES;
-        }
+        let has_run_out = counters.shortages & OUT_OF_ROUNDS != 0;
+        self.rounds.follow(self.frame, counters.rounds, has_run_out);
         let asked = demand.goal.error(demand.goal.metric.tolerance) as f32;
         let before = (self.sizing.room, self.sizing.slack);
         let is_unsettled = (self.sizing).follow_report(counters, counters.error / asked, demand);

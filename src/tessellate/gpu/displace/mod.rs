@@ -13,6 +13,7 @@ mod mesher;
 mod record;
 mod records;
 mod request;
+mod rounds;
 mod shape;
 mod sizing;
 mod stages;

@@ -135,7 +135,7 @@ impl Occupancy {
 pub(super) type Rounds = [Entry; 2 + REVIEW as usize];
 /// See `table.wgsl`.
 pub(super) type Lifted = [f32; 8];
-pub(super) type Totals = [u32; 11];
+pub(super) type Totals = [u32; 12];
 
 /// The entries of the matrix, and those of each displacement.
 const HEADER: usize = 3;
