@@ -4,7 +4,7 @@ use super::records::MAX_ROUNDS;
 
 /// A cell can become 2¹² times as small each way in these.
 const USUAL: u32 = 25;
-/// More are needed where a moving surface is pinched, so that its normal turns over in a tiny place.
+/// Some poses of a cage need more, to reach one tiny place.
 const STEP: u32 = 12;
 /// A step is taken back when so many frames have done without it.
 const CALM_FRAMES: u64 = 240;
