@@ -74,8 +74,9 @@ impl Exporter {
                 }
                 // Only the mesher of solids can keep to an angle.
                 Surface::Limit(limit) if self.fineness.angle.is_some() => {
-                    let solid =
-                        Solid::of_patches(limit.patches(), &Base::Limit(limit).materials())?;
+                    let material = |&face: &_| limit.rest_cage().material(face);
+                    let materials: Vec<u32> = limit.faces().iter().map(material).collect();
+                    let solid = Solid::of_patches(limit.patches(), &materials)?;
                     self.mesh_solid(&solid, placing, &mut |(patch, flaw)| {
                         fail(format!("patch {patch} is left out: {flaw}"));
                     })?

@@ -160,11 +160,7 @@ impl SceneState {
 
     /// Hidden instances included.
     pub fn bounds(&self) -> Bounds {
-        let reach = self.graph().greatest_height();
-        Bounds {
-            min: self.bounds.min - reach,
-            max: self.bounds.max + reach,
-        }
+        self.bounds.padded(self.graph().greatest_height())
     }
 
     pub fn undisplaced_bounds(&self) -> Bounds {

@@ -81,13 +81,4 @@ impl<'a> Base<'a> {
             Self::Limit(limit) => limit.patches(),
         }
     }
-
-    /// The number of the material of each of those patches.
-    pub fn materials(self) -> Vec<u32> {
-        let material = |patch: usize| match self {
-            Self::Patches(patches) => patches.material(patch),
-            Self::Limit(limit) => limit.rest_cage().material(limit.faces()[patch]),
-        };
-        (0..self.patches().patches().len()).map(material).collect()
-    }
 }

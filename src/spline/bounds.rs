@@ -51,6 +51,15 @@ impl Bounds {
         max: DVec3::ZERO,
     };
 
+    /// With `margin` more on every side.
+    #[must_use]
+    pub(crate) fn padded(self, margin: f64) -> Self {
+        Self {
+            min: self.min - margin,
+            max: self.max + margin,
+        }
+    }
+
     /// The smallest box around this one as `transform` places it.
     #[must_use]
     pub(crate) fn placed(self, transform: &DAffine3) -> Self {

@@ -38,8 +38,11 @@ struct Stop {
 
 impl FaceVertices<'_> {
     fn find(&self, at: UVec2) -> Option<u32> {
-        let row_first = |at: UVec2| u64::from(at.y) << 32 | u64::from(at.x);
-        let found = (self.locations).binary_search_by_key(&row_first(at), |own| row_first(own.at));
+        let wanted = Location {
+            face: self.face,
+            at,
+        };
+        let found = (self.locations).binary_search_by_key(&wanted.key(), Location::key);
         found.ok().map(|index| self.first + index as u32)
     }
 

@@ -3,8 +3,7 @@
 use glam::{Mat3, UVec2, Vec2, Vec3};
 
 use super::border::{Location, Sharing, part_under, sharing};
-use super::displacement::MAX_MITER;
-use super::displacement::{Displacement, Source};
+use super::displacement::{Displacement, MAX_MITER, Source};
 use super::table::DisplacementTable;
 use crate::patch::layout::ONE;
 use crate::tessellate::Vertex;

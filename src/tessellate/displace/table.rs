@@ -61,11 +61,7 @@ impl DisplacementTable {
 
     /// A box around all that it can make of a surface within `bounds`.
     pub fn around(&self, bounds: Bounds) -> Bounds {
-        let reach = self.reach();
-        Bounds {
-            min: bounds.min - reach,
-            max: bounds.max + reach,
-        }
+        bounds.padded(self.reach())
     }
 
     /// That of the displaced surface. Errors are measured from its points, so the least that can be

@@ -194,10 +194,15 @@ pub(super) async fn read_statistics(
     let Some(first) = chunks.first() else {
         return Ok(None);
     };
-    let counters: Vec<Counters> = first.read(pipelines, Slot::Counters, 1).await?;
+    let counters: Vec<Counters> = first.buffers.read(pipelines, Slot::Counters, 1).await?;
     let mut launches: Vec<Launch> = Vec::new();
     for adaptive in chunks {
-        launches.extend(adaptive.read::<Launch>(pipelines, Slot::Launch, 1).await?);
+        launches.extend(
+            adaptive
+                .buffers
+                .read::<Launch>(pipelines, Slot::Launch, 1)
+                .await?,
+        );
     }
     Ok(Some(readback::statistics(&launches, &counters[0])))
 }

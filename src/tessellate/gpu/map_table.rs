@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::store::Store;
-use crate::tessellate::displace::Source;
+use crate::tessellate::displace::{DisplacementTable, Source};
 
 #[derive(Debug)]
 pub(super) struct MapTable {
@@ -13,6 +13,11 @@ pub(super) struct MapTable {
 }
 
 impl MapTable {
+    /// Whether it has all maps of `table`.
+    pub fn serves(&self, table: &DisplacementTable) -> bool {
+        table.all().all(|own| self.start_of(&own.source).is_some())
+    }
+
     pub fn start_of(&self, source: &Arc<Source>) -> Option<u32> {
         let mut all = self.sources.iter();
         all.find_map(|(own, start)| Arc::ptr_eq(own, source).then_some(*start))

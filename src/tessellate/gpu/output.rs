@@ -14,7 +14,6 @@ use super::buffers::{
 };
 use super::pipelines::Pipelines;
 use super::pool::{OUTPUTS, Pool};
-use super::readback::read_buffer;
 use super::settings::zone_room;
 use super::slot::Slot;
 use super::stage::{CHOICE_COUNT, SCAN_BLOCK, SHORT_LIST, Spacing, Stage, WORKGROUP};
@@ -481,9 +480,10 @@ impl Adaptive {
         tables: &Tables,
     ) -> Result<Pattern, TessellateError> {
         let rulers = self
+            .buffers
             .read(pipelines, Slot::Rulers, tables.ruler_count())
             .await?;
-        let page: Page = self.read(pipelines, Slot::Page, 1).await?[0];
+        let page: Page = self.buffers.read(pipelines, Slot::Page, 1).await?[0];
         let jobs = pipelines.jobs.fitted_to(&tables.summary());
         let pattern = Pattern::new(tables, rulers, page.scale, jobs);
         if pattern.total() != page.size {
@@ -492,17 +492,5 @@ impl Adaptive {
             ));
         }
         Ok(pattern)
-    }
-
-    pub async fn read<T: bytemuck::Pod>(
-        &self,
-        pipelines: &Pipelines,
-        slot: Slot,
-        count: usize,
-    ) -> Result<Vec<T>, TessellateError> {
-        let mut records = Vec::new();
-        let Pipelines { device, queue, .. } = pipelines;
-        read_buffer(device, queue, self.buffers.get(slot), count, &mut records).await?;
-        Ok(records)
     }
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use bytemuck::{Pod, Zeroable};
 
 use super::buffers::{Buffers, Counters, Launch, MAX_CHUNKS};
+use super::pipelines::Pipelines;
 use super::slot::Slot;
 use super::wait::failed;
 use crate::tessellate::{Statistics, TessellateError};
@@ -18,6 +19,21 @@ pub(super) fn staging_buffer(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
         usage,
         mapped_at_creation: false,
     })
+}
+
+impl Buffers {
+    /// The first `count` records at `slot`, once all that has been submitted is done.
+    pub async fn read<T: Pod>(
+        &self,
+        pipelines: &Pipelines,
+        slot: Slot,
+        count: usize,
+    ) -> Result<Vec<T>, TessellateError> {
+        let mut records = Vec::new();
+        let Pipelines { device, queue, .. } = pipelines;
+        read_buffer(device, queue, self.get(slot), count, &mut records).await?;
+        Ok(records)
+    }
 }
 
 /// Appends the first `count` records of `buffer` to `records`, once all that has been submitted

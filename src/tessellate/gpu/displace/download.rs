@@ -17,7 +17,6 @@ use crate::tessellate::gpu::buffers::{Buffers, Counters};
 use crate::tessellate::gpu::extras::Extras;
 use crate::tessellate::gpu::pipelines::Pipelines;
 use crate::tessellate::gpu::pool::Pool;
-use crate::tessellate::gpu::readback::read_buffer;
 use crate::tessellate::gpu::roster::{Selected, Source};
 use crate::tessellate::gpu::slot::Slot;
 use crate::tessellate::gpu::wait::{block_on, failed};
@@ -84,7 +83,7 @@ impl GpuTessellator {
             .statistics()
             .ok_or_else(|| failed("it sent no report"))?;
         let buffers = mesher.buffers().expect("it has been prepared");
-        let counters: Vec<Counters> = read(pipelines, buffers, Slot::Counters, 1).await?;
+        let counters: Vec<Counters> = buffers.read(pipelines, Slot::Counters, 1).await?;
         if counters[0].shortages & OUT_OF_LOOPS != 0 {
             let cause = "this software adapter cannot join so fine a part of the mesh to so coarse a one; tessellate on the CPU instead";
             return Err(unusable(cause));
@@ -125,21 +124,11 @@ async fn settled(
         queue.submit([encoder.finish()]);
         // The report has arrived once anything has that was asked for after it.
         let buffers = mesher.buffers().expect("it has been prepared");
-        read::<Occupancy>(pipelines, buffers, Slot::Occupancy, 1).await?;
+        buffers
+            .read::<Occupancy>(pipelines, Slot::Occupancy, 1)
+            .await?;
     }
     Ok(mesher)
-}
-
-async fn read<T: bytemuck::Pod>(
-    pipelines: &Pipelines,
-    buffers: &Buffers,
-    slot: Slot,
-    count: usize,
-) -> Result<Vec<T>, TessellateError> {
-    let mut records = Vec::new();
-    let Pipelines { device, queue, .. } = pipelines;
-    read_buffer(device, queue, buffers.get(slot), count, &mut records).await?;
-    Ok(records)
 }
 
 /// The GPU's own order differs from run to run, so vertices and triangles are sorted.
@@ -149,12 +138,13 @@ async fn read_mesh(
     packed: &Packed,
     statistics: Statistics,
 ) -> Result<TriangleMesh, TessellateError> {
-    let occupancy: Vec<Occupancy> = read(pipelines, buffers, Slot::Occupancy, 1).await?;
+    let occupancy: Vec<Occupancy> = buffers.read(pipelines, Slot::Occupancy, 1).await?;
     let slots = occupancy[0].vertex_runs[3] as usize;
-    let records: Vec<VertexRecord> = read(pipelines, buffers, Slot::VertexRecords, slots).await?;
-    let vertices: Vec<Vertex> = read(pipelines, buffers, Slot::Vertices, slots).await?;
-    let mut triangles: Vec<[u32; 3]> =
-        read(pipelines, buffers, Slot::Triangles, statistics.triangles).await?;
+    let records: Vec<VertexRecord> = buffers.read(pipelines, Slot::VertexRecords, slots).await?;
+    let vertices: Vec<Vertex> = buffers.read(pipelines, Slot::Vertices, slots).await?;
+    let mut triangles: Vec<[u32; 3]> = buffers
+        .read(pipelines, Slot::Triangles, statistics.triangles)
+        .await?;
 
     let mut order: Vec<usize> = (0..slots)
         .filter(|&slot| records[slot].face != FREE)

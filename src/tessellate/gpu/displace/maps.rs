@@ -41,9 +41,7 @@ impl GpuMaps {
     }
 
     pub fn serves(&self, table: &DisplacementTable) -> bool {
-        table
-            .all()
-            .all(|own| self.table.start_of(&own.source).is_some())
+        self.table.serves(table)
     }
 
     pub fn store(&self) -> &Store {
@@ -62,9 +60,11 @@ fn shared_table(
 ) -> Result<Arc<MapTable>, TessellateError> {
     let mut known = (pipelines.maps.lock()).unwrap_or_else(PoisonError::into_inner);
     known.retain(|maps| maps.strong_count() > 0);
-    let has_all =
-        |maps: &Arc<MapTable>| table.all().all(|own| maps.start_of(&own.source).is_some());
-    if let Some(maps) = known.iter().filter_map(Weak::upgrade).find(has_all) {
+    if let Some(maps) = known
+        .iter()
+        .filter_map(Weak::upgrade)
+        .find(|maps| maps.serves(table))
+    {
         return Ok(maps);
     }
     let maps = Arc::new(upload(pipelines, sources_of(table))?);

@@ -3,6 +3,8 @@
 //! ```text
 //! judge → prune → sweep → rounds of split → settle → enlist → adopt → lift → weld → stitch → publish
 //! ```
+//!
+//! A surface that moves starts with `follow` or `lift` and with `weld` for its old vertices, and has `review` after `judge`.
 
 mod cells;
 mod download;

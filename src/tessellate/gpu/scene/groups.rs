@@ -78,14 +78,15 @@ impl Census<'_> {
         };
         let size = |visible: &VisibleInstance| {
             let object = &self.objects[visible.object];
-            f64::from(object.displaced.is_some()) * visible.gain * object.bounds.diagonal()
+            (object.displaced.as_ref()).map(|_| visible.gain * object.bounds.diagonal())
         };
-        let mut sizes: Vec<f64> = self.all_visible.iter().map(size).collect();
+        let mut sizes: Vec<f64> = self.all_visible.iter().filter_map(size).collect();
         sizes.retain(|&size| size > view.diagonal() / 2.0);
         sizes.sort_unstable_by(|a, b| b.total_cmp(a));
         let least_size = sizes.iter().take(MOST_LARGE_DISPLACED).next_back();
-        let is_large =
-            |visible: &VisibleInstance| least_size.is_some_and(|&least| size(visible) >= least);
+        let is_large = |visible: &VisibleInstance| {
+            least_size.is_some_and(|&least| size(visible) >= Some(least))
+        };
         let is_near = |visible: &&VisibleInstance| {
             let object = &self.objects[visible.object];
             let frustum = || Frustum::new(&self.view_of(visible, &view), DVec3::ZERO);
