@@ -19,6 +19,7 @@ LAYERS = [
     "tessellate",
     "scene",
     "formats outline",
+    "usd",
     "export render",
     "viewer",
     "cli web",

@@ -43,6 +43,7 @@
 //! # Features
 //!
 //! - `formats`: readers and writers for model files.
+//! - `usd`: with it, `formats` also reads USD.
 //! - `outline`: the filled shapes of SVG drawings and of text, as curves or solids.
 //! - `render`: draws models with their materials, into an image or a texture of yours.
 //! - `viewer`: the viewer without its window, as the program and the web page share it. It has no public interface.
@@ -92,6 +93,15 @@ mod scene;
 pub mod formats;
 #[cfg(feature = "outline")]
 pub mod outline;
+
+#[cfg(feature = "usd")]
+mod usd;
+/// `formats` finds the layer above it here.
+#[cfg(feature = "formats")]
+const USD_READER: Option<formats::read::usd::Reader> = cfg_select! {
+    feature = "usd" => Some(usd::READER),
+    _ => None,
+};
 
 #[cfg(feature = "formats")]
 #[cfg_attr(not(feature = "cli"), expect(dead_code))]

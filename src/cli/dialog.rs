@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 /// No person answers a dialog this quickly.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(600);
 
-const EXTENSIONS: [&str; 16] = [
+const EXTENSIONS: [&str; 20] = [
     "step", "stp", "iges", "igs", "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf",
-    "glb", "gz", "txt",
+    "glb", "usd", "usda", "usdc", "usdz", "gz", "txt",
 ];
 
 static LISTENER: Listener = Listener {

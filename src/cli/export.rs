@@ -8,20 +8,21 @@ use serde_json::json;
 use super::arguments::Tessellation;
 use super::input::Input;
 use super::meshing::{Job, Written};
-use super::output::Target;
+use super::output::{self, Draft, Target};
 use super::refinement::Refinement;
 use super::{Failure, Outcome, batch, console, values};
 use crate::export::Format;
+use crate::export::usda::UsdaFile;
 use crate::formats::MeshFormat;
 use crate::render::Processor;
-use crate::scene::{Axis, Concern, SceneGraph};
+use crate::scene::{Axis, Concern, SceneGraph, SceneObject};
 use crate::words::grouped;
 
 #[derive(Args)]
 pub(super) struct Export {
     #[command(flatten)]
     input: Input,
-    /// The file to write. Its extension picks the format: .obj, .ply, .stl or .glb. With {name} in it, each input gets its own
+    /// The file to write. Its extension picks the format: .obj, .ply, .stl or .glb, or .usda for the cages themselves. With {name} in it, each input gets its own
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Write the patches themselves, as .bpt or free-form .obj
@@ -56,6 +57,9 @@ impl Export {
     }
 
     fn write(&self, input: &Input, output: &Path) -> Outcome {
+        if UsdaFile::is_named_by(output) && !self.animated {
+            return self.write_cages(input, output);
+        }
         let target = Target::new(output, self.patches)?;
         if self.animated && target.format != Format::Mesh(MeshFormat::Glb) {
             return Err(Failure::usage(format!(
@@ -63,11 +67,7 @@ impl Export {
                 output.display()
             )));
         }
-        let model = input.load(self.refinement.concern(Concern::Topology))?;
-        let warning = self.warning_of_motion(&model);
-        let mut model = self.refinement.apply(model)?;
-        model.set_up(self.up);
-        self.displace.apply(&mut model, self.refinement.smooth)?;
+        let (model, warning) = self.load(input)?;
         let job = Job {
             smooth: self.refinement.smooth,
             animated: self.animated,
@@ -79,6 +79,57 @@ impl Export {
             console::warn(warning);
         }
         summarize(output, written, &self.tessellation, self.json)
+    }
+
+    /// The model in its pose, and any warning about the motion that the file will lack.
+    fn load(&self, input: &Input) -> Outcome<(SceneGraph, Option<String>)> {
+        let model = input.load(self.refinement.concern(Concern::Topology))?;
+        let warning = self.warning_of_motion(&model);
+        let mut model = self.refinement.apply(model)?;
+        model.set_up(self.up);
+        self.displace.apply(&mut model, self.refinement.smooth)?;
+        Ok((model, warning))
+    }
+
+    fn write_cages(&self, input: &Input, output: &Path) -> Outcome {
+        let draft = Draft::new(output)?;
+        let (model, warning) = self.load(input)?;
+        let fineness = self.tessellation.fineness();
+        let has_solids = model.any(|object| object.shape.trimmed().is_some());
+        let is_unmet = fineness.tolerance.or(fineness.angle).is_some() && !has_solids;
+        if is_unmet || fineness.level.or(self.max_triangles).is_some() {
+            return Err(Failure::usage(format!(
+                "{}: .usda holds cages and patches as they are; for their triangles, write .glb, .obj, .ply or .stl",
+                output.display()
+            )));
+        }
+        let file = UsdaFile::new(
+            model,
+            self.refinement.smooth,
+            fineness,
+            &output::sidecars(output),
+        )?;
+        self.input.reading.strictness.admit(&file.warnings)?;
+        draft.commit(|output| file.write(output))?;
+        warning.into_iter().for_each(console::warn);
+        let faces = |object: &SceneObject| {
+            object
+                .shape
+                .mesh()
+                .map_or(0, |own| own.polygons.topology().faces().len())
+        };
+        let faces = file.model.total(faces);
+        let patches = file.model.total(|object| object.shape.patch_list().len());
+        if self.json {
+            return console::print(
+                json!({"output": output.to_string_lossy(), "faces": faces, "patches": patches}),
+            );
+        }
+        let [faces, patches] = [faces, patches].map(grouped);
+        console::print(format_args!(
+            "wrote {}: {faces} faces, {patches} patches",
+            output.display()
+        ))
     }
 
     fn warning_of_motion(&self, model: &SceneGraph) -> Option<String> {

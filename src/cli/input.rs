@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{Failure, Outcome, console, values};
-use crate::export::baking;
-use crate::formats;
+use crate::formats::{self, Choices, Instances, Variant};
 use crate::scene::{Assembly, Concern, SceneGraph};
 use crate::words::{name_of_file, printable};
 
@@ -48,12 +47,18 @@ impl Input {
 pub(super) struct Reading {
     #[command(flatten)]
     pub strictness: Strictness,
-    /// For files that state a unit: that of all lengths in options and results [default: mm]
+    /// For files that state a unit: that of all lengths in options and results [default: mm, or a USD file's own]
     #[arg(long, value_parser = values::unit(), ignore_case = true)]
     pub unit: Option<f64>,
     /// Only the nodes of this name, with all below them. It may be repeated. `teaset info` shows the names
     #[arg(long = "part", value_name = "NAME")]
     pub parts: Vec<String>,
+    /// Take as polygons the meshes that a file declares to be cages
+    #[arg(long)]
+    pub no_smooth: bool,
+    /// Choose a variant of a USD file, wherever its set occurs, or with /PRIM{SET=NAME} on one prim. It may be repeated
+    #[arg(long = "variant", value_name = "SET=NAME", value_parser = Variant::parse)]
+    pub variants: Vec<Variant>,
     /// Whether meshes that stand still stay on the nodes of their file, too.
     #[arg(skip)]
     pub keeps_nodes: bool,
@@ -74,14 +79,23 @@ impl Reading {
             progress.set_message(printable(&path.to_string_lossy()));
             console::keep_ticking(&progress);
         }
-        let read = if self.keeps_nodes {
-            baking::read
-        } else {
-            formats::read_graph
+        let choices = Choices {
+            instances: if self.keeps_nodes {
+                Instances::OnSkeleton
+            } else {
+                Instances::Kept
+            },
+            no_smooth: self.no_smooth,
+            variants: self.variants.clone(),
         };
-        let mut model = read(&formats::Files::Disk, path)?;
+        let mut model = formats::read_graph_with(&formats::Files::Disk, path, &choices)?;
         progress.finish_and_clear();
-        model.set_unit(self.unit.unwrap_or(1.0));
+        if let Some(unit) = self.unit {
+            model.set_unit(unit);
+        }
+        if !self.variants.is_empty() && model.format != "usd" {
+            console::warn(format!("{}: only USD has variants", path.display()));
+        }
         model.adopt(&name_of_file(path), concern);
         self.strictness.admit(&model.warnings)?;
         if let Some(what) = model.left_out.in_words() {

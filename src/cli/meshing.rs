@@ -99,6 +99,7 @@ impl<'a> Job<'a> {
         let statistics;
         if self.animated {
             let file = AnimatedFile::new(&exporter, meshes)?;
+            progress.suspend(|| file.warnings.iter().for_each(console::warn));
             statistics = announce(file.statistics);
             draft.commit(|output| file.write(progress.wrap_write(output)))?;
         } else {

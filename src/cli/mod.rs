@@ -66,6 +66,12 @@ enum Command {
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    let print_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !crate::formats::read::usd::is_guarded() {
+            print_panic(panic);
+        }
+    }));
     if let Some(Command::Export(_) | Command::Info(_)) = cli.command {
         // This thread only waits otherwise, and waking it costs more than a small file's work.
         let pool = rayon::ThreadPoolBuilder::new().use_current_thread();

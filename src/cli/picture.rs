@@ -105,7 +105,7 @@ impl Picture {
                 && mesh.is_smooth(self.refinement.smooth)
                 && mesh.snap_if_too_dense()
             {
-                object.rig = None;
+                object.freeze();
                 let name = &object.name;
                 console::report(&format!(
                     "note: {name} has too many faces to tessellate, so they are drawn flat, with their corners on the limit surface"

@@ -79,11 +79,10 @@ impl Refinement {
         if is_refined && !model.has_meshes() {
             console::warn("the model has no polygon mesh to refine");
         }
-        let lead = model.lead();
-        for (number, object) in model.objects.iter_mut().enumerate() {
-            let own = Some(moment).filter(|_| lead == Some(number));
-            self.pose(object, own.unwrap_or_default())?;
+        for object in &mut model.objects {
+            self.adjust(object);
         }
+        model.set_moment(moment).map_err(Failure::new)?;
         if model.any(|object| object.rig.is_some()) && model.bounds().diagonal() == 0.0 {
             return Err(Failure::new(
                 "in this pose the model shrinks to a point; give a --time at which it has a size",
@@ -95,7 +94,7 @@ impl Refinement {
         Ok(model)
     }
 
-    fn pose(&self, object: &mut SceneObject, moment: Moment) -> Outcome {
+    fn adjust(&self, object: &mut SceneObject) {
         if let Some(mesh) = object.shape.mesh_mut() {
             mesh.scheme = self.scheme.unwrap_or(mesh.scheme);
             mesh.pairs_triangles &= !self.keep_triangles && mesh.scheme != Scheme::Loop;
@@ -108,9 +107,6 @@ impl Refinement {
         if self.subdivide.unwrap_or(0) == 0 {
             object.settle_cage();
         }
-        object
-            .set_time(moment.clip, moment.time)
-            .map_err(Failure::new)
     }
 
     /// A clip that is named with no time is to be played.
@@ -120,7 +116,7 @@ impl Refinement {
             return Ok(Playback::default());
         }
         let find = |wanted: &String| {
-            let by_name = model.clips().iter().position(|clip| clip.name == *wanted);
+            let by_name = model.clips().iter().position(|clip| clip.name == wanted);
             by_name
                 .or(wanted.parse().ok().filter(|&index| index < clips.len()))
                 .ok_or_else(|| {
@@ -168,7 +164,7 @@ fn subdivide(model: &mut SceneGraph, steps: u32) -> Outcome {
             mesh.polygons = refined.map_err(as_option)?.into();
             mesh.shading_angle = std::f64::consts::PI;
             mesh.smoothing = Smoothing::OnRequest;
-            object.rig = None;
+            object.freeze();
         }
     }
     Ok(())

@@ -40,12 +40,18 @@ impl Exporter {
     /// Takes polygon meshes as they are, or else `smooth`. Solids are meshed straight from their
     /// faces where that is possible, unless the mesh is to be made `on_gpu`.
     pub fn new(
-        model: SceneGraph,
+        mut model: SceneGraph,
         smooth: bool,
         fineness: Fineness,
         format: Format,
         on_gpu: bool,
     ) -> Result<Self> {
+        model.drop_invisible();
+        if model.instances.is_empty() && !model.timelines.is_empty() {
+            return Err(ExportError::other(
+                "nothing is visible at this time; give another with --time",
+            ));
+        }
         let tolerance = fineness.tolerance_for(&model);
         Self::with_tolerance(model, smooth, fineness, tolerance, format, on_gpu)
     }

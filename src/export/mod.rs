@@ -12,6 +12,7 @@ mod placing;
 pub(crate) mod save;
 mod sidecar;
 mod surfaces;
+pub(crate) mod usda;
 
 pub(crate) use self::error::ExportError;
 use self::error::Result;

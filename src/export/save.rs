@@ -1,42 +1,57 @@
-//! Saves an edited model: as `.bpt`, or as OBJ with its materials and their images beside it.
+//! Saves an edited model: as `.bpt`, or as OBJ or USD with its materials and their images beside it.
 
 use std::io::{self, Write};
 
-use super::{ExportError, Result, Sidecars};
+use super::usda::UsdaFile;
+use super::{ExportError, Fineness, Result, Sidecars};
 use crate::formats::{self, PatchFormat};
 use crate::patch::Patch;
 use crate::scene::{Material, SceneGraph, SceneObject};
 
 /// A model whose materials and images are in place, so that only its own bytes are left to write.
-pub(crate) struct Saving {
-    object: SceneObject,
-    format: PatchFormat,
-    library: Option<String>,
+pub(crate) enum Saving {
+    Bpt(SceneObject),
+    /// With the name of its material library.
+    Obj(SceneObject, Option<String>),
+    Usda(UsdaFile),
 }
 
 impl Saving {
     /// The path of the model in `sidecars` picks the format.
     pub fn new(model: &SceneGraph, sidecars: &Sidecars) -> Result<Self> {
         let path = sidecars.model;
+        if UsdaFile::is_named_by(path) {
+            // Meshes that have been shown smooth are cages.
+            let is_cage = |object: &SceneObject| {
+                (object.shape.mesh())
+                    .is_some_and(|own| own.limit.is_some() && !own.is_smooth(false))
+            };
+            let file = UsdaFile::new(
+                model.clone(),
+                model.any(is_cage),
+                Fineness::default(),
+                sidecars,
+            );
+            return file.map(Self::Usda);
+        }
         let refused = |cause: &str| Err(ExportError::Other(format!("{}: {cause}", path.display())));
         let object = model.flattened().map_err(ExportError::other)?;
-        let Some(format) = PatchFormat::of(path) else {
-            return refused("a model is saved as .obj or .bpt; for other formats, export the mesh");
-        };
-        if format == PatchFormat::Bpt && !(fits_bpt(&object) && object.shape.patches().is_some()) {
-            return refused(
+        match PatchFormat::of(path) {
+            Some(PatchFormat::Bpt) if fits_bpt(&object) && object.shape.patches().is_some() => {
+                Ok(Self::Bpt(object))
+            }
+            Some(PatchFormat::Bpt) => refused(
                 ".bpt holds only plain patches, so some of this model would be lost; save .obj",
-            );
+            ),
+            Some(PatchFormat::Obj) => {
+                let library =
+                    has_materials(&object).then(|| sidecars.write_library(&object.materials));
+                Ok(Self::Obj(object, library.transpose()?))
+            }
+            None => refused(
+                "a model is saved as .obj, .usda or .bpt; for other formats, export the mesh",
+            ),
         }
-        let mut library = None;
-        if format == PatchFormat::Obj && has_materials(&object) {
-            library = Some(sidecars.write_library(&object.materials)?);
-        }
-        Ok(Self {
-            object,
-            format,
-            library,
-        })
     }
 
     /// The extensions of the formats that hold all of `model`, the best first.
@@ -45,7 +60,11 @@ impl Saving {
             .instances
             .iter()
             .any(|instance| instance.color.is_some());
-        if !has_colors && model.objects.iter().all(fits_bpt) {
+        if model.format == "usd" {
+            &["usda", "obj"]
+        } else if model.has_meshes() {
+            &["obj", "usda"]
+        } else if !has_colors && model.objects.iter().all(fits_bpt) {
             &["bpt", "obj"]
         } else {
             &["obj"]
@@ -53,11 +72,10 @@ impl Saving {
     }
 
     pub fn write(&self, output: impl Write) -> io::Result<()> {
-        match self.format {
-            PatchFormat::Bpt => self.format.write(self.object.shape.patch_list(), output),
-            PatchFormat::Obj => {
-                formats::write_object(&self.object, self.library.as_deref(), output)
-            }
+        match self {
+            Self::Bpt(object) => PatchFormat::Bpt.write(object.shape.patch_list(), output),
+            Self::Obj(object, library) => formats::write_object(object, library.as_deref(), output),
+            Self::Usda(file) => file.write(output),
         }
     }
 }

@@ -2,10 +2,12 @@
 
 use glam::DVec3;
 
-use crate::mesh::{DirectedEdge, EdgeId, Gluing, INFINITELY_SHARP, PolygonMesh, WingedEdge};
+use crate::mesh::{
+    Boundary, DirectedEdge, EdgeId, Gluing, INFINITELY_SHARP, PolygonMesh, Rules, WingedEdge,
+};
 
 pub(crate) struct Islands {
-    /// With the faces of the cage, and all positions zero. Its seams stay straight between their vertices.
+    /// With the faces of the cage, and all positions zero. Its seams are sharp.
     pub mesh: PolygonMesh,
     /// For each of its vertices, an edge of the cage that starts at one of its corners.
     pub corners: Vec<DirectedEdge>,
@@ -36,6 +38,15 @@ impl Islands {
         }
         let (topology, edges) = WingedEdge::glue(&gluing, &vec![false; whole.faces().len()]);
 
+        let mut is_pinned = vec![false; 2 * whole.edges().len()];
+        let mut fan = Vec::new();
+        for vertex in whole.vertices() {
+            for wedge in cage.wedges_at(vertex, is_seam, &mut fan) {
+                for edge in wedge.edges {
+                    is_pinned[edge.index()] = wedge.is_pinned;
+                }
+            }
+        }
         let count = topology.vertices().len();
         let mut corners = vec![sides[0]; count];
         let mut vertex_sharpness = vec![INFINITELY_SHARP; count];
@@ -43,7 +54,7 @@ impl Islands {
         for (new, old) in edges.into_iter().zip(sides) {
             let vertex = topology.start(new);
             corners[vertex.index()] = old;
-            if !topology.is_boundary_vertex(vertex) {
+            if !is_pinned[old.index()] {
                 vertex_sharpness[vertex.index()] = cage.vertex_sharpness(whole.start(old));
             }
             if !topology.is_boundary(new.edge()) {
@@ -54,7 +65,11 @@ impl Islands {
             holes: cage.holes.clone(),
             edge_sharpness,
             vertex_sharpness,
-            rules: cage.rules,
+            // The rule for seams has decided which corners are sharp.
+            rules: Rules {
+                boundary: Boundary::Edges,
+                ..cage.rules
+            },
             ..PolygonMesh::bare(topology, vec![DVec3::ZERO; count])
         };
         Self { mesh, corners }

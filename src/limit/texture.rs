@@ -1,7 +1,7 @@
 //! Texture coordinates as a limit surface of their own, over the same faces.
 //!
-//! The cage is cut along its texture seams. Seams stay straight between their vertices, and all
-//! else is smooth: OpenSubdiv's rule "boundaries". The mesh is cut by the shape alone, and each of
+//! The cage is cut along its texture seams. Those are creases, whose vertices the cage's rules may pin,
+//! and all else is smooth. The mesh is cut by the shape alone, and each of
 //! its vertices looks its coordinates up here.
 
 use glam::{DVec2, DVec3, UVec2};

@@ -29,6 +29,7 @@ pub(crate) mod subdivision;
 mod tidy;
 mod triangulate;
 mod unions;
+mod uv_seams;
 mod weld;
 mod winged_edge;
 
@@ -37,6 +38,7 @@ pub use self::error::{MeshError, Repairs};
 pub(crate) use self::gluing::{Gluing, Orientation, Twin};
 pub use self::handles::{DirectedEdge, EdgeId, FaceId, VertexId};
 pub use self::implicit::implicit_cage;
+pub(crate) use self::polygon_mesh::UvSeams;
 pub use self::polygon_mesh::{Boundary, INFINITELY_SHARP, PolygonMesh, Rules};
 pub use self::polygons::{Faces, Polygons};
 pub use self::subdivision::Scheme;

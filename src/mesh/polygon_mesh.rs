@@ -19,6 +19,22 @@ pub enum Boundary {
     EdgesAndCorners,
 }
 
+/// Which vertices of a seam in the texture coordinates keep their values. Between those it is a smooth curve. Each rule keeps
+/// more than the one before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum UvSeams {
+    Smooth,
+    /// Those where an island has only one face.
+    Corners,
+    /// Also those where more than two islands meet.
+    CornersPlus1,
+    /// Also those where a seam ends, and those across from a corner.
+    CornersPlus2,
+    /// All of them.
+    #[default]
+    Straight,
+}
+
 /// The choices in OpenSubdiv's rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -29,8 +45,10 @@ pub struct Rules {
     pub chaikin: bool,
     /// Whether Catmull-Clark takes the weights that make triangles smoother.
     pub smooth_triangles: bool,
-    /// Whether texture coordinates are linear everywhere. Otherwise they are smooth, but linear along their seams.
+    /// Whether texture coordinates are linear everywhere. Otherwise they are smooth, but linear along their
+    /// seams unless a file says otherwise.
     pub linear_uvs: bool,
+    pub(crate) uv_seams: UvSeams,
 }
 
 /// A winged-edge mesh with positions, texture coordinates, materials and sharpness: a model, or the cage of one.

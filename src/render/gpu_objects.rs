@@ -54,7 +54,7 @@ impl GpuObjects {
     ) -> Result<InstanceId, RenderError> {
         let instance = &model.graph().instances[number];
         let own = self.scene.add_instance(object, instance.transform)?;
-        self.scene.set_hidden(own, model.is_hidden(number))?;
+        self.scene.set_hidden(own, !model.is_shown(number))?;
         if let Some(color) = instance.color {
             self.scene.set_tag(own, srgb::tag(color))?;
         }

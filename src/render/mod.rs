@@ -37,9 +37,10 @@ pub use self::image::Image;
 pub(crate) use self::main_pass::MainPass;
 pub(crate) use self::model::GpuModel;
 pub use self::renderer::Renderer;
-pub(crate) use self::scene_state::{Moment, SceneState};
+pub(crate) use self::scene_state::SceneState;
 pub(crate) use self::section::Plane;
 pub(crate) use self::style::{Shading, Style};
+pub(crate) use crate::scene::animation::Moment;
 pub(crate) use crate::tessellate::gpu::scene::Processor;
 
 /// Why nothing could be drawn.

@@ -138,7 +138,7 @@ impl GpuModel {
         style: &Style,
     ) -> Result<(), RenderError> {
         // Each pose makes the overlays again, and they need the patches, as caps do.
-        if scene.graph().lead().is_some() || style.section.is_some() {
+        if !scene.graph().clips().is_empty() || style.section.is_some() {
             return Ok(());
         }
         self.overlays.update(&self.objects.gpu, scene, style);
@@ -205,6 +205,11 @@ impl GpuModel {
             line_bytes: self.overlays.update(&self.objects.gpu, scene, style),
             ..Work::default()
         };
+        for &object in &scene.changes.shapes {
+            let old = std::mem::take(&mut self.parts[object]);
+            self.remove(old.patches);
+            self.remove(old.mesh);
+        }
         for object in 0..self.parts.len() {
             // A cage that the GPU has needs only its new positions, and not the CPU's limit surface.
             let mesh = self.parts[object].mesh.as_ref();
@@ -398,7 +403,7 @@ impl GpuModel {
                 .set_transform(part.instances[place], instance.transform)?;
             self.objects
                 .scene
-                .set_hidden(part.instances[place], scene.is_hidden(number))?;
+                .set_hidden(part.instances[place], !scene.is_shown(number))?;
         }
         Ok(())
     }

@@ -68,7 +68,8 @@ impl OverlayBuffers {
         for overlay in Overlay::ALL {
             // These cannot be edited.
             let is_stale = if matches!(overlay, Overlay::Curves | Overlay::FaceEdges) {
-                !scene.changes.instances.is_empty() || scene.changes.displacement
+                let changes = &scene.changes;
+                !(changes.instances.is_empty() && changes.shapes.is_empty()) || changes.displacement
             } else {
                 has_changed
             };
@@ -91,7 +92,7 @@ impl OverlayBuffers {
             for place in 0..scene.instances_of(object).len() {
                 let instance = scene.instances_of(object)[place];
                 let transform = scene.graph().instances[instance].transform;
-                if scene.is_hidden(instance) || lines.len() > MAX_LINES {
+                if !scene.is_shown(instance) || lines.len() > MAX_LINES {
                     continue;
                 }
                 // Lines that an edit leaves alone then stay the same to the bit, and are not sent again.

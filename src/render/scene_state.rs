@@ -13,16 +13,10 @@ use crate::limit::LimitSurface;
 use crate::parallel;
 use crate::patch::check_point;
 use crate::patch::set::PointId;
+use crate::scene::animation::{Change, Cue, Moment};
 use crate::scene::{Assembly, MaterialTable, SceneGraph, SceneObject, Shape};
 use crate::spline::Bounds;
 use crate::tessellate::TriangleMesh;
-
-/// A time in a clip, or with no clip the rest pose.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Moment {
-    pub clip: Option<usize>,
-    pub time: f64,
-}
 
 /// What a node does on top of the clip.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,6 +45,8 @@ pub(super) struct Changes {
     /// By object.
     pub patches: BTreeMap<usize, BTreeSet<usize>>,
     pub meshes: BTreeSet<usize>,
+    /// The objects that have another shape altogether.
+    pub shapes: BTreeSet<usize>,
     /// Those that were moved, hidden or shown.
     pub instances: Vec<usize>,
     pub displacement: bool,
@@ -65,6 +61,7 @@ pub(super) struct ObjectState {
     bounds: Bounds,
     /// Its mesh's triangles, if they were made ahead of the first frame.
     pub triangles: Option<(TriangleMesh, MaterialTable)>,
+    cue: Cue,
     nudges: Vec<Nudge>,
     /// Of its solid, unless that has patches of its own.
     lods: Option<SolidLods>,
@@ -120,11 +117,12 @@ impl SceneState {
                 .as_ref()
                 .map_or(0, |rig| rig.skeleton.nodes().len());
             let mesh = object.shape.mesh();
-            let still = mesh.filter(|mesh| mesh.limit.is_none() && object.rig.is_none());
+            let still = mesh.filter(|mesh| mesh.limit.is_none() && !object.is_posed());
             objects.push(ObjectState {
                 instances,
                 bounds: object.shape.bounds(),
                 triangles: still.map(|mesh| object.triangles(mesh)).transpose()?,
+                cue: Cue::default(),
                 nudges: vec![Nudge::default(); node_count],
                 lods,
             });
@@ -209,12 +207,18 @@ impl SceneState {
         self.changes != Changes::default()
     }
 
+    /// By the user.
     pub fn is_hidden(&self, instance: usize) -> bool {
         self.hidden[instance]
     }
 
+    /// Neither the user nor an animation hides it.
+    pub fn is_shown(&self, instance: usize) -> bool {
+        !self.hidden[instance] && self.graph().instances[instance].is_visible
+    }
+
     pub fn shown(&self) -> impl Iterator<Item = usize> {
-        (0..self.hidden.len()).filter(|&instance| !self.hidden[instance])
+        (0..self.hidden.len()).filter(|&instance| self.is_shown(instance))
     }
 
     pub fn set_hidden(&mut self, instance: usize, is_hidden: bool) {
@@ -223,8 +227,11 @@ impl SceneState {
         }
     }
 
+    /// It then follows no timeline any more.
     pub fn set_transform(&mut self, instance: usize, transform: DAffine3) {
-        self.assembly.graph.instances[instance].transform = transform;
+        let placed = &mut self.assembly.graph.instances[instance];
+        placed.transform = transform;
+        placed.carrier = None;
         self.changes.instances.push(instance);
         self.bounds = self.bounds.union(self.bounds_of(instance));
     }
@@ -335,32 +342,70 @@ impl SceneState {
         self.is_smoothed = true;
     }
 
-    /// Poses the rig that has clips, if there is one, and returns the box around the model.
+    /// Poses all that moves, and returns the box around the model.
     pub fn set_moment(&mut self, moment: Moment) -> Result<Bounds, RenderError> {
-        if let Some(lead) = self.graph().lead()
-            && self.moment.replace(moment) != Some(moment)
-        {
-            self.pose(lead)?;
-            self.measure(lead);
+        if self.moment == Some(moment) || self.graph().clips().is_empty() {
+            return Ok(self.bounds());
         }
+        let cues = self.graph().cues(moment)?;
+        self.moment = Some(moment);
+        for (number, &cue) in cues.iter().enumerate() {
+            let object = self.object(number);
+            let has_clips = object.rig.as_ref().is_some_and(|rig| !rig.clips.is_empty());
+            if has_clips || object.deformer.is_some() {
+                self.objects[number].cue = cue;
+                self.pose(number)?;
+            }
+        }
+        let seconds = cues.first().map_or(0.0, |cue| cue.seconds);
+        let moved = self.assembly.graph.place_instances(seconds)?;
+        self.changes.instances.extend(moved);
+        self.measure();
         Ok(self.bounds())
     }
 
-    fn pose(&mut self, object: usize) -> Result<(), RenderError> {
-        let moment = self.moment.filter(|_| self.graph().lead() == Some(object));
-        let Moment { clip, time } = moment.unwrap_or_default();
-        let posed = &mut self.assembly.graph_mut().objects[object];
-        let Some(rig) = &mut posed.rig else {
-            return Ok(());
-        };
-        rig.set_time(clip, time)?;
-        for (local, nudge) in rig.pose.locals.iter_mut().zip(&self.objects[object].nudges) {
-            local.translation += nudge.shift;
-            local.rotation *= nudge.turn;
+    fn pose(&mut self, number: usize) -> Result<(), RenderError> {
+        let state = &mut self.objects[number];
+        let object = &mut self.assembly.graph_mut().objects[number];
+        let mut change = Change::Moved;
+        if let Some(rig) = &mut object.rig {
+            rig.set_time(state.cue.moment.clip, state.cue.moment.time)?;
+            for (local, nudge) in rig.pose.locals.iter_mut().zip(&state.nudges) {
+                local.translation += nudge.shift;
+                local.rotation *= nudge.turn;
+            }
+            rig.skeleton.update(&mut rig.pose);
+            object.follow_rig()?;
+        } else {
+            change = object.set_time(state.cue)?.unwrap_or(change);
         }
-        rig.skeleton.update(&mut rig.pose);
-        posed.follow_rig()?;
-        self.changes.meshes.insert(object);
+        if change == Change::Replaced {
+            object.analyze_new_cage(self.is_smoothed);
+            self.changes.shapes.insert(number);
+        }
+        self.changes.meshes.insert(number);
+        state.bounds = object.shape.bounds();
+        Ok(())
+    }
+
+    /// Swaps `nudges` with those of an object, and gives the new ones to all that share its skeleton.
+    fn swap_nudges(
+        &mut self,
+        object: usize,
+        nudges: &mut [(usize, Nudge)],
+    ) -> Result<(), RenderError> {
+        swap(&mut self.objects[object].nudges, nudges);
+        let skeleton = |object: &SceneObject| {
+            let name = object.rig.as_ref()?.shared_skeleton.as_ref();
+            name.map(Arc::as_ptr)
+        };
+        let own = skeleton(self.object(object));
+        for other in 0..self.objects.len() {
+            if other == object || own.is_some() && skeleton(self.object(other)) == own {
+                self.objects[other].nudges = self.objects[object].nudges.clone();
+                self.pose(other)?;
+            }
+        }
         Ok(())
     }
 
@@ -387,21 +432,21 @@ impl SceneState {
                 self.objects[object].triangles = None;
             }
             Values::Nodes(nudges) => {
-                swap(&mut self.objects[object].nudges, nudges);
-                if let Err(error) = self.pose(object) {
-                    swap(&mut self.objects[object].nudges, nudges);
-                    return self.pose(object).and(Err(error));
+                if let Err(error) = self.swap_nudges(object, nudges) {
+                    return self.swap_nudges(object, nudges).and(Err(error));
                 }
             }
         }
-        self.measure(object);
+        self.objects[object].bounds = self.object(object).shape.bounds();
+        self.measure();
         Ok(edit)
     }
 
-    fn measure(&mut self, object: usize) {
-        self.objects[object].bounds = self.object(object).shape.bounds();
-        let all = (0..self.hidden.len())
-            .map(|instance| self.bounds_of(instance))
+    fn measure(&mut self) {
+        let instances = self.graph().instances.iter().enumerate();
+        let all = instances
+            .filter(|(_, instance)| instance.is_visible)
+            .map(|(number, _)| self.bounds_of(number))
             .reduce(Bounds::union);
         // A pose may shrink the model to a point, which gives the camera no scale.
         self.bounds = all

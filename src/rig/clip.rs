@@ -1,5 +1,7 @@
 //! Keyframe animation, by glTF's rules.
 
+use std::sync::Arc;
+
 use glam::{DQuat, DVec4, Vec4Swizzles};
 
 use super::{Pose, RigError};
@@ -36,8 +38,9 @@ pub enum Interpolation {
 pub struct Channel {
     pub(crate) property: Property,
     pub(crate) interpolation: Interpolation,
-    pub(crate) times: Vec<f64>,
-    pub(crate) values: Vec<DVec4>,
+    /// The meshes of one skeleton share these.
+    pub(crate) times: Arc<[f64]>,
+    pub(crate) values: Arc<[DVec4]>,
 }
 
 impl Channel {
@@ -70,8 +73,8 @@ impl Channel {
             Ok(Self {
                 property,
                 interpolation,
-                times,
-                values,
+                times: times.into(),
+                values: values.into(),
             })
         }
     }

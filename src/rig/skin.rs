@@ -1,8 +1,9 @@
 //! Vertices that follow a pose: morph targets first, and then linear blend skinning.
 
-use glam::{DAffine3, DMat4, DVec3};
+use glam::{DAffine3, DMat4, DVec3, Mat4};
 
 use super::blend::{self, Block, Influences, LANES, Matrix, SkinVertex};
+use super::dual_quaternion::{self, Factors};
 use super::{Pose, RigError, check_index};
 use crate::hashed::HashMap;
 
@@ -24,6 +25,14 @@ pub struct Morph {
     pub offsets: Vec<(u32, SkinVertex)>,
 }
 
+/// How the joints of a vertex are blended.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Method {
+    #[default]
+    Linear,
+    DualQuaternion,
+}
+
 /// Vertices at rest, and what moves them.
 #[derive(Clone, Debug)]
 pub struct Skin {
@@ -36,6 +45,7 @@ pub struct Skin {
     sets: usize,
     morphs: Vec<Morph>,
     origin: DVec3,
+    pub(crate) method: Method,
     /// It has its full size from the start, so that no pose allocates.
     pub(crate) scratch: Scratch,
 }
@@ -98,6 +108,19 @@ impl Skin {
         })
     }
 
+    /// Like [`Skin::new`], with a list of any length for each vertex.
+    pub(crate) fn of_lists(
+        joints: Vec<Joint>,
+        vertices: &[SkinVertex],
+        influences: &[Vec<(u32, f32)>],
+    ) -> Result<Self, RigError> {
+        let most = influences.iter().map(Vec::len).max().unwrap_or(1);
+        let padding = std::iter::repeat((0, 0.0));
+        let padded = (influences.iter())
+            .flat_map(|own| own.iter().copied().chain(padding.clone()).take(most));
+        Self::new(joints, vertices, &padded.collect::<Vec<_>>())
+    }
+
     fn pack(
         joints: Vec<Joint>,
         vertices: &[SkinVertex],
@@ -123,6 +146,7 @@ impl Skin {
             sets,
             morphs,
             origin: DVec3::ZERO,
+            method: Method::Linear,
             scratch,
         }
     }
@@ -178,6 +202,7 @@ impl Skin {
         Self {
             groups: self.groups.clone(),
             origin: self.origin,
+            method: self.method,
             ..selected
         }
         .with_morphs(self.morphs.iter().map(morph).collect())
@@ -212,7 +237,7 @@ impl Skin {
     }
 
     pub(crate) fn vertex(&self, index: usize) -> SkinVertex {
-        bytemuck::cast(self.rest[index / LANES].map(|row| row[index % LANES]))
+        vertex_of(&self.rest, index)
     }
 
     /// Whether the pose turns a vertex's surroundings inside out, so that its triangles must be wound the other way.
@@ -279,10 +304,40 @@ impl Skin {
             }
         }
         let input = if is_morphed { &*morphed } else { &self.rest };
-        let matrices = (&palette[..], &self.groups[..]);
-        blend::skin(matrices, &self.influences, self.sets, input, output);
+        match self.method {
+            Method::Linear => {
+                let matrices = (&palette[..], &self.groups[..]);
+                blend::skin(matrices, &self.influences, self.sets, input, output);
+            }
+            Method::DualQuaternion => self.blend_dual_quaternions(palette, input, output),
+        }
         Ok(())
     }
+
+    fn blend_dual_quaternions(
+        &self,
+        palette: &[Matrix],
+        input: &[Block],
+        output: &mut [SkinVertex],
+    ) {
+        let factors = |matrix: &Matrix| {
+            let matrix = Mat4::from_cols_array(&matrix.0).as_dmat4();
+            Factors::of(&DAffine3::from_mat4(matrix))
+        };
+        let joints: Vec<Factors> = palette.iter().map(factors).collect();
+        let mut influences = Vec::new();
+        for (index, posed) in output.iter_mut().enumerate() {
+            influences.clear();
+            for (joint, weight) in self.influences(index) {
+                influences.push((joints[joint as usize], f64::from(weight)));
+            }
+            *posed = dual_quaternion::skin(vertex_of(input, index), &influences);
+        }
+    }
+}
+
+fn vertex_of(blocks: &[Block], index: usize) -> SkinVertex {
+    bytemuck::cast(blocks[index / LANES].map(|row| row[index % LANES]))
 }
 
 fn add(blocks: &mut [Block], index: usize, vertex: SkinVertex, weight: f32) {

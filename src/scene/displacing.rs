@@ -58,8 +58,7 @@ impl SceneGraph {
     }
 
     pub fn displacements_mut(&mut self) -> impl Iterator<Item = &mut Displacement> {
-        let materials = (self.objects.iter_mut()).flat_map(|object| &mut object.materials);
-        materials.filter_map(|material| material.displacement.as_mut())
+        (self.objects.iter_mut()).flat_map(SceneObject::displacements_mut)
     }
 
     /// The most that any point of a flat face moves.

@@ -1,6 +1,7 @@
 //! A rigged model: its triangles as they were authored, and the cage that they weld into, both following one pose.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
@@ -9,7 +10,7 @@ use super::material_table::MaterialTable;
 use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
 use crate::rig::skin::Scratch;
-use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
+use crate::rig::{Clip, Joint, Method, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
 use crate::spline::Bounds;
 use crate::tessellate::{Statistics, TriangleMesh, Vertex, origin_for};
 
@@ -38,6 +39,8 @@ pub struct Figure {
     pub(crate) skins: Vec<NamedSkin>,
     /// Linear, with alpha, for each vertex of the triangles. It is empty if there are none.
     pub(crate) colors: Vec<Vec4>,
+    /// Figures that point to the same name have the same nodes, and the same clips for those.
+    pub(crate) shared_skeleton: Option<Arc<str>>,
 }
 
 /// A run of triangles with vertices of its own.
@@ -84,6 +87,7 @@ impl Posed {
 #[derive(Default)]
 pub(crate) struct Body {
     pub joints: Vec<Joint>,
+    pub method: Method,
     pub vertices: Vec<SkinVertex>,
     /// For each vertex.
     pub influences: Vec<Vec<(u32, f32)>>,
@@ -152,14 +156,31 @@ impl Figure {
         body: Body,
     ) -> Result<(Self, PolygonMesh, Repairs), FigureError> {
         let position_ids = body.position_ids();
-        let most = body.influences.iter().map(Vec::len).max().unwrap_or(1);
-        let padding = std::iter::repeat((0, 0.0));
-        let padded = body
-            .influences
-            .iter()
-            .flat_map(|own| own.iter().copied().chain(padding.clone()).take(most));
-        let skin = Skin::new(body.joints, &body.vertices, &padded.collect::<Vec<_>>())?
+        let mut figure = Self::of_body(skeleton, joints, clips, body, position_ids)?;
+        if figure.bounds()?.diagonal() == 0.0 {
+            // A model that grows out of nothing has no shape at rest to make a cage of.
+            let scales = figure.pose.locals.iter_mut().map(|local| &mut local.scale);
+            for scale in scales.filter(|scale| **scale == DVec3::ZERO) {
+                *scale = DVec3::ONE;
+            }
+            figure.skeleton.update(&mut figure.pose);
+            figure.triangles()?;
+        }
+        let (cage, repairs) = figure.weld()?;
+        Ok((figure, cage, repairs))
+    }
+
+    /// The figure at rest, with no cage yet. See [`TriangleMesh::position_ids`].
+    pub(super) fn of_body(
+        skeleton: Skeleton,
+        joints: Vec<usize>,
+        clips: Vec<Clip>,
+        body: Body,
+        position_ids: Vec<u32>,
+    ) -> Result<Self, FigureError> {
+        let mut skin = Skin::of_lists(body.joints, &body.vertices, &body.influences)?
             .with_morphs(body.morphs)?;
+        skin.method = body.method;
         let starts = body
             .submeshes
             .iter()
@@ -205,24 +226,11 @@ impl Figure {
             attachments: body.attachments,
             skins: body.skins,
             colors,
+            shared_skeleton: None,
         };
-        let mut bounds = figure.bounds()?;
-        figure.mesh.origin = origin_for(bounds);
-        if figure.mesh.origin != DVec3::ZERO {
-            figure.skin.set_origin(figure.mesh.origin);
-            bounds = figure.bounds()?;
-        }
-        if bounds.diagonal() == 0.0 {
-            // A model that grows out of nothing has no shape at rest to make a cage of.
-            let scales = figure.pose.locals.iter_mut().map(|local| &mut local.scale);
-            for scale in scales.filter(|scale| **scale == DVec3::ZERO) {
-                *scale = DVec3::ONE;
-            }
-            figure.skeleton.update(&mut figure.pose);
-            figure.triangles()?;
-        }
-        let (cage, repairs) = figure.weld()?;
-        Ok((figure, cage, repairs))
+        figure.mesh.origin = origin_for(figure.bounds()?);
+        figure.skin.set_origin(figure.mesh.origin);
+        Ok(figure)
     }
 
     fn bounds(&mut self) -> Result<Bounds, FigureError> {
@@ -253,11 +261,17 @@ impl Figure {
         let (cage, repairs, ids) = PolygonMesh::unwelded(&tables)?;
         let sources: Vec<u32> = ids.into_iter().map(|id| firsts[id as usize]).collect();
 
+        self.take_cage(sources)?;
+        Ok((cage, repairs))
+    }
+
+    /// Has each vertex of the cage follow one of the triangles' vertices: its entry in `sources`.
+    pub(super) fn take_cage(&mut self, sources: Vec<u32>) -> Result<(), RigError> {
         self.cage_skin = self.skin.select(&sources)?;
         self.posed_cage = Posed::new(&self.cage_skin);
-        self.cage = cage.positions().to_vec();
+        self.cage = vec![DVec3::ZERO; sources.len()];
         self.cage_sources = sources;
-        Ok((cage, repairs))
+        Ok(())
     }
 
     /// The weights and the morph targets of the vertices of [`Figure::triangles`].

@@ -50,7 +50,7 @@ impl SceneGraph {
         // By an object and the colour of its instance.
         let mut first_materials = HashMap::default();
         let mut fitted = HashMap::default();
-        for instance in &self.instances {
+        for instance in self.instances.iter().filter(|own| own.is_visible) {
             let object = fitted
                 .entry(instance.object)
                 .or_insert_with(|| self.objects[instance.object].fitted());
@@ -82,6 +82,8 @@ impl SceneGraph {
     /// If the patches of its instances meet, they could crack, so they are copied into one object.
     fn sewn(self) -> Self {
         if self.instances.len() < 2
+            // Such a file has a tree, a unit and perhaps motion, which one object could not keep.
+            || self.unit.is_some()
             || self.has_meshes()
             || self.any(|object| object.shape.trimmed().is_some())
             || self.total(|object| object.shape.patch_list().len()) > MAX_SEWN

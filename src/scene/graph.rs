@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
+use super::animation::{Carrier, Timeline};
 use super::axis::Axis;
 use super::diagnostic::{Concern, Diagnostic};
+use super::mesh::Smoothing;
 use super::object::SceneObject;
 use super::unit::Unit;
 use crate::parallel;
-use crate::rig::{Clip, RigError};
 use crate::spline::{Bounds, stretch};
 use crate::words::grouped;
 
@@ -24,6 +25,8 @@ pub(crate) struct Node {
     /// What it is an instance of, if its file says.
     pub product: Arc<str>,
     pub parent: Option<usize>,
+    /// From its own coordinates to those of its file, if the reader has kept that. Only a writer needs it.
+    pub frame: Option<Box<DAffine3>>,
 }
 
 /// What a file has that is left out on purpose.
@@ -70,6 +73,9 @@ pub struct Instance {
     pub(crate) color: Option<Vec3>,
     /// The node that it belongs to, unless it is at the top of the tree.
     pub(crate) parent: Option<usize>,
+    /// What moves it along a timeline.
+    pub(crate) carrier: Option<Box<Carrier>>,
+    pub(crate) is_visible: bool,
 }
 
 impl Instance {
@@ -80,6 +86,21 @@ impl Instance {
             transform,
             color: None,
             parent: None,
+            carrier: None,
+            is_visible: true,
+        }
+    }
+
+    /// Whether it shows at present. An animation may have it appear only later.
+    pub fn is_visible(&self) -> bool {
+        self.is_visible
+    }
+
+    /// Applies `outer` after its own transform, at all times.
+    pub(crate) fn move_by(&mut self, outer: DAffine3) {
+        self.transform = outer * self.transform;
+        if let Some(carrier) = &mut self.carrier {
+            carrier.outer = outer * carrier.outer;
         }
     }
 }
@@ -92,6 +113,10 @@ pub(crate) struct SceneGraph {
     pub nodes: Vec<Node>,
     pub instances: Vec<Instance>,
     pub objects: Vec<SceneObject>,
+    /// One for each of its files that has any.
+    pub timelines: Vec<Arc<dyn Timeline>>,
+    /// The variant sets of its files, each with its variants.
+    pub variant_sets: Vec<(String, Vec<String>)>,
     pub up: Axis,
     /// Whether z points away from a viewer who sees x to the right and y up, as in RIB.
     pub is_left_handed: bool,
@@ -115,6 +140,8 @@ impl SceneGraph {
             nodes: Vec::new(),
             instances: Vec::new(),
             objects: Vec::new(),
+            timelines: Vec::new(),
+            variant_sets: Vec::new(),
             up,
             is_left_handed: false,
             warnings: Vec::new(),
@@ -159,6 +186,7 @@ impl SceneGraph {
             name,
             product,
             parent,
+            frame: None,
         });
         Some(self.nodes.len() - 1)
     }
@@ -181,16 +209,19 @@ impl SceneGraph {
         self.any(|object| object.shape.mesh().is_some())
     }
 
-    /// A box around every instance.
+    /// A box around every visible instance.
     pub fn bounds(&self) -> Bounds {
         /// So many points of turned instances are looked at. After that their boxes stand in.
         const PATIENCE: usize = 1 << 22;
         let boxes = self.boxes();
         let mut patience = PATIENCE;
         let mut all: Option<Bounds> = None;
+        // A model whose instances all appear later still needs a size.
+        let shows_any = self.instances.iter().any(Instance::is_visible);
+        let counted = (self.instances.iter()).filter(|own| own.is_visible || !shows_any);
         for Instance {
             object, transform, ..
-        } in &self.instances
+        } in counted
         {
             let shape = &self.objects[*object].shape;
             let is_square =
@@ -235,63 +266,30 @@ impl SceneGraph {
         };
         let scale = std::mem::replace(&mut unit.of_model, millimetres) / millimetres;
         for instance in &mut self.instances {
-            instance.transform = DAffine3::from_scale(DVec3::splat(scale)) * instance.transform;
+            instance.move_by(DAffine3::from_scale(DVec3::splat(scale)));
+        }
+        // Heights are measured in the model.
+        for displacement in (self.objects.iter_mut()).flat_map(SceneObject::displacements_mut) {
+            displacement.scale *= scale;
+        }
+        for object in &mut self.objects {
+            object.from_model *= scale.recip();
         }
     }
 
     /// Whether it has come from a CAD system's own format.
     pub fn is_cad(&self) -> bool {
-        self.unit.is_some()
-    }
-
-    /// The object that plays when the user picks a clip: the first whose rig has any.
-    pub fn lead(&self) -> Option<usize> {
-        let mut rigs = self.objects.iter().map(|object| object.rig.as_ref());
-        rigs.position(|rig| rig.is_some_and(|rig| !rig.clips.is_empty()))
-    }
-
-    /// The clips of [`SceneGraph::lead`].
-    pub fn clips(&self) -> &[Clip] {
-        let rig = self.lead().and_then(|lead| self.objects[lead].rig.as_ref());
-        rig.map_or(&[], |rig| &rig.clips)
-    }
-
-    /// What a mesh that stands still loses of it, such as "skin and 3 clips".
-    pub fn motion_in_words(&self) -> Option<String> {
-        let rigs = || self.objects.iter().filter_map(|object| object.rig.as_ref());
-        let mut parts = Vec::new();
-        if rigs().any(|rig| rig.attachments.iter().any(|own| own.skin.is_some())) {
-            parts.push("skin".to_owned());
-        }
-        if rigs().any(|rig| !rig.skin().morphs().is_empty()) {
-            parts.push("morph targets".to_owned());
-        }
-        match rigs().map(|rig| rig.clips.len()).sum() {
-            0usize => {}
-            1 => parts.push("1 clip".to_owned()),
-            count => parts.push(format!("{count} clips")),
-        }
-        let last = parts.pop()?;
-        Some(if parts.is_empty() {
-            last
-        } else {
-            format!("{} and {last}", parts.join(", "))
-        })
-    }
-
-    /// Gets each rig ready to be posed, and leaves it at rest.
-    pub fn rest(&mut self) -> Result<(), RigError> {
-        for object in &mut self.objects {
-            object.settle_cage();
-            object.set_time(None, 0.0)?;
-        }
-        Ok(())
+        self.unit.is_some_and(|unit| unit.is_cad)
     }
 
     /// The number of its one object, if it does nothing but show that as it is.
     pub fn only_object(&self) -> Option<usize> {
         match &self.instances[..] {
-            [only] if only.transform == DAffine3::IDENTITY && only.color.is_none() => {
+            [only]
+                if only.transform == DAffine3::IDENTITY
+                    && only.color.is_none()
+                    && only.is_visible =>
+            {
                 Some(only.object)
             }
             _ => None,
@@ -325,8 +323,20 @@ impl SceneGraph {
             .sum()
     }
 
-    /// Gives `name` to the objects that have none, and keeps only the warnings that are of `concern`.
+    /// Takes the meshes that their files declare to be cages as polygons.
+    pub fn take_cages_as_polygons(&mut self) {
+        let meshes = (self.objects.iter_mut()).filter_map(|object| object.shape.mesh_mut());
+        for mesh in meshes {
+            mesh.smoothing = Smoothing::OnRequest;
+        }
+    }
+
+    /// Gives `name` to the objects that have none, and keeps only the warnings that are of `concern`,
+    /// or that concern a declared cage.
     pub fn adopt(&mut self, name: &str, concern: Concern) {
+        let has_cage =
+            self.any(|object| object.shape.mesh().is_some_and(|own| own.is_smooth(false)));
+        let concern = if has_cage { Concern::Cage } else { concern };
         self.warnings.retain(|warning| warning.concern <= concern);
         for object in &mut self.objects {
             if object.name.is_empty() {
@@ -335,8 +345,11 @@ impl SceneGraph {
         }
     }
 
-    /// Adds all of `other`. If its handedness differs, it is mirrored, so that it looks as it did.
+    /// Adds all of `other`, in its own unit. If their handedness differs, that is mirrored, so that it looks as it did.
     pub fn append(&mut self, mut other: Self) {
+        if let Some(unit) = self.unit {
+            other.set_unit(unit.of_model);
+        }
         let mirror = DAffine3::from_scale(other.up.mirror());
         let renumbered = |node: Option<usize>| node.map(|node| node + self.nodes.len());
         for node in &mut other.nodes {
@@ -346,11 +359,16 @@ impl SceneGraph {
             instance.parent = renumbered(instance.parent);
             instance.object += self.objects.len();
             if other.is_left_handed != self.is_left_handed {
-                instance.transform = mirror * instance.transform;
+                instance.move_by(mirror);
+            }
+            if let Some(carrier) = &mut instance.carrier {
+                carrier.timeline += self.timelines.len();
             }
         }
         self.nodes.extend(other.nodes);
         self.objects.extend(other.objects);
+        self.timelines.extend(other.timelines);
+        self.variant_sets.extend(other.variant_sets);
         self.instances.extend(other.instances);
         self.warnings.extend(other.warnings);
         self.unit = self.unit.or(other.unit);

@@ -4,6 +4,7 @@
 //! [`Scene`] and [`Assembly`] are the public views of these. Nothing else in the library works on them.
 
 mod added;
+pub(crate) mod animation;
 mod assembly;
 mod attachment;
 mod axis;
@@ -19,7 +20,9 @@ mod material_table;
 pub(crate) mod mesh;
 mod object;
 pub(crate) mod patches;
+mod playing;
 mod prepare;
+pub(crate) mod rigging;
 mod shape;
 pub(crate) mod srgb;
 mod surface;

@@ -1,14 +1,17 @@
 //! A shape with its materials and its rig, which is stored once however often it is placed.
 
+use std::sync::Arc;
+
 use glam::DMat3;
 
+use super::animation::{Change, Cue, Deformer};
 use super::figure::Figure;
 use super::material::Material;
 use super::material_table::MaterialTable;
 use super::mesh::Mesh;
 use super::shape::Shape;
 use crate::rig::RigError;
-use crate::tessellate::TriangleMesh;
+use crate::tessellate::{Displacement, TriangleMesh};
 
 #[derive(Clone, Debug)]
 pub(crate) struct SceneObject {
@@ -19,6 +22,8 @@ pub(crate) struct SceneObject {
     pub shape: Shape,
     /// What moves its mesh, with the clips for that.
     pub rig: Option<Figure>,
+    /// What changes its shape, if it has no rig.
+    pub deformer: Option<Arc<dyn Deformer>>,
     /// What patches and faces refer to. The first is for those that name none.
     pub materials: Vec<Material>,
     /// If it is displaced: what takes a step in the model to its own coordinates, but for a rotation.
@@ -33,6 +38,7 @@ impl SceneObject {
             format,
             shape,
             rig: None,
+            deformer: None,
             materials: vec![Material::default()],
             from_model: DMat3::IDENTITY,
         }
@@ -43,6 +49,11 @@ impl SceneObject {
         materials.any(|material| material.displacement.is_some())
     }
 
+    pub fn displacements_mut(&mut self) -> impl Iterator<Item = &mut Displacement> {
+        let materials = self.materials.iter_mut();
+        materials.filter_map(|material| material.displacement.as_mut())
+    }
+
     /// Chooses the creases and quads of a rigged mesh now, so that every pose has the same.
     pub fn settle_cage(&mut self) {
         if let (Some(_), Some(mesh)) = (&self.rig, self.shape.mesh_mut()) {
@@ -51,12 +62,28 @@ impl SceneObject {
         }
     }
 
-    /// Poses its rig, if it has one, and moves its mesh with that. See [`Figure::set_time`].
-    pub fn set_time(&mut self, clip: Option<usize>, time: f64) -> Result<(), RigError> {
-        if let Some(rig) = &mut self.rig {
-            rig.set_time(clip, time)?;
+    /// Poses its rig and moves its mesh with that, or deforms its shape. `None` if it has nothing that moves.
+    pub fn set_time(&mut self, cue: Cue) -> Result<Option<Change>, RigError> {
+        if let Some(deformer) = &self.deformer {
+            return deformer.deform(cue.seconds, &mut self.shape).map(Some);
         }
-        self.follow_rig()
+        let Some(rig) = &mut self.rig else {
+            return Ok(None);
+        };
+        rig.set_time(cue.moment.clip, cue.moment.time)?;
+        self.follow_rig()?;
+        Ok(Some(Change::Moved))
+    }
+
+    /// Leaves it in its present pose for good.
+    pub fn freeze(&mut self) {
+        self.rig = None;
+        self.deformer = None;
+    }
+
+    /// Whether a pose decides where its points are, so that they cannot be edited.
+    pub fn is_posed(&self) -> bool {
+        self.rig.is_some() || self.deformer.is_some()
     }
 
     /// Moves its mesh into the pose of its rig.

@@ -17,6 +17,19 @@ impl SceneObject {
         Diagnostic::new(describe_failure(solid, failure, self.format)).in_file(self.name.as_ref())
     }
 
+    /// Gives a mesh that has just replaced another its limit surface, if meshes are to be `smooth` or not.
+    /// One that has none stays polygons.
+    pub fn analyze_new_cage(&mut self, smooth: bool) {
+        let needs_uvs = self.needs_uvs();
+        if let Some(mesh) = self.shape.mesh_mut().filter(|mesh| mesh.is_smooth(smooth)) {
+            mesh.limit = mesh.analyze(None, needs_uvs).ok().map(Box::new);
+        }
+    }
+
+    fn needs_uvs(&self) -> bool {
+        self.is_displaced() || self.materials.iter().any(Material::has_maps)
+    }
+
     /// Fits patches to its trimmed faces, unless they have them. Returns a warning for each face that fails.
     pub fn fit(&mut self, tolerance: Option<f64>, angle: Option<f64>) -> Vec<String> {
         let [Shape::Trimmed(trimmed), ..] = self.shape.parts_mut() else {
@@ -85,9 +98,7 @@ impl SceneGraph {
             };
             let margin = margins.get(number).unwrap_or(&0.0);
             let own = tolerance.map(|all| ((all - margin) / stretches[number]).min(f64::MAX));
-            let needs_uvs =
-                object.is_displaced() || object.materials.iter().any(Material::has_maps);
-            match mesh.analyze(own, needs_uvs) {
+            match mesh.analyze(own, object.needs_uvs()) {
                 // One object with no surface does not keep the others from having theirs.
                 Err(PatchError::Empty | PatchError::NoExtent) if self.objects.len() > 1 => Ok(None),
                 outcome => outcome.map(Some),

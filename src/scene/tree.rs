@@ -26,6 +26,15 @@ pub(crate) enum Item {
 impl Tree {
     /// Branches are in the order of their first instances. A node with none is left out.
     pub fn of(graph: &SceneGraph) -> Self {
+        Self::build(graph, true)
+    }
+
+    /// Like [`Tree::of`], but no instance stands for its node.
+    pub fn with_every_node(graph: &SceneGraph) -> Self {
+        Self::build(graph, false)
+    }
+
+    fn build(graph: &SceneGraph, merges_namesakes: bool) -> Self {
         let top = graph.nodes.len();
         let mut children: Vec<Vec<Item>> = vec![Vec::new(); top + 1];
         for (number, instance) in graph.instances.iter().enumerate() {
@@ -51,7 +60,8 @@ impl Tree {
             if let Item::Node(node) = item {
                 match children[node][..] {
                     [only @ Item::Instance(instance)]
-                        if graph.instances[instance].name == *graph.nodes[node].name =>
+                        if merges_namesakes
+                            && graph.instances[instance].name == *graph.nodes[node].name =>
                     {
                         item = only
                     }

@@ -4,14 +4,25 @@ pub(crate) struct Unit {
     /// In millimetres: the unit of the file, and that of the model's coordinates now.
     pub of_file: f64,
     pub of_model: f64,
+    pub is_cad: bool,
 }
 
 impl Unit {
-    /// Readers convert to millimetres.
+    /// The readers of CAD files convert to millimetres.
     pub fn of_file(millimetres: f64) -> Self {
         Self {
             of_file: millimetres,
             of_model: 1.0,
+            is_cad: true,
+        }
+    }
+
+    /// For a model that stays in the unit of its file.
+    pub fn kept(millimetres: f64) -> Self {
+        Self {
+            of_file: millimetres,
+            of_model: millimetres,
+            is_cad: false,
         }
     }
 

@@ -131,7 +131,9 @@ pub fn tessellate(
     let fineness = settings.fineness()?;
     let mut model =
         formats::read_graph(&Files::given(files), &path).map_err(|error| error.to_string())?;
-    model.set_unit(settings.unit.unwrap_or(1.0));
+    if let Some(unit) = settings.unit {
+        model.set_unit(unit);
+    }
     let concern = if settings.smooth {
         Concern::Cage
     } else {

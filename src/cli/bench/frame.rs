@@ -11,7 +11,7 @@ use crate::cli::refinement::Refinement;
 use crate::cli::viewpoint::Viewpoint;
 use crate::cli::{Failure, Outcome, console};
 use crate::render::{Camera, Gpu, GpuModel, Processor, SceneState, Style};
-use crate::scene::{Base, Figure, Instance, SceneGraph};
+use crate::scene::{Base, Figure, SceneGraph};
 use crate::tessellate::Options;
 use crate::viewer::state::Playback;
 
@@ -37,7 +37,7 @@ impl Task<'_> {
         };
         if let Some(count) = self.crowd {
             self.multiply(&mut model, count);
-            playback.moment.clip = playback.moment.clip.or(model.lead().map(|_| 0));
+            playback.moment.clip = playback.moment.clip.or(playback.clips.first().map(|_| 0));
         }
         playback.playing = playback.moment.clip.is_some();
         let mut scene = SceneState::new(model, style.smooth, None)?;
@@ -97,12 +97,10 @@ impl Task<'_> {
         for copy in 0..count {
             let place = DVec2::new((copy % columns).into(), (copy / columns).into()) * cell;
             let shift = DAffine3::from_translation(axes * place.extend(0.0));
-            model
-                .instances
-                .extend(originals.iter().map(|original| Instance {
-                    transform: shift * original.transform,
-                    ..original.clone()
-                }));
+            for mut instance in originals.iter().cloned() {
+                instance.move_by(shift);
+                model.instances.push(instance);
+            }
         }
     }
 }

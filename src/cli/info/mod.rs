@@ -3,7 +3,8 @@
 mod solids;
 mod tree;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use clap::Args;
 use rayon::prelude::*;
@@ -75,6 +76,8 @@ struct Census {
     seams: [usize; 6],
     curves: usize,
     joints: usize,
+    /// Those that several objects share, which count once.
+    skeletons: BTreeSet<*const str>,
     solids: Solids,
     /// The rest is of the polygons or, if there are none, of the patches.
     has_polygons: bool,
@@ -103,7 +106,12 @@ impl Census {
     fn add(&mut self, object: &SceneObject, copies: usize) {
         let shape = &object.shape;
         self.curves += copies * shape.curves().len();
-        self.joints += object.rig.as_ref().map_or(0, |rig| rig.joints.len());
+        if let Some(rig) = &object.rig {
+            let shared = rig.shared_skeleton.as_ref().map(Arc::as_ptr);
+            if shared.is_none_or(|name| self.skeletons.insert(name)) {
+                self.joints += rig.joints.len();
+            }
+        }
         if shape.trimmed().is_some() {
             return;
         }
@@ -189,12 +197,19 @@ impl Census {
             "components": self.components,
             "genus": self.genus,
             "joints": self.joints,
-            "animations": model.clips().iter().map(|clip| &clip.name).collect::<Vec<_>>(),
+            "animations": model.clips().iter().map(|clip| clip.name).collect::<Vec<_>>(),
             "bounds": [bounds.min.to_array(), bounds.max.to_array()],
             "warnings": model.warnings.iter().map(ToString::to_string).collect::<Vec<_>>(),
         });
-        if model.any(|object| object.shape.trimmed().is_some()) || model.is_cad() {
+        if !model.variant_sets.is_empty() {
+            let sets = model.variant_sets.iter().cloned();
+            report["variants"] = json!(sets.collect::<BTreeMap<_, _>>());
+        }
+        let has_solids = model.any(|object| object.shape.trimmed().is_some()) || model.is_cad();
+        if has_solids || model.unit.is_some() {
             report["unit"] = model.unit.map(|unit| Unit::name(unit.of_file)).into();
+        }
+        if has_solids {
             report["solids"] = self.solids.closed.into();
             report["failed_faces"] = model.failed_faces.into();
             report["hidden_bodies"] = model.left_out.hidden.into();
@@ -269,9 +284,14 @@ impl Census {
             let heading = if k == 0 { "clips" } else { "" };
             lines.push(format!(
                 "{heading:10}{k}: {}, {:.2} s",
-                printable(&clip.name),
-                clip.duration()
+                printable(clip.name),
+                clip.duration
             ));
+        }
+        for (k, (set, variants)) in model.variant_sets.iter().enumerate() {
+            let heading = if k == 0 { "variants" } else { "" };
+            let line = format!("{heading:10}{set}: {}", variants.join(", "));
+            lines.push(printable(&line));
         }
         let bounds = self.bounds(model);
         let [min, max] = [bounds.min, bounds.max].map(|corner| corner.as_vec3());

@@ -9,20 +9,17 @@ mod weights;
 
 use std::borrow::Cow;
 use std::io::{self, Write};
-use std::path::Path;
+
+use glam::DAffine3;
 
 use self::bind_pose::Scales;
 use self::source::Source;
 use super::exporter::surfaces;
 use super::{ExportError, Exporter, Fineness, Format, Result};
-use crate::formats::{self, Export, Files, Instances, MeshFormat, ObjectMesh, Rigged};
-use crate::scene::{Diagnostic, Figure, SceneGraph, SceneObject};
+use crate::formats::{self, Export, MeshFormat, ObjectMesh, Paths, Rigged};
+use crate::rig::Method;
+use crate::scene::{Figure, SceneGraph, SceneObject};
 use crate::tessellate::Statistics;
-
-/// Reads a model so that all its meshes stay on their nodes.
-pub(crate) fn read(files: &Files, path: &Path) -> std::result::Result<SceneGraph, Diagnostic> {
-    formats::read_graph_with(files, path, Instances::OnSkeleton)
-}
 
 impl Exporter {
     /// Like [`Exporter::new`], for an [`AnimatedFile`]. The model must be at rest.
@@ -52,7 +49,9 @@ pub(crate) struct AnimatedFile<'a> {
     export: Export<'a>,
     /// For each object.
     rigs: Vec<Option<Rigged<'a>>>,
+    paths: Paths,
     pub statistics: Statistics,
+    pub warnings: Vec<&'static str>,
 }
 
 impl<'a> AnimatedFile<'a> {
@@ -65,19 +64,51 @@ impl<'a> AnimatedFile<'a> {
             rigs.push(rig.transpose()?);
         }
         let mut statistics = exporter.statistics(&meshes);
-        let mut export = Export::new(meshes, &model.instances);
+        let paths = Paths::of(model).map_err(ExportError::other)?;
+        let mut instances = model.instances.clone();
+        for instance in instances.iter_mut().filter(|own| own.carrier.is_some()) {
+            instance.transform = DAffine3::IDENTITY;
+        }
+        let mut export = Export::new(meshes, &instances);
         export.upright = model.upright();
         statistics.vertices = export.total(|mesh| mesh.vertices.len());
         Ok(Self {
             export,
             rigs,
+            warnings: losses(model, &paths),
+            paths,
             statistics,
         })
     }
 
     pub fn write(&self, output: impl Write) -> io::Result<()> {
-        formats::write_animated(&self.export, &self.rigs, output)
+        formats::write_animated(&self.export, &self.rigs, &self.paths, output)
     }
+}
+
+/// A warning for each kind of motion that glTF has no place for.
+fn losses(model: &SceneGraph, paths: &Paths) -> Vec<&'static str> {
+    let is_dual = |object: &SceneObject| {
+        (object.rig.as_ref()).is_some_and(|rig| rig.skin().method == Method::DualQuaternion)
+    };
+    let losses = [
+        (
+            model.any(|object| object.deformer.is_some()),
+            "a .glb can move only the vertices of a mesh, so other shapes that change stay as they start",
+        ),
+        (
+            model.any(is_dual),
+            "a .glb has no dual quaternions, so its joints are blended linearly",
+        ),
+        (
+            paths.has_lost_shear,
+            "a node of a .glb cannot shear, so some moving parts are not quite in shape",
+        ),
+    ];
+    losses
+        .into_iter()
+        .filter_map(|(is_lost, warning)| is_lost.then_some(warning))
+        .collect()
 }
 
 /// Makes `mesh` the one to write, with a patch for each submesh of `figure`, and returns what moves it.

@@ -3,13 +3,14 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DVec3, Quat, Vec3};
+use glam::{DVec3, Vec3};
 
 use super::sampling::Sample;
 use super::source::Source;
 use crate::hashed::HashMap;
 use crate::parallel::prelude::*;
 use crate::rig::{Morph, SkinVertex};
+use crate::scene::rigging::{facings, turn_between};
 
 /// For the vertices whose `samples` are listed in `order`. For each sample, `points` has the first at
 /// its place, and `shaded` the first there with its normal.
@@ -30,8 +31,9 @@ pub(super) fn of_limit(
     if targets.is_empty() {
         return Vec::new();
     }
-    let position = |vertex: u32| Vec3::from(samples[vertex as usize].vertex.position);
-    let facing_before = facings(source, shaded, position);
+    let triangles = &source.mesh.triangles;
+    let position = |vertex: usize| Vec3::from(samples[vertex].vertex.position);
+    let facing_before = facings(triangles, shaded, position);
 
     let morph = |(weight, moves): (usize, HashMap<usize, DVec3>)| {
         let mut limits = limits(source, &moves);
@@ -45,14 +47,14 @@ pub(super) fn of_limit(
                 limits[point as usize] = Vec3::ZERO;
             }
         }
-        let shift = |vertex: u32| limits[points[vertex as usize] as usize];
-        let facing_after = facings(source, shaded, |vertex| position(vertex) + shift(vertex));
+        let shift = |vertex: usize| limits[points[vertex] as usize];
+        let facing_after = facings(triangles, shaded, |vertex| position(vertex) + shift(vertex));
         let offset = |&vertex: &u32| {
             let group = shaded[vertex as usize] as usize;
             let normal = Vec3::from(samples[vertex as usize].vertex.normal);
             let turn = turn_between(facing_before[group], facing_after[group]);
             SkinVertex {
-                position: shift(vertex),
+                position: shift(vertex as usize),
                 normal: turn * normal - normal,
             }
         };
@@ -80,23 +82,4 @@ fn limits(source: &Source, moves: &HashMap<usize, DVec3>) -> Vec<Vec3> {
         }
     }
     limits
-}
-
-/// At the first vertex of each group in `shaded`: the sum of its triangles' areas, as vectors.
-fn facings(source: &Source, shaded: &[u32], position: impl Fn(u32) -> Vec3) -> Vec<Vec3> {
-    let mut sums = vec![Vec3::ZERO; shaded.len()];
-    for triangle in &source.mesh.triangles {
-        let [a, b, c] = triangle.map(&position);
-        for &vertex in triangle {
-            sums[shaded[vertex as usize] as usize] += (b - a).cross(c - a);
-        }
-    }
-    sums
-}
-
-fn turn_between(before: Vec3, after: Vec3) -> Quat {
-    match (before.try_normalize(), after.try_normalize()) {
-        (Some(from), Some(to)) if from != to => Quat::from_rotation_arc(from, to),
-        _ => Quat::IDENTITY,
-    }
 }

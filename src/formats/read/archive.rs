@@ -1,11 +1,11 @@
-//! A ZIP archive of STEP or IGES files, such as a `.stpZ`.
+//! ZIP archives: one of STEP or IGES files, such as a `.stpZ`, or a `.usdz`.
 
 use std::io::Read;
 use std::path::PathBuf;
 
 use rawzip::{CompressionMethod, ZipArchive};
 
-use super::{Files, Result, iges, source, step, text};
+use super::{Files, Result, iges, source, step, text, usd};
 use crate::scene::Diagnostic;
 
 /// What ISO 10303-21 calls the file that an archive starts from.
@@ -19,7 +19,7 @@ pub(super) struct Archive {
     pub root: PathBuf,
 }
 
-pub(super) fn recognizes(bytes: &[u8]) -> bool {
+pub(crate) fn recognizes(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
@@ -34,14 +34,33 @@ pub(super) fn open(bytes: &[u8]) -> Result<Archive> {
     })
 }
 
+/// Whether it has any USD file.
+pub(super) fn holds_usd(bytes: &[u8]) -> bool {
+    let Ok(archive) = ZipArchive::from_slice(bytes) else {
+        return false;
+    };
+    let mut headers = archive
+        .entries()
+        .take(MAX_ENTRIES)
+        .map_while(|header| header.ok());
+    headers.any(|header| {
+        usd::has_extension(
+            String::from_utf8_lossy(header.file_path().as_bytes())
+                .as_ref()
+                .as_ref(),
+        )
+    })
+}
+
 fn damaged(error: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::new(format!("the ZIP archive is damaged: {error}"))
 }
 
 /// The name and the bytes of each file.
-fn unpack(bytes: &[u8]) -> Result<Vec<(String, Vec<u8>)>> {
+pub(crate) fn unpack(bytes: &[u8]) -> Result<Vec<(String, Vec<u8>)>> {
     let archive = ZipArchive::from_slice(bytes).map_err(damaged)?;
-    let mut room = source::room_to_unpack(bytes.len());
+    // The files of a `.usdz` are not compressed, and may be of any size.
+    let mut room = source::room_to_unpack(bytes.len()).max(bytes.len() as u64);
     let mut files = Vec::new();
     for header in archive.entries() {
         if files.len() == MAX_ENTRIES {
@@ -90,7 +109,7 @@ fn root_of(models: &[(String, Vec<u8>)]) -> Result<&str> {
     match roots[..] {
         [only] => Ok(only),
         _ if models.is_empty() => Err(Diagnostic::new(
-            "this is a ZIP archive with no STEP or IGES file in it; unpack any other model first",
+            "this is a ZIP archive with no STEP, IGES or USD file in it; unpack any other model first",
         )),
         _ => Err(Diagnostic::new(format!(
             "the ZIP archive holds {} models, and does not say which to open; unpack it first",

@@ -25,16 +25,6 @@ const MAX_ELEMENTS: usize = 1 << 25;
 /// The most instances in a file.
 const MAX_INSTANCES: usize = 1 << 21;
 
-/// What becomes of a file's instances.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Instances {
-    /// Everything goes into one object.
-    Copied,
-    Kept,
-    /// They are kept, but all meshes of a file that has a skeleton stay on their nodes, in one figure.
-    OnSkeleton,
-}
-
 /// Fails if a list has no room for another of `what`.
 pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), String> {
     if length < MAX_ELEMENTS {
@@ -48,7 +38,7 @@ pub(super) fn check_room(length: usize, what: &str) -> std::result::Result<(), S
 
 /// A scene graph while it is read, with what keeps it within the limits.
 #[derive(Default)]
-pub(super) struct SceneBuilder {
+pub(crate) struct SceneBuilder {
     pub graph: SceneGraph,
     /// Where the files are that the model refers to.
     pub files: Files,

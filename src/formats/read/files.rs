@@ -54,7 +54,7 @@ impl Files {
     }
 
     /// A key that all paths to one file share.
-    pub(super) fn identity(&self, path: &Path) -> PathBuf {
+    pub fn identity(&self, path: &Path) -> PathBuf {
         match self {
             Self::Disk => path.canonicalize().unwrap_or_else(|_| path.into()),
             Self::Given(_) => path.into(),
@@ -63,7 +63,7 @@ impl Files {
 
     /// The file that the one at `from` refers to as `name`, or `None` if it is missing.
     /// A model may name only regular files, and only relative to itself.
-    pub(super) fn beside(&self, from: &Path, name: &str) -> Result<Option<PathBuf>> {
+    pub fn beside(&self, from: &Path, name: &str) -> Result<Option<PathBuf>> {
         let refused = |what: &str| {
             Err(Diagnostic::new(format!(
                 "{} is {what}; only files relative to the model are read",
@@ -88,7 +88,7 @@ impl Files {
 
     /// Finds a texture, a material library or a part, whose path is often that of another computer. If
     /// there is nothing at that path, its last parts are looked for beside the model, in any case.
-    pub(super) fn seek(&self, from: &Path, name: &str) -> Result<Option<PathBuf>> {
+    pub fn seek(&self, from: &Path, name: &str) -> Result<Option<PathBuf>> {
         let exact = self.beside(from, name);
         if let Ok(Some(_)) = exact {
             return exact;

@@ -1,17 +1,18 @@
 //! Opens a file, tells its format from its content, and makes a scene of what the format's reader finds.
 
 mod aerofoil;
-mod archive;
+pub(crate) mod archive;
 mod assembly;
 mod bpt;
 mod builder;
 mod cad;
+mod choices;
 mod colors;
 mod encoding;
 mod files;
 mod geomview;
 mod gltf;
-mod heights;
+pub(crate) mod heights;
 mod iges;
 mod image;
 mod newell;
@@ -19,26 +20,28 @@ mod obj;
 mod off;
 mod ply;
 pub(crate) mod points;
-mod repairs;
+pub(crate) mod repairs;
 mod result;
 mod rib;
-mod source;
+pub(crate) mod source;
 mod step;
 mod stl;
 mod table;
 mod tags;
-mod text;
+pub(crate) mod text;
 mod trimmed;
+pub(crate) mod trims;
+pub(crate) mod usd;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-pub(crate) use self::builder::Instances;
-use self::builder::SceneBuilder;
+pub(crate) use self::builder::SceneBuilder;
+pub(crate) use self::choices::{Choices, Instances, Variant};
 pub(crate) use self::files::Files;
 pub use self::heights::read_displacement;
 pub use self::image::read_texture;
 pub use self::points::{Points, read_points};
-use self::result::Result;
+pub(crate) use self::result::Result;
 use self::table::Table;
 use crate::scene::{Assembly, Diagnostic, Scene, SceneGraph};
 
@@ -63,10 +66,11 @@ pub fn read(path: impl AsRef<Path>) -> Result<Scene> {
 /// As for [`read`].
 pub fn parse(bytes: &[u8], path: impl AsRef<Path>) -> Result<Scene> {
     let path = path.as_ref();
-    let mut graph = finish(
-        unpack_and_read(bytes, &Files::Disk, path, Instances::Copied),
-        path,
-    )?;
+    let choices = Choices {
+        instances: Instances::Copied,
+        ..Choices::default()
+    };
+    let mut graph = finish(unpack_and_read(bytes, &Files::Disk, path, &choices), path)?;
     for mut failure in graph.fit(None, None) {
         failure.path = path.into();
         graph.warnings.push(failure);
@@ -84,20 +88,28 @@ pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
 
 /// Reads the model at `path` among `files`.
 pub(crate) fn read_graph(files: &Files, path: &Path) -> Result<SceneGraph> {
-    read_graph_with(files, path, Instances::Kept)
+    read_graph_with(files, path, &Choices::default())
 }
 
-/// Like [`read_graph`], with a choice of what becomes of `instances`.
-pub(crate) fn read_graph_with(
-    files: &Files,
-    path: &Path,
-    instances: Instances,
-) -> Result<SceneGraph> {
+/// Like [`read_graph`], with the user's `choices`.
+pub(crate) fn read_graph_with(files: &Files, path: &Path, choices: &Choices) -> Result<SceneGraph> {
     let bytes = files.read(path).map_err(|error| error.in_file(path))?;
-    let scene = unpack_and_read(&bytes, files, path, instances);
+    let scene = unpack_and_read(&bytes, files, path, choices);
     // A large file and the model made from it need not be in memory together.
     drop(bytes);
-    finish(scene, path)
+    let mut graph = finish(scene, path)?;
+    if choices.no_smooth {
+        graph.take_cages_as_polygons();
+    }
+    Ok(graph)
+}
+
+/// The files that the model at `path` is composed of, if it is a USD layer and can be read.
+pub(crate) fn layers_named_by(files: &Files, path: &Path) -> Vec<PathBuf> {
+    let reader = crate::USD_READER.filter(|_| usd::has_extension(path));
+    let named = reader
+        .and_then(|reader| (reader.files_named_by)(&files.read(path).ok()?, files, path).ok());
+    named.unwrap_or_default()
 }
 
 /// Like [`parse`], but each object is stored once, with instances that place it.
@@ -107,7 +119,7 @@ pub(crate) fn read_graph_with(
 pub fn parse_assembly(bytes: &[u8], path: impl AsRef<Path>) -> Result<Assembly> {
     let path = path.as_ref();
     finish(
-        unpack_and_read(bytes, &Files::Disk, path, Instances::Kept),
+        unpack_and_read(bytes, &Files::Disk, path, &Choices::default()),
         path,
     )
     .map(Assembly::of_graph)
@@ -129,21 +141,25 @@ fn unpack_and_read(
     bytes: &[u8],
     files: &Files,
     path: &Path,
-    instances: Instances,
+    choices: &Choices,
 ) -> Result<SceneBuilder> {
     let bytes = source::unpack(bytes)?;
-    let mut scene = by_format(&bytes, files, path, instances)?;
+    let mut scene = by_format(&bytes, files, path, choices)?;
     scene.is_ours =
         memchr::memmem::find(&bytes[..bytes.len().min(80)], b"Written by teaset").is_some();
     Ok(scene)
 }
 
-fn by_format(
-    bytes: &[u8],
-    files: &Files,
-    path: &Path,
-    instances: Instances,
-) -> Result<SceneBuilder> {
+fn by_format(bytes: &[u8], files: &Files, path: &Path, choices: &Choices) -> Result<SceneBuilder> {
+    let instances = choices.instances;
+    if usd::recognizes(bytes) || archive::recognizes(bytes) && archive::holds_usd(bytes) {
+        let Some(reader) = crate::USD_READER else {
+            return Err(Diagnostic::new(
+                "this is USD, which this build of teaset does not read",
+            ));
+        };
+        return (reader.read)(bytes, files, path, choices);
+    }
     if bytes.starts_with(b"glTF") {
         return gltf::read_binary(bytes, files, path, instances);
     }

@@ -5,7 +5,7 @@ use crate::scene::{Concern, Diagnostic};
 
 /// Welding is what reading some formats means, and gets no warning. Cuts do not show in a picture.
 /// A file that `is_sound`, such as a glTF whose own triangles are drawn, was repaired only to make a cage.
-pub(super) fn report(repairs: Repairs, is_sound: bool) -> Vec<Diagnostic> {
+pub(crate) fn report(repairs: Repairs, is_sound: bool) -> Vec<Diagnostic> {
     let changes = [
         (
             repairs.shortened_faces,

@@ -2,4 +2,4 @@
 
 use crate::scene::Diagnostic;
 
-pub(super) type Result<T> = std::result::Result<T, Diagnostic>;
+pub(crate) type Result<T> = std::result::Result<T, Diagnostic>;

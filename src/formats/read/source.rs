@@ -65,11 +65,11 @@ pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
 }
 
 /// The most that a file of this `size` may unpack to.
-pub(super) fn room_to_unpack(size: usize) -> u64 {
+pub(crate) fn room_to_unpack(size: usize) -> u64 {
     (MAX_RATIO * size as u64).clamp(ANY_RATIO_SIZE, MAX_UNPACKED_SIZE)
 }
 
-pub(super) fn unpacks_too_far() -> Diagnostic {
+pub(crate) fn unpacks_too_far() -> Diagnostic {
     Diagnostic::new(format!(
         "the file unpacks to more than the limit of {MAX_RATIO} times its size, or {} MiB; if you trust it, unpack it first",
         MAX_UNPACKED_SIZE >> 20

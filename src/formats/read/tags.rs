@@ -1,6 +1,6 @@
 //! The tags of a cage, which OBJ has from OpenSubdiv, and that from RIB.
 
-use crate::mesh::{Boundary, Polygons};
+use crate::mesh::{Boundary, Polygons, UvSeams};
 
 /// Returns whether the tag is supported.
 pub(super) fn apply(
@@ -40,7 +40,14 @@ pub(super) fn apply(
         ("smoothtriangles", _, [method @ ("catmark" | "smooth")]) => {
             polygons.rules.smooth_triangles = *method == "smooth";
         }
-        ("facevaryinginterpolateboundary", [rule @ (4 | 5)], _) => {
+        ("facevaryinginterpolateboundary", [rule @ 0..=5], _) => {
+            let smooth = [
+                UvSeams::Smooth,
+                UvSeams::Corners,
+                UvSeams::CornersPlus1,
+                UvSeams::CornersPlus2,
+            ];
+            polygons.rules.uv_seams = smooth.get(*rule as usize).copied().unwrap_or_default();
             polygons.rules.linear_uvs = *rule == 5;
         }
         _ => return false,

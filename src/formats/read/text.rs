@@ -31,7 +31,7 @@ const IMPOSTORS: [(&[u8], &str); 9] = [
 ];
 
 /// The text of a file, in any usual encoding.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if let Some((_, what)) = IMPOSTORS
         .iter()
         .find(|(start, _)| bytes.trim_ascii_start().starts_with(start))
@@ -201,7 +201,7 @@ pub(super) fn unexpected(word: &str, line: usize, expected: &str) -> Diagnostic 
 }
 
 /// `word` for a message, cut short if it is long.
-pub(super) fn quote(word: &str) -> String {
+pub(crate) fn quote(word: &str) -> String {
     match word.char_indices().nth(40) {
         Some((end, _)) => format!("`{}…`", &word[..end]),
         None => format!("`{word}`"),

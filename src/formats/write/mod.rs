@@ -10,17 +10,19 @@ mod patches;
 mod ply;
 pub(crate) mod png;
 mod stl;
+mod usda;
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub(crate) use self::export::{Export, ObjectMesh};
-pub(crate) use self::glb::{Rigged, write_animated};
+pub(crate) use self::glb::{Paths, Rigged, write_animated};
 pub(crate) use self::mtl::write_materials;
 pub(crate) use self::object::write_object;
 use self::output::{Output, write_words};
 pub use self::patches::{PatchFormat, write_curve, write_polyline};
 pub(crate) use self::png::encoded;
+pub(crate) use self::usda::{ImageNames, write_usda};
 use crate::scene::Instance;
 use crate::tessellate::TriangleMesh;
 

@@ -6,7 +6,7 @@ use super::obj::{push_line, push_vertex};
 use super::patches::push_surface;
 use super::write_curve;
 use crate::hashed::HashMap;
-use crate::mesh::{Boundary, Polygons, Rules};
+use crate::mesh::{Boundary, Polygons, Rules, UvSeams};
 use crate::scene::{SceneObject, srgb};
 
 /// `library` names the file from [`write_materials`](super::write_materials), if the object needs one.
@@ -123,6 +123,7 @@ fn tags(polygons: &Polygons) -> impl Iterator<Item = String> {
         chaikin,
         smooth_triangles,
         linear_uvs,
+        uv_seams,
     } = polygons.rules;
     let rules = [
         (boundary == Boundary::None, "interpolateboundary 1/0/0 0"),
@@ -135,6 +136,14 @@ fn tags(polygons: &Polygons) -> impl Iterator<Item = String> {
         .into_iter()
         .filter(|&(holds, _)| holds)
         .map(|(_, tag)| format!("t {tag}\n"));
+    // The rules for seams are in the order of the tag's numbers.
+    let is_smooth = !linear_uvs && uv_seams != UvSeams::Straight;
+    let rules = rules.chain(is_smooth.then(|| {
+        format!(
+            "t facevaryinginterpolateboundary 1/0/0 {}\n",
+            uv_seams as u8
+        )
+    }));
     let creases = polygons
         .creases
         .iter()

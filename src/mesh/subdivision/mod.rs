@@ -4,6 +4,8 @@ mod limit;
 mod masks;
 mod split;
 
+use std::borrow::Cow;
+
 use glam::{DVec2, DVec3, Vec4};
 
 pub use self::masks::Scheme;
@@ -11,7 +13,8 @@ pub(crate) use self::masks::{Masks, Source, worn};
 pub(crate) use self::split::Split;
 use self::split::{GRAIN, each, fill};
 use super::{
-    Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, VertexId,
+    Boundary, DirectedEdge, EdgeId, FaceId, INFINITELY_SHARP, MeshError, PolygonMesh, UvSeams,
+    VertexId,
 };
 use crate::parallel::prelude::*;
 
@@ -217,7 +220,7 @@ impl PolygonMesh {
         values
     }
 
-    /// Texture coordinates follow the same masks as positions, but stay linear along their seams.
+    /// Texture coordinates follow the same masks as positions, but their seams are creases.
     fn refined_uvs(&self, split: &Split, masks: &Masks, child_edges: usize) -> Vec<DVec2> {
         let parent = &self.topology;
         let uv = |edge: DirectedEdge| self.uvs[edge.index()];
@@ -251,8 +254,39 @@ impl PolygonMesh {
             }
         };
 
-        let start =
-            |edge: DirectedEdge| at_vertices[parent.start(edge).index()].unwrap_or(uv(edge));
+        let on_seams = self.refined_seams(&linear);
+        let start = |edge: DirectedEdge| {
+            at_vertices[parent.start(edge).index()].unwrap_or(on_seams[edge.index()])
+        };
         self.spread(split, child_edges, start, middle, &centers)
+    }
+
+    /// By directed edge: the texture coordinates after one step, for the corners on a seam. `is_seam` is by edge.
+    fn refined_seams(&self, is_seam: &[bool]) -> Cow<'_, [DVec2]> {
+        let topology = &self.topology;
+        let mut uvs = Cow::Borrowed(&self.uvs[..]);
+        let mut fan = Vec::new();
+        for vertex in topology
+            .vertices()
+            .take_while(|_| self.rules.uv_seams != UvSeams::Straight)
+        {
+            for wedge in self.wedges_at(vertex, &|edge| is_seam[edge.index()], &mut fan) {
+                let inner = wedge.edges[1..]
+                    .iter()
+                    .map(|edge| self.edge_sharpness(edge.edge()));
+                let sharpness = inner.fold(self.vertex_sharpness(vertex), f32::max);
+                if wedge.is_pinned || sharpness >= 1.0 {
+                    continue;
+                }
+                let (first, last) = (wedge.edges[0], wedge.edges[wedge.edges.len() - 1]);
+                let [own, ahead, behind] = [first, topology.next(first), topology.previous(last)]
+                    .map(|edge| self.uvs[edge.index()]);
+                let on_crease = 0.75 * own + 0.125 * (ahead + behind);
+                for edge in wedge.edges {
+                    uvs.to_mut()[edge.index()] = on_crease.lerp(own, sharpness.into());
+                }
+            }
+        }
+        uvs
     }
 }

@@ -7,6 +7,7 @@ use super::history::History;
 use super::measure::Measurement;
 use super::parts::Parts;
 use crate::formats::{self, Files};
+use crate::hashed::HashSet;
 use crate::render::SceneState;
 use crate::scene::{Concern, Diagnostic, SceneGraph};
 use crate::viewer::BUILT_IN;
@@ -39,6 +40,34 @@ impl Source {
             }
         }
         sources
+    }
+
+    /// Leaves out the USD layers that others among `sources` refer to. It reads them all.
+    pub(super) fn roots_among(sources: Vec<Self>) -> Vec<Self> {
+        let located = |source: &Self| match source {
+            Self::File(path) => Some((Files::Disk, path.clone())),
+            Self::Given(files, path) => Some((files.clone(), path.clone())),
+            Self::BuiltIn(_) => None,
+        };
+        let mut parts = HashSet::default();
+        for (files, path) in sources
+            .iter()
+            .filter_map(located)
+            .filter(|_| sources.len() > 1)
+        {
+            let named = formats::layers_named_by(&files, &path);
+            parts.extend(named.iter().map(|part| files.identity(part)));
+        }
+        let is_part = |source: &Self| {
+            located(source).is_some_and(|(files, path)| parts.contains(&files.identity(&path)))
+        };
+        let roots: Vec<Self> = sources
+            .iter()
+            .filter(|own| !is_part(own))
+            .cloned()
+            .collect();
+        // If they make a cycle, reading them says so.
+        if roots.is_empty() { sources } else { roots }
     }
 
     fn has_extension(&self, extensions: &[&str]) -> bool {

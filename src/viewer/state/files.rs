@@ -156,9 +156,9 @@ impl App {
 
     fn load(&mut self, sources: Vec<Source>) {
         let sources = Source::models_among(sources);
-        let Some(name) = sources.first().map(Source::name) else {
+        if sources.is_empty() {
             return;
-        };
+        }
         self.files.started += 1;
         let host = self.host.clone();
         let number = self.files.started;
@@ -169,6 +169,8 @@ impl App {
             .tolerance()
             .filter(|_| sources == self.document.sources);
         self.jobs.start(move || {
+            let sources = Source::roots_among(sources);
+            let name = sources[0].name();
             let prepare = |model: SceneGraph| {
                 SceneState::new(model, smooth, tolerance).map_err(|error| error.to_string())
             };

@@ -47,7 +47,7 @@ impl Handle {
             (0..patch.points().len()).map(move |point| Self::Point((id, point)))
         });
         // The vertices of a rig follow its joints.
-        let vertices = (0..object.shape.vertices().len()).take_while(|_| object.rig.is_none());
+        let vertices = (0..object.shape.vertices().len()).take_while(|_| !object.is_posed());
         let net = points
             .chain(vertices.map(Self::Vertex))
             .take_while(|_| style.control_net);

@@ -1,7 +1,6 @@
 //! Which clip is shown, and how its time passes.
 
 use crate::render::Moment;
-use crate::rig::Clip;
 use crate::scene::SceneGraph;
 use crate::words::printable;
 
@@ -16,10 +15,11 @@ pub(crate) struct Playback {
 impl Playback {
     /// At rest.
     pub fn of(model: &SceneGraph) -> Self {
-        let clips = model.clips().iter();
-        let described = |clip: &Clip| (printable(&clip.name), clip.duration());
+        let clips = model.clips().into_iter();
         Self {
-            clips: clips.map(described).collect(),
+            clips: clips
+                .map(|clip| (printable(clip.name), clip.duration))
+                .collect(),
             ..Self::default()
         }
     }

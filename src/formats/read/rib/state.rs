@@ -5,7 +5,7 @@ use glam::{DMat4, DVec2, DVec3, Vec3};
 use super::Result;
 use super::requests::Request;
 use super::surfaces::{self, Basis};
-use super::trims::Trims;
+use crate::formats::read::trims::Trims;
 use crate::scene::{Finish, Material};
 use crate::spline::CubicBasis;
 

@@ -1,131 +1,19 @@
-//! RIB's `TrimCurve`. A `NuPatch` keeps what an odd number of its loops enclose.
+//! RIB's `TrimCurve`.
 
-use glam::{DVec2, DVec4};
-
+use super::Result;
 use super::requests::Request;
-use super::{Result, text};
-use crate::brep::domain::encloses;
-use crate::brep::{Face, Stretch, TrimmedFace, rectangle};
-use crate::formats::read::trimmed::TRIM_COST;
-use crate::patch::PatchError;
-use crate::spline::{Knots, Nurbs};
-
-/// Finding out which loop is within which takes time that grows with the square of this.
-const MAX_LOOPS: usize = 4096;
-
-#[derive(Default)]
-pub(super) struct Trims {
-    loops: Vec<Loop>,
-}
-
-struct Loop {
-    curves: Vec<Stretch>,
-    /// How many others enclose it, and the innermost of those.
-    depth: usize,
-    parent: Option<usize>,
-}
-
-/// Each request makes trims of its own.
-impl PartialEq for Trims {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other) || self.is_empty() && other.is_empty()
-    }
-}
+use crate::formats::read::trims::{TrimLists, Trims};
 
 pub(super) fn read(request: &Request) -> Result<Trims> {
-    let malformed = || {
-        request.error("expected lists that agree: the curves of each loop, orders, knots, starts, ends, counts, u, v and w")
-    };
-    let mut lists =
-        [0, 1, 2, 3, 4, 5, 6, 7, 8].map(|index| request.list(index).unwrap_or_default());
-    let mut take = |list: usize, count: usize| lists[list].split_off(..count).ok_or_else(malformed);
-    let counts = request.list(0).unwrap_or_default();
-    if counts.len() > MAX_LOOPS {
-        return Err(request.error(format_args!(
-            "it has more than the limit of {MAX_LOOPS} loops"
-        )));
-    }
-    let mut loops = Vec::new();
-    for &count in counts {
-        let mut curves = Vec::new();
-        for _ in 0..text::whole(count).ok_or_else(malformed)? {
-            let order = text::whole(take(1, 1)?[0]).ok_or_else(malformed)?;
-            let count = text::whole(take(5, 1)?[0]).ok_or_else(malformed)?;
-            let knots = take(2, count.saturating_add(order))?.iter().copied();
-            let knots =
-                Knots::new(order.saturating_sub(1), knots).map_err(|error| request.error(error))?;
-            let [start, end] = knots.domain();
-            let range = [take(3, 1)?[0], take(4, 1)?[0]].map(|t| t.clamp(start, end));
-            let [u, v, w] = [take(6, count)?, take(7, count)?, take(8, count)?];
-            let points = (0..count).map(|k| DVec4::new(u[k], v[k], 0.0, w[k]));
-            let curve = Nurbs::homogeneous(knots, points).map_err(|error| request.error(error))?;
-            curves.push(Stretch::from(curve).over(range));
-        }
-        loops.extend((!curves.is_empty()).then_some(curves));
-    }
-    Ok(Trims::nested(loops))
-}
-
-impl Trims {
-    fn nested(loops: Vec<Vec<Stretch>>) -> Self {
-        let outline = |curves: &Vec<Stretch>| -> Vec<DVec2> {
-            let points = curves.iter().flat_map(Stretch::outline);
-            points.map(|point| point.truncate()).collect()
-        };
-        let outlines: Vec<Vec<DVec2>> = loops.iter().map(outline).collect();
-        let around = |inner: usize| {
-            let outlines = &outlines;
-            let probe = outlines[inner][outlines[inner].len() / 3];
-            (0..outlines.len())
-                .filter(move |&outer| outer != inner && encloses(&outlines[outer], probe))
-        };
-        let depths: Vec<usize> = (0..loops.len())
-            .map(|inner| around(inner).count())
-            .collect();
-        let place = |(inner, curves): (usize, Vec<Stretch>)| Loop {
-            curves,
-            depth: depths[inner],
-            parent: around(inner).max_by_key(|&outer| depths[outer]),
-        };
-        Self {
-            loops: loops.into_iter().enumerate().map(place).collect(),
-        }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.loops.is_empty()
-    }
-
-    /// In control points.
-    pub fn cost(&self) -> usize {
-        let curves = self.loops.iter().flat_map(|own| &own.curves);
-        curves.map(|curve| TRIM_COST * curve.marks(1).len()).sum()
-    }
-
-    /// The regions of `face` that are kept. `ranges` are those of its parameters.
-    pub fn faces(
-        &self,
-        face: &Face,
-        ranges: [[f64; 2]; 2],
-        keeps_outside: bool,
-    ) -> std::result::Result<Vec<TrimmedFace>, PatchError> {
-        let region = |outer: Vec<Stretch>, parent: Option<usize>| {
-            let holes = self.loops.iter().filter(|inner| inner.parent == parent);
-            TrimmedFace::with_loops(
-                face.clone(),
-                outer,
-                holes.map(|hole| hole.curves.clone()).collect(),
-            )
-        };
-        let mut faces = Vec::new();
-        if keeps_outside {
-            faces.push(region(rectangle(ranges), None)?);
-        }
-        for (number, own) in self.loops.iter().enumerate() {
-            if own.depth % 2 == usize::from(keeps_outside) {
-                faces.push(region(own.curves.clone(), Some(number))?);
-            }
-        }
-        Ok(faces)
-    }
+    let list = |index: usize| request.list(index).unwrap_or_default();
+    let trims = Trims::of_lists(TrimLists {
+        curve_counts: list(0),
+        orders: list(1),
+        knots: list(2),
+        starts: list(3),
+        ends: list(4),
+        point_counts: list(5),
+        points: [6, 7, 8].map(list),
+    });
+    trims.map_err(|cause| request.error(cause))
 }

@@ -7,9 +7,11 @@ use serde_json::{Value, json};
 
 use super::buffer::{Buffer, FLOAT};
 use crate::hashed::HashMap;
-use crate::rig::{Channel, Clip, Interpolation, Property};
+use crate::rig::{Channel, Interpolation, Property};
+use crate::scene::animation::TIMELINE_CLIP;
 
 /// Where the nodes of a figure are among those of the file.
+#[derive(Default)]
 pub(super) struct Targets {
     pub first_node: usize,
     /// Each node that has a mesh with morph targets: its number, and its weights among those of a pose.
@@ -18,56 +20,95 @@ pub(super) struct Targets {
 
 /// The accessors of lists of times, by their bits. The channels of a clip mostly have the same.
 #[derive(Default)]
-pub(super) struct Inputs(HashMap<Vec<u32>, usize>);
+struct Inputs(HashMap<Vec<u32>, usize>);
 
-/// `None` if the clip moves nothing, which no animation may.
-pub(super) fn animation(
-    clip: &Clip,
-    targets: &Targets,
-    inputs: &mut Inputs,
-    buffer: &mut Buffer,
-) -> Option<Value> {
-    let mut channels = Vec::new();
-    let mut samplers = Vec::new();
-    let mut add = |node: usize, path: &str, keys: &Channel, output: usize, buffer: &mut Buffer| {
-        channels.push(json!({"sampler": samplers.len(), "target": {"node": node, "path": path}}));
-        let interpolation = match keys.interpolation {
-            Interpolation::Step => "STEP",
-            Interpolation::Linear => "LINEAR",
-            Interpolation::CubicSpline => "CUBICSPLINE",
-        };
-        let input = inputs.accessor(&keys.times, buffer);
-        samplers.push(json!({"input": input, "output": output, "interpolation": interpolation}));
-    };
+#[derive(Default)]
+struct Animation {
+    name: String,
+    channels: Vec<Value>,
+    samplers: Vec<Value>,
+}
 
-    let mut by_weight = HashMap::default();
-    for channel in &clip.channels {
-        let (node, path, output) = match channel.property {
-            Property::Translation(node) => (node, "translation", vectors(channel, buffer)),
-            Property::Rotation(node) => (node, "rotation", rotations(channel, buffer)),
-            Property::Scale(node) => (node, "scale", vectors(channel, buffer)),
-            Property::MorphWeight(weight) => {
-                by_weight.insert(weight, channel);
+/// Those of a file, while it is put together.
+#[derive(Default)]
+pub(super) struct Animations {
+    all: Vec<Animation>,
+    inputs: Inputs,
+}
+
+impl Animations {
+    /// Adds a clip with this `name` and these `channels`. All that belongs to a timeline makes one animation.
+    pub fn add<'a>(
+        &mut self,
+        name: &str,
+        channels: impl Iterator<Item = &'a Channel>,
+        targets: &Targets,
+        buffer: &mut Buffer,
+    ) {
+        let known = self
+            .all
+            .iter()
+            .position(|own| own.name == name && name == TIMELINE_CLIP);
+        let number = known.unwrap_or(self.all.len());
+        self.all.extend(known.is_none().then(|| Animation {
+            name: name.into(),
+            ..Animation::default()
+        }));
+        let animation = &mut self.all[number];
+        let mut add =
+            |node: usize, path: &str, keys: &Channel, output: usize, buffer: &mut Buffer| {
+                let target = json!({"node": node, "path": path});
+                animation
+                    .channels
+                    .push(json!({"sampler": animation.samplers.len(), "target": target}));
+                let interpolation = match keys.interpolation {
+                    Interpolation::Step => "STEP",
+                    Interpolation::Linear => "LINEAR",
+                    Interpolation::CubicSpline => "CUBICSPLINE",
+                };
+                let input = self.inputs.accessor(&keys.times, buffer);
+                animation.samplers.push(
+                    json!({"input": input, "output": output, "interpolation": interpolation}),
+                );
+            };
+
+        let mut by_weight = HashMap::default();
+        for channel in channels {
+            let (node, path, output) = match channel.property {
+                Property::Translation(node) => (node, "translation", vectors(channel, buffer)),
+                Property::Rotation(node) => (node, "rotation", rotations(channel, buffer)),
+                Property::Scale(node) => (node, "scale", vectors(channel, buffer)),
+                Property::MorphWeight(weight) => {
+                    by_weight.insert(weight, channel);
+                    continue;
+                }
+            };
+            add(targets.first_node + node, path, channel, output, buffer);
+        }
+        // glTF has one channel for all the weights of a node, so they have come with the same keys.
+        for (node, weights) in &targets.morphed {
+            let all = weights
+                .clone()
+                .map(|weight| by_weight.get(&weight).copied());
+            let Some(all) = all.collect::<Option<Vec<&Channel>>>() else {
                 continue;
-            }
-        };
-        add(targets.first_node + node, path, channel, output, buffer);
+            };
+            let row = |key: usize| all.iter().map(move |own| own.values[key].x as f32);
+            let values: Vec<f32> = (0..all[0].values.len()).flat_map(row).collect();
+            let output = buffer.list(&values, FLOAT, "SCALAR", None);
+            add(*node, "weights", all[0], output, buffer);
+        }
     }
-    // glTF has one channel for all the weights of a node, so they have come with the same keys.
-    for (node, weights) in &targets.morphed {
-        let all = weights
-            .clone()
-            .map(|weight| by_weight.get(&weight).copied());
-        let Some(all) = all.collect::<Option<Vec<&Channel>>>() else {
-            continue;
-        };
-        let row = |key: usize| all.iter().map(move |own| own.values[key].x as f32);
-        let values: Vec<f32> = (0..all[0].values.len()).flat_map(row).collect();
-        let output = buffer.list(&values, FLOAT, "SCALAR", None);
-        add(*node, "weights", all[0], output, buffer);
+
+    /// Without those that move nothing, which no animation may.
+    pub fn into_json(self) -> Vec<Value> {
+        let moving = self.all.into_iter().filter(|own| !own.channels.is_empty());
+        moving
+            .map(
+                |own| json!({"name": own.name, "channels": own.channels, "samplers": own.samplers}),
+            )
+            .collect()
     }
-    (!channels.is_empty())
-        .then(|| json!({"name": clip.name, "channels": channels, "samplers": samplers}))
 }
 
 fn vectors(channel: &Channel, buffer: &mut Buffer) -> usize {

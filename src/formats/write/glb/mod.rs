@@ -8,6 +8,7 @@ mod materials;
 mod names;
 mod primitives;
 mod rigs;
+mod timeline;
 
 use std::io;
 
@@ -18,6 +19,7 @@ use self::document::{Document, node_for, too_large};
 use self::names::named;
 use self::primitives::{Primitives, primitives};
 pub(crate) use self::rigs::{Rigged, write_animated};
+pub(crate) use self::timeline::Paths;
 use super::Output;
 use super::export::{Copy, Export};
 use crate::hashed::HashMap;

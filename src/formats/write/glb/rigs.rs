@@ -2,19 +2,21 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
 
 use glam::{DAffine3, DMat4};
 use serde_json::{Value, json};
 
 use super::buffer::FLOAT;
-use super::clips::{self, Inputs, Targets};
+use super::clips::{Animations, Targets};
 use super::deformation::{add_influences, target};
 use super::document::{Document, node_for};
 use super::names::named;
 use super::primitives::{Run, primitive};
+use super::timeline::{Path, Paths};
 use crate::formats::write::export::{Copy, Export};
 use crate::hashed::HashMap;
-use crate::rig::{Node, Skin, SkinVertex, Transform};
+use crate::rig::{Channel, Node, Property, Skin, SkinVertex, Transform};
 use crate::scene::{Attachment, Figure, Material};
 
 /// What moves the mesh of an object, which is in the bind pose and has a patch for each submesh of the figure.
@@ -25,27 +27,51 @@ pub(crate) struct Rigged<'a> {
     pub is_smooth: bool,
 }
 
-/// `rigs` are for the objects of `export`.
+/// `rigs` are for the objects of `export`, and `paths` for its copies. One that has a path must be at the origin.
 pub(crate) fn write_animated(
     export: &Export,
     rigs: &[Option<Rigged>],
+    paths: &Paths,
     mut output: impl Write,
 ) -> io::Result<()> {
     let mut document = Document::default();
     let mut statics = super::Statics::default();
-    for copy in &export.copies {
-        match &rigs[copy.object] {
-            Some(rigged) => RigWriter {
+    let mut animations = Animations::default();
+    // By a skeleton's name and place: the path of each copy of it, and its first node.
+    let mut skeletons: HashMap<_, Vec<(&Option<Path>, usize)>> = HashMap::default();
+    for (copy, path) in export.copies.iter().zip(&paths.paths) {
+        let first_root = document.roots.len();
+        if let Some(rigged) = &rigs[copy.object] {
+            let name = rigged.figure.shared_skeleton.as_ref().map(Arc::as_ptr);
+            let place = copy.transform.to_cols_array().map(f64::to_bits);
+            let known = skeletons.entry((name, place)).or_default();
+            let shared = known
+                .iter()
+                .find(|(other, _)| *other == path)
+                .map(|own| own.1);
+            known.extend(
+                (name.is_some() && shared.is_none()).then_some((path, document.nodes.len())),
+            );
+            let writer = RigWriter {
                 export,
                 copy,
                 rigged,
                 document: &mut document,
                 nodes: Vec::new(),
+                shared,
+            };
+            writer.write(&mut animations);
+            if shared.is_some() {
+                continue;
             }
-            .write(),
-            None => statics.add(export, copy, &mut document)?,
+        } else {
+            statics.add(export, copy, &mut document)?;
+        }
+        if let Some(path) = path {
+            paths.carry(path, first_root, &mut animations, &mut document);
         }
     }
+    document.animations = animations.into_json();
     let materials = used_materials(export, &mut document);
     let mut output = BufWriter::new(&mut output as &mut dyn Write);
     document.write(materials, export.upright, &mut output)?;
@@ -76,14 +102,18 @@ struct RigWriter<'a> {
     document: &'a mut Document,
     /// Those of the skeleton, and then any that glTF needs beside them.
     nodes: Vec<Value>,
+    /// The first node of its skeleton, if another figure has written that.
+    shared: Option<usize>,
 }
 
 impl RigWriter<'_> {
-    fn write(mut self) {
+    fn write(mut self, animations: &mut Animations) {
         let figure = self.rigged.figure;
         let first_node = self.document.nodes.len();
         let first_skin = self.document.skins.len();
-        self.add_skeleton();
+        if self.shared.is_none() {
+            self.add_skeleton();
+        }
         self.add_skins();
 
         let rest = figure.skeleton.rest_pose().morph_weights;
@@ -111,10 +141,12 @@ impl RigWriter<'_> {
             morphed,
         };
         let document = self.document;
-        let mut inputs = Inputs::default();
+        let is_own = |channel: &&Channel| {
+            self.shared.is_none() || matches!(channel.property, Property::MorphWeight(_))
+        };
         for clip in &figure.clips {
-            let animation = clips::animation(clip, &targets, &mut inputs, &mut document.buffer);
-            document.animations.extend(animation);
+            let channels = clip.channels.iter().filter(is_own);
+            animations.add(&clip.name, channels, &targets, &mut document.buffer);
         }
         document
             .nodes
@@ -158,6 +190,13 @@ impl RigWriter<'_> {
 
     /// A node holds one mesh, and no offset for it. Any other goes into a new child.
     fn carrier_for(&mut self, attachment: &Attachment) -> usize {
+        if self.rigged.figure.shared_skeleton.is_some() {
+            // Its joints say where a skinned mesh is, so it hangs on none of them.
+            let carrier = self.add_node(DAffine3::IDENTITY);
+            self.nodes[carrier]["name"] = self.copy.name[..].into();
+            self.adopt(None, carrier);
+            return carrier;
+        }
         let is_free = self.nodes[attachment.node].get("mesh").is_none();
         if is_free && attachment.offset == DAffine3::IDENTITY {
             return attachment.node;
@@ -173,7 +212,7 @@ impl RigWriter<'_> {
             let mut nodes = Vec::new();
             let mut matrices = Vec::new();
             for joint in &self.rigged.skin.joints()[skin.joints.clone()] {
-                nodes.push(document.nodes.len() + joint.node);
+                nodes.push(self.shared.unwrap_or(document.nodes.len()) + joint.node);
                 matrices.push(DMat4::from(joint.inverse_bind).as_mat4().to_cols_array());
             }
             let matrices = document.buffer.list(&matrices, FLOAT, "MAT4", None);
