@@ -38,6 +38,16 @@ impl SceneState {
             let transform = self.graph().instances[instance].transform;
             points.extend(own.iter().map(|&point| transform.transform_point3(point)));
         }
+        // Heights that are a good part of the model's size would otherwise reach out of the picture.
+        let height = self.graph().greatest_height();
+        if height > 0.1 * self.undisplaced_bounds().diagonal() {
+            let bounds = Bounds::around(points.iter().copied());
+            points.extend(
+                bounds
+                    .into_iter()
+                    .flat_map(|own| own.padded(height).corners()),
+            );
+        }
         thinned(points, 128)
     }
 

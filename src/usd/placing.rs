@@ -25,9 +25,9 @@ struct Spot {
 #[derive(Clone, Copy, Default)]
 struct Context {
     node: Option<usize>,
-    /// What a prim that resets its transform starts from: the stage, or a point of an instancer.
-    origin: Spot,
-    /// That of such a point.
+    /// There no prim can reset its transform, or all copies of it would be in one place.
+    is_in_prototype: bool,
+    /// That of its point in an instancer.
     color: Option<Vec3>,
 }
 
@@ -70,7 +70,7 @@ pub(super) fn place(root: &Branch, clock: Clock, scene: &mut SceneBuilder) -> Re
 
 impl Placer<'_> {
     fn add(&mut self, branch: &Branch, outer: Spot, mut context: Context) -> Result<(), String> {
-        let spot = self.enter(&branch.xform, outer, context.origin);
+        let spot = self.enter(&branch.xform, outer, context);
         self.spots.push(spot);
         if !branch.children.is_empty() || branch.scatter.is_some() {
             let graph = &mut self.scene.graph;
@@ -95,8 +95,12 @@ impl Placer<'_> {
     }
 
     /// The spot of a prim with this `xform`, within one at `outer`.
-    fn enter(&mut self, xform: &Arc<Xform>, outer: Spot, origin: Spot) -> Spot {
-        let base = if xform.resets { origin } else { outer };
+    fn enter(&mut self, xform: &Arc<Xform>, outer: Spot, context: Context) -> Spot {
+        let base = if xform.resets && !context.is_in_prototype {
+            Spot::default()
+        } else {
+            outer
+        };
         let own = xform.at(self.timeline.clock.start);
         let place = if xform.is_animated() || base.place.mover != outer.place.mover {
             self.timeline.add(Mover {
@@ -123,7 +127,7 @@ impl Placer<'_> {
             spot = self.spots[(self.spots.len() - 1).saturating_sub(route.up)];
             for xform in &route.down {
                 // A skeleton is often invisible, and its meshes are not.
-                spot = self.enter(&xform.always_visible().into(), spot, context.origin);
+                spot = self.enter(&xform.always_visible().into(), spot, context);
             }
         }
         // A shape that changes may be empty at times, and only the instances of a mover are ever hidden.
@@ -193,7 +197,7 @@ impl Placer<'_> {
                     branch,
                     origin,
                     Context {
-                        origin,
+                        is_in_prototype: true,
                         color,
                         ..context
                     },

@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Cursor};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use openusd::ar::{self, ResolvedPath};
 
-use super::arcs::InnerArcs;
+use super::arcs::{Arcs, LayerArcs};
 use super::layer::Layer;
 use crate::formats::read::{Files, Result, archive, source, text, usd};
 use crate::hashed::HashMap;
@@ -19,9 +19,6 @@ const MAX_LAYERS: usize = 1 << 14;
 
 /// The longest chain of files that each refer to the next.
 const MAX_CHAIN: usize = 64;
-
-/// The arcs to other files that may be followed, beyond one for each few bytes of the layers.
-const FREE_ARCS: usize = 1 << 18;
 
 /// What the library calls the layer with the user's choice of variants.
 pub(super) const SESSION: &str = "session.usda";
@@ -52,12 +49,12 @@ pub(super) struct Assets {
     by_name: HashMap<(usize, String), usize>,
     by_file: HashMap<PathBuf, usize>,
     packages: HashMap<PathBuf, Location>,
-    inner_arcs: InnerArcs,
-    arcs_followed: usize,
+    arcs: Arcs,
     /// Of the files outside packages, and of what packages have unpacked to.
     packed_size: u64,
     unpacked_size: u64,
-    /// Of all layers.
+    /// Those that have been read, and their bytes.
+    layers: usize,
     pub size: usize,
     pub session: String,
     pub variant_sets: BTreeMap<String, BTreeSet<String>>,
@@ -92,6 +89,7 @@ impl Assets {
             layer,
             absence: None,
         });
+        assets.check_arcs(0)?;
         Ok(assets)
     }
 
@@ -99,7 +97,17 @@ impl Assets {
     pub fn files_of_root(&self) -> Vec<PathBuf> {
         let Asset { from, layer, .. } = &self.assets[0];
         let outside = layer.iter().filter(|(own, _)| own.path == from.path);
-        let names = outside.flat_map(|(_, layer)| &layer.files);
+        let mut names = BTreeSet::new();
+        for (_, layer) in outside {
+            names.extend(
+                layer
+                    .arcs
+                    .iter()
+                    .map(|arc| &arc.file)
+                    .chain(&layer.sublayers),
+            );
+        }
+        let names = names.into_iter().filter(|name| !name.is_empty());
         names.filter_map(|name| find(from, name).ok()).collect()
     }
 
@@ -142,15 +150,6 @@ impl Assets {
     }
 
     fn identify(&mut self, name: &str, anchor: usize) -> Option<usize> {
-        self.arcs_followed += 1;
-        if self.arcs_followed > FREE_ARCS + self.size / 4 {
-            let cause = "its references multiply past the limit for files of this size";
-            self.failure.get_or_insert(Diagnostic::new(cause));
-        }
-        // With no identifier, the library gives up on an arc at once.
-        if self.failure.is_some() {
-            return None;
-        }
         let key = (anchor, name.to_owned());
         if let Some(&known) = self.by_name.get(&key) {
             return Some(known);
@@ -183,19 +182,50 @@ impl Assets {
         if asset.layer.is_none() && asset.absence.is_none() && self.failure.is_none() {
             let (from, name, chain) = (asset.from.clone(), asset.name.clone(), asset.chain);
             match self.fetch(&from, &name) {
-                Ok(_) if chain > MAX_CHAIN || number > MAX_LAYERS => {
+                Ok(_) if chain > MAX_CHAIN || self.layers == MAX_LAYERS => {
                     self.failure = Some(Diagnostic::new(format!(
                         "the model has more than the limit of {MAX_LAYERS} files, or of {MAX_CHAIN} that each refer to the next"
                     )));
                 }
                 Ok((location, bytes)) => match self.load(location, bytes) {
-                    Ok(layer) => self.assets[number].layer = Some(layer),
+                    Ok(layer) => {
+                        self.assets[number].layer = Some(layer);
+                        self.failure = self.check_arcs(number).err();
+                    }
                     Err(error) => self.failure = Some(error),
                 },
                 Err(absence) => self.assets[number].absence = Some(absence.message),
             }
         }
-        Some(self.assets[number].layer.as_ref()?.1.bytes.clone())
+        let (_, layer) = self.assets[number].layer.as_ref()?;
+        self.failure.is_none().then(|| layer.bytes.clone())
+    }
+
+    /// Of the layer that has just been loaded.
+    fn check_arcs(&mut self, number: usize) -> Result<()> {
+        let Some((location, layer)) = self.assets[number].layer.clone() else {
+            return Ok(());
+        };
+        let mut arcs = LayerArcs {
+            layer: number,
+            default_prim: layer.default_prim.clone(),
+            sublayers: layer
+                .sublayers
+                .iter()
+                .filter_map(|name| self.identify(name, number))
+                .collect(),
+            targets: HashMap::default(),
+        };
+        for arc in &layer.arcs {
+            let file = if arc.file.is_empty() {
+                Some(number)
+            } else {
+                self.identify(&arc.file, number)
+            };
+            let targets = arcs.targets.entry(arc.prim.clone()).or_default();
+            targets.extend(file.map(|file| (file, arc.target.clone())));
+        }
+        (self.arcs.add(arcs)).map_err(|cause| Diagnostic::new(cause).in_file(&location.path))
     }
 
     fn fetch(&mut self, from: &Location, name: &str) -> Result<(Location, Vec<u8>)> {
@@ -225,12 +255,13 @@ impl Assets {
 
     /// Returns the first layer in the package at `path`. Its files are taken to be in a folder of that name.
     fn unpack(&mut self, path: &Path, bytes: &[u8]) -> Result<Location> {
-        let is_plain = |part: &Component| matches!(part, Component::Normal(_));
-        let folder: PathBuf = path.components().filter(is_plain).collect();
         let mut entries = Vec::new();
         for (name, bytes) in archive::unpack(bytes)? {
             self.unpacked_size += bytes.len() as u64;
-            entries.push((folder.join(name.trim_start_matches("./")), bytes));
+            entries.push((
+                path.join(name.trim_start_matches("./").trim_start_matches('/')),
+                bytes,
+            ));
         }
         // Packages may hold packages, so one limit is for them all.
         if self.unpacked_size
@@ -267,8 +298,7 @@ impl Assets {
             )));
         }
         let layer = Layer::new(bytes).map_err(in_file)?;
-        let added = self.inner_arcs.add(&layer.inner_arcs);
-        added.map_err(|cause| in_file(Diagnostic::new(cause)))?;
+        self.layers += 1;
         self.size += layer.bytes.len();
         self.splines.extend_from_slice(&layer.splines);
         for (set, variants) in &layer.variant_sets {

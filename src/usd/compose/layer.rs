@@ -12,14 +12,23 @@ use super::{usda, usdc};
 use crate::formats::read::{Result, text};
 use crate::scene::Diagnostic;
 
+/// A reference, a payload, an inherit or a specialize.
+pub(super) struct LayerArc {
+    pub prim: String,
+    /// It is empty for the layer's own stack.
+    pub file: String,
+    /// It is a dot for that file's default prim.
+    pub target: String,
+}
+
 #[derive(Default)]
 pub(super) struct Layer {
     /// As the library is to read it.
     pub bytes: Arc<[u8]>,
-    /// The files that its arcs name, in any variant.
-    pub files: BTreeSet<String>,
-    /// From a prim to those that it references, inherits or specializes without naming a file.
-    pub inner_arcs: Vec<(String, String)>,
+    pub default_prim: Option<String>,
+    pub sublayers: Vec<String>,
+    /// Those of its prims, in any variant.
+    pub arcs: Vec<LayerArc>,
     /// The variants of each set.
     pub variant_sets: BTreeMap<String, BTreeSet<String>>,
     /// The attributes that are animated by splines.
@@ -43,7 +52,8 @@ impl Layer {
     }
 
     fn survey(&mut self, data: &dyn AbstractData) -> Result<()> {
-        const ARCS: [&str; 5] = [
+        const FIELDS: [&str; 6] = [
+            "defaultPrim",
             "subLayers",
             "references",
             "payload",
@@ -63,7 +73,7 @@ impl Layer {
                 }
                 continue;
             }
-            for field in ARCS {
+            for field in FIELDS {
                 if let Some(value) = data.try_field(&path, field).map_err(damaged)? {
                     self.add_arcs(&path, &value);
                 }
@@ -74,16 +84,18 @@ impl Layer {
 
     fn add_arcs(&mut self, from: &sdf::Path, arcs: &Value) {
         let mut add = |file: &str, target: &sdf::Path| {
-            if file.is_empty() {
-                let from = from.strip_all_variant_selections();
-                let target = from.make_absolute(target);
-                self.inner_arcs.push((from.to_string(), target.to_string()));
+            let prim = from.strip_all_variant_selections();
+            let target = if target.is_empty() {
+                ".".into()
             } else {
-                self.files.insert(file.into());
-            }
+                prim.make_absolute(target).to_string()
+            };
+            let (prim, file) = (prim.to_string(), file.into());
+            self.arcs.push(LayerArc { prim, file, target });
         };
         match arcs {
-            Value::StringVec(files) => files.iter().for_each(|file| add(file, from)),
+            Value::Token(name) => self.default_prim = Some(name.as_str().into()),
+            Value::StringVec(files) => self.sublayers.clone_from(files),
             Value::PathListOp(paths) => paths.iter().for_each(|path| add("", path)),
             Value::Payload(arc) => add(&arc.asset_path, &arc.prim_path),
             Value::PayloadListOp(arcs) => {

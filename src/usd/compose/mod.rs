@@ -3,6 +3,7 @@
 mod arcs;
 mod assets;
 mod layer;
+mod nesting;
 mod prim;
 mod stage;
 mod usda;
@@ -10,13 +11,7 @@ mod usdc;
 mod variants;
 
 pub(super) use self::assets::Location;
+pub(super) use self::nesting::{MAX_DEPTH, too_deep};
 pub(super) use self::prim::{Prim, Survey};
 pub(super) use self::stage::{Stage, files_named_by};
 pub(super) use self::variants::open;
-
-/// Of prims within prims, and of brackets within brackets.
-pub(super) const MAX_DEPTH: usize = 200;
-
-pub(super) fn too_deep() -> String {
-    format!("it is nested deeper than the limit of {MAX_DEPTH} levels")
-}

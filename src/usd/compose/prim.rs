@@ -7,16 +7,17 @@ use std::sync::Arc;
 use openusd::sdf::{Path, Specifier, Value};
 use openusd::usd::{self, Collection};
 
+use super::nesting::{MAX_DEPTH, too_deep};
 use super::stage::Stage;
-use super::{MAX_DEPTH, too_deep};
 use crate::formats::read::Result;
 use crate::hashed::HashMap;
 use crate::scene::Diagnostic;
 use crate::usd::track::Track;
 
-/// The prims that may be composed, beyond one for each few bytes of the layers.
-const FREE_PRIMS: usize = 50_000;
-const BYTES_PER_PRIM: usize = 8;
+/// A prim is composed of sites: itself, and what its arcs and those of its ancestors bring in. Each takes
+/// up to 2 kB. So many are allowed in all, and one more for each few bytes of the layers.
+const FREE_SITES: usize = 250_000;
+const BYTES_PER_SITE: usize = 2;
 
 /// The most prims that the instances of prototypes may come to.
 const MAX_EXPANDED: usize = 1 << 21;
@@ -44,6 +45,7 @@ pub(in crate::usd) struct Survey<'s> {
     prims: RefCell<HashMap<String, Rc<Prim<'s>>>>,
     /// By the path of a prototype: the prims that it comes to.
     sizes: HashMap<String, usize>,
+    sites: usize,
 }
 
 impl Stage {
@@ -53,6 +55,7 @@ impl Stage {
             stage: self,
             prims: RefCell::default(),
             sizes: HashMap::default(),
+            sites: 0,
         };
         let root = survey.prim("/");
         if survey.expand(&root, 0)? > MAX_EXPANDED {
@@ -87,10 +90,14 @@ impl<'s> Survey<'s> {
         if depth > MAX_DEPTH {
             return Err(Diagnostic::new(too_deep()));
         }
-        if self.prims.borrow().len() > FREE_PRIMS + self.stage.size() / BYTES_PER_PRIM {
-            return Err(Diagnostic::new(format!(
-                "its references make more prims than the limit of {FREE_PRIMS}, and one for every {BYTES_PER_PRIM} bytes; make them instanceable"
-            )));
+        let index = prim.composed.prim_index().graph();
+        let sites = index.map_or(1, |index| index.all_nodes().count());
+        // Each site also holds the way to it.
+        self.sites += sites + sites * sites / 8;
+        if self.sites > FREE_SITES + self.stage.size() / BYTES_PER_SITE {
+            return Err(Diagnostic::new(
+                "its references make more copies than the limit for files of this size; make them instanceable",
+            ));
         }
         if let Some(path) = &prim.prototype {
             let prototype = self.prim(path);
@@ -180,8 +187,7 @@ impl<'s> Prim<'s> {
     }
 
     pub fn sample_times(&self, attribute: &str) -> Vec<f64> {
-        self.stage
-            .ask(self.composed.attribute(attribute).time_sample_times())
+        self.stage.sample_times(&self.composed.attribute(attribute))
     }
 
     /// Of one of its properties.

@@ -101,7 +101,7 @@ impl Stage {
 
     /// `None` if the attribute has no value.
     pub(super) fn track(&self, attribute: &usd::Attribute, is_list: bool) -> Option<Arc<Track>> {
-        let times = self.ask(attribute.time_sample_times());
+        let times = self.sample_times(attribute);
         let opinions = (is_list && times.is_empty()).then(|| self.ask(attribute.property_stack()));
         if let Some(known) =
             (opinions.as_ref()).and_then(|own| self.lists.borrow().get(own).cloned())
@@ -119,6 +119,26 @@ impl Stage {
         let track = Arc::new(track);
         (self.lists.borrow_mut()).extend(opinions.map(|opinions| (opinions, track.clone())));
         Some(track)
+    }
+
+    /// There are none if a default value is stronger than they are, which the library overlooks.
+    pub(super) fn sample_times(&self, attribute: &usd::Attribute) -> Vec<f64> {
+        let times = self.ask(attribute.time_sample_times());
+        if times.is_empty() {
+            return times;
+        }
+        let mut has_default = false;
+        for (layer, path) in self.ask(attribute.property_stack()) {
+            let has = |field: &str| {
+                (self.composed.layer(&layer)).is_some_and(|own| own.data().has_field(&path, field))
+            };
+            if has("timeSamples") {
+                return if has_default { Vec::new() } else { times };
+            }
+            has_default |= has("default");
+        }
+        // They come from value clips.
+        times
     }
 
     fn samples(&self, attribute: &usd::Attribute, times: Vec<f64>) -> Vec<(f64, Value)> {

@@ -2,7 +2,7 @@
 //! rewritten, and every line keeps its number. It also refuses what the library would not survive:
 //! deep nesting, and a tuple with too few numbers.
 
-use super::MAX_DEPTH;
+use super::nesting::{MAX_DEPTH, check_expression, too_deep};
 use crate::formats::read::Result;
 use crate::scene::Diagnostic;
 
@@ -119,6 +119,8 @@ impl<'a> Rewriter<'a> {
         self.line += breaks;
         if kind == Kind::Mark {
             self.follow_brackets(token)?;
+        } else if matches!(kind, Kind::Text | Kind::Asset) {
+            check_expression(token.trim_start_matches(['@', '"', '\'']))?;
         }
         let is_dropped = self
             .in_spline
@@ -178,7 +180,7 @@ impl<'a> Rewriter<'a> {
                 numbers: is_tuple.then_some(0),
             });
             if self.open.len() > MAX_DEPTH {
-                return Err(super::too_deep());
+                return Err(too_deep());
             }
         } else if matches!(mark, ")" | "]" | "}") {
             let bracket = self.open.pop().ok_or("this bracket closes no other")?;

@@ -5,7 +5,7 @@ use std::io::Cursor;
 
 use openusd::usdc::CrateFile;
 
-use super::MAX_DEPTH;
+use super::nesting::{MAX_DEPTH, check_expression, too_deep};
 use crate::hashed::HashMap;
 
 pub(super) const MAGIC: &[u8] = b"PXR-USDC";
@@ -40,10 +40,12 @@ pub(super) fn check(bytes: &mut [u8]) -> Result<()> {
     file.minor_version = minor;
     file.check_sections()?;
     let tables = CrateFile::open(Cursor::new(&*file.bytes));
-    let fields = tables
-        .map_err(|error| damaged(&format!("{error:#}")))?
-        .fields;
-    for field in fields {
+    let tables = tables.map_err(|error| damaged(&format!("{error:#}")))?;
+    tables
+        .tokens
+        .iter()
+        .try_for_each(|token| check_expression(token))?;
+    for field in tables.fields {
         file.value(Rep(field.value_rep.0), 0)?;
     }
     Ok(())
@@ -362,7 +364,7 @@ fn check_tree(jumps: &[i32]) -> Result<()> {
             return Err(damaged("its paths are no tree"));
         }
         if depth > MAX_DEPTH {
-            return Err(super::too_deep());
+            return Err(too_deep());
         }
         is_met[index] = true;
         match jumps[index] {

@@ -55,7 +55,7 @@ pub(super) struct Network<'a, 's> {
 
 /// MaterialX has the same shaders under longer names.
 pub(super) fn kind_of(shader: &Prim) -> String {
-    let id = shader.token("info:id").unwrap_or_default();
+    let id = shader.token("info:id").unwrap_or(shader.name().into());
     let id = id.trim_start_matches("ND_");
     match id.split_once('_') {
         Some((kind, _)) if kind.starts_with("Usd") => kind.into(),

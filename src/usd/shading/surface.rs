@@ -1,5 +1,7 @@
 //! A `UsdPreviewSurface` as one of our materials.
 
+use std::rc::Rc;
+
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::images::{self, Image, baked};
@@ -7,6 +9,14 @@ use super::network::{Input, Network, kind_of};
 use crate::formats::read::{SceneBuilder, text};
 use crate::scene::{Alpha, Finish, Map, Material, srgb};
 use crate::usd::compose::{Prim, Survey};
+
+/// What MaterialX, Arnold, RenderMan and MDL call the colour of a surface.
+const BASE_COLORS: [&str; 4] = [
+    "base_color",
+    "baseColor",
+    "diffuseColor",
+    "diffuse_color_constant",
+];
 
 /// A material, and the primvars that it wants of a prim.
 pub(in crate::usd) struct Look {
@@ -24,6 +34,21 @@ impl Default for Look {
             uvs: None,
             colors: Some("displayColor".into()),
             opacities: Some("displayOpacity".into()),
+        }
+    }
+}
+
+impl Look {
+    /// Of one linear colour.
+    fn plain(color: Vec4) -> Self {
+        let color = Some(srgb::from_linear(color.xyz().clamp(Vec3::ZERO, Vec3::ONE)));
+        Self {
+            material: Material {
+                color,
+                ..Material::default()
+            },
+            colors: None,
+            ..Self::default()
         }
     }
 }
@@ -64,15 +89,23 @@ pub(in crate::usd) fn read(
         None => {
             network.warn(match shaders.first() {
                 Some(other) => format!(
-                    "only UsdPreviewSurface is supported, and not {}, so display colours stand in",
+                    "only UsdPreviewSurface is supported, and not {}, so a plain colour stands in",
                     text::quote(&kind_of(other))
                 ),
                 None => {
-                    "this material is missing or has no surface shader, so display colours stand in"
+                    "this material is missing or has no surface shader, so a plain colour stands in"
                         .into()
                 }
             });
-            Look::default()
+            let base_color = |shader: &Rc<Prim>| {
+                BASE_COLORS
+                    .iter()
+                    .find_map(|input| network.value(shader, input))
+            };
+            shaders
+                .iter()
+                .find_map(base_color)
+                .map_or_else(Look::default, Look::plain)
         }
     };
     look.material.name = prim.name().into();

@@ -4,7 +4,9 @@ use glam::{DVec3, DVec4, Vec3, Vec4};
 
 use super::primvar::{Interpolation, Primvar};
 use super::sample::{Result, Sample, cause};
-use crate::mesh::{Boundary, INFINITELY_SHARP, PolygonMesh, Polygons, Repairs, Scheme, UvSeams};
+use crate::mesh::{
+    Boundary, INFINITELY_SHARP, MeshError, PolygonMesh, Polygons, Repairs, Scheme, UvSeams,
+};
 use crate::patch::check_point;
 use crate::scene::mesh::{Mesh, Smoothing};
 
@@ -78,7 +80,7 @@ pub(super) fn build(
     let scheme = sample.token("subdivisionScheme");
     let is_faceted = matches!(scheme, Some("none" | "bilinear"));
     let (mut mesh, repairs, points) = match scheme == Some("none") && may_weld {
-        true => PolygonMesh::new(&polygons).map(|(mesh, repairs)| (mesh, repairs, Vec::new())),
+        true => welded_if_sound(&polygons),
         false => PolygonMesh::unwelded(&polygons),
     }
     .map_err(cause)?;
@@ -117,6 +119,22 @@ pub(super) fn build(
         points,
         corners,
     }))
+}
+
+/// Writers of polygons often split a surface wherever its normals or texture coordinates differ. Welding
+/// undoes that, unless it would join surfaces that only touch. A welded mesh lists no points.
+fn welded_if_sound(
+    polygons: &Polygons,
+) -> std::result::Result<(PolygonMesh, Repairs, Vec<u32>), MeshError> {
+    let (mesh, repairs) = PolygonMesh::new(polygons)?;
+    let others = Repairs {
+        welded_vertices: 0,
+        ..repairs
+    };
+    if repairs.welded_vertices > 0 && others != Repairs::default() {
+        return PolygonMesh::unwelded(polygons);
+    }
+    Ok((mesh, repairs, Vec::new()))
 }
 
 fn add_faces(sample: Sample, polygons: &mut Polygons) -> Result<Corners> {

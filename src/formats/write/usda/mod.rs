@@ -11,7 +11,7 @@ use glam::{DAffine3, DMat4, Vec3};
 
 pub(crate) use self::materials::ImageNames;
 use self::text::{Text, identifier, tuple};
-use crate::mesh::{Polygons, Scheme};
+use crate::mesh::{Polygons, Scheme, VertexId};
 use crate::scene::mesh::Mesh;
 use crate::scene::{Axis, Item, Material, SceneGraph, SceneObject, Shape, Tree, srgb};
 
@@ -223,7 +223,11 @@ impl Writer<'_, '_> {
     /// Also returns whether they are a cage.
     fn polygons_of(&self, mesh: &Mesh) -> (Polygons, bool) {
         let polygons = mesh.polygons.to_polygons();
-        let has_tags = !(polygons.creases.is_empty() && polygons.corners.is_empty());
+        // A repair also pins vertices, but only on the boundaries that it cuts.
+        let is_inner = |&(vertex, _): &(u32, f32)| {
+            !(mesh.polygons.topology()).is_boundary_vertex(VertexId::new(vertex as usize))
+        };
+        let has_tags = !polygons.creases.is_empty() || polygons.corners.iter().any(is_inner);
         match mesh.scheme {
             _ if !(has_tags || mesh.is_smooth(self.smooth)) => (polygons, false),
             Scheme::Loop => (mesh.polygons.triangulated().to_polygons(), true),
