@@ -90,6 +90,7 @@ mod tessellate;
 mod scene;
 
 #[cfg(feature = "formats")]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, unused_imports))]
 pub mod formats;
 #[cfg(feature = "outline")]
 pub mod outline;

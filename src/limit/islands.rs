@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::mesh::{
-    Boundary, DirectedEdge, EdgeId, Gluing, INFINITELY_SHARP, PolygonMesh, Rules, WingedEdge,
+    Agreement, Boundary, DirectedEdge, Gluing, INFINITELY_SHARP, PolygonMesh, Rules, WingedEdge,
 };
 
 pub(crate) struct Islands {
@@ -14,8 +14,7 @@ pub(crate) struct Islands {
 }
 
 impl Islands {
-    /// `is_seam` is asked of the edges between two faces.
-    pub fn new(cage: &PolygonMesh, is_seam: &dyn Fn(EdgeId) -> bool) -> Self {
+    pub fn new(cage: &PolygonMesh, agrees: Agreement) -> Self {
         let whole = &cage.topology;
         let mut sides: Vec<DirectedEdge> = Vec::new();
         let mut gluing = Gluing {
@@ -29,7 +28,7 @@ impl Islands {
                 sides.push(edge);
                 gluing.twins.push(None);
                 if let Some(twin) = first_sides[edge.edge().index()].replace(side)
-                    && !(cage.rules.linear_uvs || is_seam(edge.edge()))
+                    && !cage.is_seam(edge.edge(), agrees)
                 {
                     gluing.join(twin, side, true);
                 }
@@ -38,12 +37,13 @@ impl Islands {
         }
         let (topology, edges) = WingedEdge::glue(&gluing, &vec![false; whole.faces().len()]);
 
-        let mut is_pinned = vec![false; 2 * whole.edges().len()];
+        // By directed edge, for the corners on a seam.
+        let mut on_seams = vec![None; 2 * whole.edges().len()];
         let mut fan = Vec::new();
         for vertex in whole.vertices() {
-            for wedge in cage.wedges_at(vertex, is_seam, &mut fan) {
+            for wedge in cage.wedges_at(vertex, agrees, &mut fan) {
                 for edge in wedge.edges {
-                    is_pinned[edge.index()] = wedge.is_pinned;
+                    on_seams[edge.index()] = Some(wedge.sharpness);
                 }
             }
         }
@@ -54,9 +54,8 @@ impl Islands {
         for (new, old) in edges.into_iter().zip(sides) {
             let vertex = topology.start(new);
             corners[vertex.index()] = old;
-            if !is_pinned[old.index()] {
-                vertex_sharpness[vertex.index()] = cage.vertex_sharpness(whole.start(old));
-            }
+            vertex_sharpness[vertex.index()] =
+                on_seams[old.index()].unwrap_or(cage.vertex_sharpness(whole.start(old)));
             if !topology.is_boundary(new.edge()) {
                 edge_sharpness[new.edge().index()] = cage.edge_sharpness(old.edge());
             }

@@ -31,7 +31,7 @@ impl Texture {
         let Islands {
             mesh: mut islands,
             corners,
-        } = Islands::new(cage, &|edge| cage.is_uv_seam(edge));
+        } = Islands::new(cage, &|edge| cage.uvs_agree(edge));
         for (position, corner) in islands.positions.iter_mut().zip(corners) {
             *position = cage.uvs[corner.index()].extend(0.0);
         }

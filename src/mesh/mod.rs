@@ -44,5 +44,6 @@ pub use self::polygons::{Faces, Polygons};
 pub use self::subdivision::Scheme;
 pub(crate) use self::triangulate::triangulate;
 pub(crate) use self::unions::Unions;
+pub(crate) use self::uv_seams::Agreement;
 pub(crate) use self::weld::Welder;
 pub use self::winged_edge::WingedEdge;

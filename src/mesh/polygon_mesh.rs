@@ -21,7 +21,7 @@ pub enum Boundary {
 
 /// Which vertices of a seam in the texture coordinates keep their values. Between those it is a smooth curve. Each rule keeps
 /// more than the one before.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum UvSeams {
     Smooth,
     /// Those where an island has only one face.

@@ -58,7 +58,7 @@ fn read_stage(stage: &Stage, choices: &Choices) -> Result<SceneBuilder> {
     let root = finder.root()?;
     stage.check()?;
 
-    let mut scene = finder.objects.scene;
+    let mut scene = finder.objects.into_scene();
     for warning in stage.notes.take() {
         scene.warn(warning);
     }

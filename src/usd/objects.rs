@@ -8,7 +8,7 @@ use glam::{DVec4, Vec3};
 use super::compose::Survey;
 use super::lineage::Lineage;
 use super::motion::{Armature, Clock, Skinning, as_morph_targets};
-use super::shading::{Bindings, Look, read_look};
+use super::shading::{Bindings, Look, Looks};
 use super::shapes::{Deformation, Geometry, Interpolation, Kind, Primvar, Slot, shape_of};
 use super::track::Track;
 use crate::formats::read::{Choices, Instances, SceneBuilder, repairs};
@@ -43,10 +43,8 @@ pub(super) struct Objects<'a, 's> {
     survey: &'a Survey<'s>,
     clock: Clock,
     choices: &'a Choices,
-    pub scene: SceneBuilder,
     bindings: Bindings,
-    /// By the path of a material.
-    looks: HashMap<Option<String>, Rc<Look>>,
+    looks: Looks,
     /// By the paths of a skeleton and of its animation.
     armatures: HashMap<(String, Option<String>), Rc<Armature>>,
     /// `None` for one with nothing to draw.
@@ -64,9 +62,8 @@ impl<'a, 's> Objects<'a, 's> {
             survey,
             clock,
             choices,
-            scene,
             bindings: Bindings::default(),
-            looks: HashMap::default(),
+            looks: Looks::new(scene),
             armatures: HashMap::default(),
             known: HashMap::default(),
         }
@@ -108,7 +105,7 @@ impl<'a, 's> Objects<'a, 's> {
                 let materials = looks.iter().map(material).collect();
                 let built = self.build(place, geometry, skinning.as_ref().map(|(own, _)| own))?;
                 let number = built.map(|object| {
-                    self.scene.graph.add_object(SceneObject {
+                    self.looks.images.scene.graph.add_object(SceneObject {
                         materials,
                         ..object
                     })
@@ -124,17 +121,9 @@ impl<'a, 's> Objects<'a, 's> {
         }))
     }
 
-    fn look_of(&mut self, material: Option<String>) -> Rc<Look> {
-        let read = |material: &Option<String>| match material {
-            Some(path) => Rc::new(read_look(
-                path,
-                self.clock.start,
-                self.survey,
-                &mut self.scene,
-            )),
-            None => Rc::default(),
-        };
-        self.looks.entry(material).or_insert_with_key(read).clone()
+    /// The scene that has its objects.
+    pub fn into_scene(self) -> SceneBuilder {
+        self.looks.images.scene
     }
 
     /// One for the prim, and one for each subset of its faces that has a material of its own. Returns their looks.
@@ -155,7 +144,7 @@ impl<'a, 's> Objects<'a, 's> {
         }
         let mut looks = Vec::new();
         for (faces, material) in slots {
-            let look = self.look_of(material);
+            let look = self.looks.get(material, self.clock.start, self.survey);
             geometry.slots.push(Slot {
                 faces,
                 shows_colors: look.colors.is_some(),

@@ -48,7 +48,7 @@ fn board_that_refers_to(name: &str) -> String {
         .replace("DATA;", &reference)
 }
 
-fn zip(files: &[(&str, &str)]) -> Vec<u8> {
+pub fn zip(files: &[(&str, &str)]) -> Vec<u8> {
     use std::io::Write;
     let mut bytes = Vec::new();
     let mut archive = rawzip::ZipArchiveWriter::new(&mut bytes);

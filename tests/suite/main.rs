@@ -40,5 +40,6 @@ mod subdivision;
 mod support;
 mod topology;
 mod uniform;
+mod usd;
 mod window;
 mod writing;

@@ -149,6 +149,17 @@ test("the viewer", async (context) => {
     await picture(page, "animation");
   });
 
+  await context.test("opens USD from its layers, as one model, and plays it", async () => {
+    const shot = '#usda 1.0\n(subLayers = [@./layers/scene.usdc@]; startTimeCode = 10; endTimeCode = 34)';
+    await choose(page, [named("scene.usdc", readFileSync(path("tests/seeds/usd/scene.usdc"))), named("shot.usda", shot)]);
+    await shows(page, "shot");
+    const before = await picture(page, "usd");
+    assert.ok(covered(before) > 0.02);
+    await page.keyboard.press("Space");
+    await changes(page, before, 0.01);
+    await page.keyboard.press("Space");
+  });
+
   await context.test("takes a model that is dropped with its material and texture", async () => {
     const names = ["four_colors.png", "textured.mtl", "textured.obj"];
     const files = names.map((name) => [name, [...readFileSync(path(`tests/inputs/looks/${name}`))]]);

@@ -233,7 +233,7 @@ impl PolygonMesh {
             Source::Center(face) => centers[face.index()],
         };
         let linear: Vec<bool> = each(parent.edges().len(), |edge| {
-            self.rules.linear_uvs || self.is_uv_seam(EdgeId::new(edge))
+            self.is_seam(EdgeId::new(edge), &|edge| self.uvs_agree(edge))
         })
         .collect();
         let smooth_vertex = |vertex: VertexId| {
@@ -254,15 +254,15 @@ impl PolygonMesh {
             }
         };
 
-        let on_seams = self.refined_seams(&linear);
+        let on_seams = self.refined_seams();
         let start = |edge: DirectedEdge| {
             at_vertices[parent.start(edge).index()].unwrap_or(on_seams[edge.index()])
         };
         self.spread(split, child_edges, start, middle, &centers)
     }
 
-    /// By directed edge: the texture coordinates after one step, for the corners on a seam. `is_seam` is by edge.
-    fn refined_seams(&self, is_seam: &[bool]) -> Cow<'_, [DVec2]> {
+    /// By directed edge: the texture coordinates after one step, for the corners on a seam.
+    fn refined_seams(&self) -> Cow<'_, [DVec2]> {
         let topology = &self.topology;
         let mut uvs = Cow::Borrowed(&self.uvs[..]);
         let mut fan = Vec::new();
@@ -270,12 +270,8 @@ impl PolygonMesh {
             .vertices()
             .take_while(|_| self.rules.uv_seams != UvSeams::Straight)
         {
-            for wedge in self.wedges_at(vertex, &|edge| is_seam[edge.index()], &mut fan) {
-                let inner = wedge.edges[1..]
-                    .iter()
-                    .map(|edge| self.edge_sharpness(edge.edge()));
-                let sharpness = inner.fold(self.vertex_sharpness(vertex), f32::max);
-                if wedge.is_pinned || sharpness >= 1.0 {
+            for wedge in self.wedges_at(vertex, &|edge| self.uvs_agree(edge), &mut fan) {
+                if wedge.sharpness >= 1.0 {
                     continue;
                 }
                 let (first, last) = (wedge.edges[0], wedge.edges[wedge.edges.len() - 1]);
@@ -283,7 +279,7 @@ impl PolygonMesh {
                     .map(|edge| self.uvs[edge.index()]);
                 let on_crease = 0.75 * own + 0.125 * (ahead + behind);
                 for edge in wedge.edges {
-                    uvs.to_mut()[edge.index()] = on_crease.lerp(own, sharpness.into());
+                    uvs.to_mut()[edge.index()] = on_crease.lerp(own, wedge.sharpness.into());
                 }
             }
         }

@@ -5,7 +5,7 @@ use glam::{UVec2, Vec4};
 use super::field::{Field, Nets};
 use super::label::Label;
 use crate::limit::{Analysis, Islands, LimitSurface};
-use crate::mesh::{DirectedEdge, EdgeId};
+use crate::mesh::DirectedEdge;
 use crate::tessellate::TessellateError;
 use crate::tessellate::packed::Packed;
 
@@ -161,8 +161,7 @@ fn face_varying(
     let agrees = |edge: DirectedEdge| {
         by_edge[edge.index()] == by_edge[topology.next(edge.reversed()).index()]
     };
-    let is_seam = |edge: EdgeId| !(agrees(edge.forward()) && agrees(edge.forward().reversed()));
-    let islands = Islands::new(cage, &is_seam);
+    let islands = Islands::new(cage, &agrees);
     let analysis = Analysis::new(&islands.mesh, surface.analysis.scheme())
         .map_err(|error| TessellateError::Invalid(format!("attribute {number}: {error}")))?;
     let at_vertices = islands.corners.iter().map(|edge| by_edge[edge.index()]);

@@ -130,6 +130,8 @@ impl<'a> Rewriter<'a> {
             Kind::Space | Kind::Comment if breaks > 0 => {
                 self.output.extend(std::iter::repeat_n('\n', breaks));
             }
+            // The library takes a header with anything after it for a comment.
+            Kind::Space if token == "\r" => {}
             Kind::Space | Kind::Comment => self.output.push(' '),
             Kind::Word => self.add_word(token, after),
             Kind::Number => self.add_number(token),

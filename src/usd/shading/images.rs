@@ -1,6 +1,7 @@
 //! The images of a material. USD can scale any channel of any image into any input, and our materials
 //! have fixed channels, so what does not fit is worked into a new image.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::{Affine2, Vec2, Vec3, Vec4, Vec4Swizzles};
@@ -8,6 +9,7 @@ use glam::{Affine2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use super::network::Lookup;
 use crate::formats::read::heights::Form;
 use crate::formats::read::{SceneBuilder, text};
+use crate::hashed::HashMap;
 use crate::parallel::prelude::*;
 use crate::scene::{Diagnostic, Sampler, Texture, Wrap, srgb};
 use crate::tessellate::Displacement;
@@ -25,25 +27,6 @@ pub(super) struct Image {
 }
 
 impl Image {
-    /// If it cannot be had, that is a warning.
-    pub fn load(lookup: &Lookup, scene: &mut SceneBuilder) -> Option<Self> {
-        scene.files = lookup.from.files.clone();
-        let mut sampler = lookup.sampler;
-        let texture = if lookup.file.contains(UDIM) {
-            let (atlas, tiles) = atlas(lookup, scene)?;
-            sampler.transform = Affine2::from_scale(tiles.recip()) * sampler.transform;
-            atlas
-        } else {
-            scene.texture(&lookup.from.path, &lookup.file)?
-        };
-        let lookup = lookup.clone();
-        Some(Self {
-            texture,
-            sampler,
-            lookup,
-        })
-    }
-
     /// What the shader gives under pixel `index` of an image of `size`. If the file does not say, an
     /// image that `is_color` is in sRGB.
     pub fn value(&self, index: usize, size: [u32; 2], is_color: bool) -> Vec4 {
@@ -76,29 +59,94 @@ impl Image {
     }
 }
 
-/// A new image as large as the largest of `images`. `pixel` gets a pixel's number and that size, and gives values from 0 to 1.
-pub(super) fn baked(
-    images: &[Option<&Image>],
-    scene: &mut SceneBuilder,
-    pixel: impl Fn(usize, [u32; 2]) -> Vec4 + Sync,
-) -> Option<Arc<Texture>> {
-    let sizes = images.iter().flatten().map(|image| image.texture.size);
-    let size = sizes.max_by_key(|&[width, height]| u64::from(width) * u64::from(height))?;
-    scene
-        .check_texture_room()
-        .map_err(|error| scene.warn(error))
-        .ok()?;
-    let bytes = |index: usize| {
-        (pixel(index, size) * 255.0)
-            .round()
-            .to_array()
-            .map(|own| own as u8)
-    };
-    let pixels = (0..size[0] as usize * size[1] as usize)
-        .into_par_iter()
-        .map(bytes)
-        .collect();
-    Some(scene.keep_texture(Texture::new(size, pixels)))
+/// Loads images into a scene, and makes each new one only once. Every copy of a material asks for its own.
+pub(in crate::usd) struct Images {
+    pub scene: SceneBuilder,
+    /// By a description of how each was made.
+    baked: HashMap<String, Arc<Texture>>,
+    /// By the layer that names their tiles, and that name. Each has so many tiles along u and v.
+    atlases: HashMap<(PathBuf, String), Option<(Arc<Texture>, Vec2)>>,
+}
+
+impl Images {
+    pub fn new(scene: SceneBuilder) -> Self {
+        Self {
+            scene,
+            baked: HashMap::default(),
+            atlases: HashMap::default(),
+        }
+    }
+
+    /// If it cannot be had, that is a warning.
+    pub(super) fn load(&mut self, lookup: &Lookup) -> Option<Image> {
+        let Self { scene, atlases, .. } = self;
+        scene.files = lookup.from.files.clone();
+        let mut sampler = lookup.sampler;
+        let texture = if lookup.file.contains(UDIM) {
+            let key = (lookup.from.path.clone(), lookup.file.clone());
+            let (atlas, tiles) = atlases
+                .entry(key)
+                .or_insert_with(|| atlas(lookup, scene))
+                .clone()?;
+            sampler.transform = Affine2::from_scale(tiles.recip()) * sampler.transform;
+            atlas
+        } else {
+            scene.texture(&lookup.from.path, &lookup.file)?
+        };
+        let lookup = lookup.clone();
+        Some(Image {
+            texture,
+            sampler,
+            lookup,
+        })
+    }
+
+    /// A new image for one `purpose`, as large as the largest of `images`. `pixel` gets a pixel's number
+    /// and that size, and gives values from 0 to 1 that depend only on those images.
+    pub(super) fn bake(
+        &mut self,
+        purpose: &str,
+        images: &[Option<&Image>],
+        pixel: impl Fn(usize, [u32; 2]) -> Vec4 + Sync,
+    ) -> Option<Arc<Texture>> {
+        let sizes = images.iter().flatten().map(|image| image.texture.size);
+        let size = sizes.max_by_key(|&[width, height]| u64::from(width) * u64::from(height))?;
+        let describe = |Image {
+                            texture, lookup, ..
+                        }: &Image| {
+            (
+                Arc::as_ptr(texture),
+                lookup.scale,
+                lookup.bias,
+                lookup.channel,
+                lookup.is_srgb,
+            )
+        };
+        let key = format!(
+            "{purpose}{:?}",
+            Vec::from_iter(images.iter().map(|image| image.map(describe)))
+        );
+        if let Some(known) = self.baked.get(&key) {
+            return Some(known.clone());
+        }
+        self.scene
+            .check_texture_room()
+            .map_err(|error| self.scene.warn(error))
+            .ok()?;
+        let bytes = |index: usize| {
+            (pixel(index, size) * 255.0)
+                .round()
+                .to_array()
+                .map(|own| own as u8)
+        };
+        let pixels = (0..size[0] as usize * size[1] as usize)
+            .into_par_iter()
+            .map(bytes);
+        let texture = self
+            .scene
+            .keep_texture(Texture::new(size, pixels.collect()));
+        Some(self.baked.entry(key).or_insert(texture).clone())
+    }
 }
 
 /// All tiles side by side, and how many there are each way.

@@ -2,8 +2,10 @@
 
 mod binding;
 mod images;
+mod looks;
 mod network;
 mod surface;
 
 pub(super) use self::binding::Bindings;
-pub(super) use self::surface::{Look, read as read_look};
+pub(super) use self::looks::Looks;
+pub(super) use self::surface::Look;

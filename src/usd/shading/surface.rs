@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
-use super::images::{self, Image, baked};
+use super::images::{self, Image, Images};
 use super::network::{Input, Network, kind_of};
-use crate::formats::read::{SceneBuilder, text};
+use crate::formats::read::text;
 use crate::scene::{Alpha, Finish, Map, Material, srgb};
 use crate::usd::compose::{Prim, Survey};
 
@@ -19,6 +19,7 @@ const BASE_COLORS: [&str; 4] = [
 ];
 
 /// A material, and the primvars that it wants of a prim.
+#[derive(PartialEq)]
 pub(in crate::usd) struct Look {
     pub material: Material,
     pub uvs: Option<String>,
@@ -54,12 +55,7 @@ impl Look {
 }
 
 /// The material at `path`, as it is at `time`.
-pub(in crate::usd) fn read(
-    path: &str,
-    time: f64,
-    survey: &Survey,
-    scene: &mut SceneBuilder,
-) -> Look {
+pub(in crate::usd) fn read(path: &str, time: f64, survey: &Survey, images: &mut Images) -> Look {
     let prim = survey.prim(path);
     let network = Network {
         survey,
@@ -81,7 +77,7 @@ pub(in crate::usd) fn read(
             Reader {
                 network,
                 shader,
-                scene,
+                images,
                 uvs: None,
             }
             .read(displacer.as_deref())
@@ -152,7 +148,7 @@ impl Source {
 struct Reader<'a, 's> {
     network: Network<'a, 's>,
     shader: &'a Prim<'s>,
-    scene: &'a mut SceneBuilder,
+    images: &'a mut Images,
     /// The primvar of the first image.
     uvs: Option<String>,
 }
@@ -172,7 +168,7 @@ impl<'s> Reader<'_, 's> {
             Some(Input::Value(height)) => images::constant_height(height.x.into()),
             Some(Input::Image(lookup)) => {
                 self.use_coordinates(&lookup.primvar);
-                images::heights(&lookup, self.scene)
+                images::heights(&lookup, &mut self.images.scene)
             }
             Some(Input::Primvar(_)) => {
                 self.network
@@ -216,7 +212,7 @@ impl<'s> Reader<'_, 's> {
                 } else {
                     default
                 };
-                let image = Image::load(&lookup, self.scene).map(Box::new);
+                let image = self.images.load(&lookup).map(Box::new);
                 image.map_or(
                     Source::Value(
                         lookup
@@ -259,15 +255,18 @@ impl<'s> Reader<'_, 's> {
                 tint = own;
                 Some(image.texture.clone())
             }
-            (of_color, of_opacity) => baked(&[of_color, of_opacity], self.scene, |index, size| {
-                let encoded = srgb::from_linear(
-                    color
-                        .texel(index, size, true)
-                        .xyz()
-                        .clamp(Vec3::ZERO, Vec3::ONE),
-                );
-                encoded.extend(opacity.texel(index, size, false).x)
-            }),
+            (of_color, of_opacity) => {
+                self.images
+                    .bake("color", &[of_color, of_opacity], |index, size| {
+                        let encoded = srgb::from_linear(
+                            color
+                                .texel(index, size, true)
+                                .xyz()
+                                .clamp(Vec3::ZERO, Vec3::ONE),
+                        );
+                        encoded.extend(opacity.texel(index, size, false).x)
+                    })
+            }
         };
         let threshold = self
             .network
@@ -300,12 +299,15 @@ impl<'s> Reader<'_, 's> {
             metallic: metallic.factor().x,
             roughness: roughness.factor().x,
         });
-        material.finish_map =
-            self.baked_map(&[roughness.image(), metallic.image()], |index, size| {
+        material.finish_map = self.baked_map(
+            "finish",
+            &[roughness.image(), metallic.image()],
+            |index, size| {
                 let [green, blue] =
                     [&roughness, &metallic].map(|own| own.texel(index, size, false).x);
                 Vec4::new(1.0, green, blue, 1.0)
-            });
+            },
+        );
     }
 
     fn add_normals(&mut self, material: &mut Material) {
@@ -317,7 +319,7 @@ impl<'s> Reader<'_, 's> {
             if usual.contains(&(image.lookup.scale.xyz(), image.lookup.bias.xyz())) {
                 Some(map_of(image))
             } else {
-                self.baked_map(&[Some(image)], |index, size| {
+                self.baked_map("normal", &[Some(image)], |index, size| {
                     let normal = image.value(index, size, false).xyz().normalize_or(Vec3::Z);
                     (0.5 * normal + 0.5).extend(1.0)
                 })
@@ -334,7 +336,7 @@ impl<'s> Reader<'_, 's> {
             material.emission = tint;
             material.emission_map = Some(map_of(image));
         } else {
-            material.emission_map = self.baked_map(&[Some(image)], |index, size| {
+            material.emission_map = self.baked_map("emission", &[Some(image)], |index, size| {
                 let color = image
                     .value(index, size, true)
                     .xyz()
@@ -344,15 +346,16 @@ impl<'s> Reader<'_, 's> {
         }
     }
 
-    /// See [`baked`]. It is looked up like the first of the `images`.
+    /// See [`Images::bake`]. It is looked up like the first of the `images`.
     fn baked_map(
         &mut self,
+        purpose: &str,
         images: &[Option<&Image>],
         pixel: impl Fn(usize, [u32; 2]) -> Vec4 + Sync,
     ) -> Option<Map> {
         Some(Map {
             sampler: images.iter().flatten().next()?.sampler,
-            texture: baked(images, self.scene, pixel)?,
+            texture: self.images.bake(purpose, images, pixel)?,
         })
     }
 }
