@@ -28,7 +28,6 @@ pub use self::blend::SkinVertex;
 pub use self::clip::{Channel, Clip, Interpolation, Property};
 pub use self::ik::{Freedom, Ik, Reach};
 pub use self::skeleton::{Node, Pose, Skeleton, Transform};
-pub(crate) use self::skin::Method;
 pub use self::skin::{Joint, Morph, Skin};
 
 /// Why a rig, or a request to one, makes no sense.

@@ -9,8 +9,9 @@ use super::attachment::{Attachment, NamedSkin};
 use super::material_table::MaterialTable;
 use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
+use crate::rig::skin::Method;
 use crate::rig::skin::Scratch;
-use crate::rig::{Clip, Joint, Method, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
+use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
 use crate::spline::Bounds;
 use crate::tessellate::{Statistics, TriangleMesh, Vertex, origin_for};
 

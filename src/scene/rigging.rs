@@ -8,7 +8,8 @@ use super::attachment::{Attachment, NamedMesh, NamedSkin};
 use super::figure::{Body, Figure, FigureError, Submesh};
 use crate::hashed::HashMap;
 use crate::mesh::PolygonMesh;
-use crate::rig::{Clip, Joint, Method, Morph, RigError, Skeleton, Skin, SkinVertex};
+use crate::rig::skin::Method;
+use crate::rig::{Clip, Joint, Morph, RigError, Skeleton, Skin, SkinVertex};
 use crate::tessellate::TriangleMesh;
 
 /// What moves the points of a shape.

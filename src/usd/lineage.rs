@@ -28,7 +28,7 @@ impl<'s> Lineage<'s> {
     }
 
     /// Itself, its parent, and so on.
-    pub fn upward<'a>(self: &'a Rc<Self>) -> impl Iterator<Item = &'a Rc<Self>> {
+    pub fn upward(self: &Rc<Self>) -> impl Iterator<Item = &Rc<Self>> {
         std::iter::successors(Some(self), |own| own.parent.as_ref())
     }
 

@@ -17,7 +17,7 @@ use self::source::Source;
 use super::exporter::surfaces;
 use super::{ExportError, Exporter, Fineness, Format, Result};
 use crate::formats::{self, Export, MeshFormat, ObjectMesh, Paths, Rigged};
-use crate::rig::Method;
+use crate::rig::skin::Method;
 use crate::scene::{Figure, SceneGraph, SceneObject};
 use crate::tessellate::Statistics;
 

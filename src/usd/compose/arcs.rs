@@ -16,6 +16,9 @@ const MAX_SITES: usize = 4096;
 /// A path in a layer. One that starts with a dot starts at the layer's default prim.
 pub(super) type Site = (usize, String);
 
+/// A prim that has arcs: its stack, and their targets.
+type Referrer = (usize, Rc<[Site]>);
+
 /// Those of one layer.
 pub(super) struct LayerArcs {
     pub layer: usize,
@@ -33,8 +36,8 @@ pub(super) struct Arcs {
     default_prims: HashMap<usize, String>,
     /// By stack, and by the path of a prim.
     targets: HashMap<usize, HashMap<String, Vec<Site>>>,
-    /// By layer: the stack and the targets of each prim that has an arc into it.
-    referrers: HashMap<usize, BTreeSet<(usize, Rc<[Site]>)>>,
+    /// By layer: the prims that have an arc into it.
+    referrers: HashMap<usize, BTreeSet<Referrer>>,
 }
 
 impl Arcs {

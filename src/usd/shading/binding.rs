@@ -6,12 +6,15 @@ use crate::hashed::HashMap;
 use crate::usd::compose::{Prim, Survey};
 use crate::usd::lineage::Lineage;
 
+/// Tells whether the prim at a path is in a collection.
+type Membership = Box<dyn Fn(&str) -> bool>;
+
 /// One of the relationships by which a prim binds a material.
 struct Binding {
     purpose: String,
     material: String,
-    /// Tells its members, if it is for a collection.
-    collection: Option<Box<dyn Fn(&str) -> bool>>,
+    /// If it is for a collection.
+    collection: Option<Membership>,
     /// Whether it wins over those of descendants.
     is_strong: bool,
 }

@@ -59,13 +59,16 @@ impl Image {
     }
 }
 
+/// All tiles side by side, and how many there are along u and v.
+type Atlas = (Arc<Texture>, Vec2);
+
 /// Loads images into a scene, and makes each new one only once. Every copy of a material asks for its own.
 pub(in crate::usd) struct Images {
     pub scene: SceneBuilder,
     /// By a description of how each was made.
     baked: HashMap<String, Arc<Texture>>,
-    /// By the layer that names their tiles, and that name. Each has so many tiles along u and v.
-    atlases: HashMap<(PathBuf, String), Option<(Arc<Texture>, Vec2)>>,
+    /// By the layer that names their tiles, and that name.
+    atlases: HashMap<(PathBuf, String), Option<Atlas>>,
 }
 
 impl Images {
@@ -149,8 +152,7 @@ impl Images {
     }
 }
 
-/// All tiles side by side, and how many there are each way.
-fn atlas(lookup: &Lookup, scene: &mut SceneBuilder) -> Option<(Arc<Texture>, Vec2)> {
+fn atlas(lookup: &Lookup, scene: &mut SceneBuilder) -> Option<Atlas> {
     let from = &lookup.from;
     let mut tiles = Vec::new();
     for tile in 0..100 {

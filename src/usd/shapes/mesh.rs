@@ -239,8 +239,11 @@ fn add_tags(sample: Sample, corners: &Corners, polygons: &mut Polygons) -> Resul
     Ok(())
 }
 
+/// The points at the ends of an edge, and its sharpness.
+type SharpEdge = ([u32; 2], f32);
+
 /// A crease is a chain of points, with one sharpness, or one for each of its edges.
-fn creases(sample: Sample) -> Result<Option<Vec<([u32; 2], f32)>>> {
+fn creases(sample: Sample) -> Result<Option<Vec<SharpEdge>>> {
     let lengths = sample.integers("creaseLengths")?;
     let indices = sample.integers("creaseIndices")?;
     let sharpnesses = sample.numbers("creaseSharpnesses");

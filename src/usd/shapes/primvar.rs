@@ -48,7 +48,7 @@ impl Primvar {
                 None if name == "normals" => Interpolation::Vertex,
                 _ => Interpolation::Constant,
             },
-            element_size: element_size.map_or(1, |size| size as usize).max(1),
+            element_size: element_size.map_or(1, |size| (size as u16).into()).max(1),
         })
     }
 
