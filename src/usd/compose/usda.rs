@@ -1,10 +1,13 @@
 //! Gets a text layer ready for `openusd`. Spellings that OpenUSD takes and that library does not are
 //! rewritten, and every line keeps its number. It also refuses what the library would not survive:
-//! deep nesting, and a tuple with too few numbers.
+//! deep nesting, a prim with very many properties, and a tuple with too few numbers.
 
 use super::nesting::{MAX_DEPTH, check_expression, too_deep};
 use crate::formats::read::Result;
 use crate::scene::Diagnostic;
+
+/// Of one prim. The library compares the name of each with all those before it.
+const MAX_PROPERTIES: usize = 1 << 14;
 
 pub(super) fn normalized(text: &str) -> Result<String> {
     let header = text.find(['\n', '\r']).unwrap_or(text.len());
@@ -93,6 +96,8 @@ struct Bracket {
     holds_values: bool,
     /// If it starts a tuple with no others in it: its numbers so far.
     numbers: Option<usize>,
+    /// If it starts the body of a prim: its properties so far.
+    properties: Option<usize>,
 }
 
 #[derive(Default)]
@@ -121,6 +126,8 @@ impl<'a> Rewriter<'a> {
             self.follow_brackets(token)?;
         } else if matches!(kind, Kind::Text | Kind::Asset) {
             check_expression(token.trim_start_matches(['@', '"', '\'']))?;
+        } else if kind == Kind::Word && !is_before_name(after) {
+            self.count_property(after)?;
         }
         let is_dropped = self
             .in_spline
@@ -180,6 +187,7 @@ impl<'a> Rewriter<'a> {
                 line: self.line,
                 holds_values: is_tuple || mark == "[",
                 numbers: is_tuple.then_some(0),
+                properties: (mark == "{" && self.previous.1 != "=").then_some(0),
             });
             if self.open.len() > MAX_DEPTH {
                 return Err(too_deep());
@@ -197,12 +205,26 @@ impl<'a> Rewriter<'a> {
         Ok(())
     }
 
+    /// The name of a property follows its type. The type of a prim follows a word too, but then comes a string.
+    fn count_property(&mut self, after: &str) -> std::result::Result<(), String> {
+        let is_name = matches!(self.previous, (Kind::Word, _) | (Kind::Mark, "]"))
+            && !after.trim_start().starts_with(['"', '\'']);
+        if is_name && let Some(count) = self.open.last_mut().and_then(|own| own.properties.as_mut())
+        {
+            *count += 1;
+            if *count > MAX_PROPERTIES {
+                return Err(format!(
+                    "a prim has more than the limit of {MAX_PROPERTIES} properties"
+                ));
+            }
+        }
+        Ok(())
+    }
+
     fn add_word(&mut self, word: &str, after: &str) {
         let next = after.trim_start_matches([' ', '\t']);
         let is_array = next.starts_with('[');
-        // A type comes before a name. That of a prim comes before a string.
-        let is_type =
-            is_array || next.starts_with(|next: char| next.is_alphabetic() || next == '_');
+        let is_type = is_before_name(after);
         let word = match word {
             "uint" | "uint64" if is_array => "double",
             "config" if is_type => "uniform",
@@ -246,6 +268,12 @@ impl<'a> Rewriter<'a> {
             _ => self.output += text,
         }
     }
+}
+
+/// Whether a name comes `after` a word, perhaps behind `[]`. Then that word is a type or a qualifier.
+fn is_before_name(after: &str) -> bool {
+    let next = after.trim_start_matches([' ', '\t']);
+    next.starts_with(|next: char| next.is_alphabetic() || matches!(next, '_' | '['))
 }
 
 /// The first releases of USD named their types otherwise.

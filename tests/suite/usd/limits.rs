@@ -86,6 +86,24 @@ fn arcs_and_instances_that_multiply() {
 }
 
 #[test]
+fn a_prim_may_have_many_children_but_only_so_many_properties() {
+    let prim = |count: usize, line: fn(usize) -> String| {
+        let lines: String = (0..count).map(line).collect();
+        folder_with(&format!("def Cube \"a\" {{\n{lines}}}"))
+    };
+    let property = |number| format!("custom uniform float[] p{number} = [1]\n");
+    let child = |number| format!("def Scope \"c{number}\" {{}}\n");
+    assert_refused(
+        &prim(200_000, property),
+        "a.usda",
+        "limit of 16384 properties",
+    );
+    for folder in [prim(10_000, property), prim(17_000, child)] {
+        assert_eq!(x_range(&folder, "a.usda"), [-1.0, 1.0]);
+    }
+}
+
+#[test]
 fn files_that_multiply() {
     let folder = Folder::new();
     for own in 0..100 {
