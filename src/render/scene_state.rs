@@ -395,10 +395,7 @@ impl SceneState {
         nudges: &mut [(usize, Nudge)],
     ) -> Result<(), RenderError> {
         swap(&mut self.objects[object].nudges, nudges);
-        let skeleton = |object: &SceneObject| {
-            let name = object.rig.as_ref()?.shared_skeleton.as_ref();
-            name.map(Arc::as_ptr)
-        };
+        let skeleton = |object: &SceneObject| object.rig.as_ref()?.skeleton_id();
         let own = skeleton(self.object(object));
         for other in 0..self.objects.len() {
             if other == object || own.is_some() && skeleton(self.object(other)) == own {

@@ -26,6 +26,16 @@ impl Transform {
         }
     }
 
+    /// Any shear is lost. The matrix must not be flat.
+    pub(crate) fn of_matrix(matrix: DAffine3) -> Self {
+        let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
+        Self {
+            translation,
+            rotation: rotation.normalize(),
+            scale,
+        }
+    }
+
     /// This transform as a matrix.
     pub fn matrix(&self) -> DAffine3 {
         DAffine3::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
@@ -55,6 +65,21 @@ impl Node {
             rest,
             frame: DAffine3::IDENTITY,
         }
+    }
+
+    /// Has it rest at `matrix`. That is taken apart if it loses no more than this `share` of its
+    /// scale, so that a clip or a solver can replace its rotation.
+    pub(crate) fn rest_at(&mut self, matrix: DAffine3, share: f64) {
+        let is_whole = |parts: &Transform| {
+            parts
+                .matrix()
+                .abs_diff_eq(matrix, share * parts.scale.abs().max_element())
+        };
+        let has_parts = matrix.is_finite() && matrix.matrix3.determinant() != 0.0;
+        (self.rest, self.frame) = match has_parts.then(|| Transform::of_matrix(matrix)) {
+            Some(parts) if is_whole(&parts) => (parts, DAffine3::IDENTITY),
+            _ => (Transform::IDENTITY, matrix),
+        };
     }
 }
 

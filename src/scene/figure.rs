@@ -9,8 +9,7 @@ use super::attachment::{Attachment, NamedSkin};
 use super::material_table::MaterialTable;
 use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
-use crate::rig::skin::Method;
-use crate::rig::skin::Scratch;
+use crate::rig::skin::{Method, Scratch};
 use crate::rig::{Clip, Joint, Morph, Pose, RigError, Skeleton, Skin, SkinVertex};
 use crate::spline::Bounds;
 use crate::tessellate::{Statistics, TriangleMesh, Vertex, origin_for};
@@ -264,6 +263,11 @@ impl Figure {
 
         self.take_cage(sources)?;
         Ok((cage, repairs))
+    }
+
+    /// It is the same for all figures that share a skeleton, and `None` for one that shares none.
+    pub(crate) fn skeleton_id(&self) -> Option<*const str> {
+        self.shared_skeleton.as_ref().map(Arc::as_ptr)
     }
 
     /// Has each vertex of the cage follow one of the triangles' vertices: its entry in `sources`.

@@ -269,7 +269,7 @@ impl SceneGraph {
             instance.move_by(DAffine3::from_scale(DVec3::splat(scale)));
         }
         // Heights are measured in the model.
-        for displacement in (self.objects.iter_mut()).flat_map(SceneObject::displacements_mut) {
+        for displacement in self.displacements_mut() {
             displacement.scale *= scale;
         }
         for object in &mut self.objects {

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use glam::{DVec4, Vec3};
 use openusd::sdf::Specifier;
 
-use super::compose::{MAX_DEPTH, Survey, too_deep};
+use super::compose::{MAX_DEPTH, Survey, too_deep, too_many_prims};
 use super::lineage::Lineage;
-use super::motion::{Clock, Instancer, Xform};
+use super::motion::{Clock, Instancer, Point, Xform};
 use super::objects::Objects;
 use super::shapes::{Interpolation, Kind, Primvar};
 use crate::formats::read::{Result, text};
@@ -71,6 +71,8 @@ pub(super) struct Scatter {
     pub instancer: Arc<Instancer>,
     /// `None` for one that draws nothing.
     pub prototypes: Vec<Option<Branch>>,
+    /// As they are at the start time.
+    pub points: Vec<Point>,
     /// Each point with each prototype that it ever shows.
     pub slots: Vec<(usize, usize)>,
     /// By point, in sRGB. It may be empty.
@@ -130,9 +132,7 @@ impl<'a, 's> Finder<'a, 's> {
         if context.depth > MAX_DEPTH {
             return Err(Diagnostic::new(too_deep()));
         } else if self.visits > MAX_VISITS {
-            return Err(failed(format!(
-                "its instances come to more than the limit of {MAX_VISITS} prims"
-            )));
+            return Err(failed(too_many_prims(MAX_VISITS)));
         }
         let xform = Xform::of(prim, &stage.notes);
         if let Some(purpose) = prim.token("purpose").filter(|_| !prim.kind.is_empty()) {
@@ -195,8 +195,13 @@ impl<'a, 's> Finder<'a, 's> {
             let steps_up =
                 |other: &Rc<Lineage<'s>>| place.upward().position(|own| Rc::ptr_eq(own, other));
             let way = skeleton.upward().take_while(|own| steps_up(own).is_none());
+            // A skeleton is often invisible, and its meshes are not.
             let mut down: Vec<Arc<Xform>> = way
-                .map(|own| Xform::of(&own.prim, &self.survey.stage.notes).into())
+                .map(|own| {
+                    Xform::of(&own.prim, &self.survey.stage.notes)
+                        .always_visible()
+                        .into()
+                })
                 .collect();
             down.reverse();
             let up = skeleton.upward().find_map(steps_up).unwrap_or(0);
@@ -223,7 +228,8 @@ impl<'a, 's> Finder<'a, 's> {
         }
         let instancer = Instancer::of(&place.prim);
         let mut slots = Vec::from_iter(instancer.slots(self.clock));
-        if instancer.at(self.clock.start, self.clock).is_none() {
+        let points = instancer.at(self.clock.start, self.clock);
+        if points.is_none() {
             warn("its lists differ in length, so its instances are skipped while they do");
             slots.retain(|_| instancer.is_animated());
         }
@@ -271,6 +277,7 @@ impl<'a, 's> Finder<'a, 's> {
         Ok(Some(Scatter {
             instancer: instancer.into(),
             prototypes,
+            points: points.unwrap_or_default(),
             slots,
             colors: (0..colors.len())
                 .map(color)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DAffine3, Vec3};
 
 use super::branches::{Branch, Leaf, Scatter};
+use super::compose::too_many_prims;
 use super::motion::{Clock, Motion, Mover, Movers, Place, Xform};
 use crate::formats::read::SceneBuilder;
 use crate::scene::Instance;
@@ -41,9 +42,7 @@ struct Placer<'a> {
 pub(super) fn place(root: &Branch, clock: Clock, scene: &mut SceneBuilder) -> Result<(), String> {
     scene.check_instance_room(root.instances)?;
     if root.prims > MAX_PRIMS {
-        return Err(format!(
-            "its instances come to more than the limit of {MAX_PRIMS} prims"
-        ));
+        return Err(too_many_prims(MAX_PRIMS));
     }
     let mut placer = Placer {
         scene,
@@ -126,8 +125,7 @@ impl Placer<'_> {
         if let Some(route) = &leaf.to_skeleton {
             spot = self.spots[(self.spots.len() - 1).saturating_sub(route.up)];
             for xform in &route.down {
-                // A skeleton is often invisible, and its meshes are not.
-                spot = self.enter(&xform.always_visible().into(), spot, context);
+                spot = self.enter(xform, spot, context);
             }
         }
         // A shape that changes may be empty at times, and only the instances of a mover are ever hidden.
@@ -160,8 +158,6 @@ impl Placer<'_> {
         outer: Spot,
         context: Context,
     ) -> Result<(), String> {
-        let clock = self.timeline.clock;
-        let points = scatter.instancer.at(clock.start, clock).unwrap_or_default();
         let is_animated = scatter.instancer.is_animated();
         let instancers = &mut self.timeline.instancers;
         let known = instancers
@@ -171,7 +167,8 @@ impl Placer<'_> {
         instancers.extend((is_animated && known.is_none()).then(|| scatter.instancer.clone()));
 
         for &(point, prototype) in &scatter.slots {
-            let own = points
+            let own = scatter
+                .points
                 .get(point)
                 .map_or(DAffine3::IDENTITY, |own| own.transform);
             let place = if is_animated {

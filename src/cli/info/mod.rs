@@ -4,7 +4,6 @@ mod solids;
 mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 use clap::Args;
 use rayon::prelude::*;
@@ -106,11 +105,10 @@ impl Census {
     fn add(&mut self, object: &SceneObject, copies: usize) {
         let shape = &object.shape;
         self.curves += copies * shape.curves().len();
-        if let Some(rig) = &object.rig {
-            let shared = rig.shared_skeleton.as_ref().map(Arc::as_ptr);
-            if shared.is_none_or(|name| self.skeletons.insert(name)) {
-                self.joints += rig.joints.len();
-            }
+        if let Some(rig) = &object.rig
+            && rig.skeleton_id().is_none_or(|id| self.skeletons.insert(id))
+        {
+            self.joints += rig.joints.len();
         }
         if shape.trimmed().is_some() {
             return;

@@ -1,4 +1,4 @@
-//! Limits on what is read by recursion, here or in the library.
+//! Limits on what is nested: it is read by recursion, here or in the library, and may multiply.
 
 /// Of prims within prims, and of brackets within brackets.
 pub(in crate::usd) const MAX_DEPTH: usize = 200;
@@ -12,6 +12,10 @@ pub(super) fn check_expression(text: &str) -> Result<(), String> {
         ));
     }
     Ok(())
+}
+
+pub(in crate::usd) fn too_many_prims(limit: usize) -> String {
+    format!("its instances come to more than the limit of {limit} prims")
 }
 
 pub(in crate::usd) fn too_deep() -> String {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use openusd::sdf::{Path, Specifier, Value};
 use openusd::usd::{self, Collection};
 
-use super::nesting::{MAX_DEPTH, too_deep};
+use super::nesting::{MAX_DEPTH, too_deep, too_many_prims};
 use super::stage::Stage;
 use crate::formats::read::Result;
 use crate::hashed::HashMap;
@@ -59,9 +59,7 @@ impl Stage {
         };
         let root = survey.prim("/");
         if survey.expand(&root, 0)? > MAX_EXPANDED {
-            let cause =
-                format!("its instances come to more than the limit of {MAX_EXPANDED} prims");
-            return Err(Diagnostic::new(cause));
+            return Err(Diagnostic::new(too_many_prims(MAX_EXPANDED)));
         }
         self.check()?;
         Ok(survey)

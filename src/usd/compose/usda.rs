@@ -16,6 +16,7 @@ pub(super) fn normalized(text: &str) -> Result<String> {
         line: 1,
         ..Rewriter::default()
     };
+    // The library takes a header with anything after it for a comment.
     rewriter.output += "#usda 1.0";
     let mut rest = &text[header..];
     while !rest.is_empty() {
@@ -137,7 +138,6 @@ impl<'a> Rewriter<'a> {
             Kind::Space | Kind::Comment if breaks > 0 => {
                 self.output.extend(std::iter::repeat_n('\n', breaks));
             }
-            // The library takes a header with anything after it for a comment.
             Kind::Space if token == "\r" => {}
             Kind::Space | Kind::Comment => self.output.push(' '),
             Kind::Word => self.add_word(token, after),

@@ -10,7 +10,7 @@ mod xform;
 
 pub(super) use self::blend_shapes::as_morph_targets;
 pub(super) use self::clock::Clock;
-pub(super) use self::instancer::Instancer;
+pub(super) use self::instancer::{Instancer, Point};
 pub(super) use self::movers::{Motion, Mover, Movers, Place};
 pub(super) use self::skeleton::Armature;
 pub(super) use self::skinning::Skinning;

@@ -161,21 +161,6 @@ impl Armature {
 fn node_of(path: &str, parent: Option<usize>, matrix: DAffine3) -> Node {
     let mut node = Node::new(parent, Transform::IDENTITY);
     node.name = path.rsplit('/').next().unwrap_or(path).into();
-    node.frame = matrix;
-    if matrix.is_finite() && matrix.matrix3.determinant() != 0.0 {
-        let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
-        let rotation = rotation.normalize();
-        let rest = Transform {
-            translation,
-            rotation,
-            scale,
-        };
-        if rest
-            .matrix()
-            .abs_diff_eq(matrix, 1e-5 * scale.abs().max_element())
-        {
-            (node.rest, node.frame) = (rest, DAffine3::IDENTITY);
-        }
-    }
+    node.rest_at(matrix, 1e-5);
     node
 }

@@ -9,7 +9,7 @@ use crate::usd::compose::Prim;
 use crate::usd::notes::Notes;
 use crate::usd::track::Track;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(in crate::usd) struct Xform {
     /// The last is applied first.
     operations: Vec<Operation>,
@@ -18,14 +18,14 @@ pub(in crate::usd) struct Xform {
     visibility: Option<Arc<Track>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct Operation {
     kind: Kind,
     value: Arc<Track>,
     is_inverted: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 enum Kind {
     /// These have one axis, or else all three.
     Translate(Option<usize>),
@@ -88,10 +88,10 @@ impl Xform {
     }
 
     #[must_use]
-    pub fn always_visible(&self) -> Self {
+    pub fn always_visible(self) -> Self {
         Self {
             visibility: None,
-            ..self.clone()
+            ..self
         }
     }
 

@@ -69,7 +69,7 @@ fn bindings_of(prim: &Prim, survey: &Survey) -> Vec<Binding> {
             (true, [collection, material])
                 if let Some((owner, name)) = collection.split_once(".collection:") =>
             {
-                let has: Box<dyn Fn(&str) -> bool> = Box::new(survey.prim(owner).collection(name));
+                let has: Membership = Box::new(survey.prim(owner).collection(name));
                 (Some(has), material.clone())
             }
             _ => continue,

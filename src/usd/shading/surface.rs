@@ -42,7 +42,7 @@ impl Default for Look {
 impl Look {
     /// Of one linear colour.
     fn plain(color: Vec4) -> Self {
-        let color = Some(srgb::from_linear(color.xyz().clamp(Vec3::ZERO, Vec3::ONE)));
+        let color = Some(srgb::from_linear(color.xyz()));
         Self {
             material: Material {
                 color,
@@ -258,12 +258,7 @@ impl<'s> Reader<'_, 's> {
             (of_color, of_opacity) => {
                 self.images
                     .bake("color", &[of_color, of_opacity], |index, size| {
-                        let encoded = srgb::from_linear(
-                            color
-                                .texel(index, size, true)
-                                .xyz()
-                                .clamp(Vec3::ZERO, Vec3::ONE),
-                        );
+                        let encoded = srgb::from_linear(color.texel(index, size, true).xyz());
                         encoded.extend(opacity.texel(index, size, false).x)
                     })
             }
@@ -337,11 +332,7 @@ impl<'s> Reader<'_, 's> {
             material.emission_map = Some(map_of(image));
         } else {
             material.emission_map = self.baked_map("emission", &[Some(image)], |index, size| {
-                let color = image
-                    .value(index, size, true)
-                    .xyz()
-                    .clamp(Vec3::ZERO, Vec3::ONE);
-                srgb::from_linear(color).extend(1.0)
+                srgb::from_linear(image.value(index, size, true).xyz()).extend(1.0)
             });
         }
     }

@@ -303,8 +303,12 @@ fn add_values(sample: Sample, corners: &Corners, polygons: &mut Polygons) {
     };
     let uvs = values(&geometry.uvs, DVec4::ZERO).unwrap_or_default();
     polygons.uvs = uvs.iter().map(|own| own.truncate().truncate()).collect();
-    let normals = values(&geometry.normals, DVec4::ZERO).unwrap_or_default();
-    polygons.normals = normals.iter().map(|own| own.truncate().as_vec3()).collect();
+    if let Some(primvar) = &geometry.normals {
+        match corners.normals(primvar, time) {
+            Some(normals) => polygons.normals = normals,
+            None => misfit(primvar),
+        }
+    }
     let colors = values(&geometry.colors, DVec4::ONE);
     let opacities = values(&geometry.opacities, DVec4::ONE);
     if colors.is_some() || opacities.is_some() {

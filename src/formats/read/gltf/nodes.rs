@@ -34,22 +34,7 @@ fn node(json: &Json) -> Result<Node> {
         ..Node::new(None, rest)
     };
     if json.find("matrix").is_some() {
-        // A matrix is taken apart if that loses nothing, so that a clip or a solver can replace its rotation.
-        let matrix = affine(json.numbers_or("matrix", [0.0; 16])?);
-        let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
-        let parts = Transform {
-            translation,
-            rotation: rotation.normalize(),
-            scale,
-        };
-        let is_whole = parts
-            .matrix()
-            .abs_diff_eq(matrix, 1e-6 * scale.abs().max_element());
-        (node.rest, node.frame) = if is_whole {
-            (parts, node.frame)
-        } else {
-            (Transform::IDENTITY, matrix)
-        };
+        node.rest_at(affine(json.numbers_or("matrix", [0.0; 16])?), 1e-6);
     }
     Ok(node)
 }

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
-use std::sync::Arc;
 
 use glam::{DAffine3, DMat4};
 use serde_json::{Value, json};
@@ -42,7 +41,7 @@ pub(crate) fn write_animated(
     for (copy, path) in export.copies.iter().zip(&paths.paths) {
         let first_root = document.roots.len();
         if let Some(rigged) = &rigs[copy.object] {
-            let name = rigged.figure.shared_skeleton.as_ref().map(Arc::as_ptr);
+            let name = rigged.figure.skeleton_id();
             let place = copy.transform.to_cols_array().map(f64::to_bits);
             let known = skeletons.entry((name, place)).or_default();
             let shared = known

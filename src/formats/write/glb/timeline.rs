@@ -2,7 +2,7 @@
 
 use std::io;
 
-use glam::{DAffine3, DMat3, DQuat, DVec3, DVec4};
+use glam::{DAffine3, DVec4};
 use serde_json::json;
 
 use super::clips::{Animations, Targets};
@@ -150,23 +150,13 @@ impl Paths {
 }
 
 fn decomposed(matrix: DAffine3) -> Transform {
-    let DMat3 {
-        x_axis,
-        y_axis,
-        z_axis,
-    } = matrix.matrix3;
-    let (scale, rotation, translation) = match matrix.matrix3.determinant() == 0.0 {
-        true => (
-            DVec3::new(x_axis.length(), y_axis.length(), z_axis.length()),
-            DQuat::IDENTITY,
-            matrix.translation,
-        ),
-        false => matrix.to_scale_rotation_translation(),
-    };
-    let rotation = rotation.normalize();
+    if matrix.matrix3.determinant() != 0.0 {
+        return Transform::of_matrix(matrix);
+    }
     Transform {
-        translation,
-        rotation,
-        scale,
+        scale: [0, 1, 2]
+            .map(|axis| matrix.matrix3.col(axis).length())
+            .into(),
+        ..Transform::from_translation(matrix.translation)
     }
 }
