@@ -11,7 +11,7 @@ from pathlib import Path
 
 # From the bottom up. docs/architecture.md describes them.
 LAYERS = [
-    "hashed order parallel simd time wgsl words",
+    "encoding guard hashed order parallel simd time wgsl words",
     "spline",
     "mesh rig",
     "patch",

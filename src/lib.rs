@@ -56,6 +56,11 @@
 
 // The layers, from the bottom up. Some have items that only an optional layer above them uses. Each
 // of those names the feature that uses all of it, and from there on nothing in it may be dead.
+#[cfg(any(feature = "formats", feature = "outline"))]
+mod encoding;
+#[cfg(any(feature = "usd", feature = "outline"))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+mod guard;
 mod hashed;
 mod order;
 mod parallel;
@@ -93,6 +98,7 @@ mod scene;
 #[cfg_attr(not(feature = "cli"), expect(dead_code, unused_imports))]
 pub mod formats;
 #[cfg(feature = "outline")]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub mod outline;
 
 #[cfg(feature = "usd")]

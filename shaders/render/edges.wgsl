@@ -19,7 +19,7 @@ const DARK_EDGE = vec3f(0.02, 0.025, 0.04);
 const LIGHT_EDGE = vec3f(0.36, 0.38, 0.42);
 
 fn is_dark(color: vec3f) -> bool {
-    return dot(color, vec3f(0.2126, 0.7152, 0.0722)) < 0.07;
+    return luminance(color) < 0.07;
 }
 
 @group(1) @binding(0) var<storage> edge_chords: array<EdgeChord>;

@@ -20,6 +20,7 @@ struct FrameUniforms {
     // which keeps a close-up steady.
     clip_from_relative: mat4x4f,
     view_from_relative: mat4x4f,
+    environment_from_view: mat4x4f,
     // The plane of the section, in view space. It is 0 if there is none.
     section: vec4f,
     eye: vec3f,
@@ -33,7 +34,9 @@ struct FrameUniforms {
     is_mirrored: u32,
     // Of the model's box.
     diagonal: f32,
-    unused: vec2u,
+    // What the light is multiplied by.
+    exposure: f32,
+    unused: u32,
 }
 
 @group(0) @binding(0) var<uniform> frame: FrameUniforms;

@@ -22,6 +22,8 @@ struct Header {
     squares: u32,
     // Where there is a word for each face that a site can name, or 0 if those are the table's own.
     first_face: u32,
+    // Where there is a word for the twist of each vertex, or 0 if the mesh has no tangents.
+    first_twist: u32,
 }
 
 const HAS_COLOR = 1u << 24u;
@@ -42,7 +44,7 @@ struct Material {
 
 fn header() -> Header {
     let words = gpu_table[0];
-    return Header(words.x, words.y, words.z, words.w, gpu_table[1].x);
+    return Header(words.x, words.y, words.z, words.w, gpu_table[1].x, gpu_table[1].y);
 }
 
 // The low bits of a face's word. Above them is its first face in the table.
@@ -71,6 +73,15 @@ fn face_of(vertex: u32) -> OnFace {
         }
     }
     return OnFace(face, vec4f(1.0 - u, u, u, 1.0 - u) * vec4f(1.0 - v, 1.0 - v, v, v));
+}
+
+// The cosine, the sine and the handedness of a `Twist`, or else zeros.
+fn twist_of(vertex: u32) -> vec3f {
+    if header().first_twist == 0u {
+        return vec3f(0.0);
+    }
+    let index = first_vertex.x + vertex;
+    return unpack4x8snorm(gpu_table[header().first_twist + index / 4u][index % 4u]).xyz;
 }
 
 fn material_of(face: u32) -> Material {

@@ -33,7 +33,8 @@ fn plain_fragment(point: Plain, @builtin(front_facing) winding: bool) -> @locati
         discard;
     }
     let seen = facing(point.normal, toward_eye(point.in_view), is_front(winding));
-    return for_target(vec4f(shade(instance_color(point.tag, PORCELAIN), seen), 1.0));
+    let light = shade_finish(glazed(instance_color(point.tag, PORCELAIN), seen.front), seen).rgb;
+    return for_target(vec4f(tone_mapped(light), 1.0));
 }
 
 struct WithMaterial {
@@ -47,11 +48,12 @@ struct WithMaterial {
     // The material's emission and finish.
     @location(5) @interpolate(flat, either) material: vec2u,
     @location(6) @interpolate(perspective, centroid) beyond: f32,
+    @location(7) twist: vec3f,
 }
 
 fn with_material(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placement: Placement) -> WithMaterial {
     let plain = placed(position, normal, placement);
-    var point = WithMaterial(plain.clip, plain.normal, plain.in_view, uv, vec4f(PORCELAIN, 1.0), vec2f(), vec2u(), plain.beyond);
+    var point = WithMaterial(plain.clip, plain.normal, plain.in_view, uv, vec4f(PORCELAIN, 1.0), vec2f(), vec2u(), plain.beyond, vec3f());
     if SHADING == LIT {
         var on = OnFace();
         if header().material_stride != 0u || header().colored == COLORED_BY_FACE {
@@ -60,6 +62,9 @@ fn with_material(vertex: u32, position: vec3f, normal: vec3f, uv: vec2f, placeme
         let material = material_of(on.face);
         point.color = base_color(material, on, vertex, placement.tag);
         point.material = vec2u(material.emission, material.finish);
+        if has_map(NORMAL_MAP) {
+            point.twist = twist_of(vertex);
+        }
         // Another draw call has the faces of other bind groups.
         point.clip = select(vec4f(2.0, 2.0, 2.0, 1.0), point.clip, material.group == group.id);
     } else if SHADING == BY_PATCH {
@@ -114,7 +119,7 @@ fn material_fragment(point: WithMaterial, @builtin(front_facing) winding: bool) 
     var color = vec4f(1.0);
     if SHADING == LIT {
         let material = Material(0u, point.material.x, point.material.y, 0u);
-        color = light_material(material, point.color, point.uv, point.normal, point.in_view, seen.front);
+        color = light_material(material, Texturing(point.color, point.uv, point.twist), point.normal, point.in_view, seen.front);
     } else if SHADING == NORMALS {
         color = vec4f(from_srgb(0.5 + 0.5 * normalize(point.color.xyz)), 1.0);
     } else if SHADING == ZEBRA {

@@ -51,37 +51,57 @@ pub(super) fn keep_ticking(progress: &ProgressBar) {
     }
 }
 
-/// Says what was written to `path`. `unit` follows the error.
-pub(super) fn summarize(
-    path: &std::path::Path,
-    statistics: &Statistics,
-    failed_faces: usize,
-    processor: Processor,
-    unit: &str,
-    json: bool,
-) -> Outcome {
-    if json {
-        let mut summary = json!({
-            "output": path.to_string_lossy(),
+/// How to say what was written.
+#[derive(Clone, Copy)]
+pub(super) struct Summary<'a> {
+    pub path: &'a std::path::Path,
+    pub json: bool,
+    /// Whether no file was named, so that the model is the teapot.
+    pub is_built_in: bool,
+}
+
+impl Summary<'_> {
+    /// Prints one of the two: the `figures`, or the same in `words`.
+    pub fn print(self, mut figures: Value, words: impl std::fmt::Display) -> Outcome {
+        if self.json {
+            figures["output"] = self.path.to_string_lossy().into();
+            if self.is_built_in {
+                figures["model"] = "built-in teapot".into();
+            }
+            return print(figures);
+        }
+        let model = if self.is_built_in {
+            " (the built-in teapot, as no file was given)"
+        } else {
+            ""
+        };
+        print(format_args!(
+            "wrote {}: {words}{model}",
+            self.path.display()
+        ))
+    }
+
+    /// For triangles. `unit` follows the error.
+    pub fn print_mesh(
+        self,
+        statistics: &Statistics,
+        failed_faces: usize,
+        processor: Processor,
+        unit: &str,
+    ) -> Outcome {
+        let mut figures = json!({
             "vertices": statistics.vertices,
             "triangles": statistics.triangles,
             "visible_patches": statistics.visible_patches,
             "failed_faces": failed_faces,
             "device": processor.name(),
         });
+        let mut words = format!("{} triangles", grouped(statistics.triangles));
         if let Some(error) = statistics.error {
-            summary["error"] = Value::from(error);
-            summary["coarsened"] = Value::from(statistics.coarsened);
+            figures["error"] = Value::from(error);
+            figures["coarsened"] = Value::from(statistics.coarsened);
+            words += &format!(", within {}{unit}", rounded_up(error));
         }
-        return print(summary);
+        self.print(figures, words)
     }
-    let within = statistics
-        .error
-        .map(|error| format!(", within {}{unit}", rounded_up(error)))
-        .unwrap_or_default();
-    print(format_args!(
-        "wrote {}: {} triangles{within}",
-        path.display(),
-        grouped(statistics.triangles)
-    ))
 }

@@ -7,10 +7,12 @@ use glam::{DVec3, Vec3Swizzles};
 
 use super::shaping::Shaping;
 use super::{Failure, Outcome, values};
+use crate::encoding;
 use crate::formats::read::points::parse_points;
+use crate::formats::read::source;
 use crate::formats::{Files, Points};
-use crate::outline::Outline;
-use crate::scene::{Axis, Diagnostic, SceneObject, Shape};
+use crate::outline::{Outline, SvgOptions};
+use crate::scene::{Axis, Diagnostic, SceneGraph, SceneObject, Shape};
 use crate::spline::{self, Fit, Kind, Spacing};
 use crate::viewer::Source;
 
@@ -28,6 +30,9 @@ pub(super) struct Curve {
     /// How much parameter lies between two points
     #[arg(long, value_parser = values::spacing(), default_value = "centripetal", help_heading = "Curve")]
     parameter: Spacing,
+    /// Give a drawing its real size, in this unit [default: its user units]
+    #[arg(long, value_parser = values::unit(), ignore_case = true, help_heading = "Curve")]
+    unit: Option<f64>,
 
     #[command(flatten)]
     shaping: Shaping,
@@ -38,8 +43,14 @@ impl Curve {
         let bytes = Files::Disk
             .read(&self.file)
             .map_err(|error| error.in_file(&self.file))?;
-        if is_drawing(&bytes) {
+        let bytes = source::unpack(&bytes).map_err(|error| error.in_file(&self.file))?;
+        if encoding::decode(&bytes).trim_start().starts_with('<') {
             return self.drawing(&bytes);
+        }
+        if self.unit.is_some() {
+            return Err(Failure::usage(
+                "--unit is for drawings; a table of points states no size",
+            ));
         }
         let mut input = parse_points(&bytes, &self.file, self.kind == Kind::Hermite)?;
         self.shaping.strictness.admit(&input.warnings)?;
@@ -58,7 +69,7 @@ impl Curve {
         let curve = self.fit(&input).map_err(|error| self.failure(error))?;
         let surface = self
             .shaping
-            .surface(std::slice::from_ref(&curve))
+            .surface(std::slice::from_ref(&curve), &[false])
             .map_err(|error| self.failure(error))?;
         let name = Source::File(self.file.clone()).name();
         let is_flat = input.dimension == 2 && surface.is_none();
@@ -68,7 +79,7 @@ impl Curve {
             // The viewer also shows the curve that the surface was made of.
             let curves = Vec::from_iter(self.shaping.output.is_none().then_some(curve));
             let object = SceneObject::new("points", Shape::of(surface, None, curves));
-            return self.shaping.finish(object, up, name);
+            return self.shaping.finish(SceneGraph::of_object(object, up), name);
         };
         // The points are the control polygon of a B-spline. Any other curve shows that of its Bézier form.
         let control_polygon = match self.kind {
@@ -82,13 +93,18 @@ impl Curve {
     }
 
     fn drawing(self, bytes: &[u8]) -> Outcome {
-        let outline = Outline::from_svg(bytes).map_err(|cause| self.failure(cause))?;
+        let options = SvgOptions {
+            unit: self.unit,
+            tolerance: self.shaping.tolerance(),
+        };
+        let outline =
+            Outline::from_svg_with(bytes, options).map_err(|cause| self.failure(cause))?;
         self.shaping.admit_warnings(&outline, &self.file)?;
         if outline.is_empty() {
             return Err(self.failure("the drawing has no filled shape"));
         }
         self.shaping
-            .finish_outline(&outline, Source::File(self.file).name())
+            .finish_outline(&outline, Source::File(self.file).name(), self.unit)
     }
 
     fn failure(&self, cause: impl ToString) -> Failure {
@@ -105,10 +121,4 @@ impl Curve {
             [&input.points, tangents].map(|list| [&list[..], &list[..again]].concat());
         spline::Curve::hermite(&points, &tangents)
     }
-}
-
-/// Whether a file is SVG, and not a table of points.
-fn is_drawing(bytes: &[u8]) -> bool {
-    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    text.trim_ascii_start().starts_with(b"<")
 }

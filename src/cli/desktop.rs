@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::arguments::{Device, Tessellation};
 use super::input::{Reading, Strictness};
 use super::meshing::Job;
-use super::output::{self, Draft, Target};
+use super::output::{Draft, Target};
 use super::picture::Picture;
 use super::refinement::Refinement;
 use super::{Outcome, console, dialog, watch};
@@ -46,14 +46,14 @@ impl Host for Desktop {
 
     fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String> {
         let draft = Draft::new(path)?;
-        let saving = Saving::new(model, &output::sidecars(path))?;
+        let saving = Saving::new(model, &draft.sidecars())?;
         // Unlike an export, it cannot be made again, so this waits until it is on the disk.
         Ok(draft.commit(|file| saving.write(file).and_then(|()| file.sync_all()))?)
     }
 
     fn rescue(&self, model: &SceneGraph, name: &str) -> Result<PathBuf, String> {
         let draft = Draft::anywhere(&format!("{name}-rescued.obj"))?;
-        let saving = Saving::new(model, &output::sidecars(draft.path()))?;
+        let saving = Saving::new(model, &draft.sidecars())?;
         Ok(draft.commit_beside(|file| saving.write(file))?)
     }
 

@@ -6,9 +6,10 @@ use clap::Args;
 use serde_json::json;
 
 use super::arguments::Tessellation;
+use super::console::Summary;
 use super::input::Input;
 use super::meshing::{Job, Written};
-use super::output::{self, Draft, Target};
+use super::output::{Draft, Target};
 use super::refinement::Refinement;
 use super::{Failure, Outcome, batch, console, values};
 use crate::export::Format;
@@ -78,7 +79,15 @@ impl Export {
         if let Some(warning) = warning {
             console::warn(warning);
         }
-        summarize(output, written, &self.tessellation, self.json)
+        summarize(self.summary(input, output), written, &self.tessellation)
+    }
+
+    fn summary<'a>(&self, input: &Input, path: &'a Path) -> Summary<'a> {
+        Summary {
+            path,
+            json: self.json,
+            is_built_in: input.files.is_empty(),
+        }
     }
 
     /// The model in its pose, and any warning about the motion that the file will lack.
@@ -103,12 +112,7 @@ impl Export {
                 output.display()
             )));
         }
-        let file = UsdaFile::new(
-            model,
-            self.refinement.smooth,
-            fineness,
-            &output::sidecars(output),
-        )?;
+        let file = UsdaFile::new(model, self.refinement.smooth, fineness, &draft.sidecars())?;
         self.input.reading.strictness.admit(&file.warnings)?;
         draft.commit(|output| file.write(output))?;
         warning.into_iter().for_each(console::warn);
@@ -120,16 +124,9 @@ impl Export {
         };
         let faces = file.model.total(faces);
         let patches = file.model.total(|object| object.shape.patch_list().len());
-        if self.json {
-            return console::print(
-                json!({"output": output.to_string_lossy(), "faces": faces, "patches": patches}),
-            );
-        }
-        let [faces, patches] = [faces, patches].map(grouped);
-        console::print(format_args!(
-            "wrote {}: {faces} faces, {patches} patches",
-            output.display()
-        ))
+        let words = format!("{} faces, {} patches", grouped(faces), grouped(patches));
+        self.summary(input, output)
+            .print(json!({"faces": faces, "patches": patches}), words)
     }
 
     fn warning_of_motion(&self, model: &SceneGraph) -> Option<String> {
@@ -146,30 +143,21 @@ impl Export {
 }
 
 pub(super) fn summarize(
-    path: &Path,
+    summary: Summary,
     written: Written,
     tessellation: &Tessellation,
-    json: bool,
 ) -> Outcome {
     match written {
         Written::Mesh {
             statistics,
             failed_faces,
-        } => console::summarize(
-            path,
-            &statistics,
-            failed_faces,
-            tessellation.device.or(Processor::Cpu),
-            "",
-            json,
+        } => {
+            let processor = tessellation.device.or(Processor::Cpu);
+            summary.print_mesh(&statistics, failed_faces, processor, "")
+        }
+        Written::Patches { patches, curves } => summary.print(
+            json!({"patches": patches, "curves": curves}),
+            format_args!("{} patches", grouped(patches)),
         ),
-        Written::Patches { patches, curves } if json => console::print(
-            json!({"output": path.to_string_lossy(), "patches": patches, "curves": curves}),
-        ),
-        Written::Patches { patches, .. } => console::print(format_args!(
-            "wrote {}: {} patches",
-            path.display(),
-            grouped(patches)
-        )),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::arguments::{Device, Tessellation};
 use super::input::Strictness;
-use super::output::{self, Draft, Target};
+use super::output::{Draft, Target};
 use super::{Outcome, console};
 use crate::export::baking::AnimatedFile;
 use crate::export::file::MeshFile;
@@ -103,7 +103,7 @@ impl<'a> Job<'a> {
             statistics = announce(file.statistics);
             draft.commit(|output| file.write(progress.wrap_write(output)))?;
         } else {
-            let file = MeshFile::new(&exporter, meshes, format, &output::sidecars(draft.path()))?;
+            let file = MeshFile::new(&exporter, meshes, format, &draft.sidecars())?;
             if let Some(warning) = &file.warning {
                 progress.suspend(|| console::warn(warning));
             }

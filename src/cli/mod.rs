@@ -68,7 +68,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let print_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::formats::read::usd::is_guarded() {
+        if !crate::guard::is_guarded() {
             print_panic(panic);
         }
     }));

@@ -1,9 +1,10 @@
 //! Output files that appear whole or not at all.
 
+use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use tempfile::NamedTempFile;
 
@@ -41,10 +42,40 @@ impl Target {
 /// The drafts to delete if the user interrupts.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
+fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// A file that is written under a temporary name beside its destination. Dropped, it leaves no trace.
 pub(super) struct Draft {
     path: PathBuf,
     file: NamedTempFile,
+    companions: Companions,
+}
+
+/// The new files that have been put beside a draft for its sake. They go with it, unless they are released.
+#[derive(Default)]
+struct Companions(RefCell<Vec<PathBuf>>);
+
+impl Companions {
+    fn add(&self, path: PathBuf) {
+        drafts().push(path.clone());
+        self.0.borrow_mut().push(path);
+    }
+
+    fn release(&self) -> Vec<PathBuf> {
+        let paths = self.0.take();
+        drafts().retain(|path| !paths.contains(path));
+        paths
+    }
+}
+
+impl Drop for Companions {
+    fn drop(&mut self) {
+        for path in self.release() {
+            drop(std::fs::remove_file(path));
+        }
+    }
 }
 
 impl Draft {
@@ -76,7 +107,7 @@ impl Draft {
         static ON_INTERRUPT: Once = Once::new();
         // Without a handler an interrupt only leaves a draft behind, so a failure to set one is not worth a word.
         ON_INTERRUPT.call_once(|| drop(ctrlc::set_handler(discard_drafts_and_exit)));
-        let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut drafts = drafts();
         let file = tempfile::Builder::new()
             .prefix(".teaset-")
             .make_in(folder, |path| File::create_new(path));
@@ -90,6 +121,7 @@ impl Draft {
         Ok(Self {
             path: destination,
             file,
+            companions: Companions::default(),
         })
     }
 
@@ -98,8 +130,24 @@ impl Draft {
         Self::new(Path::new(name)).or_else(|_| Self::new(&std::env::temp_dir().join(name)))
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    /// For the files that go beside it. They overwrite no other.
+    pub fn sidecars(&self) -> Sidecars<'_> {
+        let keep = |path: &Path, bytes: &[u8]| {
+            let (path, is_new) = Self::new(path)?.keep(bytes)?;
+            let name = path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            if is_new {
+                self.companions.add(path);
+            }
+            Ok(name)
+        };
+        Sidecars {
+            model: &self.path,
+            keep: Box::new(keep),
+        }
     }
 
     /// Writes the file, and puts it in place of any that has its name.
@@ -108,18 +156,19 @@ impl Draft {
         write(self.file.as_file()).map_err(failed)?;
         self.file
             .persist(&self.path)
-            .map(drop)
-            .map_err(|refusal| failed(refusal.error))
+            .map_err(|refusal| failed(refusal.error))?;
+        self.companions.release();
+        Ok(())
     }
 
     /// Writes the file under its name or, if that is taken, the first free one with a number. Returns where it is.
     pub fn commit_beside(self, write: impl FnOnce(&File) -> io::Result<()>) -> Outcome<PathBuf> {
         write(self.file.as_file()).map_err(|error| cannot_write(&self.path, &error))?;
-        self.find_name(|_| false)
+        Ok(self.find_name(|_| false)?.0)
     }
 
     /// Writes `bytes` under the first free name, unless a file on the way already holds exactly those.
-    fn keep(self, bytes: &[u8]) -> Outcome<PathBuf> {
+    fn keep(self, bytes: &[u8]) -> Outcome<(PathBuf, bool)> {
         self.file
             .as_file()
             .write_all(bytes)
@@ -127,14 +176,18 @@ impl Draft {
         self.find_name(|path| path.is_file() && std::fs::read(path).is_ok_and(|old| old == bytes))
     }
 
-    fn find_name(mut self, will_do: impl Fn(&Path) -> bool) -> Outcome<PathBuf> {
+    /// Returns where the file is, and whether it is new there.
+    fn find_name(mut self, will_do: impl Fn(&Path) -> bool) -> Outcome<(PathBuf, bool)> {
         let [stem, extension] = [self.path.file_stem(), self.path.extension()]
             .map(|part| part.unwrap_or_default().display());
         let mut path = self.path.clone();
         let mut number = 1;
-        while !will_do(&path) {
+        let is_new = loop {
+            if will_do(&path) {
+                break false;
+            }
             match self.file.persist_noclobber(&path) {
-                Ok(_) => break,
+                Ok(_) => break true,
                 Err(refusal) if refusal.error.kind() == io::ErrorKind::AlreadyExists => {
                     self.file = refusal.file;
                 }
@@ -142,16 +195,10 @@ impl Draft {
             }
             number += 1;
             path.set_file_name(format!("{stem}-{number}.{extension}"));
-        }
-        Ok(std::path::absolute(&path).unwrap_or(path))
+        };
+        self.companions.release();
+        Ok((std::path::absolute(&path).unwrap_or(path), is_new))
     }
-}
-
-/// Writes a file that goes beside a model. It overwrites no other. Returns its name.
-fn keep(path: &Path, bytes: &[u8]) -> Result<String, String> {
-    let path = Draft::new(path)?.keep(bytes)?;
-    let name = path.file_name().unwrap_or_default();
-    Ok(name.to_string_lossy().into_owned())
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {
@@ -160,14 +207,9 @@ fn cannot_write(path: &Path, error: &io::Error) -> Failure {
 
 fn discard_drafts_and_exit() {
     // Holding the lock keeps a new draft from appearing meanwhile.
-    let drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
+    let drafts = drafts();
     for path in drafts.iter() {
         drop(std::fs::remove_file(path));
     }
     std::process::exit(130);
-}
-
-/// For the files that go beside `model`.
-pub(super) fn sidecars(model: &Path) -> Sidecars<'_> {
-    Sidecars { model, keep: &keep }
 }

@@ -1,6 +1,7 @@
 //! The options that say how a model is shown, in a window or in a file.
 
 use clap::Args;
+use glam::Vec3;
 
 use super::arguments::{Device, Tessellation};
 use super::displace::Displace;
@@ -9,7 +10,8 @@ use super::refinement::Refinement;
 use super::values::{self, positive};
 use super::viewpoint::Viewpoint;
 use super::{Outcome, console};
-use crate::render::{Plane, Processor, SceneState, Shading, Style};
+use crate::formats::Files;
+use crate::render::{Environment, Plane, Processor, SceneState, Shading, Style};
 use crate::scene::{Material, SceneGraph};
 use crate::viewer::{Controls, Mode};
 
@@ -29,6 +31,21 @@ pub(super) struct Picture {
     /// Leave alpha 0 around the model
     #[arg(long, help_heading = "Picture")]
     no_background: bool,
+    /// The colour behind the model, in sRGB from 0 to 1
+    #[arg(long, value_name = "R,G,B", value_parser = values::color, allow_hyphen_values = true, help_heading = "Light")]
+    background: Option<Vec3>,
+    /// Light the model with an equirectangular .hdr or .exr image, whose top is the up axis [default: a studio]
+    #[arg(long, value_name = "IMAGE", help_heading = "Light")]
+    environment: Option<std::path::PathBuf>,
+    /// Brighten the model by so many stops, or darken it
+    #[arg(long, value_name = "STOPS", value_parser = values::stops, default_value = "0", allow_hyphen_values = true, help_heading = "Light")]
+    exposure: f32,
+    /// Leave out the ambient occlusion, which darkens hollows
+    #[arg(long, help_heading = "Light")]
+    no_occlusion: bool,
+    /// Leave out the shadow on the ground
+    #[arg(long, help_heading = "Light")]
+    no_shadow: bool,
     /// Show the edges of the triangles
     #[arg(short = 'e', long, help_heading = "Picture")]
     wireframe: bool,
@@ -141,12 +158,19 @@ impl Picture {
             smooth: self.refinement.smooth,
             section: self.section,
             background: !self.no_background,
+            background_color: self.background.unwrap_or(Style::default().background_color),
+            exposure: self.exposure,
+            occlusion: !self.no_occlusion,
+            shadow: !self.no_shadow,
             ..Style::default()
         };
         let mut controls =
             Controls::new(self.viewpoint.camera(scene, scene.bounds())?, style, mode);
         if self.viewpoint.is_free() {
             controls.frame(scene.whole_outline(&style));
+        }
+        if let Some(path) = &self.environment {
+            controls.environment = Environment::read(&Files::Disk, path)?;
         }
         controls.max_triangles = self.max_triangles;
         controls.angle = self.tessellation.angle.map(f64::to_radians);

@@ -67,9 +67,10 @@ impl Render {
             quicker(controls.processor, &gpu, moments.len()),
         );
         let mut main_pass = MainPass::new(&gpu);
+        main_pass.set_environment(&controls.environment);
         let first = self.first_camera(&mut scene, &controls, &moments)?;
         let cameras = self.sequence.cameras(first, &controls.playback)?;
-        model.take_patches(&mut scene, &controls.options(), &controls.style)?;
+        model.take_patches(&mut scene, &controls.options(), first.up, &controls.style)?;
 
         let progress = console::progress("{bar} {pos}/{len} frames, {eta} left");
         progress.set_length(moments.len() as u64);
@@ -126,7 +127,12 @@ impl Render {
         let unit = if is_in_pixels { " px" } else { "" };
         let last = self.sequence.name(output, all.len() - 1);
         let failed = scene.graph().failed_faces;
-        console::summarize(&last, &statistics, failed, model.processor, unit, self.json)
+        let summary = console::Summary {
+            path: &last,
+            json: self.json,
+            is_built_in: input.files.is_empty(),
+        };
+        summary.print_mesh(&statistics, failed, model.processor, unit)
     }
 
     /// One that shows the model in every frame.
@@ -186,6 +192,7 @@ pub(super) fn draw(mut scene: SceneState, controls: &Controls) -> Outcome<Image>
     let gpu = Gpu::headless()?;
     let mut model = GpuModel::new(&gpu, &mut scene, quicker(controls.processor, &gpu, 1));
     let main_pass = &mut MainPass::new(&gpu);
+    main_pass.set_environment(&controls.environment);
     let image = Image::render(
         main_pass,
         (&mut model, &mut scene),

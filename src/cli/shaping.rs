@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use serde_json::json;
 
 use super::desktop::Desktop;
@@ -19,7 +19,7 @@ use crate::formats;
 use crate::outline::Outline;
 use crate::patch::{PatchError, PatchSet};
 use crate::scene::patches::Patches;
-use crate::scene::{Axis, Diagnostic, SceneGraph, SceneObject, Shape, Trimmed};
+use crate::scene::{Axis, Diagnostic, SceneGraph, SceneObject, Shape, Trimmed, Unit};
 use crate::spline::{Bounds, Curve};
 
 #[derive(Args)]
@@ -74,9 +74,19 @@ impl Shaping {
         }
     }
 
-    pub fn surface(&self, curves: &[Curve<DVec3>]) -> Result<Option<Shape>, PatchError> {
+    pub fn tolerance(&self) -> Option<f64> {
+        self.picture.tessellation.fineness().tolerance
+    }
+
+    /// Revolved, those of `curves` that are `holes` become cavities.
+    pub fn surface(
+        &self,
+        curves: &[Curve<DVec3>],
+        holes: &[bool],
+    ) -> Result<Option<Shape>, PatchError> {
         let mut patches = Vec::new();
-        for curve in curves {
+        let mut faces_inward = Vec::new();
+        for (curve, &is_hole) in curves.iter().zip(holes) {
             patches.extend(match (self.revolve, self.extrude, self.tube) {
                 (Some(axis), ..) => {
                     construct::revolve(curve, DVec3::AXES[axis as usize], self.ends())?
@@ -85,8 +95,9 @@ impl Shaping {
                 (.., Some(radius)) => construct::tube(curve, radius, self.ends())?,
                 _ => return Ok(None),
             });
+            faces_inward.resize(patches.len(), is_hole && self.revolve.is_some());
         }
-        let set = PatchSet::new(patches)?;
+        let set = PatchSet::with_cavities(patches, &faces_inward)?;
         Ok(Some(Shape::Patches(Patches::plain(set))))
     }
 
@@ -98,38 +109,58 @@ impl Shaping {
     }
 
     /// An extruded outline becomes a solid. Any other surface is made of each contour by itself.
-    pub fn finish_outline(self, outline: &Outline, name: String) -> Outcome {
-        const FORMAT: &str = "outlines";
-        let up = self.revolve.unwrap_or(Axis::Y);
-        if let Some(offset) = self.extrude {
+    /// If the outline has a real size, 1 is `unit` millimetres.
+    pub fn finish_outline(self, outline: &Outline, name: String, unit: Option<f64>) -> Outcome {
+        let shape = if let Some(offset) = self.extrude {
             if offset.z == 0.0 {
                 return Err(Failure::usage(
                     "outlines lie in the plane z = 0, so --extrude needs a z, as in 0,0,1",
                 ));
             }
             let solid = outline.extrude(offset, self.ends()).map_err(Failure::new)?;
-            let shape = Shape::Trimmed(Trimmed::new(solid));
-            let object = SceneObject {
-                name: name.clone(),
-                ..SceneObject::new(FORMAT, shape)
-            };
-            return self.finish(object, up, name);
-        }
-        let curves = outline.curves().map_err(Failure::new)?;
-        for curve in &curves {
-            self.check_profile(&curve.flatten_in_steps(4), true)
+            Shape::Trimmed(Trimmed::new(solid))
+        } else {
+            let curves = self.profiles(outline)?;
+            let surface = self
+                .surface(&curves, &outline.holes())
                 .map_err(Failure::new)?;
+            match (surface, &self.output) {
+                (None, Some(output)) => return self.write_curves(&curves, &[], &[], &name, output),
+                (surface, _) => surface.unwrap_or(Shape::Curves(curves)),
+            }
+        };
+        let object = SceneObject {
+            name: name.clone(),
+            ..SceneObject::new("outlines", shape)
+        };
+        let mut model = SceneGraph::of_object(object, self.revolve.unwrap_or(Axis::Y));
+        model.unit = unit.map(Unit::kept);
+        self.finish(model, name)
+    }
+
+    /// The contours of `outline`. To turn about z, they stand up: x is the radius, and y the height.
+    fn profiles(&self, outline: &Outline) -> Outcome<Vec<Curve<DVec3>>> {
+        let mut curves = outline.curves().map_err(Failure::new)?;
+        if self.revolve == Some(Axis::Z) {
+            let upright = DAffine3::from_cols(DVec3::X, DVec3::Z, DVec3::NEG_Y, DVec3::ZERO);
+            curves = curves.iter().map(|curve| curve.placed(&upright)).collect();
         }
-        match (self.surface(&curves).map_err(Failure::new)?, &self.output) {
-            (None, Some(output)) => self.write_curves(&curves, &[], &[], &name, output),
-            (None, None) => self.finish(SceneObject::new(FORMAT, Shape::Curves(curves)), up, name),
-            (Some(surface), _) => self.finish(SceneObject::new(FORMAT, surface), up, name),
+        // Shapes on both sides of the axis would be turned through each other.
+        let mut all = Vec::new();
+        for curve in &curves {
+            let points = curve.flatten_in_steps(4);
+            self.check_profile(&points, true).map_err(Failure::new)?;
+            all.extend(points);
         }
+        if self.check_profile(&all, false).is_err() {
+            self.strictness
+                .admit(&["shapes lie on both sides of the axis, so their solids may overlap"])?;
+        }
+        Ok(curves)
     }
 
     /// Writes a surface, or opens the viewer.
-    pub fn finish(self, object: SceneObject, up: Axis, name: String) -> Outcome {
-        let mut model = SceneGraph::of_object(object, up);
+    pub fn finish(self, mut model: SceneGraph, name: String) -> Outcome {
         let Some(output) = &self.output else {
             let model = self.picture.prepare(model, self.strictness)?;
             let desktop = Desktop {
@@ -147,7 +178,15 @@ impl Shaping {
         let detail = &self.picture.tessellation;
         let target = Target::new(output, self.patches)?;
         let written = Job::new(detail, self.strictness).write(model, target)?;
-        export::summarize(output, written, detail, self.json)
+        export::summarize(self.summary(output), written, detail)
+    }
+
+    fn summary<'a>(&self, path: &'a Path) -> console::Summary<'a> {
+        console::Summary {
+            path,
+            json: self.json,
+            is_built_in: false,
+        }
     }
 
     /// A plot also shows the `points` that were given, and a `control_polygon`.
@@ -209,17 +248,13 @@ impl Shaping {
             points.len()
         };
         let length: f64 = curves.iter().map(|curve| curve.arc_length().total()).sum();
-        if self.json {
-            console::print(
-                json!({"output": output.to_string_lossy(), "points": points, "segments": segments, "length": length}),
-            )
-        } else {
-            console::print(format_args!(
-                "wrote {}: {points} points, {segments} segments, length {}",
-                output.display(),
+        self.summary(output).print(
+            json!({"points": points, "segments": segments, "length": length}),
+            format_args!(
+                "{points} points, {segments} segments, length {}",
                 length as f32
-            ))
-        }
+            ),
+        )
     }
 }
 

@@ -16,7 +16,7 @@ pub(super) struct Text {
     /// What to set. A line break, or \n, starts another line
     #[arg(value_name = "WORDS")]
     words: String,
-    /// A TrueType or OpenType font
+    /// A TrueType, OpenType or WOFF font
     #[arg(long, value_name = "FILE")]
     font: PathBuf,
     /// The size of the em
@@ -37,6 +37,6 @@ impl Text {
         if outline.is_empty() {
             return Err(Failure::new("the text has no glyph with an outline"));
         }
-        self.shaping.finish_outline(&outline, "text".into())
+        self.shaping.finish_outline(&outline, "text".into(), None)
     }
 }

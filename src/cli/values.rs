@@ -2,10 +2,10 @@
 //! so that clap stays out of the library's public interface.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use crate::mesh::Scheme;
-use crate::render::{Plane, Shading};
+use crate::render::{Plane, Shading, Style};
 use crate::scene::Axis;
 use crate::spline::{Kind, Spacing};
 use crate::tessellate::Detail;
@@ -156,6 +156,20 @@ pub(super) fn vector(text: &str) -> Result<DVec3, &'static str> {
         .and_then(|parts| <[f64; 3]>::try_from(parts).ok())
         .map(DVec3::from)
         .ok_or("it must be three numbers, such as 4,-6,2.5")
+}
+
+pub(super) fn color(text: &str) -> Result<Vec3, &'static str> {
+    let is_in_range = |color: &DVec3| color.min_element() >= 0.0 && color.max_element() <= 1.0;
+    let color = vector(text).ok().filter(is_in_range);
+    color
+        .map(|color| color.as_vec3())
+        .ok_or("it must be three numbers from 0 to 1, such as 1,1,0.9")
+}
+
+pub(super) fn stops(text: &str) -> Result<f32, String> {
+    let most = Style::MAX_EXPOSURE;
+    let stops = text.parse().ok().filter(|stops: &f32| stops.abs() <= most);
+    stops.ok_or_else(|| format!("it must be a number from -{most} to {most}"))
 }
 
 pub(super) fn plane(text: &str) -> Result<Plane, String> {

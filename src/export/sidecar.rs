@@ -10,7 +10,7 @@ use crate::hashed::HashMap;
 use crate::scene::{Material, Texture};
 
 /// Stores bytes under a path, or under one like it if other bytes have that. Returns the file's name.
-type Keep<'a> = &'a dyn Fn(&Path, &[u8]) -> std::result::Result<String, String>;
+type Keep<'a> = Box<dyn Fn(&Path, &[u8]) -> std::result::Result<String, String> + 'a>;
 
 pub(crate) struct Sidecars<'a> {
     /// Where the model itself goes.

@@ -133,6 +133,54 @@ impl Polygons {
         }
     }
 
+    /// Deals the faces out to `count` parts, which share no vertex. Each gets the vertices that it uses, in their order.
+    pub(crate) fn split(&self, part_of_face: &[u32], count: usize) -> Vec<Self> {
+        let empty = Self {
+            rules: self.rules,
+            ..Self::default()
+        };
+        let mut parts = vec![empty; count];
+        // For each vertex: its part, and its number there.
+        let mut places = vec![(0, 0); self.positions.len()];
+        for (face, &part) in self.faces.iter().zip(part_of_face) {
+            for &vertex in face {
+                places[vertex as usize].0 = part as usize;
+            }
+        }
+        for (&position, (part, number)) in self.positions.iter().zip(&mut places) {
+            *number = parts[*part].positions.len() as u32;
+            parts[*part].positions.push(position);
+        }
+        let renumbered = |vertex: u32| places[vertex as usize].1;
+        let mut face_numbers = Vec::with_capacity(self.faces.len());
+        for (face, (vertices, &part)) in self.faces.iter().zip(part_of_face).enumerate() {
+            let part = &mut parts[part as usize];
+            let corners = self.faces.range(face);
+            face_numbers.push(part.faces.len() as u32);
+            part.faces.push(vertices.iter().copied().map(renumbered));
+            part.materials.extend(self.materials.get(face));
+            part.uvs
+                .extend(self.uvs.get(corners.clone()).unwrap_or_default());
+            part.colors
+                .extend(self.colors.get(corners.clone()).unwrap_or_default());
+            part.normals
+                .extend(self.normals.get(corners).unwrap_or_default());
+        }
+        for &(ends, sharpness) in &self.creases {
+            let part = &mut parts[places[ends[0] as usize].0];
+            part.creases.push((ends.map(renumbered), sharpness));
+        }
+        for &(vertex, sharpness) in &self.corners {
+            let part = &mut parts[places[vertex as usize].0];
+            part.corners.push((renumbered(vertex), sharpness));
+        }
+        for &face in &self.holes {
+            let part = &mut parts[part_of_face[face as usize] as usize];
+            part.holes.push(face_numbers[face as usize]);
+        }
+        parts
+    }
+
     /// Adds `other`, whose materials are numbered from `first_material` on.
     pub fn append(&mut self, other: &Self, first_material: u32) {
         let corners = self.faces.corners().len();

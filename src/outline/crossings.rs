@@ -1,13 +1,11 @@
 //! Tells about how often outlines cross, before the time and the memory to unite them are spent.
 
-use kurbo::{Line, PathSeg, Rect};
+use kurbo::{BezPath, Line, PathSeg, Rect};
 
-use super::Fill;
-
-/// Whether the legs of their control polygons cross more than `most` times.
-pub(super) fn exceed(fills: &[Fill], most: usize) -> bool {
+/// How often the legs of the control polygons of `paths` cross. The counting stops once it is past `most`.
+pub(super) fn count(paths: &[&BezPath], most: usize) -> usize {
     let mut legs: Vec<(Rect, Line)> = Vec::new();
-    for segment in fills.iter().flat_map(|fill| fill.path.segments()) {
+    for segment in paths.iter().flat_map(|path| path.segments()) {
         let points: &[kurbo::Point] = match segment {
             PathSeg::Line(line) => &[line.p0, line.p1],
             PathSeg::Quad(quad) => &[quad.p0, quad.p1, quad.p2],
@@ -29,10 +27,10 @@ pub(super) fn exceed(fills: &[Fill], most: usize) -> bool {
             })
             .count();
         if count > most {
-            return true;
+            break;
         }
     }
-    false
+    count
 }
 
 /// Whether the ends of `other` are on different sides of `line`.

@@ -1,10 +1,12 @@
 //! The filled shapes of SVG drawings and of text. Start with [`Outline`].
 
+mod contours;
 mod crossings;
 mod fill;
 mod font;
+mod glyph;
 mod prism;
-mod prune;
+mod runs;
 mod svg;
 mod unite;
 
@@ -12,6 +14,7 @@ use glam::DVec3;
 
 use self::fill::Fill;
 use self::prism::Region;
+pub(crate) use self::svg::SvgOptions;
 use crate::brep::Solid;
 use crate::patch::check_point;
 use crate::patch::construct::Ends;
@@ -52,12 +55,16 @@ impl Outline {
     /// # Errors
     /// If the drawing is damaged, or past a limit.
     pub fn from_svg(drawing: &[u8]) -> Result<Self, OutlineError> {
-        let drawing = svg::read(drawing).map_err(OutlineError)?;
+        Self::from_svg_with(drawing, SvgOptions::default())
+    }
+
+    pub(crate) fn from_svg_with(drawing: &[u8], options: SvgOptions) -> Result<Self, OutlineError> {
+        let drawing = svg::read(drawing, options).map_err(OutlineError)?;
         let warnings = drawing.warnings.into_iter().map(String::from).collect();
         Self::united(&drawing.fills, warnings)
     }
 
-    /// Lines of `text` in a TrueType or OpenType `font`, whose em has this `size`. The first baseline is y = 0.
+    /// Lines of `text` in a TrueType, OpenType or WOFF `font`, whose em has this `size`. The first baseline is y = 0.
     ///
     /// # Errors
     /// If the font is damaged, the size is not positive, or the text is past a limit.
@@ -93,6 +100,12 @@ impl Outline {
         contours
             .map(|contour| Curve::new(contour.iter().cloned()).map_err(OutlineError::new))
             .collect()
+    }
+
+    /// For each of the [`curves`](Self::curves), whether it is that of a hole.
+    pub(crate) fn holes(&self) -> Vec<bool> {
+        let of_region = |region: &Region| (0..region.len()).map(|contour| contour > 0);
+        self.regions.iter().flat_map(of_region).collect()
     }
 
     /// The solid that the shapes sweep out along `offset`.

@@ -1,114 +1,164 @@
-//! Turns fills that may overlap and cross into regions that do not.
+//! Unions and intersections of fills that may overlap and cross.
 
-use glam::{DVec2, DVec3};
-use kurbo::{BezPath, PathSeg, Shape};
+use kurbo::{Affine, BezPath, ParamCurve, PathEl, PathSeg, Rect, Shape};
 use linesweeper::FillRule;
-use linesweeper::topology::{Contours, Topology};
+use linesweeper::topology::{BinaryWindingNumber, Contours, Topology};
 
-use super::crossings;
 use super::fill::Fill;
 use super::prism::Region;
-use crate::spline::Bezier;
+use super::{contours, crossings};
+use crate::guard::guarded;
+use crate::hashed::HashSet;
 
 pub(super) const MAX_SEGMENTS: usize = 1 << 17;
 /// Each becomes a corner, and there can be as many as pairs of segments.
-pub(super) const MAX_CROSSINGS: usize = 1 << 17;
+const MAX_CROSSINGS: usize = 1 << 17;
 
 /// What any of `fills` covers.
-pub(crate) fn unite(fills: &[Fill]) -> Result<Vec<Region>, String> {
-    if fills
-        .iter()
-        .map(|fill| fill.path.elements().len())
-        .sum::<usize>()
-        > MAX_SEGMENTS
-    {
-        return Err(format!(
-            "the outlines have more than the limit of {MAX_SEGMENTS} segments"
-        ));
-    }
-    let boxes = fills.iter().map(|fill| fill.path.bounding_box());
-    let bounds = boxes
-        .reduce(|all, next| all.union(next))
-        .unwrap_or_default();
-    let reach = [bounds.x0, bounds.x1, bounds.y0, bounds.y1]
-        .map(f64::abs)
-        .into_iter()
-        .fold(0.0, f64::max);
-    if !fills.iter().all(|fill| fill.path.is_finite()) || reach > 1e12 {
-        return Err("a coordinate of the outlines is out of range".into());
-    }
-    if crossings::exceed(fills, MAX_CROSSINGS) {
-        return Err(format!(
-            "the outlines cross more than the limit of {MAX_CROSSINGS} times"
-        ));
-    }
-    // The sweep works best on numbers of a usual size.
-    let size = bounds.size().max_side().max(1e-30);
-    let to_sweep =
-        kurbo::Affine::scale(1e3 / size) * kurbo::Affine::translate(-bounds.center().to_vec2());
-    let contours = |path: &BezPath, rule: FillRule| -> Result<Contours, String> {
-        let topology = Topology::<i32>::from_path(path, 1e-5).or(Err("a contour is not closed"))?;
-        Ok(topology.contours(|&winding| rule.is_inside(winding)))
-    };
-    // By itself, each winds once round what it covers.
-    let mut all = BezPath::new();
-    for fill in fills {
-        for contour in contours(&(to_sweep * &fill.path), fill.rule)?.contours() {
-            all.extend(contour.path.iter());
-        }
-    }
-    let united = contours(&all, FillRule::NonZero)?;
-    let mut regions: Vec<Region> = united.contours().map(|_| Region::new()).collect();
-    for is_outer in [true, false] {
-        for (number, contour) in united
-            .contours()
-            .enumerate()
-            .filter(|(_, contour)| contour.outer == is_outer)
-        {
-            let segments = segments(&(to_sweep.inverse() * &contour.path), 1e-6 * size);
-            let owner = contour
-                .parent
-                .filter(|_| !is_outer)
-                .map_or(number, |parent| parent.0);
-            // A sliver between two shapes that all but touch is no shape, and no hole.
-            let is_sliver = contour.path.area().abs() < 1e-3 * contour.path.perimeter(1e-3);
-            if segments.len() > 1 && !is_sliver && regions[owner].is_empty() == is_outer {
-                regions[owner].push(segments);
-            }
-        }
-    }
-    regions.retain(|region| !region.is_empty());
-    Ok(regions)
+pub(super) fn unite(fills: &[Fill]) -> Result<Vec<Region>, String> {
+    let mut sweep = Sweep::over(fills.iter())?;
+    let union = sweep.union(fills)?;
+    Ok(contours::regions(&union, sweep.from_world.inverse()))
 }
 
-/// Those of a closed path, without any that are shorter than `least`.
-pub(super) fn segments(path: &BezPath, least: f64) -> Vec<Bezier<DVec3>> {
-    let mut nets: Vec<Vec<DVec3>> = Vec::new();
-    for segment in path.segments() {
-        let points = match segment {
-            PathSeg::Line(line) => vec![line.p0, line.p1],
-            PathSeg::Quad(quad) => vec![quad.p0, quad.p1, quad.p2],
-            PathSeg::Cubic(cubic) => vec![cubic.p0, cubic.p1, cubic.p2, cubic.p3],
+/// Leaves of each of `fills` what lies in one of the fills of `window`.
+pub(super) fn clip(fills: Vec<&mut Fill>, window: &[Fill]) -> Result<(), String> {
+    if fills.is_empty() {
+        return Ok(());
+    }
+    let mut sweep = Sweep::over(fills.iter().map(|fill| &**fill).chain(window))?;
+    let window = as_path(&sweep.union(window)?);
+    for fill in fills {
+        let path = sweep.placed(&fill.path);
+        sweep.count_crossings(&[&path, &window])?;
+        let is_in_both = |winding: &BinaryWindingNumber| {
+            fill.rule.is_inside(winding.shape_a) && winding.shape_b != 0
         };
-        let net: Vec<DVec3> = points
-            .iter()
-            .map(|point| DVec2::new(point.x, point.y).extend(0.0))
-            .collect();
-        let chord = net[net.len() - 1] - net[0];
-        let is_on_chord =
-            |point: &DVec3| (point - net[0]).cross(chord).length() <= 1e-3 * least * chord.length();
-        if chord.length() > least {
-            nets.push(if net.iter().all(is_on_chord) {
-                vec![net[0], net[net.len() - 1]]
-            } else {
-                net
-            });
+        let both = persistently(|accuracy| {
+            let topology = Topology::from_paths_binary(&path, &window, accuracy).ok()?;
+            Some(topology.contours(is_in_both))
+        })?;
+        fill.path = sweep.from_world.inverse() * as_path(&both);
+    }
+    Ok(())
+}
+
+pub(super) fn bounds<'a>(paths: impl Iterator<Item = &'a BezPath>) -> Rect {
+    let boxes = paths.map(Shape::bounding_box);
+    boxes
+        .reduce(|all, next| all.union(next))
+        .unwrap_or_default()
+}
+
+/// Runs a `sweep` with the finest accuracy at which it works. The crate panics on some curves that all but
+/// coincide, and a coarser accuracy takes those for one.
+fn persistently(sweep: impl Fn(f64) -> Option<Contours>) -> Result<Contours, String> {
+    let mut accuracies = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3].into_iter();
+    let contours = accuracies.find_map(|accuracy| guarded(|| sweep(accuracy)).ok().flatten());
+    contours.ok_or_else(|| "the outlines cannot be united; unite them in a drawing program".into())
+}
+
+/// It winds once round what the contours enclose.
+fn as_path(contours: &Contours) -> BezPath {
+    contours
+        .contours()
+        .flat_map(|own| own.path.iter())
+        .collect()
+}
+
+/// The sweep line works best on numbers of a usual size, so it has coordinates of its own, a thousand across.
+struct Sweep {
+    from_world: Affine,
+    crossings: usize,
+}
+
+impl Sweep {
+    fn over<'a>(fills: impl Iterator<Item = &'a Fill> + Clone) -> Result<Self, String> {
+        let mut paths = fills.map(|fill| &fill.path);
+        let segments: usize = paths.clone().map(|path| path.elements().len()).sum();
+        if segments > MAX_SEGMENTS {
+            return Err(format!(
+                "the outlines have more than the limit of {MAX_SEGMENTS} segments"
+            ));
         }
+        let bounds = bounds(paths.clone());
+        let reach = [bounds.x0, bounds.x1, bounds.y0, bounds.y1].map(f64::abs);
+        if !paths.all(BezPath::is_finite) || reach.iter().any(|&reach| reach > 1e12) {
+            return Err("a coordinate of the outlines is out of range".into());
+        }
+        let size = bounds.size().max_side().max(1e-30);
+        Ok(Self {
+            from_world: Affine::scale(1e3 / size) * Affine::translate(-bounds.center().to_vec2()),
+            crossings: 0,
+        })
     }
-    for k in 0..nets.len() {
-        let next = nets[(k + 1) % nets.len()][0];
-        nets[k].pop();
-        nets[k].push(next);
+
+    /// The sweep takes a segment that ends where it starts for a point, so such a one is halved.
+    fn placed(&self, path: &BezPath) -> BezPath {
+        let mut placed = BezPath::new();
+        for element in path.iter().map(|element| self.from_world * element) {
+            match (placed.current_position(), element) {
+                (Some(start), PathEl::CurveTo(first, second, end))
+                    if start.distance(end) < 1e-2 =>
+                {
+                    let cubic = kurbo::CubicBez::new(start, first, second, end);
+                    let halves: [_; 2] = cubic.subdivide().into();
+                    placed.extend(halves.map(|half| PathSeg::Cubic(half).as_path_el()));
+                }
+                _ => placed.push(element),
+            }
+        }
+        placed
     }
-    nets.into_iter().flat_map(Bezier::new).collect()
+
+    fn count_crossings(&mut self, paths: &[&BezPath]) -> Result<(), String> {
+        self.crossings += crossings::count(paths, MAX_CROSSINGS);
+        if self.crossings > MAX_CROSSINGS {
+            return Err(format!(
+                "the outlines cross more than the limit of {MAX_CROSSINGS} times"
+            ));
+        }
+        Ok(())
+    }
+
+    fn contours(&mut self, path: &BezPath, rule: FillRule) -> Result<Contours, String> {
+        self.count_crossings(&[path])?;
+        persistently(|accuracy| {
+            let topology = Topology::<i32>::from_path(path, accuracy).ok()?;
+            Some(topology.contours(|&winding| rule.is_inside(winding)))
+        })
+    }
+
+    /// One sweep over a heap of shapes would meet every pair of them. So they are united a few at a time, and what
+    /// is covered drops out early.
+    fn union(&mut self, fills: &[Fill]) -> Result<Contours, String> {
+        const AT_A_TIME: usize = 8;
+        let mut paths = Vec::new();
+        let mut seen = HashSet::default();
+        let likeness = |fill: &Fill| (fill.rule == FillRule::EvenOdd, fill.path.to_svg());
+        for fill in fills.iter().filter(|fill| seen.insert(likeness(fill))) {
+            paths.push(as_path(
+                &self.contours(&self.placed(&fill.path), fill.rule)?,
+            ));
+        }
+        let joined = |paths: &[BezPath]| paths.iter().flatten().collect::<BezPath>();
+        while paths.len() > AT_A_TIME {
+            let mut unions = Vec::new();
+            for few in paths.chunks(AT_A_TIME) {
+                unions.push(if is_heap(few) {
+                    as_path(&self.contours(&joined(few), FillRule::NonZero)?)
+                } else {
+                    joined(few)
+                });
+            }
+            paths = unions;
+        }
+        self.contours(&joined(&paths), FillRule::NonZero)
+    }
+}
+
+/// Whether the boxes of `paths` lie on each other more than side by side.
+fn is_heap(paths: &[BezPath]) -> bool {
+    let areas = paths.iter().map(|path| path.bounding_box().area());
+    areas.sum::<f64>() > 1.5 * bounds(paths.iter()).area()
 }

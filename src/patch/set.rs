@@ -40,7 +40,14 @@ impl PatchSet {
     /// # Errors
     /// If there are no patches, or all their points are in one place.
     pub fn new(patches: impl IntoIterator<Item = Patch>) -> Result<Self, PatchError> {
-        let patches: Vec<Patch> = patches.into_iter().collect();
+        Self::with_cavities(patches.into_iter().collect(), &[])
+    }
+
+    /// Like [`new`](Self::new), but the pieces face inward whose patches are marked in `faces_inward`.
+    pub(crate) fn with_cavities(
+        patches: Vec<Patch>,
+        faces_inward: &[bool],
+    ) -> Result<Self, PatchError> {
         let bounds = extent(&patches)?;
         let (found, mut gluing) = junctions::find_seams(
             &patches,
@@ -49,6 +56,13 @@ impl PatchSet {
         );
         let mut orientation = gluing.orient();
         facing::face_outward(&patches, &mut orientation, bounds.center());
+        let mut is_cavity = vec![true; orientation.piece_count];
+        for (patch, &piece) in orientation.components.iter().enumerate() {
+            is_cavity[piece as usize] &= faces_inward.get(patch) == Some(&true);
+        }
+        for (flipped, &piece) in orientation.flipped.iter_mut().zip(&orientation.components) {
+            *flipped ^= is_cavity[piece as usize];
+        }
         Ok(Self {
             cuts: orientation.cuts,
             ..Self::glued(patches, found, &gluing, orientation.flipped, bounds)

@@ -80,7 +80,7 @@ impl Camera {
         self.target = bounds.center();
     }
 
-    /// Moves, without turning, to where `points` fill the picture but for a margin.
+    /// Moves, without turning, to where `points` fill the picture but for a margin, as benchmarks want it.
     pub(crate) fn frame(&mut self, points: &[DVec3]) {
         const FILL: f64 = 0.9;
         let Some(bounds) =
@@ -108,6 +108,22 @@ impl Camera {
         let distance = ((high - low) / (2.0 * slopes)).max_element();
         self.distance = distance.max(nearest + 0.05 * bounds.diagonal());
         self.target = bounds.center() + self.rotation() * high.midpoint(low).extend(0.0);
+        self.smallest = self.smallest.min(bounds.diagonal());
+    }
+
+    /// Moves, without turning, to where `points` stay in the picture however the camera orbits.
+    pub(crate) fn frame_for_orbit(&mut self, points: &[DVec3]) {
+        const FILL: f64 = 0.97;
+        let Some(bounds) =
+            Bounds::around(points.iter().copied()).filter(|bounds| bounds.diagonal() > 0.0)
+        else {
+            return;
+        };
+        let distances = points.iter().map(|point| point.distance(bounds.center()));
+        let slope = FILL * self.half_view().min_element();
+        // The sides of the view touch the sphere around the points. It is smaller still without perspective.
+        self.distance = distances.fold(0.0, f64::max) * slope.hypot(1.0) / slope;
+        self.target = bounds.center();
         self.smallest = self.smallest.min(bounds.diagonal());
     }
 

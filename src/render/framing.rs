@@ -82,7 +82,10 @@ impl SceneState {
         for patch in patches {
             match patches.len() {
                 ..=FEW_FACES if style.control_net => points.extend(patch.points()),
-                ..=FEW_FACES => points.extend(samples(patch)),
+                ..=FEW_FACES => {
+                    let steps = 2 + patch.degree()[0].max(patch.degree()[1]);
+                    points.extend(samples(patch, steps));
+                }
                 // Of so many small patches, two corners of each one's box are as good as on it.
                 _ => points.extend(
                     Bounds::around(patch.points().iter().copied())
@@ -101,8 +104,8 @@ impl SceneState {
     }
 }
 
-fn samples(patch: &Patch) -> impl Iterator<Item = DVec3> {
-    let steps = 2 + patch.degree()[0].max(patch.degree()[1]);
+/// A grid of points on `patch`, with so many `steps` each way.
+pub(super) fn samples(patch: &Patch, steps: usize) -> impl Iterator<Item = DVec3> {
     let net = patch.homogeneous(DVec3::ZERO);
     let parameter = move |step: usize| step as f64 / steps as f64;
     (0..(steps + 1).pow(2)).map(move |k| {

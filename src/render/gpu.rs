@@ -136,6 +136,73 @@ impl Gpu {
         buffer
     }
 
+    /// A texture to draw into, which has this `usage` too.
+    pub fn attachment(
+        &self,
+        label: &str,
+        size: [u32; 2],
+        format: wgpu::TextureFormat,
+        sample_count: u32,
+        usage: wgpu::TextureUsages,
+    ) -> wgpu::TextureView {
+        let descriptor = wgpu::TextureDescriptor {
+            sample_count,
+            usage: usage | wgpu::TextureUsages::RENDER_ATTACHMENT,
+            ..image_descriptor(label, size, format)
+        };
+        self.device
+            .create_texture(&descriptor)
+            .create_view(&Default::default())
+    }
+
+    /// A texture for shaders to read.
+    pub fn image(
+        &self,
+        label: &str,
+        size: [u32; 2],
+        mip_level_count: u32,
+        format: wgpu::TextureFormat,
+    ) -> wgpu::Texture {
+        self.device.create_texture(&wgpu::TextureDescriptor {
+            mip_level_count,
+            ..image_descriptor(label, size, format)
+        })
+    }
+
+    /// Fills one level of it with `texels`, row after row.
+    pub fn write_image<T: bytemuck::Pod>(
+        &self,
+        texture: &wgpu::Texture,
+        mip_level: u32,
+        texels: &[T],
+    ) {
+        let size = texture
+            .size()
+            .mip_level_size(mip_level, wgpu::TextureDimension::D2);
+        let place = wgpu::TexelCopyTextureInfo {
+            mip_level,
+            ..texture.as_image_copy()
+        };
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(size_of::<T>() as u32 * size.width),
+            ..Default::default()
+        };
+        self.queue
+            .write_texture(place, bytemuck::cast_slice(texels), layout, size);
+    }
+
+    pub fn pipeline_layout(
+        &self,
+        groups: &[Option<&wgpu::BindGroupLayout>],
+    ) -> wgpu::PipelineLayout {
+        self.device
+            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label: None,
+                bind_group_layouts: groups,
+                immediate_size: 0,
+            })
+    }
+
     pub fn shader(&self, label: &str, wgsl: &str) -> wgpu::ShaderModule {
         let source = wgpu::ShaderSource::Wgsl(wgsl.into());
         self.device
@@ -186,6 +253,27 @@ impl Gpu {
 
     pub fn name(&self) -> String {
         describe(self.device.adapter_info())
+    }
+}
+
+fn image_descriptor(
+    label: &str,
+    [width, height]: [u32; 2],
+    format: wgpu::TextureFormat,
+) -> wgpu::TextureDescriptor<'_> {
+    wgpu::TextureDescriptor {
+        label: Some(label),
+        size: wgpu::Extent3d {
+            width,
+            height,
+            depth_or_array_layers: 1,
+        },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+        view_formats: &[],
     }
 }
 

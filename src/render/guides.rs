@@ -1,10 +1,10 @@
 //! The lines that show which way is which: a grid on the ground, and axes in a corner.
 
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec3};
 
 use super::Camera;
 use super::lines::{Line, Pen};
-use crate::scene::Axis;
+use crate::scene::{Axis, srgb};
 use crate::spline::Bounds;
 
 const AXIS_COLORS: [[f32; 3]; 3] = [[0.85, 0.08, 0.09], [0.2, 0.6, 0.04], [0.06, 0.25, 0.95]];
@@ -12,8 +12,15 @@ const AXIS_COLORS: [[f32; 3]; 3] = [[0.85, 0.08, 0.09], [0.2, 0.6, 0.04], [0.06,
 /// The grid fades out at this many diagonals from the model's middle. It matches `lines.wgsl`.
 const REACH: f64 = 0.95;
 
-/// A grid just under `bounds`, measured from their middle. Its step is a power of ten, with every tenth line stronger.
-pub(super) fn grid(bounds: Bounds, up: Axis) -> Vec<Line> {
+/// A grid around `bounds`, measured from their middle. Its step is a power of ten, with every tenth line stronger.
+/// It lies at `height`, and stands out from a `background` in sRGB.
+pub(super) fn grid(bounds: Bounds, up: Axis, height: f64, background: Vec3) -> Vec<Line> {
+    let toward = if background.element_sum() < 1.5 {
+        Vec3::ONE
+    } else {
+        Vec3::ZERO
+    };
+    let ink = |contrast: f32| srgb::to_linear(background.lerp(toward, contrast)).to_array();
     let middle = bounds.center();
     let reach = REACH * bounds.diagonal();
     let up = up as usize;
@@ -28,17 +35,17 @@ pub(super) fn grid(bounds: Bounds, up: Axis) -> Vec<Line> {
                     width: 1.5,
                 },
                 (_, 0.0) => Pen {
-                    color: [0.11, 0.12, 0.14],
+                    color: ink(0.24),
                     width: 1.2,
                 },
                 _ => Pen {
-                    color: [0.055, 0.062, 0.078],
+                    color: ink(0.12),
                     width: 1.0,
                 },
             };
             let mut point = middle;
             point[across] = count * step;
-            point[up] = bounds.min[up] - 2e-3 * bounds.diagonal();
+            point[up] = height - 2e-3 * bounds.diagonal();
             lines.push(pen.line(
                 [-reach, reach].map(|offset| point + DVec3::AXES[along] * offset),
                 middle,

@@ -54,6 +54,7 @@ impl Image {
 
         let mut encoder = gpu.encoder();
         model.update(&mut encoder, scene, options, camera.eye(), style)?;
+        model.update_shadow(scene, camera.up, style);
         let texture = main_pass
             .draw(&mut encoder, model, camera, style)
             .texture()

@@ -5,20 +5,17 @@ use wgpu::TextureUsages;
 
 use super::blit::attachment_of;
 use super::curvature::Curvature;
+use super::environment::{Environment, GpuEnvironment};
 use super::lines::Lines;
+use super::material_groups::Stage;
+use super::occlusion::Occlusion;
 use super::overlay_buffers::Overlay;
 use super::pipelines::{FrameUniforms, Layouts, Pipeline, SOURCE, Target};
 use super::surfaces::{self, Call};
 use super::viewpoint::Viewpoint;
 use super::{Camera, Clock, Gpu, GpuModel, Plane, Shading, Style, guides};
 use crate::hashed::HashMap;
-
-const BACKGROUND: wgpu::Color = wgpu::Color {
-    r: 0.017,
-    g: 0.021,
-    b: 0.03,
-    a: 1.0,
-};
+use crate::scene::srgb;
 
 /// Each of these has a [`FrameUniforms`], because each has its own origin.
 const SURFACES: usize = 0;
@@ -70,6 +67,8 @@ pub(crate) struct MainPass {
     /// The multisampled colour and depth, and the picture.
     targets: Option<[wgpu::TextureView; 3]>,
     curvature: Option<Curvature>,
+    environment: GpuEnvironment,
+    occlusion: Option<Occlusion>,
     /// The grid, the axes, and the brackets around the selection.
     guides: [Lines; 3],
     /// On hardware a picture is one pass, however many it has.
@@ -82,9 +81,10 @@ impl MainPass {
     pub fn new(gpu: &Gpu) -> Self {
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
         let layouts = Layouts::new(gpu);
+        let environment = Environment::default().upload(gpu);
         let frames = std::array::from_fn(|_| {
             let buffer = gpu.buffer("frame", size_of::<FrameUniforms>(), usage);
-            let group = gpu.bind(&layouts.frame, [buffer.as_entire_binding()]);
+            let group = bind_frame(gpu, &layouts, &buffer, &environment);
             (buffer, group)
         });
         let module = gpu.shader("render", SOURCE);
@@ -99,6 +99,8 @@ impl MainPass {
             first_vertices: HashMap::default(),
             targets: None,
             curvature: None,
+            environment,
+            occlusion: None,
             guides: Default::default(),
             most_triangles_in_a_pass: if gpu.is_software() {
                 MOST_TRIANGLES_IN_SOFTWARE
@@ -107,6 +109,20 @@ impl MainPass {
             },
             clock,
         }
+    }
+
+    /// Lights the pictures from now on.
+    pub fn set_environment(&mut self, environment: &Environment) {
+        if self.environment.source != *environment {
+            self.environment = environment.upload(&self.gpu);
+            for (buffer, group) in &mut self.frames {
+                *group = bind_frame(&self.gpu, &self.layouts, buffer, &self.environment);
+            }
+        }
+    }
+
+    fn can_occlude(&self) -> bool {
+        true
     }
 
     /// Draws the model's last triangles, and returns the picture: sRGB, premultiplied, and of the camera's size.
@@ -136,16 +152,39 @@ impl MainPass {
             is_cut: style.section.is_some(),
             ..Target::OWN
         };
-        self.write_frame(SURFACES, frame(model, viewpoint.eye, viewpoint, style));
-        let calls = surfaces::calls(model, viewpoint, style);
-        let passes = surfaces::passes(calls, self.most_triangles_in_a_pass);
+        let mut of_surfaces = frame(model, viewpoint.eye, viewpoint, style);
+        if !self.environment.source.is_studio() {
+            let upright = camera.up.frame(camera.is_left_handed).transpose();
+            of_surfaces.environment_from_view =
+                Mat4::from_mat3((upright * camera.rotation()).as_mat3());
+        }
+        self.write_frame(SURFACES, of_surfaces);
+
+        let mut calls = surfaces::calls(model, viewpoint, style);
+        let mut passes = Vec::new();
+        if style.has_occlusion() && self.can_occlude() {
+            let later = calls.split_off(calls.partition_point(|call| call.stage == Stage::Opaque));
+            passes = surfaces::passes(
+                std::mem::replace(&mut calls, later),
+                self.most_triangles_in_a_pass,
+            );
+        }
+        let occluded_passes = passes.len();
+        passes.extend(surfaces::passes(calls, self.most_triangles_in_a_pass));
         for (number, calls) in passes.iter().enumerate() {
+            if number == occluded_passes && number > 0 {
+                let occlusion = self
+                    .occlusion
+                    .get_or_insert_with(|| Occlusion::new(&self.gpu));
+                occlusion.record(encoder, [&targets[0], &targets[1]], camera);
+            }
             let place = Place {
                 is_first: number == 0,
                 is_last: number + 1 == passes.len(),
             };
             let mut pass = self.begin_pass(encoder, &targets, style, place);
             if place.is_first {
+                self.draw_shadow(&mut pass, model, viewpoint, style);
                 self.draw_caps(&mut pass, model);
             }
             self.draw_surfaces(&mut pass, model, calls);
@@ -218,7 +257,10 @@ impl MainPass {
         place: Place,
     ) -> wgpu::RenderPass<'a> {
         let background = if style.background {
-            BACKGROUND
+            let [r, g, b] = srgb::to_linear(style.background_color)
+                .as_dvec3()
+                .to_array();
+            wgpu::Color { r, g, b, a: 1.0 }
         } else {
             wgpu::Color::TRANSPARENT
         };
@@ -283,6 +325,22 @@ impl MainPass {
         }
     }
 
+    fn draw_shadow(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        model: &GpuModel,
+        viewpoint: &Viewpoint,
+        style: &Style,
+    ) {
+        if style.has_shadow()
+            && let Some(group) = model.shadow.bind_group(&self.gpu, viewpoint.eye)
+        {
+            self.select(pass, Pipeline::Shadow, SURFACES);
+            pass.set_bind_group(1, group, &[]);
+            pass.draw(0..4, 0..1);
+        }
+    }
+
     /// They have the frame that the overlays write.
     fn draw_caps(&mut self, pass: &mut wgpu::RenderPass, model: &GpuModel) {
         for pipeline in [Pipeline::CapColors, Pipeline::CapDepths]
@@ -334,7 +392,12 @@ impl MainPass {
         style: &Style,
     ) {
         if style.grid {
-            self.guides[0].set(&self.gpu, guides::grid(model.home, camera.up));
+            let height = model
+                .shadow
+                .ground_height(camera.up)
+                .unwrap_or(model.home.min[camera.up as usize]);
+            let lines = guides::grid(model.home, camera.up, height, style.background_color);
+            self.guides[0].set(&self.gpu, lines);
             self.select(pass, Pipeline::Grid, LINES);
             self.guides[0].draw(pass);
         }
@@ -419,7 +482,11 @@ impl MainPass {
         let views = self.targets.iter().flatten();
         let targets = views.map(|view| bytes(view.texture()));
         let sums = self.curvature.iter().flat_map(|curvature| &curvature.sums);
-        targets.chain(sums.map(wgpu::Buffer::size)).sum()
+        let occlusion = self.occlusion.as_ref().map(Occlusion::memory);
+        targets
+            .chain(sums.map(wgpu::Buffer::size))
+            .chain(occlusion)
+            .sum()
     }
 
     fn write_frame(&self, slot: usize, frame: FrameUniforms) {
@@ -428,32 +495,21 @@ impl MainPass {
             .write_buffer(&self.frames[slot].0, 0, bytemuck::bytes_of(&frame));
     }
 
-    fn targets(&mut self, [width, height]: [u32; 2]) -> [wgpu::TextureView; 3] {
-        let size = wgpu::Extent3d {
-            width,
-            height,
-            depth_or_array_layers: 1,
-        };
+    fn targets(&mut self, size: [u32; 2]) -> [wgpu::TextureView; 3] {
         self.targets
-            .take_if(|[color, ..]| color.texture().size() != size);
-        let create = |(format, sample_count, usage): (wgpu::TextureFormat, u32, TextureUsages)| {
-            let texture = self.gpu.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("picture"),
-                size,
-                mip_level_count: 1,
-                sample_count,
-                dimension: wgpu::TextureDimension::D2,
-                format,
-                usage: usage | TextureUsages::RENDER_ATTACHMENT,
-                view_formats: &[],
-            });
-            texture.create_view(&Default::default())
-        };
+            .take_if(|[color, ..]| [color.texture().width(), color.texture().height()] != size);
         let none = TextureUsages::empty();
+        let of_depth = if self.can_occlude() {
+            TextureUsages::TEXTURE_BINDING
+        } else {
+            none
+        };
+        let create =
+            |(format, samples, usage)| self.gpu.attachment("picture", size, format, samples, usage);
         let read = TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING;
         let kinds = [
             (Target::OWN.color, Target::OWN.samples, none),
-            (Target::OWN.depth, Target::OWN.samples, none),
+            (Target::OWN.depth, Target::OWN.samples, of_depth),
             (Target::OWN.color, 1, read),
         ];
         self.targets
@@ -471,6 +527,18 @@ impl MainPass {
         );
         pass.set_bind_group(0, &self.frames[slot].1, &[]);
     }
+}
+
+fn bind_frame(
+    gpu: &Gpu,
+    layouts: &Layouts,
+    uniforms: &wgpu::Buffer,
+    environment: &GpuEnvironment,
+) -> wgpu::BindGroup {
+    let resources = [uniforms.as_entire_binding()]
+        .into_iter()
+        .chain(environment.resources());
+    gpu.bind(&layouts.frame, resources)
 }
 
 /// The frame for positions that are measured from `origin`.
@@ -493,6 +561,8 @@ fn frame(model: &GpuModel, origin: DVec3, viewpoint: &Viewpoint, style: &Style) 
         edges: style.edges.into(),
         is_mirrored: viewpoint.is_mirrored().into(),
         diagonal: model.home.diagonal() as f32,
-        unused: [0; 2],
+        environment_from_view: Mat4::IDENTITY,
+        exposure: style.exposure.exp2(),
+        unused: 0,
     }
 }

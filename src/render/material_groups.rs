@@ -10,25 +10,86 @@ use super::Gpu;
 use super::pipelines::Layouts;
 use super::textures::{Channels, Textures, sampler};
 use crate::hashed::HashMap;
-use crate::scene::{Alpha, Map, Material, Sampler, Texture};
+use crate::scene::{Map, Material, Sampler, Texture};
 
 /// The fields are described in the shader.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct MaterialGroup {
-    pub transforms: [Vec4; 8],
+    pub transforms: [Vec4; 2 * Material::MAP_COUNT],
     pub id: u32,
-    pub maps: u32,
-    pub normal_scale: f32,
     pub unused: u32,
+    pub normal_scale: f32,
+    pub emission_strength: f32,
+    pub occlusion_strength: f32,
+    pub transmission: f32,
+    pub coat: f32,
+    pub coat_roughness: f32,
+}
+
+impl MaterialGroup {
+    /// With the factors of `material`, and nothing else.
+    fn of(material: &Material) -> Self {
+        Self {
+            normal_scale: material.normal_scale,
+            emission_strength: material.emission_strength(),
+            occlusion_strength: material.occlusion.value,
+            transmission: material.transmission.value,
+            coat: material.clear_coat.amount.value,
+            coat_roughness: material.clear_coat.roughness,
+            ..Self::zeroed()
+        }
+    }
+}
+
+/// The parts of the shader that a material needs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Needs {
+    /// A bit for each of [`Material::maps`].
+    pub maps: u32,
+    pub has_coat: bool,
+}
+
+impl Needs {
+    pub fn of(material: &Material) -> Self {
+        let maps = material.maps().into_iter().enumerate();
+        Self {
+            maps: maps
+                .map(|(index, map)| u32::from(map.is_some()) << index)
+                .sum(),
+            has_coat: material.clear_coat.amount.value > 0.0,
+        }
+    }
+}
+
+/// When a material is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stage {
+    Opaque,
+    /// It is opaque, but comes after the ambient occlusion, which must not darken it.
+    Luminous,
+    Blended,
+}
+
+impl Stage {
+    pub fn of(material: &Material) -> Self {
+        let glows = material.emission.max_element() > 0.2 && material.emission_map.is_none();
+        if material.is_blended() {
+            Self::Blended
+        } else if material.is_unlit || glows {
+            Self::Luminous
+        } else {
+            Self::Opaque
+        }
+    }
 }
 
 /// What tells two material bind groups apart.
 #[derive(PartialEq)]
 struct Features {
-    samplers: [Option<Sampler>; 4],
-    normal_scale: f32,
-    is_blended: bool,
+    samplers: [Option<Sampler>; Material::MAP_COUNT],
+    factors: MaterialGroup,
+    stage: Stage,
 }
 
 pub(super) struct MaterialGroups {
@@ -40,7 +101,7 @@ pub(super) struct MaterialGroups {
     /// By number. The first has no maps, and does not blend.
     pub groups: Vec<wgpu::BindGroup>,
     /// Their numbers, by the addresses of their textures.
-    known: HashMap<[usize; 4], Vec<(Features, u32)>>,
+    known: HashMap<[usize; Material::MAP_COUNT], Vec<(Features, u32)>>,
 }
 
 impl MaterialGroups {
@@ -68,8 +129,8 @@ impl MaterialGroups {
             samplers: maps
                 .each_ref()
                 .map(|map| map.as_ref().map(|map| map.sampler)),
-            normal_scale: material.normal_scale,
-            is_blended: material.alpha == Alpha::Blend,
+            factors: MaterialGroup::of(material),
+            stage: Stage::of(material),
         };
         let alike = self.known.entry(addresses).or_default();
         if let Some((_, number)) = alike.iter().find(|(other, _)| *other == features) {
@@ -81,25 +142,30 @@ impl MaterialGroups {
             maps,
             MaterialGroup {
                 id,
-                normal_scale: material.normal_scale,
-                ..MaterialGroup::zeroed()
+                ..MaterialGroup::of(material)
             },
         );
         self.groups.push(group);
         id
     }
 
-    fn bind(&mut self, maps: [Option<Map>; 4], mut group: MaterialGroup) -> wgpu::BindGroup {
-        const CHANNELS: [Channels; 4] = [
+    fn bind(
+        &mut self,
+        maps: [Option<Map>; Material::MAP_COUNT],
+        mut group: MaterialGroup,
+    ) -> wgpu::BindGroup {
+        const CHANNELS: [Channels; Material::MAP_COUNT] = [
             Channels::Color,
             Channels::Data,
             Channels::Data,
             Channels::Color,
+            Channels::Data,
+            Channels::Data,
+            Channels::Data,
         ];
         let gpu = &self.gpu;
         let mut bound = Vec::new();
         for (index, map) in maps.into_iter().enumerate() {
-            group.maps |= u32::from(map.is_some()) << index;
             let map = map.unwrap_or_else(|| Map {
                 texture: self.blank.clone(),
                 sampler: Sampler::default(),

@@ -6,10 +6,10 @@ use std::ops::Range;
 use glam::{Vec3, Vec4};
 
 use super::Gpu;
-use super::material_groups::MaterialGroups;
+use super::material_groups::{MaterialGroups, Needs, Stage};
 use crate::hashed::HashMap;
 use crate::scene::srgb::packed;
-use crate::scene::{Alpha, Colors, Material, MaterialTable};
+use crate::scene::{Alpha, Colors, Material, MaterialTable, Twist};
 use crate::tessellate::TriangleMesh;
 use crate::tessellate::streams::label::Label;
 
@@ -28,7 +28,8 @@ pub(super) struct Run {
 #[derive(Debug)]
 pub(super) struct Layer {
     pub group: u32,
-    pub is_blended: bool,
+    pub stage: Stage,
+    pub needs: Needs,
     /// Where they are among the triangles, if that is known. The shader drops any others.
     pub runs: Option<Vec<Run>>,
 }
@@ -83,7 +84,8 @@ impl GpuMaterialTable {
             if layer == layers.len() {
                 layers.push(Layer {
                     group: own[3],
-                    is_blended: material(number).alpha == Alpha::Blend,
+                    stage: Stage::of(material(number)),
+                    needs: Needs::of(material(number)),
                     runs: None,
                 });
             }
@@ -94,6 +96,10 @@ impl GpuMaterialTable {
         if !faces.is_empty() {
             records[1][0] = records.len() as u32;
             push_faces(faces, &mut records);
+        }
+        if !table.twists.is_empty() && materials.iter().any(|own| own.normal_map.is_some()) {
+            records[1][1] = records.len() as u32;
+            push_twists(&table.twists, &mut records);
         }
         Self {
             is_by_face: !is_uniform || matches!(table.colors, Colors::ByFace(_)),
@@ -107,7 +113,7 @@ impl GpuMaterialTable {
 
     /// Finds the runs of each layer in `mesh`, whose patches are the faces.
     pub fn find_runs(&mut self, mesh: &TriangleMesh) {
-        if matches!(&self.layers[..], [only] if !only.is_blended) {
+        if matches!(&self.layers[..], [only] if only.stage != Stage::Blended) {
             return;
         }
         let mut runs: Vec<Vec<Run>> = vec![Vec::new(); self.layers.len()];
@@ -118,7 +124,8 @@ impl GpuMaterialTable {
                 mesh.first_triangle_from(start) as u32..mesh.first_triangle_from(end) as u32;
             match runs[layer].last_mut() {
                 Some(last)
-                    if !self.layers[layer].is_blended && last.triangles.end == triangles.start =>
+                    if self.layers[layer].stage != Stage::Blended
+                        && last.triangles.end == triangles.start =>
                 {
                     last.triangles.end = triangles.end;
                 }
@@ -166,7 +173,7 @@ fn record(material: &Material, group: u32) -> [u32; 4] {
     let color = material.base_color() * Vec4::ONE.with_w((cutoff <= 1.0).into());
     [
         packed(color),
-        packed(material.emission.extend(0.0)) | flags,
+        packed(material.emission_color().extend(0.0)) | flags,
         u32::from_le_bytes(finish),
         group,
     ]
@@ -177,9 +184,7 @@ fn push_colors(colors: &Colors, records: &mut Vec<[u32; 4]>) -> u32 {
     match colors {
         Colors::None => 0,
         Colors::ByVertex(colors) => {
-            let four =
-                |colors: &[Vec4]| std::array::from_fn(|k| colors.get(k).copied().map_or(0, packed));
-            records.extend(colors.chunks(4).map(four));
+            push_words(colors.iter().copied().map(packed), records);
             1
         }
         Colors::ByFace(gradients) => {
@@ -195,6 +200,21 @@ fn push_faces(faces: &[(u32, u32)], records: &mut Vec<[u32; 4]>) {
         let has = |flag: u32| u32::from(form & flag != 0);
         face << 2 | has(Label::IS_QUARTER) << 1 | has(Label::IS_TRIANGLE)
     };
-    let four = |faces: &[(u32, u32)]| std::array::from_fn(|k| faces.get(k).map_or(0, word));
-    records.extend(faces.chunks(4).map(four));
+    push_words(faces.iter().map(word), records);
+}
+
+fn push_twists(twists: &[Twist], records: &mut Vec<[u32; 4]>) {
+    let word = |twist: &Twist| {
+        let values = [twist.cosine, twist.sine, twist.handedness, 0.0];
+        u32::from_le_bytes(values.map(|value| ((127.0 * value).round() as i8).cast_unsigned()))
+    };
+    push_words(twists.iter().map(word), records);
+}
+
+/// Four go into a record.
+fn push_words(words: impl Iterator<Item = u32>, records: &mut Vec<[u32; 4]>) {
+    let mut words = words.peekable();
+    while words.peek().is_some() {
+        records.push(std::array::from_fn(|_| words.next().unwrap_or(0)));
+    }
 }

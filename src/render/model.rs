@@ -10,12 +10,13 @@ use super::gpu_objects::GpuObjects;
 use super::overlay_buffers::OverlayBuffers;
 use super::scene_state::Changes;
 use super::section::gpu::GpuCaps;
+use super::shadow::GroundShadow;
 use super::solids::choice::Policy;
 use super::solids::gpu::GpuSolids;
 use super::{Clock, Gpu, Processor, RenderError, SceneState, Shading, Style};
 use crate::scene::patches::Patches;
 use crate::scene::tessellable::Tessellable;
-use crate::scene::{Base, MaterialTable, Shape, Surface};
+use crate::scene::{Axis, Base, MaterialTable, Shape, Surface};
 use crate::spline::Bounds;
 use crate::tessellate::gpu::batch::check_budget;
 use crate::tessellate::{Detail, InstanceId, ObjectId, Options, Statistics, Streams, TriangleMesh};
@@ -87,6 +88,7 @@ pub(crate) struct GpuModel {
     pub(super) cutter: Cutter,
     pub(super) caps: GpuCaps,
     pub(super) overlays: OverlayBuffers,
+    pub(super) shadow: GroundShadow,
     /// The model's box when it was made. The grid stays with it.
     pub(super) home: Bounds,
     clock: Clock,
@@ -107,6 +109,7 @@ impl GpuModel {
             cutter: Cutter::default(),
             caps: GpuCaps::default(),
             overlays: OverlayBuffers::new(scene.bounds().center()),
+            shadow: GroundShadow::default(),
             home: scene.bounds(),
             clock: Clock::new(gpu),
             cpu_time: Some(Duration::ZERO),
@@ -135,6 +138,7 @@ impl GpuModel {
         &mut self,
         scene: &mut SceneState,
         options: &Options,
+        up: Axis,
         style: &Style,
     ) -> Result<(), RenderError> {
         // Each pose makes the overlays again, and they need the patches, as caps do.
@@ -142,6 +146,7 @@ impl GpuModel {
             return Ok(());
         }
         self.overlays.update(&self.objects.gpu, scene, style);
+        self.update_shadow(scene, up, style);
         for object in 0..self.parts.len() {
             let mut surfaces = scene.object(object).surfaces(false);
             if let Some(patches) = surfaces.find(|&surface| is_of_patches(surface)) {
@@ -188,6 +193,11 @@ impl GpuModel {
             }
             outcome => outcome,
         }
+    }
+
+    /// Brings the shadow on the ground up to date, after [`GpuModel::update`].
+    pub fn update_shadow(&mut self, scene: &mut SceneState, up: Axis, style: &Style) {
+        self.shadow.update(&self.objects.gpu, scene, up, style);
     }
 
     fn try_update(
@@ -239,6 +249,7 @@ impl GpuModel {
             self.caps
                 .set(&self.objects.gpu, &scene.caps, self.overlays.origin);
         }
+        self.shadow.follow(&scene.changes);
         // The changes are kept until all have been followed.
         scene.changes = Changes::default();
 

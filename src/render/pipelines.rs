@@ -6,8 +6,10 @@ use wgpu::{BindingType, BufferBindingType, ShaderStages};
 
 use super::blit::needs_encoding;
 use super::lines::Line;
+use super::material_groups::Needs;
 use super::section::gpu::CapVertex;
 use super::{Gpu, Shading};
+use crate::scene::Material;
 use crate::tessellate::{Placement, Vertex};
 
 pub(super) const SOURCE: &str = concat!(
@@ -15,6 +17,7 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/srgb.wgsl"),
     include_str!("../../shaders/render/frame.wgsl"),
     include_str!("../../shaders/render/light.wgsl"),
+    include_str!("../../shaders/render/environment.wgsl"),
     include_str!("../../shaders/render/shadings.wgsl"),
     include_str!("../../shaders/render/material_table.wgsl"),
     include_str!("../../shaders/render/material_groups.wgsl"),
@@ -22,6 +25,7 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/lines.wgsl"),
     include_str!("../../shaders/render/edges.wgsl"),
     include_str!("../../shaders/render/caps.wgsl"),
+    include_str!("../../shaders/render/shadow.wgsl"),
 );
 
 /// What a pipeline must know of the textures that it draws into.
@@ -52,6 +56,7 @@ impl Target {
 pub(super) struct FrameUniforms {
     pub clip_from_relative: Mat4,
     pub view_from_relative: Mat4,
+    pub environment_from_view: Mat4,
     pub section: Vec4,
     pub eye: Vec3,
     pub perspective: f32,
@@ -60,7 +65,8 @@ pub(super) struct FrameUniforms {
     pub edges: u32,
     pub is_mirrored: u32,
     pub diagonal: f32,
-    pub unused: [u32; 2],
+    pub exposure: f32,
+    pub unused: u32,
 }
 
 impl FrameUniforms {
@@ -73,57 +79,86 @@ impl FrameUniforms {
     }
 }
 
-/// The three bind groups, and what edges take in the place of the second.
+/// The three bind groups, and what edges and the shadow take in the place of the second.
 pub(super) struct Layouts {
     pub frame: wgpu::BindGroupLayout,
     pub batch: wgpu::BindGroupLayout,
     pub group: wgpu::BindGroupLayout,
     pub edges: wgpu::BindGroupLayout,
+    pub shadow: wgpu::BindGroupLayout,
 }
 
 impl Layouts {
     pub fn new(gpu: &Gpu) -> Self {
-        let buffer = |ty: BufferBindingType| BindingType::Buffer {
-            ty,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        };
-        let uniform = (
-            ShaderStages::VERTEX_FRAGMENT,
-            buffer(BufferBindingType::Uniform),
-        );
         let storage = (
             ShaderStages::VERTEX,
             buffer(BufferBindingType::Storage { read_only: true }),
         );
-        let texture = BindingType::Texture {
+        let harmonics = (ShaderStages::FRAGMENT, uniform());
+        let uniform = (ShaderStages::VERTEX_FRAGMENT, uniform());
+        let layout = |bindings: &[(ShaderStages, BindingType)]| bind_group_layout(gpu, bindings);
+        Self {
+            frame: layout(&[[uniform, harmonics], MAP].concat()),
+            batch: layout(&[storage, storage, storage, storage, uniform]),
+            group: layout(&[&[uniform][..], &MAP.repeat(Material::MAP_COUNT)].concat()),
+            edges: layout(&[storage]),
+            shadow: Self::of_shadow(gpu),
+        }
+    }
+
+    pub fn of_shadow(gpu: &Gpu) -> wgpu::BindGroupLayout {
+        bind_group_layout(
+            gpu,
+            &[&[(ShaderStages::VERTEX, uniform())][..], &MAP].concat(),
+        )
+    }
+}
+
+/// A texture and its sampler.
+const MAP: [(ShaderStages, BindingType); 2] = [
+    (
+        ShaderStages::FRAGMENT,
+        BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Float { filterable: true },
             view_dimension: wgpu::TextureViewDimension::D2,
             multisampled: false,
-        };
-        let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
-        let map = [texture, sampler].map(|ty| (ShaderStages::FRAGMENT, ty));
-        let layout = |bindings: &[(ShaderStages, BindingType)]| {
-            let entry = |(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry {
-                binding,
-                visibility,
-                ty,
-                count: None,
-            };
-            let entries: Vec<wgpu::BindGroupLayoutEntry> = (0..).zip(bindings).map(entry).collect();
-            gpu.device
-                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                    label: None,
-                    entries: &entries,
-                })
-        };
-        Self {
-            frame: layout(&[uniform]),
-            batch: layout(&[storage, storage, storage, storage, uniform]),
-            group: layout(&[&[uniform][..], &map, &map, &map, &map].concat()),
-            edges: layout(&[storage]),
-        }
+        },
+    ),
+    (
+        ShaderStages::FRAGMENT,
+        BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+    ),
+];
+
+fn buffer(ty: BufferBindingType) -> BindingType {
+    BindingType::Buffer {
+        ty,
+        has_dynamic_offset: false,
+        min_binding_size: None,
     }
+}
+
+pub(super) fn uniform() -> BindingType {
+    buffer(BufferBindingType::Uniform)
+}
+
+/// With `bindings` from 0 on.
+pub(super) fn bind_group_layout(
+    gpu: &Gpu,
+    bindings: &[(ShaderStages, BindingType)],
+) -> wgpu::BindGroupLayout {
+    let entry = |(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility,
+        ty,
+        count: None,
+    };
+    let entries: Vec<wgpu::BindGroupLayoutEntry> = (0..).zip(bindings).map(entry).collect();
+    gpu.device
+        .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: None,
+            entries: &entries,
+        })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -134,7 +169,9 @@ pub(super) enum Pipeline {
         pulled: Option<Shading>,
         /// With blending, and without these faces.
         blended: Option<wgpu::Face>,
+        needs: Needs,
     },
+    Shadow,
     VisibleLines,
     HiddenLines,
     /// Lines in front of everything.
@@ -148,6 +185,15 @@ pub(super) enum Pipeline {
 }
 
 impl Pipeline {
+    /// One with a material, for one side of what blends.
+    #[must_use]
+    pub fn blended_without(mut self, face: wgpu::Face) -> Self {
+        if let Self::WithMaterial { blended, .. } = &mut self {
+            *blended = Some(face);
+        }
+        self
+    }
+
     pub fn compile(
         self,
         gpu: &Gpu,
@@ -164,6 +210,7 @@ impl Pipeline {
             }
             Self::WithMaterial { .. } => (["pulled_vertex", "material_fragment"], &indexed[1..]),
             Self::Edges(_) => (["edge_vertex", "line_fragment"], &indexed[1..]),
+            Self::Shadow => (["shadow_vertex", "shadow_fragment"], &[][..]),
             Self::CapColors | Self::CapDepths => (
                 ["cap_vertex", "cap_fragment"],
                 &[Some(CapVertex::LAYOUT)][..],
@@ -176,15 +223,23 @@ impl Pipeline {
             Some(&layouts.group),
         ];
         let of_edges = [Some(&layouts.frame), Some(&layouts.edges)];
+        let of_shadow = [Some(&layouts.frame), Some(&layouts.shadow)];
+        let needs = match self {
+            Self::WithMaterial { needs, .. } => needs,
+            _ => Needs::default(),
+        };
         let (shading, cull_mode, groups) = match self {
-            Self::WithMaterial { pulled, blended } => {
-                (pulled.unwrap_or_default(), blended, &groups[..])
-            }
+            Self::Shadow => (Shading::Lit, None, &of_shadow[..]),
+            Self::WithMaterial {
+                pulled, blended, ..
+            } => (pulled.unwrap_or_default(), blended, &groups[..]),
             Self::Edges(shading) => (shading, None, &of_edges[..]),
             _ => (Shading::Lit, None, &groups[..1]),
         };
         let constants = [
             ("SHADING", (shading as u32).into()),
+            ("MAPS", needs.maps.into()),
+            ("HAS_COAT", needs.has_coat.into()),
             ("OPACITY", if self == Self::HiddenLines { 0.1 } else { 1.0 }),
             ("IS_GRID", (self == Self::Grid).into()),
             ("ENCODES", needs_encoding(target.color).into()),
@@ -195,15 +250,10 @@ impl Pipeline {
             constants: &constants,
             ..Default::default()
         };
-        let is_strip = entries[0] == "line_vertex";
-        let is_blended = entries[1] == "line_fragment" || cull_mode.is_some();
-        let layout = gpu
-            .device
-            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                label: None,
-                bind_group_layouts: groups,
-                immediate_size: 0,
-            });
+        let is_strip = entries[0] == "line_vertex" || self == Self::Shadow;
+        let is_blended =
+            entries[1] == "line_fragment" || cull_mode.is_some() || self == Self::Shadow;
+        let layout = gpu.pipeline_layout(groups);
         gpu.device
             .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label: Some(entries[0]),
@@ -227,7 +277,7 @@ impl Pipeline {
                     format: target.depth,
                     depth_write_enabled: Some(!is_blended && self != Self::CapColors),
                     depth_compare: Some(match (self, target.is_depth_reversed) {
-                        (Self::TopLines, _) => CompareFunction::Always,
+                        (Self::TopLines | Self::Shadow, _) => CompareFunction::Always,
                         (Self::HiddenLines, true) => CompareFunction::Less,
                         (Self::HiddenLines, false) => CompareFunction::Greater,
                         (_, true) => CompareFunction::GreaterEqual,

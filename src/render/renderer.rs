@@ -11,7 +11,8 @@ use crate::scene::Assembly;
 use crate::tessellate::gpu::submission::{Fate, Submission};
 use crate::tessellate::{Options, Statistics, TessellateError};
 
-/// Draws an [`Assembly`] as the `teaset` program does, with its materials, in a studio's light.
+/// Draws an [`Assembly`] as the `teaset` program does, with its materials, in a studio's light, with ambient
+/// occlusion and a shadow on the ground.
 ///
 /// ```no_run
 /// use teaset::render::Renderer;
@@ -80,18 +81,18 @@ impl Renderer {
         &self.scene.assembly
     }
 
-    /// A camera for a picture of `size` pixels, which all that is shown fills.
+    /// A camera for a picture of `size` pixels, which frames all that is shown and leaves room to orbit it.
     pub fn camera(&mut self, size: [u32; 2]) -> Camera {
         let mut camera = Camera::of(
             &self.scene,
             self.assembly().up(),
             size.map(|side| side.max(1)),
         );
-        camera.frame(&self.scene.whole_outline(&self.style));
+        camera.frame_for_orbit(&self.scene.whole_outline(&self.style));
         camera
     }
 
-    /// Leaves alpha 0 around the model, or brings the dark background back.
+    /// Leaves alpha 0 around the model, or brings the background back, with the shadow on it.
     pub fn set_transparent(&mut self, is_transparent: bool) {
         self.style.background = !is_transparent;
     }
@@ -172,6 +173,8 @@ impl Renderer {
         }
         let camera = &self.clipping(camera);
         self.update(encoder, Viewpoint::of_camera(camera), options)?;
+        self.model
+            .update_shadow(&mut self.scene, camera.up, &self.style);
         let picture = self
             .main_pass
             .draw(encoder, &self.model, camera, &self.style);
@@ -184,7 +187,7 @@ impl Renderer {
     }
 
     /// Like [`draw`](Self::draw), but as a part of your own picture: it draws over what `color` holds, and tests
-    /// and writes `depth`. They may have several samples.
+    /// and writes `depth`. They may have several samples. It adds no occlusion and no shadow.
     ///
     /// `view_from_model` is for a camera that looks along −z, or with a perspective also along +z. `clip_from_view`
     /// says whether depth is reversed. For a pixel error, make the [`View`](crate::View) of their product.

@@ -54,6 +54,17 @@ pub(super) struct Changes {
     pub lods: bool,
 }
 
+impl Changes {
+    /// The objects whose surfaces are no longer where they were. They may repeat.
+    pub fn reshaped_objects(&self) -> impl Iterator<Item = usize> {
+        self.patches
+            .keys()
+            .chain(&self.meshes)
+            .chain(&self.shapes)
+            .copied()
+    }
+}
+
 /// What is known of one object.
 #[derive(Clone)]
 pub(super) struct ObjectState {
@@ -330,6 +341,20 @@ impl SceneState {
 
     pub(super) fn make_wanted(&mut self) {
         self.add_lods(self.lod_maker()());
+    }
+
+    /// If all its meshes are cages by their file's word, they follow the user's wish for smoothness from now on.
+    /// Returns whether that is so.
+    pub fn make_smoothness_optional(&mut self) -> bool {
+        let graph = self.assembly.graph_mut();
+        let is_plain =
+            |object: &SceneObject| object.shape.mesh().is_some_and(|own| !own.is_smooth(false));
+        let is_all_cages = graph.has_meshes() && !graph.any(is_plain);
+        if is_all_cages {
+            graph.take_cages_as_polygons();
+            self.is_smoothed = true;
+        }
+        is_all_cages
     }
 
     pub fn is_smoothed(&self) -> bool {

@@ -1,5 +1,7 @@
 //! How a model is shown.
 
+use glam::Vec3;
+
 /// What colours the surface. The numbers match `frame.wgsl`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Shading {
@@ -72,11 +74,31 @@ pub(crate) struct Style {
     /// Whether a polygon mesh is shown as its limit surface.
     pub smooth: bool,
     pub background: bool,
+    /// In sRGB.
+    pub background_color: Vec3,
+    /// In stops.
+    pub exposure: f32,
+    pub occlusion: bool,
+    pub shadow: bool,
     pub section: Option<super::section::Plane>,
     /// The box around what is selected.
     pub selection: Option<crate::spline::Bounds>,
     /// Physical pixels to a logical one.
     pub pixel_scale: f32,
+}
+
+impl Style {
+    /// Either way, in stops.
+    pub const MAX_EXPOSURE: f32 = 32.0;
+
+    /// The shadings for inspection have no occlusion and no shadow, so that their colours keep their meaning.
+    pub fn has_occlusion(&self) -> bool {
+        self.occlusion && self.shading == Shading::Lit
+    }
+
+    pub fn has_shadow(&self) -> bool {
+        self.shadow && self.background && self.shading == Shading::Lit
+    }
 }
 
 impl Default for Style {
@@ -91,6 +113,11 @@ impl Default for Style {
             axes: false,
             smooth: false,
             background: true,
+            // Dark enough for white parts, and light enough for black ones and for a shadow.
+            background_color: Vec3::new(0.3, 0.315, 0.345),
+            exposure: 0.0,
+            occlusion: true,
+            shadow: true,
             section: None,
             selection: None,
             pixel_scale: 1.0,

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec3};
 
+use super::material_groups::{Needs, Stage};
 use super::material_table::{Layer, Run};
 use super::pipelines::Pipeline;
 use super::viewpoint::Viewpoint;
@@ -18,13 +19,14 @@ pub(super) struct Call<'a> {
     /// Which of the frame's batches that is.
     pub batch_number: usize,
     pub group: u32,
+    pub stage: Stage,
     /// Of the batch, unless only the GPU knows how many it has.
     triangles: Option<Range<u32>>,
     /// Among the draw's.
     instances: Range<u32>,
 }
 
-/// What is opaque comes first. Then what blends, from far to near, and the back of each before its front.
+/// In the order of their stages. What blends goes from far to near, and the back of each comes before its front.
 pub(super) fn calls<'a>(
     model: &'a GpuModel,
     viewpoint: &Viewpoint,
@@ -35,7 +37,8 @@ pub(super) fn calls<'a>(
     let pulled = (style.edges || style.shading != Shading::Lit).then_some(style.shading);
     let whole = [Layer {
         group: 0,
-        is_blended: false,
+        stage: Stage::Opaque,
+        needs: Needs::default(),
         runs: None,
     }];
     let backward = viewpoint.backward();
@@ -48,19 +51,20 @@ pub(super) fn calls<'a>(
         .flat_map(|draw| draw.batches.iter().map(move |batch| (draw, batch)));
     for (batch_number, (draw, batch)) in batches.enumerate() {
         let gpu_table = &model.objects.material_tables[&draw.object];
-        let pipeline = match pulled {
-            None if gpu_table.is_plain => Pipeline::Plain,
-            _ => Pipeline::WithMaterial {
-                pulled,
-                blended: None,
-            },
-        };
         let count = draw.placements.len() as u32;
         for layer in if style.shading == Shading::Lit {
             &gpu_table.layers[..]
         } else {
             &whole
         } {
+            let pipeline = match pulled {
+                None if gpu_table.is_plain => Pipeline::Plain,
+                _ => Pipeline::WithMaterial {
+                    pulled,
+                    blended: None,
+                    needs: layer.needs,
+                },
+            };
             for (triangles, center) in stretches(layer, batch, draw.center) {
                 let call = |instances: Range<u32>| Call {
                     pipeline,
@@ -68,6 +72,7 @@ pub(super) fn calls<'a>(
                     batch,
                     batch_number,
                     group: layer.group,
+                    stage: layer.stage,
                     triangles: triangles.clone(),
                     instances,
                 };
@@ -76,7 +81,7 @@ pub(super) fn calls<'a>(
                         draw.placements[instance as usize].place(center),
                     ))
                 };
-                if !layer.is_blended {
+                if layer.stage != Stage::Blended {
                     calls.push(call(0..count));
                 } else if triangles.is_some() && blended.len() + count as usize <= MAX_SORTED {
                     blended.extend(
@@ -89,6 +94,7 @@ pub(super) fn calls<'a>(
         }
     }
 
+    calls.sort_by_key(|call| call.stage);
     blended.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut culled = [wgpu::Face::Front, wgpu::Face::Back];
     if viewpoint.is_mirrored() {
@@ -96,10 +102,7 @@ pub(super) fn calls<'a>(
     }
     for (_, call) in blended {
         calls.extend(culled.map(|face| Call {
-            pipeline: Pipeline::WithMaterial {
-                pulled,
-                blended: Some(face),
-            },
+            pipeline: call.pipeline.blended_without(face),
             triangles: call.triangles.clone(),
             instances: call.instances.clone(),
             ..call

@@ -3,6 +3,7 @@ use std::f32::consts::SQRT_2;
 use glam::{DAffine3, DVec3, Vec3, dvec3};
 
 use super::material_groups::MaterialGroup;
+use super::occlusion::{self, Search};
 use super::pipelines::{self, FrameUniforms};
 use super::solids::edges::EdgeChord;
 use super::viewpoint::Viewpoint;
@@ -24,6 +25,7 @@ fn programs() -> Vec<Program> {
     ];
     let mut programs = vec![
         Program::whole(curvature::SOURCE, &[]),
+        Program::whole(occlusion::SOURCE, &[]),
         Program::whole(&of_scenes.concat(), &[]),
     ];
     for shading in Shading::ALL {
@@ -57,10 +59,11 @@ fn each_shared_struct_has_the_same_layout_on_both_sides() {
     let (drawing, _) = parse(pipelines::SOURCE);
     assert_twins! {
         &drawing,
-        FrameUniforms { clip_from_relative, view_from_relative, section, eye, perspective, size, pixel_scale, edges, is_mirrored, diagonal, unused },
+        FrameUniforms { clip_from_relative, view_from_relative, environment_from_view, section, eye, perspective, size, pixel_scale, edges, is_mirrored, diagonal, exposure, unused },
         EdgeChord { start, flags, end, size },
-        MaterialGroup { transforms, id, maps, normal_scale, unused },
+        MaterialGroup { transforms, id, unused, normal_scale, emission_strength, occlusion_strength, transmission, coat, coat_roughness },
     }
+    assert_twins! { &parse(occlusion::SOURCE).0, Search { view_from_clip, stride, most_pixels, unused } }
 }
 
 #[test]

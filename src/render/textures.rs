@@ -56,36 +56,14 @@ fn upload(gpu: &Gpu, source: &Texture, channels: Channels) -> wgpu::TextureView 
     while image.size[0].max(image.size[1]) > gpu.device.limits().max_texture_dimension_2d {
         image = Cow::Owned(halved(&image, channels));
     }
-    let extent = |[width, height]: [u32; 2]| wgpu::Extent3d {
-        width,
-        height,
-        depth_or_array_layers: 1,
+    let format = match channels {
+        Channels::Color => wgpu::TextureFormat::Rgba8UnormSrgb,
+        Channels::Data => wgpu::TextureFormat::Rgba8Unorm,
     };
-    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
-        label: Some("map"),
-        size: extent(image.size),
-        mip_level_count: image.size[0].max(image.size[1]).ilog2() + 1,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: match channels {
-            Channels::Color => wgpu::TextureFormat::Rgba8UnormSrgb,
-            Channels::Data => wgpu::TextureFormat::Rgba8Unorm,
-        },
-        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-        view_formats: &[],
-    });
-    for mip_level in 0..texture.mip_level_count() {
-        let place = wgpu::TexelCopyTextureInfo {
-            mip_level,
-            ..texture.as_image_copy()
-        };
-        let layout = wgpu::TexelCopyBufferLayout {
-            bytes_per_row: Some(4 * image.size[0]),
-            ..Default::default()
-        };
-        let bytes = image.pixels.as_flattened();
-        gpu.queue
-            .write_texture(place, bytes, layout, extent(image.size));
+    let levels = image.size[0].max(image.size[1]).ilog2() + 1;
+    let texture = gpu.image("map", image.size, levels, format);
+    for level in 0..levels {
+        gpu.write_image(&texture, level, &image.pixels);
         image = Cow::Owned(halved(&image, channels));
     }
     texture.create_view(&Default::default())

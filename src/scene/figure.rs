@@ -7,6 +7,8 @@ use glam::{DVec2, DVec3, Vec2, Vec3, Vec4};
 
 use super::attachment::{Attachment, NamedSkin};
 use super::material_table::MaterialTable;
+use super::shells;
+use super::twists::Twist;
 use crate::hashed::HashMap;
 use crate::mesh::{MeshError, PolygonMesh, Polygons, Repairs};
 use crate::rig::skin::{Method, Scratch};
@@ -39,6 +41,8 @@ pub struct Figure {
     pub(crate) skins: Vec<NamedSkin>,
     /// Linear, with alpha, for each vertex of the triangles. It is empty if there are none.
     pub(crate) colors: Vec<Vec4>,
+    /// For each vertex of the triangles. It is empty if the file has no tangents.
+    pub(crate) twists: Vec<Twist>,
     /// Figures that point to the same name have the same nodes, and the same clips for those.
     pub(crate) shared_skeleton: Option<Arc<str>>,
 }
@@ -93,6 +97,9 @@ pub(crate) struct Body {
     pub influences: Vec<Vec<(u32, f32)>>,
     pub uvs: Vec<Vec2>,
     pub colors: Vec<Vec4>,
+    pub twists: Vec<Twist>,
+    /// For each vertex, the first that the file's indices connect it with. [`Figure::new`] needs them.
+    pub components: Vec<u32>,
     pub morphs: Vec<Morph>,
     pub triangles: Vec<[u32; 3]>,
     pub submeshes: Vec<Submesh>,
@@ -143,6 +150,11 @@ impl Body {
             let place = (bits(self.vertices[vertex].position), way);
             ids.push(*places.entry(place).or_insert(next));
         }
+        let mut by_submesh = Vec::with_capacity(ids.len());
+        for Submesh { vertices, .. } in &self.submeshes {
+            by_submesh.resize(vertices.end, vertices.start as u32);
+        }
+        shells::separate(&mut ids, &self.triangles, &[&self.components, &by_submesh]);
         ids
     }
 }
@@ -226,6 +238,7 @@ impl Figure {
             attachments: body.attachments,
             skins: body.skins,
             colors,
+            twists: body.twists,
             shared_skeleton: None,
         };
         figure.mesh.origin = origin_for(figure.bounds()?);
@@ -305,6 +318,14 @@ impl Figure {
     pub(crate) fn material_table(&self, colors: Vec<Vec4>) -> MaterialTable {
         let materials = self.submeshes.iter().map(|submesh| submesh.material);
         MaterialTable::with_vertex_colors(materials.collect(), colors)
+    }
+
+    /// That of its triangles as they were authored.
+    pub(crate) fn own_material_table(&self) -> MaterialTable {
+        MaterialTable {
+            twists: self.twists.clone(),
+            ..self.material_table(self.colors.clone())
+        }
     }
 
     /// The nodes that the viewer shows: the joints or, in a figure that has no skin, all.

@@ -8,6 +8,7 @@ use super::animation::{Carrier, Timeline};
 use super::axis::Axis;
 use super::diagnostic::{Concern, Diagnostic};
 use super::mesh::Smoothing;
+use super::named_faces::NamedFaces;
 use super::object::SceneObject;
 use super::unit::Unit;
 use crate::parallel;
@@ -125,6 +126,8 @@ pub(crate) struct SceneGraph {
     /// Faces of solids that could not be read or meshed. Each counts once, however often it is placed.
     pub failed_faces: usize,
     pub left_out: LeftOut,
+    /// The parts of its only mesh, until [`SceneGraph::split_by_names`] makes objects of them.
+    pub named_faces: Vec<NamedFaces>,
 }
 
 impl Default for SceneGraph {
@@ -148,6 +151,7 @@ impl SceneGraph {
             unit: None,
             failed_faces: 0,
             left_out: LeftOut::default(),
+            named_faces: Vec::new(),
         }
     }
 

@@ -28,9 +28,16 @@ pub struct Material {
     /// In the frame of u, v and the normal. The first two are scaled.
     pub(crate) normal_map: Option<Map>,
     pub(crate) normal_scale: f32,
-    /// Linear, and multiplied by its map.
+    /// Linear, and multiplied by its map. It may be more than 1.
     pub(crate) emission: Vec3,
     pub(crate) emission_map: Option<Map>,
+    /// How much the red of its map darkens the surface. Without a map it does nothing.
+    pub(crate) occlusion: Factor,
+    /// The share of light that passes through instead of being scattered, as in glass.
+    pub(crate) transmission: Factor,
+    pub(crate) clear_coat: ClearCoat,
+    /// What glTF's extensions say, for writing it again. Where a field here says the same, that holds.
+    pub(crate) extensions: Vec<Extension>,
     /// It moves only smooth surfaces.
     pub(crate) displacement: Option<crate::Displacement>,
     pub(crate) is_unlit: bool,
@@ -52,6 +59,10 @@ impl Default for Material {
             normal_scale: 1.0,
             emission: Vec3::ZERO,
             emission_map: None,
+            occlusion: Factor::default(),
+            transmission: Factor::default(),
+            clear_coat: ClearCoat::default(),
+            extensions: Vec::new(),
             displacement: None,
             is_unlit: false,
             is_single_sided: false,
@@ -60,6 +71,9 @@ impl Default for Material {
 }
 
 impl Material {
+    pub(crate) const MAX_EMISSION: f32 = 1e6;
+    pub(crate) const MAP_COUNT: usize = 7;
+
     pub(crate) fn textured(texture: Arc<Texture>) -> Self {
         Self {
             texture: Some(texture),
@@ -100,8 +114,32 @@ impl Material {
         self.texture.is_none() && self.color.is_some_and(srgb::is_dark)
     }
 
-    /// Of the base colour, the finish, the normal and the emission.
-    pub(crate) fn maps(&self) -> [Option<Map>; 4] {
+    /// The emission is its colour, which is at most 1, times this.
+    pub(crate) fn emission_strength(&self) -> f32 {
+        self.emission.max_element().max(1.0)
+    }
+
+    pub(crate) fn emission_color(&self) -> Vec3 {
+        self.emission / self.emission_strength()
+    }
+
+    /// Whether what is behind it can show through.
+    pub(crate) fn is_blended(&self) -> bool {
+        self.alpha == Alpha::Blend || self.transmission.value > 0.0
+    }
+
+    /// For formats that have opacity but no transmission. Clear glass keeps enough to be seen.
+    pub(crate) fn opacity_as_film(&self) -> f32 {
+        let opacity = if self.alpha == Alpha::Opaque {
+            1.0
+        } else {
+            self.opacity
+        };
+        opacity * (1.0 - 0.8 * self.transmission.value)
+    }
+
+    /// Of the base colour, the finish, the normal, the emission, the occlusion, the transmission and the clear coat.
+    pub(crate) fn maps(&self) -> [Option<Map>; Self::MAP_COUNT] {
         let base = self.texture.clone().map(|texture| Map {
             texture,
             sampler: self.sampler,
@@ -111,6 +149,9 @@ impl Material {
             self.finish_map.clone(),
             self.normal_map.clone(),
             self.emission_map.clone(),
+            self.occlusion.map.clone(),
+            self.transmission.map.clone(),
+            self.clear_coat.amount.map.clone(),
         ]
     }
 
@@ -132,6 +173,30 @@ pub(crate) enum Alpha {
 pub(crate) struct Finish {
     pub metallic: f32,
     pub roughness: f32,
+}
+
+/// A number from 0 to 1, which the red of a map may vary.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Factor {
+    pub value: f32,
+    pub map: Option<Map>,
+}
+
+/// A layer of varnish.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct ClearCoat {
+    pub amount: Factor,
+    pub roughness: f32,
+}
+
+/// One of glTF's extensions of a material.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Extension {
+    pub name: String,
+    /// Without its maps.
+    pub json: serde_json::Value,
+    /// Each with its key.
+    pub maps: Vec<(String, Map)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,6 +2,7 @@
 
 use glam::{DVec4, Vec2, Vec4};
 
+use super::twists::Twist;
 use crate::brep::Solid;
 use crate::limit::LimitSurface;
 use crate::mesh::DirectedEdge;
@@ -13,6 +14,8 @@ pub(crate) struct MaterialTable {
     pub materials: Vec<u32>,
     /// They multiply the material's colour.
     pub colors: Colors,
+    /// For each vertex of a mesh whose file has tangents. Otherwise it is empty.
+    pub twists: Vec<Twist>,
 }
 
 /// Linear, with alpha.
@@ -54,8 +57,10 @@ impl Gradient {
 
 impl MaterialTable {
     pub fn without_colors(materials: Vec<u32>) -> Self {
-        let colors = Colors::None;
-        Self { materials, colors }
+        Self {
+            materials,
+            ..Self::default()
+        }
     }
 
     /// There may be no `colors`.
@@ -64,7 +69,10 @@ impl MaterialTable {
             return Self::without_colors(materials);
         }
         let colors = Colors::ByVertex(colors);
-        Self { materials, colors }
+        Self {
+            colors,
+            ..Self::without_colors(materials)
+        }
     }
 
     pub fn of_solid(solid: &Solid) -> Self {
@@ -98,6 +106,9 @@ impl MaterialTable {
             gradients.push(Gradient { colors, uvs });
         }
         let colors = Colors::ByFace(gradients);
-        Self { materials, colors }
+        Self {
+            colors,
+            ..Self::without_colors(materials)
+        }
     }
 }

@@ -97,7 +97,7 @@ impl SceneObject {
     /// The polygons of its `mesh` as they are, or its rig's triangles as they were authored.
     pub fn triangles(&self, mesh: &Mesh) -> Result<(TriangleMesh, MaterialTable), RigError> {
         if let Some(rig) = &self.rig {
-            return Ok((rig.skinned()?, rig.material_table(rig.colors.clone())));
+            return Ok((rig.skinned()?, rig.own_material_table()));
         }
         let (triangles, materials, colors) =
             TriangleMesh::with_materials(&mesh.polygons, mesh.shading_angle);

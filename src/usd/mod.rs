@@ -22,7 +22,7 @@ use self::branches::Finder;
 use self::compose::{Location, Stage};
 use self::motion::Clock;
 use self::objects::Objects;
-use crate::formats::read::usd::{Reader, guarded};
+use crate::formats::read::usd::Reader;
 use crate::formats::read::{Choices, Files, Result, SceneBuilder};
 use crate::scene::{Axis, Diagnostic, SceneGraph, Unit};
 
@@ -104,4 +104,13 @@ fn scale_heights(graph: &mut SceneGraph) {
             displacement.scale *= growth;
         }
     }
+}
+
+/// The `openusd` crate has many panics for damaged files.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    crate::guard::guarded(work).unwrap_or_else(|cause| {
+        Err(Diagnostic::new(format!(
+            "the file is damaged, or uses a part of USD that cannot be read ({cause})"
+        )))
+    })
 }

@@ -242,7 +242,7 @@ impl Browser {
     ) -> Result<PathBuf, String> {
         let sidecars = Sidecars {
             model: path,
-            keep: &|path, bytes| Ok(self.download(path, bytes.into())),
+            keep: Box::new(|path, bytes| Ok(self.download(path, bytes.into()))),
         };
         let mut bytes = Vec::new();
         write(&sidecars, &mut bytes)?

@@ -118,7 +118,7 @@ fn bake<'a>(
     mesh: &mut ObjectMesh<'a>,
 ) -> Result<Rigged<'a>> {
     let limit = surfaces(object).find_map(|surface| surface.base()?.limit());
-    let (triangles, colors, skin) = match limit {
+    let (triangles, table, skin) = match limit {
         Some(limit) => {
             let baked = smooth::bake(&Source {
                 figure,
@@ -126,15 +126,19 @@ fn bake<'a>(
                 mesh: &mesh.mesh,
             })
             .map_err(ExportError::other)?;
-            (baked.mesh, baked.colors, Cow::Owned(baked.skin))
+            (
+                baked.mesh,
+                figure.material_table(baked.colors),
+                Cow::Owned(baked.skin),
+            )
         }
         None => (
             figure.unposed(),
-            figure.colors.clone(),
+            figure.own_material_table(),
             Cow::Borrowed(figure.skin()),
         ),
     };
-    *mesh = ObjectMesh::new(triangles, figure.material_table(colors));
+    *mesh = ObjectMesh::new(triangles, table);
     mesh.materials = &object.materials;
     Ok(Rigged {
         figure,

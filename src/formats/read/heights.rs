@@ -13,6 +13,8 @@ use crate::tessellate::Displacement;
 /// The channel after red, green and blue.
 pub(super) const ALPHA: usize = 3;
 
+pub(crate) const EXR_START: &[u8] = &[0x76, 0x2f, 0x31, 0x01];
+
 /// How an image becomes a map.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Form {
@@ -42,7 +44,10 @@ pub(super) fn read(files: &Files, path: &Path, form: Form) -> Result<(Displaceme
 fn decode(bytes: &[u8], form: Form) -> Result<(Displacement, usize)> {
     let (size, values) = match bytes {
         [0x89, b'P', ..] => png(bytes, form.channel)?,
-        [0x76, 0x2f, 0x31, 0x01, ..] => exr(bytes, form.channel)?,
+        _ if bytes.starts_with(EXR_START) => {
+            let (size, [values]) = exr(bytes, [form.channel])?;
+            (size, values)
+        }
         [0xff, 0xd8, ..] | [b'R', b'I', b'F', b'F', ..] => {
             let texture = image::decode(bytes)?;
             let value = |pixel: &[u8; 4]| f32::from(pixel[form.channel]) / 255.0;
@@ -81,7 +86,11 @@ fn png(bytes: &[u8], channel: usize) -> Result<([u32; 2], Vec<f32>)> {
     Ok((size, samples.chunks_exact(stride).map(value).collect()))
 }
 
-fn exr(bytes: &[u8], channel: usize) -> Result<([u32; 2], Vec<f32>)> {
+/// The size, and the values of each of the `wanted` channels.
+pub(crate) fn exr<const N: usize>(
+    bytes: &[u8],
+    wanted: [usize; N],
+) -> Result<([u32; 2], [Vec<f32>; N])> {
     const MAX_SAMPLES: usize = 1 << 28;
     let chunks = exr::block::read(Cursor::new(bytes), false).map_err(damaged)?;
     let sides = |size: exr::math::Vec2<usize>| {
@@ -108,12 +117,12 @@ fn exr(bytes: &[u8], channel: usize) -> Result<([u32; 2], Vec<f32>)> {
     // Channels are stored by name, so alpha and blue come first.
     let channels = &layer.channel_data.list;
     let named = |name: &str| channels.iter().find(|channel| channel.name.eq(name));
-    let channel = named(["R", "G", "B", "A"][channel])
-        .or(named("Y"))
+    let grey = named("Y")
         .or(channels.last())
         .ok_or_else(|| damaged("it has no channel"))?;
-    Ok((
-        sides(layer.size),
-        channel.sample_data.values_as_f32().collect(),
-    ))
+    let values = |channel: usize| {
+        let channel = named(["R", "G", "B", "A"][channel]).unwrap_or(grey);
+        channel.sample_data.values_as_f32().collect()
+    };
+    Ok((sides(layer.size), wanted.map(values)))
 }

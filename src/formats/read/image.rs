@@ -56,7 +56,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Texture> {
     }
 }
 
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Diagnostic {
+pub(crate) fn damaged(cause: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::new(format!(
         "the image cannot be decoded: {}",
         cause.to_string().trim()
@@ -64,7 +64,7 @@ pub(super) fn damaged(cause: impl std::fmt::Display) -> Diagnostic {
 }
 
 /// Must come before any room is made for the pixels.
-pub(super) fn check_size([width, height]: [u32; 2]) -> Result<()> {
+pub(crate) fn check_size([width, height]: [u32; 2]) -> Result<()> {
     if width.max(height) as usize > MAX_SIDE
         || u64::from(width) * u64::from(height) > MAX_PIXELS as u64
     {

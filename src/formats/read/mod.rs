@@ -8,13 +8,12 @@ mod builder;
 mod cad;
 mod choices;
 mod colors;
-mod encoding;
 mod files;
 mod geomview;
 mod gltf;
 pub(crate) mod heights;
 mod iges;
-mod image;
+pub(crate) mod image;
 mod newell;
 mod obj;
 mod off;
@@ -88,20 +87,25 @@ pub fn read_assembly(path: impl AsRef<Path>) -> Result<Assembly> {
 
 /// Reads the model at `path` among `files`.
 pub(crate) fn read_graph(files: &Files, path: &Path) -> Result<SceneGraph> {
-    read_graph_with(files, path, &Choices::default())
+    read_whole(files, path, &Choices::default())
 }
 
-/// Like [`read_graph`], with the user's `choices`.
+/// Like [`read_graph`], but for people: with their `choices`, and with an object for each part that an OBJ file names.
 pub(crate) fn read_graph_with(files: &Files, path: &Path, choices: &Choices) -> Result<SceneGraph> {
-    let bytes = files.read(path).map_err(|error| error.in_file(path))?;
-    let scene = unpack_and_read(&bytes, files, path, choices);
-    // A large file and the model made from it need not be in memory together.
-    drop(bytes);
-    let mut graph = finish(scene, path)?;
+    let mut graph = read_whole(files, path, choices)?;
+    graph.split_by_names();
     if choices.no_smooth {
         graph.take_cages_as_polygons();
     }
     Ok(graph)
+}
+
+fn read_whole(files: &Files, path: &Path, choices: &Choices) -> Result<SceneGraph> {
+    let bytes = files.read(path).map_err(|error| error.in_file(path))?;
+    let scene = unpack_and_read(&bytes, files, path, choices);
+    // A large file and the model made from it need not be in memory together.
+    drop(bytes);
+    finish(scene, path)
 }
 
 /// The files that the model at `path` is composed of, if it is a USD layer and can be read.
@@ -187,9 +191,17 @@ fn by_format(bytes: &[u8], files: &Files, path: &Path, choices: &Choices) -> Res
     if text.trim_start().starts_with('{') && text.contains("\"asset\"") {
         return gltf::read(&text, &[], files, path, instances);
     }
+    if text.trim_start().starts_with('<') && text.contains("<svg") {
+        return Err(Diagnostic::new(
+            "this is an SVG drawing, not a model; `teaset curve` with --extrude makes a solid of it",
+        ));
+    }
     let first = text::lines(&text).next().unwrap_or_default();
     match first.1.split_whitespace().next().unwrap_or_default() {
         "ply" | "PLY" => ply::read(&text, &[], files, path),
+        "newmtl" => Err(Diagnostic::new(
+            "this is a library of materials, not a model; open the OBJ file that names it",
+        )),
         word if stl::recognizes(word, &text) => stl::read_text(&text),
         word if off::recognizes(word) || off::lacks_keyword(&text) => off::read(&text),
         word if obj::recognizes(word) => obj::read(&text, files, path),

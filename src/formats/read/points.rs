@@ -78,9 +78,14 @@ fn parse(text: &str, with_tangents: bool) -> Result<Points> {
     let mut lines = text::lines(text)
         .filter(|(_, line)| fields(line, false).next().is_some())
         .peekable();
-    let mut columns = None;
+    let mut columns: Option<Columns> = None;
     while let Some((_, heading)) = lines.next_if(|(_, line)| is_heading(unwrapped(line))) {
-        columns = Columns::named_in(&heading, with_tangents).or(columns);
+        // A row of units below the names does not take their place.
+        let found = Columns::named_in(&heading, with_tangents);
+        columns = match (columns, found) {
+            (Some(named), Some(found)) if named.is_by_name && !found.is_by_name => Some(named),
+            (before, found) => found.or(before),
+        };
     }
     let numbers = |(line, content): (usize, Cow<str>)| match &columns {
         Some(columns) => columns
@@ -207,6 +212,8 @@ struct Columns {
     separator: Option<char>,
     count: usize,
     wanted: Vec<usize>,
+    /// Whether the coordinates are named, and not only taken to follow a column that counts the rows.
+    is_by_name: bool,
 }
 
 impl Columns {
@@ -217,6 +224,7 @@ impl Columns {
                 .find(|&mark| heading.contains(mark)),
             count: 0,
             wanted: Vec::new(),
+            is_by_name: false,
         };
         let mut names: Vec<String> = Vec::new();
         for cell in columns.cells(heading) {
@@ -238,6 +246,7 @@ impl Columns {
         };
         let after_counter = ((3..=4).contains(&names.len()) && is_counter(&names[0]))
             .then(|| (1..names.len()).collect());
+        columns.is_by_name = known.is_some();
         columns.wanted = known.or(after_counter)?;
         columns.count = names.len();
         // Tangents have no agreed names, so they go by their place.

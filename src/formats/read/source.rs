@@ -48,7 +48,7 @@ pub(super) fn check_size(size: u64) -> Result<()> {
 }
 
 /// The bytes themselves, unless they are gzipped.
-pub(super) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+pub(crate) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes.into());
     }

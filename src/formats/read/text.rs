@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::{Result, encoding};
+use super::Result;
+use crate::encoding;
 use crate::scene::Diagnostic;
 
 /// How files start that people mistake for models.
-const IMPOSTORS: [(&[u8], &str); 9] = [
+const IMPOSTORS: [(&[u8], &str); 8] = [
     (
         b"version https://git-lfs",
         "a Git LFS pointer, not the model itself; run `git lfs pull`",
@@ -19,11 +20,7 @@ const IMPOSTORS: [(&[u8], &str); 9] = [
         "a ZIP archive or a spreadsheet; unpack it, or save it as text",
     ),
     (
-        b"<!DOCTYPE",
-        "a web page, not a model; download the raw file",
-    ),
-    (
-        b"<!doctype",
+        b"<!DOCTYPE html",
         "a web page, not a model; download the raw file",
     ),
     (b"<html", "a web page, not a model; download the raw file"),
@@ -32,10 +29,11 @@ const IMPOSTORS: [(&[u8], &str); 9] = [
 
 /// The text of a file, in any usual encoding.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    if let Some((_, what)) = IMPOSTORS
-        .iter()
-        .find(|(start, _)| bytes.trim_ascii_start().starts_with(start))
-    {
+    let starts_with = |start: &[u8]| {
+        let own = bytes.trim_ascii_start().get(..start.len());
+        own.is_some_and(|own| own.eq_ignore_ascii_case(start))
+    };
+    if let Some((_, what)) = IMPOSTORS.iter().find(|(start, _)| starts_with(start)) {
         return Err(Diagnostic::new(format!("this is {what}")));
     }
     let text = encoding::decode(bytes);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, Vec3, Vec4};
 
 use crate::hashed::HashMap;
-use crate::scene::{Colors, Instance, Material, MaterialTable, SceneGraph, Texture};
+use crate::scene::{Colors, Instance, Material, MaterialTable, SceneGraph, Texture, Twist};
 use crate::spline::{Bounds, normal_matrix};
 use crate::tessellate::{TriangleMesh, origin_for};
 
@@ -20,6 +20,8 @@ pub(crate) struct ObjectMesh<'a> {
     pub materials: &'a [Material],
     /// Linear, for each vertex, unless it is empty.
     pub colors: Vec<Vec4>,
+    /// For each vertex, as far as they reach.
+    pub(super) twists: Vec<Twist>,
 }
 
 impl<'a> ObjectMesh<'a> {
@@ -49,6 +51,7 @@ impl<'a> ObjectMesh<'a> {
         Self {
             mesh: Cow::Owned(mesh),
             numbers: table.materials,
+            twists: table.twists,
             colors,
             ..Self::default()
         }

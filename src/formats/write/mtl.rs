@@ -20,12 +20,13 @@ pub(crate) fn write_materials(
         if let Some(color) = material.color {
             push_line(&mut text, "Kd", color.to_array());
         }
-        if material.alpha == Alpha::Blend {
-            push_line(&mut text, "d", [material.opacity]);
+        if material.is_blended() {
+            push_line(&mut text, "d", [material.opacity_as_film()]);
         }
         let glows = material.emission != Vec3::ZERO;
         if glows {
-            let emission = srgb::from_linear(material.emission);
+            let emission =
+                material.emission_strength() * srgb::from_linear(material.emission_color());
             push_line(&mut text, "Ke", emission.to_array());
         }
         if let Some(finish) = material.finish {
@@ -33,7 +34,7 @@ pub(crate) fn write_materials(
             push_line(&mut text, "Pm", [finish.metallic]);
         }
 
-        let [base, finish, normal, emission] = material.maps();
+        let [base, finish, normal, emission, ..] = material.maps();
         let has_alpha = |map: &Map| {
             material.alpha != Alpha::Opaque && map.texture.pixels.iter().any(|pixel| pixel[3] < 255)
         };

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4, Vec4Swizzles};
 use super::images::{self, Image, Images};
 use super::network::{Input, Network, kind_of};
 use crate::formats::read::text;
-use crate::scene::{Alpha, Finish, Map, Material, srgb};
+use crate::scene::{Alpha, Factor, Finish, Map, Material, srgb};
 use crate::usd::compose::{Prim, Survey};
 
 /// What MaterialX, Arnold, RenderMan and MDL call the colour of a surface.
@@ -177,21 +177,19 @@ impl<'s> Reader<'_, 's> {
             }
             None => None,
         };
-        for (input, default) in [
-            ("clearcoat", 0.0),
-            ("occlusion", 1.0),
-            ("useSpecularWorkflow", 0.0),
-        ] {
-            let is_default =
-                |input: Input| matches!(input, Input::Value(value) if value.x == default);
-            if !self
-                .network
-                .input(self.shader, input)
-                .is_none_or(is_default)
-            {
-                self.network
-                    .warn(format!("`{input}` is not supported, and is skipped"));
-            }
+        material.occlusion = self.factor("occlusion", 1.0);
+        if material.occlusion.map.is_none() {
+            material.occlusion = Factor::default();
+        }
+        material.clear_coat.amount = self.factor("clearcoat", 0.0);
+        if material.clear_coat.amount.value > 0.0 {
+            let roughness = self.network.value(self.shader, "clearcoatRoughness");
+            material.clear_coat.roughness = roughness.map_or(0.01, |own| own.x.clamp(0.0, 1.0));
+        }
+        let workflow = self.network.value(self.shader, "useSpecularWorkflow");
+        if workflow.is_some_and(|own| own.x != 0.0) {
+            self.network
+                .warn("`useSpecularWorkflow` is not supported, and is skipped");
         }
         Look {
             material,
@@ -305,6 +303,15 @@ impl<'s> Reader<'_, 's> {
         );
     }
 
+    fn factor(&mut self, input: &'static str, default: f32) -> Factor {
+        let source = self.source(input, Vec4::splat(default));
+        let pixel = |index, size| Vec3::splat(source.texel(index, size, false).x).extend(1.0);
+        Factor {
+            value: source.factor().x,
+            map: self.baked_map(input, &[source.image()], pixel),
+        }
+    }
+
     fn add_normals(&mut self, material: &mut Material) {
         let normals = self.source("normal", Vec4::Z);
         let Some(image) = normals.image() else { return };
@@ -323,7 +330,12 @@ impl<'s> Reader<'_, 's> {
 
     fn add_emission(&mut self, material: &mut Material) {
         let emission = self.source("emissiveColor", Vec4::ZERO);
-        material.emission = emission.factor().xyz();
+        material.emission = match emission {
+            Source::Value(color) => color
+                .xyz()
+                .clamp(Vec3::ZERO, Vec3::splat(Material::MAX_EMISSION)),
+            _ => Vec3::ONE,
+        };
         let Some(image) = emission.image() else {
             return;
         };

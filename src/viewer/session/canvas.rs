@@ -2,7 +2,7 @@
 
 use crate::render::model::Work;
 use crate::render::{
-    Camera, Gpu, GpuModel, Image, MainPass, Processor, RenderError, SceneState, Style,
+    Camera, Environment, Gpu, GpuModel, Image, MainPass, Processor, RenderError, SceneState, Style,
 };
 use crate::tessellate::Options;
 use crate::viewer::panel::Figures;
@@ -25,7 +25,7 @@ pub(super) struct Canvas {
     warm_up: Option<Box<dyn WarmUp>>,
     is_standing_in: bool,
     /// What the picture was drawn with, and whether there was a limit surface by then.
-    drawn_with: Option<(Camera, Style, Options, bool)>,
+    drawn_with: Option<(Camera, Style, Environment, Options, bool)>,
     pub picture: Option<wgpu::TextureView>,
 }
 
@@ -57,7 +57,13 @@ impl Canvas {
         let options = controls.options();
         let drawn_with = self.drawn_with.take();
         let is_smoothed = scene.is_smoothed();
-        let wanted = Some((controls.camera, controls.style, options, is_smoothed));
+        let wanted = Some((
+            controls.camera,
+            controls.style,
+            controls.environment.clone(),
+            options,
+            is_smoothed,
+        ));
         let model = match &mut self.model {
             Some(_) if drawn_with == wanted && !scene.has_changed() => {
                 self.drawn_with = wanted;
@@ -90,6 +96,8 @@ impl Canvas {
         let eye = controls.camera.eye();
         let work = model.update(&mut encoder, scene, &options, eye, &controls.style);
         if work.is_ok() {
+            model.update_shadow(scene, controls.camera.up, &controls.style);
+            self.main_pass.set_environment(&controls.environment);
             self.picture =
                 Some(
                     self.main_pass

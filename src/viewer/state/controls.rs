@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::{Playback, ViewCommand};
-use crate::render::{Camera, Processor, SceneState, Shading, Style};
+use crate::render::{Camera, Environment, Processor, SceneState, Shading, Style};
 use crate::tessellate::nets::Precision;
 use crate::tessellate::{Options, Statistics};
 use crate::words::short;
@@ -70,6 +70,7 @@ impl Mode {
 pub(crate) struct Controls {
     pub camera: Camera,
     pub style: Style,
+    pub environment: Environment,
     pub mode: Mode,
     pub playback: Playback,
     pub max_triangles: Option<u32>,
@@ -96,6 +97,7 @@ impl Controls {
         Self {
             camera,
             style,
+            environment: Environment::default(),
             mode,
             playback: Playback::default(),
             max_triangles: None,
@@ -108,9 +110,9 @@ impl Controls {
         }
     }
 
-    /// Has these points fill the picture.
+    /// Frames these points.
     pub fn frame(&mut self, outline: Vec<DVec3>) {
-        self.camera.frame(&outline);
+        self.camera.frame_for_orbit(&outline);
         self.outline = outline.into();
     }
 
@@ -121,11 +123,11 @@ impl Controls {
             return;
         }
         let mut framed = self.camera;
-        framed.frame(&self.outline);
+        framed.frame_for_orbit(&self.outline);
         let was_framed = framed == self.camera;
         self.camera.size = size;
         if was_framed {
-            self.camera.frame(&self.outline);
+            self.camera.frame_for_orbit(&self.outline);
         }
     }
 

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use super::history::History;
 use super::measure::Measurement;
 use super::parts::Parts;
-use crate::formats::{self, Files};
+use crate::formats::{self, Choices, Files};
 use crate::hashed::HashSet;
 use crate::render::SceneState;
 use crate::scene::{Concern, Diagnostic, SceneGraph};
@@ -83,8 +83,8 @@ impl Source {
     /// Reads it, and keeps the warnings that matter to a picture.
     pub fn read(&self) -> Result<SceneGraph, Diagnostic> {
         let mut model = match self {
-            Self::File(path) => formats::read_graph(&Files::Disk, path),
-            Self::Given(files, path) => formats::read_graph(files, path),
+            Self::File(path) => formats::read_graph_with(&Files::Disk, path, &Choices::default()),
+            Self::Given(files, path) => formats::read_graph_with(files, path, &Choices::default()),
             Self::BuiltIn(name) => {
                 let model = BUILT_IN.into_iter().find(|(other, _)| other == name);
                 formats::parse_assembly(model.unwrap_or_default().1, name)

@@ -51,6 +51,12 @@ impl<'a> Json<'a> {
         self.find("extensions")?.find(name)
     }
 
+    /// Those of an object. Anything else has none.
+    pub fn members(&self) -> impl Iterator<Item = (&'a str, &'a Value)> + use<'a> {
+        let members = self.value.as_object().into_iter().flatten();
+        members.map(|(key, value)| (key.as_str(), value))
+    }
+
     /// The length of an array. Anything else is empty.
     pub fn len(&self) -> usize {
         self.value.as_array().map_or(0, Vec::len)

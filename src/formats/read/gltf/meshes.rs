@@ -12,8 +12,10 @@ use super::nodes::affine;
 use super::textures::MaterialUse;
 use super::{Result, SceneBuilder};
 use crate::hashed::HashMap;
+use crate::mesh::Unions;
 use crate::rig::{Joint, Morph, SkinVertex};
-use crate::scene::{Attachment, Body, NamedSkin, Submesh};
+use crate::scene::{Attachment, Body, NamedSkin, Submesh, Twist};
+use crate::tessellate::Vertex;
 
 /// What a vertex of a figure costs, in numbers, beside those of its accessors.
 const VERTEX_COST: usize = 32;
@@ -114,6 +116,9 @@ impl<'a> Builder<'a> {
         if !body.colors.is_empty() {
             body.colors.resize(body.vertices.len(), Vec4::ONE);
         }
+        if !body.twists.is_empty() {
+            body.twists.resize(body.vertices.len(), Twist::NONE);
+        }
         // Every vertex will be padded to the most influences that any has.
         let most = body.influences.iter().map(Vec::len).max().unwrap_or(0);
         let padding = 2 * most.saturating_sub(4) * body.vertices.len();
@@ -157,6 +162,29 @@ fn add_joints(document: &Document, skin: &Json, joints: &mut Vec<Joint>) -> Resu
         });
     }
     Ok(first..joints.len())
+}
+
+/// For the vertices from `first` on, whose tangents are `given`.
+fn add_twists(
+    body: &mut Body,
+    first: usize,
+    first_triangle: usize,
+    given: impl Iterator<Item = Vec4>,
+) {
+    let vertex = |index: usize| Vertex {
+        position: body.vertices[index].position.into(),
+        normal: body.vertices[index].normal.normalize_or(Vec3::Z).into(),
+        uv: body.uvs[index].into(),
+    };
+    let vertices: Vec<Vertex> = (first..body.vertices.len()).map(vertex).collect();
+    let renumbered = |triangle: &[u32; 3]| triangle.map(|vertex| vertex - first as u32);
+    let triangles: Vec<[u32; 3]> = body.triangles[first_triangle..]
+        .iter()
+        .map(renumbered)
+        .collect();
+    body.twists.resize(first, Twist::NONE);
+    body.twists
+        .extend(Twist::of_mesh(&vertices, &triangles, given));
 }
 
 struct Primitive<'a> {
@@ -313,6 +341,12 @@ impl<'a> Primitive<'a> {
             body.colors.resize(first, Vec4::ONE);
             body.colors.extend(rows().map(color));
         }
+        body.components.extend(self.components(&sources, first));
+        // glTF has tangents count only beside normals.
+        if !flat && let Some(tangents) = self.rows(None, "TANGENT", &[3, 4])? {
+            let given = rows().map(|row| DVec4::from(tangents.row(row)).as_vec4());
+            add_twists(body, first, first_triangle, given);
+        }
         body.influences.extend(self.influences(&sources, binding)?);
         for (target, weight) in self
             .json
@@ -338,6 +372,20 @@ impl<'a> Primitive<'a> {
             mirrored: false,
         });
         Ok(())
+    }
+
+    /// For each of `rows`, which are the vertices from `first` on: the first of them that triangles connect it with.
+    fn components(&self, rows: &[usize], first: usize) -> Vec<u32> {
+        let mut unions = Unions::new(self.count);
+        for triangle in &self.triangles {
+            unions.unite(triangle[0] as u32, triangle[1] as u32);
+            unions.unite(triangle[0] as u32, triangle[2] as u32);
+        }
+        let mut firsts = vec![None; self.count];
+        let component = |(vertex, &row): (u32, &usize)| {
+            *firsts[unions.first(row as u32) as usize].get_or_insert(vertex)
+        };
+        (first as u32..).zip(rows).map(component).collect()
     }
 
     /// For each of `rows`, the influences that count, in an order that does not depend on the file's.

@@ -72,6 +72,8 @@ fn check_extension(extension: &Json, scene: &mut SceneBuilder) -> Result<()> {
     let supported = [
         draco::DRACO,
         instances::INSTANCING,
+        materials::CLEAR_COAT,
+        materials::TRANSMISSION,
         materials::UNLIT,
         materials::EMISSIVE_STRENGTH,
         specular::SPECULAR_GLOSSINESS,

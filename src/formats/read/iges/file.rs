@@ -3,7 +3,8 @@
 use glam::DVec3;
 
 use super::super::cad::{Effort, MAX_NAME_LENGTH, Outcome};
-use super::super::{Result, encoding, text};
+use super::super::{Result, text};
+use crate::encoding;
 use crate::scene::Diagnostic;
 
 /// Each line has this many columns of content, and then the letter of its section.

@@ -108,14 +108,25 @@ impl Materials {
             .iter()
             .map(|name| (bare(name), self.numbers[name]))
             .collect();
+        let mut missing: Vec<&str> = Vec::new();
         for (name, &number) in &self.numbers {
             let is_plain = !name.contains('#') || defined.contains(bare(name).as_str());
-            if !defined.contains(name.as_str())
-                && is_plain
-                && let Some(&meant) = by_bare_name.get(&bare(name))
-            {
-                scene.materials[number as usize] = scene.materials[meant as usize].clone();
+            match by_bare_name.get(&bare(name)).filter(|_| is_plain) {
+                _ if defined.contains(name.as_str()) => {}
+                Some(&meant) => {
+                    scene.materials[number as usize] = scene.materials[meant as usize].clone()
+                }
+                // These are how exporters say that faces have none.
+                None if ["", "(null)", "None", "default"].contains(&name.as_str()) => {}
+                None => missing.push(name),
             }
+        }
+        // A library that is missing altogether has had its own warning.
+        if let Some(first) = missing.iter().min().filter(|_| !defined.is_empty()) {
+            let (first, count) = (text::quote(first), missing.len());
+            scene.warn(Diagnostic::new(format!(
+                "materials that no library defines: {count}, such as {first}"
+            )));
         }
         // A library may serve many models, and its other materials do not make this one a displaced one.
         for number in self

@@ -1,5 +1,6 @@
 //! Wavefront OBJ: one pass over its statements.
 
+mod bump;
 mod freeform;
 mod materials;
 mod mtl;
@@ -18,29 +19,23 @@ use self::normals::SmoothingGroups;
 use self::tables::{Corners, Statement, Tables, place};
 use super::colors::linear_colors;
 use super::{Files, Result, SceneBuilder, text};
-use crate::scene::Diagnostic;
+use crate::scene::{Diagnostic, NamedFaces};
 use crate::spline::{Curve, Fit, Kind, Spacing};
+
+/// In bytes, of the name of a part.
+const MAX_NAME: usize = 128;
 
 /// Statements that change nothing about a shape.
 fn is_ignored(keyword: &str) -> bool {
     matches!(
         keyword,
-        "o" | "g"
-            | "mg"
-            | "stech"
-            | "ctech"
-            | "bevel"
-            | "c_interp"
-            | "d_interp"
-            | "lod"
-            | "maplib"
-            | "usemap"
+        "mg" | "stech" | "ctech" | "bevel" | "c_interp" | "d_interp" | "lod" | "maplib" | "usemap"
     )
 }
 
 pub(super) fn recognizes(word: &str) -> bool {
     [
-        "v", "vp", "vt", "vn", "s", "f", "l", "t", "cstype", "deg", "mtllib", "usemtl",
+        "o", "g", "v", "vp", "vt", "vn", "s", "f", "l", "t", "cstype", "deg", "mtllib", "usemtl",
     ]
     .contains(&word)
         || is_ignored(word)
@@ -53,6 +48,7 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<SceneBuilde
     let mut tables = Tables::default();
     let mut free_form = FreeForm::default();
     let mut groups = SmoothingGroups::default();
+    let (mut objects, mut face_groups) = (Vec::new(), Vec::new());
     let has_name = |line: &str| line.starts_with("usemtl") || line.starts_with("mtllib");
     for (line, content) in text::lines_with_names(text, has_name) {
         let mut statement = Statement {
@@ -76,6 +72,18 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<SceneBuilde
             }
             keyword @ "usemtl" => {
                 tables.material = materials.choose(content[keyword.len()..].trim(), &mut scene);
+            }
+            keyword @ ("o" | "g") => {
+                let list = if keyword == "o" {
+                    &mut objects
+                } else {
+                    &mut face_groups
+                };
+                let first_face = scene.shape.polygons.faces.len();
+                list.pop_if(|last: &mut NamedFaces| last.first_face == first_face);
+                let name = content[keyword.len()..].trim();
+                let name = name[..name.floor_char_boundary(MAX_NAME)].into();
+                list.push(NamedFaces { first_face, name });
             }
             "vt" => tables.add_uv(&mut statement)?,
             "vn" => tables.add_normal(&mut statement)?,
@@ -108,6 +116,12 @@ pub(super) fn read(text: &str, files: &Files, path: &Path) -> Result<SceneBuilde
     }
     free_form.finish(&mut scene)?;
     materials.finish(&mut scene);
+    // Many programs write no objects, and name their parts as groups.
+    scene.graph.named_faces = if objects.is_empty() && face_groups.len() > 1 {
+        face_groups
+    } else {
+        objects
+    };
     let polygons = &mut scene.shape.polygons;
     groups.apply(polygons);
     if !tables.colors.is_empty() {

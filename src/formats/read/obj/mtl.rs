@@ -1,11 +1,13 @@
 //! MTL, OBJ's material library. tobj parses its factors, once their text has been made safe for it.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use glam::{Affine2, Vec2, Vec3};
+use glam::{Mat2, Vec2, Vec3};
 
 use super::super::heights::{ALPHA, Form};
-use super::{Result, SceneBuilder, text};
+use super::{Result, SceneBuilder, bump, text};
+use crate::hashed::HashMap;
 use crate::scene::{Alpha, Diagnostic, Finish, Map, Material, Sampler, Texture, Wrap, srgb};
 use crate::tessellate::Displacement;
 
@@ -37,9 +39,14 @@ pub(super) fn read(
         path,
         scene,
         is_ours: library.starts_with("# Written by teaset"),
+        bump_maps: HashMap::default(),
     };
     let convert = |(factors, entry): (tobj::Material, Entry)| {
-        let material = reader.material(&factors, &entry);
+        let mut material = reader.material(&factors, &entry);
+        // Our own are only numbered.
+        if !reader.is_ours {
+            material.name = entry.name[..].into();
+        }
         (entry.name, material)
     };
     Ok(factors.into_iter().zip(entries).map(convert).collect())
@@ -129,8 +136,28 @@ impl<'a> Statement<'a> {
             channel: 0,
             name: line,
         };
-        let mut scale = Vec2::ONE;
-        let mut offset = Vec2::ZERO;
+        let rest = statement.take_options(line);
+        // Some programs put options after the name.
+        let is_option = |&(place, _): &(usize, &str)| {
+            rest[..place].ends_with([' ', '\t']) && rest[..place].contains('.')
+        };
+        let end = rest
+            .match_indices('-')
+            .find(is_option)
+            .map_or(rest.len(), |(place, _)| place);
+        let after = statement.take_options(&rest[end..]);
+        let are_options = after.is_empty() || after.starts_with('#');
+        statement.name = if are_options {
+            rest[..end].trim_end()
+        } else {
+            rest
+        };
+        statement
+    }
+
+    /// Applies the options that `line` starts with, and returns the rest.
+    fn take_options(&mut self, line: &'a str) -> &'a str {
+        let mut rest = line;
         let mut words = text::Words(line);
         while let Some(option) = words.next() {
             let most = match option {
@@ -153,21 +180,19 @@ impl<'a> Statement<'a> {
             let pair =
                 |blank: f32| Vec2::from([0, 1].map(|k| numbers.get(k).copied().unwrap_or(blank)));
             match (option, setting) {
-                ("-s", _) => scale = pair(1.0),
-                ("-o", _) => offset = pair(0.0),
-                ("-mm", _) => statement.levels = Some(pair(0.0).with_y(pair(1.0).y)),
-                ("-bm", _) => statement.strength = pair(1.0).x,
-                ("-clamp", Some("on")) => statement.sampler.wrap = [Wrap::Clamp; 2],
-                ("-imfchan", Some("g")) => statement.channel = 1,
-                ("-imfchan", Some("b")) => statement.channel = 2,
-                ("-imfchan", Some("m")) => statement.channel = ALPHA,
+                ("-s", _) => self.sampler.transform.matrix2 = Mat2::from_diagonal(pair(1.0)),
+                ("-o", _) => self.sampler.transform.translation = pair(0.0),
+                ("-mm", _) => self.levels = Some(pair(0.0).with_y(pair(1.0).y)),
+                ("-bm", _) => self.strength = pair(1.0).x,
+                ("-clamp", Some("on")) => self.sampler.wrap = [Wrap::Clamp; 2],
+                ("-imfchan", Some("g")) => self.channel = 1,
+                ("-imfchan", Some("b")) => self.channel = 2,
+                ("-imfchan", Some("m")) => self.channel = ALPHA,
                 _ => {}
             }
-            statement.name = words.0.trim();
+            rest = words.0.trim();
         }
-        statement.sampler.transform =
-            Affine2::from_translation(offset) * Affine2::from_scale(scale);
-        statement
+        rest
     }
 }
 
@@ -176,6 +201,8 @@ struct Reader<'a> {
     scene: &'a mut SceneBuilder,
     /// Then every statement means what it says.
     is_ours: bool,
+    /// The normal maps that have been made of heights, by the address of those and their channel.
+    bump_maps: HashMap<(usize, usize), Arc<Texture>>,
 }
 
 impl Reader<'_> {
@@ -183,6 +210,24 @@ impl Reader<'_> {
         let Statement { sampler, name, .. } = Statement::parse(line?);
         let texture = self.scene.texture(self.path, without_remark(name))?;
         Some(Map { texture, sampler })
+    }
+
+    fn bump_map(&mut self, line: Option<&String>) -> Option<Map> {
+        let mut map = self.map(line)?;
+        if !bump::holds_normals(&map.texture) {
+            let channel = Statement::parse(line?).channel;
+            let key = (Arc::as_ptr(&map.texture).addr(), channel);
+            if !self.bump_maps.contains_key(&key) {
+                self.scene
+                    .check_texture_room()
+                    .map_err(|error| self.scene.warn(error))
+                    .ok()?;
+                let normals = bump::normals_of(&map.texture, channel, map.sampler.wrap[0]);
+                self.bump_maps.insert(key, self.scene.keep_texture(normals));
+            }
+            map.texture = self.bump_maps[&key].clone();
+        }
+        Some(map)
     }
 
     /// Without `-mm` its scale is left open, to be set from the model's size.
@@ -243,19 +288,22 @@ impl Reader<'_> {
         }
 
         material.emission_map = self.map(entry.emission.as_ref());
-        let emission = factors
-            .emissive
-            .map(|color| srgb::to_linear(Vec3::from(color).clamp(Vec3::ZERO, Vec3::ONE)));
+        let emission = factors.emissive.map(|color| {
+            // What is above 1 is a strength, which keeps the hue.
+            let color = Vec3::from(color).clamp(Vec3::ZERO, Vec3::splat(Material::MAX_EMISSION));
+            let strength = color.max_element().max(1.0);
+            strength * srgb::to_linear(color / strength)
+        });
         let has_map = material.emission_map.is_some();
         let blank = if has_map { Vec3::ONE } else { Vec3::ZERO };
         material.emission = emission
             .filter(|&color| color != Vec3::ZERO)
             .unwrap_or(blank);
 
-        let bump = self
-            .map(entry.bump.as_ref())
-            .filter(|map| holds_normals(&map.texture));
-        material.normal_map = self.map(entry.normal.as_ref()).or(bump);
+        material.normal_map = match self.map(entry.normal.as_ref()) {
+            None => self.bump_map(entry.bump.as_ref()),
+            normals => normals,
+        };
         if let (Some(line), Some(_)) = (
             entry.normal.as_ref().or(entry.bump.as_ref()),
             &material.normal_map,
@@ -290,7 +338,7 @@ impl Reader<'_> {
             && material
                 .texture
                 .as_ref()
-                .is_some_and(|own| std::sync::Arc::ptr_eq(own, mask)))
+                .is_some_and(|own| Arc::ptr_eq(own, mask)))
         {
             if let Err(error) = self.scene.check_texture_room() {
                 return self.scene.warn(error);
@@ -355,14 +403,6 @@ impl Reader<'_> {
             sampler: largest.sampler,
         })
     }
-}
-
-/// Whether an image is mostly the blue of normals that point straight out. Heights are grey.
-fn holds_normals(texture: &Texture) -> bool {
-    let step = texture.pixels.len().div_ceil(1021);
-    let samples = || texture.pixels.iter().step_by(step);
-    let is_blue = |[red, green, blue, _]: &&[u8; 4]| blue.saturating_sub(*red.max(green)) > 32;
-    2 * samples().filter(is_blue).count() > samples().count()
 }
 
 /// The names of files, without a comment that may follow them.

@@ -1,8 +1,9 @@
 //! The values of an entity, as slices of the file that are only parsed when they are asked for.
 
 use super::super::cad::{MAX_NAME_LENGTH, Outcome};
-use super::super::{encoding, text};
+use super::super::text;
 use super::strings::unescape;
+use crate::encoding;
 
 /// A number, a string, a reference, an enumeration, a list, or a type's name and a list.
 #[derive(Clone, Copy, Debug, Default)]

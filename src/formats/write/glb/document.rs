@@ -56,10 +56,7 @@ impl Document {
             ("textures", lists.textures),
             ("samplers", lists.samplers),
             ("images", lists.images),
-            (
-                "extensionsUsed",
-                lists.extensions.into_iter().map(Value::from).collect(),
-            ),
+            ("extensionsUsed", lists.extensions),
         ];
         for (key, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
             document[key] = list.into();

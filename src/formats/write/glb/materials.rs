@@ -1,6 +1,5 @@
 //! Materials as glTF has them, with their textures.
 
-use std::collections::BTreeSet;
 use std::io;
 use std::sync::Arc;
 
@@ -19,7 +18,7 @@ pub(super) struct Lists {
     pub textures: Vec<Value>,
     pub samplers: Vec<Value>,
     pub images: Vec<Value>,
-    pub extensions: BTreeSet<&'static str>,
+    pub extensions: Vec<Value>,
     image_numbers: HashMap<*const Texture, usize>,
 }
 
@@ -59,13 +58,14 @@ impl Lists {
             }
         }
         if material.emission != Vec3::ZERO {
-            json["emissiveFactor"] = json!(material.emission.to_array());
+            json["emissiveFactor"] = json!(material.emission_color().to_array());
         }
+        self.add_extensions(material, &mut json, buffer)?;
         if material.is_unlit {
             json["extensions"][self.extension("KHR_materials_unlit")] = json!({});
         }
 
-        let [base, finish, normal, emission] = material.maps();
+        let [base, finish, normal, emission, occlusion, ..] = material.maps();
         for (key, map) in [
             ("baseColorTexture", base),
             ("metallicRoughnessTexture", finish),
@@ -81,11 +81,45 @@ impl Lists {
         if let Some(map) = emission {
             json["emissiveTexture"] = self.usage(&map, buffer)?;
         }
+        if let Some(map) = occlusion {
+            json["occlusionTexture"] = self.usage(&map, buffer)?;
+            json["occlusionTexture"]["strength"] = material.occlusion.value.into();
+        }
         Ok(named(json, &material.name))
     }
 
-    fn extension(&mut self, name: &'static str) -> &'static str {
-        self.extensions.insert(name);
+    fn add_extensions(
+        &mut self,
+        material: &Material,
+        json: &mut Value,
+        buffer: &mut Buffer,
+    ) -> io::Result<()> {
+        for extension in &material.extensions {
+            let mut own = extension.json.clone();
+            for (key, map) in &extension.maps {
+                own[key] = self.usage(map, buffer)?;
+            }
+            json["extensions"][self.extension(&extension.name)] = own;
+        }
+        if material.emission_strength() > 1.0 {
+            let own = &mut json["extensions"][self.extension("KHR_materials_emissive_strength")];
+            own["emissiveStrength"] = material.emission_strength().into();
+        }
+        // Only glTF itself has transmission, so that is among the extensions above.
+        let coat = &material.clear_coat;
+        if coat.amount.value > 0.0 {
+            let own = &mut json["extensions"][self.extension("KHR_materials_clearcoat")];
+            own["clearcoatFactor"] = coat.amount.value.into();
+            own["clearcoatRoughnessFactor"] = coat.roughness.into();
+            if let Some(map) = &coat.amount.map {
+                own["clearcoatTexture"] = self.usage(map, buffer)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn extension<'a>(&mut self, name: &'a str) -> &'a str {
+        place_in(&mut self.extensions, name.into());
         name
     }
 

@@ -105,9 +105,18 @@ pub(super) fn primitive(
             .map(move |triangle| triangle.map(|index| index - shift))
     });
     let material = object.materials.get(material as usize);
-    let view = if material.is_some_and(|material| material.normal_map.is_some()) {
+    let has_normal_map = material.is_some_and(|material| material.normal_map.is_some());
+    let view = if has_normal_map || !object.twists.is_empty() {
         let triangles: Vec<[u32; 3]> = triangles.collect();
-        let tangents = tangents(&vertices().copied().collect::<Vec<Vertex>>(), &triangles);
+        let mut tangents = tangents(&vertices().copied().collect::<Vec<Vertex>>(), &triangles);
+        for (tangent, vertex) in tangents
+            .iter_mut()
+            .zip(runs.iter().flat_map(|run| run.vertices.clone()))
+        {
+            if let Some(twist) = object.twists.get(vertex) {
+                *tangent = twist.apply(&mesh.vertices[vertex], *tangent);
+            }
+        }
         attributes["TANGENT"] = buffer.list(&tangents, FLOAT, "VEC4", VERTICES).into();
         buffer.add(triangles.into_iter(), INDICES)
     } else {

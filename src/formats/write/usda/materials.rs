@@ -36,11 +36,20 @@ pub(super) fn write(
     text.line(format_args!(
         "token outputs:surface.connect = <{path}/surface.outputs:surface>"
     ))?;
-    let [base, finish_map, normal_map, emission_map] = material.maps();
+    let [
+        base,
+        finish_map,
+        normal_map,
+        emission_map,
+        occlusion_map,
+        _,
+        coat_map,
+    ] = material.maps();
     let finish = material
         .finish
         .map_or([0.5, 0.0], |own| [own.roughness, own.metallic]);
-    let color = material.base_color();
+    let color = material.base_color().with_w(material.opacity_as_film());
+    let (occlusion, coat) = (material.occlusion.value, &material.clear_coat);
 
     text.begin("def Shader", "surface", "")?;
     text.line("uniform token info:id = \"UsdPreviewSurface\"")?;
@@ -77,7 +86,26 @@ pub(super) fn write(
         tuple(material.emission.to_array()),
         from(&emission_map, "emission.outputs:rgb"),
     )?;
-    if material.alpha != Alpha::Opaque {
+    if occlusion_map.is_some() {
+        input(
+            "float inputs:occlusion",
+            String::new(),
+            Some("occlusion.outputs:r"),
+        )?;
+    }
+    if coat.amount.value > 0.0 {
+        input(
+            "float inputs:clearcoat",
+            coat.amount.value.to_string(),
+            from(&coat_map, "coat.outputs:r"),
+        )?;
+        input(
+            "float inputs:clearcoatRoughness",
+            coat.roughness.to_string(),
+            None,
+        )?;
+    }
+    if material.alpha != Alpha::Opaque || material.is_blended() {
         input(
             "float inputs:opacity",
             color.w.to_string(),
@@ -121,6 +149,20 @@ pub(super) fn write(
             material.emission.extend(1.0),
             Vec4::ZERO,
         ),
+        (
+            "occlusion",
+            occlusion_map,
+            "raw",
+            Vec4::splat(occlusion),
+            Vec4::splat(1.0 - occlusion),
+        ),
+        (
+            "coat",
+            coat_map,
+            "raw",
+            Vec4::splat(coat.amount.value),
+            Vec4::ZERO,
+        ),
     ];
     for (name, map, space, scale, bias) in lookups {
         let Some(map) = map else { continue };
@@ -153,6 +195,7 @@ pub(super) fn write(
         }
         for output in [
             "float3 outputs:rgb",
+            "float outputs:r",
             "float outputs:g",
             "float outputs:b",
             "float outputs:a",

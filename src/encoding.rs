@@ -1,9 +1,9 @@
-//! The three encodings that models come in. A general decoder would add a tenth to the npm package.
+//! The three encodings that models and drawings come in. A general decoder would add a tenth to the npm package.
 
 use std::borrow::Cow;
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Anything else is taken as Windows-1252.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match bytes {
         [0xef, 0xbb, 0xbf, rest @ ..] => String::from_utf8_lossy(rest),
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes).into(),
@@ -15,7 +15,7 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// Decodes UTF-8, or else Windows-1252.
-pub(super) fn decode_bytes(bytes: &[u8]) -> Cow<'_, str> {
+pub(crate) fn decode_bytes(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),
         Err(_) => bytes.iter().copied().map(windows_1252).collect(),
