@@ -35,7 +35,8 @@ fn mirrored_light(point: Facing, roughness: f32) -> vec3f {
 // The share of all light that a surface mirrors, if it mirrors `head_on` when seen from above. This is Karis's fit
 // to the split sum, with the light that bounces more than once added (Fdez-Agüera, 2019).
 fn reflectance(head_on: vec3f, roughness: f32, point: Facing) -> vec3f {
-    let facing_eye = saturate(dot(point.normal, point.to_eye));
+    // On an outline a pixel is shaded beyond its triangle, where a full mirror would sparkle.
+    let facing_eye = clamp(dot(point.normal, point.to_eye), 0.2, 1.0);
     let fit = roughness * vec4f(-1.0, -0.0275, -0.572, 0.022) + vec4f(1.0, 0.0425, 1.04, -0.04);
     let grazing = min(fit.x * fit.x, exp2(-9.28 * facing_eye)) * fit.x + fit.y;
     let terms = vec2f(-1.04, 1.04) * grazing + fit.zw;
@@ -54,9 +55,10 @@ struct Finish {
 // What anything but a metal mirrors when it is seen from above.
 const DIELECTRIC = vec3f(0.04);
 
-// For a material that has only a colour. No real paint is blacker than this floor, which keeps a black part's shape in sight.
+// For a material that has only a colour. Black is lifted to that of real plastic, which keeps a part's shape in sight.
 fn glazed(color: vec3f, front: bool) -> Finish {
-    return Finish(max(color, vec3f(0.03)) * select(0.6, 1.0, front), 0.0, 0.3, 0.0);
+    let lift = 0.06 * saturate(1.0 - 4.0 * max(max(color.r, color.g), color.b));
+    return Finish((color + lift) * select(0.6, 1.0, front), 0.0, 0.3, 0.0);
 }
 
 // The light that leaves a point, and as alpha how much of what is behind the point it hides.
@@ -67,8 +69,10 @@ fn shade_finish(finish: Finish, point: Facing) -> vec4f {
     let mirrored = reflectance(mix(DIELECTRIC, finish.color, finish.metallic), finish.roughness, point);
     let entering = (1.0 - mirrored) * (1.0 - finish.metallic);
     let least = min(min(finish.color.r, finish.color.g), finish.color.b);
-    let passing = finish.transmission * (1.0 - 0.7 * finish.roughness * finish.roughness) * mix(least, luminance(finish.color), 0.5);
-    let scattered = entering * max(finish.color - passing, vec3f(0.0)) * scattered_light(to_environment(point.normal));
+    let clearness = finish.transmission * (1.0 - 0.7 * finish.roughness * finish.roughness);
+    let passing = clearness * mix(least, luminance(finish.color), 0.7);
+    let kept = max(finish.color - passing, vec3f(0.0)) * (1.0 - 0.6 * clearness);
+    let scattered = entering * kept * scattered_light(to_environment(point.normal));
     return vec4f(scattered + mirrored * mirrored_light(point, finish.roughness), 1.0 - passing * entering.g);
 }
 

@@ -14,17 +14,24 @@ struct Search {
 @group(0) @binding(0) var<uniform> search_settings: Search;
 // Reversed, so that it is 0 where nothing was drawn.
 @group(0) @binding(1) var depths: texture_multisampled_2d<f32>;
-// The share of the sky that is hidden, and z in view space.
-@group(0) @binding(2) var coarse: texture_2d<f32>;
+// The share of the sky that is hidden, and z in view space. They are kept as bits, since not all of GL can draw floats.
+@group(0) @binding(2) var coarse: texture_2d<u32>;
 
-const NOTHING = vec4f(0.0, -1e9, 0.0, 0.0);
+// The z of where nothing was drawn.
+const FAR = -1e6;
 const STEPS = 5;
-// Light bounces into a hollow, so even one that hides all of the sky is not black.
-const STRENGTH = 0.85;
+// The search misses what the camera cannot see, so what it finds counts for more. But light bounces into a hollow,
+// so none is black.
+const GAIN = 1.4;
+const DARKEST = 0.15;
 
 @vertex
 fn cover(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
     return vec4f(4.0 * vec2f(vec2u(index & 1u, index >> 1u)) - 1.0, 0.0, 1.0);
+}
+
+fn packed(hidden: f32, z: f32) -> vec4u {
+    return bitcast<vec4u>(vec4f(hidden, z, 0.0, 0.0));
 }
 
 fn depth_at(pixel: vec2i) -> f32 {
@@ -41,7 +48,7 @@ fn unprojected(pixel: vec2i, depth: f32) -> vec3f {
 // Where nothing was drawn, it is far behind everything.
 fn point_at(pixel: vec2i) -> vec3f {
     let depth = depth_at(pixel);
-    return select(vec3f(0.0, 0.0, -1e6), unprojected(pixel, max(depth, 1e-30)), depth > 0.0);
+    return select(vec3f(0.0, 0.0, FAR), unprojected(pixel, max(depth, 1e-30)), depth > 0.0);
 }
 
 // The width of a pixel at this depth.
@@ -68,12 +75,12 @@ fn hidden_by(offset: vec3f, normal: vec3f) -> vec2f {
 }
 
 @fragment
-fn search(@builtin(position) place: vec4f) -> @location(0) vec4f {
+fn search(@builtin(position) place: vec4f) -> @location(0) vec4u {
     let texel = vec2i(place.xy);
     let pixel = texel * search_settings.stride;
     let depth = depth_at(pixel);
     if depth == 0.0 {
-        return NOTHING;
+        return packed(0.0, FAR);
     }
     let point = unprojected(pixel, depth);
     let across = cross(tangent(pixel, point, vec2i(0, 1)), tangent(pixel, point, vec2i(1, 0))) / footprint(depth);
@@ -89,9 +96,9 @@ fn search(@builtin(position) place: vec4f) -> @location(0) vec4f {
     for (var slice = 0; slice < 2; slice++) {
         var ahead = vec2f(0.0);
         var behind = vec2f(0.0);
-        for (var step = 0; step < STEPS; step++) {
-            let share = (f32(step) + jitter) / f32(STEPS);
-            let offset = vec2i(round(direction * (1.5 + f32(step) + radius * share * share)));
+        for (var k = 0; k < STEPS; k++) {
+            let share = (f32(k) + jitter) / f32(STEPS);
+            let offset = vec2i(round(direction * (1.5 + f32(k) + radius * share * share)));
             ahead = max(ahead, hidden_by(point_at(pixel + offset) - point, normal));
             behind = max(behind, hidden_by(point_at(pixel - offset) - point, normal));
         }
@@ -100,24 +107,24 @@ fn search(@builtin(position) place: vec4f) -> @location(0) vec4f {
         hidden += 0.25 * (max(ahead.x, rim) + max(behind.x, rim));
         direction = vec2f(-direction.y, direction.x);
     }
-    return vec4f(hidden, point.z, 0.0, 0.0);
+    return packed(hidden, point.z);
 }
 
 // The occlusion at a coarse `texel` times its weight, and that weight. It is small unless the texel is near `z`.
 fn weighted(texel: vec2i, z: f32, slack: f32) -> vec2f {
-    let value = textureLoad(coarse, clamp(texel, vec2i(0), vec2i(textureDimensions(coarse)) - 1), 0).xy;
+    let value = bitcast<vec2f>(textureLoad(coarse, clamp(texel, vec2i(0), vec2i(textureDimensions(coarse)) - 1), 0).xy);
     let apart = min(abs(value.y - z) / slack, 1e3);
     let square = apart * apart;
     return vec2f(value.x, 1.0) / (1.0 + square * square);
 }
 
 @fragment
-fn blur(@builtin(position) place: vec4f) -> @location(0) vec4f {
+fn blur(@builtin(position) place: vec4f) -> @location(0) vec4u {
     let texel = vec2i(place.xy);
     let pixel = texel * search_settings.stride;
     let depth = depth_at(pixel);
     if depth == 0.0 {
-        return NOTHING;
+        return packed(0.0, FAR);
     }
     let z = unprojected(pixel, depth).z;
     let slack = 6.0 * f32(search_settings.stride) * footprint(depth);
@@ -125,28 +132,46 @@ fn blur(@builtin(position) place: vec4f) -> @location(0) vec4f {
     for (var k = 0; k < 16; k++) {
         sum += weighted(texel + vec2i(k & 3, k >> 2u) - 1, z, slack);
     }
-    return vec4f(sum.x / max(sum.y, 1e-20), z, 0.0, 0.0);
+    return packed(sum.x / max(sum.y, 1e-20), z);
+}
+
+// From the four coarse texels around a pixel, for what it shows at `depth`.
+fn hidden_at(pixel: vec2i, depth: f32) -> f32 {
+    let z = unprojected(pixel, depth).z;
+    let stride = search_settings.stride;
+    let slack = 3.0 * f32(stride) * footprint(depth);
+    let first = pixel / stride;
+    // No texel has a share of nothing, since it may be the only one on the right surface.
+    let shares = max(vec2f(pixel % stride) / f32(stride), vec2f(0.02));
+    let top = mix(weighted(first, z, slack), weighted(first + vec2i(1, 0), z, slack), shares.x);
+    let bottom = mix(weighted(first + vec2i(0, 1), z, slack), weighted(first + 1, z, slack), shares.x);
+    let sum = mix(top, bottom, shares.y);
+    return sum.x / max(sum.y, 1e-6);
 }
 
 // The result multiplies the picture.
 @fragment
 fn darken(@builtin(position) place: vec4f) -> @location(0) vec4f {
     let pixel = vec2i(place.xy);
-    let depth = depth_at(pixel);
-    if depth == 0.0 {
+    let samples = vec4f(
+        textureLoad(depths, pixel, 0).r,
+        textureLoad(depths, pixel, 1).r,
+        textureLoad(depths, pixel, 2).r,
+        textureLoad(depths, pixel, 3).r,
+    );
+    let near = max(max(samples.x, samples.y), max(samples.z, samples.w));
+    let far = min(min(samples.x, samples.y), min(samples.z, samples.w));
+    var hidden = 0.0;
+    if near > 0.0 {
+        hidden = hidden_at(pixel, near);
+        // A pixel on an outline shows two surfaces.
+        if unprojected(pixel, near).z - unprojected(pixel, max(far, 1e-30)).z > 3.0 * footprint(near) {
+            let far_share = dot(step(samples, vec4f(0.5 * (near + far))), vec4f(0.25));
+            hidden = mix(hidden, select(0.0, hidden_at(pixel, max(far, 1e-30)), far > 0.0), far_share);
+        }
+    }
+    if hidden < 0.003 {
         discard;
     }
-    let z = unprojected(pixel, depth).z;
-    let stride = search_settings.stride;
-    let slack = 3.0 * f32(stride) * footprint(depth);
-    let first = pixel / stride;
-    let shares = vec2f(pixel % stride) / f32(stride);
-    let top = mix(weighted(first, z, slack), weighted(first + vec2i(1, 0), z, slack), shares.x);
-    let bottom = mix(weighted(first + vec2i(0, 1), z, slack), weighted(first + 1, z, slack), shares.x);
-    let sum = mix(top, bottom, shares.y);
-    let hidden = sum.x / max(sum.y, 1e-6);
-    if hidden < 0.004 {
-        discard;
-    }
-    return vec4f(vec3f(1.0 - STRENGTH * hidden), 1.0);
+    return vec4f(vec3f(mix(1.0, DARKEST, 1.0 - pow(1.0 - min(hidden, 0.999), GAIN))), 1.0);
 }

@@ -44,11 +44,13 @@ impl Host for Desktop {
         Ok(self.read(sources)?)
     }
 
-    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String> {
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<Vec<String>, String> {
         let draft = Draft::new(path)?;
         let saving = Saving::new(model, &draft.sidecars())?;
         // Unlike an export, it cannot be made again, so this waits until it is on the disk.
-        Ok(draft.commit(|file| saving.write(file).and_then(|()| file.sync_all()))?)
+        draft.commit(|file| saving.write(file).and_then(|()| file.sync_all()))?;
+        saving.warnings().iter().for_each(console::warn);
+        Ok(saving.warnings())
     }
 
     fn rescue(&self, model: &SceneGraph, name: &str) -> Result<PathBuf, String> {
@@ -63,7 +65,7 @@ impl Host for Desktop {
         smooth: bool,
         mode: Mode,
         path: &Path,
-    ) -> Result<(), String> {
+    ) -> Result<Vec<String>, String> {
         let tessellation = Tessellation {
             level: mode.level(),
             tolerance: mode.tolerance(),
@@ -71,12 +73,12 @@ impl Host for Desktop {
             device: Device::Auto,
         };
         let target = Target::new(path, false)?;
-        let job = Job {
+        let mut job = Job {
             smooth,
             ..Job::new(&tessellation, Strictness::default())
         };
         job.write(model, target)?;
-        Ok(())
+        Ok(job.warnings)
     }
 
     fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String> {

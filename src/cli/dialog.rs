@@ -7,13 +7,11 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use crate::render::Environment;
+use crate::viewer::state::MODELS;
+
 /// No person answers a dialog this quickly.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(600);
-
-const EXTENSIONS: [&str; 20] = [
-    "step", "stp", "iges", "igs", "bpt", "bez", "bbp", "rib", "obj", "ply", "stl", "off", "gltf",
-    "glb", "usd", "usda", "usdc", "usdz", "gz", "txt",
-];
 
 static LISTENER: Listener = Listener {
     has_given_up: AtomicBool::new(false),
@@ -51,7 +49,10 @@ pub(super) fn choose(suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<
     let chosen = match writing {
         None => {
             let dialog = dialog
-                .add_filter("Models", &EXTENSIONS)
+                .add_filter(
+                    "Models and environments",
+                    &[&MODELS[..], &["gz", "txt"], &Environment::EXTENSIONS].concat(),
+                )
                 .add_filter("All files", &["*"]);
             pollster::block_on(dialog.set_directory(&suggestion).pick_files())
         }

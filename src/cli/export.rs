@@ -69,7 +69,7 @@ impl Export {
             )));
         }
         let (model, warning) = self.load(input)?;
-        let job = Job {
+        let mut job = Job {
             smooth: self.refinement.smooth,
             animated: self.animated,
             max_triangles: self.max_triangles.map(|count| count as usize),

@@ -38,6 +38,8 @@ pub(super) struct Job<'a> {
     /// Whether rigs are kept, which takes a GLB file.
     pub animated: bool,
     pub max_triangles: Option<usize>,
+    /// Those that it has printed.
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Job<'a> {
@@ -48,10 +50,23 @@ impl<'a> Job<'a> {
             smooth: false,
             animated: false,
             max_triangles: None,
+            warnings: Vec::new(),
         }
     }
 
-    pub fn write(&self, model: SceneGraph, target: Target) -> Outcome<Written> {
+    /// For warnings that `--strict` makes errors of.
+    fn admit(&mut self, warnings: &[impl std::fmt::Display]) -> Outcome {
+        self.warnings
+            .extend(warnings.iter().map(ToString::to_string));
+        self.strictness.admit(warnings)
+    }
+
+    fn warn(&mut self, warning: impl ToString) {
+        console::warn(warning.to_string());
+        self.warnings.push(warning.to_string());
+    }
+
+    pub fn write(&mut self, model: SceneGraph, target: Target) -> Outcome<Written> {
         let on_gpu = self.tessellation.device == Device::Gpu;
         let fineness = self.tessellation.fineness();
         let mut exporter = if self.animated {
@@ -59,9 +74,9 @@ impl<'a> Job<'a> {
         } else {
             Exporter::new(model, self.smooth, fineness, target.format, on_gpu)?
         };
-        self.strictness.admit(&exporter.failures)?;
+        self.admit(&exporter.failures)?;
         if let Some(warning) = exporter.drop_curves()? {
-            console::warn(warning);
+            self.warn(warning);
         }
         match target.format {
             Format::Patches(format) => write_patches(&exporter, format, target.draft),
@@ -73,7 +88,7 @@ impl<'a> Job<'a> {
     }
 
     fn write_mesh(
-        &self,
+        &mut self,
         mut exporter: Exporter,
         format: MeshFormat,
         draft: Draft,
@@ -86,11 +101,8 @@ impl<'a> Job<'a> {
             exporter.spend(budget, mesher)?;
         }
         let (meshes, failures) = exporter.tessellate(mesher)?;
-        progress.suspend(|| self.strictness.admit(&failures))?;
-        progress.suspend(|| {
-            self.strictness
-                .admit(exporter.shortfall(&meshes).as_slice())
-        })?;
+        progress.suspend(|| self.admit(&failures))?;
+        progress.suspend(|| self.admit(exporter.shortfall(&meshes).as_slice()))?;
         let failed_faces = exporter.model.failed_faces + failures.len();
         let announce = |statistics: Statistics| {
             progress.set_message(format!("{} triangles,", grouped(statistics.triangles)));
@@ -105,7 +117,7 @@ impl<'a> Job<'a> {
         } else {
             let file = MeshFile::new(&exporter, meshes, format, &draft.sidecars())?;
             if let Some(warning) = &file.warning {
-                progress.suspend(|| console::warn(warning));
+                progress.suspend(|| self.warn(warning));
             }
             statistics = announce(file.statistics);
             draft.commit(|output| file.write(progress.wrap_write(output)))?;

@@ -71,6 +71,14 @@ impl Saving {
         }
     }
 
+    /// What the file will lack.
+    pub fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Usda(file) => file.warnings.clone(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn write(&self, output: impl Write) -> io::Result<()> {
         match self {
             Self::Bpt(object) => PatchFormat::Bpt.write(object.shape.patch_list(), output),

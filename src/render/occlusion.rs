@@ -14,7 +14,7 @@ const OF_MODEL: f64 = 0.1;
 const OF_PICTURE: f64 = 0.15;
 /// A larger picture is searched at every other pixel.
 const MOST_PIXELS_IN_FULL: u32 = 1 << 17;
-const COARSE_FORMAT: TextureFormat = TextureFormat::Rg32Float;
+const COARSE_FORMAT: TextureFormat = TextureFormat::Rg32Uint;
 
 /// The fields are described in the shader.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -38,13 +38,18 @@ pub(super) struct Occlusion {
 
 impl Occlusion {
     pub fn new(gpu: &Gpu) -> Self {
-        let texture = |multisampled: bool| BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: false },
-            view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled,
-        };
-        let bindings =
-            [uniform(), texture(true), texture(false)].map(|ty| (ShaderStages::FRAGMENT, ty));
+        let texture =
+            |sample_type: wgpu::TextureSampleType, multisampled: bool| BindingType::Texture {
+                sample_type,
+                view_dimension: wgpu::TextureViewDimension::D2,
+                multisampled,
+            };
+        let bindings = [
+            uniform(),
+            texture(wgpu::TextureSampleType::Float { filterable: false }, true),
+            texture(wgpu::TextureSampleType::Uint, false),
+        ]
+        .map(|ty| (ShaderStages::FRAGMENT, ty));
         let layout = bind_group_layout(gpu, &bindings);
         let module = gpu.shader("occlusion", SOURCE);
         let multiply = wgpu::BlendComponent {

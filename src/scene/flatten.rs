@@ -113,6 +113,7 @@ impl SceneGraph {
             {
                 Self {
                     warnings: self.warnings,
+                    unspoken_warnings: self.unspoken_warnings,
                     is_left_handed: self.is_left_handed,
                     ..Self::of_object(whole, self.up)
                 }

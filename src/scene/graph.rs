@@ -122,6 +122,8 @@ pub(crate) struct SceneGraph {
     /// Whether z points away from a viewer who sees x to the right and y up, as in RIB.
     pub is_left_handed: bool,
     pub warnings: Vec<Diagnostic>,
+    /// Those about which faces meet, if they were of no concern when it was opened. An export of it needs them.
+    pub unspoken_warnings: Vec<Diagnostic>,
     pub unit: Option<Unit>,
     /// Faces of solids that could not be read or meshed. Each counts once, however often it is placed.
     pub failed_faces: usize,
@@ -148,6 +150,7 @@ impl SceneGraph {
             up,
             is_left_handed: false,
             warnings: Vec::new(),
+            unspoken_warnings: Vec::new(),
             unit: None,
             failed_faces: 0,
             left_out: LeftOut::default(),
@@ -341,7 +344,11 @@ impl SceneGraph {
         let has_cage =
             self.any(|object| object.shape.mesh().is_some_and(|own| own.is_smooth(false)));
         let concern = if has_cage { Concern::Cage } else { concern };
-        self.warnings.retain(|warning| warning.concern <= concern);
+        let unspoken = self
+            .warnings
+            .extract_if(.., |warning| warning.concern > concern);
+        self.unspoken_warnings
+            .extend(unspoken.filter(|warning| warning.concern == Concern::Topology));
         for object in &mut self.objects {
             if object.name.is_empty() {
                 object.name = name.into();
@@ -375,6 +382,7 @@ impl SceneGraph {
         self.variant_sets.extend(other.variant_sets);
         self.instances.extend(other.instances);
         self.warnings.extend(other.warnings);
+        self.unspoken_warnings.extend(other.unspoken_warnings);
         self.unit = self.unit.or(other.unit);
         self.failed_faces += other.failed_faces;
         self.left_out.add(other.left_out);

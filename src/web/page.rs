@@ -15,9 +15,10 @@ use crate::formats::{self, Files, MeshFormat};
 use crate::render::{Camera, Image, Processor, SceneState, Style};
 use crate::scene::{Assembly, SceneGraph};
 use crate::time::Instant;
+use crate::viewer::state::{Answer, Question};
 use crate::viewer::{
-    App, Command, Controls, Document, FileCommand, Host, Mode, Request, Scheduling, Session,
-    Source, SurfaceSource,
+    App, BUILT_IN, Command, Controls, Document, FileCommand, Host, Mode, Request, Scheduling,
+    Session, Source, SurfaceSource,
 };
 
 /// What only the page can do.
@@ -27,6 +28,19 @@ pub enum Errand {
     ChooseFiles,
     /// Hand the user a file of this name.
     Download(String, Vec<u8>),
+}
+
+/// A question for the name of a download. The page asks it, since only a field of its own brings up a soft keyboard.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Prompt {
+    /// What the name is for.
+    pub heading: &'static str,
+    /// The word on the button.
+    pub verb: &'static str,
+    /// The name to start from.
+    pub name: String,
+    /// Those of the formats that can be written.
+    pub extensions: &'static [&'static str],
 }
 
 /// What the page shows around the canvas, and what it must do next.
@@ -42,6 +56,14 @@ pub struct Status {
     pub is_error: bool,
     /// Counts up whenever another model is shown.
     pub generation: u64,
+    /// The name of that model, if it is a built-in one.
+    pub built_in: Option<&'static str>,
+    /// Whether the user has a question to answer. A model that has been read may be waiting for that.
+    pub is_asking: bool,
+    /// The question, if it is the page's to ask. See [`Viewer::answer`].
+    pub prompt: Option<Prompt>,
+    /// Whether a widget of the panel has the keyboard's focus.
+    pub has_focus: bool,
     /// Whether closing the page would lose edits.
     pub has_edits: bool,
     /// Whether [`Viewer::work`] is to be called.
@@ -64,17 +86,21 @@ impl std::fmt::Debug for Screen {
 }
 
 impl Screen {
-    /// `canvas` gives the same one on every call.
+    /// `canvas` gives the same one on every call. `glyphs` draws the characters that the viewer's own font lacks.
     ///
     /// # Errors
     /// If there is no adapter, or it cannot draw there.
     pub async fn open(
         canvas: impl Fn() -> wgpu::SurfaceTarget<'static> + 'static,
+        glyphs: egui::GlyphRasterizer,
     ) -> Result<Self, String> {
         let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle());
         let source: SurfaceSource = Box::new(canvas);
-        let session = Session::new(instance, source, None).await;
-        session.map(Self).map_err(|error| error.to_string())
+        let session = Session::new(instance, source, None)
+            .await
+            .map_err(|error| error.to_string())?;
+        session.context.add_glyph_rasterizer(glyphs);
+        Ok(Self(session))
     }
 }
 
@@ -147,6 +173,26 @@ impl Viewer {
             .run(Command::File(FileCommand::Load(sources.collect())));
     }
 
+    /// Starts to open the built-in model of this `name`, if there is one.
+    pub fn open_built_in(&mut self, name: &str) {
+        let found = BUILT_IN.into_iter().find(|&(own, _)| own == name);
+        let sources = Vec::from_iter(found.map(|(name, _)| Source::BuiltIn(name)));
+        self.app.run(Command::File(FileCommand::Load(sources)));
+    }
+
+    /// Answers the [`Prompt`] with a `name`, or cancels it.
+    pub fn answer(&mut self, name: Option<String>) {
+        if let Some(Question::Path(_, text)) = &mut self.app.question {
+            let answer = if name.is_some() {
+                Answer::Yes
+            } else {
+                Answer::Cancel
+            };
+            *text = name.unwrap_or_default();
+            self.app.answer(answer);
+        }
+    }
+
     /// Does the reading, smoothing and exporting that wait. It can take seconds.
     pub fn work(&mut self) {
         self.app.work();
@@ -178,7 +224,23 @@ impl Viewer {
         self.session.take_figures(&self.app);
         let app = &self.app;
         let due = self.session.due;
+        let prompt = match &app.question {
+            Some(Question::Path(purpose, name)) => Some(Prompt {
+                heading: purpose.wording().0,
+                verb: purpose.wording().1,
+                name: name.clone(),
+                extensions: app.extensions_for(*purpose).unwrap_or_default(),
+            }),
+            _ => None,
+        };
         Status {
+            built_in: match app.document.sources[..] {
+                [Source::BuiltIn(name)] => Some(name),
+                _ => None,
+            },
+            is_asking: app.is_asking(),
+            prompt,
+            has_focus: self.session.context.memory(egui::Memory::focused).is_some(),
             title: self.session.title.clone(),
             activity: app.activity(),
             notice: app.notice.as_ref().map(|notice| notice.text.clone()),
@@ -259,16 +321,19 @@ impl Host for Browser {
         Ok(model)
     }
 
-    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String> {
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<Vec<String>, String> {
+        let mut warnings = Vec::new();
         self.deliver(path, |sidecars, bytes| {
-            Ok(Saving::new(model, sidecars)?.write(bytes))
-        })
-        .map(drop)
+            let saving = Saving::new(model, sidecars)?;
+            warnings = saving.warnings();
+            Ok(saving.write(bytes))
+        })?;
+        Ok(warnings)
     }
 
     fn rescue(&self, model: &SceneGraph, name: &str) -> Result<PathBuf, String> {
         let path = PathBuf::from(format!("{name}-rescued.obj"));
-        self.save(model, &path).map(|()| path)
+        self.save(model, &path).map(|_| path)
     }
 
     fn export(
@@ -277,7 +342,7 @@ impl Host for Browser {
         smooth: bool,
         mode: Mode,
         path: &Path,
-    ) -> Result<(), String> {
+    ) -> Result<Vec<String>, String> {
         let rule = "a mesh is written as .obj, .ply, .stl or .glb";
         let format = MeshFormat::of(path).ok_or_else(|| format!("{}: {rule}", path.display()))?;
         let fineness = Fineness {
@@ -286,12 +351,16 @@ impl Host for Browser {
             angle: None,
         };
         let mut exporter = Exporter::new(model, smooth, fineness, Format::Mesh(format), false)?;
-        exporter.drop_curves()?;
-        let (meshes, _) = exporter.tessellate(&Cpu)?;
+        let mut warnings = Vec::from_iter(exporter.failures.iter().map(ToString::to_string));
+        warnings.extend(exporter.drop_curves()?.map(String::from));
+        let (meshes, failures) = exporter.tessellate(&Cpu)?;
+        warnings.extend(failures.into_iter().chain(exporter.shortfall(&meshes)));
         self.deliver(path, |sidecars, bytes| {
-            Ok(MeshFile::new(&exporter, meshes, format, sidecars)?.write(bytes))
-        })
-        .map(drop)
+            let file = MeshFile::new(&exporter, meshes, format, sidecars)?;
+            warnings.extend(file.warning.clone());
+            Ok(file.write(bytes))
+        })?;
+        Ok(warnings)
     }
 
     fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String> {
@@ -317,8 +386,8 @@ impl Host for Browser {
         )
     }
 
-    /// The page shows them, because it goes on while the viewer is busy, and has every script's fonts.
-    fn shows_notices(&self) -> bool {
+    /// The page goes on while the viewer is busy, so it is the one to say so.
+    fn is_page(&self) -> bool {
         true
     }
 

@@ -12,7 +12,7 @@ function modifiersOf(event: MouseEvent | KeyboardEvent): Modifiers {
 }
 
 /** Sends what the user does until `signal` is aborted. */
-export function listen(canvas: HTMLCanvasElement, send: Send, signal: AbortSignal): void {
+export function listen(canvas: HTMLCanvasElement, send: Send, panelHasFocus: () => boolean, signal: AbortSignal): void {
   const pointer = (phase: Phase) => (event: PointerEvent): void => {
     const box = canvas.getBoundingClientRect();
     const place = { x: event.clientX - box.left, y: event.clientY - box.top };
@@ -46,7 +46,9 @@ export function listen(canvas: HTMLCanvasElement, send: Send, signal: AbortSigna
     send({ kind: "wheel", x: event.deltaX, y: event.deltaY, inPixels }, modifiersOf(event));
   };
   const key = (event: KeyboardEvent): void => {
-    if (!isForViewer(event)) {
+    // Tab goes round the panel. Shift+Tab leaves the canvas, once Escape has taken the focus off the panel.
+    const isForPanel = event.target === canvas && (!event.shiftKey || panelHasFocus());
+    if (!(event.key === "Tab" ? isForPanel : isForViewer(event))) {
       return;
     }
     event.preventDefault();
@@ -54,7 +56,9 @@ export function listen(canvas: HTMLCanvasElement, send: Send, signal: AbortSigna
     send({ kind: "key", name: event.key, code: event.code, pressed, repeat: event.repeat }, modifiersOf(event));
   };
   const paste = (event: ClipboardEvent): void => {
-    send({ kind: "paste", text: event.clipboardData?.getData("text") ?? "" });
+    if (!isInDialog(event)) {
+      send({ kind: "paste", text: event.clipboardData?.getData("text") ?? "" });
+    }
   };
   canvas.addEventListener("pointerdown", pointer("down"), { signal });
   canvas.addEventListener("pointermove", pointer("move"), { signal });
@@ -70,7 +74,14 @@ export function listen(canvas: HTMLCanvasElement, send: Send, signal: AbortSigna
   window.addEventListener("blur", () => { send({ kind: "focus", isFocused: false }); }, { signal });
 }
 
+function isInDialog(event: Event): boolean {
+  return event.target instanceof Element && event.target.closest("dialog") !== null;
+}
+
 function isForViewer(event: KeyboardEvent): boolean {
+  if (isInDialog(event)) {
+    return false;
+  }
   if (event.ctrlKey || event.metaKey) {
     const place = event.code.replace(/^(Key|Digit)/, "");
     const letter = /^[a-z]$/i.test(event.key) ? event.key : place;
@@ -80,8 +91,8 @@ function isForViewer(event: KeyboardEvent): boolean {
   if (isOnControl && (event.key === "Enter" || event.key === " ")) {
     return false;
   }
-  // Tab must be able to leave the canvas. Of the function keys, the viewer uses only F12.
-  return !event.altKey && !/^(Tab|F\d|F1[01])$/.test(event.key);
+  // Of the function keys, the viewer uses only F12.
+  return !event.altKey && !/^(F\d|F1[01])$/.test(event.key);
 }
 
 /** Reports the size of `canvas` now and whenever it or the screen's density changes. */

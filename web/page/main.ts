@@ -3,7 +3,8 @@
 
 import { chosen, download, dropped } from "./files.js";
 import { listen, measure } from "./input.js";
-import { type GivenFile, type Status, type ToPage, type ToWorker, describe } from "./messages.js";
+import { type GivenFile, type Model, type Status, type ToPage, type ToWorker, describe } from "./messages.js";
+import { NameDialog } from "./prompt.js";
 
 const NEEDS_WEBGPU =
   "teaset tessellates and draws with WebGPU. Use a current browser that has it, with graphics acceleration on, " +
@@ -21,12 +22,17 @@ const fileInput = find("#open input", HTMLInputElement);
 const activity = find("#activity", HTMLElement);
 const cancel = find("#activity button", HTMLButtonElement);
 const notice = find("#notice", HTMLElement);
+const nameDialog = new NameDialog(find("#prompt", HTMLDialogElement), (name) => {
+  send({ kind: "answer", name });
+  find("canvas", HTMLCanvasElement).focus();
+});
 
 /** The viewer that is running, if one is. */
 let running: { worker: Worker; listeners: AbortController } | undefined;
-/** The files on show, to return to in a new worker. */
-let shown: GivenFile[] | undefined;
+/** The model on show, to return to in a new worker. */
+let shown: Model | undefined;
 let hasEdits = false;
+let panelHasFocus = false;
 /** Whether the running viewer has finished a picture. If it crashes before, so would the next. */
 let hasDrawn = false;
 /** Why the viewer was started again, until the user has moved on. */
@@ -53,7 +59,7 @@ function start(): void {
   const offscreen = canvas.transferControlToOffscreen();
   send({ kind: "start", canvas: offscreen }, [offscreen]);
   measure(canvas, (size) => { send({ kind: "resize", size }); }, signal);
-  listen(canvas, (action, modifiers) => { send({ kind: "input", action, modifiers }); }, signal);
+  listen(canvas, (action, modifiers) => { send({ kind: "input", action, modifiers }); }, () => panelHasFocus, signal);
 }
 
 function stop(): void {
@@ -63,14 +69,14 @@ function stop(): void {
   hasEdits = false;
 }
 
-/** Starts anew with the files that were on show. Should those be the trouble, the next start has the teapot. */
+/** Starts anew with the model that was on show. Should that be the trouble, the next start has the teapot. */
 function restart(): void {
-  const files = shown;
+  const model = shown;
   shown = undefined;
   stop();
   start();
-  if (files) {
-    send({ kind: "open", files });
+  if (model !== undefined) {
+    send({ kind: "open", model });
   }
 }
 
@@ -90,7 +96,7 @@ function receive(message: ToPage): void {
       show(message.status);
       break;
     case "shown":
-      shown = message.files;
+      shown = message.model;
       break;
     case "choose":
       fileInput.click();
@@ -121,6 +127,8 @@ function show(status: Status): void {
     hasDrawn = true;
   }
   hasEdits = status.hasEdits;
+  panelHasFocus = status.hasFocus;
+  nameDialog.show(status.prompt);
   find("canvas", HTMLCanvasElement).style.cursor = status.cursor;
   say(activity, status.activity ?? (hasDrawn ? undefined : "Starting…"));
   // Only a new worker can cut work short, and it would not have the edits.
@@ -141,7 +149,7 @@ function say(banner: HTMLElement, text: string | undefined): void {
 function open(files: GivenFile[]): void {
   if (files.length > 0) {
     apology = undefined;
-    send({ kind: "open", files });
+    send({ kind: "open", model: files });
     find("canvas", HTMLCanvasElement).focus();
   }
 }

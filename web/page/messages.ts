@@ -6,6 +6,9 @@ export interface GivenFile {
   file: File;
 }
 
+/** Files that were handed over together, or the name of a built-in model. */
+export type Model = GivenFile[] | string;
+
 /** In the screen's own pixels, of which `density` make a CSS pixel. */
 export interface Size {
   width: number;
@@ -37,9 +40,19 @@ export type ToWorker =
   | { kind: "start"; canvas: OffscreenCanvas }
   | { kind: "resize"; size: Size }
   | { kind: "input"; action: Action; modifiers: Modifiers | undefined }
-  | { kind: "open"; files: GivenFile[] }
+  | { kind: "open"; model: Model }
+  /** To the prompt. With no name, it is cancelled. */
+  | { kind: "answer"; name: string | undefined }
   | { kind: "warn"; text: string }
   | { kind: "dismiss" };
+
+/** A question for the name of a download. */
+export interface Prompt {
+  heading: string;
+  verb: string;
+  name: string;
+  extensions: string[];
+}
 
 /** What the page shows around the canvas. */
 export interface Status {
@@ -48,13 +61,16 @@ export interface Status {
   notice: string | undefined;
   isError: boolean;
   hasEdits: boolean;
+  prompt: Prompt | undefined;
+  /** Whether a widget of the panel has the keyboard's focus. */
+  hasFocus: boolean;
   cursor: string;
 }
 
 export type ToPage =
   | { kind: "status"; status: Status }
-  /** Another model is on show: these files, or a built-in one. */
-  | { kind: "shown"; files: GivenFile[] | undefined }
+  /** Another model is on show. */
+  | { kind: "shown"; model: Model | undefined }
   | { kind: "choose" }
   | { kind: "download"; name: string; contents: Blob }
   /** The viewer cannot draw here. */

@@ -1,7 +1,7 @@
 // Runs the viewer: hands it input and files, draws a frame when one is due, and tells the page what to show.
 
-import { type Action, type GivenFile, type Size, type ToPage, type ToWorker, describe } from "./messages.js";
-import init, { Files, Input, Screen, Viewer } from "./teaset_viewer.js";
+import { type Action, type GivenFile, type Prompt, type Size, type ToPage, type ToWorker, describe } from "./messages.js";
+import init, { Files, Input, type Prompt as WasmPrompt, Screen, Viewer } from "./teaset_viewer.js";
 
 /** With more frames queued on the GPU, the picture would lag behind the pointer. */
 const MAX_FRAMES_IN_FLIGHT = 2;
@@ -56,7 +56,14 @@ class Driver {
         deliver(message.action, this.input);
         break;
       case "open":
-        void this.open(message.files);
+        if (typeof message.model === "string") {
+          this.viewer.openBuiltIn(message.model);
+        } else {
+          void this.open(message.model);
+        }
+        break;
+      case "answer":
+        this.viewer.answer(message.name);
         break;
       case "warn":
         this.viewer.warn(message.text);
@@ -103,20 +110,21 @@ class Driver {
     }
     const status = this.viewer.status();
     const { hasWork, wantsScreenshot, nextFrame, framesInFlight, generation } = status;
-    const { title, notice, isError, hasEdits } = status;
+    const { title, notice, isError, hasEdits, hasFocus, builtIn, isAsking } = status;
+    const prompt = plain(status.prompt);
     const activity = this.reading > 0 ? "Loading…" : status.activity;
     status.free();
 
-    const report = { title, activity, notice, isError, hasEdits, cursor: this.cursor };
+    const report = { title, activity, notice, isError, hasEdits, prompt, hasFocus, cursor: this.cursor };
     if (JSON.stringify(report) !== this.lastStatus) {
       this.lastStatus = JSON.stringify(report);
       tell({ kind: "status", status: report });
     }
     if (generation !== this.generation) {
       this.generation = generation;
-      tell({ kind: "shown", files: this.opening });
+      tell({ kind: "shown", model: builtIn ?? this.opening });
     }
-    if (activity === undefined) {
+    if (activity === undefined && !isAsking) {
       this.opening = undefined;
     }
     this.runErrands();
@@ -190,6 +198,16 @@ class Driver {
     this.wantsFrame = true;
     this.step();
   }
+}
+
+/** A copy that can be sent to the page. The original is freed. */
+function plain(prompt: WasmPrompt | undefined): Prompt | undefined {
+  if (!prompt) {
+    return undefined;
+  }
+  const { heading, verb, name, extensions } = prompt;
+  prompt.free();
+  return { heading, verb, name, extensions };
 }
 
 function deliver(action: Action, input: Input): void {

@@ -27,6 +27,7 @@ impl Frame {
             Box::new(move || target.clone().into()),
             Some(Box::new(Compiler::default())),
         ))?;
+        session.context.add_font_provider(super::fonts::provider());
         let egui = egui_winit::State::new(
             session.context.clone(),
             egui::ViewportId::ROOT,

@@ -1,5 +1,6 @@
 //! The viewer's window on a desktop, and its event loop. It draws a frame when something has happened, and otherwise sleeps.
 
+mod fonts;
 mod frame;
 mod warm_up;
 
@@ -67,7 +68,7 @@ impl Display {
 
     /// Shows `app` until the window is closed. If it fails instead, any edits are saved under a new name.
     pub fn run(self, mut app: App, options: WindowOptions) -> Result<(), ViewerError> {
-        app.shows_panel = !options.hides_panel;
+        app.wants_panel = options.hides_panel.then_some(false);
         let mut handler = Handler {
             app,
             options,

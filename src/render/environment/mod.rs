@@ -69,8 +69,9 @@ impl Environment {
         }))
     }
 
-    pub fn name(&self) -> &str {
-        self.0.name.as_deref().unwrap_or("Studio")
+    /// That of its file.
+    pub fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
     }
 
     /// The studio's lamps go around with the camera, so that no side of a model is dark. Any other stays with the model.

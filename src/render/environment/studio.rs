@@ -1,4 +1,4 @@
-//! The light that models are shown in by default: a dim room with four soft boxes, in the camera's own axes.
+//! The light that models are shown in by default: a dim room with five soft boxes, in the camera's own axes.
 
 use glam::{Vec2, Vec3};
 
@@ -12,27 +12,33 @@ struct SoftBox {
     light: Vec3,
 }
 
-/// A warm key, a cool fill, and two lamps from behind that draw the outline.
-const LAMPS: [SoftBox; 4] = [
+/// A warm key, a cool fill, two lamps from behind that draw the outline, and a card that bounces light up.
+/// None is straight behind, where it would glare on every level face.
+const LAMPS: [SoftBox; 5] = [
     SoftBox {
         direction: Vec3::new(-0.5, 0.62, 0.6),
-        size: Vec2::new(0.42, 0.32),
-        light: Vec3::new(5.0, 4.8, 4.5),
+        size: Vec2::new(0.45, 0.34),
+        light: Vec3::new(4.9, 4.75, 4.5),
     },
     SoftBox {
-        direction: Vec3::new(0.85, 0.05, 0.5),
-        size: Vec2::new(0.16, 0.55),
-        light: Vec3::new(1.5, 1.7, 2.0),
+        direction: Vec3::new(0.85, 0.1, 0.5),
+        size: Vec2::new(0.17, 0.55),
+        light: Vec3::new(1.4, 1.6, 1.9),
     },
     SoftBox {
-        direction: Vec3::new(0.35, 0.6, -0.72),
-        size: Vec2::new(0.55, 0.2),
-        light: Vec3::splat(2.6),
+        direction: Vec3::new(0.66, 0.64, -0.4),
+        size: Vec2::new(0.35, 0.25),
+        light: Vec3::splat(2.4),
     },
     SoftBox {
-        direction: Vec3::new(-0.85, -0.05, -0.5),
+        direction: Vec3::new(-0.88, 0.0, -0.45),
         size: Vec2::new(0.12, 0.5),
-        light: Vec3::splat(1.6),
+        light: Vec3::splat(1.5),
+    },
+    SoftBox {
+        direction: Vec3::new(-0.15, -0.55, 0.8),
+        size: Vec2::new(0.7, 0.22),
+        light: Vec3::new(0.42, 0.4, 0.37),
     },
 ];
 
@@ -63,8 +69,8 @@ pub(super) fn panorama() -> Panorama {
 fn room(direction: Vec3) -> Vec3 {
     let up = 0.5 + 0.5 * direction.y;
     let front = 0.5 + 0.5 * direction.dot(Vec3::new(-0.3, 0.0, 0.95));
-    Vec3::new(0.11, 0.105, 0.1).lerp(Vec3::new(0.25, 0.265, 0.29), up * up)
-        * (0.8 + 0.9 * front * front)
+    Vec3::new(0.075, 0.072, 0.068).lerp(Vec3::new(0.38, 0.4, 0.43), up * up * up)
+        * (0.85 + 0.8 * front * front)
 }
 
 /// From 1 inside a lamp to 0 outside. Its edges are at −1 and 1.

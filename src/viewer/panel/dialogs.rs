@@ -5,22 +5,21 @@ use std::path::Path;
 use egui::{Align2, Context, Key, Modifiers, Rect, Ui};
 
 use super::keys::{KEYS, POINTER};
-use crate::viewer::state::{Answer, App, Host, Purpose, Question};
+use super::legible::legible;
+use crate::viewer::state::{Answer, App, Command, Host, Purpose, Question};
 
 pub(super) fn show(context: &Context, app: &mut App, picture: Rect) {
-    if !app.host.shows_notices() {
+    if !app.host.is_page() {
         notice(context, app, picture);
     }
-    let help = egui::Window::new("Keys")
-        .open(&mut app.shows_help)
-        .collapsible(false)
-        .resizable(false);
-    help.pivot(Align2::CENTER_CENTER)
-        .default_pos(picture.center())
-        .show(context, |ui| keys(ui, &*app.host));
-    let extensions = match app.question {
-        Some(Question::Path(purpose, _)) => app.extensions_for(purpose).unwrap_or_default(),
-        _ => &[],
+    help(context, app, picture);
+    let (extensions, replaces) = match &app.question {
+        Some(Question::Path(..)) if app.host.is_page() => return,
+        Some(Question::Path(purpose, text)) => (
+            app.extensions_for(*purpose).unwrap_or_default(),
+            *purpose != Purpose::Open && app.completed(*purpose, text.trim().into()).is_file(),
+        ),
+        _ => (&[][..], false),
     };
     let Some(question) = &mut app.question else {
         return;
@@ -28,8 +27,8 @@ pub(super) fn show(context: &Context, app: &mut App, picture: Rect) {
     let modal = egui::Modal::new(egui::Id::unique("question")).show(context, |ui| {
         ui.set_width(380f32.min(0.9 * context.content_rect().width()));
         match question {
-            Question::Save => ask_to_save(ui, &app.document.name),
-            Question::Path(purpose, text) => ask_for_path(ui, *purpose, extensions, text),
+            Question::Save => ask_to_save(ui, &legible(context, &app.document.name)),
+            Question::Path(purpose, text) => ask_for_path(ui, *purpose, extensions, replaces, text),
         }
     });
     if let Some(answer) = modal
@@ -54,22 +53,55 @@ fn notice(context: &Context, app: &mut App, picture: Rect) {
     else {
         return;
     };
+    let lines: Vec<String> = text.lines().map(|line| legible(context, line)).collect();
     let area = egui::Area::new(egui::Id::unique("notice"))
         .fixed_pos(picture.left_top() + egui::vec2(10.0, 10.0));
-    let shown = area.show(context, |ui| {
-        egui::Frame::popup(ui.style()).show(ui, |ui| {
+    let can_cancel = app.is_loading();
+    let shown = area.sense(egui::Sense::CLICK).show(context, |ui| {
+        let frame = egui::Frame::popup(ui.style()).show(ui, |ui| {
             ui.set_max_width((picture.width() - 40.0).max(1.0));
             let color = match is_error {
                 true => egui::Color32::LIGHT_RED,
                 false => ui.visuals().text_color(),
             };
-            ui.colored_label(color, text);
+            ui.colored_label(color, lines.join("\n"));
+            can_cancel
+                && ui
+                    .add(egui::Button::new("Cancel").shortcut_text("Escape"))
+                    .clicked()
         });
+        frame.inner
     });
+    if shown.inner {
+        app.run(Command::Cancel);
+    }
     app.notice.take_if(|_| shown.response.clicked());
 }
 
-fn keys(ui: &mut Ui, host: &dyn Host) {
+/// It has two lists side by side where there is room, and scrolls where there is too little.
+fn help(context: &Context, app: &mut App, picture: Rect) {
+    const WIDTH_FOR_TWO: f32 = 680.0;
+    let room = context.content_rect().size() - egui::vec2(28.0, 64.0);
+    let window = egui::Window::new("Keys")
+        .open(&mut app.shows_help)
+        .collapsible(false)
+        .auto_sized();
+    window
+        .max_size(room)
+        .pivot(Align2::CENTER_CENTER)
+        .default_pos(picture.center())
+        .show(context, |ui| {
+            let area = egui::ScrollArea::both()
+                .max_width(room.x)
+                .max_height(room.y)
+                .min_scrolled_height(room.y);
+            area.show(ui, |ui| {
+                keys(ui, &*app.host, if room.x >= WIDTH_FOR_TWO { 2 } else { 1 })
+            });
+        });
+}
+
+fn keys(ui: &mut Ui, host: &dyn Host, lists: usize) {
     let listed = KEYS
         .iter()
         .filter(|(_, command, description)| !description.is_empty() && host.offers(command));
@@ -80,13 +112,14 @@ fn keys(ui: &mut Ui, host: &dyn Host) {
         .map(|(input, does)| (input.into(), does))
         .chain(keys)
         .collect();
-    let (left, right) = rows.split_at(rows.len().div_ceil(2));
+    let length = rows.len().div_ceil(lists);
+    let spacing = if lists == 1 { 6.0 } else { 16.0 };
     egui::Grid::new("keys")
-        .spacing([16.0, 2.0])
+        .spacing([spacing, 2.0])
         .min_row_height(14.0)
         .show(ui, |ui| {
-            for (k, first) in left.iter().enumerate() {
-                for (input, does) in [first].into_iter().chain(right.get(k)) {
+            for first in 0..length {
+                for (input, does) in rows.iter().skip(first).step_by(length) {
                     ui.strong(input);
                     ui.label(*does);
                 }
@@ -107,20 +140,16 @@ fn ask_for_path(
     ui: &mut Ui,
     purpose: Purpose,
     extensions: &[&str],
+    replaces: bool,
     text: &mut String,
 ) -> Option<Answer> {
-    let (heading, verb) = match purpose {
-        Purpose::Open => ("Open a model", "Open"),
-        Purpose::Save => ("Save the patches or the cage", "Save"),
-        Purpose::Export => ("Export the mesh", "Export"),
-    };
+    let (heading, verb) = purpose.wording();
     ui.heading(heading);
     let field = egui::TextEdit::singleline(text).hint_text("Path");
     ui.add(field.desired_width(f32::INFINITY)).request_focus();
     if extensions.len() > 1 {
         ui.horizontal(|ui| choose_extension(ui, extensions, text));
     }
-    let replaces = purpose != Purpose::Open && Path::new(text.trim()).exists();
     if replaces {
         ui.colored_label(
             ui.visuals().warn_fg_color,

@@ -39,6 +39,15 @@ pub(super) fn deliver(context: &Context, app: &mut App, layout: &mut Layout) {
     };
     let hovered = context.pointer_latest_pos().is_some_and(is_on_picture);
     let pinch = |factor: f32| Gesture::Zoom(f64::from(factor).log(PINCH_PER_STEP));
+    // A finger's events come with those of a mouse that stands in for it.
+    if events
+        .iter()
+        .any(|event| matches!(event, Event::PointerButton { pressed: true, .. }))
+    {
+        app.pointer.is_finger = events
+            .iter()
+            .any(|event| matches!(event, Event::Touch { .. }));
+    }
     for event in events {
         let gesture = match event {
             Event::Key {

@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use egui::Ui;
 
+use super::legible::legible;
 use super::{section, table};
 use crate::scene::trimmed::name_of_face;
 use crate::scene::{Item, SceneObject};
 use crate::tessellate::Statistics;
-use crate::viewer::state::{App, Handle, Hover, Mode, Place};
+use crate::viewer::state::{App, Handle, Hover, Mode, Place, brief};
 use crate::words::{grouped, milliseconds, printable, rounded_up};
 
 /// Of the newest frame that the GPU has finished.
@@ -37,9 +38,10 @@ pub(super) fn show(ui: &mut Ui, app: &App, figures: &Figures, hover: &Hover) {
     if !warnings.is_empty() {
         section(ui, &format!("Warnings ({})", warnings.len()), |ui| {
             for warning in warnings {
-                let mut brief = warning.clone();
-                brief.path = warning.path.file_name().unwrap_or_default().into();
-                ui.colored_label(ui.visuals().warn_fg_color, brief.to_string());
+                ui.colored_label(
+                    ui.visuals().warn_fg_color,
+                    legible(ui.ctx(), &brief(warning)),
+                );
             }
         });
     }
@@ -50,7 +52,7 @@ fn lines(ui: &mut Ui, lines: Vec<(&str, String)>) {
     table(ui, |ui| {
         for (name, value) in lines {
             ui.label(name);
-            ui.add(egui::Label::new(value).truncate());
+            ui.add(egui::Label::new(legible(ui.ctx(), &value)).truncate());
             ui.end_row();
         }
     });

@@ -88,15 +88,17 @@ pub(super) static KEYS: [(KeyboardShortcut, Command, &str); 43] = {
     ]
 };
 
-pub(super) const POINTER: [(&str, &str); 8] = [
-    ("Click", "Select an instance, or measure"),
+pub(super) const POINTER: [(&str, &str); 10] = [
+    ("Click or tap", "Select an instance, or measure"),
     ("Drag", "Orbit"),
     ("Middle or Shift+drag", "Pan"),
     ("Wheel, pinch, right drag", "Zoom"),
     ("Shift+scroll", "Pan"),
+    ("Two fingers", "Pan and zoom"),
     ("Double-click", "Orbit around that point"),
     ("Drag a point or a joint", "Edit"),
     ("X, Y or Z while editing", "Keep to that axis"),
+    ("Tab", "Go through the panel"),
 ];
 
 /// Shift counts only beside Ctrl, because some keyboards need it for a digit or a plus.

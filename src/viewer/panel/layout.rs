@@ -12,6 +12,9 @@ pub(crate) struct Layout {
     /// Whether a field or a menu takes the keys. egui forgets that as soon as it sees Escape.
     pub(super) is_typing: bool,
     pub(super) fingers: Fingers,
+    /// In a panel with no room for both: whether it has the parts, and not the settings.
+    pub(super) shows_parts: bool,
+    pub(super) focus: Option<egui::Id>,
 }
 
 impl Default for Layout {
@@ -20,6 +23,8 @@ impl Default for Layout {
             picture: Rect::NOTHING,
             is_typing: false,
             fingers: Fingers::default(),
+            shows_parts: true,
+            focus: None,
         }
     }
 }

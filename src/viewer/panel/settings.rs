@@ -2,6 +2,7 @@
 
 use egui::{ComboBox, DragValue, Slider, SliderClamping, Ui};
 
+use super::legible::legible;
 use super::{row, section, table};
 use crate::render::{Moment, Processor, Shading};
 use crate::scene::DEFAULT_HEIGHT;
@@ -189,7 +190,7 @@ pub(super) fn timeline(ui: &mut Ui, app: &mut App) {
             .unwrap_or(("Rest pose".into(), 0.0));
         ComboBox::from_id_salt("clip")
             .truncate()
-            .selected_text(name)
+            .selected_text(legible(ui.ctx(), &name))
             .show_ui(ui, |ui| {
                 let clips = playback
                     .clips
@@ -198,7 +199,7 @@ pub(super) fn timeline(ui: &mut Ui, app: &mut App) {
                     .map(|(clip, (name, _))| (Some(clip), name.as_str()));
                 for (clip, name) in [(None, "Rest pose")].into_iter().chain(clips) {
                     if ui
-                        .selectable_label(playback.moment.clip == clip, name)
+                        .selectable_label(playback.moment.clip == clip, legible(ui.ctx(), name))
                         .clicked()
                     {
                         playback.moment = Moment { clip, time: 0.0 };

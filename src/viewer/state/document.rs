@@ -7,7 +7,6 @@ use super::history::History;
 use super::measure::Measurement;
 use super::parts::Parts;
 use crate::formats::{self, Choices, Files};
-use crate::hashed::HashSet;
 use crate::render::SceneState;
 use crate::scene::{Concern, Diagnostic, SceneGraph};
 use crate::viewer::BUILT_IN;
@@ -26,58 +25,22 @@ pub(crate) enum Source {
 pub(super) type Stamp = Option<(u64, SystemTime)>;
 
 impl Source {
-    /// Leaves out the materials, images and notes that were picked along with a model.
-    pub(super) fn models_among(mut sources: Vec<Self>) -> Vec<Self> {
-        const NOTES: [&str; 4] = ["txt", "md", "pdf", "html"];
-        const COMPANIONS: [&str; 13] = [
-            "mtl", "bin", "png", "jpg", "jpeg", "webp", "exr", "ktx2", "tga", "bmp", "tif", "tiff",
-            "dds",
-        ];
-        for unwanted in [&COMPANIONS[..], &NOTES] {
-            let is_wanted = |source: &Self| !source.has_extension(unwanted);
-            if sources.iter().any(is_wanted) {
-                sources.retain(is_wanted);
-            }
-        }
-        sources
-    }
-
-    /// Leaves out the USD layers that others among `sources` refer to. It reads them all.
-    pub(super) fn roots_among(sources: Vec<Self>) -> Vec<Self> {
-        let located = |source: &Self| match source {
-            Self::File(path) => Some((Files::Disk, path.clone())),
-            Self::Given(files, path) => Some((files.clone(), path.clone())),
+    /// The files that it is among, and its path there.
+    pub(super) fn location(&self) -> Option<(Files, &Path)> {
+        match self {
+            Self::File(path) => Some((Files::Disk, path)),
+            Self::Given(files, path) => Some((files.clone(), path)),
             Self::BuiltIn(_) => None,
-        };
-        let mut parts = HashSet::default();
-        for (files, path) in sources
-            .iter()
-            .filter_map(located)
-            .filter(|_| sources.len() > 1)
-        {
-            let named = formats::layers_named_by(&files, &path);
-            parts.extend(named.iter().map(|part| files.identity(part)));
         }
-        let is_part = |source: &Self| {
-            located(source).is_some_and(|(files, path)| parts.contains(&files.identity(&path)))
-        };
-        let roots: Vec<Self> = sources
-            .iter()
-            .filter(|own| !is_part(own))
-            .cloned()
-            .collect();
-        // If they make a cycle, reading them says so.
-        if roots.is_empty() { sources } else { roots }
     }
 
-    fn has_extension(&self, extensions: &[&str]) -> bool {
-        let (Self::File(path) | Self::Given(_, path)) = self else {
-            return false;
-        };
-        let own = path.extension().unwrap_or_default();
-        extensions
-            .iter()
-            .any(|extension| own.eq_ignore_ascii_case(extension))
+    pub(super) fn has_extension(&self, extensions: &[&str]) -> bool {
+        let own = self.location().and_then(|(_, path)| path.extension());
+        own.is_some_and(|own| {
+            extensions
+                .iter()
+                .any(|extension| own.eq_ignore_ascii_case(extension))
+        })
     }
 
     /// Reads it, and keeps the warnings that matter to a picture.
@@ -120,7 +83,7 @@ impl Source {
 pub(crate) struct Document {
     pub name: String,
     /// Empty for a model that cannot be read again.
-    pub(super) sources: Vec<Source>,
+    pub sources: Vec<Source>,
     pub(in crate::viewer) scene: SceneState,
     pub(in crate::viewer) history: History,
     pub(in crate::viewer) parts: Parts,
@@ -129,11 +92,17 @@ pub(crate) struct Document {
     /// Where the user last saved it. Never a source unless they chose that, because saving keeps the shape but not
     /// the form of a file.
     pub(super) saved_as: Option<PathBuf>,
+    /// Whether its files say that its meshes are cages, so that it starts smooth.
+    pub(super) declares_cages: bool,
+    /// How many of its warnings have been shown over the picture.
+    pub(super) shown_warnings: usize,
 }
 
 impl Document {
-    pub fn new(name: String, sources: Vec<Source>, scene: SceneState) -> Self {
+    pub fn new(name: String, sources: Vec<Source>, mut scene: SceneState) -> Self {
         Self {
+            declares_cages: scene.make_smoothness_optional(),
+            shown_warnings: 0,
             name,
             sources,
             parts: Parts::of(scene.graph()),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::document::Stamp;
 use super::{Controls, Document};
+use crate::render::Environment;
 
 /// What a path is wanted for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +13,17 @@ pub(crate) enum Purpose {
     Open,
     Save,
     Export,
+}
+
+impl Purpose {
+    /// The heading of the question, and the word on its button.
+    pub fn wording(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Open => ("Open a model", "Open"),
+            Self::Save => ("Save the patches or the cage", "Save"),
+            Self::Export => ("Export the mesh", "Export"),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,8 +47,9 @@ pub(super) enum FileDone {
     /// With the number of its request.
     Loaded(u64, Result<Box<Document>, String>),
     Chosen(Purpose, PathBuf, Option<Vec<PathBuf>>),
-    /// With what the file lacks of the model's motion, if anything.
-    Exported(Result<PathBuf, String>, Option<String>),
+    Lit(Result<Environment, String>),
+    /// With the warnings about the file.
+    Exported(Result<(PathBuf, Vec<String>), String>),
     Photographed(Result<PathBuf, String>),
     Touched,
 }

@@ -8,9 +8,11 @@ use glam::DVec3;
 use super::document::Stamp;
 use super::file_state::{Answer, Departure, FileDone, Purpose, Question};
 use super::jobs::{Done, Scheduling};
+use super::notice::brief;
+use super::picking_files::models_among;
 use super::{App, Command, Controls, Document, FileCommand, Host, Mode, Pointer, Request, Source};
 use crate::export::save::Saving;
-use crate::render::{Camera, SceneState, Style};
+use crate::render::{Camera, Environment, SceneState, Style};
 use crate::scene::{Axis, SceneGraph};
 use crate::spline::Bounds;
 
@@ -52,6 +54,11 @@ impl App {
             (FileCommand::Reload, _) => self.load(self.document.sources.clone()),
             (FileCommand::Save, Some(path)) => self.save(path),
             (FileCommand::Save | FileCommand::SaveAs, _) => self.choose(Purpose::Save),
+            (FileCommand::Export, _) if self.document.scene.shown().next().is_none() => {
+                self.warn(
+                    "every part is hidden, so there is nothing to export; choose Show all first",
+                );
+            }
             (FileCommand::Export, _) => self.choose(Purpose::Export),
         }
     }
@@ -61,7 +68,8 @@ impl App {
             FileDone::Started(None) => self.requests.push(Request::Quit),
             FileDone::Started(Some(first)) => {
                 self.files.is_starting = false;
-                let (document, controls) = *first;
+                let (document, mut controls) = *first;
+                controls.style.smooth |= document.declares_cages;
                 self.replace(document, controls);
             }
             FileDone::Loaded(number, _) if number != self.files.started => {}
@@ -75,30 +83,33 @@ impl App {
             FileDone::Chosen(purpose, suggestion, paths) => {
                 self.files.choosing = false;
                 match paths {
-                    Some(paths) => self.use_paths(purpose, paths),
+                    Some(paths) => self.take_choice(purpose, paths),
                     None => {
                         self.question =
                             Some(Question::Path(purpose, suggestion.display().to_string()));
                     }
                 }
             }
-            FileDone::Photographed(outcome) => self.conclude(outcome),
-            FileDone::Exported(outcome, lost_motion) => {
+            FileDone::Lit(Ok(environment)) => self.controls.environment = environment,
+            FileDone::Lit(Err(error)) => self.warn(error),
+            FileDone::Photographed(outcome) => {
+                self.conclude(outcome.map(|path| (path, Vec::new())))
+            }
+            FileDone::Exported(outcome) => {
                 self.files.exporting -= 1;
-                match (outcome, lost_motion) {
-                    (Ok(path), Some(motion)) => self.warn(format!(
-                        "wrote one pose to {}, without the model's {motion}; `teaset export --animated` keeps all that",
-                        path.display()
-                    )),
-                    (outcome, _) => self.conclude(outcome),
-                }
+                self.conclude(outcome);
             }
             FileDone::Touched if self.restamp() => self.load(self.document.sources.clone()),
             FileDone::Touched => {}
         }
     }
 
-    pub(in crate::viewer) fn answer(&mut self, answer: Answer) {
+    /// Whether something waits for the user's word.
+    pub fn is_asking(&self) -> bool {
+        self.question.is_some() || self.files.departure.is_some()
+    }
+
+    pub fn answer(&mut self, answer: Answer) {
         match (self.question.take(), answer) {
             (Some(Question::Save), Answer::Yes) => self.run_on_files(FileCommand::Save),
             (Some(Question::Save), Answer::No) => self.go_on(),
@@ -154,32 +165,50 @@ impl App {
             .is_some_and(|(_, stamps)| std::mem::replace(stamps, now.clone()) != now)
     }
 
+    /// Whether another model is being read, while the last one is still on show.
+    pub(in crate::viewer) fn is_loading(&self) -> bool {
+        self.files.started > self.files.ended
+    }
+
+    /// The reading goes on to its end, but nobody waits for it.
+    pub(super) fn cancel_loading(&mut self) {
+        self.files.started += 1;
+        self.files.ended = self.files.started;
+    }
+
     fn load(&mut self, sources: Vec<Source>) {
-        let sources = Source::models_among(sources);
-        if sources.is_empty() {
-            return;
+        match &sources[..] {
+            [] => return,
+            [only] if only.has_extension(&Environment::EXTENSIONS) => return self.light_with(only),
+            _ => {}
         }
         self.files.started += 1;
         let host = self.host.clone();
         let number = self.files.started;
-        let smooth = self.controls.style.smooth;
-        let tolerance = self
-            .controls
-            .mode
-            .tolerance()
-            .filter(|_| sources == self.document.sources);
-        self.jobs.start(move || {
-            let sources = Source::roots_among(sources);
-            let name = sources[0].name();
-            let prepare = |model: SceneGraph| {
-                SceneState::new(model, smooth, tolerance).map_err(|error| error.to_string())
+        // Smoothness and a tolerance belong to a model, and another one starts without.
+        let is_same = sources == self.document.sources;
+        let smooth = is_same && self.controls.style.smooth;
+        let tolerance = self.controls.mode.tolerance().filter(|_| is_same);
+        let read = move || {
+            let sources = if is_same {
+                sources
+            } else {
+                models_among(sources)?
             };
-            let scene = host.load(&sources).and_then(prepare);
-            Done::File(FileDone::Loaded(
-                number,
-                scene.map(|scene| Document::new(name, sources, scene).into()),
-            ))
-        });
+            let scene = SceneState::new(host.load(&sources)?, smooth, tolerance)
+                .map_err(|error| error.to_string())?;
+            Ok(Box::new(Document::new(sources[0].name(), sources, scene)))
+        };
+        self.jobs
+            .start(move || Done::File(FileDone::Loaded(number, read())));
+    }
+
+    fn light_with(&mut self, image: &Source) {
+        if let Some((files, path)) = image.location() {
+            let path = path.to_owned();
+            let read = move || Environment::read(&files, &path).map_err(|error| error.to_string());
+            self.jobs.start(move || Done::File(FileDone::Lit(read())));
+        }
     }
 
     fn depart(&mut self, departure: Departure) {
@@ -196,7 +225,13 @@ impl App {
         match self.files.departure.take() {
             Some(Departure::Show(mut document)) => {
                 let is_same = document.sources == self.document.sources;
-                let controls = self.controls.adapted(&mut document.scene, is_same);
+                let mut controls = self.controls.clone();
+                controls.style.smooth = if is_same {
+                    controls.style.smooth
+                } else {
+                    document.declares_cages
+                };
+                let controls = controls.adapted(&mut document.scene, is_same);
                 let old = self.replace(*document, controls);
                 self.files.replaced.get_or_insert(old.into());
                 self.notice = None;
@@ -228,10 +263,7 @@ impl App {
     }
 
     /// The formats that can be written, the best first.
-    pub(in crate::viewer) fn extensions_for(
-        &self,
-        purpose: Purpose,
-    ) -> Option<&'static [&'static str]> {
+    pub fn extensions_for(&self, purpose: Purpose) -> Option<&'static [&'static str]> {
         match purpose {
             Purpose::Open => None,
             Purpose::Save => Some(Saving::extensions_for(self.document.scene.graph())),
@@ -266,30 +298,75 @@ impl App {
         });
     }
 
-    fn use_paths(&mut self, purpose: Purpose, paths: Vec<PathBuf>) {
-        match (purpose, paths.first().cloned()) {
-            (_, None) => self.files.departure = None,
-            (Purpose::Open, _) => self.load(paths.into_iter().map(Source::File).collect()),
-            (Purpose::Save, Some(path)) => self.save(path),
-            (Purpose::Export, Some(path)) => {
-                let host = self.host.clone();
-                let model = self.document.scene.graph_for_export();
-                let lost_motion = self.document.scene.graph().motion_in_words();
-                let smooth = self.controls.style.smooth;
-                let mode = self.controls.mode;
-                self.files.exporting += 1;
-                self.jobs.start_writing(move || {
-                    let written = host.export(model, smooth, mode, &path).map(|()| path);
-                    Done::File(FileDone::Exported(written, lost_motion))
-                });
+    /// A name without an extension gets that of the best format. What follows the dot in `lid v1.2` is none.
+    pub(in crate::viewer) fn completed(&self, purpose: Purpose, path: PathBuf) -> PathBuf {
+        let own = path.extension().unwrap_or_default().as_encoded_bytes();
+        let is_extension = own.first().is_some_and(u8::is_ascii_alphabetic)
+            && own.iter().all(u8::is_ascii_alphanumeric);
+        match self.extensions_for(purpose) {
+            Some([usual, ..]) if !is_extension && !path.is_dir() && own.is_empty() => {
+                path.with_extension(usual)
             }
+            Some([usual, ..]) if !is_extension && !path.is_dir() => {
+                path.with_added_extension(usual)
+            }
+            _ => path,
         }
     }
 
+    /// Takes what the system's dialog has answered.
+    fn take_choice(&mut self, purpose: Purpose, paths: Vec<PathBuf>) {
+        let completed = paths
+            .first()
+            .map(|path| self.completed(purpose, path.clone()));
+        match completed.filter(|path| *path != paths[0] && path.exists()) {
+            // The dialog has not asked whether to replace this one.
+            Some(path) => self.question = Some(Question::Path(purpose, path.display().to_string())),
+            None => self.use_paths(purpose, paths),
+        }
+    }
+
+    fn use_paths(&mut self, purpose: Purpose, paths: Vec<PathBuf>) {
+        let first = paths.first().filter(|path| !path.as_os_str().is_empty());
+        match (
+            purpose,
+            first.map(|path| self.completed(purpose, path.clone())),
+        ) {
+            (_, None) => self.files.departure = None,
+            (Purpose::Open, _) => self.load(paths.into_iter().map(Source::File).collect()),
+            (Purpose::Save, Some(path)) => self.save(path),
+            (Purpose::Export, Some(path)) => self.export(path),
+        }
+    }
+
+    fn export(&mut self, path: PathBuf) {
+        let host = self.host.clone();
+        let model = self.document.scene.graph_for_export();
+        let of_model = model.warnings.iter().chain(&model.unspoken_warnings);
+        let mut warnings: Vec<String> = of_model.map(brief).collect();
+        if let Some(motion) = model.motion_in_words() {
+            warnings.push(format!("it is one pose, without the model's {motion}; `teaset export --animated` keeps all that"));
+        }
+        let smooth = self.controls.style.smooth;
+        let mode = self.controls.mode;
+        self.files.exporting += 1;
+        self.jobs.start_writing(move || {
+            let written = host.export(model, smooth, mode, &path);
+            Done::File(FileDone::Exported(
+                written.map(|own| (path, [warnings, own].concat())),
+            ))
+        });
+    }
+
     fn save(&mut self, path: PathBuf) {
-        let saved = self.host.save(self.document.scene.graph(), &path);
-        self.conclude(saved.clone().map(|()| path.clone()));
-        if saved.is_err() {
+        let graph = self.document.scene.graph();
+        let saved = self.host.save(graph, &path).map(|own| {
+            let of_model = graph.warnings.iter().map(brief);
+            (path.clone(), own.into_iter().chain(of_model).collect())
+        });
+        let has_failed = saved.is_err();
+        self.conclude(saved);
+        if has_failed {
             self.files.departure = None;
             return;
         }

@@ -11,17 +11,18 @@ use crate::scene::SceneGraph;
 pub(crate) trait Host: Send + Sync {
     /// Reads models as one.
     fn load(&self, sources: &[Source]) -> Result<SceneGraph, String>;
-    /// Writes the patches or the cage.
-    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String>;
+    /// Writes the patches or the cage, and returns any warnings.
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<Vec<String>, String>;
     /// Writes them where nothing is in the way, because there is no way left to ask.
     fn rescue(&self, model: &SceneGraph, name: &str) -> Result<PathBuf, String>;
+    /// Writes the mesh, and returns any warnings.
     fn export(
         &self,
         model: SceneGraph,
         smooth: bool,
         mode: Mode,
         path: &Path,
-    ) -> Result<(), String>;
+    ) -> Result<Vec<String>, String>;
     fn screenshot(&self, image: &Image, name: &str) -> Result<PathBuf, String>;
     /// Shows the system's file dialog and waits. The list is empty if the user cancels, and `None` if there is no dialog.
     fn choose(&self, suggestion: &Path, writing: Option<&[&str]>) -> Option<Vec<PathBuf>>;
@@ -37,8 +38,8 @@ pub(crate) trait Host: Send + Sync {
     fn offers(&self, _command: &Command) -> bool {
         true
     }
-    /// Whether it shows the notice and the activity itself, so that the panel need not.
-    fn shows_notices(&self) -> bool {
+    /// Whether it is a web page. That shows the notice and the activity and asks for names itself, and may have no keyboard.
+    fn is_page(&self) -> bool {
         false
     }
     /// Prints a line on the terminal.

@@ -13,8 +13,10 @@ mod host;
 mod inspection_tests;
 mod jobs;
 mod measure;
+mod notice;
 mod parts;
 mod pick;
+mod picking_files;
 mod playback;
 mod pointer;
 mod ray;
@@ -30,26 +32,22 @@ pub(super) use self::command::{PartCommand, ViewCommand};
 pub(crate) use self::controls::{Controls, Mode};
 pub(crate) use self::document::{Document, Source};
 pub(super) use self::feature::Feature;
-pub(super) use self::file_state::{Answer, Purpose, Question};
+pub(crate) use self::file_state::{Answer, Purpose, Question};
 use self::file_state::{FileDone, Files};
 pub(super) use self::handle::Handle;
 pub(crate) use self::host::Host;
 pub(crate) use self::jobs::Scheduling;
 use self::jobs::{Done, Jobs};
 pub(super) use self::measure::{Quantity, Reading};
+pub(crate) use self::notice::Notice;
+pub(super) use self::notice::brief;
 pub(super) use self::pick::Place;
+pub(crate) use self::picking_files::MODELS;
 pub(crate) use self::playback::Playback;
-pub(super) use self::pointer::{Button, Gesture, Hover, Pointer};
+pub(super) use self::pointer::{Button, Gesture, Hover, Pointer, TAP};
 pub(super) use self::section::SectionHandle;
 use crate::limit::LimitSurface;
 use crate::render::{Image, Moment, Processor, RenderError};
-
-/// A line for the user. It stays until the next one, or until it is dismissed.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Notice {
-    pub text: String,
-    pub is_error: bool,
-}
 
 /// What only the window can do.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,14 +62,17 @@ type Quality = (Mode, Option<u32>, Processor, bool);
 
 pub(crate) struct App {
     pub(super) controls: Controls,
-    pub(super) document: Document,
+    pub document: Document,
     /// Counts up whenever the document is replaced.
     pub generation: u64,
     pub(super) pointer: Pointer,
-    pub shows_panel: bool,
+    /// The user's choice. Without one, the panel is shown where there is room for it.
+    pub wants_panel: Option<bool>,
+    /// As of the last frame.
+    pub(super) shows_panel: bool,
     pub(super) shows_help: bool,
     pub notice: Option<Notice>,
-    pub(super) question: Option<Question>,
+    pub question: Option<Question>,
     pub requests: Vec<Request>,
     pub(super) host: Arc<dyn Host>,
     jobs: Jobs,
@@ -97,6 +98,7 @@ impl App {
             document,
             generation: 0,
             pointer: Pointer::default(),
+            wants_panel: None,
             shows_panel: true,
             shows_help: false,
             notice: None,
@@ -143,11 +145,15 @@ impl App {
                 let measurement = &mut self.document.measurement;
                 *measurement = measurement.take().xor(Some(Default::default()));
             }
-            Command::Panel => self.shows_panel ^= true,
+            Command::Panel => {
+                self.shows_panel ^= true;
+                self.wants_panel = Some(self.shows_panel);
+            }
             Command::Help => self.shows_help ^= true,
             Command::Screenshot => self.requests.push(Request::Screenshot),
             Command::ResetDevice => self.requests.push(Request::ResetDevice),
             Command::Cancel if self.shows_help => self.shows_help = false,
+            Command::Cancel if self.is_loading() => self.cancel_loading(),
             Command::Cancel if self.notice.is_some() => self.notice = None,
             Command::Cancel if self.document.measurement.is_some() => {
                 self.document.measurement = None
@@ -186,6 +192,7 @@ impl App {
         if self.is_starting() {
             return;
         }
+        self.show_new_warnings();
         self.controls.style.selection = self.document.selection_bounds();
         let Controls {
             playback,
@@ -212,6 +219,20 @@ impl App {
                 playback.playing = false;
                 self.warn(error);
             }
+        }
+    }
+
+    /// Those of a model that has just been opened. The host has printed them already.
+    fn show_new_warnings(&mut self) {
+        let document = &mut self.document;
+        let all = &document.scene.graph().warnings;
+        if std::mem::replace(&mut document.shown_warnings, all.len()) < all.len() {
+            let warnings: Vec<String> = all.iter().map(brief).collect();
+            let heading = format!(
+                "{} opened with warnings:",
+                crate::words::printable(&document.name)
+            );
+            self.notice = Some(Notice::listing(&heading, &warnings));
         }
     }
 
@@ -318,10 +339,19 @@ impl App {
         }
     }
 
-    /// Reports a file that was written, or why it was not.
-    fn conclude(&mut self, written: Result<std::path::PathBuf, String>) {
+    /// Reports a file that was written with the warnings about it, or why it was not written.
+    fn conclude(&mut self, written: Result<(std::path::PathBuf, Vec<String>), String>) {
         match written {
-            Ok(path) => self.tell(format!("wrote {}", path.display())),
+            Ok((path, warnings)) => {
+                let wrote = format!("wrote {}", path.display());
+                self.tell(wrote.clone());
+                if !warnings.is_empty() {
+                    self.notice = Some(Notice::listing(
+                        &format!("{wrote}, with warnings:"),
+                        &warnings,
+                    ));
+                }
+            }
             Err(error) => self.warn(error),
         }
     }

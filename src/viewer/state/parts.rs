@@ -88,6 +88,21 @@ impl Parts {
         }
     }
 
+    /// Moves the selection so many rows down. The first step from none leads to the first row.
+    pub fn step(&mut self, rows: isize) {
+        if rows != 0
+            && let Some(last) = self.rows.len().checked_sub(1)
+        {
+            let current = self
+                .rows
+                .iter()
+                .position(|&row| Some(row) == self.selection);
+            let next = current.map_or(-1, |row| row as isize) + rows;
+            self.selection = Some(self.rows[next.clamp(0, last as isize) as usize]);
+            self.seeks_selection = true;
+        }
+    }
+
     fn list(&mut self) {
         self.rows.clear();
         let mut place = 0;

@@ -10,8 +10,9 @@ use super::{Controls, Document, Feature};
 use crate::render::{Camera, RenderError};
 use crate::scene::Axis;
 
-/// A click may wander this many pixels.
-const CLICK: f64 = 2.5;
+/// How many points a click may wander, and a tap.
+const CLICK: f32 = 2.5;
+pub(in crate::viewer) const TAP: f32 = 10.0;
 
 /// Positions are pixels of the picture, from its top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,6 +73,8 @@ pub(crate) struct Pointer {
     drag: Option<Drag>,
     /// Where the main button went down, for as long as that may be a click.
     click: Option<DVec2>,
+    /// Whether a finger has moved it last.
+    pub is_finger: bool,
 }
 
 impl Pointer {
@@ -83,7 +86,16 @@ impl Pointer {
     ) -> Result<(), RenderError> {
         match gesture {
             Gesture::Move(position) => {
-                self.click.take_if(|start| start.distance(position) > CLICK);
+                let slop = if self.is_finger { TAP } else { CLICK };
+                let slop = f64::from(slop * controls.style.pixel_scale);
+                self.click.take_if(|start| start.distance(position) > slop);
+                // A tap means the place where it came down, and turns nothing.
+                if self.is_finger && self.click.is_some() {
+                    return Ok(());
+                }
+                if let Some(Drag::Handle(hold)) = &mut self.drag {
+                    hold.has_moved |= position.distance(hold.start.1) > slop;
+                }
                 match (
                     self.position.replace(position).map(|from| position - from),
                     &self.drag,
@@ -218,7 +230,6 @@ impl Pointer {
             return Ok(());
         };
         let (from, pixel) = hold.start;
-        hold.has_moved |= position.distance(pixel) > CLICK;
         if !hold.has_moved {
             return Ok(());
         }

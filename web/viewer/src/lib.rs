@@ -1,5 +1,6 @@
 //! Hands teaset's viewer to the page's worker. `teaset::web::page` says what each call does.
 
+mod glyphs;
 mod input;
 
 use std::path::PathBuf;
@@ -20,7 +21,7 @@ impl Screen {
     pub async fn open(canvas: OffscreenCanvas) -> Result<Screen, JsError> {
         console_error_panic_hook::set_once();
         let target = move || wgpu::SurfaceTarget::OffscreenCanvas(canvas.clone());
-        match page::Screen::open(target).await {
+        match page::Screen::open(target, glyphs::rasterizer()).await {
             Ok(screen) => Ok(Self(screen)),
             Err(message) => Err(JsError::new(&message)),
         }
@@ -53,6 +54,13 @@ pub struct Status {
     #[wasm_bindgen(js_name = isError)]
     pub is_error: bool,
     pub generation: f64,
+    #[wasm_bindgen(js_name = builtIn)]
+    pub built_in: Option<String>,
+    #[wasm_bindgen(js_name = isAsking)]
+    pub is_asking: bool,
+    pub prompt: Option<Prompt>,
+    #[wasm_bindgen(js_name = hasFocus)]
+    pub has_focus: bool,
     #[wasm_bindgen(js_name = hasEdits)]
     pub has_edits: bool,
     #[wasm_bindgen(js_name = hasWork)]
@@ -64,6 +72,16 @@ pub struct Status {
     pub next_frame: Option<f64>,
     #[wasm_bindgen(js_name = framesInFlight)]
     pub frames_in_flight: usize,
+}
+
+/// The fields of `page::Prompt`.
+#[wasm_bindgen(getter_with_clone)]
+#[derive(Clone)]
+pub struct Prompt {
+    pub heading: String,
+    pub verb: String,
+    pub name: String,
+    pub extensions: Vec<String>,
 }
 
 /// A download, or with no name the wish to choose files.
@@ -116,6 +134,15 @@ impl Viewer {
         self.0.open(files.0);
     }
 
+    #[wasm_bindgen(js_name = openBuiltIn)]
+    pub fn open_built_in(&mut self, name: &str) {
+        self.0.open_built_in(name);
+    }
+
+    pub fn answer(&mut self, name: Option<String>) {
+        self.0.answer(name);
+    }
+
     pub fn work(&mut self) {
         self.0.work();
     }
@@ -151,6 +178,15 @@ impl Viewer {
             notice: status.notice,
             is_error: status.is_error,
             generation: status.generation as f64,
+            built_in: status.built_in.map(String::from),
+            is_asking: status.is_asking,
+            prompt: status.prompt.map(|prompt| Prompt {
+                heading: prompt.heading.into(),
+                verb: prompt.verb.into(),
+                name: prompt.name,
+                extensions: prompt.extensions.iter().map(|&own| own.into()).collect(),
+            }),
+            has_focus: status.has_focus,
             has_edits: status.has_edits,
             has_work: status.has_work,
             wants_screenshot: status.wants_screenshot,
