@@ -12,8 +12,8 @@ struct Search {
 }
 
 @group(0) @binding(0) var<uniform> search_settings: Search;
-// Reversed, so that it is 0 where nothing was drawn.
-@group(0) @binding(1) var depths: texture_multisampled_2d<f32>;
+// Reversed, so that it is 0 where nothing was drawn. The driver declares its type, and `LAST_SAMPLE`.
+@group(0) @binding(1) var depths: Depths;
 // The share of the sky that is hidden, and z in view space. They are kept as bits, since not all of GL can draw floats.
 @group(0) @binding(2) var coarse: texture_2d<u32>;
 
@@ -155,9 +155,9 @@ fn darken(@builtin(position) place: vec4f) -> @location(0) vec4f {
     let pixel = vec2i(place.xy);
     let samples = vec4f(
         textureLoad(depths, pixel, 0).r,
-        textureLoad(depths, pixel, 1).r,
-        textureLoad(depths, pixel, 2).r,
-        textureLoad(depths, pixel, 3).r,
+        textureLoad(depths, pixel, min(1, LAST_SAMPLE)).r,
+        textureLoad(depths, pixel, min(2, LAST_SAMPLE)).r,
+        textureLoad(depths, pixel, LAST_SAMPLE).r,
     );
     let near = max(max(samples.x, samples.y), max(samples.z, samples.w));
     let far = min(min(samples.x, samples.y), min(samples.z, samples.w));

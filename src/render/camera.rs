@@ -340,6 +340,24 @@ mod tests {
     }
 
     #[test]
+    fn points_that_are_framed_for_an_orbit_stay_in_the_picture_from_every_side() {
+        for (size, orthographic) in [([100, 900], false), ([900, 100], false), ([500, 500], true)] {
+            let mut camera = Camera::framing(BOX, Axis::Y, size).with_orthographic(orthographic);
+            camera.frame_for_orbit(&BOX.corners());
+            let mut farthest: f64 = 0.0;
+            for step in 0..2000 {
+                (camera.azimuth, camera.elevation) =
+                    (f64::from(step), (0.37 * f64::from(step)).sin().asin());
+                let reaches = BOX
+                    .corners()
+                    .map(|corner| project(&camera, corner).truncate().abs().max_element());
+                farthest = reaches.into_iter().fold(farthest, f64::max);
+            }
+            assert!((0.9..1.0).contains(&farthest), "{farthest}");
+        }
+    }
+
+    #[test]
     fn the_eye_goes_where_it_is_put_even_straight_above() {
         for up in [Axis::X, Axis::Y, Axis::Z] {
             for offset in [dvec3(3.0, -4.0, 5.0), DVec3::X, DVec3::Y, DVec3::NEG_Z] {

@@ -1,7 +1,6 @@
 //! The render pass: what is drawn, in which order.
 
 use glam::{DVec3, Mat4, Vec3};
-use wgpu::TextureUsages;
 
 use super::blit::attachment_of;
 use super::curvature::Curvature;
@@ -12,6 +11,7 @@ use super::occlusion::Occlusion;
 use super::overlay_buffers::Overlay;
 use super::pipelines::{FrameUniforms, Layouts, Pipeline, SOURCE, Target};
 use super::surfaces::{self, Call};
+use super::targets::{Place, Targets};
 use super::viewpoint::Viewpoint;
 use super::{Camera, Clock, Gpu, GpuModel, Plane, Shading, Style, guides};
 use crate::hashed::HashMap;
@@ -29,30 +29,6 @@ const FRAMES: usize = 6;
 /// A software adapter may hold all triangles of a pass in memory, at about 100 bytes each.
 const MOST_TRIANGLES_IN_SOFTWARE: u64 = 1 << 19;
 
-/// Where a pass stands among those of one picture.
-#[derive(Clone, Copy)]
-struct Place {
-    is_first: bool,
-    is_last: bool,
-}
-
-impl Place {
-    fn operations<T>(self, blank: T) -> wgpu::Operations<T> {
-        wgpu::Operations {
-            load: if self.is_first {
-                wgpu::LoadOp::Clear(blank)
-            } else {
-                wgpu::LoadOp::Load
-            },
-            store: if self.is_last {
-                wgpu::StoreOp::Discard
-            } else {
-                wgpu::StoreOp::Store
-            },
-        }
-    }
-}
-
 pub(crate) struct MainPass {
     pub(super) gpu: Gpu,
     module: wgpu::ShaderModule,
@@ -64,8 +40,7 @@ pub(crate) struct MainPass {
     target: Target,
     /// A uniform for each vertex that some batch has started at.
     first_vertices: HashMap<u32, wgpu::Buffer>,
-    /// The multisampled colour and depth, and the picture.
-    targets: Option<[wgpu::TextureView; 3]>,
+    targets: Option<Targets>,
     curvature: Option<Curvature>,
     environment: GpuEnvironment,
     occlusion: Option<Occlusion>,
@@ -121,10 +96,6 @@ impl MainPass {
         }
     }
 
-    fn can_occlude(&self) -> bool {
-        true
-    }
-
     /// Draws the model's last triangles, and returns the picture: sRGB, premultiplied, and of the camera's size.
     /// It is the pass's own, and the next call overwrites it.
     pub fn draw(
@@ -162,7 +133,7 @@ impl MainPass {
 
         let mut calls = surfaces::calls(model, viewpoint, style);
         let mut passes = Vec::new();
-        if style.has_occlusion() && self.can_occlude() {
+        if style.has_occlusion() {
             let later = calls.split_off(calls.partition_point(|call| call.stage == Stage::Opaque));
             passes = surfaces::passes(
                 std::mem::replace(&mut calls, later),
@@ -173,16 +144,21 @@ impl MainPass {
         passes.extend(surfaces::passes(calls, self.most_triangles_in_a_pass));
         for (number, calls) in passes.iter().enumerate() {
             if number == occluded_passes && number > 0 {
-                let occlusion = self
-                    .occlusion
-                    .get_or_insert_with(|| Occlusion::new(&self.gpu));
-                occlusion.record(encoder, [&targets[0], &targets[1]], camera);
+                self.occlude(encoder, &targets, model, &passes[..number], camera);
             }
             let place = Place {
                 is_first: number == 0,
                 is_last: number + 1 == passes.len(),
             };
-            let mut pass = self.begin_pass(encoder, &targets, style, place);
+            let times = self.clock.render_pass(place.is_first, place.is_last);
+            let attachments = [&targets.color, &targets.depth];
+            let mut pass = place.begin(
+                encoder,
+                attachments,
+                Some(&targets.picture),
+                background(style),
+                times,
+            );
             if place.is_first {
                 self.draw_shadow(&mut pass, model, viewpoint, style);
                 self.draw_caps(&mut pass, model);
@@ -195,8 +171,7 @@ impl MainPass {
             }
         }
         self.clock.request(encoder);
-        let [.., picture] = targets;
-        picture
+        targets.picture
     }
 
     /// Draws the model's last triangles and its overlays over what `color` and `depth` hold.
@@ -249,36 +224,37 @@ impl MainPass {
         }
     }
 
-    fn begin_pass<'a>(
-        &self,
-        encoder: &'a mut wgpu::CommandEncoder,
-        [color, depth, picture]: &[wgpu::TextureView; 3],
-        style: &Style,
-        place: Place,
-    ) -> wgpu::RenderPass<'a> {
-        let background = if style.background {
-            let [r, g, b] = srgb::to_linear(style.background_color)
-                .as_dvec3()
-                .to_array();
-            wgpu::Color { r, g, b, a: 1.0 }
-        } else {
-            wgpu::Color::TRANSPARENT
-        };
-        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment {
-                view: color,
-                depth_slice: None,
-                resolve_target: place.is_last.then_some(picture),
-                ops: place.operations(background),
-            })],
-            depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
-                view: depth,
-                depth_ops: Some(place.operations(0.0)),
-                stencil_ops: None,
-            }),
-            timestamp_writes: self.clock.render_pass(place.is_first, place.is_last),
-            ..Default::default()
-        })
+    /// Darkens the hollows of what the `opaque` passes have drawn.
+    fn occlude(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        targets: &Targets,
+        model: &GpuModel,
+        opaque: &[Vec<Call>],
+        camera: &Camera,
+    ) {
+        let mut depth = &targets.depth;
+        if let Some(copy @ [_, own_depth]) = &targets.single_sampled {
+            let target = self.target;
+            self.target.samples = 1;
+            for (number, calls) in opaque.iter().enumerate() {
+                let place = Place {
+                    is_first: number == 0,
+                    is_last: false,
+                };
+                let mut pass =
+                    place.begin(encoder, copy.each_ref(), None, wgpu::Color::BLACK, None);
+                if place.is_first {
+                    self.draw_caps(&mut pass, model);
+                }
+                self.draw_surfaces(&mut pass, model, calls);
+            }
+            (self.target, depth) = (target, own_depth);
+        }
+        let occlusion = self
+            .occlusion
+            .get_or_insert_with(|| Occlusion::new(&self.gpu));
+        occlusion.record(encoder, [&targets.color, depth], camera);
     }
 
     fn draw_surfaces(&mut self, pass: &mut wgpu::RenderPass, model: &GpuModel, calls: &[Call]) {
@@ -476,11 +452,7 @@ impl MainPass {
 
     /// The bytes of its targets and buffers.
     pub fn memory(&self) -> u64 {
-        let bytes = |target: &wgpu::Texture| {
-            4 * u64::from(target.width() * target.height()) * u64::from(target.sample_count())
-        };
-        let views = self.targets.iter().flatten();
-        let targets = views.map(|view| bytes(view.texture()));
+        let targets = self.targets.iter().map(Targets::memory);
         let sums = self.curvature.iter().flat_map(|curvature| &curvature.sums);
         let occlusion = self.occlusion.as_ref().map(Occlusion::memory);
         targets
@@ -495,25 +467,10 @@ impl MainPass {
             .write_buffer(&self.frames[slot].0, 0, bytemuck::bytes_of(&frame));
     }
 
-    fn targets(&mut self, size: [u32; 2]) -> [wgpu::TextureView; 3] {
+    fn targets(&mut self, size: [u32; 2]) -> Targets {
+        self.targets.take_if(|targets| targets.size() != size);
         self.targets
-            .take_if(|[color, ..]| [color.texture().width(), color.texture().height()] != size);
-        let none = TextureUsages::empty();
-        let of_depth = if self.can_occlude() {
-            TextureUsages::TEXTURE_BINDING
-        } else {
-            none
-        };
-        let create =
-            |(format, samples, usage)| self.gpu.attachment("picture", size, format, samples, usage);
-        let read = TextureUsages::COPY_SRC | TextureUsages::TEXTURE_BINDING;
-        let kinds = [
-            (Target::OWN.color, Target::OWN.samples, none),
-            (Target::OWN.depth, Target::OWN.samples, of_depth),
-            (Target::OWN.color, 1, read),
-        ];
-        self.targets
-            .get_or_insert_with(|| kinds.map(create))
+            .get_or_insert_with(|| Targets::new(&self.gpu, size))
             .clone()
     }
 
@@ -526,6 +483,17 @@ impl MainPass {
                 .or_insert_with(compile),
         );
         pass.set_bind_group(0, &self.frames[slot].1, &[]);
+    }
+}
+
+fn background(style: &Style) -> wgpu::Color {
+    let [r, g, b] = srgb::to_linear(style.background_color)
+        .as_dvec3()
+        .to_array();
+    if style.background {
+        wgpu::Color { r, g, b, a: 1.0 }
+    } else {
+        wgpu::Color::TRANSPARENT
     }
 }
 

@@ -27,6 +27,7 @@ mod shadow;
 pub(crate) mod solids;
 mod style;
 mod surfaces;
+mod targets;
 #[cfg(test)]
 mod tests;
 mod textures;

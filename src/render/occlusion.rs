@@ -7,7 +7,27 @@ use wgpu::{BindingResource, BindingType, ShaderStages, TextureFormat};
 use super::pipelines::{Target, bind_group_layout, uniform};
 use super::{Camera, Gpu};
 
-pub(super) const SOURCE: &str = include_str!("../../shaders/render/occlusion.wgsl");
+/// The shader, for depths with so many `samples`.
+pub(super) fn source(samples: u32) -> String {
+    let kind = if samples > 1 {
+        "texture_multisampled_2d"
+    } else {
+        "texture_2d"
+    };
+    let shader = include_str!("../../shaders/render/occlusion.wgsl");
+    format!(
+        "alias Depths = {kind}<f32>;\nconst LAST_SAMPLE = {};\n{shader}",
+        samples - 1
+    )
+}
+
+/// How many samples the depths may have that it reads. wgpu's GL back end cannot bind a texture with several.
+pub(super) fn readable_samples(gpu: &Gpu) -> u32 {
+    match gpu.device.adapter_info().backend {
+        wgpu::Backend::Gl => 1,
+        _ => Target::OWN.samples,
+    }
+}
 
 /// The radius of the search, as a share of the model's diagonal. In a close-up it is a share of the picture's height.
 const OF_MODEL: f64 = 0.1;
@@ -38,6 +58,7 @@ pub(super) struct Occlusion {
 
 impl Occlusion {
     pub fn new(gpu: &Gpu) -> Self {
+        let samples = readable_samples(gpu);
         let texture =
             |sample_type: wgpu::TextureSampleType, multisampled: bool| BindingType::Texture {
                 sample_type,
@@ -46,12 +67,15 @@ impl Occlusion {
             };
         let bindings = [
             uniform(),
-            texture(wgpu::TextureSampleType::Float { filterable: false }, true),
+            texture(
+                wgpu::TextureSampleType::Float { filterable: false },
+                samples > 1,
+            ),
             texture(wgpu::TextureSampleType::Uint, false),
         ]
         .map(|ty| (ShaderStages::FRAGMENT, ty));
         let layout = bind_group_layout(gpu, &bindings);
-        let module = gpu.shader("occlusion", SOURCE);
+        let module = gpu.shader("occlusion", &source(samples));
         let multiply = wgpu::BlendComponent {
             src_factor: wgpu::BlendFactor::Zero,
             dst_factor: wgpu::BlendFactor::Src,

@@ -25,7 +25,8 @@ fn programs() -> Vec<Program> {
     ];
     let mut programs = vec![
         Program::whole(curvature::SOURCE, &[]),
-        Program::whole(occlusion::SOURCE, &[]),
+        Program::whole(&occlusion::source(1), &[]),
+        Program::whole(&occlusion::source(4), &[]),
         Program::whole(&of_scenes.concat(), &[]),
     ];
     for shading in Shading::ALL {
@@ -63,7 +64,7 @@ fn each_shared_struct_has_the_same_layout_on_both_sides() {
         EdgeChord { start, flags, end, size },
         MaterialGroup { transforms, id, unused, normal_scale, emission_strength, occlusion_strength, transmission, coat, coat_roughness },
     }
-    assert_twins! { &parse(occlusion::SOURCE).0, Search { view_from_clip, stride, most_pixels, unused } }
+    assert_twins! { &parse(&occlusion::source(4)).0, Search { view_from_clip, stride, most_pixels, unused } }
 }
 
 #[test]

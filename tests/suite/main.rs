@@ -14,12 +14,15 @@ mod dialects;
 mod displaced_files;
 mod displaced_frames;
 mod displacement;
+mod drawings;
 mod engines;
+mod everyday;
 mod faces;
 mod gltf;
 mod hostile;
 mod images;
 mod library;
+mod light;
 mod limit;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -85,7 +85,7 @@ fn a_drawing_is_in_its_user_units_with_y_up() {
 #[test]
 fn a_shape_counts_whatever_paints_it() {
     let content = r##"<style>g > .a { fill: url(#p) } .b { fill: none }</style>
-        <pattern id="p"/><radialGradient id="r"/><clipPath id="c"/><filter id="f"><feGaussianBlur/></filter>
+        <pattern id="p"/><radialGradient id="r"/><clipPath id="c"><circle r="9"/></clipPath><filter id="f"><feGaussianBlur/></filter>
         <g><rect class="a" width="1" height="1"/><rect class="b" x="10" width="32" height="1"/></g>
         <rect y="2" width="2" height="1" fill="url(#r)" clip-path="url(#c)"/>
         <rect id="&lt;" y="4" width="4" height="1" filter="url(#f)"/>

@@ -5,18 +5,18 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use super::obj::push_line;
+use super::obj::{material_names, push_line};
 use crate::scene::{Alpha, Map, Material, Texture, Wrap, srgb};
 
-/// Each is named by its number. `name_of` gives the name of an image's file.
+/// `name_of` gives the name of an image's file.
 pub(crate) fn write_materials(
     materials: &[Material],
     mut name_of: impl FnMut(&Arc<Texture>) -> io::Result<String>,
     mut output: impl Write,
 ) -> io::Result<()> {
     let mut text = String::from("# Written by teaset\n");
-    for (number, material) in materials.iter().enumerate() {
-        text += &format!("newmtl material{number}\n");
+    for (material, name) in materials.iter().zip(material_names(materials)) {
+        text += &format!("newmtl {name}\n");
         if let Some(color) = material.color {
             push_line(&mut text, "Kd", color.to_array());
         }

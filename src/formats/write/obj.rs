@@ -7,15 +7,17 @@ use glam::{DVec3, Vec3, Vec4};
 
 use super::Output;
 use super::export::{Copy, Export, Points};
+use crate::hashed::HashSet;
 use crate::parallel;
 use crate::parallel::prelude::*;
-use crate::scene::srgb;
+use crate::scene::{Material, srgb};
 
 pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
     writeln!(output, "# Written by teaset")?;
     if let Some(library) = &export.library {
         writeln!(output, "mtllib {library}")?;
     }
+    let names = material_names(&export.materials);
     let mut written = Written::default();
     for (number, copy) in export.copies.iter().enumerate() {
         let name = [&copy.name[..], export.objects[copy.object].name]
@@ -23,15 +25,36 @@ pub(super) fn write(export: &Export, output: &mut Output) -> io::Result<()> {
             .find(|name| !name.is_empty());
         if export.copies.len() > 1 {
             // Readers take objects of one name for one.
-            let is_unsafe = |character: char| {
-                character.is_whitespace() || character.is_control() || "#\\".contains(character)
-            };
-            let name = name.unwrap_or("object").replace(is_unsafe, "_");
+            let name = as_word(name.unwrap_or("object"));
             writeln!(output, "o {name}_{}", number + 1)?;
         }
-        write_copy(export, copy, &mut written, output)?;
+        write_copy(export, copy, &names, &mut written, output)?;
     }
     Ok(())
+}
+
+/// The name that each of `materials` is written with. One that has none of its own is numbered.
+pub(super) fn material_names(materials: &[Material]) -> Vec<String> {
+    let mut taken = HashSet::default();
+    let name = |(number, material): (usize, &Material)| {
+        let mut name = as_word(&material.name);
+        if name.is_empty() {
+            name = format!("material{number}");
+        }
+        while !taken.insert(name.clone()) {
+            name += &format!("_{number}");
+        }
+        name
+    };
+    materials.iter().enumerate().map(name).collect()
+}
+
+/// `name` as one word that starts no comment and continues no line.
+fn as_word(name: &str) -> String {
+    let is_unsafe = |character: char| {
+        character.is_whitespace() || character.is_control() || "#\\".contains(character)
+    };
+    name.replace(is_unsafe, "_")
 }
 
 /// How many lines of each kind came before.
@@ -41,9 +64,11 @@ struct Written {
     vertices: u64,
 }
 
+/// `names` are those of the materials.
 fn write_copy(
     export: &Export,
     copy: &Copy,
+    names: &[String],
     written: &mut Written,
     output: &mut Output,
 ) -> io::Result<()> {
@@ -73,7 +98,7 @@ fn write_copy(
     let material = |face: usize| export.material_at(copy, mesh.face(face)[0]);
     write_lines(output, mesh.face_count(), |k, text| {
         if export.library.is_some() && (k == 0 || material(k) != material(k - 1)) {
-            *text += &format!("usemtl material{}\n", material(k));
+            *text += &format!("usemtl {}\n", names[material(k) as usize]);
         }
         text.push('f');
         for &vertex in mesh.face(k) {

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::obj::{push_line, push_vertex};
+use super::obj::{material_names, push_line, push_vertex};
 use super::patches::push_surface;
 use super::write_curve;
 use crate::hashed::HashMap;
@@ -19,6 +19,7 @@ pub(crate) fn write_object(
         output: BufWriter::new(output),
         text: String::new(),
         material: library.map(|_| None),
+        names: material_names(&object.materials),
     };
     file.text += "# Written by teaset\n";
     file.text
@@ -46,6 +47,8 @@ struct File<W: Write> {
     text: String,
     /// If there is a library, the material that was named last.
     material: Option<Option<u32>>,
+    /// Of the materials.
+    names: Vec<String>,
 }
 
 impl<W: Write> File<W> {
@@ -62,7 +65,7 @@ impl<W: Write> File<W> {
             .as_mut()
             .is_some_and(|last| last.replace(number) != Some(number))
         {
-            self.text += &format!("usemtl material{number}\n");
+            self.text += &format!("usemtl {}\n", self.names[number as usize]);
         }
     }
 

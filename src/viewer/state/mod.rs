@@ -5,6 +5,8 @@ mod controls;
 mod document;
 mod feature;
 mod file_state;
+#[cfg(test)]
+mod file_tests;
 mod files;
 mod handle;
 mod history;

@@ -21,8 +21,19 @@ use crate::viewer::BUILT_IN;
 #[derive(Default)]
 struct Shelf(Mutex<Vec<(PathBuf, SceneObject)>>);
 
+fn check_room(path: &Path) -> Result<(), String> {
+    if path.starts_with("full") {
+        Err("the disk is full".into())
+    } else {
+        Ok(())
+    }
+}
+
 impl Host for Shelf {
     fn load(&self, sources: &[Source]) -> Result<SceneGraph, String> {
+        if let [given @ Source::Given(..)] = sources {
+            return Ok(given.read().unwrap());
+        }
         let found = BUILT_IN
             .into_iter()
             .find(|(name, _)| *name == sources[0].name())
@@ -30,22 +41,22 @@ impl Host for Shelf {
         Ok(formats::parse_assembly(found.1, found.0).unwrap().graph)
     }
 
-    fn save(&self, model: &SceneGraph, path: &Path) -> Result<(), String> {
-        path.extension().ok_or("the disk is full")?;
+    fn save(&self, model: &SceneGraph, path: &Path) -> Result<Vec<String>, String> {
+        check_room(path)?;
         self.0
             .lock()
             .unwrap()
             .push((path.into(), model.flattened().unwrap()));
-        Ok(())
+        Ok(Vec::new())
     }
 
     fn rescue(&self, model: &SceneGraph, _: &str) -> Result<PathBuf, String> {
         self.save(model, Path::new("rescued.obj"))
-            .map(|()| "rescued.obj".into())
+            .map(|_| "rescued.obj".into())
     }
 
-    fn export(&self, _: SceneGraph, _: bool, _: Mode, _: &Path) -> Result<(), String> {
-        Err("the disk is full".into())
+    fn export(&self, _: SceneGraph, _: bool, _: Mode, path: &Path) -> Result<Vec<String>, String> {
+        check_room(path).map(|()| Vec::new())
     }
 
     fn screenshot(&self, _: &Image, _: &str) -> Result<PathBuf, String> {
@@ -66,7 +77,7 @@ pub(super) struct User {
 }
 
 impl User {
-    fn of(name: &'static str) -> Self {
+    pub fn of(name: &'static str) -> Self {
         Self::with(Assembly::of_graph(
             Shelf::default().load(&[Source::BuiltIn(name)]).unwrap(),
         ))
@@ -141,7 +152,7 @@ impl User {
     }
 
     /// Waits for another thread.
-    fn wait(&mut self) {
+    pub fn wait(&mut self) {
         self.woken.recv_timeout(Duration::from_secs(60)).unwrap();
         self.app.advance(0.0);
     }
@@ -154,7 +165,7 @@ impl User {
         self.wait();
     }
 
-    fn type_path(&mut self, path: &str) {
+    pub fn type_path(&mut self, path: &str) {
         self.wait();
         let Some(Question::Path(_, text)) = &mut self.app.question else {
             panic!("{:?}", self.app.question)
@@ -453,7 +464,7 @@ fn edits_are_given_up_only_when_the_user_says_so() {
 
     user.open("torus.obj");
     user.app.answer(Answer::Yes);
-    user.type_path("full");
+    user.type_path("full/pot.bpt");
     assert!(
         user.app.notice.as_ref().unwrap().is_error
             && user.patches() == edited

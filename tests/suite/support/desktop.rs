@@ -151,7 +151,7 @@ impl Desktop {
     /// A screen is whether each pixel is bright, as a model is and the background is not.
     pub fn wait_for_screen(&self, what: &str, is_right: impl Fn(&[bool]) -> bool) -> Vec<bool> {
         wait_for(what, || {
-            Some(self.brighter_than(70)).filter(|screen| is_right(screen))
+            Some(self.brighter_than(100)).filter(|screen| is_right(screen))
         })
     }
 
@@ -169,7 +169,7 @@ impl Desktop {
         wait_for("the frames to stop", || {
             let frames = self.said("frame:");
             std::thread::sleep(Duration::from_millis(700));
-            (self.said("frame:") == frames).then(|| self.brighter_than(70))
+            (self.said("frame:") == frames).then(|| self.brighter_than(100))
         })
     }
 

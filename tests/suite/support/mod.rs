@@ -4,6 +4,7 @@ pub mod desktop;
 pub mod devices;
 pub mod distance;
 pub mod exercise;
+pub mod gltf_file;
 pub mod measure;
 pub mod mutation;
 pub mod probe;

@@ -43,8 +43,12 @@ pub(super) fn read(
     };
     let convert = |(factors, entry): (tobj::Material, Entry)| {
         let mut material = reader.material(&factors, &entry);
-        // Our own are only numbered.
-        if !reader.is_ours {
+        // This is how we write one that has no name.
+        let number = entry
+            .name
+            .strip_prefix("material")
+            .filter(|_| reader.is_ours);
+        if number.is_none_or(|number| number.parse::<u32>().is_err()) {
             material.name = entry.name[..].into();
         }
         (entry.name, material)
