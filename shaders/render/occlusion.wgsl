@@ -88,9 +88,9 @@ fn search(@builtin(position) place: vec4f) -> @location(0) vec4u {
     let radius = min(1.0 / footprint(depth), search_settings.most_pixels);
 
     // The 16 texels of a block each look in other directions, and at other distances.
-    let turn = f32((texel.x & 3) + 4 * ((texel.x + texel.y) & 3));
-    let jitter = (f32((3 * texel.x + 2 * texel.y + (texel.y >> 1u)) & 3) + 0.5) / 4.0;
-    let angle = (turn + 0.5) * 1.5707963 / 16.0;
+    let turn = (texel.x & 3) + 4 * ((texel.x + texel.y) & 3);
+    let jitter = (f32((7 * turn) & 15) + 0.5) / 16.0;
+    let angle = (f32(turn) + 0.5) * 1.5707963 / 16.0;
     var direction = vec2f(cos(angle), sin(angle));
     var hidden = 0.0;
     for (var slice = 0; slice < 2; slice++) {

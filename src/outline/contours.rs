@@ -1,8 +1,7 @@
 //! Makes regions of the contours that a sweep has found, without the slivers and stray corners that it leaves.
 
 use glam::DVec3;
-use kurbo::{Affine, BezPath, PathSeg, Point, Shape};
-use linesweeper::topology::Contours;
+use kurbo::{Affine, BezPath, ParamCurve, PathSeg, Point, Rect, Shape};
 
 use super::prism::Region;
 use crate::mesh::Welder;
@@ -14,25 +13,27 @@ const LEAST: f64 = 1e-3;
 /// The control points of a segment.
 type Net = Vec<Point>;
 
-pub(super) fn regions(contours: &Contours, to_world: Affine) -> Vec<Region> {
+/// The contours of shapes wind one way, and those of holes the other.
+pub(super) fn regions(contours: &[BezPath], to_world: Affine) -> Vec<Region> {
+    // A sliver between two shapes that all but touch is no shape, and no hole.
+    let is_wide = |path: &&BezPath| path.area().abs() >= LEAST * path.perimeter(LEAST);
+    let contours: Vec<&BezPath> = contours.iter().filter(is_wide).collect();
+    let mut all: Vec<Vec<Net>> = contours.iter().map(|path| nets(path)).collect();
+    part_corners(&mut all);
     let in_world = |&point: &Point| {
         let Point { x, y } = to_world * point;
         DVec3::new(x, y, 0.0)
     };
-    let mut all: Vec<Vec<Net>> = contours.contours().map(|own| nets(&own.path)).collect();
-    part_corners(&mut all);
+    let owners = owners(&contours);
     let mut regions = vec![Region::new(); all.len()];
     for is_outer in [true, false] {
-        let numbered = contours.contours().enumerate();
-        for (number, contour) in numbered.filter(|(_, contour)| contour.outer == is_outer) {
+        for (number, &owner) in owners
+            .iter()
+            .enumerate()
+            .filter(|&(number, &owner)| (number == owner) == is_outer)
+        {
             let nets = with_lines_joined(&all[number]);
-            let owner = contour
-                .parent
-                .filter(|_| !is_outer)
-                .map_or(number, |parent| parent.0);
-            // A sliver between two shapes that all but touch is no shape, and no hole.
-            let is_sliver = contour.path.area().abs() < LEAST * contour.path.perimeter(LEAST);
-            if nets.len() > 1 && !is_sliver && regions[owner].is_empty() == is_outer {
+            if nets.len() > 1 && regions[owner].is_empty() == is_outer {
                 let curves = nets
                     .iter()
                     .flat_map(|net| Bezier::new(net.iter().map(in_world)));
@@ -42,6 +43,50 @@ pub(super) fn regions(contours: &Contours, to_world: Affine) -> Vec<Region> {
     }
     regions.retain(|region| !region.is_empty());
     regions
+}
+
+/// For the contour of a hole, the number of that of its shape. For any other, its own.
+///
+/// The sweep tells that too, but wrongly where holes touch each other.
+fn owners(contours: &[&BezPath]) -> Vec<usize> {
+    let areas: Vec<f64> = contours.iter().map(|path| path.area()).collect();
+    let boxes: Vec<Rect> = contours.iter().map(|path| path.bounding_box()).collect();
+    let outward = areas.iter().sum::<f64>().signum();
+    let mut shapes: Vec<usize> = (0..contours.len())
+        .filter(|&own| areas[own] * outward > 0.0)
+        .collect();
+    shapes.sort_by(|&a, &b| areas[a].abs().total_cmp(&areas[b].abs()));
+    let owner_of_hole = |hole: usize| {
+        // Contours touch only at the ends of their segments.
+        let point = contours[hole]
+            .segments()
+            .max_by(|a, b| chord(a).total_cmp(&chord(b)))?
+            .eval(0.5);
+        let may_hold = |shape: &usize| {
+            boxes[*shape].contains(point) && areas[*shape].abs() > areas[hole].abs()
+        };
+        let candidates: Vec<usize> = shapes.iter().copied().filter(may_hold).collect();
+        let (&largest, smaller) = candidates.split_last()?;
+        Some(
+            smaller
+                .iter()
+                .copied()
+                .find(|&shape| contours[shape].contains(point))
+                .unwrap_or(largest),
+        )
+    };
+    let owner = |own: usize| {
+        if areas[own] * outward > 0.0 {
+            own
+        } else {
+            owner_of_hole(own).unwrap_or(own)
+        }
+    };
+    (0..contours.len()).map(owner).collect()
+}
+
+fn chord(segment: &PathSeg) -> f64 {
+    segment.start().distance(segment.end())
 }
 
 /// The segments of a closed path.

@@ -8,7 +8,7 @@ use super::fill::Fill;
 use super::prism::Region;
 use super::{contours, crossings};
 use crate::guard::guarded;
-use crate::hashed::HashSet;
+use crate::hashed::{HashMap, HashSet};
 
 pub(super) const MAX_SEGMENTS: usize = 1 << 17;
 /// Each becomes a corner, and there can be as many as pairs of segments.
@@ -27,18 +27,19 @@ pub(super) fn clip(fills: Vec<&mut Fill>, window: &[Fill]) -> Result<(), String>
         return Ok(());
     }
     let mut sweep = Sweep::over(fills.iter().map(|fill| &**fill).chain(window))?;
-    let window = as_path(&sweep.union(window)?);
+    let window = joined(&sweep.union(window)?);
     for fill in fills {
         let path = sweep.placed(&fill.path);
         sweep.count_crossings(&[&path, &window])?;
         let is_in_both = |winding: &BinaryWindingNumber| {
             fill.rule.is_inside(winding.shape_a) && winding.shape_b != 0
         };
-        let both = persistently(|accuracy| {
-            let topology = Topology::from_paths_binary(&path, &window, accuracy).ok()?;
+        let both = persistently(|turn, accuracy| {
+            let topology =
+                Topology::from_paths_binary(&(turn * &path), &(turn * &window), accuracy).ok()?;
             Some(topology.contours(is_in_both))
         })?;
-        fill.path = sweep.from_world.inverse() * as_path(&both);
+        fill.path = sweep.from_world.inverse() * joined(&both);
     }
     Ok(())
 }
@@ -50,20 +51,56 @@ pub(super) fn bounds<'a>(paths: impl Iterator<Item = &'a BezPath>) -> Rect {
         .unwrap_or_default()
 }
 
-/// Runs a `sweep` with the finest accuracy at which it works. The crate panics on some curves that all but
-/// coincide, and a coarser accuracy takes those for one.
-fn persistently(sweep: impl Fn(f64) -> Option<Contours>) -> Result<Contours, String> {
-    let mut accuracies = [1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3].into_iter();
-    let contours = accuracies.find_map(|accuracy| guarded(|| sweep(accuracy)).ok().flatten());
-    contours.ok_or_else(|| "the outlines cannot be united; unite them in a drawing program".into())
+/// Runs a `sweep`, which gets a turn to give its paths and an accuracy. The crate panics on some curves that all
+/// but coincide, so then it is tried from another direction, and with a coarser accuracy.
+fn persistently(sweep: impl Fn(Affine, f64) -> Option<Contours>) -> Result<Vec<BezPath>, String> {
+    for attempt in 0..9 {
+        let turn = Affine::rotate(0.37 * f64::from(attempt));
+        if let Ok(Some(found)) = guarded(|| sweep(turn, 1e-5 * 2f64.powi(attempt))) {
+            return Ok(found
+                .into_contours()
+                .map(|own| turn.inverse() * own.path)
+                .collect());
+        }
+    }
+    Err("the outlines cannot be united; unite them in a drawing program".into())
 }
 
-/// It winds once round what the contours enclose.
-fn as_path(contours: &Contours) -> BezPath {
-    contours
-        .contours()
-        .flat_map(|own| own.path.iter())
-        .collect()
+fn joined(paths: &[BezPath]) -> BezPath {
+    paths.iter().flatten().collect()
+}
+
+/// The path of `fill`, with only as many copies of each contour as can make a difference.
+fn without_repeats(fill: &Fill) -> BezPath {
+    let contours = fill
+        .path
+        .elements()
+        .chunk_by(|_, next| !matches!(next, PathEl::MoveTo(_)));
+    let contours: Vec<BezPath> = contours
+        .map(|own| BezPath::from_vec(own.to_vec()))
+        .collect();
+    let clockwise = contours.iter().filter(|own| own.area() < 0.0).count();
+    let mut counts: HashMap<String, usize> = HashMap::default();
+    for contour in &contours {
+        *counts.entry(contour.to_svg()).or_default() += 1;
+    }
+    let mut path = BezPath::new();
+    for contour in &contours {
+        let count = counts.remove(&contour.to_svg()).unwrap_or(0);
+        let opposed = if contour.area() < 0.0 {
+            contours.len() - clockwise
+        } else {
+            clockwise
+        };
+        let copies = match fill.rule {
+            FillRule::EvenOdd => count % 2,
+            FillRule::NonZero => count.min(opposed + 2),
+        };
+        for _ in 0..copies {
+            path.extend(contour.iter());
+        }
+    }
+    path
 }
 
 /// The sweep line works best on numbers of a usual size, so it has coordinates of its own, a thousand across.
@@ -121,32 +158,32 @@ impl Sweep {
         Ok(())
     }
 
-    fn contours(&mut self, path: &BezPath, rule: FillRule) -> Result<Contours, String> {
+    /// Together they wind once round what `path` fills.
+    fn contours(&mut self, path: &BezPath, rule: FillRule) -> Result<Vec<BezPath>, String> {
         self.count_crossings(&[path])?;
-        persistently(|accuracy| {
-            let topology = Topology::<i32>::from_path(path, accuracy).ok()?;
+        persistently(|turn, accuracy| {
+            let topology = Topology::<i32>::from_path(&(turn * path), accuracy).ok()?;
             Some(topology.contours(|&winding| rule.is_inside(winding)))
         })
     }
 
     /// One sweep over a heap of shapes would meet every pair of them. So they are united a few at a time, and what
     /// is covered drops out early.
-    fn union(&mut self, fills: &[Fill]) -> Result<Contours, String> {
+    fn union(&mut self, fills: &[Fill]) -> Result<Vec<BezPath>, String> {
         const AT_A_TIME: usize = 8;
         let mut paths = Vec::new();
         let mut seen = HashSet::default();
         let likeness = |fill: &Fill| (fill.rule == FillRule::EvenOdd, fill.path.to_svg());
         for fill in fills.iter().filter(|fill| seen.insert(likeness(fill))) {
-            paths.push(as_path(
-                &self.contours(&self.placed(&fill.path), fill.rule)?,
+            paths.push(joined(
+                &self.contours(&self.placed(&without_repeats(fill)), fill.rule)?,
             ));
         }
-        let joined = |paths: &[BezPath]| paths.iter().flatten().collect::<BezPath>();
         while paths.len() > AT_A_TIME {
             let mut unions = Vec::new();
             for few in paths.chunks(AT_A_TIME) {
                 unions.push(if is_heap(few) {
-                    as_path(&self.contours(&joined(few), FillRule::NonZero)?)
+                    joined(&self.contours(&joined(few), FillRule::NonZero)?)
                 } else {
                     joined(few)
                 });

@@ -86,6 +86,8 @@ fn each_kind_of_shape_has_its_area_and_no_warning() {
         (r#"<svg x="30" y="30" width="20" height="20" viewBox="0 0 10 10"><circle r="10"/></svg>"#.into(), 100.0 * PI),
         (r#"<clipPath id="c"><circle r="20"/></clipPath><rect width="50" height="50" clip-path="url(#c)"/>"#.into(), 100.0 * PI),
         (r#"<style>circle { fill: none }</style><circle r="50"/><rect width="20" height="10" rx="5"/>"#.into(), 100.0 + 25.0 * PI),
+        (r#"<path fill-rule="evenodd" d="M0 0h40v20h-40z M10 10a5 5 0 1 0 10 0a5 5 0 1 0-10 0z M21 10a5 5 0 1 0 10 0a5 5 0 1 0-10 0z"/>"#.into(), 800.0 - 50.0 * PI),
+        (format!(r#"<path d="{}"/>"#, "M0 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0z".repeat(200)), 16.0 * PI),
         (r#"<ellipse rx="10%" ry="5"/>"#.into(), 50.0 * PI),
         (r#"<circle r="4"/>"#.repeat(200), 16.0 * PI),
     ];
@@ -107,11 +109,20 @@ fn squares_that_touch_at_corners_make_a_manifold_with_no_empty_triangle() {
             cell / 20
         )
     };
-    let made = Made::of_shapes(&cells.iter().map(square).collect::<String>(), SLAB);
-    made.assert_volume(cells.len() as f64);
-    for triangle in &made.mesh.triangles {
-        let [a, b, c] = triangle.map(|vertex| made.mesh.position(vertex));
-        assert!((b - a).cross(c - a).length() > 1e-9, "{a} {b} {c}");
+    let squares = Made::of_shapes(&cells.iter().map(square).collect::<String>(), SLAB);
+    squares.assert_volume(cells.len() as f64);
+    let hole = |cell: &u32| format!("M{} {}h1v1h-1z", cell % 20, cell / 20);
+    let holes: String = cells.iter().map(hole).collect();
+    let plate = Made::of_shapes(
+        &format!(r#"<path fill-rule="evenodd" d="M-1-1h22v22h-22z{holes}"/>"#),
+        SLAB,
+    );
+    plate.assert_volume((22 * 22 - cells.len()) as f64);
+    for made in [squares, plate] {
+        for triangle in &made.mesh.triangles {
+            let [a, b, c] = triangle.map(|vertex| made.mesh.position(vertex));
+            assert!((b - a).cross(c - a).length() > 1e-9, "{a} {b} {c}");
+        }
     }
 }
 
