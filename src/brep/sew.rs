@@ -141,7 +141,7 @@ impl Solid {
             candidates.extend(recent.map(|&(other, before)| (face, face - before, other, edge)));
             others.push((edge, face));
         }
-        candidates.sort_unstable();
+        crate::order::sort_few_by_key(&mut candidates, |&candidate| candidate);
         let compare = |&(_, _, kept, gone): &(usize, usize, u32, u32)| {
             let is_forward = direction(self.edge(kept), self.edge(gone), tolerance)?;
             Some((

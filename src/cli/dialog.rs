@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::render::Environment;
-use crate::viewer::state::MODELS;
+use crate::viewer::state::picking_files::MODELS;
 
 /// No person answers a dialog this quickly.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(600);

@@ -25,7 +25,7 @@ impl PolygonMesh {
             for triangle in &mut triangles {
                 triangle.sort_unstable();
             }
-            triangles.sort_unstable_by_key(|&[first, _, last]| last - first);
+            crate::order::sort_few_by_key(&mut triangles, |&[first, _, last]| last - first);
             for &[first, ..] in triangles.iter().take(leaving.len() - 3) {
                 leaving[first] = mesh.cut_ear(face, leaving[first]);
             }

@@ -132,7 +132,7 @@ impl Sides {
                 [start.min(end), start.max(end)]
             };
             let mut edges: Vec<[u32; 2]> = sides.map(edge).collect();
-            edges.sort_unstable();
+            crate::order::sort_few_by_key(&mut edges, |&edge| edge);
             repeats.push(!seen.insert(edges));
         }
         if repeats.contains(&true) {

@@ -34,7 +34,7 @@ pub(crate) fn triangulate(corners: &[DVec3], triangles: &mut Vec<[usize; 3]>) {
             triangles.push([a, b, c]);
             chords.extend([[a, b], [b, c], [c, a]]);
         }
-        chords.sort_unstable();
+        crate::order::sort_few_by_key(&mut chords, |&chord| chord);
         for &[from, to] in chords
             .iter()
             .filter(|&&[from, to]| chords.binary_search(&[to, from]).is_err())

@@ -99,11 +99,14 @@ impl Search<'_> {
 
     pub(super) fn into_gluing(self) -> (Vec<SidePart>, Gluing) {
         let mut order: Vec<usize> = (0..self.pieces.len()).collect();
-        // Only pieces cut at junctions are out of place, so this sort has next to nothing to do.
-        order.sort_by_key(|&piece| {
+        // Only pieces cut at junctions are out of place.
+        let key = |&piece: &usize| {
             let part = self.pieces[piece].part;
-            (part.patch, part.side, part.range[0].to_bits())
-        });
+            (part.patch, part.side, part.range[0].to_bits(), piece)
+        };
+        if !order.is_sorted_by_key(key) {
+            crate::order::sort_few_by_key(&mut order, key);
+        }
         let mut places = vec![0; order.len()];
         let mut face_starts = vec![0; self.patches.len() + 1];
         for (place, &piece) in order.iter().enumerate() {

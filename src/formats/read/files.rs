@@ -39,7 +39,10 @@ impl PartialEq for Files {
 
 impl Files {
     pub fn given(files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Self {
-        Self::Given(Arc::new(files.into_iter().collect()))
+        // Collecting them would bring a sort of its own into the npm package.
+        let mut by_path = BTreeMap::new();
+        by_path.extend(files);
+        Self::Given(Arc::new(by_path))
     }
 
     pub(crate) fn read(&self, path: &Path) -> Result<Cow<'_, [u8]>> {

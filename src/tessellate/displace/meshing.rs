@@ -141,7 +141,7 @@ impl DisplacedSurface<'_> {
         for (seam, mut locations) in tables.seams.iter().zip(inside) {
             let part = &tables.parts[seam[0] as usize];
             locations.extend([Location::of_part(part), Location::after_part(part)]);
-            locations.sort_unstable_by_key(Location::key);
+            crate::order::sort_few_by_key(&mut locations, Location::key);
             let mut position = |at: Location| sampler.shared_position(at, &rings);
             let origin = self.base.precision.origin;
             let points = locations

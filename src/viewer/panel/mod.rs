@@ -59,6 +59,7 @@ pub(super) fn show(ui: &mut Ui, app: &mut App, figures: &Figures, mut last: Layo
         way_back(ui.ctx(), app, picture);
     }
     dialogs::show(ui.ctx(), app, picture);
+    ring_focus(ui.ctx());
     Layout {
         picture,
         is_typing: ui.egui_wants_keyboard_input() || egui::Popup::is_any_open(ui.ctx()),
@@ -96,7 +97,7 @@ fn contents(ui: &mut Ui, app: &mut App, figures: &Figures, hover: &Hover, layout
 fn follow_focus(ui: &Ui, known: &mut Option<egui::Id>) {
     let focus = ui.memory(egui::Memory::focused);
     if std::mem::replace(known, focus) != focus
-        && let Some(widget) = focus.and_then(|id| ui.ctx().read_response(id))
+        && let Some(widget) = focused_widget(ui.ctx())
         && widget.layer_id == ui.layer_id()
         && ui.min_rect().contains_rect(widget.rect)
     {
@@ -105,6 +106,19 @@ fn follow_focus(ui: &Ui, known: &mut Option<egui::Id>) {
             None,
             egui::style::ScrollAnimation::none(),
         );
+    }
+}
+
+fn focused_widget(context: &egui::Context) -> Option<egui::Response> {
+    context.read_response(context.memory(egui::Memory::focused)?)
+}
+
+/// Not every widget shows by itself that it has the keyboard.
+fn ring_focus(context: &egui::Context) {
+    if let Some(widget) = focused_widget(context).filter(|own| own.interact_rect.is_positive()) {
+        let stroke = context.global_style().visuals.selection.stroke;
+        let painter = context.layer_painter(widget.layer_id);
+        painter.rect_stroke(widget.interact_rect, 3.0, stroke, egui::StrokeKind::Outside);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Primitives, as submeshes of one body.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use glam::{DAffine3, DVec3, DVec4, Vec2, Vec3, Vec4};
@@ -427,7 +428,10 @@ impl<'a> Primitive<'a> {
         }
         for (own, fallback) in influences.iter_mut().zip(fallbacks) {
             own.extend(own.is_empty().then_some((fallback, 1.0)));
-            own.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+            // The bits of positive numbers are in their order.
+            crate::order::sort_few_by_key(own, |&(joint, weight)| {
+                (Reverse(weight.to_bits()), joint)
+            });
         }
         Ok(influences)
     }
