@@ -87,8 +87,8 @@ fn contents(ui: &mut Ui, app: &mut App, figures: &Figures, hover: &Hover, layout
         .show(ui, |ui| {
             inspect::show(ui, app);
             settings::show(ui, app);
-            light::show(ui, app);
             figures::show(ui, app, figures, hover);
+            light::show(ui, app);
             follow_focus(ui, &mut layout.focus);
         });
 }
