@@ -2,14 +2,16 @@
 
 use glam::{DVec3, Mat4, Vec3};
 
+use super::Environment;
 use super::blit::attachment_of;
 use super::curvature::Curvature;
-use super::environment::{Environment, GpuEnvironment};
+use super::environment::GpuEnvironment;
+use super::layouts::Layouts;
 use super::lines::Lines;
 use super::material_groups::Stage;
 use super::occlusion::Occlusion;
 use super::overlay_buffers::Overlay;
-use super::pipelines::{FrameUniforms, Layouts, Pipeline, SOURCE, Target};
+use super::pipelines::{FrameUniforms, Pipeline, SOURCE, Target};
 use super::surfaces::{self, Call};
 use super::targets::{Place, Targets};
 use super::viewpoint::Viewpoint;

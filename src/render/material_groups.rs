@@ -7,7 +7,7 @@ use glam::Vec4;
 use wgpu::BindingResource;
 
 use super::Gpu;
-use super::pipelines::Layouts;
+use super::layouts::Layouts;
 use super::textures::{Channels, Textures, sampler};
 use crate::hashed::HashMap;
 use crate::scene::{Map, Material, Sampler, Texture};

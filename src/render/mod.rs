@@ -11,6 +11,7 @@ mod gpu;
 mod gpu_objects;
 mod guides;
 mod image;
+mod layouts;
 mod lines;
 mod main_pass;
 mod material_groups;

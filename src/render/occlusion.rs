@@ -4,7 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec4, Mat4};
 use wgpu::{BindingResource, BindingType, ShaderStages, TextureFormat};
 
-use super::pipelines::{Target, bind_group_layout, uniform};
+use super::layouts::{bind_group_layout, uniform};
+use super::pipelines::Target;
 use super::{Camera, Gpu};
 
 /// The shader, for depths with so many `samples`.

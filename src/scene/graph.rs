@@ -8,7 +8,6 @@ use super::animation::{Carrier, Timeline};
 use super::axis::Axis;
 use super::diagnostic::{Concern, Diagnostic};
 use super::mesh::Smoothing;
-use super::named_faces::NamedFaces;
 use super::object::SceneObject;
 use super::unit::Unit;
 use crate::parallel;
@@ -104,6 +103,13 @@ impl Instance {
             carrier.outer = outer * carrier.outer;
         }
     }
+}
+
+/// The name of the faces from `first_face` up to the next such run.
+#[derive(Clone, Debug)]
+pub(crate) struct NamedFaces {
+    pub first_face: usize,
+    pub name: String,
 }
 
 /// The contents of model files. Readers multiply out the transforms and the colours of nested groups,

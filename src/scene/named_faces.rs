@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::builder::ShapeBuilder;
-use super::graph::{Instance, SceneGraph};
+use super::graph::{Instance, NamedFaces, SceneGraph};
 use super::mesh::Mesh;
 use super::object::SceneObject;
 use super::shape::Shape;
@@ -16,13 +16,6 @@ use crate::mesh::{PolygonMesh, Polygons, Unions};
 const MAX_PARTS: usize = 4096;
 /// A part that consists of more is not named after them.
 const MAX_JOINED_NAMES: usize = 3;
-
-/// The name of the faces from `first_face` up to the next such run.
-#[derive(Clone, Debug)]
-pub(crate) struct NamedFaces {
-    pub first_face: usize,
-    pub name: String,
-}
 
 impl SceneGraph {
     /// Splits its only mesh by [`SceneGraph::named_faces`]. Parts that share an edge stay one object, so that no crack opens.

@@ -121,13 +121,11 @@ fn mtl_gives_its_names_its_heights_and_options_after_a_name() {
     let normals = formats::read_texture(folder.path("out-2.png")).unwrap();
     assert_eq!(normals.pixels[1], [70, 128, 242, 255]);
 
-    folder.write("in.mtl", "newmtl Elm\nKd 1 0 0\n");
-    assert!(
-        folder
-            .run("info in.obj")
-            .stderr
-            .contains("no library defines: 1, such as `Oak`")
-    );
+    for library in ["newmtl Elm\nKd 1 0 0\n", ""] {
+        folder.write("in.mtl", library);
+        let warnings = folder.run("info in.obj").stderr;
+        assert!(warnings.contains("no library defines: 1, such as `Oak`"));
+    }
 }
 
 #[test]

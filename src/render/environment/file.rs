@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{NARROWEST, Panorama, WIDEST};
+use super::panorama::{NARROWEST, Panorama, WIDEST};
 use crate::formats::read::Result;
 use crate::formats::read::heights::{EXR_START, exr};
 use crate::formats::read::image::{check_size, damaged};

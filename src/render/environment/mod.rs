@@ -10,15 +10,11 @@ use std::sync::{Arc, LazyLock};
 use exr::prelude::f16;
 use glam::Vec4;
 
-use self::panorama::Panorama;
+use self::panorama::{NARROWEST, Panorama};
 use super::Gpu;
 use crate::formats::Files;
 use crate::scene::Diagnostic;
 use crate::words::name_of_file;
-
-/// Of the first level of the panorama, and of the last.
-const WIDEST: usize = 1024;
-const NARROWEST: usize = 16;
 
 /// Clones share their data, and only those are equal.
 #[derive(Clone, Debug)]

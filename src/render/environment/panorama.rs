@@ -4,6 +4,10 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec4};
 
+/// Of the first level of an environment, and of the last.
+pub(super) const WIDEST: usize = 1024;
+pub(super) const NARROWEST: usize = 16;
+
 /// It is twice as wide as it is high.
 #[derive(Clone, Debug)]
 pub(super) struct Panorama {

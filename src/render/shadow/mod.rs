@@ -11,7 +11,7 @@ use wgpu::BindingResource;
 
 use self::casters::Casters;
 use self::map::ShadowMap;
-use super::pipelines::Layouts;
+use super::layouts::Layouts;
 use super::scene_state::Changes;
 use super::{Gpu, Plane, SceneState, Style};
 use crate::scene::Axis;

@@ -24,6 +24,8 @@ pub(super) struct Materials {
     libraries: HashSet<String>,
     files: HashSet<PathBuf>,
     bytes: usize,
+    /// Whether any library could be read.
+    has_library: bool,
 }
 
 impl Materials {
@@ -96,6 +98,7 @@ impl Materials {
             scene.materials[number as usize] = material;
             self.defined.push(name);
         }
+        self.has_library = true;
         Ok(())
     }
 
@@ -122,7 +125,7 @@ impl Materials {
             }
         }
         // A library that is missing altogether has had its own warning.
-        if let Some(first) = missing.iter().min().filter(|_| !defined.is_empty()) {
+        if let Some(first) = missing.iter().min().filter(|_| self.has_library) {
             let (first, count) = (text::quote(first), missing.len());
             scene.warn(Diagnostic::new(format!(
                 "materials that no library defines: {count}, such as {first}"
