@@ -2,10 +2,6 @@
 
 use std::f64::consts::PI;
 
-use kurbo::Shape;
-use skrifa::MetadataProvider;
-use skrifa::instance::Size;
-use skrifa::outline::pen::PathElement;
 use teaset::construct::Ends;
 use teaset::glam::DVec3;
 use teaset::outline::Outline;
@@ -113,6 +109,11 @@ fn what_a_drawing_leaves_out_is_named() {
 /// By Green's theorem, of glyphs whose contours do not overlap.
 #[cfg(target_os = "linux")]
 fn area_of_glyphs(text: &str, bytes: &[u8], size: f32) -> f64 {
+    use kurbo::Shape;
+    use skrifa::MetadataProvider;
+    use skrifa::instance::Size;
+    use skrifa::outline::pen::PathElement;
+
     let font = skrifa::FontRef::new(bytes).unwrap();
     let mut elements: Vec<PathElement> = Vec::new();
     for character in text.chars() {
